@@ -1,0 +1,1 @@
+"""Design CUSUM control charts and sequential tests."""

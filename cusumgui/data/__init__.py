@@ -1,0 +1,1 @@
+"""Files to samples, baseline estimates, and a procedure run on samples."""

@@ -1,0 +1,1 @@
+"""What one sample is, in and out of control."""

@@ -1,0 +1,96 @@
+"""How a model describes itself to a form, and the checks of its arguments."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+
+from cusumgui.errors import InputError
+
+
+@dataclass(frozen=True)
+class Field:
+    """One entry of a form. `tip` is one sentence.
+
+    The value of a "distribution" is a mapping of "name" and the parameters. `shown_if` is the
+    name of a "flag" field and the state in which this field applies.
+    """
+
+    name: str
+    label: str
+    tip: str
+    kind: Literal["number", "integer", "flag", "distribution"] = "number"
+    shown_if: tuple[str, bool] | None = None
+
+
+@dataclass(frozen=True)
+class Words:
+    """What a model's quantities are called."""
+
+    measure: str
+    """The answer to "What do you measure?"."""
+    parameter: str
+    """What `at` is: "mean", "standard deviation"."""
+    statistic: str
+    """X, as a formula in words."""
+    unit: str
+    """The unit of X, k and h: "standard errors"."""
+    plotted: str
+    """The raw figure of one sample, which the shop floor works with: "subgroup mean"."""
+    process_unit: str
+    """The unit of that figure."""
+
+
+def number(
+    field: str,
+    value: object,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    below: float | None = None,
+    most: float | None = None,
+) -> float:
+    """`value` as a finite float within the given bounds, or an `InputError` at `field`."""
+    if type(value) is float:
+        result = value
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        try:
+            result = float(value)
+        except OverflowError:
+            result = math.inf
+    else:
+        raise InputError(f"{field} must be a number, not {value!r}.", field)
+    if not math.isfinite(result):
+        raise InputError(f"{field} must be a finite number, not {result}.", field)
+    if (
+        (above is not None and result <= above)
+        or (least is not None and result < least)
+        or (below is not None and result >= below)
+        or (most is not None and result > most)
+    ):
+        bounds = {"above": above, "at least": least, "below": below, "at most": most}
+        allowed = " and ".join(f"{word} {x:.10g}" for word, x in bounds.items() if x is not None)
+        raise InputError(f"{field} must be {allowed}, not {result:.10g}.", field)
+    return result
+
+
+def whole(field: str, value: object, *, least: int = 1, most: int = 10**9) -> int:
+    """`value` as an integer within the given bounds, or an `InputError` at `field`."""
+    result = number(field, value, least=least, most=most)
+    if not result.is_integer():
+        raise InputError(f"{field} must be a whole number, not {result:.10g}.", field)
+    return int(result)
+
+
+def flag(field: str, value: object) -> bool:
+    """`value` as a bool, or an `InputError` at `field`."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{field} must be true or false, not {value!r}.", field)
+    return bool(value)
+
+
+def store(instance: object, **values: object) -> None:
+    """Put checked values into a frozen dataclass while it is being made."""
+    instance.__dict__.update(values)

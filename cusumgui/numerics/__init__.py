@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: the solvers. Nothing here knows a chart."""

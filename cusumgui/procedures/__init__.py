@@ -1,0 +1,1 @@
+"""Charts and tests, in terms of a model and the numerics."""

@@ -1,0 +1,1 @@
+"""Tables and figures to the screen, PDF, CSV and XLSX."""

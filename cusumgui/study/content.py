@@ -1,0 +1,128 @@
+"""Tables, figures and text as plain values: described once, drawn on screen and on paper.
+
+All text here is plain text, never markup. No value is NaN; `inf` is a value past a float's range.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cell = float | int | str | None
+"""None is an empty cell. Text in a column of numbers says why there is no number."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A heading, and the significant digits that are shown of its floats. Files hold them all."""
+
+    title: str
+    digits: int = 4
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells. `marked` are the indices of the rows to stress."""
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    note: str = ""
+    marked: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A title with its unit. With `labels`, position i (from 1) is named `labels[i - 1]`."""
+
+    title: str
+    log: bool = False
+    limits: tuple[float, float] | None = None
+    labels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A curve or a set of points. `colour` is an index into the renderer's palette.
+
+    A series with no label stays out of the legend.
+    """
+
+    label: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    colour: int = 0
+    style: Literal["line", "dashed", "dotted", "steps", "points", "line-points"] = "line"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A labelled straight line across a figure, at `value` on the named axis."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text at a point of a figure, such as the level of a contour."""
+
+    text: str
+    x: float
+    y: float
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded range of the x axis, such as the baseline."""
+
+    start: float
+    end: float
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A plot."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    rules: tuple[Rule, ...] = ()
+    labels: tuple[Label, ...] = ()
+    bands: tuple[Band, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A "lead" is the sentence to read first."""
+
+    text: str
+    tone: Literal["plain", "lead", "warning"] = "plain"
+
+
+Block = Text | Table | Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A tab of the window, and a chapter of the report."""
+
+    key: str
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """All that goes into a PDF, CSV or XLSX file. `details` are (name, value) under the title."""
+
+    title: str
+    details: tuple[tuple[str, str], ...]
+    sections: tuple[Section, ...]
