@@ -1,0 +1,114 @@
+"""Reading and writing whole files, with errors that a user can act on."""
+
+import errno
+import os
+import secrets
+import stat
+from contextlib import suppress
+from pathlib import Path
+
+from cusumgui.errors import InputError
+
+_IN_USE = "another program, such as Excel, has it open. Close it there and try again"
+_WINDOWS_SHARING_ERRORS = (32, 33)
+_REASONS = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "your share of the disk is full",
+    errno.EFBIG: "it is larger than the disk allows",
+    errno.EROFS: "the disk is read-only",
+    errno.EISDIR: "it is a folder",
+    errno.ENOTDIR: "its folder does not exist",
+    errno.ENAMETOOLONG: "its name is too long",
+    errno.EBUSY: _IN_USE,
+}
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes, or an `InputError` that says why not."""
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise IsADirectoryError(errno.EISDIR, "")
+        if status.st_size <= limit:
+            with open(path, "rb") as file:
+                # A pipe has no size, so the limit is held to here as well.
+                content = file.read() if status.st_size else file.read(limit + 1)
+            if len(content) <= limit:
+                return content
+        reason = f"it is larger than the limit of {_size(limit)}"
+    except FileNotFoundError:
+        reason = "there is no such file"
+    except PermissionError:
+        reason = "you have no permission to read it, or another program has locked it"
+    except (OSError, ValueError) as error:
+        reason = _reason(error)
+    raise InputError(f"Cannot read {os.fspath(path)}: {reason}.")
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    """Write all of `content`, or raise an `InputError` and leave any old file as it was.
+
+    A link is followed, and an old file's permissions are kept.
+    """
+    try:
+        _replace(Path(os.path.realpath(path)), content)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot write {os.fspath(path)}: {_reason(error)}.") from error
+
+
+def _replace(target: Path, content: bytes) -> None:
+    mode = _writable_mode(target)
+    draft = target.with_name(f".cusumgui-{secrets.token_hex(6)}.tmp")
+    try:
+        try:
+            with open(draft, "xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        except FileNotFoundError as error:
+            raise OSError("its folder does not exist") from error
+        except PermissionError as error:
+            raise OSError("its folder is read-only for you. Choose another folder") from error
+        if mode is not None:
+            with suppress(OSError):  # Memory sticks and some shares have no permissions.
+                draft.chmod(mode)
+        try:
+            os.replace(draft, target)
+        except PermissionError as error:
+            # Windows reports a file that is held open as "access denied".
+            raise OSError(f"it is protected, or {_IN_USE}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _writable_mode(target: Path) -> int | None:
+    """The permissions of an old file that may be replaced; None where there is no old file."""
+    try:
+        mode = target.stat().st_mode
+    except FileNotFoundError:
+        return None
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError(errno.EISDIR, "")
+    if not stat.S_ISREG(mode):
+        raise OSError("it is not an ordinary file")
+    if not (mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError("the file is read-only. Choose another name")
+    return stat.S_IMODE(mode)
+
+
+def _reason(error: OSError | ValueError) -> str:
+    if isinstance(error, ValueError):
+        return "that is not a possible name for a file"
+    if getattr(error, "winerror", None) in _WINDOWS_SHARING_ERRORS:
+        return _IN_USE
+    if error.errno is None:
+        return str(error)
+    return _REASONS.get(error.errno) or os.strerror(error.errno).lower()
+
+
+def _size(count: int) -> str:
+    for unit, name in ((10**9, "GB"), (10**6, "MB"), (10**3, "kB")):
+        if count >= unit:
+            return f"{count / unit:.3g} {name}"
+    return f"{count} bytes"
