@@ -1,0 +1,77 @@
+"""A `Figure` on screen, with a menu that saves or copies it."""
+
+from functools import partial
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QMenu, QSizePolicy, QVBoxLayout, QWidget
+
+from cusumgui.errors import InputError
+from cusumgui.gui import file_dialogs
+from cusumgui.gui.widgets import PlainLabel, warn
+from cusumgui.render.plot import FigurePlot
+from cusumgui.study.content import Figure
+
+_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
+
+
+class FigureView(QWidget):
+    """A plot under its title and over its note."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.plot = FigurePlot()
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.plot.setMinimumHeight(self.fontMetrics().height() * 17)
+        self.plot.menu_requested.connect(self._open_menu)
+        self._title = PlainLabel(tone="heading")
+        self._note = PlainLabel(tone="muted")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self._title)
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(self._note)
+        for keys, slot in (
+            (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
+            (QKeySequence("Shift+F10"), self._open_menu_by_key),
+            (QKeySequence(Qt.Key.Key_Menu), self._open_menu_by_key),
+        ):
+            shortcut = QShortcut(keys, self)
+            shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            shortcut.activated.connect(slot)
+
+    def show_figure(self, figure: Figure) -> None:
+        self._title.say(figure.title)
+        self._note.say(figure.note)
+        self.plot.setAccessibleName(figure.title)
+        self.plot.show_figure(figure)
+
+    def copy(self) -> None:
+        from cusumgui.render.pictures import copy_picture
+
+        copy_picture(self.plot.visible_figure())
+
+    def save(self, suffix: str) -> None:
+        from cusumgui.render.pictures import save_picture
+
+        figure = self.plot.visible_figure()
+        path = file_dialogs.ask_save(self, "Save Plot", figure.title, suffix, _PICTURES[suffix])
+        if path is not None:
+            try:
+                save_picture(figure, path)
+            except InputError as error:
+                warn(self, "The plot was not saved.", str(error))
+
+    def _open_menu_by_key(self) -> None:
+        self._open_menu(self.mapToGlobal(self.rect().center()))
+
+    def _open_menu(self, position: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("&Copy Plot", self.copy)
+        menu.addAction("Save as &PNG…", partial(self.save, ".png"))
+        menu.addAction("Save as &SVG…", partial(self.save, ".svg"))
+        menu.addSeparator()
+        menu.addAction("&Reset Zoom", self.plot.reset_view)
+        menu.popup(position)

@@ -1,0 +1,215 @@
+"""A `Table` on screen, from which cells copy into a spreadsheet."""
+
+import textwrap
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+)
+from PySide6.QtGui import QContextMenuEvent, QFont, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTableView, QVBoxLayout, QWidget
+
+from cusumgui.gui.widgets import PlainLabel, as_tip
+from cusumgui.render.plain import table_tsv
+from cusumgui.study.content import Table
+from cusumgui.study.digits import format_cell
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+_DISPLAY, _ALIGNMENT = _Role.DisplayRole.value, _Role.TextAlignmentRole.value
+_FONT, _TIP = _Role.FontRole.value, _Role.ToolTipRole.value
+_LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
+_RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+
+_ROWS_MEASURED = 40
+_LEAST_ROWS_IN_VIEW = 13
+_PADDING = 18
+_WIDEST_COLUMN = 460
+
+
+class _Cells(QAbstractTableModel):
+    """Formats only the cells in view, so that a table may have a million rows."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table = Table("", (), ())
+        self.headings: list[str] = []
+        self.worded: list[bool] = []
+        self._marked: frozenset[int] = frozenset()
+        self._bold = QFont(parent.font())
+        self._bold.setBold(True)
+
+    def load(self, table: Table) -> None:
+        reshaped = (len(table.rows), len(table.columns)) != (self.rowCount(), self.columnCount())
+        if reshaped:
+            self.beginResetModel()
+        self.table = table
+        self._marked = frozenset(table.marked)
+        self.headings = [_in_two_lines(column.title) for column in table.columns]
+        self.worded = [
+            all(isinstance(row[i], str | None) for row in table.rows[:_ROWS_MEASURED])
+            for i in range(len(table.columns))
+        ]
+        if reshaped:
+            self.endResetModel()
+
+    def text(self, row: int, column: int) -> str:
+        return format_cell(self.table.rows[row][column], self.table.columns[column])
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.columns)
+
+    def data(self, index: _Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY:
+            return self.text(index.row(), index.column())
+        if role == _ALIGNMENT:
+            return _LEFT if self.worded[index.column()] else _RIGHT
+        if role == _FONT and index.row() in self._marked:
+            return self._bold
+        if role == _TIP:
+            cell = self.table.rows[index.row()][index.column()]
+            return as_tip(cell) if isinstance(cell, str) else None
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if role in (_DISPLAY, _ALIGNMENT) and orientation == Qt.Orientation.Horizontal:
+            if role == _DISPLAY:
+                return self.headings[section]
+            return _LEFT if self.worded[section] else _RIGHT
+        return None
+
+
+def _in_two_lines(title: str) -> str:
+    """A long heading broken near its middle, so that its column can be narrow."""
+    for width in range(max(11, len(title) // 2), len(title)):
+        lines = textwrap.wrap(title, width, break_long_words=False, break_on_hyphens=False)
+        if len(lines) <= 2:
+            return "\n".join(lines)
+    return title
+
+
+class Grid(QTableView):
+    """The cells of a table, without its title and note."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells = _Cells(self)
+        self.setModel(self.cells)
+        self._widths: list[int] = []
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+
+    @property
+    def natural_width(self) -> int:
+        long = len(self.cells.table.rows) > _LEAST_ROWS_IN_VIEW
+        return sum(self._widths) + 2 + long * self.verticalScrollBar().sizeHint().width()
+
+    def show_table(self, table: Table) -> None:
+        old_headings = self.cells.headings
+        self.cells.load(table)
+        self.setAccessibleName(table.title)
+        widths = [self._measure(column) for column in range(len(table.columns))]
+        if self.cells.headings == old_headings:
+            # Columns that only ever widen keep still while a slider moves.
+            widths = list(map(max, widths, self._widths))
+        elif widths:
+            self.cells.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(widths) - 1)
+        self._widths = widths
+        self._fit()
+        self.viewport().update()
+
+    def copy(self, *, whole: bool = False) -> None:
+        """Copy the selected cells, or the whole table, with the decimal mark of this computer."""
+        spans = [] if whole else list(self.selectionModel().selection().toList())
+        rows = sorted({i for span in spans for i in range(span.top(), span.bottom() + 1)})
+        columns = sorted({i for span in spans for i in range(span.left(), span.right() + 1)})
+        decimal = "," if QLocale().decimalPoint() == "," else "."
+        text = table_tsv(self.cells.table, decimal, rows or None, columns or None)
+        QGuiApplication.clipboard().setText(text)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Copy &Table", lambda: self.copy(whole=True))
+        menu.addAction("&Copy Selection", self.copy).setEnabled(
+            self.selectionModel().hasSelection()
+        )
+        menu.popup(event.globalPos())
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.natural_width, self.minimumHeight())
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _measure(self, column: int) -> int:
+        count = self.cells.rowCount()
+        rows = [*range(min(count, _ROWS_MEASURED)), *range(count)[-1:]]
+        texts = sorted((self.cells.text(row, column) for row in rows), key=len)[-3:]
+        advance = self.fontMetrics().horizontalAdvance
+        room_for_bold = 1.12 if self.cells.table.marked else 1.0
+        width = max(map(advance, [*texts, *self.cells.headings[column].split("\n")]))
+        return min(round(width * room_for_bold) + _PADDING, _WIDEST_COLUMN)
+
+    def _fit(self) -> None:
+        """Share spare width among the columns, and be as tall as the rows need."""
+        spare = self.viewport().width() - sum(self._widths)
+        share, odd = divmod(max(spare, 0), max(len(self._widths), 1))
+        for column, width in enumerate(self._widths):
+            self.setColumnWidth(column, width + share + (column < odd))
+        frame = self.horizontalHeader().sizeHint().height() + 2
+        if spare < 0:
+            frame += self.horizontalScrollBar().sizeHint().height()
+        row, count = self.verticalHeader().defaultSectionSize(), self.cells.rowCount()
+        self.setMinimumHeight(frame + row * min(count, _LEAST_ROWS_IN_VIEW))
+        self.setMaximumHeight(frame + row * min(count, 1000))
+
+
+class TableView(QWidget):
+    """A table under its title and over its note."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.grid = Grid()
+        self._title = PlainLabel(tone="heading")
+        self._note = PlainLabel(tone="muted")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self._title)
+        layout.addWidget(self.grid, 1000)
+        layout.addWidget(self._note)
+        layout.addStretch(1)
+
+    @property
+    def table(self) -> Table:
+        return self.grid.cells.table
+
+    def show_table(self, table: Table) -> None:
+        self._title.say(table.title)
+        self._note.say(table.note)
+        self.grid.show_table(table)

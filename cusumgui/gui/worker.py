@@ -1,0 +1,193 @@
+"""Runs plain functions off the GUI thread, one at a time, so that the newest request wins."""
+
+import gc
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.progress import Cancelled, watched
+
+T = TypeVar("T")
+Refusal = InputError | AccuracyError
+
+_CLOSING_SECONDS = 3.0
+
+
+@dataclass(eq=False)
+class _Run:
+    job: Callable[[], Iterable[Any]]
+    on_result: Callable[[Any], object]
+    on_error: Callable[[Refusal], object] | None
+    label: str
+    started: float = 0.0
+    deadline: float = math.inf
+    fraction: float = 0.0
+    silenced: bool = False
+    thread: threading.Thread | None = None
+
+    def watch(self, fraction: float) -> None:
+        if self.silenced or time.monotonic() > self.deadline:
+            raise Cancelled
+        self.fraction = max(self.fraction, fraction)
+
+
+class Worker(QObject):
+    """One line of work. A new job cancels the last, whose results then never arrive.
+
+    A job touches no widget and reports through `cusumgui.progress`. Its callbacks run in the GUI
+    thread. `on_error` gets an `InputError` or `AccuracyError`; any other exception goes to
+    `sys.excepthook`.
+    """
+
+    busy_changed = Signal()
+    cancelled = Signal()
+    """The user gave up the present job."""
+
+    _produced = Signal(object, object)
+    _ended = Signal(object, object)
+
+    # Python's cycle collector runs in whichever thread happens to allocate, and a Qt object that
+    # it destroys outside the GUI thread crashes the process. So it is off while any job runs,
+    # and a timer does its work meanwhile.
+    _threads: ClassVar[set[threading.Thread]] = set()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._running: _Run | None = None
+        self._waiting: _Run | None = None
+        self._closed = False
+        self._collector = QTimer(self, interval=500)
+        self._collector.timeout.connect(self._collect)
+        self._produced.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._wanted() is not None
+
+    @property
+    def progress(self) -> tuple[str, float, float]:
+        """The present job's label, the share of it that is done, and its age in seconds."""
+        if (run := self._wanted()) is None or self._running is None:
+            return "", 0.0, 0.0
+        return run.label, run.fraction, time.monotonic() - self._running.started
+
+    def submit(
+        self,
+        job: Callable[[], T],
+        on_result: Callable[[T], object],
+        on_error: Callable[[Refusal], object] | None = None,
+        *,
+        label: str = "Computing",
+    ) -> None:
+        """Run `job`, and hand its value to `on_result`."""
+        self.stream(lambda: (job(),), on_result, on_error, label=label)
+
+    def stream(
+        self,
+        job: Callable[[], Iterable[T]],
+        on_result: Callable[[T], object],
+        on_error: Callable[[Refusal], object] | None = None,
+        *,
+        label: str = "Computing",
+        grace: float = 0.0,
+    ) -> None:
+        """Run a generator, and hand each value that it yields to `on_result`.
+
+        With `grace`, the job before this one may go on delivering until it is that many seconds
+        old. A drag needs it, or edits that come faster than answers would show nothing.
+        """
+        if self._closed:
+            return
+        self._waiting = _Run(job, on_result, on_error, label)
+        if self._running is None:
+            self._start()
+        elif grace:
+            self._running.deadline = self._running.started + grace
+        else:
+            self._running.silenced = True
+        self.busy_changed.emit()
+
+    def drop(self) -> None:
+        """Abandon all work quietly."""
+        self._waiting = None
+        if self._running is not None:
+            self._running.silenced = True
+        self.busy_changed.emit()
+
+    def cancel(self) -> None:
+        """Abandon all work at the user's wish."""
+        if self.busy:
+            self.drop()
+            self.cancelled.emit()
+
+    def close(self) -> None:
+        """Abandon all work, wait for the thread, and take no more."""
+        self._closed = True
+        self.drop()
+        self._join()
+
+    def _wanted(self) -> _Run | None:
+        run = self._waiting or self._running
+        return None if run is None or run.silenced else run
+
+    def _start(self) -> None:
+        run, self._waiting = self._waiting, None
+        if run is None:
+            return
+        self._running = run
+        run.started = time.monotonic()
+        run.thread = threading.Thread(target=self._work, args=(run,), name="worker", daemon=True)
+        self._threads.add(run.thread)
+        gc.disable()
+        self._collector.start()
+        run.thread.start()
+
+    def _work(self, run: _Run) -> None:
+        failure: Exception | None = None
+        try:
+            with watched(run.watch):
+                for value in run.job():
+                    if run.silenced:
+                        break
+                    self._produced.emit(run, [value])
+                    run.watch(0.0)
+        except Cancelled:
+            pass
+        except Exception as error:
+            failure = error
+        if not self._closed:
+            self._ended.emit(run, failure)
+
+    def _deliver(self, run: _Run, boxed: list[Any]) -> None:
+        if not run.silenced:
+            run.on_result(boxed.pop())
+
+    def _finish(self, run: _Run, failure: Exception | None) -> None:
+        wanted = run is self._wanted()
+        self._join()
+        self._start()
+        self.busy_changed.emit()
+        if failure is None or not wanted:
+            return
+        if run.on_error is None or not isinstance(failure, InputError | AccuracyError):
+            raise failure
+        run.on_error(failure)
+
+    def _join(self) -> None:
+        run, self._running = self._running, None
+        self._collector.stop()
+        if run is not None and run.thread is not None:
+            run.thread.join(_CLOSING_SECONDS)
+            self._threads.discard(run.thread)
+        if not self._threads:
+            gc.enable()
+
+    def _collect(self) -> None:
+        gc.collect(1)
