@@ -16,13 +16,13 @@ _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 
 
 class FigureView(QWidget):
-    """A plot under its title and over its note."""
+    """A plot under its title and over its note. It is at least as high as `lines` of text."""
 
-    def __init__(self, parent: QWidget | None = None) -> None:
+    def __init__(self, parent: QWidget | None = None, *, lines: int = 17) -> None:
         super().__init__(parent)
         self.plot = FigurePlot()
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.plot.setMinimumHeight(self.fontMetrics().height() * 17)
+        self.plot.setMinimumHeight(self.fontMetrics().height() * lines)
         self.plot.menu_requested.connect(self._open_menu)
         self._title = PlainLabel(tone="heading")
         self._note = PlainLabel(tone="muted")

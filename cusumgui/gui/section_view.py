@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWi
 
 from cusumgui.gui.figure_view import FigureView
 from cusumgui.gui.table_view import TableView
-from cusumgui.gui.widgets import PlainLabel, Veil
+from cusumgui.gui.veil import Veil
+from cusumgui.gui.widgets import PlainLabel
 from cusumgui.study.content import Block, Figure, Section, Table
 
 W = TypeVar("W", bound=QWidget)
@@ -32,7 +33,6 @@ class SectionView(QScrollArea):
     def __init__(self, parent: QWidget | None = None, *, wide_figures: bool = False) -> None:
         super().__init__(parent)
         self.section: Section | None = None
-        self.stale = False
         self.figures: list[FigureView] = []
         self.tables: list[TableView] = []
         self.texts: list[PlainLabel] = []
@@ -51,19 +51,24 @@ class SectionView(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._veil = Veil(self)
 
-    def show_section(self, section: Section) -> None:
-        """Show the section as current."""
+    @property
+    def stale(self) -> bool:
+        return self._veil.stale
+
+    def show_section(self, section: Section, current: bool = True) -> None:
         self.section = section
         self.figures, self.tables, self.texts = [], [], []
         self._widgets = [self._fill(block) for block in section.blocks]
         self._arrange()
-        self.set_stale(False)
+        self._veil.renew(current)
         self.shown.emit()
 
     def set_stale(self, stale: bool) -> None:
         """Mark what is shown as out of date, or as current."""
-        self.stale = stale
-        self._veil.cover(stale and bool(self._widgets))
+        if not stale:
+            self._veil.renew()
+        elif self._widgets:
+            self._veil.fall()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

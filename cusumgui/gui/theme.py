@@ -65,16 +65,15 @@ QLabel[tone="error"] {{ color: {error}; }}
 QLabel[tone="heading"] {{ font-weight: 600; }}
 QLabel[tone="lead"] {{ font-size: {lead}pt; }}
 QLabel[tone="figure"] {{ font-size: {figure}pt; font-weight: 600; color: {accent}; }}
-QLabel[tone="warning"], QFrame#notice {{
+QLabel[tone="warning"] {{
     color: {warning}; background: {warning_tint}; border-radius: 4px; padding: 5px 8px;
 }}
-QFrame#notice QLabel {{ color: {warning}; }}
 QLineEdit {{ border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px; background: {base}; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}
 QLineEdit[solved="true"] {{ background: {tint}; }}
 QLineEdit[invalid="true"] {{ border: 2px solid {error}; padding: 1px 2px; }}
-QTabWidget::pane {{ border: 0; border-top: 1px solid {line}; }}
+QStackedWidget#pages {{ border-top: 1px solid {line}; }}
 QTabBar::tab {{
     padding: 7px 11px; border: 0; border-bottom: 2px solid transparent; color: {muted};
 }}

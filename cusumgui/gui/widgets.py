@@ -1,12 +1,19 @@
 """Small widgets that the whole window shares. They show any text as text, never as markup."""
 
 import html
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QMessageBox, QSizePolicy, QToolButton, QVBoxLayout, QWidget
-
-from cusumgui.gui.theme import colours
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import (
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:
@@ -27,6 +34,33 @@ def set_tip(widget: QWidget, text: str) -> None:
     """Give a widget a tooltip, and the same words to a screen reader."""
     widget.setToolTip(as_tip(text))
     widget.setAccessibleDescription(text)
+
+
+def new_action(
+    parent: QObject,
+    text: str,
+    slot: Callable[[], object],
+    keys: QKeySequence.StandardKey | str = "",
+    tip: str = "",
+) -> QAction:
+    action = QAction(text, parent)
+    if isinstance(keys, str):
+        action.setShortcut(QKeySequence(keys))
+    else:
+        action.setShortcuts(keys)
+    action.setStatusTip(tip)
+    action.triggered.connect(lambda: slot())
+    return action
+
+
+def action_button(action: QAction) -> QPushButton:
+    """A button that does what a menu item does, and is enabled when that is."""
+    button = QPushButton(action.text().replace("&", ""))
+    button.setEnabled(action.isEnabled())
+    set_tip(button, action.statusTip())
+    button.clicked.connect(action.trigger)
+    action.enabledChanged.connect(button.setEnabled)
+    return button
 
 
 def message_box(parent: QWidget | None, text: str, detail: str = "") -> QMessageBox:
@@ -55,6 +89,12 @@ class PlainLabel(QLabel):
         if wrap:
             # One very long word must not widen the window.
             self.setMinimumWidth(1)
+
+    def take_any_width(self) -> None:
+        """Leave the width to the layout, so that columns line up whatever their text."""
+        policy = self.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(policy)
 
     def say(self, text: str, tone: str | None = None) -> None:
         """Show the text, or hide the label where there is none."""
@@ -90,42 +130,3 @@ class Fold(QWidget):
         self.button.setChecked(is_open)
         self.button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.body.setVisible(is_open)
-
-
-class Veil(QWidget):
-    """While it is shown, it fades its parent, to mark what is there as out of date."""
-
-    def __init__(self, parent: QWidget, badge: str = "Out of date") -> None:
-        super().__init__(parent)
-        self._badge = badge
-        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.setGeometry(parent.rect())
-        self.hide()
-        parent.installEventFilter(self)
-
-    def cover(self, covered: bool) -> None:
-        if covered == self.isHidden():
-            self.raise_()
-            self.setVisible(covered)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget):
-            self.setGeometry(watched.rect())
-        return False
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = colours()
-        wash = QColor(theme.base)
-        wash.setAlpha(165)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), wash)
-            if not self._badge:
-                return
-            box = self.fontMetrics().boundingRect(self._badge).adjusted(-10, -4, 10, 4)
-            box.moveTo((self.width() - box.width()) // 2, 8)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(theme.warning_tint))
-            painter.drawRoundedRect(box, 4, 4)
-            painter.setPen(QColor(theme.warning))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._badge)

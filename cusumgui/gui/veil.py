@@ -1,0 +1,68 @@
+"""The mark on results that no longer belong to the inputs."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from cusumgui.gui.theme import colours
+
+_DELAY_MS = 150
+
+
+class Veil(QWidget):
+    """Fades its parent while that is `stale`.
+
+    It waits a moment first, so that results which keep up with the mouse do not flicker.
+    """
+
+    def __init__(self, parent: QWidget, badge: str = "Out of date") -> None:
+        super().__init__(parent)
+        self.stale = False
+        self._badge = badge
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self._cover)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setGeometry(parent.rect())
+        self.hide()
+        parent.installEventFilter(self)
+
+    def fall(self) -> None:
+        """The inputs have changed."""
+        if not self.stale:
+            self.stale = True
+            self._timer.start()
+
+    def renew(self, current: bool = True) -> None:
+        """There are new results: current ones, or ones a moment behind a drag."""
+        self.stale = not current
+        if current:
+            self._timer.stop()
+            self.hide()
+        else:
+            self._timer.start()
+
+    def _cover(self) -> None:
+        self.raise_()
+        self.show()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget):
+            self.setGeometry(watched.rect())
+        return False
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = colours()
+        wash = QColor(theme.base)
+        wash.setAlpha(165)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), wash)
+            if not self._badge:
+                return
+            box = self.fontMetrics().boundingRect(self._badge).adjusted(-10, -4, 10, 4)
+            box.moveTo((self.width() - box.width()) // 2, 8)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(theme.warning_tint))
+            painter.drawRoundedRect(box, 4, 4)
+            painter.setPen(QColor(theme.warning))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self._badge)
