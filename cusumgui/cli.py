@@ -1,0 +1,206 @@
+"""The commands. Each imports only what it needs, so that the others need no display."""
+
+import argparse
+import dataclasses
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.version import __version__
+
+_FAILED, _BAD_INPUT = 1, 2
+_COMMANDS = {
+    "evaluate": "print a design's results",
+    "report": "write a design's report",
+    "monitor": "run a design on data",
+}
+_DATA_OPTIONS: dict[str, dict[str, Any]] = {
+    "column": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "the column of values; repeat it where each row is a subgroup",
+    },
+    "subgroup": {"metavar": "NAME", "help": "a column whose value changes with the subgroup"},
+    "baseline": {
+        "type": int,
+        "metavar": "N",
+        "help": "estimate the in-control values from the first N samples",
+    },
+    "restart": {"action": "store_true", "help": "start again after each alarm"},
+    "run": {"type": int, "metavar": "N", "help": "so many consecutive rows make a subgroup"},
+    "summarised": {"action": "store_true", "help": "each row is a subgroup's mean or variance"},
+    "sizes": {"metavar": "NAME", "help": "a column with each sample's number of items"},
+    "label": {"metavar": "NAME", "help": "a column that names the samples"},
+    "sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
+    "header_row": {"type": int, "metavar": "N", "help": "the row of column names; 0 for none"},
+    "separator": {"metavar": "MARK", "help": ", ; | tab space or none"},
+    "decimal": {"metavar": "MARK", "help": "point or comma"},
+    "estimator": {"choices": ("range", "sd", "pooled"), "help": "of sigma from the baseline"},
+    "units": {"choices": ("standard", "process"), "help": "of the statistic in the tables"},
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See “{self.prog} --help”.")
+
+
+def _parser(command: str | None) -> _Parser:
+    if command is None:
+        listing = "\n".join(f"  {name:10}{what}" for name, what in _COMMANDS.items())
+        parser = _Parser(
+            prog="cusumgui",
+            usage="cusumgui [DESIGN]\n       cusumgui COMMAND DESIGN ...",
+            description="Design CUSUM charts and sequential tests. With no command, in a window.",
+            epilog=f"commands, each with its own --help:\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument("design", nargs="?", metavar="DESIGN", help="a design file to open")
+        parser.add_argument("--version", action="version", version=f"cusumgui {__version__}")
+        return parser
+    parser = _Parser(prog=f"cusumgui {command}", description=f"{_COMMANDS[command].capitalize()}.")
+    parser.add_argument("design", metavar="DESIGN", help="a design file (.toml)")
+    if command == "report":
+        parser.add_argument(
+            "-o", "--output", required=True, metavar="FILE", help="a .pdf, .csv or .xlsx file"
+        )
+        return parser
+    parser.add_argument(
+        "--format", choices=("table", "json", "csv"), default="table", help="default: table"
+    )
+    if command == "monitor":
+        parser.add_argument("data", metavar="DATA", help="a CSV, text or spreadsheet file")
+        for name, settings in _DATA_OPTIONS.items():
+            parser.add_argument(f"--{name.replace('_', '-')}", **settings)
+    return parser
+
+
+def _json(value: object) -> str:
+    """JSON has no word for infinity, but 1e999 is a valid number that readers take as one."""
+    text = json.dumps(value)
+    if "Infinity" not in text:
+        return text
+    return re.sub(r'("(?:[^"\\]|\\.)*")|Infinity', lambda match: match[1] or "1e999", text)
+
+
+def _evaluate(arguments: argparse.Namespace) -> str:
+    import msgspec
+
+    from cusumgui.render.csv_file import delimited
+    from cusumgui.render.plain import report_text
+    from cusumgui.study.design_file import read_design
+    from cusumgui.study.study import Study
+    from cusumgui.study.wording import settings
+
+    study = Study(read_design(arguments.design))
+    if arguments.format == "table":
+        return report_text(study.report(["summary"]))
+    case = study.case
+    fields = dataclasses.asdict(case.result)
+    if arguments.format == "csv":
+        fields |= settings(case.plan)
+        return delimited([list(fields), list(fields.values())], ",", ".")
+    model = {"kind": case.model.kind, **case.model.arguments()}
+    procedure = {"two_sided": case.plan.two_sided, **msgspec.to_builtins(case.plan)}
+    return _json({**fields, "model": model, "procedure": procedure})
+
+
+def _report(arguments: argparse.Namespace) -> str:
+    from cusumgui.render.export import ExportOptions, export, export_suffix
+    from cusumgui.study.design_file import read_design
+    from cusumgui.study.study import Study
+
+    export_suffix(arguments.output)
+    design = read_design(arguments.design)
+    source = design.data.path if design.data else None
+    if source and os.path.realpath(source) == os.path.realpath(arguments.output):
+        raise InputError(f"{arguments.output} holds this design's data. Choose another name.")
+    options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
+    export(Study(design).report(), arguments.output, options)
+    return ""
+
+
+def _monitor(arguments: argparse.Namespace) -> str:
+    from cusumgui.render.csv_file import report_csv
+    from cusumgui.render.plain import report_text
+    from cusumgui.study.content import Report
+    from cusumgui.study.design_file import read_design
+    from cusumgui.study.monitoring import monitor_command
+    from cusumgui.study.study import Study
+
+    design = read_design(arguments.design)
+    options = {name: getattr(arguments, name) for name in _DATA_OPTIONS}
+    output = monitor_command(Study(design).procedure, design.data, arguments.data, **options)
+    if arguments.format == "json":
+        return _json(output.json)
+    report = Report(design.title, (), (output.section,))
+    return report_csv(report) if arguments.format == "csv" else report_text(report)
+
+
+def _window(design: str | None) -> int:
+    try:
+        from cusumgui.gui.app import run
+    except ImportError as error:
+        return _complain(
+            f"The window cannot be loaded ({error}). To write a report with no window, use: "
+            "cusumgui report DESIGN -o FILE"
+        )
+    return run(design)
+
+
+def _run(words: list[str]) -> int:
+    command = words.pop(0) if words and words[0] in _COMMANDS else None
+    if command is None and len(words) > 1 and not words[0].startswith("-"):
+        raise InputError(f"“{words[0]}” is not a command. They are {', '.join(_COMMANDS)}.")
+    arguments = _parser(command).parse_args(words)
+
+    # NumPy and SciPy each bring a pool of threads, which only a loaded library can be told of.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        if command is None:
+            return _window(arguments.design)
+        text = {"evaluate": _evaluate, "report": _report, "monitor": _monitor}[command](arguments)
+    if text:
+        print(text.rstrip("\n"), flush=True)
+    return 0
+
+
+def _complain(message: str, status: int = _FAILED) -> int:
+    if sys.stderr is not None:  # A windowed program on Windows has none.
+        print(f"cusumgui: {message}", file=sys.stderr)
+    return status
+
+
+def _prepare_streams() -> None:
+    """A pipe or a file gets UTF-8 whatever the code page; a console shows what it can."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 2 for bad input and 1 for anything else."""
+    _prepare_streams()
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        return _complain(str(error), _BAD_INPUT)
+    except AccuracyError as error:
+        return _complain(str(error))
+    except KeyboardInterrupt:
+        return _complain("Interrupted.")
+    except MemoryError:
+        return _complain("There is not enough memory for this.")
+    except OSError as error:
+        if error.filename is not None:
+            return _complain(str(error))
+        # The output has failed, and Python would fail again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED if isinstance(error, BrokenPipeError) else _complain(str(error))

@@ -1,0 +1,122 @@
+"""A design: all that is saved, as one frozen value."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import msgspec
+import numpy as np
+from msgspec import structs
+
+from cusumgui.data.source import DataSource
+from cusumgui.errors import InputError
+from cusumgui.models import MODELS
+from cusumgui.models.base import Model
+from cusumgui.models.fields import number, whole
+from cusumgui.study.plan import Plan
+
+MOST_SHIFTS = 200
+MOST_PINS = 12
+SECTION_TITLES = {
+    "summary": "Summary",
+    "performance": "Performance",
+    "oc": "OC and ASN",
+    "decisions": "Accept and reject",
+    "run-length": "Run length",
+    "arl-tables": "ARL tables",
+    "map": "Design map",
+    "compare": "Compare",
+    "data": "Data",
+    "cross-check": "Cross-check",
+    "method": "Method and accuracy",
+}
+"""Every section's key and title, in the order of a report."""
+
+
+class ReportSettings(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """The design file's [report] table. `sections` is None for the usual ones."""
+
+    author: str = ""
+    process: str = ""
+    notes: str = ""
+    sections: tuple[str, ...] | None = None
+    paper: Literal["A4", "Letter"] = "A4"
+    separator: Literal[",", ";", "\t"] = ","
+    decimal: Literal[".", ","] = "."
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A design that is kept for comparison."""
+
+    name: str
+    model: Model
+    plan: Plan
+
+    def __post_init__(self) -> None:
+        self.plan.check(self.model)
+
+
+@dataclass(frozen=True)
+class Design:
+    """A model, a plan for the procedure, and how the results are to be shown."""
+
+    model: Model
+    plan: Plan
+    title: str = ""
+    unit: str = ""
+    """The name of the process's unit, such as "g"."""
+    interval: float | None = None
+    """The time from one sample to the next, in `interval_unit`."""
+    interval_unit: str = "hours"
+    shifts: tuple[float, ...] = ()
+    """The true values that the tables list; none for the model's own choice."""
+    within: int | None = None
+    """The n of "an alarm within n samples"; None for one that suits the design."""
+    pins: tuple[Pin, ...] = ()
+    report: ReportSettings = field(default_factory=ReportSettings)
+    data: DataSource | None = None
+
+    def __post_init__(self) -> None:
+        self.plan.check(self.model)
+        if self.interval is not None:
+            number("interval", self.interval, least=1e-12, most=1e12)
+        if self.within is not None:
+            whole("alarm_within", self.within)
+        if len(self.pins) > MOST_PINS:
+            raise InputError(f"At most {MOST_PINS} designs can be pinned. Remove one first.")
+        if len(self.shifts) > MOST_SHIFTS:
+            raise InputError(f"shifts can list at most {MOST_SHIFTS} values.", "shifts")
+        if self.shifts:
+            try:
+                self.model.checked_at(np.array(self.shifts))
+            except InputError as error:
+                raise InputError(f"shifts: {str(error).removeprefix('at ')}", "shifts") from None
+        for key in self.report.sections or ():
+            if key not in SECTION_TITLES:
+                known = ", ".join(SECTION_TITLES)
+                raise InputError(f"sections must be among {known}, not {key!r}.", "sections")
+
+    def with_model(self, model: Model) -> Self:
+        """Around a rebased model: the other side's shift and the tables' shifts move with it."""
+
+        def moved(at: float) -> float:
+            if not model.symmetric:
+                return at * model.at0 / self.model.at0
+            share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
+            return model.at0 + share * (model.at1 - model.at0)
+
+        plan, other = self.plan, self.plan.other
+        if other is not None and other.shift_to is not None:
+            other = structs.replace(other, shift_to=moved(other.shift_to))
+            plan = structs.replace(plan, other=other)
+        design = replace(self, model=model, plan=plan, shifts=())
+        try:
+            return replace(design, shifts=tuple(moved(at) for at in self.shifts))
+        except (InputError, ZeroDivisionError):
+            return design
+
+
+def new_design() -> Design:
+    """The design that the window opens on."""
+    family = next(iter(MODELS.values()))
+    return Design(family.from_form(family.example), Plan(kind="cusum", two_sided=True, arl0=370.0))

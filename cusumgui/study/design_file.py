@@ -1,0 +1,228 @@
+"""The design file: TOML to a `Design` and back."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+import tomli_w
+
+from cusumgui.data.source import DataSource
+from cusumgui.errors import InputError
+from cusumgui.files import read_bytes, write_atomically
+from cusumgui.models import MODELS
+from cusumgui.models.base import Model
+from cusumgui.study.design import Design, Pin, ReportSettings
+from cusumgui.study.plan import KINDS, Plan, Side, keys_of
+from cusumgui.text import decode, quoted
+
+FORMAT = 1
+_LARGEST_FILE = 200_000_000
+_TYPE_NAMES = {
+    "float": "a number",
+    "int": "a whole number",
+    "str": "text in quotation marks",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
+
+Toml = dict[str, Any]
+S = TypeVar("S", bound=msgspec.Struct)
+
+
+class _Sampling(msgspec.Struct, omit_defaults=True):
+    interval: float | None = None
+    unit: str = "hours"
+
+
+class _Tables(msgspec.Struct, omit_defaults=True):
+    shifts: tuple[float, ...] = ()
+    alarm_within: int | None = None
+
+
+class _Pinned(msgspec.Struct):
+    name: str
+    model: Toml
+    procedure: Toml
+
+
+class _File(msgspec.Struct, kw_only=True, omit_defaults=True):
+    format: int | None = None
+    title: str = ""
+    unit: str = ""
+    model: Toml
+    procedure: Toml
+    sampling: Toml = {}
+    tables: Toml = {}
+    report: Toml = {}
+    data: Toml | None = None
+    pinned: list[Toml] = []
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}", error.field) from None
+
+
+def _refuse_unknown(words: Collection[str], known: Collection[str], what: str = "key") -> None:
+    for word in words:
+        if word not in known:
+            nearest = difflib.get_close_matches(word.lower()[:40], sorted(known), 1, 0)[0]
+            raise InputError(
+                f"unknown {what} {quoted(word)}. The nearest known one is “{nearest}”.", word
+            )
+
+
+def _in_plain_words(error: msgspec.ValidationError) -> InputError:
+    if isinstance(error.__cause__, InputError):
+        return error.__cause__
+    message, _, place = str(error).partition(" - at `$.")
+    key = place.rstrip("`")
+    if missing := re.search(r"missing required field `(\w+)`", message):
+        return InputError(f"“{missing[1]}” is missing.", missing[1])
+    if wrong := re.fullmatch(r"Expected `(\w+).*`, got `(\w+)`", message):
+        wanted, got = (_TYPE_NAMES.get(name, name) for name in wrong.groups())
+        return InputError(f"{key} must be {wanted}, not {got}.", key)
+    return InputError(f"{key}: {message.replace('enum ', '')}.", key)
+
+
+def _convert(table: Toml, struct: type[S]) -> S:
+    _refuse_unknown(table, struct.__struct_fields__)
+    try:
+        return msgspec.convert(table, struct)
+    except msgspec.ValidationError as error:
+        raise _in_plain_words(error) from None
+
+
+def _kind(table: Toml, known: Collection[str]) -> str:
+    kind = table.get("kind")
+    if not isinstance(kind, str):
+        raise InputError(f"kind must be one of {', '.join(known)}.", "kind")
+    _refuse_unknown([kind], known, "kind")
+    return kind
+
+
+def _model(table: Toml) -> Model:
+    with _inside("In [model]"):
+        family = MODELS[_kind(table, MODELS)]
+        _refuse_unknown(table, {"kind", *family.argument_names()})
+        return family.from_arguments({key: table[key] for key in table if key != "kind"})
+
+
+def _plan(table: Toml, model: Model) -> Plan:
+    with _inside("In [procedure]"):
+        kind = _kind(table, KINDS)
+        _refuse_unknown(table, {"two_sided", *keys_of(kind)})
+        if isinstance(other := table.get("other"), dict):
+            _refuse_unknown(other, Side.__struct_fields__)
+        # These two follow their classes, which watch both sides unless told otherwise.
+        both = kind in ("ewma", "shewhart") and model.symmetric
+        plan = _convert({"two_sided": both, **table}, Plan)
+        plan.check(model)
+        return plan
+
+
+def _pin(table: Toml) -> Pin:
+    pinned = _convert(table, _Pinned)
+    model = _model(pinned.model)
+    return Pin(pinned.name, model, _plan(pinned.procedure, model))
+
+
+def loads(text: str) -> Design:
+    """The design that a file's text describes, or an `InputError` that says what is wrong."""
+    try:
+        table = tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+    except (ValueError, RecursionError) as error:
+        hint = ""
+        if re.search(r"=\s*-?\d+,\d", text):
+            hint = " Numbers in a design file take a decimal point, and no thousands separator."
+        elif re.search(r"=\s*[“„‘]", text):
+            hint = ' Text in a design file stands between straight quotation marks (").'
+        raise InputError(f"The file is damaged or is not a design file: {error}.{hint}") from None
+    version = table.get("format", FORMAT)
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            f"The file has a newer format ({version}) than this version of cusumgui reads "
+            f"({FORMAT}). Open it with a newer version.",
+            "format",
+        )
+    if version != FORMAT:
+        raise InputError(f"format must be {FORMAT}, not {version!r}.", "format")
+    if not table.keys() - {"format", "title"}:
+        raise InputError("The file is damaged or is not a design file: it has no [model] table.")
+    file = _convert(table, _File)
+    model = _model(file.model)
+    plan = _plan(file.procedure, model)
+    with _inside("In [sampling]"):
+        sampling = _convert(file.sampling, _Sampling)
+    with _inside("In [tables]"):
+        tables = _convert(file.tables, _Tables)
+    with _inside("In [report]"):
+        report = _convert(file.report, ReportSettings)
+    with _inside("In [data]"):
+        data = None if file.data is None else _convert(file.data, DataSource)
+    with _inside("In [[pinned]]"):
+        pins = tuple(_pin(pinned) for pinned in file.pinned)
+    return Design(
+        model=model,
+        plan=plan,
+        title=file.title,
+        unit=file.unit,
+        interval=sampling.interval,
+        interval_unit=sampling.unit,
+        shifts=tables.shifts,
+        within=tables.alarm_within,
+        pins=pins,
+        report=report,
+        data=data,
+    )
+
+
+def _tables_of(model: Model, plan: Plan) -> Toml:
+    sides = {} if plan.kind == "sprt" else {"two_sided": plan.two_sided}
+    return {
+        "model": {"kind": model.kind, **model.arguments()},
+        "procedure": {"kind": plan.kind, **sides, **msgspec.to_builtins(plan)},
+    }
+
+
+def dumps(design: Design) -> str:
+    """The text of a design's file."""
+    file = _File(
+        format=FORMAT,
+        title=design.title,
+        unit=design.unit,
+        **_tables_of(design.model, design.plan),
+        sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
+        tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
+        report=msgspec.to_builtins(design.report),
+        data=msgspec.to_builtins(design.data),
+        pinned=[{"name": pin.name, **_tables_of(pin.model, pin.plan)} for pin in design.pins],
+    )
+    return tomli_w.dumps(msgspec.to_builtins(file), multiline_strings=True)
+
+
+def read_design(path: str | PathLike[str]) -> Design:
+    """Open a design file. Every failure is an `InputError` that names the file."""
+    path = Path(path)
+    content = read_bytes(path, _LARGEST_FILE)
+    with _inside(f"Cannot open {path}"):
+        design = loads(decode(content))
+    return replace(design, data=design.data and design.data.anchored(path.parent))
+
+
+def write_design(design: Design, path: str | PathLike[str]) -> None:
+    """Save a design. A failure leaves the old file whole."""
+    path = Path(path)
+    design = replace(design, data=design.data and design.data.portable(path.parent))
+    write_atomically(path, dumps(design).encode(errors="replace"))

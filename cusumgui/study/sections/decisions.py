@@ -1,0 +1,56 @@
+"""The accept and reject numbers of an SPRT on counts."""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from cusumgui.study.case import Case, Part
+from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
+
+_MOST_SAMPLES = 200_000
+_MOST_ROWS = 300
+
+
+def _blocks(case: Case) -> Iterator[Block]:
+    test = case.test
+    slope, accept, reject = test.decision_lines()
+    usual = math.ceil(3 * max(case.result.asn0, case.result.asn1, 3))
+    last = min(test.max_n or usual, _MOST_SAMPLES)
+    numbers = zip(*test.decision_numbers(last), strict=True)
+    rows, first = [], 1
+    # Where defects are rare, the numbers stay the same for many samples.
+    for (accepting, rejecting), same in groupby(numbers):
+        end = first + len(list(same)) - 1
+        rows.append((str(first) if end == first else f"{first} to {end}", accepting, rejecting))
+        first = end + 1
+        if len(rows) == _MOST_ROWS:
+            break
+    n = np.array([0.0, last])
+    top = slope * last + max(accept, reject)
+    yield Figure(
+        "Accept and reject lines",
+        Axis("Sample"),
+        Axis("Total count so far", limits=(0.0, 1.05 * top)),
+        (Series("Accept", n, accept + slope * n), Series("Reject", n, reject + slope * n, 1)),
+        rules=(Rule("x", last, "Last sample"),) if last == test.max_n else (),
+        note="Go on sampling while the total lies between the lines.",
+    )
+    low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
+    note = "An empty cell means that this decision cannot be reached yet."
+    if first - 1 != test.max_n:
+        note += f" The test can go on past sample {first - 1}: follow the lines."
+    yield Table(
+        "Accept and reject numbers",
+        (
+            Column("Sample"),
+            Column(f"Accept if total is {low}"),
+            Column(f"Reject if total is {high}"),
+        ),
+        tuple(rows),
+        note,
+    )
+
+
+PARTS: dict[str, Part] = {"The accept and reject numbers": _blocks}

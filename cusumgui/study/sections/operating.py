@@ -1,0 +1,144 @@
+"""OC and ASN: of an SPRT, or of the test that a CUSUM repeats."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.procedures import Sprt
+from cusumgui.study.case import NO_VALUE, Array, Case, Part, column, rows_of
+from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table, Text
+from cusumgui.study.pins import overlays
+from cusumgui.study.wording import percent_text
+
+
+def curve_points(case: Case) -> Array:
+    """True values on both sides of the two hypotheses, and at each."""
+    shares = np.linspace(-0.5, 1.5, 49 if case.model.symmetric else 25)
+    return np.unique([*map(case.model.at_share, shares.tolist()), *case.design.shifts])
+
+
+def table_points(case: Case) -> Array:
+    """The user's true values, or else steps of a quarter of the shift."""
+    if case.design.shifts:
+        return case.shifts
+    return np.array([case.model.at_share(quarter / 4) for quarter in range(-2, 7)])
+
+
+def _tested(case: Case) -> Any:
+    return case.test if case.plan.kind == "sprt" else case.sides[0].underlying_test()
+
+
+def _introduction(case: Case) -> Iterator[Block]:
+    if case.sides:
+        side = ("upper " if case.model.rising else "lower ") if case.plan.two_sided else ""
+        yield Text(
+            f"The {side}CUSUM repeats one sequential test, which accepts when the sum falls to 0 "
+            "and rejects when it reaches h."
+        )
+
+
+def _fixed_size(test: Sprt) -> int | None:
+    try:
+        return test.fixed_sample_size()
+    except (AccuracyError, InputError):
+        return None
+
+
+def curves(case: Case) -> Iterator[Block]:
+    """The OC and ASN figures, with the pinned tests on them."""
+    test, at = _tested(case), curve_points(case)
+    oc = [Series("Exact", at, test.oc(at))]
+    asn = [Series("Exact", at, case.span(test.asn(at)))]
+    rules = case.design_rules()[:2]
+    sizes: tuple[Rule, ...] = ()
+    note = ""
+    if isinstance(case.procedure, Sprt):
+        wald = "Wald's approximation"
+        oc += [Series(wald, at, test.wald_oc(at), 1, "dashed"), *overlays(case, "oc", at)]
+        asn.append(Series(wald, at, case.span(test.wald_asn(at)), 1, "dashed"))
+        asn += overlays(case, "asn", at)
+        if (size := _fixed_size(test)) is not None:
+            sizes = (Rule("y", float(case.span(size)), f"Fixed-size test: n = {size}"),)
+        if test.max_n is not None:
+            note = "Wald's approximation takes no account of the truncation."
+    top = 1.12 * max([*(float(s.y.max()) for s in asn), *(rule.value for rule in sizes)])
+    y = Axis("Chance of accepting", limits=(0.0, 1.02))
+    yield Figure("Operating characteristic (OC)", case.at_axis, y, tuple(oc), rules, note=note)
+    y = Axis(case.span_title("ASN"), limits=(0.0, top))
+    yield Figure("Average sample number (ASN)", case.at_axis, y, tuple(asn), rules + sizes)
+
+
+def _table(case: Case) -> Iterator[Block]:
+    test, at, error = _tested(case), table_points(case), case.result.error
+    columns = [case.at_column(), column("OC", error), column("ASN (samples)", error)]
+    values = [at, test.oc(at), test.asn(at)]
+    if case.design.interval is not None:
+        columns.append(column(case.span_title("ASN"), error))
+        values.append(case.span(values[-1]))
+    if isinstance(case.procedure, Sprt):
+        columns += [Column("Wald's OC"), Column("Wald's ASN (samples)")]
+        values += [test.wald_oc(at), test.wald_asn(at)]
+    note = "OC is the chance of accepting the process as in control."
+    yield Table(
+        "OC and ASN by true value", tuple(columns), rows_of(*values), note, case.design_rows(at)
+    )
+
+
+def _savings(case: Case) -> Iterator[Block]:
+    if not isinstance(test := case.procedure, Sprt):
+        return
+    plan, result = case.design.plan, case.result
+    alpha, beta = plan.alpha or result.alpha, plan.beta or result.beta
+    rivals: dict[str, Any] = {"Exact bounds": Sprt.design, "Wald's bounds": Sprt.wald}
+    own = {"risks": "Exact bounds", "wald": "Wald's bounds"}.get(plan.mode, "Your bounds")
+    results: dict[str, tuple[Sprt, Any]] = {own: (test, result)}
+    problems = []
+    for name, make in rivals.items():
+        if name != own and (own, name) != ("Your bounds", "Exact bounds"):
+            try:
+                rival = make(case.model, alpha, beta, test.max_n)
+                results[name] = (rival, rival.evaluate())
+            except (AccuracyError, InputError) as error:
+                problems.append(f"{name}: {error}")
+    rows: list[tuple[Cell, ...]] = [
+        (name, each.a, each.b, r.alpha, r.beta, r.asn0, r.asn1)
+        for name, (each, r) in results.items()
+    ]
+    others = {name: (r.asn0, r.asn1) for name, (_, r) in results.items() if name != own}
+    if (size := _fixed_size(test)) is not None:
+        others["a fixed-size test"] = (size, size)
+    rows.append(("Fixed size", None, None, None, None, size or NO_VALUE, size or NO_VALUE))
+    savings = [
+        f"Against {name.replace('Exact', 'exact')}, this test takes "
+        f"{_saving(result.asn0, asn0)} samples in control and {_saving(result.asn1, asn1)} "
+        "after the shift."
+        for name, (asn0, asn1) in others.items()
+    ]
+    worst = max(r.error for _, r in results.values())
+    figures = (column(title, worst) for title in ("True α", "True β", "ASN0", "ASN1"))
+    note = "The fixed-size test has at most this test's true risks."
+    yield Table(
+        "What the bounds save",
+        (Column("Test"), Column("a"), Column("b"), *figures),
+        tuple(rows),
+        " ".join([*savings, note, *problems]),
+        marked=(0,),
+    )
+
+
+def _saving(own: float, other: float) -> str:
+    change = round(own / other - 1, 3)
+    if not change or not math.isfinite(change):
+        return "as many"
+    return f"{percent_text(abs(change))} {'fewer' if change < 0 else 'more'}"
+
+
+PARTS: dict[str, Part] = {
+    "The introduction": _introduction,
+    "The curves": curves,
+    "The table": _table,
+    "The savings": _savings,
+}

@@ -1,0 +1,120 @@
+"""The distribution of the run length, or of a test's sample size, in and out of control."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cusumgui.study.case import Array, Case, Part, column, rows_of
+from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.headline import round_up
+
+_LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
+_LONGEST = 1e300
+
+
+def _whole_numbers(last: float) -> Array:
+    """Sample numbers from 1 to `last`, close at the start where a distribution changes fast."""
+    last = min(max(last, 5), _LONGEST)
+    if last <= 200:
+        return np.arange(1.0, last + 1)
+    return np.unique(np.round([*np.geomspace(1, last, 100), *np.linspace(1, last, 100)]))
+
+
+class _Distributions:
+    """Both laws of a case, and the blocks that show them."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.laws: tuple[Any, ...] = case.procedure.run_lengths()
+        self.error = max(law.error for law in self.laws)
+        self.quantiles = [law.ppf(_LEVELS) for law in self.laws]
+        self.names = ("In control", f"At {case.at_text(case.procedure.model.at1)}")
+        self.stop = "a decision" if case.plan.kind == "sprt" else "an alarm"
+        self.length = "Sample size" if case.plan.kind == "sprt" else "Run length"
+        median = min(float(self.quantiles[0][4]), 1e8)
+        self.within = (
+            case.design.within or case.design.plan.within or round(round_up(median / 3) + 0.49)
+        )
+
+    def columns(self, digits: int = 4) -> Iterator[Column]:
+        return (column(name, self.error, digits) for name in self.names)
+
+    def cumulative(self) -> Figure:
+        case = self.case
+        last = max(float(quantiles[-1]) for quantiles in self.quantiles)
+        n = _whole_numbers(last)
+        series = (
+            Series(name, case.span(n), law.cdf(n), colour, "steps")
+            for colour, (name, law) in enumerate(zip(self.names, self.laws, strict=True))
+        )
+        marked = Rule("x", float(case.span(self.within)), f"n = {self.within}")
+        return Figure(
+            f"Chance of {self.stop} so far (cdf)",
+            Axis(case.span_title(self.length), log=case.plan.kind != "sprt"),
+            Axis("Cumulative probability", limits=(0.0, 1.02)),
+            tuple(series),
+            (marked,) if self.within <= last else (),
+        )
+
+    def chances(self) -> Table:
+        usual = (1, 5, 10, 20, 50, 100, 200, 500, 1000)
+        last = max(float(quantiles[-1]) for quantiles in self.quantiles)
+        n = sorted({self.within, *(each for each in usual if each <= last)})
+        columns, values = [Column("n (samples)")], [np.array(n)]
+        if self.case.design.interval is not None:
+            columns.append(Column(self.case.span_title("Time"), 6))
+            values.append(self.case.span(values[0]))
+        return Table(
+            f"Chance of {self.stop} within n samples",
+            (*columns, *self.columns()),
+            rows_of(*values, *(law.cdf(np.array(n)) for law in self.laws)),
+            marked=(n.index(self.within),),
+        )
+
+    def mass(self, which: int) -> Figure:
+        n = _whole_numbers(float(self.quantiles[which][-1]))
+        name, pmf = self.names[which], self.laws[which].pmf(n)
+        style = "line-points" if len(n) <= 60 else "line"
+        return Figure(
+            f"{self.length} {name[0].lower()}{name[1:]} (pmf)",
+            Axis(self.case.span_title(self.length)),
+            Axis("Probability"),
+            (Series(name, self.case.span(n), pmf, which, style),),  # type: ignore[arg-type]
+        )
+
+    def quantile_table(self) -> Table:
+        cells = ([self.case.quantile_cell(n, self.error) for n in each] for each in self.quantiles)
+        return Table(
+            self.case.span_title("Quantiles"),
+            (Column("Share of runs"), *self.columns()),
+            rows_of([f"{level:.0%}" for level in _LEVELS], *cells),
+            "That share of all runs has ended by then.",
+            marked=(4,),
+        )
+
+    def moments(self) -> Table:
+        def of(law: Any) -> list[float]:
+            values = [float(self.case.span(law.mean())), float(self.case.span(law.std()))]
+            return values + [float(law.moment(order)) for order in (2, 3, 4)]
+
+        names = [self.case.span_title("Mean"), self.case.span_title("SD")]
+        return Table(
+            "Moments",
+            (Column("Moment"), *self.columns()),
+            rows_of([*names, "E[N²]", "E[N³]", "E[N⁴]"], *map(of, self.laws)),
+            f"N is the {self.length.lower()} in samples.",
+        )
+
+
+def _blocks(case: Case) -> Iterator[Block]:
+    laws = _Distributions(case)
+    yield laws.cumulative()
+    yield laws.chances()
+    yield laws.mass(0)
+    yield laws.mass(1)
+    yield laws.quantile_table()
+    yield laws.moments()
+
+
+PARTS: dict[str, Part] = {"The distribution": _blocks}
