@@ -274,7 +274,7 @@ class Form:
         twin = replace(
             entry(key),
             key=f"{key}.process",
-            tip=f"The same {key.removeprefix('other.')}, in the units of the {model.words.plotted}.",
+            tip=f"The same, in the units of the {model.words.plotted}.",
             value="" if unread else values.get(f"{key}.process", ""),
             placeholder="" if number is None else _short(number * model.process_scale),
             unit=process_unit(model, str(values.get("unit", "")).strip()),
