@@ -44,7 +44,6 @@ class FigureView(QWidget):
     def show_figure(self, figure: Figure) -> None:
         self._title.say(figure.title)
         self._note.say(figure.note)
-        self.plot.setAccessibleName(figure.title)
         self.plot.show_figure(figure)
 
     def copy(self) -> None:

@@ -1,0 +1,69 @@
+"""The progress of long work, and the button that cancels it."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
+
+from cusumgui.gui.widgets import PlainLabel, set_tip
+from cusumgui.gui.worker import Worker
+
+_LONG_SECONDS = 0.3
+
+
+class Activity(QWidget):
+    """Appears only for work that takes long enough to be noticed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._workers: list[Worker] = []
+        self.label = PlainLabel(wrap=False)
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedSize(160, 10)
+        self.button = QToolButton()
+        self.button.setText("Cancel")
+        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.button.clicked.connect(self.cancel)
+        set_tip(self.button, "Stop this work (Esc).")
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 4, 0)
+        for widget in (self.label, self.bar, self.button):
+            layout.addWidget(widget)
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(policy)
+        self.hide()
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._refresh)
+
+    @property
+    def busy(self) -> bool:
+        return any(worker.busy for worker in self._workers)
+
+    def watch(self, worker: Worker) -> None:
+        self._workers.append(worker)
+        worker.busy_changed.connect(self._follow)
+
+    def cancel(self) -> None:
+        for worker in self._workers:
+            worker.cancel()
+
+    def close_workers(self) -> None:
+        for worker in self._workers:
+            worker.drop()
+        for worker in self._workers:
+            worker.close()
+
+    def _follow(self) -> None:
+        if not self.busy:
+            self._timer.stop()
+            self.hide()
+        elif not self._timer.isActive():
+            self._timer.start()
+
+    def _refresh(self) -> None:
+        label, fraction, seconds = max((w.progress for w in self._workers), key=lambda p: p[2])
+        if seconds >= _LONG_SECONDS:
+            self.label.setText(f"{label}…")
+            # With no range, the bar shows movement without claiming a share.
+            self.bar.setMaximum(100 if fraction else 0)
+            self.bar.setValue(round(100 * fraction))
+            self.show()

@@ -1,0 +1,101 @@
+"""Keeps the results in step with the design: the headline, then the tab that is in view."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from cusumgui.errors import InputError
+from cusumgui.gui.editor import Editor
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.study.content import Figure, Section
+from cusumgui.study.headline import Headline
+from cusumgui.study.study import Study
+
+Stages = Callable[[Study], Iterable[Section]]
+_Part = Figure | None | Headline | Section
+"""The model's picture or the lack of one, the headline, or the tab in view."""
+
+_DRAG_GRACE_SECONDS = 1.0
+
+
+def _parts(study: Study, stages: Stages | None) -> Iterator[_Part]:
+    yield study.preview()
+    yield study.headline()
+    if stages is not None:
+        yield from stages(study)
+
+
+class Answers(QObject):
+    """`study` is that of the present inputs, and `headline` its answer once there is one.
+
+    During a drag, results also arrive that are a moment behind the inputs. The last argument
+    of their signals, which says whether a result is current, is then false.
+    """
+
+    outdated = Signal()
+    preview_ready = Signal(object)
+    headline_ready = Signal(object, bool)
+    section_ready = Signal(object, bool)
+    refused = Signal(str)
+    """There will be no answer to these inputs, for this reason."""
+    cancelled = Signal()
+
+    def __init__(self, editor: Editor, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.editor = editor
+        self.study: Study | None = None
+        self.headline: Headline | None = None
+        self.worker = Worker(self)
+        self._stages: Callable[[], Stages | None] = lambda: None
+        self.worker.cancelled.connect(self.cancelled)
+        editor.changed.connect(self.restart)
+        editor.drag_ended.connect(self._catch_up)
+
+    def focus_on(self, stages: Callable[[], Stages | None]) -> None:
+        """Have the tab in view computed. `stages` gives its job, or None where it needs none."""
+        self._stages = stages
+        self.resume()
+
+    def restart(self) -> None:
+        design = self.editor.form.design
+        self.study = None if design is None else Study(design)
+        self.headline = None
+        self.outdated.emit()
+        if design is None:
+            self.worker.drop()
+            self.refused.emit(next(iter(self.editor.form.errors.values())))
+        self.resume()
+
+    def resume(self) -> None:
+        """Compute whatever is still missing."""
+        if self.study is not None:
+            self.worker.stream(
+                partial(_parts, self.study, self._stages()),
+                partial(self._take, self.study),
+                self._refuse,
+                grace=_DRAG_GRACE_SECONDS if self.editor.dragging else 0.0,
+            )
+
+    def _catch_up(self) -> None:
+        if self.headline is None:
+            self.resume()
+
+    def _take(self, study: Study, part: _Part) -> None:
+        current = study is self.study
+        if isinstance(part, Section):
+            self.section_ready.emit(part, current)
+        elif isinstance(part, Headline):
+            if current:
+                self.headline = part
+                self.editor.annotate(self.editor.form.solved(part))
+            self.headline_ready.emit(part, current)
+        else:
+            self.preview_ready.emit(part)
+
+    def _refuse(self, error: Refusal) -> None:
+        message = str(error)
+        if isinstance(error, InputError):
+            message = self.editor.form.message(error)
+            self.editor.annotate(self.editor.form.failed(error))
+        self.refused.emit(message)

@@ -1,0 +1,71 @@
+"""Starts the application and opens its window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
+
+from cusumgui.gui.crashes import CrashReporter
+from cusumgui.gui.window import MainWindow
+from cusumgui.gui.worker import Worker
+from cusumgui.models import distributions
+from cusumgui.render.application import display_problem, report_font
+from cusumgui.resources import shipped
+
+_SWITCH_SECONDS = 0.0002
+_WARM_UP_MS = 1500
+
+
+def start(path: Path | None = None) -> MainWindow:
+    """Set this process up for the window, and show it on the design at `path` or an example."""
+    app = QApplication.instance() or QApplication(["cusumgui"])
+    assert isinstance(app, QApplication)
+    app.setApplicationName("cusumgui")
+    app.setDesktopFileName("cusumgui")
+    app.setWindowIcon(QIcon(str(shipped("resources", "icon.png"))))
+    if not QFontDatabase.families():
+        app.setFont(report_font(13))
+    threadpool_limits(1)
+    # Painting takes the interpreter's lock hundreds of times, and with the default of 5 ms it
+    # would wait that long for the worker at each.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    window = MainWindow()
+    if path is not None:
+        window.document.open(path)
+    window.show()
+    window.form.focus_first()
+    # What exists now lasts to the end, and the collector need not walk it again.
+    gc.freeze()
+    QTimer.singleShot(0, window, window.document.offer_recovery)
+    _warm_up(window)
+    return window
+
+
+def _warm_up(window: MainWindow) -> None:
+    """Load the list of distributions in a quiet moment, or choosing it would stall the form."""
+    worker = Worker(window)
+    window.closed.connect(worker.close)
+    QTimer.singleShot(
+        _WARM_UP_MS, window, lambda: worker.submit(distributions.names, lambda _: gc.freeze())
+    )
+
+
+def run(path: Path | str | None = None) -> int:
+    """Run the window until it is closed, and give the exit status."""
+    if (problem := display_problem()) is not None:
+        print(problem, file=sys.stderr)
+        return 1
+    # Qt's loop would hold Ctrl+C back, and then show it as a fault.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = start(None if path is None else Path(path))
+    reporter = CrashReporter()
+    try:
+        return QApplication.exec()
+    finally:
+        reporter.remove()
+        window.deleteLater()

@@ -1,0 +1,106 @@
+"""The design being edited, and the history of its changes."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from cusumgui.study.design import Design
+from cusumgui.study.form import Form
+
+_MOST_STEPS = 300
+
+
+class Editor(QObject):
+    """Every change of the design goes through here.
+
+    `design` is the last design that was valid; `form` may hold entries that are not. Changes of
+    the same name are one step of the history until `end_step`.
+    """
+
+    changed = Signal()
+    """The inputs are different, so all results are out of date."""
+    form_changed = Signal()
+    drag_ended = Signal()
+
+    def __init__(self, design: Design, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.design = design
+        self.form = Form.of(design)
+        self.dragging = False
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(_MOST_STEPS)
+        self._step: _Step | None = None
+
+    @property
+    def valid(self) -> bool:
+        return self.form.design is not None
+
+    def load(self, design: Design) -> None:
+        """Start afresh, with no history."""
+        self._step = None
+        self.history.clear()
+        self._show(Form.of(design), design)
+
+    def edit(self, key: str, value: str | bool | float, name: str) -> None:
+        """Change one entry of the form."""
+        form = self.form.edited(key, value)
+        self._record(form, form.design or self.design, name)
+
+    def replace(self, design: Design, name: str) -> None:
+        """Put another design in place of this one, as part of a step that may go on."""
+        if design != self.design:
+            self._record(self.form.rebased(design), design, name)
+
+    def apply(self, design: Design, name: str) -> None:
+        """Put another design in place of this one, as a step of its own."""
+        self.end_step()
+        self.replace(design, name)
+        self.end_step()
+
+    def annotate(self, form: Form) -> None:
+        """Show the same inputs with what solving them gave."""
+        self.form = form
+        self.form_changed.emit()
+
+    def begin_drag(self) -> None:
+        self.end_step()
+        self.dragging = True
+
+    def end_step(self) -> None:
+        self._step = None
+        if self.dragging:
+            self.dragging = False
+            self.drag_ended.emit()
+
+    def restore(self, form: Form, design: Design) -> None:
+        """Go to another point of the history."""
+        self._step = None
+        self._show(form, design)
+
+    def _record(self, form: Form, design: Design, name: str) -> None:
+        step = self._step
+        if step is None or step.text() != name:
+            step = _Step(self, name)
+            self.history.push(step)
+        step.after = (form, design)
+        self._step = step
+        self._show(form, design)
+
+    def _show(self, form: Form, design: Design) -> None:
+        self.design = design
+        self.annotate(form)
+        self.changed.emit()
+
+
+class _Step(QUndoCommand):
+    def __init__(self, editor: Editor, name: str) -> None:
+        super().__init__(name)
+        self._editor = editor
+        self._before = (editor.form, editor.design)
+        self.after: tuple[Form, Design] | None = None
+
+    def undo(self) -> None:
+        self._editor.restore(*self._before)
+
+    def redo(self) -> None:
+        if self.after is not None:  # The stack also calls this as it takes a new step.
+            self._editor.restore(*self.after)

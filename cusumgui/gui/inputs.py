@@ -1,0 +1,132 @@
+"""The widgets that take one value of the form each."""
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
+
+from cusumgui.gui.widgets import set_state
+from cusumgui.study.entries import Entry, Slider
+
+_TICKS = 1000
+
+
+class TextInput(QLineEdit):
+    """Numbers are typed as text too: the form has the one parser."""
+
+    edited = Signal(object)
+    finished = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.textEdited.connect(self.edited)
+        self.editingFinished.connect(self.finished)
+
+    def show_entry(self, entry: Entry) -> None:
+        if self.text() != entry.value:
+            self.setText(str(entry.value))
+            if not self.hasFocus():
+                self.setCursorPosition(0)
+        self.setPlaceholderText(entry.placeholder)
+        set_state(self, "invalid", bool(entry.error))
+
+    def event(self, event: QEvent) -> bool:
+        keys = QKeySequence.StandardKey
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and (event.matches(keys.Undo) or event.matches(keys.Redo))
+        ):
+            return False  # These belong to the design's history, not to this field's own.
+        return super().event(event)
+
+
+class ChoiceInput(QComboBox):
+    edited = Signal(object)
+    finished = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._choices: tuple[tuple[str, str], ...] = ()
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+        self.activated.connect(self._choose)
+
+    def show_entry(self, entry: Entry) -> None:
+        if entry.choices != self._choices:
+            self._choices = entry.choices
+            self.clear()
+            for value, label in entry.choices:
+                self.addItem(label, value)
+        self._value = entry.value
+        self.setCurrentIndex(self.findData(entry.value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling the form must not change the design.
+
+    def _choose(self) -> None:
+        if self.currentData() != self._value:
+            self.edited.emit(self.currentData())
+            self.finished.emit()
+
+
+class FlagInput(QCheckBox):
+    edited = Signal(object)
+    finished = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.clicked.connect(self._toggle)
+
+    def show_entry(self, entry: Entry) -> None:
+        self.setText(entry.label.replace("&", "&&"))
+        self.setChecked(bool(entry.value))
+
+    def _toggle(self) -> None:
+        self.edited.emit(self.isChecked())
+        self.finished.emit()
+
+
+Input = TextInput | ChoiceInput | FlagInput
+
+
+class SliderInput(QSlider):
+    """Its range stands still while it is in use, whatever the form would now suggest."""
+
+    edited = Signal(object)
+    finished = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._low, self._high = 0.0, 1.0
+        self._held = False
+        self.setRange(0, _TICKS)
+        self.setSingleStep(_TICKS // 100)
+        self.setPageStep(_TICKS // 10)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.actionTriggered.connect(self._move)
+        self.sliderReleased.connect(self.finished)
+
+    def show_slider(self, slider: Slider) -> None:
+        if self.isSliderDown():
+            return
+        if not (self._held and self._low <= slider.value <= self._high):
+            self._low, self._high = slider.low, slider.high
+        span = self._high - self._low
+        ticks = round(_TICKS * (slider.value - self._low) / span) if span else 0
+        if not self._held or abs(ticks - self.value()) >= self.singleStep():
+            self.setValue(ticks)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._held = False
+        self.finished.emit()
+
+    def _move(self) -> None:
+        if self.sliderPosition() != self.value():
+            self._held = True
+            self.edited.emit(self._low + (self._high - self._low) * self.sliderPosition() / _TICKS)

@@ -1,0 +1,66 @@
+"""The pinned designs side by side, with the controls that add, rename and remove them."""
+
+from PySide6.QtWidgets import QComboBox, QInputDialog, QPushButton
+
+from cusumgui.errors import InputError
+from cusumgui.gui.answers import Answers
+from cusumgui.gui.pages.page import StudyPage
+from cusumgui.gui.pinning import Pinning
+from cusumgui.gui.widgets import PlainLabel, action_button, set_tip, warn
+from cusumgui.study import pins
+
+
+class ComparePage(StudyPage):
+    def __init__(self, key: str, answers: Answers, pinning: Pinning) -> None:
+        super().__init__(key, answers)
+        self._names: list[str] = []
+        self.chosen = QComboBox(placeholderText="No pinned design", minimumContentsLength=24)
+        self.chosen.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.chosen.setAccessibleName("Pinned design")
+        set_tip(self.chosen, "The pinned design to rename or remove.")
+        self.rename = QPushButton("Re&name…")
+        self.remove = QPushButton("Re&move")
+        self.bar.setSpacing(6)
+        self.bar.addWidget(action_button(pinning.pin))
+        self.bar.addWidget(action_button(pinning.add_rivals))
+        self.bar.addStretch(1)
+        for widget in (self.chosen, self.rename, self.remove):
+            self.bar.addWidget(widget)
+        self.notes = PlainLabel(tone="muted")
+        self.notes.setContentsMargins(12, 6, 12, 0)
+        self.notes.hide()
+        self.column.insertWidget(1, self.notes)
+        pinning.noted.connect(self.notes.say)
+        self.editor.changed.connect(self.notes.hide)
+        self.rename.clicked.connect(self._rename)
+        self.remove.clicked.connect(self._remove)
+        self.editor.changed.connect(self._list_pins)
+        self._list_pins()
+
+    def _list_pins(self) -> None:
+        names = [pin.name for pin in self.editor.design.pins]
+        if names != self._names:
+            index = self.chosen.currentIndex() if len(names) <= len(self._names) else len(names)
+            self._names = names
+            self.chosen.clear()
+            self.chosen.addItems(names)
+            self.chosen.setCurrentIndex(min(index, len(names) - 1))
+        for widget in (self.chosen, self.rename, self.remove):
+            widget.setEnabled(bool(names))
+
+    def _rename(self) -> None:
+        index = self.chosen.currentIndex()
+        name, accepted = QInputDialog.getText(
+            self, "Rename Pinned Design", "Name:", text=self._names[index]
+        )
+        if accepted:
+            try:
+                self.editor.apply(pins.renamed(self.editor.design, index, name), "renaming")
+            except InputError as error:
+                warn(self, "The design was not renamed.", str(error))
+
+    def _remove(self) -> None:
+        design = pins.unpinned(self.editor.design, self.chosen.currentIndex())
+        self.editor.apply(design, "removal of a pinned design")

@@ -1,0 +1,48 @@
+"""The other numerical methods beside the main solve. They are slow, so they run when asked."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QPushButton
+
+from cusumgui.gui.answers import Answers
+from cusumgui.gui.pages.page import SectionPage
+from cusumgui.gui.widgets import PlainLabel
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.study.content import Section
+
+
+class CrossCheckPage(SectionPage):
+    def __init__(self, key: str, answers: Answers) -> None:
+        super().__init__(key, answers)
+        self.worker = Worker(self)
+        self.button = QPushButton("&Run Again")
+        self.status = PlainLabel(tone="muted")
+        self.bar.setSpacing(12)
+        self.bar.addWidget(self.button)
+        self.bar.addWidget(self.status, 1)
+        self.button.clicked.connect(self.run)
+        self.worker.cancelled.connect(partial(self.status.setText, "Cancelled."))
+        answers.outdated.connect(self._outdate)
+
+    @property
+    def current(self) -> bool:
+        return self.view.section is not None and not self.view.stale
+
+    def run(self) -> None:
+        if (study := self.answers.study) is not None:
+            self.status.setText("Solving the design by the other methods…")
+            job = partial(study.section, self.key)
+            self.worker.submit(job, self._show, self._refuse, label="Cross-checking")
+
+    def _show(self, section: Section) -> None:
+        self.status.setText("To print this, tick it among the report's sections.")
+        self.view.show_section(section)
+
+    def _refuse(self, error: Refusal) -> None:
+        self.status.setText(str(error))
+
+    def _outdate(self) -> None:
+        self.worker.drop()
+        self.view.set_stale(True)
+        self.status.setText("The design has changed since it was last cross-checked.")
+        self.button.setEnabled(self.editor.valid)

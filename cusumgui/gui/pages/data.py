@@ -1,0 +1,30 @@
+"""Hosts the Data tab, and keeps it in step with the design."""
+
+from PySide6.QtGui import QShowEvent
+
+from cusumgui.gui.answers import Answers
+from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.pages.page import Page
+
+
+class DataPage(Page):
+    def __init__(self, key: str, answers: Answers) -> None:
+        super().__init__(key, answers)
+        self.tab = DataTab()
+        self.column.addWidget(self.tab)
+        self.tab.design_changed.connect(self.editor.apply)
+        answers.outdated.connect(self.tab.set_stale)
+        answers.headline_ready.connect(self._hand_over)
+        answers.refused.connect(self._hand_over)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._hand_over()
+
+    def _hand_over(self) -> None:
+        if self.isVisible():
+            study, solved = self.answers.study, self.answers.headline is not None
+            if study is not None and solved:
+                self.tab.set_design(self.editor.design, study.procedure)
+            elif not self.editor.dragging:
+                self.tab.set_design(self.editor.design, None)

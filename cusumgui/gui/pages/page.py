@@ -1,0 +1,66 @@
+"""What every tab has in common, and the tab that only shows its section."""
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from cusumgui.gui.answers import Answers, Stages
+from cusumgui.gui.form_panel import Entries
+from cusumgui.gui.section_view import SectionView
+from cusumgui.study.content import Section
+
+
+class Page(QWidget):
+    """A tab. It is computed only while it is in view."""
+
+    def __init__(self, key: str, answers: Answers) -> None:
+        super().__init__()
+        self.key = key
+        self.answers = answers
+        self.editor = answers.editor
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(0)
+
+    def stages(self) -> Stages | None:
+        """The job that brings this page up to date, where it needs one."""
+        return None
+
+
+class SectionPage(Page):
+    """A section under a bar of controls."""
+
+    def __init__(self, key: str, answers: Answers) -> None:
+        super().__init__(key, answers)
+        self.view = SectionView()
+        self.bar = QHBoxLayout()
+        self.bar.setContentsMargins(12, 8, 12, 0)
+        self.column.addLayout(self.bar)
+        self.column.addWidget(self.view, 1)
+
+
+class StudyPage(SectionPage):
+    """The study's section of the same key, with the entries that belong above it."""
+
+    def __init__(self, key: str, answers: Answers) -> None:
+        super().__init__(key, answers)
+        self.entries = Entries(self.editor, inline=True)
+        self.bar.addWidget(self.entries, 1)
+        self.editor.form_changed.connect(self._show_entries)
+        answers.outdated.connect(self._outdate)
+        answers.section_ready.connect(self._take)
+        self._show_entries()
+
+    def stages(self) -> Stages:
+        key = self.key
+        return lambda study: study.stages(key)
+
+    def _show_entries(self) -> None:
+        entries = self.editor.form.tab_entries(self.key)
+        self.entries.show_entries(entries)
+        self.entries.setVisible(bool(entries))
+
+    def _outdate(self) -> None:
+        self.view.set_stale(True)
+
+    def _take(self, section: Section, current: bool) -> None:
+        if section.key == self.key:
+            self.view.show_section(section, current)

@@ -1,0 +1,70 @@
+"""Pinning designs and adding rival charts: the commands behind the Compare tab."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from cusumgui.gui.answers import Answers
+from cusumgui.gui.widgets import new_action, warn
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.study import pins
+from cusumgui.study.design import Design
+
+
+class Pinning(QObject):
+    pinned = Signal(str)
+    """A sentence that confirms it."""
+    rivals_asked = Signal()
+    noted = Signal(str)
+    """What there is to say of the rivals that were asked for."""
+
+    def __init__(self, answers: Answers, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._answers = answers
+        self._editor = answers.editor
+        self.worker = Worker(self)
+        self.pin = new_action(
+            self, "&Pin Design", self._pin, "Ctrl+Shift+P", "Keep this design to compare with."
+        )
+        self.add_rivals = new_action(
+            self,
+            "Add &Rival Charts",
+            self._seek_rivals,
+            "Ctrl+R",
+            "Pin the other kinds of chart, each tuned to the same in-control ARL.",
+        )
+        answers.outdated.connect(self.worker.drop)
+        answers.outdated.connect(self._enable)
+        self._enable()
+
+    def _enable(self) -> None:
+        self.pin.setEnabled(self._editor.valid)
+        self.add_rivals.setEnabled(self._editor.valid and pins.has_rivals(self._editor.design))
+
+    def _pin(self) -> None:
+        if (study := self._answers.study) is not None:
+            design = self._editor.design
+            self.worker.submit(
+                lambda: pins.pinned(design, study.headline()), self._take_pin, self._refuse
+            )
+
+    def _take_pin(self, design: Design) -> None:
+        self._editor.apply(design, "pinning")
+        self.pinned.emit(f"Pinned “{design.pins[-1].name}”. Go on editing, then see Compare.")
+
+    def _seek_rivals(self) -> None:
+        if (study := self._answers.study) is not None:
+            self.rivals_asked.emit()
+            self.worker.submit(
+                lambda: pins.with_rivals(study),
+                self._take_rivals,
+                self._refuse,
+                label="Tuning the rival charts",
+            )
+
+    def _take_rivals(self, found: tuple[Design, list[str]]) -> None:
+        design, notes = found
+        self._editor.apply(design, "adding of rival charts")
+        self.noted.emit(" ".join(notes))
+
+    def _refuse(self, error: Refusal) -> None:
+        warn(QApplication.activeWindow(), "Nothing was pinned.", str(error))

@@ -1,0 +1,134 @@
+"""Choosing what a report holds, looking at it, and saving it."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QWidget
+
+from cusumgui.gui import file_dialogs
+from cusumgui.gui.activity import Activity
+from cusumgui.gui.editor import Editor
+from cusumgui.gui.report_options import FORMATS, ReportOptions
+from cusumgui.gui.report_preview import MOST_PAGES, ReportPreview, Sheet, sheets
+from cusumgui.gui.widgets import PlainLabel, warn
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.render.export import ExportOptions, export
+from cusumgui.study.study import Study
+
+_TYPING_PAUSE_MS = 250
+
+
+class ReportDialog(QDialog):
+    """What is entered here goes into the design when the dialog closes, exported or not."""
+
+    exported = Signal(str)
+
+    def __init__(self, parent: QWidget, editor: Editor, study: Study) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export Report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._editor = editor
+        self._study = study
+        self.worker = Worker(self)
+        self.options = ReportOptions(editor.design)
+        self.preview = ReportPreview()
+        self.status = PlainLabel(tone="muted")
+        self._activity = Activity()
+        self._activity.watch(self.worker)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.export_button = buttons.addButton("&Export…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.export_button.setDefault(True)
+        self._lay_out(buttons)
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self._draw)
+        self.options.changed.connect(self._outdate)
+        self.worker.cancelled.connect(partial(self.status.say, "Cancelled.", "muted"))
+        buttons.accepted.connect(self._export)
+        buttons.rejected.connect(self.reject)
+        self._draw()
+
+    def done(self, result: int) -> None:
+        self._pause.stop()
+        self.worker.close()
+        self._editor.apply(self.options.design, "change of the report")
+        super().done(result)
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+        self.options.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 46)
+        foot = QHBoxLayout()
+        foot.addWidget(self.status, 1)
+        foot.addWidget(self._activity)
+        foot.addWidget(buttons)
+        grid = QGridLayout(self)
+        grid.setSpacing(12)
+        grid.addWidget(self.options, 0, 0)
+        grid.addWidget(self.preview, 0, 1)
+        grid.addLayout(foot, 1, 0, 1, 2)
+        self.resize(
+            QSize(self.options.width() + 790, 860).boundedTo(self.screen().availableSize() * 0.9)
+        )
+
+    def _outdate(self) -> None:
+        self.preview.veil.fall()
+        self._pause.start()
+
+    def _draw(self) -> None:
+        design, keys, ratio = self.options.design, self.options.keys, self.devicePixelRatio()
+        self.export_button.setEnabled(bool(keys))
+        if not keys:
+            self.worker.drop()
+            self.status.say("Tick at least one section.", "error")
+            return
+        if design.title != self._study.design.title:
+            self._study = Study(design)
+        study = self._study
+        self.worker.stream(
+            lambda: sheets(study.report(keys, design.report), design.report.paper, ratio),
+            self._show_sheet,
+            lambda error: self.status.say(f"There is no report. {error}", "error"),
+            label="Laying out the report",
+        )
+
+    def _show_sheet(self, sheet: Sheet) -> None:
+        self.preview.show_sheet(sheet)
+        count = "1 page" if sheet.total == 1 else f"{sheet.total} pages"
+        part = f", of which the first {MOST_PAGES} are shown" * (sheet.total > MOST_PAGES)
+        self.status.say(f"{count} as a PDF{part}.", "muted")
+
+    def _export(self) -> None:
+        if self._pause.isActive():
+            self._pause.stop()
+            self._draw()
+        design, keys, study = self.options.design, self.options.keys, self._study
+        suffix, given = self.options.format.currentData(), design.report
+        stem = design.title or "Report"
+        path = keys and file_dialogs.ask_save(self, "Export Report", stem, suffix, FORMATS[suffix])
+        if not path:
+            return
+
+        def write() -> Path:
+            marks = (given.separator, given.decimal) if suffix == ".csv" else ()
+            export(study.report(keys, given), path, ExportOptions(given.paper, *marks))
+            return path
+
+        self._lock(True)
+        self.worker.submit(write, self._finish, self._fail, label="Writing the report")
+        self.worker.busy_changed.connect(self._unlock_when_idle)
+
+    def _lock(self, locked: bool) -> None:
+        self.options.setEnabled(not locked)
+        self.export_button.setEnabled(not locked)
+
+    def _unlock_when_idle(self) -> None:
+        if not self.worker.busy:
+            self.worker.busy_changed.disconnect(self._unlock_when_idle)
+            self._lock(False)
+
+    def _finish(self, path: Path) -> None:
+        self.exported.emit(f"Exported {path}")
+        self.accept()
+
+    def _fail(self, error: Refusal) -> None:
+        warn(self, "The report was not exported.", str(error))
+        self._draw()

@@ -1,0 +1,121 @@
+"""The choices that shape a report."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPlainTextEdit,
+    QWidget,
+)
+
+from cusumgui.gui.widgets import set_tip
+from cusumgui.render.export import PAPERS
+from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.study import chapters
+
+FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab"}
+_DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
+_KEY = Qt.ItemDataRole.UserRole
+
+
+def _choice(choices: Mapping[str, str], chosen: str) -> QComboBox:
+    box = QComboBox()
+    for value, label in choices.items():
+        box.addItem(label, value)
+    box.setCurrentIndex(box.findData(chosen))
+    return box
+
+
+class ReportOptions(QWidget):
+    changed = Signal()
+    """Something that shows on the pages."""
+
+    def __init__(self, design: Design) -> None:
+        super().__init__()
+        self._design = design
+        given = design.report
+        self.title = QLineEdit(design.title)
+        self.author = QLineEdit(given.author)
+        self.process = QLineEdit(given.process)
+        self.notes = QPlainTextEdit(given.notes, tabChangesFocus=True)
+        self.notes.setMaximumHeight(self.fontMetrics().height() * 5)
+        self.sections = QListWidget()
+        self.sections.setSpacing(1)
+        self._list_sections()
+        self.format = _choice(FORMATS, ".pdf")
+        self.paper = _choice({paper: paper for paper in PAPERS}, given.paper)
+        self.separator = _choice(_SEPARATORS, given.separator)
+        self.decimal = _choice(_DECIMALS, given.decimal)
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        for label, widget, tip in (
+            ("&Title", self.title, "The heading of the report."),
+            ("&Author", self.author, "Who answers for this design."),
+            ("P&rocess", self.process, "The line, machine or product that it is for."),
+            ("&Notes", self.notes, "Anything else that a reader should know."),
+            ("&Sections", self.sections, "Tick what the report is to hold."),
+            ("&Format", self.format, "PDF is for signing; the others hold every number in full."),
+            ("&Paper", self.paper, "The size of the pages."),
+            ("Separat&or", self.separator, "What parts one cell from the next."),
+            ("&Decimal mark", self.decimal, "Choose the one that your spreadsheet uses."),
+        ):
+            self._form.addRow(label, widget)
+            set_tip(widget, tip)
+        for text in (self.title, self.author, self.process, self.notes):
+            text.textChanged.connect(self.changed)
+        self.sections.itemChanged.connect(self.changed)
+        self.paper.currentIndexChanged.connect(self.changed)
+        self.format.currentIndexChanged.connect(self._show_format)
+        self.separator.currentIndexChanged.connect(lambda: self._yield_comma(self.decimal, "."))
+        self.decimal.currentIndexChanged.connect(lambda: self._yield_comma(self.separator, ";"))
+        self._show_format()
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The sections that are ticked."""
+        items = map(self.sections.item, range(self.sections.count()))
+        return tuple(i.data(_KEY) for i in items if i.checkState() == Qt.CheckState.Checked)
+
+    @property
+    def design(self) -> Design:
+        """The design with these choices in it."""
+        untouched = self.keys == self._keys_at_first
+        report = ReportSettings(
+            author=self.author.text(),
+            process=self.process.text(),
+            notes=self.notes.toPlainText(),
+            sections=self._design.report.sections if untouched else self.keys,
+            paper=self.paper.currentData(),
+            separator=self.separator.currentData(),
+            decimal=self.decimal.currentData(),
+        )
+        return replace(self._design, title=self.title.text(), report=report)
+
+    def _list_sections(self) -> None:
+        chosen = self._design.report.sections
+        for key, title, usual in chapters(self._design):
+            item = QListWidgetItem(title, self.sections)
+            item.setData(_KEY, key)
+            ticked = usual if chosen is None else key in chosen
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        self._keys_at_first = self.keys
+
+    def _show_format(self) -> None:
+        for widget, suffix in (
+            (self.paper, ".pdf"),
+            (self.separator, ".csv"),
+            (self.decimal, ".csv"),
+        ):
+            self._form.setRowVisible(widget, suffix == self.format.currentData())
+
+    def _yield_comma(self, other: QComboBox, instead: str) -> None:
+        """A comma cannot be both the separator and the decimal mark."""
+        if self.separator.currentData() == self.decimal.currentData():
+            other.setCurrentIndex(other.findData(instead))

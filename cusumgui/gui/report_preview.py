@@ -1,0 +1,56 @@
+"""The pages of a report as pictures, which are made in the worker."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPalette, QPixmap
+from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
+
+from cusumgui.gui.veil import Veil
+from cusumgui.render.pdf import Pages
+from cusumgui.study.content import Report
+
+MOST_PAGES = 30
+_WIDTH = 700
+
+
+class Sheet(NamedTuple):
+    number: int
+    total: int
+    image: QImage
+
+
+def sheets(report: Report, paper: str, pixel_ratio: float) -> Iterator[Sheet]:
+    pages = Pages(report, paper)
+    for index in range(min(len(pages), MOST_PAGES)):
+        image = pages.image(index, pixel_ratio * _WIDTH / pages.size.width())
+        image.setDevicePixelRatio(pixel_ratio)
+        yield Sheet(index + 1, len(pages), image)
+
+
+class ReportPreview(QScrollArea):
+    """New pages take the places of old ones, so that the view stays where it was scrolled to."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.pages: list[QLabel] = []
+        stack = QWidget()
+        stack.setBackgroundRole(QPalette.ColorRole.Mid)
+        self._column = QVBoxLayout(stack)
+        self._column.setSpacing(12)
+        self._column.addStretch()
+        self.setWidget(stack)
+        self.setWidgetResizable(True)
+        self.setAccessibleName("Preview")
+        self.veil = Veil(self, badge="")
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        while len(self.pages) > sheet.total:
+            self.pages.pop().deleteLater()
+        if len(self.pages) < sheet.number:
+            page = QLabel(alignment=Qt.AlignmentFlag.AlignHCenter)
+            self._column.insertWidget(len(self.pages), page)
+            self.pages.append(page)
+        self.pages[sheet.number - 1].setPixmap(QPixmap.fromImage(sheet.image))
+        self.veil.renew()

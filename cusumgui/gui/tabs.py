@@ -1,0 +1,95 @@
+"""The tabs that apply to the design. Each is built when it is first looked at."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
+
+from cusumgui.gui.answers import Answers
+from cusumgui.gui.pages.compare import ComparePage
+from cusumgui.gui.pages.cross_check import CrossCheckPage
+from cusumgui.gui.pages.design_map import MapPage
+from cusumgui.gui.pages.page import Page, StudyPage
+from cusumgui.gui.pinning import Pinning
+from cusumgui.study.study import tabs
+
+
+class ResultTabs(QWidget):
+    page_built = Signal(QWidget)
+
+    def __init__(self, answers: Answers, pinning: Pinning) -> None:
+        super().__init__()
+        self.pages: dict[str, Page] = {}
+        self.keys: list[str] = []
+        self._answers = answers
+        self._pinning = pinning
+        self._titles: list[tuple[str, str]] = []
+        self.bar = QTabBar(expanding=False, drawBase=False)
+        self.bar.setElideMode(Qt.TextElideMode.ElideNone)
+        self.bar.setAccessibleName("Results")
+        self._stack = QStackedWidget()
+        self._stack.setObjectName("pages")
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.bar)
+        layout.addWidget(self._stack, 1)
+        self.bar.currentChanged.connect(self._turn)
+        answers.outdated.connect(self._list_tabs)
+
+    @property
+    def current(self) -> Page:
+        return self.pages[self.keys[self.bar.currentIndex()]]
+
+    def show_tab(self, key: str) -> Page:
+        """Bring a tab into view, where it applies to the design, and give the one in view."""
+        if key == "cross-check":
+            self._page(key)
+            self._list_tabs()
+        if key in self.keys:
+            self.bar.setCurrentIndex(self.keys.index(key))
+        return self.current
+
+    def step(self, by: int) -> None:
+        self.bar.setCurrentIndex((self.bar.currentIndex() + by) % self.bar.count())
+
+    def _list_tabs(self) -> None:
+        titles = [*tabs(self._answers.editor.design), ("data", "Data")]
+        if "cross-check" in self.pages:
+            titles.append(("cross-check", "Cross-check"))
+        if titles == self._titles:
+            return
+        was = self.keys[self.bar.currentIndex()] if self.keys else ""
+        self._titles, self.keys = titles, [key for key, _ in titles]
+        self.bar.blockSignals(True)
+        while self.bar.count():
+            self.bar.removeTab(0)
+        for _, title in titles:
+            self.bar.addTab(title)
+        self.bar.setCurrentIndex(self.keys.index(was) if was in self.keys else 0)
+        self.bar.blockSignals(False)
+        if was not in self.keys:
+            self._turn()
+
+    def _turn(self) -> None:
+        page = self._page(self.keys[self.bar.currentIndex()])
+        self._stack.setCurrentWidget(page)
+        self._answers.focus_on(page.stages)
+
+    def _page(self, key: str) -> Page:
+        if key not in self.pages:
+            self.pages[key] = self._build(key)
+            self._stack.addWidget(self.pages[key])
+            self.page_built.emit(self.pages[key])
+        return self.pages[key]
+
+    def _build(self, key: str) -> Page:
+        if key == "data":
+            from cusumgui.gui.pages.data import DataPage  # Its readers would slow the launch.
+
+            return DataPage(key, self._answers)
+        if key == "compare":
+            return ComparePage(key, self._answers, self._pinning)
+        kinds: dict[str, type[Page]] = {"map": MapPage, "cross-check": CrossCheckPage}
+        return kinds.get(key, StudyPage)(key, self._answers)
