@@ -1,0 +1,63 @@
+"""Build dist/cusumgui/ with PyInstaller, check it and pack it."""
+
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import system_packages
+from cusumgui.version import __version__
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+FOLDER = ROOT / "dist" / "cusumgui"
+LARGEST = 250 * 10**6
+
+
+def main() -> None:
+    linux = sys.platform == "linux"
+    if linux and (absent := system_packages.missing(system_packages.WINDOW)):
+        sys.exit(f"Qt needs system libraries that are missing: {', '.join(absent)}.")
+    spec = str(HERE / "cusumgui.spec")
+    command = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--clean", "--log-level=WARN"]
+    if subprocess.call([*command, spec], cwd=ROOT):
+        sys.exit("PyInstaller failed.")
+    shutil.copytree(ROOT / "build" / "cusumgui" / "licences", FOLDER / "licences")
+    if linux:
+        shutil.copy(HERE / "cusumgui.desktop", FOLDER)
+        shutil.copy(HERE / "add-to-menu.sh", FOLDER)
+        shutil.copy(ROOT / "resources" / "icon.png", FOLDER / "cusumgui.png")
+        if absent := unresolved(FOLDER / "_internal"):
+            sys.exit(f"The build needs libraries that are missing: {', '.join(absent)}.")
+    size = sum(path.lstat().st_size for path in FOLDER.rglob("*") if not path.is_dir())
+    if size > LARGEST:
+        sys.exit(f"The build takes {size / 1e6:.0f} MB, and the limit is {LARGEST / 1e6:.0f} MB.")
+    archive = pack()
+    print(f"Built {FOLDER} ({size / 1e6:.0f} MB)")
+    print(f"Packed {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
+
+
+def unresolved(folder: Path) -> list[str]:
+    """The libraries that the binaries in `folder` need and that neither it nor the system has."""
+    binaries = [str(path) for path in folder.rglob("*.so*") if not path.is_symlink()]
+    environment = {**os.environ, "LD_LIBRARY_PATH": str(folder), "LC_ALL": "C"}
+    links = subprocess.run(["ldd", *binaries], env=environment, capture_output=True, text=True)
+    return sorted(set(re.findall(r"(\S+) => not found", links.stdout)))
+
+
+def pack() -> Path:
+    name = f"cusumgui-{__version__}-{platform.system()}-{platform.machine()}".lower()
+    content = FOLDER
+    if sys.platform == "darwin":
+        content = FOLDER.with_suffix(".app")
+        shutil.copytree(FOLDER / "licences", content / "Contents" / "Resources" / "licences")
+        subprocess.run(["codesign", "--force", "--sign", "-", str(content)], check=True)
+    kind = "zip" if sys.platform == "win32" else "gztar"
+    return Path(shutil.make_archive(str(FOLDER.parent / name), kind, FOLDER.parent, content.name))
+
+
+if __name__ == "__main__":
+    main()
