@@ -15,7 +15,7 @@ class Tick(NamedTuple):
 
 def linear_ticks(low: float, high: float, most: int, *, whole: bool = False) -> list[Tick]:
     """Round values in the range, at most `most` steps across it. With `whole`, only integers."""
-    factor, power = _round_step(max((high - low) / max(most, 1), 1.0 if whole else 1e-305))
+    factor, power = _round_step(max((high - low) / max(most, 1), 1.0 if whole else 1e-307))
     step = factor * 10.0**power
     counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
     values = [float(f"{count * factor}e{power}") for count in counts]
