@@ -1,5 +1,6 @@
 """Build dist/cusumgui/ with PyInstaller, check it and pack it."""
 
+import filecmp
 import os
 import platform
 import re
@@ -30,8 +31,9 @@ def main() -> None:
         shutil.copy(HERE / "cusumgui.desktop", FOLDER)
         shutil.copy(HERE / "add-to-menu.sh", FOLDER)
         shutil.copy(ROOT / "resources" / "icon.png", FOLDER / "cusumgui.png")
-        if absent := unresolved(FOLDER / "_internal"):
-            sys.exit(f"The build needs libraries that are missing: {', '.join(absent)}.")
+        link_twins(FOLDER / "_internal")
+        if faults := unloadable(FOLDER / "_internal"):
+            sys.exit("The build has libraries that cannot be loaded:\n" + "\n".join(faults))
     size = sum(path.lstat().st_size for path in FOLDER.rglob("*") if not path.is_dir())
     if size > LARGEST:
         sys.exit(f"The build takes {size / 1e6:.0f} MB, and the limit is {LARGEST / 1e6:.0f} MB.")
@@ -40,12 +42,22 @@ def main() -> None:
     print(f"Packed {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
 
 
-def unresolved(folder: Path) -> list[str]:
-    """The libraries that the binaries in `folder` need and that neither it nor the system has."""
+def link_twins(folder: Path) -> None:
+    """Keep one copy of a library that both NumPy and SciPy bring."""
+    for copy in (folder / "scipy.libs").glob("*"):
+        twin = folder / "numpy.libs" / copy.name
+        if twin.exists() and filecmp.cmp(twin, copy, shallow=False):
+            copy.unlink()
+            copy.symlink_to(os.path.relpath(twin, copy.parent))
+
+
+def unloadable(folder: Path) -> list[str]:
+    """The loader's complaints: a library that is missing, or that stripping has damaged."""
     binaries = [str(path) for path in folder.rglob("*.so*") if not path.is_symlink()]
     environment = {**os.environ, "LD_LIBRARY_PATH": str(folder), "LC_ALL": "C"}
     links = subprocess.run(["ldd", *binaries], env=environment, capture_output=True, text=True)
-    return sorted(set(re.findall(r"(\S+) => not found", links.stdout)))
+    lines = (links.stdout + links.stderr).splitlines()
+    return sorted({line.strip() for line in lines if re.search("not found|error while", line)})
 
 
 def pack() -> Path:
