@@ -1,0 +1,77 @@
+"""The baseline on a plot: edges to drag, and Shift+drag to draw it anew."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QMouseEvent
+
+from cusumgui.render.plot import FigurePlot
+
+
+class BaselineRange(QObject):
+    """`chosen` gives the first and the last sample when a drag ends."""
+
+    chosen = Signal(int, int)
+
+    def __init__(self, plot: FigurePlot) -> None:
+        super().__init__(plot)
+        self._plot = plot
+        self._samples = 0
+        self._anchor: float | None = None
+        self.region = pg.LinearRegionItem()
+        # The inside is left to panning.
+        self.region.movable = False
+        self.region.setAcceptHoverEvents(False)
+        self.region.sigRegionChangeFinished.connect(self._finish)
+        for line in self.region.lines:
+            line.setCursor(Qt.CursorShape.SplitHCursor)
+        plot.add_overlay(self.region)
+        plot.viewport().installEventFilter(self)
+        plot.theme_changed.connect(self._colour)
+        self._colour()
+
+    def show_span(self, span: tuple[int, int] | None, samples: int) -> None:
+        """With no `samples`, no baseline can be drawn."""
+        self._samples = samples
+        if self._anchor is None and not any(line.moving for line in self.region.lines):
+            self.region.setVisible(span is not None and samples > 0)
+            if span is not None:
+                self._place(span[0] - 0.5, min(span[1], samples) + 0.5)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QMouseEvent) or not self._samples:
+            return False
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        pressed = event.type() == QEvent.Type.MouseButtonPress
+        if self._anchor is None and not (pressed and shifted):
+            return False
+        x = self._plot.view_box.mapSceneToView(
+            self._plot.mapToScene(event.position().toPoint())
+        ).x()
+        if self._anchor is None:
+            self._anchor = x
+        self._place(self._anchor, x)
+        self.region.show()
+        if event.type() == QEvent.Type.MouseButtonRelease:
+            self._anchor = None
+            self._finish()
+        return True
+
+    def _place(self, start: float, end: float) -> None:
+        self.region.blockSignals(True)
+        self.region.setRegion(sorted((start, end)))
+        self.region.blockSignals(False)
+        self.region.update()
+
+    def _finish(self) -> None:
+        start, end = self.region.getRegion()
+        last = max(min(round(end - 0.5), self._samples), min(2, self._samples))
+        first = max(min(round(start + 0.5), last - 1), 1)
+        self._place(first - 0.5, last + 0.5)
+        self.chosen.emit(first, last)
+
+    def _colour(self) -> None:
+        colour = self._plot.theme.colour(None)
+        for line in self.region.lines:
+            line.setPen(pg.mkPen(colour, width=2))
+            line.setHoverPen(pg.mkPen(self._plot.theme.colour(0), width=4))
+        self.region.setBrush(pg.mkBrush(None))

@@ -1,0 +1,56 @@
+"""The tab's work, as a plain generator that the worker runs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from cusumgui.data.guard import Guard
+from cusumgui.study.content import Section
+from cusumgui.study.design import Design
+from cusumgui.study.monitoring import section_of
+from cusumgui.study.monitoring_analysis import analyse
+from cusumgui.study.monitoring_figures import has_process_units
+from cusumgui.study.monitoring_preview import Preview, preview
+from cusumgui.study.monitoring_tables import guarded_limit
+from cusumgui.study.solve import Procedure
+
+
+@dataclass(frozen=True, eq=False)
+class Charted:
+    """What the tab shows of an analysis, and the designs that its buttons would make."""
+
+    section: Section
+    account: str
+    samples: int
+    subgroups: bool
+    two_units: bool
+    estimated: Design | None
+    guarded: Design | None = None
+    guarded_limit: str = ""
+
+
+def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
+    """The preview, then the charts, and then the charts with the range of the true ARL0."""
+    assert design.data is not None
+    yield preview(design.data, design.model if procedure is None else procedure.model)
+    if procedure is None:
+        return
+    analysis = analyse(design, procedure, lenient=True)
+    samples = analysis.reading.samples
+    charted = Charted(
+        section_of(analysis, guarded=False),
+        analysis.reading.account(),
+        len(samples),
+        len(samples.values) > len(samples),
+        has_process_units(analysis),
+        analysis.design if analysis.design != design else None,
+    )
+    yield charted
+    if (guard := analysis.guard) is not None:
+        yield replace(
+            charted,
+            section=section_of(analysis),
+            guarded=analysis.guarded_design(),
+            guarded_limit=guarded_limit(guard, design.model.rising)
+            if isinstance(guard, Guard)
+            else "",
+        )

@@ -1,0 +1,243 @@
+"""The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
+
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from msgspec import structs
+from PySide6.QtCore import QMimeData, Qt, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
+
+from cusumgui.data.source import DataSource
+from cusumgui.gui import file_dialogs
+from cusumgui.gui.data_tab.chart_panel import ChartPanel
+from cusumgui.gui.data_tab.job import Charted, work
+from cusumgui.gui.data_tab.reading_panel import ReadingPanel
+from cusumgui.gui.widgets import PlainLabel, set_tip, warn
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.study.design import Design
+from cusumgui.study.monitoring_analysis import source_name
+from cusumgui.study.monitoring_preview import Preview
+from cusumgui.study.solve import Procedure
+
+MOST_PASTED = 2_000_000
+"""Characters. Pasted data is saved in the design file."""
+
+_FILTERS = "Data (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+_INVITATION = (
+    "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "
+    "or copy cells from a spreadsheet and paste them here."
+)
+
+
+class DataTab(QWidget):
+    """The design is the only state: each edit leaves as `design_changed`, and comes back solved."""
+
+    design_changed = Signal(object, str)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._design: Design | None = None
+        self._procedure: Procedure | None = None
+        self._stale = True
+        self._pending: tuple[DataSource | None, str] | None = None
+        self._source: DataSource | None = None
+        self._charted = False
+        self.worker = Worker(self)
+        self.worker.cancelled.connect(self._show_cancelled)
+        self.open_button = self._button("Open Data…", "Open a file of data.", self.choose_file)
+        self.paste_button = self._button(
+            "Paste", "Chart the cells that you have copied.", self.paste
+        )
+        self.reload_button = self._button(
+            "Reload", "Read the file again, with any new rows.", self._refresh
+        )
+        self.remove_button = self._button(
+            "Remove", "Take the data out of the design.", self._remove
+        )
+        self.preview_button = self._button(
+            "Preview and Columns", "See how the data was read, and correct it.", self._turn_page
+        )
+        self.preview_button.setCheckable(True)
+        self.name = PlainLabel(tone="muted", wrap=False)
+        self.name.take_any_width()
+        self.notice = PlainLabel(_INVITATION, "muted")
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.charts, self.reading = ChartPanel(), ReadingPanel()
+        self.charts.edited.connect(self._edit)
+        self.charts.taken.connect(self.design_changed)
+        self.reading.edited.connect(self._edit)
+        self.pages = QStackedWidget()
+        for page in (self.notice, self.charts, self.reading):
+            self.pages.addWidget(page)
+        row = QHBoxLayout()
+        row.setContentsMargins(12, 8, 12, 6)
+        row.setSpacing(6)
+        for button in (self.open_button, self.paste_button, self.reload_button, self.remove_button):
+            row.addWidget(button)
+        row.addWidget(self.name, 1)
+        row.addWidget(self.preview_button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(row)
+        column.addWidget(self.pages, 1)
+        # A field that takes text keeps the keys for itself, so this serves the rest of the window.
+        QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self).activated.connect(self.paste)
+        self.setAcceptDrops(True)
+        self._refresh()
+
+    def _button(self, text: str, tip: str, slot: Any) -> QPushButton:
+        button = QPushButton(text)
+        set_tip(button, tip)
+        button.clicked.connect(slot)
+        return button
+
+    def set_design(self, design: Design, procedure: Procedure | None) -> None:
+        """Show `design`, solved as `procedure`; None where it cannot be solved."""
+        self._design, self._procedure, self._stale = design, procedure, False
+        if self._pending is not None:
+            self._use(*self._pending)
+        else:
+            self._refresh()
+
+    def set_stale(self) -> None:
+        """The inputs have changed, and the results are out of date until `set_design`."""
+        self._stale = True
+        self.worker.drop()
+        self.charts.set_stale()
+
+    def choose_file(self) -> None:
+        """Ask for a file, and open it."""
+        if (path := file_dialogs.ask_open(self, "Open Data", _FILTERS)) is not None:
+            self.open_file(path)
+
+    def open_file(self, path: Path) -> None:
+        """Make the file the design's data."""
+        self._load(path=os.path.abspath(path))
+
+    def paste(self) -> None:
+        """Make the clipboard's text, or the file that was copied, the design's data."""
+        self._receive(QGuiApplication.clipboard().mimeData())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        # A design file is left to the window.
+        path = _file_in(event.mimeData())
+        if event.mimeData().hasText() if path is None else path.suffix.lower() != ".toml":
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self._receive(event.mimeData())
+
+    def _receive(self, content: QMimeData | None) -> None:
+        text = "" if content is None else content.text()
+        if content is not None and (path := _file_in(content)) is not None:
+            self.open_file(path)
+        elif not text.strip():
+            warn(self, "There is nothing to paste.", "Copy the cells with your data first.")
+        elif len(text) > MOST_PASTED:
+            detail = f"The limit is {MOST_PASTED:,} characters. Save it as a file, and open that."
+            warn(self, "This is too much to paste.", detail)
+        else:
+            self._load(text=text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    def _load(self, **place: Any) -> None:
+        old = self._latest()
+        if old.path is not None and old.path == place.get("path"):
+            self._refresh()
+            return
+        # A file that has moved is found again with all its choices.
+        moved = old.path and Path(old.path).name == Path(place.get("path", "")).name
+        fresh = DataSource(estimator=old.estimator, restart=old.restart, units=old.units)
+        self.preview_button.setChecked(False)
+        self._use(structs.replace(old if moved else fresh, **place), "Load data")
+
+    def _latest(self) -> DataSource:
+        held = self._design.data if self._design else None
+        return (self._pending[0] if self._pending else held) or DataSource()
+
+    def _edit(self, changes: dict[str, Any]) -> None:
+        self._use(structs.replace(self._latest(), **changes), "Change the data's settings")
+
+    def _remove(self) -> None:
+        self._use(None, "Remove data")
+
+    def _use(self, source: DataSource | None, step: str) -> None:
+        """While the design in hand is out of date, a change to it would undo the user's edit."""
+        self._pending = source, step
+        if self._design is None or self._stale:
+            return
+        self._pending = None
+        if source == self._design.data:
+            self._refresh()
+        else:
+            self.design_changed.emit(replace(self._design, data=source), step)
+
+    def _refresh(self) -> None:
+        design, old = self._design, self._source
+        source = design.data if design and design.data and design.data.present else None
+        if source is None or old is None or (old.path, old.text) != (source.path, source.text):
+            self._charted = False
+            self.name.say("" if source is None else source_name(source))
+            self.name.show()
+            self.reading.message.say("")
+        self._source = source
+        self.reload_button.setVisible(source is not None)
+        self.remove_button.setVisible(source is not None)
+        self.preview_button.setVisible(source is not None)
+        self.charts.set_stale()
+        if design is None or source is None:
+            self.worker.drop()
+            self.notice.setText(_INVITATION)
+        elif not self._stale:
+            self.notice.setText(
+                "Reading the data…"
+                if self._procedure is not None
+                else "The data will be charted once the design can be solved."
+            )
+            job = partial(work, design, self._procedure)
+            self.worker.stream(job, self._show, self._refuse, label="Charting the data")
+        self._turn_page()
+
+    def _turn_page(self) -> None:
+        previewing = self._source is not None and self.preview_button.isChecked()
+        shown = self.charts if self._charted else self.notice
+        self.pages.setCurrentWidget(self.reading if previewing else shown)
+
+    def _show(self, answer: Preview | Charted) -> None:
+        assert self._design is not None
+        assert self._source is not None
+        model = self._design.model if self._procedure is None else self._procedure.model
+        if isinstance(answer, Preview):
+            self.reading.show_preview(answer, self._source, model)
+            return
+        self._charted = True
+        samples = f"{answer.samples:,} sample{'s' * (answer.samples != 1)}"
+        self.name.say(f"{source_name(self._source)}: {samples}")
+        set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
+        self.reading.message.say(f"Read {samples} with {answer.account}.", "plain")
+        self.preview_button.setText("Preview and Columns")
+        self.charts.show_charts(answer, self._source, model)
+        self._turn_page()
+
+    def _refuse(self, error: Refusal) -> None:
+        assert self._source is not None
+        self._charted = False
+        self.name.say(source_name(self._source))
+        self.notice.setText(str(error))
+        self.reading.message.say(str(error), "warning")
+        self.preview_button.setChecked(True)
+        self._turn_page()
+
+    def _show_cancelled(self) -> None:
+        self.notice.setText("Cancelled. Reload to chart the data.")
+
+
+def _file_in(content: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()), None)

@@ -1,0 +1,248 @@
+"""The sentences and tables of a procedure run on data."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cusumgui.data.guard import Guard
+from cusumgui.data.walks import ALARM
+from cusumgui.errors import AccuracyError
+from cusumgui.procedures import Chart, Sprt
+from cusumgui.study.content import Cell, Column, Table, Text
+from cusumgui.study.digits import format_number
+from cusumgui.study.monitoring_analysis import Analysis
+from cusumgui.study.monitoring_figures import level_unit, scale_of
+from cusumgui.study.plan import KINDS
+from cusumgui.study.solve import fixed_plan
+from cusumgui.study.wording import (
+    SYMBOLS,
+    at_text,
+    capitalised,
+    digits_beside,
+    procedure_name,
+    result_text,
+    settings_text,
+)
+
+MOST_LISTED = 10_000
+"""Rows of the table of alarms. The plots and the JSON output hold every alarm."""
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def _sample(analysis: Analysis, index: int) -> str:
+    label = analysis.label(index + 1)
+    return f"sample {index + 1:,}{f' ({label[:40]})' if label else ''}"
+
+
+def verdict(analysis: Analysis) -> str:
+    """What the data says, to be read first."""
+    run, model = analysis.run, analysis.model
+    if isinstance(run.procedure, Sprt):
+        return _test_verdict(analysis)
+    samples, episodes = _counted(len(run.measures.x), "sample"), run.episodes
+    if not len(episodes):
+        return f"No alarm in {samples}."
+    way = "rose" if run.tracks[episodes.tracks[0]].side == "upper" else "fell"
+    level = at_text(model, run.level(0), level_unit(analysis))
+    moved = (
+        "the process changed"
+        if model.data_kind == "value"
+        else (f"the {model.words.parameter} {way} to about {level}")
+    )
+    return (
+        f"{_counted(len(run.alarms), 'alarm')} in {samples}. The first is at "
+        f"{_sample(analysis, int(episodes.firsts[0]))}: {moved}, most likely from "
+        f"{_sample(analysis, int(episodes.changes[0]))}."
+    )
+
+
+def _test_verdict(analysis: Analysis) -> str:
+    run, model, unit = analysis.run, analysis.model, level_unit(analysis)
+    used, count = len(run.tracks[0].path), len(run.measures.x)
+    if run.restart:
+        rejected, decided = len(run.alarms), len(run.episodes)
+        more = " The last test is still open: go on sampling." * (run.decision == "continue")
+        return (
+            f"{_counted(decided, 'test')} ended in {_counted(count, 'sample')}: "
+            f"H0 was accepted in {decided - rejected:,} and rejected in {rejected:,}.{more}"
+        )
+    if run.decision == "continue":
+        return f"No decision after {_counted(count, 'sample')}: go on sampling."
+    accepted = run.decision == "accept"
+    favoured, other = (at_text(model, at, unit) for at in (model.at0, model.at1))
+    if not accepted:
+        favoured, other = other, favoured
+    claim = f": the {model.words.parameter} is {favoured} rather than {other}"
+    rest = f" The test did not need the other {_counted(count - used, 'sample')}."
+    return (
+        f"{'Accept' if accepted else 'Reject'} H0 at {_sample(analysis, used - 1)}"
+        f"{'' if model.data_kind == 'value' else claim}.{rest if used < count else ''}"
+    )
+
+
+def setting_sentence(analysis: Analysis) -> str:
+    """What ran, and on what."""
+    plan = fixed_plan(procedure := analysis.run.procedure, analysis.design.model.rising)
+    text = f"{procedure_name(analysis.model, plan)} with {settings_text(plan)}"
+    if analysis.fit is not None:
+        text += ", around the baseline's estimates"
+    if not isinstance(procedure, Sprt):
+        text += (
+            "; restart after each alarm" if analysis.run.restart else "; no restart after an alarm"
+        )
+    return f"{text}. {analysis.name} was read with {analysis.reading.account()}."
+
+
+def _level_column(analysis: Analysis, title: str) -> Column:
+    model, unit = analysis.model, level_unit(analysis)
+    digits = digits_beside(model.at0, model.at1 - model.at0, 3)
+    return Column(f"{title} {model.words.parameter}{f' ({unit})' if unit else ''}", digits)
+
+
+def alarm_table(analysis: Analysis) -> Iterator[Table]:
+    """A row for each run of alarms, or for each of an SPRT's decisions."""
+    run, scale = analysis.run, scale_of(analysis)
+    episodes, is_test = run.episodes, isinstance(run.procedure, Sprt)
+    if not len(episodes):
+        return
+    digits = scale.digits(run.tracks[0])
+    columns = {
+        "first": Column("Sample" if is_test or run.restart else "First alarm"),
+        "label": Column(analysis.reading.layout.names[analysis.reading.roles.label or 0]),
+        "last": Column("Last alarm"),
+        "side": Column("Decision" if is_test else "Side"),
+        "value": Column(scale.title, digits),
+        "limit": Column("Limit", digits),
+        "change": Column("Test began at" if is_test else "Change from sample"),
+        "level": _level_column(analysis, "Estimated" if is_test else "New"),
+    }
+    unused = {
+        "label": not analysis.reading.samples.labels,
+        "last": is_test or run.restart,
+        "limit": is_test,
+        "level": analysis.model.data_kind == "value",
+    }
+    keys = [key for key in columns if not unused.get(key)]
+    rows = []
+    for index in range(min(len(episodes), MOST_LISTED)):
+        track, first = run.tracks[episodes.tracks[index]], int(episodes.firsts[index])
+        decision = "Reject H0" if track.outcomes[first] == ALARM else "Accept H0"
+        cells: dict[str, Cell] = {
+            "first": first + 1,
+            "label": analysis.label(first + 1),
+            "last": int(episodes.lasts[index]) + 1,
+            "side": decision if is_test else capitalised(track.side),
+            "value": float(scale.shown(track, track.path[first])),
+            "limit": float(scale.shown(track, track.limit)),
+            "change": int(episodes.changes[index]) + 1,
+            "level": None if unused["level"] else run.level(index),
+        }
+        rows.append(tuple(cells[key] for key in keys))
+    notes = (
+        []
+        if is_test
+        else [
+            "The new level is estimated from the change to the first alarm, and tends to overstate "
+            "the shift."
+        ]
+        * (not unused["level"])
+    )
+    if len(episodes) > MOST_LISTED:
+        notes.append(f"These are the first {MOST_LISTED:,} of {len(episodes):,}.")
+    title = "Decisions" if is_test else "Alarms"
+    yield Table(title, tuple(columns[key] for key in keys), tuple(rows), " ".join(notes))
+
+
+def baseline_table(analysis: Analysis) -> Iterator[Table]:
+    """The estimates, each with its estimator, beside the design's own values."""
+    if analysis.fit is None:
+        return
+    baseline, given = analysis.fit.baseline, analysis.given
+    unit = f" ({unit})" if (unit := level_unit(analysis)) else ""
+    is_mean = given.data_kind == "mean"
+    name = f"{capitalised(given.words.parameter)}{unit}"
+    rows: list[tuple[Cell, ...]] = [
+        (name, baseline.level, given.at0, "mean of all values" if is_mean else baseline.estimator)
+    ]
+    if is_mean:
+        rows.append(
+            (f"Sigma{unit}", baseline.sigma, given.arguments()["sigma"], baseline.estimator)
+        )
+    if baseline.overall_sd is not None:
+        how = "s of all values, for comparison"
+        rows.append((f"Overall standard deviation{unit}", baseline.overall_sd, None, how))
+    digits = digits_beside(baseline.level, baseline.sigma or 0, 3) if is_mean else 5
+    note = f"From {_counted(round(analysis.fit.items), 'item' if given.discrete else 'value')}."
+    if given.data_kind == "count":
+        note = ""
+    if given.discrete and isinstance(chart := analysis.run.procedure, Chart):
+        note = f"{note} {_arl_sentence(chart)}".strip()
+    columns = Column("Quantity"), Column("Estimate", max(digits, 5)), Column("In the design", 10)
+    title = f"Baseline: samples {baseline.first:,} to {baseline.last:,}"
+    yield Table(title, (*columns, Column("Estimator")), tuple(rows), note)
+
+
+def _arl_sentence(chart: Chart) -> str:
+    try:
+        result = chart.evaluate()
+    except AccuracyError as error:
+        return str(error)
+    return f"At this rate the chart's ARL0 is {result_text(result.arl0, result.error, 3)} samples."
+
+
+def guarded_limit(guard: Guard, rising: bool) -> str:
+    """Such as "h = 6.21"."""
+    plan = fixed_plan(guard.chart, rising)
+    key = KINDS[plan.kind].limit
+    return f"{SYMBOLS[key]} = {format_number(getattr(plan, key), 6)}"
+
+
+def _about(value: float) -> str:
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else format_number(value, 2)
+
+
+def guard_text(analysis: Analysis) -> Iterator[Text]:
+    """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
+    guard = analysis.guard
+    if isinstance(guard, str):
+        yield Text(guard, "warning")
+    elif guard is not None:
+        nominal = result_text(guard.nominal, 1e-6, 3)
+        yield Text(
+            f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
+            f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
+            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. "
+            f"With {guarded_limit(guard, analysis.design.model.rising)} the true ARL0 is at least "
+            f"{nominal} with 90% confidence, though shifts are then caught later."
+        )
+
+
+def sample_table(analysis: Analysis) -> Table:
+    """A row for each sample: its figure, X, the statistics and whether it alarms."""
+    run, scale, samples = analysis.run, scale_of(analysis), analysis.reading.samples
+    count, measures = len(samples), run.measures
+
+    def cells(values: np.typing.NDArray[np.float64]) -> list[Cell]:
+        listed: list[Cell] = [None if math.isnan(x) else x for x in values.tolist()]
+        return listed + [None] * (count - len(listed))
+
+    columns: list[tuple[str, list[Cell]]] = [("sample", list(range(1, count + 1)))]
+    if samples.labels:
+        columns.append(("label", list(samples.labels)))
+    columns += [("size", cells(measures.sizes)), ("value", cells(measures.figure))]
+    columns.append(("x", cells(measures.x)))
+    single = scale.signed or isinstance(run.procedure, Sprt)
+    for track in run.tracks[: 1 if single else 2]:
+        columns.append(
+            ("statistic" if single else track.side, cells(scale.shown(track, track.path)))
+        )
+    alarms = np.zeros(count, dtype=int)
+    alarms[run.alarms - 1] = 1
+    columns.append(("alarm", alarms.tolist()))
+    rows = tuple(zip(*(values for _, values in columns), strict=True))
+    return Table("Samples", tuple(Column(title) for title, _ in columns), rows)

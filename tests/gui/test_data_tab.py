@@ -1,0 +1,170 @@
+"""The Data tab, in the real window."""
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication
+
+from cusumgui.gui.data_tab import DataTab
+
+LEFT = Qt.MouseButton.LeftButton
+STEADY = [10 + step / 10 for step in (2, -1, 0, 3, -2, 1, -3, 0, 1, -1)] * 3
+SHIFTED = "weight\n" + "\n".join(f"{x:.1f}" for x in [*STEADY, *[10.5] * 10])
+
+
+@pytest.fixture
+def tab(user):
+    user.standard_chart()
+    return user.tab("data").findChild(DataTab)
+
+
+def design(user):
+    return user.window.editor.design
+
+
+def click(user, button):
+    user.qtbot.mouseClick(button, LEFT, pos=button.rect().center() * 0.3)
+    user.wait()
+
+
+def paste(user, tab, text):
+    QGuiApplication.clipboard().setText(text)
+    click(user, tab.paste_button)
+
+
+def choose(user, box, text):
+    assert box.isVisible()
+    box.setCurrentText(text)
+    assert box.currentText() == text
+    box.activated.emit(box.currentIndex())
+    user.wait()
+
+
+def verdict(tab):
+    assert tab.charts.isVisible()
+    assert not tab.charts.view.stale
+    return tab.charts.view.texts[0].text()
+
+
+def test_pasted_data_is_charted_and_follows_the_design(user, tab):
+    paste(user, tab, "6\r\n0\r\n0\r\n0\r\n")
+    assert verdict(tab).startswith("4 alarms in 4 samples. The first is at sample 1")
+    user.type("h", "5")
+    assert verdict(tab).startswith("2 alarms")
+    click(user, tab.charts.restart)
+    assert verdict(tab).startswith("1 alarm in")
+    user.press("Ctrl+Z")
+    assert not tab.charts.restart.isChecked()
+
+
+def test_pasted_data_is_saved_with_the_design(user, tab, tmp_path):
+    paste(user, tab, "6\n0\n")
+    user.will_pick(tmp_path / "design.toml")
+    user.menu("Save As")
+    user.menu("New")
+    assert tab.notice.isVisible()
+    user.menu("Open")
+    assert verdict(tab).startswith("2 alarms in 2 samples")
+
+
+def test_a_dropped_file_is_read_and_reloaded_and_may_go_missing(user, tab, tmp_path):
+    (path := tmp_path / "line.csv").write_text("x\n0\n1\n")
+    content = QMimeData()
+    content.setUrls([QUrl.fromLocalFile(str(path))])
+    keys = Qt.KeyboardModifier.NoModifier
+    tab.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, content, LEFT, keys))
+    user.wait()
+    assert verdict(tab) == "No alarm in 2 samples."
+    path.write_text("x\n0\n1\n0\n")
+    click(user, tab.reload_button)
+    assert verdict(tab) == "No alarm in 3 samples."
+    path.unlink()
+    click(user, tab.reload_button)
+    assert "no such file" in tab.reading.message.text()
+    assert design(user).data.path == str(path)
+
+
+def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
+    (path := tmp_path / "line.tsv").write_text(
+        "<b>x\ty\n1,234\t5\n0,5\t2\n".replace("0,5", "2,500")
+    )
+    user.will_pick(path)
+    click(user, tab.open_button)
+    panel = tab.reading
+    assert panel.message.isVisible()
+    assert "Choose the column" in panel.message.text()
+    assert panel.separator.currentText() == "Detected: tab"
+    panel.columns.item(0).setCheckState(Qt.CheckState.Checked)
+    user.wait()
+    assert "“<b>x”: “1,234” may be" in panel.message.text()
+    assert panel.message.textFormat() == Qt.TextFormat.PlainText
+    choose(user, panel.decimal, "Comma: 1.234,5")
+    click(user, tab.preview_button)
+    assert verdict(tab) == "No alarm in 2 samples."
+    assert tab.charts.view.figures[1].plot.figure.series[0].y.tolist() == [1.234, 2.5]
+
+
+def test_subgroups_are_corrected_in_the_preview(user, tab):
+    paste(user, tab, "lot,x\nA,0.5\nA,0.1\nB,0.2\nB,0.4\n")
+    click(user, tab.preview_button)
+    choose(user, tab.reading.grouping, "By lot")
+    assert tab.reading.message.text().startswith("Read 2 samples")
+
+
+def test_one_click_takes_the_estimates_and_another_the_guarded_limit(user, tab):
+    paste(user, tab, SHIFTED)
+    click(user, tab.charts.baseline)
+    tab.charts.last.setValue(30)
+    user.wait()
+    click(user, tab.charts.use_estimates)
+    model = design(user).model
+    sigma = sum(abs(a - b) for a, b in zip(STEADY[1:], STEADY[:-1], strict=True)) / 29 / 1.128
+    assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma))
+    assert user.field("model.mu0").text() == "10"
+    assert not tab.charts.use_estimates.isEnabled()
+    offered = float(tab.charts.use_limit.text().split("= ")[1])
+    click(user, tab.charts.use_limit)
+    assert design(user).plan.h == offered > 4
+
+
+def test_the_baseline_is_drawn_and_its_edge_dragged_on_the_plot(user, tab):
+    paste(user, tab, SHIFTED)
+
+    def drag(start, end, keys):
+        plot = tab.charts.view.figures[0].plot
+        y = sum(plot.view_box.viewRange()[1]) / 2
+        at = [plot.mapFromScene(plot.view_box.mapViewToScene(QPointF(x, y))) for x in (start, end)]
+        user.qtbot.mouseMove(plot.viewport(), at[0])
+        user.qtbot.mousePress(plot.viewport(), LEFT, keys, at[0])
+        for place in ((at[0] + at[1]) / 2, at[1]):
+            user.qtbot.wait(20)  # pyqtgraph drops moves that come faster.
+            user.qtbot.mouseMove(plot.viewport(), place)
+        user.qtbot.mouseRelease(plot.viewport(), LEFT, keys, at[1])
+        user.wait()
+
+    drag(20.4, 4.6, Qt.KeyboardModifier.ShiftModifier)
+    assert design(user).data.baseline == (5, 20)
+    drag(20.5, 28.4, Qt.KeyboardModifier.NoModifier)
+    assert design(user).data.baseline == (5, 28)
+    assert (tab.charts.first.value(), tab.charts.last.value()) == (5, 28)
+
+
+def test_a_useless_baseline_leaves_the_chart_in_view(user, tab):
+    paste(user, tab, "0\n" * 30)
+    click(user, tab.charts.baseline)
+    assert verdict(tab) == "No alarm in 30 samples."
+    assert "No spread can be estimated" in tab.charts.view.texts[1].text()
+
+
+def test_process_units_rescale_the_limit(user, tab):
+    user.type("model.sigma", "0.5")
+    paste(user, tab, "0\n1\n")
+    choose(user, tab.charts.units, "Process units")
+    assert [rule.value for rule in tab.charts.view.figures[0].plot.figure.rules] == [2, -2]
+
+
+def test_results_are_out_of_date_while_the_form_is_invalid(user, tab):
+    paste(user, tab, "0\n1\n")
+    user.type("model.sigma", "-1")
+    assert tab.charts.view.stale
+    user.type("model.sigma", "1")
+    assert verdict(tab) == "No alarm in 2 samples."
