@@ -66,17 +66,18 @@ class Drawing:
         painter.restore()
 
     def _paint_trace(self, canvas: Canvas, frame: Frame, trace: Trace) -> tuple[Array, Array]:
-        x, y = trace.thinned(*frame.view.x, int(frame.box.width()))
+        x, y = trace.thinned(*frame.view.x, int(frame.box.width()) * (2 if canvas.paper else 1))
         x, y = frame.left(x), frame.top(y)
         series, box = trace.series, frame.box.adjusted(-1, -1, 1, 1)
         colour = canvas.theme.colour(series.colour)
+        inside = (x >= box.left()) & (x <= box.right()) & (y >= box.top()) & (y <= box.bottom())
         if series.style != "points":
             canvas.painter.save()
-            canvas.painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
+            if not inside.all():  # Some readers of SVG lose a line that is clipped.
+                canvas.painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
             canvas.curve(x, y, colour, series.style)
             canvas.painter.restore()
         if series.style == "points" or (series.style == "line-points" and x.size < box.width() / 5):
-            inside = (x >= box.left()) & (x <= box.right()) & (y >= box.top()) & (y <= box.bottom())
             canvas.markers(x[inside], y[inside], colour, series.colour, _radius(series))
         return x, y
 
@@ -121,7 +122,7 @@ class Drawing:
                 for place, text in _ticks(self.figure.x, frame.view.x, most, whole=self._counted)
             ]
             named = [(float(frame.left(at)), self.lettering.width(s)) for at, s in ticks if s]
-            if all(b - a > (wide + wider) / 2 + 10 for (a, wide), (b, wider) in pairwise(named)):
+            if all(b - a > (wide + wider) / 2 + 16 for (a, wide), (b, wider) in pairwise(named)):
                 break
         return ticks
 

@@ -18,7 +18,6 @@ from cusumgui.render.flow import (
     paragraph,
 )
 from cusumgui.render.lines import wrapped
-from cusumgui.render.plain import is_numeric
 from cusumgui.render.theme import PRINT
 from cusumgui.study.content import Table
 from cusumgui.study.digits import format_cell
@@ -39,9 +38,9 @@ class _Column:
 
     title: str
     texts: list[str]
-    insets: list[float]
-    """The space to the right of each text that lines up the decimal points."""
-    right: bool
+    shifts: list[float]
+    """How far each text stands to the right of the middle, in a centred column."""
+    centred: bool
     least: float
     natural: float
 
@@ -83,24 +82,24 @@ def _measured(table: Table, index: int, plain: Lettering, bold: Lettering) -> _C
     column = table.columns[index]
     texts = [format_cell(row[index], column) for row in table.rows]
     fonts = [bold if row in table.marked else plain for row in range(len(texts))]
-    tails = [
-        None if isinstance(row[index], str) else font.width("".join(text.partition(".")[1:]))
-        for row, text, font in zip(table.rows, texts, fonts, strict=True)
-    ]
-    numbers = [text for text, tail in zip(texts, tails, strict=True) if tail is not None]
-    longest = max((tail for tail in tails if tail is not None), default=0.0)
-    aligned = not any("e" in text for text in numbers)
-    insets = [longest - tail if aligned and tail is not None else 0.0 for tail in tails]
-    widths = [f.width(text) + inset for f, text, inset in zip(fonts, texts, insets, strict=True)]
-    pinched = [
-        min(width, _NARROWEST_TEXT) if tail is None else width
-        for width, tail in zip(widths, tails, strict=True)
-    ]
+    widths = [font.width(text) for font, text in zip(fonts, texts, strict=True)]
+    numbers = [i for i, row in enumerate(table.rows) if not isinstance(row[index], str | None)]
+    # Numbers line up at their decimal points; with an exponent among them, at their ends.
+    at_ends = any("e" in texts[i] for i in numbers)
+    heads = {
+        i: fonts[i].width(texts[i] if at_ends else texts[i].partition(".")[0]) for i in numbers
+    }
+    before = max(heads.values(), default=0.0)
+    block = before + max((widths[i] - head for i, head in heads.items()), default=0.0)
+    shifts = [0.0] * len(texts)
+    for i, head in heads.items():
+        shifts[i] = before - head + (widths[i] - block) / 2
+    pinched = [block, *(min(width, _NARROWEST_TEXT) for width in widths)]
     words = [min(bold.width(word), _NARROWEST_TEXT) for word in column.title.split()]
     heading = bold.width(column.title)
     least = max([*pinched, *words, min(heading / 3, _NARROWEST_TEXT)]) + 2 * _PADDING + 1
     natural = max(least, max([*widths, heading]) + 2 * _PADDING + 1)
-    return _Column(column.title, texts, insets, is_numeric(table, index), least, natural)
+    return _Column(column.title, texts, shifts, bool(numbers), least, natural)
 
 
 def _parts(columns: list[_Column], width: float) -> list[list[_Column]]:
@@ -145,11 +144,11 @@ class _Rows:
         """One strip for a row; several if it has so much text that it may need to be split."""
         lettering = self.bold if marked else self.plain
         cells = self._wrapped([column.texts[index] for column in self.columns], lettering)
-        insets = [column.insets[index] for column in self.columns]
+        shifts = [column.shifts[index] for column in self.columns]
         return [
             self._strip(
                 [lines[start : start + _LINES_IN_A_STRIP] for lines in cells],
-                insets,
+                shifts,
                 lettering,
                 "#fdf5e1" if marked else None,
                 HAIRLINE,
@@ -164,7 +163,7 @@ class _Rows:
     def _strip(
         self,
         cells: list[list[str]],
-        insets: list[float],
+        shifts: list[float],
         lettering: Lettering,
         fill: str | None,
         rule: str,
@@ -176,12 +175,12 @@ class _Rows:
                 painter.fillRect(QRectF(0, 0, sum(self.widths), height), QColor(fill))
             self._rule(painter, height - 0.7, rule)
             left = 0.0
-            for column, width, lines, inset in zip(
-                self.columns, self.widths, cells, insets, strict=True
+            for column, width, lines, shift in zip(
+                self.columns, self.widths, cells, shifts, strict=True
             ):
                 for number, line in enumerate(lines):
-                    slack = width - 2 * _PADDING - inset - lettering.width(line)
-                    x = left + _PADDING + (slack if column.right else 0.0)
+                    slack = width - 2 * _PADDING - lettering.width(line)
+                    x = left + _PADDING + (slack / 2 + shift if column.centred else 0.0)
                     lettering.write(painter, x, _ROW_PADDING + number * pitch, line, PRINT.text)
                 left += width
 

@@ -42,7 +42,7 @@ def table_text(table: Table) -> str:
     fits = sum(max(w, _width(t)) + 2 for w, t in zip(widths, titles, strict=True)) <= _WIDTH
     headings = [_lines(titles[i], _WIDTH if fits else max(widths[i], 12)) for i in indices]
     widths = [max(widths[i], *map(_width, headings[i])) for i in indices]
-    right = [is_numeric(table, i) for i in indices]
+    right = [any(not isinstance(row[i], str | None) for row in table.rows) for i in indices]
 
     def laid(row: list[list[str]]) -> list[str]:
         return [
@@ -72,11 +72,6 @@ def table_tsv(
     if columns is not None:
         chosen = [[row[index] for index in columns] for row in chosen]
     return delimited(chosen, "\t", decimal)
-
-
-def is_numeric(table: Table, column: int) -> bool:
-    """Whether a column is set flush right, as one of numbers."""
-    return any(not isinstance(row[column], str | None) for row in table.rows)
 
 
 def _prose(text: Text) -> str:
