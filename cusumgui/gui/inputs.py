@@ -13,7 +13,7 @@ _TICKS = 1000
 class TextInput(QLineEdit):
     """Numbers are typed as text too: the form has the one parser."""
 
-    edited = Signal(object)
+    edited = Signal(str)
     finished = Signal()
 
     def __init__(self) -> None:

@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QKeySequence,
     QShortcut,
     QTextBlock,
+    QTextBlockFormat,
     QTextCursor,
     QTextFormat,
     QTextFrameFormat,
@@ -55,6 +56,7 @@ class _Page(QTextBrowser):
         self.setSearchPaths([str(folder)])
         self.setAccessibleName("Page")
         self.document().setDocumentMargin(20)
+        self.zoomIn(1)
 
     def show_page(self, markdown: str) -> None:
         self.setMarkdown(markdown)
@@ -85,6 +87,9 @@ class _Page(QTextBrowser):
         elif style.hasProperty(QTextFormat.Property.BlockCodeLanguage):
             style.setBackground(QColor(colours().window))
             style.setNonBreakableLines(False)
+            style.setTextIndent(8)
+        elif cursor.currentTable() is None and block.text().strip("\ufffc"):  # Not a picture.
+            style.setLineHeight(125, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
         cursor.setBlockFormat(style)
         for run in block.textFormats():
             if run.format.isImageFormat():
