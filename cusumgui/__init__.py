@@ -1,1 +1,56 @@
-"""Design CUSUM control charts and sequential tests."""
+"""Design CUSUM control charts and sequential tests.
+
+These names are the public interface. Importing them loads neither Qt nor `scipy.stats`.
+"""
+
+from cusumgui.data.baseline import Baseline
+from cusumgui.data.monitor import Monitoring, Signal, monitor
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.counts import Binomial, Poisson
+from cusumgui.models.custom import Custom
+from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
+from cusumgui.models.normal_mean import NormalMean
+from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.procedures import (
+    ChartResult,
+    Cusum,
+    Ewma,
+    RunLength,
+    Shewhart,
+    ShiryaevRoberts,
+    Sprt,
+    SprtResult,
+    TwoSided,
+    best_cusum,
+    smallest_subgroup,
+)
+from cusumgui.version import __version__
+
+__all__ = [
+    "AccuracyError",
+    "Baseline",
+    "Binomial",
+    "ChartResult",
+    "Custom",
+    "Cusum",
+    "Ewma",
+    "Exponential",
+    "Gamma",
+    "InputError",
+    "Monitoring",
+    "NormalMean",
+    "NormalVariance",
+    "Poisson",
+    "RunLength",
+    "Shewhart",
+    "ShiryaevRoberts",
+    "Signal",
+    "Sprt",
+    "SprtResult",
+    "TwoSided",
+    "Weibull",
+    "__version__",
+    "best_cusum",
+    "monitor",
+    "smallest_subgroup",
+]

@@ -6,8 +6,10 @@ from numbers import Real
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
+from cusumgui.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,29 @@ def number(
         allowed = " and ".join(f"{word} {x:.10g}" for word, x in bounds.items() if x is not None)
         raise InputError(f"{field} must be {allowed}, not {result:.10g}.", field)
     return result
+
+
+def numbers(
+    field: str, values: ArrayLike, *, above: float = -math.inf, below: float = math.inf
+) -> Array:
+    """`values` as an array of floats within the open bounds, or an `InputError` at `field`."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind == "O" and all(isinstance(value, Real) for value in array.flat):
+        array = np.reshape([number(field, value) for value in array.flat], array.shape)
+    if array.dtype.kind not in "fiu":
+        raise InputError(f"{field} must be a number or an array of numbers, not {values!r}.", field)
+    array = array.astype(float, copy=False)
+    if not (good := (array > above) & (array < below)).all():
+        number(
+            field,
+            array[~good].item(0),
+            above=above if math.isfinite(above) else None,
+            below=below if math.isfinite(below) else None,
+        )
+    return array
 
 
 def whole(field: str, value: object, *, least: int = 1, most: int = 10**9) -> int:

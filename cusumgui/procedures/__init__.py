@@ -1,1 +1,27 @@
 """Charts and tests, in terms of a model and the numerics."""
+
+from cusumgui.procedures.chart import Chart
+from cusumgui.procedures.cusum import Cusum
+from cusumgui.procedures.ewma import Ewma
+from cusumgui.procedures.requirements import best_cusum, smallest_subgroup
+from cusumgui.procedures.results import ChartResult, SprtResult
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.shewhart import Shewhart
+from cusumgui.procedures.shiryaev_roberts import ShiryaevRoberts
+from cusumgui.procedures.sprt import Sprt
+from cusumgui.procedures.two_sided import TwoSided
+
+__all__ = [
+    "Chart",
+    "ChartResult",
+    "Cusum",
+    "Ewma",
+    "RunLength",
+    "Shewhart",
+    "ShiryaevRoberts",
+    "Sprt",
+    "SprtResult",
+    "TwoSided",
+    "best_cusum",
+    "smallest_subgroup",
+]

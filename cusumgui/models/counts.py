@@ -1,0 +1,120 @@
+"""Counts of defects, and of defective items."""
+
+import math
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Self
+
+from scipy import special
+
+from cusumgui.models.base import Model
+from cusumgui.models.fields import Field, Words, store, whole
+from cusumgui.numerics.laws import BinomialLaw, PoissonLaw
+
+
+def _decimal(k: float) -> float:
+    """k without its rounding noise, so that a k of exactly 0.5 has its exact ties."""
+    return float(f"{k:.14g}")
+
+
+@dataclass(frozen=True)
+class Poisson(Model):
+    """X is a Poisson count, and `at` is its true mean."""
+
+    mean0: float
+    mean1: float
+
+    kind = "poisson"
+    data_kind = "count"
+    baseline, changed = "mean0", "mean1"
+    discrete = True
+    words = Words(
+        measure="Count of defects (Poisson)",
+        parameter="mean count",
+        statistic="the count in one sample",
+        unit="counts",
+        plotted="count",
+        process_unit="counts",
+    )
+    fields = (
+        Field("mean0", "Usual mean count", "The mean count in one sample when all is well."),
+        Field("mean1", "Mean count to catch", "The changed mean count that must be caught."),
+    )
+    example = MappingProxyType({"mean0": 4.0, "mean1": 7.0})
+
+    def __post_init__(self) -> None:
+        self._check_hypotheses(least=1e-12, most=1e9)
+        self._check_ratio()
+
+    def law(self, at: float) -> PoissonLaw:
+        return PoissonLaw(min(at, 1e100))
+
+    @property
+    def default_k(self) -> float:
+        change = self.mean1 - self.mean0
+        return _decimal(change / math.log1p(change / self.mean0))
+
+    def level(self, mean_x: float) -> float:
+        return mean_x
+
+
+@dataclass(frozen=True)
+class Binomial(Model):
+    """X is the number of defective items among n, and `at` is the true proportion."""
+
+    p0: float
+    p1: float
+    n: int = 1
+
+    kind = "binomial"
+    data_kind = "proportion"
+    baseline, changed = "p0", "p1"
+    domain = (0.0, 1.0)
+    discrete = True
+    words = Words(
+        measure="Defective items (binomial, pass/fail)",
+        parameter="proportion defective",
+        statistic="the number of defective items in one sample",
+        unit="items",
+        plotted="number of defective items",
+        process_unit="items",
+    )
+    fields = (
+        Field("p0", "Usual proportion", "The share defective when all is well, as 0.02 for 2%."),
+        Field("p1", "Proportion to catch", "The changed share defective that must be caught."),
+        Field(
+            "n", "Sample size", "Items in one sample, where 1 is pass/fail inspection.", "integer"
+        ),
+    )
+    example = MappingProxyType({"p0": 0.02, "p1": 0.05, "n": 100})
+
+    def __post_init__(self) -> None:
+        self._check_hypotheses(least=1e-12)
+        self._check_ratio()
+        store(self, n=whole("n", self.n))
+
+    def law(self, at: float) -> BinomialLaw:
+        return BinomialLaw(self.n, at)
+
+    @property
+    def default_k(self) -> float:
+        change = self.p1 - self.p0
+        good = -math.log1p(-change / (1 - self.p0))
+        return _decimal(self.n * good / (good + math.log1p(change / self.p0)))
+
+    def level(self, mean_x: float) -> float:
+        return mean_x / self.n
+
+    def at_share(self, share: float) -> float:
+        """The odds change by equal factors."""
+        log_odds = self.law(self.p0).natural + share * self.slope
+        return float(special.expit(min(log_odds, 30.0)))
+
+    def rebased(self, at0: float, sigma: float | None = None) -> Self:
+        """The same odds ratio, from a new in-control proportion."""
+        odds = at0 * math.exp(self.slope)
+        return self._replaced(p0=at0, p1=odds / (odds + 1 - at0))
+
+    @property
+    def subgroup_size(self) -> int:
+        return self.n

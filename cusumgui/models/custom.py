@@ -1,0 +1,262 @@
+"""Any two continuous distributions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models import distributions
+from cusumgui.models.base import Model
+from cusumgui.models.fields import Field, Words
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.ratio_law import RatioLaw, RatioTable
+from cusumgui.numerics.ratio_table import branches
+from cusumgui.numerics.roots import crossing
+
+_QUANTILES = np.array([1e-4, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 1 - 1e-4])
+_MASS_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Custom(Model):
+    """X = log f1/f0 of two frozen continuous `scipy.stats` distributions.
+
+    `at` is the t of the density proportional to f0^(1 − t) f1^t: 0 in control and 1 out of it.
+    `k0`, in place of both, is the in-control distribution of X itself.
+    """
+
+    f0: Any = None
+    f1: Any = None
+    k0: Any = None
+
+    kind = "custom"
+    data_kind = "value"
+    baseline, changed = "f0", "f1"
+    domain = (-math.inf, math.inf)
+    words = Words(
+        measure="My own pair of distributions",
+        parameter="share of the change",
+        statistic="the log-likelihood ratio, log f1/f0",
+        unit="log-likelihood units",
+        plotted="value",
+        process_unit="process units",
+    )
+    fields = (
+        Field(
+            "f0",
+            "In control",
+            "The distribution of one value when all is well.",
+            "distribution",
+            ("ratio_only", False),
+        ),
+        Field(
+            "f1",
+            "Out of control",
+            "The changed distribution that must be caught.",
+            "distribution",
+            ("ratio_only", False),
+        ),
+        Field(
+            "k0",
+            "Ratio in control",
+            "The distribution of the log-likelihood ratio when all is well.",
+            "distribution",
+            ("ratio_only", True),
+        ),
+        Field(
+            "ratio_only",
+            "I know only the ratio's law",
+            "Give the in-control law of the log-likelihood ratio in place of two distributions.",
+            "flag",
+        ),
+    )
+    example = MappingProxyType(
+        {
+            "f0": {"name": "logistic", "loc": 0.0, "scale": 1.0},
+            "f1": {"name": "logistic", "loc": 1.5, "scale": 1.0},
+            "k0": {"name": "norm", "loc": -0.5, "scale": 1.0},
+            "ratio_only": False,
+        }
+    )
+
+    def __post_init__(self) -> None:
+        if self.k0 is not None and (self.f0 is not None or self.f1 is not None):
+            raise InputError("Give either k0, or f0 and f1, not both.", "k0")
+        names = ("f0", "f1") if self.k0 is None else ("k0",)
+        arguments = {name: distributions.described(name, getattr(self, name)) for name in names}
+        key = tuple(
+            (distributions.identity(getattr(self, name)), *values.items())
+            for name, values in arguments.items()
+        )
+        self.__dict__.update(_arguments=arguments, _key=key)
+        _table(self)
+
+    @classmethod
+    def from_kernel(cls, k0: Any) -> Self:
+        """From the in-control distribution of the log-likelihood ratio alone.
+
+        Its out-of-control density is exp(z) times that one's, which must integrate to 1.
+        """
+        distributions.described("k0", k0)
+        return cls(k0=k0)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Custom) and self.__dict__["_key"] == other.__dict__["_key"]
+
+    def __hash__(self) -> int:
+        return hash(self.__dict__["_key"])
+
+    def __repr__(self) -> str:
+        return f"Custom({', '.join(f'{k}={v}' for k, v in self.arguments().items())})"
+
+    @property
+    def at0(self) -> float:
+        return 0.0
+
+    @property
+    def at1(self) -> float:
+        return 1.0
+
+    def law(self, at: float) -> RatioLaw:
+        return _law(self, float(at))
+
+    @property
+    def default_k(self) -> float:
+        return 0.0
+
+    @property
+    def least_k(self) -> None:
+        return None
+
+    def level(self, mean_x: float) -> float:
+        """Held between 0 and 1, outside which the family may not exist."""
+        slope = self.law(0.5).sd ** 2
+        return crossing(lambda t: self.law(t).mean - mean_x, 0.5, slope, 0.0, 1.0, 1e-6 * slope)[0]
+
+    def statistic(self, raw: ArrayLike) -> Array:
+        values = np.asarray(raw, dtype=float)
+        with np.errstate(all="ignore"):
+            ratio = self._log_densities(values)[1]
+        return np.where(np.isfinite(ratio), ratio, np.nan)
+
+    def _log_densities(self, x: Array) -> tuple[Array, Array]:
+        if self.k0 is not None:
+            return self.k0.logpdf(x), x
+        log_f0 = self.f0.logpdf(x)
+        return log_f0, self.f1.logpdf(x) - log_f0
+
+    def with_at1(self, at: float) -> Self:
+        raise InputError(
+            "A pair of distributions has one direction of change: chart it one-sided.", "two_sided"
+        )
+
+    def rebased(self, at0: float, sigma: float | None = None) -> Self:
+        raise InputError("A baseline cannot estimate a pair of distributions.", "baseline")
+
+    def at_share(self, share: float) -> float:
+        return float(min(max(share, 0.0), 1.0))
+
+    def shifts(self) -> tuple[float, ...]:
+        return 0.0, 0.2, 0.4, 0.6, 0.8, 1.0
+
+    def curve(self, count: int) -> Array:
+        return np.linspace(0.0, 1.0, count)
+
+    def densities(self) -> tuple[Array, Array, Array]:
+        if self.k0 is None:
+            ends = np.array([f.ppf([0.005, 0.995]) for f in (self.f0, self.f1)])
+        else:
+            ends = np.array([[w.mean - 3 * w.sd, w.mean + 3 * w.sd] for w in map(self.law, (0, 1))])
+        x = np.linspace(ends.min(), ends.max(), 241)
+        with np.errstate(all="ignore"):
+            if self.k0 is None:
+                pair = self.f0.pdf(x), self.f1.pdf(x)
+            else:
+                pair = self.k0.pdf(x), np.exp(self.k0.logpdf(x) + x)
+        finite = np.isfinite(pair[0] + pair[1])
+        return x[finite], pair[0][finite], pair[1][finite]
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: dict(values) for name, values in self.__dict__["_arguments"].items()}
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any]) -> Self:
+        for name in ("f0", "f1"):
+            if name not in arguments and "k0" not in arguments:
+                raise InputError(f"The model custom needs {name}, or else k0 alone.", name)
+        return cls(**{name: distributions.frozen(name, value) for name, value in arguments.items()})
+
+    def form_values(self) -> dict[str, Any]:
+        return {**self.example, **self.arguments(), "ratio_only": self.k0 is not None}
+
+    @classmethod
+    def from_form(cls, values: Mapping[str, Any]) -> Self:
+        names = ("k0",) if values["ratio_only"] else ("f0", "f1")
+        return cls.from_arguments({name: values[name] for name in names})
+
+
+@lru_cache(maxsize=16)
+def _table(model: Custom) -> RatioTable:
+    field, given = ("f1", (model.f0, model.f1)) if model.k0 is None else ("k0", (model.k0,))
+    try:
+        with np.errstate(all="ignore"):
+            typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
+            table = RatioTable(branches(model._log_densities, _common_support(given), typical))
+            _check_masses(table, kernel=model.k0 is not None)
+            if max(RatioLaw(table, t).error for t in (0.0, 1.0)) > 1e-4:
+                raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")
+    except InputError as error:
+        raise InputError(f"{field}: {error}", field) from None
+    except (ValueError, IndexError, ArithmeticError):
+        raise InputError(
+            f"{field}: The likelihood ratio cannot be tabulated: the densities hardly overlap or "
+            "hardly differ, or SciPy cannot compute them in their tails.",
+            field,
+        ) from None
+    return table
+
+
+def _common_support(given: tuple[Any, ...]) -> tuple[float, float]:
+    supports = [tuple(float(end) for end in f.support()) for f in given]
+    low, high = max(s[0] for s in supports), min(s[1] for s in supports)
+    if max(f.cdf(low) + f.sf(high) for f in given) > 1e-12:
+        first, second = (f"from {a:g} to {b:g}" for a, b in supports)
+        raise InputError(
+            f"The supports differ: f0 runs {first} and f1 {second}. A value that only one of them "
+            "allows has an infinite likelihood ratio. Pick two with the same range."
+        )
+    return low, high
+
+
+def _check_masses(table: RatioTable, kernel: bool) -> None:
+    if max(abs(total) for total in table.log_totals) <= _MASS_TOLERANCE:
+        return
+    if kernel and abs(table.log_totals[0]) <= _MASS_TOLERANCE:
+        mean = table.log_totals[1]
+        raise InputError(
+            "This is not the law of a log-likelihood ratio: the mean of exp(Z) must be 1, but it "
+            f"is {f'{math.exp(mean):.7g}' if mean < 40 else 'vast or infinite'}. A normal law, "
+            "for one, needs loc = −scale²/2."
+        )
+    raise InputError(
+        "The densities could not be integrated to 1 where both are positive. Their supports "
+        "differ, or SciPy cannot compute one of them in the other's tail."
+    )
+
+
+@lru_cache(maxsize=64)
+def _law(model: Custom, at: float) -> RatioLaw:
+    table = _table(model)
+    if math.isinf(table.log_total(at)):
+        raise InputError(
+            f"at = {at:.10g} is too far outside 0 to 1: f0^(1 − at) f1^at is no density there, or "
+            "its mass lies beyond the tails of both.",
+            "at",
+        )
+    return RatioLaw(table, at)

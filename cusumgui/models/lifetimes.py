@@ -1,0 +1,129 @@
+"""Times between events, and lifetimes."""
+
+import math
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.models.fields import Field, Words, number, store
+from cusumgui.models.scale import ScaleModel
+from cusumgui.numerics.arrays import Array
+
+_SHAPE = Field("shape", "Shape", "The known shape parameter, where 1 is the exponential law.")
+
+
+@dataclass(frozen=True)
+class Exponential(ScaleModel):
+    """X = t / mean0, and `at` is the true mean time between events."""
+
+    mean0: float
+    mean1: float
+
+    kind = "exponential"
+    data_kind = "lifetime"
+    baseline, changed = "mean0", "mean1"
+    words = Words(
+        measure="Time between events (MTBF)",
+        parameter="mean time between events",
+        statistic="time / in-control mean time",
+        unit="mean times",
+        plotted="time between events",
+        process_unit="time units",
+    )
+    fields = (
+        Field("mean0", "Usual mean time", "The mean time between events (MTBF) when all is well."),
+        Field("mean1", "Mean time to catch", "The changed mean time that must be caught."),
+    )
+    example = MappingProxyType({"mean0": 1000.0, "mean1": 500.0})
+
+    def __post_init__(self) -> None:
+        self._check_scales()
+
+    @property
+    def gamma_shape(self) -> float:
+        return 1.0
+
+
+@dataclass(frozen=True)
+class Gamma(ScaleModel):
+    """X = t / mean0 for gamma times of known shape, and `at` is the true mean."""
+
+    shape: float
+    mean0: float
+    mean1: float
+
+    kind = "gamma"
+    data_kind = "lifetime"
+    baseline, changed = "mean0", "mean1"
+    words = Words(
+        measure="Lifetime (gamma)",
+        parameter="mean life",
+        statistic="lifetime / in-control mean life",
+        unit="mean lives",
+        plotted="lifetime",
+        process_unit="time units",
+    )
+    fields = (
+        _SHAPE,
+        Field("mean0", "Usual mean life", "The mean lifetime when all is well."),
+        Field("mean1", "Mean life to catch", "The changed mean lifetime that must be caught."),
+    )
+    example = MappingProxyType({"shape": 2.5, "mean0": 200.0, "mean1": 120.0})
+
+    def __post_init__(self) -> None:
+        store(self, shape=number("shape", self.shape, least=0.05, most=1e6))
+        self._check_scales()
+
+    @property
+    def gamma_shape(self) -> float:
+        return self.shape
+
+
+@dataclass(frozen=True)
+class Weibull(ScaleModel):
+    """X = (t / scale0) ** shape for Weibull times of known shape, and `at` is the true scale."""
+
+    shape: float
+    scale0: float
+    scale1: float
+
+    kind = "weibull"
+    data_kind = "lifetime"
+    baseline, changed = "scale0", "scale1"
+    words = Words(
+        measure="Lifetime (Weibull)",
+        parameter="characteristic life",
+        statistic="(lifetime / in-control characteristic life)^shape",
+        unit="scaled lives",
+        plotted="lifetime",
+        process_unit="time units",
+    )
+    fields = (
+        _SHAPE,
+        Field("scale0", "Usual scale", "The life by which 63.2% have failed when all is well."),
+        Field("scale1", "Scale to catch", "The changed characteristic life that must be caught."),
+    )
+    example = MappingProxyType({"shape": 2.0, "scale0": 1000.0, "scale1": 700.0})
+
+    def __post_init__(self) -> None:
+        store(self, shape=number("shape", self.shape, least=0.05, most=1e3))
+        self._check_scales()
+
+    @property
+    def gamma_shape(self) -> float:
+        return 1.0
+
+    @property
+    def exponent(self) -> float:
+        return self.shape
+
+    @property
+    def process_scale(self) -> None:
+        return None
+
+    def statistic(self, raw: ArrayLike) -> Array:
+        """X from a lifetime."""
+        largest = math.exp(min(600 / self.shape, 600))
+        return np.asarray(np.minimum(np.asarray(raw, float) / self.scale0, largest) ** self.shape)

@@ -1,0 +1,99 @@
+"""The mean of normal measurements."""
+
+import math
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models.base import Model
+from cusumgui.models.fields import Field, Words, number, store, whole
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.laws import NormalLaw
+
+_FAR = 1e100
+"""A shift, in standard errors, past which nothing changes and squares would overflow."""
+
+
+@dataclass(frozen=True)
+class NormalMean(Model):
+    """X = (subgroup mean − mu0) / (sigma/√n), and `at` is the true mean."""
+
+    mu0: float
+    mu1: float
+    sigma: float = 1.0
+    n: int = 1
+
+    kind = "normal-mean"
+    data_kind = "mean"
+    baseline, changed = "mu0", "mu1"
+    domain = (-math.inf, math.inf)
+    symmetric = True
+    words = Words(
+        measure="A measurement's mean",
+        parameter="mean",
+        statistic="(subgroup mean − target) / standard error",
+        unit="standard errors",
+        plotted="subgroup mean",
+        process_unit="process units",
+    )
+    fields = (
+        Field("mu0", "Target mean", "The mean of the process when all is well."),
+        Field("mu1", "Mean to catch", "The shifted mean that must be caught quickly."),
+        Field("sigma", "Sigma", "The standard deviation of single measurements, not of means."),
+        Field("n", "Subgroup size", "How many measurements are averaged in one sample.", "integer"),
+    )
+    example = MappingProxyType({"mu0": 500.0, "mu1": 502.0, "sigma": 4.0, "n": 4})
+
+    def __post_init__(self) -> None:
+        self._check_hypotheses(least=-1e100)
+        store(self, sigma=number("sigma", self.sigma, above=0.0), n=whole("n", self.n))
+        shift = abs(self.mu1 - self.mu0) * math.sqrt(self.n) / self.sigma
+        if not 1e-8 <= shift <= 1e8:
+            raise InputError(
+                f"mu1 = {self.mu1:.10g} lies {shift:.3g} standard errors from mu0; the shift "
+                "must be between 1e-8 and 1e8 standard errors.",
+                "mu1",
+            )
+
+    @property
+    def process_scale(self) -> float:
+        return self.sigma / math.sqrt(self.n)
+
+    def law(self, at: float) -> NormalLaw:
+        return NormalLaw(max(-_FAR, min(_FAR, (at - self.mu0) / self.process_scale)))
+
+    @property
+    def step_sd(self) -> float:
+        return 1.0
+
+    @property
+    def default_k(self) -> float:
+        return abs(self.mu1 - self.mu0) / self.process_scale / 2
+
+    def centre(self, k: float) -> float:
+        return k if self.mu1 > self.mu0 else -k
+
+    def level(self, mean_x: float) -> float:
+        return self.mu0 + mean_x * self.process_scale
+
+    def statistic(self, raw: ArrayLike) -> Array:
+        return (np.asarray(raw, dtype=float) - self.mu0) / self.process_scale
+
+    def reference_value(self, k: float) -> float:
+        return self.level(self.centre(k))
+
+    def at_share(self, share: float) -> float:
+        return float(self.mu0 + share * (self.mu1 - self.mu0))
+
+    def rebased(self, at0: float, sigma: float | None = None) -> Self:
+        sigma = self.sigma if sigma is None else sigma
+        shift = (self.mu1 - self.mu0) / self.sigma * sigma
+        return self._replaced(mu0=at0, mu1=at0 + shift, sigma=sigma)
+
+    @property
+    def subgroup_size(self) -> int:
+        return self.n

@@ -1,0 +1,12 @@
+"""The array type and the floating-point constants that the solvers share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+EPS = float(np.finfo(float).eps)
+TINY = 1e-300
+"""Probabilities below this are taken as zero."""
+LOG_RANGE = 745.0
+"""exp(-LOG_RANGE) is the smallest float."""

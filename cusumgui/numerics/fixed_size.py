@@ -1,0 +1,56 @@
+"""The size of the best test with a fixed number of samples."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.grids import masses
+from cusumgui.numerics.laws import SummableLaw
+from cusumgui.numerics.roots import least_integer
+from cusumgui.numerics.walk import Walk
+
+_CELLS = 2**16
+
+
+def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
+    """The fewest samples with which a cut on their sum has at most these risks."""
+    if min(alpha, beta) < (1e-290 if isinstance(null.law, SummableLaw) else 1e-9):
+        raise AccuracyError("The risks are too small to find a fixed sample size for them.")
+
+    def enough(n: Any) -> Any:
+        return _beta(null, other, alpha, n) <= beta * (1 + 1e-9)
+
+    scale = max(null.law.sd, other.law.sd) / (other.drift - null.drift)
+    guess = math.ceil(min(-4 * math.log(alpha * beta) * scale**2 / 2, 1e15))
+    size = least_integer(lambda n: bool(enough(n)), guess, 1, 10**18)
+    if size is None:
+        raise AccuracyError("No fixed sample size below 1e18 has these risks.")
+    if not null.law.discrete:
+        return size
+    # For counts, a size can do where a slightly larger one does not. Such sizes come in runs,
+    # one for each cut, so a fine scan finds the first run and bisection finds its start.
+    sizes = np.unique(np.linspace(max(1, size // 2), size, 1500).round())
+    first = int(np.argmax(enough(sizes)))
+    lowest, highest = int(sizes[max(first - 1, 0)]), int(sizes[first])
+    return least_integer(lambda n: bool(enough(n)), highest, lowest, highest) or size
+
+
+def _beta(null: Walk, other: Walk, alpha: float, n: Any) -> Any:
+    """The second risk of the test on n samples whose first risk is at most alpha."""
+    if isinstance(null.law, SummableLaw) and isinstance(other.law, SummableLaw):
+        cut, total = null.law.total(n).cut(alpha, upper=null.sign > 0), other.law.total(n)
+        return total.cdf(cut) if null.sign > 0 else total.sf(cut)
+    # Steps are log-likelihood ratios here, so one past ±40 decides the test whatever its size.
+    reach = n * min(40.0, max(abs(w.drift) for w in (null, other)))
+    reach += 80 * min(1.0, null.law.sd) + 12 * math.sqrt(n) * max(null.law.sd, other.law.sd)
+    steps = np.linspace(-2 * reach, 2 * reach, _CELLS + 1) - 2 * reach / _CELLS
+
+    def cdf_of_sum(walk: Walk) -> Array:
+        cuts = np.where(np.abs(steps) < min(40.0, reach), steps, np.copysign(np.inf, steps))
+        spectrum = np.fft.rfft(np.fft.ifftshift(masses(walk, cuts)))
+        return np.asarray(np.cumsum(np.fft.fftshift(np.fft.irfft(spectrum**n))))
+
+    return np.interp(1 - alpha, np.maximum.accumulate(cdf_of_sum(null)), cdf_of_sum(other))

@@ -1,0 +1,197 @@
+"""A kernel matrix K, dense, banded or sparse, and solves with I − K.
+
+It is the transpose of I − K that is factorised. Its columns are diagonally dominant, so LAPACK
+swaps no rows, and with positive right-hand sides even the tiniest component keeps its digits.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import Array
+from cusumgui.progress import checkpoint
+
+_MAX_SQUARED = 1400
+"""The largest matrix that is worth squaring."""
+_MAX_STEP_WORK = 3e10
+"""The multiplications, some ten seconds' worth, that stepping a larger one may take."""
+
+
+class Resolvent(NamedTuple):
+    """(I − K)⁻¹, applied to columns from the left, or to rows from the right."""
+
+    of_columns: Callable[[Array], Array]
+    of_rows: Callable[[Array], Array]
+
+
+class Kernel(ABC):
+    """K[i, j] is the weight of node j, one step after node i."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def entries(self) -> int:
+        """How many numbers are stored."""
+
+    @abstractmethod
+    def dense(self) -> Array: ...
+
+    @abstractmethod
+    def step(self, state: Array) -> Array:
+        """state · K."""
+
+    @abstractmethod
+    def resolvent(self, factor: float = 1.0) -> Resolvent:
+        """(I − factor · K)⁻¹."""
+
+    def readings(self, state: Array, readout: Array, count: int) -> Array:
+        """state · Kʲ · readout for j = 0, ..., count − 1, as rows."""
+        if self.size <= _MAX_SQUARED and (count > self.size or self.entries == self.size**2):
+            return _readings_by_squaring(self.dense(), state, readout, count)
+        result = np.zeros((count, readout.shape[1]))
+        for j in range(count):
+            result[j] = state @ readout
+            if j % 16 == 0:
+                checkpoint(j / count)
+                if not state.any():
+                    break
+                if (count - j) * self.entries > _MAX_STEP_WORK and j >= 512:
+                    raise too_long(count)
+                state = np.where(np.abs(state) > 1e-305, state, 0.0)
+            state = self.step(state)
+        return result
+
+
+def too_long(count: int) -> AccuracyError:
+    return AccuracyError(
+        f"This needs the run followed sample by sample for {count:,} samples or more, which is "
+        "past the limit for so wide a design. Its mean length is not affected."
+    )
+
+
+def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int) -> Array:
+    """Square K while that saves time, and then take `stride` steps at once."""
+    size, width = readout.shape
+    stride = 1
+    while stride * stride < 2 * count and count / stride * (4e3 + size**2) > size**3 / 5:
+        checkpoint()
+        readout = np.concatenate([readout, power @ readout], axis=1)
+        power = power @ power
+        if size > 100:
+            power[np.abs(power) < 1e-305] = 0.0
+        stride *= 2
+    states = np.empty((-(-count // stride), size))
+    for j in range(len(states)):
+        if j % 64 == 63:
+            checkpoint(j / len(states))
+        states[j] = state
+        state = state @ power
+    return (states @ readout).reshape(-1, width)[:count]
+
+
+@dataclass(frozen=True, eq=False)
+class Dense(Kernel):
+    matrix: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.matrix)
+
+    @property
+    def entries(self) -> int:
+        return self.matrix.size
+
+    def dense(self) -> Array:
+        return self.matrix
+
+    def step(self, state: Array) -> Array:
+        return state @ self.matrix
+
+    def resolvent(self, factor: float = 1.0) -> Resolvent:
+        system = np.multiply(self.matrix, -factor, order="C")
+        system.ravel()[:: self.size + 1] += 1.0
+        lu, pivots, _ = lapack.dgetrf(system.T, overwrite_a=True)
+        return Resolvent(
+            lambda columns: lapack.dgetrs(lu, pivots, columns, trans=1)[0],
+            lambda rows: lapack.dgetrs(lu, pivots, rows.T)[0].T,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Banded(Kernel):
+    """`band[i, back + j − i]` is K[i, j]: LAPACK's band storage of the transpose."""
+
+    band: Array
+    back: int
+
+    @property
+    def size(self) -> int:
+        return len(self.band)
+
+    @property
+    def entries(self) -> int:
+        return self.band.size
+
+    @property
+    def _ahead(self) -> int:
+        return int(self.band.shape[1]) - self.back - 1
+
+    def dense(self) -> Array:
+        size, width = self.band.shape
+        padded = np.zeros((size, size + width))
+        padded[np.arange(size)[:, None], np.arange(size)[:, None] + np.arange(width)] = self.band
+        return np.ascontiguousarray(padded[:, self.back : self.back + size])
+
+    def step(self, state: Array) -> Array:
+        size = self.size
+        return np.asarray(blas.dgbmv(size, size, self._ahead, self.back, 1.0, self.band.T, state))
+
+    def resolvent(self, factor: float = 1.0) -> Resolvent:
+        ahead, back = self._ahead, self.back
+        system = np.empty((self.size, ahead + self.band.shape[1]))
+        system[:, :ahead] = 0.0
+        np.multiply(self.band, -factor, out=system[:, ahead:])
+        system[:, ahead + back] += 1.0
+        checkpoint()
+        lu, pivots, _ = lapack.dgbtrf(system.T, ahead, back, overwrite_ab=True)
+        return Resolvent(
+            lambda columns: lapack.dgbtrs(lu, ahead, back, columns, pivots, trans=1)[0],
+            lambda rows: lapack.dgbtrs(lu, ahead, back, rows.T, pivots)[0].T,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Sparse(Kernel):
+    """A `scipy.sparse` matrix whose states are already in a good order for elimination."""
+
+    matrix: Any
+
+    @property
+    def size(self) -> int:
+        return int(self.matrix.shape[0])
+
+    @property
+    def entries(self) -> int:
+        return int(self.matrix.nnz)
+
+    def dense(self) -> Array:
+        return np.asarray(self.matrix.toarray())
+
+    def step(self, state: Array) -> Array:
+        return np.asarray(self.matrix.T @ state)
+
+    def resolvent(self, factor: float = 1.0) -> Resolvent:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        system = sparse.csc_array(sparse.eye_array(self.size) - factor * self.matrix)
+        lu = splu(system, permc_spec="NATURAL", diag_pivot_thresh=0.0)
+        return Resolvent(lu.solve, lambda rows: lu.solve(rows.T, "T").T)

@@ -1,0 +1,160 @@
+"""The log-likelihood ratio of two densities, tabulated along each branch on which it is monotone."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from cusumgui.errors import InputError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.grids import gauss
+
+Densities = Callable[[Array], tuple[Array, Array]]
+"""x → (log f0, log f1 − log f0)."""
+
+_CELLS = 1200
+_LEAST_LOG_MASS = -110.0
+_MAX_TURNS = 6
+
+
+class Branch(NamedTuple):
+    """Cells in the order of rising ratio, and a quadrature rule under f0 within each."""
+
+    cuts: Array
+    ratios: Array
+    log_masses: Array
+    closed: tuple[bool, bool]
+    """Whether the first and the last cut are limits of the ratio, or only where the table stops."""
+
+
+class _Stretch(NamedTuple):
+    """Maps the whole line onto (low, high), crowding towards finite ends."""
+
+    low: float
+    high: float
+    centre: float
+    scale: float
+
+    def position(self, v: Array) -> tuple[Array, Array]:
+        """x, and the log of its derivative."""
+        low, high, centre, scale = self
+        if math.isfinite(low) and math.isfinite(high):
+            near = (high - low) * special.expit(-np.abs(v))
+            slope = np.log(near) + special.log_expit(np.abs(v))
+            return np.where(v < 0, low + near, high - near), slope
+        if math.isfinite(low):
+            return low + np.exp(v), v
+        if math.isfinite(high):
+            return high - np.exp(-v), -v
+        return centre + scale * np.sinh(v), math.log(scale / 2) + np.logaddexp(v, -v)
+
+    def inverse(self, x: Array) -> Array:
+        low, high, centre, scale = self
+        if math.isinf(low) and math.isinf(high):
+            return np.asarray(np.arcsinh((x - centre) / scale))
+        rise = np.log(x - low) if math.isfinite(low) else 0.0
+        return np.asarray(rise - (np.log(high - x) if math.isfinite(high) else 0.0))
+
+
+def branches(densities: Densities, support: tuple[float, float], typical: Array) -> list[Branch]:
+    """`typical` are points that span the bulk of both densities."""
+    with np.errstate(all="ignore"):
+        centre, scale = float(np.median(typical)), float(np.ptp(np.percentile(typical, [25, 75])))
+        whole = _Stretch(*support, centre, scale)
+        v = _cuts(densities, whole, typical, 4 * _CELLS)
+        x, slope = whole.position(v)
+        log_f0, ratio = densities(x)
+        if not np.isfinite(ratio).all():
+            raise InputError(
+                f"One density is 0 at {x[~np.isfinite(ratio)][0]:.6g} and the other is not, so "
+                "the likelihood ratio is not finite there."
+            )
+        log_mass = log_f0 + np.maximum(ratio, 0) + slope + np.log(np.gradient(v))
+        turns = _turns(densities, x, ratio, 1e-11 * (1 + np.abs(log_f0)), log_mass)
+        result = []
+        for low, high in pairwise([support[0], *turns, support[1]]):
+            inside = (x > low) & (x < high)
+            bulk = x[inside & (log_mass > log_mass[inside].max() - 6)]
+            stretch = _Stretch(low, high, centre, scale)
+            result.append(_branch(densities, stretch, _cuts(densities, stretch, bulk, _CELLS)))
+        return _with_shared_edges(result)
+
+
+def _with_shared_edges(branches: list[Branch]) -> list[Branch]:
+    """Give the very same float to the ends that are one edge but for rounding."""
+    edges: list[float] = []
+    for branch in branches:
+        for i in (i for i in (0, -1) if branch.closed[i]):
+            end = float(branch.cuts[i])
+            branch.cuts[i] = next((edge for edge in edges if abs(edge - end) < 1e-10), end)
+            edges.append(float(branch.cuts[i]))
+    return branches
+
+
+def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -> Array:
+    """Values of v out to where both densities' mass is negligible, closest in the bulk."""
+    inner = stretch.inverse(typical[(typical > stretch.low) & (typical < stretch.high)])
+    middle, width = (inner.max() + inner.min()) / 2, max(float(np.ptp(inner)) / 2, 1e-3)
+    ends = []
+    for side in (-1, 1):
+        v = np.clip(middle + side * width * np.geomspace(1, 3000, 400), -300, 300)
+        x, slope = stretch.position(v)
+        log_f0, ratio = densities(x)
+        gap = np.minimum(x - stretch.low, stretch.high - x)
+        good = np.isfinite(log_f0 + ratio) & (gap > 1e-14 * np.abs(x))
+        good[1:] &= (log_f0 + np.maximum(ratio, 0) + slope > _LEAST_LOG_MASS)[:-1]
+        ends.append(v[max(0, int(np.logical_and.accumulate(good).sum()) - 1)])
+    width = min(width, 6.0) / 2
+    first, last = np.arcsinh((np.array(ends) - middle) / width)
+    return np.asarray(middle + width * np.sinh(np.linspace(first, last, count + 1)))
+
+
+def _turns(
+    densities: Densities, x: Array, ratio: Array, noise: Array, log_mass: Array
+) -> list[float]:
+    """Where the ratio turns round. It must not stand still."""
+    change, mass = np.diff(ratio), np.exp(log_mass[1:])
+    still = np.abs(change) <= noise[1:]
+    if (flat := mass[still & (mass > 1e-7)].sum()) > 1e-4:
+        raise InputError(
+            "The two densities are the same, so there is no change to catch."
+            if np.abs(ratio).max() < 1e-9
+            else "The likelihood ratio is constant over a range that holds about "
+            f"{min(flat, 1):.0%} of the samples (as for two Laplace laws), so its law has atoms, "
+            "which the solver does not handle. Pick a pair whose ratio keeps changing."
+        )
+    moving = np.flatnonzero(~still)
+    turning = np.flatnonzero(np.diff(np.sign(change[moving])))
+    turning = turning[log_mass[moving[turning]] > _LEAST_LOG_MASS + 30]
+    if len(turning) > _MAX_TURNS:
+        raise InputError(
+            f"The likelihood ratio turns round {len(turning)} times, and the solver follows at "
+            f"most {_MAX_TURNS} turns."
+        )
+    turns = []
+    for i in turning:
+        low, high, sign = x[moving[i]], x[moving[i + 1] + 1], np.sign(change[moving[i]])
+        for _ in range(9):
+            points = np.linspace(low, high, 65)
+            best = int(np.clip(np.argmax(sign * densities(points)[1]), 1, 63))
+            low, high = points[best - 1], points[best + 1]
+        turns.append(float(low + high) / 2)
+    return turns
+
+
+def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:
+    nodes, weights = gauss(5)
+    x, slope = stretch.position(v[:-1, None] + np.diff(v)[:, None] * nodes)
+    log_f0, ratios = densities(x)
+    log_masses = log_f0 + slope + np.log(np.diff(v)[:, None] * weights)
+    cuts = densities(stretch.position(v)[0])[1]
+    order = slice(None, None, 1 if cuts[-1] > cuts[0] else -1)
+    cuts, size = cuts[order], min(1.0, float(np.ptp(cuts)))
+    closed = (
+        bool(abs(cuts[5] - cuts[0]) < 1e-7 * size),
+        bool(abs(cuts[-1] - cuts[-6]) < 1e-7 * size),
+    )
+    return Branch(cuts, ratios[order], log_masses[order], closed)

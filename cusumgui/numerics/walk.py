@@ -1,0 +1,138 @@
+"""A random walk between two bounds: the problem that every solver here answers."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.laws import Edge, Law
+from cusumgui.numerics.roots import crossing
+
+MAX_SPAN = 2000.0
+"""The widest interval, in standard deviations of one step."""
+
+
+@dataclass(frozen=True)
+class Walk:
+    """A walk whose step is sign · (X − centre), with X drawn from `law`."""
+
+    law: Law
+    sign: int
+    centre: float
+
+    @property
+    def drift(self) -> float:
+        return self.sign * (self.law.mean - self.centre)
+
+    def _sample_for(self, step: Any) -> Any:
+        return self.centre + step if self.sign > 0 else self.centre - step
+
+    def pdf(self, step: Any) -> Array:
+        return self.law.pdf(self._sample_for(step))
+
+    def below(self, step: Any) -> Array:
+        """The chance of a lesser step, for a continuous law."""
+        return (self.law.cdf if self.sign > 0 else self.law.sf)(self._sample_for(step))
+
+    def above(self, step: Any) -> Array:
+        """The chance of a greater step, for a continuous law."""
+        return (self.law.sf if self.sign > 0 else self.law.cdf)(self._sample_for(step))
+
+    def _steps_for(self, ends: tuple[float, float]) -> tuple[float, float]:
+        low, high = sorted(self.sign * (end - self.centre) for end in ends)
+        return low, high
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self._steps_for(self.law.support)
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """The points at which the step's density is not smooth, in rising order."""
+        moved = (
+            edge._replace(
+                position=self.sign * (edge.position - self.centre), side=self.sign * edge.side
+            )
+            for edge in self.law.edges
+            if edge.order < 12
+        )
+        return tuple(sorted(moved))
+
+    def cumulant(self, t: float) -> float:
+        """log E[exp(t · step)]."""
+        return self.law.log_mgf(self.sign * t) - self.sign * t * self.centre
+
+    def tilted(self, t: float) -> "Walk":
+        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre)
+
+    def tilt_to(self, other: "Walk") -> float | None:
+        """The t with which the other's step density is exactly exp(t · step) times this one's.
+
+        That is the identity by which two hypotheses share one solve. It holds when `centre`
+        makes the step a multiple of their log-likelihood ratio; otherwise this is None.
+        """
+        t = self.sign * (other.law.natural - self.law.natural)
+        return t if abs(self.cumulant(t)) <= 2e-15 * abs(t * self.centre) + 1e-17 else None
+
+    @cached_property
+    def rare_tilt(self) -> float:
+        """The t, against the drift, with E[exp(t · step)] = 1, or as near as the law allows.
+
+        The walk gets a distance d against its drift with a chance of at most exp(−|t| d), and
+        when it does, it looks like `tilted(t)`.
+        """
+        drift, sd = self.drift, self.law.sd
+        side = -math.copysign(1.0, drift)
+        if abs(drift) < 1e-6 * sd:
+            return -2 * drift / sd**2
+        size = min(abs(drift), 10 * sd)
+        t, _ = crossing(
+            lambda t: self.cumulant(side * t) / (t * size),
+            guess=2 * size / sd**2,
+            slope=sd**2 / (2 * size),
+            lowest=1e-9 * size / sd**2,
+            highest=1e18 / sd,
+            tolerance=1e-9,
+        )
+        return side * t
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The steps that matter, to the usual paths and to those against the drift."""
+        low, high = self._steps_for(self.law.reach())
+        rare_low, rare_high = self._steps_for(self.tilted(self.rare_tilt).law.reach())
+        return min(low, rare_low), max(high, rare_high)
+
+
+class Bounds(NamedTuple):
+    """The walk stops at or below `low`, and at or above `high`.
+
+    At step `max_n` it stops anyway: low if it is at or below 0, and high otherwise.
+    """
+
+    low: float
+    high: float
+    max_n: int | None = None
+
+
+class Exits(NamedTuple):
+    """How walks end. `values[walk, start]` is (mean steps, chance of low, chance of high)."""
+
+    values: Array
+    error: Array
+    """The estimated relative error, for each walk."""
+
+
+class Cycle(NamedTuple):
+    """Step by step from 0: the chance of a low exit, of a high exit, and of going on."""
+
+    low: Array
+    high: Array
+    alive: Array
+
+
+def typed(value: float) -> Fraction:
+    """The decimal that a person typed for this float, on which ties are decided."""
+    return Fraction(repr(float(value)))

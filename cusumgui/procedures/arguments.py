@@ -1,0 +1,45 @@
+"""The arguments that every procedure takes, and the shape of what it gives back."""
+
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.walk import MAX_SPAN
+
+METHODS = ("quadrature", "markov", "simulation")
+
+
+def checked_model(model: object, field: str = "model") -> Model:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"{field} must be a model, such as NormalMean(0, 1), not {model!r}.", field
+        )
+    return model
+
+
+def check_method(method: object, seed: object) -> None:
+    if not isinstance(method, str) or method not in METHODS:
+        allowed = ", ".join(map(repr, METHODS))
+        raise InputError(f"method must be one of {allowed}, not {method!r}.", "method")
+    if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise InputError(f"seed must be None or a whole number from 0 on, not {seed!r}.", "seed")
+
+
+def single_at(model: Model, at: Any) -> float:
+    values = model.checked_at(at)
+    if values.ndim:
+        raise InputError(f"at must be one number here, not an array of {values.size}.", "at")
+    return float(values)
+
+
+def widest(model: Model) -> float:
+    """The widest interval that the solver takes, in the units of X."""
+    return MAX_SPAN * (max(model.step_sd, 1.0) if model.discrete else model.step_sd)
+
+
+def shaped(values: Array, shape: tuple[int, ...]) -> Any:
+    """A float for a number, and an array for an array."""
+    return values.reshape(shape) if shape else float(values.item())

@@ -1,0 +1,93 @@
+"""What the charts that are one Markov chain share: Shiryaev–Roberts, EWMA and Shewhart."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from cusumgui.numerics import markov, simulation
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.exits import accuracy_for
+from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.refine import Accuracy, Refined, refine
+from cusumgui.procedures.chart import Chart
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.progress import stage
+
+
+class ChainChart(Chart):
+    @abstractmethod
+    def _chains(self, ats: list[float], level: int) -> list[Chain]:
+        """The chart under each `at`, on the same states, which are finer at each level."""
+
+    @abstractmethod
+    def _cell_chain(self, at: float, cells: int) -> Chain:
+        """The chart as a Markov chain on equal cells."""
+
+    @property
+    @abstractmethod
+    def _start(self) -> list[float]:
+        """The statistics before the first sample."""
+
+    @abstractmethod
+    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
+        """The statistics of many runs after their next samples, and which of the runs alarm."""
+
+    @property
+    def _accuracy(self) -> Accuracy:
+        return accuracy_for(self.model.law(self.model.at0))
+
+    @property
+    def _least_error(self) -> float:
+        """What the difference between two levels may hide."""
+        return 1e-12 + 100 * self.model.law(self.model.at0).error
+
+    def _refined(self, ats: list[float]) -> Refined:
+        def compute(level: int) -> Array:
+            return np.array([chain.arl for chain in self._chains(ats, level)])
+
+        values, error, level = refine(compute, self._accuracy)
+        return Refined(np.maximum(values, 1.0), error + self._least_error, level)
+
+    def _arls(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> tuple[Array, Array]:
+        if method == "quadrature" and ats == [self.model.at0, self.model.at1]:
+            return self._refined(ats)[:2]
+        results, rng = np.empty((len(ats), 2)), np.random.default_rng(seed)
+        for i, at in enumerate(ats):
+            with stage(i, len(ats)):
+                if method == "simulation":
+                    law = self.model.law(at)
+                    results[i] = simulation.mean_run_length(law, self._start, self._update, rng)
+                else:
+                    solved = self._by_cells(at) if method == "markov" else self._refined([at])
+                    results[i] = solved[0][0], solved[1][0]
+        return results[:, 0], results[:, 1]
+
+    def _by_cells(self, at: float) -> tuple[Array, Array]:
+        return markov.extrapolated(
+            lambda cells: np.array([self._cell_chain(at, cells).arl]), 200, self.model.symmetric
+        )
+
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        means, errors, level = self._refined(ats)
+        pairs = zip(self._chains(ats, level), self._chains(ats, level - 1), strict=True)
+        result = []
+        for chains, mean, error in zip(pairs, means.tolist(), errors.tolist(), strict=True):
+            fine, coarse = (LifeTable(chain.alarms, mean, convolved=False) for chain in chains)
+            result.append(RunLength(fine, mean, error, coarse))
+        return result
+
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        columns = []
+        for i, at in enumerate(ats):
+
+            def compute(level: int, at: float = at) -> Array:
+                before, after = self._chains([self.model.at0, at], level)
+                return before.delays(after, runs)
+
+            with stage(i, len(ats)):
+                columns.append(refine(compute, self._accuracy).values)
+        return np.array(columns).T

@@ -1,0 +1,95 @@
+"""What every control chart offers."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import numbers
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.arguments import check_method, shaped, single_at
+from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run_length import RunLength
+
+
+class Chart(ABC):
+    """A rule that watches samples and alarms. `at` is the true value of the model's parameter."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def model(self) -> Model: ...
+
+    def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
+        """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
+        check_method(method, seed)
+        values, errors = self._arls([self.model.at0, self.model.at1], method, seed)
+        arl0, arl1 = values.tolist()
+        return ChartResult(arl0, arl1, max(errors.tolist()), method)
+
+    def arl(self, at: ArrayLike) -> Any:
+        """The average run length from the start; `inf` if it is past the range of a float."""
+        ats = self.model.checked_at(at)
+        return shaped(self._arls(ats.ravel().tolist())[0], ats.shape)
+
+    def arl_error(self, at: ArrayLike) -> Any:
+        """The estimated relative error of `arl(at)`."""
+        ats = self.model.checked_at(at)
+        return shaped(self._arls(ats.ravel().tolist())[1], ats.shape)
+
+    def run_length(self, at: float) -> RunLength:
+        """The distribution of the number of samples to the alarm."""
+        return self._run_lengths([single_at(self.model, at)])[0]
+
+    def run_lengths(self) -> tuple[RunLength, RunLength]:
+        """That distribution in control and out of control, computed together."""
+        first, second = self._run_lengths([self.model.at0, self.model.at1])
+        return first, second
+
+    def steady_state_arl(self, at: ArrayLike) -> Any:
+        """The delay when the change comes after a long run in control with no alarm."""
+        ats = self.model.checked_at(at)
+        return shaped(self._delays(ats.ravel().tolist(), None), ats.shape) if ats.size else ats
+
+    def delay(self, at: ArrayLike, change_at: ArrayLike) -> Any:
+        """E[L − q + 1 given L ≥ q], where sample q = `change_at` is the first changed one."""
+        ats, firsts = self.model.checked_at(at), numbers("change_at", change_at, above=0.0)
+        if (firsts % 1).any():
+            raise InputError(
+                f"change_at must be a whole number, not {firsts[firsts % 1 > 0].item(0):.10g}.",
+                "change_at",
+            )
+        try:
+            ats, firsts = np.broadcast_arrays(ats, firsts)
+        except ValueError:
+            raise InputError(
+                f"at has shape {ats.shape} and change_at {firsts.shape}, which do not match.",
+                "change_at",
+            ) from None
+        if not ats.size:
+            return ats
+        (levels, column), (runs, row) = (
+            np.unique(x.ravel(), return_inverse=True) for x in (ats, firsts - 1)
+        )
+        table = np.empty((len(runs), len(levels)))
+        if runs[0] == 0:
+            table[0] = self._arls(levels.tolist())[0]
+        if runs[-1] > 0:
+            table[runs > 0] = self._delays(levels.tolist(), runs[runs > 0])
+        return shaped(table[row, column], ats.shape)
+
+    @abstractmethod
+    def _arls(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> tuple[Array, Array]:
+        """The ARLs and their relative errors."""
+
+    @abstractmethod
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]: ...
+
+    @abstractmethod
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        """[run, at]: the ARL after each number of samples in control, or after a long run."""

@@ -1,0 +1,128 @@
+"""Page's one-sided CUSUM chart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import number, store
+from cusumgui.numerics.renewal import page_arl
+from cusumgui.numerics.walk import MAX_SPAN, Bounds
+from cusumgui.procedures.arguments import checked_model, widest
+from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.limit_search import LimitSearch
+from cusumgui.procedures.renewal_chart import RenewalChart
+from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.walker import Walker
+
+
+@dataclass(frozen=True)
+class Cusum(RenewalChart):
+    """S = max(0, S + X − k) from S = `headstart`, with an alarm at S ≥ h.
+
+    Where the model's parameter falls it is S = max(0, S + k − X), and for `NormalMean`
+    max(0, S − X − k). `k=None` is replaced by the likelihood-ratio value.
+    """
+
+    model: Model
+    h: float
+    k: float = None  # type: ignore[assignment]
+    headstart: float = 0.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, model: Model, h: float, k: float | None = None, headstart: float = 0.0
+        ) -> None: ...
+
+    def __post_init__(self) -> None:
+        model = checked_model(self.model)
+        h = number("h", self.h, above=0.0)
+        if h > (limit := widest(model)):
+            raise InputError(
+                f"h must be at most {limit:.10g}, not {h:.10g}: the solver takes limits up to "
+                f"{MAX_SPAN:,.0f} standard deviations of one step.",
+                "h",
+            )
+        k = model.default_k if self.k is None else _checked_k(model, self.k)
+        store(self, h=h, k=k, headstart=number("headstart", self.headstart, least=0.0, below=h))
+
+    @property
+    def _walkers(self) -> tuple[Walker]:
+        return (Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart),)
+
+    def underlying_test(self) -> Walker:
+        """The SPRT from the headstart until S returns to 0 or alarms, with `oc` and `asn`."""
+        return self._walkers[0]
+
+    def evaluate_headstarts(self, headstarts: Sequence[float]) -> list[ChartResult]:
+        """`evaluate()` with each of these headstarts, all from one solve."""
+        starts = [number("headstart", w, least=0.0, below=self.h) for w in headstarts]
+        distinct = sorted({0.0, *starts})
+        walker = self.underlying_test()
+        values, errors = walker.exits(walker.walks([self.model.at0, self.model.at1]), distinct)
+        arls = page_arl([values], [values[:, :1]]).T.tolist()
+        error = 2 * float(errors.max())
+        return [ChartResult(*arls[distinct.index(w)][:2], error=error) for w in starts]
+
+    @classmethod
+    def design(
+        cls,
+        model: Model,
+        arl0: float,
+        k: float | None = None,
+        headstart_fraction: float = 0.0,
+        *,
+        headstart: float = 0.0,
+    ) -> "Cusum":
+        """The chart whose in-control ARL is `arl0`; for counts, the smallest limit to reach it."""
+        return search(model, k, headstart_fraction, headstart).designs(Goal.of_arl(arl0))[1]
+
+    @classmethod
+    def design_neighbours(
+        cls,
+        model: Model,
+        arl0: float,
+        k: float | None = None,
+        headstart_fraction: float = 0.0,
+        *,
+        headstart: float = 0.0,
+    ) -> tuple["Cusum | None", "Cusum"]:
+        """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
+        return search(model, k, headstart_fraction, headstart).designs(Goal.of_arl(arl0))
+
+    @classmethod
+    def design_false_alarm(
+        cls,
+        model: Model,
+        probability: float,
+        within: int,
+        k: float | None = None,
+        headstart_fraction: float = 0.0,
+        *,
+        headstart: float = 0.0,
+    ) -> "Cusum":
+        """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
+        goal = Goal.of_chance(probability, within)
+        return search(model, k, headstart_fraction, headstart).designs(goal)[1]
+
+
+def search(model: Model, k: float | None, fraction: float, headstart: float) -> LimitSearch[Cusum]:
+    """The charts of this model and k."""
+    walker = Cusum(model, checked_model(model).step_sd, k).underlying_test()
+    return LimitSearch(lambda h, start: Cusum(model, h, k, start), walker, fraction, headstart)
+
+
+def _checked_k(model: Model, value: float) -> float:
+    k = number("k", value, least=model.least_k, most=1e100)
+    lowest, highest = model.law(model.at0).support
+    centre = model.centre(k)
+    if centre >= highest if model.rising else centre <= lowest:
+        side, bound = ("below", highest) if model.rising else ("above", lowest)
+        raise InputError(
+            f"k must be {side} {bound:.10g}, not {k:.10g}: no sample could raise the statistic, "
+            "so the chart could never alarm.",
+            "k",
+        )
+    return k

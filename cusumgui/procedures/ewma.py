@@ -1,0 +1,95 @@
+"""The exponentially weighted moving average chart."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import flag, number, store
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.grids import Cells, Grid, Nystrom
+from cusumgui.numerics.recursions import carried
+from cusumgui.numerics.roots import minimum
+from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.arguments import checked_model
+from cusumgui.procedures.chain_chart import ChainChart
+from cusumgui.procedures.goals import Goal
+
+_LEAST_WEIGHT = 1e-4
+_WIDEST = 35.0
+
+
+@dataclass(frozen=True)
+class Ewma(ChainChart):
+    """Z = (1 − weight) Z + weight · X from 0, for `NormalMean`.
+
+    It alarms when |Z| reaches `limit` asymptotic standard deviations of Z. If not `two_sided`, it
+    watches the side of the model's shift, and is held at 0 when it would cross to the other.
+    """
+
+    model: Model
+    weight: float
+    limit: float
+    two_sided: bool = True
+
+    def __post_init__(self) -> None:
+        if not checked_model(self.model).symmetric:
+            raise InputError("An EWMA chart is only for the normal mean.", "model")
+        store(
+            self,
+            weight=number("weight", self.weight, least=_LEAST_WEIGHT, most=1.0),
+            limit=number("limit", self.limit, above=0.0, most=_WIDEST),
+            two_sided=flag("two_sided", self.two_sided),
+        )
+
+    @classmethod
+    def design(
+        cls, model: Model, arl0: float, weight: float | None = None, two_sided: bool = True
+    ) -> "Ewma":
+        """The chart whose in-control ARL is `arl0`. With no weight, the one with the least ARL1."""
+        goal = Goal.of_arl(arl0)
+        guess = -float(special.ndtri(0.5 / goal.arl))
+
+        def tuned(weight: float) -> Ewma:
+            nonlocal guess
+            chart = goal.solve(
+                lambda limit: cls(model, weight, limit, two_sided), guess, guess, (1e-6, _WIDEST)
+            )
+            guess = chart.limit
+            return chart
+
+        if weight is not None:
+            return tuned(weight)
+        best = minimum(lambda log: tuned(math.exp(log)).arl(model.at1), math.log(0.005), 0.0, 0.01)
+        return tuned(float(f"{math.exp(best):.2g}"))
+
+    @property
+    def _reach(self) -> float:
+        """The limit of Z / weight, whose steps are X itself."""
+        return self.limit / math.sqrt(self.weight * (2 - self.weight))
+
+    def _chain(self, grid: Grid, at: float) -> Chain:
+        walk = Walk(self.model.law(at), 1 if self.model.rising else -1, 0.0)
+        floor = None if self.two_sided else 0.0
+        return carried(grid, walk, lambda z: (1 - self.weight) * z, 0.0, floor)
+
+    def _chains(self, ats: list[float], level: int) -> list[Chain]:
+        grid = Nystrom(-self._reach * self.two_sided, self._reach, 1.0, level + 1)
+        return [self._chain(grid, at) for at in ats]
+
+    def _cell_chain(self, at: float, cells: int) -> Chain:
+        return self._chain(Cells(-self._reach * self.two_sided, self._reach, cells), at)
+
+    @property
+    def _start(self) -> list[float]:
+        return [0.0]
+
+    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
+        states = (1 - self.weight) * states + (x if self.model.rising else -x)
+        states = states if self.two_sided else np.maximum(states, 0.0)
+        return states, np.abs(states[0]) >= self._reach

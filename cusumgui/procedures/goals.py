@@ -1,0 +1,80 @@
+"""Solving for a chart's limit from what is asked of its false alarms."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from cusumgui.errors import InputError
+from cusumgui.models.fields import number, whole
+from cusumgui.numerics.exits import accuracy_for
+from cusumgui.numerics.roots import crossing
+from cusumgui.procedures.chart import Chart
+
+C = TypeVar("C", bound=Chart)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """An in-control ARL, or with `within` a chance of a false alarm in that many samples.
+
+    The chance is held as the ARL of the chart with a constant hazard that has it.
+    """
+
+    arl: float
+    within: int | None = None
+
+    @classmethod
+    def of_arl(cls, arl0: float) -> "Goal":
+        return cls(number("arl0", arl0, above=1.0, most=1e290))
+
+    @classmethod
+    def of_chance(cls, probability: float, within: int) -> "Goal":
+        chance = number("probability", probability, least=1e-200, below=1.0)
+        within = whole("within", within, most=10**15)
+        return cls(within / -math.log1p(-chance), within)
+
+    def gap(self, chart: Chart) -> float:
+        """The log of the factor by which the chart's false alarms are rarer than asked."""
+        if self.within is None:
+            return math.log(chart.arl(chart.model.at0) / self.arl)
+        chance = chart.run_length(chart.model.at0).cdf(self.within)
+        if not 0 < chance < 1:
+            return -math.inf if chance else math.inf
+        return math.log(self.within / self.arl) - math.log(-math.log1p(-chance))
+
+    def _shown(self, gap: float) -> str:
+        arl = self.arl * math.exp(max(-600.0, gap)) if gap < 700 - math.log(self.arl) else math.inf
+        return f"{arl if self.within is None else -math.expm1(-self.within / arl):.6g}"
+
+    def refusal(self, gap: float, advice: str = "") -> InputError:
+        """The error for a goal that the nearest chart misses by `gap`."""
+        field = "arl0" if self.within is None else "probability"
+        end = "narrowest limit" if gap > 0 else "widest limit that the solver takes"
+        side = "above" if (gap > 0) == (self.within is None) else "below"
+        return InputError(
+            f"{field} = {self._shown(0.0)} cannot be reached: it must be {side} "
+            f"{self._shown(gap)}, which the {end} gives.{advice}",
+            field,
+        )
+
+    def solve(
+        self,
+        chart_at: Callable[[float], C],
+        guess: float,
+        slope: float,
+        limits: tuple[float, float],
+        advice: tuple[str, str] = ("", ""),
+        tolerance: float | None = None,
+    ) -> C:
+        """The chart that meets the goal, of a family whose false alarms get rarer as x grows.
+
+        `advice` is for a goal below, and above, what `limits` allow.
+        """
+        if tolerance is None:
+            model = chart_at(min(max(guess, limits[0]), limits[1])).model
+            tolerance = accuracy_for(model.law(model.at0)).aim / 20
+        x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
+        if abs(gap) > 10 * tolerance and x in limits:
+            raise self.refusal(gap, advice[gap < 0])
+        return chart_at(x)

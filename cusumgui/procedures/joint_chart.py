@@ -1,0 +1,99 @@
+"""A two-sided CUSUM's results where the one-sided formula is not exact."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics import simulation
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.joint import STATES, Half, JointGrid, lattice
+from cusumgui.numerics.life_table import LifeTable
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Walker
+
+_AIM = 3e-4
+_LIMIT = 0.1
+
+
+def _checked(error: float) -> float:
+    if not error <= _LIMIT:
+        raise AccuracyError(
+            "The two sides of this chart interact, and the joint grid is too coarse for it: the "
+            f"error would pass {_LIMIT:.0%}. Limits that differ by less, or lower headstarts, help."
+        )
+    return error
+
+
+@dataclass(frozen=True)
+class JointChart:
+    """The upper and the lower side, followed together."""
+
+    walkers: Sequence[Walker]
+
+    def halves(self, at: float) -> list[Half]:
+        return [Half(w.walks([at])[0], w.bounds.high, w.start) for w in self.walkers]
+
+    def arl(self, at: float, formula: float, plain: float) -> tuple[float, float]:
+        """The ARL and its error, from the formula's values with and without the headstarts."""
+        halves = self.halves(at)
+        if not np.isfinite(plain):
+            return plain, 0.0
+        share = JointGrid(halves, 0).correction()
+        if lattice(halves):
+            return formula + share * plain, 1e-11 * plain / (formula + share * plain)
+        # Counts fall between the cells unevenly, so there the grids agree by chance more often.
+        discrete = halves[0].walk.law.discrete
+        for level in range(1, len(STATES)):
+            coarse, share = share, JointGrid(halves, level).correction()
+            best = share if discrete else share + (share - coarse) / 3
+            value = max(1.0, formula + best * plain)
+            doubt = (2 if discrete else 1) * abs(share - coarse)
+            if (error := (doubt + (0.3 if discrete else 0.03) * abs(share)) * plain / value) < _AIM:
+                break
+            if doubt * plain / value < _AIM:
+                break
+        return value, _checked(error + 1e-7)
+
+    def run_length(self, at: float, mean: float, error: float) -> RunLength:
+        halves = self.halves(at)
+        fine = JointGrid(halves, len(STATES) - 1).chain()
+        table = LifeTable(fine.alarms, mean, convolved=False)
+        if lattice(halves) or not np.isfinite(mean):
+            return RunLength(table, mean, error)
+        coarse = LifeTable(JointGrid(halves, len(STATES) - 2).chain().alarms, mean, convolved=False)
+        return RunLength(table, mean, _checked(error + 2 * abs(fine.arl / mean - 1)), coarse)
+
+    def delay_shares(self, at0: float, ats: Sequence[float], runs: Array | None) -> Array:
+        """[run, at]: the delay as a share of the ARL from the start."""
+        results = []
+        for level in (0,) if lattice(self.halves(at0)) else (0, 1):
+            before, columns = JointGrid(self.halves(at0), level).chain(), []
+            for at in ats:
+                after = JointGrid(self.halves(at), level).chain()
+                delays = before.delays(after, runs)
+                columns.append(delays / after.arl if np.isfinite(after.arl) else delays)
+            results.append(np.array(columns).T)
+        coarse, fine = results[0], results[-1]
+        finite = np.isfinite(coarse + fine)
+        change = np.where(finite, fine, 1.0) / np.where(finite, coarse, 1.0)
+        _checked(float(np.abs(change - 1).max()))
+        return np.asarray(fine * change ** (0 if self.walkers[0].model.discrete else 1 / 3))
+
+    def simulated(self, at: float, rng: np.random.Generator) -> tuple[float, float]:
+        """The ARL and its error from whole runs."""
+        signs, centres, limits = (
+            np.array(column)[:, None]
+            for column in zip(
+                *((w.sign, w.centre, w.bounds.high) for w in self.walkers), strict=True
+            )
+        )
+
+        def update(states: Array, x: Array) -> tuple[Array, Any]:
+            states = np.maximum(states + signs * (x - centres), 0.0)
+            return states, (states >= limits * (1 - 1e-11)).any(axis=0)
+
+        law, starts = self.walkers[0].model.law(at), [w.start for w in self.walkers]
+        return simulation.mean_run_length(law, starts, update, rng)

@@ -1,0 +1,95 @@
+"""What one- and two-sided CUSUMs share: each side is a series of walks."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from cusumgui.numerics import late_change, moments
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.exits import accuracy_for
+from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.refine import refine
+from cusumgui.numerics.renewal import Side, alarms, page_arl
+from cusumgui.numerics.walk import Exits
+from cusumgui.procedures.chart import Chart
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Cycles, Walker
+
+
+def starts_of(walker: Walker) -> list[float]:
+    """0 first and the headstart last."""
+    return [0.0, walker.start] if walker.start else [0.0]
+
+
+class RenewalChart(Chart):
+    @property
+    @abstractmethod
+    def _walkers(self) -> Sequence[Walker]: ...
+
+    def _exits(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> list[Exits]:
+        """Each side's exits from `starts_of` it."""
+        rng = np.random.default_rng(seed) if method == "simulation" else None
+        return [w.exits(w.walks(ats), starts_of(w), method, rng) for w in self._walkers]
+
+    def _arls(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> tuple[Array, Array]:
+        return self._formula(self._exits(ats, method, seed))
+
+    @staticmethod
+    def _formula(exits: Sequence[Exits]) -> tuple[Array, Array]:
+        starts, zeros = ([side.values[:, i] for side in exits] for i in (-1, 0))
+        values = page_arl(starts, zeros)
+        if len(exits) == 1:
+            return values, 2 * exits[0].error
+        # A side counts by its share of the alarms, and headstarts subtract one term from others.
+        rates = [zero[:, 2] / zero[:, 0] + 1e-305 for zero in zeros]
+        shares = [
+            rate / (rates[0] + rates[1]) + (start[:, 2] if side.values.shape[1] > 1 else 0)
+            for rate, start, side in zip(rates, starts, exits, strict=True)
+        ]
+        return values, 2 * (shares[0] * exits[0].error + shares[1] * exits[1].error)
+
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        means, errors = self._arls(ats)
+        walkers = self._walkers
+        cycles = [walker.cycles(walker.walks(ats)) for walker in walkers]
+        result = []
+        for i, (mean, error) in enumerate(zip(means.tolist(), errors.tolist(), strict=True)):
+            sides = [side[i] for side in cycles]
+            fine = self._table([side[0] for side in sides], mean)
+            judged = any(len(side) > 1 for side in sides)
+            coarse = self._table([side[-1] for side in sides], mean) if judged else None
+            norms = moments.for_wide([(w.walks(ats)[i], w.bounds, w.start) for w in walkers], True)
+            result.append(RunLength(fine, mean, error, coarse, norms))
+        return result
+
+    def _table(self, cycles: Sequence[Cycles], mean: float) -> LifeTable:
+        def source(count: int) -> tuple[Array, Array]:
+            sides = []
+            for walker, cycle in zip(self._walkers, cycles, strict=True):
+                later = cycle(0.0, count)
+                sides.append(Side(cycle(walker.start, count) if walker.start else later, later))
+            return alarms(sides)
+
+        return LifeTable(source, mean, convolved=True)
+
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        walkers, model = self._walkers, self.model
+        zeros = [side.values[:, 0] for side in self._exits(ats)]
+
+        def compute(level: int) -> Array:
+            sides = [w.stepper(w.walks([model.at0])[0], w.walks(ats), level) for w in walkers]
+            if runs is None:
+                return late_change.steady_state(sides, zeros)[None]
+            return late_change.delays(sides, [w.start for w in walkers], zeros, runs)
+
+        if model.discrete:
+            return compute(0)
+        accuracy = accuracy_for(model.law(model.at0))
+        return refine(
+            compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
+        ).values

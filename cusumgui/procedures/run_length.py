@@ -1,0 +1,145 @@
+"""The distribution of a run length, with the methods of a frozen `scipy.stats` distribution."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import AccuracyError
+from cusumgui.models.fields import number, numbers, whole
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.life_table import LifeTable
+from cusumgui.procedures.arguments import shaped
+
+_LARGEST = float(np.finfo(float).max)
+
+
+def _within_floats(field: str, values: ArrayLike) -> Array:
+    """Numbers, of which infinite ones are taken as the largest float."""
+    if isinstance(values, Real | np.ndarray | list | tuple):
+        try:
+            array = np.asarray(values)
+        except ValueError:
+            return numbers(field, values)
+        if array.dtype.kind == "f":
+            values = np.clip(array.astype(float), -_LARGEST, _LARGEST)
+    return numbers(field, values)
+
+
+@dataclass(frozen=True, eq=False)
+class RunLength:
+    """The number of samples up to and including the alarm or the decision.
+
+    Procedures make these. Each method gives a float for a number and an array for an array.
+    """
+
+    _table: LifeTable = field(repr=False)
+    _mean: float
+    _error: float = field(repr=False)
+    _coarse: LifeTable | None = field(default=None, repr=False)
+    """The same from a coarser grid, where the mean's error says too little of the whole."""
+    _norms: Callable[[int], float] | None = field(default=None, repr=False)
+    """E[Tʳ] ** (1 / r) by another route, for a run that is too long to tabulate."""
+
+    @cached_property
+    def error(self) -> float:
+        """The estimated relative error of the moments, and of probabilities that are not tiny."""
+        error = max(self._error, self._table.noise)
+        if self._coarse is not None and math.isfinite(self._mean):
+            n = np.unique(self._table.first_below(np.log([0.95, 0.75, 0.5, 0.25, 0.05])))
+            fine, coarse = (
+                np.exp(t.at(np.append(n, n - 1))[1]) for t in (self._table, self._coarse)
+            )
+            error += float((np.abs(fine - coarse) / np.maximum(fine, 0.05)).max())
+        return error
+
+    def _logs(self, n: ArrayLike) -> tuple[Array, tuple[int, ...]]:
+        values = _within_floats("n", n)
+        counts = np.floor(np.maximum(values.ravel(), 0.0))
+        over = counts >= min(self._table.last, _LARGEST)
+        return np.where(over, -np.inf, self._table.at(counts * ~over)[1]), values.shape
+
+    def sf(self, n: ArrayLike) -> Any:
+        """The chance of more than n samples."""
+        logs, shape = self._logs(n)
+        return shaped(np.exp(logs), shape)
+
+    def cdf(self, n: ArrayLike) -> Any:
+        """The chance of n samples or fewer."""
+        logs, shape = self._logs(n)
+        return shaped(0.0 - np.expm1(logs), shape)
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """The chance of exactly n samples."""
+        values = _within_floats("n", n)
+        flat = values.ravel()
+        possible = (
+            (flat >= 1) & (flat == np.floor(flat)) & (flat <= self._table.last) & (flat < _LARGEST)
+        )
+        counts = np.where(possible, flat, 1.0)
+        chances = self._table.at(counts)[0] * np.exp(self._table.at(counts - 1)[1])
+        return shaped(chances * possible, values.shape)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least n whose `cdf` is at least q. As in SciPy, it is 0 for q = 0."""
+        return self._quantile(q, upper=False)
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The least n whose `sf` is at most q."""
+        return self._quantile(q, upper=True)
+
+    def _quantile(self, q: ArrayLike, upper: bool) -> Any:
+        values = numbers("q", q)
+        flat = values.ravel()
+        for extreme in (flat.min(initial=0.0), flat.max(initial=0.0)):
+            number("q", float(extreme), least=0.0, most=1.0)
+        inner = (flat > 0) & (flat < 1)
+        logs = np.log(flat[inner]) if upper else np.log1p(-flat[inner])
+        result = np.where((flat == 0) == upper, self._table.last, 0.0)
+        # The slack is the rounding of q, so that ppf(cdf(n)) is n.
+        slack = 3e-16 * (1.0 if upper else flat[inner] / (1 - flat[inner]))
+        logs = logs * (1 - 4e-16) + np.minimum(slack, 1e-3)
+        result[inner] = np.minimum(self._table.first_below(logs), self._table.last)
+        return shaped(result, values.shape)
+
+    def median(self) -> float:
+        return float(self.ppf(0.5))
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """The range that holds this share of runs, with equal tails."""
+        tail = (1 - number("confidence", confidence, least=0.0, most=1.0)) / 2
+        return self.ppf(tail), self.isf(tail)
+
+    def support(self) -> tuple[float, float]:
+        return 1.0, self._table.last
+
+    def mean(self) -> float:
+        return self._mean
+
+    def std(self) -> float:
+        if math.isinf(self._mean):
+            return math.inf
+        if self._norms is not None:
+            share = self._mean / (root := self._norms(2))
+            return root * math.sqrt(max(0.0, (1 - share) * (1 + share)))
+        return self._table.norm(2, self._mean)
+
+    def var(self) -> float:
+        return self.std() * self.std()
+
+    def moment(self, order: int) -> float:
+        """E[Tʳ] for r = `order`, or inf past the range of a float."""
+        order = whole("order", order, least=0, most=1000)
+        if order < 2 or math.isinf(self._mean):
+            return self._mean if order else 1.0
+        if order * math.log(self._mean) > math.log(_LARGEST):
+            return math.inf
+        norm = (self._norms or self._table.norm)(order)
+        if norm < self._mean * (1 - 1e-2):
+            raise AccuracyError(f"The moment of order {order} is past the solver's range.")
+        return norm**order if order * math.log(norm) < math.log(_LARGEST) else math.inf

@@ -1,0 +1,105 @@
+"""The Shewhart chart, which judges each sample alone."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import flag, number, store
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.laws import CountLaw
+from cusumgui.numerics.walk import typed
+from cusumgui.procedures.arguments import checked_model
+from cusumgui.procedures.chain_chart import ChainChart
+from cusumgui.procedures.goals import Goal
+
+_WIDEST = 1e9
+
+
+@dataclass(frozen=True)
+class Shewhart(ChainChart):
+    """Alarms when X is `limit` in-control standard deviations from its in-control mean.
+
+    Two-sided, it is for `NormalMean`. Otherwise it watches the side of the model's change.
+    """
+
+    model: Model
+    limit: float
+    two_sided: bool = True
+
+    def __post_init__(self) -> None:
+        model = checked_model(self.model)
+        store(self, two_sided=flag("two_sided", self.two_sided))
+        if self.two_sided and not model.symmetric:
+            raise InputError("A two-sided Shewhart chart is only for the normal mean.", "two_sided")
+        store(self, limit=number("limit", self.limit, above=0.0, most=_WIDEST))
+        if self.limit > (most := _furthest(model)):
+            raise InputError(
+                f"limit must be at most {most:.6g}, not {self.limit:.10g}: no sample lies further "
+                "out, so the chart could never alarm.",
+                "limit",
+            )
+
+    @classmethod
+    def design(cls, model: Model, arl0: float, two_sided: bool = True) -> "Shewhart":
+        """The chart whose in-control ARL is `arl0`; for counts, the narrowest that reaches it."""
+        goal, most = Goal.of_arl(arl0), _furthest(checked_model(model))
+        law = model.law(model.at0)
+        if not isinstance(law, CountLaw):
+            return goal.solve(lambda x: cls(model, x, two_sided), 3.0, 3.0, (1e-9, most))
+        # Half way between two counts, no rounding can move the limit past either.
+        cut = float(law.cut(1 / goal.arl, upper=model.rising))
+        limit = max((cut - law.mean) / law.sd * (1 if model.rising else -1), 1e-6)
+        if limit > most:
+            gap = goal.gap(cls(model, most * (1 - 1e-9), two_sided))
+            raise goal.refusal(gap, " No count lies further out.")
+        return cls(model, limit, two_sided)
+
+    @property
+    def _alarm_range(self) -> tuple[float, float]:
+        """A sample alarms at or below the first of these, and at or above the second."""
+        model = self.model
+        mean, reach = typed(model.law(model.at0).mean), typed(self.limit) * typed(model.step_sd)
+        low, high = mean - reach, mean + reach
+        ends = (math.floor(low), math.ceil(high)) if model.discrete else (float(low), float(high))
+        return (
+            ends[0] if self.two_sided or not model.rising else -1e300,
+            ends[1] if self.two_sided or model.rising else 1e300,
+        )
+
+    def _cell_chain(self, at: float, cells: int = 1) -> Chain:
+        law, (low, high) = self.model.law(at), self._alarm_range
+        high -= self.model.discrete
+        under = float(law.cdf(low)) if low > -1e300 else 0.0
+        over = float(law.sf(high)) if high < 1e300 else 0.0
+        if over > 0.5:
+            going = float(law.cdf(high)) - under
+        else:
+            going = float(law.sf(low)) - over if under > 0.5 else 1 - under - over
+        state, stop = np.array([going]), under + over
+        return Chain(Dense(state[None]), np.array([stop]), state, stop, home=0)
+
+    def _chains(self, ats: list[float], level: int) -> list[Chain]:
+        return [self._cell_chain(at) for at in ats]
+
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        return np.tile(self._arls(ats)[0], (1 if runs is None else len(runs), 1))
+
+    @property
+    def _start(self) -> list[float]:
+        return [0.0]
+
+    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
+        low, high = self._alarm_range
+        return states, (x <= low) | (x >= high)
+
+
+def _furthest(model: Model) -> float:
+    """The largest limit that a sample can reach."""
+    law = model.law(model.at0)
+    return min(abs(law.support[model.rising] - law.mean) / law.sd, _WIDEST)

@@ -1,0 +1,110 @@
+"""The Shiryaev–Roberts chart."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import flag, number, store
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.grids import Cells
+from cusumgui.numerics.recursions import Roberts
+from cusumgui.numerics.refine import Accuracy
+from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.arguments import checked_model
+from cusumgui.procedures.chain_chart import ChainChart
+from cusumgui.procedures.goals import Goal
+
+_LARGEST = 1e100
+_SQUARE_SIZES = (14, 19, 26, 34, 43)
+_COUNT_ERROR = 4e-3
+
+
+@dataclass(frozen=True)
+class ShiryaevRoberts(ChainChart):
+    """R = (1 + R) · LR from R = `headstart`, with an alarm at R ≥ `threshold`.
+
+    `two_sided`, for `NormalMean`, runs a second statistic for the opposite shift: either alarms.
+    """
+
+    model: Model
+    threshold: float
+    headstart: float = 0.0
+    two_sided: bool = False
+
+    def __post_init__(self) -> None:
+        model = checked_model(self.model)
+        threshold = number("threshold", self.threshold, least=1 / _LARGEST, most=_LARGEST)
+        headstart = number("headstart", self.headstart, least=0.0, below=threshold)
+        store(self, threshold=threshold, headstart=headstart)
+        store(self, two_sided=flag("two_sided", self.two_sided))
+        if self.two_sided and not model.symmetric:
+            raise InputError(
+                "A two-sided Shiryaev–Roberts chart is only for the normal mean.", "two_sided"
+            )
+
+    @classmethod
+    def design(
+        cls, model: Model, arl0: float, headstart: float = 0.0, two_sided: bool = False
+    ) -> "ShiryaevRoberts":
+        """The chart whose in-control ARL is `arl0`."""
+        goal = Goal.of_arl(arl0)
+        trial = cls(model, _LARGEST, headstart, two_sided)
+        # In control R − n has a constant mean, so ARL0 is the threshold times the overshoot.
+        overshoot = 0.583 * min(abs(model.slope) * model.step_sd, 6.0)
+        guess = math.log(goal.arl * (1 + two_sided) + headstart) - overshoot
+        lowest = math.log(max(headstart, 1 / _LARGEST)) + 1e-9
+        return goal.solve(
+            lambda log: cls(model, math.exp(log), headstart, two_sided),
+            guess,
+            1.0,
+            (lowest, math.log(_LARGEST) - 1e-9),
+            tolerance=trial._accuracy.aim / 10,
+        )
+
+    @property
+    def _statistic(self) -> Roberts:
+        return Roberts(abs(self.model.slope), self.threshold, self.headstart)
+
+    def _walk(self, at: float) -> Walk:
+        model = self.model
+        return Walk(model.law(at), 1 if model.rising else -1, model.centre(model.default_k))
+
+    @property
+    def _accuracy(self) -> Accuracy:
+        if self.two_sided:
+            return Accuracy(aim=1e-4, limit=1e-3, levels=len(_SQUARE_SIZES))
+        return Accuracy(_COUNT_ERROR, limit=0.05) if self.model.discrete else super()._accuracy
+
+    @property
+    def _least_error(self) -> float:
+        if self.two_sided:
+            return 1e-6
+        return _COUNT_ERROR if self.model.discrete else super()._least_error
+
+    def _chains(self, ats: list[float], level: int) -> list[Chain]:
+        statistic, walks = self._statistic, [self._walk(at) for at in ats]
+        if self.two_sided:
+            return [statistic.two_sided_chain(w.law.mean, _SQUARE_SIZES[level]) for w in walks]
+        if self.model.discrete:
+            return [statistic.count_chain(walk, 200 << level) for walk in walks]
+        return statistic.chains(statistic.grid(walks, level), walks)
+
+    def _cell_chain(self, at: float, cells: int) -> Chain:
+        if self.two_sided or self.model.discrete:
+            raise AccuracyError("This Shiryaev–Roberts chart has no second, Markov chain method.")
+        statistic, walks = self._statistic, [self._walk(at)]
+        return statistic.chains(Cells(statistic.low(walks), statistic.high, cells), walks)[0]
+
+    @property
+    def _start(self) -> list[float]:
+        return [self.headstart] * (1 + self.two_sided)
+
+    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
+        logs = self.model.log_ratio(np.stack([x, -x])[: len(states)])
+        states = (1 + states) * np.exp(np.minimum(logs, 300.0))
+        return states, (states >= self.threshold).any(axis=0)

@@ -1,0 +1,178 @@
+"""Wald's sequential probability ratio test."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import number, store, whole
+from cusumgui.numerics import fixed_size, moments
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.walk import MAX_SPAN, Bounds, Walk, typed
+from cusumgui.procedures import sprt_bounds
+from cusumgui.procedures.arguments import check_method, checked_model, shaped, single_at, widest
+from cusumgui.procedures.results import SprtResult
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Cycles, Walker
+
+
+@dataclass(frozen=True)
+class Sprt:
+    """Z adds up log-likelihood ratios from `start`: accept H0 at Z ≤ a, reject it at Z ≥ b.
+
+    At sample `max_n` the test accepts if Z ≤ 0 and rejects otherwise.
+    """
+
+    model: Model
+    a: float
+    b: float
+    start: float = 0.0
+    max_n: int | None = None
+
+    def __post_init__(self) -> None:
+        model = checked_model(self.model)
+        a, b = number("a", self.a, most=0.0), number("b", self.b, above=0.0)
+        if b - a > (limit := widest(model) * abs(model.slope)):
+            raise InputError(
+                f"b − a must be at most {limit:.10g}, not {b - a:.10g}: the solver takes bounds up "
+                f"to {MAX_SPAN:,.0f} standard deviations of one step apart.",
+                "b" if b >= -a else "a",
+            )
+        store(self, a=a, b=b, start=number("start", self.start, least=a, below=b))
+        if self.max_n is not None:
+            store(self, max_n=whole("max_n", self.max_n))
+
+    @property
+    def _walker(self) -> Walker:
+        model = self.model
+        low, high, start = (z / abs(model.slope) for z in (self.a, self.b, self.start))
+        if model.discrete:
+            # A bound of a whole number of steps is meant as a tie, whatever its logs rounded to.
+            low, high, start = (float(f"{x:.13g}") for x in (low, high, start))
+        return Walker.of(model, model.default_k, Bounds(low, high, self.max_n), start)
+
+    def evaluate(self, method: str = "quadrature", seed: int | None = None) -> SprtResult:
+        """ASN and OC under both hypotheses, by "quadrature", "markov" or a seeded "simulation"."""
+        check_method(method, seed)
+        walker = self._walker
+        walks = walker.walks([self.model.at0, self.model.at1])
+        values, errors = walker.exits(walks, [walker.start], method, seed)
+        (asn0, oc0, alpha), (asn1, oc1, _) = values[:, 0].tolist()
+        return SprtResult(asn0, asn1, oc0, oc1, alpha, oc1, float(errors.max()), method)
+
+    def oc(self, at: ArrayLike) -> Any:
+        """The chance of accepting H0."""
+        return self._walker.oc(at)
+
+    def asn(self, at: ArrayLike) -> Any:
+        """The mean number of samples to the decision."""
+        return self._walker.asn(at)
+
+    def run_length(self, at: float) -> RunLength:
+        """The distribution of the number of samples to the decision."""
+        return self._run_lengths([single_at(self.model, at)])[0]
+
+    def run_lengths(self) -> tuple[RunLength, RunLength]:
+        """That distribution under H0 and under H1, computed together."""
+        first, second = self._run_lengths([self.model.at0, self.model.at1])
+        return first, second
+
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        walker = self._walker
+        walks = walker.walks(ats)
+        values, errors = walker.exits(walks, [walker.start])
+
+        def table(cycles: Cycles, mean: float) -> LifeTable:
+            def source(count: int) -> tuple[Array, Array]:
+                low, high, alive = cycles(walker.start, count)
+                return low + high, alive
+
+            return LifeTable(source, mean, convolved=False, last=self.max_n)
+
+        result = []
+        for i, cycles in enumerate(walker.cycles(walks)):
+            mean = float(values[i, 0, 0])
+            coarse = table(cycles[1], mean) if len(cycles) > 1 else None
+            norms = moments.for_wide([(walks[i], walker.bounds, walker.start)], renewed=False)
+            result.append(RunLength(table(cycles[0], mean), mean, float(errors[i]), coarse, norms))
+        return result
+
+    @classmethod
+    def wald(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
+        """Wald's bounds, which leave out the overshoot and so have smaller risks than asked."""
+        return cls(model, *sprt_bounds.wald(alpha, beta), max_n=max_n)
+
+    @classmethod
+    def design(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
+        """The bounds whose true risks are `alpha` and `beta`; for counts, at most those."""
+
+        def risks(a: float, b: float) -> tuple[float, float]:
+            result = cls(model, a, b, max_n=max_n).evaluate()
+            return result.alpha, result.beta
+
+        a, b = sprt_bounds.exact(checked_model(model), risks, alpha, beta, max_n)
+        return cls(model, a, b, max_n=max_n)
+
+    def wald_oc(self, at: ArrayLike) -> Any:
+        """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`."""
+        return self._wald(at, 0)
+
+    def wald_asn(self, at: ArrayLike) -> Any:
+        """Wald's approximation to `asn`."""
+        return self._wald(at, 1)
+
+    def _wald(self, at: ArrayLike, column: int) -> Any:
+        ats, walker = self.model.checked_at(at), self._walker
+        down, up = (bound - walker.start for bound in walker.bounds[:2])
+        values = [_wald(walk, down, up)[column] for walk in walker.walks(ats.ravel().tolist())]
+        return shaped(np.array(values), ats.shape)
+
+    def fixed_sample_size(self) -> int:
+        """The fewest samples with which a fixed-size test has at most this one's true risks."""
+        result = self.evaluate()
+        null, other = self._walker.walks([self.model.at0, self.model.at1])
+        return fixed_size.least_size(null, other, result.alpha, result.beta)
+
+    def decision_lines(self) -> tuple[float, float, float]:
+        """The slope, and the accept and reject intercepts, for the total of X against n."""
+        walker = self._walker
+        accept, reject = (walker.sign * (bound - walker.start) for bound in walker.bounds[:2])
+        return walker.centre, accept, reject
+
+    def decision_numbers(self, n: int) -> tuple[list[int | None], list[int | None]]:
+        """For counts: the totals that accept and that reject at samples 1 to n.
+
+        A total at the number, or beyond it, decides. None is where no total can yet.
+        """
+        if not self.model.discrete:
+            raise InputError("Accept and reject numbers are for counts; use the lines.", "model")
+        walker, most = self._walker, self.model.law(self.model.at0).support[1]
+        sign, centre, start = walker.sign, typed(walker.centre), typed(walker.start)
+        low, high = (typed(bound) - start for bound in walker.bounds[:2])
+        accept: list[int | None] = []
+        reject: list[int | None] = []
+        for i in range(1, whole("n", n, most=10**7) + 1):
+            final = self.max_n is not None and i >= self.max_n
+            under = math.floor((-start if final else low) + sign * i * centre)
+            over = under + 1 if final else math.ceil(high + sign * i * centre)
+            for column, total in ((accept, sign * under), (reject, sign * over)):
+                column.append(total if 0 <= total <= i * most else None)
+        return accept, reject
+
+
+def _wald(walk: Walk, down: float, up: float) -> tuple[float, float]:
+    """OC and ASN of a walk from 0 that ends exactly on one of these bounds."""
+    t = walk.rare_tilt
+    if abs(t) * (up - down) < 1e-5:
+        return up / (up - down), -down * up / walk.law.sd**2
+    whole_way = math.expm1(-abs(t) * (up - down))
+    if t > 0:
+        oc = math.expm1(-t * up) / whole_way
+    else:
+        oc = math.exp(-t * down) * math.expm1(t * up) / whole_way
+    return oc, max(0.0, (oc * down + (1 - oc) * up) / walk.drift)
