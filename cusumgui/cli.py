@@ -89,8 +89,6 @@ def _json(value: object) -> str:
 
 
 def _evaluate(arguments: argparse.Namespace) -> str:
-    import msgspec
-
     from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
     from cusumgui.study.design_file import read_design
@@ -106,8 +104,7 @@ def _evaluate(arguments: argparse.Namespace) -> str:
         fields |= settings(case.plan)
         return delimited([list(fields), list(fields.values())], ",", ".")
     model = {"kind": case.model.kind, **case.model.arguments()}
-    procedure = {"two_sided": case.plan.two_sided, **msgspec.to_builtins(case.plan)}
-    return _json({**fields, "model": model, "procedure": procedure})
+    return _json({**fields, "model": model, "procedure": case.plan.table()})
 
 
 def _report(arguments: argparse.Namespace) -> str:
@@ -126,20 +123,24 @@ def _report(arguments: argparse.Namespace) -> str:
 
 
 def _monitor(arguments: argparse.Namespace) -> str:
-    from cusumgui.render.csv_file import report_csv
+    from cusumgui.render.csv_file import table_csv
     from cusumgui.render.plain import report_text
     from cusumgui.study.content import Report
     from cusumgui.study.design_file import read_design
-    from cusumgui.study.monitoring import monitor_command
+    from cusumgui.study.monitoring import monitor_command, monitor_json, section_of
+    from cusumgui.study.monitoring_tables import sample_table
     from cusumgui.study.study import Study
 
     design = read_design(arguments.design)
     options = {name: getattr(arguments, name) for name in _DATA_OPTIONS}
-    output = monitor_command(Study(design).procedure, design.data, arguments.data, **options)
+    analysis = monitor_command(design, Study(design).procedure, arguments.data, **options)
+    if arguments.format == "table":
+        return report_text(Report(design.title, (), (section_of(analysis),)))
+    for warning in analysis.warnings:
+        _complain(f"Warning: {warning}")
     if arguments.format == "json":
-        return _json(output.json)
-    report = Report(design.title, (), (output.section,))
-    return report_csv(report) if arguments.format == "csv" else report_text(report)
+        return _json(monitor_json(analysis))
+    return table_csv(sample_table(analysis))
 
 
 def _window(design: str | None) -> int:

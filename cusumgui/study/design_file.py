@@ -189,10 +189,9 @@ def loads(text: str) -> Design:
 
 
 def _tables_of(model: Model, plan: Plan) -> Toml:
-    sides = {} if plan.kind == "sprt" else {"two_sided": plan.two_sided}
     return {
         "model": {"kind": model.kind, **model.arguments()},
-        "procedure": {"kind": plan.kind, **sides, **msgspec.to_builtins(plan)},
+        "procedure": plan.table(),
     }
 
 

@@ -249,12 +249,11 @@ def dragged(design: Design, headline: Headline, k: float, h: float) -> Design:
 def dragged_along(design: Design, headline: Headline, k: float) -> Design:
     """The design with this k and the ARL0 of `headline`, which is that of the start of the drag."""
     solved, other = headline.plan, headline.plan.other
-    arl0 = design.plan.arl0 or float(f"{min(headline.result.arl0, 1e300):.4g}")
     plan = Plan(
         kind="cusum",
         two_sided=solved.two_sided,
         k=_snapped_k(headline, k),
-        arl0=arl0,
+        arl0=design.plan.arl0 or headline.number("arl0"),
         headstart_fraction=_fraction(solved),
         other=other and Side(shift_to=other.shift_to, k=other.k),
     )

@@ -109,19 +109,14 @@ class Edit:
             self.values["kind"] = "cusum"
         # A limit means nothing in another model's units, but the ARL0 that it gave does.
         if self.values["mode"] == "limit":
-            self._carry_arl0()
+            self._carry("arl0")
         modes = modes_for(family.from_form(family.example), str(self.values["kind"]))
         if self.values["mode"] == "limit" or self.values["mode"] not in modes:
             self.values["mode"] = modes[0]
 
-    def _carry_arl0(self) -> None:
-        arl0 = self._solved("arl0")
-        if arl0 is not None and 1 < arl0 < 1e300:
-            self.values["arl0"] = text_of(rounded(arl0, 4))
-
     def _change_kind(self, kind: str) -> None:
         if self.values["mode"] in ("limit", "false-alarm"):
-            self._carry_arl0()
+            self._carry("arl0")
         self._clear("headstart", "limit")
         self.values |= {"kind": kind, "mode": next(iter(KINDS[kind].modes))}
 
@@ -140,7 +135,7 @@ class Edit:
             if self._solved("other.h") != self._solved("h"):
                 self._carry("other.h")
         elif old in ("limit", "false-alarm"):
-            self._carry_arl0()
+            self._carry("arl0")
         if mode in CHOOSES_K:
             headstart, h = self._before.numbers.get("headstart"), self._solved("h")
             if headstart and h:

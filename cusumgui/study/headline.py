@@ -39,8 +39,10 @@ class Headline:
 
     def number(self, key: str) -> float | None:
         """The solved value of an entry of the form, if it has one."""
-        if key == "arl0":
-            return getattr(self.result, "arl0", None)
+        if key == "arl0" and self.plan.kind != "sprt":
+            # On counts, a target that was rounded up would ask for the next step.
+            arl0 = min(self.result.arl0, 1e300) * (1 - 5e-4 * self.model.discrete)
+            return float(f"{max(arl0, 1.001):.4g}")
         if key == "other.shift_to":
             return self.other_at1
         side = (self.plan.other or self.plan) if key.startswith("other.") else self.plan
@@ -55,8 +57,7 @@ def round_up(value: float) -> float:
 
 def k_range(model: Model, k: float) -> tuple[float, float]:
     """From the mean of X in control to its mean after the shift, widened to hold `k`."""
-    start, end = (float(model.law(at).mean) for at in (model.at0, model.at1))
-    ends = (start, abs(end) if model.symmetric else end, k)
+    ends = (*(model.centre(float(model.law(at).mean)) + 0.0 for at in (model.at0, model.at1)), k)
     return min(ends), max(ends)
 
 

@@ -1,6 +1,6 @@
 """What is asked of a procedure: its numbers, or the requirements that fix them."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 from msgspec.structs import asdict
@@ -96,6 +96,12 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     def given(self) -> set[str]:
         """The keys that are not at their defaults."""
         return {key for key, value in asdict(self).items() if value != _DEFAULTS[key]} - {"kind"}
+
+    def table(self) -> dict[str, Any]:
+        """As plain values: the keys that are given, and for a chart always its sides."""
+        sides = {} if self.kind == "sprt" else {"two_sided": self.two_sided}
+        given = {key: x for key, x in msgspec.to_builtins(self).items() if key in self.given}
+        return {"kind": self.kind, **sides, **given}
 
     @property
     def mode(self) -> Mode:

@@ -119,8 +119,7 @@ class Study:
         # The readers of data files are not needed on the way to the first plot.
         from cusumgui.study.monitoring import data_section
 
-        assert self.design.data is not None
-        return data_section(self.procedure, self.design.data)
+        return data_section(self.design, self.procedure)
 
     def report(
         self, keys: Sequence[str] | None = None, settings: ReportSettings | None = None

@@ -48,7 +48,7 @@ def _cusum(case: Case, words: _Words) -> str:
     sums = []
     for chart in case.sides:
         rising = chart.model.rising
-        reference = words.level(-chart.k if chart.model.symmetric and not rising else chart.k)
+        reference = words.level(chart.model.centre(chart.k))
         step = (
             f"{words.figure} minus {reference}" if rising else f"{reference} minus {words.figure}"
         )

@@ -1,0 +1,185 @@
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cusumgui import NormalMean
+from cusumgui.data.source import DataSource
+from cusumgui.errors import InputError
+from cusumgui.models import MODELS
+from cusumgui.study.design import Design, Pin, ReportSettings
+from cusumgui.study.design_file import dumps, loads, read_design, write_design
+from cusumgui.study.examples import examples
+from cusumgui.study.form import Form
+from cusumgui.study.plan import CHOOSES_K, KINDS, Plan, Side, kinds_for, modes_for
+
+SAMPLE = Path(__file__).with_name("format-1.toml")
+TEXT = SAMPLE.read_text(encoding="utf-8")
+MODEL = '[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n[procedure]\n'
+
+
+def test_the_sample_of_format_1_means_what_it_says():
+    model = NormalMean(500, 502, 4, 4)
+    other = Side(shift_to=497, k=0.75, h=3.5, headstart=0)
+    assert read_design(SAMPLE) == Design(
+        model,
+        Plan(kind="cusum", two_sided=True, k=0.5, h=4, headstart=1, other=other),
+        title="Fill weight, line 3",
+        unit="g",
+        interval=2,
+        interval_unit="days",
+        shifts=(497, 500, 502),
+        within=50,
+        pins=(Pin("Old chart", model, Plan(kind="shewhart", limit=3, two_sided=True)),),
+        report=ReportSettings(
+            author="Quality department",
+            process="Line 3",
+            notes="Two\nlines",
+            sections=("summary", "performance", "compare"),
+            paper="Letter",
+            separator=";",
+            decimal=",",
+        ),
+        data=DataSource(path=str(SAMPLE.with_name("weights.csv")), columns=("weight",)),
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_file_from_notepad_opens(tmp_path, encoding):
+    path = tmp_path / "design.toml"
+    path.write_bytes(TEXT.replace("Fill", "Füll").replace("\n", "\r\n").encode(encoding))
+    design = read_design(path)
+    assert (design.title, design.report.notes) == ("Füll weight, line 3", "Two\nlines")
+
+
+def test_data_beside_the_design_moves_with_it(tmp_path):
+    (old := tmp_path / "old").mkdir()
+    data = DataSource(path=str(old / "a.csv"))
+    write_design(Design(NormalMean(0, 1), Plan(kind="cusum", h=4), data=data), old / "d.toml")
+    new = old.rename(tmp_path / "new")
+    assert read_design(new / "d.toml").data.path == str(new / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("sigma", "sgima", "[model]: unknown key “sgima”. The nearest known one is “sigma”"),
+        ("headstart = 1", "head_start = 1", "nearest known one is “headstart”"),
+        ("shift_to", "shift", "nearest known one is “shift_to”"),
+        ("[report]", "[reports]", "nearest known one is “report”"),
+        ("columns", "colums", "nearest known one is “columns”"),
+        ('"cusum"', '"CUSUM"', "unknown kind “CUSUM”. The nearest known one is “cusum”"),
+        ("format = 1\n", "format = 2\nnovelty = 1\n", "newer format (2)"),
+        ("h = 4.0", "h = 4,0", "decimal point"),
+        ("h = 4.0", 'h = "4"', "h must be a number, not text"),
+        ("h = 4.0", "h = nan", "h must be a finite number"),
+        ("h = 4.0", "h = 4.0\narl0 = 370", "It has arl0, h."),
+        ("h = 4.0", "", "It has none of them."),
+        ("sigma = 4.0", "sigma = 0", "sigma must be above 0"),
+        ("mu1 = 502.0", "", "mu1"),
+        ('"Letter"', '"A5"', "paper"),
+        ("interval = 2.0", "interval = -2.0", "interval must be"),
+        ("[sampling]", "[sampling", "damaged"),
+    ],
+)
+def test_a_fault_is_named(old, new, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        loads(TEXT.replace(old, new, 1))
+
+
+def test_an_empty_or_missing_file_is_named(tmp_path):
+    path = tmp_path / "design.toml"
+    with pytest.raises(InputError, match=r"design\.toml: there is no such file"):
+        read_design(path)
+    path.touch()
+    with pytest.raises(InputError, match=r"design\.toml: The file is damaged"):
+        read_design(path)
+
+
+def test_sides_follow_the_class_unless_stated():
+    assert loads(MODEL + 'kind = "ewma"\narl0 = 370').plan.two_sided
+    assert not loads(MODEL + 'kind = "ewma"\narl0 = 370\ntwo_sided = false').plan.two_sided
+    assert not loads(MODEL + 'kind = "cusum"\narl0 = 370').plan.two_sided
+
+
+def test_every_model_has_an_example():
+    assert {read_design(path).model.kind for _, path in examples()} == set(MODELS)
+
+
+positive = st.floats(1e-6, 1e6)
+words = st.text(st.characters(codec="utf-8", exclude_characters="\r"))
+
+
+@st.composite
+def models_and_plans(draw):
+    family = draw(st.sampled_from(list(MODELS.values())))
+    model = family.from_form(family.example)
+    if model.data_kind != "value":
+        model = model.with_at1(model.at_share(draw(st.floats(0.1, 2))))
+    kind = draw(st.sampled_from(kinds_for(model)))
+    mode = draw(st.sampled_from(modes_for(model, kind)))
+    special = {"best_k": st.just(True), "wald": st.just(True), "within": st.integers(1, 10**6)}
+    keys = {key: draw(special.get(key, positive)) for key in KINDS[kind].modes[mode]}
+    if kind == "sprt":
+        keys["max_n"] = draw(st.none() | st.integers(1, 10**6))
+    elif model.symmetric:
+        keys["two_sided"] = draw(st.booleans())
+    if kind == "cusum" and mode not in CHOOSES_K:
+        keys |= {"k": draw(st.none() | positive), "headstart": draw(positive)}
+        if keys.get("two_sided"):
+            keys["other"] = draw(st.none() | st.builds(Side, k=positive))
+    return model, Plan(kind=kind, **keys)
+
+
+@st.composite
+def designs(draw):
+    model, plan = draw(models_and_plans())
+    return Design(
+        model,
+        plan,
+        title=draw(words),
+        unit=draw(words).strip(),
+        interval=draw(st.none() | positive),
+        shifts=tuple(map(model.at_share, draw(st.lists(st.floats(0, 1), max_size=3)))),
+        within=draw(st.none() | st.integers(1, 10**9)),
+        pins=tuple(
+            Pin(draw(words), *each) for each in draw(st.lists(models_and_plans(), max_size=2))
+        ),
+        report=ReportSettings(
+            notes=draw(words), sections=draw(st.sampled_from([None, (), ("oc",)]))
+        ),
+        data=draw(st.none() | st.builds(DataSource, text=st.none() | words)),
+    )
+
+
+@given(designs())
+def test_any_design_survives_saving_and_opening(design):
+    assert loads(dumps(design)) == design
+
+
+@given(designs())
+def test_any_design_survives_the_form(design):
+    assert Form.of(design).edited("title", design.title).design == design
+
+
+VALUES = ["0", "-1", "1e308", "inf", "nan", "9" * 400, '""', '"x"', "true", "[]", "[[1]]", "{}"]
+
+
+@pytest.mark.parametrize("path", [SAMPLE, *(path for _, path in examples())], ids=lambda p: p.stem)
+def test_any_value_at_any_key_gives_a_design_or_an_input_error(path):
+    lines = path.read_text(encoding="utf-8").splitlines()
+    for index, line in enumerate(lines):
+        for value in (*VALUES, "1979-05-27", "{ name = 1 }"):
+            changed = [*lines[:index], f"{line.partition('=')[0]}= {value}", *lines[index + 1 :]]
+            with suppress(InputError):
+                design = loads("\n".join(changed))
+                assert loads(dumps(design)) == design
+
+
+@given(st.integers(0, len(TEXT)), st.integers(0, 200), st.text())
+def test_any_damage_gives_a_design_or_an_input_error(start, length, text):
+    with suppress(InputError):
+        assert isinstance(loads(TEXT[:start] + text + TEXT[start + length :]), Design)

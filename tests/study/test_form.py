@@ -1,0 +1,145 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cusumgui import NormalMean
+from cusumgui.errors import InputError
+from cusumgui.models import MODELS
+from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.form import Form
+from cusumgui.study.plan import Plan
+from cusumgui.study.study import Study
+
+FILL = Design(NormalMean(500, 502, 4, 4), Plan(kind="cusum", two_sided=True, arl0=370.0), unit="g")
+
+
+def solved(form):
+    try:
+        return form.solved(Study(form.design).headline())
+    except InputError as error:
+        return form.failed(error)
+
+
+def entries(form):
+    shown = [entry for group in form.groups for entry in group.entries]
+    return {entry.key: entry for entry in (*shown, *(e.twin for e in shown if e.twin))}
+
+
+@pytest.fixture
+def form():
+    return solved(Form.of(FILL))
+
+
+def test_the_first_view_is_short_and_asks_what_is_measured(form):
+    shown = [entry for group in form.groups if not group.folded for entry in group.entries]
+    assert shown[0].label == "What do you measure?"
+    assert len(shown) <= 12
+
+
+def test_a_solved_limit_shows_in_both_units(form):
+    shown = entries(form)
+    assert (shown["h"].value, shown["h"].placeholder) == ("", "4.774")
+    assert (shown["h.process"].placeholder, shown["h.process"].unit) == ("9.548", "g")
+    assert (shown["k"].placeholder, shown["k.process"].placeholder) == ("0.5", "1")
+
+
+def test_a_limit_typed_in_process_units_takes_the_place_of_the_target(form):
+    form = form.edited("h.process", "9,5")
+    assert form.design.plan == Plan(kind="cusum", two_sided=True, h=4.75)
+    assert form.edited("model.sigma", "2").design.plan.h == 9.5
+    assert entries(form.edited("h", "4"))["h.process"].placeholder == "8"
+
+
+def test_a_slider_gives_a_number_that_one_would_type(form):
+    assert entries(form.edited("h", 4.123456))["h"].value == "4.12"
+
+
+def test_a_change_of_mode_keeps_the_chart(form):
+    form = solved(form.edited("mode", "limit"))
+    assert form.design.plan.h == 4.774
+    # Lucas and Crosier give 168 for h = 4.
+    form = solved(form.edited("h", "4")).edited("mode", "arl0")
+    assert form.design.plan.arl0 == pytest.approx(168, abs=0.5)
+
+
+def test_a_headstart_becomes_a_share_where_k_is_chosen(form):
+    form = solved(form.edited("h", "4").edited("headstart", "2")).edited("mode", "best")
+    assert (form.design.plan.headstart, form.design.plan.headstart_fraction) == (0, 0.5)
+
+
+def test_direction_and_shift_follow_each_other(form):
+    down = form.edited("direction", "down")
+    assert (down.design.model.at1, down.design.plan.two_sided) == (498, False)
+    assert entries(down.edited("model.mu1", "503"))["direction"].value == "up"
+
+
+def test_the_subgroup_size_is_solved_and_then_kept(form):
+    form = solved(form.edited("mode", "subgroup").edited("arl1", "3"))
+    size = int(entries(form)["model.n"].placeholder)
+    assert size > 4
+    assert form.edited("mode", "arl0").design.model.subgroup_size == size
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("model.sigma", "0"),
+        ("model.sigma", "four"),
+        ("model.mu1", "500"),
+        ("model.n", "2.5"),
+        ("arl0", "1,000"),
+        ("headstart", "120%"),
+        ("interval", "-1"),
+    ],
+)
+def test_a_bad_entry_is_marked_at_its_field_in_its_words(form, key, text):
+    form = form.edited(key, text)
+    assert form.design is None
+    assert list(form.errors) == [key]
+    assert entries(form)[key].label in entries(form)[key].error
+    assert "mu0" not in form.errors[key]
+
+
+@pytest.mark.parametrize(
+    ("key", "text"), [("arl0", "0.5"), ("h.process", "-1"), ("k", "-1"), ("other.shift_to", "501")]
+)
+def test_an_error_of_the_solver_is_marked_at_its_field(form, key, text):
+    assert list(solved(form.edited(key, text)).errors) == [key]
+
+
+def test_a_change_elsewhere_keeps_what_was_typed(form):
+    form = form.edited("h.process", "9,5")
+    design = replace(form.design, report=ReportSettings(author="Quality"))
+    form = form.rebased(design)
+    assert form.design == design
+    assert entries(form)["h.process"].value == "9,5"
+
+
+@pytest.mark.parametrize("measure", MODELS)
+def test_every_choice_leads_to_a_design_that_solves(form, measure):
+    form = solved(form.edited("measure", measure))
+    for kind, _ in entries(form)["kind"].choices:
+        of_kind = solved(form.edited("kind", kind))
+        for mode, _ in entries(of_kind)["mode"].choices:
+            chosen = solved(of_kind.edited("mode", mode))
+            assert chosen.errors == {}
+            assert (chosen.design.plan.kind, chosen.design.plan.mode) == (kind, mode)
+            assert all(entry.tip.endswith(".") for entry in entries(chosen).values())
+
+
+@given(st.data())
+def test_any_edits_give_a_design_or_a_marked_error(data):
+    form = Form.of(FILL)
+    for _ in range(8):
+        shown = [*entries(form).values(), *form.tab_entries("performance")]
+        entry = data.draw(st.sampled_from(shown))
+        if entry.kind == "choice":
+            values = st.sampled_from([value for value, _ in entry.choices[:12]])
+        elif entry.kind == "flag":
+            values = st.booleans()
+        else:
+            values = st.sampled_from(["", "0", "-1", "0,5", "3", "50%", "1e300", "1e-300", "x"])
+        form = form.edited(entry.key, data.draw(values))
+        assert (form.design is None) == bool(form.errors)
