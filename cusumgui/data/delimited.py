@@ -68,7 +68,8 @@ def _lines(text: str, start: int) -> Iterator[str]:
 
 def _split(lines: Iterator[str], separator: Separator) -> Iterator[Row]:
     if not separator:
-        yield from ([_unquoted(line.strip())] for line in lines)
+        for line in lines:
+            yield [_unquoted(line.strip())]
         return
     if separator == " ":
         lines = (" ".join(line.split()) + "\n" for line in lines)

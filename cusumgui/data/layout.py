@@ -97,10 +97,15 @@ class Layout:
         yield numbers, rows
 
     def _skipped(self) -> list[str]:
-        between = islice(enumerate(self.sheet.head, 1), self.header_row, self.first_row - 1)
+        doubtful = list(enumerate(self.sheet.head, 1))[self.header_row : self.first_row - 1]
+        if self.header_row > 1:
+            # The header may be the row above, and the row taken for it a faulty first sample.
+            above, header = self.sheet.head[self.header_row - 2 : self.header_row]
+            if len(_cells(above)) == len(_cells(header)) > 1:
+                doubtful.insert(0, (self.header_row - 1, above))
         return [
-            f"Row {at} ({quoted(', '.join(_cells(row)))}) holds no values and was left out."
-            for at, row in between
+            f"Row {at} ({quoted(', '.join(_cells(row)))}) was left out."
+            for at, row in doubtful
             if not (_is_aside(row) or _is_units(row))
         ]
 
@@ -175,6 +180,8 @@ def _first_data(filled: list[tuple[int, Row]], named: bool) -> int:
     start = None
     for index, (_, row) in enumerate(filled[:50]):
         cells = [row[i] for i in numeric if i < len(row) and tidy(row[i])]
+        if start is None and _is_ruler(row):
+            continue
         if start is None:
             is_dated = any(_DATE.match(tidy(row[i])) for i in dated if i < len(row))
             is_data = (is_dated and bool(cells)) or _holds_data(cells, named or index > 0)
@@ -183,6 +190,14 @@ def _first_data(filled: list[tuple[int, Row]], named: bool) -> int:
         elif not named and _ends_details(filled, start, index, numeric):
             start = None
     return min(len(filled), 50) if start is None else start
+
+
+def _is_ruler(row: Row) -> bool:
+    """Whether the row is a line under the header, or says that no column has a unit."""
+    cells = _cells(row)
+    return all(re.fullmatch(r"[-=:_]+", cell) for cell in cells) and (
+        len(row) > 1 or len(cells[0]) > 3
+    )
 
 
 def _holds_data(cells: Row, under_text: bool) -> bool:
@@ -228,7 +243,8 @@ def _ends_details(
 
 def _is_units(row: Row) -> bool:
     cells = _cells(row)
-    return 2 * sum(_UNIT.fullmatch(folded(cell)) is not None for cell in cells) > len(cells)
+    units = sum(_UNIT.fullmatch(folded(cell)) is not None for cell in cells)
+    return 2 * units > len(cells) or _is_ruler(row)
 
 
 def _header(above: list[tuple[int, Row]], expected: tuple[str, ...]) -> int:

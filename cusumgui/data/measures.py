@@ -228,7 +228,7 @@ def _singles(model: Model, samples: Samples) -> Measures:
         samples.refuse(values < 0, "a time must be at least 0")
     x = np.full(len(values), np.nan)
     x[present] = np.clip(model.statistic(values[present]), -LARGEST, LARGEST)
-    samples.refuse(present & np.isnan(x), "a value must be possible under one of the distributions")
+    samples.refuse(present & np.isnan(x), "a value must be possible under both distributions")
     power = _power(model)
 
     def exact(index: int) -> Decimal:

@@ -29,14 +29,15 @@ class Signal:
     """Alarms on one `side` from sample `first` to `last`.
 
     `change_at` is the first sample that seems to have changed, and `level` the model's parameter
-    as estimated from there to `first`. For an SPRT's rejection, `change_at` is the test's start.
+    as estimated from there to `first`; None for a pair of distributions of one's own. For an
+    SPRT's rejection, `change_at` is the test's start.
     """
 
     side: Side
     first: int
     last: int
     change_at: int
-    level: float
+    level: float | None
 
 
 @dataclass(frozen=True, eq=False)

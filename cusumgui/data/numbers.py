@@ -100,6 +100,7 @@ class NumberColumns:
             np.median(abs(point[plain])) > 30 * np.median(abs(small[marked]))
         )
         mixed = (abs(small[marked]) > abs(large[marked])).any()
+        likely: DecimalMark | None
         if written == "." and not mixed:
             if separator == "," or not (near_thousand or beside == {","} or separator == ";"):
                 return "."
@@ -120,7 +121,7 @@ class NumberColumns:
             f"{place}: {quoted(cell)} may be {either}. It was read as {value(cell, mark):.10g}, "
             f"with a decimal {MARK_NAMES[mark]}. If that is wrong, choose the decimal mark."
         )
-        return "," if mark == "," else "."
+        return mark
 
     def _marks_beside(self) -> set[DecimalMark]:
         """The decimal marks that the numbers of other columns leave no doubt of."""

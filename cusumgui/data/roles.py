@@ -81,7 +81,7 @@ def _counts_up(cells: list[Cell]) -> bool:
     """Whether the column numbers the rows, or groups of them."""
     numbers = [x for cell in cells if (x := number(cell)) is not None]
     steps = {later - earlier for earlier, later in pairwise(numbers)}
-    return 1 in steps and steps <= {0, 1}
+    return 1 in steps and steps <= {0, 1} and numbers[0].is_integer()
 
 
 def _value_columns(layout: Layout, columns: dict[int, list[Cell]], size: int) -> tuple[int, ...]:

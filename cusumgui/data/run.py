@@ -12,7 +12,7 @@ from cusumgui.data.samples import Ints, Samples
 from cusumgui.data.tracks import Episodes, Procedure, Track, find_episodes, run_tracks
 from cusumgui.data.walks import ACCEPT, ALARM
 from cusumgui.models.base import Model
-from cusumgui.procedures import Cusum, Sprt, TwoSided
+from cusumgui.procedures import Cusum, Ewma, Shewhart, ShiryaevRoberts, Sprt, TwoSided
 from cusumgui.progress import stage
 
 Decision = Literal["accept", "reject", "continue"]
@@ -47,8 +47,10 @@ class Run:
         last = outcomes[self.measures.present[: len(outcomes)]][-1]
         return "reject" if last == ALARM else "accept" if last == ACCEPT else "continue"
 
-    def level(self, episode: int) -> float:
-        """The model's parameter as estimated from an episode's change point to its alarm."""
+    def level(self, episode: int) -> float | None:
+        """The model's parameter, if it has one, from an episode's change point to its alarm."""
+        if self.measures.model.data_kind == "value":
+            return None
         return float(self.measures.model.level(float(self.episodes.mean_x[episode])))
 
 
@@ -105,6 +107,7 @@ def rebased(procedure: Procedure, baseline: Baseline) -> Procedure:
         return TwoSided(side(procedure.upper), side(procedure.lower))
     if isinstance(procedure, Cusum):
         return side(procedure)
+    assert isinstance(procedure, Sprt | ShiryaevRoberts | Ewma | Shewhart)
     return replace(procedure, model=rebased_model(procedure.model, baseline))
 
 

@@ -93,7 +93,7 @@ def samples_of(data: ArrayLike, run: int, sizes: ArrayLike | None, summarised: b
 
 def _numbers(items: object, field: str) -> Floats:
     if isinstance(items, np.ma.MaskedArray):
-        items = items.astype(float).filled(np.nan)
+        items = np.ma.filled(items.astype(float), np.nan)
     try:
         array = np.asarray(items)
         if array.ndim != 1:

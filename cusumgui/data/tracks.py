@@ -90,11 +90,16 @@ def _cusum(chart: Cusum, measures: Measures) -> _Watch:
     model = chart.model
     sign = 1 if model.rising else -1
     assert chart.k is not None
-    # A location model's k is an allowance on either side of 0. Any other's is a level of X.
-    k = sign * chart.k if model.symmetric else chart.k
+    k = model.centre(chart.k)
+    halfway = model.data_kind == "mean" and chart.k == model.default_k
+
+    def exact(index: int) -> Decimal:
+        centre = _exact_shift(model) / 2 if halfway else typed(k) * _exact_share(measures, index)
+        return sign * (measures.exact(index) - centre)
+
     walk = LinearWalk(
         sign * (measures.x - k * measures.shares),
-        lambda i: sign * (measures.exact(i) - typed(k) * _exact_share(measures, i)),
+        exact,
         lambda: typed(chart.h),
         _slack(measures, chart.h),
         chart.headstart,
@@ -141,7 +146,7 @@ def _log_ratios(model: Model, measures: Measures) -> Floats:
         ratios[present] = model.log_ratio(measures.x[present])
     if model.data_kind == "proportion":
         ratios += (measures.shares - 1) * model.log_ratio(np.zeros(1))
-    return np.clip(ratios, -LARGEST, LARGEST)
+    return np.asarray(np.clip(ratios, -LARGEST, LARGEST))
 
 
 def _shiryaev_roberts(chart: ShiryaevRoberts, measures: Measures, rising: bool) -> _Watch:
@@ -184,9 +189,14 @@ def _exact_ratio(measures: Measures, ratios: Floats, index: int) -> Decimal:
     model = measures.model
     if model.data_kind != "mean":
         return typed(ratios[index])
-    error = typed(model.arguments()["sigma"]) / Decimal(model.subgroup_size or 1).sqrt()
-    shift = (typed(model.at1) - typed(model.at0)) / error
+    shift = _exact_shift(model)
     return shift * (measures.exact(index) - shift / 2)
+
+
+def _exact_shift(model: Model) -> Decimal:
+    """Of a normal mean, in standard errors."""
+    error = typed(model.arguments()["sigma"]) / Decimal(model.subgroup_size or 1).sqrt()
+    return (typed(model.at1) - typed(model.at0)) / error
 
 
 @dataclass(frozen=True, eq=False)

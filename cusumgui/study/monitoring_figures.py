@@ -120,7 +120,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
     ratio, single = isinstance(run.procedure, ShiryaevRoberts), scale.signed
     mirrored = len(run.tracks) == 2 and not (ratio or single)
     present = run.measures.present
-    curves, rules, alarms, paths = [], [], [], []
+    curves, rules, alarms, paths = [], [], [], list[Floats]()
     for track in run.tracks:
         down = mirrored and track.side == "lower"
         limit = float(scale.shown(track, track.limit))
@@ -200,7 +200,8 @@ def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
     plotted = "Value" if single else capitalised(model.words.plotted)
     series = [_curve(plotted, x, y, _BLUE)]
     rules = list(_change_rule(analysis))
-    if rules and (level := _figure_at(analysis, at := run.level(0))) is not None:
+    at = run.level(0) if rules else None
+    if at is not None and (level := _figure_at(analysis, at)) is not None:
         span = np.array([run.episodes.changes[0] + 1.0, run.episodes.lasts[0] + 1.0])
         name = f"New {model.words.parameter}, {at_text(model, at, unit)}"
         series.append(Series(name, span, np.full(2, level), _PURPLE, "line-points"))

@@ -10,7 +10,7 @@ from cusumgui.data.sheet import Row, Sheet
 from cusumgui.data.source import DataSource, Separator
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.study.content import Column, Table
+from cusumgui.study.content import Cell, Column, Table
 
 _MOST_COLUMNS = 60
 
@@ -55,6 +55,8 @@ def _table(sheet: Sheet, found: Preview) -> Table:
     def cells(row: Row) -> list[str]:
         return [tidy(cell)[:80] for cell in row[:width]] + [""] * (width - len(row))
 
-    rows = tuple((at, *cells(row)) for at, row in enumerate(sheet.head, 1))
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (at, *cells(row)) for at, row in enumerate(sheet.head, 1)
+    )
     marked = (found.header_row - 1,) if found.header_row else ()
     return Table("The first rows", tuple(map(Column, ("Row", *titles))), rows, marked=marked)

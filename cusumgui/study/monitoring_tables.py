@@ -27,6 +27,10 @@ from cusumgui.study.wording import (
 
 MOST_LISTED = 10_000
 """Rows of the table of alarms. The plots and the JSON output hold every alarm."""
+_OVERSTATED = (
+    "The new level is estimated from the change to the first alarm, and tends to overstate "
+    "the shift."
+)
 
 
 def _counted(count: int, thing: str) -> str:
@@ -47,12 +51,10 @@ def verdict(analysis: Analysis) -> str:
     if not len(episodes):
         return f"No alarm in {samples}."
     way = "rose" if run.tracks[episodes.tracks[0]].side == "upper" else "fell"
-    level = at_text(model, run.level(0), level_unit(analysis))
-    moved = (
-        "the process changed"
-        if model.data_kind == "value"
-        else (f"the {model.words.parameter} {way} to about {level}")
-    )
+    moved = "the process changed"
+    if (level := run.level(0)) is not None:
+        new = at_text(model, level, level_unit(analysis))
+        moved = f"the {model.words.parameter} {way} to about {new}"
     return (
         f"{_counted(len(run.alarms), 'alarm')} in {samples}. The first is at "
         f"{_sample(analysis, int(episodes.firsts[0]))}: {moved}, most likely from "
@@ -139,18 +141,10 @@ def alarm_table(analysis: Analysis) -> Iterator[Table]:
             "value": float(scale.shown(track, track.path[first])),
             "limit": float(scale.shown(track, track.limit)),
             "change": int(episodes.changes[index]) + 1,
-            "level": None if unused["level"] else run.level(index),
+            "level": run.level(index),
         }
         rows.append(tuple(cells[key] for key in keys))
-    notes = (
-        []
-        if is_test
-        else [
-            "The new level is estimated from the change to the first alarm, and tends to overstate "
-            "the shift."
-        ]
-        * (not unused["level"])
-    )
+    notes = [] if is_test or unused["level"] else [_OVERSTATED]
     if len(episodes) > MOST_LISTED:
         notes.append(f"These are the first {MOST_LISTED:,} of {len(episodes):,}.")
     title = "Decisions" if is_test else "Alarms"

@@ -81,6 +81,7 @@ def test_measurements_agree_with_fractions_on_every_tie(tenths, restart):
     ("procedure", "data"),
     [
         (Cusum(Exponential(0.3, 0.6), h=1, k=1), [0.4, 0.4, 0.4]),
+        (Cusum(NormalMean(10, 10.3, sigma=0.3), h=1), [10.3, 10.3]),
         (Cusum(Poisson(1, 0.5), h=2.1, k=0.7), [0, 0, 0]),
         (Cusum(NormalVariance(0.1, 0.2, df=1), h=7, k=1), [[1.1, 1.5]]),
         (Shewhart(NormalMean(10, 10.1, sigma=0.1), 3), [10.2, 9.8, 9.7]),

@@ -66,6 +66,8 @@ FORMS = {
     "details with numbers": "Line,3\nRows,4\nLimit,1510.5\n" + CLEAN,
     "comments": "# exported at 10:15, 4 rows\n" + CLEAN + "# end\n",
     "units row": CLEAN.replace("note\n", "note\n,(g),\n"),
+    "dashes for units": CLEAN.replace("note\n", "note\n,-,\n"),
+    "a ruler": CLEAN.replace("note\n", "note\n----,-----,----\n").replace(",", " "),
     "two header rows": "When,Measured,\n" + CLEAN,
     "empty rows": CLEAN.replace("ok\n", "ok\n\n,,\n   \n"),
     "names in capitals with spaces": CLEAN.replace("Größe", " GRÖSSE "),

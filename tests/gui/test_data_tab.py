@@ -84,9 +84,7 @@ def test_a_dropped_file_is_read_and_reloaded_and_may_go_missing(user, tab, tmp_p
 
 
 def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
-    (path := tmp_path / "line.tsv").write_text(
-        "<b>x\ty\n1,234\t5\n0,5\t2\n".replace("0,5", "2,500")
-    )
+    (path := tmp_path / "line.tsv").write_text("<b>x\ty\n1,234\t5\n2,500\t2\n")
     user.will_pick(path)
     click(user, tab.open_button)
     panel = tab.reading

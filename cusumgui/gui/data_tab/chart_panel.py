@@ -124,8 +124,8 @@ class ChartPanel(QWidget):
         self.estimator.offer(_ESTIMATORS[charted.subgroups], source.estimator)
         for widget in (self.first, self._to, self.last, self.use_estimates):
             widget.setVisible(span is not None)
-        for widget in (self._sigma, self.estimator):
-            widget.setVisible(span is not None and spread)
+        self._sigma.setVisible(span is not None and spread)
+        self.estimator.setVisible(span is not None and spread)
         self.use_estimates.setEnabled(charted.estimated is not None)
         self.use_limit.setVisible(span is not None and model.data_kind == "mean")
         self.use_limit.setEnabled(charted.guarded is not None)
