@@ -12,7 +12,7 @@ from cusumgui.study.entries import Entry
 
 _INPUTS: dict[str, type[Input]] = {"choice": ChoiceInput, "flag": FlagInput}
 _LONGEST_CHOICE_BESIDE_LABEL = 27
-_COLUMN_SHARES = (42, 29, 29)
+_COLUMN_SHARES = (40, 30, 30)
 
 
 class EntryRow(QWidget):
@@ -29,16 +29,17 @@ class EntryRow(QWidget):
         self._shape: object = None
         self.label = PlainLabel(wrap=not inline)
         self.input = _INPUTS.get(entry.kind, TextInput)()
-        self.unit = PlainLabel(tone="muted", wrap=not inline)
+        self.unit = PlainLabel(tone="unit", wrap=not inline)
         self.twin = TextInput()
-        self.twin_unit = PlainLabel(tone="muted")
+        self.twin_unit = PlainLabel(tone="unit")
         self.slider = SliderInput()
         self.error = PlainLabel(tone="error")
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(6)
         self._grid.setVerticalSpacing(1)
-        for column, share in enumerate((0, 1, 0) if inline else _COLUMN_SHARES):
+        inline_shares = (0, 1, 6) if entry.kind == "number" else (0, 1, 0)
+        for column, share in enumerate(inline_shares if inline else _COLUMN_SHARES):
             self._grid.setColumnStretch(column, share)
         for source in (self.input, self.twin, self.slider):
             source.edited.connect(partial(self._edit, source))

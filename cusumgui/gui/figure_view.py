@@ -4,34 +4,27 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QMenu, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from cusumgui.errors import InputError
 from cusumgui.gui import file_dialogs
-from cusumgui.gui.widgets import PlainLabel, warn
+from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plot import FigurePlot
 from cusumgui.study.content import Figure
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 
 
-class FigureView(QWidget):
+class FigureView(Captioned):
     """A plot under its title and over its note. It is at least as high as `lines` of text."""
 
     def __init__(self, parent: QWidget | None = None, *, lines: int = 17) -> None:
-        super().__init__(parent)
-        self.plot = FigurePlot()
+        plot = FigurePlot()
+        super().__init__(plot, parent)
+        self.plot = plot
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plot.setMinimumHeight(self.fontMetrics().height() * lines)
         self.plot.menu_requested.connect(self._open_menu)
-        self._title = PlainLabel(tone="heading")
-        self._note = PlainLabel(tone="muted")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self._title)
-        layout.addWidget(self.plot, 1)
-        layout.addWidget(self._note)
         for keys, slot in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
             (QKeySequence("Shift+F10"), self._open_menu_by_key),
@@ -42,9 +35,11 @@ class FigureView(QWidget):
             shortcut.activated.connect(slot)
 
     def show_figure(self, figure: Figure) -> None:
-        self._title.say(figure.title)
-        self._note.say(figure.note)
+        self.caption(figure.title, figure.note)
         self.plot.show_figure(figure)
+
+    def least_height(self, width: int) -> int:
+        return self.caption_height(width) + self.plot.minimumHeight()
 
     def copy(self) -> None:
         from cusumgui.render.pictures import copy_picture

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.entry_row import EntryRow
@@ -99,7 +99,11 @@ class FormPanel(QScrollArea):
         """Draw the model's own picture under its entries, where it has one."""
         if figure is not None:
             if self.preview is None:
-                self.preview = FigureView(lines=11)
+                self.preview = FigureView(lines=12)
+                self.preview.plot.setFixedHeight(self.preview.plot.minimumHeight())
+                self.preview.plot.setSizePolicy(
+                    QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed
+                )
                 self._column.insertWidget(1, self.preview)
             self.preview.show_figure(figure)
         if self.preview is not None:

@@ -1,10 +1,11 @@
 """The answer in a few figures and a sentence, above the tabs."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QPalette
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QPalette, QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
 from cusumgui.gui.answers import Answers
 from cusumgui.gui.veil import Veil
@@ -12,34 +13,57 @@ from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
 from cusumgui.study.headline import Headline, KeyFigure
 
 
+_WIDTH_FOR_BUTTONS = 900
+
+
+class _Tile(QWidget):
+    """A key figure in large type. What it says in brackets stands beside it in small."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name = PlainLabel(tone="muted", wrap=False)
+        self.value = PlainLabel(tone="figure", wrap=False)
+        self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.aside = PlainLabel(wrap=False)
+        self.aside.setContentsMargins(6, 0, 0, 3)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(0)
+        grid.setColumnStretch(1, 1)
+        grid.addWidget(self.name, 0, 0, 1, 2)
+        grid.addWidget(self.value, 1, 0)
+        grid.addWidget(self.aside, 1, 1, Qt.AlignmentFlag.AlignBottom)
+
+    def show_figure(self, figure: KeyFigure) -> None:
+        value, bracket, aside = figure.text.partition(" (")
+        self.name.setText(figure.label)
+        self.value.setText(value)
+        self.aside.say(bracket.strip() + aside)
+        set_tip(self, figure.tip)
+
+
 class _KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.labels: list[tuple[PlainLabel, PlainLabel]] = []
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setHorizontalSpacing(18)
-        self._grid.setVerticalSpacing(0)
+        self.tiles: list[_Tile] = []
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row.setSpacing(26)
+        self._row.addStretch(1)
 
     def show_figures(self, figures: Sequence[KeyFigure]) -> None:
-        while len(self.labels) < len(figures):
-            pair = PlainLabel(tone="muted"), PlainLabel(tone="figure", wrap=False)
-            pair[0].setAlignment(Qt.AlignmentFlag.AlignBottom)
-            pair[1].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            pair[0].take_any_width()
-            for row, label in enumerate(pair):
-                self._grid.addWidget(label, row, len(self.labels))
-            self.labels.append(pair)
-        for column, (name, value) in enumerate(self.labels):
-            figure = figures[column] if column < len(figures) else KeyFigure("", "", "")
-            self._grid.setColumnStretch(column, int(column < len(figures)))
-            for label, text in ((name, figure.label), (value, figure.text)):
-                label.say(text)
-                set_tip(label, figure.tip)
+        while len(self.tiles) < len(figures):
+            self.tiles.append(_Tile())
+            self._row.insertWidget(len(self.tiles) - 1, self.tiles[-1])
+        for tile, figure in zip_longest(self.tiles, figures):
+            tile.setVisible(figure is not None)
+            if figure is not None:
+                tile.show_figure(figure)
 
 
 class HeadlineView(QWidget):
-    """Where there is no answer, the sentence gives way to the reason."""
+    """Where there is no answer, the reason covers the old sentence, so that nothing jumps."""
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
@@ -48,13 +72,13 @@ class HeadlineView(QWidget):
         self.figures = _KeyFigures()
         self.sentence = PlainLabel(tone="lead")
         self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.accuracy = PlainLabel(tone="muted")
+        self.accuracy = PlainLabel(tone="unit", wrap=False)
         self.warnings = PlainLabel(tone="warning")
         self.problem = PlainLabel(tone="warning")
         self.resume = QPushButton("Compute Again")
-        self._results = QWidget()
-        self.veil = Veil(self._results, badge="")
-        self._buttons = QHBoxLayout()
+        self._buttons = QWidget()
+        self._button_row = QHBoxLayout(self._buttons)
+        self.veil = Veil(self, badge="", spared=(self._buttons, self.problem, self.resume))
         self._lay_out()
         self._show_problem("")
         self.warnings.hide()
@@ -66,24 +90,28 @@ class HeadlineView(QWidget):
         answers.cancelled.connect(self._show_cancelled)
 
     def add_button(self, action: QAction) -> None:
-        self._buttons.addWidget(action_button(action), 0, Qt.AlignmentFlag.AlignTop)
+        self._button_row.addWidget(action_button(action))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # In a narrow window the figures need the room, and the menus have these commands too.
+        self._buttons.setVisible(self.width() >= _WIDTH_FOR_BUTTONS)
 
     def _lay_out(self) -> None:
-        results = QVBoxLayout(self._results)
-        results.setContentsMargins(0, 0, 0, 0)
-        results.setSpacing(3)
-        for widget in (self.figures, self.sentence, self.accuracy, self.warnings):
-            results.addWidget(widget)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(12, 10, 12, 2)
-        grid.setColumnStretch(0, 1)
-        grid.addWidget(self._results, 0, 0)
-        grid.addLayout(self._buttons, 0, 1)
-        # The reason lies over the old sentence, so that nothing jumps while a number is typed.
+        self._button_row.setContentsMargins(0, 0, 0, 0)
+        self.sentence.setMinimumHeight(self.fontMetrics().height() + 12)
         over = QHBoxLayout()
         over.addWidget(self.problem, 1)
         over.addWidget(self.resume)
-        grid.addLayout(over, 0, 0, 1, 2, Qt.AlignmentFlag.AlignBottom)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 10, 12, 0)
+        grid.setVerticalSpacing(3)
+        grid.setColumnStretch(0, 1)
+        grid.addWidget(self.figures, 0, 0, 2, 1)
+        grid.addWidget(self._buttons, 0, 1, Qt.AlignmentFlag.AlignRight)
+        grid.addWidget(self.accuracy, 1, 1, Qt.AlignmentFlag.AlignRight)
+        grid.addWidget(self.sentence, 2, 0, 1, 2)
+        grid.addLayout(over, 2, 0, 1, 2)
+        grid.addWidget(self.warnings, 3, 0, 1, 2)
 
     def _show_headline(self, headline: Headline, current: bool) -> None:
         self.figures.show_figures(headline.figures)

@@ -1,24 +1,19 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
-from collections.abc import Iterator
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from cusumgui.gui.figure_view import FigureView
+from cusumgui.gui.section_layout import place
 from cusumgui.gui.table_view import TableView
 from cusumgui.gui.veil import Veil
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.study.content import Block, Figure, Section, Table
 
 W = TypeVar("W", bound=QWidget)
-
-_MARGIN = 12
-_GAP = 16
-_FIGURE_WIDTH = 390
-_TABLE_WIDTH = 260
 
 
 class SectionView(QScrollArea):
@@ -39,16 +34,13 @@ class SectionView(QScrollArea):
         self._wide_figures = wide_figures
         self._pool: dict[tuple[type, int], QWidget] = {}
         self._widgets: list[QWidget] = []
-        self._rows: list[list[QWidget]] = []
         self._page = QWidget()
         self._page.setBackgroundRole(QPalette.ColorRole.Base)
-        self._column = QVBoxLayout(self._page)
-        self._column.setContentsMargins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
-        self._column.setSpacing(_MARGIN)
         self.setWidget(self._page)
-        self.setWidgetResizable(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
         self._veil = Veil(self)
 
     @property
@@ -89,43 +81,20 @@ class SectionView(QScrollArea):
         if not isinstance(widget, kind):
             widget = self._pool[kind, len(used)] = kind()
             widget.setParent(self._page)
+            widget.ensurePolished()
             if isinstance(widget, PlainLabel):
                 widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         used.append(widget)
         return widget
 
-    def _width_of(self, widget: QWidget) -> int:
-        if isinstance(widget, TableView):
-            return max(widget.grid.natural_width, _TABLE_WIDTH)
-        if isinstance(widget, FigureView) and not self._wide_figures:
-            return _FIGURE_WIDTH
-        return self.width()
-
-    def _paired(self) -> Iterator[list[QWidget]]:
-        room = self.width() - 2 * _MARGIN - _GAP - self.verticalScrollBar().sizeHint().width()
-        rest = self._widgets
-        while rest:
-            count = 2 if sum(map(self._width_of, rest[:2])) <= room else 1
-            yield rest[:count]
-            rest = rest[count:]
-
     def _arrange(self) -> None:
-        rows = list(self._paired())
-        if rows == self._rows:
-            return
-        self._rows = rows
-        while (item := self._column.takeAt(0)) is not None:
-            if (old_row := item.layout()) is not None:
-                while old_row.takeAt(0) is not None:
-                    pass
-                old_row.deleteLater()
+        width, height = self.width(), self.height()
+        places, total = place(self._widgets, width, height, wide_figures=self._wide_figures)
+        if total > height:
+            width -= self.verticalScrollBar().sizeHint().width()
+            places, total = place(self._widgets, width, height, wide_figures=self._wide_figures)
+        self._page.resize(width, max(total, height))
         for widget in self._pool.values():
-            widget.setVisible(widget in self._widgets)
-        for widgets in rows:
-            row = QHBoxLayout()
-            row.setSpacing(_GAP)
-            has_figure = any(isinstance(widget, FigureView) for widget in widgets)
-            self._column.addLayout(row, 1000 * has_figure)
-            for widget in widgets:
-                row.addWidget(widget, int(isinstance(widget, FigureView) or not has_figure))
-        self._column.addStretch(1)
+            if widget in places:
+                widget.setGeometry(places[widget])
+            widget.setVisible(widget in places)

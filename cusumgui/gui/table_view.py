@@ -11,10 +11,17 @@ from PySide6.QtCore import (
     QSize,
     Qt,
 )
-from PySide6.QtGui import QContextMenuEvent, QFont, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTableView, QVBoxLayout, QWidget
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QFont,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTableView, QWidget
 
-from cusumgui.gui.widgets import PlainLabel, as_tip
+from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
 from cusumgui.study.content import Table
 from cusumgui.study.digits import format_cell
@@ -28,7 +35,7 @@ _LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
 _ROWS_MEASURED = 40
-_LEAST_ROWS_IN_VIEW = 13
+_LEAST_ROWS_IN_VIEW = 15
 _PADDING = 18
 _WIDEST_COLUMN = 460
 
@@ -114,12 +121,19 @@ class Grid(QTableView):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setHighlightSections(False)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
     @property
     def natural_width(self) -> int:
         long = len(self.cells.table.rows) > _LEAST_ROWS_IN_VIEW
         return sum(self._widths) + 2 + long * self.verticalScrollBar().sizeHint().width()
+
+    def height_for(self, width: int, most_rows: int) -> int:
+        height = self.horizontalHeader().sizeHint().height() + 2
+        if width < self.natural_width:
+            height += self.horizontalScrollBar().sizeHint().height()
+        rows = min(self.cells.rowCount(), most_rows)
+        return height + rows * self.verticalHeader().defaultSectionSize()
 
     def show_table(self, table: Table) -> None:
         old_headings = self.cells.headings
@@ -160,9 +174,9 @@ class Grid(QTableView):
         menu.popup(event.globalPos())
 
     def sizeHint(self) -> QSize:
-        return QSize(self.natural_width, self.minimumHeight())
+        return QSize(self.natural_width, self.height_for(self.width(), _LEAST_ROWS_IN_VIEW))
 
-    def resizeEvent(self, event: Any) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
 
@@ -181,35 +195,24 @@ class Grid(QTableView):
         share, odd = divmod(max(spare, 0), max(len(self._widths), 1))
         for column, width in enumerate(self._widths):
             self.setColumnWidth(column, width + share + (column < odd))
-        frame = self.horizontalHeader().sizeHint().height() + 2
-        if spare < 0:
-            frame += self.horizontalScrollBar().sizeHint().height()
-        row, count = self.verticalHeader().defaultSectionSize(), self.cells.rowCount()
-        self.setMinimumHeight(frame + row * min(count, _LEAST_ROWS_IN_VIEW))
-        self.setMaximumHeight(frame + row * min(count, 1000))
+        self.setMaximumHeight(self.height_for(self.width(), 1000))
 
 
-class TableView(QWidget):
+class TableView(Captioned):
     """A table under its title and over its note."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.grid = Grid()
-        self._title = PlainLabel(tone="heading")
-        self._note = PlainLabel(tone="muted")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self._title)
-        layout.addWidget(self.grid, 1000)
-        layout.addWidget(self._note)
-        layout.addStretch(1)
+        grid = Grid()
+        super().__init__(grid, parent)
+        self.grid = grid
 
     @property
     def table(self) -> Table:
         return self.grid.cells.table
 
     def show_table(self, table: Table) -> None:
-        self._title.say(table.title)
-        self._note.say(table.note)
+        self.caption(table.title, table.note)
         self.grid.show_table(table)
+
+    def least_height(self, width: int) -> int:
+        return self.caption_height(width) + self.grid.height_for(width, _LEAST_ROWS_IN_VIEW)

@@ -61,6 +61,7 @@ DARK = Colours(
 
 _SHEET = """
 QLabel[tone="muted"] {{ color: {muted}; }}
+QLabel[tone="unit"] {{ color: {muted}; font-size: {small}pt; }}
 QLabel[tone="error"] {{ color: {error}; }}
 QLabel[tone="heading"] {{ font-weight: 600; }}
 QLabel[tone="lead"] {{ font-size: {lead}pt; }}
@@ -71,7 +72,6 @@ QLabel[tone="warning"] {{
 QLineEdit {{ border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px; background: {base}; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}
-QLineEdit[solved="true"] {{ background: {tint}; }}
 QLineEdit[invalid="true"] {{ border: 2px solid {error}; padding: 1px 2px; }}
 QStackedWidget#pages {{ border-top: 1px solid {line}; }}
 QTabBar::tab {{
@@ -143,7 +143,9 @@ class Theme(QObject):
         dark = self.choice == "dark" or (self.choice == "system" and system_is_dark)
         chosen = DARK if dark else LIGHT
         size = max(app.font().pointSizeF(), 8.0)
-        sheet = _SHEET.format(lead=size * 1.15, figure=size * 1.7, **chosen._asdict())
+        sheet = _SHEET.format(
+            small=size * 0.89, lead=size * 1.15, figure=size * 1.8, **chosen._asdict()
+        )
         if sheet == app.styleSheet():
             return
         if not app.styleSheet():

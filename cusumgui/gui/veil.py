@@ -1,5 +1,7 @@
 """The mark on results that no longer belong to the inputs."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -10,15 +12,18 @@ _DELAY_MS = 150
 
 
 class Veil(QWidget):
-    """Fades its parent while that is `stale`.
+    """Fades its parent, but for the `spared` children, while that is `stale`.
 
     It waits a moment first, so that results which keep up with the mouse do not flicker.
     """
 
-    def __init__(self, parent: QWidget, badge: str = "Out of date") -> None:
+    def __init__(
+        self, parent: QWidget, badge: str = "Out of date", spared: Sequence[QWidget] = ()
+    ) -> None:
         super().__init__(parent)
         self.stale = False
         self._badge = badge
+        self._spared = spared
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._cover)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -42,7 +47,8 @@ class Veil(QWidget):
             self._timer.start()
 
     def _cover(self) -> None:
-        self.raise_()
+        for widget in (self, *self._spared):
+            widget.raise_()
         self.show()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -78,7 +78,7 @@ def warn(parent: QWidget | None, text: str, detail: str = "") -> None:
 
 
 class PlainLabel(QLabel):
-    """Tones: plain, lead, heading, figure, muted, warning and error."""
+    """Tones: plain, lead, heading, figure, muted, unit, warning and error."""
 
     def __init__(self, text: str = "", tone: str = "plain", *, wrap: bool = True) -> None:
         super().__init__()
@@ -102,6 +102,30 @@ class PlainLabel(QLabel):
             set_state(self, "tone", tone)
         self.setText(text)
         self.setVisible(bool(text))
+
+
+class Captioned(QWidget):
+    """A widget under a title and over a note."""
+
+    def __init__(self, body: QWidget, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._title = PlainLabel(tone="heading")
+        self._note = PlainLabel(tone="muted")
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(4)
+        self._column.addWidget(self._title)
+        self._column.addWidget(body, 1000)
+        self._column.addWidget(self._note)
+        self._column.addStretch()
+
+    def caption(self, title: str, note: str) -> None:
+        self._title.say(title)
+        self._note.say(note)
+
+    def caption_height(self, width: int) -> int:
+        shown = [label for label in (self._title, self._note) if label.text()]
+        return sum(label.heightForWidth(width) + self._column.spacing() for label in shown)
 
 
 class Fold(QWidget):

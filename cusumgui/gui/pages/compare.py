@@ -18,14 +18,15 @@ class ComparePage(StudyPage):
         self.chosen.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
+        self.chosen.setMinimumWidth(80)
         self.chosen.setAccessibleName("Pinned design")
         set_tip(self.chosen, "The pinned design to rename or remove.")
         self.rename = QPushButton("Re&name…")
         self.remove = QPushButton("Re&move")
         self.bar.setSpacing(6)
-        self.bar.addWidget(action_button(pinning.pin))
+        self.bar.addSpacing(12)
         self.bar.addWidget(action_button(pinning.add_rivals))
-        self.bar.addStretch(1)
+        self.bar.addSpacing(12)
         for widget in (self.chosen, self.rename, self.remove):
             self.bar.addWidget(widget)
         self.notes = PlainLabel(tone="muted")

@@ -32,7 +32,7 @@ class SectionPage(Page):
         super().__init__(key, answers)
         self.view = SectionView()
         self.bar = QHBoxLayout()
-        self.bar.setContentsMargins(12, 8, 12, 0)
+        self.bar.setContentsMargins(12, 8, 12, 2)
         self.column.addLayout(self.bar)
         self.column.addWidget(self.view, 1)
 
