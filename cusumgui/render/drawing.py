@@ -82,7 +82,9 @@ class Drawing:
         return x, y
 
     def _legend(self, area: QRectF) -> list[tuple[Series, QPointF, str]]:
-        """Each entry with its offset and text, in rows above the curves."""
+        """Each entry with its offset and text, in rows above the curves. One curve needs none."""
+        if len(self.traces) < 2:
+            return []
         room = area.width() - 2 * self.lettering.height - 4 * _GAP
         entries, x, y = [], 0.0, 3.0
         named = {(s.label, s.colour, s.style): s for s in self.figure.series if s.label}

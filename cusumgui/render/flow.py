@@ -31,6 +31,11 @@ class Strip:
     give: float = 0.0
     """How much of its height it gives up to fit at the foot of a page."""
 
+    def lowered(self, share: float) -> "Strip":
+        """The strip after giving up this share of what it can."""
+        loss = share * self.give
+        return replace(self, height=self.height - loss, give=self.give - loss) if loss else self
+
 
 @dataclass(frozen=True)
 class Style:
@@ -65,7 +70,13 @@ class Page:
         self.used = top + strip.height
 
 
-def paginate(strips: Iterable[Strip], height: float) -> list[Page]:
+def paginate(strips: list[Strip], height: float) -> list[Page]:
+    """The strips on pages, made a little lower throughout where that saves a page."""
+    trials = (_filled((s.lowered(share) for s in strips), height) for share in (0.0, 0.4, 0.8))
+    return min(trials, key=len)
+
+
+def _filled(strips: Iterable[Strip], height: float) -> list[Page]:
     """Fill pages of the given height, breaking only after a strip that does not keep."""
     pages = [Page()]
     for group in _groups(strips):
@@ -73,8 +84,7 @@ def paginate(strips: Iterable[Strip], height: float) -> list[Page]:
         excess = pages[-1].used + need - height
         give = sum(strip.give for strip in group)
         if 0 < excess <= give:
-            share = (excess + 0.01) / give
-            group = [replace(s, height=s.height - share * s.give) for s in group]
+            group = [strip.lowered((excess + 0.01) / give) for strip in group]
         elif excess > 0 and need <= height and pages[-1].strips:
             pages.append(Page())
         for strip in group:

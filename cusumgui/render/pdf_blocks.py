@@ -38,14 +38,18 @@ def report_strips(report: Report, width: float) -> Iterator[Strip]:
     for number, section in enumerate((s for s in report.sections if s.blocks), 1):
         heading = f"{number}  {section.title}"
         yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
+        opening = True
         for block in section.blocks:
             checkpoint()
+            opening = opening and isinstance(block, Text)
             if isinstance(block, Table):
                 yield from table_strips(block, width, f"Table {next(tables)}")
             elif isinstance(block, Figure):
                 yield from _figure(block, width, f"Figure {next(figures)}")
             else:
-                yield from _text(block, width)
+                # An introduction stays with what it introduces.
+                leads = opening and block is not section.blocks[-1]
+                yield from kept(_text(block, width), leads)
 
 
 def _title(report: Report, width: float) -> Iterator[Strip]:

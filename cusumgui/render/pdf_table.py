@@ -30,6 +30,8 @@ _SHORT_TABLE = 14
 
 _LINES_IN_A_STRIP = 12
 _NARROWEST_TEXT = 120.0
+_MOST_SPARE = 90.0
+"""Columns further apart than this would be hard to read across."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def table_strips(table: Table, width: float, name: str) -> list[Strip]:
     again = plain.fitted(table.title, width * 0.6)
     continued = paragraph(f"{name}. {again} (continued)", CAPTION, width, gap=12, keep=True)
     for part in _parts(columns, width):
-        rows = _Rows(part, _widths(part, width), plain, bold)
+        rows = _Rows(part, _widths(part, width), width, plain, bold)
         headings = rows.headings()
         title = f"{name}. {table.title}" if table.title else name
         strips += continued if strips else paragraph(title, CAPTION, width, gap=14, keep=True)
@@ -99,7 +101,8 @@ def _measured(table: Table, index: int, plain: Lettering, bold: Lettering) -> _C
     heading = bold.width(column.title)
     least = max([*pinched, *words, min(heading / 3, _NARROWEST_TEXT)]) + 2 * _PADDING + 1
     natural = max(least, max([*widths, heading]) + 2 * _PADDING + 1)
-    return _Column(column.title, texts, shifts, bool(numbers), least, natural)
+    centred = len(numbers) > 2 * sum(map(bool, texts)) / 3
+    return _Column(column.title, texts, shifts, centred, least, natural)
 
 
 def _parts(columns: list[_Column], width: float) -> list[list[_Column]]:
@@ -119,7 +122,7 @@ def _widths(columns: list[_Column], width: float) -> list[float]:
     for place, index in enumerate(wanting):
         share = (width - sum(widths)) / (len(wanting) - place)
         widths[index] += min(share, columns[index].natural - columns[index].least)
-    spare = (width - sum(widths)) / max(len(widths), 1)
+    spare = min((width - sum(widths)) / max(len(widths), 1), _MOST_SPARE)
     return [each + spare for each in widths]
 
 
@@ -127,6 +130,7 @@ def _widths(columns: list[_Column], width: float) -> list[float]:
 class _Rows:
     columns: list[_Column]
     widths: list[float]
+    page_width: float
     plain: Lettering
     bold: Lettering
 
@@ -172,7 +176,7 @@ class _Rows:
 
         def paint(painter: QPainter, height: float) -> None:
             if fill:
-                painter.fillRect(QRectF(0, 0, sum(self.widths), height), QColor(fill))
+                painter.fillRect(QRectF(0, 0, self.page_width, height), QColor(fill))
             self._rule(painter, height - 0.7, rule)
             left = 0.0
             for column, width, lines, shift in zip(
@@ -187,4 +191,4 @@ class _Rows:
         return Strip(max(map(len, cells)) * pitch + 2 * _ROW_PADDING - 0.5, paint)
 
     def _rule(self, painter: QPainter, top: float, colour: str) -> None:
-        painter.fillRect(QRectF(0, top, sum(self.widths), 0.7), QColor(colour))
+        painter.fillRect(QRectF(0, top, self.page_width, 0.7), QColor(colour))
