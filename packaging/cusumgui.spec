@@ -36,6 +36,6 @@ programs = [
     EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
     for name, console in consoles.items()
 ]
-folder = COLLECT(*programs, binaries, datas, name="cusumgui", strip=sys.platform == "linux")
+folder = COLLECT(*programs, binaries, datas, name="cusumgui")
 if sys.platform == "darwin":
     BUNDLE(folder, name="cusumgui.app", icon=icon, bundle_identifier="org.cusumgui.cusumgui")

@@ -31,6 +31,7 @@ def main() -> None:
         shutil.copy(HERE / "cusumgui.desktop", FOLDER)
         shutil.copy(HERE / "add-to-menu.sh", FOLDER)
         shutil.copy(ROOT / "resources" / "icon.png", FOLDER / "cusumgui.png")
+        strip(FOLDER / "_internal")
         link_twins(FOLDER / "_internal")
         if faults := unloadable(FOLDER / "_internal"):
             sys.exit("The build has libraries that cannot be loaded:\n" + "\n".join(faults))
@@ -40,6 +41,16 @@ def main() -> None:
     archive = pack()
     print(f"Built {FOLDER} ({size / 1e6:.0f} MB)")
     print(f"Packed {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
+
+
+def strip(folder: Path) -> None:
+    """Remove symbols for debugging, except from OpenBLAS and its libraries, which that breaks."""
+    paths = [path for path in binaries(folder) if not Path(path).parent.name.endswith(".libs")]
+    subprocess.run(["strip", *paths], check=True)
+
+
+def binaries(folder: Path) -> list[str]:
+    return [str(path) for path in folder.rglob("*.so*") if not path.is_symlink()]
 
 
 def link_twins(folder: Path) -> None:
@@ -53,9 +64,10 @@ def link_twins(folder: Path) -> None:
 
 def unloadable(folder: Path) -> list[str]:
     """The loader's complaints: a library that is missing, or that stripping has damaged."""
-    binaries = [str(path) for path in folder.rglob("*.so*") if not path.is_symlink()]
     environment = {**os.environ, "LD_LIBRARY_PATH": str(folder), "LC_ALL": "C"}
-    links = subprocess.run(["ldd", *binaries], env=environment, capture_output=True, text=True)
+    links = subprocess.run(
+        ["ldd", *binaries(folder)], env=environment, capture_output=True, text=True
+    )
     lines = (links.stdout + links.stderr).splitlines()
     return sorted({line.strip() for line in lines if re.search("not found|error while", line)})
 
