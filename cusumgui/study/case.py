@@ -1,27 +1,50 @@
 """A design with its solved procedure: what every section is made from."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
-from cusumgui.procedures import Chart, Sprt, TwoSided
+from cusumgui.procedures import Chart, ShiryaevRoberts, Sprt, TwoSided
 from cusumgui.progress import stage
 from cusumgui.study.content import Axis, Block, Cell, Column, Rule, Text
 from cusumgui.study.design import Design
 from cusumgui.study.plan import Plan
-from cusumgui.study.solve import Procedure, fixed_plan, main_model, sides, solve
+from cusumgui.study.solve import Procedure, fixed_plan, main_model, result_of, sides, solve
 from cusumgui.study.wording import at_text, digits_beside, supported
 
 Array = NDArray[np.float64]
 Part = Callable[["Case"], Iterable[Block]]
 """Makes one or a few blocks of a section."""
 
+Quantity = Literal["arl", "arl_error", "steady_state_arl", "oc", "asn"]
+
 NO_VALUE = "n/a"
+_STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
+"""Of the shift: where an ARL curve needs points between those of its table."""
+
+
+def is_slow(procedure: Procedure) -> bool:
+    """Whether a procedure's results need a joint grid, or a fine chain."""
+    if isinstance(procedure, TwoSided):
+        return not procedure.exact
+    return isinstance(procedure, ShiryaevRoberts) and (
+        procedure.two_sided or procedure.model.discrete
+    )
+
+
+@lru_cache(maxsize=128)
+def _values(source: Any, quantity: Quantity, at: tuple[float, ...]) -> Array:
+    return np.asarray(getattr(source, quantity)(np.array(at)), dtype=float)
+
+
+def values_of(source: Any, quantity: Quantity, at: Array) -> Array:
+    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone."""
+    return _values(source, quantity, tuple(at.tolist()))
 
 
 class Case:
@@ -56,14 +79,22 @@ class Case:
     @cached_property
     def result(self) -> Any:
         """What the procedure's `evaluate` gives."""
-        return self.procedure.evaluate()
+        return result_of(self.procedure)
 
     @property
     def slow(self) -> bool:
-        """Whether each point costs so much that curves should have few."""
-        if isinstance(self.procedure, TwoSided):
-            return not self.procedure.exact
-        return self.plan.kind == "shiryaev-roberts" and self.plan.two_sided
+        """Whether each point takes so long that curves should have the fewest."""
+        return is_slow(self.procedure)
+
+    @property
+    def costly(self) -> bool:
+        """Whether each point of a curve needs a solve of its own."""
+        plain = self.plan.kind != "shiryaev-roberts" and self.plan.max_n is None
+        return self.slow or not (self.model.symmetric or self.model.discrete) or not plain
+
+    def values(self, quantity: Quantity, at: Array) -> Array:
+        """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
+        return values_of(self.procedure, quantity, at)
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
@@ -79,14 +110,20 @@ class Case:
             return np.array(self.model.shifts(), dtype=float)
         return np.unique(np.concatenate([model.shifts() for model in self.models]))
 
-    def curve(self, count: int) -> Array:
-        """About `count` true values for a plot, through the design's own and the tables'."""
-        count = (count // 3 if self.slow else count) // len(self.models)
-        at = np.concatenate([model.curve(count) for model in self.models])
-        own = self.design.shifts
-        if own and (min(own) < at.min() or max(own) > at.max()):
-            at = np.linspace(min(*own, at.min()), max(*own, at.max()), len(at))
-        return np.unique([*at, self.model.at0, *(model.at1 for model in self.models)])
+    @cached_property
+    def points(self) -> Array:
+        """The true values of a chart's curves, in order. The tables' are among them."""
+        at = [*self.shifts, self.model.at0]
+        for model in self.models:
+            at += model.shifts()
+            if not self.costly:
+                at += model.curve(61 if model.symmetric else 25).tolist()
+            elif not self.slow:
+                at += map(model.at_share, _STEEP_SHARES)
+        usual = [value for model in self.models for value in model.shifts()]
+        for end, beyond in ((min(usual), min(at)), (max(usual), max(at))):
+            at += np.linspace(end, beyond, 6 if self.costly else 30).tolist()
+        return np.unique(at)
 
     def design_rows(self, at: Array) -> tuple[int, ...]:
         """The positions in `at` of the in-control value and of the shifts to catch."""
@@ -97,6 +134,12 @@ class Case:
     def at_text(self, at: float) -> str:
         """A true value with its unit."""
         return at_text(self.model, at, self.at_unit)
+
+    def when(self, at: float) -> str:
+        """Such as "at 502 g". A place between two given distributions has no value to name."""
+        if self.model.data_kind == "value":
+            return "in control" if at == self.model.at0 else "after the change"
+        return f"at {self.at_text(at)}"
 
     @property
     def at_axis(self) -> Axis:
@@ -142,6 +185,12 @@ def rows_of(*columns: Iterable[Any]) -> tuple[tuple[Cell, ...], ...]:
     """Columns of values as rows of plain cells."""
     plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns)
     return tuple(zip(*plain, strict=True))
+
+
+def missing(problems: Iterable[str]) -> list[Text]:
+    """Why some cells of a table have no value."""
+    reasons = list(dict.fromkeys(problems))[:2]
+    return [Text(f"The cells marked {NO_VALUE} cannot be had. {why}", "warning") for why in reasons]
 
 
 def assemble(case: Case, parts: dict[str, Part]) -> tuple[Block, ...]:

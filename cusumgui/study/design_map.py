@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec import structs
@@ -19,13 +19,12 @@ from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
 from cusumgui.study.headline import Headline, k_range, round_up
 from cusumgui.study.plan import Plan, Side
-from cusumgui.study.solve import build, fixed_plan
+from cusumgui.study.solve import build, result_of, sides
 from cusumgui.study.wording import result_text
 
 _SIZES = (6, 11, 21)
 """Points along each axis. Each grid holds the one before it."""
-_ARL0_LEVELS = (10, 30, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e9, 1e12, 1e18, 1e24, 1e36, 1e60, 1e100)
-_COST_POINTS = 15
+_ARL0_LEVELS = (10, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 1e12, 1e18, 1e24, 1e36, 1e60, 1e100)
 
 
 class _Family(NamedTuple):
@@ -43,10 +42,10 @@ class _Family(NamedTuple):
         plan = structs.replace(plan, headstart_fraction=self.headstart_fraction, **numbers)
         try:
             chart = build(self.model, plan)
-            result = chart.evaluate()
+            result: Any = chart.evaluate()
         except (AccuracyError, InputError):
             return math.nan, math.nan, math.nan
-        return fixed_plan(chart).h, result.arl0, result.arl1  # type: ignore[return-value,union-attr]
+        return sides(chart)[0].h, result.arl0, result.arl1
 
 
 class _Grid:
@@ -73,8 +72,7 @@ class _Grid:
             with stage(i // step, size):
                 for j in range(0, len(self.h), step):
                     if self.arls[i, j, 0] == 0:
-                        k, h = float(self.k[i]), float(self.h[j])
-                        self.arls[i, j] = self.family.solved(k=k, h=h)[1:]
+                        self.arls[i, j] = self.family.solved(k=self.k.item(i), h=self.h.item(j))[1:]
         k, h, arls = self.k[::step], self.h[::step], self.arls[::step, ::step]
         return Surface(k, h, arls[..., 0]), Surface(k, h, arls[..., 1])
 
@@ -130,11 +128,8 @@ def _contours(
         k, h = surface.contour(level)
         if len(k) > 3:
             at = round(place * (len(k) - 1))
-            style = "dashed" if colour else "line"
-            yield (
-                Series(name, k, h, colour, style),
-                Label(format_number(level, 3), k[at], h[at], colour),
-            )  # type: ignore[arg-type]
+            label = Label(format_number(level, 3), k[at], h[at], colour)
+            yield Series(name, k, h, colour, "dashed" if colour else "line"), label
             name = ""
 
 
@@ -183,8 +178,8 @@ def _blocks(
     return picture, cost
 
 
-def _mapped_result(case: Case):  # type: ignore[no-untyped-def]
-    return case.result if case.plan.other is None else case.sides[0].evaluate()
+def _mapped_result(case: Case) -> Any:
+    return result_of(case.procedure if case.plan.other is None else case.sides[0])
 
 
 def _map_note(case: Case, family: _Family) -> str:
@@ -201,7 +196,7 @@ def stages(case: Case, keep: Figure | None = None) -> Iterator[tuple[Block, ...]
     family = _family(case, keep)
     grid = _grid(family)
     slow = case.slow and case.mirrored
-    sizes = _SIZES[:2] if slow else _SIZES
+    sizes: tuple[int, ...] = _SIZES[:2] if slow else _SIZES
     known = [size for size in sizes if grid.has(size)]
     sizes = sizes[max(len(known) - 1, 0) :]
     try:
@@ -215,11 +210,8 @@ def stages(case: Case, keep: Figure | None = None) -> Iterator[tuple[Block, ...]
         k, h = surfaces[0].contour(arl0)
         yield _blocks(case, family, surfaces, _Path(k, h, surfaces[1].along(k, h)), exact=False)
     with stage(len(sizes), len(sizes) + 1):
-        path = _exact_path(
-            family,
-            float(f"{arl0:.9g}"),
-            7 if slow else 2 * _COST_POINTS - 1 if case.model.symmetric else _COST_POINTS,
-        )
+        count = 7 if slow else 29 if case.model.symmetric else 15
+        path = _exact_path(family, float(f"{arl0:.9g}"), count)
     yield _blocks(case, family, surfaces, path, exact=True)
 
 

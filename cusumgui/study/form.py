@@ -9,6 +9,7 @@ from typing import Self
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS, distributions
+from cusumgui.models.base import Model
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
 from cusumgui.study.entries import (
@@ -63,6 +64,7 @@ class Form:
     _reading: Reading
     _solution: Headline | None = None
     _failure: InputError | None = None
+    _last_model: Model | None = None
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -78,6 +80,11 @@ class Form:
         """The design, or None while something typed cannot be read."""
         return self._reading.design
 
+    @property
+    def _model(self) -> Model:
+        """The model, or while it cannot be read, the last one that could."""
+        return self._reading.model or self._last_model or self._base.model
+
     def edited(self, key: str, value: str | bool | float) -> Self:
         """After an entry has changed. A float is the position of its slider."""
         if not isinstance(value, str | bool):
@@ -85,7 +92,9 @@ class Form:
         values = Edit(self._values, self._reading, self._solution).apply(key, value)
         same = all(values[name] == self._values[name] for name in ("measure", "kind"))
         solution = self._solution if same else None
-        return type(self)(values, self._base, Reading(values, self._base), solution)
+        base = self.design or self._base
+        reading = Reading(values, base)
+        return type(self)(values, base, reading, solution, None, reading.model or self._model)
 
     def rebased(self, design: Design) -> Self:
         """After the design has changed elsewhere. Text stays as typed if it still means that."""
@@ -178,7 +187,7 @@ class Form:
         process = [self._choice("measure", measures), *self._model_entries()]
         if has_direction(family):
             process.append(self._direction())
-        modes = modes_for(self._reading.model or self._base.model, kind)
+        modes = modes_for(self._model, kind)
         procedure = [
             self._choice("kind", {name: KIND_LABELS[name] for name in kinds_for(family)}),
             self._choice(
@@ -199,7 +208,7 @@ class Form:
             Group("procedure", "Design", (*procedure, *map(self._entry, keys))),
         ]
         if SIDE_KEYS[0] in optional:
-            falls = self._reading.model is not None and not self._reading.model.rising
+            falls = not self._model.rising
             side_keys = [key for key in SIDE_KEYS if key in optional or key == "other.h"]
             entries = tuple(map(self._entry, side_keys))
             folded = family.symmetric and not any(each.value for each in entries)
@@ -218,9 +227,7 @@ class Form:
         shown = self._choice("direction", choices)
         if shown.value == "both":
             return shown
-        return replace(
-            shown, value="up" if (self._reading.model or self._base.model).rising else "down"
-        )
+        return replace(shown, value="up" if self._model.rising else "down")
 
     def _model_entries(self) -> Iterator[Entry]:
         for field in shown_fields(self._values):
@@ -256,7 +263,8 @@ class Form:
             *needed_keys(values),
             *optional_keys(values),
         )
-        number = self._number(key)
+        stale = self._reading.errors or self._failure
+        number = self._reading.numbers.get(key) if stale else self._number(key)
         shown = replace(
             shown,
             value="" if unread else values.get(key, ""),
@@ -264,7 +272,7 @@ class Form:
         )
         if values["kind"] != "cusum" or key not in TWINNED:
             return shown
-        model = self._reading.model or self._base.model
+        model = self._model
         if values["mode"] == "subgroup" and self._solution:
             model = self._solution.model
         slider = None if key in SIDE_KEYS else self._slider(key)

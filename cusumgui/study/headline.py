@@ -99,7 +99,7 @@ def _chart_answer(case: Case) -> tuple[list[KeyFigure], str]:
         arl1 = result.arl1 if known else float(chart.arl(model.at1))
         shift = case.at_text(model.at1)
         tip = "The average number of samples to the alarm, if the shift is there from the start."
-        figures.append(_length_figure(case, f"ARL1, at {shift}", arl1, tip))
+        figures.append(_length_figure(case, f"ARL1, {case.when(model.at1)}", arl1, tip))
         if case.mirrored:
             shift += f" or {case.at_text(model.mirrored().at1)}"
         length = _length(case, arl1, 3)
@@ -121,18 +121,21 @@ def _chart_answer(case: Case) -> tuple[list[KeyFigure], str]:
 def _test_answer(case: Case) -> tuple[list[KeyFigure], str]:
     result, model = case.result, case.model
     alpha, beta = (percent_text(risk, result.error) for risk in (result.alpha, result.beta))
-    good, bad = case.at_text(model.at0), case.at_text(model.at1)
+    good, bad = (f" ({case.at_text(at)})" for at in (model.at0, model.at1))
+    if model.data_kind == "value":
+        good = bad = ""
     tip = "The average number of samples to a decision."
     figures = [
         KeyFigure("True risk α", alpha, "The chance of rejecting a good process."),
         KeyFigure("True risk β", beta, "The chance of accepting a shifted process."),
-        _length_figure(case, f"ASN0, at {good}", result.asn0, tip),
-        _length_figure(case, f"ASN1, at {bad}", result.asn1, tip),
+        _length_figure(case, f"ASN0, {case.when(model.at0)}", result.asn0, tip),
+        _length_figure(case, f"ASN1, {case.when(model.at1)}", result.asn1, tip),
     ]
     return figures, (
-        f"A good process ({good}) is rejected with a chance of {alpha}, and a shifted one ({bad}) "
+        f"A good process{good} is rejected with a chance of {alpha}, and a shifted one{bad} "
         f"is accepted with a chance of {beta}. On average the decision takes "
-        f"{_length(case, result.asn0, 3)} and {_length(case, result.asn1, 3)}."
+        f"{_length(case, result.asn0, 3)} for the first and {_length(case, result.asn1, 3)} "
+        "for the second."
     )
 
 

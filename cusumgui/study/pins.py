@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 from itertools import count
-from typing import Literal, Protocol
-
-import numpy as np
+from typing import Protocol
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.rivals import rivals
-from cusumgui.study.case import Array, Case
+from cusumgui.study.case import Array, Case, Quantity, values_of
 from cusumgui.study.content import Series
 from cusumgui.study.design import Design, Pin
 from cusumgui.study.headline import Headline
@@ -18,8 +15,7 @@ from cusumgui.study.plan import KINDS
 from cusumgui.study.solve import fixed_plan, solve
 from cusumgui.study.wording import settings_text
 
-Quantity = Literal["arl", "arl_error", "steady_state_arl", "oc", "asn"]
-FIRST_PIN_COLOUR = 2
+_FIRST_PIN_COLOUR = 2
 
 
 class _HasCase(Protocol):
@@ -76,7 +72,7 @@ def with_rivals(study: _HasCase) -> tuple[Design, list[str]]:
 
 def comparable(case: Case) -> Iterator[tuple[int, Pin]]:
     """The pins that share the present design's axes, each with its colour."""
-    for colour, pin in enumerate(case.design.pins, FIRST_PIN_COLOUR):
+    for colour, pin in enumerate(case.design.pins, _FIRST_PIN_COLOUR):
         # Where `at` is only a position between two given laws, it means nothing for another pair.
         same_axis = pin.model.kind == case.model.kind and (
             case.model.data_kind != "value" or pin.model == case.model
@@ -85,14 +81,9 @@ def comparable(case: Case) -> Iterator[tuple[int, Pin]]:
             yield colour, pin
 
 
-@lru_cache(maxsize=128)
-def _values(pin: Pin, quantity: Quantity, at: tuple[float, ...]) -> Array:
-    return np.asarray(getattr(solve(pin.model, pin.plan), quantity)(np.array(at)), dtype=float)
-
-
 def values(pin: Pin, quantity: Quantity, at: Array) -> Array:
-    """A pin's ARL, OC or the like. It is kept, since pins stay while the design is edited."""
-    return _values(replace(pin, name=""), quantity, tuple(at))
+    """A pin's ARL, OC or the like."""
+    return values_of(solve(pin.model, pin.plan), quantity, at)
 
 
 def overlays(case: Case, quantity: Quantity, at: Array) -> Iterator[Series]:

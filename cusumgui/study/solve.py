@@ -129,6 +129,12 @@ def neighbours(model: Model, plan: Plan) -> tuple[Chart | None, Chart]:
     return below, above
 
 
+@lru_cache(maxsize=32)
+def result_of(procedure: Procedure) -> Any:
+    """What a procedure's `evaluate` gives."""
+    return procedure.evaluate()
+
+
 def sides(procedure: Procedure, rising: bool = True) -> tuple[Cusum, ...]:
     """The one-sided CUSUMs of a procedure, with the upper one first if `rising`."""
     if isinstance(procedure, TwoSided):

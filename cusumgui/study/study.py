@@ -100,8 +100,12 @@ class Study:
         if key == "map":
             for blocks in design_map.stages(self.case, keep):
                 yield Section(key, SECTION_TITLES[key], blocks)
-        else:
-            yield self.section(key)
+            return
+        if key == "performance" and key not in self._sections and self.case.costly:
+            with stage(0, 4):
+                blocks = assemble(self.case, performance.FIRST_PARTS)
+            yield Section(key, SECTION_TITLES[key], blocks)
+        yield self.section(key)
 
     def section(self, key: str) -> Section:
         """A finished section."""

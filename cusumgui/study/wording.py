@@ -52,6 +52,13 @@ def at_text(model: Model, at: float, unit: str = "") -> str:
     return f"{setting_text(at, digits_beside(at, model.at1 - model.at0, 3))} {unit}".rstrip()
 
 
+def rounded_at(model: Model, at: float, digits: int = 3) -> float:
+    """A true value, rounded to about so many digits of the shift or of its distance to the edge."""
+    low, high = model.domain
+    scale = min(abs(model.at1 - model.at0), at - low, high - at)
+    return round(at, digits - 1 - math.floor(math.log10(scale))) + 0.0 if scale > 0 else at
+
+
 def process_unit(model: Model, unit: str) -> str:
     """The unit of the plotted figure, given the user's name for the unit of measurement."""
     if not unit or model.discrete:

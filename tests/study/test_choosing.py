@@ -72,7 +72,7 @@ def test_rivals_share_the_arl0_and_shewhart_wins_only_large_shifts():
     side_by_side, by_shift, _ = blocks(design, "compare", Table)
     assert [row[2] for row in side_by_side.rows] == pytest.approx([500] * 4)
     assert [row[-1] for row in by_shift.rows] == [None, "This design", "Shewhart"]
-    assert blocks(design, "compare", Text)[0].text.endswith("Shewhart beyond that.")
+    assert "then Shewhart beyond." in blocks(design, "compare", Text)[0].text
 
 
 def test_a_pin_of_another_model_is_in_the_table_but_not_on_the_plots():

@@ -109,6 +109,13 @@ def test_an_error_of_the_solver_is_marked_at_its_field(form, key, text):
     assert list(solved(form.edited(key, text)).errors) == [key]
 
 
+def test_a_bad_entry_keeps_the_models_entries_and_hides_the_old_solution(form):
+    counts = solved(form.edited("measure", "poisson"))
+    broken = counts.edited("model.mean0", "x")
+    assert entries(broken).keys() == entries(counts).keys()
+    assert entries(broken)["h"].placeholder == ""
+
+
 def test_a_change_elsewhere_keeps_what_was_typed(form):
     form = form.edited("h.process", "9,5")
     design = replace(form.design, report=ReportSettings(author="Quality"))

@@ -76,9 +76,9 @@ def test_a_shewhart_charts_run_length_is_geometric():
 @pytest.mark.parametrize(
     ("model", "plan", "phrases"),
     [
-        (FILL, LUCAS.plan, ["mean minus 501 g", "499 g minus the", "reaches 8 g"]),
-        (NormalVariance(2, 3, 4), Plan(kind="cusum", k=1.5, h=3.0), ["minus 6 g²", "12 g²"]),
-        (Poisson(4, 2), Plan(kind="cusum", k=3.0, h=6.0), ["add 3 minus the count", "reaches 6."]),
+        (FILL, LUCAS.plan, ["(subgroup mean − 501 g)", "(499 g − subgroup mean)", "reaches 8 g"]),
+        (NormalVariance(2, 3, 4), Plan(kind="cusum", k=1.5, h=3.0), ["− 6 g²", "12 g²"]),
+        (Poisson(4, 2), Plan(kind="cusum", k=3.0, h=6.0), ["add (3 − count)", "reaches 6."]),
         (FILL, Plan(kind="shewhart", two_sided=True, limit=3.0), ["above 506 g", "below 494 g"]),
         (FILL, Plan(kind="ewma", weight=0.2, limit=3.0), ["average at 500 g", "above 502 g"]),
         (
@@ -90,8 +90,8 @@ def test_a_shewhart_charts_run_length_is_geometric():
             FILL,
             Plan(kind="shiryaev-roberts", two_sided=True, threshold=100.0),
             [
-                "exp(0.5 × (the subgroup mean minus 501 g))",
-                "exp(-0.5 × (the subgroup mean minus 499",
+                "exp(0.5 × (subgroup mean − 501 g))",
+                "exp(-0.5 × (subgroup mean − 499",
             ],
         ),
     ],
@@ -134,6 +134,23 @@ def test_accept_and_reject_numbers_follow_the_likelihood_ratio():
             assert reject == min((d for d in range(n + 1) if z[d] >= 2.5), default=None)
 
 
+def test_the_pmf_of_a_test_on_rare_defects_keeps_its_spikes():
+    design = Design(Binomial(0.001, 0.005), Plan(kind="sprt", a=-2.0, b=2.5))
+    pmf = block(design, "run-length", "Sample size in control", Figure).series[0]
+    first_acceptance = math.ceil(2 / math.log(0.999 / 0.995))
+    assert pmf.x[pmf.y.argmax()] == first_acceptance
+    # No defect so far, or else a rejection, which takes a defect at this very sample.
+    assert 0 <= pmf.y.max() - 0.999**first_acceptance < 0.001
+
+
+def test_a_costly_tab_shows_its_arls_first():
+    study = Study(Design(NormalVariance(1, 1.5), Plan(kind="cusum", k=1.46, h=10.0), shifts=(1.5,)))
+    first, last = (section.blocks[1] for section in study.stages("performance"))
+    # Knoth 2006, table 1.
+    assert cells(first, "ARL") == cells(last, "ARL") == pytest.approx([13.6268], abs=1e-4)
+    assert cells(first, "SD") == ["…"] != cells(last, "SD")
+
+
 def test_exact_bounds_are_set_beside_walds_and_a_fixed_size():
     design = Design(NormalMean(0, 0.5), Plan(kind="sprt", alpha=0.05, beta=0.1))
     table = block(design, "oc", "What")
@@ -145,7 +162,7 @@ def test_exact_bounds_are_set_beside_walds_and_a_fixed_size():
 
 
 def test_the_cross_check_agrees():
-    assert cells(block(LUCAS, "cross-check", "Results"), "Agrees") == [None, "yes", "yes"]
+    assert cells(block(LUCAS, "cross-check", "Agreement"), "Agrees") == ["yes", "yes"]
 
 
 def test_the_cross_check_says_when_methods_differ(monkeypatch):

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.case import NO_VALUE, Case, Part, column
-from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table, Text
+from cusumgui.study.case import NO_VALUE, Case, Part, column, missing
+from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table
 from cusumgui.study.digits import format_number
 from cusumgui.study.entries import entry
 from cusumgui.study.plan import KINDS, Plan
@@ -61,22 +61,22 @@ def _blocks(case: Case) -> Iterator[Block]:
     own = getattr(case.plan, key)
     limits, fractions = _limits(case, own), _fractions(case)
     results: dict[float, list[Any]] = {}
-    problems: dict[str, None] = {}
+    problems = []
     for index, limit in enumerate(limits):
         with stage(index, len(limits)):
             try:
                 results[limit] = _results(case, limit, fractions)
             except (AccuracyError, InputError) as problem:
-                problems[str(problem)] = None
+                problems.append(str(problem))
     error = max((result.error for row in results.values() for result in row), default=0.0)
     names = [f"Headstart {format_number(100 * f, 3)}%" if f else "No headstart" for f in fractions]
     label = entry(key).label
     x = Axis(f"{label} ({case.model.words.unit})" if case.sides else label, log=key == "threshold")
-    shift = case.at_text(case.procedure.model.at1)
+    shift = case.when(case.procedure.model.at1)
     note = "The headstart is a share of the limit." if len(fractions) > 1 else ""
     if case.plan.other is not None:
         note += " The other side's limit moves in proportion."
-    for field, title in (("arl0", "ARL0, in control"), ("arl1", f"ARL1, at {shift}")):
+    for field, title in (("arl0", "ARL0, in control"), ("arl1", f"ARL1, {shift}")):
         arls = {
             limit: [float(case.span(getattr(result, field))) for result in row]
             for limit, row in results.items()
@@ -90,16 +90,15 @@ def _blocks(case: Case) -> Iterator[Block]:
         series.append(Series("This design", np.array([own]), present, 3, "points"))
         y = Axis(case.span_title(field.upper()), log=field == "arl0")
         yield Figure(title, x, y, tuple(series))
-        missing: list[Cell] = [NO_VALUE] * len(names)
+        absent: list[Cell] = [NO_VALUE] * len(names)
         yield Table(
             case.span_title(title),
             (Column(label), *(column(name, error, 5 if field == "arl0" else 4) for name in names)),
-            tuple((limit, *arls.get(limit, missing)) for limit in limits),
+            tuple((limit, *arls.get(limit, absent)) for limit in limits),
             note.strip(),
             marked=(limits.index(own),),
         )
-    for message in problems:
-        yield Text(f"The cells marked {NO_VALUE} cannot be had. {message}", "warning")
+    yield from missing(problems)
 
 
 PARTS: dict[str, Part] = {"The tables": _blocks}

@@ -1,19 +1,20 @@
 """The present design beside the pinned ones."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.study.case import NO_VALUE, Array, Case, Part, column, rows_of
+from cusumgui.study.case import NO_VALUE, Array, Case, Part, Quantity, column, rows_of
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table, Text
 from cusumgui.study.design import Pin
 from cusumgui.study.digits import format_number
-from cusumgui.study.pins import Quantity, comparable, overlays, values
+from cusumgui.study.pins import comparable, overlays, values
 from cusumgui.study.sections import operating, performance
-from cusumgui.study.solve import fixed_plan, solve
-from cusumgui.study.wording import digits_beside, listed, procedure_name, settings_text
+from cusumgui.study.solve import fixed_plan, result_of, solve
+from cusumgui.study.wording import listed, procedure_name, rounded_at, settings_text
 
 _OWN = "This design"
 _TIE = 1.005
@@ -25,57 +26,54 @@ def _own(case: Case) -> Pin:
 
 
 def _curves(case: Case, quantity: Quantity, at: Array) -> list[Series]:
-    own = values(_own(case), quantity, at)
+    own = case.values(quantity, at)
     return [
         Series(_OWN, at, own if quantity == "oc" else case.span(own)),
         *overlays(case, quantity, at),
     ]
 
 
-def _leaders(curves: list[Series], rows: Array) -> Iterator[int]:
-    """The fastest at each of `rows`. A tie stays with the one that led before."""
-    arls = np.array([curve.y for curve in curves])
+def _leaders(arls: Array) -> Iterator[int]:
+    """The fastest design in each row. A tie stays with the one that led before."""
     leader = -1
-    for row in rows.astype(int):
-        if leader < 0 or arls[leader, row] > _TIE * arls[:, row].min():
-            leader = int(arls[:, row].argmin())
+    for row in arls:
+        if leader < 0 or row[leader] > _TIE * row.min():
+            leader = int(row.argmin())
         yield leader
 
 
-def _fastest(case: Case, curves: list[Series]) -> str:
+def _fastest(case: Case, curves: list[Series], when: str) -> str:
     at, model = curves[0].x, case.model
-
-    def text(value: float) -> str:
-        digits = digits_beside(value, model.at1 - model.at0, 2)
-        return f"{format_number(float(f'{value:.{digits}g}'), 12)} {case.at_unit}".rstrip()
-
+    arls = np.column_stack([curve.y for curve in curves])
     sentences = []
     for side in case.models:
         rows = np.flatnonzero((at - model.at0) / (side.at1 - model.at0) > 1e-9)
         rows = rows if side.rising else rows[::-1]
-        stretches, end = [], 0
-        for leader, same in groupby(_leaders(curves, rows)):
+        stretches: list[str] = []
+        end = 0
+        for leader, same in groupby(_leaders(arls[rows])):
             end += len(list(same))
             name = "this design" if leader == 0 else curves[leader].label
             if end < len(rows):
-                border = text((at[rows[end - 1]] + at[rows[end]]) / 2)
-                reach = "from there to" if stretches else "for shifts as far as"
-                stretches.append(f"{name} {reach} about {border}")
+                border = case.at_text(rounded_at(model, at[rows[end - 1 : end + 1]].mean(), 2))
+                stretches.append(f"{name} as far as about {border}")
             else:
-                stretches.append(
-                    f"{name} {'beyond that' if stretches else 'for every shift shown'}"
-                )
+                stretches.append(f"{name} {'beyond' if stretches else 'for every shift shown'}")
         way = "" if len(case.models) == 1 else " on a rise" if side.rising else " on a fall"
-        sentences.append(f"Fastest from the start{way}: {listed(stretches)}.")
+        sentences.append(f"Fastest{way} {when}: {', then '.join(stretches)}.")
     return " ".join(sentences)
 
 
 def _chart_figures(case: Case) -> Iterator[Block]:
-    at = performance.curve_points(case)
+    at = case.points
     curves = _curves(case, "arl", at)
     if len(curves) < 2:
         return
-    yield Text(_fastest(case, curves), "lead")
+    verdicts = [_fastest(case, curves, "from the start")]
+    with suppress(AccuracyError):
+        if len(late := _curves(case, "steady_state_arl", at)) == len(curves):
+            verdicts.append(_fastest(case, late, "after a long run in control"))
+    yield Text(" ".join(verdicts), "lead")
     arl0 = [float(curve.y[np.searchsorted(at, case.model.at0)]) for curve in curves]
     if max(arl0) > 1.05 * min(arl0):
         yield Text(
@@ -132,7 +130,7 @@ def _side_by_side(case: Case, fields: dict[str, str], pins: list[Pin]) -> Iterat
     error, problems = 0.0, []
     for pin in pins:
         try:
-            result = solve(pin.model, pin.plan).evaluate()
+            result = result_of(solve(pin.model, pin.plan))
             error = max(error, result.error)
             rows.append((pin.name, _described(case, pin), *(getattr(result, f) for f in fields)))
         except (AccuracyError, InputError) as problem:
@@ -161,19 +159,24 @@ def _designs(case: Case) -> Iterator[Block]:
 
 
 def _by_shift(case: Case, title: str, quantity: Quantity, at: Array) -> Iterator[Block]:
-    columns, cells, problems = [], [], []
+    points = operating.curve_points(case) if quantity == "asn" else case.points
+    columns: list[Column] = []
+    cells, problems = [], []
     for pin in (_own(case), *(pin for _, pin in comparable(case))):
         try:
-            cells.append(case.span(values(pin, quantity, at)))
+            procedure = solve(pin.model, pin.plan)
+            own = values(pin, quantity, points)[np.searchsorted(points, at)]
             if quantity == "asn":
-                error = solve(pin.model, pin.plan).evaluate().error
+                error = result_of(procedure).error
             else:
                 error = float(values(pin, "arl_error", at).max())
         except (AccuracyError, InputError) as problem:
-            del cells[len(columns) :]
-            problems.append(Text(f"{pin.name} is not in that table. {problem}", "warning"))
-        else:
-            columns.append(column(pin.name, error))
+            problems.append(Text(f"{pin.name} is left out of “{title}”. {problem}", "warning"))
+            continue
+        if quantity == "steady_state_arl":
+            error = max(error, performance.late_error(procedure))
+        cells.append(case.span(own))
+        columns.append(column(pin.name, error))
     if len(columns) > 1:
         best = []
         for value, row in zip(at, np.array(cells).T, strict=True):

@@ -2,29 +2,38 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import Sprt
-from cusumgui.study.case import NO_VALUE, Array, Case, Part, column, rows_of
+from cusumgui.study.case import NO_VALUE, Array, Case, Part, column, rows_of, values_of
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table, Text
 from cusumgui.study.pins import overlays
-from cusumgui.study.wording import percent_text
-
-
-def curve_points(case: Case) -> Array:
-    """True values on both sides of the two hypotheses, and at each."""
-    shares = np.linspace(-0.5, 1.5, 49 if case.model.symmetric else 25)
-    return np.unique([*map(case.model.at_share, shares.tolist()), *case.design.shifts])
+from cusumgui.study.wording import percent_text, rounded_at
 
 
 def table_points(case: Case) -> Array:
-    """The user's true values, or else steps of a quarter of the shift."""
-    if case.design.shifts:
-        return case.shifts
-    return np.array([case.model.at_share(quarter / 4) for quarter in range(-2, 7)])
+    """The user's true values, or else round ones. A test's lie on both sides of its hypotheses."""
+    model = case.model
+    if case.design.shifts or case.sides:
+        return np.array(case.design.shifts or model.shifts())
+    exact = {0: model.at0, 4: model.at1}
+    at = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
+    return np.array(list(dict.fromkeys(at)))
+
+
+def curve_points(case: Case) -> Array:
+    """The true values of the curves, in order. The table's are among them."""
+    if case.sides and case.plan.other is None:
+        return case.points
+    low, high = (0.0, 3.0) if case.sides else (-0.5, 1.5)
+    shares = np.linspace(low, high, 17 if case.costly else 49)
+    # The default table already has every other point of the short curve.
+    shares = shares[1::2] if case.costly and not case.design.shifts else shares
+    return np.unique([*map(case.model.at_share, shares.tolist()), *table_points(case)])
 
 
 def _tested(case: Case) -> Any:
@@ -40,6 +49,7 @@ def _introduction(case: Case) -> Iterator[Block]:
         )
 
 
+@lru_cache(maxsize=1)
 def _fixed_size(test: Sprt) -> int | None:
     try:
         return test.fixed_sample_size()
@@ -47,11 +57,11 @@ def _fixed_size(test: Sprt) -> int | None:
         return None
 
 
-def curves(case: Case) -> Iterator[Block]:
+def _curves(case: Case) -> Iterator[Block]:
     """The OC and ASN figures, with the pinned tests on them."""
     test, at = _tested(case), curve_points(case)
-    oc = [Series("Exact", at, test.oc(at))]
-    asn = [Series("Exact", at, case.span(test.asn(at)))]
+    oc = [Series("Exact OC", at, values_of(test, "oc", at))]
+    asn = [Series("Exact ASN", at, case.span(values_of(test, "asn", at)))]
     rules = case.design_rules()[:2]
     sizes: tuple[Rule, ...] = ()
     note = ""
@@ -74,7 +84,9 @@ def curves(case: Case) -> Iterator[Block]:
 def _table(case: Case) -> Iterator[Block]:
     test, at, error = _tested(case), table_points(case), case.result.error
     columns = [case.at_column(), column("OC", error), column("ASN (samples)", error)]
-    values = [at, test.oc(at), test.asn(at)]
+    points = curve_points(case)
+    rows = np.searchsorted(points, at)
+    values = [at, values_of(test, "oc", points)[rows], values_of(test, "asn", points)[rows]]
     if case.design.interval is not None:
         columns.append(column(case.span_title("ASN"), error))
         values.append(case.span(values[-1]))
@@ -138,7 +150,7 @@ def _saving(own: float, other: float) -> str:
 
 PARTS: dict[str, Part] = {
     "The introduction": _introduction,
-    "The curves": curves,
+    "The curves": _curves,
     "The table": _table,
     "The savings": _savings,
 }

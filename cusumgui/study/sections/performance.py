@@ -1,31 +1,29 @@
 """A chart's ARL against the true value, from the start and after a long run in control."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.progress import stage
-from cusumgui.study.case import NO_VALUE, Array, Case, Part, column
-from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table, Text
+from cusumgui.study.case import NO_VALUE, Case, Part, column, is_slow, missing
+from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table
 from cusumgui.study.pins import overlays
+from cusumgui.study.solve import Procedure
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
+_PENDING = "…"
 
 
-def curve_points(case: Case) -> Array:
-    """The true values of the ARL curves."""
-    return case.curve(61 if case.model.symmetric else 25)
-
-
-def _curve(case: Case) -> Iterator[Block]:
-    at = curve_points(case)
-    arl = case.span(case.chart.arl(at))
+def _curve(case: Case, *, whole: bool = True) -> Iterator[Block]:
+    at = case.points
+    arl = case.span(case.values("arl", at))
     series = [Series("From the start", at, arl)]
     note = "A shift either way is caught alike." if case.mirrored else ""
     try:
-        late = case.span(case.chart.steady_state_arl(at))
-        series.append(Series("Steady state", at, late, 1, "dashed"))
+        late = case.span(case.values("steady_state_arl", at)) if whole else at[:0]
+        series.append(Series("Steady state", at[: len(late)], late, 1, "dashed"))
     except AccuracyError:
         note += " The steady state cannot be had; the table says why."
     marked = list(case.design_rows(at))
@@ -35,57 +33,83 @@ def _curve(case: Case) -> Iterator[Block]:
     yield Figure("Average run length", case.at_axis, y, tuple(series), note=note.strip())
 
 
-def _table(case: Case) -> Iterator[Block]:
-    chart, at = case.chart, case.shifts
-    arl = chart.arl(at)
-    error = float(np.max(chart.arl_error(at)))
-    problems: dict[str, None] = {}
-    late: list[Cell] = [NO_VALUE] * len(at)
+def _spread(case: Case, at: float, problems: list[str]) -> tuple[list[Cell], float]:
+    """The standard deviation and quantiles of the run length, and their error."""
     try:
-        late = case.span(chart.steady_state_arl(at)).tolist()
+        law = case.chart.run_length(at)
+        quantiles = (case.quantile_cell(n, law.error) for n in law.ppf(_LEVELS))
+        return [case.span(float(law.std())), *quantiles], law.error
     except AccuracyError as problem:
-        problems[str(problem)] = None
-    rows, spread_error = [], 0.0
-    for index, value in enumerate(at.tolist()):
-        spread: list[Cell] = [NO_VALUE] * 4
-        with stage(index, len(at)):
-            try:
-                law = chart.run_length(value)
-                quantiles = (case.quantile_cell(n, law.error) for n in law.ppf(_LEVELS))
-                spread = [case.span(float(law.std())), *quantiles]
-                spread_error = max(spread_error, law.error)
-            except AccuracyError as problem:
-                problems[str(problem)] = None
-        timed = [] if case.design.interval is None else [float(case.span(arl[index]))]
-        rows.append((value, float(arl[index]), *timed, late[index], *spread))
-    titles = ["ARL"] if case.design.interval is None else ["ARL (samples)", case.span_title("ARL")]
-    columns: list[Column] = [case.at_column(), *(column(t, error) for t in titles)]
-    columns.append(column("Steady state", max(error, spread_error)))
-    columns += (column(title, spread_error) for title in ("SD", "5%", "Median", "95%"))
+        problems.append(str(problem))
+        return [NO_VALUE] * 4, float(case.chart.arl_error(at))
+
+
+def _table(case: Case, *, whole: bool = True) -> Iterator[Block]:
+    at = case.shifts
+    rows = np.searchsorted(case.points, at)
+    arls = case.values("arl", case.points)[rows].tolist()
+    problems: list[str] = []
+    late: list[Cell] = [_PENDING] * len(at)
+    spreads: list[list[Cell]] = [[_PENDING] * 4] * len(at)
+    error = case.result.error
+    if whole:
+        try:
+            late = case.span(case.values("steady_state_arl", case.points)[rows]).tolist()
+        except AccuracyError as problem:
+            late, problems = [NO_VALUE] * len(at), [str(problem)]
+        for index, value in enumerate(at.tolist()):
+            with stage(index, len(at)):
+                spreads[index], own_error = _spread(case, value, problems)
+            error = max(error, own_error)
+    timed = case.design.interval is not None
+    titles = ["ARL (samples)", case.span_title("ARL")] if timed else ["ARL"]
+    columns: list[Column] = [case.at_column(), *(column(title, error) for title in titles)]
+    columns += [column("Steady state", max(error, late_error(case.procedure))), column("SD", error)]
+    columns += (column(title, error, 6) for title in ("5%", "Median", "95%"))
+    cells = (
+        (value, arl, *([case.span(arl)] if timed else []), delay, *spread)
+        for value, arl, delay, spread in zip(at.tolist(), arls, late, spreads, strict=True)
+    )
     note = (
         f"In {case.span_unit}. Steady state is the average delay when the shift comes after a "
         "long run in control; the other columns are for a shift that is there from the start."
     )
-    yield Table("Run length by true value", tuple(columns), tuple(rows), note, case.design_rows(at))
-    for message in problems:
-        yield Text(f"The cells marked {NO_VALUE} cannot be had. {message}", "warning")
+    yield Table(
+        "Run length by true value", tuple(columns), tuple(cells), note, case.design_rows(at)
+    )
+    yield from missing(problems)
 
 
-def _delay(case: Case) -> Iterator[Block]:
-    chart, at1 = case.chart, case.model.at1
-    last = min(max(4 * case.result.arl1, 10), 2000)
-    change_at = np.unique(np.round(np.linspace(1, last, 40))).astype(int)
-    delay = case.span(chart.delay(at1, change_at))
-    steady = float(case.span(chart.steady_state_arl(at1)))
-    top = 1.15 * max(float(np.max(delay)), steady)
+def late_error(procedure: Procedure) -> float:
+    """The least error of a delay. Sides that are followed together give it three digits."""
+    return 5e-4 if is_slow(procedure) else 0.0
+
+
+def _delay(case: Case, *, whole: bool = True) -> Iterator[Block]:
+    series: tuple[Series, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    limits = None
+    if whole:
+        at1, last = case.model.at1, min(max(3 * case.result.arl1, 10), 2000)
+        change_at = np.unique(np.linspace(1, last, 40).round()).astype(float)
+        delay = case.span(case.chart.delay(at1, change_at))
+        late = case.values("steady_state_arl", case.points)
+        steady = float(case.span(late[np.searchsorted(case.points, at1)]))
+        series = (Series("Delay", change_at, delay, 0, "line-points"),)
+        rules = (Rule("y", steady, "Steady state", 1),)
+        top = 1.15 * max(float(delay.max()), steady)
+        limits = (0.0, top) if np.isfinite(top) else None
     yield Figure(
-        f"Delay when the shift to {case.at_text(at1)} comes late",
-        Axis("First sample after the shift"),
-        Axis(case.span_title("Average delay"), limits=(0.0, top) if np.isfinite(top) else None),
-        (Series("Delay", change_at.astype(float), delay, 0, "line-points"),),
-        rules=(Rule("y", steady, "Steady state", 1),),
+        f"Delay when the shift comes late, {case.when(case.model.at1)}",
+        Axis("First shifted sample"),
+        Axis(case.span_title("Average delay"), limits=limits),
+        series,
+        rules,
         note="Given no alarm before the shift. A headstart helps only with an early one.",
     )
 
 
-PARTS: dict[str, Part] = {"The ARL curve": _curve, "The table": _table, "The late delay": _delay}
+_MAKERS = {"The ARL curve": _curve, "The table": _table, "The late delay": _delay}
+PARTS: dict[str, Part] = dict(_MAKERS)
+FIRST_PARTS: dict[str, Part] = {name: partial(f, whole=False) for name, f in _MAKERS.items()}
+"""The same blocks with the ARLs alone, to show while the rest is computed."""

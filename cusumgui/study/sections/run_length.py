@@ -1,5 +1,6 @@
 """The distribution of the run length, or of a test's sample size, in and out of control."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,17 +9,28 @@ import numpy as np
 from cusumgui.study.case import Array, Case, Part, column, rows_of
 from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.headline import round_up
+from cusumgui.study.wording import capitalised
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
+_STRETCHES = 250
+_MOST_SEARCHED = 300_000
 
 
 def _whole_numbers(last: float) -> Array:
     """Sample numbers from 1 to `last`, close at the start where a distribution changes fast."""
     last = min(max(last, 5), _LONGEST)
-    if last <= 200:
+    if last <= 500:
         return np.arange(1.0, last + 1)
     return np.unique(np.round([*np.geomspace(1, last, 100), *np.linspace(1, last, 100)]))
+
+
+def _peaks(law: Any, last: float) -> Array:
+    """Where a pmf is least and greatest in each stretch. On counts, even steps miss its spikes."""
+    width = math.ceil(last / _STRETCHES)
+    n = np.arange(1.0, width * _STRETCHES + 1).reshape(_STRETCHES, width)
+    pmf, rows = law.pmf(n), np.arange(_STRETCHES)
+    return np.unique([n[rows, pmf.argmin(axis=1)], n[rows, pmf.argmax(axis=1)]])
 
 
 class _Distributions:
@@ -29,13 +41,12 @@ class _Distributions:
         self.laws: tuple[Any, ...] = case.procedure.run_lengths()
         self.error = max(law.error for law in self.laws)
         self.quantiles = [law.ppf(_LEVELS) for law in self.laws]
-        self.names = ("In control", f"At {case.at_text(case.procedure.model.at1)}")
+        self.names = ("In control", capitalised(case.when(case.procedure.model.at1)))
         self.stop = "a decision" if case.plan.kind == "sprt" else "an alarm"
         self.length = "Sample size" if case.plan.kind == "sprt" else "Run length"
         median = min(float(self.quantiles[0][4]), 1e8)
-        self.within = (
-            case.design.within or case.design.plan.within or round(round_up(median / 3) + 0.49)
-        )
+        usual = math.ceil(round_up(median if case.plan.kind == "sprt" else median / 3))
+        self.within = case.design.within or case.design.plan.within or usual
 
     def columns(self, digits: int = 4) -> Iterator[Column]:
         return (column(name, self.error, digits) for name in self.names)
@@ -48,7 +59,7 @@ class _Distributions:
             Series(name, case.span(n), law.cdf(n), colour, "steps")
             for colour, (name, law) in enumerate(zip(self.names, self.laws, strict=True))
         )
-        marked = Rule("x", float(case.span(self.within)), f"n = {self.within}")
+        marked = Rule("x", float(case.span(self.within)), f"{self.within} samples")
         return Figure(
             f"Chance of {self.stop} so far (cdf)",
             Axis(case.span_title(self.length), log=case.plan.kind != "sprt"),
@@ -73,21 +84,27 @@ class _Distributions:
         )
 
     def mass(self, which: int) -> Figure:
-        n = _whole_numbers(float(self.quantiles[which][-1]))
+        last = float(self.quantiles[which][-1])
+        n = _whole_numbers(last)
+        if self.case.model.discrete and len(n) < last <= _MOST_SEARCHED:
+            n = _peaks(self.laws[which], last)
         name, pmf = self.names[which], self.laws[which].pmf(n)
-        style = "line-points" if len(n) <= 60 else "line"
         return Figure(
             f"{self.length} {name[0].lower()}{name[1:]} (pmf)",
             Axis(self.case.span_title(self.length)),
             Axis("Probability"),
-            (Series(name, self.case.span(n), pmf, which, style),),  # type: ignore[arg-type]
+            (
+                Series(
+                    name, self.case.span(n), pmf, which, "line" if len(n) > 60 else "line-points"
+                ),
+            ),
         )
 
     def quantile_table(self) -> Table:
         cells = ([self.case.quantile_cell(n, self.error) for n in each] for each in self.quantiles)
         return Table(
             self.case.span_title("Quantiles"),
-            (Column("Share of runs"), *self.columns()),
+            (Column("Share of runs"), *self.columns(6)),
             rows_of([f"{level:.0%}" for level in _LEVELS], *cells),
             "That share of all runs has ended by then.",
             marked=(4,),

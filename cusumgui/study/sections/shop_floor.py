@@ -49,9 +49,8 @@ def _cusum(case: Case, words: _Words) -> str:
     for chart in case.sides:
         rising = chart.model.rising
         reference = words.level(chart.model.centre(chart.k))
-        step = (
-            f"{words.figure} minus {reference}" if rising else f"{reference} minus {words.figure}"
-        )
+        terms = (words.figure.removeprefix("the "), reference)[:: 1 if rising else -1]
+        step = words.figure if rising and reference == "0" else f"({' − '.join(terms)})"
         name = f"{'an upper' if rising else 'a lower'} sum" if case.plan.two_sided else "a sum"
         start = words.amount(chart.headstart) if chart.headstart else "0"
         sums.append(
@@ -116,8 +115,9 @@ def _shiryaev_roberts(case: Case, words: _Words) -> str:
     assert case.plan.threshold is not None
     at_zero, at_one = case.model.log_ratio(np.array([0.0, 1.0])).tolist()
     slope = at_one - at_zero
+    figure = words.figure.removeprefix("the ")
     ratios = [
-        f"exp({format_number(sign * slope / words.scale, 5)} × ({words.figure} minus "
+        f"exp({format_number(sign * slope / words.scale, 5)} × ({figure} − "
         f"{words.level(-sign * at_zero / slope)}))"
         for sign in ((1, -1) if case.plan.two_sided else (1,))
     ]

@@ -24,7 +24,7 @@ def _answer(case: Case) -> Iterator[Block]:
     answer = headline(case)
     yield Text(answer.sentence, "lead")
     yield from (Text(warning, "warning") for warning in answer.warnings)
-    yield Text(f"The rule to run: {rule(case)}")
+    yield Text(f"The rule to run. {rule(case)}")
 
 
 def _process_rows(model: Model) -> Iterator[Row]:
@@ -40,7 +40,7 @@ def _process_rows(model: Model) -> Iterator[Row]:
         yield field.label, ("yes" if value else "no") if field.kind == "flag" else value
 
 
-def inputs(case: Case) -> Iterator[Block]:
+def _inputs(case: Case) -> Iterator[Block]:
     """The table of all that the user gave."""
     design, plan = case.design, case.design.plan
     rows = list(_process_rows(case.model))
@@ -80,7 +80,7 @@ def _cusum_numbers(case: Case) -> Table:
     return Table("Settings", tuple(columns), tuple(rows), f"X = {model.words.statistic}.")
 
 
-def numbers(case: Case) -> Iterator[Block]:
+def _numbers(case: Case) -> Iterator[Block]:
     """The table of the procedure's own numbers."""
     if case.sides:
         yield _cusum_numbers(case)
@@ -93,18 +93,18 @@ def numbers(case: Case) -> Iterator[Block]:
     yield Table("Settings", columns, rows, note)
 
 
-def figures(case: Case) -> Iterator[Block]:
+def _figures(case: Case) -> Iterator[Block]:
     """The table of the headline figures."""
     result, error = case.result, case.result.error
-    good, bad = case.at_text(case.model.at0), case.at_text(case.procedure.model.at1)
+    good, bad = case.when(case.model.at0), case.when(case.procedure.model.at1)
     if case.plan.kind == "sprt":
-        lengths = {f"ASN0, at {good}": result.asn0, f"ASN1, at {bad}": result.asn1}
+        lengths = {f"ASN0, {good}": result.asn0, f"ASN1, {bad}": result.asn1}
         rows: list[Row] = [("True risk α", result.alpha), ("True risk β", result.beta)]
     else:
-        lengths, rows = {"ARL0, in control": result.arl0, f"ARL1, at {bad}": result.arl1}, []
+        lengths, rows = {"ARL0, in control": result.arl0, f"ARL1, {bad}": result.arl1}, []
         if len(case.models) == 2:
             lower = min(model.at1 for model in case.models)
-            lengths[f"ARL1, at {case.at_text(lower)}"] = float(case.chart.arl(lower))
+            lengths[f"ARL1, {case.when(lower)}"] = float(case.chart.arl(lower))
     rows += ((f"{name} (samples)", value) for name, value in lengths.items())
     if case.design.interval is not None:
         rows += ((case.span_title(name), case.span(value)) for name, value in lengths.items())
@@ -115,7 +115,8 @@ def figures(case: Case) -> Iterator[Block]:
 def _nearest(case: Case) -> Iterator[Block]:
     if not has_neighbours(case):
         return
-    rows, error = [], 0.0
+    rows: list[Row] = []
+    error = 0.0
     charts = neighbours(case.design.model, case.design.plan)
     for name, chart in zip(("Just short of the target", "This design"), charts, strict=True):
         if chart is not None:
@@ -153,9 +154,9 @@ def _preview(case: Case) -> Iterator[Block]:
 
 PARTS: dict[str, Part] = {
     "The answer": _answer,
-    "The inputs": inputs,
-    "The settings": numbers,
-    "The results": figures,
+    "The inputs": _inputs,
+    "The settings": _numbers,
+    "The results": _figures,
     "The nearest designs": _nearest,
     "The densities": _preview,
 }
