@@ -21,6 +21,7 @@ from cusumgui.numerics.roots import crossing
 
 _QUANTILES = np.array([1e-4, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 1 - 1e-4])
 _MASS_TOLERANCE = 1e-6
+_NO_KERNEL = "This is not the law of a log-likelihood ratio: the mean of exp(Z) must be 1, but"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,14 +143,16 @@ class Custom(Model):
     def statistic(self, raw: ArrayLike) -> Array:
         values = np.asarray(raw, dtype=float)
         with np.errstate(all="ignore"):
-            ratio = self._log_densities(values)[1]
+            ratio = (
+                values if self.k0 is not None else np.diff(self._log_densities(values), axis=0)[0]
+            )
         return np.where(np.isfinite(ratio), ratio, np.nan)
 
     def _log_densities(self, x: Array) -> tuple[Array, Array]:
-        if self.k0 is not None:
-            return self.k0.logpdf(x), x
-        log_f0 = self.f0.logpdf(x)
-        return log_f0, self.f1.logpdf(x) - log_f0
+        if self.k0 is None:
+            return self.f0.logpdf(x), self.f1.logpdf(x)
+        log_k0 = self.k0.logpdf(x)
+        return log_k0, log_k0 + x
 
     def with_at1(self, at: float) -> Self:
         raise InputError(
@@ -207,6 +210,8 @@ def _table(model: Custom) -> RatioTable:
     try:
         with np.errstate(all="ignore"):
             typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
+            if model.k0 is not None:
+                _check_upper_tail(model.k0)
             table = RatioTable(branches(model._log_densities, _common_support(given), typical))
             _check_masses(table, kernel=model.k0 is not None)
             if max(RatioLaw(table, t).error for t in (0.0, 1.0)) > 1e-4:
@@ -234,14 +239,20 @@ def _common_support(given: tuple[Any, ...]) -> tuple[float, float]:
     return low, high
 
 
+def _check_upper_tail(k0: Any) -> None:
+    """A log-likelihood ratio passes z with a chance of at most exp(−z)."""
+    z = np.array([2.0, 10.0, 25.0])
+    if (k0.sf(z) > np.exp(-z)).any():
+        raise InputError(f"{_NO_KERNEL} its upper tail makes it larger.")
+
+
 def _check_masses(table: RatioTable, kernel: bool) -> None:
     if max(abs(total) for total in table.log_totals) <= _MASS_TOLERANCE:
         return
     if kernel and abs(table.log_totals[0]) <= _MASS_TOLERANCE:
         mean = table.log_totals[1]
         raise InputError(
-            "This is not the law of a log-likelihood ratio: the mean of exp(Z) must be 1, but it "
-            f"is {f'{math.exp(mean):.7g}' if mean < 40 else 'vast or infinite'}. A normal law, "
+            f"{_NO_KERNEL} it is {f'{math.exp(mean):.7g}' if mean < 40 else 'vast'}. A normal law, "
             "for one, needs loc = −scale²/2."
         )
     raise InputError(

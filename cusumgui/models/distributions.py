@@ -102,6 +102,6 @@ def described(field: str, distribution: Any) -> dict[str, Any]:
 
 
 def identity(distribution: Any) -> object:
-    """What tells a distribution's family from others: a family of the user's own is like no other."""
-    family = distribution.dist
-    return family.name if type(_families().get(family.name)) is type(family) else distribution
+    """What tells its family from others. A family of the user's own is like no other."""
+    name, kind = distribution.dist.name, type(distribution.dist)
+    return name if isinstance(_families().get(name), kind) else distribution

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Indices
 from cusumgui.numerics.grids import Grid, gauss, masses
 from cusumgui.numerics.mesh import Panel
 from cusumgui.numerics.walk import Walk
@@ -76,10 +76,10 @@ class Collocation(Grid):
         margin = 0.6 * (high - low)
         self._near = low - margin, high + margin
 
-    def _tau(self, panel: Array, y: Array) -> Array:
+    def _tau(self, panel: Indices, y: Array) -> Array:
         return np.asarray(np.abs(y - self._anchor[panel]) ** (1 / self._power[panel]))
 
-    def _position(self, panel: Array, unit: Array) -> tuple[Array, Array]:
+    def _position(self, panel: Indices, unit: Array) -> tuple[Array, Array]:
         """y at these shares of the way through each panel, and its derivative."""
         width, power = self._tau_width[panel, None], self._power[panel, None]
         tau = self._tau_low[panel, None] + width * unit
@@ -104,7 +104,7 @@ class Collocation(Grid):
         return weights
 
     def _add_moments(
-        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Array
+        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Indices
     ) -> None:
         """Add the integrals of a panel's Chebyshev polynomials over one piece of the density."""
         low = np.maximum(self.breaks[panel] - points, piece.low)

@@ -123,7 +123,8 @@ class CountStepper(Stepper):
                     break
         values = np.zeros((totals.count, totals.width, 3))
         sums, result = _Sums(totals), []
-        for number, (move, states) in enumerate([(m, None) for m in moves[::-1]] + path[::-1]):
+        route: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
+        for number, (move, states) in enumerate(reversed(route)):
             if number % 16 == 0 or move.steps > 16:
                 checkpoint()
             if states is not None and move.steps == 1:

@@ -110,7 +110,7 @@ class GridStepper(Stepper):
 
     def _visits(self, growth: float) -> Array:
         z = 1 + growth
-        return z * self.kernel.resolvent(z).of_rows(self._from_zero[0][None])[0]
+        return self.kernel.resolvent(z).of_rows(z * self._from_zero[0][None]).ravel()
 
     def alarm_ratio(self, growth: float) -> float:
         visits = self._visits(growth)

@@ -141,5 +141,5 @@ def rounding(span: float, drift: Array | float) -> Array:
 
     Each step of the longest walks loses about a bit, and so does each e-fold of a rare exit.
     """
-    steps = span * span / (1 + drift * span)
+    steps = span * span / (4 + drift * span)
     return np.asarray(EPS * (100 + steps + 4 * np.minimum(drift * (span + drift), LOG_RANGE)))

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.polynomial import legendre
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Indices
 from cusumgui.numerics.kernel import Banded, Dense, Kernel
 from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
@@ -96,10 +96,10 @@ class Grid(ABC):
             raise too_fine(size)
         return back, ahead
 
-    def _nodes_reached(self, walk: Walk) -> tuple[Array, Array]:
+    def _nodes_reached(self, walk: Walk) -> tuple[Indices, Indices]:
         """For each node, the range of nodes that have weight one step later."""
         first, last = (np.searchsorted(self.breaks[1:-1], self.nodes + end) for end in walk.reach)
-        return first * float(self.order), (last + 1) * float(self.order)
+        return first * self.order, (last + 1) * self.order
 
     def kernel(self, walk: Walk) -> Kernel:
         """The weights of the nodes, one step after each node."""
@@ -137,7 +137,7 @@ class Nystrom(Grid):
         self._width = (high - low) / panels
         unit, weights = gauss(self.order)
         self._offsets, self._node_weights = unit * self._width, weights * self._width
-        self.breaks = low + self._width * np.arange(panels + 1)
+        self.breaks = low + self._width * np.arange(panels + 1, dtype=np.float64)
         self.nodes = (self.breaks[:-1, None] + self._offsets).ravel()
 
     @staticmethod
@@ -150,9 +150,9 @@ class Nystrom(Grid):
         density = walk.pdf(nodes - points[:, None]).reshape(len(points), -1, self.order)
         return (density * self._node_weights).reshape(len(points), -1)
 
-    def _nodes_reached(self, walk: Walk) -> tuple[Array, Array]:
+    def _nodes_reached(self, walk: Walk) -> tuple[Indices, Indices]:
         first, last = (np.searchsorted(self.nodes, self.nodes + end) for end in walk.reach)
-        return first.astype(float), last.astype(float)
+        return first, last
 
     def kernel(self, walk: Walk) -> Kernel:
         if (band := self._band(walk)) is None:

@@ -135,7 +135,7 @@ class JointGrid:
             index = after + (size + 1) * np.arange(len(cells))[:, None]
             weights = np.tile(chances, len(cells))
             rows.append(np.bincount(index.ravel(), weights, len(cells) * (size + 1)))
-        table = np.concatenate(rows).reshape(size + 1, size + 1)
+        table = np.concatenate(rows, dtype=float).reshape(size + 1, size + 1)
         values = np.stack([np.ones(size + 1), table[:, 0], table[:, -1]], axis=1)
         if size == 1:
             return values

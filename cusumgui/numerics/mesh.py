@@ -99,8 +99,8 @@ def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
         folds = abs(t) * (high - starts if t > 0 else starts - low)
         if (asked := folds[folds < LOG_RANGE]).size:
             depth = (asked.max() + 30) / abs(t)
-            ends = (high - depth, high) if t > 0 else (low, low + depth)
-            result.append(Zone(*ends, _FOLDS_PER_PANEL / abs(t)))
+            first = high - depth if t > 0 else low
+            result.append(Zone(first, high if t > 0 else low + depth, _FOLDS_PER_PANEL / abs(t)))
     return result
 
 

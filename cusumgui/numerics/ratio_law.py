@@ -100,10 +100,15 @@ class _Piece:
 
     @property
     def error(self) -> float:
-        """How far half the knots miss the others, of which all the knots leave a quarter or less."""
+        """A quarter of what a spline through half the knots misses at the others."""
         rough = type(self._spline)(self._knots[::2], self._odds[::2])(self._knots[1:-1:2])
         gaps = special.expit(rough) - special.expit(self._odds[1:-1:2])
         return self.mass * float(np.abs(gaps).max()) / 4
+
+
+def _mixed(logs: Array, tilt: float) -> Array:
+    """log f0^(1 − t) f1^t, in a form in which a vast log f0 does not swamp log f1 at t = 1."""
+    return np.asarray((1 - tilt) * logs[0] + tilt * logs[1])
 
 
 class RatioTable:
@@ -111,12 +116,12 @@ class RatioTable:
 
     def __init__(self, branches: Sequence[Branch]) -> None:
         self.branches = branches
-        self.ratios = np.concatenate([branch.ratios.ravel() for branch in branches])
-        self.log_masses = np.concatenate([branch.log_masses.ravel() for branch in branches])
+        self._logs = np.concatenate([b.log_masses.reshape(2, -1) for b in branches], axis=1)
+        self.ratios = self._logs[1] - self._logs[0]
         self.order = np.argsort(self.ratios)
         self._open_ends = np.array(
             [
-                (branch.log_masses[i, 2], branch.ratios[i, 2])
+                branch.log_masses[:, i, 2]
                 for branch in branches
                 for i in (0, -1)
                 if not branch.closed[i]
@@ -125,11 +130,14 @@ class RatioTable:
         self.log_totals = self.log_total(0.0), self.log_total(1.0)
         """Of the two densities, which should both be 0."""
 
+    def log_masses(self, tilt: float) -> Array:
+        return _mixed(self._logs, tilt)
+
     def log_total(self, tilt: float) -> float:
         """log ∫ exp(tilt · ratio) f0, or inf if that has mass beyond the table."""
-        logs = self.log_masses + tilt * self.ratios
+        logs = self.log_masses(tilt)
         total = float(logs.max() + np.log(np.exp(np.maximum(logs - logs.max(), -60.0)).sum()))
-        beyond = (self._open_ends @ (1.0, tilt)).max(initial=-math.inf) > total - 32
+        beyond = _mixed(self._open_ends.T, tilt).max(initial=-math.inf) > total - 32
         return math.inf if beyond and not 0 <= tilt <= 1 else total
 
 
@@ -138,7 +146,7 @@ class RatioLaw(Law):
 
     def __init__(self, table: RatioTable, tilt: float) -> None:
         self._table, self._tilt, self._log_total = table, tilt, table.log_total(tilt)
-        weights = np.exp(table.log_masses + tilt * table.ratios - self._log_total)
+        weights = np.exp(table.log_masses(tilt) - self._log_total)
         self._mean = float(weights @ table.ratios)
         low, self._median, high = np.interp(
             [0.16, 0.5, 0.84], np.cumsum(weights[table.order]), table.ratios[table.order]
@@ -151,7 +159,7 @@ class RatioLaw(Law):
     def _pieces(self) -> list[_Piece]:
         pieces = []
         for branch in self._table.branches:
-            logs = branch.log_masses + self._tilt * branch.ratios - self._log_total
+            logs = _mixed(branch.log_masses, self._tilt) - self._log_total
             cells = np.logaddexp.reduce(logs, axis=1)
             pieces.append(_Piece(branch, cells, float(self._median), self._sd))
         return pieces
@@ -217,7 +225,7 @@ class RatioLaw(Law):
 
     def reach(self) -> tuple[float, float]:
         table = self._table
-        logs = table.log_masses + self._tilt * table.ratios - self._log_total
+        logs = table.log_masses(self._tilt) - self._log_total
         held = table.ratios[logs > math.log(NEGLIGIBLE) - 5]
         return float(held.min()), float(held.max())
 

@@ -1,4 +1,4 @@
-"""The log-likelihood ratio of two densities, tabulated along each branch on which it is monotone."""
+"""The log-likelihood ratio of two densities, tabulated along each of its monotone branches."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.grids import gauss
 
 Densities = Callable[[Array], tuple[Array, Array]]
-"""x → (log f0, log f1 − log f0)."""
+"""x → (log f0, log f1)."""
 
 _CELLS = 1200
 _LEAST_LOG_MASS = -110.0
@@ -21,11 +21,11 @@ _MAX_TURNS = 6
 
 
 class Branch(NamedTuple):
-    """Cells in the order of rising ratio, and a quadrature rule under f0 within each."""
+    """Cells in the order of rising ratio, and a quadrature rule under f0 and f1 in each."""
 
     cuts: Array
-    ratios: Array
     log_masses: Array
+    """[density, cell, node]."""
     closed: tuple[bool, bool]
     """Whether the first and the last cut are limits of the ratio, or only where the table stops."""
 
@@ -66,13 +66,14 @@ def branches(densities: Densities, support: tuple[float, float], typical: Array)
         whole = _Stretch(*support, centre, scale)
         v = _cuts(densities, whole, typical, 4 * _CELLS)
         x, slope = whole.position(v)
-        log_f0, ratio = densities(x)
+        log_f0, log_f1 = densities(x)
+        ratio = log_f1 - log_f0
         if not np.isfinite(ratio).all():
             raise InputError(
                 f"One density is 0 at {x[~np.isfinite(ratio)][0]:.6g} and the other is not, so "
                 "the likelihood ratio is not finite there."
             )
-        log_mass = log_f0 + np.maximum(ratio, 0) + slope + np.log(np.gradient(v))
+        log_mass = np.maximum(log_f0, log_f1) + slope + np.log(np.gradient(v))
         turns = _turns(densities, x, ratio, 1e-11 * (1 + np.abs(log_f0)), log_mass)
         result = []
         for low, high in pairwise([support[0], *turns, support[1]]):
@@ -81,6 +82,11 @@ def branches(densities: Densities, support: tuple[float, float], typical: Array)
             stretch = _Stretch(low, high, centre, scale)
             result.append(_branch(densities, stretch, _cuts(densities, stretch, bulk, _CELLS)))
         return _with_shared_edges(result)
+
+
+def _ratio(densities: Densities, x: Array) -> Array:
+    log_f0, log_f1 = densities(x)
+    return log_f1 - log_f0
 
 
 def _with_shared_edges(branches: list[Branch]) -> list[Branch]:
@@ -102,10 +108,10 @@ def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -
     for side in (-1, 1):
         v = np.clip(middle + side * width * np.geomspace(1, 3000, 400), -300, 300)
         x, slope = stretch.position(v)
-        log_f0, ratio = densities(x)
+        log_f0, log_f1 = densities(x)
         gap = np.minimum(x - stretch.low, stretch.high - x)
-        good = np.isfinite(log_f0 + ratio) & (gap > 1e-14 * np.abs(x))
-        good[1:] &= (log_f0 + np.maximum(ratio, 0) + slope > _LEAST_LOG_MASS)[:-1]
+        good = np.isfinite(log_f0 + log_f1) & (gap > 1e-14 * np.abs(x))
+        good[1:] &= (np.maximum(log_f0, log_f1) + slope > _LEAST_LOG_MASS)[:-1]
         ends.append(v[max(0, int(np.logical_and.accumulate(good).sum()) - 1)])
     width = min(width, 6.0) / 2
     first, last = np.arcsinh((np.array(ends) - middle) / width)
@@ -118,13 +124,13 @@ def _turns(
     """Where the ratio turns round. It must not stand still."""
     change, mass = np.diff(ratio), np.exp(log_mass[1:])
     still = np.abs(change) <= noise[1:]
-    if (flat := mass[still & (mass > 1e-7)].sum()) > 1e-4:
+    if mass[still & (mass > 1e-7)].sum() > 1e-4:
         raise InputError(
             "The two densities are the same, so there is no change to catch."
             if np.abs(ratio).max() < 1e-9
-            else "The likelihood ratio is constant over a range that holds about "
-            f"{min(flat, 1):.0%} of the samples (as for two Laplace laws), so its law has atoms, "
-            "which the solver does not handle. Pick a pair whose ratio keeps changing."
+            else "The likelihood ratio is constant over a range of values (as for two Laplace "
+            "laws), so its law has atoms, which the solver does not handle. Pick a pair whose "
+            "ratio keeps changing."
         )
     moving = np.flatnonzero(~still)
     turning = np.flatnonzero(np.diff(np.sign(change[moving])))
@@ -139,7 +145,7 @@ def _turns(
         low, high, sign = x[moving[i]], x[moving[i + 1] + 1], np.sign(change[moving[i]])
         for _ in range(9):
             points = np.linspace(low, high, 65)
-            best = int(np.clip(np.argmax(sign * densities(points)[1]), 1, 63))
+            best = int(np.clip(np.argmax(sign * _ratio(densities, points)), 1, 63))
             low, high = points[best - 1], points[best + 1]
         turns.append(float(low + high) / 2)
     return turns
@@ -148,13 +154,12 @@ def _turns(
 def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:
     nodes, weights = gauss(5)
     x, slope = stretch.position(v[:-1, None] + np.diff(v)[:, None] * nodes)
-    log_f0, ratios = densities(x)
-    log_masses = log_f0 + slope + np.log(np.diff(v)[:, None] * weights)
-    cuts = densities(stretch.position(v)[0])[1]
+    log_masses = np.array(densities(x)) + slope + np.log(np.diff(v)[:, None] * weights)
+    cuts = _ratio(densities, stretch.position(v)[0])
     order = slice(None, None, 1 if cuts[-1] > cuts[0] else -1)
     cuts, size = cuts[order], min(1.0, float(np.ptp(cuts)))
     closed = (
         bool(abs(cuts[5] - cuts[0]) < 1e-7 * size),
         bool(abs(cuts[-1] - cuts[-6]) < 1e-7 * size),
     )
-    return Branch(cuts, ratios[order], log_masses[order], closed)
+    return Branch(cuts, log_masses[:, order], closed)

@@ -62,9 +62,9 @@ class Cusum(RenewalChart):
         distinct = sorted({0.0, *starts})
         walker = self.underlying_test()
         values, errors = walker.exits(walker.walks([self.model.at0, self.model.at1]), distinct)
-        arls = page_arl([values], [values[:, :1]]).T.tolist()
+        arls0, arls1 = page_arl([values], [values[:, :1]]).tolist()
         error = 2 * float(errors.max())
-        return [ChartResult(*arls[distinct.index(w)][:2], error=error) for w in starts]
+        return [ChartResult(arls0[i], arls1[i], error) for i in map(distinct.index, starts)]
 
     @classmethod
     def design(

@@ -50,7 +50,7 @@ class Goal:
     def refusal(self, gap: float, advice: str = "") -> InputError:
         """The error for a goal that the nearest chart misses by `gap`."""
         field = "arl0" if self.within is None else "probability"
-        end = "narrowest limit" if gap > 0 else "widest limit that the solver takes"
+        end = "narrowest limit" if gap > 0 else "widest limit"
         side = "above" if (gap > 0) == (self.within is None) else "below"
         return InputError(
             f"{field} = {self._shown(0.0)} cannot be reached: it must be {side} "

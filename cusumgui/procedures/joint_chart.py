@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,15 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics import simulation
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.joint import STATES, Half, JointGrid, lattice
-from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.life_table import LifeTable, Source
+from cusumgui.numerics.refine import disagreement
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
 
 _AIM = 3e-4
 _LIMIT = 0.1
+_NEGLIGIBLE = 3e-5
+"""A correction to the ARL below which the formula's distribution beats the grid's."""
 
 
 def _checked(error: float) -> float:
@@ -25,6 +30,28 @@ def _checked(error: float) -> float:
             f"error would pass {_LIMIT:.0%}. Limits that differ by less, or lower headstarts, help."
         )
     return error
+
+
+def barely_interact(arls: Array, errors: Array, formula: Array) -> float | None:
+    """The error of taking the formula's other results too, if these ARLs are all but its own."""
+    gap = float((disagreement(formula, arls) + errors).max())
+    return 10 * gap if gap < _NEGLIGIBLE else None
+
+
+def _extrapolated(coarse: Source, fine: Source) -> Source:
+    """Richardson's limit of the hazards on two grids, of which one has half the other's cells."""
+
+    def source(count: int) -> tuple[Array, Array]:
+        rough, good = (
+            stop[1:] / np.maximum(alive[:-1], 1e-300)
+            for stop, alive in (coarse(count), fine(count))
+        )
+        change = np.clip(good / np.maximum(rough, 1e-300), 0.5, 2.0)
+        hazard = np.minimum(good * change ** (1 / 3), 1.0)
+        alive = np.cumprod(np.append(1.0, 1 - hazard)) * (fine(count)[1] > 1e-290)
+        return np.append(0.0, hazard * alive[:-1]), alive
+
+    return source
 
 
 @dataclass(frozen=True)
@@ -44,6 +71,8 @@ class JointChart:
         share = JointGrid(halves, 0).correction()
         if lattice(halves):
             return formula + share * plain, 1e-11 * plain / (formula + share * plain)
+        if abs(share) * plain < _NEGLIGIBLE / 100 * formula:
+            return formula + share * plain, _NEGLIGIBLE / 10
         # Counts fall between the cells unevenly, so there the grids agree by chance more often.
         discrete = halves[0].walk.law.discrete
         for level in range(1, len(STATES)):
@@ -59,12 +88,16 @@ class JointChart:
 
     def run_length(self, at: float, mean: float, error: float) -> RunLength:
         halves = self.halves(at)
-        fine = JointGrid(halves, len(STATES) - 1).chain()
-        table = LifeTable(fine.alarms, mean, convolved=False)
-        if lattice(halves) or not np.isfinite(mean):
-            return RunLength(table, mean, error)
-        coarse = LifeTable(JointGrid(halves, len(STATES) - 2).chain().alarms, mean, convolved=False)
-        return RunLength(table, mean, _checked(error + 2 * abs(fine.arl / mean - 1)), coarse)
+        if lattice(halves):
+            return RunLength(
+                LifeTable(JointGrid(halves, 0).chain().alarms, mean, False), mean, error
+            )
+        sources = [cache(JointGrid(halves, level).chain().alarms) for level in range(len(STATES))]
+        if not halves[0].walk.law.discrete:
+            sources = [_extrapolated(*pair) for pair in pairwise(sources)]
+        coarse, fine = (LifeTable(source, mean, convolved=False) for source in sources[-2:])
+        missed = abs(fine.norm(1) / mean - 1) if np.isfinite(mean) else 0.0
+        return RunLength(fine, mean, _checked(error + missed), coarse)
 
     def delay_shares(self, at0: float, ats: Sequence[float], runs: Array | None) -> Array:
         """[run, at]: the delay as a share of the ARL from the start."""

@@ -54,7 +54,9 @@ class RenewalChart(Chart):
         return values, 2 * (shares[0] * exits[0].error + shares[1] * exits[1].error)
 
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
-        means, errors = self._arls(ats)
+        return self._renewed(ats, *self._arls(ats))
+
+    def _renewed(self, ats: list[float], means: Array, errors: Array) -> list[RunLength]:
         walkers = self._walkers
         cycles = [walker.cycles(walker.walks(ats)) for walker in walkers]
         result = []

@@ -59,7 +59,7 @@ def smallest_subgroup(
     two_sided: bool = False,
     headstart_fraction: float = 0.0,
 ) -> Cusum | TwoSided:
-    """`best_cusum` with the smallest subgroup that catches the change in `arl1` samples or fewer."""
+    """`best_cusum` with the smallest subgroup that catches the change within `arl1` samples."""
     arl1 = number("arl1", arl1, above=1.0)
     if checked_model(model).subgroup_size is None:
         raise InputError(f"The model {model.kind} has no subgroup size to choose.", "arl1")

@@ -24,7 +24,7 @@ def wald(alpha: float, beta: float) -> tuple[float, float]:
     beta = number("beta", beta, least=1e-250, below=1.0)
     if alpha + beta >= 1:
         raise InputError(
-            f"alpha + beta must be below 1, not {alpha + beta:.10g}: tossing a coin has such risks.",
+            f"alpha + beta must be below 1, not {alpha + beta:.10g}: a coin toss does as well.",
             "beta",
         )
     return math.log(beta) - math.log1p(-alpha), math.log1p(-beta) - math.log(alpha)

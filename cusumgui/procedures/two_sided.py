@@ -17,7 +17,7 @@ from cusumgui.numerics.walk import Exits, Walk, typed
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.cusum import Cusum, search
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.joint_chart import JointChart
+from cusumgui.procedures.joint_chart import JointChart, barely_interact
 from cusumgui.procedures.limit_search import LimitSearch
 from cusumgui.procedures.renewal_chart import RenewalChart, starts_of
 from cusumgui.procedures.run_length import RunLength
@@ -129,15 +129,21 @@ class TwoSided(RenewalChart):
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
         if self.exact:
             return super()._run_lengths(ats)
-        means, errors = (column.tolist() for column in self._arls(ats))
-        return list(map(JointChart(self._walkers).run_length, ats, means, errors))
+        means, errors = self._arls(ats)
+        if (error := barely_interact(means, errors, super()._arls(ats)[0])) is not None:
+            return self._renewed(ats, means, errors + error)
+        joint = JointChart(self._walkers)
+        return list(map(joint.run_length, ats, means.tolist(), errors.tolist()))
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         # The steady state has forgotten the headstarts.
         if self.exact or (runs is None and self._separate()):
             return super()._delays(ats, runs)
-        shares = JointChart(self._walkers).delay_shares(self.model.at0, ats, runs)
-        return np.asarray(shares * self._arls(ats)[0])
+        both = [self.model.at0, *ats]
+        means, errors = self._arls(both)
+        if barely_interact(means, errors, super()._arls(both)[0]) is not None:
+            return super()._delays(ats, runs)
+        return JointChart(self._walkers).delay_shares(self.model.at0, ats, runs) * means[1:]
 
     @classmethod
     def design(
