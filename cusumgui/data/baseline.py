@@ -1,6 +1,6 @@
 """The in-control parameters, estimated from a stretch of the samples."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -37,11 +37,12 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Fit:
-    """A baseline, with what its precision depends on: the `items` behind it and the `spread`."""
+    """A baseline, with its counts of `samples` and of `items` in them, and its `spread`."""
 
     baseline: Baseline
+    samples: int
     items: float
-    spread: Spread | None = field(repr=False)
+    spread: Spread | None
 
 
 def fit_baseline(
@@ -87,14 +88,14 @@ def fit_baseline(
         ) from None
     warnings = tuple(baseline_warnings(part, measure(fitted, part), sigma))
     baseline = Baseline(first, last, fitted, level, name, sigma, overall, warnings)
-    return Fit(baseline, float(measures.sizes.sum()), spread)
+    return Fit(baseline, int(measures.present.sum()), float(measures.sizes.sum()), spread)
 
 
 _LEVEL_NAMES = {
-    "variance": "root of the pooled variance",
+    "variance": "the pooled variance",
     "lifetime": "maximum likelihood",
-    "count": "mean count",
-    "proportion": "defective items over all items",
+    "count": "the average",
+    "proportion": "the overall share",
 }
 
 
@@ -130,5 +131,4 @@ def _level(measures: Measures) -> float:
         raise InputError(
             "No rate can be estimated from the baseline. Every item is defective.", "baseline"
         )
-    terms, weights = measures.pooled()
-    return float(model.level(float(terms.sum() / weights.sum())))
+    return model.level(measures.pooled(np.array([0]), np.array([len(measures.x) - 1])).item())

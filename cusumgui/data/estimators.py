@@ -81,7 +81,7 @@ def estimate_spread(samples: Samples, sizes: Floats, estimator: Estimator) -> Sp
 
     `sizes` are the items behind each sample.
     """
-    counts = samples.totals(np.ones(len(samples.values)))
+    counts = samples.counts()
     present = counts > 0
     means = samples.totals(samples.values) / np.maximum(counts, 1)
     several = counts > 1

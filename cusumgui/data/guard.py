@@ -51,8 +51,7 @@ def guard(chart: Chart, fit: Fit) -> Guard:
         raise AccuracyError(
             "The range of the true ARL0 is not computed for a two-sided Shiryaev–Roberts chart."
         )
-    offset_sd = math.sqrt((chart.model.subgroup_size or 1) / fit.items)
-    return _guard(chart, offset_sd, replace(fit.spread, sigma=1.0))
+    return _guard(chart, 1 / math.sqrt(fit.samples), replace(fit.spread, sigma=1.0))
 
 
 @lru_cache(maxsize=16)

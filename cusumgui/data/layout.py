@@ -18,6 +18,9 @@ _SUMMARY = re.compile(
     r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|mittelwert"
     r"|moyenne|median|min(imum)?|max(imum)?|count|range|std?\.? ?dev\.?|sd|standard deviation):?"
 )
+_SUBTOTALS = frozenset(
+    case(word) for word in ("total", "subtotal", "sum") for case in (str, str.title, str.upper)
+)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|in \S+|units?|text|date|number|[-%1]|°.|[kcmμunMG]?(g|m|s|l|n|pa|v|a|w|hz)"
     r"|h|hours?|min|days?|pcs|ppm|bar|psi|in|lbs?|oz|cp|[ymd]{2,4}[-./].*"
@@ -70,6 +73,7 @@ class Layout:
         numbers: list[int] = []
         rows: list[Row] = []
         blanks: list[int] = []
+        subtotals: list[int] = []
         notes += self._skipped()
         for row in source:
             at += 1
@@ -81,6 +85,9 @@ class Layout:
                 if at % _CHUNK == 0:
                     checkpoint(min(at / self.sheet.height, 1))
                 continue
+            if first in _SUBTOTALS and width > 1:
+                subtotals.append(at)
+                continue
             if blanks:
                 numbers += blanks
                 rows += [[""] * width] * len(blanks)
@@ -91,8 +98,11 @@ class Layout:
                 checkpoint(min(at / self.sheet.height, 1))
                 yield numbers[:-_FOOT], rows[:-_FOOT]
                 numbers, rows = numbers[-_FOOT:], rows[-_FOOT:]
-        while len(rows) > 1 and (word := _summary_word(rows[-1])) and not _summary_word(rows[0]):
-            notes.append(f"Row {numbers.pop()} ({quoted(word)}) sums up the data and was left out.")
+        if subtotals:
+            more = f" and {len(subtotals) - 1:,} more like it" if len(subtotals) > 1 else ""
+            notes.append(f"The total in row {subtotals[0]}{more} was left out.")
+        while len(rows) > 1 and (word := _footer(rows[-1], rows[0])):
+            notes.append(f"Row {numbers.pop()} ({quoted(word)}) is no sample and was left out.")
             rows.pop()
         yield numbers, rows
 
@@ -114,7 +124,8 @@ class Layout:
         splits_cells = self.sheet.separator in (",", " ")
         if not is_blank(row[width:]) and (splits_cells or not self.header_row):
             raise InputError(
-                f"Row {at} has {len(row)} cells, but the table has {width} columns. "
+                f"Row {at} has {len(row)} cells, and the first row has {width}: "
+                f"{quoted((self.sheet.separator or ' ').join(map(str, row)))}. "
                 "A cell that holds the separator, such as a number with a decimal comma, "
                 "needs quotation marks.",
                 "separator",
@@ -130,6 +141,8 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
         raise InputError("The data is empty.")
     if header_row is not None and header_row > len(head):
         raise InputError(f"header_row must be at most {len(head)}, not {header_row}.", "header_row")
+    if header_row is None and _names_by_number(filled[0][1], expected):
+        header_row = filled[0][0]
     below = [(at, row) for at, row in filled if at > (header_row or 0)]
     start = _first_data(below, named=bool(header_row))
     if header_row is None:
@@ -151,6 +164,11 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
     return Layout(sheet, header_row, first_row, _names(header, width), gaps)
 
 
+def _names_by_number(row: Row, expected: tuple[str, ...]) -> bool:
+    """Whether the row has an expected name that would pass for a value, such as 2025."""
+    return any((number(name) or 0) > len(row) and name in _cells(row) for name in expected)
+
+
 def _is_aside(row: Row) -> bool:
     """Whether the row is empty, a comment, or the fence around text that was copied."""
     return is_blank(row) or (
@@ -166,6 +184,14 @@ def _summary_word(row: Row) -> Cell | None:
     first = next(iter(_cells(row)), "")
     words = [cell for cell in row if isinstance(cell, str) and _SUMMARY.fullmatch(folded(cell))]
     return words[0] if words and (tidy(words[0]) == first or number(first) is not None) else None
+
+
+def _footer(row: Row, earlier: Row) -> Cell | None:
+    """The word that marks a last row as a summary, or its text if it is a closing remark."""
+    cells, usual = _cells(row), _cells(earlier)
+    if len(cells) == 1 < len(usual) and " " in cells[0] and cells[0][0].isalpha():
+        return None if usual[0][0].isalpha() else cells[0]
+    return None if _summary_word(earlier) else _summary_word(row)
 
 
 def _first_data(filled: list[tuple[int, Row]], named: bool) -> int:

@@ -1,13 +1,13 @@
 """From each sample's values to the figure that is plotted and to the model's statistic X."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 from scipy import special
 
-from cusumgui.data.samples import Flags, Floats, Samples
+from cusumgui.data.samples import Flags, Floats, Ints, Samples
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 
@@ -35,7 +35,7 @@ class Measures:
     exact: Callable[[int], Decimal]
     weights: Floats | None = None
     """In an estimate that pools samples; None for their sizes."""
-    notes: tuple[str, ...] = field(default=())
+    notes: tuple[str, ...] = ()
 
     @property
     def present(self) -> Flags:
@@ -49,15 +49,23 @@ class Measures:
             return np.broadcast_to(1.0, self.x.shape)
         return np.where(self.present, self.sizes / group_size(self.model), 1.0)
 
-    def pooled(self) -> tuple[Floats, Floats]:
-        """Terms whose sums over any samples are in the ratio of their pooled X; 0 for a gap."""
-        weights = np.where(self.present, self.sizes if self.weights is None else self.weights, 0)
-        x = self.x if self.model.data_kind in ("value", "lifetime") else self._plain_x()
-        return np.where(self.present, x, 0) * weights, weights
+    def pooled(self, firsts: Ints, lasts: Ints) -> Floats:
+        """The X that each span of samples gives when its items are put together."""
+        bounds = np.column_stack([firsts, lasts + 1]).ravel()
+        gaps = ~self.present
 
-    def _plain_x(self) -> Floats:
-        figure = np.where(self.present, self.figure, 0) / self.shares
-        return figure if self.model.discrete else np.asarray(self.model.statistic(figure))
+        def sums(values: Floats) -> Floats:
+            # Differences of one running total would let an outlier spoil all later spans.
+            padded = np.append(values, 0.0)
+            padded[:-1][gaps] = 0
+            return np.add.reduceat(padded, bounds)[::2]
+
+        weights = self.sizes if self.weights is None else self.weights
+        if self.model.data_kind == "proportion":
+            return sums(self.x) / sums(weights) * group_size(self.model)
+        if takes_subgroups(self.model):
+            return self.model.statistic(sums(self.figure * weights) / sums(weights))
+        return sums(self.x) / sums(weights)
 
 
 def group_size(model: Model) -> int:
@@ -103,7 +111,7 @@ def measure(model: Model, samples: Samples) -> Measures:
 def _sizes(model: Model, samples: Samples, whole_samples: bool) -> Floats:
     if samples.sizes is not None:
         return samples.totals(samples.sizes)
-    counts = samples.totals(np.ones(len(samples.values)))
+    counts = samples.counts()
     return counts * group_size(model) if whole_samples else counts
 
 
@@ -132,15 +140,14 @@ def _size_notes(model: Model, sizes: Floats, treatment: str) -> tuple[str, ...]:
     return (note,)
 
 
-def listed(numbers: np.typing.ArrayLike, most: int = 8) -> str:
+def listed(numbers: Ints, most: int = 8) -> str:
     """The first few of some whole numbers."""
-    array = np.asarray(numbers)
-    return ", ".join(map(str, array[:most].tolist())) + (", …" if len(array) > most else "")
+    return ", ".join(map(str, numbers[:most].tolist())) + (", …" if len(numbers) > most else "")
 
 
 def _means(model: Model, samples: Samples) -> Measures:
     sizes = _sizes(model, samples, samples.summarised)
-    figure = samples.totals(samples.values) / samples.totals(np.ones(len(samples.values)))
+    figure = samples.totals(samples.values) / samples.counts()
     sigma = model.arguments()["sigma"]
 
     def exact(index: int) -> Decimal:
@@ -183,7 +190,7 @@ def _variances(model: Model, samples: Samples) -> Measures:
         squares = sum(((value - centre) ** 2 for value in values), Decimal())
         return squares / typed(usual) / typed(model.at0) ** 2
 
-    notes = _size_notes(model, np.where(odd, sizes, 0), "standardised by its own size")
+    notes = _size_notes(model, np.where(df > 0, sizes, 0), "standardised by its own size")
     if len(lone := np.flatnonzero((sizes > 0) & (df == 0))):
         notes += (f"A single value has no variance, and makes a gap: sample {listed(lone + 1)}.",)
     return Measures(model, figure, x, sizes, exact, df, notes)

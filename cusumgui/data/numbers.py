@@ -62,6 +62,8 @@ class NumberColumns:
     def finish(self, warnings: list[str]) -> tuple[Floats, DecimalMark]:
         """The numbers, a row of them for each row with NaN for a gap, and their decimal mark."""
         fitting = {a.mark: np.concatenate(a.parts) for a in self._attempts if not a.faults}
+        for attempt in self._attempts:
+            attempt.parts.clear()
         if not fitting:
             raise self._fault()
         mark = next(iter(fitting))

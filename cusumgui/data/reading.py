@@ -7,12 +7,13 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from cusumgui.data.cells import folded, quoted, tidy
+from cusumgui.data.cells import folded, quoted
 from cusumgui.data.delimited import SEPARATOR_NAMES, text_sheet
+from cusumgui.data.labels import LabelColumn
 from cusumgui.data.layout import Layout, find_layout
 from cusumgui.data.numbers import MARK_NAMES, NumberColumns
 from cusumgui.data.roles import Roles, find_roles
-from cusumgui.data.samples import Flags, Ints, Samples
+from cusumgui.data.samples import Flags, Floats, Ints, Samples
 from cusumgui.data.sheet import MOST_BYTES, MOST_CELLS, Sheet, check_size
 from cusumgui.data.source import DataSource, DecimalMark
 from cusumgui.data.workbook import is_workbook, workbook_sheet
@@ -135,14 +136,14 @@ def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Rea
     numbered: list[Ints] = []
     keys: list[int] = []
     codes: dict[str, int] = {}
-    labels: list[str] = []
+    labels = LabelColumn()
     for numbers, rows in layout.chunks(warnings):
         numbered.append(np.array(numbers, dtype=np.int64))
         values.add(numbers, rows)
         if sizes is not None:
             sizes.add(numbers, rows)
         if roles.label is not None:
-            labels += [tidy(row[roles.label]) for row in rows]
+            labels.add([row[roles.label] for row in rows])
         if roles.subgroup is not None:
             last, code = None, keys[-1] if keys else -1
             for row in rows:
@@ -173,7 +174,7 @@ def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Rea
         np.repeat(row_numbers[order], width),
         None if sizes is None else np.repeat(sizes.finish(warnings)[0][order, 0], width),
         roles.summarised,
-        _picked(labels, order[firsts]),
+        () if roles.label is None else labels.finish(order[firsts]),
     )
     return Reading(layout, roles, mark, samples, tuple(warnings))
 
@@ -194,15 +195,7 @@ def _grouped(keys: Ints, name: str, warnings: list[str]) -> tuple[Ints, Ints]:
     return order, np.flatnonzero(changes)
 
 
-def _ends_in_total(values: np.typing.NDArray[np.float64]) -> bool:
+def _ends_in_total(values: Floats) -> bool:
     above = values[:-1][np.abs(values[:-1]) > 0]
     with np.errstate(over="ignore", invalid="ignore"):
         return len(above) > 3 and bool(np.isclose(above.sum(), values[-1], rtol=1e-9, atol=0))
-
-
-def _picked(labels: list[str], rows: Ints) -> tuple[str, ...]:
-    """The labels of those rows; none if they only repeat the samples' numbers."""
-    if labels and len(rows) < len(labels):
-        labels = [labels[row] for row in rows.tolist()]
-    plain = all(label == str(count) for count, label in enumerate(labels, 1))
-    return () if plain else tuple(labels)

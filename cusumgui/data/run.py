@@ -13,7 +13,6 @@ from cusumgui.data.tracks import Episodes, Procedure, Track, find_episodes, run_
 from cusumgui.data.walks import ACCEPT, ALARM
 from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, Ewma, Shewhart, ShiryaevRoberts, Sprt, TwoSided
-from cusumgui.progress import stage
 
 Decision = Literal["accept", "reject", "continue"]
 
@@ -57,8 +56,7 @@ class Run:
 def run_procedure(procedure: Procedure, samples: Samples, restart: bool) -> Run:
     """Step the procedure through the samples."""
     measures = measure(procedure.model, samples)
-    with stage(0, 1):
-        tracks = run_tracks(procedure, measures, restart)
+    tracks = run_tracks(procedure, measures, restart)
     return Run(procedure, measures, tracks, find_episodes(tracks, measures, restart), restart)
 
 
@@ -73,7 +71,7 @@ def sample_notes(samples: Samples, run: Run) -> list[str]:
         )
         notes.append(f"The data has {which}. The statistic carries over a gap unchanged.")
     short = np.isnan(samples.values) & np.repeat(run.measures.present, samples.lengths)
-    if count := int(short.sum()):
+    if count := np.count_nonzero(short):
         notes.append(
             f"{count:,} value{'s are' if count > 1 else ' is'} missing from subgroups that have "
             f"others, first in {samples.place(int(short.argmax())).lower()}."

@@ -27,7 +27,7 @@ class Samples:
     rows: Ints | None = None
     sizes: Floats | None = None
     summarised: bool = False
-    labels: tuple[str, ...] = ()
+    labels: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -37,9 +37,14 @@ class Samples:
         """How many values each sample has, gaps included."""
         return np.diff(self.starts, append=len(self.values))
 
-    def totals(self, values: Floats | Flags) -> Floats:
+    def totals(self, values: Floats | float) -> Floats:
         """For each sample, the sum of those `values` that stand beside one that is no gap."""
-        return np.add.reduceat(np.where(np.isnan(self.values), 0.0, values), self.starts)
+        kept = np.where(np.isnan(self.values), 0.0, values)
+        return kept if len(kept) == len(self) else np.add.reduceat(kept, self.starts)
+
+    def counts(self) -> Floats:
+        """How many values each sample has, gaps left out."""
+        return self.totals(1.0)
 
     def part(self, first: int, last: int) -> "Samples":
         """The samples from `first` to `last`, counted from 1."""

@@ -219,7 +219,6 @@ class Episodes:
 
 def find_episodes(tracks: tuple[Track, ...], measures: Measures, restart: bool) -> Episodes:
     """With `restart` every alarm stands alone, and no change is dated before the one ahead."""
-    count = len(tracks[0].path)
     ends: Flags = np.any([track.outcomes != 0 for track in tracks], axis=0) & restart
     present = np.flatnonzero(measures.present)
     parts = []
@@ -227,17 +226,11 @@ def find_episodes(tracks: tuple[Track, ...], measures: Measures, restart: bool) 
         on = track.outcomes != 0
         firsts = np.flatnonzero(on if restart else on & ~np.append(False, on[:-1]))
         lasts = firsts if restart else np.flatnonzero(on & ~np.append(on[1:], False))
-        after_rest = np.maximum.accumulate(np.arange(1, count + 1) * (track.resting | ends))
-        changes = present[np.searchsorted(present, np.append(0, after_rest)[firsts])]
+        after_rest = np.flatnonzero(np.append(True, track.resting | ends))
+        changes = after_rest[np.searchsorted(after_rest, firsts, side="right") - 1]
+        changes = present[np.searchsorted(present, changes)]
         parts.append((np.full(len(firsts), number), firsts, lasts, changes))
     numbers, firsts, lasts, changes = (np.concatenate(part) for part in zip(*parts, strict=True))
     order = np.argsort(firsts, kind="stable")
     firsts, changes = firsts[order], changes[order]
-    terms, weights = (_sums(each, changes, firsts) for each in measures.pooled())
-    return Episodes(numbers[order], firsts, lasts[order], changes, terms / weights)
-
-
-def _sums(values: Floats, firsts: Ints, lasts: Ints) -> Floats:
-    """Over each span. Differences of one running total would let an outlier spoil later spans."""
-    bounds = np.column_stack([firsts, lasts + 1]).ravel()
-    return np.add.reduceat(np.append(values, 0.0), bounds)[::2]
+    return Episodes(numbers[order], firsts, lasts[order], changes, measures.pooled(changes, firsts))

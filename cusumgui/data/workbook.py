@@ -15,6 +15,8 @@ from cusumgui.progress import Cancelled, checkpoint
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_UNPACKED = 1_500_000_000
+_MOST_HELD = 100_000
+"""A sheet of more rows is let go once it has been read, and unpacked again if need be."""
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d{1,9})"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
@@ -49,7 +51,7 @@ def workbook_sheet(content: bytes, wanted: str | None) -> Sheet:
     for name in choices or names:
         checkpoint()
         with _damage_reported():
-            sheet = _sheet(book.get_sheet_by_name(name), names)
+            sheet = _sheet(book, name, names)
             score = sum(any(number(cell) is not None for cell in row) for row in sheet.head)
         if score >= 5:
             return sheet
@@ -72,15 +74,21 @@ def _damage_reported() -> Iterator[None]:
         ) from error
 
 
-def _sheet(cells: Any, names: tuple[str, ...]) -> Sheet:
-    height = cells.end[0] + 1 if cells.end else 0
+def _sheet(book: Any, name: str, names: tuple[str, ...]) -> Sheet:
+    held = book.get_sheet_by_name(name)
+    height = held.end[0] + 1 if held.end else 0
     check_size(height, MOST_ROWS, "rows")
 
     def rows() -> Iterator[Row]:
-        for row in cells.iter_rows() if height else ():
+        nonlocal held
+        if held is None:
+            held = book.get_sheet_by_name(name)
+        for row in held.iter_rows() if height else ():
             yield [cell if type(cell) in (float, str) else _plain(cell) for cell in row]
+        if height > _MOST_HELD:
+            held = None
 
-    return Sheet(rows, height, name=cells.name, names=names)
+    return Sheet(rows, height, name=name, names=names)
 
 
 def _plain(cell: object) -> Cell:

@@ -64,6 +64,7 @@ def scale_of(analysis: Analysis) -> Scale:
         if not (in_process or model.discrete):
             return Scale(name, "standard deviations from control", "Limit", signed=True)
         centre += factor * model.law(model.at0).mean
+        unit = "" if model.discrete else unit
         return Scale(name, unit, "Limit", factor * model.step_sd, centre, signed=True)
     return Scale("CUSUM", unit, "H" if in_process else "h", factor)
 
@@ -77,6 +78,17 @@ def has_process_units(analysis: Analysis) -> bool:
 def level_unit(analysis: Analysis) -> str:
     """The unit of the model's parameter."""
     return "" if analysis.model.data_kind in ("proportion", "value") else analysis.design.unit
+
+
+def level_digits(analysis: Analysis, level: float) -> int:
+    """The digits worth showing of an estimate of the model's parameter."""
+    model = analysis.model
+    return max(digits_beside(level, model.at1 - model.at0, 2), 3)
+
+
+def level_text(analysis: Analysis, level: float) -> str:
+    """Such an estimate, with its unit."""
+    return f"{format_number(level, level_digits(analysis, level))} {level_unit(analysis)}".rstrip()
 
 
 def _axis(analysis: Analysis) -> Axis:
@@ -149,7 +161,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
         _axis(analysis),
         Axis(scale.title, log=ratio),
         (*curves, *gaps, *_marks("Alarm", alarms, _RED)),
-        (*rules, *_change_rule(analysis)),
+        (*dict.fromkeys(rules), *_change_rule(analysis)),
         bands=_bands(analysis),
     )
 
@@ -203,7 +215,7 @@ def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
     at = run.level(0) if rules else None
     if at is not None and (level := _figure_at(analysis, at)) is not None:
         span = np.array([run.episodes.changes[0] + 1.0, run.episodes.lasts[0] + 1.0])
-        name = f"New {model.words.parameter}, {at_text(model, at, unit)}"
+        name = f"New {model.words.parameter}, {level_text(analysis, at)}"
         series.append(Series(name, span, np.full(2, level), _PURPLE, "line-points"))
     alarms = run.alarms - 1
     rejects = isinstance(run.procedure, Sprt)

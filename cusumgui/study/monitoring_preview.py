@@ -56,7 +56,7 @@ def _table(sheet: Sheet, found: Preview) -> Table:
         return [tidy(cell)[:80] for cell in row[:width]] + [""] * (width - len(row))
 
     rows: tuple[tuple[Cell, ...], ...] = tuple(
-        (at, *cells(row)) for at, row in enumerate(sheet.head, 1)
+        (str(at), *cells(row)) for at, row in enumerate(sheet.head, 1)
     )
     marked = (found.header_row - 1,) if found.header_row else ()
     return Table("The first rows", tuple(map(Column, ("Row", *titles))), rows, marked=marked)

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from cusumgui.data.guard import Guard
+from cusumgui.data.samples import Floats
 from cusumgui.data.walks import ALARM
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import Chart, Sprt
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.digits import format_number
 from cusumgui.study.monitoring_analysis import Analysis
-from cusumgui.study.monitoring_figures import level_unit, scale_of
+from cusumgui.study.monitoring_figures import level_digits, level_text, level_unit, scale_of
 from cusumgui.study.plan import KINDS
 from cusumgui.study.solve import fixed_plan
 from cusumgui.study.wording import (
@@ -53,7 +54,7 @@ def verdict(analysis: Analysis) -> str:
     way = "rose" if run.tracks[episodes.tracks[0]].side == "upper" else "fell"
     moved = "the process changed"
     if (level := run.level(0)) is not None:
-        new = at_text(model, level, level_unit(analysis))
+        new = level_text(analysis, level)
         moved = f"the {model.words.parameter} {way} to about {new}"
     return (
         f"{_counted(len(run.alarms), 'alarm')} in {samples}. The first is at "
@@ -90,6 +91,9 @@ def setting_sentence(analysis: Analysis) -> str:
     """What ran, and on what."""
     plan = fixed_plan(procedure := analysis.run.procedure, analysis.design.model.rising)
     text = f"{procedure_name(analysis.model, plan)} with {settings_text(plan)}"
+    if (other := plan.other) is not None and other.k is not None and other.h is not None:
+        side = "lower" if analysis.design.model.rising else "upper"
+        text += f" ({side} side: k = {format_number(other.k)}, h = {format_number(other.h)})"
     if analysis.fit is not None:
         text += ", around the baseline's estimates"
     if not isinstance(procedure, Sprt):
@@ -101,7 +105,7 @@ def setting_sentence(analysis: Analysis) -> str:
 
 def _level_column(analysis: Analysis, title: str) -> Column:
     model, unit = analysis.model, level_unit(analysis)
-    digits = digits_beside(model.at0, model.at1 - model.at0, 3)
+    digits = level_digits(analysis, model.at0)
     return Column(f"{title} {model.words.parameter}{f' ({unit})' if unit else ''}", digits)
 
 
@@ -152,32 +156,31 @@ def alarm_table(analysis: Analysis) -> Iterator[Table]:
 
 
 def baseline_table(analysis: Analysis) -> Iterator[Table]:
-    """The estimates, each with its estimator, beside the design's own values."""
+    """The estimates, each with its estimator, over the design's own values."""
     if analysis.fit is None:
         return
     baseline, given = analysis.fit.baseline, analysis.given
     unit = f" ({unit})" if (unit := level_unit(analysis)) else ""
-    is_mean = given.data_kind == "mean"
     name = f"{capitalised(given.words.parameter)}{unit}"
-    rows: list[tuple[Cell, ...]] = [
-        (name, baseline.level, given.at0, "mean of all values" if is_mean else baseline.estimator)
-    ]
-    if is_mean:
-        rows.append(
-            (f"Sigma{unit}", baseline.sigma, given.arguments()["sigma"], baseline.estimator)
-        )
+    entries: list[tuple[Column, Cell, Cell]] = [(Column("From"), "Baseline", "Design")]
+    if given.data_kind == "mean":
+        digits = max(digits_beside(baseline.level, baseline.sigma or 0, 3), 5)
+        entries.append((Column(name, digits), baseline.level, given.at0))
+        sigma = Column(f"Sigma{unit}, by {baseline.estimator}", 5)
+        entries.append((sigma, baseline.sigma, given.arguments()["sigma"]))
+    else:
+        entries.append((Column(f"{name}, by {baseline.estimator}", 5), baseline.level, given.at0))
     if baseline.overall_sd is not None:
-        how = "s of all values, for comparison"
-        rows.append((f"Overall standard deviation{unit}", baseline.overall_sd, None, how))
-    digits = digits_beside(baseline.level, baseline.sigma or 0, 3) if is_mean else 5
-    note = f"From {_counted(round(analysis.fit.items), 'item' if given.discrete else 'value')}."
-    if given.data_kind == "count":
-        note = ""
+        entries.append((Column(f"Overall standard deviation{unit}", 5), baseline.overall_sd, None))
+    notes = []
+    if analysis.fit.items > analysis.fit.samples:
+        things = "item" if given.discrete else "value"
+        notes.append(f"From {_counted(round(analysis.fit.items), things)}.")
     if given.discrete and isinstance(chart := analysis.run.procedure, Chart):
-        note = f"{note} {_arl_sentence(chart)}".strip()
-    columns = Column("Quantity"), Column("Estimate", max(digits, 5)), Column("In the design", 10)
+        notes.append(_arl_sentence(chart))
+    columns, estimated, designed = zip(*entries, strict=True)
     title = f"Baseline: samples {baseline.first:,} to {baseline.last:,}"
-    yield Table(title, (*columns, Column("Estimator")), tuple(rows), note)
+    yield Table(title, columns, (estimated, designed), " ".join(notes))
 
 
 def _arl_sentence(chart: Chart) -> str:
@@ -221,7 +224,7 @@ def sample_table(analysis: Analysis) -> Table:
     run, scale, samples = analysis.run, scale_of(analysis), analysis.reading.samples
     count, measures = len(samples), run.measures
 
-    def cells(values: np.typing.NDArray[np.float64]) -> list[Cell]:
+    def cells(values: Floats) -> list[Cell]:
         listed: list[Cell] = [None if math.isnan(x) else x for x in values.tolist()]
         return listed + [None] * (count - len(listed))
 

@@ -45,21 +45,18 @@ def peak_megabytes():
 
 def measure(path):
     from PySide6.QtCore import QEventLoop, QSettings, QTimer
+    from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
-    from threadpoolctl import threadpool_limits
 
     from cusumgui import NormalMean
     from cusumgui.gui import settings
+    from cusumgui.gui.app import start
     from cusumgui.gui.data_tab import DataTab
-    from cusumgui.gui.window import MainWindow
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(path.parent))
     settings.private_folder = lambda: path.parent / path.stem
-    app = QApplication([])
-    threadpool_limits(1)
-    window = MainWindow()
+    window = start()
     window.resize(1366, 700)
-    window.show()
 
     def timed(action):
         """How long until the window is idle again, and its longest pause meanwhile."""
@@ -81,6 +78,7 @@ def measure(path):
         model = NormalMean(500, 504, sigma)
         window.editor.apply(replace(window.editor.design, model=model), "Edit")
 
+    QTest.qWait(2000)  # The window loads more of itself in its first quiet moment.
     timed(lambda: edit(4))
     timed(lambda: window.tabs.show_tab("data"))
     load, pause = timed(lambda: window.open_data(path))
@@ -90,10 +88,10 @@ def measure(path):
     assert f"in {ROWS:,} samples" in tab.charts.view.texts[0].text()
     plot = tab.charts.view.figures[0].plot
     for _ in range(PANS):
-        start = time.perf_counter()
+        begun = time.perf_counter()
         plot.view_box.translateBy(x=ROWS / 500)
-        app.processEvents()
-        frames.append(time.perf_counter() - start)
+        QApplication.processEvents()
+        frames.append(time.perf_counter() - begun)
     print(
         f"{path.name:<16}{load:6.1f} s{memory:>10}{1e3 * pause:12.0f} ms{again:10.1f} s"
         f"{peak_megabytes():>10}{1e3 * statistics.median(frames):9.0f} ms",

@@ -104,6 +104,13 @@ def test_a_short_subgroups_variance_keeps_its_rarity():
     assert result.upper[0] + 1.5 == pytest.approx(stats.chi2.isf(stats.chi2.sf(8, 2), 4) / 4)
 
 
+def test_one_short_subgroup_is_no_reason_to_change_the_design():
+    result = monitor(Cusum(NormalVariance(1, 2, df=2), h=20), [0, 1, 2] * 3 + [0, 1])
+    assert result.warnings == (
+        "Sample 4 has a size of 2, not 3, and was standardised by its own size.",
+    )
+
+
 def test_a_known_mean_makes_a_variance_of_each_value():
     chart = Cusum(NormalVariance(2, 3, df=1, mean=10), h=20, k=1.5)
     assert monitor(chart, [14, 4]).upper == pytest.approx([2.5, 10])

@@ -73,6 +73,8 @@ FORMS = {
     "names in capitals with spaces": CLEAN.replace("Größe", " GRÖSSE "),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "total": CLEAN + "Total,5999.5,\n",
+    "subtotals": CLEAN.replace("\n2025-01-03", "\nTotal,2999.75,\n2025-01-03"),
+    "mean and a remark": CLEAN + "Mean,1499.875,\n\nPrinted on 5 January\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "line break in a note": CLEAN.replace("ok", '"two\nlines"', 1),
     "full-width digits": CLEAN.replace("1499", "１４９９"),
@@ -197,7 +199,8 @@ def test_no_data_is_an_error(text):
 
 def test_corrections_override_what_is_detected():
     text = "2024;2025\n1;7\n2;8"
-    assert values(text, header_row=1, columns=("2025",)).tolist() == [7, 8]
+    assert values(text, header_row=1, columns=("2",)).tolist() == [7, 8]
+    assert values(text, columns=("2025",)).tolist() == [7, 8]
     assert values("10,1\n12,2", separator=",", columns=("2",)).tolist() == [1, 2]
 
 
@@ -229,7 +232,7 @@ def test_a_column_of_means_is_not_grouped_again():
 
 
 def test_dates_label_the_samples_unless_told_otherwise():
-    assert reading(CLEAN).samples.labels[:2] == ("2025-01-01", "2025-01-02")
+    assert reading(CLEAN).samples.labels[:2] == ["2025-01-01", "2025-01-02"]
     assert reading(CLEAN, label="").samples.labels == ()
 
 

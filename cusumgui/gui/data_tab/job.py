@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from cusumgui.data.guard import Guard
+from cusumgui.data.source import DecimalMark
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.study.content import Section
 from cusumgui.study.design import Design
 from cusumgui.study.monitoring import section_of
@@ -20,6 +22,7 @@ class Charted:
 
     section: Section
     account: str
+    decimal: DecimalMark
     samples: int
     subgroups: bool
     two_units: bool
@@ -31,14 +34,22 @@ class Charted:
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
     """The preview, then the charts, and then the charts with the range of the true ARL0."""
     assert design.data is not None
-    yield preview(design.data, design.model if procedure is None else procedure.model)
+    found = preview(design.data, design.model if procedure is None else procedure.model)
     if procedure is None:
+        yield found
         return
-    analysis = analyse(design, procedure, lenient=True)
+    # The preview waits: a window that fills its widgets beside a busy reader is slow.
+    try:
+        analysis = analyse(design, procedure, lenient=True)
+    except (InputError, AccuracyError):
+        yield found
+        raise
+    yield found
     samples = analysis.reading.samples
     charted = Charted(
         section_of(analysis, guarded=False),
         analysis.reading.account(),
+        analysis.reading.decimal,
         len(samples),
         len(samples.values) > len(samples),
         has_process_units(analysis),

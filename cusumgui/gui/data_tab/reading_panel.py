@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
 
 from cusumgui.data.delimited import SEPARATOR_NAMES
 from cusumgui.data.measures import group_size, takes_subgroups
-from cusumgui.data.source import DataSource
+from cusumgui.data.numbers import MARK_NAMES
+from cusumgui.data.source import DataSource, DecimalMark
 from cusumgui.gui.data_tab.choices import Choice, Count
 from cusumgui.gui.table_view import Grid
 from cusumgui.gui.widgets import PlainLabel, set_tip
@@ -53,7 +54,7 @@ class ReadingPanel(QWidget):
         self.columns = QListWidget()
         self.columns.setAccessibleName("Values")
         set_tip(self.columns, "Tick the column to chart, or several if each row is a subgroup.")
-        self.columns.setFixedHeight(5 * self.fontMetrics().height() + 18)
+        self.columns.setMinimumHeight(5 * self.fontMetrics().height())
         self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.columns.itemChanged.connect(self._tick)
         self.message = PlainLabel(tone="warning")
@@ -103,9 +104,7 @@ class ReadingPanel(QWidget):
         self.header.offer(
             [_detected(header if source.header_row is None else None), *rows], source.header_row
         )
-        self.decimal.offer(
-            [_detected(None), (".", "Point: 1,234.5"), (",", "Comma: 1.234,5")], source.decimal
-        )
+        self.show_decimal(source.decimal, None)
         columns = [("", "None"), *((name, name) for name in names)]
         for key, choice in (("sizes", self.sizes), ("label", self.label)):
             index, chosen = getattr(roles, key, None), getattr(source, key)
@@ -131,6 +130,13 @@ class ReadingPanel(QWidget):
             self._form.setRowVisible(field, shown)
         self.grid.show_table(found.table)
         self.grid.setMinimumHeight(0)
+
+    def show_decimal(self, chosen: DecimalMark | None, used: DecimalMark | None) -> None:
+        """The mark that was `used` is known only once every value has been read."""
+        marks = [(".", "Point: 1,234.5"), (",", "Comma: 1.234,5")]
+        self.decimal.offer(
+            [_detected(None if chosen or not used else MARK_NAMES[used]), *marks], chosen
+        )
 
     def _show_grouping(self, found: Preview, source: DataSource, model: Model) -> None:
         run = source.run if source.run and source.run > 1 else max(group_size(model), 2)

@@ -207,6 +207,7 @@ class DataTab(QWidget):
 
     def _turn_page(self) -> None:
         previewing = self._source is not None and self.preview_button.isChecked()
+        self.preview_button.setText("Show the Chart" if previewing else "Preview and Columns")
         shown = self.charts if self._charted else self.notice
         self.pages.setCurrentWidget(self.reading if previewing else shown)
 
@@ -222,7 +223,7 @@ class DataTab(QWidget):
         self.name.say(f"{source_name(self._source)}: {samples}")
         set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
         self.reading.message.say(f"Read {samples} with {answer.account}.", "plain")
-        self.preview_button.setText("Preview and Columns")
+        self.reading.show_decimal(self._source.decimal, answer.decimal)
         self.charts.show_charts(answer, self._source, model)
         self._turn_page()
 
