@@ -1,7 +1,7 @@
 """Tables and curves as rows of cells at full precision, for spreadsheets."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from numbers import Integral
@@ -55,7 +55,7 @@ def grids(block: Table | Figure) -> Iterator[Grid]:
         yield Grid(title, (*places, *names), rows, block.note if number == 1 else "")
 
 
-def _curve_rows(group: list[Series], labels: tuple[str, ...]) -> Iterator[tuple[Cell, ...]]:
+def _curve_rows(group: list[Series], labels: Sequence[str]) -> Iterator[tuple[Cell, ...]]:
     count = len(group[0].x)
     for start in range(0, count, _CHUNK):
         checkpoint(start / count)

@@ -1,6 +1,7 @@
 """Where an axis has its ticks, and what they say."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -51,7 +52,7 @@ def log_ticks(low: float, high: float, most: int) -> list[Tick]:
     return [tick for tick in ticks if low - 1e-9 <= tick.position <= high + 1e-9]
 
 
-def named_ticks(low: float, high: float, most: int, names: tuple[str, ...]) -> list[Tick]:
+def named_ticks(low: float, high: float, most: int, names: Sequence[str]) -> list[Tick]:
     """Ticks at whole positions, counted from 1, that bear those positions' names."""
     ticks = linear_ticks(low, high, most, whole=True)
     return [Tick(at, names[int(at) - 1]) for at, _ in ticks if 1 <= at <= len(names)]

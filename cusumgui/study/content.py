@@ -3,6 +3,7 @@
 All text here is plain text, never markup. No value is NaN; `inf` is a value past a float's range.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -39,7 +40,7 @@ class Axis:
     title: str
     log: bool = False
     limits: tuple[float, float] | None = None
-    labels: tuple[str, ...] = ()
+    labels: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
