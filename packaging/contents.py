@@ -17,7 +17,7 @@ UNUSED_MODULES = [
 ]
 
 _UNUSED_FILES = re.compile(
-    r"PySide6/(Qt/)?translations/|opengl32sw\.dll|pyqtgraph/icons/peegee/|"
+    r"PySide6/(Qt/)?translations/|opengl32sw\.dll|pyqtgraph/(icons/peegee|colors/maps)/|"
     r"/plugins/(?!platforms/(lib)?q(xcb|offscreen|windows|cocoa)\.|styles/|iconengines/"
     r"|imageformats/(lib)?q(svg|ico)\.|platforminputcontexts/lib(compose|ibus)"
     r"|platformthemes/libqxdgdesktopportal)"
