@@ -66,7 +66,8 @@ class Drawing:
         painter.restore()
 
     def _paint_trace(self, canvas: Canvas, frame: Frame, trace: Trace) -> tuple[Array, Array]:
-        x, y = trace.thinned(*frame.view.x, int(frame.box.width()) * (2 if canvas.paper else 1))
+        density = 2.0 if canvas.paper else canvas.painter.device().devicePixelRatioF()
+        x, y = trace.thinned(*frame.view.x, int(frame.box.width() * density))
         x, y = frame.left(x), frame.top(y)
         series, box = trace.series, frame.box.adjusted(-1, -1, 1, 1)
         colour = canvas.theme.colour(series.colour)

@@ -62,7 +62,8 @@ def readout_at(drawing: Drawing, frame: Frame, mouse: QPointF) -> Readout | None
         if other is trace or (other.ordered and at < other.x.size and other.series.x[at] == x):
             if np.isnan(value := float(other.series.y[at])):
                 continue
-            text = format_number(value, _digits(value, frame, figure.y.log))
+            digits = _digits(value, frame, figure.y.log)
+            text = format_number(value, min(digits, other.series.digits or digits))
             lines.append((f"{other.series.label or figure.y.title}: {text}", other.series.colour))
     point = QPointF(float(frame.left(trace.x[index])), float(frame.top(trace.y[index])))
     return Readout(point, tuple(lines[:_MOST_LINES]))

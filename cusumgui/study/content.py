@@ -47,7 +47,8 @@ class Axis:
 class Series:
     """A curve or a set of points. `colour` is an index into the renderer's palette.
 
-    A series with no label stays out of the legend.
+    A series with no label stays out of the legend. `digits` limits the digits of y that are read
+    out under the mouse, for values that are good to only a few.
     """
 
     label: str
@@ -55,6 +56,7 @@ class Series:
     y: NDArray[np.float64]
     colour: int = 0
     style: Literal["line", "dashed", "dotted", "steps", "points", "line-points"] = "line"
+    digits: int | None = None
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,14 @@ def test_hovering_reads_every_curve(plot, qtbot):
     assert lines == ["Shift <i>(mm)</i>: 2", "<b>First</b>: 100", "Second: 200"]
 
 
+def test_hovering_shows_no_more_digits_than_a_series_has(plot, qtbot):
+    series = Series("Rough", np.array([1.0, 2.0]), np.array([1.0, 1.23456]), digits=2)
+    plot.show_figure(Figure("", Axis("x"), Axis("y"), (series,)))
+    qtbot.mouseMove(plot.viewport(), pixel(plot, 2, 1.23456))
+    qtbot.waitUntil(lambda: plot.readout is not None)
+    assert plot.readout.lines[1][0] == "Rough: 1.2"
+
+
 def test_zoom_outlasts_a_redraw_until_the_axes_change(plot, qtbot, figure):
     whole = plot.view_box.viewRange()
     qtbot.keyClick(plot, Qt.Key.Key_Plus)
