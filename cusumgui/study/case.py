@@ -1,6 +1,7 @@
 """A design with its solved procedure: what every section is made from."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Chart, ShiryaevRoberts, Sprt, TwoSided
 from cusumgui.progress import stage
-from cusumgui.study.content import Axis, Block, Cell, Column, Rule, Text
+from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Text
 from cusumgui.study.design import Design
 from cusumgui.study.plan import Plan
 from cusumgui.study.solve import Procedure, fixed_plan, main_model, result_of, sides, solve
@@ -35,6 +36,16 @@ def is_slow(procedure: Procedure) -> bool:
     return isinstance(procedure, ShiryaevRoberts) and (
         procedure.two_sided or procedure.model.discrete
     )
+
+
+def late_error(procedure: Procedure) -> float:
+    """The least error of a delay. A joint grid or a fine chain gives it three digits."""
+    return 5e-4 if is_slow(procedure) else 0.0
+
+
+def curve_digits(procedure: Procedure) -> int:
+    """The digits that the read-out shows of a procedure's curves."""
+    return supported(max(result_of(procedure).error, late_error(procedure)))
 
 
 @lru_cache(maxsize=128)
@@ -89,8 +100,12 @@ class Case:
     @property
     def costly(self) -> bool:
         """Whether each point of a curve needs a solve of its own."""
-        plain = self.plan.kind != "shiryaev-roberts" and self.plan.max_n is None
-        return self.slow or not (self.model.symmetric or self.model.discrete) or not plain
+        if self.plan.kind == "shiryaev-roberts" or self.plan.max_n is not None or self.slow:
+            return True
+        if self.model.discrete:
+            # Rare defects make long walks, and large counts wide ones.
+            return not 0.1 < self.model.step_sd < 20
+        return not self.model.symmetric
 
     def values(self, quantity: Quantity, at: Array) -> Array:
         """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
@@ -193,6 +208,16 @@ def missing(problems: Iterable[str]) -> list[Text]:
     return [Text(f"The cells marked {NO_VALUE} cannot be had. {why}", "warning") for why in reasons]
 
 
+def _limited(block: Block, digits: int) -> Block:
+    """With no curve read out to more than these digits."""
+    if not isinstance(block, Figure):
+        return block
+    return replace(
+        block,
+        series=tuple(replace(s, digits=min(s.digits or digits, digits)) for s in block.series),
+    )
+
+
 def assemble(case: Case, parts: dict[str, Part]) -> tuple[Block, ...]:
     """The blocks of the named parts. One that cannot be had gives a warning in its place."""
     blocks: list[Block] = []
@@ -200,7 +225,7 @@ def assemble(case: Case, parts: dict[str, Part]) -> tuple[Block, ...]:
         with stage(index, len(parts)):
             try:
                 for block in part(case):
-                    blocks.append(block)
+                    blocks.append(_limited(block, curve_digits(case.procedure)))
             except (AccuracyError, InputError) as error:
                 blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
     return tuple(blocks)

@@ -12,7 +12,7 @@ from msgspec import structs
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
 from cusumgui.progress import stage
-from cusumgui.study.case import Array, Case
+from cusumgui.study.case import Array, Case, curve_digits
 from cusumgui.study.content import Axis, Block, Figure, Label, Series, Text
 from cusumgui.study.contours import Surface
 from cusumgui.study.design import Design
@@ -129,7 +129,7 @@ def _contours(
         if len(k) > 3:
             at = round(place * (len(k) - 1))
             label = Label(format_number(level, 3), k[at], h[at], colour)
-            yield Series(name, k, h, colour, "dashed" if colour else "line"), label
+            yield Series(name, k, h, colour, "dashed" if colour else "line", digits=2), label
             name = ""
 
 
@@ -148,7 +148,7 @@ def _blocks(
         *_contours(surfaces[0], list(_ARL0_LEVELS), "ARL0", 0, 0.7),
         *_contours(surfaces[1], _arl1_levels(min(result.arl1, 1e300)), "ARL1", 1, 0.12),
     ]
-    k = np.array([chart.k])
+    k, digits = np.array([chart.k]), curve_digits(case.procedure) if exact else 2
     k_axis = Axis(f"Allowance k ({unit})", limits=family.k_range)
     picture = Figure(
         "ARL0 and ARL1 over k and h",
@@ -156,7 +156,7 @@ def _blocks(
         Axis(f"Limit h ({unit})", limits=(0.0, family.h_top)),
         (
             *(series for series, _ in lines),
-            Series(f"ARL0 = {arl0}", *surfaces[0].contour(result.arl0), 2),
+            Series(f"ARL0 = {arl0}", *surfaces[0].contour(result.arl0), 2, digits=2),
             Series("This design", k, np.array([chart.h]), 2, "points"),
         ),
         labels=tuple(label for _, label in lines),
@@ -170,7 +170,7 @@ def _blocks(
         k_axis,
         Axis(case.span_title("ARL1")),
         (
-            Series("ARL1", path.k, case.span(path.arl1), 1),
+            Series("ARL1", path.k, case.span(path.arl1), 1, digits=digits),
             Series("This design", k, case.span(np.array([result.arl1])), 2, "points"),
         ),
         note=note if exact else "A first sketch; the exact curve follows.",

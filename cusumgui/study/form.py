@@ -44,7 +44,7 @@ _EMPTY_MEANS = {
     "start": "0",
     "max_n": "no limit",
     "interval": "none",
-    "shifts": "automatic",
+    "shifts": "automatic; or type your own, parted by spaces",
     "alarm_within": "automatic",
 }
 _TAB_KEYS = {

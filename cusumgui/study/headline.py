@@ -76,7 +76,8 @@ def _ranges(case: Case) -> dict[str, tuple[float, float]]:
 def _length(case: Case, samples: float, digits: int = 4) -> str:
     """Such as "370 samples (185 hours)"."""
     error = case.result.error
-    text = f"{result_text(samples, error, digits)} samples"
+    text = result_text(samples, error, digits)
+    text += " sample" if text == "1" else " samples"
     if case.design.interval is None:
         return text
     return f"{text} ({result_text(case.span(samples), error, digits)} {case.span_unit})"

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
-from typing import Protocol
+from typing import Literal, Protocol
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.rivals import rivals
-from cusumgui.study.case import Array, Case, Quantity, values_of
+from cusumgui.study.case import Array, Case, Quantity, curve_digits, values_of
 from cusumgui.study.content import Series
 from cusumgui.study.design import Design, Pin
 from cusumgui.study.headline import Headline
@@ -16,6 +16,7 @@ from cusumgui.study.solve import fixed_plan, solve
 from cusumgui.study.wording import settings_text
 
 _FIRST_PIN_COLOUR = 2
+_STYLES: tuple[Literal["line", "dashed", "dotted"], ...] = ("dotted", "line", "dashed")
 
 
 class _HasCase(Protocol):
@@ -91,6 +92,10 @@ def overlays(case: Case, quantity: Quantity, at: Array) -> Iterator[Series]:
     for colour, pin in comparable(case):
         try:
             y = values(pin, quantity, at)
+            digits = curve_digits(solve(pin.model, pin.plan))
         except (AccuracyError, InputError):
             continue
-        yield Series(pin.name, at, y if quantity == "oc" else case.span(y), colour)
+        # Dashes tell the curves apart on a grey print.
+        style = _STYLES[colour % len(_STYLES)]
+        y = y if quantity == "oc" else case.span(y)
+        yield Series(pin.name, at, y, colour, style, digits=digits)

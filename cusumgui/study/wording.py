@@ -9,17 +9,19 @@ from cusumgui.study.plan import KINDS, Plan
 
 
 def supported(error: float, most: int = 4) -> int:
-    """The significant digits that a relative error supports, from 1 to `most`."""
+    """The significant digits, from 1 to `most`, that a relative error leaves within one unit."""
     if error <= 0:
         return most
-    return max(1, min(most, math.floor(-math.log10(min(2 * error, 1)))))
+    return max(1, min(most, math.floor(-math.log10(min(error, 1)))))
 
 
 def result_text(value: float, error: float, digits: int = 4) -> str:
-    """A computed value. One below ten million is written out where its error allows."""
-    if 1 <= value < 1e7:
-        digits = max(digits, len(str(round(value))))
-    return format_number(value, supported(error, digits))
+    """A computed value. One below ten million is written out, as "about" where it is rough."""
+    if math.isinf(value):
+        return "more than 1e308"
+    whole = len(str(round(value))) if 1 <= value < 1e7 else 0
+    text = format_number(value, supported(error, max(digits, whole)))
+    return f"about {float(text):.0f}" if whole and "e" in text else text
 
 
 def percent_text(chance: float, error: float = 0.0) -> str:

@@ -15,7 +15,7 @@ from cusumgui.study.digits import format_cell
 from cusumgui.study.examples import examples
 from cusumgui.study.plan import Plan, Side
 from cusumgui.study.study import Study
-from cusumgui.study.wording import supported
+from cusumgui.study.wording import result_text, supported
 
 FILL = NormalMean(500, 502, 4, 4)
 LUCAS = Design(FILL, Plan(kind="cusum", two_sided=True, h=4.0), unit="g")
@@ -187,9 +187,13 @@ def test_a_part_that_fails_leaves_the_rest(monkeypatch):
     assert "It is too wide." in prose(LUCAS, "performance")
 
 
-@pytest.mark.parametrize(("error", "digits"), [(0, 4), (1e-9, 4), (1e-3, 2), (0.02, 1), (3, 1)])
+@pytest.mark.parametrize(("error", "digits"), [(0, 4), (1e-9, 4), (2e-3, 2), (0.02, 1), (3, 1)])
 def test_digits_follow_the_error(error, digits):
     assert supported(error) == digits
+
+
+def test_a_rough_figure_says_so():
+    assert [result_text(12345.6, error) for error in (1e-9, 5e-3)] == ["12346", "about 12000"]
 
 
 def test_a_report_can_be_cancelled_and_then_made():

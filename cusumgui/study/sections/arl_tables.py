@@ -61,13 +61,16 @@ def _blocks(case: Case) -> Iterator[Block]:
     own = getattr(case.plan, key)
     limits, fractions = _limits(case, own), _fractions(case)
     results: dict[float, list[Any]] = {}
-    problems = []
+    problems, impossible = [], set()
     for index, limit in enumerate(limits):
         with stage(index, len(limits)):
             try:
                 results[limit] = _results(case, limit, fractions)
-            except (AccuracyError, InputError) as problem:
+            except InputError:
+                impossible.add(limit)
+            except AccuracyError as problem:
                 problems.append(str(problem))
+    limits = [limit for limit in limits if limit == own or limit not in impossible]
     error = max((result.error for row in results.values() for result in row), default=0.0)
     names = [f"Headstart {format_number(100 * f, 3)}%" if f else "No headstart" for f in fractions]
     label = entry(key).label

@@ -7,12 +7,12 @@ from itertools import groupby
 import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.study.case import NO_VALUE, Array, Case, Part, Quantity, column, rows_of
+from cusumgui.study.case import NO_VALUE, Array, Case, Part, Quantity, column, late_error, rows_of
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table, Text
 from cusumgui.study.design import Pin
 from cusumgui.study.digits import format_number
 from cusumgui.study.pins import comparable, overlays, values
-from cusumgui.study.sections import operating, performance
+from cusumgui.study.sections import operating
 from cusumgui.study.solve import fixed_plan, result_of, solve
 from cusumgui.study.wording import listed, procedure_name, rounded_at, settings_text
 
@@ -85,7 +85,10 @@ def _chart_figures(case: Case) -> Iterator[Block]:
     y = Axis(case.span_title("ARL"), log=True)
     yield Figure("Average run length", case.at_axis, y, tuple(curves), rules)
     known = np.isfinite(curves[0].y)
-    ratios = (Series(c.label, at[known], c.y[known] / curves[0].y[known], c.colour) for c in curves)
+    ratios = (
+        Series(c.label, at[known], c.y[known] / curves[0].y[known], c.colour, c.style, digits=3)
+        for c in curves
+    )
     y = Axis("ARL ÷ this design's ARL", log=True)
     note = "Below 1, a design is faster than this one."
     yield Figure("ARL relative to this design", case.at_axis, y, tuple(ratios), rules, note=note)
@@ -174,7 +177,7 @@ def _by_shift(case: Case, title: str, quantity: Quantity, at: Array) -> Iterator
             problems.append(Text(f"{pin.name} is left out of “{title}”. {problem}", "warning"))
             continue
         if quantity == "steady_state_arl":
-            error = max(error, performance.late_error(procedure))
+            error = max(error, late_error(procedure))
         cells.append(case.span(own))
         columns.append(column(pin.name, error))
     if len(columns) > 1:

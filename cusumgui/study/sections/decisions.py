@@ -16,7 +16,7 @@ _MOST_ROWS = 300
 def _blocks(case: Case) -> Iterator[Block]:
     test = case.test
     slope, accept, reject = test.decision_lines()
-    usual = math.ceil(3 * max(case.result.asn0, case.result.asn1, 3))
+    usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
     numbers = zip(*test.decision_numbers(last), strict=True)
     rows, first = [], 1

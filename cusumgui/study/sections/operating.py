@@ -28,7 +28,8 @@ def table_points(case: Case) -> Array:
 def curve_points(case: Case) -> Array:
     """The true values of the curves, in order. The table's are among them."""
     if case.sides and case.plan.other is None:
-        return case.points
+        bend = (0.875, 1.125, 1.375, 1.75, 2.25) if case.costly else ()
+        return np.unique([*case.points, *map(case.model.at_share, bend)])
     low, high = (0.0, 3.0) if case.sides else (-0.5, 1.5)
     shares = np.linspace(low, high, 17 if case.costly else 49)
     # The default table already has every other point of the short curve.

@@ -7,10 +7,9 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.progress import stage
-from cusumgui.study.case import NO_VALUE, Case, Part, column, is_slow, missing
+from cusumgui.study.case import NO_VALUE, Case, Part, column, late_error, missing
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table
 from cusumgui.study.pins import overlays
-from cusumgui.study.solve import Procedure
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _PENDING = "…"
@@ -80,11 +79,6 @@ def _table(case: Case, *, whole: bool = True) -> Iterator[Block]:
     yield from missing(problems)
 
 
-def late_error(procedure: Procedure) -> float:
-    """The least error of a delay. Sides that are followed together give it three digits."""
-    return 5e-4 if is_slow(procedure) else 0.0
-
-
 def _delay(case: Case, *, whole: bool = True) -> Iterator[Block]:
     series: tuple[Series, ...] = ()
     rules: tuple[Rule, ...] = ()
@@ -99,8 +93,9 @@ def _delay(case: Case, *, whole: bool = True) -> Iterator[Block]:
         rules = (Rule("y", steady, "Steady state", 1),)
         top = 1.15 * max(float(delay.max()), steady)
         limits = (0.0, top) if np.isfinite(top) else None
+    placeless, to = case.model.data_kind == "value", f" to {case.at_text(case.model.at1)}"
     yield Figure(
-        f"Delay when the shift comes late, {case.when(case.model.at1)}",
+        f"Delay when the change{'' if placeless else to} comes late",
         Axis("First shifted sample"),
         Axis(case.span_title("Average delay"), limits=limits),
         series,

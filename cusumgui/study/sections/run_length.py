@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from cusumgui.study.wording import capitalised
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
+_ALMOST_SURE = 1 - 2e-15
+"""Shown as 1.000. A bare 1 would promise a certainty that only rounding has made."""
 _STRETCHES = 250
 _MOST_SEARCHED = 300_000
 
@@ -79,7 +81,7 @@ class _Distributions:
         return Table(
             f"Chance of {self.stop} within n samples",
             (*columns, *self.columns()),
-            rows_of(*values, *(law.cdf(np.array(n)) for law in self.laws)),
+            rows_of(*values, *(np.minimum(law.cdf(n), _ALMOST_SURE) for law in self.laws)),
             marked=(n.index(self.within),),
         )
 
@@ -89,15 +91,14 @@ class _Distributions:
         if self.case.model.discrete and len(n) < last <= _MOST_SEARCHED:
             n = _peaks(self.laws[which], last)
         name, pmf = self.names[which], self.laws[which].pmf(n)
+        style: Literal["line", "line-points", "points"] = "line" if len(n) > 60 else "line-points"
+        if self.case.model.discrete and self.case.plan.kind == "sprt":
+            style = "points"
         return Figure(
             f"{self.length} {name[0].lower()}{name[1:]} (pmf)",
             Axis(self.case.span_title(self.length)),
             Axis("Probability"),
-            (
-                Series(
-                    name, self.case.span(n), pmf, which, "line" if len(n) > 60 else "line-points"
-                ),
-            ),
+            (Series(name, self.case.span(n), pmf, which, style),),
         )
 
     def quantile_table(self) -> Table:

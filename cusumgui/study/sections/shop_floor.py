@@ -19,15 +19,19 @@ class _Words:
         model = self.model = case.model
         scale = model.process_scale
         self.scale = scale or 1.0
+        tabled = case.plan.kind == "sprt"
+        self._least_digits = _COUNT_DIGITS if model.discrete and not tabled else 5 if tabled else 4
         self.origin = float(model.reference_value(0.0)) if scale else 0.0
         self.unit = process_unit(model, case.design.unit) if scale and case.design.unit else ""
         direct = bool(scale) or model.discrete
         self.figure = f"the {model.words.plotted}" if direct else "X"
+        if model.data_kind == "mean" and model.subgroup_size == 1:
+            self.figure = "the measurement"
         self.opening = "" if direct else f"For each sample, work out X = {model.words.statistic}. "
 
     def _text(self, value: float) -> str:
         digits = digits_beside(value, self.scale * self.model.step_sd)
-        text = setting_text(value, _COUNT_DIGITS if self.model.discrete else digits)
+        text = setting_text(value, max(digits, self._least_digits))
         return f"{text} {self.unit}".rstrip()
 
     def amount(self, x: float) -> str:
@@ -65,9 +69,9 @@ def _sprt(case: Case, words: _Words) -> str:
     slope, accept, reject = test.decision_lines()
     low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
     rule = (
-        f"Keep a running total of {words.figure}. After n samples, accept the process if the total "
-        f"is {low} {words.line(slope, accept)}, reject it if the total is {high} "
-        f"{words.line(slope, reject)}, and otherwise take another sample."
+        f"At each sample add {words.figure} to a total. After n samples, accept the process "
+        f"if the total is {low} {words.line(slope, accept)}, reject it if the total is "
+        f"{high} {words.line(slope, reject)}, and otherwise take another sample."
     )
     if test.max_n is not None:
         even = accept - test.a / (test.b - test.a) * (reject - accept)
@@ -76,6 +80,8 @@ def _sprt(case: Case, words: _Words) -> str:
             f" Stop at sample {test.max_n} at the latest: accept if the total is then {low} "
             f"{words.amount(total)}, and otherwise reject."
         )
+    if case.model.discrete:
+        rule += " The table of accept and reject numbers gives this rule exactly, in whole counts."
     return rule
 
 

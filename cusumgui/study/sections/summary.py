@@ -11,6 +11,7 @@ from cusumgui.study.plan import KINDS
 from cusumgui.study.sections.shop_floor import rule
 from cusumgui.study.solve import neighbours, sides
 from cusumgui.study.wording import (
+    capitalised,
     procedure_name,
     process_unit,
     setting_text,
@@ -37,7 +38,8 @@ def _process_rows(model: Model) -> Iterator[Row]:
         if isinstance(value, Mapping):
             parts = (f"{key} = {setting_text(x)}" for key, x in value.items() if key != "name")
             value = f"{value['name']}({', '.join(parts)})"
-        yield field.label, ("yes" if value else "no") if field.kind == "flag" else value
+        if value is not False:
+            yield field.label, "yes" if value is True else value
 
 
 def _inputs(case: Case) -> Iterator[Block]:
@@ -74,9 +76,11 @@ def _cusum_numbers(case: Case) -> Table:
                 value = getattr(chart, key)
                 rows.append((entry(key).label + side, value, *([value * scale] if scale else [])))
     digits = 10 if model.discrete else 5
-    columns = [Column("Setting"), Column(f"In {model.words.unit}", digits)]
+    columns = [Column("Setting"), Column(capitalised(model.words.unit), digits)]
     if scale:
-        columns.append(Column(f"In {process_unit(model, case.design.unit)}", digits))
+        unit = process_unit(model, case.design.unit)
+        title = f"Process units ({unit})" if case.design.unit else capitalised(unit)
+        columns.append(Column(title, digits))
     return Table("Settings", tuple(columns), tuple(rows), f"X = {model.words.statistic}.")
 
 
