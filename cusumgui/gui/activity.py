@@ -25,6 +25,7 @@ class Activity(QWidget):
         set_tip(self.button, "Stop this work (Esc).")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 4, 0)
+        layout.addStretch()
         for widget in (self.label, self.bar, self.button):
             layout.addWidget(widget)
         policy = self.sizePolicy()

@@ -16,7 +16,7 @@ Stages = Callable[[Study], Iterable[Section]]
 _Part = Figure | None | Headline | Section
 """The model's picture or the lack of one, the headline, or the tab in view."""
 
-_DRAG_GRACE_SECONDS = 1.0
+_DRAG_GRACE_SECONDS = 2.0
 
 
 def _parts(study: Study, stages: Stages | None) -> Iterator[_Part]:
@@ -48,6 +48,7 @@ class Answers(QObject):
         self.headline: Headline | None = None
         self.worker = Worker(self)
         self._stages: Callable[[], Stages | None] = lambda: None
+        self._plots_moved = False
         self.worker.cancelled.connect(self.cancelled)
         editor.changed.connect(self.restart)
         editor.drag_ended.connect(self._catch_up)
@@ -69,13 +70,17 @@ class Answers(QObject):
 
     def resume(self) -> None:
         """Compute whatever is still missing."""
-        if self.study is not None:
-            self.worker.stream(
-                partial(_parts, self.study, self._stages()),
-                partial(self._take, self.study),
-                self._refuse,
-                grace=_DRAG_GRACE_SECONDS if self.editor.dragging else 0.0,
-            )
+        if self.study is None:
+            return
+        # In a drag the last job may go on until it has moved the plots, but not to refine them.
+        patient = self.editor.dragging and not self._plots_moved
+        self._plots_moved = False
+        self.worker.stream(
+            partial(_parts, self.study, self._stages()),
+            partial(self._take, self.study),
+            self._refuse,
+            grace=_DRAG_GRACE_SECONDS if patient else 0.0,
+        )
 
     def _catch_up(self) -> None:
         if self.headline is None:
@@ -84,11 +89,14 @@ class Answers(QObject):
     def _take(self, study: Study, part: _Part) -> None:
         current = study is self.study
         if isinstance(part, Section):
+            self._plots_moved = True
             self.section_ready.emit(part, current)
+            if not current:
+                self.resume()
         elif isinstance(part, Headline):
             if current:
                 self.headline = part
-                self.editor.annotate(self.editor.form.solved(part))
+            self.editor.annotate(self.editor.form.solved(part))
             self.headline_ready.emit(part, current)
         else:
             self.preview_ready.emit(part)

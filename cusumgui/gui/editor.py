@@ -86,9 +86,9 @@ class Editor(QObject):
         self._show(form, design)
 
     def _show(self, form: Form, design: Design) -> None:
-        self.design = design
-        self.annotate(form)
-        self.changed.emit()
+        self.form, self.design = form, design
+        self.changed.emit()  # First, so that the solve has begun while the form is redrawn.
+        self.form_changed.emit()
 
 
 class _Step(QUndoCommand):

@@ -39,7 +39,7 @@ class FigureView(Captioned):
         self.plot.show_figure(figure)
 
     def least_height(self, width: int) -> int:
-        return self.caption_height(width) + self.plot.minimumHeight()
+        return self.caption_height(width) + int(self.plot.minimumHeight())
 
     def copy(self) -> None:
         from cusumgui.render.pictures import copy_picture

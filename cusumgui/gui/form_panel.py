@@ -30,7 +30,10 @@ class Entries(QWidget):
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         rows = [self._row(entry) for entry in entries]
-        if rows != self.rows:
+        for row in self._pool.values():
+            row.setEnabled(row in rows)
+        # Rows come and go only after a drag, or the slider would move from under the mouse.
+        if rows != self.rows and not self._editor.dragging:
             for row in self.rows:
                 self._layout.removeWidget(row)
                 row.setVisible(row in rows)
@@ -43,6 +46,7 @@ class Entries(QWidget):
         name = (entry.key, entry.kind)
         if name not in self._pool:
             self._pool[name] = EntryRow(self._editor, entry, inline=self._inline)
+            self._pool[name].setParent(self)
         self._pool[name].show_entry(entry)
         return self._pool[name]
 
@@ -93,6 +97,7 @@ class FormPanel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 44)
         editor.form_changed.connect(self._show_form)
+        editor.drag_ended.connect(self._show_form)
         self._show_form()
 
     def show_preview(self, figure: Figure | None) -> None:

@@ -12,7 +12,6 @@ from cusumgui.gui.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
 from cusumgui.study.headline import Headline, KeyFigure
 
-
 _WIDTH_FOR_BUTTONS = 900
 
 
@@ -89,8 +88,10 @@ class HeadlineView(QWidget):
         answers.refused.connect(self._show_problem)
         answers.cancelled.connect(self._show_cancelled)
 
-    def add_button(self, action: QAction) -> None:
-        self._button_row.addWidget(action_button(action))
+    def add_button(self, action: QAction) -> QPushButton:
+        button = action_button(action)
+        self._button_row.addWidget(button)
+        return button
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         # In a narrow window the figures need the room, and the menus have these commands too.

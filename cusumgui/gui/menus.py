@@ -84,8 +84,8 @@ def _view(window: "MainWindow", menu: QMenu) -> None:
     action, tabs = partial(new_action, menu), window.tabs
     menu.addAction(action("Go to the &Form", window.form.focus_first, "Ctrl+L"))
     menu.addAction(action("Go to the &Results", tabs.bar.setFocus, "F6"))
-    menu.addAction(action("&Next Tab", partial(tabs.step, 1), _Key.NextChild))
-    menu.addAction(action("&Previous Tab", partial(tabs.step, -1), _Key.PreviousChild))
+    menu.addAction(action("&Next Tab", partial(tabs.step, 1), "Ctrl+Tab; Ctrl+PgDown"))
+    menu.addAction(action("&Previous Tab", partial(tabs.step, -1), "Ctrl+Shift+Tab; Ctrl+PgUp"))
     menu.addSeparator()
     looks = menu.addMenu("&Theme")
     group = QActionGroup(looks)

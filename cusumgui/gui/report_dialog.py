@@ -46,7 +46,8 @@ class ReportDialog(QDialog):
         self.worker.cancelled.connect(partial(self.status.say, "Cancelled.", "muted"))
         buttons.accepted.connect(self._export)
         buttons.rejected.connect(self.reject)
-        self._draw()
+        self.preview.width_changed.connect(self._pause.start)
+        self.worker.busy_changed.connect(self._unlock_when_idle)
 
     def done(self, result: int) -> None:
         self._pause.stop()
@@ -55,7 +56,7 @@ class ReportDialog(QDialog):
         super().done(result)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        self.options.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 46)
+        self.options.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 42)
         foot = QHBoxLayout()
         foot.addWidget(self.status, 1)
         foot.addWidget(self._activity)
@@ -69,22 +70,30 @@ class ReportDialog(QDialog):
             QSize(self.options.width() + 790, 860).boundedTo(self.screen().availableSize() * 0.9)
         )
 
+    def _titled_study(self) -> Study:
+        """A study keeps its sections, so it is replaced only for a new title."""
+        design = self.options.design
+        if design.title != self._study.design.title:
+            self._study = Study(design)
+        return self._study
+
     def _outdate(self) -> None:
         self.preview.veil.fall()
         self._pause.start()
 
     def _draw(self) -> None:
-        design, keys, ratio = self.options.design, self.options.keys, self.devicePixelRatio()
+        if not self.options.isEnabled():  # The report is being written.
+            return
+        design, keys = self.options.design, self.options.keys
+        scale = self.preview.page_width, self.devicePixelRatio()
         self.export_button.setEnabled(bool(keys))
         if not keys:
             self.worker.drop()
             self.status.say("Tick at least one section.", "error")
             return
-        if design.title != self._study.design.title:
-            self._study = Study(design)
-        study = self._study
+        study = self._titled_study()
         self.worker.stream(
-            lambda: sheets(study.report(keys, design.report), design.report.paper, ratio),
+            lambda: sheets(study.report(keys, design.report), design.report.paper, *scale),
             self._show_sheet,
             lambda error: self.status.say(f"There is no report. {error}", "error"),
             label="Laying out the report",
@@ -97,10 +106,7 @@ class ReportDialog(QDialog):
         self.status.say(f"{count} as a PDF{part}.", "muted")
 
     def _export(self) -> None:
-        if self._pause.isActive():
-            self._pause.stop()
-            self._draw()
-        design, keys, study = self.options.design, self.options.keys, self._study
+        design, keys, study = self.options.design, self.options.keys, self._titled_study()
         suffix, given = self.options.format.currentData(), design.report
         stem = design.title or "Report"
         path = keys and file_dialogs.ask_save(self, "Export Report", stem, suffix, FORMATS[suffix])
@@ -112,17 +118,15 @@ class ReportDialog(QDialog):
             export(study.report(keys, given), path, ExportOptions(given.paper, *marks))
             return path
 
-        self._lock(True)
         self.worker.submit(write, self._finish, self._fail, label="Writing the report")
-        self.worker.busy_changed.connect(self._unlock_when_idle)
+        self._lock(True)
 
     def _lock(self, locked: bool) -> None:
         self.options.setEnabled(not locked)
         self.export_button.setEnabled(not locked)
 
     def _unlock_when_idle(self) -> None:
-        if not self.worker.busy:
-            self.worker.busy_changed.disconnect(self._unlock_when_idle)
+        if not self.worker.busy and not self.options.isEnabled():
             self._lock(False)
 
     def _finish(self, path: Path) -> None:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage, QPalette, QPixmap
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QImage, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from cusumgui.gui.veil import Veil
@@ -12,7 +12,7 @@ from cusumgui.render.pdf import Pages
 from cusumgui.study.content import Report
 
 MOST_PAGES = 30
-_WIDTH = 700
+_WIDEST = 900
 
 
 class Sheet(NamedTuple):
@@ -21,16 +21,18 @@ class Sheet(NamedTuple):
     image: QImage
 
 
-def sheets(report: Report, paper: str, pixel_ratio: float) -> Iterator[Sheet]:
+def sheets(report: Report, paper: str, width: int, pixel_ratio: float) -> Iterator[Sheet]:
     pages = Pages(report, paper)
     for index in range(min(len(pages), MOST_PAGES)):
-        image = pages.image(index, pixel_ratio * _WIDTH / pages.size.width())
+        image = pages.image(index, pixel_ratio * width / pages.size.width())
         image.setDevicePixelRatio(pixel_ratio)
         yield Sheet(index + 1, len(pages), image)
 
 
 class ReportPreview(QScrollArea):
     """New pages take the places of old ones, so that the view stays where it was scrolled to."""
+
+    width_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -42,8 +44,20 @@ class ReportPreview(QScrollArea):
         self._column.addStretch()
         self.setWidget(stack)
         self.setWidgetResizable(True)
+        self.setMinimumWidth(300)
         self.setAccessibleName("Preview")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.veil = Veil(self, badge="")
+
+    @property
+    def page_width(self) -> int:
+        return min(self.viewport().width() - 30, _WIDEST)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.width_changed.emit()
 
     def show_sheet(self, sheet: Sheet) -> None:
         while len(self.pages) > sheet.total:

@@ -36,7 +36,7 @@ _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
 _ROWS_MEASURED = 40
 _LEAST_ROWS_IN_VIEW = 15
-_PADDING = 18
+_PADDING = 17
 _WIDEST_COLUMN = 460
 
 

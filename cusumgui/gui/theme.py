@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
+from cusumgui.render import theme as plots
+
 CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
 
 
@@ -43,9 +45,9 @@ LIGHT = Colours(
     warning_tint="#fff3d6",
 )
 DARK = Colours(
-    window="#26292e",
-    base="#1b1d21",
-    stripe="#212429",
+    window="#2a2d33",
+    base=plots.DARK.background,
+    stripe="#25282d",
     button="#353940",
     line="#3a3f47",
     edge="#5a616c",
@@ -81,12 +83,27 @@ QTabBar::tab:hover {{ color: {text}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTabBar::tab:focus {{ background: {tint}; }}
 QTableView {{ border: 1px solid {line}; }}
+QTableView::item {{ padding: 0 3px; }}
+QTableView::item:selected {{ background: {accent}; color: {on_accent}; }}
+QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {muted}; border-radius: 2px; background: {base};
+}}
 QTableView:focus {{ border-color: {accent}; }}
 QHeaderView::section {{
     background: {window}; border: 0; border-bottom: 1px solid {line}; padding: 3px 6px;
 }}
 QToolButton#fold {{ border: 1px solid transparent; font-weight: 600; padding: 2px 0; }}
 QToolButton#fold:focus {{ background: {tint}; }}
+QPlainTextEdit, QListWidget {{ border: 1px solid {edge}; }}
+QPlainTextEdit:focus, QListWidget:focus {{ border-color: {accent}; }}
+QSlider {{ min-height: 16px; }}
+QSlider::groove:horizontal {{ height: 4px; border-radius: 2px; background: {edge}; }}
+QSlider::sub-page:horizontal {{ border-radius: 2px; background: {accent}; }}
+QSlider::handle:horizontal {{
+    width: 10px; margin: -5px 0; border: 2px solid {accent}; border-radius: 7px; background: {base};
+}}
+QSlider::handle:horizontal:hover, QSlider::handle:horizontal:focus {{ background: {accent}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QSplitter::handle {{ background: {line}; }}
 QStatusBar {{ border-top: 1px solid {line}; }}
 QStatusBar::item {{ border: 0; }}

@@ -1,5 +1,6 @@
 """The mark on results that no longer belong to the inputs."""
 
+import time
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
@@ -8,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from cusumgui.gui.theme import colours
 
-_DELAY_MS = 150
+_DELAY_MS = 200
+_DRAG_DELAY_MS = 500
 
 
 class Veil(QWidget):
@@ -23,8 +25,9 @@ class Veil(QWidget):
         super().__init__(parent)
         self.stale = False
         self._badge = badge
+        self._renewed_at = 0.0
         self._spared = spared
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._cover)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setGeometry(parent.rect())
@@ -35,16 +38,19 @@ class Veil(QWidget):
         """The inputs have changed."""
         if not self.stale:
             self.stale = True
-            self._timer.start()
+            self._timer.start(_DELAY_MS)
 
     def renew(self, current: bool = True) -> None:
         """There are new results: current ones, or ones a moment behind a drag."""
         self.stale = not current
+        now = time.monotonic()
+        if current or now - self._renewed_at < _DRAG_DELAY_MS / 1000:
+            self.hide()
+        self._renewed_at = now
         if current:
             self._timer.stop()
-            self.hide()
         else:
-            self._timer.start()
+            self._timer.start(_DRAG_DELAY_MS)
 
     def _cover(self) -> None:
         for widget in (self, *self._spared):

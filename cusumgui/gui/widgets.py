@@ -45,7 +45,7 @@ def new_action(
 ) -> QAction:
     action = QAction(text, parent)
     if isinstance(keys, str):
-        action.setShortcut(QKeySequence(keys))
+        action.setShortcuts(QKeySequence.listFromString(keys))
     else:
         action.setShortcuts(keys)
     action.setStatusTip(tip)

@@ -114,7 +114,7 @@ class MainWindow(QMainWindow):
         column.addWidget(self.headline)
         column.addWidget(self.tabs, 1)
         for action in (self.pinning.pin, self.cross_check, self.export):
-            self.headline.add_button(action)
+            self.setTabOrder(self.headline.add_button(action), self.tabs.bar)
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(self.form)
         self._splitter.addWidget(results)

@@ -1,6 +1,6 @@
 """The pinned designs side by side, with the controls that add, rename and remove them."""
 
-from PySide6.QtWidgets import QComboBox, QInputDialog, QPushButton
+from PySide6.QtWidgets import QComboBox, QInputDialog, QPushButton, QSizePolicy
 
 from cusumgui.errors import InputError
 from cusumgui.gui.answers import Answers
@@ -14,11 +14,8 @@ class ComparePage(StudyPage):
     def __init__(self, key: str, answers: Answers, pinning: Pinning) -> None:
         super().__init__(key, answers)
         self._names: list[str] = []
-        self.chosen = QComboBox(placeholderText="No pinned design", minimumContentsLength=24)
-        self.chosen.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
-        self.chosen.setMinimumWidth(80)
+        self.chosen = QComboBox(placeholderText="No pinned design")
+        self.chosen.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.chosen.setAccessibleName("Pinned design")
         set_tip(self.chosen, "The pinned design to rename or remove.")
         self.rename = QPushButton("Re&name…")
@@ -27,14 +24,17 @@ class ComparePage(StudyPage):
         self.bar.addSpacing(12)
         self.bar.addWidget(action_button(pinning.add_rivals))
         self.bar.addSpacing(12)
-        for widget in (self.chosen, self.rename, self.remove):
-            self.bar.addWidget(widget)
+        self.bar.setStretchFactor(self.entries, 4)
+        self.bar.addWidget(self.chosen, 3)
+        self.bar.addWidget(self.rename)
+        self.bar.addWidget(self.remove)
         self.notes = PlainLabel(tone="muted")
         self.notes.setContentsMargins(12, 6, 12, 0)
         self.notes.hide()
         self.column.insertWidget(1, self.notes)
         pinning.noted.connect(self.notes.say)
         self.editor.changed.connect(self.notes.hide)
+        self.setTabOrder(self.remove, self.view)
         self.rename.clicked.connect(self._rename)
         self.remove.clicked.connect(self._remove)
         self.editor.changed.connect(self._list_pins)

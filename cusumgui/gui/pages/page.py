@@ -48,6 +48,8 @@ class StudyPage(SectionPage):
         answers.outdated.connect(self._outdate)
         answers.section_ready.connect(self._take)
         self._show_entries()
+        for row in self.entries.rows:
+            self.setTabOrder(row.input, self.view)
 
     def stages(self) -> Stages:
         key = self.key

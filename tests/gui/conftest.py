@@ -1,0 +1,132 @@
+"""A real window, and a user who works it with the keyboard and the mouse."""
+
+import pytest
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+
+PATIENCE_MS = 60_000
+
+
+class User:
+    def __init__(self, qtbot, monkeypatch):
+        from cusumgui.gui.window import MainWindow
+
+        self.qtbot = qtbot
+        self.monkeypatch = monkeypatch
+        self.messages = []
+        self._replies = []
+        self._watch = QTimer(interval=5, timeout=self._reply)
+        self._watch.start()
+        self.window = MainWindow()
+        self.window.showNormal()
+        self.window.resize(1366, 700)
+        self.window.activateWindow()
+        qtbot.waitUntil(self.window.isActiveWindow)
+        self.wait()
+
+    def wait(self, condition=None):
+        self.qtbot.waitUntil(
+            condition or (lambda: not self.window.activity.busy), timeout=PATIENCE_MS
+        )
+
+    def field(self, key):
+        (found,) = [w for w in self.window.findChildren(QWidget, key) if w.isVisible()]
+        return found
+
+    def type(self, key, text, wait=True):
+        field = self.field(key)
+        field.setFocus()
+        field.selectAll()
+        self.qtbot.keyClicks(field, text)
+        self.qtbot.keyClick(field, Qt.Key.Key_Return)
+        if wait:
+            self.wait()
+
+    def choose(self, key, value):
+        box = self.field(key)
+        box.setCurrentIndex(box.findData(value))
+        assert box.currentData() == value
+        box.activated.emit(box.currentIndex())
+        self.wait()
+
+    def standard_chart(self, h="4"):
+        """The two-sided chart with k = 0.5 of the published tables."""
+        for key, text in (("mu0", "0"), ("mu1", "1"), ("sigma", "1"), ("n", "1")):
+            self.type(f"model.{key}", text, wait=False)
+        self.type("h", h)
+
+    def action(self, text):
+        actions = self.window.findChildren(QAction)
+        (found,) = [a for a in actions if a.text().replace("&", "").rstrip("…") == text]
+        return found
+
+    def menu(self, text):
+        self.action(text).trigger()
+        self.wait()
+
+    def press(self, keys):
+        self.window.activateWindow()
+        self.wait(self.window.isActiveWindow)
+        self.qtbot.keySequence(QApplication.focusWidget() or self.window, keys)
+        self.wait()
+
+    def tab(self, key):
+        bar = self.window.tabs.bar
+        place = bar.tabRect(self.window.tabs.keys.index(key)).center()
+        self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
+        self.wait()
+        return self.window.tabs.current
+
+    def figures(self):
+        tiles = self.window.headline.figures.tiles
+        return [tile.value.text() for tile in tiles if tile.isVisible()]
+
+    def will_answer(self, *buttons):
+        """The buttons to click in the next message boxes. Any other box is just dismissed."""
+        self._replies += buttons
+
+    def will_pick(self, path):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            self.monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+
+    def message(self):
+        """The text of the next message box."""
+        self.wait(lambda: bool(self.messages))
+        return self.messages.pop(0)
+
+    def leave(self):
+        self._replies = [QMessageBox.StandardButton.Discard]
+        assert self.window.close()
+        self._watch.stop()
+        self.window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def _reply(self):
+        box = QApplication.activeModalWidget()
+        if isinstance(box, QMessageBox):
+            self.messages.append(box.text())
+            if not self._replies:
+                box.close()
+            elif isinstance(reply := self._replies.pop(0), str):
+                next(b for b in box.buttons() if b.text().replace("&", "") == reply).click()
+            else:
+                box.button(reply).click()
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch, user_folders):
+    user = User(qtbot, monkeypatch)
+    yield user
+    user.leave()
+
+
+@pytest.fixture
+def restart(user, qtbot, monkeypatch):
+    """Close the window in good order, and open another."""
+
+    def restart():
+        user.leave()
+        user.__init__(qtbot, monkeypatch)
+
+    return restart

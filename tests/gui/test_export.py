@@ -1,0 +1,112 @@
+"""The report dialog, a plot's menu and the manual."""
+
+import errno
+import os
+import re
+
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QMenu
+
+from cusumgui.gui.report_dialog import ReportDialog
+from cusumgui.resources import shipped
+
+
+@pytest.fixture
+def dialog(user):
+    user.standard_chart()
+    user.press("Ctrl+E")
+    return user.window.findChild(ReportDialog)
+
+
+def keep_only(dialog, *titles):
+    for item in map(dialog.options.sections.item, range(dialog.options.sections.count())):
+        item.setCheckState(
+            Qt.CheckState.Checked if item.text() in titles else Qt.CheckState.Unchecked
+        )
+
+
+def export(user, dialog, path):
+    dialog.options.format.setCurrentIndex(dialog.options.format.findData(path.suffix))
+    user.will_pick(path)
+    with user.qtbot.waitSignal(dialog.exported, timeout=60_000):
+        dialog.export_button.click()
+
+
+def test_the_pdf_has_what_was_chosen_and_the_design_remembers_it(user, dialog, tmp_path):
+    user.wait(lambda: len(dialog.preview.pages) > 2)
+    user.qtbot.keyClicks(dialog.options.title, "=1+1 <b>x</b>")
+    user.qtbot.keyClicks(dialog.options.author, "Quality office")
+    dialog.options.paper.setCurrentText("Letter")
+    keep_only(dialog, "Summary")
+    export(user, dialog, tmp_path / "report.pdf")
+    pages = PdfReader(tmp_path / "report.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert all(words in text for words in ("=1+1 <b>x</b>", "Quality office", "167.68"))
+    assert "ARL tables" not in text
+    assert (pages[0].mediabox.width, pages[0].mediabox.height) == (612, 792)
+    report = user.window.editor.design.report
+    assert (report.author, report.paper, report.sections) == (
+        "Quality office",
+        "Letter",
+        ("summary",),
+    )
+
+
+def test_a_decimal_comma_brings_the_semicolon_with_it(user, dialog, tmp_path):
+    dialog.options.decimal.setCurrentIndex(dialog.options.decimal.findData(","))
+    export(user, dialog, tmp_path / "report.csv")
+    assert ";167,68" in (tmp_path / "report.csv").read_text("utf-8-sig")
+
+
+def test_a_failed_export_says_why_keeps_the_old_file_and_can_be_repeated(user, dialog, tmp_path):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "")
+
+    path = tmp_path / "report.pdf"
+    path.write_bytes(b"signed")
+    user.will_pick(path)
+    with user.monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fail)
+        dialog.export_button.click()
+        assert "disk is full" in user.message()
+    assert path.read_bytes() == b"signed"
+    export(user, dialog, path)
+    assert path.read_bytes().startswith(b"%PDF")
+
+
+def test_a_report_of_nothing_cannot_be_exported(user, dialog):
+    keep_only(dialog)
+    user.wait(lambda: not dialog.export_button.isEnabled())
+    assert "at least one" in dialog.status.text()
+
+
+def test_a_plots_menu_saves_and_copies_it(user, tmp_path):
+    view = user.window.tabs.current.view.figures[0]
+    view.plot.menu_requested.emit(view.mapToGlobal(view.rect().center()))
+    menu = view.findChild(QMenu)
+    user.will_pick(tmp_path / "plot")
+    for action in menu.actions()[:3]:
+        action.trigger()
+    menu.close()
+    assert QApplication.clipboard().image().width() > 500
+    assert QImage(str(tmp_path / "plot.png")).width() > 500
+    assert b"<svg" in (tmp_path / "plot.svg").read_bytes()
+
+
+def test_f1_opens_every_page_of_the_manual_and_follows_links(user):
+    user.press("F1")
+    manual = user.window.manual
+    assert manual.contents.count() == len(list(shipped("docs").glob("*.md")))
+    manual.page.anchorClicked.emit(QUrl("getting-started.md#keys"))
+    assert manual.page.toPlainText().startswith("Getting started")
+    assert manual.page.verticalScrollBar().value() > 0
+    user.qtbot.keyClicks(manual.search, "headstart")
+    assert manual.page.textCursor().selectedText().lower() == "headstart"
+
+
+def test_the_index_links_to_every_page():
+    linked = set(re.findall(r"\]\((.+?\.md)\)", shipped("docs", "index.md").read_text("utf-8")))
+    assert linked | {"index.md"} >= {page.name for page in shipped("docs").glob("*.md")}
