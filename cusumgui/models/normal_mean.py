@@ -64,7 +64,8 @@ class NormalMean(Model):
         return self.sigma / math.sqrt(self.n)
 
     def law(self, at: float) -> NormalLaw:
-        return NormalLaw(max(-_FAR, min(_FAR, (at - self.mu0) / self.process_scale)))
+        shift = (at - self.mu0) / (self.sigma / math.sqrt(self.n))
+        return NormalLaw(shift if -_FAR < shift < _FAR else math.copysign(_FAR, shift))
 
     @property
     def step_sd(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _SMOOTH = Accuracy(aim=2e-10, limit=1e-8)
 _EDGED = Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS))
 _TABULATED = Accuracy(aim=1e-6, limit=1e-3)
 
+_LOWEST, _HIGHEST = np.array([1.0, 0.0, 0.0]), np.array([math.inf, 1.0, 1.0])
+_NARROW = 14.0
 _CURVE_FOLDS = 500.0
 _CURVE_ENTRIES = 2_000_000
 
@@ -43,6 +45,8 @@ def solve_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
 
     The walks differ only in their law, and the laws are of one family.
     """
+    if 0 < len(walks) < 3 and (quick := _narrow_normal(walks, bounds, starts)):
+        return quick
     result = Exits(np.empty((len(walks), len(starts), 3)), np.empty(len(walks)))
     if not walks:
         return result
@@ -53,13 +57,31 @@ def solve_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     for number, (group, tilts) in enumerate(groups):
         with stage(number, len(groups)):
             if tilts:
-                values, error, _ = solve_group([walks[i] for i in group], tilts, bounds, starts)
+                members = [walks[i] for i in group]
+                solved = _narrow_normal(members, bounds, starts)
+                values, error = solved or solve_group(members, tilts, bounds, starts)[:2]
                 result.values[group], result.error[group] = values, error
             else:
                 result.values[group] = monotone.exits(walks[group[0]], bounds, starts)
                 result.error[group] = monotone.ERROR
-    np.clip(result.values, (1.0, 0.0, 0.0), (math.inf, 1.0, 1.0), out=result.values)
+    np.clip(result.values, _LOWEST, _HIGHEST, out=result.values)
     return result
+
+
+def _narrow_normal(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits | None:
+    """One normal walk or a concurrent pair, if the first two levels are small and agree."""
+    low, high, max_n = bounds
+    if type(walks[0].law) is not NormalLaw or max_n or high - low > _NARROW or len(starts) > 8:
+        return None
+    drifts = [walk.drift for walk in walks]
+    if abs(drifts[0]) > 8 or drifts[1:] not in ([], [-drifts[0]]):
+        return None
+    coarse, fine = normal.pair(drifts, low, high, starts)
+    error = max(abs(ratio - 1) for ratio in (coarse / fine).ravel().tolist())
+    if error > _SMOOTH.aim:
+        return None
+    error += rounding(high - low, abs(drifts[0]))
+    return Exits(np.minimum(fine, _HIGHEST), np.array([error] * len(walks)))
 
 
 def _normal_curve(
@@ -68,7 +90,7 @@ def _normal_curve(
     """Fill in the walks that one eigendecomposition serves, and give the others' indices."""
     low, high, max_n = bounds
     span = high - low
-    if len(walks) < 3 or max_n or span > normal.MAX_SPAN or not isinstance(walks[0].law, NormalLaw):
+    if len(walks) < 6 or max_n or span > normal.MAX_SPAN or not isinstance(walks[0].law, NormalLaw):
         return range(len(walks))
     drifts = walks[0].sign * (np.array([walk.law.mean for walk in walks]) - walks[0].centre)
     served = np.abs(drifts) < min(20.0, _CURVE_FOLDS / span)
@@ -78,7 +100,9 @@ def _normal_curve(
         part = indices[i : i + batch]
         values, error, _ = refine(partial(normal.curve, drifts[part], low, high, starts), _SMOOTH)
         result.values[part] = values
-        result.error[part] = error + rounding(span, np.abs(drifts[part]))
+        result.error[part] = (
+            error + rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
+        )
     return [int(i) for i in np.flatnonzero(~served)]
 
 
@@ -113,6 +137,16 @@ def solve_group(
     walks: Sequence[Walk], tilts: Sequence[float], bounds: Bounds, starts: Array
 ) -> Refined:
     """One concurrent solve, refined until it is accurate."""
+    # A table asks for the same walk's mean, distribution and steady state in turn.
+    worth_keeping = len(starts) < 3 and not isinstance(walks[0].law, NormalLaw)
+    solve = _kept_solve if worth_keeping else _solve
+    return solve(tuple(walks), tuple(tilts), bounds, tuple(starts.tolist()))
+
+
+def _solve(
+    walks: tuple[Walk, ...], tilts: tuple[float, ...], bounds: Bounds, points: tuple[float, ...]
+) -> Refined:
+    starts = np.array(points)
     grids = grids_for(walks, bounds, starts)
     law = walks[0].law
 
@@ -121,25 +155,31 @@ def solve_group(
         if not isinstance(law, NormalLaw) and bounds.max_n is None:
             for walk, rows in zip(walks, values, strict=True):
                 _drop_unresolved(walk, bounds, starts, rows)
-        return values
+        return np.asarray(values + slack)
 
+    # Where the low exit needs only absolute accuracy, it is judged as 1 more than it is.
+    slack = np.array([[[0.0, walk.renews and walk.drift > 0, 0.0]] for walk in walks])
     values, error, level = refine(compute, accuracy_for(law))
+    values -= slack
     span = (bounds.high - bounds.low) / law.sd
     floor = rounding(span, abs(walks[0].drift) / law.sd) + law.error * values[:, :, 0].max(axis=1)
     return Refined(values, error + floor, level)
 
 
+_kept_solve = lru_cache(maxsize=128)(_solve)
+
+
 def _drop_unresolved(walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:
     """Zero the rare exit where its chance is below any float: the mesh does not follow it."""
-    t = walk.rare_tilt
+    t = walk.followed_tilt
     distance = bounds.high - starts if t > 0 else starts - bounds.low
     values[abs(t) * distance >= LOG_RANGE, 2 if t > 0 else 1] = 0.0
 
 
-def rounding(span: float, drift: Array | float) -> Array:
+def rounding(span: float, drift: float) -> float:
     """The error that rounding can leave, both in units of one step's standard deviation.
 
     Each step of the longest walks loses about a bit, and so does each e-fold of a rare exit.
     """
     steps = span * span / (4 + drift * span)
-    return np.asarray(EPS * (100 + steps + 4 * np.minimum(drift * (span + drift), LOG_RANGE)))
+    return EPS * (100 + steps + 4 * min(drift * (span + drift), LOG_RANGE))

@@ -103,7 +103,7 @@ class SummableLaw(Law):
         """The point that cuts off as much of the upper or lower tail as `chance` allows."""
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
 class NormalLaw(SummableLaw):
     centre: float
     spread: float = 1.0

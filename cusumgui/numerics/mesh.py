@@ -19,7 +19,7 @@ from cusumgui.numerics.walk import Bounds, Walk
 
 _SMOOTH_ENOUGH = 9.0
 """The order of a kink that polynomials no longer notice."""
-_MAX_KINKS = 40
+_MAX_KINKS = 60
 _MAX_PANELS = 2500
 _DETAILS_PER_PANEL = 5.0
 _FOLDS_PER_PANEL = 6.0
@@ -95,7 +95,7 @@ def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
     """Panels must follow the density everywhere, and the rare exit's chance where it is asked."""
     low, high, _ = bounds
     result = [Zone(low, high, _DETAILS_PER_PANEL * walk.law.detail)]
-    if t := walk.rare_tilt:
+    if t := walk.followed_tilt:
         folds = abs(t) * (high - starts if t > 0 else starts - low)
         if (asked := folds[folds < LOG_RANGE]).size:
             depth = (asked.max() + 30) / abs(t)

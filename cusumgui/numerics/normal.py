@@ -7,6 +7,8 @@ rounding no longer matters once those terms have spread over the whole interval.
 """
 
 import math
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -19,6 +21,41 @@ MAX_SPAN = 60.0
 """The widest interval for which one eigendecomposition beats a solve for each drift."""
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
+_SLOPES = np.array([0.0, -1.0, 1.0])
+
+
+@cache
+def _two_rules(coarse: int, fine: int) -> tuple[Array, Array, Array]:
+    """Two rules' nodes in a row, each rule's own weights, and those negated for each node."""
+    nodes, weights = np.concatenate([gauss(coarse), gauss(fine)], axis=1)
+    rule = (np.arange(coarse + fine) >= coarse).astype(int)
+    own = (rule == [[0], [1]]) * weights / _ROOT_TWO_PI
+    return nodes, own[:, None, None], -own[rule].T.copy()
+
+
+def pair(drifts: Sequence[float], low: float, high: float, starts: Array) -> Array:
+    """[coarse or fine, drift, start, 3] for one drift, or for a drift and its opposite.
+
+    This is `concurrent.solve` for the commonest case. At this size the time goes into calls, not
+    arithmetic, so two rules stand in one matrix.
+    """
+    span = high - low
+    order = math.ceil(2 * span)
+    unit, weights, negated = _two_rules(order + 5, order + 8)
+    size, drift = len(unit), drifts[0]
+    points = np.concatenate((span * unit, starts - low))
+    steps = points[:size] - points[:, None]
+    density = np.exp(np.square(steps - drift) * -0.5 + math.log(span))
+    # The weights go to the other side of the solve, where they tell the two rules apart.
+    system = density[:size] * negated
+    system.ravel()[:: size + 1] += 1.0
+    visits = lapack.dgesv(system.T, density[size:].T, 1)[2].T
+    # A step ends low or high with the chance Φ(−(x + d)) or Φ(x + d − span); Φ(40) counts it.
+    sides = np.array([[[40.0, -d, d - span]] for d in drifts])
+    values = special.ndtr(points[:, None] * _SLOPES + sides)
+    if len(drifts) == 2:
+        visits = np.array((visits, visits * np.exp(steps[size:] * (-2 * drift))))
+    return np.asarray(values[:, size:] + (visits * weights) @ values[:, :size])
 
 
 def curve(drifts: Array, low: float, high: float, starts: Array, level: int) -> Array:

@@ -35,6 +35,7 @@ class _Piece:
         margin = 1e-7 * min(scale, self.high - self.low)
         sound = (cuts > self.low + margin) & (cuts < self.high - margin)
         sound &= (below[:-1] > log_masses[0] + 9) & (above[1:] > log_masses[-1] + 9)
+        sound &= np.abs(odds) < 300
         knots, odds = self._coordinate(cuts[sound])[0], odds[sound]
         rising = np.append(True, knots[1:] > np.maximum.accumulate(knots)[:-1])
         rising &= np.append(True, odds[1:] > np.maximum.accumulate(odds)[:-1])

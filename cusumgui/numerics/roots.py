@@ -56,12 +56,15 @@ def crossing(
 
 
 def least_integer(
-    holds: Callable[[int], bool], guess: int, lowest: int, highest: int
+    holds: Callable[[int], bool], guess: int, lowest: int, highest: int, stride: int = 0
 ) -> int | None:
-    """The least integer in [lowest, highest] from which on `holds` is true, or None."""
+    """The least integer in [lowest, highest] from which on `holds` is true, or None.
+
+    `stride` is how far off the guess may well be.
+    """
     failing, passing = lowest - 1, highest + 1
     n = min(max(guess, lowest), highest)
-    stride = max(1, abs(n) // 8)
+    stride = stride or max(1, abs(n) // 8)
     while passing - failing > 1:
         checkpoint()
         if holds(n):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import LOG_RANGE, Array
 from cusumgui.numerics.laws import Edge, Law
 from cusumgui.numerics.roots import crossing
 
@@ -14,13 +14,17 @@ MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
 class Walk:
-    """A walk whose step is sign · (X − centre), with X drawn from `law`."""
+    """A walk whose step is sign · (X − centre), with X drawn from `law`.
+
+    If it `renews` after a low exit, as in a CUSUM, a tiny chance of that exit is as good as 0.
+    """
 
     law: Law
     sign: int
     centre: float
+    renews: bool = False
 
     @property
     def drift(self) -> float:
@@ -65,7 +69,7 @@ class Walk:
         return self.law.log_mgf(self.sign * t) - self.sign * t * self.centre
 
     def tilted(self, t: float) -> "Walk":
-        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre)
+        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre, self.renews)
 
     def tilt_to(self, other: "Walk") -> float | None:
         """The t with which the other's step density is exactly exp(t · step) times this one's.
@@ -98,12 +102,20 @@ class Walk:
         )
         return side * t
 
+    @property
+    def followed_tilt(self) -> float:
+        """`rare_tilt`, or 0 if the chance of the rare exit needs no relative accuracy."""
+        return 0.0 if self.renews and self.drift > 0 else self.rare_tilt
+
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The steps that matter, to the usual paths and to those against the drift."""
         low, high = self._steps_for(self.law.reach())
-        rare_low, rare_high = self._steps_for(self.tilted(self.rare_tilt).law.reach())
-        return min(low, rare_low), max(high, rare_high)
+        if not (t := self.followed_tilt):
+            return low, high
+        rare_low, rare_high = self._steps_for(self.tilted(t).law.reach())
+        most = LOG_RANGE / abs(t)
+        return min(low, max(rare_low, -most)), max(high, min(rare_high, most))
 
 
 class Bounds(NamedTuple):

@@ -1,7 +1,7 @@
 """Page's one-sided CUSUM chart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from cusumgui.errors import InputError
@@ -50,17 +50,17 @@ class Cusum(RenewalChart):
 
     @property
     def _walkers(self) -> tuple[Walker]:
-        return (Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart),)
+        return (Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True),)
 
     def underlying_test(self) -> Walker:
         """The SPRT from the headstart until S returns to 0 or alarms, with `oc` and `asn`."""
-        return self._walkers[0]
+        return replace(self._walkers[0], renews=False)
 
     def evaluate_headstarts(self, headstarts: Sequence[float]) -> list[ChartResult]:
         """`evaluate()` with each of these headstarts, all from one solve."""
         starts = [number("headstart", w, least=0.0, below=self.h) for w in headstarts]
         distinct = sorted({0.0, *starts})
-        walker = self.underlying_test()
+        (walker,) = self._walkers
         values, errors = walker.exits(walker.walks([self.model.at0, self.model.at1]), distinct)
         arls0, arls1 = page_arl([values], [values[:, :1]]).tolist()
         error = 2 * float(errors.max())

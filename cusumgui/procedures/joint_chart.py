@@ -13,7 +13,6 @@ from cusumgui.numerics import simulation
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.joint import STATES, Half, JointGrid, lattice
 from cusumgui.numerics.life_table import LifeTable, Source
-from cusumgui.numerics.refine import disagreement
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
 
@@ -21,6 +20,8 @@ _AIM = 3e-4
 _LIMIT = 0.1
 _NEGLIGIBLE = 3e-5
 """A correction to the ARL below which the formula's distribution beats the grid's."""
+_NEGLIGIBLE_FOR_COUNTS = 0.04
+"""The same for counts, whose early chances of an alarm the grid blurs."""
 
 
 def _checked(error: float) -> float:
@@ -30,12 +31,6 @@ def _checked(error: float) -> float:
             f"error would pass {_LIMIT:.0%}. Limits that differ by less, or lower headstarts, help."
         )
     return error
-
-
-def barely_interact(arls: Array, errors: Array, formula: Array) -> float | None:
-    """The error of taking the formula's other results too, if these ARLs are all but its own."""
-    gap = float((disagreement(formula, arls) + errors).max())
-    return 10 * gap if gap < _NEGLIGIBLE else None
 
 
 def _extrapolated(coarse: Source, fine: Source) -> Source:
@@ -79,12 +74,23 @@ class JointChart:
             coarse, share = share, JointGrid(halves, level).correction()
             best = share if discrete else share + (share - coarse) / 3
             value = max(1.0, formula + best * plain)
-            doubt = (2 if discrete else 1) * abs(share - coarse)
-            if (error := (doubt + (0.3 if discrete else 0.03) * abs(share)) * plain / value) < _AIM:
+            doubt = (2 if discrete else 1) * abs(share - coarse) * plain / value
+            if doubt < _AIM:
                 break
-            if doubt * plain / value < _AIM:
-                break
-        return value, _checked(error + 1e-7)
+        error = doubt + (0.3 if discrete else 0.03) * min(abs(share) * plain / value, 0.05) + 1e-7
+        if error > _LIMIT:
+            return self.simulated(at, np.random.default_rng(0))
+        return value, error
+
+    def formula_error(self, at: float, gaps: Array) -> float | None:
+        """The error of the formula's distribution and delays, if they beat the grid's.
+
+        `gaps` are the relative amounts by which its ARLs may miss.
+        """
+        halves, gap = self.halves(at), float(gaps.max())
+        if not halves[0].walk.law.discrete:
+            return 10 * gap if gap < _NEGLIGIBLE else None
+        return 2 * gap if gap < _NEGLIGIBLE_FOR_COUNTS and not lattice(halves) else None
 
     def run_length(self, at: float, mean: float, error: float) -> RunLength:
         halves = self.halves(at)
@@ -92,7 +98,8 @@ class JointChart:
             return RunLength(
                 LifeTable(JointGrid(halves, 0).chain().alarms, mean, False), mean, error
             )
-        sources = [cache(JointGrid(halves, level).chain().alarms) for level in range(len(STATES))]
+        chains = (JointGrid(halves, level).chain() for level in range(len(STATES)))
+        sources: list[Source] = [cache(chain.alarms) for chain in chains]
         if not halves[0].walk.law.discrete:
             sources = [_extrapolated(*pair) for pair in pairwise(sources)]
         coarse, fine = (LifeTable(source, mean, convolved=False) for source in sources[-2:])

@@ -17,11 +17,6 @@ from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Cycles, Walker
 
 
-def starts_of(walker: Walker) -> list[float]:
-    """0 first and the headstart last."""
-    return [0.0, walker.start] if walker.start else [0.0]
-
-
 class RenewalChart(Chart):
     @property
     @abstractmethod
@@ -30,9 +25,9 @@ class RenewalChart(Chart):
     def _exits(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> list[Exits]:
-        """Each side's exits from `starts_of` it."""
+        """Each side's exits from its `starts`."""
         rng = np.random.default_rng(seed) if method == "simulation" else None
-        return [w.exits(w.walks(ats), starts_of(w), method, rng) for w in self._walkers]
+        return [w.exits(w.walks(ats), w.starts, method, rng) for w in self._walkers]
 
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
@@ -65,7 +60,8 @@ class RenewalChart(Chart):
             fine = self._table([side[0] for side in sides], mean)
             judged = any(len(side) > 1 for side in sides)
             coarse = self._table([side[-1] for side in sides], mean) if judged else None
-            norms = moments.for_wide([(w.walks(ats)[i], w.bounds, w.start) for w in walkers], True)
+            problems = [(w.walks(ats)[i], w.bounds, w.start) for w in walkers]
+            norms = moments.for_wide(problems, renewed=True)
             result.append(RunLength(fine, mean, error, coarse, norms))
         return result
 

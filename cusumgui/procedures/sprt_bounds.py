@@ -102,19 +102,19 @@ def _for_counts(
     def bounds(depth: int, height: int) -> tuple[float, float]:
         return 0.0 - depth / _COUNT_GRID, height / _COUNT_GRID
 
-    def widen(side: int, start: int) -> bool:
+    def widen(side: int, start: int, stride: int) -> bool:
         def holds(step: int) -> bool:
             trial = [step, steps[1]] if side == 0 else [steps[0], step]
             return risks(*bounds(*trial))[1 - side] <= asked[1 - side]
 
         highest = math.floor(most[side] * _COUNT_GRID)
-        before, found = steps[side], least_integer(holds, start, steps[side], highest)
+        before, found = steps[side], least_integer(holds, start, steps[side], highest, stride)
         steps[side] = highest if found is None else found
         return steps[side] != before
 
     for side in (1, 0):
-        widen(side, round(guess[side] * _COUNT_GRID))
-    while any([widen(side, steps[side]) for side in (1, 0)]):  # noqa: C419
+        widen(side, round(guess[side] * _COUNT_GRID), 128)
+    while any([widen(side, steps[side], 8) for side in (1, 0)]):  # noqa: C419
         pass
     return bounds(*steps)
 

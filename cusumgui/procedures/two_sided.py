@@ -11,15 +11,15 @@ from cusumgui.numerics import high_start
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.laws import NormalLaw
-from cusumgui.numerics.refine import refine
+from cusumgui.numerics.refine import disagreement, refine
 from cusumgui.numerics.renewal import page_arl
 from cusumgui.numerics.walk import Exits, Walk, typed
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.cusum import Cusum, search
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.joint_chart import JointChart, barely_interact
+from cusumgui.procedures.joint_chart import JointChart
 from cusumgui.procedures.limit_search import LimitSearch
-from cusumgui.procedures.renewal_chart import RenewalChart, starts_of
+from cusumgui.procedures.renewal_chart import RenewalChart
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
 from cusumgui.progress import stage
@@ -83,7 +83,7 @@ class TwoSided(RenewalChart):
 
     @property
     def _walkers(self) -> tuple[Walker, Walker]:
-        return self.upper.underlying_test(), self.lower.underlying_test()
+        return self.upper._walkers[0], self.lower._walkers[0]
 
     def _exits(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
@@ -99,8 +99,8 @@ class TwoSided(RenewalChart):
         # The lower side at one mean is the upper side at the opposite mean: one problem for both.
         means = np.array([self.model.law(at).mean for at in ats])
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
-        walks = [Walk(NormalLaw(mean), 1, upper.centre) for mean in distinct.tolist()]
-        values, errors = upper.exits(walks, starts_of(upper), method, seed)
+        walks = [Walk(NormalLaw(mean), 1, upper.centre, True) for mean in distinct.tolist()]
+        values, errors = upper.exits(walks, upper.starts, method, seed)
         return [Exits(values[part], errors[part]) for part in np.split(index, 2)]
 
     def _arls(
@@ -126,11 +126,15 @@ class TwoSided(RenewalChart):
                     results[i, 1] += error
         return results[:, 0], results[:, 1]
 
+    def _formula_error(self, ats: list[float], means: Array, errors: Array) -> float | None:
+        gaps = disagreement(super()._arls(ats)[0], means) + errors
+        return JointChart(self._walkers).formula_error(self.model.at0, gaps)
+
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
         if self.exact:
             return super()._run_lengths(ats)
         means, errors = self._arls(ats)
-        if (error := barely_interact(means, errors, super()._arls(ats)[0])) is not None:
+        if (error := self._formula_error(ats, means, errors)) is not None:
             return self._renewed(ats, means, errors + error)
         joint = JointChart(self._walkers)
         return list(map(joint.run_length, ats, means.tolist(), errors.tolist()))
@@ -141,7 +145,7 @@ class TwoSided(RenewalChart):
             return super()._delays(ats, runs)
         both = [self.model.at0, *ats]
         means, errors = self._arls(both)
-        if barely_interact(means, errors, super()._arls(both)[0]) is not None:
+        if self._formula_error(both, means, errors) is not None:
             return super()._delays(ats, runs)
         return JointChart(self._walkers).delay_shares(self.model.at0, ats, runs) * means[1:]
 

@@ -30,14 +30,22 @@ class Walker:
     centre: float
     bounds: Bounds
     start: float
+    renews: bool
 
     @classmethod
-    def of(cls, model: Model, k: float, bounds: Bounds, start: float) -> "Walker":
-        return cls(model, 1 if model.rising else -1, model.centre(k), bounds, start)
+    def of(
+        cls, model: Model, k: float, bounds: Bounds, start: float, renews: bool = False
+    ) -> "Walker":
+        return cls(model, 1 if model.rising else -1, model.centre(k), bounds, start, renews)
+
+    @property
+    def starts(self) -> list[float]:
+        """The points from which walks set out: 0 if they renew, and last of all `start`."""
+        return [0.0, self.start] if self.renews and self.start else [self.start]
 
     def walks(self, ats: Sequence[float]) -> list[Walk]:
-        law, sign, centre = self.model.law, self.sign, self.centre
-        return [Walk(law(at), sign, centre) for at in ats]
+        law, sign, centre, renews = self.model.law, self.sign, self.centre, self.renews
+        return [Walk(law(at), sign, centre, renews) for at in ats]
 
     def exits(
         self,
@@ -70,7 +78,7 @@ class Walker:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""
         if walk.law.discrete:
             return CountStepper(walk, self.bounds, after)
-        grid = grids_for([walk], self.bounds, np.array([0.0, self.start]))(level)
+        grid = grids_for([walk], self.bounds, np.array(self.starts))(level)
         return GridStepper(grid, walk, self.bounds, after)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
@@ -91,7 +99,7 @@ class Walker:
             return [[CountStepper(first, bounds).cycle]]
         if monotone.applies(first):
             return [[lambda start, count: monotone.cycle(first, bounds, start, count)]]
-        starts = np.array([0.0, self.start])
+        starts = np.array(self.starts)
         if isinstance(first.law, NormalLaw):
             levels = [1]
         else:

@@ -1,0 +1,169 @@
+"""The engine beside R's spc. Every call has a new input `e`, so that no cache helps."""
+
+import itertools
+import statistics
+import time
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from cusumgui import Cusum, NormalMean, NormalVariance, TwoSided
+from tests import oracles
+from tests.benchmarks import spc
+
+SHIFTS = np.linspace(0, 4, 201)
+SAMPLES = np.arange(1, 5001)
+ROUNDS = 7
+_nudges = (1e-9 * i for i in itertools.count(1))
+
+
+class Job(NamedTuple):
+    name: str
+    ours: object
+    theirs: str
+    truth: object
+    least: float
+
+
+def both(chart):
+    result = chart.evaluate()
+    return result.arl0, result.arl1
+
+
+def chart(e):
+    return Cusum(NormalMean(0, 1), 5 + e)
+
+
+def one_sided_curve(sign):
+    return np.array([oracles.page_arl(sign * shift - 0.5, 5) for shift in SHIFTS])
+
+
+def two_sided_curve():
+    """Past a shift of 2 the lower side is beyond the direct equation, and no longer counts."""
+    return 1 / (1 / one_sided_curve(1) + (SHIFTS < 2) / one_sided_curve(-1))
+
+
+JOBS = [
+    Job(
+        "ARL0 and ARL1",
+        lambda e: both(chart(e)),
+        "c(xcusum.arl(0.5, 5 + e, 0), xcusum.arl(0.5, 5 + e, 1))",
+        lambda: [oracles.precise_arl(drift, 5, 30) for drift in (-0.5, 0.5)],
+        0.7,
+    ),
+    Job(
+        "ARL at 201 shifts",
+        lambda e: chart(e).arl(SHIFTS),
+        "sapply(seq(0, 4, 0.02), function(m) xcusum.arl(0.5, 5 + e, m))",
+        lambda: one_sided_curve(1),
+        8,
+    ),
+    Job(
+        "The same, two-sided",
+        lambda e: TwoSided.symmetric(chart(e)).arl(SHIFTS),
+        'sapply(seq(0, 4, 0.02), function(m) xcusum.arl(0.5, 5 + e, m, sided = "two"))',
+        two_sided_curve,
+        10,
+    ),
+    Job(
+        "Survival function to 5,000",
+        lambda e: chart(e).run_length(0).sf(SAMPLES),
+        "xcusum.sf(0.5, 5 + e, 0, 5000)",
+        lambda: oracles.chain_survival(*oracles.page_chain(-0.5, 5, nodes=40), 5000),
+        50,
+    ),
+    Job(
+        "Two-sided steady state",
+        lambda e: TwoSided.symmetric(chart(e)).steady_state_arl(1),
+        'xcusum.ad(0.5, 5 + e, 1, sided = "two")',
+        lambda: 9.6458218,
+        30,
+    ),
+    Job(
+        "Variance chart, both ARLs",
+        lambda e: both(Cusum(NormalVariance(1, 1.5, 4), 3.725 + e)),
+        "c(scusum.arl(k, 3.725 + e, 1, 4), scusum.arl(k, 3.725 + e, 1.5, 4))",
+        lambda: [500.1392724738, 5.857682135097],
+        10,
+    ),
+    Job(
+        "Its h for ARL0 = 500",
+        lambda e: Cusum.design(NormalVariance(1, 1.5, 4), 500 + e).h,
+        "scusum.crit(k, 500 + e, 1, 4)",
+        lambda: 3.724754127339,
+        10,
+    ),
+]
+
+
+def seconds(job, least=0.15):
+    """The processor time of one call, over at least `least` seconds."""
+    start, calls = time.process_time(), 0
+    while (spent := time.process_time() - start) < least:
+        job(next(_nudges))
+        calls += 1
+    return spent / calls
+
+
+def theirs(job):
+    """spc's median seconds a call, and its values."""
+    lines = spc.run(f"""
+        k <- log(2.25) / (1 - 1 / 2.25); e <- 0
+        job <- function(e) {job.theirs}
+        values <- job(0)
+        round <- function(calls) {{
+          spent <- system.time(for (i in 1:calls) job(e <<- e + 1e-9), gcFirst = FALSE)
+          (spent[[1]] + spent[[2]]) / calls
+        }}
+        calls <- ceiling(0.15 / max(round(3), 1e-4))
+        out(median(replicate({ROUNDS}, round(calls))))
+        out(values)
+    """)
+    return lines and (lines[0][0], np.array(lines[1]))
+
+
+def miss(values, truth):
+    return f"{np.max(np.abs(np.asarray(values) / truth - 1)):.0e}"
+
+
+def print_jobs():
+    print("| Job | cusumgui | Its error | spc | Its error | Ratio | Least |")
+    print("|---|---|---|---|---|---|---|")
+    for job in JOBS:
+        truth, values = np.asarray(job.truth()), job.ours(0.0)
+        ours = statistics.median(seconds(job.ours) for _ in range(ROUNDS))
+        cells = ["no R", "", ""]
+        if other := theirs(job):
+            ratio = other[0] / ours
+            verdict = f"{ratio:.3g}×" + " (missed)" * (ratio < job.least)
+            cells = [f"{other[0] * 1e3:.3g} ms", miss(other[1], truth), verdict]
+        row = [job.name, f"{ours * 1e3:.3g} ms", miss(values, truth), *cells, f"{job.least:g}×"]
+        print("|", " | ".join(row), "|", flush=True)
+
+
+def print_concurrent():
+    def wide(e):
+        return Cusum(NormalMean(0, 0.04), 150 + e)
+
+    def apart(e):
+        return wide(e).arl(0), wide(e).arl(0.04)
+
+    pairs = [(seconds(lambda e: both(wide(e))), seconds(apart)) for _ in range(ROUNDS)]
+    together, separate = (statistics.median(column) for column in zip(*pairs, strict=True))
+    print(
+        f"\nevaluate() at k = 0.02, h = 150: {together * 1e3:.3g} ms, against {separate * 1e3:.3g} "
+        f"ms for two arl calls: {separate / together:.3g}× (least 1.8×)"
+    )
+
+
+def main():
+    if spc.run("") is None:
+        print(spc.ABSENT, "Only cusumgui is timed.\n")
+    with threadpool_limits(1):
+        print_jobs()
+        print_concurrent()
+
+
+if __name__ == "__main__":
+    main()

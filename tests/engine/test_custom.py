@@ -1,0 +1,59 @@
+"""A pair of distributions, where it is one of the built-in models in disguise or is refused."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
+
+
+@pytest.mark.parametrize(
+    ("pair", "twin"),
+    [
+        ((stats.lognorm(0.5), stats.lognorm(0.5, scale=np.exp(0.5))), NormalMean(0, 1)),
+        ((stats.norm(500, 4), stats.norm(498, 4)), NormalMean(0, 0.5)),
+        ((stats.norm(3, 1), stats.norm(3, 1.5)), NormalVariance(1, 1.5)),
+        ((stats.norm(0, 2), stats.norm(0, 1)), NormalVariance(2, 1)),
+        ((stats.laplace(0, 1), stats.laplace(0, 2)), Exponential(1, 2)),
+        ((stats.gamma(0.7, scale=2), stats.gamma(0.7)), Gamma(0.7, 2, 1)),
+    ],
+)
+def test_error_covers_the_gap_to_the_built_in_model(pair, twin):
+    result = Cusum(Custom(*pair), 4, headstart=1).evaluate()
+    truth = Cusum(twin, 4 / abs(twin.slope), headstart=1 / abs(twin.slope)).evaluate()
+    assert result.error < 1e-5
+    assert (result.arl0, result.arl1) == pytest.approx((truth.arl0, truth.arl1), rel=result.error)
+
+
+def test_the_family_between_and_beyond_the_two_densities():
+    ats = [-0.5, 0.3, 0.5, 2]
+    kernel = Cusum(Custom.from_kernel(stats.norm(-0.5, 1)), 4)
+    assert kernel.arl(ats) == pytest.approx(Cusum(NormalMean(0, 1), 4).arl(ats), rel=1e-6)
+    with pytest.raises(InputError, match="no density"):
+        Cusum(Custom(stats.expon(), stats.expon(scale=2)), 4).arl(3)
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: Custom(stats.laplace(), stats.laplace(1)), "atoms"),
+        (lambda: Custom(stats.expon(), stats.expon(1)), "supports differ"),
+        (lambda: Custom(stats.norm(), stats.norm()), "same"),
+        (lambda: Custom(stats.norm(), stats.poisson(3)), "continuous"),
+        (lambda: Custom(stats.norm, stats.norm(1)), "frozen"),
+        (lambda: Custom(stats.norm(), stats.norm(0, -1)), "scale"),
+        (lambda: Custom.from_kernel(stats.norm(-1, 1)), "must be 1"),
+        (lambda: Custom.from_kernel(stats.cauchy()), "must be 1"),
+        (lambda: Custom.from_arguments({"k0": {"name": "nrom"}}), "nearest is 'norm'"),
+        (lambda: Custom.from_arguments({"k0": {"name": "gamma"}}), "needs the parameter 'a'"),
+    ],
+)
+def test_refusals_name_the_cause(make, cause):
+    with pytest.raises(InputError, match=cause):
+        make()
+
+
+def test_models_are_equal_by_value():
+    one, other = Custom(stats.t(5), stats.t(5, 1)), Custom(stats.t(df=5), stats.t(5, loc=1.0))
+    assert one == other == Custom.from_arguments(one.arguments())
+    assert len({one, other, Custom(stats.t(6), stats.t(6, 1))}) == 2

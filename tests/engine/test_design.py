@@ -1,0 +1,169 @@
+"""Each design solver, by evaluating what it returns."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cusumgui import (
+    Binomial,
+    Custom,
+    Cusum,
+    Ewma,
+    Exponential,
+    InputError,
+    NormalMean,
+    NormalVariance,
+    Poisson,
+    Shewhart,
+    ShiryaevRoberts,
+    Sprt,
+    TwoSided,
+    best_cusum,
+    smallest_subgroup,
+)
+from cusumgui.procedures.rivals import rivals
+from tests import oracles
+
+UNIT = NormalMean(0, 1)
+CONTINUOUS = [
+    UNIT,
+    NormalMean(5, 4.9),
+    NormalVariance(1, 1.5, 4),
+    Exponential(2, 1),
+    Custom(stats.logistic(), stats.logistic(1)),
+]
+
+
+def test_limits_are_the_roots_of_the_direct_equation():
+    assert oracles.page_arl(-0.5, Cusum.design(UNIT, 500).h) == pytest.approx(500, rel=1e-9)
+    both = TwoSided.design(UNIT, 370, headstart_fraction=0.5)
+    assert both.upper.h == both.lower.h == pytest.approx(4.855952948168, rel=1e-9)
+    test = Sprt.design(UNIT, 0.05, 0.1)
+    assert (test.a, test.b) == pytest.approx((-1.675245422632, 2.311998708817), rel=1e-9)
+
+
+@pytest.mark.parametrize("model", CONTINUOUS, ids=repr)
+@pytest.mark.parametrize("arl0", [30, 1e9])
+def test_cusum_meets_its_arl(model, arl0):
+    chart = Cusum.design(model, arl0, headstart_fraction=0.25)
+    assert chart.headstart == pytest.approx(chart.h / 4)
+    assert chart.evaluate().arl0 == pytest.approx(arl0, rel=1e-6)
+
+
+@pytest.mark.parametrize("model", CONTINUOUS[:4], ids=repr)
+def test_two_sided_chart_meets_its_arl_with_equal_sides(model):
+    chart = TwoSided.design(model, 200)
+    result = chart.evaluate()
+    assert result.arl0 == pytest.approx(200, rel=max(1e-8, result.error))
+    assert chart.upper.arl(model.at0) == pytest.approx(chart.lower.arl(model.at0))
+
+
+@pytest.mark.parametrize("kind", [Cusum, TwoSided])
+@pytest.mark.parametrize("model", [Poisson(4, 7), Binomial(0.05, 0.02, 100)])
+def test_designs_on_counts_enclose_the_target(kind, model):
+    below, above = kind.design_neighbours(model, 300)
+    assert below.evaluate().arl0 < 300 <= above.evaluate().arl0
+    assert above == kind.design(model, 300)
+
+
+def test_a_whole_k_gives_a_whole_limit():
+    below, above = Cusum.design_neighbours(Poisson(4, 7), 400, k=5)
+    assert (below.h, above.h) == (9, 10)
+
+
+@pytest.mark.parametrize("kind", [Cusum, TwoSided])
+def test_chance_of_a_false_alarm(kind):
+    chart = kind.design_false_alarm(UNIT, 0.05, 200, headstart=1)
+    assert chart.run_length(0).cdf(200) == pytest.approx(0.05, rel=1e-8)
+    counts = kind.design_false_alarm(Poisson(4, 7), 0.05, 200)
+    assert 0.04 < counts.run_length(4).cdf(200) <= 0.05
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+@pytest.mark.parametrize("shift", [1, 3, 8])
+def test_no_other_k_beats_the_best(shift, two_sided):
+    model, kind = NormalMean(0, shift), TwoSided if two_sided else Cusum
+    best = best_cusum(model, 370, two_sided).evaluate()
+    assert best.arl0 == pytest.approx(370)
+    others = [kind.design(model, 370, k).arl(shift) for k in np.arange(0.1, 2.7, 0.2)]
+    assert best.arl1 <= min(others) * (1 + 1e-4)
+
+
+@pytest.mark.parametrize(
+    "model", [NormalMean(0, 0.5), NormalVariance(1, 1.5), Binomial(0.02, 0.05)]
+)
+def test_smallest_subgroup_is_enough_and_one_less_is_not(model):
+    chart = smallest_subgroup(model, 370, 4)
+    smaller = best_cusum(model.with_subgroup_size(chart.model.subgroup_size - 1), 370)
+    assert chart.evaluate().arl1 <= 4 < smaller.evaluate().arl1
+    assert chart.evaluate().arl0 >= 370 * (1 - 1e-8)
+
+
+@pytest.mark.parametrize("model", [CONTINUOUS[i] for i in (0, 2, 3, 4)], ids=repr)
+@pytest.mark.parametrize("max_n", [None, 70])
+def test_sprt_meets_its_risks_sooner_than_walds(model, max_n):
+    result = Sprt.design(model, 0.03, 0.08, max_n).evaluate()
+    assert (result.alpha, result.beta) == pytest.approx((0.03, 0.08), rel=1e-5)
+    assert result.asn0 < Sprt.wald(model, 0.03, 0.08).evaluate().asn0
+
+
+@pytest.mark.parametrize("max_n", [None, 160])
+def test_sprt_on_counts_has_the_narrowest_bounds_within_its_risks(max_n):
+    test = Sprt.design(Binomial(0.01, 0.06), 0.05, 0.1, max_n)
+    assert test.evaluate().alpha <= 0.05 < replace(test, b=test.b - 0.001).evaluate().alpha
+    assert test.evaluate().beta <= 0.1 < replace(test, a=test.a + 0.001).evaluate().beta
+
+
+def test_walds_bounds_and_approximations():
+    test = Sprt.wald(UNIT, 0.05, 0.1)
+    a, b = np.log(0.1 / 0.95), np.log(0.9 / 0.05)
+    assert (test.a, test.b) == pytest.approx((a, b))
+    assert test.wald_oc([0, 0.5, 1]) == pytest.approx([0.95, b / (b - a), 0.1])
+    assert test.wald_asn([0, 0.5]) == pytest.approx([-2 * (0.95 * a + 0.05 * b), -a * b])
+
+
+def test_fixed_sample_size():
+    size = np.ceil((stats.norm.isf(0.05) + stats.norm.isf(0.1)) ** 2 / 0.25)
+    assert Sprt.design(NormalMean(0, 0.5), 0.05, 0.1).fixed_sample_size() == size
+    kernel = Custom.from_kernel(stats.norm(-0.125, 0.5))
+    assert Sprt.design(kernel, 0.05, 0.1).fixed_sample_size() == size
+    test = Sprt.wald(Binomial(0.01, 0.06), 0.05, 0.1)
+    risks, n = test.evaluate(), np.arange(1, 400)
+    enough = stats.binom.cdf(stats.binom.isf(risks.alpha, n, 0.01), n, 0.06) <= risks.beta
+    assert test.fixed_sample_size() == n[enough][0]
+
+
+@pytest.mark.parametrize("kind", [Cusum, TwoSided])
+def test_rivals_have_the_same_arl_and_sides(kind):
+    charts, reasons = rivals(kind.design(NormalMean(0, -1), 250))
+    assert [type(chart) for chart in charts] == [ShiryaevRoberts, Ewma, Shewhart]
+    assert not reasons
+    for chart in charts:
+        assert chart.arl(0) == pytest.approx(250, rel=1e-4)
+        assert chart.arl(-1) < 50
+        assert (chart.arl(1) < 250) == (kind is TwoSided)
+
+
+def test_rivals_on_counts_say_what_is_left_out():
+    (_, shewhart), reasons = rivals(Cusum.design(Poisson(4, 7), 370))
+    assert shewhart.arl(4) == pytest.approx(1 / stats.poisson.sf(11, 4))
+    assert "EWMA" in reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("design", "field", "reachable"),
+    [
+        (lambda: Cusum.design(UNIT, 2), "arl0", "above 3.2411"),
+        (lambda: Cusum.design(UNIT, 1e9, k=0), "arl0", r"below 4.00466e\+06"),
+        (lambda: Cusum.design_false_alarm(UNIT, 0.9, 1), "probability", "below 0.30853"),
+        (lambda: Sprt.design(NormalMean(0, 5), 0.05, 0.1), "beta", "below 0.00620"),
+        (lambda: Sprt.design(UNIT, 0.05, 0.1, max_n=4), "max_n", "alpha = 0.1586"),
+        (lambda: Shewhart.design(Poisson(4, 2), 370, False), "arl0", "below 54.598"),
+    ],
+)
+def test_a_target_out_of_reach_gets_the_range_that_is_not(design, field, reachable):
+    with pytest.raises(InputError, match=reachable) as caught:
+        design()
+    assert caught.value.field == field
