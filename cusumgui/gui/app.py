@@ -8,7 +8,6 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
-from threadpoolctl import threadpool_limits
 
 from cusumgui.gui.crashes import CrashReporter
 from cusumgui.gui.window import MainWindow
@@ -30,7 +29,6 @@ def start(path: Path | None = None) -> MainWindow:
     app.setWindowIcon(QIcon(str(shipped("resources", "icon.png"))))
     if not QFontDatabase.families():
         app.setFont(report_font(13))
-    threadpool_limits(1)
     # Painting takes the interpreter's lock hundreds of times, and with the default of 5 ms it
     # would wait that long for the worker at each.
     sys.setswitchinterval(_SWITCH_SECONDS)
@@ -46,12 +44,18 @@ def start(path: Path | None = None) -> MainWindow:
     return window
 
 
+def _load_libraries() -> None:
+    import cusumgui.study.monitoring  # noqa: F401
+
+    distributions.names()
+
+
 def _warm_up(window: MainWindow) -> None:
-    """Load the list of distributions in a quiet moment, or choosing it would stall the form."""
+    """Load the slow libraries in a quiet moment, or their first use would stall the window."""
     worker = Worker(window)
     window.closed.connect(worker.close)
     QTimer.singleShot(
-        _WARM_UP_MS, window, lambda: worker.submit(distributions.names, lambda _: gc.freeze())
+        _WARM_UP_MS, window, lambda: worker.submit(_load_libraries, lambda _: gc.freeze())
     )
 
 

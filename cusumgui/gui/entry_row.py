@@ -44,6 +44,9 @@ class EntryRow(QWidget):
         for source in (self.input, self.twin, self.slider):
             source.edited.connect(partial(self._edit, source))
             source.finished.connect(editor.end_step)
+            if isinstance(source, TextInput):
+                source.undo_asked.connect(editor.history.undo)
+                source.redo_asked.connect(editor.history.redo)
         self.slider.sliderPressed.connect(editor.begin_drag)
         self._fill(entry)
 

@@ -52,36 +52,46 @@ class Entries(QWidget):
 
 
 class _GroupBox(QWidget):
-    def __init__(self, editor: Editor, group: Group) -> None:
+    """Entries under a heading, which becomes a fold once the form has asked for one."""
+
+    def __init__(self, editor: Editor) -> None:
         super().__init__()
         self.entries = Entries(editor)
-        self.fold = Fold(group.title, self.entries) if group.folded else None
+        self.fold = Fold("", self.entries)
+        self._folded: bool | None = None
         self._heading = PlainLabel(tone="heading")
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(5)
         layout.addWidget(self._heading)
-        layout.addWidget(self.fold or self.entries)
+        layout.addWidget(self.fold)
+        self.fold.button.hide()
 
     @property
     def stops(self) -> list[QWidget]:
-        first: list[QWidget] = [] if self.fold is None else [self.fold.button]
-        return first + [stop for row in self.entries.rows for stop in row.stops]
+        return [self.fold.button, *(stop for row in self.entries.rows for stop in row.stops)]
 
     def show_group(self, group: Group) -> None:
-        self._heading.say("" if self.fold else group.title)
-        self.entries.show_entries(group.entries)
-        if self.fold is not None:
-            self.fold.button.setText(group.title)
-            if any(entry.error or (entry.twin and entry.twin.error) for entry in group.entries):
-                self.fold.set_open(True)
+        if group.folded != self._folded:
+            self._folded = group.folded
+            in_use = self.entries.isAncestorOf(self.window().focusWidget() or self)
+            self.fold.set_open(in_use or not group.folded)
+        if group.folded:
+            self.fold.button.show()
+            self._heading.hide()
+        self._heading.setText(group.title)
+        self.fold.button.setText(group.title)
+        if any(entry.error or (entry.twin and entry.twin.error) for entry in group.entries):
+            self.fold.set_open(True)
+        if self.fold.button.isChecked():
+            self.entries.show_entries(group.entries)
 
 
 class FormPanel(QScrollArea):
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         self._editor = editor
-        self._pool: dict[tuple[str, bool], _GroupBox] = {}
+        self._pool: dict[str, _GroupBox] = {}
         self._boxes: list[_GroupBox] = []
         self._stops: list[QWidget] = []
         self.preview: FigureView | None = None
@@ -115,7 +125,7 @@ class FormPanel(QScrollArea):
             self.preview.setVisible(figure is not None)
 
     def focus_first(self) -> None:
-        self._stops[0].setFocus()
+        self._boxes[0].entries.rows[0].input.setFocus()
 
     def _show_form(self) -> None:
         boxes = [self._box(group) for group in self._editor.form.groups]
@@ -136,8 +146,8 @@ class FormPanel(QScrollArea):
             self._stops = stops
 
     def _box(self, group: Group) -> _GroupBox:
-        name = (group.key, group.folded)
-        if name not in self._pool:
-            self._pool[name] = _GroupBox(self._editor, group)
-        self._pool[name].show_group(group)
-        return self._pool[name]
+        if group.key not in self._pool:
+            box = self._pool[group.key] = _GroupBox(self._editor)
+            box.fold.button.clicked.connect(self._show_form)  # Its rows are made as it opens.
+        self._pool[group.key].show_group(group)
+        return self._pool[group.key]

@@ -1,6 +1,6 @@
 """The widgets that take one value of the form each."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
@@ -15,6 +15,9 @@ class TextInput(QLineEdit):
 
     edited = Signal(str)
     finished = Signal()
+    # The history is the design's, not this field's own.
+    undo_asked = Signal()
+    redo_asked = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,15 +33,13 @@ class TextInput(QLineEdit):
         self.setPlaceholderText(entry.placeholder)
         set_state(self, "invalid", bool(entry.error))
 
-    def event(self, event: QEvent) -> bool:
-        keys = QKeySequence.StandardKey
-        if (
-            event.type() == QEvent.Type.ShortcutOverride
-            and isinstance(event, QKeyEvent)
-            and (event.matches(keys.Undo) or event.matches(keys.Redo))
-        ):
-            return False  # These belong to the design's history, not to this field's own.
-        return super().event(event)
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Undo):
+            self.undo_asked.emit()
+        elif event.matches(QKeySequence.StandardKey.Redo):
+            self.redo_asked.emit()
+        else:
+            super().keyPressEvent(event)
 
 
 class ChoiceInput(QComboBox):
@@ -47,6 +48,7 @@ class ChoiceInput(QComboBox):
 
     def __init__(self) -> None:
         super().__init__()
+        self._value: object = None
         self._choices: tuple[tuple[str, str], ...] = ()
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

@@ -32,7 +32,6 @@ class MainWindow(QMainWindow):
 
     def __init__(self) -> None:
         super().__init__()
-        self.theme = Theme(settings.text("theme"), self)
         self.editor = Editor(new_design(), self)
         self.document = Document(self.editor, self)
         self.answers = Answers(self.editor, self)
@@ -57,6 +56,8 @@ class MainWindow(QMainWindow):
             "Solve the design by two other methods, and see whether they agree.",
         )
         self._lay_out()
+        # After the layout: under a style sheet, each move into a parent restyles the widget.
+        self.theme = Theme(settings.text("theme"), self)
         self._connect()
         add_menus(self)
         self.setAcceptDrops(True)

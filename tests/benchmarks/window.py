@@ -52,9 +52,10 @@ main()
 EDITING = f"import runpy; runpy.run_path({__file__!r})['measure_editing']()"
 
 
-def run(code):
+def run(code, cache):
     """Run code in a process of its own, and give its time on the clock and on the processor."""
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPYCACHEPREFIX": cache}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed product has its bytecode.
     if sys.platform == "linux" and "DISPLAY" not in environment:
         environment["QT_QPA_PLATFORM"] = "offscreen"
     with tempfile.TemporaryDirectory() as home:
@@ -64,8 +65,9 @@ def run(code):
     return wall, sum(after[2:4]) - sum(before[2:4])
 
 
-def print_launch():
-    runs = [(run(BARE_LAUNCH), run(OWN_SETTINGS + PRODUCT_LAUNCH)) for _ in range(LAUNCHES)]
+def print_launch(cache):
+    launches = (BARE_LAUNCH, OWN_SETTINGS + PRODUCT_LAUNCH)
+    _compiling, *runs = ([run(code, cache) for code in launches] for _ in range(LAUNCHES + 1))
     print("Launch to the first solved plot, against an empty plot (aim: 1.5x)")
     for index, name in enumerate(("clock", "processor")):
         bare, product = (statistics.median(pair[i][index] for pair in runs) for i in (0, 1))
@@ -177,9 +179,10 @@ def measure_editing():
 
 
 def main():
-    print_launch()
-    sys.stdout.flush()
-    run(OWN_SETTINGS + EDITING)
+    with tempfile.TemporaryDirectory() as cache:
+        print_launch(cache)
+        sys.stdout.flush()
+        run(OWN_SETTINGS + EDITING, cache)
 
 
 if __name__ == "__main__":

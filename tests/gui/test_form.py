@@ -8,7 +8,7 @@ import time
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint, Qt
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QLineEdit, QToolButton
 
 from cusumgui.models import MODELS
 from cusumgui.progress import checkpoint
@@ -185,6 +185,15 @@ def test_every_model_has_a_form_with_tooltips_and_an_answer_as_chart_and_test(us
     user.choose("kind", "sprt")
     assert float(user.figures()[0].rstrip("%")) <= 5
     assert not user.window.tabs.current.view.stale
+
+
+def test_a_folded_entry_keeps_the_focus_while_it_is_typed_in(user):
+    next(b for b in user.window.form.findChildren(QToolButton) if b.text() == "Lower side").click()
+    user.field("other.k").setFocus()
+    for key in "0.75":
+        user.qtbot.keyClicks(QApplication.focusWidget(), key)
+    user.wait()
+    assert user.window.editor.design.plan.other.k == 0.75
 
 
 def test_every_tab_shows_its_section(user):
