@@ -178,7 +178,7 @@ class Model(ABC):
         for value, gap in zip(values, np.abs(np.gradient(values)), strict=True):
             gap = min(gap, value - self.domain[0], self.domain[1] - value)
             exact = value in (self.at0, self.at1) or gap <= 0
-            rounded.append(value if exact else round(value, 2 - math.floor(math.log10(4 * gap))))
+            rounded.append(value if exact else round(value, -math.floor(math.log10(gap / 3))))
         rounded[0], rounded[_SHARES.index(1.0)] = self.at0, self.at1
         return tuple(dict.fromkeys(rounded))
 

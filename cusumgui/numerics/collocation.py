@@ -6,7 +6,7 @@ Lagrange polynomials is integrated against the density, from the edge outwards.
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from cusumgui.numerics.walk import Walk
 
 ORDERS = (11, 15, 21, 29, 39)
 """The nodes in a panel, at each level."""
+_KEPT_ENTRIES = 150**2
 
 
 class _Piece(NamedTuple):
@@ -75,6 +76,11 @@ class Collocation(Grid):
         self.nodes, self._node_weights = nodes.ravel(), (slope * weights).ravel()
         margin = 0.6 * (high - low)
         self._near = low - margin, high + margin
+
+    def rows(self, walk: Walk, points: Array) -> Array:
+        if len(points) * len(self.nodes) > _KEPT_ENTRIES:
+            return super().rows(walk, points)
+        return _kept_rows(self, walk, points.tobytes())
 
     def _tau(self, panel: Indices, y: Array) -> Array:
         return np.asarray(np.abs(y - self._anchor[panel]) ** (1 / self._power[panel]))
@@ -132,3 +138,15 @@ class Collocation(Grid):
             np.multiply(twice, terms[n - 1], out=terms[n])
             terms[n] -= terms[n - 2]
         moments[met] += (terms @ np.ones(len(nodes))).T
+
+
+# A table asks for the same walk's mean, steady state and distribution in turn, and building a small
+# matrix takes much longer than solving it. So the last few grids and matrices are kept.
+collocation = lru_cache(maxsize=64)(Collocation)
+
+
+@lru_cache(maxsize=256)
+def _kept_rows(grid: Collocation, walk: Walk, points: bytes) -> Array:
+    rows = Grid.rows(grid, walk, np.frombuffer(points))
+    rows.flags.writeable = False
+    return rows

@@ -169,7 +169,7 @@ class CountStepper(Stepper):
         powers = self._powers(growth)
         return float(powers @ self._whole_cycle.high / (powers @ self._whole_cycle.alive))
 
-    def settled_handover(self, growth: float) -> Array:
+    def settled_handover(self, growth: float, zero: Array) -> Array:
         powers, path = self._powers(growth), self._whole_path
         alive = powers * self._whole_cycle.alive
         if alive[-1] > 1e-9:

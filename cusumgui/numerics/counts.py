@@ -8,6 +8,7 @@ and those are taken in one move.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -175,13 +176,15 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     parts = batches(walks, bounds)
     for number, (part, i) in enumerate((p, i) for p in parts for i in range(len(starts))):
         with stage(number, len(parts) * len(starts)):
-            result.values[part, i], moves = _stepped(Totals(walks[part], bounds, starts[i]))
+            result.values[part, i], moves = _stepped(tuple(walks[part]), bounds, starts[i])
             result.error[part] = np.maximum(result.error[part], 1e-12 + 4 * EPS * moves)
     np.clip(result.values, (1.0, 0.0, 0.0), (math.inf, 1.0, 1.0), out=result.values)
     return result
 
 
-def _stepped(totals: Totals) -> tuple[Array, int]:
+@lru_cache(maxsize=64)  # A search for one side's limit asks for the other side again and again.
+def _stepped(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Array, int]:
+    totals = Totals(walks, bounds, start)
     state, result, number = totals.start(), np.zeros((totals.count, 3)), 0
     often = 16 if totals.width < 1000 else 1
     for number, move in enumerate(totals.moves(), 1):

@@ -1,7 +1,7 @@
 """One walk followed step by step: what distributions and late changes are built from."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -36,17 +36,23 @@ class Stepper(ABC):
         """Σ zʲ high[j] / Σ zʲ alive[j] from 0, with z = 1 + growth; −inf if they diverge."""
 
     @abstractmethod
-    def settled_handover(self, growth: float) -> Array:
-        """Σ zʲ handovers[j] / Σ zʲ alive[j] from 0."""
+    def settled_handover(self, growth: float, zero: Array) -> Array:
+        """Σ zʲ handovers[j] / Σ zʲ alive[j] from 0, given `zero`, which is handovers[0]."""
 
 
 class GridStepper(Stepper):
-    """A continuous walk on a grid."""
+    """A continuous walk on the grid of one level."""
 
-    def __init__(self, grid: Grid, walk: Walk, bounds: Bounds, after: Sequence[Walk] = ()) -> None:
+    def __init__(
+        self,
+        grids: Callable[[int], Grid],
+        level: int,
+        walk: Walk,
+        bounds: Bounds,
+        after: Sequence[Walk] = (),
+    ) -> None:
         super().__init__(walk, bounds, after)
-        self.grid = grid
-        self._values: dict[float, Array] = {}
+        self.grid, self._level = grids(level), level
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -95,18 +101,18 @@ class GridStepper(Stepper):
             cycles.append(Cycle(*result))
         return cycles
 
-    def _after_values(self, start: float) -> Array:
-        """[point, walk after · 3] for the start and then each node."""
-        if start not in self._values:
-            points = np.append(start, self.grid.nodes)
-            values = solve_exits(self.after, self.bounds, points).values
-            self._values[start] = values.transpose(1, 0, 2).reshape(len(points), -1)
-        return self._values[start]
+    def _after_at(self, points: Array) -> Array:
+        """[point, walk after · 3]."""
+        values = solve_exits(self.after, self.bounds, points, self._level).values
+        return values.transpose(1, 0, 2).reshape(len(points), -1)
+
+    @cached_property
+    def _after_nodes(self) -> Array:
+        return self._after_at(self.grid.nodes)
 
     def handovers(self, start: float, count: int) -> Array:
-        values = self._after_values(start)
-        later = self.kernel.readings(self._first_step(start)[0], values[1:], count)
-        return np.concatenate([values[:1], later]).reshape(count + 1, -1, 3)
+        later = self.kernel.readings(self._first_step(start)[0], self._after_nodes, count)
+        return np.concatenate([self._after_at(np.array([start])), later]).reshape(count + 1, -1, 3)
 
     def _visits(self, growth: float) -> Array:
         z = 1 + growth
@@ -120,6 +126,6 @@ class GridStepper(Stepper):
             return -np.inf
         return float((1 + growth) * high / alive)
 
-    def settled_handover(self, growth: float) -> Array:
-        weights = np.append(1.0, self._visits(growth))
-        return np.asarray((weights @ self._after_values(0.0) / weights.sum()).reshape(-1, 3))
+    def settled_handover(self, growth: float, zero: Array) -> Array:
+        visits = self._visits(growth)
+        return np.asarray((zero + (visits @ self._after_nodes).reshape(-1, 3)) / (1 + visits.sum()))

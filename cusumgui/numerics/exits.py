@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from cusumgui.numerics import concurrent, counts, mesh, monotone, normal
 from cusumgui.numerics.arrays import EPS, LOG_RANGE, Array
-from cusumgui.numerics.collocation import ORDERS, Collocation
+from cusumgui.numerics.collocation import ORDERS, collocation
 from cusumgui.numerics.grids import Grid, Nystrom
 from cusumgui.numerics.laws import Law, NormalLaw
 from cusumgui.numerics.refine import Accuracy, Refined, refine
@@ -37,13 +37,16 @@ def grids_for(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[
     sources = {low, high} if max_n is None else {low, 0.0, high}
     kinks = mesh.kinks(walks[0].edges, sorted(sources), low, high)
     zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, starts)]
-    return partial(Collocation, mesh.panels(low, high, kinks, zones))
+    return partial(collocation, tuple(mesh.panels(low, high, kinks, zones)))
 
 
-def solve_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
+def solve_exits(
+    walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
+) -> Exits:
     """The mean length and exit chances of each walk, from each start.
 
-    The walks differ only in their law, and the laws are of one family.
+    The walks differ only in their law, and the laws are of one family. A `level` fixes the
+    grid, for a caller that estimates the error itself.
     """
     if 0 < len(walks) < 3 and (quick := _narrow_normal(walks, bounds, starts)):
         return quick
@@ -52,14 +55,14 @@ def solve_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
         return result
     if walks[0].law.discrete:
         return counts.exits(walks, bounds, starts)
-    left = _normal_curve(walks, bounds, starts, result)
+    left = _normal_curve(walks, bounds, starts, level, result)
     groups = _concurrent_groups(walks, left, bounds)
     for number, (group, tilts) in enumerate(groups):
         with stage(number, len(groups)):
             if tilts:
                 members = [walks[i] for i in group]
                 solved = _narrow_normal(members, bounds, starts)
-                values, error = solved or solve_group(members, tilts, bounds, starts)[:2]
+                values, error = solved or solve_group(members, tilts, bounds, starts, level)[:2]
                 result.values[group], result.error[group] = values, error
             else:
                 result.values[group] = monotone.exits(walks[group[0]], bounds, starts)
@@ -85,7 +88,7 @@ def _narrow_normal(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exit
 
 
 def _normal_curve(
-    walks: Sequence[Walk], bounds: Bounds, starts: Array, result: Exits
+    walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits
 ) -> Sequence[int]:
     """Fill in the walks that one eigendecomposition serves, and give the others' indices."""
     low, high, max_n = bounds
@@ -98,7 +101,8 @@ def _normal_curve(
     batch = max(1, _CURVE_ENTRIES // ((len(starts) + 3) * Nystrom.order_for(span, 2)))
     for i in range(0, len(indices), batch):
         part = indices[i : i + batch]
-        values, error, _ = refine(partial(normal.curve, drifts[part], low, high, starts), _SMOOTH)
+        compute = partial(normal.curve, drifts[part], low, high, starts)
+        values, error, _ = _refined(compute, _SMOOTH, level)
         result.values[part] = values
         result.error[part] = (
             error + rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
@@ -134,21 +138,17 @@ def _concurrent_groups(
 
 
 def solve_group(
-    walks: Sequence[Walk], tilts: Sequence[float], bounds: Bounds, starts: Array
+    walks: Sequence[Walk],
+    tilts: Sequence[float],
+    bounds: Bounds,
+    starts: Array,
+    level: int | None = None,
 ) -> Refined:
-    """One concurrent solve, refined until it is accurate."""
-    # A table asks for the same walk's mean, distribution and steady state in turn.
-    worth_keeping = len(starts) < 3 and not isinstance(walks[0].law, NormalLaw)
-    solve = _kept_solve if worth_keeping else _solve
-    return solve(tuple(walks), tuple(tilts), bounds, tuple(starts.tolist()))
-
-
-def _solve(
-    walks: tuple[Walk, ...], tilts: tuple[float, ...], bounds: Bounds, points: tuple[float, ...]
-) -> Refined:
-    starts = np.array(points)
+    """One concurrent solve, refined until it is accurate or else at the given level."""
     grids = grids_for(walks, bounds, starts)
     law = walks[0].law
+    # Where the low exit needs only absolute accuracy, it is judged as 1 more than it is.
+    slack = np.array([[[0.0, walk.renews and walk.drift > 0, 0.0]] for walk in walks])
 
     def compute(level: int) -> Array:
         values = concurrent.solve(grids(level), walks, tilts, bounds, starts)
@@ -157,16 +157,16 @@ def _solve(
                 _drop_unresolved(walk, bounds, starts, rows)
         return np.asarray(values + slack)
 
-    # Where the low exit needs only absolute accuracy, it is judged as 1 more than it is.
-    slack = np.array([[[0.0, walk.renews and walk.drift > 0, 0.0]] for walk in walks])
-    values, error, level = refine(compute, accuracy_for(law))
-    values -= slack
+    values, error, level = _refined(compute, accuracy_for(law), level)
     span = (bounds.high - bounds.low) / law.sd
     floor = rounding(span, abs(walks[0].drift) / law.sd) + law.error * values[:, :, 0].max(axis=1)
-    return Refined(values, error + floor, level)
+    return Refined(values - slack, error + floor, level)
 
 
-_kept_solve = lru_cache(maxsize=128)(_solve)
+def _refined(compute: Callable[[int], Array], accuracy: Accuracy, level: int | None) -> Refined:
+    if level is None:
+        return refine(compute, accuracy)
+    return Refined(compute(level), np.full(1, np.inf), level)
 
 
 def _drop_unresolved(walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:

@@ -42,7 +42,8 @@ def steady_state(sides: Sequence[Stepper], zeros: Sequence[Array]) -> Array:
                 "This chart has no steady state: in control it heads straight for its limit."
             )
         growth = share * scale
-    return page_arl([side.settled_handover(growth) for side in sides], zeros)
+    pairs = zip(sides, zeros, strict=True)
+    return page_arl([side.settled_handover(growth, zero) for side, zero in pairs], zeros)
 
 
 def delays(

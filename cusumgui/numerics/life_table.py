@@ -100,7 +100,7 @@ class LifeTable:
 
     def norm(self, order: int, origin: float = 0.0) -> float:
         """E[|T − origin| ** order] ** (1 / order). An origin needs an even order."""
-        self._extend_while(lambda: self.log_sf[-1] > -45 - order * math.log(self.length))
+        self._extend_while(lambda: self.log_sf[-1] > -32 - order * math.log(self.length))
         pmf = self.hazard[1:] * np.exp(self.log_sf[:-1])
         rest, tail = math.exp(self.log_sf[-1]), self.tail
         if tail == 0 and rest > 0:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -33,6 +33,11 @@ def _checked(error: float) -> float:
     return error
 
 
+@lru_cache(maxsize=256)  # A table asks for each ARL again with its distribution and its delay.
+def _correction(halves: tuple[Half, ...], level: int) -> float:
+    return JointGrid(halves, level).correction()
+
+
 def _extrapolated(coarse: Source, fine: Source) -> Source:
     """Richardson's limit of the hazards on two grids, of which one has half the other's cells."""
 
@@ -55,15 +60,15 @@ class JointChart:
 
     walkers: Sequence[Walker]
 
-    def halves(self, at: float) -> list[Half]:
-        return [Half(w.walks([at])[0], w.bounds.high, w.start) for w in self.walkers]
+    def halves(self, at: float) -> tuple[Half, ...]:
+        return tuple(Half(w.walks([at])[0], w.bounds.high, w.start) for w in self.walkers)
 
     def arl(self, at: float, formula: float, plain: float) -> tuple[float, float]:
         """The ARL and its error, from the formula's values with and without the headstarts."""
         halves = self.halves(at)
         if not np.isfinite(plain):
             return plain, 0.0
-        share = JointGrid(halves, 0).correction()
+        share = _correction(halves, 0)
         if lattice(halves):
             return formula + share * plain, 1e-11 * plain / (formula + share * plain)
         if abs(share) * plain < _NEGLIGIBLE / 100 * formula:
@@ -71,7 +76,7 @@ class JointChart:
         # Counts fall between the cells unevenly, so there the grids agree by chance more often.
         discrete = halves[0].walk.law.discrete
         for level in range(1, len(STATES)):
-            coarse, share = share, JointGrid(halves, level).correction()
+            coarse, share = share, _correction(halves, level)
             best = share if discrete else share + (share - coarse) / 3
             value = max(1.0, formula + best * plain)
             doubt = (2 if discrete else 1) * abs(share - coarse) * plain / value

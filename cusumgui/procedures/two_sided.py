@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -67,7 +68,7 @@ class TwoSided(RenewalChart):
     def model(self) -> Model:
         return self.upper.model
 
-    @property
+    @cached_property
     def exact(self) -> bool:
         """Whether one side is always at 0 when the other alarms, which makes the results exact.
 

@@ -78,8 +78,8 @@ class Walker:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""
         if walk.law.discrete:
             return CountStepper(walk, self.bounds, after)
-        grid = grids_for([walk], self.bounds, np.array(self.starts))(level)
-        return GridStepper(grid, walk, self.bounds, after)
+        grids = grids_for([walk], self.bounds, np.array(self.starts))
+        return GridStepper(grids, level, walk, self.bounds, after)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
         """For each walk: its steps, and where that helps to judge them, a coarser grid's too.
@@ -108,7 +108,7 @@ class Walker:
         grids = grids_for(walks, bounds, starts)
 
         def reader(level: int) -> list[Cycles]:
-            stepper = GridStepper(grids(level), first, bounds)
+            stepper = GridStepper(grids, level, first, bounds)
 
             @lru_cache(maxsize=4)
             def both(start: float, count: int) -> list[Cycle]:

@@ -49,7 +49,7 @@ def test_driftless_chart_meets_its_asymptote(h):
         Cusum(UNIT, 20, headstart=3),
         Cusum(NormalMean(0, 0.04), 150),
         Sprt(UNIT, -9, 12, start=1),
-        Cusum(NormalVariance(1, 1.37, 4), 3.21),
+        Cusum(NormalVariance(1, 1.5, 4), 3),
     ],
 )
 def test_both_hypotheses_cost_no_more_factorisations_than_one(procedure, monkeypatch):
