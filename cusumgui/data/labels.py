@@ -48,4 +48,5 @@ class LabelColumn:
         """The labels of those rows; none if they only repeat the samples' numbers."""
         edges = np.cumsum(np.concatenate(self._lengths), dtype=np.int32)
         labels = Labels("".join(self._texts), edges[rows], edges[1:][rows])
+        self._texts.clear()
         return () if all(label == str(at) for at, label in enumerate(labels, 1)) else labels

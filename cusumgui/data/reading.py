@@ -153,9 +153,11 @@ def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Rea
                 last = cell
                 keys.append(code)
     table, mark = values.finish(warnings)
-    row_numbers, order = np.concatenate(numbered), np.arange(len(table))
+    row_numbers = np.concatenate(numbered)
+    numbered.clear()
+    order: Ints | slice
     if roles.subgroup is None:
-        firsts = order[:: roles.run]
+        order, firsts = slice(None), np.arange(0, len(table), roles.run)
     else:
         order, firsts = _grouped(np.array(keys), layout.names[roles.subgroup], warnings)
     width = table.shape[1]
@@ -174,7 +176,9 @@ def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Rea
         np.repeat(row_numbers[order], width),
         None if sizes is None else np.repeat(sizes.finish(warnings)[0][order, 0], width),
         roles.summarised,
-        () if roles.label is None else labels.finish(order[firsts]),
+        ()
+        if roles.label is None
+        else labels.finish(firsts if isinstance(order, slice) else order[firsts]),
     )
     return Reading(layout, roles, mark, samples, tuple(warnings))
 

@@ -12,6 +12,8 @@ from cusumgui.errors import InputError
 
 _TAG = r"[ _.]*(no|nr|number|id|#)?\.?"
 _GROUP = re.compile(rf"(sample|sub[ _-]?group|group|batch|lot|stichprobe|probe|charge){_TAG}")
+_LOT = re.compile(r"batch|lot|charge")
+"""One of these may hold many subgroups."""
 _INDEX = re.compile(
     rf"{_GROUP.pattern}|(id|no|nr|#|index|row|obs|observation|item|part|serial|run|date|datum"
     rf"|timestamp|week|month|year|shift){_TAG}"
@@ -123,7 +125,7 @@ def _subgroup_column(columns: dict[int, list[Cell]], names: list[str], size: int
         ):
             usual = Counter(lengths[:-1]).most_common(1)[0][0]
             named = _GROUP.fullmatch(names[i]) is not None
-            if usual == size or (named and usual > 1 and "group" in names[i]):
+            if usual == size or (named and usual > 1 and not _LOT.match(names[i])):
                 found.append((usual != size, not named, i))
     return min(found)[2] if found else None
 

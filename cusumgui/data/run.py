@@ -71,7 +71,7 @@ def sample_notes(samples: Samples, run: Run) -> list[str]:
         )
         notes.append(f"The data has {which}. The statistic carries over a gap unchanged.")
     short = np.isnan(samples.values) & np.repeat(run.measures.present, samples.lengths)
-    if count := np.count_nonzero(short):
+    if count := int(short.sum()):
         notes.append(
             f"{count:,} value{'s are' if count > 1 else ' is'} missing from subgroups that have "
             f"others, first in {samples.place(int(short.argmax())).lower()}."

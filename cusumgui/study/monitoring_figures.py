@@ -38,6 +38,8 @@ class Scale:
     def shown(self, track: Track, values: Floats | float) -> Floats:
         """A track's values in the chosen units."""
         sign = -1 if self.signed and track.side == "lower" else 1
+        if (sign * self.factor, self.centre) == (1, 0):
+            return np.asarray(values)
         return np.asarray(self.centre + sign * self.factor * np.asarray(values))
 
     def digits(self, track: Track) -> int:

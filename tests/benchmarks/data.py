@@ -10,10 +10,12 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 ROWS = 1_000_000
+EDITS = 5
 PANS = 40
 
 
@@ -83,7 +85,7 @@ def measure(path):
     timed(lambda: window.tabs.show_tab("data"))
     load, pause = timed(lambda: window.open_data(path))
     memory = peak_megabytes()
-    again, _ = timed(lambda: edit(4.1))
+    again = statistics.median(timed(partial(edit, 4.1 + i / 10))[0] for i in range(EDITS))
     tab, frames = window.findChild(DataTab), []
     assert f"in {ROWS:,} samples" in tab.charts.view.texts[0].text()
     plot = tab.charts.view.figures[0].plot

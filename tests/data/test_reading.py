@@ -226,6 +226,12 @@ def test_subgroups_one_to_a_row(header):
     np.testing.assert_array_equal(found, [*GROUPS[:2], [7.5, GAP, GAP]])
 
 
+def test_a_column_of_samples_outweighs_the_designs_size_but_one_of_lots_does_not():
+    rows = "".join(f"{key},{x}\n" for key, group in enumerate(GROUPS) for x in group)
+    assert subgroups("sample,x\n" + rows, 2) == GROUPS
+    assert subgroups("lot,x\n" + rows, 2)[:2] == [[1.5, 2.5], [3.5, 4.5]]
+
+
 def test_a_column_of_means_is_not_grouped_again():
     found = reading("group,mean\n1,1.5\n2,2.5\n3,2.1", size=4)
     assert (len(found.samples), found.samples.summarised) == (3, True)

@@ -56,6 +56,17 @@ def test_pasted_data_is_charted_and_follows_the_design(user, tab):
     assert not tab.charts.restart.isChecked()
 
 
+def test_the_paste_key_works_anywhere_but_in_a_field(user, tab):
+    QGuiApplication.clipboard().setText("5")
+    user.field("h").setFocus()
+    user.press("Ctrl+V")
+    assert design(user).data is None
+    user.type("h", "4")
+    user.window.tabs.bar.setFocus()
+    user.press("Ctrl+V")
+    assert verdict(tab).startswith("1 alarm in 1 sample.")
+
+
 def test_pasted_data_is_saved_with_the_design(user, tab, tmp_path):
     paste(user, tab, "6\n0\n")
     user.will_pick(tmp_path / "design.toml")

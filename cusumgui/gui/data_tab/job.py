@@ -1,5 +1,7 @@
 """The tab's work, as a plain generator that the worker runs."""
 
+import ctypes
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -14,6 +16,8 @@ from cusumgui.study.monitoring_figures import has_process_units
 from cusumgui.study.monitoring_preview import Preview, preview
 from cusumgui.study.monitoring_tables import guarded_limit
 from cusumgui.study.solve import Procedure
+
+_LONG = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,8 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
         has_process_units(analysis),
         analysis.design if analysis.design != design else None,
     )
+    if len(samples.values) > _LONG:
+        _release_memory()
     yield charted
     if (guard := analysis.guard) is not None:
         yield replace(
@@ -65,3 +71,9 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
             if isinstance(guard, Guard)
             else "",
         )
+
+
+def _release_memory() -> None:
+    """The GNU C library keeps what a thread has freed, and the next job runs in another."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)
