@@ -17,6 +17,8 @@ from cusumgui.render.application import display_problem, report_font
 from cusumgui.resources import shipped
 
 _SWITCH_SECONDS = 0.0002
+_PLACING_MS = 200
+"""The time that a window needs to find its place, before a question is centred on it."""
 _WARM_UP_MS = 1500
 
 
@@ -39,7 +41,7 @@ def start(path: Path | None = None) -> MainWindow:
     window.form.focus_first()
     # What exists now lasts to the end, and the collector need not walk it again.
     gc.freeze()
-    QTimer.singleShot(0, window, window.document.offer_recovery)
+    QTimer.singleShot(_PLACING_MS, window, window.document.offer_recovery)
     _warm_up(window)
     return window
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QDesktopServices,
-    QImageReader,
+    QImage,
     QKeySequence,
     QShortcut,
     QTextBlock,
@@ -53,7 +53,6 @@ class _Page(QTextBrowser):
         super().__init__()
         self._folder = folder
         self.setOpenLinks(False)
-        self.setSearchPaths([str(folder)])
         self.setAccessibleName("Page")
         self.document().setDocumentMargin(20)
         self.zoomIn(1)
@@ -68,6 +67,15 @@ class _Page(QTextBrowser):
             if isinstance(frame, QTextTable):
                 _style_table(frame)
         editing.endEditBlock()
+
+    def loadResource(self, kind: int, name: QUrl | str) -> QImage:
+        """A picture, scaled here since the browser's own scaling is jagged."""
+        picture = QImage(str(self._folder / QUrl(name).fileName()))
+        width = round(_PICTURE_WIDTH * self.devicePixelRatio())
+        if not picture.isNull():
+            picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(self.devicePixelRatio())
+        return picture
 
     def go_to(self, anchor: str) -> None:
         for block in self._blocks():
@@ -91,14 +99,6 @@ class _Page(QTextBrowser):
         elif cursor.currentTable() is None and block.text().strip("\ufffc"):  # Not a picture.
             style.setLineHeight(125, QTextBlockFormat.LineHeightTypes.ProportionalHeight.value)
         cursor.setBlockFormat(style)
-        for run in block.textFormats():
-            if run.format.isImageFormat():
-                picture = run.format.toImageFormat()
-                width = QImageReader(str(self._folder / picture.name())).size().width()
-                picture.setWidth(min(width, _PICTURE_WIDTH))
-                cursor.setPosition(block.position() + run.start)
-                cursor.setPosition(cursor.position() + run.length, QTextCursor.MoveMode.KeepAnchor)
-                cursor.setCharFormat(picture)
 
 
 def _style_table(table: QTextTable) -> None:

@@ -42,6 +42,7 @@ class ReportOptions(QWidget):
         self._design = design
         given = design.report
         self.title = QLineEdit(design.title)
+        self.title.setCursorPosition(0)
         self.author = QLineEdit(given.author)
         self.process = QLineEdit(given.process)
         self.notes = QPlainTextEdit(given.notes, tabChangesFocus=True)

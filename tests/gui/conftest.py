@@ -19,6 +19,7 @@ class User:
         self._watch = QTimer(interval=5, timeout=self._reply)
         self._watch.start()
         self.window = MainWindow()
+        self.opening_size = self.window.size()
         self.window.showNormal()
         self.window.resize(1366, 700)
         self.window.activateWindow()

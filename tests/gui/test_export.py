@@ -107,6 +107,6 @@ def test_f1_opens_every_page_of_the_manual_and_follows_links(user):
     assert manual.page.textCursor().selectedText().lower() == "headstart"
 
 
-def test_the_index_links_to_every_page():
+def test_the_index_links_to_every_page_and_to_no_other():
     linked = set(re.findall(r"\]\((.+?\.md)\)", shipped("docs", "index.md").read_text("utf-8")))
-    assert linked | {"index.md"} >= {page.name for page in shipped("docs").glob("*.md")}
+    assert linked | {"index.md"} == {page.name for page in shipped("docs").glob("*.md")}

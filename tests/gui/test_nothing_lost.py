@@ -6,7 +6,8 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from cusumgui.gui import recovery, settings, theme
@@ -18,7 +19,8 @@ Button = QMessageBox.StandardButton
 KILLED = """
 import os, sys
 from pathlib import Path
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 from cusumgui.gui import app, settings
 
@@ -61,13 +63,29 @@ def test_an_example_opens_as_an_untitled_design(user):
     assert user.window.document.path is None
 
 
+def test_dropped_data_and_a_dropped_design_are_opened(user, saved, tmp_path):
+    def drop(path):
+        content = QMimeData()
+        content.setUrls([QUrl.fromLocalFile(path)])
+        keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, *keys))
+
+    editor, data = user.window.editor, tmp_path / "weights.csv"
+    data.write_text("weight\n" + "501\n499\n" * 8)
+    drop(data)
+    user.wait(lambda: editor.design.data is not None)
+    assert (user.window.tabs.current.key, editor.design.data.path) == ("data", str(data))
+    user.will_answer(Button.Discard)
+    drop(saved)
+    user.wait(lambda: editor.design == read_design(saved))
+
+
 def test_the_layout_and_the_theme_are_remembered(user, restart):
     user.window.resize(780, 560)
     user.menu("Dark")
     restart()
     assert theme.colours() is theme.DARK
-    assert user.window.restoreGeometry(settings.state("geometry"))
-    assert user.window.height() == 560
+    assert user.opening_size.height() == 560
 
 
 def test_unsaved_changes_are_asked_about(user, saved):
