@@ -178,7 +178,7 @@ class Model(ABC):
         for value, gap in zip(values, np.abs(np.gradient(values)), strict=True):
             gap = min(gap, value - self.domain[0], self.domain[1] - value)
             exact = value in (self.at0, self.at1) or gap <= 0
-            rounded.append(value if exact else round(value, -math.floor(math.log10(gap / 3))))
+            rounded.append(value if exact else _rounded(value, gap))
         rounded[0], rounded[_SHARES.index(1.0)] = self.at0, self.at1
         return tuple(dict.fromkeys(rounded))
 
@@ -215,3 +215,10 @@ class Model(ABC):
     @classmethod
     def from_form(cls, values: Mapping[str, Any]) -> Self:
         return cls.from_arguments({field.name: values[field.name] for field in cls.fields})
+
+
+def _rounded(value: float, gap: float) -> float:
+    """`value` to about a tenth of the gap to its neighbours, unless one more digit is exact."""
+    decimals = -math.floor(math.log10(gap / 3))
+    longer = round(value, decimals + 1)
+    return longer if abs(longer - value) < 1e-9 * gap else round(value, decimals)

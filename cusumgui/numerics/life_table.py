@@ -21,14 +21,24 @@ _FIRST_LENGTH = 128
 
 
 class LifeTable:
-    """`convolved` says that past `DIRECT` samples the source has only absolute accuracy."""
+    """`mean` is known from elsewhere, to the relative `error`.
+
+    `convolved` says that past `DIRECT` samples the source has only absolute accuracy.
+    """
 
     def __init__(
-        self, source: Source, mean: float, convolved: bool, last: int | None = None
+        self,
+        source: Source,
+        mean: float,
+        error: float,
+        *,
+        convolved: bool = False,
+        last: int | None = None,
     ) -> None:
         self.last = float(last or math.inf)
         """The sample at which every run has stopped."""
         self._source, self._mean, self._convolved = source, mean, convolved
+        self._slack = 1e-7 + 10 * error
         self.hazard, self.log_sf = np.zeros(1), np.zeros(1)
         self.tail: float | None = None
         """The hazard of every later sample, once that is known."""
@@ -66,7 +76,11 @@ class LifeTable:
         elif recent.max() < 1e-295:
             self.tail = float(recent[-1]) if self._mean > 1e295 else None
         elif recent.max() - recent.min() <= self.noise * recent.max():
-            self.tail = float(recent[-1] if self.noise < 1e-8 else recent.mean())
+            # The hazard can also rest while a side is still too far from its limit to alarm.
+            tail = float(recent[-1] if self.noise < 1e-8 else recent.mean())
+            sf = np.exp(self.log_sf)
+            if abs((sf[:-1].sum() + sf[-1] / tail) / self._mean - 1) <= self._slack:
+                self.tail = tail
 
     def _extend_while(self, short: Callable[[], bool]) -> None:
         while self.tail is None and (self.length == 0 or short()):

@@ -61,7 +61,7 @@ class Roberts:
         kinks = mesh.kinks(walks[0].edges, [self.high], low, self.high, self._origin)
         zones = [mesh.Zone(-4 * bend, self.high, 2 * bend)]
         for walk in walks:
-            zones += mesh.zones(walk, Bounds(low, self.high), np.zeros(1))[: 1 + (walk.drift < 0)]
+            zones += mesh.zones(walk, Bounds(self.low([walk]), self.high), np.zeros(1))
         return Collocation(mesh.panels(low, self.high, kinks, zones), level)
 
     def _origin(self, carried: float) -> float:

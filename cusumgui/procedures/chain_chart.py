@@ -76,7 +76,7 @@ class ChainChart(Chart):
         pairs = zip(self._chains(ats, level), self._chains(ats, level - 1), strict=True)
         result = []
         for chains, mean, error in zip(pairs, means.tolist(), errors.tolist(), strict=True):
-            fine, coarse = (LifeTable(chain.alarms, mean, convolved=False) for chain in chains)
+            fine, coarse = (LifeTable(chain.alarms, mean, error) for chain in chains)
             result.append(RunLength(fine, mean, error, coarse))
         return result
 

@@ -101,13 +101,13 @@ class JointChart:
         halves = self.halves(at)
         if lattice(halves):
             return RunLength(
-                LifeTable(JointGrid(halves, 0).chain().alarms, mean, False), mean, error
+                LifeTable(JointGrid(halves, 0).chain().alarms, mean, error), mean, error
             )
         chains = (JointGrid(halves, level).chain() for level in range(len(STATES)))
         sources: list[Source] = [cache(chain.alarms) for chain in chains]
         if not halves[0].walk.law.discrete:
             sources = [_extrapolated(*pair) for pair in pairwise(sources)]
-        coarse, fine = (LifeTable(source, mean, convolved=False) for source in sources[-2:])
+        coarse, fine = (LifeTable(source, mean, _LIMIT) for source in sources[-2:])
         missed = abs(fine.norm(1) / mean - 1) if np.isfinite(mean) else 0.0
         return RunLength(fine, mean, _checked(error + missed), coarse)
 

@@ -57,15 +57,15 @@ class RenewalChart(Chart):
         result = []
         for i, (mean, error) in enumerate(zip(means.tolist(), errors.tolist(), strict=True)):
             sides = [side[i] for side in cycles]
-            fine = self._table([side[0] for side in sides], mean)
+            fine = self._table([side[0] for side in sides], mean, error)
             judged = any(len(side) > 1 for side in sides)
-            coarse = self._table([side[-1] for side in sides], mean) if judged else None
+            coarse = self._table([side[-1] for side in sides], mean, error) if judged else None
             problems = [(w.walks(ats)[i], w.bounds, w.start) for w in walkers]
             norms = moments.for_wide(problems, renewed=True)
             result.append(RunLength(fine, mean, error, coarse, norms))
         return result
 
-    def _table(self, cycles: Sequence[Cycles], mean: float) -> LifeTable:
+    def _table(self, cycles: Sequence[Cycles], mean: float, error: float) -> LifeTable:
         def source(count: int) -> tuple[Array, Array]:
             sides = []
             for walker, cycle in zip(self._walkers, cycles, strict=True):
@@ -73,7 +73,7 @@ class RenewalChart(Chart):
                 sides.append(Side(cycle(walker.start, count) if walker.start else later, later))
             return alarms(sides)
 
-        return LifeTable(source, mean, convolved=True)
+        return LifeTable(source, mean, error, convolved=True)
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         walkers, model = self._walkers, self.model

@@ -71,8 +71,8 @@ class ShiryaevRoberts(ChainChart):
         return Roberts(abs(self.model.slope), self.threshold, self.headstart)
 
     def _walk(self, at: float) -> Walk:
-        model = self.model
-        return Walk(model.law(at), 1 if model.rising else -1, model.centre(model.default_k))
+        model, sign = self.model, 1 if self.model.rising else -1
+        return Walk(model.law(at), sign, model.centre(model.default_k), renews=True)
 
     @property
     def _accuracy(self) -> Accuracy:

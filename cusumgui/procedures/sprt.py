@@ -92,7 +92,7 @@ class Sprt:
                 low, high, alive = cycles(walker.start, count)
                 return low + high, alive
 
-            return LifeTable(source, mean, convolved=False, last=self.max_n)
+            return LifeTable(source, mean, float(errors.max()), last=self.max_n)
 
         result = []
         for i, cycles in enumerate(walker.cycles(walks)):

@@ -115,6 +115,20 @@ def test_rare_defects_have_a_distribution():
     assert run_length.pmf(3) == pytest.approx(3e-4**3, rel=1e-9)
 
 
+@pytest.mark.parametrize(
+    "procedure",
+    [
+        Cusum(Binomial(0.001, 0.003), 2, 0.001, headstart=1.9),
+        Sprt(Binomial(0.001, 0.003), -2, 0.3),
+        TwoSided(Cusum(Poisson(0.01, 0.1), 4, 0.05), Cusum(Poisson(0.01, 0.001), 4, 0.01)),
+    ],
+)
+def test_a_hazard_that_only_rests_is_not_taken_for_the_tail(procedure):
+    """Each alarms at a constant rate for hundreds of samples, and then at another."""
+    run_length, n = procedure.run_length(0.001), np.arange(1.0, 5e5)
+    assert run_length.pmf(n) @ n == pytest.approx(run_length.mean(), rel=1e-5)
+
+
 def test_a_chart_that_never_alarms_in_a_floats_range():
     run_length = Cusum(UNIT, 5).run_length(-60)
     assert run_length.mean() == run_length.std() == run_length.median() == np.inf

@@ -80,7 +80,7 @@ def test_truncated_sprt_of_each_model(model, draw):
     assert oracles.agrees(result.beta, z[np.arange(len(z)), last] <= 0)
 
 
-@pytest.mark.parametrize(("model", "draw"), MODELS[:4] + MODELS[6:7] + MODELS[9:10], ids=str)
+@pytest.mark.parametrize(("model", "draw"), MODELS[:4] + MODELS[6:7] + MODELS[9:10])
 def test_shiryaev_roberts_of_each_kind_of_model(model, draw):
     chart, rng = ShiryaevRoberts(model, 25, headstart=2), np.random.default_rng(3)
     result = chart.evaluate()
