@@ -123,12 +123,12 @@ def _report(arguments: argparse.Namespace) -> str:
 
 
 def _monitor(arguments: argparse.Namespace) -> str:
-    from cusumgui.render.csv_file import table_csv
+    from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
     from cusumgui.study.content import Report
     from cusumgui.study.design_file import read_design
     from cusumgui.study.monitoring import monitor_command, monitor_json, section_of
-    from cusumgui.study.monitoring_tables import sample_table
+    from cusumgui.study.monitoring_tables import sample_rows
     from cusumgui.study.study import Study
 
     design = read_design(arguments.design)
@@ -140,7 +140,7 @@ def _monitor(arguments: argparse.Namespace) -> str:
         _complain(f"Warning: {warning}")
     if arguments.format == "json":
         return _json(monitor_json(analysis))
-    return table_csv(sample_table(analysis))
+    return delimited(sample_rows(analysis), ",", ".")
 
 
 def _window(design: str | None) -> int:

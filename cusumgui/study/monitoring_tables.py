@@ -1,12 +1,11 @@
 """The sentences and tables of a procedure run on data."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from cusumgui.data.guard import Guard
-from cusumgui.data.samples import Floats
 from cusumgui.data.walks import ALARM
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import Chart, Sprt
@@ -28,6 +27,7 @@ from cusumgui.study.wording import (
 
 MOST_LISTED = 10_000
 """Rows of the table of alarms. The plots and the JSON output hold every alarm."""
+_CHUNK = 4096
 _OVERSTATED = (
     "The new level is estimated from the change to the first alarm, and tends to overstate "
     "the shift."
@@ -219,27 +219,23 @@ def guard_text(analysis: Analysis) -> Iterator[Text]:
         )
 
 
-def sample_table(analysis: Analysis) -> Table:
-    """A row for each sample: its figure, X, the statistics and whether it alarms."""
-    run, scale, samples = analysis.run, scale_of(analysis), analysis.reading.samples
-    count, measures = len(samples), run.measures
-
-    def cells(values: Floats) -> list[Cell]:
-        listed: list[Cell] = [None if math.isnan(x) else x for x in values.tolist()]
-        return listed + [None] * (count - len(listed))
-
-    columns: list[tuple[str, list[Cell]]] = [("sample", list(range(1, count + 1)))]
-    if samples.labels:
-        columns.append(("label", list(samples.labels)))
-    columns += [("size", cells(measures.sizes)), ("value", cells(measures.figure))]
-    columns.append(("x", cells(measures.x)))
+def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
+    """Headings, then each sample's figure, X, statistics and whether it alarms."""
+    run, scale, labels = analysis.run, scale_of(analysis), analysis.reading.samples.labels
+    measures, count = run.measures, len(run.measures.x)
+    columns = {"size": measures.sizes, "value": measures.figure, "x": measures.x}
     single = scale.signed or isinstance(run.procedure, Sprt)
     for track in run.tracks[: 1 if single else 2]:
-        columns.append(
-            ("statistic" if single else track.side, cells(scale.shown(track, track.path)))
-        )
-    alarms = np.zeros(count, dtype=int)
+        columns["statistic" if single else track.side] = scale.shown(track, track.path)
+    alarms = np.zeros(count, dtype=np.int8)
     alarms[run.alarms - 1] = 1
-    columns.append(("alarm", alarms.tolist()))
-    rows = tuple(zip(*(values for _, values in columns), strict=True))
-    return Table("Samples", tuple(Column(title) for title, _ in columns), rows)
+    yield "sample", *(["label"] if labels else []), *columns, "alarm"
+    for start in range(0, count, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        # An SPRT's statistic ends at its decision.
+        yield from zip_longest(
+            range(1, count + 1)[part],
+            *([labels[part]] if labels else []),
+            *(values[part].tolist() for values in columns.values()),
+            alarms[part].tolist(),
+        )
