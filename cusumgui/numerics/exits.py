@@ -67,7 +67,7 @@ def solve_exits(
             else:
                 result.values[group] = monotone.exits(walks[group[0]], bounds, starts)
                 result.error[group] = monotone.ERROR
-    np.clip(result.values, _LOWEST, _HIGHEST, out=result.values)
+    np.clip(result.values, _LOWEST, (bounds.max_n or math.inf, 1.0, 1.0), out=result.values)
     return result
 
 

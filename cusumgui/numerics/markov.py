@@ -61,7 +61,8 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
 
     span = (bounds.high - bounds.low) / min(walk.law.sd for walk in walks)
     smooth = not walks[0].edges and bounds.max_n is None
-    return Exits(*extrapolated(compute, cells_for(span), smooth))
+    values, error = extrapolated(compute, cells_for(span), smooth)
+    return Exits(values, error + [walk.law.error for walk in walks] * values[:, :, 0].max(axis=1))
 
 
 def _count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:

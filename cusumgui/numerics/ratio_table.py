@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Indices
 from cusumgui.numerics.grids import gauss
 
 Densities = Callable[[Array], tuple[Array, Array]]
@@ -74,7 +75,9 @@ def branches(densities: Densities, support: tuple[float, float], typical: Array)
                 "the likelihood ratio is not finite there."
             )
         log_mass = np.maximum(log_f0, log_f1) + slope + np.log(np.gradient(v))
-        turns = _turns(densities, x, ratio, 1e-11 * (1 + np.abs(log_f0)), log_mass)
+        noise = 1e-11 * (1 + np.abs(log_f0))
+        turns = _turns(densities, x, ratio, noise, log_mass)
+        turns = sorted([*turns, *x[_peaks(ratio, noise, log_mass)].tolist()])
         result = []
         for low, high in pairwise([support[0], *turns, support[1]]):
             inside = (x > low) & (x < high)
@@ -149,6 +152,32 @@ def _turns(
             low, high = points[best - 1], points[best + 1]
         turns.append(float(low + high) / 2)
     return turns
+
+
+def _peaks(ratio: Array, noise: Array, log_mass: Array) -> Indices:
+    """Where the ratio slows down sharply, as for gamma against lognormal.
+
+    Its density has a narrow peak there, which the solver must treat as it does an edge.
+    """
+    order = np.argsort(ratio)
+    shares = np.cumsum(np.exp(log_mass[order]))
+    spread = np.ptp(np.interp([0.25, 0.75], shares / shares[-1], ratio[order]))
+    change = np.diff(ratio)
+    density = np.exp((log_mass[1:] + log_mass[:-1]) / 2) / np.maximum(np.abs(change), noise[1:])
+    reach = 12
+    near, changes = (sliding_window_view(v, 2 * reach + 1) for v in (density, change))
+    peak = (near.argmax(axis=1) == reach) & (near[:, reach] * spread > 1e-4)
+    peak &= np.abs(np.sign(changes).sum(axis=1)) == 2 * reach + 1
+    peak &= np.abs(changes[:, [0, -1]]).min(axis=1) > 1e3 * noise[reach + 1 : -reach]
+
+    def narrow(i: int) -> bool:
+        """A normal density falls by 30% at 0.63 of its interquartile range from its peak."""
+        fallen = np.flatnonzero(density < 0.7 * density[i])
+        place = int(np.searchsorted(fallen, i))
+        nearest = fallen[max(place - 1, 0) : place + 1]
+        return bool((np.abs(ratio[nearest] - ratio[i]) < 0.3 * spread).any())
+
+    return np.array([i for i in np.flatnonzero(peak) + reach if narrow(i)][:_MAX_TURNS], dtype=int)
 
 
 def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:

@@ -49,6 +49,7 @@ MODELS = [
     custom(stats.norm(), stats.t(2)),
     custom(stats.cauchy(), stats.norm()),
     custom(stats.weibull_min(1.5), stats.weibull_min(3)),
+    custom(stats.gamma(2), stats.lognorm(0.7, scale=2.5)),
 ]
 each_model = pytest.mark.parametrize(("model", "draw"), MODELS, ids=[repr(m) for m, _ in MODELS])
 
