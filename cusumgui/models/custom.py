@@ -19,7 +19,7 @@ from cusumgui.numerics.ratio_law import RatioLaw, RatioTable
 from cusumgui.numerics.ratio_table import branches
 from cusumgui.numerics.roots import crossing
 
-_QUANTILES = np.array([1e-4, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 1 - 1e-4])
+_QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])
 _MASS_TOLERANCE = 1e-6
 _NO_KERNEL = "This is not the law of a log-likelihood ratio: the mean of exp(Z) must be 1, but"
 
@@ -218,7 +218,7 @@ def _table(model: Custom) -> RatioTable:
                 raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")
     except InputError as error:
         raise InputError(f"{field}: {error}", field) from None
-    except (ValueError, IndexError, ArithmeticError):
+    except (ValueError, IndexError, ArithmeticError, RuntimeError):
         raise InputError(
             f"{field}: The likelihood ratio cannot be tabulated: the densities hardly overlap or "
             "hardly differ, or SciPy cannot compute them in their tails.",

@@ -92,7 +92,7 @@ class GridStepper(Stepper):
         state = self._from_zero[0] if start == 0 else self._first_step(start)[0]
         readings = np.concatenate([readout[:1], self.kernel.readings(state, readout[1:], steps)])
         cycles = []
-        for part in np.split(readings, len(walks), axis=1):
+        for part in readings.reshape(steps + 1, len(walks), -1).swapaxes(0, 1):
             result = np.zeros((3, count + 1))
             result[:2, 1 : steps + 1] = part[:-1, 1:3].T
             result[2, : steps + 1] = part[:, 0]

@@ -76,15 +76,16 @@ def _narrow_normal(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exit
     low, high, max_n = bounds
     if type(walks[0].law) is not NormalLaw or max_n or high - low > _NARROW or len(starts) > 8:
         return None
-    drifts = [walk.drift for walk in walks]
-    if abs(drifts[0]) > 8 or drifts[1:] not in ([], [-drifts[0]]):
+    drift = walks[0].drift
+    if abs(drift) > 8 or (len(walks) > 1 and walks[1].drift != -drift):
         return None
-    coarse, fine = normal.pair(drifts, low, high, starts)
-    error = max(abs(ratio - 1) for ratio in (coarse / fine).ravel().tolist())
+    both = normal.pair(drift, len(walks), low, high, starts)
+    ratios = (both[0] / both[1]).ravel().tolist()
+    error = max(max(ratios) - 1, 1 - min(ratios))
     if error > _SMOOTH.aim:
         return None
-    error += rounding(high - low, abs(drifts[0]))
-    return Exits(np.minimum(fine, _HIGHEST), np.array([error] * len(walks)))
+    error += rounding(high - low, abs(drift))
+    return Exits(np.minimum(both[1], _HIGHEST), np.array([error] * len(walks)))
 
 
 def _normal_curve(

@@ -7,8 +7,8 @@ rounding no longer matters once those terms have spread over the whole interval.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -21,41 +21,60 @@ MAX_SPAN = 60.0
 """The widest interval for which one eigendecomposition beats a solve for each drift."""
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
-_SLOPES = np.array([0.0, -1.0, 1.0])
 
 
-@cache
-def _two_rules(coarse: int, fine: int) -> tuple[Array, Array, Array]:
-    """Two rules' nodes in a row, each rule's own weights, and those negated for each node."""
+class _Layout(NamedTuple):
+    """Two rules' nodes in a row on [0, 1], followed by the starts."""
+
+    exponents: Array
+    """Times (span², span · d, log span − d²/2): the logs of span · √(2π) · φ(step − d) from each
+    point to each node, and then of each walk's tilt from each start."""
+    scores: Array
+    """Times (span, d, 1): [walk, point] → the z whose Φ is 1, the low exit's chance, the high's."""
+    weights: Array
+    """Each rule's own, and 0 at the other's nodes."""
+    negated: Array
+    """[i, j]: less the weight of node i, if node j is of the same rule."""
+
+
+@lru_cache(maxsize=128)
+def _layout(coarse: int, fine: int, walks: int, starts: tuple[float, ...]) -> _Layout:
     nodes, weights = np.concatenate([gauss(coarse), gauss(fine)], axis=1)
-    rule = (np.arange(coarse + fine) >= coarse).astype(int)
+    points, signs = np.append(nodes, starts), np.array([1.0, -1.0])[:walks, None]
+    steps = nodes - points[:, None]
+    tilts = ((signs - 1) * steps[len(nodes) :].ravel()).reshape(-1, len(nodes))
+    exponents = np.zeros((len(points) + len(tilts), len(nodes), 3))
+    exponents[: len(points)] = np.stack([-0.5 * steps**2, steps, np.ones_like(steps)], axis=2)
+    exponents[len(points) :, :, 1] = tilts
+    scores = np.zeros((walks, len(points), 3, 3))
+    scores[:, :, 0, 2] = 40.0
+    scores[:, :, 1, 0], scores[:, :, 1, 1] = -points, -signs
+    scores[:, :, 2, 0], scores[:, :, 2, 1] = points - 1, signs
+    rule = (np.arange(len(nodes)) >= coarse).astype(int)
     own = (rule == [[0], [1]]) * weights / _ROOT_TWO_PI
-    return nodes, own[:, None, None], -own[rule].T.copy()
+    flat = (np.asfortranarray(terms.reshape(-1, 3)) for terms in (exponents, scores))
+    return _Layout(next(flat), next(flat), own[:, None, None], -own[rule].T.copy())
 
 
-def pair(drifts: Sequence[float], low: float, high: float, starts: Array) -> Array:
-    """[coarse or fine, drift, start, 3] for one drift, or for a drift and its opposite.
+def pair(drift: float, walks: int, low: float, high: float, starts: Array) -> Array:
+    """[coarse or fine, walk, start, 3] for this drift and, with two walks, for its opposite.
 
     This is `concurrent.solve` for the commonest case. At this size the time goes into calls, not
-    arithmetic, so two rules stand in one matrix.
+    arithmetic, so two rules stand in one matrix, and all that they fix is laid out beforehand.
     """
     span = high - low
-    order = math.ceil(2 * span)
-    unit, weights, negated = _two_rules(order + 5, order + 8)
-    size, drift = len(unit), drifts[0]
-    points = np.concatenate((span * unit, starts - low))
-    steps = points[:size] - points[:, None]
-    density = np.exp(np.square(steps - drift) * -0.5 + math.log(span))
+    order, shares = math.ceil(2 * span), tuple([(x - low) / span for x in starts.tolist()])
+    exponents, scores, weights, negated = _layout(order + 5, order + 7, walks, shares)
+    size, count = len(negated), len(shares)
+    factors = (span * span, span * drift, math.log(span) - drift * drift / 2)
+    rows = np.exp(exponents.dot(factors)).reshape(-1, size)
     # The weights go to the other side of the solve, where they tell the two rules apart.
-    system = density[:size] * negated
+    system = rows[:size] * negated
     system.ravel()[:: size + 1] += 1.0
-    visits = lapack.dgesv(system.T, density[size:].T, 1)[2].T
-    # A step ends low or high with the chance Φ(−(x + d)) or Φ(x + d − span); Φ(40) counts it.
-    sides = np.array([[[40.0, -d, d - span]] for d in drifts])
-    values = special.ndtr(points[:, None] * _SLOPES + sides)
-    if len(drifts) == 2:
-        visits = np.array((visits, visits * np.exp(steps[size:] * (-2 * drift))))
-    return np.asarray(values[:, size:] + (visits * weights) @ values[:, :size])
+    visits = lapack.dgesv(system.T, rows[size : size + count].T, 1)[2].T
+    tilted = rows[size + count :].reshape(walks, count, size) * visits
+    values = special.ndtr(scores.dot((span, drift, 1.0))).reshape(walks, -1, 3)
+    return np.asarray(values[:, size:] + (tilted * weights) @ values[:, :size])
 
 
 def curve(drifts: Array, low: float, high: float, starts: Array, level: int) -> Array:

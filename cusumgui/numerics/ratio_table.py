@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.numerics.arrays import Array, Indices
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.grids import gauss
 
 Densities = Callable[[Array], tuple[Array, Array]]
@@ -154,7 +154,7 @@ def _turns(
     return turns
 
 
-def _peaks(ratio: Array, noise: Array, log_mass: Array) -> Indices:
+def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
     """Where the ratio slows down sharply, as for gamma against lognormal.
 
     Its density has a narrow peak there, which the solver must treat as it does an edge.
@@ -177,7 +177,7 @@ def _peaks(ratio: Array, noise: Array, log_mass: Array) -> Indices:
         nearest = fallen[max(place - 1, 0) : place + 1]
         return bool((np.abs(ratio[nearest] - ratio[i]) < 0.3 * spread).any())
 
-    return np.array([i for i in np.flatnonzero(peak) + reach if narrow(i)][:_MAX_TURNS], dtype=int)
+    return [i for i in (np.flatnonzero(peak) + reach).tolist() if narrow(i)][:_MAX_TURNS]
 
 
 def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:

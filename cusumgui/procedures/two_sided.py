@@ -102,7 +102,7 @@ class TwoSided(RenewalChart):
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
         walks = [Walk(NormalLaw(mean), 1, upper.centre, True) for mean in distinct.tolist()]
         values, errors = upper.exits(walks, upper.starts, method, seed)
-        return [Exits(values[part], errors[part]) for part in np.split(index, 2)]
+        return [Exits(values[part], errors[part]) for part in index.reshape(2, -1)]
 
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
