@@ -62,6 +62,24 @@ def precise_arl(drift, h, nodes=48):
         return float(mpmath.lu_solve(system, mpmath.ones(nodes + 1, 1))[0])
 
 
+def exponential_arl(mean, k, h, start=0.0):
+    """The upper chart on exponential samples, in closed form.
+
+    In units of the mean, g = L − L(0) solves g′(x) = g(x) − 1 − g(x − k), and L(h + k) = 1.
+    """
+    with mpmath.workdps(400):
+        k, h, start = (mpmath.mpf(x) / mean for x in (k, h, start))
+
+        def g(x):
+            gaps = enumerate(x - j * k for j in range(int(x / k) + 1))
+            return mpmath.fsum(
+                1 - mpmath.exp(u) * mpmath.fsum((-u) ** i / math.factorial(i) for i in range(j + 1))
+                for j, u in gaps
+            )
+
+        return float(1 - g(h + k) + g(start))
+
+
 def count_chain(law, sides):
     """The exact chain of CUSUMs on counts. Each side is (sign, k, h, headstart) as decimal text."""
     sides = [(sign, *map(Fraction, rest)) for sign, *rest in sides]

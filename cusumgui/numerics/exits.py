@@ -161,6 +161,8 @@ def solve_group(
     values, error, level = _refined(compute, accuracy_for(law), level)
     span = (bounds.high - bounds.low) / law.sd
     floor = rounding(span, abs(walks[0].drift) / law.sd) + law.error * values[:, :, 0].max(axis=1)
+    # Past a pole that no mapping absorbs, levels close in so slowly that two can agree by chance.
+    floor += max((2e-8 if edge.order < 0.5 else 2e-11 for edge in walks[0].edges), default=0.0)
     return Refined(values - slack, error + floor, level)
 
 

@@ -90,7 +90,7 @@ class Grid(ABC):
         first, last = self._nodes_reached(walk)
         back = max(0, int((np.arange(size) - first).max()))
         ahead = max(0, int((last - 1 - np.arange(size)).max()))
-        if back + ahead >= 0.8 * size:
+        if back + ahead >= 0.8 * size and size <= MAX_DENSE:
             return None
         if size * (back + 2 * ahead) > 2 * _MAX_BAND_ENTRIES or size * back * ahead > 3e9:
             raise too_fine(size)

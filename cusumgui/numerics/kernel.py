@@ -151,8 +151,9 @@ class Banded(Kernel):
         return np.ascontiguousarray(padded[:, self.back : self.back + size])
 
     def step(self, state: Array) -> Array:
-        size = self.size
-        return np.asarray(blas.dgbmv(size, size, self._ahead, self.back, 1.0, self.band.T, state))
+        size, rows = self.size, max(self.band.shape)  # SciPy wants no fewer rows than diagonals.
+        product = blas.dgbmv(rows, size, self._ahead, self.back, 1.0, self.band.T, state)
+        return np.asarray(product[:size])
 
     def resolvent(self, factor: float = 1.0) -> Resolvent:
         ahead, back = self._ahead, self.back

@@ -17,7 +17,7 @@ from cusumgui.numerics.grids import too_fine
 from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.walk import Bounds, Walk
 
-_SMOOTH_ENOUGH = 9.0
+_SMOOTH_ENOUGH = 14.0
 """The order of a kink that polynomials no longer notice."""
 _MAX_KINKS = 60
 _MAX_PANELS = 2500

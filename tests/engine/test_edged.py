@@ -1,0 +1,32 @@
+"""Collocation, against the closed form for exponential samples."""
+
+import pytest
+from scipy import stats
+
+from cusumgui import Cusum, Exponential, Gamma
+from tests import oracles
+
+
+@pytest.mark.parametrize(
+    ("k", "h", "start"),
+    [(None, 6, 0), (None, 130, 40), (1, 30, 0), (0.1, 3, 1), (3, 2, 1), (1.5, 3.0000001, 1.5)],
+)
+@pytest.mark.parametrize("at", [0.2, 1, 2, 9])
+def test_error_estimate_covers_the_true_error(k, h, start, at):
+    chart = Cusum(Exponential(1, 2), h, k, start)
+    truth = oracles.exponential_arl(at, chart.k, h, start)
+    assert abs(chart.arl(at) / truth - 1) <= chart.arl_error(at) <= 1e-7
+
+
+def test_both_hypotheses_of_a_wide_chart_from_one_matrix():
+    chart = Cusum(Exponential(1, 2), 130)
+    result = chart.evaluate()
+    truth = [oracles.exponential_arl(at, chart.k, 130) for at in (1, 2)]
+    assert result.arl0 > 1e28
+    assert (result.arl0, result.arl1) == pytest.approx(truth, rel=1e-9)
+
+
+@pytest.mark.parametrize("shape", [0.3, 0.5, 2.7, 40])
+def test_with_a_tiny_limit_any_shape_is_a_shewhart_chart(shape):
+    chart = Cusum(Gamma(shape, 1, 0.5), 1e-10)
+    assert 1 / chart.arl(1) == pytest.approx(stats.gamma.cdf(chart.k * shape, shape), rel=1e-7)
