@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -31,13 +31,20 @@ def accuracy_for(law: Law) -> Accuracy:
 
 def grids_for(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:
     """The grid, at each level, that suits all these continuous walks."""
-    low, high, max_n = bounds
     if isinstance(law := walks[0].law, NormalLaw):
-        return partial(Nystrom, low, high, law.sd)
+        return partial(Nystrom, bounds.low, bounds.high, law.sd)
+    return partial(collocation, _panels(tuple(walks), bounds, tuple(starts.tolist())))
+
+
+@lru_cache(maxsize=64)
+def _panels(
+    walks: tuple[Walk, ...], bounds: Bounds, points: tuple[float, ...]
+) -> tuple[mesh.Panel, ...]:
+    (low, high, max_n), starts = bounds, np.array(points)
     sources = {low, high} if max_n is None else {low, 0.0, high}
     kinks = mesh.kinks(walks[0].edges, sorted(sources), low, high)
     zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, starts)]
-    return partial(collocation, tuple(mesh.panels(low, high, kinks, zones)))
+    return tuple(mesh.panels(low, high, kinks, zones))
 
 
 def solve_exits(

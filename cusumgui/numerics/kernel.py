@@ -118,6 +118,7 @@ class Dense(Kernel):
     def resolvent(self, factor: float = 1.0) -> Resolvent:
         system = np.multiply(self.matrix, -factor, order="C")
         system.ravel()[:: self.size + 1] += 1.0
+        checkpoint()
         lu, pivots, _ = lapack.dgetrf(system.T, overwrite_a=True)
         return Resolvent(
             lambda columns: lapack.dgetrs(lu, pivots, columns, trans=1)[0],

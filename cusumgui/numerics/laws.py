@@ -181,10 +181,15 @@ class GammaLaw(SummableLaw):
 
     def pdf(self, x: Any) -> Array:
         # Taken relative to the density at the mean, so that a large shape loses no digits.
-        ratio = np.maximum(x / self.mean, 1e-300)
-        log = (self.shape - 1) * np.log(ratio) - self.shape * (ratio - 1)
-        peak = 0.5 * math.log(self.shape) - _LOG_ROOT_TWO_PI - _stirling_error(self.shape)
-        return np.where(x > 0, np.exp(log + peak) / self.mean, 0.0)
+        shape, inside = self.shape, np.asarray(x > 1e-300 * self.mean)
+        ratio = np.asarray(x)[inside] / self.mean
+        log = (1 - ratio) * shape
+        if shape != 1:
+            log += (shape - 1) * np.log(ratio)
+        peak = math.sqrt(shape / (2 * math.pi)) * math.exp(-_stirling_error(shape)) / self.mean
+        density = np.zeros(inside.shape)
+        density[inside] = np.exp(log) * peak
+        return density
 
     def cdf(self, x: Any) -> Array:
         return np.asarray(special.gammainc(self.shape, np.maximum(x, 0) / self.scale))
