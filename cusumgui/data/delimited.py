@@ -24,6 +24,8 @@ SEPARATOR_NAMES: dict[Separator, str] = {
 
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 _SLICE = 1 << 18
+_SURE_COUNT = 10
+"""Values may rise by one a few times by chance, but not so often."""
 
 
 def text_sheet(text: str, separator: Separator | None) -> Sheet:
@@ -126,7 +128,12 @@ def _detected(lines: list[str]) -> tuple[Separator, tuple[str, ...]]:
     if not inside:
         return ("" if best < len(whole) else separator), ()
     above = lines[: lines.index(whole[0])]
-    if _counts_up([line.strip().split(separator)[0] for line in inside]):
+    if _counts_up(firsts := [line.strip().split(separator)[0] for line in inside]):
+        if not above and len(set(firsts)) < _SURE_COUNT:
+            return separator, (
+                f"Each line, such as {quoted(inside[0])}, was read as two columns. "
+                "If it is one number, set the separator to none.",
+            )
         if not above or separator in above[-1].strip():
             return separator, ()
     elif above and separator == "," and re.search(r",\S", _without_quoted(above[-1])):

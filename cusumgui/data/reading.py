@@ -130,7 +130,7 @@ def _opened(source: DataSource) -> Sheet:
 
 def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Reading:
     check_size(layout.sheet.height * len(roles.values), MOST_CELLS, "values")
-    warnings = list(layout.sheet.warnings)
+    warnings = [*layout.sheet.warnings, *roles.warnings]
     values = NumberColumns(layout, list(roles.values), decimal)
     sizes = None if roles.sizes is None else NumberColumns(layout, [roles.sizes], decimal)
     numbered: list[Ints] = []

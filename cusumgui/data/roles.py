@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 
 from cusumgui.data.cells import Cell, folded, is_gap, number, quoted, tidy
+from cusumgui.data.labels import run_backwards
 from cusumgui.data.layout import Layout
 from cusumgui.data.source import DataSource
 from cusumgui.errors import InputError
@@ -35,6 +36,7 @@ class Roles:
     summarised: bool = False
     sizes: int | None = None
     label: int | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def find_roles(layout: Layout, source: DataSource, kind: str, size: int) -> Roles:
@@ -61,12 +63,27 @@ def find_roles(layout: Layout, source: DataSource, kind: str, size: int) -> Role
         elif size > 1 and (grouped or (kind == "proportion" and _is_items(columns, values[0]))):
             subgroup = _subgroup_column({i: columns[i] for i in others}, names, size)
             run = size if grouped and subgroup is None else 1
-    if source.sizes is None and (summarised or kind == "proportion"):
-        named = (i for i in others if _SIZE.fullmatch(names[i]) and _is_numeric(columns[i]))
-        sizes = next(named, None)
+    sized = [i for i in others if _SIZE.fullmatch(names[i]) and _is_numeric(columns[i])]
+    if source.sizes is None and sized and (summarised or kind == "proportion"):
+        sizes = sized[0]
     if source.label is None:
         label = _label_column({i: columns[i] for i in others if i != sizes}, names, subgroup)
-    return Roles(values, subgroup, run, summarised, sizes, label)
+    warnings = [
+        f"The sizes in {quoted(layout.names[i])} differ, but the counts are charted as if all "
+        "samples were of one size."
+        for i in sized
+        if kind == "count" and sizes is None and _varies_as_a_size(columns[i])
+    ]
+    if label is not None and run_backwards(columns[label]):
+        warnings.append(
+            f"The dates in {quoted(layout.names[label])} run backwards. Rows are charted in the "
+            "file's order, so sort them with the oldest first."
+        )
+    return Roles(values, subgroup, run, summarised, sizes, label, tuple(warnings))
+
+
+def _varies_as_a_size(cells: list[Cell]) -> bool:
+    return len(set(map(number, cells)) - {None}) > 1 and not _counts_up(cells)
 
 
 def _is_numeric(cells: list[Cell]) -> bool:
@@ -83,7 +100,10 @@ def _counts_up(cells: list[Cell]) -> bool:
     """Whether the column numbers the rows, or groups of them."""
     numbers = [x for cell in cells if (x := number(cell)) is not None]
     steps = {later - earlier for earlier, later in pairwise(numbers)}
-    return 1 in steps and steps <= {0, 1} and numbers[0].is_integer()
+    if not (1 in steps and steps <= {0, 1} and numbers[0].is_integer()):
+        return False
+    # A few whole values, such as 11, 12, 12, may rise like that by chance.
+    return numbers[-1] - numbers[0] > 2 or numbers[0] == 1 or (numbers[0], steps) == (0, {1})
 
 
 def _value_columns(layout: Layout, columns: dict[int, list[Cell]], size: int) -> tuple[int, ...]:
@@ -99,14 +119,19 @@ def _value_columns(layout: Layout, columns: dict[int, list[Cell]], size: int) ->
     if size > 1:
         # One subgroup to a row: columns that differ in a number alone, such as x1 to x5.
         stems = {i: re.sub(r"\d+|(?<=\d)(st|nd|rd|th)", "", names[i]) for i in numeric}
-        members = [i for i in numeric if stems[i] != names[i] and not _counts_up(columns[i])]
+        members = [i for i in numeric if stems[i] != names[i]]
+        if not layout.header_row and members and _counts_up(columns[members[0]]):
+            del members[0]
+        elif len({stems[i] for i in members}) > 1:
+            members = [i for i in members if not _counts_up(columns[i])]
         if len(members) > 1 and len({stems[i] for i in members}) == 1:
             return tuple(members)
         if len(likely) == size:
             return tuple(likely)
     if not numeric:
+        other = "other " * (len(columns) < len(layout.names))
         raise InputError(
-            "No column holds numbers. Check the separator and the header row.", "columns"
+            f"No {other}column holds numbers. Check the separator and the header row.", "columns"
         )
     listed = ", ".join(quoted(layout.names[i]) for i in numeric[:20])
     raise InputError(f"Choose the column of values. Those with numbers are {listed}.", "columns")

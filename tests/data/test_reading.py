@@ -3,6 +3,7 @@
 import datetime
 import math
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -75,6 +76,7 @@ FORMS = {
     "total": CLEAN + "Total,5999.5,\n",
     "subtotals": CLEAN.replace("\n2025-01-03", "\nTotal,2999.75,\n2025-01-03"),
     "mean and a remark": CLEAN + "Mean,1499.875,\n\nPrinted on 5 January\n",
+    "two files joined": CLEAN.replace("\n2025-01-03", "\n\ufeffdate,Größe,note\n2025-01-03"),
     "code fence": f"```csv\n{CLEAN}```\n",
     "line break in a note": CLEAN.replace("ok", '"two\nlines"', 1),
     "full-width digits": CLEAN.replace("1499", "１４９９"),
@@ -107,6 +109,45 @@ def test_with_no_header_the_first_row_is_data(text):
     found = reading(text)
     assert found.samples.values.tolist() == [10.1, 9.8, 10.4]
     assert "no header" in found.account()
+
+
+@pytest.mark.parametrize("header", ["", "date,by,x\n", "Line 3\n\ndate,by,x\n"])
+@pytest.mark.parametrize("chosen", [False, True])
+def test_first_samples_with_no_value_are_gaps_and_no_header(header, chosen):
+    text = f"{header}2025-01-01,A,\n2025-01-02,B,\n2025-01-03,A,1.5\n2025-01-04,B,2.5"
+    found = values(text, header_row=header.count("\n") if chosen else None)
+    np.testing.assert_array_equal(found, [GAP, GAP, 1.5, 2.5])
+
+
+def test_a_chosen_column_is_found_under_a_title_with_a_number():
+    assert values("Report\n2024\n\nx\n1.5\n2.5", columns=("x",)).tolist() == [1.5, 2.5]
+
+
+def test_a_few_rising_numbers_with_a_comma_are_not_split_silently():
+    assert "“1,5”, was read as two columns" in reading("1,5\n2,5\n3,25").warnings[0]
+    assert values("1,5\n2,5\n3,25", separator="").tolist() == [1.5, 2.5, 3.25]
+    assert reading("".join(f"{i},7\n" for i in range(1, 21))).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("dates", "backwards"),
+    [
+        ("2025-01-03 2025-01-02 2024-12-31", True),
+        ("02.01.2025 01.01.2025 31.12.2024", True),
+        ("1/2/25 1/1/25 12/31/24", True),
+        ("2024-12-31 2025-01-02 2025-01-03", False),
+        ("31.12.2024 02.01.2025 01.02.2025", False),
+        ("02/01/2025 01/02/2025 01/03/2025", False),
+    ],
+)
+def test_dates_with_the_newest_first_are_warned_of(dates, backwards):
+    found = reading("date,x\n" + "".join(f"{date},1.5\n" for date in dates.split()))
+    assert ["run backwards" in warning for warning in found.warnings] == [True] * backwards
+
+
+def test_counts_of_defects_in_samples_of_unequal_size_are_warned_of():
+    assert "sizes in “size” differ" in reading("x,size\n7,100\n3,50", "count").warnings[0]
+    assert reading("x,size\n7,100\n3,100", "count").warnings == ()
 
 
 def test_the_account_says_what_was_understood():
@@ -226,6 +267,16 @@ def test_subgroups_one_to_a_row(header):
     np.testing.assert_array_equal(found, [*GROUPS[:2], [7.5, GAP, GAP]])
 
 
+@pytest.mark.parametrize("header", ["x1,x2,x3\n", "a,b,c\n", ""])
+def test_values_that_happen_to_rise_by_one_stay_in_their_subgroups(header):
+    assert subgroups(f"{header}11,14,9\n12,10,10", 3) == [[11, 14, 9], [12, 10, 10]]
+
+
+def test_counts_that_happen_to_rise_are_not_passed_over_for_another_column():
+    with pytest.raises(InputError, match="Choose the column"):
+        reading("defects,speed\n0,70\n0,75\n1,71", "count")
+
+
 def test_a_column_of_samples_outweighs_the_designs_size_but_one_of_lots_does_not():
     rows = "".join(f"{key},{x}\n" for key, group in enumerate(GROUPS) for x in group)
     assert subgroups("sample,x\n" + rows, 2) == GROUPS
@@ -277,6 +328,15 @@ def test_an_open_document_sheet(tmp_path):
             "</office:spreadsheet></office:body></office:document-content>",
         )
     assert read(DataSource(path=str(path))).samples.values.tolist() == VALUES
+
+
+def test_an_excel_97_workbook():
+    """The file has a sheet of notes, and one with a title, dates, an empty cell and a text."""
+    found = read(DataSource(path=str(Path(__file__).with_name("weights.xls"))))
+    np.testing.assert_array_equal(found.samples.values, [500.25, GAP, 499, 501.5])
+    assert found.samples.rows.tolist() == [4, 5, 6, 7]
+    assert found.samples.labels[0] == "2025-01-01"
+    assert found.account() == "sheet “Line 3”; header in row 3; decimal comma; column “Größe”"
 
 
 def test_text_that_is_named_as_a_workbook_is_read_as_text(tmp_path):
