@@ -14,6 +14,8 @@ from cusumgui.procedures import Chart, ShiryaevRoberts, Sprt, TwoSided
 from cusumgui.progress import stage
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Text
 from cusumgui.study.design import Design
+from cusumgui.study.gaps import NO_VALUE as NO_VALUE
+from cusumgui.study.gaps import closed, gap_warnings, note_gap, noting_gaps, with_gaps
 from cusumgui.study.plan import Plan
 from cusumgui.study.solve import Procedure, fixed_plan, main_model, result_of, sides, solve
 from cusumgui.study.wording import at_text, digits_beside, supported
@@ -24,7 +26,6 @@ Part = Callable[["Case"], Iterable[Block]]
 
 Quantity = Literal["arl", "arl_error", "steady_state_arl", "oc", "asn"]
 
-NO_VALUE = "n/a"
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
 """Of the shift: where an ARL curve needs points between those of its table."""
 
@@ -49,13 +50,19 @@ def curve_digits(procedure: Procedure) -> int:
 
 
 @lru_cache(maxsize=128)
-def _values(source: Any, quantity: Quantity, at: tuple[float, ...]) -> Array:
-    return np.asarray(getattr(source, quantity)(np.array(at)), dtype=float)
+def _values(source: Any, quantity: Quantity, at: tuple[float, ...]) -> tuple[Array, str]:
+    return with_gaps(getattr(source, quantity), np.array(at))
 
 
 def values_of(source: Any, quantity: Quantity, at: Array) -> Array:
-    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone."""
-    return _values(source, quantity, tuple(at.tolist()))
+    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone.
+
+    A true value that the engine refuses gives NaN, which `assemble` takes out and explains.
+    """
+    values, refusal = _values(source, quantity, tuple(at.tolist()))
+    if refusal:
+        note_gap(refusal)
+    return values
 
 
 class Case:
@@ -221,11 +228,12 @@ def _limited(block: Block, digits: int) -> Block:
 def assemble(case: Case, parts: dict[str, Part]) -> tuple[Block, ...]:
     """The blocks of the named parts. One that cannot be had gives a warning in its place."""
     blocks: list[Block] = []
-    for index, (name, part) in enumerate(parts.items()):
-        with stage(index, len(parts)):
-            try:
-                for block in part(case):
-                    blocks.append(_limited(block, curve_digits(case.procedure)))
-            except (AccuracyError, InputError) as error:
-                blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
-    return tuple(blocks)
+    with noting_gaps() as gaps:
+        for index, (name, part) in enumerate(parts.items()):
+            with stage(index, len(parts)):
+                try:
+                    for block in part(case):
+                        blocks.append(_limited(block, curve_digits(case.procedure)))
+                except (AccuracyError, InputError) as error:
+                    blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
+    return (*gap_warnings(gaps), *map(closed, blocks)) if gaps else tuple(blocks)

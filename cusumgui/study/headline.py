@@ -159,6 +159,8 @@ def _warnings(case: Case) -> list[str]:
     plan = case.design.plan
     if plan.mode == "wald" and (case.result.alpha > plan.alpha or case.result.beta > plan.beta):
         notes.append("With Wald's bounds a true risk is above the one that you asked for.")
+    if plan.mode == "risks" and case.model.discrete:
+        notes.append("On counts the risks move in steps, so the true ones are below your targets.")
     if plan.kind != "sprt" and case.result.arl0 < 20:
         notes.append("False alarms are very frequent. Check that the limit is in the right units.")
     return notes

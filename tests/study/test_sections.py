@@ -9,7 +9,7 @@ from cusumgui import Binomial, Cusum, NormalMean, NormalVariance, Poisson, TwoSi
 from cusumgui.errors import AccuracyError
 from cusumgui.progress import Cancelled, watched
 from cusumgui.study.content import Figure, Table, Text
-from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.design_file import read_design
 from cusumgui.study.digits import format_cell
 from cusumgui.study.examples import examples
@@ -222,3 +222,25 @@ def test_every_examples_report_is_whole(path):
                 for series in each.series:
                     assert len(series.x) == len(series.y) > 0
                     assert not np.isnan(series.y).any()
+
+
+@pytest.mark.parametrize("key", ["performance", "compare"])
+def test_one_refused_true_value_leaves_the_others(monkeypatch, key):
+    arl = TwoSided.arl
+
+    def refusing(chart, at):
+        if np.any(np.asarray(at) == 503.21):
+            raise AccuracyError("It is too far.")
+        return arl(chart, at)
+
+    monkeypatch.setattr(TwoSided, "arl", refusing)
+    pin = Pin("Wider", FILL, Plan(kind="cusum", two_sided=True, h=5.0))
+    design = replace(LUCAS, shifts=(500, 502, 503.21), pins=(pin,))
+    table = block(design, key, "Run" if key == "performance" else "ARL from")
+    *known, refused = cells(table, "ARL" if key == "performance" else "This design")
+    assert known == pytest.approx([168, 8.38], rel=3e-3)
+    assert refused == "n/a"
+    curve = block(design, key, "Average run", Figure).series[0]
+    assert 502 in curve.x
+    assert 503.21 not in curve.x
+    assert "It is too far." in prose(design, key)

@@ -47,7 +47,10 @@ def _fastest(case: Case, curves: list[Series], when: str) -> str:
     arls = np.column_stack([curve.y for curve in curves])
     sentences = []
     for side in case.models:
-        rows = np.flatnonzero((at - model.at0) / (side.at1 - model.at0) > 1e-9)
+        shifted = (at - model.at0) / (side.at1 - model.at0) > 1e-9
+        rows = np.flatnonzero(shifted & ~np.isnan(arls).any(axis=1))
+        if not rows.size:
+            continue
         rows = rows if side.rising else rows[::-1]
         stretches: list[str] = []
         end = 0
@@ -76,9 +79,13 @@ def _chart_figures(case: Case) -> Iterator[Block]:
     yield Text(" ".join(verdicts), "lead")
     arl0 = [float(curve.y[np.searchsorted(at, case.model.at0)]) for curve in curves]
     if max(arl0) > 1.05 * min(arl0):
+        ends = (
+            f"{format_number(arl0[i], 3)} {case.span_unit} ({curves[i].label})"
+            for i in (np.nanargmin(arl0), np.nanargmax(arl0))
+        )
         yield Text(
-            "These designs differ in ARL0. One that alarms more often in control is also "
-            "faster after a shift, so the race is not a fair one.",
+            f"These designs differ in ARL0, from {' to '.join(ends)}. One that alarms more often "
+            "in control is also faster after a shift, so the race is not a fair one.",
             "warning",
         )
     rules = case.design_rules()[1:]
@@ -172,7 +179,7 @@ def _by_shift(case: Case, title: str, quantity: Quantity, at: Array) -> Iterator
             if quantity == "asn":
                 error = result_of(procedure).error
             else:
-                error = float(values(pin, "arl_error", at).max())
+                error = float(np.nanmax(values(pin, "arl_error", at)))
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{pin.name} is left out of “{title}”. {problem}", "warning"))
             continue
@@ -181,13 +188,14 @@ def _by_shift(case: Case, title: str, quantity: Quantity, at: Array) -> Iterator
         cells.append(case.span(own))
         columns.append(column(pin.name, error))
     if len(columns) > 1:
-        best = []
+        best: list[Cell] = []
         for value, row in zip(at, np.array(cells).T, strict=True):
             winners = np.flatnonzero(row <= _TIE * row.min())
             in_control = quantity != "asn" and value == case.model.at0
-            best.append(
-                None if in_control else columns[winners[0]].title if len(winners) == 1 else "a tie"
-            )
+            if in_control or not winners.size:
+                best.append(None)
+            else:
+                best.append(columns[winners[0]].title if len(winners) == 1 else "a tie")
         yield Table(
             case.span_title(title),
             (case.at_column(), *columns, Column("Fastest")),

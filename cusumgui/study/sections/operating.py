@@ -75,7 +75,7 @@ def _curves(case: Case) -> Iterator[Block]:
             sizes = (Rule("y", float(case.span(size)), f"Fixed-size test: n = {size}"),)
         if test.max_n is not None:
             note = "Wald's approximation takes no account of the truncation."
-    top = 1.12 * max([*(float(s.y.max()) for s in asn), *(rule.value for rule in sizes)])
+    top = 1.12 * max([*(float(np.nanmax(s.y)) for s in asn), *(rule.value for rule in sizes)])
     y = Axis("Chance of accepting", limits=(0.0, 1.02))
     yield Figure("Operating characteristic (OC)", case.at_axis, y, tuple(oc), rules, note=note)
     y = Axis(case.span_title("ASN"), limits=(0.0, top))
@@ -95,6 +95,8 @@ def _table(case: Case) -> Iterator[Block]:
         columns += [Column("Wald's OC"), Column("Wald's ASN (samples)")]
         values += [test.wald_oc(at), test.wald_asn(at)]
     note = "OC is the chance of accepting the process as in control."
+    if isinstance(case.procedure, Sprt):
+        note += " Wald's figures are his approximation for these same bounds."
     yield Table(
         "OC and ASN by true value", tuple(columns), rows_of(*values), note, case.design_rows(at)
     )

@@ -40,7 +40,10 @@ def _spread(case: Case, at: float, problems: list[str]) -> tuple[list[Cell], flo
         return [case.span(float(law.std())), *quantiles], law.error
     except AccuracyError as problem:
         problems.append(str(problem))
+    try:
         return [NO_VALUE] * 4, float(case.chart.arl_error(at))
+    except AccuracyError:
+        return [NO_VALUE] * 4, 0.0
 
 
 def _table(case: Case, *, whole: bool = True) -> Iterator[Block]:
