@@ -64,7 +64,7 @@ def parse_number(text: str, field: str, *, large: bool = False, percent: bool = 
     hundredths = percent and plain.endswith("%")
     match = _NUMBER.fullmatch(plain[:-1].rstrip() if hundredths else plain)
     unreadable = InputError(
-        f"{field} must be a number such as 1.5, 1,5 or 1e-3, not {quoted(typed)}.", field
+        f"{field} must be a number such as 1.5 or 1,5 or 1e-3, not {quoted(typed)}.", field
     )
     if match is None or len(plain) > 400:
         raise unreadable

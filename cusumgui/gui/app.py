@@ -52,13 +52,17 @@ def _load_libraries() -> None:
     distributions.names()
 
 
+def _load_widgets(_: None) -> None:
+    import cusumgui.gui.pages.data  # noqa: F401
+
+    gc.freeze()
+
+
 def _warm_up(window: MainWindow) -> None:
     """Load the slow libraries in a quiet moment, or their first use would stall the window."""
     worker = Worker(window)
     window.closed.connect(worker.close)
-    QTimer.singleShot(
-        _WARM_UP_MS, window, lambda: worker.submit(_load_libraries, lambda _: gc.freeze())
-    )
+    QTimer.singleShot(_WARM_UP_MS, window, lambda: worker.submit(_load_libraries, _load_widgets))
 
 
 def run(path: Path | str | None = None) -> int:

@@ -1,6 +1,6 @@
 """The widgets that take one value of the form each."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
@@ -32,6 +32,17 @@ class TextInput(QLineEdit):
                 self.setCursorPosition(0)
         self.setPlaceholderText(entry.placeholder)
         set_state(self, "invalid", bool(entry.error))
+
+    def event(self, event: QEvent) -> bool:
+        # On Linux a line edit claims Ctrl+E as a second End key, and Export would never get it.
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and event.key() == Qt.Key.Key_E
+            and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+        ):
+            return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Undo):

@@ -147,7 +147,7 @@ class Manual(QDialog):
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._find_next)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
-        self.resize(QSize(1000, 700).boundedTo(self.screen().availableSize() * 0.9))
+        self.resize(QSize(1000, 700).boundedTo(self.screen().availableSize() * 0.85))
         self.open_page("index.md")
 
     def open_page(self, name: str) -> None:

@@ -32,6 +32,7 @@ class Pinning(QObject):
             "Ctrl+R",
             "Pin the other kinds of chart, each tuned to the same in-control ARL.",
         )
+        self.worker.cancelled.connect(lambda: self.noted.emit(""))
         answers.outdated.connect(self.worker.drop)
         answers.outdated.connect(self._enable)
         self._enable()
@@ -54,6 +55,7 @@ class Pinning(QObject):
     def _seek_rivals(self) -> None:
         if (study := self._answers.study) is not None:
             self.rivals_asked.emit()
+            self.noted.emit("Tuning the rival charts to this ARL0. An edit or Esc stops it.")
             self.worker.submit(
                 lambda: pins.with_rivals(study),
                 self._take_rivals,
@@ -67,4 +69,5 @@ class Pinning(QObject):
         self.noted.emit(" ".join(notes))
 
     def _refuse(self, error: Refusal) -> None:
+        self.noted.emit("")
         warn(QApplication.activeWindow(), "Nothing was pinned.", str(error))

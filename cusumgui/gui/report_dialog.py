@@ -34,6 +34,8 @@ class ReportDialog(QDialog):
         self.options = ReportOptions(editor.design)
         self.preview = ReportPreview()
         self.status = PlainLabel(tone="muted")
+        self.warning = PlainLabel(tone="warning")
+        self.warning.hide()
         self._activity = Activity()
         self._activity.watch(self.worker)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -65,9 +67,10 @@ class ReportDialog(QDialog):
         grid.setSpacing(12)
         grid.addWidget(self.options, 0, 0)
         grid.addWidget(self.preview, 0, 1)
-        grid.addLayout(foot, 1, 0, 1, 2)
+        grid.addWidget(self.warning, 1, 0, 1, 2)
+        grid.addLayout(foot, 2, 0, 1, 2)
         self.resize(
-            QSize(self.options.width() + 790, 860).boundedTo(self.screen().availableSize() * 0.9)
+            QSize(self.options.width() + 790, 860).boundedTo(self.screen().availableSize() * 0.87)
         )
 
     def _titled_study(self) -> Study:
@@ -101,6 +104,7 @@ class ReportDialog(QDialog):
 
     def _show_sheet(self, sheet: Sheet) -> None:
         self.preview.show_sheet(sheet)
+        self.warning.say(sheet.warning)
         count = "1 page" if sheet.total == 1 else f"{sheet.total} pages"
         part = f", of which the first {MOST_PAGES} are shown" * (sheet.total > MOST_PAGES)
         self.status.say(f"{count} as a PDF{part}.", "muted")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -52,8 +52,11 @@ class ReportOptions(QWidget):
         self._list_sections()
         self.format = _choice(FORMATS, ".pdf")
         self.paper = _choice({paper: paper for paper in PAPERS}, given.paper)
-        self.separator = _choice(_SEPARATORS, given.separator)
-        self.decimal = _choice(_DECIMALS, given.decimal)
+        separator, decimal = given.separator, given.decimal
+        if given == ReportSettings() and QLocale().decimalPoint() == ",":
+            separator, decimal = ";", ","
+        self.separator = _choice(_SEPARATORS, separator)
+        self.decimal = _choice(_DECIMALS, decimal)
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         for label, widget, tip in (
@@ -77,6 +80,7 @@ class ReportOptions(QWidget):
         self.separator.currentIndexChanged.connect(lambda: self._yield_comma(self.decimal, "."))
         self.decimal.currentIndexChanged.connect(lambda: self._yield_comma(self.separator, ";"))
         self._show_format()
+        self._at_first = self._settings()
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -87,8 +91,15 @@ class ReportOptions(QWidget):
     @property
     def design(self) -> Design:
         """The design with these choices in it."""
+        report = self._settings()
+        # Only looking at the dialog must not modify the design.
+        if report == self._at_first and self.format.currentData() != ".csv":
+            report = self._design.report
+        return replace(self._design, title=self.title.text(), report=report)
+
+    def _settings(self) -> ReportSettings:
         untouched = self.keys == self._keys_at_first
-        report = ReportSettings(
+        return ReportSettings(
             author=self.author.text(),
             process=self.process.text(),
             notes=self.notes.toPlainText(),
@@ -97,7 +108,6 @@ class ReportOptions(QWidget):
             separator=self.separator.currentData(),
             decimal=self.decimal.currentData(),
         )
-        return replace(self._design, title=self.title.text(), report=report)
 
     def _list_sections(self) -> None:
         chosen = self._design.report.sections

@@ -8,6 +8,7 @@ from PySide6.QtGui import QImage, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from cusumgui.gui.veil import Veil
+from cusumgui.render.glyphs import font_warning
 from cusumgui.render.pdf import Pages
 from cusumgui.study.content import Report
 
@@ -19,14 +20,15 @@ class Sheet(NamedTuple):
     number: int
     total: int
     image: QImage
+    warning: str
 
 
 def sheets(report: Report, paper: str, width: int, pixel_ratio: float) -> Iterator[Sheet]:
-    pages = Pages(report, paper)
+    pages, warning = Pages(report, paper), font_warning(report)
     for index in range(min(len(pages), MOST_PAGES)):
         image = pages.image(index, pixel_ratio * width / pages.size.width())
         image.setDevicePixelRatio(pixel_ratio)
-        yield Sheet(index + 1, len(pages), image)
+        yield Sheet(index + 1, len(pages), image, warning)
 
 
 class ReportPreview(QScrollArea):

@@ -6,11 +6,12 @@ import re
 
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QEvent, QLocale, Qt, QUrl
+from PySide6.QtGui import QImage, QKeyEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
 from cusumgui.gui.report_dialog import ReportDialog
+from cusumgui.gui.report_options import ReportOptions
 from cusumgui.resources import shipped
 
 
@@ -110,3 +111,34 @@ def test_f1_opens_every_page_of_the_manual_and_follows_links(user):
 def test_the_index_links_to_every_page_and_to_no_other():
     linked = set(re.findall(r"\]\((.+?\.md)\)", shipped("docs", "index.md").read_text("utf-8")))
     assert linked | {"index.md"} == {page.name for page in shipped("docs").glob("*.md")}
+
+
+def test_the_export_key_gets_past_an_entry_being_typed_in(user):
+    field = user.field("model.sigma")
+    claim = QKeyEvent(
+        QEvent.Type.ShortcutOverride, Qt.Key.Key_E, Qt.KeyboardModifier.ControlModifier
+    )
+    claim.ignore()
+    QApplication.sendEvent(field, claim)
+    assert not claim.isAccepted()
+
+
+def test_the_preview_warns_of_characters_that_no_font_has(user, dialog):
+    keep_only(dialog, "Summary")
+    user.wait(lambda: bool(dialog.preview.pages))
+    assert not dialog.warning.isVisible()
+    dialog.options.title.setText("Вес \U00016b00")
+    user.wait(dialog.warning.isVisible)
+    assert "no font for \U00016b00 (from U+16B00)" in dialog.warning.text()
+
+
+def test_a_german_computer_is_offered_its_own_csv(user):
+    usual = QLocale()
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        options = ReportOptions(user.window.editor.design)
+    finally:
+        QLocale.setDefault(usual)
+    assert options.design == user.window.editor.design
+    options.format.setCurrentIndex(options.format.findData(".csv"))
+    assert (options.design.report.separator, options.design.report.decimal) == (";", ",")
