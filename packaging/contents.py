@@ -10,6 +10,7 @@ Entry = tuple[str, str, str]
 
 UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
+    *(f"PySide6.Qt{name}" for name in ("OpenGL", "OpenGLWidgets", "Test")),  # See launch.py.
     *(f"pyqtgraph.{name}" for name in ("examples", "opengl", "jupyter")),
     *("PIL", "matplotlib", "mpmath", "mypy", "openpyxl", "pygments", "rich", "setuptools"),
     *("_pytest", "pytest", "hypothesis", "tkinter", "readline", "curses", "sqlite3", "ssl"),

@@ -2,10 +2,28 @@
 
 import os
 import sys
+from types import ModuleType
 
 from cusumgui.cli import main
 
+
+class Unused(ModuleType):
+    """Stands for a Qt module that the build leaves out, with an empty class for each name."""
+
+    def __getattr__(self, name: str) -> type:
+        if not name.startswith("Q"):
+            raise AttributeError(name)
+        return type(name, (), {})
+
+
+def leave_out_opengl() -> None:
+    """pyqtgraph imports Qt's OpenGL modules, of 10 MB, although no plot here draws with them."""
+    for name in ("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"):
+        sys.modules[name] = Unused(name)
+
+
 if __name__ == "__main__":
+    leave_out_opengl()
     # Python does this itself unless it is frozen, and Qt complains where it is not done.
     if sys.platform == "linux" and not {"LANG", "LC_ALL", "LC_CTYPE"} & os.environ.keys():
         os.environ["LC_CTYPE"] = "C.UTF-8"

@@ -67,6 +67,13 @@ def test_trimming_keeps_what_each_platform_needs(script):
     assert [name for name, _, _ in script("contents").trimmed(entries)] == needed
 
 
+def test_a_report_is_drawn_without_the_opengl_modules_that_the_build_leaves_out(tmp_path):
+    design = PACKAGING.parent / "resources" / "examples" / "fill-weight.toml"
+    launch = [sys.executable, PACKAGING / "launch.py"]
+    subprocess.run([*launch, "report", design, "-o", tmp_path / "report.pdf"], check=True)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
 def test_menu_entry_points_at_the_folder_where_it_lies(tmp_path):
     folder = tmp_path / "my programs"
     folder.mkdir()
