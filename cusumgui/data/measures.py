@@ -131,12 +131,10 @@ def _size_notes(model: Model, sizes: Floats, treatment: str) -> tuple[str, ...]:
         )
     least, most = sizes[odd].min(), sizes[odd].max()
     span = f"{least:.0f}" if least == most else f"{least:.0f} to {most:.0f}"
-    note = (
-        f"{len(odd):,} samples ({listed(odd + 1)}) have a size of {span}, not the design's "
-        f"{usual}. Each was {treatment}."
-    )
+    which = "All samples" if len(odd) == len(sizes) else f"{len(odd):,} samples ({listed(odd + 1)})"
+    note = f"{which} have a size of {span}, not the design's {usual}. Each was {treatment}."
     if 2 * len(odd) > np.count_nonzero(sizes):
-        note += " The design's run lengths are for its own size, so change that to the data's."
+        note += " For run lengths that hold, give the design the data's size."
     return (note,)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 from msgspec import structs
 
 from cusumgui.data.baseline import Baseline, Fit, fit_baseline
@@ -26,6 +27,9 @@ from cusumgui.procedures import Sprt
 from cusumgui.progress import stage
 from cusumgui.study.design import Design
 from cusumgui.study.solve import Procedure, fixed_plan, main_model, other_model, solve
+
+_FAR = 10
+"""Standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +110,23 @@ def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
             doubts = [*self_alarm_warning(procedure, samples, fit.baseline), *fit.baseline.warnings]
     with stage(1, 2):
         run = run_procedure(procedure, samples, source.restart)
+    if source.baseline is None:
+        doubts = _far_from_target(run)
     warnings = (*reading.warnings, *sample_notes(samples, run), *doubts)
     return Analysis(source, design, given, reading, run, fit, warnings)
+
+
+def _far_from_target(run: Run) -> list[str]:
+    """A warning if even the first samples cannot be from the process that the design describes."""
+    measures, model = run.measures, run.measures.model
+    first = np.flatnonzero(measures.present[:1000])[:25]
+    if model.data_kind != "mean" or len(first) < 5 or np.abs(measures.x[first]).min() < _FAR:
+        return []
+    return [
+        f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
+        f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "
+        "from a baseline."
+    ]
 
 
 def _moved(design: Design, procedure: Procedure, baseline: Baseline) -> tuple[Design, Procedure]:

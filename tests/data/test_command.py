@@ -52,6 +52,13 @@ def test_five_gaps_are_counted_and_reported(found):
     assert "5 gaps" in result["warnings"][0]
 
 
+def test_data_of_another_process_is_warned_of_until_a_baseline_is_taken(found):
+    data = "x\n74.1\n73.9\n74.0\n74.2\n73.8\n"
+    assert "starts near 74, far from the design's target of 0" in found(data)["warnings"][0]
+    assert not any("far from" in text for text in found(data, "--baseline", 5)["warnings"])
+    assert found("x\n0\n74\n74\n74\n74\n")["warnings"] == []
+
+
 def test_a_baseline_of_subgroups(found):
     data = "x,lot\n9,A\n11,A\n10,B\n14,B\n20,C\n22,C\n"
     result = found(

@@ -56,6 +56,12 @@ def test_pasted_data_is_charted_and_follows_the_design(user, tab):
     assert not tab.charts.restart.isChecked()
 
 
+def test_long_data_is_painted_a_turn_after_it_is_filled_in(user, tab):
+    paste(user, tab, "0\n" * 100_001)
+    assert "100,001 samples" in verdict(tab)
+    user.qtbot.waitUntil(tab.charts.view.figures[0].plot.updatesEnabled)
+
+
 def test_the_paste_key_works_anywhere_but_in_a_field(user, tab):
     QGuiApplication.clipboard().setText("5")
     user.field("h").setFocus()

@@ -1,6 +1,6 @@
 """The charts and tables, under the choices of baseline, units and restart."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFrame,
@@ -15,12 +15,13 @@ from cusumgui.data.measures import takes_subgroups
 from cusumgui.data.source import DataSource
 from cusumgui.gui.data_tab.baseline_range import BaselineRange
 from cusumgui.gui.data_tab.choices import Choice, Count, caption
-from cusumgui.gui.data_tab.job import Charted
+from cusumgui.gui.data_tab.job import LONG, Charted
 from cusumgui.gui.section_view import SectionView
 from cusumgui.gui.widgets import set_tip
 from cusumgui.models.base import Model
 
 _USUAL_BASELINE = 25
+_TURN_MS = 10
 _ESTIMATORS = {
     True: (("range", "R̄/d₂"), ("sd", "s̄/c₄"), ("pooled", "Pooled")),
     False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
@@ -110,6 +111,10 @@ class ChartPanel(QWidget):
         """Show current results."""
         self._charted, span = charted, source.baseline
         estimable, spread = model.data_kind != "value", takes_subgroups(model)
+        if charted.samples > LONG:
+            # Filling and painting each take a while, so the user's input gets a turn between them.
+            self.view.setUpdatesEnabled(False)
+            QTimer.singleShot(_TURN_MS, self, lambda: self.view.setUpdatesEnabled(True))
         self.view.show_section(charted.section)
         for figure in self.view.figures[len(self.ranges) :]:
             self.ranges.append(BaselineRange(figure.plot))

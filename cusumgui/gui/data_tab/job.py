@@ -17,7 +17,8 @@ from cusumgui.study.monitoring_preview import Preview, preview
 from cusumgui.study.monitoring_tables import guarded_limit
 from cusumgui.study.solve import Procedure
 
-_LONG = 100_000
+LONG = 100_000
+"""Data with more values than this needs care for time and memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
         has_process_units(analysis),
         analysis.design if analysis.design != design else None,
     )
-    if len(samples.values) > _LONG:
+    if len(samples.values) > LONG:
         _release_memory()
     yield charted
     if (guard := analysis.guard) is not None:

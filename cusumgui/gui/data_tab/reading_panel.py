@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QScrollArea,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -55,6 +56,7 @@ class ReadingPanel(QWidget):
         self.columns.setAccessibleName("Values")
         set_tip(self.columns, "Tick the column to chart, or several if each row is a subgroup.")
         self.columns.setMinimumHeight(5 * self.fontMetrics().height())
+        self.columns.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
         self.columns.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.columns.itemChanged.connect(self._tick)
         self.message = PlainLabel(tone="warning")
@@ -75,9 +77,12 @@ class ReadingPanel(QWidget):
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFixedWidth(self.fontMetrics().averageCharWidth() * 56)
+        beside = QVBoxLayout()
+        beside.addWidget(self.grid, 1)
+        beside.addStretch(0)
         row = QHBoxLayout()
         row.addWidget(scroll)
-        row.addWidget(self.grid, 1)
+        row.addLayout(beside, 1)
         column = QVBoxLayout(self)
         column.setContentsMargins(12, 4, 12, 12)
         column.addWidget(self.message)
