@@ -13,6 +13,7 @@ from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
 from cusumgui.study.headline import Headline, KeyFigure
 
 _WIDTH_FOR_BUTTONS = 900
+_MARGINS_AND_GAP = 40
 
 
 class _Tile(QWidget):
@@ -50,6 +51,10 @@ class _KeyFigures(QWidget):
         self._row.setContentsMargins(0, 0, 0, 0)
         self._row.setSpacing(26)
         self._row.addStretch(1)
+
+    def needed_width(self) -> int:
+        widths = [tile.sizeHint().width() for tile in self.tiles if not tile.isHidden()]
+        return sum(widths) + self._row.spacing() * (len(widths) - 1)
 
     def show_figures(self, figures: Sequence[KeyFigure]) -> None:
         while len(self.tiles) < len(figures):
@@ -94,8 +99,14 @@ class HeadlineView(QWidget):
         return button
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        # In a narrow window the figures need the room, and the menus have these commands too.
-        self._buttons.setVisible(self.width() >= _WIDTH_FOR_BUTTONS)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """The figures come first: the menus have these commands too, and Summary the accuracy."""
+        spare = self.width() - self.figures.needed_width() - _MARGINS_AND_GAP
+        wide = self.width() >= _WIDTH_FOR_BUTTONS
+        self._buttons.setVisible(wide and spare >= self._buttons.sizeHint().width())
+        self.accuracy.setVisible(spare >= self.accuracy.sizeHint().width())
 
     def _lay_out(self) -> None:
         self._button_row.setContentsMargins(0, 0, 0, 0)
@@ -118,6 +129,7 @@ class HeadlineView(QWidget):
         self.figures.show_figures(headline.figures)
         self.sentence.setText(headline.sentence)
         self.accuracy.setText(headline.accuracy)
+        self._make_room()
         self.warnings.say("\n".join(headline.warnings))
         self._show_problem("")
         self.veil.renew(current)

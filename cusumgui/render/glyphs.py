@@ -34,7 +34,8 @@ def _prints(character: str) -> bool:
     layout.beginLayout()
     layout.createLine()
     layout.endLayout()
-    return all(all(run.glyphIndexes()) for run in layout.glyphRuns())
+    # Glyph 0 is a font's own box. For a script that needs shaping, Qt has a nameless font of boxes.
+    return all(run.rawFont().familyName() and all(run.glyphIndexes()) for run in layout.glyphRuns())
 
 
 def font_warning(report: Report) -> str:

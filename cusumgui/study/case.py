@@ -26,6 +26,7 @@ Part = Callable[["Case"], Iterable[Block]]
 
 Quantity = Literal["arl", "arl_error", "steady_state_arl", "oc", "asn"]
 
+_WIDEST_LINEAR_RATIO = 30
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
 """Of the shift: where an ARL curve needs points between those of its table."""
 
@@ -167,7 +168,14 @@ class Case:
     def at_axis(self) -> Axis:
         """The axis of true values."""
         unit = f" ({self.at_unit})" if self.at_unit else ""
-        return Axis(f"True {self.model.words.parameter}{unit}")
+        return Axis(f"True {self.model.words.parameter}{unit}", log=self._spans_decades)
+
+    @cached_property
+    def _spans_decades(self) -> bool:
+        """Whether a linear axis would crowd the design's own values into its first sliver."""
+        if self.plan.kind == "sprt" or self.model.symmetric or self.model.data_kind == "value":
+            return False
+        return bool(0 < _WIDEST_LINEAR_RATIO * self.points[0] < self.points[-1])
 
     def at_column(self) -> Column:
         """The column of true values."""

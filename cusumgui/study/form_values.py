@@ -153,7 +153,9 @@ class Reading:
                 parts = {p: self._number(f"{key}.{p}") for p in distributions.parameters(name)}
                 given[field.name] = {"name": name, **parts}
             else:
-                given[field.name] = self._number(key, integer=field.kind == "integer")
+                integer = field.kind == "integer"
+                percent = family.data_kind == "proportion" and not integer
+                given[field.name] = self._number(key, integer=integer, percent=percent)
         if self.errors:
             return None
         try:

@@ -26,16 +26,16 @@ def with_gaps(
     except AccuracyError as error:
         if len(at) == 1:
             raise
-        refusal = error
+        refusal, reason = error, ""
     values = np.full(len(at), np.nan)
     for index in range(len(at)):
         try:
             values[index : index + 1] = np.asarray(compute(at[index : index + 1]), dtype=float)
         except AccuracyError as error:
-            refusal = error
+            reason = f"At {at[index]:.10g}: {error}"
     if np.isnan(values).all():
         raise refusal
-    return values, str(refusal) if np.isnan(values).any() else ""
+    return values, reason
 
 
 def note_gap(reason: str) -> None:

@@ -153,6 +153,8 @@ def _warnings(case: Case) -> list[str]:
         if below is not None:
             result = below.evaluate()
             note += f" The step below gives {result_text(result.arl0, result.error)}."
+        if case.design.plan.k is None:
+            note += " A round k makes a simpler rule."
         notes.append(note)
     if case.result.error > 1e-4:
         notes.append("These figures are approximate, and only their sure digits are shown.")

@@ -68,7 +68,7 @@ def with_rivals(study: _HasCase) -> tuple[Design, list[str]]:
         pin = Pin(KINDS[plan.kind].name, chart.model, plan)
         kept = (old for old in design.pins if (old.name, old.plan.kind) != (pin.name, plan.kind))
         design = _with_pin(replace(design, pins=tuple(kept)), pin)
-    return design, list(notes)
+    return design, [note.replace("arl0", "ARL0") for note in notes]
 
 
 def comparable(case: Case) -> Iterator[tuple[int, Pin]]:

@@ -227,3 +227,13 @@ def test_a_table_copies_with_the_computers_decimal_mark(user, locale, shift):
     assert row[0] == shift
     arl = row[next(i for i, title in enumerate(heading) if title.startswith("ARL"))]
     assert float(arl.replace(",", ".")) == pytest.approx(74.2, abs=0.05)
+
+
+def test_the_key_figures_are_whole_in_a_narrow_window(user):
+    user.window.resize(1100, 600)
+    user.choose("kind", "sprt")
+    user.window.editor.edit("interval", "0.5", "interval")
+    user.wait()
+    tiles = user.window.headline.figures.tiles
+    user.wait(lambda: all(tile.width() >= tile.sizeHint().width() for tile in tiles))
+    assert len(user.figures()) == 4

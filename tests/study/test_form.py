@@ -150,3 +150,9 @@ def test_any_edits_give_a_design_or_a_marked_error(data):
             values = st.sampled_from(["", "0", "-1", "0,5", "3", "50%", "1e300", "1e-300", "x"])
         form = form.edited(entry.key, data.draw(values))
         assert (form.design is None) == bool(form.errors)
+
+
+def test_a_proportion_may_be_typed_as_a_percentage():
+    form = Form.of(FILL).edited("measure", "binomial")
+    model = form.edited("model.p0", "0,5 %").edited("model.p1", "2%").design.model
+    assert (model.p0, model.p1) == (0.005, 0.02)

@@ -244,3 +244,22 @@ def test_one_refused_true_value_leaves_the_others(monkeypatch, key):
     assert 502 in curve.x
     assert 503.21 not in curve.x
     assert "It is too far." in prose(design, key)
+
+
+def test_a_design_does_not_beat_its_own_pin():
+    design = replace(LUCAS, pins=(Pin("Same", LUCAS.model, LUCAS.plan),))
+    assert prose(design, "compare").startswith("The designs are equally fast from the start.")
+
+
+def test_true_values_that_span_decades_get_a_log_axis():
+    rare = Design(Binomial(0.001, 0.005, 50), Plan(kind="cusum", h=3.0))
+    assert block(rare, "performance", "Average run", Figure).x.log
+    assert not block(LUCAS, "performance", "Average run", Figure).x.log
+
+
+def test_the_chances_of_an_alarm_reach_as_far_as_the_runs_do():
+    design = Design(FILL, Plan(kind="cusum", arl0=1e5))
+    table = block(design, "run-length", "Chance of an alarm within")
+    chances = dict(zip(cells(table, "n (samples)"), cells(table, "In control"), strict=True))
+    # So long a run is all but geometric.
+    assert chances[100_000] == pytest.approx(1 - math.exp(-1), rel=1e-3)

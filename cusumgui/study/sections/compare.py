@@ -52,6 +52,10 @@ def _fastest(case: Case, curves: list[Series], when: str) -> str:
         if not rows.size:
             continue
         rows = rows if side.rising else rows[::-1]
+        way = "" if len(case.models) == 1 else " on a rise" if side.rising else " on a fall"
+        if (arls[rows].max(axis=1) <= _TIE * arls[rows].min(axis=1)).all():
+            sentences.append(f"The designs are equally fast{way} {when}.")
+            continue
         stretches: list[str] = []
         end = 0
         for leader, same in groupby(_leaders(arls[rows])):
@@ -62,7 +66,6 @@ def _fastest(case: Case, curves: list[Series], when: str) -> str:
                 stretches.append(f"{name} as far as about {border}")
             else:
                 stretches.append(f"{name} {'beyond' if stretches else 'for every shift shown'}")
-        way = "" if len(case.models) == 1 else " on a rise" if side.rising else " on a fall"
         sentences.append(f"Fastest{way} {when}: {', then '.join(stretches)}.")
     return " ".join(sentences)
 

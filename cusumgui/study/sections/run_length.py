@@ -57,8 +57,10 @@ class _Distributions:
         case = self.case
         last = max(float(quantiles[-1]) for quantiles in self.quantiles)
         n = _whole_numbers(last)
+        # Between thinned points, a stair would show steps that the distribution does not have.
+        style: Literal["steps", "line"] = "steps" if len(n) >= last else "line"
         series = (
-            Series(name, case.span(n), law.cdf(n), colour, "steps")
+            Series(name, case.span(n), law.cdf(n), colour, style)
             for colour, (name, law) in enumerate(zip(self.names, self.laws, strict=True))
         )
         marked = Rule("x", float(case.span(self.within)), f"{self.within} samples")
@@ -71,8 +73,10 @@ class _Distributions:
         )
 
     def chances(self) -> Table:
-        usual = (1, 5, 10, 20, 50, 100, 200, 500, 1000)
         last = max(float(quantiles[-1]) for quantiles in self.quantiles)
+        usual = [1, 5, 10, 20, 50, 100, 200, 500, 1000]
+        if last > 10 * usual[-1]:
+            usual = [10**power for power in range(9)]
         n = sorted({self.within, *(each for each in usual if each <= last)})
         columns, values = [Column("n (samples)")], [np.array(n)]
         if self.case.design.interval is not None:
