@@ -110,6 +110,11 @@ class Case:
         """Whether each point of a curve needs a solve of its own."""
         if self.plan.kind == "shiryaev-roberts" or self.plan.max_n is not None or self.slow:
             return True
+        if any(
+            pin.plan.kind == "shiryaev-roberts" and pin.plan.two_sided for pin in self.design.pins
+        ):
+            # Pinned curves share this design's points, and this one needs a joint grid at each.
+            return True
         if self.model.discrete:
             # Rare defects make long walks, and large counts wide ones.
             return not 0.1 < self.model.step_sd < 20

@@ -42,6 +42,14 @@ def _leaders(arls: Array) -> Iterator[int]:
         yield leader
 
 
+def _crossing(at: Array, arls: Array, leader: int) -> float:
+    """Where the leader at the first of two true values is overtaken by that at the second."""
+    with np.errstate(all="ignore"):
+        before, after = np.log(arls[:, leader] / arls[:, arls[1].argmin()])
+        share = np.clip(np.nan_to_num(before / (before - after), nan=0.5), 0, 1)
+    return float(at[0] + share * (at[1] - at[0]))
+
+
 def _fastest(case: Case, curves: list[Series], when: str) -> str:
     at, model = curves[0].x, case.model
     arls = np.column_stack([curve.y for curve in curves])
@@ -62,7 +70,8 @@ def _fastest(case: Case, curves: list[Series], when: str) -> str:
             end += len(list(same))
             name = "this design" if leader == 0 else curves[leader].label
             if end < len(rows):
-                border = case.at_text(rounded_at(model, at[rows[end - 1 : end + 1]].mean(), 2))
+                pair = rows[end - 1 : end + 1]
+                border = case.at_text(rounded_at(model, _crossing(at[pair], arls[pair], leader), 2))
                 stretches.append(f"{name} as far as about {border}")
             else:
                 stretches.append(f"{name} {'beyond' if stretches else 'for every shift shown'}")
