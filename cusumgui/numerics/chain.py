@@ -18,7 +18,8 @@ _ALMOST_ONE = 1 - 1e-9
 class Chain:
     """`stop[i]` is the chance of an alarm from state i. `first` is the state after one sample.
 
-    `home` is a state to which long runs often return, if one is known.
+    `home` is a state to which long runs often return, if one is known. A `signed` kernel has
+    negative weights throughout, so that returns to one state mean nothing.
     """
 
     kernel: Dense | Sparse
@@ -26,6 +27,7 @@ class Chain:
     first: Array
     first_stop: float
     home: int | None = None
+    signed: bool = False
 
     @cached_property
     def arls(self) -> Array:
@@ -34,6 +36,8 @@ class Chain:
         A direct solve would lose a digit for each digit of the ARL. Cutting the run at each
         return to `home` leaves short runs, which Page's relation joins without loss.
         """
+        if self.signed:
+            return self.kernel.resolvent().of_columns(np.ones((len(self.stop), 1))).ravel()
         home, matrix = self.home, self.kernel.matrix
         if home is None:
             home = int(self.kernel.resolvent(_ALMOST_ONE).of_rows(self.first[None]).argmax())
@@ -63,7 +67,7 @@ class Chain:
             checkpoint()
             before, state = state, resolvent.of_rows(state)
             state = state / state.sum()
-            if np.abs(state - before).sum() < 1e-12:
+            if np.abs(state - before).sum() < 1e-11:
                 return np.asarray(state[0])
         raise AccuracyError("This chart does not settle to a steady state before it alarms.")
 

@@ -175,6 +175,8 @@ def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
         fallen = np.flatnonzero(density < 0.7 * density[i])
         place = int(np.searchsorted(fallen, i))
         nearest = fallen[max(place - 1, 0) : place + 1]
+        if (np.abs(change[nearest]) < 1e3 * noise[nearest]).any():
+            return False  # The ratio nears a limit, where its changes are lost in rounding.
         return bool((np.abs(ratio[nearest] - ratio[i]) < 0.3 * spread).any())
 
     return [i for i in (np.flatnonzero(peak) + reach).tolist() if narrow(i)][:_MAX_TURNS]

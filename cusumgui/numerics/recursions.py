@@ -139,6 +139,4 @@ class Roberts:
 
         weighted = basis(lower, -shift * x) * weights[:, :, None]
         rows = (weighted.transpose(0, 2, 1) @ basis(upper, shift * x)).reshape(len(stop), -1)
-        return Chain(
-            Dense(rows[1:]), stop[1:], rows[0], float(stop[0]), home=size // 4 * (size + 1)
-        )
+        return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]), signed=True)

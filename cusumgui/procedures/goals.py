@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.fields import number, whole
 from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.roots import crossing
@@ -75,6 +75,13 @@ class Goal:
             model = chart_at(min(max(guess, limits[0]), limits[1])).model
             tolerance = accuracy_for(model.law(model.at0)).aim / 20
         x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
-        if abs(gap) > 10 * tolerance and x in limits:
-            raise self.refusal(gap, advice[gap < 0])
-        return chart_at(x)
+        chart = chart_at(x)
+        if abs(gap) > 10 * tolerance:
+            if x in limits:
+                raise self.refusal(gap, advice[gap < 0])
+            if abs(gap) > 2 * chart.evaluate().error + 1e-7:
+                raise AccuracyError(
+                    f"The search for a limit ended at {self._shown(gap)}, not at the target of "
+                    f"{self._shown(0.0)}. Give the limit itself instead."
+                )
+        return chart

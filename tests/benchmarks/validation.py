@@ -30,8 +30,8 @@ the table prints as 1.32; Page's direct equation, solved apart from the product,
 
 ## Wide charts, beside R's spc
 
-These are the in-control ARLs of a one-sided chart. The reference is Page's direct equation in 60-digit
-arithmetic, and `spc` is version {version}, whose default is 30 nodes.
+These are the in-control ARLs of a one-sided chart. The reference is Page's direct equation in
+60-digit arithmetic, and `spc` is version {version}, whose default is 30 nodes.
 
 | k | h | Reference | cusumgui | spc, 30 nodes | spc, 100 | spc, 300 |
 |---|---|---|---|---|---|---|

@@ -53,6 +53,11 @@ def test_refusals_name_the_cause(make, cause):
         make()
 
 
+def test_a_bounded_ratio_has_its_two_limits_as_edges_and_no_others():
+    edges = Custom(stats.logistic(), stats.logistic(1.5)).law(0).edges
+    assert [edge.position for edge in edges] == pytest.approx([-1.5, 1.5])
+
+
 def test_models_are_equal_by_value():
     one, other = Custom(stats.t(5), stats.t(5, 1)), Custom(stats.t(df=5), stats.t(5, loc=1.0))
     assert one == other == Custom.from_arguments(one.arguments())

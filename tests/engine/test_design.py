@@ -146,6 +146,14 @@ def test_rivals_have_the_same_arl_and_sides(kind):
         assert (chart.arl(1) < 250) == (kind is TwoSided)
 
 
+@pytest.mark.parametrize("shift", [0.3, 2 / 2.1, 1.4, 2, 3.5])
+def test_two_sided_roberts_meets_its_arl(shift):
+    chart = ShiryaevRoberts.design(NormalMean(0, shift), 370, two_sided=True)
+    assert chart.arl(0) == pytest.approx(370, rel=1e-4)
+    one_side = ShiryaevRoberts(chart.model, chart.threshold).arl(0)
+    assert one_side / 2 == pytest.approx(370, rel=0.1)
+
+
 def test_rivals_on_counts_say_what_is_left_out():
     (_, shewhart), reasons = rivals(Cusum.design(Poisson(4, 7), 370))
     assert shewhart.arl(4) == pytest.approx(1 / stats.poisson.sf(11, 4))
