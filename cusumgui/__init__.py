@@ -3,8 +3,8 @@
 These names are the public interface. Importing them loads neither Qt nor `scipy.stats`.
 """
 
-from cusumgui.data.baseline import Baseline
-from cusumgui.data.monitor import Monitoring, Signal, monitor
+from typing import TYPE_CHECKING
+
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.counts import Binomial, Poisson
 from cusumgui.models.custom import Custom
@@ -25,6 +25,20 @@ from cusumgui.procedures import (
     smallest_subgroup,
 )
 from cusumgui.version import __version__
+
+if TYPE_CHECKING:
+    from cusumgui.data.baseline import Baseline
+    from cusumgui.data.monitor import Monitoring, Signal, monitor
+else:
+
+    def __getattr__(name: str) -> object:
+        """The names for data load at first use, since the window starts without them."""
+        if name not in ("Baseline", "Monitoring", "Signal", "monitor"):
+            raise AttributeError(f"module 'cusumgui' has no attribute {name!r}")
+        from cusumgui.data import baseline, monitor
+
+        return getattr(baseline if name == "Baseline" else monitor, name)
+
 
 __all__ = [
     "AccuracyError",

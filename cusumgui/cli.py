@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import gc
 import io
 import json
 import os
@@ -112,13 +113,19 @@ def _report(arguments: argparse.Namespace) -> str:
     from cusumgui.study.design_file import read_design
     from cusumgui.study.study import Study
 
-    export_suffix(arguments.output)
+    suffix = export_suffix(arguments.output)
     design = read_design(arguments.design)
     source = design.data.path if design.data else None
     if source and os.path.realpath(source) == os.path.realpath(arguments.output):
         raise InputError(f"{arguments.output} holds this design's data. Choose another name.")
     options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
-    export(Study(design).report(), arguments.output, options)
+    report = Study(design).report()
+    export(report, arguments.output, options)
+    if suffix == ".pdf":
+        from cusumgui.render.glyphs import font_warning
+
+        if warning := font_warning(report):
+            _complain(f"Warning: {warning}")
     return ""
 
 
@@ -144,6 +151,7 @@ def _monitor(arguments: argparse.Namespace) -> str:
 
 
 def _window(design: str | None) -> int:
+    gc.disable()  # Importing Qt makes no garbage, but collecting it takes a tenth of the launch.
     try:
         from cusumgui.gui.app import run
     except ImportError as error:
@@ -151,6 +159,9 @@ def _window(design: str | None) -> int:
             f"The window cannot be loaded ({error}). To write a report with no window, use: "
             "cusumgui report DESIGN -o FILE"
         )
+    finally:
+        gc.freeze()
+        gc.enable()
     return run(design)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from cusumgui.errors import InputError
 from cusumgui.render.grids import exact_text, grids, report_details
-from cusumgui.study.content import Cell, Report, Table, Text
+from cusumgui.study.content import Cell, Report, Text
 
 SEPARATORS = (",", ";", "\t")
 DECIMAL_MARKS = (".", ",")
@@ -32,11 +32,6 @@ def delimited(rows: Iterable[Sequence[Cell]], separator: str, decimal: str) -> s
     for row in rows:
         writer.writerow([exact_text(_one_kind_of_break(cell), decimal) for cell in row])
     return text.getvalue()
-
-
-def table_csv(table: Table, separator: str = ",", decimal: str = ".") -> str:
-    """The headings and rows of one table."""
-    return delimited([[c.title for c in table.columns], *table.rows], separator, decimal)
 
 
 def report_csv(report: Report, separator: str = ",", decimal: str = ".") -> str:

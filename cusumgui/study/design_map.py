@@ -100,13 +100,6 @@ def _exact_path(family: _Family, arl0: float, count: int) -> _Path:
     return _Path(*table[np.isfinite(table).all(axis=1)].T)
 
 
-def map_point(headline: Headline) -> tuple[float, float]:
-    """The k and h of a solved CUSUM."""
-    assert headline.plan.k is not None
-    assert headline.plan.h is not None
-    return headline.plan.k, headline.plan.h
-
-
 def _fraction(plan: Plan) -> float:
     assert plan.h is not None
     return min(round(plan.headstart / plan.h, 3), 0.999)

@@ -47,6 +47,9 @@ class Scale:
         return digits_beside(self.centre, self.factor * track.limit)
 
 
+_REBASED = "Set around the baseline's estimate, so its settings can differ from the design's."
+
+
 def scale_of(analysis: Analysis) -> Scale:
     """The procedure's statistic in the units that the source asks for, where it has them."""
     procedure, model = analysis.run.procedure, analysis.model
@@ -165,6 +168,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
         (*curves, *gaps, *_marks("Alarm", alarms, _RED)),
         (*dict.fromkeys(rules), *_change_rule(analysis)),
         bands=_bands(analysis),
+        note=_REBASED if analysis.fit is not None and analysis.model.discrete else "",
     )
 
 

@@ -3,7 +3,8 @@
 import contextlib
 import time
 import tracemalloc
-from itertools import pairwise
+from dataclasses import replace
+from itertools import count, pairwise
 
 from threadpoolctl import threadpool_limits
 
@@ -18,6 +19,18 @@ CHARTS = {
 }
 
 
+_nudges = (1 + 1e-6 * i for i in count(1))
+
+
+def fresh(chart):
+    """All but the same chart, which no cache has seen."""
+    return replace(chart, h=chart.h / next(_nudges))
+
+
+def solve(chart):
+    chart.evaluate()
+
+
 def everything(chart):
     """The heaviest things that the window asks of a chart."""
     chart.arl(chart.model.curve(9))
@@ -27,19 +40,19 @@ def everything(chart):
             run_length.std(), run_length.median()
 
 
-def peak_megabytes(job):
+def peak_megabytes(job, chart):
     tracemalloc.start()
-    job()
+    job(fresh(chart))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return f"{peak / 1e6:.2g} MB" if peak < 1e7 else f"{peak / 1e6:.0f} MB"
 
 
-def timed(job):
+def timed(job, chart):
     """The job's seconds, and the longest stretch of them in which it could not be cancelled."""
     marks = [time.process_time()]
     with watched(lambda _: marks.append(time.process_time())):
-        job()
+        job(fresh(chart))
     marks.append(time.process_time())
     return marks[-1] - marks[0], max(b - a for a, b in pairwise(marks))
 
@@ -49,14 +62,14 @@ def main():
     print("|---|---|---|---|---|---|")
     with threadpool_limits(1):
         for name, chart in CHARTS.items():
-            solve = min(timed(chart.evaluate)[0] for _ in range(5))
-            whole, wait = timed(lambda chart=chart: everything(chart))
+            once = min(timed(solve, chart)[0] for _ in range(5))
+            whole, wait = timed(everything, chart)
             row = [
                 name,
-                f"{solve * 1e3:.2g} ms" if solve < 0.01 else f"{solve * 1e3:.0f} ms",
-                peak_megabytes(chart.evaluate),
+                f"{once * 1e3:.2g} ms" if once < 0.01 else f"{once * 1e3:.0f} ms",
+                peak_megabytes(solve, chart),
                 f"{whole:.2g} s",
-                peak_megabytes(lambda chart=chart: everything(chart)),
+                peak_megabytes(everything, chart),
                 f"{wait * 1e3:.0f} ms",
             ]
             print("|", " | ".join(row), "|", flush=True)

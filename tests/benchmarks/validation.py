@@ -25,8 +25,8 @@ errors, the true sigma or the true mean count.
 |---|---|---|---|---|
 {published}
 
-All agree to their printed digits but one. With a headstart and a shift of 3 the ARL is 1.3254, which
-the table prints as 1.32; Page's direct equation, solved apart from the product, gives 1.3254 too.
+All agree to their printed digits but one. With a headstart and a shift of 3 the ARL is 1.3254,
+printed as 1.32; Page's direct equation, solved apart from the product, gives 1.3254 too.
 
 ## Wide charts, beside R's spc
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cusumgui.errors import InputError
 from cusumgui.render import xlsx_file
-from cusumgui.render.csv_file import report_csv, table_csv
+from cusumgui.render.csv_file import delimited, report_csv
 from cusumgui.render.export import ExportOptions, export
 from cusumgui.render.plain import report_text, table_text, table_tsv
 from cusumgui.study.content import Axis, Column, Report, Section, Series, Table
@@ -58,13 +58,16 @@ def test_curves_with_their_own_x_get_their_own_table(figure):
 
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_csv_numbers_read_back_exactly(value):
-    assert float(parsed(table_csv(Table("", (Column("x"),), ((value,),))))[1][0]) == value
+    assert float(parsed(delimited([[value]], ",", "."))[0][0]) == value
 
 
 @given(st.text(" \t\r\n=+-@'\",;A1("))
 def test_no_text_becomes_a_formula_or_another_row(text):
     table = Table("", (Column("a"), Column("b")), ((text, 1),))
-    for rows in (parsed(table_csv(table)), parsed(table_tsv(table), "\t")):
+    for rows in (
+        parsed(delimited([("a", "b"), *table.rows], ",", ".")),
+        parsed(table_tsv(table), "\t"),
+    ):
         _, (cell, one) = rows
         assert one == "1"
         assert not cell.lstrip().startswith(tuple("=+-@")) or cell.lstrip()[1:].isdigit()

@@ -9,7 +9,7 @@ from cusumgui import Cusum, NormalMean, Poisson
 from cusumgui.resources import shipped
 from cusumgui.study.content import Figure, Table, Text
 from cusumgui.study.design import Design, new_design
-from cusumgui.study.design_map import dragged, dragged_along, map_point
+from cusumgui.study.design_map import dragged, dragged_along
 from cusumgui.study.form import Form
 from cusumgui.study.pins import pinned, renamed, unpinned, with_rivals
 from cusumgui.study.plan import Plan
@@ -45,7 +45,7 @@ def test_the_map_fills_in_and_keeps_its_axes_in_a_drag():
     assert len(stages) > 2
     picture = stages[-1].blocks[0]
     moved = Study(dragged(design, study.headline(), 0.31234, 1.23456))
-    assert map_point(moved.headline()) == (0.31, 1.23)
+    assert (moved.headline().plan.k, moved.headline().plan.h) == (0.31, 1.23)
     assert next(moved.stages("map", picture)).blocks[0].y == picture.y
 
 
