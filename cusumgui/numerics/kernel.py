@@ -16,7 +16,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.progress import checkpoint
 
-_MAX_SQUARED = 1400
+_MAX_SQUARED = 1700
 """The largest matrix that is worth squaring."""
 _MAX_STEP_WORK = 3e10
 """The multiplications, some ten seconds' worth, that stepping a larger one may take."""
@@ -77,16 +77,26 @@ def too_long(count: int) -> AccuracyError:
     )
 
 
+def _times(a: Array, b: Array) -> Array:
+    """a · b. If large, in parts that can be cancelled, and with no slow subnormal numbers."""
+    if len(b) <= 100:
+        return a @ b
+    result = np.empty((len(a), b.shape[1]))
+    for i in range(0, len(a), 128):
+        checkpoint()
+        part = a[i : i + 128] @ b
+        result[i : i + 128] = np.where(np.abs(part) < 1e-305, 0.0, part)
+    return result
+
+
 def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int) -> Array:
     """Square K while that saves time, and then take `stride` steps at once."""
     size, width = readout.shape
     stride = 1
     while stride * stride < 2 * count and count / stride * (4e3 + size**2) > size**3 / 5:
         checkpoint()
-        readout = np.concatenate([readout, power @ readout], axis=1)
-        power = power @ power
-        if size > 100:
-            power[np.abs(power) < 1e-305] = 0.0
+        readout = np.concatenate([readout, _times(power, readout)], axis=1)
+        power = _times(power, power)
         stride *= 2
     states = np.empty((-(-count // stride), size))
     for j in range(len(states)):
@@ -94,7 +104,7 @@ def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int
             checkpoint(j / len(states))
         states[j] = state
         state = state @ power
-    return (states @ readout).reshape(-1, width)[:count]
+    return _times(states, readout).reshape(-1, width)[:count]
 
 
 @dataclass(frozen=True, eq=False)
