@@ -104,7 +104,7 @@ class Sprt:
 
     @classmethod
     def wald(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
-        """Wald's bounds, which leave out the overshoot and so have smaller risks than asked."""
+        """Wald's bounds, which leave out the overshoot, so the true risks are usually smaller."""
         return cls(model, *sprt_bounds.wald(alpha, beta), max_n=max_n)
 
     @classmethod

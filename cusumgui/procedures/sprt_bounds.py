@@ -51,9 +51,11 @@ def exact(
         depth, height = share * (depth + a) - a, share * (height - b) + b
     overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
-    search = _for_counts if model.discrete else _continuous
     tolerance = accuracy_for(model.law(model.at0)).aim / 10
-    a, b = search(risks, (alpha, beta), guess, (depth, height), tolerance)
+    if model.discrete:
+        a, b = _for_counts(risks, (alpha, beta), guess, (depth, height))
+    else:
+        a, b = _continuous(risks, (alpha, beta), guess, (depth, height), tolerance)
     gaps = [_gap(asked, true) for asked, true in zip((alpha, beta), risks(a, b), strict=True)]
     if min(gaps) < -100 * tolerance or (max(gaps) > 100 * tolerance and not model.discrete):
         raise _refusal((alpha, beta), risks(a, b), gaps, max_n)
@@ -90,7 +92,6 @@ def _for_counts(
     asked: tuple[float, float],
     guess: tuple[float, float],
     most: tuple[float, float],
-    tolerance: float,
 ) -> tuple[float, float]:
     """Widen each bound in turn, just enough for its own risk.
 
