@@ -27,15 +27,15 @@ from cusumgui.procedures import (
 from cusumgui.version import __version__
 
 if TYPE_CHECKING:
-    from cusumgui.data.baseline import Baseline
-    from cusumgui.data.monitor import Monitoring, Signal, monitor
+    from cusumgui.monitoring.baseline import Baseline
+    from cusumgui.monitoring.monitor import Monitoring, Signal, monitor
 else:
 
     def __getattr__(name: str) -> object:
         """The names for data load at first use, since the window starts without them."""
         if name not in ("Baseline", "Monitoring", "Signal", "monitor"):
             raise AttributeError(f"module 'cusumgui' has no attribute {name!r}")
-        from cusumgui.data import baseline, monitor
+        from cusumgui.monitoring import baseline, monitor
 
         return getattr(baseline if name == "Baseline" else monitor, name)
 

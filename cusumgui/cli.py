@@ -122,7 +122,7 @@ def _report(arguments: argparse.Namespace) -> str:
     report = Study(design).report()
     export(report, arguments.output, options)
     if suffix == ".pdf":
-        from cusumgui.render.glyphs import font_warning
+        from cusumgui.render.pdf.glyphs import font_warning
 
         if warning := font_warning(report):
             _complain(f"Warning: {warning}")
@@ -133,9 +133,9 @@ def _monitor(arguments: argparse.Namespace) -> str:
     from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
     from cusumgui.study.content import Report
+    from cusumgui.study.data.section import monitor_command, monitor_json, section_of
+    from cusumgui.study.data.tables import sample_rows
     from cusumgui.study.design_file import read_design
-    from cusumgui.study.monitoring import monitor_command, monitor_json, section_of
-    from cusumgui.study.monitoring_tables import sample_rows
     from cusumgui.study.study import Study
 
     design = read_design(arguments.design)

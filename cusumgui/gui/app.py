@@ -47,7 +47,7 @@ def start(path: Path | None = None) -> MainWindow:
 
 
 def _load_libraries() -> None:
-    import cusumgui.study.monitoring  # noqa: F401
+    import cusumgui.study.data.section  # noqa: F401
 
     distributions.names()
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from cusumgui.study.design import Design
-from cusumgui.study.form import Form
+from cusumgui.study.form.state import Form
 
 _MOST_STEPS = 300
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.inputs import ChoiceInput, FlagInput, Input, SliderInput, TextInput
 from cusumgui.gui.widgets import PlainLabel, set_tip
-from cusumgui.study.entries import Entry
+from cusumgui.study.form.entries import Entry
 
 _INPUTS: dict[str, type[Input]] = {"choice": ChoiceInput, "flag": FlagInput}
 _LONGEST_CHOICE_BESIDE_LABEL = 27

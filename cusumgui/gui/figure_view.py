@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 from cusumgui.errors import InputError
 from cusumgui.gui import file_dialogs
 from cusumgui.gui.widgets import Captioned, warn
-from cusumgui.render.plot import FigurePlot
+from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.study.content import Figure
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
@@ -42,12 +42,12 @@ class FigureView(Captioned):
         return self.caption_height(width) + int(self.plot.minimumHeight())
 
     def copy(self) -> None:
-        from cusumgui.render.pictures import copy_picture
+        from cusumgui.render.plots.pictures import copy_picture
 
         copy_picture(self.plot.visible_figure())
 
     def save(self, suffix: str) -> None:
-        from cusumgui.render.pictures import save_picture
+        from cusumgui.render.plots.pictures import save_picture
 
         figure = self.plot.visible_figure()
         path = file_dialogs.ask_save(self, "Save Plot", figure.title, suffix, _PICTURES[suffix])

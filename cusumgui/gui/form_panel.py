@@ -11,7 +11,7 @@ from cusumgui.gui.entry_row import EntryRow
 from cusumgui.gui.figure_view import FigureView
 from cusumgui.gui.widgets import Fold, PlainLabel
 from cusumgui.study.content import Figure
-from cusumgui.study.entries import Entry, Group
+from cusumgui.study.form.entries import Entry, Group
 
 
 class Entries(QWidget):

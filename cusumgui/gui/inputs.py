@@ -5,7 +5,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
 
 from cusumgui.gui.widgets import set_state
-from cusumgui.study.entries import Entry, Slider
+from cusumgui.study.form.entries import Entry, Slider
 
 _TICKS = 1000
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QImage, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from cusumgui.gui.veil import Veil
-from cusumgui.render.glyphs import font_warning
-from cusumgui.render.pdf import Pages
+from cusumgui.render.pdf.document import Pages
+from cusumgui.render.pdf.glyphs import font_warning
 from cusumgui.study.content import Report
 
 MOST_PAGES = 30

@@ -91,7 +91,8 @@ class Model(ABC):
 
     def log_ratio(self, x: ArrayLike) -> Array:
         """The log-likelihood ratio of X."""
-        return self.slope * (np.asarray(x, dtype=float) - self.centre(self.default_k))
+        ratios: Array = self.slope * (np.asarray(x, dtype=float) - self.centre(self.default_k))
+        return ratios
 
     def sample(self, at: float, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Random values of X."""
@@ -161,7 +162,7 @@ class Model(ABC):
 
     def statistic(self, raw: ArrayLike) -> Array:
         """X from the figure that the shop floor has of a sample (`words.plotted`)."""
-        return np.asarray(raw, dtype=float) / (self.process_scale or 1.0)
+        return np.asarray(np.asarray(raw, dtype=float) / (self.process_scale or 1.0))
 
     def reference_value(self, k: float) -> float:
         """The value of that figure which leaves a CUSUM with this k where it is."""

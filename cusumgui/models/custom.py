@@ -15,8 +15,8 @@ from cusumgui.models import distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.ratio_law import RatioLaw, RatioTable
-from cusumgui.numerics.ratio_table import branches
+from cusumgui.numerics.laws.ratio import RatioLaw, RatioTable
+from cusumgui.numerics.laws.ratio_table import branches
 from cusumgui.numerics.roots import crossing
 
 _QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])

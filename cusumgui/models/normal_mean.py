@@ -82,7 +82,7 @@ class NormalMean(Model):
         return self.mu0 + mean_x * self.process_scale
 
     def statistic(self, raw: ArrayLike) -> Array:
-        return (np.asarray(raw, dtype=float) - self.mu0) / self.process_scale
+        return np.asarray((np.asarray(raw, dtype=float) - self.mu0) / self.process_scale)
 
     def reference_value(self, k: float) -> float:
         return self.level(self.centre(k))

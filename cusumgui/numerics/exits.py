@@ -6,12 +6,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from cusumgui.numerics import concurrent, counts, mesh, monotone, normal
 from cusumgui.numerics.arrays import EPS, LOG_RANGE, Array
-from cusumgui.numerics.collocation import ORDERS, collocation
-from cusumgui.numerics.grids import Grid, Nystrom
+from cusumgui.numerics.counts import totals
+from cusumgui.numerics.integral import concurrent, many_drifts, mesh, monotone
+from cusumgui.numerics.integral.collocation import ORDERS, collocation
+from cusumgui.numerics.integral.grids import Grid, Nystrom
+from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.laws import Law, NormalLaw
-from cusumgui.numerics.refine import Accuracy, Refined, refine
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import stage
 
@@ -61,7 +62,7 @@ def solve_exits(
     if not walks:
         return result
     if walks[0].law.discrete:
-        return counts.exits(walks, bounds, starts)
+        return totals.exits(walks, bounds, starts)
     left = _normal_curve(walks, bounds, starts, level, result)
     groups = _concurrent_groups(walks, left, bounds)
     for number, (group, tilts) in enumerate(groups):
@@ -86,7 +87,7 @@ def _narrow_normal(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exit
     drift = walks[0].drift
     if abs(drift) > 8 or (len(walks) > 1 and walks[1].drift != -drift):
         return None
-    both = normal.pair(drift, len(walks), low, high, starts)
+    both = many_drifts.pair(drift, len(walks), low, high, starts)
     ratios = (both[0] / both[1]).ravel().tolist()
     error = max(max(ratios) - 1, 1 - min(ratios))
     if error > _SMOOTH.aim:
@@ -101,7 +102,12 @@ def _normal_curve(
     """Fill in the walks that one eigendecomposition serves, and give the others' indices."""
     low, high, max_n = bounds
     span = high - low
-    if len(walks) < 6 or max_n or span > normal.MAX_SPAN or not isinstance(walks[0].law, NormalLaw):
+    if (
+        len(walks) < 6
+        or max_n
+        or span > many_drifts.MAX_SPAN
+        or not isinstance(walks[0].law, NormalLaw)
+    ):
         return range(len(walks))
     drifts = walks[0].sign * (np.array([walk.law.mean for walk in walks]) - walks[0].centre)
     served = np.abs(drifts) < min(20.0, _CURVE_FOLDS / span)
@@ -109,7 +115,7 @@ def _normal_curve(
     batch = max(1, _CURVE_ENTRIES // ((len(starts) + 3) * Nystrom.order_for(span, 2)))
     for i in range(0, len(indices), batch):
         part = indices[i : i + batch]
-        compute = partial(normal.curve, drifts[part], low, high, starts)
+        compute = partial(many_drifts.curve, drifts[part], low, high, starts)
         values, error, _ = _refined(compute, _SMOOTH, level)
         result.values[part] = values
         result.error[part] = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.grids import masses
+from cusumgui.numerics.integral.grids import masses
 from cusumgui.numerics.laws import SummableLaw
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.walk import Walk

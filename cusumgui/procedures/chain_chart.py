@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.numerics import markov, simulation
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.exits import accuracy_for
-from cusumgui.numerics.life_table import LifeTable
-from cusumgui.numerics.refine import Accuracy, Refined, refine
+from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
+from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.progress import stage

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number, store
-from cusumgui.numerics.renewal import page_arl
+from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.walk import MAX_SPAN, Bounds
 from cusumgui.procedures.arguments import checked_model, widest
 from cusumgui.procedures.goals import Goal

@@ -11,9 +11,9 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chain import Chain
-from cusumgui.numerics.grids import Cells, Grid, Nystrom
-from cusumgui.numerics.recursions import carried
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.statistics import carried
+from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.arguments import checked_model

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics import simulation
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.joint import STATES, Half, JointGrid, lattice
-from cusumgui.numerics.life_table import LifeTable, Source
+from cusumgui.numerics.cross_checks import simulation
+from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
+from cusumgui.numerics.two_sided.joint_grid import STATES, Half, JointGrid, lattice
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
 

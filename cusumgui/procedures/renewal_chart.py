@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cusumgui.numerics import late_change, moments
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.exits import accuracy_for
-from cusumgui.numerics.life_table import LifeTable
-from cusumgui.numerics.refine import refine
-from cusumgui.numerics.renewal import Side, alarms, page_arl
+from cusumgui.numerics.integral.refine import refine
+from cusumgui.numerics.run_lengths import late_change, moments
+from cusumgui.numerics.run_lengths.hazards import LifeTable
+from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
 from cusumgui.numerics.walk import Exits
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.run_length import RunLength

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import AccuracyError
 from cusumgui.models.fields import number, numbers, whole
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.procedures.arguments import shaped
 
 _LARGEST = float(np.finfo(float).max)

@@ -10,7 +10,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chain import Chain
+from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.laws import CountLaw
 from cusumgui.numerics.walk import typed

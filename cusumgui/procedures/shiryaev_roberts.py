@@ -10,10 +10,10 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chain import Chain
-from cusumgui.numerics.grids import Cells
-from cusumgui.numerics.recursions import Roberts
-from cusumgui.numerics.refine import Accuracy
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.integral.grids import Cells
+from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import ChainChart

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number, store, whole
-from cusumgui.numerics import fixed_size, moments
+from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.life_table import LifeTable
+from cusumgui.numerics.run_lengths import moments
+from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.walk import MAX_SPAN, Bounds, Walk, typed
 from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.arguments import check_method, checked_model, shaped, single_at, widest

@@ -8,12 +8,12 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.numerics import high_start
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.exits import accuracy_for
+from cusumgui.numerics.integral.refine import disagreement, refine
 from cusumgui.numerics.laws import NormalLaw
-from cusumgui.numerics.refine import disagreement, refine
-from cusumgui.numerics.renewal import page_arl
+from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.walk import Exits, Walk, typed
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.cusum import Cusum, search

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.models import Model
-from cusumgui.numerics import concurrent, markov, monotone, simulation
-from cusumgui.numerics.count_cycles import CountStepper
-from cusumgui.numerics.cycles import GridStepper, Stepper
+from cusumgui.numerics.counts.stepwise import CountStepper
+from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.exits import grids_for, solve_exits, solve_group
+from cusumgui.numerics.integral import concurrent, monotone
 from cusumgui.numerics.laws import NormalLaw
+from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
 from cusumgui.numerics.walk import Bounds, Cycle, Exits, Walk
 from cusumgui.procedures.arguments import shaped
 

@@ -7,8 +7,8 @@ from pyqtgraph.functions import arrayToQPolygonF
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from cusumgui.render.plots.traces import Array
 from cusumgui.render.theme import Theme
-from cusumgui.render.traces import Array
 
 _DASHES = {"dashed": [4.0, 2.5], "dotted": [1.0, 1.8]}
 _SHAPES = (

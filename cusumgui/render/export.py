@@ -45,7 +45,7 @@ def export(
     options = options or ExportOptions()
     suffix = export_suffix(path)
     if suffix == ".pdf":
-        from cusumgui.render.pdf import Pages
+        from cusumgui.render.pdf.document import Pages
 
         content = Pages(report, options.paper).pdf_bytes()
     elif suffix == ".xlsx":

@@ -7,11 +7,11 @@ import msgspec
 import numpy as np
 from msgspec import structs
 
-from cusumgui.data.source import DataSource
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.models.fields import number, whole
+from cusumgui.reading.source import DataSource
 from cusumgui.study.plan import Plan
 
 MOST_SHIFTS = 200

@@ -13,11 +13,11 @@ from typing import Any, TypeVar
 import msgspec
 import tomli_w
 
-from cusumgui.data.source import DataSource
 from cusumgui.errors import InputError
 from cusumgui.files import read_bytes, write_atomically
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
+from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.plan import KINDS, Plan, Side, keys_of
 from cusumgui.text import decode, quoted

@@ -89,11 +89,11 @@ def _cusum(model: Model, plan: Plan) -> Chart:
             model, plan.arl0, plan.arl1, plan.two_sided, plan.headstart_fraction
         )
     designer, options = _designer(model, plan)
-    chart: Chart
-    if plan.arl0 is not None:
-        chart = designer.design(model, plan.arl0, **options)
-    else:
-        chart = designer.design_false_alarm(model, plan.false_alarm, plan.within, **options)
+    chart: Chart = (
+        designer.design(model, plan.arl0, **options)
+        if plan.arl0 is not None
+        else designer.design_false_alarm(model, plan.false_alarm, plan.within, **options)
+    )
     return chart
 
 

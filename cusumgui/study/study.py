@@ -121,7 +121,7 @@ class Study:
 
     def _data_section(self) -> Section:
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.study.monitoring import data_section
+        from cusumgui.study.data.section import data_section
 
         return data_section(self.design, self.procedure)
 

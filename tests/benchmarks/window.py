@@ -41,7 +41,7 @@ settings.private_folder = lambda: pathlib.Path(home)
 PRODUCT_LAUNCH = """
 import os
 from cusumgui.cli import main
-from cusumgui.render.plot import FigurePlot
+from cusumgui.render.plots.plot import FigurePlot
 paint = FigurePlot.paintEvent
 def paint_and_leave(self, event):
     paint(self, event)

@@ -22,7 +22,8 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
-from cusumgui.gui import app, settings
+from cusumgui.gui import app
+from cusumgui.gui import settings
 
 settings.private_folder = lambda: Path(sys.argv[1])
 window = app.start()

@@ -10,7 +10,7 @@ from cusumgui.resources import shipped
 from cusumgui.study.content import Figure, Table, Text
 from cusumgui.study.design import Design, new_design
 from cusumgui.study.design_map import dragged, dragged_along
-from cusumgui.study.form import Form
+from cusumgui.study.form.state import Form
 from cusumgui.study.pins import pinned, renamed, unpinned, with_rivals
 from cusumgui.study.plan import Plan
 from cusumgui.study.study import Study

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cusumgui import NormalMean
-from cusumgui.data.source import DataSource
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
+from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.design_file import dumps, loads, read_design, write_design
 from cusumgui.study.examples import examples
-from cusumgui.study.form import Form
+from cusumgui.study.form.state import Form
 from cusumgui.study.plan import CHOOSES_K, KINDS, Plan, Side, kinds_for, modes_for
 
 SAMPLE = Path(__file__).with_name("format-1.toml")

@@ -8,7 +8,7 @@ from cusumgui import NormalMean
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.study.design import Design, ReportSettings
-from cusumgui.study.form import Form
+from cusumgui.study.form.state import Form
 from cusumgui.study.plan import Plan
 from cusumgui.study.study import Study
 

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from cusumgui.render.plot import FigurePlot
+from cusumgui.render.plots.plot import FigurePlot
 
 
 class BaselineRange(QObject):

@@ -11,14 +11,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.data.measures import takes_subgroups
-from cusumgui.data.source import DataSource
 from cusumgui.gui.data_tab.baseline_range import BaselineRange
 from cusumgui.gui.data_tab.choices import Choice, Count, caption
 from cusumgui.gui.data_tab.job import LONG, Charted
 from cusumgui.gui.section_view import SectionView
 from cusumgui.gui.widgets import set_tip
 from cusumgui.models.base import Model
+from cusumgui.monitoring.measures import takes_subgroups
+from cusumgui.reading.source import DataSource
 
 _USUAL_BASELINE = 25
 _TURN_MS = 10

@@ -5,16 +5,16 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from cusumgui.data.guard import Guard
-from cusumgui.data.source import DecimalMark
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.monitoring.guard import Guard
+from cusumgui.reading.source import DecimalMark
 from cusumgui.study.content import Section
+from cusumgui.study.data.analysis import analyse
+from cusumgui.study.data.figures import has_process_units
+from cusumgui.study.data.preview import Preview, preview
+from cusumgui.study.data.section import section_of
+from cusumgui.study.data.tables import guarded_limit
 from cusumgui.study.design import Design
-from cusumgui.study.monitoring import section_of
-from cusumgui.study.monitoring_analysis import analyse
-from cusumgui.study.monitoring_figures import has_process_units
-from cusumgui.study.monitoring_preview import Preview, preview
-from cusumgui.study.monitoring_tables import guarded_limit
 from cusumgui.study.solve import Procedure
 
 LONG = 100_000

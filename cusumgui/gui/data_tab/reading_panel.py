@@ -15,15 +15,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.data.delimited import SEPARATOR_NAMES
-from cusumgui.data.measures import group_size, takes_subgroups
-from cusumgui.data.numbers import MARK_NAMES
-from cusumgui.data.source import DataSource, DecimalMark
 from cusumgui.gui.data_tab.choices import Choice, Count
 from cusumgui.gui.table_view import Grid
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.models.base import Model
-from cusumgui.study.monitoring_preview import Preview
+from cusumgui.monitoring.measures import group_size, takes_subgroups
+from cusumgui.reading.delimited import SEPARATOR_NAMES
+from cusumgui.reading.numbers import MARK_NAMES
+from cusumgui.reading.source import DataSource, DecimalMark
+from cusumgui.study.data.preview import Preview
 
 _WIDTH = 18
 _NEW_TABLE: dict[str, Any] = {"columns": (), "subgroup": None, "sizes": None, "label": None}

@@ -11,16 +11,16 @@ from PySide6.QtCore import QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
-from cusumgui.data.source import DataSource
 from cusumgui.gui import file_dialogs
 from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.widgets import PlainLabel, set_tip, warn
 from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.reading.source import DataSource
+from cusumgui.study.data.analysis import source_name
+from cusumgui.study.data.preview import Preview
 from cusumgui.study.design import Design
-from cusumgui.study.monitoring_analysis import source_name
-from cusumgui.study.monitoring_preview import Preview
 from cusumgui.study.solve import Procedure
 
 MOST_PASTED = 2_000_000

@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from cusumgui.gui.theme import colours
-from cusumgui.render.plot import FigurePlot
+from cusumgui.render.plots.plot import FigurePlot
 
 _ARROWS = {
     Qt.Key.Key_Left.value: (-1, 0),

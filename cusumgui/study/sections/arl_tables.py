@@ -12,7 +12,7 @@ from cusumgui.progress import stage
 from cusumgui.study.case import NO_VALUE, Case, Part, column, missing
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table
 from cusumgui.study.digits import format_number
-from cusumgui.study.entries import entry
+from cusumgui.study.form.entries import entry
 from cusumgui.study.plan import KINDS, Plan
 from cusumgui.study.solve import build, sides
 

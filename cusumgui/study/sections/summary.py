@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from cusumgui.models.base import Model
 from cusumgui.study.case import Case, Part, column
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table, Text
-from cusumgui.study.entries import MODE_LABELS, entry
+from cusumgui.study.form.entries import MODE_LABELS, entry
 from cusumgui.study.headline import has_neighbours, headline
 from cusumgui.study.plan import KINDS
 from cusumgui.study.sections.shop_floor import rule

@@ -1,1 +1,0 @@
-"""Files to samples, baseline estimates, and a procedure run on samples."""

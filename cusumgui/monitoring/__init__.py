@@ -1,0 +1,1 @@
+"""Baseline estimates, and a procedure run on samples."""

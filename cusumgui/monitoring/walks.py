@@ -1,0 +1,187 @@
+"""The recursions of the procedures, stepped through the samples.
+
+They run in floats. Where a statistic comes within rounding of a limit, its steps are taken again
+in decimal arithmetic on the digits as typed, so that 3 × (1 − 0.1) reaches 2.7.
+"""
+
+import math
+from array import array
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cusumgui.monitoring.measures import typed
+from cusumgui.progress import checkpoint
+from cusumgui.reading.samples import Floats
+
+ALARM, ACCEPT = 1, -1
+TIE = Decimal("1e-50")
+"""Roots and quotients are held to 80 digits, so a difference below this is none."""
+
+Stepper = Generator[int, bool, None]
+"""Is sent whether to start afresh, takes a sample, and yields `ALARM`, `ACCEPT` or 0."""
+
+_CONTEXT = Context(prec=80)
+_BLOCK = 8192
+
+
+class Walk(Protocol):
+    """A statistic's recursion."""
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """Appends the statistic after each sample to `path`. A gap leaves it as it is."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearWalk:
+    """S = max(floor, carry·S + step), with an alarm at S ≥ limit: CUSUM, EWMA and Shewhart.
+
+    The callables give exact values, and `slack` bounds the rounding error of S.
+    """
+
+    steps: Floats
+    exact_step: Callable[[int], Decimal]
+    exact_limit: Callable[[], Decimal]
+    slack: float
+    start: float = 0.0
+    carry: Decimal = Decimal(1)
+    floor: float = 0.0
+
+    @property
+    def limit(self) -> float:
+        """The limit as a float."""
+        with localcontext(_CONTEXT):
+            return float(self.exact_limit())
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Walk`."""
+        floor, carry, record = self.floor, float(self.carry), path.append
+        clear, near, past = floor - self.slack, self.limit - self.slack, self.limit + self.slack
+        start, zero = typed(self.start), Decimal()
+        s, outcome = self.start, 0
+        known_at, known = 0, start
+        fresh = yield 0
+        for index, step in enumerate(self.steps.data):
+            if fresh:
+                s, outcome, known_at, known = self.start, 0, index, start
+            if step == step:
+                s = carry * s + step
+                if s <= floor:
+                    if s < clear:
+                        known_at, known = index + 1, zero
+                    s = floor
+                if s < near:
+                    outcome = 0
+                elif s > past:
+                    outcome = ALARM
+                else:
+                    known, outcome = self._replayed(known, known_at if carry else index, index)
+                    s, known_at = float(known), index + 1
+            elif not carry:
+                outcome = 0
+            record(s)
+            fresh = yield outcome
+
+    def _replayed(self, s: Decimal, first: int, last: int) -> tuple[Decimal, int]:
+        floor = Decimal(self.floor)
+        with localcontext(_CONTEXT):
+            for index in range(first, last + 1):
+                if index % _BLOCK == 0:
+                    checkpoint()
+                if not math.isnan(self.steps[index]):
+                    s = max(self.carry * s + self.exact_step(index), floor)
+            return s, ALARM if s >= self.exact_limit() - TIE else 0
+
+
+@dataclass(frozen=True, eq=False)
+class RatioWalk:
+    """R = (1 + R)·LR, with an alarm at R ≥ limit. Held as log R, which cannot overflow."""
+
+    log_ratios: Floats
+    limit: float
+    start: float
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Walk`. The path is that of R, cut off at 1e300."""
+        start = math.log(self.start) if self.start else -math.inf
+        log_r, r, most = start, self.start, math.log(1e300)
+        fresh = yield 0
+        for step in self.log_ratios.data:
+            if fresh:
+                log_r, r = start, self.start
+            if step == step:
+                log_r = step + (log_r if log_r > 40 else math.log1p(r))
+                r = math.exp(log_r) if log_r < most else 1e300
+            path.append(r)
+            fresh = yield ALARM if r >= self.limit * (1 - 1e-14) else 0
+
+
+@dataclass(frozen=True, eq=False)
+class TestWalk:
+    """Z = Z + log LR between the bounds a and b.
+
+    `settle(first, last, final)` decides a test of those samples whose Z is within rounding of
+    a bound, or of 0 at its `final` sample.
+    """
+
+    log_ratios: Floats
+    a: float
+    b: float
+    start: float
+    max_n: int | None
+    slack: float
+    settle: Callable[[int, int, bool], int]
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Walk`."""
+        a, b, slack = self.a, self.b, self.slack
+        z, first, count = self.start, 0, 0
+        fresh = yield 0
+        for index, step in enumerate(self.log_ratios.data):
+            if fresh:
+                z, first, count = self.start, index, 0
+            outcome = 0
+            if step == step:
+                z += step
+                count += 1
+                final = count == self.max_n
+                if final or not a + slack < z < b - slack:
+                    if min(abs(z - a), abs(z - b), abs(z) if final else math.inf) <= slack:
+                        with localcontext(_CONTEXT):
+                            outcome = self.settle(first, index, final)
+                    else:
+                        outcome = ALARM if z > 0 else ACCEPT
+            path.append(z)
+            fresh = yield outcome
+
+
+def run_walks(
+    walks: Sequence[Walk], count: int, restart: bool, stop: bool
+) -> list[tuple[Floats, NDArray[np.int8]]]:
+    """Each walk's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
+    paths = [array("d") for _ in walks]
+    outcomes = [array("b") for _ in walks]
+    steppers = [walk.stepper(path) for walk, path in zip(walks, paths, strict=True)]
+    turns = [(one.send, seen.append) for one, seen in zip(steppers, outcomes, strict=True)]
+    for stepper in steppers:
+        next(stepper)
+    fresh = False
+    for index in range(count):
+        if index % _BLOCK == 0:
+            checkpoint(index / count)
+        ended = False
+        for send, record in turns:
+            record(outcome := send(fresh))
+            if outcome:
+                ended = True
+        if ended and stop and not restart:
+            break
+        fresh = ended and restart
+    return [
+        (np.frombuffer(path, dtype=np.float64), np.frombuffer(seen, dtype=np.int8))
+        for path, seen in zip(paths, outcomes, strict=True)
+    ]

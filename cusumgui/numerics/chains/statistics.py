@@ -1,0 +1,142 @@
+"""The chains of the Shiryaev–Roberts and EWMA statistics."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.integral import mesh
+from cusumgui.numerics.integral.collocation import Collocation
+from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss
+from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.laws import NormalLaw
+from cusumgui.numerics.walk import Bounds, Walk
+from cusumgui.progress import checkpoint
+
+_LEAST_LOG = -27.0
+"""A Shiryaev–Roberts statistic below e to this power is as good as 0."""
+
+
+def carried(
+    grid: Grid, walk: Walk, carry: Callable[[Array], Array], start: float, floor: float | None
+) -> Chain:
+    """The chain of y′ = carry(y) + step, whose first step is from `start`.
+
+    It alarms above the grid. Below the grid it alarms too, or else takes its next step from
+    `floor`.
+    """
+    origins = np.concatenate([[start], carry(grid.nodes), [] if floor is None else [floor]])
+    return _chain(grid, walk, origins, grid.rows(walk, origins), floored=floor is not None)
+
+
+def _chain(grid: Grid, walk: Walk, origins: Array, rows: Array, floored: bool) -> Chain:
+    low, stop = walk.below(grid.breaks[0] - origins), walk.above(grid.breaks[-1] - origins)
+    if floored:
+        rows = np.concatenate([rows, low[:, None]], axis=1)
+    else:
+        stop = stop + low
+    return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]))
+
+
+class Roberts:
+    """R′ = (1 + R) · exp(slope · step), followed as y = log(R) / slope."""
+
+    def __init__(self, slope: float, threshold: float, headstart: float) -> None:
+        self.slope, self.threshold, self.headstart = slope, threshold, headstart
+        self.high = math.log(threshold) / slope
+
+    def low(self, walks: Sequence[Walk]) -> float:
+        """y is never below its last step."""
+        least = max(min(walk.reach[0] for walk in walks), _LEAST_LOG / self.slope)
+        return min(least, self.high - walks[0].law.sd)
+
+    def grid(self, walks: Sequence[Walk], level: int) -> Grid:
+        low, bend = self.low(walks), 1.5 / self.slope
+        if isinstance(walks[0].law, NormalLaw):
+            return Nystrom(low, self.high, min(walks[0].law.sd, bend), level)
+        kinks = mesh.kinks(walks[0].edges, [self.high], low, self.high, self._origin)
+        zones = [mesh.Zone(-4 * bend, self.high, 2 * bend)]
+        for walk in walks:
+            zones += mesh.zones(walk, Bounds(self.low([walk]), self.high), np.zeros(1))
+        return Collocation(mesh.panels(low, self.high, kinks, zones), level)
+
+    def _origin(self, carried: float) -> float:
+        log = carried * self.slope
+        return (log + math.log(-math.expm1(-log))) / self.slope if log > 0 else math.inf
+
+    def chains(self, grid: Grid, walks: Sequence[Walk]) -> list[Chain]:
+        """If the identity links two walks, the second's matrix is the first's, rescaled."""
+
+        def carry(y: Array) -> Array:
+            return np.asarray(np.logaddexp(0.0, self.slope * y) / self.slope)
+
+        start = math.log1p(self.headstart) / self.slope
+        origins = np.concatenate([[start], carry(grid.nodes), [0.0]])
+        rows = grid.rows(walks[0], origins)
+        chains = [_chain(grid, walks[0], origins, rows, floored=True)]
+        for walk in walks[1:]:
+            tilt = walks[0].tilt_to(walk)
+            if (
+                tilt is not None
+                and tilt * np.ptp(grid.breaks) < 300
+                and walk.drift < 8 * walk.law.sd
+            ):
+                own = rows * np.exp(tilt * (grid.nodes - origins[:, None]))
+            else:
+                own = grid.rows(walk, origins)
+            chains.append(_chain(grid, walk, origins, own, floored=True))
+        return chains
+
+    def count_chain(self, walk: Walk, size: int) -> Chain:
+        """For counts R takes ever more values, so each is shared between two neighbouring nodes.
+
+        The shares keep the mean of R, on which the in-control ARL depends.
+        """
+        nodes = np.expm1(np.linspace(0.0, math.log1p(self.threshold), size))
+        origins = 1 + np.append(self.headstart, nodes)
+        low, high = walk.law.reach()
+        counts = np.arange(math.floor(low), math.ceil(high) + 1.0)
+        rows, stop = np.zeros((size + 1, size)), np.zeros(size + 1)
+        each = np.arange(size + 1)
+        for count, chance in zip(counts, walk.law.pdf(counts), strict=True):
+            checkpoint()
+            log_ratio = self.slope * walk.sign * (count - walk.centre)
+            after = origins * math.exp(min(log_ratio, 300.0))
+            going = after < self.threshold
+            left = np.clip(np.searchsorted(nodes, after) - 1, 0, size - 2)
+            share = going * (after - nodes[left]) / (nodes[left + 1] - nodes[left])
+            rows[each, left] += chance * (going - share)
+            rows[each, left + 1] += chance * share
+            stop += chance * ~going
+        return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]))
+
+    def two_sided_chain(self, mean: float, size: int) -> Chain:
+        """Both statistics of a normal sample with this mean, by collocation on a square.
+
+        The ARL is a smooth function of the pair log(1 + R⁺), log(1 + R⁻).
+        """
+        shift, limit, side = self.slope, math.log(self.threshold), math.log1p(self.threshold)
+        unit = gauss(size)[0]
+        start = math.log1p(self.headstart)
+        upper, lower = (np.append(start, side * u.ravel()) for u in np.meshgrid(unit, unit))
+        top, bottom = (limit - upper) / shift + shift / 2, (lower - limit) / shift - shift / 2
+        top = np.maximum(top, bottom)
+        stop = special.ndtr(mean - top) + special.ndtr(bottom - mean)
+        top, bottom = (np.clip(end, mean - 7.5, mean + 7.5)[:, None] for end in (top, bottom))
+        nodes, weights = gauss(size + 24)
+        x = bottom + (top - bottom) * nodes
+        weights = (top - bottom) * weights * NormalLaw(mean).pdf(x)
+        lagrange = np.linalg.inv(chebyshev.chebvander(2 * unit - 1, size - 1))
+
+        def basis(origin: Array, step: Array) -> Array:
+            checkpoint()
+            after = np.minimum(np.logaddexp(0.0, origin[:, None] + step - shift**2 / 2), side)
+            return np.asarray(chebyshev.chebvander(2 * after / side - 1, size - 1) @ lagrange)
+
+        weighted = basis(lower, -shift * x) * weights[:, :, None]
+        rows = (weighted.transpose(0, 2, 1) @ basis(upper, shift * x)).reshape(len(stop), -1)
+        return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]), signed=True)

@@ -1,0 +1,1 @@
+"""Walks on counts, followed exactly."""

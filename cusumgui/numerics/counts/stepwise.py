@@ -1,0 +1,184 @@
+"""A walk on counts, followed step by step."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import TINY, Array
+from cusumgui.numerics.counts.totals import Move, Totals, batches
+from cusumgui.numerics.kernel import too_long
+from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.walk import Cycle
+from cusumgui.progress import checkpoint
+
+_MAX_ENTRIES = 2e7
+_MOVE_ENTRIES = 2**18
+
+
+def _spreading(vectors: Array, size: int) -> Array:
+    """[..., t, j] = vectors[..., j − t] for t ≤ j < size, and otherwise 0."""
+    gap = np.arange(size) - np.arange(size)[:, None]
+    return np.asarray(vectors[..., np.maximum(gap, 0)] * (gap >= 0))
+
+
+class _Sums:
+    """[law, j, t]: the chance that j samples total t, kept for the longest j asked so far."""
+
+    def __init__(self, totals: Totals) -> None:
+        self._totals, self._table = totals, totals.start()[:, None]
+
+    def up_to(self, steps: int, size: int) -> Array:
+        if steps >= self._table.shape[1]:
+            counts = np.arange(1.0, steps + steps // 8 + 2)[:, None, None]
+            table = self._totals.laws.total(counts).pdf(np.arange(float(self._totals.width)))
+            self._table = np.concatenate([self._table[:, :1], table.transpose(1, 0, 2)], axis=1)
+        return self._table[:, : steps + 1, :size]
+
+
+class CountStepper(Stepper):
+    """Within a move of many steps, the states come from the laws of sums, all at once."""
+
+    def _longest(self, count: int) -> int:
+        return min(count, max(1, _MOVE_ENTRIES // math.ceil(self.bounds.high - self.bounds.low)))
+
+    def _path(self, start: float, count: int, least: float) -> Iterator[tuple[Move, Array, Array]]:
+        """Each move, the state after each of its steps, and each step's (low, high).
+
+        It ends after `count` steps or more, or when the mass is below `least`.
+        """
+        totals = Totals([self.walk], self.bounds, start)
+        state, sums, done = totals.start(), _Sums(totals), 0
+        for number, move in enumerate(totals.moves(self._longest(count))):
+            _, size, steps = move
+            if steps == 1:
+                state, ends = totals.transfer(move).forward(state)
+                yield move, state, ends[:, 1:]
+            else:
+                states = np.zeros((steps + 1, totals.width))
+                states[:, :size] = sums.up_to(steps, size)[0] @ _spreading(state[0], size)
+                ends = states[:-1] @ totals.transfer(move._replace(steps=1)).ends[0, :, 1:]
+                state = states[-1:]
+                yield move, states[1:], ends
+            if (done := done + steps) >= count:
+                return
+            if number % 16 == 15 or steps > 16 or totals.width > 1000:
+                checkpoint()
+                if state.sum() < least:
+                    return
+
+    def _cycle(self, start: float, count: int, least: float) -> Array:
+        ends, alive = [np.zeros((1, 2))], [np.ones(1)]
+        ones = np.ones(math.ceil(self.bounds.high - self.bounds.low) + 1)
+        for _, states, stops in self._path(start, count, least):
+            ends.append(stops)
+            alive.append(states @ ones[: states.shape[1]])
+        return np.vstack([np.concatenate(ends).T, np.concatenate(alive)])[:, : count + 1]
+
+    def cycle(self, start: float, count: int) -> Cycle:
+        known = self._cycle(start, count, TINY)
+        result = np.zeros((3, count + 1))
+        result[:, : known.shape[1]] = known
+        return Cycle(*result)
+
+    def handovers(self, start: float, count: int) -> Array:
+        path = self._kept_path(start, count, 1e-40)
+        result = np.zeros((count + 1, len(self.after), 3))
+        for part in batches(self.after, self.bounds, self._batch(path)):
+            known = self._handovers(start, count, path, part)[: count + 1]
+            result[: len(known), part] = known
+        return result
+
+    def _kept_path(self, start: float, count: int, least: float) -> list[tuple[Move, Array]]:
+        path, entries = [], 0
+        for move, states, _ in self._path(start, count, least):
+            path.append((move, states))
+            if (entries := entries + states.size) > _MAX_ENTRIES:
+                raise too_long(entries // states.shape[1])
+        return path
+
+    @staticmethod
+    def _batch(path: list[tuple[Move, Array]]) -> int:
+        return min(64, 2_000_000 // sum(move.steps for move, _ in path))
+
+    def _handovers(
+        self, start: float, count: int, path: list[tuple[Move, Array]], part: slice
+    ) -> Array:
+        """Work backwards over the same windows, from so far on that nothing is left undecided."""
+        totals = Totals(self.after[part], self.bounds, start)
+        ahead = islice(totals.moves(self._longest(count)), len(path), None)
+        state, moves = np.ones((totals.count, totals.width)), []
+        state[:, path[-1][0].size :] = 0.0
+        ended = np.zeros((totals.count, 3))
+        for move in ahead:
+            moves.append(move)
+            state, added = totals.transfer(move).forward(state)
+            ended += added
+            if len(moves) % 16 == 0:
+                checkpoint()
+                if (state.sum(axis=1) <= 1e-15 * ended[:, 1:].min(axis=1) + TINY).all():
+                    break
+        values = np.zeros((totals.count, totals.width, 3))
+        sums, result = _Sums(totals), []
+        route: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
+        for number, (move, states) in enumerate(reversed(route)):
+            if number % 16 == 0 or move.steps > 16:
+                checkpoint()
+            if states is not None and move.steps == 1:
+                result.append((states[0] @ values)[None])
+            elif states is not None:
+                result.append(self._within(totals, sums, move, states, values))
+            transfer = totals.transfer(move)
+            values = transfer.backward(values) + transfer.ends
+        return np.concatenate([values[None, :, 0], *result[::-1]])
+
+    @staticmethod
+    def _within(totals: Totals, sums: _Sums, move: Move, states: Array, values: Array) -> Array:
+        """The handovers after each step of a long move, given the values at its end."""
+        _, size, steps = move
+        spread = sums.up_to(steps - 1, size)
+        one = totals.transfer(move._replace(steps=1)).ends
+
+        def after_sums(vectors: Array) -> Array:
+            """[law, j, place, column]: their expectation after j samples."""
+            shifted = _spreading(vectors[:, :size][:, ::-1].transpose(0, 2, 1), size)[..., ::-1]
+            flat = shifted.transpose(0, 2, 3, 1).reshape(len(vectors), size, size * 3)
+            return np.asarray((spread @ flat).reshape(len(vectors), steps, size, 3))
+
+        left = after_sums(values)
+        left[:, 1:] += np.cumsum(after_sums(one)[:, :-1], axis=1)
+        return np.asarray((states[:, None, :size] @ left[:, ::-1])[:, :, 0].transpose(1, 0, 2))
+
+    @cached_property
+    def _whole_path(self) -> list[tuple[Move, Array]]:
+        return self._kept_path(0.0, 2**40, 1e-20)
+
+    @cached_property
+    def _whole_cycle(self) -> Cycle:
+        steps = sum(move.steps for move, _ in self._whole_path)
+        return Cycle(*self._cycle(0.0, 2**40, 1e-20)[:, : steps + 1])
+
+    def _powers(self, growth: float) -> Array:
+        steps = np.arange(len(self._whole_cycle.alive))
+        return np.asarray(np.exp(np.minimum(steps * math.log1p(growth), 600.0)))
+
+    def alarm_ratio(self, growth: float) -> float:
+        powers = self._powers(growth)
+        return float(powers @ self._whole_cycle.high / (powers @ self._whole_cycle.alive))
+
+    def settled_handover(self, growth: float, zero: Array) -> Array:
+        powers, path = self._powers(growth), self._whole_path
+        alive = powers * self._whole_cycle.alive
+        if alive[-1] > 1e-9:
+            raise AccuracyError(
+                "This chart does not settle to a steady state before its false alarms come: "
+                "k is too near to the in-control mean, or on the wrong side of it."
+            )
+        parts = [
+            np.tensordot(powers, self._handovers(0.0, 2**40, path, part), 1)
+            for part in batches(self.after, self.bounds, self._batch(path))
+        ]
+        return np.asarray(np.concatenate(parts) / alive.sum())

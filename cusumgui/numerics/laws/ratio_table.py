@@ -1,0 +1,196 @@
+"""The log-likelihood ratio of two densities, tabulated along each of its monotone branches."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
+
+from cusumgui.errors import InputError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.integral.grids import gauss
+
+Densities = Callable[[Array], tuple[Array, Array]]
+"""x → (log f0, log f1)."""
+
+_CELLS = 1200
+_LEAST_LOG_MASS = -110.0
+_MAX_TURNS = 6
+
+
+class Branch(NamedTuple):
+    """Cells in the order of rising ratio, and a quadrature rule under f0 and f1 in each."""
+
+    cuts: Array
+    log_masses: Array
+    """[density, cell, node]."""
+    closed: tuple[bool, bool]
+    """Whether the first and the last cut are limits of the ratio, or only where the table stops."""
+
+
+class _Stretch(NamedTuple):
+    """Maps the whole line onto (low, high), crowding towards finite ends."""
+
+    low: float
+    high: float
+    centre: float
+    scale: float
+
+    def position(self, v: Array) -> tuple[Array, Array]:
+        """x, and the log of its derivative."""
+        low, high, centre, scale = self
+        if math.isfinite(low) and math.isfinite(high):
+            near = (high - low) * special.expit(-np.abs(v))
+            slope = np.log(near) + special.log_expit(np.abs(v))
+            return np.where(v < 0, low + near, high - near), slope
+        if math.isfinite(low):
+            return low + np.exp(v), v
+        if math.isfinite(high):
+            return high - np.exp(-v), -v
+        return centre + scale * np.sinh(v), math.log(scale / 2) + np.logaddexp(v, -v)
+
+    def inverse(self, x: Array) -> Array:
+        low, high, centre, scale = self
+        if math.isinf(low) and math.isinf(high):
+            return np.asarray(np.arcsinh((x - centre) / scale))
+        rise = np.log(x - low) if math.isfinite(low) else 0.0
+        return np.asarray(rise - (np.log(high - x) if math.isfinite(high) else 0.0))
+
+
+def branches(densities: Densities, support: tuple[float, float], typical: Array) -> list[Branch]:
+    """`typical` are points that span the bulk of both densities."""
+    with np.errstate(all="ignore"):
+        centre, scale = float(np.median(typical)), float(np.ptp(np.percentile(typical, [25, 75])))
+        whole = _Stretch(*support, centre, scale)
+        v = _cuts(densities, whole, typical, 4 * _CELLS)
+        x, slope = whole.position(v)
+        log_f0, log_f1 = densities(x)
+        ratio = log_f1 - log_f0
+        if not np.isfinite(ratio).all():
+            raise InputError(
+                f"One density is 0 at {x[~np.isfinite(ratio)][0]:.6g} and the other is not, so "
+                "the likelihood ratio is not finite there."
+            )
+        log_mass = np.maximum(log_f0, log_f1) + slope + np.log(np.gradient(v))
+        noise = 1e-11 * (1 + np.abs(log_f0))
+        turns = _turns(densities, x, ratio, noise, log_mass)
+        turns = sorted([*turns, *x[_peaks(ratio, noise, log_mass)].tolist()])
+        result = []
+        for low, high in pairwise([support[0], *turns, support[1]]):
+            inside = (x > low) & (x < high)
+            bulk = x[inside & (log_mass > log_mass[inside].max() - 6)]
+            stretch = _Stretch(low, high, centre, scale)
+            result.append(_branch(densities, stretch, _cuts(densities, stretch, bulk, _CELLS)))
+        return _with_shared_edges(result)
+
+
+def _ratio(densities: Densities, x: Array) -> Array:
+    log_f0, log_f1 = densities(x)
+    return log_f1 - log_f0
+
+
+def _with_shared_edges(branches: list[Branch]) -> list[Branch]:
+    """Give the very same float to the ends that are one edge but for rounding."""
+    edges: list[float] = []
+    for branch in branches:
+        for i in (i for i in (0, -1) if branch.closed[i]):
+            end = float(branch.cuts[i])
+            branch.cuts[i] = next((edge for edge in edges if abs(edge - end) < 1e-10), end)
+            edges.append(float(branch.cuts[i]))
+    return branches
+
+
+def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -> Array:
+    """Values of v out to where both densities' mass is negligible, closest in the bulk."""
+    inner = stretch.inverse(typical[(typical > stretch.low) & (typical < stretch.high)])
+    middle, width = (inner.max() + inner.min()) / 2, max(float(np.ptp(inner)) / 2, 1e-3)
+    ends = []
+    for side in (-1, 1):
+        v = np.clip(middle + side * width * np.geomspace(1, 3000, 400), -300, 300)
+        x, slope = stretch.position(v)
+        log_f0, log_f1 = densities(x)
+        gap = np.minimum(x - stretch.low, stretch.high - x)
+        good = np.isfinite(log_f0 + log_f1) & (gap > 1e-14 * np.abs(x))
+        good[1:] &= (np.maximum(log_f0, log_f1) + slope > _LEAST_LOG_MASS)[:-1]
+        ends.append(v[max(0, int(np.logical_and.accumulate(good).sum()) - 1)])
+    width = min(width, 6.0) / 2
+    first, last = np.arcsinh((np.array(ends) - middle) / width)
+    return np.asarray(middle + width * np.sinh(np.linspace(first, last, count + 1)))
+
+
+def _turns(
+    densities: Densities, x: Array, ratio: Array, noise: Array, log_mass: Array
+) -> list[float]:
+    """Where the ratio turns round. It must not stand still."""
+    change, mass = np.diff(ratio), np.exp(log_mass[1:])
+    still = np.abs(change) <= noise[1:]
+    if mass[still & (mass > 1e-7)].sum() > 1e-4:
+        raise InputError(
+            "The two densities are the same, so there is no change to catch."
+            if np.abs(ratio).max() < 1e-9
+            else "The likelihood ratio is constant over a range of values (as for two Laplace "
+            "laws), so its law has atoms, which the solver does not handle. Pick a pair whose "
+            "ratio keeps changing."
+        )
+    moving = np.flatnonzero(~still)
+    turning = np.flatnonzero(np.diff(np.sign(change[moving])))
+    turning = turning[log_mass[moving[turning]] > _LEAST_LOG_MASS + 30]
+    if len(turning) > _MAX_TURNS:
+        raise InputError(
+            f"The likelihood ratio turns round {len(turning)} times, and the solver follows at "
+            f"most {_MAX_TURNS} turns."
+        )
+    turns = []
+    for i in turning:
+        low, high, sign = x[moving[i]], x[moving[i + 1] + 1], np.sign(change[moving[i]])
+        for _ in range(9):
+            points = np.linspace(low, high, 65)
+            best = int(np.clip(np.argmax(sign * _ratio(densities, points)), 1, 63))
+            low, high = points[best - 1], points[best + 1]
+        turns.append(float(low + high) / 2)
+    return turns
+
+
+def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
+    """Where the ratio slows down sharply, as for gamma against lognormal.
+
+    Its density has a narrow peak there, which the solver must treat as it does an edge.
+    """
+    order = np.argsort(ratio)
+    shares = np.cumsum(np.exp(log_mass[order]))
+    spread = np.ptp(np.interp([0.25, 0.75], shares / shares[-1], ratio[order]))
+    change = np.diff(ratio)
+    density = np.exp((log_mass[1:] + log_mass[:-1]) / 2) / np.maximum(np.abs(change), noise[1:])
+    reach = 12
+    near, changes = (sliding_window_view(v, 2 * reach + 1) for v in (density, change))
+    peak = (near.argmax(axis=1) == reach) & (near[:, reach] * spread > 1e-4)
+    peak &= np.abs(np.sign(changes).sum(axis=1)) == 2 * reach + 1
+    peak &= np.abs(changes[:, [0, -1]]).min(axis=1) > 1e3 * noise[reach + 1 : -reach]
+
+    def narrow(i: int) -> bool:
+        """A normal density falls by 30% at 0.63 of its interquartile range from its peak."""
+        fallen = np.flatnonzero(density < 0.7 * density[i])
+        place = int(np.searchsorted(fallen, i))
+        nearest = fallen[max(place - 1, 0) : place + 1]
+        if (np.abs(change[nearest]) < 1e3 * noise[nearest]).any():
+            return False  # The ratio nears a limit, where its changes are lost in rounding.
+        return bool((np.abs(ratio[nearest] - ratio[i]) < 0.3 * spread).any())
+
+    return [i for i in (np.flatnonzero(peak) + reach).tolist() if narrow(i)][:_MAX_TURNS]
+
+
+def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:
+    nodes, weights = gauss(5)
+    x, slope = stretch.position(v[:-1, None] + np.diff(v)[:, None] * nodes)
+    log_masses = np.array(densities(x)) + slope + np.log(np.diff(v)[:, None] * weights)
+    cuts = _ratio(densities, stretch.position(v)[0])
+    order = slice(None, None, 1 if cuts[-1] > cuts[0] else -1)
+    cuts, size = cuts[order], min(1.0, float(np.ptp(cuts)))
+    closed = (
+        bool(abs(cuts[5] - cuts[0]) < 1e-7 * size),
+        bool(abs(cuts[-1] - cuts[-6]) < 1e-7 * size),
+    )
+    return Branch(cuts, log_masses[:, order], closed)

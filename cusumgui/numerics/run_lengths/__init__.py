@@ -1,0 +1,1 @@
+"""From single walks to run lengths: their distributions, moments and delays."""

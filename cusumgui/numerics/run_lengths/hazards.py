@@ -1,0 +1,141 @@
+"""A run length's distribution: its hazard sample by sample, and then a geometric tail.
+
+The table grows only as far as a question needs. Keeping the hazard and the log of the survival
+function, never 1 less either, lets a median of 1e13 cost no more than one of 50.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.kernel import too_long
+from cusumgui.numerics.run_lengths.power_series import DIRECT
+
+Source = Callable[[int], tuple[Array, Array]]
+"""Gives, for samples 0 to n, the chances of stopping at each and of going on past it."""
+
+MAX_LENGTH = 2**21
+_FIRST_LENGTH = 128
+
+
+class LifeTable:
+    """`mean` is known from elsewhere, to the relative `error`.
+
+    `convolved` says that past `DIRECT` samples the source has only absolute accuracy.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        mean: float,
+        error: float,
+        *,
+        convolved: bool = False,
+        last: int | None = None,
+    ) -> None:
+        self.last = float(last or math.inf)
+        """The sample at which every run has stopped."""
+        self._source, self._mean, self._convolved = source, mean, convolved
+        self._slack = 1e-7 + 10 * error
+        self.hazard, self.log_sf = np.zeros(1), np.zeros(1)
+        self.tail: float | None = None
+        """The hazard of every later sample, once that is known."""
+
+    @property
+    def length(self) -> int:
+        return len(self.hazard) - 1
+
+    @property
+    def noise(self) -> float:
+        """The relative error that the table adds to its source's."""
+        return 1e-8 if self._convolved and self.length > DIRECT else 1e-11
+
+    def _extend(self) -> None:
+        known = self.length
+        length = max(_FIRST_LENGTH, known * (4 if known < 2**19 else 2))
+        if length > MAX_LENGTH:
+            raise too_long(length)
+        stop, alive = self._source(length)
+        floor = 1e-11 if self._convolved and length > DIRECT else 1e-290
+        spent = np.flatnonzero(alive[known + 1 :] <= floor)
+        end = known + 1 + int(spent[0]) if spent.size else length
+        before = np.maximum(alive[known:end], 1e-300)
+        hazard = np.clip(stop[known + 1 : end + 1] / before, 0.0, 1.0)
+        kept = np.clip(alive[known + 1 : end + 1] / before, 0.0, 1.0)
+        with np.errstate(divide="ignore"):
+            logs = np.where(hazard < 0.5, np.log1p(-hazard), np.log(kept))
+        self.hazard = np.concatenate([self.hazard, hazard])
+        self.log_sf = np.concatenate([self.log_sf, self.log_sf[-1] + np.cumsum(logs)])
+        recent = self.hazard[-(end // 4 + 1) :]
+        if spent.size:
+            self.tail = float(recent.mean()) or 1.0
+        elif math.isfinite(self.last):
+            return
+        elif recent.max() < 1e-295:
+            self.tail = float(recent[-1]) if self._mean > 1e295 else None
+        elif recent.max() - recent.min() <= self.noise * recent.max():
+            # The hazard can also rest while a side is still too far from its limit to alarm.
+            tail = float(recent[-1] if self.noise < 1e-8 else recent.mean())
+            sf = np.exp(self.log_sf)
+            if abs((sf[:-1].sum() + sf[-1] / tail) / self._mean - 1) <= self._slack:
+                self.tail = tail
+
+    def _extend_while(self, short: Callable[[], bool]) -> None:
+        while self.tail is None and (self.length == 0 or short()):
+            self._extend()
+
+    @property
+    def _tail_log(self) -> float:
+        """The log of the chance to survive one sample of the tail."""
+        tail = self.tail or 0.0
+        return math.log1p(-tail) if tail < 1 else -1e4
+
+    def at(self, n: Array) -> tuple[Array, Array]:
+        """The hazard and the log of the survival function at whole, finite n ≥ 0."""
+        furthest = n.max(initial=0.0)
+        self._extend_while(lambda: furthest > self.length)
+        index = np.minimum(n, self.length).astype(int)
+        with np.errstate(over="ignore"):
+            log_sf = self.log_sf[index] + (n - index) * self._tail_log
+        return np.where(n > index, self.tail or 0.0, self.hazard[index]), log_sf
+
+    def first_below(self, log_sf: Array) -> Array:
+        """The least n ≥ 1 at which the log of the survival function is at most this."""
+        lowest = log_sf.min(initial=0.0)
+        self._extend_while(lambda: bool(self.log_sf[-1] > lowest))
+        n = np.maximum(np.searchsorted(-self.log_sf, -log_sf), 1).astype(float)
+        late = n > self.length
+        with np.errstate(divide="ignore", over="ignore"):
+            more = (self.log_sf[-1] - log_sf[late]) / np.float64(abs(self._tail_log))
+        n[late] = self.length + np.ceil(more)
+        return n
+
+    def norm(self, order: int, origin: float = 0.0) -> float:
+        """E[|T − origin| ** order] ** (1 / order). An origin needs an even order."""
+        self._extend_while(lambda: self.log_sf[-1] > -32 - order * math.log(self.length))
+        pmf = self.hazard[1:] * np.exp(self.log_sf[:-1])
+        rest, tail = math.exp(self.log_sf[-1]), self.tail
+        if tail == 0 and rest > 0:
+            return math.inf
+        # In units of the longest run that counts, no power overflows.
+        last = int(np.flatnonzero(pmf)[-1]) + 1 if pmf.any() else 1
+        unit = max(last, order / tail if tail and rest else 0.0)
+        total = float(pmf[:last] @ ((np.arange(1, last + 1) - origin) / unit) ** order)
+        if tail and rest:
+            geometric = _geometric_moments(tail, unit, order)
+            offset = (self.length - origin) / unit
+            total += rest * math.fsum(
+                math.comb(order, j) * offset ** (order - j) * geometric[j] for j in range(order + 1)
+            )
+        return float(unit * max(total, 0.0) ** (1 / order))
+
+
+def _geometric_moments(hazard: float, unit: float, order: int) -> list[float]:
+    """E[(G / unit) ** j] up to `order`, where G is 1 with chance `hazard` and otherwise 1 + G."""
+    moments, step = [1.0], 1 / unit
+    for j in range(1, order + 1):
+        earlier = math.fsum(math.comb(j, i) * moments[i] * step ** (j - 1 - i) for i in range(1, j))
+        moments.append((step ** (j - 1) + (1 - hazard) * earlier) / (hazard * unit))
+    return moments

@@ -1,0 +1,92 @@
+"""Moments from the factorised kernel, for walks too wide to follow sample by sample.
+
+A walk's length is 1 plus that of the walk from its next point, so each moment solves the same
+equation as the mean, with a right-hand side made of the lower moments.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.exits import grids_for
+from cusumgui.numerics.integral import monotone
+from cusumgui.numerics.integral.concurrent import one_step
+from cusumgui.numerics.walk import Bounds, Walk
+from cusumgui.progress import checkpoint
+
+_WIDE = 150.0
+"""In standard deviations of one step."""
+
+Problem = tuple[Walk, Bounds, float]
+"""A walk, its bounds and its start."""
+
+
+def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] | None:
+    """r → E[Tʳ] ** (1 / r), if this route is the better one.
+
+    T is the length of one walk or, if `renewed`, the run length of a chart with these sides.
+    """
+    for walk, bounds, _ in sides:
+        if walk.law.discrete or bounds.max_n or monotone.applies(walk):
+            return None
+    if max((bounds.high - bounds.low) / walk.law.sd for walk, bounds, _ in sides) < _WIDE:
+        return None
+
+    def norm(order: int) -> float:
+        walks = [_walk_series(*side, order + 1) for side in sides]
+        if renewed:
+            unit, series = _chart_series(walks)
+        else:
+            unit, series = walks[0][0], walks[0][1][:, 1].sum(axis=1)
+        return float(unit * series[order] ** (1 / order) * math.exp(math.lgamma(order + 1) / order))
+
+    return norm
+
+
+def _walk_series(walk: Walk, bounds: Bounds, start: float, order: int) -> tuple[float, Array]:
+    """A unit u, and [r, from 0 or the start, low or high] → E[(T / u)ʳ; that exit] / r!."""
+    starts = np.array([0.0, start])
+    grid = grids_for([walk], bounds, starts)(2)
+    solve, rows = grid.kernel(walk).resolvent().of_columns, grid.rows(walk, starts)
+    ends = one_step(walk, bounds.low, bounds.high, np.append(starts, grid.nodes))
+    unit = float(solve(ends[2:, :1]).max())
+    # With s = exp(θ / u), the generating function M solves M / s = ends + K M.
+    series: list[Array] = []
+    for r in range(order + 1):
+        checkpoint()
+        known = ends[:, 1:] * (r == 0)
+        for j, lower in enumerate(series[::-1][:20], 1):
+            known = known - lower * (-1 / unit) ** j / math.factorial(j)
+        inner = solve(known[2:])
+        series.append(np.concatenate([known[:2] + rows @ inner, inner]))
+    return unit, np.array(series)[:, :2]
+
+
+def _chart_series(walks: Sequence[tuple[float, Array]]) -> tuple[float, Array]:
+    """The same for the chart, to one order less.
+
+    Let a side's moment generating functions be l and q from 0, and l₁ and q₁ from its start, with
+    S = (l + q − 1) / θ and its rate r = q / S. The chart's is (Σ r − θ Σ (q₁ − S₁ r)) / (Σ r − θ).
+    """
+    order = len(walks[0][1]) - 1
+    rates = [series[0, 0, 1] / (unit * series[1, 0].sum()) for unit, series in walks]
+    scale = max(1 / max(sum(rates), 1e-308), *(unit for unit, _ in walks))
+    ratio, head = np.zeros(order), np.zeros(order)
+    for unit, series in walks:
+        powers = (unit / scale) ** np.arange(order)
+        alarms = series[:-1, :, 1] * powers[:, None]
+        lasting = series[1:].sum(axis=2) * powers[:, None] * (unit / scale)
+        rate = _quotient(alarms[:, 0], lasting[:, 0])
+        ratio += rate
+        head += alarms[:, 1] - np.convolve(lasting[:, 1], rate)[:order]
+    theta = 1.0 * (np.arange(order) == 1)
+    return scale, _quotient(ratio - np.convolve(theta, head)[:order], ratio - theta)
+
+
+def _quotient(a: Array, b: Array) -> Array:
+    result = np.zeros(len(a))
+    for n in range(len(a)):
+        result[n] = (a[n] - result[:n] @ b[n:0:-1]) / b[0]
+    return result

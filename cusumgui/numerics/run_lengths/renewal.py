@@ -1,0 +1,78 @@
+"""From single walks to charts, which start a new walk from 0 after each low exit.
+
+With two sides, all this holds exactly when one side stands at 0 whenever the other alarms.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.run_lengths.power_series import product, reciprocal
+from cusumgui.numerics.walk import Cycle
+
+
+def page_arl(starts: Sequence[Array], zeros: Sequence[Array]) -> Array:
+    """The ARL from each side's (steps, low, high), from its start and from 0, on the last axis.
+
+    For one side this is Page's L = N + P · N(0) / Q(0). For two it is the formula of Lucas and
+    Crosier, divided through so that nothing overflows or cancels.
+    """
+    rates = [zero[..., 2] / zero[..., 0] for zero in zeros]
+    with np.errstate(divide="ignore", over="ignore"):
+        if len(starts) == 1:
+            return np.asarray(starts[0][..., 0] + starts[0][..., 1] / rates[0])
+        (one, other), (rate, other_rate) = starts, rates
+        # P⁺ − Q⁻ = P⁻ − Q⁺: take the form with the smaller terms.
+        spare = np.where(
+            one[..., 1] < other[..., 1], one[..., 1] - other[..., 2], other[..., 1] - one[..., 2]
+        )
+        total = spare + one[..., 0] * rate + other[..., 0] * other_rate
+        return np.asarray(total / (rate + other_rate))
+
+
+class Side(NamedTuple):
+    """A chart's first walk, from its headstart, and its later ones, from 0."""
+
+    first: Cycle
+    later: Cycle
+
+
+def restarts(sides: Sequence[Side]) -> list[Array]:
+    """For each side, the chance at each sample that a new walk starts, with no alarm so far.
+
+    In generating functions, one side has U = l₁ / (1 − l). With two, a side loses from its
+    restarts what the other alarms, and both have the same mass. Solving those two equations
+    leaves no root at 1 for rounding to grow along.
+    """
+    length = len(sides[0].first.low)
+    busy = max(sides, key=lambda side: side.later.high.sum() / side.later.alive.sum())
+    denominator = -busy.later.low
+    denominator[0] = 1.0
+    if len(sides) == 1:
+        return [product(reciprocal(denominator), busy.first.low, length)]
+    calm = sides[1] if busy is sides[0] else sides[0]
+    inverse = reciprocal(
+        product(denominator, calm.later.alive, length)
+        + product(calm.later.high, busy.later.alive, length)
+    )
+
+    def of(side: Side, other: Side) -> Array:
+        numerator = product(side.first.low - other.first.high, other.later.alive, length)
+        numerator -= product(side.first.alive - other.first.alive, other.later.high, length)
+        return product(inverse, numerator, length)
+
+    one = of(sides[0], sides[1])
+    return [one, one if sides[0] is sides[1] else of(sides[1], sides[0])]
+
+
+def alarms(sides: Sequence[Side]) -> tuple[Array, Array]:
+    """The chances, sample by sample from 0, of the first alarm and of no alarm so far."""
+    length = len(sides[0].first.low)
+    stop, alive = np.zeros(length), []
+    for (first, later), starts in zip(sides, restarts(sides), strict=True):
+        alarm = first.high + product(starts, later.high, length)
+        stop += alarm
+        alive.append((alarm.sum(), first.alive + product(starts, later.alive, length)))
+    return stop, max(alive, key=lambda pair: pair[0])[1]

@@ -1,0 +1,1 @@
+"""Two CUSUM statistics together, where the one-sided formula is not exact."""

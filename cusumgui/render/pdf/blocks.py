@@ -1,0 +1,123 @@
+"""A report's title, sections and signature lines as strips of a page."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from cusumgui.progress import checkpoint
+from cusumgui.render.application import report_font
+from cusumgui.render.grids import report_details
+from cusumgui.render.pdf.flow import (
+    ACCENT,
+    BODY,
+    CAPTION,
+    SMALL,
+    TINT,
+    Strip,
+    Style,
+    kept,
+    paragraph,
+)
+from cusumgui.render.pdf.table import table_strips
+from cusumgui.render.plots.drawing import Drawing
+from cusumgui.render.theme import PRINT
+from cusumgui.study.content import Figure, Report, Table, Text
+
+_FIGURE_HEIGHT = 270.0
+_LEAST_FIGURE_HEIGHT = 205.0
+_PANELS = {"lead": (Style(12), TINT, ACCENT), "warning": (BODY, "#fdf1e3", "#d55e00")}
+
+
+def report_strips(report: Report, width: float) -> Iterator[Strip]:
+    """The whole report, from its title to the lines to sign on."""
+    yield from _title(report, width)
+    tables, figures = count(1), count(1)
+    for number, section in enumerate((s for s in report.sections if s.blocks), 1):
+        heading = f"{number}  {section.title}"
+        yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
+        opening = True
+        for block in section.blocks:
+            checkpoint()
+            opening = opening and isinstance(block, Text)
+            if isinstance(block, Table):
+                yield from table_strips(block, width, f"Table {next(tables)}")
+            elif isinstance(block, Figure):
+                yield from _figure(block, width, f"Figure {next(figures)}")
+            else:
+                # An introduction stays with what it introduces.
+                leads = opening and block is not section.blocks[-1]
+                yield from kept(_text(block, width), leads)
+
+
+def _title(report: Report, width: float) -> Iterator[Strip]:
+    style = Style(22 if len(report.title) <= 90 else 16, True, ACCENT)
+    yield from paragraph(report.title, style, width)
+    yield Strip(1.5, lambda p, h: p.fillRect(QRectF(0, 0, width, h), QColor(ACCENT)), gap=6)
+    details = report_details(report)
+    names = replace(BODY, colour=PRINT.muted)
+    lettering = names.lettering()
+    indent = min(max(lettering.width(name) for name, _ in details) + 18, width / 3)
+    for row, (name, value) in enumerate(details):
+        (label,) = paragraph(lettering.fitted(name, indent - 6) or " ", names, width)
+        lines = paragraph(value, BODY, width - indent, gap=1 if row else 8)
+        yield _indented(lines[0], indent, label)
+        yield from (_indented(line, indent, None) for line in lines[1:])
+
+
+def _indented(strip: Strip, indent: float, beside: Strip | None) -> Strip:
+    """The strip moved right, after painting another at the margin."""
+
+    def paint(painter: QPainter, height: float) -> None:
+        if beside is not None:
+            beside.paint(painter, height)
+        painter.translate(indent, 0)
+        strip.paint(painter, height)
+
+    return replace(strip, paint=paint)
+
+
+def _text(text: Text, width: float) -> list[Strip]:
+    if text.tone == "plain":
+        return paragraph(text.text, BODY, width, gap=9)
+    style, fill, bar = _PANELS[text.tone]
+
+    def paint(painter: QPainter, height: float) -> None:
+        # The overlap hides the seams that viewers leave between abutting fills.
+        painter.fillRect(QRectF(0, -0.8, width, height + 0.8), QColor(fill))
+        painter.fillRect(QRectF(0, -0.8, 3, height + 0.8), QColor(bar))
+
+    edge = Strip(6, paint)
+    lines = paragraph(text.text, style, width - 24, keep=True)
+    return [replace(edge, gap=10, keep=True), *(_indented(s, 13, edge) for s in lines), edge]
+
+
+def _figure(figure: Figure, width: float, name: str) -> list[Strip]:
+    drawing = Drawing(figure, report_font(10))
+
+    def paint(painter: QPainter, height: float) -> None:
+        drawing.paint(painter, QRectF(0, 0, width, height), drawing.home, PRINT, paper=True)
+
+    title = f"{name}. {figure.title}" if figure.title else name
+    strips = paragraph(title, CAPTION, width, gap=14, keep=True)
+    strips.append(Strip(_FIGURE_HEIGHT, paint, 3, give=_FIGURE_HEIGHT - _LEAST_FIGURE_HEIGHT))
+    return kept(strips, bool(figure.note)) + paragraph(figure.note, SMALL, width, gap=2)
+
+
+def signature_strip(width: float) -> Strip:
+    """Lines for the names, signatures and dates of the author and of who approves."""
+    role, small = CAPTION.lettering(), SMALL.lettering()
+    fields = (("Name", 0.16, 0.45), ("Signature", 0.48, 0.80), ("Date", 0.83, 1.0))
+
+    def paint(painter: QPainter, height: float) -> None:
+        for row, who in enumerate(("Prepared by", "Approved by")):
+            line = 26 + row * 50
+            role.write(painter, 0, line - role.height, who, PRINT.text)
+            for name, start, end in fields:
+                rule = QRectF(start * width, line, (end - start) * width, 0.7)
+                painter.fillRect(rule, QColor(PRINT.text))
+                small.write(painter, rule.left(), line + 3, name, PRINT.muted)
+
+    return Strip(92, paint, gap=26)

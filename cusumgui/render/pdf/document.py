@@ -1,0 +1,87 @@
+"""A report laid out on pages, for a PDF file or a preview."""
+
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
+from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
+
+from cusumgui.progress import checkpoint
+from cusumgui.render.application import ensure_application
+from cusumgui.render.grids import report_details
+from cusumgui.render.pdf.blocks import report_strips, signature_strip
+from cusumgui.render.pdf.flow import HAIRLINE, SMALL, kept, paginate
+from cusumgui.render.theme import PRINT
+from cusumgui.study.content import Report
+from cusumgui.version import __version__
+
+_DPI = 96
+_MARGINS = QMarginsF(76, 62, 62, 74)
+"""In pixels. The left one leaves room for a binder's holes, the bottom one for the footer."""
+
+
+class Pages:
+    """The pages of a report on "A4" or "Letter" paper. `size` is in pixels of 1/96 inch.
+
+    Make and paint it in one thread, since Qt's fonts belong to the thread that measured them.
+    """
+
+    def __init__(self, report: Report, paper: str = "A4") -> None:
+        ensure_application()
+        self._title = " ".join(report.title.split())
+        self._details = dict(report_details(report))
+        self._paper = QPageSize(QPageSize.PageSizeId[paper])
+        self.size: QSizeF = self._paper.size(QPageSize.Unit.Point) * (_DPI / 72)
+        self._body = QRectF(0, 0, self.size.width(), self.size.height()).marginsRemoved(_MARGINS)
+        # A signature alone on a page would vouch for nothing.
+        strips = kept(list(report_strips(report, self._body.width())))
+        self._pages = paginate([*strips, signature_strip(self._body.width())], self._body.height())
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def paint(self, painter: QPainter, index: int) -> None:
+        """Paint a page from the painter's origin."""
+        for top, strip in self._pages[index].strips:
+            painter.save()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(self._body.left(), self._body.top() + top)
+            strip.paint(painter, strip.height)
+            painter.restore()
+        self._paint_footer(painter, index)
+
+    def image(self, index: int, scale: float = 1.0) -> QImage:
+        """A page as an image of `size` times `scale`."""
+        image = QImage((self.size * scale).toSize(), QImage.Format.Format_RGB32)
+        image.fill(QColor(PRINT.background))
+        with QPainter(image) as painter:
+            painter.scale(scale, scale)
+            self.paint(painter, index)
+        return image
+
+    def pdf_bytes(self) -> bytes:
+        """The content of the PDF file, with its fonts embedded and its plots as vectors."""
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        writer = QPdfWriter(buffer)
+        writer.setResolution(_DPI)
+        writer.setPageSize(self._paper)
+        writer.setPageMargins(QMarginsF(0, 0, 0, 0))
+        writer.setTitle(self._title)
+        writer.setAuthor(self._details.get("Author", ""))
+        writer.setCreator(f"cusumgui {__version__}")
+        with QPainter(writer) as painter:
+            for index in range(len(self)):
+                checkpoint(index / len(self))
+                if index:
+                    writer.newPage()
+                self.paint(painter, index)
+        return bytes(buffer.data().data())
+
+    def _paint_footer(self, painter: QPainter, index: int) -> None:
+        body, lettering = self._body, SMALL.lettering()
+        top = body.bottom() + 16
+        painter.fillRect(QRectF(body.left(), top, body.width(), 0.7), QColor(HAIRLINE))
+        stamp = f"cusumgui {__version__}  ·  {self._details['Date']}  ·  "
+        stamp += f"Page {index + 1} of {len(self)}"
+        room = body.width() - lettering.width(stamp)
+        lettering.write(painter, body.left() + room, top + 5, stamp, SMALL.colour)
+        title = lettering.fitted(self._title, room - 24)
+        lettering.write(painter, body.left(), top + 5, title, SMALL.colour)

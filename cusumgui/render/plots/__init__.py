@@ -1,0 +1,1 @@
+"""A figure on screen, on paper and as a picture."""

@@ -1,0 +1,227 @@
+"""Estimates from a baseline, the warnings about it, and the range of the true ARL0."""
+
+import math
+
+import numpy as np
+import pytest
+
+from cusumgui import (
+    Binomial,
+    Cusum,
+    Ewma,
+    Exponential,
+    InputError,
+    NormalMean,
+    NormalVariance,
+    Poisson,
+    Shewhart,
+    ShiryaevRoberts,
+    TwoSided,
+    Weibull,
+)
+from cusumgui.errors import AccuracyError
+from cusumgui.monitoring.baseline import fit_baseline
+from cusumgui.monitoring.estimators import d2, estimate_spread
+from cusumgui.monitoring.guard import guard
+from cusumgui.monitoring.monitor import monitor
+from cusumgui.reading.samples import samples_of
+
+STANDARD = NormalMean(0, 1)
+CHART = TwoSided.symmetric(Cusum(STANDARD, h=5, k=0.5))
+
+
+def baseline(data, model=STANDARD, **options):
+    return monitor(Cusum(model, h=50), data, baseline=len(data), **options).baseline
+
+
+def test_d2_is_that_of_the_tables():
+    assert [d2(n) for n in (2, 3, 4, 5, 10, 25)] == [1.128, 1.693, 2.059, 2.326, 3.078, 3.931]
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name", "sigma"),
+    [
+        ("range", "R̄/d₂", 3 / 1.693),
+        ("sd", "s̄/c₄", 1.5 / (math.sqrt(math.pi) / 2)),
+        ("pooled", "pooled within subgroups", math.sqrt(2.5)),
+    ],
+)
+def test_sigma_of_subgroups(estimator, name, sigma):
+    found = baseline([[1, 2, 3], [2, 4, 6]], NormalMean(0, 1, n=3), estimator=estimator)
+    assert (found.level, found.estimator, found.sigma) == (3, name, pytest.approx(sigma))
+    assert found.overall_sd == pytest.approx(math.sqrt(16 / 5))
+
+
+def test_sigma_of_unequal_subgroups_and_of_single_values():
+    found = baseline([[1, 2, 3], [2, None, 6]], NormalMean(0, 1, n=3))
+    assert (found.level, found.sigma) == (2.8, pytest.approx((2 / 1.693 + 4 / 1.128) / 2))
+    found = baseline([1, 3, None, 2, 6])
+    assert found.sigma == pytest.approx(7 / 3 / 1.128)
+    assert found.estimator == "mean moving range/1.128"
+
+
+def test_the_shift_in_standard_units_and_the_limits_are_kept():
+    chart = TwoSided.symmetric(Cusum(NormalMean(500, 502, sigma=4), h=5, k=0.3))
+    moved = monitor(chart, [99, 9, 11, 9, 11, 99], baseline=(2, 5)).procedure
+    sigma = 2 / 1.128
+    assert (moved.upper.model.mu0, moved.upper.k, moved.lower.h) == (10, 0.3, 5)
+    assert moved.upper.model.mu1 == pytest.approx(10 + sigma / 2)
+    assert moved.lower.model.mu1 == pytest.approx(10 - sigma / 2)
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "level"),
+    [
+        (Poisson(1, 2), [3, 0, 6], 3),
+        (Binomial(0.1, 0.2, n=50), [2, 4], 0.06),
+        (Exponential(1, 2), [10, 0, 50], 20),
+        (Weibull(2, 1, 2), [1, 7], 5),
+        (NormalVariance(1, 2, df=1), [[1, 2], [5, 8]], 2 / 1.128),
+    ],
+)
+def test_the_level_of_the_other_models(model, data, level):
+    found = baseline(data, model)
+    assert (found.level, found.model.at0) == pytest.approx((level, level))
+
+
+def test_the_k_of_counts_follows_the_rate():
+    moved = monitor(Cusum(Poisson(4, 6), h=5), [19, 21], baseline=2).procedure
+    assert moved.k == pytest.approx((moved.model.mean1 - 20) / math.log(moved.model.mean1 / 20))
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "message"),
+    [
+        (STANDARD, [100] * 20, "No spread can be estimated"),
+        (NormalMean(0, 1, n=3), [[0.1] * 3, [0.7] * 3], "No spread can be estimated"),
+        (Poisson(1, 2), [0] * 20, "No rate can be estimated"),
+        (Binomial(0.1, 0.2), [0] * 20, "No rate can be estimated"),
+        (Binomial(0.1, 0.2), [1] * 20, "No rate can be estimated"),
+        (STANDARD, [1], "at least 2"),
+    ],
+)
+def test_a_baseline_that_says_nothing(model, data, message):
+    with pytest.raises(InputError, match=message):
+        baseline(data, model, estimator="pooled")
+
+
+def test_a_baseline_longer_than_the_data():
+    with pytest.raises(InputError, match="only 3"):
+        monitor(CHART, [1, 2, 3], baseline=4)
+
+
+def warnings_of(data, model=STANDARD):
+    return " ".join(baseline(data, model).warnings)
+
+
+def test_coarse_rounding_is_warned_of():
+    assert "too coarsely rounded" in warnings_of([58] * 13 + [59])
+    assert "too coarsely rounded" in warnings_of([58] * 7 + [59] + [58] * 6)
+
+
+def test_a_baseline_that_alarms_itself():
+    data = [0.1, -0.2, 0.3, 0, -0.1, 0.2, 9, 0.1, -0.3, 0.2, 0, 0.1, -0.1, 0.2, 0, 0.1]
+    assert "alarms itself, at sample 7." in monitor(CHART, data, baseline=16).warnings[0]
+
+
+def test_what_spoils_the_run_lengths_is_warned_of():
+    rng = np.random.default_rng(1)
+    assert "autocorrelated" in warnings_of(np.convolve(rng.normal(size=80), np.ones(4), "valid"))
+    assert "normal distribution badly" in warnings_of(rng.exponential(size=80))
+    shifting = rng.normal(size=(30, 5)) + rng.normal(size=(30, 1))
+    assert "means vary" in warnings_of(shifting, NormalMean(0, 1, n=5))
+    assert "fit the model badly" in warnings_of(rng.negative_binomial(2, 0.2, 60), Poisson(1, 2))
+    assert "distribution badly" in warnings_of(rng.gamma(5, size=60), Exponential(1, 2))
+
+
+@pytest.mark.parametrize(
+    ("model", "draw"),
+    [
+        (NormalMean(0, 1, n=5), lambda rng: rng.normal(50, 1.5, (25, 5)).round()),
+        (STANDARD, lambda rng: rng.normal(size=40)),
+        (Poisson(1, 2), lambda rng: rng.poisson(3, 40)),
+        (Binomial(0.1, 0.2, n=50), lambda rng: rng.binomial(50, 0.1, 40)),
+        (Exponential(1, 2), lambda rng: rng.exponential(20, 40).round()),
+    ],
+)
+def test_sound_baselines_are_seldom_warned_of(model, draw):
+    rng = np.random.default_rng(0)
+    assert sum(bool(warnings_of(draw(rng), model)) for _ in range(200)) <= 12
+
+
+def simulated_sigmas(values, estimator):
+    """Of baselines of shape (count, samples, subgroup size), by the textbook formulas."""
+    if values.shape[2] == 1:
+        return np.abs(np.diff(values[..., 0])).mean(axis=1) / 1.128
+    if estimator == "range":
+        return np.ptp(values, axis=2).mean(axis=1) / 2.326
+    sds = values.std(axis=2, ddof=1)
+    return sds.mean(axis=1) / 0.93999 if estimator == "sd" else np.sqrt((sds**2).mean(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("size", "estimator"), [(1, "range"), (5, "range"), (5, "sd"), (5, "pooled")]
+)
+def test_the_estimators_laws_agree_with_a_simulation(size, estimator):
+    values = np.random.default_rng(3).normal(size=(100_000, 12, size))
+    samples, shares = samples_of(values[0], size, None, False), np.array([0.02, 0.1, 0.5, 0.9])
+    spread = estimate_spread(samples, np.full(12, float(size)), estimator)
+    simulated = np.quantile(simulated_sigmas(values, estimator), shares)
+    assert spread.ratio_at(shares) == pytest.approx(simulated, abs=0.005)
+
+
+def guard_of(chart, count):
+    size = chart.model.n
+    samples = samples_of(np.random.default_rng(0).normal(size=count * size), size, None, False)
+    return guard(chart, fit_baseline(chart.model, samples, (1, count), "range"))
+
+
+def test_the_points_of_a_shewhart_chart_agree_with_its_closed_form():
+    from scipy.special import ndtr
+
+    found = guard_of(Shewhart(NormalMean(0, 1, n=5), 3), 25)
+    values = np.random.default_rng(4).normal(size=(60_000, 25, 5))
+    offset, sigma = values.mean(axis=(1, 2)) * math.sqrt(5), simulated_sigmas(values, "range")
+
+    def arls(limit):
+        return 1 / (ndtr(offset - limit * sigma) + ndtr(-offset - limit * sigma))
+
+    assert (found.low, found.high) == pytest.approx(np.quantile(arls(3), [0.1, 0.9]), rel=0.02)
+    assert np.mean(arls(found.chart.limit) >= found.nominal) == pytest.approx(0.9, abs=0.007)
+
+
+def test_the_points_of_a_cusum_agree_with_simulated_baselines():
+    found = guard_of(CHART, 50)
+    values = np.random.default_rng(5).normal(size=(2500, 50, 1))
+    estimates = list(zip(values.mean(axis=(1, 2)), simulated_sigmas(values, "range"), strict=True))
+
+    def arls(h):
+        charts = ((TwoSided.symmetric(Cusum(STANDARD, h * w, 0.5 * w)), d) for d, w in estimates)
+        return np.array([chart.arl(-d) for chart, d in charts])
+
+    true = arls(5)
+    shares = np.mean(true < found.low), np.mean(true > found.high)
+    assert shares == pytest.approx((0.1, 0.1), abs=0.02)
+    assert np.mean(arls(found.chart.upper.h) < found.nominal) == pytest.approx(0.1, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        Cusum(NormalMean(0, -1), h=2, headstart=1),
+        Ewma(STANDARD, 0.3, 2),
+        ShiryaevRoberts(STANDARD, 20),
+    ],
+)
+def test_monitors_on_simulated_baselines_fall_below_the_low_point_one_time_in_ten(chart):
+    found, rng = guard_of(chart, 20), np.random.default_rng(6)
+    below = 0
+    for _ in range(300):
+        result = monitor(chart, rng.normal(size=2500), baseline=20, restart=True)
+        below += len(result.alarms) * found.low > 2500
+    assert 15 <= below <= 48
+
+
+def test_a_very_short_baseline_gets_no_range():
+    with pytest.raises(AccuracyError, match="so short"):
+        guard_of(CHART, 4)
