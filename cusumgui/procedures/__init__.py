@@ -1,15 +1,15 @@
 """Charts and tests, in terms of a model and the numerics."""
 
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.cusum import Cusum
+from cusumgui.procedures.common.results import ChartResult, SprtResult
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.cusum.chart import Cusum
+from cusumgui.procedures.cusum.requirements import best_cusum, smallest_subgroup
 from cusumgui.procedures.ewma import Ewma
-from cusumgui.procedures.requirements import best_cusum, smallest_subgroup
-from cusumgui.procedures.results import ChartResult, SprtResult
-from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.shewhart import Shewhart
 from cusumgui.procedures.shiryaev_roberts import ShiryaevRoberts
 from cusumgui.procedures.sprt import Sprt
-from cusumgui.procedures.two_sided import TwoSided
+from cusumgui.procedures.two_sided.chart import TwoSided
 
 __all__ = [
     "Chart",

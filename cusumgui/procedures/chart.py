@@ -10,9 +10,9 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import numbers
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures.arguments import check_method, shaped, single_at
-from cusumgui.procedures.results import ChartResult
-from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.common.arguments import check_method, shaped, single_at
+from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.common.run_length import RunLength
 
 
 class Chart(ABC):

@@ -16,9 +16,9 @@ from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.walk import Walk
-from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.chain_chart import ChainChart
-from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.common.chain_chart import ChainChart
+from cusumgui.procedures.common.goals import Goal
 
 _LEAST_WEIGHT = 1e-4
 _WIDEST = 35.0

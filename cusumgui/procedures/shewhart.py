@@ -14,9 +14,9 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.laws import CountLaw
 from cusumgui.numerics.walk import typed
-from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.chain_chart import ChainChart
-from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.common.chain_chart import ChainChart
+from cusumgui.procedures.common.goals import Goal
 
 _WIDEST = 1e9
 

@@ -15,9 +15,9 @@ from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.walk import Walk
-from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.chain_chart import ChainChart
-from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.common.chain_chart import ChainChart
+from cusumgui.procedures.common.goals import Goal
 
 _LARGEST = 1e100
 _SQUARE_SIZES = (14, 19, 26, 34, 43)

@@ -16,10 +16,16 @@ from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.walk import MAX_SPAN, Bounds, Walk, typed
 from cusumgui.procedures import sprt_bounds
-from cusumgui.procedures.arguments import check_method, checked_model, shaped, single_at, widest
-from cusumgui.procedures.results import SprtResult
-from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.walker import Cycles, Walker
+from cusumgui.procedures.common.arguments import (
+    check_method,
+    checked_model,
+    shaped,
+    single_at,
+    widest,
+)
+from cusumgui.procedures.common.results import SprtResult
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.common.walker import Cycles, Walker
 
 
 @dataclass(frozen=True)

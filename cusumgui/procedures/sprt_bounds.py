@@ -9,7 +9,7 @@ from cusumgui.models import Model
 from cusumgui.models.fields import number
 from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.roots import crossing, least_integer
-from cusumgui.procedures.arguments import widest
+from cusumgui.procedures.common.arguments import widest
 
 Risks = Callable[[float, float], tuple[float, float]]
 """(a, b) → (alpha, beta)."""

@@ -6,11 +6,11 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number
 from cusumgui.numerics.roots import least_integer, minimum
-from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.cusum import Cusum
-from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.cusum.chart import Cusum
 from cusumgui.procedures.shewhart import Shewhart
-from cusumgui.procedures.two_sided import TwoSided
+from cusumgui.procedures.two_sided.chart import TwoSided
 
 _LARGEST_SUBGROUP = 10**6
 

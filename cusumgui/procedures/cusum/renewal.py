@@ -13,8 +13,8 @@ from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
 from cusumgui.numerics.walk import Exits
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.walker import Cycles, Walker
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.common.walker import Cycles, Walker
 
 
 class RenewalChart(Chart):

@@ -9,12 +9,12 @@ from cusumgui.models import Model
 from cusumgui.models.fields import number, store
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.walk import MAX_SPAN, Bounds
-from cusumgui.procedures.arguments import checked_model, widest
-from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.limit_search import LimitSearch
-from cusumgui.procedures.renewal_chart import RenewalChart
-from cusumgui.procedures.results import ChartResult
-from cusumgui.procedures.walker import Walker
+from cusumgui.procedures.common.arguments import checked_model, widest
+from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.cusum.limit_search import LimitSearch
+from cusumgui.procedures.cusum.renewal import RenewalChart
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.progress import stage
 
 

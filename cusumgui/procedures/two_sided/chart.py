@@ -15,14 +15,14 @@ from cusumgui.numerics.laws import NormalLaw
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.walk import Exits, Walk, typed
-from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.cusum import Cusum, search
-from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.joint_chart import JointChart
-from cusumgui.procedures.limit_search import LimitSearch
-from cusumgui.procedures.renewal_chart import RenewalChart
-from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.walker import Walker
+from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.cusum.chart import Cusum, search
+from cusumgui.procedures.cusum.limit_search import LimitSearch
+from cusumgui.procedures.cusum.renewal import RenewalChart
+from cusumgui.procedures.two_sided.joint import JointChart
 from cusumgui.progress import stage
 
 

@@ -11,10 +11,10 @@ from cusumgui.errors import InputError
 from cusumgui.models.fields import number
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.walk import Walk, typed
-from cusumgui.procedures.arguments import widest
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.goals import C, Goal
-from cusumgui.procedures.walker import Walker
+from cusumgui.procedures.common.arguments import widest
+from cusumgui.procedures.common.goals import C, Goal
+from cusumgui.procedures.common.walker import Walker
 
 S = TypeVar("S", bound=Chart)
 

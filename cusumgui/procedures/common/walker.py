@@ -16,7 +16,7 @@ from cusumgui.numerics.integral import concurrent, monotone
 from cusumgui.numerics.laws import NormalLaw
 from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
 from cusumgui.numerics.walk import Bounds, Cycle, Exits, Walk
-from cusumgui.procedures.arguments import shaped
+from cusumgui.procedures.common.arguments import shaped
 
 Cycles = Callable[[float, int], Cycle]
 """A walk's first steps, from a start."""

@@ -13,8 +13,8 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
 from cusumgui.numerics.two_sided.joint_grid import STATES, Half, JointGrid, lattice
-from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.walker import Walker
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.common.walker import Walker
 
 _AIM = 3e-4
 _LIMIT = 0.1

@@ -14,7 +14,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.models.fields import number, numbers, whole
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.procedures.arguments import shaped
+from cusumgui.procedures.common.arguments import shaped
 
 _LARGEST = float(np.finfo(float).max)
 

@@ -1,0 +1,1 @@
+"""What the procedures share: arguments, results, run lengths, walks, chains and goals."""
