@@ -1,99 +1,96 @@
-"""The menu bar, and the keys that go with it."""
+"""The items of each menu, and the keys that go with them."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from cusumgui.gui import settings, theme
+from cusumgui.gui.document import Document
+from cusumgui.gui.form_panel import FormPanel
+from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
 from cusumgui.study.examples import examples
 from cusumgui.version import __version__
 
-if TYPE_CHECKING:
-    from cusumgui.gui.window import MainWindow
-
 _Key = QKeySequence.StandardKey
 
 
-def add_menus(window: "MainWindow") -> None:
-    for title, fill in (
-        ("&File", _file),
-        ("&Edit", _edit),
-        ("&Design", _design),
-        ("&View", _view),
-        ("&Help", _help),
-    ):
-        fill(window, window.menuBar().addMenu(title))
-
-
-def _file(window: "MainWindow", menu: QMenu) -> None:
-    document, action = window.document, partial(new_action, menu)
+def file_menu(
+    menu: QMenu, document: Document, open_data: Callable[[], object], exports: Sequence[QAction]
+) -> None:
+    action = partial(new_action, menu)
     menu.addAction(action("&New", document.new, _Key.New))
     menu.addAction(action("&Open…", document.choose, _Key.Open))
     for title, fill in (("Open &Recent", _recent), ("E&xamples", _examples)):
         submenu = menu.addMenu(title)
-        submenu.aboutToShow.connect(partial(fill, window, submenu))
-    menu.addAction(action("Open &Data…", window.open_data, "Ctrl+D"))
+        submenu.aboutToShow.connect(partial(fill, submenu, document))
+    menu.addAction(action("Open &Data…", open_data, "Ctrl+D"))
     menu.addSeparator()
     menu.addAction(action("&Save", document.save, _Key.Save))
     menu.addAction(action("Save &As…", document.save_as, "Ctrl+Shift+S"))
-    menu.addAction(window.export)
+    menu.addActions(exports)
     menu.addSeparator()
-    menu.addAction(action("&Quit", window.close, "Ctrl+Q"))
+    menu.addAction(action("&Quit", _window(menu).close, "Ctrl+Q"))
+
+
+def _window(menu: QMenu) -> QWidget:
+    bar = menu.parentWidget()
+    assert bar is not None
+    return bar.window()
 
 
 def _list_files(
-    window: "MainWindow", menu: QMenu, files: list[tuple[str, Path]], *, as_copy: bool
+    menu: QMenu, document: Document, files: list[tuple[str, Path]], *, as_copy: bool
 ) -> None:
     menu.clear()
     for title, path in files:
-        opening = partial(window.document.open, path, as_copy=as_copy)
+        opening = partial(document.open, path, as_copy=as_copy)
         menu.addAction(new_action(menu, title.replace("&", "&&"), opening))
     if not files:
         menu.addAction("None yet").setEnabled(False)
 
 
-def _recent(window: "MainWindow", menu: QMenu) -> None:
+def _recent(menu: QMenu, document: Document) -> None:
     files = [(f"{path.name}  –  {path.parent}", path) for path in settings.recent_files()]
-    _list_files(window, menu, files, as_copy=False)
+    _list_files(menu, document, files, as_copy=False)
 
 
-def _examples(window: "MainWindow", menu: QMenu) -> None:
-    _list_files(window, menu, examples(), as_copy=True)
+def _examples(menu: QMenu, document: Document) -> None:
+    _list_files(menu, document, examples(), as_copy=True)
 
 
-def _edit(window: "MainWindow", menu: QMenu) -> None:
-    undo = window.editor.history.createUndoAction(menu, "&Undo")
+def edit_menu(menu: QMenu, history: QUndoStack) -> None:
+    undo = history.createUndoAction(menu, "&Undo")
     undo.setShortcuts(_Key.Undo)
-    redo = window.editor.history.createRedoAction(menu, "&Redo")
+    redo = history.createRedoAction(menu, "&Redo")
     keys = [*QKeySequence.keyBindings(_Key.Redo), QKeySequence("Ctrl+Y")]
     redo.setShortcuts(list({key.toString(): key for key in keys}.values()))
     menu.addActions([undo, redo])
 
 
-def _design(window: "MainWindow", menu: QMenu) -> None:
-    menu.addActions([window.pinning.pin, window.pinning.add_rivals, window.cross_check])
+def design_menu(menu: QMenu, actions: Sequence[QAction], cancel: Callable[[], object]) -> None:
+    menu.addActions(actions)
     menu.addSeparator()
-    menu.addAction(new_action(menu, "Cancel &Work", window.activity.cancel, "Esc"))
+    menu.addAction(new_action(menu, "Cancel &Work", cancel, "Esc"))
 
 
-def _view(window: "MainWindow", menu: QMenu) -> None:
-    action, tabs = partial(new_action, menu), window.tabs
-    menu.addAction(action("Go to the &Form", window.form.focus_first, "Ctrl+L"))
+def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.Theme) -> None:
+    action = partial(new_action, menu)
+    menu.addAction(action("Go to the &Form", form.focus_first, "Ctrl+L"))
     menu.addAction(action("Go to the &Results", tabs.bar.setFocus, "F6"))
     menu.addAction(action("&Next Tab", partial(tabs.step, 1), "Ctrl+Tab; Ctrl+PgDown"))
     menu.addAction(action("&Previous Tab", partial(tabs.step, -1), "Ctrl+Shift+Tab; Ctrl+PgUp"))
     menu.addSeparator()
-    looks = menu.addMenu("&Theme")
-    group = QActionGroup(looks)
+    themes = menu.addMenu("&Theme")
+    group = QActionGroup(themes)
     for choice, title in theme.CHOICES.items():
-        look = group.addAction(action(title, partial(_choose_theme, window.theme, choice)))
-        look.setCheckable(True)
-        look.setChecked(choice == window.theme.choice)
-        looks.addAction(look)
+        item = group.addAction(action(title, partial(_choose_theme, look, choice)))
+        item.setCheckable(True)
+        item.setChecked(choice == look.choice)
+        themes.addAction(item)
 
 
 def _choose_theme(look: theme.Theme, choice: str) -> None:
@@ -101,11 +98,12 @@ def _choose_theme(look: theme.Theme, choice: str) -> None:
     settings.remember("theme", choice)
 
 
-def _help(window: "MainWindow", menu: QMenu) -> None:
+def help_menu(menu: QMenu, show_manual: Callable[[], object]) -> None:
+    window = _window(menu)
     about = (
         f"cusumgui {__version__}\n\nDesigns CUSUM control charts and sequential probability ratio"
         " tests.\nIt works offline, and sends nothing anywhere."
     )
-    menu.addAction(new_action(menu, "&Manual", window.show_manual, "F1"))
+    menu.addAction(new_action(menu, "&Manual", show_manual, "F1"))
     menu.addAction(new_action(menu, "&About", partial(QMessageBox.about, window, "About", about)))
     menu.addAction(new_action(menu, "About &Qt", partial(QMessageBox.aboutQt, window)))

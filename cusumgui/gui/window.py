@@ -6,14 +6,13 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QVBoxLayout, QWidget
 
-from cusumgui.gui import settings
+from cusumgui.gui import menus, settings
 from cusumgui.gui.activity import Activity
 from cusumgui.gui.answers import Answers
 from cusumgui.gui.document import Document
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.form_panel import FormPanel
 from cusumgui.gui.headline_view import HeadlineView
-from cusumgui.gui.menus import add_menus
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pinning import Pinning
 from cusumgui.gui.tabs import ResultTabs
@@ -59,7 +58,7 @@ class MainWindow(QMainWindow):
         # After the layout: under a style sheet, each move into a parent restyles the widget.
         self.theme = Theme(settings.text("theme"), self)
         self._connect()
-        add_menus(self)
+        self._add_menus()
         self.setAcceptDrops(True)
         self.editor.changed.emit()
 
@@ -129,6 +128,15 @@ class MainWindow(QMainWindow):
             self.resize(_SIZE.boundedTo(room))
             if room.width() <= _SIZE.width() or room.height() <= _SIZE.height():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _add_menus(self) -> None:
+        add = self.menuBar().addMenu
+        on_design = (self.pinning.pin, self.pinning.add_rivals, self.cross_check)
+        menus.file_menu(add("&File"), self.document, self.open_data, [self.export])
+        menus.edit_menu(add("&Edit"), self.editor.history)
+        menus.design_menu(add("&Design"), on_design, self.activity.cancel)
+        menus.view_menu(add("&View"), self.form, self.tabs, self.theme)
+        menus.help_menu(add("&Help"), self.show_manual)
 
     def _connect(self) -> None:
         self.activity.watch(self.answers.worker)
