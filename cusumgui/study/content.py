@@ -35,12 +35,25 @@ class Table:
 
 @dataclass(frozen=True)
 class Axis:
-    """A title with its unit. With `labels`, position i (from 1) is named `labels[i - 1]`."""
+    """A title with its unit. With `labels`, position i (from 1) is named `labels[i - 1]`.
+
+    The figures of a section whose x axes are `shared` stand one above another, aligned, and are
+    zoomed and panned together. They need the same `limits`.
+    """
 
     title: str
     log: bool = False
     limits: tuple[float, float] | None = None
     labels: Sequence[str] = ()
+    shared: bool = False
+
+
+LineStyle = Literal["line", "dashed", "dotted", "steps", "line-points"]
+PointStyle = Literal["points", "hollow", "crosses", "flags"]
+"""Hollow points and crosses stand out from a curve's own. A flag is a small mark over its point."""
+
+Bounds = tuple[NDArray[np.float64], NDArray[np.float64]]
+"""The low and the high end of each point's error bar."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,15 +61,29 @@ class Series:
     """A curve or a set of points. `colour` is an index into the renderer's palette.
 
     A series with no label stays out of the legend. `digits` limits the digits of y that are read
-    out under the mouse, for values that are good to only a few.
+    out under the mouse, for values that are good to only a few. `remarks`, one for each point, are
+    read out with them.
     """
 
     label: str
     x: NDArray[np.float64]
     y: NDArray[np.float64]
     colour: int = 0
-    style: Literal["line", "dashed", "dotted", "steps", "points", "line-points"] = "line"
+    style: LineStyle | PointStyle = "line"
     digits: int | None = None
+    remarks: Sequence[str] = ()
+    x_bounds: Bounds | None = None
+    y_bounds: Bounds | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A tinted polygon under the curves, named in the legend. It does not widen the axes."""
+
+    label: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    colour: int | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +127,7 @@ class Figure:
     labels: tuple[Label, ...] = ()
     bands: tuple[Band, ...] = ()
     note: str = ""
+    regions: tuple[Region, ...] = ()
 
 
 @dataclass(frozen=True)
