@@ -9,7 +9,8 @@ from scipy import special
 
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words, store, whole
-from cusumgui.numerics.laws import BinomialLaw, PoissonLaw
+from cusumgui.numerics.laws.binomial import BinomialLaw
+from cusumgui.numerics.laws.poisson import PoissonLaw
 
 
 def _decimal(k: float) -> float:

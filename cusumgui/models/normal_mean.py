@@ -12,7 +12,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words, number, store, whole
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws import NormalLaw
+from cusumgui.numerics.laws.normal import NormalLaw
 
 _FAR = 1e100
 """A shift, in standard errors, past which nothing changes and squares would overflow."""

@@ -8,7 +8,6 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.grids import masses
-from cusumgui.numerics.laws import SummableLaw
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.walk import Walk
 
@@ -17,7 +16,7 @@ _CELLS = 2**16
 
 def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
     """The fewest samples with which a cut on their sum has at most these risks."""
-    if min(alpha, beta) < (1e-290 if isinstance(null.law, SummableLaw) else 1e-9):
+    if min(alpha, beta) < (1e-290 if null.law.summable else 1e-9):
         raise AccuracyError("The risks are too small to find a fixed sample size for them.")
 
     def enough(n: Any) -> Any:
@@ -40,8 +39,8 @@ def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
 
 def _beta(null: Walk, other: Walk, alpha: float, n: Any) -> Any:
     """The second risk of the test on n samples whose first risk is at most alpha."""
-    if isinstance(null.law, SummableLaw) and isinstance(other.law, SummableLaw):
-        cut, total = null.law.total(n).cut(alpha, upper=null.sign > 0), other.law.total(n)
+    if (first := null.law.summable) and (second := other.law.summable):
+        cut, total = first.total(n).cut(alpha, upper=null.sign > 0), second.total(n)
         return total.cdf(cut) if null.sign > 0 else total.sf(cut)
     # Steps are log-likelihood ratios here, so one past ±40 decides the test whatever its size.
     reach = n * min(40.0, max(abs(w.drift) for w in (null, other)))

@@ -1,6 +1,7 @@
 """A random walk between two bounds: the problem that every solver here answers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -143,6 +144,10 @@ class Cycle(NamedTuple):
     low: Array
     high: Array
     alive: Array
+
+
+Cycles = Callable[[float, int], Cycle]
+"""A walk's first steps, from a start."""
 
 
 def typed(value: float) -> Fraction:

@@ -12,7 +12,6 @@ from cusumgui.models.fields import flag, number, store
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.laws import CountLaw
 from cusumgui.numerics.walk import typed
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
@@ -50,10 +49,10 @@ class Shewhart(ChainChart):
         """The chart whose in-control ARL is `arl0`; for counts, the narrowest that reaches it."""
         goal, most = Goal.of_arl(arl0), _furthest(checked_model(model))
         law = model.law(model.at0)
-        if not isinstance(law, CountLaw):
+        if not (law.discrete and law.summable):
             return goal.solve(lambda x: cls(model, x, two_sided), 3.0, 3.0, (1e-9, most))
         # Half way between two counts, no rounding can move the limit past either.
-        cut = float(law.cut(1 / goal.arl, upper=model.rising))
+        cut = float(law.summable.cut(1 / goal.arl, upper=model.rising))
         limit = max((cut - law.mean) / law.sd * (1 if model.rising else -1), 1e-6)
         if limit > most:
             gap = goal.gap(cls(model, most * (1 - 1e-9), two_sided))

@@ -89,10 +89,8 @@ class ShiryaevRoberts(ChainChart):
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         statistic, walks = self._statistic, [self._walk(at) for at in ats]
         if self.two_sided:
-            return [statistic.two_sided_chain(w.law.mean, _SQUARE_SIZES[level]) for w in walks]
-        if self.model.discrete:
-            return [statistic.count_chain(walk, 200 << level) for walk in walks]
-        return statistic.chains(statistic.grid(walks, level), walks)
+            return [statistic.two_sided_chain(w.law, _SQUARE_SIZES[level]) for w in walks]
+        return walks[0].law.route.roberts_chains(statistic, walks, level)
 
     def _cell_chain(self, at: float, cells: int) -> Chain:
         if self.two_sided or self.model.discrete:

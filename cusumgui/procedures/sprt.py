@@ -14,7 +14,7 @@ from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.walk import MAX_SPAN, Bounds, Walk, typed
+from cusumgui.numerics.walk import MAX_SPAN, Bounds, Cycles, Walk, typed
 from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.common.arguments import (
     check_method,
@@ -25,7 +25,7 @@ from cusumgui.procedures.common.arguments import (
 )
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Cycles, Walker
+from cusumgui.procedures.common.walker import Walker
 
 
 @dataclass(frozen=True)

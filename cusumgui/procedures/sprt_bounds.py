@@ -7,7 +7,6 @@ from functools import cache
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number
-from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.procedures.common.arguments import widest
 
@@ -51,7 +50,7 @@ def exact(
         depth, height = share * (depth + a) - a, share * (height - b) + b
     overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
-    tolerance = accuracy_for(model.law(model.at0)).aim / 10
+    tolerance = model.law(model.at0).route.accuracy.aim / 10
     if model.discrete:
         a, b = _for_counts(risks, (alpha, beta), guess, (depth, height))
     else:

@@ -13,7 +13,7 @@ from cusumgui.numerics.integral import mesh
 from cusumgui.numerics.integral.collocation import Collocation
 from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.laws import NormalLaw
+from cusumgui.numerics.laws import Law
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
@@ -48,16 +48,18 @@ class Roberts:
     def __init__(self, slope: float, threshold: float, headstart: float) -> None:
         self.slope, self.threshold, self.headstart = slope, threshold, headstart
         self.high = math.log(threshold) / slope
+        self._bend = 1.5 / slope
 
     def low(self, walks: Sequence[Walk]) -> float:
         """y is never below its last step."""
         least = max(min(walk.reach[0] for walk in walks), _LEAST_LOG / self.slope)
         return min(least, self.high - walks[0].law.sd)
 
-    def grid(self, walks: Sequence[Walk], level: int) -> Grid:
-        low, bend = self.low(walks), 1.5 / self.slope
-        if isinstance(walks[0].law, NormalLaw):
-            return Nystrom(low, self.high, min(walks[0].law.sd, bend), level)
+    def even_grid(self, walks: Sequence[Walk], level: int) -> Grid:
+        return Nystrom(self.low(walks), self.high, min(walks[0].law.sd, self._bend), level)
+
+    def panel_grid(self, walks: Sequence[Walk], level: int) -> Grid:
+        low, bend = self.low(walks), self._bend
         kinks = mesh.kinks(walks[0].edges, [self.high], low, self.high, self._origin)
         zones = [mesh.Zone(-4 * bend, self.high, 2 * bend)]
         for walk in walks:
@@ -114,13 +116,13 @@ class Roberts:
             stop += chance * ~going
         return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]))
 
-    def two_sided_chain(self, mean: float, size: int) -> Chain:
-        """Both statistics of a normal sample with this mean, by collocation on a square.
+    def two_sided_chain(self, law: Law, size: int) -> Chain:
+        """Both statistics of a normal sample with this law, by collocation on a square.
 
         The ARL is a smooth function of the pair log(1 + R⁺), log(1 + R⁻).
         """
         shift, limit, side = self.slope, math.log(self.threshold), math.log1p(self.threshold)
-        unit = gauss(size)[0]
+        mean, unit = law.mean, gauss(size)[0]
         start = math.log1p(self.headstart)
         upper, lower = (np.append(start, side * u.ravel()) for u in np.meshgrid(unit, unit))
         top, bottom = (limit - upper) / shift + shift / 2, (lower - limit) / shift - shift / 2
@@ -129,7 +131,7 @@ class Roberts:
         top, bottom = (np.clip(end, mean - 7.5, mean + 7.5)[:, None] for end in (top, bottom))
         nodes, weights = gauss(size + 24)
         x = bottom + (top - bottom) * nodes
-        weights = (top - bottom) * weights * NormalLaw(mean).pdf(x)
+        weights = (top - bottom) * weights * law.pdf(x)
         lagrange = np.linalg.inv(chebyshev.chebvander(2 * unit - 1, size - 1))
 
         def basis(origin: Array, step: Array) -> Array:

@@ -9,15 +9,17 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import EPS, TINY, Array
-from cusumgui.numerics.laws import BinomialLaw, CountLaw, PoissonLaw
 from cusumgui.numerics.walk import Bounds, Exits, Walk, typed
 from cusumgui.progress import checkpoint, stage
+
+if TYPE_CHECKING:
+    from cusumgui.numerics.laws.counts import CountLaw
 
 _LONGEST_MOVE = 2**44
 _MATRIX_WIDTH = 64
@@ -71,22 +73,15 @@ class Totals:
     """The windows of the total count for walks that differ only in their law.
 
     The total can only rise. If that takes the walk down, `flipped` is set and the total's low
-    exit is the walk's high one. Of a binomial sample, the rarer kind of item is counted.
+    exit is the walk's high one. Where counts have a greatest, the rarer kind is counted.
     """
 
     def __init__(self, walks: Sequence[Walk], bounds: Bounds, start: float) -> None:
-        first = walks[0]
-        self.centre, sign = typed(first.centre), first.sign
-        column: Any
-        if isinstance(first.law, BinomialLaw):
-            trials = first.law.trials
-            column = np.array([[w.law.p] for w in walks if isinstance(w.law, BinomialLaw)])
-            if 2 * self.centre > trials:
-                self.centre, sign, column = trials - self.centre, -sign, 1 - column
-            self.laws: CountLaw = BinomialLaw(trials, column)
-        else:
-            column = np.array([[walk.law.mean] for walk in walks])
-            self.laws = PoissonLaw(column)
+        laws = [cast("CountLaw", walk.law) for walk in walks]
+        self.laws, most = laws[0].stacked(laws), laws[0].support[1]
+        self.centre, sign = typed(walks[0].centre), walks[0].sign
+        if 2 * self.centre > most and (mirrored := self.laws.mirrored()):
+            self.laws, self.centre, sign = mirrored, int(most) - self.centre, -sign
         self.count, self.flipped, self.max_n = len(walks), sign < 0, bounds.max_n
         self._cut = -sign * typed(start)
         self._low, self._high = sorted(sign * typed(end) + self._cut for end in bounds[:2])

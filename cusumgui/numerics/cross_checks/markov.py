@@ -52,8 +52,6 @@ def _checked(error: Array) -> Array:
 
 def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     """The walks' exits, from one sequence of grids."""
-    if walks[0].law.discrete:
-        return _count_exits(walks, bounds, starts)
 
     def compute(cells: int) -> Array:
         grid = Cells(bounds.low, bounds.high, cells)
@@ -65,7 +63,7 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     return Exits(values, error + [walk.law.error for walk in walks] * values[:, :, 0].max(axis=1))
 
 
-def _count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
+def count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     """With k a fraction, the walk keeps to a lattice and the chain is exact.
 
     Any other k lies between two fractions whose lattices are small enough. The exit chances

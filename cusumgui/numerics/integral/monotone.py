@@ -11,7 +11,6 @@ import numpy as np
 
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.laws import SummableLaw
 from cusumgui.numerics.walk import Bounds, Cycle, Walk
 from cusumgui.progress import checkpoint
 
@@ -23,18 +22,18 @@ _MAX_STEPS = 2**20
 def applies(walk: Walk) -> bool:
     """Whether a step against the drift is rare enough to leave out twice in one path."""
     drift = walk.drift
-    if abs(drift) < 0.2 * walk.law.sd or not isinstance(walk.law, SummableLaw):
+    if abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
         return False
     return bool((walk.below if drift > 0 else walk.above)(0.0) < _AGAINST)
 
 
 def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
     """The first `count` steps."""
-    assert isinstance(walk.law, SummableLaw)
+    assert walk.law.summable
     low, high, max_n = bounds
     n = np.arange(1.0, min(count, max_n or count) + 1)
     centres: Any = n * walk.centre
-    sums = Walk(walk.law.total(n), walk.sign, centres)
+    sums = Walk(walk.law.summable.total(n), walk.sign, centres)
     lows, highs = np.full(len(n), low - start), np.full(len(n), high - start)
     if len(n) == max_n:
         lows[-1] = highs[-1] = -start

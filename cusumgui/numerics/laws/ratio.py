@@ -16,6 +16,8 @@ from scipy import special
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import NEGLIGIBLE, Edge, Law
 from cusumgui.numerics.laws.ratio_table import Branch
+from cusumgui.numerics.routes import Route
+from cusumgui.numerics.routes.integral import TABULATED
 
 
 class _Piece:
@@ -164,6 +166,10 @@ class RatioLaw(Law):
             cells = np.logaddexp.reduce(logs, axis=1)
             pieces.append(_Piece(branch, cells, float(self._median), self._sd))
         return pieces
+
+    @property
+    def route(self) -> Route:
+        return TABULATED
 
     @property
     def mean(self) -> float:

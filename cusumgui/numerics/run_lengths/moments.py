@@ -10,9 +10,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.exits import grids_for
-from cusumgui.numerics.integral import monotone
 from cusumgui.numerics.integral.concurrent import one_step
+from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
@@ -28,14 +27,17 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
 
     T is the length of one walk or, if `renewed`, the run length of a chart with these sides.
     """
-    for walk, bounds, _ in sides:
-        if walk.law.discrete or bounds.max_n or monotone.applies(walk):
-            return None
-    if max((bounds.high - bounds.low) / walk.law.sd for walk, bounds, _ in sides) < _WIDE:
+    if all(bounds.high - bounds.low < _WIDE * walk.law.sd for walk, bounds, _ in sides):
         return None
+    problems = []
+    for walk, bounds, start in sides:
+        starts = np.array([0.0, start])
+        if bounds.max_n or (grid := walk.law.route.moment_grid(walk, bounds, starts)) is None:
+            return None
+        problems.append((grid, walk, bounds, starts))
 
     def norm(order: int) -> float:
-        walks = [_walk_series(*side, order + 1) for side in sides]
+        walks = [_walk_series(*problem, order + 1) for problem in problems]
         if renewed:
             unit, series = _chart_series(walks)
         else:
@@ -45,10 +47,10 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
     return norm
 
 
-def _walk_series(walk: Walk, bounds: Bounds, start: float, order: int) -> tuple[float, Array]:
+def _walk_series(
+    grid: Grid, walk: Walk, bounds: Bounds, starts: Array, order: int
+) -> tuple[float, Array]:
     """A unit u, and [r, from 0 or the start, low or high] → E[(T / u)ʳ; that exit] / r!."""
-    starts = np.array([0.0, start])
-    grid = grids_for([walk], bounds, starts)(2)
     solve, rows = grid.kernel(walk).resolvent().of_columns, grid.rows(walk, starts)
     ends = one_step(walk, bounds.low, bounds.high, np.append(starts, grid.nodes))
     unit = float(solve(ends[2:, :1]).max())

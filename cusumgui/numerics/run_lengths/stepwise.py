@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.exits import solve_exits
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Kernel
@@ -103,7 +102,7 @@ class GridStepper(Stepper):
 
     def _after_at(self, points: Array) -> Array:
         """[point, walk after · 3]."""
-        values = solve_exits(self.after, self.bounds, points, self._level).values
+        values = self.walk.law.route.exits(self.after, self.bounds, points, self._level).values
         return values.transpose(1, 0, 2).reshape(len(points), -1)
 
     @cached_property

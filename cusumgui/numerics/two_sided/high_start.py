@@ -10,7 +10,6 @@ from itertools import pairwise
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.exits import solve_exits
 from cusumgui.numerics.integral.grids import MAX_DENSE, Nystrom, too_fine
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.renewal import page_arl
@@ -31,7 +30,7 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         total = upper.start + lower.start
         if fall == 0:
             bounds, start = Bounds(total - lower.limit, upper.limit), np.array([upper.start])
-            return solve_exits([upper.walk], bounds, start).values[:, 0, 0]
+            return upper.walk.law.route.exits([upper.walk], bounds, start).values[:, 0, 0]
         points, state, steps = np.array([upper.start]), np.ones(1), 0.0
         for _ in range(_MAX_STEPS):
             checkpoint()
@@ -48,7 +47,9 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         else:
             raise too_long(_MAX_STEPS)
         exits = [
-            solve_exits([half.walk], Bounds(0.0, half.limit), np.maximum(np.append(0.0, x), 0.0))
+            half.walk.law.route.exits(
+                [half.walk], Bounds(0.0, half.limit), np.maximum(np.append(0.0, x), 0.0)
+            )
             for half, x in ((upper, points), (lower, total - points))
         ]
         sides = [side.values[0] for side in exits]

@@ -8,7 +8,6 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.cross_checks import markov, simulation
-from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.procedures.chart import Chart
@@ -36,7 +35,7 @@ class ChainChart(Chart):
 
     @property
     def _accuracy(self) -> Accuracy:
-        return accuracy_for(self.model.law(self.model.at0))
+        return self.model.law(self.model.at0).route.accuracy
 
     @property
     def _least_error(self) -> float:

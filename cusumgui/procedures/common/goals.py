@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.fields import number, whole
-from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.roots import crossing
 from cusumgui.procedures.chart import Chart
 
@@ -73,7 +72,7 @@ class Goal:
         """
         if tolerance is None:
             model = chart_at(min(max(guess, limits[0]), limits[1])).model
-            tolerance = accuracy_for(model.law(model.at0)).aim / 20
+            tolerance = model.law(model.at0).route.accuracy.aim / 20
         x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
         chart = chart_at(x)
         if abs(gap) > 10 * tolerance:

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.integral.refine import refine
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
-from cusumgui.numerics.walk import Exits
+from cusumgui.numerics.walk import Cycles, Exits
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Cycles, Walker
+from cusumgui.procedures.common.walker import Walker
 
 
 class RenewalChart(Chart):
@@ -87,7 +86,7 @@ class RenewalChart(Chart):
 
         if model.discrete:
             return compute(0)
-        accuracy = accuracy_for(model.law(model.at0))
+        accuracy = model.law(model.at0).route.accuracy
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values

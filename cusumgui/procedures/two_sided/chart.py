@@ -9,9 +9,8 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.exits import accuracy_for
 from cusumgui.numerics.integral.refine import disagreement, refine
-from cusumgui.numerics.laws import NormalLaw
+from cusumgui.numerics.laws.normal import NormalLaw
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.walk import Exits, Walk, typed
@@ -116,7 +115,7 @@ class TwoSided(RenewalChart):
                 if method == "simulation":
                     results[i] = joint.simulated(at, rng)
                 elif method == "quadrature" and self.model.symmetric and self._separate():
-                    accuracy = accuracy_for(self.model.law(at))
+                    accuracy = self.model.law(at).route.accuracy
                     values, error, _ = refine(high_start.arl_at_level(joint.halves(at)), accuracy)
                     results[i] = values[0], error[0] + accuracy.aim
                 else:

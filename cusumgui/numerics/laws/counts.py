@@ -1,0 +1,50 @@
+"""What the laws of counts share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.laws import SummableLaw
+from cusumgui.numerics.routes import Route
+from cusumgui.numerics.routes.counts import COUNTS
+
+
+class CountLaw(SummableLaw):
+    """A law on 0, 1, 2, ..."""
+
+    discrete = True
+
+    @property
+    def route(self) -> Route:
+        return COUNTS
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @classmethod
+    @abstractmethod
+    def stacked(cls, laws: Sequence[Self]) -> Self:
+        """One law with a column for its parameter: `pdf`, `cdf` and `sf` give each law a row."""
+
+    @abstractmethod
+    def mirrored(self) -> Self | None:
+        """The law of the greatest count less this one, or None if no count is the greatest."""
+
+    def reach(self) -> tuple[float, float]:
+        width = 10 * self.sd + 30
+        return max(0.0, self.mean - width), min(self.support[1], self.mean + width)
+
+    def cut(self, chance: float, upper: bool) -> Array:
+        """Half way between two counts."""
+        low = np.full(np.shape(self.mean), -1.0)
+        high = np.ceil(low + 2 * self.mean + 2000)
+        while (high - low > 1).any():
+            middle = (low + high) // 2
+            past = self.sf(middle) <= chance if upper else self.cdf(middle) > chance
+            low, high = np.where(past, low, middle), np.where(past, middle, high)
+        return np.asarray((high if upper else low) + 0.5)

@@ -1,0 +1,31 @@
+"""Factorials less Stirling's formula, so that a law with a large parameter loses no digits."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from cusumgui.numerics.arrays import Array
+
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+
+def stirling_error(n: Any) -> Any:
+    """log n! less Stirling's formula, for n > 0."""
+    if isinstance(n, float) and n < 30:
+        return math.lgamma(n + 1) - (n + 0.5) * math.log(n) + n - LOG_ROOT_TWO_PI
+    direct = special.gammaln(n + 1) - (n + 0.5) * np.log(n) + n - LOG_ROOT_TWO_PI
+    square = 1 / (n * n)
+    series = (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680))) / n
+    return np.where(n < 30, direct, series)
+
+
+def log_poisson(count: Any, rate: Any) -> Array:
+    """The log of a Poisson probability, in a form in which large terms do not cancel."""
+    n = np.maximum(count, 1.0)
+    excess = n - rate
+    near = np.abs(excess) < 0.5 * rate
+    log_ratio = np.where(near, np.log1p(near * excess / rate), np.log(n) - np.log(rate))
+    log = excess - n * log_ratio - stirling_error(n) - 0.5 * np.log(n) - LOG_ROOT_TWO_PI
+    return np.where(count > 0, log, np.where(count == 0, -rate, -np.inf))

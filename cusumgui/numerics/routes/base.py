@@ -1,0 +1,54 @@
+"""What a route does."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.integral.grids import Grid
+from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
+
+
+@dataclass(frozen=True)
+class Route(ABC):
+    """The methods for walks of one kind of law.
+
+    Walks that are given together differ only in their law, and the laws are of one family.
+    """
+
+    accuracy: Accuracy
+
+    @abstractmethod
+    def exits(
+        self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
+    ) -> Exits:
+        """The mean length and exit chances of each walk, from each start.
+
+        A `level` fixes the grid, for a caller that estimates the error itself.
+        """
+
+    @abstractmethod
+    def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
+        """The same by a Markov chain, as a check."""
+
+    @abstractmethod
+    def stepper(
+        self, walk: Walk, bounds: Bounds, starts: Array, after: Sequence[Walk], level: int
+    ) -> Stepper:
+        """`walk` step by step, on the grid of this level, until one of `after` takes over."""
+
+    @abstractmethod
+    def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
+        """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
+
+    @abstractmethod
+    def moment_grid(self, walk: Walk, bounds: Bounds, starts: Array) -> Grid | None:
+        """A grid on which the moments of the walk's length can be solved for, if there is one."""
+
+    @abstractmethod
+    def roberts_chains(self, statistic: Roberts, walks: Sequence[Walk], level: int) -> list[Chain]:
+        """The Shiryaev–Roberts statistic under each walk, on states that each level refines."""

@@ -1,0 +1,42 @@
+"""The route for counts: the law of their total is stepped exactly."""
+
+from collections.abc import Sequence
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.counts import totals
+from cusumgui.numerics.counts.stepwise import CountStepper
+from cusumgui.numerics.cross_checks import markov
+from cusumgui.numerics.integral.grids import Grid
+from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.routes import Route
+from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
+
+
+class CountRoute(Route):
+    def exits(
+        self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
+    ) -> Exits:
+        return totals.exits(walks, bounds, starts)
+
+    def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
+        return markov.count_exits(walks, bounds, starts)
+
+    def stepper(
+        self, walk: Walk, bounds: Bounds, starts: Array, after: Sequence[Walk], level: int
+    ) -> Stepper:
+        return CountStepper(walk, bounds, after)
+
+    def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
+        return [[CountStepper(walk, bounds).cycle] for walk in walks]
+
+    def moment_grid(self, walk: Walk, bounds: Bounds, starts: Array) -> Grid | None:
+        return None
+
+    def roberts_chains(self, statistic: Roberts, walks: Sequence[Walk], level: int) -> list[Chain]:
+        return [statistic.count_chain(walk, 200 << level) for walk in walks]
+
+
+COUNTS = CountRoute(Accuracy(aim=1e-8, limit=1e-7))
