@@ -133,7 +133,8 @@ def _monitor(arguments: argparse.Namespace) -> str:
     from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
     from cusumgui.study.content import Report
-    from cusumgui.study.data.section import monitor_command, monitor_json, section_of
+    from cusumgui.study.data.command import monitor_command, monitor_json
+    from cusumgui.study.data.section import section_of
     from cusumgui.study.data.tables import sample_rows
     from cusumgui.study.design_file import read_design
     from cusumgui.study.study import Study

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import Field, Words, number, numbers
+from cusumgui.models.sampling.base import Sampling
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import Law
 
@@ -153,7 +154,12 @@ class Model(ABC):
     def _replaced(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
 
-    # The process's units
+    # Data, and the process's units
+
+    @property
+    @abstractmethod
+    def sampling(self) -> Sampling:
+        """How data becomes this model's samples, its estimates and its tests of fit."""
 
     @property
     def process_scale(self) -> float | None:

@@ -9,6 +9,7 @@ from scipy import special
 
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words, store, whole
+from cusumgui.models.sampling.counts import Counts, Defectives
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.poisson import PoissonLaw
 
@@ -57,6 +58,10 @@ class Poisson(Model):
 
     def level(self, mean_x: float) -> float:
         return mean_x
+
+    @property
+    def sampling(self) -> Counts:
+        return Counts(self)
 
 
 @dataclass(frozen=True)
@@ -119,3 +124,7 @@ class Binomial(Model):
     @property
     def subgroup_size(self) -> int:
         return self.n
+
+    @property
+    def sampling(self) -> Defectives:
+        return Defectives(self)

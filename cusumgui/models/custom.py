@@ -14,6 +14,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words
+from cusumgui.models.sampling.singles import Values
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws.ratio import RatioLaw, RatioTable
 from cusumgui.numerics.laws.ratio_table import branches
@@ -202,6 +203,10 @@ class Custom(Model):
     def from_form(cls, values: Mapping[str, Any]) -> Self:
         names = ("k0",) if values["ratio_only"] else ("f0", "f1")
         return cls.from_arguments({name: values[name] for name in names})
+
+    @property
+    def sampling(self) -> Values:
+        return Values(self)
 
 
 @lru_cache(maxsize=16)

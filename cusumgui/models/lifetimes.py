@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.models.fields import Field, Words, number, store
+from cusumgui.models.sampling.singles import Times
 from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
 
@@ -45,6 +46,10 @@ class Exponential(ScaleModel):
     def gamma_shape(self) -> float:
         return 1.0
 
+    @property
+    def sampling(self) -> Times:
+        return Times(self)
+
 
 @dataclass(frozen=True)
 class Gamma(ScaleModel):
@@ -79,6 +84,10 @@ class Gamma(ScaleModel):
     @property
     def gamma_shape(self) -> float:
         return self.shape
+
+    @property
+    def sampling(self) -> Times:
+        return Times(self)
 
 
 @dataclass(frozen=True)
@@ -127,3 +136,7 @@ class Weibull(ScaleModel):
         """X from a lifetime."""
         largest = math.exp(min(600 / self.shape, 600))
         return np.asarray(np.minimum(np.asarray(raw, float) / self.scale0, largest) ** self.shape)
+
+    @property
+    def sampling(self) -> Times:
+        return Times(self, self.shape)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words, number, store, whole
+from cusumgui.models.sampling.subgroups import Means
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws.normal import NormalLaw
 
@@ -98,3 +99,7 @@ class NormalMean(Model):
     @property
     def subgroup_size(self) -> int:
         return self.n
+
+    @property
+    def sampling(self) -> Means:
+        return Means(self, self.sigma)

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import Field, Words, number, store, whole
+from cusumgui.models.sampling.subgroups import Variances
 from cusumgui.models.scale import ScaleModel
 
 
@@ -93,3 +94,7 @@ class NormalVariance(ScaleModel):
             raise InputError("n must be at least 2 unless the mean is known, not 1.", "n")
         mean = values["mean"] if known else None
         return cls(values["sigma0"], values["sigma1"], n - (not known), mean)
+
+    @property
+    def sampling(self) -> Variances:
+        return Variances(self, self.df, self.mean)

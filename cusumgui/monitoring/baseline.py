@@ -1,19 +1,15 @@
 """The in-control parameters, estimated from a stretch of the samples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.monitoring.diagnostics import baseline_warnings
-from cusumgui.monitoring.estimators import Spread, estimate_spread
-from cusumgui.monitoring.measures import Measures, measure
-from cusumgui.reading.samples import Samples
-from cusumgui.reading.source import Estimator
-
-_DIGITS = 10
-"""Estimates are rounded to so many digits, so that a mean of 34.088 goes into a design as that."""
+from cusumgui.models.sampling.base import Estimate
+from cusumgui.models.sampling.samples import Estimator, Samples, listed
+from cusumgui.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True)
@@ -37,12 +33,20 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Fit:
-    """A baseline, with its counts of `samples` and of `items` in them, and its `spread`."""
+    """A baseline, its `estimate`, and its counts of `samples` and of `items` in them.
+
+    `failed` has the warning of each test of fit that it fails, by the test's name.
+    """
 
     baseline: Baseline
+    estimate: Estimate
     samples: int
     items: float
-    spread: Spread | None
+    failed: Mapping[str, str]
+
+    def move(self, model: Model) -> Model:
+        """`model` around the estimates, with the same shift in standard units."""
+        return model.sampling.rebased(self.estimate)
 
 
 def fit_baseline(
@@ -50,85 +54,40 @@ def fit_baseline(
 ) -> Fit:
     """Estimate the model from the samples in `span`, and keep its shift in standard units."""
     first, last = span
-    if model.data_kind == "value":
-        raise InputError(
-            "A pair of distributions of your own has no parameter that a baseline could estimate.",
-            "baseline",
-        )
     if last > len(samples):
         raise InputError(
             f"The baseline ends at sample {last:,}, but the data has only {len(samples):,}.",
             "baseline",
         )
     part = samples.part(first, last)
-    values = part.values[~np.isnan(part.values)]
-    if not len(values):
+    if np.isnan(part.values).all():
         raise InputError("The baseline holds nothing but gaps.", "baseline")
-    measures = measure(model, part)
-    spread, sigma, overall = None, None, None
-    if model.data_kind == "mean" or (model.data_kind == "variance" and not samples.summarised):
-        spread = _spread(part, measures, estimator)
-        name, sigma = spread.name, _rounded(spread.sigma)
-        overall = None if samples.summarised else float(values.std(ddof=1))
-        level = sigma
-        if model.data_kind == "mean":
-            present = measures.present
-            mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
-            level = round(mean, _DIGITS - 1 - int(np.floor(np.log10(sigma))))
-    else:
-        level, name = _rounded(_level(measures)), _LEVEL_NAMES[model.data_kind]
-        sigma = level if model.data_kind == "variance" else None
+    found = model.sampling.estimate(model.sampling.measure(part), estimator)
     try:
-        fitted = model.rebased(level, sigma if model.data_kind == "mean" else None)
+        fitted = model.sampling.rebased(found)
     except InputError as error:
         raise InputError(
             f"The design's shift cannot be kept at the baseline's {model.words.parameter} of "
-            f"{level:.6g}: {error}",
+            f"{found.level:.6g}: {error}",
             "baseline",
         ) from None
-    warnings = tuple(baseline_warnings(part, measure(fitted, part), sigma))
-    baseline = Baseline(first, last, fitted, level, name, sigma, overall, warnings)
-    return Fit(baseline, int(measures.present.sum()), float(measures.sizes.sum()), spread)
+    measures = fitted.sampling.measure(part)
+    tests = fitted.sampling.fit_tests.items()
+    failed = {name: warning for name, test in tests if (warning := test(measures))}
+    figures = found.level, found.estimator, found.sigma, found.overall_sd
+    baseline = Baseline(first, last, fitted, *figures, tuple(failed.values()))
+    return Fit(baseline, found, int(measures.present.sum()), float(measures.sizes.sum()), failed)
 
 
-_LEVEL_NAMES = {
-    "variance": "the pooled variance",
-    "lifetime": "maximum likelihood",
-    "count": "the average",
-    "proportion": "the overall share",
-}
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.{_DIGITS}g}")
-
-
-def _spread(part: Samples, measures: Measures, estimator: Estimator) -> Spread:
-    spread = estimate_spread(part, measures.sizes, estimator)
-    least, most = np.nanmin(part.values), np.nanmax(part.values)
-    if spread.sigma <= 1e-14 * max(-least, most):
-        alike = f"Every value is {least:.10g}" if least == most else "No subgroup's values differ"
-        raise InputError(
-            f"No spread can be estimated from the baseline. {alike}: "
-            "take a longer baseline, or record more digits.",
-            "baseline",
-        )
-    return spread
-
-
-def _level(measures: Measures) -> float:
-    model, figures = measures.model, measures.figure[measures.present]
-    if not figures.any():
-        what = {"variance": "spread", "lifetime": model.words.parameter}.get(
-            model.data_kind, "rate"
-        )
-        raise InputError(
-            f"No {what} can be estimated from the baseline. Every value is 0: "
-            "take a longer baseline.",
-            "baseline",
-        )
-    if model.data_kind == "proportion" and figures.sum() == measures.sizes.sum():
-        raise InputError(
-            "No rate can be estimated from the baseline. Every item is defective.", "baseline"
-        )
-    return model.level(measures.pooled(np.array([0]), np.array([len(measures.x) - 1])).item())
+def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baseline) -> list[str]:
+    """A warning if the rebased chart alarms on the baseline alone."""
+    if procedure.decides:
+        return []
+    run = procedure.follow(samples.part(baseline.first, baseline.last), restart=True)
+    if not len(alarms := run.alarms + baseline.first - 1):
+        return []
+    return [
+        f"The baseline alarms itself, at sample{'s' * (len(alarms) > 1)} {listed(alarms)}. Unless "
+        "that is chance, the process was not in control there, and neither the estimates nor the "
+        "computed run lengths hold."
+    ]

@@ -15,11 +15,11 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from cusumgui.errors import AccuracyError
+from cusumgui.models.sampling.samples import Floats
+from cusumgui.models.sampling.spread import Spread
 from cusumgui.monitoring.baseline import Fit
-from cusumgui.monitoring.estimators import Spread
-from cusumgui.procedures import Chart, Cusum, Ewma, Shewhart, ShiryaevRoberts, TwoSided
+from cusumgui.procedures import Chart
 from cusumgui.progress import stage
-from cusumgui.reading.samples import Floats
 
 CONFIDENCE = 0.9
 _SHARES = (np.arange(500) + 0.5) / 500
@@ -44,14 +44,11 @@ class Guard:
 
 def guard(chart: Chart, fit: Fit) -> Guard:
     """For a chart of a normal mean, or an `AccuracyError` that says why it cannot be had."""
-    assert fit.spread is not None
-    if math.sqrt(fit.spread.cumulants[1]) > _MOST_UNCERTAIN:
+    spread = fit.estimate.spread
+    assert spread is not None
+    if math.sqrt(spread.cumulants[1]) > _MOST_UNCERTAIN:
         raise AccuracyError("The baseline is so short that the true ARL0 could be almost anything.")
-    if isinstance(chart, ShiryaevRoberts) and chart.two_sided:
-        raise AccuracyError(
-            "The range of the true ARL0 is not computed for a two-sided Shiryaev–Roberts chart."
-        )
-    return _guard(chart, 1 / math.sqrt(fit.samples), replace(fit.spread, sigma=1.0))
+    return _guard(chart, 1 / math.sqrt(fit.samples), replace(spread, sigma=1.0))
 
 
 @lru_cache(maxsize=16)
@@ -62,7 +59,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
 
     def points(factor: float, step: int) -> Floats:
         with stage(min(step, 4), 5):
-            logs = _log_arls(_with_limit(chart, factor), offset_sd, spread)
+            logs = _log_arls(chart.widened(factor), offset_sd, spread)
         return np.quantile(logs, [1 - CONFIDENCE, CONFIDENCE])
 
     low, high = points(1.0, 0)
@@ -71,7 +68,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
     change = min(-miss / max(math.log(nominal), 1), 0.5)
     for step in range(1, _MOST_STEPS):
         if abs(miss) < 1e-3:
-            guarded = _with_limit(chart, factor, digits=3)
+            guarded = chart.widened(factor, digits=3)
             return Guard(nominal, math.exp(low), math.exp(min(high, 700)), guarded)
         factor += change
         last, miss = miss, points(factor, step)[0] - math.log(nominal)
@@ -81,58 +78,6 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
     raise AccuracyError("No limit holds this ARL0 with so short a baseline.")
 
 
-def _with_limit(chart: Chart, factor: float, digits: int | None = None) -> Chart:
-    """With a limit `factor` times as far out, rounded up to `digits` if those are given."""
-
-    def rounded(limit: float) -> float:
-        if digits is None:
-            return limit
-        places = digits - 1 - math.floor(math.log10(limit))
-        return round(math.ceil(limit * 10.0**places) / 10.0**places, places)
-
-    def side(one: Cusum) -> Cusum:
-        h = rounded(one.h * factor)
-        return replace(one, h=h, headstart=one.headstart / one.h * h)
-
-    if isinstance(chart, TwoSided):
-        return TwoSided(side(chart.upper), side(chart.lower))
-    if isinstance(chart, Cusum):
-        return side(chart)
-    if isinstance(chart, ShiryaevRoberts):
-        return replace(chart, threshold=rounded(chart.threshold**factor))
-    assert isinstance(chart, Ewma | Shewhart)
-    return replace(chart, limit=rounded(chart.limit * factor))
-
-
-def _true_arls(chart: Chart, ratio: float, offsets: Floats) -> Floats:
-    """The in-control ARLs when sigma is taken `ratio` times too large, and the mean is off."""
-
-    def side(one: Cusum) -> Cusum:
-        assert one.k is not None
-        return replace(one, k=one.k * ratio, h=one.h * ratio, headstart=one.headstart * ratio)
-
-    model = chart.model
-    error = model.process_scale or 1.0
-    scaled: Chart
-    if isinstance(chart, TwoSided):
-        scaled = TwoSided(side(chart.upper), side(chart.lower))
-        if not scaled.exact:
-            raise AccuracyError(
-                "The range of the true ARL0 is not computed for sides that differ this much, "
-                "or for so large a headstart."
-            )
-    elif isinstance(chart, Cusum):
-        scaled = side(chart)
-    elif isinstance(chart, ShiryaevRoberts):
-        # δ(X − δ/2) with X = U/W is the ratio for a shift of δ/W, at a moved mean.
-        shift = (model.at1 - model.at0) / error
-        scaled = replace(chart, model=model.with_at1(model.at0 + error * shift / ratio))
-        offsets = offsets + shift * (ratio - 1 / ratio) / 2
-    else:
-        scaled = _with_limit(chart, ratio)
-    return np.asarray(scaled.arl(model.at0 - error * offsets))
-
-
 def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Floats:
     """The logarithm of the true ARL0 on a grid of equally likely pairs of estimates."""
     ratio_nodes, to_ratios = _interpolation(spread.ratio_at(_SHARES), _RATIO_NODES)
@@ -140,7 +85,7 @@ def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Floats:
     rows = []
     for index, ratio in enumerate(ratio_nodes.tolist()):
         with stage(index, _RATIO_NODES):
-            rows.append(_true_arls(chart, ratio, offset_nodes))
+            rows.append(chart.misjudged_arls(ratio, offset_nodes))
     if not np.isfinite(rows).all():
         raise AccuracyError("The ARL0 is too large for its range to be of use.")
     return np.asarray(to_ratios @ np.log(rows) @ to_offsets.T)

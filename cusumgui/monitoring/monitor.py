@@ -3,25 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import get_args
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import flag, whole
-from cusumgui.monitoring.baseline import Baseline, fit_baseline
-from cusumgui.monitoring.measures import group_size, takes_subgroups
-from cusumgui.monitoring.run import (
-    Decision,
-    Run,
-    rebased,
-    run_procedure,
-    sample_notes,
-    self_alarm_warning,
-)
-from cusumgui.monitoring.tracks import Procedure, Side
-from cusumgui.monitoring.walks import ALARM
-from cusumgui.procedures import Chart, Ewma, Shewhart, Sprt
-from cusumgui.reading.samples import Floats, samples_of
-from cusumgui.reading.source import Estimator
+from cusumgui.models.fields import flag, number, whole
+from cusumgui.models.sampling.samples import Estimator, Floats, Samples, listed, samples_of
+from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
+from cusumgui.procedures.following.recursions import ALARM
+from cusumgui.procedures.following.run import Decision, Run, Side
+from cusumgui.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +21,8 @@ class Signal:
 
     `change_at` is the first sample that seems to have changed, and `level` the model's parameter
     as estimated from there to `first`; None for a pair of distributions of one's own. For an
-    SPRT's rejection, `change_at` is the test's start.
+    SPRT's rejection, `change_at` is the test's start. `rule` names what fired, where a procedure
+    has several rules or charts.
     """
 
     side: Side
@@ -38,6 +30,7 @@ class Signal:
     last: int
     change_at: int
     level: float | None
+    rule: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +55,10 @@ class Monitoring:
     """Where an SPRT's last test stands."""
     baseline: Baseline | None
     warnings: tuple[str, ...]
+    decided_at: int | None = None
+    """The sample at which the last test ended, if it has."""
+    decided_time: float | None = None
+    """The total time at which a life test ended."""
 
 
 def monitor(
@@ -73,6 +70,7 @@ def monitor(
     estimator: Estimator = "range",
     summarised: bool = False,
     sizes: ArrayLike | None = None,
+    total_time: float | None = None,
 ) -> Monitoring:
     """Run a chart or a test on `data`, in the process's units. None or NaN is a gap.
 
@@ -83,24 +81,36 @@ def monitor(
     `baseline` is the count of first samples, or the first and last sample, from which the
     in-control parameters are estimated; the shift in standard units and the limits are kept.
     `estimator` is that of sigma: "range", "sd" or "pooled". With `restart` the statistics start
-    afresh after each alarm or decision.
+    afresh after each alarm or decision. `total_time` is a life test's clock now.
     """
-    if not isinstance(procedure, Chart | Sprt):
+    if not isinstance(procedure, Procedure):
         raise InputError(f"procedure must be a chart or a test, not {procedure!r}.", "procedure")
     if estimator not in get_args(Estimator):
         raise InputError(f"estimator must be range, sd or pooled, not {estimator!r}.", "estimator")
-    grouped = takes_subgroups(procedure.model)
-    summarised = flag("summarised", summarised) and grouped
-    size = group_size(procedure.model) if grouped and not summarised else 1
-    samples = samples_of(data, size, sizes, summarised)
+    sampling = procedure.model.sampling
+    summarised = flag("summarised", summarised) and sampling.grouped
+    size = sampling.size if sampling.grouped and not summarised else 1
+    samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
     found = None
     if baseline is not None:
-        found = fit_baseline(procedure.model, samples, _span(baseline), estimator).baseline
-        procedure = rebased(procedure, found)
-        alarming = self_alarm_warning(procedure, samples, found)
-        found = replace(found, warnings=(*alarming, *found.warnings))
-    run = run_procedure(procedure, samples, flag("restart", restart))
-    return result_of(run, found, (*sample_notes(samples, run), *(found.warnings if found else ())))
+        fit = fit_baseline(procedure.model, samples, _span(baseline), estimator)
+        procedure = procedure.rebased(fit.move)
+        alarming = self_alarm_warning(procedure, samples, fit.baseline)
+        found = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
+    run = procedure.follow(samples, flag("restart", restart))
+    warnings = (*sample_notes(samples, run), *(found.warnings if found else ()))
+    return result_of(procedure, run, found, warnings)
+
+
+def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
+    """The samples with the total time on test, which alone lets there be none of them."""
+    if total_time is None:
+        if not len(samples):
+            raise InputError("data must hold at least one value.", "data")
+        return samples
+    if not procedure.clocked:
+        raise InputError("total_time applies only to a life test.", "total_time")
+    return replace(samples, total_time=number("total_time", total_time, least=0.0))
 
 
 def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:
@@ -112,26 +122,42 @@ def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:
     return first, whole("baseline", baseline[1], least=first)
 
 
-def result_of(run: Run, baseline: Baseline | None, warnings: tuple[str, ...]) -> Monitoring:
-    """The public account of a run."""
-    paths: dict[str, Floats] = {track.side: track.path for track in run.tracks}
-    if isinstance(run.procedure, Ewma | Shewhart | Sprt):
-        track = run.tracks[0]
-        falls = track.side == "lower" and not isinstance(run.procedure, Sprt)
-        paths = {"statistic": 0.0 - track.path if falls else track.path}
+def sample_notes(samples: Samples, run: Run) -> list[str]:
+    """What is missing from the samples, or is not as the design expects."""
+    notes = []
+    if count := len(gaps := run.gaps):
+        which = (
+            f"1 gap (sample {gaps[0]})"
+            if count == 1
+            else f"{count:,} gaps (samples {listed(gaps)})"
+        )
+        notes.append(f"The data has {which}. The statistic carries over a gap unchanged.")
+    short = np.isnan(samples.values) & np.repeat(run.measures.present, samples.lengths)
+    if count := int(short.sum()):
+        notes.append(
+            f"{count:,} value{'s are' if count > 1 else ' is'} missing from subgroups that have "
+            f"others, first in {samples.place(int(short.argmax())).lower()}."
+        )
+    return [*notes, *run.measures.notes]
+
+
+def result_of(
+    procedure: Procedure, run: Run, baseline: Baseline | None, warnings: tuple[str, ...]
+) -> Monitoring:
+    """The public account of a procedure's run."""
+    paths = run.statistics
     for path in paths.values():
         path.flags.writeable = False
     episodes = run.episodes
     columns = (episodes.tracks, episodes.firsts, episodes.lasts, episodes.changes)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
     signals = tuple(
-        Signal(run.tracks[number].side, first + 1, last + 1, change + 1, run.level(index))
-        for index, (number, first, last, change) in enumerate(
-            zip(*(column.tolist() for column in columns), strict=True)
-        )
-        if run.tracks[number].outcomes[first] == ALARM
+        Signal(track.side, first + 1, last + 1, change + 1, run.level(index), track.watch.rule)
+        for index, (which, first, last, change) in enumerate(rows)
+        if (track := run.tracks[which]).outcomes[first] == ALARM
     )
     return Monitoring(
-        procedure=run.procedure,
+        procedure=procedure,
         samples=len(run.measures.x),
         gaps=tuple(run.gaps.tolist()),
         alarms=tuple(run.alarms.tolist()),
@@ -142,4 +168,6 @@ def result_of(run: Run, baseline: Baseline | None, warnings: tuple[str, ...]) ->
         decision=run.decision,
         baseline=baseline,
         warnings=warnings,
+        decided_at=run.decided_at,
+        decided_time=run.decided_time,
     )

@@ -1,27 +1,28 @@
 """What every control chart offers."""
 
-from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+import math
+from abc import abstractmethod
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cusumgui.errors import InputError
-from cusumgui.models import Model
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.fields import numbers
+from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.common.arguments import check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.following.run import Run, Watch
+from cusumgui.procedures.procedure import Procedure
+
+NO_RANGE = "The range of the true ARL0 is not computed for {}."
 
 
-class Chart(ABC):
+class Chart(Procedure):
     """A rule that watches samples and alarms. `at` is the true value of the model's parameter."""
-
-    if TYPE_CHECKING:
-
-        @property
-        def model(self) -> Model: ...
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
         """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
@@ -81,6 +82,29 @@ class Chart(ABC):
             table[runs > 0] = self._delays(levels.tolist(), runs[runs > 0])
         return shaped(table[row, column], ats.shape)
 
+    def follow(self, samples: Samples, restart: bool = False) -> Run:
+        return Run.of(self.watches(self.model.sampling.measure(samples)), restart)
+
+    @abstractmethod
+    def watches(self, measures: Measures) -> list[Watch]:
+        """The chart's statistics on these samples, the upper one first. Any of them alarms."""
+
+    def widened(self, factor: float, digits: int | None = None) -> Self:
+        """With a limit `factor` times as far out, rounded up to `digits` if those are given."""
+        raise AccuracyError(NO_RANGE.format("this chart"))
+
+    def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
+        """The ARL0s of a chart of a normal mean that rests on wrong estimates.
+
+        Its sigma is `ratio` times the true one, and its target `offsets` standard errors too high.
+        """
+        chart, model = self._magnified(ratio), self.model
+        return np.asarray(chart.arl(model.at0 - (model.process_scale or 1.0) * offsets))
+
+    def _magnified(self, ratio: float) -> Self:
+        """With every level, the limit and any other, `ratio` times as large."""
+        return self.widened(ratio)
+
     @abstractmethod
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
@@ -93,3 +117,11 @@ class Chart(ABC):
     @abstractmethod
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         """[run, at]: the ARL after each number of samples in control, or after a long run."""
+
+
+def rounded_up(limit: float, digits: int | None) -> float:
+    """To so many significant digits, or as it is for None."""
+    if digits is None:
+        return limit
+    places = digits - 1 - math.floor(math.log10(limit))
+    return round(math.ceil(limit * 10.0**places) / 10.0**places, places)

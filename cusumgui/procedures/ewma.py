@@ -1,7 +1,7 @@
 """The exponentially weighted moving average chart."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,19 @@ from scipy import special
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
+from cusumgui.models.sampling.base import Measures, as_decimal
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.following.run import Watch
 
 _LEAST_WEIGHT = 1e-4
 _WIDEST = 35.0
@@ -93,3 +97,22 @@ class Ewma(ChainChart):
         states = (1 - self.weight) * states + (x if self.model.rising else -x)
         states = states if self.two_sided else np.maximum(states, 0.0)
         return states, np.abs(states[0]) >= self._reach
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        sides = (True, False) if self.two_sided else (self.model.rising,)
+        return [self._watch(measures, rising) for rising in sides]
+
+    def _watch(self, measures: Measures, rising: bool) -> Watch:
+        sign, weight = 1 if rising else -1, as_decimal(self.weight)
+        z = LinearRecursion(
+            sign * self.weight * measures.x,
+            lambda index: sign * weight * measures.exact(index),
+            lambda: as_decimal(self.limit) * (weight / (2 - weight)).sqrt(),
+            slack_for(measures, self.limit),
+            carry=1 - weight,
+            floor=-math.inf if self.two_sided else 0.0,
+        )
+        return Watch(measures, rising, z.limit, z, lambda path: path <= 0, "statistic", sign)
+
+    def widened(self, factor: float, digits: int | None = None) -> "Ewma":
+        return replace(self, limit=rounded_up(self.limit * factor, digits))

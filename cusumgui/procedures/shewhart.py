@@ -1,7 +1,8 @@
 """The Shewhart chart, which judges each sample alone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,17 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
+from cusumgui.models.sampling.base import Measures, as_decimal
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.walk import typed
+from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.following.run import Watch
 
 _WIDEST = 1e9
 
@@ -96,6 +101,32 @@ class Shewhart(ChainChart):
     def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
         low, high = self._alarm_range
         return states, (x <= low) | (x >= high)
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        sides = (True, False) if self.two_sided else (self.model.rising,)
+        return [self._watch(measures, rising) for rising in sides]
+
+    def _watch(self, measures: Measures, rising: bool) -> Watch:
+        sign, model, limit = 1 if rising else -1, self.model, self.limit
+        mean, sd, shares = model.law(model.at0).mean, model.step_sd, measures.shares
+
+        def exact(index: int) -> Decimal:
+            share = measures.exact_share(index)
+            offset = measures.exact(index) - as_decimal(mean) * share
+            return sign * offset / (as_decimal(sd) * share.sqrt())
+
+        alone = LinearRecursion(
+            sign * (measures.x - mean * shares) / (sd * np.sqrt(shares)),
+            exact,
+            lambda: as_decimal(limit),
+            slack_for(measures, limit),
+            carry=Decimal(),
+            floor=-math.inf,
+        )
+        return Watch(measures, rising, limit, alone, lambda path: path < limit, "statistic", sign)
+
+    def widened(self, factor: float, digits: int | None = None) -> "Shewhart":
+        return replace(self, limit=rounded_up(self.limit * factor, digits))
 
 
 def _furthest(model: Model) -> float:

@@ -1,7 +1,7 @@
 """The Shiryaev–Roberts chart."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,20 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
+from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.samples import Flags
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.chart import NO_RANGE, rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.following.recursions import RatioRecursion
+from cusumgui.procedures.following.run import Watch
 
 _LARGEST = 1e100
 _SQUARE_SIZES = (14, 19, 26, 34, 43)
@@ -106,3 +111,32 @@ class ShiryaevRoberts(ChainChart):
         logs = self.model.log_ratio(np.stack([x, -x])[: len(states)])
         states = (1 + states) * np.exp(np.minimum(logs, 300.0))
         return states, (states >= self.threshold).any(axis=0)
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        sides = (True, False) if self.two_sided else (self.model.rising,)
+        return [self._watch(measures, rising) for rising in sides]
+
+    def _watch(self, measures: Measures, rising: bool) -> Watch:
+        model = self.model if self.model.rising == rising else self.model.mirrored()
+        ratios = measures.log_ratios(model)
+
+        def rests(path: Array) -> Flags:
+            """The most likely change point follows the least running total of the ratios."""
+            totals = np.cumsum(np.clip(np.nan_to_num(ratios), -1e6, 1e6))
+            return np.asarray(totals <= np.minimum(np.minimum.accumulate(totals), 0))
+
+        recursion = RatioRecursion(ratios, self.threshold, self.headstart)
+        return Watch(measures, rising, self.threshold, recursion, rests)
+
+    def widened(self, factor: float, digits: int | None = None) -> "ShiryaevRoberts":
+        return replace(self, threshold=rounded_up(self.threshold**factor, digits))
+
+    def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
+        """δ(X − δ/2) with X = U/`ratio` is the log ratio for a shift of δ/`ratio`, moved."""
+        if self.two_sided:
+            raise AccuracyError(NO_RANGE.format("a two-sided Shiryaev–Roberts chart"))
+        model, error = self.model, self.model.process_scale or 1.0
+        shift = (model.at1 - model.at0) / error
+        chart = replace(self, model=model.with_at1(model.at0 + error * shift / ratio))
+        moved = offsets + shift * (ratio - 1 / ratio) / 2
+        return np.asarray(chart.arl(model.at0 - error * moved))

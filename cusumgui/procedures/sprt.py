@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number, store, whole
+from cusumgui.models.sampling.base import Measures, as_decimal
+from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths import moments
@@ -26,10 +29,13 @@ from cusumgui.procedures.common.arguments import (
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.following.recursions import ACCEPT, ALARM, TIE, BoundedRecursion, slack_for
+from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True)
-class Sprt:
+class Sprt(Procedure):
     """Z adds up log-likelihood ratios from `start`: accept H0 at Z ≤ a, reject it at Z ≥ b.
 
     At sample `max_n` the test accepts if Z ≤ 0 and rejects otherwise.
@@ -40,6 +46,8 @@ class Sprt:
     b: float
     start: float = 0.0
     max_n: int | None = None
+
+    decides = True
 
     def __post_init__(self) -> None:
         model = checked_model(self.model)
@@ -170,6 +178,33 @@ class Sprt:
             for column, total in ((accept, sign * under), (reject, sign * over)):
                 column.append(total if 0 <= total <= i * most else None)
         return accept, reject
+
+    def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
+        measures = self.model.sampling.measure(samples)
+        ratios, slack = measures.log_ratios(self.model), 100 * slack_for(measures, self.b - self.a)
+        slack += 1e-9 * (self.b - self.a)
+        settle = partial(self._settle, measures, ratios)
+        z = BoundedRecursion(ratios, self.a, self.b, 0.0, self.start, self.max_n, slack, settle)
+        watch = Watch(measures, self.model.rising, self.b, z, never_rests, "statistic")
+        return DecidingRun.of([watch], restart)
+
+    def _settle(self, measures: Measures, ratios: Array, first: int, last: int, final: bool) -> int:
+        """The outcome of a test of these samples, whose Z is within rounding of a bound."""
+        taken = first + np.flatnonzero(~np.isnan(ratios[first : last + 1]))
+        if self.model.discrete and measures.total_share(taken) == len(taken):
+            # The chart must decide as the printed accept and reject numbers do.
+            accept, reject = (numbers[-1] for numbers in self.decision_numbers(len(taken)))
+            total, sign = measures.x[taken].sum(), 1 if self.model.rising else -1
+            if reject is not None and sign * total >= sign * reject:
+                return ALARM
+            return ACCEPT if accept is not None and sign * total <= sign * accept else 0
+        z, sampling = as_decimal(self.start), self.model.sampling
+        for index in taken.tolist():
+            exact = sampling.exact_log_ratio(measures, index)
+            z += as_decimal(ratios[index]) if exact is None else exact
+        if z >= as_decimal(self.b) - TIE or (final and z > TIE):
+            return ALARM
+        return ACCEPT if final or z <= as_decimal(self.a) + TIE else 0
 
 
 def _wald(walk: Walk, down: float, up: float) -> tuple[float, float]:

@@ -7,8 +7,8 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
+from cusumgui.models.sampling.samples import Ints
 from cusumgui.reading.cells import Cell, tidy
-from cusumgui.reading.samples import Ints
 
 _LONGEST = 80
 _DATE = re.compile(r"([0-9]{4}|[0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{1,2})(?![0-9])")

@@ -20,11 +20,11 @@ from cusumgui import (
     Weibull,
 )
 from cusumgui.errors import AccuracyError
+from cusumgui.models.sampling.samples import samples_of
+from cusumgui.models.sampling.spread import d2, estimate_spread
 from cusumgui.monitoring.baseline import fit_baseline
-from cusumgui.monitoring.estimators import d2, estimate_spread
 from cusumgui.monitoring.guard import guard
 from cusumgui.monitoring.monitor import monitor
-from cusumgui.reading.samples import samples_of
 
 STANDARD = NormalMean(0, 1)
 CHART = TwoSided.symmetric(Cusum(STANDARD, h=5, k=0.5))

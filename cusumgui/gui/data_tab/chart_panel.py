@@ -17,7 +17,6 @@ from cusumgui.gui.data_tab.job import LONG, Charted
 from cusumgui.gui.section_view import SectionView
 from cusumgui.gui.widgets import set_tip
 from cusumgui.models.base import Model
-from cusumgui.monitoring.measures import takes_subgroups
 from cusumgui.reading.source import DataSource
 
 _USUAL_BASELINE = 25
@@ -110,7 +109,7 @@ class ChartPanel(QWidget):
     def show_charts(self, charted: Charted, source: DataSource, model: Model) -> None:
         """Show current results."""
         self._charted, span = charted, source.baseline
-        estimable, spread = model.data_kind != "value", takes_subgroups(model)
+        estimable, spread = model.sampling.has_level, model.sampling.grouped
         if charted.samples > LONG:
             # Filling and painting each take a while, so the user's input gets a turn between them.
             self.view.setUpdatesEnabled(False)
@@ -132,7 +131,7 @@ class ChartPanel(QWidget):
         self._sigma.setVisible(span is not None and spread)
         self.estimator.setVisible(span is not None and spread)
         self.use_estimates.setEnabled(charted.estimated is not None)
-        self.use_limit.setVisible(span is not None and model.data_kind == "mean")
+        self.use_limit.setVisible(span is not None and model.symmetric)
         self.use_limit.setEnabled(charted.guarded is not None)
         self.use_limit.setText(f"Use Guarded {charted.guarded_limit or 'Limit'}")
         self.units.offer(_UNITS, source.units)

@@ -19,7 +19,6 @@ from cusumgui.gui.data_tab.choices import Choice, Count
 from cusumgui.gui.table_view import Grid
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.models.base import Model
-from cusumgui.monitoring.measures import group_size, takes_subgroups
 from cusumgui.reading.delimited import SEPARATOR_NAMES
 from cusumgui.reading.numbers import MARK_NAMES
 from cusumgui.reading.source import DataSource, DecimalMark
@@ -124,7 +123,7 @@ class ReadingPanel(QWidget):
         self._show_grouping(found, source, model)
         self._show_columns(names, roles.values if roles else (), model)
         proportion = model.data_kind == "proportion"
-        grouped = takes_subgroups(model) or proportion or bool(source.subgroup or source.run)
+        grouped = model.sampling.grouped or proportion or bool(source.subgroup or source.run)
         for field, shown in (
             (self.sheet, bool(found.sheets) or source.sheet is not None),
             (self.separator, found.sheet is None and source.sheet is None),
@@ -144,13 +143,13 @@ class ReadingPanel(QWidget):
         )
 
     def _show_grouping(self, found: Preview, source: DataSource, model: Model) -> None:
-        run = source.run if source.run and source.run > 1 else max(group_size(model), 2)
+        run = source.run if source.run and source.run > 1 else max(model.sampling.size, 2)
         options: list[tuple[Any, str]] = [
             ({"run": 1}, "One sample to a row"),
             ({"run": run}, "Consecutive rows"),
             *(({"subgroup": name}, f"By {name}") for name in found.names),
         ]
-        if takes_subgroups(model):
+        if model.sampling.grouped:
             options.insert(2, ({"summarised": True}, f"Each row is a {model.words.plotted}"))
         keys = ("subgroup", "run", "summarised")
         chosen = next(({key: value} for key in keys if (value := getattr(source, key))), None)
@@ -165,7 +164,7 @@ class ReadingPanel(QWidget):
         self.run.offer(run, 2, 1_000_000)
 
     def _show_columns(self, names: tuple[str, ...], ticked: tuple[int, ...], model: Model) -> None:
-        self._several = group_size(model) > 1 or len(ticked) > 1
+        self._several = model.sampling.size > 1 or len(ticked) > 1
         self.columns.blockSignals(True)
         if names != self._names:
             self._names = names

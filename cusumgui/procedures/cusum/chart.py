@@ -2,19 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number, store
+from cusumgui.models.sampling.base import Measures, as_decimal, significant
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.walk import MAX_SPAN, Bounds
+from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.limit_search import LimitSearch
 from cusumgui.procedures.cusum.renewal import RenewalChart
+from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.procedure import Move
 
 
 @dataclass(frozen=True)
@@ -106,6 +112,38 @@ class Cusum(RenewalChart):
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
         return search(model, k, headstart_fraction, headstart).designs(goal)[1]
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        model, sampling = self.model, self.model.sampling
+        sign, slack = 1 if model.rising else -1, slack_for(measures, self.h)
+
+        def exact(index: int) -> Decimal:
+            centre = sampling.exact_centre(self.k) * measures.exact_share(index)
+            return sign * (measures.exact(index) - centre)
+
+        steps = sign * (measures.x - model.centre(self.k) * measures.shares)
+        recursion = LinearRecursion(steps, exact, lambda: as_decimal(self.h), slack, self.headstart)
+        return [Watch(measures, model.rising, self.h, recursion, lambda path: path <= slack)]
+
+    def rebased(self, move: Move) -> "Cusum":
+        model = move(self.model)
+        return replace(self, model=model, k=moved_k(self.k, self.model, model))
+
+    def widened(self, factor: float, digits: int | None = None) -> "Cusum":
+        h = rounded_up(self.h * factor, digits)
+        return replace(self, h=h, headstart=self.headstart / self.h * h)
+
+    def _magnified(self, ratio: float) -> "Cusum":
+        return replace(self.widened(ratio), k=self.k * ratio)
+
+
+def moved_k(k: float, old: Model, new: Model) -> float:
+    """The k that goes with a rebased model. Only that of counts is in the process's units."""
+    if not old.discrete:
+        return k
+    return (
+        new.default_k if k == old.default_k else significant(k * new.default_k / old.default_k, 4)
+    )
 
 
 def search(model: Model, k: float | None, fraction: float, headstart: float) -> LimitSearch[Cusum]:

@@ -6,14 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
+from cusumgui.models.sampling.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.refine import disagreement, refine
 from cusumgui.numerics.laws.normal import NormalLaw
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.walk import Exits, Walk, typed
+from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.run_length import RunLength
@@ -21,6 +23,8 @@ from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch
 from cusumgui.procedures.cusum.renewal import RenewalChart
+from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided.joint import JointChart
 from cusumgui.progress import stage
 
@@ -200,6 +204,22 @@ class TwoSided(RenewalChart):
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
         return _designs(goal, model, k, other, other_k, headstart_fraction, headstart)[1]
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        return [*self.upper.watches(measures), *self.lower.watches(measures)]
+
+    def rebased(self, move: Move) -> "TwoSided":
+        return TwoSided(self.upper.rebased(move), self.lower.rebased(move))
+
+    def widened(self, factor: float, digits: int | None = None) -> "TwoSided":
+        return TwoSided(self.upper.widened(factor, digits), self.lower.widened(factor, digits))
+
+    def _magnified(self, ratio: float) -> "TwoSided":
+        chart = TwoSided(self.upper._magnified(ratio), self.lower._magnified(ratio))
+        if not chart.exact:
+            what = "sides that differ this much, or for so large a headstart"
+            raise AccuracyError(NO_RANGE.format(what))
+        return chart
 
 
 def _paired(one: Cusum, other: Cusum) -> TwoSided:

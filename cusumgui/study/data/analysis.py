@@ -9,19 +9,12 @@ from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
-from cusumgui.monitoring.baseline import Baseline, Fit, fit_baseline
+from cusumgui.monitoring.baseline import Fit, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.guard import Guard, guard
-from cusumgui.monitoring.measures import group_size
-from cusumgui.monitoring.run import (
-    Run,
-    moved_k,
-    rebased,
-    rebased_model,
-    run_procedure,
-    sample_notes,
-    self_alarm_warning,
-)
-from cusumgui.procedures import Sprt
+from cusumgui.monitoring.monitor import sample_notes
+from cusumgui.procedures import Chart
+from cusumgui.procedures.cusum.chart import moved_k
+from cusumgui.procedures.following.run import Run
 from cusumgui.progress import stage
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
@@ -41,6 +34,7 @@ class Analysis:
     given: Model
     """The user's own model."""
     reading: Reading
+    procedure: Procedure
     run: Run
     fit: Fit | None
     warnings: tuple[str, ...]
@@ -63,8 +57,8 @@ class Analysis:
     @cached_property
     def guard(self) -> Guard | str | None:
         """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
-        procedure = self.run.procedure
-        if self.fit is None or self.model.data_kind != "mean" or isinstance(procedure, Sprt):
+        procedure = self.procedure
+        if self.fit is None or not self.model.symmetric or not isinstance(procedure, Chart):
             return None
         try:
             return guard(procedure, self.fit)
@@ -86,7 +80,7 @@ def source_name(source: DataSource) -> str:
 
 def read_for(source: DataSource, model: Model) -> Reading:
     """The source's samples as `model` takes them."""
-    return read(source, model.data_kind, group_size(model))
+    return read(source, model.data_kind, model.sampling.size)
 
 
 def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
@@ -101,7 +95,7 @@ def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
     if source.baseline is not None:
         try:
             fit = fit_baseline(given, samples, source.baseline, source.estimator)
-            design, procedure = _moved(design, procedure, fit.baseline)
+            design, procedure = _moved(design, procedure, fit)
         except InputError as error:
             if not lenient or error.field == "data":
                 raise
@@ -109,18 +103,18 @@ def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
         else:
             doubts = [*self_alarm_warning(procedure, samples, fit.baseline), *fit.baseline.warnings]
     with stage(1, 2):
-        run = run_procedure(procedure, samples, source.restart)
+        run = procedure.follow(samples, source.restart)
     if source.baseline is None:
         doubts = _far_from_target(run)
     warnings = (*reading.warnings, *sample_notes(samples, run), *doubts)
-    return Analysis(source, design, given, reading, run, fit, warnings)
+    return Analysis(source, design, given, reading, procedure, run, fit, warnings)
 
 
 def _far_from_target(run: Run) -> list[str]:
     """A warning if even the first samples cannot be from the process that the design describes."""
     measures, model = run.measures, run.measures.model
     first = np.flatnonzero(measures.present[:1000])[:25]
-    if model.data_kind != "mean" or len(first) < 5 or np.abs(measures.x[first]).min() < _FAR:
+    if not model.symmetric or len(first) < 5 or np.abs(measures.x[first]).min() < _FAR:
         return []
     return [
         f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
@@ -129,12 +123,12 @@ def _far_from_target(run: Run) -> list[str]:
     ]
 
 
-def _moved(design: Design, procedure: Procedure, baseline: Baseline) -> tuple[Design, Procedure]:
+def _moved(design: Design, procedure: Procedure, fit: Fit) -> tuple[Design, Procedure]:
     """The design and its procedure around the estimates."""
     old, plan = design.model, design.plan
-    moved = design.with_model(model := rebased_model(old, baseline))
+    moved = design.with_model(model := fit.move(old))
     if not old.discrete:
-        return moved, rebased(procedure, baseline)
+        return moved, procedure.rebased(fit.move)
     # The k and h of counts are in the process's units, so a target must be met afresh.
     other = moved.plan.other
     if other is not None and other.k is not None:

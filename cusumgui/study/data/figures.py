@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cusumgui.monitoring.tracks import Track
-from cusumgui.monitoring.walks import ACCEPT, ALARM
+from cusumgui.models.sampling.samples import Floats, Ints
 from cusumgui.procedures import Ewma, Shewhart, ShiryaevRoberts, Sprt
-from cusumgui.reading.samples import Floats, Ints
+from cusumgui.procedures.following.recursions import ACCEPT, ALARM
+from cusumgui.procedures.following.run import Track
 from cusumgui.study.content import Axis, Band, Figure, Rule, Series
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.digits import format_number
@@ -52,7 +52,7 @@ _REBASED = "Set around the baseline's estimate, so its settings can differ from 
 
 def scale_of(analysis: Analysis) -> Scale:
     """The procedure's statistic in the units that the source asks for, where it has them."""
-    procedure, model = analysis.run.procedure, analysis.model
+    procedure, model = analysis.procedure, analysis.model
     factor, unit, centre = 1.0, model.words.unit, 0.0
     in_process = analysis.source.units == "process" and has_process_units(analysis)
     if in_process:
@@ -76,7 +76,7 @@ def scale_of(analysis: Analysis) -> Scale:
 
 def has_process_units(analysis: Analysis) -> bool:
     """Whether the statistic can be shown in the process's units as well as in standard ones."""
-    model, ratio = analysis.model, isinstance(analysis.run.procedure, Sprt | ShiryaevRoberts)
+    model, ratio = analysis.model, isinstance(analysis.procedure, Sprt | ShiryaevRoberts)
     return not (ratio or model.discrete or model.process_scale is None)
 
 
@@ -123,7 +123,7 @@ def _marks(label: str, parts: list[tuple[Ints, Floats]], colour: int) -> list[Se
 
 def _change_rule(analysis: Analysis) -> tuple[Rule, ...]:
     run = analysis.run
-    if not len(run.episodes) or isinstance(run.procedure, Sprt):
+    if not len(run.episodes) or isinstance(analysis.procedure, Sprt):
         return ()
     sample = int(run.episodes.changes[0]) + 1
     return (Rule("x", sample - 0.5, f"Change from sample {sample:,}", _PURPLE),)
@@ -132,9 +132,9 @@ def _change_rule(analysis: Analysis) -> tuple[Rule, ...]:
 def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
     """The chart itself. `numbers` are those of the samples."""
     run, scale = analysis.run, scale_of(analysis)
-    if isinstance(run.procedure, Sprt):
-        return _test_figure(analysis, run.procedure, numbers)
-    ratio, single = isinstance(run.procedure, ShiryaevRoberts), scale.signed
+    if isinstance(analysis.procedure, Sprt):
+        return _test_figure(analysis, analysis.procedure, numbers)
+    ratio, single = isinstance(analysis.procedure, ShiryaevRoberts), scale.signed
     mirrored = len(run.tracks) == 2 and not (ratio or single)
     present = run.measures.present
     curves, rules, alarms, paths = [], [], [], list[Floats]()
@@ -149,7 +149,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
             continue
         paths.append(path)
         name = scale.name if single else f"{capitalised(track.side)} statistic"
-        kept = present if isinstance(run.procedure, Shewhart) else slice(None)
+        kept = present if isinstance(analysis.procedure, Shewhart) else slice(None)
         colour = _BLUE if single else _SIDE_COLOURS[track.side]
         curves.append(
             _curve(f"{name}, drawn downward" if down else name, numbers[kept], path[kept], colour)
@@ -158,7 +158,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
         rules.append(Rule("y", scale.centre))
     gaps = (
         []
-        if isinstance(run.procedure, Shewhart)
+        if isinstance(analysis.procedure, Shewhart)
         else _marks("Gap", [(run.gaps - 1, paths[0])], _GREY)
     )
     return Figure(
@@ -198,14 +198,8 @@ def _test_figure(analysis: Analysis, test: Sprt, numbers: Floats) -> Figure:
 
 def _figure_at(analysis: Analysis, at: float) -> float | None:
     """The plotted figure's mean where the parameter is `at`, if that is simply had."""
-    model = analysis.model
-    if model.data_kind == "mean":
-        return at
-    if model.data_kind == "variance":
-        return at**2
-    if model.discrete:
-        return at * (model.subgroup_size or 1)
-    return None if model.data_kind == "value" else at
+    sampling = analysis.model.sampling
+    return sampling.figure_at(at) if sampling.has_level else None
 
 
 def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
@@ -214,7 +208,7 @@ def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
     figure, present, unit = run.measures.figure, run.measures.present, level_unit(analysis)
     whole = bool(present.all())
     x, y = (numbers, figure) if whole else (numbers[present], figure[present])
-    single = model.data_kind == "mean" and run.measures.sizes.max() == 1
+    single = model.symmetric and run.measures.sizes.max() == 1
     plotted = "Value" if single else capitalised(model.words.plotted)
     series = [_curve(plotted, x, y, _BLUE)]
     rules = list(_change_rule(analysis))
@@ -224,7 +218,7 @@ def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
         name = f"New {model.words.parameter}, {level_text(analysis, at)}"
         series.append(Series(name, span, np.full(2, level), _PURPLE, "line-points"))
     alarms = run.alarms - 1
-    rejects = isinstance(run.procedure, Sprt)
+    rejects = isinstance(analysis.procedure, Sprt)
     series += _marks("Reject H0" if rejects else "Alarm", [(alarms[present[alarms]], figure)], _RED)
     if (centre := _figure_at(analysis, model.at0)) is not None:
         name = f"{'H0' if rejects else 'In control'}: {model.words.parameter}"

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.monitoring.measures import group_size
 from cusumgui.reading.cells import tidy
 from cusumgui.reading.reader import lay_out, open_sheet
 from cusumgui.reading.roles import Roles, find_roles
@@ -38,7 +37,9 @@ def preview(source: DataSource, model: Model) -> Preview:
         layout = lay_out(source)
         found = replace(found, header_row=layout.header_row, names=layout.names)
         found = replace(found, table=_table(sheet, found))
-        found = replace(found, roles=find_roles(layout, source, model.data_kind, group_size(model)))
+        found = replace(
+            found, roles=find_roles(layout, source, model.data_kind, model.sampling.size)
+        )
         return replace(found, table=_table(sheet, found))
     except InputError:
         return found

@@ -7,8 +7,8 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.monitoring.guard import Guard
-from cusumgui.monitoring.walks import ALARM
 from cusumgui.procedures import Chart, Sprt
+from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.figures import level_digits, level_text, level_unit, scale_of
@@ -46,7 +46,7 @@ def _sample(analysis: Analysis, index: int) -> str:
 def verdict(analysis: Analysis) -> str:
     """What the data says, to be read first."""
     run, model = analysis.run, analysis.model
-    if isinstance(run.procedure, Sprt):
+    if isinstance(analysis.procedure, Sprt):
         return _test_verdict(analysis)
     samples, episodes = _counted(len(run.measures.x), "sample"), run.episodes
     if not len(episodes):
@@ -83,13 +83,13 @@ def _test_verdict(analysis: Analysis) -> str:
     rest = f" The test did not need the other {_counted(count - used, 'sample')}."
     return (
         f"{'Accept' if accepted else 'Reject'} H0 at {_sample(analysis, used - 1)}"
-        f"{'' if model.data_kind == 'value' else claim}.{rest if used < count else ''}"
+        f"{'' if not model.sampling.has_level else claim}.{rest if used < count else ''}"
     )
 
 
 def setting_sentence(analysis: Analysis) -> str:
     """What ran, and on what."""
-    plan = fixed_plan(procedure := analysis.run.procedure, analysis.design.model.rising)
+    plan = fixed_plan(procedure := analysis.procedure, analysis.design.model.rising)
     text = f"{procedure_name(analysis.model, plan)} with {settings_text(plan)}"
     if (other := plan.other) is not None and other.k is not None and other.h is not None:
         side = "lower" if analysis.design.model.rising else "upper"
@@ -112,7 +112,7 @@ def _level_column(analysis: Analysis, title: str) -> Column:
 def alarm_table(analysis: Analysis) -> Iterator[Table]:
     """A row for each run of alarms, or for each of an SPRT's decisions."""
     run, scale = analysis.run, scale_of(analysis)
-    episodes, is_test = run.episodes, isinstance(run.procedure, Sprt)
+    episodes, is_test = run.episodes, isinstance(analysis.procedure, Sprt)
     if not len(episodes):
         return
     digits = scale.digits(run.tracks[0])
@@ -130,7 +130,7 @@ def alarm_table(analysis: Analysis) -> Iterator[Table]:
         "label": not analysis.reading.samples.labels,
         "last": is_test or run.restart,
         "limit": is_test,
-        "level": analysis.model.data_kind == "value",
+        "level": not analysis.model.sampling.has_level,
     }
     keys = [key for key in columns if not unused.get(key)]
     rows = []
@@ -163,7 +163,7 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
     unit = f" ({unit})" if (unit := level_unit(analysis)) else ""
     name = f"{capitalised(given.words.parameter)}{unit}"
     entries: list[tuple[Column, Cell, Cell]] = [(Column("From"), "Baseline", "Design")]
-    if given.data_kind == "mean":
+    if given.symmetric:
         digits = max(digits_beside(baseline.level, baseline.sigma or 0, 3), 5)
         entries.append((Column(name, digits), baseline.level, given.at0))
         sigma = Column(f"Sigma{unit}, by {baseline.estimator}", 5)
@@ -176,7 +176,7 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
     if analysis.fit.items > analysis.fit.samples:
         things = "item" if given.discrete else "value"
         notes.append(f"From {_counted(round(analysis.fit.items), things)}.")
-    if given.discrete and isinstance(chart := analysis.run.procedure, Chart):
+    if given.discrete and isinstance(chart := analysis.procedure, Chart):
         notes.append(_arl_sentence(chart))
     columns, estimated, designed = zip(*entries, strict=True)
     title = f"Baseline: samples {baseline.first:,} to {baseline.last:,}"
@@ -224,7 +224,7 @@ def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
     run, scale, labels = analysis.run, scale_of(analysis), analysis.reading.samples.labels
     measures, count = run.measures, len(run.measures.x)
     columns = {"size": measures.sizes, "value": measures.figure, "x": measures.x}
-    single = scale.signed or isinstance(run.procedure, Sprt)
+    single = scale.signed or isinstance(analysis.procedure, Sprt)
     for track in run.tracks[: 1 if single else 2]:
         columns["statistic" if single else track.side] = scale.shown(track, track.path)
     alarms = np.zeros(count, dtype=np.int8)

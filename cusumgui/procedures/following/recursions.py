@@ -14,9 +14,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.monitoring.measures import typed
+from cusumgui.models.sampling.base import Measures, as_decimal
+from cusumgui.models.sampling.samples import Floats
 from cusumgui.progress import checkpoint
-from cusumgui.reading.samples import Floats
 
 ALARM, ACCEPT = 1, -1
 TIE = Decimal("1e-50")
@@ -29,7 +29,15 @@ _CONTEXT = Context(prec=80)
 _BLOCK = 8192
 
 
-class Walk(Protocol):
+def slack_for(measures: Measures, limit: float) -> float:
+    """A generous bound on the rounding in a sum of steps."""
+    model = measures.model
+    offset = abs(model.at0) / (model.process_scale or 1) if model.symmetric else 0
+    size = offset + limit + min(float(np.nanmax(np.abs(measures.x), initial=0)), 1e6 * limit)
+    return 1e-12 * size * math.sqrt(len(measures.x))
+
+
+class Recursion(Protocol):
     """A statistic's recursion."""
 
     def stepper(self, path: "array[float]") -> Stepper:
@@ -37,7 +45,7 @@ class Walk(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class LinearWalk:
+class LinearRecursion:
     """S = max(floor, carry·S + step), with an alarm at S ≥ limit: CUSUM, EWMA and Shewhart.
 
     The callables give exact values, and `slack` bounds the rounding error of S.
@@ -58,10 +66,10 @@ class LinearWalk:
             return float(self.exact_limit())
 
     def stepper(self, path: "array[float]") -> Stepper:
-        """See `Walk`."""
+        """See `Recursion`."""
         floor, carry, record = self.floor, float(self.carry), path.append
         clear, near, past = floor - self.slack, self.limit - self.slack, self.limit + self.slack
-        start, zero = typed(self.start), Decimal()
+        start, zero = as_decimal(self.start), Decimal()
         s, outcome = self.start, 0
         known_at, known = 0, start
         fresh = yield 0
@@ -98,7 +106,7 @@ class LinearWalk:
 
 
 @dataclass(frozen=True, eq=False)
-class RatioWalk:
+class RatioRecursion:
     """R = (1 + R)·LR, with an alarm at R ≥ limit. Held as log R, which cannot overflow."""
 
     log_ratios: Floats
@@ -106,7 +114,7 @@ class RatioWalk:
     start: float
 
     def stepper(self, path: "array[float]") -> Stepper:
-        """See `Walk`. The path is that of R, cut off at 1e300."""
+        """See `Recursion`. The path is that of R, cut off at 1e300."""
         start = math.log(self.start) if self.start else -math.inf
         log_r, r, most = start, self.start, math.log(1e300)
         fresh = yield 0
@@ -121,24 +129,25 @@ class RatioWalk:
 
 
 @dataclass(frozen=True, eq=False)
-class TestWalk:
+class BoundedRecursion:
     """Z = Z + log LR between the bounds a and b.
 
     `settle(first, last, final)` decides a test of those samples whose Z is within rounding of
-    a bound, or of 0 at its `final` sample.
+    a bound, or of `cut` at its `final` sample.
     """
 
     log_ratios: Floats
     a: float
     b: float
+    cut: float
     start: float
     max_n: int | None
     slack: float
     settle: Callable[[int, int, bool], int]
 
     def stepper(self, path: "array[float]") -> Stepper:
-        """See `Walk`."""
-        a, b, slack = self.a, self.b, self.slack
+        """See `Recursion`."""
+        a, b, cut, slack = self.a, self.b, self.cut, self.slack
         z, first, count = self.start, 0, 0
         fresh = yield 0
         for index, step in enumerate(self.log_ratios.data):
@@ -150,22 +159,22 @@ class TestWalk:
                 count += 1
                 final = count == self.max_n
                 if final or not a + slack < z < b - slack:
-                    if min(abs(z - a), abs(z - b), abs(z) if final else math.inf) <= slack:
+                    if min(abs(z - a), abs(z - b), abs(z - cut) if final else math.inf) <= slack:
                         with localcontext(_CONTEXT):
                             outcome = self.settle(first, index, final)
                     else:
-                        outcome = ALARM if z > 0 else ACCEPT
+                        outcome = ALARM if z > cut else ACCEPT
             path.append(z)
             fresh = yield outcome
 
 
-def run_walks(
-    walks: Sequence[Walk], count: int, restart: bool, stop: bool
+def step_through(
+    recursions: Sequence[Recursion], count: int, restart: bool, stop: bool
 ) -> list[tuple[Floats, NDArray[np.int8]]]:
-    """Each walk's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
-    paths = [array("d") for _ in walks]
-    outcomes = [array("b") for _ in walks]
-    steppers = [walk.stepper(path) for walk, path in zip(walks, paths, strict=True)]
+    """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
+    paths = [array("d") for _ in recursions]
+    outcomes = [array("b") for _ in recursions]
+    steppers = [one.stepper(path) for one, path in zip(recursions, paths, strict=True)]
     turns = [(one.send, seen.append) for one, seen in zip(steppers, outcomes, strict=True)]
     for stepper in steppers:
         next(stepper)

@@ -8,8 +8,7 @@ import numpy as np
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.reading.samples import Floats, Samples
-from cusumgui.reading.source import Estimator
+from cusumgui.models.sampling.samples import Estimator, Floats, Samples
 
 _MOST_FOR_RANGE = 1000
 

@@ -8,34 +8,12 @@ import math
 import numpy as np
 from scipy import special
 
-from cusumgui.monitoring.measures import Measures
-from cusumgui.reading.samples import Floats, Samples
+from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.samples import Floats
 
 DOUBT = "so the computed run lengths do not hold"
 _LEAST = 8
 """With fewer values no test says anything."""
-
-
-def baseline_warnings(samples: Samples, measures: Measures, sigma: float | None) -> list[str]:
-    """`measures` are those of the baseline's `samples` under the model that was fitted to them."""
-    model, present = measures.model, measures.present
-    values, x = samples.values[~np.isnan(samples.values)], measures.x[present]
-    raw = not samples.summarised
-    found = [_autocorrelation(x / measures.shares[present])]
-    if model.discrete:
-        found.append(_dispersion(measures))
-    elif sigma is None:
-        times = np.abs(_unrounded(values))
-        tails = np.asarray(model.law(model.at0).cdf(model.statistic(times)))
-        if _misfit(tails, 1.96):
-            found.append(f"The baseline's times fit the model's distribution badly, {DOUBT}.")
-    else:
-        found.append(coarse := _coarseness(values, sigma) if raw else None)
-        if not coarse and (raw or model.data_kind == "mean"):
-            found.append(_non_normality(values if raw else x))
-        if raw and model.data_kind == "mean" and len(values) > len(x):
-            found.append(_drift(x, len(values) - len(x)))
-    return [warning for warning in found if warning]
 
 
 def _resolution(values: Floats) -> float:
@@ -49,9 +27,9 @@ def _unrounded(values: Floats) -> Floats:
     return values + _resolution(values) * (np.random.default_rng(0).random(len(values)) - 0.5)
 
 
-def _coarseness(values: Floats, sigma: float) -> str | None:
-    step = _resolution(values)
-    if sigma >= 0.7 * step:
+def rounding(measures: Measures, sigma: float) -> str | None:
+    """Whether measurements are recorded to enough digits for their `sigma`."""
+    if measures.samples.summarised or sigma >= 0.7 * (step := _resolution(measures.values)):
         return None
     return (
         f"The data is too coarsely rounded for its sigma: it moves in steps of {step:.3g}, and "
@@ -60,7 +38,9 @@ def _coarseness(values: Floats, sigma: float) -> str | None:
     )
 
 
-def _autocorrelation(x: Floats) -> str | None:
+def autocorrelation(measures: Measures) -> str | None:
+    """Whether each sample is independent of the one before."""
+    x = (measures.x / measures.shares)[measures.present]
     if len(x) < _LEAST or not (centred := x - x.mean()).any():
         return None
     centred = centred / np.abs(centred).max()
@@ -80,8 +60,20 @@ def _misfit(probabilities: Floats, critical: float) -> bool:
     return bool(statistic * (1 + 0.75 / count) > max(critical, 0.001 * count))
 
 
-def _non_normality(values: Floats) -> str | None:
-    values = _unrounded(values)
+def law_of_times(measures: Measures) -> str | None:
+    """Whether times follow the model's law."""
+    model, times = measures.model, np.abs(_unrounded(measures.values))
+    if not _misfit(np.asarray(model.law(model.at0).cdf(model.statistic(times))), 1.96):
+        return None
+    return f"The baseline's times fit the model's distribution badly, {DOUBT}."
+
+
+def normality(measures: Measures, sigma: float) -> str | None:
+    """Whether measurements, or else their means, are normal. Coarse ones cannot tell."""
+    if rounding(measures, sigma):
+        return None
+    summarised = measures.samples.summarised
+    values = _unrounded(measures.x[measures.present] if summarised else measures.values)
     if len(values) < _LEAST or not (sd := values.std(ddof=1)):
         return None
     if not _misfit(special.ndtr((values - values.mean()) / sd), 1.035):
@@ -89,8 +81,11 @@ def _non_normality(values: Floats) -> str | None:
     return f"The baseline fits a normal distribution badly (Anderson–Darling test), {DOUBT}."
 
 
-def _drift(x: Floats, df_within: int) -> str | None:
-    if len(x) < _LEAST:
+def drift(measures: Measures) -> str | None:
+    """Whether the subgroups' means vary as the spread within them explains."""
+    x = measures.x[measures.present]
+    df_within = len(measures.values) - len(x)
+    if len(x) < _LEAST or not df_within:
         return None
     ratio = float(x.var(ddof=1))
     if ratio < 1.2 or special.fdtrc(len(x) - 1, df_within, ratio) > 0.01:
@@ -101,11 +96,12 @@ def _drift(x: Floats, df_within: int) -> str | None:
     )
 
 
-def _dispersion(measures: Measures) -> str | None:
+def dispersion(measures: Measures) -> str | None:
+    """Whether counts vary as much as the model says."""
     model, present = measures.model, measures.present
     counts, shares = measures.x[present], measures.shares[present]
     expected = model.law(model.at0).mean
-    if len(counts) < _LEAST or (model.data_kind == "proportion" and measures.sizes.max() == 1):
+    if len(counts) < _LEAST:
         return None
     df = len(counts) - 1
     ratio = float(((counts - expected * shares) ** 2 / shares).sum() / model.step_sd**2 / df)

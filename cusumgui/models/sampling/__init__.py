@@ -1,0 +1,1 @@
+"""How data becomes a model's samples, its estimates and its tests of fit."""

@@ -1,0 +1,227 @@
+"""What a model does with data: from each sample's values to X, and from a baseline to estimates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.sampling.samples import Estimator, Flags, Floats, Ints, Samples, listed
+from cusumgui.models.sampling.spread import Spread
+
+if TYPE_CHECKING:
+    from cusumgui.models.base import Model
+
+LARGEST = 1e100
+"""Of a value and of X, so that their squares and sums stay within the range of a float."""
+DIGITS = 10
+"""Of an estimate, so that a mean of 34.088 is that, and has no rounding noise."""
+
+
+def as_decimal(value: float) -> Decimal:
+    """The decimal number that was typed to give this float."""
+    return Decimal(repr(float(value)))
+
+
+def significant(value: float, digits: int = DIGITS) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    """One entry for each of the `samples`, with NaN in `figure` and `x` for a gap.
+
+    `figure` is the plotted mean, variance, time or count, and `sizes` the items behind it.
+    `exact(i)` is X in the present decimal context, worked out from the digits as typed.
+    """
+
+    model: "Model"
+    samples: Samples
+    figure: Floats
+    x: Floats
+    sizes: Floats
+    exact: Callable[[int], Decimal]
+    notes: tuple[str, ...] = ()
+    per: float | None = None
+    """Where X grows with a sample's size, as a count does: the size that the design has."""
+
+    @property
+    def present(self) -> Flags:
+        """Which samples are no gaps."""
+        return ~np.isnan(self.x)
+
+    @property
+    def values(self) -> Floats:
+        """All the samples' values that are no gaps."""
+        return self.samples.values[~np.isnan(self.samples.values)]
+
+    @property
+    def shares(self) -> Floats:
+        """Each sample's size over `per`, which scales its k; else 1."""
+        if self.per is None:
+            return np.broadcast_to(1.0, self.x.shape)
+        return np.where(self.present, self.sizes / self.per, 1.0)
+
+    def exact_share(self, index: int) -> Decimal:
+        """One of `shares`, in the present decimal context."""
+        if self.per is None:
+            return Decimal(1)
+        return as_decimal(self.sizes[index]) / as_decimal(self.per)
+
+    def total_share(self, indices: Ints) -> Fraction:
+        """The exact sum of the `shares` of those samples."""
+        if self.per is None:
+            return Fraction(len(indices))
+        sizes = (Fraction(as_decimal(size)) for size in self.sizes[indices].tolist())
+        return sum(sizes, Fraction()) / Fraction(as_decimal(self.per))
+
+    def log_ratios(self, model: "Model") -> Floats:
+        """Of each sample under `model`. That of a count is linear in it and in its size."""
+        ratios, present = np.full(len(self.x), np.nan), self.present
+        with np.errstate(over="ignore"):
+            ratios[present] = model.log_ratio(self.x[present])
+        if self.per is not None:
+            ratios += (self.shares - 1) * model.log_ratio(np.zeros(1))
+        return np.asarray(np.clip(ratios, -LARGEST, LARGEST))
+
+    def sums(self, values: Floats, firsts: Ints, lasts: Ints) -> Floats:
+        """Of `values` over each span of samples, without the gaps."""
+        # Differences of one running total would let an outlier spoil all later spans.
+        padded = np.append(values, 0.0)
+        padded[:-1][~self.present] = 0
+        return np.add.reduceat(padded, np.column_stack([firsts, lasts + 1]).ravel())[::2]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The model's parameter as `level`, and the name of the `estimator`.
+
+    Measurements also have a `sigma`, with its law as `spread`, and the plain `overall_sd`.
+    """
+
+    level: float
+    estimator: str
+    sigma: float | None = None
+    overall_sd: float | None = None
+    spread: Spread | None = None
+
+
+FitTest = Callable[[Measures], str | None]
+"""From a baseline under the model that was fitted to it, to a warning if it fails."""
+
+
+@dataclass(frozen=True)
+class Sampling(ABC):
+    """How one model takes data. Models of the same sort of data share a subclass."""
+
+    model: "Model"
+
+    grouped: ClassVar[bool] = False
+    """A sample is made of several measurements, or is their finished mean or variance."""
+    has_level: ClassVar[bool] = True
+    """The model's parameter is one of the process, which data can estimate."""
+
+    @property
+    @abstractmethod
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        """The tests that a baseline must pass for the run lengths to hold, by their names."""
+
+    @abstractmethod
+    def _measure(self, samples: Samples) -> Measures: ...
+
+    @abstractmethod
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        """From the samples of a baseline, or an `InputError` that says why they give none."""
+
+    @property
+    def size(self) -> int:
+        """The count of items in one of the design's samples."""
+        return self.model.subgroup_size or 1
+
+    def measure(self, samples: Samples) -> Measures:
+        """The samples in the model's terms, or an `InputError` that names an impossible value."""
+        samples.refuse(np.abs(samples.values) > LARGEST, "a value must be finite and below 1e100")
+        if len(samples) and np.isnan(samples.values).all():
+            raise InputError("The data holds nothing but gaps.", "data")
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            return self._measure(samples)
+
+    def rebased(self, estimate: Estimate) -> "Model":
+        """The model around the estimate, with the same change in standard units."""
+        return self.model.rebased(estimate.level)
+
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
+        """The X that each span of samples gives when its items are put together."""
+        totals = measures.sums(measures.x, firsts, lasts)
+        return totals / measures.sums(measures.shares, firsts, lasts)
+
+    def figure_at(self, at: float) -> float:
+        """Where the plotted figure of a sample of the design's size lies, at this parameter."""
+        return at
+
+    def exact_centre(self, k: float) -> Decimal:
+        """`model.centre(k)` as the user means it, in the present decimal context."""
+        return as_decimal(self.model.centre(k))
+
+    def exact_log_ratio(self, measures: Measures, index: int) -> Decimal | None:
+        """A sample's log-likelihood ratio, where that is rational in what was typed."""
+        return None
+
+    def _refuse_sizes(self, samples: Samples) -> None:
+        if samples.sizes is not None:
+            raise InputError(
+                "sizes apply only to counts of defective items, and to rows that each hold a "
+                "subgroup's mean or variance.",
+                "sizes",
+            )
+
+    def _refuse_subgroups(self, samples: Samples) -> None:
+        if len(samples.values) > len(samples):
+            raise InputError(
+                f"Each {self.model.words.plotted} is a sample of its own here. "
+                "Choose one column and no subgroups.",
+                "subgroup",
+            )
+
+    def _sizes(self, samples: Samples, whole_samples: bool) -> Floats:
+        """The items in each sample. With `whole_samples`, a value stands for `size` of them."""
+        if (sizes := samples.sizes) is None:
+            return samples.counts() * self.size if whole_samples else samples.counts()
+        whole = (sizes >= 1) & (sizes <= 1e15) & (sizes % 1 == 0)
+        samples.refuse(~whole & ~np.isnan(samples.values), "a size must be 1, 2, 3, …", sizes)
+        return samples.totals(sizes)
+
+    def _size_notes(self, sizes: Floats, treatment: str) -> tuple[str, ...]:
+        usual = self.size
+        odd = np.flatnonzero((sizes != usual) & (sizes > 0))
+        if not len(odd):
+            return ()
+        if len(odd) == 1:
+            return (
+                f"Sample {odd[0] + 1} has a size of {sizes[odd[0]]:.0f}, not {usual}, and was "
+                f"{treatment}.",
+            )
+        least, most = sizes[odd].min(), sizes[odd].max()
+        span = f"{least:.0f}" if least == most else f"{least:.0f} to {most:.0f}"
+        some = f"{len(odd):,} samples ({listed(odd + 1)})"
+        which = "All samples" if len(odd) == len(sizes) else some
+        note = f"{which} have a size of {span}, not the design's {usual}. Each was {treatment}."
+        if 2 * len(odd) > np.count_nonzero(sizes):
+            note += " For run lengths that hold, give the design the data's size."
+        return (note,)
+
+    def _level(self, measures: Measures, what: str) -> float:
+        """The parameter that fits all the samples put together. `what` names it in a refusal."""
+        if not measures.figure[measures.present].any():
+            raise InputError(
+                f"No {what} can be estimated from the baseline. Every value is 0: "
+                "take a longer baseline.",
+                "baseline",
+            )
+        pooled = self.pooled(measures, np.array([0]), np.array([len(measures.x) - 1]))
+        return significant(self.model.level(pooled.item()))

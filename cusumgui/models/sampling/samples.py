@@ -1,0 +1,123 @@
+"""Values in their subgroups: what a file, or a caller's array, comes down to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cusumgui.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Estimator = Literal["range", "sd", "pooled"]
+"""Of sigma: R̄/d₂ (for single values the mean moving range/1.128), s̄/c₄, or pooled."""
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Sample i is the `values` from `starts[i]` up to the next start. NaN is a gap.
+
+    `rows` are the file's rows that the values came from. `sizes` are the items behind each
+    value where that is a count or, if `summarised`, a subgroup's mean or variance.
+    """
+
+    values: Floats
+    starts: Ints
+    rows: Ints | None = None
+    sizes: Floats | None = None
+    summarised: bool = False
+    labels: Sequence[str] = ()
+    total_time: float | None = None
+    """Where the values are times between failures: the total time on test so far."""
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def lengths(self) -> Ints:
+        """How many values each sample has, gaps included."""
+        return np.diff(self.starts, append=len(self.values))
+
+    def totals(self, values: Floats | float) -> Floats:
+        """For each sample, the sum of those `values` that stand beside one that is no gap."""
+        kept = np.where(np.isnan(self.values), 0.0, values)
+        return kept if len(kept) == len(self) else np.add.reduceat(kept, self.starts)
+
+    def counts(self) -> Floats:
+        """How many values each sample has, gaps left out."""
+        return self.totals(1.0)
+
+    def part(self, first: int, last: int) -> "Samples":
+        """The samples from `first` to `last`, counted from 1."""
+        span = slice(self.starts[first - 1], self.starts[last] if last < len(self) else None)
+        return Samples(
+            self.values[span],
+            self.starts[first - 1 : last] - span.start,
+            None if self.rows is None else self.rows[span],
+            None if self.sizes is None else self.sizes[span],
+            self.summarised,
+        )
+
+    def place(self, index: int) -> str:
+        """Where value `index` is, for a message."""
+        return f"Value {index + 1}" if self.rows is None else f"Row {self.rows[index]}"
+
+    def refuse(self, bad: Flags, rule: str, shown: Floats | None = None) -> None:
+        """Raise an `InputError` that names the first value that is `bad` and the `rule`."""
+        if bad.any():
+            index = int(bad.argmax())
+            value = (self.values if shown is None else shown)[index]
+            text = "a gap" if np.isnan(value) else f"{value:.15g}"
+            raise InputError(f"{self.place(index)}: {rule}, not {text}.", "data")
+
+
+def listed(numbers: Ints, most: int = 8) -> str:
+    """The first few of some whole numbers."""
+    return ", ".join(map(str, numbers[:most].tolist())) + (", …" if len(numbers) > most else "")
+
+
+def samples_of(data: ArrayLike, run: int, sizes: ArrayLike | None, summarised: bool) -> Samples:
+    """A caller's values in runs of `run`, or subgroups, which may be of unequal size."""
+    if isinstance(data, str | bytes) or not hasattr(data, "__len__") or np.isscalar(data):
+        raise InputError(f"data must be a sequence of numbers, not {data!r:.60}.", "data")
+    items = data if isinstance(data, Sequence) else np.atleast_1d(np.asanyarray(data))
+    if isinstance(items, np.ndarray) and items.ndim == 2 and items.size:
+        values = _numbers(items.ravel(), "data")
+        starts = np.arange(0, items.size, items.shape[1])
+    elif len(items) and isinstance(items[0], list | tuple | np.ndarray):
+        groups = [_numbers(group, "data") for group in items]
+        groups = [group if len(group) else np.array([np.nan]) for group in groups]
+        values = np.concatenate(groups)
+        starts = np.cumsum([0, *map(len, groups[:-1])])
+    else:
+        values = _numbers(items, "data")
+        starts = np.arange(0, len(values), run)
+    items_behind = None if sizes is None else _numbers(sizes, "sizes")
+    if items_behind is not None and len(items_behind) != len(values):
+        raise InputError(
+            f"sizes must have {len(values)} entries, as data has, not {len(items_behind)}.", "sizes"
+        )
+    return Samples(values, starts, sizes=items_behind, summarised=summarised)
+
+
+def _numbers(items: object, field: str) -> Floats:
+    if isinstance(items, np.ma.MaskedArray):
+        items = np.ma.filled(items.astype(float), np.nan)
+    try:
+        array = np.asarray(items)
+        if array.ndim != 1:
+            raise ValueError
+        if array.dtype.kind not in "biuf":
+            for index, item in enumerate(np.asarray(items, dtype=object)):
+                if not (item is None or isinstance(item, Real) or hasattr(item, "as_tuple")):
+                    raise InputError(f"Value {index + 1}: {item!r:.40} is not a number.", field)
+        # Through text, a float32 keeps the decimals that were typed.
+        return (array.astype(str) if array.dtype == np.float32 else array).astype(np.float64)
+    except InputError:
+        raise
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{field} must be numbers, or subgroups of numbers.", field) from None

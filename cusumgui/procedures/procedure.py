@@ -1,0 +1,35 @@
+"""What every chart and test does with data."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+
+from cusumgui.models import Model
+from cusumgui.models.sampling.samples import Samples
+from cusumgui.procedures.following.run import Run
+
+Move = Callable[[Model], Model]
+"""From one of a procedure's models to the same change around a baseline's estimates."""
+
+
+class Procedure(ABC):
+    """A rule that is run on samples. Each is a frozen dataclass."""
+
+    decides: ClassVar[bool] = False
+    """It ends in a decision, as a test does, and does not go on as a chart."""
+    clocked: ClassVar[bool] = False
+    """It can decide between samples, and so takes `Samples.total_time`."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def model(self) -> Model: ...
+
+    @abstractmethod
+    def follow(self, samples: Samples, restart: bool = False) -> Run:
+        """Step through the samples. With `restart`, start afresh after each alarm or decision."""
+
+    def rebased(self, move: Move) -> Self:
+        """The same limits, around a baseline's estimates."""
+        return cast(Self, replace(cast(Any, self), model=move(self.model)))
