@@ -6,9 +6,12 @@ function, never 1 less either, lets a median of 1e13 cost no more than one of 50
 
 import math
 from collections.abc import Callable
+from functools import partial
+from typing import Any, NoReturn
 
 import numpy as np
 
+from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.power_series import DIRECT
@@ -42,6 +45,15 @@ class LifeTable:
         self.hazard, self.log_sf = np.zeros(1), np.zeros(1)
         self.tail: float | None = None
         """The hazard of every later sample, once that is known."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A source is a closure over its solver, so a pickle holds all that it can give instead."""
+        refusal = ""
+        try:
+            self._extend_while(lambda: True)
+        except AccuracyError as error:
+            refusal = str(error)
+        return {**vars(self), "_source": partial(_refuse, refusal)}
 
     @property
     def length(self) -> int:
@@ -130,6 +142,10 @@ class LifeTable:
                 math.comb(order, j) * offset ** (order - j) * geometric[j] for j in range(order + 1)
             )
         return float(unit * max(total, 0.0) ** (1 / order))
+
+
+def _refuse(reason: str, count: int) -> NoReturn:
+    raise AccuracyError(reason)
 
 
 def _geometric_moments(hazard: float, unit: float, order: int) -> list[float]:

@@ -6,6 +6,7 @@ equation as the mean, with a right-hand side made of the lower moments.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -35,16 +36,16 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
         if bounds.max_n or (grid := walk.law.route.moment_grid(walk, bounds, starts)) is None:
             return None
         problems.append((grid, walk, bounds, starts))
+    return partial(_norm, problems, renewed)
 
-    def norm(order: int) -> float:
-        walks = [_walk_series(*problem, order + 1) for problem in problems]
-        if renewed:
-            unit, series = _chart_series(walks)
-        else:
-            unit, series = walks[0][0], walks[0][1][:, 1].sum(axis=1)
-        return float(unit * series[order] ** (1 / order) * math.exp(math.lgamma(order + 1) / order))
 
-    return norm
+def _norm(problems: Sequence[tuple[Grid, Walk, Bounds, Array]], renewed: bool, order: int) -> float:
+    walks = [_walk_series(*problem, order + 1) for problem in problems]
+    if renewed:
+        unit, series = _chart_series(walks)
+    else:
+        unit, series = walks[0][0], walks[0][1][:, 1].sum(axis=1)
+    return float(unit * series[order] ** (1 / order) * math.exp(math.lgamma(order + 1) / order))
 
 
 def _walk_series(
