@@ -12,11 +12,13 @@ from cusumgui.models.fields import numbers
 from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.arguments import check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.following.run import Run, Watch
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.stressed import Stressed
 
 NO_RANGE = "The range of the true ARL0 is not computed for {}."
 
@@ -81,6 +83,26 @@ class Chart(Procedure):
         if runs[-1] > 0:
             table[runs > 0] = self._delays(levels.tolist(), runs[runs > 0])
         return shaped(table[row, column], ats.shape)
+
+    def stressed(
+        self,
+        sigma: float | None = None,
+        shape: Any = None,
+        autocorrelation: float = 0.0,
+        drift: float = 0.0,
+    ) -> Stressed[Self]:
+        """This chart of a normal mean, run unchanged on another process.
+
+        One measurement has the standard deviation `sigma` and, moved and scaled, the frozen SciPy
+        distribution `shape`. Successive samples have the `autocorrelation` of a stationary AR(1)
+        series, and sample t = 1, 2, … has the mean `at` + t · `drift`.
+        """
+        return Stressed(self, sigma, shape, autocorrelation, drift)
+
+    @property
+    def _rule(self) -> Rule:
+        """How the chart takes one sample X, whatever its law."""
+        raise InputError(f"A {type(self).__name__} chart cannot be run on another process.")
 
     def follow(self, samples: Samples, restart: bool = False) -> Run:
         return Run.of(self.watches(self.model.sampling.measure(samples)), restart)

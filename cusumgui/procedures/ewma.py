@@ -16,6 +16,7 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
+from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
@@ -97,6 +98,11 @@ class Ewma(ChainChart):
         states = (1 - self.weight) * states + (x if self.model.rising else -x)
         states = states if self.two_sided else np.maximum(states, 0.0)
         return states, np.abs(states[0]) >= self._reach
+
+    @property
+    def _rule(self) -> Rule:
+        sign, low = 1 if self.model.rising else -1, -self._reach if self.two_sided else -math.inf
+        return Recursion((Statistic(sign, 0.0, self._reach, keep=1 - self.weight, low=low),)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         sides = (True, False) if self.two_sided else (self.model.rising,)

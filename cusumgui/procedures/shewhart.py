@@ -14,6 +14,7 @@ from cusumgui.models.sampling.base import Measures, as_decimal
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.stress.rules import Recursion, Rule
 from cusumgui.numerics.walk import typed
 from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
@@ -101,6 +102,12 @@ class Shewhart(ChainChart):
     def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
         low, high = self._alarm_range
         return states, (x <= low) | (x >= high)
+
+    @property
+    def _rule(self) -> Rule:
+        low = -self.limit if self.two_sided or not self.model.rising else -math.inf
+        high = self.limit if self.two_sided or self.model.rising else math.inf
+        return Recursion((), cut=(low, high)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         sides = (True, False) if self.two_sided else (self.model.rising,)

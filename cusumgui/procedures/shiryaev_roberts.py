@@ -16,6 +16,7 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.stress.rules import Recursion, Rule, SoftStatistic
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.chart import NO_RANGE, rounded_up
 from cusumgui.procedures.common.arguments import checked_model
@@ -111,6 +112,14 @@ class ShiryaevRoberts(ChainChart):
         logs = self.model.log_ratio(np.stack([x, -x])[: len(states)])
         states = (1 + states) * np.exp(np.minimum(logs, 300.0))
         return states, (states >= self.threshold).any(axis=0)
+
+    @property
+    def _rule(self) -> Rule:
+        if self.two_sided:
+            return super()._rule
+        slope, sign = abs(self.model.slope), 1 if self.model.rising else -1
+        high, start = math.log(self.threshold) / slope, math.log1p(self.headstart) / slope
+        return Recursion((SoftStatistic(sign, sign * slope / 2, high, start, slope=slope),)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         sides = (True, False) if self.two_sided else (self.model.rising,)

@@ -10,6 +10,7 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.progress import stage
@@ -32,6 +33,10 @@ class ChainChart(Chart):
     @abstractmethod
     def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
         """The statistics of many runs after their next samples, and which of the runs alarm."""
+
+    @property
+    def _rule(self) -> Rule:
+        return Rule(self._start, self._update)
 
     @property
     def _accuracy(self) -> Accuracy:

@@ -10,6 +10,7 @@ from cusumgui.models import Model
 from cusumgui.models.fields import number, store
 from cusumgui.models.sampling.base import Measures, as_decimal, significant
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, Bounds
 from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model, widest
@@ -112,6 +113,15 @@ class Cusum(RenewalChart):
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
         return search(model, k, headstart_fraction, headstart).designs(goal)[1]
+
+    @property
+    def _statistic(self) -> Statistic:
+        sign = 1 if self.model.rising else -1
+        return Statistic(sign, self.model.centre(self.k), self.h, self.headstart)
+
+    @property
+    def _rule(self) -> Rule:
+        return Recursion((self._statistic,)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         model, sampling = self.model, self.model.sampling

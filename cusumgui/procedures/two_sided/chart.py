@@ -13,6 +13,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.refine import disagreement, refine
 from cusumgui.numerics.laws.normal import NormalLaw
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.stress.rules import Recursion, Rule
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.walk import Exits, Walk, typed
 from cusumgui.procedures.chart import NO_RANGE
@@ -204,6 +205,10 @@ class TwoSided(RenewalChart):
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
         return _designs(goal, model, k, other, other_k, headstart_fraction, headstart)[1]
+
+    @property
+    def _rule(self) -> Rule:
+        return Recursion((self.upper._statistic, self.lower._statistic), separate=self.exact).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         return [*self.upper.watches(measures), *self.lower.watches(measures)]

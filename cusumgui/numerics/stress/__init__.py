@@ -1,0 +1,1 @@
+"""Run lengths when the samples are not independent and normal with the sigma assumed."""

@@ -1,0 +1,40 @@
+"""A series of samples X as it truly is."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.stress.shapes import Normal, Shape
+
+
+@dataclass(frozen=True)
+class Process:
+    """Sample t = 1, 2, … is mean + t · drift + sd · shape.value(score).
+
+    The scores are a stationary AR(1) series whose correlation is `memory`.
+    """
+
+    shape: Shape
+    mean: float
+    sd: float
+    memory: float
+    drift: float
+
+    def value(self, scores: Array) -> Array:
+        """The samples with these scores, before any drift."""
+        return self.mean + self.sd * self.shape.value(scores)
+
+    def score(self, x: Any) -> Array:
+        return self.shape.score((np.asarray(x) - self.mean) / self.sd)
+
+    @property
+    def edges(self) -> list[float]:
+        """The finite ends of a sample's range."""
+        return [self.mean + self.sd * end for end in self.shape.support if np.isfinite(end)]
+
+    @property
+    def standard(self) -> bool:
+        """Whether the samples are independent and normal, with a steady mean."""
+        return self.shape == Normal() and not (self.memory or self.drift)

@@ -1,0 +1,105 @@
+"""A chart's rule, described so that it can be solved and simulated on any process."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """From `start`, each sample makes the sum w = keep · state + sign · (X − centre).
+
+    It alarms at w ≥ `high` and at w ≤ `low`. Otherwise w is the next state, held at 0 from below
+    if `low` is infinite.
+    """
+
+    sign: int
+    centre: float
+    high: float
+    start: float = 0.0
+    keep: float = 1.0
+    low: float = -math.inf
+
+    linear: ClassVar[bool] = True
+    """Whether to scale the samples is the same as to scale all its levels the other way."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of the state."""
+        return self.low if math.isfinite(self.low) else 0.0, float(self.state(np.array(self.high)))
+
+    def state(self, sums: Array) -> Array:
+        return sums if math.isfinite(self.low) else np.maximum(sums, 0.0)
+
+    def sum_for(self, states: Array) -> Array:
+        """The greatest sum that leads to each state."""
+        return states
+
+
+@dataclass(frozen=True)
+class SoftStatistic(Statistic):
+    """The next state is log(1 + exp(slope · w)) / slope, as in a Shiryaev–Roberts chart."""
+
+    slope: float = 1.0
+
+    linear = False
+
+    def state(self, sums: Array) -> Array:
+        return np.asarray(np.logaddexp(0.0, self.slope * sums) / self.slope)
+
+    def sum_for(self, states: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.asarray(states + np.log(-np.expm1(-self.slope * states)) / self.slope)
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """Alarms when one of its `statistics` does, or when a sample is not strictly within `cut`.
+
+    It is `separate` if, whenever one statistic alarms, any other stands at 0.
+    """
+
+    statistics: tuple[Statistic, ...]
+    cut: tuple[float, float] = (-math.inf, math.inf)
+    separate: bool = True
+
+    @property
+    def rule(self) -> "Rule":
+        return Rule([statistic.start for statistic in self.statistics], self._update, self)
+
+    @property
+    def linear(self) -> bool:
+        return all(statistic.linear for statistic in self.statistics)
+
+    def watches(self, sign: float) -> bool:
+        """Whether samples far out on this side alarm."""
+        return math.isfinite(self.cut[sign > 0]) or any(
+            one.sign * sign > 0 or math.isfinite(one.low) for one in self.statistics
+        )
+
+    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
+        alarms = (x <= self.cut[0]) | (x >= self.cut[1])
+        after = np.empty_like(states)
+        for i, one in enumerate(self.statistics):
+            sums = one.keep * states[i] + (x - one.centre if one.sign > 0 else one.centre - x)
+            alarms |= (sums >= one.high) | (sums <= one.low)
+            after[i] = one.state(sums)
+        return after, alarms
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Enough to simulate a chart, and with a `recursion` to solve it.
+
+    `update(states, samples)` gives the next states of many runs, one row a statistic, and which
+    of the runs alarm.
+    """
+
+    start: list[float]
+    update: Callable[[Array, Array], tuple[Array, Any]]
+    recursion: Recursion | None = None

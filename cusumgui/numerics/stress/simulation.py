@@ -1,0 +1,75 @@
+"""The ARL of any rule on a process, from whole runs with a fixed seed."""
+
+import math
+
+import numpy as np
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
+from cusumgui.numerics.stress.process import Process
+from cusumgui.numerics.stress.rules import Rule
+from cusumgui.progress import checkpoint
+
+_SEED = 1954
+_FIRST_RUNS = 1000
+_AT_ONCE = 2**14
+_MOST_DRAWS = 1e9
+"""About half a minute's worth."""
+_LONGEST = 20_000
+"""The greatest ARL to simulate, however rough the answer may be."""
+
+
+def simulated_arl(rule: Rule, process: Process, aim: float) -> tuple[float, float]:
+    """The ARL and its relative error, which is at most `aim`."""
+    rng = np.random.default_rng(_SEED)
+    longest = min(_LONGEST, _MOST_DRAWS * (aim / STANDARD_ERRORS) ** 2)
+    lengths, wanted = np.zeros(0), _FIRST_RUNS
+    while True:
+        lengths = np.append(lengths, _runs(rule, process, rng, wanted - len(lengths), longest))
+        mean, count = float(lengths.mean()), len(lengths)
+        # The last term allows for a kind of run that has not been seen.
+        error = STANDARD_ERRORS * (float(lengths.std()) / mean / math.sqrt(count) + 1 / count)
+        if error <= aim:
+            return mean, error
+        wanted = math.ceil(count * min(1.03 * (error / aim) ** 2, 20)) + _FIRST_RUNS // 2
+        if wanted * mean > 2 * _MOST_DRAWS:
+            raise _too_long(longest)
+
+
+def _too_long(longest: float) -> AccuracyError:
+    return AccuracyError(
+        "This chart's ARL on this process can only be simulated, and its runs are too long for "
+        f"that: simulation reaches ARLs of about {longest:,.0f}."
+    )
+
+
+def _runs(
+    rule: Rule, process: Process, rng: np.random.Generator, count: int, longest: float
+) -> Array:
+    """The lengths of `count` runs. They go side by side, and one that ends makes room for more."""
+    start, normal = np.array(rule.start, dtype=float)[:, None], rng.standard_normal
+    width, fresh = min(count, _AT_ONCE), math.sqrt(1 - process.memory**2)
+    states, scores, born = np.repeat(start, width, axis=1), normal(width), np.zeros(width)
+    lengths, done, waiting, draws, time = np.empty(count), 0, count - width, 0, 0
+    while done < count:
+        time, draws = time + 1, draws + len(scores)
+        if time % 16 == 0:
+            checkpoint(done / count)
+            if draws > 1.2 * longest * (done + 50) or time - born.min() > 50 * longest:
+                raise _too_long(longest)
+        x = process.value(scores)
+        if process.drift:
+            x += (time - born) * process.drift
+        states, alarms = rule.update(states, x)
+        scores = process.memory * scores + fresh * normal(len(x))
+        ended = np.flatnonzero(alarms)
+        lengths[done : done + len(ended)] = time - born[ended]
+        done += len(ended)
+        renewed, dropped = ended[:waiting], ended[waiting:]
+        if len(renewed):
+            states[:, renewed], scores[renewed], born[renewed] = start, normal(len(renewed)), time
+            waiting -= len(renewed)
+        if len(dropped):
+            states, scores, born = (np.delete(part, dropped, -1) for part in (states, scores, born))
+    return lengths

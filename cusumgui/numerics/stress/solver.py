@@ -1,0 +1,109 @@
+"""A recursion's ARL on a process: one solve if that is steady, and step by step if it drifts."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import TINY, Array
+from cusumgui.numerics.integral.refine import Accuracy, refine
+from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.stress.process import Process
+from cusumgui.numerics.stress.rules import Recursion
+from cusumgui.numerics.stress.transitions import LEVELS, Basis, Transition
+from cusumgui.progress import checkpoint
+
+_STRETCH = 0.75
+"""The drift, in standard deviations, over which one set of matrices is interpolated."""
+_MOST_WORK = 1e10
+"""The multiplications, some ten seconds' worth, that following a drift may take."""
+_MOST_ENTRIES = 1.5e7
+
+
+def solved_arl(
+    recursion: Recursion, process_at: Callable[[int], Process], aim: float, limit: float
+) -> tuple[float, float]:
+    """The ARL and its relative error, or an `AccuracyError` if that would pass `limit`.
+
+    `process_at(level)` is the process, with its shape tabled more finely at each level.
+    """
+
+    def compute(level: int) -> Array:
+        process = process_at(level)
+        basis = Basis(recursion, process, level)
+        return np.array([(_drifting if process.drift else _steady)(basis, process)])
+
+    values, gaps, level = refine(compute, Accuracy(aim / 2, limit / 2, LEVELS))
+    arl, shape = float(values[0]), process_at(level).shape
+    error = 2 * float(gaps[0]) + 1e-11 + shape.error + (shape.beyond * arl if arl < math.inf else 0)
+    if not (error <= limit and arl > 1 - limit):
+        raise AccuracyError("The ARL rests on samples further out than the shape can be followed.")
+    return max(arl, 1.0), error
+
+
+def _steady(basis: Basis, process: Process) -> float:
+    """Runs are cut at each return to a home state, so that a long ARL loses no digits.
+
+    Each statistic has its own home, and takes such a share of each sample's count that all give
+    the same ARL from there.
+    """
+    matrix, first, stop = basis.transition(process)
+    if np.abs(stop).max() < TINY:
+        return math.inf
+    homes = basis.ends[:-1]
+    if len(homes) == 1:
+        visits = Dense(matrix).resolvent(1 - 1e-9).of_rows(first[None])[0]
+        homes = [int((np.abs(visits) * basis.ones[0]).argmax())]
+    sides = np.stack([*basis.ones, stop], axis=1)
+    matrix[:, homes] = 0.0
+    solved = Dense(matrix).resolvent().of_columns(sides)
+    steps, rates = solved[homes, :-1], solved[homes, -1]
+    if np.abs(rates).max() < TINY:
+        return math.inf
+    shares = np.linalg.solve(steps, rates)
+    from_home = 1 / shares.sum()
+    solved[homes] = 0.0
+    *own, lost = first @ solved
+    return float(1 + from_home * (first @ basis.ones[0] - lost + shares @ own))
+
+
+def _drifting(basis: Basis, process: Process) -> float:
+    """The sum of the chances of no alarm so far."""
+    state = basis.transition(replace(process, mean=process.mean + process.drift)).first
+    total, work = 1.0, 0.0
+    for count, (weights, matrices) in enumerate(_later_steps(basis, process)):
+        alive = float(state @ basis.ones[0])
+        total += alive
+        if abs(alive) < 1e-12:
+            break
+        if count % 64 == 0:
+            checkpoint()
+        if (work := work + matrices.size + 2e4) > _MOST_WORK or abs(alive) > 2:
+            raise AccuracyError("The drift is too slow to be followed sample by sample.")
+        state = weights @ (state @ matrices)
+    return total
+
+
+def _later_steps(basis: Basis, process: Process) -> Iterator[tuple[Array, Array]]:
+    """For samples 2, 3, …: weights, and matrices whose sum with those weights is the sample's."""
+
+    def at(sample: float) -> Transition:
+        return basis.transition(replace(process, mean=process.mean + sample * process.drift))
+
+    order, sample = 5 + 2 * basis.level, 2
+    length = int(min(_STRETCH * process.sd / abs(process.drift), 2**16))
+    if order * basis.ends[-1] ** 2 > _MOST_ENTRIES:
+        raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
+    while length <= order:
+        yield np.ones(1), at(sample).matrix[None]
+        sample += 1
+    nodes = chebyshev.chebpts1(order)
+    weights = chebyshev.chebvander(np.linspace(-1, 1, length), order - 1)
+    weights = weights @ np.linalg.inv(chebyshev.chebvander(nodes, order - 1))
+    while True:
+        matrices = np.array([at(sample + (length - 1) * (x + 1) / 2).matrix for x in nodes])
+        yield from ((row, matrices) for row in weights)
+        sample += length

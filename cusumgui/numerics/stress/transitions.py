@@ -1,0 +1,197 @@
+"""One sample's effect on a recursion, as a matrix.
+
+A function of a statistic and of the last score is held as its values at the statistic's nodes,
+each expanded in Hermite polynomials of the score; independent samples need only the first of
+those. Every integral runs over the score, between the limits at which the rule changes.
+
+Two separate statistics need no joint grid, with or without autocorrelation. The ARL is a sum of
+one function of each, and when one alarms, the other's function is taken off at 0.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.integral.grids import gauss
+from cusumgui.numerics.stress import hermite
+from cusumgui.numerics.stress.process import Process
+from cusumgui.numerics.stress.rules import Recursion, Statistic
+from cusumgui.progress import checkpoint
+
+LEVELS = 5
+_ORDERS = (8, 11, 15, 20, 26)
+"""The nodes in a panel, at each level."""
+_TERMS = (3.2, 4.8, 6.8, 9.5, 13.0)
+"""The Hermite polynomials at each level, for a memory of about one sample."""
+_MOST_UNKNOWNS = 2600
+_PANEL = 5.0
+"""A panel's width in standard deviations of a sample, where there is room for enough of them."""
+_WIDEST_PANEL = 40.0
+_MOST_KINKS = 8
+
+_NO_STATISTIC = Statistic(1, 0.0, math.inf)
+
+
+class Transition(NamedTuple):
+    """`matrix` takes a function of the next state to its mean from this one, if no alarm comes.
+
+    `first` does so from the start. `stop` is what `matrix` loses of the first of `Basis.ones`.
+    """
+
+    matrix: Array
+    first: Array
+    stop: Array
+
+
+class Axis:
+    """A statistic's nodes: the least state, and then Gauss points in panels."""
+
+    def __init__(self, statistic: Statistic, breaks: Array, order: int) -> None:
+        self.statistic, self.breaks, self.order = statistic, breaks, order
+        inner = breaks[:-1, None] + np.diff(breaks)[:, None] * gauss(order)[0]
+        self.nodes = np.append(breaks[0], inner)
+        self.sums = np.append(statistic.sum_for(breaks[:-1]), statistic.high)
+        """The sums that lead to the breaks."""
+
+
+class Basis:
+    """The unknowns for a recursion on a process, which are more at each level."""
+
+    def __init__(self, recursion: Recursion, process: Process, level: int) -> None:
+        self.cut, self.level = recursion.cut, level
+        self.terms = _terms(process.memory, level)
+        room = _MOST_UNKNOWNS // (max(len(recursion.statistics), 1) * _terms(process.memory, 2))
+        self.axes = [
+            Axis(one, _breaks(one, self.cut, process, room // _ORDERS[2]), _ORDERS[level])
+            for one in recursion.statistics
+        ] or [Axis(_NO_STATISTIC, np.zeros(1), 1)]
+        self.ends = np.cumsum([0, *(len(axis.nodes) * self.terms for axis in self.axes)]).tolist()
+        if self.ends[-1] > _MOST_UNKNOWNS:
+            raise _too_fine()
+        self.ones = np.zeros((len(self.axes), self.ends[-1]))
+        """For each statistic, its function that is 1 everywhere."""
+        for row, (begin, end) in zip(self.ones, pairwise(self.ends), strict=True):
+            row[begin : end : self.terms] = 1.0
+
+    def transition(self, process: Process) -> Transition:
+        size, terms = self.ends[-1], self.terms
+        matrix, first, stop = np.zeros((size, size)), np.zeros(size), np.zeros(size)
+        fading = process.memory ** np.arange(terms)[:, None]
+        for i, axis in enumerate(self.axes):
+            own = slice(self.ends[i], self.ends[i + 1])
+            going, alarmed, cut = self._rows(axis, process)
+            matrix[own, own] = (going[1:] * fading).reshape(own.stop - own.start, -1)
+            first[own] += going[0, 0]
+            stop[own] = ((alarmed + cut * (i == 0))[1:, :, :1] * fading).ravel()
+            for zero in self.ends[:i] + self.ends[i + 1 : -1]:
+                matrix[own, zero : zero + terms] = -(alarmed[1:] * fading).reshape(-1, terms)
+                first[zero : zero + terms] -= alarmed[0, 0]
+        return Transition(matrix, first, stop)
+
+    def _rows(self, axis: Axis, process: Process) -> tuple[Array, Array, Array]:
+        """From the start and from each node, by term: the next state, an alarm, and the cut."""
+        one, terms = axis.statistic, self.terms
+        kept = one.keep * np.append(one.start, axis.nodes)
+        least, most = process.score(self.cut)
+        sums = np.array([-np.inf, max(one.low, axis.sums[0]), *axis.sums[1:], np.inf])
+        scores = process.score(one.centre + one.sign * (sums[:, None] - kept))
+        scores = np.clip(scores, least, most)
+        lows, highs = np.minimum(scores[:-1], scores[1:]), np.maximum(scores[:-1], scores[1:])
+        under, alarmed = (hermite.products(lows[i], highs[i], terms) for i in (0, -1))
+        cut = hermite.products(np.array([-np.inf, most]), np.array([least, np.inf]), terms)
+        going = np.zeros((len(kept), terms, len(axis.nodes), terms))
+        if math.isfinite(one.low):
+            alarmed += under
+        else:
+            going[:, :, 0] = under
+        reach = 8.0 + self.level
+        for panel, (low, high) in enumerate(zip(lows[1:-1], highs[1:-1], strict=True)):
+            checkpoint()
+            met = np.flatnonzero((low < high) & (low < reach) & (high > -reach))
+            ends = np.clip([low[met], high[met]], -reach, reach)
+            weights = self._panel(axis, panel, kept[met], ends, process)
+            # The rule's total must be the exact chance, or a long run would leak.
+            exact = hermite.products(low[met], high[met], terms)
+            weights += (exact - weights.sum(axis=2))[:, :, None] * gauss(axis.order)[1][:, None]
+            going[met, :, 1 + panel * axis.order : 1 + (panel + 1) * axis.order] = weights
+        return going.reshape(len(kept), terms, -1), alarmed, cut.sum(axis=0)
+
+    def _panel(self, axis: Axis, panel: int, kept: Array, ends: Array, process: Process) -> Array:
+        """[origin, term, node, term]: the weights of a panel, reached between these scores."""
+        one, order, terms = axis.statistic, axis.order, self.terms
+        unit, rule = gauss(order + terms // 2 + 6 + 3 * self.level)
+        # Many a shape has a corner at its median.
+        parts = np.stack([ends[0], np.clip(0.0, *ends), ends[1]], axis=1)
+        widths = np.diff(parts)[:, :, None]
+        scores = (parts[:, :2, None] + widths * unit).reshape(len(kept), 2 * len(unit))
+        weights = (widths * rule).reshape(scores.shape) * hermite.density(scores)
+        states = one.state(kept[:, None] + one.sign * (process.value(scores) - one.centre))
+        low, high = axis.breaks[panel : panel + 2]
+        places = np.clip(2 * (states - low) / (high - low) - 1, -1.0, 1.0)
+        nodal = chebyshev.chebvander(places, order - 1) @ _to_nodes(order) * weights[:, :, None]
+        polynomials = hermite.polynomials(scores, terms)
+        after = (nodal[:, :, :, None] * polynomials[:, :, None]).reshape(
+            *scores.shape, order * terms
+        )
+        return (polynomials.transpose(0, 2, 1) @ after).reshape(len(kept), terms, order, terms)
+
+
+@cache
+def _to_nodes(order: int) -> Array:
+    return np.asarray(np.linalg.inv(chebyshev.chebvander(2 * gauss(order)[0] - 1, order - 1)))
+
+
+def _too_fine() -> AccuracyError:
+    return AccuracyError("This process needs a finer grid than the solver takes.")
+
+
+def _terms(memory: float, level: int) -> int:
+    """More for a long memory, and more again if it alternates, which makes alarms rare."""
+    if not memory:
+        return 1
+    length = -1 / math.log(min(abs(memory), 0.97))
+    return (
+        math.ceil(_TERMS[level] * math.sqrt(length) * (1.0 if memory > 0 else 2.2)) + level // 2 + 1
+    )
+
+
+def _breaks(one: Statistic, cut: Sequence[float], process: Process, most: int) -> Array:
+    """At most about `most` panels, which end at the kinks, and are narrower at the ends if few."""
+    low, high = one.span
+    stops = [low, *_kinks(one, cut, process)[: max(most - 1, 0)], high]
+    stops.sort()
+    width = _PANEL * process.sd * max(1.0, 1 + 2 * process.memory)
+    share = min(1.0, max(most, 1) * width / (high - low))
+    if share * _WIDEST_PANEL < _PANEL:
+        raise _too_fine()
+    breaks = [low]
+    for start, end in pairwise(stops):
+        even = np.linspace(0.0, 1.0, math.ceil(share * (end - start) / width - 1e-9) + 1)[1:]
+        breaks += list(
+            start + (end - start) * (share * even + (1 - share) * np.sin(even * np.pi / 2) ** 2)
+        )
+    return np.array(breaks)
+
+
+def _kinks(one: Statistic, cut: Sequence[float], process: Process) -> list[float]:
+    """The states from which a sample at an edge or a cut just reaches a limit, or such a state."""
+    low, high = one.span
+    margin = 1e-6 * (high - low)
+    ends = [*process.edges, *(end for end in cut if math.isfinite(end))]
+    steps = [one.sign * (end - one.centre) for end in ends if one.keep and not process.drift]
+    found: list[float] = []
+    sums = [one.high, float(one.sum_for(np.array(low)))]
+    while sums and len(found) < _MOST_KINKS:
+        target = sums.pop(0)
+        for state in ((target - step) / one.keep for step in steps):
+            if low < state < high and all(abs(state - x) > margin for x in (low, high, *found)):
+                found.append(state)
+                sums.append(float(one.sum_for(np.array(state))))
+    return found

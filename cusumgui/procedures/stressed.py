@@ -1,0 +1,254 @@
+"""A chart of a normal mean, run unchanged on a process that is not as it assumes."""
+
+import contextlib
+import math
+import warnings
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models import Model, distributions
+from cusumgui.models.fields import number, store
+from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.stress.process import Process
+from cusumgui.numerics.stress.rules import Rule
+from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
+from cusumgui.numerics.stress.simulation import simulated_arl
+from cusumgui.numerics.stress.solver import solved_arl
+from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.common.results import ChartResult
+from cusumgui.progress import stage
+
+if TYPE_CHECKING:
+    from cusumgui.procedures.chart import Chart
+
+C = TypeVar("C", bound="Chart")
+
+_FURTHEST = 1e12
+"""A mean or a drift, in standard errors, past which nothing changes."""
+_FACTORS = (1e-6, 1e4)
+"""The range in which a limit is sought, as multiples of the chart's own."""
+_SOLVER_LIMIT = 0.01
+
+
+class Effort(NamedTuple):
+    """The relative errors to aim for when solving, with and without memory, and when simulating."""
+
+    independent: float
+    correlated: float
+    simulated: float
+
+
+FULL = Effort(1e-9, 2e-5, 0.01)
+SKETCH = Effort(2e-3, 2e-3, 0.05)
+"""Enough to draw a curve."""
+
+
+class Estimate(NamedTuple):
+    arl: float
+    error: float
+    method: str = "quadrature"
+
+
+@dataclass(frozen=True)
+class Stressed(Generic[C]):
+    """What `Chart.stressed` gives. `at` is the true mean, before any drift."""
+
+    chart: C
+    sigma: float | None = None
+    shape: Any = None
+    autocorrelation: float = 0.0
+    drift: float = 0.0
+    effort: Effort = field(default=FULL, repr=False, kw_only=True)
+    _rule: Rule = field(init=False, repr=False, compare=False)
+    _known: dict[float, Estimate] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.model.symmetric:
+            raise InputError(
+                f"Only a chart of a normal mean can be stressed, not one of {self.model.kind}.",
+                "model",
+            )
+        if self.sigma is not None:
+            sigma = number("sigma", self.sigma, above=0.0)
+            own = self._own_sigma
+            store(self, sigma=number("sigma", sigma, least=own / 1e6, most=own * 1e6))
+        correlation = number("autocorrelation", self.autocorrelation, above=-1.0, below=1.0)
+        store(self, autocorrelation=correlation, drift=number("drift", self.drift))
+        store(self, _rule=self.chart._rule, _known={})
+        if self.shape is not None:
+            _check_shape(self.shape)
+        if correlation < 0 and correlation <= (least := self._shape(0).correlation(-1.0)):
+            raise InputError(
+                f"autocorrelation must be above {least:.4g}, not {correlation:.10g}: no series of "
+                "this shape alternates more strongly.",
+                "autocorrelation",
+            )
+
+    @property
+    def model(self) -> Model:
+        return self.chart.model
+
+    def arl(self, at: ArrayLike) -> Any:
+        """The average run length from the start; `inf` if the chart may never alarm."""
+        return self._column(at, 0)
+
+    def arl_error(self, at: ArrayLike) -> Any:
+        """The estimated relative error of `arl(at)`."""
+        return self._column(at, 1)
+
+    def evaluate(self) -> ChartResult:
+        """ARL0 and ARL1 on this process. `method` says whether either had to be simulated."""
+        first, second = self._estimates([self.model.at0, self.model.at1])
+        method = max(first.method, second.method, key="simulation".__eq__)
+        return ChartResult(first.arl, second.arl, max(first.error, second.error), method)
+
+    def retuned(self, arl0: float) -> C:
+        """The plain chart whose limit gives `arl0` on this process.
+
+        A headstart keeps its share of the limit, and both of two sides move by one factor.
+        """
+        target = number("arl0", arl0, above=1.0, most=1e290)
+        rough = _Search(replace(self, effort=SKETCH._replace(simulated=0.13)), target, spare=4)
+        guess = rough.factor(1.0, math.log(target))
+        fine = _Search(self, target, spare=0)
+        slope = rough.slope(guess)
+        factor = fine.factor(guess, slope)
+        last_step = fine.miss(factor) / slope
+        return self.chart.widened(factor - last_step if abs(last_step) < factor / 50 else factor)
+
+    def _column(self, at: ArrayLike, column: int) -> Any:
+        ats = self.model.checked_at(at)
+        estimates = self._estimates(ats.ravel().tolist())
+        return shaped(np.array([estimate[column] for estimate in estimates]), ats.shape)
+
+    def _estimates(self, ats: list[float]) -> list[Estimate]:
+        estimates = []
+        for index, at in enumerate(ats):
+            with stage(index, len(ats)):
+                estimates.append(self.estimate(at))
+        return estimates
+
+    def estimate(self, at: float) -> Estimate:
+        """The ARL at one true mean. It is kept, since a simulation takes seconds."""
+        if at not in self._known:
+            self._known[at] = self._estimate(at)
+        return self._known[at]
+
+    def _estimate(self, at: float) -> Estimate:
+        """By the first route that serves: the chart's own solver, that of any process, or runs."""
+        process, recursion = self._process(at, 0), self._rule.recursion
+        if process.standard and (process.sd == 1 or (recursion and recursion.linear)):
+            with contextlib.suppress(InputError, AccuracyError):
+                chart, level = self.chart, at
+                if process.sd != 1:
+                    chart = chart._magnified(1 / process.sd)
+                    level = self.model.level(process.mean / process.sd)
+                (arl,), (error,) = chart._arls([level])
+                if error <= self.effort.simulated:
+                    return Estimate(float(arl), float(error))
+        if recursion and process.drift and not recursion.watches(process.drift):
+            return Estimate(math.inf, 0.0)
+        if recursion and recursion.separate:
+            aim = self.effort.correlated if process.memory else self.effort.independent
+            aim = max(aim, process.shape.error)
+            with contextlib.suppress(AccuracyError):
+                limit = max(_SOLVER_LIMIT, self.effort.simulated)
+                return Estimate(*solved_arl(recursion, lambda i: self._process(at, i), aim, limit))
+        runs = simulated_arl(self._rule, self._process(at, 2), self.effort.simulated)
+        return Estimate(*runs, "simulation")
+
+    @property
+    def _standard_error(self) -> float:
+        model = self.model
+        return (model.at1 - model.at0) / model.law(model.at1).mean
+
+    @property
+    def _own_sigma(self) -> float:
+        return self._standard_error * math.sqrt(self.model.subgroup_size or 1)
+
+    def _shape(self, level: int) -> Shape:
+        if self.shape is None or distributions.identity(self.shape) == "norm":
+            return Normal()
+        return _tabled(self.shape, self.model.subgroup_size or 1, 160 + 80 * level)
+
+    def _process(self, at: float, level: int) -> Process:
+        shape = self._shape(level)
+        mean, drift = np.clip(
+            [self.model.law(at).mean, self.drift / self._standard_error], -_FURTHEST, _FURTHEST
+        ).tolist()
+        sd = 1.0 if self.sigma is None else self.sigma / self._own_sigma
+        return Process(shape, mean, sd, shape.score_correlation(self.autocorrelation), drift)
+
+
+def _check_shape(shape: Any) -> None:
+    name = distributions.described("shape", shape)["name"]
+    with warnings.catch_warnings(action="ignore"):
+        variance = float(shape.var())
+    if not 0 < variance < math.inf:
+        raise InputError(
+            f"shape must have a finite variance, so that it can be scaled to sigma, but this "
+            f"{name} distribution has none.",
+            "shape",
+        )
+
+
+@lru_cache(maxsize=24)
+def _tabled(shape: Any, count: int, points: int) -> Tabled:
+    with warnings.catch_warnings(action="ignore"):  # SciPy warns of its far tails.
+        return Tabled.of(shape, points).mean_of(count, points)
+
+
+@dataclass
+class _Search(Generic[C]):
+    """For the multiple of the limit that meets the target.
+
+    Up to `spare` times, an ARL0 that cannot be had is taken to be too long.
+    """
+
+    stressed: Stressed[C]
+    target: float
+    spare: int
+    found: dict[float, Estimate] = field(default_factory=dict)
+
+    def miss(self, factor: float) -> float:
+        """The log of the ARL0 over the target."""
+        if factor not in self.found:
+            try:
+                chart = self.stressed.chart.widened(factor)
+            except InputError:
+                return math.copysign(math.inf, factor - 1)
+            try:
+                self.found[factor] = replace(self.stressed, chart=chart).estimate(chart.model.at0)
+            except AccuracyError:
+                if not self.spare:
+                    raise
+                self.spare -= 1
+                return math.inf
+        return math.log(self.found[factor].arl / self.target)
+
+    def factor(self, guess: float, slope: float) -> float:
+        """One that misses by no more than its ARL0 is in doubt."""
+
+        def gap(factor: float) -> float:
+            miss = self.miss(factor)
+            return 0.0 if math.isfinite(miss) and abs(miss) <= self.found[factor].error else miss
+
+        factor, left = crossing(gap, guess, slope, *_FACTORS, 1e-11)
+        if abs(left) > 1e-6:
+            arl = self.target * math.exp(left)
+            why = f"the nearest is {arl:.6g}" if arl < math.inf else "the chart may never alarm"
+            raise InputError(
+                f"arl0 = {self.target:.6g} cannot be reached on this process: {why}.", "arl0"
+            )
+        return factor
+
+    def slope(self, factor: float) -> float:
+        """Of `miss`, over a step that is wide beside its error."""
+        step = factor * max(0.01, self.found[factor].error)
+        slope = (self.miss(factor) - self.miss(factor - step)) / step
+        return slope if 0 < slope < math.inf else 1.0
