@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import errno
 import gc
 import io
 import json
@@ -9,12 +10,13 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TextIO
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.version import __version__
 
 _FAILED, _BAD_INPUT = 1, 2
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 _COMMANDS = {
     "evaluate": "print a design's results",
     "report": "write a design's report",
@@ -49,6 +51,10 @@ _DATA_OPTIONS: dict[str, dict[str, Any]] = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See “{self.prog} --help”.")
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        print(end="", flush=True)  # A closed pipe fails here, rather than as Python shuts down.
+        super().exit(status, message)
 
 
 def _parser(command: str | None) -> _Parser:
@@ -187,8 +193,16 @@ def _run(words: list[str]) -> int:
 
 def _complain(message: str, status: int = _FAILED) -> int:
     if sys.stderr is not None:  # A windowed program on Windows has none.
-        print(f"cusumgui: {message}", file=sys.stderr)
+        try:
+            print(f"cusumgui: {message}", file=sys.stderr)
+        except OSError:
+            _silence(sys.stderr)
     return status
+
+
+def _silence(stream: TextIO) -> None:
+    """Give up on a stream that has failed, or Python would fail again as it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _prepare_streams() -> None:
@@ -214,6 +228,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         if error.filename is not None:
             return _complain(str(error))
-        # The output has failed, and Python would fail again as it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _FAILED if isinstance(error, BrokenPipeError) else _complain(str(error))
+        _silence(sys.stdout)
+        return _FAILED if error.errno in _CLOSED_PIPE else _complain(str(error))

@@ -44,7 +44,7 @@ def process(*words, **options):
     environment = {
         name: value
         for name, value in os.environ.items()
-        if name not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+        if name not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", "PYTHONUNBUFFERED")
     }
     return subprocess.run(
         [sys.executable, "-m", "cusumgui", *words],
@@ -138,12 +138,16 @@ def test_a_windows_code_page_loses_nothing(design):
     assert "<b>x</b> α" in done.stdout
 
 
-def test_a_closed_pipe_ends_quietly(design):
+@pytest.mark.parametrize(
+    ("stream", "word", "status"),
+    [("stdout", "--format=csv", 1), ("stdout", "--help", 1), ("stderr", "--wrong", 2)],
+)
+def test_a_closed_pipe_ends_quietly(design, stream, word, status):
     reader, writer = os.pipe()
     os.close(reader)
-    done = process("evaluate", design(), stdout=writer)
+    done = process("evaluate", design(), word, **{stream: writer})
     os.close(writer)
-    assert (done.returncode, done.stderr) == (1, "")
+    assert (done.returncode, done.stderr or done.stdout or "") == (status, "")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux can be without a display.")
