@@ -2,14 +2,17 @@
 
 import errno
 import os
+import re
 import secrets
 import stat
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 from cusumgui.errors import InputError
 
 _IN_USE = "another program, such as Excel, has it open. Close it there and try again"
+_IMPOSSIBLE = "that is not a possible name for a file"
 _WINDOWS_SHARING_ERRORS = (32, 33)
 _REASONS = {
     errno.ENOSPC: "the disk is full",
@@ -20,7 +23,20 @@ _REASONS = {
     errno.ENOTDIR: "its folder does not exist",
     errno.ENAMETOOLONG: "its name is too long",
     errno.EBUSY: _IN_USE,
+    errno.EINVAL: _IMPOSSIBLE,
 }
+_FORBIDDEN = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
+_DEVICE = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))", re.I)
+"""Windows takes these for devices, whatever follows the dot."""
+_LONGEST_STEM = 80
+
+
+def portable_stem(title: str) -> str:
+    """A title as the name of a file, without its suffix, that every system allows."""
+    stem = " ".join(_FORBIDDEN.sub(" ", title).split())[:_LONGEST_STEM]
+    # Most systems allow a name 255 bytes.
+    stem = stem.encode(errors="ignore")[: 3 * _LONGEST_STEM].decode(errors="ignore").strip(". ")
+    return _DEVICE.sub(r"\1_", stem) or "Untitled"
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
@@ -51,9 +67,19 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
     A link is followed, and an old file's permissions are kept.
     """
     try:
+        if sys.platform == "win32":
+            _check_windows_name(Path(path).name)
         _replace(Path(os.path.realpath(path)), content)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot write {os.fspath(path)}: {_reason(error)}.") from error
+
+
+def _check_windows_name(name: str) -> None:
+    """Windows itself would write to a device, or after a colon to a hidden part of a file."""
+    if forbidden := _FORBIDDEN.search(name):
+        raise OSError(f"Windows allows no {forbidden[0]!r} in a file's name")
+    if device := _DEVICE.match(name):
+        raise OSError(f"Windows keeps the name {device[0]} for a device. Choose another name")
 
 
 def _replace(target: Path, content: bytes) -> None:
@@ -66,7 +92,9 @@ def _replace(target: Path, content: bytes) -> None:
                 file.flush()
                 os.fsync(file.fileno())
         except FileNotFoundError as error:
-            raise OSError("its folder does not exist") from error
+            # Windows gives the same error for a path of more than 260 characters.
+            reason = "its path is too long" if target.parent.is_dir() else _REASONS[errno.ENOTDIR]
+            raise OSError(reason) from error
         except PermissionError as error:
             raise OSError("its folder is read-only for you. Choose another folder") from error
         if mode is not None:
@@ -99,7 +127,7 @@ def _writable_mode(target: Path) -> int | None:
 
 def _reason(error: OSError | ValueError) -> str:
     if isinstance(error, ValueError):
-        return "that is not a possible name for a file"
+        return _IMPOSSIBLE
     if getattr(error, "winerror", None) in _WINDOWS_SHARING_ERRORS:
         return _IN_USE
     if error.errno is None:

@@ -6,7 +6,7 @@ import pytest
 
 from cusumgui import files
 from cusumgui.errors import InputError
-from cusumgui.files import read_bytes, write_atomically
+from cusumgui.files import portable_stem, read_bytes, write_atomically
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 
@@ -94,7 +94,7 @@ def test_pipe_is_not_replaced(tmp_path):
     [
         ("missing/a.csv", "no such file", "folder does not exist"),
         (".", "is a folder", "is a folder"),
-        ("a\0b", "possible name", "possible name"),
+        ("a\0b", "possible name", "possible name|allows no"),
     ],
 )
 def test_bad_paths_are_named(tmp_path, name, reading, writing):
@@ -107,3 +107,40 @@ def test_bad_paths_are_named(tmp_path, name, reading, writing):
 def test_file_past_the_limit_is_refused(old):
     with pytest.raises(InputError, match="limit of 2 bytes"):
         read_bytes(old, 2)
+
+
+@pytest.mark.parametrize(
+    ("title", "stem"),
+    [
+        ("Is line 3 <drifting>? A/B: 5*", "Is line 3 drifting A B 5"),
+        ("aux", "aux_"),
+        ("COM1.old", "COM1_.old"),
+        ("Nul . 2", "Nul_ . 2"),
+        ("Control of aux", "Control of aux"),
+        ("..Ends in dots...", "Ends in dots"),
+        ("???", "Untitled"),
+        ("𠀀" * 100, "𠀀" * 60),
+    ],
+    ids=range(8),
+)
+def test_a_title_becomes_a_name_that_every_system_takes(tmp_path, title, stem):
+    assert portable_stem(title) == stem
+    write_atomically(tmp_path / f"{stem}.xlsx", b"new")
+    assert [path.stem for path in tmp_path.iterdir()] == [stem]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("why?.pdf", r"allows no '\?'"), ("12:30.pdf", "allows no ':'"), ("NUL.pdf", "a device")],
+)
+def test_windows_names_what_it_forbids(tmp_path, monkeypatch, name, message):
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InputError, match=message):
+        write_atomically(tmp_path / name, b"new")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="Only Windows locks a file that is open.")
+def test_file_that_is_really_held_open_is_left(old):
+    with old.open("rb"):
+        assert_refused(old, "Excel")

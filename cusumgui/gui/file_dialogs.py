@@ -1,10 +1,10 @@
 """Asking for a file's name, starting in the folder that was last used."""
 
-import re
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from cusumgui.files import portable_stem
 from cusumgui.gui import settings
 from cusumgui.gui.widgets import message_box
 
@@ -20,8 +20,7 @@ def ask_open(parent: QWidget, title: str, filters: str) -> Path | None:
 
 def ask_save(parent: QWidget, title: str, stem: str, suffix: str, kind: str) -> Path | None:
     """The file to write, ending in `suffix`. An old file is named only with the user's consent."""
-    stem = " ".join(re.sub(r'[\\/:*?"<>|\x00-\x1f]', " ", stem).split())[:80].strip(". ")
-    offer = settings.folder() / f"{stem or 'Untitled'}{suffix}"
+    offer = settings.folder() / f"{portable_stem(stem)}{suffix}"
     name, _ = QFileDialog.getSaveFileName(parent, title, str(offer), f"{kind} (*{suffix})")
     if not name:
         return None
