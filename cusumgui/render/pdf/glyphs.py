@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtGui import QTextLayout
+from PySide6.QtGui import QFontMetrics
 
 from cusumgui.render.application import report_font
 from cusumgui.study.content import Figure, Report, Table
@@ -29,19 +29,12 @@ def _texts(report: Report) -> Iterator[str]:
             yield block.text
 
 
-def _prints(character: str) -> bool:
-    layout = QTextLayout(character, report_font())
-    layout.beginLayout()
-    layout.createLine()
-    layout.endLayout()
-    # Glyph 0 is a font's own box. For a script that needs shaping, Qt has a nameless font of boxes.
-    return all(run.rawFont().familyName() and all(run.glyphIndexes()) for run in layout.glyphRuns())
-
-
 def font_warning(report: Report) -> str:
     """A sentence on the characters that a PDF would show as boxes; empty where there is none."""
     used = dict.fromkeys("".join(_texts(report)))
-    lacking = [c for c in used if c >= _FIRST_DOUBTFUL and c.isprintable() and not _prints(c)]
+    # This asks the system's fonts too, on which Qt falls back.
+    prints = QFontMetrics(report_font()).inFontUcs4
+    lacking = [c for c in used if c >= _FIRST_DOUBTFUL and c.isprintable() and not prints(ord(c))]
     if not lacking:
         return ""
     named = " ".join(lacking[:_MOST_NAMED]) + " …" * (len(lacking) > _MOST_NAMED)
