@@ -30,6 +30,16 @@ def one_blas_thread():
         yield
 
 
+@pytest.fixture(scope="session")
+def qapp():
+    """In place of pytest-qt's application, one that is made as the product's is."""
+    from PySide6.QtWidgets import QApplication
+
+    from cusumgui.render.application import new_application
+
+    return QApplication.instance() or new_application()
+
+
 @pytest.fixture(autouse=True)
 def user_folders(tmp_path_factory, monkeypatch):
     """Give each test its own QSettings and standard paths, under the folder returned."""

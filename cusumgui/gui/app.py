@@ -13,7 +13,7 @@ from cusumgui.gui.crashes import CrashReporter
 from cusumgui.gui.window import MainWindow
 from cusumgui.gui.worker import Worker
 from cusumgui.models import distributions
-from cusumgui.render.application import display_problem, report_font
+from cusumgui.render.application import display_problem, new_application, report_font
 from cusumgui.resources import shipped
 
 _SWITCH_SECONDS = 0.0002
@@ -24,7 +24,7 @@ _WARM_UP_MS = 1500
 
 def start(path: Path | None = None) -> MainWindow:
     """Set this process up for the window, and show it on the design at `path` or an example."""
-    app = QApplication.instance() or QApplication(["cusumgui"])
+    app = QApplication.instance() or new_application()
     assert isinstance(app, QApplication)
     app.setApplicationName("cusumgui")
     app.setDesktopFileName("cusumgui")

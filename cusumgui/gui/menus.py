@@ -1,6 +1,7 @@
 """The items of each menu, and the keys that go with them."""
 
 from collections.abc import Callable, Sequence
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +17,8 @@ from cusumgui.study.examples import examples
 from cusumgui.version import __version__
 
 _Key = QKeySequence.StandardKey
+_CONTROL = "Meta" if sys.platform == "darwin" else "Ctrl"
+"""The Control key. On macOS Qt's Ctrl is Cmd, and the system takes Cmd+Tab for itself."""
 
 
 def file_menu(
@@ -81,8 +84,9 @@ def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.Theme)
     action = partial(new_action, menu)
     menu.addAction(action("Go to the &Form", form.focus_first, "Ctrl+L"))
     menu.addAction(action("Go to the &Results", tabs.bar.setFocus, "F6"))
-    menu.addAction(action("&Next Tab", partial(tabs.step, 1), "Ctrl+Tab; Ctrl+PgDown"))
-    menu.addAction(action("&Previous Tab", partial(tabs.step, -1), "Ctrl+Shift+Tab; Ctrl+PgUp"))
+    menu.addAction(action("&Next Tab", partial(tabs.step, 1), f"{_CONTROL}+Tab; Ctrl+PgDown"))
+    back = f"{_CONTROL}+Shift+Tab; Ctrl+PgUp"
+    menu.addAction(action("&Previous Tab", partial(tabs.step, -1), back))
     menu.addSeparator()
     themes = menu.addMenu("&Theme")
     group = QActionGroup(themes)

@@ -16,7 +16,14 @@ def ensure_application() -> QCoreApplication:
     """The running application, or a new one that needs no display."""
     # Windows needs no display, and only its own platform plug-in finds the system's fonts.
     platform = [] if sys.platform == "win32" else ["-platform", "offscreen"]
-    return QApplication.instance() or QApplication(["cusumgui", *platform])
+    return QApplication.instance() or new_application(*platform)
+
+
+def new_application(*options: str) -> QApplication:
+    """An application that has the system's fonts, even if it is told to draw off the screen."""
+    if sys.platform == "win32" and (windows := os.environ.get("SYSTEMROOT")):
+        os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(windows, "Fonts"))
+    return QApplication(["cusumgui", *options])
 
 
 def display_problem() -> str | None:
