@@ -2,8 +2,9 @@
 
 python packaging/run.py [ARGUMENTS]   open the window, or run `cusumgui ARGUMENTS`
 python packaging/run.py test          run the linters, the type checker and the tests
+python packaging/run.py least         run the tests on the least versions that are declared
 python packaging/run.py build         make the frozen build and its archive in dist/
-python packaging/run.py smoke         try the frozen build and the wheel as a user would (Linux)
+python packaging/run.py smoke         try the frozen build and the wheel as a user would
 python packaging/run.py benchmark     run the benchmarks
 """
 
@@ -18,8 +19,14 @@ import system_packages
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
-PROGRAMS = ENVIRONMENT / ("Scripts" if sys.platform == "win32" else "bin")
-PYTHON = PROGRAMS / ("python.exe" if sys.platform == "win32" else "python")
+LEAST_ENVIRONMENT = ROOT / ".venv-least"
+
+
+def program(name: str, environment: Path = ENVIRONMENT) -> Path:
+    return environment / (f"Scripts/{name}.exe" if sys.platform == "win32" else f"bin/{name}")
+
+
+PYTHON = program("python")
 
 
 def main(arguments: list[str]) -> int:
@@ -32,6 +39,9 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         prepare("dev", system_packages.DRAWING)
         return check(rest)
+    if task == "least":
+        prepare("dev", system_packages.DRAWING, least=True)
+        return run(program("python", LEAST_ENVIRONMENT), "-m", "pytest", *rest)
     if task == "build":
         prepare("build", system_packages.WINDOW, system_packages.BUILDING)
         return run(PYTHON, "packaging/freeze.py", *rest)
@@ -47,33 +57,40 @@ def main(arguments: list[str]) -> int:
     return subprocess.call([str(PYTHON), "-P", "-m", "cusumgui", *arguments])
 
 
-def prepare(extra: str | None, *needs: system_packages.Needs) -> None:
+def prepare(extra: str | None, *needs: system_packages.Needs, least: bool = False) -> None:
     """Install what is missing. Once all is there, this needs no network and takes no time."""
     system_packages.require(*needs)
-    stamp = ENVIRONMENT / f"installed-{extra or 'product'}"
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    environment = LEAST_ENVIRONMENT if least else ENVIRONMENT
+    python, stamp = program("python", environment), environment / f"installed-{extra or 'product'}"
+    project = (ROOT / "pyproject.toml").read_bytes()
+    wanted = hashlib.sha256(project + os.fsencode(ROOT)).hexdigest()
+    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
-    print(f"Installing into {ENVIRONMENT}. The first time, this takes minutes.", file=sys.stderr)
-    if not (PYTHON.exists() and any(PROGRAMS.glob("pip*"))):
+    print(f"Installing into {environment}. The first time, this takes minutes.", file=sys.stderr)
+    if not (python.exists() and program("pip", environment).exists()):
         try:
-            venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=sys.platform != "win32")
+            venv.create(environment, clear=True, with_pip=True, symlinks=sys.platform != "win32")
         except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"Cannot make {ENVIRONMENT}: {error}\nOn Debian, install python3-venv.")
-    target = f".[{extra}]" if extra else "."
-    install = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "-q",
-        "--disable-pip-version-check",
-        "-e",
-        target,
-    ]
+            sys.exit(f"Cannot make {environment}: {error}\nOn Debian, install python3-venv.")
+    install = [str(python), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
+    install += ["-e", f".[{extra}]" if extra else "."]
+    advice = "To install with no network, see docs/install.md."
+    if least:
+        install += ["--only-binary=:all:", *least_versions(project.decode())]
+        advice = "The least versions may have no wheels for a Python later than 3.11."
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The installation failed. To install with no network, see docs/install.md.")
+        sys.exit(f"The installation failed. {advice}")
     stamp.write_text(wanted)
+
+
+def least_versions(project: str) -> list[str]:
+    """Each dependency in the text of pyproject.toml, held to its lower bound."""
+    import tomllib  # An older Python lacks it, and must get as far as being told that it is old.
+
+    requirements: list[str] = tomllib.loads(project)["project"]["dependencies"]
+    if unbounded := [requirement for requirement in requirements if ">=" not in requirement]:
+        sys.exit(f"pyproject.toml gives no least version of {', '.join(unbounded)}.")
+    return [requirement.replace(">=", "==", 1) for requirement in requirements]
 
 
 def check(pytest_arguments: list[str]) -> int:
@@ -82,7 +99,7 @@ def check(pytest_arguments: list[str]) -> int:
         "ruff check": (PYTHON, "-m", "ruff", "check"),
         "ruff format": (PYTHON, "-m", "ruff", "format", "--check"),
         "mypy": (PYTHON, "-m", "mypy"),
-        "lint-imports": (PROGRAMS / "lint-imports",),
+        "lint-imports": (program("lint-imports"),),
         "pytest": (PYTHON, "-m", "pytest", *pytest_arguments),
     }
     failed = []
