@@ -1,7 +1,7 @@
 """The items of each menu, and the keys that go with them."""
 
-from collections.abc import Callable, Sequence
 import sys
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
