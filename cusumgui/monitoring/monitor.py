@@ -1,5 +1,6 @@
 """The library's call that runs a chart or a test on data."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -71,6 +72,7 @@ def monitor(
     summarised: bool = False,
     sizes: ArrayLike | None = None,
     total_time: float | None = None,
+    exclude: Iterable[int] = (),
 ) -> Monitoring:
     """Run a chart or a test on `data`, in the process's units. None or NaN is a gap.
 
@@ -81,7 +83,8 @@ def monitor(
     `baseline` is the count of first samples, or the first and last sample, from which the
     in-control parameters are estimated; the shift in standard units and the limits are kept.
     `estimator` is that of sigma: "range", "sd" or "pooled". With `restart` the statistics start
-    afresh after each alarm or decision. `total_time` is a life test's clock now.
+    afresh after each alarm or decision. `total_time` is a life test's clock now. The samples in
+    `exclude`, counted from 1, are kept out of the baseline and the statistic.
     """
     if not isinstance(procedure, Procedure):
         raise InputError(f"procedure must be a chart or a test, not {procedure!r}.", "procedure")
@@ -91,6 +94,7 @@ def monitor(
     summarised = flag("summarised", summarised) and sampling.grouped
     size = sampling.size if sampling.grouped and not summarised else 1
     samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
+    samples = samples.without(samples.within(_excluded(exclude)))
     found = None
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _span(baseline), estimator)
@@ -111,6 +115,12 @@ def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | Non
     if not procedure.clocked:
         raise InputError("total_time applies only to a life test.", "total_time")
     return replace(samples, total_time=number("total_time", total_time, least=0.0))
+
+
+def _excluded(exclude: Iterable[int]) -> list[tuple[int, int]]:
+    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
+        raise InputError(f"exclude must be a list of samples, not {exclude!r:.60}.", "exclude")
+    return [(whole("exclude", sample),) * 2 for sample in exclude]
 
 
 def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:

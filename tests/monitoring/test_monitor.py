@@ -40,6 +40,19 @@ def test_gaps_are_counted_and_carry_the_statistic():
     assert "5 gaps" in result.warnings[0]
 
 
+def test_an_excluded_sample_moves_nothing_and_is_neither_gap_nor_alarm():
+    result = monitor(UPPER, [1, 90, 5, 90, 1], exclude=[2, 4])
+    assert result.upper.tolist() == [0.5, 0.5, 5, 5, 5.5]
+    assert (result.alarms, result.gaps, result.warnings) == ((3, 5), (), ())
+    assert monitor(UPPER, [1, 90, 3, 2], baseline=4, exclude=[2]).baseline.level == 2
+
+
+@pytest.mark.parametrize("exclude", [[0], [4], [1.5], "1", 2])
+def test_only_samples_can_be_excluded(exclude):
+    with pytest.raises(InputError, match="exclude"):
+        monitor(UPPER, [1, 2, 3], exclude=exclude)
+
+
 def test_counts_alarm_exactly_on_the_limit():
     result = monitor(Cusum(Poisson(0.05, 0.2), h=2.7, k=0.1), [1, 1, 1])
     assert (result.alarms, result.upper[-1]) == ((3,), 2.7)

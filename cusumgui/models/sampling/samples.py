@@ -1,7 +1,7 @@
 """Values in their subgroups: what a file, or a caller's array, comes down to."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Literal
 
@@ -33,6 +33,8 @@ class Samples:
     labels: Sequence[str] = ()
     total_time: float | None = None
     """Where the values are times between failures: the total time on test so far."""
+    excluded: Flags | None = None
+    """The samples that `without` has made gaps of."""
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -60,7 +62,27 @@ class Samples:
             None if self.rows is None else self.rows[span],
             None if self.sizes is None else self.sizes[span],
             self.summarised,
+            excluded=None if self.excluded is None else self.excluded[first - 1 : last],
         )
+
+    def without(self, excluded: Flags) -> "Samples":
+        """With gaps in place of the `excluded` samples."""
+        if not excluded.any():
+            return self
+        values = np.where(np.repeat(excluded, self.lengths), np.nan, self.values)
+        return replace(self, values=values, excluded=excluded)
+
+    def within(self, spans: Iterable[tuple[int, int]]) -> Flags:
+        """Which samples lie in those spans, or an `InputError` if any to exclude is not there."""
+        flags = np.zeros(len(self), dtype=bool)
+        for first, last in spans:
+            if last > len(self):
+                raise InputError(
+                    f"Sample {last:,} cannot be excluded: the data has only {len(self):,}.",
+                    "exclude",
+                )
+            flags[first - 1 : last] = True
+        return flags
 
     def place(self, index: int) -> str:
         """Where value `index` is, for a message."""

@@ -1,0 +1,93 @@
+"""What the user has marked on the samples, which count from 1: exclusions, notes and stages."""
+
+import re
+from collections.abc import Iterable
+
+import msgspec
+
+from cusumgui.errors import InputError
+from cusumgui.text import quoted
+
+Span = tuple[int, int]
+"""A first and a last sample."""
+
+_RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+
+class _Mark(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    sample: int
+
+    def __post_init__(self) -> None:
+        if self.sample < 1:
+            raise InputError(f"sample must be at least 1, not {self.sample}.", "sample")
+
+
+class Note(_Mark, frozen=True):
+    """The `reason` why a sample is excluded, and the `action` that was taken at it."""
+
+    reason: str = ""
+    action: str = ""
+
+
+class Stage(_Mark, frozen=True):
+    """From this sample on the process is a new one, and the chart starts afresh.
+
+    With no `baseline` of its own, it keeps the estimates of the stage before.
+    """
+
+    name: str = ""
+    baseline: Span | None = None
+
+    def __post_init__(self) -> None:
+        if self.sample < 2:
+            raise InputError(f"A stage must begin after sample 1, not at {self.sample}.", "stages")
+        if self.baseline is not None and not self.sample <= self.baseline[0] <= self.baseline[1]:
+            first, last = self.baseline
+            raise InputError(
+                f"The baseline of the stage from sample {self.sample} must run from one of its "
+                f"samples to a later one, not from {first} to {last}.",
+                "stages",
+            )
+
+
+class Anchor(_Mark, frozen=True):
+    """The `digest` by which a marked sample is found again when the file has changed."""
+
+    digest: str
+
+
+class Known(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """The in-control values of a first stage with no baseline, once the design has moved on."""
+
+    level: float
+    sigma: float | None = None
+
+
+def parse_spans(given: str | Iterable[int | str]) -> list[Span]:
+    """From "3,7-9" or [3, "7-9"]: in order, and joined where they touch."""
+    text = given if isinstance(given, str) else ",".join(map(str, given))
+    spans = []
+    for part in re.sub(r"\s?[-–]\s?", "-", " ".join(re.split(r"[,;\s]+", text))).split():
+        match = _RANGE.fullmatch(part)
+        if match is None or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise InputError(
+                f"exclude must list samples from 1 up, such as 3,7-9, not {quoted(part)}.",
+                "exclude",
+            )
+        spans.append((int(match[1]), int(match[2] or match[1])))
+    return joined(spans)
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """The same samples in the fewest spans, in order."""
+    result: list[Span] = []
+    for first, last in sorted(spans):
+        if result and first <= result[-1][1] + 1:
+            first, last = result[-1][0], max(last, result.pop()[1])
+        result.append((first, last))
+    return result
+
+
+def spans_text(spans: Iterable[Span]) -> str:
+    """Such as "3,7-9"."""
+    return ",".join(f"{a}" if a == b else f"{a}-{b}" for a, b in joined(spans))
