@@ -147,6 +147,9 @@ class _Search:
         between = np.where((before > 0) & (after > 0), score, 0)
         closed = np.where((before[1:] > 0) & (after[:-1] > 0), before[1:] + after[:-1], 0)
         corrected, deleted = int(between.max()), int(closed.max(initial=0))
+        # Where defects are rare, long stretches recur, so a rival must agree in full.
+        if best > old.reach / 2 and max(corrected, deleted) < old.reach:
+            return int(ranked[0])
         if corrected > max(best, deleted, 3) and sure(corrected):
             return int(between.argmax())
         return int(ranked[0]) if ranked and best >= deleted and sure(best + 1) else None
