@@ -32,8 +32,8 @@ class Shape(ABC):
     support = (-math.inf, math.inf)
     error = 0.0
     """The relative error that the map itself may leave in an ARL."""
-    beyond = 0.0
-    """The chance of a sample too far out for the map to place."""
+    beyond = 1e-40
+    """The chance of a sample too far out to be followed."""
 
     @abstractmethod
     def value(self, scores: Array) -> Array: ...

@@ -39,8 +39,8 @@ def simulated_arl(rule: Rule, process: Process, aim: float) -> tuple[float, floa
 
 def _too_long(longest: float) -> AccuracyError:
     return AccuracyError(
-        "This chart's ARL on this process can only be simulated, and its runs are too long for "
-        f"that: simulation reaches ARLs of about {longest:,.0f}."
+        "The ARL on this process is too long to be had: it is past what can be solved, and "
+        f"simulation reaches only ARLs of about {longest:,.0f}."
     )
 
 

@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.integral.refine import Accuracy, refine
+from cusumgui.numerics.integral.refine import disagreement
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Recursion
@@ -30,18 +30,26 @@ def solved_arl(
 
     `process_at(level)` is the process, with its shape tabled more finely at each level.
     """
-
-    def compute(level: int) -> Array:
+    values, error = [], math.inf
+    for level in range(LEVELS):
         process = process_at(level)
-        basis = Basis(recursion, process, level)
-        return np.array([(_drifting if process.drift else _steady)(basis, process)])
-
-    values, gaps, level = refine(compute, Accuracy(aim / 2, limit / 2, LEVELS))
-    arl, shape = float(values[0]), process_at(level).shape
-    error = 2 * float(gaps[0]) + 1e-11 + shape.error + (shape.beyond * arl if arl < math.inf else 0)
-    if not (error <= limit and arl > 1 - limit):
-        raise AccuracyError("The ARL rests on samples further out than the shape can be followed.")
-    return max(arl, 1.0), error
+        try:
+            basis = Basis(recursion, process, level)
+            values.append((_drifting if process.drift else _steady)(basis, process))
+        except AccuracyError:
+            break
+        if level >= 2:
+            # Two levels may agree by chance, so the one before has a say too.
+            earlier, last = disagreement(np.array(values[-3:-1]), np.array(values[-2:])).tolist()
+            error = max(2 * last, earlier / 8)
+            if error <= aim:
+                break
+    if error <= limit:
+        arl, shape = values[-1], process.shape
+        error += 1e-11 + shape.error + (shape.beyond * arl if arl < math.inf else 0.0)
+        if error <= limit and arl > 1 - limit:
+            return max(arl, 1.0), error
+    raise AccuracyError(f"The solver could not reach a relative error of {limit:.0e} here.")
 
 
 def _steady(basis: Basis, process: Process) -> float:

@@ -25,12 +25,12 @@ from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Recursion, Statistic
 from cusumgui.progress import checkpoint
 
-LEVELS = 5
-_ORDERS = (8, 11, 15, 20, 26)
+LEVELS = 6
+_ORDERS = (8, 11, 15, 20, 26, 32)
 """The nodes in a panel, at each level."""
-_TERMS = (3.2, 4.8, 6.8, 9.5, 13.0)
+_TERMS = (3.0, 4.0, 5.6, 8.0, 11.5, 18.0)
 """The Hermite polynomials at each level, for a memory of about one sample."""
-_MOST_UNKNOWNS = 2600
+_MOST_UNKNOWNS = 3000
 _PANEL = 5.0
 """A panel's width in standard deviations of a sample, where there is room for enough of them."""
 _WIDEST_PANEL = 40.0
@@ -156,10 +156,8 @@ def _terms(memory: float, level: int) -> int:
     """More for a long memory, and more again if it alternates, which makes alarms rare."""
     if not memory:
         return 1
-    length = -1 / math.log(min(abs(memory), 0.97))
-    return (
-        math.ceil(_TERMS[level] * math.sqrt(length) * (1.0 if memory > 0 else 2.2)) + level // 2 + 1
-    )
+    length = math.sqrt(-1 / math.log(min(abs(memory), 0.97))) * (1.0 if memory > 0 else 2.2)
+    return math.ceil(_TERMS[level] * length) + 2 * level
 
 
 def _breaks(one: Statistic, cut: Sequence[float], process: Process, most: int) -> Array:
