@@ -1,9 +1,9 @@
 """Any two continuous distributions."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -144,16 +144,8 @@ class Custom(Model):
     def statistic(self, raw: ArrayLike) -> Array:
         values = np.asarray(raw, dtype=float)
         with np.errstate(all="ignore"):
-            ratio = (
-                values if self.k0 is not None else np.diff(self._log_densities(values), axis=0)[0]
-            )
+            ratio = self.f1.logpdf(values) - self.f0.logpdf(values) if self.k0 is None else values
         return np.where(np.isfinite(ratio), ratio, np.nan)
-
-    def _log_densities(self, x: Array) -> tuple[Array, Array]:
-        if self.k0 is None:
-            return self.f0.logpdf(x), self.f1.logpdf(x)
-        log_k0 = self.k0.logpdf(x)
-        return log_k0, log_k0 + x
 
     def with_at1(self, at: float) -> Self:
         raise InputError(
@@ -211,13 +203,19 @@ class Custom(Model):
 
 @lru_cache(maxsize=16)
 def _table(model: Custom) -> RatioTable:
-    field, given = ("f1", (model.f0, model.f1)) if model.k0 is None else ("k0", (model.k0,))
+    field = "f1" if model.k0 is None else "k0"
     try:
         with np.errstate(all="ignore"):
-            typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
-            if model.k0 is not None:
+            if model.k0 is None:
+                _check_supports(model.f0, model.f1)
+                # The ratio's law is the same from any origin, and floats are finest near 0.
+                origin = model.arguments()["f0"]["loc"]
+                given = [distributions.moved(f, -origin) for f in (model.f0, model.f1)]
+            else:
                 _check_upper_tail(model.k0)
-            table = RatioTable(branches(model._log_densities, _common_support(given), typical))
+                given = [model.k0]
+            typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
+            table = RatioTable(branches(partial(_log_densities, given), _overlap(given), typical))
             _check_masses(table, kernel=model.k0 is not None)
             if max(RatioLaw(table, t).error for t in (0.0, 1.0)) > 1e-4:
                 raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")
@@ -232,16 +230,25 @@ def _table(model: Custom) -> RatioTable:
     return table
 
 
-def _common_support(given: tuple[Any, ...]) -> tuple[float, float]:
-    supports = [tuple(float(end) for end in f.support()) for f in given]
-    low, high = max(s[0] for s in supports), min(s[1] for s in supports)
-    if max(f.cdf(low) + f.sf(high) for f in given) > 1e-12:
-        first, second = (f"from {a:g} to {b:g}" for a, b in supports)
+def _log_densities(given: Sequence[Any], x: Array) -> tuple[Array, Array]:
+    """Of a pair, or of the two that an in-control law of the ratio stands for."""
+    first = given[0].logpdf(x)
+    return first, given[1].logpdf(x) if len(given) == 2 else first + x
+
+
+def _overlap(given: Sequence[Any]) -> tuple[float, float]:
+    lows, highs = zip(*(f.support() for f in given), strict=True)
+    return float(max(lows)), float(min(highs))
+
+
+def _check_supports(*pair: Any) -> None:
+    low, high = _overlap(pair)
+    if max(f.cdf(low) + f.sf(high) for f in pair) > 1e-12:
+        first, second = ("from {:.10g} to {:.10g}".format(*f.support()) for f in pair)
         raise InputError(
             f"The supports differ: f0 runs {first} and f1 {second}. A value that only one of them "
             "allows has an infinite likelihood ratio. Pick two with the same range."
         )
-    return low, high
 
 
 def _check_upper_tail(k0: Any) -> None:
@@ -261,8 +268,8 @@ def _check_masses(table: RatioTable, kernel: bool) -> None:
             "for one, needs loc = −scale²/2."
         )
     raise InputError(
-        "The densities could not be integrated to 1 where both are positive. Their supports "
-        "differ, or SciPy cannot compute one of them in the other's tail."
+        f"The densities integrate to 1 only within {np.abs(np.expm1(table.log_totals)).max():.1g}: "
+        "one has a jump or a spike inside its range, or SciPy cannot compute its tail."
     )
 
 

@@ -105,3 +105,12 @@ def identity(distribution: Any) -> object:
     """What tells its family from others. A family of the user's own is like no other."""
     name, kind = distribution.dist.name, type(distribution.dist)
     return name if isinstance(_families().get(name), kind) else distribution
+
+
+def moved(distribution: Any, distance: float) -> Any:
+    """A frozen distribution, this far along the line."""
+    if not distance:
+        return distribution
+    values = described("distribution", distribution)
+    del values["name"]
+    return distribution.dist(**{**values, "loc": values["loc"] + distance})

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
+from tests import oracles
 
 
 @pytest.mark.parametrize(
@@ -16,6 +17,11 @@ from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, 
         ((stats.norm(0, 2), stats.norm(0, 1)), NormalVariance(2, 1)),
         ((stats.laplace(0, 1), stats.laplace(0, 2)), Exponential(1, 2)),
         ((stats.gamma(0.7, scale=2), stats.gamma(0.7)), Gamma(0.7, 2, 1)),
+        ((stats.gamma(0.3, 10, 2), stats.gamma(0.3, 10)), Gamma(0.3, 2, 1)),
+        ((stats.dgamma(0.5, 3), stats.dgamma(0.5, 3, 2)), Gamma(0.5, 1, 2)),
+        ((stats.beta(1, 0.5), stats.beta(1, 0.25)), Exponential(1, 2)),
+        ((stats.beta(1, 0.1, 10, 5), stats.beta(1, 0.2, 10, 5)), Exponential(2, 1)),
+        ((stats.norm(1e9, 1), stats.norm(1e9 + 1, 1)), NormalMean(0, 1)),
     ],
 )
 def test_error_covers_the_gap_to_the_built_in_model(pair, twin):
@@ -23,6 +29,28 @@ def test_error_covers_the_gap_to_the_built_in_model(pair, twin):
     truth = Cusum(twin, 4 / abs(twin.slope), headstart=1 / abs(twin.slope)).evaluate()
     assert result.error < 1e-5
     assert (result.arl0, result.arl1) == pytest.approx((truth.arl0, truth.arl1), rel=result.error)
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (stats.beta(0.5, 0.4), stats.beta(0.4, 0.5)),
+        (stats.weibull_min(0.5), stats.weibull_min(0.7)),
+        (stats.dweibull(0.5), stats.dweibull(0.9)),
+        (stats.norm(), stats.skewnorm(2)),
+        (stats.norm(), stats.skewnorm(20)),
+        (stats.norm(), stats.hypsecant()),
+        (stats.gumbel_l(), stats.gumbel_r()),
+    ],
+    ids=lambda pair: pair[1].dist.name,
+)
+def test_poles_and_ratios_that_level_off_agree_with_simulation(pair):
+    def ratios(rng, size):
+        x = np.clip(pair[1].rvs(size, random_state=rng), *pair[1].interval(1 - 1e-5))
+        return pair[1].logpdf(x) - pair[0].logpdf(x)
+
+    runs = oracles.simulated_runs(ratios, [(1, 0, 2.5, 0)], 20_000, seed=1)
+    assert oracles.agrees(Cusum(Custom(*pair), 2.5).arl(1), runs)
 
 
 def test_the_family_between_and_beyond_the_two_densities():
@@ -37,6 +65,7 @@ def test_the_family_between_and_beyond_the_two_densities():
     ("make", "cause"),
     [
         (lambda: Custom(stats.laplace(), stats.laplace(1)), "atoms"),
+        (lambda: Custom(stats.triang(0.3), stats.triang(0.6)), "atoms"),
         (lambda: Custom(stats.expon(), stats.expon(1)), "supports differ"),
         (lambda: Custom(stats.norm(), stats.norm()), "same"),
         (lambda: Custom(stats.norm(), stats.poisson(3)), "continuous"),

@@ -151,12 +151,16 @@ class RatioLaw(Law):
         self._table, self._tilt, self._log_total = table, tilt, table.log_total(tilt)
         weights = np.exp(table.log_masses(tilt) - self._log_total)
         self._mean = float(weights @ table.ratios)
-        low, self._median, high = np.interp(
-            [0.16, 0.5, 0.84], np.cumsum(weights[table.order]), table.ratios[table.order]
+        lowest, low, self._median, high, highest = np.interp(
+            [0.025, 0.16, 0.5, 0.84, 0.975],
+            np.cumsum(weights[table.order]),
+            table.ratios[table.order],
         )
-        # With a heavy tail the variance says little of the bulk, or is infinite.
+        # With a heavy tail the variance says little of the bulk, or is infinite. Where the ratio
+        # levels off, the bulk can be all but a point.
+        bulk = float(max(high - low, (highest - lowest) / 10))
         deviations = np.minimum(np.abs(table.ratios - self._mean), 1e100)
-        self._sd = min(math.sqrt(weights @ deviations**2), float(high - low))
+        self._sd = min(math.sqrt(weights @ deviations**2), bulk)
 
     @cached_property
     def _pieces(self) -> list[_Piece]:

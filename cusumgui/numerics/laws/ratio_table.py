@@ -19,6 +19,8 @@ Densities = Callable[[Array], tuple[Array, Array]]
 _CELLS = 1200
 _LEAST_LOG_MASS = -110.0
 _MAX_TURNS = 6
+_NEAREST = 1e-8
+"""How near to an end, as a share of its size, a float still tells the distance well enough."""
 
 
 class Branch(NamedTuple):
@@ -44,13 +46,33 @@ class _Stretch(NamedTuple):
         low, high, centre, scale = self
         if math.isfinite(low) and math.isfinite(high):
             near = (high - low) * special.expit(-np.abs(v))
-            slope = np.log(near) + special.log_expit(np.abs(v))
+            slope = math.log(high - low) + special.log_expit(v) + special.log_expit(-v)
             return np.where(v < 0, low + near, high - near), slope
         if math.isfinite(low):
             return low + np.exp(v), v
         if math.isfinite(high):
             return high - np.exp(-v), -v
         return centre + scale * np.sinh(v), math.log(scale / 2) + np.logaddexp(v, -v)
+
+    def logs(self, densities: Densities, v: Array) -> Array:
+        """[density, ...] → its log at v.
+
+        A pole can hold real mass nearer to an end than floats can stand. There each density goes on
+        as the power of the distance that it has been following.
+        """
+        result = np.array(densities(self.position(v)[0]))
+        for end, side in ((self.low, 1.0), (self.high, -1.0)):
+            if math.isinf(end):
+                continue
+            gap = max(_NEAREST * min(abs(end), 1e3 * (self.high - self.low)), 1e-100)
+            points = end + side * gap * np.array([1.0, 10.0, 100.0])
+            known = side * self.inverse(points)
+            if (past := side * v < known[0]).any():
+                fit = np.linalg.solve(_terms(known - known[0]).T, np.transpose(densities(points)))
+                if np.ptp(fit[1]) < 1e-6:  # With one power the ratio has a limit.
+                    fit[1] = fit[1].mean()
+                result[:, past] = fit.T @ _terms(side * v[past] - known[0])
+        return result
 
     def inverse(self, x: Array) -> Array:
         low, high, centre, scale = self
@@ -60,14 +82,21 @@ class _Stretch(NamedTuple):
         return np.asarray(rise - (np.log(high - x) if math.isfinite(high) else 0.0))
 
 
+def _terms(log_distance: Array) -> Array:
+    """Those of a log density near an end: a constant, a power of the distance, and a slope."""
+    return np.stack([np.ones_like(log_distance), log_distance, np.exp(log_distance)])
+
+
 def branches(densities: Densities, support: tuple[float, float], typical: Array) -> list[Branch]:
     """`typical` are points that span the bulk of both densities."""
     with np.errstate(all="ignore"):
         centre, scale = float(np.median(typical)), float(np.ptp(np.percentile(typical, [25, 75])))
         whole = _Stretch(*support, centre, scale)
         v = _cuts(densities, whole, typical, 4 * _CELLS)
+        if whole.low < 0 < whole.high:  # A density's own origin may be a pole, or a zero.
+            v = v[np.abs(whole.position(v)[0]) > 1e-9 * scale]
         x, slope = whole.position(v)
-        log_f0, log_f1 = densities(x)
+        log_f0, log_f1 = whole.logs(densities, v)
         ratio = log_f1 - log_f0
         if not np.isfinite(ratio).all():
             raise InputError(
@@ -76,8 +105,10 @@ def branches(densities: Densities, support: tuple[float, float], typical: Array)
             )
         log_mass = np.maximum(log_f0, log_f1) + slope + np.log(np.gradient(v))
         noise = 1e-11 * (1 + np.abs(log_f0))
+        _refuse_atoms(ratio, noise, log_mass)
         turns = _turns(densities, x, ratio, noise, log_mass)
-        turns = sorted([*turns, *x[_peaks(ratio, noise, log_mass)].tolist()])
+        turns += [_slowest(densities, x[i - 2], x[i + 3]) for i in _peaks(ratio, noise, log_mass)]
+        turns = sorted(0.0 if abs(turn) < 1e-12 * scale else turn for turn in turns)
         result = []
         for low, high in pairwise([support[0], *turns, support[1]]):
             inside = (x > low) & (x < high)
@@ -109,11 +140,11 @@ def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -
     middle, width = (inner.max() + inner.min()) / 2, max(float(np.ptp(inner)) / 2, 1e-3)
     ends = []
     for side in (-1, 1):
-        v = np.clip(middle + side * width * np.geomspace(1, 3000, 400), -300, 300)
-        x, slope = stretch.position(v)
-        log_f0, log_f1 = densities(x)
-        gap = np.minimum(x - stretch.low, stretch.high - x)
-        good = np.isfinite(log_f0 + log_f1) & (gap > 1e-14 * np.abs(x))
+        v = middle + side * width * np.geomspace(1, 3000, 400)
+        v = v if math.isfinite(stretch[side > 0]) else np.clip(v, -300, 300)
+        slope = stretch.position(v)[1]
+        log_f0, log_f1 = stretch.logs(densities, v)
+        good = np.isfinite(log_f0 + log_f1)
         good[1:] &= (np.maximum(log_f0, log_f1) + slope > _LEAST_LOG_MASS)[:-1]
         ends.append(v[max(0, int(np.logical_and.accumulate(good).sum()) - 1)])
     width = min(width, 6.0) / 2
@@ -121,21 +152,28 @@ def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -
     return np.asarray(middle + width * np.sinh(np.linspace(first, last, count + 1)))
 
 
+def _refuse_atoms(ratio: Array, noise: Array, log_mass: Array) -> None:
+    """A ratio may level off until rounding hides its changes, but it must not stop short."""
+    if np.abs(ratio).max() < 1e-9:
+        raise InputError("The two densities are the same, so there is no change to catch.")
+    change, mass = np.abs(np.diff(ratio)), np.exp(log_mass[1:])
+    ends = np.flatnonzero(np.diff(change <= noise[1:], prepend=False, append=False))
+    for first, last in ends.reshape(-1, 2):
+        beside = (change / noise[1:])[max(first - 2, 0) : last + 2]
+        if last - first > 2 and mass[first:last].sum() > 1e-4 and beside.max() > 1e4:
+            raise InputError(
+                "The likelihood ratio is constant over a range of values (as for two Laplace "
+                "laws), so its law has atoms, which the solver does not handle. Pick a pair whose "
+                "ratio keeps changing."
+            )
+
+
 def _turns(
     densities: Densities, x: Array, ratio: Array, noise: Array, log_mass: Array
 ) -> list[float]:
-    """Where the ratio turns round. It must not stand still."""
-    change, mass = np.diff(ratio), np.exp(log_mass[1:])
-    still = np.abs(change) <= noise[1:]
-    if mass[still & (mass > 1e-7)].sum() > 1e-4:
-        raise InputError(
-            "The two densities are the same, so there is no change to catch."
-            if np.abs(ratio).max() < 1e-9
-            else "The likelihood ratio is constant over a range of values (as for two Laplace "
-            "laws), so its law has atoms, which the solver does not handle. Pick a pair whose "
-            "ratio keeps changing."
-        )
-    moving = np.flatnonzero(~still)
+    """Where the ratio turns round."""
+    change = np.diff(ratio)
+    moving = np.flatnonzero(np.abs(change) > noise[1:])
     turning = np.flatnonzero(np.diff(np.sign(change[moving])))
     turning = turning[log_mass[moving[turning]] > _LEAST_LOG_MASS + 30]
     if len(turning) > _MAX_TURNS:
@@ -152,6 +190,14 @@ def _turns(
             low, high = points[best - 1], points[best + 1]
         turns.append(float(low + high) / 2)
     return turns
+
+
+def _slowest(densities: Densities, low: float, high: float) -> float:
+    """Where in [low, high] the ratio changes most slowly: the inflection of a cubic through it."""
+    unit = np.linspace(-1.0, 1.0, 33)
+    middle, half = (low + high) / 2, (high - low) / 2
+    cubic, square = np.polyfit(unit, _ratio(densities, middle + half * unit), 3)[:2]
+    return float(middle + half * np.clip(-square / (3 * cubic), -1.0, 1.0))
 
 
 def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
@@ -175,7 +221,7 @@ def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
         fallen = np.flatnonzero(density < 0.7 * density[i])
         place = int(np.searchsorted(fallen, i))
         nearest = fallen[max(place - 1, 0) : place + 1]
-        if (np.abs(change[nearest]) < 1e3 * noise[nearest]).any():
+        if ((np.abs(change[nearest]) < 1e3 * noise[nearest]) & (np.abs(nearest - i) > reach)).any():
             return False  # The ratio nears a limit, where its changes are lost in rounding.
         return bool((np.abs(ratio[nearest] - ratio[i]) < 0.3 * spread).any())
 
@@ -184,9 +230,10 @@ def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
 
 def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:
     nodes, weights = gauss(5)
-    x, slope = stretch.position(v[:-1, None] + np.diff(v)[:, None] * nodes)
-    log_masses = np.array(densities(x)) + slope + np.log(np.diff(v)[:, None] * weights)
-    cuts = _ratio(densities, stretch.position(v)[0])
+    inner = v[:-1, None] + np.diff(v)[:, None] * nodes
+    log_masses = stretch.logs(densities, inner) + stretch.position(inner)[1]
+    log_masses += np.log(np.diff(v)[:, None] * weights)
+    cuts = np.diff(stretch.logs(densities, v), axis=0)[0]
     order = slice(None, None, 1 if cuts[-1] > cuts[0] else -1)
     cuts, size = cuts[order], min(1.0, float(np.ptp(cuts)))
     closed = (
