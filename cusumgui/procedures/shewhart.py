@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,16 +30,22 @@ _WIDEST = 1e9
 class Shewhart(ChainChart):
     """Alarms when X is `limit` in-control standard deviations from its in-control mean.
 
-    Two-sided, it is for `NormalMean`. Otherwise it watches the side of the model's change.
+    It is two-sided for `NormalMean`, unless told not to be, and otherwise watches the side of the
+    model's change.
     """
 
     model: Model
     limit: float
-    two_sided: bool = True
+    two_sided: bool = None  # type: ignore[assignment]
+
+    if TYPE_CHECKING:
+
+        def __init__(self, model: Model, limit: float, two_sided: bool | None = None) -> None: ...
 
     def __post_init__(self) -> None:
         model = checked_model(self.model)
-        store(self, two_sided=flag("two_sided", self.two_sided))
+        both = model.symmetric if self.two_sided is None else flag("two_sided", self.two_sided)
+        store(self, two_sided=both)
         if self.two_sided and not model.symmetric:
             raise InputError("A two-sided Shewhart chart is only for the normal mean.", "two_sided")
         store(self, limit=number("limit", self.limit, above=0.0, most=_WIDEST))
@@ -51,7 +57,7 @@ class Shewhart(ChainChart):
             )
 
     @classmethod
-    def design(cls, model: Model, arl0: float, two_sided: bool = True) -> "Shewhart":
+    def design(cls, model: Model, arl0: float, two_sided: bool | None = None) -> "Shewhart":
         """The chart whose in-control ARL is `arl0`; for counts, the narrowest that reaches it."""
         goal, most = Goal.of_arl(arl0), _furthest(checked_model(model))
         law = model.law(model.at0)

@@ -70,6 +70,7 @@ class ShiryaevRoberts(ChainChart):
             1.0,
             (lowest, math.log(_LARGEST) - 1e-9),
             tolerance=trial._accuracy.aim / 10,
+            or_better=True,
         )
 
     @property

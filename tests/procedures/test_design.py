@@ -1,5 +1,6 @@
 """Each design solver, by evaluating what it returns."""
 
+import bisect
 from dataclasses import replace
 
 import numpy as np
@@ -92,6 +93,89 @@ def test_no_other_k_beats_the_best(shift, two_sided):
 
 
 @pytest.mark.parametrize(
+    ("model", "law"),
+    [
+        (Binomial(0.02, 0.08, 50), lambda p: stats.binom(50, p)),
+        (Binomial(0.01, 0.05, 127), lambda p: stats.binom(127, p)),
+        (Poisson(3, 0.8), stats.poisson),
+    ],
+)
+def test_no_round_k_beats_the_best_on_counts(model, law):
+    def arl(at, k, h):
+        side = (1 if model.rising else -1, f"{k / 10:.1f}", f"{h / 10:.1f}", "0")
+        return oracles.chain_arl(*oracles.count_chain(law(at), [side]))
+
+    best = best_cusum(model, 370).evaluate()
+    assert best.arl0 >= 370
+    for k in range(15, 29 if model.rising else 21):
+        h = bisect.bisect_left(range(70), 370, lo=1, key=lambda h, k=k: arl(model.at0, k, h))
+        assert best.arl1 <= arl(model.at1, k, h) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("model", "arl0"), [(Binomial(0.01, 0.05, 100), 200), (NormalVariance(1, 1.05, 4), 20)]
+)
+def test_two_sided_charts_of_other_models_search_k_too(model, arl0):
+    best = best_cusum(model, arl0, two_sided=True).evaluate()
+    assert best.arl0 >= arl0 * (1 - 1e-4)
+    assert best.arl1 < TwoSided.design(model, arl0).evaluate().arl1 * (1 - 1e-4)
+
+
+def test_smallest_subgroup_of_counts_is_the_least_of_all_that_do():
+    model = Binomial(0.01, 0.05)
+    chart = smallest_subgroup(model, 370, 1.5)
+    assert chart.model.n == 127
+    assert chart.evaluate().arl1 <= 1.5
+    assert chart.evaluate().arl0 >= 370
+    falling = Binomial(0.3, 0.05)
+    sizes = (n for n in range(12, 30) if best_cusum(replace(falling, n=n), 200).arl(0.05) <= 2.4)
+    assert smallest_subgroup(falling, 200, 2.4).model.n == next(sizes)
+
+
+@pytest.mark.parametrize(
+    ("model", "laws"),
+    [
+        (NormalMean(0, 6), (stats.norm(0), stats.norm(6))),
+        (NormalVariance(1, 3, 24), (stats.chi2(24), stats.chi2(24, scale=9))),
+        (Exponential(1, 1e5), (stats.expon(), stats.expon(scale=1e5))),
+        (Custom(stats.norm(), stats.norm(6)), (stats.norm(0), stats.norm(6))),
+        (Poisson(4, 40), (stats.poisson(4), stats.poisson(40))),
+    ],
+)
+def test_a_plain_change_is_caught_as_soon_as_one_sample_can(model, laws):
+    chart, limit = Cusum.design(model, 370), laws[0].isf(1 / 370)
+    assert chart.one_sample_suffices
+    assert chart.h > 0.05 * model.step_sd
+    assert chart.evaluate().arl0 == pytest.approx(1 / laws[0].sf(limit), rel=1e-5)
+    assert chart.evaluate().arl1 == pytest.approx(1 / laws[1].sf(limit), rel=1e-5)
+    assert best_cusum(model, 370) == chart
+
+
+@pytest.mark.parametrize("kind", [Cusum, TwoSided])
+@pytest.mark.parametrize("model", [NormalMean(5, -4), NormalVariance(1, 3, 24), Poisson(30, 200)])
+@pytest.mark.parametrize("options", [{}, {"headstart_fraction": 0.5}, {"headstart": 0.5}])
+def test_every_design_call_meets_its_target_for_a_plain_change(kind, model, options):
+    for k in (None, model.default_k):
+        result = kind.design(model, 370, k, **options).evaluate()
+        assert result.arl0 >= 370 * (1 - 1e-7)
+        assert result.arl1 < 1.001
+        chart = kind.design_false_alarm(model, 0.1, 20, k, **options)
+        assert chart.run_length(model.at0).cdf(20) <= 0.1 * (1 + 1e-7)
+
+
+def test_an_ordinary_change_needs_more_than_one_sample():
+    assert not Cusum.design(NormalMean(0, 5), 370).one_sample_suffices
+    assert not TwoSided.design(NormalMean(0, 5.8), 370).one_sample_suffices
+    assert ShiryaevRoberts.design(NormalMean(0, 40), 370).arl(0) >= 370
+
+
+def test_a_shewhart_chart_has_two_sides_only_where_it_can():
+    assert Shewhart.design(UNIT, 370).two_sided
+    assert Shewhart.design(Poisson(4, 6), 370).arl(4) == pytest.approx(1 / stats.poisson.sf(11, 4))
+    assert Shewhart(Exponential(1, 2), 3).arl(1) == pytest.approx(np.exp(4))
+
+
+@pytest.mark.parametrize(
     "model", [NormalMean(0, 0.5), NormalVariance(1, 1.5), Binomial(0.02, 0.05)]
 )
 def test_smallest_subgroup_is_enough_and_one_less_is_not(model):
@@ -163,9 +247,8 @@ def test_rivals_on_counts_say_what_is_left_out():
 @pytest.mark.parametrize(
     ("design", "field", "reachable"),
     [
-        (lambda: Cusum.design(UNIT, 2), "arl0", "above 3.2411"),
+        (lambda: Shewhart.design(UNIT, 1.5, False), "arl0", "above 2"),
         (lambda: Cusum.design(UNIT, 1e9, k=0), "arl0", r"below 4.00466e\+06"),
-        (lambda: Cusum.design_false_alarm(UNIT, 0.9, 1), "probability", "below 0.30853"),
         (lambda: Sprt.design(NormalMean(0, 5), 0.05, 0.1), "beta", "below 0.00620"),
         (lambda: Sprt.design(UNIT, 0.05, 0.1, max_n=4), "max_n", "alpha = 0.1586"),
         (lambda: Shewhart.design(Poisson(4, 2), 370, False), "arl0", "below 54.598"),

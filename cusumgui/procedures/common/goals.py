@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
@@ -32,6 +33,14 @@ class Goal:
         chance = number("probability", probability, least=1e-200, below=1.0)
         within = whole("within", within, most=10**15)
         return cls(within / -math.log1p(-chance), within)
+
+    @property
+    def hazard(self) -> float:
+        """The chance of an alarm with which a chart that judges each sample alone meets it."""
+        return 1 / self.arl if self.within is None else -math.expm1(-1 / self.arl)
+
+    def rarer(self, factor: float) -> "Goal":
+        return replace(self, arl=self.arl * factor)
 
     def gap(self, chart: Chart) -> float:
         """The log of the factor by which the chart's false alarms are rarer than asked."""
@@ -63,21 +72,25 @@ class Goal:
         guess: float,
         slope: float,
         limits: tuple[float, float],
-        advice: tuple[str, str] = ("", ""),
         tolerance: float | None = None,
+        *,
+        or_better: bool = False,
+        advice: str = "",
     ) -> C:
         """The chart that meets the goal, of a family whose false alarms get rarer as x grows.
 
-        `advice` is for a goal below, and above, what `limits` allow.
+        With `or_better`, the narrowest chart will do if its false alarms are rarer than asked.
+        `advice` is for a goal that `limits` do not allow.
         """
+        chart_at = cache(chart_at)
         if tolerance is None:
             model = chart_at(min(max(guess, limits[0]), limits[1])).model
             tolerance = model.law(model.at0).route.accuracy.aim / 20
         x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
         chart = chart_at(x)
-        if abs(gap) > 10 * tolerance:
+        if abs(gap) > 10 * tolerance and not (or_better and x == limits[0] and gap > 0):
             if x in limits:
-                raise self.refusal(gap, advice[gap < 0])
+                raise self.refusal(gap, advice)
             if abs(gap) > 2 * chart.evaluate().error + 1e-7:
                 raise AccuracyError(
                     f"The search for a limit ended at {self._shown(gap)}, not at the target of "

@@ -17,7 +17,7 @@ from cusumgui.procedures.common.arguments import checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.limit_search import LimitSearch
+from cusumgui.procedures.cusum.limit_search import LimitSearch, usual_k
 from cusumgui.procedures.cusum.renewal import RenewalChart
 from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.following.run import Watch
@@ -84,7 +84,7 @@ class Cusum(RenewalChart):
         headstart: float = 0.0,
     ) -> "Cusum":
         """The chart whose in-control ARL is `arl0`; for counts, the smallest limit to reach it."""
-        return search(model, k, headstart_fraction, headstart).designs(Goal.of_arl(arl0))[1]
+        return cls.design_neighbours(model, arl0, k, headstart_fraction, headstart=headstart)[1]
 
     @classmethod
     def design_neighbours(
@@ -97,7 +97,8 @@ class Cusum(RenewalChart):
         headstart: float = 0.0,
     ) -> tuple["Cusum | None", "Cusum"]:
         """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
-        return search(model, k, headstart_fraction, headstart).designs(Goal.of_arl(arl0))
+        goal = Goal.of_arl(arl0)
+        return search(model, k, goal, headstart_fraction, headstart).designs(goal)
 
     @classmethod
     def design_false_alarm(
@@ -112,7 +113,7 @@ class Cusum(RenewalChart):
     ) -> "Cusum":
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
-        return search(model, k, headstart_fraction, headstart).designs(goal)[1]
+        return search(model, k, goal, headstart_fraction, headstart).designs(goal)[1]
 
     @property
     def _statistic(self) -> Statistic:
@@ -156,8 +157,11 @@ def moved_k(k: float, old: Model, new: Model) -> float:
     )
 
 
-def search(model: Model, k: float | None, fraction: float, headstart: float) -> LimitSearch[Cusum]:
-    """The charts of this model and k."""
+def search(
+    model: Model, k: float | None, goal: Goal, fraction: float, headstart: float
+) -> LimitSearch[Cusum]:
+    """The charts of this model and k, or of the k that suits the goal."""
+    k = usual_k(checked_model(model), goal) if k is None else k
     walker = Cusum(model, checked_model(model).step_sd, k).underlying_test()
     return LimitSearch(lambda h, start: Cusum(model, h, k, start), walker, fraction, headstart)
 

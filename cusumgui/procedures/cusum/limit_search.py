@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Generic, TypeVar
 
 from cusumgui.errors import InputError
+from cusumgui.models import Model
 from cusumgui.models.fields import number
-from cusumgui.numerics.roots import least_integer
+from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.walk import Walk, typed
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import widest
@@ -18,7 +19,39 @@ from cusumgui.procedures.common.walker import Walker
 
 S = TypeVar("S", bound=Chart)
 
-ADVICE = (" A smaller k allows more false alarms.", " A larger k allows fewer false alarms.")
+ADVICE = " A larger k allows fewer false alarms."
+
+
+def rising_chance(model: Model, k: float) -> float:
+    """The in-control chance that one sample raises the statistic."""
+    law, centre = model.law(model.at0), model.centre(k)
+    if model.rising:
+        return float(law.sf(centre))
+    return float(law.cdf(math.ceil(centre) - 1 if model.discrete else centre))
+
+
+def usual_k(model: Model, goal: Goal) -> float:
+    """The likelihood-ratio k, unless the change is so plain that every limit would pass the goal.
+
+    The quickest chart then judges each sample alone. For counts that is a whole k with h = 1;
+    otherwise it is the limit h = 0, and a k that leaves a small h is as good.
+    """
+    if rising_chance(model, model.default_k) > goal.hazard:
+        return model.default_k
+    law, sign = model.law(model.at0), 1 if model.rising else -1
+    if law.discrete and law.summable:
+        return float(law.summable.cut(goal.hazard, model.rising)) - sign / 2
+    still = model.centre(law.mean) + 0.0
+    span = model.default_k - still
+
+    def k_with(chance: float) -> float:
+        def gap(share: float) -> float:
+            return math.log(chance / max(rising_chance(model, still + share * span), 1e-320))
+
+        return still + span * crossing(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
+
+    k, alone = k_with(1.5 * goal.hazard), k_with(goal.hazard)
+    return k if k == alone else round(k, 1 - math.floor(math.log10(abs(k - alone))))
 
 
 @dataclass(frozen=True)
@@ -60,10 +93,18 @@ class LimitSearch(Generic[S]):
         return max(folds / tilt - 1.17 * sd, folds / tilt / 4), tilt + 1 / wide
 
     def solve(self, goal: Goal, whole: Callable[[S], C], sides: int = 1) -> C:
-        """The chart `whole(chart)` that meets the goal."""
+        """The chart `whole(chart)` that meets the goal, or a narrow one if all limits pass it."""
         guess, slope = self._guess(sides * goal.arl)
         guess = max(guess, 1.2 * self.headstart)
-        return goal.solve(lambda h: whole(self.chart(h)), guess, slope, self._range, ADVICE)
+        chart_at = cache(lambda h: whole(self.chart(h)))
+        chart = goal.solve(chart_at, guess, slope, self._range, or_better=True, advice=ADVICE)
+        return chart_at(self._narrow) if chart is chart_at(self._range[0]) else chart
+
+    @property
+    def _narrow(self) -> float:
+        """A round limit that costs next to nothing beside the narrowest."""
+        scale = min(self._walk.law.sd, self._walk.support[1])
+        return float(typed(self.headstart) + Fraction(10) ** (round(math.log10(scale)) - 2))
 
     @cached_property
     def _spacing(self) -> Fraction:
@@ -86,7 +127,7 @@ class LimitSearch(Generic[S]):
         start = round((guess or self._guess(goal.arl)[0]) / self._spacing)
         index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest)
         if index is None:
-            raise goal.refusal(goal.gap(at(highest)), ADVICE[1])
+            raise goal.refusal(goal.gap(at(highest)), ADVICE)
         return at(index - 1) if index > lowest else None, at(index)
 
     def designs(self, goal: Goal) -> tuple[S | None, S]:

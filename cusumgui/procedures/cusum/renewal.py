@@ -14,12 +14,19 @@ from cusumgui.numerics.walk import Cycles, Exits
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.cusum.limit_search import rising_chance
 
 
 class RenewalChart(Chart):
     @property
     @abstractmethod
     def _walkers(self) -> Sequence[Walker]: ...
+
+    @property
+    def one_sample_suffices(self) -> bool:
+        """Whether the change is so plain that, at this ARL0, adding samples up gains nothing."""
+        chance = sum(rising_chance(w.model, w.model.default_k) for w in self._walkers)
+        return not chance or bool(chance * self.arl(self.model.at0) <= 1 + 1e-9)
 
     def _exits(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None

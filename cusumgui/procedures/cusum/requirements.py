@@ -1,18 +1,108 @@
 """From what an engineer knows (false alarms, the shift, the delay) to a CUSUM."""
 
 import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number
+from cusumgui.numerics.chains.reference_values import quicker
 from cusumgui.numerics.roots import least_integer, minimum
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.cusum.chart import Cusum
-from cusumgui.procedures.shewhart import Shewhart
 from cusumgui.procedures.two_sided.chart import TwoSided
 
 _LARGEST_SUBGROUP = 10**6
+_NO_GAIN = 1e-4
+"""The share of ARL1 that is not worth a search."""
+
+
+@dataclass(frozen=True)
+class _Requirement:
+    """The charts of one model that have this in-control ARL."""
+
+    model: Model
+    arl0: float
+    two_sided: bool
+    fraction: float
+
+    @classmethod
+    def checked(cls, model: Model, arl0: float, two_sided: bool, fraction: float) -> "_Requirement":
+        return cls(
+            checked_model(model), Goal.of_arl(arl0).arl, flag("two_sided", two_sided), fraction
+        )
+
+    def chart(self, k: float | None = None, other_k: float | None = None) -> Cusum | TwoSided:
+        if self.two_sided:
+            return TwoSided.design(self.model, self.arl0, k, self.fraction, other_k=other_k)
+        return Cusum.design(self.model, self.arl0, k, self.fraction)
+
+    def delay(self, chart: Cusum | TwoSided) -> float:
+        return float(chart.arl(self.model.at1))
+
+    def best(self) -> Cusum | TwoSided:
+        ks = self._k_for_counts() if self.model.discrete else self._ks_of_two_sides()
+        return min(self.chart(), self.chart(*ks), key=self.delay) if ks else self.chart()
+
+    def _ks_of_two_sides(self) -> list[float]:
+        """One side alone is best with the likelihood ratio, but the other catches some changes."""
+        if not self.two_sided:
+            return []
+        plain = replace(self, fraction=0.0)
+        usual = self.delay(plain.chart())
+        if self.delay(Cusum.design(self.model, 2 * self.arl0)) < usual * (1 + _NO_GAIN):
+            return []
+
+        def ks(factor: float, digits: int = 3) -> list[float]:
+            return [_stretched(m, factor, digits) for m in (self.model, self.model.mirrored())]
+
+        factor = minimum(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.5, 4.0, 0.01)
+        return ks(factor) if self.delay(plain.chart(*ks(factor))) < usual * (1 - _NO_GAIN) else []
+
+    def own_arl0(self) -> float:
+        """For counts: what the side of the change must reach, beside the other side's overshoot."""
+        if not self.two_sided:
+            return self.arl0
+        other = Cusum.design(self.model.mirrored(), 2 * self.arl0).arl(self.model.at0)
+        return float(1 / (1 / self.arl0 - 1 / other))
+
+    def enclosure(self) -> tuple[float, Cusum]:
+        """For counts: an ARL1 that no side of the change can beat, and the usual such side.
+
+        No chart with as few false alarms is quicker than a likelihood-ratio CUSUM (Moustakides).
+        """
+        short, usual = Cusum.design_neighbours(self.model, self.own_arl0(), self.model.default_k)
+        return 1.0 if short is None else self.delay(short), usual
+
+    def _k_for_counts(self) -> list[float]:
+        model, (least, usual) = self.model, self.enclosure()
+        if (delay := self.delay(usual)) < least * (1 + _NO_GAIN):
+            return []
+        laws = model.law(model.at0), model.law(model.at1)
+        found = list(quicker(*laws, self.own_arl0(), delay, _widest(usual)))
+        return [_decimal(k, model.rising) for k in found[-1:]]
+
+
+def _stretched(model: Model, factor: float, digits: int) -> float:
+    """The k that is `factor` times as far as usual from X's mean, to so many digits of that gap."""
+    still = model.centre(model.law(model.at0).mean)
+    k = max(still + factor * (model.default_k - still), model.default_k / 2)
+    return round(k, digits - 1 - math.floor(math.log10(abs(k - still))))
+
+
+def _widest(usual: Cusum) -> float:
+    """A limit past which no k is quick."""
+    return 2 * usual.h + 2 * usual.model.step_sd + 1
+
+
+def _decimal(k: Fraction, rising: bool) -> float:
+    """A decimal that acts as this fraction does: it is rounded so that ties still reach 0."""
+    scale = 10 ** math.ceil(math.log10(50 * k.denominator**2))
+    return float((math.ceil if rising else math.floor)(k * scale) / scale)
 
 
 def best_cusum(
@@ -20,36 +110,10 @@ def best_cusum(
 ) -> Cusum | TwoSided:
     """The k and h that catch the model's change soonest at this in-control ARL.
 
-    One-sided, that is the likelihood-ratio k wherever it can reach `arl0`. k is chosen without the
-    headstart, which would reward a chart that is quick only at its start.
+    Two sides move their k in step; for counts, the other side keeps its usual one. k is chosen
+    without the headstart, which would reward a chart that is quick only at its start.
     """
-    design = TwoSided.design if flag("two_sided", two_sided) else Cusum.design
-    model, arl0 = checked_model(model), Goal.of_arl(arl0).arl
-    if model.discrete or (two_sided and not model.symmetric):
-        return design(model, arl0, None, headstart_fraction)
-
-    def delay(k: float) -> float:
-        try:
-            return float(design(model, arl0, k).arl(model.at1))
-        except InputError:
-            return math.inf
-
-    k: float | None = None
-    usual = delay(model.default_k)
-    if math.isinf(usual):
-        k = _largest_k(model, arl0 * (1 + two_sided))
-    elif two_sided:
-        top = min(1.5 * model.default_k, _largest_k(model, 2 * arl0))
-        found = float(f"{minimum(delay, 0.0, top, 1e-3 * top):.3g}")
-        k = found if delay(found) < usual * (1 - 1e-4) else None
-    return design(model, arl0, k, headstart_fraction)
-
-
-def _largest_k(model: Model, arl0: float) -> float:
-    """A little short of the k at which h falls to 0, and the CUSUM becomes a Shewhart chart."""
-    law, sign = model.law(model.at0), 1 if model.rising else -1
-    limit = Shewhart.design(model, max(1 + 1e-6, 0.999 * arl0), two_sided=False).limit
-    return limit if model.symmetric else law.mean + sign * limit * law.sd
+    return _Requirement.checked(model, arl0, two_sided, headstart_fraction).best()
 
 
 def smallest_subgroup(
@@ -61,27 +125,68 @@ def smallest_subgroup(
 ) -> Cusum | TwoSided:
     """`best_cusum` with the smallest subgroup that catches the change within `arl1` samples."""
     arl1 = number("arl1", arl1, above=1.0)
-    if checked_model(model).subgroup_size is None:
+    asked = _Requirement.checked(model, arl0, two_sided, headstart_fraction)
+    if model.subgroup_size is None:
         raise InputError(f"The model {model.kind} has no subgroup size to choose.", "arl1")
     try:
         lowest = model.with_subgroup_size(1).subgroup_size or 1
     except InputError:
         lowest = 2
-    charts: dict[int, Cusum | TwoSided] = {}
+
+    def sized(n: int) -> _Requirement:
+        return replace(asked, model=model.with_subgroup_size(n))
+
+    def usual_delay(n: int) -> float:
+        return asked.delay(sized(n).chart())
+
+    best = cache(lambda n: sized(n).best())
 
     def enough(n: int) -> bool:
-        charts[n] = best_cusum(model.with_subgroup_size(n), arl0, two_sided, headstart_fraction)
-        return bool(charts[n].arl(model.at1) <= arl1)
+        return asked.delay(best(n)) <= arl1
 
-    size = least_integer(enough, model.subgroup_size or 1, lowest, _LARGEST_SUBGROUP)
+    size = least_integer(
+        lambda n: usual_delay(n) <= arl1, model.subgroup_size, lowest, _LARGEST_SUBGROUP
+    )
     if size is None:
-        least = charts[_LARGEST_SUBGROUP].arl(model.at1)
         raise InputError(
-            f"arl1 = {arl1:.6g} cannot be reached: it must be above {least:.6g}, which subgroups "
-            f"of {_LARGEST_SUBGROUP:,} give.",
+            f"arl1 = {arl1:.6g} cannot be reached: it must be above "
+            f"{usual_delay(_LARGEST_SUBGROUP):.6g}, which subgroups of {_LARGEST_SUBGROUP:,} give.",
             "arl1",
         )
     if model.discrete:
-        # The ARLs of counts move in steps, so a slightly smaller subgroup may do as well.
-        size = min([size, *(n for n in range(max(lowest, size - 12), size) if enough(n))])
-    return charts[size]
+        return best(next(filter(enough, _hopeful_sizes(sized, arl1, lowest, size)), size))
+    return best(least_integer(enough, size, lowest, size, stride=1) or size)
+
+
+def _hopeful_sizes(
+    sized: Callable[[int], _Requirement], arl1: float, lowest: int, enough: int
+) -> Iterator[int]:
+    """For counts, the sizes below `enough` with which some k and h may do, in rising order."""
+    asked = sized(enough)
+    model, usual = asked.model, asked.enclosure()[1]
+    # The bounds are for one side with no headstart, which is slower than the chart itself.
+    if asked.fraction:
+        arl1 *= 1.05 * asked.delay(usual) / asked.delay(asked.chart())
+    elif asked.two_sided:
+        arl1 *= 1.001
+    # A larger subgroup could ignore some items, so below a hopeless size all are hopeless.
+    gap = 1
+    while enough - gap >= lowest and sized(enough - gap).enclosure()[0] <= arl1:
+        gap *= 2
+    own_arl0 = cache(lambda n: sized(n).own_arl0())
+
+    def within(first: int, last: int) -> Iterator[int]:
+        """Any one rule's ARLs move one way with the size, so its best of each bound a range."""
+        calm, keen = (first, last) if model.rising else (last, first)
+        laws = sized(calm).model.law(model.at0), sized(keen).model.law(model.at1)
+        arl0 = min(map(own_arl0, range(first, last + 1, (last - first) // 8 + 1)))
+        if next(quicker(*laws, arl0, arl1, _widest(usual)), None) is None:
+            return
+        if first == last:
+            yield first
+        else:
+            yield from within(first, (first + last) // 2)
+            yield from within((first + last) // 2 + 1, last)
+
+    if (first := max(lowest, enough - gap + 1)) < enough:
+        yield from within(first, enough - 1)

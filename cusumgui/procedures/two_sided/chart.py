@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -240,18 +240,19 @@ def _designs(
     fraction: float,
     headstart: float,
 ) -> tuple[TwoSided | None, TwoSided]:
-    main = search(model, k, fraction, headstart)
+    main = search(model, k, goal.rarer(2), fraction, headstart)
     if model.symmetric and other in (None, model.mirrored()) and other_k in (None, k):
         return None, main.solve(goal, TwoSided.symmetric, sides=2)
     other = model.mirrored() if other is None else checked_model(other, "other")
     try:
-        opposite = search(other, other_k, fraction, headstart)
+        opposite = search(other, other_k, goal.rarer(2), fraction, headstart)
     except InputError as error:
         raise InputError(str(error), "other_k") from None
 
+    @cache
     def shared(log_factor: float) -> TwoSided:
         """Each side alone with false alarms this much rarer than the goal."""
-        each = replace(goal, arl=goal.arl * math.exp(log_factor))
+        each = goal.rarer(math.exp(log_factor))
         return _paired(main.designs(each)[1], opposite.designs(each)[1])
 
     try:
@@ -264,7 +265,7 @@ def _designs(
             first = shared(log_factor := log_factor - gap + 0.01)
         return _trimmed(goal, first, main, opposite)
     tolerance = None if first.exact else 1e-5
-    return None, goal.solve(shared, math.log(2), 1.0, (0.0, 10.0), tolerance=tolerance)
+    return None, goal.solve(shared, math.log(2), 1.0, (0.0, 10.0), tolerance, or_better=True)
 
 
 def _trimmed(
