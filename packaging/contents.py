@@ -49,6 +49,15 @@ def trimmed(entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if Path(entry[0]).name not in unused]
 
 
+def sources(entries: list[Entry]) -> dict[str, str]:
+    """The origin of each file and module, by its name. Links and namespaces have none."""
+    return {
+        Path(name).as_posix(): source
+        for name, source, kind in entries
+        if kind != "SYMLINK" and source not in (None, "-")
+    }
+
+
 def _needed(binary: str) -> set[str]:
     headers = subprocess.run(["objdump", "-p", binary], capture_output=True, text=True, check=True)
     return set(re.findall(r"^\s*NEEDED\s+(\S+)", headers.stdout, re.MULTILINE))

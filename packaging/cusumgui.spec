@@ -6,7 +6,7 @@ from PyInstaller.utils.hooks import collect_submodules
 
 sys.path.insert(0, SPECPATH)
 import contents
-import licences
+from notices.gather import gather
 
 root = Path(SPECPATH).parent
 analysis = Analysis(
@@ -23,7 +23,7 @@ datas = [
     for name, source, kind in contents.trimmed(analysis.datas)
     if kind != "SYMLINK" or not contents.is_library(name) or Path(name).name in kept
 ]
-licences.collect(Path(workpath) / "licences", [source for _, source, _ in binaries])
+gather(Path(workpath) / "licences", contents.sources([*binaries, *datas, *analysis.pure]))
 
 # Windows has a windowed program and a console twin. Elsewhere one program is both.
 consoles = {

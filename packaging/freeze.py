@@ -15,6 +15,7 @@ from cusumgui.version import __version__
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 FOLDER = ROOT / "dist" / "cusumgui"
+ARCHIVE = f"cusumgui-{__version__}-{platform.system()}-{platform.machine()}".lower()
 LARGEST = 250 * 10**6
 
 
@@ -35,12 +36,17 @@ def main() -> None:
         link_twins(FOLDER / "_internal")
         if faults := unloadable(FOLDER / "_internal"):
             sys.exit("The build has libraries that cannot be loaded:\n" + "\n".join(faults))
-    size = sum(path.lstat().st_size for path in FOLDER.rglob("*") if not path.is_dir())
-    if size > LARGEST:
-        sys.exit(f"The build takes {size / 1e6:.0f} MB, and the limit is {LARGEST / 1e6:.0f} MB.")
+    size = checked_size(FOLDER)
     archive = pack()
     print(f"Built {FOLDER} ({size / 1e6:.0f} MB)")
     print(f"Packed {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
+
+
+def checked_size(folder: Path) -> int:
+    size = sum(path.lstat().st_size for path in folder.rglob("*") if not path.is_dir())
+    if size > LARGEST:
+        sys.exit(f"The build takes {size / 1e6:.0f} MB, and the limit is {LARGEST / 1e6:.0f} MB.")
+    return size
 
 
 def strip(folder: Path) -> None:
@@ -73,14 +79,14 @@ def unloadable(folder: Path) -> list[str]:
 
 
 def pack() -> Path:
-    name = f"cusumgui-{__version__}-{platform.system()}-{platform.machine()}".lower()
     content = FOLDER
     if sys.platform == "darwin":
         content = FOLDER.with_suffix(".app")
         shutil.copytree(FOLDER / "licences", content / "Contents" / "Resources" / "licences")
         subprocess.run(["codesign", "--force", "--sign", "-", str(content)], check=True)
     kind = "zip" if sys.platform == "win32" else "gztar"
-    return Path(shutil.make_archive(str(FOLDER.parent / name), kind, FOLDER.parent, content.name))
+    dist = FOLDER.parent
+    return Path(shutil.make_archive(str(dist / ARCHIVE), kind, dist, content.name))
 
 
 if __name__ == "__main__":

@@ -11,62 +11,79 @@ import sys
 import tempfile
 import time
 import venv
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import xlsxwriter
 
-ROOT = Path(__file__).resolve().parent.parent
+import freeze
+import run
+from desktop import Desktop
+from notices.audit import absent_notices
+
+ROOT = run.ROOT
 PATIENCE = 120
 """Seconds to wait for a program."""
+
+
+class Installed(NamedTuple):
+    commands: Path
+    window: Path
 
 
 def main(forms: list[str]) -> None:
     installers = {"frozen": unpack_archive, "wheel": install_wheel, "git": install_from_git}
     if unknown := set(forms) - installers.keys():
         sys.exit(f"Choose among {', '.join(installers)}, not {', '.join(unknown)}.")
-    with virtual_display() as display:
+    if sys.platform == "darwin":
+        sys.exit("The smoke test runs on Linux and Windows.")
+    with Desktop() as desktop:
         for form in forms or installers:
-            with tempfile.TemporaryDirectory(prefix="cusumgui smoke ") as name:
+            with tempfile.TemporaryDirectory(prefix="cusumgui smoke é ") as name:
                 folder = Path(name)
-                program = installers[form](folder)
+                commands, window = installers[form](folder)
                 examples = shipped_examples(folder)
-                chosen = examples if form == "frozen" else examples[:1]
-                for example in chosen:
-                    write_report(program, example, folder / f"{example.stem}.pdf")
-                write_report(program, examples[0], folder / "report.xlsx")
-                read_data(program, folder)
-                open_window(program, folder, display)
-                print(f"{form}: wrote {len(chosen)} PDF and 1 XLSX, read data, opened the window")
+                for example in examples:
+                    write_report(commands, example, folder / f"{example.stem}.pdf")
+                write_report(commands, examples[0], folder / "report.xlsx")
+                read_data(commands, folder)
+                open_window(window, folder, desktop)
+                print(f"{form}: wrote {len(examples)} PDF and 1 XLSX, read data, opened the window")
 
 
-def unpack_archive(folder: Path) -> Path:
-    archives = sorted((ROOT / "dist").glob("cusumgui-*-linux-*.tar.gz"), key=os.path.getmtime)
+def unpack_archive(folder: Path) -> Installed:
+    archives = list(freeze.FOLDER.parent.glob(f"{freeze.ARCHIVE}.*"))
     if not archives:
         sys.exit("There is no frozen build. Make it with: python packaging/run.py build")
-    subprocess.run(["tar", "-xf", archives[-1], "-C", folder], check=True)
-    if not (folder / "cusumgui" / "licences" / "README.txt").exists():
-        sys.exit("The archive has no licences.")
-    return folder / "cusumgui" / "cusumgui"
+    if sys.platform == "win32":
+        shutil.unpack_archive(archives[0], folder)
+        names = "cusumgui-console.exe", "cusumgui.exe"
+    else:
+        subprocess.run(["tar", "-xf", archives[0], "-C", folder], check=True)
+        names = "cusumgui", "cusumgui"
+    build = folder / "cusumgui"
+    freeze.checked_size(build)
+    if faults := absent_notices(build):
+        sys.exit("The archive lacks notices:\n" + "\n".join(faults))
+    return Installed(*(build / name for name in names))
 
 
-def install_wheel(folder: Path) -> Path:
+def install_wheel(folder: Path) -> Installed:
     """The offline install of docs/install.md: from a folder of wheels, with no index."""
     wheels = folder / "wheels"
     pip(Path(sys.executable), "wheel", "--wheel-dir", wheels, ROOT)
     return install(folder, "--no-index", "--find-links", wheels, "cusumgui")
 
 
-def install_from_git(folder: Path) -> Path:
+def install_from_git(folder: Path) -> Installed:
     return install(folder, f"git+{ROOT.as_uri()}")
 
 
-def install(folder: Path, *arguments: str | Path) -> Path:
-    venv.create(folder / "environment", with_pip=True, symlinks=True)
-    programs = folder / "environment" / "bin"
-    pip(programs / "python", "install", "--no-compile", *arguments)
-    return programs / "cusumgui"
+def install(folder: Path, *arguments: str | Path) -> Installed:
+    place = folder / "environment"
+    venv.create(place, with_pip=True, symlinks=sys.platform != "win32")
+    pip(run.program("python", place), "install", "--no-compile", *arguments)
+    return Installed(run.program("cusumgui", place), run.program("cusumgui", place))
 
 
 def pip(python: Path, *arguments: str | Path) -> None:
@@ -77,8 +94,8 @@ def pip(python: Path, *arguments: str | Path) -> None:
 def shipped_examples(folder: Path) -> list[Path]:
     """The installed examples, after checking that all the resources and docs came with them."""
     shipped = next(folder.rglob("cusumgui/shipped"))
-    listing = ["git", "ls-files", "resources", "docs"]
-    names = subprocess.check_output(listing, cwd=ROOT, text=True).splitlines()
+    files = [path for top in ("resources", "docs") for path in (ROOT / top).rglob("[!.]*")]
+    names = [path.relative_to(ROOT).as_posix() for path in files]
     if absent := [name for name in names if not (shipped / name).exists()]:
         sys.exit(f"These files did not ship: {', '.join(absent)}.")
     return sorted((shipped / "resources" / "examples").glob("*.toml"))
@@ -86,11 +103,16 @@ def shipped_examples(folder: Path) -> list[Path]:
 
 def command(program: Path, folder: Path, *arguments: str | Path) -> str:
     done = subprocess.run(
-        [program, *arguments], cwd=folder, env={}, capture_output=True, text=True, timeout=PATIENCE
+        [program, *arguments],
+        cwd=folder,
+        env=environment(folder),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        timeout=PATIENCE,
     )
-    if done.returncode or "Traceback" in done.stderr:
-        sys.exit(f"{done.args} ended with status {done.returncode}:\n{done.stderr}")
-    return done.stdout
+    if done.returncode or b"Traceback" in done.stderr:
+        sys.exit(f"{done.args} ended with status {done.returncode}:\n{_text(done.stderr)}")
+    return _text(done.stdout)
 
 
 def write_report(program: Path, design: Path, report: Path) -> None:
@@ -114,39 +136,37 @@ def read_data(program: Path, folder: Path) -> None:
         sys.exit(f"The chart should alarm at sample 3:\n{output}")
 
 
-def open_window(program: Path, folder: Path, display: str) -> None:
-    """The window must appear, stay up through its first solve, and quit on Ctrl+Q."""
-    environment = {"DISPLAY": display, "HOME": str(folder)}
-
-    def xdotool(*arguments: str) -> list[str]:
-        tool = [shutil.which("xdotool") or "xdotool", *arguments]
-        return subprocess.check_output(tool, env=environment, text=True, timeout=PATIENCE).split()
-
+def open_window(program: Path, folder: Path, desktop: Desktop) -> None:
+    """The window must appear, stay up through its first solve, and quit when it is asked to."""
     with subprocess.Popen(
-        [program], cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
+        [program],
+        cwd=folder,
+        env=environment(folder) | desktop.variables,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
     ) as process:
         try:
-            window = xdotool("search", "--sync", "--onlyvisible", "--name", "cusumgui")[0]
+            window = desktop.wait_for("cusumgui", PATIENCE)
             time.sleep(5)
-            xdotool("windowfocus", "--sync", window, "sleep", "1", "key", "ctrl+q")
-            process.wait(PATIENCE)
-        except subprocess.SubprocessError as error:
+            desktop.close(window)
+            output = process.communicate(timeout=PATIENCE)[0]
+        except (subprocess.SubprocessError, TimeoutError) as error:
             print(error, file=sys.stderr)
             process.kill()
-        errors = process.communicate()[1]
-    if process.returncode or "Traceback" in errors:
-        sys.exit(f"The window ended with status {process.returncode}:\n{errors}")
+            output = process.communicate()[0]
+    if process.returncode or b"Traceback" in output:
+        sys.exit(f"The window ended with status {process.returncode}:\n{_text(output)}")
 
 
-@contextmanager
-def virtual_display() -> Iterator[str]:
-    server = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1366x768x24"]
-    with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            assert process.stdout is not None
-            yield f":{int(process.stdout.readline())}"
-        finally:
-            process.terminate()
+def environment(folder: Path) -> dict[str, str]:
+    """No more than the system itself needs, and a home of the program's own."""
+    kept = {name: os.environ[name] for name in ("SYSTEMROOT", "TEMP") if name in os.environ}
+    return kept | {"HOME": str(folder)}
+
+
+def _text(output: bytes) -> str:
+    return output.decode(errors="replace")
 
 
 if __name__ == "__main__":
