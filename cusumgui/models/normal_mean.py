@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
@@ -59,6 +60,28 @@ class NormalMean(Model):
                 "must be between 1e-8 and 1e8 standard errors.",
                 "mu1",
             )
+
+    @classmethod
+    def from_limit(
+        cls,
+        p0: float,
+        p1: float,
+        sigma: float,
+        upper: float | None = None,
+        lower: float | None = None,
+        n: int = 1,
+    ) -> Self:
+        """The two means at which the shares `p0` and `p1` lie past one specification limit."""
+        if (upper is None) == (lower is None):
+            raise InputError("Give one specification limit: either upper or lower.", "upper")
+        sigma = number("sigma", sigma, above=0.0, most=1e98)
+        shares = [number(name, p, above=0.0, below=1.0) for name, p in (("p0", p0), ("p1", p1))]
+        if p0 == p1:
+            raise InputError(f"p1 must differ from p0, but both are {p0:.10g}.", "p1")
+        name, limit, outward = ("upper", upper, 1) if lower is None else ("lower", lower, -1)
+        limit = number(name, limit, least=-1e99, most=1e99)
+        mu0, mu1 = (limit + outward * sigma * float(special.ndtri(p)) for p in shares)
+        return cls(mu0, mu1, sigma, n)
 
     @property
     def process_scale(self) -> float:
