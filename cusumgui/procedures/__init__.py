@@ -6,6 +6,8 @@ from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum.chart import Cusum
 from cusumgui.procedures.cusum.requirements import best_cusum, smallest_subgroup
 from cusumgui.procedures.ewma import Ewma
+from cusumgui.procedures.life_test import LifeTest, LifeTestResult
+from cusumgui.procedures.sampling_plan import SamplingPlan
 from cusumgui.procedures.shewhart import Shewhart
 from cusumgui.procedures.shiryaev_roberts import ShiryaevRoberts
 from cusumgui.procedures.sprt import Sprt
@@ -16,7 +18,10 @@ __all__ = [
     "ChartResult",
     "Cusum",
     "Ewma",
+    "LifeTest",
+    "LifeTestResult",
     "RunLength",
+    "SamplingPlan",
     "Shewhart",
     "ShiryaevRoberts",
     "Sprt",

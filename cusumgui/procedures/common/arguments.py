@@ -1,5 +1,6 @@
 """The arguments that every procedure takes, and the shape of what it gives back."""
 
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -43,3 +44,24 @@ def widest(model: Model) -> float:
 def shaped(values: Array, shape: tuple[int, ...]) -> Any:
     """A float for a number, and an array for an array."""
     return values.reshape(shape) if shape else float(values.item())
+
+
+def table_columns(accept: object, reject: object, most: int) -> list[tuple[object, object]]:
+    """The rows of a plan's two columns, which must be equally long."""
+    columns = []
+    for field, column in (("accept", accept), ("reject", reject)):
+        cells = column.tolist() if isinstance(column, np.ndarray) else column
+        if not isinstance(cells, Iterable) or isinstance(cells, str | bytes | Mapping | Set):
+            raise InputError(f"{field} must be a list of numbers, not {column!r:.60}.", field)
+        columns.append(list(cells))
+        if not 0 < len(columns[-1]) <= most:
+            raise InputError(
+                f"{field} must have from 1 to {most:,} rows, not {len(columns[-1]):,}.", field
+            )
+    if len(columns[0]) != len(columns[1]):
+        raise InputError(
+            f"accept has {len(columns[0]):,} rows and reject {len(columns[1]):,}, but each row "
+            "needs both.",
+            "reject",
+        )
+    return list(zip(*columns, strict=True))

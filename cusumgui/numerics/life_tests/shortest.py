@@ -1,0 +1,124 @@
+"""The shortest life test with given risks. Time is in units of the acceptable MTBF."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import TINY, Array
+from cusumgui.numerics.life_tests.induction import cheapest
+from cusumgui.numerics.life_tests.staircase import Staircase
+from cusumgui.numerics.roots import crossing, least_integer
+
+Table = tuple[Array, Array]
+"""The accept times and the reject times."""
+
+_MARGIN = 6e-5
+"""The share by which the risks are aimed below those asked, which leaves room to round times."""
+_REACH = 25.0
+"""How far the log of a price may go from its first guess."""
+
+
+def reachable(accept: Array, reject: Array) -> Table:
+    """The table up to the first failure that rejects whenever it comes."""
+    rows = int(np.argmax(np.append(reject[1:] >= accept[:-1], True))) + 1
+    return accept[:rows], reject[:rows]
+
+
+def fixed_length(ratio: float, alpha: float, beta: float) -> tuple[float, int]:
+    """The shortest test of fixed length with at most these risks: its time, and the failures
+    that reject."""
+
+    def time(failures: int) -> float:
+        return float(special.gammainccinv(failures, beta)) / ratio
+
+    def enough(failures: int) -> bool:
+        return bool(special.gammainc(failures, time(failures)) <= alpha * (1 + 1e-10))
+
+    failures = least_integer(enough, 8, 1, 10**18) if min(alpha, beta) > TINY else None
+    if failures is None:
+        raise AccuracyError("The risks are too small to find a test of fixed length for them.")
+    return time(failures), failures
+
+
+def least_beta(ratio: float, alpha: float, failures: int, time: float) -> float:
+    """The least second risk of any test within the caps, by Neyman and Pearson's lemma."""
+    time = min(time, float(special.gammaincinv(failures, alpha)))
+    count = least_integer(lambda n: bool(special.gammainc(n, time) <= alpha), failures, 1, failures)
+    counts = np.array([-1, 0]) + (count or failures)
+    alphas, betas = special.gammainc(counts, time), special.gammaincc(counts, time * ratio)
+    return float(np.interp(alpha, alphas[::-1], betas[::-1]))
+
+
+def shortest(ratio: float, risks: tuple[float, float], failures: int, time: float) -> Table | None:
+    """The table with at most these risks and the least time0 + time1, if one is found."""
+    length, count = fixed_length(ratio, risks[0], risks[1] * (1 - 1e-9))
+    found: list[tuple[float, Table]] = []
+
+    def gaps_of(table: Table) -> Array:
+        """By how much, in logs, each risk is below its aim."""
+        staircase = Staircase(*table)
+        good, bad = staircase.outcome(1.0), staircase.outcome(1 / ratio)
+        gaps = np.log(risks) - np.log(np.maximum([good.rejected, bad.accepted], TINY))
+        if gaps.min() >= 1e-10:
+            found.append((good.time + bad.time, table))
+        return np.asarray(gaps - _MARGIN)
+
+    def gaps(prices: Array) -> Array:
+        return gaps_of(reachable(*cheapest(ratio, (prices[0], prices[1]), failures, time)))
+
+    if count <= failures and length <= time:
+        gaps_of((np.full(count, length), np.zeros(count)))
+    if count > 1 or not found:  # No test is shorter than one that the first failure ends.
+        guess = _walds_prices(ratio, np.array(risks))
+        lower = [_walds_prices(ratio, risks * np.exp(-0.01 * unit)) for unit in np.eye(2)]
+        if not _by_secants(gaps, guess, np.linalg.inv((lower - guess).T / 0.01)):
+            _by_brackets(gaps, guess)
+    return min(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def _walds_prices(ratio: float, risks: Array) -> Array:
+    """The logs of the prices: by how much Wald's mean times fall as each risk grows."""
+    jump, other = math.log(ratio), risks[::-1]
+    information = np.array([ratio - 1 - jump, ratio * jump - (ratio - 1)])
+    width = -special.logit(risks).sum()
+    odds = (1 - other) / risks - other / (1 - risks)
+    return np.asarray(np.log(width / information + odds / information[::-1]))
+
+
+def _by_secants(gaps: Callable[[Array], Array], guess: Array, slopes: Array) -> bool:
+    """Broyden's method, which is quick where the caps are loose. Says whether it got there."""
+    prices, values = guess, gaps(guess)
+    for _ in range(24):
+        if np.abs(values).max() < _MARGIN / 2:
+            return True
+        step = -np.linalg.lstsq(slopes, values)[0]
+        if not (size := np.abs(step).max()) > 1e-12:
+            break
+        step /= max(1.0, size)
+        prices = prices + step
+        values, before = gaps(prices), values
+        slopes += np.outer(values - before - slopes @ step, step) / (step @ step)
+    return False
+
+
+def _by_brackets(gaps: Callable[[Array], Array], guess: Array) -> None:
+    """For each level of the prices, the tilt that makes the gaps equal; then the level at which
+    they close. Each of the two is monotone, so this cannot go astray."""
+    tilt = 0.0
+
+    def common_gap(level: float) -> float:
+        nonlocal tilt
+        both = np.zeros(2)
+
+        def difference(trial: float) -> float:
+            both[:] = gaps(guess + level + np.array([trial, -trial]))
+            return float(both[0] - both[1])
+
+        slope = 2 + math.exp(level)
+        tilt, _ = crossing(difference, tilt, slope, -_REACH, _REACH, _MARGIN / 4)
+        return float(both.mean())
+
+    crossing(common_gap, 0.0, 0.5, -_REACH, _REACH / 2, _MARGIN / 2)

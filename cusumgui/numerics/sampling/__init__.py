@@ -1,0 +1,1 @@
+"""A total count, sample by sample, between the two columns of an acceptance table."""

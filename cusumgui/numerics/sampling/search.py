@@ -1,0 +1,147 @@
+"""Plans with given risks: the smallest single plan, and the shortest with straight bounds.
+
+`usual` and `higher` are the supplies at the two quality levels. The first risk is that of a high
+total from `usual`, and the second that of a low total from `higher`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cusumgui.numerics.arrays import TINY
+from cusumgui.numerics.roots import least_integer
+from cusumgui.numerics.sampling.supplies import Supply
+from cusumgui.numerics.sampling.windows import NEVER, Table, Windows
+
+_GRID = 1000
+"""The bounds on the log-likelihood ratio are multiples of one in this."""
+_WORK = 4e8
+"""No further last number is tried once the `work` of the trials has passed this."""
+
+
+class Single(NamedTuple):
+    """So many samples are taken, and a total of at most `number` is low."""
+
+    samples: int
+    number: int
+
+    def table(self) -> Table:
+        lower, upper = np.full(self.samples, -1), np.full(self.samples, NEVER)
+        lower[-1], upper[-1] = self.number, self.number + 1
+        return Table(lower, upper)
+
+
+def _least_number(usual: Supply, samples: int, risk: float, guess: int) -> int:
+    """The least total that so many samples pass with at most this chance."""
+    found = least_integer(lambda c: usual.tails(samples, c)[1] <= risk, guess, 0, NEVER, 2)
+    return NEVER if found is None else found
+
+
+def single(usual: Supply, higher: Supply, risks: tuple[float, float], most: int) -> Single | None:
+    """The single plan with the fewest samples, up to `most`, that has at most these risks.
+
+    The number that the first risk needs and the samples that the second needs raise each other,
+    and so come to rest at the least pair that will do.
+    """
+    plan, gained = Single(1, 0), Single(1, 0)
+    while True:
+        number = _least_number(usual, plan.samples, risks[0], plan.number + gained.number)
+
+        def enough(samples: int, number: int = number) -> bool:
+            return higher.tails(samples, number)[0] <= risks[1]
+
+        samples = least_integer(enough, plan.samples + gained.samples, plan.samples, most, 2)
+        if samples is None or samples == plan.samples:
+            return None if samples is None else Single(samples, number)
+        plan, gained = Single(samples, number), Single(samples - plan.samples, number - plan.number)
+
+
+class _Trial(NamedTuple):
+    gaps: tuple[float, float]
+    """By how much, in logs, each risk is below the one asked."""
+    length: float
+    table: Table
+
+
+class Search:
+    """Bounds on the likelihood ratio, cut off after `rows` samples and curtailed."""
+
+    def __init__(self, usual: Supply, higher: Supply, risks: tuple[float, float], rows: int):
+        self._usual, self._higher, self._risks, self._rows = usual, higher, risks, rows
+        self._trials: dict[int, _Trial] = {}
+        self._work = 0
+        self.best: _Trial | None = None
+
+    def tried(self, table: Table) -> _Trial:
+        """Judge a table, and keep it if it is the shortest so far that has the risks."""
+        table = table.curtailed(self._usual.most)
+        if (known := self._trials.get(key := hash(np.array(table).tobytes()))) is not None:
+            return known._replace(table=table)
+        windows = Windows(table)
+        self._work += 2 * windows.work
+        usual, higher = self._usual.endings(windows), self._higher.endings(windows)
+        first, second = (
+            math.log(asked / max(true.sum(), TINY)) - 1e-12
+            for asked, true in zip(self._risks, (usual.high, higher.low), strict=True)
+        )
+        trial = _Trial((first, second), usual.mean_length + higher.mean_length, table)
+        self._trials[key] = trial
+        if min(trial.gaps) >= 0 and (self.best is None or trial.length < self.best.length):
+            self.best = trial
+        return trial
+
+    def _bounded(self, steps: list[int], last: int) -> _Trial:
+        """The plan whose upper and lower bounds are so many steps out, with this last number."""
+        upper, lower = (
+            np.minimum(self._usual.totals_at(self._higher, level / _GRID, self._rows), last)
+            for level in (steps[0], -steps[1])
+        )
+        lower[-1] = upper[-1] = last
+        return self.tried(Table(lower, upper + 1))
+
+    def run(self) -> None:
+        """Try the last numbers, outwards from the likeliest, until they stop helping."""
+        usual, higher, rows = self._usual, self._higher, self._rows
+        alpha, beta = self._risks
+        steps = [round(_GRID * math.log((1 - b) / a)) for a, b in ((alpha, beta), (beta, alpha))]
+        middle = int(usual.totals_at(higher, (steps[0] - steps[1]) / 2 / _GRID, rows)[-1])
+        least = _least_number(usual, rows, alpha, middle)
+        too_many = _least_number(higher, rows, 1 - beta, middle)
+        middle = max(0, min(max(middle, least), too_many - 1))
+        self._narrowest(steps, middle)
+        for way in (1, -1):
+            last, idle = middle + way, 0
+            while last >= 0 and idle < 2 and (self._work < _WORK or self.best is None):
+                before = self.best
+                self._narrowest(steps.copy(), last)
+                last, idle = last + way, idle + 1 if self.best is before else 0
+
+    def _narrowest(self, steps: list[int], last: int) -> None:
+        """Move `steps` to the narrowest bounds that have the risks, if any do.
+
+        A wider bound lowers its own risk, and raises the other and the length. So each is widened
+        in turn, just enough, from bounds that are a little too narrow.
+        """
+        widest = [round(_GRID * (10 - math.log(risk))) for risk in self._risks]
+        for _ in range(6):  # A risk falls about as exp(−bound), which comes near in a few moves.
+            gaps = np.clip(self._bounded(steps, last).gaps, -1, 1)
+            steps[:] = np.clip(steps - np.floor(_GRID * gaps), 0, widest).astype(int).tolist()
+            if np.abs(gaps).max() < 0.002:
+                break
+        # The coarser the plan, the further from these the narrowest pair can lie.
+        stride = max(2, round(_GRID * min(0.4, 3 / (last + 1) ** 1.5 + 2 * np.abs(gaps).max())))
+        steps[:] = (max(0, step - 2 * stride) for step in steps)
+        for turn in range(200):
+            side = turn % 2
+
+            def holds(step: int, side: int = side) -> bool:
+                trial = [step, steps[1]] if side == 0 else [steps[0], step]
+                return self._bounded(trial, last).gaps[side] >= 0
+
+            found = least_integer(holds, steps[side], steps[side], widest[side], stride)
+            if found is None or (turn and found == steps[side]):
+                return
+            steps[side], stride = found, max(1, (found - steps[side]) // 2)
+            if self.best and self._bounded(steps, last).length > self.best.length:
+                return

@@ -1,0 +1,171 @@
+"""Where the samples come from: a process, or a lot that is drawn without replacement."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cusumgui.numerics.arrays import EPS, Array, Indices
+from cusumgui.numerics.laws.binomial import BinomialLaw
+from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.sampling.windows import Windows
+
+
+class Endings(NamedTuple):
+    """For each row, the chances that the plan ends there with a low total and with a high one."""
+
+    low: Array
+    high: Array
+
+    @property
+    def mean_length(self) -> float:
+        return max(1.0, float((self.low + self.high) @ np.arange(1.0, len(self.low) + 1)))
+
+
+class Supply(ABC):
+    """Samples of one quality."""
+
+    @property
+    @abstractmethod
+    def most(self) -> float:
+        """The greatest count of one sample, or inf."""
+
+    @abstractmethod
+    def tails(self, samples: int, total: int) -> tuple[float, float]:
+        """The chances that so many samples count at most `total`, and more."""
+
+    @abstractmethod
+    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+        """For 1 to `rows` samples, the greatest total (or −1) whose log-likelihood ratio in
+        favour of `higher` is at most `level`."""
+
+    @abstractmethod
+    def _exits(self, windows: Windows) -> tuple[Array, Array]:
+        """For each row, the chances of falling below its window and of passing above it."""
+
+    def endings(self, windows: Windows) -> Endings:
+        low, high = self._exits(windows)
+        return Endings(low, np.bincount(windows.due, high).astype(float))
+
+    def error(self, windows: Windows) -> float:
+        return windows.error
+
+
+@dataclass(frozen=True)
+class Process(Supply):
+    """Independent samples of one law."""
+
+    law: CountLaw
+
+    @property
+    def most(self) -> float:
+        return self.law.support[1]
+
+    def tails(self, samples: int, total: int) -> tuple[float, float]:
+        law = self.law.total(samples)
+        return float(law.cdf(total)), float(law.sf(total))
+
+    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+        tilt = higher.law.natural - self.law.natural
+        line = (level + self.law.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
+        return np.maximum(np.floor(line), -1).astype(np.intp)
+
+    def _exits(self, windows: Windows) -> tuple[Array, Array]:
+        chances, places = windows.chances(self.law), np.arange(float(windows.width))
+        exits = []
+        for edge, tail in ((windows.least, self.law.cdf), (windows.beyond, self.law.sf)):
+            gaps, kinds = np.unique(edge - windows.floor, return_inverse=True)
+            exits.append(np.einsum("ij,ij->i", chances, tail(gaps[:, None] - 1 - places)[kinds]))
+        return exits[0], exits[1]
+
+
+@dataclass(frozen=True)
+class Lot(Supply):
+    """Samples of `items` from a lot of `size` items, of which `defective` are.
+
+    The chance of any run of draws depends only on their number and total. So the lot is followed
+    as a process of nearly its quality, and each total is then weighted by the ratio of the two.
+    """
+
+    size: int
+    defective: int
+    items: int
+
+    @property
+    def most(self) -> float:
+        return self.items
+
+    @property
+    def _share(self) -> float:
+        return (self.defective + 0.5) / (self.size + 1)
+
+    def _log_weights(self, drawn: Indices | int, totals: Indices) -> Array:
+        """The log of the chance of one run of draws, over that in the process."""
+        count, share = int(np.max(drawn)), self._share
+        bad = _log_falling(self.defective, self.size * share, int(totals.max()))
+        good = _log_falling(self.size - self.defective, self.size * (1 - share), count)
+        every = _log_falling(self.size, self.size, count)
+        return np.asarray(bad[totals] + good[np.maximum(drawn - totals, 0)] - every[drawn])
+
+    def _weights(self, drawn: Indices | int, totals: Indices) -> Array:
+        # No total that can occur has a weight above the lot's size.
+        return np.exp(np.minimum(self._log_weights(drawn, totals), 50.0))
+
+    def tails(self, samples: int, total: int) -> tuple[float, float]:
+        drawn = samples * self.items
+        totals = np.arange(max(0, drawn - self.size + self.defective), min(drawn, self.defective))
+        if not len(totals):
+            return (1.0, 0.0) if total >= min(drawn, self.defective) else (0.0, 1.0)
+        good_left = self.size - self.defective - drawn + totals + 1.0
+        ratios = (self.defective - totals) / (totals + 1.0) * (drawn - totals) / good_left
+        logs = np.append(0.0, np.cumsum(np.log(ratios)))
+        chances, cut = np.exp(logs - logs.max()), max(total + 1 - totals[0], 0)
+        return chances[:cut].sum() / chances.sum(), chances[cut:].sum() / chances.sum()
+
+    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+        drawn = self.items * np.arange(1, rows + 1)
+        bad, good = np.arange(min(self.defective, drawn[-1])), self.size - higher.defective
+        extra = higher.defective - self.defective
+        # Each defective raises the ratio and each good item lowers it, to 0 once `higher` has none.
+        raised = np.append(0.0, np.cumsum(np.log1p(extra / (self.defective - bad))))
+        lowered = np.cumsum(np.log1p(extra / (good - np.arange(min(good, drawn[-1])))))
+        needed = np.arange(len(raised)) + np.searchsorted(np.append(0.0, lowered), raised - level)
+        return np.asarray(np.searchsorted(needed, drawn, side="right") - 1)
+
+    def _arrivals(self, windows: Windows) -> tuple[Indices, Array]:
+        """[row, place]: the totals just after each sample, and their chances."""
+        law = BinomialLaw(self.items, self._share)
+        jumps = np.pad(law.pdf(np.arange(self.items + 1.0)), windows.width - 1)
+        spread = sliding_window_view(jumps, windows.width + self.items)[::-1]
+        totals = windows.floor[:, None] + np.arange(windows.width + self.items)
+        drawn = self.items * np.arange(1, windows.rows + 1)[:, None]
+        return totals, (windows.chances(law) @ spread) * self._weights(drawn, totals)
+
+    def _exits(self, windows: Windows) -> tuple[Array, Array]:
+        totals, chances = self._arrivals(windows)
+        low, high = totals < windows.least[:, None], totals >= windows.beyond[:, None]
+        return np.einsum("ij,ij->i", chances, low), np.einsum("ij,ij->i", chances, high)
+
+    def error(self, windows: Windows) -> float:
+        return windows.error + 16 * EPS * windows.rows * self.items
+
+    def screened(self, windows: Windows) -> tuple[float, float]:
+        """The mean share defective that goes out, and the mean items inspected, if a high total
+        has the whole lot inspected and every defective that is found is replaced."""
+        totals, chances = self._arrivals(windows)
+        passed = chances * (totals < windows.least[:, None])
+        rejected = chances[totals >= windows.beyond[:, None]].sum()
+        inspected = self.items * passed.sum(axis=1) @ np.arange(1.0, windows.rows + 1)
+        missed = (passed * (self.defective - totals)).sum()
+        return float(missed / self.size), float(inspected + self.size * rejected)
+
+
+def _log_falling(top: int, unit: float, count: int) -> Array:
+    """The logs of the products of 0 to `count` of the factors top/unit, (top − 1)/unit, …"""
+    logs = np.full(count + 1, -math.inf)
+    logs[0], known = 0.0, min(top, count)
+    logs[1 : known + 1] = np.cumsum(np.log((top - np.arange(known)) / unit))
+    return logs

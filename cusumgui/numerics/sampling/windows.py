@@ -1,0 +1,113 @@
+"""An acceptance table as windows of the totals that go on, and the chances of those totals."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from cusumgui.errors import AccuracyError
+from cusumgui.numerics.arrays import EPS, Array, Indices
+from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.progress import checkpoint
+
+NEVER = 2**62
+"""The upper number of a row that has none. The lower number of such a row is −1."""
+_MAX_WIDTH = 20_000
+_MAX_CELLS = 2e7
+
+
+class Table(NamedTuple):
+    """After sample i + 1, a total of at most `lower[i]` or at least `upper[i]` ends the plan."""
+
+    lower: Indices
+    upper: Indices
+
+    def reachable(self) -> "Table":
+        """The rows up to the first that leaves no total undecided."""
+        rows = int(np.argmax(self.upper - np.maximum.accumulate(self.lower) <= 1)) + 1
+        return Table(self.lower[:rows], self.upper[:rows])
+
+    def curtailed(self, most: float) -> "Table":
+        """The same decisions, each made once it is certain, if a sample adds at most `most`."""
+        lower, upper = self.reachable()
+        lower = np.maximum.accumulate(lower)
+        upper = np.minimum.accumulate(np.minimum(upper, lower[-1] + 1)[::-1])[::-1]
+        if most < NEVER:
+            gained = int(most) * np.arange(len(lower))
+            # The worst that can follow is `most` each time: it must end low before it ends high.
+            clear = upper - 1 - gained
+            safe = np.maximum.accumulate((lower - gained)[::-1])[::-1]
+            if (safe > clear).any():
+                for i in reversed(range(len(safe) - 1)):
+                    safe[i] = min(clear[i], max(lower[i] - gained[i], safe[i + 1]))
+            lower = np.maximum(safe + gained, -1)
+        return Table(lower, upper).reachable()
+
+
+class Windows:
+    """Before row i, the totals that go on are `floor[i]` and up to `width` − 1 more.
+
+    After it they are `least[i]` to `beyond[i]` − 1. A row with no upper number takes that of the
+    next row that has one, `due[i]`: a total past it is doomed, though it stops only there.
+    """
+
+    def __init__(self, table: Table) -> None:
+        lower, upper = table.reachable()
+        self.rows = len(lower)
+        stated = np.flatnonzero(upper < NEVER)
+        self.due = stated[np.searchsorted(stated, np.arange(self.rows))]
+        self.beyond = upper[self.due]
+        self.least = np.minimum(np.maximum.accumulate(lower) + 1, self.beyond)
+        self.floor = np.append(0, self.least[:-1])
+        self.width = max(1, int((self.beyond - self.least).max()))
+        if self.width > _MAX_WIDTH or self.rows * self.width > _MAX_CELLS:
+            raise AccuracyError(
+                f"The plan has {self.rows:,} rows and up to {self.width:,} totals between its two "
+                "numbers, which is more than the exact solver takes. Use larger samples, or "
+                "quality levels that are further apart."
+            )
+        # A stretch of rows is one move if its upper number stays and its lower rises only last.
+        moved = (self.beyond[1:] != self.beyond[:-1]) | (self.least != self.floor)[:-1]
+        self._firsts = np.flatnonzero(np.append(True, moved))
+        self._lengths = np.diff(self._firsts, append=self.rows)
+        lasts = self._firsts + self._lengths - 1
+        self._sizes = (self.beyond - self.least)[lasts]
+        moves = self._lengths + 1j * (self.least - self.floor)[lasts]
+        self._moves, self._kinds = np.unique(moves, return_inverse=True)
+        self.error = 1e-13 + 16 * EPS * (len(lasts) + self.width)
+
+    @property
+    def work(self) -> int:
+        """About the nanoseconds that one law takes."""
+        return 300_000 + len(self._firsts) * 4000 + self.rows * (100 + 20 * self.width)
+
+    def chances(self, law: CountLaw) -> Array:
+        """[i, j]: the chance of coming to row i with a total of `floor[i]` + j."""
+        width, firsts = self.width, self._firsts
+        steps, shifts = self._moves.real[:, None], self._moves.imag[:, None]
+        kernels = law.total(steps).pdf(shifts + np.arange(1.0 - width, width))
+        chances = np.zeros((self.rows, width))
+        chances[0, 0] = 1.0
+        state = chances[0]
+        moves = zip(firsts[1:].tolist(), self._kinds.tolist(), self._sizes.tolist(), strict=False)
+        for number, (row, kind, size) in enumerate(moves):
+            if number % 256 == 255 or width > 1000:
+                checkpoint()
+                if not state.max() > 1e-305:
+                    break
+            chances[row, :size] = np.convolve(kernels[kind], state, "valid")[:size]
+            state = chances[row]
+        if (longest := int(self._lengths.max())) > 1:
+            self._fill_stretches(chances, law, longest)
+        return chances
+
+    def _fill_stretches(self, chances: Array, law: CountLaw, longest: int) -> None:
+        """Within a stretch, each row follows from its first by the law of a sum of samples."""
+        width, long = self.width, self._lengths > 1
+        sums = law.total(np.arange(1.0, longest)[:, None]).pdf(np.arange(float(width)))
+        padded = np.zeros(2 * width - 1)
+        spread = sliding_window_view(padded, width)[::-1]
+        for first, length in zip(self._firsts[long], self._lengths[long], strict=True):
+            size = self.beyond[first] - self.floor[first]
+            padded[width - 1 :] = chances[first]
+            chances[first + 1 : first + length, :size] = sums[: length - 1] @ spread[:, :size]

@@ -1,0 +1,203 @@
+"""A sequential test of an MTBF, stated as a table of accept and reject times."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import number, store, whole
+from cusumgui.models.lifetimes import Exponential
+from cusumgui.models.sampling.samples import Samples
+from cusumgui.numerics.arrays import TINY
+from cusumgui.numerics.life_tests import shortest
+from cusumgui.numerics.life_tests.staircase import Staircase
+from cusumgui.numerics.roots import crossing
+from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.life_test import handbook, log, tables
+from cusumgui.procedures.procedure import Move, Procedure
+from cusumgui.progress import stage
+
+
+@dataclass(frozen=True)
+class LifeTestResult:
+    """A life test at the acceptable MTBF (0) and at the lower one (1).
+
+    OC is the chance of accepting. The times are the mean total times on test, and the failures
+    their mean numbers. `error` is the estimated relative error of each figure.
+    """
+
+    alpha: float
+    beta: float
+    oc0: float
+    oc1: float
+    time0: float
+    time1: float
+    failures0: float
+    failures1: float
+    error: float
+
+
+@dataclass(frozen=True)
+class LifeTest(Procedure):
+    """With r failures so far, accept the moment that the total time on test reaches `accept[r]`.
+
+    Reject if failure r comes at or before `reject[r]`, which is 0 where it cannot, and always at
+    failure `len(accept)`. The model's `mean0` is the acceptable MTBF and `mean1` the lower one.
+    """
+
+    model: Model
+    accept: Sequence[float]
+    reject: Sequence[float]
+
+    decides = clocked = True
+
+    def __post_init__(self) -> None:
+        _checked_model(self.model)
+        accept, reject = tables.checked(self.accept, self.reject)
+        store(self, accept=accept, reject=reject)
+
+    @classmethod
+    def wald(
+        cls,
+        model: Model,
+        alpha: float,
+        beta: float,
+        max_failures: int | None = None,
+        max_time: float | None = None,
+    ) -> "LifeTest":
+        """Wald's lines. Failure `max_failures` rejects, and a test that lasts `max_time` accepts.
+
+        With no cap, the table goes on until the rest changes no digit.
+        """
+        accept, reject = tables.wald(_checked_model(model), alpha, beta, max_failures, max_time)
+        return cls(model, accept.tolist(), reject.tolist())
+
+    @classmethod
+    def standard(cls, name: str, mean1: float) -> "LifeTest":
+        """The handbook's plan "I-D" to "VIII-D", for this lower MTBF.
+
+        The figures are second-hand: check them against the copy that the contract names.
+        """
+        if not isinstance(name, str) or name not in handbook.PLANS:
+            names = ", ".join(handbook.PLANS)
+            raise InputError(f"name must be one of {names}, not {name!r}.", "name")
+        plan = handbook.PLANS[name]
+        unit = Decimal(repr(number("mean1", mean1, least=1e-99, most=1e99)))
+
+        def scaled(multiples: str) -> list[float]:
+            return [float(Decimal(multiple) * unit) for multiple in multiples.split()]
+
+        model = Exponential(*scaled(f"{plan.ratio} 1"))
+        return cls(model, scaled(plan.accept), scaled(plan.reject))
+
+    @classmethod
+    def design(
+        cls,
+        model: Model,
+        alpha: float,
+        beta: float,
+        max_failures: int | None = None,
+        max_time: float | None = None,
+    ) -> "LifeTest":
+        """The plan within the caps that has at most these true risks and the least mean times."""
+        accept, reject = tables.designed(_checked_model(model), alpha, beta, max_failures, max_time)
+        return cls(model, accept.tolist(), reject.tolist())
+
+    @cached_property
+    def _staircase(self) -> Staircase:
+        return Staircase(np.array(self.accept), np.array(self.reject))
+
+    @property
+    def longest_time(self) -> float:
+        """The total time on test by which it has always decided."""
+        return self._staircase.longest
+
+    def evaluate(self) -> LifeTestResult:
+        """The true risks, and the mean time and failures at both MTBFs."""
+        mean0, mean1 = self.model.at0, self.model.at1
+        good, bad = self._staircase.outcome(mean0), self._staircase.outcome(mean1)
+        return LifeTestResult(
+            alpha=good.rejected,
+            beta=bad.accepted,
+            oc0=good.accepted,
+            oc1=bad.accepted,
+            time0=good.time,
+            time1=bad.time,
+            failures0=good.time / mean0,
+            failures1=bad.time / mean1,
+            error=self._staircase.error,
+        )
+
+    def oc(self, at: ArrayLike) -> Any:
+        """The chance of accepting."""
+        return self.curves(at)[0]
+
+    def mean_time(self, at: ArrayLike) -> Any:
+        """The mean total time on test."""
+        return self.curves(at)[1]
+
+    def curves(self, at: ArrayLike) -> tuple[Any, Any]:
+        """`oc` and `mean_time`, computed together."""
+        ats = self.model.checked_at(at)
+        values = np.empty((ats.size, 3))
+        for i, mtbf in enumerate(ats.ravel().tolist()):
+            with stage(i, ats.size):
+                values[i] = self._staircase.outcome(mtbf)
+        return shaped(values[:, 0], ats.shape), shaped(values[:, 2], ats.shape)
+
+    def lower_bound(self, failures: int, confidence: float) -> float:
+        """The lower confidence bound on the MTBF, after acceptance with so many failures.
+
+        At this MTBF, to accept with no more failures than those has the chance 1 − `confidence`.
+        """
+        accept, reject = shortest.reachable(np.array(self.accept), np.array(self.reject))
+        rows = whole("failures", failures, least=0, most=len(accept) - 1) + 1
+        confidence = number("confidence", confidence, least=1e-100, below=1.0)
+        staircase = Staircase(accept[:rows], reject[:rows])
+        aim = math.log1p(-confidence) - math.log(confidence)
+
+        def gap(log_mtbf: float) -> float:
+            accepted, rejected, _ = staircase.outcome(math.exp(log_mtbf))
+            return math.log(max(accepted, TINY)) - math.log(max(rejected, TINY)) - aim
+
+        guess = math.log(staircase.longest / rows)
+        return math.exp(crossing(gap, guess, rows**0.5, guess - 250, guess + 240, 1e-12)[0])
+
+    def fixed_length(self) -> tuple[float, int]:
+        """The shortest test of fixed length with at most this one's true risks.
+
+        That is its total time, and the number of failures that rejects.
+        """
+        result, model = self.evaluate(), self.model
+        time, failures = shortest.fixed_length(model.at0 / model.at1, result.alpha, result.beta)
+        return time * model.at0, failures
+
+    def follow(self, samples: Samples, restart: bool = False) -> log.LifeRun:
+        return log.follow(self.accept, self.reject, self.model.sampling.measure(samples), restart)
+
+    def rebased(self, move: Move) -> Self:
+        raise InputError(
+            "A life test takes no baseline: its table is agreed beforehand.", "baseline"
+        )
+
+
+def _checked_model(model: object) -> Model:
+    if not isinstance(model, Exponential):
+        raise InputError(
+            f"A life test needs an Exponential model, as Exponential(200, 100), not {model!r}.",
+            "model",
+        )
+    if model.rising:
+        raise InputError(
+            f"mean1, the lower MTBF, must be below the acceptable mean0 = {model.mean0:.10g}, not "
+            f"{model.mean1:.10g}.",
+            "mean1",
+        )
+    return model

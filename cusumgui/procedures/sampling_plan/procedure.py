@@ -1,0 +1,264 @@
+"""An acceptance sampling plan, stated as a table of accept and reject numbers."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models import Model
+from cusumgui.models.fields import store, whole
+from cusumgui.models.sampling.samples import Samples
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.run_lengths.hazards import LifeTable
+from cusumgui.numerics.sampling import search
+from cusumgui.numerics.sampling.supplies import Lot, Process, Supply
+from cusumgui.numerics.sampling.windows import Table, Windows
+from cusumgui.procedures import sprt_bounds
+from cusumgui.procedures.common.arguments import checked_model, shaped, single_at
+from cusumgui.procedures.common.results import SprtResult
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.procedure import Move, Procedure
+from cusumgui.procedures.sampling_plan import tables
+from cusumgui.procedures.sampling_plan.tally import Tally
+from cusumgui.progress import stage
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class SamplingPlan(Procedure):
+    """After sample i + 1, accept a total count of at most `accept[i]`, and reject one of at least
+    `reject[i]`. None is where it cannot, and the last row must decide.
+
+    If the model's second level is the lower one, the plan is mirrored: a total of at least
+    `accept[i]` accepts. With `lot_size`, items are drawn without replacement from a lot that
+    holds round(at · lot_size) defectives.
+    """
+
+    model: Model
+    accept: Sequence[int | None]
+    reject: Sequence[int | None]
+    lot_size: int | None = None
+
+    decides = True
+
+    def __post_init__(self) -> None:
+        lot_size = _checked_lot(self.model, self.lot_size)
+        accept, reject = tables.checked(self.accept, self.reject, self.model.rising)
+        store(self, accept=accept, reject=reject, lot_size=lot_size)
+        if lot_size and (drawn := self.max_n * _items(self.model)) > lot_size:
+            raise InputError(
+                f"lot_size must be at least the {drawn:,.0f} items that the plan can draw, not "
+                f"{lot_size:,}.",
+                "lot_size",
+            )
+
+    @classmethod
+    def from_lines(
+        cls,
+        model: Model,
+        slope: float,
+        h_accept: float,
+        h_reject: float,
+        max_n: int,
+        last_accept: int,
+        lot_size: int | None = None,
+    ) -> "SamplingPlan":
+        """After n samples, accept at floor(slope·n − h_accept), and reject at
+        ceil(slope·n + h_reject) or `last_accept` + 1. At `max_n`, accept at `last_accept`.
+
+        These are the g, hA, hR, nt and Act of ISO 28591.
+        """
+        rising = checked_model(model).rising
+        columns = tables.from_lines(slope, h_accept, h_reject, max_n, last_accept, rising)
+        return cls(model, *_turned(model, *columns), lot_size)
+
+    @classmethod
+    def design(
+        cls,
+        model: Model,
+        alpha: float,
+        beta: float,
+        max_n: int | None = None,
+        lot_size: int | None = None,
+    ) -> "SamplingPlan":
+        """A short plan with at most these true risks, which stops once its decision is certain.
+
+        With no `max_n`, it takes at most one and a half times the samples of the single plan.
+        """
+        lot_size = _checked_lot(model, lot_size)
+        sprt_bounds.wald(alpha, beta)
+        usual, higher = _both_supplies(model, lot_size)
+        if usual == higher:
+            raise InputError(
+                f"A lot of {lot_size:,} holds the same number of defectives at both quality "
+                "levels, so no plan can tell them apart.",
+                "lot_size",
+            )
+        risks = _turned(model, float(alpha), float(beta))
+        columns = tables.designed(usual, higher, risks, max_n, _available(model, lot_size))
+        return cls(model, *_turned(model, *columns), lot_size)
+
+    @cached_property
+    def _table(self) -> Table:
+        return tables.as_table(*_turned(self.model, self.accept, self.reject))
+
+    @cached_property
+    def _windows(self) -> Windows:
+        return Windows(self._table)
+
+    @cached_property
+    def max_n(self) -> int:
+        """The sample by which it has always decided."""
+        return len(self._table.reachable().lower)
+
+    def curtailed(self) -> "SamplingPlan":
+        """The plan that makes the same decisions, each as soon as it is certain."""
+        columns = tables.as_columns(self._table.curtailed(_items(self.model)))
+        accept, reject = _turned(self.model, *columns)
+        return replace(self, accept=accept, reject=reject)
+
+    def _figures(self, at: float) -> tuple[float, float, float]:
+        """The chances of accepting and of rejecting, and the mean number of samples."""
+        endings = _supply(self.model, self.lot_size, at).endings(self._windows)
+        accepted, rejected = (min(1.0, float(e.sum())) for e in _turned(self.model, *endings))
+        return accepted, rejected, endings.mean_length
+
+    @property
+    def _error(self) -> float:
+        return _supply(self.model, self.lot_size, self.model.at0).error(self._windows)
+
+    def evaluate(self) -> SprtResult:
+        """The true risks, and the OC and ASN at both quality levels."""
+        (oc0, alpha, asn0), (oc1, _, asn1) = map(self._figures, (self.model.at0, self.model.at1))
+        return SprtResult(asn0, asn1, oc0, oc1, alpha, oc1, self._error, "recursion")
+
+    def _each(self, at: ArrayLike, pair: Callable[[float], Sequence[float]]) -> tuple[Any, Any]:
+        ats = self.model.checked_at(at)
+        values = np.empty((ats.size, 2))
+        for i, one in enumerate(ats.ravel().tolist()):
+            with stage(i, ats.size):
+                values[i] = pair(one)
+        return shaped(values[:, 0], ats.shape), shaped(values[:, 1], ats.shape)
+
+    def oc(self, at: ArrayLike) -> Any:
+        """The chance of accepting."""
+        return self.curves(at)[0]
+
+    def asn(self, at: ArrayLike) -> Any:
+        """The mean number of samples to the decision."""
+        return self.curves(at)[1]
+
+    def curves(self, at: ArrayLike) -> tuple[Any, Any]:
+        """`oc` and `asn`, computed together."""
+        return self._each(at, lambda one: self._figures(one)[::2])
+
+    def screening(self, at: ArrayLike) -> tuple[Any, Any]:
+        """The average outgoing quality and the average total inspection, in items.
+
+        A rejected lot is inspected in full, and every defective that is found is replaced.
+        """
+        model, size = self.model, self.lot_size
+        if size is None or not model.rising:
+            raise InputError(
+                "Outgoing quality and total inspection need a lot_size, and a plan that rejects "
+                "the lots with more defectives.",
+                "lot_size",
+            )
+        return self._each(at, lambda one: _lot(model, size, one).screened(self._windows))
+
+    def run_length(self, at: float) -> RunLength:
+        """The distribution of the number of samples to the decision."""
+        supply = _supply(self.model, self.lot_size, single_at(self.model, at))
+        endings = supply.endings(self._windows)
+        stops = np.append(0.0, endings.low + endings.high)
+        alive = np.append(np.cumsum(stops[:0:-1])[::-1], 0.0)
+
+        def source(count: int) -> tuple[Array, Array]:
+            more = (0, max(0, count - self.max_n))
+            return np.pad(stops, more)[: count + 1], np.pad(alive, more)[: count + 1]
+
+        mean, error = endings.mean_length, self._error
+        return RunLength(LifeTable(source, mean, error, last=self.max_n), mean, error)
+
+    def run_lengths(self) -> tuple[RunLength, RunLength]:
+        """That distribution at both quality levels."""
+        return self.run_length(self.model.at0), self.run_length(self.model.at1)
+
+    def single_plan(self) -> tuple[int, int]:
+        """The smallest single plan with at most this one's true risks.
+
+        That is its number of samples, and its accept number.
+        """
+        model, result = self.model, self.evaluate()
+        risks = _turned(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
+        usual, higher = _both_supplies(model, self.lot_size)
+        found = search.single(usual, higher, risks, _available(model, self.lot_size))
+        if found is None or (min(risks) == 0 and self.lot_size is None):
+            raise AccuracyError("No single plan has risks as small as these.")
+        return found.samples, found.number + (not model.rising)
+
+    def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
+        measures = self.model.sampling.measure(samples)
+        tally, limit = Tally(self._table, measures), float(self._table.upper[-1])
+        watch = Watch(measures, self.model.rising, limit, tally, never_rests, "statistic")
+        return DecidingRun.of([watch], restart)
+
+    def rebased(self, move: Move) -> Self:
+        raise InputError(
+            "A sampling plan takes no baseline: its table is agreed beforehand.",
+            "baseline",
+        )
+
+
+def _turned(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
+    """What belongs to (accept, reject) in the order (low total, high total), or the reverse."""
+    return (first, second) if model.rising else (second, first)
+
+
+def _law(model: Model, at: float) -> CountLaw:
+    if not isinstance(law := model.law(at), CountLaw):
+        raise InputError(
+            f"A sampling plan needs a model of counts, such as Binomial(0.01, 0.1), not {model!r}.",
+            "model",
+        )
+    return law
+
+
+def _items(model: Model) -> float:
+    """The items in one sample, or inf for counts that have no limit."""
+    return _law(model, model.at0).support[1]
+
+
+def _checked_lot(model: Model, lot_size: int | None) -> int | None:
+    items = _items(checked_model(model))
+    if lot_size is None:
+        return None
+    if math.isinf(items):
+        raise InputError("lot_size is for defective items, not for counts of defects.", "lot_size")
+    return whole("lot_size", lot_size, least=int(items))
+
+
+def _available(model: Model, lot_size: int | None) -> int:
+    """The samples that can be taken."""
+    return 10**12 if lot_size is None else lot_size // int(_items(model))
+
+
+def _lot(model: Model, size: int, at: float) -> Lot:
+    return Lot(size, round(at * size), int(_items(model)))
+
+
+def _supply(model: Model, lot_size: int | None, at: float) -> Supply:
+    return Process(_law(model, at)) if lot_size is None else _lot(model, lot_size, at)
+
+
+def _both_supplies(model: Model, lot_size: int | None) -> tuple[Supply, Supply]:
+    """At the lower quality level and at the higher."""
+    return _turned(model, _supply(model, lot_size, model.at0), _supply(model, lot_size, model.at1))

@@ -1,0 +1,129 @@
+"""A sampling plan's accept and reject numbers: checked as given, from lines, or from risks."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.fields import number, whole
+from cusumgui.numerics.sampling import search
+from cusumgui.numerics.sampling.supplies import Supply
+from cusumgui.numerics.sampling.windows import NEVER, Table
+from cusumgui.procedures.common.arguments import table_columns
+
+Column = tuple[int | None, ...]
+
+MAX_ROWS = 1_000_000
+_MAX_TOTAL = 10**15
+_USUAL_CAP, _NEEDLESS_CAP = 1.5, 4
+"""Times the single plan's samples: the cap where none is given, and past which none gains."""
+
+
+def as_table(lower: Sequence[int | None], upper: Sequence[int | None]) -> Table:
+    return Table(
+        np.array([-1 if total is None else total for total in lower]),
+        np.array([NEVER if total is None else total for total in upper]),
+    )
+
+
+def as_columns(table: Table) -> tuple[Column, Column]:
+    lower, upper = (
+        tuple(total if 0 <= total < NEVER else None for total in column.tolist())
+        for column in table
+    )
+    return lower, upper
+
+
+def checked(
+    accept: Iterable[object], reject: Iterable[object], rising: bool
+) -> tuple[Column, Column]:
+    """The two columns as integers, or an `InputError` that names the first row at fault."""
+    names = ("accept", "reject") if rising else ("reject", "accept")
+    rows: list[tuple[int | None, int | None]] = []
+    floor = -1
+    for row, cells in enumerate(table_columns(accept, reject, MAX_ROWS), 1):
+        try:
+            rows.append((_total("accept", cells[0]), _total("reject", cells[1])))
+            low, high = rows[-1] if rising else rows[-1][::-1]
+            floor = _checked_floor(low, high, floor, names)
+        except InputError as error:
+            raise InputError(f"In row {row}, {error}", error.field) from None
+    if low is None or high != low + 1:
+        raise InputError(
+            f"Row {row} is the last, so it must decide: its {names[1]} number must be one more "
+            f"than its {names[0]} number, but they are {high} and {low}.".replace("None", "empty"),
+            names[low is not None],
+        )
+    accepts, rejects = zip(*rows, strict=True)
+    return accepts, rejects
+
+
+def _total(field: str, cell: object) -> int | None:
+    if cell is None or (type(cell) is int and 0 <= cell <= _MAX_TOTAL):
+        return cell
+    return whole(field, cell, least=0, most=_MAX_TOTAL)
+
+
+def _checked_floor(low: int | None, high: int | None, floor: int, names: tuple[str, str]) -> int:
+    """The greatest lower number so far, once this row is found to agree with those above."""
+    if low is not None and low < floor:
+        raise InputError(
+            f"the {names[0]} number {low} is below the {floor} of an earlier row, but a total "
+            "cannot fall.",
+            names[0],
+        )
+    floor = floor if low is None else low
+    if high is not None and high <= max(floor, 0):
+        why = (
+            f"the {names[0]} number {floor}, or one total would do both"
+            if floor >= 0
+            else f"0, or every total would {names[1]}"
+        )
+        turned = " Here the lower count is the one to reject." * (names[0] == "reject")
+        raise InputError(f"the {names[1]} number {high} must be above {why}.{turned}", names[1])
+    return floor
+
+
+def from_lines(
+    slope: float, h_accept: float, h_reject: float, max_n: int, last_accept: int, rising: bool
+) -> tuple[Column, Column]:
+    """The lower and upper numbers, in exact arithmetic on the decimals as typed."""
+    heights = number("h_accept", h_accept, above=0.0), number("h_reject", h_reject, above=0.0)
+    typed = [Fraction(repr(x)) for x in (number("slope", slope, above=0.0), *heights)]
+    unit = math.lcm(*(x.denominator for x in typed))
+    rise, *offsets = (int(x * unit) for x in typed)
+    below, above = offsets if rising else offsets[::-1]
+    last = whole("last_accept", last_accept, least=int(not rising), most=_MAX_TOTAL) - (not rising)
+    lines = range(rise, rise * whole("max_n", max_n, most=MAX_ROWS), rise)
+    lower = (min((line - below) // unit, last) if line >= below else None for line in lines)
+    upper = (min(-(-(line + above) // unit), last + 1) for line in lines)
+    return (*lower, last), (*upper, last + 1)
+
+
+def designed(
+    usual: Supply, higher: Supply, risks: tuple[float, float], max_n: int | None, available: int
+) -> tuple[Column, Column]:
+    """The lower and upper numbers, with risks as `search` has them and `available` samples."""
+    single = search.single(usual, higher, risks, min(available, int(MAX_ROWS / _USUAL_CAP)))
+    if single is None:
+        raise InputError(
+            f"No plan of up to {min(available, MAX_ROWS):,} samples tells these two quality levels "
+            "apart with such risks. Move the levels apart, or allow larger risks.",
+            "alpha",
+        )
+    rows = math.ceil(_USUAL_CAP * single.samples)
+    if max_n is not None:
+        rows = min(whole("max_n", max_n), _NEEDLESS_CAP * single.samples + 10, MAX_ROWS)
+    plans = search.Search(usual, higher, risks, min(rows, available))
+    plans.run()
+    if single.samples <= rows and (plans.best is None or single.number < 30):
+        plans.tried(single.table())
+    if plans.best is None:
+        raise InputError(
+            f"These risks cannot both be reached with max_n = {max_n}: a single plan needs "
+            f"{single.samples:,} samples. Allow that many, or larger risks.",
+            "max_n",
+        )
+    return as_columns(plans.best.table)
