@@ -73,8 +73,8 @@ def shortest(ratio: float, risks: tuple[float, float], failures: int, time: floa
         gaps_of((np.full(count, length), np.zeros(count)))
     if count > 1 or not found:  # No test is shorter than one that the first failure ends.
         guess = _walds_prices(ratio, np.array(risks))
-        lower = [_walds_prices(ratio, risks * np.exp(-0.01 * unit)) for unit in np.eye(2)]
-        if not _by_secants(gaps, guess, np.linalg.inv((lower - guess).T / 0.01)):
+        lower = [_walds_prices(ratio, np.exp(-0.01 * unit) * risks) for unit in np.eye(2)]
+        if not _by_secants(gaps, guess, np.asarray(np.linalg.inv((lower - guess).T / 0.01))):
             _by_brackets(gaps, guess)
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
