@@ -9,7 +9,8 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.counts.totals import Move, Totals, batches
+from cusumgui.numerics.counts.runs import Itinerary, Move, Products, Run
+from cusumgui.numerics.counts.totals import Totals, batches, counted, spent
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.stepwise import Stepper
 from cusumgui.numerics.walk import Cycle
@@ -39,6 +40,33 @@ class _Sums:
         return self._table[:, : steps + 1, :size]
 
 
+def _cycle_by_runs(totals: Totals, count: int, least: float) -> Array:
+    """Each run has its matrix, and [place, 3 · step]: that step's low, high and going on."""
+
+    def step(move: Move) -> tuple[Array, Array]:
+        matrix = totals.matrix(move)
+        return matrix, np.column_stack([totals.ends(move)[0, :, 1:], matrix.sum(axis=1)])
+
+    def join(
+        run: Run, first: tuple[Array, Array], second: tuple[Array, Array]
+    ) -> tuple[Array, Array]:
+        checkpoint()
+        readout = np.hstack([first[1], first[0] @ second[1]])
+        return totals.joined(run, first[0], second[0]), readout
+
+    legs, state = Products(step, join), totals.start()[0]
+    readings, done = [np.array([0.0, 0.0, 1.0])], 0
+    longest = min(4 * math.isqrt(count), max(256, _MOVE_ENTRIES // 8 // totals.width))
+    for run in Itinerary(totals.rule).runs(longest):
+        checkpoint()
+        matrix, readout = legs[run]
+        readings.append(state @ readout)
+        state = state @ matrix
+        if (done := done + run.move.steps) >= count or readings[-1][-1] < least:
+            break
+    return np.concatenate(readings).reshape(-1, 3).T[:, : count + 1]
+
+
 class CountStepper(Stepper):
     """Within a move of many steps, the states come from the laws of sums, all at once."""
 
@@ -50,7 +78,7 @@ class CountStepper(Stepper):
 
         It ends after `count` steps or more, or when the mass is below `least`.
         """
-        totals = Totals([self.walk], self.bounds, start)
+        totals = Totals(*counted([self.walk], self.bounds, start))
         state, sums, done = totals.start(), _Sums(totals), 0
         for number, move in enumerate(totals.moves(self._longest(count))):
             _, size, steps = move
@@ -71,6 +99,10 @@ class CountStepper(Stepper):
                     return
 
     def _cycle(self, start: float, count: int, least: float) -> Array:
+        """The rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
+        totals = Totals(*counted([self.walk], self.bounds, start))
+        if totals.suits_runs():
+            return _cycle_by_runs(totals, count, least)
         ends, alive = [np.zeros((1, 2))], [np.ones(1)]
         ones = np.ones(math.ceil(self.bounds.high - self.bounds.low) + 1)
         for _, states, stops in self._path(start, count, least):
@@ -108,20 +140,23 @@ class CountStepper(Stepper):
         self, start: float, count: int, path: list[tuple[Move, Array]], part: slice
     ) -> Array:
         """Work backwards over the same windows, from so far on that nothing is left undecided."""
-        totals = Totals(self.after[part], self.bounds, start)
+        totals = Totals(*counted(self.after[part], self.bounds, start))
         ahead = islice(totals.moves(self._longest(count)), len(path), None)
         state, moves = np.ones((totals.count, totals.width)), []
         state[:, path[-1][0].size :] = 0.0
-        ended = np.zeros((totals.count, 3))
+        # One that can never move is as good as back at 0, where its chart does not alarm either.
+        frozen = [law.mean == totals.rule.centre == 0 for law in totals.members]
+        state[frozen], ended = 0.0, np.zeros((totals.count, 3))
         for move in ahead:
             moves.append(move)
             state, added = totals.transfer(move).forward(state)
             ended += added
             if len(moves) % 16 == 0:
                 checkpoint()
-                if (state.sum(axis=1) <= 1e-15 * ended[:, 1:].min(axis=1) + TINY).all():
+                if spent(state, ended):
                     break
         values = np.zeros((totals.count, totals.width, 3))
+        values[frozen, :, 1] = 1.0
         sums, result = _Sums(totals), []
         route: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
         for number, (move, states) in enumerate(reversed(route)):
@@ -159,7 +194,7 @@ class CountStepper(Stepper):
     @cached_property
     def _whole_cycle(self) -> Cycle:
         steps = sum(move.steps for move, _ in self._whole_path)
-        return Cycle(*self._cycle(0.0, 2**40, 1e-20)[:, : steps + 1])
+        return Cycle(*self._cycle(0.0, steps, 0.0))
 
     def _powers(self, growth: float) -> Array:
         steps = np.arange(len(self._whole_cycle.alive))

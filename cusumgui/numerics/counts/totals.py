@@ -1,22 +1,19 @@
-"""Walks on counts, exactly: the law of the total count is stepped until its mass is gone.
+"""Walks on counts, exactly: the law of the total count, moved on within its window.
 
-After n steps the walk is inside its bounds while the total lies in a window of integers, found in
-exact arithmetic on the typed decimals. Where counts are rare the window stays put for many steps,
-and those are taken in one move.
+Where counts are rare the window stays put for many steps, and those are taken in one move.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import EPS, TINY, Array
-from cusumgui.numerics.walk import Bounds, Exits, Walk, typed
-from cusumgui.progress import checkpoint, stage
+from cusumgui.numerics.arrays import TINY, Array
+from cusumgui.numerics.counts.rule import CountRule
+from cusumgui.numerics.counts.runs import Move, Run
+from cusumgui.numerics.walk import Bounds, Walk
 
 if TYPE_CHECKING:
     from cusumgui.numerics.laws.counts import CountLaw
@@ -24,17 +21,11 @@ if TYPE_CHECKING:
 _LONGEST_MOVE = 2**44
 _MATRIX_WIDTH = 64
 """Up to this many totals, a move is a matrix for all laws at once; past it, a convolution."""
+_RUNS_WIDTH = 1000
+"""Up to this many, the matrices of runs fit in memory."""
 _MAX_WIDTH = 20_000
 _MAX_WORK = 1.5e11
 """Multiplications, some twenty seconds' worth. A move counts as 30,000 more."""
-
-
-class Move(NamedTuple):
-    """`steps` steps, after which the window has risen by `shift` and holds `size` totals."""
-
-    shift: int
-    size: int
-    steps: int
 
 
 class Transfer(NamedTuple):
@@ -69,48 +60,65 @@ class Transfer(NamedTuple):
         return before
 
 
+def counted(
+    walks: Sequence[Walk], bounds: Bounds, start: float
+) -> tuple[list["CountLaw"], CountRule]:
+    """The laws and the rule of these walks. Of two kinds of item, the rarer is counted."""
+    laws = [cast("CountLaw", walk.law) for walk in walks]
+    rule, most = CountRule.of(walks[0].sign, walks[0].centre, bounds, start), laws[0].support[1]
+    if rule.width > _MAX_WIDTH:
+        raise AccuracyError(
+            f"The limit spans {rule.width:,} counts, and the exact solver stops at "
+            f"{_MAX_WIDTH:,}. Counts this large are close to normal: chart their mean."
+        )
+    if 2 * rule.centre > most and (mirrors := [m for law in laws if (m := law.mirrored())]):
+        return mirrors, rule.mirrored(int(most))
+    return laws, rule
+
+
+def spent(state: Array, ends: Array) -> bool:
+    """Whether what is left of each walk is nothing beside the rarer of its exits so far."""
+    return bool((state.sum(axis=1) <= 1e-15 * np.minimum(ends[:, 1], ends[:, 2]) + TINY).all())
+
+
 class Totals:
-    """The windows of the total count for walks that differ only in their law.
+    """The moves of the total count under several laws of one family."""
 
-    The total can only rise. If that takes the walk down, `flipped` is set and the total's low
-    exit is the walk's high one. Where counts have a greatest, the rarer kind is counted.
-    """
-
-    def __init__(self, walks: Sequence[Walk], bounds: Bounds, start: float) -> None:
-        laws = [cast("CountLaw", walk.law) for walk in walks]
-        self.laws, most = laws[0].stacked(laws), laws[0].support[1]
-        self.centre, sign = typed(walks[0].centre), walks[0].sign
-        if 2 * self.centre > most and (mirrored := self.laws.mirrored()):
-            self.laws, self.centre, sign = mirrored, int(most) - self.centre, -sign
-        self.count, self.flipped, self.max_n = len(walks), sign < 0, bounds.max_n
-        self._cut = -sign * typed(start)
-        self._low, self._high = sorted(sign * typed(end) + self._cut for end in bounds[:2])
-        self.width = math.ceil(self._high - self._low)
-        if self.width > _MAX_WIDTH:
-            raise AccuracyError(
-                f"The limit spans {self.width:,} counts, and the exact solver stops at "
-                f"{_MAX_WIDTH:,}. Counts this large are close to normal: chart their mean."
-            )
+    def __init__(self, members: Sequence["CountLaw"], rule: CountRule) -> None:
+        self.members, self.rule = members, rule
+        self.laws, self.count, self.width = members[0].stacked(members), len(members), rule.width
         self._transfers: dict[Move, Transfer] = {}
         self._work = 0.0
 
+    def suits_runs(self) -> bool:
+        """Whether some fifty products of matrices cost less than following each walk's steps."""
+        width, centre = self.width, self.rule.centre
+        if not _MATRIX_WIDTH < width <= _RUNS_WIDTH:
+            return width <= _MATRIX_WIDTH
+        # A walk's mass falls by a factor e in about this many steps, of which it takes some 35.
+        lives = sum(
+            2 / ((math.pi * law.sd / width) ** 2 + ((law.mean - centre) / law.sd) ** 2)
+            for law in self.members
+            if law.sd
+        )
+        steps = min(35 * lives, self.count * (self.rule.max_n or math.inf))
+        return not centre or steps * min(2 * centre, 1.0) * (0.3 * width**2 + 1e4) > 2 * width**3
+
     def moves(self, longest: int = _LONGEST_MOVE) -> Iterator[Move]:
         """The moves from a total of 0, which stands at place 0. They end only at `max_n`."""
-        unit = math.lcm(*(x.denominator for x in (self.centre, self._low, self._high)))
-        rise, low, high = (int(x * unit) for x in (self.centre, self._low, self._high))
-        n, bottom, last = 0, 0, self.max_n or math.inf
+        rule = self.rule
+        n, bottom, last = 0, 0, rule.max_n or math.inf
         while (n := n + 1) < last:
-            least, beyond = (low + n * rise) // unit + 1, -(-(high + n * rise) // unit)
+            least, beyond = rule.window(n)
             yield Move(least - bottom, beyond - least, 1)
             bottom = least
-            if 2 * rise < unit:
-                room = min(least * unit - 1 - low, beyond * unit - high)
-                still = int(min(room // rise - n if rise else longest, longest, last - 1 - n))
-                if still > 0:
+            if 2 * rule.rise < rule.unit:
+                room = min(least * rule.unit - 1 - rule.low, beyond * rule.unit - rule.high)
+                still = room // rule.rise - n if rule.rise else longest
+                if (still := int(min(still, longest, last - 1 - n))) > 0:
                     yield Move(0, beyond - least, still)
                     n += still
-        cut: Fraction = self._cut + n * self.centre
-        yield Move((math.ceil(cut) if self.flipped else math.floor(cut) + 1) - bottom, 0, 1)
+        yield Move(rule.window(n, final=True)[0] - bottom, 0, 1)
 
     def transfer(self, move: Move) -> Transfer:
         self._work += self.count * self.width**2 + 30_000
@@ -124,22 +132,42 @@ class Totals:
         return known
 
     def _made(self, move: Move) -> Transfer:
+        jumps, ends, matrix = self._jumps(move), self.ends(move), None
+        if self.width <= _MATRIX_WIDTH:
+            matrix = np.concatenate([self._matrices(jumps, move.size), ends], axis=2)
+        return Transfer(jumps, ends, move.size, matrix)
+
+    def _jumps(self, move: Move) -> Array:
+        counts = move.shift + np.arange(1.0 - self.width, self.width)
+        return self.laws.total(float(move.steps)).pdf(counts)
+
+    def _matrices(self, jumps: Array, size: int) -> Array:
+        index = np.arange(self.width)
+        return np.asarray(jumps[:, self.width - 1 + index - index[:, None]] * (index < size))
+
+    def matrix(self, move: Move) -> Array:
+        """[place before, place after], under the first law."""
+        return np.asarray(self._matrices(self._jumps(move), move.size)[0])
+
+    def joined(self, run: Run, first: Array, second: Array) -> Array:
+        """That matrix for a run, given those of its parts."""
+        if run.plain and run.move.steps > 32:
+            return self.matrix(run.move)
+        product = first @ second
+        product[product < 1e-305] = 0.0
+        return product
+
+    def ends(self, move: Move) -> Array:
+        """`Transfer.ends`."""
         shift, size, steps = move
-        width, law = self.width, self.laws.total(steps)
-        places = np.arange(width, dtype=float)
-        jumps = law.pdf(shift + np.arange(1.0 - width, width))
-        ends = np.ones((self.count, width, 3))
-        low, high = (2, 1) if self.flipped else (1, 2)
+        law, places = self.laws.total(float(steps)), np.arange(self.width, dtype=float)
+        ends = np.ones((self.count, self.width, 3))
+        low, high = (2, 1) if self.rule.flipped else (1, 2)
         ends[:, :, low] = law.cdf(shift - 1 - places)
         ends[:, :, high] = law.sf(shift + size - 1 - places)
         if steps > 1:
             ends[:, :size, 0] = np.cumsum(self._visits(steps, size), axis=1)[:, ::-1]
-        matrix = None
-        if width <= _MATRIX_WIDTH:
-            index = np.arange(width)
-            moved = jumps[:, width - 1 + index - index[:, None]] * (index < size)
-            matrix = np.concatenate([moved, ends], axis=2)
-        return Transfer(jumps, ends, size, matrix)
+        return ends
 
     def _visits(self, steps: int, size: int) -> Array:
         """The mean number of j < steps at which a total of j samples is 0, 1, ..., size − 1."""
@@ -163,31 +191,3 @@ def batches(walks: Sequence[Walk], bounds: Bounds, most: int = 256) -> list[slic
     """The runs of walks that are best stepped together."""
     size = max(1, most) if bounds.high - bounds.low <= _MATRIX_WIDTH - 1 else 1
     return [slice(i, i + size) for i in range(0, len(walks), size)]
-
-
-def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
-    """The mean length and exit chances of each walk, from each start."""
-    result = Exits(np.empty((len(walks), len(starts), 3)), np.zeros(len(walks)))
-    parts = batches(walks, bounds)
-    for number, (part, i) in enumerate((p, i) for p in parts for i in range(len(starts))):
-        with stage(number, len(parts) * len(starts)):
-            result.values[part, i], moves = _stepped(tuple(walks[part]), bounds, starts[i])
-            result.error[part] = np.maximum(result.error[part], 1e-12 + 4 * EPS * moves)
-    np.clip(result.values, (1.0, 0.0, 0.0), (math.inf, 1.0, 1.0), out=result.values)
-    return result
-
-
-@lru_cache(maxsize=64)  # A search for one side's limit asks for the other side again and again.
-def _stepped(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Array, int]:
-    totals = Totals(walks, bounds, start)
-    state, result, number = totals.start(), np.zeros((totals.count, 3)), 0
-    often = 16 if totals.width < 1000 else 1
-    for number, move in enumerate(totals.moves(), 1):
-        state, added = totals.transfer(move).forward(state)
-        result += added
-        if number % often == 0:
-            checkpoint()
-            if (state.sum(axis=1) <= 1e-15 * result[:, 1:].min(axis=1) + TINY).all():
-                break
-            state[state < 1e-305] = 0.0
-    return result, number

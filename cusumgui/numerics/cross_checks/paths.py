@@ -6,6 +6,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
@@ -36,9 +37,10 @@ def too_slow() -> AccuracyError:
 
 def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> Paths:
     """Batches of paths until the draws are spent."""
-    # A count that lands on a bound has reached it, whichever way the float was rounded.
-    slack = 1e-10 * (bounds.high - bounds.low) if walk.law.discrete else 0.0
-    reach = Bounds(bounds.low - start + slack, bounds.high - start - slack, bounds.max_n)
+    low, high, cut = bounds.low - start, bounds.high - start, -start
+    if walk.law.discrete:
+        low, high, cut = CountRule.of(walk.sign, walk.centre, bounds, start).clear_bounds()
+    reach = Bounds(low, high, bounds.max_n)
     chance = float(walk.law.sf(0.0)) if walk.law.discrete else 1.0
     entering = chance < _RARE and walk.sign > 0 and -walk.centre <= reach.low and reach.max_n != 1
     batches = [np.array([[1.0], [-walk.centre]])]
@@ -54,8 +56,8 @@ def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> 
         checkpoint(min(1.0, max(draws / DRAWS, count / MOST_PATHS)))
         size = int(min(BLOCK, 8 * size, max(200, DRAWS / 4 * count / draws)))
     steps, moved = np.concatenate(batches, axis=1)
-    high = np.where(steps == bounds.max_n, moved > slack - start, moved >= reach.high)
-    return Paths(steps, moved, high, chance if entering else 1.0)
+    ended_high = np.where(steps == bounds.max_n, moved > cut, moved >= high)
+    return Paths(steps, moved, ended_high, chance if entering else 1.0)
 
 
 def _by_steps(

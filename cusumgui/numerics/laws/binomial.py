@@ -28,6 +28,8 @@ class BinomialLaw(CountLaw):
 
     @property
     def natural(self) -> float:
+        if self.p in (0, 1):
+            return math.inf if self.p else -math.inf
         return math.log(self.p) - math.log1p(-self.p)
 
     @property

@@ -27,7 +27,7 @@ class PoissonLaw(CountLaw):
 
     @property
     def natural(self) -> float:
-        return math.log(self.rate)
+        return math.log(self.rate) if self.rate else -math.inf
 
     def pdf(self, x: Any) -> Array:
         return np.exp(log_poisson(x, self.rate))

@@ -23,9 +23,10 @@ def stirling_error(n: Any) -> Any:
 
 def log_poisson(count: Any, rate: Any) -> Array:
     """The log of a Poisson probability, in a form in which large terms do not cancel."""
-    n = np.maximum(count, 1.0)
+    n, at_zero, possible = np.maximum(count, 1.0), -rate, (count > 0) & (rate > 0)
+    rate = np.maximum(rate, 1e-300)
     excess = n - rate
     near = np.abs(excess) < 0.5 * rate
     log_ratio = np.where(near, np.log1p(near * excess / rate), np.log(n) - np.log(rate))
     log = excess - n * log_ratio - stirling_error(n) - 0.5 * np.log(n) - LOG_ROOT_TWO_PI
-    return np.where(count > 0, log, np.where(count == 0, -rate, -np.inf))
+    return np.where(possible, log, np.where(count == 0, at_zero, -np.inf))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
-from cusumgui.numerics.counts import totals
+from cusumgui.numerics.counts.exits import exits
 from cusumgui.numerics.counts.stepwise import CountStepper
 from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral.grids import Grid
@@ -19,7 +19,7 @@ class CountRoute(Route):
     def exits(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
     ) -> Exits:
-        return totals.exits(walks, bounds, starts)
+        return exits(walks, bounds, starts)
 
     def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
         return markov.count_exits(walks, bounds, starts)
