@@ -39,7 +39,7 @@ class Model(ABC):
     changed: ClassVar[str]
     """The name of the argument that is `at1`."""
     domain: ClassVar[tuple[float, float]] = (0.0, math.inf)
-    """The open interval in which `at` lies."""
+    """The open interval in which `at` lies. For counts, a true value may also be at an end."""
     discrete: ClassVar[bool] = False
     symmetric: ClassVar[bool] = False
     """X is standard normal in control, and `at` moves its mean."""
@@ -101,7 +101,7 @@ class Model(ABC):
 
     def checked_at(self, at: ArrayLike) -> Array:
         """`at` as an array of values that the parameter can take, or an `InputError`."""
-        return numbers("at", at, above=self.domain[0], below=self.domain[1])
+        return numbers("at", at, above=self.domain[0], below=self.domain[1], closed=self.discrete)
 
     def _check_hypotheses(self, least: float = 1e-100, most: float = 1e100) -> None:
         """Check `at0` and `at1`, and store them as floats."""

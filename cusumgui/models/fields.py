@@ -57,6 +57,8 @@ def number(
     """`value` as a finite float within the given bounds, or an `InputError` at `field`."""
     if type(value) is float:
         result = value
+    elif isinstance(value, np.ndarray) and not value.ndim:
+        result = number(field, value.item())
     elif isinstance(value, Real) and not isinstance(value, bool):
         try:
             result = float(value)
@@ -79,9 +81,17 @@ def number(
 
 
 def numbers(
-    field: str, values: ArrayLike, *, above: float = -math.inf, below: float = math.inf
+    field: str,
+    values: ArrayLike,
+    *,
+    above: float = -math.inf,
+    below: float = math.inf,
+    closed: bool = False,
 ) -> Array:
-    """`values` as an array of floats within the open bounds, or an `InputError` at `field`."""
+    """`values` as an array of floats within the bounds, or an `InputError` at `field`.
+
+    If they are `closed`, a value may lie on one.
+    """
     try:
         array = np.asarray(values)
     except ValueError:
@@ -91,13 +101,15 @@ def numbers(
     if array.dtype.kind not in "fiu":
         raise InputError(f"{field} must be a number or an array of numbers, not {values!r}.", field)
     array = array.astype(float, copy=False)
-    if not (good := (array > above) & (array < below)).all():
-        number(
-            field,
-            array[~good].item(0),
-            above=above if math.isfinite(above) else None,
-            below=below if math.isfinite(below) else None,
-        )
+    good = (array > above) & (array < below)
+    if closed:
+        good |= np.isfinite(array) & ((array == above) | (array == below))
+    if not good.all():
+        names = ("least", "most") if closed else ("above", "below")
+        bounds = {
+            name: x for name, x in zip(names, (above, below), strict=True) if math.isfinite(x)
+        }
+        number(field, array[~good].item(0), **bounds)
     return array
 
 

@@ -13,6 +13,8 @@ from cusumgui.numerics.roots import crossing
 
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
+TIE = 1e-11
+"""A statistic made of logarithms has reached a limit once it is within this share of it."""
 
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ from cusumgui.models.sampling.base import Measures, as_decimal
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.walk import MAX_SPAN, Bounds, Cycles, Walk, typed
+from cusumgui.numerics.walk import MAX_SPAN, TIE, Bounds, Cycles, Walk
 from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.common.arguments import (
     check_method,
@@ -29,7 +30,13 @@ from cusumgui.procedures.common.arguments import (
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.following.recursions import ACCEPT, ALARM, TIE, BoundedRecursion, slack_for
+from cusumgui.procedures.following.recursions import (
+    ACCEPT,
+    ALARM,
+    NO_GAP,
+    BoundedRecursion,
+    slack_for,
+)
 from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Procedure
 
@@ -38,7 +45,7 @@ from cusumgui.procedures.procedure import Procedure
 class Sprt(Procedure):
     """Z adds up log-likelihood ratios from `start`: accept H0 at Z ≤ a, reject it at Z ≥ b.
 
-    At sample `max_n` the test accepts if Z ≤ 0 and rejects otherwise.
+    At sample `max_n` the test accepts if Z ≤ `cut` and rejects otherwise.
     """
 
     model: Model
@@ -46,6 +53,7 @@ class Sprt(Procedure):
     b: float
     start: float = 0.0
     max_n: int | None = None
+    cut: float = 0.0
 
     decides = True
 
@@ -59,17 +67,27 @@ class Sprt(Procedure):
                 "b" if b >= -a else "a",
             )
         store(self, a=a, b=b, start=number("start", self.start, least=a, below=b))
+        store(self, cut=number("cut", self.cut))
         if self.max_n is not None:
             store(self, max_n=whole("max_n", self.max_n))
+            number("cut", self.cut, least=a, most=b)
 
     @property
     def _walker(self) -> Walker:
-        model = self.model
-        low, high, start = (z / abs(model.slope) for z in (self.a, self.b, self.start))
+        """Z in the units of X, with its origin at the cut."""
+        model, origin = self.model, self.cut if self.max_n else 0.0
+        low, high, start = ((z - origin) / abs(model.slope) for z in (self.a, self.b, self.start))
         if model.discrete:
-            # A bound of a whole number of steps is meant as a tie, whatever its logs rounded to.
-            low, high, start = (float(f"{x:.13g}") for x in (low, high, start))
+            # Z holds logarithms, which floats round either way. So that a Z on a, b or the cut has
+            # reached it, the origin and a move up by a hair, and b down.
+            hair = TIE * (high - low)
+            high, start = high - 2 * hair, start - hair
         return Walker.of(model, model.default_k, Bounds(low, high, self.max_n), start)
+
+    @cached_property
+    def _count_rule(self) -> CountRule:
+        walker = self._walker
+        return CountRule.of(walker.sign, walker.centre, walker.bounds, walker.start)
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> SprtResult:
         """ASN and OC under both hypotheses, by "quadrature", "markov" or a seeded "simulation"."""
@@ -124,14 +142,20 @@ class Sprt(Procedure):
 
     @classmethod
     def design(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
-        """The bounds whose true risks are `alpha` and `beta`; for counts, at most those."""
+        """The bounds whose true risks are `alpha` and `beta`, or else the narrowest with less.
 
-        def risks(a: float, b: float) -> tuple[float, float]:
-            result = cls(model, a, b, max_n=max_n).evaluate()
+        They are less for counts, and for a change so plain that one sample will do. The cut at
+        `max_n` leaves 0 only if the risks cannot be met there.
+        """
+
+        def test(a: float, b: float, cut: float) -> "Sprt":
+            return cls(model, a, b, max_n=max_n, cut=min(max(cut, a), b))
+
+        def risks(a: float, b: float, cut: float) -> tuple[float, float]:
+            result = test(a, b, cut).evaluate()
             return result.alpha, result.beta
 
-        a, b = sprt_bounds.exact(checked_model(model), risks, alpha, beta, max_n)
-        return cls(model, a, b, max_n=max_n)
+        return test(*sprt_bounds.exact(checked_model(model), risks, alpha, beta, max_n))
 
     def wald_oc(self, at: ArrayLike) -> Any:
         """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`."""
@@ -141,10 +165,16 @@ class Sprt(Procedure):
         """Wald's approximation to `asn`."""
         return self._wald(at, 1)
 
+    @property
+    def _distances(self) -> tuple[float, float]:
+        """From the start to a and to b, in the units of X."""
+        slope = abs(self.model.slope)
+        return (self.a - self.start) / slope, (self.b - self.start) / slope
+
     def _wald(self, at: ArrayLike, column: int) -> Any:
-        ats, walker = self.model.checked_at(at), self._walker
-        down, up = (bound - walker.start for bound in walker.bounds[:2])
-        values = [_wald(walk, down, up)[column] for walk in walker.walks(ats.ravel().tolist())]
+        ats = self.model.checked_at(at)
+        walks = self._walker.walks(ats.ravel().tolist())
+        values = [_wald(walk, *self._distances)[column] for walk in walks]
         return shaped(np.array(values), ats.shape)
 
     def fixed_sample_size(self) -> int:
@@ -155,9 +185,8 @@ class Sprt(Procedure):
 
     def decision_lines(self) -> tuple[float, float, float]:
         """The slope, and the accept and reject intercepts, for the total of X against n."""
-        walker = self._walker
-        accept, reject = (walker.sign * (bound - walker.start) for bound in walker.bounds[:2])
-        return walker.centre, accept, reject
+        walker, (down, up) = self._walker, self._distances
+        return walker.centre, walker.sign * down, walker.sign * up
 
     def decision_numbers(self, n: int) -> tuple[list[int | None], list[int | None]]:
         """For counts: the totals that accept and that reject at samples 1 to n.
@@ -166,16 +195,13 @@ class Sprt(Procedure):
         """
         if not self.model.discrete:
             raise InputError("Accept and reject numbers are for counts; use the lines.", "model")
-        walker, most = self._walker, self.model.law(self.model.at0).support[1]
-        sign, centre, start = walker.sign, typed(walker.centre), typed(walker.start)
-        low, high = (typed(bound) - start for bound in walker.bounds[:2])
+        rule, most = self._count_rule, self.model.law(self.model.at0).support[1]
         accept: list[int | None] = []
         reject: list[int | None] = []
         for i in range(1, whole("n", n, most=10**7) + 1):
-            final = self.max_n is not None and i >= self.max_n
-            under = math.floor((-start if final else low) + sign * i * centre)
-            over = under + 1 if final else math.ceil(high + sign * i * centre)
-            for column, total in ((accept, sign * under), (reject, sign * over)):
+            least, beyond = rule.window(i, final=i >= (self.max_n or math.inf))
+            ends = (beyond, least - 1) if rule.flipped else (least - 1, beyond)
+            for column, total in zip((accept, reject), ends, strict=True):
                 column.append(total if 0 <= total <= i * most else None)
         return accept, reject
 
@@ -184,31 +210,32 @@ class Sprt(Procedure):
         ratios, slack = measures.log_ratios(self.model), 100 * slack_for(measures, self.b - self.a)
         slack += 1e-9 * (self.b - self.a)
         settle = partial(self._settle, measures, ratios)
-        z = BoundedRecursion(ratios, self.a, self.b, 0.0, self.start, self.max_n, slack, settle)
+        cut = self.cut if self.max_n else 0.0
+        z = BoundedRecursion(ratios, self.a, self.b, cut, self.start, self.max_n, slack, settle)
         watch = Watch(measures, self.model.rising, self.b, z, never_rests, "statistic")
         return DecidingRun.of([watch], restart)
 
     def _settle(self, measures: Measures, ratios: Array, first: int, last: int, final: bool) -> int:
         """The outcome of a test of these samples, whose Z is within rounding of a bound."""
         taken = first + np.flatnonzero(~np.isnan(ratios[first : last + 1]))
-        if self.model.discrete and measures.total_share(taken) == len(taken):
-            # The chart must decide as the printed accept and reject numbers do.
-            accept, reject = (numbers[-1] for numbers in self.decision_numbers(len(taken)))
-            total, sign = measures.x[taken].sum(), 1 if self.model.rising else -1
-            if reject is not None and sign * total >= sign * reject:
-                return ALARM
-            return ACCEPT if accept is not None and sign * total <= sign * accept else 0
+        if self.model.discrete:
+            total, share = int(measures.x[taken].sum()), measures.total_share(taken)
+            return self._count_rule.outcome(total, share, final)
         z, sampling = as_decimal(self.start), self.model.sampling
         for index in taken.tolist():
             exact = sampling.exact_log_ratio(measures, index)
             z += as_decimal(ratios[index]) if exact is None else exact
-        if z >= as_decimal(self.b) - TIE or (final and z > TIE):
+        if final:
+            return ALARM if z > as_decimal(self.cut) + NO_GAP else ACCEPT
+        if z >= as_decimal(self.b) - NO_GAP:
             return ALARM
-        return ACCEPT if final or z <= as_decimal(self.a) + TIE else 0
+        return ACCEPT if z <= as_decimal(self.a) + NO_GAP else 0
 
 
 def _wald(walk: Walk, down: float, up: float) -> tuple[float, float]:
     """OC and ASN of a walk from 0 that ends exactly on one of these bounds."""
+    if not walk.law.sd:
+        return (1.0, down / walk.drift) if walk.drift < 0 else (0.0, up / walk.drift)
     t = walk.rare_tilt
     if abs(t) * (up - down) < 1e-5:
         return up / (up - down), -down * up / walk.law.sd**2

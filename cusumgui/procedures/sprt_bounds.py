@@ -1,8 +1,8 @@
 """An SPRT's bounds from its risks."""
 
 import math
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
@@ -12,10 +12,14 @@ from cusumgui.procedures.common.arguments import widest
 
 Risks = Callable[[float, float], tuple[float, float]]
 """(a, b) → (alpha, beta)."""
+CutRisks = Callable[[float, float, float], tuple[float, float]]
+"""(a, b, cut) → (alpha, beta)."""
 
 _LEAST_B = 1e-9
-_COUNT_GRID = 1000
-"""For counts, the bounds are multiples of one in this."""
+_MET = 1 + 1e-12
+"""A risk within this factor of the one asked for is that risk, but for rounding."""
+_GRID = 1000
+"""A cut, and the bounds for counts, are multiples of one in this."""
 
 
 def wald(alpha: float, beta: float) -> tuple[float, float]:
@@ -30,9 +34,9 @@ def wald(alpha: float, beta: float) -> tuple[float, float]:
 
 
 def exact(
-    model: Model, risks: Risks, alpha: float, beta: float, max_n: int | None
-) -> tuple[float, float]:
-    """The bounds with these true risks, or for counts the narrowest with at most these."""
+    model: Model, risks: CutRisks, alpha: float, beta: float, max_n: int | None
+) -> tuple[float, float, float]:
+    """(a, b, cut) with these true risks, or else the narrowest bounds with at most these."""
     a, b = wald(alpha, beta)
     risks = cache(risks)
     # Untruncated, exp(−b) bounds alpha and exp(a) beta. Truncated, bounds past these do nothing.
@@ -51,14 +55,55 @@ def exact(
     overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
     tolerance = model.law(model.at0).route.accuracy.aim / 10
-    if model.discrete:
-        a, b = _for_counts(risks, (alpha, beta), guess, (depth, height))
-    else:
-        a, b = _continuous(risks, (alpha, beta), guess, (depth, height), tolerance)
-    gaps = [_gap(asked, true) for asked, true in zip((alpha, beta), risks(a, b), strict=True)]
-    if min(gaps) < -100 * tolerance or (max(gaps) > 100 * tolerance and not model.discrete):
-        raise _refusal((alpha, beta), risks(a, b), gaps, max_n)
-    return a, b
+    asked, most = (float(alpha), float(beta)), (depth, height)
+
+    def cuts() -> Iterator[float]:
+        yield 0.0
+        if max_n is not None:
+            yield from _moved_cuts(partial(risks, -depth, height), asked, most)
+
+    for cut in cuts():
+
+        def at_cut(a: float, b: float, cut: float = cut) -> tuple[float, float]:
+            return risks(a, b, cut)
+
+        if model.discrete:
+            a, b = _for_counts(at_cut, asked, guess, most)
+        else:
+            a, b = _continuous(at_cut, asked, guess, most, tolerance)
+        if min(map(_gap, asked, at_cut(a, b))) >= -100 * tolerance:
+            return a, b, cut
+    limit = "the widest bounds that the solver takes" if max_n is None else f"max_n = {max_n}"
+    true = risks(a, b, cut)
+    raise InputError(
+        f"alpha = {alpha:.6g} and beta = {beta:.6g} cannot both be reached with {limit}: the "
+        f"nearest test has alpha = {true[0]:.6g} and beta = {true[1]:.6g}. Allow more samples, or "
+        "larger risks.",
+        "alpha" if max_n is None else "max_n",
+    )
+
+
+def _moved_cuts(
+    risks: Callable[[float], tuple[float, float]],
+    asked: tuple[float, float],
+    most: tuple[float, float],
+) -> list[float]:
+    """The cuts worth trying, given the risks of the widest bounds: those of a fixed-size test.
+
+    A round cut amid those that meet both risks leaves each bound room to come in. If none does,
+    an early decision may still make up for the coarse steps of counts.
+    """
+    lowest, highest = -math.floor(most[0] * _GRID), math.floor(most[1] * _GRID)
+
+    def first(holds: Callable[[tuple[float, float]], bool]) -> int:
+        found = least_integer(lambda i: holds(risks(i / _GRID)), 0, lowest, highest, _GRID)
+        return highest if found is None else found
+
+    low = first(lambda true: true[0] <= asked[0] * _MET)
+    high = first(lambda true: true[1] > asked[1] * _MET) - 1
+    if low > high:
+        return [low / _GRID, high / _GRID]
+    return [round((low + high) // 2, 1 - len(str((high - low) // 2))) / _GRID]
 
 
 def _gap(asked: float, true: float) -> float:
@@ -83,6 +128,12 @@ def _continuous(
         return _gap(asked[1], risks(-depth, heights[depth])[1])
 
     depth, _ = crossing(beta_gap, guess[0], 1.0, 0.0, most[0], 2 * tolerance)
+    if heights[depth] == _LEAST_B:  # Any b will do, so take one that can be written down.
+        b = 1 / _GRID
+        depth, _ = crossing(
+            lambda depth: _gap(asked[1], risks(-depth, b)[1]), depth, 1.0, 0.0, most[0], tolerance
+        )
+        return 0.0 - depth, b
     return 0.0 - depth, heights[depth]
 
 
@@ -100,40 +151,25 @@ def _for_counts(
     steps = [0, 1]
 
     def bounds(depth: int, height: int) -> tuple[float, float]:
-        return 0.0 - depth / _COUNT_GRID, height / _COUNT_GRID
+        return 0.0 - depth / _GRID, height / _GRID
 
-    def widen(side: int, start: int, stride: int) -> bool:
-        def holds(step: int) -> bool:
-            trial = [step, steps[1]] if side == 0 else [steps[0], step]
-            return risks(*bounds(*trial))[1 - side] <= asked[1 - side]
+    def gap(side: int, step: int) -> float:
+        trial = [step, steps[1]] if side == 0 else [steps[0], step]
+        return _gap(asked[1 - side] * _MET, risks(*bounds(*trial))[1 - side])
 
-        highest = math.floor(most[side] * _COUNT_GRID)
-        before, found = steps[side], least_integer(holds, start, steps[side], highest, stride)
+    def widen(side: int, start: int) -> bool:
+        highest = math.floor(most[side] * _GRID)
+        start = min(max(start, steps[side]), highest)
+        if (missing := -gap(side, start)) <= 0 and start == steps[side]:
+            return False
+        jump = round(_GRID * min(max(missing, -1.0), 1.0))  # A risk falls about as exp(−bound).
+        before, stride = steps[side], 1 + abs(jump) // 16
+        found = least_integer(lambda i: gap(side, i) >= 0, start + jump, before, highest, stride)
         steps[side] = highest if found is None else found
         return steps[side] != before
 
     for side in (1, 0):
-        widen(side, round(guess[side] * _COUNT_GRID), 128)
-    while any([widen(side, steps[side], 8) for side in (1, 0)]):  # noqa: C419
+        widen(side, round(guess[side] * _GRID))
+    while any([widen(side, steps[side]) for side in (1, 0)]):  # noqa: C419
         pass
     return bounds(*steps)
-
-
-def _refusal(
-    asked: tuple[float, float], true: tuple[float, float], gaps: list[float], max_n: int | None
-) -> InputError:
-    wanted = f"alpha = {asked[0]:.6g} and beta = {asked[1]:.6g}"
-    if min(gaps) < -1e-4:
-        limit = "the widest bounds that the solver takes" if max_n is None else f"max_n = {max_n}"
-        return InputError(
-            f"{wanted} cannot both be reached with {limit}: the nearest test has alpha = "
-            f"{true[0]:.6g} and beta = {true[1]:.6g}. Allow more samples, or larger risks.",
-            "alpha" if max_n is None else "max_n",
-        )
-    side = int(gaps[1] > gaps[0])
-    field = ("alpha", "beta")[side]
-    return InputError(
-        f"{wanted} cannot be reached: the change is so plain that even the narrowest bounds do "
-        f"better. {field} must be below {true[side]:.6g}.",
-        field,
-    )

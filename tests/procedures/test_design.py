@@ -249,8 +249,7 @@ def test_rivals_on_counts_say_what_is_left_out():
     [
         (lambda: Shewhart.design(UNIT, 1.5, False), "arl0", "above 2"),
         (lambda: Cusum.design(UNIT, 1e9, k=0), "arl0", r"below 4.00466e\+06"),
-        (lambda: Sprt.design(NormalMean(0, 5), 0.05, 0.1), "beta", "below 0.00620"),
-        (lambda: Sprt.design(UNIT, 0.05, 0.1, max_n=4), "max_n", "alpha = 0.1586"),
+        (lambda: Sprt.design(UNIT, 0.05, 0.1, max_n=4), "max_n", "alpha = 0.2362"),
         (lambda: Shewhart.design(Poisson(4, 2), 370, False), "arl0", "below 54.598"),
     ],
 )

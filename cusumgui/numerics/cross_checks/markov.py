@@ -102,6 +102,17 @@ def _neighbours(x: Fraction, most: int) -> tuple[Fraction, Fraction]:
     return min(near, other), max(near, other)
 
 
+def _kept(walk: Walk, centre: Fraction, distance: Fraction) -> Fraction:
+    """A distance under another k, such that the shortest way there takes as many steps.
+
+    So a run of zeros that lands on a bound still does. Longer ways stay enclosed.
+    """
+    extreme = walk.law.support[walk.sign * distance > 0]
+    if math.isinf(extreme) or extreme == walk.centre:
+        return distance
+    return distance * (int(extreme) - centre) / (int(extreme) - typed(walk.centre))
+
+
 def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Array:
     """(steps, low, high) from the chain on the points start + i / denominator."""
     from scipy import sparse
@@ -109,7 +120,9 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
 
     checkpoint()
     unit, offset, law = centre.denominator, centre.numerator, walk.law
-    low, high, cut = ((typed(end) - typed(start)) * unit for end in (*bounds[:2], 0.0))
+    low, high, cut = (
+        _kept(walk, centre, typed(end) - typed(start)) * unit for end in (*bounds[:2], 0.0)
+    )
     least, beyond = math.floor(low) + 1, math.ceil(high)
     points = np.append(0, np.arange(least, beyond))
 

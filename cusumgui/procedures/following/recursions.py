@@ -16,10 +16,11 @@ from numpy.typing import NDArray
 
 from cusumgui.models.sampling.base import Measures, as_decimal
 from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.walk import TIE
 from cusumgui.progress import checkpoint
 
 ALARM, ACCEPT = 1, -1
-TIE = Decimal("1e-50")
+NO_GAP = Decimal("1e-50")
 """Roots and quotients are held to 80 digits, so a difference below this is none."""
 
 Stepper = Generator[int, bool, None]
@@ -102,7 +103,7 @@ class LinearRecursion:
                     checkpoint()
                 if not math.isnan(self.steps[index]):
                     s = max(self.carry * s + self.exact_step(index), floor)
-            return s, ALARM if s >= self.exact_limit() - TIE else 0
+            return s, ALARM if s >= self.exact_limit() - NO_GAP else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +126,7 @@ class RatioRecursion:
                 log_r = step + (log_r if log_r > 40 else math.log1p(r))
                 r = math.exp(log_r) if log_r < most else 1e300
             path.append(r)
-            fresh = yield ALARM if r >= self.limit * (1 - 1e-14) else 0
+            fresh = yield ALARM if r >= self.limit * (1 - TIE) else 0
 
 
 @dataclass(frozen=True, eq=False)
