@@ -38,9 +38,12 @@ class _Digest(NamedTuple):
         return sum(2 ** (len(side) // 2) // 2 for side in (self.before, self.after))
 
 
-def digest(samples: Samples, index: int) -> str:
-    """Of the sample at `index`, as text for a design file."""
-    return "-".join(part.hex() for part in _digest(samples, index))
+def digest(samples: Samples, index: int, old: str = "") -> str:
+    """Of the sample at `index`, as text. An `old` one that still holds is kept as it is."""
+    now = [part.hex() for part in _digest(samples, index)]
+    was = old.split("-")
+    holds = len(was) == len(now) and all(map(str.startswith, now, was))
+    return old if holds else "-".join(now)
 
 
 def relocate(samples: Samples, anchors: Iterable[tuple[int, str]]) -> Iterator[int | None]:
@@ -53,7 +56,9 @@ def relocate(samples: Samples, anchors: Iterable[tuple[int, str]]) -> Iterator[i
         except (ValueError, TypeError):
             yield index  # A digest that was garbled by hand says nothing against the number.
             continue
-        found = index + shift if _holds(samples, index + shift, old) else search(old, index + shift)
+        expected = index + shift
+        holds = 0 <= expected < len(samples) and digest(samples, expected, text) == text
+        found = expected if holds else search(old, expected)
         shift = shift if found is None else found - index
         yield found
 
@@ -72,12 +77,6 @@ def _digest(samples: Samples, index: int) -> _Digest:
 
 def _packed(hashes: list[np.uint16]) -> bytes:
     return np.array(hashes, dtype=">u2").tobytes()
-
-
-def _holds(samples: Samples, index: int, old: _Digest) -> bool:
-    if not 0 <= index < len(samples):
-        return False
-    return all(now.startswith(was) for now, was in zip(_digest(samples, index), old, strict=True))
 
 
 def _label(samples: Samples, index: int) -> bytes:

@@ -1,13 +1,13 @@
 """The in-control parameters, estimated from a stretch of the samples."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import Estimate
+from cusumgui.models.sampling.base import Estimate, Measures
 from cusumgui.models.sampling.samples import Estimator, Samples, listed
 from cusumgui.procedures.procedure import Procedure
 
@@ -31,18 +31,36 @@ class Baseline:
     warnings: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
-    """A baseline, its `estimate`, and its counts of `samples` and of `items` in them.
+    """The `estimate` from the samples in `span`, and their `measures` under the fitted model."""
 
-    `failed` has the warning of each test of fit that it fails, by the test's name.
-    """
-
-    baseline: Baseline
+    span: tuple[int, int]
     estimate: Estimate
-    samples: int
-    items: float
-    failed: Mapping[str, str]
+    measures: Measures
+
+    @property
+    def samples(self) -> int:
+        """How many there are, without gaps and exclusions."""
+        return int(self.measures.present.sum())
+
+    @property
+    def items(self) -> float:
+        """In all those samples."""
+        return float(self.measures.sizes.sum())
+
+    @cached_property
+    def failed(self) -> dict[str, str]:
+        """The warning of each test of fit that the baseline fails, by the test's name."""
+        tests = self.measures.model.sampling.fit_tests.items()
+        return {name: warning for name, test in tests if (warning := test(self.measures))}
+
+    @property
+    def baseline(self) -> Baseline:
+        """Its public account."""
+        (first, last), found = self.span, self.estimate
+        figures = found.level, found.estimator, found.sigma, found.overall_sd
+        return Baseline(first, last, self.measures.model, *figures, tuple(self.failed.values()))
 
     def move(self, model: Model) -> Model:
         """`model` around the estimates, with the same shift in standard units."""
@@ -61,7 +79,7 @@ def fit_baseline(
         )
     part = samples.part(first, last)
     if np.isnan(part.values).all():
-        raise InputError("The baseline holds nothing but gaps.", "baseline")
+        raise InputError("The baseline holds nothing but gaps and excluded samples.", "baseline")
     found = model.sampling.estimate(model.sampling.measure(part), estimator)
     try:
         fitted = model.sampling.rebased(found)
@@ -71,12 +89,7 @@ def fit_baseline(
             f"{found.level:.6g}: {error}",
             "baseline",
         ) from None
-    measures = fitted.sampling.measure(part)
-    tests = fitted.sampling.fit_tests.items()
-    failed = {name: warning for name, test in tests if (warning := test(measures))}
-    figures = found.level, found.estimator, found.sigma, found.overall_sd
-    baseline = Baseline(first, last, fitted, *figures, tuple(failed.values()))
-    return Fit(baseline, found, int(measures.present.sum()), float(measures.sizes.sum()), failed)
+    return Fit(span, found, fitted.sampling.measure(part))
 
 
 def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baseline) -> list[str]:

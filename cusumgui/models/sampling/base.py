@@ -1,8 +1,9 @@
 """What a model does with data: from each sample's values to X, and from a baseline to estimates."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
@@ -30,6 +31,11 @@ def as_decimal(value: float) -> Decimal:
 def significant(value: float, digits: int = DIGITS) -> float:
     """Rounded to so many significant digits."""
     return float(f"{value:.{digits}g}")
+
+
+def round_to(value: float, scale: float, digits: int) -> float:
+    """Rounded to the decimals that show so many digits of `scale`."""
+    return round(value, digits - 1 - math.floor(math.log10(scale)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +160,30 @@ class Sampling(ABC):
     def rebased(self, estimate: Estimate) -> "Model":
         """The model around the estimate, with the same change in standard units."""
         return self.model.rebased(estimate.level)
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        """To the digits that a design is worth: far finer than any baseline's own error."""
+        low, high = self.model.domain
+        level = round_to(estimate.level, min(estimate.level - low, high - estimate.level), 4)
+        return replace(
+            estimate, level=level, sigma=estimate.sigma and significant(estimate.sigma, 4)
+        )
+
+    def as_estimate(self) -> Estimate:
+        """What a baseline would have to give, to leave the model as it is."""
+        return Estimate(self.model.at0, "the design")
+
+    def usual_size(self, measures: Measures) -> float:
+        """The size that most of these samples have, or else their mean size."""
+        sizes, repeats = np.unique(measures.sizes[measures.present], return_counts=True)
+        most = 2 * repeats.max() > repeats.sum()
+        return float(sizes[repeats.argmax()] if most else round(sizes @ repeats / repeats.sum()))
+
+    def resized(self, size: float) -> "Model":
+        """The model for samples of that size, if it has one to choose."""
+        if self.model.subgroup_size in (None, size):
+            return self.model
+        return self.model.with_subgroup_size(round(size))
 
     def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
         """The X that each span of samples gives when its items are put together."""

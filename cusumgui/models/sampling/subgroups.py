@@ -19,6 +19,7 @@ from cusumgui.models.sampling.base import (
     Measures,
     Sampling,
     as_decimal,
+    round_to,
     significant,
 )
 from cusumgui.models.sampling.samples import Estimator, Floats, Ints, Samples, listed
@@ -94,10 +95,24 @@ class Means(_Subgroups):
     def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
         found, present = self._sigma(measures, estimator), measures.present
         mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
-        return replace(found, level=round(mean, DIGITS - 1 - math.floor(math.log10(found.level))))
+        return replace(found, level=round_to(mean, found.level, DIGITS))
 
     def rebased(self, estimate: Estimate) -> "Model":
         return self.model.rebased(estimate.level, estimate.sigma)
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        assert estimate.sigma is not None
+        sigma = significant(estimate.sigma, 4)
+        return replace(estimate, level=round_to(estimate.level, sigma, 3), sigma=sigma)
+
+    def as_estimate(self) -> Estimate:
+        return replace(super().as_estimate(), sigma=self.sigma)
+
+    def resized(self, size: float) -> "Model":
+        """With the same shift in standard errors, so that k and h mean what they did."""
+        if size == self.size:
+            return self.model
+        return super().resized(size).with_at1(self.model.at_share(math.sqrt(self.size / size)))
 
     def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
         means = self._pooled(measures, measures.sizes, firsts, lasts)
@@ -185,8 +200,7 @@ class Variances(_Subgroups):
 
     def rebased(self, estimate: Estimate) -> "Model":
         """Also from the estimate for a chart of the mean on the same subgroups."""
-        assert estimate.sigma is not None
-        return self.model.rebased(estimate.sigma)
+        return self.model.rebased(estimate.sigma or estimate.level)
 
     def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
         df = self._degrees(measures.samples, measures.sizes)

@@ -1,0 +1,79 @@
+"""The plain cumulative sum, and the V-mask that judges it as a tabular CUSUM does.
+
+With C the sum of X less its in-control mean, the upper statistic after sample t is the greatest
+C(t) − C(j) − (t − j)·slope over all earlier j. So it reaches h exactly when some C(j) lies on or
+under an arm that starts h below C(t) and falls by that slope with each sample back.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.procedures import Cusum
+from cusumgui.procedures.following.recursions import slack_for
+from cusumgui.procedures.following.run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class VMask:
+    """The mask of the one-sided `charts` of this `run`, with an arm for each.
+
+    Samples count from 1, and the sum before the first is at 0.
+    """
+
+    charts: Sequence[Cusum]
+    run: Run
+
+    @cached_property
+    def _mean(self) -> float:
+        model = self.charts[0].model
+        return float(model.law(model.at0).mean)
+
+    @cached_property
+    def sums(self) -> Floats:
+        """C, which a gap leaves as it is."""
+        measures = self.run.measures
+        return np.nancumsum(np.append(0.0, measures.x - self._mean * measures.shares))
+
+    @cached_property
+    def _taken(self) -> Floats:
+        """The samples so far, in those of the design's size: no arm opens over a gap."""
+        measures = self.run.measures
+        return np.cumsum(np.append(0.0, measures.shares * measures.present))
+
+    def slope(self, chart: Cusum) -> float:
+        """Of a chart's arm."""
+        return chart.model.centre(chart.k) - self._mean
+
+    def origin(self, sample: int) -> int:
+        """As far as the mask at `sample` looks back: to the last restart."""
+        earlier = self.run.alarms[self.run.alarms < sample]
+        return int(earlier[-1]) if self.run.restart and len(earlier) else 0
+
+    def arm(self, chart: Cusum, sample: int) -> Floats:
+        """Its height at each sample from the origin to `sample`.
+
+        A headstart brings it that much nearer to the sum at the origin.
+        """
+        back = self._taken[sample] - self._taken[self.origin(sample) : sample + 1]
+        heights = self.sums[sample] - _sign(chart) * chart.h - self.slope(chart) * back
+        heights[0] += _sign(chart) * chart.headstart
+        return np.asarray(heights)
+
+    def outside(self, sample: int) -> Ints:
+        """The samples whose sums lie on or beyond an arm. The chart alarms if there are any."""
+        origin = self.origin(sample)
+        sums = self.sums[origin : sample + 1]
+        beyond = [
+            _sign(chart) * (self.arm(chart, sample) - sums)
+            >= -slack_for(self.run.measures, chart.h)
+            for chart in self.charts
+        ]
+        return np.flatnonzero(np.any(beyond, axis=0)) + origin
+
+
+def _sign(chart: Cusum) -> int:
+    return 1 if chart.model.rising else -1
