@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
@@ -17,6 +17,9 @@ _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 
 class FigureView(Captioned):
     """A plot under its title and over its note. It is at least as high as `lines` of text."""
+
+    menu_opening = Signal(QMenu, QPoint)
+    """The plot's menu, which may be added to, and the place on the screen that it is for."""
 
     def __init__(self, parent: QWidget | None = None, *, lines: int = 17) -> None:
         plot = FigurePlot()
@@ -44,12 +47,12 @@ class FigureView(Captioned):
     def copy(self) -> None:
         from cusumgui.render.plots.pictures import copy_picture
 
-        copy_picture(self.plot.visible_figure())
+        copy_picture(self.plot.item.visible_figure())
 
     def save(self, suffix: str) -> None:
         from cusumgui.render.plots.pictures import save_picture
 
-        figure = self.plot.visible_figure()
+        figure = self.plot.item.visible_figure()
         path = file_dialogs.ask_save(self, "Save Plot", figure.title, suffix, _PICTURES[suffix])
         if path is not None:
             try:
@@ -67,5 +70,12 @@ class FigureView(Captioned):
         menu.addAction("Save as &PNG…", partial(self.save, ".png"))
         menu.addAction("Save as &SVG…", partial(self.save, ".svg"))
         menu.addSeparator()
-        menu.addAction("&Reset Zoom", self.plot.reset_view)
+        view = self.plot.view_box
+        boxed = menu.addAction("Drag a &Box to Zoom")
+        boxed.setCheckable(True)
+        boxed.setChecked(view.state["mouseMode"] == view.RectMode)
+        boxed.setEnabled(any(view.mouseEnabled()))
+        boxed.toggled.connect(lambda on: view.setMouseMode(view.RectMode if on else view.PanMode))
+        menu.addAction("&Reset Zoom", self.plot.item.reset_view)
+        self.menu_opening.emit(menu, position)
         menu.popup(position)

@@ -51,6 +51,9 @@ class SectionView(QScrollArea):
         self.section = section
         self.figures, self.tables, self.texts = [], [], []
         self._widgets = [self._fill(block) for block in section.blocks]
+        aligned = [view.plot for view in self.figures if view.plot.figure.x.shared]
+        for view in self.figures:
+            view.plot.align_with(aligned if view.plot in aligned else ())
         self._arrange()
         self._veil.renew(current)
         self.shown.emit()

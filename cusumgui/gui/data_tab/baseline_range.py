@@ -44,9 +44,7 @@ class BaselineRange(QObject):
         pressed = event.type() == QEvent.Type.MouseButtonPress
         if self._anchor is None and not (pressed and shifted):
             return False
-        x = self._plot.view_box.mapSceneToView(
-            self._plot.mapToScene(event.position().toPoint())
-        ).x()
+        x = self._plot.values_at(event.position().toPoint())[0]
         if self._anchor is None:
             self._anchor = x
         self._place(self._anchor, x)
@@ -70,8 +68,8 @@ class BaselineRange(QObject):
         self.chosen.emit(first, last)
 
     def _colour(self) -> None:
-        colour = self._plot.theme.colour(None)
+        look = self._plot.item.look
         for line in self.region.lines:
-            line.setPen(pg.mkPen(colour, width=2))
-            line.setHoverPen(pg.mkPen(self._plot.theme.colour(0), width=4))
+            line.setPen(look.pen(look.theme.muted, 2))
+            line.setHoverPen(look.pen(look.theme.colour(0), 4))
         self.region.setBrush(pg.mkBrush(None))

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox
 
 from cusumgui.gui.answers import Answers, Stages
-from cusumgui.gui.pages.map_handle import MapHandle
+from cusumgui.gui.handle import Handle
 from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.study.content import Figure
@@ -18,7 +18,7 @@ _EDGE = 0.1
 class MapPage(StudyPage):
     def __init__(self, key: str, answers: Answers) -> None:
         super().__init__(key, answers)
-        self.handle: MapHandle | None = None
+        self.handle: Handle | None = None
         self.keep_arl0 = QCheckBox("&Keep the in-control ARL")
         set_tip(self.keep_arl0, "Move the point along its ARL0 contour: h is solved for each k.")
         hint = "Drag the ringed point, or move it with the arrow keys."
@@ -40,7 +40,7 @@ class MapPage(StudyPage):
         if not self.view.figures:
             return
         if self.handle is None:
-            self.handle = MapHandle(self.view.figures[0].plot)
+            self.handle = Handle(self.view.figures[0].plot, anywhere=True)
             self.handle.pulled.connect(self._pull)
             self.handle.released.connect(self._release)
         point = self.handle.plot.figure.series[-1]

@@ -8,7 +8,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from cusumgui.progress import checkpoint
-from cusumgui.render.application import report_font
 from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.flow import (
     ACCENT,
@@ -22,7 +21,7 @@ from cusumgui.render.pdf.flow import (
     paragraph,
 )
 from cusumgui.render.pdf.table import table_strips
-from cusumgui.render.plots.drawing import Drawing
+from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
 from cusumgui.study.content import Figure, Report, Table, Text
 
@@ -39,13 +38,14 @@ def report_strips(report: Report, width: float) -> Iterator[Strip]:
         heading = f"{number}  {section.title}"
         yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
         opening = True
+        shared = [b for b in section.blocks if isinstance(b, Figure) and b.x.shared]
         for block in section.blocks:
             checkpoint()
             opening = opening and isinstance(block, Text)
             if isinstance(block, Table):
                 yield from table_strips(block, width, f"Table {next(tables)}")
             elif isinstance(block, Figure):
-                yield from _figure(block, width, f"Figure {next(figures)}")
+                yield from _figure(block, width, f"Figure {next(figures)}", shared)
             else:
                 # An introduction stays with what it introduces.
                 leads = opening and block is not section.blocks[-1]
@@ -94,11 +94,11 @@ def _text(text: Text, width: float) -> list[Strip]:
     return [replace(edge, gap=10, keep=True), *(_indented(s, 13, edge) for s in lines), edge]
 
 
-def _figure(figure: Figure, width: float, name: str) -> list[Strip]:
-    drawing = Drawing(figure, report_font(10))
+def _figure(figure: Figure, width: float, name: str, shared: list[Figure]) -> list[Strip]:
+    aligned = shared if figure in shared else []
 
     def paint(painter: QPainter, height: float) -> None:
-        drawing.paint(painter, QRectF(0, 0, width, height), drawing.home, PRINT, paper=True)
+        paint_figure(painter, figure, QRectF(0, 0, width, height), 10, aligned)
 
     title = f"{name}. {figure.title}" if figure.title else name
     strips = paragraph(title, CAPTION, width, gap=14, keep=True)

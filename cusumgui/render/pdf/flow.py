@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from PySide6.QtGui import QPainter
 
 from cusumgui.render.application import report_font
-from cusumgui.render.canvas import Lettering
-from cusumgui.render.lines import wrapped
+from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.theme import PRINT
 
 ACCENT = "#0b4f7c"

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from cusumgui.render.canvas import Lettering
-from cusumgui.render.lines import wrapped
+from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.pdf.flow import (
     ACCENT,
     CAPTION,

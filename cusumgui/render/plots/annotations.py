@@ -1,136 +1,135 @@
 """A figure's bands, rules and labels, with their text placed where it hides least."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor
 
-from cusumgui.render.canvas import Canvas
-from cusumgui.render.plots.traces import Array, View, position
+from cusumgui.render.plots.look import Look, tinted
+from cusumgui.render.plots.pool import Pool
+from cusumgui.render.plots.scales import Array, Scale, places
 from cusumgui.study.content import Figure
-
-_FAR = 1e6
-"""Pixel positions are held within this, since Qt cannot draw to infinity."""
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The box in which the curves are drawn, and the ranges that it shows."""
-
-    box: QRectF
-    view: View
-
-    def left(self, x: Array | float) -> Array:
-        """Pixel positions of view coordinates along x."""
-        return _scaled(x, *self.view.x, self.box.left(), self.box.width())
-
-    def top(self, y: Array | float) -> Array:
-        """Pixel positions of view coordinates along y."""
-        return _scaled(y, *self.view.y, self.box.bottom(), -self.box.height())
-
-
-def _scaled(place: Array | float, low: float, high: float, start: float, size: float) -> Array:
-    with np.errstate(over="ignore"):
-        pixels = start + (np.asarray(place) - low) / (high - low) * size
-    return np.asarray(np.maximum(np.minimum(pixels, _FAR), -_FAR))
-
-
-class Annotations:
-    """Draws the bands and rules under the curves, and then all their text over them."""
-
-    def __init__(self, canvas: Canvas, figure: Figure, frame: Frame) -> None:
-        self._canvas, self._figure, self._frame = canvas, figure, frame
-        self._tags: list[tuple[str, QColor, list[QRectF]]] = []
-
-    def paint_lines(self) -> None:
-        self._paint_bands()
-        self._paint_rules()
-
-    def paint_text(self, curves: Sequence[tuple[Array, Array]]) -> None:
-        """Write each text at the best of its possible places, given the curves' pixels."""
-        canvas, frame, figure = self._canvas, self._frame, self._figure
-        taken: list[QRectF] = []
-        x, y = _along(curves if self._tags else ())
-
-        def cost(box: QRectF) -> float:
-            under = (x > box.left()) & (x < box.right()) & (y > box.top()) & (y < box.bottom())
-            clashes = sum(box.intersects(other) for other in taken)
-            return int(under.sum()) + 1e4 * clashes + 1e5 * (not frame.box.contains(box))
-
-        for text, colour, places in self._tags:
-            taken.append(self._inside(min(places, key=cost)))
-            canvas.tag(taken[-1], text, colour)
-        for label in figure.labels:
-            centre = QPointF(self._left(label.x), self._top(label.y))
-            if math.isnan(centre.x() + centre.y()) or not frame.box.contains(centre):
-                continue
-            text, box = self._boxed(label.text)
-            box.moveCenter(centre)
-            box = self._inside(box)
-            if not any(box.intersects(other) for other in taken):
-                taken.append(box)
-                canvas.tag(box, text, canvas.theme.colour(label.colour))
-
-    def _paint_bands(self) -> None:
-        box = self._frame.box
-        colour = self._canvas.theme.colour(None)
-        shade = QColor(colour)
-        shade.setAlpha(30)
-        for band in self._figure.bands:
-            start, end = self._left(band.start), self._left(band.end)
-            if start < box.right() and end > box.left():
-                area = QRectF(start, box.top(), end - start, box.height()).intersected(box)
-                self._canvas.painter.fillRect(area, shade)
-                text, size = self._boxed(band.label)
-                tops = (box.top() + 3, box.bottom() - size.height() - 3)
-                self._offer(text, colour, [size.translated(area.left() + 3, top) for top in tops])
-
-    def _paint_rules(self) -> None:
-        box = self._frame.box
-        for rule in self._figure.rules:
-            colour = self._canvas.theme.colour(rule.colour)
-            text, size = self._boxed(rule.label)
-            width, height = size.width(), size.height()
-            if rule.axis == "x" and box.left() <= (x := self._left(rule.value)) <= box.right():
-                ends = QPointF(x, box.top()), QPointF(x, box.bottom())
-                lefts = [x + 3, x - width - 3]
-                tops = [box.top() + 3 + share * (box.height() - height - 6) for share in _SHARES]
-            elif rule.axis == "y" and box.top() <= (y := self._top(rule.value)) <= box.bottom():
-                ends = QPointF(box.left(), y), QPointF(box.right(), y)
-                lefts = [box.left() + 3 + (1 - s) * (box.width() - width - 6) for s in _SHARES]
-                tops = [y - height - 2, y + 2]
-            else:
-                continue
-            self._canvas.line(*ends, colour, "dashed")
-            self._offer(text, colour, [size.translated(x, y) for y in tops for x in lefts])
-
-    def _offer(self, text: str, colour: QColor, places: list[QRectF]) -> None:
-        if text:
-            self._tags.append((text, colour, places))
-
-    def _boxed(self, text: str) -> tuple[str, QRectF]:
-        lettering = self._canvas.lettering
-        text = lettering.fitted(text, 0.7 * self._frame.box.width())
-        return text, QRectF(0, 0, lettering.width(text) + 4, lettering.height)
-
-    def _inside(self, box: QRectF) -> QRectF:
-        room = self._frame.box.adjusted(1, 1, -1 - box.width(), -1 - box.height())
-        left = max(room.left(), min(box.left(), room.right()))
-        top = max(room.top(), min(box.top(), room.bottom()))
-        return QRectF(left, top, box.width(), box.height())
-
-    def _left(self, x: float) -> float:
-        return float(self._frame.left(position(x, self._figure.x)))
-
-    def _top(self, y: float) -> float:
-        return float(self._frame.top(position(y, self._figure.y)))
-
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
 """Places along a rule for its label, the most wanted first."""
+
+_Offer = tuple[str, int | None, list[QRectF]]
+"""A text, its colour, and the boxes in which it may stand."""
+
+
+class Tag(pg.TextItem):  # type: ignore[misc]
+    """Plain text on a backing that keeps it legible over lines."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.textItem.document().setDocumentMargin(1)
+        self._style: object = None
+
+    def write(self, text: str, colour: int | None, box: QRectF, look: Look) -> None:
+        if (colour, look) != self._style:
+            self._style = colour, look
+            self.fill = pg.mkBrush(tinted(look.theme.background, 215))
+            self.setFont(look.lettering.font)
+            self.setColor(look.theme.colour(colour))
+        self.setPlainText(text)
+        self.setPos(box.topLeft())
+
+
+class Annotations:
+    def __init__(self, plot: pg.PlotItem) -> None:
+        def add_under(item: pg.GraphicsObject) -> None:
+            item.setZValue(-10)
+            plot.addItem(item, ignoreBounds=True)
+
+        self._bands = Pool(lambda: pg.LinearRegionItem(movable=False, pen=(0,) * 4), add_under)
+        self._rules = Pool(pg.InfiniteLine, add_under)
+        self._tags = Pool(Tag, lambda tag: tag.setParentItem(plot.vb))
+
+    def draw(
+        self, figure: Figure, x: Scale, y: Scale, look: Look, curves: Sequence[tuple[Array, Array]]
+    ) -> None:
+        """`curves` are the pixels that the texts should keep clear of."""
+        bands = [band for band in figure.bands if x.of(band.start) <= x.of(band.end)]
+        for shade, band in self._bands.lend(bands):
+            shade.setBrush(tinted(look.theme.muted, 30))
+            shade.setRegion((x.of(band.start), x.of(band.end)))
+        at = [(rule, (x if rule.axis == "x" else y).of(rule.value)) for rule in figure.rules]
+        for line, (rule, value) in self._rules.lend([pair for pair in at if np.isfinite(pair[1])]):
+            if line.angle != (angle := 90 * (rule.axis == "x")):
+                line.setAngle(angle)
+                line.viewTransformChanged()
+            line.setPen(look.pen(look.theme.colour(rule.colour), style="dashed"))
+            line.setPos(value)
+        for tag, placed in self._tags.lend(list(_Placing(x, y, look).tags(figure, curves))):
+            tag.write(*placed, look)
+
+
+class _Placing:
+    """Boxes are in pixels from the upper left corner of the view."""
+
+    def __init__(self, x: Scale, y: Scale, look: Look) -> None:
+        self._x, self._y, self._lettering = x, y, look.lettering
+        self._frame = QRectF(0, 0, x.length, y.length)
+
+    def tags(
+        self, figure: Figure, curves: Sequence[tuple[Array, Array]]
+    ) -> Iterator[tuple[str, int | None, QRectF]]:
+        """Each text at the best of its places. A label that would cover another is left out."""
+        offers = [offer for offer in self._offers(figure) if offer[0]]
+        x, up = _along(curves if offers else ())
+        y, taken = self._y.length - up, list[QRectF]()
+
+        def cost(box: QRectF) -> float:
+            under = (x > box.left()) & (x < box.right()) & (y > box.top()) & (y < box.bottom())
+            clashes = sum(map(box.intersects, taken))
+            return np.count_nonzero(under) + 1e4 * clashes + 1e5 * (not self._frame.contains(box))
+
+        for text, colour, boxes in offers:
+            clear = next((box for box in boxes if not cost(box)), None)
+            taken.append(self._inside(clear or min(boxes, key=cost)))
+            yield text, colour, taken[-1]
+        for label in figure.labels:
+            left, top = self._left(label.x), self._top(label.y)
+            if 0 <= left <= self._x.length and 0 <= top <= self._y.length:
+                text, box = self._boxed(label.text)
+                box.moveCenter(QPointF(left, top))
+                if not any(map((box := self._inside(box)).intersects, taken)):
+                    taken.append(box)
+                    yield text, label.colour, box
+
+    def _offers(self, figure: Figure) -> Iterator[_Offer]:
+        for band in figure.bands:
+            if (start := self._left(band.start)) < self._x.length and self._left(band.end) > 0:
+                text, box = self._boxed(band.label)
+                tops = (3, self._y.length - box.height() - 3)
+                yield text, None, [box.translated(max(start, 0) + 3, top) for top in tops]
+        for rule in figure.rules:
+            text, box = self._boxed(rule.label)
+            if rule.axis == "x" and 0 <= (left := self._left(rule.value)) <= self._x.length:
+                lefts = [left + 3, left - box.width() - 3]
+                downs = [3 + share * (self._y.length - box.height() - 6) for share in _SHARES]
+            elif rule.axis == "y" and 0 <= (top := self._top(rule.value)) <= self._y.length:
+                lefts = [3 + (1 - share) * (self._x.length - box.width() - 6) for share in _SHARES]
+                downs = [top - box.height() - 1, top + 2]
+            else:
+                continue
+            yield text, rule.colour, [box.translated(x, y) for y in downs for x in lefts]
+
+    def _boxed(self, text: str) -> tuple[str, QRectF]:
+        text = self._lettering.fitted(text, 0.7 * self._x.length)
+        return text, QRectF(0, 0, self._lettering.width(text) + 3, self._lettering.height + 2)
+
+    def _inside(self, box: QRectF) -> QRectF:
+        left = max(1.0, min(box.left(), self._x.length - 1 - box.width()))
+        top = max(1.0, min(box.top(), self._y.length - 1 - box.height()))
+        return QRectF(round(left), round(top), box.width(), box.height())
+
+    def _left(self, value: float) -> float:
+        return float(self._x.pixels(places(value, self._x.axis)))
+
+    def _top(self, value: float) -> float:
+        return self._y.length - float(self._y.pixels(places(value, self._y.axis)))
 
 
 def _along(curves: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:

@@ -9,9 +9,8 @@ from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainte
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.application import ensure_application, report_font
-from cusumgui.render.canvas import Lettering
-from cusumgui.render.lines import wrapped
-from cusumgui.render.plots.drawing import Drawing
+from cusumgui.render.lettering import Lettering, wrapped
+from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
 from cusumgui.study.content import Figure
 
@@ -42,8 +41,7 @@ def _paint(figure: Figure, painter: QPainter) -> None:
     for line in wrapped(figure.title, heading, area.width())[:3]:
         heading.write(painter, area.left(), area.top(), line, PRINT.text)
         area.setTop(area.top() + heading.height + 4)
-    drawing = Drawing(figure, report_font(12))
-    drawing.paint(painter, area, drawing.home, PRINT, paper=True)
+    paint_figure(painter, figure, area, 12)
 
 
 def _image(figure: Figure) -> QImage:

@@ -1,173 +1,138 @@
 """The widget that shows a figure, with panning, zooming and a read-out."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import (
-    QColor,
-    QContextMenuEvent,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QResizeEvent,
-    QWheelEvent,
-)
+from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
-from cusumgui.render.plots.drawing import Drawing
-from cusumgui.render.plots.readout import Readout, readout_at
-from cusumgui.render.plots.traces import View, position, value_at
+from cusumgui.render.lettering import Lettering
+from cusumgui.render.plots.item import FigureItem
+from cusumgui.render.plots.look import Look
+from cusumgui.render.plots.readout import Point, Readout, nearest
+from cusumgui.render.plots.scales import value_at
 from cusumgui.render.theme import Theme, theme_for
-from cusumgui.study.content import Axis, Figure
+from cusumgui.study.content import Figure
 
-_EMPTY = Figure("", Axis(""), Axis(""), ())
 _ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
-_PANS = {
-    Qt.Key.Key_Left: (-0.1, 0.0),
-    Qt.Key.Key_Right: (0.1, 0.0),
-    Qt.Key.Key_Up: (0.0, 0.1),
-    Qt.Key.Key_Down: (0.0, -0.1),
+ARROWS = {
+    Qt.Key.Key_Left.value: (-1, 0),
+    Qt.Key.Key_Right.value: (1, 0),
+    Qt.Key.Key_Up.value: (0, 1),
+    Qt.Key.Key_Down.value: (0, -1),
 }
+_RESTYLING = (QEvent.Type.FontChange, QEvent.Type.PaletteChange, QEvent.Type.DevicePixelRatioChange)
 
 
 class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
     """A figure, without its title and note.
 
-    The `Drawing` is the view's cached background. Over its curves lies a pyqtgraph `ViewBox`,
-    which takes the mouse and holds the overlays. The wheel zooms with Ctrl, or after a click,
-    and otherwise scrolls the page. From the keyboard, + and − zoom, arrows pan and Home resets.
+    The mouse works as on any pyqtgraph plot, but that the wheel zooms only with Ctrl or after a
+    click, and otherwise scrolls the page. From the keyboard, + and − zoom, arrows pan and Home
+    resets.
     """
 
     theme_changed = Signal()
+    clicked = Signal(float, float, QPoint)
+    """A left click among the curves: its values of x and y, and its place on the screen."""
     menu_requested = Signal(QPoint)
 
-    _drawing: Drawing | None = None
+    _ready = False
 
     def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent, background=None)
-        self.figure = _EMPTY
-        self.theme: Theme = theme_for(self.palette())
-        self.readout: Readout | None = None
-        self._zoomed = False
-        self.view_box = pg.ViewBox(enableMenu=False, defaultPadding=0.0)
-        self.view_box.disableAutoRange()
-        self.addItem(self.view_box)
-        self.view_box.sigRangeChanged.connect(self._lay_out)
-        self.view_box.sigRangeChangedManually.connect(self._mark_zoomed)
-        self.setCacheMode(self.CacheModeFlag.CacheBackground)
-        self.setRenderHint(QPainter.RenderHint.Antialiasing)
+        super().__init__(parent)
+        self.item = FigureItem(self._look(), lambda: not self.visibleRegion().isEmpty())
+        self.view_box: pg.ViewBox = self.item.vb
+        self.readout = Readout(self.item)
+        self._point: Point | None = None
+        self._aligned: Sequence[FigurePlot] = ()
+        self.setCentralItem(self.item)
+        self.setBackground(self.theme.background)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.BoundingRectViewportUpdate)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMinimumSize(220, 160)
-        self.show_figure(_EMPTY)
+        self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
+        self.scene().sigMouseClicked.connect(self._click)
+        self.item.drawn.connect(self._follow_drawing)
+        self.item.zoomed.connect(self._share_zoom)
+        self.item.autoBtn.setToolTip("Show all (or double-click)")
+        self.readout.hide()
+        self._ready = True
+
+    @property
+    def figure(self) -> Figure:
+        return self.item.figure
+
+    @property
+    def theme(self) -> Theme:
+        return self.item.look.theme
 
     def show_figure(self, figure: Figure) -> None:
-        """Draw `figure`. A zoom stays while the axes are the same and it shows a part of them."""
-        same = (figure.x, figure.y) == (self.figure.x, self.figure.y)
-        self.figure = figure
-        self._drawing = Drawing(figure, self.font())
         self.setAccessibleName(figure.title)
-        overlap = all(
-            low < end and start < high
-            for (low, high), (start, end) in zip(self._drawing.home, self._view(), strict=True)
-        )
-        if self._zoomed and same and overlap:
-            self._lay_out()
-        else:
-            self.reset_view()
+        self.item.show_figure(figure)
 
-    def reset_view(self) -> None:
-        """Show the whole figure."""
-        assert self._drawing is not None
-        self._zoomed = False
-        x, y = self._drawing.home
-        limits: dict[str, list[float | None]] = {}
-        for name, (low, high) in (("x", x), ("y", y)):
-            span = high - low
-            limits[f"{name}Limits"] = [low - 2 * span, high + 2 * span]
-            limits[f"{name}Range"] = [max(1e-6 * span, 1e-13 * abs(high)), None]
-        # `setLimits` would move the view once more, to fit the old ranges within the new limits.
-        self.view_box.state["limits"].update(limits)
-        self.view_box.setRange(xRange=x, yRange=y, padding=0)
-        self._lay_out()
-
-    def visible_figure(self) -> Figure:
-        """The figure, limited to the ranges that are shown."""
-        if not self._zoomed:
-            return self.figure
-        x, y = (
-            replace(axis, limits=(value_at(low, axis), value_at(high, axis)))
-            for axis, (low, high) in zip((self.figure.x, self.figure.y), self._view(), strict=True)
-        )
-        return replace(self.figure, x=x, y=y)
+    def align_with(self, plots: Sequence["FigurePlot"]) -> None:
+        """Share the left margin and the range of x with these plots, of which this is one."""
+        self._aligned = plots
+        self._follow_drawing()
 
     def to_view(self, x: float, y: float) -> tuple[float, float]:
         """The coordinates in the view box of a pair of values."""
-        return position(x, self.figure.x), position(y, self.figure.y)
+        self.item.catch_up()
+        return self.item.x.of(x), self.item.y.of(y)
 
     def from_view(self, x: float, y: float) -> tuple[float, float]:
         """The values at coordinates of the view box."""
-        return value_at(x, self.figure.x), value_at(y, self.figure.y)
+        across, up = self.item.x, self.item.y
+        return value_at(across.place(x), across.axis), value_at(up.place(y), up.axis)
+
+    def values_at(self, position: QPoint) -> tuple[float, float]:
+        """The values at a position in the widget."""
+        return self.from_view(*self.view_box.mapSceneToView(self.mapToScene(position)).toTuple())
 
     def add_overlay(self, item: QGraphicsItem) -> None:
         """Add an item in view coordinates, which outlasts redraws and is never exported."""
+        item.setZValue(10)
         self.view_box.addItem(item, ignoreBounds=True)
-
-    def getViewBox(self) -> pg.ViewBox:
-        return self.view_box
 
     def sizeHint(self) -> QSize:
         return QSize(560, 320)
 
-    def drawBackground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        painter.fillRect(rect, QColor(self.theme.background))
-        if self._drawing is not None and self.figure is not _EMPTY:
-            self._drawing.paint(painter, self._area(), self._view(), self.theme, paper=False)
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.item.catch_up()
+        super().paintEvent(event)
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        if self._drawing is None:
-            return
-        lettering, area = self._drawing.lettering, self._area()
-        if self._zoomed:
-            hint = "Double-click to see all"
-            left, top = area.right() - lettering.width(hint), area.bottom() - lettering.height
-            if left > area.center().x() + lettering.width(self.figure.x.title) / 2 + 50:
-                lettering.write(painter, left - 6, top - 5, hint, self.theme.muted)
         if self.hasFocus():
             painter.setPen(self.palette().highlight().color())
-            painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5))
-        if self.readout is not None:
-            self.readout.paint(painter, area, lettering, self.theme)
+            painter.drawRect(QRectF(self.rect()).adjusted(0.5, 0.5, -1, -1))
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        self._lay_out()
-
-    def changeEvent(self, event: QEvent) -> None:
-        super().changeEvent(event)
-        if self._drawing is None:
-            return
-        if event.type() == QEvent.Type.FontChange:
-            self.show_figure(self.figure)
-        elif (theme := theme_for(self.palette())) is not self.theme:
-            self.theme = theme
-            self._lay_out()
-            self.theme_changed.emit()
+    def event(self, event: QEvent) -> bool:
+        if event.type() in _RESTYLING and self._ready:
+            old, look = self.item.look, self._look()
+            if (look.theme, look.lettering.font, look.density) != (
+                (old.theme, old.lettering.font, old.density)
+            ):
+                self.setBackground(look.theme.background)
+                self.item.set_look(look)
+                self.theme_changed.emit()
+        return bool(super().event(event))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        if self._drawing is not None and event.buttons() == Qt.MouseButton.NoButton:
-            frame = self._drawing.frame(self._area(), self._view())
-            self._show_readout(readout_at(self._drawing, frame, event.position()))
-        else:
-            self._show_readout(None)
+        mouse = QPointF(self.mapToScene(event.position().toPoint()))
+        self._read_out(None if event.buttons() else nearest(self.item, mouse))
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
-        self._show_readout(None)
+        self._read_out(None)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         super().mouseDoubleClickEvent(event)
-        self.reset_view()
+        self.item.reset_view()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus() or event.modifiers() & Qt.KeyboardModifier.ControlModifier:
@@ -176,41 +141,45 @@ class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
             event.ignore()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key = Qt.Key(event.key())
-        (left, right), (bottom, top) = self._view()
-        across, up = self.view_box.mouseEnabled()
+        key, area = Qt.Key(event.key()), self.view_box.viewRect()
+        movable = any(self.view_box.mouseEnabled())
         if key == Qt.Key.Key_Home:
-            self.reset_view()
-        elif key in _ZOOMS and (across or up):
-            self._zoomed = True
-            self.view_box.scaleBy((_ZOOMS[key] if across else 1, _ZOOMS[key] if up else 1))
-        elif key in _PANS and self._zoomed:
-            x, y = _PANS[key]
-            self.view_box.translateBy((across * x * (right - left), up * y * (top - bottom)))
+            self.item.reset_view()
+        elif key in _ZOOMS and movable:
+            self.view_box.scaleBy((_ZOOMS[key], _ZOOMS[key]))
+        elif key.value in ARROWS and self.item.zoom:
+            right, up = ARROWS[key.value]
+            self.view_box.translateBy((right * area.width() / 10, up * area.height() / 10))
         else:
             event.ignore()
 
-    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self.menu_requested.emit(event.globalPos())
+    def _look(self) -> Look:
+        return Look(theme_for(self.palette()), Lettering(self.font()), self.devicePixelRatioF())
 
-    def _area(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(3, 3, -3, -1)
+    def _click(self, click: MouseClickEvent) -> None:
+        screen = QPointF(click.screenPos()).toPoint()
+        inside = self.view_box.sceneBoundingRect().contains(click.scenePos())
+        if click.button() == Qt.MouseButton.RightButton:
+            self.menu_requested.emit(screen)
+        elif inside and not (click.double() or click.isAccepted()):
+            self.clicked.emit(*self.values_at(self.mapFromScene(click.scenePos())), screen)
 
-    def _view(self) -> View:
-        (left, right), (bottom, top) = self.view_box.viewRange()
-        return View((float(left), float(right)), (float(bottom), float(top)))
+    def _read_out(self, point: Point | None) -> None:
+        if point is None:
+            self.readout.hide()
+        elif point != self._point:
+            self.readout.show_point(point)
+        self._point = point
 
-    def _mark_zoomed(self, *_: object) -> None:
-        self._zoomed = True
+    def _follow_drawing(self) -> None:
+        self._read_out(None)
+        margin = max((plot.item.left.room for plot in self._aligned), default=0)
+        for item in [plot.item for plot in self._aligned or [self]]:
+            if item.least_margin != margin:
+                item.least_margin = margin
+                item.draw()
 
-    def _show_readout(self, readout: Readout | None) -> None:
-        if readout != self.readout:
-            self.readout = readout
-            self.viewport().update()
-
-    def _lay_out(self, *_: object) -> None:
-        if self._drawing is not None and not self.closed:
-            self.view_box.setGeometry(self._drawing.frame(self._area(), self._view()).box)
-            self.readout = None
-            self.resetCachedContent()
-            self.viewport().update()
+    def _share_zoom(self) -> None:
+        zoom = self.item.zoom
+        for item in (plot.item for plot in self._aligned if plot is not self):
+            item.set_zoom(zoom and (zoom[0], (item.zoom or item.home)[1]))

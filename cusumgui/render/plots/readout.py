@@ -1,16 +1,16 @@
 """The values under the mouse."""
 
-from dataclasses import dataclass
+import html
+from typing import NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtWidgets import QGraphicsEllipseItem
 
-from cusumgui.render.canvas import Lettering
-from cusumgui.render.plots.annotations import Frame
-from cusumgui.render.plots.drawing import Drawing
+from cusumgui.render.plots.item import FigureItem
+from cusumgui.render.plots.scales import Scale
 from cusumgui.render.plots.traces import Trace
-from cusumgui.render.theme import Theme
 from cusumgui.study.digits import format_number
 
 _REACH = 40.0
@@ -19,73 +19,89 @@ _REACH = 40.0
 _MOST_LINES = 9
 
 
-@dataclass(frozen=True)
-class Readout:
-    """A point in pixels, and the lines of text about it, each with its series' colour."""
+class Point(NamedTuple):
+    """The point with this index in a trace."""
 
-    point: QPointF
-    lines: tuple[tuple[str, int | None], ...]
-
-    def paint(self, painter: QPainter, area: QRectF, lettering: Lettering, theme: Theme) -> None:
-        """Ring the point, and write the lines beside it within `area`."""
-        texts = [lettering.fitted(text, area.width() - 20) for text, _ in self.lines]
-        width = max(map(lettering.width, texts)) + 12
-        height = len(texts) * lettering.height + 8
-        left, top = self.point.x() + 12, max(self.point.y() - height - 8, area.top() + 2)
-        if left + width > area.right():
-            left = max(self.point.x() - width - 12, area.left() + 2)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(theme.text), 1.5))
-        painter.drawEllipse(self.point, 5, 5)
-        painter.setPen(theme.colour(None))
-        painter.setBrush(QColor(theme.background))
-        painter.drawRoundedRect(QRectF(round(left) + 0.5, round(top) + 0.5, width, height), 3, 3)
-        for row, (text, (_, colour)) in enumerate(zip(texts, self.lines, strict=True)):
-            ink = QColor(theme.text) if colour is None else theme.colour(colour)
-            lettering.write(painter, left + 6, top + 4 + row * lettering.height, text, ink)
+    trace: Trace
+    at: int
 
 
-def readout_at(drawing: Drawing, frame: Frame, mouse: QPointF) -> Readout | None:
-    """The nearest point's values, and those of the other named series at the same x."""
-    found = [(*hit, trace) for trace in drawing.traces if (hit := _nearest(trace, frame, mouse))]
-    if not found or not frame.box.contains(mouse):
+def nearest(plot: FigureItem, mouse: QPointF) -> Point | None:
+    """The point that is nearest to a position in the scene, if one is in reach."""
+    x, y, spot = plot.x, plot.y, plot.vb.mapFromScene(mouse)
+    if not plot.vb.rect().contains(spot):
         return None
-    _, index, trace = min(found, key=lambda hit: hit[0])
-    figure, x = drawing.figure, float(trace.series.x[index])
+    ends = x.low + (spot.x() + np.array([-_REACH, _REACH])) * (x.high - x.low) / x.length
+    found, least = None, _REACH
+    for trace in (t for t in plot.traces if t.series.label not in plot.hidden):
+        part = trace.within(*ends)
+        across, up = x.pixels(trace.x[part]), y.pixels(trace.y[part])
+        distances = np.hypot(across - spot.x(), y.length - up - spot.y())
+        if (distances < least).any():
+            index = int(np.nanargmin(distances))
+            found, least = Point(trace, part.start + index), distances[index]
+    return found
+
+
+class Readout(pg.TextItem):  # type: ignore[misc]
+    """Rings a point, and gives its values and those of the other named series at the same x."""
+
+    def __init__(self, plot: FigureItem) -> None:
+        super().__init__()
+        self.lines: list[tuple[str, int | None]] = []
+        """Each with its series' colour."""
+        self._plot = plot
+        self._ring = QGraphicsEllipseItem(self)
+        self.setParentItem(plot)
+        self.setZValue(10)
+
+    def show_point(self, point: Point) -> None:
+        plot, look, theme = self._plot, self._plot.look, self._plot.look.theme
+        self.lines = _lines(plot, point)[:_MOST_LINES]
+        self.fill, self.border = pg.mkBrush(theme.background), look.pen(theme.muted)
+        rows = (
+            f"<span style='color: {theme.text if ink is None else theme.colour(ink).name()}'>"
+            f"{html.escape(look.lettering.fitted(text, plot.width() - 20))}</span>"
+            for text, ink in self.lines
+        )
+        self.setFont(look.lettering.font)
+        self.setHtml("<br>".join(rows))
+        trace, at = point
+        x, y = float(plot.x.pixels(trace.x[at])), plot.y.length - float(plot.y.pixels(trace.y[at]))
+        spot, size = plot.vb.mapToParent(QPointF(x, y)), self.boundingRect().size()
+        left = spot.x() + 12
+        if left + size.width() > plot.width():
+            left = max(spot.x() - size.width() - 12, 2)
+        self.setPos(round(left) + 0.5, round(max(spot.y() - size.height() - 8, 2)) + 0.5)
+        self._ring.setRect(QRectF(-5, -5, 10, 10).translated(spot - self.pos()))
+        self._ring.setPen(look.pen(theme.text, 1.5))
+        self.show()
+
+
+def _lines(plot: FigureItem, point: Point) -> list[tuple[str, int | None]]:
+    figure, (trace, index) = plot.figure, point
+    x = float(trace.series.x[index])
     if x.is_integer() and 1 <= x <= len(figure.x.labels):
         place = figure.x.labels[int(x) - 1]
     else:
         place = format_number(int(x) if x.is_integer() else x, 7)
+    points = [point]
+    for other in plot.traces:
+        at, label = int(other.x.searchsorted(trace.x[index])), other.series.label
+        named = other is not trace and label and label not in plot.hidden
+        if named and other.ordered and at < other.x.size and other.series.x[at] == x:
+            points.append(Point(other, at))
     lines: list[tuple[str, int | None]] = [(f"{figure.x.title}: {place}", None)]
-    for other in (trace, *(t for t in drawing.traces if t is not trace and t.series.label)):
-        at = index if other is trace else int(np.searchsorted(other.x, trace.x[index]))
-        if other is trace or (other.ordered and at < other.x.size and other.series.x[at] == x):
-            if np.isnan(value := float(other.series.y[at])):
-                continue
-            digits = _digits(value, frame, figure.y.log)
-            text = format_number(value, min(digits, other.series.digits or digits))
-            lines.append((f"{other.series.label or figure.y.title}: {text}", other.series.colour))
-    point = QPointF(float(frame.left(trace.x[index])), float(frame.top(trace.y[index])))
-    return Readout(point, tuple(lines[:_MOST_LINES]))
+    for series, at in ((other.series, at) for other, at in points):
+        if not np.isnan(value := float(series.y[at])):
+            digits = _digits(value, plot.y)
+            text = format_number(value, min(digits, series.digits or digits))
+            remark = f" ({series.remarks[at]})" if series.remarks and series.remarks[at] else ""
+            lines.append((f"{series.label or figure.y.title}: {text}{remark}", series.colour))
+    return lines
 
 
-def _digits(value: float, frame: Frame, log: bool) -> int:
+def _digits(value: float, y: Scale) -> int:
     """Four digits, or more where the axis is a narrow range far from zero."""
-    low, high = frame.view.y
-    size = 0.0 if log else min(abs(value) / (high - low), 1e5)
+    size = 0.0 if y.axis.log else min(abs(value) / (y.high - y.low), 1e5)
     return 4 + (int(np.log10(size)) if size > 10 else 0)
-
-
-def _nearest(trace: Trace, frame: Frame, mouse: QPointF) -> tuple[float, int] | None:
-    """The distance in pixels and the index of the trace's nearest point, if one is in reach."""
-    low, high = frame.view.x
-    scale = (high - low) / frame.box.width()
-    centre = low + (mouse.x() - frame.box.left()) * scale
-    part = trace.within(centre - _REACH * scale, centre + _REACH * scale)
-    distances = np.hypot(
-        frame.left(trace.x[part]) - mouse.x(), frame.top(trace.y[part]) - mouse.y()
-    )
-    if not (distances <= _REACH).any():
-        return None
-    index = int(np.nanargmin(distances))
-    return float(distances[index]), part.start + index

@@ -113,9 +113,11 @@ def test_dark_palette_changes_nothing(report, qapp):
         qapp.setPalette(palette)
 
 
-def test_worker_thread_writes_the_same_text(report):
+def test_worker_thread_writes_the_same_text(report, qtbot):
     with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(page_texts, report).result() == page_texts(report)
+        texts = pool.submit(page_texts, report)
+        qtbot.waitUntil(texts.done, timeout=60_000)
+    assert texts.result() == page_texts(report)
 
 
 @pytest.mark.parametrize("name", ["report.pdf", "report.csv", "report.xlsx"])

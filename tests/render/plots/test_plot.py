@@ -14,7 +14,7 @@ from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.render.plots.traces import Trace
 from cusumgui.render.theme import DARK, LIGHT
-from cusumgui.study.content import Axis, Band, Figure, Label, Rule, Series
+from cusumgui.study.content import Axis, Band, Figure, Label, Region, Rule, Series
 
 
 @pytest.fixture
@@ -35,6 +35,11 @@ def pixel(plot, x, y):
 
 def colour_at(plot, x, y):
     return plot.grab().toImage().pixelColor(pixel(plot, x, y)).name()
+
+
+def click_on(plot, item, qtbot):
+    middle = plot.mapFromScene(item.sceneBoundingRect().center())
+    qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=middle)
 
 
 def dot(x, y, **axes):
@@ -58,16 +63,17 @@ def test_plot_follows_a_dark_palette(plot, qtbot):
 
 def test_hovering_reads_every_curve(plot, qtbot):
     qtbot.mouseMove(plot.viewport(), pixel(plot, 2, 100))
-    qtbot.waitUntil(lambda: plot.readout is not None)
+    qtbot.waitUntil(lambda: plot.readout.isVisible())
     lines = [text for text, _ in plot.readout.lines]
     assert lines == ["Shift <i>(mm)</i>: 2", "<b>First</b>: 100", "Second: 200"]
+    assert plot.readout.toPlainText().splitlines() == lines
 
 
 def test_hovering_shows_no_more_digits_than_a_series_has(plot, qtbot):
     series = Series("Rough", np.array([1.0, 2.0]), np.array([1.0, 1.23456]), digits=2)
     plot.show_figure(Figure("", Axis("x"), Axis("y"), (series,)))
     qtbot.mouseMove(plot.viewport(), pixel(plot, 2, 1.23456))
-    qtbot.waitUntil(lambda: plot.readout is not None)
+    qtbot.waitUntil(lambda: plot.readout.isVisible())
     assert plot.readout.lines[1][0] == "Rough: 1.2"
 
 
@@ -75,7 +81,7 @@ def test_zoom_outlasts_a_redraw_until_the_axes_change(plot, qtbot, figure):
     whole = plot.view_box.viewRange()
     qtbot.keyClick(plot, Qt.Key.Key_Plus)
     plot.show_figure(replace(figure, title="Again"))
-    low, high = plot.visible_figure().x.limits
+    low, high = plot.item.visible_figure().x.limits
     assert 0 < low < 2 < high < 4
     plot.show_figure(replace(figure, x=Axis("Other")))
     assert plot.view_box.viewRange() == whole
@@ -86,8 +92,73 @@ def test_double_click_shows_all_and_keeps_overlays(plot, qtbot, figure):
     plot.add_overlay(handle)
     qtbot.keyClick(plot, Qt.Key.Key_Plus)
     qtbot.mouseDClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(plot, 3, 10))
-    assert plot.visible_figure() is figure
+    assert plot.item.visible_figure() is figure
     assert handle.scene() is plot.scene()
+
+
+def test_items_and_axes_stay_while_a_curve_moves_a_little(plot, figure):
+    items, ranges = plot.item.listDataItems(), plot.view_box.viewRange()
+
+    def scaled(factor):
+        return replace(figure, series=tuple(replace(s, y=s.y * factor) for s in figure.series))
+
+    plot.show_figure(scaled(1.1))
+    assert plot.item.listDataItems() == items
+    assert items[0].yData[0] == pytest.approx(np.log10(1.1))
+    assert plot.view_box.viewRange() == ranges
+    plot.show_figure(scaled(100))
+    assert plot.view_box.viewRange()[1][1] > np.log10(2e6)
+
+
+def test_drag_pans_and_the_button_shows_all_again(plot, qtbot):
+    whole, start, end = plot.view_box.viewRange(), pixel(plot, 2, 1000), pixel(plot, 1, 1000)
+    qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=start)
+    qtbot.wait(20)  # pyqtgraph drops moves that come faster.
+    qtbot.mouseMove(plot.viewport(), end)
+    qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
+    assert plot.view_box.viewRange()[0][0] == pytest.approx(whole[0][0] + 1, abs=0.02)
+    click_on(plot, plot.item.autoBtn, qtbot)
+    assert plot.view_box.viewRange() == whole
+
+
+def test_clicks_give_their_values_and_ask_for_the_menu(plot, qtbot):
+    with qtbot.waitSignal(plot.clicked) as click:
+        qtbot.mouseClick(plot.viewport(), Qt.MouseButton.LeftButton, pos=pixel(plot, 3, 10))
+    assert click.args[:2] == pytest.approx([3, 10], rel=0.05)
+    with qtbot.waitSignal(plot.menu_requested), qtbot.assertNotEmitted(plot.clicked):
+        qtbot.mouseClick(plot.viewport(), Qt.MouseButton.RightButton, pos=pixel(plot, 3, 10))
+
+
+def test_click_in_the_legend_hides_a_curve_through_redraws(plot, qtbot, figure):
+    click_on(plot, plot.item.legend.items[0][0], qtbot)
+    plot.show_figure(figure)
+    assert [curve.isVisible() for curve in plot.item.listDataItems()] == [False, True]
+    assert plot.item.visible_figure().series == figure.series[1:]
+
+
+def test_aligned_plots_share_their_margin_and_their_zoom(plot, qtbot, figure):
+    other = FigurePlot()
+    qtbot.addWidget(other)
+    other.resize(plot.size())
+    other.show()
+    other.show_figure(replace(figure, y=Axis("Wide", limits=(74.00001, 74.00002))))
+    for each in (plot, other):
+        each.align_with([plot, other])
+    heights = other.view_box.viewRange()[1]
+    qtbot.keyClick(plot, Qt.Key.Key_Plus)
+    assert pixel(plot, 1.5, 100).x() == pixel(other, 1.5, 74.000015).x()
+    assert other.view_box.viewRange() == [plot.view_box.viewRange()[0], heights]
+
+
+def test_regions_bars_and_hollow_points_are_painted(plot):
+    one, corners = np.ones(1), np.array([[2.2, 3.9, 3.9], [0.2, 0.2, 3.9]])
+    point = Series("", 1.1 * one, 1.1 * one, 1, "points", y_bounds=(0.3 * one, 2.7 * one))
+    axis, ring = Axis("", limits=(0, 4)), Series("", 3.6 * one, 1.3 * one, 0, "hollow")
+    plot.show_figure(Figure("", axis, axis, (point, ring), regions=(Region("Go", *corners, 2),)))
+    assert colour_at(plot, 1.1, 2.4) == LIGHT.curves[1]
+    assert colour_at(plot, 1.1, 2.9) == colour_at(plot, 3.6, 1.3) == LIGHT.background
+    tint = QColor(colour_at(plot, 3.7, 0.7))
+    assert tint.green() > tint.red()
 
 
 def test_infinite_values_do_not_stretch_the_axis(plot):
@@ -98,10 +169,11 @@ def test_infinite_values_do_not_stretch_the_axis(plot):
     assert 300 < high < 330
 
 
-def test_million_points_are_thinned_with_their_peaks():
+def test_million_points_are_thinned_with_their_peaks(figure):
     x, y = np.arange(1e6), np.zeros(10**6)
-    y[[123_456, 700_001]] = 9, -4
-    thin_x, thin_y = Trace(Series("", x, y), Axis(""), Axis("")).thinned(0, 1e6, 500)
+    y[[123_456, 123_457, 999_999]] = 9, np.nan, -4
+    figure = replace(figure, y=Axis(""))
+    thin_x, thin_y = Trace(Series("", x, y), figure).thinned(0, 1e6, 500)
     assert thin_x.size < 1100
     assert (thin_y.max(), thin_y.min()) == (9, -4)
     assert abs(thin_x[thin_y.argmax()] - 123_456) <= 1e6 / 500
@@ -112,7 +184,7 @@ any_value = st.floats(allow_nan=False)
 
 @given(
     st.lists(st.tuples(any_value, any_value), max_size=6),
-    st.sampled_from(["line", "dashed", "steps", "points", "line-points"]),
+    st.sampled_from(["line", "dashed", "steps", "points", "line-points", "hollow", "flags"]),
     st.booleans(),
     st.booleans(),
     any_value,
@@ -124,10 +196,11 @@ def test_any_values_can_be_drawn(plot, points, style, log_x, log_y, value):
             "",
             Axis("x", log_x),
             Axis("y", log_y),
-            (Series("s", x, y, 0, style),),
+            (Series("s", x, y, 0, style, y_bounds=(x, y)),),
             (Rule("y", value, "rule"),),
             (Label("label", value, value),),
             (Band(0.0, value, "band"),),
+            regions=(Region("region", x, y),),
         )
     )
     plot.grab()

@@ -1,0 +1,113 @@
+"""Series and regions as pyqtgraph's data items."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QPen
+
+from cusumgui.render.plots.look import Look, tinted
+from cusumgui.render.plots.scales import Array, Scale, places
+from cusumgui.render.plots.traces import Trace
+from cusumgui.render.theme import Theme
+from cusumgui.study.content import Region
+
+_SHAPES = (("o", 1.0), ("s", 0.9), ("t1", 1.15), ("d", 1.35))
+"""By colour, so that markers differ on a grey print as well; each with its share of the size."""
+
+_FLAG = pg.arrayToQPath(np.array([0, 0.2, -0.2, 0]), np.array([-0.15, -0.5, -0.5, -0.15]))
+_MARKS = {"hollow": ("o", 8.0), "crosses": ("x", 11.0), "flags": (_FLAG, 22.0)}
+_BREAK = np.full((2, 1), np.nan)
+_MOST_MARKERS = 400
+_MOST_SCATTERED = 20_000
+_MOST_WIDE_LENGTH = 6000.0
+"""Pixels of line beyond which a wide, smooth pen is slow, and blots the detail."""
+
+
+class Curve(pg.PlotDataItem):  # type: ignore[misc]
+    """The series that share a label, a colour and a style."""
+
+    def __init__(self) -> None:
+        super().__init__(dynamicRangeLimit=None)
+        self.pixels = np.empty(0), np.empty(0)
+        """Of what is drawn, from the lower left corner."""
+        self._drawn: object = None
+
+    def draw(self, traces: Sequence[Trace], x: Scale, y: Scale, look: Look) -> None:
+        series = traces[0].series
+        colour, style = series.colour, series.style
+        joined = style not in ("points", *_MARKS)
+        parts = [_in_view(trace, x, look, joined=joined) for trace in traces]
+        points = np.hstack([piece for part in parts for piece in (part, _BREAK)][:-1])
+        if (drawn := (points.tobytes(), colour, style, x, y, look)) == self._drawn:
+            return
+        self._drawn = drawn
+        self.pixels = left, up = x.pixels(points[0]), y.pixels(points[1])
+        count = np.count_nonzero(~np.isnan(left + up))
+        options: dict[str, Any] = {"pen": None, "symbol": None, "antialias": True}
+        if joined:
+            length = float(np.nansum(np.minimum(np.hypot(np.diff(left), np.diff(up)), 1000.0)))
+            width = 1.4 if style == "line-points" else 2.0
+            if length > _MOST_WIDE_LENGTH:
+                width = 1.0 if look.paper else 1 / look.density
+            options["pen"] = look.pen(look.theme.colour(colour), width, style)
+            options["antialias"] = look.paper or length < 10 * _MOST_WIDE_LENGTH
+        elif count > _MOST_MARKERS:
+            _, kept = np.unique(np.round(left / 3) * 2**32 + np.round(up / 3), return_index=True)
+            points = points[:, kept]
+        if not joined or count == 1 or (style == "line-points" and count < x.length / 5):
+            size = 3.5 if count > _MOST_MARKERS else 5.2 if joined or len(series.x) > 60 else 8.0
+            options |= _markers(style, colour, size, look.theme)
+        data = (x.coordinates(points[0]), y.coordinates(points[1])) if count else ()
+        self.setData(*data, stepMode="right" if style == "steps" else None, **options)
+
+
+def _in_view(trace: Trace, x: Scale, look: Look, *, joined: bool) -> Array:
+    thinned = np.array(trace.thinned(x.low, x.high, int(x.length * look.density)))
+    part = trace.within(x.low, x.high)
+    if joined or thinned.shape[1] == part.stop - part.start:
+        return thinned
+    some = slice(part.start, part.stop, (part.stop - part.start) // _MOST_SCATTERED + 1)
+    return np.hstack((thinned, (trace.x[some], trace.y[some])))
+
+
+@cache
+def _markers(style: str, colour: int, size: float, theme: Theme) -> dict[str, Any]:
+    """Kept, since pyqtgraph draws a marker anew for each new pen or brush."""
+    symbol, share = _SHAPES[colour % len(_SHAPES) if size > 4 else 1]
+    symbol, size = _MARKS.get(style, (symbol, share * size))
+    pen, brush = pg.mkPen(None), pg.mkBrush(theme.colour(colour))
+    if style == "hollow":
+        pen, brush = QPen(brush, 0.18), pg.mkBrush(theme.background)
+    return {"symbol": symbol, "symbolSize": size, "symbolPen": pen, "symbolBrush": brush}
+
+
+class Bars(pg.ErrorBarItem):  # type: ignore[misc]
+    """A series' error bars."""
+
+    def draw(self, trace: Trace, x: Scale, y: Scale, look: Look) -> None:
+        series = trace.series
+        options = {"x": x.coordinates(trace.x), "y": y.coordinates(trace.y)}
+        for name, scale, bounds, ends in (
+            ("x", x, series.x_bounds, ("left", "right")),
+            ("y", y, series.y_bounds, ("bottom", "top")),
+        ):
+            for end, values, far in zip(ends, bounds or (), (-np.inf, np.inf), strict=False):
+                at = np.nan_to_num(places(values, scale.axis), nan=far)
+                options[end] = np.abs(scale.coordinates(at) - options[name])
+        unset = dict.fromkeys(("left", "right", "bottom", "top"))
+        self.setData(pen=look.pen(look.theme.colour(series.colour), 2.0), **unset | options)
+
+
+class Area(pg.PlotDataItem):  # type: ignore[misc]
+    """A region."""
+
+    def __init__(self) -> None:
+        super().__init__(pen=None, fillLevel="enclosed", dynamicRangeLimit=None, antialias=True)
+        self.setZValue(-20)
+
+    def draw(self, region: Region, x: Scale, y: Scale, look: Look) -> None:
+        corners = (s.coordinates(places(v, s.axis)) for s, v in ((x, region.x), (y, region.y)))
+        self.setData(*corners, fillBrush=pg.mkBrush(tinted(look.theme.colour(region.colour), 45)))

@@ -1,0 +1,89 @@
+"""From values to places, and the range of places that an axis shows.
+
+A place is a value, or its log10 on a log axis; it is NaN where the axis cannot show the value.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cusumgui.study.content import Axis
+
+Array = NDArray[np.float64]
+Range = tuple[float, float]
+
+_LARGEST = 1e300
+"""Values beyond this stay off a linear axis, so that the width of its range is a float."""
+
+_FAR = 1e4
+"""Points are drawn within so many ranges of the one in view, since Qt cannot reach infinity."""
+
+_LEAST_FILL = 0.65
+
+
+def places(values: ArrayLike, axis: Axis) -> Array:
+    found = np.asarray(values, dtype=float)
+    if axis.log:
+        return np.asarray(np.log10(np.where((found > 0) & (found < np.inf), found, np.nan)))
+    shown = np.abs(found) <= _LARGEST
+    return found if shown.all() else np.where(shown, found, np.nan)
+
+
+def value_at(place: float, axis: Axis) -> float:
+    return float(10.0 ** min(place, 308.0)) if axis.log else place
+
+
+def home_range(axis: Axis, held: list[Array], margin: float, last: Range | None) -> Range:
+    """The axis's own limits, or else a range that holds the places with a margin.
+
+    The `last` range stays while it fits them, so that the curves move and not the axes.
+    """
+    if axis.limits is not None:
+        low, high = places(axis.limits, axis).tolist()
+        if high - low > 1e-12 * abs(high):
+            return low, high
+    ends = [end.reduce(part, None) for part in held if part.size for end in (np.fmin, np.fmax)]
+    ends = [float(end) for end in ends if not math.isnan(end)] or [0.0, 1.0]
+    low, high = min(ends), max(ends)
+    if high - low <= max(1e-12 * abs(high), 1e-290):
+        spread = 0.5 if axis.log or abs(high) < 1e-280 else 0.1 * abs(high)
+        return low - spread, high + spread
+    room = margin * (high - low)
+    fits = last and last[0] < low - room / 4 and high + room / 4 < last[1]
+    if last and fits and high - low > _LEAST_FILL * (last[1] - last[0]):
+        return last
+    return low - room, high + room
+
+
+class Scale(NamedTuple):
+    """An axis with its range in view, and its length in pixels.
+
+    The view box's coordinate is (place − `origin`) / `unit`.
+    """
+
+    axis: Axis
+    low: float
+    high: float
+    length: float
+    origin: float = 0.0
+    unit: float = 1.0
+
+    def coordinates(self, at: Array | Range | float) -> Array:
+        reach = min(_FAR * (self.high - self.low), 1e307)
+        near = np.minimum(np.maximum(at, self.low - reach), self.high + reach)
+        return np.asarray((near - self.origin) / self.unit)
+
+    def place(self, coordinate: float) -> float:
+        return float(self.origin + self.unit * coordinate)
+
+    def pixels(self, at: Array | float) -> Array:
+        """The distances from the low end."""
+        with np.errstate(over="ignore"):
+            share = (np.asarray(at) - self.low) / (self.high - self.low)
+        return np.asarray(np.minimum(np.maximum(share, -_FAR), _FAR) * self.length)
+
+    def of(self, value: float) -> float:
+        """The coordinate of a value."""
+        return float(self.coordinates(places(value, self.axis)))
