@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("engine", "growth", "window", "data")
+PARTS = ("engine", "growth", "stress", "window", "data")
 
 
 def main():
