@@ -15,7 +15,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Recursion, Rule
-from cusumgui.numerics.walk import typed
+from cusumgui.numerics.walk import TIE, typed
 from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
@@ -49,7 +49,7 @@ class Shewhart(ChainChart):
         if self.two_sided and not model.symmetric:
             raise InputError("A two-sided Shewhart chart is only for the normal mean.", "two_sided")
         store(self, limit=number("limit", self.limit, above=0.0, most=_WIDEST))
-        if self.limit > (most := _furthest(model)):
+        if self._reached > (most := _furthest(model)):
             raise InputError(
                 f"limit must be at most {most:.6g}, not {self.limit:.10g}: no sample lies further "
                 "out, so the chart could never alarm.",
@@ -64,7 +64,7 @@ class Shewhart(ChainChart):
         if not (law.discrete and law.summable):
             return goal.solve(lambda x: cls(model, x, two_sided), 3.0, 3.0, (1e-9, most))
         # Half way between two counts, no rounding can move the limit past either.
-        cut = float(law.summable.cut(1 / goal.arl, upper=model.rising))
+        cut = float(law.summable.cut((1 + TIE) / goal.arl, upper=model.rising))
         limit = max((cut - law.mean) / law.sd * (1 if model.rising else -1), 1e-6)
         if limit > most:
             gap = goal.gap(cls(model, most * (1 - 1e-9), two_sided))
@@ -72,10 +72,15 @@ class Shewhart(ChainChart):
         return cls(model, limit, two_sided)
 
     @property
+    def _reached(self) -> float:
+        """The limit, less a hair for counts: their mean and deviation are rounded either way."""
+        return self.limit * (1 - TIE * self.model.discrete)
+
+    @property
     def _alarm_range(self) -> tuple[float, float]:
         """A sample alarms at or below the first of these, and at or above the second."""
         model = self.model
-        mean, reach = typed(model.law(model.at0).mean), typed(self.limit) * typed(model.step_sd)
+        mean, reach = typed(model.law(model.at0).mean), typed(self._reached) * typed(model.step_sd)
         low, high = mean - reach, mean + reach
         ends = (math.floor(low), math.ceil(high)) if model.discrete else (float(low), float(high))
         return (
@@ -131,12 +136,14 @@ class Shewhart(ChainChart):
         alone = LinearRecursion(
             sign * (measures.x - mean * shares) / (sd * np.sqrt(shares)),
             exact,
-            lambda: as_decimal(limit),
-            slack_for(measures, limit),
+            lambda: as_decimal(self._reached),
+            slack_for(measures, limit) + 2 * (limit - self._reached),
             carry=Decimal(),
             floor=-math.inf,
         )
-        return Watch(measures, rising, limit, alone, lambda path: path < limit, "statistic", sign)
+        return Watch(
+            measures, rising, limit, alone, lambda path: path < self._reached, "statistic", sign
+        )
 
     def widened(self, factor: float, digits: int | None = None) -> "Shewhart":
         return replace(self, limit=rounded_up(self.limit * factor, digits))

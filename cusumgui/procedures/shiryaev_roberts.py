@@ -1,7 +1,9 @@
 """The Shiryaev–Roberts chart."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,15 +11,16 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import flag, number, store
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.base import Measures, significant
 from cusumgui.models.sampling.samples import Flags
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.stress.rules import Recursion, Rule, SoftStatistic
-from cusumgui.numerics.walk import Walk
+from cusumgui.numerics.walk import TIE, Walk
 from cusumgui.procedures.chart import NO_RANGE, rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
@@ -28,6 +31,8 @@ from cusumgui.procedures.following.run import Watch
 _LARGEST = 1e100
 _SQUARE_SIZES = (14, 19, 26, 34, 43)
 _COUNT_ERROR = 4e-3
+_COUNT_GRID = 2000
+"""For counts, the logs of the thresholds that are tried are multiples of one in this."""
 
 
 @dataclass(frozen=True)
@@ -57,13 +62,15 @@ class ShiryaevRoberts(ChainChart):
     def design(
         cls, model: Model, arl0: float, headstart: float = 0.0, two_sided: bool = False
     ) -> "ShiryaevRoberts":
-        """The chart whose in-control ARL is `arl0`."""
+        """The chart whose in-control ARL is `arl0`; for counts, at least that."""
         goal = Goal.of_arl(arl0)
         trial = cls(model, _LARGEST, headstart, two_sided)
         # In control R − n has a constant mean, so ARL0 is the threshold times the overshoot.
         overshoot = 0.583 * min(abs(model.slope) * model.step_sd, 6.0)
         guess = math.log(goal.arl * (1 + two_sided) + headstart) - overshoot
         lowest = math.log(max(headstart, 1 / _LARGEST)) + 1e-9
+        if model.discrete:
+            return _first_to_reach(goal, lambda r: cls(model, r, headstart), guess, lowest)
         return goal.solve(
             lambda log: cls(model, math.exp(log), headstart, two_sided),
             guess,
@@ -112,7 +119,7 @@ class ShiryaevRoberts(ChainChart):
     def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
         logs = self.model.log_ratio(np.stack([x, -x])[: len(states)])
         states = (1 + states) * np.exp(np.minimum(logs, 300.0))
-        return states, (states >= self.threshold).any(axis=0)
+        return states, (states >= self.threshold * (1 - TIE)).any(axis=0)
 
     @property
     def _rule(self) -> Rule:
@@ -150,3 +157,26 @@ class ShiryaevRoberts(ChainChart):
         chart = replace(self, model=model.with_at1(model.at0 + error * shift / ratio))
         moved = offsets + shift * (ratio - 1 / ratio) / 2
         return np.asarray(chart.arl(model.at0 - error * moved))
+
+
+def _first_to_reach(
+    goal: Goal, chart_at: Callable[[float], ShiryaevRoberts], guess: float, lowest: float
+) -> ShiryaevRoberts:
+    """On counts ARL0 rises in jumps, but on the whole as the threshold. The bounds are logs."""
+    least, most = math.ceil(lowest * _COUNT_GRID) + 1, math.floor(math.log(_LARGEST) * _COUNT_GRID)
+
+    def chart(index: int) -> ShiryaevRoberts:
+        return chart_at(significant(math.exp(index / _COUNT_GRID), 5))
+
+    gap = cache(lambda index: goal.gap(chart(index)))
+    index, jump = round(guess * _COUNT_GRID), 0
+    for _ in range(3):
+        index = min(max(index, least), most)
+        if 0 <= gap(index) < 2 / _COUNT_GRID:
+            return chart(index)
+        jump = 1 - round(_COUNT_GRID * min(max(gap(index), -5.0), 5.0))
+        index += jump
+    found = least_integer(lambda i: gap(i) >= 0, index, least, most, 1 + abs(jump) // 2)
+    if found is None:
+        raise goal.refusal(gap(most))
+    return chart(found)

@@ -17,7 +17,7 @@ from cusumgui.numerics.laws import Law
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
-_LEAST_LOG = -27.0
+LEAST_LOG = -27.0
 """A Shiryaev–Roberts statistic below e to this power is as good as 0."""
 
 
@@ -52,7 +52,7 @@ class Roberts:
 
     def low(self, walks: Sequence[Walk]) -> float:
         """y is never below its last step."""
-        least = max(min(walk.reach[0] for walk in walks), _LEAST_LOG / self.slope)
+        least = max(min(walk.reach[0] for walk in walks), LEAST_LOG / self.slope)
         return min(least, self.high - walks[0].law.sd)
 
     def even_grid(self, walks: Sequence[Walk], level: int) -> Grid:
@@ -92,29 +92,6 @@ class Roberts:
                 own = grid.rows(walk, origins)
             chains.append(_chain(grid, walk, origins, own, floored=True))
         return chains
-
-    def count_chain(self, walk: Walk, size: int) -> Chain:
-        """For counts R takes ever more values, so each is shared between two neighbouring nodes.
-
-        The shares keep the mean of R, on which the in-control ARL depends.
-        """
-        nodes = np.expm1(np.linspace(0.0, math.log1p(self.threshold), size))
-        origins = 1 + np.append(self.headstart, nodes)
-        low, high = walk.law.reach()
-        counts = np.arange(math.floor(low), math.ceil(high) + 1.0)
-        rows, stop = np.zeros((size + 1, size)), np.zeros(size + 1)
-        each = np.arange(size + 1)
-        for count, chance in zip(counts, walk.law.pdf(counts), strict=True):
-            checkpoint()
-            log_ratio = self.slope * walk.sign * (count - walk.centre)
-            after = origins * math.exp(min(log_ratio, 300.0))
-            going = after < self.threshold
-            left = np.clip(np.searchsorted(nodes, after) - 1, 0, size - 2)
-            share = going * (after - nodes[left]) / (nodes[left + 1] - nodes[left])
-            rows[each, left] += chance * (going - share)
-            rows[each, left + 1] += chance * share
-            stop += chance * ~going
-        return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]))
 
     def two_sided_chain(self, law: Law, size: int) -> Chain:
         """Both statistics of a normal sample with this law, by collocation on a square.

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains import count_roberts
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.counts.exits import exits
@@ -36,7 +37,7 @@ class CountRoute(Route):
         return None
 
     def roberts_chains(self, statistic: Roberts, walks: Sequence[Walk], level: int) -> list[Chain]:
-        return [statistic.count_chain(walk, 200 << level) for walk in walks]
+        return count_roberts.chains(statistic, walks, 200 << level)
 
 
 COUNTS = CountRoute(Accuracy(aim=1e-8, limit=1e-7))
