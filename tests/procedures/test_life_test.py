@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -48,7 +49,9 @@ def test_any_table_agrees_with_the_generator(seed):
     reject[0] = 0
     test = LifeTest(PUMP, accept, reject)
     for mtbf in (20.0, 150.0, 3000.0):
-        assert test.curves(mtbf) == pytest.approx(by_generator(test, mtbf), rel=1e-10)
+        assert (test.oc(mtbf), test.mean_time(mtbf)) == pytest.approx(
+            by_generator(test, mtbf), rel=1e-10
+        )
 
 
 def test_a_test_of_fixed_length_keeps_the_digits_of_a_tiny_risk():
@@ -59,9 +62,8 @@ def test_a_test_of_fixed_length_keeps_the_digits_of_a_tiny_risk():
 
 
 def test_extreme_mtbfs_give_the_limits():
-    ocs, times = WALD.curves([1e-300, 1e300])
-    assert ocs.tolist() == [0, 1]
-    assert times[1] == pytest.approx(WALD.accept[0])
+    assert WALD.oc([1e-300, 1e300]).tolist() == [0, 1]
+    assert WALD.mean_time(1e300) == pytest.approx(WALD.accept[0])
     assert WALD.mean_time(1e-3) == pytest.approx(4e-3)
 
 
@@ -205,5 +207,12 @@ def test_simulated_logs_have_the_computed_risks_and_lengths(mtbf):
     test, rng = LifeTest.standard("IV-D", 100), np.random.default_rng(mtbf)
     runs = [monitor(test, rng.exponential(mtbf, 8)) for _ in range(1500)]
     seen = np.array([(r.decision == "accept", r.decided_time, r.decided_at) for r in runs])
-    oc, time = test.curves(mtbf)
+    oc, time = test.oc(mtbf), test.mean_time(mtbf)
     assert (np.abs(seen.mean(axis=0) - (oc, time, time / mtbf)) < 3.5 * stats.sem(seen)).all()
+
+
+def test_the_simulation_agrees_within_its_stated_error():
+    test = LifeTest.standard("IV-D", 100)
+    exact, drawn = test.evaluate(), test.evaluate("simulation", seed=1)
+    assert astuple(drawn)[:8] == pytest.approx(astuple(exact)[:8], rel=drawn.error)
+    assert drawn.error < 0.02

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import defaultdict
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -64,7 +65,7 @@ def test_any_table_agrees_with_the_plain_recursion(seed):
     for at in (1e-4, 0.2, 0.97):
         ended = endings(plan, at)
         expected = mean_of(ended, lambda good, *_: good), mean_of(ended, lambda _, n, __: n)
-        assert plan.curves(at) == pytest.approx(expected, rel=1e-11, abs=0)
+        assert (plan.oc(at), plan.asn(at)) == pytest.approx(expected, rel=1e-11, abs=0)
     ended, lengths = endings(plan, 0.2), np.arange(1, 12)
     pmf = [sum(chance for (_, n, _), chance in ended.items() if n == k) for k in lengths]
     assert plan.run_length(0.2).pmf(lengths) == pytest.approx(pmf, rel=1e-10, abs=1e-15)
@@ -112,7 +113,8 @@ def test_outgoing_quality_and_total_inspection_follow_from_the_endings():
     ended = endings(plan, 0.1)
     outgoing = mean_of(ended, lambda good, _, total: good * (8 - total) / 80)
     inspected = mean_of(ended, lambda good, n, _: 10 * n if good else 80)
-    assert plan.screening(0.1) == pytest.approx((outgoing, inspected), rel=1e-11)
+    assert plan.outgoing_quality(0.1) == pytest.approx(outgoing, rel=1e-11)
+    assert plan.total_inspection(0.1) == pytest.approx(inspected, rel=1e-11)
 
 
 @pytest.mark.parametrize(
@@ -219,4 +221,13 @@ def test_simulated_lots_have_the_computed_risks_and_lengths(defective):
     plan, rng = SamplingPlan.from_lines(ITEMS, **LINES, lot_size=200), np.random.default_rng(1)
     runs = [monitor(plan, rng.permutation(200) < defective) for _ in range(1500)]
     seen = np.array([(run.decision == "accept", run.decided_at) for run in runs])
-    assert (np.abs(seen.mean(axis=0) - plan.curves(defective / 200)) < 3.5 * stats.sem(seen)).all()
+    expected = plan.oc(defective / 200), plan.asn(defective / 200)
+    assert (np.abs(seen.mean(axis=0) - expected) < 3.5 * stats.sem(seen)).all()
+
+
+@pytest.mark.parametrize("lot", [None, 120])
+def test_the_simulation_agrees_within_its_stated_error(lot):
+    plan = SamplingPlan(Binomial(0.04, 0.1, 50), [1, 4], [4, 5], lot)
+    exact, drawn = plan.evaluate(), plan.evaluate("simulation", seed=1)
+    assert astuple(drawn)[:6] == pytest.approx(astuple(exact)[:6], rel=drawn.error)
+    assert drawn.error < 0.04

@@ -130,7 +130,8 @@ class Search:
             if np.abs(gaps).max() < 0.002:
                 break
         # The coarser the plan, the further from these the narrowest pair can lie.
-        stride = max(2, round(_GRID * min(0.4, 3 / (last + 1) ** 1.5 + 2 * np.abs(gaps).max())))
+        coarseness = min(20 / self._rows, 3 / (last + 1) ** 1.5)
+        stride = max(2, round(_GRID * min(0.4, coarseness + np.abs(gaps).max())))
         steps[:] = (max(0, step - 2 * stride) for step in steps)
         for turn in range(200):
             side = turn % 2

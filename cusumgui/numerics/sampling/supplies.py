@@ -43,6 +43,10 @@ class Supply(ABC):
         favour of `higher` is at most `level`."""
 
     @abstractmethod
+    def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
+        """The next count of each run that has these totals after so many samples."""
+
+    @abstractmethod
     def _exits(self, windows: Windows) -> tuple[Array, Array]:
         """For each row, the chances of falling below its window and of passing above it."""
 
@@ -73,13 +77,16 @@ class Process(Supply):
         line = (level + self.law.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
         return np.maximum(np.floor(line), -1).astype(np.intp)
 
+    def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
+        return self.law.sample(rng, len(totals))
+
     def _exits(self, windows: Windows) -> tuple[Array, Array]:
         chances, places = windows.chances(self.law), np.arange(float(windows.width))
-        exits = []
-        for edge, tail in ((windows.least, self.law.cdf), (windows.beyond, self.law.sf)):
-            gaps, kinds = np.unique(edge - windows.floor, return_inverse=True)
-            exits.append(np.einsum("ij,ij->i", chances, tail(gaps[:, None] - 1 - places)[kinds]))
-        return exits[0], exits[1]
+        low, high = (
+            np.einsum("ij,ij->i", chances, tail(gaps[:, None] - 1 - places).take(kinds, axis=0))
+            for (gaps, kinds), tail in zip(windows.edges, (self.law.cdf, self.law.sf), strict=True)
+        )
+        return low, high
 
 
 @dataclass(frozen=True)
@@ -134,6 +141,10 @@ class Lot(Supply):
         lowered = np.cumsum(np.log1p(extra / (good - np.arange(min(good, drawn[-1])))))
         needed = np.arange(len(raised)) + np.searchsorted(np.append(0.0, lowered), raised - level)
         return np.asarray(np.searchsorted(needed, drawn, side="right") - 1)
+
+    def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
+        bad, left = self.defective - totals.astype(np.intp), self.size - samples * self.items
+        return np.asarray(rng.hypergeometric(bad, left - bad, self.items), dtype=float)
 
     def _arrivals(self, windows: Windows) -> tuple[Indices, Array]:
         """[row, place]: the totals just after each sample, and their chances."""

@@ -1,5 +1,6 @@
 """An acceptance table as windows of the totals that go on, and the chances of those totals."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -81,6 +82,13 @@ class Windows:
         """About the nanoseconds that one law takes."""
         return 300_000 + len(self._firsts) * 4000 + self.rows * (100 + 20 * self.width)
 
+    @cached_property
+    def edges(self) -> list[tuple[Indices, Indices]]:
+        """For `least` and `beyond`: their heights above `floor`, and which of them each row has."""
+        heights = (edge - self.floor for edge in (self.least, self.beyond))
+        distinct = [(np.unique(each[np.diff(each, prepend=-1) != 0]), each) for each in heights]
+        return [(values, np.searchsorted(values, each)) for values, each in distinct]
+
     def chances(self, law: CountLaw) -> Array:
         """[i, j]: the chance of coming to row i with a total of `floor[i]` + j."""
         width, firsts = self.width, self._firsts
@@ -104,10 +112,15 @@ class Windows:
     def _fill_stretches(self, chances: Array, law: CountLaw, longest: int) -> None:
         """Within a stretch, each row follows from its first by the law of a sum of samples."""
         width, long = self.width, self._lengths > 1
-        sums = law.total(np.arange(1.0, longest)[:, None]).pdf(np.arange(float(width)))
         padded = np.zeros(2 * width - 1)
         spread = sliding_window_view(padded, width)[::-1]
+        doublings = 2 ** np.arange((longest - 1).bit_length())
+        powers = law.total(doublings[:, None].astype(float)).pdf(np.arange(float(width)))
+        sums = np.eye(1, width)
+        for power in powers:
+            padded[width - 1 :] = power
+            sums = np.vstack([sums, sums[: longest - len(sums)] @ spread])
         for first, length in zip(self._firsts[long], self._lengths[long], strict=True):
             size = self.beyond[first] - self.floor[first]
             padded[width - 1 :] = chances[first]
-            chances[first + 1 : first + length, :size] = sums[: length - 1] @ spread[:, :size]
+            chances[first + 1 : first + length, :size] = sums[1:length] @ spread[:, :size]

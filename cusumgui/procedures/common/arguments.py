@@ -1,16 +1,20 @@
 """The arguments that every procedure takes, and the shape of what it gives back."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.walk import MAX_SPAN
+from cusumgui.progress import stage
 
 METHODS = ("quadrature", "markov", "simulation")
+TABLE_METHODS = ("recursion", "simulation")
+"""Of a test that is stated as a table."""
 
 
 def checked_model(model: object, field: str = "model") -> Model:
@@ -21,9 +25,9 @@ def checked_model(model: object, field: str = "model") -> Model:
     return model
 
 
-def check_method(method: object, seed: object) -> None:
-    if not isinstance(method, str) or method not in METHODS:
-        allowed = ", ".join(map(repr, METHODS))
+def check_method(method: object, seed: object, methods: tuple[str, ...] = METHODS) -> None:
+    if not isinstance(method, str) or method not in methods:
+        allowed = ", ".join(map(repr, methods))
         raise InputError(f"method must be one of {allowed}, not {method!r}.", "method")
     if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
         raise InputError(f"seed must be None or a whole number from 0 on, not {seed!r}.", "seed")
@@ -44,6 +48,16 @@ def widest(model: Model) -> float:
 def shaped(values: Array, shape: tuple[int, ...]) -> Any:
     """A float for a number, and an array for an array."""
     return values.reshape(shape) if shape else float(values.item())
+
+
+def at_each(model: Model, at: ArrayLike, figure: Callable[[float], float]) -> Any:
+    """A figure that is worked out for one true value at a time."""
+    ats = model.checked_at(at)
+    values = np.empty(ats.size)
+    for i, one in enumerate(ats.ravel().tolist()):
+        with stage(i, ats.size):
+            values[i] = figure(one)
+    return shaped(values, ats.shape)
 
 
 def table_columns(accept: object, reject: object, most: int) -> list[tuple[object, object]]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -16,13 +16,16 @@ from cusumgui.models.fields import number, store, whole
 from cusumgui.models.lifetimes import Exponential
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics.arrays import TINY
+from cusumgui.numerics.cross_checks.tables import Estimate, life_tests
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.staircase import Staircase
 from cusumgui.numerics.roots import crossing
-from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.common.arguments import TABLE_METHODS, at_each, check_method
 from cusumgui.procedures.life_test import handbook, log, tables
 from cusumgui.procedures.procedure import Move, Procedure
-from cusumgui.progress import stage
+
+_outcome = lru_cache(maxsize=256)(Staircase.outcome)
+"""The OC and the mean time are asked for one after the other."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class LifeTestResult:
     failures0: float
     failures1: float
     error: float
+    method: str = "recursion"
 
 
 @dataclass(frozen=True)
@@ -119,38 +123,37 @@ class LifeTest(Procedure):
         """The total time on test by which it has always decided."""
         return self._staircase.longest
 
-    def evaluate(self) -> LifeTestResult:
-        """The true risks, and the mean time and failures at both MTBFs."""
-        mean0, mean1 = self.model.at0, self.model.at1
-        good, bad = self._staircase.outcome(mean0), self._staircase.outcome(mean1)
+    def evaluate(self, method: str = "recursion", seed: int | None = None) -> LifeTestResult:
+        """The true risks and mean lengths, by the exact "recursion" or a seeded "simulation"."""
+        check_method(method, seed, TABLE_METHODS)
+        rng = np.random.default_rng(seed)
+
+        def figures(mtbf: float) -> Estimate:
+            if method == "simulation":
+                return life_tests(np.array(self.accept), np.array(self.reject), mtbf, rng)
+            return Estimate(*_outcome(self._staircase, mtbf), self._staircase.error)
+
+        good, bad = figures(self.model.at0), figures(self.model.at1)
         return LifeTestResult(
-            alpha=good.rejected,
-            beta=bad.accepted,
-            oc0=good.accepted,
-            oc1=bad.accepted,
-            time0=good.time,
-            time1=bad.time,
-            failures0=good.time / mean0,
-            failures1=bad.time / mean1,
-            error=self._staircase.error,
+            alpha=good.high,
+            beta=bad.low,
+            oc0=good.low,
+            oc1=bad.low,
+            time0=good.length,
+            time1=bad.length,
+            failures0=good.length / self.model.at0,
+            failures1=bad.length / self.model.at1,
+            error=max(good.error, bad.error),
+            method=method,
         )
 
     def oc(self, at: ArrayLike) -> Any:
         """The chance of accepting."""
-        return self.curves(at)[0]
+        return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).accepted)
 
     def mean_time(self, at: ArrayLike) -> Any:
         """The mean total time on test."""
-        return self.curves(at)[1]
-
-    def curves(self, at: ArrayLike) -> tuple[Any, Any]:
-        """`oc` and `mean_time`, computed together."""
-        ats = self.model.checked_at(at)
-        values = np.empty((ats.size, 3))
-        for i, mtbf in enumerate(ats.ravel().tolist()):
-            with stage(i, ats.size):
-                values[i] = self._staircase.outcome(mtbf)
-        return shaped(values[:, 0], ats.shape), shaped(values[:, 2], ats.shape)
+        return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).time)
 
     def lower_bound(self, failures: int, confidence: float) -> float:
         """The lower confidence bound on the MTBF, after acceptance with so many failures.

@@ -1,9 +1,9 @@
 """An acceptance sampling plan, stated as a table of accept and reject numbers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -14,20 +14,26 @@ from cusumgui.models import Model
 from cusumgui.models.fields import store, whole
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.cross_checks.tables import Estimate, sampling_plans
 from cusumgui.numerics.laws.counts import CountLaw
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling import search
 from cusumgui.numerics.sampling.supplies import Lot, Process, Supply
 from cusumgui.numerics.sampling.windows import Table, Windows
 from cusumgui.procedures import sprt_bounds
-from cusumgui.procedures.common.arguments import checked_model, shaped, single_at
+from cusumgui.procedures.common.arguments import (
+    TABLE_METHODS,
+    at_each,
+    check_method,
+    checked_model,
+    single_at,
+)
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.tally import Tally
-from cusumgui.progress import stage
 
 _T = TypeVar("_T")
 
@@ -125,58 +131,57 @@ class SamplingPlan(Procedure):
         accept, reject = _turned(self.model, *columns)
         return replace(self, accept=accept, reject=reject)
 
-    def _figures(self, at: float) -> tuple[float, float, float]:
-        """The chances of accepting and of rejecting, and the mean number of samples."""
-        endings = _supply(self.model, self.lot_size, at).endings(self._windows)
-        accepted, rejected = (min(1.0, float(e.sum())) for e in _turned(self.model, *endings))
-        return accepted, rejected, endings.mean_length
+    def _supply(self, at: float) -> Supply:
+        return _supply(self.model, self.lot_size, at)
 
-    @property
-    def _error(self) -> float:
-        return _supply(self.model, self.lot_size, self.model.at0).error(self._windows)
+    def _figures(self, at: float) -> Estimate:
+        return _figures(self._supply(at), self._windows)
 
-    def evaluate(self) -> SprtResult:
-        """The true risks, and the OC and ASN at both quality levels."""
-        (oc0, alpha, asn0), (oc1, _, asn1) = map(self._figures, (self.model.at0, self.model.at1))
-        return SprtResult(asn0, asn1, oc0, oc1, alpha, oc1, self._error, "recursion")
+    def evaluate(self, method: str = "recursion", seed: int | None = None) -> SprtResult:
+        """The true risks, OC and ASN, by the exact "recursion" or a seeded "simulation"."""
+        check_method(method, seed, TABLE_METHODS)
+        rng = np.random.default_rng(seed)
 
-    def _each(self, at: ArrayLike, pair: Callable[[float], Sequence[float]]) -> tuple[Any, Any]:
-        ats = self.model.checked_at(at)
-        values = np.empty((ats.size, 2))
-        for i, one in enumerate(ats.ravel().tolist()):
-            with stage(i, ats.size):
-                values[i] = pair(one)
-        return shaped(values[:, 0], ats.shape), shaped(values[:, 1], ats.shape)
+        def simulated(at: float) -> Estimate:
+            return sampling_plans(*self._table.reachable(), partial(self._supply(at).draw, rng))
+
+        figures = simulated if method == "simulation" else self._figures
+        good, bad = figures(self.model.at0), figures(self.model.at1)
+        (oc0, alpha), (oc1, _) = (_turned(self.model, e.low, e.high) for e in (good, bad))
+        error = max(good.error, bad.error)
+        return SprtResult(good.length, bad.length, oc0, oc1, alpha, oc1, error, method)
 
     def oc(self, at: ArrayLike) -> Any:
         """The chance of accepting."""
-        return self.curves(at)[0]
+        return at_each(self.model, at, lambda one: self._figures(one)[not self.model.rising])
 
     def asn(self, at: ArrayLike) -> Any:
         """The mean number of samples to the decision."""
-        return self.curves(at)[1]
+        return at_each(self.model, at, lambda one: self._figures(one).length)
 
-    def curves(self, at: ArrayLike) -> tuple[Any, Any]:
-        """`oc` and `asn`, computed together."""
-        return self._each(at, lambda one: self._figures(one)[::2])
-
-    def screening(self, at: ArrayLike) -> tuple[Any, Any]:
-        """The average outgoing quality and the average total inspection, in items.
+    def outgoing_quality(self, at: ArrayLike) -> Any:
+        """The mean share defective that goes out (AOQ).
 
         A rejected lot is inspected in full, and every defective that is found is replaced.
         """
-        model, size = self.model, self.lot_size
-        if size is None or not model.rising:
+        return at_each(self.model, at, lambda one: self._screened(one)[0])
+
+    def total_inspection(self, at: ArrayLike) -> Any:
+        """The mean number of items inspected in a lot (ATI), on the same terms."""
+        return at_each(self.model, at, lambda one: self._screened(one)[1])
+
+    def _screened(self, at: float) -> tuple[float, float]:
+        if self.lot_size is None or not self.model.rising:
             raise InputError(
                 "Outgoing quality and total inspection need a lot_size, and a plan that rejects "
                 "the lots with more defectives.",
                 "lot_size",
             )
-        return self._each(at, lambda one: _lot(model, size, one).screened(self._windows))
+        return _lot(self.model, self.lot_size, at).screened(self._windows)
 
     def run_length(self, at: float) -> RunLength:
         """The distribution of the number of samples to the decision."""
-        supply = _supply(self.model, self.lot_size, single_at(self.model, at))
+        supply = self._supply(single_at(self.model, at))
         endings = supply.endings(self._windows)
         stops = np.append(0.0, endings.low + endings.high)
         alive = np.append(np.cumsum(stops[:0:-1])[::-1], 0.0)
@@ -185,7 +190,7 @@ class SamplingPlan(Procedure):
             more = (0, max(0, count - self.max_n))
             return np.pad(stops, more)[: count + 1], np.pad(alive, more)[: count + 1]
 
-        mean, error = endings.mean_length, self._error
+        mean, error = endings.mean_length, supply.error(self._windows)
         return RunLength(LifeTable(source, mean, error, last=self.max_n), mean, error)
 
     def run_lengths(self) -> tuple[RunLength, RunLength]:
@@ -216,6 +221,13 @@ class SamplingPlan(Procedure):
             "A sampling plan takes no baseline: its table is agreed beforehand.",
             "baseline",
         )
+
+
+@lru_cache(maxsize=256)  # The OC and the ASN are asked for one after the other.
+def _figures(supply: Supply, windows: Windows) -> Estimate:
+    endings = supply.endings(windows)
+    low, high = (min(1.0, float(chances.sum())) for chances in endings)
+    return Estimate(low, high, endings.mean_length, supply.error(windows))
 
 
 def _turned(model: Model, first: _T, second: _T) -> tuple[_T, _T]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import groupby
 
 import numpy as np
 
@@ -43,27 +44,26 @@ def checked(
     names = ("accept", "reject") if rising else ("reject", "accept")
     rows: list[tuple[int | None, int | None]] = []
     floor = -1
-    for row, cells in enumerate(table_columns(accept, reject, MAX_ROWS), 1):
+    for cells, same in groupby(table_columns(accept, reject, MAX_ROWS)):
         try:
-            rows.append((_total("accept", cells[0]), _total("reject", cells[1])))
-            low, high = rows[-1] if rising else rows[-1][::-1]
+            numbers = _total("accept", cells[0]), _total("reject", cells[1])
+            low, high = numbers if rising else numbers[::-1]
             floor = _checked_floor(low, high, floor, names)
         except InputError as error:
-            raise InputError(f"In row {row}, {error}", error.field) from None
+            raise InputError(f"In row {len(rows) + 1}, {error}", error.field) from None
+        rows += [numbers] * len(list(same))
     if low is None or high != low + 1:
+        shown = ["empty" if total is None else total for total in (high, low)]
         raise InputError(
-            f"Row {row} is the last, so it must decide: its {names[1]} number must be one more "
-            f"than its {names[0]} number, but they are {high} and {low}.".replace("None", "empty"),
+            f"Row {len(rows)} is the last, so it must decide: its {names[1]} number must be one "
+            f"more than its {names[0]} number, but they are {shown[0]} and {shown[1]}.",
             names[low is not None],
         )
-    accepts, rejects = zip(*rows, strict=True)
-    return accepts, rejects
+    return tuple(row[0] for row in rows), tuple(row[1] for row in rows)
 
 
 def _total(field: str, cell: object) -> int | None:
-    if cell is None or (type(cell) is int and 0 <= cell <= _MAX_TOTAL):
-        return cell
-    return whole(field, cell, least=0, most=_MAX_TOTAL)
+    return None if cell is None else whole(field, cell, least=0, most=_MAX_TOTAL)
 
 
 def _checked_floor(low: int | None, high: int | None, floor: int, names: tuple[str, str]) -> int:
