@@ -230,4 +230,5 @@ def test_the_simulation_agrees_within_its_stated_error(lot):
     plan = SamplingPlan(Binomial(0.04, 0.1, 50), [1, 4], [4, 5], lot)
     exact, drawn = plan.evaluate(), plan.evaluate("simulation", seed=1)
     assert astuple(drawn)[:6] == pytest.approx(astuple(exact)[:6], rel=drawn.error)
-    assert drawn.error < 0.04
+    four_standard_errors = 4 * np.sqrt((1 - exact.beta) / exact.beta / 400_000)
+    assert drawn.error == pytest.approx(four_standard_errors, rel=0.05)
