@@ -100,7 +100,6 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     from cusumgui.render.plain import report_text
     from cusumgui.study.design_file import read_design
     from cusumgui.study.study import Study
-    from cusumgui.study.wording import settings
 
     study = Study(read_design(arguments.design))
     if arguments.format == "table":
@@ -108,7 +107,7 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     case = study.case
     fields = dataclasses.asdict(case.result)
     if arguments.format == "csv":
-        fields |= settings(case.plan)
+        fields |= case.plan.settings
         return delimited([list(fields), list(fields.values())], ",", ".")
     model = {"kind": case.model.kind, **case.model.arguments()}
     return _json({**fields, "model": model, "procedure": case.plan.table()})

@@ -30,7 +30,7 @@ class EntryRow(QWidget):
         self.label = PlainLabel(wrap=not inline)
         self.input = _INPUTS.get(entry.kind, TextInput)()
         self.unit = PlainLabel(tone="unit", wrap=not inline)
-        self.twin = TextInput()
+        self.twin = _INPUTS.get(entry.twin.kind if entry.twin else "", TextInput)()
         self.twin_unit = PlainLabel(tone="unit")
         self.slider = SliderInput()
         self.error = PlainLabel(tone="error")
@@ -74,7 +74,7 @@ class EntryRow(QWidget):
             if shown is not None:
                 widget.show_entry(shown)
                 widget.setObjectName(shown.key)
-                widget.setAccessibleName(f"{entry.label} {shown.unit}".strip())
+                widget.setAccessibleName(f"{shown.label} {shown.unit}".strip())
                 set_tip(widget, shown.tip)
                 unit.setText(shown.unit)
         if entry.slider is not None:
@@ -82,7 +82,8 @@ class EntryRow(QWidget):
             self.slider.setObjectName(f"{entry.key} slider")
             self.slider.setAccessibleName(entry.label)
             set_tip(self.slider, entry.tip)
-        self.error.say(entry.error or (entry.twin.error if entry.twin else ""))
+        error = entry.error or (entry.twin.error if entry.twin else "")
+        self.error.say(error or entry.note, "error" if error else "warning")
 
     def _places(self, entry: Entry) -> dict[QWidget, tuple[int, int, int]]:
         """The row, the column and the count of columns of each widget that is shown."""
@@ -93,7 +94,7 @@ class EntryRow(QWidget):
             places = {self.label: (0, 0, 3), self.input: (1, 0, 3)}
         elif entry.twin is not None:
             places |= {self.input: (0, 1, 1), self.twin: (0, 2, 1)}
-            places |= {self.unit: (1, 1, 1), self.twin_unit: (1, 2, 1)}
+            places |= {self.unit: (1, 1, 1), self.twin_unit: (1, 2, 1)} if entry.unit else {}
         elif entry.kind == "number" or entry.unit:
             places |= {self.input: (0, 1, 1), self.unit: (0, 2, 1)}
         else:

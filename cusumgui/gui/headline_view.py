@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy
 from cusumgui.gui.answers import Answers
 from cusumgui.gui.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
-from cusumgui.study.headline import Headline, KeyFigure
+from cusumgui.study.case import KeyFigure
+from cusumgui.study.headline import Headline
 
 _WIDTH_FOR_BUTTONS = 900
 _MARGINS_AND_GAP = 40

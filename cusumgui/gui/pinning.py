@@ -45,7 +45,7 @@ class Pinning(QObject):
         if (study := self._answers.study) is not None:
             design = self._editor.design
             self.worker.submit(
-                lambda: pins.pinned(design, study.headline()), self._take_pin, self._refuse
+                lambda: pins.pinned(design, study.case), self._take_pin, self._refuse
             )
 
     def _take_pin(self, design: Design) -> None:
@@ -54,10 +54,11 @@ class Pinning(QObject):
 
     def _seek_rivals(self) -> None:
         if (study := self._answers.study) is not None:
+            design = self._editor.design
             self.rivals_asked.emit()
             self.noted.emit("Tuning the rival charts to this ARL0. An edit or Esc stops it.")
             self.worker.submit(
-                lambda: pins.with_rivals(study),
+                lambda: pins.with_rivals(design, study.case),
                 self._take_rivals,
                 self._refuse,
                 label="Tuning the rival charts",

@@ -19,7 +19,7 @@ from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.theme import Theme
 from cusumgui.gui.widgets import new_action
 from cusumgui.gui.worker import Worker
-from cusumgui.study.design import new_design
+from cusumgui.study.examples import new_design
 
 _SIZE = QSize(1366, 768)
 _FORM_WIDTH = 350
@@ -146,8 +146,13 @@ class MainWindow(QMainWindow):
         self.document.saved.connect(self.say)
         self.document.recovery.failed.connect(self.say)
         self.answers.preview_ready.connect(self.form.show_preview)
+        self.editor.changed.connect(self._announce)
         self.pinning.pinned.connect(self.say)
         self.pinning.rivals_asked.connect(lambda: self.tabs.show_tab("compare"))
+
+    def _announce(self) -> None:
+        if note := self.editor.form.notes.get("mode"):
+            self.say(note)
 
     def _watch_workers(self, page: QWidget) -> None:
         for worker in page.findChildren(Worker):

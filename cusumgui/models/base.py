@@ -43,6 +43,12 @@ class Model(ABC):
     discrete: ClassVar[bool] = False
     symmetric: ClassVar[bool] = False
     """X is standard normal in control, and `at` moves its mean."""
+    has_axis: ClassVar[bool] = True
+    """`at` is a quantity of the process, and not only a position between two given laws."""
+    timed: ClassVar[bool] = False
+    """Each sample is itself a time, whose mean is `mean_time`."""
+    shift_units: ClassVar[tuple[Literal["process", "sigmas", "percent"], ...]] = ()
+    """Those in which the form can state the change, the usual first. Sigmas need a `sigma`."""
 
     # The mathematics
 
@@ -165,6 +171,19 @@ class Model(ABC):
     def process_scale(self) -> float | None:
         """k and h times this are in `words.process_unit`. None where X has no other unit."""
         return None
+
+    @property
+    def plotted(self) -> str:
+        """The name of the figure that the shop floor has of one sample."""
+        return self.words.plotted
+
+    def plotted_unit(self, unit: str) -> str:
+        """The unit of that figure, given the user's name for the unit of measurement."""
+        return unit if unit and not self.discrete else self.words.process_unit
+
+    def mean_time(self, at: Any) -> Any:
+        """For a `timed` model, the mean of one sample at these true values."""
+        return at
 
     def statistic(self, raw: ArrayLike) -> Array:
         """X from the figure that the shop floor has of a sample (`words.plotted`)."""

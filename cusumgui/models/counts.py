@@ -30,6 +30,7 @@ class Poisson(Model):
     data_kind = "count"
     baseline, changed = "mean0", "mean1"
     discrete = True
+    shift_units = ("percent",)
     words = Words(
         measure="Count of defects (Poisson)",
         parameter="mean count",
@@ -84,10 +85,21 @@ class Binomial(Model):
         unit="items",
         plotted="number of defective items",
         process_unit="items",
+        parameter_has_unit=False,
     )
     fields = (
-        Field("p0", "Usual proportion", "The share defective when all is well, as 0.02 for 2%."),
-        Field("p1", "Proportion to catch", "The changed share defective that must be caught."),
+        Field(
+            "p0",
+            "Usual proportion",
+            "The share defective when all is well, as 2% or 0.02.",
+            "proportion",
+        ),
+        Field(
+            "p1",
+            "Proportion to catch",
+            "The changed share defective that must be caught.",
+            "proportion",
+        ),
         Field(
             "n", "Sample size", "Items in one sample, where 1 is pass/fail inspection.", "integer"
         ),

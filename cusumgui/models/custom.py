@@ -40,6 +40,7 @@ class Custom(Model):
     kind = "custom"
     data_kind = "value"
     baseline, changed = "f0", "f1"
+    has_axis = False
     domain = (-math.inf, math.inf)
     words = Words(
         measure="My own pair of distributions",
@@ -48,6 +49,7 @@ class Custom(Model):
         unit="log-likelihood units",
         plotted="value",
         process_unit="process units",
+        parameter_has_unit=False,
     )
     fields = (
         Field(

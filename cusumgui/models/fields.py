@@ -23,7 +23,7 @@ class Field:
     name: str
     label: str
     tip: str
-    kind: Literal["number", "integer", "flag", "distribution"] = "number"
+    kind: Literal["number", "integer", "proportion", "flag", "distribution"] = "number"
     shown_if: tuple[str, bool] | None = None
 
 
@@ -43,6 +43,10 @@ class Words:
     """The raw figure of one sample, which the shop floor works with: "subgroup mean"."""
     process_unit: str
     """The unit of that figure."""
+    qualities: tuple[str, str] | None = None
+    """What a test calls the two values of the parameter, where not good and bad quality."""
+    parameter_has_unit: bool = True
+    """Whether `at` is in the user's own unit."""
 
 
 def number(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ class Exponential(ScaleModel):
     kind = "exponential"
     data_kind = "lifetime"
     baseline, changed = "mean0", "mean1"
+    timed, shift_units = True, ("percent",)
     words = Words(
         measure="Time between events (MTBF)",
         parameter="mean time between events",
@@ -32,10 +34,13 @@ class Exponential(ScaleModel):
         unit="mean times",
         plotted="time between events",
         process_unit="time units",
+        qualities=("Acceptable MTBF", "Unacceptable MTBF"),
     )
     fields = (
-        Field("mean0", "Usual mean time", "The mean time between events (MTBF) when all is well."),
-        Field("mean1", "Mean time to catch", "The changed mean time that must be caught."),
+        Field("mean0", "Usual MTBF", "The mean time between events (MTBF) when all is well."),
+        Field(
+            "mean1", "MTBF to catch", "The changed mean time between events that must be caught."
+        ),
     )
     example = MappingProxyType({"mean0": 1000.0, "mean1": 500.0})
 
@@ -62,6 +67,7 @@ class Gamma(ScaleModel):
     kind = "gamma"
     data_kind = "lifetime"
     baseline, changed = "mean0", "mean1"
+    timed, shift_units = True, ("percent",)
     words = Words(
         measure="Lifetime (gamma)",
         parameter="mean life",
@@ -69,6 +75,7 @@ class Gamma(ScaleModel):
         unit="mean lives",
         plotted="lifetime",
         process_unit="time units",
+        qualities=("Good life", "Bad life"),
     )
     fields = (
         _SHAPE,
@@ -101,6 +108,7 @@ class Weibull(ScaleModel):
     kind = "weibull"
     data_kind = "lifetime"
     baseline, changed = "scale0", "scale1"
+    timed, shift_units = True, ("percent",)
     words = Words(
         measure="Lifetime (Weibull)",
         parameter="characteristic life",
@@ -108,6 +116,7 @@ class Weibull(ScaleModel):
         unit="scaled lives",
         plotted="lifetime",
         process_unit="time units",
+        qualities=("Good life", "Bad life"),
     )
     fields = (
         _SHAPE,
@@ -131,6 +140,9 @@ class Weibull(ScaleModel):
     @property
     def process_scale(self) -> None:
         return None
+
+    def mean_time(self, at: Any) -> Any:
+        return at * math.gamma(1 + 1 / self.shape)
 
     def statistic(self, raw: ArrayLike) -> Array:
         """X from a lifetime."""

@@ -34,6 +34,7 @@ class NormalMean(Model):
     baseline, changed = "mu0", "mu1"
     domain = (-math.inf, math.inf)
     symmetric = True
+    shift_units = ("process", "sigmas", "percent")
     words = Words(
         measure="A measurement's mean",
         parameter="mean",
@@ -41,6 +42,7 @@ class NormalMean(Model):
         unit="standard errors",
         plotted="subgroup mean",
         process_unit="process units",
+        qualities=("Good mean", "Bad mean"),
     )
     fields = (
         Field("mu0", "Target mean", "The mean of the process when all is well."),
@@ -86,6 +88,10 @@ class NormalMean(Model):
     @property
     def process_scale(self) -> float:
         return self.sigma / math.sqrt(self.n)
+
+    @property
+    def plotted(self) -> str:
+        return "measurement" if self.n == 1 else self.words.plotted
 
     def law(self, at: float) -> NormalLaw:
         shift = (at - self.mu0) / (self.sigma / math.sqrt(self.n))

@@ -27,6 +27,7 @@ class NormalVariance(ScaleModel):
     kind = "normal-variance"
     data_kind = "variance"
     baseline, changed = "sigma0", "sigma1"
+    shift_units = ("percent", "process")
     words = Words(
         measure="A measurement's spread",
         parameter="standard deviation",
@@ -34,6 +35,7 @@ class NormalVariance(ScaleModel):
         unit="in-control variances",
         plotted="subgroup variance",
         process_unit="squared process units",
+        qualities=("Good sigma", "Bad sigma"),
     )
     fields = (
         Field("sigma0", "Usual sigma", "The standard deviation of measurements when all is well."),
@@ -74,6 +76,9 @@ class NormalVariance(ScaleModel):
     @property
     def subgroup_size(self) -> int:
         return round(self.df) + (self.mean is None)
+
+    def plotted_unit(self, unit: str) -> str:
+        return (f"{unit}²" if unit.isalpha() else f"({unit})²") if unit else self.words.process_unit
 
     def with_subgroup_size(self, n: int) -> Self:
         return self.from_form({**self.form_values(), "n": n})

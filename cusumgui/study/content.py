@@ -20,6 +20,8 @@ class Column:
 
     title: str
     digits: int = 4
+    rough: bool = False
+    """Whether those are all the digits that are sure."""
 
 
 @dataclass(frozen=True)

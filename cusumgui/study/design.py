@@ -5,10 +5,8 @@ from typing import Literal, Self
 
 import msgspec
 import numpy as np
-from msgspec import structs
 
 from cusumgui.errors import InputError
-from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.models.fields import number, whole
 from cusumgui.reading.source import DataSource
@@ -16,20 +14,6 @@ from cusumgui.study.plan import Plan
 
 MOST_SHIFTS = 200
 MOST_PINS = 12
-SECTION_TITLES = {
-    "summary": "Summary",
-    "performance": "Performance",
-    "oc": "OC and ASN",
-    "decisions": "Accept and reject",
-    "run-length": "Run length",
-    "arl-tables": "ARL tables",
-    "map": "Design map",
-    "compare": "Compare",
-    "data": "Data",
-    "cross-check": "Cross-check",
-    "method": "Method and accuracy",
-}
-"""Every section's key and title, in the order of a report."""
 
 
 class ReportSettings(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -65,6 +49,8 @@ class Design:
     title: str = ""
     unit: str = ""
     """The name of the process's unit, such as "g"."""
+    shift_unit: str | None = None
+    """That in which the form states the change to catch; None for the model's usual way."""
     interval: float | None = None
     """The time from one sample to the next, in `interval_unit`."""
     interval_unit: str = "hours"
@@ -91,13 +77,12 @@ class Design:
                 self.model.checked_at(np.array(self.shifts))
             except InputError as error:
                 raise InputError(f"shifts: {str(error).removeprefix('at ')}", "shifts") from None
-        for key in self.report.sections or ():
-            if key not in SECTION_TITLES:
-                known = ", ".join(SECTION_TITLES)
-                raise InputError(f"sections must be among {known}, not {key!r}.", "sections")
+        if self.shift_unit not in (None, *self.model.shift_units):
+            known = ", ".join(self.model.shift_units) or "left out"
+            raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
 
     def with_model(self, model: Model) -> Self:
-        """Around a rebased model: the other side's shift and the tables' shifts move with it."""
+        """Around a rebased model: the plan and the tables' true values move with it."""
 
         def moved(at: float) -> float:
             if not model.symmetric:
@@ -105,18 +90,10 @@ class Design:
             share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
             return model.at0 + share * (model.at1 - model.at0)
 
-        plan, other = self.plan, self.plan.other
-        if other is not None and other.shift_to is not None:
-            other = structs.replace(other, shift_to=moved(other.shift_to))
-            plan = structs.replace(plan, other=other)
-        design = replace(self, model=model, plan=plan, shifts=())
+        design = replace(
+            self, model=model, plan=self.plan.moved(self.model, model, moved), shifts=()
+        )
         try:
             return replace(design, shifts=tuple(moved(at) for at in self.shifts))
         except (InputError, ZeroDivisionError):
             return design
-
-
-def new_design() -> Design:
-    """The design that the window opens on."""
-    family = next(iter(MODELS.values()))
-    return Design(family.from_form(family.example), Plan(kind="cusum", two_sided=True, arl0=370.0))

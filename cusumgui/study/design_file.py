@@ -19,10 +19,12 @@ from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design, Pin, ReportSettings
-from cusumgui.study.plan import KINDS, Plan, Side, keys_of
+from cusumgui.study.kinds import KINDS
+from cusumgui.study.plan import Plan
 from cusumgui.text import decode, quoted
 
-FORMAT = 1
+FORMAT = 2
+"""Each format only adds keys to the one before, so an older file opens as it is."""
 _LARGEST_FILE = 200_000_000
 _TYPE_NAMES = {
     "float": "a number",
@@ -57,6 +59,7 @@ class _File(msgspec.Struct, kw_only=True, omit_defaults=True):
     format: int | None = None
     title: str = ""
     unit: str = ""
+    shift_unit: str | None = None
     model: Toml
     procedure: Toml
     sampling: Toml = {}
@@ -121,13 +124,16 @@ def _model(table: Toml) -> Model:
 
 def _plan(table: Toml, model: Model) -> Plan:
     with _inside("In [procedure]"):
-        kind = _kind(table, KINDS)
-        _refuse_unknown(table, {"two_sided", *keys_of(kind)})
-        if isinstance(other := table.get("other"), dict):
-            _refuse_unknown(other, Side.__struct_fields__)
-        # These two follow their classes, which watch both sides unless told otherwise.
-        both = kind in ("ewma", "shewhart") and model.symmetric
-        plan = _convert({"two_sided": both, **table}, Plan)
+        struct = KINDS[_kind(table, KINDS)].plan
+        given = {**struct.defaults(model), **table}
+        del given["kind"]
+        if "two_sided" not in struct.__struct_fields__ and given.get("two_sided") is False:
+            del given["two_sided"]
+        for name, inner in given.items():
+            known = [key.partition(".")[2] for key in struct.keys if key.startswith(f"{name}.")]
+            if known and isinstance(inner, dict):
+                _refuse_unknown(inner, known)
+        plan = _convert(given, struct)
         plan.check(model)
         return plan
 
@@ -156,8 +162,8 @@ def loads(text: str) -> Design:
             f"({FORMAT}). Open it with a newer version.",
             "format",
         )
-    if version != FORMAT:
-        raise InputError(f"format must be {FORMAT}, not {version!r}.", "format")
+    if type(version) is not int or version < 1:
+        raise InputError(f"format must be from 1 to {FORMAT}, not {version!r}.", "format")
     if not table.keys() - {"format", "title"}:
         raise InputError("The file is damaged or is not a design file: it has no [model] table.")
     file = _convert(table, _File)
@@ -169,6 +175,8 @@ def loads(text: str) -> Design:
         tables = _convert(file.tables, _Tables)
     with _inside("In [report]"):
         report = _convert(file.report, ReportSettings)
+        known = {chapter.key for kind in KINDS.values() for chapter in kind.chapters}
+        _refuse_unknown(report.sections or (), known, "section")
     with _inside("In [data]"):
         data = None if file.data is None else _convert(file.data, DataSource)
     with _inside("In [[pinned]]"):
@@ -178,6 +186,7 @@ def loads(text: str) -> Design:
         plan=plan,
         title=file.title,
         unit=file.unit,
+        shift_unit=file.shift_unit,
         interval=sampling.interval,
         interval_unit=sampling.unit,
         shifts=tables.shifts,
@@ -201,6 +210,7 @@ def dumps(design: Design) -> str:
         format=FORMAT,
         title=design.title,
         unit=design.unit,
+        shift_unit=design.shift_unit,
         **_tables_of(design.model, design.plan),
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),

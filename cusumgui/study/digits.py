@@ -39,6 +39,16 @@ def format_number(value: float, digits: int = 4) -> str:
     return f"{_trimmed(mantissa) if exact else mantissa}e{exponent}"
 
 
+def format_rough(value: float, digits: int) -> str:
+    """A result of which only so many digits are sure: "about 30", and not "3e1"."""
+    text = format_number(value, digits)
+    if isinstance(value, Integral) or math.isinf(value) or value == 0:
+        return text
+    if "e" in text and 1 <= abs(value) < 1e7:
+        return f"about {float(text):.0f}"
+    return f"about {text}" if digits < 3 else text
+
+
 def _trimmed(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
@@ -49,4 +59,4 @@ def format_cell(cell: Cell, column: Column) -> str:
         return ""
     if isinstance(cell, str):
         return cell
-    return format_number(cell, column.digits)
+    return (format_rough if column.rough else format_number)(cell, column.digits)

@@ -5,6 +5,14 @@ from pathlib import Path
 
 from cusumgui.models import MODELS
 from cusumgui.resources import shipped
+from cusumgui.study.design import Design
+from cusumgui.study.kinds.cusum import CusumPlan
+
+
+def new_design() -> Design:
+    """The design from which the form starts."""
+    family = next(iter(MODELS.values()))
+    return Design(family.from_form(family.example), CusumPlan(two_sided=True, arl0=370.0))
 
 
 def examples() -> list[tuple[str, Path]]:

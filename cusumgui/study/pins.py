@@ -1,27 +1,23 @@
 """Designs that are kept for comparison: pinning them, and their curves."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.procedures.rivals import rivals
-from cusumgui.study.case import Array, Case, Quantity, curve_digits, values_of
+from cusumgui.numerics.arrays import Array
+from cusumgui.progress import stage
+from cusumgui.study.case import Case
+from cusumgui.study.chart import ChartCase, ChartPlan
 from cusumgui.study.content import Series
 from cusumgui.study.design import Design, Pin
-from cusumgui.study.headline import Headline
-from cusumgui.study.plan import KINDS
-from cusumgui.study.solve import fixed_plan, solve
-from cusumgui.study.wording import settings_text
+from cusumgui.study.kind import KINDS, case_of
 
-_FIRST_PIN_COLOUR = 2
+_FIRST_COLOUR = 2
 _STYLES: tuple[Literal["line", "dashed", "dotted"], ...] = ("dotted", "line", "dashed")
-
-
-class _HasCase(Protocol):
-    @property
-    def case(self) -> Case: ...
 
 
 def _with_pin(design: Design, pin: Pin) -> Design:
@@ -31,10 +27,10 @@ def _with_pin(design: Design, pin: Pin) -> Design:
     return replace(design, pins=(*design.pins, pin))
 
 
-def pinned(design: Design, headline: Headline) -> Design:
-    """With the solved design of `headline` pinned."""
-    name = f"{KINDS[headline.plan.kind].name} {settings_text(headline.plan, 3)}"
-    return _with_pin(design, Pin(name, headline.model, headline.plan))
+def pinned(design: Design, case: Case) -> Design:
+    """With a solved design pinned."""
+    name = f"{case.plan.name} {case.settings_text(3)}".strip()
+    return _with_pin(design, Pin(name, case.model, case.plan))
 
 
 def renamed(design: Design, index: int, name: str) -> Design:
@@ -51,51 +47,97 @@ def unpinned(design: Design, index: int) -> Design:
 
 def has_rivals(design: Design) -> bool:
     """Whether other charts can be tuned to this design's ARL0."""
-    return design.plan.kind != "sprt"
+    return isinstance(design.plan, ChartPlan) and design.plan.rivals
 
 
-def with_rivals(study: _HasCase) -> tuple[Design, list[str]]:
+def rivals(case: ChartCase) -> tuple[list[Pin], list[str]]:
+    """Charts of the other kinds with the same ARL0 and sides, and why any is left out."""
+    others = [
+        plan
+        for plan in (kind.plan for kind in KINDS.values())
+        if issubclass(plan, ChartPlan) and plan.rivals and plan.kind != case.plan.kind
+    ]
+    found, reasons = [], []
+    for index, plan in enumerate(others):
+        if not plan.suits(type(case.model)):
+            reasons.append(f"{plan.name} is left out: it is not for this kind of data.")
+        elif case.plan.two_sided and not plan.can_watch_both(type(case.model)):
+            reasons.append(f"{plan.name} is left out: on this data it watches one way only.")
+        else:
+            asked = plan(arl0=case.result.arl0, two_sided=case.plan.two_sided)
+            with stage(index, len(others)):
+                try:
+                    rival = case_of(Design(case.model, asked))
+                    found.append(Pin(plan.name, rival.model, rival.plan))
+                except (AccuracyError, InputError) as error:
+                    reasons.append(f"{plan.name} is left out. {error}".replace("arl0", "ARL0"))
+    return found, reasons
+
+
+def with_rivals(design: Design, case: Case) -> tuple[Design, list[str]]:
     """With the other charts pinned at the same ARL0, and sentences on those that do not apply.
 
     They take the place of the rivals of an earlier call, unless those have been renamed.
     """
-    design = study.case.design
-    if not has_rivals(design):
-        raise InputError("Rival charts are for a chart, and this design is a test.")
-    charts, notes = rivals(study.case.chart)
-    for chart in charts:
-        plan = fixed_plan(chart)
-        pin = Pin(KINDS[plan.kind].name, chart.model, plan)
-        kept = (old for old in design.pins if (old.name, old.plan.kind) != (pin.name, plan.kind))
+    if not isinstance(case, ChartCase) or not has_rivals(design):
+        raise InputError(f"There are no rival charts for a {case.plan.label}.")
+    found, reasons = rivals(case)
+    for pin in found:
+        same = (pin.name, pin.plan.kind)
+        kept = (old for old in design.pins if (old.name, old.plan.kind) != same)
         design = _with_pin(replace(design, pins=tuple(kept)), pin)
-    return design, [note.replace("arl0", "ARL0") for note in notes]
+    return design, reasons
 
 
-def comparable(case: Case) -> Iterator[tuple[int, Pin]]:
-    """The pins that share the present design's axes, each with its colour."""
-    for colour, pin in enumerate(case.design.pins, _FIRST_PIN_COLOUR):
+@lru_cache(maxsize=32)
+def case_of_pin(pin: Pin, unit: str) -> Case:
+    """A pinned design, solved."""
+    return case_of(Design(pin.model, pin.plan, unit=unit))
+
+
+class Entrant(NamedTuple):
+    """A design on the present one's axes."""
+
+    name: str
+    case: Case
+    colour: int = 0
+    objection: str = ""
+    """Why it takes no part in naming the fastest."""
+
+    def series(self, present: Case, quantity: str, at: Array) -> Series:
+        """Its curve, in the present design's units."""
+        y = self.case.values(quantity, at)
+        y = y if quantity == "oc" else present.clock.span(y)
+        # Dashes tell the curves apart on a grey print.
+        style = _STYLES[self.colour % len(_STYLES)] if self.colour else "line"
+        return Series(self.name, at, y, self.colour, style, digits=self.case.curve_digits)
+
+
+def _objection(case: Case, other: Case) -> str:
+    ours, theirs = ({**each.model.arguments(), each.model.changed: 0} for each in (case, other))
+    return case.unlike(other) if ours == theirs else "it was made for another process"
+
+
+def comparable(case: Case) -> Iterator[Entrant]:
+    """The pins that share the present design's axes. One that cannot be solved is left out."""
+    for colour, pin in enumerate(case.design.pins, _FIRST_COLOUR):
         # Where `at` is only a position between two given laws, it means nothing for another pair.
         same_axis = pin.model.kind == case.model.kind and (
-            case.model.data_kind != "value" or pin.model == case.model
+            case.model.has_axis or pin.model == case.model
         )
-        if same_axis and (pin.plan.kind == "sprt") == (case.plan.kind == "sprt"):
-            yield colour, pin
+        if same_axis and KINDS[pin.plan.kind].case.family == case.family:
+            with suppress(AccuracyError, InputError):
+                other = case_of_pin(pin, case.design.unit)
+                yield Entrant(pin.name, other, colour, _objection(case, other))
 
 
-def values(pin: Pin, quantity: Quantity, at: Array) -> Array:
-    """A pin's ARL, OC or the like."""
-    return values_of(solve(pin.model, pin.plan), quantity, at)
+def shared_points(case: ChartCase) -> Array:
+    """The true values of curves that are drawn with the pins', which are few if any is slow."""
+    return case.spaced(True) if any(each.case.slow for each in comparable(case)) else case.points
 
 
-def overlays(case: Case, quantity: Quantity, at: Array) -> Iterator[Series]:
+def overlays(case: Case, quantity: str, at: Array) -> Iterator[Series]:
     """The pins' curves. One that cannot be had is left to the comparison to explain."""
-    for colour, pin in comparable(case):
-        try:
-            y = values(pin, quantity, at)
-            digits = curve_digits(solve(pin.model, pin.plan))
-        except (AccuracyError, InputError):
-            continue
-        # Dashes tell the curves apart on a grey print.
-        style = _STYLES[colour % len(_STYLES)]
-        y = y if quantity == "oc" else case.span(y)
-        yield Series(pin.name, at, y, colour, style, digits=digits)
+    for entrant in comparable(case):
+        with suppress(AccuracyError, InputError):
+            yield entrant.series(case, quantity, at)

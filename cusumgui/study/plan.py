@@ -1,172 +1,237 @@
 """What is asked of a procedure: its numbers, or the requirements that fix them."""
 
-from typing import Any, Literal, NamedTuple
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import msgspec
-from msgspec.structs import asdict
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number
+from cusumgui.models.fields import Field, number
+from cusumgui.procedures.procedure import Procedure
 
-Mode = Literal["limit", "arl0", "false-alarm", "best", "subgroup", "bounds", "risks", "wald"]
-
-
-class Kind(NamedTuple):
-    """A kind of procedure: its name, the key of its limit, and its modes with the usual first."""
-
-    name: str
-    limit: str
-    modes: dict[Mode, tuple[str, ...]]
-    """The keys that each mode needs."""
-    options: tuple[str, ...]
-    """The keys that any of its modes may have."""
+Reads = Literal["number", "large", "whole", "chance", "text", "choice", "flag"]
+"""A large number may have thousands, and a chance may be typed in percent."""
 
 
-KINDS = {
-    "cusum": Kind(
-        "CUSUM",
-        "h",
-        {
-            "arl0": ("arl0",),
-            "limit": ("h",),
-            "false-alarm": ("false_alarm", "within"),
-            "best": ("arl0", "best_k"),
-            "subgroup": ("arl0", "arl1"),
-        },
-        ("two_sided", "k", "headstart", "headstart_fraction", "other"),
-    ),
-    "sprt": Kind(
-        "SPRT",
-        "b",
-        {"risks": ("alpha", "beta"), "wald": ("alpha", "beta", "wald"), "bounds": ("a", "b")},
-        ("start", "max_n"),
-    ),
-    "shiryaev-roberts": Kind(
-        "Shiryaev–Roberts",
-        "threshold",
-        {"arl0": ("arl0",), "limit": ("threshold",)},
-        ("two_sided", "headstart"),
-    ),
-    "ewma": Kind(
-        "EWMA", "limit", {"arl0": ("arl0",), "limit": ("limit", "weight")}, ("two_sided", "weight")
-    ),
-    "shewhart": Kind("Shewhart", "limit", {"arl0": ("arl0",), "limit": ("limit",)}, ("two_sided",)),
-}
-CHOOSES_K: tuple[Mode, ...] = ("best", "subgroup")
-"""The modes that choose k themselves, and take the headstart only as a share of h."""
+class Key(NamedTuple):
+    """How a key of the design file stands in the form. `tip` is one sentence."""
+
+    label: str
+    tip: str
+    reads: Reads = "number"
+    start: str = ""
+    """Its text when a mode first needs it."""
+    empty: str = ""
+    """What it means to leave it empty."""
+    symbol: str = ""
+    """Its name in "k = 0.5". The keys that have one are the solved procedure's settings."""
+    folded: bool = False
+    """Whether it is seldom used."""
+    choices: tuple[tuple[str, str], ...] = ()
 
 
-class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """What differs on the opposite side of a two-sided CUSUM. None follows the main side."""
+class Mode(NamedTuple):
+    """One way to state a procedure: the keys that it needs, and those that it may have."""
 
-    shift_to: float | None = None
-    k: float | None = None
-    h: float | None = None
-    headstart: float | None = None
+    label: str
+    needs: tuple[str, ...]
+    options: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    """Keys that are true in the file, to tell this mode from another with the same needs."""
+    outright: bool = False
+    """Whether it gives the procedure's own numbers, and leaves nothing to search for."""
+    sizes: bool = False
+    """Whether it chooses the model's subgroup size."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return self.needs + self.options
 
 
 class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """The design file's [procedure] table. `KINDS` says which keys go together."""
+    """The design file's [procedure] table. Each kind of procedure has its own, with its own keys.
 
-    kind: str
-    two_sided: bool = False
-    k: float | None = None
-    h: float | None = None
-    threshold: float | None = None
-    weight: float | None = None
-    limit: float | None = None
-    arl0: float | None = None
-    arl1: float | None = None
-    best_k: bool = False
-    false_alarm: float | None = None
-    within: int | None = None
-    headstart: float = 0.0
-    headstart_fraction: float = 0.0
-    a: float | None = None
-    b: float | None = None
-    start: float = 0.0
-    alpha: float | None = None
-    beta: float | None = None
-    wald: bool = False
-    max_n: int | None = None
-    other: Side | None = None
+    A key of a table within it is written "table.key".
+    """
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    """Such as "CUSUM"."""
+    label: ClassVar[str]
+    """In the form's menu."""
+    decides: ClassVar[bool] = False
+    """Whether it ends in a decision, as a test does."""
+    keys: ClassVar[Mapping[str, Key]]
+    modes: ClassVar[Mapping[str, Mode]]
+    """With the usual one first."""
+
+    @abstractmethod
+    def build(self, model: Model) -> Procedure:
+        """The procedure that this plan asks for."""
+
+    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+        """The model and the plan that give `procedure` outright.
+
+        `rising` is the direction of the design's own model, which a two-sided chart forgets.
+        """
+        given = (*self.outright().keys, *self._free_keys())
+        return procedure.model, type(self)(**{key: getattr(procedure, key) for key in given})
+
+    def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
+        """For a rebased model. `move` takes a true value of the old process to one of the new."""
+        return self
+
+    def pace(self) -> tuple[float, str] | None:
+        """The length of a period in which the plan counts time, and the period's plural name."""
+        return None
+
+    # What it applies to
+
+    @classmethod
+    def suits(cls, family: type[Model]) -> bool:
+        """Whether it can run on such a model."""
+        return True
+
+    @classmethod
+    def offered(cls, family: type[Model]) -> bool:
+        """Whether the form's menu has it for such a model."""
+        return cls.suits(family)
+
+    @classmethod
+    def can_watch_both(cls, family: type[Model]) -> bool:
+        """Whether it has a form for a rise and a fall together: the key `two_sided`."""
+        return False
 
     @property
-    def given(self) -> set[str]:
-        """The keys that are not at their defaults."""
-        return {key for key, value in asdict(self).items() if value != _DEFAULTS[key]} - {"kind"}
+    def watches_both(self) -> bool:
+        return False
+
+    @classmethod
+    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
+        """The model's fields, in the words that go with this procedure."""
+        return family.fields
+
+    @classmethod
+    def key_for(cls, key: str, model: Model) -> Key:
+        """One of `keys`, in the words that go with this model."""
+        return cls.keys[key]
+
+    @classmethod
+    def modes_for(cls, model: Model) -> list[str]:
+        sized = model.subgroup_size is not None
+        return [name for name, mode in cls.modes.items() if sized or not mode.sizes]
+
+    @classmethod
+    def outright(cls) -> Mode:
+        """The first mode that gives the procedure's own numbers."""
+        return next(mode for mode in cls.modes.values() if mode.outright)
+
+    # Its keys
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, Any]:
+        """What a file that leaves a key out means on this model, where that is not the default."""
+        return {}
 
     def table(self) -> dict[str, Any]:
-        """As plain values: the keys that are given, and for a chart always its sides."""
-        sides = {} if self.kind == "sprt" else {"two_sided": self.two_sided}
-        given = {key: x for key, x in msgspec.to_builtins(self).items() if key in self.given}
-        return {"kind": self.kind, **sides, **given}
+        """As plain values: the keys that are given."""
+        given = {key.partition(".")[0] for key in self.given}
+        values = msgspec.to_builtins(self).items()
+        return {"kind": self.kind, **{key: value for key, value in values if key in given}}
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The values that are not at their defaults, by key."""
+        return dict(_flat(self))
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """The procedure's own numbers among them."""
+        given = self.given
+        return {key: given[key] for key, each in self.keys.items() if each.symbol and key in given}
+
+    @classmethod
+    def _free_keys(cls) -> list[str]:
+        """The keys that go with every mode, and have no entry of their own in the form."""
+        flags = [flag for mode in cls.modes.values() for flag in mode.flags]
+        named = {key.partition(".")[0] for key in (*cls.keys, *flags)}
+        return [key for key in cls.__struct_fields__ if key not in named]
+
+    @property
+    def mode_name(self) -> str:
+        """How the procedure's numbers are found."""
+        given = self.given.keys() - self._free_keys()
+        options = {key for mode in self.modes.values() for key in mode.options}
+        for name, mode in self.modes.items():
+            if (needed := {*mode.needs, *mode.flags}) <= given <= needed | options:
+                return name
+        choices = "; or ".join(" and ".join(m.needs + m.flags) for m in self.modes.values())
+        has = ", ".join(sorted(given - options)) or "none of them"
+        raise InputError(
+            f"The {self.name} needs {choices}. It has {has}.", self.outright().needs[0]
+        )
 
     @property
     def mode(self) -> Mode:
-        """How the limit or the bounds are found."""
-        kind, given = KINDS[self.kind], self.given
-        for mode, keys in kind.modes.items():
-            if set(keys) <= given <= {*keys, *kind.options}:
-                return mode
-        choices = "; or ".join(" and ".join(keys) for keys in kind.modes.values())
-        has = ", ".join(sorted(given - set(kind.options))) or "none of them"
-        raise InputError(f"The {kind.name} needs {choices}. It has {has}.", kind.limit)
+        return self.modes[self.mode_name]
 
     def check(self, model: Model) -> None:
-        """Refuse keys that do not go together or with `model`. Solving checks their values."""
-        if self.kind not in kinds_for(model):
-            raise InputError(
-                f"kind must be one of {', '.join(kinds_for(model))} for this model, "
-                f"not {self.kind!r}.",
-                "kind",
-            )
-        mode = self.mode
-        for struct in (self, self.other or Side()):
-            for key, value in asdict(struct).items():
-                if isinstance(value, float):
-                    number(key, value)
-        number("headstart_fraction", self.headstart_fraction, least=0, below=1)
-        if mode not in modes_for(model, self.kind):
-            raise InputError("arl1 needs a model whose subgroup size can be chosen.", "arl1")
-        if self.two_sided and self.kind != "cusum" and not model.symmetric:
-            raise InputError("two_sided must be false for this chart and model.", "two_sided")
-        if self.headstart and self.headstart_fraction:
-            raise InputError("Give headstart or headstart_fraction, not both.", "headstart")
-        if self.start and mode != "bounds":
-            raise InputError("start needs the bounds a and b in place of the risks.", "start")
-        if mode in CHOOSES_K:
-            if self.k is not None or self.other is not None:
-                raise InputError("k and the other side are chosen by this requirement.", "k")
-            if self.headstart:
+        """Refuse keys that do not go together or with `model`. Building checks their values."""
+        if not self.suits(type(model)):
+            raise InputError(f"kind cannot be {self.kind!r} for the model {model.kind}.", "kind")
+        mode, free = self.mode, self._free_keys()
+        for key, value in self.given.items():
+            if isinstance(value, float):
+                number(key, value)
+            if key not in (*mode.keys, *mode.flags, *free):
+                needs = next(each.needs for each in self.modes.values() if key in each.keys)
                 raise InputError(
-                    "headstart must be a share of h here: 50% in the window, "
-                    "or headstart_fraction = 0.5 in a file.",
-                    "headstart",
+                    f"{key} goes with {' and '.join(needs)}, and not with "
+                    f"{' and '.join(mode.needs + mode.flags)}.",
+                    key,
                 )
-        if self.other is not None:
-            if not self.two_sided:
-                raise InputError("The other side needs two_sided = true.", "two_sided")
-            if mode != "limit" and (self.other.h, self.other.headstart) != (None, None):
-                raise InputError("The other side's h and headstart need h to be given.", "h")
+        if self.mode_name not in self.modes_for(model):
+            key = mode.needs[-1]
+            raise InputError(f"{key} needs a model whose subgroup size can be chosen.", key)
+        if self.watches_both and not self.can_watch_both(type(model)):
+            raise InputError("two_sided must be false for this chart and model.", "two_sided")
 
 
-_DEFAULTS = asdict(Plan(kind=""))
+def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, Any]]:
+    for key, default in _defaults(type(struct)):
+        value = getattr(struct, key)
+        if isinstance(value, msgspec.Struct):
+            yield from ((f"{key}.{inner}", part) for inner, part in _flat(value))
+        elif value != default:
+            yield key, value
 
 
-def keys_of(kind: str) -> set[str]:
-    """Every key that a [procedure] table of this kind may have."""
-    needed = (key for keys in KINDS[kind].modes.values() for key in keys)
-    return {"kind", *needed, *KINDS[kind].options}
+@lru_cache
+def _defaults(struct: type[msgspec.Struct]) -> list[tuple[str, Any]]:
+    return [(field.name, field.default) for field in msgspec.structs.fields(struct)]
 
 
-def kinds_for(model: Model | type[Model]) -> list[str]:
-    """The kinds of procedure that can run on a model."""
-    return [kind for kind in KINDS if kind != "ewma" or model.symmetric]
+def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Field, ...]:
+    """With another label and tip for the fields that are named."""
+    return tuple(
+        replace(field, label=words[field.name][0], tip=words[field.name][1])
+        if field.name in words
+        else field
+        for field in fields
+    )
 
 
-def modes_for(model: Model | None, kind: str) -> list[Mode]:
-    """The modes of a kind that apply to a model; all of them where it is not known."""
-    sized = model is None or model.subgroup_size is not None
-    return [mode for mode in KINDS[kind].modes if mode != "subgroup" or sized]
+@lru_cache(maxsize=32)
+def solve(model: Model, plan: Plan) -> Procedure:
+    """`plan.build`, kept: most edits of a design leave its procedure and its pins as they were."""
+    return plan.build(model)
+
+
+@lru_cache(maxsize=32)
+def result_of(procedure: Any) -> Any:
+    """What a procedure's `evaluate` gives."""
+    return procedure.evaluate()

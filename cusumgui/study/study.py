@@ -3,64 +3,32 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
-from cusumgui.study import design_map
-from cusumgui.study.case import Case, Part, assemble
+from cusumgui.study.case import Case
+from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Figure, Report, Section
-from cusumgui.study.design import SECTION_TITLES, Design, ReportSettings
-from cusumgui.study.headline import Headline, headline
-from cusumgui.study.sections import (
-    arl_tables,
-    compare,
-    cross_check,
-    decisions,
-    method,
-    operating,
-    performance,
-    run_length,
-    summary,
-)
-from cusumgui.study.solve import Procedure
-from cusumgui.study.wording import procedure_name
-
-_PARTS: dict[str, dict[str, Part]] = {
-    "summary": summary.PARTS,
-    "performance": performance.PARTS,
-    "oc": operating.PARTS,
-    "decisions": decisions.PARTS,
-    "run-length": run_length.PARTS,
-    "arl-tables": arl_tables.PARTS,
-    "compare": compare.PARTS,
-    "cross-check": cross_check.PARTS,
-    "method": method.PARTS,
-}
+from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.headline import Headline
+from cusumgui.study.kind import case_of
+from cusumgui.study.kinds import KINDS
+from cusumgui.study.sections import summary
 
 
-def _applying(design: Design) -> list[str]:
-    """The keys of the sections that a design has, in the order of a report."""
-    kind = design.plan.kind
-    applies = {
-        "performance": kind != "sprt",
-        "oc": kind in ("sprt", "cusum"),
-        "decisions": kind == "sprt" and design.model.discrete,
-        "arl-tables": kind != "sprt",
-        "map": kind == "cusum",
-        "data": design.data is not None and design.data.present,
-    }
-    return [key for key in SECTION_TITLES if applies.get(key, True)]
+def _applying(design: Design) -> dict[str, Chapter]:
+    return {each.key: each for each in KINDS[design.plan.kind].chapters if each.applies(design)}
 
 
 def tabs(design: Design) -> tuple[tuple[str, str], ...]:
-    """The keys and titles of the window's tabs."""
-    keys = [key for key in _applying(design) if key not in ("summary", "data", "cross-check")]
-    keys.insert(-1, "summary")
-    return tuple((key, "Method" if key == "method" else SECTION_TITLES[key]) for key in keys)
+    """The keys and titles of the window's tabs. The headline is in view, so Summary comes late."""
+    first, *middle, last = (each for each in _applying(design).values() if each.tab is not None)
+    return tuple((each.key, each.tab or each.title) for each in (*middle, first, last))
 
 
 def chapters(design: Design) -> tuple[tuple[str, str, bool], ...]:
     """The sections that a report can have: key, title, and whether it usually has them."""
-    keys = [key for key in _applying(design) if key != "compare" or design.pins]
-    return tuple((key, SECTION_TITLES[key], key not in ("map", "cross-check")) for key in keys)
+    found = (each for each in _applying(design).values() if each.reported(design))
+    return tuple((each.key, each.title, each.usual) for each in found)
 
 
 class Study:
@@ -75,17 +43,18 @@ class Study:
     def case(self) -> Case:
         """The solved design. Raises `InputError` where its requirements cannot be met."""
         if self._case is None:
-            self._case = Case(self.design)
+            self._case = case_of(self.design)
         return self._case
 
     @property
     def procedure(self) -> Procedure:
         """The solved chart or test."""
-        return self.case.procedure
+        procedure: Procedure = self.case.procedure
+        return procedure
 
     @cached_property
     def _headline(self) -> Headline:
-        return headline(self.case)
+        return Headline.of(self.case)
 
     def headline(self) -> Headline:
         """The answer in brief."""
@@ -96,34 +65,20 @@ class Study:
         return summary.densities(self.design.model)
 
     def stages(self, key: str, keep: Figure | None = None) -> Iterator[Section]:
-        """A section, ever finer. The design map keeps the axes of `keep`."""
-        if key == "map":
-            for blocks in design_map.stages(self.case, keep):
-                yield Section(key, SECTION_TITLES[key], blocks)
+        """A section, ever finer. One that can be dragged on keeps the axes of `keep`."""
+        if keep is None and key in self._sections:
+            yield self._sections[key]
             return
-        if key == "performance" and key not in self._sections and self.case.costly:
-            with stage(0, 4):
-                blocks = assemble(self.case, performance.FIRST_PARTS)
-            yield Section(key, SECTION_TITLES[key], blocks)
-        yield self.section(key)
+        chapter = next(each for each in KINDS[self.design.plan.kind].chapters if each.key == key)
+        for blocks in chapter.stages(self.case, keep):
+            yield (section := Section(key, chapter.title, blocks))
+        if keep is None and chapter.kept:
+            self._sections[key] = section
 
     def section(self, key: str) -> Section:
         """A finished section."""
-        if key == "data":
-            return self._data_section()
-        if key not in self._sections:
-            if key == "map":
-                *_, self._sections[key] = self.stages(key)
-            else:
-                blocks = assemble(self.case, _PARTS[key])
-                self._sections[key] = Section(key, SECTION_TITLES[key], blocks)
-        return self._sections[key]
-
-    def _data_section(self) -> Section:
-        # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.study.data.section import data_section
-
-        return data_section(self.design, self.procedure)
+        *_, section = self.stages(key)
+        return section
 
     def report(
         self, keys: Sequence[str] | None = None, settings: ReportSettings | None = None
@@ -137,10 +92,9 @@ class Study:
         for index, key in enumerate(chosen):
             with stage(index, len(chosen)):
                 sections.append(self.section(key))
-        name = procedure_name(case.model, case.plan)
         details = {"Process": settings.process, "Author": settings.author, "Notes": settings.notes}
         return Report(
-            self.design.title.strip() or f"{name} design",
+            self.design.title.strip() or f"{case.title} design",
             tuple((name, value) for name, value in details.items() if value),
             tuple(sections),
         )

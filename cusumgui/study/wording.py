@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cusumgui.models.base import Model
-from cusumgui.study.digits import format_number
-from cusumgui.study.plan import KINDS, Plan
+from cusumgui.study.digits import format_number, format_rough
 
 
 def supported(error: float, most: int = 4) -> int:
@@ -20,18 +19,15 @@ def result_text(value: float, error: float, digits: int = 4) -> str:
     if math.isinf(value):
         return "more than 1e308"
     whole = len(str(round(value))) if 1 <= value < 1e7 else 0
-    text = format_number(value, supported(error, max(digits, whole)))
-    return f"about {float(text):.0f}" if whole and "e" in text else text
+    sure = supported(error, wanted := max(digits, whole))
+    return format_rough(value, sure) if sure < wanted else format_number(value, sure)
 
 
 def percent_text(chance: float, error: float = 0.0) -> str:
     """A probability as a percentage, unless it is tiny."""
     digits = supported(error, 3)
-    return (
-        format_number(chance, digits)
-        if 0 < chance < 1e-5
-        else f"{format_number(100 * chance, digits)}%"
-    )
+    text = format_rough if digits < 3 else format_number
+    return text(chance, digits) if 0 < chance < 1e-5 else f"{text(100 * chance, digits)}%"
 
 
 def digits_beside(value: float, scale: float, digits: int = 4) -> int:
@@ -61,13 +57,18 @@ def rounded_at(model: Model, at: float, digits: int = 3) -> float:
     return round(at, digits - 1 - math.floor(math.log10(scale))) + 0.0 if scale > 0 else at
 
 
-def process_unit(model: Model, unit: str) -> str:
-    """The unit of the plotted figure, given the user's name for the unit of measurement."""
-    if not unit or model.discrete:
-        return model.words.process_unit
-    if model.data_kind == "variance":
-        return f"{unit}²" if unit.isalpha() else f"({unit})²"
-    return unit
+def accuracy_text(error: float) -> str:
+    """The estimated relative error in words."""
+    if error >= 1e-4:
+        return f"Estimated relative error {setting_text(float(f'{100 * error:.2g}'))}%"
+    bound = 10.0 ** math.ceil(math.log10(max(error, 1e-15)))
+    return f"Estimated relative error below {format_number(bound, 1)}"
+
+
+def round_up(value: float) -> float:
+    """The least of 1, 1.5, 2, 3, 5, 7.5 times a power of ten that is at least `value`."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(step * power for step in (1, 1.5, 2, 3, 5, 7.5, 10, 15) if step * power >= value)
 
 
 def capitalised(text: str) -> str:
@@ -78,36 +79,3 @@ def capitalised(text: str) -> str:
 def listed(parts: Sequence[str]) -> str:
     """The parts as in "a, b and c"."""
     return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
-
-
-def procedure_name(model: Model, plan: Plan) -> str:
-    """Such as "Two-sided CUSUM"."""
-    name = KINDS[plan.kind].name
-    if plan.kind == "sprt":
-        return name if plan.max_n is None else f"Truncated {name}"
-    return f"{'Two-sided' if plan.two_sided else 'Upper' if model.rising else 'Lower'} {name}"
-
-
-SYMBOLS = {
-    "k": "k",
-    "h": "h",
-    "threshold": "threshold",
-    "weight": "λ",
-    "limit": "L",
-    "headstart": "headstart",
-    "a": "a",
-    "b": "b",
-    "start": "start",
-    "max_n": "most samples",
-}
-
-
-def settings(plan: Plan) -> dict[str, float]:
-    """The numbers of a fixed plan's main side, by key."""
-    return {key: getattr(plan, key) for key in SYMBOLS if key in plan.given}
-
-
-def settings_text(plan: Plan, digits: int = 4) -> str:
-    """Such as "k = 0.5, h = 4.774"."""
-    numbers = settings(plan).items()
-    return ", ".join(f"{SYMBOLS[key]} = {format_number(value, digits)}" for key, value in numbers)

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton, QWidget
 
 PATIENCE_MS = 60_000
 
@@ -50,6 +50,10 @@ class User:
         assert box.currentData() == value
         box.activated.emit(box.currentIndex())
         self.wait()
+
+    def unfold(self, title):
+        buttons = self.window.form.findChildren(QToolButton)
+        next(button for button in buttons if button.text() == title).click()
 
     def standard_chart(self, h="4"):
         """The two-sided chart with k = 0.5 of the published tables."""

@@ -8,7 +8,7 @@ import time
 
 import pytest
 from PySide6.QtCore import QLocale, QPoint, Qt
-from PySide6.QtWidgets import QApplication, QLineEdit, QToolButton
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cusumgui.models import MODELS
 from cusumgui.progress import checkpoint
@@ -54,6 +54,7 @@ def test_the_headline_and_the_table_show_the_published_arls(user):
     table = user.window.tabs.current.view.tables[0]
     assert three_digits(user.figures()) == [168, 8.38]
     assert column(table, "ARL") == pytest.approx([168, 74.2, 26.6, 8.38, 3.34, 2.19], rel=3e-3)
+    user.unfold("More settings")
     user.type("headstart", "2")
     assert column(table, "ARL") == pytest.approx([149, 62.7, 20.1, 5.29, 2.01, 1.32], rel=4e-3)
 
@@ -75,7 +76,7 @@ def test_the_limit_can_be_typed_in_either_unit(user):
     assert user.window.editor.design.plan.h == 5
 
 
-@pytest.mark.parametrize(("key", "text"), [("model.sigma", "0"), ("h", "4x"), ("arl0", "1.01")])
+@pytest.mark.parametrize(("key", "text"), [("model.sigma", "0"), ("h", "4x"), ("arl0", "0.5")])
 def test_a_bad_entry_is_marked_with_its_reason_and_the_results_as_out_of_date(user, key, text):
     field, view = user.field(key), user.window.tabs.current.view
     good = field.text() or "4"
@@ -188,7 +189,7 @@ def test_every_model_has_a_form_with_tooltips_and_an_answer_as_chart_and_test(us
 
 
 def test_a_folded_entry_keeps_the_focus_while_it_is_typed_in(user):
-    next(b for b in user.window.form.findChildren(QToolButton) if b.text() == "Lower side").click()
+    user.unfold("Lower side")
     user.field("other.k").setFocus()
     for key in "0.75":
         user.qtbot.keyClicks(QApplication.focusWidget(), key)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cusumgui.procedures.rivals import rivals
 from scipy import stats
 
 from cusumgui import (
@@ -24,7 +25,6 @@ from cusumgui import (
     best_cusum,
     smallest_subgroup,
 )
-from cusumgui.procedures.rivals import rivals
 from tests import oracles
 
 UNIT = NormalMean(0, 1)

@@ -8,15 +8,16 @@ import pytest
 from cusumgui import Cusum, NormalMean, Poisson
 from cusumgui.resources import shipped
 from cusumgui.study.content import Figure, Table, Text
-from cusumgui.study.design import Design, new_design
-from cusumgui.study.design_map import dragged, dragged_along
+from cusumgui.study.design import Design
+from cusumgui.study.examples import new_design
 from cusumgui.study.form.state import Form
+from cusumgui.study.kinds.cusum import CusumPlan
+from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
 from cusumgui.study.pins import pinned, renamed, unpinned, with_rivals
-from cusumgui.study.plan import Plan
 from cusumgui.study.study import Study
 
 MODEL = NormalMean(0, 1)
-DESIGN = Design(MODEL, Plan(kind="cusum", arl0=500.0))
+DESIGN = Design(MODEL, CusumPlan(arl0=500.0))
 
 
 def blocks(design, key, kind):
@@ -39,7 +40,7 @@ def test_the_best_k_for_a_mean_is_half_the_shift():
 
 
 def test_the_map_fills_in_and_keeps_its_axes_in_a_drag():
-    design = Design(NormalMean(0, 1.25), Plan(kind="cusum", h=4.0))
+    design = Design(NormalMean(0, 1.25), CusumPlan(h=4.0))
     study = Study(design)
     stages = list(study.stages("map"))
     assert len(stages) > 2
@@ -50,27 +51,27 @@ def test_the_map_fills_in_and_keeps_its_axes_in_a_drag():
 
 
 def test_a_drag_along_the_contour_keeps_arl0_and_the_headstarts_share():
-    design = Design(MODEL, Plan(kind="cusum", two_sided=True, h=4.0, headstart=2.0))
+    design = Design(MODEL, CusumPlan(two_sided=True, h=4.0, headstart=2.0))
     chart = Study(dragged_along(design, Study(design).headline(), 0.75)).procedure
     assert chart.evaluate().arl0 == pytest.approx(149, abs=0.5)
     assert (chart.upper.k, chart.upper.headstart / chart.upper.h) == pytest.approx((0.75, 0.5))
 
 
 def test_a_pin_stays_while_the_design_is_edited():
-    headline = Study(DESIGN).headline()
-    design = pinned(pinned(DESIGN, headline), headline)
+    case = Study(DESIGN).case
+    design = pinned(pinned(DESIGN, case), case)
     assert len({pin.name for pin in design.pins}) == 2
-    design = replace(renamed(unpinned(design, 0), 0, "First try"), plan=Plan(kind="cusum", h=2.0))
+    design = replace(renamed(unpinned(design, 0), 0, "First try"), plan=CusumPlan(h=2.0))
     curve = next(
         s for s in blocks(design, "performance", Figure)[0].series if s.label == "First try"
     )
     assert curve.y[curve.x == 0] == pytest.approx(500)
-    assert any("differ in ARL0" in text.text for text in blocks(design, "compare", Text))
+    assert any("its ARL0 is 500" in text.text for text in blocks(design, "compare", Text))
 
 
 def test_rivals_share_the_arl0_and_shewhart_wins_only_large_shifts():
-    design, _ = with_rivals(Study(replace(DESIGN, shifts=(0, 1, 4))))
-    assert with_rivals(Study(design))[0] == design
+    design, _ = with_rivals(replace(DESIGN, shifts=(0, 1, 4)), Study(DESIGN).case)
+    assert with_rivals(design, Study(design).case)[0] == design
     side_by_side, by_shift, _ = blocks(design, "compare", Table)
     assert [row[2] for row in side_by_side.rows] == pytest.approx([500] * 4)
     assert [row[-1] for row in by_shift.rows] == [None, "This design", "Shewhart"]
@@ -78,7 +79,7 @@ def test_rivals_share_the_arl0_and_shewhart_wins_only_large_shifts():
 
 
 def test_a_pin_of_another_model_is_in_the_table_but_not_on_the_plots():
-    design = replace(pinned(DESIGN, Study(DESIGN).headline()), model=Poisson(4, 6))
+    design = replace(pinned(DESIGN, Study(DESIGN).case), model=Poisson(4, 6))
     assert len(blocks(design, "compare", Table)[0].rows) == 2
     assert "Not on the plots" in blocks(design, "compare", Text)[0].text
 

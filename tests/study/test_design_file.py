@@ -2,8 +2,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+import msgspec
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, reject
 from hypothesis import strategies as st
 
 from cusumgui import NormalMean
@@ -14,7 +15,9 @@ from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.design_file import dumps, loads, read_design, write_design
 from cusumgui.study.examples import examples
 from cusumgui.study.form.state import Form
-from cusumgui.study.plan import CHOOSES_K, KINDS, Plan, Side, kinds_for, modes_for
+from cusumgui.study.kind import kinds_for
+from cusumgui.study.kinds.cusum import CusumPlan, Side
+from cusumgui.study.kinds.shewhart import ShewhartPlan
 
 SAMPLE = Path(__file__).with_name("format-1.toml")
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -26,14 +29,14 @@ def test_the_sample_of_format_1_means_what_it_says():
     other = Side(shift_to=497, k=0.75, h=3.5, headstart=0)
     assert read_design(SAMPLE) == Design(
         model,
-        Plan(kind="cusum", two_sided=True, k=0.5, h=4, headstart=1, other=other),
+        CusumPlan(two_sided=True, k=0.5, h=4, headstart=1, other=other),
         title="Fill weight, line 3",
         unit="g",
         interval=2,
         interval_unit="days",
         shifts=(497, 500, 502),
         within=50,
-        pins=(Pin("Old chart", model, Plan(kind="shewhart", limit=3, two_sided=True)),),
+        pins=(Pin("Old chart", model, ShewhartPlan(limit=3, two_sided=True)),),
         report=ReportSettings(
             author="Quality department",
             process="Line 3",
@@ -58,7 +61,7 @@ def test_a_file_from_notepad_opens(tmp_path, encoding):
 def test_data_beside_the_design_moves_with_it(tmp_path):
     (old := tmp_path / "old").mkdir()
     data = DataSource(path=str(old / "a.csv"))
-    write_design(Design(NormalMean(0, 1), Plan(kind="cusum", h=4), data=data), old / "d.toml")
+    write_design(Design(NormalMean(0, 1), CusumPlan(h=4), data=data), old / "d.toml")
     new = old.rename(tmp_path / "new")
     assert read_design(new / "d.toml").data.path == str(new / "a.csv")
 
@@ -72,7 +75,7 @@ def test_data_beside_the_design_moves_with_it(tmp_path):
         ("[report]", "[reports]", "nearest known one is “report”"),
         ("columns", "colums", "nearest known one is “columns”"),
         ('"cusum"', '"CUSUM"', "unknown kind “CUSUM”. The nearest known one is “cusum”"),
-        ("format = 1\n", "format = 2\nnovelty = 1\n", "newer format (2)"),
+        ("format = 1\n", "format = 3\nnovelty = 1\n", "newer format (3)"),
         ("h = 4.0", "h = 4,0", "decimal point"),
         ("h = 4.0", 'h = "4"', "h must be a number, not text"),
         ("h = 4.0", "h = nan", "h must be a finite number"),
@@ -110,6 +113,12 @@ def test_every_model_has_an_example():
 
 
 positive = st.floats(1e-6, 1e6)
+DRAWN = {
+    "number": positive,
+    "large": positive,
+    "whole": st.integers(1, 10**6),
+    "chance": st.integers(1, 99).map(lambda percent: percent / 100),
+}
 words = st.text(st.characters(codec="utf-8", exclude_characters="\r"))
 
 
@@ -117,21 +126,25 @@ words = st.text(st.characters(codec="utf-8", exclude_characters="\r"))
 def models_and_plans(draw):
     family = draw(st.sampled_from(list(MODELS.values())))
     model = family.from_form(family.example)
-    if model.data_kind != "value":
+    if model.has_axis:
         model = model.with_at1(model.at_share(draw(st.floats(0.1, 2))))
-    kind = draw(st.sampled_from(kinds_for(model)))
-    mode = draw(st.sampled_from(modes_for(model, kind)))
-    special = {"best_k": st.just(True), "wald": st.just(True), "within": st.integers(1, 10**6)}
-    keys = {key: draw(special.get(key, positive)) for key in KINDS[kind].modes[mode]}
-    if kind == "sprt":
-        keys["max_n"] = draw(st.none() | st.integers(1, 10**6))
-    elif model.symmetric:
-        keys["two_sided"] = draw(st.booleans())
-    if kind == "cusum" and mode not in CHOOSES_K:
-        keys |= {"k": draw(st.none() | positive), "headstart": draw(positive)}
-        if keys.get("two_sided"):
-            keys["other"] = draw(st.none() | st.builds(Side, k=positive))
-    return model, Plan(kind=kind, **keys)
+    plan = draw(st.sampled_from(kinds_for(family))).plan
+    mode = plan.modes[draw(st.sampled_from(plan.modes_for(model)))]
+    both = plan.can_watch_both(family) and draw(st.booleans())
+    table = dict.fromkeys(mode.flags + ("two_sided",) * both, True)
+    for key in mode.keys:
+        words, (outer, _, inner) = plan.keys[key], key.rpartition(".")
+        if words.reads not in DRAWN and not words.choices:
+            assume(key not in mode.needs)
+        elif key in mode.needs or (draw(st.booleans()) and (both or not outer)):
+            choices = [choice for choice, _ in words.choices]
+            value = draw(st.sampled_from(choices) if choices else DRAWN[words.reads])
+            (table.setdefault(outer, {}) if outer else table)[inner] = value
+    try:
+        (drawn := msgspec.convert(table, plan)).check(model)
+    except InputError:
+        reject()
+    return model, drawn
 
 
 @st.composite

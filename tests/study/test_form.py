@@ -8,11 +8,12 @@ from cusumgui import NormalMean
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.form.state import Form
-from cusumgui.study.plan import Plan
+from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study
 
-FILL = Design(NormalMean(500, 502, 4, 4), Plan(kind="cusum", two_sided=True, arl0=370.0), unit="g")
+FILL = Design(NormalMean(500, 502, 4, 4), CusumPlan(two_sided=True, arl0=370.0), unit="g")
 
 
 def solved(form):
@@ -47,7 +48,7 @@ def test_a_solved_limit_shows_in_both_units(form):
 
 def test_a_limit_typed_in_process_units_takes_the_place_of_the_target(form):
     form = form.edited("h.process", "9,5")
-    assert form.design.plan == Plan(kind="cusum", two_sided=True, h=4.75)
+    assert form.design.plan == CusumPlan(two_sided=True, h=4.75)
     assert form.edited("model.sigma", "2").design.plan.h == 9.5
     assert entries(form.edited("h", "4"))["h.process"].placeholder == "8"
 
@@ -132,7 +133,7 @@ def test_every_choice_leads_to_a_design_that_solves(form, measure):
         for mode, _ in entries(of_kind)["mode"].choices:
             chosen = solved(of_kind.edited("mode", mode))
             assert chosen.errors == {}
-            assert (chosen.design.plan.kind, chosen.design.plan.mode) == (kind, mode)
+            assert (chosen.design.plan.kind, chosen.design.plan.mode_name) == (kind, mode)
             assert all(entry.tip.endswith(".") for entry in entries(chosen).values())
 
 
@@ -156,3 +157,99 @@ def test_a_proportion_may_be_typed_as_a_percentage():
     form = Form.of(FILL).edited("measure", "binomial")
     model = form.edited("model.p0", "0,5 %").edited("model.p1", "2%").design.model
     assert (model.p0, model.p1) == (0.005, 0.02)
+
+
+def edited(form, **typed):
+    for key, text in typed.items():
+        form = solved(form.edited(key.replace("__", "."), text))
+    return form
+
+
+def test_the_mean_to_catch_follows_a_first_edit_of_the_target(form):
+    form = edited(form, model__mu0="25.400")
+    assert form.errors == {}
+    assert (form.design.model.mu0, form.design.model.mu1) == (25.4, 27.4)
+
+
+@pytest.mark.parametrize(("unit", "mu1"), [("process", 501.5), ("sigmas", 506), ("percent", 507.5)])
+def test_a_shift_is_typed_in_any_unit_and_saved_in_it(form, unit, mu1):
+    form = edited(form, shift="1,5", shift__unit=unit)
+    assert form.design.model.mu1 == mu1
+    assert entries(form)["model.mu1"].placeholder == str(mu1)
+    reopened = entries(Form.of(loads(dumps(form.design))))
+    assert (reopened["shift"].value, reopened["shift.unit"].value) == ("1.5", unit)
+
+
+def test_a_typed_mean_to_catch_stays_and_shows_its_shift(form):
+    form = edited(form, model__mu1="503", shift__unit="sigmas", model__mu0="501")
+    assert form.design.model.mu1 == 503
+    assert entries(form)["shift"].placeholder == "0.5"
+
+
+def test_a_shift_that_cannot_be_is_marked_at_the_shift(form):
+    assert list(form.edited("shift", "0").errors) == ["shift"]
+    form = edited(form, model__mu0="0")
+    assert "percentage of 0" in form.edited("shift.unit", "percent").errors["shift"]
+
+
+def test_false_alarms_per_week_set_the_target_and_the_unit_of_time(form):
+    form = edited(form, mode="rate", false_alarms="0,5", per="week", period="84")
+    sentence = Study(form.design).headline().sentence
+    assert sentence.startswith("On average a false alarm comes every 168 samples (2 weeks)")
+    # Lucas and Crosier give 168 for h = 4.
+    assert float(entries(form)["h"].placeholder) == pytest.approx(4, abs=0.005)
+
+
+def test_false_alarms_per_year_of_running_time(form):
+    form = edited(form, measure="exponential", unit="h", mode="rate", false_alarms="0.1")
+    form = edited(form, period="8760")
+    assert Study(form.design).headline().result.arl0 == pytest.approx(10 * 8760 / 1000)
+
+
+def test_a_test_speaks_of_quality_and_of_whose_risk(form):
+    shown = entries(edited(form, measure="binomial", kind="sprt"))
+    labels = [shown[key].label for key in ("model.p0", "model.p1", "alpha", "beta")]
+    assert labels == ["Good quality", "Bad quality", "Producer's risk α", "Consumer's risk β"]
+
+
+def test_both_ways_is_set_aside_for_a_test_and_comes_back_announced(form):
+    test = edited(form, kind="sprt")
+    assert entries(test)["direction"].value == "up"
+    assert "one way" in entries(test)["direction"].note
+    back = edited(test, alpha="1%", kind="cusum")
+    assert back.design == FILL
+    assert "Both" in entries(back)["direction"].note
+    assert not entries(edited(back, arl0="400"))["direction"].note
+
+
+def test_a_direction_that_was_chosen_meanwhile_stays(form):
+    form = edited(edited(form, kind="sprt", direction="down"), kind="cusum")
+    assert entries(form)["direction"].value == "down"
+
+
+@pytest.mark.parametrize("measure", [name for name in MODELS if name != "normal-mean"])
+def test_another_model_and_back_restores_all_that_was_typed(form, measure):
+    form = edited(form, kind="ewma", weight="0,15", model__sigma="3,5", shifts="500 501")
+    away = form.edited("measure", measure)
+    changed = {key for key in ("kind", "direction") if key in entries(away)} & away.notes.keys()
+    assert changed == {
+        key
+        for key in ("kind", "direction")
+        if key in entries(away) and entries(away)[key].value != entries(form)[key].value
+    }
+    back = away.edited("title", "Line 3").edited("measure", "normal-mean")
+    assert back.design == replace(form.design, title="Line 3")
+    assert entries(back)["model.sigma"].value == "3,5"
+
+
+def test_another_procedure_and_back_restores_all_that_was_typed(form):
+    form = edited(form, h__process="9,5", k="0.6", headstart="50%")
+    away = edited(form, kind="ewma", limit="2.9")
+    back = edited(away, kind="cusum")
+    assert back.design == form.design
+    assert entries(back)["h.process"].value == "9,5"
+    assert edited(back, kind="ewma").design == away.design
+
+
+def test_a_change_of_mode_by_typing_is_announced(form):
+    assert form.edited("h", "4").notes == {"mode": "Now designed from “A limit that I give”."}

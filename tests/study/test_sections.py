@@ -13,12 +13,16 @@ from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.design_file import read_design
 from cusumgui.study.digits import format_cell
 from cusumgui.study.examples import examples
-from cusumgui.study.plan import Plan, Side
+from cusumgui.study.kinds.cusum import CusumPlan, Side
+from cusumgui.study.kinds.ewma import EwmaPlan
+from cusumgui.study.kinds.shewhart import ShewhartPlan
+from cusumgui.study.kinds.shiryaev_roberts import RobertsPlan
+from cusumgui.study.kinds.sprt import SprtPlan
 from cusumgui.study.study import Study
 from cusumgui.study.wording import result_text, supported
 
 FILL = NormalMean(500, 502, 4, 4)
-LUCAS = Design(FILL, Plan(kind="cusum", two_sided=True, h=4.0), unit="g")
+LUCAS = Design(FILL, CusumPlan(two_sided=True, h=4.0), unit="g")
 
 
 def block(design, key, title, kind=Table):
@@ -65,7 +69,7 @@ def test_a_sampling_interval_turns_run_lengths_into_times():
 
 
 def test_a_shewhart_charts_run_length_is_geometric():
-    design = Design(FILL, Plan(kind="shewhart", two_sided=True, limit=3.0), within=30)
+    design = Design(FILL, ShewhartPlan(two_sided=True, limit=3.0), within=30)
     p = 2 * ndtr(-3)
     table = block(design, "run-length", "Chance")
     assert table.rows[table.marked[0]][:2] == pytest.approx((30, 1 - (1 - p) ** 30))
@@ -77,18 +81,18 @@ def test_a_shewhart_charts_run_length_is_geometric():
     ("model", "plan", "phrases"),
     [
         (FILL, LUCAS.plan, ["(subgroup mean − 501 g)", "(499 g − subgroup mean)", "reaches 8 g"]),
-        (NormalVariance(2, 3, 4), Plan(kind="cusum", k=1.5, h=3.0), ["− 6 g²", "12 g²"]),
-        (Poisson(4, 2), Plan(kind="cusum", k=3.0, h=6.0), ["add (3 − count)", "reaches 6."]),
-        (FILL, Plan(kind="shewhart", two_sided=True, limit=3.0), ["above 506 g", "below 494 g"]),
-        (FILL, Plan(kind="ewma", weight=0.2, limit=3.0), ["average at 500 g", "above 502 g"]),
+        (NormalVariance(2, 3, 4), CusumPlan(k=1.5, h=3.0), ["− 6 g²", "12 g²"]),
+        (Poisson(4, 2), CusumPlan(k=3.0, h=6.0), ["add (3 − count)", "reaches 6."]),
+        (FILL, ShewhartPlan(two_sided=True, limit=3.0), ["above 506 g", "below 494 g"]),
+        (FILL, EwmaPlan(weight=0.2, limit=3.0), ["average at 500 g", "above 502 g"]),
         (
             FILL,
-            Plan(kind="sprt", a=-2.0, b=3.0, max_n=10),
+            SprtPlan(a=-2.0, b=3.0, max_n=10),
             ["at most n × 501 g − 4 g", "at least n × 501 g + 6 g", "at most 5010 g"],
         ),
         (
             FILL,
-            Plan(kind="shiryaev-roberts", two_sided=True, threshold=100.0),
+            RobertsPlan(two_sided=True, threshold=100.0),
             [
                 "exp(0.5 × (subgroup mean − 501 g))",
                 "exp(-0.5 × (subgroup mean − 499",
@@ -102,7 +106,7 @@ def test_the_shop_floor_rule_is_in_process_units(model, plan, phrases):
 
 
 def test_the_other_side_has_its_own_numbers():
-    plan = Plan(kind="cusum", two_sided=True, h=4.0, other=Side(shift_to=504.0, h=2.5))
+    plan = CusumPlan(two_sided=True, h=4.0, other=Side(shift_to=504.0, h=2.5))
     study = Study(Design(NormalMean(500, 498, 4, 4), plan))
     upper, lower = Cusum(NormalMean(500, 504, 4, 4), 2.5), Cusum(NormalMean(500, 498, 4, 4), 4)
     assert study.procedure == TwoSided(upper, lower)
@@ -113,20 +117,18 @@ def test_the_other_side_has_its_own_numbers():
 
 
 def test_a_target_is_met_with_the_headstart_that_was_given():
-    chart = Study(
-        Design(FILL, Plan(kind="cusum", two_sided=True, arl0=149.0, headstart=2.0))
-    ).procedure
+    chart = Study(Design(FILL, CusumPlan(two_sided=True, arl0=149.0, headstart=2.0))).procedure
     assert (chart.upper.h, chart.lower.headstart) == pytest.approx((4, 2), abs=0.005)
 
 
 def test_counts_show_the_designs_on_both_sides_of_the_target():
-    design = Design(Poisson(4, 6), Plan(kind="cusum", k=5.0, arl0=400.0))
+    design = Design(Poisson(4, 6), CusumPlan(k=5.0, arl0=400.0))
     below, above = cells(block(design, "summary", "Nearest"), "ARL0")
     assert below < 400 <= above
 
 
 def test_accept_and_reject_numbers_follow_the_likelihood_ratio():
-    design = Design(Binomial(0.1, 0.3), Plan(kind="sprt", a=-2.0, b=2.5))
+    design = Design(Binomial(0.1, 0.3), SprtPlan(a=-2.0, b=2.5))
     for samples, accept, reject in block(design, "decisions", "Accept").rows:
         for n in range(int(samples.split()[0]), int(samples.split()[-1]) + 1):
             z = [d * math.log(3) + (n - d) * math.log(7 / 9) for d in range(n + 1)]
@@ -135,8 +137,8 @@ def test_accept_and_reject_numbers_follow_the_likelihood_ratio():
 
 
 def test_the_pmf_of_a_test_on_rare_defects_keeps_its_spikes():
-    design = Design(Binomial(0.001, 0.005), Plan(kind="sprt", a=-2.0, b=2.5))
-    pmf = block(design, "run-length", "Sample size in control", Figure).series[0]
+    design = Design(Binomial(0.001, 0.005), SprtPlan(a=-2.0, b=2.5))
+    pmf = block(design, "run-length", "Sample size at good", Figure).series[0]
     first_acceptance = math.ceil(2 / math.log(0.999 / 0.995))
     assert pmf.x[pmf.y.argmax()] == first_acceptance
     # No defect so far, or else a rejection, which takes a defect at this very sample.
@@ -144,7 +146,7 @@ def test_the_pmf_of_a_test_on_rare_defects_keeps_its_spikes():
 
 
 def test_a_costly_tab_shows_its_arls_first():
-    study = Study(Design(NormalVariance(1, 1.5), Plan(kind="cusum", k=1.46, h=10.0), shifts=(1.5,)))
+    study = Study(Design(NormalVariance(1, 1.5), CusumPlan(k=1.46, h=10.0), shifts=(1.5,)))
     first, last = (section.blocks[1] for section in study.stages("performance"))
     # Knoth 2006, table 1.
     assert cells(first, "ARL") == cells(last, "ARL") == pytest.approx([13.6268], abs=1e-4)
@@ -152,7 +154,7 @@ def test_a_costly_tab_shows_its_arls_first():
 
 
 def test_exact_bounds_are_set_beside_walds_and_a_fixed_size():
-    design = Design(NormalMean(0, 0.5), Plan(kind="sprt", alpha=0.05, beta=0.1))
+    design = Design(NormalMean(0, 0.5), SprtPlan(alpha=0.05, beta=0.1))
     table = block(design, "oc", "What")
     exact, wald, fixed = table.rows
     assert exact[3:5] == pytest.approx((0.05, 0.1))
@@ -173,7 +175,7 @@ def test_the_cross_check_says_when_methods_differ(monkeypatch):
         return replace(result, arl0=result.arl0 * 1.1) if method == "markov" else result
 
     monkeypatch.setattr(Cusum, "evaluate", skewed)
-    assert "Markov chain differ" in prose(Design(FILL, Plan(kind="cusum", h=3.0)), "cross-check")
+    assert "Markov chain differ" in prose(Design(FILL, CusumPlan(h=3.0)), "cross-check")
 
 
 def test_a_part_that_fails_leaves_the_rest(monkeypatch):
@@ -234,7 +236,7 @@ def test_one_refused_true_value_leaves_the_others(monkeypatch, key):
         return arl(chart, at)
 
     monkeypatch.setattr(TwoSided, "arl", refusing)
-    pin = Pin("Wider", FILL, Plan(kind="cusum", two_sided=True, h=5.0))
+    pin = Pin("Wider", FILL, CusumPlan(two_sided=True, h=5.0))
     design = replace(LUCAS, shifts=(500, 502, 503.21), pins=(pin,))
     table = block(design, key, "Run" if key == "performance" else "ARL from")
     *known, refused = cells(table, "ARL" if key == "performance" else "This design")
@@ -252,13 +254,13 @@ def test_a_design_does_not_beat_its_own_pin():
 
 
 def test_true_values_that_span_decades_get_a_log_axis():
-    rare = Design(Binomial(0.001, 0.005, 50), Plan(kind="cusum", h=3.0))
+    rare = Design(Binomial(0.001, 0.005, 50), CusumPlan(h=3.0))
     assert block(rare, "performance", "Average run", Figure).x.log
     assert not block(LUCAS, "performance", "Average run", Figure).x.log
 
 
 def test_the_chances_of_an_alarm_reach_as_far_as_the_runs_do():
-    design = Design(FILL, Plan(kind="cusum", arl0=1e5))
+    design = Design(FILL, CusumPlan(arl0=1e5))
     table = block(design, "run-length", "Chance of an alarm within")
     chances = dict(zip(cells(table, "n (samples)"), cells(table, "In control"), strict=True))
     # So long a run is all but geometric.

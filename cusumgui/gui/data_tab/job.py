@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.guard import Guard
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.study.content import Section
 from cusumgui.study.data.analysis import analyse
@@ -15,7 +16,6 @@ from cusumgui.study.data.preview import Preview, preview
 from cusumgui.study.data.section import section_of
 from cusumgui.study.data.tables import guarded_limit
 from cusumgui.study.design import Design
-from cusumgui.study.solve import Procedure
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""
@@ -68,9 +68,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
             charted,
             section=section_of(analysis),
             guarded=analysis.guarded_design(),
-            guarded_limit=guarded_limit(guard, design.model.rising)
-            if isinstance(guard, Guard)
-            else "",
+            guarded_limit=guarded_limit(guard, design) if isinstance(guard, Guard) else "",
         )
 
 

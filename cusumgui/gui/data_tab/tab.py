@@ -17,11 +17,11 @@ from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.widgets import PlainLabel, set_tip, warn
 from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.analysis import source_name
 from cusumgui.study.data.preview import Preview
 from cusumgui.study.design import Design
-from cusumgui.study.solve import Procedure
 
 MOST_PASTED = 2_000_000
 """Characters. Pasted data is saved in the design file."""

@@ -8,8 +8,8 @@ from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.study.content import Figure
 from cusumgui.study.design import Design
-from cusumgui.study.design_map import dragged, dragged_along
 from cusumgui.study.headline import Headline
+from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
 
 _EDGE = 0.1
 """A point dropped within this share of the top or the bottom gets a new map around it."""

@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
@@ -13,13 +12,13 @@ from cusumgui.monitoring.baseline import Fit, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.guard import Guard, guard
 from cusumgui.monitoring.monitor import sample_notes
 from cusumgui.procedures import Chart
-from cusumgui.procedures.cusum.chart import moved_k
 from cusumgui.procedures.following.run import Run
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design
-from cusumgui.study.solve import Procedure, fixed_plan, main_model, other_model, solve
+from cusumgui.study.plan import solve
 
 _FAR = 10
 """Standard errors."""
@@ -69,8 +68,8 @@ class Analysis:
         """The design with the estimates, and the limit that holds its ARL0 with 90% confidence."""
         if not isinstance(self.guard, Guard):
             return None
-        chart, rising = self.guard.chart, self.design.model.rising
-        return replace(self.design, model=main_model(chart, rising), plan=fixed_plan(chart, rising))
+        model, plan = self.design.plan.solved(self.guard.chart, self.design.model.rising)
+        return replace(self.design, model=model, plan=plan)
 
 
 def source_name(source: DataSource) -> str:
@@ -125,15 +124,7 @@ def _far_from_target(run: Run) -> list[str]:
 
 def _moved(design: Design, procedure: Procedure, fit: Fit) -> tuple[Design, Procedure]:
     """The design and its procedure around the estimates."""
-    old, plan = design.model, design.plan
-    moved = design.with_model(model := fit.move(old))
-    if not old.discrete:
-        return moved, procedure.rebased(fit.move)
+    moved = design.with_model(fit.move(design.model))
     # The k and h of counts are in the process's units, so a target must be met afresh.
-    other = moved.plan.other
-    if other is not None and other.k is not None:
-        k = moved_k(other.k, other_model(old, plan), other_model(model, moved.plan))
-        other = structs.replace(other, k=k)
-    main_k = None if plan.k is None else moved_k(plan.k, old, model)
-    moved = replace(moved, plan=structs.replace(moved.plan, k=main_k, other=other))
-    return moved, solve(model, moved.plan)
+    afresh = moved.model.discrete
+    return moved, solve(moved.model, moved.plan) if afresh else procedure.rebased(fit.move)

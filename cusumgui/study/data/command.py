@@ -10,13 +10,12 @@ from cusumgui.errors import InputError
 from cusumgui.models.fields import whole
 from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import result_of
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.delimited import SEPARATOR_NAMES
 from cusumgui.reading.numbers import MARK_NAMES
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.design import Design
-from cusumgui.study.plan import KINDS
-from cusumgui.study.solve import Procedure, fixed_plan
 from cusumgui.text import quoted
 
 _OF_THE_FILE = ("text", "sheet", "header_row", "separator", "decimal", "label", "baseline")
@@ -86,10 +85,10 @@ def monitor_json(analysis: Analysis) -> dict[str, Any]:
         names = ("first", "last", "level", "sigma", "overall_sd", "estimator")
         found["baseline"] = {name: getattr(baseline, name) for name in names}
         if isinstance(guard := analysis.guard, Guard):
-            plan = fixed_plan(guard.chart, analysis.design.model.rising)
+            _, plan = analysis.design.plan.solved(guard.chart, analysis.design.model.rising)
             found["baseline"] |= {
                 "arl0_low": float(f"{guard.low:.2g}"),
                 "arl0_high": float(f"{guard.high:.2g}"),
-                "guarded_limit": getattr(plan, KINDS[plan.kind].limit),
+                "guarded_limit": plan.given[plan.outright().needs[0]],
             }
     return found | {"read": analysis.reading.account(), "warnings": list(result.warnings)}

@@ -11,8 +11,7 @@ from cusumgui.procedures.following.run import Track
 from cusumgui.study.content import Axis, Band, Figure, Rule, Series
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.digits import format_number
-from cusumgui.study.plan import KINDS
-from cusumgui.study.wording import at_text, capitalised, digits_beside, process_unit
+from cusumgui.study.wording import at_text, capitalised, digits_beside
 
 _BLUE, _RED, _GREEN, _PURPLE, _GREY = 0, 1, 2, 3, 7
 _SIDE_COLOURS = {"upper": _BLUE, "lower": _GREEN}
@@ -56,7 +55,7 @@ def scale_of(analysis: Analysis) -> Scale:
     factor, unit, centre = 1.0, model.words.unit, 0.0
     in_process = analysis.source.units == "process" and has_process_units(analysis)
     if in_process:
-        factor, unit = model.process_scale or 1.0, process_unit(model, analysis.design.unit)
+        factor, unit = model.process_scale or 1.0, model.plotted_unit(analysis.design.unit)
         centre = model.at0 if model.symmetric else 0.0
     if isinstance(procedure, Sprt):
         return Scale("Log-likelihood ratio", "", "")
@@ -82,7 +81,7 @@ def has_process_units(analysis: Analysis) -> bool:
 
 def level_unit(analysis: Analysis) -> str:
     """The unit of the model's parameter."""
-    return "" if analysis.model.data_kind in ("proportion", "value") else analysis.design.unit
+    return analysis.design.unit if analysis.model.words.parameter_has_unit else ""
 
 
 def level_digits(analysis: Analysis, level: float) -> int:
@@ -162,7 +161,7 @@ def statistic_figure(analysis: Analysis, numbers: Floats) -> Figure:
         else _marks("Gap", [(run.gaps - 1, paths[0])], _GREY)
     )
     return Figure(
-        f"{KINDS[analysis.design.plan.kind].name} chart: {analysis.name}",
+        f"{analysis.design.plan.name} chart: {analysis.name}",
         _axis(analysis),
         Axis(scale.title, log=ratio),
         (*curves, *gaps, *_marks("Alarm", alarms, _RED)),
@@ -228,7 +227,7 @@ def data_figure(analysis: Analysis, numbers: Floats) -> Figure:
     return Figure(
         f"Data: {columns[0]}{f' to {columns[-1]}' if len(columns) > 1 else ''}",
         _axis(analysis),
-        Axis(f"{plotted} ({process_unit(model, analysis.design.unit)})" if named else plotted),
+        Axis(f"{plotted} ({model.plotted_unit(analysis.design.unit)})" if named else plotted),
         tuple(series),
         tuple(rules),
         bands=_bands(analysis),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.study.content import Block, Section, Text
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.figures import data_figure, statistic_figure
@@ -13,8 +14,7 @@ from cusumgui.study.data.tables import (
     setting_sentence,
     verdict,
 )
-from cusumgui.study.design import SECTION_TITLES, Design
-from cusumgui.study.solve import Procedure
+from cusumgui.study.design import Design
 
 
 def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
@@ -33,7 +33,7 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
 
 
 def _section(*blocks: Block) -> Section:
-    return Section("data", SECTION_TITLES["data"], blocks)
+    return Section("data", "Data", blocks)
 
 
 def data_section(design: Design, procedure: Procedure) -> Section:

@@ -12,17 +12,14 @@ from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.figures import level_digits, level_text, level_unit, scale_of
+from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
-from cusumgui.study.plan import KINDS
-from cusumgui.study.solve import fixed_plan
+from cusumgui.study.kind import case_of
 from cusumgui.study.wording import (
-    SYMBOLS,
     at_text,
     capitalised,
     digits_beside,
-    procedure_name,
     result_text,
-    settings_text,
 )
 
 MOST_LISTED = 10_000
@@ -89,11 +86,8 @@ def _test_verdict(analysis: Analysis) -> str:
 
 def setting_sentence(analysis: Analysis) -> str:
     """What ran, and on what."""
-    plan = fixed_plan(procedure := analysis.procedure, analysis.design.model.rising)
-    text = f"{procedure_name(analysis.model, plan)} with {settings_text(plan)}"
-    if (other := plan.other) is not None and other.k is not None and other.h is not None:
-        side = "lower" if analysis.design.model.rising else "upper"
-        text += f" ({side} side: k = {format_number(other.k)}, h = {format_number(other.h)})"
+    case = case_of(analysis.design, procedure := analysis.procedure)
+    text = f"{case.title} with {case.settings_text()}"
     if analysis.fit is not None:
         text += ", around the baseline's estimates"
     if not isinstance(procedure, Sprt):
@@ -191,11 +185,11 @@ def _arl_sentence(chart: Chart) -> str:
     return f"At this rate the chart's ARL0 is {result_text(result.arl0, result.error, 3)} samples."
 
 
-def guarded_limit(guard: Guard, rising: bool) -> str:
+def guarded_limit(guard: Guard, design: Design) -> str:
     """Such as "h = 6.21"."""
-    plan = fixed_plan(guard.chart, rising)
-    key = KINDS[plan.kind].limit
-    return f"{SYMBOLS[key]} = {format_number(getattr(plan, key), 6)}"
+    _, plan = design.plan.solved(guard.chart, design.model.rising)
+    key = plan.outright().needs[0]
+    return f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
 
 
 def _about(value: float) -> str:
@@ -214,7 +208,7 @@ def guard_text(analysis: Analysis) -> Iterator[Text]:
             f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
             f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
             f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. "
-            f"With {guarded_limit(guard, analysis.design.model.rising)} the true ARL0 is at least "
+            f"With {guarded_limit(guard, analysis.design)} the true ARL0 is at least "
             f"{nominal} with 90% confidence, though shifts are then caught later."
         )
 

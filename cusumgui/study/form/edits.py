@@ -1,143 +1,192 @@
 """What one edit of the form does to its other entries."""
 
+import math
+from collections.abc import Mapping
 from contextlib import suppress
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
-from cusumgui.models.base import Model
-from cusumgui.study.form.values import (
-    SIDE_KEYS,
-    TWINNED,
-    Reading,
-    Values,
-    model_values,
-    rounded,
-    text_of,
-)
+from cusumgui.study.form import process
+from cusumgui.study.form.entries import GENERAL
+from cusumgui.study.form.reading import Reading
+from cusumgui.study.form.typed import Typed, Values, rounded, short_text, text_of
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import CHOOSES_K, KINDS, kinds_for, modes_for
+from cusumgui.study.kind import KINDS, kinds_for
+from cusumgui.study.plan import Plan
 
-SIZE_KEY = "model.n"
-_USUAL_LIMITS = {"h": "5", "threshold": "500", "limit": "3", "weight": "0.2", "a": "-3", "b": "3"}
+Memory = Mapping[tuple[str, str], Values]
+"""The values as they were left, by model and procedure, with the latest last."""
 
-
-def can_watch_both(values: Values) -> bool:
-    """Whether the present model and procedure have a two-sided form."""
-    family = MODELS[str(values["measure"])]
-    if values["kind"] == "cusum":
-        return has_direction(family)
-    return values["kind"] != "sprt" and family.symmetric
+_OF_ANY_MODEL = ("title", "interval", "interval_unit")
+_WANTED = "direction.wanted"
+"""Holds "both" while a procedure that cannot watch both ways has set that choice aside."""
 
 
-def has_direction(family: type[Model]) -> bool:
-    """Whether the shift is one number, which lies above or below the target."""
-    return any(field.name == family.changed and field.kind == "number" for field in family.fields)
+def _of_the_plan(key: str) -> bool:
+    return key == "mode" or not (key in (*GENERAL, _WANTED) or key.startswith("model."))
 
 
 class Edit:
-    """The values after an edit, with what follows from it."""
+    """The values after an edit, with what follows from it.
 
-    def __init__(self, values: Values, before: Reading, solution: Headline | None) -> None:
-        self.values = dict(values)
+    `notes` has, by its key, each choice that changed without being the one that was edited.
+    """
+
+    def __init__(
+        self, values: Values, before: Reading, solution: Headline | None, memory: Memory
+    ) -> None:
+        self.values, self.memory = dict(values), dict(memory)
+        self.notes: dict[str, str] = {}
         self._before = before
         self._solution = solution
 
-    def apply(self, key: str, value: str | bool) -> dict[str, str | bool]:
+    @property
+    def _plan(self) -> type[Plan]:
+        return KINDS[str(self.values["kind"])].plan
+
+    def apply(self, key: str, value: str | bool) -> None:
         """Set `key`, and bring the rest into line."""
+        was = dict(self.values)
+        changes = {
+            "measure": self._change_measure,
+            "kind": self._change_kind,
+            "mode": self._change_mode,
+        }
         if key == "direction":
             self._turn(str(value))
-        elif key in ("measure", "kind", "mode"):
+        elif key in changes:
             if value != self.values[key]:
-                getattr(self, f"_change_{key}")(str(value))
+                changes[key](str(value))
         elif key.startswith("model.") and key.endswith(".name"):
             self._clear(*(old for old in self.values if old.startswith(key.removesuffix("name"))))
-            self.values |= model_values({key.split(".")[1]: {"name": value}})
+            self.values |= process.field_values({key.split(".")[1]: {"name": value}})
         else:
             self._type(key, value)
-        if not can_watch_both(self.values):
-            self.values["direction"] = "one"
-        return self.values
+        self._settle_direction()
+        self._announce(key, was)
+
+    def _settle_direction(self) -> None:
+        if self._plan.can_watch_both(process.family_of(self.values)):
+            self.values["direction"] = self.values.pop(_WANTED, self.values["direction"])
+        elif self.values["direction"] == "both":
+            self.values |= {"direction": "one", _WANTED: "both"}
+
+    def _announce(self, edited: str, was: Values) -> None:
+        now, plan = self.values, self._plan
+        if edited != "direction" and now["direction"] != was["direction"]:
+            reason = "as is usual for this data"
+            if _WANTED in now:
+                reason = f"which is all that this {plan.name} can watch"
+            both = now["direction"] == "both"
+            self.notes["direction"] = "Both ways again." if both else f"Now one way, {reason}."
+        if edited != "kind" and now["kind"] != was["kind"]:
+            self.notes["kind"] = f"Changed from {KINDS[str(was['kind'])].plan.name}, with the data."
+        elif edited not in ("mode", "kind") and now["mode"] != was["mode"]:
+            self.notes["mode"] = f"Now designed from “{plan.modes[str(now['mode'])].label}”."
 
     def _clear(self, *keys: str) -> None:
         for key in keys:
             self.values.pop(key, None)
             self.values.pop(f"{key}.process", None)
 
-    def _solved(self, key: str) -> float | None:
-        return self._solution.number(key) if self._solution else None
-
-    def _carry(self, key: str, digits: int = 4) -> None:
-        """Take a number of the last solution as typed."""
-        if (value := self._solved(key)) is not None:
-            self._clear(key)
-            # A limit on counts is a step of the ARL, and rounding could pass it.
-            discrete = MODELS[str(self.values["measure"])].discrete
-            self.values[key] = text_of(value if discrete else rounded(value, digits))
+    def _carry(self, key: str, value: float | str | None) -> None:
+        """Take a number of the last solution as typed, unless what was typed says as much."""
+        old = Typed(self.values).optional(key)
+        # A limit on counts is a step of the ARL, and rounding could pass it.
+        exact = process.family_of(self.values).discrete
+        if isinstance(value, float) and not exact:
+            if old is not None and math.isclose(old, value, rel_tol=5e-4):
+                return
+            value = rounded(value, 4)
+        self._clear(key)
+        if value is not None:
+            self.values[key] = text_of(value)
 
     def _type(self, key: str, value: str | bool) -> None:
-        """Typing a number that was solved for makes it a given one."""
-        name, mode = key.removesuffix(".process"), self.values["mode"]
-        if self.values["kind"] == "sprt":
-            if name in ("a", "b") and mode != "bounds":
-                self._change_mode("bounds")
-        elif name in (KINDS[str(self.values["kind"])].limit, "other.h") and mode != "limit":
-            self._change_mode("limit")
-        elif (name == "k" and mode in CHOOSES_K) or (name == SIZE_KEY and mode == "subgroup"):
-            self._change_mode("arl0")
-        self._clear(name)
+        name, form = key.removesuffix(".process"), self._before.procedure
+        if name == process.SIZE_KEY and form.mode.sizes:
+            self._change_mode(next(iter(self._plan.modes)))
+        elif mode := form.mode_to_type(name):
+            self._change_mode(mode)
+        change = ("shift", f"model.{process.family_of(self.values).changed}")
+        self._clear(name, *(change if name in change else ()))
         self.values[key] = value
 
     def _turn(self, direction: str) -> None:
         self.values["direction"] = "both" if direction == "both" else "one"
-        model = self._before.model
+        self._clear(_WANTED)
+        model, form = self._before.model, self._before.procedure
         if direction == "both" or model is None or model.rising == (direction == "up"):
             return
         with suppress(InputError):
             at1 = rounded(model.mirrored().at1, 12 if model.symmetric else 4)
-            at1 = self._before.numbers.get("other.shift_to", at1)
-            self.values[f"model.{model.changed}"] = text_of(at1)
-        self._clear(*SIDE_KEYS, *(() if model.symmetric else ("k",)))
+            turned = model.with_at1(form.given.get("other.shift_to", at1))
+            if self.values.get("shift"):
+                shift = process.shift_of(turned, str(self.values["shift.unit"]))
+                self.values["shift"] = short_text(shift)
+            else:
+                self.values[f"model.{model.changed}"] = text_of(turned.at1)
+        self._clear(*form.on_turn())
+
+    def _remember(self) -> None:
+        place = (str(self.values["measure"]), str(self.values["kind"]))
+        self.memory.pop(place, None)
+        self.memory[place] = dict(self.values)
 
     def _change_measure(self, measure: str) -> None:
-        family = MODELS[measure]
-        self._clear(*(key for key in list(self.values) if key.startswith("model.")))
-        self._clear(*TWINNED, *SIDE_KEYS, "shifts", "unit")
-        self.values |= {"measure": measure, **model_values(family.example)}
+        self._remember()
+        general = {key: self.values[key] for key in _OF_ANY_MODEL}
+        if left := [values for (name, _), values in self.memory.items() if name == measure]:
+            self.values = {**left[-1], **general}
+            return
+        family, old = MODELS[measure], self._before.kind
+        model = family.from_form(family.example)
+        offered = kinds_for(family)
+        like = [kind for kind in offered if kind.plan.decides == old.plan.decides]
+        self._start(old.plan if old in offered else (like or offered)[0].plan)
+        self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))), "unit")
+        self.values |= process.values_of(model, None)
         if not family.symmetric:
+            self._clear(_WANTED)
             self.values["direction"] = "one"
-        if self.values["kind"] not in kinds_for(family):
-            self.values["kind"] = "cusum"
-        # A limit means nothing in another model's units, but the ARL0 that it gave does.
-        if self.values["mode"] == "limit":
-            self._carry("arl0")
-        modes = modes_for(family.from_form(family.example), str(self.values["kind"]))
-        if self.values["mode"] == "limit" or self.values["mode"] not in modes:
-            self.values["mode"] = modes[0]
+        if self.values["mode"] not in self._plan.modes_for(model):
+            self.values["mode"] = self._plan.modes_for(model)[0]
+        self._fill()
 
     def _change_kind(self, kind: str) -> None:
-        if self.values["mode"] in ("limit", "false-alarm"):
-            self._carry("arl0")
-        self._clear("headstart", "limit")
-        self.values |= {"kind": kind, "mode": next(iter(KINDS[kind].modes))}
+        self._remember()
+        if left := self.memory.get((str(self.values["measure"]), kind)):
+            self._clear(*filter(_of_the_plan, list(self.values)))
+            self.values |= {key: value for key, value in left.items() if _of_the_plan(key)}
+            self.values["kind"] = kind
+        else:
+            self._start(KINDS[kind].plan)
+            self._fill()
+
+    def _start(self, plan: type[Plan]) -> None:
+        """Keep the requirements. A limit means nothing elsewhere, but its ARL0 does."""
+        form, mode = self._before.procedure, str(self.values["mode"])
+        if form.mode.outright or mode not in plan.modes:
+            mode = next(iter(plan.modes))
+            for key, value in form.on_mode(plan.modes[mode], self._solution).items():
+                self._carry(key, value)
+        kept = (*plan.modes[mode].needs, "max_n", "mode")
+        self._clear(*(key for key in list(self.values) if _of_the_plan(key) and key not in kept))
+        self.values |= {"kind": plan.kind, "mode": mode}
 
     def _change_mode(self, mode: str) -> None:
-        old, kind = self.values["mode"], KINDS[str(self.values["kind"])]
+        form = self._before.procedure
         self.values["mode"] = mode
-        if old == "subgroup" and self._solution:
-            self.values |= model_values(self._solution.model.form_values())
-        if mode in ("limit", "bounds"):
-            for key in kind.modes["limit" if mode == "limit" else "bounds"]:
-                self.values[key] = self.values.get(key) or _USUAL_LIMITS[key]
-                self._carry(key)
-            if old == "best":
-                self._carry("k")
-            self._clear("other.h")
-            if self._solved("other.h") != self._solved("h"):
-                self._carry("other.h")
-        elif old in ("limit", "false-alarm"):
-            self._carry("arl0")
-        if mode in CHOOSES_K:
-            headstart, h = self._before.numbers.get("headstart"), self._solved("h")
-            if headstart and h:
-                self._clear("headstart")
-                self.values["headstart"] = f"{min(round(100 * headstart / h), 99)}%"
+        if form.mode.sizes and self._solution:
+            size = self._solution.model.subgroup_size
+            self.values[process.SIZE_KEY] = text_of(size)
+        for key, value in form.on_mode(self._plan.modes[mode], self._solution).items():
+            self._carry(key, value)
+        self._fill()
+
+    def _fill(self) -> None:
+        """Give each entry that the mode needs, and that is empty, its usual text."""
+        plan = self._plan
+        for key in plan.modes[str(self.values["mode"])].needs:
+            if not (self.values.get(key) or self.values.get(f"{key}.process")):
+                self.values[key] = plan.keys[key].start

@@ -1,58 +1,23 @@
 """The form: what it shows for the present values, and the design that they make."""
 
-import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 from cusumgui.errors import InputError
-from cusumgui.models import MODELS, distributions
+from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.study.design import Design
-from cusumgui.study.digits import format_number
-from cusumgui.study.form.edits import SIZE_KEY, Edit, can_watch_both, has_direction
-from cusumgui.study.form.entries import (
-    DIRECTION_LABELS,
-    KIND_LABELS,
-    MODE_LABELS,
-    Entry,
-    Group,
-    Slider,
-    entry,
-)
-from cusumgui.study.form.values import (
-    SIDE_KEYS,
-    TWINNED,
-    Reading,
-    Values,
-    needed_keys,
-    optional_keys,
-    rounded,
-    shown_fields,
-    text_of,
-    values_of,
-)
+from cusumgui.study.form import process
+from cusumgui.study.form.edits import Edit, Memory
+from cusumgui.study.form.entries import GENERAL, Entry, Group, general
+from cusumgui.study.form.procedure import View
+from cusumgui.study.form.reading import Reading, values_of
+from cusumgui.study.form.typed import Values, text_of
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import CHOOSES_K, KINDS, kinds_for, modes_for
-from cusumgui.study.wording import process_unit
-
-_SOLVED = {"cusum": ("h", "k"), "sprt": ("a", "b"), "ewma": ("limit", "weight")}
-_EMPTY_MEANS = {
-    "headstart": "0",
-    "start": "0",
-    "max_n": "no limit",
-    "interval": "none",
-    "shifts": "automatic; or type your own, parted by spaces",
-    "alarm_within": "automatic",
-}
-_TAB_KEYS = {
-    "performance": ("shifts",),
-    "oc": ("shifts",),
-    "compare": ("shifts",),
-    "run-length": ("alarm_within",),
-}
+from cusumgui.study.kind import KINDS, kinds_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +30,9 @@ class Form:
     _solution: Headline | None = None
     _failure: InputError | None = None
     _last_model: Model | None = None
+    _memory: Memory = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
+    """By key: the choices that the last edit changed, besides its own."""
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -81,28 +49,45 @@ class Form:
         return self._reading.design
 
     @property
-    def _model(self) -> Model:
-        """The model, or while it cannot be read, the last one that could."""
-        return self._reading.model or self._last_model or self._base.model
+    def _view(self) -> View:
+        """With the model, or while that cannot be read, the last one that could."""
+        model = self._reading.model or self._last_model or self._base.model
+        if self._reading.procedure.mode.sizes and self._solution:
+            model = self._solution.model
+        return View(model, self._solution, bool(self._reading.errors or self._failure))
 
     def edited(self, key: str, value: str | bool | float) -> Self:
         """After an entry has changed. A float is the position of its slider."""
         if not isinstance(value, str | bool):
-            value = self._slid(key, value)
-        values = Edit(self._values, self._reading, self._solution).apply(key, value)
-        same = all(values[name] == self._values[name] for name in ("measure", "kind"))
-        solution = self._solution if same else None
+            value = self._reading.procedure.slid(key, value, self._view)
+        edit = Edit(self._values, self._reading, self._solution, self._memory)
+        edit.apply(key, value)
+        same = all(edit.values[name] == self._values[name] for name in ("measure", "kind"))
         base = self.design or self._base
-        reading = Reading(values, base)
-        return type(self)(values, base, reading, solution, None, reading.model or self._model)
+        reading, model = Reading(edit.values, base), self._view.model
+        if (family := process.family_of(edit.values)) is not type(model):
+            model = family.from_form(family.example)
+        solution = self._solution if same else None
+        return type(self)(
+            edit.values,
+            base,
+            reading,
+            solution,
+            None,
+            reading.model or model,
+            edit.memory,
+            edit.notes,
+        )
 
     def rebased(self, design: Design) -> Self:
         """After the design has changed elsewhere. Text stays as typed if it still means that."""
         old = self.design or self._base
         if values_of(old) == values_of(design):
-            return replace(self, _base=design, _reading=Reading(self._values, design))
+            return replace(self, _base=design, _reading=Reading(self._values, design), notes={})
         same = (old.model.kind, old.plan.kind) == (design.model.kind, design.plan.kind)
-        return replace(self.of(design), _solution=self._solution if same else None)
+        left = {} if same else {(old.model.kind, old.plan.kind): values_of(old)}
+        solution = self._solution if same else None
+        return replace(self.of(design), _solution=solution, _memory={**self._memory, **left})
 
     def solved(self, headline: Headline) -> Self:
         """With the solved numbers shown in the entries that were left to the solver."""
@@ -133,35 +118,26 @@ class Form:
 
     def tab_entries(self, section: str) -> tuple[Entry, ...]:
         """The entries that belong above a section's tab."""
-        return tuple(self._marked(self._entry(key)) for key in _TAB_KEYS.get(section, ()))
-
-    def _slid(self, key: str, position: float) -> str:
-        h = self._solution.number("h") if self._solution else None
-        if key == "headstart" and h:
-            as_share = str(self._values.get(key, "")).endswith("%")
-            if as_share or self._values["mode"] in CHOOSES_K:
-                return f"{min(round(100 * position / h), 99)}%"
-        slider = self._slider(key)
-        decimals = 2 - math.floor(math.log10((slider.high - slider.low) / 2))
-        return text_of(round(position, decimals) + 0.0)
+        chapters = (each for each in self._reading.kind.chapters if each.key == section)
+        keys = (key for chapter in chapters for key in chapter.entries)
+        return tuple(self._marked(general(key, self._values)) for key in keys)
 
     def _marked(self, shown: Entry) -> Entry:
         twin = shown.twin and self._marked(shown.twin)
-        return replace(shown, error=self.errors.get(shown.key, ""), twin=twin)
+        # A mode changes as a slider moves, and a note would push that from under the mouse.
+        note = "" if shown.key == "mode" else self.notes.get(shown.key, "")
+        return replace(shown, error=self.errors.get(shown.key, ""), note=note, twin=twin)
 
     @cached_property
     def _labels(self) -> dict[str, str]:
         entries = [each for group in self._bare for each in group.entries]
         entries += [each.twin for each in entries if each.twin]
-        return {each.key: each.label for each in (*entries, entry("shifts"), entry("alarm_within"))}
+        above_tabs = {key: GENERAL[key].label for key in ("shifts", "alarm_within")}
+        return {each.key: each.label for each in entries} | above_tabs
 
     def _key_of(self, field: str) -> str:
         """The entry to blame for an argument."""
-        needed = needed_keys(self._values)
-        field = {"probability": "false_alarm", "headstart_fraction": "headstart"}.get(field, field)
-        field = field.replace("other_", "other.")
-        if field in (KINDS[str(self._values["kind"])].limit, "a") and field not in needed:
-            field = needed[0]
+        field = self._reading.procedure.entry_of(field)
         if self._values.get(twin := f"{field}.process"):
             return twin
         keys = (field, f"model.{field}", f"{field}.name", f"model.{field}.name")
@@ -175,120 +151,40 @@ class Form:
         message, key = str(error), self._key_of(field)
         first = re.match(r"[\w.]+", message)
         if key and first and (error.field or "").endswith(first[0]):
-            message = self._labels[key] + message[first.end() :]
+            named = self._key_of(first[0]) if key == "shift" else key
+            subject = "The shift" if named == "shift" else self._labels[named or key]
+            message = subject + message[first.end() :]
         # Names with a digit or an underscore cannot be ordinary words.
         return re.sub(r"(?<!“)\b(?:[a-z]+[01]|[a-z]+_[a-z_]+)\b", label, message)
 
     @cached_property
     def _bare(self) -> tuple[Group, ...]:
-        values = self._values
-        kind, family = str(values["kind"]), MODELS[str(values["measure"])]
-        measures = {name: each.words.measure for name, each in MODELS.items()}
-        process = [self._choice("measure", measures), *self._model_entries()]
-        if has_direction(family):
-            process.append(self._direction())
-        modes = modes_for(self._model, kind)
-        procedure = [
-            self._choice("kind", {name: KIND_LABELS[name] for name in kinds_for(family)}),
-            self._choice(
-                "mode",
-                {
-                    mode: MODE_LABELS[mode]
-                    for mode in KINDS[kind].modes
-                    if mode in modes or mode == values["mode"]
-                },
-            ),
-        ]
-        solved = _SOLVED.get(kind, (KINDS[kind].limit,))
-        optional = optional_keys(values)
-        keys = [key for key in needed_keys(values) if key not in solved]
-        keys += [*solved, *(key for key in optional if key not in (*solved, *SIDE_KEYS))]
-        groups = [
-            Group("process", "Process", tuple(process)),
-            Group("procedure", "Design", (*procedure, *map(self._entry, keys))),
-        ]
-        if SIDE_KEYS[0] in optional:
-            falls = not self._model.rising
-            side_keys = [key for key in SIDE_KEYS if key in optional or key == "other.h"]
-            entries = tuple(map(self._entry, side_keys))
-            folded = family.symmetric and not any(each.value for each in entries)
-            groups.append(Group("other", "Upper side" if falls else "Lower side", entries, folded))
-        labelling = map(self._entry, ("title", "unit", "interval", "interval_unit"))
-        return (*groups, Group("labels", "Title, units and time", tuple(labelling), folded=True))
+        values, view, form = self._values, self._view, self._reading.procedure
+        offered = [*kinds_for(type(view.model)), self._reading.kind]
+        kinds = {name: kind.plan.label for name, kind in KINDS.items() if kind in offered}
+        apply = (*form.plan.modes_for(view.model), values["mode"])
+        modes = {name: mode.label for name, mode in form.plan.modes.items() if name in apply}
+        opening = (general("kind", values, kinds), general("mode", values, modes))
+        labelling = ["title", "unit"]
+        if values["interval"] or not view.model.timed:
+            labelling += ["interval", "interval_unit"]
+        labels = tuple(general(key, values) for key in labelling)
+        return (
+            Group("process", "Process", tuple(self._process(view))),
+            *form.groups(view, opening),
+            Group("labels", "Title, units and time", labels, folded=True),
+        )
 
-    def _choice(self, key: str, choices: dict[str, str]) -> Entry:
-        value = self._values[key]
-        return replace(entry(key), kind="choice", value=value, choices=tuple(choices.items()))
-
-    def _direction(self) -> Entry:
-        choices = dict(DIRECTION_LABELS)
-        if not can_watch_both(self._values):
-            del choices["both"]
-        shown = self._choice("direction", choices)
-        if shown.value == "both":
-            return shown
-        return replace(shown, value="up" if self._model.rising else "down")
-
-    def _model_entries(self) -> Iterator[Entry]:
-        for field in shown_fields(self._values):
-            key = f"model.{field.name}"
-            if field.kind == "distribution":
-                name = str(self._values[f"{key}.name"])
-                choices = tuple((each, each) for each in distributions.names())
-                yield Entry(f"{key}.name", field.label, field.tip, "choice", name, choices)
-                for part in distributions.parameters(name):
-                    tip = f"The parameter “{part}” of this distribution, as scipy.stats defines it."
-                    yield Entry(f"{key}.{part}", part, tip, value=self._values[f"{key}.{part}"])
-            elif key == SIZE_KEY and self._values["mode"] == "subgroup":
+    def _process(self, view: View) -> Iterator[Entry]:
+        values, form, family = self._values, self._reading.procedure, type(view.model)
+        yield general("measure", values, {name: m.words.measure for name, m in MODELS.items()})
+        for entry in process.entries(form.plan.model_fields(family), values, self._reading.model):
+            if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
-                yield Entry(key, field.label, field.tip, placeholder=text_of(size))
-            else:
-                shown = Entry(key, field.label, field.tip, value=self._values.get(key, ""))
-                yield replace(shown, kind="flag") if field.kind == "flag" else shown
-
-    def _number(self, key: str) -> float | None:
-        """What an entry stands at: as typed, or else as solved."""
-        if key in self._reading.numbers:
-            return self._reading.numbers[key]
-        return self._solution.number(key) if self._solution else None
-
-    def _slider(self, key: str) -> Slider:
-        low, high = self._solution.ranges.get(key, (0, 1)) if self._solution else (0, 1)
-        value = self._number(key)
-        return Slider(low, high, low if value is None else min(max(value, low), high))
-
-    def _entry(self, key: str) -> Entry:
-        values, shown = self._values, entry(key)
-        unread = key in (*TWINNED, "threshold", "limit", "a", "b") and key not in (
-            *needed_keys(values),
-            *optional_keys(values),
-        )
-        stale = self._reading.errors or self._failure
-        number = self._reading.numbers.get(key) if stale else self._number(key)
-        shown = replace(
-            shown,
-            value="" if unread else values.get(key, ""),
-            placeholder=_EMPTY_MEANS.get(key, "") if number is None else _short(number),
-        )
-        if values["kind"] != "cusum" or key not in TWINNED:
-            return shown
-        model = self._model
-        if values["mode"] == "subgroup" and self._solution:
-            model = self._solution.model
-        slider = None if key in SIDE_KEYS else self._slider(key)
-        shown = replace(shown, unit=model.words.unit, slider=slider)
-        if not model.process_scale:
-            return shown
-        twin = replace(
-            entry(key),
-            key=f"{key}.process",
-            tip=f"The same, in the units of the {model.words.plotted}.",
-            value="" if unread else values.get(f"{key}.process", ""),
-            placeholder="" if number is None else _short(number * model.process_scale),
-            unit=process_unit(model, str(values.get("unit", "")).strip()),
-        )
-        return replace(shown, twin=twin)
-
-
-def _short(value: float) -> str:
-    return text_of(value) if rounded(value, 7) == value else format_number(value, 4)
+                entry = replace(entry, value="", placeholder=text_of(size))
+            yield entry
+        if family.has_axis:
+            choices = {"up": "Up", "down": "Down"}
+            choices |= {"both": "Both"} if form.plan.can_watch_both(family) else {}
+            way = "both" if form.both else "up" if view.model.rising else "down"
+            yield general("direction", {"direction": way}, choices)

@@ -1,1 +1,1 @@
-"""The sections of a study. Each module has `PARTS`: what makes its blocks, by name."""
+"""The sections that several kinds share. Each module has its `Chapter`."""

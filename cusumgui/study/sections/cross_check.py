@@ -1,27 +1,28 @@
 """The main solve beside a Markov chain and a simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.case import Case, Part, column
+from cusumgui.study.case import Case
+from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Block, Cell, Column, Table, Text
+from cusumgui.study.tables import column
 from cusumgui.study.wording import capitalised, listed
 
 SEED = 1
 _METHODS = {"markov": "Markov chain", "simulation": "simulation"}
-_CHART_FIELDS = {"arl0": "ARL0", "arl1": "ARL1"}
-_TEST_FIELDS = {"alpha": "True α", "beta": "True β", "asn0": "ASN0", "asn1": "ASN1"}
 
 
-def _difference(main: Any, other: Any, fields: dict[str, str]) -> float:
+def _difference(main: Any, other: Any, fields: Mapping[str, str]) -> float:
     """The largest relative difference between two results."""
     pairs = [(getattr(main, field), getattr(other, field)) for field in fields]
     return float(max(0.0 if a == b else 1 - min(a, b) / max(a, b) for a, b in pairs))
 
 
-def _values(main: Any, others: dict[str, Any], fields: dict[str, str]) -> Table:
+def _values(case: Case, others: dict[str, Any]) -> Table:
+    main, fields = case.result, case.fields
     columns = [Column("Figure"), column("Main solve", main.error, 7)]
     for name, result in others.items():
         # With its error beside it, a value goes on to the digits in which that error lies.
@@ -34,12 +35,13 @@ def _values(main: Any, others: dict[str, Any], fields: dict[str, str]) -> Table:
             row += [value, value * result.error if result.error else 0.0]
         rows.append(tuple(row))
     note = f"The simulation has the seed {SEED}, so it can be repeated."
+    if len(case.models) > 1:
+        note += f" The shift is that to {case.at_text(case.procedure.model.at1)}."
     return Table("Results by method", tuple(columns), tuple(rows), note)
 
 
 def _blocks(case: Case) -> Iterator[Block]:
-    main = case.result
-    fields = _TEST_FIELDS if case.plan.kind == "sprt" else _CHART_FIELDS
+    main, fields = case.result, case.fields
     others, problems = {}, []
     for index, (method, name) in enumerate(_METHODS.items()):
         with stage(index, len(_METHODS)):
@@ -63,7 +65,7 @@ def _blocks(case: Case) -> Iterator[Block]:
         names = listed([f"the {name}" for name in others])
         yield Text(f"The main solve agrees with {names}, within their stated errors.", "lead")
     if others:
-        yield _values(main, others, fields)
+        yield _values(case, others)
         columns = ("Method", "Largest difference", "Stated errors", "Agrees")
         yield Table(
             "Agreement with the main solve",
@@ -74,4 +76,4 @@ def _blocks(case: Case) -> Iterator[Block]:
     yield from problems
 
 
-PARTS: dict[str, Part] = {"The cross-check": _blocks}
+CHAPTER = Chapter("cross-check", "Cross-check", {"The cross-check": _blocks}, usual=False, tab=None)

@@ -6,10 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cusumgui.study.case import Array, Case, Part, column, rows_of
+from cusumgui.numerics.arrays import Array
+from cusumgui.study.case import Case
+from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
-from cusumgui.study.headline import round_up
-from cusumgui.study.wording import capitalised
+from cusumgui.study.tables import column, rows_of
+from cusumgui.study.wording import capitalised, round_up
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
@@ -36,37 +38,37 @@ def _peaks(law: Any, last: float) -> Array:
 
 
 class _Distributions:
-    """Both laws of a case, and the blocks that show them."""
+    """The laws of a case, and the blocks that show them."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.laws: tuple[Any, ...] = case.procedure.run_lengths()
+        self.clock = case.clock
+        self.laws = case.run_lengths()
         self.error = max(law.error for law in self.laws)
         self.quantiles = [law.ppf(_LEVELS) for law in self.laws]
-        self.names = ("In control", capitalised(case.when(case.procedure.model.at1)))
-        self.stop = "a decision" if case.plan.kind == "sprt" else "an alarm"
-        self.length = "Sample size" if case.plan.kind == "sprt" else "Run length"
+        ats = (case.model.at0, *(model.at1 for model in case.models))
+        self.names = [capitalised(case.state(at)) for at in ats]
+        self.stop, self.length = case.ending, case.length_name
         median = min(float(self.quantiles[0][4]), 1e8)
-        usual = math.ceil(round_up(median if case.plan.kind == "sprt" else median / 3))
-        self.within = case.design.within or case.design.plan.within or usual
+        usual = math.ceil(round_up(median / 3 if case.long_runs else median))
+        self.within: int = case.design.within or case.design.plan.given.get("within", usual)
 
     def columns(self, digits: int = 4) -> Iterator[Column]:
         return (column(name, self.error, digits) for name in self.names)
 
     def cumulative(self) -> Figure:
-        case = self.case
         last = max(float(quantiles[-1]) for quantiles in self.quantiles)
         n = _whole_numbers(last)
         # Between thinned points, a stair would show steps that the distribution does not have.
         style: Literal["steps", "line"] = "steps" if len(n) >= last else "line"
         series = (
-            Series(name, case.span(n), law.cdf(n), colour, style)
+            Series(name, self.clock.span(n), law.cdf(n), colour, style)
             for colour, (name, law) in enumerate(zip(self.names, self.laws, strict=True))
         )
-        marked = Rule("x", float(case.span(self.within)), f"{self.within} samples")
+        marked = Rule("x", float(self.clock.span(self.within)), f"{self.within} samples")
         return Figure(
             f"Chance of {self.stop} so far (cdf)",
-            Axis(case.span_title(self.length), log=case.plan.kind != "sprt"),
+            Axis(self.clock.title(self.length), log=self.case.long_runs),
             Axis("Cumulative probability", limits=(0.0, 1.02)),
             tuple(series),
             (marked,) if self.within <= last else (),
@@ -79,9 +81,9 @@ class _Distributions:
             usual = [10**power for power in range(9)]
         n = sorted({self.within, *(each for each in usual if each <= last)})
         columns, values = [Column("n (samples)")], [np.array(n)]
-        if self.case.design.interval is not None:
-            columns.append(Column(self.case.span_title("Time"), 6))
-            values.append(self.case.span(values[0]))
+        if self.clock.steady:
+            columns.append(Column(self.clock.title("Time"), 6))
+            values.append(self.clock.span(values[0]))
         return Table(
             f"Chance of {self.stop} within n samples",
             (*columns, *self.columns()),
@@ -96,19 +98,19 @@ class _Distributions:
             n = _peaks(self.laws[which], last)
         name, pmf = self.names[which], self.laws[which].pmf(n)
         style: Literal["line", "line-points", "points"] = "line" if len(n) > 60 else "line-points"
-        if self.case.model.discrete and self.case.plan.kind == "sprt":
+        if self.case.model.discrete and not self.case.long_runs:
             style = "points"
         return Figure(
             f"{self.length} {name[0].lower()}{name[1:]} (pmf)",
-            Axis(self.case.span_title(self.length)),
+            Axis(self.clock.title(self.length)),
             Axis("Probability"),
-            (Series(name, self.case.span(n), pmf, which, style),),
+            (Series(name, self.clock.span(n), pmf, which, style),),
         )
 
     def quantile_table(self) -> Table:
-        cells = ([self.case.quantile_cell(n, self.error) for n in each] for each in self.quantiles)
+        cells = ([self.clock.quantile(n, self.error) for n in each] for each in self.quantiles)
         return Table(
-            self.case.span_title("Quantiles"),
+            self.clock.title("Quantiles"),
             (Column("Share of runs"), *self.columns(6)),
             rows_of([f"{level:.0%}" for level in _LEVELS], *cells),
             "That share of all runs has ended by then.",
@@ -117,10 +119,10 @@ class _Distributions:
 
     def moments(self) -> Table:
         def of(law: Any) -> list[float]:
-            values = [float(self.case.span(law.mean())), float(self.case.span(law.std()))]
+            values = [float(self.clock.span(law.mean())), float(self.clock.span(law.std()))]
             return values + [float(law.moment(order)) for order in (2, 3, 4)]
 
-        names = [self.case.span_title("Mean"), self.case.span_title("SD")]
+        names = [self.clock.title("Mean"), self.clock.title("SD")]
         return Table(
             "Moments",
             (Column("Moment"), *self.columns()),
@@ -133,10 +135,11 @@ def _blocks(case: Case) -> Iterator[Block]:
     laws = _Distributions(case)
     yield laws.cumulative()
     yield laws.chances()
-    yield laws.mass(0)
-    yield laws.mass(1)
+    yield from map(laws.mass, range(len(laws.names)))
     yield laws.quantile_table()
     yield laws.moments()
 
 
-PARTS: dict[str, Part] = {"The distribution": _blocks}
+CHAPTER = Chapter(
+    "run-length", "Run length", {"The distribution": _blocks}, entries=("alarm_within",)
+)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cusumgui.study.case import Array
+from cusumgui.numerics.arrays import Array
 
 _COLUMNS = 101
 

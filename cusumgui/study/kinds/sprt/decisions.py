@@ -6,15 +6,16 @@ from itertools import groupby
 
 import numpy as np
 
-from cusumgui.study.case import Case, Part
+from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.kinds.sprt.case import SprtCase
 
 _MOST_SAMPLES = 200_000
 _MOST_ROWS = 300
 
 
-def _blocks(case: Case) -> Iterator[Block]:
-    test = case.test
+def _blocks(case: SprtCase) -> Iterator[Block]:
+    test = case.procedure
     slope, accept, reject = test.decision_lines()
     usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
@@ -53,4 +54,9 @@ def _blocks(case: Case) -> Iterator[Block]:
     )
 
 
-PARTS: dict[str, Part] = {"The accept and reject numbers": _blocks}
+CHAPTER = Chapter(
+    "decisions",
+    "Accept and reject",
+    {"The accept and reject numbers": _blocks},
+    applies=lambda design: design.model.discrete,
+)

@@ -1,0 +1,78 @@
+"""How a section is made from a solved design."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.progress import stage
+from cusumgui.study.case import Case
+from cusumgui.study.content import Block, Figure, Text
+from cusumgui.study.design import Design
+from cusumgui.study.gaps import closed, gap_warnings, noting_gaps
+
+Part = Callable[[Any], Iterable[Block]]
+"""Makes one or a few blocks from the `Case` of a kind that has the chapter."""
+Stages = Callable[[Any, Figure | None], Iterator[tuple[Block, ...]]]
+
+
+def _always(design: Design) -> bool:
+    return True
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A tab of the window, and a section of the report."""
+
+    key: str
+    title: str
+    parts: Mapping[str, Part] = field(default_factory=dict)
+    """By the name that stands in "… cannot be shown"."""
+    refining: Stages | None = None
+    """In place of `parts`: all the blocks, ever finer, on the axes of a figure if one is given."""
+    applies: Callable[[Design], bool] = _always
+    reported: Callable[[Design], bool] = _always
+    """Whether a report can have it, where it applies."""
+    usual: bool = True
+    """Whether a report has it unless told otherwise."""
+    kept: bool = True
+    """Whether it follows from the design alone, unlike one from a file that may change."""
+    tab: str | None = ""
+    """Its tab's title where that differs, and None where it has no standing tab."""
+    entries: tuple[str, ...] = ()
+    """The keys of the form's entries that stand above its tab."""
+
+    def plus(self, parts: Mapping[str, Part]) -> Self:
+        """With more parts at its end, or others in the place of those of the same names."""
+        return replace(self, parts={**self.parts, **parts})
+
+    def stages(self, case: Case, keep: Figure | None = None) -> Iterator[tuple[Block, ...]]:
+        """Its blocks, ever finer."""
+        if self.refining is None:
+            yield assemble(case, self.parts)
+        else:
+            yield from self.refining(case, keep)
+
+
+def _limited(block: Block, digits: int) -> Block:
+    """With no curve read out to more than these digits."""
+    if not isinstance(block, Figure):
+        return block
+    return replace(
+        block,
+        series=tuple(replace(s, digits=min(s.digits or digits, digits)) for s in block.series),
+    )
+
+
+def assemble(case: Case, parts: Mapping[str, Part]) -> tuple[Block, ...]:
+    """The blocks of the named parts. One that cannot be had gives a warning in its place."""
+    blocks: list[Block] = []
+    with noting_gaps() as gaps:
+        for index, (name, part) in enumerate(parts.items()):
+            with stage(index, len(parts)):
+                try:
+                    for block in part(case):
+                        blocks.append(_limited(block, case.curve_digits))
+                except (AccuracyError, InputError) as error:
+                    blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
+    return (*gap_warnings(gaps), *map(closed, blocks)) if gaps else tuple(blocks)

@@ -1,0 +1,290 @@
+"""What the kinds of control chart share: a target for false alarms, and ARLs as the answer."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Self, cast
+
+import numpy as np
+from msgspec import structs
+
+from cusumgui.models.base import Model
+from cusumgui.models.fields import number
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures import Chart
+from cusumgui.study.case import Case, Result
+from cusumgui.study.content import Axis
+from cusumgui.study.plan import Key, Mode, Plan
+from cusumgui.study.wording import result_text
+
+_PERIODS = ("shift", "day", "week", "month", "year")
+_WIDEST_LINEAR_RATIO = 30
+_STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
+"""Of the shift: where an ARL curve needs points between those of its table."""
+_FAIR = 1.02
+"""The ratio within which two ARL0s count as the same."""
+
+TARGET_KEYS = {
+    "arl0": Key(
+        "Target ARL0",
+        "The average number of samples to a false alarm, when in control.",
+        "large",
+        start="370",
+    ),
+    "false_alarms": Key(
+        "False alarms", "How many false alarms you can bear in one period, on average.", start="1"
+    ),
+    "per": Key(
+        "Per",
+        "The period in which false alarms are counted.",
+        "choice",
+        start="year",
+        choices=tuple((period, period.replace("shift", "work shift")) for period in _PERIODS),
+    ),
+    "period": Key(
+        "Samples in that time", "How many samples you take in one such period.", "large", "1000"
+    ),
+}
+HEADSTART = Key(
+    "Headstart",
+    "Where the statistic starts, so that a process that is off from the outset is caught sooner.",
+    empty="0",
+    symbol="headstart",
+    folded=True,
+)
+
+
+def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
+    """A target ARL0, a rate of false alarms, or the keys `limit` outright."""
+    rest = tuple(key for key in options if key not in limit)
+    return {
+        "arl0": Mode("Target ARL0", ("arl0",), options),
+        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), options),
+        "limit": Mode("A limit that I give", limit, rest, outright=True),
+    }
+
+
+class ChartPlan(Plan, frozen=True, kw_only=True):
+    """By default the keys are the arguments of `chart`, or of its `design`."""
+
+    chart: ClassVar[Any]
+    limit_key: ClassVar[str]
+    rivals: ClassVar[bool] = True
+    """Whether it is among the charts that are tuned to another's ARL0, to compare with."""
+
+    two_sided: bool = False
+    arl0: float | None = None
+    false_alarms: float | None = None
+    per: Literal["shift", "day", "week", "month", "year"] | None = None
+    period: float | None = None
+
+    def build(self, model: Model) -> Chart:
+        own = {key: getattr(self, key) for key in self.mode.keys if key not in TARGET_KEYS}
+        target = self.target(model)
+        make, arl0 = (self.chart, ()) if target is None else (self.chart.design, (target,))
+        chart: Chart = make(model, *arl0, two_sided=self.two_sided, **own)
+        return chart
+
+    def target(self, model: Model) -> float | None:
+        """The ARL0 that is asked for, if one is."""
+        if self.false_alarms is None or self.period is None:
+            return self.arl0
+        samples = self.period / (model.mean_time(model.at0) if model.timed else 1)
+        return float(samples / number("false_alarms", self.false_alarms, above=0, below=samples))
+
+    def pace(self) -> tuple[float, str] | None:
+        return None if self.period is None else (self.period, f"{self.per}s")
+
+    def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
+        """This outright plan with another limit, and that share of it as its headstart."""
+        start = {"headstart": fraction * limit} if "headstart" in self.keys else {}
+        return structs.replace(self, **{self.limit_key: limit}, **start)
+
+    @classmethod
+    def key_for(cls, key: str, model: Model) -> Key:
+        if key == "period" and model.timed:
+            tip = "The running time in one such period, in the unit of the times: 8760 for hours."
+            return cls.keys[key]._replace(label="Running time in it", tip=tip)
+        return cls.keys[key]
+
+    @classmethod
+    def can_watch_both(cls, family: type[Model]) -> bool:
+        return family.symmetric
+
+    @property
+    def watches_both(self) -> bool:
+        return self.two_sided
+
+    def table(self) -> dict[str, Any]:
+        """Always with its sides, whose default may depend on the model."""
+        return {"kind": self.kind, "two_sided": self.two_sided, **super().table()}
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        if self.period is not None:
+            number("period", self.period, least=1e-12, most=1e15)
+
+
+class ChartCase(Case):
+    family = "Charts"
+    fields: ClassVar[Mapping[str, str]] = {"arl0": "ARL0", "arl1": "ARL1"}
+    ending = "an alarm"
+    length_name = "Run length"
+    long_runs = True
+
+    procedure: Chart
+    plan: ChartPlan
+
+    @property
+    def limit(self) -> float:
+        return float(getattr(self.plan, self.plan.limit_key))
+
+    @property
+    def target(self) -> float | None:
+        """The ARL0 that the design asks for, if it does."""
+        return cast(ChartPlan, self.design.plan).target(self.model)
+
+    @property
+    def mirrored(self) -> bool:
+        """Whether a shift either way is caught alike."""
+        return self.plan.two_sided and len(self.models) == 1
+
+    @property
+    def sides(self) -> str:
+        return "Two-sided" if self.plan.two_sided else "Upper" if self.model.rising else "Lower"
+
+    @property
+    def title(self) -> str:
+        return f"{self.sides} {self.plan.name}"
+
+    def arls(self, chart: Chart, result: Any) -> list[float]:
+        """A like chart's ARL in control, and at each change to catch, given its `evaluate`."""
+        changed = (result.arl1 if self.stands_for(m) else chart.arl(m.at1) for m in self.models)
+        return [result.arl0, *changed]
+
+    @cached_property
+    def _arls(self) -> list[float]:
+        return self.arls(self.procedure, self.result)
+
+    def results(self) -> list[Result]:
+        arl0, *arls = self._arls
+        tip = "The average number of samples to a false alarm."
+        first = Result("ARL0, in control", arl0, tip, self.model.at0)
+        tip = "The average number of samples to the alarm, if the shift is there from the start."
+        return [first] + [
+            Result(f"ARL1, {self.when(each.at1)}", arl, tip, each.at1)
+            for each, arl in zip(self.models, arls, strict=True)
+        ]
+
+    def sentence(self) -> str:
+        arl0, *arls = self._arls
+        caught: list[str] = []
+        for model, arl in zip(self.models, arls, strict=True):
+            shift, length = self.at_text(model.at1), self.length_text(arl, model.at1)
+            if self.mirrored:
+                shift += f" or {self.at_text(model.mirrored().at1)}"
+            subject = f"a shift to {shift}" if model.has_axis else "the change"
+            caught.append(
+                f"one to {shift} in {length}" if caught else f"{subject} is caught in {length}"
+            )
+        every = self.length_text(arl0, self.model.at0)
+        return f"On average a false alarm comes every {every}; {', and '.join(caught)}."
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        if self.result.arl0 < 20:
+            yield "False alarms are very frequent. Check that the limit is in the right units."
+        elif self.one_sample_suffices:
+            yield self.plain_change()
+
+    @property
+    def one_sample_suffices(self) -> bool:
+        return max(self._arls[1:]) < 1.05
+
+    def own_figures(self) -> list[float]:
+        return self._arls[:2]
+
+    def error_of(self, quantity: str, at: Array) -> float:
+        late = self.late_error if quantity == "steady_state_arl" else 0.0
+        return max(float(np.nanmax(self.values("arl_error", at))), late)
+
+    def numbers(self) -> dict[str, float]:
+        # On counts, a target that was rounded up would ask for the next step.
+        arl0 = min(self.result.arl0, 1e300) * (1 - 5e-4 * self.model.discrete)
+        arl0, model = float(f"{max(arl0, 1.001):.4g}"), self.model
+        period = arl0 * float(model.mean_time(model.at0) if model.timed else 1)
+        return super().numbers() | {"arl0": arl0, "false_alarms": 1.0, "period": period}
+
+    def unlike(self, other: "ChartCase") -> str:
+        if other.sides != self.sides:
+            watched = "both ways" if other.plan.two_sided else "one way only"
+            opposite = not (self.plan.two_sided or other.plan.two_sided)
+            return f"it watches {'the other way' if opposite else watched}"
+        ours, theirs = self.result.arl0, other.result.arl0
+        if max(ours, theirs) > _FAIR * min(ours, theirs):
+            texts = (result_text(case.result.arl0, case.result.error, 3) for case in (other, self))
+            return "its ARL0 is {}, not {}".format(*texts)
+        return ""
+
+    @cached_property
+    def shifts(self) -> Array:
+        if self.design.shifts:
+            return np.array(self.design.shifts, dtype=float)
+        if len(self.models) == 1:
+            return np.array(self.model.shifts(), dtype=float)
+        return np.unique(np.concatenate([model.shifts() for model in self.models]))
+
+    @cached_property
+    def points(self) -> Array:
+        return self.spaced(self.costly)
+
+    def spaced(self, sparse: bool) -> Array:
+        """True values for curves: many, or else `sparse`."""
+        at = [*self.shifts, self.model.at0]
+        for model in self.models:
+            at += model.shifts()
+            if not sparse:
+                at += model.curve(61 if model.symmetric else 25).tolist()
+            elif not self.slow:
+                at += map(model.at_share, _STEEP_SHARES)
+        usual = [value for model in self.models for value in model.shifts()]
+        for end, beyond in ((min(usual), min(at)), (max(usual), max(at))):
+            at += np.linspace(end, beyond, 6 if sparse else 30).tolist()
+        return np.unique(at)
+
+    @property
+    def at_axis(self) -> Axis:
+        """Logarithmic where the design's own values would crowd into the first sliver."""
+        wide = 0 < _WIDEST_LINEAR_RATIO * self.points[0] < self.points[-1]
+        ratios = self.model.has_axis and not self.model.symmetric
+        return replace(super().at_axis, log=bool(wide and ratios))
+
+    # The ARL tables
+
+    @property
+    def limit_axis(self) -> Axis:
+        return Axis(self.plan.keys[self.plan.limit_key].label)
+
+    def table_limits(self) -> list[float]:
+        """Round limits on both sides of the design's own."""
+        return round_steps(self.limit, 12, 4)
+
+    def table_headstarts(self) -> list[float]:
+        """As shares of the limit, with the design's own among them."""
+        return [self.plan.given.get("headstart", 0.0) / self.limit]
+
+    def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
+        """For each headstart, `arls` at this limit and their error."""
+        charts = (self.plan.with_limit(limit, each).build(self.model) for each in fractions)
+        results = [(chart, chart.evaluate()) for chart in charts]
+        return [(self.arls(chart, result), result.error) for chart, result in results]
+
+
+def round_steps(value: float, parts: int, reach: int) -> list[float]:
+    """`reach` round steps either side of `value`, each about one of so many `parts` of it."""
+    rough = value / parts
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = power * min((1, 2, 2.5, 5, 10), key=lambda x: abs(math.log(x * power / rough)))
+    middle = round(value / step)
+    return [float(f"{step * n:.12g}") for n in range(middle - reach, middle + reach + 1)]

@@ -1,0 +1,75 @@
+"""Numbers of samples as times."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from cusumgui.models.base import Model
+from cusumgui.study.design import Design
+from cusumgui.study.wording import result_text
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Samples come at a steady interval, or each is itself a time, or nothing is known.
+
+    At a steady interval any number of samples is a `span` of time. Where each sample is a time,
+    only a mean has one: by Wald's identity, the mean number of samples times the true mean of one.
+    """
+
+    model: Model
+    unit: str = ""
+    """Of the times, and empty where there are none."""
+    scale: float = 1.0
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, design: Design, model: Model) -> Self:
+        pace, warnings = design.plan.pace(), tuple[str, ...]()
+        if design.interval is not None:
+            if not model.timed and pace is None:
+                return cls(model, design.interval_unit, design.interval)
+            reason = "each sample is itself a time" if model.timed else "the period sets the pace"
+            warnings = (f"The sampling interval is not used, since {reason}.",)
+        if pace is not None:
+            return cls(model, pace[1], 1 / pace[0], warnings)
+        unit = design.unit or model.words.process_unit
+        return cls(model, unit if model.timed else "", warnings=warnings)
+
+    @property
+    def steady(self) -> bool:
+        """Whether samples come at a known interval."""
+        return bool(self.unit) and not self.model.timed
+
+    @property
+    def span_unit(self) -> str:
+        """The unit of `span`."""
+        return self.unit if self.steady else "samples"
+
+    def span(self, samples: Any) -> Any:
+        """Any numbers of samples: as times where they are `steady`, and otherwise as they are."""
+        with np.errstate(over="ignore"):
+            return samples * self.scale if self.steady else samples
+
+    def title(self, title: str) -> str:
+        """The title of a `span`, with its unit."""
+        return f"{title} ({self.span_unit})"
+
+    def mean_time(self, samples: Any, at: Any) -> Any:
+        """Mean numbers of samples, at these true values, in `unit`."""
+        with np.errstate(over="ignore"):
+            return samples * self.scale * (self.model.mean_time(at) if self.model.timed else 1)
+
+    def aside(self, samples: float, at: float, error: float) -> str:
+        """Such as " (185 hours)" for a mean number of samples, or nothing."""
+        if not self.unit:
+            return ""
+        text = result_text(float(f"{self.mean_time(samples, at):.9g}"), error, 3)
+        one = text == "1" and len(self.unit) > 3
+        return f" ({text} {self.unit.removesuffix('s') if one else self.unit})"
+
+    def quantile(self, samples: float, error: float) -> float | int:
+        """A quantile: a whole number of samples where the error leaves no doubt of it."""
+        exact = samples * error < 0.1 and not self.steady and np.isfinite(samples)
+        return int(samples) if exact else float(self.span(float(samples)))

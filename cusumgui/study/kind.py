@@ -1,0 +1,60 @@
+"""What a kind of procedure brings to the study, and the register of the kinds."""
+
+import inspect
+from dataclasses import dataclass
+
+from cusumgui.models.base import Model
+from cusumgui.procedures.procedure import Procedure
+from cusumgui.study.case import Case
+from cusumgui.study.chapter import Chapter
+from cusumgui.study.design import Design
+from cusumgui.study.form.procedure import PlanForm
+from cusumgui.study.plan import Plan
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Its keys, its words once it is solved, its sections in a report's order, and its form."""
+
+    plan: type[Plan]
+    case: type[Case]
+    chapters: tuple[Chapter, ...]
+    form: type[PlanForm] = PlanForm
+
+    def __post_init__(self) -> None:
+        plan = self.plan
+        missing = sorted(self.case.__abstractmethods__)
+        for part in (plan, self.case):
+            missing += [
+                name
+                for base in part.__mro__
+                for name, hint in inspect.get_annotations(base).items()
+                if "ClassVar" in str(hint) and not hasattr(part, name)
+            ]
+        missing += [
+            name for name in dir(plan) if getattr(getattr(plan, name), "__isabstractmethod__", 0)
+        ]
+        if not missing:
+            used = (key for mode in plan.modes.values() for key in mode.keys)
+            missing += [f"the words of {key}" for key in used if key not in plan.keys]
+        if missing:
+            raise TypeError(f"The kind of {plan.__name__} lacks {', '.join(missing)}.")
+
+
+KINDS: dict[str, Kind] = {}
+"""By their `kind` in the design file, in the order of the form's menu."""
+
+
+def register(*kinds: Kind) -> None:
+    """Add kinds to the form, the design file, the commands and the reports."""
+    KINDS.update({kind.plan.kind: kind for kind in kinds})
+
+
+def kinds_for(family: type[Model]) -> list[Kind]:
+    """The kinds that are offered for such a model."""
+    return [kind for kind in KINDS.values() if kind.plan.offered(family)]
+
+
+def case_of(design: Design, procedure: Procedure | None = None) -> Case:
+    """The design, solved or with its `procedure`. Raises `InputError` where it cannot be met."""
+    return KINDS[design.plan.kind].case(design, procedure)

@@ -1,0 +1,17 @@
+"""The CUSUM chart, one- or two-sided."""
+
+from cusumgui.study.kind import Kind
+from cusumgui.study.kinds.cusum import design_map, sections
+from cusumgui.study.kinds.cusum.case import CusumCase
+from cusumgui.study.kinds.cusum.form import CusumForm
+from cusumgui.study.kinds.cusum.plan import CusumPlan, Side
+from cusumgui.study.sections import usual
+
+__all__ = ["KIND", "CusumPlan", "Side"]
+
+KIND = Kind(
+    CusumPlan,
+    CusumCase,
+    usual.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.CHAPTER,)),
+    CusumForm,
+)

@@ -1,0 +1,171 @@
+"""A solved CUSUM in words."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from cusumgui.models.base import Model
+from cusumgui.procedures import Cusum, TwoSided
+from cusumgui.study.chart import ChartCase, round_steps
+from cusumgui.study.content import Axis, Column, Table
+from cusumgui.study.digits import format_number
+from cusumgui.study.kinds.cusum.plan import CusumPlan, sides_of
+from cusumgui.study.sections import method
+from cusumgui.study.shop_floor import ShopFloor
+from cusumgui.study.tables import Row
+from cusumgui.study.wording import capitalised, result_text, round_up
+
+_neighbours = lru_cache(maxsize=4)(CusumPlan.neighbours)
+
+
+def k_range(chart: Cusum) -> tuple[float, float]:
+    """From the mean of X in control to its mean after the shift, widened to hold the chart's k."""
+    model = chart.model
+    means = (model.centre(float(model.law(at).mean)) + 0.0 for at in (model.at0, model.at1))
+    return min(ends := (*means, chart.k)), max(ends)
+
+
+def top_h(chart: Cusum) -> float:
+    """A round limit well above the chart's."""
+    return round_up(1.6 * chart.h)
+
+
+def side_name(chart: Cusum) -> str:
+    return "upper" if chart.model.rising else "lower"
+
+
+class CusumCase(ChartCase):
+    procedure: Cusum | TwoSided
+    plan: CusumPlan
+
+    @cached_property
+    def charts(self) -> tuple[Cusum, ...]:
+        """Its sides, the main one first."""
+        return sides_of(self.procedure, self.model.rising)
+
+    @property
+    def distinct(self) -> tuple[Cusum, ...]:
+        """Its sides, without a mirror image."""
+        return self.charts[:1] if self.plan.other is None else self.charts
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        return tuple(chart.model for chart in self.distinct)
+
+    @property
+    def slow(self) -> bool:
+        return not getattr(self.procedure, "exact", True)
+
+    @property
+    def neighbours(self) -> tuple[Any, Any] | None:
+        """Where a limit on counts was found from a target: the charts either side of that."""
+        asked = self.design.plan
+        if self.model.discrete and asked.mode_name in ("arl0", "rate"):
+            return _neighbours(asked, self.design.model)
+        return None
+
+    def warnings(self) -> Iterator[str]:
+        if self.neighbours is not None:
+            note = "On counts ARL0 moves in steps, and this is the first step to reach the target."
+            if (below := self.neighbours[0]) is not None:
+                result = below.evaluate()
+                note += f" The step below gives {result_text(result.arl0, result.error)}."
+            yield note + " A round k makes a simpler rule." * ("k" not in self.design.plan.given)
+        elif not self.model.discrete and self.result.arl0 > 1.01 * (self.target or math.inf):
+            yield (
+                "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
+                "would catch the shift sooner."
+            )
+        yield from super().warnings()
+
+    @property
+    def one_sample_suffices(self) -> bool:
+        return self.procedure.one_sample_suffices or super().one_sample_suffices
+
+    def numbers(self) -> dict[str, float]:
+        found = super().numbers()
+        for prefix, chart in zip(("", "other."), self.charts, strict=False):
+            found |= {prefix + key: getattr(chart, key) for key in ("k", "h", "headstart")}
+        return found | ({"other.shift_to": chart.model.at1} if self.plan.two_sided else {})
+
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        chart, top = self.charts[0], top_h(self.charts[0])
+        return {"k": k_range(chart), "h": (top / 50, top), "headstart": (0.0, 0.95 * chart.h)}
+
+    def input_rows(self) -> Iterator[Row]:
+        return (("Shift on the other side", chart.model.at1) for chart in self.charts[1:])
+
+    def settings_text(self, digits: int = 4) -> str:
+        return super().settings_text(digits) + "".join(
+            f" ({side_name(chart)} side: k = {format_number(chart.k, digits)}, "
+            f"h = {format_number(chart.h, digits)})"
+            for chart in self.distinct[1:]
+        )
+
+    def settings_table(self) -> Table:
+        model, scale, unit = self.model, self.model.process_scale, self.design.unit
+        rows = tuple(
+            (
+                self.plan.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
+                getattr(chart, key),
+                *([getattr(chart, key) * scale] if scale else []),
+            )
+            for chart in self.distinct
+            for key in ("k", "h", "headstart")
+        )
+        digits = 10 if model.discrete else 5
+        columns = [Column("Setting"), Column(capitalised(model.words.unit), digits)]
+        if scale:
+            name = model.plotted_unit(unit)
+            columns.append(Column(f"Process units ({name})" if unit else capitalised(name), digits))
+        return Table("Settings", tuple(columns), rows, f"X = {model.words.statistic}.")
+
+    def rule(self) -> str:
+        words, sums = ShopFloor(self), []
+        for chart in self.charts:
+            rising = chart.model.rising
+            reference = words.level(chart.model.centre(chart.k))
+            terms = (words.name, reference)[:: 1 if rising else -1]
+            step = words.figure if rising and reference == "0" else f"({' − '.join(terms)})"
+            name = f"{'an upper' if rising else 'a lower'} sum" if self.plan.two_sided else "a sum"
+            start = words.amount(chart.headstart) if chart.headstart else "0"
+            sums.append(
+                f"Start {name} at {start}; at each sample add {step}, set it back to 0 if it falls "
+                f"below 0, and raise an alarm when it reaches {words.amount(chart.h)}."
+            )
+        return words.opening + " ".join(sums)
+
+    def method(self) -> str:
+        how = method.COUNTED if self.model.discrete else f"{method.SOLVED} {method.IDENTITY}"
+        text = (
+            f"The run lengths {how} A CUSUM is a sequential test that starts again after each "
+            "acceptance, and Page's relation turns that test's OC and ASN into the ARL."
+        )
+        if self.slow:
+            return (
+                f"{text} Here one sum can be above zero when the other alarms, so the usual "
+                "formula for combining the sides is not exact. They are followed together instead."
+            )
+        both = " Here one sum is at zero whenever the other alarms, so the sides combine exactly."
+        return text + both * self.plan.two_sided
+
+    @property
+    def limit_axis(self) -> Axis:
+        axis = super().limit_axis
+        return replace(axis, title=f"{axis.title} ({self.model.words.unit})")
+
+    def table_limits(self) -> list[float]:
+        return round_steps(self.limit, *((4, 2) if self.slow else (8, 4)))
+
+    def table_headstarts(self) -> list[float]:
+        (own,), usual = super().table_headstarts(), (0.0,) if self.slow else (0.0, 0.25, 0.5)
+        return sorted({own, *(each for each in usual if abs(each - own) > 1e-9)})
+
+    def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
+        if self.plan.two_sided:
+            return super().table_row(limit, fractions)
+        (chart,) = sides_of(self.plan.with_limit(limit).build(self.model))
+        results = chart.evaluate_headstarts([fraction * limit for fraction in fractions])
+        return [([result.arl0, result.arl1], result.error) for result in results]

@@ -1,0 +1,111 @@
+"""A CUSUM's form: sliders, twins in the process's units, and the opposite side."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from cusumgui.errors import InputError
+from cusumgui.study.form.entries import Entry, Group
+from cusumgui.study.form.procedure import PlanForm, View, is_typed
+from cusumgui.study.form.typed import rounded, short_text, text_of
+from cusumgui.study.headline import Headline
+from cusumgui.study.plan import Mode, Plan
+
+_SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart")
+_TWINNED = ("k", "h", "headstart", *_SIDE[1:])
+"""Each has a twin "KEY.process", in the units of the plotted figure."""
+_ARGUMENTS = {"probability": "false_alarm", "headstart_fraction": "headstart"}
+
+
+def _percent(headstart: float, h: float) -> str:
+    return f"{min(round(100 * headstart / h), 99)}%"
+
+
+class CusumForm(PlanForm):
+    """The one entry "headstart" takes a number, or with a percent sign a share of h."""
+
+    @classmethod
+    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
+        values = super().values_of(plan)
+        if values.pop("headstart_fraction", None):
+            share = rounded(100 * plan.given["headstart_fraction"], 15)
+            values["headstart"] = f"{text_of(share)}%"
+        return values
+
+    def read_keys(self) -> list[str]:
+        keys = (_ARGUMENTS.get(key, key) for key in self.mode.keys)
+        return list(dict.fromkeys(key for key in keys if self.both or key not in _SIDE))
+
+    def read(self, key: str) -> dict[str, Any]:
+        typed = self.typed
+        if typed.text(twin := f"{key}.process"):
+            value, scale = typed.read(twin), self.model.process_scale if self.model else None
+            return {key: rounded(value / scale, 14)} if value is not None and scale else {}
+        if key == "headstart" and typed.text(key).endswith("%"):
+            share = typed.read(key, "chance")
+            if share is not None and not 0 <= share < 1:
+                message = "headstart must be at least 0% and below 100% of h."
+                typed.errors[key] = InputError(message, key)
+            return {"headstart_fraction": share}
+        return super().read(key)
+
+    def shown_keys(self) -> list[str]:
+        keys = [key for key in super().shown_keys() if key not in (*_SIDE, "k")]
+        keys.insert(keys.index("h") + 1, "k")
+        return keys
+
+    def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
+        yield from super().groups(view, opening)
+        if _SIDE[0] in (read := self.read_keys()):
+            entries = tuple(self.entry(key, view) for key in _SIDE if key in (*read, "other.h"))
+            folded = view.model.symmetric and not any(map(is_typed, entries))
+            yield Group(
+                "other", "Lower side" if view.model.rising else "Upper side", entries, folded
+            )
+
+    def entry(self, key: str, view: View) -> Entry:
+        shown, model = super().entry(key, view), view.model
+        if key not in _TWINNED:
+            return shown
+        slider = None if key in _SIDE else self.slider(key, view)
+        shown = replace(shown, unit=model.words.unit, slider=slider)
+        if not model.process_scale:
+            return shown
+        number, twin = self.number(key, view), f"{key}.process"
+        return replace(
+            shown,
+            twin=Entry(
+                twin,
+                shown.label,
+                f"The same, in the units of the {model.words.plotted}.",
+                value=self.typed.values.get(twin, "") if key in self.read_keys() else "",
+                placeholder="" if number is None else short_text(number * model.process_scale),
+                unit=model.plotted_unit(self.typed.text("unit")),
+            ),
+        )
+
+    def slid(self, key: str, position: float, view: View) -> str:
+        as_share = self.typed.text(key).endswith("%") or key not in self.mode.keys
+        if key == "headstart" and as_share and view.solution:
+            return _percent(position, view.solution.numbers["h"])
+        return super().slid(key, position, view)
+
+    def entry_of(self, field: str) -> str:
+        return super().entry_of(_ARGUMENTS.get(field, field).replace("other_", "other."))
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        changes = super().on_mode(new, solution)
+        if solution is None:
+            return changes
+        solved = solution.numbers
+        if "other.h" in new.keys:
+            own = solved.get("other.h", solved["h"]) != solved["h"]
+            changes["other.h"] = solved["other.h"] if own else None
+            if "k" not in self.mode.keys:
+                changes["k"] = solved["k"]
+        if "headstart" not in new.keys and (headstart := self.given.get("headstart")):
+            changes["headstart"] = _percent(headstart, solved["h"])
+        return changes
+
+    def on_turn(self) -> list[str]:
+        return [*_SIDE, *(() if self.model and self.model.symmetric else ("k",))]

@@ -1,0 +1,218 @@
+"""A CUSUM's keys, and the chart that they ask for."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Self
+
+import msgspec
+from msgspec import structs
+
+from cusumgui.errors import InputError
+from cusumgui.models.base import Model
+from cusumgui.models.fields import number
+from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
+from cusumgui.procedures.cusum.chart import moved_k
+from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.plan import Key, Mode
+
+_SHAPING = ("k", "headstart", "headstart_fraction", "other.shift_to", "other.k")
+
+
+class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What differs on the opposite side of a two-sided CUSUM. None follows the main side."""
+
+    shift_to: float | None = None
+    k: float | None = None
+    h: float | None = None
+    headstart: float | None = None
+
+
+def sides_of(chart: Any, rising: bool = True) -> tuple[Cusum, ...]:
+    """The one-sided charts of a CUSUM, with the upper one first if `rising`."""
+    if isinstance(chart, TwoSided):
+        return (chart.upper, chart.lower)[:: 1 if rising else -1]
+    return (chart,)
+
+
+class CusumPlan(ChartPlan, frozen=True, kw_only=True):
+    kind: ClassVar[str] = "cusum"
+    name: ClassVar[str] = "CUSUM"
+    label: ClassVar[str] = "CUSUM chart"
+    chart: ClassVar[Any] = Cusum
+    limit_key: ClassVar[str] = "h"
+    keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
+        "arl1": Key(
+            "Largest ARL1",
+            "The most samples that it may take, on average, to catch the shift.",
+            start="5",
+        ),
+        "false_alarm": Key(
+            "False-alarm chance",
+            "The largest bearable chance of a false alarm in the stretch below, such as 5%.",
+            "chance",
+            start="5%",
+        ),
+        "within": Key(
+            "Within samples",
+            "The number of in-control samples to which that chance applies.",
+            "whole",
+            start="200",
+        ),
+        "k": Key(
+            "Allowance k",
+            "The value that each sample is set against; leave it empty to tune it to the shift.",
+            symbol="k",
+        ),
+        "h": Key(
+            "Limit h",
+            "The chart alarms when its sum reaches h; a larger h alarms less often.",
+            start="5",
+            symbol="h",
+        ),
+        "headstart": HEADSTART._replace(tip=f"{HEADSTART.tip[:-1]}; 50% means half of h."),
+        "headstart_fraction": HEADSTART._replace(symbol="", reads="chance"),
+        "other.shift_to": Key("Shift to", "The value to catch on the opposite side of the target."),
+        "other.k": Key("Allowance k", "The opposite side's own k."),
+        "other.h": Key("Limit h", "The opposite side's own limit."),
+        "other.headstart": Key("Headstart", "The opposite side's own headstart.", empty="0"),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = {
+        "arl0": Mode("Target ARL0", ("arl0",), _SHAPING),
+        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), _SHAPING),
+        "limit": Mode(
+            "A limit that I give", ("h",), (*_SHAPING, "other.h", "other.headstart"), outright=True
+        ),
+        "false-alarm": Mode("Chance of a false alarm", ("false_alarm", "within"), _SHAPING),
+        "best": Mode(
+            "Target ARL0, with the best k", ("arl0",), ("headstart_fraction",), flags=("best_k",)
+        ),
+        "subgroup": Mode(
+            "ARL0 and ARL1: find the size", ("arl0", "arl1"), ("headstart_fraction",), sizes=True
+        ),
+    }
+
+    k: float | None = None
+    h: float | None = None
+    arl1: float | None = None
+    best_k: bool = False
+    false_alarm: float | None = None
+    within: int | None = None
+    headstart: float = 0.0
+    headstart_fraction: float = 0.0
+    other: Side | None = None
+
+    @classmethod
+    def can_watch_both(cls, family: type[Model]) -> bool:
+        return family.has_axis
+
+    def check(self, model: Model) -> None:
+        if self.headstart and "headstart" not in self.mode.keys:
+            raise InputError(
+                "headstart must be a share of h here: 50% in the window, "
+                "or headstart_fraction = 0.5 in a file.",
+                "headstart",
+            )
+        super().check(model)
+        number("headstart_fraction", self.headstart_fraction, least=0, below=1)
+        if self.headstart and self.headstart_fraction:
+            raise InputError("Give headstart or headstart_fraction, not both.", "headstart")
+        if self.other is not None and not self.two_sided:
+            raise InputError("The other side needs two_sided = true.", "two_sided")
+
+    def build(self, model: Model) -> Cusum | TwoSided:
+        if self.h is not None:
+            return self._given(model, self.h)
+        arl0, share = self.target(model), self.headstart_fraction
+        if arl0 is not None and self.best_k:
+            return best_cusum(model, arl0, self.two_sided, share)
+        if arl0 is not None and self.arl1 is not None:
+            return smallest_subgroup(model, arl0, self.arl1, self.two_sided, share)
+        designer, options = self._designer(model)
+        chart: Cusum | TwoSided = (
+            designer.design(model, arl0, **options)
+            if arl0 is not None
+            else designer.design_false_alarm(model, self.false_alarm, self.within, **options)
+        )
+        return chart
+
+    def neighbours(self, model: Model) -> tuple[Any, Any]:
+        """On counts, the chart just short of the target (or None), and the one at or past it."""
+        designer, options = self._designer(model)
+        below, above = designer.design_neighbours(model, self.target(model), **options)
+        return below, above
+
+    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+        main, *opposite = sides_of(procedure, rising)
+        other = None
+        for last in opposite:
+            own = (last.k, last.h, last.headstart) != (main.k, main.h, main.headstart)
+            if own or not main.model.symmetric or last.model != main.model.mirrored():
+                other = Side(shift_to=last.model.at1, k=last.k, h=last.h, headstart=last.headstart)
+        return main.model, type(self)(
+            two_sided=bool(opposite), k=main.k, h=main.h, headstart=main.headstart, other=other
+        )
+
+    def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
+        """The k of counts is in the process's units, and moves too."""
+        k, other = self.k, self.other
+        if other is not None and other.shift_to is not None:
+            other = structs.replace(other, shift_to=move(other.shift_to))
+        if old.discrete and k is not None:
+            k = moved_k(k, old, new)
+        if old.discrete and other is not None and other.k is not None:
+            opposite = structs.replace(self, other=other).other_model(new)
+            other = structs.replace(other, k=moved_k(other.k, self.other_model(old), opposite))
+        return structs.replace(self, k=k, other=other)
+
+    def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
+        """The other side's limit moves in proportion."""
+        plan, other = super().with_limit(limit, fraction), self.other
+        if other is None or other.h is None or self.h is None:
+            return plan
+        h = other.h * (limit / self.h)
+        own = math.isclose(fraction, self.headstart / self.h)
+        share = (other.headstart or 0.0) / other.h if own else fraction
+        return structs.replace(plan, other=structs.replace(other, h=h, headstart=share * h))
+
+    def other_model(self, model: Model) -> Model:
+        """The model of the side opposite to `model`'s."""
+        if self.other is None or self.other.shift_to is None:
+            return model.mirrored()
+        try:
+            other = model.with_at1(self.other.shift_to)
+        except InputError as error:
+            message = str(error).replace(model.changed, "shift_to", 1)
+            raise InputError(message, "other.shift_to") from None
+        if other.rising == model.rising:
+            side = "below" if model.rising else "above"
+            raise InputError(
+                f"shift_to must be {side} {model.at0:.10g}, not {other.at1:.10g}.", "other.shift_to"
+            )
+        return other
+
+    def _other_k(self, model: Model) -> float | None:
+        other = self.other or Side()
+        mirrors = model.symmetric and other.shift_to is None
+        return self.k if other.k is None and mirrors else other.k
+
+    def _given(self, model: Model, h: float) -> Cusum | TwoSided:
+        main = Cusum(model, h, self.k, self.headstart or self.headstart_fraction * h)
+        if not self.two_sided:
+            return main
+        side, opposite = self.other or Side(), self.other_model(model)
+        h = h if side.h is None else side.h
+        usual = self.headstart or self.headstart_fraction * h
+        start = usual if side.headstart is None else side.headstart
+        try:
+            other = Cusum(opposite, h, self._other_k(model), start)
+        except InputError as error:
+            raise InputError(str(error), f"other.{error.field}") from None
+        return TwoSided(main, other) if model.rising else TwoSided(other, main)
+
+    def _designer(self, model: Model) -> tuple[Any, dict[str, Any]]:
+        """The class that designs this chart, and the keywords that all its solvers take."""
+        options = {key: getattr(self, key) for key in ("k", "headstart", "headstart_fraction")}
+        if not self.two_sided:
+            return Cusum, options
+        opposite = {"other": self.other_model(model), "other_k": self._other_k(model)}
+        return TwoSided, options | opposite

@@ -1,0 +1,59 @@
+"""What a CUSUM adds to the sections that it shares: the nearest designs, and its repeated test."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cusumgui.study.content import Block, Column, Table, Text
+from cusumgui.study.kinds.cusum.case import CusumCase, side_name
+from cusumgui.study.kinds.cusum.plan import sides_of
+from cusumgui.study.sections import operating, summary
+from cusumgui.study.tables import Row, column
+
+
+def _nearest(case: CusumCase) -> Iterator[Block]:
+    if case.neighbours is None:
+        return
+    rows: list[Row] = []
+    error = 0.0
+    names = ("Just short of the target", "This design")
+    for name, chart in zip(names, case.neighbours, strict=True):
+        if chart is not None:
+            result = chart.evaluate()
+            error = max(error, result.error)
+            rows.append((name, *(side.h for side in sides_of(chart)), *case.arls(chart, result)))
+    limits = ("Upper h", "Lower h") if case.plan.two_sided else ("Limit h",)
+    figures = [each.label for each in case.results()[1:]] if case.plan.two_sided else ["ARL1"]
+    yield Table(
+        "Nearest designs",
+        (
+            Column("Design"),
+            *(Column(title, 10) for title in limits),
+            *(column(title, error) for title in ("ARL0", *figures)),
+        ),
+        tuple(rows),
+        "On counts no limit gives an ARL0 between these.",
+        marked=(len(rows) - 1,),
+    )
+
+
+def _introduction(case: CusumCase) -> Iterator[Block]:
+    subject = f"The {side_name(case.charts[0])} CUSUM" if case.mirrored else "The CUSUM"
+    yield Text(
+        f"{'Each side' if len(case.distinct) > 1 else subject} repeats one sequential test, which "
+        "accepts when the sum falls to 0 and rejects when it reaches h."
+    )
+
+
+def _operating(case: CusumCase) -> operating.Operating:
+    named = len(case.distinct) > 1
+    tests = {
+        f"{side_name(chart).title()} " * named: chart.underlying_test() for chart in case.distinct
+    }
+    bend = (0.875, 1.125, 1.375, 1.75, 2.25) if case.costly else ()
+    points = [*case.points, *(model.at_share(share) for model in case.models for share in bend)]
+    return operating.Operating(case, tests, np.unique(points), case.shifts, pins=False)
+
+
+SUMMARY = summary.CHAPTER.plus({"The nearest designs": _nearest})
+OPERATING = operating.chapter(_operating, {"The introduction": _introduction})

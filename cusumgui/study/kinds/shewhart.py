@@ -1,0 +1,49 @@
+"""The Shewhart chart."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from cusumgui.models.base import Model
+from cusumgui.procedures import Shewhart
+from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.kind import Kind
+from cusumgui.study.plan import Key, Mode
+from cusumgui.study.sections import usual
+from cusumgui.study.shop_floor import ShopFloor
+
+
+class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):
+    kind: ClassVar[str] = "shewhart"
+    name: ClassVar[str] = "Shewhart"
+    label: ClassVar[str] = "Shewhart chart"
+    chart: ClassVar[Any] = Shewhart
+    limit_key: ClassVar[str] = "limit"
+    keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
+        "limit": Key(
+            "Limit L",
+            "The control limit, in standard deviations of the plotted statistic.",
+            start="3",
+            symbol="L",
+        ),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = chart_modes("limit")
+
+    limit: float | None = None
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, Any]:
+        return {"two_sided": model.symmetric}
+
+
+class ShewhartCase(ChartCase):
+    def rule(self) -> str:
+        words, model = ShopFloor(self), self.model
+        centre, reach = float(model.law(model.at0).mean), self.limit * model.step_sd
+        outside = words.outside(centre, reach, self.plan.two_sided)
+        return f"{words.opening}Raise an alarm when {words.figure} is {outside}."
+
+    def method(self) -> str:
+        return "Each sample is judged alone, so the run length is geometric and known exactly."
+
+
+KIND = Kind(ShewhartPlan, ShewhartCase, usual.of_chart())

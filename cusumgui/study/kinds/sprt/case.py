@@ -1,0 +1,67 @@
+"""A solved SPRT in words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cusumgui.procedures import Sprt
+from cusumgui.study.content import Table
+from cusumgui.study.decision import DecisionCase
+from cusumgui.study.kinds.sprt.plan import SprtPlan
+from cusumgui.study.sections import method
+from cusumgui.study.shop_floor import ShopFloor
+
+
+class SprtCase(DecisionCase):
+    procedure: Sprt
+    plan: SprtPlan
+
+    @property
+    def title(self) -> str:
+        return "SPRT" if self.plan.max_n is None else "Truncated SPRT"
+
+    @property
+    def costly(self) -> bool:
+        return self.plan.max_n is not None or super().costly
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        asked, result = self.design.plan.given, self.result
+        if "wald" in asked:
+            if result.alpha > asked["alpha"] or result.beta > asked["beta"]:
+                yield "With Wald's bounds a true risk is above the one that you asked for."
+        elif "alpha" in asked and self.model.discrete:
+            yield "On counts the risks move in steps, so the true ones are below your targets."
+        if max(result.asn0, result.asn1) < 1.1 and self.plan.max_n != 1:
+            yield self.plain_change()
+
+    def settings_table(self) -> Table:
+        note = "The bounds are in units of the log-likelihood ratio."
+        return replace(super().settings_table(), note=note)
+
+    def rule(self) -> str:
+        test, words = self.procedure, ShopFloor(self, digits=5)
+        slope, accept, reject = test.decision_lines()
+        low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
+        rule = (
+            f"{words.opening}At each sample add {words.figure} to a total. After n samples, accept "
+            f"if the total is {low} {words.line(slope, accept)}, reject if the total is "
+            f"{high} {words.line(slope, reject)}, and otherwise take another sample."
+        )
+        if test.max_n is not None:
+            even = accept - test.a / (test.b - test.a) * (reject - accept)
+            total = even + test.max_n * (slope + words.origin / words.scale)
+            rule += (
+                f" Stop at sample {test.max_n} at the latest: accept if the total is then {low} "
+                f"{words.amount(total)}, and otherwise reject."
+            )
+        if self.model.discrete:
+            rule += " The accept and reject numbers give this rule exactly, in whole counts."
+        return rule
+
+    def method(self) -> str:
+        subject = "The risks and average sample numbers"
+        if self.model.discrete:
+            return f"{subject} {method.COUNTED}"
+        if self.plan.max_n is not None:
+            return f"{subject} come from following the test's distribution to its last sample."
+        return f"{subject} {method.SOLVED} {method.IDENTITY}"

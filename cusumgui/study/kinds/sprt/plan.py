@@ -1,0 +1,59 @@
+"""An SPRT's keys, and the test that they ask for."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from cusumgui.models.base import Model
+from cusumgui.procedures import Sprt
+from cusumgui.study.decision import RISK_KEYS, DecisionPlan
+from cusumgui.study.plan import Key, Mode
+
+
+class SprtPlan(DecisionPlan, frozen=True, kw_only=True):
+    kind: ClassVar[str] = "sprt"
+    name: ClassVar[str] = "SPRT"
+    label: ClassVar[str] = "Sequential test (SPRT)"
+    keys: ClassVar[Mapping[str, Key]] = RISK_KEYS | {
+        "a": Key(
+            "Accept bound a",
+            "The test accepts when the log-likelihood ratio falls to this.",
+            start="-3",
+            symbol="a",
+        ),
+        "b": Key(
+            "Reject bound b",
+            "The test rejects when the log-likelihood ratio rises to this.",
+            start="3",
+            symbol="b",
+        ),
+        "start": Key(
+            "Start",
+            "The log-likelihood ratio before the first sample, usually 0.",
+            empty="0",
+            symbol="start",
+            folded=True,
+        ),
+        "max_n": Key(
+            "Most samples",
+            "The test decides at this sample at the latest.",
+            "whole",
+            empty="no limit",
+            symbol="most samples",
+        ),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = {
+        "risks": Mode("Risks, met exactly", ("alpha", "beta"), ("max_n",)),
+        "wald": Mode("Risks, by Wald's formulas", ("alpha", "beta"), ("max_n",), flags=("wald",)),
+        "bounds": Mode("Bounds that I give", ("a", "b"), ("max_n", "start"), outright=True),
+    }
+
+    a: float | None = None
+    b: float | None = None
+    start: float = 0.0
+    wald: bool = False
+    max_n: int | None = None
+
+    def build(self, model: Model) -> Sprt:
+        if self.alpha is None or self.beta is None:
+            return Sprt(model, **self.given)
+        return (Sprt.wald if self.wald else Sprt.design)(model, self.alpha, self.beta, self.max_n)

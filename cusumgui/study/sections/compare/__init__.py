@@ -1,0 +1,1 @@
+"""The present design beside the pinned ones."""

@@ -1,0 +1,33 @@
+"""The sections that a kind usually has, in the order of a report."""
+
+from cusumgui.study.chapter import Chapter
+from cusumgui.study.sections import (
+    arl_tables,
+    cross_check,
+    data,
+    method,
+    performance,
+    run_length,
+    summary,
+)
+from cusumgui.study.sections.compare import charts
+
+CLOSING = (data.CHAPTER, cross_check.CHAPTER, method.CHAPTER)
+
+
+def of_chart(
+    opening: Chapter = summary.CHAPTER,
+    behaviour: tuple[Chapter, ...] = (),
+    choosing: tuple[Chapter, ...] = (),
+) -> tuple[Chapter, ...]:
+    """Those of any chart, with its own on how it behaves and on how to choose its numbers."""
+    return (
+        opening,
+        performance.CHAPTER,
+        *behaviour,
+        run_length.CHAPTER,
+        arl_tables.CHAPTER,
+        *choosing,
+        charts.CHAPTER,
+        *CLOSING,
+    )
