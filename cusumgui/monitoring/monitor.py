@@ -1,7 +1,7 @@
 """The library's call that runs a chart or a test on data."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import get_args
 
 import numpy as np
@@ -60,6 +60,8 @@ class Monitoring:
     """The sample at which the last test ended, if it has."""
     decided_time: float | None = None
     """The total time at which a life test ended."""
+    statistics: Mapping[str, Floats] = field(default_factory=dict)
+    """Every statistic by its name: those above, and any other, such as `spread_upper`."""
 
 
 def monitor(
@@ -180,4 +182,5 @@ def result_of(
         warnings=warnings,
         decided_at=run.decided_at,
         decided_time=run.decided_time,
+        statistics=paths,
     )

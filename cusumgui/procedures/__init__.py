@@ -7,6 +7,7 @@ from cusumgui.procedures.cusum.chart import Cusum
 from cusumgui.procedures.cusum.requirements import best_cusum, smallest_subgroup
 from cusumgui.procedures.ewma import Ewma
 from cusumgui.procedures.life_test import LifeTest, LifeTestResult
+from cusumgui.procedures.mean_and_spread import MeanAndSpread
 from cusumgui.procedures.sampling_plan import SamplingPlan
 from cusumgui.procedures.shewhart import Shewhart
 from cusumgui.procedures.shiryaev_roberts import ShiryaevRoberts
@@ -20,6 +21,7 @@ __all__ = [
     "Ewma",
     "LifeTest",
     "LifeTestResult",
+    "MeanAndSpread",
     "RunLength",
     "SamplingPlan",
     "Shewhart",

@@ -116,8 +116,10 @@ class Shewhart(ChainChart):
 
     @property
     def _rule(self) -> Rule:
-        low = -self.limit if self.two_sided or not self.model.rising else -math.inf
-        high = self.limit if self.two_sided or self.model.rising else math.inf
+        model = self.model
+        mean, reach = model.law(model.at0).mean, self.limit * model.step_sd
+        low = mean - reach if self.two_sided or not model.rising else -math.inf
+        high = mean + reach if self.two_sided or model.rising else math.inf
         return Recursion((), cut=(low, high)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:

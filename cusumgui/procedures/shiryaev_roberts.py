@@ -127,7 +127,8 @@ class ShiryaevRoberts(ChainChart):
             return super()._rule
         slope, sign = abs(self.model.slope), 1 if self.model.rising else -1
         high, start = math.log(self.threshold) / slope, math.log1p(self.headstart) / slope
-        return Recursion((SoftStatistic(sign, sign * slope / 2, high, start, slope=slope),)).rule
+        centre = self.model.centre(self.model.default_k)
+        return Recursion((SoftStatistic(sign, centre, high, start, slope=slope),)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         sides = (True, False) if self.two_sided else (self.model.rising,)

@@ -11,7 +11,7 @@ from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.progress import checkpoint
 
-_SEED = 1954
+SEED = 1954
 _FIRST_RUNS = 1000
 _AT_ONCE = 2**14
 _MOST_DRAWS = 1e9
@@ -22,7 +22,14 @@ _LONGEST = 20_000
 
 def simulated_arl(rule: Rule, process: Process, aim: float) -> tuple[float, float]:
     """The ARL and its relative error, which is at most `aim`."""
-    rng = np.random.default_rng(_SEED)
+    lengths, error = simulated_runs(rule, process, aim, np.random.default_rng(SEED))
+    return float(lengths.mean()), error
+
+
+def simulated_runs(
+    rule: Rule, process: Process, aim: float, rng: np.random.Generator
+) -> tuple[Array, float]:
+    """The lengths of enough runs, and the relative error of their mean."""
     longest = min(_LONGEST, _MOST_DRAWS * (aim / STANDARD_ERRORS) ** 2)
     lengths, wanted = np.zeros(0), _FIRST_RUNS
     while True:
@@ -31,7 +38,7 @@ def simulated_arl(rule: Rule, process: Process, aim: float) -> tuple[float, floa
         # The last term allows for a kind of run that has not been seen.
         error = STANDARD_ERRORS * (float(lengths.std()) / mean / math.sqrt(count) + 1 / count)
         if error <= aim:
-            return mean, error
+            return lengths, error
         wanted = math.ceil(count * min(1.03 * (error / aim) ** 2, 20)) + _FIRST_RUNS // 2
         if wanted * mean > 2 * _MOST_DRAWS:
             raise _too_long(longest)

@@ -1,0 +1,227 @@
+"""Two charts on the same normal subgroups, with an alarm when either gives one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.fields import number, numbers, store
+from cusumgui.models.normal_mean import NormalMean
+from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.models.sampling.base import Measures
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.chart import NO_RANGE, Chart
+from cusumgui.procedures.common.arguments import shaped, single_at
+from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.mean_and_spread.limits import Choices, designed
+from cusumgui.procedures.mean_and_spread.matching import matched
+from cusumgui.procedures.mean_and_spread.run_lengths import of_independent, of_simulated
+from cusumgui.procedures.mean_and_spread.simulation import paired_runs
+from cusumgui.procedures.procedure import Move
+from cusumgui.progress import stage
+
+_MOST_RATIO = 100.0
+"""Of a true sigma to the usual one, and the other way."""
+
+
+@dataclass(frozen=True)
+class MeanAndSpread(Chart):
+    """A chart of a `NormalMean` and one of a `NormalVariance`; it alarms when either does.
+
+    `at` is the true mean and `sigma` the true standard deviation, by default the usual one.
+    `arl1` is at the mean's change. Where the two are not `independent`, the results are simulated
+    with a fixed seed, until an ARL's relative error is at most `tolerance`.
+    """
+
+    mean: Chart
+    spread: Chart
+    tolerance: float = field(default=0.01, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name, chart in (("mean", self.mean), ("spread", self.spread)):
+            if not isinstance(chart, Chart) or isinstance(chart, MeanAndSpread):
+                raise InputError(f"{name} must be one chart, such as a Cusum, not {chart!r}.", name)
+        known = matched(self.mean.model, self.spread.model)[1].mean
+        if known != self.spread_model.mean:
+            store(self, spread=self.spread.rebased(lambda old: old._replaced(mean=known)))
+        store(self, tolerance=number("tolerance", self.tolerance, least=0.001, most=0.2))
+
+    @property
+    def model(self) -> NormalMean:
+        return cast(NormalMean, self.mean.model)
+
+    @property
+    def spread_model(self) -> NormalVariance:
+        return cast(NormalVariance, self.spread.model)
+
+    @property
+    def independent(self) -> bool:
+        """Whether the variance is taken about each subgroup's own mean, rather than the target."""
+        return self.spread_model.mean is None
+
+    @classmethod
+    def design(
+        cls,
+        mean: NormalMean,
+        spread: NormalVariance,
+        arl0: float,
+        k: float | None = None,
+        spread_k: float | None = None,
+        headstart_fraction: float = 0.0,
+        *,
+        two_sided: bool = True,
+        spread_two_sided: bool = False,
+        spread_share: float = 0.5,
+        tolerance: float = 0.01,
+    ) -> "MeanAndSpread":
+        """The two CUSUMs of these models whose in-control ARL together is `arl0`.
+
+        The chart of the spread has the ARL0 `arl0 / spread_share` on its own, and the limit of
+        the chart of the mean takes up the rest.
+        """
+        choices = Choices(
+            k, spread_k, headstart_fraction, two_sided, spread_two_sided, spread_share
+        )
+        return designed(cls, Goal.of_arl(arl0), *matched(mean, spread), choices, tolerance)
+
+    # Run lengths
+
+    def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
+        """ARL0 and ARL1. The result's `method` says whether they had to be simulated."""
+        result = super().evaluate(method, seed)
+        return result if self._solved(method) else replace(result, method="simulation")
+
+    def arl(self, at: ArrayLike, sigma: ArrayLike | None = None) -> Any:
+        """The average run length from the start. Arrays of `at` and `sigma` are broadcast."""
+        return self.arl_and_error(at, sigma)[0]
+
+    def arl_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> Any:
+        """The estimated relative error of `arl(at, sigma)`."""
+        return self.arl_and_error(at, sigma)[1]
+
+    def arl_and_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> tuple[Any, Any]:
+        """`arl` and `arl_error` from one computation."""
+        ats, sigmas = self.model.checked_at(at), self._checked_sigma(sigma)
+        try:
+            ats, sigmas = np.broadcast_arrays(ats, sigmas)
+        except ValueError:
+            raise InputError(
+                f"at has shape {ats.shape} and sigma {sigmas.shape}, which do not match.", "sigma"
+            ) from None
+        arls, errors = self._estimates(ats.ravel().tolist(), sigmas.ravel().tolist())
+        return shaped(arls, ats.shape), shaped(errors, ats.shape)
+
+    def run_length(self, at: float, sigma: float | None = None) -> RunLength:
+        """The distribution of the number of samples to the first alarm of either chart."""
+        if (sigmas := self._checked_sigma(sigma)).ndim:
+            raise InputError(f"sigma must be one number here, not {sigmas.size}.", "sigma")
+        return self._distribution(single_at(self.model, at), float(sigmas))
+
+    def _checked_sigma(self, sigma: ArrayLike | None) -> Array:
+        usual = self.model.sigma
+        sigmas = numbers("sigma", usual if sigma is None else sigma, above=0.0)
+        for extreme in (sigmas.min(initial=usual), sigmas.max(initial=usual)):
+            number("sigma", float(extreme), least=usual / _MOST_RATIO, most=usual * _MOST_RATIO)
+        return sigmas
+
+    def _arls(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> tuple[Array, Array]:
+        if method == "markov":
+            raise AccuracyError("Two charts together have too many states for a Markov chain.")
+        return self._estimates(ats, [self.model.sigma] * len(ats), method, seed)
+
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        return [self._distribution(at, self.model.sigma) for at in ats]
+
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        raise AccuracyError(
+            "The delay after a late change is not computed for two charts together. That of the "
+            "chart of the mean alone is a little longer."
+        )
+
+    def _solved(self, method: str = "quadrature", sigma: float | None = None) -> bool:
+        """Whether each chart can be solved apart. Another sigma must only scale the mean's."""
+        if method != "quadrature" or not self.independent:
+            return False
+        recursion = self.mean._rule.recursion
+        return sigma in (None, self.model.sigma) or bool(recursion and recursion.linear)
+
+    def _estimates(
+        self,
+        ats: list[float],
+        sigmas: list[float],
+        method: str = "quadrature",
+        seed: int | None = None,
+    ) -> tuple[Array, Array]:
+        results, spread_run = np.empty((len(ats), 2)), cache(self.spread.run_length)
+        for i, (at, sigma) in enumerate(zip(ats, sigmas, strict=True)):
+            with stage(i, len(ats)):
+                if self._solved(method, sigma):
+                    both, error = of_independent(self._mean_run(at, sigma), spread_run(sigma))
+                    results[i] = both.mean(), error
+                else:
+                    lengths, error = self._runs(at, sigma, seed)
+                    results[i] = lengths.mean(), error
+        return results[:, 0], results[:, 1]
+
+    def _distribution(self, at: float, sigma: float) -> RunLength:
+        if self._solved(sigma=sigma):
+            return of_independent(self._mean_run(at, sigma), self.spread.run_length(sigma))[0]
+        return of_simulated(*self._runs(at, sigma))
+
+    def _mean_run(self, at: float, sigma: float) -> RunLength:
+        """To widen the samples is to narrow the chart, and the shift with it."""
+        if sigma == self.model.sigma:
+            return self.mean.run_length(at)
+        ratio, target = self.model.sigma / sigma, self.model.mu0
+        return self.mean._magnified(ratio).run_length(target + ratio * (at - target))
+
+    def _runs(self, at: float, sigma: float, seed: int | None = None) -> tuple[Array, float]:
+        process = self.model.law(at).mean, sigma / self.model.sigma
+        about_target = not self.independent
+        return paired_runs(self.mean, self.spread, about_target, *process, self.tolerance, seed)
+
+    # Data
+
+    def watches(self, measures: Measures) -> list[Watch]:
+        if measures.samples.summarised and self.model.n > 1:
+            raise InputError(
+                "A chart of the spread needs each subgroup's own values, not only their mean.",
+                "summarised",
+            )
+        variances = self.spread_model.sampling.measure(measures.samples)
+        return [*_named("mean", self.mean, measures), *_named("spread", self.spread, variances)]
+
+    def rebased(self, move: Move) -> "MeanAndSpread":
+        mean = self.mean.rebased(move)
+        known = None if self.independent else mean.model.at0
+        spread = self.spread.rebased(lambda old: move(old)._replaced(mean=known))
+        return replace(self, mean=mean, spread=spread)
+
+    def widened(self, factor: float, digits: int | None = None) -> "MeanAndSpread":
+        mean, spread = (chart.widened(factor, digits) for chart in (self.mean, self.spread))
+        return replace(self, mean=mean, spread=spread)
+
+    def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
+        sigma = self.model.sigma / ratio
+        if not self._solved(sigma=sigma):
+            raise AccuracyError(NO_RANGE.format("two charts that must be simulated"))
+        shifts = offsets * sigma / math.sqrt(self.model.n)
+        return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
+
+
+def _named(name: str, chart: Chart, measures: Measures) -> Iterator[Watch]:
+    """A chart's watches, with which chart it is in their rules and the spread's in their keys."""
+    for watch in chart.watches(measures):
+        key = watch.key or ("upper" if watch.rising else "lower")
+        rule = f"{name}, {watch.rule}" if watch.rule else name
+        yield replace(watch, key=key if name == "mean" else f"{name}_{key}", rule=rule)

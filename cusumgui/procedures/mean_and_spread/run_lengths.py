@@ -1,0 +1,25 @@
+"""The distribution of the samples to the first alarm of two charts."""
+
+import math
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
+from cusumgui.numerics.run_lengths.earliest import earliest, earliest_mean
+from cusumgui.numerics.run_lengths.observed import TAIL, observed
+from cusumgui.procedures.common.run_length import RunLength
+
+
+def of_independent(*runs: RunLength) -> tuple[RunLength, float]:
+    """From each chart's own, with the relative error of its mean."""
+    fine, coarse = [run._table for run in runs], [run._coarse or run._table for run in runs]
+    mean, rough = earliest_mean(fine), earliest_mean(coarse)
+    error = sum(run._error + run._table.noise for run in runs)
+    error += abs(rough / mean - 1) if math.isfinite(mean) else 0.0
+    tables = earliest(fine, mean, error), earliest(coarse, rough, error)
+    return RunLength(tables[0], mean, error, tables[1]), error
+
+
+def of_simulated(lengths: Array, error: float) -> RunLength:
+    """From runs whose mean has this relative error. A share of them is known less well."""
+    shares = STANDARD_ERRORS * math.sqrt((1 - TAIL) / TAIL / len(lengths))
+    return RunLength(observed(lengths), float(lengths.mean()), max(error, shares))
