@@ -10,6 +10,7 @@ from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.gui.crashes import CrashReporter
+from cusumgui.gui.figure_view import Spares
 from cusumgui.gui.window import MainWindow
 from cusumgui.gui.worker import Worker
 from cusumgui.models import distributions
@@ -61,6 +62,7 @@ def _load_widgets(_: None) -> None:
 def _warm_up(window: MainWindow) -> None:
     """Load the slow libraries in a quiet moment, or their first use would stall the window."""
     worker = Worker(window)
+    QTimer.singleShot(_PLACING_MS, window, lambda: Spares(window))
     window.closed.connect(worker.close)
     QTimer.singleShot(_WARM_UP_MS, window, lambda: worker.submit(_load_libraries, _load_widgets))
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
@@ -13,6 +13,8 @@ from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.study.content import Figure
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
+_SPARES = 4
+_SPARE_EVERY_MS = 250
 
 
 class FigureView(Captioned):
@@ -79,3 +81,25 @@ class FigureView(Captioned):
         menu.addAction("&Reset Zoom", self.plot.item.reset_view)
         self.menu_opening.emit(menu, position)
         menu.popup(position)
+
+
+class Spares(QWidget):
+    """Makes views ahead of need, one at a time: a new tab's all at once would stall the window."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.hide()
+        self._views: list[FigureView] = []
+        self._timer = QTimer(self, interval=_SPARE_EVERY_MS)
+        self._timer.timeout.connect(self._make)
+        self._timer.start()
+
+    def take(self) -> FigureView:
+        self._timer.start()
+        return self._views.pop() if self._views else FigureView()
+
+    def _make(self) -> None:
+        self._views.append(FigureView(self))
+        self._views[-1].ensurePolished()
+        if len(self._views) >= _SPARES:
+            self._timer.stop()

@@ -1,12 +1,12 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from cusumgui.gui.figure_view import FigureView
+from cusumgui.gui.figure_view import FigureView, Spares
 from cusumgui.gui.section_layout import place
 from cusumgui.gui.table_view import TableView
 from cusumgui.gui.veil import Veil
@@ -82,7 +82,8 @@ class SectionView(QScrollArea):
     def _next(self, kind: type[W], used: list[W]) -> W:
         widget = self._pool.get((kind, len(used)))
         if not isinstance(widget, kind):
-            widget = self._pool[kind, len(used)] = kind()
+            spares = self.window().findChild(Spares) if kind is FigureView else None
+            widget = self._pool[kind, len(used)] = cast(W, spares.take()) if spares else kind()
             widget.setParent(self._page)
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):

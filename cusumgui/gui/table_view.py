@@ -1,6 +1,7 @@
 """A `Table` on screen, from which cells copy into a spreadsheet."""
 
 import textwrap
+from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import (
@@ -17,9 +18,19 @@ from PySide6.QtGui import (
     QGuiApplication,
     QKeyEvent,
     QKeySequence,
+    QPainter,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QHeaderView, QMenu, QSizePolicy, QTableView, QWidget
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QMenu,
+    QSizePolicy,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
@@ -28,15 +39,18 @@ from cusumgui.study.digits import format_cell
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_Role = Qt.ItemDataRole
+_Role, _State = Qt.ItemDataRole, QStyle.StateFlag
+_ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _ALIGNMENT = _Role.DisplayRole.value, _Role.TextAlignmentRole.value
-_FONT, _TIP = _Role.FontRole.value, _Role.ToolTipRole.value
+_TIP = _Role.ToolTipRole.value
 _LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
 _ROWS_MEASURED = 40
 _LEAST_ROWS_IN_VIEW = 15
+_TEXTS_KEPT = 2000
 _PADDING = 17
+_INSET = 6
 _WIDEST_COLUMN = 460
 
 
@@ -48,16 +62,16 @@ class _Cells(QAbstractTableModel):
         self.table = Table("", (), ())
         self.headings: list[str] = []
         self.worded: list[bool] = []
-        self._marked: frozenset[int] = frozenset()
-        self._bold = QFont(parent.font())
-        self._bold.setBold(True)
+        self.marked: frozenset[int] = frozenset()
+        self.text = lru_cache(_TEXTS_KEPT)(self._text)
 
     def load(self, table: Table) -> None:
         reshaped = (len(table.rows), len(table.columns)) != (self.rowCount(), self.columnCount())
         if reshaped:
             self.beginResetModel()
         self.table = table
-        self._marked = frozenset(table.marked)
+        self.text.cache_clear()
+        self.marked = frozenset(table.marked)
         self.headings = [_in_two_lines(column.title) for column in table.columns]
         self.worded = [
             all(isinstance(row[i], str | None) for row in table.rows[:_ROWS_MEASURED])
@@ -66,7 +80,7 @@ class _Cells(QAbstractTableModel):
         if reshaped:
             self.endResetModel()
 
-    def text(self, row: int, column: int) -> str:
+    def _text(self, row: int, column: int) -> str:
         return format_cell(self.table.rows[row][column], self.table.columns[column])
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -78,10 +92,6 @@ class _Cells(QAbstractTableModel):
     def data(self, index: _Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
             return self.text(index.row(), index.column())
-        if role == _ALIGNMENT:
-            return _LEFT if self.worded[index.column()] else _RIGHT
-        if role == _FONT and index.row() in self._marked:
-            return self._bold
         if role == _TIP:
             cell = self.table.rows[index.row()][index.column()]
             return as_tip(cell) if isinstance(cell, str) else None
@@ -95,6 +105,29 @@ class _Cells(QAbstractTableModel):
         return None
 
 
+class _Writer(QStyledItemDelegate):
+    """Paints a cell in one call, where Qt's own would ask the model seven times."""
+
+    def __init__(self, cells: _Cells, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._cells = cells
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        cells, row, column = self._cells, index.row(), index.column()
+        font, palette, box = QFont(option.font), option.palette, option.rect
+        if selected := _State.State_Selected in option.state:
+            painter.fillRect(box, palette.highlight())
+        painter.setPen((palette.highlightedText() if selected else palette.text()).color())
+        if _State.State_HasFocus in option.state:
+            painter.drawRect(box.adjusted(0, 0, -1, -1))
+        font.setBold(row in cells.marked)
+        painter.setFont(font)
+        box = box.adjusted(_INSET, 0, -_INSET, 0)
+        text = painter.fontMetrics().elidedText(cells.text(row, column), _ELIDE, box.width())
+        painter.drawText(box, _LEFT if cells.worded[column] else _RIGHT, text.replace("\n", " "))
+
+
+@lru_cache(200)
 def _in_two_lines(title: str) -> str:
     """A long heading broken near its middle, so that its column can be narrow."""
     for width in range(max(11, len(title) // 2), len(title)):
@@ -111,6 +144,7 @@ class Grid(QTableView):
         super().__init__()
         self.cells = _Cells(self)
         self.setModel(self.cells)
+        self.setItemDelegate(_Writer(self.cells, self))
         self._widths: list[int] = []
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)

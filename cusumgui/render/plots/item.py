@@ -117,6 +117,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         if not self._behind:
             return
         self._drawing, self._behind = True, False
+        self.scene().update()  # All at once, which spares Qt measuring each item that changes.
         try:
             self._draw()
         finally:
@@ -125,6 +126,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.drawn.emit()
 
     def resizeEvent(self, event: object) -> None:
+        super().resizeEvent(event)
         self.draw()
 
     def autoBtnClicked(self) -> None:

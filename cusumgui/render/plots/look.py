@@ -21,8 +21,9 @@ class Look:
     paper: bool = False
 
     def pen(self, colour: QColor | str, width: float = 1.0, style: str = "line") -> QPen:
-        """On paper lines are a little finer, and grow with the page."""
-        pen = QPen(QColor(colour), width * (0.8 if self.paper else self.density))
+        """On paper lines are a little finer, and grow with the page. A hairline is whole pixels."""
+        scale = 0.8 if self.paper else max(int(self.density), 1) if width == 1 else self.density
+        pen = QPen(QColor(colour), width * scale)
         pen.setCosmetic(not self.paper)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         if style in _DASHES:
