@@ -42,9 +42,7 @@ TARGET_KEYS = {
         start="year",
         choices=tuple((period, period.replace("shift", "work shift")) for period in _PERIODS),
     ),
-    "period": Key(
-        "Samples in that time", "How many samples you take in one such period.", "large", "1000"
-    ),
+    "period": Key("Samples in that time", "How many samples you take in one such period.", "large"),
 }
 HEADSTART = Key(
     "Headstart",
@@ -212,9 +210,7 @@ class ChartCase(Case):
     def numbers(self) -> dict[str, float]:
         # On counts, a target that was rounded up would ask for the next step.
         arl0 = min(self.result.arl0, 1e300) * (1 - 5e-4 * self.model.discrete)
-        arl0, model = float(f"{max(arl0, 1.001):.4g}"), self.model
-        period = arl0 * float(model.mean_time(model.at0) if model.timed else 1)
-        return super().numbers() | {"arl0": arl0, "false_alarms": 1.0, "period": period}
+        return super().numbers() | {"arl0": float(f"{max(arl0, 1.001):.4g}")}
 
     def unlike(self, other: "ChartCase") -> str:
         if other.sides != self.sides:

@@ -58,7 +58,8 @@ def test_it_runs_on_data(design, capsys):
 
 
 def test_it_exports_a_report(design, qapp):
-    assert main(["report", str(design), "-o", str(pdf := design.with_suffix(".pdf"))]) == 0
+    pdf = design.with_suffix(".pdf")
+    assert main(["report", str(design), "-o", str(pdf)]) == 0
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
     assert f"every {two_in_a_row(0.1):.0f} samples" in text
     assert "mean of the last two counts reaches 1" in text

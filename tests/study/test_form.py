@@ -131,7 +131,12 @@ def test_every_choice_leads_to_a_design_that_solves(form, measure):
     for kind, _ in entries(form)["kind"].choices:
         of_kind = solved(form.edited("kind", kind))
         for mode, _ in entries(of_kind)["mode"].choices:
-            chosen = solved(of_kind.edited("mode", mode))
+            chosen = of_kind.edited("mode", mode)
+            if mode == "rate":
+                # How many samples a year has is not for the form to guess.
+                assert list(chosen.errors) == ["period"]
+                chosen = chosen.edited("period", "1e5" if MODELS[measure].timed else "250")
+            chosen = solved(chosen)
             assert chosen.errors == {}
             assert (chosen.design.plan.kind, chosen.design.plan.mode_name) == (kind, mode)
             assert all(entry.tip.endswith(".") for entry in entries(chosen).values())
@@ -161,7 +166,8 @@ def test_a_proportion_may_be_typed_as_a_percentage():
 
 def edited(form, **typed):
     for key, text in typed.items():
-        form = solved(form.edited(key.replace("__", "."), text))
+        form = form.edited(key.replace("__", "."), text)
+        form = form if form.design is None else solved(form)
     return form
 
 

@@ -17,7 +17,6 @@ from cusumgui.study.plan import Plan
 Memory = Mapping[tuple[str, str], Values]
 """The values as they were left, by model and procedure, with the latest last."""
 
-_OF_ANY_MODEL = ("title", "interval", "interval_unit")
 _WANTED = "direction.wanted"
 """Holds "both" while a procedure that cannot watch both ways has set that choice aside."""
 
@@ -135,9 +134,8 @@ class Edit:
 
     def _change_measure(self, measure: str) -> None:
         self._remember()
-        general = {key: self.values[key] for key in _OF_ANY_MODEL}
         if left := [values for (name, _), values in self.memory.items() if name == measure]:
-            self.values = {**left[-1], **general}
+            self.values = {**left[-1], "title": self.values["title"]}
             return
         family, old = MODELS[measure], self._before.kind
         model = family.from_form(family.example)
@@ -146,6 +144,8 @@ class Edit:
         self._start(old.plan if old in offered else (like or offered)[0].plan)
         self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))), "unit")
         self.values |= process.values_of(model, None)
+        if family.timed:
+            self.values["interval"] = ""
         if not family.symmetric:
             self._clear(_WANTED)
             self.values["direction"] = "one"
