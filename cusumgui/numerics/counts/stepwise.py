@@ -7,12 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.counts.runs import Itinerary, Move, Products, Run
 from cusumgui.numerics.counts.totals import Totals, batches, counted, spent
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
 from cusumgui.numerics.walk import Cycle
 from cusumgui.progress import checkpoint
 
@@ -188,30 +187,31 @@ class CountStepper(Stepper):
         return np.asarray((states[:, None, :size] @ left[:, ::-1])[:, :, 0].transpose(1, 0, 2))
 
     @cached_property
-    def _whole_path(self) -> list[tuple[Move, Array]]:
-        return self._kept_path(0.0, 2**40, 1e-20)
+    def _wholes(self) -> dict[float, tuple[list[tuple[Move, Array]], Cycle]]:
+        return {}
 
-    @cached_property
-    def _whole_cycle(self) -> Cycle:
-        steps = sum(move.steps for move, _ in self._whole_path)
-        return Cycle(*self._cycle(0.0, steps, 0.0))
-
-    def _powers(self, growth: float) -> Array:
-        steps = np.arange(len(self._whole_cycle.alive))
-        return np.asarray(np.exp(np.minimum(steps * math.log1p(growth), 600.0)))
+    def _whole(self, growth: float) -> tuple[list[tuple[Move, Array]], Cycle, Array]:
+        """The walk from 0 until it is spent, even with each step weighed by 1 + growth."""
+        for least in (1e-20, 1e-70, 1e-240):
+            if least not in self._wholes:
+                path = self._kept_path(0.0, 2**40, least)
+                steps = sum(move.steps for move, _ in path)
+                self._wholes[least] = path, Cycle(*self._cycle(0.0, steps, 0.0))
+            path, cycle = self._wholes[least]
+            powers = np.exp(np.minimum(np.arange(len(cycle.alive)) * math.log1p(growth), 600.0))
+            if powers[-1] * cycle.alive[-1] < 1e-11:
+                break
+        return path, cycle, powers
 
     def alarm_ratio(self, growth: float) -> float:
-        powers = self._powers(growth)
-        return float(powers @ self._whole_cycle.high / (powers @ self._whole_cycle.alive))
+        _, cycle, powers = self._whole(growth)
+        return float(powers @ cycle.high / (powers @ cycle.alive))
 
     def settled_handover(self, growth: float, zero: Array) -> Array:
-        powers, path = self._powers(growth), self._whole_path
-        alive = powers * self._whole_cycle.alive
+        path, cycle, powers = self._whole(growth)
+        alive = powers * cycle.alive
         if alive[-1] > 1e-9:
-            raise AccuracyError(
-                "This chart does not settle to a steady state before its false alarms come: "
-                "k is too near to the in-control mean, or on the wrong side of it."
-            )
+            raise unsettled()
         parts = [
             np.tensordot(powers, self._handovers(0.0, 2**40, path, part), 1)
             for part in batches(self.after, self.bounds, self._batch(path))

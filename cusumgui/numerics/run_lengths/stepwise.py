@@ -6,11 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Kernel
 from cusumgui.numerics.walk import Bounds, Cycle, Walk
+
+
+def unsettled() -> AccuracyError:
+    return AccuracyError(
+        "This chart does not settle to a steady state before its false alarms come: "
+        "k is too near to the in-control mean, or on the wrong side of it."
+    )
 
 
 class Stepper(ABC):

@@ -13,7 +13,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.grids import MAX_DENSE, Nystrom, too_fine
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.renewal import page_arl
-from cusumgui.numerics.two_sided.joint_grid import Half
+from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Bounds
 from cusumgui.progress import checkpoint
 

@@ -16,20 +16,13 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.integral.grids import masses
 from cusumgui.numerics.kernel import Dense, Sparse
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Walk, typed
 from cusumgui.progress import checkpoint
 
 STATES = (220, 880, 3500)
 """The grid's size at each level."""
 _LATTICE_STATES = 6000
-
-
-class Half(NamedTuple):
-    """One side of the chart: its walk, limit and headstart."""
-
-    walk: Walk
-    limit: float
-    start: float
 
 
 class _Axis(NamedTuple):

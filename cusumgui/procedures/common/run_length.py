@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -57,6 +57,10 @@ class RunLength:
             )
             error += float((np.abs(fine - coarse) / np.maximum(fine, 0.05)).max())
         return error
+
+    def with_mean(self, mean: float) -> "RunLength":
+        """With a mean that is known better from elsewhere."""
+        return replace(self, _mean=mean)
 
     def _logs(self, n: ArrayLike) -> tuple[Array, tuple[int, ...]]:
         values = _within_floats("n", n)

@@ -9,23 +9,25 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number, store
 from cusumgui.models.sampling.base import Measures, as_decimal, significant
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, Bounds
-from cusumgui.procedures.chart import rounded_up
+from cusumgui.procedures.chart import Chart, rounded_up
 from cusumgui.procedures.common.arguments import checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.limit_search import LimitSearch, usual_k
-from cusumgui.procedures.cusum.renewal import RenewalChart
+from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices, usual_k
+from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.following.run import Watch
 from cusumgui.procedures.procedure import Move
 
 
 @dataclass(frozen=True)
-class Cusum(RenewalChart):
+class Cusum(Chart):
     """S = max(0, S + X − k) from S = `headstart`, with an alarm at S ≥ h.
 
     Where the model's parameter falls it is S = max(0, S + k − X), and for `NormalMean`
@@ -56,18 +58,38 @@ class Cusum(RenewalChart):
         store(self, h=h, k=k, headstart=number("headstart", self.headstart, least=0.0, below=h))
 
     @property
-    def _walkers(self) -> tuple[Walker]:
-        return (Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True),)
+    def _walker(self) -> Walker:
+        return Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True)
+
+    @property
+    def _solver(self) -> Renewal:
+        return Renewal((self._walker,))
+
+    def _arls(
+        self, ats: list[float], method: str = "quadrature", seed: int | None = None
+    ) -> tuple[Array, Array]:
+        return self._solver.arls(ats, method, seed)
+
+    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        return self._solver.run_lengths(ats)
+
+    def _delays(self, ats: list[float], runs: Array | None) -> Array:
+        return self._solver.delays(ats, runs)
+
+    @property
+    def one_sample_suffices(self) -> bool:
+        """Whether the change is so plain that, at this ARL0, adding samples up gains nothing."""
+        return one_sample_suffices(self, self.model)
 
     def underlying_test(self) -> Walker:
         """The SPRT from the headstart until S returns to 0 or alarms, with `oc` and `asn`."""
-        return replace(self._walkers[0], renews=False)
+        return replace(self._walker, renews=False)
 
     def evaluate_headstarts(self, headstarts: Sequence[float]) -> list[ChartResult]:
         """`evaluate()` with each of these headstarts, all from one solve."""
         starts = [number("headstart", w, least=0.0, below=self.h) for w in headstarts]
         distinct = sorted({0.0, *starts})
-        (walker,) = self._walkers
+        walker = self._walker
         values, errors = walker.exits(walker.walks([self.model.at0, self.model.at1]), distinct)
         arls0, arls1 = page_arl([values], [values[:, :1]]).tolist()
         error = 2 * float(errors.max())

@@ -30,17 +30,23 @@ def rising_chance(model: Model, k: float) -> float:
     return float(law.cdf(math.ceil(centre) - 1 if model.discrete else centre))
 
 
+def one_sample_suffices(chart: Chart, *models: Model) -> bool:
+    """Whether these sides' changes are so plain that, at this ARL0, sums gain nothing."""
+    chance = sum(rising_chance(model, model.default_k) for model in models)
+    return not chance or bool(chance * chart.arl(chart.model.at0) <= 1 + 1e-9)
+
+
 def usual_k(model: Model, goal: Goal) -> float:
     """The likelihood-ratio k, unless the change is so plain that every limit would pass the goal.
 
-    The quickest chart then judges each sample alone. For counts that is a whole k with h = 1;
-    otherwise it is the limit h = 0, and a k that leaves a small h is as good.
+    The quickest chart then judges each sample alone. For counts k goes half way between two of
+    them; otherwise the best is the limit h = 0, and a k that leaves a small h is as good.
     """
     if rising_chance(model, model.default_k) > goal.hazard:
         return model.default_k
-    law, sign = model.law(model.at0), 1 if model.rising else -1
+    law = model.law(model.at0)
     if law.discrete and law.summable:
-        return float(law.summable.cut(goal.hazard, model.rising)) - sign / 2
+        return float(law.summable.cut(goal.hazard, model.rising))
     still = model.centre(law.mean) + 0.0
     span = model.default_k - still
 
@@ -125,7 +131,8 @@ class LimitSearch(Generic[S]):
             return whole(self.chart(float(index * self._spacing)))
 
         start = round((guess or self._guess(goal.arl)[0]) / self._spacing)
-        index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest)
+        stride = 1 if guess else 0
+        index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest, stride)
         if index is None:
             raise goal.refusal(goal.gap(at(highest)), ADVICE)
         return at(index - 1) if index > lowest else None, at(index)

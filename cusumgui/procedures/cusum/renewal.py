@@ -1,7 +1,7 @@
 """What one- and two-sided CUSUMs share: each side is a series of walks."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,54 +11,31 @@ from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
 from cusumgui.numerics.walk import Cycles, Exits
-from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.limit_search import rising_chance
 
 
-class RenewalChart(Chart):
-    @property
-    @abstractmethod
-    def _walkers(self) -> Sequence[Walker]: ...
+@dataclass(frozen=True)
+class Renewal:
+    """The results of a chart of these sides, each of which stands at 0 when another alarms."""
 
-    @property
-    def one_sample_suffices(self) -> bool:
-        """Whether the change is so plain that, at this ARL0, adding samples up gains nothing."""
-        chance = sum(rising_chance(w.model, w.model.default_k) for w in self._walkers)
-        return not chance or bool(chance * self.arl(self.model.at0) <= 1 + 1e-9)
+    walkers: Sequence[Walker]
 
-    def _exits(
+    def exits(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> list[Exits]:
         """Each side's exits from its `starts`."""
         rng = np.random.default_rng(seed) if method == "simulation" else None
-        return [w.exits(w.walks(ats), w.starts, method, rng) for w in self._walkers]
+        return [w.exits(w.walks(ats), w.starts, method, rng) for w in self.walkers]
 
-    def _arls(
+    def arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> tuple[Array, Array]:
-        return self._formula(self._exits(ats, method, seed))
+        return joined(self.exits(ats, method, seed))
 
-    @staticmethod
-    def _formula(exits: Sequence[Exits]) -> tuple[Array, Array]:
-        starts, zeros = ([side.values[:, i] for side in exits] for i in (-1, 0))
-        values = page_arl(starts, zeros)
-        if len(exits) == 1:
-            return values, 2 * exits[0].error
-        # A side counts by its share of the alarms, and headstarts subtract one term from others.
-        rates = [zero[:, 2] / zero[:, 0] + 1e-305 for zero in zeros]
-        shares = [
-            rate / (rates[0] + rates[1]) + (start[:, 2] if side.values.shape[1] > 1 else 0)
-            for rate, start, side in zip(rates, starts, exits, strict=True)
-        ]
-        return values, 2 * (shares[0] * exits[0].error + shares[1] * exits[1].error)
-
-    def _run_lengths(self, ats: list[float]) -> list[RunLength]:
-        return self._renewed(ats, *self._arls(ats))
-
-    def _renewed(self, ats: list[float], means: Array, errors: Array) -> list[RunLength]:
-        walkers = self._walkers
+    def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
+        """`doubt` is an error from elsewhere."""
+        walkers, (means, errors) = self.walkers, self.arls(ats)
         cycles = [walker.cycles(walker.walks(ats)) for walker in walkers]
         result = []
         for i, (mean, error) in enumerate(zip(means.tolist(), errors.tolist(), strict=True)):
@@ -68,22 +45,22 @@ class RenewalChart(Chart):
             coarse = self._table([side[-1] for side in sides], mean, error) if judged else None
             problems = [(w.walks(ats)[i], w.bounds, w.start) for w in walkers]
             norms = moments.for_wide(problems, renewed=True)
-            result.append(RunLength(fine, mean, error, coarse, norms))
+            result.append(RunLength(fine, mean, error + doubt, coarse, norms))
         return result
 
     def _table(self, cycles: Sequence[Cycles], mean: float, error: float) -> LifeTable:
         def source(count: int) -> tuple[Array, Array]:
             sides = []
-            for walker, cycle in zip(self._walkers, cycles, strict=True):
+            for walker, cycle in zip(self.walkers, cycles, strict=True):
                 later = cycle(0.0, count)
                 sides.append(Side(cycle(walker.start, count) if walker.start else later, later))
             return alarms(sides)
 
         return LifeTable(source, mean, error, convolved=True)
 
-    def _delays(self, ats: list[float], runs: Array | None) -> Array:
-        walkers, model = self._walkers, self.model
-        zeros = [side.values[:, 0] for side in self._exits(ats)]
+    def delays(self, ats: list[float], runs: Array | None) -> Array:
+        walkers, model = self.walkers, self.walkers[0].model
+        zeros = [side.values[:, 0] for side in self.exits(ats)]
 
         def compute(level: int) -> Array:
             sides = [w.stepper(w.walks([model.at0])[0], w.walks(ats), level) for w in walkers]
@@ -97,3 +74,18 @@ class RenewalChart(Chart):
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values
+
+
+def joined(exits: Sequence[Exits]) -> tuple[Array, Array]:
+    """The ARLs and their errors from each side's exits."""
+    starts, zeros = ([side.values[:, i] for side in exits] for i in (-1, 0))
+    values = page_arl(starts, zeros)
+    if len(exits) == 1:
+        return values, 2 * exits[0].error
+    # A side counts by its share of the alarms, and headstarts subtract one term from others.
+    rates = [zero[:, 2] / zero[:, 0] + 1e-305 for zero in zeros]
+    shares = [
+        rate / (rates[0] + rates[1]) + (start[:, 2] if side.values.shape[1] > 1 else 0)
+        for rate, start, side in zip(rates, starts, exits, strict=True)
+    ]
+    return values, 2 * (shares[0] * exits[0].error + shares[1] * exits[1].error)

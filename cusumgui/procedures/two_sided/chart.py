@@ -4,34 +4,26 @@ import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
-import numpy as np
-
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.sampling.base import Measures
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.refine import disagreement, refine
-from cusumgui.numerics.laws.normal import NormalLaw
-from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule
-from cusumgui.numerics.two_sided import high_start
-from cusumgui.numerics.walk import Exits, Walk, typed
-from cusumgui.procedures.chart import NO_RANGE
+from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.chart import Cusum, search
-from cusumgui.procedures.cusum.limit_search import LimitSearch
-from cusumgui.procedures.cusum.renewal import RenewalChart
+from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
+from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.following.run import Watch
 from cusumgui.procedures.procedure import Move
-from cusumgui.procedures.two_sided.joint import JointChart
-from cusumgui.progress import stage
+from cusumgui.procedures.two_sided.interacting import Interacting, rests
+from cusumgui.procedures.two_sided.walkers import Mirrored
 
 
 @dataclass(frozen=True)
-class TwoSided(RenewalChart):
+class TwoSided(Chart):
     """Alarms when either side does. `arl1` is at the upper chart's out-of-control value."""
 
     upper: Cusum
@@ -76,83 +68,47 @@ class TwoSided(RenewalChart):
     def exact(self) -> bool:
         """Whether one side is always at 0 when the other alarms, which makes the results exact.
 
-        Otherwise they come from a joint grid, and `error` says how good they are.
+        Otherwise `error` says how good they are.
         """
-        return self._separate(self.upper.headstart, self.lower.headstart)
+        if self._mirrored and not self.upper.headstart:
+            return True
+        upper, lower = self.upper._walker, self.lower._walker
+        return rests(upper, lower) and rests(lower, upper)
 
-    def _separate(self, *headstarts: float) -> bool:
-        upper, lower = self._walkers
-        fall = typed(upper.centre) - typed(lower.centre)
-        limits = typed(self.upper.h), typed(self.lower.h)
-        return max(*limits, sum(map(typed, headstarts))) - fall <= min(limits)
+    @cached_property
+    def coarse(self) -> bool:
+        """Whether the results need a grid of both statistics, which is slow and has few digits."""
+        return not self.exact and Interacting(self._apart).coarse
 
     @property
-    def _walkers(self) -> tuple[Walker, Walker]:
-        return self.upper._walkers[0], self.lower._walkers[0]
+    def one_sample_suffices(self) -> bool:
+        """Whether the changes are so plain that, at this ARL0, adding samples up gains nothing."""
+        return one_sample_suffices(self, self.upper.model, self.lower.model)
 
-    def _exits(
-        self, ats: list[float], method: str = "quadrature", seed: int | None = None
-    ) -> list[Exits]:
-        upper, lower = self._walkers
-        mirrored = (upper.centre, upper.bounds, upper.start) == (
-            -lower.centre,
-            lower.bounds,
-            lower.start,
-        )
-        if not (self.model.symmetric and mirrored):
-            return super()._exits(ats, method, seed)
-        # The lower side at one mean is the upper side at the opposite mean: one problem for both.
-        means = np.array([self.model.law(at).mean for at in ats])
-        distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
-        walks = [Walk(NormalLaw(mean), 1, upper.centre, True) for mean in distinct.tolist()]
-        values, errors = upper.exits(walks, upper.starts, method, seed)
-        return [Exits(values[part], errors[part]) for part in index.reshape(2, -1)]
+    @property
+    def _mirrored(self) -> bool:
+        upper, lower = self.upper, self.lower
+        alike = (upper.k, upper.h, upper.headstart) == (lower.k, lower.h, lower.headstart)
+        return alike and self.model.symmetric
+
+    @property
+    def _apart(self) -> Renewal:
+        return (Mirrored if self._mirrored else Renewal)((self.upper._walker, self.lower._walker))
+
+    @property
+    def _solver(self) -> Renewal | Interacting:
+        return self._apart if self.exact else Interacting(self._apart)
 
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> tuple[Array, Array]:
-        if self.exact:
-            return super()._arls(ats, method, seed)
-        joint, results = JointChart(self._walkers), np.empty((len(ats), 2))
-        rng = np.random.default_rng(seed)
-        for i, at in enumerate(ats):
-            with stage(i, len(ats)):
-                if method == "simulation":
-                    results[i] = joint.simulated(at, rng)
-                elif method == "quadrature" and self.model.symmetric and self._separate():
-                    accuracy = self.model.law(at).route.accuracy
-                    values, error, _ = refine(high_start.arl_at_level(joint.halves(at)), accuracy)
-                    results[i] = values[0], error[0] + accuracy.aim
-                else:
-                    exits = self._exits([at], method)
-                    (formula,), (error,) = self._formula(exits)
-                    zeros = [side.values[0, 0] for side in exits]
-                    results[i] = joint.arl(at, formula, float(page_arl(zeros, zeros)))
-                    results[i, 1] += error
-        return results[:, 0], results[:, 1]
-
-    def _formula_error(self, ats: list[float], means: Array, errors: Array) -> float | None:
-        gaps = disagreement(super()._arls(ats)[0], means) + errors
-        return JointChart(self._walkers).formula_error(self.model.at0, gaps)
+        return self._solver.arls(ats, method, seed)
 
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
-        if self.exact:
-            return super()._run_lengths(ats)
-        means, errors = self._arls(ats)
-        if (error := self._formula_error(ats, means, errors)) is not None:
-            return self._renewed(ats, means, errors + error)
-        joint = JointChart(self._walkers)
-        return list(map(joint.run_length, ats, means.tolist(), errors.tolist()))
+        return self._solver.run_lengths(ats)
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
-        # The steady state has forgotten the headstarts.
-        if self.exact or (runs is None and self._separate()):
-            return super()._delays(ats, runs)
-        both = [self.model.at0, *ats]
-        means, errors = self._arls(both)
-        if self._formula_error(both, means, errors) is not None:
-            return super()._delays(ats, runs)
-        return JointChart(self._walkers).delay_shares(self.model.at0, ats, runs) * means[1:]
+        return self._solver.delays(ats, runs)
 
     @classmethod
     def design(
@@ -279,6 +235,9 @@ def _trimmed(
         def whole(trial: Cusum, kept: Cusum = kept) -> TwoSided:
             return _paired(trial, kept)
 
-        short, chart = side.neighbours(goal, whole, own.h)
+        # The sides alone, which are quick to solve, put the search next to its end.
+        rest = 1 / goal.arl - math.exp(-goal.gap(kept)) / goal.arl
+        guess = side.designs(replace(goal, arl=1 / rest))[1].h if rest > 0 else own.h
+        short, chart = side.neighbours(goal, whole, guess)
         below = short or below
     return below, chart

@@ -1,4 +1,4 @@
-"""A two-sided CUSUM's results where the one-sided formula is not exact."""
+"""A two-sided CUSUM's results from a coarse grid of both statistics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
-from cusumgui.numerics.two_sided.joint_grid import STATES, Half, JointGrid, lattice
+from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.joint_grid import STATES, JointGrid, lattice
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
 
@@ -20,7 +21,7 @@ _AIM = 3e-4
 _LIMIT = 0.1
 _NEGLIGIBLE = 3e-5
 """A correction to the ARL below which the formula's distribution beats the grid's."""
-_NEGLIGIBLE_FOR_COUNTS = 0.04
+_NEGLIGIBLE_FOR_COUNTS = 0.001
 """The same for counts, whose early chances of an alarm the grid blurs."""
 
 
@@ -82,7 +83,7 @@ class JointChart:
             doubt = (2 if discrete else 1) * abs(share - coarse) * plain / value
             if doubt < _AIM:
                 break
-        error = doubt + (0.3 if discrete else 0.03) * min(abs(share) * plain / value, 0.05) + 1e-7
+        error = doubt + (1.2 if discrete else 0.03) * min(abs(share) * plain / value, 0.05) + 1e-7
         if error > _LIMIT:
             return self.simulated(at, np.random.default_rng(0))
         return value, error
@@ -95,7 +96,7 @@ class JointChart:
         halves, gap = self.halves(at), float(gaps.max())
         if not halves[0].walk.law.discrete:
             return 10 * gap if gap < _NEGLIGIBLE else None
-        return 2 * gap if gap < _NEGLIGIBLE_FOR_COUNTS and not lattice(halves) else None
+        return 30 * gap if gap < _NEGLIGIBLE_FOR_COUNTS and not lattice(halves) else None
 
     def run_length(self, at: float, mean: float, error: float) -> RunLength:
         halves = self.halves(at)
