@@ -44,8 +44,8 @@ class Effort(NamedTuple):
 
 
 FULL = Effort(1e-9, 2e-5, 0.01)
-SKETCH = Effort(2e-3, 2e-3, 0.05)
-"""Enough to draw a curve."""
+SKETCH = Effort(9e-4, 9e-4, 0.05)
+"""Enough to draw a curve, and where it is solved to show three digits."""
 
 
 class Estimate(NamedTuple):
@@ -197,7 +197,7 @@ def _check_shape(shape: Any) -> None:
         )
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=64)
 def _tabled(shape: Any, count: int, points: int) -> Tabled:
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of its far tails.
         return Tabled.of(shape, points).mean_of(count, points)

@@ -22,7 +22,7 @@ from cusumgui.progress import checkpoint
 
 _FURTHEST = 8.2
 """The score to which a table reaches, where a float can no longer tell the cdf from 1."""
-_ENTRIES = 2**16 + 1
+_MOST_ENTRIES = 2**16
 _TERMS = 80
 
 
@@ -65,15 +65,20 @@ class Normal(Shape):
 
 
 class Tabled(Shape):
-    """A smooth curve through some scores and their values, kept as a fine table."""
+    """A smooth curve through some scores and their values, kept as a fine table.
+
+    The more `points` the curve rests on, the finer is the table too.
+    """
 
     error = 3e-7
 
-    def __init__(self, scores: Array, values: Array, support: tuple[float, float]) -> None:
+    def __init__(
+        self, scores: Array, values: Array, support: tuple[float, float], points: int
+    ) -> None:
         from scipy.interpolate import PchipInterpolator, make_interp_spline
 
         self.support = support
-        self._scores = np.linspace(scores[0], scores[-1], _ENTRIES)
+        self._scores = np.linspace(scores[0], scores[-1], min(points**3 // 1000, _MOST_ENTRIES))
         heights = np.arcsinh(values)  # Heavy tails grow too fast for polynomials.
         curve = make_interp_spline(scores, heights, k=5)(self._scores)
         if np.diff(curve).min() < -1e-9:  # A spline rings at a gap in the law.
@@ -102,11 +107,11 @@ class Tabled(Shape):
         # Far quantiles may be wrong. Those that rounding has put on an edge do no harm.
         on_edge = np.minimum(values - low, high - values) < 1e-9
         sound = np.isfinite(values) & (on_edge | (np.abs(chances / tails - 1) < 1e-3))
-        return cls(scores[sound], values[sound], (low, high))
+        return cls(scores[sound], values[sound], (low, high), points)
 
     def value(self, scores: Array) -> Array:
         first, last = self._scores[0], self._scores[-1]
-        place = (np.clip(scores, first, last) - first) * ((_ENTRIES - 1) / (last - first))
+        place = (np.clip(scores, first, last) - first) * ((len(self._scores) - 1) / (last - first))
         index = place.astype(np.intp)
         return np.asarray(self._values[index] + (place - index) * self._rises[index])
 
@@ -168,8 +173,8 @@ def _blend(one: Tabled, other: Tabled, share: float, points: int) -> Tabled:
     apart = np.diff(np.maximum.accumulate(scores), prepend=-np.inf) > 1 / points
     scores, values = scores[apart], values[apart]
     # An error in the mean would grow with each doubling.
-    bias = float(Tabled(scores, values, (low, high))._moments(1)[0])
-    return Tabled(scores, values - bias, (low - bias, high - bias))
+    bias = float(Tabled(scores, values, (low, high), points)._moments(1)[0])
+    return Tabled(scores, values - bias, (low - bias, high - bias), points)
 
 
 def _tail(parts: tuple[tuple[Tabled, float], ...], sums: Array, side: int, nodes: int) -> Array:
