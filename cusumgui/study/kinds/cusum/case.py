@@ -11,6 +11,7 @@ from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.study.chart import ChartCase, round_steps
 from cusumgui.study.content import Axis, Column, Table
 from cusumgui.study.digits import format_number
+from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import CusumPlan, sides_of
 from cusumgui.study.sections import method
 from cusumgui.study.shop_floor import ShopFloor
@@ -78,14 +79,23 @@ class CusumCase(ChartCase):
                 "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
                 "would catch the shift sooner."
             )
+        if self.design.plan.mode_name == "mask-risks":
+            yield "A mask's α is only nominal. Judge the chart by its true ARL0."
         yield from super().warnings()
 
     @property
     def one_sample_suffices(self) -> bool:
         return self.procedure.one_sample_suffices or super().one_sample_suffices
 
+    def in_other_terms(self, *modes: str) -> dict[str, float]:
+        """The main side as the keys of those modes would state it, where they can."""
+        chart, given = self.charts[0], self.design.plan.given
+        suited = (TERMS[mode] for mode in modes if TERMS[mode].suits(self.model))
+        stated = (terms.stated(chart, given, len(self.charts)) for terms in suited)
+        return {key: value for values in stated for key, value in values.items()}
+
     def numbers(self) -> dict[str, float]:
-        found = super().numbers()
+        found = super().numbers() | self.in_other_terms(*TERMS)
         for prefix, chart in zip(("", "other."), self.charts, strict=False):
             found |= {prefix + key: getattr(chart, key) for key in ("k", "h", "headstart")}
         return found | ({"other.shift_to": chart.model.at1} if self.plan.two_sided else {})

@@ -1,5 +1,6 @@
 """A CUSUM's form: sliders, twins in the process's units, and the opposite side."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed
 from cusumgui.study.form.typed import rounded, short_text, text_of
 from cusumgui.study.headline import Headline
+from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.plan import Mode, Plan
 
 _SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart")
@@ -52,6 +54,8 @@ class CusumForm(PlanForm):
     def shown_keys(self) -> list[str]:
         keys = [key for key in super().shown_keys() if key not in (*_SIDE, "k")]
         keys.insert(keys.index("h") + 1, "k")
+        # What is left to type stands above what follows from it.
+        keys.sort(key=lambda key: key not in other_terms.KEYS)
         return keys
 
     def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
@@ -65,6 +69,8 @@ class CusumForm(PlanForm):
 
     def entry(self, key: str, view: View) -> Entry:
         shown, model = super().entry(key, view), view.model
+        if key in ("h_process", "k_process"):
+            return replace(shown, unit=model.plotted_unit(self.typed.text("unit")))
         if key not in _TWINNED:
             return shown
         slider = None if key in _SIDE else self.slider(key, view)
@@ -103,6 +109,9 @@ class CusumForm(PlanForm):
             changes["other.h"] = solved["other.h"] if own else None
             if "k" not in self.mode.keys:
                 changes["k"] = solved["k"]
+        for key in {"mask_delta", "k_process"} & {*new.keys} & solved.keys():
+            tuned = self.model and math.isclose(solved["k"], self.model.default_k)
+            changes[key] = None if tuned else solved[key]
         if "headstart" not in new.keys and (headstart := self.given.get("headstart")):
             changes["headstart"] = _percent(headstart, solved["h"])
         return changes

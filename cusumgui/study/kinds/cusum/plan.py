@@ -10,9 +10,12 @@ from msgspec import structs
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.fields import number
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
 from cusumgui.procedures.cusum.chart import moved_k
 from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.kinds.cusum import other_terms
+from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.plan import Key, Mode
 
 _SHAPING = ("k", "headstart", "headstart_fraction", "other.shift_to", "other.k")
@@ -75,6 +78,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         "other.k": Key("Allowance k", "The opposite side's own k."),
         "other.h": Key("Limit h", "The opposite side's own limit."),
         "other.headstart": Key("Headstart", "The opposite side's own headstart.", empty="0"),
+        **other_terms.KEYS,
     }
     modes: ClassVar[Mapping[str, Mode]] = {
         "arl0": Mode("Target ARL0", ("arl0",), _SHAPING),
@@ -89,6 +93,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         "subgroup": Mode(
             "ARL0 and ARL1: find the size", ("arl0", "arl1"), ("headstart_fraction",), sizes=True
         ),
+        **{name: terms.mode for name, terms in TERMS.items()},
     }
 
     k: float | None = None
@@ -100,6 +105,20 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
     headstart: float = 0.0
     headstart_fraction: float = 0.0
     other: Side | None = None
+    h_process: float | None = None
+    k_process: float | None = None
+    h_log: float | None = None
+    lead_distance: float | None = None
+    angle: float | None = None
+    mask_scale: float | None = None
+    mask_alpha: float | None = None
+    mask_delta: float | None = None
+    mask_beta: float | None = None
+
+    @classmethod
+    def modes_for(cls, model: Model) -> list[str]:
+        names = super().modes_for(model)
+        return [name for name in names if name not in TERMS or TERMS[name].suits(model)]
 
     @classmethod
     def can_watch_both(cls, family: type[Model]) -> bool:
@@ -112,6 +131,9 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
                 "or headstart_fraction = 0.5 in a file.",
                 "headstart",
             )
+        if (terms := TERMS.get(self.mode_name)) and not terms.suits(model):
+            key = terms.mode.needs[0]
+            raise InputError(f"{key} does not apply to the model {model.kind}. Give h.", key)
         super().check(model)
         number("headstart_fraction", self.headstart_fraction, least=0, below=1)
         if self.headstart and self.headstart_fraction:
@@ -120,6 +142,12 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
             raise InputError("The other side needs two_sided = true.", "two_sided")
 
     def build(self, model: Model) -> Cusum | TwoSided:
+        if terms := TERMS.get(self.mode_name):
+            k, h = terms.standard(self.given, model, 1 + self.two_sided)
+            try:
+                return structs.replace(self, k=k)._given(model, h)
+            except InputError as error:
+                raise other_terms.blamed(error, terms.mode) from None
         if self.h is not None:
             return self._given(model, self.h)
         arl0, share = self.target(model), self.headstart_fraction
@@ -153,7 +181,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         )
 
     def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
-        """The k of counts is in the process's units, and moves too."""
+        """The k of counts is in the process's units, and moves too, as do K and H."""
         k, other = self.k, self.other
         if other is not None and other.shift_to is not None:
             other = structs.replace(other, shift_to=move(other.shift_to))
@@ -162,7 +190,10 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         if old.discrete and other is not None and other.k is not None:
             opposite = structs.replace(self, other=other).other_model(new)
             other = structs.replace(other, k=moved_k(other.k, self.other_model(old), opposite))
-        return structs.replace(self, k=k, other=other)
+        factor = (new.process_scale or 1.0) / (old.process_scale or 1.0)
+        sized = {"h_process", "k_process"} & self.given.keys() if factor != 1 else ()
+        scaled = {key: significant(self.given[key] * factor, 4) for key in sized}
+        return structs.replace(self, k=k, other=other, **scaled)
 
     def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
         """The other side's limit moves in proportion."""

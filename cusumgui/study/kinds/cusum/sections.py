@@ -6,6 +6,7 @@ import numpy as np
 
 from cusumgui.study.content import Block, Column, Table, Text
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name
+from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import sides_of
 from cusumgui.study.sections import operating, summary
 from cusumgui.study.tables import Row, column
@@ -37,6 +38,24 @@ def _nearest(case: CusumCase) -> Iterator[Block]:
     )
 
 
+def _other_terms(case: CusumCase) -> Iterator[Block]:
+    """For a design that is given, or shown on its data, in other terms than k and h."""
+    design, keys = case.design, case.plan.keys
+    if design.plan.mode_name not in TERMS:
+        return
+    values = case.in_other_terms("mask", "mask-risks", "log-likelihood")
+    values |= {key: x for key, x in design.plan.given.items() if key == "mask_beta"}
+    side = f"These state the {side_name(case.charts[0])} side. " * (len(case.distinct) > 1)
+    scale = "The scale is in standard errors to the width of one sample, and α is only nominal."
+    if values:
+        yield Table(
+            "The same chart in other terms",
+            (Column("Setting"), Column("Value", 5)),
+            tuple((keys[key].label, value) for key, value in values.items()),
+            (side + scale * ("angle" in values)).strip(),
+        )
+
+
 def _introduction(case: CusumCase) -> Iterator[Block]:
     subject = f"The {side_name(case.charts[0])} CUSUM" if case.mirrored else "The CUSUM"
     yield Text(
@@ -55,5 +74,5 @@ def _operating(case: CusumCase) -> operating.Operating:
     return operating.Operating(case, tests, np.unique(points), case.shifts, pins=False)
 
 
-SUMMARY = summary.CHAPTER.plus({"The nearest designs": _nearest})
+SUMMARY = summary.CHAPTER.plus({"The nearest designs": _nearest, "The other terms": _other_terms})
 OPERATING = operating.chapter(_operating, {"The introduction": _introduction})
