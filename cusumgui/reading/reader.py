@@ -2,53 +2,93 @@
 
 import os
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-import numpy as np
-
 from cusumgui.errors import InputError
-from cusumgui.files import read_bytes
-from cusumgui.progress import checkpoint
-from cusumgui.reading.cells import folded, quoted
-from cusumgui.reading.delimited import SEPARATOR_NAMES, text_sheet
-from cusumgui.reading.labels import LabelColumn
-from cusumgui.reading.layout import Layout, find_layout
-from cusumgui.reading.numbers import MARK_NAMES, NumberColumns
-from cusumgui.reading.roles import Roles, find_roles
-from cusumgui.reading.samples import Flags, Floats, Ints, Samples
-from cusumgui.reading.sheet import MOST_BYTES, MOST_CELLS, Sheet, check_size
-from cusumgui.reading.source import DataSource, DecimalMark
-from cusumgui.reading.workbook import is_workbook, workbook_sheet
-from cusumgui.text import decode
+from cusumgui.models.sampling.samples import Floats, Ints, Samples
+from cusumgui.reading.asking import Note, listing, row_listing
+from cusumgui.reading.cells.text import quoted
+from cusumgui.reading.formats.opening import Book, open_book
+from cusumgui.reading.formats.sheet import Sheet
+from cusumgui.reading.source import EVERY, MARK_NAMES, SEPARATOR_NAMES, DataSource, DecimalMark
+from cusumgui.reading.structure.body import Body
+from cusumgui.reading.structure.columns import Type
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.ledger import Role
+from cusumgui.reading.structure.roles import Roles, find_roles
+from cusumgui.reading.structure.selection import Selection
+from cusumgui.reading.structure.table import Table, choose_sheet, lay_out, table_of
+from cusumgui.reading.values.extraction import Extraction
+from cusumgui.reading.wanted import Wanted
 
 T = TypeVar("T")
+
+_OF_THE_TABLE = (
+    *("transposed", "header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
+    *("hidden", "skip_rows", "keep_rows", "newest_first"),
+    *("subgroup", "run", "summarised", "sizes", "label"),
+)
+"""The fields of a source that change what is read from its cells."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
     """The samples, and how they were read."""
 
-    layout: Layout
+    source: DataSource
+    table: Table
     roles: Roles
     decimal: DecimalMark
     samples: Samples
-    warnings: tuple[str, ...]
+    rows: Ints
+    """The numbers of the rows that were used, in the file's order."""
+    notes: tuple[Note, ...]
+    failed: Floats | None = None
+    """Where a status is wanted: for each value 1 if its unit failed, 0 if not, NaN if unknown."""
+
+    @property
+    def layout(self) -> Layout:
+        """Where the table lies."""
+        return self.table.layout
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes' texts."""
+        return tuple(note.text for note in self.notes)
 
     def account(self) -> str:
         """What was understood, in a sentence."""
-        layout, roles, sheet = self.layout, self.roles, self.layout.sheet
-        names = [quoted(name) for name in layout.names]
+        return "; ".join([*self._of_the_sheet(), *self._of_the_columns(), *self._of_the_rows()])
+
+    def _of_the_sheet(self) -> list[str]:
+        layout, sheet = self.layout, self.layout.sheet
         parts = [f"sheet {quoted(sheet.name)}"] if sheet.name is not None else []
+        if sheet.encoding and not sheet.encoding.startswith("utf"):
+            parts.append(f"encoding {sheet.encoding}")
+        if self.source.transposed:
+            parts.append("columns taken as rows")
         parts.append(f"header in row {layout.header_row}" if layout.header_row else "no header")
-        if layout.first_row > layout.header_row + 1:
-            parts.append(f"values from row {layout.first_row}")
         if sheet.separator:
             parts.append(f"{SEPARATOR_NAMES[sheet.separator]} as separator")
         if sheet.separator is not None or self.decimal == ",":
             parts.append(f"decimal {MARK_NAMES[self.decimal]}")
+        return parts
+
+    def _of_the_columns(self) -> list[str]:
+        roles, source = self.roles, self.source
+        names = [quoted(name) for name in self.layout.names]
         several = len(roles.values) > 1
-        parts.append(f"column{'s' * several} {', '.join(names[i] for i in roles.values)}")
+        values = f"column{'s' * several} {', '.join(names[i] for i in roles.values)}"
+        if self.table.columns[roles.values[0]].type is Type.DATE:
+            clock = "" if roles.clock is None else f" and {names[roles.clock]}"
+            values = f"times between the dates of {values}{clock}"
+        parts = [f"steps of the running totals in {values}" if source.cumulative else values]
+        if roles.status is not None:
+            parts.append(f"status in {names[roles.status]}")
+        if source.bad is not None:
+            parts.append(f"{quoted(source.bad)} as bad")
         if roles.subgroup is not None:
             parts.append(f"subgroups by {names[roles.subgroup]}")
         elif roles.run > 1:
@@ -57,7 +97,40 @@ class Reading:
             parts.append("one subgroup to a row" if several else "each row sums up a subgroup")
         if roles.sizes is not None:
             parts.append(f"sizes in {names[roles.sizes]}")
-        return "; ".join(parts)
+        return parts
+
+    def _of_the_rows(self) -> list[str]:
+        source, first, last = self.source, int(self.rows[0]), int(self.rows[-1])
+        span = row_listing([first]) if first == last else f"rows {first}–{last}"
+        if len(self.rows) <= last - first:
+            span = f"{len(self.rows):,} of {span}"
+        if where := [each for each in source.where if not each.endswith(f"={EVERY}")]:
+            span += f" with {listing(where)}"
+        parts = [span]
+        if source.skip_rows:
+            parts.append(f"{row_listing(sorted(set(source.skip_rows)), 20)} left out by choice")
+        if source.hidden == "skip" and (hidden := self.layout.sheet.hidden):
+            parts.append(f"hidden {row_listing(hidden)} left out")
+        return parts + ["newest first"] * bool(source.newest_first)
+
+
+@dataclass(eq=False)
+class Findings:
+    """As much as could be made out of a source: either a `reading`, or the `error` that stopped it."""
+
+    book: Book | None = None
+    sheet: Sheet | None = None
+    layout: Layout | None = None
+    table: Table | None = None
+    roles: Roles | None = None
+    body: Body | None = None
+    reading: Reading | None = None
+    error: InputError | None = None
+    notes: list[Note] = field(default_factory=list)
+
+    def row_roles(self, rows: list[int]) -> dict[int, Role]:
+        """Of those `rows` under the header that are left out."""
+        return {} if self.body is None else self.body.ledger.roles(rows)
 
 
 class _Last(Generic[T]):
@@ -74,32 +147,36 @@ class _Last(Generic[T]):
         return held[1]
 
 
-_sheets, _readings = _Last[Sheet](), _Last[Reading]()
+_books, _findings = _Last[Book](), _Last[Findings]()
 
 
-def open_sheet(source: DataSource) -> Sheet:
-    """The cells of the source's file or text. A file that has changed is read again."""
-    return _sheets.get(_signature(source), lambda: _opened(source))
+def read(source: DataSource, wanted: Wanted) -> Reading:
+    """The source's samples, or an `InputError`: a `Question` if a choice would settle it."""
+    found = examine(source, wanted)
+    if found.error is not None:
+        raise found.error.with_traceback(None)
+    assert found.reading is not None
+    return found.reading
 
 
-def lay_out(source: DataSource) -> Layout:
-    """The table in the source."""
-    named = (*source.columns, source.subgroup, source.label, source.sizes)
-    return find_layout(open_sheet(source), source.header_row, tuple(filter(None, named)))
+def examine(source: DataSource, wanted: Wanted) -> Findings:
+    """Read the source as far as that goes. A file that has changed is read again."""
+    signature = _signature(source)
+    choices = tuple(getattr(source, name) for name in _OF_THE_TABLE)
 
+    def make() -> Findings:
+        found = Findings()
+        try:
+            _fill(found, _books.get(signature, lambda: open_book(source)), source, wanted)
+        except InputError as error:
+            found.error = error.with_traceback(None)
+            _sort_head(found, source)
+        return found
 
-def read(source: DataSource, kind: str = "value", size: int = 1) -> Reading:
-    """The source's samples, for a model of that `data_kind` and subgroup size."""
-    choices = tuple(
-        getattr(source, name)
-        for name in ("header_row", "decimal", "columns", "subgroup", "run", "summarised", "sizes")
-    )
-
-    def make() -> Reading:
-        layout = lay_out(source)
-        return _extracted(layout, find_roles(layout, source, kind, size), source.decimal)
-
-    return _readings.get((_signature(source), choices, source.label, kind, size), make)
+    found = _findings.get((signature, choices, wanted), make)
+    if found.book is None:  # A file that was locked may be free the next time.
+        _findings.get(object(), Findings)
+    return found
 
 
 def _signature(source: DataSource) -> Hashable:
@@ -110,96 +187,40 @@ def _signature(source: DataSource) -> Hashable:
             stamp = status.st_mtime_ns, status.st_size, status.st_ino
         except (OSError, ValueError):
             stamp = object()
-    return source.path, stamp, source.text, source.sheet, source.separator
+    return source.path, stamp, source.text, source.sheet, source.separator, source.encoding
 
 
-def _opened(source: DataSource) -> Sheet:
-    if source.path is None:
-        if source.text is None:
-            raise InputError("There is no data: give a path or a text.", "path")
-        check_size(len(source.text), MOST_BYTES, "characters")
-        return text_sheet(source.text, source.separator)
-    content = read_bytes(source.path, MOST_BYTES)
-    checkpoint()
-    if is_workbook(content):
-        return workbook_sheet(content, source.sheet)
-    text = decode(content)
-    del content
-    return text_sheet(text, source.separator)
-
-
-def _extracted(layout: Layout, roles: Roles, decimal: DecimalMark | None) -> Reading:
-    check_size(layout.sheet.height * len(roles.values), MOST_CELLS, "values")
-    warnings = [*layout.sheet.warnings, *roles.warnings]
-    values = NumberColumns(layout, list(roles.values), decimal)
-    sizes = None if roles.sizes is None else NumberColumns(layout, [roles.sizes], decimal)
-    numbered: list[Ints] = []
-    keys: list[int] = []
-    codes: dict[str, int] = {}
-    labels = LabelColumn()
-    for numbers, rows in layout.chunks(warnings):
-        numbered.append(np.array(numbers, dtype=np.int64))
-        values.add(numbers, rows)
-        if sizes is not None:
-            sizes.add(numbers, rows)
-        if roles.label is not None:
-            labels.add([row[roles.label] for row in rows])
-        if roles.subgroup is not None:
-            last, code = None, keys[-1] if keys else -1
-            for row in rows:
-                # Under a subgroup's name the cells may be empty, or merged.
-                if (cell := row[roles.subgroup]) != last and (key := folded(cell)):
-                    code = codes.setdefault(key, len(codes))
-                last = cell
-                keys.append(code)
-    table, mark = values.finish(warnings)
-    row_numbers = np.concatenate(numbered)
-    numbered.clear()
-    order: Ints | slice
-    if roles.subgroup is None:
-        order, firsts = slice(None), np.arange(0, len(table), roles.run)
-    else:
-        order, firsts = _grouped(np.array(keys), layout.names[roles.subgroup], warnings)
-    width = table.shape[1]
-    flat = table[order].ravel()
-    if np.isnan(flat).all():
-        names = ", ".join(quoted(layout.names[i]) for i in roles.values)
-        raise InputError(f"There is no number under {names}.", "columns")
-    if width == 1 and _ends_in_total(flat):
-        warnings.append(
-            f"The value in row {row_numbers[-1]} is the sum of all above it. "
-            "If it is a total, delete it."
-        )
-    samples = Samples(
-        flat,
-        firsts * width,
-        np.repeat(row_numbers[order], width),
-        None if sizes is None else np.repeat(sizes.finish(warnings)[0][order, 0], width),
-        roles.summarised,
-        ()
-        if roles.label is None
-        else labels.finish(firsts if isinstance(order, slice) else order[firsts]),
+def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> None:
+    found.book = book
+    sheet, notes = choose_sheet(book.sheets, source, wanted)
+    found.sheet = sheet = sheet.transposed() if source.transposed else sheet
+    found.notes = [*sheet.notes, *notes]
+    found.layout = layout = lay_out(sheet, source, wanted)
+    found.table = table = table_of(layout, source)
+    found.roles = roles = find_roles(layout, table.columns, source, wanted)
+    found.body = body = _body(table, roles.values, source)
+    extract = Extraction(table, roles, body, source, wanted).run()
+    found.notes += [*layout.notes(), *roles.notes, *extract.notes]
+    found.reading = Reading(
+        source,
+        table,
+        roles,
+        extract.decimal,
+        extract.samples,
+        extract.rows,
+        tuple(found.notes),
+        extract.failed,
     )
-    return Reading(layout, roles, mark, samples, tuple(warnings))
 
 
-def _grouped(keys: Ints, name: str, warnings: list[str]) -> tuple[Ints, Ints]:
-    """The order in which to take the rows, and where in that order each subgroup starts."""
-    changes: Flags = np.diff(keys, prepend=-2) != 0
-    order = np.arange(len(keys))
-    if (np.diff(keys) < 0).any():
-        if changes.all():
-            order = np.argsort(keys, kind="stable")
-            changes = np.diff(keys[order], prepend=-2) != 0
-            warnings.append(f"Rows with the same {quoted(name)} lie apart, and were put together.")
-        else:
-            warnings.append(
-                f"Some values of {quoted(name)} come back later, and start a new subgroup there."
-            )
-    return order, np.flatnonzero(changes)
+def _body(table: Table, values: tuple[int, ...], source: DataSource) -> Body:
+    selection = Selection(table.layout, table.whole, source.where)
+    return Body(table.layout, table.columns, values, source, selection)
 
 
-def _ends_in_total(values: Floats) -> bool:
-    above = values[:-1][np.abs(values[:-1]) > 0]
-    with np.errstate(over="ignore", invalid="ignore"):
-        return len(above) > 3 and bool(np.isclose(above.sum(), values[-1], rtol=1e-9, atol=0))
+def _sort_head(found: Findings, source: DataSource) -> None:
+    """While the values are in question, the first rows still have their roles."""
+    if found.table is not None and found.body is None:
+        found.body = _body(found.table, (), source)
+        with suppress(InputError):
+            next(found.body.chunks(), None)

@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from cusumgui.errors import InputError
+from cusumgui.text import quoted
 
 Estimator = Literal["range", "sd", "pooled"]
 """Of sigma: R̄/d₂ (for single values the mean moving range/1.128), s̄/c₄, or pooled."""
@@ -15,6 +16,21 @@ Units = Literal["standard", "process"]
 Separator = Literal[",", ";", "\t", "|", " ", ""]
 """A space stands for any run of blanks, and the empty text for a single column."""
 DecimalMark = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+SEPARATOR_NAMES: dict[Separator, str] = {
+    "\t": "tab",
+    ";": "semicolon",
+    "|": "bar",
+    ",": "comma",
+    " ": "space",
+    "": "none",
+}
+"""In the order of preference: the earlier ones are less likely to be part of a cell."""
+MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
+ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+EVERY = "*"
+"""As the value of a `where`, it takes all rows as one series."""
 
 
 class DataSource(
@@ -24,12 +40,29 @@ class DataSource(
 
     path: str | None = None
     sheet: str | None = None
+    encoding: str | None = None
+    transposed: bool = False
+    """The samples run across, and the names down the first column."""
     header_row: int | None = None
     """The row with the columns' names, counted from 1; 0 where there is none."""
     separator: Separator | None = None
     decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
     columns: tuple[str, ...] = ()
     """The column of values, or several that hold one subgroup to a row."""
+    bad: str | None = None
+    """The word that marks a defective in a column of two words."""
+    cumulative: bool | None = None
+    """The values are running totals, whose steps are the samples."""
+    where: tuple[str, ...] = ()
+    """Each is NAME=VALUE. A row must have one of the values that are given for each name."""
+    hidden: Literal["keep", "skip"] | None = None
+    """What becomes of the rows that a workbook hides."""
+    skip_rows: tuple[int, ...] = ()
+    keep_rows: tuple[int, ...] = ()
+    """Rows that are samples, although they break the table's pattern."""
+    newest_first: bool | None = None
+    """The last row is the first sample."""
     subgroup: str | None = None
     """A column whose value changes from one subgroup to the next."""
     run: int | None = None
@@ -53,6 +86,12 @@ class DataSource(
             raise InputError("The data must have either a path or a text, not both.", "path")
         if self.header_row is not None and self.header_row < 0:
             raise InputError(f"header_row must be at least 0, not {self.header_row}.", "header_row")
+        for condition in self.where:
+            if not condition.partition("=")[0].strip() or "=" not in condition:
+                raise InputError(f"where must be NAME=VALUE, not {quoted(condition)}.", "where")
+        for key, rows in (("skip_rows", self.skip_rows), ("keep_rows", self.keep_rows)):
+            if min(rows, default=1) < 1:
+                raise InputError(f"{key} are counted from 1, so {min(rows)} is none.", key)
         if self.run is not None and not 1 <= self.run <= 10**9:
             raise InputError(f"run must be from 1 to 1000000000, not {self.run}.", "run")
         if self.baseline is not None and not 1 <= self.baseline[0] <= self.baseline[1]:

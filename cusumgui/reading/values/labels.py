@@ -1,6 +1,5 @@
 """The samples' names, held as one text: a million separate ones would take 70 MB."""
 
-import re
 from collections.abc import Sequence
 from typing import overload
 
@@ -8,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cusumgui.models.sampling.samples import Ints
-from cusumgui.reading.cells import Cell, tidy
+from cusumgui.reading.cells.text import Cell, tidy
 
 _LONGEST = 80
-_DATE = re.compile(r"([0-9]{4}|[0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{1,2})(?![0-9])")
 
 
 class Labels(Sequence[str]):
@@ -52,16 +50,3 @@ class LabelColumn:
         labels = Labels("".join(self._texts), edges[rows], edges[1:][rows])
         self._texts.clear()
         return () if all(label == str(at) for at, label in enumerate(labels, 1)) else labels
-
-
-def run_backwards(cells: list[Cell]) -> bool:
-    """Whether the cells are dates with the newest first, and cannot be read the other way."""
-    found = [_DATE.match(text) for cell in cells if (text := tidy(cell))]
-    dates = [(int(date[1]), int(date[3]), int(date[4])) for date in found if date]
-    if len(set(dates)) < 2 or 2 * len(dates) < len(found):
-        return False
-    orders = [(0, 1, 2)] if dates[0][0] > 31 else [(2, 1, 0), (2, 0, 1)]
-    readings = [[(date[y], date[m], date[d]) for date in dates] for y, m, d in orders]
-    possible = [each for each in readings if all(m <= 12 and d <= 31 for _, m, d in each)]
-    falling = any(each == sorted(each, reverse=True) for each in possible)
-    return falling and not any(each == sorted(each) for each in possible)

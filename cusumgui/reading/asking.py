@@ -1,0 +1,53 @@
+"""What the reader says where it cannot be sure, with the answers that would settle it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from cusumgui.errors import InputError
+from cusumgui.reading.cells.text import Cell, quoted
+
+MOST_ANSWERS = 12
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The words on a button, and the fields of the `DataSource` that it sets."""
+
+    label: str
+    changes: Mapping[str, object]
+
+
+class Question(InputError):
+    """Nothing is charted until one of the `answers` is given, or the data is corrected."""
+
+    def __init__(self, message: str, field: str, answers: Iterable[Answer]) -> None:
+        super().__init__(message, field)
+        self.answers = tuple(answers)[:MOST_ANSWERS]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning beside the chart, and the other ways in which the data could be read."""
+
+    text: str
+    answers: tuple[Answer, ...] = ()
+
+
+def listing(cells: Iterable[Cell], most: int = 20) -> str:
+    """The first few of some names, in quotation marks."""
+    names = list(cells)
+    return ", ".join(map(quoted, names[:most])) + (", …" if len(names) > most else "")
+
+
+def row_listing(rows: Sequence[int], most: int = 6) -> str:
+    """Rising row numbers, as in "rows 3, 7–9"."""
+    spans: list[list[int]] = []
+    for shown, row in enumerate(rows):
+        if spans and row == spans[-1][1] + 1:
+            spans[-1][1] = row
+        elif len(spans) == most:
+            return f"{row_listing(rows[:shown], most)} and {len(rows) - shown:,} more"
+        else:
+            spans.append([row, row])
+    parts = (f"{first}–{last}" if last > first else f"{first}" for first, last in spans)
+    return f"row{'s' * (len(rows) > 1)} {', '.join(parts)}"

@@ -1,0 +1,1 @@
+"""What the text of one cell is: a number, a quantity, a date, a duration or a word."""

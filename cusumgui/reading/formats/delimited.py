@@ -1,0 +1,142 @@
+"""Text as a sheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from typing import AnyStr, cast
+
+from cusumgui.errors import InputError
+from cusumgui.reading.cells.kinds import is_valued
+from cusumgui.reading.cells.numbers import number
+from cusumgui.reading.cells.text import Row, is_blank
+from cusumgui.reading.formats import aligned
+from cusumgui.reading.formats.separators import detected, unquoted
+from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.source import Separator
+
+LONGEST_LINE = 500_000
+
+_SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
+_SLICE = 1 << 18
+_LOOKED_AT = 4000
+"""Characters of a line, to find how it is split."""
+
+
+def check_lines(text: AnyStr, ends: tuple[AnyStr, AnyStr], longest: int = LONGEST_LINE) -> None:
+    """Refuse a line of great length, before time and memory are spent on it."""
+    start = 0
+    while len(text) - start > longest:
+        start = 1 + max(text.rfind(end, start, start + longest + 1) for end in ends)
+        if not start:
+            raise InputError(
+                f"The data has a line of more than {LONGEST_LINE:,} characters, which is the "
+                "limit. Put each sample on a line of its own."
+            )
+
+
+def text_sheet(text: str, separator: Separator | None) -> Sheet:
+    """The cells of `text`. Row numbers are those that a spreadsheet or an editor would show."""
+    check_lines(text, ("\n", "\r"))
+    text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\0", "")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    ends_open = not text.endswith("\n")
+    height = text.count("\n") + ends_open
+    check_size(height, MOST_ROWS, "rows")
+    if re.match(r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{\s*\")", text[:1000], re.IGNORECASE):
+        raise InputError(
+            "The file holds HTML, XML or JSON, not rows of values. Save it as CSV or XLSX."
+        )
+    start = 0
+    if declared := _SEP_LINE.match(text):
+        start = declared.end()
+        separator = cast(Separator, declared[1]) if separator is None else separator
+    filled = (line[:_LOOKED_AT] for line in _lines(text, start) if line.strip())
+    head = list(islice(filled, HEAD_ROWS))
+    found, notes = detected(head) if separator is None else (separator, ())
+    spacing = aligned.spacing_of(head) if found == " " else None
+
+    def rows() -> Iterator[Row]:
+        lines = _lines(text, start)
+        if spacing is not None:
+            return aligned.split(lines, spacing, head)
+        if not found:
+            return ([unquoted(line.strip())] for line in lines)
+        return _split(lines, found, quoting=not _quotes_are_dittos(head, found))
+
+    if len(head) == 1 and height <= 3 and (series := _lone_series(rows())):
+        return Sheet(lambda: ([cell] for cell in series), len(series), found)
+    sheet = Sheet(rows, height, found, notes=notes, ends_open=ends_open)
+    return _with_row_names(sheet, head)
+
+
+def _lines(text: str, start: int) -> Iterator[str]:
+    """Line by line, a slice at a time: `StringIO` needs four bytes for each character."""
+
+    def slices(start: int) -> Iterator[io.StringIO]:
+        while start < len(text):
+            end = text.find("\n", start + _SLICE) + 1 or len(text)
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(slices(start))
+
+
+def _quotes_are_dittos(head: list[str], separator: str) -> bool:
+    """Whether each quotation mark is a cell of its own, and so opens no quotation."""
+    cells = {cell.strip() for line in head if '"' in line for cell in line.split(separator)}
+    return {cell for cell in cells if '"' in cell} == {'"'}
+
+
+def _split(lines: Iterator[str], separator: Separator, *, quoting: bool) -> Iterator[Row]:
+    ended = False
+
+    def watched() -> Iterator[str]:
+        nonlocal ended
+        yield from lines
+        ended = True
+
+    reader = csv.reader(
+        watched(),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoting else csv.QUOTE_NONE,
+    )
+    count = 0
+    try:
+        for row in reader:
+            if ended:  # The reader looks past the last line only from inside a quotation.
+                raise csv.Error
+            count += 1
+            yield row  # type: ignore[misc]
+    except csv.Error:
+        raise InputError(
+            f"Row {count + 1} has a quotation mark that is never closed, or a cell of great length."
+        ) from None
+
+
+def _lone_series(rows: Iterator[Row]) -> Row | None:
+    """The values of a text that is one line of them, which is taken as a column."""
+    row = next((row for row in rows if not is_blank(row)), [])
+    return row if len(row) > 1 and number(row[0]) is not None else None
+
+
+def _with_row_names(sheet: Sheet, head: list[str]) -> Sheet:
+    """R names each row in a first column, and gives that column no cell in the header."""
+    rows = list(islice(sheet.rows(), 20))
+    if len(rows) < 3 or not head or {len(row) for row in rows[1:] if row} != {len(rows[0]) + 1}:
+        return sheet
+    header, *body = (row for row in rows if row) if rows[0] else ([], [])
+    names = [row[0] if row else "" for row in body]
+    if not header or any(map(is_valued, header)) or len(set(names)) < len(names):
+        return sheet
+    quoted = all(line.startswith('"') for line in head[:3])
+    # With no quotation marks, the cell too many may be a note, or the half of a decimal comma.
+    if not quoted and (sheet.separator == "," or not all(is_valued(row[-1]) for row in body)):
+        return sheet
+    if len(header) == 1 and not quoted and names != [str(i + 1) for i in range(len(names))]:
+        return sheet
+    return replace(sheet, rows=lambda: chain([["", *header]], islice(sheet.rows(), 1, None)))

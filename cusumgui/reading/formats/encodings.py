@@ -1,0 +1,75 @@
+"""The text of a data file, in the encoding that the user names or that the file shows."""
+
+import codecs
+import re
+
+from cusumgui.errors import InputError
+from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.text import decode_with_name, quoted
+
+ENCODING_NAMES = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp850": "Western European (DOS)",
+}
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
+_GARBLED = re.compile(r"[^\x00-\x7f]{4,}")
+"""Western languages never have so many accented letters in a row."""
+
+
+def decoded(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Note, ...]]:
+    """The text, the name of its encoding, and a note if that looks wrong."""
+    if encoding is not None:
+        return _as_named(content, encoding), encoding, ()
+    try:
+        text, encoding = decode_with_name(content)
+    except InputError as error:
+        if b"\0" in content or not (answers := _possible(content)):
+            raise
+        raise Question(f"{error} Or choose its encoding.", "encoding", answers) from None
+    if encoding == "cp1252" and (garbled := _GARBLED.search(text, 0, 2000)):
+        doubt = f"If {quoted(garbled[0])} is not what the file says, choose its encoding."
+        return text, encoding, (Note(doubt, _possible(content)),)
+    return text, encoding, ()
+
+
+def _as_named(content: bytes, encoding: str) -> str:
+    try:
+        if codecs.lookup(encoding).name in _NOT_FOR_FILES:
+            raise LookupError
+        if "\0" not in (text := content.decode(encoding)):
+            return text
+    except UnicodeError:
+        pass
+    except (LookupError, ValueError):
+        raise InputError(
+            f"encoding must be a name such as utf-8, cp1251 or shift_jis, not {quoted(encoding)}.",
+            "encoding",
+        ) from None
+    raise Question(
+        f"The file is not text in {quoted(encoding)}. Choose another encoding.",
+        "encoding",
+        _possible(content),
+    )
+
+
+def _possible(content: bytes) -> tuple[Answer, ...]:
+    """The encodings that fit the file's start, each with a word as it would read."""
+    answers = []
+    for encoding, name in ENCODING_NAMES.items():
+        try:
+            text = codecs.getincrementaldecoder(encoding)().decode(content[:4000])
+        except UnicodeError:
+            continue
+        word = re.search(r"\w{0,6}[^\x00-\x7f]\w{0,6}", text)
+        answers.append(Answer(f"{name}: {word[0]}" if word else name, {"encoding": encoding}))
+    return tuple(answers)

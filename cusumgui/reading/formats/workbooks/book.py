@@ -1,0 +1,129 @@
+"""The sheets of a workbook."""
+
+import io
+import marshal
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
+
+from cusumgui.errors import InputError
+from cusumgui.reading.asking import Answer, Question, listing
+from cusumgui.reading.cells.text import Row, quoted
+from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.formats.workbooks.marks import Marks, ods_marks, xls_marks, xlsx_marks
+from cusumgui.reading.formats.workbooks.process import unpack
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_UNZIPPED = 1_500_000_000
+_MOST_SWELLING, _HARMLESS = 150, 20_000_000
+"""A workbook unzips to about 10 times its size, and an ODS file to about 50 times."""
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_REFUSALS = {
+    "password": "The workbook has a password. Save a copy without it.",
+    "damage": "The file is damaged, or is not an XLSX, XLS or ODS workbook. Save it again.",
+    "time": "{} takes too long to unpack. Save it as CSV.",
+    "size": "{} is past the limit of cells from its first to its furthest. Look for a stray cell "
+    "far from the data (Ctrl+End goes there) and delete it, or save the data as CSV.",
+}
+
+
+def is_workbook(content: bytes) -> bool:
+    """By its first bytes, since many a ".xls" export is text."""
+    return content.startswith((_ZIP, _COMPOUND))
+
+
+def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...], list[Sheet]]:
+    """The names of all sheets, and the cells of the one `wanted` or else of the visible ones."""
+    names: list[str] = []
+    chunks: dict[str, list[bytes]] = {}
+    heights: dict[str, int] = {}
+    name = None
+    for what, value in unpack(content, _unzipped_size(content), wanted):
+        if what == "refused":
+            raise _refusal(value, name, names)
+        if what == "names":
+            names = value
+        elif what == "sheet":
+            chunks[name := value] = []
+        elif what == "rows":
+            chunks[str(name)].append(value)
+        else:
+            check_size(heights.setdefault(str(name), value), MOST_ROWS, "rows")
+    if not names:
+        raise InputError("The workbook has no sheet of cells.")
+    if not heights:
+        lack = f"The workbook has no sheet {quoted(wanted or '')}. Its sheets are {listing(names)}."
+        raise Question(lack, "sheet", sheet_answers(names))
+    marks = _marks(content, names, list(heights))
+    return tuple(names), [
+        _sheet(name, chunks[name], height, marks.get(name, Marks()))
+        for name, height in heights.items()
+    ]
+
+
+def sheet_answers(names: list[str]) -> list[Answer]:
+    """One for each sheet."""
+    return [Answer(name, {"sheet": name}) for name in names]
+
+
+def _refusal(why: str, name: str | None, names: list[str]) -> InputError:
+    message = _REFUSALS[why].format("The workbook" if name is None else f"Sheet {quoted(name)}")
+    if others := [other for other in names if other != name]:
+        return Question(f"{message} Or choose another sheet.", "sheet", sheet_answers(others))
+    return InputError(message)
+
+
+def _unzipped_size(content: bytes) -> int:
+    if content.startswith(_COMPOUND):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise InputError(_REFUSALS["password"])
+        return 4 * len(content)  # Its records are that much denser than XML.
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            parts = archive.infolist()
+    except _ZIP_ERRORS:
+        raise InputError(_REFUSALS["damage"]) from None
+    if any(part.flag_bits & 1 or part.filename == "encrypted-package" for part in parts):
+        raise InputError(_REFUSALS["password"])
+    size = sum(part.file_size for part in parts)
+    most = min(_HARMLESS + _MOST_SWELLING * len(content), _MOST_UNZIPPED)
+    check_size(size, most, "bytes when unpacked")
+    return size
+
+
+def _marks(content: bytes, names: list[str], read: list[str]) -> dict[str, Marks]:
+    if content.startswith(_COMPOUND):
+        return xls_marks(content, names)
+    # The library has read the cells, so a part of another form means no more than no marks.
+    with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        is_ods = "content.xml" in archive.namelist()
+        return ods_marks(archive) if is_ods else xlsx_marks(archive, read)
+    return {}
+
+
+def _sheet(name: str, chunks: list[bytes], height: int, marks: Marks) -> Sheet:
+    texts: dict[int, dict[int, str]] = {}
+    for (at, column), text in marks.texts.items():
+        if column < MOST_COLUMNS:
+            texts.setdefault(at, {})[column] = text
+
+    def rows() -> Iterator[Row]:
+        stream: Iterator[Row] = chain.from_iterable(map(marshal.loads, chunks))
+        for at in range(1, max(texts, default=0) + 1):
+            row = next(stream, [])
+            for column, text in texts.get(at, {}).items():
+                row += [""] * (column + 1 - len(row))
+                row[column] = text
+            yield row
+        yield from stream
+
+    return Sheet(
+        rows,
+        max(height, *texts, 0),
+        name=name,
+        hidden=[row for row in marks.hidden if row <= height],
+        filtered=marks.filtered,
+        percent=frozenset(marks.percent),
+    )

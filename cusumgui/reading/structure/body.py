@@ -1,0 +1,218 @@
+"""The rows under the header, sorted into samples and the rest as they stream by."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from cusumgui.progress import checkpoint
+from cusumgui.reading.asking import Answer, Note, Question, row_listing
+from cusumgui.reading.cells.text import Row, is_blank, quoted, shapes, tidy
+from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure.columns import NUMERIC, Column
+from cusumgui.reading.structure.header import Numbered
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.ledger import Ledger, Role
+from cusumgui.reading.structure.lines import is_aside, is_ruler
+from cusumgui.reading.structure.pattern import Doubt, Oddity, Pattern
+from cusumgui.reading.structure.selection import Selection
+
+_CHUNK = 2048
+_MOST_BLANKS = 1000
+"""So many empty rows end a table."""
+_MOST_ODD = 20_000
+"""More odd rows than this are a pattern of their own."""
+_SEEN, _TAIL = 4, 15
+
+
+class Body:
+    """`chunks` gives the samples' rows. The other attributes are whole once it has ended."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        columns: list[Column],
+        values: tuple[int, ...],
+        source: DataSource,
+        selection: Selection,
+    ) -> None:
+        self._layout, self._columns, self._values = layout, columns, values
+        self._source, self._selection = source, selection
+        self.pattern = Pattern(layout, columns, values)
+        self.ledger = Ledger()
+        self.odd: dict[int, Oddity] = {}
+        """By row number, those of the rows given that may yet be no samples."""
+        self.seen: Numbered = []
+        """The first rows given, and a few from all the way down."""
+        self.tail: Numbered = []
+        self._kept = set(source.keep_rows)
+        self._skipped = dict.fromkeys(layout.sheet.hidden if source.hidden == "skip" else (), Role.HIDDEN)
+        self._skipped |= dict.fromkeys(source.skip_rows, Role.SKIPPED)
+        self._waiting: Numbered = []
+        """Empty rows and sentences, which are samples only if another sample follows them."""
+        self._blanks = 0
+        self._ended = False
+        lengths = [len(row) for row in layout.sheet.head[layout.first_row - 1 :] if not is_aside(row)]
+        full = sum(length >= len(layout.names) for length in lengths)
+        self._even = layout.sheet.name is None and full >= max(0.8 * (len(lengths) - 1), 2)
+
+    def chunks(self) -> Iterator[tuple[list[int], list[Row]]]:
+        """The rows of full width with their numbers, a few at a time."""
+        sheet, at = self._layout.sheet, self._layout.first_row
+        stream = islice(sheet.rows(), at - 1, None)
+        while chunk := list(islice(stream, _CHUNK)):
+            checkpoint(min(at / max(sheet.height, 1), 1))
+            numbers, rows = self._sorted(list(range(at, at + len(chunk))), chunk)
+            at += len(chunk)
+            if rows:
+                count = _CHUNK if len(self.seen) < _CHUNK else _SEEN
+                self.seen += zip(numbers[:count], rows[:count], strict=True)
+                self.tail = [*self.tail, *zip(numbers[-_TAIL:], rows[-_TAIL:], strict=True)][-_TAIL:]
+                yield numbers, rows
+        self._leave_waiting()
+        if len(self.odd) >= _MOST_ODD:
+            self.odd.clear()
+
+    def notes(self) -> list[Note]:
+        """Of the rows that were left out, and of hidden rows that were not."""
+        notes = self.ledger.notes(self._source.keep_rows)
+        sheet = self._layout.sheet
+        hidden = [at for at in sheet.hidden if at >= self._layout.first_row]
+        if hidden and self._source.hidden is None:
+            rows = row_listing(hidden)
+            answers = (
+                Answer("Only the visible rows", {"hidden": "skip"}),
+                Answer("All rows", {"hidden": "keep"}),
+            )
+            if sheet.filtered and not self._selection:
+                message = f"A filter keeps {rows} hidden. Choose whether hidden rows are charted."
+                raise Question(message, "hidden", answers)
+            notes.append(Note(f"The workbook keeps {rows} hidden. Hidden rows are charted too.", answers))
+        return notes
+
+    def _sorted(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
+        width = len(self._layout.names)
+        if not any(given) and (self._ended or self._blanks > _MOST_BLANKS):
+            return [], []
+        rows, unusual = given, set[int]()
+        if set(map(len, given)) != {width}:
+            rows = [row if len(row) == width else self._layout.fitted(row) for row in given]
+            if self._layout.sheet.name is None:
+                unusual = {i for i, row in enumerate(given) if len(row) != width}
+        unusual |= self.pattern.unusual(rows)
+        if self._layout.sheet.ends_open and numbers[-1] == self._layout.sheet.height:
+            unusual.add(len(rows) - 1)
+        interrupted = self._blanks or self._waiting or self._ended
+        if not (unusual or interrupted or self._selection or self._skipped):
+            return numbers, rows
+        taken: Numbered = []
+        for index, (at, row) in enumerate(zip(numbers, rows, strict=True)):
+            role = Role.SAMPLE
+            if index in unusual or self._ended or self._blanks:
+                role = self._role(at, given[index], row)
+            if role is Role.SAMPLE and self._selection and not self._selection.takes(row):
+                role = Role.FILTERED
+            role = self._skipped.get(at, role)
+            if role is Role.SAMPLE:
+                if index in unusual and at not in self._kept and self.pattern.is_sentence(row):
+                    self._waiting.append((at, row))
+                    continue
+                if self._waiting:
+                    taken += self._waiting
+                    self._waiting = []
+                taken.append((at, row))
+            elif role is not Role.BLANK:
+                self.odd.pop(at, None)
+                self.ledger.add(role, at, given[index])
+            elif self._layout.blanks_are_gaps and self._blanks <= _MOST_BLANKS and not self._ended:
+                self._waiting.append((at, row))
+        return [at for at, _ in taken], [row for _, row in taken]
+
+    def _leave_waiting(self) -> None:
+        for at, row in self._waiting:
+            if not is_blank(row):
+                self.ledger.add(Role.REMARK, at, row)
+        self._waiting = []
+
+    def _role(self, at: int, given: Row, row: Row) -> Role:
+        if is_blank(given):
+            self._blanks += 1
+            return Role.BLANK
+        blanks, self._blanks = self._blanks, 0
+        if at in self._kept or at in self._skipped:
+            return Role.SAMPLE
+        if self._ended or blanks > _MOST_BLANKS:
+            self._ended = True
+            return Role.BEYOND
+        if is_aside(given) or (is_ruler(given) and len(tidy(given[0])) > 3):
+            return Role.COMMENT
+        if is_blank(row) and self._layout.sheet.separator not in (",", " "):
+            return Role.REMARK
+        verdict = self.pattern.judge(row, after_blank=blanks > 0)
+        self._ended = verdict is Role.BEYOND
+        if isinstance(verdict, Role) and verdict is not Role.SAMPLE:
+            return verdict
+        if self._is_cut(at, given):
+            return Role.CUT
+        if verdict is Role.SAMPLE and not self.pattern.is_sentence(row):
+            self._check_width(at, given)
+            if self._lacks_decimals(at, row):
+                verdict = Oddity(Doubt.OPEN_END, row)
+        if isinstance(verdict, Oddity) and len(self.odd) < _MOST_ODD:
+            if verdict.keyed or len(given) > len(row):
+                self._check_width(at, given)
+            self.odd[at] = verdict
+        return Role.SAMPLE
+
+    def _is_open_end(self, at: int) -> bool:
+        return self._layout.sheet.ends_open and at == self._layout.sheet.height
+
+    def _is_cut(self, at: int, given: Row) -> bool:
+        """Whether the line stops early, at or before a value that may then be incomplete."""
+        last, values = len(given) - 1, self._values
+        if not (self._even and values) or last >= len(self._columns) - 1 or last > max(values):
+            return False
+        if len(values) > 1:  # The last subgroup may well be smaller.
+            whole_row = len(self._columns) - 1 in values
+            return not whole_row and self._is_open_end(at)
+        if self._is_open_end(at):
+            return True
+        if last != values[0] or self._layout.sheet.separator == " ":
+            return False
+        lengths = sorted(len(tidy(cell)) for cell in self._columns[last].filled)
+        return len(lengths) > 2 and len(tidy(given[last])) < lengths[1]
+
+    def _lacks_decimals(self, at: int, row: Row) -> bool:
+        if not self._is_open_end(at) or len(self._columns) - 1 not in self._values:
+            return False
+        *others, last = shapes([*self._columns[-1].filled[:-1], row[-1]])
+        return len(others) > 3 and last.strip("-").isdigit() and not any(form.strip("-").isdigit() for form in others)
+
+    def _check_width(self, at: int, given: Row) -> None:
+        """Refuse a row whose cells may have slipped into other columns."""
+        width, separator = len(self._columns), self._layout.sheet.separator
+        if not is_blank(given[width:]) and (separator in (",", " ") or not self._layout.header_row):
+            advice = (
+                "A cell that holds the separator, such as a number with a decimal comma, needs "
+                "quotation marks."
+            )
+        elif (
+            separator == " "
+            and 1 < len(given) < width
+            and len(self._values) == 1
+            and any(column.type in NUMERIC for column in self._columns[len(given) :])
+        ):
+            advice = "The spaces do not show which is missing. Write NA in its place."
+        else:
+            return
+        raise Question(
+            f"Row {at} has {len(given)} cells, and the first row has {width}: "
+            f"{quoted((separator or ' ').join(map(str, given)))}. {advice}",
+            "separator",
+            [skipping(self._source, [at])],
+        )
+
+
+def skipping(source: DataSource, rows: list[int]) -> Answer:
+    """The answer that leaves those rows out."""
+    kept = tuple(at for at in source.keep_rows if at not in rows)
+    changes = {"skip_rows": (*source.skip_rows, *rows), "keep_rows": kept}
+    return Answer(f"Leave out {row_listing(rows)}", changes)

@@ -1,0 +1,248 @@
+"""The type of each column, from the table's first rows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+from cusumgui.reading.cells.kinds import AMOUNTS, Kind, kind_of
+from cusumgui.reading.cells.numbers import amount, undressed
+from cusumgui.reading.cells.text import Cell, Row, folded, tidy
+from cusumgui.reading.cells.times import date_orders, duration, is_month, moment
+from cusumgui.reading.cells.units import name_and_unit
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.runs import counts_rows, ditto_marks, is_monotone, steps
+
+_WORD = re.compile(r"[^\W\d_]{2,}|(?=[^\x00-\u2e7f])[^\W\d_]")
+_OF_A_DATE = re.compile(r"[ap]m|utc|gmt|st|nd|rd|th|uhr", re.IGNORECASE)
+_DAY = 86400
+
+
+class Type(Enum):
+    """The values are the words that the preview shows."""
+
+    EMPTY = "empty"
+    INDEX = "running number"
+    DATE = "date"
+    CLOCK = "time of day"
+    DURATION = "duration"
+    NUMBER = "number"
+    QUANTITY = "number with a unit"
+    TWO_WORDS = "two words"
+    GROUP = "group"
+    NAME = "name"
+    FORMULA = "uncalculated"
+    UNREADABLE = "unreadable"
+
+
+KEYS = frozenset({Type.INDEX, Type.DATE, Type.CLOCK})
+"""A column of these types tells a sample from any other row."""
+NUMERIC = frozenset({Type.INDEX, Type.NUMBER, Type.QUANTITY})
+WORDED = frozenset({Type.TWO_WORDS, Type.GROUP, Type.NAME})
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`cells` are those of the first rows that keep to the table's pattern."""
+
+    index: int
+    name: str
+    type: Type
+    cells: list[Cell]
+    named: bool
+    """The header has a name for it."""
+    unit_cell: str = ""
+
+    @cached_property
+    def key(self) -> str:
+        """Its name, folded."""
+        return folded(self.name)
+
+    @cached_property
+    def dittos(self) -> frozenset[str]:
+        """The folded cells that mean "as above"."""
+        return ditto_marks(self.cells)
+
+    @cached_property
+    def filled(self) -> list[Cell]:
+        """The cells that are neither gaps nor ditto marks."""
+        return _filled(self.cells, self.dittos)
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """Of the cells that have one."""
+        return _amounts(self.cells)
+
+    @cached_property
+    def words(self) -> Counter[str]:
+        """How often each folded cell comes."""
+        return Counter(map(folded, self.filled))
+
+    @property
+    def whole(self) -> bool:
+        """Whether it holds counts, but for the odd mistake."""
+        counts = sum(x >= 0 and x.is_integer() for x in self.numbers)
+        return counts >= 0.8 * len(self.numbers) > 0
+
+    @property
+    def distinct(self) -> bool:
+        """Whether nearly every row has a cell of its own."""
+        return len(self.words) > 0.7 * len(self.cells)
+
+    @cached_property
+    def unit(self) -> str:
+        """As most cells give it, or else the row of units or the name."""
+        units = Counter(undressed(cell)[1] for cell in self.filled if kind_of(cell) in AMOUNTS)
+        in_cells = units.most_common(1)[0][0] if units else ""
+        return in_cells or self.unit_cell.strip("()[]-") or name_and_unit(self.name)[1]
+
+    @cached_property
+    def usual_words(self) -> int:
+        """The count of words in a usual cell."""
+        cells = [cell for cell in self.filled if any(map(str.isdigit, tidy(cell)))]
+        return Counter(map(word_count, cells)).most_common(1)[0][0] if cells else 0
+
+    def breaks(self, cell: Cell) -> bool:
+        """Whether the cell is a word among this column's running numbers, dates or codes."""
+        if kind_of(cell) in (Kind.EMPTY, Kind.GAP, Kind.NUMBER) or folded(cell) in self.dittos:
+            return False
+        text = tidy(cell)
+        if not any(map(str.isdigit, text)) or word_count(text) > self.usual_words:
+            return True
+        if self.type not in KEYS or kind_of(cell) in (Kind.DATE, Kind.DURATION):
+            return False
+        return text[0].isalpha() or text[0] in "+±" or text.endswith(("%", "σ"))
+
+    def carried(self, cells: list[Cell]) -> list[str]:
+        """The folded `cells`, with each ditto mark and empty cell as the one above."""
+        keys = [""]
+        for key in map(folded, cells):
+            keys.append(key if key and key not in self.dittos else keys[-1])
+        return keys[1:]
+
+    def moments(self, cells: list[Cell]) -> list[list[float]]:
+        """Each way in which the `cells` can be put on a scale, such as day or month first."""
+        texts = self.carried(cells)
+        if self.type is Type.DATE:
+            orders = date_orders(texts[-1])
+            ways = [[moment(text, order) for text in texts] for order in orders]
+            if not any(ways[0]):  # Weeks or months of a year.
+                ways = [[_period(text) for text in texts]]
+        elif self.type is Type.CLOCK:
+            ways = [list(map(duration, texts))]
+        else:
+            ways = [list(map(amount if self.type in NUMERIC else _code, texts))]
+        fewest = min(way.count(None) for way in ways)
+        if 5 * fewest > len(texts):
+            return []
+        return [_completed(way) for way in ways if way.count(None) == fewest]
+
+
+def _period(text: str) -> float | None:
+    parts = sorted(re.findall(r"\d+", text), key=len, reverse=True)
+    return 100.0 * int(parts[0]) + int(parts[1]) if len(parts) == 2 and len(parts[0]) == 4 else None
+
+
+def _code(text: str) -> float | None:
+    return float(found[1]) if (found := re.fullmatch(r"\D*(\d{1,15})", text)) else None
+
+
+def _completed(way: list[float | None]) -> list[float]:
+    known = [next(x for x in way if x is not None)]
+    for x in way:
+        known.append(known[-1] if x is None else x)
+    return known[1:]
+
+
+def word_count(cell: Cell) -> int:
+    """Of the words that are no part of a date."""
+    words = _WORD.findall(tidy(cell)[:200])
+    return sum(not (_OF_A_DATE.fullmatch(word) or is_month(word)) for word in words)
+
+
+def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
+    filled = [cell for cell in cells if kind_of(cell) not in (Kind.EMPTY, Kind.GAP)]
+    return [cell for cell in filled if folded(cell) not in dittos] if dittos else filled
+
+
+def _amounts(cells: list[Cell]) -> list[float]:
+    return [x for cell in cells if kind_of(cell) in AMOUNTS and (x := amount(cell)) is not None]
+
+
+def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:
+    """The table's columns as its first `rows` show them, without the rows that break its pattern."""
+    header = layout.header
+    edge = next((i for i in range(len(header)) if any(tidy(row[i]) for row in rows)), 0)
+
+    def column(i: int, rows: list[Row]) -> Column:
+        cells = [row[i] for row in rows]
+        kind = _type(cells, first=i == edge)
+        return Column(i, layout.names[i], kind, cells, bool(tidy(header[i])), tidy(layout.units[i]))
+
+    columns = [column(i, rows) for i in range(len(header))]
+    key = next((each for each in columns if each.type in KEYS), None)
+    kept = [row for row in rows if key is None or not key.breaks(row[key.index])]
+    return columns if len(kept) == len(rows) else [column(i, kept) for i in range(len(header))]
+
+
+def _type(cells: list[Cell], *, first: bool) -> Type:
+    filled = _filled(cells, frozenset())
+    if not filled:
+        errors = sum(tidy(cell).startswith("#") for cell in cells)
+        return Type.UNREADABLE if 2 * errors > len(cells) else Type.EMPTY
+    kinds = Counter(map(kind_of, filled))
+    if kinds[Kind.WORD]:
+        filled = _filled(cells, ditto_marks(cells))
+        kinds = Counter(map(kind_of, filled))
+    if key := _key_type(filled, kinds, first=first):
+        return key
+    amounts = kinds[Kind.NUMBER] + kinds[Kind.QUANTITY]
+    if 2 * kinds[Kind.FORMULA] >= len(filled) > 0:
+        return Type.FORMULA
+    if 2 * kinds[Kind.DURATION] >= len(filled) > 0:
+        return Type.DURATION
+    if 2 * kinds[Kind.NUMBER] >= len(filled) > 0:
+        return Type.NUMBER
+    if 2 * amounts >= len(filled) > 0 and not _are_codes(filled):
+        return Type.QUANTITY
+    # Such as "<0.1", "ca. 10.2" or "10.1 ± 0.2": meant as numbers, and not to be passed over.
+    meant = sum(bool(re.search(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:80])) for cell in filled)
+    if 2 * meant >= len(cells) or (not first and 4 * kinds[Kind.NUMBER] >= len(cells)):
+        return Type.UNREADABLE
+    words = Counter(map(folded, filled))
+    usual = sum(count for _, count in words.most_common(2))
+    if len(words) > 1 and len(filled) > 2 and usual >= 0.95 * len(filled):
+        return Type.TWO_WORDS
+    return Type.NAME if len(words) > 0.7 * len(cells) and len(words) > 1 else Type.GROUP
+
+
+def _key_type(filled: list[Cell], kinds: Counter[Kind], *, first: bool) -> Type | None:
+    """Rows of summaries may outnumber the samples, so a part of the cells is enough."""
+    enough = min(max(0.3 * len(filled), 2), len(filled)) or 1
+    if kinds[Kind.DATE] >= max(enough, kinds[Kind.NUMBER]):
+        return Type.DATE
+    if kinds[Kind.DURATION] >= max(enough, 3):
+        times = [x for cell in filled if (x := duration(tidy(cell))) is not None]
+        moves = steps(times)
+        onward = max(sum(move >= 0 for move in moves), sum(move <= 0 for move in moves))
+        if max(times) < _DAY and (onward == len(moves) or onward >= 0.8 * len(moves) > 4):
+            return Type.CLOCK
+    if kinds[Kind.NUMBER] < enough:
+        return None
+    numbers = _amounts([cell for cell in filled if kind_of(cell) is Kind.NUMBER])
+    if all(19500101 <= x <= 20991231 and moment(tidy(x), "ymd") for x in numbers):
+        return Type.DATE
+    # Serial numbers need not be consecutive, but lie close together for their size.
+    serial = first and is_monotone(numbers) and all(x.is_integer() for x in numbers)
+    serial = serial and max(numbers) - min(numbers) <= 10 * len(numbers) <= min(numbers)
+    return Type.INDEX if serial or counts_rows(numbers, first=first) else None
+
+
+def _are_codes(filled: list[Cell]) -> bool:
+    """Whether cells such as "17A" and "12B" are names, and no numbers with a unit."""
+    parts = [undressed(cell) for cell in filled]
+    if any(re.search(r"[.,]", str(digits)) for digits, _ in parts):
+        return False
+    units = Counter(unit for _, unit in parts if unit)
+    return bool(units) and all(unit.isupper() for unit in units) and (len(units) > 1 or not any(" " in tidy(cell) for cell in filled))

@@ -1,0 +1,176 @@
+"""Which of a sheet's first rows is the header, and which is the first of data."""
+
+import re
+from collections import Counter
+
+from cusumgui.reading.cells.kinds import Kind, is_valued, kind_of
+from cusumgui.reading.cells.numbers import is_gap, number
+from cusumgui.reading.cells.text import Cell, Row, folded, texts, tidy
+from cusumgui.reading.cells.verdicts import is_bad
+from cusumgui.reading.structure.lines import is_ruler, is_units
+from cusumgui.reading.structure.runs import counts_rows
+
+Numbered = list[tuple[int, Row]]
+"""Rows that hold something, each after its number in the sheet."""
+
+_MISTYPED = re.compile(r"(?![0-9]+(st|nd|rd|th)$)[-+<>~]? ?[0-9]\S*( \S{1,3})?|\S?[.,][0-9]+\S?")
+_LONGEST_PREAMBLE = 150
+
+
+def names_by_number(row: Row, expected: tuple[str, ...]) -> bool:
+    """Whether the row has an expected name that would pass for a value, such as 2025."""
+    return any((number(name) or 0) > len(row) and name in texts(row) for name in expected)
+
+
+def first_data(filled: Numbered, named: bool) -> int:
+    """The index of the first row of data: the one after the title, details and header."""
+    rows = [row for _, row in filled]
+    signatures = [frozenset(i for i, cell in enumerate(row) if is_valued(cell)) for row in rows]
+    counts = Counter(i for signature in signatures for i in signature)
+    if 4 * sum(map(bool, signatures)) < len(rows) - 1 or not counts:
+        return 0 if named else _first_of_words(rows)
+    valued = [i for i, count in counts.items() if 2 * count >= max(counts.values())]
+    start = None
+    for index, row in enumerate(rows[:_LONGEST_PREAMBLE]):
+        if start is not None:
+            if not named and _ends_details(filled, signatures, start, index):
+                start = None
+        elif not is_ruler(row) and _holds_data(_cells(row, valued), named or index > 0):
+            above = rows[index - 1] if index else []
+            if named or not _names_in_numbers(row, above, rows[index + 1 : index + 21]):
+                start = index
+    if start is None:
+        return min(len(rows), _LONGEST_PREAMBLE)
+    return _with_first_gaps(rows[:start], valued, named)
+
+
+def _cells(row: Row, columns: list[int]) -> Row:
+    return [row[i] for i in columns if i < len(row) and tidy(row[i])]
+
+
+def _first_of_words(rows: list[Row]) -> int:
+    """In a table of words, the data starts with the first row that has a word that comes again."""
+    counts = Counter(entry for row in rows for entry in enumerate(map(folded, row)) if entry[1])
+    for index, row in enumerate(rows):
+        if any(counts[entry] > 1 or is_bad(entry[1]) is not None for entry in enumerate(map(folded, row))):
+            # A header such as "Failed" is a verdict, but no other row has it or its opposite.
+            others = {folded(cell) for later in rows[index + 1 :] for cell in texts(later)}
+            if index or len(others | set(map(folded, texts(row)))) <= 2 or len(row) > 1:
+                return index
+    return 1
+
+
+def _with_first_gaps(above: list[Row], valued: list[int], named: bool) -> int:
+    """Where the data starts, if the last rows `above` its first value are samples with none."""
+    start = len(above)
+    while start and not (_cells(above[start - 1], valued) or is_units(above[start - 1])):
+        start -= 1
+    under_header = named or (start > 0 and len(texts(above[start - 1])) > 1)
+    return start if under_header else len(above)
+
+
+def _holds_data(cells: Row, under_text: bool) -> bool:
+    def is_value(cell: Cell) -> bool:
+        text = tidy(cell)[:100]
+        return (
+            is_valued(cell)
+            or (is_gap(cell) and text != "-")
+            or (_MISTYPED.fullmatch(text) is not None)
+            or (under_text and re.fullmatch(r"\D+ [-+]?\d+[.,]\d+", text) is not None)
+        )
+
+    if cells and (all(map(is_gap, cells)) or kind_of(cells[0]) is Kind.DATE):
+        return True
+    return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells)
+
+
+def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
+    """Whether a row of numbers is a header, such as "Sample, 1, 2, 3", ", 0" or "No., 2025"."""
+    cells = texts(row)
+    words = sum(not any(map(str.isdigit, cell)) for cell in cells)
+    count = len(cells) - words
+    counted = cells[words:] in ([str(i + start) for i in range(count)] for start in (0, 1))
+    if counted and words and count > 2:
+        return True
+    if len(below) < 2 or not count:
+        return False
+    edge = min(next(i for i, cell in enumerate(each) if tidy(cell)) for each in below)
+    corner = row[edge] if edge < len(row) else ""
+    firsts = [each[edge] for each in below if is_valued(each[edge])]
+    numbers = [x for cell in firsts if (x := number(cell)) is not None]
+    keyed = counts_rows(numbers, first=True) or (len(firsts) > 1 and not numbers)
+    if not tidy(corner):
+        return counted and (keyed or not firsts) and (count > 1 or numbers[:1] in ([0], [1]))
+    if kind_of(corner) is Kind.WORD:
+        return keyed and (counted or len(texts(above)) < len(cells))
+    # With no corner, only values of quite another size tell the names from a sample.
+    values = [x for each in below for cell in each[edge:] if (x := number(cell)) is not None]
+    if not counted or words or above or len(values) < 4 or keyed:
+        return False
+    if count > 2:
+        return min(values) > count or not all(value.is_integer() for value in values)
+    return cells[0] == "0" and min(values) > 3 * (max(values) - min(values)) > 0 and any(x % 1 for x in values)
+
+
+def _ends_details(
+    filled: Numbered, signatures: list[frozenset[int]], start: int, index: int
+) -> bool:
+    """Whether row `index` is the header, and those from `start` were details like "Line, 3"."""
+    at, row = filled[index]
+    after = next((i for i in range(index + 1, min(index + 4, len(filled))) if signatures[i]), None)
+    if after is None or len(texts(row)) < 2 or any(row == other for _, other in filled[:start]):
+        return False
+    columns = sorted(signatures[after])
+    cells, below = _cells(row, columns), [other for _, other in filled[after : after + 20]]
+    if len(cells) < len(columns) - (columns[0] == 0) or not cells:
+        return False
+    before = signatures[start:index]
+    differs = 2 * before.count(signatures[after]) < len(before)
+    if _holds_data(cells, True) and not (differs and _names_in_numbers(row, [], below)):
+        return False
+    details = [texts(earlier) for _, earlier in filled[start:index]]
+    labelled = all(detail[0][0].isalpha() for detail in details)
+    # A table with a header of its own is the data, and what follows it is about the data.
+    headed = start > 0 and len(texts(filled[start - 1][1])) >= len(details[0]) > 1
+    is_table = len(before) > 2 and before.count(before[-1]) > 2 and (headed or not labelled)
+    numbered = texts(filled[after][1])[0][0].isdigit()
+    if is_table and not (labelled and numbered) and 3 * len(before) > len(filled) - after:
+        return False
+    if not labelled:
+        return differs
+    return differs or len(texts(row)) > max(map(len, details)) or at > filled[index - 1][0] + 1
+
+
+def likeliest_header(above: Numbered, expected: tuple[str, ...]) -> int:
+    """The row with the expected names; else the last of the fullest rows that are not units."""
+    wanted = {folded(name) for name in expected}
+    # Details such as "Operator, Ann, Line, 3" may be wider than the header under them.
+    last_detail = max((at for at, row in above[:-1] if _is_detail(row)), default=0)
+
+    def merit(entry: tuple[int, Row]) -> tuple[int, bool, bool, int, int]:
+        at, row = entry
+        names = {folded(cell) for cell in texts(row)}
+        under_names = is_units(row) and any(
+            other == at - 1 and len(texts(upper)) >= len(texts(row)) for other, upper in above
+        )
+        return len(wanted & names), not under_names, at > last_detail, len(names), at
+
+    return max(above, key=merit)[0] if above else 0
+
+
+def _is_detail(row: Row) -> bool:
+    return 0 < 2 * sum(map(is_valued, row)) <= len(texts(row))
+
+
+def row_with_names(filled: Numbered, expected: tuple[str, ...]) -> int:
+    """The first row near the top that has all the expected names, or 0."""
+    wanted = {folded(name) for name in expected if number(name) is None and not is_gap(name)}
+    # A name of one letter may mean a spreadsheet's column, and be a group's name in a sample.
+    found = (
+        at
+        for at, row in filled[:20]
+        if wanted
+        and wanted <= set(map(folded, row))
+        and not any(map(is_valued, row))
+    )
+    return next(found, 0)

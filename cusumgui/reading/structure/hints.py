@@ -1,0 +1,27 @@
+"""Names that are often given to a role. They only settle what the structure leaves open."""
+
+import re
+
+_TAG = r"[ _.]*(no|nr|number|id|#)?\.?"
+GROUP = re.compile(rf"(sample|sub[ _-]?group|group|batch|lot|stichprobe|probe|charge){_TAG}")
+LOT = re.compile(r"batch|lot|charge")
+"""One of these may hold many subgroups."""
+INDEX = re.compile(
+    rf"{GROUP.pattern}|(id|no|nr|#|index|row|obs|observation|item|part|serial|run|date|datum"
+    rf"|timestamp|week|month|year|shift){_TAG}"
+)
+SHIFT = re.compile(r"shift|schicht|équipe|poste|turno|ploeg|смена|班次?")
+SIZE = re.compile(r"n|size|(sample|subgroup)[ _]?size|inspected|tested|checked")
+FINISHED = {
+    "mean": re.compile(r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert)\b.*"),
+    "variance": re.compile(r"(subgroup |sample )?(variance|var|s\^?2|varianz)\b.*"),
+}
+LIFETIME = re.compile(r"\b(m?t[bt]f|life(time)?|between|to failure|since|interval)\b")
+TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
+SURVIVAL = re.compile(r"cens|zens|susp|surv|run")
+"""A 1 in such a column does not mean a failure."""
+SUMMARY = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|mittelwert"
+    r"|moyenne|median|min(imum)?|max(imum)?|count|range|std?\.? ?dev\.?|sd|standard deviation):?"
+)
+LIMIT = re.compile(r"([ul][sct]l|[ou][te]g|[cp]pk|nominal|target|tolerance):?")

@@ -1,0 +1,176 @@
+"""Where the table lies in a sheet: its header, its first row of data and its columns' names."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, pairwise
+
+from cusumgui.errors import InputError
+from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.cells.kinds import is_valued
+from cusumgui.reading.cells.text import Row, folded, is_blank, letter, letter_index, quoted, texts, tidy
+from cusumgui.reading.formats.sheet import Sheet
+from cusumgui.reading.structure.header import (
+    Numbered,
+    first_data,
+    likeliest_header,
+    names_by_number,
+    row_with_names,
+)
+from cusumgui.reading.structure.lines import is_aside, is_units
+
+TRANSPOSE = Answer(
+    "The samples run across", {"transposed": True, "header_row": None, "columns": ()}
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Rows count from 1, and `header_row` is 0 where there is none."""
+
+    sheet: Sheet
+    header_row: int
+    first_row: int
+    names: tuple[str, ...]
+    blanks_are_gaps: bool
+    """In a single column an empty row is a missing value, unless such rows come regularly."""
+
+    @property
+    def header(self) -> Row:
+        """Its cells, of full width; all empty where there is none."""
+        return self.fitted(self.sheet.head[self.header_row - 1] if self.header_row else [])
+
+    @cached_property
+    def units(self) -> Row:
+        """The row of units under the header, likewise."""
+        between = self.sheet.head[self.header_row : self.first_row - 1] if self.header_row else []
+        return self.fitted(next((row for row in between if not is_aside(row) and is_units(row)), []))
+
+    @cached_property
+    def head(self) -> Numbered:
+        """The first rows under the header that hold anything, all of full width."""
+        numbered = islice(enumerate(self.sheet.head, 1), self.first_row - 1, None)
+        return [(at, self.fitted(row)) for at, row in numbered if not is_aside(row)]
+
+    @property
+    def runs_across(self) -> bool:
+        """Whether the table is wider than high, with a name and then values in its rows."""
+        rows = [texts(row) for _, row in self.head]
+        named = [row for row in rows if not is_valued(row[0]) and sum(map(is_valued, row)) > 2] if all(rows) else []
+        return 2 * len(named) >= len(rows) > 0 and max(map(len, named)) > len(rows) + 1
+
+    def fitted(self, row: Row) -> Row:
+        """With as many cells as there are columns."""
+        return (row + [""] * len(self.names))[: len(self.names)]
+
+    def find(self, name: str, field: str) -> int:
+        """The index of the column of that name, whatever its case; or of that number or letter."""
+        if name in self.names:
+            return self.names.index(name)
+        wanted = folded(name)
+        if len(alike := [i for i, known in enumerate(self.names) if folded(known) == wanted]) == 1:
+            return alike[0]
+        if not alike and (found := re.fullmatch(r"(column )?(?:([0-9]{1,4})|([a-z]{1,3}))", wanted)):
+            index = int(found[2]) - 1 if found[2] else letter_index(found[3])
+            if found[1] and found[2]:
+                self._check_corner(name, index, field)
+            if 0 <= index < len(self.names):
+                return index
+        lack = "" if self.header_row else "no header row, and "
+        message = f"The data has {lack}no column {quoted(name)}. Its columns are {listing(self.names)}."
+        answers = [self.answer(field, known) for known in self.names] if field != "where" else []
+        if any(wanted == folded(row[0]) for _, row in self.head):
+            message += " A row has that name: if the samples run across, choose transposed."
+            answers.insert(0, Answer(TRANSPOSE.label, {"transposed": True, "header_row": None}))
+        raise Question(message, field, answers)
+
+    @staticmethod
+    def answer(field: str, name: str) -> Answer:
+        """That gives the column `name` the role `field`."""
+        return Answer(name, {field: (name,) if field == "columns" else name})
+
+    def _check_corner(self, name: str, index: int, field: str) -> None:
+        """Design files of format 1 count a workbook's columns from the first that holds anything."""
+        rows = [row for row in self.sheet.head if not is_blank(row)]
+        margin = min(next(i for i, cell in enumerate(row) if tidy(cell)) for row in rows)
+        if self.sheet.name is not None and margin and 0 <= index < len(self.names) - margin:
+            either = [self.names[index], self.names[index + margin]]
+            raise Question(
+                f"{quoted(name)} may count from column A or from {letter(margin)}, where the data "
+                f"starts. Choose between {listing(either)}.",
+                field,
+                [self.answer(field, known) for known in either],
+            )
+
+    def notes(self) -> list[Note]:
+        """Of the rows around the header that might have been meant as data."""
+        doubtful = list(enumerate(self.sheet.head, 1))[self.header_row : self.first_row - 1]
+        if self.header_row > 1:
+            # The header may be the row above, and the row taken for it a faulty first sample.
+            above, header = self.sheet.head[self.header_row - 2 : self.header_row]
+            if len(texts(above)) == len(texts(header)) > 1 and not any(map(is_valued, above)):
+                doubtful.insert(0, (self.header_row - 1, above))
+        return [
+            Note(
+                f"Row {at} ({quoted(', '.join(texts(row)))}) was left out.",
+                (Answer(f"Row {at} is the header", {"header_row": at, "columns": ()}),),
+            )
+            for at, row in doubtful
+            if not (is_aside(row) or is_units(row))
+        ]
+
+
+def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] = ()) -> Layout:
+    """The table in `sheet`. The names that are `expected` help to find its header."""
+    head = sheet.head
+    filled = [(at, row) for at, row in enumerate(head, 1) if not is_aside(row)]
+    if not filled:
+        raise InputError("The data is empty.")
+    if header_row is not None and header_row > len(head):
+        raise InputError(f"header_row must be at most {len(head)}, not {header_row}.", "header_row")
+    if header_row is None and names_by_number(filled[0][1], expected):
+        header_row = filled[0][0]
+    below = [(at, row) for at, row in filled if at > (header_row or 0)]
+    start = first_data(below, named=header_row is not None)
+    if header_row is None:
+        header_row = likeliest_header(below[:start], expected)
+        # A number in the title, such as a year, can pass for the first value.
+        if (named := row_with_names(filled, expected)) > header_row:
+            return find_layout(sheet, named)
+    between = [(at, row) for at, row in below[:start] if header_row and at > header_row]
+    header = head[header_row - 1] if header_row else []
+    # A word under the header of a single column is a bad value, unless it is a unit.
+    stray = [at for at, row in between if len(texts(row)) == 1 and not is_units(row)]
+    if start >= len(below) and not stray:
+        raise InputError("The data has a header but no rows of values.")
+    first_row = stray[0] if stray else below[start][0]
+    data = [row for at, row in filled if at >= first_row]
+    if not is_blank(header) and sheet.separator in (",", " "):
+        width = len(header)
+    else:
+        width = max(map(len, [header, *data]))
+    used = {i for row in (header, *data) for i, cell in enumerate(row) if tidy(cell)}
+    gaps = len(used) == 1 and not _blanks_are_regular(head[first_row - 1 :])
+    return Layout(sheet, header_row, first_row, _names(header, width, sheet), gaps)
+
+
+def _names(header: Row, width: int, sheet: Sheet) -> tuple[str, ...]:
+    given = [tidy(cell)[:200] for cell in (header + [""] * width)[:width]]
+    repeats = Counter(map(folded, given))
+    return tuple(
+        f"Column {i + 1 if sheet.name is None else letter(i)}"
+        if not name
+        else f"{name} ({i + 1})"
+        if repeats[folded(name)] > 1
+        else name
+        for i, name in enumerate(given)
+    )
+
+
+def _blanks_are_regular(rows: list[Row]) -> bool:
+    """Whether empty rows space the values out, or set subgroups apart, from start to end."""
+    last = max(i for i, row in enumerate(rows) if not is_blank(row))
+    blanks = [i for i, row in enumerate(rows[:last]) if is_blank(row)]
+    periods = {later - earlier for earlier, later in pairwise([-1, *blanks])}
+    return len(blanks) >= 3 and len(periods) == 1 and last - blanks[-1] <= min(periods)

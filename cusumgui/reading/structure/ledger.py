@@ -1,0 +1,82 @@
+"""The account of the rows that are not charted."""
+
+from array import array
+from collections.abc import Iterable
+from enum import Enum
+
+from cusumgui.reading.asking import Answer, Note, listing, row_listing
+from cusumgui.reading.cells.kinds import is_valued
+from cusumgui.reading.cells.text import Row, texts
+
+_MOST_HELD = 500
+
+
+class Role(Enum):
+    """The values are the words that the preview shows."""
+
+    SAMPLE = "sample"
+    TITLE = "title"
+    HEADER = "header"
+    UNITS = "units"
+    COMMENT = "comment"
+    BLANK = "empty"
+    REPEAT = "repeated header"
+    SUMMARY = "summary or limit"
+    REMARK = "remark"
+    CUT = "cut short"
+    BEYOND = "another table"
+    FILTERED = "another series"
+    HIDDEN = "hidden"
+    SKIPPED = "left out by you"
+
+
+_SAID = {
+    Role.REPEAT: ("repeats the header", "repeat the header"),
+    Role.SUMMARY: ("is a summary or limit", "are summaries or limits"),
+    Role.REMARK: ("is a remark", "are remarks"),
+    Role.CUT: ("is cut short", "are cut short"),
+    Role.BEYOND: ("lies apart from the table", "lie apart from the table"),
+}
+"""The roles that the reader gave of its own accord, and so must tell of."""
+
+
+class Ledger:
+    """The numbers of the rows in each role, and the cells of the first of them."""
+
+    def __init__(self) -> None:
+        self.rows: dict[Role, array[int]] = {}
+        self.cells: dict[int, Row] = {}
+
+    def add(self, role: Role, at: int, row: Row | None) -> None:
+        """Leave out row `at`."""
+        if role not in self.rows:
+            self.rows[role] = array("i")
+        self.rows[role].append(at)
+        if row and role is not Role.FILTERED and len(self.cells) < _MOST_HELD:
+            self.cells[at] = row
+
+    def roles(self, wanted: Iterable[int]) -> dict[int, Role]:
+        """Of those `wanted` rows that are left out."""
+        among = set(wanted)
+        return {at: role for role, rows in self.rows.items() for at in among.intersection(rows)}
+
+    def notes(self, kept: tuple[int, ...]) -> list[Note]:
+        """What was left out, with its rows. `kept` are those that the user has taken back."""
+        notes = []
+        for role, (one, many) in _SAID.items():
+            if not (rows := sorted(self.rows.get(role, ()))):
+                continue
+            labels = dict.fromkeys(label_of(self.cells[at]) for at in rows[:50] if at in self.cells)
+            named = f" ({listing(labels, 4)})" if labels and role is not Role.REPEAT else ""
+            what = f"{many}, and were" if len(rows) > 1 else f"{one}, and was"
+            label = "Chart them too" if len(rows) > 1 else "Chart it too"
+            undo = Answer(label, {"keep_rows": (*kept, *rows[:_MOST_HELD])})
+            answers = (undo,) if role in (Role.SUMMARY, Role.CUT) else ()
+            notes.append(Note(f"{row_listing(rows).capitalize()}{named} {what} left out.", answers))
+        return notes
+
+
+def label_of(row: Row) -> str:
+    """What a message calls a row: its first word, or else its cells."""
+    cells = texts(row)
+    return next((cell for cell in cells if not is_valued(cell)), ", ".join(cells))

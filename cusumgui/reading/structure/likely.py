@@ -1,0 +1,238 @@
+"""Which columns may hold the values that are wanted, and the question where several may."""
+
+import re
+from statistics import median
+
+from cusumgui.errors import InputError
+from cusumgui.reading.asking import Answer, Question, listing
+from cusumgui.reading.cells.text import folded, quoted
+from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.cells.verdicts import is_bad
+from cusumgui.reading.structure import hints
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.layout import TRANSPOSE, Layout
+from cusumgui.reading.structure.runs import is_regular, run_lengths, steps
+from cusumgui.reading.wanted import Wanted
+
+_FAULTY = {
+    Type.FORMULA: "holds formulas that were never calculated: open the file in a spreadsheet "
+    "and save it",
+    Type.UNREADABLE: "cannot be read as numbers",
+}
+_TIME_UNITS = (1, 60, 3600, 86400)
+
+
+def rivals(columns: list[Column], wanted: Wanted, bad: str | None = None) -> list[Column]:
+    """The `columns` whose type suits what is wanted, and those that may but cannot be read."""
+    numbers = _plain_numbers(columns, wanted)
+    if wanted.values in ("counts", "defectives"):
+        numbers = [each for each in numbers if each.whole] or numbers
+    if wanted.values == "defectives":
+        numbers = _with_verdicts(columns, numbers, wanted, bad)
+    elif wanted.values == "times":
+        numbers = _with_times(columns, numbers)
+    elif wanted.values == "measurements" and (seconds_in(wanted.unit) or not numbers):
+        numbers += [each for each in columns if each.type is Type.DURATION]
+    faulty = [each for each in columns if each.type in _FAULTY and not _is_aside(each, columns)]
+    return sorted({*numbers, *faulty}, key=lambda each: each.index)
+
+
+def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
+    """Without running numbers, sizes, limits and notes beside the table."""
+    numeric = [each for each in columns if each.type in NUMERIC and not _is_aside(each, columns)]
+    likely = [
+        each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))
+    ]
+    plain = [each for each in likely if each.type is not Type.INDEX]
+    # A few values may count up by chance.
+    likely = plain or [each for each in likely if len(each.numbers) < 5 and each is not columns[0]]
+    if wanted.values in ("counts", "defectives"):
+        return [each for each in likely if not any(is_size(each, other, wanted) for other in likely)]
+    likely = [each for each in likely if not (each.whole and hints.SIZE.fullmatch(each.key))]
+    return [each for each in likely if not any(_is_limit(each, other) for other in likely)]
+
+
+def _is_aside(column: Column, columns: list[Column]) -> bool:
+    """Whether it holds a few notes beside the table, with no name or after an empty column."""
+    if 2 * len(column.filled) > max(len(each.filled) for each in columns) or not column.filled:
+        return False
+    before = [each for each in columns if each.index < column.index and (each.filled or each.named)]
+    apart = bool(before) and len(before) < column.index - before[0].index
+    return apart or (not column.named and any(each.named for each in columns))
+
+
+def _is_limit(column: Column, other: Column) -> bool:
+    """Whether the column repeats one number that lies near the other's values."""
+    if len(set(column.numbers)) > 1 or len(set(other.numbers)) < 3 or len(other.numbers) < 6:
+        return False
+    low, high = min(other.numbers), max(other.numbers)
+    return low - 5 * (high - low) <= column.numbers[0] <= high + 5 * (high - low)
+
+
+def bounds(sizes: Column, counts: Column) -> bool:
+    """Whether each of the `counts` could be out of the number beside it."""
+    if sizes is counts or sizes.type is not Type.NUMBER or not sizes.whole or min(sizes.numbers) < 0:
+        return False
+    if len(sizes.numbers) != len(counts.numbers):
+        return median(sizes.numbers) >= max(counts.numbers, default=0)
+    beyond = sum(x > size for x, size in zip(counts.numbers, sizes.numbers, strict=True))
+    return 10 * beyond < len(sizes.numbers)
+
+
+def is_size(column: Column, counts: Column, wanted: Wanted) -> bool:
+    """Whether the column surely has the sizes behind the counts: by its name, or as the design's."""
+    if hints.SIZE.fullmatch(column.key) and column is not counts and column.whole:
+        # A few units may have many defects, but a thousand days are not out of 4.
+        return wanted.values == "defectives" or bounds(column, counts) or len(column.words) == 1
+    as_designed = wanted.values == "defectives" and set(column.numbers) == {wanted.size} != {1}
+    return as_designed and bounds(column, counts)
+
+
+def holds_verdicts(column: Column) -> bool:
+    """Whether the column has words such as Pass and Fail."""
+    known = sum(count for word, count in column.words.items() if is_bad(word) is not None)
+    return column.type in WORDED and 2 * known > len(column.filled)
+
+
+def _with_verdicts(
+    columns: list[Column], numbers: list[Column], wanted: Wanted, bad: str | None
+) -> list[Column]:
+    if bad is not None and (marked := [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]):
+        return marked
+    verdicts = [each for each in columns if holds_verdicts(each)]
+    pairs = [each for each in columns if each.type is Type.TWO_WORDS and each not in verdicts]
+    items = [each for each in numbers if set(each.numbers) <= {0, 1}]
+    if wanted.size > 1 and len(items) < len(numbers):
+        # Beside counts, a column of two words is about the sample and not about an item.
+        possible = any(max(each.numbers) <= wanted.size for each in numbers)
+        of_items = len(verdicts) > 0 and any(_groups_items(each, wanted.size) for each in columns)
+        return numbers + (verdicts if of_items or not possible else [])
+    # Shifts and lines take turns, or come in blocks. Defectives do not.
+    pairs = [each for each in pairs if not _takes_turns(each)] or ([] if items or verdicts else pairs)
+    return verdicts + pairs + (items if verdicts or pairs else items or numbers)
+
+
+def _groups_items(column: Column, size: int) -> bool:
+    lengths = run_lengths(column.carried(column.cells))
+    return len(lengths) > 1 and median(lengths) == size
+
+
+def _takes_turns(column: Column) -> bool:
+    lengths = run_lengths(column.carried(column.cells))
+    return len(lengths) > 1 and len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0] and (len(lengths) > 2 or lengths[0] == lengths[1])
+
+
+def _with_times(columns: list[Column], numbers: list[Column]) -> list[Column]:
+    dates = [each for each in columns if each.type is Type.DATE and each.moments(each.cells)]
+    clocks = [each for each in columns if each.type in (Type.DURATION, Type.CLOCK)]
+    clocks = [each for each in clocks if not any(clock_of(date, columns) is each for date in dates)]
+    lengths = numbers + [each for each in clocks if each.type is Type.DURATION]
+    if not lengths:
+        return dates + clocks
+    # Dates of events compete with the numbers beside them, unless those are plainly the times.
+    if any(_is_named_as_time(each) for each in lengths):
+        return lengths
+    return lengths + [
+        date
+        for date in dates
+        if not any(is_regular(way) or _are_steps(lengths, way) for way in date.moments(date.cells))
+    ]
+
+
+def clock_of(date: Column, columns: list[Column]) -> Column | None:
+    """The column after one of dates, if it surely has their times of day."""
+    after = next((each for each in columns if each.index == date.index + 1), None)
+    if after is None or not may_be_clock(after, date):
+        return None
+    return after if hints.TIME_OF_DAY.fullmatch(after.key) or not after.named else None
+
+
+def may_be_clock(column: Column, date: Column) -> bool:
+    """Whether the column holds times of less than a day, and the dates have none of their own."""
+    if column.type not in (Type.DURATION, Type.CLOCK) or any(":" in word for word in date.words):
+        return False
+    return all(re.match(r"([01]?\d|2[0-3]):", word) for word in column.words)
+
+
+def _is_named_as_time(column: Column) -> bool:
+    bare_unit = column.key == column.unit and seconds_in(column.key) is not None
+    return bare_unit or hints.LIFETIME.search(column.key.replace("_", " ")) is not None
+
+
+def _are_steps(columns: list[Column], moments: list[float]) -> bool:
+    """Whether one of the columns has the times between the dates, to within a day or a tenth."""
+    gaps = [abs(step) for step in steps(moments)]
+    slack = 86400 if all(gap % 86400 == 0 for gap in gaps) else 0
+    return any(
+        len(numbers) == len(gaps) > 1
+        and all(abs(x * unit - gap) <= max(slack, unit, 0.1 * gap) for x, gap in zip(numbers, gaps, strict=True))
+        for column in columns
+        for numbers in (column.numbers, column.numbers[1:], column.numbers[:-1])
+        for unit in _TIME_UNITS
+    )
+
+
+def members(columns: list[Column]) -> list[Column]:
+    """The columns of one subgroup to a row, whose names differ in a number alone: x1 to x5."""
+    numeric = [each for each in columns if each.type in NUMERIC or each.type in _FAULTY]
+    stems = {
+        each: re.sub(r"\d+(st|nd|rd|th)?", "", each.key) if each.named else None for each in numeric
+    }
+    found = [each for each in numeric if stems[each] != each.key]
+    headed = any(each.named for each in columns)
+    if not headed and found and found[0].type is Type.INDEX:
+        del found[0]
+    elif len({stems[each] for each in found}) > 1:
+        found = [each for each in found if each.type is not Type.INDEX]
+    if len(found) < 2 or len({stems[each] for each in found}) > 1 or (headed and not found[0].named):
+        return []
+    return found
+
+
+def are_alike(columns: list[Column]) -> bool:
+    """Whether the columns could all be measurements of one thing."""
+    series = [each.numbers for each in columns if len(each.numbers) > 2]
+    if len(series) < 2:
+        return True
+    levels = [median(numbers) for numbers in series]
+    return max(levels) - min(levels) <= 5 * max(max(numbers) - min(numbers) for numbers in series)
+
+
+def value_columns(layout: Layout, free: list[Column], wanted: Wanted, bad: str | None) -> list[Column]:
+    """The column of values among the `free` ones, or the several of a subgroup to a row."""
+    used = [each for each in free if each.type is not Type.EMPTY]
+    if len(used) == 1 and not any(each.named for each in free if each not in used):
+        return used
+    likely = rivals(free, wanted, bad) if used else []
+    if len(likely) == 1:
+        return likely
+    if wanted.summary and wanted.size > 1:
+        row = members(free) or (likely if len(likely) == wanted.size else [])
+        if row and are_alike(row) and (len(row) == wanted.size or not layout.runs_across):
+            return row
+    raise column_question(layout, free, likely, wanted)
+
+
+def column_question(layout: Layout, free: list[Column], likely: list[Column], wanted: Wanted) -> InputError:
+    """Which of the `likely` columns is meant, or why none is likely."""
+    offered = likely or [each for each in free if each.type in NUMERIC]
+    readable = [each for each in offered if each.type not in _FAULTY]
+    answers = [Layout.answer("columns", each.name) for each in readable]
+    if likely:
+        message = f"Choose the column of values. It may be {listing(x.name for x in likely)}."
+    else:
+        other = "other " * (len(free) < len(layout.names))
+        found = ", ".join(f"{quoted(each.name)} ({each.type.value})" for each in free[:12] if each.named or each.filled)
+        message = (
+            f"No {other}column holds {wanted.values}{': there are ' * bool(found)}{found}. "
+            "Choose the column, or check the separator and the header row."
+        )
+    for each in [each for each in likely if each.type in _FAULTY][:3]:
+        message += f" {quoted(each.name)} {_FAULTY[each.type]}."
+    if 1 < len(readable) == wanted.size and wanted.summary:
+        whole = tuple(each.name for each in readable)
+        answers.append(Answer("All, as a subgroup to a row", {"columns": whole}))
+    if layout.runs_across:
+        message += " If the samples run across, choose transposed."
+        answers.insert(0, TRANSPOSE)
+    return Question(message, "columns", answers)

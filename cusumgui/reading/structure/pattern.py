@@ -1,0 +1,197 @@
+"""What a table's samples have in common, and how a row may break with that."""
+
+from collections import Counter
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+from cusumgui.reading.cells.kinds import VALUED, Kind, is_valued, kind_of
+from cusumgui.reading.cells.text import Cell, Row, folded, shapes, texts, tidy
+from cusumgui.reading.cells.times import is_month
+from cusumgui.reading.structure import hints
+from cusumgui.reading.structure.columns import KEYS, NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.ledger import Role
+
+
+class Doubt(IntEnum):
+    """Why a row may be no sample, from the slightest reason to the strongest."""
+
+    OPEN_END = 0
+    """The last value of a file with no line end lacks the decimals of all the others."""
+    NEW_NAME = 1
+    """Its name is not one of the groups', or is a word such as "Mean"."""
+    NO_KEY = 2
+    """It lacks the running number or date of the others."""
+    ODD_NAME = 3
+    """Its name is of another form than the others'."""
+    LABEL = 4
+    """It has a word where the others have a number or nothing."""
+
+
+class Oddity(NamedTuple):
+    """A row that its values must decide on."""
+
+    doubt: Doubt
+    row: Row
+    keyed: bool = False
+    """It has a running number or date like the others."""
+
+    @property
+    def hinted(self) -> bool:
+        """Whether it has a word that often names a summary."""
+        return any(hints.SUMMARY.fullmatch(folded(cell)) for cell in self.row)
+
+
+class Pattern:
+    """Judges single rows, by the `columns` around those of the `values`."""
+
+    def __init__(self, layout: Layout, columns: list[Column], values: tuple[int, ...]) -> None:
+        self._columns, self._values = columns, values
+        others = [each for each in columns if each.index not in values]
+        self.keys = [
+            each for each in columns if each.type is Type.DATE or (each in others and each.type in KEYS)
+        ]
+        self._dense = [key for key in self.keys if len(key.filled) >= 0.6 * len(key.cells)]
+        edge = next((each.index for each in columns if each.type is not Type.EMPTY), 0)
+        self._numbers = [i for i in values if columns[i].type not in WORDED]
+        before = [each for each in others if each.index < max(values, default=0)]
+        self._unlabelled = [
+            each
+            for each in before
+            if each not in self.keys
+            and ((each.type in NUMERIC and each.index == edge) or _is_margin(each))
+        ]
+        self._naming = [each for each in before if each.type in WORDED and not _is_margin(each)][:3]
+        self._notes = [each for each in others if each not in (*self.keys, *self._naming)][:8]
+        self._strange = {each.index: _strangeness(each) for each in self._naming}
+        self._leads = any(each.index == edge and each.type is Type.NAME for each in self._naming)
+        self._filled = sum(len(each.filled) >= 0.8 * len(each.cells) for each in columns)
+        above = layout.sheet.head[: layout.first_row - 1] if layout.header_row else []
+        self._headings = [_words(row) for row in above if not all(map(is_valued, texts(row)))]
+        self._header = layout.header
+
+    @property
+    def named(self) -> bool:
+        """Whether the rows have names and nothing else to tell a summary by."""
+        return not self.keys and any(
+            each.type is Type.NAME and self._strange[each.index] is None for each in self._naming
+        )
+
+    def unusual(self, rows: list[Row]) -> set[int]:
+        """The indices of the `rows`, all of full width, that need to be judged one by one."""
+        found: set[int] = set()
+        for index in {0, *self._values[:1], *(each.index for each in self.keys + self._unlabelled + self._naming)}:
+            cells = [row[index] for row in rows]
+            column = self._columns[index]
+            forms = cells if column.type in (Type.GROUP, Type.TWO_WORDS) else shapes(cells)
+            if odd := {form for form in set(forms) if not self._is_usual(column, form)}:
+                found.update(i for i, form in enumerate(forms) if form in odd)
+        return found
+
+    def _is_usual(self, column: Column, form: Cell) -> bool:
+        if column in self.keys:
+            return not column.breaks(form) if tidy(form) else column not in self._dense
+        if column.index in self._numbers:
+            return is_valued(form)
+        if column.index in self._values:
+            return column.words[folded(form)] > 1
+        if column in self._naming and self._doubt_of(column, form) is not None:
+            return False
+        if column in self._unlabelled and kind_of(form) is Kind.WORD:
+            return False
+        return not tidy(form).startswith(("#", "`")) and (bool(self._values) or bool(tidy(form)))
+
+    def judge(self, row: Row, *, after_blank: bool) -> Role | Oddity:
+        """The role of a row of full width that holds something, as far as the row shows it."""
+        if _words(row) in self._headings:
+            return Role.REPEAT
+        if self._is_heading(row, after_blank=after_blank):
+            return Role.BEYOND
+        has_value = any(is_valued(row[i]) for i in self._values) or not self._values
+        other = Role.SUMMARY if has_value and any(map(is_valued, row)) else Role.REMARK
+        broken = [key for key in self.keys if key.breaks(row[key.index])]
+        fitting = [key for key in self.keys if key not in broken and tidy(row[key.index])]
+        if broken:
+            vouched = any(key.distinct for key in fitting) or (self._leads and tidy(row[0]))
+            return Oddity(Doubt.NEW_NAME, row, keyed=True) if vouched else other
+        doubts = [Doubt.LABEL for each in self._unlabelled if kind_of(row[each.index]) is Kind.WORD]
+        doubts += [d for each in self._naming if (d := self._doubt_of(each, row[each.index]))]
+        if fitting:
+            return Oddity(Doubt.NEW_NAME, row, keyed=True) if doubts else Role.SAMPLE
+        if self._dense and not any(folded(row[key.index]) in key.dittos for key in self.keys):
+            noted = any(
+                kind_of(cell := row[each.index]) is Kind.WORD and each.words[folded(cell)] < 2
+                for each in self._notes
+            )
+            lone = len(texts(row)) == 1 and not has_value
+            if lone or max(doubts, default=0) > Doubt.NO_KEY or (noted and not has_value):
+                return other
+            return Oddity(Doubt.LABEL if noted or doubts else Doubt.NO_KEY, row)
+        if self._filled > 1 and self.is_sentence(row):
+            return Role.REMARK
+        if not doubts and self._lacks_name(row):
+            doubts = [Doubt.NO_KEY]
+        return Oddity(max(doubts), row) if doubts else Role.SAMPLE
+
+    def is_sentence(self, row: Row) -> bool:
+        """Whether the row is nothing but a text, in a column of numbers."""
+        if len(cells := texts(row)) != 1 or not cells[0][0].isalpha():
+            return False
+        index = next(i for i, cell in enumerate(row) if tidy(cell))
+        is_phrase = any(sign in cells[0] for sign in " :=") or hints.SUMMARY.fullmatch(folded(cells[0]))
+        return bool(is_phrase) and not is_valued(cells[0]) and self._columns[index].type not in WORDED
+
+    def _is_heading(self, row: Row, *, after_blank: bool) -> bool:
+        """Whether the row is the header of another table."""
+        places = [*self._numbers, *(key.index for key in self._dense)]
+        if not self._numbers or any(map(is_valued, row)) or len(texts(row)) < 2:
+            return False
+        same_start = _words(row)[0] == next(iter(_words(self._header)), None)
+        return (after_blank or same_start) and all(kind_of(row[i]) is Kind.WORD for i in places)
+
+    def _doubt_of(self, column: Column, cell: Cell) -> Doubt | None:
+        if not (word := folded(cell)):
+            return Doubt.NO_KEY if _is_full(column) and not self.keys else None
+        if column.words[word] > 1 and column.type is not Type.NAME and not hints.SUMMARY.fullmatch(word):
+            return None
+        if word in column.dittos:
+            return None
+        if hints.LIMIT.fullmatch(word):
+            return Doubt.LABEL
+        if (is_strange := self._strange[column.index]) is not None and is_strange(cell):
+            return Doubt.ODD_NAME
+        is_new = column.type is not Type.NAME and is_strange is None
+        return Doubt.NEW_NAME if is_new or hints.SUMMARY.fullmatch(word) else None
+
+    def _lacks_name(self, row: Row) -> bool:
+        return any(_is_full(each) and not tidy(row[each.index]) for each in self._naming)
+
+
+def _words(row: Row) -> list[str]:
+    return [folded(cell) for cell in texts(row)]
+
+
+def _is_full(column: Column) -> bool:
+    return sum(map(bool, map(tidy, column.cells))) >= 0.7 * len(column.cells)
+
+
+def _is_margin(column: Column) -> bool:
+    """Whether the column has no name, and is empty but for labels beside some of the last rows."""
+    if column.named or column.type not in (Type.EMPTY, *WORDED):
+        return False
+    filled = [bool(tidy(cell)) for cell in column.cells]
+    runs = Counter(zip(filled, filled[1:], strict=False))
+    return runs[False, False] >= 2 and (not filled[0] or runs[False, True] <= 1)
+
+
+def _strangeness(column: Column) -> Callable[[Cell], bool] | None:
+    """The test of a name that is not like the others, if most of them are months or codes."""
+    names = [tidy(cell) for cell in column.filled]
+    if sum(map(is_month, names)) >= max(0.5 * len(names), 3):
+        return lambda cell: not is_month(tidy(cell))
+    if sum(any(map(str.isdigit, name)) for name in names) >= max(0.4 * len(names), 3):
+        return column.breaks
+    if sum(len(name) == 1 for name in names) >= max(0.5 * len(names), 3):
+        return lambda cell: kind_of(cell) not in VALUED and len(tidy(cell)) > 2
+    return None

@@ -1,0 +1,172 @@
+"""Which columns hold the values, the subgroups, the sizes and the labels."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from cusumgui.errors import InputError
+from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.cells.numbers import number
+from cusumgui.reading.cells.text import quoted, tidy
+from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure import hints, likely
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.runs import run_lengths
+from cusumgui.reading.structure.selection import conditions
+from cusumgui.reading.wanted import Wanted
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Indices of columns. Rows are grouped by `subgroup` if there is one, else in runs."""
+
+    values: tuple[int, ...]
+    subgroup: int | None = None
+    run: int = 1
+    summarised: bool = False
+    sizes: int | None = None
+    label: int | None = None
+    clock: int | None = None
+    """The times of day that go with values that are dates."""
+    status: int | None = None
+    notes: tuple[Note, ...] = ()
+
+
+def free_columns(layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted) -> list[Column]:
+    """Those to which the source gives no role."""
+    taken = {*_chosen(layout, source, wanted).values(), *conditions(layout, source.where)}
+    return [each for each in columns if each.index not in taken]
+
+
+def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int]:
+    names = {key: getattr(source, key) for key in ("subgroup", "sizes", "label")}
+    names["status"] = wanted.status
+    return {key: layout.find(name, key) for key, name in names.items() if name}
+
+
+def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted) -> Roles:
+    """What `source` chooses, and the rest as it looks for what is `wanted`."""
+    chosen = _chosen(layout, source, wanted)
+    free = free_columns(layout, columns, source, wanted)
+    values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
+    values = values or likely.value_columns(layout, free, wanted, source.bad)
+    first, notes = values[0], list[Note]()
+    clock = None
+    if first.type is Type.DATE and wanted.values == "times":
+        clock = _clock(values, free, notes)
+        values = values[:1] if clock else values
+    subgroup, sizes, label = (chosen.get(key) for key in ("subgroup", "sizes", "label"))
+    if any(each.index == subgroup for each in values):
+        raise InputError("The subgroup column must be another than the values'.", "subgroup")
+    others = [each for each in free if each not in values]
+    run, summarised = source.run or 1, source.summarised and wanted.summary is not None
+    if len(values) == 1 and subgroup is None and source.run is None and not summarised and wanted.size > 1:
+        is_words = wanted.values == "defectives" and first.type in WORDED
+        if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(first.key):
+            summarised = True
+        elif wanted.summary or is_words or (wanted.values == "defectives" and set(first.numbers) <= {0, 1}):
+            subgroup = subgroup_column([x for x in columns if x is not first], wanted.size)
+            run = wanted.size if subgroup is None and (wanted.summary or is_words) else 1
+    if source.sizes is None:
+        named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
+        if named and (summarised or wanted.values == "defectives"):
+            sizes = named[0].index
+        elif wanted.values == "defectives" and subgroup is None and run == 1:
+            _ask_for_sizes(first, others, wanted)
+        elif wanted.values == "counts":
+            notes += [_unequal_sizes(each) for each in named if each.type is Type.NUMBER and len(each.words) > 1]
+    if source.label is None:
+        labels = [x for x in columns if x.index != sizes and (x not in values or x.type is Type.DATE)]
+        label = _label_column(labels, subgroup)
+    indices = tuple(each.index for each in values)
+    clock_index = None if clock is None else clock.index
+    return Roles(indices, subgroup, run, summarised, sizes, label, clock_index, chosen.get("status"), tuple(notes))
+
+
+def _clock(values: list[Column], free: list[Column], notes: list[Note]) -> Column | None:
+    date = values[0]
+    if len(values) == 2 and values[1].type in (Type.DURATION, Type.CLOCK):
+        return values[1]
+    if (clock := likely.clock_of(date, free)) is None:
+        for each in free:
+            if each.index == date.index + 1 and likely.may_be_clock(each, date):
+                both = Answer(f"Add {each.name}", {"columns": (date.name, each.name)})
+                text = f"Only whole days count. If {quoted(each.name)} has the times of day, choose both columns."
+                notes.append(Note(text, (both,)))
+    return clock
+
+
+def _ask_for_sizes(counts: Column, others: list[Column], wanted: Wanted) -> None:
+    """Ask where a column beside the counts of defectives could be their samples' sizes."""
+    if not counts.numbers or (wanted.size == 1 and max(counts.numbers) <= 1):
+        return
+    if any(likely.is_size(each, counts, wanted) for each in others):
+        return
+    possible = [
+        each
+        for each in others
+        if likely.bounds(each, counts)
+        and 2 * max(each.numbers) >= wanted.size
+        and not hints.INDEX.fullmatch(each.key)
+        and {a + b for a, b in zip(each.numbers, counts.numbers, strict=False)} != {wanted.size}
+    ]
+    if possible:
+        raise Question(
+            f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "
+            f"column of sizes, or none if each sample has {wanted.size:,}.",
+            "sizes",
+            [
+                *(Layout.answer("sizes", each.name) for each in possible[:8]),
+                Answer(f"Each sample has {wanted.size:,}", {"sizes": ""}),
+            ],
+        )
+
+
+def _unequal_sizes(column: Column) -> Note:
+    return Note(
+        f"The sizes in {quoted(column.name)} differ, but the counts are charted as if all "
+        "samples were of one size.",
+        (Answer("Use these sizes", {"sizes": column.name}), Answer("Ignore them", {"sizes": ""})),
+    )
+
+
+def usual_run(column: Column) -> int:
+    """For how many rows the column usually stays the same; 0 if it cannot name subgroups."""
+    keys = column.carried(column.cells)
+    lengths = run_lengths(keys)
+    if len(lengths) < 2 or any("." in key and number(key) not in (None, 0) for key in keys):
+        return 0
+    return Counter(lengths[:-1]).most_common(1)[0][0]
+
+
+def subgroup_column(columns: list[Column], size: int) -> int | None:
+    """A column that changes every `size` rows, or that is called a subgroup and repeats itself."""
+    found = []
+    for column in columns:
+        usual, named = usual_run(column), hints.GROUP.fullmatch(column.key) is not None
+        if usual == size or (named and usual > 1 and not hints.LOT.match(column.key)):
+            found.append((usual != size, not named, column.index))
+    return min(found)[2] if found else None
+
+
+def _label_column(columns: list[Column], subgroup: int | None) -> int | None:
+    """Dates or times; else the samples' own names or numbers; else text that tells rows apart."""
+    ranked = []
+    for column in columns:
+        if len(column.words) < 2:
+            continue
+        texts = [tidy(cell) for cell in column.filled]
+        worded = column.type not in NUMERIC
+        dated = 2 * sum(bool(re.search(r"\d[-/.:]\d|\d{4}", text)) for text in texts) > len(texts)
+        if column.type is Type.DATE or (worded and dated):
+            ranked.append((0, column.index))
+        elif column.index == subgroup:
+            ranked.append((1, column.index))
+        elif hints.INDEX.fullmatch(column.key):
+            ranked.append((2, column.index))
+        elif worded and len(column.words) == len(column.cells):
+            ranked.append((3, column.index))
+        elif column.type is Type.INDEX and column.distinct and column.named:
+            ranked.append((4, column.index))
+    return min(ranked)[1] if ranked else None

@@ -1,0 +1,174 @@
+"""Whether the rows are one series, with its oldest sample first."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from statistics import fmean, median
+
+from cusumgui.reading.asking import MOST_ANSWERS, Answer, Note, Question, listing
+from cusumgui.reading.cells.numbers import amount
+from cusumgui.reading.cells.text import folded, quoted, tidy
+from cusumgui.reading.source import EVERY, DataSource
+from cusumgui.reading.structure import hints
+from cusumgui.reading.structure.columns import KEYS, WORDED, Column, Type
+from cusumgui.reading.structure.header import Numbered
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.likely import holds_verdicts
+from cusumgui.reading.structure.roles import Roles
+from cusumgui.reading.structure.runs import run_lengths, steps
+from cusumgui.reading.structure.selection import conditions, with_condition
+from cusumgui.reading.wanted import Wanted
+
+_APART = 10
+"""Mean deviations within the groups."""
+_MOST_SERIES = 50
+_MOST_COLUMNS = 12
+
+
+class Series:
+    """Looks at the `rows` for what would make a chart of them all meaningless."""
+
+    def __init__(
+        self, layout: Layout, columns: list[Column], roles: Roles, source: DataSource, rows: Numbered
+    ) -> None:
+        self._layout, self._roles, self._source, self._rows = layout, roles, source, rows
+        self._values = columns[roles.values[0]]
+        self._others = [x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)]
+        keys = [x for x in columns if x.type is Type.DATE or (x in self._others and _is_ordered(x))]
+        keys.sort(key=lambda key: key.type is not Type.DATE)
+        ways = {key: key.moments([row[key.index] for _, row in rows]) for key in keys[:4] if rows}
+        self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}
+
+    def notes(self, wanted: Wanted) -> list[Note]:
+        """What looks wrong. Series that are plainly of different things are a `Question`."""
+        if len(self._rows) < 2:
+            return []
+        settled = conditions(self._layout, self._source.where)
+        for column in self._others[:_MOST_COLUMNS]:
+            if column.index not in settled and (note := self._several(column, wanted)):
+                return [note]
+        return self._backwards() or ([] if settled else self._restart())
+
+    def _several(self, column: Column, wanted: Wanted) -> Note | None:
+        numbered = column.type in (Type.INDEX, Type.NUMBER) and column.whole
+        if not (column.type in WORDED or numbered) or holds_verdicts(column):
+            return None
+        groups = column.carried([row[column.index] for _, row in self._rows])
+        counts, runs = Counter(groups), len(run_lengths(groups))
+        if not 1 < len(counts) <= min(_MOST_SERIES, len(groups) // 2) or "" in counts:
+            return None
+        of_samples = column.index == self._roles.subgroup or hints.GROUP.fullmatch(column.key)
+        apart = wanted.values in ("measurements", "times") and self._lie_apart(groups)
+        if runs == len(counts):
+            sure = self._restarts_with(column, groups, of_samples=bool(of_samples))
+            likely = sure or (apart and not numbered and not of_samples)
+        else:
+            sure = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
+            grouped = self._roles.subgroup is not None or self._roles.run > 1
+            within = numbered or grouped or hints.SHIFT.fullmatch(column.key)
+            likely = sure and (apart or (not within and self._shares_keys(column, groups)))
+        if not likely:
+            return None
+        names = self._names(column, counts)
+        answers = [
+            Answer(label, {"where": with_condition(self._layout, self._source.where, column.index, value)})
+            for label, value in (*zip(names, names[: MOST_ANSWERS - 1], strict=False), ("All as one series", EVERY))
+        ]
+        found = f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, 8)}."
+        if sure and apart:
+            raise Question(f"{found} Choose which to chart.", "where", answers)
+        return Note(f"{found} They are charted as one; choose one to chart it alone.", tuple(answers))
+
+    def _names(self, column: Column, groups: Counter[str]) -> list[str]:
+        written = {folded(cell): tidy(cell) for _, row in self._rows[::-1] if (cell := row[column.index]) != ""}
+        return [written[group] for group in groups]
+
+    def _lie_apart(self, groups: list[str]) -> bool:
+        values: dict[str, list[float]] = defaultdict(list)
+        for group, (_, row) in zip(groups, self._rows, strict=True):
+            if (x := amount(row[self._values.index])) is not None:
+                values[group].append(x)
+        levels = [(median(each), each) for each in values.values() if len(each) > 1]
+        if len(levels) < 2 or sum(len(each) for _, each in levels) < 6:
+            return False
+        spreads = [(level, fmean(abs(x - level) for x in each)) for level, each in levels]
+        return any(b - a > _APART * (s + t) > 0 for (a, s), (b, t) in pairwise(sorted(spreads)))
+
+    def _restarts_with(self, column: Column, groups: list[str], *, of_samples: bool) -> bool:
+        """Whether the dates or running numbers start again with each group."""
+        starts = [i for i, (a, b) in enumerate(pairwise(groups)) if a != b]
+        for key, moments in self._keys.items():
+            if key is column or key.type is Type.CLOCK:
+                continue
+            moves = steps(moments)
+            onward = 1 if sum(move > 0 for move in moves) >= sum(move < 0 for move in moves) else -1
+            back = {i for i, move in enumerate(moves) if move * onward < 0}
+            restarts = 2 * len(back & set(starts)) > max(len(starts), len(back))
+            if key.type is Type.DATE:
+                return restarts
+            # Pieces are numbered afresh in each of many small lots, too.
+            if restarts and not of_samples and (len(starts) + 1) ** 2 <= len(groups):
+                return True
+        return False
+
+    def _shares_keys(self, column: Column, groups: list[str]) -> bool:
+        """Whether each date or running number comes once for each group."""
+        keys = list(zip(*(way for key, way in self._keys.items() if key is not column), strict=True))
+        groups, keys = groups[:1000], keys[:1000]
+        pairs = set(zip(keys, groups, strict=False))
+        return len(pairs) >= 0.9 * len(groups) and 2 < len(set(keys)) <= 0.6 * len(groups)
+
+    def _backwards(self) -> list[Note]:
+        if self._source.newest_first is not None or self._values.type is Type.DATE:
+            return []
+        for key, moments in self._keys.items():
+            moves = [move for move in steps(moments) if move]
+            falling = sum(move < 0 for move in moves)
+            if moves and falling >= 0.9 * len(moves):
+                what = {Type.DATE: "dates", Type.CLOCK: "times"}.get(key.type, "numbers")
+                text = (
+                    f"The {what} in {quoted(key.name)} run backwards, but the rows are charted in "
+                    "the file's order. Choose newest first if the last row is the first sample."
+                )
+                answers = (
+                    Answer("Newest first", {"newest_first": True}),
+                    Answer("Keep the order", {"newest_first": False}),
+                )
+                return [Note(text, answers)]
+            if moves and not falling and key.type is Type.DATE:
+                break
+        return []
+
+    def _restart(self) -> list[Note]:
+        """Of a table in which another begins, with no column to tell the two apart."""
+        if not self._keys or self._roles.subgroup is not None:
+            return []
+        if any(min(steps(way)) >= 0 < way[-1] - way[0] for way in self._keys.values()):
+            return []
+        key, moments = next(iter(self._keys.items()))
+        back = [i for i, move in enumerate(steps(moments), 1) if move < 0]
+        grouped = any(each.type in WORDED and not each.distinct and len(each.words) > 1 for each in self._others)
+        if key.type not in (Type.DATE, Type.INDEX) or not back or back[0] == self._roles.run or grouped:
+            return []
+        if (len(back) + 1) ** 2 > len(moments) or moments[back[0]] > moments[0] or back[0] < 3 or back[0] > len(moments) - 2:
+            return []
+        return [
+            Note(
+                f"{quoted(key.name)} starts again by row {self._rows[back[0]][0]}. If another "
+                "series begins there, leave its rows out."
+            )
+        ]
+
+
+def _is_ordered(column: Column) -> bool:
+    """Whether it has running numbers, dates, times, or codes such as SN-101, SN-102."""
+    if column.type is Type.NAME:
+        stems = {word.rstrip("0123456789") for word in column.words if word[-1].isdigit()}
+        return len(stems) == 1 and len(column.words) > 3
+    return column.type in KEYS
+
+
+def _disorder(moments: list[float]) -> tuple[int, int]:
+    """Of two readings of the dates, the one in order is meant, and the rising one if both are."""
+    moves = steps(moments)
+    falls = sum(move < 0 for move in moves)
+    return min(falls, sum(move > 0 for move in moves)), falls

@@ -1,0 +1,75 @@
+"""Samples that are the steps between dates, or between running totals."""
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.cells.text import quoted
+
+_SURE_RISES = 4
+"""Five values come in rising order by chance once in 120 times."""
+_METER_START = 10
+"""A first total of so many times the largest step is where the meter stood, and no step."""
+
+
+def between_dates(dates: Floats, name: str, notes: list[Note]) -> tuple[Floats, Ints]:
+    """The seconds between events, and the index of the date that ends each."""
+    known = np.flatnonzero(~np.isnan(dates))
+    if len(known) < 2:
+        raise InputError(f"The times between events need two dates or more in {quoted(name)}.", "columns")
+    moves = np.diff(dates[known])
+    order = np.arange(len(dates))
+    if (moves < 0).any():
+        if (moves <= 0).all():
+            order = order[::-1]
+        elif len(known) < len(dates):
+            raise InputError(f"The dates in {quoted(name)} are out of order, and some are missing. Sort them.", "columns")
+        else:
+            order = np.argsort(dates, kind="stable")
+        notes.append(Note(f"The dates in {quoted(name)} were put in order, with the oldest first."))
+    return np.diff(dates[order]), order[1:]
+
+
+def between_totals(totals: Floats, rows: Ints, notes: list[Note], *, times: bool, signed: bool) -> Floats:
+    """The steps of running totals that start from 0. Where the first is no step, it is left out.
+
+    Totals of measurements are `signed`, and may fall.
+    """
+    known = np.flatnonzero(~np.isnan(totals))
+    moves = np.diff(totals[known])
+    if not signed and (moves < 0).any():
+        before, at = known[(index := int((moves < 0).argmax()))], known[index + 1]
+        raise Question(
+            f"Row {rows[at]}: a running total cannot fall, as it does from {totals[before]:.15g} "
+            f"to {totals[at]:.15g}. Choose whether the values are cumulative.",
+            "cumulative",
+            [
+                Answer("They are no running totals", {"cumulative": False}),
+                *([Answer("Newest first", {"newest_first": True})] if (moves <= 0).all() else []),
+            ],
+        )
+    # The difference of two decimals has noise in the digits past theirs.
+    places = 13 - int(np.log10(max(np.nanmax(np.abs(totals)), 1e-200)))
+    found = np.round(np.diff(totals, prepend=0.0), min(places, 22))
+    far = len(moves) > 2 and abs(totals[0]) > _METER_START * np.abs(moves).max() > 0
+    if far or (times and totals[0] == 0 and len(totals) > 1):
+        notes.append(Note(f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the starting point."))
+        return found[1:]
+    return found
+
+
+def cumulative_notes(values: Floats, name: str) -> list[Note]:
+    """A doubt of times or counts that never fall."""
+    moves = np.diff(values[~np.isnan(values)])
+    if (moves < 0).any() or np.count_nonzero(moves) < _SURE_RISES:
+        return []
+    text = (
+        f"The values of {quoted(name)} never fall. If they are running totals, such as an hour "
+        "meter's readings, choose cumulative. If they were sorted, their order is lost."
+    )
+    answers = (
+        Answer("Chart their steps", {"cumulative": True}),
+        Answer("Chart them as they are", {"cumulative": False}),
+    )
+    return [Note(text, answers)]

@@ -1,0 +1,127 @@
+"""Columns of durations and of dates, in the unit that is wanted."""
+
+import math
+import re
+from array import array
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.sampling.samples import Floats
+from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.cells.numbers import is_gap, number, undressed
+from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
+from cusumgui.reading.cells.times import date_orders, duration, moment
+from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.source import ORDER_NAMES, DataSource, DateOrder, DecimalMark
+from cusumgui.reading.structure.columns import Column
+from cusumgui.reading.values.faults import Place, unreadable
+
+
+def unit_seconds(unit: str, column: Column, what: str) -> float:
+    """The length of the design's unit, or an error if that is no unit of time."""
+    if (seconds := seconds_in(unit)) is None:
+        has = f"is {quoted(unit)}" if unit.strip() else "is not given"
+        raise InputError(
+            f"{quoted(column.name)} holds {what}, and the design's unit {has}. Make it a unit of "
+            "time: seconds, minutes, hours, days, weeks, months or years.",
+            "unit",
+        )
+    return seconds
+
+
+class DurationColumns:
+    """Reads chunks of rows of times such as 212:30:00."""
+
+    mark: DecimalMark = "."
+
+    def __init__(self, columns: list[Column], source: DataSource, unit: str) -> None:
+        self._columns, self._source = columns, source
+        self._unit = unit_seconds(unit, columns[0], "durations")
+        self._values = array("d")
+        self._short: Place | None = None
+
+    def add(self, numbers: list[int], rows: list[Row]) -> None:
+        """Take in `rows`, whose row numbers are `numbers`."""
+        for at, row in zip(numbers, rows, strict=True):
+            for column in self._columns:
+                self._values.append(self._seconds(Place(at, column.name, row[column.index])))
+
+    def _seconds(self, place: Place) -> float:
+        text = tidy(place.cell)
+        if (seconds := duration(text, short_in_minutes=self._unit < 3600)) is not None:
+            if self._unit < 3600 and self._short is None and re.fullmatch(r"\d+:\d\d", text):
+                self._short = place
+            return seconds
+        digits, unit = undressed(text)
+        if (count := number(digits)) is not None and (size := seconds_in(unit) or count == 0):
+            return count * size
+        if is_gap(text):
+            return math.nan
+        raise unreadable(place, "a duration such as 12:30:00", self._source)
+
+    def finish(self, notes: list[Note]) -> Floats:
+        """The durations, a row of them for each row, with NaN for a gap."""
+        if self._short is not None:
+            notes.append(Note(f"{self._short} was read as minutes and seconds. For hours and minutes, write it as {tidy(self._short.cell)}:00."))
+        return np.array(self._values).reshape(-1, len(self._columns)) / self._unit
+
+
+class DateColumn:
+    """Reads chunks of dates in each order of day and month, and keeps the one that fits all."""
+
+    mark: DecimalMark = "."
+
+    def __init__(self, column: Column, clock: int | None, source: DataSource) -> None:
+        self._column, self._clock, self._source = column, clock, source
+        found = (order for cell in column.filled for order in date_orders(tidy(cell)))
+        orders = [source.date_order] if source.date_order else dict.fromkeys(found)
+        self._ways: dict[DateOrder, array[float]] = {order: array("d") for order in orders}
+        self._doubt: Place | None = None
+        self._above = ""
+
+    def add(self, numbers: list[int], rows: list[Row]) -> None:
+        """Take in `rows`, whose row numbers are `numbers`."""
+        for at, row in zip(numbers, rows, strict=True):
+            place = Place(at, self._column.name, row[self._column.index])
+            text, clock = tidy(place.cell), "" if self._clock is None else row[self._clock]
+            if text in self._column.dittos or (not text and tidy(clock)):
+                text = self._above
+            self._above = text
+            found = {order: moment(text, order) for order in self._ways}
+            if not (fitting := {order: x for order, x in found.items() if x is not None}):
+                if not is_gap(text):
+                    raise unreadable(place, "a date like the others", self._source)
+                fitting = dict.fromkeys(found, math.nan)
+            elif self._doubt is None and len(set(fitting.values())) > 1:
+                self._doubt = place
+            if len(fitting) < len(self._ways):
+                self._ways = {order: self._ways[order] for order in fitting}
+            since_midnight = self._time_of_day(at, clock)
+            for order, x in fitting.items():
+                self._ways[order].append(x + since_midnight)
+
+    def _time_of_day(self, at: int, cell: Cell) -> float:
+        if self._clock is None:
+            return 0.0
+        if (seconds := duration(tidy(cell))) is None and not is_gap(cell):
+            raise unreadable(Place(at, self._column.name, cell), "a time of day", self._source)
+        return math.nan if seconds is None else seconds
+
+    def finish(self, notes: list[Note]) -> Floats:
+        """The dates in seconds, one to a row, with NaN for a gap."""
+        ways = {order: np.array(way) for order, way in self._ways.items()}
+        ways = {order: way for order, way in ways.items() if _in_order(way)} or ways
+        first, *others = ways.values()
+        if any(not np.array_equal(first, way, equal_nan=True) for way in others):
+            raise Question(
+                f"{self._doubt} may have its day or its month first. Choose the order of dates.",
+                "date_order",
+                [Answer(ORDER_NAMES[order].capitalize(), {"date_order": order}) for order in ways],
+            )
+        return first.reshape(-1, 1)
+
+
+def _in_order(moments: Floats) -> bool:
+    moves = np.diff(moments[~np.isnan(moments)])
+    return bool((moves >= 0).all() or (moves <= 0).all())
