@@ -1,8 +1,10 @@
 """Text as people save it, and numbers as people type them."""
 
 import codecs
+import locale
 import math
 import re
+import sys
 
 from cusumgui.errors import InputError
 
@@ -31,18 +33,25 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     # Digits, separators and line ends put a zero in every other byte of UTF-16.
     if max(even, odd) > max(len(head) // 16, 4 * min(even, odd)):
         return ("utf-16-le" if odd > even else "utf-16-be",)
-    return ("utf-8", "cp1252")
+    # A Japanese or a Russian Windows saves text in a code page of its own.
+    own = [locale.getencoding()] if sys.platform == "win32" else []
+    return tuple(dict.fromkeys(["utf-8", *own, "cp1252"]))
 
 
 def decode(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, without its byte-order mark."""
+    """The text of a file in Unicode or the system's code page, without its byte-order mark."""
+    return decode_with_name(data)[0]
+
+
+def decode_with_name(data: bytes) -> tuple[str, str]:
+    """As `decode`, with the name of the encoding that fitted."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except (UnicodeDecodeError, LookupError):
             continue
         if "\0" not in text:
-            return text.lstrip("\ufeff")
+            return text.lstrip("\ufeff"), encoding
     raise InputError("The file is not text in UTF-8, UTF-16 or Windows-1252. It may be damaged.")
 
 

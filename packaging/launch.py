@@ -5,6 +5,7 @@ import sys
 from types import ModuleType
 
 from cusumgui.cli import main
+from cusumgui.reading.formats.workbooks import unpacker
 
 
 class Unused(ModuleType):
@@ -23,6 +24,9 @@ def leave_out_opengl() -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1:] == [unpacker.FLAG]:
+        unpacker.main()
+        sys.exit()
     leave_out_opengl()
     # Python does this itself unless it is frozen, and Qt complains where it is not done.
     if sys.platform == "linux" and not {"LANG", "LC_ALL", "LC_CTYPE"} & os.environ.keys():

@@ -71,6 +71,7 @@ QLabel[tone="figure"] {{ font-size: {figure}pt; font-weight: 600; color: {accent
 QLabel[tone="warning"] {{
     color: {warning}; background: {warning_tint}; border-radius: 4px; padding: 5px 8px;
 }}
+QLabel[tone="question"] {{ background: {tint}; border-radius: 4px; padding: 5px 8px; }}
 QLineEdit {{ border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px; background: {base}; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}

@@ -25,8 +25,12 @@ class Question(InputError):
         self.answers = tuple(answers)[:MOST_ANSWERS]
 
 
+class NoRows(InputError):
+    """The data is empty, or has nothing but a header."""
+
+
 @dataclass(frozen=True)
-class Note:
+class Caveat:
     """A warning beside the chart, and the other ways in which the data could be read."""
 
     text: str

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats, Ints, Samples
-from cusumgui.reading.asking import Note, listing, row_listing
+from cusumgui.models.sampling.samples import Flags, Ints, Samples
+from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import Book, open_book
 from cusumgui.reading.formats.sheet import Sheet
@@ -28,7 +28,7 @@ T = TypeVar("T")
 _OF_THE_TABLE = (
     *("transposed", "header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
     *("hidden", "skip_rows", "keep_rows", "newest_first"),
-    *("subgroup", "run", "summarised", "sizes", "label"),
+    *("subgroup", "run", "summarised", "sizes", "label", "status"),
 )
 """The fields of a source that change what is read from its cells."""
 
@@ -44,9 +44,11 @@ class Reading:
     samples: Samples
     rows: Ints
     """The numbers of the rows that were used, in the file's order."""
-    notes: tuple[Note, ...]
-    failed: Floats | None = None
-    """Where a status is wanted: for each value 1 if its unit failed, 0 if not, NaN if unknown."""
+    caveats: tuple[Caveat, ...]
+    failed: Flags | None = None
+    """With a column of status: for each value, whether its unit has failed."""
+    unit: str = ""
+    """Of the values, as the cells or the header give it or as they were converted; or ""."""
 
     @property
     def layout(self) -> Layout:
@@ -55,8 +57,8 @@ class Reading:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The notes' texts."""
-        return tuple(note.text for note in self.notes)
+        """The caveats' texts."""
+        return tuple(caveat.text for caveat in self.caveats)
 
     def account(self) -> str:
         """What was understood, in a sentence."""
@@ -116,7 +118,7 @@ class Reading:
 
 @dataclass(eq=False)
 class Findings:
-    """As much as could be made out of a source: either a `reading`, or the `error` that stopped it."""
+    """As much as could be made out of a source, up to a `reading` or an `error`."""
 
     book: Book | None = None
     sheet: Sheet | None = None
@@ -126,7 +128,7 @@ class Findings:
     body: Body | None = None
     reading: Reading | None = None
     error: InputError | None = None
-    notes: list[Note] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
 
     def row_roles(self, rows: list[int]) -> dict[int, Role]:
         """Of those `rows` under the header that are left out."""
@@ -179,6 +181,15 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
     return found
 
 
+def open_table(source: DataSource) -> tuple[Book, Table]:
+    """The table with the types of its columns, from its first rows alone."""
+    book = _books.get(_signature(source), lambda: open_book(source))
+    sheet, _ = choose_sheet(book.sheets, source, None)
+    return book, table_of(
+        lay_out(sheet.transposed() if source.transposed else sheet, source), source
+    )
+
+
 def _signature(source: DataSource) -> Hashable:
     stamp: object = None
     if source.path is not None:
@@ -192,15 +203,15 @@ def _signature(source: DataSource) -> Hashable:
 
 def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> None:
     found.book = book
-    sheet, notes = choose_sheet(book.sheets, source, wanted)
+    sheet, caveats = choose_sheet(book.sheets, source, wanted)
     found.sheet = sheet = sheet.transposed() if source.transposed else sheet
-    found.notes = [*sheet.notes, *notes]
-    found.layout = layout = lay_out(sheet, source, wanted)
+    found.caveats = [*sheet.caveats, *caveats]
+    found.layout = layout = lay_out(sheet, source)
     found.table = table = table_of(layout, source)
     found.roles = roles = find_roles(layout, table.columns, source, wanted)
     found.body = body = _body(table, roles.values, source)
     extract = Extraction(table, roles, body, source, wanted).run()
-    found.notes += [*layout.notes(), *roles.notes, *extract.notes]
+    found.caveats += [*layout.caveats(), *roles.caveats, *extract.caveats]
     found.reading = Reading(
         source,
         table,
@@ -208,8 +219,9 @@ def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> No
         extract.decimal,
         extract.samples,
         extract.rows,
-        tuple(found.notes),
+        tuple(found.caveats),
         extract.failed,
+        extract.unit,
     )
 
 

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Literal, Self
 
 import msgspec
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.samples import Estimator
+from cusumgui.reading.marks import Anchor, Known, Note, Stage, parse_spans, spans_text
 from cusumgui.text import quoted
 
-Estimator = Literal["range", "sd", "pooled"]
-"""Of sigma: R̄/d₂ (for single values the mean moving range/1.128), s̄/c₄, or pooled."""
 Units = Literal["standard", "process"]
 Separator = Literal[",", ";", "\t", "|", " ", ""]
 """A space stands for any run of blanks, and the empty text for a single column."""
@@ -73,15 +73,29 @@ class DataSource(
     """A column with the number of items behind each count, mean or variance; "" for none."""
     label: str | None = None
     """A column that names the samples; "" for none."""
+    status: str | None = None
+    """For units that began a life test together, the column that says which have failed."""
+    total_time: float | None = None
+    """For a life test, the total time on test so far."""
     baseline: tuple[int, int] | None = None
     """The first and last sample of the baseline, counted from 1."""
     estimator: Estimator = "range"
     restart: bool = False
     units: Units = "standard"
+    exclude: str | tuple[int | str, ...] = ""
+    """Samples with a known cause, as "3,7-9". A list is turned into such a text."""
+    notes: tuple[Note, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    known: Known | None = None
+    anchors: tuple[Anchor, ...] = ()
+    v_mask: bool = False
+    mask_at: int | None = None
+    """The sample at which the V-mask stands; None for the first alarm, or else the last sample."""
     text: str | None = None
     """Pasted data, which has no file of its own."""
 
     def __post_init__(self) -> None:
+        force_setattr(self, "exclude", spans_text(parse_spans(self.exclude)))
         if self.path is not None and self.text is not None:
             raise InputError("The data must have either a path or a text, not both.", "path")
         if self.header_row is not None and self.header_row < 0:

@@ -17,5 +17,5 @@ class Wanted:
     """The figure that a subgroup of measurements comes down to, which a row may hold finished."""
     unit: str = ""
     """Dates, durations and cells with a unit of their own are converted to it."""
-    status: str | None = None
-    """A column of two words beside the values, which says whether each unit has failed."""
+    clocked: bool = False
+    """The times are of a life test: its clock starts at 0, and its units may have a status."""

@@ -13,9 +13,10 @@ from hypothesis import strategies as st
 
 from cusumgui.errors import InputError
 from cusumgui.progress import Cancelled, watched
-from cusumgui.reading import sheet
+from cusumgui.reading.formats import sheet
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
+from cusumgui.reading.wanted import Wanted
 
 GAP = math.nan
 VALUES = [1500.25, 1499.5, 1501.75, 1498.0]
@@ -23,8 +24,11 @@ CLEAN = "date,Größe,note\n" + "".join(f"2025-01-0{i + 1},{x},ok\n" for i, x in
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-def reading(text, kind="mean", size=1, **choices):
-    return read(DataSource(text=text, **choices), kind, size)
+def reading(text, kind="measurements", size=1, **choices):
+    return read(
+        DataSource(text=text, **choices),
+        Wanted(kind, size, "mean" if kind == "measurements" else None),
+    )
 
 
 def values(text, **choices):
@@ -38,7 +42,7 @@ def subgroups(text, size, **choices):
 
 def from_bytes(tmp_path, content, name="data.csv", **choices):
     (tmp_path / name).write_bytes(content)
-    return read(DataSource(path=str(tmp_path / name), **choices), "mean", 1)
+    return read(DataSource(path=str(tmp_path / name), **choices), Wanted())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
@@ -146,13 +150,13 @@ def test_dates_with_the_newest_first_are_warned_of(dates, backwards):
 
 
 def test_counts_of_defects_in_samples_of_unequal_size_are_warned_of():
-    assert "sizes in “size” differ" in reading("x,size\n7,100\n3,50", "count").warnings[0]
-    assert reading("x,size\n7,100\n3,100", "count").warnings == ()
+    assert "sizes in “size” differ" in reading("x,size\n7,100\n3,50", "counts").warnings[0]
+    assert reading("x,size\n7,100\n3,100", "counts").warnings == ()
 
 
 def test_the_account_says_what_was_understood():
     assert reading("Line 3\n" + GERMAN).account() == (
-        "header in row 2; semicolon as separator; decimal comma; column “Größe”"
+        "header in row 2; semicolon as separator; decimal comma; column “Größe”; rows 3–6"
     )
 
 
@@ -274,7 +278,7 @@ def test_values_that_happen_to_rise_by_one_stay_in_their_subgroups(header):
 
 def test_counts_that_happen_to_rise_are_not_passed_over_for_another_column():
     with pytest.raises(InputError, match="Choose the column"):
-        reading("defects,speed\n0,70\n0,75\n1,71", "count")
+        reading("defects,speed\n0,70\n0,75\n1,71", "counts")
 
 
 def test_a_column_of_samples_outweighs_the_designs_size_but_one_of_lots_does_not():
@@ -303,12 +307,12 @@ def test_a_workbook_is_read_past_its_notes_and_title(tmp_path):
             page.write_datetime(row, 1, datetime.date(2025, 1, row), day)
             page.write(row, 2, cell)
         page.write_formula(7, 2, "=NA()", None, "#N/A")
-    found = read(DataSource(path=str(path)))
+    found = read(DataSource(path=str(path)), Wanted())
     np.testing.assert_array_equal(found.samples.values, [1.234, GAP, 2.5, GAP, 3])
     assert found.samples.rows.tolist() == [5, 6, 7, 8, 9]
     assert found.samples.labels[0] == "2025-01-04"
     with pytest.raises(InputError, match=r"no sheet “Line 4”.*“Notes”, “Line 3”"):
-        read(DataSource(path=str(path), sheet="Line 4"))
+        read(DataSource(path=str(path), sheet="Line 4"), Wanted())
 
 
 def test_an_open_document_sheet(tmp_path):
@@ -327,16 +331,16 @@ def test_an_open_document_sheet(tmp_path):
             f'<table:table table:name="One">{rows}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         )
-    assert read(DataSource(path=str(path))).samples.values.tolist() == VALUES
+    assert read(DataSource(path=str(path)), Wanted()).samples.values.tolist() == VALUES
 
 
 def test_an_excel_97_workbook():
     """The file has a sheet of notes, and one with a title, dates, an empty cell and a text."""
-    found = read(DataSource(path=str(Path(__file__).with_name("weights.xls"))))
+    found = read(DataSource(path=str(Path(__file__).with_name("weights.xls"))), Wanted())
     np.testing.assert_array_equal(found.samples.values, [500.25, GAP, 499, 501.5])
     assert found.samples.rows.tolist() == [4, 5, 6, 7]
     assert found.samples.labels[0] == "2025-01-01"
-    assert found.account() == "sheet “Line 3”; header in row 3; decimal comma; column “Größe”"
+    assert found.account() == "sheet “Line 3”; header in row 3; decimal comma; column “Größe”; rows 4–7"
 
 
 def test_text_that_is_named_as_a_workbook_is_read_as_text(tmp_path):
@@ -356,7 +360,7 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tm
         page.write("A1", 1)
         page.write("XFD1000000", 1)
     with pytest.raises(InputError, match="limit"):
-        read(DataSource(path=str(path)))
+        read(DataSource(path=str(path)), Wanted())
 
 
 def test_past_the_size_limits_it_refuses_at_once(tmp_path):
@@ -365,7 +369,7 @@ def test_past_the_size_limits_it_refuses_at_once(tmp_path):
     with open(path := tmp_path / "huge.csv", "wb") as file:
         file.truncate(sheet.MOST_BYTES + 1)
     with pytest.raises(InputError, match="200 MB"):
-        read(DataSource(path=str(path)))
+        read(DataSource(path=str(path)), Wanted())
 
 
 def test_a_file_that_has_changed_is_read_again(tmp_path):

@@ -102,7 +102,7 @@ def date_orders(text: str) -> tuple[DateOrder, ...]:
 
 
 def moment(text: str, order: DateOrder) -> float | None:
-    """A date in seconds from 1970. The `order` matters only where the date's form leaves it open."""
+    """A date in seconds from 1970. The `order` matters only where its form leaves that open."""
     if (found := _date_match(text) or _COMPACT.fullmatch(text)) is None:
         return None
     part = found.groupdict("")

@@ -1,16 +1,21 @@
 """Which of two words marks a defective, where the words themselves leave no doubt."""
 
 import re
-from collections.abc import Collection
 
 _GOOD = re.compile(
     r"ok(ay)?|pass(ed)?|good|go|accept(ed|able)?|conform(ing|e|s)?|inspec|io|gut|bestanden|bon(ne)?"
     r"|buen[oa]|buono|bom|aprovado|aprobado|goed(gekeurd)?|годен|合格|良品?|[✓✔○]"
-    r"|running|survived|working|suspended|suspension|censored"
+    r"|(still)?running|survived|working|suspended|suspension|censored"
 )
 _BAD = re.compile(
     r"ng|ko|nc|fail(ed|ure)?|bad|reject(ed)?|defect(ive)?|scrap|schlecht|ausschuss|defekt|mauvais"
     r"|rebut|malo|rechazado|reprovado|scarto|fout|afgekeurd|брак|[✗✘×]|broken|ausgefallen"
+    r"|ausfall|gefaald|uitgevallen|défaillant|(en)?panne"
+)
+_YES = frozenset({"f", "1", "x", "true", "yes", "y", "ja", "oui", "sí", "wahr", "waar", "vrai"})
+_NO = frozenset(
+    {"s", "c", "0", "false", "no", "n", "nein", "nee", "non", "falsch", "onwaar", "faux"}
+    | {"r", "run", "runs", "removed", "läuft", "intakt", "loopt", "en marche"}
 )
 _NEGATIONS = ("", "not", "non", "nicht", "niet", "não", "no", "un", "n", "не", "不")
 
@@ -25,7 +30,8 @@ def is_bad(word: str) -> bool | None:
     return None
 
 
-def bad_words(words: Collection[str]) -> set[str] | None:
-    """Those of a column's words that mark a defective, or None where that must be asked."""
-    verdicts = {word: is_bad(word) for word in words}
-    return None if None in verdicts.values() else {word for word in words if verdicts[word]}
+def has_failed(word: str) -> bool | None:
+    """Whether a folded word in a column of status says that a unit failed; None if unknown."""
+    if word in _YES or word in _NO:
+        return word in _YES
+    return is_bad(word)

@@ -56,7 +56,7 @@ def text_sheet(text: str, separator: Separator | None) -> Sheet:
         separator = cast(Separator, declared[1]) if separator is None else separator
     filled = (line[:_LOOKED_AT] for line in _lines(text, start) if line.strip())
     head = list(islice(filled, HEAD_ROWS))
-    found, notes = detected(head) if separator is None else (separator, ())
+    found, caveats = detected(head) if separator is None else (separator, ())
     spacing = aligned.spacing_of(head) if found == " " else None
 
     def rows() -> Iterator[Row]:
@@ -69,7 +69,7 @@ def text_sheet(text: str, separator: Separator | None) -> Sheet:
 
     if len(head) == 1 and height <= 3 and (series := _lone_series(rows())):
         return Sheet(lambda: ([cell] for cell in series), len(series), found)
-    sheet = Sheet(rows, height, found, notes=notes, ends_open=ends_open)
+    sheet = Sheet(rows, height, found, caveats=caveats, ends_open=ends_open)
     return _with_row_names(sheet, head)
 
 

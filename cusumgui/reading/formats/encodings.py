@@ -4,7 +4,7 @@ import codecs
 import re
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.text import decode_with_name, quoted
 
 ENCODING_NAMES = {
@@ -26,8 +26,8 @@ _GARBLED = re.compile(r"[^\x00-\x7f]{4,}")
 """Western languages never have so many accented letters in a row."""
 
 
-def decoded(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Note, ...]]:
-    """The text, the name of its encoding, and a note if that looks wrong."""
+def decoded(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Caveat, ...]]:
+    """The text, the name of its encoding, and a caveat if that looks wrong."""
     if encoding is not None:
         return _as_named(content, encoding), encoding, ()
     try:
@@ -38,7 +38,7 @@ def decoded(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Note,
         raise Question(f"{error} Or choose its encoding.", "encoding", answers) from None
     if encoding == "cp1252" and (garbled := _GARBLED.search(text, 0, 2000)):
         doubt = f"If {quoted(garbled[0])} is not what the file says, choose its encoding."
-        return text, encoding, (Note(doubt, _possible(content)),)
+        return text, encoding, (Caveat(doubt, _possible(content)),)
     return text, encoding, ()
 
 

@@ -33,7 +33,7 @@ def open_book(source: DataSource) -> Book:
         names, sheets = workbook_sheets(content, source.sheet)
         return Book(sheets, names)
     check_lines(content, (b"\n", b"\r"), 4 * LONGEST_LINE)
-    text, encoding, notes = decoded(content, source.encoding)
+    text, encoding, caveats = decoded(content, source.encoding)
     del content
     sheet = text_sheet(text, source.separator)
-    return Book([replace(sheet, encoding=encoding, notes=(*notes, *sheet.notes))])
+    return Book([replace(sheet, encoding=encoding, caveats=(*caveats, *sheet.caveats))])

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from cusumgui.reading.asking import Answer, Note
+from cusumgui.reading.asking import Answer, Caveat
 from cusumgui.reading.cells.kinds import Kind, is_valued, kind_of
 from cusumgui.reading.cells.numbers import is_gap, number, undressed
 from cusumgui.reading.cells.text import quoted
@@ -14,8 +14,8 @@ _SURE_COUNT = 10
 """Values may rise by one a few times by chance, but not so often."""
 
 
-def detected(lines: list[str]) -> tuple[Separator, tuple[Note, ...]]:
-    """The separator that sets numbers free in most lines, and a note if that is in doubt."""
+def detected(lines: list[str]) -> tuple[Separator, tuple[Caveat, ...]]:
+    """The separator that sets numbers free in most lines, and a caveat if that is in doubt."""
     scores = {mark: _score(lines, mark) for mark in SEPARATOR_NAMES if mark}
     best = max(scores.values())
     whole = [line for line in lines if _is_one_value(unquoted(line.strip()))]
@@ -42,7 +42,7 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Note, ...]]:
                 f"Each line, such as {quoted(inside[0])}, was read as two columns. "
                 "If it is one number, set the separator to none."
             )
-            return separator, (Note(doubt, (Answer("One number", {"separator": ""}),)),)
+            return separator, (Caveat(doubt, (Answer("One number", {"separator": ""}),)),)
         if not above or separator in above[-1].strip():
             return separator, ()
     elif above and separator == "," and re.search(r",\S", _without_quoted(above[-1])):
@@ -53,7 +53,7 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Note, ...]]:
         f"Each line, such as {quoted(inside[0])}, was read as one number. "
         f"If it holds two columns, set the separator to {SEPARATOR_NAMES[separator]}."
     )
-    return "", (Note(doubt, (Answer("Two columns", {"separator": separator}),)),)
+    return "", (Caveat(doubt, (Answer("Two columns", {"separator": separator}),)),)
 
 
 def unquoted(text: str) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, zip_longest
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Note
+from cusumgui.reading.asking import Caveat
 from cusumgui.reading.cells.text import Row, is_blank
 from cusumgui.reading.source import Separator
 
@@ -33,7 +33,7 @@ class Sheet:
     separator: Separator | None = None
     name: str | None = None
     encoding: str | None = None
-    notes: tuple[Note, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     ends_open: bool = False
     """The last line has no line end, so its writing may have been cut off."""
     hidden: Sequence[int] = ()
@@ -59,6 +59,13 @@ class Sheet:
             if filled > HEAD_ROWS:
                 break
         return head
+
+    def first_rows(self) -> list[Row]:
+        """The `head`; or where that is refused as too wide, its start."""
+        try:
+            return self.head
+        except InputError:
+            return [row[:MOST_COLUMNS] for row in islice(self.rows(), 5)]
 
     def transposed(self) -> "Sheet":
         """With its columns as rows."""

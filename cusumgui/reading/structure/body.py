@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from cusumgui.progress import checkpoint
-from cusumgui.reading.asking import Answer, Note, Question, row_listing
+from cusumgui.reading.asking import Answer, Caveat, Question, row_listing
 from cusumgui.reading.cells.text import Row, is_blank, quoted, shapes, tidy
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import NUMERIC, Column
@@ -44,13 +44,17 @@ class Body:
         """The first rows given, and a few from all the way down."""
         self.tail: Numbered = []
         self._kept = set(source.keep_rows)
-        self._skipped = dict.fromkeys(layout.sheet.hidden if source.hidden == "skip" else (), Role.HIDDEN)
+        self._skipped = dict.fromkeys(
+            layout.sheet.hidden if source.hidden == "skip" else (), Role.HIDDEN
+        )
         self._skipped |= dict.fromkeys(source.skip_rows, Role.SKIPPED)
         self._waiting: Numbered = []
         """Empty rows and sentences, which are samples only if another sample follows them."""
         self._blanks = 0
         self._ended = False
-        lengths = [len(row) for row in layout.sheet.head[layout.first_row - 1 :] if not is_aside(row)]
+        lengths = [
+            len(row) for row in layout.sheet.head[layout.first_row - 1 :] if not is_aside(row)
+        ]
         full = sum(length >= len(layout.names) for length in lengths)
         self._even = layout.sheet.name is None and full >= max(0.8 * (len(lengths) - 1), 2)
 
@@ -65,15 +69,17 @@ class Body:
             if rows:
                 count = _CHUNK if len(self.seen) < _CHUNK else _SEEN
                 self.seen += zip(numbers[:count], rows[:count], strict=True)
-                self.tail = [*self.tail, *zip(numbers[-_TAIL:], rows[-_TAIL:], strict=True)][-_TAIL:]
+                self.tail = [*self.tail, *zip(numbers[-_TAIL:], rows[-_TAIL:], strict=True)][
+                    -_TAIL:
+                ]
                 yield numbers, rows
         self._leave_waiting()
         if len(self.odd) >= _MOST_ODD:
             self.odd.clear()
 
-    def notes(self) -> list[Note]:
+    def caveats(self) -> list[Caveat]:
         """Of the rows that were left out, and of hidden rows that were not."""
-        notes = self.ledger.notes(self._source.keep_rows)
+        caveats = self.ledger.caveats(self._source.keep_rows)
         sheet = self._layout.sheet
         hidden = [at for at in sheet.hidden if at >= self._layout.first_row]
         if hidden and self._source.hidden is None:
@@ -85,8 +91,10 @@ class Body:
             if sheet.filtered and not self._selection:
                 message = f"A filter keeps {rows} hidden. Choose whether hidden rows are charted."
                 raise Question(message, "hidden", answers)
-            notes.append(Note(f"The workbook keeps {rows} hidden. Hidden rows are charted too.", answers))
-        return notes
+            caveats.append(
+                Caveat(f"The workbook keeps {rows} hidden. Hidden rows are charted too.", answers)
+            )
+        return caveats
 
     def _sorted(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
         width = len(self._layout.names)
@@ -184,7 +192,11 @@ class Body:
         if not self._is_open_end(at) or len(self._columns) - 1 not in self._values:
             return False
         *others, last = shapes([*self._columns[-1].filled[:-1], row[-1]])
-        return len(others) > 3 and last.strip("-").isdigit() and not any(form.strip("-").isdigit() for form in others)
+        return (
+            len(others) > 3
+            and last.strip("-").isdigit()
+            and not any(form.strip("-").isdigit() for form in others)
+        )
 
     def _check_width(self, at: int, given: Row) -> None:
         """Refuse a row whose cells may have slipped into other columns."""

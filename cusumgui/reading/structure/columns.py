@@ -171,7 +171,7 @@ def _amounts(cells: list[Cell]) -> list[float]:
 
 
 def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:
-    """The table's columns as its first `rows` show them, without the rows that break its pattern."""
+    """The table's columns, as those of its first `rows` show them that keep to its pattern."""
     header = layout.header
     edge = next((i for i in range(len(header)) if any(tidy(row[i]) for row in rows)), 0)
 
@@ -207,7 +207,10 @@ def _type(cells: list[Cell], *, first: bool) -> Type:
     if 2 * amounts >= len(filled) > 0 and not _are_codes(filled):
         return Type.QUANTITY
     # Such as "<0.1", "ca. 10.2" or "10.1 ± 0.2": meant as numbers, and not to be passed over.
-    meant = sum(bool(re.search(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:80])) for cell in filled)
+    meant = sum(
+        bool(re.search(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:80]))
+        for cell in filled
+    )
     if 2 * meant >= len(cells) or (not first and 4 * kinds[Kind.NUMBER] >= len(cells)):
         return Type.UNREADABLE
     words = Counter(map(folded, filled))
@@ -245,4 +248,8 @@ def _are_codes(filled: list[Cell]) -> bool:
     if any(re.search(r"[.,]", str(digits)) for digits, _ in parts):
         return False
     units = Counter(unit for _, unit in parts if unit)
-    return bool(units) and all(unit.isupper() for unit in units) and (len(units) > 1 or not any(" " in tidy(cell) for cell in filled))
+    return (
+        bool(units)
+        and all(unit.isupper() for unit in units)
+        and (len(units) > 1 or not any(" " in tidy(cell) for cell in filled))
+    )

@@ -52,7 +52,10 @@ def _first_of_words(rows: list[Row]) -> int:
     """In a table of words, the data starts with the first row that has a word that comes again."""
     counts = Counter(entry for row in rows for entry in enumerate(map(folded, row)) if entry[1])
     for index, row in enumerate(rows):
-        if any(counts[entry] > 1 or is_bad(entry[1]) is not None for entry in enumerate(map(folded, row))):
+        if any(
+            counts[entry] > 1 or is_bad(entry[1]) is not None
+            for entry in enumerate(map(folded, row))
+        ):
             # A header such as "Failed" is a verdict, but no other row has it or its opposite.
             others = {folded(cell) for later in rows[index + 1 :] for cell in texts(later)}
             if index or len(others | set(map(folded, texts(row)))) <= 2 or len(row) > 1:
@@ -102,14 +105,19 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     if not tidy(corner):
         return counted and (keyed or not firsts) and (count > 1 or numbers[:1] in ([0], [1]))
     if kind_of(corner) is Kind.WORD:
-        return keyed and (counted or len(texts(above)) < len(cells))
+        whole = all(cell.isdigit() for cell in cells[words:])
+        return keyed and whole and (counted or len(texts(above)) < len(cells))
     # With no corner, only values of quite another size tell the names from a sample.
     values = [x for each in below for cell in each[edge:] if (x := number(cell)) is not None]
     if not counted or words or above or len(values) < 4 or keyed:
         return False
     if count > 2:
         return min(values) > count or not all(value.is_integer() for value in values)
-    return cells[0] == "0" and min(values) > 3 * (max(values) - min(values)) > 0 and any(x % 1 for x in values)
+    return (
+        cells[0] == "0"
+        and min(values) > 3 * (max(values) - min(values)) > 0
+        and any(x % 1 for x in values)
+    )
 
 
 def _ends_details(
@@ -126,7 +134,7 @@ def _ends_details(
         return False
     before = signatures[start:index]
     differs = 2 * before.count(signatures[after]) < len(before)
-    if _holds_data(cells, True) and not (differs and _names_in_numbers(row, [], below)):
+    if _holds_data(cells, True) and not (differs and _names_in_numbers(row, row, below)):
         return False
     details = [texts(earlier) for _, earlier in filled[start:index]]
     labelled = all(detail[0][0].isalpha() for detail in details)
@@ -169,8 +177,6 @@ def row_with_names(filled: Numbered, expected: tuple[str, ...]) -> int:
     found = (
         at
         for at, row in filled[:20]
-        if wanted
-        and wanted <= set(map(folded, row))
-        and not any(map(is_valued, row))
+        if wanted and wanted <= set(map(folded, row)) and not any(map(is_valued, row))
     )
     return next(found, 0)

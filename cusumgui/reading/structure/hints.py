@@ -18,6 +18,7 @@ FINISHED = {
 }
 LIFETIME = re.compile(r"\b(m?t[bt]f|life(time)?|between|to failure|since|interval)\b")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
+STATUS = re.compile(r"stat(us|e)|zustand|état|fail(ed|ure)\??|event|.*(cens|zens|susp).*")
 SURVIVAL = re.compile(r"cens|zens|susp|surv|run")
 """A 1 in such a column does not mean a failure."""
 SUMMARY = re.compile(

@@ -7,9 +7,18 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, NoRows, Question, listing
 from cusumgui.reading.cells.kinds import is_valued
-from cusumgui.reading.cells.text import Row, folded, is_blank, letter, letter_index, quoted, texts, tidy
+from cusumgui.reading.cells.text import (
+    Row,
+    folded,
+    is_blank,
+    letter,
+    letter_index,
+    quoted,
+    texts,
+    tidy,
+)
 from cusumgui.reading.formats.sheet import Sheet
 from cusumgui.reading.structure.header import (
     Numbered,
@@ -45,7 +54,9 @@ class Layout:
     def units(self) -> Row:
         """The row of units under the header, likewise."""
         between = self.sheet.head[self.header_row : self.first_row - 1] if self.header_row else []
-        return self.fitted(next((row for row in between if not is_aside(row) and is_units(row)), []))
+        return self.fitted(
+            next((row for row in between if not is_aside(row) and is_units(row)), [])
+        )
 
     @cached_property
     def head(self) -> Numbered:
@@ -57,7 +68,11 @@ class Layout:
     def runs_across(self) -> bool:
         """Whether the table is wider than high, with a name and then values in its rows."""
         rows = [texts(row) for _, row in self.head]
-        named = [row for row in rows if not is_valued(row[0]) and sum(map(is_valued, row)) > 2] if all(rows) else []
+        named = (
+            [row for row in rows if not is_valued(row[0]) and sum(map(is_valued, row)) > 2]
+            if all(rows)
+            else []
+        )
         return 2 * len(named) >= len(rows) > 0 and max(map(len, named)) > len(rows) + 1
 
     def fitted(self, row: Row) -> Row:
@@ -71,14 +86,18 @@ class Layout:
         wanted = folded(name)
         if len(alike := [i for i, known in enumerate(self.names) if folded(known) == wanted]) == 1:
             return alike[0]
-        if not alike and (found := re.fullmatch(r"(column )?(?:([0-9]{1,4})|([a-z]{1,3}))", wanted)):
+        if not alike and (
+            found := re.fullmatch(r"(column )?(?:([0-9]{1,4})|([a-z]{1,3}))", wanted)
+        ):
             index = int(found[2]) - 1 if found[2] else letter_index(found[3])
             if found[1] and found[2]:
                 self._check_corner(name, index, field)
             if 0 <= index < len(self.names):
                 return index
         lack = "" if self.header_row else "no header row, and "
-        message = f"The data has {lack}no column {quoted(name)}. Its columns are {listing(self.names)}."
+        message = (
+            f"The data has {lack}no column {quoted(name)}. Its columns are {listing(self.names)}."
+        )
         answers = [self.answer(field, known) for known in self.names] if field != "where" else []
         if any(wanted == folded(row[0]) for _, row in self.head):
             message += " A row has that name: if the samples run across, choose transposed."
@@ -91,7 +110,7 @@ class Layout:
         return Answer(name, {field: (name,) if field == "columns" else name})
 
     def _check_corner(self, name: str, index: int, field: str) -> None:
-        """Design files of format 1 count a workbook's columns from the first that holds anything."""
+        """Design files of format 1 count a workbook's columns from the first filled one."""
         rows = [row for row in self.sheet.head if not is_blank(row)]
         margin = min(next(i for i, cell in enumerate(row) if tidy(cell)) for row in rows)
         if self.sheet.name is not None and margin and 0 <= index < len(self.names) - margin:
@@ -103,7 +122,7 @@ class Layout:
                 [self.answer(field, known) for known in either],
             )
 
-    def notes(self) -> list[Note]:
+    def caveats(self) -> list[Caveat]:
         """Of the rows around the header that might have been meant as data."""
         doubtful = list(enumerate(self.sheet.head, 1))[self.header_row : self.first_row - 1]
         if self.header_row > 1:
@@ -112,7 +131,7 @@ class Layout:
             if len(texts(above)) == len(texts(header)) > 1 and not any(map(is_valued, above)):
                 doubtful.insert(0, (self.header_row - 1, above))
         return [
-            Note(
+            Caveat(
                 f"Row {at} ({quoted(', '.join(texts(row)))}) was left out.",
                 (Answer(f"Row {at} is the header", {"header_row": at, "columns": ()}),),
             )
@@ -126,7 +145,7 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
     head = sheet.head
     filled = [(at, row) for at, row in enumerate(head, 1) if not is_aside(row)]
     if not filled:
-        raise InputError("The data is empty.")
+        raise NoRows("The data is empty.")
     if header_row is not None and header_row > len(head):
         raise InputError(f"header_row must be at most {len(head)}, not {header_row}.", "header_row")
     if header_row is None and names_by_number(filled[0][1], expected):
@@ -143,7 +162,7 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
     # A word under the header of a single column is a bad value, unless it is a unit.
     stray = [at for at, row in between if len(texts(row)) == 1 and not is_units(row)]
     if start >= len(below) and not stray:
-        raise InputError("The data has a header but no rows of values.")
+        raise NoRows("The data has a header but no rows of values.")
     first_row = stray[0] if stray else below[start][0]
     data = [row for at, row in filled if at >= first_row]
     if not is_blank(header) and sheet.separator in (",", " "):

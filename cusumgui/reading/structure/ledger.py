@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable
 from enum import Enum
 
-from cusumgui.reading.asking import Answer, Note, listing, row_listing
+from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
 from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.text import Row, texts
 
@@ -60,9 +60,9 @@ class Ledger:
         among = set(wanted)
         return {at: role for role, rows in self.rows.items() for at in among.intersection(rows)}
 
-    def notes(self, kept: tuple[int, ...]) -> list[Note]:
+    def caveats(self, kept: tuple[int, ...]) -> list[Caveat]:
         """What was left out, with its rows. `kept` are those that the user has taken back."""
-        notes = []
+        caveats = []
         for role, (one, many) in _SAID.items():
             if not (rows := sorted(self.rows.get(role, ()))):
                 continue
@@ -72,8 +72,10 @@ class Ledger:
             label = "Chart them too" if len(rows) > 1 else "Chart it too"
             undo = Answer(label, {"keep_rows": (*kept, *rows[:_MOST_HELD])})
             answers = (undo,) if role in (Role.SUMMARY, Role.CUT) else ()
-            notes.append(Note(f"{row_listing(rows).capitalize()}{named} {what} left out.", answers))
-        return notes
+            caveats.append(
+                Caveat(f"{row_listing(rows).capitalize()}{named} {what} left out.", answers)
+            )
+        return caveats
 
 
 def label_of(row: Row) -> str:

@@ -40,14 +40,14 @@ def rivals(columns: list[Column], wanted: Wanted, bad: str | None = None) -> lis
 def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
     """Without running numbers, sizes, limits and notes beside the table."""
     numeric = [each for each in columns if each.type in NUMERIC and not _is_aside(each, columns)]
-    likely = [
-        each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))
-    ]
+    likely = [each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))]
     plain = [each for each in likely if each.type is not Type.INDEX]
     # A few values may count up by chance.
     likely = plain or [each for each in likely if len(each.numbers) < 5 and each is not columns[0]]
     if wanted.values in ("counts", "defectives"):
-        return [each for each in likely if not any(is_size(each, other, wanted) for other in likely)]
+        return [
+            each for each in likely if not any(is_size(each, other, wanted) for other in likely)
+        ]
     likely = [each for each in likely if not (each.whole and hints.SIZE.fullmatch(each.key))]
     return [each for each in likely if not any(_is_limit(each, other) for other in likely)]
 
@@ -71,7 +71,12 @@ def _is_limit(column: Column, other: Column) -> bool:
 
 def bounds(sizes: Column, counts: Column) -> bool:
     """Whether each of the `counts` could be out of the number beside it."""
-    if sizes is counts or sizes.type is not Type.NUMBER or not sizes.whole or min(sizes.numbers) < 0:
+    if (
+        sizes is counts
+        or sizes.type is not Type.NUMBER
+        or not sizes.whole
+        or min(sizes.numbers) < 0
+    ):
         return False
     if len(sizes.numbers) != len(counts.numbers):
         return median(sizes.numbers) >= max(counts.numbers, default=0)
@@ -80,7 +85,7 @@ def bounds(sizes: Column, counts: Column) -> bool:
 
 
 def is_size(column: Column, counts: Column, wanted: Wanted) -> bool:
-    """Whether the column surely has the sizes behind the counts: by its name, or as the design's."""
+    """Whether the column surely has the counts' sizes: by its name, or as they are wanted."""
     if hints.SIZE.fullmatch(column.key) and column is not counts and column.whole:
         # A few units may have many defects, but a thousand days are not out of 4.
         return wanted.values == "defectives" or bounds(column, counts) or len(column.words) == 1
@@ -97,7 +102,9 @@ def holds_verdicts(column: Column) -> bool:
 def _with_verdicts(
     columns: list[Column], numbers: list[Column], wanted: Wanted, bad: str | None
 ) -> list[Column]:
-    if bad is not None and (marked := [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]):
+    if bad is not None and (
+        marked := [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]
+    ):
         return marked
     verdicts = [each for each in columns if holds_verdicts(each)]
     pairs = [each for each in columns if each.type is Type.TWO_WORDS and each not in verdicts]
@@ -108,7 +115,9 @@ def _with_verdicts(
         of_items = len(verdicts) > 0 and any(_groups_items(each, wanted.size) for each in columns)
         return numbers + (verdicts if of_items or not possible else [])
     # Shifts and lines take turns, or come in blocks. Defectives do not.
-    pairs = [each for each in pairs if not _takes_turns(each)] or ([] if items or verdicts else pairs)
+    pairs = [each for each in pairs if not _takes_turns(each)] or (
+        [] if items or verdicts else pairs
+    )
     return verdicts + pairs + (items if verdicts or pairs else items or numbers)
 
 
@@ -119,7 +128,12 @@ def _groups_items(column: Column, size: int) -> bool:
 
 def _takes_turns(column: Column) -> bool:
     lengths = run_lengths(column.carried(column.cells))
-    return len(lengths) > 1 and len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0] and (len(lengths) > 2 or lengths[0] == lengths[1])
+    return (
+        len(lengths) > 1
+        and len(set(lengths[:-1])) == 1
+        and lengths[-1] <= lengths[0]
+        and (len(lengths) > 2 or lengths[0] == lengths[1])
+    )
 
 
 def _with_times(columns: list[Column], numbers: list[Column]) -> list[Column]:
@@ -165,7 +179,10 @@ def _are_steps(columns: list[Column], moments: list[float]) -> bool:
     slack = 86400 if all(gap % 86400 == 0 for gap in gaps) else 0
     return any(
         len(numbers) == len(gaps) > 1
-        and all(abs(x * unit - gap) <= max(slack, unit, 0.1 * gap) for x, gap in zip(numbers, gaps, strict=True))
+        and all(
+            abs(x * unit - gap) <= max(slack, unit, 0.1 * gap)
+            for x, gap in zip(numbers, gaps, strict=True)
+        )
         for column in columns
         for numbers in (column.numbers, column.numbers[1:], column.numbers[:-1])
         for unit in _TIME_UNITS
@@ -184,7 +201,11 @@ def members(columns: list[Column]) -> list[Column]:
         del found[0]
     elif len({stems[each] for each in found}) > 1:
         found = [each for each in found if each.type is not Type.INDEX]
-    if len(found) < 2 or len({stems[each] for each in found}) > 1 or (headed and not found[0].named):
+    if (
+        len(found) < 2
+        or len({stems[each] for each in found}) > 1
+        or (headed and not found[0].named)
+    ):
         return []
     return found
 
@@ -198,7 +219,9 @@ def are_alike(columns: list[Column]) -> bool:
     return max(levels) - min(levels) <= 5 * max(max(numbers) - min(numbers) for numbers in series)
 
 
-def value_columns(layout: Layout, free: list[Column], wanted: Wanted, bad: str | None) -> list[Column]:
+def value_columns(
+    layout: Layout, free: list[Column], wanted: Wanted, bad: str | None
+) -> list[Column]:
     """The column of values among the `free` ones, or the several of a subgroup to a row."""
     used = [each for each in free if each.type is not Type.EMPTY]
     if len(used) == 1 and not any(each.named for each in free if each not in used):
@@ -213,7 +236,9 @@ def value_columns(layout: Layout, free: list[Column], wanted: Wanted, bad: str |
     raise column_question(layout, free, likely, wanted)
 
 
-def column_question(layout: Layout, free: list[Column], likely: list[Column], wanted: Wanted) -> InputError:
+def column_question(
+    layout: Layout, free: list[Column], likely: list[Column], wanted: Wanted
+) -> InputError:
     """Which of the `likely` columns is meant, or why none is likely."""
     offered = likely or [each for each in free if each.type in NUMERIC]
     readable = [each for each in offered if each.type not in _FAULTY]
@@ -222,7 +247,11 @@ def column_question(layout: Layout, free: list[Column], likely: list[Column], wa
         message = f"Choose the column of values. It may be {listing(x.name for x in likely)}."
     else:
         other = "other " * (len(free) < len(layout.names))
-        found = ", ".join(f"{quoted(each.name)} ({each.type.value})" for each in free[:12] if each.named or each.filled)
+        found = ", ".join(
+            f"{quoted(each.name)} ({each.type.value})"
+            for each in free[:12]
+            if each.named or each.filled
+        )
         message = (
             f"No {other}column holds {wanted.values}{': there are ' * bool(found)}{found}. "
             "Choose the column, or check the separator and the header row."
@@ -236,3 +265,13 @@ def column_question(layout: Layout, free: list[Column], likely: list[Column], wa
         message += " If the samples run across, choose transposed."
         answers.insert(0, TRANSPOSE)
     return Question(message, "columns", answers)
+
+
+def sizes_question(possible: list[Column], otherwise: str) -> Question:
+    """Whether one of the `possible` columns has the sizes behind counts of defectives."""
+    return Question(
+        f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "
+        f"column of sizes, or none if {otherwise[0].lower()}{otherwise[1:]}.",
+        "sizes",
+        [*(Layout.answer("sizes", x.name) for x in possible[:8]), Answer(otherwise, {"sizes": ""})],
+    )

@@ -32,7 +32,10 @@ def is_units(row: Row) -> bool:
     cells = texts(row)
     # Words such as "day" and "hours" are as often the columns' names.
     units = sum(
-        bool(_UNIT.fullmatch(folded(cell)) or (unit_of(cell) and (len(cell) < 4 or cell == cells[-1])))
+        bool(
+            _UNIT.fullmatch(folded(cell))
+            or (unit_of(cell) and (len(cell) < 4 or cell == cells[-1]))
+        )
         for cell in cells
     )
     return 2 * units > len(cells) or is_ruler(row)

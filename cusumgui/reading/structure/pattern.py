@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from cusumgui.reading.cells.kinds import VALUED, Kind, is_valued, kind_of
@@ -50,7 +51,9 @@ class Pattern:
         self._columns, self._values = columns, values
         others = [each for each in columns if each.index not in values]
         self.keys = [
-            each for each in columns if each.type is Type.DATE or (each in others and each.type in KEYS)
+            each
+            for each in columns
+            if each.type is Type.DATE or (each in others and each.type in KEYS)
         ]
         self._dense = [key for key in self.keys if len(key.filled) >= 0.6 * len(key.cells)]
         edge = next((each.index for each in columns if each.type is not Type.EMPTY), 0)
@@ -63,7 +66,7 @@ class Pattern:
             and ((each.type in NUMERIC and each.index == edge) or _is_margin(each))
         ]
         self._naming = [each for each in before if each.type in WORDED and not _is_margin(each)][:3]
-        self._notes = [each for each in others if each not in (*self.keys, *self._naming)][:8]
+        self._remarks = [each for each in others if each not in (*self.keys, *self._naming)][:8]
         self._strange = {each.index: _strangeness(each) for each in self._naming}
         self._leads = any(each.index == edge and each.type is Type.NAME for each in self._naming)
         self._filled = sum(len(each.filled) >= 0.8 * len(each.cells) for each in columns)
@@ -81,7 +84,11 @@ class Pattern:
     def unusual(self, rows: list[Row]) -> set[int]:
         """The indices of the `rows`, all of full width, that need to be judged one by one."""
         found: set[int] = set()
-        for index in {0, *self._values[:1], *(each.index for each in self.keys + self._unlabelled + self._naming)}:
+        for index in {
+            0,
+            *self._values[:1],
+            *(each.index for each in self.keys + self._unlabelled + self._naming),
+        }:
             cells = [row[index] for row in rows]
             column = self._columns[index]
             forms = cells if column.type in (Type.GROUP, Type.TWO_WORDS) else shapes(cells)
@@ -122,7 +129,7 @@ class Pattern:
         if self._dense and not any(folded(row[key.index]) in key.dittos for key in self.keys):
             noted = any(
                 kind_of(cell := row[each.index]) is Kind.WORD and each.words[folded(cell)] < 2
-                for each in self._notes
+                for each in self._remarks
             )
             lone = len(texts(row)) == 1 and not has_value
             if lone or max(doubts, default=0) > Doubt.NO_KEY or (noted and not has_value):
@@ -139,8 +146,12 @@ class Pattern:
         if len(cells := texts(row)) != 1 or not cells[0][0].isalpha():
             return False
         index = next(i for i, cell in enumerate(row) if tidy(cell))
-        is_phrase = any(sign in cells[0] for sign in " :=") or hints.SUMMARY.fullmatch(folded(cells[0]))
-        return bool(is_phrase) and not is_valued(cells[0]) and self._columns[index].type not in WORDED
+        is_phrase = any(sign in cells[0] for sign in " :=") or hints.SUMMARY.fullmatch(
+            folded(cells[0])
+        )
+        return (
+            bool(is_phrase) and not is_valued(cells[0]) and self._columns[index].type not in WORDED
+        )
 
     def _is_heading(self, row: Row, *, after_blank: bool) -> bool:
         """Whether the row is the header of another table."""
@@ -153,7 +164,11 @@ class Pattern:
     def _doubt_of(self, column: Column, cell: Cell) -> Doubt | None:
         if not (word := folded(cell)):
             return Doubt.NO_KEY if _is_full(column) and not self.keys else None
-        if column.words[word] > 1 and column.type is not Type.NAME and not hints.SUMMARY.fullmatch(word):
+        if (
+            column.words[word] > 1
+            and column.type is not Type.NAME
+            and not hints.SUMMARY.fullmatch(word)
+        ):
             return None
         if word in column.dittos:
             return None
@@ -181,7 +196,7 @@ def _is_margin(column: Column) -> bool:
     if column.named or column.type not in (Type.EMPTY, *WORDED):
         return False
     filled = [bool(tidy(cell)) for cell in column.cells]
-    runs = Counter(zip(filled, filled[1:], strict=False))
+    runs = Counter(pairwise(filled))
     return runs[False, False] >= 2 and (not filled[0] or runs[False, True] <= 1)
 
 

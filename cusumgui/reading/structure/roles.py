@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import quoted, tidy
 from cusumgui.reading.source import DataSource
@@ -30,18 +30,20 @@ class Roles:
     clock: int | None = None
     """The times of day that go with values that are dates."""
     status: int | None = None
-    notes: tuple[Note, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
 
 
-def free_columns(layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted) -> list[Column]:
+def free_columns(
+    layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted
+) -> list[Column]:
     """Those to which the source gives no role."""
     taken = {*_chosen(layout, source, wanted).values(), *conditions(layout, source.where)}
     return [each for each in columns if each.index not in taken]
 
 
 def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int]:
-    names = {key: getattr(source, key) for key in ("subgroup", "sizes", "label")}
-    names["status"] = wanted.status
+    keys = ("subgroup", "sizes", "label", *["status"] * wanted.clocked)
+    names = {key: getattr(source, key) for key in keys}
     return {key: layout.find(name, key) for key, name in names.items() if name}
 
 
@@ -49,23 +51,35 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     """What `source` chooses, and the rest as it looks for what is `wanted`."""
     chosen = _chosen(layout, source, wanted)
     free = free_columns(layout, columns, source, wanted)
+    if wanted.clocked and source.status is None:
+        _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
     values = values or likely.value_columns(layout, free, wanted, source.bad)
-    first, notes = values[0], list[Note]()
+    first, caveats = values[0], list[Caveat]()
     clock = None
     if first.type is Type.DATE and wanted.values == "times":
-        clock = _clock(values, free, notes)
+        clock = _clock(values, free, caveats)
         values = values[:1] if clock else values
     subgroup, sizes, label = (chosen.get(key) for key in ("subgroup", "sizes", "label"))
     if any(each.index == subgroup for each in values):
         raise InputError("The subgroup column must be another than the values'.", "subgroup")
     others = [each for each in free if each not in values]
     run, summarised = source.run or 1, source.summarised and wanted.summary is not None
-    if len(values) == 1 and subgroup is None and source.run is None and not summarised and wanted.size > 1:
+    if (
+        len(values) == 1
+        and subgroup is None
+        and source.run is None
+        and not summarised
+        and wanted.size > 1
+    ):
         is_words = wanted.values == "defectives" and first.type in WORDED
         if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(first.key):
             summarised = True
-        elif wanted.summary or is_words or (wanted.values == "defectives" and set(first.numbers) <= {0, 1}):
+        elif (
+            wanted.summary
+            or is_words
+            or (wanted.values == "defectives" and set(first.numbers) <= {0, 1})
+        ):
             subgroup = subgroup_column([x for x in columns if x is not first], wanted.size)
             run = wanted.size if subgroup is None and (wanted.summary or is_words) else 1
     if source.sizes is None:
@@ -75,16 +89,57 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
         elif wanted.values == "defectives" and subgroup is None and run == 1:
             _ask_for_sizes(first, others, wanted)
         elif wanted.values == "counts":
-            notes += [_unequal_sizes(each) for each in named if each.type is Type.NUMBER and len(each.words) > 1]
+            caveats += [
+                _unequal_sizes(each)
+                for each in named
+                if each.type is Type.NUMBER and len(each.words) > 1
+            ]
     if source.label is None:
-        labels = [x for x in columns if x.index != sizes and (x not in values or x.type is Type.DATE)]
+        labels = [
+            x for x in columns if x.index != sizes and (x not in values or x.type is Type.DATE)
+        ]
         label = _label_column(labels, subgroup)
     indices = tuple(each.index for each in values)
     clock_index = None if clock is None else clock.index
-    return Roles(indices, subgroup, run, summarised, sizes, label, clock_index, chosen.get("status"), tuple(notes))
+    return Roles(
+        indices,
+        subgroup,
+        run,
+        summarised,
+        sizes,
+        label,
+        clock_index,
+        chosen.get("status"),
+        tuple(caveats),
+    )
 
 
-def _clock(values: list[Column], free: list[Column], notes: list[Note]) -> Column | None:
+def _ask_for_status(columns: list[Column]) -> None:
+    """The hours of units that still run must not pass for times between failures."""
+    possible = [
+        each.name
+        for each in columns
+        if likely.holds_verdicts(each)
+        or each.type is Type.TWO_WORDS
+        or (
+            hints.STATUS.fullmatch(each.key)
+            and 0 < len(each.words) <= 3
+            and set(each.numbers) <= {0, 1}
+        )
+    ]
+    if possible:
+        raise Question(
+            f"{listing(possible)} may say which units have failed and which still run. Choose "
+            "the status column, or none if the values are times between failures.",
+            "status",
+            [
+                *(Layout.answer("status", name) for name in possible[:8]),
+                Answer("They are times between failures", {"status": ""}),
+            ],
+        )
+
+
+def _clock(values: list[Column], free: list[Column], caveats: list[Caveat]) -> Column | None:
     date = values[0]
     if len(values) == 2 and values[1].type in (Type.DURATION, Type.CLOCK):
         return values[1]
@@ -92,8 +147,8 @@ def _clock(values: list[Column], free: list[Column], notes: list[Note]) -> Colum
         for each in free:
             if each.index == date.index + 1 and likely.may_be_clock(each, date):
                 both = Answer(f"Add {each.name}", {"columns": (date.name, each.name)})
-                text = f"Only whole days count. If {quoted(each.name)} has the times of day, choose both columns."
-                notes.append(Note(text, (both,)))
+                text = f"Only whole days count. If {quoted(each.name)} has the times of day, add it."
+                caveats.append(Caveat(text, (both,)))
     return clock
 
 
@@ -112,19 +167,11 @@ def _ask_for_sizes(counts: Column, others: list[Column], wanted: Wanted) -> None
         and {a + b for a, b in zip(each.numbers, counts.numbers, strict=False)} != {wanted.size}
     ]
     if possible:
-        raise Question(
-            f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "
-            f"column of sizes, or none if each sample has {wanted.size:,}.",
-            "sizes",
-            [
-                *(Layout.answer("sizes", each.name) for each in possible[:8]),
-                Answer(f"Each sample has {wanted.size:,}", {"sizes": ""}),
-            ],
-        )
+        raise likely.sizes_question(possible, f"Each sample has {wanted.size:,}")
 
 
-def _unequal_sizes(column: Column) -> Note:
-    return Note(
+def _unequal_sizes(column: Column) -> Caveat:
+    return Caveat(
         f"The sizes in {quoted(column.name)} differ, but the counts are charted as if all "
         "samples were of one size.",
         (Answer("Use these sizes", {"sizes": column.name}), Answer("Ignore them", {"sizes": ""})),

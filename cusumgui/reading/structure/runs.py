@@ -29,7 +29,7 @@ def counts_rows(numbers: Sequence[float], *, first: bool) -> bool:
     if not any(moves):
         return False
     if len(set(moves)) == 1 and len(numbers) >= (4 if first else 6):
-        return True
+        return first or numbers[0].is_integer()
     if not all(number.is_integer() for number in numbers):
         return False
     if 1 in moves and set(moves) <= {0, 1}:

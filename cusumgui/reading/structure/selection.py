@@ -27,7 +27,9 @@ def conditions(layout: Layout, where: tuple[str, ...]) -> dict[int, list[str]]:
     return found
 
 
-def with_condition(layout: Layout, where: tuple[str, ...], index: int, value: str) -> tuple[str, ...]:
+def with_condition(
+    layout: Layout, where: tuple[str, ...], index: int, value: str
+) -> tuple[str, ...]:
     """`where`, with `value` in the place of what it asked of that column."""
     others = [each for each in where if index not in conditions(layout, (each,))]
     return (*others, f"{layout.names[index]}={value}")
@@ -92,7 +94,9 @@ class Selection:
             f"The values of {quoted(column.name)} are {listing(known, 12)}.",
             "where",
             [
-                Answer(value, {"where": with_condition(self._layout, self._where, column.index, value)})
+                Answer(
+                    value, {"where": with_condition(self._layout, self._where, column.index, value)}
+                )
                 for value in known[:12]
             ],
         )

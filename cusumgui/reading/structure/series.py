@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean, median
 
-from cusumgui.reading.asking import MOST_ANSWERS, Answer, Note, Question, listing
+from cusumgui.reading.asking import MOST_ANSWERS, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.source import EVERY, DataSource
@@ -28,27 +28,34 @@ class Series:
     """Looks at the `rows` for what would make a chart of them all meaningless."""
 
     def __init__(
-        self, layout: Layout, columns: list[Column], roles: Roles, source: DataSource, rows: Numbered
+        self,
+        layout: Layout,
+        columns: list[Column],
+        roles: Roles,
+        source: DataSource,
+        rows: Numbered,
     ) -> None:
         self._layout, self._roles, self._source, self._rows = layout, roles, source, rows
         self._values = columns[roles.values[0]]
-        self._others = [x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)]
+        self._others = [
+            x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)
+        ]
         keys = [x for x in columns if x.type is Type.DATE or (x in self._others and _is_ordered(x))]
         keys.sort(key=lambda key: key.type is not Type.DATE)
         ways = {key: key.moments([row[key.index] for _, row in rows]) for key in keys[:4] if rows}
         self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}
 
-    def notes(self, wanted: Wanted) -> list[Note]:
+    def caveats(self, wanted: Wanted) -> list[Caveat]:
         """What looks wrong. Series that are plainly of different things are a `Question`."""
         if len(self._rows) < 2:
             return []
         settled = conditions(self._layout, self._source.where)
         for column in self._others[:_MOST_COLUMNS]:
-            if column.index not in settled and (note := self._several(column, wanted)):
-                return [note]
+            if column.index not in settled and (caveat := self._several(column, wanted)):
+                return [caveat]
         return self._backwards() or ([] if settled else self._restart())
 
-    def _several(self, column: Column, wanted: Wanted) -> Note | None:
+    def _several(self, column: Column, wanted: Wanted) -> Caveat | None:
         numbered = column.type in (Type.INDEX, Type.NUMBER) and column.whole
         if not (column.type in WORDED or numbered) or holds_verdicts(column):
             return None
@@ -70,16 +77,28 @@ class Series:
             return None
         names = self._names(column, counts)
         answers = [
-            Answer(label, {"where": with_condition(self._layout, self._source.where, column.index, value)})
-            for label, value in (*zip(names, names[: MOST_ANSWERS - 1], strict=False), ("All as one series", EVERY))
+            Answer(
+                label,
+                {"where": with_condition(self._layout, self._source.where, column.index, value)},
+            )
+            for label, value in (
+                *zip(names, names[: MOST_ANSWERS - 1], strict=False),
+                ("All as one series", EVERY),
+            )
         ]
         found = f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, 8)}."
         if sure and apart:
             raise Question(f"{found} Choose which to chart.", "where", answers)
-        return Note(f"{found} They are charted as one; choose one to chart it alone.", tuple(answers))
+        return Caveat(
+            f"{found} They are charted as one; choose one to chart it alone.", tuple(answers)
+        )
 
     def _names(self, column: Column, groups: Counter[str]) -> list[str]:
-        written = {folded(cell): tidy(cell) for _, row in self._rows[::-1] if (cell := row[column.index]) != ""}
+        written = {
+            folded(cell): tidy(cell)
+            for _, row in self._rows[::-1]
+            if (cell := row[column.index]) != ""
+        }
         return [written[group] for group in groups]
 
     def _lie_apart(self, groups: list[str]) -> bool:
@@ -112,12 +131,14 @@ class Series:
 
     def _shares_keys(self, column: Column, groups: list[str]) -> bool:
         """Whether each date or running number comes once for each group."""
-        keys = list(zip(*(way for key, way in self._keys.items() if key is not column), strict=True))
+        keys = list(
+            zip(*(way for key, way in self._keys.items() if key is not column), strict=True)
+        )
         groups, keys = groups[:1000], keys[:1000]
         pairs = set(zip(keys, groups, strict=False))
         return len(pairs) >= 0.9 * len(groups) and 2 < len(set(keys)) <= 0.6 * len(groups)
 
-    def _backwards(self) -> list[Note]:
+    def _backwards(self) -> list[Caveat]:
         if self._source.newest_first is not None or self._values.type is Type.DATE:
             return []
         for key, moments in self._keys.items():
@@ -133,12 +154,12 @@ class Series:
                     Answer("Newest first", {"newest_first": True}),
                     Answer("Keep the order", {"newest_first": False}),
                 )
-                return [Note(text, answers)]
+                return [Caveat(text, answers)]
             if moves and not falling and key.type is Type.DATE:
                 break
         return []
 
-    def _restart(self) -> list[Note]:
+    def _restart(self) -> list[Caveat]:
         """Of a table in which another begins, with no column to tell the two apart."""
         if not self._keys or self._roles.subgroup is not None:
             return []
@@ -146,13 +167,26 @@ class Series:
             return []
         key, moments = next(iter(self._keys.items()))
         back = [i for i, move in enumerate(steps(moments), 1) if move < 0]
-        grouped = any(each.type in WORDED and not each.distinct and len(each.words) > 1 for each in self._others)
-        if key.type not in (Type.DATE, Type.INDEX) or not back or back[0] == self._roles.run or grouped:
+        grouped = any(
+            each.type in WORDED and not each.distinct and len(each.words) > 1
+            for each in self._others
+        )
+        if (
+            key.type not in (Type.DATE, Type.INDEX)
+            or not back
+            or back[0] == self._roles.run
+            or grouped
+        ):
             return []
-        if (len(back) + 1) ** 2 > len(moments) or moments[back[0]] > moments[0] or back[0] < 3 or back[0] > len(moments) - 2:
+        if (
+            (len(back) + 1) ** 2 > len(moments)
+            or moments[back[0]] > moments[0]
+            or back[0] < 3
+            or back[0] > len(moments) - 2
+        ):
             return []
         return [
-            Note(
+            Caveat(
                 f"{quoted(key.name)} starts again by row {self._rows[back[0]][0]}. If another "
                 "series begins there, leave its rows out."
             )

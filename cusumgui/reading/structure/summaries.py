@@ -97,15 +97,20 @@ class _Samples:
         return self.are_far_from(row) and _decimals(row) > 0 and self.give(row, _SPREADS[:3])
 
 
-def review(table: Floats, odd: dict[int, Oddity], *, keyed: bool, named: bool) -> Review:
+def review(
+    table: Floats, odd: dict[int, Oddity], *, keyed: bool, named: bool, summed: bool
+) -> Review:
     """Decide on the `odd` rows, and look for summaries with nothing odd about them.
 
     The table is `keyed` if it has running numbers or dates, and `named` if it has only free names.
+    Verdicts and running totals are not `summed`, so only their odd rows are looked at.
     """
     found = Review()
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         if odd:
             _review_odd(table, odd, found)
+        if not summed:
+            return found
         rest = np.delete(np.arange(len(table)), list(found.dropped))
         left = table[rest] if found.dropped else table
         foot = _foot(left, keyed=keyed, named=named)
@@ -143,7 +148,9 @@ def _review_odd(table: Floats, odd: dict[int, Oddity], found: Review) -> None:
         above = part(block[0])
         sure = [i for i in block if _sums_up(above, table[i], odd[i], edge=False)]
         firm = [i for i in block if odd[i].doubt >= Doubt.ODD_NAME]
-        far = [i for i in block if odd[i].doubt >= Doubt.NO_KEY and everything.are_far_from(table[i])]
+        far = [
+            i for i in block if odd[i].doubt >= Doubt.NO_KEY and everything.are_far_from(table[i])
+        ]
         labels = [i for i in block if odd[i].doubt is Doubt.LABEL]
         if sure or (len(firm) > 1 and far) or len(labels) > 1 or set(labels) & set(far):
             found.dropped.update(i for i in block if i in sure or not odd[i].keyed)

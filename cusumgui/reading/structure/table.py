@@ -2,10 +2,11 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import get_args
 
 from cusumgui.errors import InputError
 from cusumgui.progress import checkpoint
-from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.kinds import AMOUNTS, kind_of
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.sheet import Sheet
@@ -15,7 +16,7 @@ from cusumgui.reading.structure.columns import KEYS, Column, Type, columns_of
 from cusumgui.reading.structure.layout import Layout, find_layout
 from cusumgui.reading.structure.likely import rivals
 from cusumgui.reading.structure.selection import Selection
-from cusumgui.reading.wanted import Wanted
+from cusumgui.reading.wanted import Values, Wanted
 
 _SHORT = 5
 """A table of fewer rows, after a longer one, is taken for a note about it."""
@@ -30,9 +31,9 @@ class Table:
     whole: list[Column]
 
 
-def lay_out(sheet: Sheet, source: DataSource, wanted: Wanted) -> Layout:
+def lay_out(sheet: Sheet, source: DataSource) -> Layout:
     """Where the table lies in the sheet."""
-    named = (*source.columns, source.subgroup, source.label, source.sizes, wanted.status)
+    named = (*source.columns, source.subgroup, source.label, source.sizes, source.status)
     return find_layout(sheet, source.header_row, tuple(filter(None, named)))
 
 
@@ -44,11 +45,14 @@ def table_of(layout: Layout, source: DataSource) -> Table:
     return Table(layout, columns_of(layout, selection.head()) if selection else whole, whole)
 
 
-def choose_sheet(sheets: list[Sheet], source: DataSource, wanted: Wanted) -> tuple[Sheet, list[Note]]:
+def choose_sheet(
+    sheets: list[Sheet], source: DataSource, wanted: Wanted | None
+) -> tuple[Sheet, list[Caveat]]:
     """The only sheet that has a table of what is wanted, or a `Question` where several have."""
     if len(sheets) == 1:
         return sheets[0], []
-    rated = {sheet: _rating(sheet, source, wanted) for sheet in sheets}
+    kinds = [Wanted(values) for values in get_args(Values)] if wanted is None else [wanted]
+    rated = {sheet: max(_rating(sheet, source, each) for each in kinds) for sheet in sheets}
     best = max(rank for rank, _ in rated.values())
     first, *others = [sheet for sheet in sheets if rated[sheet][0] == best]
     if not best:
@@ -57,12 +61,14 @@ def choose_sheet(sheets: list[Sheet], source: DataSource, wanted: Wanted) -> tup
         names = [str(sheet.name) for sheet in (first, *others)]
         message = f"Choose the sheet. The data may be in {listing(names)}."
         raise Question(message, "sheet", sheet_answers(names))
-    passed = [str(x.name) for x in sheets[: sheets.index(first)] if rated[x][0] and rated[x][1] >= _SHORT]
+    passed = [
+        str(x.name) for x in sheets[: sheets.index(first)] if rated[x][0] and rated[x][1] >= _SHORT
+    ]
     if not passed:
         return first, []
     text = f"Sheet {quoted(str(first.name))} was read. There are numbers in {listing(passed)} too."
     keep = Answer(f"Keep {first.name}", {"sheet": first.name})
-    return first, [Note(text, (keep, *sheet_answers(passed)))]
+    return first, [Caveat(text, (keep, *sheet_answers(passed)))]
 
 
 def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]:
@@ -70,11 +76,15 @@ def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]
     checkpoint()
     count = 0
     with suppress(InputError):
-        layout = lay_out(sheet.transposed() if source.transposed else sheet, source, wanted)
+        layout = lay_out(sheet.transposed() if source.transposed else sheet, source)
         count = len(layout.head)
         columns = table_of(layout, source).columns
         likely = [columns[layout.find(name, "columns")] for name in source.columns]
-        likely = [each for each in likely if each.type is not Type.EMPTY] if likely else rivals(columns, wanted, source.bad)
+        likely = (
+            [each for each in likely if each.type is not Type.EMPTY]
+            if likely
+            else rivals(columns, wanted, source.bad)
+        )
         if likely and layout.runs_across:
             return 2, max(count, len(likely))
         if likely:

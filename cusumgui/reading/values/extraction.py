@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats, Ints, Samples
-from cusumgui.reading.asking import Answer, Note, listing, row_listing
+from cusumgui.models.sampling.samples import Flags, Floats, Ints, Samples
+from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
 from cusumgui.reading.cells.text import Row, quoted, tidy
 from cusumgui.reading.cells.units import factor
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
@@ -22,11 +22,11 @@ from cusumgui.reading.structure.summaries import review
 from cusumgui.reading.structure.table import Table
 from cusumgui.reading.values.labels import LabelColumn
 from cusumgui.reading.values.numbers import NumberColumns
-from cusumgui.reading.values.steps import between_dates, between_totals, cumulative_notes
+from cusumgui.reading.values.steps import between_dates, between_totals, cumulative_caveats
 from cusumgui.reading.values.subgroups import SubgroupColumn
 from cusumgui.reading.values.times import DateColumn, DurationColumns, unit_seconds
 from cusumgui.reading.values.units import scaled
-from cusumgui.reading.values.words import WordColumns
+from cusumgui.reading.values.words import StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
 
 
@@ -34,9 +34,11 @@ class _Cells(Protocol):
     """Turns the cells of some columns into numbers."""
 
     mark: DecimalMark
+    unit: str
+    """To which the cells were brought, if they have one."""
 
     def add(self, numbers: list[int], rows: list[Row]) -> None: ...
-    def finish(self, notes: list[Note]) -> Floats: ...
+    def finish(self, caveats: list[Caveat]) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,26 +48,29 @@ class Extract:
     samples: Samples
     rows: Ints
     decimal: DecimalMark
-    failed: Floats | None
-    notes: list[Note]
+    failed: Flags | None
+    unit: str
+    caveats: list[Caveat]
 
 
 class Extraction:
     """Gathers every column that has a role, and then puts them together."""
 
-    def __init__(self, table: Table, roles: Roles, body: Body, source: DataSource, wanted: Wanted) -> None:
+    def __init__(
+        self, table: Table, roles: Roles, body: Body, source: DataSource, wanted: Wanted
+    ) -> None:
         self._table, self._roles, self._body = table, roles, body
         self._source, self._wanted = source, wanted
         layout, columns = table.layout, table.columns
         check_size(layout.sheet.height * len(roles.values), MOST_CELLS, "values")
         self._first = columns[roles.values[0]]
         self._dated = self._first.type is Type.DATE and wanted.values == "times"
-        self._notes: list[Note] = []
+        self._caveats: list[Caveat] = []
         self._readers: dict[str, _Cells] = {"values": self._value_reader()}
         if roles.sizes is not None:
             self._readers["sizes"] = NumberColumns(layout, [roles.sizes], source, "")
         if roles.status is not None:
-            self._readers["status"] = WordColumns([columns[roles.status]], source, "a failure")
+            self._readers["status"] = StatusColumn([columns[roles.status]], source)
         self._labels = LabelColumn()
         self._groups = None if roles.subgroup is None else SubgroupColumn(columns[roles.subgroup])
         self._signs = _sign_column(columns, self._first) if len(roles.values) == 1 else None
@@ -74,38 +79,41 @@ class Extraction:
         source, wanted, first = self._source, self._wanted, self._first
         columns = [self._table.columns[i] for i in self._roles.values]
         if self._dated:
-            unit_seconds(wanted.unit, first, "dates")
-            return DateColumn(first, self._roles.clock, source)
+            return DateColumn(first, self._roles.clock, source, wanted.unit)
         if first.type in (Type.DURATION, Type.CLOCK) and wanted.values in ("times", "measurements"):
             return DurationColumns(columns, source, wanted.unit)
         marked = source.bad is not None and len(first.words) <= 2
         if wanted.values == "defectives" and (first.type in WORDED or marked):
-            return WordColumns(columns, source, "a defective")
+            return WordColumns(columns, source)
         unit = wanted.unit if wanted.values in ("times", "measurements") else ""
         return NumberColumns(self._table.layout, list(self._roles.values), source, unit)
 
     def run(self) -> Extract:
         """Read all rows."""
-        roles, notes = self._roles, self._notes
+        roles, caveats = self._roles, self._caveats
         rows = self._gather()
         plain = [(at, row) for at, row in self._body.seen if at not in self._body.odd]
         series = Series(self._table.layout, self._table.columns, roles, self._source, plain)
-        notes += series.notes(self._wanted)
-        table, *beside = (reader.finish(notes) for reader in self._readers.values())
+        if roles.status is None:  # Units on test stand in no order.
+            caveats += series.caveats(self._wanted)
+        table, *beside = (reader.finish(caveats) for reader in self._readers.values())
         if np.isnan(table).all():
             names = listing(self._table.layout.names[i] for i in roles.values)
             raise InputError(f"There is no number under {names}.", "columns")
         taken = self._samples_among(table, rows)
         used = rows[taken] if len(taken) < len(rows) else rows
-        notes[:0] = self._body.notes()
+        caveats[:0] = self._body.caveats()
         table, taken = self._in_order(self._in_percent(table), taken, rows)
         if self._groups is None:
             firsts = np.arange(0, len(table), roles.run)
         else:
-            order, firsts = self._groups.finish(taken, notes)
+            order, firsts = self._groups.finish(taken, caveats)
             table, taken = table[order], taken[order]
         width = table.shape[1]
-        columns = {key: np.repeat(x[taken, 0], width) for key, x in zip(list(self._readers)[1:], beside, strict=True)}
+        columns = {
+            key: np.repeat(x[taken, 0], width)
+            for key, x in zip(list(self._readers)[1:], beside, strict=True)
+        }
         samples = Samples(
             table.ravel(),
             firsts * width,
@@ -114,7 +122,20 @@ class Extraction:
             roles.summarised,
             () if roles.label is None else self._labels.finish(taken[firsts]),
         )
-        return Extract(samples, used, self._readers["values"].mark, columns.get("status"), notes)
+        if (status := columns.get("status")) is not None:
+            samples.refuse(
+                np.isnan(status) & ~np.isnan(samples.values),
+                "a unit's status must be given",
+                status,
+            )
+        failed = None if status is None else status == 1
+        return Extract(samples, used, self._readers["values"].mark, failed, self._unit(), caveats)
+
+    def _unit(self) -> str:
+        percent = self._table.layout.sheet.percent.issuperset(self._roles.values)
+        if percent and factor("%", self._wanted.unit):
+            return self._wanted.unit
+        return self._readers["values"].unit or ("" if percent else self._first.unit)
 
     def _gather(self) -> Ints:
         """Hand each chunk to each column's reader, and return the rows' numbers."""
@@ -139,23 +160,36 @@ class Extraction:
         every = np.arange(len(rows))
         if self._dated:
             return every
-        odd = dict(zip(np.searchsorted(rows, list(body.odd)).tolist(), body.odd.values(), strict=True))
-        keyed = any(key.distinct for key in body.pattern.keys) or self._first.type in WORDED
-        found = review(table, odd, keyed=keyed or bool(source.cumulative), named=body.pattern.named)
+        odd = dict(
+            zip(np.searchsorted(rows, list(body.odd)).tolist(), body.odd.values(), strict=True)
+        )
+        found = review(
+            table,
+            odd,
+            keyed=any(key.distinct for key in body.pattern.keys),
+            named=body.pattern.named,
+            summed=not (
+                self._first.type in WORDED or source.cumulative or self._roles.status is not None
+            ),
+        )
         cells = dict(body.seen + body.tail) | {at: oddity.row for at, oddity in body.odd.items()}
         dropped = sorted(i for i in found.dropped if rows[i] not in source.keep_rows)
         for index in dropped:
             at, cut = int(rows[index]), index in odd and odd[index].doubt is Doubt.OPEN_END
-            role = Role.REMARK if np.isnan(table[index]).all() else Role.CUT if cut else Role.SUMMARY
+            role = (
+                Role.REMARK if np.isnan(table[index]).all() else Role.CUT if cut else Role.SUMMARY
+            )
             if any(map(tidy, cells.get(at, ["?"]))):
                 body.ledger.add(role, at, cells.get(at))
         if len(dropped) == len(rows):
             raise InputError("Every row is left out, so there is no sample.", "keep_rows")
-        if doubted := sorted(at for i in found.doubted if (at := int(rows[i])) not in source.keep_rows):
+        if doubted := sorted(
+            at for i in found.doubted if (at := int(rows[i])) not in source.keep_rows
+        ):
             labels = listing((label_of(cells[at]) for at in doubted[:5] if at in cells), 4)
-            text = f"Charted, but perhaps a summary or a limit and no sample: {row_listing(doubted)} ({labels})."
+            text = f"Charted, but perhaps a summary or a limit: {row_listing(doubted)} ({labels})."
             keep = Answer("Keep charting", {"keep_rows": (*source.keep_rows, *doubted)})
-            self._notes.append(Note(text, (skipping(source, doubted), keep)))
+            self._caveats.append(Caveat(text, (skipping(source, doubted), keep)))
         return np.delete(every, dropped) if dropped else every
 
     def _in_percent(self, table: Floats) -> Floats:
@@ -172,18 +206,23 @@ class Extraction:
         if source.newest_first:
             table, taken = table[::-1], taken[::-1]
         if self._dated:
-            seconds, ends = between_dates(table[:, 0], name, self._notes)
+            seconds, ends = between_dates(table[:, 0], name, self._caveats)
             return seconds[:, None] / unit_seconds(wanted.unit, self._first, "dates"), taken[ends]
         if source.cumulative:
             if table.shape[1] > 1:
                 raise InputError("Running totals must be in one column.", "cumulative")
-            times, signed = wanted.values == "times", wanted.values == "measurements"
-            steps = between_totals(table[:, 0], rows[taken], self._notes, times=times, signed=signed)
+            steps = between_totals(table[:, 0], rows[taken], wanted, self._caveats)
             return steps[:, None], taken[len(taken) - len(steps) :]
-        if source.cumulative is None and wanted.values != "measurements" and not wanted.status:
-            self._notes += cumulative_notes(table[:, 0], name)
+        if (
+            source.cumulative is None
+            and wanted.values != "measurements"
+            and self._roles.status is None
+        ):
+            self._caveats += cumulative_caveats(table[:, 0], name)
         if self._signs is not None and "+" not in map(tidy, self._signs.cells):
-            self._notes.append(Note(f"The dashes in {quoted(self._signs.name)} were read as minus signs."))
+            self._caveats.append(
+                Caveat(f"The dashes in {quoted(self._signs.name)} were read as minus signs.")
+            )
         return table, taken
 
 

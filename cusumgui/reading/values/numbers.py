@@ -9,7 +9,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Flags, Floats
-from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.numbers import MARKS, undressed, value
 from cusumgui.reading.cells.text import Cell, Row, quoted
 from cusumgui.reading.source import MARK_NAMES, DataSource, DecimalMark
@@ -42,6 +42,7 @@ class NumberColumns:
         self._units = UnitTally(unit, source)
         self.mark: DecimalMark = "."
         """The decimal mark, once all is read."""
+        self.unit = ""
 
     def add(self, numbers: list[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
@@ -64,7 +65,9 @@ class NumberColumns:
             if (bad := np.isinf(part)).any():
                 attempt.first_fault = attempt.first_fault or first(bad)
                 attempt.faults += int(bad.sum())
-        self._units.add(len(cells), {i: unit for i, (_, unit) in zip(dressed, split, strict=True)}, place)
+        self._units.add(
+            len(cells), {i: unit for i, (_, unit) in zip(dressed, split, strict=True)}, place
+        )
         if all(attempt.faults >= _HOPELESS for attempt in live):
             raise self._fault()
         if len(live) == 2 and self._doubt is None:
@@ -72,7 +75,7 @@ class NumberColumns:
             if (differs := (point != comma) & ~np.isnan(point)).any():
                 self._doubt = first(differs)
 
-    def finish(self, notes: list[Note]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Floats:
         """The numbers, a row of them for each row, with NaN for a gap."""
         fitting = {a.mark: np.concatenate(a.parts) for a in self._attempts if not a.faults}
         for attempt in self._attempts:
@@ -82,8 +85,9 @@ class NumberColumns:
         self.mark = next(iter(fitting))
         if len(fitting) == 2 and (doubt := self._doubt) is not None:
             digits = undressed(doubt.cell)[0]
-            self.mark = self._settled(doubt.where, digits, fitting["."], fitting[","], notes)
-        return self._units.converted(fitting[self.mark], notes).reshape(-1, len(self._columns))
+            self.mark = self._settled(doubt.where, digits, fitting["."], fitting[","], caveats)
+        values, self.unit = self._units.converted(fitting[self.mark], caveats)
+        return values.reshape(-1, len(self._columns))
 
     def _fault(self) -> InputError:
         attempt = min(self._attempts, key=lambda attempt: attempt.faults)
@@ -99,7 +103,7 @@ class NumberColumns:
         return unreadable(place, "a number", self._source, more)
 
     def _settled(
-        self, place: str, cell: Cell, point: Floats, comma: Floats, notes: list[Note]
+        self, place: str, cell: Cell, point: Floats, comma: Floats, caveats: list[Caveat]
     ) -> DecimalMark:
         """Every mark in the columns has three digits after it, as in 1,234 or 74.030."""
         written: DecimalMark = "," if "," in str(cell) else "."
@@ -135,7 +139,7 @@ class NumberColumns:
             f"{place}: {quoted(cell)} may be {either}. It was read as {value(cell, mark):.10g}, "
             f"with a decimal {MARK_NAMES[mark]}. If that is wrong, choose the decimal mark."
         )
-        notes.append(Note(text, answers))
+        caveats.append(Caveat(text, answers))
         return mark
 
     def _marks_beside(self) -> set[DecimalMark]:

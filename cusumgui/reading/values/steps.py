@@ -4,8 +4,9 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Floats, Ints
-from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.text import quoted
+from cusumgui.reading.wanted import Wanted
 
 _SURE_RISES = 4
 """Five values come in rising order by chance once in 120 times."""
@@ -13,32 +14,36 @@ _METER_START = 10
 """A first total of so many times the largest step is where the meter stood, and no step."""
 
 
-def between_dates(dates: Floats, name: str, notes: list[Note]) -> tuple[Floats, Ints]:
+def between_dates(dates: Floats, name: str, caveats: list[Caveat]) -> tuple[Floats, Ints]:
     """The seconds between events, and the index of the date that ends each."""
     known = np.flatnonzero(~np.isnan(dates))
     if len(known) < 2:
-        raise InputError(f"The times between events need two dates or more in {quoted(name)}.", "columns")
+        raise InputError(
+            f"The times between events need two dates or more in {quoted(name)}.", "columns"
+        )
     moves = np.diff(dates[known])
     order = np.arange(len(dates))
     if (moves < 0).any():
         if (moves <= 0).all():
             order = order[::-1]
         elif len(known) < len(dates):
-            raise InputError(f"The dates in {quoted(name)} are out of order, and some are missing. Sort them.", "columns")
+            raise InputError(
+                f"The dates in {quoted(name)} are out of order, and some are missing. Sort them.",
+                "columns",
+            )
         else:
             order = np.argsort(dates, kind="stable")
-        notes.append(Note(f"The dates in {quoted(name)} were put in order, with the oldest first."))
+        caveats.append(
+            Caveat(f"The dates in {quoted(name)} were put in order, with the oldest first.")
+        )
     return np.diff(dates[order]), order[1:]
 
 
-def between_totals(totals: Floats, rows: Ints, notes: list[Note], *, times: bool, signed: bool) -> Floats:
-    """The steps of running totals that start from 0. Where the first is no step, it is left out.
-
-    Totals of measurements are `signed`, and may fall.
-    """
+def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Floats:
+    """The steps of running totals that start from 0. Where the first is no step, it is left out."""
     known = np.flatnonzero(~np.isnan(totals))
     moves = np.diff(totals[known])
-    if not signed and (moves < 0).any():
+    if wanted.values != "measurements" and (moves < 0).any():
         before, at = known[(index := int((moves < 0).argmax()))], known[index + 1]
         raise Question(
             f"Row {rows[at]}: a running total cannot fall, as it does from {totals[before]:.15g} "
@@ -53,13 +58,19 @@ def between_totals(totals: Floats, rows: Ints, notes: list[Note], *, times: bool
     places = 13 - int(np.log10(max(np.nanmax(np.abs(totals)), 1e-200)))
     found = np.round(np.diff(totals, prepend=0.0), min(places, 22))
     far = len(moves) > 2 and abs(totals[0]) > _METER_START * np.abs(moves).max() > 0
-    if far or (times and totals[0] == 0 and len(totals) > 1):
-        notes.append(Note(f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the starting point."))
+    if (far and not wanted.clocked) or (
+        wanted.values == "times" and totals[0] == 0 and len(totals) > 1
+    ):
+        caveats.append(
+            Caveat(
+                f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the start."
+            )
+        )
         return found[1:]
     return found
 
 
-def cumulative_notes(values: Floats, name: str) -> list[Note]:
+def cumulative_caveats(values: Floats, name: str) -> list[Caveat]:
     """A doubt of times or counts that never fall."""
     moves = np.diff(values[~np.isnan(values)])
     if (moves < 0).any() or np.count_nonzero(moves) < _SURE_RISES:
@@ -72,4 +83,4 @@ def cumulative_notes(values: Floats, name: str) -> list[Note]:
         Answer("Chart their steps", {"cumulative": True}),
         Answer("Chart them as they are", {"cumulative": False}),
     )
-    return [Note(text, answers)]
+    return [Caveat(text, answers)]

@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 
 from cusumgui.models.sampling.samples import Flags, Ints
-from cusumgui.reading.asking import Note
+from cusumgui.reading.asking import Caveat
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted
 from cusumgui.reading.structure.columns import Column
 
@@ -29,7 +29,7 @@ class SubgroupColumn:
             last = cell
             self._keys.append(code)
 
-    def finish(self, taken: Ints, notes: list[Note]) -> tuple[Ints, Ints]:
+    def finish(self, taken: Ints, caveats: list[Caveat]) -> tuple[Ints, Ints]:
         """The order in which to take the rows `taken`, and where in it each subgroup starts."""
         keys, name = np.array(self._keys)[taken], quoted(self._column.name)
         changes: Flags = np.diff(keys, prepend=-2) != 0
@@ -38,7 +38,13 @@ class SubgroupColumn:
             if changes.all():
                 order = np.argsort(keys if taken[0] <= taken[-1] else -keys, kind="stable")
                 changes = np.diff(keys[order], prepend=-2) != 0
-                notes.append(Note(f"Rows with the same {name} lie apart, and were put together."))
+                caveats.append(
+                    Caveat(f"Rows with the same {name} lie apart, and were put together.")
+                )
             else:
-                notes.append(Note(f"Some values of {name} come back later, and start a new subgroup there."))
+                caveats.append(
+                    Caveat(
+                        f"Some values of {name} come back later, and start a new subgroup there."
+                    )
+                )
         return order, np.flatnonzero(changes)

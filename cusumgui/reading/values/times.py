@@ -8,7 +8,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Floats
-from cusumgui.reading.asking import Answer, Note, Question
+from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.numbers import is_gap, number, undressed
 from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
 from cusumgui.reading.cells.times import date_orders, duration, moment
@@ -37,7 +37,7 @@ class DurationColumns:
 
     def __init__(self, columns: list[Column], source: DataSource, unit: str) -> None:
         self._columns, self._source = columns, source
-        self._unit = unit_seconds(unit, columns[0], "durations")
+        self.unit, self._unit = unit, unit_seconds(unit, columns[0], "durations")
         self._values = array("d")
         self._short: Place | None = None
 
@@ -60,10 +60,14 @@ class DurationColumns:
             return math.nan
         raise unreadable(place, "a duration such as 12:30:00", self._source)
 
-    def finish(self, notes: list[Note]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Floats:
         """The durations, a row of them for each row, with NaN for a gap."""
         if self._short is not None:
-            notes.append(Note(f"{self._short} was read as minutes and seconds. For hours and minutes, write it as {tidy(self._short.cell)}:00."))
+            caveats.append(
+                Caveat(
+                    f"{self._short} was read as minutes and seconds. " f"For hours and minutes, write it as {tidy(self._short.cell)}:00."
+                )
+            )
         return np.array(self._values).reshape(-1, len(self._columns)) / self._unit
 
 
@@ -72,8 +76,10 @@ class DateColumn:
 
     mark: DecimalMark = "."
 
-    def __init__(self, column: Column, clock: int | None, source: DataSource) -> None:
+    def __init__(self, column: Column, clock: int | None, source: DataSource, unit: str) -> None:
         self._column, self._clock, self._source = column, clock, source
+        self.unit = unit
+        unit_seconds(unit, column, "dates")
         found = (order for cell in column.filled for order in date_orders(tidy(cell)))
         orders = [source.date_order] if source.date_order else dict.fromkeys(found)
         self._ways: dict[DateOrder, array[float]] = {order: array("d") for order in orders}
@@ -108,7 +114,7 @@ class DateColumn:
             raise unreadable(Place(at, self._column.name, cell), "a time of day", self._source)
         return math.nan if seconds is None else seconds
 
-    def finish(self, notes: list[Note]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Floats:
         """The dates in seconds, one to a row, with NaN for a gap."""
         ways = {order: np.array(way) for order, way in self._ways.items()}
         ways = {order: way for order, way in ways.items() if _in_order(way)} or ways

@@ -6,7 +6,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Floats
-from cusumgui.reading.asking import Note, listing, row_listing
+from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted, tidy
 from cusumgui.reading.cells.units import factor, unit_of
 from cusumgui.reading.source import DataSource
@@ -46,13 +46,13 @@ class UnitTally:
             codes[index] = self._units[unit]
         self._codes.append(codes)
 
-    def converted(self, values: Floats, notes: list[Note]) -> Floats:
-        """All `values`, which are of the cells that were added, in one unit."""
+    def converted(self, values: Floats, caveats: list[Caveat]) -> tuple[Floats, str]:
+        """All `values`, which are of the cells that were added, in one unit; and that unit."""
         if self._bracketed:
             rows = row_listing(sorted(set(self._bracketed)))
-            notes.append(Note(f"Numbers in brackets were read as negative: {rows}."))
+            caveats.append(Caveat(f"Numbers in brackets were read as negative: {rows}."))
         if not self._firsts:
-            return values
+            return values, ""
         codes = np.concatenate(self._codes)
         counts = np.bincount(codes[~np.isnan(values)], minlength=len(self._units))
         usual = max(self._firsts, key=lambda unit: counts[self._units[unit]])
@@ -61,7 +61,14 @@ class UnitTally:
         for unit, by in factors.items():
             place = self._firsts[unit]
             # Among bare numbers, a letter may be a slip, and another unit says nothing of theirs.
-            among_bare = counts[0] and (by != 1 or (counts[0] > counts[1:].sum() and unit_of(unit) is None and target != self._wanted))
+            among_bare = counts[0] and (
+                by != 1
+                or (
+                    counts[0] > counts[1:].sum()
+                    and unit_of(unit) is None
+                    and target != self._wanted
+                )
+            )
             if among_bare or (counts[0] > counts[1:].sum() and self._wanted not in ("", target)):
                 raise unreadable(place, "a number like the others", self._source)
             if by is None:
@@ -71,8 +78,14 @@ class UnitTally:
                     "columns",
                 )
         if target != self._wanted and unit_of(self._wanted) and unit_of(usual):
-            notes.append(Note(f"The values are in {quoted(usual)}, but the design is in {quoted(self._wanted)}."))
+            caveats.append(
+                Caveat(
+                    f"The values are in {quoted(usual)}, " f"but the design is in {quoted(self._wanted)}."
+                )
+            )
         if not (changed := [unit for unit, by in factors.items() if by != 1]):
-            return values
-        notes.append(Note(f"The values in {listing(changed)} were converted to {quoted(target)}."))
-        return scaled(values, np.array([1.0, *factors.values()])[codes])
+            return values, target
+        caveats.append(
+            Caveat(f"The values in {listing(changed)} were converted to {quoted(target)}.")
+        )
+        return scaled(values, np.array([1.0, *factors.values()])[codes]), target

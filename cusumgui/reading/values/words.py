@@ -5,10 +5,10 @@ from array import array
 import numpy as np
 
 from cusumgui.models.sampling.samples import Floats
-from cusumgui.reading.asking import Answer, Note, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import is_gap
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
-from cusumgui.reading.cells.verdicts import bad_words, is_bad
+from cusumgui.reading.cells.verdicts import has_failed, is_bad
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import skipping
@@ -20,12 +20,14 @@ _BLANK, _GAP = 0, 1
 
 
 class WordColumns:
-    """Reads chunks of rows. `what` is the name of the bad outcome, as in "a defective"."""
+    """Reads chunks of rows of verdicts on items."""
 
     mark: DecimalMark = "."
+    unit = ""
+    what = "a defective"
 
-    def __init__(self, columns: list[Column], source: DataSource, what: str) -> None:
-        self._columns, self._source, self._what = columns, source, what
+    def __init__(self, columns: list[Column], source: DataSource) -> None:
+        self._columns, self._source = columns, source
         self._bad = None if source.bad is None else folded(source.bad)
         self._codes = array("B")
         self._known: dict[Cell, int] = {}
@@ -48,43 +50,69 @@ class WordColumns:
             raise self._too_many()
         return 2 + list(self._words).index(word)
 
-    def finish(self, notes: list[Note]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Floats:
         """The verdicts, a row of them for each row, with NaN for a gap."""
-        bad = self._bad_words(notes)
-        # Where only the defectives are marked, an empty cell is a good item.
-        blank = 0.0 if self._bad is not None and set(self._words) == bad else np.nan
+        bad = self._bad_words(caveats)
+        blank = 0.0 if self._blank_is_good(bad) else np.nan
         meanings = np.array([blank, np.nan, *(word in bad for word in self._words)])
         return np.asarray(meanings[np.array(self._codes)].reshape(-1, len(self._columns)))
 
-    def _bad_words(self, notes: list[Note]) -> set[str]:
+    def _blank_is_good(self, bad: set[str]) -> bool:
+        """Where only the defectives are marked, an empty cell is a good item."""
+        return set(self._words) == bad
+
+    def _verdict(self, word: str) -> bool | None:
+        return is_bad(word)
+
+    def _bad_words(self, caveats: list[Caveat]) -> set[str]:
         words, name = self._words, quoted(self._columns[0].name)
         written = [tidy(place.cell) for place in words.values()]
-        if self._bad is None:
-            marks_only = _BLANK in self._known.values() and len(words) == 1 and is_bad(*words)
-            if not marks_only and (known := bad_words(words)) is not None:
-                return known
-            if set(words) <= {"0", "1"} and not hints.SURVIVAL.search(self._columns[0].key):
-                notes.append(Note(f"In {name}, 1 was read as {self._what}.", (Answer("It is 0", {"bad": "0"}),)))
-                return {"1"}
-        if len(words) > 2:
+        verdicts = {word: self._verdict(word) for word in words}
+        if self._bad is None and None not in verdicts.values():
+            return {word for word in words if verdicts[word]}
+        if (
+            sum(word != self._bad and verdicts[word] is not False for word in words)
+            > 1
+            < len(words) - 1
+        ):
             raise self._too_many()
         if self._bad is not None and (self._bad in words or len(words) < 2):
-            if self._bad not in words and bad_words(words) != set():
-                notes.append(Note(f"No cell of {name} says {quoted(self._bad)}, only {listing(written)}."))
+            if self._bad not in words and set(verdicts.values()) != {False}:
+                caveats.append(
+                    Caveat(f"No cell of {name} says {quoted(self._bad)}, only {listing(written)}.")
+                )
             return {self._bad}
         lack = "" if self._bad is None else f", and no {quoted(self._bad)}"
         raise Question(
-            f"{name} holds {listing(written)}{lack}. Choose the word that marks {self._what}.",
+            f"{name} holds {listing(written)}{lack}. Choose the word that marks {self.what}.",
             "bad",
             [Answer(word, {"bad": word}) for word in written],
         )
 
     def _too_many(self) -> Question:
         counts = np.bincount(np.array(self._codes), minlength=2 + len(self._words))[2:]
-        places = [place for _, place in sorted(zip(-counts, self._words.values(), strict=True), key=lambda pair: pair[0])]
+        places = [
+            place
+            for _, place in sorted(
+                zip(-counts, self._words.values(), strict=True), key=lambda pair: pair[0]
+            )
+        ]
         return Question(
             f"{places[2]} is neither {quoted(places[0].cell)} nor {quoted(places[1].cell)}. "
             "Correct it, or empty it for a gap.",
             "columns",
             [skipping(self._source, [places[2].row])],
         )
+
+
+class StatusColumn(WordColumns):
+    """Reads whether each unit of a life test has failed."""
+
+    what = "a failure"
+
+    def _blank_is_good(self, bad: set[str]) -> bool:
+        return True
+
+    def _verdict(self, word: str) -> bool | None:
+        # A "yes" under "Suspended" means the opposite of one under "Failed".
+        return is_bad(word) if hints.SURVIVAL.search(self._columns[0].key) else has_failed(word)

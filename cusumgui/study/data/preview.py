@@ -1,63 +1,202 @@
-"""What was understood of a source, as far as it could be read, for the user to correct."""
+"""What was understood of a source, as far as it could be read, and the clicks that change it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
-from cusumgui.errors import InputError
-from cusumgui.models.base import Model
-from cusumgui.reading.cells import tidy
-from cusumgui.reading.reader import lay_out, open_sheet
-from cusumgui.reading.roles import Roles, find_roles
-from cusumgui.reading.sheet import Row, Sheet
-from cusumgui.reading.source import DataSource, Separator
-from cusumgui.study.content import Cell, Column, Table
+from cusumgui.reading.asking import Answer, Caveat
+from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
+from cusumgui.reading.reader import Findings, examine
+from cusumgui.reading.source import EVERY, DataSource, Separator
+from cusumgui.reading.structure.body import skipping
+from cusumgui.reading.structure.columns import Column, Type
+from cusumgui.reading.structure.layout import Layout
+from cusumgui.reading.structure.ledger import Role
+from cusumgui.reading.structure.lines import is_aside, is_units
+from cusumgui.reading.structure.roles import Roles
+from cusumgui.reading.structure.selection import conditions, with_condition
+from cusumgui.reading.wanted import Wanted
 
 _MOST_COLUMNS = 60
+_MOST_SERIES = 30
+_LONGEST_CELL = 80
+
+
+@dataclass(frozen=True)
+class ShownRow:
+    """A row of the sheet. `toggle` charts it or leaves it out, where that can be done."""
+
+    number: int
+    role: str
+    charted: bool
+    cells: tuple[str, ...]
+    is_header: bool = False
+    toggle: Answer | None = None
+    others: tuple[Answer, ...] = ()
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    """A column of the sheet, with its role, or else its type. `toggle` charts it."""
+
+    title: str
+    role: str = ""
+    charted: bool = False
+    used: bool = False
+    toggle: Answer | None = None
+    others: tuple[Answer, ...] = ()
+    series: dict[str, Answer] = field(default_factory=dict)
+    """For each of the values that a few rows share, the answer that takes only those."""
 
 
 @dataclass(frozen=True)
 class Preview:
-    """What could not be made out is None or empty. The table has the sheet's first rows."""
+    """What could not be made out is None or empty.
 
+    The `rows` are the sheet's first, the first of those that are left out, and its last.
+    """
+
+    wanted: Wanted
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
+    encoding: str | None = None
     separator: Separator | None = None
     header_row: int | None = None
     names: tuple[str, ...] = ()
     roles: Roles | None = None
-    table: Table = Table("", (), ())  # noqa: RUF009
+    words: tuple[str, ...] = ()
+    """Those of a column of two words that is read."""
+    dated: bool = False
+    """The values are dates."""
+    hides_rows: bool = False
+    columns: tuple[ShownColumn, ...] = ()
+    rows: tuple[ShownRow, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
 
 
-def preview(source: DataSource, model: Model) -> Preview:
-    """Never an `InputError`: reading the source in full gives that."""
-    found = Preview()
-    try:
-        sheet = open_sheet(source)
-        found = Preview(sheet.names, sheet.name, sheet.separator)
-        found = replace(found, table=_table(sheet, found))
-        layout = lay_out(source)
-        found = replace(found, header_row=layout.header_row, names=layout.names)
-        found = replace(found, table=_table(sheet, found))
-        found = replace(
-            found, roles=find_roles(layout, source, model.data_kind, model.sampling.size)
-        )
-        return replace(found, table=_table(sheet, found))
-    except InputError:
-        return found
-
-
-def _table(sheet: Sheet, found: Preview) -> Table:
-    width = min(max(map(len, sheet.head), default=0), _MOST_COLUMNS)
-    titles = [*found.names, *(f"Column {i + 1}" for i in range(len(found.names), width))][:width]
-    if (roles := found.roles) is not None:
-        uses = {roles.label: "label", roles.sizes: "sizes", roles.subgroup: "subgroup"}
-        uses |= dict.fromkeys(roles.values, "values")
-        titles = [f"{title} → {uses[i]}" if i in uses else title for i, title in enumerate(titles)]
-
-    def cells(row: Row) -> list[str]:
-        return [tidy(cell)[:80] for cell in row[:width]] + [""] * (width - len(row))
-
-    rows: tuple[tuple[Cell, ...], ...] = tuple(
-        (str(at), *cells(row)) for at, row in enumerate(sheet.head, 1)
+def preview(source: DataSource, wanted: Wanted) -> Preview:
+    """Never an `InputError`: reading the source gives that."""
+    found = examine(source, wanted)
+    sheet, layout, roles = found.sheet, found.layout, found.roles
+    sheets = found.book.names if found.book else ()
+    if sheet is None:
+        return Preview(wanted, sheets)
+    rows = _rows_to_show(found)
+    width = min(max(map(len, rows.values()), default=0), _MOST_COLUMNS)
+    columns = found.table.columns if found.table else []
+    read = [columns[i] for i in (*roles.values, roles.status) if i is not None] if roles else []
+    worded = [each for each in read if len(each.words) <= 2 and each.type is not Type.DATE]
+    words = {tidy(cell).casefold(): tidy(cell) for each in worded[-1:] for cell in each.filled}
+    left_out = found.row_roles(list(rows))
+    return Preview(
+        wanted,
+        sheets,
+        sheet.name,
+        sheet.encoding,
+        sheet.separator,
+        layout and layout.header_row,
+        layout.names if layout else (),
+        roles,
+        tuple(words.values()),
+        bool(read) and read[0].type is Type.DATE,
+        bool(sheet.hidden),
+        tuple(
+            _column(columns[i], layout, roles, source, wanted)
+            if layout and i < len(columns)
+            else ShownColumn(letter(i))
+            for i in range(width)
+        ),
+        tuple(
+            _row(at, row, width, left_out.get(at) or _role(at, row, layout), source)
+            for at, row in sorted(rows.items())
+        ),
+        tuple(found.caveats) if found.reading else (),
     )
-    marked = (found.header_row - 1,) if found.header_row else ()
-    return Table("The first rows", tuple(map(Column, ("Row", *titles))), rows, marked=marked)
+
+
+def _rows_to_show(found: Findings) -> dict[int, Row]:
+    assert found.sheet is not None
+    rows = dict(enumerate(found.sheet.first_rows(), 1))
+    if (body := found.body) is not None:
+        far = body.seen[:20] + (body.tail if found.reading else [])
+        rows = dict(far) | body.ledger.cells | rows
+    return rows
+
+
+def _role(at: int, row: Row, layout: Layout | None) -> Role:
+    """Of a row that is not in the ledger."""
+    if layout is None:
+        return Role.BLANK if is_blank(row) else Role.TITLE
+    if at >= layout.first_row:
+        return Role.BLANK if is_blank(row) and not layout.blanks_are_gaps else Role.SAMPLE
+    if at == layout.header_row:
+        return Role.HEADER
+    if is_aside(row):
+        return Role.BLANK if is_blank(row) else Role.COMMENT
+    return Role.UNITS if at > layout.header_row and is_units(row) else Role.TITLE
+
+
+def _row(at: int, row: Row, width: int, role: Role, source: DataSource) -> ShownRow:
+    cells = (*(tidy(cell)[:_LONGEST_CELL] for cell in row[:width]), *[""] * (width - len(row)))
+    toggle = None
+    if role is Role.SAMPLE:
+        toggle = skipping(source, [at])
+    elif role is Role.SKIPPED:
+        rest = tuple(other for other in source.skip_rows if other != at)
+        toggle = Answer(f"Chart row {at}", {"skip_rows": rest})
+    elif role in (Role.SUMMARY, Role.REMARK, Role.CUT, Role.BEYOND, Role.REPEAT):
+        toggle = Answer(f"Chart row {at}", {"keep_rows": (*source.keep_rows, at)})
+    anew = {"columns": (), "subgroup": None, "sizes": None, "label": None, "where": ()}
+    others = (
+        Answer("There is no header", {**anew, "header_row": 0})
+        if role is Role.HEADER
+        else Answer(f"Row {at} is the header", {**anew, "header_row": at})
+    )
+    return ShownRow(at, role.value, role is Role.SAMPLE, cells, role is Role.HEADER, toggle, (others,))
+
+
+def _column(
+    column: Column, layout: Layout, roles: Roles | None, source: DataSource, wanted: Wanted
+) -> ShownColumn:
+    index, name = column.index, column.name
+    uses: dict[int | None, str] = {}
+    if roles is not None:
+        uses = dict.fromkeys(conditions(layout, source.where), "series")
+        uses |= {roles.label: "labels", roles.sizes: "sizes", roles.subgroup: "subgroups"}
+        uses |= {roles.status: "status", roles.clock: "values"}
+        uses |= dict.fromkeys(roles.values, "values")
+    values = [layout.names[i] for i in roles.values] if roles else []
+    several = (wanted.size > 1 and wanted.summary is not None) or len(values) > 1
+    chosen = [each for each in layout.names if (each in values) != (each == name)]
+    toggle = Answer(
+        f"Leave out {name}" if several and name in values else f"Chart {name}",
+        {"columns": tuple(chosen) if several else (name,)},
+    )
+    others = [Answer(f"Label the samples by {name}", {"label": name})]
+    if wanted.summary or wanted.values == "defectives":
+        grouping = {"subgroup": name, "run": None, "summarised": False}
+        others.append(Answer(f"Make subgroups by {name}", grouping))
+    if wanted.values in ("counts", "defectives") or source.summarised:
+        others.append(Answer(f"Take the sizes from {name}", {"sizes": name}))
+    return ShownColumn(
+        f"{letter(index)}  {name}" if column.named else letter(index),
+        uses.get(index, column.type.value),
+        uses.get(index) == "values",
+        index in uses,
+        toggle,
+        () if name in values else tuple(others),
+        {} if name in values else _series(index, layout, source),
+    )
+
+
+def _series(index: int, layout: Layout, source: DataSource) -> dict[str, Answer]:
+    cells = [text for _, row in layout.head if (text := tidy(row[index])) not in ("", EVERY)]
+    values = dict.fromkeys(cells)
+    if not 1 < len(values) <= min(_MOST_SERIES, len(cells) // 2):
+        return {}
+    known = [each for each in source.where if any(each.startswith(f"{x}=") for x in layout.names)]
+    return {
+        value: Answer(
+            f"{layout.names[index]} = {value}",
+            {"where": with_condition(layout, tuple(known), index, value)},
+        )
+        for value in values
+    }

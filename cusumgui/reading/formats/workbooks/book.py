@@ -12,7 +12,7 @@ from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
 from cusumgui.reading.cells.text import Row, quoted
 from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Sheet, check_size
-from cusumgui.reading.formats.workbooks.marks import Marks, ods_marks, xls_marks, xlsx_marks
+from cusumgui.reading.formats.workbooks.extras import Extras, ods_extras, xls_extras, xlsx_extras
 from cusumgui.reading.formats.workbooks.process import unpack
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -56,9 +56,9 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
     if not heights:
         lack = f"The workbook has no sheet {quoted(wanted or '')}. Its sheets are {listing(names)}."
         raise Question(lack, "sheet", sheet_answers(names))
-    marks = _marks(content, names, list(heights))
+    extras = _extras(content, names, list(heights))
     return tuple(names), [
-        _sheet(name, chunks[name], height, marks.get(name, Marks()))
+        _sheet(name, chunks[name], height, extras.get(name, Extras()))
         for name, height in heights.items()
     ]
 
@@ -93,19 +93,19 @@ def _unzipped_size(content: bytes) -> int:
     return size
 
 
-def _marks(content: bytes, names: list[str], read: list[str]) -> dict[str, Marks]:
+def _extras(content: bytes, names: list[str], read: list[str]) -> dict[str, Extras]:
     if content.startswith(_COMPOUND):
-        return xls_marks(content, names)
-    # The library has read the cells, so a part of another form means no more than no marks.
+        return xls_extras(content, names)
+    # The library has read the cells, so a part of another form means no more than no extras.
     with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
         is_ods = "content.xml" in archive.namelist()
-        return ods_marks(archive) if is_ods else xlsx_marks(archive, read)
+        return ods_extras(archive) if is_ods else xlsx_extras(archive, read)
     return {}
 
 
-def _sheet(name: str, chunks: list[bytes], height: int, marks: Marks) -> Sheet:
+def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Sheet:
     texts: dict[int, dict[int, str]] = {}
-    for (at, column), text in marks.texts.items():
+    for (at, column), text in extras.texts.items():
         if column < MOST_COLUMNS:
             texts.setdefault(at, {})[column] = text
 
@@ -123,7 +123,7 @@ def _sheet(name: str, chunks: list[bytes], height: int, marks: Marks) -> Sheet:
         rows,
         max(height, *texts, 0),
         name=name,
-        hidden=[row for row in marks.hidden if row <= height],
-        filtered=marks.filtered,
-        percent=frozenset(marks.percent),
+        hidden=[row for row in extras.hidden if row <= height],
+        filtered=extras.filtered,
+        percent=frozenset(extras.percent),
     )

@@ -9,6 +9,7 @@ Standard input has the request, and standard output a series of (what, value), a
 import datetime
 import io
 import marshal
+import re
 import sys
 import unicodedata
 from collections.abc import Iterator
@@ -120,7 +121,7 @@ def main() -> None:
                 marshal.dump(message, out)
                 out.flush()
         except BaseException as error:  # The Rust reader's panics are no `Exception`.
-            too_large = isinstance(error, MemoryError) or "capacity overflow" in str(error)
+            too_large = isinstance(error, MemoryError) or re.search("limit|capacity", str(error))
             marshal.dump(("refused", "size" if too_large else "damage"), out)
 
 

@@ -27,7 +27,7 @@ _XLS_FILTER = b"\x9b\x00\x00\x00"
 
 
 @dataclass
-class Marks:
+class Extras:
     """Of one sheet. Rows count from 1 and columns from 0."""
 
     hidden: list[int] = field(default_factory=list)
@@ -58,7 +58,7 @@ def _blocks(archive: zipfile.ZipFile, name: str, row_end: bytes) -> Iterator[byt
         yield rest
 
 
-def xlsx_marks(archive: zipfile.ZipFile, names: list[str]) -> dict[str, Marks]:
+def xlsx_extras(archive: zipfile.ZipFile, names: list[str]) -> dict[str, Extras]:
     """Those of the sheets `names`."""
     book = archive.read("xl/workbook.xml")
     links = _tags(b"Relationship", archive.read("xl/_rels/workbook.xml.rels"))
@@ -82,72 +82,74 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     return {str(i) for i, style in enumerate(styles) if style.get("numFmtId") in formats}
 
 
-def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale: bool) -> Marks:
-    marks, blocks = Marks(), _blocks(archive, part, b"row>")
+def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale: bool) -> Extras:
+    extras, blocks = Extras(), _blocks(archive, part, b"row>")
     head = next(blocks)
     for block in chain([head], blocks):
         if b"hidden=" in block:
-            marks.hidden += map(int, _XLSX_HIDDEN.findall(block))
-        marks.filtered |= b"filterColumn" in block or b'filterMode="' in block
+            extras.hidden += map(int, _XLSX_HIDDEN.findall(block))
+        extras.filtered |= b"filterColumn" in block or b'filterMode="' in block
     formulas: dict[tuple[int, int], str] = {}
     results, shares = set[bytes](), dict[int, int]()
     for letters, row, tag, has_formula, formula, result in _XLSX_CELL.findall(head):
         place, known = (int(row), letter_index(letters.decode())), _attributes(tag)
         if known.get("t") == "e":
-            marks.texts[place] = result.decode(errors="replace")
+            extras.texts[place] = result.decode(errors="replace")
         elif known.get("t", "n") == "n" and result:
             shares[place[1]] = shares.get(place[1], 0) + (1 if known.get("s") in styles else -1)
         if has_formula:
             formulas[place] = "=" + (html.unescape(formula.decode(errors="replace")) or "…")
             results.add(result)
             if not result and known.get("t") != "str":
-                marks.texts[place] = formulas[place]
+                extras.texts[place] = formulas[place]
     # Some programs write 0 for every result, and leave the calculation to whoever opens the file.
     if stale and results == {b"0"}:
-        marks.texts |= formulas
-    marks.percent = {column for column, share in shares.items() if share > 0}
-    return marks
+        extras.texts |= formulas
+    extras.percent = {column for column, share in shares.items() if share > 0}
+    return extras
 
 
-def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
+def ods_extras(archive: zipfile.ZipFile) -> dict[str, Extras]:
     """Those of all sheets."""
-    found: dict[str, Marks] = {}
-    marks, row, shares = Marks(), 1, dict[int, int]()
+    found: dict[str, Extras] = {}
+    extras, row, shares = Extras(), 1, dict[int, int]()
     for block in _blocks(archive, "content.xml", b"</table:table-row>"):
         for part in _ODS_PART.finditer(block):
             if not part[1]:
-                marks = found[_attributes(part[2]).get("name", "")] = Marks()
+                extras = found[_attributes(part[2]).get("name", "")] = Extras()
                 row, shares = 1, {}
                 continue
             known = _attributes(part[2]) if b"repeated" in part[2] or b"visib" in part[2] else {}
             count = int(known.get("repeated", 1))
             if known.get("visibility", "visible") != "visible":
-                marks.hidden += range(row, min(row + count, MOST_ROWS))
-                marks.filtered |= known["visibility"] == "filter"
+                extras.hidden += range(row, min(row + count, MOST_ROWS))
+                extras.filtered |= known["visibility"] == "filter"
             if row <= HEAD_ROWS and not part[2].endswith(b"/"):
                 end = block.find(b"</table:table-row>", part.end())
-                _ods_row(block[part.end() : max(end, 0)], row, marks, shares)
+                _ods_row(block[part.end() : max(end, 0)], row, extras, shares)
             row += count
     return found
 
 
-def _ods_row(xml: bytes, row: int, marks: Marks, shares: dict[int, int]) -> None:
+def _ods_row(xml: bytes, row: int, extras: Extras, shares: dict[int, int]) -> None:
     first = 0
     for tag in _ODS_CELL.findall(xml)[:MOST_COLUMNS]:
         known = _attributes(tag)
         after = first + int(known.get("repeated", 1))
-        for column in range(first, min(after, MOST_COLUMNS)) if len(known) > 1 or b"formula" in tag else ():
+        for column in (
+            range(first, min(after, MOST_COLUMNS)) if len(known) > 1 or b"formula" in tag else ()
+        ):
             if known.get("type") == "error":
-                marks.texts[row, column] = "#VALUE!"
+                extras.texts[row, column] = "#VALUE!"
             elif "formula" in known and "type" not in known and tag.endswith(b"/"):
-                marks.texts[row, column] = "=" + known["formula"].partition("=")[2]
+                extras.texts[row, column] = "=" + known["formula"].partition("=")[2]
             elif "value" in known:
                 shares[column] = shares.get(column, 0) + (known.get("type") == "percentage" or -1)
         first = after
-    marks.percent = {column for column, share in shares.items() if share > 0}
+    extras.percent = {column for column, share in shares.items() if share > 0}
 
 
-def xls_marks(content: bytes, names: list[str]) -> dict[str, Marks]:
+def xls_extras(content: bytes, names: list[str]) -> dict[str, Extras]:
     """Only the hidden rows, from the ROW records, and only where the sheets lie in order."""
     parts = _XLS_SHEET.split(content)[1:]
     if len(parts) != len(names):
@@ -155,6 +157,8 @@ def xls_marks(content: bytes, names: list[str]) -> dict[str, Marks]:
     found = {}
     for name, part in zip(names, parts, strict=True):
         rows = _XLS_ROW.findall(part)
-        hidden = sorted({int.from_bytes(row, "little") + 1 for row, flags in rows if flags[0] & 0x20})
-        found[name] = Marks(hidden, filtered=_XLS_FILTER in part)
+        hidden = sorted(
+            {int.from_bytes(row, "little") + 1 for row, flags in rows if flags[0] & 0x20}
+        )
+        found[name] = Extras(hidden, filtered=_XLS_FILTER in part)
     return found
