@@ -15,8 +15,6 @@ from cusumgui.models.sampling.base import Sampling
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import Law
 
-DataKind = Literal["mean", "variance", "lifetime", "count", "proportion", "value"]
-
 _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0)
 
 
@@ -33,7 +31,6 @@ class Model(ABC):
     fields: ClassVar[tuple[Field, ...]]
     example: ClassVar[Mapping[str, Any]]
     """The values with which the form starts."""
-    data_kind: ClassVar[DataKind]
     baseline: ClassVar[str]
     """The name of the argument that is `at0`."""
     changed: ClassVar[str]

@@ -27,7 +27,6 @@ class Poisson(Model):
     mean1: float
 
     kind = "poisson"
-    data_kind = "count"
     baseline, changed = "mean0", "mean1"
     discrete = True
     shift_units = ("percent",)
@@ -74,7 +73,6 @@ class Binomial(Model):
     n: int = 1
 
     kind = "binomial"
-    data_kind = "proportion"
     baseline, changed = "p0", "p1"
     domain = (0.0, 1.0)
     discrete = True

@@ -38,7 +38,6 @@ class Custom(Model):
     k0: Any = None
 
     kind = "custom"
-    data_kind = "value"
     baseline, changed = "f0", "f1"
     has_axis = False
     domain = (-math.inf, math.inf)

@@ -24,7 +24,6 @@ class Exponential(ScaleModel):
     mean1: float
 
     kind = "exponential"
-    data_kind = "lifetime"
     baseline, changed = "mean0", "mean1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -65,7 +64,6 @@ class Gamma(ScaleModel):
     mean1: float
 
     kind = "gamma"
-    data_kind = "lifetime"
     baseline, changed = "mean0", "mean1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -106,7 +104,6 @@ class Weibull(ScaleModel):
     scale1: float
 
     kind = "weibull"
-    data_kind = "lifetime"
     baseline, changed = "scale0", "scale1"
     timed, shift_units = True, ("percent",)
     words = Words(

@@ -30,7 +30,6 @@ class NormalMean(Model):
     n: int = 1
 
     kind = "normal-mean"
-    data_kind = "mean"
     baseline, changed = "mu0", "mu1"
     domain = (-math.inf, math.inf)
     symmetric = True

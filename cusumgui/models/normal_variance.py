@@ -25,7 +25,6 @@ class NormalVariance(ScaleModel):
     mean: float | None = None
 
     kind = "normal-variance"
-    data_kind = "variance"
     baseline, changed = "sigma0", "sigma1"
     shift_units = ("percent", "process")
     words = Words(

@@ -340,7 +340,10 @@ def test_an_excel_97_workbook():
     np.testing.assert_array_equal(found.samples.values, [500.25, GAP, 499, 501.5])
     assert found.samples.rows.tolist() == [4, 5, 6, 7]
     assert found.samples.labels[0] == "2025-01-01"
-    assert found.account() == "sheet “Line 3”; header in row 3; decimal comma; column “Größe”; rows 4–7"
+    assert (
+        found.account()
+        == "sheet “Line 3”; header in row 3; decimal comma; column “Größe”; rows 4–7"
+    )
 
 
 def test_text_that_is_named_as_a_workbook_is_read_as_text(tmp_path):

@@ -10,7 +10,7 @@ from cusumgui.monitoring.guard import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.study.content import Section
-from cusumgui.study.data.analysis import analyse
+from cusumgui.study.data.analysis import analyse, wanted_by
 from cusumgui.study.data.figures import has_process_units
 from cusumgui.study.data.preview import Preview, preview
 from cusumgui.study.data.section import section_of
@@ -39,7 +39,7 @@ class Charted:
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
     """The preview, then the charts, and then the charts with the range of the true ARL0."""
     assert design.data is not None
-    found = preview(design.data, design.model if procedure is None else procedure.model)
+    found = preview(design.data, wanted_by(design, procedure))
     if procedure is None:
         yield found
         return

@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QPoint, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPoint,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QPalette
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 
@@ -71,7 +78,9 @@ class _Sheet(QAbstractTableModel):
         undecided = not any(each.used for each in self.columns)
         return (row.charted or row.is_header) and (column is None or column.used or undecided)
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
         if orientation != Qt.Orientation.Horizontal or section > len(self.columns):
             return None
         column = self.columns[section - 1] if section else ShownColumn("Row", "role")
@@ -108,7 +117,7 @@ class PreviewGrid(QTableView):
         header.setMaximumSectionSize(_WIDEST * self.fontMetrics().averageCharWidth() + 30)
         header.setCursor(Qt.CursorShape.PointingHandCursor)
         header.sectionClicked.connect(lambda section: self._toggle(-1, section))
-        self.clicked.connect(lambda index: index.column() or self._toggle(index.row(), 0))
+        self.clicked.connect(lambda index: self._toggle(-1 if index.column() else index.row(), 0))
         for widget in (self, header):
             widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(lambda at: self._menu(self.rowAt(at.y()), at))

@@ -22,13 +22,28 @@ from cusumgui.gui.data_tab.questions import Answers, Caveats
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.reading.asking import Question
 from cusumgui.reading.formats.encodings import ENCODING_NAMES
-from cusumgui.reading.source import MARK_NAMES, ORDER_NAMES, SEPARATOR_NAMES, DataSource, DecimalMark
+from cusumgui.reading.source import (
+    MARK_NAMES,
+    ORDER_NAMES,
+    SEPARATOR_NAMES,
+    DataSource,
+    DecimalMark,
+)
 from cusumgui.reading.wanted import Wanted
 from cusumgui.study.data.preview import Preview
 
 _WIDTH = 18
-_HINT = "Click a heading to chart that column, or a row's box to leave it out. Right-click for more."
-_NEW_TABLE: dict[str, Any] = {"columns": (), "subgroup": None, "sizes": None, "label": None, "status": None, "where": ()}
+_HINT = (
+    "Click a heading to chart that column, or a row's box to leave it out. Right-click for more."
+)
+_NEW_TABLE: dict[str, Any] = {
+    "columns": (),
+    "subgroup": None,
+    "sizes": None,
+    "label": None,
+    "status": None,
+    "where": (),
+}
 """With another table the columns have other names."""
 _NEW_ROWS: dict[str, Any] = {**_NEW_TABLE, "header_row": None, "skip_rows": (), "keep_rows": ()}
 """With another sheet the rows have other numbers too."""
@@ -52,9 +67,15 @@ class ReadingPanel(QWidget):
         super().__init__()
         self._names: tuple[str, ...] = ()
         self.sheet = self._choice("Sheet", "The sheet of the workbook.", "sheet", _NEW_ROWS)
-        self.encoding = self._choice("Encoding", "If the names look wrong, choose another.", "encoding", _NEW_TABLE)
-        self.header = self._choice("Header", "The row with the columns' names.", "header_row", _NEW_TABLE)
-        self.separator = self._choice("Separator", "What stands between cells.", "separator", _NEW_TABLE)
+        self.encoding = self._choice(
+            "Encoding", "If the names look wrong, choose another.", "encoding", _NEW_TABLE
+        )
+        self.header = self._choice(
+            "Header", "The row with the columns' names.", "header_row", _NEW_TABLE
+        )
+        self.separator = self._choice(
+            "Separator", "What stands between cells.", "separator", _NEW_TABLE
+        )
         self.decimal = self._choice(
             "Decimal mark", "Whether 1,234 is about one, or a thousand.", "decimal"
         )
@@ -62,11 +83,26 @@ class ReadingPanel(QWidget):
         self.label = self._choice("Labels", "A column of dates or names for the axis.", "label")
         self.where = self._choice("Rows", "Chart one of several series in the table.", "where")
         self.bad = self._choice("Bad word", "The word that marks a defective or a failure.", "bad")
-        self.date_order = self._choice("Dates", "Whether 01/02 is in January or February.", "date_order")
-        self.hidden = self._choice("Hidden rows", "Whether the rows that the workbook hides are charted.", "hidden")
-        self.transposed = self._switch("Samples run across", "Each column is a sample, and the names run down the first.", "transposed", _NEW_ROWS)
-        self.cumulative = self._switch("Running totals", "The values are cumulative, like an hour meter's. Chart their steps.", "cumulative")
-        self.newest_first = self._switch("Newest first", "The last row is the first sample.", "newest_first")
+        self.date_order = self._choice(
+            "Dates", "Whether 01/02 is in January or February.", "date_order"
+        )
+        self.hidden = self._choice(
+            "Hidden rows", "Whether the rows that the workbook hides are charted.", "hidden"
+        )
+        self.transposed = self._switch(
+            "Samples run across",
+            "Each column is a sample, and the names run down the first.",
+            "transposed",
+            _NEW_ROWS,
+        )
+        self.cumulative = self._switch(
+            "Running totals",
+            "The values are cumulative, like an hour meter's. Chart their steps.",
+            "cumulative",
+        )
+        self.newest_first = self._switch(
+            "Newest first", "The last row is the first sample.", "newest_first"
+        )
         self.grouping = Choice("Subgroups", "Which values make a sample.", self._group, _WIDTH)
         self.run = Count("Rows in a subgroup", "So many rows make a sample.", self._set_run)
         self.columns = QListWidget()
@@ -114,7 +150,9 @@ class ReadingPanel(QWidget):
     def _choice(self, name: str, tip: str, key: str, also: dict[str, Any] | None = None) -> Choice:
         return Choice(name, tip, lambda to: self.edited.emit({**(also or {}), key: to}), _WIDTH)
 
-    def _switch(self, name: str, tip: str, key: str, also: dict[str, Any] | None = None) -> QCheckBox:
+    def _switch(
+        self, name: str, tip: str, key: str, also: dict[str, Any] | None = None
+    ) -> QCheckBox:
         box = QCheckBox(name)
         set_tip(box, tip)
         box.clicked.connect(lambda on: self.edited.emit({**(also or {}), key: on}))
@@ -154,9 +192,14 @@ class ReadingPanel(QWidget):
             [_detected(header if source.header_row is None else None), *rows], source.header_row
         )
         self.show_decimal(source.decimal, None)
-        used = None if source.encoding or not found.encoding else found.encoding.removesuffix("-sig")
+        used = (
+            None if source.encoding or not found.encoding else found.encoding.removesuffix("-sig")
+        )
         self.encoding.offer([_detected(used), *ENCODING_NAMES.items()], source.encoding)
-        self.hidden.offer([(None, "Not decided"), ("keep", "Chart them"), ("skip", "Leave them out")], source.hidden)
+        self.hidden.offer(
+            [(None, "Not decided"), ("keep", "Chart them"), ("skip", "Leave them out")],
+            source.hidden,
+        )
         self.transposed.setChecked(source.transposed)
         is_text = not found.sheets and source.sheet is None
         for field, shown in (
@@ -185,7 +228,9 @@ class ReadingPanel(QWidget):
         series = [x for column in found.columns for x in column.series.values()]
         options = {answer.changes["where"]: answer.label for answer in series}
         options[source.where] = ", ".join(source.where).replace("=", " = ")
-        self.where.offer([((), "All"), *(pair for pair in options.items() if pair[0])], source.where)
+        self.where.offer(
+            [((), "All"), *(pair for pair in options.items() if pair[0])], source.where
+        )
         self.bad.offer([_detected(None), *((word, word) for word in found.words)], source.bad)
         orders = [(order, name.capitalize()) for order, name in ORDER_NAMES.items()]
         self.date_order.offer([_detected(None), *orders], source.date_order)
@@ -211,14 +256,14 @@ class ReadingPanel(QWidget):
         )
 
     def _show_grouping(self, found: Preview, source: DataSource, wanted: Wanted) -> None:
-        run = source.run if source.run and source.run > 1 else max(model.sampling.size, 2)
+        run = source.run if source.run and source.run > 1 else max(wanted.size, 2)
         options: list[tuple[Any, str]] = [
             ({"run": 1}, "One sample to a row"),
             ({"run": run}, "Consecutive rows"),
             *(({"subgroup": name}, f"By {name}") for name in found.names),
         ]
-        if model.sampling.grouped:
-            options.insert(2, ({"summarised": True}, f"Each row is a {model.words.plotted}"))
+        if wanted.summary:
+            options.insert(2, ({"summarised": True}, f"Each row is a {wanted.summary}"))
         keys = ("subgroup", "run", "summarised")
         chosen = next(({key: value} for key in keys if (value := getattr(source, key))), None)
         used = None
@@ -231,8 +276,10 @@ class ReadingPanel(QWidget):
         self.grouping.offer([_detected(used), *options], chosen)
         self.run.offer(run, 2, 1_000_000)
 
-    def _show_columns(self, names: tuple[str, ...], ticked: tuple[int, ...], wanted: Wanted) -> None:
-        self._several = model.sampling.size > 1 or len(ticked) > 1
+    def _show_columns(
+        self, names: tuple[str, ...], ticked: tuple[int, ...], wanted: Wanted
+    ) -> None:
+        self._several = wanted.size > 1 or len(ticked) > 1
         self.columns.blockSignals(True)
         if names != self._names:
             self._names = names

@@ -186,7 +186,7 @@ class DataTab(QWidget):
             self._charted = False
             self.name.say("" if source is None else source_name(source))
             self.name.show()
-            self.reading.message.say("")
+            self.reading.say("")
         self._source = source
         self.reload_button.setVisible(source is not None)
         self.remove_button.setVisible(source is not None)
@@ -216,13 +216,13 @@ class DataTab(QWidget):
         assert self._source is not None
         model = self._design.model if self._procedure is None else self._procedure.model
         if isinstance(answer, Preview):
-            self.reading.show_preview(answer, self._source, model)
+            self.reading.show_preview(answer, self._source)
             return
         self._charted = True
         samples = f"{answer.samples:,} sample{'s' * (answer.samples != 1)}"
         self.name.say(f"{source_name(self._source)}: {samples}")
         set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
-        self.reading.message.say(f"Read {samples} with {answer.account}.", "plain")
+        self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.show_decimal(self._source.decimal, answer.decimal)
         self.charts.show_charts(answer, self._source, model)
         self._turn_page()
@@ -232,7 +232,7 @@ class DataTab(QWidget):
         self._charted = False
         self.name.say(source_name(self._source))
         self.notice.setText(str(error))
-        self.reading.message.say(str(error), "warning")
+        self.reading.refuse(error)
         self.preview_button.setChecked(True)
         self._turn_page()
 

@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Estimator, Flags, Floats, Ints, Samples, listed
+from cusumgui.models.sampling.samples import (
+    Estimator,
+    Flags,
+    Floats,
+    Ints,
+    Samples,
+    Summary,
+    ValueType,
+    listed,
+)
 from cusumgui.models.sampling.spread import Spread
 
 if TYPE_CHECKING:
@@ -127,6 +136,10 @@ class Sampling(ABC):
 
     model: "Model"
 
+    reads: ClassVar[ValueType]
+    """The type of the values that are looked for in a file."""
+    summary: ClassVar[Summary | None] = None
+    """The figure of a subgroup, which a row of a file may hold finished."""
     grouped: ClassVar[bool] = False
     """A sample is made of several measurements, or is their finished mean or variance."""
     has_level: ClassVar[bool] = True

@@ -13,6 +13,8 @@ from cusumgui.models.sampling.samples import Estimator, Samples
 class Counts(Sampling):
     """X is one count."""
 
+    reads = "counts"
+
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:
         return {"autocorrelation": fit_tests.autocorrelation, "dispersion": fit_tests.dispersion}
@@ -30,6 +32,8 @@ class Counts(Sampling):
 
 class Defectives(Sampling):
     """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
+
+    reads = "defectives"
 
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:

@@ -13,6 +13,9 @@ from cusumgui.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+ValueType = Literal["measurements", "counts", "defectives", "times"]
+"""Defectives are counts out of a sample's size, or single items that pass or fail."""
+Summary = Literal["mean", "variance"]
 Estimator = Literal["range", "sd", "pooled"]
 """Of sigma: R̄/d₂ (for single values the mean moving range/1.128), s̄/c₄, or pooled."""
 

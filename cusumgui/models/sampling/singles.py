@@ -28,6 +28,7 @@ class _Singles(Sampling):
 class Times(_Singles):
     """X = (time / `at0`) ** `exponent`."""
 
+    reads = "times"
     exponent: float = 1.0
 
     @property
@@ -52,6 +53,7 @@ class Times(_Singles):
 class Values(_Singles):
     """X is a value's log-likelihood ratio under two given distributions."""
 
+    reads = "measurements"
     has_level = False
 
     @property

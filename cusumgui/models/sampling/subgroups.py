@@ -32,6 +32,7 @@ _OWN_SIZE = "standardised by its own size"
 
 
 class _Subgroups(Sampling):
+    reads = "measurements"
     grouped = True
 
     def _checked_sizes(self, samples: Samples) -> Floats:
@@ -68,6 +69,7 @@ class _Subgroups(Sampling):
 class Means(_Subgroups):
     """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
 
+    summary = "mean"
     sigma: float
 
     @property
@@ -137,6 +139,7 @@ class Variances(_Subgroups):
     It is taken about the `known_mean` if there is one, and else about the subgroup's own.
     """
 
+    summary = "variance"
     df: float
     known_mean: float | None
 

@@ -45,11 +45,19 @@ class Spacing:
 
 def spacing_of(head: list[str]) -> Spacing:
     """The way of splitting that gives most lines, and the header above all, as many cells."""
-    data = [line for line in head if any(map(is_valued, line[:2000].split()))]
-    if not data:
-        return Spacing()
-    above = head[: head.index(data[0])]
-    header = next((line for line in reversed(above) if any(map(str.isalpha, line))), None)
+    valued = [any(map(is_valued, line[:2000].split())) for line in head]
+    if not any(valued):
+        padded = sum("  " in line.strip() for line in head)
+        return Spacing(_PHRASES if 2 * padded > len(head) else _WORDS)
+    # Details above the header have numbers too, but most of the numbers lie under it.
+    worded = [
+        i
+        for i, line in enumerate(head)
+        if not valued[i] and any(map(str.isalpha, line)) and 2 * sum(valued[i:]) > sum(valued)
+    ]
+    start = worded[-1] + 1 if worded else 0
+    header = head[start - 1] if start else None
+    data = [line for line, is_data in zip(head[start:], valued[start:], strict=True) if is_data]
     tokens = [line[:2000].split() for line in data]
     has_plus = any("+" in words for words in tokens)
     has_sign = any(sign in words for words in tokens for sign in _SIGNS)

@@ -1,11 +1,12 @@
 """What stands between the cells of a text."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from cusumgui.reading.asking import Answer, Caveat
 from cusumgui.reading.cells.kinds import Kind, is_valued, kind_of
-from cusumgui.reading.cells.numbers import is_gap, number, undressed
+from cusumgui.reading.cells.numbers import amount, is_gap, number, undressed
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.cells.units import unit_of
 from cusumgui.reading.source import SEPARATOR_NAMES, Separator
@@ -19,8 +20,10 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Caveat, ...]]:
     scores = {mark: _score(lines, mark) for mark in SEPARATOR_NAMES if mark}
     best = max(scores.values())
     whole = [line for line in lines if _is_one_value(unquoted(line.strip()))]
+    if 3 * max(best, len(whole)) < len(lines) and (even := _in_most_lines(lines)):
+        return even, ()
     if best == 0 and not whole:
-        return next((mark for mark in scores if mark != " " and _is_in_all(mark, lines)), ""), ()
+        return "", ()
     separator = next(mark for mark, score in scores.items() if score >= 0.6 * best)
     if separator == "," and _spaces_part_numbers(lines, scores[","]):
         separator = " "
@@ -83,8 +86,14 @@ def _score(lines: list[str], separator: Separator) -> int:
     return score
 
 
-def _is_in_all(separator: str, lines: list[str]) -> bool:
-    return bool(lines) and all(separator in line for line in lines[-3:])
+def _in_most_lines(lines: list[str]) -> Separator:
+    """For a table of words: the separator that most lines have equally often, or none."""
+    for mark in filter(None, SEPARATOR_NAMES):
+        pattern = r"(?<=\S)  +(?=\S)" if mark == " " else re.escape(mark)
+        counts = Counter(len(re.findall(pattern, _without_quoted(line))) for line in lines)
+        if (usual := counts.most_common(1))[0][0] and 2 * usual[0][1] > len(lines):
+            return mark
+    return ""
 
 
 def _spaces_part_numbers(lines: list[str], score: int) -> bool:
@@ -93,15 +102,20 @@ def _spaces_part_numbers(lines: list[str], score: int) -> bool:
     def fits(line: str) -> bool:
         cells = line[:2000].split()
         commas = [cell for cell in cells if "," in cell]
-        return (
+        return bool(
             len(cells) > 1
             and not _is_one_value(line.strip())
-            and all(number(cell) is not None and cell[-1] != "," for cell in commas)
-            and (is_valued(cells[-1]) or is_gap(cells[-1]) or unit_of(cells[-1]) is not None)
-            and bool(commas)
+            and all(amount(cell) is not None and cell[-1] != "," for cell in commas)
+            and (
+                is_valued(cells[-1])
+                or is_gap(cells[-1])
+                or bool(unit_of(cells[-1]))
+                or "  " in line
+            )
+            and commas
         )
 
-    return sum(map(fits, lines)) >= 0.8 * score
+    return sum(map(fits, lines)) >= 0.7 * score
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, zip_longest
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Caveat
+from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.text import Row, is_blank
 from cusumgui.reading.source import Separator
 
@@ -48,11 +48,12 @@ class Sheet:
         rows, head, filled = self.rows(), list[Row](), 0
         for row in islice(rows, 100 * HEAD_ROWS):
             if len(row) > MOST_COLUMNS:
-                raise InputError(
+                raise Question(
                     f"Row {len(head) + 1} has {len(row):,} cells, and the limit is "
                     f"{MOST_COLUMNS:,} columns. Delete any stray cell far to the right; if the "
                     "samples run across, choose transposed.",
                     "transposed",
+                    [Answer("The samples run across", {"transposed": True})],
                 )
             head.append(row)
             filled += bool(filled) or not is_blank(row)

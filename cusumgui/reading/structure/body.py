@@ -165,6 +165,8 @@ class Body:
             if self._lacks_decimals(at, row):
                 verdict = Oddity(Doubt.OPEN_END, row)
         if isinstance(verdict, Oddity) and len(self.odd) < _MOST_ODD:
+            if not is_blank(given[len(row) :]) and verdict.doubt >= Doubt.ODD_NAME:
+                return Role.REMARK
             if verdict.keyed or len(given) > len(row):
                 self._check_width(at, given)
             self.odd[at] = verdict

@@ -147,7 +147,9 @@ def _clock(values: list[Column], free: list[Column], caveats: list[Caveat]) -> C
         for each in free:
             if each.index == date.index + 1 and likely.may_be_clock(each, date):
                 both = Answer(f"Add {each.name}", {"columns": (date.name, each.name)})
-                text = f"Only whole days count. If {quoted(each.name)} has the times of day, add it."
+                text = (
+                    f"Only whole days count. If {quoted(each.name)} has the times of day, add it."
+                )
                 caveats.append(Caveat(text, (both,)))
     return clock
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,9 @@ _LONGEST_PART = 5000
 _FAR = 3
 """Times the range of the samples."""
 
-_Statistic = Callable[..., Floats]
-_SUM, _MEAN = (np.nansum,), (np.nanmean,)
+_Statistic = Callable[..., Any]
+_SUM: tuple[_Statistic, ...] = (np.nansum,)
+_MEAN: tuple[_Statistic, ...] = (np.nanmean,)
 _SPREADS: tuple[_Statistic, ...] = (
     lambda x, axis: np.nanstd(x, axis, ddof=1),
     lambda x, axis: np.nanvar(x, axis, ddof=1),
@@ -28,7 +30,7 @@ _SPREADS: tuple[_Statistic, ...] = (
     lambda x, axis: np.nanmax(x, axis) - np.nanmin(x, axis),
     lambda x, axis: np.sum(~np.isnan(x), axis),
 )
-_RANKS = (np.nanmin, np.nanmax, np.nanmedian)
+_RANKS: tuple[_Statistic, ...] = (np.nanmin, np.nanmax, np.nanmedian)
 
 
 @dataclass

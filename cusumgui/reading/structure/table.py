@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.samples import ValueType
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.kinds import AMOUNTS, kind_of
@@ -16,7 +17,7 @@ from cusumgui.reading.structure.columns import KEYS, Column, Type, columns_of
 from cusumgui.reading.structure.layout import Layout, find_layout
 from cusumgui.reading.structure.likely import rivals
 from cusumgui.reading.structure.selection import Selection
-from cusumgui.reading.wanted import Values, Wanted
+from cusumgui.reading.wanted import Wanted
 
 _SHORT = 5
 """A table of fewer rows, after a longer one, is taken for a note about it."""
@@ -51,7 +52,7 @@ def choose_sheet(
     """The only sheet that has a table of what is wanted, or a `Question` where several have."""
     if len(sheets) == 1:
         return sheets[0], []
-    kinds = [Wanted(values) for values in get_args(Values)] if wanted is None else [wanted]
+    kinds = [Wanted(values) for values in get_args(ValueType)] if wanted is None else [wanted]
     rated = {sheet: max(_rating(sheet, source, each) for each in kinds) for sheet in sheets}
     best = max(rank for rank, _ in rated.values())
     first, *others = [sheet for sheet in sheets if rated[sheet][0] == best]

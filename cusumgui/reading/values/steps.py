@@ -62,9 +62,7 @@ def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Cav
         wanted.values == "times" and totals[0] == 0 and len(totals) > 1
     ):
         caveats.append(
-            Caveat(
-                f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the start."
-            )
+            Caveat(f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the start.")
         )
         return found[1:]
     return found

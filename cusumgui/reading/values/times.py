@@ -65,10 +65,11 @@ class DurationColumns:
         if self._short is not None:
             caveats.append(
                 Caveat(
-                    f"{self._short} was read as minutes and seconds. " f"For hours and minutes, write it as {tidy(self._short.cell)}:00."
+                    f"{self._short} was read as minutes and seconds. "
+                    f"For hours and minutes, write it as {tidy(self._short.cell)}:00."
                 )
             )
-        return np.array(self._values).reshape(-1, len(self._columns)) / self._unit
+        return np.reshape(np.divide(self._values, self._unit), (-1, len(self._columns)))
 
 
 class DateColumn:

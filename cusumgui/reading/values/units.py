@@ -80,7 +80,8 @@ class UnitTally:
         if target != self._wanted and unit_of(self._wanted) and unit_of(usual):
             caveats.append(
                 Caveat(
-                    f"The values are in {quoted(usual)}, " f"but the design is in {quoted(self._wanted)}."
+                    f"The values are in {quoted(usual)}, "
+                    f"but the design is in {quoted(self._wanted)}."
                 )
             )
         if not (changed := [unit for unit, by in factors.items() if by != 1]):

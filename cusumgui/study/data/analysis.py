@@ -17,6 +17,7 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
+from cusumgui.reading.wanted import Wanted
 from cusumgui.study.design import Design
 from cusumgui.study.plan import solve
 
@@ -77,9 +78,11 @@ def source_name(source: DataSource) -> str:
     return "Pasted data" if source.path is None else Path(source.path).name
 
 
-def read_for(source: DataSource, model: Model) -> Reading:
-    """The source's samples as `model` takes them."""
-    return read(source, model.data_kind, model.sampling.size)
+def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
+    """What the design asks of its data. It has no `procedure` where it cannot be solved."""
+    sampling = (design if procedure is None else procedure).model.sampling
+    clocked = procedure is not None and procedure.clocked
+    return Wanted(sampling.reads, sampling.size, sampling.summary, design.unit, clocked)
 
 
 def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
@@ -89,7 +92,7 @@ def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
     """
     source, given = design.data or DataSource(), procedure.model
     with stage(0, 2):
-        reading = read_for(source, given)
+        reading = read(source, wanted_by(design, procedure))
     samples, fit, doubts = reading.samples, None, list[str]()
     if source.baseline is not None:
         try:

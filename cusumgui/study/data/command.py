@@ -7,57 +7,25 @@ from typing import Any
 import msgspec
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import whole
 from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import result_of
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.reading.delimited import SEPARATOR_NAMES
-from cusumgui.reading.numbers import MARK_NAMES
+from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.analysis import Analysis, analyse
+from cusumgui.study.data.options import command_source, option_hint
 from cusumgui.study.design import Design
-from cusumgui.text import quoted
-
-_OF_THE_FILE = ("text", "sheet", "header_row", "separator", "decimal", "label", "baseline")
-"""What a design remembers of its own data, and does not hold for another file."""
-_GROUPING = ("subgroup", "run", "summarised")
-_CHOICES: dict[str, dict[Any, str]] = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
 
 
 def monitor_command(design: Design, procedure: Procedure, path: str, **options: Any) -> Analysis:
     """Run the design on the file at `path`. The command's `options` are None where absent."""
-    source = _command_source(design.data or DataSource(), os.path.abspath(path), options)
+    source = command_source(design.data or DataSource(), os.path.abspath(path), options)
     try:
-        return analyse(replace(design, data=source), procedure, lenient=False)
-    except InputError as error:
-        flag = {"columns": "column"}.get(error.field or "", error.field or "")
-        if flag not in options or "hoose" not in str(error):
-            raise
-        raise InputError(f"{error} The option is --{flag.replace('_', '-')}.", flag) from None
-
-
-def _command_source(remembered: DataSource, path: str, options: dict[str, Any]) -> DataSource:
-    """The options, over what the design remembers."""
-    given = {k: value for k, value in options.items() if value is not None and value is not False}
-    if "column" in given:
-        given["columns"] = tuple(given.pop("column"))
-    if "baseline" in given:
-        given["baseline"] = 1, whole("baseline", given["baseline"])
-    for key, names in _CHOICES.items():
-        if key in given:
-            typed = "\t" if given[key] == r"\t" else given[key]
-            marks = [mark for mark, name in names.items() if typed in (mark, name)]
-            if not marks:
-                known = ", ".join(names.values())
-                raise InputError(f"{key} must be one of {known}, not {quoted(typed)}.", key)
-            given[key] = marks[0]
-    if sum(key in given for key in _GROUPING) > 1:
-        raise InputError("Give only one of --subgroup, --run and --summarised.")
-    dropped: tuple[str, ...] = () if remembered.path == path else _OF_THE_FILE
-    if any(key in given for key in _GROUPING):
-        dropped = (*dropped, *_GROUPING)
-    kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
-    return DataSource(**{**kept, **given, "path": path})
+        analysis = analyse(replace(design, data=source), procedure, lenient=False)
+    except Question as error:
+        raise InputError(f"{error}{option_hint(error.answers)}", error.field) from None
+    hints = {caveat.text: option_hint(caveat.answers) for caveat in analysis.reading.caveats}
+    return replace(analysis, warnings=tuple(x + hints.get(x, "") for x in analysis.warnings))
 
 
 def monitor_json(analysis: Analysis) -> dict[str, Any]:

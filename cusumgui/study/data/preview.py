@@ -92,7 +92,7 @@ def preview(source: DataSource, wanted: Wanted) -> Preview:
         sheet.name,
         sheet.encoding,
         sheet.separator,
-        layout and layout.header_row,
+        layout.header_row if layout else None,
         layout.names if layout else (),
         roles,
         tuple(words.values()),
@@ -150,7 +150,9 @@ def _row(at: int, row: Row, width: int, role: Role, source: DataSource) -> Shown
         if role is Role.HEADER
         else Answer(f"Row {at} is the header", {**anew, "header_row": at})
     )
-    return ShownRow(at, role.value, role is Role.SAMPLE, cells, role is Role.HEADER, toggle, (others,))
+    return ShownRow(
+        at, role.value, role is Role.SAMPLE, cells, role is Role.HEADER, toggle, (others,)
+    )
 
 
 def _column(

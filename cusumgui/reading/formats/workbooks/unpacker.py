@@ -81,7 +81,7 @@ def _folded(name: str) -> list[str]:
     return unicodedata.normalize("NFKC", name).casefold().split()
 
 
-def _unpacked(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tuple[str, object]]:
+def _unpacked(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tuple[str, Any]]:
     """The sheets' names, and then the rows of the wanted sheet or of all the visible ones."""
     import python_calamine as calamine
 

@@ -1,0 +1,71 @@
+"""The options of `cusumgui monitor`, as a source, and as the answers to the reader's questions."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import msgspec
+
+from cusumgui.errors import InputError
+from cusumgui.models.fields import whole
+from cusumgui.reading.asking import Answer
+from cusumgui.reading.formats.sheet import MOST_ROWS
+from cusumgui.reading.marks import parse_spans
+from cusumgui.reading.source import MARK_NAMES, SEPARATOR_NAMES, DataSource
+from cusumgui.text import quoted
+
+_OF_THE_FILE = (
+    *("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label"),
+    *("hidden", "skip_rows", "keep_rows", "baseline"),
+)
+"""What a design remembers of its own data, and does not hold for another file."""
+_GROUPING = ("subgroup", "run", "summarised")
+_CHOICES: dict[str, dict[Any, str]] = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
+
+
+def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]) -> DataSource:
+    """The options, which are None where absent, over what the design remembers."""
+    given = {k: value for k, value in options.items() if value is not None and value is not False}
+    if "column" in given:
+        given["columns"] = tuple(given.pop("column"))
+    if "where" in given:
+        given["where"] = tuple(given["where"])
+    if "baseline" in given:
+        given["baseline"] = 1, whole("baseline", given["baseline"])
+    given |= {key: _rows(key, given[key]) for key in ("skip_rows", "keep_rows") if key in given}
+    given |= {key: _mark(key, given[key]) for key in _CHOICES if key in given}
+    if sum(key in given for key in _GROUPING) > 1:
+        raise InputError("Give only one of --subgroup, --run and --summarised.")
+    dropped: tuple[str, ...] = () if remembered.path == path else _OF_THE_FILE
+    if any(key in given for key in _GROUPING):
+        dropped = (*dropped, *_GROUPING)
+    kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
+    return DataSource(**{**kept, **given, "path": path})
+
+
+def _mark(key: str, typed: str) -> str:
+    typed, names = "\t" if typed == r"\t" else typed, _CHOICES[key]
+    if not (marks := [mark for mark, name in names.items() if typed in (mark, name)]):
+        known = ", ".join(names.values())
+        raise InputError(f"{key} must be one of {known}, not {quoted(typed)}.", key)
+    return str(marks[0])
+
+
+def _rows(key: str, typed: str) -> tuple[int, ...]:
+    try:
+        spans = parse_spans(typed)
+    except InputError:
+        raise InputError(f"{key} must be rows such as 3,7-9, not {quoted(typed)}.", key) from None
+    return tuple(row for first, last in spans for row in range(first, min(last, MOST_ROWS) + 1))
+
+
+def option_hint(answers: Iterable[Answer]) -> str:
+    """The options that give these answers, as a sentence to follow a message; or nothing.
+
+    The first of an answer's changes is the one that matters.
+    """
+    keys = dict.fromkeys(next(iter(answer.changes)) for answer in answers)
+    names = {"columns": "column", "where": "where NAME=VALUE"}
+    flags = [f"--{names.get(key, key).replace('_', '-')}" for key in keys]
+    if not flags:
+        return ""
+    return f" The option{' is' if len(flags) == 1 else 's are'} {' and '.join(flags)}."
