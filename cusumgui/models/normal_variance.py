@@ -73,6 +73,12 @@ class NormalVariance(ScaleModel):
         return 2.0
 
     @property
+    def plotted(self) -> str:
+        if self.mean is None:
+            return super().plotted
+        return f"{'mean ' * (self.df != 1)}squared distance from {self.mean:.10g}"
+
+    @property
     def subgroup_size(self) -> int:
         return round(self.df) + (self.mean is None)
 

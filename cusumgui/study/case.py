@@ -199,14 +199,14 @@ class Case(ABC):
         """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
         return values_of(self.procedure, quantity, at)
 
-    def run_lengths(self) -> list[Any]:
-        """The distribution in control, and at each change to catch."""
+    def run_lengths(self) -> dict[str, Any]:
+        """The distribution in control and at each change to catch, by the `state`."""
         procedure = self.procedure
         first, second = procedure.run_lengths()
-        return [first] + [
-            second if self.stands_for(each) else procedure.run_length(each.at1)
-            for each in self.models
-        ]
+        return {self.state(self.model.at0): first} | {
+            self.state(m.at1): second if self.stands_for(m) else procedure.run_length(m.at1)
+            for m in self.models
+        }
 
     def stands_for(self, model: Model) -> bool:
         """Whether the procedure's figures out of control are those at this model's change."""

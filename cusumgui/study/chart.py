@@ -186,8 +186,9 @@ class ChartCase(Case):
             caught.append(
                 f"one to {shift} in {length}" if caught else f"{subject} is caught in {length}"
             )
-        every = self.length_text(arl0, self.model.at0)
-        return f"On average a false alarm comes every {every}; {', and '.join(caught)}."
+        every = f"every {self.length_text(arl0, self.model.at0)}"
+        every = every.replace("every about", "about every")
+        return f"On average a false alarm comes {every}; {', and '.join(caught)}."
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
@@ -202,6 +203,11 @@ class ChartCase(Case):
 
     def own_figures(self) -> list[float]:
         return self._arls[:2]
+
+    def arls_at_sigmas(self, at: float, sigmas: Array) -> tuple[Array, float]:
+        """The ARLs of a chart of a mean where those are the true sigmas, and their error."""
+        found = [self.procedure.stressed(sigma).estimate(at) for sigma in sigmas.tolist()]
+        return np.array([each.arl for each in found]), max(each.error for each in found)
 
     def error_of(self, quantity: str, at: Array) -> float:
         late = self.late_error if quantity == "steady_state_arl" else 0.0

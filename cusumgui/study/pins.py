@@ -47,7 +47,7 @@ def unpinned(design: Design, index: int) -> Design:
 
 def has_rivals(design: Design) -> bool:
     """Whether other charts can be tuned to this design's ARL0."""
-    return isinstance(design.plan, ChartPlan) and design.plan.rivals
+    return isinstance(design.plan, ChartPlan)
 
 
 def rivals(case: ChartCase) -> tuple[list[Pin], list[str]]:

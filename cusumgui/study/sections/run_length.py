@@ -43,11 +43,10 @@ class _Distributions:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.clock = case.clock
-        self.laws = case.run_lengths()
+        laws = case.run_lengths()
+        self.names, self.laws = list(map(capitalised, laws)), list(laws.values())
         self.error = max(law.error for law in self.laws)
         self.quantiles = [law.ppf(_LEVELS) for law in self.laws]
-        ats = (case.model.at0, *(model.at1 for model in case.models))
-        self.names = [capitalised(case.state(at)) for at in ats]
         self.stop, self.length = case.ending, case.length_name
         median = min(float(self.quantiles[0][4]), 1e8)
         usual = math.ceil(round_up(median / 3 if case.long_runs else median))

@@ -1,0 +1,15 @@
+"""CUSUMs of the mean and of the spread, on the same subgroups."""
+
+from cusumgui.study.kind import Kind
+from cusumgui.study.kinds.mean_and_spread import sections
+from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
+from cusumgui.study.kinds.mean_and_spread.form import MeanAndSpreadForm
+from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
+from cusumgui.study.sections import run_length, summary, usual
+
+KIND = Kind(
+    MeanAndSpreadPlan,
+    MeanAndSpreadCase,
+    (summary.CHAPTER, sections.PERFORMANCE, run_length.CHAPTER, sections.COMPARE, *usual.CLOSING),
+    MeanAndSpreadForm,
+)

@@ -1,0 +1,31 @@
+"""The form of a pair of charts: each number with its unit, and a slider for each limit."""
+
+from dataclasses import replace
+
+from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.study.form.entries import Entry
+from cusumgui.study.form.procedure import PlanForm, View
+from cusumgui.study.headline import Headline
+from cusumgui.study.plan import Mode
+
+_OF_THE_SPREAD = ("spread_k", "spread_h", "spread_lower_h")
+
+
+class MeanAndSpreadForm(PlanForm):
+    def shown_keys(self) -> list[str]:
+        return list(dict.fromkeys(["sigma_ratio", *super().shown_keys()]))
+
+    def entry(self, key: str, view: View) -> Entry:
+        units = {
+            "sigma_ratio": "× the usual sigma",
+            **dict.fromkeys(("k", "h"), view.model.words.unit),
+            **dict.fromkeys(_OF_THE_SPREAD, NormalVariance.words.unit),
+        }
+        slider = self.slider(key, view) if key in ("h", "spread_h") else None
+        return replace(super().entry(key, view), unit=units.get(key, ""), slider=slider)
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        changes = super().on_mode(new, solution)
+        if new.outright and solution is not None:
+            changes["spread_lower_h"] = solution.numbers.get("spread_lower_h")
+        return changes
