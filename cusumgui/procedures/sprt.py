@@ -196,14 +196,13 @@ class Sprt(Procedure):
         if not self.model.discrete:
             raise InputError("Accept and reject numbers are for counts; use the lines.", "model")
         rule, most = self._count_rule, self.model.law(self.model.at0).support[1]
-        accept: list[int | None] = []
-        reject: list[int | None] = []
+        lows: list[int | None] = []
+        highs: list[int | None] = []
         for i in range(1, whole("n", n, most=10**7) + 1):
             least, beyond = rule.window(i, final=i >= (self.max_n or math.inf))
-            ends = (beyond, least - 1) if rule.flipped else (least - 1, beyond)
-            for column, total in zip((accept, reject), ends, strict=True):
-                column.append(total if 0 <= total <= i * most else None)
-        return accept, reject
+            lows.append(int(min(least - 1, i * most)) if least > 0 else None)
+            highs.append(max(beyond, 0) if beyond <= i * most else None)
+        return (highs, lows) if rule.flipped else (lows, highs)
 
     def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
         measures = self.model.sampling.measure(samples)

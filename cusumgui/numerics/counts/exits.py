@@ -57,10 +57,15 @@ def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Arra
 
 def _groups(laws: Sequence["CountLaw"], rule: CountRule) -> list[list[int]]:
     """The indices of the laws that can share matrices."""
-    naturals, groups = [law.natural for law in laws], list[list[int]]()
     reach, most = _FOLDS / (rule.width + rule.centre), max(2, _MOST_ENTRIES // rule.width)
-    for i in sorted(range(len(laws)), key=naturals.__getitem__):
-        if groups and naturals[i] - naturals[groups[-1][0]] < reach and len(groups[-1]) < most:
+
+    def near(first: "CountLaw", law: "CountLaw") -> bool:
+        # A spread that soars is the sign of a pole in ψ, beside which that loses digits.
+        return law.natural - first.natural < reach and law.sd < 1e3 * first.sd
+
+    groups: list[list[int]] = []
+    for i in sorted(range(len(laws)), key=lambda i: laws[i].natural):
+        if groups and len(groups[-1]) < most and near(laws[groups[-1][0]], laws[i]):
             groups[-1].append(i)
         else:
             groups.append([i])

@@ -87,7 +87,7 @@ def _by_gaps(
     walk: Walk, reach: Bounds, size: int, rng: np.random.Generator, entering: bool, budget: float
 ) -> tuple[Array, float]:
     """The same for rare counts, and the work that it took. `entering` makes the first above 0."""
-    tails = walk.law.sf(np.arange(12.0))
+    tails = walk.law.sf(np.arange(min(walk.law.reach()[1], 1e6) + 1))
     low, high = sorted((walk.sign * reach.low, walk.sign * reach.high))
     result, work = np.empty((2, size)), 0.0
     going, steps, totals = np.arange(size), np.zeros(size), np.zeros(size)

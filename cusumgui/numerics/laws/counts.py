@@ -3,12 +3,12 @@
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws import SummableLaw
+from cusumgui.numerics.laws import NEGLIGIBLE, SummableLaw
 from cusumgui.numerics.routes import Route
 from cusumgui.numerics.routes.counts import COUNTS
 
@@ -37,14 +37,22 @@ class CountLaw(SummableLaw):
 
     def reach(self) -> tuple[float, float]:
         width = 10 * self.sd + 30
-        return max(0.0, self.mean - width), min(self.support[1], self.mean + width)
+        high = self.mean + width
+        while high < 1e300 and self.sf(high) > NEGLIGIBLE:
+            high += high - self.mean + width
+        return max(0.0, self.mean - width), min(self.support[1], high)
 
     def cut(self, chance: float, upper: bool) -> Array:
         """Half way between two counts."""
+
+        def past(count: Array) -> Any:
+            return self.sf(count) <= chance if upper else self.cdf(count) > chance
+
         low = np.full(np.shape(self.mean), -1.0)
         high = np.ceil(low + 2 * self.mean + 2000)
-        while (high - low > 1).any():
-            middle = (low + high) // 2
-            past = self.sf(middle) <= chance if upper else self.cdf(middle) > chance
-            low, high = np.where(past, low, middle), np.where(past, middle, high)
+        while (short := ~past(high) & (high < 1e15)).any():
+            high = np.where(short, 4 * high, high)
+        while ((low < (middle := (low + high) // 2)) & (middle < high)).any():
+            beyond = past(middle)
+            low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
         return np.asarray((high if upper else low) + 0.5)

@@ -23,7 +23,7 @@ def stirling_error(n: Any) -> Any:
 
 def log_poisson(count: Any, rate: Any) -> Array:
     """The log of a Poisson probability, in a form in which large terms do not cancel."""
-    n, at_zero, possible = np.maximum(count, 1.0), -rate, (count > 0) & (rate > 0)
+    n, at_zero, possible = np.where(count > 0, count, 1.0), -rate, (count > 0) & (rate > 0)
     rate = np.maximum(rate, 1e-300)
     excess = n - rate
     near = np.abs(excess) < 0.5 * rate
