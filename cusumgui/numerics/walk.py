@@ -5,16 +5,25 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from cusumgui.numerics.arrays import LOG_RANGE, Array
 from cusumgui.numerics.laws import Edge, Law
 from cusumgui.numerics.roots import crossing
 
+if TYPE_CHECKING:
+    from cusumgui.numerics.routes import Route
+
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
 TIE = 1e-11
 """A statistic made of logarithms has reached a limit once it is within this share of it."""
+
+Fence = tuple[float, float]
+"""One sample at or below the first, or at or above the second, ends a walk in its direction."""
+OPEN: Fence = (-math.inf, math.inf)
 
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
@@ -28,6 +37,11 @@ class Walk:
     sign: int
     centre: float
     renews: bool = False
+    fence: Fence = OPEN
+
+    @property
+    def route(self) -> "Route":
+        return self.law.route if self.fence == OPEN else self.law.route.fenced
 
     @property
     def drift(self) -> float:
@@ -36,16 +50,23 @@ class Walk:
     def _sample_for(self, step: Any) -> Any:
         return self.centre + step if self.sign > 0 else self.centre - step
 
+    def _held(self, step: Any) -> Any:
+        sample = self._sample_for(step)
+        return sample if self.fence == OPEN else np.clip(sample, *self.fence)
+
     def pdf(self, step: Any) -> Array:
-        return self.law.pdf(self._sample_for(step))
+        """The density of a step that the fence lets pass."""
+        sample, (low, high) = self._sample_for(step), self.fence
+        density = self.law.pdf(sample)
+        return density if self.fence == OPEN else density * ((low < sample) & (sample < high))
 
     def below(self, step: Any) -> Array:
-        """The chance of a lesser step, for a continuous law."""
-        return (self.law.cdf if self.sign > 0 else self.law.sf)(self._sample_for(step))
+        """The chance of a lesser step, for a continuous law. One past the fence is infinite."""
+        return (self.law.cdf if self.sign > 0 else self.law.sf)(self._held(step))
 
     def above(self, step: Any) -> Array:
-        """The chance of a greater step, for a continuous law."""
-        return (self.law.sf if self.sign > 0 else self.law.cdf)(self._sample_for(step))
+        """The chance of a greater step, likewise."""
+        return (self.law.sf if self.sign > 0 else self.law.cdf)(self._held(step))
 
     def _steps_for(self, ends: tuple[float, float]) -> tuple[float, float]:
         low, high = sorted(self.sign * (end - self.centre) for end in ends)
@@ -53,17 +74,25 @@ class Walk:
 
     @property
     def support(self) -> tuple[float, float]:
-        return self._steps_for(self.law.support)
+        (lowest, highest), (low, high) = self.law.support, self.fence
+        return self._steps_for((max(lowest, low), min(highest, high)))
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
         """The points at which the step's density is not smooth, in rising order."""
+        (lowest, highest), (low, high) = self.law.support, self.fence
+        edges = [edge for edge in self.law.edges if edge.order < 12 and low < edge.position < high]
+        posts = Edge(low, 1, 1.0, 1), Edge(high, -1, 1.0, 1)
+        edges += [
+            post
+            for post in posts
+            if lowest <= post.position <= highest and math.isfinite(post.position)
+        ]
         moved = (
             edge._replace(
                 position=self.sign * (edge.position - self.centre), side=self.sign * edge.side
             )
-            for edge in self.law.edges
-            if edge.order < 12
+            for edge in edges
         )
         return tuple(sorted(moved))
 
@@ -72,7 +101,7 @@ class Walk:
         return self.law.log_mgf(self.sign * t) - self.sign * t * self.centre
 
     def tilted(self, t: float) -> "Walk":
-        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre, self.renews)
+        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre, self.renews, self.fence)
 
     def tilt_to(self, other: "Walk") -> float | None:
         """The t with which the other's step density is exactly exp(t · step) times this one's.
@@ -109,6 +138,14 @@ class Walk:
     def followed_tilt(self) -> float:
         """`rare_tilt`, or 0 if the chance of the rare exit needs no relative accuracy."""
         return 0.0 if self.renews and self.drift > 0 else self.rare_tilt
+
+    @property
+    def rare_folds(self) -> float:
+        """The e-folds past which the way to the rare exit is lost beside a float, or the fence."""
+        if self.fence == OPEN:
+            return LOG_RANGE
+        leap = float(self.above(math.inf) if self.drift < 0 else self.below(-math.inf))
+        return min(LOG_RANGE, 40 - math.log(leap)) if leap else LOG_RANGE
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -150,6 +187,11 @@ class Cycle(NamedTuple):
 
 Cycles = Callable[[float, int], Cycle]
 """A walk's first steps, from a start."""
+
+
+def passed_counts(fence: Fence) -> tuple[float, float]:
+    """The least and the greatest count that a fence lets pass."""
+    return float(np.floor(fence[0])) + 1, float(np.ceil(fence[1])) - 1
 
 
 def typed(value: float) -> Fraction:

@@ -27,10 +27,11 @@ _MAX_WORK = 6e6
 class _Steps:
     """The chances of sign · X from `low` to `high`. The first has those of all lesser values."""
 
-    def __init__(self, law: Law, sign: int, low: int, high: int) -> None:
+    def __init__(self, law: Law, sign: int, low: int, high: int, leap: float) -> None:
         self._values = np.arange(low, high + 1)
         self._chances = law.pdf(sign * self._values.astype(float))
         self._chances[0] = law.cdf(float(low)) if sign > 0 else law.sf(-low - 1.0)
+        self._chances[self._values >= leap] = 0.0
 
     def arls(self, k: Fraction, size: int) -> Array:
         """The ARLs for h = 1/q, 2/q, ..., size/q: those of one matrix's leading blocks."""
@@ -64,7 +65,7 @@ class _Trial(NamedTuple):
 
 
 def quicker(
-    before: Law, after: Law, arl0: float, to_beat: float, widest: float
+    before: Law, after: Law, arl0: float, to_beat: float, widest: float, shewhart: float | None
 ) -> Iterator[Fraction]:
     """Values of k, each of whose charts reaches `arl0` with an ARL1 below all before it.
 
@@ -73,7 +74,8 @@ def quicker(
     sign = 1 if after.mean > before.mean else -1
     low, high = math.floor(sign * before.mean), math.ceil(sign * after.mean)
     reach = min(math.ceil(widest), _MAX_STATES) + 2
-    steps = [_Steps(law, sign, low - reach, high + reach) for law in (before, after)]
+    leap = math.inf if shewhart is None else sign * shewhart
+    steps = [_Steps(law, sign, low - reach, high + reach, leap) for law in (before, after)]
     work = 0
 
     def tried(k: Fraction, size: int) -> _Trial:

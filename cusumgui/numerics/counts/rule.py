@@ -9,7 +9,7 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from cusumgui.numerics.walk import Bounds, typed
+from cusumgui.numerics.walk import OPEN, Bounds, typed
 
 
 class CountRule(NamedTuple):
@@ -26,6 +26,8 @@ class CountRule(NamedTuple):
     cut: int
     flipped: bool
     max_n: int | None
+    passed: tuple[float, float] = OPEN
+    """A single count outside this range ends the walk too."""
 
     @classmethod
     def of(cls, sign: int, centre: float, bounds: Bounds, start: float) -> "CountRule":
@@ -38,8 +40,9 @@ class CountRule(NamedTuple):
 
     def mirrored(self, most: int) -> "CountRule":
         """The same rule for counts of `most` less each sample."""
-        unit, rise, low, high, cut, flipped, max_n = self
-        return CountRule(unit, most * unit - rise, -high, -low, -cut, not flipped, max_n)
+        unit, rise, low, high, cut, flipped, max_n, passed = self
+        others = most - passed[1], most - passed[0]
+        return CountRule(unit, most * unit - rise, -high, -low, -cut, not flipped, max_n, others)
 
     @property
     def centre(self) -> float:

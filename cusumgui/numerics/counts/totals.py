@@ -13,7 +13,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.counts.runs import Move, Run
-from cusumgui.numerics.walk import Bounds, Walk
+from cusumgui.numerics.walk import OPEN, Bounds, Walk, passed_counts
 
 if TYPE_CHECKING:
     from cusumgui.numerics.laws.counts import CountLaw
@@ -66,6 +66,7 @@ def counted(
     """The laws and the rule of these walks. Of two kinds of item, the rarer is counted."""
     laws = [cast("CountLaw", walk.law) for walk in walks]
     rule, most = CountRule.of(walks[0].sign, walks[0].centre, bounds, start), laws[0].support[1]
+    rule = rule._replace(passed=passed_counts(walks[0].fence))
     if rule.width > _MAX_WIDTH:
         raise AccuracyError(
             f"The limit spans {rule.width:,} counts, and the exact solver stops at "
@@ -112,7 +113,7 @@ class Totals:
             least, beyond = rule.window(n)
             yield Move(least - bottom, beyond - least, 1)
             bottom = least
-            if 2 * rule.rise < rule.unit:
+            if 2 * rule.rise < rule.unit and rule.passed == OPEN:
                 room = min(least * rule.unit - 1 - rule.low, beyond * rule.unit - rule.high)
                 still = room // rule.rise - n if rule.rise else longest
                 if (still := int(min(still, longest, last - 1 - n))) > 0:
@@ -139,7 +140,10 @@ class Totals:
 
     def _jumps(self, move: Move) -> Array:
         counts = move.shift + np.arange(1.0 - self.width, self.width)
-        return self.laws.total(float(move.steps)).pdf(counts)
+        least, most = self.rule.passed
+        return self.laws.total(float(move.steps)).pdf(counts) * (
+            (least <= counts) & (counts <= most)
+        )
 
     def _matrices(self, jumps: Array, size: int) -> Array:
         index = np.arange(self.width)
@@ -151,7 +155,7 @@ class Totals:
 
     def joined(self, run: Run, first: Array, second: Array) -> Array:
         """That matrix for a run, given those of its parts."""
-        if run.plain and run.move.steps > 32:
+        if run.plain and run.move.steps > 32 and self.rule.passed == OPEN:
             return self.matrix(run.move)
         product = first @ second
         product[product < 1e-305] = 0.0
@@ -163,8 +167,9 @@ class Totals:
         law, places = self.laws.total(float(steps)), np.arange(self.width, dtype=float)
         ends = np.ones((self.count, self.width, 3))
         low, high = (2, 1) if self.rule.flipped else (1, 2)
-        ends[:, :, low] = law.cdf(shift - 1 - places)
-        ends[:, :, high] = law.sf(shift + size - 1 - places)
+        least, most = self.rule.passed
+        ends[:, :, low] = law.cdf(np.clip(shift - 1 - places, least - 1, most))
+        ends[:, :, high] = law.sf(np.clip(shift + size - 1 - places, least - 1, most))
         if steps > 1:
             ends[:, :size, 0] = np.cumsum(self._visits(steps, size), axis=1)[:, ::-1]
         return ends

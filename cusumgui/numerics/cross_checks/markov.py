@@ -11,7 +11,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral import concurrent
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import disagreement
-from cusumgui.numerics.walk import Bounds, Exits, Walk, typed
+from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts, typed
 from cusumgui.progress import checkpoint, stage
 
 _LIMIT = 0.2
@@ -126,17 +126,20 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
     least, beyond = math.floor(low) + 1, math.ceil(high)
     points = np.append(0, np.arange(least, beyond))
 
+    fewest, most = passed_counts(walk.fence)
+
     def ends(least: int, beyond: int) -> Array:
         under, over = (offset + walk.sign * (x - points) for x in (least - 1, beyond))
-        if walk.sign > 0:
-            chances = law.cdf(under // unit), law.sf((over - 1) // unit)
-        else:
-            chances = law.sf((under - 1) // unit), law.cdf(over // unit)
+        lines = (under // unit, (over - 1) // unit)
+        if walk.sign < 0:
+            lines = over // unit, (under - 1) // unit
+        first, second = (np.clip(line, fewest - 1, most) for line in lines)
+        chances = (law.cdf(first), law.sf(second))[:: walk.sign]
         return np.stack([np.ones(len(points)), *chances], axis=1)
 
     width = math.ceil(bounds.high - bounds.low) + 1
     first, last = max(0, offset // unit - width), min(law.support[1], offset // unit + width + 1)
-    counts = np.arange(first, int(last) + 1)
+    counts = np.arange(int(max(first, fewest)), int(min(last, most)) + 1)
     targets = points[:, None] + walk.sign * (counts * unit - offset)
     row, count = np.nonzero((least <= targets) & (targets < beyond))
     matrix = sparse.csr_array(

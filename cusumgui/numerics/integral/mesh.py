@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cusumgui.numerics.arrays import LOG_RANGE, Array
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.grids import too_fine
 from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.walk import Bounds, Walk
@@ -97,7 +97,7 @@ def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
     result = [Zone(low, high, _DETAILS_PER_PANEL * walk.law.detail)]
     if t := walk.followed_tilt:
         folds = abs(t) * (high - starts if t > 0 else starts - low)
-        if (asked := folds[folds < LOG_RANGE]).size:
+        if (asked := folds[folds < walk.rare_folds]).size:
             depth = (asked.max() + 30) / abs(t)
             first = high - depth if t > 0 else low
             result.append(Zone(first, high if t > 0 else low + depth, _FOLDS_PER_PANEL / abs(t)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.walk import Bounds, Cycle, Walk
+from cusumgui.numerics.walk import OPEN, Bounds, Cycle, Walk
 from cusumgui.progress import checkpoint
 
 ERROR = 1e-12
@@ -22,7 +22,7 @@ _MAX_STEPS = 2**20
 def applies(walk: Walk) -> bool:
     """Whether a step against the drift is rare enough to leave out twice in one path."""
     drift = walk.drift
-    if abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
+    if walk.fence != OPEN or abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
         return False
     return bool((walk.below if drift > 0 else walk.above)(0.0) < _AGAINST)
 

@@ -22,6 +22,11 @@ class Route(ABC):
 
     accuracy: Accuracy
 
+    @property
+    def fenced(self) -> "Route":
+        """The route for walks of the same law that have a fence."""
+        return self
+
     @abstractmethod
     def exits(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None

@@ -97,7 +97,8 @@ class IntegralRoute(Route):
         """Zero the rare exit where its chance is below any float: the mesh leaves it out."""
         t = walk.followed_tilt
         distance = bounds.high - starts if t > 0 else starts - bounds.low
-        values[abs(t) * distance >= LOG_RANGE, 2 if t > 0 else 1] = 0.0
+        if walk.rare_folds == LOG_RANGE:
+            values[abs(t) * distance >= LOG_RANGE, 2 if t > 0 else 1] = 0.0
 
     def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
         return markov.exits(walks, bounds, starts)

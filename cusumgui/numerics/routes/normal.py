@@ -11,7 +11,7 @@ from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral import many_drifts
 from cusumgui.numerics.integral.grids import Grid, Nystrom
 from cusumgui.numerics.integral.refine import Accuracy
-from cusumgui.numerics.routes.integral import HIGHEST, IntegralRoute, refined, rounding
+from cusumgui.numerics.routes.integral import EDGED, HIGHEST, IntegralRoute, refined, rounding
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 
 _NARROW = 14.0
@@ -20,6 +20,10 @@ _CURVE_ENTRIES = 2_000_000
 
 
 class NormalRoute(IntegralRoute):
+    @property
+    def fenced(self) -> IntegralRoute:
+        return EDGED
+
     def grids(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:
         return partial(Nystrom, bounds.low, bounds.high, walks[0].law.sd)
 

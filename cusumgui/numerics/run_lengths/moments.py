@@ -33,7 +33,7 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
     problems = []
     for walk, bounds, start in sides:
         starts = np.array([0.0, start])
-        if bounds.max_n or (grid := walk.law.route.moment_grid(walk, bounds, starts)) is None:
+        if bounds.max_n or (grid := walk.route.moment_grid(walk, bounds, starts)) is None:
             return None
         problems.append((grid, walk, bounds, starts))
     return partial(_norm, problems, renewed)

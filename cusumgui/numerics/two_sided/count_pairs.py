@@ -17,7 +17,7 @@ import numpy as np
 from cusumgui.numerics.arrays import EPS, Array, Indices
 from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
 from cusumgui.numerics.two_sided.halves import Half
-from cusumgui.numerics.walk import Bounds, Cycle, Walk, typed
+from cusumgui.numerics.walk import Bounds, Cycle, Walk, passed_counts, typed
 from cusumgui.progress import checkpoint
 
 _MAX_ENTRIES = 3_000_000
@@ -112,6 +112,10 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
     # At age n the walk goes on while its total is in [lows[n], highs[n]).
     lows = _floors(-typed(own.start), k, ages + 2) + 1
     highs = -_floors(typed(own.start) - typed(own.limit), -k, ages + 2)
+    wide = math.floor(k) - width - 1, math.ceil(k) + width + 1
+    fewest, most = np.clip(sorted(sign * x for x in passed_counts(own.walk.fence)), *wide).astype(
+        int
+    )
     layers: list[_Layer] = []
 
     def follow(age: Indices, total: Indices, start: float) -> bool:
@@ -124,7 +128,7 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
             rest = typed(start) + m * rival_k
             alarm = math.floor(rest - typed(rival.limit))
             least = np.maximum(lows[age + 1] - total, alarm + 1 - rival_total)
-            beyond = highs[age + 1] - total
+            least, beyond = (np.clip(x, fewest, most + 1) for x in (least, highs[age + 1] - total))
             if len(age) * len(steps) + sum(len(layer.step) for layer in layers) > _MAX_ENTRIES:
                 return False
             going = (least[:, None] <= steps) & (steps < beyond[:, None]) & (age < ages)[:, None]

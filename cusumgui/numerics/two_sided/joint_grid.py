@@ -59,6 +59,7 @@ class JointGrid:
     def _jumps(self, offsets: Sequence[float]) -> tuple[Array, Array]:
         """The chances of the joint jumps, and [side, jump] → cells moved, from these offsets."""
         law = self._halves[0].walk.law
+        low, high = self._halves[1].walk.fence[0], self._halves[0].walk.fence[1]
         sides = list(zip(self._halves, self._axes, offsets, strict=True))
         if law.discrete:
             reach = max(half.limit for half in self._halves) + 1
@@ -76,11 +77,14 @@ class JointGrid:
                     ]
                 )
             )
+            cuts = np.union1d(cuts, [end for end in (low, high) if math.isfinite(end)])
             x = np.concatenate([[cuts[0] - 1], (cuts[1:] + cuts[:-1]) / 2, [cuts[-1] + 1]])
             chances = masses(Walk(law, 1, 0.0), np.concatenate([[-np.inf], cuts, [np.inf]]))
         moves = np.array(
             [offset + h.walk.sign * (x - h.walk.centre) / axis.width for h, axis, offset in sides]
         )
+        leaps = np.array([[1], [-1]]) * (1.0 * (x >= high) - (x <= low))
+        moves = np.where(leaps, leaps * (1 + np.array([[axis.size] for axis in self._axes])), moves)
         if not law.discrete:
             return chances, np.round(moves)
         # A count's move falls between two cells. Sharing it keeps its mean, and rounding one side

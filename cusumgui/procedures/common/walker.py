@@ -1,7 +1,8 @@
 """A model's samples as a walk between bounds: the part that a CUSUM and an SPRT share."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from cusumgui.models import Model
 from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.run_lengths.stepwise import Stepper
-from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
+from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk, typed
 from cusumgui.procedures.common.arguments import shaped
 
 
@@ -24,12 +25,22 @@ class Walker:
     bounds: Bounds
     start: float
     renews: bool
+    fence: Fence = OPEN
 
     @classmethod
     def of(
         cls, model: Model, k: float, bounds: Bounds, start: float, renews: bool = False
     ) -> "Walker":
         return cls(model, 1 if model.rising else -1, model.centre(k), bounds, start, renews)
+
+    def within(self, fence: Fence) -> "Walker":
+        """With those ends of a fence that a sample can pass without leaving the bounds anyway."""
+        (low, high), span = fence, typed(self.bounds.high) - typed(self.bounds.low)
+        near = [
+            math.isfinite(end) and side * (typed(end) - typed(self.centre)) < span
+            for side, end in ((-1, low), (1, high))
+        ]
+        return replace(self, fence=(low if near[0] else -math.inf, high if near[1] else math.inf))
 
     @property
     def starts(self) -> list[float]:
@@ -38,7 +49,7 @@ class Walker:
 
     def walks(self, ats: Sequence[float]) -> list[Walk]:
         law, sign, centre, renews = self.model.law, self.sign, self.centre, self.renews
-        return [Walk(law(at), sign, centre, renews) for at in ats]
+        return [Walk(law(at), sign, centre, renews, self.fence) for at in ats]
 
     def exits(
         self,
@@ -49,7 +60,7 @@ class Walker:
     ) -> Exits:
         if not walks:
             return Exits(np.empty((0, len(starts), 3)), np.empty(0))
-        route, points = walks[0].law.route, np.array(starts)
+        route, points = walks[0].route, np.array(starts)
         if method == "markov":
             return route.markov_exits(walks, self.bounds, points)
         if method == "simulation":
@@ -71,8 +82,8 @@ class Walker:
 
     def stepper(self, walk: Walk, after: Sequence[Walk], level: int) -> Stepper:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""
-        return walk.law.route.stepper(walk, self.bounds, np.array(self.starts), after, level)
+        return walk.route.stepper(walk, self.bounds, np.array(self.starts), after, level)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
         """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
-        return walks[0].law.route.cycles(walks, self.bounds, np.array(self.starts))
+        return walks[0].route.cycles(walks, self.bounds, np.array(self.starts))

@@ -1,9 +1,12 @@
 """Page's one-sided CUSUM chart."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
@@ -12,14 +15,19 @@ from cusumgui.models.sampling.base import Measures, as_decimal, significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
-from cusumgui.numerics.walk import MAX_SPAN, Bounds
+from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
 from cusumgui.procedures.chart import Chart, rounded_up
 from cusumgui.procedures.common.arguments import checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices, usual_k
+from cusumgui.procedures.cusum.limit_search import (
+    LimitSearch,
+    chance_past,
+    one_sample_suffices,
+    usual_k,
+)
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.following.run import Watch
@@ -31,18 +39,25 @@ class Cusum(Chart):
     """S = max(0, S + X − k) from S = `headstart`, with an alarm at S ≥ h.
 
     Where the model's parameter falls it is S = max(0, S + k − X), and for `NormalMean`
-    max(0, S − X − k). `k=None` is replaced by the likelihood-ratio value.
+    max(0, S − X − k). `k=None` is replaced by the likelihood-ratio value. With `shewhart`, it also
+    alarms when one X is at or past that value, or for a fall of `NormalMean` its negative.
     """
 
     model: Model
     h: float
     k: float = None  # type: ignore[assignment]
     headstart: float = 0.0
+    shewhart: float | None = None
 
     if TYPE_CHECKING:
 
         def __init__(
-            self, model: Model, h: float, k: float | None = None, headstart: float = 0.0
+            self,
+            model: Model,
+            h: float,
+            k: float | None = None,
+            headstart: float = 0.0,
+            shewhart: float | None = None,
         ) -> None: ...
 
     def __post_init__(self) -> None:
@@ -56,10 +71,20 @@ class Cusum(Chart):
             )
         k = model.default_k if self.k is None else _checked_k(model, self.k)
         store(self, h=h, k=k, headstart=number("headstart", self.headstart, least=0.0, below=h))
+        if self.shewhart is not None:
+            store(self, shewhart=_checked_shewhart(model, self.shewhart))
+
+    @property
+    def _fence(self) -> Fence:
+        if self.shewhart is None:
+            return OPEN
+        end = self.model.centre(self.shewhart)
+        return (-math.inf, end) if self.model.rising else (end, math.inf)
 
     @property
     def _walker(self) -> Walker:
-        return Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True)
+        walker = Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True)
+        return walker if self.shewhart is None else walker.within(self._fence)
 
     @property
     def _solver(self) -> Renewal:
@@ -104,9 +129,12 @@ class Cusum(Chart):
         headstart_fraction: float = 0.0,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
     ) -> "Cusum":
         """The chart whose in-control ARL is `arl0`; for counts, the smallest limit to reach it."""
-        return cls.design_neighbours(model, arl0, k, headstart_fraction, headstart=headstart)[1]
+        return cls.design_neighbours(
+            model, arl0, k, headstart_fraction, headstart=headstart, shewhart=shewhart
+        )[1]
 
     @classmethod
     def design_neighbours(
@@ -117,10 +145,11 @@ class Cusum(Chart):
         headstart_fraction: float = 0.0,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
     ) -> tuple["Cusum | None", "Cusum"]:
         """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
         goal = Goal.of_arl(arl0)
-        return search(model, k, goal, headstart_fraction, headstart).designs(goal)
+        return search(model, k, goal, headstart_fraction, headstart, shewhart).designs(goal)
 
     @classmethod
     def design_false_alarm(
@@ -132,10 +161,11 @@ class Cusum(Chart):
         headstart_fraction: float = 0.0,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
     ) -> "Cusum":
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
-        return search(model, k, goal, headstart_fraction, headstart).designs(goal)[1]
+        return search(model, k, goal, headstart_fraction, headstart, shewhart).designs(goal)[1]
 
     @property
     def _statistic(self) -> Statistic:
@@ -144,7 +174,7 @@ class Cusum(Chart):
 
     @property
     def _rule(self) -> Rule:
-        return Recursion((self._statistic,)).rule
+        return Recursion((self._statistic,), self._fence).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         model, sampling = self.model, self.model.sampling
@@ -156,18 +186,52 @@ class Cusum(Chart):
 
         steps = sign * (measures.x - model.centre(self.k) * measures.shares)
         recursion = LinearRecursion(steps, exact, lambda: as_decimal(self.h), slack, self.headstart)
-        return [Watch(measures, model.rising, self.h, recursion, lambda path: path <= slack)]
+        sums = Watch(measures, model.rising, self.h, recursion, lambda path: path <= slack)
+        if self.shewhart is None:
+            return [sums]
+        return [replace(sums, rule="CUSUM"), self._single_samples(measures, self.shewhart)]
+
+    def _single_samples(self, measures: Measures, shewhart: float) -> Watch:
+        """A count in a sample of another size is moved to as many standard deviations out."""
+        model, shares = self.model, measures.shares
+        sign, mean = 1 if model.rising else -1, model.law(model.at0).mean
+        limit = sign * model.centre(shewhart)
+
+        def exact(index: int) -> Decimal:
+            share, usual = measures.exact_share(index), as_decimal(mean)
+            return sign * (usual + (measures.exact(index) - usual * share) / share.sqrt())
+
+        values = sign * np.where(
+            shares == 1, measures.x, mean + (measures.x - mean * shares) / np.sqrt(shares)
+        )
+        slack = slack_for(measures, abs(limit) + model.step_sd)
+        alone = LinearRecursion(
+            values, exact, lambda: as_decimal(limit), slack, carry=Decimal(), floor=-math.inf
+        )
+        return Watch(
+            measures,
+            model.rising,
+            limit,
+            alone,
+            lambda path: path < limit,
+            "sample",
+            sign,
+            "Shewhart",
+        )
 
     def rebased(self, move: Move) -> "Cusum":
-        model = move(self.model)
-        return replace(self, model=model, k=moved_k(self.k, self.model, model))
+        old, new = self.model, move(self.model)
+        shewhart = None if self.shewhart is None else moved_shewhart(self.shewhart, old, new)
+        return replace(self, model=new, k=moved_k(self.k, old, new), shewhart=shewhart)
 
     def widened(self, factor: float, digits: int | None = None) -> "Cusum":
         h = rounded_up(self.h * factor, digits)
         return replace(self, h=h, headstart=self.headstart / self.h * h)
 
     def _magnified(self, ratio: float) -> "Cusum":
-        return replace(self.widened(ratio), k=self.k * ratio)
+        return replace(
+            self.widened(ratio), k=self.k * ratio, shewhart=self.shewhart and self.shewhart * ratio
+        )
 
 
 def moved_k(k: float, old: Model, new: Model) -> float:
@@ -179,13 +243,53 @@ def moved_k(k: float, old: Model, new: Model) -> float:
     )
 
 
+def moved_shewhart(limit: float, old: Model, new: Model) -> float:
+    """Likewise the Shewhart limit: the count that is about as many standard deviations out."""
+    if not old.discrete or old == new:
+        return limit
+    before, after = old.law(old.at0), new.law(new.at0)
+    count = round(after.mean + (limit - before.mean) * after.sd / before.sd)
+    if new.rising:
+        return min(max(count, math.floor(after.mean) + 1), after.support[1])
+    return max(min(count, math.ceil(after.mean) - 1), 0)
+
+
 def search(
-    model: Model, k: float | None, goal: Goal, fraction: float, headstart: float
+    model: Model,
+    k: float | None,
+    goal: Goal,
+    fraction: float,
+    headstart: float,
+    shewhart: float | None,
 ) -> LimitSearch[Cusum]:
     """The charts of this model and k, or of the k that suits the goal."""
     k = usual_k(checked_model(model), goal) if k is None else k
-    walker = Cusum(model, checked_model(model).step_sd, k).underlying_test()
-    return LimitSearch(lambda h, start: Cusum(model, h, k, start), walker, fraction, headstart)
+    chart = Cusum(model, checked_model(model).step_sd, k, shewhart=shewhart)
+    leaps = 0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
+    return LimitSearch(
+        lambda h, start: Cusum(model, h, k, start, shewhart),
+        chart._walker,
+        fraction,
+        headstart,
+        leaps,
+    )
+
+
+def _checked_shewhart(model: Model, value: float) -> float:
+    limit, law = number("shewhart", value, least=-1e100, most=1e100), model.law(model.at0)
+    sign, end = 1 if model.rising else -1, law.support[model.rising]
+    if sign * (model.centre(limit) - law.mean) <= 0:
+        side = "above" if model.rising or model.symmetric else "below"
+        raise InputError(
+            f"shewhart must be {side} {law.mean:.10g}, the mean of X in control, not {limit:.10g}.",
+            "shewhart",
+        )
+    if sign * (model.centre(limit) - end) > 0 or (model.centre(limit) == end and not law.discrete):
+        raise InputError(
+            f"shewhart = {limit:.10g} could never alarm: X goes no further than {end:.10g}.",
+            "shewhart",
+        )
+    return limit
 
 
 def _checked_k(model: Model, value: float) -> float:

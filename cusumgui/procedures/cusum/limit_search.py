@@ -22,17 +22,17 @@ S = TypeVar("S", bound=Chart)
 ADVICE = " A larger k allows fewer false alarms."
 
 
-def rising_chance(model: Model, k: float) -> float:
-    """The in-control chance that one sample raises the statistic."""
-    law, centre = model.law(model.at0), model.centre(k)
-    if model.rising:
-        return float(law.sf(centre))
-    return float(law.cdf(math.ceil(centre) - 1 if model.discrete else centre))
+def chance_past(model: Model, k: float, reached: bool = False) -> float:
+    """The in-control chance that one sample is past this k or, if that counts, has `reached` it."""
+    law, point = model.law(model.at0), model.centre(k)
+    if model.discrete and reached == model.rising:
+        point = math.ceil(point) - 1
+    return float(law.sf(point) if model.rising else law.cdf(point))
 
 
 def one_sample_suffices(chart: Chart, *models: Model) -> bool:
     """Whether these sides' changes are so plain that, at this ARL0, sums gain nothing."""
-    chance = sum(rising_chance(model, model.default_k) for model in models)
+    chance = sum(chance_past(model, model.default_k) for model in models)
     return not chance or bool(chance * chart.arl(chart.model.at0) <= 1 + 1e-9)
 
 
@@ -42,7 +42,7 @@ def usual_k(model: Model, goal: Goal) -> float:
     The quickest chart then judges each sample alone. For counts k goes half way between two of
     them; otherwise the best is the limit h = 0, and a k that leaves a small h is as good.
     """
-    if rising_chance(model, model.default_k) > goal.hazard:
+    if chance_past(model, model.default_k) > goal.hazard:
         return model.default_k
     law = model.law(model.at0)
     if law.discrete and law.summable:
@@ -52,7 +52,7 @@ def usual_k(model: Model, goal: Goal) -> float:
 
     def k_with(chance: float) -> float:
         def gap(share: float) -> float:
-            return math.log(chance / max(rising_chance(model, still + share * span), 1e-320))
+            return math.log(chance / max(chance_past(model, still + share * span), 1e-320))
 
         return still + span * crossing(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
 
@@ -68,6 +68,8 @@ class LimitSearch(Generic[S]):
     walker: Walker
     fraction: float
     headstart: float
+    leaps: float = 0.0
+    """The in-control chance of a sample past the Shewhart limit."""
 
     def __post_init__(self) -> None:
         number("headstart_fraction", self.fraction, least=0.0, below=1.0)
@@ -87,8 +89,16 @@ class LimitSearch(Generic[S]):
     def _range(self) -> tuple[float, float]:
         return self.headstart + 1e-9 * self._walk.law.sd, widest(self.walker.model)
 
-    def _guess(self, arl: float) -> tuple[float, float]:
+    def _guess(self, goal: Goal, sides: int = 1) -> tuple[float, float]:
         """h by Siegmund's approximation, and the slope of log ARL there."""
+        if (left := 1 - sides * self.leaps / goal.hazard) <= 0:
+            raise InputError(
+                f"The Shewhart limit alone raises a false alarm every {1 / self.leaps / sides:.4g} "
+                f"samples, and the target allows one every {1 / goal.hazard:.4g}. Move shewhart "
+                "further out.",
+                "shewhart",
+            )
+        arl = sides * goal.arl / left
         drift, sd, tilt = self._walk.drift, self._walk.law.sd, self._walk.rare_tilt
         wide = math.sqrt(arl) * sd
         if drift >= 0 or tilt * wide < 0.5:
@@ -100,7 +110,7 @@ class LimitSearch(Generic[S]):
 
     def solve(self, goal: Goal, whole: Callable[[S], C], sides: int = 1) -> C:
         """The chart `whole(chart)` that meets the goal, or a narrow one if all limits pass it."""
-        guess, slope = self._guess(sides * goal.arl)
+        guess, slope = self._guess(goal, sides)
         guess = max(guess, 1.2 * self.headstart)
         chart_at = cache(lambda h: whole(self.chart(h)))
         chart = goal.solve(chart_at, guess, slope, self._range, or_better=True, advice=ADVICE)
@@ -109,7 +119,9 @@ class LimitSearch(Generic[S]):
     @property
     def _narrow(self) -> float:
         """A round limit that costs next to nothing beside the narrowest."""
-        scale = min(self._walk.law.sd, self._walk.support[1])
+        scale = min(
+            self._walk.law.sd, abs(self._walk.law.support[self._walk.sign > 0] - self._walk.centre)
+        )
         return float(typed(self.headstart) + Fraction(10) ** (round(math.log10(scale)) - 2))
 
     @cached_property
@@ -130,7 +142,7 @@ class LimitSearch(Generic[S]):
         def at(index: int) -> C:
             return whole(self.chart(float(index * self._spacing)))
 
-        start = round((guess or self._guess(goal.arl)[0]) / self._spacing)
+        start = round((guess or self._guess(goal)[0]) / self._spacing)
         stride = 1 if guess else 0
         index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest, stride)
         if index is None:

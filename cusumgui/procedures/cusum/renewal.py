@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.cross_checks.simulation import mean_run_length
 from cusumgui.numerics.integral.refine import refine
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
-from cusumgui.numerics.walk import Cycles, Exits
+from cusumgui.numerics.walk import OPEN, TIE, Cycles, Exits
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.progress import stage
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,25 @@ class Renewal:
     def arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> tuple[Array, Array]:
+        if method == "simulation" and any(walker.fence != OPEN for walker in self.walkers):
+            return self.simulated(ats, seed)
         return joined(self.exits(ats, method, seed))
+
+    def simulated(self, ats: list[float], seed: int | None) -> tuple[Array, Array]:
+        """The ARLs and their errors from whole runs, which assume nothing of the sides."""
+        walkers, rng = self.walkers, np.random.default_rng(seed)
+        table = [(w.sign, w.centre, w.bounds.high * (1 - TIE), *w.fence) for w in walkers]
+        signs, centres, limits, lows, highs = np.array(table).T[:, :, None]
+
+        def update(states: Array, x: Array) -> tuple[Array, Any]:
+            states = np.maximum(states + signs * (x - centres), 0.0)
+            return states, ((states >= limits) | (x <= lows) | (x >= highs)).any(axis=0)
+
+        results, starts = np.empty((len(ats), 2)), [w.start for w in walkers]
+        for i, at in enumerate(ats):
+            with stage(i, len(ats)):
+                results[i] = mean_run_length(walkers[0].model.law(at), starts, update, rng)
+        return results[:, 0], results[:, 1]
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
         """`doubt` is an error from elsewhere."""
@@ -70,7 +91,7 @@ class Renewal:
 
         if model.discrete:
             return compute(0)
-        accuracy = model.law(model.at0).route.accuracy
+        accuracy = walkers[0].walks([model.at0])[0].route.accuracy
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values

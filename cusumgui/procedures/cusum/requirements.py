@@ -8,7 +8,7 @@ from functools import cache
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number
+from cusumgui.models.fields import flag, number, store
 from cusumgui.numerics.chains.reference_values import quicker
 from cusumgui.numerics.roots import least_integer, minimum
 from cusumgui.procedures.common.arguments import checked_model
@@ -29,38 +29,42 @@ class _Requirement:
     arl0: float
     two_sided: bool
     fraction: float
+    shewhart: float | None
 
-    @classmethod
-    def checked(cls, model: Model, arl0: float, two_sided: bool, fraction: float) -> "_Requirement":
-        return cls(
-            checked_model(model), Goal.of_arl(arl0).arl, flag("two_sided", two_sided), fraction
-        )
+    def __post_init__(self) -> None:
+        checked_model(self.model)
+        store(self, arl0=Goal.of_arl(self.arl0).arl, two_sided=flag("two_sided", self.two_sided))
 
     def chart(self, k: float | None = None, other_k: float | None = None) -> Cusum | TwoSided:
+        given = self.model, self.arl0, k, self.fraction
         if self.two_sided:
-            return TwoSided.design(self.model, self.arl0, k, self.fraction, other_k=other_k)
-        return Cusum.design(self.model, self.arl0, k, self.fraction)
+            return TwoSided.design(*given, other_k=other_k, shewhart=self.shewhart)
+        return Cusum.design(*given, shewhart=self.shewhart)
 
     def delay(self, chart: Cusum | TwoSided) -> float:
         return float(chart.arl(self.model.at1))
 
     def best(self) -> Cusum | TwoSided:
-        ks = self._k_for_counts() if self.model.discrete else self._ks_of_two_sides()
+        ks = self._k_for_counts() if self.model.discrete else self._ks_for_measurements()
         return min(self.chart(), self.chart(*ks), key=self.delay) if ks else self.chart()
 
-    def _ks_of_two_sides(self) -> list[float]:
-        """One side alone is best with the likelihood ratio, but the other catches some changes."""
-        if not self.two_sided:
+    def _ks_for_measurements(self) -> list[float]:
+        """One sum alone is best with the likelihood ratio, but other rules catch some changes."""
+        if not self.two_sided and self.shewhart is None:
             return []
-        plain = replace(self, fraction=0.0)
+        model, plain = self.model, replace(self, fraction=0.0)
         usual = self.delay(plain.chart())
-        if self.delay(Cusum.design(self.model, 2 * self.arl0)) < usual * (1 + _NO_GAIN):
+        if (
+            abs(self.delay(Cusum.design(model, (1 + self.two_sided) * self.arl0)) / usual - 1)
+            < _NO_GAIN
+        ):
             return []
+        models = [model, model.mirrored()] if self.two_sided else [model]
 
         def ks(factor: float, digits: int = 3) -> list[float]:
-            return [_stretched(m, factor, digits) for m in (self.model, self.model.mirrored())]
+            return [_stretched(each, factor, digits) for each in models]
 
-        factor = minimum(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.5, 4.0, 0.01)
+        factor = minimum(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.3, 4.0, 0.01)
         return ks(factor) if self.delay(plain.chart(*ks(factor))) < usual * (1 - _NO_GAIN) else []
 
     def own_arl0(self) -> float:
@@ -80,17 +84,21 @@ class _Requirement:
 
     def _k_for_counts(self) -> list[float]:
         model, (least, usual) = self.model, self.enclosure()
+        if self.shewhart is not None:
+            usual = Cusum.design(model, self.own_arl0(), shewhart=self.shewhart)
         if (delay := self.delay(usual)) < least * (1 + _NO_GAIN):
             return []
         laws = model.law(model.at0), model.law(model.at1)
-        found = list(quicker(*laws, self.own_arl0(), delay, _widest(usual)))
+        found = list(quicker(*laws, self.own_arl0(), delay, _widest(usual), self.shewhart))
         return [_decimal(k, model.rising) for k in found[-1:]]
 
 
 def _stretched(model: Model, factor: float, digits: int) -> float:
     """The k that is `factor` times as far as usual from X's mean, to so many digits of that gap."""
     still = model.centre(model.law(model.at0).mean)
-    k = max(still + factor * (model.default_k - still), model.default_k / 2)
+    # No further than half way to where no sample could raise the statistic.
+    low, high = ((end + model.default_k) / 2 for end in model.law(model.at0).support)
+    k = min(max(still + factor * (model.default_k - still), low), high)
     return round(k, digits - 1 - math.floor(math.log10(abs(k - still))))
 
 
@@ -106,14 +114,19 @@ def _decimal(k: Fraction, rising: bool) -> float:
 
 
 def best_cusum(
-    model: Model, arl0: float, two_sided: bool = False, headstart_fraction: float = 0.0
+    model: Model,
+    arl0: float,
+    two_sided: bool = False,
+    headstart_fraction: float = 0.0,
+    *,
+    shewhart: float | None = None,
 ) -> Cusum | TwoSided:
     """The k and h that catch the model's change soonest at this in-control ARL.
 
     Two sides move their k in step; for counts, the other side keeps its usual one. k is chosen
     without the headstart, which would reward a chart that is quick only at its start.
     """
-    return _Requirement.checked(model, arl0, two_sided, headstart_fraction).best()
+    return _Requirement(model, arl0, two_sided, headstart_fraction, shewhart).best()
 
 
 def smallest_subgroup(
@@ -122,12 +135,19 @@ def smallest_subgroup(
     arl1: float,
     two_sided: bool = False,
     headstart_fraction: float = 0.0,
+    *,
+    shewhart: float | None = None,
 ) -> Cusum | TwoSided:
     """`best_cusum` with the smallest subgroup that catches the change within `arl1` samples."""
     arl1 = number("arl1", arl1, above=1.0)
-    asked = _Requirement.checked(model, arl0, two_sided, headstart_fraction)
+    asked = _Requirement(model, arl0, two_sided, headstart_fraction, shewhart)
     if model.subgroup_size is None:
         raise InputError(f"The model {model.kind} has no subgroup size to choose.", "arl1")
+    if shewhart is not None and not model.symmetric:
+        raise InputError(
+            "shewhart means something else at each subgroup size here. Find the size without it.",
+            "shewhart",
+        )
     try:
         lowest = model.with_subgroup_size(1).subgroup_size or 1
     except InputError:
@@ -180,7 +200,7 @@ def _hopeful_sizes(
         calm, keen = (first, last) if model.rising else (last, first)
         laws = sized(calm).model.law(model.at0), sized(keen).model.law(model.at1)
         arl0 = min(map(own_arl0, range(first, last + 1, (last - first) // 8 + 1)))
-        if next(quicker(*laws, arl0, arl1, _widest(usual)), None) is None:
+        if next(quicker(*laws, arl0, arl1, _widest(usual), None), None) is None:
             return
         if first == last:
             yield first

@@ -9,6 +9,7 @@ from cusumgui.models import Model
 from cusumgui.models.sampling.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.stress.rules import Recursion, Rule
+from cusumgui.numerics.walk import OPEN, Fence
 from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.goals import Goal
@@ -48,6 +49,9 @@ class TwoSided(Chart):
                 f"{up.changed}, but they are {up} and {down}.",
                 "lower",
             )
+        low, high = self._fence
+        if low >= up.centre(self.upper.k) or high <= down.centre(self.lower.k):
+            raise InputError("Each side's shewhart must lie beyond the other side's k.", "shewhart")
 
     @classmethod
     def symmetric(cls, chart: Cusum) -> "TwoSided":
@@ -88,12 +92,19 @@ class TwoSided(Chart):
     @property
     def _mirrored(self) -> bool:
         upper, lower = self.upper, self.lower
-        alike = (upper.k, upper.h, upper.headstart) == (lower.k, lower.h, lower.headstart)
-        return alike and self.model.symmetric
+        return self.model.symmetric and {**vars(upper), "model": 0} == {**vars(lower), "model": 0}
+
+    @property
+    def _fence(self) -> Fence:
+        return self.lower._fence[0], self.upper._fence[1]
 
     @property
     def _apart(self) -> Renewal:
-        return (Mirrored if self._mirrored else Renewal)((self.upper._walker, self.lower._walker))
+        """A sample past one side's Shewhart limit takes the other side back to 0."""
+        walkers = [self.upper._walker, self.lower._walker]
+        if self._fence != OPEN:
+            walkers = [walker.within(self._fence) for walker in walkers]
+        return (Mirrored if self._mirrored else Renewal)(walkers)
 
     @property
     def _solver(self) -> Renewal | Interacting:
@@ -121,14 +132,19 @@ class TwoSided(Chart):
         other_k: float | None = None,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
+        other_shewhart: float | None = None,
     ) -> "TwoSided":
         """The chart whose in-control ARL is `arl0`, with false alarms shared equally by its sides.
 
         `other` is the model of the opposite side, by default the like change the other way. For
-        counts, these are the smallest limits to reach `arl0`.
+        counts, these are the smallest limits to reach `arl0`. Only for `NormalMean` does `shewhart`
+        serve that side too.
         """
         goal = Goal.of_arl(arl0)
-        return _designs(goal, model, k, other, other_k, headstart_fraction, headstart)[1]
+        return _designs(
+            goal, model, k, other, other_k, headstart_fraction, headstart, shewhart, other_shewhart
+        )[1]
 
     @classmethod
     def design_neighbours(
@@ -141,9 +157,21 @@ class TwoSided(Chart):
         other_k: float | None = None,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
+        other_shewhart: float | None = None,
     ) -> tuple["TwoSided | None", "TwoSided"]:
         """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
-        return _designs(Goal.of_arl(arl0), model, k, other, other_k, headstart_fraction, headstart)
+        return _designs(
+            Goal.of_arl(arl0),
+            model,
+            k,
+            other,
+            other_k,
+            headstart_fraction,
+            headstart,
+            shewhart,
+            other_shewhart,
+        )
 
     @classmethod
     def design_false_alarm(
@@ -157,17 +185,25 @@ class TwoSided(Chart):
         other_k: float | None = None,
         *,
         headstart: float = 0.0,
+        shewhart: float | None = None,
+        other_shewhart: float | None = None,
     ) -> "TwoSided":
         """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
         goal = Goal.of_chance(probability, within)
-        return _designs(goal, model, k, other, other_k, headstart_fraction, headstart)[1]
+        return _designs(
+            goal, model, k, other, other_k, headstart_fraction, headstart, shewhart, other_shewhart
+        )[1]
 
     @property
     def _rule(self) -> Rule:
-        return Recursion((self.upper._statistic, self.lower._statistic), separate=self.exact).rule
+        return Recursion(
+            (self.upper._statistic, self.lower._statistic), self._fence, self.exact
+        ).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
-        return [*self.upper.watches(measures), *self.lower.watches(measures)]
+        upper, lower = self.upper.watches(measures), self.lower.watches(measures)
+        sums = [replace(each[0], rule="CUSUM" * (self._fence != OPEN)) for each in (upper, lower)]
+        return [*sums, *upper[1:], *lower[1:]]
 
     def rebased(self, move: Move) -> "TwoSided":
         return TwoSided(self.upper.rebased(move), self.lower.rebased(move))
@@ -195,15 +231,22 @@ def _designs(
     other_k: float | None,
     fraction: float,
     headstart: float,
+    shewhart: float | None,
+    other_shewhart: float | None,
 ) -> tuple[TwoSided | None, TwoSided]:
-    main = search(model, k, goal.rarer(2), fraction, headstart)
-    if model.symmetric and other in (None, model.mirrored()) and other_k in (None, k):
+    main = search(model, k, goal.rarer(2), fraction, headstart, shewhart)
+    if model.symmetric and other_shewhart is None:
+        other_shewhart = shewhart
+    alike = other_k in (None, k) and other_shewhart == shewhart
+    if model.symmetric and other in (None, model.mirrored()) and alike:
         return None, main.solve(goal, TwoSided.symmetric, sides=2)
     other = model.mirrored() if other is None else checked_model(other, "other")
     try:
-        opposite = search(other, other_k, goal.rarer(2), fraction, headstart)
+        opposite = search(other, other_k, goal.rarer(2), fraction, headstart, other_shewhart)
     except InputError as error:
-        raise InputError(str(error), "other_k") from None
+        raise InputError(
+            str(error), "other_shewhart" if error.field == "shewhart" else "other_k"
+        ) from None
 
     @cache
     def shared(log_factor: float) -> TwoSided:

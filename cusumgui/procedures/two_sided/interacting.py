@@ -12,7 +12,7 @@ from cusumgui.numerics.integral.refine import disagreement, refine
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.two_sided.halves import interference
-from cusumgui.numerics.walk import typed
+from cusumgui.numerics.walk import OPEN, typed
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.renewal import Renewal, joined
@@ -85,13 +85,12 @@ class Interacting:
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> tuple[Array, Array]:
         if method == "simulation":
-            rng = np.random.default_rng(seed)
-            values, errors = np.array([self._joint.simulated(at, rng) for at in ats]).T
-            return values, errors
+            return self.apart.simulated(ats, seed)
         formula, own_errors, bounds, plain = self._formula(ats)
         values, errors = formula.copy(), own_errors + bounds
         model = self.apart.walkers[0].model
-        single_walk = model.symmetric and self._only_headstarts
+        unfenced = all(walker.fence == OPEN for walker in self.apart.walkers)
+        single_walk = model.symmetric and unfenced and self._only_headstarts
         touched = np.flatnonzero(bounds > _ROUNDING)
         if touched.size and self._chained:
             values[touched], errors[touched] = self._chained.arls([ats[i] for i in touched])

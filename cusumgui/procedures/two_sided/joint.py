@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.two_sided.joint_grid import STATES, JointGrid, lattice
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.cusum.renewal import Renewal
 
 _AIM = 3e-4
 _LIMIT = 0.1
@@ -85,7 +84,8 @@ class JointChart:
                 break
         error = doubt + (1.2 if discrete else 0.03) * min(abs(share) * plain / value, 0.05) + 1e-7
         if error > _LIMIT:
-            return self.simulated(at, np.random.default_rng(0))
+            values, errors = Renewal(self.walkers).simulated([at], 0)
+            return values.item(), errors.item()
         return value, error
 
     def formula_error(self, at: float, gaps: Array) -> float | None:
@@ -127,19 +127,3 @@ class JointChart:
         change = np.where(finite, fine, 1.0) / np.where(finite, coarse, 1.0)
         _checked(float(np.abs(change - 1).max()))
         return np.asarray(fine * change ** (0 if self.walkers[0].model.discrete else 1 / 3))
-
-    def simulated(self, at: float, rng: np.random.Generator) -> tuple[float, float]:
-        """The ARL and its error from whole runs."""
-        signs, centres, limits = (
-            np.array(column)[:, None]
-            for column in zip(
-                *((w.sign, w.centre, w.bounds.high) for w in self.walkers), strict=True
-            )
-        )
-
-        def update(states: Array, x: Array) -> tuple[Array, Any]:
-            states = np.maximum(states + signs * (x - centres), 0.0)
-            return states, (states >= limits * (1 - 1e-11)).any(axis=0)
-
-        law, starts = self.walkers[0].model.law(at), [w.start for w in self.walkers]
-        return simulation.mean_run_length(law, starts, update, rng)

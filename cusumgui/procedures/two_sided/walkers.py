@@ -23,7 +23,9 @@ class Mirrored(Renewal):
         upper = self.walkers[0]
         means = np.array([upper.model.law(at).mean for at in ats])
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
-        walks = [Walk(NormalLaw(mean), 1, upper.centre, True) for mean in distinct.tolist()]
+        walks = [
+            Walk(NormalLaw(mean), 1, upper.centre, True, upper.fence) for mean in distinct.tolist()
+        ]
         values, errors = upper.exits(walks, upper.starts, method, seed)
         return [Exits(values[part], errors[part]) for part in index.reshape(2, -1)]
 
