@@ -34,6 +34,7 @@ _DATA_OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "estimate the in-control values from the first N samples",
     },
+    "exclude": {"metavar": "SAMPLES", "help": "samples with a known cause, such as 3,7-9"},
     "restart": {"action": "store_true", "help": "start again after each alarm"},
     "run": {"type": int, "metavar": "N", "help": "so many consecutive rows make a subgroup"},
     "summarised": {"action": "store_true", "help": "each row is a subgroup's mean or variance"},
@@ -156,11 +157,10 @@ def _monitor(arguments: argparse.Namespace) -> str:
     from cusumgui.study.data.section import section_of
     from cusumgui.study.data.tables import sample_rows
     from cusumgui.study.design_file import read_design
-    from cusumgui.study.study import Study
 
     design = read_design(arguments.design)
     options = {name: getattr(arguments, name) for name in _DATA_OPTIONS}
-    analysis = monitor_command(design, Study(design).procedure, arguments.data, **options)
+    analysis = monitor_command(design, arguments.data, **options)
     if arguments.format == "table":
         return report_text(Report(design.title, (), (section_of(analysis),)))
     for warning in analysis.warnings:

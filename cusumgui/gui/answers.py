@@ -9,17 +9,21 @@ from cusumgui.errors import InputError
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.study.content import Figure, Section
+from cusumgui.study.design import Design
 from cusumgui.study.headline import Headline
 from cusumgui.study.study import Study
 
 Stages = Callable[[Study], Iterable[Section]]
-_Part = Figure | None | Headline | Section
-"""The model's picture or the lack of one, the headline, or the tab in view."""
+_Part = Design | Figure | None | Headline | Section
+"""The design as its data has moved it, the model's picture or none, the headline, or a tab."""
 
 _DRAG_GRACE_SECONDS = 2.0
 
 
-def _parts(study: Study, stages: Stages | None) -> Iterator[_Part]:
+def _parts(study: Study, stages: Stages | None, settled: bool) -> Iterator[_Part]:
+    if not settled and (running := study.running()) is not study:
+        yield running.design
+        return
     yield study.preview()
     yield study.headline()
     if stages is not None:
@@ -49,6 +53,7 @@ class Answers(QObject):
         self.worker = Worker(self)
         self._stages: Callable[[], Stages | None] = lambda: None
         self._plots_moved = False
+        self._settled: Design | None = None
         self.worker.cancelled.connect(self.cancelled)
         editor.changed.connect(self.restart)
         editor.drag_ended.connect(self._catch_up)
@@ -68,6 +73,11 @@ class Answers(QObject):
             self.refused.emit(next(iter(self.editor.form.errors.values())))
         self.resume()
 
+    def reload(self) -> None:
+        """Start again, since the data may have changed."""
+        self._settled = None
+        self.restart()
+
     def resume(self) -> None:
         """Compute whatever is still missing."""
         if self.study is None:
@@ -76,7 +86,7 @@ class Answers(QObject):
         patient = self.editor.dragging and not self._plots_moved
         self._plots_moved = False
         self.worker.stream(
-            partial(_parts, self.study, self._stages()),
+            partial(_parts, self.study, self._stages(), self.study.design == self._settled),
             partial(self._take, self.study),
             self._refuse,
             grace=_DRAG_GRACE_SECONDS if patient else 0.0,
@@ -88,7 +98,11 @@ class Answers(QObject):
 
     def _take(self, study: Study, part: _Part) -> None:
         current = study is self.study
-        if isinstance(part, Section):
+        if isinstance(part, Design):
+            if current:
+                self._settled = part
+                self.editor.amend(part)
+        elif isinstance(part, Section):
             self._plots_moved = True
             self.section_ready.emit(part, current)
             if not current:

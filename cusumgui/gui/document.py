@@ -38,6 +38,7 @@ class Document(QObject):
         self._on_disk: Design | None = editor.design
         self._known_at = 0.0
         editor.changed.connect(self._note_change)
+        editor.amended.connect(self._note_amendment)
 
     @property
     def name(self) -> str:
@@ -153,6 +154,11 @@ class Document(QObject):
         self._note_change()
         self.saved.emit(f"Saved {path}")
         return True
+
+    def _note_amendment(self, old: Design, new: Design) -> None:
+        """The file would open as the same again, so there is nothing new to save."""
+        if old == self._on_disk:
+            self._on_disk = new
 
     def _note_change(self) -> None:
         self.recovery.keep(self._editor.design if self.modified else None, self.path)

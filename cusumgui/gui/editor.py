@@ -20,6 +20,8 @@ class Editor(QObject):
     """The inputs are different, so all results are out of date."""
     form_changed = Signal()
     drag_ended = Signal()
+    amended = Signal(object, object)
+    """A design, and the one that takes its place without the user's doing."""
 
     def __init__(self, design: Design, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -55,6 +57,14 @@ class Editor(QObject):
         self.end_step()
         self.replace(design, name)
         self.end_step()
+
+    def amend(self, design: Design) -> None:
+        """Put what a baseline makes of this design in its place, within the step that led here."""
+        form = self.form.estimated(design)
+        if isinstance(step := self.history.command(self.history.index() - 1), _Step):
+            step.after = (form, design)
+        self.amended.emit(self.design, design)
+        self._show(form, design)
 
     def annotate(self, form: Form) -> None:
         """Show the same inputs with what solving them gave."""

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import flag, number, whole
+from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.samples import Estimator, Floats, Samples, listed, samples_of
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
 from cusumgui.procedures.following.recursions import ALARM
@@ -104,8 +105,8 @@ def monitor(
         alarming = self_alarm_warning(procedure, samples, fit.baseline)
         found = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
     run = procedure.follow(samples, flag("restart", restart))
-    warnings = (*sample_notes(samples, run), *(found.warnings if found else ()))
-    return result_of(procedure, run, found, warnings)
+    warnings = (*sample_notes(run.measures), *(found.warnings if found else ()))
+    return _result(procedure, run, found, warnings)
 
 
 def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
@@ -134,46 +135,57 @@ def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:
     return first, whole("baseline", baseline[1], least=first)
 
 
-def sample_notes(samples: Samples, run: Run) -> list[str]:
+def sample_notes(measures: Measures) -> list[str]:
     """What is missing from the samples, or is not as the design expects."""
-    notes = []
-    if count := len(gaps := run.gaps):
+    notes, samples = [], measures.samples
+    if count := len(gaps := samples.numbers(~measures.present)):
         which = (
             f"1 gap (sample {gaps[0]})"
             if count == 1
             else f"{count:,} gaps (samples {listed(gaps)})"
         )
         notes.append(f"The data has {which}. The statistic carries over a gap unchanged.")
-    short = np.isnan(samples.values) & np.repeat(run.measures.present, samples.lengths)
+    short = np.isnan(samples.values) & np.repeat(measures.present, samples.lengths)
     if count := int(short.sum()):
         notes.append(
             f"{count:,} value{'s are' if count > 1 else ' is'} missing from subgroups that have "
             f"others, first in {samples.place(int(short.argmax())).lower()}."
         )
-    return [*notes, *run.measures.notes]
+    return [*notes, *measures.notes]
 
 
-def result_of(
+def signals_of(run: Run, offset: int = 0) -> tuple[Signal, ...]:
+    """Those of a run that begins after `offset` samples."""
+    episodes, start = run.episodes, offset + 1
+    columns = (episodes.tracks, episodes.firsts, episodes.lasts, episodes.changes)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return tuple(
+        Signal(
+            track.side,
+            first + start,
+            last + start,
+            change + start,
+            run.level(index),
+            track.watch.rule,
+        )
+        for index, (which, first, last, change) in enumerate(rows)
+        if (track := run.tracks[which]).outcomes[first] == ALARM
+    )
+
+
+def _result(
     procedure: Procedure, run: Run, baseline: Baseline | None, warnings: tuple[str, ...]
 ) -> Monitoring:
     """The public account of a procedure's run."""
     paths = run.statistics
     for path in paths.values():
         path.flags.writeable = False
-    episodes = run.episodes
-    columns = (episodes.tracks, episodes.firsts, episodes.lasts, episodes.changes)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    signals = tuple(
-        Signal(track.side, first + 1, last + 1, change + 1, run.level(index), track.watch.rule)
-        for index, (which, first, last, change) in enumerate(rows)
-        if (track := run.tracks[which]).outcomes[first] == ALARM
-    )
     return Monitoring(
         procedure=procedure,
         samples=len(run.measures.x),
         gaps=tuple(run.gaps.tolist()),
         alarms=tuple(run.alarms.tolist()),
-        signals=signals,
+        signals=signals_of(run),
         upper=paths.get("upper"),
         lower=paths.get("lower"),
         statistic=paths.get("statistic"),

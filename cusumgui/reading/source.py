@@ -96,6 +96,7 @@ class DataSource(
 
     def __post_init__(self) -> None:
         force_setattr(self, "exclude", spans_text(parse_spans(self.exclude)))
+        force_setattr(self, "stages", tuple(sorted(self.stages, key=lambda stage: stage.sample)))
         if self.path is not None and self.text is not None:
             raise InputError("The data must have either a path or a text, not both.", "path")
         if self.header_row is not None and self.header_row < 0:
@@ -120,6 +121,18 @@ class DataSource(
     def present(self) -> bool:
         """Whether it names any data."""
         return self.path is not None or self.text is not None
+
+    @property
+    def marked(self) -> bool:
+        """Whether it says anything of single samples."""
+        marks = self.baseline, self.exclude, self.notes, self.stages, self.known, self.anchors
+        return any(marks)
+
+    def unestimated(self) -> Self:
+        """Without the baseline that the design's values come from: that of the last stage."""
+        if not self.stages:
+            return replace(self, baseline=None)
+        return replace(self, stages=(*self.stages[:-1], replace(self.stages[-1], baseline=None)))
 
     def anchored(self, folder: Path) -> Self:
         """With a full path, where its own is relative to the design file's `folder`."""

@@ -9,6 +9,7 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.fields import number, whole
+from cusumgui.models.sampling.base import DIGITS, round_to
 from cusumgui.reading.source import DataSource
 from cusumgui.study.plan import Plan
 
@@ -81,15 +82,23 @@ class Design:
             known = ", ".join(self.model.shift_units) or "left out"
             raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
 
-    def with_model(self, model: Model) -> Self:
-        """Around a rebased model: the plan and the tables' true values move with it."""
+    def with_model(self, model: Model, digits: int = DIGITS) -> Self:
+        """Around a rebased model: the plan and the tables' true values move with it.
+
+        Each keeps so many `digits` of its distance from the in-control value.
+        """
+
+        def rounded(at: float) -> float:
+            scale = min(abs(at - end) for end in (model.at0, *model.domain))
+            return round_to(at, scale, digits) if scale else at
 
         def moved(at: float) -> float:
             if not model.symmetric:
-                return at * model.at0 / self.model.at0
+                return rounded(at * model.at0 / self.model.at0)
             share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
-            return model.at0 + share * (model.at1 - model.at0)
+            return rounded(model.at0 + share * (model.at1 - model.at0))
 
+        model = model.with_at1(rounded(model.at1))
         design = replace(
             self, model=model, plan=self.plan.moved(self.model, model, moved), shifts=()
         )

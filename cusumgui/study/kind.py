@@ -7,6 +7,8 @@ from cusumgui.models.base import Model
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.study.case import Case
 from cusumgui.study.chapter import Chapter
+from cusumgui.study.data.views.base import DataView
+from cusumgui.study.data.views.chart import ChartView
 from cusumgui.study.design import Design
 from cusumgui.study.form.procedure import PlanForm
 from cusumgui.study.plan import Plan
@@ -20,10 +22,14 @@ class Kind:
     case: type[Case]
     chapters: tuple[Chapter, ...]
     form: type[PlanForm] = PlanForm
+    data: type[DataView] = ChartView
+    """Its words and plots on data. Any chart can do with the default, but a test cannot."""
 
     def __post_init__(self) -> None:
         plan = self.plan
-        missing = sorted(self.case.__abstractmethods__)
+        missing = sorted({*self.case.__abstractmethods__, *self.data.__abstractmethods__})
+        if plan.decides and issubclass(self.data, ChartView):
+            missing.append("a view of its data")
         for part in (plan, self.case):
             missing += [
                 name

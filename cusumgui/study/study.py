@@ -52,6 +52,16 @@ class Study:
         procedure: Procedure = self.case.procedure
         return procedure
 
+    def running(self) -> "Study":
+        """That of the design that runs on the data as it is now: itself, if that is the same."""
+        if self.design.data is None:
+            return self
+        # The readers of data files are not needed on the way to the first plot.
+        from cusumgui.study.data.running import running_design
+
+        design = running_design(self.design)
+        return self if design == self.design else Study(design)
+
     @cached_property
     def _headline(self) -> Headline:
         return Headline.of(self.case)
@@ -83,7 +93,13 @@ class Study:
     def report(
         self, keys: Sequence[str] | None = None, settings: ReportSettings | None = None
     ) -> Report:
-        """The report of the sections that apply among `keys`, or among those of the settings."""
+        """The report of the sections that apply among `keys`, or among those of the settings.
+
+        All of it describes the design that runs on the data.
+        """
+        return self.running()._report(keys, settings)
+
+    def _report(self, keys: Sequence[str] | None, settings: ReportSettings | None) -> Report:
         settings = settings or self.design.report
         keys = settings.sections if keys is None else keys
         available = chapters(self.design)

@@ -50,10 +50,10 @@ def test_pasted_data_is_charted_and_follows_the_design(user, tab):
     assert verdict(tab).startswith("4 alarms in 4 samples. The first is at sample 1")
     user.type("h", "5")
     assert verdict(tab).startswith("2 alarms")
-    click(user, tab.charts.restart)
+    click(user, tab.charts.bar.restart)
     assert verdict(tab).startswith("1 alarm in")
     user.press("Ctrl+Z")
-    assert not tab.charts.restart.isChecked()
+    assert not tab.charts.bar.restart.isChecked()
 
 
 def test_long_data_is_painted_a_turn_after_it_is_filled_in(user, tab):
@@ -125,19 +125,18 @@ def test_subgroups_are_corrected_in_the_preview(user, tab):
     assert tab.reading.message.text().startswith("Read 2 samples")
 
 
-def test_one_click_takes_the_estimates_and_another_the_guarded_limit(user, tab):
+def test_a_baseline_enters_the_form_and_one_click_takes_the_guarded_limit(user, tab):
     paste(user, tab, SHIFTED)
-    click(user, tab.charts.baseline)
-    tab.charts.last.setValue(30)
+    click(user, tab.charts.bar.baseline)
+    tab.charts.bar.last.setValue(30)
     user.wait()
-    click(user, tab.charts.use_estimates)
     model = design(user).model
     sigma = sum(abs(a - b) for a, b in zip(STEADY[1:], STEADY[:-1], strict=True)) / 29 / 1.128
-    assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma))
+    sigma = float(f"{sigma:.4g}")
+    assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma), rel=1e-5)
     assert user.field("model.mu0").text() == "10"
-    assert not tab.charts.use_estimates.isEnabled()
-    offered = float(tab.charts.use_limit.text().split("= ")[1])
-    click(user, tab.charts.use_limit)
+    offered = float(tab.charts.bar.use_limit.text().split("= ")[1])
+    click(user, tab.charts.bar.use_limit)
     assert design(user).plan.h == offered > 4
 
 
@@ -160,12 +159,12 @@ def test_the_baseline_is_drawn_and_its_edge_dragged_on_the_plot(user, tab):
     assert design(user).data.baseline == (5, 20)
     drag(20.5, 28.4, Qt.KeyboardModifier.NoModifier)
     assert design(user).data.baseline == (5, 28)
-    assert (tab.charts.first.value(), tab.charts.last.value()) == (5, 28)
+    assert (tab.charts.bar.first.value(), tab.charts.bar.last.value()) == (5, 28)
 
 
 def test_a_useless_baseline_leaves_the_chart_in_view(user, tab):
     paste(user, tab, "0\n" * 30)
-    click(user, tab.charts.baseline)
+    click(user, tab.charts.bar.baseline)
     assert verdict(tab) == "No alarm in 30 samples."
     assert "No spread can be estimated" in tab.charts.view.texts[1].text()
 
@@ -173,7 +172,7 @@ def test_a_useless_baseline_leaves_the_chart_in_view(user, tab):
 def test_process_units_rescale_the_limit(user, tab):
     user.type("model.sigma", "0.5")
     paste(user, tab, "0\n1\n")
-    choose(user, tab.charts.units, "Process units")
+    choose(user, tab.charts.bar.units, "Process units")
     assert [rule.value for rule in tab.charts.view.figures[0].plot.figure.rules] == [2, -2]
 
 

@@ -1,164 +1,103 @@
-"""The charts and tables, under the choices of baseline, units and restart."""
+"""The charts and tables under their bar of choices, and what the mouse does on the plots."""
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFrame,
-    QHBoxLayout,
-    QPushButton,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from functools import partial
+
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from cusumgui.gui.data_tab.baseline_range import BaselineRange
-from cusumgui.gui.data_tab.choices import Choice, Count, caption
+from cusumgui.gui.data_tab.chart_bar import ChartBar
 from cusumgui.gui.data_tab.job import LONG, Charted
+from cusumgui.gui.data_tab.mask_handle import MaskHandle
+from cusumgui.gui.data_tab.point_menu import PointMenu
+from cusumgui.gui.figure_view import FigureView
 from cusumgui.gui.section_view import SectionView
-from cusumgui.gui.widgets import set_tip
-from cusumgui.models.base import Model
-from cusumgui.reading.source import DataSource
+from cusumgui.gui.worker import Worker
+from cusumgui.render.plots.readout import nearest
 
-_USUAL_BASELINE = 25
 _TURN_MS = 10
-_ESTIMATORS = {
-    True: (("range", "R̄/d₂"), ("sd", "s̄/c₄"), ("pooled", "Pooled")),
-    False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
-}
-"""By whether the samples are subgroups."""
-_UNITS = (("standard", "Standard units"), ("process", "Process units"))
 
 
 class ChartPanel(QWidget):
-    """`edited` gives the source's changed fields, and `taken` a design and its undo step's name."""
+    """`edited` gives the source's changed fields, and `taken` a design, each with its undo step."""
 
-    edited = Signal(object)
+    edited = Signal(object, str)
     taken = Signal(object, str)
 
-    def __init__(self) -> None:
+    def __init__(self, worker: Worker) -> None:
         super().__init__()
+        self._worker = worker
         self._charted: Charted | None = None
         self.ranges: list[BaselineRange] = []
-        self.baseline = QCheckBox("Baseline")
-        set_tip(
-            self.baseline,
-            "Estimate the in-control values from these samples. On a plot, drag the baseline's "
-            "edges, or draw it anew with Shift held down.",
-        )
-        self.baseline.clicked.connect(self._switch_baseline)
-        self.first = Count("First sample", "The baseline's first sample.", self._set_first)
-        self.last = Count("Last sample", "The baseline's last sample.", self._set_last)
-        self.estimator = Choice(
-            "Sigma estimator",
-            "How sigma is estimated: from ranges, from standard deviations, or pooled.",
-            lambda name: self.edited.emit({"estimator": name}),
-            6,
-        )
-        self.use_estimates = QPushButton("Use Estimates")
-        set_tip(self.use_estimates, "Put the baseline's estimates into the design.")
-        self.use_estimates.clicked.connect(self._take_estimates)
-        self.use_limit = QPushButton()
-        set_tip(
-            self.use_limit,
-            "Put the estimates into the design, with the limit that holds its ARL0 with 90% "
-            "confidence although they are uncertain.",
-        )
-        self.use_limit.clicked.connect(self._take_limit)
-        self.units = Choice(
-            "Units",
-            "The units of the statistic and its limit.",
-            lambda units: self.edited.emit({"units": units}),
-            10,
-        )
-        self.restart = QCheckBox("Restart")
-        set_tip(self.restart, "Start afresh after each alarm or decision.")
-        self.restart.clicked.connect(lambda on: self.edited.emit({"restart": on}))
-        self.view = SectionView(wide_figures=True)
-        self._to, self._sigma = caption("to", self.last), caption("Sigma", self.estimator)
-        self._lay_out()
-
-    def _lay_out(self) -> None:
-        row = QHBoxLayout(bar := QWidget())
-        row.setContentsMargins(12, 0, 12, 6)
-        for widget in (self.baseline, self.first, self._to, self.last, self._sigma, self.estimator):
-            row.addWidget(widget)
-        row.addWidget(self.use_estimates)
-        row.addWidget(self.use_limit)
-        row.addStretch(1)
-        row.addWidget(self.units)
-        row.addWidget(self.restart)
-        # A narrow window scrolls the row, and is not held wide by it.
-        self._bar = scroll = QScrollArea()
-        scroll.setWidget(bar)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setFocusProxy(self.baseline)
-        scroll.horizontalScrollBar().rangeChanged.connect(self._fit_bar)
-        self._fit_bar()
+        self.v_mask: MaskHandle | None = None
+        self.bar, self.view = ChartBar(), SectionView(wide_figures=True)
+        self.bar.edited.connect(self.edited)
+        self.bar.taken.connect(self.taken)
+        self.bar.stage_chosen.connect(self._show_ranges)
+        self._menu = PointMenu(self)
+        self._menu.marked.connect(self.bar.mark)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(scroll)
+        column.addWidget(self.bar)
         column.addWidget(self.view, 1)
 
-    def _fit_bar(self) -> None:
-        slider = self._bar.horizontalScrollBar()
-        extra = slider.sizeHint().height() if slider.maximum() else 0
-        self._bar.setFixedHeight(self.use_estimates.sizeHint().height() + 8 + extra)
-
-    def show_charts(self, charted: Charted, source: DataSource, model: Model) -> None:
+    def show_charts(self, charted: Charted) -> None:
         """Show current results."""
-        self._charted, span = charted, source.baseline
-        estimable, spread = model.sampling.has_level, model.sampling.grouped
-        if charted.samples > LONG:
+        self._charted = charted
+        if charted.marks.samples > LONG:
             # Filling and painting each take a while, so the user's input gets a turn between them.
             self.view.setUpdatesEnabled(False)
             QTimer.singleShot(_TURN_MS, self, lambda: self.view.setUpdatesEnabled(True))
         self.view.show_section(charted.section)
+        self.bar.show_charted(charted)
         for figure in self.view.figures[len(self.ranges) :]:
-            self.ranges.append(BaselineRange(figure.plot))
-            self.ranges[-1].chosen.connect(self._set_span)
-        for each in self.ranges:
-            each.show_span(span, charted.samples if estimable else 0)
-        self.baseline.setChecked(span is not None)
-        self.baseline.setVisible(estimable or span is not None)
-        first, last = span or (1, min(_USUAL_BASELINE, charted.samples))
-        self.first.offer(first, 1, charted.samples)
-        self.last.offer(last, 1, charted.samples)
-        self.estimator.offer(_ESTIMATORS[charted.subgroups], source.estimator)
-        for widget in (self.first, self._to, self.last, self.use_estimates):
-            widget.setVisible(span is not None)
-        self._sigma.setVisible(span is not None and spread)
-        self.estimator.setVisible(span is not None and spread)
-        self.use_estimates.setEnabled(charted.estimated is not None)
-        self.use_limit.setVisible(span is not None and model.symmetric)
-        self.use_limit.setEnabled(charted.guarded is not None)
-        self.use_limit.setText(f"Use Guarded {charted.guarded_limit or 'Limit'}")
-        self.units.offer(_UNITS, source.units)
-        self.units.setVisible(charted.two_units)
-        self.restart.setChecked(source.restart)
+            self._equip(figure)
+        self._show_ranges()
+        if self.v_mask is not None:
+            self.v_mask.show_mask(charted.mask, charted.masked)
 
     def set_stale(self) -> None:
-        """Mark the results as out of date. Their estimates can no longer be taken."""
+        """Mark the results as out of date. Nothing can be taken from them, or marked on them."""
         self._charted = None
+        self.bar.set_stale()
         self.view.set_stale(True)
 
-    def _switch_baseline(self, on: bool) -> None:
-        self.edited.emit({"baseline": (self.first.value(), self.last.value()) if on else None})
+    def _equip(self, figure: FigureView) -> None:
+        self.ranges.append(BaselineRange(figure.plot))
+        self.ranges[-1].chosen.connect(self.bar.set_baseline)
+        figure.plot.clicked.connect(partial(self._click, figure))
+        figure.menu_opening.connect(partial(self._offer, figure))
+        if self.v_mask is None:
+            self.v_mask = MaskHandle(figure, self._worker)
+            self.v_mask.moved.connect(
+                lambda at: self.edited.emit({"mask_at": at}, "Move the V-mask")
+            )
 
-    def _set_first(self, first: int) -> None:
-        self._set_span(first, max(first, self.last.value()))
+    def _show_ranges(self) -> None:
+        if (charted := self._charted) is not None:
+            for each, figure in zip(self.ranges, self.view.figures, strict=False):
+                drawable = charted.estimable and self._is_by_sample(figure)
+                each.show_span(self.bar.span, charted.marks.samples * drawable)
 
-    def _set_last(self, last: int) -> None:
-        self._set_span(min(self.first.value(), last), last)
+    def _is_by_sample(self, figure: FigureView) -> bool:
+        return self._charted is not None and figure.plot.figure.x.title == self._charted.axis
 
-    def _set_span(self, first: int, last: int) -> None:
-        self.edited.emit({"baseline": (first, last)})
+    def _click(self, figure: FigureView, _x: float, _y: float, position: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._offer(figure, menu, position)
+        if menu.isEmpty():
+            menu.deleteLater()
+        else:
+            menu.popup(position)
 
-    def _take_estimates(self) -> None:
-        if self._charted is not None and self._charted.estimated is not None:
-            self.taken.emit(self._charted.estimated, "Use the baseline's estimates")
-
-    def _take_limit(self) -> None:
-        if self._charted is not None and self._charted.guarded is not None:
-            self.taken.emit(self._charted.guarded, "Use the guarded limit")
+    def _offer(self, figure: FigureView, menu: QMenu, position: QPoint) -> None:
+        """Add the actions for the point at a place on the screen, if there is one."""
+        plot, charted = figure.plot, self._charted
+        point = nearest(plot.item, QPointF(plot.mapToScene(plot.mapFromGlobal(position))))
+        if charted is not None and point is not None and self._is_by_sample(figure):
+            sample = min(
+                max(round(float(point.trace.series.x[point.at])), 1), charted.marks.samples
+            )
+            self._menu.fill(menu, charted.marks, sample, charted.stageable)

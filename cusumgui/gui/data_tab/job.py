@@ -2,38 +2,87 @@
 
 import ctypes
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.guard import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.study.content import Section
-from cusumgui.study.data.analysis import analyse, wanted_by
-from cusumgui.study.data.figures import has_process_units
+from cusumgui.study.data.analysis import Analysis, analyse
+from cusumgui.study.data.marks import Marks
 from cusumgui.study.data.preview import Preview, preview
+from cusumgui.study.data.running import resized, wanted_by
 from cusumgui.study.data.section import section_of
-from cusumgui.study.data.tables import guarded_limit
+from cusumgui.study.data.tables import guarded_design
+from cusumgui.study.data.views.base import Masked, Offer
 from cusumgui.study.design import Design
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""
 
 
+class Suggestion(NamedTuple):
+    """A design that a button would take, and what is new in it."""
+
+    design: Design
+    name: str
+
+
 @dataclass(frozen=True, eq=False)
 class Charted:
-    """What the tab shows of an analysis, and the designs that its buttons would make."""
+    """What the tab shows of an analysis, and the designs that its buttons would make.
+
+    `axis` is the title of the samples' axis, and `masked` the V-mask where it stands.
+    """
 
     section: Section
     account: str
     decimal: DecimalMark
-    samples: int
+    marks: Marks
+    axis: str
+    offer: Offer
     subgroups: bool
-    two_units: bool
-    estimated: Design | None
-    guarded: Design | None = None
-    guarded_limit: str = ""
+    has_sigma: bool
+    estimable: bool
+    stageable: bool
+    guardable: bool
+    mask: Callable[[int], Masked] | None
+    masked: Masked | None
+    sized: Suggestion | None
+    guarded: Suggestion | None = None
+
+
+def _charted(analysis: Analysis) -> Charted:
+    samples, view, sampling = analysis.reading.samples, analysis.view, analysis.model.sampling
+    estimable, mask = sampling.has_level and view.takes_baseline, view.mask()
+    return Charted(
+        section=section_of(analysis, guarded=False),
+        account=analysis.reading.account(),
+        decimal=analysis.reading.decimal,
+        marks=Marks(analysis.source, len(samples)),
+        axis=analysis.label_name,
+        offer=view.offer(),
+        subgroups=len(samples.values) > len(samples),
+        has_sigma=sampling.grouped,
+        estimable=estimable,
+        stageable=estimable and view.takes_stages,
+        guardable=view.guardable,
+        mask=mask,
+        masked=mask(analysis.source.mask_at) if mask else None,
+        sized=_sized(analysis) if estimable and analysis.fit is None else None,
+    )
+
+
+def _sized(analysis: Analysis) -> Suggestion | None:
+    size = analysis.model.sampling.usual_size(analysis.run.measures)
+    try:
+        design = resized(analysis.design, size, analysis.count)
+    except InputError:
+        return None
+    return None if design == analysis.design else Suggestion(design, f"Samples of {size:,g}")
 
 
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
@@ -45,31 +94,21 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
         return
     # The preview waits: a window that fills its widgets beside a busy reader is slow.
     try:
-        analysis = analyse(design, procedure, lenient=True)
+        analysis = analyse(design, lenient=True)
     except (InputError, AccuracyError):
         yield found
         raise
     yield found
-    samples = analysis.reading.samples
-    charted = Charted(
-        section_of(analysis, guarded=False),
-        analysis.reading.account(),
-        analysis.reading.decimal,
-        len(samples),
-        len(samples.values) > len(samples),
-        has_process_units(analysis),
-        analysis.design if analysis.design != design else None,
-    )
-    if len(samples.values) > LONG:
+    charted = _charted(analysis)
+    if len(analysis.reading.samples.values) > LONG:
         _release_memory()
     yield charted
-    if (guard := analysis.guard) is not None:
-        yield replace(
-            charted,
-            section=section_of(analysis),
-            guarded=analysis.guarded_design(),
-            guarded_limit=guarded_limit(guard, design) if isinstance(guard, Guard) else "",
-        )
+    if (guard := analysis.view.guard()) is not None:
+        charted = replace(charted, section=section_of(analysis))
+        if isinstance(guard, Guard):
+            guarded, limit = guarded_design(analysis, guard)
+            charted = replace(charted, guarded=Suggestion(guarded, f"Guarded {limit}"))
+        yield charted
 
 
 def _release_memory() -> None:

@@ -21,6 +21,7 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.analysis import source_name
 from cusumgui.study.data.preview import Preview
+from cusumgui.study.data.views.base import counted
 from cusumgui.study.design import Design
 
 MOST_PASTED = 2_000_000
@@ -31,12 +32,14 @@ _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "
     "or copy cells from a spreadsheet and paste them here."
 )
+_OF_ANY_DATA = ("estimator", "restart", "units", "v_mask")
 
 
 class DataTab(QWidget):
     """The design is the only state: each edit leaves as `design_changed`, and comes back solved."""
 
     design_changed = Signal(object, str)
+    reload_wanted = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -53,7 +56,7 @@ class DataTab(QWidget):
             "Paste", "Chart the cells that you have copied.", self.paste
         )
         self.reload_button = self._button(
-            "Reload", "Read the file again, with any new rows.", self._refresh
+            "Reload", "Read the file again, with any new rows.", self.reload_wanted
         )
         self.remove_button = self._button(
             "Remove", "Take the data out of the design.", self._remove
@@ -66,7 +69,7 @@ class DataTab(QWidget):
         self.name.take_any_width()
         self.notice = PlainLabel(_INVITATION, "muted")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.charts, self.reading = ChartPanel(), ReadingPanel()
+        self.charts, self.reading = ChartPanel(self.worker), ReadingPanel()
         self.charts.edited.connect(self._edit)
         self.charts.taken.connect(self.design_changed)
         self.reading.edited.connect(self._edit)
@@ -100,7 +103,10 @@ class DataTab(QWidget):
         """Show `design`, solved as `procedure`; None where it cannot be solved."""
         self._design, self._procedure, self._stale = design, procedure, False
         if self._pending is not None:
-            self._use(*self._pending)
+            source, step = self._pending
+            if source is not None and design.data is not None and source.stages:
+                source = structs.replace(source, known=source.known or design.data.known)
+            self._use(source, step)
         else:
             self._refresh()
 
@@ -150,11 +156,11 @@ class DataTab(QWidget):
     def _load(self, **place: Any) -> None:
         old = self._latest()
         if old.path is not None and old.path == place.get("path"):
-            self._refresh()
+            self.reload_wanted.emit()
             return
         # A file that has moved is found again with all its choices.
         moved = old.path and Path(old.path).name == Path(place.get("path", "")).name
-        fresh = DataSource(estimator=old.estimator, restart=old.restart, units=old.units)
+        fresh = DataSource(**{key: getattr(old, key) for key in _OF_ANY_DATA})
         self.preview_button.setChecked(False)
         self._use(structs.replace(old if moved else fresh, **place), "Load data")
 
@@ -162,8 +168,8 @@ class DataTab(QWidget):
         held = self._design.data if self._design else None
         return (self._pending[0] if self._pending else held) or DataSource()
 
-    def _edit(self, changes: dict[str, Any]) -> None:
-        self._use(structs.replace(self._latest(), **changes), "Change the data's settings")
+    def _edit(self, changes: dict[str, Any], step: str = "Change the data's settings") -> None:
+        self._use(structs.replace(self._latest(), **changes), step)
 
     def _remove(self) -> None:
         self._use(None, "Remove data")
@@ -212,19 +218,17 @@ class DataTab(QWidget):
         self.pages.setCurrentWidget(self.reading if previewing else shown)
 
     def _show(self, answer: Preview | Charted) -> None:
-        assert self._design is not None
         assert self._source is not None
-        model = self._design.model if self._procedure is None else self._procedure.model
         if isinstance(answer, Preview):
             self.reading.show_preview(answer, self._source)
             return
         self._charted = True
-        samples = f"{answer.samples:,} sample{'s' * (answer.samples != 1)}"
+        samples = counted(answer.marks.samples, "sample")
         self.name.say(f"{source_name(self._source)}: {samples}")
         set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.show_decimal(self._source.decimal, answer.decimal)
-        self.charts.show_charts(answer, self._source, model)
+        self.charts.show_charts(answer)
         self._turn_page()
 
     def _refuse(self, error: Refusal) -> None:

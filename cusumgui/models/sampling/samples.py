@@ -75,6 +75,11 @@ class Samples:
         values = np.where(np.repeat(excluded, self.lengths), np.nan, self.values)
         return replace(self, values=values, excluded=excluded)
 
+    def numbers(self, flags: Flags) -> Ints:
+        """The flagged samples, counted from 1. An excluded one is neither an alarm nor a gap."""
+        indices = np.flatnonzero(flags)
+        return (indices if self.excluded is None else indices[~self.excluded[indices]]) + 1
+
     def within(self, spans: Iterable[tuple[int, int]]) -> Flags:
         """Which samples lie in those spans, or an `InputError` if any to exclude is not there."""
         flags = np.zeros(len(self), dtype=bool)

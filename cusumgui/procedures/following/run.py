@@ -100,17 +100,14 @@ class Run:
     @cached_property
     def alarms(self) -> Ints:
         """Every sample at or past a limit; for a test, each rejection."""
-        return self._numbers(np.any([track.outcomes == ALARM for track in self.tracks], axis=0))
+        return self.measures.samples.numbers(
+            np.any([track.outcomes == ALARM for track in self.tracks], axis=0)
+        )
 
     @property
     def gaps(self) -> Ints:
         """The samples that have no value."""
-        return self._numbers(~self.measures.present)
-
-    def _numbers(self, flags: Flags) -> Ints:
-        """An excluded sample is neither an alarm nor a gap."""
-        indices, excluded = np.flatnonzero(flags), self.measures.samples.excluded
-        return (indices if excluded is None else indices[~excluded[indices]]) + 1
+        return self.measures.samples.numbers(~self.measures.present)
 
     @property
     def statistics(self) -> dict[str, Floats]:

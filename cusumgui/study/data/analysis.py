@@ -1,76 +1,150 @@
-"""A design run on its data, and the designs that its baseline suggests."""
+"""A design run on its data, stage by stage."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from cusumgui.errors import AccuracyError, InputError
+from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.monitoring.baseline import Fit, fit_baseline, self_alarm_warning
-from cusumgui.monitoring.guard import Guard, guard
+from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.samples import Floats, Ints, Samples
+from cusumgui.monitoring.baseline import Fit, self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
-from cusumgui.procedures import Chart
 from cusumgui.procedures.following.run import Run
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.progress import stage
-from cusumgui.reading.reader import Reading, read
+from cusumgui.progress import stage as progress_stage
+from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.wanted import Wanted
+from cusumgui.study.case import Case
+from cusumgui.study.data.running import Setting, prepare
+from cusumgui.study.data.views.base import DataView, joined
 from cusumgui.study.design import Design
-from cusumgui.study.plan import solve
+from cusumgui.study.kind import KINDS, case_of
 
 _FAR = 10
 """Standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
+class StageRun:
+    """One stage's solved design, and its run, whose indices count from the stage's start."""
+
+    setting: Setting
+    case: Case
+    run: Run
+
+    @property
+    def offset(self) -> int:
+        """The samples before it."""
+        return self.setting.first - 1
+
+    @property
+    def numbers(self) -> Floats:
+        """Of its samples."""
+        return np.arange(self.setting.first, self.setting.last + 1.0)
+
+
+@dataclass(frozen=True, eq=False)
 class Analysis:
-    """`design` is the one that ran: with a baseline, the user's moved to its estimates."""
+    """`design` is the one that runs now: with a baseline, the user's moved to its estimates.
+
+    `case`, `procedure`, `run` and `fit` are those of the last stage, which is mostly the only one.
+    """
 
     source: DataSource
     design: Design
     given: Model
     """The user's own model."""
     reading: Reading
-    procedure: Procedure
-    run: Run
-    fit: Fit | None
+    measures: Measures
+    """Of all the samples, with gaps for the excluded ones."""
+    stages: tuple[StageRun, ...]
     warnings: tuple[str, ...]
+
+    @property
+    def case(self) -> Case:
+        return self.stages[-1].case
+
+    @property
+    def procedure(self) -> Procedure:
+        procedure: Procedure = self.case.procedure
+        return procedure
+
+    @property
+    def run(self) -> Run:
+        return self.stages[-1].run
+
+    @property
+    def fit(self) -> Fit | None:
+        return self.stages[-1].setting.fit
 
     @property
     def model(self) -> Model:
         """The model of the procedure that ran."""
-        return self.run.measures.model
+        return self.measures.model
+
+    @property
+    def view(self) -> DataView:
+        """The words and figures that the design's kind has for it."""
+        return KINDS[self.design.plan.kind].data(self)
 
     @property
     def name(self) -> str:
         """Of the data."""
         return source_name(self.source)
 
+    @property
+    def count(self) -> int:
+        """Of the samples."""
+        return len(self.measures.x)
+
+    @cached_property
+    def alarms(self) -> Ints:
+        """Of all stages, counted from 1."""
+        return np.concatenate([stage.run.alarms + stage.offset for stage in self.stages])
+
+    @property
+    def gaps(self) -> Ints:
+        """Of all stages, counted from 1."""
+        return np.concatenate([stage.run.gaps + stage.offset for stage in self.stages])
+
+    @property
+    def excluded(self) -> Ints:
+        """Counted from 1."""
+        flags = self.measures.samples.excluded
+        return np.flatnonzero([] if flags is None else flags) + 1
+
+    def figure(self, measures: Sequence[Measures]) -> Floats:
+        """The plotted figures of all stages, with those of the excluded samples if possible."""
+        figure, flags = joined([each.figure for each in measures]), self.measures.samples.excluded
+        if flags is None:
+            return figure
+        try:
+            apart = measures[-1].model.sampling.measure(self.reading.samples.without(~flags))
+        except InputError:
+            return figure
+        return np.where(flags, apart.figure, figure)
+
     def label(self, sample: int) -> str:
         """Of a sample counted from 1, or "" where there is none."""
         labels = self.reading.samples.labels
         return labels[sample - 1] if labels else ""
 
-    @cached_property
-    def guard(self) -> Guard | str | None:
-        """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
-        procedure = self.procedure
-        if self.fit is None or not self.model.symmetric or not isinstance(procedure, Chart):
-            return None
-        try:
-            return guard(procedure, self.fit)
-        except (AccuracyError, InputError) as error:
-            return str(error)
+    @property
+    def label_name(self) -> str:
+        """Of the samples' labels."""
+        column = self.reading.roles.label
+        named = self.reading.samples.labels and column is not None
+        return self.reading.layout.names[column or 0] if named else "Sample"
 
-    def guarded_design(self) -> Design | None:
-        """The design with the estimates, and the limit that holds its ARL0 with 90% confidence."""
-        if not isinstance(self.guard, Guard):
-            return None
-        model, plan = self.design.plan.solved(self.guard.chart, self.design.model.rising)
-        return replace(self.design, model=model, plan=plan)
+    @property
+    def value_name(self) -> str:
+        """Of the column or columns of values."""
+        first, *others = (self.reading.layout.names[i] for i in self.reading.roles.values)
+        return f"{first} to {others[-1]}" if others else first
 
 
 def source_name(source: DataSource) -> str:
@@ -78,56 +152,46 @@ def source_name(source: DataSource) -> str:
     return "Pasted data" if source.path is None else Path(source.path).name
 
 
-def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
-    """What the design asks of its data. It has no `procedure` where it cannot be solved."""
-    sampling = (design if procedure is None else procedure).model.sampling
-    clocked = procedure is not None and procedure.clocked
-    return Wanted(sampling.reads, sampling.size, sampling.summary, design.unit, clocked)
+def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
+    """Run the design on its data. See `prepare` for the options."""
+    with progress_stage(0, 2):
+        data = prepare(design, lenient=lenient, rounded=rounded)
+    samples, staged, stages = data.samples, len(data.settings) > 1, []
+    with progress_stage(1, 2):
+        for setting in data.settings:
+            case = case_of(setting.design)
+            part = samples.part(setting.first, setting.last) if staged else samples
+            stages.append(StageRun(setting, case, case.procedure.follow(part, data.source.restart)))
+    last = stages[-1].run.measures
+    measures = last.model.sampling.measure(samples) if staged else last
+    doubts = (
+        f"Stage {number}: {doubt}" if staged else doubt
+        for number, stage in enumerate(stages, 1)
+        for doubt in _doubts(stage, samples)
+    )
+    warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)
+    return Analysis(
+        data.source, data.design, design.model, data.reading, measures, tuple(stages), warnings
+    )
 
 
-def analyse(design: Design, procedure: Procedure, *, lenient: bool) -> Analysis:
-    """Run `procedure`, the design's own, on the design's data.
-
-    If `lenient`, a baseline that gives no estimates is a warning, and the design runs as it is.
-    """
-    source, given = design.data or DataSource(), procedure.model
-    with stage(0, 2):
-        reading = read(source, wanted_by(design, procedure))
-    samples, fit, doubts = reading.samples, None, list[str]()
-    if source.baseline is not None:
-        try:
-            fit = fit_baseline(given, samples, source.baseline, source.estimator)
-            design, procedure = _moved(design, procedure, fit)
-        except InputError as error:
-            if not lenient or error.field == "data":
-                raise
-            fit, doubts = None, [f"{error} The chart uses the design's own values."]
-        else:
-            doubts = [*self_alarm_warning(procedure, samples, fit.baseline), *fit.baseline.warnings]
-    with stage(1, 2):
-        run = procedure.follow(samples, source.restart)
-    if source.baseline is None:
-        doubts = _far_from_target(run)
-    warnings = (*reading.warnings, *sample_notes(samples, run), *doubts)
-    return Analysis(source, design, given, reading, procedure, run, fit, warnings)
+def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
+    setting = stage.setting
+    if setting.fit is not None:
+        yield from self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
+        yield from setting.fit.failed.values()
+    elif setting.trouble:
+        yield setting.trouble
+    else:
+        yield from _far_from_target(stage.run.measures)
 
 
-def _far_from_target(run: Run) -> list[str]:
+def _far_from_target(measures: Measures) -> Iterator[str]:
     """A warning if even the first samples cannot be from the process that the design describes."""
-    measures, model = run.measures, run.measures.model
-    first = np.flatnonzero(measures.present[:1000])[:25]
-    if not model.symmetric or len(first) < 5 or np.abs(measures.x[first]).min() < _FAR:
-        return []
-    return [
-        f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
-        f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "
-        "from a baseline."
-    ]
-
-
-def _moved(design: Design, procedure: Procedure, fit: Fit) -> tuple[Design, Procedure]:
-    """The design and its procedure around the estimates."""
-    moved = design.with_model(fit.move(design.model))
-    # The k and h of counts are in the process's units, so a target must be met afresh.
-    afresh = moved.model.discrete
-    return moved, solve(moved.model, moved.plan) if afresh else procedure.rebased(fit.move)
+    model, first = measures.model, np.flatnonzero(measures.present[:1000])[:25]
+    if model.symmetric and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
+        yield (
+            f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
+            f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "
+            "from a baseline."
+        )

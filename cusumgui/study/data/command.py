@@ -8,20 +8,20 @@ import msgspec
 
 from cusumgui.errors import InputError
 from cusumgui.monitoring.guard import Guard
-from cusumgui.monitoring.monitor import result_of
-from cusumgui.procedures.procedure import Procedure
+from cusumgui.monitoring.monitor import signals_of
 from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.options import command_source, option_hint
+from cusumgui.study.data.tables import guarded_design
 from cusumgui.study.design import Design
 
 
-def monitor_command(design: Design, procedure: Procedure, path: str, **options: Any) -> Analysis:
+def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
     """Run the design on the file at `path`. The command's `options` are None where absent."""
     source = command_source(design.data or DataSource(), os.path.abspath(path), options)
     try:
-        analysis = analyse(replace(design, data=source), procedure, lenient=False)
+        analysis = analyse(replace(design, data=source), lenient=False, rounded=False)
     except Question as error:
         raise InputError(f"{error}{option_hint(error.answers)}", error.field) from None
     hints = {caveat.text: option_hint(caveat.answers) for caveat in analysis.reading.caveats}
@@ -29,34 +29,30 @@ def monitor_command(design: Design, procedure: Procedure, path: str, **options: 
 
 
 def monitor_json(analysis: Analysis) -> dict[str, Any]:
-    """The results as plain values. The side that a one-sided CUSUM does not watch stays at 0."""
-    baseline = analysis.fit.baseline if analysis.fit else None
-    result = result_of(analysis.procedure, analysis.run, baseline, analysis.warnings)
-    found: dict[str, Any] = {"samples": result.samples, "alarms": list(result.alarms)}
-    for name in ("upper", "lower", "statistic"):
-        if (path := getattr(result, name)) is not None:
-            found[name] = path.tolist()
-        elif analysis.design.plan.kind == "cusum" and name != "statistic":
-            found[name] = [0.0] * result.samples
-    if result.decision is not None:
-        found |= {"decision": result.decision, "decided_at": result.decided_at}
-        if analysis.procedure.clocked:
-            found["decided_time"] = result.decided_time
-    else:
-        found["sides"] = list(dict.fromkeys(track.side for track in analysis.run.tracks))
-    signals = [
+    """The results as plain values."""
+    view = analysis.view
+    found: dict[str, Any] = {"samples": analysis.count, "alarms": analysis.alarms.tolist()}
+    found |= {key: path.tolist() for key, path in view.statistics().items()} | view.summary()
+    signals = [signal for s in analysis.stages for signal in signals_of(s.run, s.offset)]
+    found["gaps"], found["excluded"] = analysis.gaps.tolist(), analysis.excluded.tolist()
+    found["signals"] = [
         {key: value for key, value in signal.items() if value != ""}
-        for signal in msgspec.to_builtins(result.signals)
+        for signal in msgspec.to_builtins(signals)
     ]
-    found |= {"gaps": list(result.gaps), "signals": signals}
-    if baseline is not None:
+    if analysis.fit is not None:
         names = ("first", "last", "level", "sigma", "overall_sd", "estimator")
-        found["baseline"] = {name: getattr(baseline, name) for name in names}
-        if isinstance(guard := analysis.guard, Guard):
-            _, plan = analysis.design.plan.solved(guard.chart, analysis.design.model.rising)
+        found["baseline"] = {name: getattr(analysis.fit.baseline, name) for name in names}
+        if isinstance(guard := view.guard(), Guard):
+            plan = guarded_design(analysis, guard)[0].plan
             found["baseline"] |= {
                 "arl0_low": float(f"{guard.low:.2g}"),
                 "arl0_high": float(f"{guard.high:.2g}"),
                 "guarded_limit": plan.given[plan.outright().needs[0]],
             }
-    return found | {"read": analysis.reading.account(), "warnings": list(result.warnings)}
+    if len(analysis.stages) > 1:
+        found["stages"] = [
+            {"first": s.first, "last": s.last, "name": s.name, "baseline": s.baseline}
+            | {"model": s.design.model.arguments()}
+            for s in (stage.setting for stage in analysis.stages)
+        ]
+    return found | {"read": analysis.reading.account(), "warnings": list(analysis.warnings)}

@@ -15,7 +15,8 @@ from cusumgui.text import quoted
 
 _OF_THE_FILE = (
     *("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label"),
-    *("hidden", "skip_rows", "keep_rows", "baseline"),
+    *("hidden", "skip_rows", "keep_rows", "baseline", "exclude", "notes", "stages", "known"),
+    *("anchors", "mask_at"),
 )
 """What a design remembers of its own data, and does not hold for another file."""
 _GROUPING = ("subgroup", "run", "summarised")
@@ -39,6 +40,13 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     if any(key in given for key in _GROUPING):
         dropped = (*dropped, *_GROUPING)
     kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
+    # The options number the samples as they are now, not as they were when others were marked.
+    spans = [*parse_spans(given.get("exclude", "")), *((n, n) for n in given.get("baseline", ()))]
+    kept["anchors"] = tuple(
+        anchor
+        for anchor in kept.get("anchors", ())
+        if not any(first <= anchor.sample <= last for first, last in spans)
+    )
     return DataSource(**{**kept, **given, "path": path})
 
 

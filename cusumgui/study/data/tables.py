@@ -1,195 +1,128 @@
-"""The sentences and tables of a procedure run on data."""
+"""What every kind's Data section lists: the baseline, the stages, the marks and the samples."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
-from cusumgui.errors import AccuracyError
 from cusumgui.monitoring.guard import Guard
-from cusumgui.procedures import Chart, Sprt
-from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
-from cusumgui.study.data.figures import level_digits, level_text, level_unit, scale_of
+from cusumgui.study.data.views.base import MOST_LISTED, counted, joined
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
-from cusumgui.study.kind import case_of
-from cusumgui.study.wording import (
-    at_text,
-    capitalised,
-    digits_beside,
-    result_text,
-)
+from cusumgui.study.wording import capitalised, digits_beside, result_text
 
-MOST_LISTED = 10_000
-"""Rows of the table of alarms. The plots and the JSON output hold every alarm."""
 _CHUNK = 4096
-_OVERSTATED = (
-    "The new level is estimated from the change to the first alarm, and tends to overstate "
-    "the shift."
-)
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
-def _sample(analysis: Analysis, index: int) -> str:
-    label = analysis.label(index + 1)
-    return f"sample {index + 1:,}{f' ({label[:40]})' if label else ''}"
-
-
-def verdict(analysis: Analysis) -> str:
-    """What the data says, to be read first."""
-    run, model = analysis.run, analysis.model
-    if isinstance(analysis.procedure, Sprt):
-        return _test_verdict(analysis)
-    samples, episodes = _counted(len(run.measures.x), "sample"), run.episodes
-    if not len(episodes):
-        return f"No alarm in {samples}."
-    way = "rose" if run.tracks[episodes.tracks[0]].side == "upper" else "fell"
-    moved = "the process changed"
-    if (level := run.level(0)) is not None:
-        new = level_text(analysis, level)
-        moved = f"the {model.words.parameter} {way} to about {new}"
-    return (
-        f"{_counted(len(run.alarms), 'alarm')} in {samples}. The first is at "
-        f"{_sample(analysis, int(episodes.firsts[0]))}: {moved}, most likely from "
-        f"{_sample(analysis, int(episodes.changes[0]))}."
-    )
-
-
-def _test_verdict(analysis: Analysis) -> str:
-    run, model, unit = analysis.run, analysis.model, level_unit(analysis)
-    used, count = len(run.tracks[0].path), len(run.measures.x)
-    if run.restart:
-        rejected, decided = len(run.alarms), len(run.episodes)
-        more = " The last test is still open: go on sampling." * (run.decision == "continue")
-        return (
-            f"{_counted(decided, 'test')} ended in {_counted(count, 'sample')}: "
-            f"H0 was accepted in {decided - rejected:,} and rejected in {rejected:,}.{more}"
-        )
-    if run.decision == "continue":
-        return f"No decision after {_counted(count, 'sample')}: go on sampling."
-    accepted = run.decision == "accept"
-    favoured, other = (at_text(model, at, unit) for at in (model.at0, model.at1))
-    if not accepted:
-        favoured, other = other, favoured
-    claim = f": the {model.words.parameter} is {favoured} rather than {other}"
-    rest = f" The test did not need the other {_counted(count - used, 'sample')}."
-    return (
-        f"{'Accept' if accepted else 'Reject'} H0 at {_sample(analysis, used - 1)}"
-        f"{'' if not model.sampling.has_level else claim}.{rest if used < count else ''}"
-    )
-
-
-def setting_sentence(analysis: Analysis) -> str:
-    """What ran, and on what."""
-    case = case_of(analysis.design, procedure := analysis.procedure)
-    text = f"{case.title} with {case.settings_text()}"
-    if analysis.fit is not None:
-        text += ", around the baseline's estimates"
-    if not isinstance(procedure, Sprt):
-        text += (
-            "; restart after each alarm" if analysis.run.restart else "; no restart after an alarm"
-        )
-    return f"{text}. {analysis.name} was read with {analysis.reading.account()}."
-
-
-def _level_column(analysis: Analysis, title: str) -> Column:
-    model, unit = analysis.model, level_unit(analysis)
-    digits = level_digits(analysis, model.at0)
-    return Column(f"{title} {model.words.parameter}{f' ({unit})' if unit else ''}", digits)
-
-
-def alarm_table(analysis: Analysis) -> Iterator[Table]:
-    """A row for each run of alarms, or for each of an SPRT's decisions."""
-    run, scale = analysis.run, scale_of(analysis)
-    episodes, is_test = run.episodes, isinstance(analysis.procedure, Sprt)
-    if not len(episodes):
-        return
-    digits = scale.digits(run.tracks[0])
-    columns = {
-        "first": Column("Sample" if is_test or run.restart else "First alarm"),
-        "label": Column(analysis.reading.layout.names[analysis.reading.roles.label or 0]),
-        "last": Column("Last alarm"),
-        "side": Column("Decision" if is_test else "Side"),
-        "value": Column(scale.title, digits),
-        "limit": Column("Limit", digits),
-        "change": Column("Test began at" if is_test else "Change from sample"),
-        "level": _level_column(analysis, "Estimated" if is_test else "New"),
-    }
-    unused = {
-        "label": not analysis.reading.samples.labels,
-        "last": is_test or run.restart,
-        "limit": is_test,
-        "level": not analysis.model.sampling.has_level,
-    }
-    keys = [key for key in columns if not unused.get(key)]
-    rows = []
-    for index in range(min(len(episodes), MOST_LISTED)):
-        track, first = run.tracks[episodes.tracks[index]], int(episodes.firsts[index])
-        decision = "Reject H0" if track.outcomes[first] == ALARM else "Accept H0"
-        cells: dict[str, Cell] = {
-            "first": first + 1,
-            "label": analysis.label(first + 1),
-            "last": int(episodes.lasts[index]) + 1,
-            "side": decision if is_test else capitalised(track.side),
-            "value": float(scale.shown(track, track.path[first])),
-            "limit": float(scale.shown(track, track.limit)),
-            "change": int(episodes.changes[index]) + 1,
-            "level": run.level(index),
-        }
-        rows.append(tuple(cells[key] for key in keys))
-    notes = [] if is_test or unused["level"] else [_OVERSTATED]
-    if len(episodes) > MOST_LISTED:
-        notes.append(f"These are the first {MOST_LISTED:,} of {len(episodes):,}.")
-    title = "Decisions" if is_test else "Alarms"
-    yield Table(title, tuple(columns[key] for key in keys), tuple(rows), " ".join(notes))
+def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
+    """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
+    model, values = analysis.model, analysis.model.sampling.as_estimate()
+    unit = f" ({unit})" if (unit := analysis.case.at_unit) else ""
+    name = f"{capitalised(model.words.parameter)}{unit}"
+    if values.sigma is None:
+        return [Column(name + by, 5)]
+    digits = max(digits_beside(values.level, values.sigma, 3), 5)
+    return [Column(name, digits), Column(f"Sigma{unit}{by}", 5)]
 
 
 def baseline_table(analysis: Analysis) -> Iterator[Table]:
-    """The estimates, each with its estimator, over the design's own values."""
-    if analysis.fit is None:
+    """The last stage's estimates, each with its estimator, over the design's values."""
+    if (fit := analysis.fit) is None:
         return
-    baseline, given = analysis.fit.baseline, analysis.given
-    unit = f" ({unit})" if (unit := level_unit(analysis)) else ""
-    name = f"{capitalised(given.words.parameter)}{unit}"
-    entries: list[tuple[Column, Cell, Cell]] = [(Column("From"), "Baseline", "Design")]
-    if given.symmetric:
-        digits = max(digits_beside(baseline.level, baseline.sigma or 0, 3), 5)
-        entries.append((Column(name, digits), baseline.level, given.at0))
-        sigma = Column(f"Sigma{unit}, by {baseline.estimator}", 5)
-        entries.append((sigma, baseline.sigma, given.arguments()["sigma"]))
-    else:
-        entries.append((Column(f"{name}, by {baseline.estimator}", 5), baseline.level, given.at0))
-    if baseline.overall_sd is not None:
-        entries.append((Column(f"Overall standard deviation{unit}", 5), baseline.overall_sd, None))
-    notes = []
-    if analysis.fit.items > analysis.fit.samples:
-        things = "item" if given.discrete else "value"
-        notes.append(f"From {_counted(round(analysis.fit.items), things)}.")
-    if given.discrete and isinstance(chart := analysis.procedure, Chart):
-        notes.append(_arl_sentence(chart))
-    columns, estimated, designed = zip(*entries, strict=True)
-    title = f"Baseline: samples {baseline.first:,} to {baseline.last:,}"
-    yield Table(title, columns, (estimated, designed), " ".join(notes))
+    found, given = fit.estimate, analysis.given.sampling.as_estimate()
+    columns = _estimate_columns(analysis, f", by {found.estimator}")
+    rows: list[list[Cell]] = [
+        [name, *(each.level, each.sigma)[: len(columns)]]
+        for name, each in (("Baseline", found), ("Design", given))
+    ]
+    if found.overall_sd is not None:
+        unit = f" ({unit})" if (unit := analysis.case.at_unit) else ""
+        columns.append(Column(f"Overall standard deviation{unit}", 5))
+        rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
+    first, last = fit.span
+    note = f"From {counted(fit.samples, 'sample')}"
+    if fit.items > fit.samples:
+        note += f" with {counted(round(fit.items), 'item' if analysis.model.discrete else 'value')}"
+    if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
+        note += f", leaving out the {left:,} excluded"
+    title = f"Baseline: samples {first:,} to {last:,}"
+    yield Table(title, (Column("From"), *columns), tuple(map(tuple, rows)), f"{note}.")
 
 
-def _arl_sentence(chart: Chart) -> str:
-    try:
-        result = chart.evaluate()
-    except AccuracyError as error:
-        return str(error)
-    return f"At this rate the chart's ARL0 is {result_text(result.arl0, result.error, 3)} samples."
+def stage_table(analysis: Analysis) -> Iterator[Table]:
+    """The chart that ran in each stage."""
+    if len(analysis.stages) == 1:
+        return
+    estimates, rows = _estimate_columns(analysis), []
+    for number, stage in enumerate(analysis.stages, 1):
+        setting, values = stage.setting, stage.case.model.sampling.as_estimate()
+        rows.append(
+            (
+                f"{number}: {setting.name}" if setting.name else str(number),
+                _span_text(setting.first, setting.last),
+                _span_text(*setting.fit.span) if setting.fit else "None",
+                *(values.level, values.sigma)[: len(estimates)],
+                stage.case.settings_text(),
+                len(stage.run.alarms),
+            )
+        )
+    names = map(Column, ("Stage", "Samples", "Baseline"))
+    columns = (*names, *estimates, Column("Settings"), Column("Alarms"))
+    note = "The chart starts afresh in each stage. The other pages describe that of the last."
+    yield Table("Stages", columns, tuple(rows), note, (len(rows) - 1,))
 
 
-def guarded_limit(guard: Guard, design: Design) -> str:
-    """Such as "h = 6.21"."""
-    _, plan = design.plan.solved(guard.chart, design.model.rising)
-    key = plan.outright().needs[0]
-    return f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
+def _span_text(first: int, last: int) -> str:
+    return f"{first:,}" if first == last else f"{first:,} to {last:,}"
+
+
+def mark_table(analysis: Analysis) -> Iterator[Table]:
+    """Each excluded sample with its reason, and each action that was noted."""
+    notes = {note.sample: note for note in analysis.source.notes if note.sample <= analysis.count}
+    excluded = set(analysis.excluded.tolist())
+    if not (samples := sorted(excluded | {n for n in notes if notes[n].action})):
+        return
+    figure = analysis.figure([stage.run.measures for stage in analysis.stages])
+    rows = [
+        (
+            n,
+            None
+            if np.isnan(value := figure[n - 1])
+            else int(value)
+            if value % 1 == 0
+            else float(value),
+            ((n in notes and notes[n].reason) or "No reason given") if n in excluded else None,
+            notes[n].action or None if n in notes else None,
+        )
+        for n in samples[:MOST_LISTED]
+    ]
+    model = analysis.model
+    columns = (
+        Column("Sample"),
+        Column(capitalised(model.words.plotted), analysis.view.level_digits(model, model.at0) + 1),
+        Column("Excluded because") if excluded else None,
+        Column("Action") if any(row[3] for row in rows) else None,
+    )
+    note = "An excluded sample is drawn, but is in neither the baseline nor the statistic."
+    yield analysis.view.listing(
+        "Exclusions and notes", columns, rows, note * bool(excluded), len(samples)
+    )
+
+
+def guarded_design(analysis: Analysis, guard: Guard) -> tuple[Design, str]:
+    """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
+    design = analysis.design
+    model, plan = design.plan.solved(guard.chart, design.model.rising)
+    own = analysis.case.plan.given
+    limits = (
+        f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
+        for key in plan.outright().needs
+        if plan.given[key] != own.get(key)
+    )
+    return replace(design, model=model, plan=plan), " and ".join(limits)
 
 
 def _about(value: float) -> str:
@@ -199,37 +132,41 @@ def _about(value: float) -> str:
 
 def guard_text(analysis: Analysis) -> Iterator[Text]:
     """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
-    guard = analysis.guard
+    guard = analysis.view.guard()
     if isinstance(guard, str):
         yield Text(guard, "warning")
     elif guard is not None:
-        nominal = result_text(guard.nominal, 1e-6, 3)
+        nominal, limit = result_text(guard.nominal, 1e-6, 3), guarded_design(analysis, guard)[1]
         yield Text(
             f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
             f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
             f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. "
-            f"With {guarded_limit(guard, analysis.design)} the true ARL0 is at least "
+            f"With {limit} the true ARL0 is at least "
             f"{nominal} with 90% confidence, though shifts are then caught later."
         )
 
 
 def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
     """Headings, then each sample's figure, X, statistics and whether it alarms."""
-    run, scale, labels = analysis.run, scale_of(analysis), analysis.reading.samples.labels
-    measures, count = run.measures, len(run.measures.x)
-    columns = {"size": measures.sizes, "value": measures.figure, "x": measures.x}
-    single = scale.signed or isinstance(analysis.procedure, Sprt)
-    for track in run.tracks[: 1 if single else 2]:
-        columns["statistic" if single else track.side] = scale.shown(track, track.path)
-    alarms = np.zeros(count, dtype=np.int8)
-    alarms[run.alarms - 1] = 1
-    yield "sample", *(["label"] if labels else []), *columns, "alarm"
+    labels, count = analysis.reading.samples.labels, analysis.count
+    measures = [stage.run.measures for stage in analysis.stages]
+    columns = {
+        "size": joined([each.sizes for each in measures]),
+        "value": analysis.figure(measures),
+        "x": joined([each.x for each in measures]),
+        **analysis.view.columns(),
+    }
+    flagged = {
+        "alarm": analysis.alarms,
+        **({"excluded": analysis.excluded} if len(analysis.excluded) else {}),
+    }
+    flags = [np.bincount(samples - 1, minlength=count) for samples in flagged.values()]
+    yield "sample", *(["label"] if labels else []), *columns, *flagged
     for start in range(0, count, _CHUNK):
         part = slice(start, start + _CHUNK)
-        # An SPRT's statistic ends at its decision.
+        # A test's statistic ends at its decision.
         yield from zip_longest(
             range(1, count + 1)[part],
             *([labels[part]] if labels else []),
-            *(values[part].tolist() for values in columns.values()),
-            alarms[part].tolist(),
+            *(values[part].tolist() for values in (*columns.values(), *flags)),
         )

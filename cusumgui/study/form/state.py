@@ -19,6 +19,19 @@ from cusumgui.study.form.typed import Values, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kind import KINDS, kinds_for
 
+_ESTIMATED = "Set from the data's baseline."
+_OVERRULED = "The baseline is now off, so that the chart runs with what you type."
+
+
+def _overruled(design: Design, typed: Model | None) -> Design | None:
+    """The design without its baseline, if a value that comes from it has been typed over."""
+    if design.data is None or (data := design.data.unestimated()) == design.data:
+        return None
+    if type(typed) is not type(design.model) or typed is None:
+        return None
+    same = typed.sampling.as_estimate() == design.model.sampling.as_estimate()
+    return None if same else replace(design, data=data)
+
 
 @dataclass(frozen=True, eq=False)
 class Form:
@@ -65,6 +78,11 @@ class Form:
         same = all(edit.values[name] == self._values[name] for name in ("measure", "kind"))
         base = self.design or self._base
         reading, model = Reading(edit.values, base), self._view.model
+        if same and key.startswith("model.") and (typed := _overruled(base, reading.model)):
+            reading, base = Reading(edit.values, typed), typed
+            edit.notes[key] = _OVERRULED
+        elif self.notes.get(key) == _OVERRULED:
+            edit.notes[key] = _OVERRULED
         if (family := process.family_of(edit.values)) is not type(model):
             model = family.from_form(family.example)
         solution = self._solution if same else None
@@ -88,6 +106,13 @@ class Form:
         left = {} if same else {(old.model.kind, old.plan.kind): values_of(old)}
         solution = self._solution if same else None
         return replace(self.of(design), _solution=solution, _memory={**self._memory, **left})
+
+    def estimated(self, design: Design) -> Self:
+        """After a baseline has moved the design, with a note at the first entry that it changed."""
+        form = self.rebased(design)
+        old, new = (values_of(each) for each in (self.design or self._base, design))
+        changed = [key for key in new if key.startswith("model.") and new[key] != old.get(key)]
+        return replace(form, notes=dict.fromkeys(changed[:1], _ESTIMATED) or self.notes)
 
     def solved(self, headline: Headline) -> Self:
         """With the solved numbers shown in the entries that were left to the solver."""

@@ -6,7 +6,10 @@ from typing import Any, ClassVar
 
 from cusumgui.models.base import Model
 from cusumgui.procedures import Ewma
+from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
 from cusumgui.study.sections import method, usual
@@ -67,4 +70,9 @@ class EwmaCase(ChartCase):
         return f"The run lengths {method.SOLVED}"
 
 
-KIND = Kind(EwmaPlan, EwmaCase, usual.of_chart())
+class EwmaView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        return Scale.of_x("EWMA", case, process, level=True)
+
+
+KIND = Kind(EwmaPlan, EwmaCase, usual.of_chart(), data=EwmaView)

@@ -5,7 +5,10 @@ from typing import Any, ClassVar
 
 from cusumgui.models.base import Model
 from cusumgui.procedures import Shewhart
+from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
 from cusumgui.study.sections import usual
@@ -46,4 +49,9 @@ class ShewhartCase(ChartCase):
         return "Each sample is judged alone, so the run length is geometric and known exactly."
 
 
-KIND = Kind(ShewhartPlan, ShewhartCase, usual.of_chart())
+class ShewhartView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        return Scale.of_sample(case, process)
+
+
+KIND = Kind(ShewhartPlan, ShewhartCase, usual.of_chart(), data=ShewhartView)

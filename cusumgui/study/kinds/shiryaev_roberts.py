@@ -7,8 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cusumgui.procedures import ShiryaevRoberts
+from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartCase, ChartPlan, chart_modes
 from cusumgui.study.content import Axis
+from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.digits import format_number
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
@@ -75,4 +78,9 @@ class RobertsCase(ChartCase):
         return f"The run lengths {method.SOLVED} {method.IDENTITY}"
 
 
-KIND = Kind(RobertsPlan, RobertsCase, usual.of_chart())
+class RobertsView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        return Scale("Shiryaev–Roberts statistic", symbol="Threshold", log=True)
+
+
+KIND = Kind(RobertsPlan, RobertsCase, usual.of_chart(), data=RobertsView)

@@ -11,7 +11,7 @@ def _stages(case: Case, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     # The readers of data files are not needed on the way to the first plot.
     from cusumgui.study.data.section import data_section
 
-    yield data_section(case.design, case.procedure).blocks
+    yield data_section(case.design).blocks
 
 
 CHAPTER = Chapter(

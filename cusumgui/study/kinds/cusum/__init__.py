@@ -3,6 +3,7 @@
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.cusum import design_map, sections
 from cusumgui.study.kinds.cusum.case import CusumCase
+from cusumgui.study.kinds.cusum.data import CusumView
 from cusumgui.study.kinds.cusum.form import CusumForm
 from cusumgui.study.kinds.cusum.plan import CusumPlan, Side
 from cusumgui.study.sections import usual
@@ -14,4 +15,5 @@ KIND = Kind(
     CusumCase,
     usual.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.CHAPTER,)),
     CusumForm,
+    CusumView,
 )

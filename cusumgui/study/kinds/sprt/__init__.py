@@ -3,6 +3,7 @@
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.sprt import decisions, savings
 from cusumgui.study.kinds.sprt.case import SprtCase
+from cusumgui.study.kinds.sprt.data import SprtView
 from cusumgui.study.kinds.sprt.plan import SprtPlan
 from cusumgui.study.sections import run_length, summary, usual
 from cusumgui.study.sections.compare import decisions as compare
@@ -20,4 +21,5 @@ KIND = Kind(
         compare.CHAPTER,
         *usual.CLOSING,
     ),
+    data=SprtView,
 )

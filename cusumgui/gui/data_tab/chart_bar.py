@@ -1,0 +1,213 @@
+"""The choices above the charts: baseline, exclusions, units, view and restart."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QWidget,
+)
+
+from cusumgui.errors import InputError
+from cusumgui.gui.data_tab.choices import Choice, Count, caption
+from cusumgui.gui.data_tab.job import Charted
+from cusumgui.gui.widgets import set_tip, warn
+from cusumgui.reading.marks import Span
+from cusumgui.reading.source import DataSource
+from cusumgui.study.data.marks import Marks
+
+_ESTIMATORS = {
+    True: (("range", "R̄/d₂"), ("sd", "s̄/c₄"), ("pooled", "Pooled")),
+    False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
+}
+"""By whether the samples are subgroups."""
+_UNITS = (("standard", "Standard units"), ("process", "Process units"))
+_MARKS = ("baseline", "exclude", "notes", "stages", "anchors")
+
+
+class ChartBar(QScrollArea):
+    """A narrow window scrolls the row, and is not held wide by it."""
+
+    edited = Signal(object, str)
+    taken = Signal(object, str)
+    stage_chosen = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._charted: Charted | None = None
+        self._marks = Marks(DataSource(), 1)
+        self._chosen: int | None = None
+        self.stage = Choice("Stage", "The stage whose baseline is set here.", self._choose, 5)
+        self.baseline = QCheckBox("Baseline")
+        set_tip(
+            self.baseline,
+            "Estimate the design's in-control values from these samples. On a plot, drag the "
+            "baseline's edges, or draw it anew with Shift held down.",
+        )
+        self.baseline.clicked.connect(self._switch_baseline)
+        self.first = Count("First sample", "The baseline's first sample.", self._set_first)
+        self.last = Count("Last sample", "The baseline's last sample.", self._set_last)
+        self.estimator = Choice(
+            "Sigma estimator",
+            "How sigma is estimated: from ranges, from standard deviations, or pooled.",
+            partial(self._set, "estimator", "Change the estimator"),
+            6,
+        )
+        self.exclude = QLineEdit(placeholderText="Click a point")
+        self.exclude.setAccessibleName("Excluded samples")
+        self.exclude.setFixedWidth(self.fontMetrics().horizontalAdvance("Click a point") + 16)
+        set_tip(
+            self.exclude,
+            "Samples with a known cause, such as 3,7-9: drawn, but kept out of the baseline and "
+            "the statistic. Click a point to give a reason, note an action or begin a stage.",
+        )
+        self.exclude.editingFinished.connect(self._set_excluded)
+        self.use_size, self.use_limit = QPushButton(), QPushButton()
+        set_tip(self.use_size, "Give the design the size that the data's samples have.")
+        self.use_size.clicked.connect(partial(self._take, "sized", "Use the data's size"))
+        set_tip(
+            self.use_limit,
+            "Take the limit that holds the ARL0 with 90% confidence, although the baseline's "
+            "estimates are uncertain.",
+        )
+        self.use_limit.clicked.connect(partial(self._take, "guarded", "Use the guarded limit"))
+        self.units = Choice(
+            "Units",
+            "The units of the statistic and its limit.",
+            partial(self._set, "units", "Change the units"),
+            10,
+        )
+        self.v_mask, self.restart = QCheckBox("V-mask"), QCheckBox("Restart")
+        set_tip(self.v_mask, "Show the plain cumulative sum, with a V-mask to drag along it.")
+        self.v_mask.clicked.connect(lambda on: self._set("v_mask", "Change the view", on))
+        set_tip(self.restart, "Start afresh after each alarm or decision.")
+        self.restart.clicked.connect(lambda on: self._set("restart", "Change the restart", on))
+        self._to, self._sigma = caption("to", self.last), caption("Sigma", self.estimator)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        self.row = row = QHBoxLayout(bar := QWidget())
+        row.setContentsMargins(12, 0, 12, 6)
+        for widget in (
+            *(self.stage, self.baseline, self.first, self._to, self.last),
+            *(self._sigma, self.estimator, caption("Exclude", self.exclude), self.exclude),
+            *(self.use_size, self.use_limit),
+        ):
+            row.addWidget(widget)
+        row.addStretch(1)
+        for widget in (self.units, self.v_mask, self.restart):
+            row.addWidget(widget)
+        self.setWidget(bar)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusProxy(self.baseline)
+        self.horizontalScrollBar().rangeChanged.connect(self._fit)
+        self._fit()
+
+    def _fit(self) -> None:
+        slider = self.horizontalScrollBar()
+        extra = slider.sizeHint().height() if slider.maximum() else 0
+        self.setFixedHeight(self.use_limit.sizeHint().height() + 8 + extra)
+
+    @property
+    def _sample(self) -> int:
+        """One of the stage whose baseline is shown: the last, unless the user chose another."""
+        return min(self._chosen or self._marks.samples, self._marks.samples)
+
+    @property
+    def span(self) -> Span | None:
+        """The baseline that is shown."""
+        return self._marks.baseline_at(self._sample)
+
+    def show_charted(self, charted: Charted) -> None:
+        """Show the choices that gave these results."""
+        if len(charted.marks.source.stages) != len(self._marks.source.stages):
+            self._chosen = None
+        self._charted, self._marks, source = charted, charted.marks, charted.marks.source
+        self._show_baseline(charted)
+        if not self.exclude.isModified():
+            self.exclude.setText(str(source.exclude))
+        for button, offer in ((self.use_size, charted.sized), (self.use_limit, charted.guarded)):
+            button.setEnabled(offer is not None)
+            button.setText(f"Use {offer.name}" if offer else "Use Guarded Limit")
+        self.use_size.setVisible(charted.sized is not None)
+        self.use_limit.setVisible(charted.guardable)
+        self.units.offer(_UNITS, source.units)
+        self.units.setVisible(charted.offer.units)
+        self.v_mask.setChecked(source.v_mask)
+        self.v_mask.setVisible(charted.offer.v_mask)
+        self.restart.setChecked(source.restart)
+        self.restart.setVisible(charted.offer.restart)
+
+    def _show_baseline(self, charted: Charted) -> None:
+        marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)
+        starts = [1, *(stage.sample for stage in marks.source.stages)]
+        self.stage.offer(((at, f"Stage {n}") for n, at in enumerate(starts, 1)), extent[0])
+        self.stage.setVisible(len(starts) > 1)
+        self.baseline.setChecked(span is not None)
+        self.baseline.setVisible(charted.estimable or span is not None)
+        first, last = span or marks.usual_baseline(self._sample)
+        self.first.offer(first, *extent)
+        self.last.offer(last, *extent)
+        self.estimator.offer(_ESTIMATORS[charted.subgroups], marks.source.estimator)
+        for widget in (self.first, self._to, self.last):
+            widget.setVisible(span is not None)
+        self._sigma.setVisible(span is not None and charted.has_sigma)
+        self.estimator.setVisible(span is not None and charted.has_sigma)
+
+    def set_stale(self) -> None:
+        """The designs that the results suggest can no longer be taken."""
+        self._charted = None
+
+    def mark(self, source: DataSource, step: str) -> None:
+        """Take the marks of this source. The next edit builds on them, whatever has been shown."""
+        self._marks = Marks(source, self._marks.samples)
+        self.edited.emit({key: getattr(source, key) for key in _MARKS}, step)
+
+    def set_baseline(self, first: int, last: int) -> None:
+        """For the stage that holds most of it."""
+        middle = min((first + last) // 2, self._marks.samples)
+        self._chosen = middle if self._marks.extent(middle)[1] < self._marks.samples else None
+        self.mark(self._marks.with_baseline(middle, (first, last)), "Change the baseline")
+
+    def _choose(self, sample: int) -> None:
+        self._chosen = sample
+        if self._charted is not None:
+            self._show_baseline(self._charted)
+            self.stage_chosen.emit()
+
+    def _set(self, key: str, step: str, value: object) -> None:
+        self.edited.emit({key: value}, step)
+
+    def _switch_baseline(self, on: bool) -> None:
+        span = (self.first.value(), self.last.value()) if on else None
+        self.mark(self._marks.with_baseline(self._sample, span), "Change the baseline")
+
+    def _set_first(self, first: int) -> None:
+        self.set_baseline(first, max(first, self.last.value()))
+
+    def _set_last(self, last: int) -> None:
+        self.set_baseline(min(self.first.value(), last), last)
+
+    def _set_excluded(self) -> None:
+        if not self.exclude.isModified():
+            return
+        # The warning takes the focus, which would finish the editing once more.
+        self.exclude.setModified(False)
+        try:
+            self.mark(self._marks.excluding(self.exclude.text()), "Exclude samples")
+        except InputError as error:
+            warn(
+                self,
+                "The exclusions were not changed.",
+                str(error).replace("exclude", "Exclude", 1),
+            )
+
+    def _take(self, name: str, step: str) -> None:
+        if self._charted is not None and (offer := getattr(self._charted, name)) is not None:
+            self.taken.emit(offer.design, step)

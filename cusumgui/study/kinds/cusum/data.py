@@ -1,0 +1,106 @@
+"""A CUSUM on data: the tabular chart, or the plain cumulative sum under a V-mask."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from cusumgui.models.sampling.samples import Floats
+from cusumgui.monitoring.v_mask import VMask
+from cusumgui.procedures.following.run import Track
+from cusumgui.study.chart import ChartCase
+from cusumgui.study.content import Axis, Figure, Rule, Series
+from cusumgui.study.data.views import drawing
+from cusumgui.study.data.views.base import Masked, Offer, counted, joined
+from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
+from cusumgui.study.data.views.scale import Scale
+from cusumgui.study.kinds.cusum.case import CusumCase
+
+
+class CusumView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        scale = Scale.of_x("CUSUM", case, process)
+        return replace(scale, symbol="H" if process and case.model.process_scale else "h")
+
+    def offer(self) -> Offer:
+        return super().offer()._replace(v_mask=True)
+
+    def statistics(self) -> dict[str, Floats]:
+        """The side that a one-sided chart does not watch stays at 0."""
+        return (
+            dict.fromkeys(("upper", "lower"), np.zeros(self.analysis.count)) | super().statistics()
+        )
+
+    def mask(self) -> Callable[[int | None], Masked] | None:
+        return self._masked if self.analysis.source.v_mask else None
+
+    def figures(self) -> Iterator[Figure]:
+        if not self.analysis.source.v_mask:
+            yield from super().figures()
+            return
+        yield self._masked(self.analysis.source.mask_at).figure
+        yield self.data_figure([self.panels(stage)[0] for stage in self.analysis.stages])
+
+    @cached_property
+    def _masks(self) -> list[tuple[VMask, float]]:
+        """For each stage, with the factor to the units that are shown."""
+        panels = [self.panels(stage)[0] for stage in self.analysis.stages]
+        return [
+            (
+                VMask(cast(CusumCase, stage.case).charts, stage.run),
+                self.scale(each, each.tracks[0]).factor,
+            )
+            for stage, each in zip(self.analysis.stages, panels, strict=True)
+        ]
+
+    @cached_property
+    def _sums(self) -> Figure:
+        """Without the mask. Its axes stay put wherever that goes."""
+        analysis, (panel,) = self.analysis, self.panels(self.analysis.stages[-1])
+        parts = [mask.sums * factor for mask, factor in self._masks]
+        curves = [
+            (np.arange(stage.offset, stage.setting.last + 1.0), part)
+            for stage, part in zip(analysis.stages, parts, strict=True)
+        ]
+        path, x = joined([part[1:] for part in parts]), drawing.sample_axis(analysis)
+        reach = 1.3 * max(chart.h * factor for mask, factor in self._masks for chart in mask.charts)
+        unit = self.scale(panel, panel.tracks[0]).unit
+        limits = min(path.min(), 0) - reach, max(path.max(), 0) + reach
+        series = (
+            *drawing.curves("Sum of deviations from control", curves, BLUE),
+            *drawing.points("Gap", [(analysis.gaps, path)], GREY),
+            *drawing.points("Alarm", [(analysis.alarms, path)], RED),
+        )
+        y = Axis(f"Cumulative sum ({unit})", limits=limits)
+        figure = Figure(f"V-mask: {analysis.name}", x, y, series, (Rule("y", 0.0),))
+        return drawing.marked(analysis, figure, path)
+
+    def _masked(self, sample: int | None) -> Masked:
+        analysis = self.analysis
+        usual = int(analysis.alarms[0]) if len(analysis.alarms) else analysis.count
+        sample = min(max(usual if sample is None else sample, 1), analysis.count)
+        number = sum(stage.setting.last < sample for stage in analysis.stages)
+        (mask, factor), offset = self._masks[number], analysis.stages[number].offset
+        at = sample - offset
+        x, height = np.arange(offset + mask.origin(at), sample + 1.0), mask.sums[at] * factor
+        arms = [
+            (np.append(x, sample), np.append(mask.arm(c, at) * factor, height)) for c in mask.charts
+        ]
+        series = [
+            Series("" if side else f"Mask at sample {sample:,}", *arm, PURPLE)
+            for side, arm in enumerate(arms)
+        ]
+        if len(beyond := mask.outside(at)):
+            sums = mask.sums[beyond] * factor
+            series.append(
+                Series("Outside the mask", (beyond + offset).astype(float), sums, RED, "crosses")
+            )
+            found = f"{counted(len(beyond), 'sum')} on or beyond its arms, so the chart alarms"
+        else:
+            found = "every sum within its arms, so it gives no alarm"
+        note = f"At {self.sample_text(sample)} the mask has {found}."
+        figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
+        return Masked(figure, sample, float(height))

@@ -1,0 +1,24 @@
+"""An SPRT on data."""
+
+from cusumgui.study.content import Axis, Figure, Rule
+from cusumgui.study.data.views import drawing
+from cusumgui.study.data.views.drawing import BLUE, GREEN, RED
+from cusumgui.study.data.views.sequential import SequentialView
+from cusumgui.study.digits import format_number
+
+
+class SprtView(SequentialView):
+    def bounds_figure(self) -> Figure:
+        analysis, bounds = self.analysis, self.analysis.case.plan.given
+        path = analysis.run.tracks[0].path
+        numbers = analysis.stages[0].numbers[: len(path)]
+        return Figure(
+            f"SPRT: {analysis.name}",
+            drawing.sample_axis(analysis),
+            Axis("Log-likelihood ratio"),
+            tuple(drawing.curves("Log-likelihood ratio Z", [(numbers, path)], BLUE)),
+            (
+                Rule("y", bounds["b"], f"Reject H0 at b = {format_number(bounds['b'])}", RED),
+                Rule("y", bounds["a"], f"Accept H0 at a = {format_number(bounds['a'])}", GREEN),
+            ),
+        )
