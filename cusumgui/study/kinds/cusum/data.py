@@ -18,10 +18,13 @@ from cusumgui.study.data.views.chart import ChartView
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kinds.cusum.case import CusumCase
+from cusumgui.study.wording import capitalised
 
 
 class CusumView(ChartView):
     def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        if track.key == "sample":
+            return Scale.of_x(capitalised(case.model.plotted), case, process, level=True)
         scale = Scale.of_x("CUSUM", case, process)
         return replace(scale, symbol="H" if process and case.model.process_scale else "h")
 
@@ -100,7 +103,7 @@ class CusumView(ChartView):
             )
             found = f"{counted(len(beyond), 'sum')} on or beyond its arms, so the chart alarms"
         else:
-            found = "every sum within its arms, so it gives no alarm"
+            found = "every sum within its arms"
         note = f"At {self.sample_text(sample)} the mask has {found}."
         figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
         return Masked(figure, sample, float(height))
