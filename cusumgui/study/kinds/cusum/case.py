@@ -12,7 +12,7 @@ from cusumgui.study.chart import ChartCase, round_steps
 from cusumgui.study.content import Axis, Column, Table
 from cusumgui.study.digits import format_number
 from cusumgui.study.kinds.cusum.other_terms import TERMS
-from cusumgui.study.kinds.cusum.plan import CusumPlan, sides_of
+from cusumgui.study.kinds.cusum.plan import CusumPlan, settings_of, sides_of
 from cusumgui.study.sections import method
 from cusumgui.study.shop_floor import ShopFloor
 from cusumgui.study.tables import Row
@@ -57,7 +57,16 @@ class CusumCase(ChartCase):
 
     @property
     def slow(self) -> bool:
-        return not getattr(self.procedure, "exact", True)
+        return bool(getattr(self.procedure, "coarse", False))
+
+    @property
+    def late_error(self) -> float:
+        """Counts fall unevenly between the cells of the joint grid."""
+        return 0.03 if self.slow and self.model.discrete else super().late_error
+
+    @property
+    def costly(self) -> bool:
+        return super().costly or self.plan.shewhart is not None
 
     @property
     def neighbours(self) -> tuple[Any, Any] | None:
@@ -97,7 +106,7 @@ class CusumCase(ChartCase):
     def numbers(self) -> dict[str, float]:
         found = super().numbers() | self.in_other_terms(*TERMS)
         for prefix, chart in zip(("", "other."), self.charts, strict=False):
-            found |= {prefix + key: getattr(chart, key) for key in ("k", "h", "headstart")}
+            found |= {prefix + key: value for key, value in settings_of(chart).items()}
         return found | ({"other.shift_to": chart.model.at1} if self.plan.two_sided else {})
 
     def ranges(self) -> dict[str, tuple[float, float]]:
@@ -116,14 +125,14 @@ class CusumCase(ChartCase):
 
     def settings_table(self) -> Table:
         model, scale, unit = self.model, self.model.process_scale, self.design.unit
-        rows = tuple(
+        rows: tuple[Row, ...] = tuple(
             (
                 self.plan.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
-                getattr(chart, key),
-                *([getattr(chart, key) * scale] if scale else []),
+                value,
+                *([value * scale] if scale else []),
             )
             for chart in self.distinct
-            for key in ("k", "h", "headstart")
+            for key, value in settings_of(chart).items()
         )
         digits = 10 if model.discrete else 5
         columns = [Column("Setting"), Column(capitalised(model.words.unit), digits)]
@@ -145,6 +154,14 @@ class CusumCase(ChartCase):
                 f"Start {name} at {start}; at each sample add {step}, set it back to 0 if it falls "
                 f"below 0, and raise an alarm when it reaches {words.amount(chart.h)}."
             )
+        leaps = [
+            f"at or {'above' if chart.model.rising else 'below'} "
+            + words.level(chart.model.centre(chart.shewhart))
+            for chart in self.charts
+            if chart.shewhart is not None
+        ]
+        if leaps:
+            sums.append(f"Also raise an alarm whenever {words.figure} is {', or '.join(leaps)}.")
         return words.opening + " ".join(sums)
 
     def method(self) -> str:
@@ -153,10 +170,12 @@ class CusumCase(ChartCase):
             f"The run lengths {how} A CUSUM is a sequential test that starts again after each "
             "acceptance, and Page's relation turns that test's OC and ASN into the ARL."
         )
-        if self.slow:
+        if any(chart.shewhart is not None for chart in self.charts):
+            text += " A sample past a Shewhart limit ends that test at once."
+        if not getattr(self.procedure, "exact", True):
             return (
-                f"{text} Here one sum can be above zero when the other alarms, so the usual "
-                "formula for combining the sides is not exact. They are followed together instead."
+                f"{text} The usual formula for combining the sides takes one sum to be at zero "
+                "when the other alarms. Wherever that can fail here, both are followed together."
             )
         both = " Here one sum is at zero whenever the other alarms, so the sides combine exactly."
         return text + both * self.plan.two_sided

@@ -256,6 +256,10 @@ def dragged_along(design: Design, headline: Headline, k: float) -> Design:
     """The design with this k and the ARL0 of `headline`, which is that of the start of the drag."""
     solved, other = headline.plan.given, None
     if "other.k" in solved:
-        other = Side(shift_to=solved["other.shift_to"], k=solved["other.k"])
+        other = Side(
+            shift_to=solved["other.shift_to"],
+            k=solved["other.k"],
+            shewhart=solved.get("other.shewhart"),
+        )
     arl0 = design.plan.given.get("arl0", headline.numbers["arl0"])
     return _dragged(design, headline, k, h=None, arl0=arl0, other=other)

@@ -13,8 +13,8 @@ from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.plan import Mode, Plan
 
-_SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart")
-_TWINNED = ("k", "h", "headstart", *_SIDE[1:])
+_SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart", "other.shewhart")
+_TWINNED = ("k", "h", "headstart", "shewhart", *_SIDE[1:])
 """Each has a twin "KEY.process", in the units of the plotted figure."""
 _ARGUMENTS = {"probability": "false_alarm", "headstart_fraction": "headstart"}
 
@@ -73,7 +73,7 @@ class CusumForm(PlanForm):
             return replace(shown, unit=model.plotted_unit(self.typed.text("unit")))
         if key not in _TWINNED:
             return shown
-        slider = None if key in _SIDE else self.slider(key, view)
+        slider = None if key in (*_SIDE, "shewhart") else self.slider(key, view)
         shown = replace(shown, unit=model.words.unit, slider=slider)
         if not model.process_scale:
             return shown
@@ -117,4 +117,4 @@ class CusumForm(PlanForm):
         return changes
 
     def on_turn(self) -> list[str]:
-        return [*_SIDE, *(() if self.model and self.model.symmetric else ("k",))]
+        return [*_SIDE, *(() if self.model and self.model.symmetric else ("k", "shewhart"))]

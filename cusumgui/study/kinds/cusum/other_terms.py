@@ -111,7 +111,7 @@ def _as_log(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, flo
 
 
 def _mode(label: str, needs: tuple[str, ...], *options: str) -> Mode:
-    return Mode(label, needs, (*options, "headstart_fraction"))
+    return Mode(label, needs, (*options, "headstart_fraction", "shewhart"))
 
 
 TERMS = {

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import msgspec
 from msgspec import structs
@@ -12,13 +12,14 @@ from cusumgui.models.base import Model
 from cusumgui.models.fields import number
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
-from cusumgui.procedures.cusum.chart import moved_k
+from cusumgui.procedures.cusum.chart import moved_k, moved_shewhart
 from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.plan import Key, Mode
 
-_SHAPING = ("k", "headstart", "headstart_fraction", "other.shift_to", "other.k")
+_ALWAYS = ("headstart_fraction", "shewhart")
+_SHAPING = ("k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")
 
 
 class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -28,6 +29,7 @@ class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     k: float | None = None
     h: float | None = None
     headstart: float | None = None
+    shewhart: float | None = None
 
 
 def sides_of(chart: Any, rising: bool = True) -> tuple[Cusum, ...]:
@@ -35,6 +37,12 @@ def sides_of(chart: Any, rising: bool = True) -> tuple[Cusum, ...]:
     if isinstance(chart, TwoSided):
         return (chart.upper, chart.lower)[:: 1 if rising else -1]
     return (chart,)
+
+
+def settings_of(chart: Cusum) -> dict[str, float]:
+    """The numbers of one side, by their keys."""
+    values = {key: getattr(chart, key) for key in ("k", "h", "headstart", "shewhart")}
+    return {key: value for key, value in values.items() if value is not None}
 
 
 class CusumPlan(ChartPlan, frozen=True, kw_only=True):
@@ -74,10 +82,18 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         ),
         "headstart": HEADSTART._replace(tip=f"{HEADSTART.tip[:-1]}; 50% means half of h."),
         "headstart_fraction": HEADSTART._replace(symbol="", reads="chance"),
+        "shewhart": Key(
+            "Shewhart limit",
+            "Also alarm when a single sample reaches this, which catches a large jump at once.",
+            empty="none",
+            symbol="Shewhart limit",
+            folded=True,
+        ),
         "other.shift_to": Key("Shift to", "The value to catch on the opposite side of the target."),
         "other.k": Key("Allowance k", "The opposite side's own k."),
         "other.h": Key("Limit h", "The opposite side's own limit."),
         "other.headstart": Key("Headstart", "The opposite side's own headstart.", empty="0"),
+        "other.shewhart": Key("Shewhart limit", "The opposite side's own limit.", empty="none"),
         **other_terms.KEYS,
     }
     modes: ClassVar[Mapping[str, Mode]] = {
@@ -87,12 +103,8 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
             "A limit that I give", ("h",), (*_SHAPING, "other.h", "other.headstart"), outright=True
         ),
         "false-alarm": Mode("Chance of a false alarm", ("false_alarm", "within"), _SHAPING),
-        "best": Mode(
-            "Target ARL0, with the best k", ("arl0",), ("headstart_fraction",), flags=("best_k",)
-        ),
-        "subgroup": Mode(
-            "ARL0 and ARL1: find the size", ("arl0", "arl1"), ("headstart_fraction",), sizes=True
-        ),
+        "best": Mode("Target ARL0, with the best k", ("arl0",), _ALWAYS, flags=("best_k",)),
+        "subgroup": Mode("ARL0 and ARL1: find the size", ("arl0", "arl1"), _ALWAYS, sizes=True),
         **{name: terms.mode for name, terms in TERMS.items()},
     }
 
@@ -104,6 +116,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
     within: int | None = None
     headstart: float = 0.0
     headstart_fraction: float = 0.0
+    shewhart: float | None = None
     other: Side | None = None
     h_process: float | None = None
     k_process: float | None = None
@@ -152,9 +165,11 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
             return self._given(model, self.h)
         arl0, share = self.target(model), self.headstart_fraction
         if arl0 is not None and self.best_k:
-            return best_cusum(model, arl0, self.two_sided, share)
+            return best_cusum(model, arl0, self.two_sided, share, shewhart=self.shewhart)
         if arl0 is not None and self.arl1 is not None:
-            return smallest_subgroup(model, arl0, self.arl1, self.two_sided, share)
+            return smallest_subgroup(
+                model, arl0, self.arl1, self.two_sided, share, shewhart=self.shewhart
+            )
         designer, options = self._designer(model)
         chart: Cusum | TwoSided = (
             designer.design(model, arl0, **options)
@@ -171,29 +186,25 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
 
     def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
         main, *opposite = sides_of(procedure, rising)
-        other = None
+        settings, other = settings_of(main), None
         for last in opposite:
-            own = (last.k, last.h, last.headstart) != (main.k, main.h, main.headstart)
+            own = settings_of(last) != settings
             if own or not main.model.symmetric or last.model != main.model.mirrored():
-                other = Side(shift_to=last.model.at1, k=last.k, h=last.h, headstart=last.headstart)
-        return main.model, type(self)(
-            two_sided=bool(opposite), k=main.k, h=main.h, headstart=main.headstart, other=other
-        )
+                other = Side(shift_to=last.model.at1, **settings_of(last))
+        return main.model, type(self)(two_sided=bool(opposite), other=other, **cast(Any, settings))
 
     def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
-        """The k of counts is in the process's units, and moves too, as do K and H."""
-        k, other = self.k, self.other
+        """K and H are in the process's units and move too, as do k and shewhart for counts."""
+        other = self.other
         if other is not None and other.shift_to is not None:
             other = structs.replace(other, shift_to=move(other.shift_to))
-        if old.discrete and k is not None:
-            k = moved_k(k, old, new)
-        if old.discrete and other is not None and other.k is not None:
-            opposite = structs.replace(self, other=other).other_model(new)
-            other = structs.replace(other, k=moved_k(other.k, self.other_model(old), opposite))
+        if old.discrete and other is not None:
+            pair = self.other_model(old), structs.replace(self, other=other).other_model(new)
+            other = structs.replace(other, **_moved(other, *pair))
         factor = (new.process_scale or 1.0) / (old.process_scale or 1.0)
         sized = {"h_process", "k_process"} & self.given.keys() if factor != 1 else ()
         scaled = {key: significant(self.given[key] * factor, 4) for key in sized}
-        return structs.replace(self, k=k, other=other, **scaled)
+        return structs.replace(self, other=other, **_moved(self, old, new), **scaled)
 
     def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
         """The other side's limit moves in proportion."""
@@ -226,8 +237,12 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         mirrors = model.symmetric and other.shift_to is None
         return self.k if other.k is None and mirrors else other.k
 
+    def _other_shewhart(self, model: Model) -> float | None:
+        own = (self.other or Side()).shewhart
+        return self.shewhart if own is None and model.symmetric else own
+
     def _given(self, model: Model, h: float) -> Cusum | TwoSided:
-        main = Cusum(model, h, self.k, self.headstart or self.headstart_fraction * h)
+        main = Cusum(model, h, self.k, self.headstart or self.headstart_fraction * h, self.shewhart)
         if not self.two_sided:
             return main
         side, opposite = self.other or Side(), self.other_model(model)
@@ -235,15 +250,20 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         usual = self.headstart or self.headstart_fraction * h
         start = usual if side.headstart is None else side.headstart
         try:
-            other = Cusum(opposite, h, self._other_k(model), start)
+            other = Cusum(opposite, h, self._other_k(model), start, self._other_shewhart(model))
         except InputError as error:
             raise InputError(str(error), f"other.{error.field}") from None
         return TwoSided(main, other) if model.rising else TwoSided(other, main)
 
     def _designer(self, model: Model) -> tuple[Any, dict[str, Any]]:
         """The class that designs this chart, and the keywords that all its solvers take."""
-        options = {key: getattr(self, key) for key in ("k", "headstart", "headstart_fraction")}
+        options = {key: getattr(self, key) for key in ("k", "headstart", *_ALWAYS)}
         if not self.two_sided:
             return Cusum, options
         opposite = {"other": self.other_model(model), "other_k": self._other_k(model)}
-        return TwoSided, options | opposite
+        return TwoSided, options | opposite | {"other_shewhart": self._other_shewhart(model)}
+
+
+def _moved(side: Side | CusumPlan, old: Model, new: Model) -> dict[str, float]:
+    moves = ("k", side.k, moved_k), ("shewhart", side.shewhart, moved_shewhart)
+    return {key: move(value, old, new) for key, value, move in moves if value is not None}

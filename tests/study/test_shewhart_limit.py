@@ -1,0 +1,66 @@
+"""A CUSUM's Shewhart limit, from the form to the report."""
+
+from dataclasses import replace
+
+import pytest
+
+from cusumgui import NormalVariance, Poisson
+from cusumgui.study.content import Text
+from cusumgui.study.design import Design
+from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.form.state import Form
+from cusumgui.study.kind import case_of
+from cusumgui.study.kinds.cusum import CusumPlan, Side
+from cusumgui.study.study import Study
+from tests.study.test_form import FILL, entries, solved
+
+LABORATORY = replace(FILL, plan=CusumPlan(two_sided=True, arl0=370.0, shewhart=3.5))
+COUNTS = Design(
+    Poisson(8, 12), CusumPlan(two_sided=True, arl0=200.0, shewhart=20.0, other=Side(shewhart=0.0))
+)
+
+
+def test_the_field_is_folded_until_it_is_typed_in_either_unit():
+    def folded(form):
+        (group,) = (g for g in form.groups if any(e.key == "shewhart" for e in g.entries))
+        return group.folded
+
+    form = solved(Form.of(FILL))
+    assert folded(form)
+    form = solved(form.edited("shewhart.process", "7"))
+    assert form.design.plan == LABORATORY.plan
+    assert not folded(form)
+    assert float(entries(form)["h"].placeholder) > 4.774
+
+
+def test_a_limit_that_alone_alarms_too_often_is_blamed():
+    form = solved(Form.of(FILL).edited("shewhart", "2.5"))
+    assert "every 80.52 samples" in entries(form)["shewhart"].error
+
+
+@pytest.mark.parametrize(
+    ("design", "words"),
+    [
+        (LABORATORY, "whenever the subgroup mean is at or above 507 g, or at or below 493 g."),
+        (COUNTS, "whenever the count is at or above 20, or at or below 0."),
+        (Design(NormalVariance(2, 3, 4), CusumPlan(h=4.0, shewhart=5.0)), "at or above 20."),
+    ],
+)
+def test_it_is_saved_and_stands_in_the_rule_and_the_settings(design, words):
+    case = case_of(loads(dumps(design)))
+    assert case.design == design
+    assert case.rule().endswith(words)
+    assert any(row[0].startswith("Shewhart limit") for row in case.settings_table().rows)
+    assert case.plan.build(case.model) == case.procedure
+
+
+@pytest.mark.parametrize("mode", [{"best_k": True}, {"arl1": 5.0}, {"arl0": None, "h_log": 5.0}])
+def test_other_ways_to_state_the_design_keep_it(mode):
+    plan = CusumPlan(**{"arl0": 370.0, "shewhart": 3.5, **mode})
+    assert case_of(replace(FILL, plan=plan)).procedure.shewhart == 3.5
+
+
+@pytest.mark.parametrize("key", ["summary", "performance", "run-length", "arl-tables", "oc"])
+def test_the_sections_show_without_a_warning(key):
+    blocks = Study(LABORATORY).section(key).blocks
+    assert not [block for block in blocks if isinstance(block, Text) and block.tone == "warning"]
