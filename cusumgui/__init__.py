@@ -9,6 +9,8 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.counts import Binomial, Poisson
 from cusumgui.models.custom import Custom
 from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
+from cusumgui.models.lognormal import Lognormal
+from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
 from cusumgui.procedures import (
@@ -57,8 +59,10 @@ __all__ = [
     "InputError",
     "LifeTest",
     "LifeTestResult",
+    "Lognormal",
     "MeanAndSpread",
     "Monitoring",
+    "NegativeBinomial",
     "NormalMean",
     "NormalVariance",
     "Poisson",

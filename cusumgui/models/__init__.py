@@ -4,6 +4,8 @@ from cusumgui.models.base import Model
 from cusumgui.models.counts import Binomial, Poisson
 from cusumgui.models.custom import Custom
 from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
+from cusumgui.models.lognormal import Lognormal
+from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
 
@@ -12,10 +14,12 @@ __all__ = ["MODELS", "Model"]
 _REGISTERED: tuple[type[Model], ...] = (
     NormalMean,
     NormalVariance,
+    Lognormal,
     Exponential,
     Gamma,
     Weibull,
     Poisson,
+    NegativeBinomial,
     Binomial,
     Custom,
 )

@@ -15,6 +15,8 @@ from cusumgui.models.sampling.base import Sampling
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import Law
 
+ShiftUnit = Literal["process", "sigmas", "percent"]
+
 _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0)
 
 
@@ -44,7 +46,7 @@ class Model(ABC):
     """`at` is a quantity of the process, and not only a position between two given laws."""
     timed: ClassVar[bool] = False
     """Each sample is itself a time, whose mean is `mean_time`."""
-    shift_units: ClassVar[tuple[Literal["process", "sigmas", "percent"], ...]] = ()
+    shift_units: ClassVar[tuple[ShiftUnit, ...]] = ()
     """Those in which the form can state the change, the usual first. Sigmas need a `sigma`."""
 
     # The mathematics
@@ -177,6 +179,10 @@ class Model(ABC):
     def plotted_unit(self, unit: str) -> str:
         """The unit of that figure, given the user's name for the unit of measurement."""
         return unit if unit and not self.discrete else self.words.process_unit
+
+    def aside(self, at: float) -> str:
+        """What follows a true value in a sentence, where the process's own terms say it better."""
+        return ""
 
     def mean_time(self, at: Any) -> Any:
         """For a `timed` model, the mean of one sample at these true values."""

@@ -1,52 +1,78 @@
 """Counts of defects, and of defective items."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import Self
+from typing import Any, ClassVar, Self
 
 from scipy import special
 
 from cusumgui.models.base import Model
-from cusumgui.models.fields import Field, Words, store, whole
-from cusumgui.models.sampling.counts import Counts, Defectives
+from cusumgui.models.fields import Field, Words, number, store, whole
+from cusumgui.models.sampling.counts import Defectives, Rates
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.poisson import PoissonLaw
 
 
-def _decimal(k: float) -> float:
+def decimal_k(k: float) -> float:
     """k without its rounding noise, so that a k of exactly 0.5 has its exact ties."""
     return float(f"{k:.14g}")
 
 
 @dataclass(frozen=True)
-class Poisson(Model):
-    """X is a Poisson count, and `at` is its true mean."""
+class MeanCount(Model):
+    """What the models share whose X is a count with no bound, and whose `at` is its mean."""
 
     mean0: float
     mean1: float
 
-    kind = "poisson"
     baseline, changed = "mean0", "mean1"
     discrete = True
     shift_units = ("percent",)
     words = Words(
-        measure="Count of defects (Poisson)",
+        measure="Count of defects",
         parameter="mean count",
         statistic="the count in one sample",
         unit="counts",
         plotted="count",
         process_unit="counts",
     )
-    fields = (
+    fields: ClassVar[tuple[Field, ...]] = (
         Field("mean0", "Usual mean count", "The mean count in one sample when all is well."),
         Field("mean1", "Mean count to catch", "The changed mean count that must be caught."),
     )
-    example = MappingProxyType({"mean0": 4.0, "mean1": 7.0})
 
     def __post_init__(self) -> None:
         self._check_hypotheses(least=1e-12, most=1e9)
         self._check_ratio()
+
+    def level(self, mean_x: float) -> float:
+        return mean_x
+
+
+@dataclass(frozen=True)
+class Poisson(MeanCount):
+    """X is a Poisson count in `exposure` of time, area or product, and `at` is its true mean."""
+
+    exposure: float = 1.0
+
+    kind = "poisson"
+    words = replace(MeanCount.words, measure="Count of defects (Poisson)")
+    fields = (
+        *MeanCount.fields,
+        Field(
+            "exposure",
+            "Exposure",
+            "The time, area or product in one sample, in the unit of the data's sizes. "
+            "If the data has no sizes, leave it at 1.",
+        ),
+    )
+    example = MappingProxyType({"mean0": 4.0, "mean1": 7.0, "exposure": 1.0})
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        exposure = number("exposure", self.exposure, above=0.0)
+        store(self, exposure=number("exposure", exposure, least=1e-30, most=1e30))
 
     def law(self, at: float) -> PoissonLaw:
         return PoissonLaw(min(at, 1e100))
@@ -54,14 +80,18 @@ class Poisson(Model):
     @property
     def default_k(self) -> float:
         change = self.mean1 - self.mean0
-        return _decimal(change / math.log1p(change / self.mean0))
-
-    def level(self, mean_x: float) -> float:
-        return mean_x
+        return decimal_k(change / math.log1p(change / self.mean0))
 
     @property
-    def sampling(self) -> Counts:
-        return Counts(self)
+    def sampling(self) -> Rates:
+        return Rates(self, self.exposure)
+
+    def arguments(self) -> dict[str, Any]:
+        """An exposure of 1 goes without saying."""
+        return {k: x for k, x in super().arguments().items() if (k, x) != ("exposure", 1)}
+
+    def form_values(self) -> dict[str, Any]:
+        return super().arguments()
 
 
 @dataclass(frozen=True)
@@ -116,7 +146,7 @@ class Binomial(Model):
     def default_k(self) -> float:
         change = self.p1 - self.p0
         good = -math.log1p(-change / (1 - self.p0))
-        return _decimal(self.n * good / (good + math.log1p(change / self.p0)))
+        return decimal_k(self.n * good / (good + math.log1p(change / self.p0)))
 
     def level(self, mean_x: float) -> float:
         return mean_x / self.n

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.models.base import Model
+from cusumgui.models.base import Model, ShiftUnit
 from cusumgui.models.fields import Field, Words, number, store, whole
 from cusumgui.models.sampling.subgroups import Means
 from cusumgui.numerics.arrays import Array
@@ -33,7 +33,7 @@ class NormalMean(Model):
     baseline, changed = "mu0", "mu1"
     domain = (-math.inf, math.inf)
     symmetric = True
-    shift_units = ("process", "sigmas", "percent")
+    shift_units: ClassVar[tuple[ShiftUnit, ...]] = ("process", "sigmas", "percent")
     words = Words(
         measure="A measurement's mean",
         parameter="mean",

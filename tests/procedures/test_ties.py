@@ -11,6 +11,7 @@ from scipy import stats
 from cusumgui import (
     Binomial,
     Cusum,
+    NegativeBinomial,
     Poisson,
     SamplingPlan,
     Shewhart,
@@ -22,13 +23,22 @@ from cusumgui import (
 from cusumgui.models import MODELS
 
 DEPTH = 6
-MOST = 16
+MOST = 40
 """This count stands for all from it on: with the bounds here, they decide alike."""
 
 FAMILIES = {
     "poisson": (
         [Poisson(1, 3), Poisson(0.2, 0.5), Poisson(0.36, 1.16), Poisson(4, 1), Poisson(1, 0.5)],
         lambda model, at: stats.poisson(at),
+    ),
+    "negative-binomial": (
+        [
+            NegativeBinomial(1, 3, 1),
+            NegativeBinomial(0.5, 2, 2),
+            NegativeBinomial(3, 1, 1),
+            NegativeBinomial(2, 4, 1.25),
+        ],
+        lambda model, at: stats.nbinom(model.size, model.size / (model.size + at)),
     ),
     "binomial": (
         [
@@ -100,7 +110,7 @@ def follow_all_paths(procedure, chances):
     for n in range(1, DEPTH + 1):
         before, going = going, {}
         for path, weight in before.values():
-            for count in np.flatnonzero(chances).tolist():
+            for count in np.flatnonzero(weight * chances > 1e-10).tolist():
                 run, chance = monitor(procedure, [*path, count]), weight * chances[count]
                 outcome = "reject" if run.alarms else run.decision == "accept" and "accept"
                 if isinstance(procedure, Sprt):

@@ -124,6 +124,8 @@ class Estimate:
     sigma: float | None = None
     overall_sd: float | None = None
     spread: Spread | None = None
+    per: float | None = None
+    """The exposure in which a count has the mean `level`."""
 
 
 FitTest = Callable[[Measures], str | None]
@@ -172,7 +174,7 @@ class Sampling(ABC):
 
     def rebased(self, estimate: Estimate) -> "Model":
         """The model around the estimate, with the same change in standard units."""
-        return self.model.rebased(estimate.level)
+        return self.model.rebased(estimate.level, estimate.sigma)
 
     def rounded(self, estimate: Estimate) -> Estimate:
         """To the digits that a design is worth: far finer than any baseline's own error."""
@@ -215,11 +217,17 @@ class Sampling(ABC):
         """A sample's log-likelihood ratio, where that is rational in what was typed."""
         return None
 
+    def extent(self, measures: Measures) -> str:
+        """What the samples hold in all, such as "120 values", if that is more than their count."""
+        items = round(measures.sizes.sum())
+        things = "items" if self.model.discrete else "values"
+        return f"{items:,} {things}" if items > measures.present.sum() else ""
+
     def _refuse_sizes(self, samples: Samples) -> None:
         if samples.sizes is not None:
             raise InputError(
-                "sizes apply only to counts of defective items, and to rows that each hold a "
-                "subgroup's mean or variance.",
+                "sizes apply only to Poisson counts, to counts of defective items, and to rows "
+                "that each hold a subgroup's mean or variance.",
                 "sizes",
             )
 

@@ -1,13 +1,28 @@
 """Counts of events, and of defective items."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import Estimate, FitTest, Measures, Sampling, as_decimal
+from cusumgui.models.sampling.base import (
+    Estimate,
+    FitTest,
+    Measures,
+    Sampling,
+    as_decimal,
+    significant,
+)
 from cusumgui.models.sampling.samples import Estimator, Samples
+
+if TYPE_CHECKING:
+    from cusumgui.models.base import Model
+
+_NEAR = 2.0
+"""Within this factor of the design's exposure, run lengths in exposure roughly hold."""
 
 
 class Counts(Sampling):
@@ -28,6 +43,79 @@ class Counts(Sampling):
 
     def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
         return Estimate(self._level(measures, "rate"), "the average")
+
+
+@dataclass(frozen=True)
+class Rates(Counts):
+    """X is a count in a sample's own exposure, which is set against the design's."""
+
+    exposure: float
+
+    def _measure(self, samples: Samples) -> Measures:
+        measures = super()._measure(replace(samples, sizes=None))
+        if (sizes := samples.sizes) is None:
+            return replace(measures, sizes=measures.sizes * self.exposure)
+        sound = (sizes / self.exposure > 1e-30) & (sizes / self.exposure < 1e30)
+        samples.refuse(~(sizes > 0) & measures.present, "a size must be above 0", sizes)
+        rule = "a size must be within a factor of 1e30 of the design's exposure"
+        samples.refuse(~sound & measures.present, rule, sizes)
+        measures = replace(
+            measures, samples=samples, sizes=samples.totals(sizes), per=self.exposure
+        )
+        return replace(measures, notes=tuple(self._notes(measures)))
+
+    def _notes(self, measures: Measures) -> Iterator[str]:
+        sizes = measures.sizes[measures.present]
+        if (sizes == self.exposure).all():
+            return
+        span = " to ".join(dict.fromkeys(_text(size) for size in (sizes.min(), sizes.max())))
+        note = (
+            f"The samples have an exposure of {span}, and each was set against the count expected "
+            f"in its own. Run lengths count samples of the design's {_text(self.exposure)}"
+        )
+        if self.usual_size(measures) == self.exposure:
+            yield f"{note}: multiplied by that, they give roughly the exposure until a signal."
+        else:
+            yield f"{note}, and do not hold for these. Give the design the data's exposure."
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        found = replace(super().estimate(measures, estimator), per=self.exposure)
+        if measures.samples.sizes is None:
+            return found
+        return replace(found, estimator=f"the overall rate per {_text(self.exposure)}")
+
+    def _own(self, estimate: Estimate) -> Estimate:
+        """The same rate, in this exposure."""
+        level = significant(estimate.level * self.exposure / (estimate.per or self.exposure))
+        return replace(estimate, level=level, per=self.exposure)
+
+    def rebased(self, estimate: Estimate) -> "Model":
+        return super().rebased(self._own(estimate))
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        return super().rounded(self._own(estimate))
+
+    def usual_size(self, measures: Measures) -> float:
+        """Of unequal samples: the design's exposure if it is near their mean, or a round one."""
+        sizes = measures.sizes[measures.present]
+        if not len(sizes) or sizes.min() == sizes.max():
+            return float(sizes[0]) if len(sizes) else self.exposure
+        near = 1 / _NEAR <= sizes.mean() / self.exposure <= _NEAR
+        return self.exposure if near else significant(sizes.mean(), 2)
+
+    def resized(self, size: float) -> "Model":
+        if size == self.exposure:
+            return self.model
+        model = self.model.rebased(significant(self.model.at0 * size / self.exposure))
+        return model.from_arguments({**model.arguments(), "exposure": size})
+
+    def extent(self, measures: Measures) -> str:
+        given = measures.samples.sizes is not None
+        return f"an exposure of {_text(measures.sizes.sum())}" if given else ""
+
+
+def _text(size: float) -> str:
+    return f"{significant(size, 7):,.15g}"
 
 
 class Defectives(Sampling):

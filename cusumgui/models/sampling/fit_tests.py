@@ -68,6 +68,15 @@ def law_of_times(measures: Measures) -> str | None:
     return f"The baseline's times fit the model's distribution badly, {DOUBT}."
 
 
+def law_of_counts(measures: Measures) -> str | None:
+    """Whether counts follow the model's law. Each is spread at random over its own chance."""
+    law, counts = measures.model.law(measures.model.at0), measures.values
+    spread = np.random.default_rng(0).random(len(counts))
+    if not _misfit(law.cdf(counts) - spread * law.pdf(counts), 1.96):
+        return None
+    return f"The baseline's counts fit the model's distribution badly, {DOUBT}."
+
+
 def normality(measures: Measures, sigma: float) -> str | None:
     """Whether measurements, or else their means, are normal. Coarse ones cannot tell."""
     if rounding(measures, sigma):

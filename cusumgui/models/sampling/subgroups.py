@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from scipy import special
@@ -22,7 +22,7 @@ from cusumgui.models.sampling.base import (
     round_to,
     significant,
 )
-from cusumgui.models.sampling.samples import Estimator, Floats, Ints, Samples, listed
+from cusumgui.models.sampling.samples import Estimator, Floats, Ints, Samples, Summary, listed
 from cusumgui.models.sampling.spread import estimate_spread
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class _Subgroups(Sampling):
 class Means(_Subgroups):
     """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
 
-    summary = "mean"
+    summary: ClassVar[Summary | None] = "mean"
     sigma: float
 
     @property

@@ -1,0 +1,88 @@
+"""Skewed measurements, whose logarithms are normal."""
+
+import math
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Self
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.fields import Field, Words, number
+from cusumgui.models.normal_mean import NormalMean
+from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.sampling.subgroups import Means
+
+
+class LogMeans(Means):
+    """As `Means`, of the logarithms. The estimates and the tests of fit see only those."""
+
+    summary = None
+
+    def _measure(self, samples: Samples) -> Measures:
+        if samples.summarised:
+            raise InputError(
+                "The lognormal model needs the single measurements: the logarithm of a "
+                "subgroup's mean is not the mean of its logarithms.",
+                "summarised",
+            )
+        samples.refuse(samples.values <= 0, "a lognormal measurement must be above 0")
+        return super()._measure(replace(samples, values=np.log(samples.values)))
+
+
+@dataclass(frozen=True)
+class Lognormal(NormalMean):
+    """`NormalMean` on the natural logarithms of the values, so that exp(`at`) is their median."""
+
+    kind = "lognormal"
+    shift_units = ("sigmas",)
+    words = Words(
+        measure="A skewed measurement (lognormal)",
+        parameter="mean logarithm",
+        statistic="(mean of the logarithms − target) / standard error",
+        unit="standard errors",
+        plotted="subgroup's mean natural logarithm",
+        process_unit="log units",
+        qualities=("Good mean of ln", "Bad mean of ln"),
+        parameter_has_unit=False,
+    )
+    fields = (
+        Field("mu0", "Usual mean of ln", "The natural logarithm of the median when all is well."),
+        Field("mu1", "Mean of ln to catch", "The natural logarithm of the changed median."),
+        Field("sigma", "Sigma of ln", "The standard deviation of the values' natural logarithms."),
+        Field("n", "Subgroup size", "How many logarithms are averaged in one sample.", "integer"),
+    )
+    example = MappingProxyType({"mu0": 2.0, "mu1": 2.5, "sigma": 0.5, "n": 1})
+
+    @classmethod
+    def from_limit(
+        cls,
+        p0: float,
+        p1: float,
+        sigma: float,
+        upper: float | None = None,
+        lower: float | None = None,
+        n: int = 1,
+    ) -> Self:
+        """The limit is on the values themselves, and `sigma` is that of their logarithms."""
+        upper, lower = (
+            None if limit is None else math.log(number(name, limit, above=0.0))
+            for name, limit in (("upper", upper), ("lower", lower))
+        )
+        return super().from_limit(p0, p1, sigma, upper, lower, n)
+
+    @property
+    def plotted(self) -> str:
+        return "measurement's natural logarithm" if self.n == 1 else self.words.plotted
+
+    def plotted_unit(self, unit: str) -> str:
+        return f"ln {unit}" if unit else self.words.process_unit
+
+    def aside(self, at: float) -> str:
+        digits = 3 + max(0, -math.floor(math.log10(abs(self.mu1 - self.mu0))) - 1)
+        return f"= ln {float(f'{math.exp(at):.{digits}g}'):.15g}" if abs(at) < 700 else ""
+
+    @property
+    def sampling(self) -> LogMeans:
+        return LogMeans(self, self.sigma)

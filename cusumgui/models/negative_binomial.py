@@ -1,0 +1,106 @@
+"""Counts that vary more than a Poisson's, as they do when defects come in clusters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from cusumgui.models.counts import MeanCount, decimal_k
+from cusumgui.models.fields import Field, number, store
+from cusumgui.models.sampling import fit_tests
+from cusumgui.models.sampling.base import Estimate, FitTest, Measures, significant
+from cusumgui.models.sampling.counts import Counts
+from cusumgui.models.sampling.samples import Estimator
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.laws.negative_binomial import NegativeBinomialLaw
+from cusumgui.numerics.roots import crossing
+
+_LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6
+
+
+class ClusteredCounts(Counts):
+    """An estimate's `sigma` is the standard deviation of one count, which gives the size."""
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        def dispersion(measures: Measures) -> str | None:
+            """The size takes up any excess, so counts can only vary too little."""
+            even = measures.values.var() < measures.values.mean()
+            return fit_tests.dispersion(measures) if even else None
+
+        return {**super().fit_tests, "dispersion": dispersion, "shape": fit_tests.law_of_counts}
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        mean = self._level(measures, "rate")
+        sigma = NegativeBinomialLaw(mean, _likeliest_size(measures.values, mean)).sd
+        return Estimate(mean, "maximum likelihood", significant(sigma))
+
+    def as_estimate(self) -> Estimate:
+        return replace(super().as_estimate(), sigma=self.model.step_sd)
+
+
+def _likeliest_size(counts: Array, mean: float) -> float:
+    """Where the likelihood levels off. It has a peak if the variance passes the mean."""
+    if (excess := float(counts.var()) - mean) <= 0:
+        return _MOST_SIZE
+    values, repeats = np.unique(counts, return_counts=True)
+
+    def falling(log_size: float) -> float:
+        size = math.exp(log_size)
+        gain = repeats @ (special.digamma(values + size) - special.digamma(size)) / len(counts)
+        return float(size * (math.log1p(mean / size) - gain))
+
+    guess, limits = math.log(mean**2 / excess), (math.log(_LEAST_SIZE), math.log(_MOST_SIZE))
+    return math.exp(crossing(falling, guess, 0.1, *limits, 1e-12)[0])
+
+
+@dataclass(frozen=True)
+class NegativeBinomial(MeanCount):
+    """X is a count with variance mean + mean²/size, and `at` is its true mean."""
+
+    size: float
+
+    kind = "negative-binomial"
+    words = replace(MeanCount.words, measure="Clustered counts (negative binomial)")
+    fields = (
+        *MeanCount.fields,
+        Field(
+            "size",
+            "Dispersion size",
+            "The variance is mean + mean²/size, so a small size means strong clustering.",
+        ),
+    )
+    example = MappingProxyType({"mean0": 4.0, "mean1": 8.0, "size": 3.0})
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store(self, size=number("size", self.size, least=_LEAST_SIZE, most=_MOST_SIZE))
+
+    def law(self, at: float) -> NegativeBinomialLaw:
+        return NegativeBinomialLaw(min(at, 1e100), self.size)
+
+    @property
+    def slope(self) -> float:
+        change = self.mean1 - self.mean0
+        return math.log1p(change / self.mean0 * self.size / (self.mean1 + self.size))
+
+    @property
+    def default_k(self) -> float:
+        growth = math.log1p((self.mean1 - self.mean0) / (self.mean0 + self.size))
+        return decimal_k(self.size * growth / self.slope)
+
+    def rebased(self, at0: float, sigma: float | None = None) -> Self:
+        """The same factor from a new mean, with the size that gives one count this `sigma`."""
+        model = super().rebased(at0)
+        if sigma is None:
+            return model
+        size = at0**2 / max(sigma**2 - at0, at0**2 / _MOST_SIZE)
+        return replace(model, size=max(significant(size, 4), _LEAST_SIZE))
+
+    @property
+    def sampling(self) -> ClusteredCounts:
+        return ClusteredCounts(self)
