@@ -46,7 +46,8 @@ def main(forms: list[str]) -> None:
                 for example in examples:
                     write_report(commands, example, folder / f"{example.stem}.pdf")
                 write_report(commands, examples[0], folder / "report.xlsx")
-                read_data(commands, folder)
+                for program in {commands, window}:  # Each starts the reader as a copy of itself.
+                    read_data(program, folder)
                 open_window(window, folder, desktop)
                 print(f"{form}: wrote {len(examples)} PDF and 1 XLSX, read data, opened the window")
 

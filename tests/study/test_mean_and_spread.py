@@ -1,9 +1,11 @@
+import json
 from dataclasses import replace
 
 import pytest
 from scipy import stats
 
 from cusumgui import InputError, NormalMean, Poisson
+from cusumgui.cli import main
 from cusumgui.study.content import Table, Text
 from cusumgui.study.design import Design, Pin
 from cusumgui.study.design_file import dumps, loads
@@ -81,3 +83,18 @@ def test_a_bad_key_is_named(model, keys, field):
     with pytest.raises(InputError) as caught:
         Study(Design(model, MeanAndSpreadPlan(**keys))).procedure.evaluate()
     assert caught.value.field == field
+
+
+def test_the_command_says_which_chart_fired(tmp_path, capsys):
+    plan = MeanAndSpreadPlan(two_sided=True, k=0.5, h=3.0, spread_k=2.0, spread_h=6.0)
+    (design := tmp_path / "pair.toml").write_text(dumps(Design(NormalMean(10, 11, 1, 2), plan)))
+    (data := tmp_path / "data.csv").write_text("x1,x2\n10,10\n8,12\n10,10\n7,7\n")
+    words = ["monitor", str(design), str(data), "--restart"]
+    assert main([*words, "--format", "json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert [(s["first"], s["rule"]) for s in result["signals"]] == [(2, "spread"), (4, "mean")]
+    assert result["spread_upper"] == [0, 6, 0, 0]
+    assert main(words) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "sample 2: the standard deviation rose to about 2.83" in text
+    assert "The chart of the mean first alarms at sample 4." in text

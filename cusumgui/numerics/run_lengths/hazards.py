@@ -107,7 +107,7 @@ class LifeTable:
     def at(self, n: Array) -> tuple[Array, Array]:
         """The hazard and the log of the survival function at whole, finite n ≥ 0."""
         furthest = n.max(initial=0.0)
-        self._extend_while(lambda: furthest > self.length)
+        self._extend_while(lambda: bool(furthest > self.length))
         index = np.minimum(n, self.length).astype(int)
         with np.errstate(over="ignore"):
             log_sf = self.log_sf[index] + (n - index) * self._tail_log

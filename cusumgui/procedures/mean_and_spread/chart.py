@@ -193,7 +193,7 @@ class MeanAndSpread(Chart):
     # Data
 
     def watches(self, measures: Measures) -> list[Watch]:
-        if measures.samples.summarised and self.model.n > 1:
+        if measures.samples.summarised:
             raise InputError(
                 "A chart of the spread needs each subgroup's own values, not only their mean.",
                 "summarised",

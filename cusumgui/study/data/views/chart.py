@@ -257,7 +257,11 @@ class ChartView(DataView):
                 scales[track].shown(track, np.array([track.path[at], track.limit])).tolist()
             )
             words = capitalised(track.watch.rule), capitalised(track.side)
-            return episode.first, episode.last, *words, value, limit, episode.change, episode.level
+            new, model = episode.level, episode.panel.case.model
+            if new is not None and model.words != analysis.model.words:
+                # The column has the digits of the other chart's parameter.
+                new = float(format_number(new, self.level_digits(model, new)))
+            return episode.first, episode.last, *words, value, limit, episode.change, new
 
         total = sum(len(stage.run.episodes) for stage in analysis.stages)
         note = _OVERSTATED if columns[-1] else ""

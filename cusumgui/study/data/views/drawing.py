@@ -91,7 +91,7 @@ def data_figure(
     """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
     model, unit = cases[-1].model, analysis.design.unit
     single = model.sampling.grouped and max(each.sizes.max() for each in measures) == 1
-    plotted = "Value" if single and model.symmetric else capitalised(model.words.plotted)
+    plotted = "Value" if single and model.symmetric else capitalised(model.plotted)
     parts = [
         (stage.numbers, each.figure)
         if (present := each.present).all()

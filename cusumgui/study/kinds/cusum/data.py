@@ -21,12 +21,17 @@ from cusumgui.study.kinds.cusum.case import CusumCase
 from cusumgui.study.wording import capitalised
 
 
+def sum_scale(case: ChartCase, process: bool) -> Scale:
+    """Of a CUSUM's sums. In the process's units its limit is written H."""
+    scale = Scale.of_x("CUSUM", case, process)
+    return replace(scale, symbol="H" if process and case.model.process_scale else "h")
+
+
 class CusumView(ChartView):
     def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
         if track.key == "sample":
             return Scale.of_x(capitalised(case.model.plotted), case, process, level=True)
-        scale = Scale.of_x("CUSUM", case, process)
-        return replace(scale, symbol="H" if process and case.model.process_scale else "h")
+        return sum_scale(case, process)
 
     def offer(self) -> Offer:
         return super().offer()._replace(v_mask=True)

@@ -3,6 +3,7 @@
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.mean_and_spread import sections
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
+from cusumgui.study.kinds.mean_and_spread.data import MeanAndSpreadView
 from cusumgui.study.kinds.mean_and_spread.form import MeanAndSpreadForm
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
 from cusumgui.study.sections import run_length, summary, usual
@@ -12,4 +13,5 @@ KIND = Kind(
     MeanAndSpreadCase,
     (summary.CHAPTER, sections.PERFORMANCE, run_length.CHAPTER, sections.COMPARE, *usual.CLOSING),
     MeanAndSpreadForm,
+    MeanAndSpreadView,
 )

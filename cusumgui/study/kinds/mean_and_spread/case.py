@@ -51,7 +51,7 @@ class MeanAndSpreadCase(ChartCase):
 
     @property
     def title(self) -> str:
-        return f"{self.sides} CUSUM of the mean, with a CUSUM of the spread"
+        return f"{self.sides} CUSUM of the mean and CUSUM of the spread"
 
     @property
     def slow(self) -> bool:
