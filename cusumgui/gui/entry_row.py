@@ -7,10 +7,15 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.inputs import ChoiceInput, FlagInput, Input, SliderInput, TextInput
+from cusumgui.gui.table_input import TableInput
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.study.form.entries import Entry
 
-_INPUTS: dict[str, type[Input]] = {"choice": ChoiceInput, "flag": FlagInput}
+_INPUTS: dict[str, type[Input | TableInput]] = {
+    "choice": ChoiceInput,
+    "flag": FlagInput,
+    "table": TableInput,
+}
 _LONGEST_CHOICE_BESIDE_LABEL = 27
 _COLUMN_SHARES = (40, 30, 30)
 
@@ -44,7 +49,7 @@ class EntryRow(QWidget):
         for source in (self.input, self.twin, self.slider):
             source.edited.connect(partial(self._edit, source))
             source.finished.connect(editor.end_step)
-            if isinstance(source, TextInput):
+            if isinstance(source, TextInput | TableInput):
                 source.undo_asked.connect(editor.history.undo)
                 source.redo_asked.connect(editor.history.redo)
         self.slider.sliderPressed.connect(editor.begin_drag)
@@ -90,7 +95,9 @@ class EntryRow(QWidget):
         places: dict[QWidget, tuple[int, int, int]] = {self.label: (0, 0, 1)}
         if entry.kind == "flag":
             places = {self.input: (0, 0, 3)}
-        elif any(len(label) > _LONGEST_CHOICE_BESIDE_LABEL for _, label in entry.choices):
+        elif entry.kind == "table" or any(
+            len(label) > _LONGEST_CHOICE_BESIDE_LABEL for _, label in entry.choices
+        ):
             places = {self.label: (0, 0, 3), self.input: (1, 0, 3)}
         elif entry.twin is not None:
             places |= {self.input: (0, 1, 1), self.twin: (0, 2, 1)}

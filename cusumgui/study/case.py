@@ -29,6 +29,18 @@ class Result(NamedTuple):
     at: float | None = None
 
 
+class MeanLength(NamedTuple):
+    """How long a test takes: the procedure's method that gives it, its name, and that in full."""
+
+    quantity: str
+    name: str
+    title: str
+
+    @property
+    def with_oc(self) -> str:
+        return f"OC and {self.name if self.name.isupper() else self.name.lower()}"
+
+
 class KeyFigure(NamedTuple):
     """A headline figure as it is shown, and one sentence on what it is."""
 
@@ -70,6 +82,9 @@ class Case(ABC):
     """Of the number of samples in a run."""
     long_runs: ClassVar[bool]
     """Whether runs in control are meant to be far longer than the others."""
+    mean_length: ClassVar[MeanLength] = MeanLength("asn", "ASN", "Average sample number (ASN)")
+    checks: ClassVar[Mapping[str, str]] = {"markov": "Markov chain", "simulation": "simulation"}
+    """The names of the other methods of `evaluate`, with which the main solve is checked."""
 
     def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
         self.design = design
@@ -77,7 +92,7 @@ class Case(ABC):
         model, plan = design.plan.solved(self.procedure, design.model.rising)
         self.model: Model = model
         self.plan: Plan = plan
-        self.clock = Clock.of(design, model)
+        self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
     # What each kind says of itself
@@ -106,6 +121,17 @@ class Case(ABC):
     def title(self) -> str:
         """Such as "Two-sided CUSUM"."""
         return self.plan.name
+
+    def make_clock(self) -> Clock:
+        return Clock.of(self.design, self.model)
+
+    def assumptions(self) -> str:
+        """What must hold for the figures to be right."""
+        return (
+            "The figures assume that samples are independent, that they follow the stated model, "
+            "and that its in-control values are known. Autocorrelation, or values estimated from a "
+            "short baseline, can change the rate of false alarms several times over."
+        )
 
     def key_figures(self) -> Iterator[KeyFigure]:
         """The figures above the tabs."""
@@ -224,6 +250,8 @@ class Case(ABC):
 
     def length_text(self, samples: float, at: float) -> str:
         """A mean number of samples, such as "370 samples (185 hours)"."""
+        if self.clock.alone:
+            return self.clock.aside(samples, at, self.result.error)[2:-1]
         text = result_text(samples, self.result.error, 3)
         text += " sample" if text == "1" else " samples"
         return text + self.clock.aside(samples, at, self.result.error)
@@ -232,6 +260,8 @@ class Case(ABC):
         error = self.result.error
         if at is None:
             return percent_text(value, error)
+        if self.clock.alone:
+            return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
         return result_text(value, error) + self.clock.aside(value, at, error)
 
     def design_rows(self, at: Array) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """Numbers of samples as times."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -23,6 +24,8 @@ class Clock:
     """Of the times, and empty where there are none."""
     scale: float = 1.0
     warnings: tuple[str, ...] = ()
+    alone: bool = False
+    """Whether lengths are stated in `unit` alone, as items or test hours, and not in samples."""
 
     @classmethod
     def of(cls, design: Design, model: Model) -> Self:
@@ -40,7 +43,7 @@ class Clock:
     @property
     def steady(self) -> bool:
         """Whether samples come at a known interval."""
-        return bool(self.unit) and not self.model.timed
+        return self.alone or (bool(self.unit) and not self.model.timed)
 
     @property
     def span_unit(self) -> str:
@@ -59,7 +62,14 @@ class Clock:
     def mean_time(self, samples: Any, at: Any) -> Any:
         """Mean numbers of samples, at these true values, in `unit`."""
         with np.errstate(over="ignore"):
-            return samples * self.scale * (self.model.mean_time(at) if self.model.timed else 1)
+            return samples * self.scale * (1 if self.steady else self.model.mean_time(at))
+
+    def length_units(self) -> Iterator[tuple[str, Callable[[Any, Any], Any]]]:
+        """The units in which a mean length is stated, each with its `mean_time`."""
+        if not self.alone:
+            yield "samples", lambda samples, at: samples
+        if self.unit:
+            yield self.unit, self.mean_time
 
     def aside(self, samples: float, at: float, error: float) -> str:
         """Such as " (185 hours)" for a mean number of samples, or nothing."""
@@ -71,5 +81,5 @@ class Clock:
 
     def quantile(self, samples: float, error: float) -> float | int:
         """A quantile: a whole number of samples where the error leaves no doubt of it."""
-        exact = samples * error < 0.1 and not self.steady and np.isfinite(samples)
-        return int(samples) if exact else float(self.span(float(samples)))
+        exact = samples * error < 0.1 and (self.alone or not self.steady) and np.isfinite(samples)
+        return int(self.span(samples)) if exact else float(self.span(float(samples)))

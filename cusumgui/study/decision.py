@@ -39,6 +39,11 @@ class DecisionPlan(Plan, frozen=True, kw_only=True):
     alpha: float | None = None
     beta: float | None = None
 
+    @property
+    def nominal(self) -> tuple[float, float] | None:
+        """The risks that were asked for."""
+        return None if self.alpha is None or self.beta is None else (self.alpha, self.beta)
+
     @classmethod
     def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
         good, bad = family.words.qualities or ("Good quality", "Bad quality")

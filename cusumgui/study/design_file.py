@@ -100,7 +100,7 @@ def _in_plain_words(error: msgspec.ValidationError) -> InputError:
 
 
 def _convert(table: Toml, struct: type[S]) -> S:
-    _refuse_unknown(table, struct.__struct_fields__)
+    _refuse_unknown(table, struct.__struct_encode_fields__)
     try:
         return msgspec.convert(table, struct)
     except msgspec.ValidationError as error:

@@ -13,8 +13,8 @@ from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, number
 from cusumgui.procedures.procedure import Procedure
 
-Reads = Literal["number", "large", "whole", "chance", "text", "choice", "flag"]
-"""A large number may have thousands, and a chance may be typed in percent."""
+Reads = Literal["number", "large", "whole", "count", "chance", "text", "choice", "flag"]
+"""A large number may have thousands, a count may be 0, and a chance may be typed in percent."""
 
 
 class Key(NamedTuple):
@@ -65,6 +65,10 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """In the form's menu."""
     decides: ClassVar[bool] = False
     """Whether it ends in a decision, as a test does."""
+    turns: ClassVar[bool] = True
+    """Whether it can look for a change either way."""
+    supersedes: ClassVar[tuple[str, ...]] = ()
+    """The kinds that the form's menu leaves out where it has this one."""
     keys: ClassVar[Mapping[str, Key]]
     modes: ClassVar[Mapping[str, Mode]]
     """With the usual one first."""
@@ -159,7 +163,7 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
         """The keys that go with every mode, and have no entry of their own in the form."""
         flags = [flag for mode in cls.modes.values() for flag in mode.flags]
         named = {key.partition(".")[0] for key in (*cls.keys, *flags)}
-        return [key for key in cls.__struct_fields__ if key not in named]
+        return [key for key in cls.__struct_encode_fields__ if key not in named]
 
     @property
     def mode_name(self) -> str:
@@ -202,8 +206,8 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, Any]]:
-    for key, default in _defaults(type(struct)):
-        value = getattr(struct, key)
+    for key, name, default in _defaults(type(struct)):
+        value = getattr(struct, name)
         if isinstance(value, msgspec.Struct):
             yield from ((f"{key}.{inner}", part) for inner, part in _flat(value))
         elif value != default:
@@ -211,8 +215,10 @@ def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, Any]]:
 
 
 @lru_cache
-def _defaults(struct: type[msgspec.Struct]) -> list[tuple[str, Any]]:
-    return [(field.name, field.default) for field in msgspec.structs.fields(struct)]
+def _defaults(struct: type[msgspec.Struct]) -> list[tuple[str, str, Any]]:
+    return [
+        (field.encode_name, field.name, field.default) for field in msgspec.structs.fields(struct)
+    ]
 
 
 def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Field, ...]:

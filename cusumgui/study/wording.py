@@ -14,12 +14,16 @@ def supported(error: float, most: int = 4) -> int:
     return max(1, min(most, math.floor(-math.log10(min(error, 1)))))
 
 
+def whole_digits(value: float, least: int = 4) -> int:
+    """The digits with which a value below ten million is written out, and has no exponent."""
+    return max(least, len(str(round(value))) if 1 <= value < 1e7 else 0)
+
+
 def result_text(value: float, error: float, digits: int = 4) -> str:
     """A computed value. One below ten million is written out, as "about" where it is rough."""
     if math.isinf(value):
         return "more than 1e308"
-    whole = len(str(round(value))) if 1 <= value < 1e7 else 0
-    sure = supported(error, wanted := max(digits, whole))
+    sure = supported(error, wanted := whole_digits(value, digits))
     return format_rough(value, sure) if sure < wanted else format_number(value, sure)
 
 
@@ -79,3 +83,16 @@ def capitalised(text: str) -> str:
 def listed(parts: Sequence[str]) -> str:
     """The parts as in "a, b and c"."""
     return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def saving_text(own: float, other: float) -> str:
+    """Such as "45% fewer"."""
+    change = round(own / other - 1, 3)
+    if not change or not math.isfinite(change):
+        return "as many"
+    return f"{percent_text(abs(change))} {'fewer' if change < 0 else 'more'}"
+
+
+def counted(count: int, thing: str) -> str:
+    """Such as "1 item" or "1,250 items"."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"

@@ -115,6 +115,8 @@ def test_outgoing_quality_and_total_inspection_follow_from_the_endings():
     inspected = mean_of(ended, lambda good, n, _: 10 * n if good else 80)
     assert plan.outgoing_quality(0.1) == pytest.approx(outgoing, rel=1e-11)
     assert plan.total_inspection(0.1) == pytest.approx(inspected, rel=1e-11)
+    every = plan.outgoing_quality(np.arange(81) / 80)
+    assert plan.outgoing_limit() == (every.argmax() / 80, every.max())
 
 
 @pytest.mark.parametrize(
@@ -134,7 +136,9 @@ def test_a_designed_plan_has_the_risks_and_beats_the_single_plan(model, options)
     assert mean_of(endings(plan, model.at1), lambda good, *_: good) <= 0.1
     assert plan.max_n <= options.get("max_n", np.inf)
     assert plan.curtailed() == plan
-    assert max(plan.evaluate().asn0, plan.evaluate().asn1) < plan.single_plan()[0]
+    single = plan.single_plan()
+    items = single.max_n * (single.model.subgroup_size or 1)
+    assert max(plan.evaluate().asn0, plan.evaluate().asn1) * (model.subgroup_size or 1) < items
 
 
 def test_a_designed_plan_is_as_short_as_the_standards_lines():
@@ -161,7 +165,8 @@ def test_the_single_plan_is_the_least_with_those_risks(lot):
         stats.hypergeom(lot, round(p * lot), n) if lot else stats.binom(n, p) for p in (0.01, 0.1)
     )
     fits = (good.sf(c) <= risks.alpha) & (bad.cdf(c) <= risks.beta)
-    assert plan.single_plan() == (n[fits][0], c[fits][0])
+    single = plan.single_plan()
+    assert (single.model.n, single.accept) == (n[fits][0], (c[fits][0],))
 
 
 @pytest.mark.parametrize(

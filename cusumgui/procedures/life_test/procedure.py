@@ -67,6 +67,11 @@ class LifeTest(Procedure):
         accept, reject = tables.checked(self.accept, self.reject)
         store(self, accept=accept, reject=reject)
 
+    @staticmethod
+    def suits(family: type[object]) -> bool:
+        """Whether failures come at a constant rate in such a model."""
+        return issubclass(family, Exponential)
+
     @classmethod
     def wald(
         cls,
@@ -191,16 +196,16 @@ class LifeTest(Procedure):
         )
 
 
-def _checked_model(model: object) -> Model:
-    if not isinstance(model, Exponential):
+def _checked_model(model: Model) -> Model:
+    if not LifeTest.suits(type(model)):
         raise InputError(
             f"A life test needs an Exponential model, as Exponential(200, 100), not {model!r}.",
             "model",
         )
     if model.rising:
         raise InputError(
-            f"mean1, the lower MTBF, must be below the acceptable mean0 = {model.mean0:.10g}, not "
-            f"{model.mean1:.10g}.",
+            f"mean1, the lower MTBF, must be below the acceptable mean0 = {model.at0:.10g}, not "
+            f"{model.at1:.10g}.",
             "mean1",
         )
     return model

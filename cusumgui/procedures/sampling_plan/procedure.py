@@ -170,6 +170,18 @@ class SamplingPlan(Procedure):
         """The mean number of items inspected in a lot (ATI), on the same terms."""
         return at_each(self.model, at, lambda one: self._screened(one)[1])
 
+    def outgoing_limit(self) -> tuple[float, float]:
+        """The incoming share defective whose outgoing quality is the worst, and that (the AOQL)."""
+        size = self.lot_size or 1
+        held = np.unique(np.geomspace(1, size, 40).round())
+        while True:
+            outgoing = self.outgoing_quality(held / size)
+            peak = int(outgoing.argmax())
+            around = held[max(peak - 1, 0) : peak + 2]
+            if np.diff(around).max(initial=0) <= 1:
+                return float(held[peak] / size), float(outgoing[peak])
+            held = np.unique([*np.linspace(around[0], around[-1], 7).round(), held[peak]])
+
     def _screened(self, at: float) -> tuple[float, float]:
         if self.lot_size is None or not self.model.rising:
             raise InputError(
@@ -177,7 +189,7 @@ class SamplingPlan(Procedure):
                 "the lots with more defectives.",
                 "lot_size",
             )
-        return _lot(self.model, self.lot_size, at).screened(self._windows)
+        return _screened(_lot(self.model, self.lot_size, at), self._windows)
 
     def run_length(self, at: float) -> RunLength:
         """The distribution of the number of samples to the decision."""
@@ -197,18 +209,19 @@ class SamplingPlan(Procedure):
         """That distribution at both quality levels."""
         return self.run_length(self.model.at0), self.run_length(self.model.at1)
 
-    def single_plan(self) -> tuple[int, int]:
-        """The smallest single plan with at most this one's true risks.
-
-        That is its number of samples, and its accept number.
-        """
-        model, result = self.model, self.evaluate()
+    def single_plan(self) -> "SamplingPlan":
+        """The smallest single plan with at most this one's true risks."""
+        result, sized = self.evaluate(), self.model.subgroup_size is not None
+        model = self.model.with_subgroup_size(1) if sized else self.model
         risks = _turned(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
-        usual, higher = _both_supplies(model, self.lot_size)
-        found = search.single(usual, higher, risks, _available(model, self.lot_size))
+        most = min(_available(model, self.lot_size), 10**9 if sized else tables.MAX_ROWS)
+        found = search.single(*_both_supplies(model, self.lot_size), risks, most)
         if found is None or (min(risks) == 0 and self.lot_size is None):
             raise AccuracyError("No single plan has risks as small as these.")
-        return found.samples, found.number + (not model.rising)
+        if sized:
+            model, found = model.with_subgroup_size(found.samples), found._replace(samples=1)
+        accept, reject = _turned(model, *tables.as_columns(found.table()))
+        return SamplingPlan(model, accept, reject, self.lot_size)
 
     def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
         measures = self.model.sampling.measure(samples)
@@ -228,6 +241,9 @@ def _figures(supply: Supply, windows: Windows) -> Estimate:
     endings = supply.endings(windows)
     low, high = (min(1.0, float(chances.sum())) for chances in endings)
     return Estimate(low, high, endings.mean_length, supply.error(windows))
+
+
+_screened = lru_cache(maxsize=256)(Lot.screened)
 
 
 def _turned(model: Model, first: _T, second: _T) -> tuple[_T, _T]:

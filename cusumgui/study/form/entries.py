@@ -28,7 +28,7 @@ class Entry:
     key: str
     label: str
     tip: str
-    kind: Literal["text", "number", "choice", "flag"] = "number"
+    kind: Literal["text", "number", "choice", "flag", "table"] = "number"
     value: str | bool = ""
     choices: tuple[tuple[str, str], ...] = ()
     placeholder: str = ""

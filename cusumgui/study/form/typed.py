@@ -44,10 +44,11 @@ class Typed:
         """The value, or None after an error."""
         if reads in ("text", "choice", "flag"):
             return bool(self.values.get(key)) if reads == "flag" else self.text(key)
-        name, large = key.removeprefix("model."), reads in ("large", "whole")
+        name, large = key.removeprefix("model."), reads in ("large", "whole", "count")
         try:
             value = parse_number(self.text(key), name, large=large, percent=reads == "chance")
-            return whole(name, value, least=1) if reads == "whole" else value
+            counts = reads in ("whole", "count")
+            return whole(name, value, least=int(reads == "whole")) if counts else value
         except InputError as error:
             self.errors[key] = error
             return None

@@ -1,7 +1,16 @@
 """One place for each procedure: its keys, its form, its words and its sections."""
 
 from cusumgui.study.kind import KINDS, register
-from cusumgui.study.kinds import cusum, ewma, mean_and_spread, shewhart, shiryaev_roberts, sprt
+from cusumgui.study.kinds import (
+    cusum,
+    ewma,
+    life_test,
+    mean_and_spread,
+    sampling_plan,
+    shewhart,
+    shiryaev_roberts,
+    sprt,
+)
 
 __all__ = ["KINDS"]
 
@@ -9,6 +18,8 @@ register(
     cusum.KIND,
     mean_and_spread.KIND,
     sprt.KIND,
+    life_test.KIND,
+    sampling_plan.KIND,
     shiryaev_roberts.KIND,
     ewma.KIND,
     shewhart.KIND,

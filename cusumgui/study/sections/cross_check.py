@@ -12,7 +12,6 @@ from cusumgui.study.tables import column
 from cusumgui.study.wording import capitalised, listed
 
 SEED = 1
-_METHODS = {"markov": "Markov chain", "simulation": "simulation"}
 
 
 def _difference(main: Any, other: Any, fields: Mapping[str, str]) -> float:
@@ -43,8 +42,8 @@ def _values(case: Case, others: dict[str, Any]) -> Table:
 def _blocks(case: Case) -> Iterator[Block]:
     main, fields = case.result, case.fields
     others, problems = {}, []
-    for index, (method, name) in enumerate(_METHODS.items()):
-        with stage(index, len(_METHODS)):
+    for index, (method, name) in enumerate(case.checks.items()):
+        with stage(index, len(case.checks)):
             try:
                 others[name] = case.procedure.evaluate(method, SEED)
             except (AccuracyError, InputError) as problem:

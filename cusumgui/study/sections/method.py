@@ -29,17 +29,9 @@ def _blocks(case: Case) -> Iterator[Block]:
     )
 
 
-def _assumptions(case: Case) -> Iterator[Block]:
-    yield Text(
-        "The figures assume that samples are independent, that they follow the stated model, and "
-        "that its in-control values are known. Autocorrelation, or values estimated from a short "
-        "baseline, can change the rate of false alarms several times over."
-    )
-
-
 CHAPTER = Chapter(
     "method",
     "Method and accuracy",
-    {"The method": _blocks, "The assumptions": _assumptions},
+    {"The method": _blocks, "The assumptions": lambda case: [Text(case.assumptions())]},
     tab="Method",
 )

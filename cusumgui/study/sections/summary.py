@@ -36,7 +36,7 @@ def _inputs(case: Case) -> Iterator[Block]:
     rows = [*_process_rows(case), *case.input_rows()]
     if design.unit:
         rows.append(("Unit", design.unit))
-    if design.interval is not None and case.clock.steady:
+    if design.interval is not None and case.clock.steady and not case.clock.alone:
         rows.append((case.clock.title("Sampling interval"), design.interval))
     rows.append(("Procedure", case.title))
     if not plan.mode.outright:
@@ -48,13 +48,12 @@ def _inputs(case: Case) -> Iterator[Block]:
 def _figures(case: Case) -> Iterator[Block]:
     """The table of the headline figures."""
     results, clock, error = case.results(), case.clock, case.result.error
-    rows: list[Row] = [
-        (label if at is None else f"{label} (samples)", value) for label, value, _, at in results
-    ]
+    rows: list[Row] = [(label, value) for label, value, _, at in results if at is None]
     rows += (
-        (f"{label} ({clock.unit})", float(clock.mean_time(value, at)))
+        (f"{label} ({unit})", float(converted(value, at)))
+        for unit, converted in clock.length_units()
         for label, value, _, at in results
-        if clock.unit and at is not None
+        if at is not None
     )
     columns = (Column("Figure"), column("Value", error, 5))
     yield Table("Results", columns, tuple(rows), f"{accuracy_text(error)}.")

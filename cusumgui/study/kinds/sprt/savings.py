@@ -1,6 +1,5 @@
 """An SPRT's OC and ASN beside Wald's approximation, and what its bounds save."""
 
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
@@ -12,7 +11,7 @@ from cusumgui.study.gaps import NO_VALUE
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sections import operating
 from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import percent_text
+from cusumgui.study.wording import saving_text
 
 
 @lru_cache(maxsize=1)
@@ -60,8 +59,8 @@ def _savings(case: SprtCase) -> Iterator[Block]:
     rows.append(("Fixed size", None, None, None, None, size or NO_VALUE, size or NO_VALUE))
     savings = [
         f"Against {name.replace('Exact', 'exact')}, this test takes "
-        f"{_saving(result.asn0, asn0)} samples of good quality and "
-        f"{_saving(result.asn1, asn1)} of bad."
+        f"{saving_text(result.asn0, asn0)} samples of good quality and "
+        f"{saving_text(result.asn1, asn1)} of bad."
         for name, (asn0, asn1) in others.items()
     ]
     worst = max(r.error for _, r in results.values())
@@ -74,13 +73,6 @@ def _savings(case: SprtCase) -> Iterator[Block]:
         " ".join([*savings, note, *problems]),
         marked=(0,),
     )
-
-
-def _saving(own: float, other: float) -> str:
-    change = round(own / other - 1, 3)
-    if not change or not math.isfinite(change):
-        return "as many"
-    return f"{percent_text(abs(change))} {'fewer' if change < 0 else 'more'}"
 
 
 CHAPTER = operating.chapter(_operating).plus({"The savings": _savings})

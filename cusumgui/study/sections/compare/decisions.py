@@ -6,7 +6,7 @@ from cusumgui.study.content import Axis, Block, Figure
 from cusumgui.study.decision import DecisionCase
 from cusumgui.study.pins import overlays
 from cusumgui.study.sections.compare.common import by_shift, chapter, entrants, objections
-from cusumgui.study.sections.operating import ASN_TITLE, OC_AXIS, OC_TITLE
+from cusumgui.study.sections.operating import OC_AXIS, OC_TITLE
 
 
 def _figures(case: DecisionCase) -> Iterator[Block]:
@@ -14,14 +14,16 @@ def _figures(case: DecisionCase) -> Iterator[Block]:
     if len(field) < 2:
         return
     yield from objections(field)
-    axes = {"oc": (OC_TITLE, OC_AXIS), "asn": (ASN_TITLE, Axis(case.clock.title("ASN")))}
+    length, name, full_name = case.mean_length
+    axes = {"oc": (OC_TITLE, OC_AXIS), length: (full_name, Axis(case.clock.title(name)))}
     for quantity, (title, y) in axes.items():
         curves = (field[0].series(case, quantity, at), *overlays(case, quantity, at))
         yield Figure(title, case.at_axis, y, curves)
 
 
 def _table(case: DecisionCase) -> Iterator[Block]:
-    return by_shift(case, "ASN by true value", "asn", case.points, ranked_in_control=True)
+    length, name, _ = case.mean_length
+    return by_shift(case, f"{name} by true value", length, case.points, ranked_in_control=True)
 
 
 CHAPTER = chapter(_figures, {"The table": _table})

@@ -1,0 +1,105 @@
+"""The form of a test whose accept and reject columns are typed, or pasted, as one table."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import msgspec
+
+from cusumgui.errors import InputError
+from cusumgui.study.form.entries import Entry
+from cusumgui.study.form.procedure import PlanForm, View
+from cusumgui.study.headline import Headline
+from cusumgui.study.plan import Mode, Plan
+
+_BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
+_SPANS = re.compile(r"(?<=\d) *(?:to|-|–|—|\.\.)(?=\d)|(?<=\d) +(?:to|\.\.) +(?=\d)")
+
+
+class Cells(NamedTuple):
+    """A typed table: its heading in lower case, and its rows, with "" for a cell that is blank."""
+
+    heading: str
+    rows: list[list[str]]
+
+
+def cells_of(text: str) -> Cells:
+    """Cells are parted by tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
+    lines = [line for line in text.splitlines() if line.strip(" \t;,|-:")]
+    parter = next((mark for mark in "\t;|" if mark in text), None)
+    first = next((i for i, line in enumerate(lines) if not _is_heading(line)), len(lines))
+    heading, lines = " ".join(lines[:first]).lower(), lines[first:]
+    if not lines:
+        raise InputError("The table has no rows of numbers yet.", "accept")
+    lines = [_SPANS.sub("..", line) for line in lines]
+    if parter is None and all(re.fullmatch(r"[^ ]*(, *[^ ,]*)+ *", line) for line in lines):
+        parter = ","
+    rows = []
+    for line in lines:
+        parted = line.split(parter) if parter and parter in line else line.split()
+        cells = (cell.strip().strip('"').rstrip(":") for cell in parted)
+        rows.append(["" if cell.lower() in _BLANKS else cell for cell in cells])
+    if parter == "|" and not any(row[0] or row[-1] for row in rows):
+        rows = [row[1:-1] for row in rows]
+    return Cells(heading, rows)
+
+
+def _is_heading(line: str) -> bool:
+    words = (word.lower() for word in re.findall(r"[^\W\d_]{2,}", line))
+    return not re.match(r"\W*\d", line) and any(w not in ("to", "na", "none") for w in words)
+
+
+def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """A table's text, in columns."""
+    table = [heading, *([cell or "-" for cell in row] for row in rows)]
+    widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)]
+    return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in table)
+
+
+class TableForm(PlanForm, ABC):
+    """The entry "accept" holds both columns, and stands only in the mode that reads it."""
+
+    @classmethod
+    @abstractmethod
+    def table_text(cls, plan: Any) -> str:
+        """The table of a plan that gives one."""
+
+    @abstractmethod
+    def columns(self, cells: Cells) -> tuple[Sequence[Any], Sequence[Any]]:
+        """The plan's `accept` and `reject`, or an `InputError` that names a row."""
+
+    @classmethod
+    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
+        values = super().values_of(msgspec.structs.replace(plan, accept=None, reject=None))
+        return values | {"accept": cls.table_text(plan)} if "accept" in plan.given else values
+
+    def read_keys(self) -> list[str]:
+        return [key for key in self.mode.keys if key != "reject"]
+
+    def read(self, key: str) -> dict[str, Any]:
+        if key != "accept":
+            return super().read(key)
+        try:
+            accept, reject = self.columns(cells_of(str(self.typed.values.get(key, ""))))
+        except InputError as error:
+            self.typed.errors[key] = InputError(str(error))
+            return {}
+        return {"accept": accept, "reject": reject}
+
+    def shown_keys(self) -> list[str]:
+        return self.read_keys()
+
+    def entry(self, key: str, view: View) -> Entry:
+        shown = super().entry(key, view)
+        return replace(shown, kind="table") if key == "accept" else shown
+
+    def entry_of(self, field: str) -> str:
+        return super().entry_of("accept" if field == "reject" else field)
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        carried = super().on_mode(new, solution)
+        if "accept" in new.needs and solution is not None:
+            carried["accept"] = self.table_text(solution.plan)
+        return carried

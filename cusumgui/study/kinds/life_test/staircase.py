@@ -1,0 +1,64 @@
+"""A life test's plan: the staircase of failures against time, and the table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cusumgui.study.chapter import Chapter
+from cusumgui.study.content import Axis, Block, Column, Figure, Table
+from cusumgui.study.kinds.life_test.case import LifeTestCase
+from cusumgui.study.sections import regions
+from cusumgui.study.tables import Row
+
+
+def figure(case: LifeTestCase, rows: int) -> Figure:
+    """The three regions, for so many rows of the table."""
+    test = case.procedure
+    accept, reject = np.array(test.accept[:rows]), np.maximum.accumulate(test.reject[: rows + 1])
+    end = 1.06 * accept[-1]
+    closed = rows == len(test.accept)
+    starts, levels = reject[:rows], np.arange(1.0, rows + 1)
+    kept = np.append(np.diff(starts) > 0, True)
+    high = regions.stair(starts[kept], levels[kept], end if closed else reject[rows] or end)
+    if not closed and reject[rows]:
+        high = np.append(high[0], reject[rows]), np.append(high[1], rows + 1)
+    # The accept region reaches half a failure up, so that each count lies clearly within it.
+    x, y = regions.stair(accept, np.arange(0.5, rows), end)
+    low = np.append(x[0], x), np.append(-1.0, y)
+    drawn = regions.figure(
+        "Failures against time",
+        Axis(case.clock.title("Total time on test"), limits=(0.0, end)),
+        Axis("Failures so far", limits=(-0.5, rows * 1.04 + 0.5 * closed)),
+        low,
+        (high[0], high[1] - 0.5),
+        rising=True,
+    )
+    return replace(drawn, note="Go on testing while the log stays between the two regions.")
+
+
+def table(case: LifeTestCase) -> Table:
+    test, shown, title = case.procedure, case.shown_rows, case.clock.title
+    rows: list[Row] = [(r, test.reject[r] or None, test.accept[r]) for r in range(shown)]
+    note = "The times are total times on test. An empty cell means that this decision cannot come."
+    if shown == len(test.accept):
+        rows.append((shown, "any time", None))
+    else:
+        step = case.time_text(test.accept[1] - test.accept[0])
+        note += f" The lines go on: each further failure adds {step} to both times."
+    columns = [Column(title(t), case.time_digits) for t in ("Reject at or before", "Accept at")]
+    if case.asked.standard is not None or case.asked.multiples:
+        columns += [Column("Reject (× lower MTBF)", 10), Column("Accept (× lower MTBF)", 10)]
+        rows = [
+            (*row, *(t / case.model.at1 if isinstance(t, float) else t for t in row[1:]))
+            for row in rows
+        ]
+    return Table("Accept and reject times", (Column("Failures"), *columns), tuple(rows), note)
+
+
+def _blocks(case: LifeTestCase) -> Iterator[Block]:
+    yield figure(case, case.shown_rows)
+    yield table(case)
+
+
+CHAPTER = Chapter("plan", "Plan", {"The plan": _blocks})

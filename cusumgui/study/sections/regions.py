@@ -1,0 +1,29 @@
+"""The three regions of a test that is stated as a table."""
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.study.content import Axis, Figure, Region, Series
+
+ACCEPT_COLOUR, REJECT_COLOUR = 2, 1
+
+Stair = tuple[Array, Array]
+"""The x and the y of its corners, from left to right."""
+
+
+def stair(starts: Array, levels: Array, end: float) -> Stair:
+    """Each level holds from its start to the next one, and the last up to `end`."""
+    return np.repeat(np.append(starts, end), 2)[1:-1], np.repeat(levels, 2).astype(float)
+
+
+def figure(title: str, x: Axis, y: Axis, low: Stair, high: Stair, *, rising: bool) -> Figure:
+    """What lies under `low` and over `high` decides: if `rising`, to accept and to reject."""
+    assert y.limits is not None
+    sides = [("Accept", ACCEPT_COLOUR), ("Reject", REJECT_COLOUR)][:: 1 if rising else -1]
+    bottom, top = y.limits
+    series, regions = [], []
+    edges = (2 * bottom - top, 2 * top - bottom)
+    for (name, colour), (xs, ys), edge in zip(sides, (low, high), edges, strict=True):
+        series.append(Series("", xs, ys, colour))
+        regions.append(Region(name, np.r_[xs[0], xs, xs[-1]], np.r_[edge, ys, edge], colour))
+    return Figure(title, x, y, tuple(series), regions=tuple(regions))

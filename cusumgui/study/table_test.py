@@ -1,0 +1,47 @@
+"""What the tests that are stated as a table share."""
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+from cusumgui.study.case import KeyFigure
+from cusumgui.study.decision import DecisionCase, DecisionPlan
+from cusumgui.study.tables import Row
+from cusumgui.study.wording import percent_text
+
+
+class TableTestCase(DecisionCase):
+    """Its true risks stand beside the nominal ones, since a table seldom has those exactly."""
+
+    checks: ClassVar[Mapping[str, str]] = {"simulation": "simulation"}
+
+    @property
+    def nominal(self) -> tuple[float, float] | None:
+        assert isinstance(self.design.plan, DecisionPlan)
+        return self.design.plan.nominal
+
+    @property
+    def exceeds_nominal(self) -> bool:
+        alpha, beta = self.nominal or (1, 1)
+        return bool(self.result.alpha > alpha or self.result.beta > beta)
+
+    def key_figures(self) -> Iterator[KeyFigure]:
+        nominal = iter(self.nominal or ())
+        for figure in super().key_figures():
+            named = percent_text(risk) if (risk := next(nominal, None)) else ""
+            same = not named or float(named.rstrip("%")) == float(figure.text.rstrip("%"))
+            yield figure if same else figure._replace(text=f"{figure.text} (nominal {named})")
+
+    def input_rows(self) -> Iterator[Row]:
+        plan = self.design.plan
+        if self.nominal is not None and "alpha" not in plan.given:
+            yield from zip(("Nominal α", "Nominal β"), self.nominal, strict=True)
+        for key in ("max_time", "max_failures", "max_n"):
+            if key in plan.mode.options and key in plan.given:
+                yield plan.keys[key].label, plan.given[key]
+
+    def numbers(self) -> dict[str, float]:
+        return {"alpha": self.result.alpha, "beta": self.result.beta}
+
+    @property
+    def costly(self) -> bool:
+        return False
