@@ -58,7 +58,9 @@ def register(*kinds: Kind) -> None:
 
 def kinds_for(family: type[Model]) -> list[Kind]:
     """The kinds that are offered for such a model."""
-    return [kind for kind in KINDS.values() if kind.plan.offered(family)]
+    offered = [kind for kind in KINDS.values() if kind.plan.offered(family)]
+    superseded = {name for kind in offered for name in kind.plan.supersedes}
+    return [kind for kind in offered if kind.plan.kind not in superseded]
 
 
 def case_of(design: Design, procedure: Procedure | None = None) -> Case:

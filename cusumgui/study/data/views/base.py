@@ -10,6 +10,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.study.content import Block, Cell, Column, Figure, Table
 from cusumgui.study.digits import format_number
+from cusumgui.study.wording import counted as counted
 from cusumgui.study.wording import digits_beside
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ class Offer(NamedTuple):
     units: bool = False
     restart: bool = True
     v_mask: bool = False
+    clock: bool = False
+    """The total time on test so far."""
 
 
 class Masked(NamedTuple):
@@ -142,8 +145,3 @@ class DataView(ABC):
 def joined(parts: Sequence[Floats]) -> Floats:
     """End to end. A single part, which may be long, is not copied."""
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
-
-
-def counted(count: int, thing: str) -> str:
-    """Such as "3 alarms"."""
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

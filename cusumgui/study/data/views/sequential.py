@@ -57,7 +57,9 @@ class SequentialView(DataView):
             *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
         )
         data = drawing.data_figure(analysis, [analysis.case], [run.measures], self.subject)
-        if len(path) < analysis.count:
+        if not figure.x.shared:
+            data = replace(data, x=replace(data.x, shared=False))
+        elif len(path) < analysis.count:
             limits = 0.4, len(path) + max(0.05 * len(path), 0.6)
             figure = replace(figure, x=replace(figure.x, limits=limits, shared=False))
             data = replace(data, x=replace(data.x, shared=False))

@@ -3,6 +3,7 @@
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.life_test import savings, staircase
 from cusumgui.study.kinds.life_test.case import LifeTestCase
+from cusumgui.study.kinds.life_test.data import LifeView
 from cusumgui.study.kinds.life_test.form import LifeTestForm
 from cusumgui.study.kinds.life_test.plan import LifeTestPlan
 from cusumgui.study.sections import summary, usual
@@ -15,4 +16,5 @@ KIND = Kind(
     LifeTestCase,
     (summary.CHAPTER, staircase.CHAPTER, savings.CHAPTER, compare.CHAPTER, *usual.CLOSING),
     LifeTestForm,
+    LifeView,
 )

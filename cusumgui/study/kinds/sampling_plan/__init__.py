@@ -5,6 +5,7 @@ from dataclasses import replace
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.sampling_plan import acceptance, savings, screening
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
+from cusumgui.study.kinds.sampling_plan.data import SamplingView
 from cusumgui.study.kinds.sampling_plan.form import SamplingForm
 from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
 from cusumgui.study.sections import run_length, summary, usual
@@ -25,4 +26,5 @@ KIND = Kind(
         *usual.CLOSING,
     ),
     SamplingForm,
+    SamplingView,
 )

@@ -5,32 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from cusumgui.numerics.arrays import Indices
 from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Axis, Block, Column, Figure, Table
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
-from cusumgui.study.kinds.sampling_plan.plan import Span, spans
+from cusumgui.study.kinds.sampling_plan.plan import Span
 from cusumgui.study.sections import regions
 
 
-def figure(case: SamplingCase) -> Figure:
-    """Each region is drawn around the points at which it decides."""
-    plan, size, rising = case.procedure, case.size, case.model.rising
-    columns = [column[: plan.max_n] for column in (plan.accept, plan.reject)]
-    lower, upper = columns[:: 1 if rising else -1]
-    top = max(total for total in upper if total is not None) * 1.08 + 1
-    end, stairs = (plan.max_n + 0.5) * size, []
-    for column, half, beyond in ((lower, 0.5, -1.0), (upper, -0.5, top + 1)):
-        steps = list(spans(column, column))
-        starts = np.array([(step.first - 0.5) * size for step in steps])
-        levels = np.array([beyond if s.accept is None else s.accept + half for s in steps])
-        stairs.append(regions.stair(starts, levels, end))
-    drawn = regions.figure(
-        "Acceptance chart",
-        Axis(f"{case.piece.capitalize()}s so far", limits=(0.0, 1.01 * end)),
-        Axis("Total count so far", limits=(-0.5, top)),
-        *stairs,
-        rising=rising,
-    )
+def top(case: SamplingCase) -> float:
+    """Of the axis of totals."""
+    return 1.08 * max(max(s.accept or 0, s.reject or 0) for s in case.spans) + 1
+
+
+def chart(case: SamplingCase, rows: Indices, step: int, x: Axis) -> Figure:
+    """The regions at these rows of the table, `step` apart, drawn around the points that decide."""
+    plan, rising, stairs = case.procedure, case.model.rising, []
+    lower, upper = (plan.accept, plan.reject)[:: 1 if rising else -1]
+    for column, half, beyond in ((lower, 0.5, -1.0), (upper, -0.5, 1.9 * top(case))):
+        levels = np.nan_to_num(np.array(column, dtype=float)[rows] + half, nan=beyond)
+        starts = np.flatnonzero(np.diff(levels, prepend=np.inf))
+        stairs.append(
+            regions.stair((starts + 0.5) * step, levels[starts], (len(rows) + 0.5) * step)
+        )
+    y = Axis("Total count so far", limits=(-0.5, top(case)))
+    drawn = regions.figure("Acceptance chart", x, y, *stairs, rising=rising)
     return replace(drawn, note="Go on inspecting while the total stays between the two regions.")
 
 
@@ -57,7 +56,9 @@ def table(case: SamplingCase) -> Table:
 
 
 def _blocks(case: SamplingCase) -> Iterator[Block]:
-    yield figure(case)
+    rows, size = case.procedure.max_n, case.size
+    x = Axis(f"{case.piece.capitalize()}s so far", limits=(0.0, 1.01 * (rows + 0.5) * size))
+    yield chart(case, np.arange(rows), size, x)
     yield table(case)
 
 
