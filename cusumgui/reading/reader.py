@@ -26,7 +26,7 @@ from cusumgui.reading.wanted import Wanted
 T = TypeVar("T")
 
 _OF_THE_TABLE = (
-    *("transposed", "header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
+    *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
     *("hidden", "skip_rows", "keep_rows", "newest_first"),
     *("subgroup", "run", "summarised", "sizes", "label", "status"),
 )
@@ -198,7 +198,8 @@ def _signature(source: DataSource) -> Hashable:
             stamp = status.st_mtime_ns, status.st_size, status.st_ino
         except (OSError, ValueError):
             stamp = object()
-    return source.path, stamp, source.text, source.sheet, source.separator, source.encoding
+    choices = source.sheet, source.separator, source.encoding, source.transposed
+    return source.path, stamp, source.text, choices
 
 
 def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> None:

@@ -74,7 +74,12 @@ def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Col
     """Numbers, durations or verdicts; and dates only where there is nothing else."""
     numbers = likely.rivals(free, Wanted(unit="h"))
     row = likely.members(free)
-    if row and likely.are_alike(row) and not table.layout.runs_across:
+    nested = any(len(x.numbers) > 7 and likely.bounds(x, y) for x in row[:2] for y in row[:2])
+    if (
+        row
+        and likely.are_alike(row)
+        and not (table.layout.runs_across or (nested and len(row) == 2))
+    ):
         return row
     verdicts = [each for each in free if likely.holds_verdicts(each)]
     measured = any(not each.whole for each in numbers)

@@ -416,3 +416,13 @@ def test_any_file_gives_samples_or_an_input_error(tmp_path, start, rest):
     except InputError:
         return
     assert np.isfinite(samples.values).any()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("1.5," * 200_000, "a line of more than"), (("1.5," * 2000 + "\n") * 2, "1,000 columns")],
+    ids=["long", "wide"],
+)
+def test_a_huge_line_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        reading(text)

@@ -34,7 +34,7 @@ _UNIT = r"(?:[^\W\d_]|[%‰°℃℉€$£¥\"″])(?:[^\W\d_]|[/·°%]|(?<=m)[23
 _DRESSED = re.compile(
     r"(?:[A-Z]{1,2} +(?=[-+]))?"  # A balance's mark for net or gross.
     r"(?P<open>\()? *(?P<sign>[-+])? *(?P<money>[€$£¥])? *"
-    rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?{_POWER})(?P<after>-)?"
+    rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?{_POWER})(?P<after>-(?!\w))?"
     rf" *(?P<shut>\))? *(?P<unit>{_UNIT})?(?P<late>\))?"
 )
 

@@ -62,12 +62,9 @@ def spacing_of(head: list[str]) -> Spacing:
     has_plus = any("+" in words for words in tokens)
     has_sign = any(sign in words for words in tokens for sign in _SIGNS)
 
-    def merit(spacing: Spacing) -> tuple[bool, int, bool]:
-        counts = Counter(len(spacing.spans(line[:2000])) for line in data)
-        width, lines = counts.most_common(1)[0]
-        if header is None:
-            return True, lines, spacing.signs
-        return len(spacing.spans(header)) == width, lines, False
+    def widths(spacing: Spacing) -> tuple[int, int]:
+        """The usual count of cells, and the lines that have it."""
+        return Counter(len(spacing.spans(line[:2000])) for line in data).most_common(1)[0]
 
     ways = [
         Spacing(cell, signs, units)
@@ -77,12 +74,23 @@ def spacing_of(head: list[str]) -> Spacing:
     ]
     # Where single spaces part the numbers, a line is no phrase.
     ways = [way for way in ways if way.cell is _WORDS or not _joins_numbers(way, data[-1][:2000])]
+    found = {way: widths(way) for way in ways}
+    most = max(lines for _, lines in found.values())
+
+    def merit(way: Spacing) -> tuple[bool, bool, int, bool]:
+        width, lines = found[way]
+        as_header = header is not None and len(way.spans(header)) == width
+        return lines >= 0.7 * most, as_header, lines, header is None and way.signs
+
     return max(ways, key=merit)
 
 
 def _joins_numbers(spacing: Spacing, line: str) -> bool:
     cells = [line[start:end] for start, end in spacing.spans(line)]
-    return any(sum(number(word) is not None for word in cell.split()) > 1 for cell in cells)
+    return any(
+        not is_valued(cell) and sum(number(word) is not None for word in cell.split()) > 1
+        for cell in cells
+    )
 
 
 def split(lines: Iterable[str], spacing: Spacing, head: list[str]) -> Iterator[Row]:
@@ -111,8 +119,8 @@ def _columns(lines: list[list[_Span]]) -> list[_Span]:
     counts = Counter(map(len, lines))
     width = max((count for count in counts if 4 * counts[count] >= len(lines)), default=0)
     full = [spans for spans in lines if len(spans) == width]
-    # A title may have as many words by chance, so it is the later lines that must line up.
-    for rows in (full, full[len(full) // 2 :]):
+    # A title or a closing remark may have as many words by chance.
+    for rows in (full, full[:-1], full[len(full) // 4 : len(full) * 3 // 4 + 1]):
         columns = [
             (min(start for start, _ in spans), max(end for _, end in spans))
             for spans in zip(*rows, strict=True)

@@ -37,7 +37,7 @@ def check_lines(text: AnyStr, ends: tuple[AnyStr, AnyStr], longest: int = LONGES
             )
 
 
-def text_sheet(text: str, separator: Separator | None) -> Sheet:
+def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> Sheet:
     """The cells of `text`. Row numbers are those that a spreadsheet or an editor would show."""
     check_lines(text, ("\n", "\r"))
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\0", "")
@@ -67,7 +67,7 @@ def text_sheet(text: str, separator: Separator | None) -> Sheet:
             return ([unquoted(line.strip())] for line in lines)
         return _split(lines, found, quoting=not _quotes_are_dittos(head, found))
 
-    if len(head) == 1 and height <= 3 and (series := _lone_series(rows())):
+    if len(head) == 1 and not transposed and height <= 3 and (series := _lone_series(rows())):
         return Sheet(lambda: ([cell] for cell in series), len(series), found)
     sheet = Sheet(rows, height, found, caveats=caveats, ends_open=ends_open)
     return _with_row_names(sheet, head)
@@ -126,17 +126,24 @@ def _lone_series(rows: Iterator[Row]) -> Row | None:
 
 def _with_row_names(sheet: Sheet, head: list[str]) -> Sheet:
     """R names each row in a first column, and gives that column no cell in the header."""
-    rows = list(islice(sheet.rows(), 20))
-    if len(rows) < 3 or not head or {len(row) for row in rows[1:] if row} != {len(rows[0]) + 1}:
+    numbered = [(i, row) for i, row in enumerate(islice(sheet.rows(), 30)) if any(row)]
+    numbered = [(i, row) for i, row in numbered if not str(row[0]).startswith("#")]
+    if len(numbered) < 3:
         return sheet
-    header, *body = (row for row in rows if row) if rows[0] else ([], [])
-    names = [row[0] if row else "" for row in body]
-    if not header or any(map(is_valued, header)) or len(set(names)) < len(names):
+    (at, header), body = numbered[0], [row for _, row in numbered[1:]]
+    names = [row[0] for row in body]
+    if {len(row) for row in body} != {len(header) + 1} or any(map(is_valued, header)):
         return sheet
-    quoted = all(line.startswith('"') for line in head[:3])
     # With no quotation marks, the cell too many may be a note, or the half of a decimal comma.
-    if not quoted and (sheet.separator == "," or not all(is_valued(row[-1]) for row in body)):
+    counted = names == [str(i + 1) for i in range(len(names))]
+    ends_in_value = all(is_valued(row[-1]) for row in body)
+    if not all(line.startswith('"') for line in head[len(head) // 2 :][:2]):
+        if sheet.separator == "," or not (ends_in_value or (counted and sheet.separator == " ")):
+            return sheet
+        if len(header) == 1 and not counted:
+            return sheet
+    if len(set(names)) < len(names):
         return sheet
-    if len(header) == 1 and not quoted and names != [str(i + 1) for i in range(len(names))]:
-        return sheet
-    return replace(sheet, rows=lambda: chain([["", *header]], islice(sheet.rows(), 1, None)))
+    return replace(
+        sheet, rows=lambda: (["", *row] if i == at else row for i, row in enumerate(sheet.rows()))
+    )

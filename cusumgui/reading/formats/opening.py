@@ -26,7 +26,7 @@ def open_book(source: DataSource) -> Book:
         if source.text is None:
             raise InputError("There is no data: give a path or a text.", "path")
         check_size(len(source.text), MOST_BYTES, "characters")
-        return Book([text_sheet(source.text, source.separator)])
+        return Book([text_sheet(source.text, source.separator, transposed=source.transposed)])
     content = read_bytes(source.path, MOST_BYTES)
     checkpoint()
     if is_workbook(content):
@@ -35,5 +35,5 @@ def open_book(source: DataSource) -> Book:
     check_lines(content, (b"\n", b"\r"), 4 * LONGEST_LINE)
     text, encoding, caveats = decoded(content, source.encoding)
     del content
-    sheet = text_sheet(text, source.separator)
+    sheet = text_sheet(text, source.separator, transposed=source.transposed)
     return Book([replace(sheet, encoding=encoding, caveats=(*caveats, *sheet.caveats))])

@@ -37,7 +37,9 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Caveat, ...]]:
     if not inside:
         return ("" if best < len(whole) else separator), ()
     if separator == " " and not any(number(line) is not None for line in inside):
-        return ("" if 2 * len(whole) > best else separator), ()
+        # A balance may leave the place of a plus empty, and such a line is no single value.
+        signed = any(kind_of(line.strip()) is Kind.QUANTITY for line in inside)
+        return ("" if len(whole) * (1 if signed else 2) >= best else separator), ()
     above = lines[: lines.index(whole[0])]
     if _counts_up(firsts := [line.strip().split(separator)[0] for line in inside]):
         if not above and len(set(firsts)) < _SURE_COUNT:
@@ -50,7 +52,8 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Caveat, ...]]:
             return separator, ()
     elif above and separator == "," and re.search(r",\S", _without_quoted(above[-1])):
         return separator, ()
-    if above and separator not in _without_quoted(above[-1]).strip():
+    dressed = not any(number(line) is not None for line in inside)
+    if dressed or (above and separator not in _without_quoted(above[-1]).strip()):
         return "", ()
     doubt = (
         f"Each line, such as {quoted(inside[0])}, was read as one number. "
@@ -104,7 +107,8 @@ def _spaces_part_numbers(lines: list[str], score: int) -> bool:
         commas = [cell for cell in cells if "," in cell]
         return bool(
             len(cells) > 1
-            and not _is_one_value(line.strip())
+            and number(line) is None
+            and not all(map(is_valued, line.split(",")))
             and all(amount(cell) is not None and cell[-1] != "," for cell in commas)
             and (
                 is_valued(cells[-1])

@@ -215,7 +215,11 @@ def _type(cells: list[Cell], *, first: bool) -> Type:
         return Type.UNREADABLE
     words = Counter(map(folded, filled))
     usual = sum(count for _, count in words.most_common(2))
-    if len(words) > 1 and len(filled) > 2 and usual >= 0.95 * len(filled):
+    if (
+        len(words) > 1
+        and len(filled) > 2
+        and len(filled) - usual <= 0.05 * len(filled) + (len(filled) > 7)
+    ):
         return Type.TWO_WORDS
     return Type.NAME if len(words) > 0.7 * len(cells) and len(words) > 1 else Type.GROUP
 

@@ -33,7 +33,12 @@ def first_data(filled: Numbered, named: bool) -> int:
     start = None
     for index, row in enumerate(rows[:_LONGEST_PREAMBLE]):
         if start is not None:
-            if not named and _ends_details(filled, signatures, start, index):
+            # A line of a preamble, such as "Rate 0.5", passes for a mistyped value at first.
+            prose = not any(signatures[start : index + 1]) and not _holds_data(
+                _cells(row, valued), True
+            )
+            prose |= is_ruler(row) and 2 * sum(map(bool, signatures[start:index])) < index - start
+            if not named and (prose or _ends_details(filled, signatures, start, index)):
                 start = None
         elif not is_ruler(row) and _holds_data(_cells(row, valued), named or index > 0):
             above = rows[index - 1] if index else []
@@ -51,16 +56,21 @@ def _cells(row: Row, columns: list[int]) -> Row:
 def _first_of_words(rows: list[Row]) -> int:
     """In a table of words, the data starts with the first row that has a word that comes again."""
     counts = Counter(entry for row in rows for entry in enumerate(map(folded, row)) if entry[1])
-    for index, row in enumerate(rows):
-        if any(
-            counts[entry] > 1 or is_bad(entry[1]) is not None
-            for entry in enumerate(map(folded, row))
-        ):
-            # A header such as "Failed" is a verdict, but no other row has it or its opposite.
-            others = {folded(cell) for later in rows[index + 1 :] for cell in texts(later)}
-            if index or len(others | set(map(folded, texts(row)))) <= 2 or len(row) > 1:
-                return index
-    return 1
+    (column, commonest), _ = counts.most_common(1)[0]
+    words = [folded(row[column]) if column < len(row) else "" for row in rows]
+    usual = {word for word in words if counts[column, word] > 1}
+    verdict = is_bad(commonest)
+    if verdict is not None:
+        usual |= {word for word in words if is_bad(word) is not None}
+        # A header such as "Failed" is a verdict too, but a third one.
+        usual -= {words[0]} if len(usual) > 2 and counts[column, words[0]] == 1 else set()
+    width = len(texts(rows[words.index(commonest)]))
+    start = next(
+        (i for i, word in enumerate(words) if word in usual and len(texts(rows[i])) >= width), 1
+    )
+    # The rarer of two words may come only once, and first.
+    above = [len(texts(row)) for row in rows[max(start - 2, 0) : start]]
+    return start - (len(usual) == 1 and verdict is None and above == [width, width])
 
 
 def _with_first_gaps(above: list[Row], valued: list[int], named: bool) -> int:
@@ -90,9 +100,9 @@ def _holds_data(cells: Row, under_text: bool) -> bool:
 def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     """Whether a row of numbers is a header, such as "Sample, 1, 2, 3", ", 0" or "No., 2025"."""
     cells = texts(row)
-    words = sum(not any(map(str.isdigit, cell)) for cell in cells)
-    count = len(cells) - words
-    counted = cells[words:] in ([str(i + start) for i in range(count)] for start in (0, 1))
+    figures = [cell for cell in cells if any(map(str.isdigit, cell))]
+    count, words = len(figures), len(cells) - len(figures)
+    counted = figures in ([str(i + start) for i in range(count)] for start in (0, 1))
     if counted and words and count > 2:
         return True
     if len(below) < 2 or not count:
@@ -103,9 +113,13 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     numbers = [x for cell in firsts if (x := number(cell)) is not None]
     keyed = counts_rows(numbers, first=True) or (len(firsts) > 1 and not numbers)
     if not tidy(corner):
-        return counted and (keyed or not firsts) and (count > 1 or numbers[:1] in ([0], [1]))
+        return (
+            counted
+            and (keyed or not firsts)
+            and (count > 1 or figures == ["0"] or numbers[:1] == [1])
+        )
     if kind_of(corner) is Kind.WORD:
-        whole = all(cell.isdigit() for cell in cells[words:])
+        whole = all(cell.isdigit() for cell in figures)
         return keyed and whole and (counted or len(texts(above)) < len(cells))
     # With no corner, only values of quite another size tell the names from a sample.
     values = [x for each in below for cell in each[edge:] if (x := number(cell)) is not None]
@@ -145,12 +159,12 @@ def _ends_details(
     if is_table and not (labelled and numbered) and 3 * len(before) > len(filled) - after:
         return False
     if not labelled:
-        return differs
+        return differs or (at > filled[index - 1][0] + 1 and len(set(before)) > 1)
     return differs or len(texts(row)) > max(map(len, details)) or at > filled[index - 1][0] + 1
 
 
-def likeliest_header(above: Numbered, expected: tuple[str, ...]) -> int:
-    """The row with the expected names; else the last of the fullest rows that are not units."""
+def likeliest_header(above: Numbered, width: int, expected: tuple[str, ...]) -> int:
+    """The row with the expected names; else the last that is not units and best fills `width`."""
     wanted = {folded(name) for name in expected}
     # Details such as "Operator, Ann, Line, 3" may be wider than the header under them.
     last_detail = max((at for at, row in above[:-1] if _is_detail(row)), default=0)
@@ -161,7 +175,13 @@ def likeliest_header(above: Numbered, expected: tuple[str, ...]) -> int:
         under_names = is_units(row) and any(
             other == at - 1 and len(texts(upper)) >= len(texts(row)) for other, upper in above
         )
-        return len(wanted & names), not under_names, at > last_detail, len(names), at
+        return (
+            len(wanted & names),
+            not under_names,
+            at > last_detail,
+            min(len(texts(row)), width),
+            at,
+        )
 
     return max(above, key=merit)[0] if above else 0
 

@@ -153,7 +153,8 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
     below = [(at, row) for at, row in filled if at > (header_row or 0)]
     start = first_data(below, named=header_row is not None)
     if header_row is None:
-        header_row = likeliest_header(below[:start], expected)
+        width = max((len(texts(row)) for _, row in below[start : start + 20]), default=1)
+        header_row = likeliest_header(below[:start], width, expected)
         # A number in the title, such as a year, can pass for the first value.
         if (named := row_with_names(filled, expected)) > header_row:
             return find_layout(sheet, named)

@@ -42,14 +42,23 @@ def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
     numeric = [each for each in columns if each.type in NUMERIC and not _is_aside(each, columns)]
     likely = [each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))]
     plain = [each for each in likely if each.type is not Type.INDEX]
-    # A few values may count up by chance.
-    likely = plain or [each for each in likely if len(each.numbers) < 5 and each is not columns[0]]
+    likely = [
+        each for each in likely if each in plain or _may_be_values(each, columns[0], plain, wanted)
+    ]
     if wanted.values in ("counts", "defectives"):
         return [
             each for each in likely if not any(is_size(each, other, wanted) for other in likely)
         ]
     likely = [each for each in likely if not (each.whole and hints.SIZE.fullmatch(each.key))]
     return [each for each in likely if not any(_is_limit(each, other) for other in likely)]
+
+
+def _may_be_values(index: Column, first: Column, plain: list[Column], wanted: Wanted) -> bool:
+    """A few values may count up by chance, and running totals rise as serial numbers do."""
+    if len(index.numbers) < 5 and index is not first:
+        return all(each.whole for each in plain)
+    moves = [abs(move) for move in steps(index.numbers)]
+    return wanted.values != "measurements" and median(moves) > 1 and len(set(moves)) > 2
 
 
 def _is_aside(column: Column, columns: list[Column]) -> bool:
@@ -108,6 +117,8 @@ def _with_verdicts(
         return marked
     verdicts = [each for each in columns if holds_verdicts(each)]
     pairs = [each for each in columns if each.type is Type.TWO_WORDS and each not in verdicts]
+    if not (pairs or verdicts or numbers):  # Only the defectives may be marked, as with an x.
+        pairs = [each for each in columns if each.type is Type.GROUP and len(each.words) == 1]
     items = [each for each in numbers if set(each.numbers) <= {0, 1}]
     if wanted.size > 1 and len(items) < len(numbers):
         # Beside counts, a column of two words is about the sample and not about an item.

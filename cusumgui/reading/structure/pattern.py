@@ -1,5 +1,6 @@
 """What a table's samples have in common, and how a row may break with that."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from enum import IntEnum
@@ -13,6 +14,7 @@ from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import KEYS, NUMERIC, WORDED, Column, Type
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
+from cusumgui.reading.structure.runs import steps
 
 
 class Doubt(IntEnum):
@@ -27,7 +29,7 @@ class Doubt(IntEnum):
     ODD_NAME = 3
     """Its name is of another form than the others'."""
     LABEL = 4
-    """It has a word where the others have a number or nothing."""
+    """It has a word where the others have a number, a running code or nothing."""
 
 
 class Oddity(NamedTuple):
@@ -65,7 +67,17 @@ class Pattern:
             if each not in self.keys
             and ((each.type in NUMERIC and each.index == edge) or _is_margin(each))
         ]
-        self._naming = [each for each in before if each.type in WORDED and not _is_margin(each)][:3]
+        self._naming = [
+            each
+            for each in others
+            if each.type in WORDED
+            and not _is_margin(each)
+            and (each in before or (_is_full(each) and _strangeness(each)))
+        ][:3]
+        self._amounts = [
+            x.index for x in columns if x.type in NUMERIC and x not in self._unlabelled
+        ]
+        self._running = [each for each in self._naming if _is_running(each)]
         self._remarks = [each for each in others if each not in (*self.keys, *self._naming)][:8]
         self._strange = {each.index: _strangeness(each) for each in self._naming}
         self._leads = any(each.index == edge and each.type is Type.NAME for each in self._naming)
@@ -98,7 +110,9 @@ class Pattern:
 
     def _is_usual(self, column: Column, form: Cell) -> bool:
         if column in self.keys:
-            return not column.breaks(form) if tidy(form) else column not in self._dense
+            if not tidy(form):
+                return column not in self._dense
+            return not (column.breaks(form) or _is_suffixed(column, form))
         if column.index in self._numbers:
             return is_valued(form)
         if column.index in self._values:
@@ -124,6 +138,8 @@ class Pattern:
             return Oddity(Doubt.NEW_NAME, row, keyed=True) if vouched else other
         doubts = [Doubt.LABEL for each in self._unlabelled if kind_of(row[each.index]) is Kind.WORD]
         doubts += [d for each in self._naming if (d := self._doubt_of(each, row[each.index]))]
+        if fitting and all(_is_suffixed(key, row[key.index]) for key in fitting):
+            return Oddity(Doubt.NEW_NAME, row)
         if fitting:
             return Oddity(Doubt.NEW_NAME, row, keyed=True) if doubts else Role.SAMPLE
         if self._dense and not any(folded(row[key.index]) in key.dittos for key in self.keys):
@@ -136,6 +152,8 @@ class Pattern:
                 return other
             return Oddity(Doubt.LABEL if noted or doubts else Doubt.NO_KEY, row)
         if self._filled > 1 and self.is_sentence(row):
+            return Role.REMARK
+        if Doubt.LABEL in doubts and any(kind_of(row[i]) is Kind.WORD for i in self._amounts):
             return Role.REMARK
         if not doubts and self._lacks_name(row):
             doubts = [Doubt.NO_KEY]
@@ -175,7 +193,8 @@ class Pattern:
         if hints.LIMIT.fullmatch(word):
             return Doubt.LABEL
         if (is_strange := self._strange[column.index]) is not None and is_strange(cell):
-            return Doubt.ODD_NAME
+            as_name = column not in self._running or hints.SUMMARY.fullmatch(word)
+            return Doubt.ODD_NAME if as_name else Doubt.LABEL
         is_new = column.type is not Type.NAME and is_strange is None
         return Doubt.NEW_NAME if is_new or hints.SUMMARY.fullmatch(word) else None
 
@@ -189,6 +208,25 @@ def _words(row: Row) -> list[str]:
 
 def _is_full(column: Column) -> bool:
     return sum(map(bool, map(tidy, column.cells))) >= 0.7 * len(column.cells)
+
+
+def _is_suffixed(key: Column, cell: Cell) -> bool:
+    """Whether a running number is such as "4a", a second try, or "3s", three sigmas."""
+    return key.type is Type.INDEX and kind_of(cell) is Kind.QUANTITY
+
+
+def _is_running(column: Column) -> bool:
+    """Whether the names are codes that count up with none missing, such as P-01, P-02."""
+    codes = [
+        found for cell in column.filled if (found := re.fullmatch(r"(\D+)(\d{1,15})", tidy(cell)))
+    ]
+    moves = set(steps([float(code[2]) for code in codes]))
+    return (
+        len(codes) > 3
+        and len({code[1] for code in codes}) == 1
+        and 1 in moves
+        and {x for x in moves if x > 0} == {1}
+    )
 
 
 def _is_margin(column: Column) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import number
-from cusumgui.reading.cells.text import quoted, tidy
+from cusumgui.reading.cells.text import is_blank, quoted, tidy
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints, likely
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
@@ -56,6 +56,8 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
     values = values or likely.value_columns(layout, free, wanted, source.bad)
     first, caveats = values[0], list[Caveat]()
+    if not source.columns and len(values) == 1:
+        caveats += _passed_over(free, first)
     clock = None
     if first.type is Type.DATE and wanted.values == "times":
         clock = _clock(values, free, caveats)
@@ -111,6 +113,18 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
         clock_index,
         chosen.get("status"),
         tuple(caveats),
+    )
+
+
+def _passed_over(free: list[Column], taken: Column) -> list[Caveat]:
+    """Of empty columns before the one that was taken, since one of them may be the one meant."""
+    before = [each for each in free if each.index < taken.index]
+    empty = [
+        x.name for x in before if x.named and is_blank(x.cells) and not hints.INDEX.fullmatch(x.key)
+    ]
+    text = f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, 4)}."
+    return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))] * bool(
+        empty and taken.type is not Type.EMPTY
     )
 
 

@@ -31,7 +31,8 @@ def counts_rows(numbers: Sequence[float], *, first: bool) -> bool:
     if len(set(moves)) == 1 and len(numbers) >= (4 if first else 6):
         return first or numbers[0].is_integer()
     if not all(number.is_integer() for number in numbers):
-        return False
+        # A logger's clock is never quite even.
+        return first and len(numbers) >= 6 and 0 < max(moves) <= 1.1 * min(moves)
     if 1 in moves and set(moves) <= {0, 1}:
         # A few whole values, such as 11, 12, 12, may rise like that by chance.
         if 0 not in moves:

@@ -36,7 +36,7 @@ class Series:
         rows: Numbered,
     ) -> None:
         self._layout, self._roles, self._source, self._rows = layout, roles, source, rows
-        self._values = columns[roles.values[0]]
+        self._values = next(each for each in columns if each.index == roles.values[0])
         self._others = [
             x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)
         ]

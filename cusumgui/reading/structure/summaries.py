@@ -118,6 +118,8 @@ def review(
         foot = _foot(left, keyed=keyed, named=named)
         subtotals = [] if keyed else _subtotals(left)
         found.dropped.update(rest[subtotals or foot].tolist())
+        if not keyed and len(left) > 4 and _Samples(left[1:]).prove(left[0], keyed=True):
+            found.dropped.add(int(rest[0]))
         if not (subtotals or foot) and len(left) > 4:
             above = _Samples(left[:-1])
             is_sum = above.give(left[-1], _SUM) and np.count_nonzero(left[:-1, 0]) > 3

@@ -13,13 +13,14 @@ from cusumgui.reading.cells.units import factor
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure.body import Body, skipping
-from cusumgui.reading.structure.columns import WORDED, Column, Type
+from cusumgui.reading.structure.columns import WORDED, Type
 from cusumgui.reading.structure.ledger import Role, label_of
 from cusumgui.reading.structure.pattern import Doubt
 from cusumgui.reading.structure.roles import Roles
 from cusumgui.reading.structure.series import Series
 from cusumgui.reading.structure.summaries import review
 from cusumgui.reading.structure.table import Table
+from cusumgui.reading.values.fragments import fragments_of
 from cusumgui.reading.values.labels import LabelColumn
 from cusumgui.reading.values.numbers import NumberColumns
 from cusumgui.reading.values.steps import between_dates, between_totals, cumulative_caveats
@@ -73,7 +74,8 @@ class Extraction:
             self._readers["status"] = StatusColumn([columns[roles.status]], source)
         self._labels = LabelColumn()
         self._groups = None if roles.subgroup is None else SubgroupColumn(columns[roles.subgroup])
-        self._signs = _sign_column(columns, self._first) if len(roles.values) == 1 else None
+        self._fragments = fragments_of(columns, roles.values, wanted.unit)
+        self._caveats += self._fragments.caveats
 
     def _value_reader(self) -> _Cells:
         source, wanted, first = self._source, self._wanted, self._first
@@ -92,8 +94,10 @@ class Extraction:
         """Read all rows."""
         roles, caveats = self._roles, self._caveats
         rows = self._gather()
-        plain = [(at, row) for at, row in self._body.seen if at not in self._body.odd]
-        series = Series(self._table.layout, self._table.columns, roles, self._source, plain)
+        odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Doubt.NEW_NAME}
+        plain = [(at, row) for at, row in self._body.seen if at not in odd]
+        columns = [each for each in self._table.columns if each.index != self._fragments.units]
+        series = Series(self._table.layout, columns, roles, self._source, plain)
         if roles.status is None:  # Units on test stand in no order.
             caveats += series.caveats(self._wanted)
         table, *beside = (reader.finish(caveats) for reader in self._readers.values())
@@ -110,7 +114,7 @@ class Extraction:
             order, firsts = self._groups.finish(taken, caveats)
             table, taken = table[order], taken[order]
         width = table.shape[1]
-        columns = {
+        spread = {
             key: np.repeat(x[taken, 0], width)
             for key, x in zip(list(self._readers)[1:], beside, strict=True)
         }
@@ -118,11 +122,11 @@ class Extraction:
             table.ravel(),
             firsts * width,
             np.repeat(rows[taken], width).astype(np.int64, copy=False),
-            columns.get("sizes"),
+            spread.get("sizes"),
             roles.summarised,
             () if roles.label is None else self._labels.finish(taken[firsts]),
         )
-        if (status := columns.get("status")) is not None:
+        if (status := spread.get("status")) is not None:
             samples.refuse(
                 np.isnan(status) & ~np.isnan(samples.values),
                 "a unit's status must be given",
@@ -135,15 +139,23 @@ class Extraction:
         percent = self._table.layout.sheet.percent.issuperset(self._roles.values)
         if percent and factor("%", self._wanted.unit):
             return self._wanted.unit
-        return self._readers["values"].unit or ("" if percent else self._first.unit)
+        if converted := self._readers["values"].unit:
+            return converted
+        unit, wanted = "" if percent else self._first.unit, self._wanted.unit
+        if unit and factor(unit, wanted) not in (1, None):
+            text = (
+                f"{quoted(self._first.name)} seems to be in {quoted(unit)}, but the design is in "
+                f"{quoted(wanted)}. The values were not converted."
+            )
+            self._caveats.append(Caveat(text))
+        return unit
 
     def _gather(self) -> Ints:
         """Hand each chunk to each column's reader, and return the rows' numbers."""
         numbered = []
         for numbers, rows in self._body.chunks():
             numbered.append(np.array(numbers, dtype=np.int32))
-            if self._signs is not None:
-                rows = [_signed(row, self._signs.index) for row in rows]
+            rows = self._fragments.joined(rows)
             for reader in self._readers.values():
                 reader.add(numbers, rows)
             if self._roles.label is not None:
@@ -219,24 +231,4 @@ class Extraction:
             and self._roles.status is None
         ):
             self._caveats += cumulative_caveats(table[:, 0], name)
-        if self._signs is not None and "+" not in map(tidy, self._signs.cells):
-            self._caveats.append(
-                Caveat(f"The dashes in {quoted(self._signs.name)} were read as minus signs.")
-            )
         return table, taken
-
-
-def _sign_column(columns: list[Column], values: Column) -> Column | None:
-    """The column before the values, if it holds their signs, as an instrument may print them."""
-    if not values.index or min(values.numbers, default=-1) < 0:
-        return None
-    column = columns[values.index - 1]
-    signs = {tidy(cell).replace("−", "-") for cell in column.cells}
-    is_signs = "-" in signs and signs <= {"+", "-", ""} and ("+" in signs or not column.named)
-    return column if is_signs else None
-
-
-def _signed(row: Row, index: int) -> Row:
-    if tidy(row[index]) in ("", "+") or not (text := tidy(row[index + 1])):
-        return row
-    return [*row[: index + 1], tidy(row[index]) + text, *row[index + 2 :]]

@@ -19,6 +19,7 @@ from cusumgui.reading.values.units import UnitTally
 
 _HOPELESS = 100
 """With so many faults, a decimal mark is no longer tried."""
+_NO_YEAR = re.compile(r"\d\d?[-/]\d\d?( |$)")
 _BARE = {mark: re.compile(f"[-+0-9eE{mark}\\0]*") for mark in MARKS}
 
 
@@ -100,7 +101,10 @@ class NumberColumns:
                 "decimal",
             )
         more = attempt.faults - 1 if attempt.faults < _HOPELESS else None
-        return unreadable(place, "a number", self._source, more)
+        what = (
+            "a number, nor a date with its year" if _NO_YEAR.match(str(place.cell)) else "a number"
+        )
+        return unreadable(place, what, self._source, more)
 
     def _settled(
         self, place: str, cell: Cell, point: Floats, comma: Floats, caveats: list[Caveat]

@@ -79,10 +79,13 @@ class WordColumns:
         if self._bad is not None and (self._bad in words or len(words) < 2):
             if self._bad not in words and set(verdicts.values()) != {False}:
                 caveats.append(
-                    Caveat(f"No cell of {name} says {quoted(self._bad)}, only {listing(written)}.")
+                    Caveat(
+                        f"No cell of {name} says {quoted(self._source.bad or '')}, "
+                        f"only {listing(written)}."
+                    )
                 )
             return {self._bad}
-        lack = "" if self._bad is None else f", and no {quoted(self._bad)}"
+        lack = "" if self._bad is None else f", and no {quoted(self._source.bad or '')}"
         raise Question(
             f"{name} holds {listing(written)}{lack}. Choose the word that marks {self.what}.",
             "bad",

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
+from xml.parsers.expat import ExpatError, ParserCreate
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
@@ -42,7 +43,9 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
     name = None
     for what, value in unpack(content, _unzipped_size(content), wanted):
         if what == "refused":
-            raise _refusal(value, name, names)
+            raise _refusal(
+                "size" if value == "damage" and _is_sound_ods(content) else value, name, names
+            )
         if what == "names":
             names = value
         elif what == "sheet":
@@ -73,6 +76,19 @@ def _refusal(why: str, name: str | None, names: list[str]) -> InputError:
     if others := [other for other in names if other != name]:
         return Question(f"{message} Or choose another sheet.", "sheet", sheet_answers(others))
     return InputError(message)
+
+
+def _is_sound_ods(content: bytes) -> bool:
+    """The library calls such a file no workbook at all, if it has too many cells."""
+    with (
+        suppress(KeyError, ExpatError, *_ZIP_ERRORS),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
+        if archive.read("mimetype").endswith(b".spreadsheet"):
+            with archive.open("content.xml") as file:
+                ParserCreate().ParseFile(file)
+            return True
+    return False
 
 
 def _unzipped_size(content: bytes) -> int:

@@ -1,0 +1,159 @@
+"""What only a workbook has, and what its library may do."""
+
+import datetime
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from msgspec.structs import replace
+
+from cusumgui.errors import InputError
+from cusumgui.progress import Cancelled, watched
+from cusumgui.reading.asking import Question
+from cusumgui.reading.formats.workbooks import process
+from cusumgui.reading.reader import read
+from cusumgui.reading.wanted import Wanted
+
+VALUES = [10.1, 9.8, 10.3, 9.9, 10.2, 10.0]
+TABLE = [["nr", "w"], *enumerate(VALUES, 1)]
+
+
+def values(source, wanted=None):
+    return read(source, wanted or Wanted()).samples.values.tolist()
+
+
+def asked(source, pattern):
+    with pytest.raises(Question, match=pattern) as caught:
+        values(source)
+    return {answer.label: replace(source, **answer.changes) for answer in caught.value.answers}
+
+
+@pytest.mark.parametrize("form", ["xlsx", "ods"])
+def test_a_sheet_is_asked_about_unless_only_one_has_a_table(files, form):
+    revisions = [["rev", "by"], *([number, "AB"] for number in (1, 2, 4, 7, 8, 11))]
+    details = [["Line", 3], ["Nominal", 10], ["Year", 2026]]
+    write = getattr(files, form)
+    assert values(asked(write({"Cover": revisions, "Data": TABLE}), "sheet")["Data"]) == VALUES
+    assert values(write({"Cover": details, "Data": TABLE, "Figures": details})) == VALUES
+
+
+def test_columns_count_from_the_sheets_corner(files):
+    source = files.xlsx([[], *([None, x + 2, x] for x in VALUES)])
+    for name in ("C", "3", "Column C"):
+        assert values(replace(source, columns=(name,))) == VALUES
+    assert (
+        values(asked(replace(source, columns=("Column 2",)), "from column A or from B")["Column C"])
+        == VALUES
+    )
+
+
+@pytest.mark.parametrize("result", ["", 0])
+def test_formulas_that_were_never_calculated_are_named(files, result):
+    def dress(book, page):
+        page.write(0, 2, "net")
+        for row in range(1, 7):
+            page.write_formula(row, 2, f"=B{row + 1}-2", None, result)
+
+    source = files.xlsx(TABLE, dress)
+    assert values(asked(source, "“net” holds formulas that were never calculated")["w"]) == VALUES
+    with pytest.raises(InputError, match=r"Row 2.*“=B2-2” is a formula"):
+        values(replace(source, columns=("net",)))
+
+
+def test_rows_that_a_filter_hides_are_asked_about(files):
+    def dress(book, page):
+        page.autofilter("A1:B7")
+        page.filter_column(0, "x != 2")
+        page.set_row(2, options={"hidden": True})
+
+    cells = '<table:table-cell office:value-type="float" office:value="2"/>' * 2
+    hidden = f'<table:table-row table:visibility="filter">{cells}</table:table-row>'
+    for source in (files.xlsx(TABLE, dress), files.ods([*TABLE[:2], hidden, *TABLE[3:]])):
+        answers = asked(source, "keeps row 3 hidden")
+        assert values(answers["Only the visible rows"]) == [10.1, *VALUES[2:]]
+        assert len(values(answers["All rows"])) == 6
+
+
+def test_rows_that_were_hidden_by_hand_are_charted_with_a_warning(files):
+    found = read(
+        files.xlsx(TABLE, lambda _, page: page.set_row(2, options={"hidden": 1})), Wanted()
+    )
+    assert (len(found.samples), "row 3 hidden" in found.warnings[0]) == (6, True)
+
+
+def test_a_cell_shown_as_a_percentage_follows_the_designs_unit(files):
+    def dress(book, page):
+        page.write_column(1, 0, [0.101, 0.098], book.add_format({"num_format": "0.0%"}))
+
+    cell = '<table:table-cell office:value-type="percentage" office:value="{}"/>'
+    for source in (
+        files.xlsx([["w"]], dress),
+        files.ods([["w"], [cell.format(0.101)], [cell.format(0.098)]]),
+    ):
+        assert values(source, Wanted(unit="%")) == [10.1, 9.8]
+        assert values(source) == [0.101, 0.098]
+
+
+def test_a_workbooks_own_dates_and_durations(files):
+    spans = [datetime.timedelta(hours=hours) for hours in (212.5, 7.75, 48)]
+    start, hours = datetime.datetime(2026, 1, 5, 6), Wanted("times", unit="h")
+    dates = [start + sum(spans[:count], datetime.timedelta()) for count in range(4)]
+    for cells in (spans, dates):
+        assert values(files.xlsx([["t"], *([cell] for cell in cells)]), hours) == [212.5, 7.75, 48]
+
+
+def test_a_password_is_not_called_damage(files):
+    content = b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le")
+    with pytest.raises(InputError, match="password"):
+        values(files.raw(content))
+
+
+@pytest.mark.parametrize("columns", [20, 90, 1000])
+def test_a_far_cell_is_refused_by_name(files, columns):
+    rows = '<table:table-row table:number-rows-repeated="1000000"></table:table-row>'
+    far = [f'<table:table-cell table:number-columns-repeated="{columns}"/>', "x"]
+    with pytest.raises(InputError, match="stray cell"):
+        values(files.ods([*TABLE, rows, far]))
+
+
+def test_a_cell_far_below_is_left_out(files):
+    found = read(
+        files.xlsx([[x] for x in VALUES], lambda _, page: page.write(50_000, 0, 1)), Wanted()
+    )
+    assert found.samples.values.tolist() == VALUES
+    assert found.warnings[0].startswith("Row 50001 (“1”) lies apart")
+
+
+def test_an_archive_that_swells_is_refused_unopened(files):
+    source = files.xlsx(TABLE)
+    with zipfile.ZipFile(source.path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/more.xml", bytes(40_000_000))
+    with pytest.raises(InputError, match="bytes when unpacked"):
+        values(source)
+
+
+def test_a_workbook_that_is_cut_off_is_damaged(files):
+    content = Path(files.ods(TABLE).path).read_bytes()
+    with pytest.raises(InputError, match="damaged"):
+        values(files.raw(content[:-30]))
+
+
+def test_the_library_may_end_its_process_or_hang(files, monkeypatch):
+    def run(code):
+        monkeypatch.setattr(process, "_command", lambda: [sys.executable, "-c", code])
+        values(files.xlsx(TABLE))
+
+    def cancel(_):
+        calls.append(None)
+        if len(calls) > 2:
+            raise Cancelled
+
+    with pytest.raises(InputError, match="damaged"):
+        run("import os; os._exit(3)")
+    calls = []
+    with watched(cancel), pytest.raises(Cancelled):
+        run("import time; time.sleep(600)")
+    monkeypatch.setattr(process, "_SECONDS", 0.1)
+    with pytest.raises(InputError, match="too long"):
+        run("import time; time.sleep(600)")
