@@ -50,10 +50,10 @@ def test_pasted_data_is_charted_and_follows_the_design(user, tab):
     assert verdict(tab).startswith("4 alarms in 4 samples. The first is at sample 1")
     user.type("h", "5")
     assert verdict(tab).startswith("2 alarms")
-    click(user, tab.charts.bar.restart)
+    click(user, tab.options.restart)
     assert verdict(tab).startswith("1 alarm in")
     user.press("Ctrl+Z")
-    assert not tab.charts.bar.restart.isChecked()
+    assert not tab.options.restart.isChecked()
 
 
 def test_long_data_is_painted_a_turn_after_it_is_filled_in(user, tab):
@@ -133,7 +133,7 @@ def test_a_baseline_enters_the_form_and_one_click_takes_the_guarded_limit(user, 
     model = design(user).model
     sigma = sum(abs(a - b) for a, b in zip(STEADY[1:], STEADY[:-1], strict=True)) / 29 / 1.128
     sigma = float(f"{sigma:.4g}")
-    assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma), rel=1e-5)
+    assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma), rel=1e-4)
     assert user.field("model.mu0").text() == "10"
     offered = float(tab.charts.bar.use_limit.text().split("= ")[1])
     click(user, tab.charts.bar.use_limit)
@@ -172,7 +172,7 @@ def test_a_useless_baseline_leaves_the_chart_in_view(user, tab):
 def test_process_units_rescale_the_limit(user, tab):
     user.type("model.sigma", "0.5")
     paste(user, tab, "0\n1\n")
-    choose(user, tab.charts.bar.units, "Process units")
+    choose(user, tab.options.units, "Process units")
     assert [rule.value for rule in tab.charts.view.figures[0].plot.figure.rules] == [2, -2]
 
 

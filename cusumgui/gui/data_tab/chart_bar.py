@@ -1,4 +1,4 @@
-"""The choices above the charts: baseline, exclusions, units, view and restart."""
+"""The choices above the charts: the baseline, the exclusions, and what they suggest."""
 
 from functools import partial
 
@@ -26,7 +26,6 @@ _ESTIMATORS = {
     False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
 }
 """By whether the samples are subgroups."""
-_UNITS = (("standard", "Standard units"), ("process", "Process units"))
 _MARKS = ("baseline", "exclude", "notes", "stages", "anchors")
 
 
@@ -55,12 +54,12 @@ class ChartBar(QScrollArea):
         self.estimator = Choice(
             "Sigma estimator",
             "How sigma is estimated: from ranges, from standard deviations, or pooled.",
-            partial(self._set, "estimator", "Change the estimator"),
+            lambda name: self.edited.emit({"estimator": name}, "Change the estimator"),
             6,
         )
         self.exclude = QLineEdit(placeholderText="Click a point")
         self.exclude.setAccessibleName("Excluded samples")
-        self.exclude.setFixedWidth(self.fontMetrics().horizontalAdvance("Click a point") + 16)
+        self.exclude.setFixedWidth(self.fontMetrics().averageCharWidth() * 18)
         set_tip(
             self.exclude,
             "Samples with a known cause, such as 3,7-9: drawn, but kept out of the baseline and "
@@ -76,32 +75,22 @@ class ChartBar(QScrollArea):
             "estimates are uncertain.",
         )
         self.use_limit.clicked.connect(partial(self._take, "guarded", "Use the guarded limit"))
-        self.units = Choice(
-            "Units",
-            "The units of the statistic and its limit.",
-            partial(self._set, "units", "Change the units"),
-            10,
-        )
-        self.v_mask, self.restart = QCheckBox("V-mask"), QCheckBox("Restart")
-        set_tip(self.v_mask, "Show the plain cumulative sum, with a V-mask to drag along it.")
-        self.v_mask.clicked.connect(lambda on: self._set("v_mask", "Change the view", on))
-        set_tip(self.restart, "Start afresh after each alarm or decision.")
-        self.restart.clicked.connect(lambda on: self._set("restart", "Change the restart", on))
         self._to, self._sigma = caption("to", self.last), caption("Sigma", self.estimator)
         self._lay_out()
 
     def _lay_out(self) -> None:
-        self.row = row = QHBoxLayout(bar := QWidget())
+        row = QHBoxLayout(bar := QWidget())
         row.setContentsMargins(12, 0, 12, 6)
-        for widget in (
-            *(self.stage, self.baseline, self.first, self._to, self.last),
-            *(self._sigma, self.estimator, caption("Exclude", self.exclude), self.exclude),
-            *(self.use_size, self.use_limit),
+        for group in (
+            (self.stage, self.baseline, self.first, self._to, self.last),
+            (self._sigma, self.estimator),
+            (caption("Exclude", self.exclude), self.exclude),
+            (self.use_size, self.use_limit),
         ):
-            row.addWidget(widget)
+            for widget in group:
+                row.addWidget(widget)
+            row.addSpacing(8)
         row.addStretch(1)
-        for widget in (self.units, self.v_mask, self.restart):
-            row.addWidget(widget)
         self.setWidget(bar)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -137,12 +126,6 @@ class ChartBar(QScrollArea):
             button.setText(f"Use {offer.name}" if offer else "Use Guarded Limit")
         self.use_size.setVisible(charted.sized is not None)
         self.use_limit.setVisible(charted.guardable)
-        self.units.offer(_UNITS, source.units)
-        self.units.setVisible(charted.offer.units)
-        self.v_mask.setChecked(source.v_mask)
-        self.v_mask.setVisible(charted.offer.v_mask)
-        self.restart.setChecked(source.restart)
-        self.restart.setVisible(charted.offer.restart)
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)
@@ -180,9 +163,6 @@ class ChartBar(QScrollArea):
         if self._charted is not None:
             self._show_baseline(self._charted)
             self.stage_chosen.emit()
-
-    def _set(self, key: str, step: str, value: object) -> None:
-        self.edited.emit({key: value}, step)
 
     def _switch_baseline(self, on: bool) -> None:
         span = (self.first.value(), self.last.value()) if on else None

@@ -15,6 +15,7 @@ from cusumgui.gui import file_dialogs
 from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
+from cusumgui.gui.data_tab.view_options import ViewOptions
 from cusumgui.gui.widgets import PlainLabel, set_tip, warn
 from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.procedures.procedure import Procedure
@@ -70,6 +71,8 @@ class DataTab(QWidget):
         self.notice = PlainLabel(_INVITATION, "muted")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.charts, self.reading = ChartPanel(self.worker), ReadingPanel()
+        self.options = ViewOptions()
+        self.options.edited.connect(self._edit)
         self.charts.edited.connect(self._edit)
         self.charts.taken.connect(self.design_changed)
         self.reading.edited.connect(self._edit)
@@ -82,6 +85,7 @@ class DataTab(QWidget):
         for button in (self.open_button, self.paste_button, self.reload_button, self.remove_button):
             row.addWidget(button)
         row.addWidget(self.name, 1)
+        row.addWidget(self.options)
         row.addWidget(self.preview_button)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -214,6 +218,7 @@ class DataTab(QWidget):
     def _turn_page(self) -> None:
         previewing = self._source is not None and self.preview_button.isChecked()
         self.preview_button.setText("Show the Chart" if previewing else "Preview and Columns")
+        self.options.setVisible(self._charted and not previewing)
         shown = self.charts if self._charted else self.notice
         self.pages.setCurrentWidget(self.reading if previewing else shown)
 
@@ -228,6 +233,7 @@ class DataTab(QWidget):
         set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.show_decimal(self._source.decimal, answer.decimal)
+        self.options.show_options(self._source, answer.offer)
         self.charts.show_charts(answer)
         self._turn_page()
 

@@ -20,8 +20,8 @@ from cusumgui.study.design import Design
 from cusumgui.study.kind import KINDS
 from cusumgui.study.plan import solve
 
-_CHANGE_DIGITS = 5
-"""Of the change to catch, so that a k of 0.5 still shows as that."""
+_CHANGE_DIGITS = 4
+"""Of the change to catch, which so stays the same in standard units to 1 part in 2,000."""
 _MOST_NAMED = 5
 
 

@@ -161,7 +161,13 @@ class ChartView(DataView):
             ]
             limits = [float(each.shown(track, one.limit)) for each, one in own]
             text = f"{scale.symbol} = {format_number(limits[-1], scale.digits(track))}"
-            lines = drawing.levels(analysis, [-x if down else x for x in limits], text, RED)
+            lines = drawing.levels(
+                analysis,
+                [-x if down else x for x in limits],
+                text,
+                RED,
+                1e-3 * scale.factor * abs(track.limit),
+            )
             parts = [each.shown(one, one.path) for each, one in own]
             parts = [0.0 - part for part in parts] if down else parts
             if not (single and paths):

@@ -46,10 +46,10 @@ def points(
 
 
 def levels(
-    analysis: "Analysis", values: Sequence[float], label: str, colour: int | None
+    analysis: "Analysis", values: Sequence[float], label: str, colour: int | None, same: float = 0.0
 ) -> tuple[list[Rule], list[Series]]:
-    """A line with a value for each stage, of which `label` names the last."""
-    if np.allclose(values, values[-1], rtol=1e-9, atol=0):
+    """A line with a value for each stage. `label` names the last, and any within `same` of it."""
+    if np.ptp(values) <= same:
         return [Rule("y", values[-1], label, colour)], []
     ends = (np.array([s.setting.first - 0.5, s.setting.last + 0.5]) for s in analysis.stages)
     shade = GREY if colour is None else colour
