@@ -150,6 +150,11 @@ class Model(ABC):
         """The items in one sample, or None where the user cannot choose that."""
         return None
 
+    @property
+    def counted_in(self) -> float | None:
+        """The size of one sample, where X is a count that may also be taken in another size."""
+        return None
+
     def with_subgroup_size(self, n: int) -> Self:
         """The same model with n items in one sample."""
         if self.subgroup_size is None:

@@ -83,6 +83,10 @@ class Poisson(MeanCount):
         return decimal_k(change / math.log1p(change / self.mean0))
 
     @property
+    def counted_in(self) -> float:
+        return self.exposure
+
+    @property
     def sampling(self) -> Rates:
         return Rates(self, self.exposure)
 
@@ -163,6 +167,10 @@ class Binomial(Model):
 
     @property
     def subgroup_size(self) -> int:
+        return self.n
+
+    @property
+    def counted_in(self) -> float:
         return self.n
 
     @property

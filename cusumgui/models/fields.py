@@ -47,6 +47,8 @@ class Words:
     """What a test calls the two values of the parameter, where not good and bad quality."""
     parameter_has_unit: bool = True
     """Whether `at` is in the user's own unit."""
+    single: str = ""
+    """What `plotted` is called where the data has subgroups of one."""
 
 
 def number(

@@ -42,6 +42,7 @@ class NormalMean(Model):
         plotted="subgroup mean",
         process_unit="process units",
         qualities=("Good mean", "Bad mean"),
+        single="value",
     )
     fields = (
         Field("mu0", "Target mean", "The mean of the process when all is well."),

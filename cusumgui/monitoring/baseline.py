@@ -44,11 +44,6 @@ class Fit:
         """How many there are, without gaps and exclusions."""
         return int(self.measures.present.sum())
 
-    @property
-    def items(self) -> float:
-        """In all those samples."""
-        return float(self.measures.sizes.sum())
-
     @cached_property
     def failed(self) -> dict[str, str]:
         """The warning of each test of fit that the baseline fails, by the test's name."""

@@ -82,6 +82,8 @@ class Case(ABC):
     """Of the number of samples in a run."""
     long_runs: ClassVar[bool]
     """Whether runs in control are meant to be far longer than the others."""
+    other_sizes: ClassVar[str] = ""
+    """What becomes of the rule for counts in a sample whose size is not the design's, {}."""
     mean_length: ClassVar[MeanLength] = MeanLength("asn", "ASN", "Average sample number (ASN)")
     checks: ClassVar[Mapping[str, str]] = {"markov": "Markov chain", "simulation": "simulation"}
     """The names of the other methods of `evaluate`, with which the main solve is checked."""
@@ -132,6 +134,17 @@ class Case(ABC):
             "and that its in-control values are known. Autocorrelation, or values estimated from a "
             "short baseline, can change the rate of false alarms several times over."
         )
+
+    def size_rule(self) -> str:
+        """What follows the rule where the samples of a count may differ in size."""
+        size, data = self.model.counted_in, self.design.data
+        if size is None or not (size != (self.model.subgroup_size or 1) or (data and data.sizes)):
+            return ""
+        text = f"{size:,.15g}"
+        return (
+            f"The rule and all the figures are for samples of size {text}. "
+            + self.other_sizes.format(text)
+        ).rstrip()
 
     def key_figures(self) -> Iterator[KeyFigure]:
         """The figures above the tabs."""

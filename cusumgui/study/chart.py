@@ -130,6 +130,7 @@ class ChartCase(Case):
     ending = "an alarm"
     length_name = "Run length"
     long_runs = True
+    other_sizes = "For another size, multiply the number that is set against the count by size/{}."
 
     procedure: Chart
     plan: ChartPlan

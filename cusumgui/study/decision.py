@@ -122,12 +122,22 @@ class DecisionCase(Case):
             return np.array(self.design.shifts)
         model = self.model
         exact = {0: model.at0, 4: model.at1}
-        at = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
-        return np.array(list(dict.fromkeys(at)))
+        usual = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
+        at = list(dict.fromkeys(usual))
+        # Counts can truly be 0. The curve starts there, unless that would squeeze it into a corner.
+        for end in model.domain if model.discrete else ():
+            near, far = sorted((at[0], at[-1]), key=lambda x: abs(x - end))
+            if 0 < abs(near - end) <= 2 * abs(far - near):
+                at.insert(0 if near == at[0] else len(at), end)
+        return np.array(at)
 
     @cached_property
     def points(self) -> Array:
         shares = np.linspace(-0.5, 1.5, 17 if self.costly else 49)
         # The default table already has every other point of the short curve.
         shares = shares[1::2] if self.costly and not self.design.shifts else shares
-        return np.unique([*map(self.model.at_share, shares.tolist()), *self.shifts])
+        at = sorted(map(self.model.at_share, shares.tolist()))
+        for end, near in zip(self.model.domain, (at[0], at[-1]), strict=True):
+            if end in self.shifts:
+                at += np.linspace(end, near, len(shares) // 4)[1:-1].tolist()
+        return np.unique([*at, *self.shifts])

@@ -51,7 +51,8 @@ def setting_text(value: float, digits: int = 4) -> str:
 
 def at_text(model: Model, at: float, unit: str = "") -> str:
     """A true value of the process, to the digits that tell it from its neighbours."""
-    return f"{setting_text(at, digits_beside(at, model.at1 - model.at0, 3))} {unit}".rstrip()
+    text = setting_text(at, digits_beside(at, model.at1 - model.at0, 3))
+    return f"{text} {unit or model.aside(at)}".rstrip()
 
 
 def rounded_at(model: Model, at: float, digits: int = 3) -> float:

@@ -44,8 +44,8 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
-    if fit.items > fit.samples:
-        note += f" with {counted(round(fit.items), 'item' if analysis.model.discrete else 'value')}"
+    if extent := fit.measures.model.sampling.extent(fit.measures):
+        note += f" with {extent}"
     if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
         note += f", leaving out the {left:,} excluded"
     title = f"Baseline: samples {first:,} to {last:,}"

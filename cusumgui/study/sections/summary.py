@@ -13,7 +13,7 @@ from cusumgui.study.wording import accuracy_text, setting_text
 def _answer(case: Case) -> Iterator[Block]:
     yield Text(case.sentence(), "lead")
     yield from (Text(warning, "warning") for warning in case.warnings())
-    yield Text(f"The rule to run. {case.rule()}")
+    yield Text(f"The rule to run. {case.rule()} {case.size_rule()}".rstrip())
 
 
 def _process_rows(case: Case) -> Iterator[Row]:

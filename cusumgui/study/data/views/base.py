@@ -102,7 +102,7 @@ class DataView(ABC):
     def level_text(self, model: Model, level: float) -> str:
         """Such an estimate, with its unit."""
         text = format_number(level, self.level_digits(model, level))
-        return f"{text} {self.analysis.case.at_unit}".rstrip()
+        return f"{text} {self.analysis.case.at_unit or model.aside(level)}".rstrip()
 
     def level_column(self, title: str) -> Column:
         """For such estimates."""

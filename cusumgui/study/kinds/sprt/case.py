@@ -9,11 +9,14 @@ from cusumgui.study.decision import DecisionCase
 from cusumgui.study.kinds.sprt.plan import SprtPlan
 from cusumgui.study.sections import method
 from cusumgui.study.shop_floor import ShopFloor
+from cusumgui.study.wording import setting_text
 
 
 class SprtCase(DecisionCase):
     procedure: Sprt
     plan: SprtPlan
+
+    other_sizes = "Where sizes differ, n is the total size so far divided by {}."
 
     @property
     def title(self) -> str:
@@ -31,6 +34,11 @@ class SprtCase(DecisionCase):
                 yield "With Wald's bounds a true risk is above the one that you asked for."
         elif "alpha" in asked and self.model.discrete:
             yield "On counts the risks move in steps, so the true ones are below your targets."
+        if self.plan.cut and "alpha" in asked:
+            yield (
+                f"To meet the risks within {self.plan.max_n:,} samples, the cut at the last one "
+                f"has moved from 0 to {setting_text(self.plan.cut)}."
+            )
         if max(result.asn0, result.asn1) < 1.1 and self.plan.max_n != 1:
             yield self.plain_change()
 
@@ -48,7 +56,7 @@ class SprtCase(DecisionCase):
             f"{high} {words.line(slope, reject)}, and otherwise take another sample."
         )
         if test.max_n is not None:
-            even = accept - test.a / (test.b - test.a) * (reject - accept)
+            even = accept + (test.cut - test.a) / (test.b - test.a) * (reject - accept)
             total = even + test.max_n * (slope + words.origin / words.scale)
             rule += (
                 f" Stop at sample {test.max_n} at the latest: accept if the total is then {low} "

@@ -19,10 +19,10 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     slope, accept, reject = test.decision_lines()
     usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
-    numbers = zip(*test.decision_numbers(last), strict=True)
+    columns = test.decision_numbers(last)
     rows, first = [], 1
     # Where defects are rare, the numbers stay the same for many samples.
-    for (accepting, rejecting), same in groupby(numbers):
+    for (accepting, rejecting), same in groupby(zip(*columns, strict=True)):
         end = first + len(list(same)) - 1
         rows.append((str(first) if end == first else f"{first} to {end}", accepting, rejecting))
         first = end + 1
@@ -40,7 +40,10 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     )
     low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
     note = "An empty cell means that this decision cannot be reached yet."
-    if first - 1 != test.max_n:
+    if test.max_n and first - 1 < test.max_n <= _MOST_SAMPLES:
+        note += f" From sample {first:,} to the one before the last, follow the lines."
+        rows.append((str(test.max_n), columns[0][-1], columns[1][-1]))
+    elif first - 1 != test.max_n:
         note += f" The test can go on past sample {first - 1}: follow the lines."
     yield Table(
         "Accept and reject numbers",

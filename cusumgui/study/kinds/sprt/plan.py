@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
 from cusumgui.study.decision import RISK_KEYS, DecisionPlan
@@ -40,11 +41,18 @@ class SprtPlan(DecisionPlan, frozen=True, kw_only=True):
             empty="no limit",
             symbol="most samples",
         ),
+        "cut": Key(
+            "Last cut",
+            "At the last sample, the test accepts if the log-likelihood ratio is at most this.",
+            empty="0",
+            symbol="cut",
+            folded=True,
+        ),
     }
     modes: ClassVar[Mapping[str, Mode]] = {
         "risks": Mode("Risks, met exactly", ("alpha", "beta"), ("max_n",)),
         "wald": Mode("Risks, by Wald's formulas", ("alpha", "beta"), ("max_n",), flags=("wald",)),
-        "bounds": Mode("Bounds that I give", ("a", "b"), ("max_n", "start"), outright=True),
+        "bounds": Mode("Bounds that I give", ("a", "b"), ("max_n", "start", "cut"), outright=True),
     }
 
     a: float | None = None
@@ -52,6 +60,12 @@ class SprtPlan(DecisionPlan, frozen=True, kw_only=True):
     start: float = 0.0
     wald: bool = False
     max_n: int | None = None
+    cut: float = 0.0
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        if self.cut and self.max_n is None:
+            raise InputError("cut is for the last sample, and so needs max_n.", "cut")
 
     def build(self, model: Model) -> Sprt:
         if self.alpha is None or self.beta is None:
