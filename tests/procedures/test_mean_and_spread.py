@@ -44,7 +44,8 @@ def from_raw_values(pair, at, sigma, runs=20_000):
 
 def test_arls_match_stepped_distributions():
     result = PAIR.evaluate()
-    assert (result.arl0, result.method) == (pytest.approx(214.3666451, rel=2e-5), "quadrature")
+    # Extrapolated from Markov chains of 4,000 and 8,000 cells for the variance.
+    assert (result.arl0, result.method) == (pytest.approx(214.36670768, rel=1e-10), "quadrature")
     assert result.arl1 == pytest.approx(PAIR.arl(MEAN.mu1), rel=1e-12)
     assert result.error < 1e-9
     arls = PAIR.arl([10.5, 10, 9.2], sigma=[2, 2.6, 1.8])

@@ -23,7 +23,11 @@ from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.following.run import Watch
 from cusumgui.procedures.mean_and_spread.limits import Choices, designed
 from cusumgui.procedures.mean_and_spread.matching import matched
-from cusumgui.procedures.mean_and_spread.run_lengths import of_independent, of_simulated
+from cusumgui.procedures.mean_and_spread.run_lengths import (
+    mean_of_independent,
+    of_independent,
+    of_simulated,
+)
 from cusumgui.procedures.mean_and_spread.simulation import paired_runs
 from cusumgui.procedures.procedure import Move
 from cusumgui.progress import stage
@@ -166,8 +170,7 @@ class MeanAndSpread(Chart):
         for i, (at, sigma) in enumerate(zip(ats, sigmas, strict=True)):
             with stage(i, len(ats)):
                 if self._solved(method, sigma):
-                    both, error = of_independent(self._mean_run(at, sigma), spread_run(sigma))
-                    results[i] = both.mean(), error
+                    results[i] = mean_of_independent(self._mean_run(at, sigma), spread_run(sigma))
                 else:
                     lengths, error = self._runs(at, sigma, seed)
                     results[i] = lengths.mean(), error
@@ -175,7 +178,7 @@ class MeanAndSpread(Chart):
 
     def _distribution(self, at: float, sigma: float) -> RunLength:
         if self._solved(sigma=sigma):
-            return of_independent(self._mean_run(at, sigma), self.spread.run_length(sigma))[0]
+            return of_independent(self._mean_run(at, sigma), self.spread.run_length(sigma))
         return of_simulated(*self._runs(at, sigma))
 
     def _mean_run(self, at: float, sigma: float) -> RunLength:

@@ -9,14 +9,19 @@ from cusumgui.numerics.run_lengths.observed import TAIL, observed
 from cusumgui.procedures.common.run_length import RunLength
 
 
-def of_independent(*runs: RunLength) -> tuple[RunLength, float]:
-    """From each chart's own, with the relative error of its mean."""
-    fine, coarse = [run._table for run in runs], [run._coarse or run._table for run in runs]
-    mean, rough = earliest_mean(fine), earliest_mean(coarse)
+def mean_of_independent(*runs: RunLength) -> tuple[float, float]:
+    """The ARL and its relative error, from each chart's own distribution."""
+    mean = earliest_mean([run._table for run in runs])
+    rough = earliest_mean([run._coarse or run._table for run in runs])
     error = sum(run._error + run._table.noise for run in runs)
-    error += abs(rough / mean - 1) if math.isfinite(mean) else 0.0
-    tables = earliest(fine, mean, error), earliest(coarse, rough, error)
-    return RunLength(tables[0], mean, error, tables[1]), error
+    return mean, error + (abs(rough / mean - 1) if math.isfinite(mean) else 0.0)
+
+
+def of_independent(*runs: RunLength) -> RunLength:
+    """From each chart's own."""
+    mean, error = mean_of_independent(*runs)
+    fine, coarse = [run._table for run in runs], [run._coarse or run._table for run in runs]
+    return RunLength(earliest(fine, mean, error), mean, error, earliest(coarse, mean, error))
 
 
 def of_simulated(lengths: Array, error: float) -> RunLength:

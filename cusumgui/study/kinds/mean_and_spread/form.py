@@ -17,7 +17,7 @@ class MeanAndSpreadForm(PlanForm):
 
     def entry(self, key: str, view: View) -> Entry:
         units = {
-            "sigma_ratio": "× the usual sigma",
+            "sigma_ratio": "× sigma",
             **dict.fromkeys(("k", "h"), view.model.words.unit),
             **dict.fromkeys(_OF_THE_SPREAD, NormalVariance.words.unit),
         }

@@ -1,6 +1,8 @@
 """The ARL of a pair of charts over both changes, and beside other charts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from operator import itemgetter
 from typing import cast
 
 import numpy as np
@@ -36,7 +38,7 @@ def _by_mean(case: MeanAndSpreadCase) -> Iterator[Block]:
 def _by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
     sigmas, at = case.sigmas, np.array([case.model.at0, case.model.at1])
     if not (case.slow or case.spread.slow):
-        sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 16))
+        sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 7))
     on_target, shifted = case.clock.span(case.grid(at, sigmas)[0])
     series = (
         Series(f"Mean {case.at_text(at[0])}", sigmas, on_target),
@@ -102,6 +104,18 @@ def _compared_by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
         else:
             columns.append(column(other.name, error))
             cells.append(arls)
+    wider = case.spread.design_rows(sigmas)[-1]
+    if len(cells) > 1:
+        name, least = min(
+            zip(columns[1:], (x[wider] for x in cells[1:]), strict=True), key=itemgetter(1)
+        )
+        own, best = (case.length_text(arl, model.at0) for arl in (cells[0][wider], least))
+        yield Text(
+            f"At a sigma of {case.spread.at_text(sigmas[wider])} this design alarms in {own}, and "
+            f"{name.title}{', the fastest of the others,' * (len(cells) > 2)} in {best}. "
+            "The curves below are for a shift of the mean.",
+            "lead",
+        )
     yield Table(
         case.clock.title("ARL when sigma changes"),
         (case.spread.at_column(), *columns),
@@ -123,6 +137,11 @@ PERFORMANCE = Chapter(
     },
     entries=("shifts",),
 )
-COMPARE = charts.CHAPTER.plus(
-    {"The tables": _compared_by_mean, "The table for sigma": _compared_by_sigma}
+COMPARE = replace(
+    charts.CHAPTER,
+    parts={
+        "The table for sigma": _compared_by_sigma,
+        **charts.CHAPTER.parts,
+        "The tables": _compared_by_mean,
+    },
 )
