@@ -107,8 +107,8 @@ def _spaces_part_numbers(lines: list[str], score: int) -> bool:
         commas = [cell for cell in cells if "," in cell]
         return bool(
             len(cells) > 1
-            and number(line) is None
-            and not all(map(is_valued, line.split(",")))
+            and number(line.strip()) is None
+            and Kind.DATE not in map(kind_of, line.split(","))
             and all(amount(cell) is not None and cell[-1] != "," for cell in commas)
             and (
                 is_valued(cells[-1])

@@ -98,17 +98,23 @@ class Column:
         return in_cells or self.unit_cell.strip("()[]-") or name_and_unit(self.name)[1]
 
     @cached_property
-    def usual_words(self) -> int:
-        """The count of words in a usual cell."""
-        cells = [cell for cell in self.filled if any(map(str.isdigit, tidy(cell)))]
-        return Counter(map(word_count, cells)).most_common(1)[0][0] if cells else 0
+    def _usual_words(self) -> int:
+        cells = [text for text in map(tidy, self.filled) if any(map(str.isdigit, text))]
+        return Counter(map(self._word_count, cells)).most_common(1)[0][0] if cells else 0
+
+    def _word_count(self, text: str) -> int:
+        """Of the words that are no part of a date or of a code."""
+        if self.type not in KEYS:
+            return sum(part.isalpha() for part in text.split())
+        words = _WORD.findall(text[:200])
+        return sum(not (_OF_A_DATE.fullmatch(word) or is_month(word)) for word in words)
 
     def breaks(self, cell: Cell) -> bool:
         """Whether the cell is a word among this column's running numbers, dates or codes."""
         if kind_of(cell) in (Kind.EMPTY, Kind.GAP, Kind.NUMBER) or folded(cell) in self.dittos:
             return False
         text = tidy(cell)
-        if not any(map(str.isdigit, text)) or word_count(text) > self.usual_words:
+        if not any(map(str.isdigit, text)) or self._word_count(text) > self._usual_words:
             return True
         if self.type not in KEYS or kind_of(cell) in (Kind.DATE, Kind.DURATION):
             return False
@@ -153,12 +159,6 @@ def _completed(way: list[float | None]) -> list[float]:
     for x in way:
         known.append(known[-1] if x is None else x)
     return known[1:]
-
-
-def word_count(cell: Cell) -> int:
-    """Of the words that are no part of a date."""
-    words = _WORD.findall(tidy(cell)[:200])
-    return sum(not (_OF_A_DATE.fullmatch(word) or is_month(word)) for word in words)
 
 
 def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:

@@ -16,6 +16,8 @@ from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
 from cusumgui.reading.structure.runs import steps
 
+_CODE = re.compile(r"(?=[^1]*1)[\w-]+", re.ASCII)
+
 
 class Doubt(IntEnum):
     """Why a row may be no sample, from the slightest reason to the strongest."""
@@ -104,7 +106,11 @@ class Pattern:
             cells = [row[index] for row in rows]
             column = self._columns[index]
             forms = cells if column.type in (Type.GROUP, Type.TWO_WORDS) else shapes(cells)
-            if odd := {form for form in set(forms) if not self._is_usual(column, form)}:
+            distinct = set(forms)
+            if column.type is Type.NAME and column in self._naming:
+                # Random codes have too many shapes to look at each, and none of them is odd.
+                distinct = {form for form in distinct if not _CODE.fullmatch(str(form))}
+            if odd := {form for form in distinct if not self._is_usual(column, form)}:
                 found.update(i for i, form in enumerate(forms) if form in odd)
         return found
 
