@@ -24,7 +24,7 @@ _WARM_UP_MS = 1500
 
 
 def start(path: Path | None = None) -> MainWindow:
-    """Set this process up for the window, and show it on the design at `path` or an example."""
+    """Set this process up for the window, and show it on the design at `path` or the start page."""
     app = QApplication.instance() or new_application()
     assert isinstance(app, QApplication)
     app.setApplicationName("cusumgui")
@@ -36,10 +36,10 @@ def start(path: Path | None = None) -> MainWindow:
     # would wait that long for the worker at each.
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()
+    window.show_start()
     if path is not None:
-        window.document.open(path)
+        window.open_file(path)
     window.show()
-    window.form.focus_first()
     # What exists now lasts to the end, and the collector need not walk it again.
     gc.freeze()
     QTimer.singleShot(_PLACING_MS, window, window.document.offer_recovery)

@@ -28,6 +28,9 @@ class Document(QObject):
     changed = Signal()
     """Its name, or whether it is modified."""
     saved = Signal(str)
+    begun = Signal()
+    """There is nothing in it any more."""
+    opened = Signal()
 
     def __init__(self, editor: Editor, window: QWidget) -> None:
         super().__init__(window)
@@ -51,6 +54,7 @@ class Document(QObject):
     def new(self) -> None:
         if self.may_discard():
             self._take(new_design(), None)
+            self.begun.emit()
 
     def choose(self) -> None:
         path = file_dialogs.ask_open(self._window, "Open Design", "Designs (*.toml);;All files (*)")
@@ -122,6 +126,7 @@ class Document(QObject):
     def _take(self, design: Design, path: Path | None) -> None:
         self._belong_to(design, path)
         self._editor.load(design)
+        self.opened.emit()
 
     def _belong_to(self, design: Design, path: Path | None) -> None:
         self.path, self._on_disk, self._known_at = path, design, _modified_at(path)

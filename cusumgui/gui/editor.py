@@ -1,5 +1,7 @@
 """The design being edited, and the history of its changes."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
@@ -56,6 +58,12 @@ class Editor(QObject):
         """Put another design in place of this one, as a step of its own."""
         self.end_step()
         self.replace(design, name)
+        self.end_step()
+
+    def propose(self, design: Design, reasons: Mapping[str, str]) -> None:
+        """As `apply`, with the reason for each choice at its entry."""
+        self.end_step()
+        self._record(self.form.rebased(design).explained(reasons), design, "proposal")
         self.end_step()
 
     def amend(self, design: Design) -> None:

@@ -88,7 +88,8 @@ class EntryRow(QWidget):
             self.slider.setAccessibleName(entry.label)
             set_tip(self.slider, entry.tip)
         error = entry.error or (entry.twin.error if entry.twin else "")
-        self.error.say(error or entry.note, "error" if error else "warning")
+        tone = "error" if error else "warning" if entry.note else "unit"
+        self.error.say(error or entry.note or entry.reason, tone)
 
     def _places(self, entry: Entry) -> dict[QWidget, tuple[int, int, int]]:
         """The row, the column and the count of columns of each widget that is shown."""

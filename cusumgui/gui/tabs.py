@@ -55,7 +55,9 @@ class ResultTabs(QWidget):
         self.bar.setCurrentIndex((self.bar.currentIndex() + by) % self.bar.count())
 
     def _list_tabs(self) -> None:
-        titles = [*tabs(self._answers.editor.design), ("data", "Data")]
+        design = self._answers.editor.design
+        titles = list(tabs(design))
+        titles.insert(0 if design.data and design.data.present else len(titles), ("data", "Data"))
         if "cross-check" in self.pages:
             titles.append(("cross-check", "Cross-check"))
         if titles == self._titles:

@@ -77,6 +77,12 @@ QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}
 QLineEdit[invalid="true"] {{ border: 2px solid {error}; padding: 1px 2px; }}
 QStackedWidget#pages {{ border-top: 1px solid {line}; }}
+QFrame#card {{ border: 1px solid {line}; border-radius: 8px; background: {base}; }}
+QFrame#card QPushButton {{ padding: 7px; }}
+QFrame#card QListWidget {{ border: 0; color: {accent}; }}
+QFrame#card QListWidget::item {{ padding: 3px 0; }}
+QFrame#card QListWidget::item:hover {{ background: {tint}; }}
+QLabel#drop {{ border: 2px dashed {edge}; border-radius: 8px; padding: 12px; }}
 QTabBar::tab {{
     padding: 7px 11px; border: 0; border-bottom: 2px solid transparent; color: {muted};
 }}

@@ -1,12 +1,13 @@
 """The main window: it puts the parts together, and leaves their work to them."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from cusumgui.gui import menus, settings
+from cusumgui.gui import incoming, menus, settings
 from cusumgui.gui.activity import Activity
 from cusumgui.gui.answers import Answers
 from cusumgui.gui.document import Document
@@ -15,11 +16,17 @@ from cusumgui.gui.form_panel import FormPanel
 from cusumgui.gui.headline_view import HeadlineView
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pinning import Pinning
+from cusumgui.gui.proposing import Proposing
+from cusumgui.gui.start_page import StartPage
 from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.theme import Theme
-from cusumgui.gui.widgets import new_action
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.widgets import new_action, warn
+from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import new_design
+
+if TYPE_CHECKING:
+    from cusumgui.study.proposal import Proposal
 
 _SIZE = QSize(1366, 768)
 _FORM_WIDTH = 350
@@ -35,11 +42,19 @@ class MainWindow(QMainWindow):
         self.document = Document(self.editor, self)
         self.answers = Answers(self.editor, self)
         self.pinning = Pinning(self.answers, self)
+        self.proposing = Proposing(self)
         self.activity = Activity()
         self.form = FormPanel(self.editor)
         self.headline = HeadlineView(self.answers)
         self.tabs = ResultTabs(self.answers, self.pinning)
+        self.start: StartPage | None = None
         self.manual: QDialog | None = None
+        self.redesign = new_action(
+            self,
+            "Propose a Chart from the &Data",
+            self._redesign,
+            tip="Put a first chart for this data in the place of the design.",
+        )
         self.export = new_action(
             self,
             "&Export Report…",
@@ -65,15 +80,29 @@ class MainWindow(QMainWindow):
     def say(self, message: str) -> None:
         self.statusBar().showMessage(message, _MESSAGE_MS)
 
-    def open_data(self, path: Path | None = None) -> None:
-        from cusumgui.gui.pages.data import DataPage
+    def show_start(self) -> None:
+        if self.start is None:
+            self.start = StartPage(self.document, self.proposing)
+            self.start.known_values.connect(self._show_design)
+            self.start.inspected.connect(self._attach)
+            self._pages.addWidget(self.start)
+        self._pages.setCurrentWidget(self.start)
+        self._show_state()
 
-        page = self.tabs.show_tab("data")
-        assert isinstance(page, DataPage)
-        if path is None:
-            page.tab.choose_file()
+    def open_file(self, path: Path) -> None:
+        """A design, or data."""
+        if path.suffix.lower() in incoming.SUFFIXES:
+            self.open_data(path)
         else:
-            page.tab.open_file(path)
+            self.document.open(path)
+
+    def open_data(self, path: Path | None = None) -> None:
+        """Run the user's own design on it, or where there is none yet, propose one."""
+        source = incoming.chosen(self) if path is None else incoming.of_file(path)
+        if self.document.path is None and self.editor.form.design == new_design():
+            self.proposing.propose(source)
+        elif source is not None:
+            self._attach(source)
 
     def show_manual(self) -> None:
         from cusumgui.gui.manual import Manual
@@ -84,12 +113,12 @@ class MainWindow(QMainWindow):
         self.manual.activateWindow()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if incoming.file_in(event.mimeData()) is not None:
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        urls = event.mimeData().urls()
-        path = Path(next(url for url in urls if url.isLocalFile()).toLocalFile())
+        if (path := incoming.file_in(event.mimeData())) is None:
+            return
         opening = self.document.open if path.suffix.lower() == ".toml" else self.open_data
         # Later, or a question about unsaved changes would hold up the program that it came from.
         QTimer.singleShot(0, self, lambda: opening(path))
@@ -121,7 +150,9 @@ class MainWindow(QMainWindow):
         self._splitter.setStretchFactor(1, 1)
         self._splitter.setSizes([_FORM_WIDTH, _SIZE.width() - _FORM_WIDTH])
         self._splitter.restoreState(settings.state("splitter"))
-        self.setCentralWidget(self._splitter)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self._splitter)
+        self.setCentralWidget(self._pages)
         self.statusBar().addPermanentWidget(self.activity)
         if not self.restoreGeometry(settings.state("geometry")):
             room = self.screen().availableSize()
@@ -131,7 +162,7 @@ class MainWindow(QMainWindow):
 
     def _add_menus(self) -> None:
         add = self.menuBar().addMenu
-        on_design = (self.pinning.pin, self.pinning.add_rivals, self.cross_check)
+        on_design = (self.redesign, self.pinning.pin, self.pinning.add_rivals, self.cross_check)
         menus.file_menu(add("&File"), self.document, self.open_data, [self.export])
         menus.edit_menu(add("&Edit"), self.editor.history)
         menus.design_menu(add("&Design"), on_design, self.activity.cancel)
@@ -141,6 +172,13 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.activity.watch(self.answers.worker)
         self.activity.watch(self.pinning.worker)
+        self.activity.watch(self.proposing.worker)
+        self.proposing.proposed.connect(self._take_proposal)
+        self.proposing.refused.connect(self._refuse_proposal)
+        self.editor.changed.connect(self.proposing.worker.drop)
+        self.editor.changed.connect(self._show_design)
+        self.document.opened.connect(lambda: self.tabs.bar.setCurrentIndex(0))
+        self.document.begun.connect(self.show_start)
         self.tabs.page_built.connect(self._watch_workers)
         self.document.changed.connect(self._show_state)
         self.document.saved.connect(self.say)
@@ -149,6 +187,39 @@ class MainWindow(QMainWindow):
         self.editor.changed.connect(self._announce)
         self.pinning.pinned.connect(self.say)
         self.pinning.rivals_asked.connect(lambda: self.tabs.show_tab("compare"))
+
+    @property
+    def _designing(self) -> bool:
+        return self._pages.currentWidget() is self._splitter
+
+    def _show_design(self) -> None:
+        if not self._designing:
+            self._pages.setCurrentWidget(self._splitter)
+            self.form.focus_first()
+            self._show_state()
+
+    def _attach(self, source: DataSource) -> None:
+        from cusumgui.gui.pages.data import DataPage
+
+        self._show_design()
+        page = self.tabs.show_tab("data")
+        assert isinstance(page, DataPage)
+        page.tab.load(source)
+
+    def _redesign(self) -> None:
+        self.proposing.propose(self.editor.design.data)
+
+    def _take_proposal(self, proposal: "Proposal") -> None:
+        self.editor.propose(proposal.onto(self.editor.design), proposal.reasons)
+        self.tabs.show_tab("data")
+
+    def _refuse_proposal(self, source: DataSource, error: Refusal) -> None:
+        if source == self.editor.design.data:
+            warn(self, "No chart can be proposed for this data.", str(error))
+        else:
+            self.show_start()
+            assert self.start is not None
+            self.start.show_refusal(source, error)
 
     def _announce(self) -> None:
         if note := self.editor.form.notes.get("mode"):
@@ -161,8 +232,10 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.name}[*] – cusumgui")
         self.setWindowModified(self.document.modified)
-        self.export.setEnabled(self.editor.valid)
-        self.cross_check.setEnabled(self.editor.valid)
+        for action in (self.export, self.cross_check):
+            action.setEnabled(self.editor.valid and self._designing)
+        data = self.editor.design.data
+        self.redesign.setEnabled(data is not None and data.present)
 
     def _cross_check(self) -> None:
         page = self.tabs.show_tab("cross-check")

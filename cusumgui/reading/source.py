@@ -134,6 +134,11 @@ class DataSource(
             return replace(self, baseline=None)
         return replace(self, stages=(*self.stages[:-1], replace(self.stages[-1], baseline=None)))
 
+    @property
+    def name(self) -> str:
+        """What the data is called in a title."""
+        return "Pasted data" if self.path is None else Path(self.path).name
+
     def anchored(self, folder: Path) -> Self:
         """With a full path, where its own is relative to the design file's `folder`."""
         if self.path is None:

@@ -47,7 +47,8 @@ def paint_and_leave(self, event):
     paint(self, event)
     os._exit(0)
 FigurePlot.paintEvent = paint_and_leave
-main()
+from cusumgui.resources import shipped
+main([str(shipped("resources", "examples", "fill-weight.toml"))])
 """
 EDITING = f"import runpy; runpy.run_path({__file__!r})['measure_editing']()"
 
@@ -82,6 +83,7 @@ class Bench:
         from cusumgui.gui.app import start
 
         self.window = start()
+        self.window.start.known.click()
         self.window.showNormal()
         self.window.resize(1366, 768)
         self.random = random.Random(1)

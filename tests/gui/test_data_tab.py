@@ -78,7 +78,8 @@ def test_pasted_data_is_saved_with_the_design(user, tab, tmp_path):
     user.will_pick(tmp_path / "design.toml")
     user.menu("Save As")
     user.menu("New")
-    assert tab.notice.isVisible()
+    assert user.window.start.isVisible()
+    assert design(user).data is None
     user.menu("Open")
     assert verdict(tab).startswith("2 alarms in 2 samples")
 

@@ -96,6 +96,7 @@ def test_unsaved_changes_are_asked_about(user, saved):
     user.menu("New")
     assert user.field("arl0").text() == "600"
     user.menu("New")
+    user.window.start.known.click()
     assert user.field("arl0").text() == "370"
     assert read_design(saved).plan.arl0 == 600
 

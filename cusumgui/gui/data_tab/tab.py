@@ -1,34 +1,27 @@
 """The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
 
-import os
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from msgspec import structs
-from PySide6.QtCore import QMimeData, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
-from cusumgui.gui import file_dialogs
+from cusumgui.gui import incoming
 from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.data_tab.view_options import ViewOptions
-from cusumgui.gui.widgets import PlainLabel, set_tip, warn
+from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
-from cusumgui.study.data.analysis import source_name
 from cusumgui.study.data.preview import Preview
 from cusumgui.study.data.views.base import counted
 from cusumgui.study.design import Design
 
-MOST_PASTED = 2_000_000
-"""Characters. Pasted data is saved in the design file."""
-
-_FILTERS = "Data (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "
     "or copy cells from a spreadsheet and paste them here."
@@ -122,20 +115,15 @@ class DataTab(QWidget):
 
     def choose_file(self) -> None:
         """Ask for a file, and open it."""
-        if (path := file_dialogs.ask_open(self, "Open Data", _FILTERS)) is not None:
-            self.open_file(path)
-
-    def open_file(self, path: Path) -> None:
-        """Make the file the design's data."""
-        self._load(path=os.path.abspath(path))
+        self.load(incoming.chosen(self))
 
     def paste(self) -> None:
         """Make the clipboard's text, or the file that was copied, the design's data."""
-        self._receive(QGuiApplication.clipboard().mimeData())
+        self.load(incoming.received(self, QGuiApplication.clipboard().mimeData()))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         # A design file is left to the window.
-        path = _file_in(event.mimeData())
+        path = incoming.file_in(event.mimeData())
         if event.mimeData().hasText() if path is None else path.suffix.lower() != ".toml":
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
@@ -143,30 +131,22 @@ class DataTab(QWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        self._receive(event.mimeData())
+        self.load(incoming.received(self, event.mimeData()))
 
-    def _receive(self, content: QMimeData | None) -> None:
-        text = "" if content is None else content.text()
-        if content is not None and (path := _file_in(content)) is not None:
-            self.open_file(path)
-        elif not text.strip():
-            warn(self, "There is nothing to paste.", "Copy the cells with your data first.")
-        elif len(text) > MOST_PASTED:
-            detail = f"The limit is {MOST_PASTED:,} characters. Save it as a file, and open that."
-            warn(self, "This is too much to paste.", detail)
-        else:
-            self._load(text=text.replace("\r\n", "\n").replace("\r", "\n"))
-
-    def _load(self, **place: Any) -> None:
+    def load(self, new: DataSource | None) -> None:
+        """Make this the design's data."""
         old = self._latest()
-        if old.path is not None and old.path == place.get("path"):
+        if new is None:
+            return
+        if old.path is not None and old.path == new.path:
             self.reload_wanted.emit()
             return
-        # A file that has moved is found again with all its choices.
-        moved = old.path and Path(old.path).name == Path(place.get("path", "")).name
-        fresh = DataSource(**{key: getattr(old, key) for key in _OF_ANY_DATA})
+        if old.path and new.path and old.name == new.name:
+            # A file that has moved is found again with all its choices.
+            new = structs.replace(old, path=new.path)
         self.preview_button.setChecked(False)
-        self._use(structs.replace(old if moved else fresh, **place), "Load data")
+        kept = {key: getattr(old, key) for key in _OF_ANY_DATA}
+        self._use(structs.replace(new, **kept), "Load data")
 
     def _latest(self) -> DataSource:
         held = self._design.data if self._design else None
@@ -194,7 +174,7 @@ class DataTab(QWidget):
         source = design.data if design and design.data and design.data.present else None
         if source is None or old is None or (old.path, old.text) != (source.path, source.text):
             self._charted = False
-            self.name.say("" if source is None else source_name(source))
+            self.name.say("" if source is None else source.name)
             self.name.show()
             self.reading.say("")
         self._source = source
@@ -229,7 +209,7 @@ class DataTab(QWidget):
             return
         self._charted = True
         samples = counted(answer.marks.samples, "sample")
-        self.name.say(f"{source_name(self._source)}: {samples}")
+        self.name.say(f"{self._source.name}: {samples}")
         set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.show_decimal(self._source.decimal, answer.decimal)
@@ -240,7 +220,7 @@ class DataTab(QWidget):
     def _refuse(self, error: Refusal) -> None:
         assert self._source is not None
         self._charted = False
-        self.name.say(source_name(self._source))
+        self.name.say(self._source.name)
         self.notice.setText(str(error))
         self.reading.refuse(error)
         self.preview_button.setChecked(True)
@@ -248,7 +228,3 @@ class DataTab(QWidget):
 
     def _show_cancelled(self) -> None:
         self.notice.setText("Cancelled. Reload to chart the data.")
-
-
-def _file_in(content: QMimeData) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()), None)

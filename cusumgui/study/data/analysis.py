@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
@@ -94,7 +93,7 @@ class Analysis:
     @property
     def name(self) -> str:
         """Of the data."""
-        return source_name(self.source)
+        return self.source.name
 
     @property
     def count(self) -> int:
@@ -145,11 +144,6 @@ class Analysis:
         """Of the column or columns of values."""
         first, *others = (self.reading.layout.names[i] for i in self.reading.roles.values)
         return f"{first} to {others[-1]}" if others else first
-
-
-def source_name(source: DataSource) -> str:
-    """What the data is called in a title."""
-    return "Pasted data" if source.path is None else Path(source.path).name
 
 
 def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:

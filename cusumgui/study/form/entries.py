@@ -22,7 +22,7 @@ class Entry:
     """One input. An empty `value` with a `placeholder` is automatic, or has been solved for.
 
     `twin` stands beside it: the same quantity in other units, or the choice of its unit.
-    `note` says why the form has changed it.
+    `note` says why the form has changed it, and `reason` why it was proposed.
     """
 
     key: str
@@ -35,6 +35,7 @@ class Entry:
     unit: str = ""
     error: str = ""
     note: str = ""
+    reason: str = ""
     slider: Slider | None = None
     twin: "Entry | None" = None
 

@@ -46,6 +46,8 @@ class Form:
     _memory: Memory = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
     """By key: the choices that the last edit changed, besides its own."""
+    _reasons: Mapping[tuple[str, str | bool], str] = field(default_factory=dict)
+    """By key and value: a reason stands for as long as its entry holds what was proposed."""
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -95,6 +97,7 @@ class Form:
             reading.model or model,
             edit.memory,
             edit.notes,
+            self._reasons if same else {},
         )
 
     def rebased(self, design: Design) -> Self:
@@ -105,7 +108,8 @@ class Form:
         same = (old.model.kind, old.plan.kind) == (design.model.kind, design.plan.kind)
         left = {} if same else {(old.model.kind, old.plan.kind): values_of(old)}
         solution = self._solution if same else None
-        return replace(self.of(design), _solution=solution, _memory={**self._memory, **left})
+        memory, reasons = {**self._memory, **left}, self._reasons if same else {}
+        return replace(self.of(design), _solution=solution, _memory=memory, _reasons=reasons)
 
     def estimated(self, design: Design) -> Self:
         """After a baseline has moved the design, with a note at the first entry that it changed."""
@@ -113,6 +117,11 @@ class Form:
         old, new = (values_of(each) for each in (self.design or self._base, design))
         changed = [key for key in new if key.startswith("model.") and new[key] != old.get(key)]
         return replace(form, notes=dict.fromkeys(changed[:1], _ESTIMATED) or self.notes)
+
+    def explained(self, reasons: Mapping[str, str]) -> Self:
+        """With a reason, by its key, for what each of some entries now holds."""
+        held = {(key, self._values[key]): reason for key, reason in reasons.items()}
+        return replace(self, _reasons=held)
 
     def solved(self, headline: Headline) -> Self:
         """With the solved numbers shown in the entries that were left to the solver."""
@@ -151,7 +160,9 @@ class Form:
         twin = shown.twin and self._marked(shown.twin)
         # A mode changes as a slider moves, and a note would push that from under the mouse.
         note = "" if shown.key == "mode" else self.notes.get(shown.key, "")
-        return replace(shown, error=self.errors.get(shown.key, ""), note=note, twin=twin)
+        error = self.errors.get(shown.key, "")
+        reason = self._reasons.get((shown.key, shown.value), "")
+        return replace(shown, error=error, note=note, reason=reason, twin=twin)
 
     @cached_property
     def _labels(self) -> dict[str, str]:

@@ -1,0 +1,108 @@
+"""The three ways in, and the route from a dropped file to the report."""
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication, QPushButton
+
+from cusumgui.gui.report_dialog import ReportDialog
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def start(user):
+    user.menu("New")
+    return user.window.start
+
+
+@pytest.fixture
+def rings(tmp_path):
+    """Subgroups of 5 about 74 mm, of which the last 8 are two sigmas too large."""
+    values = np.random.default_rng(3).normal(74, 0.01, (40, 5))
+    values[32:] += 0.02
+    rows = (f"{i // 5 + 1};{x:.3f}".replace(".", ",") for i, x in enumerate(values.ravel()))
+    (path := tmp_path / "rings.csv").write_text("\n".join(["Sample;Diameter (mm)", *rows]))
+    return path, values.round(3)
+
+
+def drop(user, path):
+    content = QMimeData()
+    content.setUrls([QUrl.fromLocalFile(str(path))])
+    keys = LEFT, Qt.KeyboardModifier.NoModifier
+    user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, *keys))
+    user.qtbot.wait(1)
+    user.wait()
+
+
+def click(user, text, within=None):
+    buttons = (within or user.window).findChildren(QPushButton)
+    (button,) = (b for b in buttons if b.isVisible() and b.text().replace("&", "") == text)
+    user.qtbot.mouseClick(button, LEFT)
+    user.wait()
+
+
+def test_from_a_dropped_file_to_the_pdf_in_four_actions_with_nothing_typed(user, start, rings):
+    path, values = rings
+    assert not user.action("Export Report").isEnabled()
+    drop(user, path)
+    assert user.window.tabs.current.key == user.window.tabs.keys[0] == "data"
+    assert float(user.field("model.mu0").text()) == pytest.approx(
+        values[:25].mean(), abs=0.01 / 100
+    )
+    assert "first 25 samples" in user.field("model.mu0").parent().error.text()
+    click(user, "Export Report…")
+    dialog = user.window.findChild(ReportDialog)
+    user.will_pick(path.with_suffix(".pdf"))
+    with user.qtbot.waitSignal(dialog.exported, timeout=60_000):
+        user.qtbot.mouseClick(dialog.export_button, LEFT)
+    pages = PdfReader(path.with_suffix(".pdf")).pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "Two-sided CUSUM" in text
+    assert "The first is at sample 33" in text
+    assert f"Target mean {user.field('model.mu0').text()}" in text
+    assert " mm" in text
+    assert " 500" not in pages[0].extract_text()
+
+
+def test_a_question_is_answered_with_a_click(user, start, tmp_path):
+    values = np.random.default_rng(1).normal((500, 20), 1, (30, 2)).round(2)
+    lines = ["Weight,Length", *(f"{a},{b}" for a, b in values)]
+    QApplication.clipboard().setText("\n".join(lines))
+    click(user, "Paste Cells")
+    assert start.isVisible()
+    click(user, "Length", start)
+    assert user.window.editor.design.model.mu0 == pytest.approx(values[:20, 1].mean(), abs=1 / 100)
+
+
+def test_data_that_gives_no_chart_can_still_be_looked_at(user, start, tmp_path):
+    (path := tmp_path / "short.csv").write_text("x\n1.5\n2.5\n")
+    drop(user, path)
+    assert "short.csv: The data has 2 samples" in start.status.text()
+    click(user, "Show How It Was Read")
+    assert user.window.editor.design.data.path == str(path)
+
+
+def test_known_values_and_an_example_lead_to_the_form(user, start):
+    click(user, "Enter Values")
+    assert user.field("model.mu0").text() == "500"
+    user.menu("New")
+    item = start.examples.item(1)
+    place = start.examples.visualItemRect(item).center()
+    user.qtbot.mouseClick(start.examples.viewport(), LEFT, pos=place)
+    user.wait()
+    assert user.window.editor.design.title == item.text()
+    assert user.window.form.isVisible()
+
+
+def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(user, rings):
+    user.type("arl0", "1000")
+    drop(user, rings[0])
+    own = user.window.editor.design
+    assert (own.model.mu0, own.data.path) == (500, str(rings[0]))
+    user.menu("Propose a Chart from the Data")
+    assert user.window.editor.design.model.n == 5
+    user.menu("Undo proposal")
+    assert user.window.editor.design == own

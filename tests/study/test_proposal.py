@@ -1,0 +1,86 @@
+"""From data alone to a first design. The estimates are worked out here by their definitions."""
+
+import numpy as np
+import pytest
+
+from cusumgui import InputError
+from cusumgui.reading.asking import Question
+from cusumgui.reading.source import DataSource
+from cusumgui.study.form.state import Form
+from cusumgui.study.proposal import propose
+from cusumgui.study.study import Study
+
+RNG = np.random.default_rng(5)
+
+
+def table(header, *columns):
+    rows = (",".join(map(str, row)) for row in zip(*columns, strict=True))
+    return DataSource(text="\n".join([header, *rows]))
+
+
+def test_subgroups_give_the_size_the_unit_and_round_estimates():
+    values = RNG.normal(74, 0.01, (40, 5)).round(3)
+    source = table("sample,Diameter (mm)", np.arange(200) // 5 + 1, values.ravel())
+    design = propose(source).design
+    model, baseline = design.model, values[:25]
+    assert (model.kind, model.n, design.unit, design.title) == ("normal-mean", 5, "mm", "Diameter")
+    assert design.data.baseline == (1, 25)
+    assert model.mu0 == pytest.approx(baseline.mean(), abs=0.01 / 100)
+    assert model.sigma == pytest.approx(np.ptp(baseline, axis=1).mean() / 2.326, rel=1e-3)
+    assert (round(model.mu0, 6), float(f"{model.sigma:.4g}")) == (model.mu0, model.sigma)
+    assert model.mu1 == pytest.approx(model.mu0 + model.sigma / 2)
+
+
+SOURCES = {
+    "normal-mean": table("Weight", RNG.normal(500, 4, 30).round(1)),
+    "poisson": table("Scratches", RNG.poisson(4, 60)),
+    "binomial": table("Rejects,Inspected", RNG.binomial(80, 0.1, 45), [80] * 45),
+    "exponential": table("Hours to failure", RNG.exponential(300, 30).round(1)),
+}
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_each_sort_of_data_gets_a_two_sided_chart_that_runs_as_proposed(kind):
+    proposal = propose(SOURCES[kind])
+    study = Study(proposal.design)
+    assert proposal.design.model.kind == kind
+    assert study.running() is study
+    assert study.case.title == "Two-sided CUSUM"
+    assert 369.9 < study.headline().result.arl0 < 450
+    form = Form.of(proposal.design).explained(proposal.reasons)
+    shown = [entry for group in form.groups for entry in group.entries if entry.reason]
+    assert {entry.key for entry in shown if entry.value} == proposal.reasons.keys()
+
+
+def test_a_baseline_of_rare_failures_goes_on_until_it_holds_ten():
+    words = ["Fail" if i % 30 == 29 else "Pass" for i in range(400)]
+    design = propose(table("Result", words)).design
+    assert design.data.baseline == (1, 300)
+    assert design.model.p0 == pytest.approx(1 / 30, rel=1e-3)
+
+
+def test_a_column_that_marks_the_trial_phase_ends_the_baseline():
+    source = table("Length,Fase", RNG.normal(9, 1, 50).round(2), ["prova"] * 32 + ["serie"] * 18)
+    proposal = propose(source)
+    assert proposal.design.data.baseline == (1, 32)
+    assert "“Fase”" in proposal.reasons["model.mu0"]
+
+
+def test_a_reason_goes_once_its_entry_is_changed():
+    proposal = propose(SOURCES["normal-mean"])
+    form = Form.of(proposal.design).explained(proposal.reasons).edited("arl0", "500")
+    reasons = {entry.key: entry.reason for group in form.groups for entry in group.entries}
+    assert (bool(reasons["arl0"]), bool(reasons["model.mu0"])) == (False, True)
+
+
+def test_two_likely_columns_are_a_question():
+    with pytest.raises(Question, match="Weight"):
+        propose(table("Weight,Length", *RNG.normal((500, 20), 1, (30, 2)).round(2).T))
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"), [([1.5, 2.5, 1.7], "has 3 samples"), ([2.5] * 30, "Every value is 2.5")]
+)
+def test_data_that_gives_no_baseline_says_why(values, cause):
+    with pytest.raises(InputError, match=cause):
+        propose(table("Weight", values))
