@@ -48,7 +48,7 @@ def main(forms: list[str]) -> None:
                 write_report(commands, examples[0], folder / "report.xlsx")
                 for program in {commands, window}:  # Each starts the reader as a copy of itself.
                     read_data(program, folder)
-                open_window(window, folder, desktop)
+                open_window(window, examples[0], folder, desktop)
                 print(f"{form}: wrote {len(examples)} PDF and 1 XLSX, read data, opened the window")
 
 
@@ -137,10 +137,10 @@ def read_data(program: Path, folder: Path) -> None:
         sys.exit(f"The chart should alarm at sample 3:\n{output}")
 
 
-def open_window(program: Path, folder: Path, desktop: Desktop) -> None:
+def open_window(program: Path, design: Path, folder: Path, desktop: Desktop) -> None:
     """The window must appear, stay up through its first solve, and quit when it is asked to."""
     with subprocess.Popen(
-        [program],
+        [program, design],
         cwd=folder,
         env=environment(folder) | desktop.variables,
         stdin=subprocess.DEVNULL,
