@@ -1,6 +1,7 @@
 """Skewed measurements, whose logarithms are normal."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Self
@@ -8,9 +9,11 @@ from typing import Self
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.formulas import Term, call
 from cusumgui.models.fields import Field, Words, number
 from cusumgui.models.normal_mean import NormalMean
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.base import Measures, significant
+from cusumgui.models.sampling.recipe import Recipe
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.models.sampling.subgroups import Means
 
@@ -29,6 +32,25 @@ class LogMeans(Means):
             )
         samples.refuse(samples.values <= 0, "a lognormal measurement must be above 0")
         return super()._measure(replace(samples, values=np.log(samples.values)))
+
+    def recipe(self) -> Recipe:
+        plain, single = super().recipe(), self.size == 1
+        logs = "its natural logarithm" if single else "the mean of their natural logarithms"
+        if plain.size != self.size:
+            return plain._replace(entry="Mean logarithm", working=f"work out {logs}.")
+
+        def figure(values: Sequence[Term]) -> Term:
+            first, *rest = (call("LN", value) for value in values)
+            return call("AVERAGE", first, *rest) if rest else first
+
+        def example(mean: float) -> tuple[float, ...]:
+            digits = 3 + max(-math.floor(math.log10(self.sigma)) - 1, 0)
+            return tuple(significant(math.exp(min(x, 200)), digits) for x in plain.example(mean))
+
+        working = f"work out {logs}."
+        return plain._replace(
+            example=example, limits=(1e-99, 1e100), figure=figure, working=working
+        )
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ class Shewhart(ChainChart):
         return self.limit * (1 - TIE * self.model.discrete)
 
     @property
-    def _alarm_range(self) -> tuple[float, float]:
+    def alarm_range(self) -> tuple[float, float]:
         """A sample alarms at or below the first of these, and at or above the second."""
         model = self.model
         mean, reach = typed(model.law(model.at0).mean), typed(self._reached) * typed(model.step_sd)
@@ -89,7 +89,7 @@ class Shewhart(ChainChart):
         )
 
     def _cell_chain(self, at: float, cells: int = 1) -> Chain:
-        law, (low, high) = self.model.law(at), self._alarm_range
+        law, (low, high) = self.model.law(at), self.alarm_range
         high -= self.model.discrete
         under = float(law.cdf(low)) if low > -1e300 else 0.0
         over = float(law.sf(high)) if high < 1e300 else 0.0
@@ -111,7 +111,7 @@ class Shewhart(ChainChart):
         return [0.0]
 
     def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        low, high = self._alarm_range
+        low, high = self.alarm_range
         return states, (x <= low) | (x >= high)
 
     @property

@@ -1,6 +1,7 @@
-"""A report to a file, in the format that the file's name asks for."""
+"""A report or an operator's sheet to a file, in the format that the file's name asks for."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,9 +9,11 @@ from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.csv_file import check_marks, csv_bytes
 from cusumgui.study.content import Report
+from cusumgui.study.sheet.page import Sheet
 
 PAPERS = ("A4", "Letter")
 SUFFIXES = (".pdf", ".csv", ".xlsx")
+SHEET_SUFFIXES = (".pdf", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,11 @@ class ExportOptions:
         check_marks(self.separator, self.decimal)
 
 
-def export_suffix(path: str | os.PathLike[str]) -> str:
-    """The suffix that chooses the format, or an `InputError` if it is none of `SUFFIXES`."""
-    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
-        name = Path(path).name
-        raise InputError(f"A report's name must end in .pdf, .csv or .xlsx, unlike {name}.")
+def export_suffix(path: str | os.PathLike[str], suffixes: Sequence[str] = SUFFIXES) -> str:
+    """The suffix that chooses the format, or an `InputError` if it is none of these."""
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        endings = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        raise InputError(f"The file's name must end in {endings}, unlike {Path(path).name}.")
     return suffix
 
 
@@ -40,7 +43,7 @@ def export(
 ) -> None:
     """Write the report. A failure or a cancelling leaves any old file whole.
 
-    Once a Qt application exists, any thread may call this.
+    Any thread may call this while a Qt application runs its event loop.
     """
     options = options or ExportOptions()
     suffix = export_suffix(path)
@@ -54,4 +57,17 @@ def export(
         content = xlsx_bytes(report)
     else:
         content = csv_bytes(report, options.separator, options.decimal)
+    write_atomically(path, content)
+
+
+def export_sheet(sheet: Sheet, path: str | os.PathLike[str], paper: str = "A4") -> None:
+    """Write the operator's sheet, as `export` does a report."""
+    if export_suffix(path, SHEET_SUFFIXES) == ".pdf":
+        from cusumgui.render.sheet.page import sheet_pages
+
+        content = sheet_pages(sheet, paper).pdf_bytes()
+    else:
+        from cusumgui.render.sheet.workbook import workbook_bytes
+
+        content = workbook_bytes(sheet)
     write_atomically(path, content)

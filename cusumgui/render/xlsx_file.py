@@ -50,18 +50,18 @@ class _Book:
         )
 
     def write(self, report: Report) -> None:
-        self._workbook.set_properties({"title": " ".join(_text(report.title).split())})
+        self._workbook.set_properties({"title": " ".join(cell_text(report.title).split())})
         front = self._sheet("Report")
         front.set_column(0, 0, 24)
         front.set_column(1, 1, _TEXT_WIDTH)
-        front.write_string(0, 0, _text(report.title), self._title)
+        front.write_string(0, 0, cell_text(report.title), self._title)
         for row, (name, text, sheet) in enumerate(self._contents(report), 2):
-            front.write_string(row, 0, _text(name), self._bold)
+            front.write_string(row, 0, cell_text(name), self._bold)
             if sheet is not None:
                 target = "internal:'{}'!A1".format(sheet.replace("'", "''"))
-                front.write_url(row, 1, target, string=_text(text))
+                front.write_url(row, 1, target, string=cell_text(text))
             else:
-                front.write_string(row, 1, _text(text), self._wrapped)
+                front.write_string(row, 1, cell_text(text), self._wrapped)
 
     def _contents(self, report: Report) -> Iterator[tuple[str, str, str | None]]:
         """The front sheet's rows, each with the sheet that it links to. Writes those sheets."""
@@ -83,13 +83,13 @@ class _Book:
         start = list(islice(rows, min(100, _ROWS_ON_A_SHEET)))
         while True:
             sheet = self._sheet(title)
-            sheet.write_string(0, 0, _text(title), self._title)
-            sheet.write_string(1, 0, _text(grid.note), self._note)
+            sheet.write_string(0, 0, cell_text(title), self._title)
+            sheet.write_string(1, 0, cell_text(grid.note), self._note)
             for column, heading in enumerate(grid.headings):
                 texts = [cell for row in start if isinstance(cell := row[column], str)]
                 width = max(14, min(len(heading), 26), *map(len, texts))
                 sheet.set_column(column, column, min(width, 70) + 2)
-                sheet.write_string(_FIRST_ROW - 1, column, _text(heading), self._heading)
+                sheet.write_string(_FIRST_ROW - 1, column, cell_text(heading), self._heading)
             sheet.freeze_panes(_FIRST_ROW, 0)
             for row, cells in enumerate(islice(chain(start, rows), _ROWS_ON_A_SHEET), _FIRST_ROW):
                 for column, cell in enumerate(cells):
@@ -101,7 +101,7 @@ class _Book:
 
     def _write_cell(self, sheet: Any, row: int, column: int, cell: Cell, digits: int) -> None:
         if isinstance(cell, str):
-            sheet.write_string(row, column, _text(cell))
+            sheet.write_string(row, column, cell_text(cell))
         elif cell is None or math.isnan(cell):
             return
         elif math.isinf(cell):
@@ -120,7 +120,7 @@ class _Book:
 
     def _sheet(self, title: str) -> Any:
         """A new sheet, with the nearest name that Excel allows."""
-        wanted = " ".join(re.sub(r"[][:*?/\\\U00010000-\U0010ffff]", " ", _text(title)).split())
+        wanted = " ".join(re.sub(r"[][:*?/\\\U00010000-\U0010ffff]", " ", cell_text(title)).split())
         suffixes = chain([""], (f" {number}" for number in range(2, 10**6)))
         for suffix in suffixes:
             name = (wanted[: _LONGEST_NAME - len(suffix)].strip("' ") or "Table") + suffix
@@ -130,7 +130,7 @@ class _Book:
         return self._workbook.add_worksheet(name)
 
 
-def _text(text: str) -> str:
+def cell_text(text: str) -> str:
     """Text that XML can hold, and that XlsxWriter does not take for its own rich-text markup."""
     text = re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "", text)
     return text + " " if text.startswith("<r>") and text.endswith("</r>") else text

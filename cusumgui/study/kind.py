@@ -1,7 +1,9 @@
 """What a kind of procedure brings to the study, and the register of the kinds."""
 
 import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from cusumgui.models.base import Model
 from cusumgui.procedures.procedure import Procedure
@@ -12,6 +14,7 @@ from cusumgui.study.data.views.chart import ChartView
 from cusumgui.study.design import Design
 from cusumgui.study.form.procedure import PlanForm
 from cusumgui.study.plan import Plan
+from cusumgui.study.sheet.page import Sheet
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Kind:
     form: type[PlanForm] = PlanForm
     data: type[DataView] = ChartView
     """Its words and plots on data. Any chart can do with the default, but a test cannot."""
+    sheet: Callable[[Any], Sheet] | None = None
+    """Makes the operator's sheet from its `Case`, where it can be run by hand."""
 
     def __post_init__(self) -> None:
         plan = self.plan

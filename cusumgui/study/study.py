@@ -1,8 +1,10 @@
 """A design's answer: the headline, the sections and the report."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
+from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.study.case import Case
@@ -13,6 +15,7 @@ from cusumgui.study.headline import Headline
 from cusumgui.study.kind import case_of
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.sections import summary
+from cusumgui.study.sheet.page import Sheet
 
 
 def _applying(design: Design) -> dict[str, Chapter]:
@@ -114,3 +117,23 @@ class Study:
             tuple((name, value) for name, value in details.items() if value),
             tuple(sections),
         )
+
+    def sheet(self, settings: ReportSettings | None = None) -> Sheet:
+        """The operator's sheet, or an `InputError` that says why there is none."""
+        settings, study = settings or self.design.report, self.running()
+        details = {
+            "Procedure": study.case.title,
+            "Process": settings.process,
+            "Author": settings.author,
+        }
+        return replace(
+            study._sheet,
+            title=": ".join(filter(None, ("Operator's sheet", self.design.title.strip()))),
+            details=tuple((name, value) for name, value in details.items() if value),
+        )
+
+    @cached_property
+    def _sheet(self) -> Sheet:
+        if (make := KINDS[self.design.plan.kind].sheet) is None:
+            raise InputError(f"The {self.case.plan.name} has no operator's sheet.", "kind")
+        return make(self.case)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.recipe import Recipe
 from cusumgui.models.sampling.samples import (
     Estimator,
     Flags,
@@ -208,6 +209,14 @@ class Sampling(ABC):
     def figure_at(self, at: float) -> float:
         """Where the plotted figure of a sample of the design's size lies, at this parameter."""
         return at
+
+    def recipe(self) -> Recipe:
+        """How an operator gets the plotted figure, or an `InputError` where none could."""
+        raise InputError(
+            "This model has no operator's sheet, since its statistic cannot be worked out by "
+            "hand. Run it on the Data tab instead.",
+            "model",
+        )
 
     def exact_centre(self, k: float) -> Decimal:
         """`model.centre(k)` as the user means it, in the present decimal context."""

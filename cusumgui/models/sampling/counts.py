@@ -16,6 +16,7 @@ from cusumgui.models.sampling.base import (
     as_decimal,
     significant,
 )
+from cusumgui.models.sampling.recipe import Recipe
 from cusumgui.models.sampling.samples import Estimator, Samples
 
 if TYPE_CHECKING:
@@ -43,6 +44,9 @@ class Counts(Sampling):
 
     def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
         return Estimate(self._level(measures, "rate"), "the average")
+
+    def recipe(self) -> Recipe:
+        return Recipe("Write down the sample's count.", "Count", _whole, (0, 1e100))
 
 
 @dataclass(frozen=True)
@@ -156,6 +160,16 @@ class Defectives(Sampling):
 
     def figure_at(self, at: float) -> float:
         return at * self.size
+
+    def recipe(self) -> Recipe:
+        step = f"Inspect {self.size} items, and write down how many are defective."
+        if self.size == 1:
+            step = "Inspect one item, and write down 1 if it is defective and 0 if not."
+        return Recipe(step, "Defective", lambda x: _whole(min(x, self.size)), (0, self.size))
+
+
+def _whole(count: float) -> tuple[float]:
+    return (round(count),)
 
 
 def _check_counts(samples: Samples) -> None:

@@ -7,8 +7,18 @@ from decimal import Decimal
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.formulas import Constant
 from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import LARGEST, Estimate, FitTest, Measures, Sampling, as_decimal
+from cusumgui.models.sampling.base import (
+    LARGEST,
+    Estimate,
+    FitTest,
+    Measures,
+    Sampling,
+    as_decimal,
+    significant,
+)
+from cusumgui.models.sampling.recipe import Recipe
 from cusumgui.models.sampling.samples import Estimator, Samples
 
 
@@ -48,6 +58,21 @@ class Times(_Singles):
 
     def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
         return Estimate(self._level(measures, self.model.words.parameter), "maximum likelihood")
+
+    def recipe(self) -> Recipe:
+        model, name, limits = self.model, self.model.words.plotted, (0, 1e100)
+        step = f"Write down the {name}."
+        if model.process_scale:
+            return Recipe(step, name.capitalize(), lambda t: (significant(t, 3),), limits)
+        scale, shape = Constant("Usual scale", model.at0), Constant("Shape", self.exponent)
+        return Recipe(
+            step,
+            name.capitalize(),
+            lambda x: (significant(model.at0 * x ** (1 / self.exponent), 3),),
+            limits,
+            figure=lambda times: (times[0] / scale) ** shape,
+            working=f"work out X = ({name} / {model.at0:.15g}) ^ {self.exponent:.15g}.",
+        )
 
 
 class Values(_Singles):

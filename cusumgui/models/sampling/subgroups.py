@@ -1,7 +1,7 @@
 """Normal measurements in subgroups: their means, and their variances."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar
@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from cusumgui.errors import InputError
+from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.sampling import fit_tests
 from cusumgui.models.sampling.base import (
     DIGITS,
@@ -22,6 +23,7 @@ from cusumgui.models.sampling.base import (
     round_to,
     significant,
 )
+from cusumgui.models.sampling.recipe import MOST_ENTRIES, Recipe, scatter
 from cusumgui.models.sampling.samples import Estimator, Floats, Ints, Samples, Summary, listed
 from cusumgui.models.sampling.spread import estimate_spread
 
@@ -120,6 +122,20 @@ class Means(_Subgroups):
         means = self._pooled(measures, measures.sizes, firsts, lasts)
         return (means - self.model.at0) / (self.sigma / math.sqrt(self.size))
 
+    def recipe(self) -> Recipe:
+        size = self.size if self.size <= MOST_ENTRIES else 1
+
+        def example(mean: float) -> tuple[float, ...]:
+            digits = 2 if size == self.size else 2 + len(str(self.size)) // 2
+            return tuple(round_to(mean + self.sigma * z, self.sigma, digits) for z in scatter(size))
+
+        if self.size == 1:
+            return Recipe("Write down the measurement.", "Measurement", example)
+        step, working = f"Measure {self.size} items.", "work out their mean."
+        if size == 1:
+            return Recipe(step, "Subgroup mean", example, working=working)
+        return Recipe(step, "Item", example, size=size, figure=_mean, working=working)
+
     def exact_centre(self, k: float) -> Decimal:
         return self._exact_shift() / 2 if k == self.model.default_k else super().exact_centre(k)
 
@@ -211,6 +227,36 @@ class Variances(_Subgroups):
 
     def figure_at(self, at: float) -> float:
         return at**2
+
+    def recipe(self) -> Recipe:
+        size, known, sigma = self.size, self.known_mean, self.model.at0
+        about = "their own mean" if known is None else f"{known:.15g}"
+        step = "Write down the measurement." if size == 1 else f"Measure {size} items."
+        working = (
+            f"work out the variance: add up the squared distances from {about}, and divide by "
+            f"{self.df:g}."
+        )
+        if size > MOST_ENTRIES or self.df % 1:
+            return Recipe(
+                step, "Variance", lambda x: (significant(x, 3),), (0, 1e100), working=working
+            )
+        mean = Constant("Known mean", significant(10 * sigma, 1) if known is None else known)
+
+        def example(variance: float) -> tuple[float, ...]:
+            reach = math.sqrt(variance * self.df / size)
+            offsets = scatter(size) if size > 1 else [1.0]
+            return tuple(round_to(mean.value({}) + reach * z, sigma, 2) for z in offsets)
+
+        def figure(values: Sequence[Term]) -> Term:
+            if known is None:
+                return call("VAR", *values)
+            return call("SUMSQ", *(value - mean for value in values)) / size
+
+        return Recipe(step, "Item", example, size=size, figure=figure, working=working)
+
+
+def _mean(values: Sequence[Term]) -> Term:
+    return call("AVERAGE", *values)
 
 
 def _typed_values(samples: Samples, index: int) -> list[Decimal]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QColor, QPainter
 
 from cusumgui.progress import checkpoint
@@ -30,9 +30,14 @@ _LEAST_FIGURE_HEIGHT = 205.0
 _PANELS = {"lead": (Style(12), TINT, ACCENT), "warning": (BODY, "#fdf1e3", "#d55e00")}
 
 
-def report_strips(report: Report, width: float) -> Iterator[Strip]:
+def report_strips(report: Report, room: QSizeF) -> list[Strip]:
     """The whole report, from its title to the lines to sign on."""
-    yield from _title(report, width)
+    # A signature alone on a page would vouch for nothing.
+    return [*kept(list(_contents(report, room.width()))), _signatures(room.width())]
+
+
+def _contents(report: Report, width: float) -> Iterator[Strip]:
+    yield from title_strips(report, width, 22 if len(report.title) <= 90 else 16)
     tables, figures = count(1), count(1)
     for number, section in enumerate((s for s in report.sections if s.blocks), 1):
         heading = f"{number}  {section.title}"
@@ -49,12 +54,12 @@ def report_strips(report: Report, width: float) -> Iterator[Strip]:
             else:
                 # An introduction stays with what it introduces.
                 leads = opening and block is not section.blocks[-1]
-                yield from kept(_text(block, width), leads)
+                yield from kept(text_strips(block, width), leads)
 
 
-def _title(report: Report, width: float) -> Iterator[Strip]:
-    style = Style(22 if len(report.title) <= 90 else 16, True, ACCENT)
-    yield from paragraph(report.title, style, width)
+def title_strips(report: Report, width: float, type_size: int) -> Iterator[Strip]:
+    """The title over the details."""
+    yield from paragraph(report.title, Style(type_size, True, ACCENT), width)
     yield Strip(1.5, lambda p, h: p.fillRect(QRectF(0, 0, width, h), QColor(ACCENT)), gap=6)
     details = report_details(report)
     names = replace(BODY, colour=PRINT.muted)
@@ -63,11 +68,11 @@ def _title(report: Report, width: float) -> Iterator[Strip]:
     for row, (name, value) in enumerate(details):
         (label,) = paragraph(lettering.fitted(name, indent - 6) or " ", names, width)
         lines = paragraph(value, BODY, width - indent, gap=1 if row else 8)
-        yield _indented(lines[0], indent, label)
-        yield from (_indented(line, indent, None) for line in lines[1:])
+        yield indented(lines[0], indent, label)
+        yield from (indented(line, indent, None) for line in lines[1:])
 
 
-def _indented(strip: Strip, indent: float, beside: Strip | None) -> Strip:
+def indented(strip: Strip, indent: float, beside: Strip | None) -> Strip:
     """The strip moved right, after painting another at the margin."""
 
     def paint(painter: QPainter, height: float) -> None:
@@ -79,7 +84,7 @@ def _indented(strip: Strip, indent: float, beside: Strip | None) -> Strip:
     return replace(strip, paint=paint)
 
 
-def _text(text: Text, width: float) -> list[Strip]:
+def text_strips(text: Text, width: float) -> list[Strip]:
     if text.tone == "plain":
         return paragraph(text.text, BODY, width, gap=9)
     style, fill, bar = _PANELS[text.tone]
@@ -91,7 +96,7 @@ def _text(text: Text, width: float) -> list[Strip]:
 
     edge = Strip(6, paint)
     lines = paragraph(text.text, style, width - 24, keep=True)
-    return [replace(edge, gap=10, keep=True), *(_indented(s, 13, edge) for s in lines), edge]
+    return [replace(edge, gap=10, keep=True), *(indented(s, 13, edge) for s in lines), edge]
 
 
 def _figure(figure: Figure, width: float, name: str, shared: list[Figure]) -> list[Strip]:
@@ -106,7 +111,7 @@ def _figure(figure: Figure, width: float, name: str, shared: list[Figure]) -> li
     return kept(strips, bool(figure.note)) + paragraph(figure.note, SMALL, width, gap=2)
 
 
-def signature_strip(width: float) -> Strip:
+def _signatures(width: float) -> Strip:
     """Lines for the names, signatures and dates of the author and of who approves."""
     role, small = CAPTION.lettering(), SMALL.lettering()
     fields = (("Name", 0.16, 0.45), ("Signature", 0.48, 0.80), ("Date", 0.83, 1.0))

@@ -1,13 +1,15 @@
 """A report laid out on pages, for a PDF file or a preview."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 
 from cusumgui.progress import checkpoint
 from cusumgui.render.application import ensure_application
 from cusumgui.render.grids import report_details
-from cusumgui.render.pdf.blocks import report_strips, signature_strip
-from cusumgui.render.pdf.flow import HAIRLINE, SMALL, kept, paginate
+from cusumgui.render.pdf.blocks import report_strips
+from cusumgui.render.pdf.flow import HAIRLINE, SMALL, Strip, paginate
 from cusumgui.render.theme import PRINT
 from cusumgui.study.content import Report
 from cusumgui.version import __version__
@@ -16,6 +18,9 @@ _DPI = 96
 _MARGINS = QMarginsF(76, 62, 62, 74)
 """In pixels. The left one leaves room for a binder's holes, the bottom one for the footer."""
 
+LayOut = Callable[[Report, QSizeF], list[Strip]]
+"""Makes the strips, given the size of a page within its margins."""
+
 
 class Pages:
     """The pages of a report on "A4" or "Letter" paper. `size` is in pixels of 1/96 inch.
@@ -23,16 +28,14 @@ class Pages:
     Make and paint it in one thread, since Qt's fonts belong to the thread that measured them.
     """
 
-    def __init__(self, report: Report, paper: str = "A4") -> None:
+    def __init__(self, report: Report, paper: str = "A4", lay_out: LayOut = report_strips) -> None:
         ensure_application()
         self._title = " ".join(report.title.split())
         self._details = dict(report_details(report))
         self._paper = QPageSize(QPageSize.PageSizeId[paper])
         self.size: QSizeF = self._paper.size(QPageSize.Unit.Point) * (_DPI / 72)
         self._body = QRectF(0, 0, self.size.width(), self.size.height()).marginsRemoved(_MARGINS)
-        # A signature alone on a page would vouch for nothing.
-        strips = kept(list(report_strips(report, self._body.width())))
-        self._pages = paginate([*strips, signature_strip(self._body.width())], self._body.height())
+        self._pages = paginate(lay_out(report, self._body.size()), self._body.height())
 
     def __len__(self) -> int:
         return len(self._pages)

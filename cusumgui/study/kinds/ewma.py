@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
+from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Ewma
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
@@ -13,6 +17,9 @@ from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
 from cusumgui.study.sections import method, usual
+from cusumgui.study.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.study.sheet.floor import Floor
+from cusumgui.study.sheet.rounding import Grid
 from cusumgui.study.shop_floor import ShopFloor
 from cusumgui.study.wording import setting_text
 
@@ -75,4 +82,27 @@ class EwmaView(ChartView):
         return Scale.of_x("EWMA", case, process, level=True)
 
 
-KIND = Kind(EwmaPlan, EwmaCase, usual.of_chart(), data=EwmaView)
+def _floor_rule(case: EwmaCase, floor: Floor, grid: Grid) -> ChartRule:
+    chart, (model, origin) = case.procedure, floor.centred(case.model, grid)
+    weight = Constant("Weight", share := min(grid.near(chart.weight, chart.weight), 1.0))
+    spread = floor.scale * math.sqrt(share / (2 - share))
+    reach, start = grid.limit(chart.limit * spread), floor.constant("Start", origin)
+    limits = floor.limits(origin, reach, both=chart.two_sided)
+    held = f" If it goes {'below' if model.rising else 'above'} the start, write the start."
+
+    def moved(last: Term) -> Term:
+        average = last + weight * (floor.figure - last)
+        return average if chart.two_sided else call(("MIN", "MAX")[model.rising], start, average)
+
+    average = floor.running("Moving average", start, moved)
+    step = (
+        f"Moving average, which starts at {floor.text(start)}: add {floor.bare(weight)} × "
+        f"({floor.name} − last average) to it.{held * (not chart.two_sided)}"
+    )
+    rounded = replace(chart, model=model, weight=share, limit=significant(reach / spread, 15))
+    return limited(rounded, floor, (step,), average, limits)
+
+
+KIND = Kind(
+    EwmaPlan, EwmaCase, usual.of_chart(), data=EwmaView, sheet=partial(chart_sheet, _floor_rule)
+)

@@ -1,9 +1,12 @@
 """The Shewhart chart."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, cast
 
 from cusumgui.models.base import Model
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Shewhart
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
@@ -12,6 +15,9 @@ from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
 from cusumgui.study.sections import usual
+from cusumgui.study.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.study.sheet.floor import Floor
+from cusumgui.study.sheet.rounding import Grid
 from cusumgui.study.shop_floor import ShopFloor
 
 
@@ -54,4 +60,26 @@ class ShewhartView(ChartView):
         return Scale.of_sample(case, process)
 
 
-KIND = Kind(ShewhartPlan, ShewhartCase, usual.of_chart(), data=ShewhartView)
+def _floor_rule(case: ShewhartCase, floor: Floor, grid: Grid) -> ChartRule:
+    chart, (model, origin) = cast(Shewhart, case.procedure), floor.centred(case.model, grid)
+    mean = origin + floor.scale * float(model.law(model.at0).mean)
+    reach, sign = chart.limit * floor.spread, 1 if model.rising else -1
+    if model.discrete:
+        reach = abs(chart.alarm_range[model.rising] - mean)
+    else:
+        if model.symmetric:
+            reach = grid.limit(reach)
+        else:
+            level = mean + sign * reach
+            reach = sign * (grid.limit(level, min(reach, level), rising=model.rising) - mean)
+        chart = replace(chart, model=model, limit=significant(reach / floor.spread, 15))
+    return limited(chart, floor, (), floor.figure, floor.limits(mean, reach, both=chart.two_sided))
+
+
+KIND = Kind(
+    ShewhartPlan,
+    ShewhartCase,
+    usual.of_chart(),
+    data=ShewhartView,
+    sheet=partial(chart_sheet, _floor_rule),
+)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import ShiryaevRoberts
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartCase, ChartPlan, chart_modes
@@ -16,8 +18,12 @@ from cusumgui.study.digits import format_number
 from cusumgui.study.kind import Kind
 from cusumgui.study.plan import Key, Mode
 from cusumgui.study.sections import method, usual
+from cusumgui.study.sheet.charts import ChartRule, chart_sheet, side_word
+from cusumgui.study.sheet.floor import Floor
+from cusumgui.study.sheet.page import Plot, Worked
+from cusumgui.study.sheet.rounding import FINEST, Grid
 from cusumgui.study.shop_floor import ShopFloor
-from cusumgui.study.wording import setting_text
+from cusumgui.study.wording import capitalised, setting_text
 
 
 class RobertsPlan(ChartPlan, frozen=True, kw_only=True):
@@ -83,4 +89,46 @@ class RobertsView(ChartView):
         return Scale("Shiryaev–Roberts statistic", symbol="Threshold", log=True)
 
 
-KIND = Kind(RobertsPlan, RobertsCase, usual.of_chart(), data=RobertsView)
+def _floor_rule(case: RobertsCase, floor: Floor, grid: Grid) -> ChartRule:
+    chart, (factor, centre) = case.procedure, floor.log_ratio(case.model)
+    lines = [(grid.near(factor, factor), grid.near(centre, floor.change))]
+    model = floor.tilted(*lines[0])
+    if chart.two_sided:  # The mirror image leaves no choice of its centre.
+        opposite = floor.log_ratio(model.mirrored())[1]
+        lines.append((-lines[0][0], Grid(FINEST).near(opposite, floor.change)))
+    threshold = Constant("Threshold", grid.limit(chart.threshold))
+    start = Constant("Start", grid.near(chart.headstart, chart.headstart or 1.0))
+    steps, worked, alarms = [], list[Worked](), []
+    for factor, centre in sorted(lines, reverse=True):
+        side = ("lower ", "upper ")[factor > 0] * chart.two_sided
+        c = Constant(f"{side}factor".capitalize(), factor)
+        k = floor.constant(f"{side}reference", centre)
+        words = f"exp({floor.bare(c)} × ({floor.name} − {floor.bare(k)}))"
+        # The caps keep a run of alarms within a spreadsheet's numbers.
+        ratio = Worked(words, call("EXP", call("MIN", c * (floor.figure - k), 300)), 3)
+        name = capitalised(f"{side}R")
+        title = f"{name}: alarm at {floor.bare(threshold)}"
+        total = Worked.running(title, start, partial(_grown, ratio), 2)
+        steps.append(
+            f"{name}, which starts at {floor.bare(start)}: add 1 to it, and then multiply it by "
+            f"{words}. Alarm if it is {floor.bare(threshold)} or more."
+        )
+        worked += [ratio, total]
+        reached = call(">=", call("ROUND", total / threshold, 12), 1)
+        alarms.append((reached, side_word(factor > 0)))
+    rounded = replace(chart, model=model, threshold=threshold.value({}), headstart=start.value({}))
+    plot = Plot("R", tuple(worked[1::2]), (threshold,), log=True)
+    return ChartRule(rounded, tuple(steps), tuple(worked), tuple(alarms), (plot,))
+
+
+def _grown(ratio: Term, last: Term) -> Term:
+    return call("MIN", (last + 1) * ratio, 1e150)
+
+
+KIND = Kind(
+    RobertsPlan,
+    RobertsCase,
+    usual.of_chart(),
+    data=RobertsView,
+    sheet=partial(chart_sheet, _floor_rule),
+)

@@ -1,7 +1,7 @@
 """CUSUMs of the mean and of the spread, on the same subgroups."""
 
 from cusumgui.study.kind import Kind
-from cusumgui.study.kinds.mean_and_spread import sections
+from cusumgui.study.kinds.mean_and_spread import sections, sheet
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
 from cusumgui.study.kinds.mean_and_spread.data import MeanAndSpreadView
 from cusumgui.study.kinds.mean_and_spread.form import MeanAndSpreadForm
@@ -14,4 +14,5 @@ KIND = Kind(
     (summary.CHAPTER, sections.PERFORMANCE, run_length.CHAPTER, sections.COMPARE, *usual.CLOSING),
     MeanAndSpreadForm,
     MeanAndSpreadView,
+    sheet.sheet,
 )

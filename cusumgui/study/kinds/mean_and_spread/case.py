@@ -39,14 +39,15 @@ class MeanAndSpreadCase(ChartCase):
     @cached_property
     def mean(self) -> CusumCase:
         """The chart of the mean, as a design of its own."""
-        return self._alone(self.procedure.mean, self.model.rising)
+        return self.alone(self.procedure.mean, self.model.rising)
 
     @cached_property
     def spread(self) -> CusumCase:
         """The chart of the spread, likewise."""
-        return self._alone(self.procedure.spread, rising=True)
+        return self.alone(self.procedure.spread, rising=True)
 
-    def _alone(self, chart: Chart, rising: bool) -> CusumCase:
+    def alone(self, chart: Chart, rising: bool) -> CusumCase:
+        """Either chart as a design of its own."""
         return CusumCase(Design(*CusumPlan().solved(chart, rising), unit=self.design.unit), chart)
 
     @property

@@ -1,7 +1,7 @@
 """Wald's sequential probability ratio test."""
 
 from cusumgui.study.kind import Kind
-from cusumgui.study.kinds.sprt import decisions, savings
+from cusumgui.study.kinds.sprt import decisions, savings, sheet
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.kinds.sprt.data import SprtView
 from cusumgui.study.kinds.sprt.plan import SprtPlan
@@ -22,4 +22,5 @@ KIND = Kind(
         *usual.CLOSING,
     ),
     data=SprtView,
+    sheet=sheet.sheet,
 )

@@ -1,0 +1,1 @@
+"""An operator's sheet as a page to print, and as a workbook that calculates."""

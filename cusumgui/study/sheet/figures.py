@@ -1,0 +1,24 @@
+"""How the rule on a sheet performs, beside the design that it was rounded from."""
+
+from collections.abc import Sequence
+
+from cusumgui.study.case import Case, Result
+from cusumgui.study.content import Column, Table
+from cusumgui.study.wording import percent_text, result_text
+
+
+def figures_table(
+    case: Case, own: Sequence[Result], error: float, designed: Sequence[Result]
+) -> Table:
+    """A column for each figure. The design has a row where it differs."""
+
+    def texts(results: Sequence[Result], error: float) -> tuple[str, ...]:
+        return tuple(
+            percent_text(value, error) if at is None else result_text(value, error)
+            for _, value, _, at in results
+        )
+
+    ours, theirs = texts(own, error), texts(designed, max(error, case.result.error))
+    rows = [("This sheet", *ours), *[("Before rounding", *theirs)] * (ours != theirs)]
+    titles = (label + " (samples)" * (at is not None) for label, _, _, at in own)
+    return Table("", (Column(""), *map(Column, titles)), tuple(rows), marked=(0,))
