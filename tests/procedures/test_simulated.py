@@ -11,6 +11,7 @@ from cusumgui import (
     Ewma,
     Exponential,
     Gamma,
+    NegativeBinomial,
     NormalMean,
     NormalVariance,
     Poisson,
@@ -44,6 +45,10 @@ MODELS = [
     (Poisson(4, 2), lambda rng, at, n: rng.poisson(at, n)),
     (Poisson(10_000, 10_100), lambda rng, at, n: rng.poisson(at, n)),
     (Binomial(0.02, 0.05, 100), lambda rng, at, n: rng.binomial(100, at, n)),
+    (
+        NegativeBinomial(2, 5, 0.7),
+        lambda rng, at, n: rng.negative_binomial(0.7, 0.7 / (0.7 + at), n),
+    ),
     custom(stats.norm(), stats.norm(0.5, 1.5)),
     custom(stats.cauchy(), stats.cauchy(2)),
     custom(stats.norm(), stats.t(2)),
