@@ -6,6 +6,7 @@ from cusumgui.models.custom import Custom
 from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
 from cusumgui.models.lognormal import Lognormal
 from cusumgui.models.negative_binomial import NegativeBinomial
+from cusumgui.models.normal_limit import NormalLimit
 from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
 
@@ -14,6 +15,7 @@ __all__ = ["MODELS", "Model"]
 _REGISTERED: tuple[type[Model], ...] = (
     NormalMean,
     NormalVariance,
+    NormalLimit,
     Lognormal,
     Exponential,
     Gamma,

@@ -44,6 +44,8 @@ class Model(ABC):
     """X is standard normal in control, and `at` moves its mean."""
     has_axis: ClassVar[bool] = True
     """`at` is a quantity of the process, and not only a position between two given laws."""
+    charted: ClassVar[bool] = True
+    """The form offers charts for it, and not only tests."""
     timed: ClassVar[bool] = False
     """Each sample is itself a time, whose mean is `mean_time`."""
     shift_units: ClassVar[tuple[ShiftUnit, ...]] = ()
@@ -189,6 +191,10 @@ class Model(ABC):
         """What follows a true value in a sentence, where the process's own terms say it better."""
         return ""
 
+    def gloss(self, at: float) -> str:
+        """What a true value means to the user, where they gave it in other terms."""
+        return ""
+
     def mean_time(self, at: Any) -> Any:
         """For a `timed` model, the mean of one sample at these true values."""
         return at
@@ -228,7 +234,7 @@ class Model(ABC):
 
     @classmethod
     def argument_names(cls) -> tuple[str, ...]:
-        return tuple(field.name for field in dataclasses.fields(cls))
+        return tuple(field.name for field in dataclasses.fields(cls) if field.init)
 
     def arguments(self) -> dict[str, Any]:
         """The arguments as plain values, without those that are None."""

@@ -12,6 +12,7 @@ from cusumgui.models.fields import flag, number, whole
 from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.samples import Estimator, Floats, Samples, listed, samples_of
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
+from cusumgui.monitoring.logs import without_failures
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Decision, Run, Side
 from cusumgui.procedures.procedure import Procedure
@@ -97,7 +98,7 @@ def monitor(
     summarised = flag("summarised", summarised) and sampling.grouped
     size = sampling.size if sampling.grouped and not summarised else 1
     samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
-    samples = samples.without(samples.within(_excluded(exclude)))
+    samples = excluding(procedure, samples, _excluded(exclude))
     found = None
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _span(baseline), estimator)
@@ -118,6 +119,12 @@ def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | Non
     if not procedure.clocked:
         raise InputError("total_time applies only to a life test.", "total_time")
     return replace(samples, total_time=number("total_time", total_time, least=0.0))
+
+
+def excluding(procedure: Procedure, samples: Samples, spans: list[tuple[int, int]]) -> Samples:
+    """Without the samples in those spans. On the clock, their time still counts."""
+    flags = samples.within(spans)
+    return without_failures(samples, flags) if procedure.clocked else samples.without(flags)
 
 
 def _excluded(exclude: Iterable[int]) -> list[tuple[int, int]]:

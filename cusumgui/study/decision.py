@@ -86,7 +86,10 @@ class DecisionCase(Case):
     def risk_sentence(self) -> str:
         result, model = self.result, self.model
         alpha, beta = (percent_text(risk, result.error) for risk in (result.alpha, result.beta))
-        good, bad = (f" ({self.at_text(at)})" * model.has_axis for at in (model.at0, model.at1))
+        good, bad = (
+            f" ({model.gloss(at) or self.at_text(at)})" * model.has_axis
+            for at in (model.at0, model.at1)
+        )
         return (
             f"Good quality{good} is rejected with a chance of {alpha}, and bad quality{bad} "
             f"is accepted with a chance of {beta}."

@@ -117,7 +117,11 @@ def _kind(table: Toml, known: Collection[str]) -> str:
 
 def _model(table: Toml) -> Model:
     with _inside("In [model]"):
-        family = MODELS[_kind(table, MODELS)]
+        named = MODELS[_kind(table, MODELS)]
+        # The keys may be those of a design call, which a subclass has as its arguments.
+        others = (each for each in MODELS.values() if named in each.__bases__)
+        fitting = (x for x in (named, *others) if table.keys() <= {"kind", *x.argument_names()})
+        family = next(fitting, named)
         _refuse_unknown(table, {"kind", *family.argument_names()})
         return family.from_arguments({key: table[key] for key in table if key != "kind"})
 

@@ -103,7 +103,7 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     @classmethod
     def offered(cls, family: type[Model]) -> bool:
         """Whether the form's menu has it for such a model."""
-        return cls.suits(family)
+        return cls.suits(family) and (cls.decides or family.charted)
 
     @classmethod
     def can_watch_both(cls, family: type[Model]) -> bool:

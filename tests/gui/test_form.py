@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cusumgui.models import MODELS
 from cusumgui.progress import checkpoint
+from cusumgui.study.kind import kinds_for
 from cusumgui.study.study import Study
 
 
@@ -178,13 +179,16 @@ def test_undo_and_redo_work_from_within_a_field(user):
 @pytest.mark.parametrize("measure", MODELS)
 def test_every_model_has_a_form_with_tooltips_and_an_answer_as_chart_and_test(user, measure):
     user.choose("measure", measure)
-    assert float(user.figures()[0]) >= 369.9
+    family = MODELS[measure]
+    if family.charted:
+        assert float(user.figures()[0]) >= 369.9
     fields = [f for f in user.window.form.findChildren(QLineEdit) if f.isVisible()]
     assert all(field.toolTip() and field.accessibleName() for field in fields)
     has_preview = user.window.form.preview is not None and user.window.form.preview.isVisible()
     assert has_preview == (user.window.editor.design.model.densities() is not None)
-    user.choose("kind", "sprt")
-    assert float(user.figures()[0].rstrip("%")) <= 5
+    test = next(kind.plan for kind in kinds_for(family) if kind.plan.decides)
+    user.choose("kind", test.kind)
+    assert float(user.figures()[0].rstrip("%")) <= 100 * float(test.keys["alpha"].start)
     assert not user.window.tabs.current.view.stale
 
 

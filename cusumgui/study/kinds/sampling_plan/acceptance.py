@@ -9,7 +9,6 @@ from cusumgui.numerics.arrays import Indices
 from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Axis, Block, Column, Figure, Table
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
-from cusumgui.study.kinds.sampling_plan.plan import Span
 from cusumgui.study.sections import regions
 
 
@@ -33,11 +32,6 @@ def chart(case: SamplingCase, rows: Indices, step: int, x: Axis) -> Figure:
     return replace(drawn, note="Go on inspecting while the total stays between the two regions.")
 
 
-def place(case: SamplingCase, span: Span) -> str:
-    first, last = span.first * case.size, span.last * case.size
-    return str(last) if first == last else f"{first} to {last}"
-
-
 def table(case: SamplingCase) -> Table:
     low, high = case.directions
     note = "An empty cell means that this decision cannot be made yet."
@@ -50,7 +44,7 @@ def table(case: SamplingCase) -> Table:
             Column(f"Accept if total is {low}"),
             Column(f"Reject if total is {high}"),
         ),
-        tuple((place(case, span), span.accept, span.reject) for span in case.spans),
+        tuple((span.text(case.size), span.accept, span.reject) for span in case.spans),
         note,
     )
 

@@ -10,7 +10,8 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import SamplingPlan
 from cusumgui.study.clock import Clock
 from cusumgui.study.content import Column, Table
-from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys, Span, spans
+from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
+from cusumgui.study.spans import Span, spans
 from cusumgui.study.table_test import TableTestCase
 from cusumgui.study.tables import Row
 from cusumgui.study.wording import counted, percent_text

@@ -10,11 +10,10 @@ from cusumgui.study.form.typed import text_of
 from cusumgui.study.kinds.sampling_plan.plan import (
     Numbers,
     SamplingKeys,
-    Span,
     read_numbers,
-    spans,
     written_numbers,
 )
+from cusumgui.study.spans import Span, spans
 from cusumgui.text import parse_number
 
 
@@ -28,8 +27,8 @@ class SamplingForm(TableForm):
     @classmethod
     def table_text(cls, plan: SamplingKeys) -> str:
         rows = [
-            (str(last) if first == last else f"{first} to {last}", *map(text_of, numbers))
-            for first, last, *numbers in spans(read_numbers(plan.accept), read_numbers(plan.reject))
+            (span.text(), text_of(span.accept), text_of(span.reject))
+            for span in spans(read_numbers(plan.accept), read_numbers(plan.reject))
         ]
         return lined_up(("sample", "accept", "reject"), rows)
 

@@ -1,8 +1,7 @@
 """A sampling plan's keys, and the plan that they ask for."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
-from typing import Any, ClassVar, NamedTuple, Self
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Self
 
 from cusumgui.models.base import Model
 from cusumgui.procedures import SamplingPlan
@@ -15,22 +14,6 @@ _NO_NUMBERS = (NO_NUMBER, "#", "*", "", "none", "None", -1)
 _LINES = ("slope", "h_accept", "h_reject", "max_n", "last_accept")
 
 Numbers = tuple[int | str, ...]
-
-
-class Span(NamedTuple):
-    """The samples from `first` to `last`, counted from 1, have the same two numbers."""
-
-    first: int
-    last: int
-    accept: Any
-    reject: Any
-
-
-def spans(accept: Iterable[Any], reject: Iterable[Any]) -> Iterator[Span]:
-    last = 0
-    for numbers, same in groupby(zip(accept, reject, strict=False)):
-        first, last = last + 1, last + len(list(same))
-        yield Span(first, last, *numbers)
 
 
 def read_numbers(column: Numbers | None) -> list[Any]:

@@ -1,7 +1,7 @@
 """Wald's sequential probability ratio test."""
 
 from cusumgui.study.kind import Kind
-from cusumgui.study.kinds.sprt import decisions, savings, sheet
+from cusumgui.study.kinds.sprt import decisions, fractions, savings, sheet
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.kinds.sprt.data import SprtView
 from cusumgui.study.kinds.sprt.plan import SprtPlan
@@ -15,6 +15,7 @@ KIND = Kind(
     SprtCase,
     (
         summary.CHAPTER,
+        fractions.CHAPTER,
         savings.CHAPTER,
         decisions.CHAPTER,
         run_length.CHAPTER,

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import islice
 
 import numpy as np
 
+from cusumgui.errors import InputError
+from cusumgui.procedures import SamplingPlan
 from cusumgui.study.chapter import Chapter
 from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.kinds.sprt.case import SprtCase
+from cusumgui.study.spans import spans
+from cusumgui.study.wording import result_text
 
 _MOST_SAMPLES = 200_000
 _MOST_ROWS = 300
@@ -20,14 +24,8 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
     columns = test.decision_numbers(last)
-    rows, first = [], 1
-    # Where defects are rare, the numbers stay the same for many samples.
-    for (accepting, rejecting), same in groupby(zip(*columns, strict=True)):
-        end = first + len(list(same)) - 1
-        rows.append((str(first) if end == first else f"{first} to {end}", accepting, rejecting))
-        first = end + 1
-        if len(rows) == _MOST_ROWS:
-            break
+    listed = list(islice(spans(*columns), _MOST_ROWS))
+    rows, first = [(span.text(), span.accept, span.reject) for span in listed], listed[-1].last + 1
     n = np.array([0.0, last])
     top = slope * last + max(accept, reject)
     yield Figure(
@@ -38,7 +36,6 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
         rules=(Rule("x", last, "Last sample"),) if last == test.max_n else (),
         note="Go on sampling while the total lies between the lines.",
     )
-    low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
     note = "An empty cell means that this decision cannot be reached yet."
     if test.max_n and first - 1 < test.max_n <= _MOST_SAMPLES:
         note += f" From sample {first:,} to the one before the last, follow the lines."
@@ -47,19 +44,48 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
         note += f" The test can go on past sample {first - 1}: follow the lines."
     yield Table(
         "Accept and reject numbers",
-        (
-            Column("Sample"),
-            Column(f"Accept if total is {low}"),
-            Column(f"Reject if total is {high}"),
-        ),
+        _columns(accept < reject),
         tuple(rows),
         note,
+    )
+
+
+def _curtailed(case: SprtCase) -> Iterator[Block]:
+    """Where a capped test goes on after its decision is certain: the numbers that stop it then."""
+    test, result = case.procedure, case.result
+    if test.max_n is None or test.max_n > _MOST_SAMPLES:
+        return
+    try:
+        plan = SamplingPlan(test.model, *test.decision_numbers(test.max_n)).curtailed()
+    except InputError:  # The last sample can end only one way.
+        return
+    found = plan.evaluate()
+    if found.asn0 + found.asn1 > (1 - 1e-9) * (result.asn0 + result.asn1):
+        return
+    rows = list(spans(plan.accept, plan.reject))[-_MOST_ROWS:]
+    asn0, asn1 = (result_text(asn, found.error) for asn in (found.asn0, found.asn1))
+    yield Table(
+        "Stopping as soon as the decision is certain",
+        _columns(test.model.rising),
+        tuple((span.text(), span.accept, span.reject) for span in rows),
+        "The test above goes on after its decision has become unavoidable. These numbers make the "
+        f"same decisions, with the same risks, and an ASN of {asn0} and {asn1}. The procedure "
+        "“Sampling plan” designs, runs and prints such a table.",
+    )
+
+
+def _columns(rising: bool) -> tuple[Column, ...]:
+    low, high = ("at most", "at least")[:: 1 if rising else -1]
+    return (
+        Column("Sample"),
+        Column(f"Accept if total is {low}"),
+        Column(f"Reject if total is {high}"),
     )
 
 
 CHAPTER = Chapter(
     "decisions",
     "Accept and reject",
-    {"The accept and reject numbers": _blocks},
+    {"The accept and reject numbers": _blocks, "The curtailed numbers": _curtailed},
     applies=lambda design: design.model.discrete,
 )

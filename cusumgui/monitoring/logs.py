@@ -1,0 +1,49 @@
+"""A life test's log, from the forms in which it is kept to the times between its failures."""
+
+from dataclasses import replace
+from decimal import Decimal
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.sampling.base import as_decimal
+from cusumgui.models.sampling.samples import Flags, Samples
+
+
+def of_units(units: Samples, failed: Flags) -> Samples:
+    """From the running times of units that began together, of which some have `failed`.
+
+    When one fails, each of the others has run as long, or until it was taken off.
+    """
+    if len(units.values) > len(units):
+        raise InputError("With a status, each row is one unit. Choose one column.", "columns")
+    units.refuse(~(units.values >= 0), "a unit's running time must be at least 0")
+    units.refuse(units.values > 1e100, "a unit's running time must be below 1e100")
+    order = np.argsort(units.values, kind="stable")
+    times = [Decimal(0), *map(as_decimal, units.values[order].tolist())]
+    running = range(len(units), 0, -1)
+    steps = (count * (to - at) for count, (at, to) in zip(running, pairwise(times), strict=True))
+    clocks = list(accumulate(steps))
+    failures = np.flatnonzero(failed[order]).tolist()
+    between = [to - at for at, to in pairwise([times[0], *(clocks[i] for i in failures)])]
+    return Samples(
+        np.array(between, dtype=float),
+        np.arange(len(failures)),
+        None if units.rows is None else units.rows[order[failures]],
+        labels=[units.labels[i] for i in order[failures]] if units.labels else (),
+        total_time=float(clocks[-1]),
+    )
+
+
+def without_failures(log: Samples, excluded: Flags) -> Samples:
+    """The `excluded` failures do not count, but the time that led up to them does."""
+    if not excluded.any() or len(log.values) > len(log):
+        return log.without(excluded)
+    values, carried, now = log.values.copy(), Decimal(0), Decimal(0)
+    for index in np.flatnonzero(~np.isnan(values)).tolist():
+        step = as_decimal(values[index])
+        values[index] = float(carried + step)
+        carried, now = (carried + step) * bool(excluded[index]), now + step
+    total_time = float(now) if log.total_time is None else log.total_time
+    return replace(log, values=values, total_time=total_time).without(excluded)
