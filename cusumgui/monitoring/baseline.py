@@ -44,6 +44,11 @@ class Fit:
         """How many there are, without gaps and exclusions."""
         return int(self.measures.present.sum())
 
+    @property
+    def size(self) -> float:
+        """That of its usual sample."""
+        return self.measures.model.sampling.usual_size(self.measures)
+
     @cached_property
     def failed(self) -> dict[str, str]:
         """The warning of each test of fit that the baseline fails, by the test's name."""

@@ -159,9 +159,11 @@ class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
     def _click(self, click: MouseClickEvent) -> None:
         screen = QPointF(click.screenPos()).toPoint()
         inside = self.view_box.sceneBoundingRect().contains(click.scenePos())
+        # A marker accepts a click on it, though it does nothing with it.
+        used = click.isAccepted() and not isinstance(click.currentItem, pg.ScatterPlotItem)
         if click.button() == Qt.MouseButton.RightButton:
             self.menu_requested.emit(screen)
-        elif inside and not (click.double() or click.isAccepted()):
+        elif inside and not (click.double() or used):
             self.clicked.emit(*self.values_at(self.mapFromScene(click.scenePos())), screen)
 
     def _read_out(self, point: Point | None) -> None:

@@ -1,6 +1,6 @@
 """A design run on its data, stage by stage."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -118,14 +118,21 @@ class Analysis:
 
     def figure(self, measures: Sequence[Measures]) -> Floats:
         """The plotted figures of all stages, with those of the excluded samples if possible."""
-        figure, flags = joined([each.figure for each in measures]), self.measures.samples.excluded
+        return self._completed(measures, lambda each: each.figure)
+
+    def sizes(self, measures: Sequence[Measures]) -> Floats:
+        """Likewise the items behind them."""
+        return self._completed(measures, lambda each: each.sizes)
+
+    def _completed(self, measures: Sequence[Measures], of: Callable[[Measures], Floats]) -> Floats:
+        values, flags = joined([of(each) for each in measures]), self.measures.samples.excluded
         if flags is None:
-            return figure
+            return values
         try:
             apart = measures[-1].model.sampling.measure(self.reading.samples.without(~flags))
         except InputError:
-            return figure
-        return np.where(flags, apart.figure, figure)
+            return values
+        return np.where(flags, of(apart), values)
 
     def label(self, sample: int) -> str:
         """Of a sample counted from 1, or "" where there is none."""

@@ -71,6 +71,19 @@ def running_design(design: Design) -> Design:
         return design
 
 
+def origin(design: Design) -> str:
+    """Such as "rings.csv, samples 1 to 25", if the design holds that baseline's estimates."""
+    if design.data is None or design.data.unestimated() == design.data:
+        return ""
+    try:
+        last = prepare(design, lenient=True).settings[-1]
+    except (InputError, AccuracyError):
+        return ""
+    if last.fit is None or last.design.model != design.model:
+        return ""
+    return "{}, samples {:,} to {:,}".format(design.data.name, *last.fit.span)
+
+
 def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
     """What the design asks of its data. It has no `procedure` where it cannot be solved."""
     sampling = (design if procedure is None else procedure).model.sampling
@@ -115,8 +128,11 @@ def _known(design: Design, source: DataSource, settings: tuple[Setting, ...]) ->
     """The first stage's own values, for as long as a later stage's take their place."""
     if len(settings) == 1 or settings[0].baseline is not None:
         return None
-    values = design.model.sampling.as_estimate()
-    return source.known or (Known(values.level, values.sigma) if settings[-1].fit else None)
+    if source.known is not None or (fit := settings[-1].fit) is None:
+        return source.known
+    sized = design.model.sampling.resized(fit.size)
+    values = sized.sampling.as_estimate()
+    return Known(values.level, values.sigma)
 
 
 def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[Setting]:
@@ -163,15 +179,14 @@ def _settings(
 
 def _moved(design: Design, fit: Fit, reading: Reading, rounded: bool) -> Design:
     """Around the estimates, with the same change in standard units."""
-    old, size = design.model, fit.measures.model.sampling.usual_size(fit.measures)
-    sampling = resized(design, size, len(reading.samples)).model.sampling
+    old, sampling = design.model, resized(design, fit.size, len(reading.samples)).model.sampling
     model = sampling.rebased(sampling.rounded(fit.estimate))
     if {**model.arguments(), old.changed: 0} == {**old.arguments(), old.changed: 0}:
         return design
     if not rounded:
         model = sampling.rebased(fit.estimate)
     moved = _with_model(design, model, _CHANGE_DIGITS if rounded else DIGITS)
-    unit = reading.unit if model.words.parameter_has_unit else ""
+    unit = "" if model.discrete else reading.unit
     return replace(moved, unit=unit or ("" if _unrelated(old, model) else design.unit))
 
 

@@ -10,6 +10,7 @@ from cusumgui.monitoring.guard import Guard
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.views.base import MOST_LISTED, counted, joined
+from cusumgui.study.data.views.drawing import plotted_name
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
 from cusumgui.study.wording import capitalised, digits_beside, result_text
@@ -85,7 +86,8 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     excluded = set(analysis.excluded.tolist())
     if not (samples := sorted(excluded | {n for n in notes if notes[n].action})):
         return
-    figure = analysis.figure([stage.run.measures for stage in analysis.stages])
+    measures = [stage.run.measures for stage in analysis.stages]
+    figure = analysis.figure(measures)
     rows = [
         (
             n,
@@ -102,7 +104,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     model = analysis.model
     columns = (
         Column("Sample"),
-        Column(capitalised(model.words.plotted), analysis.view.level_digits(model, model.at0) + 1),
+        Column(plotted_name(measures), analysis.view.level_digits(model, model.at0) + 1),
         Column("Excluded because") if excluded else None,
         Column("Action") if any(row[3] for row in rows) else None,
     )
@@ -151,7 +153,7 @@ def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
     labels, count = analysis.reading.samples.labels, analysis.count
     measures = [stage.run.measures for stage in analysis.stages]
     columns = {
-        "size": joined([each.sizes for each in measures]),
+        "size": analysis.sizes(measures),
         "value": analysis.figure(measures),
         "x": joined([each.x for each in measures]),
         **analysis.view.columns(),

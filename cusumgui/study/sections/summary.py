@@ -34,6 +34,11 @@ def _inputs(case: Case) -> Iterator[Block]:
     """The table of all that the user gave."""
     design, plan = case.design, case.design.plan
     rows = [*_process_rows(case), *case.input_rows()]
+    if design.data is not None:
+        # The readers of data files are not needed on the way to the first plot.
+        from cusumgui.study.data.running import origin
+
+        rows += (("Estimated from", text) for text in [origin(design)] if text)
     if design.unit:
         rows.append(("Unit", design.unit))
     if design.interval is not None and case.clock.steady and not case.clock.alone:

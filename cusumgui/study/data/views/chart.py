@@ -204,11 +204,16 @@ class ChartView(DataView):
         figure = drawing.data_figure(analysis, [p.case for p in panels], measures, "In control")
         values, added = analysis.figure(measures), []
         if (episode := self._first(panels)) is not None and episode.level is not None:
-            model, at = episode.panel.case.model, episode.first - episode.stage.setting.first
-            height = model.sampling.figure_at(episode.level) * episode.panel.measures.shares[at]
+            model, own, start = (
+                episode.panel.case.model,
+                episode.panel.measures,
+                episode.stage.offset,
+            )
+            at = np.arange(episode.change - 1, episode.last) - start
+            at = at[own.present[at]]
+            heights = model.sampling.figure_at(episode.level) * own.shares[at]
             name = f"New {model.words.parameter}, {self.level_text(model, episode.level)}"
-            span = np.array([episode.change, episode.last], dtype=float)
-            added.append(Series(name, span, np.full(2, height), PURPLE, "line-points"))
+            added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
         added += drawing.points("Alarm", [(self.alarms(panels), values)], RED)
         rules = (*figure.rules, *self._change_rule(panels))
         figure = replace(figure, series=(*figure.series, *added), rules=rules)

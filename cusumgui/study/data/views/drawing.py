@@ -85,13 +85,27 @@ def marked(analysis: "Analysis", figure: Figure, path: Floats) -> Figure:
     )
 
 
+def plotted_name(measures: Sequence[Measures]) -> str:
+    """Of the samples' figure, at the size that they have."""
+    words, single = measures[-1].model.words, max(each.sizes.max() for each in measures) == 1
+    if words.single:
+        return capitalised(words.single if single else words.plotted)
+    return capitalised(measures[-1].model.plotted)
+
+
+def stepped(label: str, x: Floats, y: Floats, colour: int) -> Series:
+    """A level that holds for the width of each sample."""
+    if np.ptp(y) == 0:
+        return Series(label, np.array([x[0] - 0.5, x[-1] + 0.5]), np.full(2, y[0]), colour)
+    return Series(label, np.column_stack([x - 0.5, x + 0.5]).ravel(), np.repeat(y, 2), colour)
+
+
 def data_figure(
     analysis: "Analysis", cases: Sequence["Case"], measures: Sequence[Measures], state: str
 ) -> Figure:
     """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
     model, unit = cases[-1].model, analysis.design.unit
-    single = model.sampling.grouped and max(each.sizes.max() for each in measures) == 1
-    plotted = "Value" if single and model.symmetric else capitalised(model.plotted)
+    plotted = plotted_name(measures)
     parts = [
         (stage.numbers, each.figure)
         if (present := each.present).all()
@@ -124,5 +138,4 @@ def _centre(
         return levels(analysis, heights, label, None)
     x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
     y = joined([level * each for level, each in zip(usual, shares, strict=True)])
-    edges = np.column_stack([x - 0.5, x + 0.5]).ravel()
-    return [], [Series(f"{label}, at each size", edges, np.repeat(y, 2), GREY)]
+    return [], [stepped(f"{label}, at each size", x, y, GREY)]
