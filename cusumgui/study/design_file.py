@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import tomllib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,11 +20,12 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.plan import Plan
+from cusumgui.study.toml_text import parse_toml
 from cusumgui.text import decode, quoted
 
 FORMAT = 2
 """Each format only adds keys to the one before, so an older file opens as it is."""
-_LARGEST_FILE = 200_000_000
+_LARGEST_FILE = 20_000_000
 _TYPE_NAMES = {
     "float": "a number",
     "int": "a whole number",
@@ -148,17 +148,18 @@ def _pin(table: Toml) -> Pin:
     return Pin(pinned.name, model, _plan(pinned.procedure, model))
 
 
+def _source(table: Toml) -> DataSource:
+    """`where` may also be one text, or a table of names and values."""
+    where = table.get("where", [])
+    if isinstance(where, dict):
+        lists = {name: each if isinstance(each, list) else [each] for name, each in where.items()}
+        where = [f"{name}={value}" for name, values in lists.items() for value in values]
+    return _convert({**table, "where": [where] if isinstance(where, str) else where}, DataSource)
+
+
 def loads(text: str) -> Design:
     """The design that a file's text describes, or an `InputError` that says what is wrong."""
-    try:
-        table = tomllib.loads(re.sub(r"\r+\n?", "\n", text))
-    except (ValueError, RecursionError) as error:
-        hint = ""
-        if re.search(r"=\s*-?\d+,\d", text):
-            hint = " Numbers in a design file take a decimal point, and no thousands separator."
-        elif re.search(r"=\s*[“„‘]", text):
-            hint = ' Text in a design file stands between straight quotation marks (").'
-        raise InputError(f"The file is damaged or is not a design file: {error}.{hint}") from None
+    table = parse_toml(text)
     version = table.get("format", FORMAT)
     if type(version) is int and version > FORMAT:
         raise InputError(
@@ -182,7 +183,7 @@ def loads(text: str) -> Design:
         known = {chapter.key for kind in KINDS.values() for chapter in kind.chapters}
         _refuse_unknown(report.sections or (), known, "section")
     with _inside("In [data]"):
-        data = None if file.data is None else _convert(file.data, DataSource)
+        data = None if file.data is None else _source(file.data)
     with _inside("In [[pinned]]"):
         pins = tuple(_pin(pinned) for pinned in file.pinned)
     return Design(

@@ -1,0 +1,44 @@
+"""Design files as people type them, and ones that would keep the parser busy."""
+
+import pytest
+import tomli_w
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cusumgui.errors import InputError
+from cusumgui.study.design_file import loads
+from cusumgui.study.toml_text import parse_toml
+
+
+@pytest.mark.parametrize(
+    "path", [r"C:\data\new.csv", r"C:\temp\results.csv", r"\\server\Users\x.csv", r"C:\Users\a.csv"]
+)
+def test_a_windows_path_is_taken_as_it_stands(path):
+    assert parse_toml(f'[data]\npath = "{path}"  # here\n') == {"data": {"path": path}}
+
+
+def test_another_backslash_is_named():
+    with pytest.raises(InputError, match="backslash"):
+        parse_toml(r'title = "Line\shift"')
+
+
+PIECES = [*"\\\"'.#=\n a1", '"""', "'''", "path = ", ".a" * 40]
+
+
+@given(st.lists(st.sampled_from(PIECES)).map("".join))
+def test_what_was_saved_comes_back(text):
+    table = {"data": {"path": text.replace("\n", ""), "text": text}}
+    assert parse_toml(tomli_w.dumps(table, multiline_strings=True)) == table
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"a" ', "'='"])
+def test_a_key_thousands_deep_is_refused(form, part):
+    with pytest.raises(InputError, match="too deep"):
+        parse_toml(form.format(".".join([part] * 20_000)))
+
+
+@pytest.mark.parametrize("where", ['["site=South"]', '"site=South"', '{ site = "South" }'])
+def test_where_is_a_list_a_text_or_a_table(where):
+    design = '[model]\nkind = "poisson"\nmean0 = 1\nmean1 = 2\n[procedure]\nkind = "cusum"\nh = 4\n'
+    assert loads(f"{design}[data]\nwhere = {where}").data.where == ("site=South",)
