@@ -1,7 +1,6 @@
 """The commands. Each imports only what it needs, so that the others need no display."""
 
 import argparse
-import dataclasses
 import errno
 import gc
 import io
@@ -120,7 +119,7 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     if arguments.format == "table":
         return report_text(study.report(["summary"]))
     case = study.case
-    fields = dataclasses.asdict(case.result)
+    fields = case.reported()
     if arguments.format == "csv":
         fields |= case.plan.settings
         return delimited([list(fields), list(fields.values())], ",", ".")

@@ -10,8 +10,8 @@ from cusumgui.gui.figure_view import FigureView, Spares
 from cusumgui.gui.section_layout import place
 from cusumgui.gui.table_view import TableView
 from cusumgui.gui.veil import Veil
-from cusumgui.gui.widgets import PlainLabel
-from cusumgui.study.content import Block, Figure, Section, Table
+from cusumgui.gui.widgets import ActionLabel, PlainLabel
+from cusumgui.study.content import Action, Block, Figure, Section, Table
 
 W = TypeVar("W", bound=QWidget)
 
@@ -19,11 +19,12 @@ W = TypeVar("W", bound=QWidget)
 class SectionView(QScrollArea):
     """Widgets are kept from one section to the next, so that an update costs only its painting.
 
-    `figures`, `tables` and `texts` are the widgets in use, in the section's order. With
+    `figures`, `tables`, `texts` and `offers` are the widgets in use, in the section's order. With
     `wide_figures`, each figure has a row to itself.
     """
 
     shown = Signal()
+    acted = Signal(Action)
 
     def __init__(self, parent: QWidget | None = None, *, wide_figures: bool = False) -> None:
         super().__init__(parent)
@@ -31,6 +32,7 @@ class SectionView(QScrollArea):
         self.figures: list[FigureView] = []
         self.tables: list[TableView] = []
         self.texts: list[PlainLabel] = []
+        self.offers: list[ActionLabel] = []
         self._wide_figures = wide_figures
         self._pool: dict[tuple[type, int], QWidget] = {}
         self._widgets: list[QWidget] = []
@@ -49,7 +51,7 @@ class SectionView(QScrollArea):
 
     def show_section(self, section: Section, current: bool = True) -> None:
         self.section = section
-        self.figures, self.tables, self.texts = [], [], []
+        self.figures, self.tables, self.texts, self.offers = [], [], [], []
         self._widgets = [self._fill(block) for block in section.blocks]
         aligned = [view.plot for view in self.figures if view.plot.figure.x.shared]
         for view in self.figures:
@@ -76,6 +78,9 @@ class SectionView(QScrollArea):
         if isinstance(block, Table):
             self._next(TableView, self.tables).show_table(block)
             return self.tables[-1]
+        if block.action is not None:
+            self._next(ActionLabel, self.offers).offer(block.text, block.tone, block.action)
+            return self.offers[-1]
         self._next(PlainLabel, self.texts).say(block.text, block.tone)
         return self.texts[-1]
 
@@ -88,8 +93,15 @@ class SectionView(QScrollArea):
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):
                 widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            if isinstance(widget, ActionLabel):
+                widget.acted.connect(self._act)
         used.append(widget)
         return widget
+
+    def _act(self, action: Action) -> None:
+        """A design that was made from older inputs would undo the user's edit."""
+        if not self.stale:
+            self.acted.emit(action)
 
     def _arrange(self) -> None:
         width, height = self.width(), self.height()

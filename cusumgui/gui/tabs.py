@@ -10,6 +10,8 @@ from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.design_map import MapPage
 from cusumgui.gui.pages.page import Page, StudyPage
 from cusumgui.gui.pinning import Pinning
+from cusumgui.gui.section_view import SectionView
+from cusumgui.study.content import Action
 from cusumgui.study.study import tabs
 
 
@@ -83,8 +85,16 @@ class ResultTabs(QWidget):
         if key not in self.pages:
             self.pages[key] = self._build(key)
             self._stack.addWidget(self.pages[key])
+            for view in self.pages[key].findChildren(SectionView):
+                view.acted.connect(self._act)
             self.page_built.emit(self.pages[key])
         return self.pages[key]
+
+    def _act(self, action: Action) -> None:
+        if action.design is None:
+            self.show_tab(action.tab)
+        else:
+            self._answers.editor.apply(action.design, f"“{action.label}”")
 
     def _build(self, key: str) -> Page:
         if key == "data":

@@ -3,9 +3,10 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
+    QHBoxLayout,
     QLabel,
     QMessageBox,
     QPushButton,
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+from cusumgui.study.content import Action
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:
@@ -102,6 +105,30 @@ class PlainLabel(QLabel):
             set_state(self, "tone", tone)
         self.setText(text)
         self.setVisible(bool(text))
+
+
+class ActionLabel(QWidget):
+    """A paragraph, with the button that acts on it at its side."""
+
+    acted = Signal(Action)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.label, self.button = PlainLabel(), QPushButton()
+        self._action: Action | None = None
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.button.clicked.connect(lambda: self.acted.emit(self._action))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(12)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.button)
+
+    def offer(self, text: str, tone: str, action: Action) -> None:
+        self._action = action
+        self.label.say(text, tone)
+        self.button.setText(action.label.replace("&", "&&"))
+        set_tip(self.button, action.tip)
 
 
 class Captioned(QWidget):

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
@@ -75,7 +76,7 @@ class Stressed(Generic[C]):
             )
         if self.sigma is not None:
             sigma = number("sigma", self.sigma, above=0.0)
-            own = self._own_sigma
+            own = own_sigma(self.model)
             store(self, sigma=number("sigma", sigma, least=own / 1e6, most=own * 1e6))
         correlation = number("autocorrelation", self.autocorrelation, above=-1.0, below=1.0)
         store(self, autocorrelation=correlation, drift=number("drift", self.drift))
@@ -112,14 +113,20 @@ class Stressed(Generic[C]):
 
         A headstart keeps its share of the limit, and both of two sides move by one factor.
         """
+        return self.meeting(arl0, self.chart.widened)
+
+    def meeting(self, arl0: object, family: Callable[[float], C]) -> C:
+        """As `retuned`, among the charts that `family` makes from a multiple of the limit."""
         target = number("arl0", arl0, above=1.0, most=1e290)
-        rough = _Search(replace(self, effort=SKETCH._replace(simulated=0.13)), target, spare=4)
+        rough = _Search(
+            replace(self, effort=SKETCH._replace(simulated=0.13)), family, target, spare=4
+        )
         guess = rough.factor(1.0, math.log(target))
-        fine = _Search(self, target, spare=0)
+        fine = _Search(self, family, target, spare=0)
         slope = rough.slope(guess)
         factor = fine.factor(guess, slope)
         last_step = fine.miss(factor) / slope
-        return self.chart.widened(factor - last_step if abs(last_step) < factor / 50 else factor)
+        return family(factor - last_step if abs(last_step) < factor / 50 else factor)
 
     def _column(self, at: ArrayLike, column: int) -> Any:
         ats = self.model.checked_at(at)
@@ -162,15 +169,6 @@ class Stressed(Generic[C]):
         runs = simulated_arl(self._rule, self._process(at, 2), self.effort.simulated)
         return Estimate(*runs, "simulation")
 
-    @property
-    def _standard_error(self) -> float:
-        model = self.model
-        return (model.at1 - model.at0) / model.law(model.at1).mean
-
-    @property
-    def _own_sigma(self) -> float:
-        return self._standard_error * math.sqrt(self.model.subgroup_size or 1)
-
     def _shape(self, level: int) -> Shape:
         if self.shape is None or distributions.identity(self.shape) == "norm":
             return Normal()
@@ -179,10 +177,21 @@ class Stressed(Generic[C]):
     def _process(self, at: float, level: int) -> Process:
         shape = self._shape(level)
         mean, drift = np.clip(
-            [self.model.law(at).mean, self.drift / self._standard_error], -_FURTHEST, _FURTHEST
+            [self.model.law(at).mean, self.drift / _standard_error(self.model)],
+            -_FURTHEST,
+            _FURTHEST,
         ).tolist()
-        sd = 1.0 if self.sigma is None else self.sigma / self._own_sigma
+        sd = 1.0 if self.sigma is None else self.sigma / own_sigma(self.model)
         return Process(shape, mean, sd, shape.score_correlation(self.autocorrelation), drift)
+
+
+def _standard_error(model: Model) -> float:
+    return (model.at1 - model.at0) / model.law(model.at1).mean
+
+
+def own_sigma(model: Model) -> float:
+    """That of one measurement, which a model of a normal mean assumes."""
+    return _standard_error(model) * math.sqrt(model.subgroup_size or 1)
 
 
 def _check_shape(shape: Any) -> None:
@@ -211,6 +220,7 @@ class _Search(Generic[C]):
     """
 
     stressed: Stressed[C]
+    family: Callable[[float], C]
     target: float
     spare: int
     found: dict[float, Estimate] = field(default_factory=dict)
@@ -219,7 +229,7 @@ class _Search(Generic[C]):
         """The log of the ARL0 over the target."""
         if factor not in self.found:
             try:
-                chart = self.stressed.chart.widened(factor)
+                chart = self.family(factor)
             except InputError:
                 return math.copysign(math.inf, factor - 1)
             try:

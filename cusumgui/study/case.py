@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
@@ -90,7 +91,7 @@ class Case(ABC):
 
     def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
         self.design = design
-        self.procedure: Any = procedure or solve(design.model, design.plan)
+        self.procedure: Any = procedure or solve(design.model, design.plan, design.tuned_for)
         model, plan = design.plan.solved(self.procedure, design.model.rising)
         self.model: Model = model
         self.plan: Plan = plan
@@ -146,6 +147,20 @@ class Case(ABC):
             + self.other_sizes.format(text)
         ).rstrip()
 
+    @property
+    def error(self) -> float:
+        """The relative error of `results`."""
+        return float(self.result.error)
+
+    @property
+    def caveat(self) -> str:
+        """Where `results` are for another process than the model's, what holds on which."""
+        return ""
+
+    def reported(self) -> dict[str, Any]:
+        """The figures for a script, by name."""
+        return asdict(self.result)
+
     def key_figures(self) -> Iterator[KeyFigure]:
         """The figures above the tabs."""
         for label, value, tip, at in self.results():
@@ -156,7 +171,7 @@ class Case(ABC):
 
     def warnings(self) -> Iterator[str]:
         """What the user should know before relying on the figures."""
-        if self.result.error > 1e-4:
+        if self.error > 1e-4:
             yield "These figures are approximate, and only their sure digits are shown."
         yield from self.clock.warnings
 
@@ -264,13 +279,13 @@ class Case(ABC):
     def length_text(self, samples: float, at: float) -> str:
         """A mean number of samples, such as "370 samples (185 hours)"."""
         if self.clock.alone:
-            return self.clock.aside(samples, at, self.result.error)[2:-1]
-        text = result_text(samples, self.result.error, 3)
+            return self.clock.aside(samples, at, self.error)[2:-1]
+        text = result_text(samples, self.error, 3)
         text += " sample" if text == "1" else " samples"
         return text + self.clock.aside(samples, at, self.result.error)
 
     def _key_text(self, value: float, at: float | None) -> str:
-        error = self.result.error
+        error = self.error
         if at is None:
             return percent_text(value, error)
         if self.clock.alone:

@@ -15,9 +15,18 @@ Part = Callable[[Any], Iterable[Block]]
 """Makes one or a few blocks from the `Case` of a kind that has the chapter."""
 Stages = Callable[[Any, Figure | None], Iterator[tuple[Block, ...]]]
 
+_IDEAL = (
+    "These figures are for independent normal samples, and not for the process that the design is "
+    "tuned for. Robustness has those."
+)
+
 
 def _always(design: Design) -> bool:
     return True
+
+
+def never(design: Design) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
@@ -33,10 +42,12 @@ class Chapter:
     applies: Callable[[Design], bool] = _always
     reported: Callable[[Design], bool] = _always
     """Whether a report can have it, where it applies."""
-    usual: bool = True
+    usual: Callable[[Design], bool] = _always
     """Whether a report has it unless told otherwise."""
     kept: bool = True
     """Whether it follows from the design alone, unlike one from a file that may change."""
+    ideal: bool = False
+    """Whether its figures are for the model's own process, even if the design is tuned."""
     tab: str | None = ""
     """Its tab's title where that differs, and None where it has no standing tab."""
     entries: tuple[str, ...] = ()
@@ -48,10 +59,9 @@ class Chapter:
 
     def stages(self, case: Case, keep: Figure | None = None) -> Iterator[tuple[Block, ...]]:
         """Its blocks, ever finer."""
-        if self.refining is None:
-            yield assemble(case, self.parts)
-        else:
-            yield from self.refining(case, keep)
+        notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(case.design.tuned_for))
+        for blocks in self.refining(case, keep) if self.refining else [assemble(case, self.parts)]:
+            yield (*notice, *blocks)
 
 
 def _limited(block: Block, digits: int) -> Block:

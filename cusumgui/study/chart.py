@@ -13,10 +13,13 @@ from cusumgui.models.base import Model
 from cusumgui.models.fields import number
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Chart
+from cusumgui.procedures.stressed import Estimate
 from cusumgui.study.case import Case, Result
 from cusumgui.study.content import Axis
 from cusumgui.study.plan import Key, Mode, Plan
-from cusumgui.study.wording import result_text
+from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.tables import Row
+from cusumgui.study.wording import accuracy_text, listed, result_text
 
 _PERIODS = ("shift", "day", "week", "month", "year")
 _WIDEST_LINEAR_RATIO = 30
@@ -91,6 +94,27 @@ class ChartPlan(Plan, frozen=True, kw_only=True):
         samples = self.period / (model.mean_time(model.at0) if model.timed else 1)
         return float(samples / number("false_alarms", self.false_alarms, above=0, below=samples))
 
+    def tunable(self, model: Model) -> bool:
+        return model.symmetric
+
+    def holds_target(self, model: Model) -> bool:
+        """Whether all that it asks of the limit is an ARL0, which tuning can then meet."""
+        return self.target(model) is not None and not self.mode.sizes
+
+    def tuned(self, procedure: Any, conditions: Conditions) -> Chart:
+        chart: Chart = procedure
+        if not self.holds_target(chart.model):
+            return chart
+
+        def widened(factor: float) -> Chart:
+            """A headstart that was given as a number stays that."""
+            if (start := self.given.get("headstart")) is None:
+                return chart.widened(factor)
+            model, plan = self.solved(chart.widened(factor), chart.model.rising)
+            return structs.replace(plan, headstart=start).build(model)
+
+        return conditions.stress(chart).meeting(self.target(chart.model), widened)
+
     def pace(self) -> tuple[float, str] | None:
         return None if self.period is None else (self.period, f"{self.per}s")
 
@@ -145,6 +169,20 @@ class ChartCase(Case):
         return cast(ChartPlan, self.design.plan).target(self.model)
 
     @property
+    def limit_name(self) -> str:
+        """Such as "limit" or "threshold"."""
+        return self.plan.keys[self.plan.limit_key].label.split()[0].lower()
+
+    @property
+    def holds_target(self) -> bool:
+        return cast(ChartPlan, self.design.plan).holds_target(self.model)
+
+    @property
+    def promise(self) -> float:
+        """The ARL0 that the headline gives."""
+        return self._true_arls[0]
+
+    @property
     def mirrored(self) -> bool:
         """Whether a shift either way is caught alike."""
         return self.plan.two_sided and len(self.models) == 1
@@ -166,8 +204,44 @@ class ChartCase(Case):
     def _arls(self) -> list[float]:
         return self.arls(self.procedure, self.result)
 
+    @cached_property
+    def _tuned(self) -> list[Estimate]:
+        """As `_arls`, on the process for which the design is tuned, if it is."""
+        if (conditions := self.design.tuned_for) is None:
+            return []
+        ats = (self.model.at0, *(model.at1 for model in self.models))
+        return list(map(conditions.stress(self.procedure).estimate, ats))
+
+    @property
+    def _true_arls(self) -> list[float]:
+        return [each.arl for each in self._tuned] or self._arls
+
+    @property
+    def error(self) -> float:
+        return max((each.error for each in self._tuned), default=super().error)
+
+    @property
+    def caveat(self) -> str:
+        if (conditions := self.design.tuned_for) is None:
+            return ""
+        arl0, *arls = (result_text(arl, self.result.error, 3) for arl in self._arls)
+        return (
+            f"The design is tuned for a process with {conditions.words}. For independent normal "
+            f"samples its ARL0 is {arl0} and its ARL1 {listed(arls)}."
+        )
+
+    def reported(self) -> dict[str, Any]:
+        tuned = {
+            f"tuned_{name}": each.arl for name, each in zip(self.fields, self._tuned, strict=False)
+        }
+        return super().reported() | tuned | ({"tuned_error": self.error} if tuned else {})
+
+    def input_rows(self) -> Iterator[Row]:
+        if self.design.tuned_for:
+            yield "Tuned for", self.design.tuned_for.words
+
     def results(self) -> list[Result]:
-        arl0, *arls = self._arls
+        arl0, *arls = self._true_arls
         tip = "The average number of samples to a false alarm."
         first = Result("ARL0, in control", arl0, tip, self.model.at0)
         tip = "The average number of samples to the alarm, if the shift is there from the start."
@@ -177,7 +251,7 @@ class ChartCase(Case):
         ]
 
     def sentence(self) -> str:
-        arl0, *arls = self._arls
+        arl0, *arls = self._true_arls
         caught: list[str] = []
         for model, arl in zip(self.models, arls, strict=True):
             shift, length = self.at_text(model.at1), self.length_text(arl, model.at1)
@@ -189,11 +263,27 @@ class ChartCase(Case):
             )
         every = f"every {self.length_text(arl0, self.model.at0)}"
         every = every.replace("every about", "about every")
-        return f"On average a false alarm comes {every}; {', and '.join(caught)}."
+        tuned = self.design.tuned_for
+        opening = f"With {tuned.words}, on average" if tuned else "On average"
+        return f"{opening} a false alarm comes {every}; {', and '.join(caught)}."
+
+    def assumptions(self) -> str:
+        if not self.caveat:
+            return super().assumptions()
+        return (
+            f"{self.caveat} The summary's figures are for the tuned process. They take it and its "
+            "in-control values as known, and any autocorrelation as that of a first-order "
+            f"autoregression. {accuracy_text(self.error)}."
+        )
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if self.result.arl0 < 20:
+        if self.design.tuned_for and not (self.holds_target or self.design.plan.mode.outright):
+            yield (
+                "The requirement is met for independent normal samples, and not on the process "
+                "that the design is tuned for. A target ARL0 would be."
+            )
+        if self.promise < 20:
             yield "False alarms are very frequent. Check that the limit is in the right units."
         elif self.one_sample_suffices:
             yield self.plain_change()
@@ -216,7 +306,7 @@ class ChartCase(Case):
 
     def numbers(self) -> dict[str, float]:
         # On counts, a target that was rounded up would ask for the next step.
-        arl0 = min(self.result.arl0, 1e300) * (1 - 5e-4 * self.model.discrete)
+        arl0 = min(self.promise, 1e300) * (1 - 5e-4 * self.model.discrete)
         return super().numbers() | {"arl0": float(f"{max(arl0, 1.001):.4g}")}
 
     def unlike(self, other: "ChartCase") -> str:

@@ -5,7 +5,7 @@ All text here is plain text, never markup. No value is NaN; `inf` is a value pas
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -132,12 +132,23 @@ class Figure:
     regions: tuple[Region, ...] = ()
 
 
+@dataclass(frozen=True, eq=False)
+class Action:
+    """A button in the window, which puts `design` in place, or else turns to `tab`."""
+
+    label: str
+    tip: str
+    design: Any = None
+    tab: str = ""
+
+
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. A "lead" is the sentence to read first."""
+    """A paragraph. A "lead" is the sentence to read first. It must do without its `action`."""
 
     text: str
     tone: Literal["plain", "lead", "warning"] = "plain"
+    action: Action | None = None
 
 
 Block = Text | Table | Figure

@@ -8,10 +8,11 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number, whole
+from cusumgui.models.fields import number, store, whole
 from cusumgui.models.sampling.base import DIGITS, round_to
 from cusumgui.reading.source import DataSource
 from cusumgui.study.plan import Plan
+from cusumgui.study.robustness.conditions import Conditions
 
 MOST_SHIFTS = 200
 MOST_PINS = 12
@@ -62,9 +63,13 @@ class Design:
     pins: tuple[Pin, ...] = ()
     report: ReportSettings = field(default_factory=ReportSettings)
     data: DataSource | None = None
+    tuned_for: Conditions | None = None
+    """The process on which a target and the headline hold. It lapses where it cannot apply."""
 
     def __post_init__(self) -> None:
         self.plan.check(self.model)
+        if not (self.tuned_for and self.plan.tunable(self.model)):
+            store(self, tuned_for=None)
         if self.interval is not None:
             number("interval", self.interval, least=1e-12, most=1e12)
         if self.within is not None:

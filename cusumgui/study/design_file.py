@@ -20,6 +20,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.design import Design, Pin, ReportSettings
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.plan import Plan
+from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.toml_text import parse_toml
 from cusumgui.text import decode, quoted
 
@@ -62,6 +63,7 @@ class _File(msgspec.Struct, kw_only=True, omit_defaults=True):
     shift_unit: str | None = None
     model: Toml
     procedure: Toml
+    tuned_for: Toml | None = None
     sampling: Toml = {}
     tables: Toml = {}
     report: Toml = {}
@@ -174,6 +176,10 @@ def loads(text: str) -> Design:
     file = _convert(table, _File)
     model = _model(file.model)
     plan = _plan(file.procedure, model)
+    with _inside("In [tuned_for]"):
+        tuned_for = _convert(file.tuned_for or {}, Conditions)
+        if tuned_for and not plan.tunable(model):
+            raise InputError("only a chart of a normal mean can be tuned for another process.")
     with _inside("In [sampling]"):
         sampling = _convert(file.sampling, _Sampling)
     with _inside("In [tables]"):
@@ -199,6 +205,7 @@ def loads(text: str) -> Design:
         pins=pins,
         report=report,
         data=data,
+        tuned_for=tuned_for,
     )
 
 
@@ -217,6 +224,7 @@ def dumps(design: Design) -> str:
         unit=design.unit,
         shift_unit=design.shift_unit,
         **_tables_of(design.model, design.plan),
+        tuned_for=msgspec.to_builtins(design.tuned_for),
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),

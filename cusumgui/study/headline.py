@@ -29,7 +29,7 @@ class Headline:
         return cls(
             figures=tuple(case.key_figures()),
             sentence=case.sentence(),
-            accuracy=accuracy_text(case.result.error),
+            accuracy=accuracy_text(case.error),
             warnings=tuple(case.warnings()),
             model=case.model,
             plan=case.plan,

@@ -12,6 +12,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, number
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.study.robustness.conditions import Conditions
 
 Reads = Literal["number", "large", "whole", "count", "chance", "text", "choice", "flag"]
 """A large number may have thousands, a count may be 0, and a chance may be typed in percent."""
@@ -76,6 +77,14 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     @abstractmethod
     def build(self, model: Model) -> Procedure:
         """The procedure that this plan asks for."""
+
+    def tunable(self, model: Model) -> bool:
+        """Whether its procedure can be run on, and tuned for, other processes than the model's."""
+        return False
+
+    def tuned(self, procedure: Any, conditions: Conditions) -> Procedure:
+        """What `build` gave, with the limit that meets the plan's target on that process."""
+        raise NotImplementedError
 
     def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
         """The model and the plan that give `procedure` outright.
@@ -232,9 +241,9 @@ def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Fie
 
 
 @lru_cache(maxsize=32)
-def solve(model: Model, plan: Plan) -> Procedure:
+def solve(model: Model, plan: Plan, tuned_for: Conditions | None = None) -> Procedure:
     """`plan.build`, kept: most edits of a design leave its procedure and its pins as they were."""
-    return plan.build(model)
+    return plan.tuned(plan.build(model), tuned_for) if tuned_for else plan.build(model)
 
 
 @lru_cache(maxsize=32)

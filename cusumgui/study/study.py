@@ -31,7 +31,7 @@ def tabs(design: Design) -> tuple[tuple[str, str], ...]:
 def chapters(design: Design) -> tuple[tuple[str, str, bool], ...]:
     """The sections that a report can have: key, title, and whether it usually has them."""
     found = (each for each in _applying(design).values() if each.reported(design))
-    return tuple((each.key, each.title, each.usual) for each in found)
+    return tuple((each.key, each.title, each.usual(design)) for each in found)
 
 
 class Study:

@@ -78,6 +78,11 @@ GENERAL = {
         "text",
         empty="automatic; or type your own, parted by spaces",
     ),
+    "autocorrelation": Key(
+        "Tune for an autocorrelation of",
+        "That of successive samples, from −1 to 1. The target and the headline then hold for it.",
+        empty="none",
+    ),
     "alarm_within": Key(
         "Within n samples",
         "The n for which the chance of a stop by then is shown.",

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+from msgspec import structs
+
 from cusumgui.errors import InputError
 from cusumgui.study.design import Design
 from cusumgui.study.form import process
 from cusumgui.study.form.typed import Typed, Values, text_of
 from cusumgui.study.kinds import KINDS
+from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.text import parse_numbers
 
 
@@ -25,6 +28,7 @@ def values_of(design: Design) -> dict[str, str | bool]:
         "interval_unit": design.interval_unit,
         "shifts": "  ".join(map(text_of, design.shifts)),
         "alarm_within": text_of(design.within),
+        "autocorrelation": text_of((design.tuned_for or Conditions()).autocorrelation or None),
     }
 
 
@@ -47,12 +51,14 @@ class Reading:
         typed, model = self._typed, self.model
         interval, within = typed.optional("interval"), typed.optional("alarm_within", "whole")
         shifts = parse_numbers(typed.text("shifts"), "shifts")
+        correlation = typed.optional("autocorrelation") or 0.0
         if self.errors or model is None:
             return None
         shift_unit: str | None = typed.text("shift.unit") or None
         usual = model.shift_units[:1] == (shift_unit,) and (
             model.symmetric or not typed.text("shift")
         )
+        kept = base.tuned_for if model.kind == base.model.kind else None
         return replace(
             base,
             model=model,
@@ -64,4 +70,5 @@ class Reading:
             interval_unit=typed.text("interval_unit") or "hours",
             shifts=shifts,
             within=within,
+            tuned_for=structs.replace(kept or Conditions(), autocorrelation=correlation),
         )

@@ -168,7 +168,9 @@ class Form:
     def _labels(self) -> dict[str, str]:
         entries = [each for group in self._bare for each in group.entries]
         entries += [each.twin for each in entries if each.twin]
-        above_tabs = {key: GENERAL[key].label for key in ("shifts", "alarm_within")}
+        above_tabs = {
+            key: GENERAL[key].label for key in ("shifts", "alarm_within", "autocorrelation")
+        }
         return {each.key: each.label for each in entries} | above_tabs
 
     def _key_of(self, field: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.chapter import Chapter, never
 from cusumgui.study.content import Block, Cell, Column, Table, Text
 from cusumgui.study.tables import column
 from cusumgui.study.wording import capitalised, listed
@@ -75,4 +75,4 @@ def _blocks(case: Case) -> Iterator[Block]:
     yield from problems
 
 
-CHAPTER = Chapter("cross-check", "Cross-check", {"The cross-check": _blocks}, usual=False, tab=None)
+CHAPTER = Chapter("cross-check", "Cross-check", {"The cross-check": _blocks}, usual=never, tab=None)

@@ -14,6 +14,8 @@ def _answer(case: Case) -> Iterator[Block]:
     yield Text(case.sentence(), "lead")
     yield from (Text(warning, "warning") for warning in case.warnings())
     yield Text(f"The rule to run. {case.rule()} {case.size_rule()}".rstrip())
+    if case.caveat:
+        yield Text(case.caveat)
 
 
 def _process_rows(case: Case) -> Iterator[Row]:
@@ -52,7 +54,7 @@ def _inputs(case: Case) -> Iterator[Block]:
 
 def _figures(case: Case) -> Iterator[Block]:
     """The table of the headline figures."""
-    results, clock, error = case.results(), case.clock, case.result.error
+    results, clock, error = case.results(), case.clock, case.error
     rows: list[Row] = [(label, value) for label, value, _, at in results if at is None]
     rows += (
         (f"{label} ({unit})", float(converted(value, at)))

@@ -1,6 +1,9 @@
 """The sections that a kind usually has, in the order of a report."""
 
+from dataclasses import replace
+
 from cusumgui.study.chapter import Chapter
+from cusumgui.study.robustness import section as robustness
 from cusumgui.study.sections import (
     arl_tables,
     cross_check,
@@ -12,7 +15,7 @@ from cusumgui.study.sections import (
 )
 from cusumgui.study.sections.compare import charts
 
-CLOSING = (data.CHAPTER, cross_check.CHAPTER, method.CHAPTER)
+CLOSING = (data.CHAPTER, replace(cross_check.CHAPTER, ideal=True), method.CHAPTER)
 
 
 def of_chart(
@@ -21,13 +24,12 @@ def of_chart(
     choosing: tuple[Chapter, ...] = (),
 ) -> tuple[Chapter, ...]:
     """Those of any chart, with its own on how it behaves and on how to choose its numbers."""
-    return (
-        opening,
+    ideal = (
         performance.CHAPTER,
         *behaviour,
         run_length.CHAPTER,
         arl_tables.CHAPTER,
         *choosing,
         charts.CHAPTER,
-        *CLOSING,
     )
+    return (opening, *(replace(each, ideal=True) for each in ideal), robustness.CHAPTER, *CLOSING)

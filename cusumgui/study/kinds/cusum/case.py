@@ -83,7 +83,7 @@ class CusumCase(ChartCase):
                 result = below.evaluate()
                 note += f" The step below gives {result_text(result.arl0, result.error)}."
             yield note + " A round k makes a simpler rule." * ("k" not in self.design.plan.given)
-        elif not self.model.discrete and self.result.arl0 > 1.01 * (self.target or math.inf):
+        elif not self.model.discrete and self.promise > 1.01 * (self.target or math.inf):
             yield (
                 "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
                 "would catch the shift sooner."
@@ -114,7 +114,8 @@ class CusumCase(ChartCase):
         return {"k": k_range(chart), "h": (top / 50, top), "headstart": (0.0, 0.95 * chart.h)}
 
     def input_rows(self) -> Iterator[Row]:
-        return (("Shift on the other side", chart.model.at1) for chart in self.charts[1:])
+        yield from (("Shift on the other side", chart.model.at1) for chart in self.charts[1:])
+        yield from super().input_rows()
 
     def settings_text(self, digits: int = 4) -> str:
         return super().settings_text(digits) + "".join(

@@ -13,7 +13,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.chapter import Chapter, never
 from cusumgui.study.content import Axis, Block, Figure, Label, Series
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
@@ -226,7 +226,7 @@ def _stages(case: CusumCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]
         yield blocks
 
 
-CHAPTER = Chapter("map", "Design map", refining=_stages, usual=False)
+CHAPTER = Chapter("map", "Design map", refining=_stages, usual=never)
 
 
 def _snapped(value: float, scale: float) -> float:

@@ -106,6 +106,9 @@ class MeanAndSpreadPlan(ChartPlan, frozen=True, kw_only=True):
         number("sigma_ratio", self.sigma_ratio, least=1.01, most=10)
         number("headstart_fraction", self.headstart_fraction, least=0, below=1)
 
+    def tunable(self, model: Model) -> bool:
+        return False
+
     def build(self, model: Model) -> MeanAndSpread:
         mean = cast(NormalMean, model)
         spread = NormalVariance(mean.sigma, mean.sigma * self.sigma_ratio, max(mean.n - 1, 1))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from cusumgui.study.chapter import never
 from cusumgui.study.kind import Kind
 from cusumgui.study.kinds.sampling_plan import acceptance, savings, screening
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
@@ -21,7 +22,7 @@ KIND = Kind(
         acceptance.CHAPTER,
         savings.CHAPTER,
         screening.CHAPTER,
-        replace(run_length.CHAPTER, usual=False),
+        replace(run_length.CHAPTER, usual=never),
         compare.CHAPTER,
         *usual.CLOSING,
     ),

@@ -1,0 +1,177 @@
+"""The Robustness section. Its curves come one after another."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.procedures.stressed import SKETCH
+from cusumgui.progress import stage
+from cusumgui.study.chapter import Chapter
+from cusumgui.study.chart import ChartCase
+from cusumgui.study.content import Action, Block, Column, Figure, Table, Text
+from cusumgui.study.design import Design
+from cusumgui.study.gaps import NO_VALUE
+from cusumgui.study.pins import Entrant, comparable
+from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
+from cusumgui.study.tables import Row, column
+from cusumgui.study.wording import accuracy_text, result_text
+
+_PAUSE = 0.4
+"""The seconds after which the points found so far are worth showing."""
+_MILD = Conditions(autocorrelation=0.25)
+_LISTED = {
+    "Independent and normal": Conditions(),
+    "Autocorrelation 0.25": _MILD,
+    "Autocorrelation 0.5": Conditions(autocorrelation=0.5),
+    "Sigma 10% larger": Conditions(sigma_ratio=1.1),
+    "Sigma 25% larger": Conditions(sigma_ratio=1.25),
+    "Skewness 1": skewed(1.0),
+    "Skewness −1": skewed(-1.0),
+    "Excess kurtosis 2": tailed(2.0),
+}
+
+
+def _has_baseline(design: Design) -> bool:
+    return design.data is not None and design.data.present and design.data.baseline is not None
+
+
+class _Sheet:
+    """The section's blocks as they stand, and the work that fills them."""
+
+    def __init__(self, case: ChartCase) -> None:
+        self.case = case
+        self.opening = [Text("Working out what this chart does on other processes…", "lead")]
+        self.figures = [Sensitivity(case, departure) for departure in DEPARTURES]
+        self.all: list[Sensitivity | Drift] = [*self.figures, Drift(case)]
+        self.rows: list[Row] = []
+        self.error = 0.0
+
+    def work(self) -> Iterator[None]:
+        """Pauses after each point. The first curve comes first, and the pinned designs' last."""
+        own = Entrant("This design", self.case)
+        rivals = [each for each in comparable(self.case) if _is_rival(self.case, each)]
+        yield from self.figures[0].trace(own)
+        self.opening = self._diagnosis() if _has_baseline(self.case.design) else self._example()
+        self.opening += self._tuning()
+        jobs = [figure.trace(own) for figure in self.all]
+        jobs.append(self._tabulate())
+        jobs += (each.trace(rival) for rival in rivals for each in self.all)
+        for index, job in enumerate(jobs):
+            yield
+            # A stage must not stay open over a pause.
+            while True:
+                with stage(index, len(jobs)):
+                    if next(job, True):
+                        break
+                yield
+
+    def _diagnosis(self) -> list[Text]:
+        # The readers of data files are not needed on the way to the first plot.
+        from cusumgui.study.robustness.diagnosis import Diagnosis
+
+        try:
+            diagnosis = Diagnosis.of(self.case.design)
+        except (InputError, AccuracyError) as error:
+            return [*self._example(), Text(f"The baseline cannot be marked. {error}", "warning")]
+        for figure in self.figures:
+            figure.mark = getattr(diagnosis.found, figure.departure.name)
+        return list(diagnosis.texts())
+
+    def _example(self) -> list[Text]:
+        case = self.case
+        if case.design.tuned_for:
+            return []
+        try:
+            arl, error, _ = _MILD.stress(case.procedure, SKETCH).estimate(case.model.at0)
+        except AccuracyError:
+            return []
+        text = (
+            f"At an autocorrelation of only {_MILD.autocorrelation}, expect a false alarm every "
+            f"{result_text(arl, error, 3)} samples, not {result_text(case.promise, case.error, 3)}."
+        )
+        if _has_baseline(case.design):
+            return [Text(text, "lead")]
+        hint = " With a baseline from your data, this shows where your own process lies."
+        action = Action("Show the Data Tab", "Load data there, and tick Baseline.", tab="data")
+        return [Text(text + hint, "lead", action)]
+
+    def _tuning(self) -> Iterator[Text]:
+        if self.case.caveat:
+            tip = "Go back to a design for independent normal samples."
+            untuned = replace(self.case.design, tuned_for=None)
+            yield Text(self.case.caveat, action=Action("Remove Tuning", tip, untuned))
+
+    def _tabulate(self) -> Iterator[None]:
+        case, span = self.case, self.case.clock.span
+        for name, conditions in _LISTED.items():
+            cells: list[float] = []
+            with suppress(AccuracyError, InputError):
+                stressed = conditions.stress(case.procedure, SKETCH)
+                found = [stressed.estimate(at) for at in (case.model.at0, case.model.at1)]
+                self.error = max(self.error, *(each.error for each in found))
+                cells += (span(each.arl) for each in found)
+                chart = stressed.retuned(case.promise)
+                plan = case.plan.solved(chart, case.model.rising)[1]
+                cells.append(getattr(plan, plan.limit_key))
+                cells.append(span(conditions.stress(chart, SKETCH).estimate(case.model.at1).arl))
+            self.rows.append((name, *cells, *[NO_VALUE] * (4 - len(cells))))
+            yield
+
+    def _table(self) -> Iterator[Table]:
+        case, promise = self.case, result_text(self.case.promise, self.case.error, 3)
+        titles = ("ARL0", "ARL1", "Mended limit", "Its ARL1")
+        if self.rows:
+            yield Table(
+                "The limit that mends it",
+                (Column("Process"), *(column(title, self.error, 3) for title in titles)),
+                tuple(self.rows),
+                f"ARLs are in {case.clock.span_unit}. With the mended limit a false alarm comes "
+                f"every {promise} samples on that process.",
+            )
+
+    def _closing(self) -> Text:
+        curves = [curve for figure in self.all for curve in figure.curves]
+        error = max([self.error, *(curve.error for curve in curves)])
+        simulated = any(p.method == "simulation" for c in curves for p in c.points.values())
+        return Text(
+            f"Each figure changes one thing alone. ARL1 is {self.case.when(self.case.model.at1)}. "
+            f"{accuracy_text(error)}{', by simulation with a fixed seed' * simulated}."
+            + " Where a curve stops short, the ARL is too long to be had."
+            * (not all(curve.whole for curve in curves))
+        )
+
+    def blocks(self) -> tuple[Block, ...]:
+        figures = (figure.figure() for figure in self.all)
+        return (*self.opening, *figures, *self._table(), self._closing())
+
+
+def _is_rival(case: ChartCase, entrant: Entrant) -> bool:
+    other = entrant.case
+    ours, theirs = ({**each.model.arguments(), each.model.changed: 0} for each in (case, other))
+    return ours == theirs and other.plan.tunable(other.model)
+
+
+def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+    sheet, shown = _Sheet(case), time.monotonic()
+    try:
+        for _ in sheet.work():
+            if time.monotonic() - shown > _PAUSE:
+                yield sheet.blocks()
+                shown = time.monotonic()
+    except InputError as error:
+        yield (Text(f"The robustness cannot be shown. {error}", "warning"),)
+    else:
+        yield sheet.blocks()
+
+
+CHAPTER = Chapter(
+    "robustness",
+    "Robustness",
+    refining=_stages,
+    applies=lambda design: design.plan.tunable(design.model),
+    usual=lambda design: bool(design.tuned_for) or _has_baseline(design),
+    entries=("autocorrelation",),
+)
