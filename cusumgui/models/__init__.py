@@ -9,10 +9,23 @@ from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.models.normal_limit import NormalLimit
 from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.parts import missing_parts
 
-__all__ = ["MODELS", "Model"]
+__all__ = ["MODELS", "Model", "register"]
 
-_REGISTERED: tuple[type[Model], ...] = (
+MODELS: dict[str, type[Model]] = {}
+"""The models by their `kind`, in the order of the form's menu."""
+
+
+def register(*models: type[Model]) -> None:
+    """Add models to the form, the design file, the commands and the reports."""
+    for model in models:
+        if missing := missing_parts(model):
+            raise TypeError(f"The model {model.__name__} lacks {', '.join(missing)}.")
+        MODELS[model.kind] = model
+
+
+register(
     NormalMean,
     NormalVariance,
     NormalLimit,
@@ -25,6 +38,3 @@ _REGISTERED: tuple[type[Model], ...] = (
     Binomial,
     Custom,
 )
-
-MODELS = {model.kind: model for model in _REGISTERED}
-"""The models by their `kind`, in the order of the form's menu."""

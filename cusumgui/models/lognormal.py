@@ -68,6 +68,7 @@ class Lognormal(NormalMean):
         process_unit="log units",
         qualities=("Good mean of ln", "Bad mean of ln"),
         parameter_has_unit=False,
+        single="natural logarithm",
     )
     fields = (
         Field("mu0", "Usual mean of ln", "The natural logarithm of the median when all is well."),

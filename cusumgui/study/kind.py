@@ -1,11 +1,11 @@
 """What a kind of procedure brings to the study, and the register of the kinds."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from cusumgui.models.base import Model
+from cusumgui.parts import missing_parts
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.study.case import Case
 from cusumgui.study.chapter import Chapter
@@ -32,19 +32,9 @@ class Kind:
 
     def __post_init__(self) -> None:
         plan = self.plan
-        missing = sorted({*self.case.__abstractmethods__, *self.data.__abstractmethods__})
+        missing = missing_parts(plan, self.case, self.data)
         if plan.decides and issubclass(self.data, ChartView):
             missing.append("a view of its data")
-        for part in (plan, self.case):
-            missing += [
-                name
-                for base in part.__mro__
-                for name, hint in inspect.get_annotations(base).items()
-                if "ClassVar" in str(hint) and not hasattr(part, name)
-            ]
-        missing += [
-            name for name in dir(plan) if getattr(getattr(plan, name), "__isabstractmethod__", 0)
-        ]
         if not missing:
             used = (key for mode in plan.modes.values() for key in mode.keys)
             missing += [f"the words of {key}" for key in used if key not in plan.keys]

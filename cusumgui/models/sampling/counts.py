@@ -22,8 +22,8 @@ from cusumgui.models.sampling.samples import Estimator, Samples
 if TYPE_CHECKING:
     from cusumgui.models.base import Model
 
-_NEAR = 2.0
-"""Within this factor of the design's exposure, run lengths in exposure roughly hold."""
+_NEAR = 1.25
+"""Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
 
 
 class Counts(Sampling):
@@ -78,7 +78,7 @@ class Rates(Counts):
             f"in its own. Run lengths count samples of the design's {_text(self.exposure)}"
         )
         if self.usual_size(measures) == self.exposure:
-            yield f"{note}: multiplied by that, they give roughly the exposure until a signal."
+            yield f"{note}, and hold only roughly for these."
         else:
             yield f"{note}, and do not hold for these. Give the design the data's exposure."
 

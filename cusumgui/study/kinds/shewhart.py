@@ -45,6 +45,11 @@ class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):
 
 
 class ShewhartCase(ChartCase):
+    other_sizes = (
+        "For another size, multiply the usual count by size/{}, and the limit's distance from it "
+        "by the square root of that."
+    )
+
     def rule(self) -> str:
         words, model = ShopFloor(self), self.model
         centre, reach = float(model.law(model.at0).mean), self.limit * model.step_sd
