@@ -52,11 +52,15 @@ class MeanAndSpreadCase(ChartCase):
 
     @property
     def title(self) -> str:
-        return f"{self.sides} CUSUM of the mean and CUSUM of the spread"
+        return f"{self.sides} mean CUSUM and spread CUSUM"
 
     @property
     def slow(self) -> bool:
         return not self.procedure.independent
+
+    @property
+    def costly(self) -> bool:
+        return True
 
     @property
     def late_error(self) -> float:

@@ -26,6 +26,7 @@ class MeanAndSpreadForm(PlanForm):
 
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
         changes = super().on_mode(new, solution)
-        if new.outright and solution is not None:
-            changes["spread_lower_h"] = solution.numbers.get("spread_lower_h")
+        if solution is not None:  # A narrower spread is asked for by a limit, or by a tick.
+            lower = solution.numbers.get("spread_lower_h")
+            changes |= {"spread_lower_h": lower, "spread_two_sided": "yes" if lower else None}
         return changes

@@ -22,7 +22,7 @@ class MeanAndSpreadPlan(ChartPlan, frozen=True, kw_only=True):
 
     kind: ClassVar[str] = "mean-and-spread"
     name: ClassVar[str] = "Mean and spread"
-    label: ClassVar[str] = "CUSUMs of mean and spread"
+    label: ClassVar[str] = "Mean and spread"
     chart: ClassVar[Any] = MeanAndSpread
     limit_key: ClassVar[str] = "h"
     rivals: ClassVar[bool] = False
