@@ -38,6 +38,7 @@ def main(arguments: list[str]) -> int:
         return 0
     if task == "test":
         prepare("dev", system_packages.DRAWING)
+        system_packages.install(system_packages.SPREADSHEET)
         return check(rest)
     if task == "least":
         prepare("dev", system_packages.DRAWING, least=True)
@@ -51,7 +52,7 @@ def main(arguments: list[str]) -> int:
     if task == "benchmark":
         prepare("dev", system_packages.WINDOW)
         return run(PYTHON, "-m", "tests.benchmarks", *rest)
-    headless = task in ("evaluate", "report", "monitor")
+    headless = task in ("evaluate", "report", "sheet", "monitor")
     prepare(None, system_packages.DRAWING if headless else system_packages.WINDOW)
     # The user's paths are relative to the present folder, so this one command stays in it.
     return subprocess.call([str(PYTHON), "-P", "-m", "cusumgui", *arguments])

@@ -33,6 +33,8 @@ WINDOW: Needs = {
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
 BUILDING: Needs = {"objdump": "binutils"}
+SPREADSHEET: Needs = {"localc": "libreoffice-calc"}
+"""Recalculates the workbooks in the tests, which skip that where it is missing."""
 VIRTUAL_DISPLAY: Needs = {"Xvfb": "xvfb", "xdotool": "xdotool", "git": "git"}
 
 
@@ -41,20 +43,25 @@ def missing(needs: Needs) -> list[str]:
     return [name for name in needs if not _present(name)]
 
 
-def require(*groups: Needs) -> None:
-    """Install what is missing if this is root, or else exit with the line that does so."""
-    needs = {name: package for group in groups for name, package in group.items()}
+def install(needs: Needs) -> list[str]:
+    """Install what is missing if this is root on Linux, and give the names of what still is."""
     if sys.platform != "linux" or not (absent := missing(needs)):
-        return
-    command = install_command(absent, needs)
-    if command and os.geteuid() == 0:
+        return []
+    if (command := install_command(absent, needs)) and os.geteuid() == 0:
         print(f"Running: {' '.join(command)}", file=sys.stderr)
         environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
         if command[0] == "apt-get":
             subprocess.call(["apt-get", "update", "-qq"], stdout=sys.stderr)
         subprocess.call(command, env=environment, stdout=sys.stderr)
-        if not (absent := missing(needs)):
-            return
+    return missing(needs)
+
+
+def require(*groups: Needs) -> None:
+    """Install what is missing if this is root, or else exit with the line that does so."""
+    needs = {name: package for group in groups for name, package in group.items()}
+    if not (absent := install(needs)):
+        return
+    command = install_command(absent, needs)
     advice = "Install the packages that hold them"
     if command:
         line = " ".join(f"'{word}'" if "(" in word else word for word in command)

@@ -1,4 +1,4 @@
-"""Choosing what a report holds, looking at it, and saving it."""
+"""Choosing a report or an operator's sheet, looking at it, and saving it."""
 
 from functools import partial
 from pathlib import Path
@@ -10,10 +10,12 @@ from cusumgui.gui import file_dialogs
 from cusumgui.gui.activity import Activity
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.report_options import FORMATS, ReportOptions
-from cusumgui.gui.report_preview import MOST_PAGES, ReportPreview, Sheet, sheets
+from cusumgui.gui.report_preview import MOST_PAGES, PageImage, ReportPreview, page_images
 from cusumgui.gui.widgets import PlainLabel, warn
 from cusumgui.gui.worker import Refusal, Worker
-from cusumgui.render.export import ExportOptions, export
+from cusumgui.render.export import ExportOptions, export, export_sheet
+from cusumgui.render.pdf.document import Pages
+from cusumgui.render.sheet.page import sheet_pages
 from cusumgui.study.study import Study
 
 _TYPING_PAUSE_MS = 250
@@ -24,14 +26,14 @@ class ReportDialog(QDialog):
 
     exported = Signal(str)
 
-    def __init__(self, parent: QWidget, editor: Editor, study: Study) -> None:
+    def __init__(self, parent: QWidget, editor: Editor, study: Study, document: str) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Export Report")
+        self.setWindowTitle("Export")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._editor = editor
         self._study = study
         self.worker = Worker(self)
-        self.options = ReportOptions(editor.design)
+        self.options = ReportOptions(editor.design, document)
         self.preview = ReportPreview()
         self.status = PlainLabel(tone="muted")
         self.warning = PlainLabel(tone="warning")
@@ -85,44 +87,60 @@ class ReportDialog(QDialog):
         self._pause.start()
 
     def _draw(self) -> None:
-        if not self.options.isEnabled():  # The report is being written.
+        if not self.options.isEnabled():  # The file is being written.
             return
-        design, keys = self.options.design, self.options.keys
+        given, keys, sheet = (
+            self.options.design.report,
+            self.options.keys,
+            self.options.for_operator,
+        )
         scale = self.preview.page_width, self.devicePixelRatio()
-        self.export_button.setEnabled(bool(keys))
-        if not keys:
+        self.export_button.setEnabled(sheet or bool(keys))
+        if not (sheet or keys):
             self.worker.drop()
             self.status.say("Tick at least one section.", "error")
             return
         study = self._titled_study()
+
+        def pages() -> Pages:
+            if sheet:
+                return sheet_pages(study.sheet(given), given.paper)
+            return Pages(study.report(keys, given), given.paper)
+
         self.worker.stream(
-            lambda: sheets(study.report(keys, design.report), design.report.paper, *scale),
-            self._show_sheet,
-            lambda error: self.status.say(f"There is no report. {error}", "error"),
-            label="Laying out the report",
+            lambda: page_images(pages(), *scale), self._show_page, self._refuse, label="Laying out"
         )
 
-    def _show_sheet(self, sheet: Sheet) -> None:
-        self.preview.show_sheet(sheet)
-        self.warning.say(sheet.warning)
-        count = "1 page" if sheet.total == 1 else f"{sheet.total} pages"
-        part = f", of which the first {MOST_PAGES} are shown" * (sheet.total > MOST_PAGES)
+    def _refuse(self, error: Refusal) -> None:
+        self.preview.veil.fall()
+        self.export_button.setEnabled(False)
+        self.status.say(f"There is nothing to export. {error}", "error")
+
+    def _show_page(self, page: PageImage) -> None:
+        self.preview.show_page(page)
+        self.warning.say(page.warning)
+        count = "1 page" if page.total == 1 else f"{page.total} pages"
+        part = f", of which the first {MOST_PAGES} are shown" * (page.total > MOST_PAGES)
         self.status.say(f"{count} as a PDF{part}.", "muted")
 
     def _export(self) -> None:
         design, keys, study = self.options.design, self.options.keys, self._titled_study()
         suffix, given = self.options.format.currentData(), design.report
-        stem = design.title or "Report"
-        path = keys and file_dialogs.ask_save(self, "Export Report", stem, suffix, FORMATS[suffix])
+        sheet, name = self.options.for_operator, self.options.document.currentText()
+        stem = f"{design.title} – {name}" if sheet and design.title else design.title or name
+        path = file_dialogs.ask_save(self, f"Export {name}", stem, suffix, FORMATS[suffix])
         if not path:
             return
 
         def write() -> Path:
             marks = (given.separator, given.decimal) if suffix == ".csv" else ()
-            export(study.report(keys, given), path, ExportOptions(given.paper, *marks))
+            if sheet:
+                export_sheet(study.sheet(given), path, given.paper)
+            else:
+                export(study.report(keys, given), path, ExportOptions(given.paper, *marks))
             return path
 
-        self.worker.submit(write, self._finish, self._fail, label="Writing the report")
+        self.worker.submit(write, self._finish, self._fail, label="Writing the file")
         self._lock(True)
 
     def _lock(self, locked: bool) -> None:
@@ -138,5 +156,5 @@ class ReportDialog(QDialog):
         self.accept()
 
     def _fail(self, error: Refusal) -> None:
-        warn(self, "The report was not exported.", str(error))
+        warn(self, "The file was not written.", str(error))
         self._draw()

@@ -20,6 +20,7 @@ from cusumgui.study.design import Design, ReportSettings
 from cusumgui.study.study import chapters
 
 FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}
+_DOCUMENTS = {"report": "Report", "sheet": "Operator's sheet"}
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab"}
 _DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
 _KEY = Qt.ItemDataRole.UserRole
@@ -37,10 +38,11 @@ class ReportOptions(QWidget):
     changed = Signal()
     """Something that shows on the pages."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, document: str = "report") -> None:
         super().__init__()
         self._design = design
         given = design.report
+        self.document = _choice(_DOCUMENTS, document)
         self.title = QLineEdit(design.title)
         self.title.setCursorPosition(0)
         self.author = QLineEdit(given.author)
@@ -60,12 +62,21 @@ class ReportOptions(QWidget):
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         for label, widget, tip in (
-            ("&Title", self.title, "The heading of the report."),
+            (
+                "Doc&ument",
+                self.document,
+                "The report is to sign, and the sheet to run the rule on.",
+            ),
+            ("&Title", self.title, "The heading of the first page."),
             ("&Author", self.author, "Who answers for this design."),
             ("P&rocess", self.process, "The line, machine or product that it is for."),
             ("&Notes", self.notes, "Anything else that a reader should know."),
             ("&Sections", self.sections, "Tick what the report is to hold."),
-            ("&Format", self.format, "PDF is for signing; the others hold every number in full."),
+            (
+                "&Format",
+                self.format,
+                "PDF is to print; a workbook has every digit, or live formulas.",
+            ),
             ("&Paper", self.paper, "The size of the pages."),
             ("Separat&or", self.separator, "What parts one cell from the next."),
             ("&Decimal mark", self.decimal, "Choose the one that your spreadsheet uses."),
@@ -76,11 +87,17 @@ class ReportOptions(QWidget):
             text.textChanged.connect(self.changed)
         self.sections.itemChanged.connect(self.changed)
         self.paper.currentIndexChanged.connect(self.changed)
+        self.document.currentIndexChanged.connect(self._show_document)
+        self.document.currentIndexChanged.connect(self.changed)
         self.format.currentIndexChanged.connect(self._show_format)
         self.separator.currentIndexChanged.connect(lambda: self._yield_comma(self.decimal, "."))
         self.decimal.currentIndexChanged.connect(lambda: self._yield_comma(self.separator, ";"))
-        self._show_format()
+        self._show_document()
         self._at_first = self._settings()
+
+    @property
+    def for_operator(self) -> bool:
+        return bool(self.document.currentData() == "sheet")
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -117,6 +134,15 @@ class ReportOptions(QWidget):
             ticked = usual if chosen is None else key in chosen
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
         self._keys_at_first = self.keys
+
+    def _show_document(self) -> None:
+        for widget in (self.notes, self.sections):
+            self._form.setRowVisible(widget, not self.for_operator)
+        if (csv := self.format.findData(".csv")) >= 0 and self.for_operator:
+            self.format.removeItem(csv)
+        elif csv < 0 and not self.for_operator:
+            self.format.addItem(FORMATS[".csv"], ".csv")
+        self._show_format()
 
     def _show_format(self) -> None:
         for widget, suffix in (

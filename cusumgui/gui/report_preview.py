@@ -10,25 +10,24 @@ from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 from cusumgui.gui.veil import Veil
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.pdf.glyphs import font_warning
-from cusumgui.study.content import Report
 
 MOST_PAGES = 30
 _WIDEST = 900
 
 
-class Sheet(NamedTuple):
+class PageImage(NamedTuple):
     number: int
     total: int
     image: QImage
     warning: str
 
 
-def sheets(report: Report, paper: str, width: int, pixel_ratio: float) -> Iterator[Sheet]:
-    pages, warning = Pages(report, paper), font_warning(report)
+def page_images(pages: Pages, width: int, pixel_ratio: float) -> Iterator[PageImage]:
+    warning = font_warning(pages.report)
     for index in range(min(len(pages), MOST_PAGES)):
         image = pages.image(index, pixel_ratio * width / pages.size.width())
         image.setDevicePixelRatio(pixel_ratio)
-        yield Sheet(index + 1, len(pages), image, warning)
+        yield PageImage(index + 1, len(pages), image, warning)
 
 
 class ReportPreview(QScrollArea):
@@ -61,12 +60,12 @@ class ReportPreview(QScrollArea):
         if event.size().width() != event.oldSize().width():
             self.width_changed.emit()
 
-    def show_sheet(self, sheet: Sheet) -> None:
-        while len(self.pages) > sheet.total:
+    def show_page(self, page: PageImage) -> None:
+        while len(self.pages) > page.total:
             self.pages.pop().deleteLater()
-        if len(self.pages) < sheet.number:
-            page = QLabel(alignment=Qt.AlignmentFlag.AlignHCenter)
-            self._column.insertWidget(len(self.pages), page)
-            self.pages.append(page)
-        self.pages[sheet.number - 1].setPixmap(QPixmap.fromImage(sheet.image))
+        if len(self.pages) < page.number:
+            label = QLabel(alignment=Qt.AlignmentFlag.AlignHCenter)
+            self._column.insertWidget(len(self.pages), label)
+            self.pages.append(label)
+        self.pages[page.number - 1].setPixmap(QPixmap.fromImage(page.image))
         self.veil.renew()

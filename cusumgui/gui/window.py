@@ -62,6 +62,13 @@ class MainWindow(QMainWindow):
             "Ctrl+E",
             "Preview the report, and save it as PDF, XLSX or CSV.",
         )
+        self.export_sheet = new_action(
+            self,
+            "Export Operator's S&heet…",
+            lambda: self._export("sheet"),
+            "Ctrl+Shift+E",
+            "The rule with round constants: a page to fill in, or a workbook that calculates.",
+        )
         self.cross_check = new_action(
             self,
             "&Cross-check",
@@ -163,7 +170,9 @@ class MainWindow(QMainWindow):
     def _add_menus(self) -> None:
         add = self.menuBar().addMenu
         on_design = (self.redesign, self.pinning.pin, self.pinning.add_rivals, self.cross_check)
-        menus.file_menu(add("&File"), self.document, self.open_data, [self.export])
+        menus.file_menu(
+            add("&File"), self.document, self.open_data, [self.export, self.export_sheet]
+        )
         menus.edit_menu(add("&Edit"), self.editor.history)
         menus.design_menu(add("&Design"), on_design, self.activity.cancel)
         menus.view_menu(add("&View"), self.form, self.tabs, self.theme)
@@ -232,7 +241,7 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.name}[*] – cusumgui")
         self.setWindowModified(self.document.modified)
-        for action in (self.export, self.cross_check):
+        for action in (self.export, self.export_sheet, self.cross_check):
             action.setEnabled(self.editor.valid and self._designing)
         data = self.editor.design.data
         self.redesign.setEnabled(data is not None and data.present)
@@ -242,10 +251,10 @@ class MainWindow(QMainWindow):
         assert isinstance(page, CrossCheckPage)
         page.run()
 
-    def _export(self) -> None:
+    def _export(self, document: str = "report") -> None:
         from cusumgui.gui.report_dialog import ReportDialog
 
         if self.answers.study is not None:
-            dialog = ReportDialog(self, self.editor, self.answers.study)
+            dialog = ReportDialog(self, self.editor, self.answers.study, document)
             dialog.exported.connect(self.say)
             dialog.open()

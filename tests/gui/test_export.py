@@ -84,6 +84,18 @@ def test_a_report_of_nothing_cannot_be_exported(user, dialog):
     assert "at least one" in dialog.status.text()
 
 
+@pytest.mark.parametrize(("suffix", "start"), [(".pdf", b"%PDF"), (".xlsx", b"PK")])
+def test_the_operators_sheet_is_previewed_and_saved(user, tmp_path, suffix, start):
+    user.menu("Export Operator's Sheet")
+    dialog = user.window.findChild(ReportDialog)
+    user.wait(lambda: dialog.status.text() == "1 page as a PDF.")
+    assert not dialog.options.sections.isVisible()
+    assert dialog.options.format.findData(".csv") < 0
+    dialog.options.format.setCurrentIndex(dialog.options.format.findData(suffix))
+    export(user, dialog, tmp_path / f"sheet{suffix}")
+    assert (tmp_path / f"sheet{suffix}").read_bytes().startswith(start)
+
+
 def test_a_plots_menu_saves_and_copies_it(user, tmp_path):
     view = user.window.tabs.current.view.figures[0]
     view.plot.menu_requested.emit(view.mapToGlobal(view.rect().center()))

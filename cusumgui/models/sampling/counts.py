@@ -55,6 +55,13 @@ class Rates(Counts):
 
     exposure: float
 
+    def recipe(self) -> Recipe:
+        plain, taking = (
+            super().recipe(),
+            f"Write down the count in an exposure of {_text(self.exposure)}.",
+        )
+        return plain if self.exposure == 1 else plain._replace(taking=taking)
+
     def _measure(self, samples: Samples) -> Measures:
         measures = super()._measure(replace(samples, sizes=None))
         if (sizes := samples.sizes) is None:

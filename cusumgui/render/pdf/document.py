@@ -30,6 +30,7 @@ class Pages:
 
     def __init__(self, report: Report, paper: str = "A4", lay_out: LayOut = report_strips) -> None:
         ensure_application()
+        self.report = report
         self._title = " ".join(report.title.split())
         self._details = dict(report_details(report))
         self._paper = QPageSize(QPageSize.PageSizeId[paper])

@@ -16,7 +16,7 @@ from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Entry, Log, Plot, Sheet, Worked
 from cusumgui.study.sheet.rounding import Grid, Merit, roundest
-from cusumgui.study.wording import result_text
+from cusumgui.study.wording import listed, result_text
 
 
 class ChartRule(NamedTuple):
@@ -67,7 +67,7 @@ def chart_sheet(rule_of: RuleOf, case: ChartCase) -> Sheet:
         found = zip(labels, chart.arl(at).tolist(), at.tolist(), strict=True)
         return [Result(label, arl, "", x) for label, arl, x in found], chart.arl_error(at).max()
 
-    changes = list(map(case.at_text, shifts))
+    changes = [f"{'' if i else 'a shift to '}{case.at_text(x)}" for i, x in enumerate(shifts)]
     return rounded_sheet(case, floor, partial(rule_of, case, floor), judged, changes)
 
 
@@ -91,13 +91,13 @@ def rounded_sheet(
         f"{result_text(arl, error, 3)} samples{case.clock.aside(arl, at or 0.0, error)}"
         for _, arl, _, at in own
     )
-    caught = (
-        f"to {' or '.join(change for _, change in alike)} is caught in {delay}"
+    caught = [
+        f"{' or '.join(change for _, change in alike)} in {delay}"
         for delay, alike in groupby(zip(delays, changes, strict=True), itemgetter(0))
-    )
+    ]
     promise = (
-        f"With these numbers, on average, a false alarm comes every {every}; a shift "
-        f"{', and one '.join(caught)}."
+        f"With these numbers, on average, a false alarm comes every {every}, and the chart "
+        f"catches {listed(caught)}."
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))

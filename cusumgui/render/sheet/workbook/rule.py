@@ -9,7 +9,7 @@ from cusumgui.render.grids import report_details
 from cusumgui.render.sheet.workbook.book import Book
 from cusumgui.render.xlsx_file import cell_text
 
-_COLUMNS, _WIDTH = 5, 22
+_COLUMNS, _WIDTH = 5, 24
 _CONSTANTS = "Constants: if you change one, the words and the figures above no longer hold"
 
 
@@ -26,6 +26,7 @@ def write_rule(book: Book, page: Any) -> None:
         page.write_string(row, 0, cell_text(text), wrapping)
         page.set_row(row, 15 * (len(text) // (_COLUMNS * _WIDTH) + 1))
     figures = [[column.title for column in sheet.figures.columns], *sheet.figures.rows]
+    page.set_row(row + 2, 30)
     row = _write_texts(book, page, row + 2, figures)
     page.write_string(row + 1, 0, _CONSTANTS, bold)
     row = _write_constants(book, page, row + 2)

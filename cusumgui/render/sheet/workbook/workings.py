@@ -12,7 +12,7 @@ from cusumgui.study.sheet.page import ACCEPT, REJECT, Plot
 
 _COLOURS = ("#0072B2", "#009E73")
 _LIMIT = {"line": {"color": "#D55E00", "dash_type": "dash", "width": 1}}
-_PLOT_ROWS = 16
+_PLOT_ROWS = 20
 
 
 def write_workings(book: Book, page: Any, log_page: Any) -> None:
@@ -47,7 +47,7 @@ def _carry(book: Book, page: Any, row: int, cells: Mapping[Term, str]) -> None:
     for column, (each, start) in enumerate(book.carried):
         now, last = cells[each], xl_rowcol_to_cell(row - 1, column)
         formula = f"IF({afresh},{cells[start]},IF(ISNUMBER({now}),{now},{last}))"
-        page.write_formula(row, column, formula, None, start.given)
+        page.write_formula(row, column, formula, None, "")
 
 
 def _chart(book: Book, plot: Plot, number: int, columns: Mapping[Any, int]) -> Any:
@@ -64,5 +64,5 @@ def _chart(book: Book, plot: Plot, number: int, columns: Mapping[Any, int]) -> A
     chart.set_x_axis({"name": "No.", "label_position": "low"})
     chart.set_y_axis({"major_gridlines": grid, "log_base": 10 if plot.log else None})
     chart.set_legend({"position": "bottom"})
-    chart.set_size({"width": 620, "height": 310})
+    chart.set_size({"width": 620, "height": 390})
     return chart

@@ -1,5 +1,6 @@
 """A CUSUM for the shop floor: the tabular form."""
 
+import math
 from dataclasses import replace
 
 from cusumgui.formulas import call
@@ -51,10 +52,17 @@ def _side(chart: Cusum, floor: Floor, grid: Grid, subject: str, side: str) -> Ch
         f"if the result is below 0. Alarm if it is {floor.text(limit)} or more."
     )
     k, h, headstart = map(floor.standard, (allowance, h, headstart))
-    return ChartRule(
-        replace(chart, model=model, k=k, h=h, headstart=headstart),
-        (words,),
-        (step, total),
-        ((floor.reaches(total, limit), f"{subject} {side_word(rising)}".lstrip()),),
-        (Plot(f"Sum of the {floor.name}", (total,), (limit,)),),
-    )
+    rounded = replace(chart, model=model, k=k, h=h, headstart=headstart)
+    alarm = floor.reaches(total, limit)
+    if chart.shewhart is not None:
+        reach = chart.shewhart * floor.scale
+        whole = math.ceil if rising else math.floor
+        reach = whole(reach) if model.discrete else grid.near(reach, reach)
+        end = floor.constant(f"{side}single limit", significant(origin + model.centre(reach), 15))
+        beyond = "more" if rising else "less"
+        words += f" Alarm also if one {floor.name} is {floor.text(end)} or {beyond}."
+        rounded = replace(rounded, shewhart=floor.standard(reach))
+        alarm = call("OR", alarm, floor.reaches(floor.figure, end, rising=rising))
+    alarms = ((alarm, f"{subject} {side_word(rising)}".lstrip()),)
+    plot = Plot(f"Sum of the {floor.name}", (total,), (limit,))
+    return ChartRule(rounded, (words,), (step, total), alarms, (plot,))

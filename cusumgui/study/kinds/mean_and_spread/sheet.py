@@ -19,8 +19,8 @@ def sheet(case: MeanAndSpreadCase) -> Sheet:
     means = [model.at1, *[model.at_share(-1.0)] * case.mirrored]
     usual, sigmas = case.spread.model.at0, [each.at1 for each in case.spread.models]
     states = [(model.at0, usual), *((x, usual) for x in means), *((model.at0, s) for s in sigmas)]
-    changes = [f"mean {case.at_text(x)}" for x in means]
-    changes += (f"sigma {case.spread.at_text(s)}" for s in sigmas)
+    changes = [f"mean of {case.at_text(x)}" for x in means]
+    changes += (f"sigma of {case.spread.at_text(s)}" for s in sigmas)
 
     def judged(pair: MeanAndSpread) -> Judged:
         arls, errors = pair.arl_and_error(*np.transpose(states))
@@ -40,10 +40,10 @@ def sheet(case: MeanAndSpreadCase) -> Sheet:
         second = cusum.rule(half, own, grid, "spread")
         return ChartRule(
             replace(case.procedure, mean=first.chart, spread=second.chart),
-            (*first.steps, f"For the same items: {own.working}", *second.steps),
+            (*first.steps, f"For the same items, {own.working}", *second.steps),
             (*first.worked, *own.worked, *second.worked),
             first.alarms + second.alarms,
             first.plots + second.plots,
         )
 
-    return rounded_sheet(case, floor, rule, judged, changes)
+    return rounded_sheet(case, floor, rule, judged, [f"a {change}" for change in changes])
