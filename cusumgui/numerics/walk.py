@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -119,20 +119,7 @@ class Walk:
         The walk gets a distance d against its drift with a chance of at most exp(−|t| d), and
         when it does, it looks like `tilted(t)`.
         """
-        drift, sd = self.drift, self.law.sd
-        side = -math.copysign(1.0, drift)
-        if abs(drift) < 1e-6 * sd:
-            return -2 * drift / sd**2
-        size = min(abs(drift), 10 * sd)
-        t, _ = crossing(
-            lambda t: self.cumulant(side * t) / (t * size),
-            guess=2 * size / sd**2,
-            slope=sd**2 / (2 * size),
-            lowest=1e-9 * size / sd**2,
-            highest=1e18 / sd,
-            tolerance=1e-9,
-        )
-        return side * t
+        return _rare_tilt(self)
 
     @property
     def followed_tilt(self) -> float:
@@ -156,6 +143,24 @@ class Walk:
         rare_low, rare_high = self._steps_for(self.tilted(t).law.reach())
         most = LOG_RANGE / abs(t)
         return min(low, max(rare_low, -most)), max(high, min(rare_high, most))
+
+
+@lru_cache(maxsize=512)  # It does not depend on the limit, which is what a search or an edit moves.
+def _rare_tilt(walk: Walk) -> float:
+    drift, sd = walk.drift, walk.law.sd
+    side = -math.copysign(1.0, drift)
+    if abs(drift) < 1e-6 * sd:
+        return -2 * drift / sd**2
+    size = min(abs(drift), 10 * sd)
+    t, _ = crossing(
+        lambda t: walk.cumulant(side * t) / (t * size),
+        guess=2 * size / sd**2,
+        slope=sd**2 / (2 * size),
+        lowest=1e-9 * size / sd**2,
+        highest=1e18 / sd,
+        tolerance=1e-9,
+    )
+    return side * t
 
 
 class Bounds(NamedTuple):

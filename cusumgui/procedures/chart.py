@@ -47,10 +47,10 @@ class Chart(Procedure):
         """The distribution of the number of samples to the alarm."""
         return self._run_lengths([single_at(self.model, at)])[0]
 
-    def run_lengths(self) -> tuple[RunLength, RunLength]:
-        """That distribution in control and out of control, computed together."""
-        first, second = self._run_lengths([self.model.at0, self.model.at1])
-        return first, second
+    def run_lengths(self, at: ArrayLike | None = None) -> tuple[RunLength, ...]:
+        """That distribution in control and out of control, or at several values, together."""
+        ats = self.model.checked_at([self.model.at0, self.model.at1] if at is None else at)
+        return tuple(self._run_lengths(ats.ravel().tolist())) if ats.size else ()
 
     def steady_state_arl(self, at: ArrayLike) -> Any:
         """The delay when the change comes after a long run in control with no alarm."""

@@ -5,7 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cusumgui.procedures.rivals import rivals
+from cusumgui.study import pins
+from cusumgui.study.design import Design
+from cusumgui.study.kind import case_of
+from cusumgui.study.kinds.cusum import CusumPlan
 from scipy import stats
 
 from cusumgui import (
@@ -219,9 +222,14 @@ def test_fixed_sample_size():
     assert test.fixed_sample_size() == n[enough][0]
 
 
+def rivals(model, arl0, two_sided=False):
+    found, reasons = pins.rivals(case_of(Design(model, CusumPlan(arl0=arl0, two_sided=two_sided))))
+    return [pin.plan.build(pin.model) for pin in found], reasons
+
+
 @pytest.mark.parametrize("kind", [Cusum, TwoSided])
 def test_rivals_have_the_same_arl_and_sides(kind):
-    charts, reasons = rivals(kind.design(NormalMean(0, -1), 250))
+    charts, reasons = rivals(NormalMean(0, -1), 250, kind is TwoSided)
     assert [type(chart) for chart in charts] == [ShiryaevRoberts, Ewma, Shewhart]
     assert not reasons
     for chart in charts:
@@ -239,7 +247,7 @@ def test_two_sided_roberts_meets_its_arl(shift):
 
 
 def test_rivals_on_counts_say_what_is_left_out():
-    (_, shewhart), reasons = rivals(Cusum.design(Poisson(4, 7), 370))
+    (_, shewhart), reasons = rivals(Poisson(4, 7), 370)
     assert shewhart.arl(4) == pytest.approx(1 / stats.poisson.sf(11, 4))
     assert "EWMA" in reasons[0]
 

@@ -91,6 +91,12 @@ def kinks(
     return found
 
 
+def width(walk: Walk) -> float:
+    """The widest panel that follows the density and the rare exit's chance anywhere."""
+    tilt = abs(walk.followed_tilt)
+    return min(_DETAILS_PER_PANEL * walk.law.detail, _FOLDS_PER_PANEL / tilt if tilt else math.inf)
+
+
 def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
     """Panels must follow the density everywhere, and the rare exit's chance where it is asked."""
     low, high, _ = bounds

@@ -1,23 +1,27 @@
 """The route for any density: the integral equation, by collocation on panels."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
+from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import EPS, LOG_RANGE, Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.cross_checks import markov
-from cusumgui.numerics.integral import concurrent, mesh, monotone
+from cusumgui.numerics.integral import concurrent, family, mesh, monotone
 from cusumgui.numerics.integral.collocation import ORDERS, collocation
+from cusumgui.numerics.integral.family import Family
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
+from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.routes import Route
 from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
-from cusumgui.progress import stage
+from cusumgui.progress import checkpoint, stage
 
 LOWEST, HIGHEST = np.array([1.0, 0.0, 0.0]), np.array([math.inf, 1.0, 1.0])
 """Of a walk's mean length and its two exit chances."""
@@ -52,7 +56,22 @@ class IntegralRoute(Route):
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits
     ) -> Sequence[int]:
         """Fill in the walks that can be solved all at once, and give the others' indices."""
-        return range(len(walks))
+        points, left = tuple(starts.tolist()), set(range(len(walks)))
+        for group, solved, _ in self._families(walks, bounds, points, level):
+            result.values[group], result.error[group] = solved[:2]
+            left -= {*group}
+        return sorted(left)
+
+    def _families(
+        self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None
+    ) -> Iterator[tuple[list[int], Refined, Callable[[int], Family]]]:
+        """The walks that a small grid serves together, their exits, and them at each level."""
+        if bounds.max_n or (len(walks) == 2 and walks[0].tilt_to(walks[1])):
+            return
+        for group in _related(walks, bounds):
+            checkpoint()
+            with suppress(AccuracyError):  # Each may yet be solved on a grid of its own.
+                yield group, *_family(self, tuple(walks[i] for i in group), bounds, points, level)
 
     def _group_exits(
         self,
@@ -74,21 +93,35 @@ class IntegralRoute(Route):
     ) -> Refined:
         """One concurrent solve, refined until it is accurate or else at the given level."""
         grids = self.grids(walks, bounds, starts)
-        law = walks[0].law
+
+        def solve(level: int) -> Array:
+            return concurrent.solve(grids(level), walks, tilts, bounds, starts)
+
+        return self.judged(solve, walks, bounds, starts, level)
+
+    def judged(
+        self,
+        solve: Callable[[int], Array],
+        walks: Sequence[Walk],
+        bounds: Bounds,
+        starts: Array,
+        level: int | None,
+    ) -> Refined:
+        """The exits that `solve` gives at a level that is accurate, and their errors."""
         # Where the low exit needs only absolute accuracy, it is judged as 1 more than it is.
         slack = np.array([[[0.0, walk.renews and walk.drift > 0, 0.0]] for walk in walks])
 
         def compute(level: int) -> Array:
-            values = concurrent.solve(grids(level), walks, tilts, bounds, starts)
+            values = solve(level)
             if bounds.max_n is None:
                 for walk, rows in zip(walks, values, strict=True):
                     self._drop_unresolved(walk, bounds, starts, rows)
             return np.asarray(values + slack)
 
         values, error, level = refined(compute, self.accuracy, level)
-        span = (bounds.high - bounds.low) / law.sd
-        floor = law.error * values[:, :, 0].max(axis=1)
-        floor += rounding(span, abs(walks[0].drift) / law.sd)
+        span = bounds.high - bounds.low
+        floor = max(walk.law.error for walk in walks) * values[:, :, 0].max(axis=1)
+        floor += [rounding(span / walk.law.sd, abs(walk.drift) / walk.law.sd) for walk in walks]
         # Past a pole that no mapping absorbs, levels close in so slowly that two may agree.
         floor += max((2e-8 if edge.order < 0.5 else 2e-11 for edge in walks[0].edges), default=0.0)
         return Refined(values - slack, error + floor, level)
@@ -96,8 +129,8 @@ class IntegralRoute(Route):
     def _drop_unresolved(self, walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:
         """Zero the rare exit where its chance is below any float: the mesh leaves it out."""
         t = walk.followed_tilt
-        distance = bounds.high - starts if t > 0 else starts - bounds.low
-        if walk.rare_folds == LOG_RANGE:
+        if abs(t) * (bounds.high - bounds.low) >= LOG_RANGE == walk.rare_folds:
+            distance = bounds.high - starts if t > 0 else starts - bounds.low
             values[abs(t) * distance >= LOG_RANGE, 2 if t > 0 else 1] = 0.0
 
     def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
@@ -109,14 +142,28 @@ class IntegralRoute(Route):
         return GridStepper(self.grids([walk], bounds, starts), level, walk, bounds, after)
 
     def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
-        """Two walks that the identity links are stepped in one pass."""
+        found: dict[int, list[Cycles]] = {}
+        for group, solved, at_level in self._families(walks, bounds, tuple(starts.tolist()), None):
+            families = at_level(solved.level), at_level(solved.level - 1)
+            found |= {i: [partial(f.cycle, n) for f in families] for n, i in enumerate(group)}
+        if len(walks) == 2 and not found:
+            return self._linked_cycles(walks, bounds, starts)
+        return [
+            found.get(i) or self._linked_cycles([walk], bounds, starts)[0]
+            for i, walk in enumerate(walks)
+        ]
+
+    def _linked_cycles(
+        self, walks: Sequence[Walk], bounds: Bounds, starts: Array
+    ) -> list[list[Cycles]]:
+        """Of one walk, or of two, which are stepped in one pass if the identity links them."""
         first, tilts = walks[0], [0.0]
         if len(walks) == 2:
             tilt = first.tilt_to(walks[1])
             apart = any(map(monotone.applies, walks))
             # The first walk's state must outlast the second's, so the range is half a solve's.
             if apart or not tilt or tilt * (bounds.high - bounds.low) > concurrent.MAX_FOLDS / 10:
-                return [self.cycles([walk], bounds, starts)[0] for walk in walks]
+                return [self._linked_cycles([walk], bounds, starts)[0] for walk in walks]
             tilts.append(tilt)
         if monotone.applies(first):
             return [[partial(monotone.cycle, first, bounds)]]
@@ -159,11 +206,56 @@ TABULATED = IntegralRoute(Accuracy(aim=1e-6, limit=1e-3))
 def _panels(
     walks: tuple[Walk, ...], bounds: Bounds, points: tuple[float, ...]
 ) -> tuple[mesh.Panel, ...]:
-    (low, high, max_n), starts = bounds, np.array(points)
-    sources = {low, high} if max_n is None else {low, 0.0, high}
-    kinks = mesh.kinks(walks[0].edges, sorted(sources), low, high)
-    zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, starts)]
-    return tuple(mesh.panels(low, high, kinks, zones))
+    zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, np.array(points))]
+    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), zones))
+
+
+@lru_cache(maxsize=16)
+def _kinks(edges: tuple[Edge, ...], bounds: Bounds) -> list[mesh.Kink]:
+    low, high, max_n = bounds
+    return mesh.kinks(edges, sorted({low, high} if max_n is None else {low, 0.0, high}), low, high)
+
+
+def _even_panels(walks: Sequence[Walk], bounds: Bounds) -> tuple[mesh.Panel, ...]:
+    zone = mesh.Zone(*bounds[:2], min(map(mesh.width, walks)))
+    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone]))
+
+
+def _related(walks: Sequence[Walk], bounds: Bounds) -> list[list[int]]:
+    """The indices of walks that can be one `Family`, in its order."""
+    span, kinds = bounds.high - bounds.low, dict[object, list[list[int]]]()
+    for i in sorted(range(len(walks)), key=lambda i: walks[i].law.natural):
+        walk = walks[i]
+        if abs(walk.drift) > 15 * walk.law.sd or monotone.applies(walk):
+            continue
+        stops = sum(bounds.low < kink.position < bounds.high for kink in _kinks(walk.edges, bounds))
+        if (needed := span / mesh.width(walk)) + stops > family.MAX_PANELS:
+            continue
+        # Those that need many more panels than the kinks make would slow the others down.
+        groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
+        if (
+            not groups
+            or span * (walk.law.natural - walks[groups[-1][0]].law.natural) > family.MAX_FOLDS
+        ):
+            groups.append([])
+        groups[-1].append(i)
+    return [group for groups in kinds.values() for group in groups]
+
+
+# A table asks for the same walks' means, steady states and distributions in turn.
+@lru_cache(maxsize=16)
+def _family(
+    route: IntegralRoute,
+    walks: tuple[Walk, ...],
+    bounds: Bounds,
+    points: tuple[float, ...],
+    level: int | None,
+) -> tuple[Refined, Callable[[int], Family]]:
+    panels, starts = _even_panels(walks, bounds), np.array(points)
+    at_level = cache(lambda level: Family(collocation(panels, level), walks, bounds, starts))
+    return route.judged(
+        lambda level: at_level(level).exits(), walks, bounds, starts, level
+    ), at_level
 
 
 def _concurrent_groups(

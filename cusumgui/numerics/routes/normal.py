@@ -1,7 +1,8 @@
 """The route for steps that are normal with unit variance: Gauss–Legendre, and shared matrices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Never
 
 import numpy as np
 
@@ -81,6 +82,12 @@ class NormalRoute(IntegralRoute):
                 error + rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
             )
         return [int(i) for i in np.flatnonzero(~served)]
+
+    def _families(
+        self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None
+    ) -> Iterator[Never]:
+        """Its matrices cost too little to be worth sharing."""
+        return iter(())
 
     def _drop_unresolved(self, walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:
         """An even grid follows the rare exit all the way."""

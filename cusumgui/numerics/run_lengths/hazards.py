@@ -66,7 +66,8 @@ class LifeTable:
 
     def _extend(self) -> None:
         known = self.length
-        length = max(_FIRST_LENGTH, known * (4 if known < 2**19 else 2))
+        first = _FIRST_LENGTH // 2 if self._mean < 5 else _FIRST_LENGTH
+        length = max(first, known * (4 if known < 2**19 else 2))
         if length > MAX_LENGTH:
             raise too_long(length)
         stop, alive = self._source(length)

@@ -80,10 +80,10 @@ def _delay_table(
     sides: Sequence[Stepper], starts: Sequence[float], zeros: Sequence[Array], count: int
 ) -> Array:
     """The delays after 0 to `count` samples, as far as the chart can last."""
-    cycles = [
-        Side(side.cycle(start, count), side.cycle(0.0, count))
-        for side, start in zip(sides, starts, strict=True)
-    ]
+    cycles = []
+    for side, start in zip(sides, starts, strict=True):
+        again = side.cycle(0.0, count)
+        cycles.append(Side(side.cycle(start, count) if start else again, again))
     values, length = [], count + 1
     for side, start, cycle, renewed in zip(sides, starts, cycles, restarts(cycles), strict=True):
         later = side.handovers(0.0, count)

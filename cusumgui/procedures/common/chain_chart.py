@@ -76,6 +76,8 @@ class ChainChart(Chart):
         )
 
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
+        if len(ats) > 2:  # States that suit them all would be too many.
+            return [self._run_lengths([at])[0] for at in ats]
         means, errors, level = self._refined(ats)
         pairs = zip(self._chains(ats, level), self._chains(ats, level - 1), strict=True)
         result = []

@@ -266,9 +266,10 @@ def search(
     k = usual_k(checked_model(model), goal) if k is None else k
     chart = Cusum(model, checked_model(model).step_sd, k, shewhart=shewhart)
     leaps = 0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
+    walker = replace(chart._walker, fence=chart._fence)
     return LimitSearch(
         lambda h, start: Cusum(model, h, k, start, shewhart),
-        chart._walker,
+        walker,
         fraction,
         headstart,
         leaps,

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import Generic, TypeVar
 
-from cusumgui.errors import InputError
+import numpy as np
+
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.fields import number
 from cusumgui.numerics.roots import crossing, least_integer
-from cusumgui.numerics.walk import Walk, typed
+from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.walk import Bounds, Walk, typed
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import widest
 from cusumgui.procedures.common.goals import C, Goal
@@ -112,9 +116,32 @@ class LimitSearch(Generic[S]):
         """The chart `whole(chart)` that meets the goal, or a narrow one if all limits pass it."""
         guess, slope = self._guess(goal, sides)
         guess = max(guess, 1.2 * self.headstart)
+        if goal.within is None:
+            with suppress(AccuracyError):
+                guess, slope = self._on_the_coarsest_grid(goal.arl, sides, guess, slope)
         chart_at = cache(lambda h: whole(self.chart(h)))
         chart = goal.solve(chart_at, guess, slope, self._range, or_better=True, advice=ADVICE)
         return chart_at(self._narrow) if chart is chart_at(self._range[0]) else chart
+
+    def _on_the_coarsest_grid(
+        self, arl: float, sides: int, guess: float, slope: float
+    ) -> tuple[float, float]:
+        """A far better h and slope, from solves that need not judge their own error."""
+        tried: list[tuple[float, float]] = []
+
+        def gap(h: float) -> float:
+            start = self.headstart or self.fraction * h
+            starts = np.array([0.0, start] if start else [0.0])
+            values = walk.route.exits([walk], Bounds(0.0, h), starts, level=0).values[0]
+            found = float(page_arl([values[-1]] * sides, [values[0]] * sides))
+            tried.append((h, math.log(found / arl) if found > 0 else -math.inf))
+            return tried[-1][1]
+
+        walk = self._walk
+        h = crossing(gap, guess, slope, *self._range, walk.route.accuracy.aim / 100)[0]
+        (before, low), (after, high) = tried[max(len(tried) - 2, 0)], tried[-1]
+        secant = (high - low) / (after - before) if after != before else 0.0
+        return h, secant if 0 < secant < math.inf else slope
 
     @property
     def _narrow(self) -> float:
@@ -143,7 +170,7 @@ class LimitSearch(Generic[S]):
             return whole(self.chart(float(index * self._spacing)))
 
         start = round((guess or self._guess(goal)[0]) / self._spacing)
-        stride = 1 if guess else 0
+        stride = max(1, start // (64 if guess else 16))
         index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest, stride)
         if index is None:
             raise goal.refusal(goal.gap(at(highest)), ADVICE)

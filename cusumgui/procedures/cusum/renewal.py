@@ -1,8 +1,10 @@
 """What one- and two-sided CUSUMs share: each side is a series of walks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +14,52 @@ from cusumgui.numerics.integral.refine import refine
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
-from cusumgui.numerics.walk import OPEN, TIE, Cycles, Exits
+from cusumgui.numerics.walk import OPEN, TIE, Cycles, Exits, Walk
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
 from cusumgui.progress import stage
+
+_UNFELT = 1e-14
+
+
+class _Side(NamedTuple):
+    walker: Walker
+    walk: Walk
+    cycles: list[Cycles]
+    """Its steps, and perhaps a coarser grid's."""
+
+
+def _run_length(doubt: float, sides: Sequence[_Side], mean: float, error: float) -> RunLength:
+    def table(grid: int) -> LifeTable:
+        def source(count: int) -> tuple[Array, Array]:
+            walks = []
+            for walker, _, cycles in sides:
+                later = cycles[grid](0.0, count)
+                walks.append(
+                    Side(cycles[grid](walker.start, count) if walker.start else later, later)
+                )
+            return alarms(walks)
+
+        return LifeTable(source, mean, error, convolved=True)
+
+    coarse = table(-1) if any(len(side.cycles) > 1 for side in sides) else None
+    problems = [(walk, walker.bounds, walker.start) for walker, walk, _ in sides]
+    return RunLength(
+        table(0), mean, error + doubt, coarse, moments.for_wide(problems, renewed=True)
+    )
+
+
+def _silent(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
+    """Whether one side's chance to alarm before the other is lost in rounding.
+
+    At each sample it is at most exp(−t d) for the distance d, and Wald's identity bounds the run.
+    """
+    if not falling.drift < 0 < min(rising.drift, falling.law.sd):
+        return False
+    if math.isfinite(far.fence[far.sign > 0]):
+        return False
+    run = 1 + (near.bounds.high + 1 + 10 * rising.law.sd) / rising.drift
+    return falling.rare_tilt * (far.bounds.high - far.start) > math.log(run / _UNFELT)
 
 
 @dataclass(frozen=True)
@@ -29,7 +73,30 @@ class Renewal:
     ) -> list[Exits]:
         """Each side's exits from its `starts`."""
         rng = np.random.default_rng(seed) if method == "simulation" else None
-        return [w.exits(w.walks(ats), w.starts, method, rng) for w in self.walkers]
+        if method != "quadrature" or len(self.walkers) == 1 or self.walkers[0].model.discrete:
+            return [w.exits(w.walks(ats), w.starts, method, rng) for w in self.walkers]
+        sides = []
+        for walker, walks in zip(self.walkers, self._felt(ats), strict=True):
+            side = Exits(
+                np.tile((1.0, 1.0, 0.0), (len(ats), len(walker.starts), 1)), np.zeros(len(ats))
+            )
+            side.values[[*walks]], side.error[[*walks]] = walker.exits(
+                [*walks.values()], walker.starts
+            )
+            sides.append(side)
+        return sides
+
+    def _felt(self, ats: list[float]) -> list[dict[int, Walk]]:
+        """Each side's walks by their place in `ats`, but for those that all but never alarm first."""
+        sides = [dict(enumerate(walker.walks(ats))) for walker in self.walkers]
+        if len(sides) == 2:
+            for i in range(len(ats)):
+                far = int(sides[1][i].drift < sides[0][i].drift)
+                if _silent(
+                    self.walkers[far], sides[far][i], self.walkers[1 - far], sides[1 - far][i]
+                ):
+                    del sides[far][i]
+        return sides
 
     def arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
@@ -56,28 +123,13 @@ class Renewal:
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
         """`doubt` is an error from elsewhere."""
-        walkers, (means, errors) = self.walkers, self.arls(ats)
-        cycles = [walker.cycles(walker.walks(ats)) for walker in walkers]
-        result = []
-        for i, (mean, error) in enumerate(zip(means.tolist(), errors.tolist(), strict=True)):
-            sides = [side[i] for side in cycles]
-            fine = self._table([side[0] for side in sides], mean, error)
-            judged = any(len(side) > 1 for side in sides)
-            coarse = self._table([side[-1] for side in sides], mean, error) if judged else None
-            problems = [(w.walks(ats)[i], w.bounds, w.start) for w in walkers]
-            norms = moments.for_wide(problems, renewed=True)
-            result.append(RunLength(fine, mean, error + doubt, coarse, norms))
-        return result
-
-    def _table(self, cycles: Sequence[Cycles], mean: float, error: float) -> LifeTable:
-        def source(count: int) -> tuple[Array, Array]:
-            sides = []
-            for walker, cycle in zip(self.walkers, cycles, strict=True):
-                later = cycle(0.0, count)
-                sides.append(Side(cycle(walker.start, count) if walker.start else later, later))
-            return alarms(sides)
-
-        return LifeTable(source, mean, error, convolved=True)
+        (means, errors), sides = self.arls(ats), [list[_Side]() for _ in ats]
+        for walker, walks in zip(self.walkers, self._felt(ats), strict=True):
+            for i, cycles in zip(
+                walks, walker.cycles([*walks.values()]) if walks else (), strict=True
+            ):
+                sides[i].append(_Side(walker, walks[i], cycles))
+        return list(map(partial(_run_length, doubt), sides, means.tolist(), errors.tolist()))
 
     def delays(self, ats: list[float], runs: Array | None) -> Array:
         walkers, model = self.walkers, self.walkers[0].model

@@ -1,6 +1,7 @@
 """Two CUSUM charts on the same samples, one for a rise and one for a fall."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -16,7 +17,7 @@ from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
-from cusumgui.procedures.cusum.renewal import Renewal
+from cusumgui.procedures.cusum.renewal import Renewal, joined
 from cusumgui.procedures.following.run import Watch
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided.interacting import Interacting, rests
@@ -88,6 +89,27 @@ class TwoSided(Chart):
     def one_sample_suffices(self) -> bool:
         """Whether the changes are so plain that, at this ARL0, adding samples up gains nothing."""
         return one_sample_suffices(self, self.upper.model, self.lower.model)
+
+    def arls_with_headstarts(
+        self, at: list[float], fractions: Sequence[float]
+    ) -> list[tuple[Array, Array]]:
+        """The ARLs and their errors with each of these shares of h as both headstarts."""
+        charts = [
+            TwoSided(
+                *(replace(side, headstart=share * side.h) for side in (self.upper, self.lower))
+            )
+            for share in fractions
+        ]
+        if not all(chart.exact for chart in charts):
+            return [chart._arls(at) for chart in charts]
+        sides = [
+            w.exits(w.walks(at), [share * w.bounds.high for share in (0.0, *fractions)])
+            for w in self._apart.walkers
+        ]
+        return [
+            joined([side._replace(values=side.values[:, [0, i + 1]]) for side in sides])
+            for i in range(len(charts))
+        ]
 
     @property
     def _mirrored(self) -> bool:
@@ -278,9 +300,6 @@ def _trimmed(
         def whole(trial: Cusum, kept: Cusum = kept) -> TwoSided:
             return _paired(trial, kept)
 
-        # The sides alone, which are quick to solve, put the search next to its end.
-        rest = 1 / goal.arl - math.exp(-goal.gap(kept)) / goal.arl
-        guess = side.designs(replace(goal, arl=1 / rest))[1].h if rest > 0 else own.h
-        short, chart = side.neighbours(goal, whole, guess)
+        short, chart = side.neighbours(goal, whole, own.h)
         below = short or below
     return below, chart

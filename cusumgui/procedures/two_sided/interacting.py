@@ -1,5 +1,6 @@
 """A two-sided CUSUM one of whose sides can alarm while the other is above 0."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,10 +27,17 @@ _SMALL = 3e-6
 
 
 def rests(own: Walker, rival: Walker, headstarts: bool = True) -> bool:
-    """Whether this side is sure to be at 0 when its rival alarms."""
-    fall = own.sign * (typed(own.centre) - typed(rival.centre))
-    highest = max(typed(own.bounds.high), headstarts * (typed(own.start) + typed(rival.start)))
-    return fall >= 0 and highest - fall <= typed(rival.bounds.high)
+    """Whether this side is sure to be at 0 when its rival alarms.
+
+    While both are above 0 their sum falls at each sample, and the rival may need several.
+    """
+    fall, limit = own.sign * (typed(own.centre) - typed(rival.centre)), typed(rival.bounds.high)
+    end = rival.model.law(rival.model.at0).support[rival.sign > 0]
+    stride = abs(typed(end) - typed(rival.centre)) if math.isfinite(end) else limit
+    ways = [(typed(own.bounds.high), limit)]
+    if headstarts:
+        ways.append((typed(own.start) + typed(rival.start), limit - typed(rival.start)))
+    return fall >= 0 and all(total - math.ceil(way / stride) * fall <= limit for total, way in ways)
 
 
 @dataclass(frozen=True)
@@ -126,6 +134,10 @@ class Interacting:
         return None if doubt is None else (self.apart, doubt)
 
     def run_lengths(self, ats: list[float]) -> list[RunLength]:
+        if self._formula(ats)[2].max() <= _ROUNDING:
+            return self.apart.run_lengths(ats)
+        if len(ats) > 2:
+            return [self.run_lengths([at])[0] for at in ats]
         route, (means, errors) = self._renewal(ats), (x.tolist() for x in self.arls(ats))
         if route is None:
             return list(map(self._joint.run_length, ats, means, errors))

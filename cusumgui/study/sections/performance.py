@@ -1,11 +1,13 @@
 """A chart's ARL against the true value, from the start and after a long run in control."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
+from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
 from cusumgui.study.chapter import Chapter, assemble
 from cusumgui.study.chart import ChartCase
@@ -35,10 +37,12 @@ def _curve(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
     yield Figure("Average run length", case.at_axis, y, tuple(series), note=note.strip())
 
 
-def _spread(case: ChartCase, at: float, problems: list[str]) -> tuple[list[Cell], float]:
+def _spread(
+    case: ChartCase, at: float, known: list[RunLength], problems: list[str]
+) -> tuple[list[Cell], float]:
     """The standard deviation and quantiles of the run length, and their error."""
     try:
-        law = case.procedure.run_length(at)
+        law = known.pop(0) if known else case.procedure.run_length(at)
         quantiles = (case.clock.quantile(n, law.error) for n in law.ppf(_LEVELS))
         return [case.clock.span(float(law.std())), *quantiles], law.error
     except AccuracyError as problem:
@@ -62,9 +66,12 @@ def _table(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
             late = case.clock.span(case.values("steady_state_arl", points)[rows]).tolist()
         except AccuracyError as problem:
             late, problems = [NO_VALUE] * len(at), [str(problem)]
+        laws: list[RunLength] = []
+        with suppress(AccuracyError):  # Those that can be had are then found one by one.
+            laws += case.procedure.run_lengths(at)
         for index, value in enumerate(at.tolist()):
             with stage(index, len(at)):
-                spreads[index], own_error = _spread(case, value, problems)
+                spreads[index], own_error = _spread(case, value, laws, problems)
             error = max(error, own_error)
     titles = ["ARL (samples)", f"ARL ({clock.unit})"] if clock.unit else ["ARL"]
     columns: list[Column] = [case.at_column(), *(column(title, error) for title in titles)]
