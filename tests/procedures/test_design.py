@@ -5,10 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cusumgui.study import pins
-from cusumgui.study.design import Design
-from cusumgui.study.kind import case_of
-from cusumgui.study.kinds.cusum import CusumPlan
 from scipy import stats
 
 from cusumgui import (
@@ -28,6 +24,10 @@ from cusumgui import (
     best_cusum,
     smallest_subgroup,
 )
+from cusumgui.study import pins
+from cusumgui.study.design import Design
+from cusumgui.study.kind import case_of
+from cusumgui.study.kinds.cusum import CusumPlan
 from tests import oracles
 
 UNIT = NormalMean(0, 1)

@@ -77,8 +77,8 @@ def pair(drift: float, walks: int, low: float, high: float, starts: Array) -> Ar
     return np.asarray(values[:, size:] + (tilted * weights) @ values[:, :size])
 
 
-def curve(drifts: Array, low: float, high: float, starts: Array, level: int) -> Array:
-    """`Exits.values` for each drift."""
+def curve(drifts: Array, low: float, high: float, starts: Array, renews: bool, level: int) -> Array:
+    """`Exits.values` for each drift. For walks that renew, the low exit is left at 1."""
     span = high - low
     unit, weights = gauss(Nystrom.order_for(span, level))
     size, count = len(unit), len(starts)
@@ -101,10 +101,17 @@ def curve(drifts: Array, low: float, high: float, starts: Array, level: int) -> 
     )
 
     moved = points + drifts[:, None]
-    values = np.empty((len(drifts), len(points), 3))
-    values[:, :, 0] = 1.0
-    values[:, :, 1] = special.ndtr(-moved)
-    values[:, :, 2] = special.ndtr(moved - span)
     scales = np.exp(np.multiply.outer(drifts, points - span / 2))
     visits *= (scales[:, :size] * root)[:, None]
-    return np.asarray(values[:, size:] + visits @ values[:, :size] / scales[:, size:, None])
+
+    def total(ends: Array) -> Array:
+        later = np.einsum("dsn,dn->ds", visits, ends[:, :size])
+        return np.asarray(ends[:, size:] + later / scales[:, size:])
+
+    values = np.empty((len(drifts), count, 3))
+    values[:, :, 0] = (
+        1 + (visits.reshape(-1, size) @ np.ones(size)).reshape(-1, count) / scales[:, size:]
+    )
+    values[:, :, 2] = total(special.ndtr(moved - span))
+    values[:, :, 1] = 1.0 if renews else total(special.ndtr(-moved))
+    return values

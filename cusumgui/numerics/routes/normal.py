@@ -65,23 +65,38 @@ class NormalRoute(IntegralRoute):
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits
     ) -> Sequence[int]:
         """One eigendecomposition serves all but the steepest drifts."""
-        low, high, max_n = bounds
-        span = high - low
-        if len(walks) < 6 or max_n or span > many_drifts.MAX_SPAN:
+        if len(walks) < 6:
             return range(len(walks))
         drifts = walks[0].sign * (np.array([walk.law.mean for walk in walks]) - walks[0].centre)
-        served = np.abs(drifts) < min(20.0, _CURVE_FOLDS / span)
-        indices = np.flatnonzero(served)
-        batch = max(1, _CURVE_ENTRIES // ((len(starts) + 3) * Nystrom.order_for(span, 2)))
-        for i in range(0, len(indices), batch):
-            part = indices[i : i + batch]
-            compute = partial(many_drifts.curve, drifts[part], low, high, starts)
-            values, error, _ = refined(compute, self.accuracy, level)
-            result.values[part] = values
-            result.error[part] = (
-                error + rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
-            )
+        served = np.abs(drifts) < self.steepest(bounds)
+        result.values[served], result.error[served] = self.curve(
+            drifts[served], bounds, starts, walks[0].renews, level
+        )
         return [int(i) for i in np.flatnonzero(~served)]
+
+    def steepest(self, bounds: Bounds) -> float:
+        """`curve` takes the drifts that are less steep than this."""
+        span = bounds.high - bounds.low
+        return (
+            0.0 if bounds.max_n or span > many_drifts.MAX_SPAN else min(20.0, _CURVE_FOLDS / span)
+        )
+
+    def curve(
+        self, drifts: Array, bounds: Bounds, starts: Array, renews: bool, level: int | None = None
+    ) -> Exits:
+        """The exits of walks that are given by their drifts alone."""
+        (low, high, _), span = bounds, bounds.high - bounds.low
+        result = Exits(np.empty((len(drifts), len(starts), 3)), np.empty(len(drifts)))
+        batch = max(1, _CURVE_ENTRIES // ((len(starts) + 3) * Nystrom.order_for(span, 2)))
+        for part in (slice(i, i + batch) for i in range(0, len(drifts), batch)):
+            compute = partial(many_drifts.curve, drifts[part], low, high, starts, renews)
+            result.values[part], error, _ = refined(compute, self.accuracy, level)
+            floor = rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
+            result.error[part] = error + floor
+        np.minimum(result.values, HIGHEST, out=result.values)
+        if renews:  # Their low exit needs only absolute accuracy.
+            result.values[:, :, 1] -= result.values[:, :, 2]
+        return result
 
     def _families(
         self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None

@@ -127,7 +127,14 @@ class LifeTable:
 
     def norm(self, order: int, origin: float = 0.0) -> float:
         """E[|T − origin| ** order] ** (1 / order). An origin needs an even order."""
-        self._extend_while(lambda: self.log_sf[-1] > -32 - order * math.log(self.length))
+
+        def short() -> bool:
+            """By Chebyshev's inequality, no norm is below a third of the interquartile range."""
+            first, third = np.searchsorted(-self.log_sf, [0.288, 1.386])
+            spread = max(1.0, (third - first) / 3)
+            return bool(self.log_sf[-1] > -32 - order * math.log(self.length / spread))
+
+        self._extend_while(short)
         pmf = self.hazard[1:] * np.exp(self.log_sf[:-1])
         rest, tail = math.exp(self.log_sf[-1]), self.tail
         if tail == 0 and rest > 0:

@@ -87,7 +87,7 @@ class Renewal:
         return sides
 
     def _felt(self, ats: list[float]) -> list[dict[int, Walk]]:
-        """Each side's walks by their place in `ats`, but for those that all but never alarm first."""
+        """Each side's walks by their place in `ats`, without those that are `_silent`."""
         sides = [dict(enumerate(walker.walks(ats))) for walker in self.walkers]
         if len(sides) == 2:
             for i in range(len(ats)):
