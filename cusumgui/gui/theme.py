@@ -75,6 +75,7 @@ QLabel[tone="question"] {{ background: {tint}; border-radius: 4px; padding: 5px 
 QLineEdit {{ border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px; background: {base}; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}
+QPlainTextEdit[invalid="true"],
 QLineEdit[invalid="true"] {{ border: 2px solid {error}; padding: 1px 2px; }}
 QStackedWidget#pages {{ border-top: 1px solid {line}; }}
 QFrame#card {{ border: 1px solid {line}; border-radius: 8px; background: {base}; }}

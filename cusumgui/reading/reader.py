@@ -60,6 +60,19 @@ class Reading:
         """The caveats' texts."""
         return tuple(caveat.text for caveat in self.caveats)
 
+    @property
+    def label_name(self) -> str:
+        """Of the samples' labels."""
+        column = self.roles.label
+        named = self.samples.labels and column is not None
+        return self.layout.names[column or 0] if named else "Sample"
+
+    @property
+    def value_name(self) -> str:
+        """Of the column or columns of values."""
+        first, *others = (self.layout.names[i] for i in self.roles.values)
+        return f"{first} to {others[-1]}" if others else first
+
     def account(self) -> str:
         """What was understood, in a sentence."""
         return "; ".join([*self._of_the_sheet(), *self._of_the_columns(), *self._of_the_rows()])

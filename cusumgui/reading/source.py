@@ -119,7 +119,12 @@ class DataSource(
 
     @property
     def present(self) -> bool:
-        """Whether it names any data."""
+        """Whether it names any data. A life test's clock alone is data: nothing has failed."""
+        return self.has_rows or self.total_time is not None
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether it names a file or holds a text."""
         return self.path is not None or self.text is not None
 
     @property
@@ -137,7 +142,9 @@ class DataSource(
     @property
     def name(self) -> str:
         """What the data is called in a title."""
-        return "Pasted data" if self.path is None else Path(self.path).name
+        if self.path is None:
+            return "Pasted data" if self.has_rows else "The log"
+        return Path(self.path).name
 
     def anchored(self, folder: Path) -> Self:
         """With a full path, where its own is relative to the design file's `folder`."""

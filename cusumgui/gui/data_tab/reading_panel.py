@@ -81,6 +81,9 @@ class ReadingPanel(QWidget):
         )
         self.sizes = self._choice("Sample sizes", "A column with each sample's size.", "sizes")
         self.label = self._choice("Labels", "A column of dates or names for the axis.", "label")
+        self.status = self._choice(
+            "Status", "For units that began together: the column that says which failed.", "status"
+        )
         self.where = self._choice("Rows", "Chart one of several series in the table.", "where")
         self.bad = self._choice("Bad word", "The word that marks a defective or a failure.", "bad")
         self.date_order = self._choice(
@@ -123,7 +126,7 @@ class ReadingPanel(QWidget):
         self._form.setContentsMargins(0, 0, 12, 0)
         for field in (
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
-            *(self.date_order, self.bad, self.where, self.hidden),
+            *(self.date_order, self.status, self.bad, self.where, self.hidden),
             *(self.grouping, self.run, self.sizes, self.label),
         ):
             self._form.addRow(field.accessibleName(), field)
@@ -213,7 +216,7 @@ class ReadingPanel(QWidget):
     def _show_values(self, found: Preview, source: DataSource) -> None:
         names, roles, wanted = found.names, found.roles, found.wanted
         columns = [("", "None"), *((name, name) for name in names)]
-        for key, choice in (("sizes", self.sizes), ("label", self.label)):
+        for key, choice in (("sizes", self.sizes), ("label", self.label), ("status", self.status)):
             index, chosen = getattr(roles, key, None), getattr(source, key)
             used = (
                 None
@@ -242,6 +245,7 @@ class ReadingPanel(QWidget):
             (self.where, bool(series or source.where)),
             (self.bad, bool(found.words) and (of_items or bool(source.status))),
             (self.date_order, found.dated),
+            (self.status, wanted.clocked or bool(source.status)),
             (self.grouping, bool(wanted.summary or of_items or source.subgroup or source.run)),
             (self.run, (source.run or 1) > 1),
             (self.sizes, counted or bool(source.sizes) or bool(roles and roles.summarised)),

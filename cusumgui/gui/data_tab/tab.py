@@ -13,6 +13,7 @@ from cusumgui.gui import incoming
 from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
+from cusumgui.gui.data_tab.total_time import TotalTime
 from cusumgui.gui.data_tab.view_options import ViewOptions
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.gui.worker import Refusal, Worker
@@ -26,6 +27,7 @@ _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "
     "or copy cells from a spreadsheet and paste them here."
 )
+_NO_FAILURE = "\n\nIf nothing has failed yet, just type the total time above."
 _OF_ANY_DATA = ("estimator", "restart", "units", "v_mask")
 
 
@@ -66,6 +68,8 @@ class DataTab(QWidget):
         self.charts, self.reading = ChartPanel(self.worker), ReadingPanel()
         self.options = ViewOptions()
         self.options.edited.connect(self._edit)
+        self.total_time = TotalTime()
+        self.total_time.edited.connect(self._edit)
         self.charts.edited.connect(self._edit)
         self.charts.taken.connect(self.design_changed)
         self.reading.edited.connect(self._edit)
@@ -78,6 +82,7 @@ class DataTab(QWidget):
         for button in (self.open_button, self.paste_button, self.reload_button, self.remove_button):
             row.addWidget(button)
         row.addWidget(self.name, 1)
+        row.addWidget(self.total_time)
         row.addWidget(self.options)
         row.addWidget(self.preview_button)
         column = QVBoxLayout(self)
@@ -146,6 +151,7 @@ class DataTab(QWidget):
             new = structs.replace(old, path=new.path)
         self.preview_button.setChecked(False)
         kept = {key: getattr(old, key) for key in _OF_ANY_DATA}
+        kept["total_time"] = None if old.has_rows else old.total_time
         self._use(structs.replace(new, **kept), "Load data")
 
     def _latest(self) -> DataSource:
@@ -178,13 +184,16 @@ class DataTab(QWidget):
             self.name.show()
             self.reading.say("")
         self._source = source
-        self.reload_button.setVisible(source is not None)
+        clocked = self._procedure is not None and self._procedure.clocked
+        self.total_time.setVisible(clocked)
+        self.total_time.show_time(source.total_time if source else None)
+        self.reload_button.setVisible(source is not None and source.has_rows)
         self.remove_button.setVisible(source is not None)
-        self.preview_button.setVisible(source is not None)
+        self.preview_button.setVisible(source is not None and source.has_rows)
         self.charts.set_stale()
         if design is None or source is None:
             self.worker.drop()
-            self.notice.setText(_INVITATION)
+            self.notice.setText(_INVITATION + _NO_FAILURE * clocked)
         elif not self._stale:
             self.notice.setText(
                 "Reading the data…"
@@ -196,7 +205,7 @@ class DataTab(QWidget):
         self._turn_page()
 
     def _turn_page(self) -> None:
-        previewing = self._source is not None and self.preview_button.isChecked()
+        previewing = not self.preview_button.isHidden() and self.preview_button.isChecked()
         self.preview_button.setText("Show the Chart" if previewing else "Preview and Columns")
         self.options.setVisible(self._charted and not previewing)
         shown = self.charts if self._charted else self.notice
@@ -208,9 +217,11 @@ class DataTab(QWidget):
             self.reading.show_preview(answer, self._source)
             return
         self._charted = True
-        samples = counted(answer.marks.samples, "sample")
+        samples = counted(
+            answer.marks.samples, "sample" if self.total_time.isHidden() else "failure"
+        )
         self.name.say(f"{self._source.name}: {samples}")
-        set_tip(self.name, f"{self._source.path or 'Pasted data'}: {answer.account}.")
+        set_tip(self.name, f"{self._source.path or self._source.name}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.show_decimal(self._source.decimal, answer.decimal)
         self.options.show_options(self._source, answer.offer)
@@ -223,7 +234,7 @@ class DataTab(QWidget):
         self.name.say(self._source.name)
         self.notice.setText(str(error))
         self.reading.refuse(error)
-        self.preview_button.setChecked(True)
+        self.preview_button.setChecked(getattr(error, "field", None) != "total_time")
         self._turn_page()
 
     def _show_cancelled(self) -> None:

@@ -18,6 +18,7 @@ from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
 from cusumgui.study.case import Case
+from cusumgui.study.data.log import NoFailures
 from cusumgui.study.data.running import Setting, prepare
 from cusumgui.study.data.views.base import DataView, joined
 from cusumgui.study.design import Design
@@ -57,7 +58,7 @@ class Analysis:
     design: Design
     given: Model
     """The user's own model."""
-    reading: Reading
+    reading: Reading | NoFailures
     measures: Measures
     """Of all the samples, with gaps for the excluded ones."""
     stages: tuple[StageRun, ...]
@@ -141,16 +142,11 @@ class Analysis:
 
     @property
     def label_name(self) -> str:
-        """Of the samples' labels."""
-        column = self.reading.roles.label
-        named = self.reading.samples.labels and column is not None
-        return self.reading.layout.names[column or 0] if named else "Sample"
+        return self.reading.label_name
 
     @property
     def value_name(self) -> str:
-        """Of the column or columns of values."""
-        first, *others = (self.reading.layout.names[i] for i in self.reading.roles.values)
-        return f"{first} to {others[-1]}" if others else first
+        return self.reading.value_name
 
 
 def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:

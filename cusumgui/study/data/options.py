@@ -16,7 +16,7 @@ from cusumgui.text import quoted
 _OF_THE_FILE = (
     *("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label"),
     *("hidden", "skip_rows", "keep_rows", "baseline", "exclude", "notes", "stages", "known"),
-    *("anchors", "mask_at"),
+    *("anchors", "mask_at", "total_time"),
 )
 """What a design remembers of its own data, and does not hold for another file."""
 _GROUPING = ("subgroup", "run", "summarised")

@@ -10,11 +10,13 @@ from cusumgui.models.base import Model
 from cusumgui.models.sampling.base import DIGITS, Estimate
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.monitoring.baseline import Fit, fit_baseline
+from cusumgui.monitoring.monitor import excluding
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.marks import Known, Span, parse_spans
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
+from cusumgui.study.data.log import NoFailures, read_log
 from cusumgui.study.data.marks import located
 from cusumgui.study.design import Design
 from cusumgui.study.kind import KINDS
@@ -47,7 +49,7 @@ class Prepared:
     """
 
     source: DataSource
-    reading: Reading
+    reading: Reading | NoFailures
     samples: Samples
     settings: tuple[Setting, ...]
     warnings: tuple[str, ...]
@@ -98,13 +100,18 @@ def prepare(design: Design, *, lenient: bool, rounded: bool = True) -> Prepared:
     keep all their digits, if the design does not hold them already.
     """
     given = design.data or DataSource()
-    reading = read(given, wanted_by(design, solve(design.model, design.plan)))
+    procedure = solve(design.model, design.plan)
+    if not (lenient or given.baseline is None or KINDS[design.plan.kind].data.takes_baseline):
+        raise InputError(f"A {design.plan.name.lower()} takes no baseline.", "baseline")
+    if not (lenient or given.total_time is None or procedure.clocked):
+        raise InputError("total_time applies only to a life test.", "total_time")
+    reading = read_log(given, wanted_by(design, procedure))
     source, lost = located(given, reading.samples)
     count, spans, warnings = len(reading.samples), parse_spans(source.exclude), _lost_warning(lost)
     if lenient and spans and spans[-1][1] > count:
         warnings.append(f"Samples past the last one, {count:,}, cannot be excluded.")
         spans = [(first, min(last, count)) for first, last in spans]
-    samples = reading.samples.without(reading.samples.within(spans))
+    samples = excluding(procedure, reading.samples, spans)
     settings = tuple(_settings(design, source, reading, samples, lenient, rounded))
     if len(settings) <= len(source.stages):
         warnings.append("A stage is left out: it has no samples, or the procedure has no stages.")
@@ -150,7 +157,7 @@ def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[Se
 def _settings(
     design: Design,
     source: DataSource,
-    reading: Reading,
+    reading: Reading | NoFailures,
     samples: Samples,
     lenient: bool,
     rounded: bool,
@@ -177,7 +184,7 @@ def _settings(
         yield replace(stage, design=current, fit=fit, trouble=trouble)
 
 
-def _moved(design: Design, fit: Fit, reading: Reading, rounded: bool) -> Design:
+def _moved(design: Design, fit: Fit, reading: Reading | NoFailures, rounded: bool) -> Design:
     """Around the estimates, with the same change in standard units."""
     old, sampling = design.model, resized(design, fit.size, len(reading.samples)).model.sampling
     model = sampling.rebased(sampling.rounded(fit.estimate))

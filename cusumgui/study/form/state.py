@@ -221,7 +221,8 @@ class Form:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))
             yield entry
-        if family.has_axis and form.plan.turns:
+        stated = any(field.name == family.changed for field in family.fields)
+        if family.has_axis and stated and form.plan.turns:
             choices = {"up": "Up", "down": "Down"}
             choices |= {"both": "Both"} if form.plan.can_watch_both(family) else {}
             way = "both" if form.both else "up" if view.model.rising else "down"

@@ -15,6 +15,7 @@ from cusumgui.study.headline import Headline
 from cusumgui.study.plan import Mode, Plan
 
 _BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
+_WORDS = re.compile(r"[^\W\d_]{2,}")
 _SPANS = re.compile(r"(?<=\d) *(?:to|-|–|—|\.\.)(?=\d)|(?<=\d) +(?:to|\.\.) +(?=\d)")
 
 
@@ -47,8 +48,10 @@ def cells_of(text: str) -> Cells:
 
 
 def _is_heading(line: str) -> bool:
-    words = (word.lower() for word in re.findall(r"[^\W\d_]{2,}", line))
-    return not re.match(r"\W*\d", line) and any(w not in ("to", "na", "none") for w in words)
+    """It has words, and fewer numbers than a row that begins with a stage's name."""
+    numbers = [cell for cell in re.split(r"[\s;,|]+", line) if re.fullmatch(r"[\d.]+|#", cell)]
+    worded = any(word.lower() not in ("to", "na", "none") for word in _WORDS.findall(line))
+    return worded and len(numbers) < 2 and not re.match(r"\W*\d", line)
 
 
 def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

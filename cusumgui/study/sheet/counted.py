@@ -1,14 +1,15 @@
 """The sheet of a test on counts: whole accept and reject numbers, which need no rounding."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import islice
 
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.study.content import Cell, Column, Table
+from cusumgui.study.content import Column, Table
 from cusumgui.study.decision import DecisionCase
 from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import ACCEPT, GO_ON, REJECT, Log, Plot, Sheet, Worked
+from cusumgui.study.spans import spans
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
 _MOST_LISTED = 78
@@ -75,14 +76,9 @@ def _checklist(
     titles: Sequence[str], accept: Sequence[int | None], reject: Sequence[int | None], *, ends: bool
 ) -> Table:
     """A row for each run of samples with the same numbers."""
-    rows: list[tuple[Cell, ...]] = []
-    last = 0
-    for numbers, same in groupby(zip(accept, reject, strict=True)):
-        first, last = last + 1, last + len(list(same))
-        samples = str(last) if first == last else f"{first} to {last}"
-        rows.append((samples, *("–" if each is None else each for each in numbers), None))
-        if len(rows) == _MOST_LISTED and not ends:
-            break
+    listed = list(islice(spans(accept, reject), None if ends else _MOST_LISTED))
+    rows = [(s.text(), *("–" if n is None else n for n in s[2:]), None) for s in listed]
+    last = listed[-1].last
     source = "this sheet's workbook" if last < len(accept) else "the Data tab"
     note = f"A test that goes on past sample {last} needs {source}." * (not ends)
     return Table("", tuple(map(Column, ("Sample", *titles, "Total so far"))), tuple(rows), note)

@@ -27,8 +27,6 @@ class Offer(NamedTuple):
     units: bool = False
     restart: bool = True
     v_mask: bool = False
-    clock: bool = False
-    """The total time on test so far."""
 
 
 class Masked(NamedTuple):

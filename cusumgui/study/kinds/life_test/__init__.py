@@ -1,7 +1,7 @@
 """A life test: an MTBF shown on the clock."""
 
 from cusumgui.study.kind import Kind
-from cusumgui.study.kinds.life_test import savings, staircase
+from cusumgui.study.kinds.life_test import savings, sheet, staircase
 from cusumgui.study.kinds.life_test.case import LifeTestCase
 from cusumgui.study.kinds.life_test.data import LifeView
 from cusumgui.study.kinds.life_test.form import LifeTestForm
@@ -17,4 +17,5 @@ KIND = Kind(
     (summary.CHAPTER, staircase.CHAPTER, savings.CHAPTER, compare.CHAPTER, *usual.CLOSING),
     LifeTestForm,
     LifeView,
+    sheet=sheet.sheet,
 )

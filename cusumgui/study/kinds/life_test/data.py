@@ -36,7 +36,7 @@ class LifeView(DataView):
         return self.analysis.run.attempts
 
     def offer(self) -> Offer:
-        return Offer(restart=self.analysis.run.restart, clock=True)
+        return Offer(restart=self.analysis.run.restart)
 
     def setting(self) -> str:
         return self.case.title
@@ -64,6 +64,8 @@ class LifeView(DataView):
                 f"Go on: accept at {case.time_text(due)} if nothing fails. The total is now {time} "
                 f"with {failures}, so that is {left} {case.clock.unit} more{each}."
             )
+            if self.analysis.measures.samples.total_time is None:
+                text += " If the units have run on since, give the total time so far."
         if earlier:
             accepted = sum(each.decision == "accept" for each in earlier)
             return f"{text} Of {counted(len(earlier), 'test')} before it, {accepted:,} accepted."

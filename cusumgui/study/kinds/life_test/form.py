@@ -1,11 +1,13 @@
 """A life test's table as it is typed, or pasted from a handbook."""
 
 from cusumgui.errors import InputError
+from cusumgui.procedures.life_test import tables
 from cusumgui.study.form.table import Cells, TableForm, lined_up
 from cusumgui.study.form.typed import rounded, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.life_test.plan import LifeTestPlan
 from cusumgui.study.plan import Mode
+from cusumgui.study.wording import counted
 from cusumgui.text import parse_number, quoted
 
 
@@ -34,7 +36,7 @@ class LifeTestForm(TableForm):
         for failures, row in enumerate(cells.rows):
             if width == 3 and row[0] != str(failures):
                 raise InputError(
-                    f"The row for {failures} failures is missing: the next one is for "
+                    f"The {_row(failures)} is missing: the next one is for "
                     f"{quoted(row[0])}. The rows must count 0, 1, 2, …"
                 )
             times = [_time(cell, failures) for cell in row[width - 2 :]]
@@ -49,11 +51,11 @@ class LifeTestForm(TableForm):
                 break
             if not accept:
                 raise InputError(
-                    f"The row for {failures} failures has no accept time, so the test might "
-                    "never end."
+                    f"The {_row(failures)} has no accept time, so the test might never end."
                 )
             accepts.append(accept)
             rejects.append(reject)
+        tables.checked(accepts, rejects)
         return accepts, rejects
 
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
@@ -65,9 +67,13 @@ class LifeTestForm(TableForm):
         return carried
 
 
+def _row(failures: int) -> str:
+    return f"row for {counted(failures, 'failure')}"
+
+
 def _time(cell: str, failures: int) -> float:
     """0 for a blank cell."""
     try:
         return parse_number(cell, "a time", large=True) if cell else 0.0
     except InputError as error:
-        raise InputError(f"In the row for {failures} failures, {error}") from None
+        raise InputError(f"In the {_row(failures)}, {error}") from None

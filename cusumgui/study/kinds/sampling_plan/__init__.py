@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cusumgui.study.chapter import never
 from cusumgui.study.kind import Kind
-from cusumgui.study.kinds.sampling_plan import acceptance, savings, screening
+from cusumgui.study.kinds.sampling_plan import acceptance, savings, screening, sheet
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
 from cusumgui.study.kinds.sampling_plan.data import SamplingView
 from cusumgui.study.kinds.sampling_plan.form import SamplingForm
@@ -28,4 +28,5 @@ KIND = Kind(
     ),
     SamplingForm,
     SamplingView,
+    sheet=sheet.sheet,
 )
