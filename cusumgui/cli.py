@@ -118,6 +118,8 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     study = Study(read_design(arguments.design))
     if arguments.format == "table":
         return report_text(study.report(["summary"]))
+    if study.running().design.model != study.design.model:
+        _complain("Warning: These are for the file's own numbers. Its baseline gives others.")
     case = study.case
     fields = case.reported()
     if arguments.format == "csv":

@@ -94,9 +94,13 @@ def measure(path):
         plot.view_box.translateBy(x=ROWS / 500)
         QApplication.processEvents()
         frames.append(time.perf_counter() - begun)
+    edited, bar = peak_megabytes(), tab.charts.bar
+    timed(partial(bar.set_baseline, 1, 1000))
+    marked = timed(lambda: tab.charts.edited.emit({"exclude": "3,7-9"}, "Exclude"))[0]
     print(
         f"{path.name:<16}{load:6.1f} s{memory:>10}{1e3 * pause:12.0f} ms{again:10.1f} s"
-        f"{peak_megabytes():>10}{1e3 * statistics.median(frames):9.0f} ms",
+        f"{edited:>10}{1e3 * statistics.median(frames):9.0f} ms{marked:12.1f} s"
+        f"{peak_megabytes():>10}",
         flush=True,
     )
     os._exit(0)  # The window would ask about saving.
@@ -107,7 +111,10 @@ def main():
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as name:
         write_files(folder := Path(name))
-        print(f"{ROWS:,} rows     Load    Memory  Longest pause   An edit    Memory  Pan frame")
+        print(
+            f"{ROWS:,} rows     Load    Memory  Longest pause   An edit    Memory  Pan frame"
+            "  An exclusion    Memory"
+        )
         sys.stdout.flush()
         for path in sorted(folder.iterdir()):
             subprocess.run([sys.executable, "-m", "tests.benchmarks.data", path], check=True)

@@ -124,6 +124,13 @@ def test_the_command_runs_on_the_forms_numbers_once_the_design_has_them(tmp_path
     assert lower(running) == by_hand(model.mu0, model.sigma, model.default_k)
 
 
+def test_evaluate_warns_that_a_baseline_gives_other_numbers(tmp_path, capsys):
+    for design, warned in ((RINGED, True), (running_design(RINGED), False)):
+        write_design(design, tmp_path / "d.toml")
+        cli.main(["evaluate", str(tmp_path / "d.toml"), "--format", "json"])
+        assert ("baseline gives others" in capsys.readouterr().err) == warned
+
+
 def test_typing_over_an_estimate_ends_the_baseline_and_says_so():
     form = Form.of(running_design(RINGED))
     assert form.edited("arl0", "500").design.data.baseline == (1, 25)
