@@ -68,7 +68,7 @@ def exact(
             return risks(a, b, cut)
 
         if model.discrete:
-            a, b = _for_counts(at_cut, asked, guess, most)
+            a, b = _for_counts(at_cut, asked, guess, most, 2 * overshoot)
         else:
             a, b = _continuous(at_cut, asked, guess, most, tolerance)
         if min(map(_gap, asked, at_cut(a, b))) >= -100 * tolerance:
@@ -142,6 +142,7 @@ def _for_counts(
     asked: tuple[float, float],
     guess: tuple[float, float],
     most: tuple[float, float],
+    spare: float,
 ) -> tuple[float, float]:
     """Widen each bound in turn, just enough for its own risk.
 
@@ -168,6 +169,10 @@ def _for_counts(
         steps[side] = highest if found is None else found
         return steps[side] != before
 
+    # Bounds that fail both risks are too narrow on both sides, so the search can start from them.
+    short = [max(round((guess[side] - spare) * _GRID), side) for side in (0, 1)]
+    if all(true > limit * _MET for true, limit in zip(risks(*bounds(*short)), asked, strict=True)):
+        steps[:] = short
     for side in (1, 0):
         widen(side, round(guess[side] * _GRID))
     while any([widen(side, steps[side]) for side in (1, 0)]):  # noqa: C419

@@ -13,7 +13,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import EPS, Array
 from cusumgui.numerics.counts.rule import CountRule
-from cusumgui.numerics.counts.runs import Itinerary, Move, Products, Run
+from cusumgui.numerics.counts.runs import Move, Products, Run, itinerary
 from cusumgui.numerics.counts.totals import Totals, counted, spent
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
@@ -139,7 +139,7 @@ class _SharedRuns:
         scales, rule = self._scales.T, totals.rule
         state, result = totals.start() / scales, np.zeros((totals.count, 3))
         moves, lasting = 0.0, 1.0
-        for run in Itinerary(rule).runs():
+        for run in itinerary(rule).runs():
             leg = legs[run]
             result += (state[:, None] @ leg.ends.transpose(1, 0, 2))[:, 0]
             state = state @ leg.matrix * leg.factor[:, None]

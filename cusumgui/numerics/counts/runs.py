@@ -9,7 +9,7 @@ short product of the runs of the arc before. So n steps take about log n product
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Generic, NamedTuple, TypeVar
 
 from cusumgui.numerics.counts.rule import CountRule
@@ -154,6 +154,10 @@ class Itinerary:
         if rule.max_n and rule.max_n > 1:
             shift = rule.window(rule.max_n, final=True)[0] - rule.window(rule.max_n - 1)[0]
             yield Run(Move(shift, 0, 1))
+
+
+itinerary = lru_cache(maxsize=16)(Itinerary)
+"""The same rule is asked for under one true value after another."""
 
 
 class Products(Generic[T]):

@@ -8,7 +8,8 @@ from itertools import islice
 import numpy as np
 
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.counts.runs import Itinerary, Move, Products, Run
+from cusumgui.numerics.counts.cycles import Readings
+from cusumgui.numerics.counts.runs import Move
 from cusumgui.numerics.counts.totals import Totals, batches, counted, spent
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
@@ -39,35 +40,13 @@ class _Sums:
         return self._table[:, : steps + 1, :size]
 
 
-def _cycle_by_runs(totals: Totals, count: int, least: float) -> Array:
-    """Each run has its matrix, and [place, 3 · step]: that step's low, high and going on."""
-
-    def step(move: Move) -> tuple[Array, Array]:
-        matrix = totals.matrix(move)
-        return matrix, np.column_stack([totals.ends(move)[0, :, 1:], matrix.sum(axis=1)])
-
-    def join(
-        run: Run, first: tuple[Array, Array], second: tuple[Array, Array]
-    ) -> tuple[Array, Array]:
-        checkpoint()
-        readout = np.hstack([first[1], first[0] @ second[1]])
-        return totals.joined(run, first[0], second[0]), readout
-
-    legs, state = Products(step, join), totals.start()[0]
-    readings, done = [np.array([0.0, 0.0, 1.0])], 0
-    longest = min(4 * math.isqrt(count), max(256, _MOVE_ENTRIES // 8 // totals.width))
-    for run in Itinerary(totals.rule).runs(longest):
-        checkpoint()
-        matrix, readout = legs[run]
-        readings.append(state @ readout)
-        state = state @ matrix
-        if (done := done + run.move.steps) >= count or readings[-1][-1] < least:
-            break
-    return np.concatenate(readings).reshape(-1, 3).T[:, : count + 1]
-
-
 class CountStepper(Stepper):
     """Within a move of many steps, the states come from the laws of sums, all at once."""
+
+    @cached_property
+    def _readings(self) -> dict[float, Readings | None]:
+        """From each start, where runs suit the walk."""
+        return {}
 
     def _longest(self, count: int) -> int:
         return min(count, max(1, _MOVE_ENTRIES // math.ceil(self.bounds.high - self.bounds.low)))
@@ -99,9 +78,11 @@ class CountStepper(Stepper):
 
     def _cycle(self, start: float, count: int, least: float) -> Array:
         """The rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
-        totals = Totals(*counted([self.walk], self.bounds, start))
-        if totals.suits_runs():
-            return _cycle_by_runs(totals, count, least)
+        if start not in self._readings:
+            totals = Totals(*counted([self.walk], self.bounds, start))
+            self._readings[start] = Readings(totals) if totals.suits_runs() else None
+        if readings := self._readings[start]:
+            return readings.up_to(count, least)
         ends, alive = [np.zeros((1, 2))], [np.ones(1)]
         ones = np.ones(math.ceil(self.bounds.high - self.bounds.low) + 1)
         for _, states, stops in self._path(start, count, least):

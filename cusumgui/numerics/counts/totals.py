@@ -5,6 +5,7 @@ Where counts are rare the window stays put for many steps, and those are taken i
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
@@ -82,11 +83,17 @@ def spent(state: Array, ends: Array) -> bool:
     return bool((state.sum(axis=1) <= 1e-15 * np.minimum(ends[:, 1], ends[:, 2]) + TINY).all())
 
 
+@lru_cache(maxsize=48)  # A search for a limit, and each step of a walk, ask for the same.
+def _table(laws: tuple["CountLaw", ...], function: str, first: int, length: int) -> Array:
+    counts = np.arange(first, first + length, dtype=float)
+    return np.asarray(getattr(laws[0].stacked(laws), function)(counts))
+
+
 class Totals:
     """The moves of the total count under several laws of one family."""
 
     def __init__(self, members: Sequence["CountLaw"], rule: CountRule) -> None:
-        self.members, self.rule = members, rule
+        self.members, self.rule = tuple(members), rule
         self.laws, self.count, self.width = members[0].stacked(members), len(members), rule.width
         self._transfers: dict[Move, Transfer] = {}
         self._work = 0.0
@@ -138,12 +145,20 @@ class Totals:
             matrix = np.concatenate([self._matrices(jumps, move.size), ends], axis=2)
         return Transfer(jumps, ends, move.size, matrix)
 
+    def _chances(self, function: str, steps: int, counts: Array) -> Array:
+        """[law, count]: that function of the total of so many samples, at counts in order."""
+        reach = 8 * (self.width // 4 + 1) + 2
+        first = math.floor(self.rule.centre) - reach
+        ends = counts[0] - first, counts[-1] - first
+        if steps == 1 and min(ends) >= 0 and max(ends) <= 2 * reach:
+            table = _table(self.members, function, first, 2 * reach + 1)
+            return table[:, (counts - first).astype(int)]
+        return np.asarray(getattr(self.laws.total(float(steps)), function)(counts))
+
     def _jumps(self, move: Move) -> Array:
         counts = move.shift + np.arange(1.0 - self.width, self.width)
         least, most = self.rule.passed
-        return self.laws.total(float(move.steps)).pdf(counts) * (
-            (least <= counts) & (counts <= most)
-        )
+        return self._chances("pdf", move.steps, counts) * ((least <= counts) & (counts <= most))
 
     def _matrices(self, jumps: Array, size: int) -> Array:
         index = np.arange(self.width)
@@ -164,12 +179,14 @@ class Totals:
     def ends(self, move: Move) -> Array:
         """`Transfer.ends`."""
         shift, size, steps = move
-        law, places = self.laws.total(float(steps)), np.arange(self.width, dtype=float)
+        places = np.arange(self.width, dtype=float)
         ends = np.ones((self.count, self.width, 3))
         low, high = (2, 1) if self.rule.flipped else (1, 2)
         least, most = self.rule.passed
-        ends[:, :, low] = law.cdf(np.clip(shift - 1 - places, least - 1, most))
-        ends[:, :, high] = law.sf(np.clip(shift + size - 1 - places, least - 1, most))
+        ends[:, :, low] = self._chances("cdf", steps, np.clip(shift - 1 - places, least - 1, most))
+        ends[:, :, high] = self._chances(
+            "sf", steps, np.clip(shift + size - 1 - places, least - 1, most)
+        )
         if steps > 1:
             ends[:, :size, 0] = np.cumsum(self._visits(steps, size), axis=1)[:, ::-1]
         return ends
