@@ -29,6 +29,7 @@ def from_raw_values(pair, at, sigma, runs=20_000):
     """Run lengths of two CUSUMs on measurements, by code that the product does not share."""
     rng, (upper, spread) = np.random.default_rng(5), (pair.mean.upper, pair.spread)
     model, lengths, sums, time = upper.model, [], np.zeros((3, runs)), 0
+    sums[:2] = upper.headstart
     while sums.size:
         values, time = rng.normal(at, sigma, (sums.shape[1], model.n)), time + 1
         z = (values.mean(axis=1) - model.mu0) * math.sqrt(model.n) / model.sigma
@@ -78,6 +79,15 @@ def test_any_two_charts_solve_as_they_simulate(mean, spread):
     solved, simulated = pair.evaluate(), pair.evaluate("simulation", seed=1)
     assert simulated.method == "simulation"
     assert [simulated.arl0, simulated.arl1] == pytest.approx([solved.arl0, solved.arl1], rel=0.03)
+
+
+def test_sides_that_interact_are_solved_at_another_sigma_too():
+    mean = TwoSided.symmetric(Cusum(MEAN, h=3, headstart=2.7))
+    pair = MeanAndSpread(mean, Cusum(SPREAD, h=3))
+    assert not mean.exact
+    lengths = from_raw_values(pair, 10.2, 2.3, runs=100_000)
+    assert pair.arl(10.2, 2.3) == pytest.approx(lengths.mean(), rel=0.03)
+    assert pair.arl_error(10.2, 2.3) < 1e-3
 
 
 @pytest.mark.parametrize(("n", "at", "sigma"), [(1, 10, 2), (1, 11, 2.6), (3, 10, 2.2)])

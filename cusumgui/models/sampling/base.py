@@ -193,7 +193,9 @@ class Sampling(ABC):
         """The size that most of these samples have, or else their mean size."""
         sizes, repeats = np.unique(measures.sizes[measures.present], return_counts=True)
         most = 2 * repeats.max() > repeats.sum()
-        return float(sizes[repeats.argmax()] if most else round(sizes @ repeats / repeats.sum()))
+        return float(
+            sizes[repeats.argmax()] if most else np.rint(np.average(sizes, weights=repeats))
+        )
 
     def resized(self, size: float) -> "Model":
         """The model for samples of that size, if it has one to choose."""

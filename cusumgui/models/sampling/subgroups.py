@@ -236,6 +236,8 @@ class Variances(_Subgroups):
             f"work out the variance: add up the squared distances from {about}, and divide by "
             f"{self.df:g}."
         )
+        if size == 1:
+            working = f"square the measurement's distance from {about}."
         if size > MOST_ENTRIES or self.df % 1:
             return Recipe(
                 step, "Variance", lambda x: (significant(x, 3),), (0, 1e100), working=working

@@ -28,7 +28,7 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
     of_independent,
     of_simulated,
 )
-from cusumgui.procedures.mean_and_spread.simulation import paired_runs
+from cusumgui.procedures.mean_and_spread.simulation import Trial, run_lengths_of, simulated_arl
 from cusumgui.procedures.procedure import Move
 from cusumgui.progress import stage
 
@@ -172,26 +172,31 @@ class MeanAndSpread(Chart):
                 if self._solved(method, sigma):
                     results[i] = mean_of_independent(self._mean_run(at, sigma), spread_run(sigma))
                 else:
-                    lengths, error = self._runs(at, sigma, seed)
-                    results[i] = lengths.mean(), error
+                    results[i] = simulated_arl(self._trial(at, sigma, seed))
         return results[:, 0], results[:, 1]
 
     def _distribution(self, at: float, sigma: float) -> RunLength:
         if self._solved(sigma=sigma):
             return of_independent(self._mean_run(at, sigma), self.spread.run_length(sigma))
-        return of_simulated(*self._runs(at, sigma))
+        return of_simulated(*run_lengths_of(self._trial(at, sigma)))
 
     def _mean_run(self, at: float, sigma: float) -> RunLength:
         """To widen the samples is to narrow the chart, and the shift with it."""
         if sigma == self.model.sigma:
             return self.mean.run_length(at)
         ratio, target = self.model.sigma / sigma, self.model.mu0
-        return self.mean._magnified(ratio).run_length(target + ratio * (at - target))
+        try:
+            chart = self.mean._magnified(ratio)
+        except InputError:
+            raise AccuracyError(
+                f"At sigma = {sigma:.6g} the mean's limit lies further out than the solver reaches."
+            ) from None
+        return chart.run_length(target + ratio * (at - target))
 
-    def _runs(self, at: float, sigma: float, seed: int | None = None) -> tuple[Array, float]:
+    def _trial(self, at: float, sigma: float, seed: int | None = None) -> Trial:
         process = self.model.law(at).mean, sigma / self.model.sigma
         about_target = not self.independent
-        return paired_runs(self.mean, self.spread, about_target, *process, self.tolerance, seed)
+        return Trial(self.mean, self.spread, about_target, *process, self.tolerance, seed)
 
     # Data
 
@@ -218,6 +223,7 @@ class MeanAndSpread(Chart):
         sigma = self.model.sigma / ratio
         if not self._solved(sigma=sigma):
             raise AccuracyError(NO_RANGE.format("two charts that must be simulated"))
+        self.mean.misjudged_arls(ratio, offsets[:1])  # It refuses where that would take too long.
         shifts = offsets * sigma / math.sqrt(self.model.n)
         return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
 

@@ -1,7 +1,7 @@
 """Whole runs of both charts, for where their statistics depend on each other."""
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,21 +13,32 @@ from cusumgui.numerics.stress.simulation import SEED, simulated_runs
 from cusumgui.procedures.chart import Chart
 
 
-@lru_cache(maxsize=8)
-def paired_runs(
-    mean: Chart,
-    spread: Chart,
-    about_target: bool,
-    shift: float,
-    ratio: float,
-    aim: float,
-    seed: int | None,
-) -> tuple[Array, float]:
-    """Run lengths, and the relative error of their mean, which is at most `aim`.
+class Trial(NamedTuple):
+    """The mean has moved by `shift` standard errors, and sigma is `ratio` times the usual one.
 
-    The mean has moved by `shift` standard errors, and sigma is `ratio` times the usual one. The
-    squares within a subgroup are independent of its mean X; taken `about_target`, they gain X².
+    The squares within a subgroup are independent of its mean X; `about_target`, they gain X².
     """
+
+    mean: Chart
+    spread: Chart
+    about_target: bool
+    shift: float
+    ratio: float
+    aim: float
+    seed: int | None
+
+
+@lru_cache(maxsize=1024)
+def simulated_arl(trial: Trial) -> tuple[float, float]:
+    """The ARL and its relative error. They are kept, since they take seconds."""
+    lengths, error = run_lengths_of(trial)
+    return float(lengths.mean()), error
+
+
+@lru_cache(maxsize=8)
+def run_lengths_of(trial: Trial) -> tuple[Array, float]:
+    """Enough runs for the error of their mean to be at most `aim`, and that error."""
+    mean, spread, about_target, shift, ratio, aim, seed = trial
     first, second = mean._rule, spread._rule
     rng = np.random.default_rng(SEED if seed is None else seed)
     split, within = len(first.start), (mean.model.subgroup_size or 1) - 1

@@ -233,12 +233,14 @@ class TwoSided(Chart):
     def widened(self, factor: float, digits: int | None = None) -> "TwoSided":
         return TwoSided(self.upper.widened(factor, digits), self.lower.widened(factor, digits))
 
-    def _magnified(self, ratio: float) -> "TwoSided":
-        chart = TwoSided(self.upper._magnified(ratio), self.lower._magnified(ratio))
-        if not chart.exact:
+    def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
+        if not self.exact:
             what = "sides that differ this much, or for so large a headstart"
             raise AccuracyError(NO_RANGE.format(what))
-        return chart
+        return super().misjudged_arls(ratio, offsets)
+
+    def _magnified(self, ratio: float) -> "TwoSided":
+        return TwoSided(self.upper._magnified(ratio), self.lower._magnified(ratio))
 
 
 def _paired(one: Cusum, other: Cusum) -> TwoSided:

@@ -18,7 +18,7 @@ from cusumgui.study.kinds.cusum.plan import CusumPlan
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
 from cusumgui.study.sections import method
 from cusumgui.study.tables import Row
-from cusumgui.study.wording import listed, rounded_at
+from cusumgui.study.wording import rounded_at
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
 """Of the way from the usual sigma to the one to catch."""
@@ -106,7 +106,8 @@ class MeanAndSpreadCase(ChartCase):
             f"a sigma of {sigma} in {self.length_text(arl, self.model.at0)}"
             for sigma, arl in self._spread_arls
         ]
-        return f"{super().sentence().removesuffix('.')}, and {listed(caught)}."
+        *before, last = [super().sentence().removesuffix("."), *caught]
+        return f"{', '.join(before)}, and {last}."
 
     def warnings(self) -> Iterator[str]:
         if not self.procedure.independent:
