@@ -35,6 +35,11 @@ class ShopFloor:
         """A value of X."""
         return self._text(self.origin + x * self.scale)
 
+    def excess(self, x: float) -> str:
+        """The figure less a value of X."""
+        level = self.level(x)
+        return f"{self.name} + {level[1:]}" if level[0] in "-−" else f"{self.name} − {level}"
+
     def line(self, slope: float, intercept: float) -> str:
         """A value of the total of n samples."""
         sign = "−" if intercept < 0 else "+"

@@ -11,8 +11,8 @@ from cusumgui.models.fields import number, whole
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.shortest import Table
 from cusumgui.numerics.life_tests.staircase import Staircase
-from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.common.arguments import table_columns
+from cusumgui.procedures.sprt.bounds import wald_bounds
 
 MAX_FAILURES = 100_000
 _MAX_DESIGNED = 5_000
@@ -75,7 +75,7 @@ def _caps(max_failures: int | None, max_time: float | None) -> tuple[float, floa
 def wald(
     model: Model, alpha: float, beta: float, max_failures: int | None, max_time: float | None
 ) -> Table:
-    low, high = sprt_bounds.wald(alpha, beta)
+    low, high = wald_bounds(alpha, beta)
     failures, time = _caps(max_failures, max_time)
     jump = math.log1p((model.at0 - model.at1) / model.at1)
     fall = (model.at0 - model.at1) / model.at0 / model.at1
@@ -98,7 +98,7 @@ def wald(
 def designed(
     model: Model, alpha: float, beta: float, max_failures: int | None, max_time: float | None
 ) -> Table:
-    sprt_bounds.wald(alpha, beta)
+    wald_bounds(alpha, beta)
     risks = number("alpha", alpha, least=1e-30), number("beta", beta, least=1e-30)
     failures, time = _caps(max_failures, max_time)
     ratio = model.at0 / model.at1

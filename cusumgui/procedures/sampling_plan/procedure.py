@@ -20,7 +20,6 @@ from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling import search
 from cusumgui.numerics.sampling.supplies import Lot, Process, Supply
 from cusumgui.numerics.sampling.windows import Table, Windows
-from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.common.arguments import (
     TABLE_METHODS,
     at_each,
@@ -34,6 +33,7 @@ from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.tally import Tally
+from cusumgui.procedures.sprt.bounds import wald_bounds
 
 _T = TypeVar("_T")
 
@@ -100,7 +100,7 @@ class SamplingPlan(Procedure):
         With no `max_n`, it takes at most one and a half times the samples of the single plan.
         """
         lot_size = _checked_lot(model, lot_size)
-        sprt_bounds.wald(alpha, beta)
+        wald_bounds(alpha, beta)
         usual, higher = _both_supplies(model, lot_size)
         if usual == higher:
             raise InputError(

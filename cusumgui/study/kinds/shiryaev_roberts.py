@@ -70,8 +70,8 @@ class RobertsCase(ChartCase):
         at_zero, at_one = self.model.log_ratio(np.array([0.0, 1.0])).tolist()
         slope = at_one - at_zero
         first, *second = (
-            f"exp({format_number(sign * slope / words.scale, 5)} × ({words.name} − "
-            f"{words.level(-sign * at_zero / slope)}))"
+            f"exp({format_number(sign * slope / words.scale, 5)} × "
+            f"({words.excess(-sign * at_zero / slope)}))"
             for sign in ((1, -1) if chart.two_sided else (1,))
         )
         return (
@@ -81,6 +81,11 @@ class RobertsCase(ChartCase):
         ) + "".join(f" Run a second R in the same way with {each}." for each in second)
 
     def method(self) -> str:
+        if self.model.discrete:
+            return (
+                "The run lengths come from a Markov chain of the statistic, whose states are "
+                "doubled until two results agree."
+            )
         return f"The run lengths {method.SOLVED} {method.IDENTITY}"
 
 

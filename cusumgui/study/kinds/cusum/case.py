@@ -146,9 +146,9 @@ class CusumCase(ChartCase):
         words, sums = ShopFloor(self), []
         for chart in self.charts:
             rising = chart.model.rising
-            reference = words.level(chart.model.centre(chart.k))
-            terms = (words.name, reference)[:: 1 if rising else -1]
-            step = words.figure if rising and reference == "0" else f"({' − '.join(terms)})"
+            reference = words.level(centre := chart.model.centre(chart.k))
+            step = f"({words.excess(centre)})" if rising else f"({reference} − {words.name})"
+            step = words.figure if rising and reference == "0" else step
             name = f"{'an upper' if rising else 'a lower'} sum" if self.plan.two_sided else "a sum"
             start = words.amount(chart.headstart) if chart.headstart else "0"
             sums.append(

@@ -22,7 +22,7 @@ _GRID = 1000
 """A cut, and the bounds for counts, are multiples of one in this."""
 
 
-def wald(alpha: float, beta: float) -> tuple[float, float]:
+def wald_bounds(alpha: float, beta: float) -> tuple[float, float]:
     alpha = number("alpha", alpha, least=1e-250, below=1.0)
     beta = number("beta", beta, least=1e-250, below=1.0)
     if alpha + beta >= 1:
@@ -33,11 +33,11 @@ def wald(alpha: float, beta: float) -> tuple[float, float]:
     return math.log(beta) - math.log1p(-alpha), math.log1p(-beta) - math.log(alpha)
 
 
-def exact(
+def exact_bounds(
     model: Model, risks: CutRisks, alpha: float, beta: float, max_n: int | None
 ) -> tuple[float, float, float]:
     """(a, b, cut) with these true risks, or else the narrowest bounds with at most these."""
-    a, b = wald(alpha, beta)
+    a, b = wald_bounds(alpha, beta)
     risks = cache(risks)
     # Untruncated, exp(−b) bounds alpha and exp(a) beta. Truncated, bounds past these do nothing.
     spare = 0.01 if max_n is None else 14.0

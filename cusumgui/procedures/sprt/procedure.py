@@ -19,7 +19,6 @@ from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.walk import MAX_SPAN, TIE, Bounds, Cycles, Walk
-from cusumgui.procedures import sprt_bounds
 from cusumgui.procedures.common.arguments import (
     check_method,
     checked_model,
@@ -39,6 +38,7 @@ from cusumgui.procedures.following.recursions import (
 )
 from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.sprt.bounds import exact_bounds, wald_bounds
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ class Sprt(Procedure):
     @classmethod
     def wald(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
         """Wald's bounds, which leave out the overshoot, so the true risks are usually smaller."""
-        return cls(model, *sprt_bounds.wald(alpha, beta), max_n=max_n)
+        return cls(model, *wald_bounds(alpha, beta), max_n=max_n)
 
     @classmethod
     def design(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
@@ -155,7 +155,7 @@ class Sprt(Procedure):
             result = test(a, b, cut).evaluate()
             return result.alpha, result.beta
 
-        return test(*sprt_bounds.exact(checked_model(model), risks, alpha, beta, max_n))
+        return test(*exact_bounds(checked_model(model), risks, alpha, beta, max_n))
 
     def wald_oc(self, at: ArrayLike) -> Any:
         """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`."""
