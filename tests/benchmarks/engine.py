@@ -8,7 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from cusumgui import Cusum, NormalMean, NormalVariance, TwoSided
+from cusumgui import (
+    Binomial,
+    Cusum,
+    NormalMean,
+    NormalVariance,
+    Poisson,
+    TwoSided,
+    best_cusum,
+    smallest_subgroup,
+)
 from tests import oracles
 from tests.benchmarks import spc
 
@@ -50,21 +59,21 @@ JOBS = [
         lambda e: both(chart(e)),
         "c(xcusum.arl(0.5, 5 + e, 0), xcusum.arl(0.5, 5 + e, 1))",
         lambda: [oracles.precise_arl(drift, 5, 30) for drift in (-0.5, 0.5)],
-        0.7,
+        1,
     ),
     Job(
         "ARL at 201 shifts",
         lambda e: chart(e).arl(SHIFTS),
         "sapply(seq(0, 4, 0.02), function(m) xcusum.arl(0.5, 5 + e, m))",
         lambda: one_sided_curve(1),
-        8,
+        12,
     ),
     Job(
         "The same, two-sided",
         lambda e: TwoSided.symmetric(chart(e)).arl(SHIFTS),
         'sapply(seq(0, 4, 0.02), function(m) xcusum.arl(0.5, 5 + e, m, sided = "two"))',
         two_sided_curve,
-        10,
+        20,
     ),
     Job(
         "Survival function to 5,000",
@@ -157,12 +166,34 @@ def print_concurrent():
     )
 
 
+SEARCHES = {
+    "Best k on counts": lambda e: best_cusum(Binomial(0.02, 0.08, 50), 370 + e),
+    "Smallest subgroup on counts": lambda e: smallest_subgroup(Binomial(0.01, 0.05), 370 + e, 1.5),
+    "Two sides of counts that interact, both ARLs": lambda e: both(
+        TwoSided(Cusum(Poisson(1, 1.5), 9 + e), Cusum(Poisson(1, 0.6), 2))
+    ),
+    "With a Shewhart limit, both ARLs": lambda e: both(
+        Cusum(NormalMean(0, 1), 5 + e, shewhart=3.5)
+    ),
+    "Variance chart, ARL at 25 sigmas": lambda e: Cusum(NormalVariance(1, 1.5, 4), 3.725 + e).arl(
+        np.linspace(1, 3, 25)
+    ),
+}
+
+
+def print_searches():
+    print("\n| Job that spc does not offer, or not as one call | cusumgui |\n|---|---|")
+    for name, job in SEARCHES.items():
+        print(f"| {name} | {statistics.median(seconds(job) for _ in range(3)) * 1e3:.3g} ms |")
+
+
 def main():
     if spc.run("") is None:
         print(spc.ABSENT, "Only cusumgui is timed.\n")
     with threadpool_limits(1):
         print_jobs()
         print_concurrent()
+        print_searches()
 
 
 if __name__ == "__main__":

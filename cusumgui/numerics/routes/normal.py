@@ -16,6 +16,8 @@ from cusumgui.numerics.routes.integral import EDGED, HIGHEST, IntegralRoute, ref
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 
 _NARROW = 14.0
+_STEEP = 8.0
+_ZERO = np.zeros(1)
 _CURVE_FOLDS = 500.0
 _CURVE_ENTRIES = 2_000_000
 
@@ -51,7 +53,7 @@ class NormalRoute(IntegralRoute):
         if max_n or high - low > _NARROW or len(starts) > 8:
             return None
         drift = walks[0].drift
-        if abs(drift) > 8 or (len(walks) > 1 and walks[1].drift != -drift):
+        if abs(drift) > _STEEP or (len(walks) > 1 and walks[1].drift != -drift):
             return None
         both = many_drifts.pair(drift, len(walks), low, high, starts)
         ratios = (both[0] / both[1]).ravel().tolist()
@@ -60,6 +62,20 @@ class NormalRoute(IntegralRoute):
             return None
         error += rounding(high - low, abs(drift))
         return Exits(np.minimum(both[1], HIGHEST), np.array([error] * len(walks)))
+
+    def usual_arls(self, k: float, h: float) -> tuple[float, float, float] | None:
+        """ARL0, ARL1 and their error for a likelihood-ratio CUSUM from 0, where `_narrow` applies.
+
+        This is the commonest call, and plain floats save a third of its time.
+        """
+        if h > _NARROW or k > _STEEP:
+            return None
+        coarse, fine = many_drifts.pair(-k, 2, 0.0, h, _ZERO).reshape(2, 6).tolist()
+        error = max([abs(rough / good - 1) for rough, good in zip(coarse, fine, strict=True)])
+        if error > self.accuracy.aim:
+            return None
+        arl0, arl1 = fine[0] / fine[2], max(fine[3] / fine[5], 1.0)
+        return arl0, arl1, 2 * (error + rounding(h, k))
 
     def _fill_curve(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits

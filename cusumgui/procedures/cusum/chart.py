@@ -13,11 +13,12 @@ from cusumgui.models import Model
 from cusumgui.models.fields import number, store
 from cusumgui.models.sampling.base import Measures, as_decimal, significant
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
 from cusumgui.procedures.chart import Chart, rounded_up
-from cusumgui.procedures.common.arguments import checked_model, widest
+from cusumgui.procedures.common.arguments import check_method, checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
@@ -89,6 +90,14 @@ class Cusum(Chart):
     @property
     def _solver(self) -> Renewal:
         return Renewal((self._walker,))
+
+    def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
+        """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
+        check_method(method, seed)
+        plain = method == "quadrature" and not self.headstart and self.shewhart is None
+        usual = plain and self.model.symmetric and self.k == self.model.default_k
+        quick = NORMAL.usual_arls(self.k, self.h) if usual else None
+        return ChartResult(*quick) if quick else super().evaluate(method, seed)
 
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
