@@ -59,7 +59,7 @@ def test_two_sides_share_the_false_alarms_but_for_a_leap_from_near_the_other_lim
 
 
 def test_a_limit_that_is_too_far_out_or_too_near_leaves_one_rule():
-    assert Cusum(UNIT, 4, shewhart=4.5).evaluate() == Cusum(UNIT, 4).evaluate()
+    assert Cusum(UNIT, 4, shewhart=4.5).arl(0) == Cusum(UNIT, 4).arl(0)
     alone = Cusum(NormalMean(0, 6), 4, headstart=2, shewhart=2.5)
     assert alone.arl([0, 2]) == pytest.approx(1 / stats.norm.sf([2.5, 0.5]), rel=1e-9)
 
