@@ -58,7 +58,7 @@ def place(
     for index in plots:
         if spare >= 0:
             heights[index] += spare // len(plots)
-        elif not wide_figures:
+        elif len(plots) == 1 or not wide_figures:
             heights[index] = max(heights[index], round(_FIGURE_SHARE * height))
     places, top = {}, _MARGIN
     for row, row_height in zip(rows, heights, strict=True):

@@ -1,12 +1,15 @@
 """What the tests that are stated as a table share."""
 
 from collections.abc import Iterator, Mapping
+from decimal import ROUND_UP, Context
 from typing import ClassVar
 
 from cusumgui.study.case import KeyFigure
 from cusumgui.study.decision import DecisionCase, DecisionPlan
 from cusumgui.study.tables import Row
 from cusumgui.study.wording import percent_text
+
+_UPWARDS = Context(4, ROUND_UP)
 
 
 class TableTestCase(DecisionCase):
@@ -40,7 +43,9 @@ class TableTestCase(DecisionCase):
                 yield plan.keys[key].label, plan.given[key]
 
     def numbers(self) -> dict[str, float]:
-        return {"alpha": self.result.alpha, "beta": self.result.beta}
+        """The true risks, rounded up, so that this table is among those that they ask for."""
+        risks = {"alpha": self.result.alpha, "beta": self.result.beta}
+        return {key: float(_UPWARDS.create_decimal(repr(risk))) for key, risk in risks.items()}
 
     @property
     def costly(self) -> bool:

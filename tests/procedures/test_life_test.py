@@ -93,8 +93,8 @@ def test_a_handbook_plan_has_its_risks_and_a_designed_one_beats_it(name):
     assert (100 * given.alpha, 100 * given.beta) == pytest.approx(TRUE_RISKS[name], abs=0.005)
     best = LifeTest.design(plan.model, given.alpha, given.beta, max_time=plan.longest_time)
     found = best.evaluate()
-    assert 0.9998 * given.alpha < found.alpha <= given.alpha
-    assert 0.9998 * given.beta < found.beta <= given.beta
+    assert 0.9997 * given.alpha < found.alpha <= given.alpha
+    assert 0.9997 * given.beta < found.beta <= given.beta
     assert best.longest_time <= plan.longest_time
     assert 0.9 < (found.time0 + found.time1) / (given.time0 + given.time1) < 0.992
 

@@ -106,7 +106,7 @@ class ChartBar(QScrollArea):
     @property
     def _sample(self) -> int:
         """One of the stage whose baseline is shown: the last, unless the user chose another."""
-        return min(self._chosen or self._marks.samples, self._marks.samples)
+        return max(1, min(self._chosen or self._marks.samples, self._marks.samples))
 
     @property
     def span(self) -> Span | None:

@@ -15,7 +15,7 @@ from cusumgui.numerics.roots import crossing, least_integer
 Table = tuple[Array, Array]
 """The accept times and the reject times."""
 
-_MARGIN = 6e-5
+_MARGIN = 1.2e-4
 """The share by which the risks are aimed below those asked, which leaves room to round times."""
 _REACH = 25.0
 """How far the log of a price may go from its first guess."""

@@ -62,7 +62,7 @@ class LifeTestForm(TableForm):
         carried = super().on_mode(new, solution)
         if "accept" in carried:
             carried["multiples"] = None
-        if solution is not None and "alpha" in carried:
+        if solution is not None and "alpha" in carried and not new.flags:
             carried["max_time"] = rounded(solution.numbers["max_time"], 10)
         return carried
 

@@ -28,6 +28,7 @@ class SamplingKeys(DecisionPlan, frozen=True, kw_only=True):
     kind: ClassVar[str] = "sampling-plan"
     name: ClassVar[str] = "Sampling plan"
     label: ClassVar[str] = "Sampling plan (accept or reject)"
+    turns: ClassVar[bool] = False
     keys: ClassVar[Mapping[str, Key]] = RISK_KEYS | {
         "slope": Key("Slope g", "By how much both lines rise with each sample.", start="0.0394"),
         "h_accept": Key(
@@ -37,14 +38,14 @@ class SamplingKeys(DecisionPlan, frozen=True, kw_only=True):
             "Reject intercept hR", "The reject line starts this far above 0.", start="0.922"
         ),
         "max_n": Key(
-            "Most samples nt",
-            "The plan decides at this sample at the latest.",
+            "Most samples",
+            "The plan decides at this sample at the latest: the nt of ISO 28591.",
             "whole",
             start="65",
             empty="automatic",
         ),
         "last_accept": Key(
-            "Last accept number Act",
+            "Last number Act",
             "The greatest total that is accepted at the last sample.",
             "count",
             start="2",

@@ -13,7 +13,7 @@ from cusumgui.study.sections.operating import OC_AXIS
 from cusumgui.study.tables import column, rows_of
 
 _TITLE = "Fraction nonconforming (%)"
-_ROUND_SHARES = np.outer(10.0 ** np.arange(-12, 0), [1, 2, 3, 5]).ravel().round(14)
+_ROUND_SHARES = np.outer(10.0 ** np.arange(-12, 0), [1, 1.5, 2, 3, 5, 7]).ravel().round(14)
 
 
 def _blocks(case: SprtCase) -> Iterator[Block]:

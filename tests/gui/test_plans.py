@@ -1,0 +1,82 @@
+"""Life tests and sampling plans, in the real window."""
+
+import pytest
+from PySide6.QtGui import QGuiApplication
+
+from cusumgui.gui.data_tab import DataTab
+
+
+@pytest.fixture
+def pumps(user):
+    """Wald's lines for an MTBF of 200 against 100."""
+    user.choose("measure", "exponential")
+    user.choose("kind", "life-test")
+    user.choose("mode", "wald")
+    user.type("model.mean1", "100", wait=False)
+    user.type("model.mean0", "200")
+    return user
+
+
+def paste_table(user, text):
+    QGuiApplication.clipboard().setText(text)
+    table = user.field("accept")
+    table.setFocus()
+    table.selectAll()
+    user.press("Ctrl+V")
+    return table
+
+
+def verdict(tab):
+    assert tab.charts.isVisible()
+    return tab.charts.view.texts[0].text()
+
+
+def test_a_pasted_table_that_is_refused_stays_and_can_be_undone(pumps):
+    pumps.choose("mode", "standard")
+    assert pumps.figures()[:2] == ["12.8%", "12.8%"]
+    pumps.choose("mode", "table")
+    assert pumps.figures()[:2] == ["12.8%", "12.8%"]
+    table = paste_table(pumps, typed := "0\t\t500\n1\t20\t400")
+    assert table.toPlainText() == typed
+    assert "row for 1 failure" in table.parent().error.text()
+    pumps.press("Ctrl+Z")
+    assert table.toPlainText().splitlines()[1].split() == ["0", "-", "440"]
+    assert pumps.window.editor.valid
+
+
+def test_the_total_time_alone_runs_a_life_test(pumps):
+    tab = pumps.tab("data").findChild(DataTab)
+    pumps.type("total_time", "400")
+    assert verdict(tab).startswith("Go on: accept at 439.44 hours if nothing fails")
+    pumps.type("total_time", "450")
+    assert verdict(tab).startswith("Accept at 439.44 hours")
+    pumps.type("total_time", "45O")
+    assert "not changed" in pumps.message()
+    assert pumps.field("total_time").text() == "45O"
+    assert pumps.window.editor.design.data.total_time == 450
+
+
+def test_units_with_a_status_run_it_too(pumps):
+    tab = pumps.tab("data").findChild(DataTab)
+    QGuiApplication.clipboard().setText("hours\tstate\n40\tfailed\n" + "60\trunning\n" * 11)
+    tab.paste_button.click()
+    pumps.wait()
+    status = tab.reading.status
+    assert status.isVisible()
+    status.activated.emit(status.findText("state"))
+    pumps.wait()
+    tab.preview_button.click()
+    assert verdict(tab).startswith("Accept at 439.44 hours in total, with no failure")
+
+
+def test_a_double_plan_is_typed_and_a_lot_size_adds_its_tab(user):
+    user.choose("measure", "binomial")
+    user.choose("kind", "sampling-plan")
+    user.type("model.n", "50")
+    user.type("model.p1", "5%")
+    user.choose("mode", "table")
+    paste_table(user, "50 1 4\n100 4 5")
+    assert user.figures()[1] == "48.2%"
+    assert "screening" not in user.window.tabs.keys
+    user.type("lot_size", "1000")
+    assert "AOQL" in user.tab("screening").view.texts[0].text()
