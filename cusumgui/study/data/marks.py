@@ -106,7 +106,7 @@ class Marks:
 
     def extent(self, sample: int) -> Span:
         """The first and last sample of the stage that holds `sample`."""
-        starts = [1, *(stage.sample for stage in self.source.stages), self.samples + 1]
+        starts = [1, *(stage.sample for stage in self.source.stages), max(self.samples, 1) + 1]
         first = max(start for start in starts if start <= sample)
         return first, min(start for start in starts if start > sample) - 1
 
