@@ -67,3 +67,10 @@ def test_a_curve_of_counts_reaches_the_end_of_their_range(model, place, end, cha
 def test_a_narrow_curve_keeps_its_own_range():
     design = Design(Binomial(0.5, 0.55), SprtPlan(alpha=0.05, beta=0.1, wald=True))
     assert first(design, "oc", Figure).series[0].x[0] > 0.45
+
+
+def test_a_moved_cut_stays_when_the_bounds_become_the_users_own():
+    design = Design(NormalMean(0, 0.5), SprtPlan(alpha=0.025, beta=0.2, max_n=45))
+    own = Form.of(design).solved(Study(design).headline()).edited("mode", "bounds").design
+    assert own.plan.cut == case_of(design).procedure.cut
+    assert case_of(own).result.alpha == pytest.approx(0.025, rel=1e-3)

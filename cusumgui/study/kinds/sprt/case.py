@@ -24,6 +24,8 @@ class SprtCase(DecisionCase):
 
     @property
     def costly(self) -> bool:
+        if self.model.discrete:  # A curve shares its matrices, unless the counts are large.
+            return self.model.step_sd > 20
         return self.plan.max_n is not None or super().costly
 
     def warnings(self) -> Iterator[str]:

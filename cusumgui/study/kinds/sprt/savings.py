@@ -66,6 +66,12 @@ def _savings(case: SprtCase) -> Iterator[Block]:
     worst = max(r.error for _, r in results.values())
     figures = (column(title, worst) for title in ("True α", "True β", "ASN0", "ASN1"))
     note = "The fixed-size test has at most this test's true risks."
+    if cuts := [
+        f"{name}: the last cut is at {each.cut:g}."
+        for name, (each, _) in results.items()
+        if each.cut
+    ]:
+        note += " " + " ".join(cuts)
     yield Table(
         "What the bounds save",
         (Column("Test"), Column("a"), Column("b"), *figures),
