@@ -50,7 +50,7 @@ def survey(source: DataSource) -> Survey:
     elif first.type in (Type.DURATION, Type.CLOCK):
         wanted = Wanted("times", unit="hours")
     elif sizes is not None:
-        wanted = Wanted("defectives", max(round(median(sizes.numbers)), 1))
+        wanted = Wanted("defectives", max(round(median(sizes.numbers or [1])), 1))
         changes["sizes"] = sizes.name
     elif first.type in WORDED or (set(first.numbers) == {0, 1} and not unit):
         wanted = Wanted("defectives")

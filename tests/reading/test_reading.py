@@ -390,19 +390,22 @@ def test_reading_can_be_cancelled_midway():
 
 
 PIECES = [*"0159,,.;\t\n\n\n\r \"'-e|#x\0", "1,234", "10.5", "NA", "sep=", "Total", "sample", "(g)"]
+PIECES += ["2026-01-05", "1/2/26", "12:30", " kg", "OK", "NOK", "1e308", "=A1"]
 
 
 @settings(max_examples=600)
 @given(
     st.one_of(st.text(), st.lists(st.sampled_from(PIECES), max_size=40).map("".join)),
-    st.sampled_from([1, 2]),
+    st.sampled_from(
+        [Wanted(size=2, summary="mean"), Wanted("times", unit="h"), Wanted("defectives")]
+    ),
     st.sampled_from(
         [{}, {"header_row": 0}, {"header_row": 2}, {"subgroup": "1"}, {"decimal": ","}]
     ),
 )
-def test_any_text_gives_samples_or_an_input_error(text, size, choices):
+def test_any_text_gives_samples_or_an_input_error(text, wanted, choices):
     try:
-        samples = reading(text, size=size, **choices).samples
+        samples = read(DataSource(text=text, **choices), wanted).samples
     except InputError:
         return
     assert np.isfinite(samples.values).any()

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.reading.asking import Answer, Caveat
 
-_IN_A_ROW = 5
 _BUTTON_LETTERS = 26
 _MOST_CAVEATS = 3
 
@@ -18,8 +17,9 @@ class Answers(QWidget):
 
     chosen = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, in_a_row: int = 5) -> None:
         super().__init__()
+        self._in_a_row = in_a_row
         self.buttons: list[QPushButton] = []
         self._answers: Sequence[Answer] = ()
         column = QVBoxLayout(self)
@@ -36,10 +36,10 @@ class Answers(QWidget):
             old.hide()
             old.deleteLater()
         self.buttons = [self._button(answer) for answer in answers]
-        for start in range(0, len(answers), _IN_A_ROW):
+        for start in range(0, len(answers), self._in_a_row):
             row = QHBoxLayout(line := QWidget())
             row.setContentsMargins(0, 0, 0, 0)
-            for button in self.buttons[start : start + _IN_A_ROW]:
+            for button in self.buttons[start : start + self._in_a_row]:
                 row.addWidget(button)
             row.addStretch()
             self._column.addWidget(line)
@@ -62,13 +62,14 @@ class Caveats(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lines = [(PlainLabel(tone="warning"), Answers()) for _ in range(_MOST_CAVEATS)]
+        self.lines = [(PlainLabel(tone="warning"), Answers(3)) for _ in range(_MOST_CAVEATS)]
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)
         for label, answers in self.lines:
-            column.addWidget(label)
-            column.addWidget(answers)
+            column.addLayout(line := QHBoxLayout())
+            line.addWidget(label, 1)
+            line.addWidget(answers)
             answers.chosen.connect(self.chosen)
         self.show_caveats(())
 

@@ -69,6 +69,8 @@ def unquoted(text: str) -> str:
 
 def _is_one_value(text: str) -> bool:
     """A word after a number is its unit only if it is a known one, and may else be a column."""
+    if kind_of(text) in (Kind.DATE, Kind.DURATION):
+        return re.search(r":\d\d,\d+$", text) is None
     if kind_of(text) is not Kind.QUANTITY:
         return is_valued(text)
     unit = undressed(text)[1]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
+from cusumgui.models.sampling.base import LARGEST
 from cusumgui.reading.cells.kinds import AMOUNTS, Kind, kind_of
 from cusumgui.reading.cells.numbers import amount, undressed
 from cusumgui.reading.cells.text import Cell, Row, folded, tidy
@@ -167,7 +168,8 @@ def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
 
 
 def _amounts(cells: list[Cell]) -> list[float]:
-    return [x for cell in cells if kind_of(cell) in AMOUNTS and (x := amount(cell)) is not None]
+    found = (amount(cell) for cell in cells if kind_of(cell) in AMOUNTS)
+    return [x for x in found if x is not None and abs(x) < LARGEST]
 
 
 def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:
@@ -238,7 +240,7 @@ def _key_type(filled: list[Cell], kinds: Counter[Kind], *, first: bool) -> Type 
     if kinds[Kind.NUMBER] < enough:
         return None
     numbers = _amounts([cell for cell in filled if kind_of(cell) is Kind.NUMBER])
-    if all(19500101 <= x <= 20991231 and moment(tidy(x), "ymd") for x in numbers):
+    if numbers and all(19500101 <= x <= 20991231 and moment(tidy(x), "ymd") for x in numbers):
         return Type.DATE
     # Serial numbers need not be consecutive, but lie close together for their size.
     serial = first and is_monotone(numbers) and all(x.is_integer() for x in numbers)

@@ -115,6 +115,7 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     if not tidy(corner):
         return (
             counted
+            and not words
             and (keyed or not firsts)
             and (count > 1 or figures == ["0"] or numbers[:1] == [1])
         )

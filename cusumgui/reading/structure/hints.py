@@ -11,6 +11,10 @@ INDEX = re.compile(
     rf"|timestamp|week|month|year|shift){_TAG}"
 )
 SHIFT = re.compile(r"shift|schicht|équipe|poste|turno|ploeg|смена|班次?")
+NOTE = re.compile(
+    r"notes?|comm?ent|remar|bemerk|kommentar|observa|operat|inspector|prüfer|line|machine"
+)
+"""Such a column is about the samples, and holds no values."""
 SIZE = re.compile(r"n|size|(sample|subgroup)[ _]?size|inspected|tested|checked")
 FINISHED = {
     "mean": re.compile(r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert)\b.*"),

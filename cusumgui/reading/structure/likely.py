@@ -115,6 +115,12 @@ def _with_verdicts(
         marked := [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]
     ):
         return marked
+    if numbers:
+        columns = [
+            each
+            for each in columns
+            if not (hints.NOTE.match(each.key) or hints.INDEX.fullmatch(each.key))
+        ]
     verdicts = [each for each in columns if holds_verdicts(each)]
     pairs = [each for each in columns if each.type is Type.TWO_WORDS and each not in verdicts]
     if not (pairs or verdicts or numbers):  # Only the defectives may be marked, as with an x.
@@ -125,7 +131,7 @@ def _with_verdicts(
         possible = any(max(each.numbers) <= wanted.size for each in numbers)
         of_items = len(verdicts) > 0 and any(_groups_items(each, wanted.size) for each in columns)
         return numbers + (verdicts if of_items or not possible else [])
-    # Shifts and lines take turns, or come in blocks. Defectives do not.
+    # Shifts and lines take turns, or share the rows evenly. Defectives do not.
     pairs = [each for each in pairs if not _takes_turns(each)] or (
         [] if items or verdicts else pairs
     )
@@ -138,6 +144,8 @@ def _groups_items(column: Column, size: int) -> bool:
 
 
 def _takes_turns(column: Column) -> bool:
+    if len(column.filled) > 11 and 3 * column.words.most_common(1)[0][1] < 2 * len(column.filled):
+        return True
     lengths = run_lengths(column.carried(column.cells))
     return (
         len(lengths) > 1

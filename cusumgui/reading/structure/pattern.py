@@ -1,10 +1,8 @@
 """What a table's samples have in common, and how a row may break with that."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from enum import IntEnum
-from itertools import pairwise
 from typing import NamedTuple
 
 from cusumgui.reading.cells.kinds import VALUED, Kind, is_valued, kind_of
@@ -40,7 +38,7 @@ class Oddity(NamedTuple):
     doubt: Doubt
     row: Row
     keyed: bool = False
-    """It has a running number or date like the others."""
+    """It has a running number, a date or a name like the others."""
 
     @property
     def hinted(self) -> bool:
@@ -67,13 +65,16 @@ class Pattern:
             each
             for each in before
             if each not in self.keys
-            and ((each.type in NUMERIC and each.index == edge) or _is_margin(each))
+            and (
+                (each.type in NUMERIC and each.index == edge)
+                or (_is_margin(each) and each.index <= edge)
+            )
         ]
         self._naming = [
             each
             for each in others
             if each.type in WORDED
-            and not _is_margin(each)
+            and each not in self._unlabelled
             and (each in before or (_is_full(each) and _strangeness(each)))
         ][:3]
         self._amounts = [
@@ -140,10 +141,11 @@ class Pattern:
         broken = [key for key in self.keys if key.breaks(row[key.index])]
         fitting = [key for key in self.keys if key not in broken and tidy(row[key.index])]
         if broken:
-            vouched = any(key.distinct for key in fitting) or (self._leads and tidy(row[0]))
+            vouched = any(key.distinct for key in fitting) or (self._leads and bool(tidy(row[0])))
             return Oddity(Doubt.NEW_NAME, row, keyed=True) if vouched else other
         doubts = [Doubt.LABEL for each in self._unlabelled if kind_of(row[each.index]) is Kind.WORD]
-        doubts += [d for each in self._naming if (d := self._doubt_of(each, row[each.index]))]
+        names = [each for each in self._naming if tidy(row[each.index])]
+        doubts += [d for each in names if (d := self._doubt_of(each, row[each.index]))]
         if fitting and all(_is_suffixed(key, row[key.index]) for key in fitting):
             return Oddity(Doubt.NEW_NAME, row)
         if fitting:
@@ -161,9 +163,16 @@ class Pattern:
             return Role.REMARK
         if Doubt.LABEL in doubts and any(kind_of(row[i]) is Kind.WORD for i in self._amounts):
             return Role.REMARK
-        if not doubts and self._lacks_name(row):
+        named = any(each.type is Type.NAME or _is_full(each) for each in names)
+        if not (doubts or named) and any(map(_is_full, self._naming)):
             doubts = [Doubt.NO_KEY]
-        return Oddity(max(doubts), row) if doubts else Role.SAMPLE
+        if not doubts:
+            return Role.SAMPLE
+        # A note beside a row, or a new operator's name, is no reason to doubt a far value.
+        doubters = [each for each in names if self._doubt_of(each, row[each.index])]
+        vouched = any(x.type is Type.NAME and x not in doubters for x in names)
+        slight = max(doubts) is Doubt.NEW_NAME and (vouched or not any(map(_is_full, doubters)))
+        return Oddity(max(doubts), row, keyed=slight)
 
     def is_sentence(self, row: Row) -> bool:
         """Whether the row is nothing but a text, in a column of numbers."""
@@ -204,9 +213,6 @@ class Pattern:
         is_new = column.type is not Type.NAME and is_strange is None
         return Doubt.NEW_NAME if is_new or hints.SUMMARY.fullmatch(word) else None
 
-    def _lacks_name(self, row: Row) -> bool:
-        return any(_is_full(each) and not tidy(row[each.index]) for each in self._naming)
-
 
 def _words(row: Row) -> list[str]:
     return [folded(cell) for cell in texts(row)]
@@ -236,12 +242,12 @@ def _is_running(column: Column) -> bool:
 
 
 def _is_margin(column: Column) -> bool:
-    """Whether the column has no name, and is empty but for labels beside some of the last rows."""
+    """Whether the column has no name, and is empty but for labels beside the first or last rows."""
     if column.named or column.type not in (Type.EMPTY, *WORDED):
         return False
-    filled = [bool(tidy(cell)) for cell in column.cells]
-    runs = Counter(pairwise(filled))
-    return runs[False, False] >= 2 and (not filled[0] or runs[False, True] <= 1)
+    marks = "".join("x" if tidy(cell) else " " for cell in column.cells)
+    repeats = len(column.words) < marks.count("x")
+    return re.fullmatch("x*   +x*", marks) is not None and not repeats
 
 
 def _strangeness(column: Column) -> Callable[[Cell], bool] | None:

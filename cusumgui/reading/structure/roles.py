@@ -120,7 +120,11 @@ def _passed_over(free: list[Column], taken: Column) -> list[Caveat]:
     """Of empty columns before the one that was taken, since one of them may be the one meant."""
     before = [each for each in free if each.index < taken.index]
     empty = [
-        x.name for x in before if x.named and is_blank(x.cells) and not hints.INDEX.fullmatch(x.key)
+        x.name
+        for x in before
+        if x.named
+        and is_blank(x.cells)
+        and not (hints.INDEX.fullmatch(x.key) or hints.NOTE.match(x.key))
     ]
     text = f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, 4)}."
     return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))] * bool(

@@ -43,7 +43,12 @@ def counts_rows(numbers: Sequence[float], *, first: bool) -> bool:
         return False
     # A number may be skipped or mistyped, and the count may start again.
     starts = [later for earlier, later in pairwise(numbers) if later - earlier not in (0, 1)]
-    if set(starts) == {numbers[0]} and moves.count(1) >= 2 * len(starts) and len(numbers) > 5:
+    if (
+        set(starts) == {numbers[0]}
+        and max(numbers) > numbers[0] + 1
+        and moves.count(1) >= 2 * len(starts)
+        and len(numbers) > 5
+    ):
         return first or 0 not in moves or len(set(run_lengths(numbers))) == 1
     moving = [move for move in moves if move]
     ones = max(moving.count(1), moving.count(-1))

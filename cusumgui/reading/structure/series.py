@@ -132,7 +132,14 @@ class Series:
     def _shares_keys(self, column: Column, groups: list[str]) -> bool:
         """Whether each date or running number comes once for each group."""
         keys = list(
-            zip(*(way for key, way in self._keys.items() if key is not column), strict=True)
+            zip(
+                *(
+                    way
+                    for key, way in self._keys.items()
+                    if key is not column and key.type is not Type.CLOCK
+                ),
+                strict=True,
+            )
         )
         groups, keys = groups[:1000], keys[:1000]
         pairs = set(zip(keys, groups, strict=False))

@@ -76,12 +76,12 @@ class _Samples:
             for axis in ((0, None) if len(row) > 1 else (0,))
         )
 
-    def are_far_from(self, row: Floats) -> bool:
+    def are_far_from(self, row: Floats, times: float = _FAR) -> bool:
         """Whether a value of the row lies well outside the samples' range."""
         if self._count < 3:
             return False
         low, high = self._figure(np.nanmin, None), self._figure(np.nanmax, None)
-        reach = _FAR * max(float(high - low), 10.0**-self._places)
+        reach = times * max(float(high - low), 10.0**-self._places)
         return bool(((row < low - reach) | (row > high + reach)).any())
 
     def prove(self, row: Floats, *, keyed: bool) -> bool:
@@ -113,7 +113,7 @@ def review(
             _review_odd(table, odd, found)
         if not summed:
             return found
-        rest = np.delete(np.arange(len(table)), list(found.dropped))
+        rest = np.delete(np.arange(len(table), dtype=np.int32), list(found.dropped))
         left = table[rest] if found.dropped else table
         foot = _foot(left, keyed=keyed, named=named)
         subtotals = [] if keyed else _subtotals(left)
@@ -123,7 +123,9 @@ def review(
         if not (subtotals or foot) and len(left) > 4:
             above = _Samples(left[:-1])
             is_sum = above.give(left[-1], _SUM) and np.count_nonzero(left[:-1, 0]) > 3
-            if (is_sum and not keyed) or (named and above.are_far_from(left[-1])):
+            if (is_sum and not keyed) or (
+                named and len(left) > 6 and above.are_far_from(left[-1], 2 * _FAR)
+            ):
                 found.doubted.add(int(rest[-1]))
     found.doubted -= found.dropped
     return found

@@ -7,18 +7,17 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Flags, Floats, Ints, Samples
-from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
-from cusumgui.reading.cells.text import Row, quoted, tidy
+from cusumgui.reading.asking import Caveat, listing
+from cusumgui.reading.cells.text import Row, quoted
 from cusumgui.reading.cells.units import factor
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
-from cusumgui.reading.structure.body import Body, skipping
+from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, Type
-from cusumgui.reading.structure.ledger import Role, label_of
 from cusumgui.reading.structure.pattern import Doubt
 from cusumgui.reading.structure.roles import Roles
 from cusumgui.reading.structure.series import Series
-from cusumgui.reading.structure.summaries import review
+from cusumgui.reading.structure.sifting import sift
 from cusumgui.reading.structure.table import Table
 from cusumgui.reading.values.fragments import fragments_of
 from cusumgui.reading.values.labels import LabelColumn
@@ -74,7 +73,7 @@ class Extraction:
             self._readers["status"] = StatusColumn([columns[roles.status]], source)
         self._labels = LabelColumn()
         self._groups = None if roles.subgroup is None else SubgroupColumn(columns[roles.subgroup])
-        self._fragments = fragments_of(columns, roles.values, wanted.unit)
+        self._fragments = fragments_of(columns, roles.values, wanted)
         self._caveats += self._fragments.caveats
 
     def _value_reader(self) -> _Cells:
@@ -92,48 +91,48 @@ class Extraction:
 
     def run(self) -> Extract:
         """Read all rows."""
-        roles, caveats = self._roles, self._caveats
+        caveats = self._caveats
         rows = self._gather()
-        odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Doubt.NEW_NAME}
-        plain = [(at, row) for at, row in self._body.seen if at not in odd]
-        columns = [each for each in self._table.columns if each.index != self._fragments.units]
-        series = Series(self._table.layout, columns, roles, self._source, plain)
-        if roles.status is None:  # Units on test stand in no order.
-            caveats += series.caveats(self._wanted)
-        table, *beside = (reader.finish(caveats) for reader in self._readers.values())
-        if np.isnan(table).all():
-            names = listing(self._table.layout.names[i] for i in roles.values)
+        if self._roles.status is None:  # Units on test stand in no order.
+            caveats += self._series().caveats(self._wanted)
+        found = {key: reader.finish(caveats) for key, reader in self._readers.items()}
+        if np.isnan(table := found.pop("values")).all():
+            names = listing(self._table.layout.names[i] for i in self._roles.values)
             raise InputError(f"There is no number under {names}.", "columns")
         taken = self._samples_among(table, rows)
         used = rows[taken] if len(taken) < len(rows) else rows
         caveats[:0] = self._body.caveats()
         table, taken = self._in_order(self._in_percent(table), taken, rows)
-        if self._groups is None:
-            firsts = np.arange(0, len(table), roles.run)
-        else:
-            order, firsts = self._groups.finish(taken, caveats)
-            table, taken = table[order], taken[order]
-        width = table.shape[1]
-        spread = {
-            key: np.repeat(x[taken, 0], width)
-            for key, x in zip(list(self._readers)[1:], beside, strict=True)
-        }
-        samples = Samples(
-            table.ravel(),
-            firsts * width,
-            np.repeat(rows[taken], width).astype(np.int64, copy=False),
-            spread.get("sizes"),
-            roles.summarised,
-            () if roles.label is None else self._labels.finish(taken[firsts]),
-        )
-        if (status := spread.get("status")) is not None:
-            samples.refuse(
-                np.isnan(status) & ~np.isnan(samples.values),
-                "a unit's status must be given",
-                status,
-            )
+        samples, beside = self._grouped(table, taken, rows, found)
+        if (status := beside.get("status")) is not None:
+            lacking = np.isnan(status) & ~np.isnan(samples.values)
+            samples.refuse(lacking, "a unit's status must be given", status)
         failed = None if status is None else status == 1
         return Extract(samples, used, self._readers["values"].mark, failed, self._unit(), caveats)
+
+    def _series(self) -> Series:
+        odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Doubt.NEW_NAME}
+        plain = [(at, row) for at, row in self._body.seen if at not in odd]
+        columns = [each for each in self._table.columns if each.index != self._fragments.units]
+        return Series(self._table.layout, columns, self._roles, self._source, plain)
+
+    def _grouped(
+        self, table: Floats, taken: Ints, rows: Ints, beside: dict[str, Floats]
+    ) -> tuple[Samples, dict[str, Floats]]:
+        """The samples, and the columns `beside` them with an entry for each of their values."""
+        roles, width = self._roles, table.shape[1]
+        if self._groups is None:
+            starts = np.arange(0, len(table), roles.run)
+        else:
+            order, starts = self._groups.finish(taken, self._caveats)
+            table, taken = table[order], taken[order]
+        labels = () if roles.label is None else self._labels.finish(taken[starts])
+        beside = {key: np.repeat(column[taken, 0], width) for key, column in beside.items()}
+        starts *= width
+        places = np.repeat(rows[taken], width)
+        return Samples(
+            table.ravel(), starts, places, beside.get("sizes"), roles.summarised, labels
+        ), beside
 
     def _unit(self) -> str:
         percent = self._table.layout.sheet.percent.issuperset(self._roles.values)
@@ -168,40 +167,13 @@ class Extraction:
 
     def _samples_among(self, table: Floats, rows: Ints) -> Ints:
         """The indices of the rows that their values do not give away as summaries."""
-        body, source = self._body, self._source
         every = np.arange(len(rows))
         if self._dated:
             return every
-        odd = dict(
-            zip(np.searchsorted(rows, list(body.odd)).tolist(), body.odd.values(), strict=True)
-        )
-        found = review(
-            table,
-            odd,
-            keyed=any(key.distinct for key in body.pattern.keys),
-            named=body.pattern.named,
-            summed=not (
-                self._first.type in WORDED or source.cumulative or self._roles.status is not None
-            ),
-        )
-        cells = dict(body.seen + body.tail) | {at: oddity.row for at, oddity in body.odd.items()}
-        dropped = sorted(i for i in found.dropped if rows[i] not in source.keep_rows)
-        for index in dropped:
-            at, cut = int(rows[index]), index in odd and odd[index].doubt is Doubt.OPEN_END
-            role = (
-                Role.REMARK if np.isnan(table[index]).all() else Role.CUT if cut else Role.SUMMARY
-            )
-            if any(map(tidy, cells.get(at, ["?"]))):
-                body.ledger.add(role, at, cells.get(at))
-        if len(dropped) == len(rows):
-            raise InputError("Every row is left out, so there is no sample.", "keep_rows")
-        if doubted := sorted(
-            at for i in found.doubted if (at := int(rows[i])) not in source.keep_rows
-        ):
-            labels = listing((label_of(cells[at]) for at in doubted[:5] if at in cells), 4)
-            text = f"Charted, but perhaps a summary or a limit: {row_listing(doubted)} ({labels})."
-            keep = Answer("Keep charting", {"keep_rows": (*source.keep_rows, *doubted)})
-            self._caveats.append(Caveat(text, (skipping(source, doubted), keep)))
+        unsummed = self._first.type in WORDED or self._source.cumulative
+        summed = not unsummed and self._roles.status is None
+        dropped, doubts = sift(table, rows, self._body, self._source, summed=summed)
+        self._caveats += doubts
         return np.delete(every, dropped) if dropped else every
 
     def _in_percent(self, table: Floats) -> Floats:

@@ -6,7 +6,9 @@ from cusumgui.reading.asking import Caveat
 from cusumgui.reading.cells.kinds import Kind, kind_of
 from cusumgui.reading.cells.text import Row, quoted, tidy
 from cusumgui.reading.cells.units import factor, unit_of
+from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import Column, Type
+from cusumgui.reading.wanted import Wanted
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,23 @@ class Fragments:
         return [*row[: self.values], whole, *row[self.values + 1 :]]
 
 
-def fragments_of(columns: list[Column], values: tuple[int, ...], unit: str) -> Fragments:
-    """Of a single column of numbers, which are wanted in `unit`."""
+def fragments_of(columns: list[Column], values: tuple[int, ...], wanted: Wanted) -> Fragments:
+    """Of a single column of numbers."""
     index = values[0]
     if len(values) > 1 or columns[index].type is not Type.NUMBER:
         return Fragments(index)
-    has_units = index + 1 < len(columns) and _changes_units(columns[index + 1], unit)
+    has_units = index + 1 < len(columns) and _changes_units(columns[index + 1], wanted.unit)
     units = index + 1 if has_units else None
+    if wanted.values != "measurements":
+        return Fragments(index, None, units)
     before = columns[index - 1]
     signs = {tidy(cell).replace("−", "-") for cell in before.cells}
-    if not index or "-" not in signs or signs - {"+", "-", ""} or min(columns[index].numbers) < 0:
+    if (
+        not index
+        or "-" not in signs
+        or signs - {"+", "-", ""}
+        or min(columns[index].numbers, default=0) < 0
+    ):
         return Fragments(index, None, units)
     if "+" in signs:
         return Fragments(index, before.index, units)
@@ -53,7 +62,9 @@ def fragments_of(columns: list[Column], values: tuple[int, ...], unit: str) -> F
         f"The dashes in {quoted(before.name)} were not read as minus signs. If they are, put + "
         "in its other cells."
     )
-    return Fragments(index, None, units, (Caveat(text),) * ("" in signs))
+    return Fragments(
+        index, None, units, (Caveat(text),) * ("" in signs and not hints.NOTE.match(before.key))
+    )
 
 
 def _changes_units(column: Column, wanted: str) -> bool:

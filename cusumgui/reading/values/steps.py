@@ -39,6 +39,7 @@ def between_dates(dates: Floats, name: str, caveats: list[Caveat]) -> tuple[Floa
     return np.diff(dates[order]), order[1:]
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Floats:
     """The steps of running totals that start from 0. Where the first is no step, it is left out."""
     known = np.flatnonzero(~np.isnan(totals))
@@ -68,6 +69,7 @@ def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Cav
     return found
 
 
+@np.errstate(over="ignore")
 def cumulative_caveats(values: Floats, name: str) -> list[Caveat]:
     """A doubt of times or counts that never fall."""
     moves = np.diff(values[~np.isnan(values)])
