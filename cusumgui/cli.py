@@ -9,17 +9,26 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn, TextIO
+from typing import TYPE_CHECKING, Any, NoReturn, TextIO
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.version import __version__
+
+if TYPE_CHECKING:
+    from cusumgui.study.content import Report
+    from cusumgui.study.design import Design
 
 _FAILED, _BAD_INPUT = 1, 2
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 _COMMANDS = {
     "evaluate": "print a design's results",
     "report": "write a design's report",
+    "sheet": "write a design's sheet for the operator",
     "monitor": "run a design on data",
+}
+_OUTPUTS = {
+    "report": "a .pdf, .csv or .xlsx file",
+    "sheet": "a .pdf to fill in, or an .xlsx that calculates",
 }
 _DATA_OPTIONS: dict[str, dict[str, Any]] = {
     "column": {
@@ -86,10 +95,12 @@ def _parser(command: str | None) -> _Parser:
         return parser
     parser = _Parser(prog=f"cusumgui {command}", description=f"{_COMMANDS[command].capitalize()}.")
     parser.add_argument("design", metavar="DESIGN", help="a design file (.toml)")
-    if command == "report":
-        parser.add_argument(
-            "-o", "--output", required=True, metavar="FILE", help="a .pdf, .csv or .xlsx file"
-        )
+    if command in _OUTPUTS:
+        parser.add_argument("-o", "--output", required=True, metavar="FILE", help=_OUTPUTS[command])
+        if command == "report":
+            parser.add_argument(
+                "--sections", metavar="KEYS", help="such as summary,run-length; or all"
+            )
         return parser
     parser.add_argument(
         "--format", choices=("table", "json", "csv"), default="table", help="default: table"
@@ -129,24 +140,45 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     return _json({**fields, "model": model, "procedure": case.plan.table()})
 
 
-def _report(arguments: argparse.Namespace) -> str:
-    from cusumgui.render.export import ExportOptions, export, export_suffix
+def _design_to_write(arguments: argparse.Namespace) -> "Design":
     from cusumgui.study.design_file import read_design
-    from cusumgui.study.study import Study
 
-    suffix = export_suffix(arguments.output)
     design = read_design(arguments.design)
     source = design.data.path if design.data else None
     if source and os.path.realpath(source) == os.path.realpath(arguments.output):
         raise InputError(f"{arguments.output} holds this design's data. Choose another name.")
-    options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
-    report = Study(design).report()
-    export(report, arguments.output, options)
+    return design
+
+
+def _warn_of_fonts(report: "Report", suffix: str) -> None:
     if suffix == ".pdf":
         from cusumgui.render.pdf.glyphs import font_warning
 
         if warning := font_warning(report):
             _complain(f"Warning: {warning}")
+
+
+def _report(arguments: argparse.Namespace) -> str:
+    from cusumgui.render.export import ExportOptions, export, export_suffix
+    from cusumgui.study.study import Study, named_sections
+
+    suffix, design = export_suffix(arguments.output), _design_to_write(arguments)
+    keys = None if arguments.sections is None else named_sections(design, arguments.sections)
+    options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
+    report = Study(design).report(keys, brief=suffix == ".pdf")
+    export(report, arguments.output, options)
+    _warn_of_fonts(report, suffix)
+    return ""
+
+
+def _sheet(arguments: argparse.Namespace) -> str:
+    from cusumgui.render.export import SHEET_SUFFIXES, export_sheet, export_suffix
+    from cusumgui.study.study import Study
+
+    suffix, design = export_suffix(arguments.output, SHEET_SUFFIXES), _design_to_write(arguments)
+    sheet = Study(design).sheet()
+    export_sheet(sheet, arguments.output, design.report.paper)
+    _warn_of_fonts(sheet.report, suffix)
     return ""
 
 
@@ -199,7 +231,9 @@ def _run(words: list[str]) -> int:
     with threadpool_limits(1):
         if command is None:
             return _window(arguments.design)
-        text = {"evaluate": _evaluate, "report": _report, "monitor": _monitor}[command](arguments)
+        text = {"evaluate": _evaluate, "report": _report, "sheet": _sheet, "monitor": _monitor}[
+            command
+        ](arguments)
     if text:
         print(text.rstrip("\n"), flush=True)
     return 0

@@ -51,7 +51,7 @@ class ReportOptions(QWidget):
         self.notes.setMaximumHeight(self.fontMetrics().height() * 5)
         self.sections = QListWidget()
         self.sections.setSpacing(1)
-        self._list_sections()
+        self._keys_at_first: tuple[str, ...] = ()
         self.format = _choice(FORMATS, ".pdf")
         self.paper = _choice({paper: paper for paper in PAPERS}, given.paper)
         separator, decimal = given.separator, given.decimal
@@ -127,13 +127,20 @@ class ReportOptions(QWidget):
         )
 
     def _list_sections(self) -> None:
-        chosen = self._design.report.sections
-        for key, title, usual in chapters(self._design):
-            item = QListWidgetItem(title, self.sections)
+        """Until the user ticks any, a PDF has few and a spreadsheet all the usual ones."""
+        if self.keys != self._keys_at_first:
+            return
+        chosen, brief = self._design.report.sections, self.format.currentData() == ".pdf"
+        self.sections.clear()
+        for key, title, usual in chapters(self._design, brief=brief):
+            item = QListWidgetItem(title)
             item.setData(_KEY, key)
             ticked = usual if chosen is None else key in chosen
             item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
-        self._keys_at_first = self.keys
+            self.sections.addItem(item)
+        if self.keys != self._keys_at_first:
+            self._keys_at_first = self.keys
+            self.changed.emit()
 
     def _show_document(self) -> None:
         for widget in (self.notes, self.sections):
@@ -145,6 +152,7 @@ class ReportOptions(QWidget):
         self._show_format()
 
     def _show_format(self) -> None:
+        self._list_sections()
         for widget, suffix in (
             (self.paper, ".pdf"),
             (self.separator, ".csv"),

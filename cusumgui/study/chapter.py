@@ -44,6 +44,10 @@ class Chapter:
     """Whether a report can have it, where it applies."""
     usual: Callable[[Design], bool] = _always
     """Whether a report has it unless told otherwise."""
+    brief: Callable[[Design], bool] = _always
+    """Whether, being usual, it is also among the few pages of a report that is to be printed."""
+    concludes: bool = False
+    """Whether its lead is a finding, with which the report then opens."""
     kept: bool = True
     """Whether it follows from the design alone, unlike one from a file that may change."""
     ideal: bool = False

@@ -9,7 +9,7 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.study.case import Case
 from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Figure, Report, Section
+from cusumgui.study.content import Figure, Report, Section, Text
 from cusumgui.study.design import Design, ReportSettings
 from cusumgui.study.headline import Headline
 from cusumgui.study.kind import case_of
@@ -28,10 +28,22 @@ def tabs(design: Design) -> tuple[tuple[str, str], ...]:
     return tuple((each.key, each.tab or each.title) for each in (*middle, first, last))
 
 
-def chapters(design: Design) -> tuple[tuple[str, str, bool], ...]:
+def chapters(design: Design, *, brief: bool = False) -> tuple[tuple[str, str, bool], ...]:
     """The sections that a report can have: key, title, and whether it usually has them."""
     found = (each for each in _applying(design).values() if each.reported(design))
-    return tuple((each.key, each.title, each.usual(design)) for each in found)
+    return tuple(
+        (each.key, each.title, each.usual(design) and (not brief or each.brief(design)))
+        for each in found
+    )
+
+
+def named_sections(design: Design, names: str) -> list[str]:
+    """The keys that are listed with commas, or "all"."""
+    known = [key for key, *_ in chapters(design)]
+    keys = known if names == "all" else [name.strip() for name in names.split(",")]
+    if unknown := [key for key in keys if key not in known]:
+        raise InputError(f"This design has no section “{unknown[0]}”. It has {', '.join(known)}.")
+    return keys
 
 
 class Study:
@@ -94,18 +106,25 @@ class Study:
         return section
 
     def report(
-        self, keys: Sequence[str] | None = None, settings: ReportSettings | None = None
+        self,
+        keys: Sequence[str] | None = None,
+        settings: ReportSettings | None = None,
+        *,
+        brief: bool = False,
     ) -> Report:
         """The report of the sections that apply among `keys`, or among those of the settings.
 
+        Without either it has the usual ones, or with `brief` only those that a decision rests on.
         All of it describes the design that runs on the data.
         """
-        return self.running()._report(keys, settings)
+        return self.running()._report(keys, settings, brief)
 
-    def _report(self, keys: Sequence[str] | None, settings: ReportSettings | None) -> Report:
+    def _report(
+        self, keys: Sequence[str] | None, settings: ReportSettings | None, brief: bool
+    ) -> Report:
         settings = settings or self.design.report
         keys = settings.sections if keys is None else keys
-        available = chapters(self.design)
+        available = chapters(self.design, brief=brief)
         chosen = [key for key, _, usual in available if (usual if keys is None else key in keys)]
         case, sections = self.case, []
         for index, key in enumerate(chosen):
@@ -115,8 +134,21 @@ class Study:
         return Report(
             self.design.title.strip() or f"{case.title} design",
             tuple((name, value) for name, value in details.items() if value),
-            tuple(sections),
+            self._opened(sections),
         )
+
+    def _opened(self, sections: list[Section]) -> tuple[Section, ...]:
+        """With the findings of the later sections at the top of the first."""
+        findings = tuple(
+            block
+            for section in sections[1:]
+            if _applying(self.design)[section.key].concludes
+            for block in section.blocks
+            if isinstance(block, Text) and block.tone == "lead"
+        )
+        if not findings:
+            return tuple(sections)
+        return replace(sections[0], blocks=findings + sections[0].blocks), *sections[1:]
 
     def sheet(self, settings: ReportSettings | None = None) -> Sheet:
         """The operator's sheet, or an `InputError` that says why there is none."""

@@ -37,7 +37,7 @@ def export(user, dialog, path):
 
 
 def test_the_pdf_has_what_was_chosen_and_the_design_remembers_it(user, dialog, tmp_path):
-    user.wait(lambda: len(dialog.preview.pages) > 2)
+    user.wait(lambda: len(dialog.preview.pages) > 1)
     user.qtbot.keyClicks(dialog.options.title, "=1+1 <b>x</b>")
     user.qtbot.keyClicks(dialog.options.author, "Quality office")
     dialog.options.paper.setCurrentText("Letter")
@@ -76,6 +76,17 @@ def test_a_failed_export_says_why_keeps_the_old_file_and_can_be_repeated(user, d
     assert path.read_bytes() == b"signed"
     export(user, dialog, path)
     assert path.read_bytes().startswith(b"%PDF")
+
+
+def test_a_spreadsheet_has_more_sections_than_a_pdf_until_some_are_ticked(user, dialog):
+    options = dialog.options
+    assert options.keys == ("summary", "performance", "method")
+    options.format.setCurrentIndex(options.format.findData(".xlsx"))
+    assert {"run-length", "arl-tables"} < set(options.keys)
+    assert options.design == user.window.editor.design
+    keep_only(dialog, "Summary")
+    options.format.setCurrentIndex(options.format.findData(".pdf"))
+    assert options.design.report.sections == ("summary",)
 
 
 def test_a_report_of_nothing_cannot_be_exported(user, dialog):

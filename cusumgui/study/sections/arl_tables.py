@@ -6,7 +6,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.chapter import Chapter, never
 from cusumgui.study.chart import ChartCase
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table
 from cusumgui.study.digits import format_number
@@ -62,4 +62,4 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
     yield from missing(problems)
 
 
-CHAPTER = Chapter("arl-tables", "ARL tables", {"The tables": _blocks})
+CHAPTER = Chapter("arl-tables", "ARL tables", {"The tables": _blocks}, brief=never)

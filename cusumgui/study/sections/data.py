@@ -19,6 +19,7 @@ CHAPTER = Chapter(
     "Data",
     refining=_stages,
     applies=lambda design: design.data is not None and design.data.present,
+    concludes=True,
     kept=False,
     tab=None,
 )

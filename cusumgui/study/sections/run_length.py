@@ -8,7 +8,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.chapter import Chapter, never
 from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.tables import column, rows_of
 from cusumgui.study.wording import capitalised, round_up
@@ -140,5 +140,9 @@ def _blocks(case: Case) -> Iterator[Block]:
 
 
 CHAPTER = Chapter(
-    "run-length", "Run length", {"The distribution": _blocks}, entries=("alarm_within",)
+    "run-length",
+    "Run length",
+    {"The distribution": _blocks},
+    brief=never,
+    entries=("alarm_within",),
 )

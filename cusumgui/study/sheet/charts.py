@@ -64,8 +64,9 @@ def chart_sheet(rule_of: RuleOf, case: ChartCase) -> Sheet:
 
     def judged(chart: Chart) -> Judged:
         labels = ["ARL0, in control", *(f"ARL1, {case.when(each)}" for each in shifts)]
-        found = zip(labels, chart.arl(at).tolist(), at.tolist(), strict=True)
-        return [Result(label, arl, "", x) for label, arl, x in found], chart.arl_error(at).max()
+        running: Any = tuned.stress(chart) if (tuned := case.design.tuned_for) else chart
+        found = zip(labels, running.arl(at).tolist(), at.tolist(), strict=True)
+        return [Result(label, arl, "", x) for label, arl, x in found], running.arl_error(at).max()
 
     changes = [f"{'' if i else 'a shift to '}{case.at_text(x)}" for i, x in enumerate(shifts)]
     return rounded_sheet(case, floor, partial(rule_of, case, floor), judged, changes)
@@ -80,12 +81,14 @@ def rounded_sheet(
 ) -> Sheet:
     """The sheet whose false alarms are no more frequent than the design's."""
 
-    def merit(results: Sequence[Result], most: float = np.inf) -> Merit:
-        return Merit([1 / min(results[0].value, most)], [each.value for each in results[1:]])
+    def merit(rule: ChartRule) -> Merit:
+        arl0, *arls = (each.value for each in judged(rule.chart)[0])
+        return Merit([1 / arl0], arls)
 
-    designed, judged = judged(case.procedure)[0], cache(judged)
-    wanted = merit(designed, case.target or np.inf)
-    rule = roundest(rule_on, lambda rule: merit(judged(rule.chart)[0]), wanted)
+    (designed, doubt), judged = judged(case.procedure), cache(judged)
+    least = min(designed[0].value, case.target or np.inf)
+    wanted = Merit([1 / least], [(1 + doubt) * each.value for each in designed[1:]])
+    rule = roundest(rule_on, merit, wanted)
     own, error = judged(rule.chart)
     every, *delays = (
         f"{result_text(arl, error, 3)} samples{case.clock.aside(arl, at or 0.0, error)}"
@@ -95,9 +98,10 @@ def rounded_sheet(
         f"{' or '.join(change for _, change in alike)} in {delay}"
         for delay, alike in groupby(zip(delays, changes, strict=True), itemgetter(0))
     ]
+    process = f" and {tuned.words}" if (tuned := case.design.tuned_for) else ""
     promise = (
-        f"With these numbers, on average, a false alarm comes every {every}, and the chart "
-        f"catches {listed(caught)}."
+        f"With these numbers{process}, on average, a false alarm comes every {every}, and the "
+        f"chart catches {listed(caught)}."
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))

@@ -1,9 +1,11 @@
 """What a CUSUM adds to the sections that it shares: the nearest designs, and its repeated test."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from cusumgui.study.chapter import never
 from cusumgui.study.content import Block, Column, Table, Text
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name
 from cusumgui.study.kinds.cusum.other_terms import TERMS
@@ -75,4 +77,4 @@ def _operating(case: CusumCase) -> operating.Operating:
 
 
 SUMMARY = summary.CHAPTER.plus({"The nearest designs": _nearest, "The other terms": _other_terms})
-OPERATING = operating.chapter(_operating, {"The introduction": _introduction})
+OPERATING = replace(operating.chapter(_operating, {"The introduction": _introduction}), brief=never)
