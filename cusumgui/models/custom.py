@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from functools import lru_cache, partial
 from types import MappingProxyType
 from typing import Any, Self
@@ -30,12 +30,15 @@ class Custom(Model):
     """X = log f1/f0 of two frozen continuous `scipy.stats` distributions.
 
     `at` is the t of the density proportional to f0^(1 − t) f1^t: 0 in control and 1 out of it.
-    `k0`, in place of both, is the in-control distribution of X itself.
+    `k0`, in place of both, is the in-control distribution of X itself. If `deferred`, the pair is
+    tabulated, and an unfit one refused, only at its first use.
     """
 
     f0: Any = None
     f1: Any = None
     k0: Any = None
+    _: KW_ONLY
+    deferred: InitVar[bool] = False
 
     kind = "custom"
     baseline, changed = "f0", "f1"
@@ -88,7 +91,7 @@ class Custom(Model):
         }
     )
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, deferred: bool) -> None:
         if self.k0 is not None and (self.f0 is not None or self.f1 is not None):
             raise InputError("Give either k0, or f0 and f1, not both.", "k0")
         names = ("f0", "f1") if self.k0 is None else ("k0",)
@@ -98,7 +101,8 @@ class Custom(Model):
             for name, values in arguments.items()
         )
         self.__dict__.update(_arguments=arguments, _key=key)
-        _table(self)
+        if not deferred:
+            _table(self)
 
     @classmethod
     def from_kernel(cls, k0: Any) -> Self:
@@ -187,7 +191,9 @@ class Custom(Model):
         for name in ("f0", "f1"):
             if name not in arguments and "k0" not in arguments:
                 raise InputError(f"The model custom needs {name}, or else k0 alone.", name)
-        return cls(**{name: distributions.frozen(name, value) for name, value in arguments.items()})
+        given = {name: distributions.frozen(name, value) for name, value in arguments.items()}
+        # The window reads forms and files in its own thread, which has no time for a table.
+        return cls(**given, deferred=True)
 
     def form_values(self) -> dict[str, Any]:
         return {**self.example, **self.arguments(), "ratio_only": self.k0 is not None}

@@ -5,6 +5,11 @@ import pytest
 from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
+from cusumgui.models import custom
+from cusumgui.study.design import Design
+from cusumgui.study.form.state import Form
+from cusumgui.study.kinds.cusum import CusumPlan
+from cusumgui.study.study import Study
 from tests import oracles
 
 
@@ -91,3 +96,16 @@ def test_models_are_equal_by_value():
     one, other = Custom(stats.t(5), stats.t(5, 1)), Custom(stats.t(df=5), stats.t(5, loc=1.0))
     assert one == other == Custom.from_arguments(one.arguments())
     assert len({one, other, Custom(stats.t(6), stats.t(6, 1))}) == 2
+
+
+def test_the_form_tabulates_nothing_and_the_solver_blames_the_entry():
+    laplaces = {"f0": {"name": "laplace"}, "f1": {"name": "laplace", "loc": 1.0}}
+    before = custom._table.cache_info()
+    form = Form.of(Design(Custom.from_arguments(laplaces), CusumPlan(arl0=370.0)))
+    form = form.edited("model.f1.loc", "2")
+    assert form.groups
+    assert not form.errors
+    assert custom._table.cache_info() == before
+    with pytest.raises(InputError, match="atoms") as caught:
+        Study(form.design).headline()
+    assert [key.startswith("model.f1") for key in form.failed(caught.value).errors] == [True]

@@ -1,6 +1,6 @@
 """A CUSUM on data: the tabular chart, or the plain cumulative sum under a V-mask."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import cast
@@ -14,7 +14,7 @@ from cusumgui.study.chart import ChartCase
 from cusumgui.study.content import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import Masked, Offer, counted, joined
-from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.chart import ChartView, Panel
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kinds.cusum.case import CusumCase
@@ -51,6 +51,25 @@ class CusumView(ChartView):
             return
         yield self._masked(self.analysis.source.mask_at).figure
         yield self.data_figure([self.panels(stage)[0] for stage in self.analysis.stages])
+
+    def data_figure(self, panels: Sequence[Panel]) -> Figure:
+        """With each Shewhart limit, where that is one level of the plotted figure."""
+        figure, model = super().data_figure(panels), panels[-1].case.model
+        linear = model.process_scale or model.discrete or model.symmetric
+        if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
+            return figure
+        for charts in zip(*(cast(CusumCase, p.case).charts for p in panels), strict=True):
+            heights = [
+                float(c.model.sampling.figure_at(c.model.level(c.model.centre(c.shewhart))))
+                for c in charts
+                if c.shewhart is not None
+            ]
+            if len(heights) == len(panels):
+                rules, lines = drawing.levels(self.analysis, heights, "Shewhart limit", RED)
+                figure = replace(
+                    figure, rules=(*figure.rules, *rules), series=(*figure.series, *lines)
+                )
+        return figure
 
     @cached_property
     def _masks(self) -> list[tuple[VMask, float]]:
@@ -109,6 +128,7 @@ class CusumView(ChartView):
             found = f"{counted(len(beyond), 'sum')} on or beyond its arms, so the chart alarms"
         else:
             found = "every sum within its arms"
+            found += ", but the sample is past the Shewhart limit" * (sample in analysis.alarms)
         note = f"At {self.sample_text(sample)} the mask has {found}."
         figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
         return Masked(figure, sample, float(height))
