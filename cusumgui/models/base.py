@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import Field, Words, number, numbers
-from cusumgui.models.sampling.base import Sampling
+from cusumgui.models.sampling.base import Measures, Sampling
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import Law
 
@@ -39,6 +39,8 @@ class Model(ABC):
     """The name of the argument that is `at1`."""
     domain: ClassVar[tuple[float, float]] = (0.0, math.inf)
     """The open interval in which `at` lies. For counts, a true value may also be at an end."""
+    stands_in_for: ClassVar[tuple[str, ...]] = ()
+    """The kinds in whose place it is offered, if it fits a baseline that they do not."""
     discrete: ClassVar[bool] = False
     symmetric: ClassVar[bool] = False
     """X is standard normal in control, and `at` moves its mean."""
@@ -138,6 +140,14 @@ class Model(ABC):
     def with_at1(self, at: float) -> Self:
         """The same model, out of control at `at`."""
         return self._replaced(**{self.changed: at})
+
+    @classmethod
+    def like(cls, baseline: Measures) -> Self:
+        """With the change of the baseline's model, which is one of `stands_in_for`.
+
+        What a baseline estimates may be left at any value.
+        """
+        raise NotImplementedError(f"{cls.__name__} names models to stand in for, but lacks `like`.")
 
     def mirrored(self) -> Self:
         """The model of a like change in the other direction."""

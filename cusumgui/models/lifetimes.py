@@ -3,17 +3,33 @@
 import math
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cusumgui.errors import InputError
 from cusumgui.models.fields import Field, Words, number, store
+from cusumgui.models.sampling.base import Measures, significant
 from cusumgui.models.sampling.singles import Times
 from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
 
 _SHAPE = Field("shape", "Shape", "The known shape parameter, where 1 is the exponential law.")
+_KINDS = ("exponential", "gamma", "weibull")
+_MOST_FITTED = 20_000
+
+
+def _likeliest_shape(family: str, baseline: Measures) -> float:
+    """Of that SciPy distribution, from the times above 0."""
+    from scipy import stats
+
+    times = baseline.values[baseline.values > 0]
+    times = times[:: 1 + len(times) // _MOST_FITTED]
+    if len(np.unique(times)) < 3:
+        raise InputError("The baseline has too few different times for a shape.", "baseline")
+    with np.errstate(all="ignore"):
+        return significant(getattr(stats, family).fit(times / times.mean(), floc=0)[0], 3)
 
 
 @dataclass(frozen=True)
@@ -64,6 +80,7 @@ class Gamma(ScaleModel):
     mean1: float
 
     kind = "gamma"
+    stands_in_for = _KINDS
     baseline, changed = "mean0", "mean1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -86,6 +103,10 @@ class Gamma(ScaleModel):
         store(self, shape=number("shape", self.shape, least=0.05, most=1e6))
         self._check_scales()
 
+    @classmethod
+    def like(cls, baseline: Measures) -> Self:
+        return cls(_likeliest_shape("gamma", baseline), baseline.model.at0, baseline.model.at1)
+
     @property
     def gamma_shape(self) -> float:
         return self.shape
@@ -104,6 +125,7 @@ class Weibull(ScaleModel):
     scale1: float
 
     kind = "weibull"
+    stands_in_for = _KINDS
     baseline, changed = "scale0", "scale1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -125,6 +147,12 @@ class Weibull(ScaleModel):
     def __post_init__(self) -> None:
         store(self, shape=number("shape", self.shape, least=0.05, most=1e3))
         self._check_scales()
+
+    @classmethod
+    def like(cls, baseline: Measures) -> Self:
+        return cls(
+            _likeliest_shape("weibull_min", baseline), baseline.model.at0, baseline.model.at1
+        )
 
     @property
     def gamma_shape(self) -> float:

@@ -58,6 +58,7 @@ class Lognormal(NormalMean):
     """`NormalMean` on the natural logarithms of the values, so that exp(`at`) is their median."""
 
     kind = "lognormal"
+    stands_in_for = ("normal-mean",)
     shift_units = ("sigmas",)
     words = Words(
         measure="A skewed measurement (lognormal)",

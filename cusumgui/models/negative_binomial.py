@@ -65,6 +65,7 @@ class NegativeBinomial(MeanCount):
     size: float
 
     kind = "negative-binomial"
+    stands_in_for = ("poisson", "binomial")
     words = replace(MeanCount.words, measure="Clustered counts (negative binomial)")
     fields = (
         *MeanCount.fields,
@@ -92,6 +93,11 @@ class NegativeBinomial(MeanCount):
     def default_k(self) -> float:
         growth = math.log1p((self.mean1 - self.mean0) / (self.mean0 + self.size))
         return decimal_k(self.size * growth / self.slope)
+
+    @classmethod
+    def like(cls, baseline: Measures) -> Self:
+        model = baseline.model
+        return cls(model.law(model.at0).mean, model.law(model.at1).mean, 1.0)
 
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         """The same factor from a new mean, with the size that gives one count this `sigma`."""

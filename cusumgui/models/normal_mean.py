@@ -12,6 +12,7 @@ from scipy import special
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model, ShiftUnit
 from cusumgui.models.fields import Field, Words, number, store, whole
+from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.subgroups import Means
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws.normal import NormalLaw
@@ -33,6 +34,7 @@ class NormalMean(Model):
     baseline, changed = "mu0", "mu1"
     domain = (-math.inf, math.inf)
     symmetric = True
+    stands_in_for = ("lognormal",)
     shift_units: ClassVar[tuple[ShiftUnit, ...]] = ("process", "sigmas", "percent")
     words = Words(
         measure="A measurement's mean",
@@ -119,6 +121,12 @@ class NormalMean(Model):
 
     def at_share(self, share: float) -> float:
         return float(self.mu0 + share * (self.mu1 - self.mu0))
+
+    @classmethod
+    def like(cls, baseline: Measures) -> Self:
+        model = baseline.model
+        n = model.subgroup_size or 1
+        return cls(0.0, model.law(model.at1).mean / math.sqrt(n), 1.0, n)
 
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         sigma = self.sigma if sigma is None else sigma

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from cusumgui.models import distributions
 from cusumgui.models.sampling.base import Measures, significant
@@ -16,6 +17,7 @@ CONFIDENCE = 0.9
 _STANDARD_ERRORS = 1.645
 LEAST_SAMPLES = 8
 _STRONGEST = 0.99
+_LAGS = 10
 _QUANTILES = 2000
 
 _FAMILIES: tuple[tuple[str, str, Callable[[float], float], float, float], ...] = (
@@ -53,13 +55,15 @@ class Departures:
     """`sigma_ratio` is the true standard deviation of a sample over the one that the model has.
 
     `skewness` and the excess `kurtosis` are those of single measurements, and None where the data
-    has only the means of several.
+    has only the means of several. The series is `first_order` unless samples further back tell
+    plainly more of the next one than the last alone does.
     """
 
     autocorrelation: Interval
     sigma_ratio: Interval
     skewness: Interval | None
     kurtosis: Interval | None
+    first_order: bool
 
 
 def departures(measures: Measures) -> Departures | None:
@@ -78,7 +82,16 @@ def departures(measures: Measures) -> Departures | None:
     spread = Interval.around(math.log(variance) / 2, math.sqrt((fourth - 1) * lasting / count) / 2)
     memory = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
     moments = _moments(measures.values, lasting) if has_single_values(measures) else (None, None)
-    return Departures(memory.through(math.tanh), spread.through(math.exp), *moments)
+    first_order = _uncorrelated(x[1:] - r * x[:-1])
+    return Departures(memory.through(math.tanh), spread.through(math.exp), *moments, first_order)
+
+
+def _uncorrelated(rest: Floats) -> bool:
+    """Box and Pierce's test at the 1% level, of a correlation that is large enough to matter."""
+    count, rest = int(np.isfinite(rest).sum()), np.nan_to_num(rest)
+    lags = range(1, min(_LAGS, count // 4 + 1) + 1)
+    squares = sum(float(rest[lag:] @ rest[:-lag] / (rest @ rest)) ** 2 for lag in lags)
+    return bool(squares < 0.005 or special.chdtrc(len(lags) - 1, count * squares) > 0.01)
 
 
 def has_single_values(measures: Measures) -> bool:

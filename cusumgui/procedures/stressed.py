@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -128,6 +128,15 @@ class Stressed(Generic[C]):
         last_step = fine.miss(factor) / slope
         return family(factor - last_step if abs(last_step) < factor / 50 else factor)
 
+    def between_restarts(self) -> Estimate:
+        """The mean gap between false alarms if the chart starts again at once after each.
+
+        With a positive autocorrelation it is below the ARL0: the samples are still off then.
+        """
+        process = self._process(self.model.at0, 2)
+        runs = simulated_arl(self._rule, process, self.effort.simulated, restarted=True)
+        return Estimate(*runs, "simulation")
+
     def _column(self, at: ArrayLike, column: int) -> Any:
         ats = self.model.checked_at(at)
         estimates = self._estimates(ats.ravel().tolist())
@@ -163,9 +172,9 @@ class Stressed(Generic[C]):
         if recursion and recursion.separate:
             aim = self.effort.correlated if process.memory else self.effort.independent
             aim = max(aim, process.shape.error)
-            with contextlib.suppress(AccuracyError):
-                limit = max(_SOLVER_LIMIT, self.effort.simulated)
-                return Estimate(*solved_arl(recursion, lambda i: self._process(at, i), aim, limit))
+            limit = max(_SOLVER_LIMIT, self.effort.simulated)
+            if solved := solved_arl(recursion, partial(self._process, at), aim, limit):
+                return Estimate(*solved)
         runs = simulated_arl(self._rule, self._process(at, 2), self.effort.simulated)
         return Estimate(*runs, "simulation")
 

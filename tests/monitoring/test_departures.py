@@ -56,3 +56,10 @@ def test_the_nearest_shape_has_the_true_tails(truth):
     shape = distributions.frozen("shape", nearest_shape(truth.rvs(100_000, random_state=4)))
     ours, theirs = ((d.ppf([0.002, 0.998]) - d.mean()) / d.std() for d in (shape, truth))
     assert ours == pytest.approx(theirs, rel=0.03)
+
+
+def test_a_wandering_level_under_noise_is_not_first_order():
+    rng = np.random.default_rng(5)
+    level = autocorrelated(rng, 3000, 0.9)
+    assert found_in(level).first_order
+    assert not found_in(level + rng.standard_normal(3000)).first_order

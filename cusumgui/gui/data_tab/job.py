@@ -11,6 +11,7 @@ from cusumgui.monitoring.guard import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.study.content import Section
+from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.marks import Marks
 from cusumgui.study.data.preview import Preview, preview
@@ -103,7 +104,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     if len(analysis.reading.samples.values) > LONG:
         _release_memory()
     yield charted
-    if (guard := analysis.view.guard()) is not None:
+    if (guard := analysis.view.guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
         if isinstance(guard, Guard):
             guarded, limit = guarded_design(analysis, guard)

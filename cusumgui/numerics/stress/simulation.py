@@ -14,26 +14,34 @@ from cusumgui.progress import checkpoint
 SEED = 1954
 _FIRST_RUNS = 1000
 _AT_ONCE = 2**14
+_IN_A_ROW = 16
 _MOST_DRAWS = 1e9
 """About half a minute's worth."""
 _LONGEST = 20_000
 """The greatest ARL to simulate, however rough the answer may be."""
 
 
-def simulated_arl(rule: Rule, process: Process, aim: float) -> tuple[float, float]:
+def simulated_arl(
+    rule: Rule, process: Process, aim: float, restarted: bool = False
+) -> tuple[float, float]:
     """The ARL and its relative error, which is at most `aim`."""
-    lengths, error = simulated_runs(rule, process, aim, np.random.default_rng(SEED))
+    lengths, error = simulated_runs(rule, process, aim, np.random.default_rng(SEED), restarted)
     return float(lengths.mean()), error
 
 
 def simulated_runs(
-    rule: Rule, process: Process, aim: float, rng: np.random.Generator
+    rule: Rule, process: Process, aim: float, rng: np.random.Generator, restarted: bool = False
 ) -> tuple[Array, float]:
-    """The lengths of enough runs, and the relative error of their mean."""
+    """The lengths of enough runs, and the relative error of their mean.
+
+    If `restarted`, nearly every run takes the series up where the last one's alarm left it.
+    """
     longest = min(_LONGEST, _MOST_DRAWS * (aim / STANDARD_ERRORS) ** 2)
     lengths, wanted = np.zeros(0), _FIRST_RUNS
     while True:
-        lengths = np.append(lengths, _runs(rule, process, rng, wanted - len(lengths), longest))
+        lengths = np.append(
+            lengths, _runs(rule, process, rng, wanted - len(lengths), longest, restarted)
+        )
         mean, count = float(lengths.mean()), len(lengths)
         # The last term allows for a kind of run that has not been seen.
         error = STANDARD_ERRORS * (float(lengths.std()) / mean / math.sqrt(count) + 1 / count)
@@ -52,11 +60,17 @@ def _too_long(longest: float) -> AccuracyError:
 
 
 def _runs(
-    rule: Rule, process: Process, rng: np.random.Generator, count: int, longest: float
+    rule: Rule,
+    process: Process,
+    rng: np.random.Generator,
+    count: int,
+    longest: float,
+    restarted: bool,
 ) -> Array:
     """The lengths of `count` runs. They go side by side, and one that ends makes room for more."""
     start, normal = np.array(rule.start, dtype=float)[:, None], rng.standard_normal
-    width, fresh = min(count, _AT_ONCE), math.sqrt(1 - process.memory**2)
+    width = min(count // _IN_A_ROW if restarted else count, _AT_ONCE)
+    fresh = math.sqrt(1 - process.memory**2)
     states, scores, born = np.repeat(start, width, axis=1), normal(width), np.zeros(width)
     lengths, done, waiting, draws, time = np.empty(count), 0, count - width, 0, 0
     while done < count:
@@ -75,7 +89,9 @@ def _runs(
         done += len(ended)
         renewed, dropped = ended[:waiting], ended[waiting:]
         if len(renewed):
-            states[:, renewed], scores[renewed], born[renewed] = start, normal(len(renewed)), time
+            states[:, renewed], born[renewed] = start, time
+            if not restarted:
+                scores[renewed] = normal(len(renewed))
             waiting -= len(renewed)
         if len(dropped):
             states, scores, born = (np.delete(part, dropped, -1) for part in (states, scores, born))

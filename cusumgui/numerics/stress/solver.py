@@ -20,14 +20,16 @@ _STRETCH = 0.75
 """The drift, in standard deviations, over which one set of matrices is interpolated."""
 _MOST_WORK = 1e10
 """The multiplications, some ten seconds' worth, that following a drift may take."""
+_VAST = 1e5
 _MOST_ENTRIES = 1.5e7
 
 
 def solved_arl(
     recursion: Recursion, process_at: Callable[[int], Process], aim: float, limit: float
-) -> tuple[float, float]:
-    """The ARL and its relative error, or an `AccuracyError` if that would pass `limit`.
+) -> tuple[float, float] | None:
+    """The ARL and its relative error, or None if that would pass `limit`.
 
+    It raises an `AccuracyError` instead where the ARL is plainly too long to simulate as well.
     `process_at(level)` is the process, with its shape tabled more finely at each level.
     """
     values, error = [], math.inf
@@ -49,7 +51,12 @@ def solved_arl(
         error += 1e-11 + shape.error + (shape.beyond * arl if arl < math.inf else 0.0)
         if error <= limit and arl > 1 - limit:
             return max(arl, 1.0), error
-    raise AccuracyError(f"The solver could not reach a relative error of {limit:.0e} here.")
+    if len(values) > 2 and min(map(abs, values[-2:])) > _VAST:
+        raise AccuracyError(
+            f"The ARL on this process is too long to be had: it is above {_VAST:,.0f}, and rests on "
+            "events too rare for the solver."
+        )
+    return None
 
 
 def _steady(basis: Basis, process: Process) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.fit_tests import DOUBT
 from cusumgui.models.sampling.samples import Floats, Ints, Samples
 from cusumgui.monitoring.baseline import Fit, self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
@@ -176,7 +177,9 @@ def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
     setting = stage.setting
     if setting.fit is not None:
         yield from self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
-        yield from setting.fit.failed.values()
+        # For a tuned design the advice says what holds.
+        needless = f", {DOUBT}" * bool(setting.design.tuned_for)
+        yield from (warning.replace(needless, "") for warning in setting.fit.failed.values())
     elif setting.trouble:
         yield setting.trouble
     else:

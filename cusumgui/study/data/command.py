@@ -11,6 +11,7 @@ from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
+from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.options import command_source, option_hint
 from cusumgui.study.data.tables import guarded_design
@@ -55,4 +56,5 @@ def monitor_json(analysis: Analysis) -> dict[str, Any]:
             | {"model": s.design.model.arguments()}
             for s in (stage.setting for stage in analysis.stages)
         ]
+    found |= Advice.of(analysis).summary()
     return found | {"read": analysis.reading.account(), "warnings": list(analysis.warnings)}

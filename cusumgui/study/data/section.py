@@ -3,16 +3,18 @@
 from cusumgui.errors import InputError
 from cusumgui.study.content import Block, Section, Text
 from cusumgui.study.data import tables
+from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.design import Design
 
 
 def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
-    """The charts and tables. The range of the true ARL0 takes a moment, and needs `guarded`."""
+    """The charts and tables. Advice and the true ARL0's range take a moment, and need `guarded`."""
     view = analysis.view
     return _section(
         Text(view.verdict(), "lead"),
         *(Text(warning, "warning") for warning in analysis.warnings),
+        *(Advice.of(analysis).texts() if guarded else ()),
         *view.figures(),
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
         *tables.stage_table(analysis),

@@ -145,6 +145,8 @@ def guard_text(analysis: Analysis) -> Iterator[Text]:
             f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. "
             f"With {limit} the true ARL0 is at least "
             f"{nominal} with 90% confidence, though shifts are then caught later."
+            + " All this is for independent normal samples, which these are not."
+            * bool(analysis.fit and analysis.fit.failed)
         )
 
 

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _DRIFTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 """As shares of the shift to catch, in each sample."""
+_HEADROOM = 100
+"""The multiple of the promised ARL0 at which a curve may leave its figure."""
 _MARK_COLOUR = 1
 
 
@@ -161,12 +163,21 @@ class Sensitivity:
             series.append(quiet.series(case, first, entrant.colour, "line"))
             series.append(shifted.series(case, second, entrant.colour, "dashed"))
         series += self._marks(series[:1])
+        promise, values = (
+            case.clock.span(case.promise),
+            np.concatenate([[], *(s.y for s in series)]),
+        )
+        steep = (values > _HEADROOM * promise).any()
         return Figure(
             departure.title,
             Axis(departure.axis, limits=(min(self._points), max(self._points))),
-            Axis(case.clock.title("ARL"), log=True),
+            Axis(
+                case.clock.title("ARL"),
+                True,
+                (values.min() / 2, _HEADROOM * promise) if steep else None,
+            ),
             tuple(series),
-            (Rule("y", float(case.clock.span(case.promise)), "Promised"),),
+            (Rule("y", promise, "Promised"),),
             note=departure.note,
         )
 

@@ -17,6 +17,7 @@ from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
 from cusumgui.study.chart import ChartCase
 from cusumgui.study.content import Action, Text
+from cusumgui.study.data.better_model import better_model
 from cusumgui.study.data.running import prepare
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
@@ -24,12 +25,18 @@ from cusumgui.study.kind import case_of
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.wording import result_text, setting_text
 
+MENDABLE = frozenset({"autocorrelation", "shape", "drift"})
+"""The tests of fit whose failure a tuned limit can make up for."""
 _AS_PROMISED = 1.05
 """The ratio within which an ARL0 needs no mending."""
 _STRONG, _FAINT = 0.5, 0.1
 """An autocorrelation at which to offer sampling less often, and what that should leave of it."""
 _LEAST_ARL0 = 10
 _LIMIT_DIGITS = 4
+_HIGHER_ORDER = (
+    " These figures are only a guide: the series also wanders or cycles in a way that one "
+    "autocorrelation does not describe, so false alarms may come sooner."
+)
 
 
 def conditions_of(fit: Fit, found: Departures) -> Conditions:
@@ -120,14 +127,17 @@ class Diagnosis:
         yield Text(self._grounds(self.mended if verdict.action else self.case))
         with suppress(AccuracyError, InputError):
             yield from self._less_often()
+        if (better := better_model(self.case, self.fit)) is not None:
+            yield better.text
 
     def verdict(self) -> Text:
         """The one sentence, with the mend as its action if one is needed."""
         case = self.case
         arl, error, _ = self.conditions.stress(case.procedure, SKETCH).estimate(case.model.at0)
         expect = f"On this process, expect a false alarm every {result_text(arl, error, 3)} samples"
+        doubt = "" if self.found.first_order else _HIGHER_ORDER
         if 1 / _AS_PROMISED < arl / case.promise < _AS_PROMISED:
-            return Text(f"{expect}, as the design promises.", "lead")
+            return Text(f"{expect}, as the design promises.{doubt}", "lead")
         if math.isinf(arl):
             expect = "On this process, expect no false alarm at all"
         mended = self.mended
@@ -137,7 +147,7 @@ class Diagnosis:
         text = (
             f"{expect}, not {promise}. "
             f"A {limit} restores that, and catches the shift in {new} samples"
-            f"{f', not {old}' * (new != old)}."
+            f"{f', not {old}' * (new != old)}.{doubt}"
         )
         label = f"Use {mended.limit_name.title()} {_short(mended.limit)}"
         tip = "Tune the design for this process. It records what it was tuned for."
@@ -169,6 +179,14 @@ class Diagnosis:
                     f"{r.low:.2f} to {r.high:.2f}, and so the tuned ARL0 from {setting_text(low)} "
                     f"to {setting_text(high)}."
                 )
+        if conditions.autocorrelation >= _FAINT:
+            with suppress(AccuracyError):
+                gap, error, _ = conditions.stress(final.procedure, SKETCH).between_restarts()
+                if gap < final.promise * (1 - error):
+                    text += (
+                        " ARLs count from a fresh start. False alarms cluster, so a chart that "
+                        f"restarts at once has one about every {significant(gap, 2):,.0f} samples."
+                    )
         return text
 
     @property

@@ -289,7 +289,8 @@ class ChartView(DataView):
 
     @property
     def guardable(self) -> bool:
-        return self.analysis.fit is not None and self.analysis.model.symmetric
+        analysis = self.analysis
+        return bool(analysis.fit and analysis.model.symmetric and not analysis.design.tuned_for)
 
     def guard(self) -> Guard | str | None:
         fit, case = self.analysis.fit, cast("ChartCase", self.analysis.case)

@@ -1,0 +1,67 @@
+"""What to do about a baseline that fails a test of fit."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+import msgspec
+
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.study.content import Action, Text
+from cusumgui.study.data.analysis import Analysis
+from cusumgui.study.data.better_model import Better, better_model
+from cusumgui.study.robustness.diagnosis import MENDABLE, Diagnosis
+
+_ONWARDS = Action(
+    "Show Robustness",
+    "See where this process lies, and take the limit that mends the design.",
+    tab="robustness",
+)
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A model that fits better, and the `verdict` on what the chart will really do."""
+
+    better: Better | None = None
+    verdict: Text | None = None
+
+    @staticmethod
+    def is_due(analysis: Analysis) -> bool:
+        """Whether there may be any. Finding it takes a moment."""
+        return analysis.fit is not None and bool(analysis.fit.failed or analysis.design.tuned_for)
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        if (fit := analysis.fit) is None:
+            return cls()
+        design, verdict = analysis.design, None
+        if design.tuned_for or (design.plan.tunable(design.model) and MENDABLE & fit.failed.keys()):
+            with suppress(InputError, AccuracyError):
+                verdict = Diagnosis.of_fit(design, fit).verdict()
+        return cls(better_model(analysis.case, fit), verdict)
+
+    def texts(self) -> Iterator[Text]:
+        if self.better is not None:
+            yield self.better.text
+        if self.verdict is not None:
+            yield Text(self.verdict.text, action=_ONWARDS)
+
+    def summary(self) -> dict[str, Any]:
+        """As plain values: the words, and the tables of the design file that would follow them."""
+        found: dict[str, Any] = {}
+        if words := [text.text for text in self.texts()]:
+            found["advice"] = words
+        if self.better is not None:
+            model = self.better.case.model
+            found["better_model"] = {"kind": model.kind, **model.arguments()}
+        if self.verdict is not None and self.verdict.action is not None:
+            mended = self.verdict.action.design
+            found["mend"] = {
+                "model": {"kind": mended.model.kind, **mended.model.arguments()},
+                "procedure": mended.plan.table(),
+                "tuned_for": msgspec.to_builtins(mended.tuned_for) or {},
+                "estimator": mended.data.estimator,
+            }
+        return found
