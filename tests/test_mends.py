@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 
 import numpy as np
 import pytest
@@ -60,17 +59,10 @@ def design_on(name, folder, count=BASELINE):
     )
 
 
-def has_offer(block):
-    return isinstance(block, Text) and block.action and block.action.design
-
-
-def offering(study, key):
-    """A section's blocks, as soon as they offer another design."""
-    return next(each.blocks for each in study.stages(key) if any(map(has_offer, each.blocks)))
-
-
 def offered(study, key):
-    return next(filter(has_offer, offering(study, key)))
+    """The first offer of another design, as soon as the section has one."""
+    blocks = (block for section in study.stages(key) for block in section.blocks)
+    return next(b for b in blocks if isinstance(b, Text) and b.action and b.action.design)
 
 
 def alarms(study, values):
@@ -97,15 +89,6 @@ def test_the_mend_brings_the_false_alarms_on_fresh_data_to_the_target(name, tmp_
     assert not 0.8 < old / TARGET < 1.25
     # Counting has a standard error of 2.6%, and the baseline's estimates one of about 4%.
     assert first_false_alarm(after, draw) == pytest.approx(TARGET, rel=0.12)
-
-
-def test_the_advice_tells_how_often_a_restarted_chart_alarms(tmp_path):
-    before = Study(design_on("autocorrelated", tmp_path)).running()
-    texts = (block.text for block in offering(before, "robustness") if isinstance(block, Text))
-    said = float(re.search(r"restarts at once has one about every (\d+)", " ".join(texts))[1])
-    after = Study(offered(before, "robustness").action.design)
-    fresh = SERIES["autocorrelated"][1](np.random.default_rng(2), 300_000)
-    assert len(fresh) / alarms(after, fresh) == pytest.approx(said, rel=0.1)
 
 
 @pytest.mark.parametrize(

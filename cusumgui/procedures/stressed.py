@@ -31,7 +31,7 @@ C = TypeVar("C", bound="Chart")
 
 _FURTHEST = 1e12
 """A mean or a drift, in standard errors, past which nothing changes."""
-_FACTORS = (1e-6, 1e4)
+_FACTORS = (1e-6, 1e3)
 """The range in which a limit is sought, as multiples of the chart's own."""
 _SOLVER_LIMIT = 0.01
 
@@ -118,6 +118,12 @@ class Stressed(Generic[C]):
     def meeting(self, arl0: object, family: Callable[[float], C]) -> C:
         """As `retuned`, among the charts that `family` makes from a multiple of the limit."""
         target = number("arl0", arl0, above=1.0, most=1e290)
+        if target >= (ceiling := self._ceiling()):
+            raise InputError(
+                f"arl0 = {target:.6g} cannot be reached on this process: the Shewhart limit alone "
+                f"gives {ceiling:.4g}. Widen that, or do without it.",
+                "arl0",
+            )
         rough = _Search(
             replace(self, effort=SKETCH._replace(simulated=0.13)), family, target, spare=4
         )
@@ -127,6 +133,20 @@ class Stressed(Generic[C]):
         factor = fine.factor(guess, slope)
         last_step = fine.miss(factor) / slope
         return family(factor - last_step if abs(last_step) < factor / 50 else factor)
+
+    def _ceiling(self) -> float:
+        """The ARL0 of a limit on single samples that stays while the statistics' limits widen."""
+        recursion = self._rule.recursion
+        if not (recursion and recursion.statistics and np.isfinite(recursion.cut).any()):
+            return math.inf
+        alone, process_at = (
+            replace(recursion, statistics=()),
+            partial(self._process, self.model.at0),
+        )
+        with contextlib.suppress(AccuracyError):
+            if solved := solved_arl(alone, process_at, 1e-5, _SOLVER_LIMIT):
+                return solved[0]
+        return math.inf
 
     def between_restarts(self) -> Estimate:
         """The mean gap between false alarms if the chart starts again at once after each.

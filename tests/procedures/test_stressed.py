@@ -18,6 +18,7 @@ from cusumgui import (
     Shewhart,
     ShiryaevRoberts,
     TwoSided,
+    monitor,
 )
 from cusumgui.procedures.stressed import SKETCH
 from cusumgui.progress import Cancelled, watched
@@ -199,6 +200,27 @@ def test_a_retuned_chart_meets_its_target_in_plain_simulation(chart):
     mean, error = simulated(retuned, chart.model.mu0, 8000, autocorrelation=0.4, count=400)
     assert type(retuned) is type(chart)
     assert abs(mean - 20) < 4 * error
+
+
+def test_false_alarms_cluster_if_the_chart_restarts_at_once():
+    stressed = replace(BOTH.stressed(autocorrelation=0.8), effort=SKETCH)
+    series = signal.lfilter([0.6], [1, -0.8], np.random.default_rng(6).standard_normal(200_000))
+    counted = len(series) / len(monitor(BOTH, series, restart=True).alarms)
+    gap, error, _ = stressed.between_restarts()
+    assert gap == pytest.approx(counted, rel=error + 0.03)
+    assert gap < 0.9 * stressed.arl(0)
+
+
+def test_a_shewhart_limit_counts_on_any_process():
+    chart = TwoSided.symmetric(Cusum(UNIT, h=3, shewhart=2.2))
+    nearly_normal = chart.stressed(sigma=1.2, autocorrelation=1e-9)
+    assert nearly_normal.arl(0.3) == pytest.approx(chart.stressed(sigma=1.2).arl(0.3), rel=1e-6)
+    rng, stressed = np.random.default_rng(7), chart.stressed(shape=stats.expon())
+    values = rng.exponential(size=200_000) - 1
+    counted = len(values) / len(monitor(chart, values, restart=True).alarms)
+    assert stressed.arl(0) == pytest.approx(counted, rel=0.04)
+    with pytest.raises(InputError, match=r"Shewhart limit alone gives 24\.53"):
+        stressed.retuned(370)
 
 
 def test_a_chart_that_may_never_alarm_has_no_finite_arl():

@@ -53,8 +53,8 @@ def solved_arl(
             return max(arl, 1.0), error
     if len(values) > 2 and min(map(abs, values[-2:])) > _VAST:
         raise AccuracyError(
-            f"The ARL on this process is too long to be had: it is above {_VAST:,.0f}, and rests on "
-            "events too rare for the solver."
+            f"The ARL on this process is too long to be had: it is above {_VAST:,.0f}, and rests "
+            "on events too rare for the solver."
         )
     return None
 

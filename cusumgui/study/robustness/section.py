@@ -173,5 +173,6 @@ CHAPTER = Chapter(
     refining=_stages,
     applies=lambda design: design.plan.tunable(design.model),
     usual=lambda design: bool(design.tuned_for) or _has_baseline(design),
+    brief=lambda design: bool(design.tuned_for),
     entries=("autocorrelation",),
 )
