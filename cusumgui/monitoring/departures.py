@@ -81,9 +81,12 @@ def departures(measures: Measures) -> Departures | None:
     fourth = float(np.nanmean(x**4) / np.nanmean(x * x) ** 2)
     spread = Interval.around(math.log(variance) / 2, math.sqrt((fourth - 1) * lasting / count) / 2)
     memory = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
-    moments = _moments(measures.values, lasting) if has_single_values(measures) else (None, None)
+    single = not measures.samples.summarised or measures.sizes.max() == 1
+    skewness, kurtosis = _moments(measures.values, lasting) if single else (None, None)
     first_order = _uncorrelated(x[1:] - r * x[:-1])
-    return Departures(memory.through(math.tanh), spread.through(math.exp), *moments, first_order)
+    return Departures(
+        memory.through(math.tanh), spread.through(math.exp), skewness, kurtosis, first_order
+    )
 
 
 def _uncorrelated(rest: Floats) -> bool:
@@ -92,11 +95,6 @@ def _uncorrelated(rest: Floats) -> bool:
     lags = range(1, min(_LAGS, count // 4 + 1) + 1)
     squares = sum(float(rest[lag:] @ rest[:-lag] / (rest @ rest)) ** 2 for lag in lags)
     return bool(squares < 0.005 or special.chdtrc(len(lags) - 1, count * squares) > 0.01)
-
-
-def has_single_values(measures: Measures) -> bool:
-    """Whether the data shows the shape of one measurement."""
-    return not measures.samples.summarised or measures.sizes.max() == 1
 
 
 def _moments(values: Floats, lasting: float) -> tuple[Interval, Interval]:
