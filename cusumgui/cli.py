@@ -55,6 +55,8 @@ _DATA_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "bad": {"metavar": "WORD", "help": "the word that marks a defective in a column of two words"},
     "cumulative": {"action": "store_true", "help": "the values are running totals"},
+    "total_time": {"type": float, "metavar": "T", "help": "a life test's total time so far"},
+    "status": {"metavar": "NAME", "help": "the column that says which units of a life test failed"},
     "transposed": {"action": "store_true", "help": "the samples run across the page"},
     "newest_first": {"action": "store_true", "help": "the last row is the first sample"},
     "skip_rows": {"metavar": "ROWS", "help": "rows of the file to leave out, such as 3,7-9"},

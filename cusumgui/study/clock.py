@@ -43,17 +43,21 @@ class Clock:
     @property
     def steady(self) -> bool:
         """Whether samples come at a known interval."""
-        return self.alone or (bool(self.unit) and not self.model.timed)
+        return bool(self.unit) and not (self.model.timed or self.alone)
+
+    @property
+    def _scaled(self) -> bool:
+        return self.steady or self.alone
 
     @property
     def span_unit(self) -> str:
         """The unit of `span`."""
-        return self.unit if self.steady else "samples"
+        return self.unit if self._scaled else "samples"
 
     def span(self, samples: Any) -> Any:
         """Any numbers of samples: as times where they are `steady`, and otherwise as they are."""
         with np.errstate(over="ignore"):
-            return samples * self.scale if self.steady else samples
+            return samples * self.scale if self._scaled else samples
 
     def title(self, title: str) -> str:
         """The title of a `span`, with its unit."""
@@ -62,7 +66,7 @@ class Clock:
     def mean_time(self, samples: Any, at: Any) -> Any:
         """Mean numbers of samples, at these true values, in `unit`."""
         with np.errstate(over="ignore"):
-            return samples * self.scale * (1 if self.steady else self.model.mean_time(at))
+            return samples * self.scale * (1 if self._scaled else self.model.mean_time(at))
 
     def length_units(self) -> Iterator[tuple[str, Callable[[Any, Any], Any]]]:
         """The units in which a mean length is stated, each with its `mean_time`."""
@@ -81,5 +85,5 @@ class Clock:
 
     def quantile(self, samples: float, error: float) -> float | int:
         """A quantile: a whole number of samples where the error leaves no doubt of it."""
-        exact = samples * error < 0.1 and (self.alone or not self.steady) and np.isfinite(samples)
+        exact = samples * error < 0.1 and not self.steady and np.isfinite(samples)
         return int(self.span(samples)) if exact else float(self.span(float(samples)))

@@ -5,7 +5,7 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("engine", "counts", "growth", "stress", "mean_and_spread", "window", "data")
+PARTS = ("engine", "counts", "growth", "stress", "mean_and_spread", "plans", "window", "data")
 
 
 def main():

@@ -22,7 +22,7 @@ def figure(title: str, x: Axis, y: Axis, low: Stair, high: Stair, *, rising: boo
     sides = [("Accept", ACCEPT_COLOUR), ("Reject", REJECT_COLOUR)][:: 1 if rising else -1]
     bottom, top = y.limits
     series, regions = [], []
-    edges = (2 * bottom - top, 2 * top - bottom)
+    edges = (2 * bottom - top, max(2 * top - bottom, high[1].max()))
     for (name, colour), (xs, ys), edge in zip(sides, (low, high), edges, strict=True):
         series.append(Series("", xs, ys, colour))
         regions.append(Region(name, np.r_[xs[0], xs, xs[-1]], np.r_[edge, ys, edge], colour))

@@ -80,7 +80,7 @@ class _Distributions:
             usual = [10**power for power in range(9)]
         n = sorted({self.within, *(each for each in usual if each <= last)})
         columns, values = [Column("n (samples)")], [np.array(n)]
-        if self.clock.steady and not (self.clock.alone and self.clock.scale == 1):
+        if self.clock.steady or (self.clock.alone and self.clock.scale != 1):
             columns.append(Column(self.clock.title(self.length if self.clock.alone else "Time"), 6))
             values.append(self.clock.span(values[0]))
         return Table(

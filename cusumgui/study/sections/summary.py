@@ -43,7 +43,7 @@ def _inputs(case: Case) -> Iterator[Block]:
         rows += (("Estimated from", text) for text in [origin(design)] if text)
     if design.unit:
         rows.append(("Unit", design.unit))
-    if design.interval is not None and case.clock.steady and not case.clock.alone:
+    if design.interval is not None and case.clock.steady:
         rows.append((case.clock.title("Sampling interval"), design.interval))
     rows.append(("Procedure", case.title))
     if not plan.mode.outright:

@@ -19,6 +19,8 @@ class SequentialView(DataView):
 
     subject = "H0"
     """What is accepted or rejected."""
+    usual = "H0"
+    """What the level that should be accepted is called."""
 
     @abstractmethod
     def bounds_figure(self) -> Figure:
@@ -56,7 +58,7 @@ class SequentialView(DataView):
             *drawing.points(f"Accept {self.subject}", [(accepted, path)], GREEN),
             *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
         )
-        data = drawing.data_figure(analysis, [analysis.case], [run.measures], self.subject)
+        data = drawing.data_figure(analysis, [analysis.case], [run.measures], self.usual)
         if not figure.x.shared:
             data = replace(data, x=replace(data.x, shared=False))
         elif len(path) < analysis.count:

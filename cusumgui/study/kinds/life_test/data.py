@@ -76,8 +76,7 @@ class LifeView(DataView):
     def figures(self) -> Iterator[Figure]:
         test, case = self.attempts[-1], self.case
         count, now = len(test.failures), np.array([float(test.time)])
-        rows = min(max(case.shown_rows, count + 2), len(case.procedure.accept))
-        drawn = staircase.figure(case, min(rows, max(2 * count + 4, 16)))
+        drawn = staircase.figure(case, min(len(case.procedure.accept), max(2 * count + 4, 20)))
         times, numbers = np.array(test.failures), np.arange(count + 1.0)
         name, colour = {"accept": ("Accepted", GREEN), "reject": ("Rejected", RED)}.get(
             test.decision, ("Now", BLUE)

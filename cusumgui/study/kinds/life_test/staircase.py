@@ -13,25 +13,20 @@ from cusumgui.study.tables import Row
 
 
 def figure(case: LifeTestCase, rows: int) -> Figure:
-    """The three regions, for so many rows of the table."""
+    """The three regions, with so many rows of the table in view."""
     test = case.procedure
-    accept, reject = np.array(test.accept[:rows]), np.maximum.accumulate(test.reject[: rows + 1])
-    end = 1.06 * accept[-1]
-    closed = rows == len(test.accept)
-    starts, levels = reject[:rows], np.arange(1.0, rows + 1)
-    kept = np.append(np.diff(starts) > 0, True)
-    high = regions.stair(starts[kept], levels[kept], end if closed else reject[rows] or end)
-    if not closed and reject[rows]:
-        high = np.append(high[0], reject[rows]), np.append(high[1], rows + 1)
-    # The accept region reaches half a failure up, so that each count lies clearly within it.
-    x, y = regions.stair(accept, np.arange(0.5, rows), end)
-    low = np.append(x[0], x), np.append(-1.0, y)
+    accept, reject = np.array(test.accept), np.maximum.accumulate(test.reject)
+    end, levels = 1.06 * accept[rows - 1], np.arange(0.5, len(accept))
+    far = max(end, accept[-1])
+    # Each region reaches half a failure past its counts, so that they lie clearly within it.
+    x, y = regions.stair(accept, levels, far)
+    kept = np.append(np.diff(reject) > 0, True)
     drawn = regions.figure(
         "Failures against time",
         Axis(case.clock.title("Total time on test"), limits=(0.0, end)),
-        Axis("Failures so far", limits=(-0.5, rows * 1.04 + 0.5 * closed)),
-        low,
-        (high[0], high[1] - 0.5),
+        Axis("Failures so far", limits=(-0.5, rows * 1.04 + 0.5)),
+        (np.append(x[0], x), np.append(-1.0, y)),
+        regions.stair(reject[kept], levels[kept], far),
         rising=True,
     )
     return replace(drawn, note="Go on testing while the log stays between the two regions.")

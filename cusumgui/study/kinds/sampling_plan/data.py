@@ -15,7 +15,7 @@ from cusumgui.study.wording import counted
 
 class SamplingView(SequentialView):
     takes_baseline = False
-    subject = "the lot"
+    subject, usual = "the lot", "Good quality"
 
     @property
     def case(self) -> SamplingCase:
