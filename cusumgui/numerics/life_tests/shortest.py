@@ -45,11 +45,12 @@ def fixed_length(ratio: float, alpha: float, beta: float) -> tuple[float, int]:
 
 def least_beta(ratio: float, alpha: float, failures: int, time: float) -> float:
     """The least second risk of any test within the caps, by Neyman and Pearson's lemma."""
+    unfailing = math.exp(-ratio * time)  # A test with no failure always accepts.
     time = min(time, float(special.gammaincinv(failures, alpha)))
     count = least_integer(lambda n: bool(special.gammainc(n, time) <= alpha), failures, 1, failures)
     counts = np.array([-1, 0]) + (count or failures)
     alphas, betas = special.gammainc(counts, time), special.gammaincc(counts, time * ratio)
-    return float(np.interp(alpha, alphas[::-1], betas[::-1]))
+    return max(unfailing, float(np.interp(alpha, alphas[::-1], betas[::-1])))
 
 
 def shortest(ratio: float, risks: tuple[float, float], failures: int, time: float) -> Table | None:
@@ -74,8 +75,9 @@ def shortest(ratio: float, risks: tuple[float, float], failures: int, time: floa
     if count > 1 or not found:  # No test is shorter than one that the first failure ends.
         guess = _walds_prices(ratio, np.array(risks))
         lower = [_walds_prices(ratio, np.exp(-0.01 * unit) * risks) for unit in np.eye(2)]
-        if not _by_secants(gaps, guess, np.asarray(np.linalg.inv((lower - guess).T / 0.01))):
-            _by_brackets(gaps, guess)
+        slopes = np.asarray(np.linalg.inv((lower - guess).T / 0.01))
+        if (near := _by_secants(gaps, guess, slopes)) is not None:
+            _by_brackets(gaps, near)
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
@@ -88,37 +90,46 @@ def _walds_prices(ratio: float, risks: Array) -> Array:
     return np.asarray(np.log(width / information + odds / information[::-1]))
 
 
-def _by_secants(gaps: Callable[[Array], Array], guess: Array, slopes: Array) -> bool:
-    """Broyden's method, which is quick where the caps are loose. Says whether it got there."""
+def _by_secants(gaps: Callable[[Array], Array], guess: Array, slopes: Array) -> Array | None:
+    """Broyden's method, which is quick where the caps are loose.
+
+    At a tight cap the risks all but jump as a last row comes or goes. Then it stops gaining, and
+    gives the nearest prices that it found.
+    """
     prices, values = guess, gaps(guess)
-    for _ in range(24):
-        if np.abs(values).max() < _MARGIN / 2:
-            return True
+    nearest, least, idle = prices, math.inf, 0
+    while (miss := np.abs(values).max()) >= _MARGIN / 2:
+        nearest, least, idle = (
+            (prices, miss, 0) if miss < 0.8 * least else (nearest, least, idle + 1)
+        )
         step = -np.linalg.lstsq(slopes, values)[0]
-        if not (size := np.abs(step).max()) > 1e-12:
-            break
+        if idle > 2 or not (size := np.abs(step).max()) > 1e-12:
+            return nearest
         step /= max(1.0, size)
         prices = prices + step
         values, before = gaps(prices), values
         slopes += np.outer(values - before - slopes @ step, step) / (step @ step)
-    return False
+    return None
 
 
 def _by_brackets(gaps: Callable[[Array], Array], guess: Array) -> None:
     """For each level of the prices, the tilt that makes the gaps equal; then the level at which
     they close. Each of the two is monotone, so this cannot go astray."""
-    tilt = 0.0
+    tilt, slope = 0.0, 2.0
 
     def common_gap(level: float) -> float:
-        nonlocal tilt
-        both = np.zeros(2)
+        nonlocal tilt, slope
+        tried: list[tuple[float, float, float]] = []
 
         def difference(trial: float) -> float:
-            both[:] = gaps(guess + level + np.array([trial, -trial]))
-            return float(both[0] - both[1])
+            first, second = gaps(guess + level + np.array([trial, -trial])).tolist()
+            tried.append((trial, first - second, (first + second) / 2))
+            # While the gaps are wide, they need not be quite equal.
+            return 0.0 if abs(first - second) < abs(first + second) / 8 else first - second
 
-        slope = 2 + math.exp(level)
         tilt, _ = crossing(difference, tilt, slope, -_REACH, _REACH, _MARGIN / 4)
-        return float(both.mean())
+        if len(tried) > 1 and (run := tried[-1][0] - tried[-2][0]):
+            slope = max(1.0, (tried[-1][1] - tried[-2][1]) / run)
+        return tried[-1][2]
 
-    crossing(common_gap, 0.0, 0.5, -_REACH, _REACH / 2, _MARGIN / 2)
+    crossing(common_gap, 0.0, 0.05, -_REACH, _REACH / 2, _MARGIN / 2)
