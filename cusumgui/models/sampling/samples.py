@@ -68,6 +68,13 @@ class Samples:
             excluded=None if self.excluded is None else self.excluded[first - 1 : last],
         )
 
+    def only(self, chosen: Flags) -> "Samples":
+        """The `chosen` samples, numbered afresh."""
+        lengths = self.lengths
+        kept, lengths = np.repeat(chosen, lengths), lengths[chosen]
+        sizes = None if self.sizes is None else self.sizes[kept]
+        return Samples(self.values[kept], lengths.cumsum() - lengths, None, sizes, self.summarised)
+
     def without(self, excluded: Flags) -> "Samples":
         """With gaps in place of the `excluded` samples."""
         if not excluded.any():

@@ -42,7 +42,7 @@ class StageRun:
         """The samples before it."""
         return self.setting.first - 1
 
-    @property
+    @cached_property
     def numbers(self) -> Floats:
         """Of its samples."""
         return np.arange(self.setting.first, self.setting.last + 1.0)
@@ -131,10 +131,12 @@ class Analysis:
         if flags is None:
             return values
         try:
-            apart = measures[-1].model.sampling.measure(self.reading.samples.without(~flags))
+            apart = measures[-1].model.sampling.measure(self.reading.samples.only(flags))
         except InputError:
             return values
-        return np.where(flags, of(apart), values)
+        values = values.copy()
+        values[flags] = of(apart)
+        return values
 
     def label(self, sample: int) -> str:
         """Of a sample counted from 1, or "" where there is none."""

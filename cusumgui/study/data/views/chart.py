@@ -242,10 +242,11 @@ class ChartView(DataView):
         analysis, episodes = self.analysis, list(islice(self.episodes(), MOST_LISTED))
         if not episodes:
             return
-        scales = {e.track: self.scale(e.panel, e.track) for e in episodes}
+        panels = {episode.track: episode.panel for episode in episodes}
+        scales = {track: self.scale(panel, track) for track, panel in panels.items()}
         titles = {scale.title for scale in scales.values()}
         digits = max(scale.digits(track) for track, scale in scales.items())
-        parameters = {episode.panel.case.model.words.parameter for episode in episodes}
+        parameters = {panel.case.model.words.parameter for panel in panels.values()}
         level, restart = self.level_column("New"), analysis.source.restart
         if parameters != {analysis.model.words.parameter}:
             level = replace(
