@@ -9,6 +9,7 @@ from cusumgui.gui.pages.compare import ComparePage
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.design_map import MapPage
 from cusumgui.gui.pages.page import Page, StudyPage
+from cusumgui.gui.pages.robustness import RobustnessPage
 from cusumgui.gui.pinning import Pinning
 from cusumgui.gui.section_view import SectionView
 from cusumgui.study.content import Action
@@ -52,6 +53,11 @@ class ResultTabs(QWidget):
         if key in self.keys:
             self.bar.setCurrentIndex(self.keys.index(key))
         return self.current
+
+    def show_rivals(self) -> None:
+        """Turn to the comparison, unless the tab in view is the other one that asks for rivals."""
+        if self.current.key != "robustness":
+            self.show_tab("compare")
 
     def step(self, by: int) -> None:
         self.bar.setCurrentIndex((self.bar.currentIndex() + by) % self.bar.count())
@@ -103,5 +109,7 @@ class ResultTabs(QWidget):
             return DataPage(key, self._answers)
         if key == "compare":
             return ComparePage(key, self._answers, self._pinning)
+        if key == "robustness":
+            return RobustnessPage(key, self._answers, self._pinning)
         kinds: dict[str, type[Page]] = {"map": MapPage, "cross-check": CrossCheckPage}
         return kinds.get(key, StudyPage)(key, self._answers)

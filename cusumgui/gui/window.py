@@ -195,7 +195,7 @@ class MainWindow(QMainWindow):
         self.answers.preview_ready.connect(self.form.show_preview)
         self.editor.changed.connect(self._announce)
         self.pinning.pinned.connect(self.say)
-        self.pinning.rivals_asked.connect(lambda: self.tabs.show_tab("compare"))
+        self.pinning.rivals_asked.connect(self.tabs.show_rivals)
 
     @property
     def _designing(self) -> bool:

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -112,8 +113,14 @@ class Chart(Procedure):
         """The chart's statistics on these samples, the upper one first. Any of them alarms."""
 
     def widened(self, factor: float, digits: int | None = None) -> Self:
-        """With a limit `factor` times as far out, rounded up to `digits` if those are given."""
-        raise AccuracyError(NO_RANGE.format("this chart"))
+        """With a limit `factor` times as far out, rounded up to `digits` if those are given.
+
+        This serves a dataclass whose `limit` is its only one.
+        """
+        chart: Any = self
+        if not hasattr(chart, "limit"):
+            raise AccuracyError(f"A {type(self).__name__} chart does not say how its limit moves.")
+        return cast(Self, replace(chart, limit=rounded_up(chart.limit * factor, digits)))
 
     def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
         """The ARL0s of a chart of a normal mean that rests on wrong estimates.
@@ -125,7 +132,7 @@ class Chart(Procedure):
 
     def _magnified(self, ratio: float) -> Self:
         """With every level, the limit and any other, `ratio` times as large."""
-        return self.widened(ratio)
+        raise AccuracyError(NO_RANGE.format("this chart"))
 
     @abstractmethod
     def _arls(

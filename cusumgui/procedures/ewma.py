@@ -1,7 +1,7 @@
 """The exponentially weighted moving average chart."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import Walk
-from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
@@ -120,5 +119,5 @@ class Ewma(ChainChart):
         )
         return Watch(measures, rising, z.limit, z, lambda path: path <= 0, "statistic", sign)
 
-    def widened(self, factor: float, digits: int | None = None) -> "Ewma":
-        return replace(self, limit=rounded_up(self.limit * factor, digits))
+    def _magnified(self, ratio: float) -> "Ewma":
+        return self.widened(ratio)

@@ -1,7 +1,7 @@
 """The Shewhart chart, which judges each sample alone."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,6 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Recursion, Rule
 from cusumgui.numerics.walk import TIE, typed
-from cusumgui.procedures.chart import rounded_up
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
@@ -147,8 +146,8 @@ class Shewhart(ChainChart):
             measures, rising, limit, alone, lambda path: path < self._reached, "statistic", sign
         )
 
-    def widened(self, factor: float, digits: int | None = None) -> "Shewhart":
-        return replace(self, limit=rounded_up(self.limit * factor, digits))
+    def _magnified(self, ratio: float) -> "Shewhart":
+        return self.widened(ratio)
 
 
 def _furthest(model: Model) -> float:

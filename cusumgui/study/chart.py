@@ -178,6 +178,11 @@ class ChartCase(Case):
         return cast(ChartPlan, self.design.plan).holds_target(self.model)
 
     @property
+    def conditions(self) -> Conditions:
+        """The process for which the headline holds."""
+        return self.design.tuned_for or Conditions()
+
+    @property
     def promise(self) -> float:
         """The ARL0 that the headline gives."""
         return self._true_arls[0]

@@ -224,7 +224,7 @@ def dumps(design: Design) -> str:
         unit=design.unit,
         shift_unit=design.shift_unit,
         **_tables_of(design.model, design.plan),
-        tuned_for=msgspec.to_builtins(design.tuned_for),
+        tuned_for=design.tuned_for.table() if design.tuned_for else None,
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),

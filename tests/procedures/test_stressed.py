@@ -2,7 +2,7 @@
 
 import math
 import pickle
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -20,6 +20,7 @@ from cusumgui import (
     TwoSided,
     monitor,
 )
+from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.stressed import SKETCH
 from cusumgui.progress import Cancelled, watched
 from tests import oracles
@@ -221,6 +222,30 @@ def test_a_shewhart_limit_counts_on_any_process():
     assert stressed.arl(0) == pytest.approx(counted, rel=0.04)
     with pytest.raises(InputError, match=r"Shewhart limit alone gives 24\.53"):
         stressed.retuned(370)
+
+
+@dataclass(frozen=True)
+class TwoInARow(ChainChart):
+    """A chart from outside, which brings no more than its step and a field `limit`."""
+
+    model: NormalMean
+    limit: float
+
+    _start = (0.0,)
+    _chains = _cell_chain = watches = None
+
+    def _update(self, states, x):
+        return 1.0 * (x >= self.limit)[None], (states[0] > 0) & (x >= self.limit)
+
+
+def test_a_chart_from_outside_is_stressed_and_retuned():
+    def arl(limit):
+        chance = math.exp(-1 - limit)
+        return (1 + chance) / chance**2
+
+    stressed = TwoInARow(UNIT, 0.5).stressed(shape=stats.expon())
+    assert stressed.arl(0) == pytest.approx(arl(0.5), rel=stressed.arl_error(0))
+    assert arl(stressed.retuned(40).limit) == pytest.approx(40, rel=0.01)
 
 
 def test_a_chart_that_may_never_alarm_has_no_finite_arl():

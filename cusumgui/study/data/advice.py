@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
-import msgspec
-
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.study.content import Action, Text
 from cusumgui.study.data.analysis import Analysis
@@ -61,7 +59,7 @@ class Advice:
             found["mend"] = {
                 "model": {"kind": mended.model.kind, **mended.model.arguments()},
                 "procedure": mended.plan.table(),
-                "tuned_for": msgspec.to_builtins(mended.tuned_for) or {},
+                "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},
                 "estimator": mended.data.estimator,
             }
         return found

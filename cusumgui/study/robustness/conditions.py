@@ -22,7 +22,7 @@ _SHAPE_NAMES = {
 }
 
 
-class Conditions(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+class Conditions(msgspec.Struct, frozen=True, kw_only=True):
     """The design file's [tuned_for] table.
 
     `sigma_ratio` is the true sigma over the model's, so that it holds for new estimates too.
@@ -43,7 +43,12 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     def __bool__(self) -> bool:
         """Whether it differs at all."""
-        return bool(self.autocorrelation or self.shape or self.sigma_ratio != 1)
+        return bool(self.table())
+
+    def table(self) -> dict[str, Any]:
+        """As plain values: the keys in which it differs."""
+        usual = msgspec.structs.asdict(Conditions())
+        return {key: x for key, x in msgspec.structs.asdict(self).items() if x != usual[key]}
 
     def stress(self, chart: C, effort: Effort = FULL, drift: float = 0.0) -> Stressed[C]:
         """The chart on this process. It is kept, with the ARLs that have been asked of it."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from msgspec import structs
 
-from cusumgui.errors import AccuracyError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Estimate
 from cusumgui.study.case import Case
 from cusumgui.study.chart import ChartCase
@@ -27,30 +28,31 @@ _HEADROOM = 100
 _MARK_COLOUR = 1
 
 
-def skewed(skewness: float) -> Conditions:
-    """Gamma measurements, mirrored for a negative skewness."""
+def skewed(skewness: float) -> dict[str, Any] | None:
+    """A gamma shape, mirrored for a negative skewness."""
     if skewness > 0:
-        return Conditions(shape={"name": "gamma", "a": 4 / skewness**2})
-    return Conditions(shape={"name": "pearson3", "skew": skewness} if skewness else None)
+        return {"name": "gamma", "a": 4 / skewness**2}
+    return {"name": "pearson3", "skew": skewness} if skewness else None
 
 
-def tailed(kurtosis: float) -> Conditions:
-    """Symmetric measurements with this excess kurtosis: Student's t, or below 0 beta."""
-    if kurtosis > 0:
-        return Conditions(shape={"name": "t", "df": 4 + 6 / kurtosis})
-    if not kurtosis:
-        return Conditions()
+def tailed(kurtosis: float) -> dict[str, Any] | None:
+    """A symmetric shape with this excess kurtosis: Student's t, or below 0 beta."""
+    if kurtosis >= 0:
+        return {"name": "t", "df": 4 + 6 / kurtosis} if kurtosis else None
     power = -3 / kurtosis - 1.5
-    return Conditions(shape={"name": "beta", "a": power, "b": power})
+    return {"name": "beta", "a": power, "b": power}
 
 
 class Departure(NamedTuple):
-    """`name` is that of a baseline's estimate, which is marked if it lies within `reach`."""
+    """`name` is that of a baseline's estimate, which is marked as far as `reach`.
+
+    `change` gives the keys of `Conditions` at a point of the axis.
+    """
 
     name: str
     title: str
     axis: str
-    conditions: Callable[[float], Conditions]
+    change: Callable[[float], dict[str, Any]]
     points: tuple[float, ...]
     """With the quick ones first."""
     reach: tuple[float, float]
@@ -62,7 +64,7 @@ DEPARTURES = (
         "autocorrelation",
         "Autocorrelation",
         "Correlation of successive samples",
-        lambda r: Conditions(autocorrelation=r),
+        lambda r: {"autocorrelation": r},
         (0.0, 0.1, 0.2, 0.3, -0.1, -0.25, 0.45, 0.6, 0.8),
         (-0.9, 0.99),
     ),
@@ -70,7 +72,7 @@ DEPARTURES = (
         "sigma_ratio",
         "A wrong sigma",
         "True sigma ÷ the design's",
-        lambda ratio: Conditions(sigma_ratio=ratio),
+        lambda ratio: {"sigma_ratio": ratio},
         (1.0, 0.8, 0.85, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3, 1.4, 1.5),
         (0.3, 10.0),
     ),
@@ -78,7 +80,7 @@ DEPARTURES = (
         "skewness",
         "Skew",
         "Skewness of one measurement",
-        skewed,
+        lambda skewness: {"shape": skewed(skewness)},
         (0.0, 0.5, 1.0, 1.5, 2.0, -0.5, -1.0, -1.5, -2.0),
         (-4.0, 4.0),
         "Gamma distributions; 2 is the exponential.",
@@ -87,7 +89,7 @@ DEPARTURES = (
         "kurtosis",
         "Heavy tails",
         "Excess kurtosis of one measurement",
-        tailed,
+        lambda kurtosis: {"shape": tailed(kurtosis)},
         (0.0, 0.5, 1.0, 2.0, 3.5, 6.0, -0.6, -1.2),
         (-1.2, 30.0),
         "Student's t above 0, and beta below; −1.2 is the uniform.",
@@ -99,7 +101,10 @@ def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0)
     """NaN where it cannot be had."""
     try:
         return conditions.stress(case.procedure, SKETCH, drift).estimate(at)
-    except AccuracyError:
+    except (AccuracyError, InputError) as error:
+        # A skewed series cannot alternate as strongly as a normal one.
+        if isinstance(error, InputError) and error.field != "autocorrelation":
+            raise
         return Estimate(math.nan, 0.0)
 
 
@@ -151,9 +156,10 @@ class Sensitivity:
         """Find the points that the entrant's curves lack, with a pause after each."""
         model, pair = self.case.model, self._curves.setdefault(entrant, (Curve(), Curve()))
         for x in self._points:
+            conditions = structs.replace(self.case.conditions, **self.departure.change(x))
             for curve, at in zip(pair, (model.at0, model.at1), strict=True):
                 if x not in curve.points:
-                    curve.points[x] = _estimate(entrant.case, self.departure.conditions(x), at)
+                    curve.points[x] = _estimate(entrant.case, conditions, at)
                     yield
 
     def figure(self) -> Figure:
@@ -218,7 +224,9 @@ class Drift:
         model, curve = self.case.model, self._curves.setdefault(entrant, Curve())
         for share in _DRIFTS:
             drift = share * (model.at1 - model.at0)
-            curve.points[abs(drift)] = _estimate(entrant.case, Conditions(), model.at0, drift)
+            curve.points[abs(drift)] = _estimate(
+                entrant.case, self.case.conditions, model.at0, drift
+            )
             yield
 
     def figure(self) -> Figure:

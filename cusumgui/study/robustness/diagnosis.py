@@ -155,14 +155,15 @@ class Diagnosis:
 
     def _grounds(self, final: ChartCase) -> str:
         """What the baseline shows, and how far `final`, the design to run, can be trusted."""
-        conditions = final.design.tuned_for or Conditions()
+        conditions = final.conditions
         text = f"The baseline has {(self if final is self.case else self._corrected).shown}."
         old, new = (own_sigma(each.model) for each in (self.case, final))
         if abs(new / old - 1) > 0.01:
             text += (
                 f" The moving range puts sigma at {format_number(old, 3)}, which is too "
                 f"{'low' if old < new else 'high'} for such a series, so the mend takes the "
-                f"standard deviation, {format_number(new, 3)}."
+                f"standard deviation, {format_number(new, 3)}. The shift to catch moves with it, "
+                f"to {final.at_text(final.model.at1)}."
             )
         if conditions.autocorrelation:
             r = self.found.autocorrelation
@@ -204,8 +205,7 @@ class Diagnosis:
         case, every = self.mended, math.ceil(math.log(_FAINT) / math.log(r))
         if (arl0 := case.promise / every) < _LEAST_ARL0:
             return
-        tuned = case.design.tuned_for or Conditions()
-        conditions = structs.replace(tuned, autocorrelation=round(r**every, 2))
+        conditions = structs.replace(case.conditions, autocorrelation=round(r**every, 2))
         design = _outright(case.design, _retuned(conditions, case.procedure, arl0))
         if case.clock.steady:
             interval = significant(case.clock.scale * every)

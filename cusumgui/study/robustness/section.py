@@ -28,9 +28,9 @@ _LISTED = {
     "Autocorrelation 0.5": Conditions(autocorrelation=0.5),
     "Sigma 10% larger": Conditions(sigma_ratio=1.1),
     "Sigma 25% larger": Conditions(sigma_ratio=1.25),
-    "Skewness 1": skewed(1.0),
-    "Skewness −1": skewed(-1.0),
-    "Excess kurtosis 2": tailed(2.0),
+    "Skewness 1": Conditions(shape=skewed(1.0)),
+    "Skewness −1": Conditions(shape=skewed(-1.0)),
+    "Excess kurtosis 2": Conditions(shape=tailed(2.0)),
 }
 
 
@@ -136,8 +136,11 @@ class _Sheet:
         curves = [curve for figure in self.all for curve in figure.curves]
         error = max([self.error, *(curve.error for curve in curves)])
         simulated = any(p.method == "simulation" for c in curves for p in c.points.values())
+        case = self.case
+        base = f"the process with {case.conditions.words}" if case.conditions else "the model"
         return Text(
-            f"Each figure changes one thing alone. ARL1 is {self.case.when(self.case.model.at1)}. "
+            f"Each figure changes one thing alone, from {base}. The broken curves are ARL1s, "
+            f"{case.when(case.model.at1)}. "
             f"{accuracy_text(error)}{', by simulation with a fixed seed' * simulated}."
             + " Where a curve stops short, the ARL is too long to be had."
             * (not all(curve.whole for curve in curves))
