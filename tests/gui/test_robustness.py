@@ -32,9 +32,9 @@ def test_a_warning_leads_to_the_limit_which_one_click_takes_and_undo_gives_back(
     values = signal.lfilter([1], [1, -0.4], np.random.default_rng(1).standard_normal(400))
     click(user, load(user, values), "Show Robustness")
     editor, page = user.window.editor, user.window.tabs.current
-    before = editor.design
+    before, sampled = editor.design, np.corrcoef(values[1:], values[:-1])[0, 1]
     click(user, page.view, "Use Limit")
-    assert editor.design.tuned_for.autocorrelation == pytest.approx(0.4, abs=0.1)
+    assert editor.design.tuned_for.autocorrelation == pytest.approx(sampled, abs=0.015)
     assert user.field("autocorrelation").text() == str(editor.design.tuned_for.autocorrelation)
     user.tab("summary")
     assert user.figures()[0] == "370.0"

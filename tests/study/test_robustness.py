@@ -2,6 +2,8 @@
 
 import json
 import math
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -140,6 +142,14 @@ def test_a_sound_baseline_is_marked_and_left_alone():
 def test_a_baseline_too_short_to_tell_says_so():
     stages = Study(on(UPPER + "h = 4\n", series(0.0, 5))).stages("robustness")
     assert any("at least 8" in text.text for each in stages for text in blocks(each, Text))
+
+
+def test_the_launch_does_without_scipy_stats():
+    code = (
+        "import sys, cusumgui.study.study, cusumgui.study.data.section;"
+        "sys.exit('scipy.stats' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 COUNTS = '[model]\nkind = "poisson"\nmean0 = 4\nmean1 = 8\n[procedure]\n'

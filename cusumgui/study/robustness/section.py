@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH
@@ -22,16 +23,17 @@ from cusumgui.study.wording import accuracy_text, result_text
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""
 _MILD = Conditions(autocorrelation=0.25)
-_LISTED = {
-    "Independent and normal": Conditions(),
-    "Autocorrelation 0.25": _MILD,
-    "Autocorrelation 0.5": Conditions(autocorrelation=0.5),
-    "Sigma 10% larger": Conditions(sigma_ratio=1.1),
-    "Sigma 25% larger": Conditions(sigma_ratio=1.25),
-    "Skewness 1": Conditions(shape=skewed(1.0)),
-    "Skewness −1": Conditions(shape=skewed(-1.0)),
-    "Excess kurtosis 2": Conditions(shape=tailed(2.0)),
+_LISTED: dict[str, dict[str, Any]] = {
+    "Independent and normal": {},
+    "Autocorrelation 0.25": {"autocorrelation": 0.25},
+    "Autocorrelation 0.5": {"autocorrelation": 0.5},
+    "Sigma 10% larger": {"sigma_ratio": 1.1},
+    "Sigma 25% larger": {"sigma_ratio": 1.25},
+    "Skewness 1": {"shape": skewed(1.0)},
+    "Skewness −1": {"shape": skewed(-1.0)},
+    "Excess kurtosis 2": {"shape": tailed(2.0)},
 }
+"""The keys of `Conditions`. To make one with a shape here would load `scipy.stats` at launch."""
 
 
 def _has_baseline(design: Design) -> bool:
@@ -106,7 +108,8 @@ class _Sheet:
 
     def _tabulate(self) -> Iterator[None]:
         case, span = self.case, self.case.clock.span
-        for name, conditions in _LISTED.items():
+        for name, keys in _LISTED.items():
+            conditions = Conditions(**keys)
             cells: list[float] = []
             with suppress(AccuracyError, InputError):
                 stressed = conditions.stress(case.procedure, SKETCH)
