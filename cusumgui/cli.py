@@ -134,6 +134,8 @@ def _evaluate(arguments: argparse.Namespace) -> str:
     if study.running().design.model != study.design.model:
         _complain("Warning: These are for the file's own numbers. Its baseline gives others.")
     case = study.case
+    for caution in case.cautions:
+        _complain(f"Warning: {caution}")
     fields = case.reported()
     if arguments.format == "csv":
         fields |= case.plan.settings

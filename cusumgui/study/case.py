@@ -76,7 +76,6 @@ class Case(ABC):
     """Such as "Charts". Designs of one family have the same `fields`, and can be compared."""
     fields: ClassVar[Mapping[str, str]]
     """The titles of the figures that `evaluate` gives, by their names."""
-    fields_note: ClassVar[str] = "In samples, and each at the shift for which it was designed."
     ending: ClassVar[str]
     """What ends a run: "an alarm"."""
     length_name: ClassVar[str]
@@ -124,6 +123,23 @@ class Case(ABC):
     def title(self) -> str:
         """Such as "Two-sided CUSUM"."""
         return self.plan.name
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The warnings that go wherever its figures or its decisions do."""
+        return ()
+
+    def process_of(self, other: "Case") -> dict[str, Any]:
+        """Those arguments of a design's model that must match for it to be ranked against this."""
+        return {**other.model.arguments(), other.model.changed: 0}
+
+    def span_of(self, other: "Case", samples: Any) -> Any:
+        """Mean lengths of another design of the family, in the unit of this one's."""
+        return self.clock.span(samples)
+
+    def figures_of(self, other: "Case") -> list[float]:
+        """The other design's values of `fields`, as they stand beside this one's."""
+        return other.own_figures()
 
     def make_clock(self) -> Clock:
         return Clock.of(self.design, self.model)
@@ -174,12 +190,18 @@ class Case(ABC):
         if self.error > 1e-4:
             yield "These figures are approximate, and only their sure digits are shown."
         yield from self.clock.warnings
+        yield from self.cautions
 
     def plain_change(self) -> str:
         """The good news that adding samples up gains nothing."""
         smaller = (self.model.subgroup_size or 1) > 1 and not self.design.plan.mode.sizes
         news = "The change is so plain that one sample at a time will do"
         return f"{news}, and a smaller subgroup might." if smaller else f"{news}."
+
+    @property
+    def fields_note(self) -> str:
+        unit = self.clock.unit if self.clock.alone else "samples"
+        return f"In {unit}, and each at the shift for which it was designed."
 
     def own_figures(self) -> list[float]:
         """The values of `fields`, at the design's own change."""

@@ -107,15 +107,15 @@ class Entrant(NamedTuple):
     def series(self, present: Case, quantity: str, at: Array) -> Series:
         """Its curve, in the present design's units."""
         y = self.case.values(quantity, at)
-        y = y if quantity == "oc" else present.clock.span(y)
+        y = y if quantity == "oc" else present.span_of(self.case, y)
         # Dashes tell the curves apart on a grey print.
         style = _STYLES[self.colour % len(_STYLES)] if self.colour else "line"
         return Series(self.name, at, y, self.colour, style, digits=self.case.curve_digits)
 
 
 def _objection(case: Case, other: Case) -> str:
-    ours, theirs = ({**each.model.arguments(), each.model.changed: 0} for each in (case, other))
-    return case.unlike(other) if ours == theirs else "it was made for another process"
+    same = case.process_of(case) == case.process_of(other)
+    return case.unlike(other) if same else "it was made for another process"
 
 
 def comparable(case: Case) -> Iterator[Entrant]:

@@ -58,6 +58,15 @@ def test_a_handbook_plan_comes_with_its_warning_and_its_nominal_risks():
     assert headline.figures[1].text == "12.8% (nominal 10%)"
 
 
+def test_the_handbooks_warning_goes_wherever_its_figures_do(tmp_path, capsys):
+    (design := tmp_path / "pump.toml").write_text(text_of('name = "III-D"'))
+    (log := tmp_path / "log.csv").write_text("hours\n90\n")
+    for words in (["evaluate", design], ["monitor", design, log]):
+        assert main([*map(str, words), "--format", "json"]) == 0
+        assert "second-hand" in capsys.readouterr().err
+    assert "second-hand" in Study(loads(design.read_text())).sheet().promise
+
+
 def test_the_menu_has_it_in_place_of_the_sprt_whose_files_still_open():
     assert [k.plan.kind for k in kinds_for(Exponential) if k.plan.decides] == ["life-test"]
     released = loads(text_of("alpha = 0.1\nbeta = 0.1").replace("life-test", "sprt"))
@@ -170,6 +179,13 @@ def test_the_verdict_says_what_to_do(run):
     # With no failure in T hours, the bound is T / log(10).
     accepted = run("", "--total-time", "450", as_json=False)
     assert "With 90% confidence the MTBF is at least 190.8 hours" in accepted
+
+
+def test_a_log_that_may_not_be_running_times_is_warned_of(run):
+    assert "--cumulative" in run("hours\n90\n260\n300\n330\n345\n360\n")["warnings"][0]
+    dated = run("failed at\n2026-01-05\n2026-01-09\n2026-01-20\n", "--column", "failed at")
+    assert dated["statistic"] == [96, 360]
+    assert "one unit that runs day and night" in dated["warnings"][0]
 
 
 def test_a_log_that_cannot_be_right_is_refused(run):

@@ -1,6 +1,7 @@
 """Sampling plans in the design file, the form, the report and the commands."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from scipy import stats
@@ -152,3 +153,15 @@ def test_a_test_against_a_limit_shows_its_oc_by_fraction(kind, side):
     assert "Good quality (1% past the limit)" in study.headline().sentence
     ocs = {round(row[0], 9): row[2] for row in tables(study, "fractions")[0].rows}
     assert (ocs[1], ocs[10]) == pytest.approx((0.95, 0.1), rel=1e-6)
+
+
+def test_plans_with_samples_of_different_sizes_are_compared_in_items():
+    double = Study(loads(text_of(FIFTIES, DOUBLE)))
+    pins = pinned(double.design, double.case).pins
+    side_by_side, by_value = tables(
+        Study(replace(loads(text_of(ITEMS, LINES)), pins=pins)), "compare"
+    )
+    items = 50 + 50 * stats.binom.pmf([2, 3], 50, 0.01).sum()
+    assert side_by_side.rows[1][4] == pytest.approx(items)
+    assert side_by_side.note.startswith("In items")
+    assert next(row[2] for row in by_value.rows if row[0] == 0.01) == pytest.approx(items)

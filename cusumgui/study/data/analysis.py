@@ -177,6 +177,7 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
 
 def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
     setting = stage.setting
+    yield from stage.case.cautions
     if setting.fit is not None:
         yield from self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
         # For a tuned design the advice says what holds.

@@ -11,7 +11,13 @@ from cusumgui.monitoring.logs import of_units
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource, DecimalMark
+from cusumgui.reading.structure.columns import Type
 from cusumgui.reading.wanted import Wanted
+
+_OF_DATES = (
+    "The first date is taken as the test's start, and the times between dates as time on test. "
+    "That holds for one unit that runs day and night; otherwise give running hours."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,9 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
     if reading is None:
         return NoFailures(Samples(np.empty(0), np.arange(0), total_time=now))
     if reading.failed is None:
-        return replace(reading, samples=replace(reading.samples, total_time=now))
+        dated = reading.table.columns[reading.roles.values[0]].type is Type.DATE
+        caveats = (*reading.caveats, *[Caveat(_OF_DATES)] * dated)
+        return replace(reading, samples=replace(reading.samples, total_time=now), caveats=caveats)
     log = of_units(reading.samples, reading.failed)
     if now is not None and not np.isclose(now, log.total_time or 0.0, rtol=1e-9, atol=0):
         raise InputError(

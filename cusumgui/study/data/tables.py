@@ -9,11 +9,11 @@ import numpy as np
 from cusumgui.monitoring.guard import Guard
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
-from cusumgui.study.data.views.base import MOST_LISTED, counted, joined
+from cusumgui.study.data.views.base import MOST_LISTED, joined
 from cusumgui.study.data.views.drawing import plotted_name
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
-from cusumgui.study.wording import capitalised, digits_beside, result_text
+from cusumgui.study.wording import capitalised, counted, digits_beside, result_text
 
 _CHUNK = 4096
 

@@ -10,7 +10,6 @@ from cusumgui.models.base import Model
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.study.content import Block, Cell, Column, Figure, Table
 from cusumgui.study.digits import format_number
-from cusumgui.study.wording import counted as counted
 from cusumgui.study.wording import digits_beside
 
 if TYPE_CHECKING:

@@ -17,11 +17,11 @@ from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
-from cusumgui.study.data.views.base import MOST_LISTED, DataView, Offer, counted, joined
+from cusumgui.study.data.views.base import MOST_LISTED, DataView, Offer, joined
 from cusumgui.study.data.views.drawing import BLUE, GREEN, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.digits import format_number
-from cusumgui.study.wording import capitalised
+from cusumgui.study.wording import capitalised, counted
 
 if TYPE_CHECKING:
     from cusumgui.study.chart import ChartCase

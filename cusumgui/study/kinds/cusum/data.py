@@ -13,12 +13,12 @@ from cusumgui.procedures.following.run import Track
 from cusumgui.study.chart import ChartCase
 from cusumgui.study.content import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
-from cusumgui.study.data.views.base import Masked, Offer, counted, joined
+from cusumgui.study.data.views.base import Masked, Offer, joined
 from cusumgui.study.data.views.chart import ChartView, Panel
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.kinds.cusum.case import CusumCase
-from cusumgui.study.wording import capitalised
+from cusumgui.study.wording import capitalised, counted
 
 
 def sum_scale(case: ChartCase, process: bool) -> Scale:

@@ -28,7 +28,6 @@ class LifeTestCase(TableTestCase):
         "time0": "Mean time, acceptable MTBF",
         "time1": "Mean time, lower MTBF",
     }
-    fields_note = "The times are total times on test, each at the MTBFs of its own design."
     mean_length = MeanLength("mean_time", "Mean test time", "Mean total time on test")
 
     @property
@@ -82,13 +81,21 @@ class LifeTestCase(TableTestCase):
             f"{self.time_text(test.accept[0])} in total. {end}"
         )
 
+    @property
+    def fields_note(self) -> str:
+        return "The times are total times on test, each at the MTBFs of its own design."
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        caution = (
+            "The handbook's figures are second-hand here: check the table against the copy that "
+            "your contract names."
+        )
+        return (caution,) * (self.asked.standard is not None)
+
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
         if (name := self.asked.standard) is not None:
-            yield (
-                "The handbook's figures are second-hand here: check the table against the copy "
-                "that your contract names."
-            )
             upper = handbook.PLANS[name].ratio * self.model.at1
             if not math.isclose(upper, self.model.at0):
                 yield (

@@ -26,7 +26,14 @@ def sheet(case: LifeTestCase) -> Sheet:
     )
     figures = figures_table(case, printed.results(), printed.result.error, case.results())
     log = _log(printed)
-    return Sheet(printed.procedure, steps, printed.sentence(), figures, log, _checklist(printed))
+    return Sheet(
+        printed.procedure,
+        steps,
+        " ".join([printed.sentence(), *case.cautions]),
+        figures,
+        log,
+        _checklist(printed),
+    )
 
 
 def _log(case: LifeTestCase) -> Log:

@@ -48,7 +48,12 @@ def table(case: LifeTestCase) -> Table:
             (*row, *(t / case.model.at1 if isinstance(t, float) else t for t in row[1:]))
             for row in rows
         ]
-    return Table("Accept and reject times", (Column("Failures"), *columns), tuple(rows), note)
+    return Table(
+        "Accept and reject times",
+        (Column("Failures"), *columns),
+        tuple(rows),
+        " ".join([note, *case.cautions]),
+    )
 
 
 def _blocks(case: LifeTestCase) -> Iterator[Block]:

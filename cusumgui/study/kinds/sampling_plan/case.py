@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import SamplingPlan
+from cusumgui.study.case import Case
 from cusumgui.study.clock import Clock
 from cusumgui.study.content import Column, Table
 from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
@@ -40,6 +42,20 @@ class SamplingCase(TableTestCase):
         if self.design.interval is not None or self.model.subgroup_size is None:
             return super().make_clock()
         return Clock(self.model, "items", self.size, alone=True)
+
+    def process_of(self, other: Case) -> dict[str, Any]:
+        """Counted in items, plans can be ranked whatever the size of their samples."""
+        return super().process_of(other) | ({"n": 1} if self.clock.alone else {})
+
+    def span_of(self, other: Case, samples: Any) -> Any:
+        if not self.clock.alone:
+            return super().span_of(other, samples)
+        return samples * (other.model.subgroup_size or 1)
+
+    def figures_of(self, other: Case) -> list[float]:
+        alpha, beta, *lengths = other.own_figures()
+        size = self.span_of(other, 1) if self.clock.alone else 1
+        return [alpha, beta, *(size * length for length in lengths)]
 
     @cached_property
     def spans(self) -> list[Span]:

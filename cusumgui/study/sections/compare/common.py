@@ -53,11 +53,13 @@ def _side_by_side(case: Case, pins: list[Pin]) -> Iterator[Block]:
     kind = KINDS[pins[0].plan.kind].case
     rows: list[Row] = []
     error, problems = 0.0, []
+    first = None
     for pin in pins:
         try:
             other = case_of_pin(pin, case.design.unit)
             error = max(error, other.result.error)
-            rows.append((pin.name, _described(case, other), *other.own_figures()))
+            first = first or other
+            rows.append((pin.name, _described(case, other), *first.figures_of(other)))
         except (AccuracyError, InputError) as problem:
             rows.append((pin.name, None, *[NO_VALUE] * len(kind.fields)))
             problems.append(Text(f"{pin.name}: {problem}", "warning"))
@@ -66,7 +68,7 @@ def _side_by_side(case: Case, pins: list[Pin]) -> Iterator[Block]:
         f"{kind.family} side by side",
         (Column("Design"), Column("Settings"), *figures),
         tuple(rows),
-        kind.fields_note,
+        first.fields_note if first else "",
         marked=(0,) if pins[0].name == OWN else (),
     )
     yield from problems
@@ -108,7 +110,7 @@ def by_shift(
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{each.name} is left out of “{title}”. {problem}", "warning"))
             continue
-        cells.append(case.clock.span(values))
+        cells.append(case.span_of(each.case, values))
         columns.append(column(each.name, error))
         fair += [] if each.objection else [(each.name, cells[-1], error)]
     if len(columns) > 1:
