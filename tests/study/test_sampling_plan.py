@@ -165,3 +165,10 @@ def test_plans_with_samples_of_different_sizes_are_compared_in_items():
     assert side_by_side.rows[1][4] == pytest.approx(items)
     assert side_by_side.note.startswith("In items")
     assert next(row[2] for row in by_value.rows if row[0] == 0.01) == pytest.approx(items)
+
+
+def test_the_five_parameters_start_from_the_plan_in_hand():
+    study = Study(loads(text_of(ITEMS.replace("0.1", "0.03"), "alpha = 0.05\nbeta = 0.1")))
+    form = Form.of(study.design).solved(study.headline()).edited("mode", "lines")
+    found = Study(form.design).case.result
+    assert (found.alpha, found.beta) == pytest.approx((0.05, 0.1), rel=0.3)

@@ -1,14 +1,16 @@
 """A solved sampling plan in words."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cusumgui.errors import InputError
 from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures import SamplingPlan
+from cusumgui.procedures import SamplingPlan, Sprt
 from cusumgui.study.case import Case
 from cusumgui.study.clock import Clock
 from cusumgui.study.content import Column, Table
@@ -94,7 +96,13 @@ class SamplingCase(TableTestCase):
             )
 
     def numbers(self) -> dict[str, float]:
-        return super().numbers() | {"max_n": self.procedure.max_n}
+        """With Wald's lines for the true risks, as a start for parameters of the user's own."""
+        known = super().numbers() | {"max_n": self.procedure.max_n}
+        with suppress(InputError):
+            lines = Sprt.wald(self.model, self.result.alpha, self.result.beta).decision_lines()
+            sizes = (significant(abs(x), 4) for x in lines)
+            known |= dict(zip(("slope", "h_accept", "h_reject"), sizes, strict=True))
+        return known | {"last_accept": self.spans[-1].accept}
 
     def settings_table(self) -> Table:
         plan, last = self.procedure, self.spans[-1]
