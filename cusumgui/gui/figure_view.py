@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
@@ -10,11 +11,13 @@ from cusumgui.errors import InputError
 from cusumgui.gui import file_dialogs
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content import Figure
+from cusumgui.study.content import Axis, Figure, Rule, Series
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _SPARES = 4
-_SPARE_EVERY_MS = 250
+_SPARE_EVERY_MS = 150
+_CURVES = tuple(Series("", np.arange(2.0), np.arange(2.0), colour) for colour in range(4))
+_USUAL = Figure("", Axis(""), Axis(""), _CURVES, (Rule("x", 0.0, "0"), Rule("x", 1.0, "1")))
 
 
 class FigureView(Captioned):
@@ -94,12 +97,21 @@ class Spares(QWidget):
         self._timer.timeout.connect(self._make)
         self._timer.start()
 
-    def take(self) -> FigureView:
-        self._timer.start()
-        return self._views.pop() if self._views else FigureView()
+    @classmethod
+    def view_for(cls, widget: QWidget) -> FigureView:
+        """A spare of that widget's window, or else a new view."""
+        if (spares := widget.window().findChild(cls)) is None:
+            return FigureView()
+        spares._timer.start()
+        return spares._views.pop(0) if spares._views else FigureView()
 
     def _make(self) -> None:
-        self._views.append(FigureView(self))
-        self._views[-1].ensurePolished()
-        if len(self._views) >= _SPARES:
+        """Make a view, or else the usual items of the last one."""
+        if self._views and self._views[-1].plot.figure is not _USUAL:
+            self._views[-1].plot.show_figure(_USUAL)
+            self._views[-1].plot.item.catch_up()
+        elif len(self._views) < _SPARES:
+            self._views.append(FigureView(self))
+            self._views[-1].ensurePolished()
+        else:
             self._timer.stop()

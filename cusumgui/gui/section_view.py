@@ -1,6 +1,7 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
-from typing import TypeVar, cast
+from collections.abc import Callable
+from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
@@ -73,7 +74,7 @@ class SectionView(QScrollArea):
 
     def _fill(self, block: Block) -> QWidget:
         if isinstance(block, Figure):
-            self._next(FigureView, self.figures).show_figure(block)
+            self._next(FigureView, self.figures, lambda: Spares.view_for(self)).show_figure(block)
             return self.figures[-1]
         if isinstance(block, Table):
             self._next(TableView, self.tables).show_table(block)
@@ -84,11 +85,10 @@ class SectionView(QScrollArea):
         self._next(PlainLabel, self.texts).say(block.text, block.tone)
         return self.texts[-1]
 
-    def _next(self, kind: type[W], used: list[W]) -> W:
+    def _next(self, kind: type[W], used: list[W], make: Callable[[], W] | None = None) -> W:
         widget = self._pool.get((kind, len(used)))
         if not isinstance(widget, kind):
-            spares = self.window().findChild(Spares) if kind is FigureView else None
-            widget = self._pool[kind, len(used)] = cast(W, spares.take()) if spares else kind()
+            widget = self._pool[kind, len(used)] = (make or kind)()
             widget.setParent(self._page)
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):

@@ -5,7 +5,7 @@
 
 import difflib
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,13 @@ def frozen(field: str, description: object) -> Any:
     wrong += [f"needs the parameter {key!r}" for key in _shapes(family) if key not in values]
     if wrong:
         raise InputError(f"{field}: {name} {wrong[0]}. It takes {', '.join(known)}.", field)
-    return family(**_numbers(field, values))
+    return _frozen(family, **_numbers(field, values))
+
+
+@lru_cache(maxsize=32)
+def _frozen(family: Any, **values: float) -> Any:
+    """Kept: SciPy takes milliseconds over each, and the form asks again at every key."""
+    return family(**values)
 
 
 def _numbers(field: str, values: Mapping[str, object]) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """What every tab has in common, and the tab that only shows its section."""
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from cusumgui.gui.answers import Answers, Stages
@@ -44,7 +45,7 @@ class StudyPage(SectionPage):
         super().__init__(key, answers)
         self.entries = Entries(self.editor, inline=True)
         self.bar.addWidget(self.entries, 1)
-        self.editor.form_changed.connect(self._show_entries)
+        self.editor.form_changed.connect(self._follow_form)
         answers.outdated.connect(self._outdate)
         answers.section_ready.connect(self._take)
         self._show_entries()
@@ -54,6 +55,13 @@ class StudyPage(SectionPage):
     def stages(self) -> Stages:
         key = self.key
         return lambda study: study.stages(key)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_entries()
+
+    def _follow_form(self) -> None:
+        if self.isVisible():
+            self._show_entries()
 
     def _show_entries(self) -> None:
         entries = self.editor.form.tab_entries(self.key)

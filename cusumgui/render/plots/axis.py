@@ -28,7 +28,8 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(maxTextLevel=0, autoExpandTextSpace=False, tickTextOffset=5)
         self.setGrid(255)
         self.room = 0
-        self._whole = False
+        self._whole, self._pitch = False, 1.0
+        self._levels: _Levels = []
         self.set_look(look)
 
     def set_look(self, look: Look) -> None:
@@ -57,10 +58,23 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
             self.setLabel(title)
             self.label.setTextWidth(self.label.boundingRect().width() + 1)  # To centre the lines.
             self.resizeEvent()
-        if upright:
-            step, values = self.tickValues(scale.low, scale.high, scale.length)[0]
-            widest = max(map(lettering.width, ["0000", *self.tickStrings(values, 1.0, step)]))
-            self.room = math.ceil(widest + len(lines) * lettering.height + 11)
+        widest = max(self._choose_ticks(upright), lettering.width("0000"))
+        self.room = math.ceil(widest + len(lines) * lettering.height + 11)
+
+    def _choose_ticks(self, upright: bool) -> float:
+        """As many as leave room between their texts. Gives the width of the widest."""
+        lettering, (_, low, high, length, *_) = self._look.lettering, self._scale
+        self._pitch = min(max(2 * lettering.height if upright else 50, length / 11), length / 3)
+        while True:
+            self._levels = super().tickValues(low, high, length)
+            step, values = self._levels[0]
+            widest = max(map(lettering.width, self.tickStrings(values, 1.0, step)), default=0.0)
+            if upright or (np.diff(values) * length > (widest + 14) * (high - low)).all():
+                return widest
+            self._pitch = max(1.2 * self._pitch, widest + 14)
+
+    def tickValues(self, low: float, high: float, size: float) -> _Levels:
+        return self._levels
 
     def labelString(self) -> str:
         return f"<center>{self.labelText}</center>"
@@ -74,11 +88,11 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
         whole = self.logMode or self._scale.axis.labels or (self._whole and high - low >= 2)
-        step = _round_step((high - low) * self._pitch() / size)
+        step = _round_step((high - low) * self._pitch / size)
         return [(max(step, 1.0) if whole else step, 0.0)]
 
     def logTickValues(self, low: float, high: float, size: float, powers: _Levels) -> _Levels:
-        decade = size / (high - low) / self._pitch()
+        decade = size / (high - low) / self._pitch
         if high - low < 0.9 and max(-low, high) < 300:
             step = _round_step(10**high * math.log(10) / decade)
             counts = np.arange(math.ceil(10**low / step), 10**high / step)
@@ -106,16 +120,6 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         names = self._scale.axis.labels
         name = names[number - 1] if 1 <= number <= len(names) else ""
         return self._look.lettering.fitted(name, _WIDEST_NAME)
-
-    def _pitch(self) -> float:
-        """The least distance between two ticks' texts, in pixels."""
-        lettering, (_, low, high, length, *_) = self._look.lettering, self._scale
-        if self.orientation == "left":
-            return min(max(2 * lettering.height, length / 10), length / 3)
-        step = _round_step((high - low) / 12)
-        some = np.linspace(low, high, 7) // step * step
-        texts = self.tickStrings((some.round() if self.logMode else some).tolist(), 1.0, step)
-        return max(max(map(lettering.width, texts)) + 16, min(50, length / 3), length / 12)
 
 
 def _round_step(least: float) -> float:

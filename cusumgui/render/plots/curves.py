@@ -21,6 +21,7 @@ _FLAG = pg.arrayToQPath(np.array([0, 0.2, -0.2, 0]), np.array([-0.15, -0.5, -0.5
 _MARKS = {"hollow": ("o", 8.0), "crosses": ("x", 11.0), "flags": (_FLAG, 22.0)}
 _BREAK = np.full((2, 1), np.nan)
 _MOST_MARKERS = 400
+_DOT = 3.0
 _MOST_SCATTERED = 20_000
 _MOST_WIDE_LENGTH = 6000.0
 """Pixels of line beyond which a wide, smooth pen is slow, and blots the detail."""
@@ -54,14 +55,22 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
                 width = 1.0 if look.paper else 1 / look.density
             options["pen"] = look.pen(look.theme.colour(colour), width, style)
             options["antialias"] = look.paper or length < 10 * _MOST_WIDE_LENGTH
-        elif count > _MOST_MARKERS:
-            _, kept = np.unique(np.round(left / 3) * 2**32 + np.round(up / 3), return_index=True)
-            points = points[:, kept]
+        if crowded := not joined and count > _MOST_MARKERS:
+            _, kept = np.unique(left // _DOT * 2**32 + up // _DOT, return_index=True)
+            crowd, points = points[:, kept], points[:, kept[:1]]
         if not joined or count == 1 or (style == "line-points" and count < x.length / 5):
-            size = 3.5 if count > _MOST_MARKERS else 5.2 if joined or len(series.x) > 60 else 8.0
+            size = _DOT if crowded else 5.2 if joined or len(series.x) > 60 else 8.0
             options |= _markers(style, colour, size, look.theme)
         data = (x.coordinates(points[0]), y.coordinates(points[1])) if count else ()
         self.setData(*data, stepMode="right" if style == "steps" else None, **options)
+        if crowded:  # As short, thick lines: a scatter item takes 2 ms for a thousand.
+            reach = np.array([-0.5, 0.5]) * _DOT * (x.high - x.low) / x.length
+            ends = x.coordinates((crowd[0, :, None] + reach).ravel())
+            pen = look.pen(look.theme.colour(colour), _DOT)
+            self.curve.setData(
+                ends, y.coordinates(crowd[1].repeat(2)), connect="pairs", pen=pen, antialias=False
+            )
+            self.curve.show()
 
 
 def _in_view(trace: Trace, x: Scale, look: Look, *, joined: bool) -> Array:

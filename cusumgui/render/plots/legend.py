@@ -21,11 +21,14 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         super().__init__(size=(0, 0), horSpacing=2, frame=False)
         self.layout.setContentsMargins(0, 0, 0, 0)
         self.setFlag(self.GraphicsItemFlag.ItemIgnoresTransformations, False)
+        self._asked: object = None
         self._built: object = None
 
     def arrange(self, entries: Sequence[tuple[object, str]], room: float, look: Look) -> None:
         """Name the items, in as many columns as fit the room."""
-        lettering = look.lettering
+        if (asked := (entries, room, look)) == self._asked:
+            return
+        self._asked, lettering = asked, look.lettering
         texts = [lettering.fitted(text, room - _BESIDE_TEXT) for _, text in entries]
         widths = [math.ceil(lettering.width(text)) + _BESIDE_TEXT for text in texts]
         spans = ([max(widths[i::n]) for i in range(n)] for n in range(len(texts), 0, -1))
@@ -41,12 +44,10 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
                 words = self.items[-1][1].item
                 words.setFont(lettering.font)
                 words.document().setDocumentMargin(max((_ROW - lettering.height) / 2, 1))
-        for (sample, label), text in zip(self.items, map(html.escape, texts), strict=True):
-            sample.update()
+        for (_, label), text in zip(self.items, map(html.escape, texts), strict=True):
             if label.text != text:
                 label.setText(text)
         rows = math.ceil(len(texts) / len(columns))
-        self.layout.activate()
         self.resize(sum(columns), rows * max(_ROW, lettering.height + 2))
         self.layout.activate()
 

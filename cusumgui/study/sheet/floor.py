@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import optimize
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
@@ -118,6 +117,8 @@ class Floor:
 
     def tilted(self, factor: float, centre: float) -> Model:
         """The model whose `log_ratio` has these constants."""
+        from scipy import optimize  # It would slow the launch.
+
         own = self.model
 
         def at(shares: Sequence[float]) -> Model:
