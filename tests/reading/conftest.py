@@ -60,7 +60,8 @@ class Files:
     def ods(self, sheets, **choices):
         """A row or a cell that is a text starting with "<table:" is taken as its XML."""
         tables = "".join(
-            f"<table:table table:name={quoteattr(name)}>{''.join(map(ods_row, rows))}</table:table>"
+            f'<table:table table:name={quoteattr(name)} table:style-name="ta1">'
+            f"{''.join(map(ods_row, rows))}</table:table>"
             for name, rows in named(sheets)
         )
         with zipfile.ZipFile(path := self.path("ods"), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -64,6 +64,12 @@ def test_a_column_that_may_hold_the_sizes_is_asked_about():
     assert reading(text, LOTS, columns=("C",), sizes="").samples.sizes is None
 
 
+def test_a_column_that_the_counts_grow_with_may_be_their_exposure():
+    text = "Fälle,Tage,Raum\n4,1000,3\n5,1100,9\n9,2200,4\n10,2400,2\n9,2300,8\n"
+    (caveat,) = reading(text, COUNTS, columns=("Fälle",)).caveats
+    assert caveat.answers[0].changes == {"sizes": "Tage"}
+
+
 def test_a_name_comes_before_a_letter():
     assert reading("b,a\n1.5,7.5\n2.5,7.1\n", columns=("A",)).samples.values[0] == 7.5
     assert reading("u,v\n1.5,7.5\n2.5,7.1\n", columns=("A",)).samples.values[0] == 1.5

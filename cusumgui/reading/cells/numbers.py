@@ -20,6 +20,7 @@ _PLAIN = {
     mark: re.compile(rf"[-+]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_POWER}")
     for mark in MARKS
 }
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _GROUPED = {
     mark: re.compile(
         rf"[-+]?(?:[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*"
@@ -48,8 +49,9 @@ def value(cell: Cell, mark: DecimalMark) -> float:
     """The cell's number; NaN for a gap, and an infinity for what is neither."""
     if isinstance(cell, float):
         return cell
-    if len(text := _plain_text(cell)) > LONGEST:
+    if len(cell) > LONGEST and len(cell.strip()) > LONGEST:
         return math.inf
+    text = _plain_text(cell)
     if _PLAIN[mark].fullmatch(text):
         return float(text.replace(",", "."))
     if _GROUPED[mark].fullmatch(text):
@@ -59,6 +61,8 @@ def value(cell: Cell, mark: DecimalMark) -> float:
 
 def number(cell: Cell) -> float | None:
     """The cell's number under the first decimal mark that gives one."""
+    if isinstance(cell, str) and len(cell) < 20 and _SIMPLE.fullmatch(cell):
+        return float(cell)
     return next((x for mark in MARKS if math.isfinite(x := value(cell, mark))), None)
 
 
@@ -85,4 +89,4 @@ def undressed(cell: Cell) -> tuple[Cell, str]:
 
 def amount(cell: Cell) -> float | None:
     """The cell's number, whatever its unit."""
-    return number(undressed(cell)[0])
+    return number(undressed(cell)[0]) if (plain := number(cell)) is None else plain

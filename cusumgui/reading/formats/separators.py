@@ -121,7 +121,9 @@ def _spaces_part_numbers(lines: list[str], score: int) -> bool:
             and commas
         )
 
-    return sum(map(fits, lines)) >= 0.7 * score
+    # A header such as "no,weight" shows the commas to be separators.
+    named = any(re.fullmatch(r"[^\d\s]+(,[^\d\s,][^,]*)+\s*", line) for line in lines[:1])
+    return not named and sum(map(fits, lines)) >= 0.7 * score
 
 
 def _counts_up(cells: list[str]) -> bool:

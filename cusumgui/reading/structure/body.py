@@ -98,13 +98,15 @@ class Body:
 
     def _sorted(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
         width = len(self._layout.names)
-        if not any(given) and (self._ended or self._blanks > _MOST_BLANKS):
+        void = is_blank(given[0]) and given.count(given[0]) == len(given)
+        if void and (self._ended or self._blanks > _MOST_BLANKS):
             return [], []
         rows, unusual = given, set[int]()
         if set(map(len, given)) != {width}:
             rows = [row if len(row) == width else self._layout.fitted(row) for row in given]
             if self._layout.sheet.name is None:
-                unusual = {i for i, row in enumerate(given) if len(row) != width}
+                least = width if self._even or self._layout.sheet.separator == " " else 0
+                unusual = {i for i, row in enumerate(given) if not least <= len(row) <= width}
         unusual |= self.pattern.unusual(rows)
         if self._layout.sheet.ends_open and numbers[-1] == self._layout.sheet.height:
             unusual.add(len(rows) - 1)
@@ -114,8 +116,10 @@ class Body:
         taken: Numbered = []
         for index, (at, row) in enumerate(zip(numbers, rows, strict=True)):
             role = Role.SAMPLE
-            if index in unusual or self._ended or self._blanks:
+            if index in unusual or self._ended or self._blanks > _MOST_BLANKS:
                 role = self._role(at, given[index], row)
+            else:
+                self._blanks = 0
             if role is Role.SAMPLE and self._selection and not self._selection.takes(row):
                 role = Role.FILTERED
             role = self._skipped.get(at, role)

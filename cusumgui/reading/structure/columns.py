@@ -169,7 +169,7 @@ def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
 
 def _amounts(cells: list[Cell]) -> list[float]:
     found = (amount(cell) for cell in cells if kind_of(cell) in AMOUNTS)
-    return [x for x in found if x is not None and abs(x) < LARGEST]
+    return [max(-LARGEST, min(x, LARGEST)) for x in found if x is not None]
 
 
 def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:

@@ -1,7 +1,7 @@
 """Which columns may hold the values that are wanted, and the question where several may."""
 
 import re
-from statistics import median
+from statistics import correlation, median
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
@@ -24,11 +24,15 @@ _TIME_UNITS = (1, 60, 3600, 86400)
 
 def rivals(columns: list[Column], wanted: Wanted, bad: str | None = None) -> list[Column]:
     """The `columns` whose type suits what is wanted, and those that may but cannot be read."""
+    if bad is not None and wanted.values == "defectives":
+        marked = [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]
+        if marked:
+            return marked
     numbers = _plain_numbers(columns, wanted)
     if wanted.values in ("counts", "defectives"):
         numbers = [each for each in numbers if each.whole] or numbers
     if wanted.values == "defectives":
-        numbers = _with_verdicts(columns, numbers, wanted, bad)
+        numbers = _with_verdicts(columns, numbers, wanted)
     elif wanted.values == "times":
         numbers = _with_times(columns, numbers)
     elif wanted.values == "measurements" and (seconds_in(wanted.unit) or not numbers):
@@ -46,11 +50,12 @@ def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
         each for each in likely if each in plain or _may_be_values(each, columns[0], plain, wanted)
     ]
     if wanted.values in ("counts", "defectives"):
-        return [
-            each for each in likely if not any(is_size(each, other, wanted) for other in likely)
-        ]
+        sizes = [x for x in likely if len(x.words) == 1 or hints.SIZE.fullmatch(x.key)]
+        sizes = [x for x in sizes if any(is_size(x, other, wanted) for other in likely)]
+        return [each for each in likely if each not in sizes]
     likely = [each for each in likely if not (each.whole and hints.SIZE.fullmatch(each.key))]
-    return [each for each in likely if not any(_is_limit(each, other) for other in likely)]
+    varying = [each for each in likely if len(set(each.numbers)) > 2 and len(each.numbers) > 5]
+    return [x for x in likely if x in varying or not any(_is_limit(x, y) for y in varying[:20])]
 
 
 def _may_be_values(index: Column, first: Column, plain: list[Column], wanted: Wanted) -> bool:
@@ -72,7 +77,7 @@ def _is_aside(column: Column, columns: list[Column]) -> bool:
 
 def _is_limit(column: Column, other: Column) -> bool:
     """Whether the column repeats one number that lies near the other's values."""
-    if len(set(column.numbers)) > 1 or len(set(other.numbers)) < 3 or len(other.numbers) < 6:
+    if len(set(column.numbers)) != 1:
         return False
     low, high = min(other.numbers), max(other.numbers)
     return low - 5 * (high - low) <= column.numbers[0] <= high + 5 * (high - low)
@@ -102,19 +107,24 @@ def is_size(column: Column, counts: Column, wanted: Wanted) -> bool:
     return as_designed and bounds(column, counts)
 
 
+def grows_with(counts: Column, sizes: Column) -> bool:
+    """Whether the counts rise and fall with a column that may be their exposure."""
+    x, y = sizes.numbers, counts.numbers
+    if sizes.type is not Type.NUMBER or not 4 < len(x) == len(y) or min(x) <= 0:
+        return False
+    if max(x) < 1.5 * min(x) or len(set(y)) < 3:
+        return False
+    r = correlation(x, y)
+    return r > 0 and r * r * (len(x) - 2) > 25 * (1 - r * r)  # Student's t is above 5.
+
+
 def holds_verdicts(column: Column) -> bool:
     """Whether the column has words such as Pass and Fail."""
     known = sum(count for word, count in column.words.items() if is_bad(word) is not None)
     return column.type in WORDED and 2 * known > len(column.filled)
 
 
-def _with_verdicts(
-    columns: list[Column], numbers: list[Column], wanted: Wanted, bad: str | None
-) -> list[Column]:
-    if bad is not None and (
-        marked := [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]
-    ):
-        return marked
+def _with_verdicts(columns: list[Column], numbers: list[Column], wanted: Wanted) -> list[Column]:
     if numbers:
         columns = [
             each

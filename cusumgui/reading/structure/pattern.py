@@ -1,6 +1,7 @@
 """What a table's samples have in common, and how a row may break with that."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from cusumgui.reading.structure.ledger import Role
 from cusumgui.reading.structure.runs import steps
 
 _CODE = re.compile(r"(?=[^1]*1)[\w-]+", re.ASCII)
+_MANY = 300
 
 
 class Doubt(IntEnum):
@@ -88,6 +90,8 @@ class Pattern:
         above = layout.sheet.head[: layout.first_row - 1] if layout.header_row else []
         self._headings = [_words(row) for row in above if not all(map(is_valued, texts(row)))]
         self._header = layout.header
+        first = [columns[i] for i in (0, *values[:1])]
+        self._watched = {*first, *self.keys, *self._unlabelled, *self._naming}
 
     @property
     def named(self) -> bool:
@@ -99,16 +103,21 @@ class Pattern:
     def unusual(self, rows: list[Row]) -> set[int]:
         """The indices of the `rows`, all of full width, that need to be judged one by one."""
         found: set[int] = set()
-        for index in {
-            0,
-            *self._values[:1],
-            *(each.index for each in self.keys + self._unlabelled + self._naming),
-        }:
-            cells = [row[index] for row in rows]
-            column = self._columns[index]
-            forms = cells if column.type in (Type.GROUP, Type.TWO_WORDS) else shapes(cells)
+        for column in self._watched:
+            cells = [row[column.index] for row in rows]
+            as_words = column.type in (Type.GROUP, Type.TWO_WORDS) and not self._strange.get(
+                column.index
+            )
+            forms = cells if as_words else shapes(cells)
             distinct = set(forms)
-            if column.type is Type.NAME and column in self._naming:
+            if as_words and column in self._naming:
+                # A group that is new since the first rows shows itself by its many rows.
+                distinct = {
+                    form
+                    for form, count in Counter(forms).items()
+                    if count < _MANY or not tidy(form)
+                }
+            elif column in self._naming:
                 # Random codes have too many shapes to look at each, and none of them is odd.
                 distinct = {form for form in distinct if not _CODE.fullmatch(str(form))}
             if odd := {form for form in distinct if not self._is_usual(column, form)}:
@@ -121,7 +130,8 @@ class Pattern:
                 return column not in self._dense
             return not (column.breaks(form) or _is_suffixed(column, form))
         if column.index in self._numbers:
-            return is_valued(form)
+            kind = kind_of(form)
+            return kind in VALUED or (kind in (Kind.GAP, Kind.EMPTY) and bool(self._dense))
         if column.index in self._values:
             return column.words[folded(form)] > 1
         if column in self._naming and self._doubt_of(column, form) is not None:

@@ -91,11 +91,9 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
         elif wanted.values == "defectives" and subgroup is None and run == 1:
             _ask_for_sizes(first, others, wanted)
         elif wanted.values == "counts":
-            caveats += [
-                _unequal_sizes(each)
-                for each in named
-                if each.type is Type.NUMBER and len(each.words) > 1
-            ]
+            varying = [x for x in named if x.type is Type.NUMBER and len(x.words) > 1]
+            varying = varying or [x for x in others if likely.grows_with(first, x)]
+            caveats += map(_unequal_sizes, varying[:1])
     if source.label is None:
         labels = [
             x for x in columns if x.index != sizes and (x not in values or x.type is Type.DATE)

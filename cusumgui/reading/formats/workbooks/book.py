@@ -59,7 +59,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
     if not heights:
         lack = f"The workbook has no sheet {quoted(wanted or '')}. Its sheets are {listing(names)}."
         raise Question(lack, "sheet", sheet_answers(names))
-    extras = _extras(content, names, list(heights))
+    extras = _extras(content, names, heights)
     return tuple(names), [
         _sheet(name, chunks[name], height, extras.get(name, Extras()))
         for name, height in heights.items()
@@ -109,13 +109,13 @@ def _unzipped_size(content: bytes) -> int:
     return size
 
 
-def _extras(content: bytes, names: list[str], read: list[str]) -> dict[str, Extras]:
+def _extras(content: bytes, names: list[str], heights: dict[str, int]) -> dict[str, Extras]:
     if content.startswith(_COMPOUND):
         return xls_extras(content, names)
     # The library has read the cells, so a part of another form means no more than no extras.
     with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
         is_ods = "content.xml" in archive.namelist()
-        return ods_extras(archive) if is_ods else xlsx_extras(archive, read)
+        return ods_extras(archive, heights) if is_ods else xlsx_extras(archive, list(heights))
     return {}
 
 

@@ -9,10 +9,10 @@ from itertools import chain
 
 from cusumgui.progress import checkpoint
 from cusumgui.reading.cells.text import letter_index
-from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_COLUMNS, MOST_ROWS
+from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_COLUMNS
 
 _BLOCK = 1 << 19
-_ATTRIBUTE = re.compile(rb'(\w{1,40})="([^"]*)"')
+_ATTRIBUTE = re.compile(rb'([\w-]{1,40})="([^"]*)"')
 _TAG = rb"([^<>]{0,2000})>"
 _XLSX_HIDDEN = re.compile(rb'row r="(\d{1,7})"[^<>]{0,300}? hidden="(?:1|true)"')
 _XLSX_CELL = re.compile(
@@ -109,20 +109,22 @@ def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale:
     return extras
 
 
-def ods_extras(archive: zipfile.ZipFile) -> dict[str, Extras]:
-    """Those of all sheets."""
+def ods_extras(archive: zipfile.ZipFile, heights: dict[str, int]) -> dict[str, Extras]:
+    """Those of the sheets whose `heights` are given."""
     found: dict[str, Extras] = {}
     extras, row, shares = Extras(), 1, dict[int, int]()
+    height = 0
     for block in _blocks(archive, "content.xml", b"</table:table-row>"):
         for part in _ODS_PART.finditer(block):
             if not part[1]:
-                extras = found[_attributes(part[2]).get("name", "")] = Extras()
-                row, shares = 1, {}
+                name = _attributes(part[2]).get("name", "")
+                extras = found[name] = Extras()
+                row, shares, height = 1, {}, heights.get(name, 0)
                 continue
             known = _attributes(part[2]) if b"repeated" in part[2] or b"visib" in part[2] else {}
-            count = int(known.get("repeated", 1))
+            count = max(int(known.get("number-rows-repeated", 1)), 1)
             if known.get("visibility", "visible") != "visible":
-                extras.hidden += range(row, min(row + count, MOST_ROWS))
+                extras.hidden += range(row, min(row + count, height + 1))
                 extras.filtered |= known["visibility"] == "filter"
             if row <= HEAD_ROWS and not part[2].endswith(b"/"):
                 end = block.find(b"</table:table-row>", part.end())
@@ -135,16 +137,15 @@ def _ods_row(xml: bytes, row: int, extras: Extras, shares: dict[int, int]) -> No
     first = 0
     for tag in _ODS_CELL.findall(xml)[:MOST_COLUMNS]:
         known = _attributes(tag)
-        after = first + int(known.get("repeated", 1))
-        for column in (
-            range(first, min(after, MOST_COLUMNS)) if len(known) > 1 or b"formula" in tag else ()
-        ):
-            if known.get("type") == "error":
+        after = first + int(known.get("number-columns-repeated", 1))
+        kind = known.get("value-type")
+        for column in range(first, min(after, MOST_COLUMNS)):
+            if kind == "error":
                 extras.texts[row, column] = "#VALUE!"
-            elif "formula" in known and "type" not in known and tag.endswith(b"/"):
+            elif kind is None and "formula" in known and tag.endswith(b"/"):
                 extras.texts[row, column] = "=" + known["formula"].partition("=")[2]
             elif "value" in known:
-                shares[column] = shares.get(column, 0) + (known.get("type") == "percentage" or -1)
+                shares[column] = shares.get(column, 0) + (1 if kind == "percentage" else -1)
         first = after
     extras.percent = {column for column, share in shares.items() if share > 0}
 
