@@ -72,7 +72,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
             return Guard(nominal, math.exp(low), math.exp(min(high, 700)), guarded)
         factor += change
         last, miss = miss, points(factor, step)[0] - math.log(nominal)
-        if miss == last:
+        if abs(change * miss) >= 20 * factor * abs(last - miss):  # As beside a Shewhart limit.
             break
         change = float(np.clip(change * miss / (last - miss), -factor / 2, factor))
     raise AccuracyError("No limit holds this ARL0 with so short a baseline.")

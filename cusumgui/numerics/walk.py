@@ -81,8 +81,13 @@ class Walk:
     def edges(self) -> tuple[Edge, ...]:
         """The points at which the step's density is not smooth, in rising order."""
         (lowest, highest), (low, high) = self.law.support, self.fence
-        edges = [edge for edge in self.law.edges if edge.order < 12 and low < edge.position < high]
-        posts = Edge(low, 1, 1.0, 1), Edge(high, -1, 1.0, 1)
+        edges = [
+            edge
+            for edge in self.law.edges
+            if edge.order < 12 and (low < edge.position < high or edge.power > 1)
+        ]
+        # A jump in the density, but a low one: its kinks fade as those of a higher order do.
+        posts = Edge(low, 1, 2.5, 1), Edge(high, -1, 2.5, 1)
         edges += [
             post
             for post in posts

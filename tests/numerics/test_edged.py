@@ -30,3 +30,11 @@ def test_both_hypotheses_of_a_wide_chart_from_one_matrix():
 def test_with_a_tiny_limit_any_shape_is_a_shewhart_chart(shape):
     chart = Cusum(Gamma(shape, 1, 0.5), 1e-10)
     assert 1 / chart.arl(1) == pytest.approx(stats.gamma.cdf(chart.k * shape, shape), rel=1e-7)
+
+
+def test_a_curve_from_one_pass_is_the_closed_form_at_every_mean():
+    chart, means = Cusum(Exponential(1, 2), 6, 1.25, 2), [0.2, 0.35, 0.6, 1, 1.25, 2, 5, 300]
+    truth = [oracles.exponential_arl(mean, 1.25, 6, 2) for mean in means]
+    assert chart.arl(means) == pytest.approx(truth, rel=1e-9)
+    for law, mean in zip(chart.run_lengths(means[3:]), truth[3:], strict=True):
+        assert 1 + law.sf(range(1, 20_000)).sum() == pytest.approx(mean, rel=1e-8)

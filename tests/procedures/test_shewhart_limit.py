@@ -52,6 +52,11 @@ def test_arls_of_the_normal_mean():
     assert chart.arl([-6, -25]) == pytest.approx(1 / stats.norm.sf([9.5, 28.5]), rel=1e-6)
 
 
+def test_a_true_value_far_on_the_other_side():
+    chart = Cusum(Exponential(1, 3), 9, shewhart=5)
+    assert chart.arl([0.1, 0.01]) == pytest.approx(np.exp([50, 500]), rel=1e-6)
+
+
 def test_two_sides_share_the_false_alarms_but_for_a_leap_from_near_the_other_limit():
     apart = Cusum(UNIT, 4, shewhart=3.5)
     assert TwoSided.symmetric(apart).arl(0) == pytest.approx(apart.arl(0) / 2, rel=1e-11)
@@ -112,6 +117,10 @@ MEASURED = [
     (TwoSided(Cusum(UNIT, 7, 0.1, 0, 2.5), Cusum(NormalMean(0, -1), 3, 0.1, 0, 1.8)), normal),
     (
         Cusum(NormalVariance(1, 1.5), 9, shewhart=6),
+        lambda rng, at, size: at**2 * rng.chisquare(1, size),
+    ),
+    (
+        Cusum(NormalVariance(1, 0.75), 4, shewhart=1e-4),
         lambda rng, at, size: at**2 * rng.chisquare(1, size),
     ),
     (Cusum(Exponential(1, 0.5), 3, shewhart=0.02), lambda rng, at, size: rng.exponential(at, size)),

@@ -36,7 +36,10 @@ def _pieces(walk: Walk) -> Iterator[_Piece]:
     powers: dict[float, int] = {}
     for edge in walk.edges:
         powers[edge.position] = max(edge.power, powers.get(edge.position, 1))
-    ends, (lowest, highest) = sorted(powers), walk.support
+    lowest, highest = walk.support
+    ends = sorted(end for end in powers if lowest <= end <= highest)
+    if len(ends) < len(powers):  # A fence has cut an edge off, and may stand close by it.
+        powers = dict.fromkeys(ends, 4)
     if lowest < ends[0]:
         yield _Piece(-math.inf, ends[0], False, powers[ends[0]])
     for low, high in pairwise(ends):

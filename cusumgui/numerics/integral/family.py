@@ -16,7 +16,7 @@ from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.walk import Bounds, Cycle, Walk
 
-MAX_PANELS = 18
+MAX_PANELS = 28
 """Past this many, a banded matrix for each walk is the quicker."""
 MAX_FOLDS = 300.0
 """The factor must stay within this many e-folds over the interval."""

@@ -22,7 +22,9 @@ _MAX_STEPS = 2**20
 def applies(walk: Walk) -> bool:
     """Whether a step against the drift is rare enough to leave out twice in one path."""
     drift = walk.drift
-    if walk.fence != OPEN or abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
+    if drift > 0 and walk.fence != OPEN:
+        return False
+    if abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
         return False
     return bool((walk.below if drift > 0 else walk.above)(0.0) < _AGAINST)
 
@@ -47,6 +49,9 @@ def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
     result[2, 0] = 1.0
     ends = (rare, usual) if walk.drift > 0 else (usual, rare)
     result[:, 1 : len(n) + 1] = *ends, np.maximum(short - rare, 0.0)
+    if walk.fence != OPEN:
+        # A fall past the fence only hastens the low exit of a side that all but never alarms.
+        result[1, 1:] = np.maximum(result[1, 1:], result[2, :-1] * walk.above(math.inf))
     return Cycle(*result)
 
 

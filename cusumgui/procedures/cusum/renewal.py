@@ -56,10 +56,13 @@ def _silent(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
     """
     if not falling.drift < 0 < min(rising.drift, falling.law.sd):
         return False
-    if math.isfinite(far.fence[far.sign > 0]):
-        return False
     run = 1 + (near.bounds.high + 1 + 10 * rising.law.sd) / rising.drift
-    return falling.rare_tilt * (far.bounds.high - far.start) > math.log(run / _UNFELT)
+    chance = math.exp(-falling.rare_tilt * (far.bounds.high - far.start))
+    if math.isfinite(leap := far.fence[far.sign > 0]):
+        chance += float(
+            falling.law.sf(leap - 1e-9 * abs(leap)) if far.sign > 0 else falling.law.cdf(leap)
+        )
+    return chance * run < _UNFELT
 
 
 @dataclass(frozen=True)
