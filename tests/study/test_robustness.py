@@ -125,6 +125,18 @@ def test_the_mend_takes_the_standard_deviation_for_a_moving_range():
     assert Study(sparse.action.design).case.promise == pytest.approx(335.37 / 5, rel=2e-3)
 
 
+def test_the_sentence_stands_where_no_limit_can_mend_the_chart():
+    skewed = np.random.default_rng(8).exponential(size=500)
+    verdict = Diagnosis.of(on(UPPER + "arl0 = 370\nshewhart = 3.5\n", skewed)).verdict()
+    assert "not 370. An ARL0 of 370 cannot be reached" in verdict.text
+    assert verdict.action is None
+
+
+def test_figures_for_a_series_that_is_not_first_order_are_only_a_guide():
+    values = series(0.9) + np.random.default_rng(1).standard_normal(2000)
+    assert "only a guide" in Diagnosis.of(on(UPPER + "h = 4\n", values)).verdict().text
+
+
 def test_sampling_less_often_lengthens_the_interval():
     design = replace(on(UPPER + "h = 4\n", series(0.6)), interval=0.5)
     assert list(Diagnosis.of(design).texts())[-1].action.design.interval == 2.5

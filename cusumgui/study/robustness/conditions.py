@@ -1,5 +1,6 @@
 """How a process differs from independent normal samples with the model's sigma."""
 
+import math
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -9,7 +10,7 @@ from cusumgui.models import distributions
 from cusumgui.models.fields import number
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import FULL, Effort, Stressed, own_sigma
-from cusumgui.study.wording import listed, setting_text
+from cusumgui.study.wording import listed, result_text, setting_text
 
 C = TypeVar("C", bound=Chart)
 
@@ -70,6 +71,14 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True):
             ratio = setting_text(self.sigma_ratio)
             parts.append(f"samples that vary {ratio} times as much as sigma says")
         return listed(parts or ["independent normal samples"])
+
+
+def false_alarms(arl0: float, error: float) -> str:
+    """Such as "a false alarm every 103 samples"."""
+    if math.isinf(arl0):
+        return "no false alarm at all"
+    every = f"every {result_text(arl0, error, 3)}".replace("every about", "about every")
+    return f"a false alarm {every} samples"
 
 
 @lru_cache(maxsize=64)

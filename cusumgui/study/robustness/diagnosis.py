@@ -22,7 +22,7 @@ from cusumgui.study.data.running import prepare
 from cusumgui.study.design import Design
 from cusumgui.study.digits import format_number
 from cusumgui.study.kind import case_of
-from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.wording import result_text, setting_text
 
 MENDABLE = frozenset({"autocorrelation", "shape", "drift"})
@@ -33,10 +33,7 @@ _STRONG, _FAINT = 0.5, 0.1
 """An autocorrelation at which to offer sampling less often, and what that should leave of it."""
 _LEAST_ARL0 = 10
 _LIMIT_DIGITS = 4
-_HIGHER_ORDER = (
-    " These figures are only a guide: the series also wanders or cycles in a way that one "
-    "autocorrelation does not describe, so false alarms may come sooner."
-)
+_ENDLESS = 0.98
 
 
 def conditions_of(fit: Fit, found: Departures) -> Conditions:
@@ -131,27 +128,39 @@ class Diagnosis:
             yield better.text
 
     def verdict(self) -> Text:
-        """The one sentence, with the mend as its action if one is needed."""
+        """The one sentence, with the mend as its action if one is needed and can be had."""
         case = self.case
         arl, error, _ = self.conditions.stress(case.procedure, SKETCH).estimate(case.model.at0)
-        expect = f"On this process, expect a false alarm every {result_text(arl, error, 3)} samples"
-        doubt = "" if self.found.first_order else _HIGHER_ORDER
+        expect, doubts = f"On this process, expect {false_alarms(arl, error)}", self._doubts(arl)
         if 1 / _AS_PROMISED < arl / case.promise < _AS_PROMISED:
-            return Text(f"{expect}, as the design promises.{doubt}", "lead")
-        if math.isinf(arl):
-            expect = "On this process, expect no false alarm at all"
-        mended = self.mended
-        old, new = (result_text(c.results()[1].value, c.error, 3) for c in (case, mended))
-        limit = f"{mended.limit_name} of {_short(mended.limit)}"
-        promise = "one every " * math.isinf(arl) + result_text(case.promise, case.error, 3)
-        text = (
-            f"{expect}, not {promise}. "
-            f"A {limit} restores that, and catches the shift in {new} samples"
-            f"{f', not {old}' * (new != old)}.{doubt}"
+            return Text(f"{expect}, as the design promises.{doubts}", "lead")
+        expect += (
+            f", not {'one every ' * math.isinf(arl)}{result_text(case.promise, case.error, 3)}."
         )
-        label = f"Use {mended.limit_name.title()} {_short(mended.limit)}"
+        try:
+            mended = self.mended
+            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (case, mended))
+        except (AccuracyError, InputError) as refusal:
+            return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
+        name, limit = mended.limit_name, _short(mended.limit)
+        text = (
+            f"{expect} A {name} of {limit} restores that, and catches the shift in {new} samples"
+            f"{f', not {old}' * (new != old)}.{doubts}"
+        )
         tip = "Tune the design for this process. It records what it was tuned for."
-        return Text(text, "lead", Action(label, tip, mended.design))
+        return Text(text, "lead", Action(f"Use {name.title()} {limit}", tip, mended.design))
+
+    def _doubts(self, arl0: float) -> str:
+        """Why the figures for this process, on which the chart has `arl0`, may be far off."""
+        if self.found.autocorrelation.high > _ENDLESS:
+            why = "the series moves so slowly that it may have no steady mean at all"
+        elif not self.found.first_order:
+            why = "the series also wanders or cycles in a way that one autocorrelation misses"
+        elif self.conditions.shape and arl0 > 2 * self.case.promise:
+            why = "they rest on the short tail of a fitted shape, so the wider limit is the safer"
+        else:
+            return ""
+        return f" These figures are only a guide: {why}."
 
     def _grounds(self, final: ChartCase) -> str:
         """What the baseline shows, and how far `final`, the design to run, can be trusted."""
@@ -165,7 +174,7 @@ class Diagnosis:
                 f"standard deviation, {format_number(new, 3)}. The shift to catch moves with it, "
                 f"to {final.at_text(final.model.at1)}."
             )
-        if conditions.autocorrelation:
+        if conditions.autocorrelation and self.conditions.autocorrelation:
             r = self.found.autocorrelation
             with suppress(AccuracyError, InputError):
                 ends = (

@@ -15,7 +15,7 @@ from cusumgui.study.content import Action, Block, Column, Figure, Table, Text
 from cusumgui.study.design import Design
 from cusumgui.study.gaps import NO_VALUE
 from cusumgui.study.pins import Entrant, comparable
-from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
 from cusumgui.study.tables import Row, column
 from cusumgui.study.wording import accuracy_text, result_text
@@ -91,8 +91,8 @@ class _Sheet:
         except AccuracyError:
             return []
         text = (
-            f"At an autocorrelation of only {_MILD.autocorrelation}, expect a false alarm every "
-            f"{result_text(arl, error, 3)} samples, not {result_text(case.promise, case.error, 3)}."
+            f"At an autocorrelation of only {_MILD.autocorrelation}, expect "
+            f"{false_alarms(arl, error)}, not {result_text(case.promise, case.error, 3)}."
         )
         if _has_baseline(case.design):
             return [Text(text, "lead")]
@@ -132,7 +132,9 @@ class _Sheet:
                 (Column("Process"), *(column(title, self.error, 3) for title in titles)),
                 tuple(self.rows),
                 f"ARLs are in {case.clock.span_unit}. With the mended limit a false alarm comes "
-                f"every {promise} samples on that process.",
+                f"every {promise} samples on that process."
+                + f" Where it is {NO_VALUE}, no limit could be found that does."
+                * any(NO_VALUE in row for row in self.rows),
             )
 
     def _closing(self) -> Text:
