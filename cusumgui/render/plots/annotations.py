@@ -77,7 +77,9 @@ class _Placing:
     ) -> Iterator[tuple[str, int | None, QRectF]]:
         """Each text at the best of its places. A label that would cover another is left out."""
         offers = [offer for offer in self._offers(figure) if offer[0]]
-        x, up = _along(curves if offers else ())
+        across = np.array([0.0, self._x.length])
+        levels = (self._y.length - self._top(r.value) for r in figure.rules if r.axis == "y")
+        x, up = _along([*curves, *((across, np.full(2, at)) for at in levels)] if offers else ())
         y, taken = self._y.length - up, list[QRectF]()
 
         def cost(box: QRectF) -> float:

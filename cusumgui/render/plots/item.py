@@ -110,6 +110,8 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         """Bring the items up to date, or leave that to `catch_up` while they are out of sight."""
         if not self._drawing:
             self._behind = True
+            if scene := self.scene():
+                scene.update()  # All at once, which spares Qt measuring each item that changes.
             if self._in_sight():
                 self.catch_up()
 
@@ -117,7 +119,6 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         if not self._behind:
             return
         self._drawing, self._behind = True, False
-        self.scene().update()  # All at once, which spares Qt measuring each item that changes.
         try:
             self._draw()
         finally:

@@ -43,7 +43,7 @@ class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.item = FigureItem(self._look(), lambda: not self.visibleRegion().isEmpty())
+        self.item = FigureItem(self._look(), lambda: not self.viewport().visibleRegion().isEmpty())
         self.view_box: pg.ViewBox = self.item.vb
         self.readout = Readout(self.item)
         self._point: Point | None = None
