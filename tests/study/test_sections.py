@@ -182,7 +182,7 @@ def test_a_part_that_fails_leaves_the_rest(monkeypatch):
     def refuse(*_):
         raise AccuracyError("It is too wide.")
 
-    monkeypatch.setattr(TwoSided, "run_length", refuse)
+    monkeypatch.setattr(TwoSided, "_run_lengths", refuse)
     table = block(LUCAS, "performance", "Run")
     assert cells(table, "ARL")[0] == pytest.approx(168, abs=0.5)
     assert set(cells(table, "Median")) == {"n/a"}

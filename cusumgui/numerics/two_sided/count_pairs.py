@@ -55,7 +55,8 @@ class PairChain:
         self._steps = np.arange(first, max(least.max(), beyond.max()) + 1.0)
         # Each entry holds the place of its step's chance, and the diagonal the place after those.
         places = np.append(step - first, np.full(len(age), len(self._steps))) + 1
-        cells = np.append(rank[source], rank), np.append(rank[target], rank)
+        # SciPy 1.15's triangular solver takes only indices of C's int.
+        cells = tuple(np.append(rank[end], rank).astype(np.intc) for end in (source, target))
         self._pattern = sparse.csc_array((places, cells), shape=(len(age), len(age)))
 
     def ends(self, walk: Walk) -> Array:
