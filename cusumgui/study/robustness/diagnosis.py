@@ -222,7 +222,7 @@ class Diagnosis:
         sparse = cast(ChartCase, case_of(replace(design, tuned_for=conditions, data=None)))
         delay = sparse.results()[1].value
         text = (
-            f"Or take only one sample in {every}, which leaves an autocorrelation of "
+            f"You could also take only one sample in {every}, which leaves an autocorrelation of "
             f"{conditions.autocorrelation}. A {sparse.limit_name} of {_short(sparse.limit)} then "
             "keeps false alarms as far apart in time, and catches the shift in "
             f"{result_text(delay, sparse.error, 3)} such samples: the time of "

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.procedures.stressed import SKETCH
+from cusumgui.procedures.stressed import SKETCH, Estimate
 from cusumgui.progress import stage
 from cusumgui.study.chapter import Chapter
 from cusumgui.study.chart import ChartCase
@@ -49,6 +49,7 @@ class _Sheet:
         self.figures = [Sensitivity(case, departure) for departure in DEPARTURES]
         self.all: list[Sensitivity | Drift] = [*self.figures, Drift(case)]
         self.rows: list[Row] = []
+        self.shifts: dict[float, Estimate] = {}
         self.error = 0.0
 
     def work(self) -> Iterator[None]:
@@ -59,7 +60,7 @@ class _Sheet:
         self.opening = self._diagnosis() if _has_baseline(self.case.design) else self._example()
         self.opening += self._tuning()
         jobs = [figure.trace(own) for figure in self.all]
-        jobs.append(self._tabulate())
+        jobs += (self._tabulate(), self._tabulate_shifts())
         jobs += (each.trace(rival) for rival in rivals for each in self.all)
         for index, job in enumerate(jobs):
             yield
@@ -123,6 +124,24 @@ class _Sheet:
             self.rows.append((name, *cells, *[NO_VALUE] * (4 - len(cells))))
             yield
 
+    def _tabulate_shifts(self) -> Iterator[None]:
+        """The other sections have these only for the model's own process."""
+        case = self.case
+        for at in case.shifts.tolist() if case.conditions else ():
+            with suppress(AccuracyError):
+                self.shifts[at] = case.conditions.stress(case.procedure, SKETCH).estimate(at)
+            yield
+
+    def _shift_table(self) -> Iterator[Table]:
+        case = self.case
+        if self.shifts:
+            error = max(each.error for each in self.shifts.values())
+            yield Table(
+                "ARL on the tuned process",
+                (case.at_column(), column(case.clock.title("ARL"), error, 3)),
+                tuple((at, case.clock.span(each.arl)) for at, each in self.shifts.items()),
+            )
+
     def _table(self) -> Iterator[Table]:
         case, promise = self.case, result_text(self.case.promise, self.case.error, 3)
         titles = ("ARL0", "ARL1", "Mended limit", "Its ARL1")
@@ -131,7 +150,8 @@ class _Sheet:
                 "The limit that mends it",
                 (Column("Process"), *(column(title, self.error, 3) for title in titles)),
                 tuple(self.rows),
-                f"ARLs are in {case.clock.span_unit}. With the mended limit a false alarm comes "
+                f"Each process differs from the first in one way. ARLs are in "
+                f"{case.clock.span_unit}. With the mended limit a false alarm comes "
                 f"every {promise} samples on that process."
                 + f" Where it is {NO_VALUE}, no limit could be found that does."
                 * any(NO_VALUE in row for row in self.rows),
@@ -153,7 +173,7 @@ class _Sheet:
 
     def blocks(self) -> tuple[Block, ...]:
         figures = (figure.figure() for figure in self.all)
-        return (*self.opening, *figures, *self._table(), self._closing())
+        return (*self.opening, *figures, *self._table(), *self._shift_table(), self._closing())
 
 
 def _is_rival(case: ChartCase, entrant: Entrant) -> bool:
