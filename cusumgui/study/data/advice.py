@@ -41,10 +41,10 @@ class Advice:
         return cls(better_model(analysis.case, fit), verdict)
 
     def texts(self) -> Iterator[Text]:
-        if self.better is not None:
-            yield self.better.text
         if self.verdict is not None:
             yield Text(self.verdict.text, action=_ONWARDS)
+        if self.better is not None:
+            yield self.better.text
 
     def summary(self) -> dict[str, Any]:
         """As plain values: the words, and the tables of the design file that would follow them."""

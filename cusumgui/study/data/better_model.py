@@ -16,7 +16,7 @@ from cusumgui.study.data.running import prepare
 from cusumgui.study.design import Design
 from cusumgui.study.kind import case_of
 from cusumgui.study.plan import Plan
-from cusumgui.study.wording import listed, setting_text
+from cusumgui.study.wording import setting_text
 
 _OF_THE_LAW = frozenset({"shape", "dispersion"})
 """The tests of fit that another model may pass."""
@@ -36,12 +36,13 @@ class Better(NamedTuple):
         numbers = [
             f"{field.label[0].lower()}{field.label[1:]} {setting_text(values[field.name])}"
             for field in model.fields
-            if field.kind != "integer"
+            if field.kind != "integer" and field.name != model.changed
         ]
         doubt = ", though not well" * bool(_OF_THE_LAW & self.fit.failed.keys())
+        sentence = case.sentence()
         text = (
-            f"The model “{name}” fits the baseline better{doubt}, with {listed(numbers)}. The "
-            f"design then has {case.settings_text()}. {case.sentence()}"
+            f"The model “{name}” fits the baseline better{doubt} ({', '.join(numbers)}). With it "
+            f"and {case.settings_text()}, {sentence[0].lower()}{sentence[1:]}"
         )
         tip = f"Change the model to “{name}”, and keep the requirements."
         label = f"Use {model.kind.replace('-', ' ').title()}"
