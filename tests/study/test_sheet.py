@@ -7,6 +7,7 @@ from scipy import stats
 import cusumgui as cg
 from cusumgui.models import MODELS
 from cusumgui.study.examples import new_design
+from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.study import Study
 from tests.sheets import CHARTS, TESTS, design, samples, sheet_of
 
@@ -55,6 +56,19 @@ def test_constants_that_are_round_already_stay():
     sheet = Study(design(cg.NormalMean(10, 11), "cusum", h=4.77)).sheet()
     assert constants(sheet) == {"Reference": 10.5, "Start": 0, "Limit": 4.77}
     assert len(sheet.figures.rows) == 1
+
+
+def test_negative_reference_is_added():
+    sheet = Study(design(cg.NormalMean(-3, -2), "cusum", h=4.0)).sheet()
+    assert "add (measurement + 2.5)" in sheet.steps[1]
+
+
+def test_tuned_design_has_the_figures_of_its_own_process():
+    """An autocorrelation of 0.25 cuts an ARL0 of 370 to about 103."""
+    chart = design(cg.NormalMean(0, 1), "cusum", h=4.77, two_sided=True)
+    sheet = Study(replace(chart, tuned_for=Conditions(autocorrelation=0.25))).sheet()
+    assert figures(sheet)[0] == pytest.approx(103, rel=0.02)
+    assert "autocorrelation of 0.25" in sheet.promise
 
 
 @pytest.mark.parametrize("name", CHARTS)

@@ -64,7 +64,8 @@ def _log_columns(log: Log, width: float) -> tuple[list[str], list[list[str]], li
         8 + max(*map(bold.width, title.split()), *map(plain.width, cells))
         for title, *cells in zip(headings, *rows, strict=True)
     ]
-    spare = (width - sum(needs)) / (len(needs) - 1)
+    if (spare := (width - sum(needs)) / (len(needs) - 1)) < 0:
+        return headings, rows, [need * width / sum(needs) for need in needs]
     return headings, rows, [need + spare * bool(i) for i, need in enumerate(needs)]
 
 

@@ -108,7 +108,7 @@ def _floor_rule(case: RobertsCase, floor: Floor, grid: Grid) -> ChartRule:
         side = ("lower ", "upper ")[factor > 0] * chart.two_sided
         c = Constant(f"{side}factor".capitalize(), factor)
         k = floor.constant(f"{side}reference", centre)
-        words = f"exp({floor.bare(c)} × ({floor.name} − {floor.bare(k)}))"
+        words = f"exp({floor.bare(c)} × ({floor.excess(k)}))"
         # The caps keep a run of alarms within a spreadsheet's numbers.
         ratio = Worked(words, call("EXP", call("MIN", c * (floor.figure - k), 300)), 3)
         name = capitalised(f"{side}R")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -49,7 +50,13 @@ class Floor:
         self.working = self._recipe.working
         self.step = f"{self._recipe.taking} {capitalised(self.working)}".rstrip()
         if case.clock.steady and case.design.plan.pace() is None:
-            self.step = f"Take a sample every {case.clock.scale:g} {case.clock.unit}. {self.step}"
+            interval, times = case.clock.scale, case.clock.unit
+            every = (
+                times.removesuffix("s")
+                if interval == 1 and len(times) > 3
+                else f"{interval:g} {times}"
+            )
+            self.step = f"Take a sample every {every}. {self.step}"
 
     @property
     def examples(self) -> tuple[tuple[float, ...], ...]:
@@ -88,6 +95,10 @@ class Floor:
     def bare(self, constant: Constant) -> str:
         return number_text(constant.value({}))
 
+    def excess(self, reference: Constant) -> str:
+        """The figure less a constant, in words."""
+        return f"{self.name} − {self.bare(reference)}".replace("− −", "+ ")
+
     def column(self, title: str, formula: Term) -> Worked:
         return Worked(title, formula, self._decimals(formula))
 
@@ -96,7 +107,7 @@ class Floor:
 
     def reaches(self, value: Term, limit: Term, *, rising: bool = True) -> Term:
         """Whether the value is at or past the limit, whatever noise the floats have added."""
-        decimals = min(9 - _power(self.spread), 11 - _power(abs(self.origin) + self.spread))
+        decimals = min(9 - _power(self.spread), 12 - _power(abs(self.origin) + self.spread))
         return call(">=" if rising else "<=", call("ROUND", value - limit, decimals), 0)
 
     def centred(self, model: Model, grid: Grid) -> tuple[Model, float]:
@@ -138,9 +149,9 @@ class Floor:
     def _decimals(self, formula: Term) -> int:
         """Enough for the figure, and for the constants and columns that the formula uses."""
         terms = list(formula.terms())
-        texts = (self.bare(term) for term in terms if isinstance(term, Constant))
+        given = (Decimal(f"{t.given:.15g}") for t in terms if isinstance(t, Constant))
         used = (term.decimals for term in terms if isinstance(term, Worked))
-        return max([self.decimals, *used, *(len(text.partition(".")[2]) for text in texts)])
+        return max([self.decimals, *used, *(-int(each.as_tuple().exponent) for each in given)])
 
 
 def _power(value: float) -> int:

@@ -10,11 +10,12 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.study.content import Report, Section, Table, Text
 
 ACCEPT, REJECT, GO_ON = "ACCEPT", "REJECT", "go on"
+MOST_DECIMALS = 8
 
 
 def number_text(value: float) -> str:
     """A round constant, written out."""
-    text = f"{Decimal(f'{value + 0.0:.15g}'):f}" if 1e-9 < abs(value) < 1e15 else f"{value:.15g}"
+    text = f"{Decimal(f'{value:.15g}'):{'f' if 1e-6 <= abs(value) < 1e15 else 'e'}}"
     return text.replace("-", "−") if value else "0"
 
 
@@ -54,7 +55,10 @@ class Worked(Term):
     def text(self, value: float | str) -> str:
         if isinstance(value, str):
             return value
-        return f"{round(value, self.decimals) + 0.0:.{self.decimals}f}".replace("-", "−")
+        value = round(value, self.decimals) + 0.0
+        if self.decimals > MOST_DECIMALS:
+            return number_text(value)
+        return f"{value:.{self.decimals}f}".replace("-", "−")
 
 
 class Plot(NamedTuple):

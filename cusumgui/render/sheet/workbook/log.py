@@ -6,7 +6,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, Book
 from cusumgui.render.xlsx_file import cell_text
-from cusumgui.study.sheet.page import ACCEPT, Entry
+from cusumgui.study.sheet.page import ACCEPT, MOST_DECIMALS, Entry, Worked
 
 _GREY = "#F3F5F7"
 _HINT = "Type in the white cells. An empty row is a gap. The rule is on the next worksheet."
@@ -37,7 +37,7 @@ def write_log(book: Book, page: Any) -> None:
 
 def _write_rows(book: Book, page: Any, width: int) -> None:
     log, white, grey = book.log, book.boxed(), book.boxed(bg_color=_GREY)
-    styles = {w: book.boxed(bg_color=_GREY, num_format=f"{0:.{w.decimals}f}") for w in log.worked}
+    styles = {w: book.boxed(bg_color=_GREY, num_format=_number_format(w)) for w in log.worked}
     page.write_row(START, 0, ["Start", *[""] * (width - 1)], grey)
     for each, start in book.carried:
         page.write_formula(START, book.columns[each], book.names[start], styles[each], start.given)
@@ -50,6 +50,10 @@ def _write_rows(book: Book, page: Any, width: int) -> None:
             otherwise = f'IF({faulty},"check entry","")' if each is log.worked[-1] else '""'
             formula = f"IF({whole},{each.formula.spelt(cells)},{otherwise})"
             page.write_formula(row, book.columns[each], formula, styles[each], "")
+
+
+def _number_format(column: Worked) -> str:
+    return "General" if column.decimals > MOST_DECIMALS else f"{0:.{column.decimals}f}"
 
 
 def _colour_verdicts(book: Book, page: Any) -> None:

@@ -40,15 +40,15 @@ def _side(chart: Cusum, floor: Floor, grid: Grid, subject: str, side: str) -> Ch
     level = significant(origin + model.centre(allowance), 15)
     reference, limit = floor.constant(f"{side}reference", level), floor.constant(f"{side}limit", h)
     start = floor.constant(f"{side}start", headstart)
-    first, second = (floor.name, floor.bare(reference))[:: 1 if rising else -1]
+    excess = floor.excess(reference) if rising else f"{floor.bare(reference)} − {floor.name}"
     difference = floor.figure - reference if rising else reference - floor.figure
-    step = floor.column(capitalised(f"{first} − {second}"), difference)
+    step = floor.column(capitalised(excess), difference)
     name = capitalised(f"{side}sum")
     total = floor.running(
         f"{name}: alarm at {floor.bare(limit)}", start, lambda last: call("MAX", 0, last + step)
     )
     words = (
-        f"{name}, which starts at {floor.bare(start)}: add ({first} − {second}) to it, and write 0 "
+        f"{name}, which starts at {floor.bare(start)}: add ({excess}) to it, and write 0 "
         f"if the result is below 0. Alarm if it is {floor.text(limit)} or more."
     )
     k, h, headstart = map(floor.standard, (allowance, h, headstart))
