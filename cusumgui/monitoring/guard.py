@@ -33,13 +33,13 @@ _MOST_STEPS = 12
 class Guard:
     """The nominal ARL0, and the 10% and 90% points of the true one.
 
-    `chart` has the limit with which the 10% point is the nominal ARL0.
+    `chart` has the limit with which the 10% point is the nominal ARL0; None if none has.
     """
 
     nominal: float
     low: float
     high: float
-    chart: Chart
+    chart: Chart | None
 
 
 def guard(chart: Chart, fit: Fit) -> Guard:
@@ -63,19 +63,19 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
         return np.quantile(logs, [1 - CONFIDENCE, CONFIDENCE])
 
     low, high = points(1.0, 0)
+    found = Guard(nominal, math.exp(low), math.exp(min(high, 700)), None)
     # The secant rule: log ARL is nearly linear in the limit.
     factor, miss = 1.0, low - math.log(nominal)
     change = min(-miss / max(math.log(nominal), 1), 0.5)
     for step in range(1, _MOST_STEPS):
         if abs(miss) < 1e-3:
-            guarded = chart.widened(factor, digits=3)
-            return Guard(nominal, math.exp(low), math.exp(min(high, 700)), guarded)
+            return replace(found, chart=chart.widened(factor, digits=3))
         factor += change
         last, miss = miss, points(factor, step)[0] - math.log(nominal)
         if abs(change * miss) >= 20 * factor * abs(last - miss):  # As beside a Shewhart limit.
             break
         change = float(np.clip(change * miss / (last - miss), -factor / 2, factor))
-    raise AccuracyError("No limit holds this ARL0 with so short a baseline.")
+    return found
 
 
 def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Floats:

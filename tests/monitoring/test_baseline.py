@@ -222,6 +222,12 @@ def test_monitors_on_simulated_baselines_fall_below_the_low_point_one_time_in_te
     assert 15 <= below <= 48
 
 
+def test_a_shewhart_limit_that_no_h_makes_up_for_still_has_its_range():
+    found = guard_of(Cusum(STANDARD, h=4, shewhart=2.5), 25)
+    assert found.low < found.nominal < found.high
+    assert found.chart is None
+
+
 def test_a_very_short_baseline_gets_no_range():
     with pytest.raises(AccuracyError, match="so short"):
         guard_of(CHART, 4)

@@ -106,8 +106,8 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     yield charted
     if (guard := analysis.view.guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
-        if isinstance(guard, Guard):
-            guarded, limit = guarded_design(analysis, guard)
+        if isinstance(guard, Guard) and guard.chart is not None:
+            guarded, limit = guarded_design(analysis, guard.chart)
             charted = replace(charted, guarded=Suggestion(guarded, f"Guarded {limit}"))
         yield charted
 

@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.base import significant
 from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.reading.asking import Question
@@ -44,12 +45,11 @@ def monitor_json(analysis: Analysis) -> dict[str, Any]:
         names = ("first", "last", "level", "sigma", "overall_sd", "estimator")
         found["baseline"] = {name: getattr(analysis.fit.baseline, name) for name in names}
         if isinstance(guard := view.guard(), Guard):
-            plan = guarded_design(analysis, guard)[0].plan
-            found["baseline"] |= {
-                "arl0_low": float(f"{guard.low:.2g}"),
-                "arl0_high": float(f"{guard.high:.2g}"),
-                "guarded_limit": plan.given[plan.outright().needs[0]],
-            }
+            found["baseline"]["arl0_low"] = significant(guard.low, 2)
+            found["baseline"]["arl0_high"] = significant(guard.high, 2)
+            if guard.chart is not None:
+                plan = guarded_design(analysis, guard.chart)[0].plan
+                found["baseline"]["guarded_limit"] = plan.given[plan.outright().needs[0]]
     if len(analysis.stages) > 1:
         found["stages"] = [
             {"first": s.first, "last": s.last, "name": s.name, "baseline": s.baseline}

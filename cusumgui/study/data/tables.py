@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from cusumgui.monitoring.guard import Guard
+from cusumgui.procedures import Chart
 from cusumgui.study.content import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.views.base import MOST_LISTED, joined
@@ -114,10 +114,10 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def guarded_design(analysis: Analysis, guard: Guard) -> tuple[Design, str]:
+def guarded_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
     """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
     design = analysis.design
-    model, plan = design.plan.solved(guard.chart, design.model.rising)
+    model, plan = design.plan.solved(chart, design.model.rising)
     own = analysis.case.plan.given
     limits = (
         f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
@@ -138,15 +138,17 @@ def guard_text(analysis: Analysis) -> Iterator[Text]:
     if isinstance(guard, str):
         yield Text(guard, "warning")
     elif guard is not None:
-        nominal, limit = result_text(guard.nominal, 1e-6, 3), guarded_design(analysis, guard)[1]
+        nominal = result_text(guard.nominal, 1e-6, 3)
+        mend = "A wider limit alone does not mend that: take a longer baseline."
+        if guard.chart is not None:
+            mend = (
+                f"With {guarded_design(analysis, guard.chart)[1]} the true ARL0 is at least "
+                f"{nominal} with 90% confidence, though shifts are then caught later."
+            )
         yield Text(
             f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
             f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
-            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. "
-            f"With {limit} the true ARL0 is at least "
-            f"{nominal} with 90% confidence, though shifts are then caught later."
-            + " All this is for independent normal samples, which these are not."
-            * bool(analysis.fit and analysis.fit.failed)
+            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. {mend}"
         )
 
 
