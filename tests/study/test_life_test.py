@@ -82,6 +82,7 @@ def test_the_menu_has_it_in_place_of_the_sprt_whose_files_still_open():
         "1\t20.5\t800\r\n2\t300\t1 000\r\n3\t1000\tN/A\r\n",
         "failures,reject,accept\n0,,500\n1,20.5,800\n2,300,1000\n",
         "r;accept;reject\n0;500;\n1;800;20,5\n2;1000;300\n",
+        "0.0,,500,\n1.0,20.5,800,\n2.0,300,1000,",
         "500 0\n800 20.5\n1000 300",
         "\t500\n20.5\t800\n300\t1000\n\n",
         "| r | Reject | Accept |\n|---|---|---|\n"
@@ -112,6 +113,12 @@ def test_a_table_that_is_refused_names_its_row_and_stays_as_typed(typed, message
     (entry,) = [e for group in form.groups for e in group.entries if e.key == "accept"]
     assert (form.design, entry.value) == (None, typed)
     assert message in entry.error
+
+
+@pytest.mark.parametrize("typed", ["0 172\n1 310\n2 450", "0\t\t172\n1\t\t310\n2\t\t450"])
+def test_failures_are_not_taken_for_reject_times(typed):
+    form = Form.of(loads(text_of(TABLE))).edited("accept", typed)
+    assert Study(form.design).procedure == LifeTest.standard("VIII-D", 100)
 
 
 def test_a_plan_is_carried_into_a_table_and_into_the_search_for_a_shorter_one():

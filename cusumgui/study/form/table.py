@@ -42,8 +42,9 @@ def cells_of(text: str) -> Cells:
         parted = line.split(parter) if parter and parter in line else line.split()
         cells = (cell.strip().strip('"').rstrip(":") for cell in parted)
         rows.append(["" if cell.lower() in _BLANKS else cell for cell in cells])
-    if parter == "|" and not any(row[0] or row[-1] for row in rows):
-        rows = [row[1:-1] for row in rows]
+    for edge, kept in ((-1, slice(-1)), (0, slice(1, None))):
+        while all(len(row) > 3 and not row[edge] for row in rows):
+            rows = [row[kept] for row in rows]
     return Cells(heading, rows)
 
 

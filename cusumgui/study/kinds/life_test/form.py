@@ -28,18 +28,21 @@ class LifeTestForm(TableForm):
         width = max(map(len, cells.rows))
         if width not in (2, 3):
             raise InputError("Each row needs its failures, its reject time and its accept time.")
+        counts = [row[0].removesuffix(".0") for row in cells.rows]
+        # A plan that only its last failure rejects may have nothing but failures and accept times.
+        numbered = width == 3 or counts == [str(n) for n in range(max(len(counts), 2))]
         # With no failure nothing can reject, so the first row shows which column is which.
         accept_first = len(cells.rows[0]) == width and _time(cells.rows[0][-1], 0) == 0
         accept_first |= 0 <= cells.heading.find("acc") < cells.heading.find("rej")
         accepts: list[float] = []
         rejects: list[float] = []
         for failures, row in enumerate(cells.rows):
-            if width == 3 and row[0] != str(failures):
+            if numbered and counts[failures] != str(failures):
                 raise InputError(
                     f"The {_row(failures)} is missing: the next one is for "
                     f"{quoted(row[0])}. The rows must count 0, 1, 2, …"
                 )
-            times = [_time(cell, failures) for cell in row[width - 2 :]]
+            times = [_time(cell, failures) for cell in row[numbered:]]
             if len(times) == 2:
                 accept, reject = times if accept_first else times[::-1]
             else:  # Spaces leave no trace of a blank cell.
