@@ -106,14 +106,14 @@ def designed(
     usual: Supply, higher: Supply, risks: tuple[float, float], max_n: int | None, available: int
 ) -> tuple[Column, Column]:
     """The lower and upper numbers, with risks as `search` has them and `available` samples."""
-    single = search.single(usual, higher, risks, min(available, int(MAX_ROWS / _USUAL_CAP)))
+    single = search.single(usual, higher, risks, min(available, MAX_ROWS))
     if single is None:
         raise InputError(
             f"No plan of up to {min(available, MAX_ROWS):,} samples tells these two quality levels "
             "apart with such risks. Move the levels apart, or allow larger risks.",
             "alpha",
         )
-    rows = math.ceil(_USUAL_CAP * single.samples)
+    rows = min(math.ceil(_USUAL_CAP * single.samples), MAX_ROWS)
     if max_n is not None:
         rows = min(whole("max_n", max_n), _NEEDLESS_CAP * single.samples + 10, MAX_ROWS)
     plans = search.Search(usual, higher, risks, min(rows, available))
