@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -120,14 +121,20 @@ class Bench:
         assert not view.stale
         return first, time.perf_counter() - wall, time.process_time() - cpu
 
-    def longest_hold(self, count):
+    def open_tab(self, key):
+        self.window.tabs.show_tab(key)
+        end = time.perf_counter() + 1  # Until the spare plots have been made good.
+        while time.perf_counter() < end or self.window.answers.worker.busy:
+            QTimer.singleShot(50, self.loop.quit)
+            self.loop.exec()
+
+    def longest_hold(self, action):
         """The longest time for which the event loop did not run a 2 ms timer."""
         beats = [time.perf_counter()]
         pulse = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
         pulse.timeout.connect(lambda: beats.append(time.perf_counter()))
         pulse.start()
-        for _ in range(count):
-            self.edit()
+        action()
         pulse.stop()
         return max(later - earlier for earlier, later in pairwise(beats))
 
@@ -135,18 +142,25 @@ class Bench:
         self.edit()
         times = [self.edit() for _ in range(EDITS)]
         first, wall, cpu = (1000 * statistics.median(column) for column in zip(*times, strict=True))
-        hold = 1000 * self.longest_hold(EDITS // 2)
+        hold = 1000 * self.longest_hold(lambda: [self.edit() for _ in range(EDITS // 2)])
         print(f"  {name:<30}{first:>7.0f}{wall:>10.0f}{cpu:>11.0f}{hold:>14.0f}", flush=True)
+
+
+def print_openings(bench):
+    print("Longest hold while a tab is opened for the first time, ms")
+    for key in ("oc", "run-length", "arl-tables", "map", "summary"):
+        hold = bench.longest_hold(partial(bench.open_tab, key))
+        print(f"  {key:<30}{1000 * hold:>7.0f}", flush=True)
 
 
 def print_edits(bench):
     from cusumgui.models import MODELS
 
     print("Edit of the target ARL0 to the repainted tab, median ms")
-    print("(aims: 30 for the normal mean, 100 for other built-in families, a hold under 50)")
+    print("(aims: 30 for the normal mean, 60 for other built-in families, a hold under 30)")
     print(f"  {'':<30}{'first':>7}{'finished':>10}{'processor':>11}{'longest hold':>14}")
     first, *others = MODELS
-    for key in ("oc", "run-length", "arl-tables", "performance"):
+    for key in ("oc", "run-length", "arl-tables", "map", "summary", "performance"):
         bench.window.tabs.show_tab(key)
         bench.print_row(f"{first}, {key}")
     for measure in others:
@@ -174,6 +188,7 @@ def print_memory(bench):
 
 def measure_editing():
     bench = Bench()
+    print_openings(bench)
     print_edits(bench)
     print_memory(bench)
     bench.window.document.may_discard = lambda: True
