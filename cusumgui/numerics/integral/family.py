@@ -17,7 +17,8 @@ from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.walk import Bounds, Cycle, Walk
 
 MAX_PANELS = 28
-"""Past this many, a banded matrix for each walk is the quicker."""
+"""Past this many, or half as many that a step cannot cross, a banded matrix is the better."""
+MAX_STARTS = 600
 MAX_FOLDS = 300.0
 """The factor must stay within this many e-folds over the interval."""
 

@@ -66,7 +66,9 @@ class IntegralRoute(Route):
         self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None
     ) -> Iterator[tuple[list[int], Refined, Callable[[int], Family]]]:
         """The walks that a small grid serves together, their exits, and them at each level."""
-        if bounds.max_n or (len(walks) == 2 and walks[0].tilt_to(walks[1])):
+        if bounds.max_n or len(points) > family.MAX_STARTS:
+            return
+        if len(walks) == 2 and walks[0].tilt_to(walks[1]):
             return
         for group in _related(walks, bounds):
             checkpoint()
@@ -229,7 +231,8 @@ def _related(walks: Sequence[Walk], bounds: Bounds) -> list[list[int]]:
         if abs(walk.drift) > 15 * walk.law.sd or monotone.applies(walk):
             continue
         stops = sum(bounds.low < kink.position < bounds.high for kink in _kinks(walk.edges, bounds))
-        if (needed := span / mesh.width(walk)) + stops > family.MAX_PANELS:
+        needed = span / mesh.width(walk)
+        if needed + max(needed, stops) > family.MAX_PANELS:
             continue
         # Those that need many more panels than the kinks make would slow the others down.
         groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
