@@ -48,6 +48,14 @@ def test_the_estimates_enter_rounded_with_the_datas_size_and_unit():
     assert analyse(design, lenient=False).model == model
 
 
+def test_a_round_shift_does_not_creep_as_the_baseline_is_changed():
+    design = RINGED
+    for last in (*range(10, 30), 25):
+        source = structs.replace(design.data, baseline=(1, last))
+        design = running_design(replace(design, data=source))
+    assert design.model == running_design(RINGED).model
+
+
 def test_a_report_speaks_of_no_other_process():
     report, target = Study(RINGED).report(), running_design(RINGED).model.mu0
     assert "500" not in words(report).replace("0.500", "")

@@ -7,7 +7,7 @@ from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import DIGITS, Estimate
+from cusumgui.models.sampling.base import DIGITS, Estimate, significant
 from cusumgui.models.sampling.samples import Samples
 from cusumgui.monitoring.baseline import Fit, fit_baseline
 from cusumgui.monitoring.monitor import excluding
@@ -192,6 +192,10 @@ def _moved(design: Design, fit: Fit, reading: Reading | NoFailures, rounded: boo
         return design
     if not rounded:
         model = sampling.rebased(fit.estimate)
+    elif model.symmetric:
+        # A round shift stays round, however often it has been rounded in the process's units.
+        share = significant(model.default_k, 2) / model.default_k
+        model = model.with_at1(model.at_share(share)) if abs(share - 1) < 6e-4 else model
     moved = _with_model(design, model, _CHANGE_DIGITS if rounded else DIGITS)
     unit = "" if model.discrete else reading.unit
     return replace(moved, unit=unit or ("" if _unrelated(old, model) else design.unit))
