@@ -11,6 +11,8 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import mean_run_length
 from cusumgui.numerics.integral.refine import refine
+from cusumgui.numerics.laws.normal import NormalLaw
+from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
@@ -75,6 +77,9 @@ class Renewal:
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> list[Exits]:
         """Each side's exits from its `starts`."""
+        if len(ats) > 5 and len(self.walkers) == 1 and (only := self.walkers[0]).model.symmetric:
+            means = np.array([law.mean for law in map(only.model.law, ats)])
+            return [normal_exits(only, means, method, seed)]
         rng = np.random.default_rng(seed) if method == "simulation" else None
         if method != "quadrature" or len(self.walkers) == 1 or self.walkers[0].model.discrete:
             return [w.exits(w.walks(ats), w.starts, method, rng) for w in self.walkers]
@@ -150,6 +155,17 @@ class Renewal:
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values
+
+
+def normal_exits(walker: Walker, means: Array, method: str, seed: int | None) -> Exits:
+    """Where X is normal with these means. A curve's walks cost as much to make as to solve."""
+    drifts = walker.sign * (means - walker.centre)
+    direct = method == "quadrature" and walker.fence == OPEN
+    if direct and len(drifts) > 5 and np.abs(drifts).max() < NORMAL.steepest(walker.bounds):
+        return NORMAL.curve(drifts, walker.bounds, np.array(walker.starts), True)
+    sign, centre, fence = walker.sign, walker.centre, walker.fence
+    walks = [Walk(NormalLaw(mean), sign, centre, True, fence) for mean in means.tolist()]
+    return walker.exits(walks, walker.starts, method, seed)
 
 
 def joined(exits: Sequence[Exits]) -> tuple[Array, Array]:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cusumgui.numerics.laws.normal import NormalLaw
-from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths.stepwise import Stepper
 from cusumgui.numerics.two_sided.count_pairs import PairChain, PairStepper, pair_chain
 from cusumgui.numerics.two_sided.halves import Half
-from cusumgui.numerics.walk import OPEN, Cycles, Exits, Walk
+from cusumgui.numerics.walk import Cycles, Exits, Walk
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.renewal import Renewal
+from cusumgui.procedures.cusum.renewal import Renewal, normal_exits
 
 
 class Mirrored(Renewal):
@@ -24,14 +22,7 @@ class Mirrored(Renewal):
         upper = self.walkers[0]
         means = np.array([law.mean for law in map(upper.model.law, ats)])
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
-        drifts, direct = distinct - upper.centre, method == "quadrature" and upper.fence == OPEN
-        if direct and len(drifts) > 5 and np.abs(drifts).max() < NORMAL.steepest(upper.bounds):
-            values, errors = NORMAL.curve(drifts, upper.bounds, np.array(upper.starts), True)
-        else:
-            walks = [
-                Walk(NormalLaw(x), 1, upper.centre, True, upper.fence) for x in distinct.tolist()
-            ]
-            values, errors = upper.exits(walks, upper.starts, method, seed)
+        values, errors = normal_exits(upper, distinct, method, seed)
         return [Exits(values[part], errors[part]) for part in index.reshape(2, -1)]
 
 
