@@ -255,6 +255,11 @@ def test_a_chart_that_may_never_alarm_has_no_finite_arl():
         ONE.stressed(drift=-0.01).retuned(100)
 
 
+def test_under_a_drift_no_limit_gives_a_very_long_arl():
+    with pytest.raises(InputError, match="cannot be reached"):
+        ONE.stressed(drift=0.01).retuned(1e5)
+
+
 def test_no_stress_changes_nothing_and_arrays_keep_their_shape():
     ats = [[0.0, 0.5], [1.0, -1.0]]
     assert BOTH.stressed(shape=stats.norm(3, 2)).arl(ats) == pytest.approx(BOTH.arl(ats), rel=1e-11)

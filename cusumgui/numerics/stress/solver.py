@@ -22,6 +22,10 @@ _MOST_WORK = 1e10
 """The multiplications, some ten seconds' worth, that following a drift may take."""
 _VAST = 1e5
 _MOST_ENTRIES = 1.5e7
+_MOST_AT_FIRST = 300
+"""Unknowns at the coarsest level, past which a drift is sooner simulated."""
+_BUILDING = 200
+"""The steps with a matrix that cost as much as to build it."""
 
 
 def solved_arl(
@@ -87,8 +91,10 @@ def _steady(basis: Basis, process: Process) -> float:
 
 def _drifting(basis: Basis, process: Process) -> float:
     """The sum of the chances of no alarm so far."""
+    if basis.level == 0 and basis.ends[-1] > _MOST_AT_FIRST:
+        raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
     state = basis.transition(replace(process, mean=process.mean + process.drift)).first
-    total, work = 1.0, 0.0
+    total, work, last = 1.0, 0.0, None
     for count, (weights, matrices) in enumerate(_later_steps(basis, process)):
         alive = float(state @ basis.ones[0])
         total += alive
@@ -96,7 +102,9 @@ def _drifting(basis: Basis, process: Process) -> float:
             break
         if count % 64 == 0:
             checkpoint()
-        if (work := work + matrices.size + 2e4) > _MOST_WORK or abs(alive) > 2:
+        work += matrices.size * (1 if matrices is last else _BUILDING) + 2e4
+        last = matrices
+        if work > _MOST_WORK or abs(alive) > 2:
             raise AccuracyError("The drift is too slow to be followed sample by sample.")
         state = weights @ (state @ matrices)
     return total

@@ -186,8 +186,8 @@ def _kinks(one: Statistic, cut: Sequence[float], process: Process) -> list[float
     steps = [one.sign * (end - one.centre) for end in ends if one.keep and not process.drift]
     found: list[float] = []
     sums = [one.high, float(one.sum_for(np.array(low)))]
-    # Memory smooths the later kinks, and multiplies the cost of each panel.
-    while sums and len(found) < (2 if process.memory else _MOST_KINKS):
+    # A long memory smooths the later kinks, and multiplies the cost of each panel.
+    while sums and len(found) < (_MOST_KINKS if abs(process.memory) < 0.3 else 3):
         target = sums.pop(0)
         for state in ((target - step) / one.keep for step in steps):
             if low < state < high and all(abs(state - x) > margin for x in (low, high, *found)):
