@@ -191,6 +191,8 @@ class Sampling(ABC):
 
     def usual_size(self, measures: Measures) -> float:
         """The size that most of these samples have, or else their mean size."""
+        if 2 * np.count_nonzero(measures.sizes == self.size) > len(measures.sizes):
+            return float(self.size)
         sizes, repeats = np.unique(measures.sizes[measures.present], return_counts=True)
         most = 2 * repeats.max() > repeats.sum()
         return float(

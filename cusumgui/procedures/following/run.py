@@ -144,8 +144,9 @@ class Run:
             lasts = firsts if restart else np.flatnonzero(on & ~np.append(on[1:], False))
             after_rest = np.flatnonzero(np.append(True, track.watch.rests(track.path) | ends))
             changes = after_rest[np.searchsorted(after_rest, firsts, side="right") - 1]
-            present = np.flatnonzero(measures.present)
-            changes = present[np.searchsorted(present, changes)]
+            if not measures.present[changes].all():
+                present = np.flatnonzero(measures.present)
+                changes = present[np.searchsorted(present, changes)]
             mean_x = measures.model.sampling.pooled(measures, changes, firsts)
             parts.append((np.full(len(firsts), number), firsts, lasts, changes, mean_x))
         columns = [np.concatenate(part) for part in zip(*parts, strict=True)]

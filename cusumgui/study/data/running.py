@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
 from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
@@ -144,8 +145,9 @@ def _known(design: Design, source: DataSource, settings: tuple[Setting, ...]) ->
 
 def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[Setting]:
     """Those that hold a value, each with the design as it is."""
-    view, taken = KINDS[design.plan.kind].data, samples.counts() > 0
+    view = KINDS[design.plan.kind].data
     stages = source.stages if view.takes_stages else ()
+    taken = samples.counts() > 0 if stages else np.empty(0)
     open_ = Setting(1, len(samples), "", source.baseline if view.takes_baseline else None, design)
     for stage, end in zip(stages, [*(s.sample - 1 for s in stages), None][1:], strict=True):
         if taken[stage.sample - 1 : end].any() and taken[: stage.sample - 1].any():
