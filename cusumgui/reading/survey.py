@@ -72,7 +72,7 @@ def survey(source: DataSource) -> Survey:
 
 def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Column]:
     """Numbers, durations or verdicts; and dates only where there is nothing else."""
-    numbers = likely.rivals(free, Wanted(unit="h"))
+    numbers = likely.rivals(free, Wanted(unit="h"), source)
     row = likely.members(free)
     nested = any(len(x.numbers) > 7 and likely.bounds(x, y) for x in row[:2] for y in row[:2])
     if (

@@ -39,7 +39,7 @@ def asked(text, wanted=MEAN, **choices):
     ],
 )
 def test_no_column_is_fallen_back_on(text, wanted, offered):
-    assert list(asked(text, wanted)) == offered.split()
+    assert [x for x in asked(text, wanted) if not x.startswith("Steps")] == offered.split()
 
 
 def test_an_empty_column_is_not_passed_over_in_silence():

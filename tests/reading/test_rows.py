@@ -46,6 +46,14 @@ LEFT_OUT = {
     "a mean and a deviation": (table(header="w", line="{1}", below="10.05\n0.245\n"), "Rows 10–11"),
     "subtotals": (table(within=",40.1\n", below=",40.3\n,80.4\n"), "Rows 6, 11–12"),
     "a subtotal named by its date": (table(DATES, below="2026-03-09 Ergebnis,80.4\n"), "Row 10"),
+    "a mean for each day": (
+        table("Mo Di Mi Do Mo Di Mi Do", within="Woche,10.025\n", below="Woche,10.075\n"),
+        "Rows 6, 11",
+    ),
+    "a word among times of day": (
+        table("6:00 14:00 22:00 6:00 14:00 22:00 6:00 14:00", below="Ziel,10\n"),
+        "Row 10",
+    ),
     "three sigmas": (table(below="3s,0.73\n+3 Sigma,10.8\n"), "Rows 10–11"),
     "labels to the right": (table(header="w,nr", line="{1},{0}", below="0.82,Cm\n"), "Row 10"),
     "labels in the margin": (table(header=",w", line=",{1}", below="Ziel,10.0\n"), "Row 10"),

@@ -120,6 +120,23 @@ def test_running_totals():
         reading(text + "12\n", HOURS, cumulative=True)
 
 
+def test_a_meter_beside_irregular_dates():
+    rows = zip((2, 3, 9, 20, 22), (90, 260, 300, 330, 345), strict=True)
+    text = "Tag,Stand\n" + "".join(f"2026-01-{day:02},{total}\n" for day, total in rows)
+    assert asked(text, HOURS)["Steps of Stand"]["cumulative"]
+    assert values(text, Wanted("times", unit="running hours"), cumulative=True) == [
+        90,
+        170,
+        40,
+        30,
+        15,
+    ]
+
+
+def test_dates_that_lost_their_format_are_warned_of():
+    assert "a spreadsheet's dates" in reading("at\n46027.25\n46031\n46038.08\n", HOURS).warnings[0]
+
+
 def test_a_meter_that_did_not_start_at_zero():
     found = reading("h\n12000\n12090\n12260\n12300\n", HOURS, cumulative=True)
     assert found.samples.values.tolist() == [90, 170, 40]

@@ -45,6 +45,7 @@ class DataTab(QWidget):
         self._pending: tuple[DataSource | None, str] | None = None
         self._source: DataSource | None = None
         self._charted = False
+        self._choices = 0
         self.worker = Worker(self)
         self.worker.cancelled.connect(self._show_cancelled)
         self.open_button = self._button("Open Data…", "Open a file of data.", self.choose_file)
@@ -206,7 +207,10 @@ class DataTab(QWidget):
 
     def _turn_page(self) -> None:
         previewing = not self.preview_button.isHidden() and self.preview_button.isChecked()
-        self.preview_button.setText("Show the Chart" if previewing else "Preview and Columns")
+        choices = f" ({self._choices} to check)" if self._choices else ""
+        self.preview_button.setText(
+            "Show the Chart" if previewing else f"Preview and Columns{choices}"
+        )
         self.options.setVisible(self._charted and not previewing)
         shown = self.charts if self._charted else self.notice
         self.pages.setCurrentWidget(self.reading if previewing else shown)
@@ -215,6 +219,7 @@ class DataTab(QWidget):
         assert self._source is not None
         if isinstance(answer, Preview):
             self.reading.show_preview(answer, self._source)
+            self._choices = sum(bool(caveat.answers) for caveat in answer.caveats)
             return
         self._charted = True
         samples = counted(

@@ -78,8 +78,13 @@ def factor(source: str, target: str) -> float | None:
 
 
 def seconds_in(name: str) -> float | None:
-    """The length of a unit of time; None for any other."""
-    return factor(name, "s")
+    """The length of a unit of time, such as "h" or "operating hours"; None for any other."""
+    words = re.findall(r"[^\W\d_]+", name)
+    if "/" in name or any(map(str.isdigit, name)) or "per" in words:
+        return None
+    return factor(name, "s") or next(
+        filter(None, (factor(x, "s") for x in words if len(x) > 3)), None
+    )
 
 
 def name_and_unit(header: str) -> tuple[str, str]:

@@ -12,7 +12,8 @@ from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Ledger, Role
 from cusumgui.reading.structure.lines import is_aside, is_ruler
-from cusumgui.reading.structure.pattern import Doubt, Oddity, Pattern
+from cusumgui.reading.structure.naming import Doubt
+from cusumgui.reading.structure.pattern import Oddity, Pattern
 from cusumgui.reading.structure.selection import Selection
 
 _CHUNK = 2048

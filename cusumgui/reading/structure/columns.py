@@ -82,9 +82,9 @@ class Column:
 
     @property
     def whole(self) -> bool:
-        """Whether it holds counts, but for the odd mistake."""
+        """Whether it holds counts, but for the odd mistake or mean."""
         counts = sum(x >= 0 and x.is_integer() for x in self.numbers)
-        return counts >= 0.8 * len(self.numbers) > 0
+        return counts >= 0.6 * len(self.numbers) > 0
 
     @property
     def distinct(self) -> bool:

@@ -8,6 +8,7 @@ from cusumgui.reading.asking import Answer, Question, listing
 from cusumgui.reading.cells.text import folded, quoted
 from cusumgui.reading.cells.units import seconds_in
 from cusumgui.reading.cells.verdicts import is_bad
+from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
 from cusumgui.reading.structure.layout import TRANSPOSE, Layout
@@ -22,11 +23,11 @@ _FAULTY = {
 _TIME_UNITS = (1, 60, 3600, 86400)
 
 
-def rivals(columns: list[Column], wanted: Wanted, bad: str | None = None) -> list[Column]:
+def rivals(columns: list[Column], wanted: Wanted, source: DataSource) -> list[Column]:
     """The `columns` whose type suits what is wanted, and those that may but cannot be read."""
-    if bad is not None and wanted.values == "defectives":
-        marked = [each for each in columns if folded(bad) in each.words and len(each.words) <= 2]
-        if marked:
+    if source.bad is not None and wanted.values == "defectives":
+        bad = folded(source.bad)
+        if marked := [each for each in columns if bad in each.words and len(each.words) <= 2]:
             return marked
     numbers = _plain_numbers(columns, wanted)
     if wanted.values in ("counts", "defectives"):
@@ -37,8 +38,15 @@ def rivals(columns: list[Column], wanted: Wanted, bad: str | None = None) -> lis
         numbers = _with_times(columns, numbers)
     elif wanted.values == "measurements" and (seconds_in(wanted.unit) or not numbers):
         numbers += [each for each in columns if each.type is Type.DURATION]
+    if source.cumulative:
+        numbers = [each for each in numbers if _never_falls(each)] or numbers
     faulty = [each for each in columns if each.type in _FAULTY and not _is_aside(each, columns)]
     return sorted({*numbers, *faulty}, key=lambda each: each.index)
+
+
+def _never_falls(column: Column) -> bool:
+    moves = steps(column.numbers)
+    return column.type is not Type.DATE and any(moves) and min(moves) >= 0
 
 
 def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
@@ -249,13 +257,13 @@ def are_alike(columns: list[Column]) -> bool:
 
 
 def value_columns(
-    layout: Layout, free: list[Column], wanted: Wanted, bad: str | None
+    layout: Layout, free: list[Column], wanted: Wanted, source: DataSource
 ) -> list[Column]:
     """The column of values among the `free` ones, or the several of a subgroup to a row."""
     used = [each for each in free if each.type is not Type.EMPTY]
     if len(used) == 1 and not any(each.named for each in free if each not in used):
         return used
-    likely = rivals(free, wanted, bad) if used else []
+    likely = rivals(free, wanted, source) if used else []
     if len(likely) == 1:
         return likely
     if wanted.summary and wanted.size > 1:
@@ -287,6 +295,11 @@ def column_question(
         )
     for each in [each for each in likely if each.type in _FAULTY][:3]:
         message += f" {quoted(each.name)} {_FAULTY[each.type]}."
+    for each in [x for x in likely if _never_falls(x) and len(x.numbers) > 4][:1]:
+        message += f" {quoted(each.name)} never falls, and may be cumulative."
+        answers.append(
+            Answer(f"Steps of {each.name}", {"cumulative": True, "columns": (each.name,)})
+        )
     if 1 < len(readable) == wanted.size and wanted.summary:
         whole = tuple(each.name for each in readable)
         answers.append(Answer("All, as a subgroup to a row", {"columns": whole}))

@@ -1,37 +1,18 @@
 """What a table's samples have in common, and how a row may break with that."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from enum import IntEnum
 from typing import NamedTuple
 
 from cusumgui.reading.cells.kinds import VALUED, Kind, is_valued, kind_of
 from cusumgui.reading.cells.text import Cell, Row, folded, shapes, texts, tidy
-from cusumgui.reading.cells.times import is_month
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import KEYS, NUMERIC, WORDED, Column, Type
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
-from cusumgui.reading.structure.runs import steps
+from cusumgui.reading.structure.naming import Doubt, Naming
 
-_CODE = re.compile(r"(?=[^1]*1)[\w-]+", re.ASCII)
-_MANY = 300
-
-
-class Doubt(IntEnum):
-    """Why a row may be no sample, from the slightest reason to the strongest."""
-
-    OPEN_END = 0
-    """The last value of a file with no line end lacks the decimals of all the others."""
-    NEW_NAME = 1
-    """Its name is not one of the groups', or is a word such as "Mean"."""
-    NO_KEY = 2
-    """It lacks the running number or date of the others."""
-    ODD_NAME = 3
-    """Its name is of another form than the others'."""
-    LABEL = 4
-    """It has a word where the others have a number, a running code or nothing."""
+_MOST_NAMINGS, _MOST_BESIDE = 3, 8
+"""Columns that are looked at in each row."""
 
 
 class Oddity(NamedTuple):
@@ -53,74 +34,44 @@ class Pattern:
 
     def __init__(self, layout: Layout, columns: list[Column], values: tuple[int, ...]) -> None:
         self._columns, self._values = columns, values
-        others = [each for each in columns if each.index not in values]
+        self._numbers = [i for i in values if columns[i].type not in WORDED]
+        self._edge = next((each.index for each in columns if each.type is not Type.EMPTY), 0)
+        self._filled = sum(len(each.filled) >= 0.8 * len(each.cells) for each in columns)
         self.keys = [
-            each
-            for each in columns
-            if each.type is Type.DATE or (each in others and each.type in KEYS)
+            x for x in columns if x.type is Type.DATE or (x.type in KEYS and x.index not in values)
         ]
         self._dense = [key for key in self.keys if len(key.filled) >= 0.6 * len(key.cells)]
-        edge = next((each.index for each in columns if each.type is not Type.EMPTY), 0)
-        self._numbers = [i for i in values if columns[i].type not in WORDED]
-        before = [each for each in others if each.index < max(values, default=0)]
-        self._unlabelled = [
-            each
-            for each in before
-            if each not in self.keys
-            and (
-                (each.type in NUMERIC and each.index == edge)
-                or (_is_margin(each) and each.index <= edge)
-            )
+        others = [each for each in columns if each.index not in values and each not in self.keys]
+        last = max(values, default=0)
+        self._wordless = [x for x in others if x.index < last and _is_wordless(x, self._edge)]
+        self._amounts = [x.index for x in columns if x.type in NUMERIC and x not in self._wordless]
+        worded = [x for x in others if x.type in WORDED and x not in self._wordless][:_MOST_BESIDE]
+        namings = [Naming(each, columns[values[0]] if values else None) for each in worded]
+        self._namings = [x for x in namings if x.index < last or (x.full and x.formed)][
+            :_MOST_NAMINGS
         ]
-        self._naming = [
-            each
-            for each in others
-            if each.type in WORDED
-            and each not in self._unlabelled
-            and (each in before or (_is_full(each) and _strangeness(each)))
-        ][:3]
-        self._amounts = [
-            x.index for x in columns if x.type in NUMERIC and x not in self._unlabelled
-        ]
-        self._running = [each for each in self._naming if _is_running(each)]
-        self._remarks = [each for each in others if each not in (*self.keys, *self._naming)][:8]
-        self._strange = {each.index: _strangeness(each) for each in self._naming}
-        self._leads = any(each.index == edge and each.type is Type.NAME for each in self._naming)
-        self._filled = sum(len(each.filled) >= 0.8 * len(each.cells) for each in columns)
+        naming = {each.column for each in self._namings}
+        self._beside = [each for each in others if each not in naming][:_MOST_BESIDE]
+        self._watched = {*(columns[i] for i in (0, *values[:1])), *self.keys, *self._wordless}
         above = layout.sheet.head[: layout.first_row - 1] if layout.header_row else []
         self._headings = [_words(row) for row in above if not all(map(is_valued, texts(row)))]
-        self._header = layout.header
-        first = [columns[i] for i in (0, *values[:1])]
-        self._watched = {*first, *self.keys, *self._unlabelled, *self._naming}
+        self._header = _words(layout.header)
 
     @property
     def named(self) -> bool:
-        """Whether the rows have names and nothing else to tell a summary by."""
-        return not self.keys and any(
-            each.type is Type.NAME and self._strange[each.index] is None for each in self._naming
-        )
+        """Whether the rows have free names and nothing else to tell a summary by."""
+        return not self.keys and any(each.unique and not each.formed for each in self._namings)
 
     def unusual(self, rows: list[Row]) -> set[int]:
         """The indices of the `rows`, all of full width, that need to be judged one by one."""
         found: set[int] = set()
+        for naming in self._namings:
+            found.update(naming.unusual([row[naming.index] for row in rows]))
         for column in self._watched:
             cells = [row[column.index] for row in rows]
-            as_words = column.type in (Type.GROUP, Type.TWO_WORDS) and not self._strange.get(
-                column.index
-            )
-            forms = cells if as_words else shapes(cells)
-            distinct = set(forms)
-            if as_words and column in self._naming:
-                # A group that is new since the first rows shows itself by its many rows.
-                distinct = {
-                    form
-                    for form, count in Counter(forms).items()
-                    if count < _MANY or not tidy(form)
-                }
-            elif column in self._naming:
-                # Random codes have too many shapes to look at each, and none of them is odd.
-                distinct = {form for form in distinct if not _CODE.fullmatch(str(form))}
-            if odd := {form for form in distinct if not self._is_usual(column, form)}:
+            verdicts = column.index in self._values and column.type in WORDED
+            forms = cells if verdicts else shapes(cells)
+            if odd := {form for form in set(forms) if not self._is_usual(column, form)}:
                 found.update(i for i, form in enumerate(forms) if form in odd)
         return found
 
@@ -134,9 +85,7 @@ class Pattern:
             return kind in VALUED or (kind in (Kind.GAP, Kind.EMPTY) and bool(self._dense))
         if column.index in self._values:
             return column.words[folded(form)] > 1
-        if column in self._naming and self._doubt_of(column, form) is not None:
-            return False
-        if column in self._unlabelled and kind_of(form) is Kind.WORD:
+        if column in self._wordless and _is_word(form):
             return False
         return not tidy(form).startswith(("#", "`")) and (bool(self._values) or bool(tidy(form)))
 
@@ -146,90 +95,81 @@ class Pattern:
             return Role.REPEAT
         if self._is_heading(row, after_blank=after_blank):
             return Role.BEYOND
-        has_value = any(is_valued(row[i]) for i in self._values) or not self._values
-        other = Role.SUMMARY if has_value and any(map(is_valued, row)) else Role.REMARK
+        if any(each.sums_up(row[each.index]) for each in self._namings):
+            return Role.SUMMARY
+        names = {x: x.doubt(row[x.index]) for x in self._namings if tidy(row[x.index])}
         broken = [key for key in self.keys if key.breaks(row[key.index])]
         fitting = [key for key in self.keys if key not in broken and tidy(row[key.index])]
         if broken:
-            vouched = any(key.distinct for key in fitting) or (self._leads and bool(tidy(row[0])))
-            return Oddity(Doubt.NEW_NAME, row, keyed=True) if vouched else other
-        doubts = [Doubt.LABEL for each in self._unlabelled if kind_of(row[each.index]) is Kind.WORD]
-        names = [each for each in self._naming if tidy(row[each.index])]
-        doubts += [d for each in names if (d := self._doubt_of(each, row[each.index]))]
+            leads = any(each.unique and each.index == self._edge for each in names)
+            if leads or any(key.distinct for key in fitting):
+                return Oddity(Doubt.NEW_NAME, row, keyed=True)
+            return self._no_sample(row)
+        doubts = [Doubt.LABEL for each in self._wordless if _is_word(row[each.index])]
+        doubts += filter(None, names.values())
         if fitting and all(_is_suffixed(key, row[key.index]) for key in fitting):
             return Oddity(Doubt.NEW_NAME, row)
         if fitting:
             return Oddity(Doubt.NEW_NAME, row, keyed=True) if doubts else Role.SAMPLE
         if self._dense and not any(folded(row[key.index]) in key.dittos for key in self.keys):
-            noted = any(
-                kind_of(cell := row[each.index]) is Kind.WORD and each.words[folded(cell)] < 2
-                for each in self._remarks
-            )
-            lone = len(texts(row)) == 1 and not has_value
-            if lone or max(doubts, default=0) > Doubt.NO_KEY or (noted and not has_value):
-                return other
-            return Oddity(Doubt.LABEL if noted or doubts else Doubt.NO_KEY, row)
+            return self._lacking_key(row, doubts)
+        return self._by_name(row, names, doubts)
+
+    def _no_sample(self, row: Row) -> Role:
+        cells = [row[i] for i in self._values] or row
+        return Role.SUMMARY if any(map(is_valued, cells)) else Role.REMARK
+
+    def _lacking_key(self, row: Row, doubts: list[Doubt]) -> Role | Oddity:
+        """Of a row without the running number or date that the others have."""
+        role = self._no_sample(row)
+        noted = any(
+            _is_word(row[x.index]) and x.words[folded(row[x.index])] < 2 for x in self._beside
+        )
+        remark = role is Role.REMARK and (noted or len(texts(row)) == 1)
+        if remark or max(doubts, default=0) > Doubt.NO_KEY:
+            return role
+        return Oddity(Doubt.LABEL if noted or doubts else Doubt.NO_KEY, row)
+
+    def _by_name(
+        self, row: Row, names: dict[Naming, Doubt | None], doubts: list[Doubt]
+    ) -> Role | Oddity:
+        """Of a row in a table with no running numbers or dates."""
         if self._filled > 1 and self.is_sentence(row):
             return Role.REMARK
-        if Doubt.LABEL in doubts and any(kind_of(row[i]) is Kind.WORD for i in self._amounts):
+        if Doubt.LABEL in doubts and any(_is_word(row[i]) for i in self._amounts):
             return Role.REMARK
-        named = any(each.type is Type.NAME or _is_full(each) for each in names)
-        if not (doubts or named) and any(map(_is_full, self._naming)):
-            doubts = [Doubt.NO_KEY]
         if not doubts:
-            return Role.SAMPLE
+            named = any(each.unique or each.full for each in names)
+            lacking = not named and any(each.full for each in self._namings)
+            return Oddity(Doubt.NO_KEY, row) if lacking else Role.SAMPLE
         # A note beside a row, or a new operator's name, is no reason to doubt a far value.
-        doubters = [each for each in names if self._doubt_of(each, row[each.index])]
-        vouched = any(x.type is Type.NAME and x not in doubters for x in names)
-        slight = max(doubts) is Doubt.NEW_NAME and (vouched or not any(map(_is_full, doubters)))
-        return Oddity(max(doubts), row, keyed=slight)
+        vouched = any(each.unique and doubt is None for each, doubt in names.items())
+        noted = not any(each.full and doubt for each, doubt in names.items())
+        return Oddity(max(doubts), row, max(doubts) is Doubt.NEW_NAME and (vouched or noted))
 
     def is_sentence(self, row: Row) -> bool:
         """Whether the row is nothing but a text, in a column of numbers."""
-        if len(cells := texts(row)) != 1 or not cells[0][0].isalpha():
+        if len(cells := texts(row)) != 1 or not cells[0][0].isalpha() or is_valued(cells[0]):
             return False
         index = next(i for i, cell in enumerate(row) if tidy(cell))
-        is_phrase = any(sign in cells[0] for sign in " :=") or hints.SUMMARY.fullmatch(
-            folded(cells[0])
-        )
-        return (
-            bool(is_phrase) and not is_valued(cells[0]) and self._columns[index].type not in WORDED
-        )
+        is_phrase = re.search("[ :=]", cells[0]) or hints.SUMMARY.fullmatch(folded(cells[0]))
+        return bool(is_phrase) and self._columns[index].type not in WORDED
 
     def _is_heading(self, row: Row, *, after_blank: bool) -> bool:
         """Whether the row is the header of another table."""
-        places = [*self._numbers, *(key.index for key in self._dense)]
         if not self._numbers or any(map(is_valued, row)) or len(texts(row)) < 2:
             return False
-        same_start = _words(row)[0] == next(iter(_words(self._header)), None)
-        return (after_blank or same_start) and all(kind_of(row[i]) is Kind.WORD for i in places)
-
-    def _doubt_of(self, column: Column, cell: Cell) -> Doubt | None:
-        if not (word := folded(cell)):
-            return Doubt.NO_KEY if _is_full(column) and not self.keys else None
-        if (
-            column.words[word] > 1
-            and column.type is not Type.NAME
-            and not hints.SUMMARY.fullmatch(word)
-        ):
-            return None
-        if word in column.dittos:
-            return None
-        if hints.LIMIT.fullmatch(word):
-            return Doubt.LABEL
-        if (is_strange := self._strange[column.index]) is not None and is_strange(cell):
-            as_name = column not in self._running or hints.SUMMARY.fullmatch(word)
-            return Doubt.ODD_NAME if as_name else Doubt.LABEL
-        is_new = column.type is not Type.NAME and is_strange is None
-        return Doubt.NEW_NAME if is_new or hints.SUMMARY.fullmatch(word) else None
+        places = [*self._numbers, *(key.index for key in self._dense)]
+        begins = after_blank or _words(row)[:1] == self._header[:1]
+        return begins and all(_is_word(row[i]) for i in places)
 
 
 def _words(row: Row) -> list[str]:
     return [folded(cell) for cell in texts(row)]
 
 
-def _is_full(column: Column) -> bool:
-    return sum(map(bool, map(tidy, column.cells))) >= 0.7 * len(column.cells)
+def _is_word(cell: Cell) -> bool:
+    return kind_of(cell) is Kind.WORD
 
 
 def _is_suffixed(key: Column, cell: Cell) -> bool:
@@ -237,36 +177,13 @@ def _is_suffixed(key: Column, cell: Cell) -> bool:
     return key.type is Type.INDEX and kind_of(cell) is Kind.QUANTITY
 
 
-def _is_running(column: Column) -> bool:
-    """Whether the names are codes that count up with none missing, such as P-01, P-02."""
-    codes = [
-        found for cell in column.filled if (found := re.fullmatch(r"(\D+)(\d{1,15})", tidy(cell)))
-    ]
-    moves = set(steps([float(code[2]) for code in codes]))
-    return (
-        len(codes) > 3
-        and len({code[1] for code in codes}) == 1
-        and 1 in moves
-        and {x for x in moves if x > 0} == {1}
-    )
+def _is_wordless(column: Column, edge: int) -> bool:
+    """Whether a word in the column is a label: it is the first, and has numbers or is a margin.
 
-
-def _is_margin(column: Column) -> bool:
-    """Whether the column has no name, and is empty but for labels beside the first or last rows."""
-    if column.named or column.type not in (Type.EMPTY, *WORDED):
-        return False
+    A margin has no name, and is empty but for labels beside the first or last rows.
+    """
+    if column.type not in (Type.EMPTY, *WORDED):
+        return column.index == edge and column.type in (*NUMERIC, Type.DURATION)
     marks = "".join("x" if tidy(cell) else " " for cell in column.cells)
-    repeats = len(column.words) < marks.count("x")
-    return re.fullmatch("x*   +x*", marks) is not None and not repeats
-
-
-def _strangeness(column: Column) -> Callable[[Cell], bool] | None:
-    """The test of a name that is not like the others, if most of them are months or codes."""
-    names = [tidy(cell) for cell in column.filled]
-    if sum(map(is_month, names)) >= max(0.5 * len(names), 3):
-        return lambda cell: not is_month(tidy(cell))
-    if sum(any(map(str.isdigit, name)) for name in names) >= max(0.4 * len(names), 3):
-        return column.breaks
-    if sum(len(name) == 1 for name in names) >= max(0.5 * len(names), 3):
-        return lambda cell: kind_of(cell) not in VALUED and len(tidy(cell)) > 2
-    return None
+    is_margin = re.fullmatch("x*   +x*", marks) and len(column.words) >= marks.count("x")
+    return bool(is_margin) and not column.named and column.index <= edge

@@ -54,7 +54,7 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     if wanted.clocked and source.status is None:
         _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
-    values = values or likely.value_columns(layout, free, wanted, source.bad)
+    values = values or likely.value_columns(layout, free, wanted, source)
     first, caveats = values[0], list[Caveat]()
     if not source.columns and len(values) == 1:
         caveats += _passed_over(free, first)

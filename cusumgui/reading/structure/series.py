@@ -14,7 +14,7 @@ from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.likely import holds_verdicts
 from cusumgui.reading.structure.roles import Roles
-from cusumgui.reading.structure.runs import run_lengths, steps
+from cusumgui.reading.structure.runs import is_monotone, run_lengths, steps
 from cusumgui.reading.structure.selection import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
@@ -41,6 +41,7 @@ class Series:
             x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)
         ]
         keys = [x for x in columns if x.type is Type.DATE or (x in self._others and _is_ordered(x))]
+        keys = keys or [x for x in self._others if x.whole and is_monotone(x.numbers)]
         keys.sort(key=lambda key: key.type is not Type.DATE)
         ways = {key: key.moments([row[key.index] for _, row in rows]) for key in keys[:4] if rows}
         self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}

@@ -9,7 +9,7 @@ from cusumgui.reading.cells.text import is_blank
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.body import Body, skipping
 from cusumgui.reading.structure.ledger import Role, label_of
-from cusumgui.reading.structure.pattern import Doubt
+from cusumgui.reading.structure.naming import Doubt
 from cusumgui.reading.structure.summaries import review
 
 

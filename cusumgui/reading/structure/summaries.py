@@ -11,7 +11,8 @@ import numpy as np
 
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.progress import checkpoint
-from cusumgui.reading.structure.pattern import Doubt, Oddity
+from cusumgui.reading.structure.naming import Doubt
+from cusumgui.reading.structure.pattern import Oddity
 
 _FOOT = 12
 """Summaries with no label are looked for among so many last rows."""
@@ -235,6 +236,7 @@ def _subtotals(table: Floats) -> list[int]:
         part = values[start : start + _LONGEST_PART]
         sums = np.isclose(np.cumsum(part)[:-1], part[1:], rtol=1e-9, atol=0)
         sums &= np.cumsum(part != 0)[:-1] > 2
+        sums &= np.abs(part[1:]) > np.maximum.accumulate(np.abs(part))[:-1]
         if not sums.any():
             return []
         found.append(start + int(sums.argmax()) + 1)

@@ -84,7 +84,7 @@ def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]
         likely = (
             [each for each in likely if each.type is not Type.EMPTY]
             if likely
-            else rivals(columns, wanted, source.bad)
+            else rivals(columns, wanted, source)
         )
         if likely and layout.runs_across:
             return 2, max(count, len(likely))

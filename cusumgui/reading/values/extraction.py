@@ -9,12 +9,12 @@ from cusumgui.errors import InputError
 from cusumgui.models.sampling.samples import Flags, Floats, Ints, Samples
 from cusumgui.reading.asking import Caveat, listing
 from cusumgui.reading.cells.text import Row, quoted
-from cusumgui.reading.cells.units import factor
+from cusumgui.reading.cells.units import factor, seconds_in
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, Type
-from cusumgui.reading.structure.pattern import Doubt
+from cusumgui.reading.structure.naming import Doubt
 from cusumgui.reading.structure.roles import Roles
 from cusumgui.reading.structure.series import Series
 from cusumgui.reading.structure.sifting import sift
@@ -64,7 +64,10 @@ class Extraction:
         layout, columns = table.layout, table.columns
         check_size(layout.sheet.height * len(roles.values), MOST_CELLS, "values")
         self._first = columns[roles.values[0]]
-        self._dated = self._first.type is Type.DATE and wanted.values == "times"
+        in_time = wanted.values == "times" or (
+            wanted.values == "measurements" and seconds_in(wanted.unit)
+        )
+        self._dated = self._first.type is Type.DATE and bool(in_time)
         self._caveats: list[Caveat] = []
         self._readers: dict[str, _Cells] = {"values": self._value_reader()}
         if roles.sizes is not None:

@@ -10,6 +10,12 @@ from cusumgui.reading.wanted import Wanted
 
 _SURE_RISES = 4
 """Five values come in rising order by chance once in 120 times."""
+_DAY_NUMBERS = 32874, 54789
+"""A spreadsheet's numbers for 1990 and 2050."""
+_TOTALS = (
+    Answer("Chart their steps", {"cumulative": True}),
+    Answer("Chart them as they are", {"cumulative": False}),
+)
 _METER_START = 10
 """A first total of so many times the largest step is where the meter stood, and no step."""
 
@@ -72,15 +78,19 @@ def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Cav
 @np.errstate(over="ignore")
 def cumulative_caveats(values: Floats, name: str) -> list[Caveat]:
     """A doubt of times or counts that never fall."""
-    moves = np.diff(values[~np.isnan(values)])
+    known = values[~np.isnan(values)]
+    moves = np.diff(known)
+    in_order = len(moves) > 1 and ((moves > 0).all() or (moves < 0).all())
+    if in_order and _DAY_NUMBERS[0] < known.min() and known.max() < _DAY_NUMBERS[1]:
+        text = (
+            f"The values of {quoted(name)} may be a spreadsheet's dates, shown as numbers of days. "
+            "If so, format them as dates; if they are running totals, choose cumulative."
+        )
+        return [Caveat(text, _TOTALS)]
     if (moves < 0).any() or np.count_nonzero(moves) < _SURE_RISES:
         return []
     text = (
         f"The values of {quoted(name)} never fall. If they are running totals, such as an hour "
         "meter's readings, choose cumulative. If they were sorted, their order is lost."
     )
-    answers = (
-        Answer("Chart their steps", {"cumulative": True}),
-        Answer("Chart them as they are", {"cumulative": False}),
-    )
-    return [Caveat(text, answers)]
+    return [Caveat(text, _TOTALS)]
