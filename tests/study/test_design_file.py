@@ -1,4 +1,5 @@
 import re
+import tomllib
 from contextlib import suppress
 from pathlib import Path
 
@@ -48,6 +49,14 @@ def test_the_sample_of_format_1_means_what_it_says():
         ),
         data=DataSource(path=str(SAMPLE.with_name("weights.csv")), columns=("weight",)),
     )
+
+
+def test_the_sample_of_format_2_is_saved_again_as_it_stands():
+    text = SAMPLE.with_name("format-2.toml").read_text(encoding="utf-8")
+    design = loads(text)
+    assert tomllib.loads(dumps(design)) == tomllib.loads(text)
+    assert design.plan.target(design.model) == 365
+    assert (design.tuned_for.autocorrelation, design.data.stages[0].baseline) == (0.25, (41, 65))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
