@@ -1,12 +1,11 @@
 """The tab's work, as a plain generator that the worker runs."""
 
-import ctypes
-import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.gui.data_tab import memory
 from cusumgui.monitoring.guard import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
@@ -89,6 +88,7 @@ def _sized(analysis: Analysis) -> Suggestion | None:
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
     """The preview, then the charts, and then the charts with the range of the true ARL0."""
     assert design.data is not None
+    memory.prepare_for(design.data.path)
     found = preview(design.data, wanted_by(design, procedure))
     if procedure is None:
         yield found
@@ -102,7 +102,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     yield found
     charted = _charted(analysis)
     if len(analysis.reading.samples.values) > LONG:
-        _release_memory()
+        memory.release()
     yield charted
     if (guard := analysis.view.guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
@@ -110,9 +110,3 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
             guarded, limit = guarded_design(analysis, guard.chart)
             charted = replace(charted, guarded=Suggestion(guarded, f"Guarded {limit}"))
         yield charted
-
-
-def _release_memory() -> None:
-    """The GNU C library keeps what a thread has freed, and the next job runs in another."""
-    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
-        library.malloc_trim(0)
