@@ -132,6 +132,8 @@ def test_a_code_page_is_offered_with_a_word_as_it_would_read(files):
     answers = {x.label: x.changes for x in read(files.raw(content), MEAN).caveats[0].answers}
     found = read(files.raw(content, columns=("масса",), **answers["Cyrillic: Масса"]), MEAN)
     assert (found.samples.values.tolist(), found.warnings) == ([10.1, 9.8], ())
+    with pytest.raises(Question, match="choose the file's encoding"):
+        read(files.raw(content, columns=("масса",)), MEAN)
     for name in ("klingon", "rot13", "unicode_escape"):
         with pytest.raises(InputError, match="encoding must be a name such as"):
             read(files.raw(content, encoding=name), MEAN)

@@ -54,6 +54,10 @@ LEFT_OUT = {
         table("6:00 14:00 22:00 6:00 14:00 22:00 6:00 14:00", below="Ziel,10\n"),
         "Row 10",
     ),
+    "a target under months": (
+        table("Jan Feb Mär Apr Mai Jun Jul Aug", below="Ziel,10.0\n"),
+        "Row 10",
+    ),
     "three sigmas": (table(below="3s,0.73\n+3 Sigma,10.8\n"), "Rows 10–11"),
     "labels to the right": (table(header="w,nr", line="{1},{0}", below="0.82,Cm\n"), "Row 10"),
     "labels in the margin": (table(header=",w", line=",{1}", below="Ziel,10.0\n"), "Row 10"),
@@ -112,6 +116,14 @@ def test_a_header_of_numbers_is_no_subgroup(header):
     extra = ",9.9" * header.endswith("Schnitt")
     found = reading(f"{header}\n1,10.1,9.8,10.3{extra}\n2,9.9,10.2,10.0{extra}\n", 3)
     assert found.samples.values.tolist() == VALUES[:6]
+
+
+@pytest.mark.parametrize("header", ["2021,2022,2023", "100,250,400"])
+def test_a_first_row_of_far_whole_numbers_is_a_header_and_said_to_be(header):
+    text = f"{header}\n10.1,9.8,10.3\n9.9,10.2,10.0\n"
+    found = reading(text, 3)
+    assert found.samples.values.tolist() == VALUES[:6]
+    assert len(reading(text, 3, **found.caveats[0].answers[1].changes).samples) == 3
 
 
 def test_a_far_value_under_free_names_is_charted_but_doubted():

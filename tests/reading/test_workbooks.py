@@ -113,7 +113,7 @@ def test_a_password_is_not_called_damage(files):
 def test_a_far_cell_is_refused_by_name(files, columns):
     rows = '<table:table-row table:number-rows-repeated="1000000"></table:table-row>'
     far = [f'<table:table-cell table:number-columns-repeated="{columns}"/>', "x"]
-    with pytest.raises(InputError, match="stray cell"):
+    with pytest.raises(InputError, match=r"row 1,000,008 and column [A-Z]+, .* stray cell"):
         values(files.ods([*TABLE, rows, far]))
 
 
@@ -157,3 +157,10 @@ def test_the_library_may_end_its_process_or_hang(files, monkeypatch):
     monkeypatch.setattr(process, "_SECONDS", 0.1)
     with pytest.raises(InputError, match="too long"):
         run("import time; time.sleep(600)")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Not every system limits a process's memory.")
+def test_the_unpacker_is_held_to_its_memory(files, monkeypatch):
+    monkeypatch.setattr(process, "_BYTES", 60_000_000)
+    with pytest.raises(InputError, match="stray cell"):
+        values(files.xlsx(TABLE, lambda _, page: page.write(1_000_000, 5, "x")))

@@ -11,16 +11,17 @@ from cusumgui.reading.source import DateOrder
 _MONTHS = (
     "january januar janvier enero gennaio januari janeiro jänner styczeń stycznia январь января",
     "february februar février febrero febbraio februari fevereiro luty lutego февраль февраля",
-    "march märz mrz mars marzo maart mrt março marts marzec marca март марта",
+    "march märz mrz mars marzo maart maret mrt março marts marzec marca март марта",
     "april avril abril aprile kwiecień kwietnia апрель апреля",
     "may mai mayo maggio mei maio maj maja май мая",
     "june juni juin junio giugno junho czerwiec czerwca июнь июня",
     "july juli juillet julio luglio julho lipiec lipca июль июля",
-    "august août agosto augustus augusti sierpień sierpnia август августа",
+    "august août agosto augustus agustus augusti sierpień sierpnia август августа",
     "september septembre septiembre settembre setembro wrzesień września сентябрь сентября",
     "october oktober octobre octubre ottobre outubro październik października октябрь октября",
     "november novembre noviembre novembro listopad listopada ноябрь ноября",
-    "december dezember décembre diciembre dicembre dezembro grudzień grudnia декабрь декабря",
+    "december dezember décembre diciembre dicembre dezembro desember "
+    "grudzień grudnia декабрь декабря",
 )
 _WORD = r"[^\W\d_]{3,12}"
 _CLOCK = (

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, Question
@@ -22,24 +23,37 @@ ENCODING_NAMES = {
     "cp850": "Western European (DOS)",
 }
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
-_GARBLED = re.compile(r"[^\x00-\x7f]{4,}")
+_GARBLED = re.compile(r"[À-ÿ]{3,}|[^\x00-\x7f]{4,}")
 """Western languages never have so many accented letters in a row."""
 
 
-def decoded(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Caveat, ...]]:
-    """The text, the name of its encoding, and a caveat if that looks wrong."""
+class Decoded(NamedTuple):
+    """A text and its encoding; if that was presumed, the others that fit and any doubt."""
+
+    text: str
+    encoding: str
+    others: tuple[Answer, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
+
+
+def decoded(content: bytes, encoding: str | None) -> Decoded:
+    """In the given `encoding`, or else the one that the file shows."""
     if encoding is not None:
-        return _as_named(content, encoding), encoding, ()
+        return Decoded(_as_named(content, encoding), encoding)
     try:
         text, encoding = decode_with_name(content)
-    except InputError as error:
+    except InputError:
         if b"\0" in content or not (answers := _possible(content)):
             raise
-        raise Question(f"{error} Or choose its encoding.", "encoding", answers) from None
+        message = "The file is not in Unicode or this computer's code page. Choose its encoding."
+        raise Question(message, "encoding", answers) from None
+    if encoding.startswith("utf"):
+        return Decoded(text, encoding)
+    others = _possible(content)
     if encoding == "cp1252" and (garbled := _GARBLED.search(text, 0, 2000)):
         doubt = f"If {quoted(garbled[0])} is not what the file says, choose its encoding."
-        return text, encoding, (Caveat(doubt, _possible(content)),)
-    return text, encoding, ()
+        return Decoded(text, encoding, others, (Caveat(doubt, others),))
+    return Decoded(text, encoding, others)
 
 
 def _as_named(content: bytes, encoding: str) -> str:

@@ -33,7 +33,9 @@ def open_book(source: DataSource) -> Book:
         names, sheets = workbook_sheets(content, source.sheet)
         return Book(sheets, names)
     check_lines(content, (b"\n", b"\r"), 4 * LONGEST_LINE)
-    text, encoding, caveats = decoded(content, source.encoding)
+    text, encoding, others, caveats = decoded(content, source.encoding)
     del content
     sheet = text_sheet(text, source.separator, transposed=source.transposed)
-    return Book([replace(sheet, encoding=encoding, caveats=(*caveats, *sheet.caveats))])
+    return Book(
+        [replace(sheet, encoding=encoding, recodings=others, caveats=(*caveats, *sheet.caveats))]
+    )

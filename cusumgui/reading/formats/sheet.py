@@ -33,6 +33,8 @@ class Sheet:
     separator: Separator | None = None
     name: str | None = None
     encoding: str | None = None
+    recodings: tuple[Answer, ...] = ()
+    """The other encodings that would fit, where the text's own was only presumed."""
     caveats: tuple[Caveat, ...] = ()
     ends_open: bool = False
     """The last line has no line end, so its writing may have been cut off."""

@@ -8,7 +8,7 @@ from cusumgui.reading.cells.numbers import is_gap, number
 from cusumgui.reading.cells.text import Cell, Row, folded, texts, tidy
 from cusumgui.reading.cells.verdicts import is_bad
 from cusumgui.reading.structure.lines import is_ruler, is_units
-from cusumgui.reading.structure.runs import counts_rows
+from cusumgui.reading.structure.runs import counts_rows, steps
 
 Numbered = list[tuple[int, Row]]
 """Rows that hold something, each after its number in the sheet."""
@@ -122,17 +122,23 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     if kind_of(corner) is Kind.WORD:
         whole = all(cell.isdigit() for cell in figures)
         return keyed and whole and (counted or len(texts(above)) < len(cells))
-    # With no corner, only values of quite another size tell the names from a sample.
-    values = [x for each in below for cell in each[edge:] if (x := number(cell)) is not None]
-    if not counted or words or above or len(values) < 4 or keyed:
+    whole = all(cell.isdigit() for cell in cells)
+    return whole and len(texts(above)) < max(count, 1) and _are_names(cells, below)
+
+
+def _are_names(cells: list[str], below: list[Row]) -> bool:
+    """With no corner, only values of quite another kind tell whole numbers from a sample."""
+    values = [x for row in below for cell in row if (x := number(cell)) is not None]
+    if len(values) < 4 or max(map(len, cells)) > 9:
         return False
-    if count > 2:
-        return min(values) > count or not all(value.is_integer() for value in values)
-    return (
-        cells[0] == "0"
-        and min(values) > 3 * (max(values) - min(values)) > 0
-        and any(x % 1 for x in values)
-    )
+    names, low, high = list(map(int, cells)), min(values), max(values)
+    apart = min(max(low - name, name - high) for name in names) / ((high - low) or 1)
+    decimals, even = any(x % 1 for x in values), len(set(steps(names))) == 1
+    if len(names) == 1:
+        return decimals and apart > (3 if names[0] == 0 or 1900 < names[0] < 2100 else 100)
+    if even and len(names) > 2 and names[:2] in ([0, 1], [1, 2]):
+        return decimals or apart > 0
+    return apart > 3 and (decimals or even)
 
 
 def _ends_details(

@@ -44,6 +44,8 @@ class Layout:
     names: tuple[str, ...]
     blanks_are_gaps: bool
     """In a single column an empty row is a missing value, unless such rows come regularly."""
+    chosen: bool
+    """The user has named the header's row, or a column in it."""
 
     @property
     def header(self) -> Row:
@@ -102,6 +104,9 @@ class Layout:
         if any(wanted == folded(row[0]) for _, row in self.head):
             message += " A row has that name: if the samples run across, choose transposed."
             answers.insert(0, Answer(TRANSPOSE.label, {"transposed": True, "header_row": None}))
+        if self.sheet.recodings and not name.isascii():
+            message += " If those look wrong, choose the file's encoding."
+            answers = list(self.sheet.recodings)
         raise Question(message, field, answers)
 
     @staticmethod
@@ -122,6 +127,18 @@ class Layout:
                 [self.answer(field, known) for known in either],
             )
 
+    def _numbers_as_names(self) -> list[Caveat]:
+        """A header of numbers alone might be a wild first sample, unless it counts columns."""
+        names = [tidy(cell) for cell in self.header]
+        if self.chosen or not all(map(str.isdigit, names)) or names[0] in ("0", "1"):
+            return []
+        text = f"Row {self.header_row} ({quoted(', '.join(names))}) was taken as the header."
+        answers = (
+            Answer("It is the header", {"header_row": self.header_row}),
+            Answer("It is a sample", {"header_row": 0, "columns": ()}),
+        )
+        return [Caveat(text, answers)]
+
     def caveats(self) -> list[Caveat]:
         """Of the rows around the header that might have been meant as data."""
         doubtful = list(enumerate(self.sheet.head, 1))[self.header_row : self.first_row - 1]
@@ -130,7 +147,7 @@ class Layout:
             above, header = self.sheet.head[self.header_row - 2 : self.header_row]
             if len(texts(above)) == len(texts(header)) > 1 and not any(map(is_valued, above)):
                 doubtful.insert(0, (self.header_row - 1, above))
-        return [
+        return self._numbers_as_names() + [
             Caveat(
                 f"Row {at} ({quoted(', '.join(texts(row)))}) was left out.",
                 (Answer(f"Row {at} is the header", {"header_row": at, "columns": ()}),),
@@ -150,8 +167,9 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
         raise InputError(f"header_row must be at most {len(head)}, not {header_row}.", "header_row")
     if header_row is None and names_by_number(filled[0][1], expected):
         header_row = filled[0][0]
+    chosen = header_row is not None
     below = [(at, row) for at, row in filled if at > (header_row or 0)]
-    start = first_data(below, named=header_row is not None)
+    start = first_data(below, named=chosen)
     if header_row is None:
         width = max((len(texts(row)) for _, row in below[start : start + 20]), default=1)
         header_row = likeliest_header(below[:start], width, expected)
@@ -172,7 +190,7 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
         width = max(map(len, [header, *data]))
     used = {i for row in (header, *data) for i, cell in enumerate(row) if tidy(cell)}
     gaps = len(used) == 1 and not _blanks_are_regular(head[first_row - 1 :])
-    return Layout(sheet, header_row, first_row, _names(header, width, sheet), gaps)
+    return Layout(sheet, header_row, first_row, _names(header, width, sheet), gaps, chosen)
 
 
 def _names(header: Row, width: int, sheet: Sheet) -> tuple[str, ...]:

@@ -44,6 +44,7 @@ class Naming:
         self.full = sum(map(bool, map(tidy, column.cells))) >= 0.7 * len(column.cells)
         self._is_strange = _strangeness(column)
         self._running = _is_running(column)
+        self._month_lengths = set(map(len, _months(column)))
         self._summaries = set() if values is None or self.unique else _summing(column, values)
 
     @property
@@ -64,7 +65,9 @@ class Naming:
         if hints.LIMIT.fullmatch(word):
             return Doubt.LABEL
         if self._is_strange is not None and self._is_strange(cell):
-            return Doubt.LABEL if self._running and not hinted else Doubt.ODD_NAME
+            # A word of the length of the months' short names may be one in another language.
+            among_months = self._month_lengths not in (set(), {len(word)})
+            return Doubt.LABEL if among_months or (self._running and not hinted) else Doubt.ODD_NAME
         return Doubt.NEW_NAME if hinted or not (self.unique or self.formed) else None
 
     def sums_up(self, cell: Cell) -> bool:
@@ -88,13 +91,19 @@ class Naming:
 def _strangeness(column: Column) -> Callable[[Cell], bool] | None:
     """The test of a name that is not like the others, if most are months, codes or letters."""
     names = [tidy(cell) for cell in column.filled]
-    if sum(map(is_month, names)) >= max(0.5 * len(names), 3):
+    if _months(column):
         return lambda cell: not is_month(tidy(cell))
     if sum(any(map(str.isdigit, name)) for name in names) >= max(0.4 * len(names), 3):
         return column.breaks
     if sum(len(name) == 1 for name in names) >= max(0.5 * len(names), 3):
         return lambda cell: not is_valued(cell) and len(tidy(cell)) > 2
     return None
+
+
+def _months(column: Column) -> list[str]:
+    """The names of months in a column that mostly has such."""
+    months = [name for name in map(tidy, column.filled) if is_month(name)]
+    return months if len(months) >= max(0.5 * len(column.filled), 3) else []
 
 
 def _is_running(column: Column) -> bool:

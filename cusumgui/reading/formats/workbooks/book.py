@@ -7,19 +7,22 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
-from xml.parsers.expat import ExpatError, ParserCreate
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
-from cusumgui.reading.cells.text import Row, quoted
+from cusumgui.reading.cells.text import Row, folded, letter, quoted
 from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.formats.workbooks.extents import extents
 from cusumgui.reading.formats.workbooks.extras import Extras, ods_extras, xls_extras, xlsx_extras
-from cusumgui.reading.formats.workbooks.process import unpack
+from cusumgui.reading.formats.workbooks.parts import is_ods
+from cusumgui.reading.formats.workbooks.process import most_cells, unpack
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_UNZIPPED = 1_500_000_000
 _MOST_SWELLING, _HARMLESS = 150, 20_000_000
 """A workbook unzips to about 10 times its size, and an ODS file to about 50 times."""
+_SMALL = 10_000_000
+"""Bytes, unzipped. Such a workbook is gone over for stray cells before it is unpacked."""
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _REFUSALS = {
     "password": "The workbook has a password. Save a copy without it.",
@@ -41,11 +44,13 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
     chunks: dict[str, list[bytes]] = {}
     heights: dict[str, int] = {}
     name = None
-    for what, value in unpack(content, _unzipped_size(content), wanted):
+    if (size := _unzipped_size(content)) <= _SMALL:
+        _check_extents(content, size, wanted)
+    for what, value in unpack(content, size, wanted):
         if what == "refused":
-            raise _refusal(
-                "size" if value == "damage" and _is_sound_ods(content) else value, name, names
-            )
+            _check_extents(content, size, wanted)
+            subject = "The workbook" if name is None else f"Sheet {quoted(name)}"
+            raise _refusal(value, subject, [other for other in names if other != name])
         if what == "names":
             names = value
         elif what == "sheet":
@@ -71,24 +76,28 @@ def sheet_answers(names: list[str]) -> list[Answer]:
     return [Answer(name, {"sheet": name}) for name in names]
 
 
-def _refusal(why: str, name: str | None, names: list[str]) -> InputError:
-    message = _REFUSALS[why].format("The workbook" if name is None else f"Sheet {quoted(name)}")
-    if others := [other for other in names if other != name]:
+def _refusal(why: str, subject: str, others: list[str]) -> InputError:
+    message = _REFUSALS[why].format(subject)
+    if others:
         return Question(f"{message} Or choose another sheet.", "sheet", sheet_answers(others))
     return InputError(message)
 
 
-def _is_sound_ods(content: bytes) -> bool:
-    """The library calls such a file no workbook at all, if it has too many cells."""
-    with (
-        suppress(KeyError, ExpatError, *_ZIP_ERRORS),
-        zipfile.ZipFile(io.BytesIO(content)) as archive,
-    ):
-        if archive.read("mimetype").endswith(b".spreadsheet"):
-            with archive.open("content.xml") as file:
-                ParserCreate().ParseFile(file)
-            return True
-    return False
+def _check_extents(content: bytes, size: int, wanted: str | None) -> None:
+    """Not every system holds the unpacker to its limit of memory, and this names the place."""
+    found, at_once = {}, False
+    with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        found = extents(archive)
+        at_once = is_ods(archive)  # No other sheet of such a file can be read either.
+    for name, (height, width) in found.items():
+        if height * width > most_cells(size) and (
+            at_once or folded(wanted or name) == folded(name)
+        ):
+            corner = f"row {height:,} and column {letter(width - 1)}"
+            sheet = f"Sheet {quoted(name)}, which reaches {corner},"
+            raise _refusal(
+                "size", sheet, [] if at_once else [other for other in found if other != name]
+            )
 
 
 def _unzipped_size(content: bytes) -> int:
@@ -114,8 +123,9 @@ def _extras(content: bytes, names: list[str], heights: dict[str, int]) -> dict[s
         return xls_extras(content, names)
     # The library has read the cells, so a part of another form means no more than no extras.
     with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        is_ods = "content.xml" in archive.namelist()
-        return ods_extras(archive, heights) if is_ods else xlsx_extras(archive, list(heights))
+        return (
+            ods_extras(archive, heights) if is_ods(archive) else xlsx_extras(archive, list(heights))
+        )
     return {}
 
 
@@ -141,5 +151,5 @@ def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Sheet
         name=name,
         hidden=[row for row in extras.hidden if row <= height],
         filtered=extras.filtered,
-        percent=frozenset(extras.percent),
+        percent=frozenset(+extras.shares),
     )

@@ -3,24 +3,26 @@
 import html
 import re
 import zipfile
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 
-from cusumgui.progress import checkpoint
 from cusumgui.reading.cells.text import letter_index
 from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_COLUMNS
+from cusumgui.reading.formats.workbooks.parts import (
+    attributes,
+    blocks,
+    ods_cells,
+    ods_rows,
+    tags,
+    xlsx_parts,
+)
 
-_BLOCK = 1 << 19
-_ATTRIBUTE = re.compile(rb'([\w-]{1,40})="([^"]*)"')
-_TAG = rb"([^<>]{0,2000})>"
 _XLSX_HIDDEN = re.compile(rb'row r="(\d{1,7})"[^<>]{0,300}? hidden="(?:1|true)"')
 _XLSX_CELL = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"([^<>/]{0,200})>\s*'
     rb"(<(?:\w+:)?f\b[^<>]{0,200}>(?:([^<]*)</(?:\w+:)?f>)?)?\s*(?:<(?:\w+:)?v>([^<]*))?"
 )
-_ODS_PART = re.compile(rb"<table:table(-row)?(?=[\s>/])" + _TAG)
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell" + _TAG)
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
 _XLS_ROW = re.compile(rb"\x08\x02\x10\x00(..).\x00.[\x00\x01].{6}(.)\x01", re.DOTALL)
 _XLS_FILTER = b"\x9b\x00\x00\x00"
@@ -32,40 +34,16 @@ class Extras:
 
     hidden: list[int] = field(default_factory=list)
     filtered: bool = False
-    percent: set[int] = field(default_factory=set)
+    shares: Counter[int] = field(default_factory=Counter)
+    """For each column, how many more of its first numbers are shown as percentages than not."""
     texts: dict[tuple[int, int], str] = field(default_factory=dict)
     """For the first rows: each formula that has no result, and each error such as #REF!."""
 
 
-def _attributes(tag: bytes) -> dict[str, str]:
-    pairs = _ATTRIBUTE.findall(tag)
-    return {key.decode(): html.unescape(text.decode(errors="replace")) for key, text in pairs}
-
-
-def _tags(name: bytes, xml: bytes) -> list[dict[str, str]]:
-    return list(map(_attributes, re.findall(rb"<(?:\w+:)?" + name + rb"\b" + _TAG, xml)))
-
-
-def _blocks(archive: zipfile.ZipFile, name: str, row_end: bytes) -> Iterator[bytes]:
-    """A part of the archive in pieces that end with a row."""
-    with archive.open(name) as file:
-        rest = b""
-        while block := file.read(_BLOCK):
-            checkpoint()
-            whole, end, more = block.rpartition(row_end)
-            yield rest + whole + end
-            rest = more
-        yield rest
-
-
 def xlsx_extras(archive: zipfile.ZipFile, names: list[str]) -> dict[str, Extras]:
     """Those of the sheets `names`."""
-    book = archive.read("xl/workbook.xml")
-    links = _tags(b"Relationship", archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link["Id"]: link["Target"].removeprefix("/").removeprefix("xl/") for link in links}
-    parts = {sheet["name"]: f"xl/{targets[sheet['id']]}" for sheet in _tags(b"sheet", book)}
-    styles = _percent_styles(archive)
-    stale = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
+    parts, styles = xlsx_parts(archive), _percent_styles(archive)
+    stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) is not None
     return {name: _xlsx_sheet(archive, parts[name], styles, stale=stale) for name in names}
 
 
@@ -75,28 +53,28 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     xml = archive.read("xl/styles.xml")
     formats = {"9", "10"} | {
         tag["numFmtId"]
-        for tag in _tags(b"numFmt", xml)
+        for tag in tags(b"numFmt", xml)
         if "%" in re.sub(r'"[^"]*"|\\.', "", tag["formatCode"])
     }
-    styles = _tags(b"xf", xml.partition(b"cellXfs")[2].partition(b"cellXfs")[0])
+    styles = tags(b"xf", xml.partition(b"cellXfs")[2].partition(b"cellXfs")[0])
     return {str(i) for i, style in enumerate(styles) if style.get("numFmtId") in formats}
 
 
 def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale: bool) -> Extras:
-    extras, blocks = Extras(), _blocks(archive, part, b"row>")
-    head = next(blocks)
-    for block in chain([head], blocks):
+    extras, pieces = Extras(), blocks(archive, part)
+    head = next(pieces)
+    for block in chain([head], pieces):
         if b"hidden=" in block:
             extras.hidden += map(int, _XLSX_HIDDEN.findall(block))
         extras.filtered |= b"filterColumn" in block or b'filterMode="' in block
     formulas: dict[tuple[int, int], str] = {}
-    results, shares = set[bytes](), dict[int, int]()
+    results = set[bytes]()
     for letters, row, tag, has_formula, formula, result in _XLSX_CELL.findall(head):
-        place, known = (int(row), letter_index(letters.decode())), _attributes(tag)
+        place, known = (int(row), letter_index(letters.decode())), attributes(tag)
         if known.get("t") == "e":
             extras.texts[place] = result.decode(errors="replace")
         elif known.get("t", "n") == "n" and result:
-            shares[place[1]] = shares.get(place[1], 0) + (1 if known.get("s") in styles else -1)
+            extras.shares[place[1]] += 1 if known.get("s") in styles else -1
         if has_formula:
             formulas[place] = "=" + (html.unescape(formula.decode(errors="replace")) or "…")
             results.add(result)
@@ -105,49 +83,34 @@ def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale:
     # Some programs write 0 for every result, and leave the calculation to whoever opens the file.
     if stale and results == {b"0"}:
         extras.texts |= formulas
-    extras.percent = {column for column, share in shares.items() if share > 0}
     return extras
 
 
 def ods_extras(archive: zipfile.ZipFile, heights: dict[str, int]) -> dict[str, Extras]:
     """Those of the sheets whose `heights` are given."""
-    found: dict[str, Extras] = {}
-    extras, row, shares = Extras(), 1, dict[int, int]()
-    height = 0
-    for block in _blocks(archive, "content.xml", b"</table:table-row>"):
-        for part in _ODS_PART.finditer(block):
-            if not part[1]:
-                name = _attributes(part[2]).get("name", "")
-                extras = found[name] = Extras()
-                row, shares, height = 1, {}, heights.get(name, 0)
-                continue
-            known = _attributes(part[2]) if b"repeated" in part[2] or b"visib" in part[2] else {}
-            count = max(int(known.get("number-rows-repeated", 1)), 1)
-            if known.get("visibility", "visible") != "visible":
-                extras.hidden += range(row, min(row + count, height + 1))
-                extras.filtered |= known["visibility"] == "filter"
-            if row <= HEAD_ROWS and not part[2].endswith(b"/"):
-                end = block.find(b"</table:table-row>", part.end())
-                _ods_row(block[part.end() : max(end, 0)], row, extras, shares)
-            row += count
+    found = {name: Extras() for name in heights}
+    for name, rows, tag, xml in ods_rows(archive):
+        if (extras := found.get(name)) is None:
+            continue
+        if b"visibility" in tag and (how := attributes(tag).get("visibility")) != "visible":
+            extras.hidden += rows[: max(heights[name] + 1 - rows.start, 0)]
+            extras.filtered |= how == "filter"
+        if rows.start <= HEAD_ROWS:
+            _ods_row(xml, rows.start, extras)
     return found
 
 
-def _ods_row(xml: bytes, row: int, extras: Extras, shares: dict[int, int]) -> None:
-    first = 0
-    for tag in _ODS_CELL.findall(xml)[:MOST_COLUMNS]:
-        known = _attributes(tag)
-        after = first + int(known.get("number-columns-repeated", 1))
+def _ods_row(xml: bytes, row: int, extras: Extras) -> None:
+    for columns, tag in islice(ods_cells(xml), MOST_COLUMNS):
+        known = attributes(tag)
         kind = known.get("value-type")
-        for column in range(first, min(after, MOST_COLUMNS)):
+        for column in range(columns.start, min(columns.stop, MOST_COLUMNS)):
             if kind == "error":
                 extras.texts[row, column] = "#VALUE!"
             elif kind is None and "formula" in known and tag.endswith(b"/"):
                 extras.texts[row, column] = "=" + known["formula"].partition("=")[2]
             elif "value" in known:
-                shares[column] = shares.get(column, 0) + (1 if kind == "percentage" else -1)
-        first = after
-    extras.percent = {column for column, share in shares.items() if share > 0}
+                extras.shares[column] += 1 if kind == "percentage" else -1
 
 
 def xls_extras(content: bytes, names: list[str]) -> dict[str, Extras]:

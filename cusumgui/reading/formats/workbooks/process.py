@@ -28,11 +28,17 @@ def _command() -> list[str]:
     return [sys.executable, "-P", unpacker.__file__]
 
 
+def most_cells(size: int) -> int:
+    """From A1 to the furthest, in a workbook of `size` bytes when unzipped."""
+    return min(_CELLS + _CELLS_A_BYTE * size, MOST_CELLS)
+
+
 def unpack(content: bytes, size: int, wanted: str | None) -> Iterator[tuple[str, Any]]:
     """The unpacker's messages. If it does not finish, the last is ("refused", why)."""
-    most_cells = min(_CELLS + _CELLS_A_BYTE * size, MOST_CELLS)
     paths = [str(path) for path in sys.path]
-    request = marshal.dumps((paths, _BYTES + _BYTES_A_BYTE * size, content, wanted, most_cells))
+    request = marshal.dumps(
+        (paths, _BYTES + _BYTES_A_BYTE * size, content, wanted, most_cells(size))
+    )
     try:
         process = subprocess.Popen(
             _command(),
