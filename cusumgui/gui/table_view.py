@@ -9,25 +9,23 @@ from PySide6.QtCore import (
     QLocale,
     QModelIndex,
     QPersistentModelIndex,
+    QRect,
     QSize,
     Qt,
 )
 from PySide6.QtGui import (
     QContextMenuEvent,
-    QFont,
     QGuiApplication,
     QKeyEvent,
     QKeySequence,
     QPainter,
+    QPaintEvent,
     QResizeEvent,
 )
 from PySide6.QtWidgets import (
     QHeaderView,
     QMenu,
     QSizePolicy,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
@@ -39,7 +37,7 @@ from cusumgui.study.digits import format_cell
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_Role, _State = Qt.ItemDataRole, QStyle.StateFlag
+_Role = Qt.ItemDataRole
 _ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _ALIGNMENT = _Role.DisplayRole.value, _Role.TextAlignmentRole.value
 _TIP = _Role.ToolTipRole.value
@@ -105,28 +103,6 @@ class _Cells(QAbstractTableModel):
         return None
 
 
-class _Writer(QStyledItemDelegate):
-    """Paints a cell in one call, where Qt's own would ask the model seven times."""
-
-    def __init__(self, cells: _Cells, parent: QWidget) -> None:
-        super().__init__(parent)
-        self._cells = cells
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        cells, row, column = self._cells, index.row(), index.column()
-        font, palette, box = QFont(option.font), option.palette, option.rect
-        if selected := _State.State_Selected in option.state:
-            painter.fillRect(box, palette.highlight())
-        painter.setPen((palette.highlightedText() if selected else palette.text()).color())
-        if _State.State_HasFocus in option.state:
-            painter.drawRect(box.adjusted(0, 0, -1, -1))
-        font.setBold(row in cells.marked)
-        painter.setFont(font)
-        box = box.adjusted(_INSET, 0, -_INSET, 0)
-        text = painter.fontMetrics().elidedText(cells.text(row, column), _ELIDE, box.width())
-        painter.drawText(box, _LEFT if cells.worded[column] else _RIGHT, text.replace("\n", " "))
-
-
 @lru_cache(200)
 def _in_two_lines(title: str) -> str:
     """A long heading broken near its middle, so that its column can be narrow."""
@@ -144,11 +120,8 @@ class Grid(QTableView):
         super().__init__()
         self.cells = _Cells(self)
         self.setModel(self.cells)
-        self.setItemDelegate(_Writer(self.cells, self))
         self._widths: list[int] = []
-        self.setAlternatingRowColors(True)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
@@ -213,6 +186,44 @@ class Grid(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """In one pass: Qt's own painting would call back into Python a dozen times for a cell."""
+        top, bottom = self.rowAt(event.rect().top()), self.rowAt(event.rect().bottom())
+        if top < 0:
+            return
+        lanes = [
+            (self.columnViewportPosition(column), self.columnWidth(column))
+            for column in range(self.cells.columnCount())
+        ]
+        with QPainter(self.viewport()) as painter:
+            for row in range(top, self.cells.rowCount() if bottom < 0 else bottom + 1):
+                self._paint_row(painter, row, lanes)
+            if self.hasFocus():
+                painter.setPen(self.palette().text().color())
+                painter.drawRect(self.visualRect(self.currentIndex()).adjusted(0, 0, -1, -1))
+
+    def _paint_row(self, painter: QPainter, row: int, lanes: list[tuple[int, int]]) -> None:
+        """`lanes` are the left edge and the width of each column."""
+        cells, palette, font = self.cells, self.palette(), self.font()
+        top, height = self.rowViewportPosition(row), self.rowHeight(row)
+        if row % 2:
+            painter.fillRect(0, top, self.width(), height, palette.alternateBase())
+        font.setBold(row in cells.marked)
+        painter.setFont(font)
+        metrics, inks = painter.fontMetrics(), (palette.text(), palette.highlightedText())
+        spans = [
+            s for s in self.selectionModel().selection().toList() if s.top() <= row <= s.bottom()
+        ]
+        for column, (left, width) in enumerate(lanes):
+            if selected := any(span.left() <= column <= span.right() for span in spans):
+                painter.fillRect(left, top, width, height, palette.highlight())
+            painter.setPen(inks[selected].color())
+            box = QRect(left + _INSET, top, width - 2 * _INSET, height)
+            text = metrics.elidedText(cells.text(row, column), _ELIDE, box.width())
+            painter.drawText(
+                box, _LEFT if cells.worded[column] else _RIGHT, text.replace("\n", " ")
+            )
 
     def _measure(self, column: int) -> int:
         count = self.cells.rowCount()
