@@ -1,11 +1,14 @@
 """A form as plain values, and the entries that come from neither the model nor the procedure."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, Self
 
 from cusumgui.study.form.typed import Values
 from cusumgui.study.plan import Key
+
+_Kind = Literal["text", "number", "choice", "flag", "table"]
+_KINDS: dict[str, _Kind] = {"text": "text", "choice": "choice", "flag": "flag"}
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Entry:
     key: str
     label: str
     tip: str
-    kind: Literal["text", "number", "choice", "flag", "table"] = "number"
+    kind: _Kind = "number"
     value: str | bool = ""
     choices: tuple[tuple[str, str], ...] = ()
     placeholder: str = ""
@@ -41,10 +44,8 @@ class Entry:
 
     @classmethod
     def of(cls, key: str, words: Key, values: Values) -> Self:
-        shown = cls(key, words.label, words.tip, "number", values.get(key, ""), words.choices)
-        if words.reads in ("text", "choice", "flag"):
-            shown = replace(shown, kind=words.reads)
-        return replace(shown, placeholder=words.empty)
+        kind, value = _KINDS.get(words.reads, "number"), values.get(key, "")
+        return cls(key, words.label, words.tip, kind, value, words.choices, words.empty)
 
 
 @dataclass(frozen=True)

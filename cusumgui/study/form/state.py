@@ -162,6 +162,8 @@ class Form:
         note = "" if shown.key == "mode" else self.notes.get(shown.key, "")
         error = self.errors.get(shown.key, "")
         reason = self._reasons.get((shown.key, shown.value), "")
+        if not (error or note or reason or twin is not shown.twin):
+            return shown
         return replace(shown, error=error, note=note, reason=reason, twin=twin)
 
     @cached_property
