@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar, Literal, Self, cast
 
 import numpy as np
@@ -374,9 +374,15 @@ class ChartCase(Case):
 
     def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
         """For each headstart, `arls` at this limit and their error."""
-        charts = (self.plan.with_limit(limit, each).build(self.model) for each in fractions)
-        results = [(chart, chart.evaluate()) for chart in charts]
+        plans = (self.plan.with_limit(limit, each) for each in fractions)
+        results = [(plan.build(self.model), _evaluated(self.model, plan)) for plan in plans]
         return [(self.arls(chart, result), result.error) for chart, result in results]
+
+
+@lru_cache(maxsize=64)
+def _evaluated(model: Model, plan: Plan) -> Any:
+    """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
+    return plan.build(model).evaluate()
 
 
 def round_steps(value: float, parts: int, reach: int) -> list[float]:

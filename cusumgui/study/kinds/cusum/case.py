@@ -194,12 +194,20 @@ class CusumCase(ChartCase):
         return sorted({own, *(each for each in usual if abs(each - own) > 1e-9)})
 
     def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
-        chart = self.plan.with_limit(limit).build(self.model)
-        if isinstance(chart, TwoSided):
-            if len({round(side.headstart / side.h, 9) for side in self.charts}) > 1:
-                return super().table_row(limit, fractions)
-            at = [self.model.at0, *(model.at1 for model in self.models)]
-            rows = chart.arls_with_headstarts(at, fractions)
-            return [(arls.tolist(), float(errors.max())) for arls, errors in rows]
-        results = chart.evaluate_headstarts([fraction * limit for fraction in fractions])
-        return [([result.arl0, result.arl1], result.error) for result in results]
+        if len({round(side.headstart / side.h, 9) for side in self.charts}) > 1:
+            return super().table_row(limit, fractions)
+        at = (self.model.at0, *(model.at1 for model in self.models))
+        return _table_row(self.model, self.plan.with_limit(limit), at, tuple(fractions))
+
+
+@lru_cache(maxsize=64)
+def _table_row(
+    model: Model, plan: CusumPlan, at: tuple[float, ...], fractions: tuple[float, ...]
+) -> list[tuple[list[float], float]]:
+    """One solve serves all the headstarts. It is kept, since a new target leaves most rows."""
+    chart = plan.build(model)
+    if isinstance(chart, TwoSided):
+        rows = chart.arls_with_headstarts(at, fractions)
+        return [(arls.tolist(), float(errors.max())) for arls, errors in rows]
+    results = chart.evaluate_headstarts([fraction * chart.h for fraction in fractions])
+    return [([result.arl0, result.arl1], result.error) for result in results]
