@@ -14,9 +14,11 @@ from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QDialog, QLineEdit
 
-EDITS = 40
+from cusumgui.gui.worker import Worker
+
+EDITS = 20
 LAUNCHES = 7
 MEMORY_EDITS = 2000
 
@@ -39,19 +41,44 @@ home = sys.argv.pop()
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, home)
 settings.private_folder = lambda: pathlib.Path(home)
 """
-PRODUCT_LAUNCH = """
+LEAVE_AT_FIRST_PLOT = """
 import os
-from cusumgui.cli import main
 from cusumgui.render.plots.plot import FigurePlot
 paint = FigurePlot.paintEvent
 def paint_and_leave(self, event):
     paint(self, event)
     os._exit(0)
 FigurePlot.paintEvent = paint_and_leave
+"""
+# The hooks import Qt, and so go in where the command itself would import it.
+PRODUCT_LAUNCH = f"""
+import gc
+from cusumgui import cli
 from cusumgui.resources import shipped
-main([str(shipped("resources", "examples", "fill-weight.toml"))])
+window = cli._window
+def hooked(design):
+    gc.disable()
+    exec({OWN_SETTINGS + LEAVE_AT_FIRST_PLOT!r}, {{}})
+    return window(design)
+cli._window = hooked
+cli.main([str(shipped("resources", "examples", "fill-weight.toml"))])
 """
 EDITING = f"import runpy; runpy.run_path({__file__!r})['measure_editing']()"
+
+TABS = ("performance", "oc", "run-length", "arl-tables", "map", "summary")
+PROCEDURES = (
+    ("normal-mean", "mean-and-spread"),
+    ("normal-mean", "shiryaev-roberts"),
+    ("normal-mean", "ewma"),
+    ("normal-mean", "shewhart"),
+    ("normal-mean", "sprt"),
+    ("normal-limit", "sprt"),
+    ("binomial", "sprt"),
+    ("binomial", "sampling-plan"),
+    ("exponential", "life-test"),
+)
+TYPED = {"arl0": (200, 1000), "alpha": (0.03, 0.12)}
+"""The entries that are edited, and the ranges of their values."""
 
 
 def run(code, cache):
@@ -68,7 +95,7 @@ def run(code, cache):
 
 
 def print_launch(cache):
-    launches = (BARE_LAUNCH, OWN_SETTINGS + PRODUCT_LAUNCH)
+    launches = (BARE_LAUNCH, PRODUCT_LAUNCH)
     _compiling, *runs = ([run(code, cache) for code in launches] for _ in range(LAUNCHES + 1))
     print("Launch to the first solved plot, against an empty plot (aim: 1.5x)")
     for index, name in enumerate(("clock", "processor")):
@@ -87,12 +114,19 @@ class Bench:
         self.window.start.known.click()
         self.window.showNormal()
         self.window.resize(1366, 768)
+        self.first_design = self.window.editor.design
         self.random = random.Random(1)
         self.loop = QEventLoop()
-        QTimer.singleShot(5000, self.loop.quit)  # Past the loading that follows the launch.
-        self.loop.exec()
+        self.rest(5)  # Past the loading that follows the launch.
         self.window.answers.worker.busy_changed.connect(self.loop.quit)
         self.window.answers.section_ready.connect(self.loop.quit)
+
+    def rest(self, seconds=1):
+        """Run the loop for so long, and then until no worker is busy."""
+        end = time.perf_counter() + seconds
+        while time.perf_counter() < end or any(w.busy for w in self.window.findChildren(Worker)):
+            QTimer.singleShot(50, self.loop.quit)
+            self.loop.exec()
 
     def settle(self, enough=lambda: False):
         while self.window.answers.worker.busy and not enough():
@@ -100,73 +134,112 @@ class Bench:
         for _ in range(3):  # A layout, the layout that this asks for, and the painting.
             self.loop.processEvents()
 
-    def choose(self, measure):
-        self.window.editor.edit("measure", measure, "choice")
+    def choose(self, **choices):
+        """The first design with these choices, on its first tab."""
+        self.window.editor.load(self.first_design)
+        for key, value in choices.items():
+            self.window.editor.edit(key, value, "choice")
+        self.window.tabs.bar.setCurrentIndex(0)
         self.settle()
 
+    def entry(self, key):
+        groups = self.window.editor.form.groups
+        return next((each for group in groups for each in group.entries if each.key == key), None)
+
     def edit(self):
-        """Enter a target that no cache has seen, and time the answer.
+        """Enter a requirement that no cache has seen, and time the answer.
 
         A slow tab shows its main curve first. The times are to that, to the finished tab, and on
         the processor.
         """
-        field = self.window.findChild(QLineEdit, "arl0")
+        key = next(filter(self.entry, TYPED))
+        field = self.window.findChild(QLineEdit, key)
         field.selectAll()
         wall, cpu = time.perf_counter(), time.process_time()
-        field.insert(f"{self.random.uniform(200, 1000):.4f}")
+        field.insert(f"{self.random.uniform(*TYPED[key]):.7g}")
         view = self.window.tabs.current.view
+        assert view.stale
         self.settle(lambda: not view.stale)
         first = time.perf_counter() - wall
         self.settle()
         assert not view.stale
         return first, time.perf_counter() - wall, time.process_time() - cpu
 
-    def open_tab(self, key):
-        self.window.tabs.show_tab(key)
-        end = time.perf_counter() + 1  # Until the spare plots have been made good.
-        while time.perf_counter() < end or self.window.answers.worker.busy:
-            QTimer.singleShot(50, self.loop.quit)
-            self.loop.exec()
+    def standstill(self, action):
+        """The longest gap in a 2 ms timer: on the clock, and in the GUI thread's processor time."""
+        beats = []
 
-    def longest_hold(self, action):
-        """The longest time for which the event loop did not run a 2 ms timer."""
-        beats = [time.perf_counter()]
-        pulse = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-        pulse.timeout.connect(lambda: beats.append(time.perf_counter()))
+        def beat():
+            beats.append((time.perf_counter(), time.thread_time()))
+
+        pulse = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer, timeout=beat)
         pulse.start()
+        beat()
         action()
+        beat()
         pulse.stop()
-        return max(later - earlier for earlier, later in pairwise(beats))
+        return [max(b - a for a, b in pairwise(times)) for times in zip(*beats, strict=True)]
+
+    def edit_and_pause(self):
+        """The timer has its turn between edits, as it has between a user's keys."""
+        for _ in range(EDITS // 2):
+            self.edit()
+            QTimer.singleShot(5, self.loop.quit)
+            self.loop.exec()
 
     def print_row(self, name):
         self.edit()
         times = [self.edit() for _ in range(EDITS)]
-        first, wall, cpu = (1000 * statistics.median(column) for column in zip(*times, strict=True))
-        hold = 1000 * self.longest_hold(lambda: [self.edit() for _ in range(EDITS // 2)])
-        print(f"  {name:<30}{first:>7.0f}{wall:>10.0f}{cpu:>11.0f}{hold:>14.0f}", flush=True)
+        medians = map(statistics.median, zip(*times, strict=True))
+        print_cells(name, *medians, *self.standstill(self.edit_and_pause))
+
+
+def print_cells(name, *cells):
+    texts = (cell if isinstance(cell, str) else f"{1000 * cell:.0f}" for cell in cells)
+    print(f"  {name:<42}" + "".join(f"{text:>12}" for text in texts), flush=True)
 
 
 def print_openings(bench):
-    print("Longest hold while a tab is opened for the first time, ms")
-    for key in ("oc", "run-length", "arl-tables", "map", "summary"):
-        hold = bench.longest_hold(partial(bench.open_tab, key))
-        print(f"  {key:<30}{1000 * hold:>7.0f}", flush=True)
+    window = bench.window
+
+    def print_opening(name, action):
+        print_cells(name, *bench.standstill(lambda: (action(), bench.rest())))
+
+    print("\nThe longest standstill when something is first opened, ms (aim: 30)")
+    print_cells("", "clock", "GUI's work")
+    for key in window.tabs.keys[1:]:
+        print_opening(f"the tab {key}", partial(window.tabs.show_tab, key))
+    bench.choose()
+    print_opening("Export", window.export.trigger)
+    window.findChild(QDialog).reject()
+    print_opening("Custom", partial(window.editor.edit, "measure", "custom", "choice"))
 
 
 def print_edits(bench):
     from cusumgui.models import MODELS
 
-    print("Edit of the target ARL0 to the repainted tab, median ms")
-    print("(aims: 30 for the normal mean, 60 for other built-in families, a hold under 30)")
-    print(f"  {'':<30}{'first':>7}{'finished':>10}{'processor':>11}{'longest hold':>14}")
+    print("\nEdit of the target ARL0, or of a test's alpha, to the repainted tab, median ms")
+    print("(aims: normal mean 30; other built-in models 60, two-sided 120; standstill 30)")
+    print_cells("", "first", "finished", "processor", "standstill", "GUI's work")
     first, *others = MODELS
-    for key in ("oc", "run-length", "arl-tables", "map", "summary", "performance"):
+    bench.choose()
+    for key in TABS:
         bench.window.tabs.show_tab(key)
-        bench.print_row(f"{first}, {key}")
+        bench.print_row(f"{first}, two-sided: {key}")
     for measure in others:
-        bench.choose(measure)
-        bench.print_row(f"{measure}, performance")
-    bench.choose(first)
+        bench.choose(measure=measure)
+        if bench.entry("kind").value != "cusum":
+            continue
+        if bench.entry("direction") is None:
+            bench.print_row(measure)
+            continue
+        for way in ("up" if bench.window.editor.design.model.rising else "down", "both"):
+            bench.choose(measure=measure, direction=way)
+            bench.print_row(measure + ", two-sided" * (way == "both"))
+    for measure, kind in PROCEDURES:
+        bench.choose(measure=measure, kind=kind)
+        bench.print_row(f"{measure}, {kind}: {bench.window.tabs.current.key}")
+    bench.choose()
 
 
 def resident_megabytes():
@@ -178,7 +251,7 @@ def print_memory(bench):
     if sys.platform != "linux":
         print("Memory is measured on Linux only.")
         return
-    print(f"Resident memory over {MEMORY_EDITS} edits (aim: flat)")
+    print(f"\nResident memory over {MEMORY_EDITS} edits (aim: flat)")
     for count in range(MEMORY_EDITS + 1):
         if count % (MEMORY_EDITS // 4) == 0:
             print(f"  after {count:>4}: {resident_megabytes():.0f} MB", flush=True)
