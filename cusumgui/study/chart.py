@@ -382,7 +382,7 @@ class ChartCase(Case):
 @lru_cache(maxsize=64)
 def _evaluated(model: Model, plan: Plan) -> Any:
     """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
-    return plan.build(model).evaluate()
+    return cast(Chart, plan.build(model)).evaluate()
 
 
 def round_steps(value: float, parts: int, reach: int) -> list[float]:

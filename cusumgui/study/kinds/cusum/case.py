@@ -207,7 +207,7 @@ def _table_row(
     """One solve serves all the headstarts. It is kept, since a new target leaves most rows."""
     chart = plan.build(model)
     if isinstance(chart, TwoSided):
-        rows = chart.arls_with_headstarts(at, fractions)
+        rows = chart.arls_with_headstarts(list(at), list(fractions))
         return [(arls.tolist(), float(errors.max())) for arls, errors in rows]
     results = chart.evaluate_headstarts([fraction * chart.h for fraction in fractions])
     return [([result.arl0, result.arl1], result.error) for result in results]
