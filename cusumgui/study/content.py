@@ -119,7 +119,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A plot."""
+    """A plot. On paper, two in a row that are `small` stand side by side."""
 
     title: str
     x: Axis
@@ -130,6 +130,7 @@ class Figure:
     bands: tuple[Band, ...] = ()
     note: str = ""
     regions: tuple[Region, ...] = ()
+    small: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ Row = tuple[Cell, ...]
 def column(title: str, error: float, digits: int = 4) -> Column:
     """A column that shows no more digits than a relative error supports."""
     sure = supported(error, digits)
-    return Column(title, sure, rough=sure < min(digits, 4))
+    return Column(title, sure, rough=sure < 4)
 
 
 def rows_of(*columns: Iterable[Any]) -> tuple[Row, ...]:

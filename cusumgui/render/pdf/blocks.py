@@ -1,6 +1,6 @@
 """A report's title, sections and signature lines as strips of a page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -15,6 +15,7 @@ from cusumgui.render.pdf.flow import (
     CAPTION,
     SMALL,
     TINT,
+    Page,
     Strip,
     Style,
     kept,
@@ -23,10 +24,11 @@ from cusumgui.render.pdf.flow import (
 from cusumgui.render.pdf.table import table_strips
 from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Figure, Report, Table, Text
+from cusumgui.study.content import Block, Figure, Report, Table, Text
 
 _FIGURE_HEIGHT = 270.0
 _LEAST_FIGURE_HEIGHT = 205.0
+_GUTTER = 16.0
 _PANELS = {"lead": (Style(12), TINT, ACCENT), "warning": (BODY, "#fdf1e3", "#d55e00")}
 
 
@@ -44,17 +46,53 @@ def _contents(report: Report, width: float) -> Iterator[Strip]:
         yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
         opening = True
         shared = [b for b in section.blocks if isinstance(b, Figure) and b.x.shared]
-        for block in section.blocks:
+        for block, beside in _abreast(section.blocks):
             checkpoint()
             opening = opening and isinstance(block, Text)
             if isinstance(block, Table):
                 yield from table_strips(block, width, f"Table {next(tables)}")
             elif isinstance(block, Figure):
-                yield from _figure(block, width, f"Figure {next(figures)}", shared)
+                half = width if beside is None else (width - _GUTTER) / 2
+                first, *second = (
+                    _figure(each, half, f"Figure {next(figures)}", shared)
+                    for each in filter(None, (block, beside))
+                )
+                yield from [_pair(first, second[0], half + _GUTTER)] if second else first
             else:
                 # An introduction stays with what it introduces.
                 leads = opening and block is not section.blocks[-1]
                 yield from kept(text_strips(block, width), leads)
+
+
+def _abreast(blocks: Sequence[Block]) -> Iterator[tuple[Block, Figure | None]]:
+    """Each block, with the next one if both are figures that need only half the width."""
+    rest = list(blocks)
+    while rest:
+        block = rest.pop(0)
+        match block, rest:
+            case Figure(small=True), [Figure(small=True) as beside, *rest]:
+                yield block, beside
+            case _:
+                yield block, None
+
+
+def _pair(left: list[Strip], right: list[Strip], indent: float) -> Strip:
+    """Two columns of strips as one strip, whose plots give up height alike."""
+    full = max(sum(s.gap + s.height for s in column) - column[0].gap for column in (left, right))
+    give = _FIGURE_HEIGHT - _LEAST_FIGURE_HEIGHT
+
+    def paint(painter: QPainter, height: float) -> None:
+        for x, column in ((0.0, left), (indent, right)):
+            page = Page()
+            for strip in column:
+                page.add(strip.lowered((full - height) / give))
+            for top, strip in page.strips:
+                painter.save()
+                painter.translate(x, top)
+                strip.paint(painter, strip.height)
+                painter.restore()
+
+    return Strip(full, paint, left[0].gap, give=give)
 
 
 def title_strips(report: Report, width: float, type_size: int) -> Iterator[Strip]:

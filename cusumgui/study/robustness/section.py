@@ -172,7 +172,7 @@ class _Sheet:
         )
 
     def blocks(self) -> tuple[Block, ...]:
-        figures = (figure.figure() for figure in self.all)
+        figures = (replace(figure.figure(), small=True) for figure in self.all)
         return (*self.opening, *figures, *self._table(), *self._shift_table(), self._closing())
 
 

@@ -25,7 +25,7 @@ def of_chart(
 ) -> tuple[Chapter, ...]:
     """Those of any chart, with its own on how it behaves and on how to choose its numbers."""
     ideal = (
-        performance.CHAPTER,
+        replace(performance.CHAPTER, brief=lambda design: not design.tuned_for),
         *behaviour,
         run_length.CHAPTER,
         arl_tables.CHAPTER,

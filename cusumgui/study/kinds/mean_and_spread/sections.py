@@ -32,7 +32,9 @@ def _by_mean(case: MeanAndSpreadCase) -> Iterator[Block]:
     )
     note = "A shift either way is caught alike." if case.mirrored else ""
     rules = case.design_rules()[1:]
-    yield Figure("When the mean shifts", case.at_axis, _arl_axis(case), series, rules, note=note)
+    yield Figure(
+        "When the mean shifts", case.at_axis, _arl_axis(case), series, rules, note=note, small=True
+    )
 
 
 def _by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
@@ -45,7 +47,9 @@ def _by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
         Series(f"Mean {case.at_text(at[1])}", sigmas, shifted, 1, "dashed"),
     )
     rules = tuple(Rule("x", model.at1, "To catch") for model in case.spread.models)
-    yield Figure("When sigma changes", case.spread.at_axis, _arl_axis(case), series, rules)
+    yield Figure(
+        "When sigma changes", case.spread.at_axis, _arl_axis(case), series, rules, small=True
+    )
 
 
 def _both(case: MeanAndSpreadCase) -> Iterator[Block]:
