@@ -47,7 +47,7 @@ class Chapter:
     brief: Callable[[Design], bool] = _always
     """Whether, being usual, it is also among the few pages of a report that is to be printed."""
     concludes: bool = False
-    """Whether its lead is a finding, with which the report then opens."""
+    """Whether its opening words are a finding, with which the report then opens."""
     kept: bool = True
     """Whether it follows from the design alone, unlike one from a file that may change."""
     ideal: bool = False

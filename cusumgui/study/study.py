@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import filterfalse, takewhile
 
 from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.study.case import Case
 from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Figure, Report, Section, Text
+from cusumgui.study.content import Block, Figure, Report, Section, Text
 from cusumgui.study.design import Design, ReportSettings
 from cusumgui.study.headline import Headline
 from cusumgui.study.kind import case_of
@@ -20,6 +21,10 @@ from cusumgui.study.sheet.page import Sheet
 
 def _applying(design: Design) -> dict[str, Chapter]:
     return {each.key: each for each in KINDS[design.plan.kind].chapters if each.applies(design)}
+
+
+def _is_lead(block: Block) -> bool:
+    return isinstance(block, Text) and block.tone == "lead"
 
 
 def tabs(design: Design) -> tuple[tuple[str, str], ...]:
@@ -138,17 +143,23 @@ class Study:
         )
 
     def _opened(self, sections: list[Section]) -> tuple[Section, ...]:
-        """With the findings of the later sections at the top of the first."""
-        findings = tuple(
+        """With the findings of the later sections above the first one's answer.
+
+        What those sections doubt of the answer stands right below it.
+        """
+        found = [
             block
             for section in sections[1:]
             if _applying(self.design)[section.key].concludes
-            for block in section.blocks
-            if isinstance(block, Text) and block.tone == "lead"
-        )
-        if not findings:
+            for block in takewhile(lambda each: isinstance(each, Text), section.blocks)
+            if block not in sections[0].blocks
+        ]
+        if not found:
             return tuple(sections)
-        return replace(sections[0], blocks=findings + sections[0].blocks), *sections[1:]
+        own, answer = sections[0].blocks, int(_is_lead(sections[0].blocks[0]))
+        doubts = filterfalse(_is_lead, found)
+        blocks = (*filter(_is_lead, found), *own[:answer], *doubts, *own[answer:])
+        return replace(sections[0], blocks=blocks), *sections[1:]
 
     def sheet(self, settings: ReportSettings | None = None) -> Sheet:
         """The operator's sheet, or an `InputError` that says why there is none."""

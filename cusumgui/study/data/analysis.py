@@ -179,10 +179,13 @@ def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
     setting = stage.setting
     yield from stage.case.cautions
     if setting.fit is not None:
-        yield from self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
-        # For a tuned design the advice says what holds.
-        needless = f", {DOUBT}" * bool(setting.design.tuned_for)
-        yield from (warning.replace(needless, "") for warning in setting.fit.failed.values())
+        alarms = self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
+        if failed := list(setting.fit.failed.values()):
+            # The doubt is said once, and for a tuned design the advice says what holds.
+            last = [] if alarms or setting.design.tuned_for else [failed.pop()]
+            failed = [warning.replace(f", {DOUBT}", "") for warning in failed] + last
+        if alarms or failed:
+            yield " ".join((*alarms, *failed))
     elif setting.trouble:
         yield setting.trouble
     else:

@@ -1,7 +1,11 @@
 """A design run on data: the Data section."""
 
+from dataclasses import replace
+
+from msgspec import structs
+
 from cusumgui.errors import InputError
-from cusumgui.study.content import Block, Section, Text
+from cusumgui.study.content import Action, Block, Section, Text
 from cusumgui.study.data import tables
 from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
@@ -13,7 +17,7 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
     view = analysis.view
     return _section(
         Text(view.verdict(), "lead"),
-        *(Text(warning, "warning") for warning in analysis.warnings),
+        *(Text(text, "warning", _other_reading(analysis, text)) for text in analysis.warnings),
         *(Advice.of(analysis).texts() if guarded else ()),
         *view.figures(),
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
@@ -23,6 +27,18 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
         *view.outcomes(),
         *tables.mark_table(analysis),
     )
+
+
+def _other_reading(analysis: Analysis, warning: str) -> Action | None:
+    """The likeliest other way to read the data, where that is what a warning doubts."""
+    for caveat in analysis.reading.caveats:
+        if caveat.text == warning and caveat.answers:
+            answer = caveat.answers[0]
+            design = replace(
+                analysis.design, data=structs.replace(analysis.source, **answer.changes)
+            )
+            return Action(answer.label, "Read the data so. The preview has more choices.", design)
+    return None
 
 
 def _section(*blocks: Block) -> Section:
