@@ -19,6 +19,7 @@ from cusumgui.gui.data_tab.job import Charted
 from cusumgui.gui.widgets import set_tip, warn
 from cusumgui.reading.marks import Span
 from cusumgui.reading.source import DataSource
+from cusumgui.study.content import Figure
 from cusumgui.study.data.marks import Marks
 
 _ESTIMATORS = {
@@ -57,13 +58,13 @@ class ChartBar(QScrollArea):
             lambda name: self.edited.emit({"estimator": name}, "Change the estimator"),
             6,
         )
-        self.exclude = QLineEdit(placeholderText="Click a point")
+        self.exclude = QLineEdit()
         self.exclude.setAccessibleName("Excluded samples")
         self.exclude.setFixedWidth(self.fontMetrics().averageCharWidth() * 18)
         set_tip(
             self.exclude,
             "Samples with a known cause, such as 3,7-9: drawn, but kept out of the baseline and "
-            "the statistic. Click a point to give a reason, note an action or begin a stage.",
+            "the statistic. Click a point of a control chart for a reason, a note or a stage.",
         )
         self.exclude.editingFinished.connect(self._set_excluded)
         self.use_size, self.use_limit = QPushButton(), QPushButton()
@@ -119,6 +120,11 @@ class ChartBar(QScrollArea):
             self._chosen = None
         self._charted, self._marks, source = charted, charted.marks, charted.marks.source
         self._show_baseline(charted)
+        clickable = any(
+            isinstance(block, Figure) and block.x.title == charted.axis
+            for block in charted.section.blocks
+        )
+        self.exclude.setPlaceholderText("Click a point" if clickable else "such as 3,7-9")
         if not self.exclude.isModified():
             self.exclude.setText(str(source.exclude))
         for button, offer in ((self.use_size, charted.sized), (self.use_limit, charted.guarded)):

@@ -62,7 +62,7 @@ class CusumForm(PlanForm):
         yield from super().groups(view, opening)
         if _SIDE[0] in (read := self.read_keys()):
             entries = tuple(self.entry(key, view) for key in _SIDE if key in (*read, "other.h"))
-            folded = view.model.symmetric and not any(map(is_typed, entries))
+            folded = not any(map(is_typed, entries))
             yield Group(
                 "other", "Lower side" if view.model.rising else "Upper side", entries, folded
             )
