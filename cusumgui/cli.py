@@ -15,8 +15,8 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.version import __version__
 
 if TYPE_CHECKING:
-    from cusumgui.study.content import Report
-    from cusumgui.study.design import Design
+    from cusumgui.study.content.blocks import Report
+    from cusumgui.study.designs.design import Design
 
 _FAILED, _BAD_INPUT = 1, 2
 _CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
@@ -125,7 +125,7 @@ def _json(value: object) -> str:
 def _evaluate(arguments: argparse.Namespace) -> str:
     from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
-    from cusumgui.study.design_file import read_design
+    from cusumgui.study.designs.file import read_design
     from cusumgui.study.study import Study
 
     study = Study(read_design(arguments.design))
@@ -145,7 +145,7 @@ def _evaluate(arguments: argparse.Namespace) -> str:
 
 
 def _design_to_write(arguments: argparse.Namespace) -> "Design":
-    from cusumgui.study.design_file import read_design
+    from cusumgui.study.designs.file import read_design
 
     design = read_design(arguments.design)
     source = design.data.path if design.data else None
@@ -189,11 +189,11 @@ def _sheet(arguments: argparse.Namespace) -> str:
 def _monitor(arguments: argparse.Namespace) -> str:
     from cusumgui.render.csv_file import delimited
     from cusumgui.render.plain import report_text
-    from cusumgui.study.content import Report
+    from cusumgui.study.content.blocks import Report
     from cusumgui.study.data.command import monitor_command, monitor_json
     from cusumgui.study.data.section import section_of
     from cusumgui.study.data.tables import sample_rows
-    from cusumgui.study.design_file import read_design
+    from cusumgui.study.designs.file import read_design
 
     design = read_design(arguments.design)
     options = {name: getattr(arguments, name) for name in _DATA_OPTIONS}

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import cusumgui as cg
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.study import Study
 

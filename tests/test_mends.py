@@ -9,8 +9,8 @@ from scipy import signal
 
 from cusumgui import monitor
 from cusumgui.cli import main
-from cusumgui.study.content import Text
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.content.blocks import Text
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.study import Study
 
 BASELINE, RUNS, TARGET = 40_000, 1500, 100

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from cusumgui.errors import InputError
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.worker import Refusal, Worker
-from cusumgui.study.content import Figure, Section
-from cusumgui.study.design import Design
+from cusumgui.study.content.blocks import Figure, Section
+from cusumgui.study.designs.design import Design
 from cusumgui.study.headline import Headline
 from cusumgui.study.study import Study
 

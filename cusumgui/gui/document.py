@@ -10,9 +10,9 @@ from cusumgui.gui import file_dialogs, settings
 from cusumgui.gui.editor import Editor
 from cusumgui.gui.recovery import Orphan, Recovery, orphans
 from cusumgui.gui.widgets import message_box, warn
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import read_design, write_design
-from cusumgui.study.examples import new_design
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.examples import new_design
+from cusumgui.study.designs.file import read_design, write_design
 
 _Button = QMessageBox.StandardButton
 

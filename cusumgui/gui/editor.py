@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form.state import Form
 
 _MOST_STEPS = 300

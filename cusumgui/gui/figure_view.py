@@ -11,7 +11,7 @@ from cusumgui.errors import InputError
 from cusumgui.gui import file_dialogs
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content import Axis, Figure, Rule, Series
+from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _SPARES = 4

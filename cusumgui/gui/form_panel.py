@@ -10,7 +10,7 @@ from cusumgui.gui.editor import Editor
 from cusumgui.gui.entry_row import EntryRow
 from cusumgui.gui.figure_view import FigureView
 from cusumgui.gui.widgets import Fold, PlainLabel
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 from cusumgui.study.form.entries import Entry, Group
 
 

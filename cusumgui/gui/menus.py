@@ -13,7 +13,7 @@ from cusumgui.gui.document import Document
 from cusumgui.gui.form_panel import FormPanel
 from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
-from cusumgui.study.examples import examples
+from cusumgui.study.designs.examples import examples
 from cusumgui.version import __version__
 
 _Key = QKeySequence.StandardKey

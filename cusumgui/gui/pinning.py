@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QApplication
 from cusumgui.gui.answers import Answers
 from cusumgui.gui.widgets import new_action, warn
 from cusumgui.gui.worker import Refusal, Worker
-from cusumgui.study import pins
-from cusumgui.study.design import Design
+from cusumgui.study.designs import pins
+from cusumgui.study.designs.design import Design
 
 
 class Pinning(QObject):

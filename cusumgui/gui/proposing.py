@@ -9,11 +9,11 @@ from cusumgui.gui.worker import Worker
 from cusumgui.reading.source import DataSource
 
 if TYPE_CHECKING:
-    from cusumgui.study.proposal import Proposal
+    from cusumgui.study.designs.proposal import Proposal
 
 
 def _proposal(source: DataSource) -> "Proposal":
-    from cusumgui.study.proposal import propose  # Its readers would slow the launch.
+    from cusumgui.study.designs.proposal import propose  # Its readers would slow the launch.
 
     return propose(source)
 

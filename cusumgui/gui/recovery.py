@@ -18,8 +18,8 @@ from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.gui import settings
 from cusumgui.gui.worker import Refusal, Worker
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import dumps, loads
 
 _DELAY_MS = 700
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from cusumgui.gui.widgets import set_tip
 from cusumgui.render.export import PAPERS
-from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.designs.design import Design, ReportSettings
 from cusumgui.study.study import chapters
 
 FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}

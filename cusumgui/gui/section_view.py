@@ -12,7 +12,7 @@ from cusumgui.gui.section_layout import place
 from cusumgui.gui.table_view import TableView
 from cusumgui.gui.veil import Veil
 from cusumgui.gui.widgets import ActionLabel, PlainLabel
-from cusumgui.study.content import Action, Block, Figure, Section, Table
+from cusumgui.study.content.blocks import Action, Block, Figure, Section, Table
 
 W = TypeVar("W", bound=QWidget)
 

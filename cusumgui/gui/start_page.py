@@ -24,7 +24,7 @@ from cusumgui.gui.proposing import Proposing
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.gui.worker import Refusal
 from cusumgui.reading.source import DataSource
-from cusumgui.study.examples import examples
+from cusumgui.study.designs.examples import examples
 
 if TYPE_CHECKING:
     from cusumgui.gui.data_tab.questions import Answers

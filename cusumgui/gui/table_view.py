@@ -32,8 +32,8 @@ from PySide6.QtWidgets import (
 
 from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
-from cusumgui.study.content import Table
-from cusumgui.study.digits import format_cell
+from cusumgui.study.content.blocks import Table
+from cusumgui.study.words.digits import format_cell
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

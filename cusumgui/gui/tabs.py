@@ -12,7 +12,7 @@ from cusumgui.gui.pages.page import Page, StudyPage
 from cusumgui.gui.pages.robustness import RobustnessPage
 from cusumgui.gui.pinning import Pinning
 from cusumgui.gui.section_view import SectionView
-from cusumgui.study.content import Action
+from cusumgui.study.content.blocks import Action
 from cusumgui.study.study import tabs
 
 

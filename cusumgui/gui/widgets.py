@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.study.content import Action
+from cusumgui.study.content.blocks import Action
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:

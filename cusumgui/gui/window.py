@@ -23,10 +23,10 @@ from cusumgui.gui.theme import Theme
 from cusumgui.gui.widgets import new_action, warn
 from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.reading.source import DataSource
-from cusumgui.study.examples import new_design
+from cusumgui.study.designs.examples import new_design
 
 if TYPE_CHECKING:
-    from cusumgui.study.proposal import Proposal
+    from cusumgui.study.designs.proposal import Proposal
 
 _SIZE = QSize(1366, 768)
 _FORM_WIDTH = 350

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from cusumgui.errors import InputError
 from cusumgui.render.grids import exact_text, grids, report_details
-from cusumgui.study.content import Cell, Report, Text
+from cusumgui.study.content.blocks import Cell, Report, Text
 
 SEPARATORS = (",", ";", "\t")
 DECIMAL_MARKS = (".", ",")

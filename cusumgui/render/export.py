@@ -8,7 +8,7 @@ from pathlib import Path
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.csv_file import check_marks, csv_bytes
-from cusumgui.study.content import Report
+from cusumgui.study.content.blocks import Report
 from cusumgui.study.sheet.page import Sheet
 
 PAPERS = ("A4", "Letter")

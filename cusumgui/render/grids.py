@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from cusumgui.progress import checkpoint
-from cusumgui.study.content import Cell, Figure, Report, Series, Table
+from cusumgui.study.content.blocks import Cell, Figure, Report, Series, Table
 from cusumgui.version import __version__
 
 _CHUNK = 2000

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from cusumgui.render.csv_file import delimited
-from cusumgui.study.content import Cell, Report, Table, Text
-from cusumgui.study.digits import format_cell
+from cusumgui.study.content.blocks import Cell, Report, Table, Text
+from cusumgui.study.words.digits import format_cell
 
 _WIDTH = 100
 _WIDEST_CELL = 56

@@ -13,8 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from cusumgui.errors import InputError
 from cusumgui.render.grids import Grid, grids, report_details
-from cusumgui.study.content import Cell, Report, Text
-from cusumgui.study.digits import format_number
+from cusumgui.study.content.blocks import Cell, Report, Text
+from cusumgui.study.words.digits import format_number
 
 _FIRST_ROW = 3
 _ROWS_ON_A_SHEET = 1_048_576 - _FIRST_ROW

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from cusumgui.models.base import Model
-from cusumgui.study.case import Case, KeyFigure
-from cusumgui.study.plan import Plan
-from cusumgui.study.wording import accuracy_text
+from cusumgui.study.base.case import Case, KeyFigure
+from cusumgui.study.base.plan import Plan
+from cusumgui.study.words.wording import accuracy_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,12 @@ from itertools import filterfalse, takewhile
 from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Block, Figure, Report, Section, Text
-from cusumgui.study.design import Design, ReportSettings
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.content.blocks import Block, Figure, Report, Section, Text
+from cusumgui.study.designs.design import Design, ReportSettings
 from cusumgui.study.headline import Headline
-from cusumgui.study.kind import case_of
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.sections import summary
 from cusumgui.study.sheet.page import Sheet

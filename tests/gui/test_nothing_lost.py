@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from cusumgui.gui import recovery, settings, theme
 from cusumgui.gui.crashes import CrashReporter, log_path
-from cusumgui.study.design_file import read_design
+from cusumgui.study.designs.file import read_design
 
 Button = QMessageBox.StandardButton
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
 from cusumgui.models import custom
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study

@@ -19,9 +19,9 @@ from cusumgui.numerics.kernel import Dense
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Watch
-from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
-from cusumgui.study.kind import Kind
-from cusumgui.study.plan import Key
+from cusumgui.study.base.kind import Kind
+from cusumgui.study.base.plan import Key
+from cusumgui.study.families.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
 from cusumgui.study.sections import usual
 
 

@@ -24,9 +24,9 @@ from cusumgui import (
     best_cusum,
     smallest_subgroup,
 )
-from cusumgui.study import pins
-from cusumgui.study.design import Design
-from cusumgui.study.kind import case_of
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.designs import pins
+from cusumgui.study.designs.design import Design
 from cusumgui.study.kinds.cusum import CusumPlan
 from tests import oracles
 

@@ -1,7 +1,17 @@
 import numpy as np
 import pytest
 
-from cusumgui.study.content import Axis, Column, Figure, Report, Rule, Section, Series, Table, Text
+from cusumgui.study.content.blocks import (
+    Axis,
+    Column,
+    Figure,
+    Report,
+    Rule,
+    Section,
+    Series,
+    Table,
+    Text,
+)
 
 
 @pytest.fixture

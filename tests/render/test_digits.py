@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cusumgui.study.content import Column
-from cusumgui.study.digits import format_cell, format_number
+from cusumgui.study.content.blocks import Column
+from cusumgui.study.words.digits import format_cell, format_number
 
 
 @pytest.mark.parametrize(

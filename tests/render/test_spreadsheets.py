@@ -13,7 +13,7 @@ from cusumgui.render import xlsx_file
 from cusumgui.render.csv_file import delimited, report_csv
 from cusumgui.render.export import ExportOptions, export
 from cusumgui.render.plain import report_text, table_text, table_tsv
-from cusumgui.study.content import Axis, Column, Report, Section, Series, Table
+from cusumgui.study.content.blocks import Axis, Column, Report, Section, Series, Table
 
 
 def report_of(*blocks):

@@ -7,13 +7,13 @@ import pytest
 
 from cusumgui import Cusum, NormalMean, Poisson
 from cusumgui.resources import shipped
-from cusumgui.study.content import Figure, Table, Text
-from cusumgui.study.design import Design
-from cusumgui.study.examples import new_design
+from cusumgui.study.content.blocks import Figure, Table, Text
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.examples import new_design
+from cusumgui.study.designs.pins import pinned, renamed, unpinned, with_rivals
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
-from cusumgui.study.pins import pinned, renamed, unpinned, with_rivals
 from cusumgui.study.study import Study
 
 MODEL = NormalMean(0, 1)

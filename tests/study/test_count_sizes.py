@@ -6,10 +6,10 @@ from msgspec import structs
 from cusumgui import Poisson
 from cusumgui.cli import main
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content import Table, Text
+from cusumgui.study.content.blocks import Table, Text
 from cusumgui.study.data.running import running_design
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study
 

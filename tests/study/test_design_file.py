@@ -12,11 +12,11 @@ from cusumgui import NormalMean
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.reading.source import DataSource
-from cusumgui.study.design import Design, Pin, ReportSettings
-from cusumgui.study.design_file import dumps, loads, read_design, write_design
-from cusumgui.study.examples import examples
+from cusumgui.study.base.kind import kinds_for
+from cusumgui.study.designs.design import Design, Pin, ReportSettings
+from cusumgui.study.designs.examples import examples
+from cusumgui.study.designs.file import dumps, loads, read_design, write_design
 from cusumgui.study.form.state import Form
-from cusumgui.study.kind import kinds_for
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.shewhart import ShewhartPlan
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from cusumgui import NormalMean
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
-from cusumgui.study.design import Design, ReportSettings
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.designs.design import Design, ReportSettings
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study

@@ -8,10 +8,10 @@ import pytest
 from cusumgui import Exponential, InputError, LifeTest, monitor
 from cusumgui.cli import main
 from cusumgui.render.plain import report_text
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.base.kind import kinds_for
+from cusumgui.study.designs.file import dumps, loads
+from cusumgui.study.designs.pins import pinned
 from cusumgui.study.form.state import Form
-from cusumgui.study.kind import kinds_for
-from cusumgui.study.pins import pinned
 from cusumgui.study.sheet.page import ACCEPT, GO_ON, REJECT
 from cusumgui.study.study import Study
 

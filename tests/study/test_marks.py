@@ -10,12 +10,12 @@ from msgspec import structs
 from cusumgui import InputError, NormalMean, cli
 from cusumgui.reading.marks import Note, Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content import Figure, Table
+from cusumgui.study.content.blocks import Figure, Table
 from cusumgui.study.data.analysis import analyse
 from cusumgui.study.data.marks import Marks
 from cusumgui.study.data.running import running_design
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import read_design, write_design
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import read_design, write_design
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study
 

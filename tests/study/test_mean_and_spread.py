@@ -6,9 +6,9 @@ from scipy import stats
 
 from cusumgui import InputError, NormalMean, Poisson
 from cusumgui.cli import main
-from cusumgui.study.content import Table, Text
-from cusumgui.study.design import Design, Pin
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.content.blocks import Table, Text
+from cusumgui.study.designs.design import Design, Pin
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
 from cusumgui.study.kinds.shewhart import ShewhartPlan
 from cusumgui.study.study import Study

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from cusumgui import InputError, NormalMean, NormalVariance, Poisson
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import read_design, write_design
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import read_design, write_design
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.kinds.cusum.other_terms import TERMS

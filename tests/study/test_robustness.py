@@ -12,12 +12,12 @@ from scipy import signal
 
 from cusumgui import InputError
 from cusumgui.cli import main
-from cusumgui.study.content import Figure, Table, Text
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.content.blocks import Figure, Table, Text
 from cusumgui.study.data.better_model import better_model
 from cusumgui.study.data.running import prepare
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
-from cusumgui.study.kind import case_of
 from cusumgui.study.robustness.diagnosis import Diagnosis
 from cusumgui.study.study import Study, chapters, tabs
 

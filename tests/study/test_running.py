@@ -11,11 +11,11 @@ from cusumgui import Binomial, NormalMean, cli
 from cusumgui.models import MODELS
 from cusumgui.reading.marks import Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content import Figure, Text
+from cusumgui.study.content.blocks import Figure, Text
 from cusumgui.study.data.analysis import analyse
 from cusumgui.study.data.running import running_design
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import write_design
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import write_design
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.kinds.shewhart import ShewhartPlan

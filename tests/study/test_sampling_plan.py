@@ -9,10 +9,10 @@ from scipy import stats
 from cusumgui import Binomial, NormalMean, Poisson, SamplingPlan
 from cusumgui.cli import main
 from cusumgui.render.plain import report_text
-from cusumgui.study.content import Table
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.content.blocks import Table
+from cusumgui.study.designs.file import dumps, loads
+from cusumgui.study.designs.pins import pinned
 from cusumgui.study.form.state import Form
-from cusumgui.study.pins import pinned
 from cusumgui.study.study import Study, chapters
 
 ITEMS = 'kind = "binomial"\np0 = 0.01\np1 = 0.1'

@@ -8,18 +8,18 @@ from scipy.special import ndtr
 from cusumgui import Binomial, Cusum, NormalMean, NormalVariance, Poisson, TwoSided
 from cusumgui.errors import AccuracyError
 from cusumgui.progress import Cancelled, watched
-from cusumgui.study.content import Figure, Table, Text
-from cusumgui.study.design import Design, Pin, ReportSettings
-from cusumgui.study.design_file import read_design
-from cusumgui.study.digits import format_cell
-from cusumgui.study.examples import examples
+from cusumgui.study.content.blocks import Figure, Table, Text
+from cusumgui.study.designs.design import Design, Pin, ReportSettings
+from cusumgui.study.designs.examples import examples
+from cusumgui.study.designs.file import read_design
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.ewma import EwmaPlan
 from cusumgui.study.kinds.shewhart import ShewhartPlan
 from cusumgui.study.kinds.shiryaev_roberts import RobertsPlan
 from cusumgui.study.kinds.sprt import SprtPlan
 from cusumgui.study.study import Study
-from cusumgui.study.wording import result_text, supported
+from cusumgui.study.words.digits import format_cell
+from cusumgui.study.words.wording import result_text, supported
 
 FILL = NormalMean(500, 502, 4, 4)
 LUCAS = Design(FILL, CusumPlan(two_sided=True, h=4.0), unit="g")

@@ -6,7 +6,7 @@ from scipy import stats
 
 import cusumgui as cg
 from cusumgui.models import MODELS
-from cusumgui.study.examples import new_design
+from cusumgui.study.designs.examples import new_design
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.study import Study
 from tests.sheets import CHARTS, TESTS, design, samples, sheet_of

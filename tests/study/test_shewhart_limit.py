@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from cusumgui import NormalVariance, Poisson
-from cusumgui.study.content import Text
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.content.blocks import Text
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
-from cusumgui.study.kind import case_of
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.study import Study
 from tests.study.test_form import FILL, entries, solved

@@ -5,11 +5,11 @@ import math
 import pytest
 
 from cusumgui import Binomial, InputError, NormalMean, Poisson
-from cusumgui.study.content import Figure, Table
-from cusumgui.study.design import Design
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.content.blocks import Figure, Table
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
-from cusumgui.study.kind import case_of
 from cusumgui.study.kinds.sprt import SprtPlan
 from cusumgui.study.study import Study
 

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from cusumgui import Exponential, NormalMean, Poisson, Weibull
-from cusumgui.study.content import Column, Figure, Table, Text
-from cusumgui.study.design import Design, Pin
-from cusumgui.study.digits import format_cell
+from cusumgui.study.content.blocks import Column, Figure, Table, Text
+from cusumgui.study.content.tables import column
+from cusumgui.study.designs.design import Design, Pin
+from cusumgui.study.designs.pins import with_rivals
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.shewhart import ShewhartPlan
 from cusumgui.study.kinds.sprt import SprtPlan
-from cusumgui.study.pins import with_rivals
 from cusumgui.study.study import Study
-from cusumgui.study.tables import column
-from cusumgui.study.wording import percent_text, result_text
+from cusumgui.study.words.digits import format_cell
+from cusumgui.study.words.wording import percent_text, result_text
 from tests import oracles
 
 MEAN = NormalMean(0, 1)

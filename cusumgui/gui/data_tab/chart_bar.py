@@ -19,7 +19,7 @@ from cusumgui.gui.data_tab.job import Charted
 from cusumgui.gui.widgets import set_tip, warn
 from cusumgui.reading.marks import Span
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 from cusumgui.study.data.marks import Marks
 
 _ESTIMATORS = {

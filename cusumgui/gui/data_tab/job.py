@@ -9,7 +9,7 @@ from cusumgui.gui.data_tab import memory
 from cusumgui.monitoring.guard import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
-from cusumgui.study.content import Section
+from cusumgui.study.content.blocks import Section
 from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.marks import Marks
@@ -18,7 +18,7 @@ from cusumgui.study.data.running import resized, wanted_by
 from cusumgui.study.data.section import section_of
 from cusumgui.study.data.tables import guarded_design
 from cusumgui.study.data.views.base import Masked, Offer
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""

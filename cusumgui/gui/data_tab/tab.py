@@ -20,8 +20,8 @@ from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.preview import Preview
-from cusumgui.study.design import Design
-from cusumgui.study.wording import counted
+from cusumgui.study.designs.design import Design
+from cusumgui.study.words.wording import counted
 
 _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "

@@ -7,7 +7,7 @@ from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.pinning import Pinning
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip, warn
-from cusumgui.study import pins
+from cusumgui.study.designs import pins
 
 
 class ComparePage(StudyPage):

@@ -8,7 +8,7 @@ from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.page import SectionPage
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.gui.worker import Refusal, Worker
-from cusumgui.study.content import Section
+from cusumgui.study.content.blocks import Section
 
 
 class CrossCheckPage(SectionPage):

@@ -6,8 +6,8 @@ from cusumgui.gui.answers import Answers, Stages
 from cusumgui.gui.handle import Handle
 from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.widgets import PlainLabel, set_tip
-from cusumgui.study.content import Figure
-from cusumgui.study.design import Design
+from cusumgui.study.content.blocks import Figure
+from cusumgui.study.designs.design import Design
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
 

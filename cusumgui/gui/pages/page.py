@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from cusumgui.gui.answers import Answers, Stages
 from cusumgui.gui.form_panel import Entries
 from cusumgui.gui.section_view import SectionView
-from cusumgui.study.content import Section
+from cusumgui.study.content.blocks import Section
 
 
 class Page(QWidget):

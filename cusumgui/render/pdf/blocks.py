@@ -24,7 +24,7 @@ from cusumgui.render.pdf.flow import (
 from cusumgui.render.pdf.table import table_strips
 from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Block, Figure, Report, Table, Text
+from cusumgui.study.content.blocks import Block, Figure, Report, Table, Text
 
 _FIGURE_HEIGHT = 270.0
 _LEAST_FIGURE_HEIGHT = 205.0

@@ -11,7 +11,7 @@ from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.blocks import report_strips
 from cusumgui.render.pdf.flow import HAIRLINE, SMALL, Strip, paginate
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Report
+from cusumgui.study.content.blocks import Report
 from cusumgui.version import __version__
 
 _DPI = 96

@@ -18,8 +18,8 @@ from cusumgui.render.pdf.flow import (
     paragraph,
 )
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Table
-from cusumgui.study.digits import format_cell
+from cusumgui.study.content.blocks import Table
+from cusumgui.study.words.digits import format_cell
 
 MOST_ROWS = 1000
 _PADDING = 6.0

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF
 from cusumgui.render.plots.look import Look, tinted
 from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Array, Scale, places
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
 """Places along a rule for its label, the most wanted first."""

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.scales import Scale, value_at
-from cusumgui.study.content import Axis
+from cusumgui.study.content.blocks import Axis
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDEST_NAME = 150.0

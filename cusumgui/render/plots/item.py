@@ -16,7 +16,7 @@ from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Range, Scale, home_range, places, value_at
 from cusumgui.render.plots.traces import Trace
-from cusumgui.study.content import Axis, Figure
+from cusumgui.study.content.blocks import Axis, Figure
 
 _EDGE, _RIGHT_EDGE = 4, 12
 

@@ -13,7 +13,7 @@ from cusumgui.render.lettering import Lettering
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.look import Look
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 
 
 def paint_figure(

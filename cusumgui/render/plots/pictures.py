@@ -12,7 +12,7 @@ from cusumgui.render.application import ensure_application, report_font
 from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 
 _SIZE = QSize(720, 440)
 _MARGIN = 12.0

@@ -14,7 +14,7 @@ from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.readout import Point, Readout, nearest
 from cusumgui.render.plots.scales import value_at
 from cusumgui.render.theme import Theme, theme_for
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 
 _ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 ARROWS = {

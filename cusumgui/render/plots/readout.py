@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGraphicsEllipseItem
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.scales import Scale
 from cusumgui.render.plots.traces import Trace
-from cusumgui.study.digits import format_number
+from cusumgui.study.words.digits import format_number
 
 _REACH = 40.0
 """How many pixels from the mouse a point may be."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cusumgui.render.plots.scales import Array, places
-from cusumgui.study.content import Figure, Series
+from cusumgui.study.content.blocks import Figure, Series
 
 
 class Trace:

@@ -12,7 +12,7 @@ from cusumgui.render.pdf.blocks import indented, text_strips, title_strips
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.pdf.flow import CAPTION, SMALL, TINT, Strip, Style, paragraph
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content import Cell, Table, Text
+from cusumgui.study.content.blocks import Cell, Table, Text
 from cusumgui.study.sheet.page import Entry, Log, Sheet, Worked
 
 _STEP = Style(12)

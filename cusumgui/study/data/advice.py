@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.study.content import Action, Text
+from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.better_model import Better, better_model
 from cusumgui.study.robustness.diagnosis import MENDABLE, Diagnosis

@@ -18,12 +18,12 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
-from cusumgui.study.case import Case
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.kind import KINDS, case_of
 from cusumgui.study.data.log import NoFailures
 from cusumgui.study.data.running import Setting, prepare
 from cusumgui.study.data.views.base import DataView, joined
-from cusumgui.study.design import Design
-from cusumgui.study.kind import KINDS, case_of
+from cusumgui.study.designs.design import Design
 
 _FAR = 10
 """Standard errors."""

@@ -10,13 +10,13 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import MODELS, Model
 from cusumgui.monitoring.baseline import Fit
-from cusumgui.study.case import Case
-from cusumgui.study.content import Action, Text
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.base.plan import Plan
+from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.running import prepare
-from cusumgui.study.design import Design
-from cusumgui.study.kind import case_of
-from cusumgui.study.plan import Plan
-from cusumgui.study.wording import setting_text
+from cusumgui.study.designs.design import Design
+from cusumgui.study.words.wording import setting_text
 
 _OF_THE_LAW = frozenset({"shape", "dispersion"})
 """The tests of fit that another model may pass."""

@@ -16,7 +16,7 @@ from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
 from cusumgui.study.data.options import command_source, option_hint
 from cusumgui.study.data.tables import guarded_design
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 
 
 def monitor_command(design: Design, path: str, **options: Any) -> Analysis:

@@ -17,11 +17,11 @@ from cusumgui.reading.marks import Known, Span, parse_spans
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
+from cusumgui.study.base.kind import KINDS
+from cusumgui.study.base.plan import solve
 from cusumgui.study.data.log import NoFailures, read_log
 from cusumgui.study.data.marks import located
-from cusumgui.study.design import Design
-from cusumgui.study.kind import KINDS
-from cusumgui.study.plan import solve
+from cusumgui.study.designs.design import Design
 
 _CHANGE_DIGITS = 4
 """Of the change to catch, which so stays the same in standard units to 1 part in 2,000."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from msgspec import structs
 
 from cusumgui.errors import InputError
-from cusumgui.study.content import Action, Block, Section, Text
+from cusumgui.study.content.blocks import Action, Block, Section, Text
 from cusumgui.study.data import tables
 from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 
 
 def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:

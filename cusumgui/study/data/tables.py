@@ -7,13 +7,13 @@ from itertools import zip_longest
 import numpy as np
 
 from cusumgui.procedures import Chart
-from cusumgui.study.content import Cell, Column, Table, Text
+from cusumgui.study.content.blocks import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.views.base import MOST_LISTED, joined
 from cusumgui.study.data.views.drawing import plotted_name
-from cusumgui.study.design import Design
-from cusumgui.study.digits import format_number
-from cusumgui.study.wording import capitalised, counted, digits_beside, result_text
+from cusumgui.study.designs.design import Design
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import capitalised, counted, digits_beside, result_text
 
 _CHUNK = 4096
 

@@ -6,13 +6,13 @@ from contextlib import suppress
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
+from cusumgui.study.base.kind import KINDS, kinds_for
+from cusumgui.study.base.plan import Plan
 from cusumgui.study.form import process
 from cusumgui.study.form.entries import GENERAL
 from cusumgui.study.form.reading import Reading
 from cusumgui.study.form.typed import Typed, Values, rounded, short_text, text_of
 from cusumgui.study.headline import Headline
-from cusumgui.study.kind import KINDS, kinds_for
-from cusumgui.study.plan import Plan
 
 Memory = Mapping[tuple[str, str], Values]
 """The values as they were left, by model and procedure, with the latest last."""

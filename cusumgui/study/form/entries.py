@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, Self
 
+from cusumgui.study.base.plan import Key
 from cusumgui.study.form.typed import Values
-from cusumgui.study.plan import Key
 
 _Kind = Literal["text", "number", "choice", "flag", "table"]
 _KINDS: dict[str, _Kind] = {"text": "text", "choice": "choice", "flag": "flag"}

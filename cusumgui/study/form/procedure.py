@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import msgspec
 
 from cusumgui.models.base import Model
+from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group, Slider
 from cusumgui.study.form.typed import Typed, short_text, text_of
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import Mode, Plan
 
 
 class View(NamedTuple):

@@ -12,10 +12,10 @@ from cusumgui.errors import InputError
 from cusumgui.models import MODELS, distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
+from cusumgui.study.base.plan import Reads
 from cusumgui.study.form.entries import Entry, general
 from cusumgui.study.form.typed import Typed, Values, rounded, short_text, text_of
-from cusumgui.study.plan import Reads
-from cusumgui.study.wording import digits_beside
+from cusumgui.study.words.wording import digits_beside
 
 SIZE_KEY = "model.n"
 _READS: dict[str, Reads] = {"integer": "whole", "proportion": "chance", "flag": "flag"}

@@ -5,7 +5,7 @@ from dataclasses import replace
 from msgspec import structs
 
 from cusumgui.errors import InputError
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form import process
 from cusumgui.study.form.typed import Typed, Values, text_of
 from cusumgui.study.kinds import KINDS

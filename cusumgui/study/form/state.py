@@ -9,7 +9,8 @@ from typing import Self
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
-from cusumgui.study.design import Design
+from cusumgui.study.base.kind import KINDS, kinds_for
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form import process
 from cusumgui.study.form.edits import Edit, Memory
 from cusumgui.study.form.entries import GENERAL, Entry, Group, general
@@ -17,7 +18,6 @@ from cusumgui.study.form.procedure import View
 from cusumgui.study.form.reading import Reading, values_of
 from cusumgui.study.form.typed import Values, text_of
 from cusumgui.study.headline import Headline
-from cusumgui.study.kind import KINDS, kinds_for
 
 _ESTIMATED = "Set from the data's baseline."
 _OVERRULED = "The baseline is now off, so that the chart runs with what you type."

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import msgspec
 
 from cusumgui.errors import InputError
+from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry
 from cusumgui.study.form.procedure import PlanForm, View
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import Mode, Plan
 
 _BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
 _WORDS = re.compile(r"[^\W\d_]{2,}")

@@ -5,8 +5,8 @@ from typing import Any
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import whole
-from cusumgui.study.digits import format_number
-from cusumgui.study.plan import Reads
+from cusumgui.study.base.plan import Reads
+from cusumgui.study.words.digits import format_number
 from cusumgui.text import exact_text, parse_number
 
 Values = Mapping[str, str | bool]

@@ -1,6 +1,6 @@
 """One place for each procedure: its keys, its form, its words and its sections."""
 
-from cusumgui.study.kind import KINDS, register
+from cusumgui.study.base.kind import KINDS, register
 from cusumgui.study.kinds import (
     cusum,
     ewma,

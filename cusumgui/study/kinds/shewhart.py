@@ -9,16 +9,16 @@ from cusumgui.models.base import Model
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Shewhart
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.base.kind import Kind
+from cusumgui.study.base.plan import Key, Mode
 from cusumgui.study.data.views.chart import ChartView
 from cusumgui.study.data.views.scale import Scale
-from cusumgui.study.kind import Kind
-from cusumgui.study.plan import Key, Mode
+from cusumgui.study.families.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
 from cusumgui.study.sections import usual
 from cusumgui.study.sheet.charts import ChartRule, chart_sheet, limited
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.rounding import Grid
-from cusumgui.study.shop_floor import ShopFloor
+from cusumgui.study.words.shop_floor import ShopFloor
 
 
 class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):

@@ -10,20 +10,20 @@ import numpy as np
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import ShiryaevRoberts
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartCase, ChartPlan, chart_modes
-from cusumgui.study.content import Axis
+from cusumgui.study.base.kind import Kind
+from cusumgui.study.base.plan import Key, Mode
+from cusumgui.study.content.blocks import Axis
 from cusumgui.study.data.views.chart import ChartView
 from cusumgui.study.data.views.scale import Scale
-from cusumgui.study.digits import format_number
-from cusumgui.study.kind import Kind
-from cusumgui.study.plan import Key, Mode
+from cusumgui.study.families.chart import HEADSTART, TARGET_KEYS, ChartCase, ChartPlan, chart_modes
 from cusumgui.study.sections import method, usual
 from cusumgui.study.sheet.charts import ChartRule, chart_sheet, side_word
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Plot, Worked
 from cusumgui.study.sheet.rounding import FINEST, Grid
-from cusumgui.study.shop_floor import ShopFloor
-from cusumgui.study.wording import capitalised, setting_text
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.shop_floor import ShopFloor
+from cusumgui.study.words.wording import capitalised, setting_text
 
 
 class RobertsPlan(ChartPlan, frozen=True, kw_only=True):

@@ -10,7 +10,7 @@ from cusumgui.models import distributions
 from cusumgui.models.fields import number
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import FULL, Effort, Stressed, own_sigma
-from cusumgui.study.wording import listed, result_text, setting_text
+from cusumgui.study.words.wording import listed, result_text, setting_text
 
 C = TypeVar("C", bound=Chart)
 

@@ -10,13 +10,13 @@ from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Estimate
-from cusumgui.study.case import Case
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Figure, Rule, Series
-from cusumgui.study.digits import format_number
-from cusumgui.study.pins import Entrant
+from cusumgui.study.base.case import Case
+from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.study.designs.pins import Entrant
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.robustness.conditions import Conditions
-from cusumgui.study.wording import supported
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import supported
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.departures import Interval

@@ -15,15 +15,15 @@ from cusumgui.monitoring.baseline import Fit
 from cusumgui.monitoring.departures import LEAST_SAMPLES, Departures, departures, nearest_shape
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Action, Text
+from cusumgui.study.base.kind import case_of
+from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.better_model import better_model
 from cusumgui.study.data.running import prepare
-from cusumgui.study.design import Design
-from cusumgui.study.digits import format_number
-from cusumgui.study.kind import case_of
+from cusumgui.study.designs.design import Design
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
-from cusumgui.study.wording import result_text, setting_text
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import result_text, setting_text
 
 MENDABLE = frozenset({"autocorrelation", "shape", "drift"})
 """The tests of fit whose failure a tuned limit can make up for."""

@@ -9,16 +9,16 @@ from typing import Any
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Estimate
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Action, Block, Column, Figure, Table, Text
-from cusumgui.study.design import Design
-from cusumgui.study.gaps import NO_VALUE
-from cusumgui.study.pins import Entrant, comparable
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Action, Block, Column, Figure, Table, Text
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.content.tables import Row, column
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.pins import Entrant, comparable
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
-from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import accuracy_text, result_text
+from cusumgui.study.words.wording import accuracy_text, result_text
 
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""

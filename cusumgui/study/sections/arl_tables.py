@@ -6,12 +6,12 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter, never
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Series, Table
-from cusumgui.study.digits import format_number
-from cusumgui.study.gaps import NO_VALUE
-from cusumgui.study.tables import column, missing
+from cusumgui.study.base.chapter import Chapter, never
+from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Series, Table
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.content.tables import column, missing
+from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.words.digits import format_number
 
 
 def _blocks(case: ChartCase) -> Iterator[Block]:

@@ -5,11 +5,11 @@ from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter, never
-from cusumgui.study.content import Block, Cell, Column, Table, Text
-from cusumgui.study.tables import column
-from cusumgui.study.wording import capitalised, listed
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter, never
+from cusumgui.study.content.blocks import Block, Cell, Column, Table, Text
+from cusumgui.study.content.tables import column
+from cusumgui.study.words.wording import capitalised, listed
 
 SEED = 1
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Block, Figure
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Block, Figure
 
 
 def _stages(case: Case, keep: Figure | None) -> Iterator[tuple[Block, ...]]:

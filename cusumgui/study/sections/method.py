@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Block, Text
-from cusumgui.study.wording import accuracy_text
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Block, Text
+from cusumgui.study.words.wording import accuracy_text
 
 SOLVED = (
     "solve integral equations, which are turned into linear systems. The same equations on a "

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.case import Case, values_of
-from cusumgui.study.chapter import Chapter, Part
-from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
-from cusumgui.study.pins import overlays
-from cusumgui.study.tables import column, rows_of
-from cusumgui.study.wording import whole_digits
+from cusumgui.study.base.case import Case, values_of
+from cusumgui.study.base.chapter import Chapter, Part
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.content.tables import column, rows_of
+from cusumgui.study.designs.pins import overlays
+from cusumgui.study.words.wording import whole_digits
 
 OC_TITLE = "Operating characteristic (OC)"
 OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))

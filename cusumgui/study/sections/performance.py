@@ -9,12 +9,12 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter, assemble
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series, Table
-from cusumgui.study.gaps import NO_VALUE
-from cusumgui.study.pins import overlays, shared_points
-from cusumgui.study.tables import column, missing
+from cusumgui.study.base.chapter import Chapter, assemble
+from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Rule, Series, Table
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.content.tables import column, missing
+from cusumgui.study.designs.pins import overlays, shared_points
+from cusumgui.study.families.chart import ChartCase
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _PENDING = "…"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.content import Axis, Figure, Region, Series
+from cusumgui.study.content.blocks import Axis, Figure, Region, Series
 
 ACCEPT_COLOUR, REJECT_COLOUR = 2, 1
 

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter, never
-from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
-from cusumgui.study.tables import column, rows_of
-from cusumgui.study.wording import capitalised, round_up
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter, never
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.content.tables import column, rows_of
+from cusumgui.study.words.wording import capitalised, round_up
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from cusumgui.models.base import Model
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Column, Figure, Series, Table, Text
-from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import accuracy_text, setting_text
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Series, Table, Text
+from cusumgui.study.content.tables import Row, column
+from cusumgui.study.words.wording import accuracy_text, setting_text
 
 
 def _answer(case: Case) -> Iterator[Block]:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.robustness import section as robustness
 from cusumgui.study.sections import (
     arl_tables,

@@ -10,13 +10,13 @@ import numpy as np
 
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import Chart
-from cusumgui.study.case import Result
-from cusumgui.study.chart import ChartCase
+from cusumgui.study.base.case import Result
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Entry, Log, Plot, Sheet, Worked
 from cusumgui.study.sheet.rounding import Grid, Merit, roundest
-from cusumgui.study.wording import listed, result_text
+from cusumgui.study.words.wording import listed, result_text
 
 
 class ChartRule(NamedTuple):

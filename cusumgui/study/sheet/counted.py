@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import islice
 
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.study.content import Column, Table
-from cusumgui.study.decision import DecisionCase
+from cusumgui.study.content.blocks import Column, Table
+from cusumgui.study.families.decision import DecisionCase
 from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import ACCEPT, GO_ON, REJECT, Log, Plot, Sheet, Worked
-from cusumgui.study.spans import spans
+from cusumgui.study.words.spans import spans
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
 _MOST_LISTED = 78

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from cusumgui.study.case import Case, Result
-from cusumgui.study.content import Column, Table
-from cusumgui.study.wording import percent_text, result_text
+from cusumgui.study.base.case import Case, Result
+from cusumgui.study.content.blocks import Column, Table
+from cusumgui.study.words.wording import percent_text, result_text
 
 
 def figures_table(

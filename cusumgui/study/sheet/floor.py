@@ -11,11 +11,11 @@ from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
 from cusumgui.models.sampling.base import significant
 from cusumgui.models.sampling.recipe import MOST_ENTRIES
-from cusumgui.study.case import Case
+from cusumgui.study.base.case import Case
 from cusumgui.study.sheet.page import Entry, Worked, number_text
 from cusumgui.study.sheet.rounding import Grid
-from cusumgui.study.shop_floor import ShopFloor
-from cusumgui.study.wording import capitalised
+from cusumgui.study.words.shop_floor import ShopFloor
+from cusumgui.study.words.wording import capitalised
 
 _EXAMPLES = ((0.0, -0.3), (1.0, 0.2), (1.0, 0.9))
 """Shares of the change, and standard deviations towards it, at which the worked rows lie."""

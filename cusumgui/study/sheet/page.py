@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from cusumgui.formulas import Constant, Term
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.study.content import Report, Section, Table, Text
+from cusumgui.study.content.blocks import Report, Section, Table, Text
 
 ACCEPT, REJECT, GO_ON = "ACCEPT", "REJECT", "go on"
 MOST_DECIMALS = 8

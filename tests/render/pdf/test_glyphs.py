@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtGui import QFontDatabase
 
 from cusumgui.render.pdf.glyphs import font_warning
-from cusumgui.study.content import Report
+from cusumgui.study.content.blocks import Report
 
 
 def test_the_shipped_fonts_scripts_need_no_warning(qapp):

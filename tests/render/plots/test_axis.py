@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPicture
 
 from cusumgui.render.application import report_font
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content import Axis, Figure
+from cusumgui.study.content.blocks import Axis, Figure
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.render.plots.traces import Trace
 from cusumgui.render.theme import DARK, LIGHT
-from cusumgui.study.content import Axis, Band, Figure, Label, Region, Rule, Series
+from cusumgui.study.content.blocks import Axis, Band, Figure, Label, Region, Rule, Series
 
 
 @pytest.fixture

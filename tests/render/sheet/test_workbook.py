@@ -6,7 +6,7 @@ import pytest
 
 import cusumgui as cg
 from cusumgui.render.export import export_sheet
-from cusumgui.study.design import ReportSettings
+from cusumgui.study.designs.design import ReportSettings
 from cusumgui.study.study import Study
 from tests.sheets import CHARTS, TESTS, design, samples, sheet_of
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from cusumgui.models.base import Model
 from cusumgui.models.sampling.samples import Floats
-from cusumgui.study.content import Block, Cell, Column, Figure, Table
-from cusumgui.study.digits import format_number
-from cusumgui.study.wording import digits_beside
+from cusumgui.study.content.blocks import Block, Cell, Column, Figure, Table
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import digits_beside
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.guard import Guard

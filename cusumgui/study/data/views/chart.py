@@ -15,17 +15,17 @@ from cusumgui.models.sampling.samples import Floats, Ints
 from cusumgui.monitoring.guard import Guard, guard
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.content import Axis, Block, Cell, Column, Figure, Rule, Series
+from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import MOST_LISTED, DataView, Offer, joined
 from cusumgui.study.data.views.drawing import BLUE, GREEN, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
-from cusumgui.study.digits import format_number
-from cusumgui.study.wording import capitalised, counted
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import capitalised, counted
 
 if TYPE_CHECKING:
-    from cusumgui.study.chart import ChartCase
     from cusumgui.study.data.analysis import StageRun
+    from cusumgui.study.families.chart import ChartCase
 
 _OVERSTATED = (
     "The new level is estimated from the change to the first alarm, and tends to overstate "

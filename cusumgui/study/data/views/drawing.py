@@ -8,12 +8,12 @@ import numpy as np
 
 from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.samples import Floats, Ints
-from cusumgui.study.content import Axis, Band, Figure, PointStyle, Rule, Series
+from cusumgui.study.content.blocks import Axis, Band, Figure, PointStyle, Rule, Series
 from cusumgui.study.data.views.base import joined
-from cusumgui.study.wording import capitalised
+from cusumgui.study.words.wording import capitalised
 
 if TYPE_CHECKING:
-    from cusumgui.study.case import Case
+    from cusumgui.study.base.case import Case
     from cusumgui.study.data.analysis import Analysis
 
 BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7

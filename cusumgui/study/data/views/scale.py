@@ -7,10 +7,10 @@ import numpy as np
 
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.wording import capitalised, digits_beside
+from cusumgui.study.words.wording import capitalised, digits_beside
 
 if TYPE_CHECKING:
-    from cusumgui.study.case import Case
+    from cusumgui.study.base.case import Case
 
 
 @dataclass(frozen=True)

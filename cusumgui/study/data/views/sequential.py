@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cusumgui.procedures.following.recursions import ACCEPT, ALARM
-from cusumgui.study.content import Block, Column, Figure
+from cusumgui.study.content.blocks import Block, Column, Figure
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import MOST_LISTED, DataView
 from cusumgui.study.data.views.drawing import GREEN, GREY, RED
-from cusumgui.study.wording import counted
+from cusumgui.study.words.wording import counted
 
 
 class SequentialView(DataView):

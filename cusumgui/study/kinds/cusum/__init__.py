@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from cusumgui.study.kind import Kind
+from cusumgui.study.base.kind import Kind
 from cusumgui.study.kinds.cusum import design_map, sections, sheet
 from cusumgui.study.kinds.cusum.case import CusumCase
 from cusumgui.study.kinds.cusum.data import CusumView

@@ -8,15 +8,15 @@ from typing import Any
 
 from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, TwoSided
-from cusumgui.study.chart import ChartCase, round_steps
-from cusumgui.study.content import Axis, Column, Table
-from cusumgui.study.digits import format_number
+from cusumgui.study.content.blocks import Axis, Column, Table
+from cusumgui.study.content.tables import Row
+from cusumgui.study.families.chart import ChartCase, round_steps
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import CusumPlan, settings_of, sides_of
 from cusumgui.study.sections import method
-from cusumgui.study.shop_floor import ShopFloor
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import capitalised, result_text, round_up
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.shop_floor import ShopFloor
+from cusumgui.study.words.wording import capitalised, result_text, round_up
 
 _neighbours = lru_cache(maxsize=4)(CusumPlan.neighbours)
 

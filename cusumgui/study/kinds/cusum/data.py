@@ -10,15 +10,15 @@ import numpy as np
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.monitoring.v_mask import VMask
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Figure, Rule, Series
+from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import Masked, Offer, joined
 from cusumgui.study.data.views.chart import ChartView, Panel
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
 from cusumgui.study.data.views.scale import Scale
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.kinds.cusum.case import CusumCase
-from cusumgui.study.wording import capitalised, counted
+from cusumgui.study.words.wording import capitalised, counted
 
 
 def sum_scale(case: ChartCase, process: bool) -> Scale:

@@ -13,15 +13,15 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.progress import stage
-from cusumgui.study.chapter import Chapter, never
-from cusumgui.study.content import Axis, Block, Figure, Label, Series
-from cusumgui.study.design import Design
-from cusumgui.study.digits import format_number
+from cusumgui.study.base.chapter import Chapter, never
+from cusumgui.study.content.blocks import Axis, Block, Figure, Label, Series
+from cusumgui.study.designs.design import Design
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum.case import CusumCase, k_range, side_name, top_h
 from cusumgui.study.kinds.cusum.contours import Surface
 from cusumgui.study.kinds.cusum.plan import CusumPlan, Side
-from cusumgui.study.wording import result_text, round_up
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import result_text, round_up
 
 _SIZES = (6, 11, 21)
 """Points along each axis. Each grid holds the one before it."""

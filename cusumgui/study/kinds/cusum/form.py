@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import InputError
+from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed
 from cusumgui.study.form.typed import rounded, short_text, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum import other_terms
-from cusumgui.study.plan import Mode, Plan
 
 _SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart", "other.shewhart")
 _TWINNED = ("k", "h", "headstart", "shewhart", *_SIDE[1:])

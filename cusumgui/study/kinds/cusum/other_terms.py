@@ -9,7 +9,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.fields import number
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Cusum
-from cusumgui.study.plan import Key, Mode
+from cusumgui.study.base.plan import Key, Mode
 
 _USUAL_SCALE = 2.0
 

@@ -13,10 +13,10 @@ from cusumgui.models.fields import number
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
 from cusumgui.procedures.cusum.chart import moved_k, moved_shewhart
-from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.base.plan import Key, Mode
+from cusumgui.study.families.chart import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.kinds.cusum.other_terms import TERMS
-from cusumgui.study.plan import Key, Mode
 
 _ALWAYS = ("headstart_fraction", "shewhart")
 _SHAPING = ("k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")

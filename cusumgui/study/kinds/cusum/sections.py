@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.study.chapter import never
-from cusumgui.study.content import Block, Column, Table, Text
+from cusumgui.study.base.chapter import never
+from cusumgui.study.content.blocks import Block, Column, Table, Text
+from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import sides_of
 from cusumgui.study.sections import operating, summary
-from cusumgui.study.tables import Row, column
 
 
 def _nearest(case: CusumCase) -> Iterator[Block]:

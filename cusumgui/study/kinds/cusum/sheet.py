@@ -11,7 +11,7 @@ from cusumgui.study.sheet.charts import ChartRule, side_word
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Plot
 from cusumgui.study.sheet.rounding import Grid
-from cusumgui.study.wording import capitalised
+from cusumgui.study.words.wording import capitalised
 
 
 def rule(case: CusumCase, floor: Floor, grid: Grid, subject: str = "") -> ChartRule:

@@ -1,6 +1,6 @@
 """A life test: an MTBF shown on the clock."""
 
-from cusumgui.study.kind import Kind
+from cusumgui.study.base.kind import Kind
 from cusumgui.study.kinds.life_test import savings, sheet, staircase
 from cusumgui.study.kinds.life_test.case import LifeTestCase
 from cusumgui.study.kinds.life_test.data import LifeView

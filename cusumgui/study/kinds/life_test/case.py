@@ -7,14 +7,14 @@ from typing import ClassVar
 
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
-from cusumgui.study.case import MeanLength, Result
-from cusumgui.study.clock import Clock
-from cusumgui.study.content import Column, Rule, Table
-from cusumgui.study.digits import format_number
+from cusumgui.study.base.case import MeanLength, Result
+from cusumgui.study.content.blocks import Column, Rule, Table
+from cusumgui.study.content.tables import Row
+from cusumgui.study.families.table_test import TableTestCase
 from cusumgui.study.kinds.life_test.plan import LifeTestPlan
-from cusumgui.study.table_test import TableTestCase
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import percent_text, setting_text
+from cusumgui.study.words.clock import Clock
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import percent_text, setting_text
 
 
 class LifeTestCase(TableTestCase):

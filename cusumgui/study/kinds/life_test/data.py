@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from cusumgui.procedures.life_test.log import Attempt, LifeRun
-from cusumgui.study.content import Block, Column, Figure, Series, Table
+from cusumgui.study.content.blocks import Block, Column, Figure, Series, Table
+from cusumgui.study.content.tables import Row
 from cusumgui.study.data.views.base import MOST_LISTED, DataView, Offer
 from cusumgui.study.data.views.drawing import BLUE, GREEN, RED
 from cusumgui.study.kinds.life_test import staircase
 from cusumgui.study.kinds.life_test.case import LifeTestCase
 from cusumgui.study.sections import regions
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import counted, result_text
+from cusumgui.study.words.wording import counted, result_text
 
 _CONFIDENCES = (0.6, 0.7, 0.8, 0.9, 0.95)
 _USUAL = 0.9

@@ -2,12 +2,12 @@
 
 from cusumgui.errors import InputError
 from cusumgui.procedures.life_test import tables
+from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.table import Cells, TableForm, lined_up
 from cusumgui.study.form.typed import rounded, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.life_test.plan import LifeTestPlan
-from cusumgui.study.plan import Mode
-from cusumgui.study.wording import counted
+from cusumgui.study.words.wording import counted
 from cusumgui.text import parse_number, quoted
 
 

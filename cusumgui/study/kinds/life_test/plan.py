@@ -11,8 +11,8 @@ from cusumgui.models.fields import Field, whole
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
-from cusumgui.study.decision import DecisionPlan
-from cusumgui.study.plan import Key, Mode, relabelled
+from cusumgui.study.base.plan import Key, Mode, relabelled
+from cusumgui.study.families.decision import DecisionPlan
 
 _CAPS = ("max_time", "max_failures", "units")
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import LifeTest
-from cusumgui.study.content import Block, Column, Table
+from cusumgui.study.base.plan import result_of
+from cusumgui.study.content.blocks import Block, Column, Table
+from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.life_test.case import LifeTestCase
-from cusumgui.study.plan import result_of
 from cusumgui.study.sections import operating
-from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import counted, percent_text, result_text
+from cusumgui.study.words.wording import counted, percent_text, result_text
 
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
 _WORTH_SAYING = 0.002

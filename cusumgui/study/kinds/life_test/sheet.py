@@ -3,7 +3,7 @@
 from cusumgui.formulas import Constant, call
 from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import LifeTest
-from cusumgui.study.content import Column, Table
+from cusumgui.study.content.blocks import Column, Table
 from cusumgui.study.kinds.life_test.case import LifeTestCase
 from cusumgui.study.sheet.counted import verdict
 from cusumgui.study.sheet.figures import figures_table

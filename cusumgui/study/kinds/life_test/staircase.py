@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Column, Figure, Table
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Table
+from cusumgui.study.content.tables import Row
 from cusumgui.study.kinds.life_test.case import LifeTestCase
 from cusumgui.study.sections import regions
-from cusumgui.study.tables import Row
 
 
 def figure(case: LifeTestCase, rows: int) -> Figure:

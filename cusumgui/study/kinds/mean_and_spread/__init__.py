@@ -1,6 +1,6 @@
 """CUSUMs of the mean and of the spread, on the same subgroups."""
 
-from cusumgui.study.kind import Kind
+from cusumgui.study.base.kind import Kind
 from cusumgui.study.kinds.mean_and_spread import sections, sheet
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
 from cusumgui.study.kinds.mean_and_spread.data import MeanAndSpreadView

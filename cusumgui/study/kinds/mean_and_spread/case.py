@@ -9,16 +9,16 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.procedures import Chart, MeanAndSpread
-from cusumgui.study.case import Result
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Column, Table
-from cusumgui.study.design import Design
+from cusumgui.study.base.case import Result
+from cusumgui.study.content.blocks import Column, Table
+from cusumgui.study.content.tables import Row
+from cusumgui.study.designs.design import Design
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name, top_h
 from cusumgui.study.kinds.cusum.plan import CusumPlan
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
 from cusumgui.study.sections import method
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import rounded_at
+from cusumgui.study.words.wording import rounded_at
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
 """Of the way from the usual sigma to the one to catch."""

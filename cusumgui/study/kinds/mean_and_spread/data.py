@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from cusumgui.procedures.following.run import Track
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Figure
+from cusumgui.study.content.blocks import Figure
 from cusumgui.study.data.views.chart import ChartView, Episode, Panel
 from cusumgui.study.data.views.scale import Scale
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.kinds.cusum.data import sum_scale
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.entries import Entry
 from cusumgui.study.form.procedure import PlanForm, View
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import Mode
 
 _OF_THE_SPREAD = ("spread_k", "spread_h", "spread_lower_h")
 

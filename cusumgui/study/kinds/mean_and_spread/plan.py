@@ -9,9 +9,9 @@ from cusumgui.models.fields import number
 from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
-from cusumgui.study.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.base.plan import Key, Mode
+from cusumgui.study.families.chart import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum.plan import CusumPlan, sides_of
-from cusumgui.study.plan import Key, Mode
 
 _SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")
 _DESIGNING = (*_SHAPING, "spread_two_sided", "spread_share")

@@ -8,14 +8,14 @@ from typing import cast
 import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table, Text
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table, Text
+from cusumgui.study.content.tables import column, rows_of
+from cusumgui.study.designs.pins import overlays, shared_points
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
-from cusumgui.study.pins import overlays, shared_points
 from cusumgui.study.sections.compare import charts
 from cusumgui.study.sections.compare.common import by_shift, entrants
-from cusumgui.study.tables import column, rows_of
 
 
 def _arl_axis(case: MeanAndSpreadCase) -> Axis:

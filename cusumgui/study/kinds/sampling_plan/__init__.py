@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from cusumgui.study.chapter import never
-from cusumgui.study.kind import Kind
+from cusumgui.study.base.chapter import never
+from cusumgui.study.base.kind import Kind
 from cusumgui.study.kinds.sampling_plan import acceptance, savings, screening, sheet
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
 from cusumgui.study.kinds.sampling_plan.data import SamplingView

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.numerics.arrays import Indices
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Column, Figure, Table
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Table
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
 from cusumgui.study.sections import regions
 

@@ -11,14 +11,14 @@ from cusumgui.errors import InputError
 from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import SamplingPlan, Sprt
-from cusumgui.study.case import Case
-from cusumgui.study.clock import Clock
-from cusumgui.study.content import Column, Table
+from cusumgui.study.base.case import Case
+from cusumgui.study.content.blocks import Column, Table
+from cusumgui.study.content.tables import Row
+from cusumgui.study.families.table_test import TableTestCase
 from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
-from cusumgui.study.spans import Span, spans
-from cusumgui.study.table_test import TableTestCase
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import counted, percent_text
+from cusumgui.study.words.clock import Clock
+from cusumgui.study.words.spans import Span, spans
+from cusumgui.study.words.wording import counted, percent_text
 
 
 class SamplingCase(TableTestCase):

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.models.sampling.samples import Samples
-from cusumgui.study.content import Axis, Figure
+from cusumgui.study.content.blocks import Axis, Figure
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.sequential import SequentialView
 from cusumgui.study.kinds.sampling_plan import acceptance
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
-from cusumgui.study.wording import counted
+from cusumgui.study.words.wording import counted
 
 
 class SamplingView(SequentialView):

@@ -13,7 +13,7 @@ from cusumgui.study.kinds.sampling_plan.plan import (
     read_numbers,
     written_numbers,
 )
-from cusumgui.study.spans import Span, spans
+from cusumgui.study.words.spans import Span, spans
 from cusumgui.text import parse_number
 
 

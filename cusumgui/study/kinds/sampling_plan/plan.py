@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Self
 
 from cusumgui.models.base import Model
 from cusumgui.procedures import SamplingPlan
-from cusumgui.study.decision import RISK_KEYS, DecisionPlan
-from cusumgui.study.plan import Key, Mode
+from cusumgui.study.base.plan import Key, Mode
+from cusumgui.study.families.decision import RISK_KEYS, DecisionPlan
 
 NO_NUMBER = "-"
 """In a file, which has no word for None."""

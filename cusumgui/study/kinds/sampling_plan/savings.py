@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import SamplingPlan
-from cusumgui.study.content import Block, Column, Table
+from cusumgui.study.base.plan import result_of
+from cusumgui.study.content.blocks import Block, Column, Table
+from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
-from cusumgui.study.plan import result_of
 from cusumgui.study.sections import operating
-from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import counted, saving_text
+from cusumgui.study.words.wording import counted, saving_text
 
 
 @lru_cache(maxsize=1)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Figure, Rule, Series, Table, Text
-from cusumgui.study.design import Design
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Figure, Rule, Series, Table, Text
+from cusumgui.study.content.tables import column, rows_of
+from cusumgui.study.designs.design import Design
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
-from cusumgui.study.tables import column, rows_of
-from cusumgui.study.wording import percent_text
+from cusumgui.study.words.wording import percent_text
 
 
 def _blocks(case: SamplingCase) -> Iterator[Block]:

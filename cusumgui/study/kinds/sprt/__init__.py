@@ -1,6 +1,6 @@
 """Wald's sequential probability ratio test."""
 
-from cusumgui.study.kind import Kind
+from cusumgui.study.base.kind import Kind
 from cusumgui.study.kinds.sprt import decisions, fractions, savings, sheet
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.kinds.sprt.data import SprtView

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cusumgui.procedures import Sprt
-from cusumgui.study.content import Table
-from cusumgui.study.decision import DecisionCase
+from cusumgui.study.content.blocks import Table
+from cusumgui.study.families.decision import DecisionCase
 from cusumgui.study.kinds.sprt.plan import SprtPlan
 from cusumgui.study.sections import method
-from cusumgui.study.shop_floor import ShopFloor
-from cusumgui.study.wording import setting_text
+from cusumgui.study.words.shop_floor import ShopFloor
+from cusumgui.study.words.wording import setting_text
 
 
 class SprtCase(DecisionCase):

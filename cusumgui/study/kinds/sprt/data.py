@@ -2,11 +2,11 @@
 
 import math
 
-from cusumgui.study.content import Axis, Figure, Rule
+from cusumgui.study.content.blocks import Axis, Figure, Rule
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.drawing import BLUE, GREEN, RED
 from cusumgui.study.data.views.sequential import SequentialView
-from cusumgui.study.digits import format_number
+from cusumgui.study.words.digits import format_number
 
 
 class SprtView(SequentialView):

@@ -8,11 +8,11 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.procedures import SamplingPlan
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.kinds.sprt.case import SprtCase
-from cusumgui.study.spans import spans
-from cusumgui.study.wording import result_text
+from cusumgui.study.words.spans import spans
+from cusumgui.study.words.wording import result_text
 
 _MOST_SAMPLES = 200_000
 _MOST_ROWS = 300

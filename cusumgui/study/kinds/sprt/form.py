@@ -1,8 +1,8 @@
 """An SPRT's part of the form."""
 
+from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.procedure import PlanForm
 from cusumgui.study.headline import Headline
-from cusumgui.study.plan import Mode
 
 
 class SprtForm(PlanForm):

@@ -6,11 +6,11 @@ from typing import cast
 import numpy as np
 
 from cusumgui.models.normal_limit import NormalLimit
-from cusumgui.study.chapter import Chapter
-from cusumgui.study.content import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.content.tables import column, rows_of
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sections.operating import OC_AXIS
-from cusumgui.study.tables import column, rows_of
 
 _TITLE = "Fraction nonconforming (%)"
 _ROUND_SHARES = np.outer(10.0 ** np.arange(-12, 0), [1, 1.5, 2, 3, 5, 7]).ravel().round(14)

@@ -6,8 +6,8 @@ from typing import ClassVar
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
-from cusumgui.study.decision import RISK_KEYS, DecisionPlan
-from cusumgui.study.plan import Key, Mode
+from cusumgui.study.base.plan import Key, Mode
+from cusumgui.study.families.decision import RISK_KEYS, DecisionPlan
 
 
 class SprtPlan(DecisionPlan, frozen=True, kw_only=True):

@@ -6,12 +6,12 @@ from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import Sprt
-from cusumgui.study.content import Block, Column, Table
-from cusumgui.study.gaps import NO_VALUE
+from cusumgui.study.content.blocks import Block, Column, Table
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sections import operating
-from cusumgui.study.tables import Row, column
-from cusumgui.study.wording import saving_text
+from cusumgui.study.words.wording import saving_text
 
 
 @lru_cache(maxsize=1)

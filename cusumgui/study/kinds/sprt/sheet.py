@@ -7,14 +7,14 @@ import numpy as np
 
 from cusumgui.formulas import Constant, call
 from cusumgui.procedures import Sprt
-from cusumgui.study.case import Result
+from cusumgui.study.base.case import Result
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sheet.counted import AFRESH, counted_sheet, numbered, verdict
 from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Log, Plot, Sheet, number_text
 from cusumgui.study.sheet.rounding import Grid, Merit, roundest
-from cusumgui.study.wording import percent_text
+from cusumgui.study.words.wording import percent_text
 
 _MOST_SAMPLES = 20_000
 

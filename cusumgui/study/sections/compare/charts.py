@@ -8,11 +8,11 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.chart import ChartCase
-from cusumgui.study.content import Axis, Block, Figure, Series, Text
-from cusumgui.study.pins import overlays, shared_points
+from cusumgui.study.content.blocks import Axis, Block, Figure, Series, Text
+from cusumgui.study.designs.pins import overlays, shared_points
+from cusumgui.study.families.chart import ChartCase
 from cusumgui.study.sections.compare.common import TIE, by_shift, chapter, entrants, objections
-from cusumgui.study.wording import rounded_at
+from cusumgui.study.words.wording import rounded_at
 
 
 def _leaders(arls: Array) -> Iterator[int]:

@@ -7,16 +7,16 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter, Part
-from cusumgui.study.content import Block, Cell, Column, Table, Text
-from cusumgui.study.design import Pin
-from cusumgui.study.digits import format_number
-from cusumgui.study.gaps import NO_VALUE
-from cusumgui.study.kind import KINDS
-from cusumgui.study.pins import Entrant, case_of_pin, comparable
-from cusumgui.study.tables import Row, column, rows_of
-from cusumgui.study.wording import listed
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter, Part
+from cusumgui.study.base.kind import KINDS
+from cusumgui.study.content.blocks import Block, Cell, Column, Table, Text
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.content.tables import Row, column, rows_of
+from cusumgui.study.designs.design import Pin
+from cusumgui.study.designs.pins import Entrant, case_of_pin, comparable
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import listed
 
 OWN = "This design"
 TIE = 1.005

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cusumgui.errors import AccuracyError
-from cusumgui.study.content import Block, Cell, Figure, Series, Table, Text
+from cusumgui.study.content.blocks import Block, Cell, Figure, Series, Table, Text
 
 NO_VALUE = "n/a"
 

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from cusumgui.models.base import Model
-from cusumgui.study.design import Design
-from cusumgui.study.wording import result_text
+from cusumgui.study.designs.design import Design
+from cusumgui.study.words.wording import result_text
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.study.case import Case
-from cusumgui.study.content import Block, Figure, Text
-from cusumgui.study.design import Design
-from cusumgui.study.gaps import closed, gap_warnings, noting_gaps
+from cusumgui.study.base.case import Case
+from cusumgui.study.content.blocks import Block, Figure, Text
+from cusumgui.study.content.gaps import closed, gap_warnings, noting_gaps
+from cusumgui.study.designs.design import Design
 
 Part = Callable[[Any], Iterable[Block]]
 """Makes one or a few blocks from the `Case` of a kind that has the chapter."""

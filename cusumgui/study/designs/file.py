@@ -17,11 +17,11 @@ from cusumgui.files import read_bytes, write_atomically
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.reading.source import DataSource
-from cusumgui.study.design import Design, Pin, ReportSettings
+from cusumgui.study.base.plan import Plan
+from cusumgui.study.designs.design import Design, Pin, ReportSettings
+from cusumgui.study.designs.toml_text import parse_toml
 from cusumgui.study.kinds import KINDS
-from cusumgui.study.plan import Plan
 from cusumgui.study.robustness.conditions import Conditions
-from cusumgui.study.toml_text import parse_toml
 from cusumgui.text import decode, quoted
 
 FORMAT = 2

@@ -11,7 +11,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.fields import number, store, whole
 from cusumgui.models.sampling.base import DIGITS, round_to
 from cusumgui.reading.source import DataSource
-from cusumgui.study.plan import Plan
+from cusumgui.study.base.plan import Plan
 from cusumgui.study.robustness.conditions import Conditions
 
 MOST_SHIFTS = 200

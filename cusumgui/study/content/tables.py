@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.study.content import Cell, Column, Text
-from cusumgui.study.gaps import NO_VALUE
-from cusumgui.study.wording import supported
+from cusumgui.study.content.blocks import Cell, Column, Text
+from cusumgui.study.content.gaps import NO_VALUE
+from cusumgui.study.words.wording import supported
 
 Row = tuple[Cell, ...]
 

@@ -1,7 +1,7 @@
 """The numbers of a rule, in the process's own units."""
 
-from cusumgui.study.case import Case
-from cusumgui.study.wording import digits_beside, setting_text
+from cusumgui.study.base.case import Case
+from cusumgui.study.words.wording import digits_beside, setting_text
 
 _COUNT_DIGITS = 10
 """On counts the ARL jumps, so a rounded number could make another chart."""

@@ -11,14 +11,20 @@ import numpy as np
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.study.clock import Clock
-from cusumgui.study.content import Axis, Column, Rule, Table
-from cusumgui.study.design import Design
-from cusumgui.study.digits import format_number
-from cusumgui.study.gaps import note_gap, with_gaps
-from cusumgui.study.plan import Plan, result_of, solve
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import at_text, digits_beside, percent_text, result_text, supported
+from cusumgui.study.base.plan import Plan, result_of, solve
+from cusumgui.study.content.blocks import Axis, Column, Rule, Table
+from cusumgui.study.content.gaps import note_gap, with_gaps
+from cusumgui.study.content.tables import Row
+from cusumgui.study.designs.design import Design
+from cusumgui.study.words.clock import Clock
+from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.wording import (
+    at_text,
+    digits_beside,
+    percent_text,
+    result_text,
+    supported,
+)
 
 
 class Result(NamedTuple):

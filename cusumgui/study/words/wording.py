@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cusumgui.models.base import Model
-from cusumgui.study.digits import format_number, format_rough
+from cusumgui.study.words.digits import format_number, format_rough
 
 
 def supported(error: float, most: int = 4) -> int:

@@ -14,12 +14,12 @@ from cusumgui.models.fields import number
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import Estimate
-from cusumgui.study.case import Case, Result
-from cusumgui.study.content import Axis
-from cusumgui.study.plan import Key, Mode, Plan
+from cusumgui.study.base.case import Case, Result
+from cusumgui.study.base.plan import Key, Mode, Plan
+from cusumgui.study.content.blocks import Axis
+from cusumgui.study.content.tables import Row
 from cusumgui.study.robustness.conditions import Conditions
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import accuracy_text, listed, result_text
+from cusumgui.study.words.wording import accuracy_text, listed, result_text
 
 _PERIODS = ("shift", "day", "week", "month", "year")
 _WIDEST_LINEAR_RATIO = 30

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from decimal import ROUND_UP, Context
 from typing import ClassVar
 
-from cusumgui.study.case import KeyFigure
-from cusumgui.study.decision import DecisionCase, DecisionPlan
-from cusumgui.study.tables import Row
-from cusumgui.study.wording import percent_text
+from cusumgui.study.base.case import KeyFigure
+from cusumgui.study.content.tables import Row
+from cusumgui.study.families.decision import DecisionCase, DecisionPlan
+from cusumgui.study.words.wording import percent_text
 
 _UPWARDS = Context(4, ROUND_UP)
 

@@ -9,10 +9,10 @@ import numpy as np
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.case import Case, Result
-from cusumgui.study.content import Rule
-from cusumgui.study.plan import Key, Plan, relabelled
-from cusumgui.study.wording import percent_text, rounded_at
+from cusumgui.study.base.case import Case, Result
+from cusumgui.study.base.plan import Key, Plan, relabelled
+from cusumgui.study.content.blocks import Rule
+from cusumgui.study.words.wording import percent_text, rounded_at
 
 _FAIR = 1.02
 """The ratio within which two risks count as the same."""

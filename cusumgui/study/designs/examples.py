@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cusumgui.models import MODELS
 from cusumgui.resources import shipped
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.kinds.cusum import CusumPlan
 
 

@@ -18,7 +18,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import Type
 from cusumgui.reading.survey import Survey, survey
 from cusumgui.study.data.running import running_design
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form.typed import rounded
 from cusumgui.study.kinds.cusum import CusumPlan
 

@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.progress import stage
-from cusumgui.study.case import Case
-from cusumgui.study.chart import ChartCase, ChartPlan
-from cusumgui.study.content import Series
-from cusumgui.study.design import Design, Pin
-from cusumgui.study.kind import KINDS, case_of
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.kind import KINDS, case_of
+from cusumgui.study.content.blocks import Series
+from cusumgui.study.designs.design import Design, Pin
+from cusumgui.study.families.chart import ChartCase, ChartPlan
 
 _FIRST_COLOUR = 2
 _STYLES: tuple[Literal["line", "dashed", "dotted"], ...] = ("dotted", "line", "dashed")

@@ -7,13 +7,13 @@ from typing import Any
 from cusumgui.models.base import Model
 from cusumgui.parts import missing_parts
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.study.case import Case
-from cusumgui.study.chapter import Chapter
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.chapter import Chapter
+from cusumgui.study.base.plan import Plan
 from cusumgui.study.data.views.base import DataView
 from cusumgui.study.data.views.chart import ChartView
-from cusumgui.study.design import Design
+from cusumgui.study.designs.design import Design
 from cusumgui.study.form.procedure import PlanForm
-from cusumgui.study.plan import Plan
 from cusumgui.study.sheet.page import Sheet
 
 

@@ -4,7 +4,7 @@ import math
 import sys
 from numbers import Integral
 
-from cusumgui.study.content import Cell, Column
+from cusumgui.study.content.blocks import Cell, Column
 
 _LARGEST_WHOLE = 10**9
 """A count from here up is an estimate like any other, and is rounded like one."""

@@ -1,0 +1,1 @@
+"""What a kind of procedure is built from: a plan, a case and chapters."""

@@ -1,0 +1,1 @@
+"""What every section is made of: text, tables and figures."""

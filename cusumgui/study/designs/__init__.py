@@ -1,0 +1,1 @@
+"""A design, its file, and the ways to come by one."""

@@ -1,0 +1,1 @@
+"""The plans and cases that all charts share, and those that all tests do."""

@@ -1,0 +1,1 @@
+"""Numbers, times and rules as they are written for the engineer."""
