@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
 
+from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.widgets import PlainLabel, set_tip
-from cusumgui.gui.worker import Worker
 
 _LONG_SECONDS = 0.3
 

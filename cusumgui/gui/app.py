@@ -10,9 +10,9 @@ from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.gui.crashes import CrashReporter
-from cusumgui.gui.figure_view import Spares
+from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.views.figure import Spares
 from cusumgui.gui.window import MainWindow
-from cusumgui.gui.worker import Worker
 from cusumgui.models import distributions
 from cusumgui.render.application import display_problem, new_application, report_font
 from cusumgui.resources import shipped

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.gui import settings
+from cusumgui.gui.files import settings
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.version import __version__
 

@@ -8,10 +8,11 @@ from pathlib import Path
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
-from cusumgui.gui import settings, theme
-from cusumgui.gui.document import Document
-from cusumgui.gui.form_panel import FormPanel
-from cusumgui.gui.tabs import ResultTabs
+from cusumgui.gui import theme
+from cusumgui.gui.files import settings
+from cusumgui.gui.files.document import Document
+from cusumgui.gui.form.panel import FormPanel
+from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
 from cusumgui.study.designs.examples import examples
 from cusumgui.version import __version__

@@ -18,11 +18,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.gui import incoming, settings
-from cusumgui.gui.document import Document
-from cusumgui.gui.proposing import Proposing
+from cusumgui.gui.files import incoming, settings
+from cusumgui.gui.files.document import Document
+from cusumgui.gui.state.proposing import Proposing
+from cusumgui.gui.state.worker import Refusal
 from cusumgui.gui.widgets import PlainLabel
-from cusumgui.gui.worker import Refusal
 from cusumgui.reading.source import DataSource
 from cusumgui.study.designs.examples import examples
 

@@ -7,21 +7,22 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from cusumgui.gui import incoming, menus, settings
+from cusumgui.gui import menus
 from cusumgui.gui.activity import Activity
-from cusumgui.gui.answers import Answers
-from cusumgui.gui.document import Document
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.form_panel import FormPanel
-from cusumgui.gui.headline_view import HeadlineView
+from cusumgui.gui.files import incoming, settings
+from cusumgui.gui.files.document import Document
+from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages.cross_check import CrossCheckPage
-from cusumgui.gui.pinning import Pinning
-from cusumgui.gui.proposing import Proposing
+from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.start_page import StartPage
-from cusumgui.gui.tabs import ResultTabs
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.state.pinning import Pinning
+from cusumgui.gui.state.proposing import Proposing
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.theme import Theme
+from cusumgui.gui.views.headline import HeadlineView
 from cusumgui.gui.widgets import new_action, warn
-from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.reading.source import DataSource
 from cusumgui.study.designs.examples import new_design
 
@@ -252,7 +253,7 @@ class MainWindow(QMainWindow):
         page.run()
 
     def _export(self, document: str = "report") -> None:
-        from cusumgui.gui.report_dialog import ReportDialog
+        from cusumgui.gui.report.dialog import ReportDialog
 
         if self.answers.study is not None:
             dialog = ReportDialog(self, self.editor, self.answers.study, document)

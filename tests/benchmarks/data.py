@@ -51,9 +51,9 @@ def measure(path):
     from PySide6.QtWidgets import QApplication
 
     from cusumgui import NormalMean
-    from cusumgui.gui import settings
     from cusumgui.gui.app import start
     from cusumgui.gui.data_tab import DataTab
+    from cusumgui.gui.files import settings
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(path.parent))
     settings.private_folder = lambda: path.parent / path.stem

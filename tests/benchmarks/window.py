@@ -16,7 +16,7 @@ from itertools import pairwise
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit
 
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.state.worker import Worker
 
 EDITS = 20
 LAUNCHES = 7
@@ -36,7 +36,7 @@ app.exec()
 OWN_SETTINGS = """
 import pathlib, sys
 from PySide6.QtCore import QSettings
-from cusumgui.gui import settings
+from cusumgui.gui.files import settings
 home = sys.argv.pop()
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, home)
 settings.private_folder = lambda: pathlib.Path(home)

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QLocale, Qt, QUrl
 from PySide6.QtGui import QImage, QKeyEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
-from cusumgui.gui.report_dialog import ReportDialog
-from cusumgui.gui.report_options import ReportOptions
+from cusumgui.gui.report.dialog import ReportDialog
+from cusumgui.gui.report.options import ReportOptions
 from cusumgui.resources import shipped
 
 

@@ -154,7 +154,7 @@ def test_a_drag_that_outruns_the_solver_still_moves_the_plots_marked_as_behind(u
     view.shown.connect(lambda: shown.append((three_digits(user.figures())[0], view.stale)))
     user.standard_chart(h="5")
     shown.clear()
-    user.monkeypatch.setattr("cusumgui.gui.answers._DRAG_GRACE_SECONDS", 60)
+    user.monkeypatch.setattr("cusumgui.gui.state.answers._DRAG_GRACE_SECONDS", 60)
     stall.set()
     editor.begin_drag()
     for h in (4.0, 4.5, 5.0):

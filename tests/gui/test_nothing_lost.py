@@ -10,8 +10,9 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from cusumgui.gui import recovery, settings, theme
+from cusumgui.gui import theme
 from cusumgui.gui.crashes import CrashReporter, log_path
+from cusumgui.gui.files import recovery, settings
 from cusumgui.study.designs.file import read_design
 
 Button = QMessageBox.StandardButton
@@ -23,7 +24,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 from cusumgui.gui import app
-from cusumgui.gui import settings
+from cusumgui.gui.files import settings
 
 settings.private_folder = lambda: Path(sys.argv[1])
 window = app.start()

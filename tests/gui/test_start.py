@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from cusumgui.gui.report_dialog import ReportDialog
+from cusumgui.gui.report.dialog import ReportDialog
 
 LEFT = Qt.MouseButton.LeftButton
 

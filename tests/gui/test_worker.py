@@ -7,7 +7,7 @@ import time
 import pytest
 
 from cusumgui.errors import InputError
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.state.worker import Worker
 from cusumgui.progress import checkpoint
 
 

@@ -10,9 +10,9 @@ from cusumgui.gui.data_tab.chart_bar import ChartBar
 from cusumgui.gui.data_tab.job import LONG, Charted
 from cusumgui.gui.data_tab.mask_handle import MaskHandle
 from cusumgui.gui.data_tab.point_menu import PointMenu
-from cusumgui.gui.figure_view import FigureView
-from cusumgui.gui.section_view import SectionView
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.views.figure import FigureView
+from cusumgui.gui.views.section import SectionView
 from cusumgui.render.plots.readout import nearest
 
 _TURN_MS = 10

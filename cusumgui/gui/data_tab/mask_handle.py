@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from cusumgui.gui.figure_view import FigureView
-from cusumgui.gui.handle import Handle
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.views.figure import FigureView
+from cusumgui.gui.views.handle import Handle
 from cusumgui.study.data.views.base import Masked
 
 

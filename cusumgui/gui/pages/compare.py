@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QComboBox, QInputDialog, QPushButton, QSizePolicy
 
 from cusumgui.errors import InputError
-from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.page import StudyPage
-from cusumgui.gui.pinning import Pinning
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip, warn
 from cusumgui.study.designs import pins
 

@@ -4,10 +4,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton
 
-from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.page import SectionPage
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import PlainLabel
-from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.study.content.blocks import Section
 
 

@@ -2,9 +2,9 @@
 
 from PySide6.QtGui import QShowEvent
 
-from cusumgui.gui.answers import Answers
 from cusumgui.gui.data_tab import DataTab
 from cusumgui.gui.pages.page import Page
+from cusumgui.gui.state.answers import Answers
 
 
 class DataPage(Page):

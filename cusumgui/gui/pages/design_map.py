@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QCheckBox
 
-from cusumgui.gui.answers import Answers, Stages
-from cusumgui.gui.handle import Handle
 from cusumgui.gui.pages.page import StudyPage
+from cusumgui.gui.state.answers import Answers, Stages
+from cusumgui.gui.views.handle import Handle
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.study.content.blocks import Figure
 from cusumgui.study.designs.design import Design

@@ -3,9 +3,9 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from cusumgui.gui.answers import Answers, Stages
-from cusumgui.gui.form_panel import Entries
-from cusumgui.gui.section_view import SectionView
+from cusumgui.gui.form.panel import Entries
+from cusumgui.gui.state.answers import Answers, Stages
+from cusumgui.gui.views.section import SectionView
 from cusumgui.study.content.blocks import Section
 
 

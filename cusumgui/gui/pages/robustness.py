@@ -1,8 +1,8 @@
 """The chart on other processes, with a button that brings the rival charts onto its curves."""
 
-from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.page import StudyPage
-from cusumgui.gui.pinning import Pinning
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.widgets import action_button
 
 

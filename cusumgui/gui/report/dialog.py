@@ -6,13 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QWidget
 
-from cusumgui.gui import file_dialogs
 from cusumgui.gui.activity import Activity
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.report_options import FORMATS, ReportOptions
-from cusumgui.gui.report_preview import MOST_PAGES, PageImage, ReportPreview, page_images
+from cusumgui.gui.files import file_dialogs
+from cusumgui.gui.report.options import FORMATS, ReportOptions
+from cusumgui.gui.report.preview import MOST_PAGES, PageImage, ReportPreview, page_images
+from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import PlainLabel, warn
-from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.render.export import ExportOptions, export, export_sheet
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.sheet.page import sheet_pages

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from cusumgui.gui.worker import Worker
+from cusumgui.gui.state.worker import Worker
 from cusumgui.reading.source import DataSource
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
-from cusumgui.gui.answers import Answers
-from cusumgui.gui.veil import Veil
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
 from cusumgui.study.base.case import KeyFigure
 from cusumgui.study.headline import Headline

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from cusumgui.errors import InputError
-from cusumgui.gui import file_dialogs
+from cusumgui.gui.files import file_dialogs
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series

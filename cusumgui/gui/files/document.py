@@ -6,9 +6,9 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from cusumgui.errors import InputError
-from cusumgui.gui import file_dialogs, settings
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.recovery import Orphan, Recovery, orphans
+from cusumgui.gui.files import file_dialogs, settings
+from cusumgui.gui.files.recovery import Orphan, Recovery, orphans
+from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.widgets import message_box, warn
 from cusumgui.study.designs.design import Design
 from cusumgui.study.designs.examples import new_design

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from cusumgui.files import portable_stem
-from cusumgui.gui import settings
+from cusumgui.gui.files import settings
 from cusumgui.gui.widgets import message_box
 
 

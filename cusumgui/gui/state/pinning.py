@@ -3,9 +3,9 @@
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 
-from cusumgui.gui.answers import Answers
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import new_action, warn
-from cusumgui.gui.worker import Refusal, Worker
 from cusumgui.study.designs import pins
 from cusumgui.study.designs.design import Design
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QImage, QPalette, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from cusumgui.gui.veil import Veil
+from cusumgui.gui.views.veil import Veil
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.pdf.glyphs import font_warning
 

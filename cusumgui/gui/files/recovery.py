@@ -16,8 +16,8 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
-from cusumgui.gui import settings
-from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.gui.files import settings
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.study.designs.design import Design
 from cusumgui.study.designs.file import dumps, loads
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from cusumgui.gui.figure_view import FigureView, Spares
-from cusumgui.gui.section_layout import place
-from cusumgui.gui.table_view import TableView
-from cusumgui.gui.veil import Veil
+from cusumgui.gui.views.figure import FigureView, Spares
+from cusumgui.gui.views.layout import place
+from cusumgui.gui.views.table import TableView
+from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import ActionLabel, PlainLabel
 from cusumgui.study.content.blocks import Action, Block, Figure, Section, Table
 

@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
-from cusumgui.gui.answers import Answers
 from cusumgui.gui.pages.compare import ComparePage
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.design_map import MapPage
 from cusumgui.gui.pages.page import Page, StudyPage
 from cusumgui.gui.pages.robustness import RobustnessPage
-from cusumgui.gui.pinning import Pinning
-from cusumgui.gui.section_view import SectionView
+from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.pinning import Pinning
+from cusumgui.gui.views.section import SectionView
 from cusumgui.study.content.blocks import Action
 from cusumgui.study.study import tabs
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QWidget
 
-from cusumgui.gui import file_dialogs
+from cusumgui.gui.files import file_dialogs
 from cusumgui.gui.widgets import warn
 from cusumgui.reading.source import DataSource
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QWidget
 
-from cusumgui.gui.figure_view import FigureView
-from cusumgui.gui.table_view import TableView
+from cusumgui.gui.views.figure import FigureView
+from cusumgui.gui.views.table import TableView
 
 _MARGIN = 12
 _GAP = 16

@@ -6,9 +6,9 @@ from itertools import pairwise
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.entry_row import EntryRow
-from cusumgui.gui.figure_view import FigureView
+from cusumgui.gui.form.row import EntryRow
+from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.widgets import Fold, PlainLabel
 from cusumgui.study.content.blocks import Figure
 from cusumgui.study.form.entries import Entry, Group

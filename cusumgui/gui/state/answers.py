@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from cusumgui.errors import InputError
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.worker import Refusal, Worker
+from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.study.content.blocks import Figure, Section
 from cusumgui.study.designs.design import Design
 from cusumgui.study.headline import Headline

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from cusumgui.gui.editor import Editor
-from cusumgui.gui.inputs import ChoiceInput, FlagInput, Input, SliderInput, TextInput
-from cusumgui.gui.table_input import TableInput
+from cusumgui.gui.form.inputs import ChoiceInput, FlagInput, Input, SliderInput, TextInput
+from cusumgui.gui.form.table_input import TableInput
+from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.study.form.entries import Entry
 

@@ -1,0 +1,1 @@
+"""The design in hand and its answers, and the worker that computes them."""
