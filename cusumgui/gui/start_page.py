@@ -27,7 +27,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.designs.examples import examples
 
 if TYPE_CHECKING:
-    from cusumgui.gui.data_tab.questions import Answers
+    from cusumgui.gui.data_tab.reading.questions import Answers
 
 _WIDTH, _CARD_HEIGHT = 1180, 440
 _PATH = Qt.ItemDataRole.UserRole
@@ -147,7 +147,7 @@ class StartPage(QWidget):
         self._say(f"Reading {source.name}…")
 
     def show_refusal(self, source: DataSource, error: Refusal) -> None:
-        from cusumgui.gui.data_tab.questions import Answers
+        from cusumgui.gui.data_tab.reading.questions import Answers
 
         self._source, offered = source, getattr(error, "answers", ())
         self._say(f"{source.name}: {error}", "question" if offered else "warning")

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from cusumgui.models.base import Model
-from cusumgui.study.base.case import Case, KeyFigure
+from cusumgui.study.base.case import Case
 from cusumgui.study.base.plan import Plan
+from cusumgui.study.base.results import KeyFigure
 from cusumgui.study.words.wording import accuracy_text
 
 

@@ -21,7 +21,8 @@ from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Watch
 from cusumgui.study.base.kind import Kind
 from cusumgui.study.base.plan import Key
-from cusumgui.study.families.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.families.chart.case import ChartCase
+from cusumgui.study.families.chart.plan import TARGET_KEYS, ChartPlan, chart_modes
 from cusumgui.study.sections import usual
 
 

@@ -9,11 +9,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
-from cusumgui.gui.data_tab.chart_panel import ChartPanel
+from cusumgui.gui.data_tab.charts.panel import ChartPanel
+from cusumgui.gui.data_tab.charts.view_options import ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
-from cusumgui.gui.data_tab.reading_panel import ReadingPanel
+from cusumgui.gui.data_tab.reading.panel import ReadingPanel
 from cusumgui.gui.data_tab.total_time import TotalTime
-from cusumgui.gui.data_tab.view_options import ViewOptions
 from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import PlainLabel, set_tip

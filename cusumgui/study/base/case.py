@@ -3,17 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
-from functools import cached_property, lru_cache
-from typing import Any, ClassVar, NamedTuple
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.study.base.plan import Plan, result_of, solve
+from cusumgui.study.base.plan import Plan
+from cusumgui.study.base.results import KeyFigure, MeanLength, Result
+from cusumgui.study.base.solving import result_of, solve, values_of
 from cusumgui.study.content.blocks import Axis, Column, Rule, Table
-from cusumgui.study.content.gaps import note_gap, with_gaps
 from cusumgui.study.content.tables import Row
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.clock import Clock
@@ -25,51 +26,6 @@ from cusumgui.study.words.wording import (
     result_text,
     supported,
 )
-
-
-class Result(NamedTuple):
-    """A main figure: a mean number of samples at the true value `at`, or with no `at` a chance."""
-
-    label: str
-    value: float
-    tip: str
-    at: float | None = None
-
-
-class MeanLength(NamedTuple):
-    """How long a test takes: the procedure's method that gives it, its name, and that in full."""
-
-    quantity: str
-    name: str
-    title: str
-
-    @property
-    def with_oc(self) -> str:
-        return f"OC and {self.name if self.name.isupper() else self.name.lower()}"
-
-
-class KeyFigure(NamedTuple):
-    """A headline figure as it is shown, and one sentence on what it is."""
-
-    label: str
-    text: str
-    tip: str
-
-
-@lru_cache(maxsize=128)
-def _values(source: Any, quantity: str, at: tuple[float, ...]) -> tuple[Array, str]:
-    return with_gaps(getattr(source, quantity), np.array(at))
-
-
-def values_of(source: Any, quantity: str, at: Array) -> Array:
-    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone.
-
-    A true value that the engine refuses gives NaN, which `assemble` takes out and explains.
-    """
-    values, refusal = _values(source, quantity, tuple(at.tolist()))
-    if refusal:
-        note_gap(refusal)
-    return values
 
 
 class Case(ABC):

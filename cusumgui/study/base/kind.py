@@ -11,7 +11,7 @@ from cusumgui.study.base.case import Case
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.data.views.base import DataView
-from cusumgui.study.data.views.chart import ChartView
+from cusumgui.study.data.views.chart.view import ChartView
 from cusumgui.study.designs.design import Design
 from cusumgui.study.form.procedure import PlanForm
 from cusumgui.study.sheet.page import Sheet

@@ -238,15 +238,3 @@ def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Fie
         else field
         for field in fields
     )
-
-
-@lru_cache(maxsize=32)
-def solve(model: Model, plan: Plan, tuned_for: Conditions | None = None) -> Procedure:
-    """`plan.build`, kept: most edits of a design leave its procedure and its pins as they were."""
-    return plan.tuned(plan.build(model), tuned_for) if tuned_for else plan.build(model)
-
-
-@lru_cache(maxsize=32)
-def result_of(procedure: Any) -> Any:
-    """What a procedure's `evaluate` gives."""
-    return procedure.evaluate()

@@ -18,7 +18,7 @@ from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
 from cusumgui.study.base.kind import KINDS
-from cusumgui.study.base.plan import solve
+from cusumgui.study.base.solving import solve
 from cusumgui.study.data.log import NoFailures, read_log
 from cusumgui.study.data.marks import located
 from cusumgui.study.designs.design import Design

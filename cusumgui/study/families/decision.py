@@ -9,8 +9,9 @@ import numpy as np
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.base.case import Case, Result
+from cusumgui.study.base.case import Case
 from cusumgui.study.base.plan import Key, Plan, relabelled
+from cusumgui.study.base.results import Result
 from cusumgui.study.content.blocks import Rule
 from cusumgui.study.words.wording import percent_text, rounded_at
 

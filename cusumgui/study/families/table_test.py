@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import ROUND_UP, Context
 from typing import ClassVar
 
-from cusumgui.study.base.case import KeyFigure
+from cusumgui.study.base.results import KeyFigure
 from cusumgui.study.content.tables import Row
 from cusumgui.study.families.decision import DecisionCase, DecisionPlan
 from cusumgui.study.words.wording import percent_text

@@ -13,9 +13,10 @@ from cusumgui.procedures import Ewma
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.kind import Kind
 from cusumgui.study.base.plan import Key, Mode
-from cusumgui.study.data.views.chart import ChartView
-from cusumgui.study.data.views.scale import Scale
-from cusumgui.study.families.chart import TARGET_KEYS, ChartCase, ChartPlan, chart_modes
+from cusumgui.study.data.views.chart.scale import Scale
+from cusumgui.study.data.views.chart.view import ChartView
+from cusumgui.study.families.chart.case import ChartCase
+from cusumgui.study.families.chart.plan import TARGET_KEYS, ChartPlan, chart_modes
 from cusumgui.study.sections import method, usual
 from cusumgui.study.sheet.charts import ChartRule, chart_sheet, limited
 from cusumgui.study.sheet.floor import Floor

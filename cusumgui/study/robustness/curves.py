@@ -12,9 +12,9 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Estimate
 from cusumgui.study.base.case import Case
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
-from cusumgui.study.designs.pins import Entrant
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.sections.compare.entrants import Entrant
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import supported
 

@@ -20,7 +20,7 @@ from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.better_model import better_model
 from cusumgui.study.data.running import prepare
 from cusumgui.study.designs.design import Design
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import result_text, setting_text

@@ -14,10 +14,10 @@ from cusumgui.study.content.blocks import Action, Block, Column, Figure, Table, 
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import Row, column
 from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.pins import Entrant, comparable
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
+from cusumgui.study.sections.compare.entrants import Entrant, comparable
 from cusumgui.study.words.wording import accuracy_text, result_text
 
 _PAUSE = 0.4

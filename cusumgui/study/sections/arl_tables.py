@@ -10,7 +10,7 @@ from cusumgui.study.base.chapter import Chapter, never
 from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Series, Table
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import column, missing
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.words.digits import format_number
 
 

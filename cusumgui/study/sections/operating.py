@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.base.case import Case, values_of
+from cusumgui.study.base.case import Case
 from cusumgui.study.base.chapter import Chapter, Part
+from cusumgui.study.base.solving import values_of
 from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.content.tables import column, rows_of
-from cusumgui.study.designs.pins import overlays
+from cusumgui.study.sections.compare.entrants import overlays
 from cusumgui.study.words.wording import whole_digits
 
 OC_TITLE = "Operating characteristic (OC)"

@@ -13,8 +13,8 @@ from cusumgui.study.base.chapter import Chapter, assemble
 from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Rule, Series, Table
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import column, missing
-from cusumgui.study.designs.pins import overlays, shared_points
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
+from cusumgui.study.sections.compare.entrants import overlays, shared_points
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _PENDING = "…"

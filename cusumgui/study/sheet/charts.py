@@ -10,8 +10,8 @@ import numpy as np
 
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import Chart
-from cusumgui.study.base.case import Result
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.base.results import Result
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Entry, Log, Plot, Sheet, Worked

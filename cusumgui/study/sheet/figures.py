@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from cusumgui.study.base.case import Case, Result
+from cusumgui.study.base.case import Case
+from cusumgui.study.base.results import Result
 from cusumgui.study.content.blocks import Column, Table
 from cusumgui.study.words.wording import percent_text, result_text
 

@@ -10,7 +10,7 @@ from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.study.content.blocks import Axis, Column, Table
 from cusumgui.study.content.tables import Row
-from cusumgui.study.families.chart import ChartCase, round_steps
+from cusumgui.study.families.chart.case import ChartCase, round_steps
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import CusumPlan, settings_of, sides_of
 from cusumgui.study.sections import method

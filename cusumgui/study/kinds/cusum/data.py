@@ -13,10 +13,10 @@ from cusumgui.procedures.following.run import Track
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import Masked, Offer, joined
-from cusumgui.study.data.views.chart import ChartView, Panel
+from cusumgui.study.data.views.chart.scale import Scale
+from cusumgui.study.data.views.chart.view import ChartView, Panel
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
-from cusumgui.study.data.views.scale import Scale
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.cusum.case import CusumCase
 from cusumgui.study.words.wording import capitalised, counted
 

@@ -14,7 +14,7 @@ from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
 from cusumgui.procedures.cusum.chart import moved_k, moved_shewhart
 from cusumgui.study.base.plan import Key, Mode
-from cusumgui.study.families.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.families.chart.plan import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 

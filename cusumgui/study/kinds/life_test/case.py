@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
-from cusumgui.study.base.case import MeanLength, Result
+from cusumgui.study.base.results import MeanLength, Result
 from cusumgui.study.content.blocks import Column, Rule, Table
 from cusumgui.study.content.tables import Row
 from cusumgui.study.families.table_test import TableTestCase

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import LifeTest
-from cusumgui.study.base.plan import result_of
+from cusumgui.study.base.solving import result_of
 from cusumgui.study.content.blocks import Block, Column, Table
 from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.life_test.case import LifeTestCase

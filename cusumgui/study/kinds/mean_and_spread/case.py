@@ -9,11 +9,11 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.procedures import Chart, MeanAndSpread
-from cusumgui.study.base.case import Result
+from cusumgui.study.base.results import Result
 from cusumgui.study.content.blocks import Column, Table
 from cusumgui.study.content.tables import Row
 from cusumgui.study.designs.design import Design
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name, top_h
 from cusumgui.study.kinds.cusum.plan import CusumPlan
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan

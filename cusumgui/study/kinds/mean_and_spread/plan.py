@@ -10,7 +10,7 @@ from cusumgui.models.normal_mean import NormalMean
 from cusumgui.models.normal_variance import NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
 from cusumgui.study.base.plan import Key, Mode
-from cusumgui.study.families.chart import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.study.families.chart.plan import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum.plan import CusumPlan, sides_of
 
 _SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")

@@ -11,11 +11,11 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table, Text
 from cusumgui.study.content.tables import column, rows_of
-from cusumgui.study.designs.pins import overlays, shared_points
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
 from cusumgui.study.sections.compare import charts
 from cusumgui.study.sections.compare.common import by_shift, entrants
+from cusumgui.study.sections.compare.entrants import overlays, shared_points
 
 
 def _arl_axis(case: MeanAndSpreadCase) -> Axis:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.procedures import MeanAndSpread
-from cusumgui.study.base.case import Result
+from cusumgui.study.base.results import Result
 from cusumgui.study.kinds.cusum import sheet as cusum
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase
 from cusumgui.study.sheet.charts import ChartRule, Judged, rounded_sheet

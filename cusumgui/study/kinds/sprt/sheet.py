@@ -7,7 +7,7 @@ import numpy as np
 
 from cusumgui.formulas import Constant, call
 from cusumgui.procedures import Sprt
-from cusumgui.study.base.case import Result
+from cusumgui.study.base.results import Result
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sheet.counted import AFRESH, counted_sheet, numbered, verdict
 from cusumgui.study.sheet.figures import figures_table

@@ -9,9 +9,9 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.study.content.blocks import Axis, Block, Figure, Series, Text
-from cusumgui.study.designs.pins import overlays, shared_points
-from cusumgui.study.families.chart import ChartCase
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.sections.compare.common import TIE, by_shift, chapter, entrants, objections
+from cusumgui.study.sections.compare.entrants import overlays, shared_points
 from cusumgui.study.words.wording import rounded_at
 
 

@@ -14,7 +14,7 @@ from cusumgui.study.content.blocks import Block, Cell, Column, Table, Text
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import Row, column, rows_of
 from cusumgui.study.designs.design import Pin
-from cusumgui.study.designs.pins import Entrant, case_of_pin, comparable
+from cusumgui.study.sections.compare.entrants import Entrant, case_of_pin, comparable
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import listed
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from cusumgui.study.content.blocks import Axis, Block, Figure
-from cusumgui.study.designs.pins import overlays
 from cusumgui.study.families.decision import DecisionCase
 from cusumgui.study.sections.compare.common import by_shift, chapter, entrants, objections
+from cusumgui.study.sections.compare.entrants import overlays
 from cusumgui.study.sections.operating import OC_AXIS, OC_TITLE
 
 

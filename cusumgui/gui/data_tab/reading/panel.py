@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.gui.data_tab.choices import Choice, Count
-from cusumgui.gui.data_tab.preview_grid import PreviewGrid
-from cusumgui.gui.data_tab.questions import Answers, Caveats
+from cusumgui.gui.data_tab.reading.grid import PreviewGrid
+from cusumgui.gui.data_tab.reading.questions import Answers, Caveats
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.reading.asking import Question
 from cusumgui.reading.formats.encodings import ENCODING_NAMES

@@ -5,11 +5,11 @@ from functools import partial
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from cusumgui.gui.data_tab.baseline_range import BaselineRange
-from cusumgui.gui.data_tab.chart_bar import ChartBar
+from cusumgui.gui.data_tab.charts.bar import ChartBar
+from cusumgui.gui.data_tab.charts.baseline_range import BaselineRange
+from cusumgui.gui.data_tab.charts.mask_handle import MaskHandle
+from cusumgui.gui.data_tab.charts.point_menu import PointMenu
 from cusumgui.gui.data_tab.job import LONG, Charted
-from cusumgui.gui.data_tab.mask_handle import MaskHandle
-from cusumgui.gui.data_tab.point_menu import PointMenu
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.section import SectionView

@@ -18,14 +18,14 @@ from cusumgui.procedures.following.run import Track
 from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import MOST_LISTED, DataView, Offer, joined
+from cusumgui.study.data.views.chart.scale import Scale
 from cusumgui.study.data.views.drawing import BLUE, GREEN, GREY, PURPLE, RED
-from cusumgui.study.data.views.scale import Scale
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import capitalised, counted
 
 if TYPE_CHECKING:
     from cusumgui.study.data.analysis import StageRun
-    from cusumgui.study.families.chart import ChartCase
+    from cusumgui.study.families.chart.case import ChartCase
 
 _OVERSTATED = (
     "The new level is estimated from the change to the first alarm, and tends to overstate "

@@ -1,0 +1,1 @@
+"""The charts of the data, and what can be marked and chosen on them."""
