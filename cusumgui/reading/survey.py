@@ -50,7 +50,8 @@ def survey(source: DataSource) -> Survey:
     elif first.type in (Type.DURATION, Type.CLOCK):
         wanted = Wanted("times", unit="hours")
     elif sizes is not None:
-        wanted = Wanted("defectives", max(round(median(sizes.numbers or [1])), 1))
+        size = max(round(median(sizes.numbers or [1])), 1)
+        wanted = Wanted("counts" if unit_of(sizes.unit) else "defectives", size)
         changes["sizes"] = sizes.name
     elif first.type in WORDED or (set(first.numbers) == {0, 1} and not unit):
         wanted = Wanted("defectives")
@@ -71,7 +72,7 @@ def survey(source: DataSource) -> Survey:
 
 
 def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Column]:
-    """Numbers, durations or verdicts; and dates only where there is nothing else."""
+    """Numbers, durations or verdicts; and dates where they are of failures, or all there is."""
     numbers = likely.rivals(free, Wanted(unit="h"), source)
     row = likely.members(free)
     nested = any(len(x.numbers) > 7 and likely.bounds(x, y) for x in row[:2] for y in row[:2])
@@ -84,21 +85,27 @@ def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Col
     verdicts = [each for each in free if likely.holds_verdicts(each)]
     measured = any(not each.whole for each in numbers)
     found = numbers + ([] if measured else verdicts)
+    if len(found) == 1 and seconds_in(found[0].unit):
+        # Beside a span of time, "n" is as likely the events in it as a size.
+        found += [each for each in free if each.key == "n" and _are_counts(each)]
     found = found or [each for each in free if each.type is Type.TWO_WORDS]
-    found = found or [
+    found += [
         each
         for each in free
-        if each.type is Type.DATE and not all(map(is_regular, each.moments(each.cells)))
+        if each.type is Type.DATE
+        and (not found or hints.FAILURE.search(each.key))
+        and not all(map(is_regular, each.moments(each.cells)))
     ]
     used = [each for each in free if each.type is not Type.EMPTY]
     if len(found := found or (used if len(used) == 1 else [])) == 1:
         return found
-    size = len(found) if likely.are_alike(found) else 1
+    of_a_sort = len({(each.type, each.unit) for each in found}) == 1
+    size = len(found) if of_a_sort and likely.are_alike(found) else 1
     raise likely.column_question(table.layout, free, found, Wanted(size=size, summary="mean"))
 
 
 def _sizes(counts: Column, others: list[Column], table: Table, source: DataSource) -> Column | None:
-    """The column that the counts are out of, if they are of defective items."""
+    """The column that the counts are out of: the items inspected, or a time or an area."""
     if source.sizes is not None:
         return table.columns[table.layout.find(source.sizes, "sizes")] if source.sizes else None
     if counts.type is not Type.NUMBER or not counts.whole or unit_of(counts.unit):

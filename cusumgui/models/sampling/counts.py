@@ -27,7 +27,7 @@ _NEAR = 1.25
 
 
 class Counts(Sampling):
-    """X is one count."""
+    """X is one count. The samples may have sizes only if these are all the same."""
 
     reads = "counts"
 
@@ -36,7 +36,8 @@ class Counts(Sampling):
         return {"autocorrelation": fit_tests.autocorrelation, "dispersion": fit_tests.dispersion}
 
     def _measure(self, samples: Samples) -> Measures:
-        self._refuse_sizes(samples)
+        if samples.sizes is not None and len(np.unique(samples.sizes[samples.values >= 0])) > 1:
+            self._refuse_sizes(samples)
         self._refuse_subgroups(samples)
         _check_counts(samples)
         x = samples.values

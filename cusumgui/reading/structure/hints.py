@@ -21,6 +21,7 @@ FINISHED = {
     "variance": re.compile(r"(subgroup |sample )?(variance|var|s\^?2|varianz)\b.*"),
 }
 LIFETIME = re.compile(r"\b(m?t[bt]f|life(time)?|between|to failure|since|interval)\b")
+FAILURE = re.compile(r"fail|break|broke|fault|outage|incident|ausfall|panne")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
 STATUS = re.compile(r"stat(us|e)|zustand|état|fail(ed|ure)\??|event|.*(cens|zens|susp).*")
 SURVIVAL = re.compile(r"cens|zens|susp|surv|run")
