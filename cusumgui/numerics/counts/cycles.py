@@ -20,7 +20,7 @@ class _Leg(NamedTuple):
 
 
 class Readings:
-    """One walk's steps, as far as they have been asked for."""
+    """One walk's steps. Only its runs are kept: a million steps are soon read off them again."""
 
     def __init__(self, totals: Totals) -> None:
         def step(move: Move) -> _Leg:
@@ -32,18 +32,17 @@ class Readings:
             readout = np.concatenate([first.readout, first.matrix @ second.readout], axis=1)
             return _Leg(totals.joined(run, first.matrix, second.matrix), readout)
 
-        self._legs = Products(step, join)
-        self._runs = itinerary(totals.rule).runs(max(256, _ENTRIES // totals.width))
-        self._next: Run | None = next(self._runs)
-        self._state, self._steps, self._parts = totals.start()[0], 0, [np.array([0.0, 0.0, 1.0])]
+        self._legs, self._totals = Products(step, join), totals
 
     def up_to(self, count: int, least: float) -> Array:
         """The rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
-        while self._next and self._steps < count and self._parts[-1][-1] >= least:
+        totals = self._totals
+        state, steps, parts = totals.start()[0], 0, [np.array([0.0, 0.0, 1.0])]
+        for run in itinerary(totals.rule).runs(max(256, _ENTRIES // totals.width)):
+            if steps >= count or parts[-1][-1] < least:
+                break
             checkpoint()
-            leg = self._legs[self._next]
-            self._parts.append(self._state @ leg.readout)
-            self._state, self._steps = self._state @ leg.matrix, self._steps + self._next.move.steps
-            self._next = next(self._runs, None)
-        self._parts = [np.concatenate(self._parts)]
-        return self._parts[0].reshape(-1, 3).T[:, : count + 1]
+            leg = self._legs[run]
+            parts.append(state @ leg.readout)
+            state, steps = state @ leg.matrix, steps + run.move.steps
+        return np.concatenate(parts).reshape(-1, 3).T[:, : count + 1]
