@@ -69,13 +69,13 @@ class Monitoring:
 def monitor(
     procedure: Procedure,
     data: ArrayLike,
+    total_time: float | None = None,
     *,
     restart: bool = False,
     baseline: int | tuple[int, int] | None = None,
     estimator: Estimator = "range",
     summarised: bool = False,
     sizes: ArrayLike | None = None,
-    total_time: float | None = None,
     exclude: Iterable[int] = (),
 ) -> Monitoring:
     """Run a chart or a test on `data`, in the process's units. None or NaN is a gap.
@@ -111,9 +111,9 @@ def monitor(
 
 
 def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
-    """The samples with the total time on test, which alone lets there be none of them."""
+    """The samples with the total time on test. Only on the clock may there be none of them."""
     if total_time is None:
-        if not len(samples):
+        if not (len(samples) or procedure.clocked):
             raise InputError("data must hold at least one value.", "data")
         return samples
     if not procedure.clocked:

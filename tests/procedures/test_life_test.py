@@ -174,10 +174,11 @@ def test_a_test_is_a_value():
         ([200], 500, ("continue", None, None)),
         ([200, None], 600, ("accept", 1, 200 * math.log(18))),
         ([], 0, ("continue", None, None)),
+        ([], None, ("continue", None, None)),
     ],
 )
 def test_a_log_is_decided_on_the_clock(times, now, expected):
-    found = monitor(WALD, times, total_time=now)
+    found = monitor(WALD, times, now)
     assert (found.decision, found.decided_at, found.decided_time) == pytest.approx(expected)
 
 
