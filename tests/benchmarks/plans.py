@@ -38,7 +38,9 @@ JOBS = [
     ("Sampling plan, 1% against 10%", sampling(Binomial(0.01, 0.1)), 2),
     ("0.1% against 0.2%, lots of 50,000", sampling(Binomial(0.001, 0.002), lot_size=50_000), 2),
     ("10 against 50 in a million", sampling(Binomial(1e-5, 5e-5)), 2),
+    ("15 against 30 in a million", sampling(Binomial(15e-6, 30e-6)), 2),
     ("50% against 52%", sampling(Binomial(0.5, 0.52)), 2),
+    ("50% against 51%", sampling(Binomial(0.5, 0.51)), 2),
     ("Poisson, 4 against 5", sampling(Poisson(4, 5)), 2),
     ("The OC of a plan for lots at 49 values", lot_curve, None),
 ]

@@ -141,6 +141,15 @@ def test_a_designed_plan_has_the_risks_and_beats_the_single_plan(model, options)
     assert max(plan.evaluate().asn0, plan.evaluate().asn1) * (model.subgroup_size or 1) < items
 
 
+@pytest.mark.parametrize("model", [Binomial(0.5, 0.52), Poisson(0.002, 0.001)])
+def test_a_long_plan_that_was_sought_by_its_lines_uses_up_its_risks(model):
+    plan = SamplingPlan.design(model, 0.05, 0.1)
+    result = plan.evaluate()
+    assert plan.max_n > 5000
+    assert 0.0499 < result.alpha <= 0.05
+    assert 0.0998 < result.beta <= 0.1
+
+
 def test_a_designed_plan_is_as_short_as_the_standards_lines():
     lines = SamplingPlan.from_lines(ITEMS, **LINES).evaluate()
     found = SamplingPlan.design(ITEMS, lines.alpha * 1.000001, lines.beta * 1.000001, 65).evaluate()

@@ -51,7 +51,7 @@ def cheapest(
             checkpoint()
         source = cost[cells:] + running
         gain = ignoring - source
-        first = int(np.argmax(gain > 0))
+        first = int((gain > 0).argmax())
         accept[row] = _root(x, gain, first) if gain[first] > 0 else math.inf
         cap = round(max((at_cap + row * jump - lowest) / step, 0.0))
         source[:first] = ignoring[:first]
@@ -60,7 +60,7 @@ def cheapest(
         terms[0] += kept * stopping[begin]
         cost[: begin + 1] = stopping[: begin + 1]
         cost[begin + 1 : len(x)] = dtbsv(1, band[:, : len(terms)], terms, lower=1, diag=1)
-        last = int(np.argmax(cost >= 1))
+        last = int((cost >= 1).argmax())
         reject[row] = _root(x, cost, min(last, len(x) - 1), 1.0)
         cost[last:] = 1.0
 

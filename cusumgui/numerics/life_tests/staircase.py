@@ -64,8 +64,8 @@ class Staircase:
         # `by_room[i, j]` is the chance that stretch i begins with room for j more failures.
         by_room, ends = np.zeros((2, *jumps.shape))
         for i, (size, shift) in enumerate(zip(sizes.tolist(), shifts.tolist(), strict=True)):
-            by_room[i, size - len(state) : size] = state[::-1]
-            ends[i, :size] = state = np.convolve(jumps[i, :size], state)[:size]
+            by_room[i, size - len(state) : size] = state = state[::-1]
+            ends[i, :size] = state = np.correlate(jumps[i, :size], state, "full")[:size]
             state = state[shift:]
         accepted = ends[counts < shifts[:, None]].sum()
         failures = (by_room * np.cumsum(more, axis=1)).sum()

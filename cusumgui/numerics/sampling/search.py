@@ -16,6 +16,9 @@ from cusumgui.numerics.sampling.windows import NEVER, Table, Windows
 
 _GRID = 1000
 """The bounds on the log-likelihood ratio are multiples of one in this."""
+_LONG = 5000
+"""Past so many rows, a table costs far more to judge than its two lines do."""
+_LINES_WORK = 10**7
 _WORK = 4e8
 """No further last number is tried once the `work` of the trials has passed this."""
 
@@ -81,15 +84,28 @@ class Search:
         windows = Windows(table)
         self._work += 2 * windows.work
         usual, higher = self._usual.endings(windows), self._higher.endings(windows)
-        first, second = (
-            math.log(asked / max(true.sum(), TINY)) - 1e-12
-            for asked, true in zip(self._risks, (usual.high, higher.low), strict=True)
-        )
-        trial = _Trial((first, second), usual.mean_length + higher.mean_length, table)
+        gaps = self._gaps(usual.high.sum(), higher.low.sum())
+        trial = _Trial(gaps, usual.mean_length + higher.mean_length, table)
         self._trials[key] = trial
         if min(trial.gaps) >= 0 and (self.best is None or trial.length < self.best.length):
             self.best = trial
         return trial
+
+    def _gaps(self, *risks: float) -> tuple[float, float]:
+        first, second = (
+            math.log(asked / max(true, TINY)) - 1e-12
+            for asked, true in zip(self._risks, risks, strict=True)
+        )
+        return first, second
+
+    def _bounded_gaps(self, steps: list[int], last: int) -> tuple[float, float]:
+        """Those of `_bounded`, by the quicker way."""
+        if self._rows > _LONG:
+            levels = -steps[1] / _GRID, steps[0] / _GRID
+            if risks := self._usual.risks_between(self._higher, levels, self._rows, last):
+                self._work += _LINES_WORK
+                return self._gaps(*risks)
+        return self._bounded(steps, last).gaps
 
     def _bounded(self, steps: list[int], last: int) -> _Trial:
         """The plan whose upper and lower bounds are so many steps out, with this last number."""
@@ -125,7 +141,7 @@ class Search:
         """
         widest = [round(_GRID * (10 - math.log(risk))) for risk in self._risks]
         for _ in range(6):  # A risk falls about as exp(−bound), which comes near in a few moves.
-            gaps = np.clip(self._bounded(steps, last).gaps, -1, 1)
+            gaps = np.clip(self._bounded_gaps(steps, last), -1, 1)
             steps[:] = np.clip(steps - np.floor(_GRID * gaps), 0, widest).astype(int).tolist()
             if np.abs(gaps).max() < 0.002:
                 break
@@ -138,10 +154,13 @@ class Search:
 
             def holds(step: int, side: int = side) -> bool:
                 trial = [step, steps[1]] if side == 0 else [steps[0], step]
-                return self._bounded(trial, last).gaps[side] >= 0
+                return self._bounded_gaps(trial, last)[side] >= 0
 
             found = least_integer(holds, steps[side], steps[side], widest[side], stride)
-            if found is None or (turn and found == steps[side]):
+            if found is None:
+                return
+            if turn and found == steps[side]:
+                self._bounded(steps, last)
                 return
             steps[side], stride = found, max(1, (found - steps[side]) // 2)
             if self.best and self._bounded(steps, last).length > self.best.length:

@@ -12,6 +12,7 @@ from cusumgui.numerics.arrays import EPS, Array, Indices
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.counts import CountLaw
 from cusumgui.numerics.sampling.windows import Windows
+from cusumgui.numerics.walk import Bounds, Walk
 
 
 class Endings(NamedTuple):
@@ -41,6 +42,13 @@ class Supply(ABC):
     def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
         """For 1 to `rows` samples, the greatest total (or −1) whose log-likelihood ratio in
         favour of `higher` is at most `level`."""
+
+    def risks_between(
+        self, higher: Self, levels: tuple[float, float], rows: int, last: int
+    ) -> tuple[float, float] | None:
+        """Both risks of a plan between two such levels that ends at the number `last`, if they can
+        be had without its table."""
+        return None
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
@@ -76,6 +84,20 @@ class Process(Supply):
         tilt = higher.law.natural - self.law.natural
         line = (level + self.law.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
         return np.maximum(np.floor(line), -1).astype(np.intp)
+
+    def risks_between(
+        self, higher: Self, levels: tuple[float, float], rows: int, last: int
+    ) -> tuple[float, float] | None:
+        """The plan decides as a walk does, unless its last number lies below its lower line."""
+        tilt = higher.law.natural - self.law.natural
+        centre = self.law.log_mgf(tilt) / tilt
+        start = rows * centre - last - 0.5
+        bounds = Bounds(start + levels[0] / tilt, start + levels[1] / tilt, rows)
+        if not bounds.low < min(start, 0.0) or start >= bounds.high:
+            return None
+        walks = [Walk(supply.law, 1, centre) for supply in (self, higher)]
+        values = self.law.route.exits(walks, bounds, np.array([start])).values
+        return values[0, 0, 2], values[1, 0, 1]
 
     def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
         return self.law.sample(rng, len(totals))

@@ -15,6 +15,8 @@ NEVER = 2**62
 """The upper number of a row that has none. The lower number of such a row is −1."""
 _MAX_WIDTH = 20_000
 _MAX_CELLS = 2e7
+_SHORTEST_STRETCH = 5
+"""Fewer rows than these are sooner taken one by one."""
 
 
 class Table(NamedTuple):
@@ -69,6 +71,8 @@ class Windows:
             )
         # A stretch of rows is one move if its upper number stays and its lower rises only last.
         moved = (self.beyond[1:] != self.beyond[:-1]) | (self.least != self.floor)[:-1]
+        lengths = np.diff(np.flatnonzero(np.append(True, moved)), append=self.rows)
+        moved |= np.repeat(lengths < _SHORTEST_STRETCH, lengths)[1:]
         self._firsts = np.flatnonzero(np.append(True, moved))
         self._lengths = np.diff(self._firsts, append=self.rows)
         lasts = self._firsts + self._lengths - 1
@@ -103,7 +107,7 @@ class Windows:
                 checkpoint()
                 if not state.max() > 1e-305:
                     break
-            chances[row, :size] = np.convolve(kernels[kind], state, "valid")[:size]
+            chances[row, :size] = np.correlate(kernels[kind], state[::-1], "valid")[:size]
             state = chances[row]
         if (longest := int(self._lengths.max())) > 1:
             self._fill_stretches(chances, law, longest)
@@ -116,11 +120,12 @@ class Windows:
         spread = sliding_window_view(padded, width)[::-1]
         doublings = 2 ** np.arange((longest - 1).bit_length())
         powers = law.total(doublings[:, None].astype(float)).pdf(np.arange(float(width)))
-        sums = np.eye(1, width)
-        for power in powers:
+        sums = np.eye(longest, width)
+        for known, power in zip(doublings.tolist(), powers, strict=True):
             padded[width - 1 :] = power
-            sums = np.vstack([sums, sums[: longest - len(sums)] @ spread])
+            later = sums[known : 2 * known]
+            np.matmul(sums[: len(later)], spread.copy(), out=later)
         for first, length in zip(self._firsts[long], self._lengths[long], strict=True):
-            size = self.beyond[first] - self.floor[first]
             padded[width - 1 :] = chances[first]
-            chances[first + 1 : first + length, :size] = sums[1:length] @ spread[:, :size]
+            allowed = np.arange(width) < self.beyond[first] - self.floor[first]
+            np.matmul(sums[1:length], spread * allowed, out=chances[first + 1 : first + length])

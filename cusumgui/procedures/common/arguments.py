@@ -1,6 +1,6 @@
 """The arguments that every procedure takes, and the shape of what it gives back."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -60,7 +60,7 @@ def at_each(model: Model, at: ArrayLike, figure: Callable[[float], float]) -> An
     return shaped(values, ats.shape)
 
 
-def table_columns(accept: object, reject: object, most: int) -> list[tuple[object, object]]:
+def table_columns(accept: object, reject: object, most: int) -> Iterator[tuple[object, ...]]:
     """The rows of a plan's two columns, which must be equally long."""
     columns = []
     for field, column in (("accept", accept), ("reject", reject)):
@@ -78,4 +78,4 @@ def table_columns(accept: object, reject: object, most: int) -> list[tuple[objec
             "needs both.",
             "reject",
         )
-    return list(zip(*columns, strict=True))
+    return zip(*columns, strict=True)

@@ -31,7 +31,7 @@ def as_table(lower: Sequence[int | None], upper: Sequence[int | None]) -> Table:
 
 def as_columns(table: Table) -> tuple[Column, Column]:
     lower, upper = (
-        tuple(total if 0 <= total < NEVER else None for total in column.tolist())
+        tuple(np.where((column >= 0) & (column < NEVER), column, np.array(None)).tolist())
         for column in table
     )
     return lower, upper
@@ -42,7 +42,8 @@ def checked(
 ) -> tuple[Column, Column]:
     """The two columns as integers, or an `InputError` that names the first row at fault."""
     names = ("accept", "reject") if rising else ("reject", "accept")
-    rows: list[tuple[int | None, int | None]] = []
+    accepts: list[int | None] = []
+    rejects: list[int | None] = []
     floor = -1
     for cells, same in groupby(table_columns(accept, reject, MAX_ROWS)):
         try:
@@ -50,16 +51,18 @@ def checked(
             low, high = numbers if rising else numbers[::-1]
             floor = _checked_floor(low, high, floor, names)
         except InputError as error:
-            raise InputError(f"In row {len(rows) + 1}, {error}", error.field) from None
-        rows += [numbers] * len(list(same))
+            raise InputError(f"In row {len(accepts) + 1}, {error}", error.field) from None
+        count = len(list(same))
+        accepts += [numbers[0]] * count
+        rejects += [numbers[1]] * count
     if low is None or high != low + 1:
         shown = ["empty" if total is None else total for total in (high, low)]
         raise InputError(
-            f"Row {len(rows)} is the last, so it must decide: its {names[1]} number must be one "
+            f"Row {len(accepts)} is the last, so it must decide: its {names[1]} number must be one "
             f"more than its {names[0]} number, but they are {shown[0]} and {shown[1]}.",
             names[low is not None],
         )
-    return tuple(row[0] for row in rows), tuple(row[1] for row in rows)
+    return tuple(accepts), tuple(rejects)
 
 
 def _total(field: str, cell: object) -> int | None:
@@ -118,7 +121,7 @@ def designed(
         rows = min(whole("max_n", max_n), _NEEDLESS_CAP * single.samples + 10, MAX_ROWS)
     plans = search.Search(usual, higher, risks, min(rows, available))
     plans.run()
-    if single.samples <= rows and (plans.best is None or single.number < 30):
+    if single.samples <= rows and (plans.best is None or single.number < 5):
         plans.tried(single.table())
     if plans.best is None:
         raise InputError(
