@@ -1,0 +1,67 @@
+"""The commands. Each is a module that is loaded when it is run, so the others need no display."""
+
+import errno
+import gc
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from cusumgui.cli.arguments import COMMANDS, parser_for
+from cusumgui.cli.streams import BAD_INPUT, FAILED, complain, prepare_streams, silence
+from cusumgui.errors import AccuracyError, InputError
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+
+
+def _window(design: str | None) -> int:
+    gc.disable()  # Importing Qt makes no garbage, but collecting it takes a tenth of the launch.
+    try:
+        from cusumgui.gui.app import run
+    except ImportError as error:
+        return complain(
+            f"The window cannot be loaded ({error}). To write a report with no window, use: "
+            "cusumgui report DESIGN -o FILE"
+        )
+    finally:
+        gc.freeze()
+        gc.enable()
+    return run(design)
+
+
+def _run(words: list[str]) -> int:
+    command = words.pop(0) if words and words[0] in COMMANDS else None
+    if command is None and len(words) > 1 and not words[0].startswith("-"):
+        raise InputError(f"“{words[0]}” is not a command. They are {', '.join(COMMANDS)}.")
+    arguments = parser_for(command).parse_args(words)
+
+    # NumPy and SciPy each bring a pool of threads, which only a loaded library can be told of.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        if command is None:
+            return _window(arguments.design)
+        text = import_module(f"{__name__}.{command}").run(arguments)
+    if text:
+        print(text.rstrip("\n"), flush=True)
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 2 for bad input and 1 for anything else."""
+    prepare_streams()
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        return complain(str(error), BAD_INPUT)
+    except AccuracyError as error:
+        return complain(str(error))
+    except KeyboardInterrupt:
+        return complain("Interrupted.")
+    except MemoryError:
+        return complain("There is not enough memory for this.")
+    except OSError as error:
+        if error.filename is not None:
+            return complain(str(error))
+        silence(sys.stdout)
+        return FAILED if error.errno in _CLOSED_PIPE else complain(str(error))

@@ -1,0 +1,40 @@
+"""What the commands print, and the status with which they fail."""
+
+import io
+import json
+import os
+import re
+import sys
+from typing import TextIO
+
+FAILED = 1
+BAD_INPUT = 2
+
+
+def json_text(value: object) -> str:
+    """JSON has no word for infinity, but 1e999 is a valid number that readers take as one."""
+    text = json.dumps(value)
+    if "Infinity" not in text:
+        return text
+    return re.sub(r'("(?:[^"\\]|\\.)*")|Infinity', lambda match: match[1] or "1e999", text)
+
+
+def complain(message: str, status: int = FAILED) -> int:
+    if sys.stderr is not None:  # A windowed program on Windows has none.
+        try:
+            print(f"cusumgui: {message}", file=sys.stderr)
+        except OSError:
+            silence(sys.stderr)
+    return status
+
+
+def silence(stream: TextIO) -> None:
+    """Give up on a stream that has failed, or Python would fail again as it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def prepare_streams() -> None:
+    """A pipe or a file gets UTF-8 whatever the code page; a console shows what it can."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
