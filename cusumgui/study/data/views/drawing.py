@@ -8,12 +8,12 @@ import numpy as np
 
 from cusumgui.models.sampling.base import Measures
 from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.study.base.case import Case
 from cusumgui.study.content.blocks import Axis, Band, Figure, PointStyle, Rule, Series
 from cusumgui.study.data.views.base import joined
 from cusumgui.study.words.wording import capitalised
 
 if TYPE_CHECKING:
-    from cusumgui.study.base.case import Case
     from cusumgui.study.data.analysis import Analysis
 
 BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7
@@ -101,7 +101,7 @@ def stepped(label: str, x: Floats, y: Floats, colour: int) -> Series:
 
 
 def data_figure(
-    analysis: "Analysis", cases: Sequence["Case"], measures: Sequence[Measures], state: str
+    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
 ) -> Figure:
     """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
     model, unit = cases[-1].model, analysis.design.unit
@@ -124,7 +124,7 @@ def data_figure(
 
 
 def _centre(
-    analysis: "Analysis", cases: Sequence["Case"], measures: Sequence[Measures], state: str
+    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
 ) -> tuple[list[Rule], list[Series]]:
     """A count's line is that of its own sample's size, and steps where the sizes differ."""
     last = cases[-1]

@@ -13,8 +13,9 @@ from cusumgui.procedures.following.run import Track
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.base import Masked, Offer, joined
+from cusumgui.study.data.views.chart.panels import Panel
 from cusumgui.study.data.views.chart.scale import Scale
-from cusumgui.study.data.views.chart.view import ChartView, Panel
+from cusumgui.study.data.views.chart.view import ChartView
 from cusumgui.study.data.views.drawing import BLUE, GREY, PURPLE, RED
 from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.cusum.case import CusumCase

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, cast
 
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.content.blocks import Figure
+from cusumgui.study.data.views.chart.panels import Episode, Panel
 from cusumgui.study.data.views.chart.scale import Scale
-from cusumgui.study.data.views.chart.view import ChartView, Episode, Panel
+from cusumgui.study.data.views.chart.view import ChartView
 from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.cusum.data import sum_scale
 from cusumgui.study.kinds.mean_and_spread.case import MeanAndSpreadCase

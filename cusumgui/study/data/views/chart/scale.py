@@ -1,16 +1,13 @@
 """The units in which a chart's statistic is shown."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.procedures.following.run import Track
+from cusumgui.study.base.case import Case
 from cusumgui.study.words.wording import capitalised, digits_beside
-
-if TYPE_CHECKING:
-    from cusumgui.study.base.case import Case
 
 
 @dataclass(frozen=True)
@@ -27,7 +24,7 @@ class Scale:
     """Whether the statistic keeps its value over a gap."""
 
     @classmethod
-    def of_x(cls, name: str, case: "Case", process: bool, *, level: bool = False) -> "Scale":
+    def of_x(cls, name: str, case: Case, process: bool, *, level: bool = False) -> "Scale":
         """For a statistic in the units of X: an amount of it, or with `level` a value of it."""
         model = case.model
         if not process or model.process_scale is None:
@@ -36,7 +33,7 @@ class Scale:
         return cls(name, model.plotted_unit(case.design.unit), "Limit", model.process_scale, centre)
 
     @classmethod
-    def of_sample(cls, case: "Case", process: bool) -> "Scale":
+    def of_sample(cls, case: Case, process: bool) -> "Scale":
         """For each sample's own X, in standard deviations from its in-control mean."""
         model = case.model
         name = capitalised(model.words.plotted)
