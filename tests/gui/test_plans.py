@@ -61,7 +61,7 @@ def test_units_with_a_status_run_it_too(pumps):
     QGuiApplication.clipboard().setText("hours\tstate\n40\tfailed\n" + "60\trunning\n" * 11)
     tab.paste_button.click()
     pumps.wait()
-    status = tab.reading.status
+    status = tab.reading.form.status
     assert status.isVisible()
     status.activated.emit(status.findText("state"))
     pumps.wait()

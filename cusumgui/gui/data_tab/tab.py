@@ -228,7 +228,7 @@ class DataTab(QWidget):
         self.name.say(f"{self._source.name}: {samples}")
         set_tip(self.name, f"{self._source.path or self._source.name}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
-        self.reading.show_decimal(self._source.decimal, answer.decimal)
+        self.reading.form.show_decimal(self._source.decimal, answer.decimal)
         self.options.show_options(self._source, answer.offer)
         self.charts.show_charts(answer)
         self._turn_page()

@@ -73,7 +73,7 @@ def test_a_series_is_chosen_from_its_warning_or_its_cell(user, panel):
     paste(user, "site,nr,x\n" + "".join(f"{s},{i},0.{i * i}\n" for s in "NS" for i in range(1, 5)))
     click(user, panel.caveats.lines[0][1].buttons[1])
     assert roles(panel) == ["header", *["another series"] * 4, *["sample"] * 4]
-    assert (panel.where.currentText(), panel.caveats.isVisible()) == ("site = S", False)
+    assert (panel.form.where.currentText(), panel.caveats.isVisible()) == ("site = S", False)
     panel.grid.customContextMenuRequested.emit(middle(panel, 1, 1))
     menu = panel.grid.findChild(QMenu)
     next(each for each in menu.actions() if each.text() == "Only rows with site = N").trigger()
@@ -84,7 +84,7 @@ def test_a_series_is_chosen_from_its_warning_or_its_cell(user, panel):
 
 def test_the_switches(user, panel):
     paste(user, "x,1,3,6\n")
-    click(user, panel.transposed)
-    click(user, panel.cumulative)
+    click(user, panel.form.transposed)
+    click(user, panel.form.cumulative)
     assert "steps of the running totals in column “x”" in panel.message.text()
-    assert panel.transposed.isChecked()
+    assert panel.form.transposed.isChecked()

@@ -108,12 +108,12 @@ def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
     panel = tab.reading
     assert panel.message.isVisible()
     assert "Choose the column" in panel.message.text()
-    assert panel.separator.currentText() == "Detected: tab"
-    panel.columns.item(0).setCheckState(Qt.CheckState.Checked)
+    assert panel.form.separator.currentText() == "Detected: tab"
+    panel.form.columns.item(0).setCheckState(Qt.CheckState.Checked)
     user.wait()
     assert "“<b>x”: “1,234” may be" in panel.message.text()
     assert panel.message.textFormat() == Qt.TextFormat.PlainText
-    choose(user, panel.decimal, "Comma: 1.234,5")
+    choose(user, panel.form.decimal, "Comma: 1.234,5")
     click(user, tab.preview_button)
     assert verdict(tab) == "No alarm in 2 samples."
     assert tab.charts.view.figures[1].plot.figure.series[0].y.tolist() == [1.234, 2.5]
@@ -122,7 +122,7 @@ def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
 def test_subgroups_are_corrected_in_the_preview(user, tab):
     paste(user, tab, "lot,x\nA,0.5\nA,0.1\nB,0.2\nB,0.4\n")
     click(user, tab.preview_button)
-    choose(user, tab.reading.grouping, "By lot")
+    choose(user, tab.reading.form.grouping, "By lot")
     assert tab.reading.message.text().startswith("Read 2 samples")
 
 

@@ -1,0 +1,232 @@
+"""The choices by which data is read, each with what was detected where the user makes none."""
+
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QWidget,
+)
+
+from cusumgui.gui.data_tab.choices import Choice, Count
+from cusumgui.gui.data_tab.reading.column_list import ColumnList
+from cusumgui.gui.widgets import set_tip
+from cusumgui.reading.formats.encodings import ENCODING_NAMES
+from cusumgui.reading.source import (
+    MARK_NAMES,
+    ORDER_NAMES,
+    SEPARATOR_NAMES,
+    DataSource,
+    DecimalMark,
+)
+from cusumgui.reading.wanted import Wanted
+from cusumgui.study.data.preview import Preview
+
+_WIDTH = 18
+_NEW_TABLE: dict[str, Any] = {
+    "columns": (),
+    "subgroup": None,
+    "sizes": None,
+    "label": None,
+    "status": None,
+    "where": (),
+}
+"""With another table the columns have other names."""
+_NEW_ROWS: dict[str, Any] = {**_NEW_TABLE, "header_row": None, "skip_rows": (), "keep_rows": ()}
+"""With another sheet the rows have other numbers too."""
+
+
+def _detected(what: object) -> tuple[None, str]:
+    return None, "Detect" if what is None else f"Detected: {what}"
+
+
+def _last_in_sequence(found: Preview) -> int:
+    """The last of the sheet's first rows."""
+    return sum(row.number == at for at, row in enumerate(found.rows, 1))
+
+
+class ReadingForm(QWidget):
+    """`edited` gives the fields of the source that the user has changed."""
+
+    edited = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet = self._choice("Sheet", "The sheet of the workbook.", "sheet", _NEW_ROWS)
+        self.encoding = self._choice(
+            "Encoding", "If the names look wrong, choose another.", "encoding", _NEW_TABLE
+        )
+        self.header = self._choice(
+            "Header", "The row with the columns' names.", "header_row", _NEW_TABLE
+        )
+        self.separator = self._choice(
+            "Separator", "What stands between cells.", "separator", _NEW_TABLE
+        )
+        self.decimal = self._choice(
+            "Decimal mark", "Whether 1,234 is about one, or a thousand.", "decimal"
+        )
+        self.sizes = self._choice("Sample sizes", "A column with each sample's size.", "sizes")
+        self.label = self._choice("Labels", "A column of dates or names for the axis.", "label")
+        self.status = self._choice(
+            "Status", "For units that began together: the column that says which failed.", "status"
+        )
+        self.where = self._choice("Rows", "Chart one of several series in the table.", "where")
+        self.bad = self._choice("Bad word", "The word that marks a defective or a failure.", "bad")
+        self.date_order = self._choice(
+            "Dates", "Whether 01/02 is in January or February.", "date_order"
+        )
+        self.hidden = self._choice(
+            "Hidden rows", "Whether the rows that the workbook hides are charted.", "hidden"
+        )
+        self.transposed = self._switch(
+            "Samples run across",
+            "Each column is a sample, and the names run down the first.",
+            "transposed",
+            _NEW_ROWS,
+        )
+        self.cumulative = self._switch(
+            "Running totals",
+            "The values are cumulative, like an hour meter's. Chart their steps.",
+            "cumulative",
+        )
+        self.newest_first = self._switch(
+            "Newest first", "The last row is the first sample.", "newest_first"
+        )
+        self.grouping = Choice("Subgroups", "Which values make a sample.", self._group, _WIDTH)
+        self.run = Count("Rows in a subgroup", "So many rows make a sample.", self._set_run)
+        self.columns = ColumnList()
+        self.columns.chosen.connect(lambda names: self.edited.emit({"columns": names}))
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 12, 0)
+        for field in (
+            *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
+            *(self.date_order, self.status, self.bad, self.where, self.hidden),
+            *(self.grouping, self.run, self.sizes, self.label),
+        ):
+            self._form.addRow(field.accessibleName(), field)
+        for switch in (self.transposed, self.cumulative, self.newest_first):
+            self._form.addRow("", switch)
+
+    def _choice(self, name: str, tip: str, key: str, also: dict[str, Any] | None = None) -> Choice:
+        return Choice(name, tip, lambda to: self.edited.emit({**(also or {}), key: to}), _WIDTH)
+
+    def _switch(
+        self, name: str, tip: str, key: str, also: dict[str, Any] | None = None
+    ) -> QCheckBox:
+        box = QCheckBox(name)
+        set_tip(box, tip)
+        box.clicked.connect(lambda on: self.edited.emit({**(also or {}), key: on}))
+        return box
+
+    def show_preview(self, found: Preview, source: DataSource) -> None:
+        """Show the source's choices, and what was detected where it makes none."""
+        self._show_file(found, source)
+        self._show_values(found, source)
+
+    def _show_file(self, found: Preview, source: DataSource) -> None:
+        sheets = [(name, name) for name in found.sheets]
+        self.sheet.offer([_detected(None if source.sheet else found.sheet), *sheets], source.sheet)
+        split = (
+            None
+            if found.separator is None or source.separator
+            else SEPARATOR_NAMES[found.separator]
+        )
+        marks = [(mark, name.capitalize()) for mark, name in SEPARATOR_NAMES.items()]
+        self.separator.offer([_detected(split), *marks], source.separator)
+        rows = [(at, f"Row {at}" if at else "None") for at in range(_last_in_sequence(found) + 1)]
+        header = None if found.header_row is None else rows[found.header_row][1].lower()
+        self.header.offer(
+            [_detected(header if source.header_row is None else None), *rows], source.header_row
+        )
+        self.show_decimal(source.decimal, None)
+        used = (
+            None if source.encoding or not found.encoding else found.encoding.removesuffix("-sig")
+        )
+        self.encoding.offer([_detected(used), *ENCODING_NAMES.items()], source.encoding)
+        self.hidden.offer(
+            [(None, "Not decided"), ("keep", "Chart them"), ("skip", "Leave them out")],
+            source.hidden,
+        )
+        self.transposed.setChecked(source.transposed)
+        is_text = not found.sheets and source.sheet is None
+        for field, shown in (
+            (self.sheet, not is_text),
+            (self.encoding, is_text and source.path is not None),
+            (self.separator, is_text),
+            (self.hidden, found.hides_rows),
+        ):
+            self._form.setRowVisible(field, shown)
+
+    def _show_values(self, found: Preview, source: DataSource) -> None:
+        names, roles, wanted = found.names, found.roles, found.wanted
+        columns = [("", "None"), *((name, name) for name in names)]
+        for key, choice in (("sizes", self.sizes), ("label", self.label), ("status", self.status)):
+            index, chosen = getattr(roles, key, None), getattr(source, key)
+            used = (
+                None
+                if roles is None or chosen is not None
+                else "none"
+                if index is None
+                else names[index]
+            )
+            choice.offer([_detected(used), *columns], chosen)
+        self._show_grouping(found, source, wanted)
+        self.columns.offer(names, roles.values if roles else (), several=wanted.size > 1)
+        series = [x for column in found.columns for x in column.series.values()]
+        options = {answer.changes["where"]: answer.label for answer in series}
+        options[source.where] = ", ".join(source.where).replace("=", " = ")
+        self.where.offer(
+            [((), "All"), *(pair for pair in options.items() if pair[0])], source.where
+        )
+        self.bad.offer([_detected(None), *((word, word) for word in found.words)], source.bad)
+        orders = [(order, name.capitalize()) for order, name in ORDER_NAMES.items()]
+        self.date_order.offer([_detected(None), *orders], source.date_order)
+        self.cumulative.setChecked(bool(source.cumulative))
+        self.newest_first.setChecked(bool(source.newest_first))
+        of_items = wanted.values == "defectives"
+        counted = of_items or wanted.values == "counts"
+        for field, shown in (
+            (self.where, bool(series or source.where)),
+            (self.bad, bool(found.words) and (of_items or bool(source.status))),
+            (self.date_order, found.dated),
+            (self.status, wanted.clocked or bool(source.status)),
+            (self.grouping, bool(wanted.summary or of_items or source.subgroup or source.run)),
+            (self.run, (source.run or 1) > 1),
+            (self.sizes, counted or bool(source.sizes) or bool(roles and roles.summarised)),
+        ):
+            self._form.setRowVisible(field, shown)
+
+    def show_decimal(self, chosen: DecimalMark | None, used: DecimalMark | None) -> None:
+        """The mark that was `used` is known only once every value has been read."""
+        marks = [(".", "Point: 1,234.5"), (",", "Comma: 1.234,5")]
+        self.decimal.offer(
+            [_detected(None if chosen or not used else MARK_NAMES[used]), *marks], chosen
+        )
+
+    def _show_grouping(self, found: Preview, source: DataSource, wanted: Wanted) -> None:
+        run = source.run if source.run and source.run > 1 else max(wanted.size, 2)
+        options: list[tuple[Any, str]] = [
+            ({"run": 1}, "One sample to a row"),
+            ({"run": run}, "Consecutive rows"),
+            *(({"subgroup": name}, f"By {name}") for name in found.names),
+        ]
+        if wanted.summary:
+            options.insert(2, ({"summarised": True}, f"Each row is a {wanted.summary}"))
+        keys = ("subgroup", "run", "summarised")
+        chosen = next(({key: value} for key in keys if (value := getattr(source, key))), None)
+        used = None
+        if chosen is None and (roles := found.roles) is not None:
+            used = f"runs of {roles.run}" if roles.run > 1 else "one to a row"
+            if roles.subgroup is not None:
+                used = f"by {found.names[roles.subgroup]}"
+        if source.subgroup and source.subgroup not in found.names:
+            options.append((chosen, f"By {source.subgroup}"))
+        self.grouping.offer([_detected(used), *options], chosen)
+        self.run.offer(run, 2, 1_000_000)
+
+    def _group(self, chosen: dict[str, Any] | None) -> None:
+        self.edited.emit({"subgroup": None, "run": None, "summarised": False, **(chosen or {})})
+
+    def _set_run(self, run: int) -> None:
+        self._group({"run": run})
