@@ -147,6 +147,7 @@ class StartPage(QWidget):
         self._say(f"Reading {source.name}…")
 
     def show_refusal(self, source: DataSource, error: Refusal) -> None:
+        # The readers would slow the launch.
         from cusumgui.gui.data_tab.reading.questions import Answers
 
         self._source, offered = source, getattr(error, "answers", ())

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QWidget
 
 from cusumgui.gui import menus
 from cusumgui.gui.activity import Activity
+from cusumgui.gui.commands import Commands
 from cusumgui.gui.files import incoming, settings
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
-from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.start_page import StartPage
 from cusumgui.gui.state.answers import Answers
@@ -23,6 +23,7 @@ from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.theme import Theme
 from cusumgui.gui.views.headline import HeadlineView
 from cusumgui.gui.widgets import new_action, warn
+from cusumgui.gui.workspace import Workspace
 from cusumgui.reading.source import DataSource
 from cusumgui.study.designs.examples import new_design
 
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from cusumgui.study.designs.proposal import Proposal
 
 _SIZE = QSize(1366, 768)
-_FORM_WIDTH = 350
 _MESSAGE_MS = 8000
 
 
@@ -56,27 +56,8 @@ class MainWindow(QMainWindow):
             self._redesign,
             tip="Put a first chart for this data in the place of the design.",
         )
-        self.export = new_action(
-            self,
-            "&Export Report…",
-            self._export,
-            "Ctrl+E",
-            "Preview the report, and save it as PDF, XLSX or CSV.",
-        )
-        self.export_sheet = new_action(
-            self,
-            "Export Operator's S&heet…",
-            lambda: self._export("sheet"),
-            "Ctrl+Shift+E",
-            "The rule with round constants: a page to fill in, or a workbook that calculates.",
-        )
-        self.cross_check = new_action(
-            self,
-            "&Cross-check",
-            self._cross_check,
-            "Ctrl+K",
-            "Solve the design by two other methods, and see whether they agree.",
-        )
+        self.commands = Commands(self, self.answers, self.tabs)
+        self._workspace = Workspace(self.form, self.headline, self.tabs, _SIZE.width())
         self._lay_out()
         # After the layout: under a style sheet, each move into a parent restyles the widget.
         self.theme = Theme(settings.text("theme"), self)
@@ -113,7 +94,7 @@ class MainWindow(QMainWindow):
             self._attach(source)
 
     def show_manual(self) -> None:
-        from cusumgui.gui.manual import Manual
+        from cusumgui.gui.manual import Manual  # It would slow the launch.
 
         self.manual = self.manual or Manual(self)
         self.manual.show()
@@ -136,7 +117,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         settings.remember("geometry", self.saveGeometry())
-        settings.remember("splitter", self._splitter.saveState())
+        self._workspace.remember()
         self.activity.close_workers()
         self.document.recovery.close()
         self.closed.emit()
@@ -144,22 +125,10 @@ class MainWindow(QMainWindow):
             self.manual.close()
 
     def _lay_out(self) -> None:
-        results = QWidget()
-        column = QVBoxLayout(results)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.headline)
-        column.addWidget(self.tabs, 1)
-        for action in (self.pinning.pin, self.cross_check, self.export):
+        for action in (self.pinning.pin, self.commands.cross_check, self.commands.export):
             self.setTabOrder(self.headline.add_button(action), self.tabs.bar)
-        self._splitter = QSplitter(childrenCollapsible=False, handleWidth=1)
-        self._splitter.addWidget(self.form)
-        self._splitter.addWidget(results)
-        self._splitter.setStretchFactor(1, 1)
-        self._splitter.setSizes([_FORM_WIDTH, _SIZE.width() - _FORM_WIDTH])
-        self._splitter.restoreState(settings.state("splitter"))
         self._pages = QStackedWidget()
-        self._pages.addWidget(self._splitter)
+        self._pages.addWidget(self._workspace)
         self.setCentralWidget(self._pages)
         self.statusBar().addPermanentWidget(self.activity)
         if not self.restoreGeometry(settings.state("geometry")):
@@ -170,9 +139,17 @@ class MainWindow(QMainWindow):
 
     def _add_menus(self) -> None:
         add = self.menuBar().addMenu
-        on_design = (self.redesign, self.pinning.pin, self.pinning.add_rivals, self.cross_check)
+        on_design = (
+            self.redesign,
+            self.pinning.pin,
+            self.pinning.add_rivals,
+            self.commands.cross_check,
+        )
         menus.file_menu(
-            add("&File"), self.document, self.open_data, [self.export, self.export_sheet]
+            add("&File"),
+            self.document,
+            self.open_data,
+            [self.commands.export, self.commands.export_sheet],
         )
         menus.edit_menu(add("&Edit"), self.editor.history)
         menus.design_menu(add("&Design"), on_design, self.activity.cancel)
@@ -195,21 +172,22 @@ class MainWindow(QMainWindow):
         self.document.recovery.failed.connect(self.say)
         self.answers.preview_ready.connect(self.form.show_preview)
         self.editor.changed.connect(self._announce)
+        self.commands.exported.connect(self.say)
         self.pinning.pinned.connect(self.say)
         self.pinning.rivals_asked.connect(self.tabs.show_rivals)
 
     @property
     def _designing(self) -> bool:
-        return self._pages.currentWidget() is self._splitter
+        return self._pages.currentWidget() is self._workspace
 
     def _show_design(self) -> None:
         if not self._designing:
-            self._pages.setCurrentWidget(self._splitter)
+            self._pages.setCurrentWidget(self._workspace)
             self.form.focus_first()
             self._show_state()
 
     def _attach(self, source: DataSource) -> None:
-        from cusumgui.gui.pages.data import DataPage
+        from cusumgui.gui.pages.data import DataPage  # Its readers would slow the launch.
 
         self._show_design()
         page = self.tabs.show_tab("data")
@@ -242,20 +220,6 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.name}[*] – cusumgui")
         self.setWindowModified(self.document.modified)
-        for action in (self.export, self.export_sheet, self.cross_check):
-            action.setEnabled(self.editor.valid and self._designing)
+        self.commands.enable(self.editor.valid and self._designing)
         data = self.editor.design.data
         self.redesign.setEnabled(data is not None and data.present)
-
-    def _cross_check(self) -> None:
-        page = self.tabs.show_tab("cross-check")
-        assert isinstance(page, CrossCheckPage)
-        page.run()
-
-    def _export(self, document: str = "report") -> None:
-        from cusumgui.gui.report.dialog import ReportDialog
-
-        if self.answers.study is not None:
-            dialog = ReportDialog(self, self.editor, self.answers.study, document)
-            dialog.exported.connect(self.say)
-            dialog.open()

@@ -1,4 +1,7 @@
-"""A report or an operator's sheet to a file, in the format that the file's name asks for."""
+"""A report or an operator's sheet to a file, in the format that the file's name asks for.
+
+Each format's writer is imported when it is needed, so that a command loads only its own.
+"""
 
 import os
 from collections.abc import Sequence

@@ -50,11 +50,13 @@ class FigureView(Captioned):
         return self.caption_height(width) + int(self.plot.minimumHeight())
 
     def copy(self) -> None:
+        # It would slow the launch.
         from cusumgui.render.plots.pictures import copy_picture
 
         copy_picture(self.plot.item.visible_figure())
 
     def save(self, suffix: str) -> None:
+        # It would slow the launch.
         from cusumgui.render.plots.pictures import save_picture
 
         figure = self.plot.item.visible_figure()

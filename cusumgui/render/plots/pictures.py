@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QRectF, QSize
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter
+from PySide6.QtSvg import QSvgGenerator
 
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
@@ -62,7 +63,6 @@ def _png(figure: Figure) -> bytes:
 
 
 def _svg(figure: Figure) -> bytes:
-    from PySide6.QtSvg import QSvgGenerator
 
     family = report_font().family()
     buffer = QBuffer()
