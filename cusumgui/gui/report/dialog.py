@@ -17,6 +17,7 @@ from cusumgui.render.export import ExportOptions, export, export_sheet
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.sheet.page import sheet_pages
 from cusumgui.study.study import Study
+from cusumgui.study.words.wording import counted
 
 _TYPING_PAUSE_MS = 250
 
@@ -119,7 +120,7 @@ class ReportDialog(QDialog):
     def _show_page(self, page: PageImage) -> None:
         self.preview.show_page(page)
         self.warning.say(page.warning)
-        count = "1 page" if page.total == 1 else f"{page.total} pages"
+        count = counted(page.total, "page")
         part = f", of which the first {MOST_PAGES} are shown" * (page.total > MOST_PAGES)
         self.status.say(f"{count} as a PDF{part}.", "muted")
 

@@ -25,6 +25,7 @@ from cusumgui.study.words.wording import (
     percent_text,
     result_text,
     supported,
+    with_unit,
 )
 
 
@@ -304,8 +305,7 @@ class Case(ABC):
     @property
     def at_axis(self) -> Axis:
         """The axis of true values."""
-        unit = f" ({self.at_unit})" if self.at_unit else ""
-        return Axis(f"True {self.model.words.parameter}{unit}")
+        return Axis(with_unit(f"True {self.model.words.parameter}", self.at_unit))
 
     def at_column(self) -> Column:
         """The column of true values."""

@@ -9,6 +9,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.analysis import Analysis
 from cusumgui.study.data.better_model import Better, better_model
+from cusumgui.study.designs.design import model_table, tables_of
 from cusumgui.study.robustness.diagnosis import MENDABLE, Diagnosis
 
 _ONWARDS = Action(
@@ -52,13 +53,11 @@ class Advice:
         if words := [text.text for text in self.texts()]:
             found["advice"] = words
         if self.better is not None:
-            model = self.better.case.model
-            found["better_model"] = {"kind": model.kind, **model.arguments()}
+            found["better_model"] = model_table(self.better.case.model)
         if self.verdict is not None and self.verdict.action is not None:
             mended = self.verdict.action.design
             found["mend"] = {
-                "model": {"kind": mended.model.kind, **mended.model.arguments()},
-                "procedure": mended.plan.table(),
+                **tables_of(mended.model, mended.plan),
                 "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},
                 "estimator": mended.data.estimator,
             }

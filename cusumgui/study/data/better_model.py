@@ -16,7 +16,7 @@ from cusumgui.study.base.plan import Plan
 from cusumgui.study.content.blocks import Action, Text
 from cusumgui.study.data.running import prepare
 from cusumgui.study.designs.design import Design
-from cusumgui.study.words.wording import setting_text
+from cusumgui.study.words.wording import setting_text, uncapitalised
 
 _OF_THE_LAW = frozenset({"shape", "dispersion"})
 """The tests of fit that another model may pass."""
@@ -34,15 +34,14 @@ class Better(NamedTuple):
         case, model = self.case, self.case.model
         name, values = model.words.measure, model.form_values()
         numbers = [
-            f"{field.label[0].lower()}{field.label[1:]} {setting_text(values[field.name])}"
+            f"{uncapitalised(field.label)} {setting_text(values[field.name])}"
             for field in model.fields
             if field.kind != "integer" and field.name != model.changed
         ]
         doubt = ", though not well" * bool(_OF_THE_LAW & self.fit.failed.keys())
-        sentence = case.sentence()
         text = (
             f"The model “{name}” fits the baseline better{doubt} ({', '.join(numbers)}). With it "
-            f"and {case.settings_text()}, {sentence[0].lower()}{sentence[1:]}"
+            f"and {case.settings_text()}, {uncapitalised(case.sentence())}"
         )
         tip = f"Change the model to “{name}”, and keep the requirements."
         label = f"Use {model.kind.replace('-', ' ').title()}"

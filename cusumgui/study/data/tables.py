@@ -6,6 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Chart
 from cusumgui.study.content.blocks import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
@@ -13,7 +14,7 @@ from cusumgui.study.data.views.base import MOST_LISTED, joined
 from cusumgui.study.data.views.drawing import plotted_name
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.digits import format_number
-from cusumgui.study.words.wording import capitalised, counted, digits_beside, result_text
+from cusumgui.study.words.wording import capitalised, counted, digits_beside, result_text, with_unit
 
 _CHUNK = 4096
 
@@ -21,12 +22,11 @@ _CHUNK = 4096
 def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
     """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
     model, values = analysis.model, analysis.model.sampling.as_estimate()
-    unit = f" ({unit})" if (unit := analysis.case.at_unit) else ""
-    name = f"{capitalised(model.words.parameter)}{unit}"
+    name = with_unit(capitalised(model.words.parameter), unit := analysis.case.at_unit)
     if values.sigma is None:
         return [Column(name + by, 5)]
     digits = max(digits_beside(values.level, values.sigma, 3), 5)
-    return [Column(name, digits), Column(f"Sigma{unit}{by}", 5)]
+    return [Column(name, digits), Column(with_unit("Sigma", unit) + by, 5)]
 
 
 def baseline_table(analysis: Analysis) -> Iterator[Table]:
@@ -40,8 +40,7 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
         for name, each in (("Baseline", found), ("Design", given))
     ]
     if found.overall_sd is not None:
-        unit = f" ({unit})" if (unit := analysis.case.at_unit) else ""
-        columns.append(Column(f"Overall standard deviation{unit}", 5))
+        columns.append(Column(with_unit("Overall standard deviation", analysis.case.at_unit), 5))
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
@@ -80,6 +79,10 @@ def _span_text(first: int, last: int) -> str:
     return f"{first:,}" if first == last else f"{first:,} to {last:,}"
 
 
+def _figure_cell(value: float) -> Cell:
+    return None if np.isnan(value) else int(value) if value % 1 == 0 else float(value)
+
+
 def mark_table(analysis: Analysis) -> Iterator[Table]:
     """Each excluded sample with its reason, and each action that was noted."""
     notes = {note.sample: note for note in analysis.source.notes if note.sample <= analysis.count}
@@ -91,11 +94,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     rows = [
         (
             n,
-            None
-            if np.isnan(value := figure[n - 1])
-            else int(value)
-            if value % 1 == 0
-            else float(value),
+            _figure_cell(figure[n - 1]),
             ((n in notes and notes[n].reason) or "No reason given") if n in excluded else None,
             notes[n].action or None if n in notes else None,
         )
@@ -128,7 +127,7 @@ def guarded_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
 
 
 def _about(value: float) -> str:
-    rounded = float(f"{value:.2g}")
+    rounded = significant(value, 2)
     return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else format_number(value, 2)
 
 

@@ -1,7 +1,7 @@
 """A design: all that is saved, as one frozen value."""
 
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import msgspec
 import numpy as np
@@ -111,3 +111,13 @@ class Design:
             return replace(design, shifts=tuple(moved(at) for at in self.shifts))
         except (InputError, ZeroDivisionError):
             return design
+
+
+def model_table(model: Model) -> dict[str, Any]:
+    """The design file's [model] table."""
+    return {"kind": model.kind, **model.arguments()}
+
+
+def tables_of(model: Model, plan: Plan) -> dict[str, Any]:
+    """The design file's [model] and [procedure] tables."""
+    return {"model": model_table(model), "procedure": plan.table()}

@@ -18,7 +18,7 @@ from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.reading.source import DataSource
 from cusumgui.study.base.plan import Plan
-from cusumgui.study.designs.design import Design, Pin, ReportSettings
+from cusumgui.study.designs.design import Design, Pin, ReportSettings, tables_of
 from cusumgui.study.designs.toml_text import parse_toml
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.robustness.conditions import Conditions
@@ -209,13 +209,6 @@ def loads(text: str) -> Design:
     )
 
 
-def _tables_of(model: Model, plan: Plan) -> Toml:
-    return {
-        "model": {"kind": model.kind, **model.arguments()},
-        "procedure": plan.table(),
-    }
-
-
 def dumps(design: Design) -> str:
     """The text of a design's file."""
     file = _File(
@@ -223,13 +216,13 @@ def dumps(design: Design) -> str:
         title=design.title,
         unit=design.unit,
         shift_unit=design.shift_unit,
-        **_tables_of(design.model, design.plan),
+        **tables_of(design.model, design.plan),
         tuned_for=design.tuned_for.table() if design.tuned_for else None,
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),
         data=msgspec.to_builtins(design.data),
-        pinned=[{"name": pin.name, **_tables_of(pin.model, pin.plan)} for pin in design.pins],
+        pinned=[{"name": pin.name, **tables_of(pin.model, pin.plan)} for pin in design.pins],
     )
     return tomli_w.dumps(msgspec.to_builtins(file), multiline_strings=True)
 

@@ -12,15 +12,15 @@ from msgspec import structs
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.sampling.base import Measures, significant
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import Type
 from cusumgui.reading.survey import Survey, survey
 from cusumgui.study.data.running import running_design
 from cusumgui.study.designs.design import Design
-from cusumgui.study.form.typed import rounded
 from cusumgui.study.kinds.cusum import CusumPlan
+from cusumgui.study.words.wording import capitalised, counted
 
 _ARL0 = 370.0
 _FEWEST, _USUAL = 5, 20
@@ -91,7 +91,7 @@ def _first_samples(measures: Measures) -> tuple[int, str]:
     """The 20 or 25 samples of the textbooks; more of a long series, or where events are rare."""
     if (present := int(measures.present.sum())) < _FEWEST:
         raise InputError(
-            f"The data has {present} sample{'s' * (present != 1)}, and a baseline needs "
+            f"The data has {counted(present, 'sample')}, and a baseline needs "
             f"{_FEWEST} at the least.",
             "data",
         )
@@ -113,17 +113,19 @@ def _with_change(model: Model) -> tuple[Model, str | None]:
     if "sigmas" in model.shift_units:
         sigma = model.form_values()["sigma"]
         sigmas = _nearest(_SIGMAS, (model.level(law.mean + law.sd) - at0) / sigma)
-        return model.with_at1(rounded(at0 + sigmas * sigma, 15)), "sigmas"
+        return model.with_at1(significant(at0 + sigmas * sigma, 15)), "sigmas"
     factor = 1 + _nearest(_PERCENTS, 100 * law.sd / law.mean) / 100
     at1 = min(at0 * factor, (at0 + model.domain[1]) / 2) if model.rising else at0 / factor
     in_percent = "percent" in model.shift_units
-    return model.with_at1(rounded(at1, 15 if in_percent else 4)), "percent" if in_percent else None
+    return model.with_at1(
+        significant(at1, 15 if in_percent else 4)
+    ), "percent" if in_percent else None
 
 
 def _title(found: Survey) -> str:
     """What was measured, unless that is a mere letter; and else the file."""
     name = found.name if len(found.name) > 2 else Path(found.source.path or "").stem
-    return name[:1].upper() + name[1:]
+    return capitalised(name)
 
 
 def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:

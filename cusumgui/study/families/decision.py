@@ -13,7 +13,8 @@ from cusumgui.study.base.case import Case
 from cusumgui.study.base.plan import Key, Plan, relabelled
 from cusumgui.study.base.results import Result
 from cusumgui.study.content.blocks import Rule
-from cusumgui.study.words.wording import percent_text, rounded_at
+from cusumgui.study.words.round_numbers import rounded_at
+from cusumgui.study.words.wording import percent_text
 
 _FAIR = 1.02
 """The ratio within which two risks count as the same."""

@@ -6,12 +6,13 @@ from contextlib import suppress
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.kind import KINDS, kinds_for
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.form import process
 from cusumgui.study.form.entries import GENERAL
 from cusumgui.study.form.reading import Reading
-from cusumgui.study.form.typed import Typed, Values, rounded, short_text, text_of
+from cusumgui.study.form.typed import Typed, Values, short_text, text_of
 from cusumgui.study.headline import Headline
 
 Memory = Mapping[tuple[str, str], Values]
@@ -96,7 +97,7 @@ class Edit:
         if isinstance(value, float) and not exact:
             if old is not None and math.isclose(old, value, rel_tol=5e-4):
                 return
-            value = rounded(value, 4)
+            value = significant(value, 4)
         self._clear(key)
         if value is not None:
             self.values[key] = text_of(value)
@@ -118,7 +119,7 @@ class Edit:
         if direction == "both" or model is None or model.rising == (direction == "up"):
             return
         with suppress(InputError):
-            at1 = rounded(model.mirrored().at1, 12 if model.symmetric else 4)
+            at1 = significant(model.mirrored().at1, 12 if model.symmetric else 4)
             turned = model.with_at1(form.given.get("other.shift_to", at1))
             if self.values.get("shift"):
                 shift = process.shift_of(turned, str(self.values["shift.unit"]))

@@ -12,9 +12,10 @@ from cusumgui.errors import InputError
 from cusumgui.models import MODELS, distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.plan import Reads
 from cusumgui.study.form.entries import Entry, general
-from cusumgui.study.form.typed import Typed, Values, rounded, short_text, text_of
+from cusumgui.study.form.typed import Typed, Values, short_text, text_of
 from cusumgui.study.words.wording import digits_beside
 
 SIZE_KEY = "model.n"
@@ -46,13 +47,13 @@ def _step(family: type[Model], given: Mapping[str, Any], unit: str) -> float:
 
 
 def _shifted(family: type[Model], given: Mapping[str, Any], shift: float, unit: str) -> float:
-    return rounded(given[family.baseline] + shift * _step(family, given, unit), 15)
+    return significant(given[family.baseline] + shift * _step(family, given, unit), 15)
 
 
 def shift_of(model: Model, unit: str) -> float | None:
     """The model's change in this unit, where it has a size in that."""
     step = _step(type(model), model.form_values(), unit)
-    return rounded((model.at1 - model.at0) / step, 9) if step else None
+    return significant((model.at1 - model.at0) / step, 9) if step else None
 
 
 def values_of(model: Model, shift_unit: str | None) -> dict[str, str | bool]:
@@ -61,7 +62,7 @@ def values_of(model: Model, shift_unit: str | None) -> dict[str, str | bool]:
     values = field_values({**model.example, **given}) | {"measure": model.kind}
     if model.shift_units:
         values["shift.unit"] = unit = shift_unit or model.shift_units[0]
-        shift = rounded(shift_of(model, unit) or 0.0, 6)
+        shift = significant(shift_of(model, unit) or 0.0, 6)
         if (shift_unit or model.symmetric) and _shifted(family, given, shift, unit) == model.at1:
             values |= {"shift": text_of(shift), f"model.{model.changed}": ""}
     return values

@@ -5,6 +5,7 @@ from typing import Any
 
 from cusumgui.errors import InputError
 from cusumgui.models.fields import whole
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.plan import Reads
 from cusumgui.study.words.digits import format_number
 from cusumgui.text import exact_text, parse_number
@@ -18,14 +19,9 @@ def text_of(value: Any) -> str:
     return "" if value is None else value if isinstance(value, str) else exact_text(value)
 
 
-def rounded(value: float, digits: int) -> float:
-    """`value` to so many significant digits."""
-    return float(f"{value:.{digits}g}")
-
-
 def short_text(value: float | None, digits: int = 4) -> str:
     """A number that was not typed: whole if it could have been, and else rounded."""
-    if value is None or rounded(value, 7) == value:
+    if value is None or significant(value, 7) == value:
         return text_of(value)
     return format_number(value, digits)
 

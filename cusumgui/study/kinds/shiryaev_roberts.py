@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cusumgui.formulas import Constant, Term, call
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import ShiryaevRoberts
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.kind import Kind
@@ -64,7 +65,7 @@ class RobertsCase(ChartCase):
         return replace(super().limit_axis, log=True)
 
     def table_limits(self) -> list[float]:
-        return [float(f"{self.limit * 2.0**power:.1g}") for power in range(-3, 4)]
+        return [significant(self.limit * 2.0**power, 1) for power in range(-3, 4)]
 
     def rule(self) -> str:
         words, chart = ShopFloor(self), self.procedure

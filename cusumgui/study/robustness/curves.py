@@ -16,7 +16,7 @@ from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.sections.compare.entrants import Entrant
 from cusumgui.study.words.digits import format_number
-from cusumgui.study.words.wording import supported
+from cusumgui.study.words.wording import supported, with_unit
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.departures import Interval
@@ -231,11 +231,11 @@ class Drift:
 
     def figure(self) -> Figure:
         case, shift = self.case, abs(self.case.model.at1 - self.case.model.at0)
-        unit = f" ({case.at_unit})" if case.at_unit else ""
+        way = "Rise" if case.model.rising else "Fall"
         return Figure(
             "A slow drift",
             Axis(
-                f"{'Rise' if case.model.rising else 'Fall'} of the mean in each sample{unit}",
+                with_unit(f"{way} of the mean in each sample", case.at_unit),
                 log=True,
                 limits=(_DRIFTS[-1] * shift, shift),
             ),

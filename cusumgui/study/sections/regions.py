@@ -3,7 +3,8 @@
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.study.content.blocks import Axis, Figure, Region, Series
+from cusumgui.study.content.blocks import Axis, Column, Figure, Region, Series
+from cusumgui.study.words.wording import directions
 
 ACCEPT_COLOUR, REJECT_COLOUR = 2, 1
 
@@ -14,6 +15,12 @@ Stair = tuple[Array, Array]
 def stair(starts: Array, levels: Array, end: float) -> Stair:
     """Each level holds from its start to the next one, and the last up to `end`."""
     return np.repeat(np.append(starts, end), 2)[1:-1], np.repeat(levels, 2).astype(float)
+
+
+def columns(place: str, rising: bool) -> tuple[Column, ...]:
+    """Of a table of accept and reject numbers. `place` is the title of its first."""
+    low, high = directions(rising)
+    return tuple(map(Column, (place, f"Accept if total is {low}", f"Reject if total is {high}")))
 
 
 def figure(title: str, x: Axis, y: Axis, low: Stair, high: Stair, *, rising: bool) -> Figure:

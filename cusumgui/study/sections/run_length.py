@@ -11,7 +11,8 @@ from cusumgui.study.base.case import Case
 from cusumgui.study.base.chapter import Chapter, never
 from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.content.tables import column, rows_of
-from cusumgui.study.words.wording import capitalised, round_up
+from cusumgui.study.words.round_numbers import round_up
+from cusumgui.study.words.wording import capitalised, uncapitalised
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
@@ -100,7 +101,7 @@ class _Distributions:
         if self.case.model.discrete and not self.case.long_runs:
             style = "points"
         return Figure(
-            f"{self.length} {name[0].lower()}{name[1:]} (pmf)",
+            f"{self.length} {uncapitalised(name)} (pmf)",
             Axis(self.clock.title(self.length)),
             Axis("Probability"),
             (Series(name, self.clock.span(n), pmf, which, style),),

@@ -10,6 +10,7 @@ from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import ACCEPT, GO_ON, REJECT, Log, Plot, Sheet, Worked
 from cusumgui.study.words.spans import spans
+from cusumgui.study.words.wording import directions
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
 _MOST_LISTED = 78
@@ -33,7 +34,7 @@ def counted_sheet(
 ) -> Sheet:
     """From the totals that decide at samples 1, 2, …, with None where no total can."""
     floor, rising = Floor(case), case.model.rising
-    low, high = ("at most", "at least")[:: 1 if rising else -1]
+    low, high = directions(rising)
     titles = f"Accept if {low}", f"Reject if {high}"
     number = numbered()
     total = floor.running("Total so far", Constant("Total at the start", 0), floor.figure.__add__)

@@ -15,7 +15,7 @@ from cusumgui.study.base.case import Case
 from cusumgui.study.sheet.page import Entry, Worked, number_text
 from cusumgui.study.sheet.rounding import Grid
 from cusumgui.study.words.shop_floor import ShopFloor
-from cusumgui.study.words.wording import capitalised
+from cusumgui.study.words.wording import capitalised, with_unit
 
 _EXAMPLES = ((0.0, -0.3), (1.0, 0.2), (1.0, 0.9))
 """Shares of the change, and standard deviations towards it, at which the worked rows lie."""
@@ -39,24 +39,18 @@ class Floor:
         self.change = self.scale * abs(means[1] - means[0])
         self.decimals = 0 if model.discrete else max(2 - _power(self.spread), 0)
         name, size, limits = self._recipe.entry, self._recipe.size, self._recipe.limits
-        unit = f" ({case.design.unit})" * bool(case.design.unit and not model.discrete)
-        titles = [f"{name} {i + 1}" for i in range(size)] if size > 1 else [name + unit]
+        unit = "" if model.discrete else case.design.unit
+        titles = [f"{name} {i + 1}" for i in range(size)] if size > 1 else [with_unit(name, unit)]
         self.entries = tuple(entries or (Entry(t, *limits, model.discrete) for t in titles))
         self.worked: tuple[Worked, ...] = ()
         if self._recipe.figure is not None:
-            title = capitalised(self.name) + f" ({self.unit})" * bool(self.unit)
+            title = with_unit(capitalised(self.name), self.unit)
             self.worked = (Worked(title, self._recipe.figure(self.entries), self.decimals),)
         self.figure: Worked | Entry = (self.worked or self.entries)[0]
         self.working = self._recipe.working
         self.step = f"{self._recipe.taking} {capitalised(self.working)}".rstrip()
         if case.clock.steady and case.design.plan.pace() is None:
-            interval, times = case.clock.scale, case.clock.unit
-            every = (
-                times.removesuffix("s")
-                if interval == 1 and len(times) > 3
-                else f"{interval:g} {times}"
-            )
-            self.step = f"Take a sample every {every}. {self.step}"
+            self.step = f"Take a sample every {case.clock.interval_text}. {self.step}"
 
     @property
     def examples(self) -> tuple[tuple[float, ...], ...]:

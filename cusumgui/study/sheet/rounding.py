@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.sampling.base import significant
 from cusumgui.progress import checkpoint
 
 R = TypeVar("R")
@@ -30,7 +31,7 @@ class Grid:
 
     def near(self, value: float, scale: float, nudge: int = 0) -> float:
         step = self.step * 10.0 ** math.floor(math.log10(abs(scale)) + 1e-9)
-        found = float(f"{(round(value / step) + nudge) * step:.15g}") + 0.0
+        found = significant((round(value / step) + nudge) * step, 15) + 0.0
         self.exact &= math.isclose(found, value, rel_tol=1e-14, abs_tol=1e-9 * step)
         return found
 

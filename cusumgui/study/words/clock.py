@@ -7,8 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from cusumgui.models.base import Model
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.wording import result_text
+
+_LONGEST_SYMBOL = 3
+"""A unit such as "ms" has no plural."""
 
 
 @dataclass(frozen=True)
@@ -79,9 +83,18 @@ class Clock:
         """Such as " (185 hours)" for a mean number of samples, or nothing."""
         if not self.unit:
             return ""
-        text = result_text(float(f"{self.mean_time(samples, at):.9g}"), error, 3)
-        one = text == "1" and len(self.unit) > 3
-        return f" ({text} {self.unit.removesuffix('s') if one else self.unit})"
+        text = result_text(significant(self.mean_time(samples, at), 9), error, 3)
+        return f" ({text} {self._singular if text == '1' else self.unit})"
+
+    @property
+    def interval_text(self) -> str:
+        """What follows "every": "hour" or "2 hours"."""
+        spelt_out = len(self.unit) > _LONGEST_SYMBOL
+        return self._singular if self.scale == 1 and spelt_out else f"{self.scale:g} {self.unit}"
+
+    @property
+    def _singular(self) -> str:
+        return self.unit.removesuffix("s") if len(self.unit) > _LONGEST_SYMBOL else self.unit
 
     def quantile(self, samples: float, error: float) -> float | int:
         """A quantile: a whole number of samples where the error leaves no doubt of it."""

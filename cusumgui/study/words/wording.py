@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cusumgui.models.base import Model
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.words.digits import format_number, format_rough
 
 
@@ -45,7 +46,7 @@ def digits_beside(value: float, scale: float, digits: int = 4) -> int:
 def setting_text(value: float, digits: int = 4) -> str:
     """A number of the design: whole if it may have been typed, and else rounded."""
     return format_number(
-        value, 12 if math.isclose(float(f"{value:.8g}"), value, rel_tol=1e-14) else digits
+        value, 12 if math.isclose(significant(value, 8), value, rel_tol=1e-14) else digits
     )
 
 
@@ -55,30 +56,32 @@ def at_text(model: Model, at: float, unit: str = "") -> str:
     return f"{text} {unit or model.aside(at)}".rstrip()
 
 
-def rounded_at(model: Model, at: float, digits: int = 3) -> float:
-    """A true value, rounded to about so many digits of the shift or of its distance to the edge."""
-    low, high = model.domain
-    scale = min(abs(model.at1 - model.at0), at - low, high - at)
-    return round(at, digits - 1 - math.floor(math.log10(scale))) + 0.0 if scale > 0 else at
-
-
 def accuracy_text(error: float) -> str:
     """The estimated relative error in words."""
     if error >= 1e-4:
-        return f"Estimated relative error {setting_text(float(f'{100 * error:.2g}'))}%"
+        return f"Estimated relative error {setting_text(significant(100 * error, 2))}%"
     bound = 10.0 ** math.ceil(math.log10(max(error, 1e-15)))
     return f"Estimated relative error below {format_number(bound, 1)}"
-
-
-def round_up(value: float) -> float:
-    """The least of 1, 1.5, 2, 3, 5, 7.5 times a power of ten that is at least `value`."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return next(step * power for step in (1, 1.5, 2, 3, 5, 7.5, 10, 15) if step * power >= value)
 
 
 def capitalised(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    """With a small first letter, and the rest as it is."""
+    return text[:1].lower() + text[1:]
+
+
+def with_unit(title: str, unit: str) -> str:
+    """Such as "Mean (g)", or the title alone where there is no unit."""
+    return f"{title} ({unit})" if unit else title
+
+
+def directions(rising: bool) -> tuple[str, str]:
+    """How a test's total stands to the accept number, and to the reject number, to decide."""
+    return ("at most", "at least") if rising else ("at least", "at most")
 
 
 def listed(parts: Sequence[str]) -> str:

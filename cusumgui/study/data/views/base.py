@@ -10,7 +10,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.study.content.blocks import Block, Cell, Column, Figure, Table
 from cusumgui.study.words.digits import format_number
-from cusumgui.study.words.wording import digits_beside
+from cusumgui.study.words.wording import digits_beside, with_unit
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.guard import Guard
@@ -104,7 +104,7 @@ class DataView(ABC):
     def level_column(self, title: str) -> Column:
         """For such estimates."""
         model, unit = self.analysis.model, self.analysis.case.at_unit
-        name = f"{title} {model.words.parameter}{f' ({unit})' if unit else ''}"
+        name = with_unit(f"{title} {model.words.parameter}", unit)
         return Column(name, self.level_digits(model, model.at0))
 
     def sample_text(self, sample: int) -> str:

@@ -1,6 +1,5 @@
 """Any solved control chart, with ARLs as the answer."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -9,6 +8,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from cusumgui.models.base import Model
+from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import Estimate
@@ -19,6 +19,7 @@ from cusumgui.study.content.blocks import Axis
 from cusumgui.study.content.tables import Row
 from cusumgui.study.families.chart.plan import ChartPlan
 from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.words.round_numbers import round_steps
 from cusumgui.study.words.wording import accuracy_text, listed, result_text
 
 _WIDEST_LINEAR_RATIO = 30
@@ -192,7 +193,7 @@ class ChartCase(Case):
     def numbers(self) -> dict[str, float]:
         # On counts, a target that was rounded up would ask for the next step.
         arl0 = min(self.promise, 1e300) * (1 - 5e-4 * self.model.discrete)
-        return super().numbers() | {"arl0": float(f"{max(arl0, 1.001):.4g}")}
+        return super().numbers() | {"arl0": significant(max(arl0, 1.001), 4)}
 
     def unlike(self, other: "ChartCase") -> str:
         if other.sides != self.sides:
@@ -263,12 +264,3 @@ class ChartCase(Case):
 def _evaluated(model: Model, plan: Plan) -> Any:
     """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
     return cast(Chart, plan.build(model)).evaluate()
-
-
-def round_steps(value: float, parts: int, reach: int) -> list[float]:
-    """`reach` round steps either side of `value`, each about one of so many `parts` of it."""
-    rough = value / parts
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = power * min((1, 2, 2.5, 5, 10), key=lambda x: abs(math.log(x * power / rough)))
-    middle = round(value / step)
-    return [float(f"{step * n:.12g}") for n in range(middle - reach, middle + reach + 1)]

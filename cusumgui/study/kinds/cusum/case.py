@@ -10,13 +10,14 @@ from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.study.content.blocks import Axis, Column, Table
 from cusumgui.study.content.tables import Row
-from cusumgui.study.families.chart.case import ChartCase, round_steps
+from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 from cusumgui.study.kinds.cusum.plan import CusumPlan, settings_of, sides_of
 from cusumgui.study.sections import method
 from cusumgui.study.words.digits import format_number
+from cusumgui.study.words.round_numbers import round_steps, round_up
 from cusumgui.study.words.shop_floor import ShopFloor
-from cusumgui.study.words.wording import capitalised, result_text, round_up
+from cusumgui.study.words.wording import capitalised, result_text
 
 _neighbours = lru_cache(maxsize=4)(CusumPlan.neighbours)
 

@@ -10,6 +10,7 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.progress import stage
@@ -21,7 +22,8 @@ from cusumgui.study.kinds.cusum.case import CusumCase, k_range, side_name, top_h
 from cusumgui.study.kinds.cusum.contours import Surface
 from cusumgui.study.kinds.cusum.plan import CusumPlan, Side
 from cusumgui.study.words.digits import format_number
-from cusumgui.study.words.wording import result_text, round_up
+from cusumgui.study.words.round_numbers import round_up
+from cusumgui.study.words.wording import result_text
 
 _SIZES = (6, 11, 21)
 """Points along each axis. Each grid holds the one before it."""
@@ -156,7 +158,7 @@ class _Map:
         contour = quiet.contour(own)
         path, digits = (contour[0], quick.along(*contour)), 2
         if count:
-            arl0, share = float(f"{self.arl0:.9g}"), family.headstart_fraction
+            arl0, share = significant(self.arl0, 9), family.headstart_fraction
             plan = structs.replace(case.plan, h=None, k=None, headstart=0.0)
             plan = structs.replace(plan, arl0=arl0, headstart_fraction=share)
             path, digits = tuple(_exact_path(family, plan, count)), case.curve_digits

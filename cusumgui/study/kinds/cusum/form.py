@@ -6,10 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed
-from cusumgui.study.form.typed import rounded, short_text, text_of
+from cusumgui.study.form.typed import short_text, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum import other_terms
 
@@ -30,7 +31,7 @@ class CusumForm(PlanForm):
     def values_of(cls, plan: Plan) -> dict[str, str | bool]:
         values = super().values_of(plan)
         if values.pop("headstart_fraction", None):
-            share = rounded(100 * plan.given["headstart_fraction"], 15)
+            share = significant(100 * plan.given["headstart_fraction"], 15)
             values["headstart"] = f"{text_of(share)}%"
         return values
 
@@ -42,7 +43,7 @@ class CusumForm(PlanForm):
         typed = self.typed
         if typed.text(twin := f"{key}.process"):
             value, scale = typed.read(twin), self.model.process_scale if self.model else None
-            return {key: rounded(value / scale, 14)} if value is not None and scale else {}
+            return {key: significant(value / scale, 14)} if value is not None and scale else {}
         if key == "headstart" and typed.text(key).endswith("%"):
             share = typed.read(key, "chance")
             if share is not None and not 0 <= share < 1:

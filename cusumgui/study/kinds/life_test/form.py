@@ -1,10 +1,11 @@
 """A life test's table as it is typed, or pasted from a handbook."""
 
 from cusumgui.errors import InputError
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures.life_test import tables
 from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.table import Cells, TableForm, lined_up
-from cusumgui.study.form.typed import rounded, text_of
+from cusumgui.study.form.typed import text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.life_test.plan import LifeTestPlan
 from cusumgui.study.words.wording import counted
@@ -66,7 +67,7 @@ class LifeTestForm(TableForm):
         if "accept" in carried:
             carried["multiples"] = None
         if solution is not None and "alpha" in carried and not new.flags:
-            carried["max_time"] = rounded(solution.numbers["max_time"], 10)
+            carried["max_time"] = significant(solution.numbers["max_time"], 10)
         return carried
 
 

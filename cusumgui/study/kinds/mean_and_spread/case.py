@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.procedures import Chart, MeanAndSpread
@@ -18,7 +19,7 @@ from cusumgui.study.kinds.cusum.case import CusumCase, side_name, top_h
 from cusumgui.study.kinds.cusum.plan import CusumPlan
 from cusumgui.study.kinds.mean_and_spread.plan import MeanAndSpreadPlan
 from cusumgui.study.sections import method
-from cusumgui.study.words.wording import rounded_at
+from cusumgui.study.words.round_numbers import rounded_at
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
 """Of the way from the usual sigma to the one to catch."""
@@ -134,7 +135,7 @@ class MeanAndSpreadCase(ChartCase):
         return {key: (top / 50, top) for key, top in tops.items()}
 
     def input_rows(self) -> Iterator[Row]:
-        return (("Sigma to catch", float(f"{sigma:.6g}")) for sigma in self._sigmas_to_catch)
+        return (("Sigma to catch", significant(sigma, 6)) for sigma in self._sigmas_to_catch)
 
     def settings_text(self, digits: int = 4) -> str:
         mean, spread = (half.settings_text(digits) for half in (self.mean, self.spread))

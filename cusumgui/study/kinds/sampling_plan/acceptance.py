@@ -7,7 +7,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Indices
 from cusumgui.study.base.chapter import Chapter
-from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Table
+from cusumgui.study.content.blocks import Axis, Block, Figure, Table
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
 from cusumgui.study.sections import regions
 
@@ -33,17 +33,12 @@ def chart(case: SamplingCase, rows: Indices, step: int, x: Axis) -> Figure:
 
 
 def table(case: SamplingCase) -> Table:
-    low, high = case.directions
     note = "An empty cell means that this decision cannot be made yet."
     if case.size > 1:
         note += f" Decide only at the end of a sample of {case.size:,} items."
     return Table(
         "Acceptance table",
-        (
-            Column(f"{case.piece.capitalize()}s so far"),
-            Column(f"Accept if total is {low}"),
-            Column(f"Reject if total is {high}"),
-        ),
+        regions.columns(f"{case.piece.capitalize()}s so far", case.model.rising),
         tuple((span.text(case.size), span.accept, span.reject) for span in case.spans),
         note,
     )

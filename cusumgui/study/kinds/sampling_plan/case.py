@@ -18,7 +18,7 @@ from cusumgui.study.families.table_test import TableTestCase
 from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
 from cusumgui.study.words.clock import Clock
 from cusumgui.study.words.spans import Span, spans
-from cusumgui.study.words.wording import counted, percent_text
+from cusumgui.study.words.wording import counted, directions, percent_text
 
 
 class SamplingCase(TableTestCase):
@@ -34,11 +34,6 @@ class SamplingCase(TableTestCase):
     def piece(self) -> str:
         """That in which the amount of inspection is counted."""
         return "sample" if self.model.subgroup_size is None else "item"
-
-    @property
-    def directions(self) -> tuple[str, str]:
-        """How a total stands to the accept number, and to the reject number, to decide."""
-        return ("at most", "at least") if self.model.rising else ("at least", "at most")
 
     def make_clock(self) -> Clock:
         if self.design.interval is not None or self.model.subgroup_size is None:
@@ -119,7 +114,7 @@ class SamplingCase(TableTestCase):
         return f"up to {self.amount(self.procedure.max_n)}{lot}"
 
     def rule(self) -> str:
-        low, high = self.directions
+        low, high = directions(self.model.rising)
         taken = "samples" if self.piece == "sample" else "items"
         taken += " one at a time" if self.size == 1 else f" in samples of {self.size:,}"
         return (

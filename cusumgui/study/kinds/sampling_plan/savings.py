@@ -11,7 +11,7 @@ from cusumgui.study.content.blocks import Block, Column, Table
 from cusumgui.study.content.tables import Row, column
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
 from cusumgui.study.sections import operating
-from cusumgui.study.words.wording import counted, saving_text
+from cusumgui.study.words.wording import counted, directions, saving_text
 
 
 @lru_cache(maxsize=1)
@@ -40,7 +40,8 @@ def _savings(case: SamplingCase) -> Iterator[Block]:
         plans["Single plan"], n = single, _size(single) * single.max_n
         notes.append(
             f"The smallest single plan with at most these true risks inspects "
-            f"{counted(n, case.piece)}, and accepts {case.directions[0]} {single.accept[-1]}. "
+            f"{counted(n, case.piece)}, and accepts {directions(case.model.rising)[0]} "
+            f"{single.accept[-1]}. "
             f"Against it, this plan takes {saving_text(result.asn0 * size, n)} "
             f"{case.piece}s of good quality and {saving_text(result.asn1 * size, n)} of bad."
         )

@@ -9,7 +9,7 @@ from cusumgui.study.families.decision import DecisionCase
 from cusumgui.study.kinds.sprt.plan import SprtPlan
 from cusumgui.study.sections import method
 from cusumgui.study.words.shop_floor import ShopFloor
-from cusumgui.study.words.wording import setting_text
+from cusumgui.study.words.wording import directions, setting_text
 
 
 class SprtCase(DecisionCase):
@@ -51,7 +51,7 @@ class SprtCase(DecisionCase):
     def rule(self) -> str:
         test, words = self.procedure, ShopFloor(self, digits=5)
         slope, accept, reject = test.decision_lines()
-        low, high = ("at most", "at least")[:: 1 if accept < reject else -1]
+        low, high = directions(accept < reject)
         rule = (
             f"{words.opening}At each sample add {words.figure} to a total. After n samples, accept "
             f"if the total is {low} {words.line(slope, accept)}, reject if the total is "

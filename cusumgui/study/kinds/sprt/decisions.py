@@ -9,8 +9,9 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.procedures import SamplingPlan
 from cusumgui.study.base.chapter import Chapter
-from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
+from cusumgui.study.content.blocks import Axis, Block, Figure, Rule, Series, Table
 from cusumgui.study.kinds.sprt.case import SprtCase
+from cusumgui.study.sections import regions
 from cusumgui.study.words.spans import spans
 from cusumgui.study.words.wording import result_text
 
@@ -44,7 +45,7 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
         note += f" The test can go on past sample {first - 1}: follow the lines."
     yield Table(
         "Accept and reject numbers",
-        _columns(accept < reject),
+        regions.columns("Sample", accept < reject),
         tuple(rows),
         note,
     )
@@ -66,20 +67,11 @@ def _curtailed(case: SprtCase) -> Iterator[Block]:
     asn0, asn1 = (result_text(asn, found.error) for asn in (found.asn0, found.asn1))
     yield Table(
         "Stopping as soon as the decision is certain",
-        _columns(test.model.rising),
+        regions.columns("Sample", test.model.rising),
         tuple((span.text(), span.accept, span.reject) for span in rows),
         "The test above goes on after its decision has become unavoidable. These numbers make the "
         f"same decisions, with the same risks, and an ASN of {asn0} and {asn1}. The procedure "
         "“Sampling plan” designs, runs and prints such a table.",
-    )
-
-
-def _columns(rising: bool) -> tuple[Column, ...]:
-    low, high = ("at most", "at least")[:: 1 if rising else -1]
-    return (
-        Column("Sample"),
-        Column(f"Accept if total is {low}"),
-        Column(f"Reject if total is {high}"),
     )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.formulas import Constant, call
+from cusumgui.models.sampling.base import significant
 from cusumgui.procedures import Sprt
 from cusumgui.study.base.results import Result
 from cusumgui.study.kinds.sprt.case import SprtCase
@@ -14,7 +15,7 @@ from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Log, Plot, Sheet, number_text
 from cusumgui.study.sheet.rounding import Grid, Merit, roundest
-from cusumgui.study.words.wording import percent_text
+from cusumgui.study.words.wording import directions, percent_text
 
 _MOST_SAMPLES = 20_000
 
@@ -70,14 +71,14 @@ def _rounded(test: Sprt, floor: Floor, grid: Grid) -> _Lines:
     accept = grid.limit(accept, size, rising=factor < 0)
     reject = grid.limit(reject, size, rising=factor > 0)
     last = grid.near(last, size) if test.max_n else 0.0
-    a, b, cut = (float(f"{factor * each:.14g}") for each in (accept, reject, last))
+    a, b, cut = (significant(factor * each, 14) for each in (accept, reject, last))
     rounded = Sprt(floor.tilted(factor, slope), a, b, max_n=test.max_n, cut=cut)
     return _Lines(rounded, slope, (accept, reject, last))
 
 
 def _log(lines: _Lines, floor: Floor) -> tuple[tuple[str, ...], Log]:
     rising, most = floor.model.rising, lines.test.max_n
-    low, high = ("at most", "at least")[:: 1 if rising else -1]
+    low, high = directions(rising)
     number, slope = numbered(), floor.constant("Slope", lines.slope)
     total = floor.running("Total so far", floor.constant("Start", 0), lambda at: at + floor.figure)
     names = ("Accept intercept", "Reject intercept", "Last intercept")

@@ -12,7 +12,7 @@ from cusumgui.study.content.blocks import Axis, Block, Figure, Series, Text
 from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.sections.compare.common import TIE, by_shift, chapter, entrants, objections
 from cusumgui.study.sections.compare.entrants import overlays, shared_points
-from cusumgui.study.words.wording import rounded_at
+from cusumgui.study.words.round_numbers import rounded_at
 
 
 def _leaders(arls: Array) -> Iterator[int]:

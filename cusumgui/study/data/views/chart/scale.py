@@ -7,7 +7,7 @@ import numpy as np
 from cusumgui.models.sampling.samples import Floats
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.case import Case
-from cusumgui.study.words.wording import capitalised, digits_beside
+from cusumgui.study.words.wording import capitalised, digits_beside, with_unit
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Scale:
     @property
     def title(self) -> str:
         """The name with its unit."""
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return with_unit(self.name, self.unit)
 
     def shown(self, track: Track, values: Floats | float) -> Floats:
         """A track's values in these units, with the sign that people know them by."""
