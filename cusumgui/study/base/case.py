@@ -32,7 +32,8 @@ from cusumgui.study.words.wording import (
 class Case(ABC):
     """A design, its procedure, and the words and axes that its sections share.
 
-    `model` and `plan` hold the procedure's numbers as they were solved.
+    `model` and `plan` hold the procedure's numbers as they were solved, and `asked` is the
+    design's own plan.
     """
 
     family: ClassVar[str]
@@ -53,6 +54,7 @@ class Case(ABC):
 
     def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
         self.design = design
+        self.asked: Plan = design.plan
         self.procedure: Any = procedure or solve(design.model, design.plan, design.tuned_for)
         model, plan = design.plan.solved(self.procedure, design.model.rising)
         self.model: Model = model
@@ -60,7 +62,7 @@ class Case(ABC):
         self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
-    # What each kind says of itself
+    # What each kind must bring
 
     @abstractmethod
     def results(self) -> list[Result]:
@@ -83,6 +85,99 @@ class Case(ABC):
         """Why a race against another design of the family and the process is not fair, if so."""
 
     @property
+    @abstractmethod
+    def shifts(self) -> Array:
+        """The true values that the tables list."""
+
+    @property
+    @abstractmethod
+    def points(self) -> Array:
+        """The true values of the curves, in order. The tables' are among them."""
+
+    # The figures
+
+    @cached_property
+    def result(self) -> Any:
+        """What the procedure's `evaluate` gives."""
+        return result_of(self.procedure)
+
+    @property
+    def error(self) -> float:
+        """The relative error of `results`."""
+        return float(self.result.error)
+
+    def reported(self) -> dict[str, Any]:
+        """The figures for a script, by name."""
+        return asdict(self.result)
+
+    def key_figures(self) -> Iterator[KeyFigure]:
+        """The figures above the tabs."""
+        for label, value, tip, at in self.results():
+            yield KeyFigure(label, self._key_text(value, at), tip)
+        if self.asked.mode.sizes:
+            tip = "The smallest subgroup that meets both requirements."
+            yield KeyFigure("Subgroup size", str(self.model.subgroup_size), tip)
+
+    def _key_text(self, value: float, at: float | None) -> str:
+        error = self.error
+        if at is None:
+            return percent_text(value, error)
+        if self.clock.alone:
+            return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
+        return result_text(value, error) + self.clock.aside(value, at, error)
+
+    def values(self, quantity: str, at: Array) -> Array:
+        """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
+        return values_of(self.procedure, quantity, at)
+
+    def error_of(self, quantity: str, at: Array) -> float:
+        """The relative error of `values`."""
+        return float(self.result.error)
+
+    @property
+    def late_error(self) -> float:
+        """The least error of a delay. A joint grid or a fine chain gives it three digits."""
+        return 5e-4 if self.slow else 0.0
+
+    @property
+    def curve_digits(self) -> int:
+        """The digits that the read-out shows of the curves."""
+        return supported(max(self.result.error, self.late_error))
+
+    def run_lengths(self) -> dict[str, Any]:
+        """The distribution in control and at each change to catch, by the `state`."""
+        procedure = self.procedure
+        first, second = procedure.run_lengths()
+        return {self.state(self.model.at0): first} | {
+            self.state(m.at1): second if self.stands_for(m) else procedure.run_length(m.at1)
+            for m in self.models
+        }
+
+    def stands_for(self, model: Model) -> bool:
+        """Whether the procedure's figures out of control are those at this model's change."""
+        return len(self.models) == 1 or model.at1 == self.procedure.model.at1
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The model of each change to catch, the design's own first. A mirror image is left out."""
+        return (self.model,)
+
+    @property
+    def slow(self) -> bool:
+        """Whether each point takes so long that curves should have the fewest."""
+        return False
+
+    @property
+    def costly(self) -> bool:
+        """Whether each point of a curve needs a solve of its own."""
+        if self.model.discrete:
+            # Rare defects make long walks, and large counts wide ones.
+            return self.slow or not 0.1 < self.model.step_sd < 20
+        return self.slow or not self.model.symmetric
+
+    # The words
+
+    @property
     def title(self) -> str:
         """Such as "Two-sided CUSUM"."""
         return self.plan.name
@@ -92,20 +187,23 @@ class Case(ABC):
         """The warnings that go wherever its figures or its decisions do."""
         return ()
 
-    def process_of(self, other: "Case") -> dict[str, Any]:
-        """Those arguments of a design's model that must match for it to be ranked against this."""
-        return {**other.model.arguments(), other.model.changed: 0}
+    def warnings(self) -> Iterator[str]:
+        """What the user should know before relying on the figures."""
+        if self.error > 1e-4:
+            yield "These figures are approximate, and only their sure digits are shown."
+        yield from self.clock.warnings
+        yield from self.cautions
 
-    def span_of(self, other: "Case", samples: Any) -> Any:
-        """Mean lengths of another design of the family, in the unit of this one's."""
-        return self.clock.span(samples)
+    @property
+    def caveat(self) -> str:
+        """Where `results` are for another process than the model's, what holds on which."""
+        return ""
 
-    def figures_of(self, other: "Case") -> list[float]:
-        """The other design's values of `fields`, as they stand beside this one's."""
-        return other.own_figures()
-
-    def make_clock(self) -> Clock:
-        return Clock.of(self.design, self.model)
+    def plain_change(self) -> str:
+        """The good news that adding samples up gains nothing."""
+        smaller = (self.model.subgroup_size or 1) > 1 and not self.asked.mode.sizes
+        news = "The change is so plain that one sample at a time will do"
+        return f"{news}, and a smaller subgroup might." if smaller else f"{news}."
 
     def assumptions(self) -> str:
         """What must hold for the figures to be right."""
@@ -126,62 +224,6 @@ class Case(ABC):
             + self.other_sizes.format(text)
         ).rstrip()
 
-    @property
-    def error(self) -> float:
-        """The relative error of `results`."""
-        return float(self.result.error)
-
-    @property
-    def caveat(self) -> str:
-        """Where `results` are for another process than the model's, what holds on which."""
-        return ""
-
-    def reported(self) -> dict[str, Any]:
-        """The figures for a script, by name."""
-        return asdict(self.result)
-
-    def key_figures(self) -> Iterator[KeyFigure]:
-        """The figures above the tabs."""
-        for label, value, tip, at in self.results():
-            yield KeyFigure(label, self._key_text(value, at), tip)
-        if self.design.plan.mode.sizes:
-            tip = "The smallest subgroup that meets both requirements."
-            yield KeyFigure("Subgroup size", str(self.model.subgroup_size), tip)
-
-    def warnings(self) -> Iterator[str]:
-        """What the user should know before relying on the figures."""
-        if self.error > 1e-4:
-            yield "These figures are approximate, and only their sure digits are shown."
-        yield from self.clock.warnings
-        yield from self.cautions
-
-    def plain_change(self) -> str:
-        """The good news that adding samples up gains nothing."""
-        smaller = (self.model.subgroup_size or 1) > 1 and not self.design.plan.mode.sizes
-        news = "The change is so plain that one sample at a time will do"
-        return f"{news}, and a smaller subgroup might." if smaller else f"{news}."
-
-    @property
-    def fields_note(self) -> str:
-        unit = self.clock.unit if self.clock.alone else "samples"
-        return f"In {unit}, and each at the shift for which it was designed."
-
-    def own_figures(self) -> list[float]:
-        """The values of `fields`, at the design's own change."""
-        return [getattr(self.result, name) for name in self.fields]
-
-    def error_of(self, quantity: str, at: Array) -> float:
-        """The relative error of `values`."""
-        return float(self.result.error)
-
-    def numbers(self) -> dict[str, float]:
-        """The solved value of each of the form's entries that has one."""
-        return {key: x for key, x in self.plan.given.items() if isinstance(x, float | int)}
-
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        """The values that are worth trying, for the entries that have a slider."""
-        return {}
-
     def input_rows(self) -> Iterator[Row]:
         """What the summary lists of the process, besides the model's fields."""
         return iter(())
@@ -199,67 +241,8 @@ class Case(ABC):
             for key, value in self.plan.settings.items()
         )
 
-    @property
-    def slow(self) -> bool:
-        """Whether each point takes so long that curves should have the fewest."""
-        return False
-
-    @property
-    def costly(self) -> bool:
-        """Whether each point of a curve needs a solve of its own."""
-        if self.model.discrete:
-            # Rare defects make long walks, and large counts wide ones.
-            return self.slow or not 0.1 < self.model.step_sd < 20
-        return self.slow or not self.model.symmetric
-
-    @property
-    def models(self) -> tuple[Model, ...]:
-        """The model of each change to catch, the design's own first. A mirror image is left out."""
-        return (self.model,)
-
-    @property
-    @abstractmethod
-    def shifts(self) -> Array:
-        """The true values that the tables list."""
-
-    @property
-    @abstractmethod
-    def points(self) -> Array:
-        """The true values of the curves, in order. The tables' are among them."""
-
-    # What the sections share
-
-    @cached_property
-    def result(self) -> Any:
-        """What the procedure's `evaluate` gives."""
-        return result_of(self.procedure)
-
-    def values(self, quantity: str, at: Array) -> Array:
-        """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
-        return values_of(self.procedure, quantity, at)
-
-    def run_lengths(self) -> dict[str, Any]:
-        """The distribution in control and at each change to catch, by the `state`."""
-        procedure = self.procedure
-        first, second = procedure.run_lengths()
-        return {self.state(self.model.at0): first} | {
-            self.state(m.at1): second if self.stands_for(m) else procedure.run_length(m.at1)
-            for m in self.models
-        }
-
-    def stands_for(self, model: Model) -> bool:
-        """Whether the procedure's figures out of control are those at this model's change."""
-        return len(self.models) == 1 or model.at1 == self.procedure.model.at1
-
-    @property
-    def late_error(self) -> float:
-        """The least error of a delay. A joint grid or a fine chain gives it three digits."""
-        return 5e-4 if self.slow else 0.0
-
-    @property
-    def curve_digits(self) -> int:
-        """The digits that the read-out shows of the curves."""
-        return supported(max(self.result.error, self.late_error))
+    def make_clock(self) -> Clock:
+        return Clock.of(self.design, self.model)
 
     def length_text(self, samples: float, at: float) -> str:
         """A mean number of samples, such as "370 samples (185 hours)"."""
@@ -269,24 +252,50 @@ class Case(ABC):
         text += " sample" if text == "1" else " samples"
         return text + self.clock.aside(samples, at, self.result.error)
 
-    def _key_text(self, value: float, at: float | None) -> str:
-        error = self.error
-        if at is None:
-            return percent_text(value, error)
-        if self.clock.alone:
-            return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
-        return result_text(value, error) + self.clock.aside(value, at, error)
+    # The form
 
-    def design_rows(self, at: Array) -> tuple[int, ...]:
-        """The positions in `at` of the in-control value and of the shifts to catch."""
-        points = np.array([self.model.at0, *(model.at1 for model in self.models)])
-        near = np.abs(at[:, None] - points) <= 1e-9 * abs(self.model.at1 - self.model.at0)
-        return tuple(np.flatnonzero(near.any(axis=1)).tolist())
+    def numbers(self) -> dict[str, float]:
+        """The solved value of each of the form's entries that has one."""
+        return {key: x for key, x in self.plan.given.items() if isinstance(x, float | int)}
 
-    def design_rules(self) -> tuple[Rule, ...]:
-        """Lines at the in-control value and at the shifts to catch."""
-        shifts = (Rule("x", model.at1, "Shift") for model in self.models)
-        return (Rule("x", self.model.at0, "In control"), *shifts)
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The values that are worth trying, for the entries that have a slider."""
+        return {}
+
+    # Beside other designs of the family
+
+    def process_of(self, other: "Case") -> dict[str, Any]:
+        """Those arguments of a design's model that must match for it to be ranked against this."""
+        return {**other.model.arguments(), other.model.changed: 0}
+
+    def span_of(self, other: "Case", samples: Any) -> Any:
+        """Mean lengths of another design of the family, in the unit of this one's."""
+        return self.clock.span(samples)
+
+    def own_figures(self) -> list[float]:
+        """The values of `fields`, at the design's own change."""
+        return [getattr(self.result, name) for name in self.fields]
+
+    def figures_of(self, other: "Case") -> list[float]:
+        """The other design's values of `fields`, as they stand beside this one's."""
+        return other.own_figures()
+
+    @property
+    def fields_note(self) -> str:
+        unit = self.clock.unit if self.clock.alone else "samples"
+        return f"In {unit}, and each at the shift for which it was designed."
+
+    # The true values
+
+    @property
+    def at_axis(self) -> Axis:
+        """The axis of true values."""
+        return Axis(with_unit(f"True {self.model.words.parameter}", self.at_unit))
+
+    def at_column(self) -> Column:
+        """The column of true values."""
+        digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0)
+        return Column(self.at_axis.title, max(digits, 10) if self.design.shifts else digits)
 
     def at_text(self, at: float) -> str:
         """A true value with its unit."""
@@ -302,12 +311,13 @@ class Case(ABC):
         """As `when`, but in control has its name."""
         return "in control" if at == self.model.at0 else self.when(at)
 
-    @property
-    def at_axis(self) -> Axis:
-        """The axis of true values."""
-        return Axis(with_unit(f"True {self.model.words.parameter}", self.at_unit))
+    def design_rows(self, at: Array) -> tuple[int, ...]:
+        """The positions in `at` of the in-control value and of the shifts to catch."""
+        points = np.array([self.model.at0, *(model.at1 for model in self.models)])
+        near = np.abs(at[:, None] - points) <= 1e-9 * abs(self.model.at1 - self.model.at0)
+        return tuple(np.flatnonzero(near.any(axis=1)).tolist())
 
-    def at_column(self) -> Column:
-        """The column of true values."""
-        digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0)
-        return Column(self.at_axis.title, max(digits, 10) if self.design.shifts else digits)
+    def design_rules(self) -> tuple[Rule, ...]:
+        """Lines at the in-control value and at the shifts to catch."""
+        shifts = (Rule("x", model.at1, "Shift") for model in self.models)
+        return (Rule("x", self.model.at0, "In control"), *shifts)

@@ -53,7 +53,8 @@ def register(*kinds: Kind) -> None:
 
 def kinds_for(family: type[Model]) -> list[Kind]:
     """The kinds that are offered for such a model."""
-    offered = [kind for kind in KINDS.values() if kind.plan.offered(family)]
+    suited = (kind for kind in KINDS.values() if kind.plan.suits(family))
+    offered = [kind for kind in suited if kind.plan.decides or family.charted]
     superseded = {name for kind in offered for name in kind.plan.supersedes}
     return [kind for kind in offered if kind.plan.kind not in superseded]
 

@@ -68,6 +68,8 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Whether it ends in a decision, as a test does."""
     turns: ClassVar[bool] = True
     """Whether it can look for a change either way."""
+    rivals: ClassVar[bool] = False
+    """Whether it is among the charts that are tuned to another's ARL0, to compare with."""
     supersedes: ClassVar[tuple[str, ...]] = ()
     """The kinds that the form's menu leaves out where it has this one."""
     keys: ClassVar[Mapping[str, Key]]
@@ -108,11 +110,6 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     def suits(cls, family: type[Model]) -> bool:
         """Whether it can run on such a model."""
         return True
-
-    @classmethod
-    def offered(cls, family: type[Model]) -> bool:
-        """Whether the form's menu has it for such a model."""
-        return cls.suits(family) and (cls.decides or family.charted)
 
     @classmethod
     def can_watch_both(cls, family: type[Model]) -> bool:

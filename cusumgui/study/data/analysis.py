@@ -14,7 +14,6 @@ from cusumgui.models.sampling.samples import Floats, Ints, Samples
 from cusumgui.monitoring.baseline import Fit, self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
 from cusumgui.procedures.following.run import Run
-from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
@@ -52,7 +51,7 @@ class StageRun:
 class Analysis:
     """`design` is the one that runs now: with a baseline, the user's moved to its estimates.
 
-    `case`, `procedure`, `run` and `fit` are those of the last stage, which is mostly the only one.
+    `case`, `run` and `fit` are those of the last stage, which is mostly the only one.
     """
 
     source: DataSource
@@ -68,11 +67,6 @@ class Analysis:
     @property
     def case(self) -> Case:
         return self.stages[-1].case
-
-    @property
-    def procedure(self) -> Procedure:
-        procedure: Procedure = self.case.procedure
-        return procedure
 
     @property
     def run(self) -> Run:

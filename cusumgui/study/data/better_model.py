@@ -80,7 +80,7 @@ def _under(case: Case, model: Model) -> Design:
 
 def _requirements(case: Case) -> Plan:
     """The plan without its own numbers. If it has nothing else, it asks for what they give."""
-    plan = case.design.plan
+    plan = case.asked
     keys = {k: x for k, x in plan.given.items() if k not in plan.settings and "." not in k}
     if plan.mode.outright:
         usual, numbers = next(iter(plan.modes.values())), case.numbers()

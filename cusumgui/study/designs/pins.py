@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import count
+from typing import cast
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
@@ -39,16 +40,13 @@ def unpinned(design: Design, index: int) -> Design:
 
 def has_rivals(design: Design) -> bool:
     """Whether other charts can be tuned to this design's ARL0."""
-    return isinstance(design.plan, ChartPlan)
+    return not design.plan.decides
 
 
 def rivals(case: ChartCase) -> tuple[list[Pin], list[str]]:
     """Charts of the other kinds with the same ARL0 and sides, and why any is left out."""
-    others = [
-        plan
-        for plan in (kind.plan for kind in KINDS.values())
-        if issubclass(plan, ChartPlan) and plan.rivals and plan.kind != case.plan.kind
-    ]
+    charts = {name: kind.plan for name, kind in KINDS.items() if kind.plan.rivals}
+    others = [cast(type[ChartPlan], charts[name]) for name in charts if name != case.plan.kind]
     found, reasons = [], []
     for index, plan in enumerate(others):
         if not plan.suits(type(case.model)):
@@ -71,9 +69,9 @@ def with_rivals(design: Design, case: Case) -> tuple[Design, list[str]]:
 
     They take the place of the rivals of an earlier call, unless those have been renamed.
     """
-    if not isinstance(case, ChartCase) or not has_rivals(design):
+    if not has_rivals(design):
         raise InputError(f"There are no rival charts for a {case.plan.label}.")
-    found, reasons = rivals(case)
+    found, reasons = rivals(cast(ChartCase, case))
     for pin in found:
         same = (pin.name, pin.plan.kind)
         kept = (old for old in design.pins if (old.name, old.plan.kind) != same)

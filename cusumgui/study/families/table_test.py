@@ -16,29 +16,28 @@ class TableTestCase(DecisionCase):
     """Its true risks stand beside the nominal ones, since a table seldom has those exactly."""
 
     checks: ClassVar[Mapping[str, str]] = {"simulation": "simulation"}
+    caps: ClassVar[tuple[str, ...]]
+    """The keys that bound a search for the table, which the summary lists where they are given."""
 
-    @property
-    def nominal(self) -> tuple[float, float] | None:
-        assert isinstance(self.design.plan, DecisionPlan)
-        return self.design.plan.nominal
+    asked: DecisionPlan
 
     @property
     def exceeds_nominal(self) -> bool:
-        alpha, beta = self.nominal or (1, 1)
+        alpha, beta = self.asked.nominal or (1, 1)
         return bool(self.result.alpha > alpha or self.result.beta > beta)
 
     def key_figures(self) -> Iterator[KeyFigure]:
-        nominal = iter(self.nominal or ())
+        nominal = iter(self.asked.nominal or ())
         for figure in super().key_figures():
             named = percent_text(risk) if (risk := next(nominal, None)) else ""
             same = not named or float(named.rstrip("%")) == float(figure.text.rstrip("%"))
             yield figure if same else figure._replace(text=f"{figure.text} (nominal {named})")
 
     def input_rows(self) -> Iterator[Row]:
-        plan = self.design.plan
-        if self.nominal is not None and "alpha" not in plan.given:
-            yield from zip(("Nominal α", "Nominal β"), self.nominal, strict=True)
-        for key in ("max_time", "max_failures", "max_n"):
+        plan = self.asked
+        if self.asked.nominal is not None and "alpha" not in plan.given:
+            yield from zip(("Nominal α", "Nominal β"), self.asked.nominal, strict=True)
+        for key in self.caps:
             if key in plan.mode.options and key in plan.given:
                 yield plan.keys[key].label, plan.given[key]
 

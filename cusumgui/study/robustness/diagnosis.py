@@ -99,7 +99,7 @@ class Diagnosis:
         if abs(conditions.sigma_ratio - 1) < 0.005:
             conditions = structs.replace(conditions, sigma_ratio=1.0)
         design = replace(design, tuned_for=conditions or None)
-        if not self.case.holds_target:
+        if not self.case.asked.holds_target(self.case.model):
             chart = _retuned(conditions, self._corrected.case.procedure, self.case.promise)
             design = _outright(design, chart)
         return cast(ChartCase, case_of(design))

@@ -178,8 +178,7 @@ class _Sheet:
 
 def _is_rival(case: ChartCase, entrant: Entrant) -> bool:
     other = entrant.case
-    ours, theirs = ({**each.model.arguments(), each.model.changed: 0} for each in (case, other))
-    return ours == theirs and other.plan.tunable(other.model)
+    return case.process_of(case) == case.process_of(other) and other.plan.tunable(other.model)
 
 
 def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:

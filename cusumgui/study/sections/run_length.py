@@ -51,7 +51,7 @@ class _Distributions:
         self.stop, self.length = case.ending, case.length_name
         median = min(float(self.quantiles[0][4]), 1e8)
         usual = math.ceil(round_up(median / 3 if case.long_runs else median))
-        self.within: int = case.design.within or case.design.plan.given.get("within", usual)
+        self.within: int = case.design.within or case.asked.given.get("within", usual)
 
     def columns(self, digits: int = 4) -> Iterator[Column]:
         return (column(name, self.error, digits) for name in self.names)

@@ -34,7 +34,7 @@ def _process_rows(case: Case) -> Iterator[Row]:
 
 def _inputs(case: Case) -> Iterator[Block]:
     """The table of all that the user gave."""
-    design, plan = case.design, case.design.plan
+    design, plan = case.design, case.asked
     rows = [*_process_rows(case), *case.input_rows()]
     if design.data is not None:
         # The readers of data files are not needed on the way to the first plot.

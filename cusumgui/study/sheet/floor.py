@@ -49,7 +49,7 @@ class Floor:
         self.figure: Worked | Entry = (self.worked or self.entries)[0]
         self.working = self._recipe.working
         self.step = f"{self._recipe.taking} {capitalised(self.working)}".rstrip()
-        if case.clock.steady and case.design.plan.pace() is None:
+        if case.clock.steady and case.asked.pace() is None:
             self.step = f"Take a sample every {case.clock.interval_text}. {self.step}"
 
     @property

@@ -39,6 +39,7 @@ class ChartCase(Case):
 
     procedure: Chart
     plan: ChartPlan
+    asked: ChartPlan
 
     @property
     def limit(self) -> float:
@@ -47,16 +48,12 @@ class ChartCase(Case):
     @property
     def target(self) -> float | None:
         """The ARL0 that the design asks for, if it does."""
-        return cast(ChartPlan, self.design.plan).target(self.model)
+        return self.asked.target(self.model)
 
     @property
     def limit_name(self) -> str:
         """Such as "limit" or "threshold"."""
         return self.plan.keys[self.plan.limit_key].label.split()[0].lower()
-
-    @property
-    def holds_target(self) -> bool:
-        return cast(ChartPlan, self.design.plan).holds_target(self.model)
 
     @property
     def conditions(self) -> Conditions:
@@ -164,7 +161,8 @@ class ChartCase(Case):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if self.design.tuned_for and not (self.holds_target or self.design.plan.mode.outright):
+        met_if_tuned = self.asked.holds_target(self.model) or self.asked.mode.outright
+        if self.design.tuned_for and not met_if_tuned:
             yield (
                 "The requirement is met for independent normal samples, and not on the process "
                 "that the design is tuned for. A target ARL0 would be."

@@ -56,7 +56,6 @@ class ChartPlan(Plan, frozen=True, kw_only=True):
     chart: ClassVar[Any]
     limit_key: ClassVar[str]
     rivals: ClassVar[bool] = True
-    """Whether it is among the charts that are tuned to another's ARL0, to compare with."""
 
     two_sided: bool = False
     arl0: float | None = None

@@ -72,7 +72,7 @@ class CusumCase(ChartCase):
     @property
     def neighbours(self) -> tuple[Any, Any] | None:
         """Where a limit on counts was found from a target: the charts either side of that."""
-        asked = self.design.plan
+        asked = self.asked
         if self.model.discrete and asked.mode_name in ("arl0", "rate"):
             return _neighbours(asked, self.design.model)
         return None
@@ -83,13 +83,13 @@ class CusumCase(ChartCase):
             if (below := self.neighbours[0]) is not None:
                 result = below.evaluate()
                 note += f" The step below gives {result_text(result.arl0, result.error)}."
-            yield note + " A round k makes a simpler rule." * ("k" not in self.design.plan.given)
+            yield note + " A round k makes a simpler rule." * ("k" not in self.asked.given)
         elif not self.model.discrete and self.promise > 1.01 * (self.target or math.inf):
             yield (
                 "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
                 "would catch the shift sooner."
             )
-        if self.design.plan.mode_name == "mask-risks":
+        if self.asked.mode_name == "mask-risks":
             yield "A mask's α is only nominal. Judge the chart by its true ARL0."
         yield from super().warnings()
 
@@ -99,7 +99,7 @@ class CusumCase(ChartCase):
 
     def in_other_terms(self, *modes: str) -> dict[str, float]:
         """The main side as the keys of those modes would state it, where they can."""
-        chart, given = self.charts[0], self.design.plan.given
+        chart, given = self.charts[0], self.asked.given
         suited = (TERMS[mode] for mode in modes if TERMS[mode].suits(self.model))
         stated = (terms.stated(chart, given, len(self.charts)) for terms in suited)
         return {key: value for values in stated for key, value in values.items()}

@@ -20,8 +20,10 @@ from cusumgui.study.words.wording import percent_text, setting_text
 class LifeTestCase(TableTestCase):
     procedure: LifeTest
     plan: LifeTestPlan
+    asked: LifeTestPlan
 
     family = "Life tests"
+    caps = ("max_time", "max_failures")
     fields: ClassVar[Mapping[str, str]] = {
         "alpha": "True α",
         "beta": "True β",
@@ -29,11 +31,6 @@ class LifeTestCase(TableTestCase):
         "time1": "Mean time, lower MTBF",
     }
     mean_length = MeanLength("mean_time", "Mean test time", "Mean total time on test")
-
-    @property
-    def asked(self) -> LifeTestPlan:
-        assert isinstance(self.design.plan, LifeTestPlan)
-        return self.design.plan
 
     def make_clock(self) -> Clock:
         return Clock(self.model, self.design.unit or "hours", alone=True)

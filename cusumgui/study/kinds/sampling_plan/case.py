@@ -25,6 +25,8 @@ class SamplingCase(TableTestCase):
     procedure: SamplingPlan
     plan: SamplingKeys
 
+    caps = ("max_n",)
+
     @property
     def size(self) -> int:
         """The items in a sample; 1 where counts are of defects."""
@@ -133,12 +135,12 @@ class SamplingCase(TableTestCase):
                 f" Items are drawn without replacement from a lot of {lot:,}, whose number of "
                 "defectives is its quality times its size, rounded."
             )
-        if self.design.plan.mode_name == "risks":
+        if self.asked.mode_name == "risks":
             text += (
                 " The plan has the narrowest bounds on the likelihood ratio that a search found to "
                 "keep both risks, and it stops as soon as its decision is certain."
             )
-        if self.design.plan.mode_name == "lines":
+        if self.asked.mode_name == "lines":
             text += " The five parameters are named as in ISO 28591. No conformance is claimed."
         return text
 

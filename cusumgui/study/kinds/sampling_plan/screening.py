@@ -56,7 +56,7 @@ def _blocks(case: SamplingCase) -> Iterator[Block]:
 
 
 def _applies(design: Design) -> bool:
-    return getattr(design.plan, "lot_size", None) is not None and design.model.rising
+    return "lot_size" in design.plan.given and design.model.rising
 
 
 CHAPTER = Chapter(

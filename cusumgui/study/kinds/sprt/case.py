@@ -30,7 +30,7 @@ class SprtCase(DecisionCase):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        asked, result = self.design.plan.given, self.result
+        asked, result = self.asked.given, self.result
         if "wald" in asked:
             if result.alpha > asked["alpha"] or result.beta > asked["beta"]:
                 yield "With Wald's bounds a true risk is above the one that you asked for."

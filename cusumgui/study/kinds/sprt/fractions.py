@@ -1,11 +1,12 @@
 """A test of measurements against a specification limit, by the fraction nonconforming."""
 
 from collections.abc import Iterator
-from typing import cast
+from typing import Protocol, cast, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from cusumgui.models.normal_limit import NormalLimit
+from cusumgui.numerics.arrays import Array
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.content.blocks import Axis, Block, Column, Figure, Rule, Series, Table
 from cusumgui.study.content.tables import column, rows_of
@@ -16,8 +17,21 @@ _TITLE = "Fraction nonconforming (%)"
 _ROUND_SHARES = np.outer(10.0 ** np.arange(-12, 0), [1, 1.5, 2, 3, 5, 7]).ravel().round(14)
 
 
+@runtime_checkable
+class AgainstLimit(Protocol):
+    """What a model must have to get this section. `NormalLimit` has it."""
+
+    p0: float
+    p1: float
+    n: int
+
+    def share_past(self, at: ArrayLike) -> Array: ...
+
+    def mean_at(self, share: ArrayLike) -> Array: ...
+
+
 def _blocks(case: SprtCase) -> Iterator[Block]:
-    model, error = cast(NormalLimit, case.design.model), case.result.error
+    model, error = cast(AgainstLimit, case.design.model), case.result.error
     order = np.argsort(shares := model.share_past(case.points))
     percent = 100 * shares[order]
     x = Axis(_TITLE, limits=(0.0, min(float(percent[-1]), 200 * max(model.p0, model.p1))))
@@ -42,5 +56,5 @@ CHAPTER = Chapter(
     "fractions",
     "OC by fraction",
     {"The OC by fraction": _blocks},
-    applies=lambda design: design.model.kind == NormalLimit.kind,
+    applies=lambda design: isinstance(design.model, AgainstLimit),
 )

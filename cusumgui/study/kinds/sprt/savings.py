@@ -36,7 +36,7 @@ def _operating(case: SprtCase) -> operating.Operating:
 
 
 def _savings(case: SprtCase) -> Iterator[Block]:
-    test, plan, result = case.procedure, case.design.plan, case.result
+    test, plan, result = case.procedure, case.asked, case.result
     alpha, beta = plan.given.get("alpha", result.alpha), plan.given.get("beta", result.beta)
     rivals: dict[str, Any] = {"Exact bounds": Sprt.design, "Wald's bounds": Sprt.wald}
     own = {"risks": "Exact bounds", "wald": "Wald's bounds"}.get(plan.mode_name, "Your bounds")
