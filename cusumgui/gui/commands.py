@@ -36,7 +36,7 @@ class Commands(QObject):
             "&Cross-check",
             self._cross_check,
             "Ctrl+K",
-            "Solve the design by two other methods, and see whether they agree.",
+            "Solve the design by other methods, and see whether they agree.",
         )
 
     def enable(self, enabled: bool) -> None:

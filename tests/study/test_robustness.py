@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -185,3 +186,11 @@ def test_no_model_is_offered_that_does_not_fit_better():
     assert offer(on(COUNTS + 'kind = "cusum"\narl0 = 370\n', rng.binomial(6, 0.6, 500))) is None
     assert offer(on(UPPER + "h = 4\n", rng.exponential(size=500) - 0.5)) is None
     assert offer(on(UPPER + "h = 4\n", 9 + rng.standard_t(3, 500) / 3)) is None
+
+
+def test_a_simulated_arl0_is_as_rough_in_hours_and_on_the_sheet_as_in_samples():
+    chart = f"{UPPER}h = 6\nheadstart = 5\ntwo_sided = true\n"
+    study = Study(loads(f"{chart}{TUNED}[sampling]\ninterval = 20\n"))
+    assert study.case.error > 1e-3
+    for sentence in (study.headline().sentence, study.sheet().promise):
+        assert re.search(r"comes about every \d\d samples \(about \d\d00 hours\)", sentence)

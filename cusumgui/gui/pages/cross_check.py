@@ -43,7 +43,7 @@ class CrossCheckPage(SectionPage):
     def _subject(self) -> object:
         """What the check depends on, unlike a title or a pin."""
         design = self.editor.form.design
-        return design and (design.model, design.plan)
+        return design and (design.model, design.plan, design.tuned_for)
 
     def _outdate(self) -> None:
         self.button.setEnabled(self.editor.valid)

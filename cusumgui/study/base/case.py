@@ -246,11 +246,7 @@ class Case(ABC):
 
     def length_text(self, samples: float, at: float) -> str:
         """A mean number of samples, such as "370 samples (185 hours)"."""
-        if self.clock.alone:
-            return self.clock.aside(samples, at, self.error)[2:-1]
-        text = result_text(samples, self.error, 3)
-        text += " sample" if text == "1" else " samples"
-        return text + self.clock.aside(samples, at, self.result.error)
+        return self.clock.length_text(samples, at, self.error)
 
     # The form
 

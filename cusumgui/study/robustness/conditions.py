@@ -10,7 +10,7 @@ from cusumgui.models import distributions
 from cusumgui.models.fields import number
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import FULL, Effort, Stressed, own_sigma
-from cusumgui.study.words.wording import listed, result_text, setting_text
+from cusumgui.study.words.wording import every_text, listed, result_text, setting_text
 
 C = TypeVar("C", bound=Chart)
 
@@ -77,8 +77,7 @@ def false_alarms(arl0: float, error: float) -> str:
     """Such as "a false alarm every 103 samples"."""
     if math.isinf(arl0):
         return "no false alarm at all"
-    every = f"every {result_text(arl0, error, 3)}".replace("every about", "about every")
-    return f"a false alarm {every} samples"
+    return f"a false alarm {every_text(result_text(arl0, error, 3))} samples"
 
 
 @lru_cache(maxsize=64)

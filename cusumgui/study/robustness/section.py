@@ -18,7 +18,7 @@ from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
 from cusumgui.study.sections.compare.entrants import Entrant, comparable
-from cusumgui.study.words.wording import accuracy_text, result_text
+from cusumgui.study.words.wording import accuracy_text, every_text, result_text
 
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""
@@ -152,7 +152,7 @@ class _Sheet:
                 tuple(self.rows),
                 f"Each process differs from the first in one way. ARLs are in "
                 f"{case.clock.span_unit}. With the mended limit a false alarm comes "
-                f"every {promise} samples on that process."
+                f"{every_text(promise)} samples on that process."
                 + f" Where it is {NO_VALUE}, no limit could be found that does."
                 * any(NO_VALUE in row for row in self.rows),
             )

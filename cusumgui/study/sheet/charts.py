@@ -16,7 +16,7 @@ from cusumgui.study.sheet.figures import figures_table
 from cusumgui.study.sheet.floor import Floor
 from cusumgui.study.sheet.page import Entry, Log, Plot, Sheet, Worked
 from cusumgui.study.sheet.rounding import Grid, Merit, roundest
-from cusumgui.study.words.wording import listed, result_text
+from cusumgui.study.words.wording import every_text, listed
 
 
 class ChartRule(NamedTuple):
@@ -90,18 +90,15 @@ def rounded_sheet(
     wanted = Merit([1 / least], [(1 + doubt) * each.value for each in designed[1:]])
     rule = roundest(rule_on, merit, wanted)
     own, error = judged(rule.chart)
-    every, *delays = (
-        f"{result_text(arl, error, 3)} samples{case.clock.aside(arl, at or 0.0, error)}"
-        for _, arl, _, at in own
-    )
+    every, *delays = (case.clock.length_text(arl, at or 0.0, error) for _, arl, _, at in own)
     caught = [
         f"{' or '.join(change for _, change in alike)} in {delay}"
         for delay, alike in groupby(zip(delays, changes, strict=True), itemgetter(0))
     ]
     process = f" and {tuned.words}" if (tuned := case.design.tuned_for) else ""
     promise = (
-        f"With these numbers{process}, on average, a false alarm comes every {every}, and the "
-        f"chart catches {listed(caught)}."
+        f"With these numbers{process}, on average, a false alarm comes {every_text(every)}, and "
+        f"the chart catches {listed(caught)}."
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))

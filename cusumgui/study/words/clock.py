@@ -81,10 +81,18 @@ class Clock:
 
     def aside(self, samples: float, at: float, error: float) -> str:
         """Such as " (185 hours)" for a mean number of samples, or nothing."""
-        if not self.unit:
-            return ""
+        return f" ({self._time_text(samples, at, error)})" if self.unit else ""
+
+    def length_text(self, samples: float, at: float, error: float) -> str:
+        """A mean number of samples, such as "370 samples (185 hours)"."""
+        if self.alone:
+            return self._time_text(samples, at, error)
+        text = result_text(samples, error, 3)
+        return f"{text} sample{'s' * (text != '1')}{self.aside(samples, at, error)}"
+
+    def _time_text(self, samples: float, at: float, error: float) -> str:
         text = result_text(significant(self.mean_time(samples, at), 9), error, 3)
-        return f" ({text} {self._singular if text == '1' else self.unit})"
+        return f"{text} {self._singular if text == '1' else self.unit}"
 
     @property
     def interval_text(self) -> str:

@@ -84,6 +84,11 @@ def directions(rising: bool) -> tuple[str, str]:
     return ("at most", "at least") if rising else ("at least", "at most")
 
 
+def every_text(length: str) -> str:
+    """Such as "every 370 samples", or "about every 370 samples" for a rough length."""
+    return f"every {length}".replace("every about", "about every")
+
+
 def listed(parts: Sequence[str]) -> str:
     """The parts as in "a, b and c"."""
     return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))

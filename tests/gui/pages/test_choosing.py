@@ -89,3 +89,11 @@ def test_the_cross_check_runs_when_asked_and_goes_out_of_date(user):
     assert not view.stale
     user.type("h", "3")
     assert view.stale
+
+
+def test_tuning_moves_the_limit_and_so_outdates_the_cross_check(user):
+    user.choose("direction", "up")
+    user.menu("Cross-check")
+    view, editor = user.window.tabs.current.view, user.window.editor
+    editor.edit("autocorrelation", "0.3", "tuning")
+    assert view.stale

@@ -10,6 +10,7 @@ from cusumgui import Exponential, NormalMean, Poisson, Weibull
 from cusumgui.study.content.blocks import Column, Figure, Table, Text
 from cusumgui.study.content.tables import column
 from cusumgui.study.designs.design import Design, Pin
+from cusumgui.study.designs.file import loads
 from cusumgui.study.designs.pins import with_rivals
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.shewhart import ShewhartPlan
@@ -155,3 +156,12 @@ def test_a_plain_change_is_good_news(design):
     (news,) = Study(design).headline().warnings
     assert "one sample at a time will do" in news
     assert "smaller subgroup" in news
+
+
+def test_only_a_chart_is_told_to_add_rivals():
+    def hint(procedure):
+        text = f'[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n[procedure]\n{procedure}'
+        return Study(loads(text)).section("compare").blocks[0].text
+
+    assert "rival" in hint('kind = "cusum"\nh = 4')
+    assert "rival" not in hint('kind = "sprt"\na = -2\nb = 2')

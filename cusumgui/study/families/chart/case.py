@@ -20,7 +20,7 @@ from cusumgui.study.content.tables import Row
 from cusumgui.study.families.chart.plan import ChartPlan
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.words.round_numbers import round_steps
-from cusumgui.study.words.wording import accuracy_text, listed, result_text
+from cusumgui.study.words.wording import accuracy_text, every_text, listed, result_text
 
 _WIDEST_LINEAR_RATIO = 30
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
@@ -144,8 +144,7 @@ class ChartCase(Case):
             caught.append(
                 f"one to {shift} in {length}" if caught else f"{subject} is caught in {length}"
             )
-        every = f"every {self.length_text(arl0, self.model.at0)}"
-        every = every.replace("every about", "about every")
+        every = every_text(self.length_text(arl0, self.model.at0))
         tuned = self.design.tuned_for
         opening = f"With {tuned.words}, on average" if tuned else "On average"
         return f"{opening} a false alarm comes {every}; {', and '.join(caught)}."

@@ -56,7 +56,8 @@ def _savings(case: LifeTestCase) -> Iterator[Block]:
         notes.append(
             "The test of fixed length has at most this plan's true risks. It accepts at "
             f"{case.time_text(fixed.longest_time)}, unless "
-            f"{counted(len(fixed.accept), 'failure')} have stopped it."
+            f"{counted(len(fixed.accept), 'failure')} "
+            f"{'has' if len(fixed.accept) == 1 else 'have'} stopped it."
         )
     rows: list[Row] = []
     for name, plan in plans.items():

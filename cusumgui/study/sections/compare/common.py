@@ -14,6 +14,7 @@ from cusumgui.study.content.blocks import Block, Cell, Column, Table, Text
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import Row, column, rows_of
 from cusumgui.study.designs.design import Pin
+from cusumgui.study.designs.pins import has_rivals
 from cusumgui.study.sections.compare.entrants import Entrant, case_of_pin, comparable
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import listed
@@ -76,10 +77,8 @@ def _side_by_side(case: Case, pins: list[Pin]) -> Iterator[Block]:
 
 def _designs(case: Case) -> Iterator[Block]:
     if not case.design.pins:
-        yield Text(
-            "Pin the present design and go on editing to see the two side by side, or add the "
-            "rival charts at the same ARL0."
-        )
+        rivals = ", or add the rival charts at the same ARL0" * has_rivals(case.design)
+        yield Text(f"Pin the present design and go on editing to see the two side by side{rivals}.")
         return
 
     def family(pin: Pin) -> tuple[bool, str]:
