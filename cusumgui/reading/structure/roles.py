@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
@@ -55,63 +55,62 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
         _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
     values = values or likely.value_columns(layout, free, wanted, source)
-    first, caveats = values[0], list[Caveat]()
-    if not source.columns and len(values) == 1:
-        caveats += _passed_over(free, first)
-    clock = None
-    if first.type is Type.DATE and wanted.values == "times":
-        clock = _clock(values, free, caveats)
-        values = values[:1] if clock else values
-    subgroup, sizes, label = (chosen.get(key) for key in ("subgroup", "sizes", "label"))
-    if any(each.index == subgroup for each in values):
+    first = values[0]
+    caveats = [] if source.columns or len(values) > 1 else _passed_over(free, first)
+    dated = first.type is Type.DATE and wanted.values == "times"
+    clock = _clock(values, free, caveats) if dated else None
+    values = values[:1] if clock else values
+    if any(each.index == chosen.get("subgroup") for each in values):
         raise InputError("The subgroup column must be another than the values'.", "subgroup")
-    others = [each for each in free if each not in values]
-    run, summarised = source.run or 1, source.summarised and wanted.summary is not None
-    if (
-        len(values) == 1
-        and subgroup is None
-        and source.run is None
-        and not summarised
-        and wanted.size > 1
-    ):
-        is_words = wanted.values == "defectives" and first.type in WORDED
-        if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(first.key):
-            summarised = True
-        elif (
-            wanted.summary
-            or is_words
-            or (wanted.values == "defectives" and set(first.numbers) <= {0, 1})
-        ):
-            subgroup = subgroup_column([x for x in columns if x is not first], wanted.size)
-            run = wanted.size if subgroup is None and (wanted.summary or is_words) else 1
-    if source.sizes is None:
-        named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
-        if named and (summarised or wanted.values == "defectives"):
-            sizes = named[0].index
-        elif wanted.values == "defectives" and subgroup is None and run == 1:
-            _ask_for_sizes(first, others, wanted)
-        elif wanted.values == "counts":
-            varying = [x for x in named if x.type is Type.NUMBER and len(x.words) > 1]
-            varying = varying or [x for x in others if likely.grows_with(first, x)]
-            caveats += map(_unequal_sizes, varying[:1])
-    if source.label is None:
-        labels = [
-            x for x in columns if x.index != sizes and (x not in values or x.type is Type.DATE)
-        ]
-        label = _label_column(labels, subgroup)
-    indices = tuple(each.index for each in values)
-    clock_index = None if clock is None else clock.index
-    return Roles(
-        indices,
-        subgroup,
-        run,
-        summarised,
-        sizes,
-        label,
-        clock_index,
-        chosen.get("status"),
-        tuple(caveats),
+    roles = Roles(
+        values=tuple(each.index for each in values),
+        subgroup=chosen.get("subgroup"),
+        run=source.run or 1,
+        summarised=source.summarised and wanted.summary is not None,
+        sizes=chosen.get("sizes"),
+        label=chosen.get("label"),
+        clock=None if clock is None else clock.index,
+        status=chosen.get("status"),
+        caveats=tuple(caveats),
     )
+    ungrouped = roles.subgroup is None and source.run is None and not roles.summarised
+    if ungrouped and len(values) == 1 and wanted.size > 1:
+        roles = _with_subgroups(roles, columns, wanted)
+    if source.sizes is None:
+        roles = _with_sizes(roles, first, [each for each in free if each not in values], wanted)
+    if source.label is None:
+        labels = [x for x in columns if x.index != roles.sizes and (x not in values or dated)]
+        roles = replace(roles, label=_label_column(labels, roles.subgroup))
+    return roles
+
+
+def _with_subgroups(roles: Roles, columns: list[Column], wanted: Wanted) -> Roles:
+    """How a single column of values makes samples of several items."""
+    values = columns[roles.values[0]]
+    if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(values.key):
+        return replace(roles, summarised=True)
+    of_items = bool(wanted.summary) or (wanted.values == "defectives" and values.type in WORDED)
+    # Noughts and ones are single items only where a column puts them into samples.
+    if not (of_items or (wanted.values == "defectives" and set(values.numbers) <= {0, 1})):
+        return roles
+    subgroup = subgroup_column([each for each in columns if each is not values], wanted.size)
+    return replace(
+        roles, subgroup=subgroup, run=wanted.size if of_items and subgroup is None else 1
+    )
+
+
+def _with_sizes(roles: Roles, values: Column, others: list[Column], wanted: Wanted) -> Roles:
+    """A column that is named as sizes is taken, but for counts only offered."""
+    named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
+    if named and (roles.summarised or wanted.values == "defectives"):
+        return replace(roles, sizes=named[0].index)
+    if wanted.values == "defectives" and roles.subgroup is None and roles.run == 1:
+        _ask_for_sizes(values, others, wanted)
+    if wanted.values != "counts":
+        return roles
+    varying = [each for each in named if each.type is Type.NUMBER and len(each.words) > 1]
+    varying = varying or [each for each in others if likely.grows_with(values, each)]
+    return replace(roles, caveats=(*roles.caveats, *map(_unequal_sizes, varying[:1])))
 
 
 def _passed_over(free: list[Column], taken: Column) -> list[Caveat]:

@@ -58,18 +58,12 @@ class UnitTally:
         usual = max(self._firsts, key=lambda unit: counts[self._units[unit]])
         target = self._wanted if factor(usual, self._wanted) is not None else usual
         factors = {unit: factor(unit, target) for unit in self._firsts}
+        mostly_bare = counts[0] > counts[1:].sum()
         for unit, by in factors.items():
             place = self._firsts[unit]
             # Among bare numbers, a letter may be a slip, and another unit says nothing of theirs.
-            among_bare = counts[0] and (
-                by != 1
-                or (
-                    counts[0] > counts[1:].sum()
-                    and unit_of(unit) is None
-                    and target != self._wanted
-                )
-            )
-            if among_bare or (counts[0] > counts[1:].sum() and self._wanted not in ("", target)):
+            expected = target == self._wanted or (not self._wanted and unit_of(unit))
+            if (counts[0] and by != 1) or (mostly_bare and not expected):
                 raise unreadable(place, "a number like the others", self._source)
             if by is None:
                 raise InputError(
