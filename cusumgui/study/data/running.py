@@ -26,6 +26,7 @@ from cusumgui.study.designs.design import Design
 _CHANGE_DIGITS = 4
 """Of the change to catch, which so stays the same in standard units to 1 part in 2,000."""
 _MOST_NAMED = 5
+_NOT_ESTIMATED = "This model's means follow from what you give, and not from a baseline."
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +177,8 @@ def _settings(
             if stage.baseline is not None:
                 fit = fit_baseline(model, samples, stage.baseline, source.estimator)
                 moved = _moved(design, fit, reading, rounded)
+                if moved.model.kind != design.model.kind:
+                    raise InputError(_NOT_ESTIMATED, "baseline")
                 solve(moved.model, moved.plan)
                 current = moved
         except InputError as error:

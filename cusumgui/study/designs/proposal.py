@@ -62,7 +62,7 @@ def propose(source: DataSource) -> Proposal:
     model, shift_unit = _with_change(model)
     design = Design(
         model,
-        CusumPlan(two_sided=True, arl0=_ARL0),
+        CusumPlan(two_sided=True, arl0=_ARL0, round_k=model.discrete),
         title=_title(found),
         unit=unit if model.words.parameter_has_unit else "",
         shift_unit=shift_unit,

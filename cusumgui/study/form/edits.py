@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from cusumgui.errors import InputError
-from cusumgui.models import MODELS
+from cusumgui.models import MODELS, Model
 from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.kind import KINDS, kinds_for
 from cusumgui.study.base.plan import Plan
@@ -26,19 +26,36 @@ def _of_the_plan(key: str) -> bool:
     return key == "mode" or not (key in (*GENERAL, _WANTED) or key.startswith("model."))
 
 
+def _like(example: Model, old: Model) -> Model:
+    """Another model of the same samples: of their size, or for counts with the same factor."""
+    with suppress(InputError):
+        if example.discrete:
+            return example.with_at1(significant(example.at0 * significant(old.at1 / old.at0, 3), 12))
+        if example.subgroup_size and old.subgroup_size:
+            return example.sampling.resized(old.subgroup_size)
+    return example
+
+
 class Edit:
     """The values after an edit, with what follows from it.
 
     `notes` has, by its key, each choice that changed without being the one that was edited.
+    A design that is `on_data` takes its in-control values from a baseline.
     """
 
     def __init__(
-        self, values: Values, before: Reading, solution: Headline | None, memory: Memory
+        self,
+        values: Values,
+        before: Reading,
+        solution: Headline | None,
+        memory: Memory,
+        on_data: bool,
     ) -> None:
         self.values, self.memory = dict(values), dict(memory)
         self.notes: dict[str, str] = {}
         self._before = before
         self._solution = solution
+        self._on_data = on_data
 
     @property
     def _plan(self) -> type[Plan]:
@@ -139,7 +156,10 @@ class Edit:
             self.values = {**left[-1], "title": self.values["title"]}
             return
         family, old = MODELS[measure], self._before.kind
-        model = family.from_form(family.example)
+        model, was = family.from_form(family.example), self._before.model
+        same_data = self._on_data and was is not None and was.discrete == model.discrete
+        if same_data and was is not None:
+            model = _like(model, was)
         offered = kinds_for(family)
         like = [kind for kind in offered if kind.plan.decides == old.plan.decides]
         self._start(old.plan if old in offered else (like or offered)[0].plan)
@@ -147,7 +167,7 @@ class Edit:
         self.values |= process.values_of(model, None)
         if family.timed:
             self.values["interval"] = ""
-        if not family.symmetric:
+        if not (family.symmetric or (same_data and family.discrete)):
             self._clear(_WANTED)
             self.values["direction"] = "one"
         if self.values["mode"] not in self._plan.modes_for(model):
@@ -171,7 +191,7 @@ class Edit:
             mode = next(iter(plan.modes))
             for key, value in form.on_mode(plan.modes[mode], self._solution).items():
                 self._carry(key, value)
-        kept = (*plan.modes[mode].needs, "max_n", "mode")
+        kept = (*plan.modes[mode].needs, "max_n", "round_k", "mode")
         self._clear(*(key for key in list(self.values) if _of_the_plan(key) and key not in kept))
         self.values |= {"kind": plan.kind, "mode": mode}
 

@@ -63,7 +63,9 @@ GENERAL = {
     "direction": Key("Direction", "Whether to catch a rise, a fall or either."),
     "kind": Key("Procedure", "A chart watches until it alarms; a test stops to accept or reject."),
     "mode": Key("Design from", "Give the numbers yourself, or a requirement that they must meet."),
-    "shift": Key("Or a shift of", "The same change, as its distance from the usual value."),
+    "shift": Key(
+        "Or shift to catch", "The same change, as its distance from the usual value. Type either."
+    ),
     "shift.unit": Key("Unit of the shift", "The unit in which you state the shift."),
     "title": Key("Title", "The heading of the report.", "text"),
     "unit": Key("Unit", "The name of the unit in which you measure, such as g or mm.", "text"),

@@ -75,10 +75,11 @@ class Form:
         """After an entry has changed. A float is the position of its slider."""
         if not isinstance(value, str | bool):
             value = self._reading.procedure.slid(key, value, self._view)
-        edit = Edit(self._values, self._reading, self._solution, self._memory)
+        base = self.design or self._base
+        on_data = base.data is not None and base.data.baseline is not None
+        edit = Edit(self._values, self._reading, self._solution, self._memory, on_data)
         edit.apply(key, value)
         same = all(edit.values[name] == self._values[name] for name in ("measure", "kind"))
-        base = self.design or self._base
         reading, model = Reading(edit.values, base), self._view.model
         if same and key.startswith("model.") and (typed := _overruled(base, reading.model)):
             reading, base = Reading(edit.values, typed), typed
@@ -116,7 +117,7 @@ class Form:
         form = self.rebased(design)
         old, new = (values_of(each) for each in (self.design or self._base, design))
         changed = [key for key in new if key.startswith("model.") and new[key] != old.get(key)]
-        return replace(form, notes=dict.fromkeys(changed[:1], _ESTIMATED) or self.notes)
+        return replace(form, notes={**self.notes, **dict.fromkeys(changed[:1], _ESTIMATED)})
 
     def explained(self, reasons: Mapping[str, str]) -> Self:
         """With a reason, by its key, for what each of some entries now holds."""
@@ -222,7 +223,9 @@ class Form:
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))
-            yield entry
+            # A contract names both qualities, and no shift from one to the other.
+            if entry.key != "shift" or entry.value or form.plan.turns:
+                yield entry
         stated = any(field.name == family.changed for field in family.fields)
         if family.has_axis and stated and form.plan.turns:
             choices = {"up": "Up", "down": "Down"}

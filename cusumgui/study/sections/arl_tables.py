@@ -44,7 +44,7 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
             Series(name, np.array(list(arls)), y, colour, "line")
             for colour, (name, y) in enumerate(zip(names, curves, strict=True))
         ]
-        present = np.array([clock.span(result.value)])
+        present = np.array([clock.span(case.ideal_arls[which])])
         series.append(Series("This design", np.array([own]), present, 3, "points"))
         y = Axis(clock.title("ARL1" if which else "ARL0"), log=not which)
         yield Figure(result.label, case.limit_axis, y, tuple(series))

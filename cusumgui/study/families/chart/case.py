@@ -84,12 +84,13 @@ class ChartCase(Case):
         return [result.arl0, *changed]
 
     @cached_property
-    def _arls(self) -> list[float]:
+    def ideal_arls(self) -> list[float]:
+        """Its `arls` on the model's own process, whatever it is tuned for."""
         return self.arls(self.procedure, self.result)
 
     @cached_property
     def _tuned(self) -> list[Estimate]:
-        """As `_arls`, on the process for which the design is tuned, if it is."""
+        """As `ideal_arls`, on the process for which the design is tuned, if it is."""
         if (conditions := self.design.tuned_for) is None:
             return []
         ats = (self.model.at0, *(model.at1 for model in self.models))
@@ -97,7 +98,7 @@ class ChartCase(Case):
 
     @property
     def _true_arls(self) -> list[float]:
-        return [each.arl for each in self._tuned] or self._arls
+        return [each.arl for each in self._tuned] or self.ideal_arls
 
     @property
     def error(self) -> float:
@@ -107,7 +108,7 @@ class ChartCase(Case):
     def caveat(self) -> str:
         if (conditions := self.design.tuned_for) is None:
             return ""
-        arl0, *arls = (result_text(arl, self.result.error, 3) for arl in self._arls)
+        arl0, *arls = (result_text(arl, self.result.error, 3) for arl in self.ideal_arls)
         return (
             f"The design is tuned for a process with {conditions.words}. For independent normal "
             f"samples its ARL0 is {arl0} and its ARL1 {listed(arls)}."
@@ -135,10 +136,14 @@ class ChartCase(Case):
 
     def sentence(self) -> str:
         arl0, *arls = self._true_arls
+        changes, alike = list(zip(self.models, arls, strict=True)), self.mirrored
+        if alike and self.conditions.shape:  # A skewed process shows a rise and a fall unlike.
+            other, alike = self.model.mirrored(), False
+            changes.append((other, self.conditions.stress(self.procedure).estimate(other.at1).arl))
         caught: list[str] = []
-        for model, arl in zip(self.models, arls, strict=True):
+        for model, arl in changes:
             shift, length = self.at_text(model.at1), self.length_text(arl, model.at1)
-            if self.mirrored:
+            if alike:
                 shift += f" or {self.at_text(model.mirrored().at1)}"
             subject = f"a shift to {shift}" if model.has_axis else "the change"
             caught.append(
@@ -173,10 +178,10 @@ class ChartCase(Case):
 
     @property
     def one_sample_suffices(self) -> bool:
-        return max(self._arls[1:]) < 1.05
+        return max(self.ideal_arls[1:]) < 1.05
 
     def own_figures(self) -> list[float]:
-        return self._arls[:2]
+        return self.ideal_arls[:2]
 
     def arls_at_sigmas(self, at: float, sigmas: Array) -> tuple[Array, float]:
         """The ARLs of a chart of a mean where those are the true sigmas, and their error."""

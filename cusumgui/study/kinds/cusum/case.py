@@ -17,8 +17,10 @@ from cusumgui.study.sections import method
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.round_numbers import round_steps, round_up
 from cusumgui.study.words.shop_floor import ShopFloor
-from cusumgui.study.words.wording import capitalised, result_text
+from cusumgui.study.words.wording import at_text, capitalised, result_text
 
+_NOTABLE_STEP = 1.05
+"""An ARL0 on counts that is this many times its target needs explaining."""
 _neighbours = lru_cache(maxsize=4)(CusumPlan.neighbours)
 
 
@@ -78,12 +80,12 @@ class CusumCase(ChartCase):
         return None
 
     def warnings(self) -> Iterator[str]:
-        if self.neighbours is not None:
+        if self.neighbours is not None and self.promise > _NOTABLE_STEP * (self.target or 0):
             note = "On counts ARL0 moves in steps, and this is the first step to reach the target."
             if (below := self.neighbours[0]) is not None:
                 result = below.evaluate()
                 note += f" The step below gives {result_text(result.arl0, result.error)}."
-            yield note + " A round k makes a simpler rule." * ("k" not in self.asked.given)
+            yield note
         elif not self.model.discrete and self.promise > 1.01 * (self.target or math.inf):
             yield (
                 "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
@@ -115,7 +117,8 @@ class CusumCase(ChartCase):
         return {"k": k_range(chart), "h": (top / 50, top), "headstart": (0.0, 0.95 * chart.h)}
 
     def input_rows(self) -> Iterator[Row]:
-        yield from (("Shift on the other side", chart.model.at1) for chart in self.charts[1:])
+        for chart in self.charts[1:]:
+            yield "Shift on the other side", at_text(chart.model, chart.model.at1)
         yield from super().input_rows()
 
     def settings_text(self, digits: int = 4) -> str:

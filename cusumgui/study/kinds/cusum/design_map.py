@@ -133,7 +133,7 @@ class _Map:
         self.family = _Family(side, case.mirrored, _fraction(chart.headstart, chart.h), ks, top)
         self.grid = _grid(self.family)
         self.case = case
-        self.arl0, self.arl1 = (case.results()[i].value for i in (0, 1 + index))
+        self.arl0, self.arl1 = (case.ideal_arls[i] for i in (0, 1 + index))
         self.held = next((each for each in case.distinct if each is not chart), None)
 
     def _whole(self, arls: Array) -> Array:

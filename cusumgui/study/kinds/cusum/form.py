@@ -10,6 +10,7 @@ from cusumgui.models.sampling.base import significant
 from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed
+from cusumgui.study.form.process import family_of
 from cusumgui.study.form.typed import short_text, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum import other_terms
@@ -37,7 +38,11 @@ class CusumForm(PlanForm):
 
     def read_keys(self) -> list[str]:
         keys = (_ARGUMENTS.get(key, key) for key in self.mode.keys)
-        return list(dict.fromkeys(key for key in keys if self.both or key not in _SIDE))
+        idle = {
+            *_SIDE * (not self.both),
+            *["round_k"] * (not family_of(self.typed.values).discrete),
+        }
+        return list(dict.fromkeys(key for key in keys if key not in idle))
 
     def read(self, key: str) -> dict[str, Any]:
         typed = self.typed

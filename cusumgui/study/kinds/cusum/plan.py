@@ -19,7 +19,7 @@ from cusumgui.study.kinds.cusum import other_terms
 from cusumgui.study.kinds.cusum.other_terms import TERMS
 
 _ALWAYS = ("headstart_fraction", "shewhart")
-_SHAPING = ("k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")
+_SHAPING = ("k", "round_k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")
 
 
 class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -74,6 +74,11 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
             "The value that each sample is set against; leave it empty to tune it to the shift.",
             symbol="k",
         ),
+        "round_k": Key(
+            "Round the automatic k",
+            "A k of few digits makes a simpler rule, and catches the shift almost as soon.",
+            "flag",
+        ),
         "h": Key(
             "Limit h",
             "The chart alarms when its sum reaches h; a larger h alarms less often.",
@@ -112,6 +117,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
     h: float | None = None
     arl1: float | None = None
     best_k: bool = False
+    round_k: bool = False
     false_alarm: float | None = None
     within: int | None = None
     headstart: float = 0.0
@@ -232,17 +238,25 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
             )
         return other
 
+    def _k(self, model: Model, given: float | None) -> float | None:
+        """One side's k. A round one is within a twentieth of the shift of the automatic one."""
+        if given is not None or not (self.round_k and model.discrete):
+            return given
+        means = [float(model.law(at).mean) for at in (model.at0, model.at1)]
+        return round(model.default_k, -math.floor(math.log10(abs(means[1] - means[0]) / 10)))
+
     def _other_k(self, model: Model) -> float | None:
         other = self.other or Side()
         mirrors = model.symmetric and other.shift_to is None
-        return self.k if other.k is None and mirrors else other.k
+        return self.k if other.k is None and mirrors else self._k(self.other_model(model), other.k)
 
     def _other_shewhart(self, model: Model) -> float | None:
         own = (self.other or Side()).shewhart
         return self.shewhart if own is None and model.symmetric else own
 
     def _given(self, model: Model, h: float) -> Cusum | TwoSided:
-        main = Cusum(model, h, self.k, self.headstart or self.headstart_fraction * h, self.shewhart)
+        start = self.headstart or self.headstart_fraction * h
+        main = Cusum(model, h, self._k(model, self.k), start, self.shewhart)
         if not self.two_sided:
             return main
         side, opposite = self.other or Side(), self.other_model(model)
@@ -257,7 +271,8 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
 
     def _designer(self, model: Model) -> tuple[Any, dict[str, Any]]:
         """The class that designs this chart, and the keywords that all its solvers take."""
-        options = {key: getattr(self, key) for key in ("k", "headstart", *_ALWAYS)}
+        options = {key: getattr(self, key) for key in ("headstart", *_ALWAYS)}
+        options["k"] = self._k(model, self.k)
         if not self.two_sided:
             return Cusum, options
         opposite = {"other": self.other_model(model), "other_k": self._other_k(model)}
