@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from cusumgui.gui.data_tab import DataTab
+from cusumgui.reading.source import DataSource
 
 
 @pytest.fixture
@@ -80,3 +81,13 @@ def test_a_double_plan_is_typed_and_a_lot_size_adds_its_tab(user):
     assert "screening" not in user.window.tabs.keys
     user.type("lot_size", "1000")
     assert "AOQL" in user.tab("screening").view.texts[0].text()
+
+
+def test_a_life_test_asks_for_no_shift_and_invites_no_click(pumps):
+    assert "shift" not in [
+        e.key for group in pumps.window.editor.form.groups for e in group.entries
+    ]
+    tab = pumps.tab("data").tab
+    tab.load(DataSource(text="hours\n900\n400\n1500"))
+    pumps.wait()
+    assert tab.charts.bar.exclude.placeholderText() == "such as 3,7-9"

@@ -107,3 +107,12 @@ def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(us
     assert user.window.editor.design.model.n == 5
     user.menu("Undo proposal")
     assert user.window.editor.design == own
+
+
+def test_meter_readings_are_charted_by_their_steps_at_a_click(user, start, tmp_path):
+    (path := tmp_path / "meter.csv").write_text("hours\n90\n260\n300\n330\n345\n420\n")
+    drop(user, path)
+    (offer,) = user.window.tabs.current.tab.charts.view.offers
+    assert offer.label.contentsMargins().left() > 0
+    click(user, "Chart their steps")
+    assert user.field("model.mean0").text() == "70"

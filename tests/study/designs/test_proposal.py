@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from cusumgui import InputError
 from cusumgui.reading.asking import Question
@@ -84,3 +85,67 @@ def test_two_likely_columns_are_a_question():
 def test_data_that_gives_no_baseline_says_why(values, cause):
     with pytest.raises(InputError, match=cause):
         propose(table("Weight", values))
+
+
+def entries(form):
+    return {entry.key: entry for group in form.groups for entry in group.entries}
+
+
+def switched(source, *measures):
+    """The form of a proposal after other kinds of data were chosen, and its baseline has acted."""
+    form = Form.of(propose(source).design)
+    for measure in measures:
+        form = form.edited("measure", measure)
+        form = form.estimated(Study(form.design).running().design)
+    return form
+
+
+def test_a_chart_of_counts_has_round_constants_which_follow_the_shift():
+    form = Form.of(propose(SOURCES["poisson"]).design)
+    assert next(group for group in form.groups if group.key == "other").folded
+    for shift in ("50", "80"):
+        study = Study(form.edited("shift", shift).design)
+        for side in (study.procedure.upper, study.procedure.lower):
+            usual, changed = side.model.mean0, side.model.mean1
+            assert side.k == round((changed - usual) / np.log(changed / usual), 1)
+            assert side.h == pytest.approx(round(side.h, 1))
+
+
+@pytest.mark.parametrize("measure", ["poisson", "negative-binomial"])
+def test_another_kind_of_count_keeps_both_sides_and_the_size_of_the_change(measure):
+    old, new = (switched(SOURCES["binomial"], *each).design for each in ((), (measure,)))
+    assert (new.model.kind, new.plan.two_sided, new.plan.round_k) == (measure, True, True)
+    assert new.model.at0 == pytest.approx(80 * old.model.p0, rel=1e-3)
+    assert new.model.at1 / new.model.at0 == pytest.approx(old.model.p1 / old.model.p0, rel=1e-3)
+
+
+def test_another_kind_of_measurement_keeps_the_subgroups_and_gives_the_first_back():
+    source = table("sample,Bore", np.arange(150) // 5, RNG.normal(9, 0.1, 150).round(3))
+    assert switched(source, "lognormal").design.model.n == 5
+    assert switched(source, "normal-limit").design.model.kind == "normal-limit"
+    assert switched(source, "normal-limit", "normal-mean").design == propose(source).design
+
+
+def test_a_changed_direction_is_still_announced_after_the_baseline_has_acted():
+    assert "one way" in entries(switched(SOURCES["poisson"], "exponential"))["direction"].note
+
+
+def answered(source, *labels):
+    for label in labels:
+        with pytest.raises(Question) as asked:
+            propose(source)
+        (answer,) = (each for each in asked.value.answers if each.label == label)
+        source = structs.replace(source, **answer.changes)
+    return propose(source).design.model
+
+
+def test_dates_of_failures_are_offered_beside_a_column_of_numbers():
+    dates = [f"2026-03-{day:02}" for day in (1, 4, 5, 12, 14, 25)]
+    model = answered(table("Broke down,Cost", dates, [9.5, 3, 4, 12, 7, 5]), "Broke down")
+    assert (model.kind, model.mean0) == ("exponential", 24 / 5)
+
+
+def test_counts_out_of_a_span_of_time_are_a_rate():
+    model = answered(table("n,hours", [4, 5, 9, 10, 9], [100, 110, 220, 240, 230]), "n", "hours")
+    assert model.kind == "poisson"
+    assert model.mean0 / model.exposure == pytest.approx(37 / 900, rel=1e-3)

@@ -1,6 +1,7 @@
 """Each tab speaks of the whole chart, in the right units, and ranks only like with like."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from cusumgui.study.designs.pins import with_rivals
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.shewhart import ShewhartPlan
 from cusumgui.study.kinds.sprt import SprtPlan
+from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.study import Study
 from cusumgui.study.words.digits import format_cell
 from cusumgui.study.words.wording import percent_text, result_text
@@ -165,3 +167,35 @@ def test_only_a_chart_is_told_to_add_rivals():
 
     assert "rival" in hint('kind = "cusum"\nh = 4')
     assert "rival" not in hint('kind = "sprt"\na = -2\nb = 2')
+
+
+def test_on_a_skewed_process_a_rise_and_a_fall_have_their_own_delays():
+    skewed = Conditions(shape={"name": "gamma", "a": 1.0})
+    design = Design(MEAN, CusumPlan(two_sided=True, h=7.0), tuned_for=skewed)
+    sentence = Study(design).headline().sentence
+    found = re.search(r"to 1 is caught in (\S+) samples, and one to -1 in (\S+) ", sentence)
+    rng = np.random.default_rng(1)
+    for shift, stated in zip((1, -1), found.groups(), strict=True):
+        sums = np.cumsum(shift * (rng.exponential(size=(20_000, 150)) - 1) + 0.5, axis=1)
+        alarmed = sums - np.minimum(np.minimum.accumulate(sums, axis=1), 0) >= 7
+        assert float(stated) == pytest.approx(alarmed.argmax(axis=1).mean() + 1, abs=0.25)
+
+
+def test_a_tuned_design_lies_on_the_curves_of_the_tabs_that_ignore_its_tuning():
+    design = Design(MEAN, CusumPlan(h=4.0), tuned_for=Conditions(sigma_ratio=1.3))
+    arl0, arl1 = (oracles.page_arl(drift, 4.0) for drift in (-0.5, 0.5))
+    points = [figure.series[-1].y[0] for figure in blocks(design, "arl-tables", Figure)]
+    assert points == pytest.approx([arl0, arl1])
+    cost = blocks(design, "map", Figure)[1]
+    assert next(s for s in cost.series if s.label == "This design").y == pytest.approx([arl1])
+
+
+def test_a_step_of_the_arl0_on_counts_is_a_warning_only_if_it_is_large():
+    near, far = (Design(Poisson(4, top), CusumPlan(arl0=370.0)) for top in (4.5, 12))
+    assert Study(near).headline().result.arl0 < 380 < 400 < Study(far).headline().result.arl0
+    assert not Study(near).headline().warnings
+    assert "moves in steps" in Study(far).headline().warnings[0]
+
+
+def test_three_digits_of_thousands_are_written_out():
+    assert format_cell(3468.2, column("ARL0", 1e-9, 3)) == "about 3470"
