@@ -21,8 +21,6 @@ from cusumgui.models.sampling.subgroups import Means
 class LogMeans(Means):
     """As `Means`, of the logarithms. The estimates and the tests of fit see only those."""
 
-    summary = None
-
     def _measure(self, samples: Samples) -> Measures:
         if samples.summarised:
             raise InputError(

@@ -30,9 +30,8 @@ def _like(example: Model, old: Model) -> Model:
     """Another model of the same samples: of their size, or for counts with the same factor."""
     with suppress(InputError):
         if example.discrete:
-            return example.with_at1(
-                significant(example.at0 * significant(old.at1 / old.at0, 3), 12)
-            )
+            factor = significant(old.at1 / old.at0, 3)
+            return example.with_at1(significant(example.at0 * factor, 12))
         if example.subgroup_size and old.subgroup_size:
             return example.sampling.resized(old.subgroup_size)
     return example

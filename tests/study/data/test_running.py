@@ -78,7 +78,8 @@ def test_the_design_that_runs_is_left_as_it_is(family):
     values = np.random.default_rng(2).integers(2, 9, 60)
     source = DataSource(text="\n".join(map(str, values)), baseline=(1, 10))
     design = running_design(Design(model, CusumPlan(h=4), data=source))
-    assert design.model != model
+    assert type(design.model) is family
+    assert (design.model != model) == (family.kind != "normal-limit")
     assert running_design(design) == design == Form.of(design).edited("title", "").design
 
 
