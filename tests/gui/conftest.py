@@ -27,9 +27,13 @@ class User:
         self.wait()
 
     def wait(self, condition=None):
-        self.qtbot.waitUntil(
-            condition or (lambda: not self.window.activity.busy), timeout=PATIENCE_MS
-        )
+        self.qtbot.waitUntil(condition or self._settled, timeout=PATIENCE_MS)
+
+    def _settled(self):
+        """No work is left, even after the layout and painting that the last result asked for."""
+        if not self.window.activity.busy:
+            QApplication.processEvents()
+        return not self.window.activity.busy
 
     def field(self, key):
         (found,) = [w for w in self.window.findChildren(QWidget, key) if w.isVisible()]

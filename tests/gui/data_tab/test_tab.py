@@ -146,6 +146,7 @@ def test_the_baseline_is_drawn_and_its_edge_dragged_on_the_plot(user, tab):
 
     def drag(start, end, keys):
         plot = tab.charts.view.figures[0].plot
+        user.wait(lambda: plot.view_box.viewRange()[0][1] > max(start, end))
         plot.grab()  # The view's transform is brought up to date as it is painted.
         y = sum(plot.view_box.viewRange()[1]) / 2
         at = [plot.mapFromScene(plot.view_box.mapViewToScene(QPointF(x, y))) for x in (start, end)]
