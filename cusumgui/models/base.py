@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import Field, Words, number, numbers
-from cusumgui.models.sampling.base import Measures, Sampling
+from cusumgui.models.checks import number, numbers
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.base import Intake
+from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws import Law
 
@@ -180,7 +182,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def sampling(self) -> Sampling:
+    def intake(self) -> Intake:
         """How data becomes this model's samples, its estimates and its tests of fit."""
 
     @property

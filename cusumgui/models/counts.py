@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Self
 from scipy import special
 
 from cusumgui.models.base import Model
-from cusumgui.models.fields import Field, Words, number, store, whole
-from cusumgui.models.sampling.counts import Defectives, Rates
+from cusumgui.models.checks import number, store, whole
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.counts import Defectives, Rates
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.poisson import PoissonLaw
 
@@ -87,7 +88,7 @@ class Poisson(MeanCount):
         return self.exposure
 
     @property
-    def sampling(self) -> Rates:
+    def intake(self) -> Rates:
         return Rates(self, self.exposure)
 
     def arguments(self) -> dict[str, Any]:
@@ -174,5 +175,5 @@ class Binomial(Model):
         return self.n
 
     @property
-    def sampling(self) -> Defectives:
+    def intake(self) -> Defectives:
         return Defectives(self)

@@ -14,7 +14,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.sampling.singles import Values
+from cusumgui.models.intake.singles import Values
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws.ratio import RatioLaw, RatioTable
 from cusumgui.numerics.laws.ratio_table import branches
@@ -204,7 +204,7 @@ class Custom(Model):
         return cls.from_arguments({name: values[name] for name in names})
 
     @property
-    def sampling(self) -> Values:
+    def intake(self) -> Values:
         return Values(self)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
 
 _TOO_SLOW = {"levy_stable", "studentized_range", "kstwo", "ksone"}
 """Their densities take seconds or minutes for the points that a chart needs."""

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import Field, Words, number, store
-from cusumgui.models.sampling.base import Measures, significant
-from cusumgui.models.sampling.singles import Times
+from cusumgui.models.checks import number, store
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.singles import Times
 from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 
 _SHAPE = Field("shape", "Shape", "The known shape parameter, where 1 is the exponential law.")
 _KINDS = ("exponential", "gamma", "weibull")
@@ -67,7 +69,7 @@ class Exponential(ScaleModel):
         return 1.0
 
     @property
-    def sampling(self) -> Times:
+    def intake(self) -> Times:
         return Times(self)
 
 
@@ -112,7 +114,7 @@ class Gamma(ScaleModel):
         return self.shape
 
     @property
-    def sampling(self) -> Times:
+    def intake(self) -> Times:
         return Times(self)
 
 
@@ -175,5 +177,5 @@ class Weibull(ScaleModel):
         return np.asarray(np.minimum(np.asarray(raw, float) / self.scale0, largest) ** self.shape)
 
     @property
-    def sampling(self) -> Times:
+    def intake(self) -> Times:
         return Times(self, self.shape)

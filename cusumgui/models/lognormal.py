@@ -10,12 +10,14 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term, call
-from cusumgui.models.fields import Field, Words, number
-from cusumgui.models.normal_mean import NormalMean
-from cusumgui.models.sampling.base import Measures, significant
-from cusumgui.models.sampling.recipe import Recipe
-from cusumgui.models.sampling.samples import Samples
-from cusumgui.models.sampling.subgroups import Means
+from cusumgui.models.checks import number
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.recipe import Recipe
+from cusumgui.models.intake.samples import Samples
+from cusumgui.models.intake.subgroups import Means
+from cusumgui.models.normal.mean import NormalMean
+from cusumgui.numerics.decimals import significant
 
 
 class LogMeans(Means):
@@ -106,5 +108,5 @@ class Lognormal(NormalMean):
         return f"= ln {float(f'{math.exp(at):.{digits}g}'):.15g}" if abs(at) < 700 else ""
 
     @property
-    def sampling(self) -> LogMeans:
+    def intake(self) -> LogMeans:
         return LogMeans(self, self.sigma)

@@ -9,13 +9,16 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from cusumgui.models.checks import number, store
 from cusumgui.models.counts import MeanCount, decimal_k
-from cusumgui.models.fields import Field, number, store
-from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import Estimate, FitTest, Measures, significant
-from cusumgui.models.sampling.counts import Counts
-from cusumgui.models.sampling.samples import Estimator
+from cusumgui.models.fields import Field
+from cusumgui.models.intake import fit_tests
+from cusumgui.models.intake.base import Estimate, FitTest
+from cusumgui.models.intake.counts import Counts
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Estimator
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.laws.negative_binomial import NegativeBinomialLaw
 from cusumgui.numerics.roots import crossing
 
@@ -108,5 +111,5 @@ class NegativeBinomial(MeanCount):
         return replace(model, size=max(significant(size, 4), _LEAST_SIZE))
 
     @property
-    def sampling(self) -> ClusteredCounts:
+    def intake(self) -> ClusteredCounts:
         return ClusteredCounts(self)

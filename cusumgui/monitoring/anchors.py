@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.sampling.samples import Ints, Samples
+from cusumgui.models.intake.samples import Samples
+from cusumgui.numerics.arrays import Ints
 from cusumgui.progress import checkpoint
 
 _LEVELS = 8

@@ -7,8 +7,9 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import Estimate, Measures
-from cusumgui.models.sampling.samples import Estimator, Samples, listed
+from cusumgui.models.intake.base import Estimate
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Estimator, Samples, listed
 from cusumgui.procedures.procedure import Procedure
 
 
@@ -47,12 +48,12 @@ class Fit:
     @property
     def size(self) -> float:
         """That of its usual sample."""
-        return self.measures.model.sampling.usual_size(self.measures)
+        return self.measures.model.intake.usual_size(self.measures)
 
     @cached_property
     def failed(self) -> dict[str, str]:
         """The warning of each test of fit that the baseline fails, by the test's name."""
-        tests = self.measures.model.sampling.fit_tests.items()
+        tests = self.measures.model.intake.fit_tests.items()
         return {name: warning for name, test in tests if (warning := test(self.measures))}
 
     @property
@@ -64,7 +65,7 @@ class Fit:
 
     def move(self, model: Model) -> Model:
         """`model` around the estimates, with the same shift in standard units."""
-        return model.sampling.rebased(self.estimate)
+        return model.intake.rebased(self.estimate)
 
 
 def fit_baseline(
@@ -80,16 +81,16 @@ def fit_baseline(
     part = samples.part(first, last)
     if np.isnan(part.values).all():
         raise InputError("The baseline holds nothing but gaps and excluded samples.", "baseline")
-    found = model.sampling.estimate(model.sampling.measure(part), estimator)
+    found = model.intake.estimate(model.intake.measure(part), estimator)
     try:
-        fitted = model.sampling.rebased(found)
+        fitted = model.intake.rebased(found)
     except InputError as error:
         raise InputError(
             f"The design's shift cannot be kept at the baseline's {model.words.parameter} of "
             f"{found.level:.6g}: {error}",
             "baseline",
         ) from None
-    return Fit(span, found, fitted.sampling.measure(part))
+    return Fit(span, found, fitted.intake.measure(part))
 
 
 def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baseline) -> list[str]:

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import special
 
 from cusumgui.models import distributions
-from cusumgui.models.sampling.base import Measures, significant
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.roots import minimum
 
 CONFIDENCE = 0.9
@@ -89,7 +90,7 @@ def departures(measures: Measures) -> Departures | None:
     )
 
 
-def _uncorrelated(rest: Floats) -> bool:
+def _uncorrelated(rest: Array) -> bool:
     """Box and Pierce's test at the 1% level, of a correlation that is large enough to matter."""
     count, rest = int(np.isfinite(rest).sum()), np.nan_to_num(rest)
     lags = range(1, min(_LAGS, count // 4 + 1) + 1)
@@ -97,7 +98,7 @@ def _uncorrelated(rest: Floats) -> bool:
     return bool(squares < 0.005 or special.chdtrc(len(lags) - 1, count * squares) > 0.01)
 
 
-def _moments(values: Floats, lasting: float) -> tuple[Interval, Interval]:
+def _moments(values: Array, lasting: float) -> tuple[Interval, Interval]:
     """Each one's error is from the values' influence on it, and no less than for normal ones."""
     z = (values - values.mean()) / values.std()
     third, fourth = float(np.mean(z**3)), float(np.mean(z**4))
@@ -109,7 +110,7 @@ def _moments(values: Floats, lasting: float) -> tuple[Interval, Interval]:
     )
 
 
-def nearest_shape(values: Floats) -> dict[str, Any]:
+def nearest_shape(values: Array) -> dict[str, Any]:
     """The distribution, by name and parameter, whose probability plot is the straightest.
 
     That weighs the tails, from which false alarms come.

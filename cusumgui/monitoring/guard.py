@@ -15,9 +15,9 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from cusumgui.errors import AccuracyError
-from cusumgui.models.sampling.samples import Floats
-from cusumgui.models.sampling.spread import Spread
+from cusumgui.models.intake.spread import Spread
 from cusumgui.monitoring.baseline import Fit
+from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import Chart
 from cusumgui.progress import stage
 
@@ -57,7 +57,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
     if not nominal < 1e50:
         raise AccuracyError("The ARL0 is too large for its range to be of use.")
 
-    def points(factor: float, step: int) -> Floats:
+    def points(factor: float, step: int) -> Array:
         with stage(min(step, 4), 5):
             logs = _log_arls(chart.widened(factor), offset_sd, spread)
         return np.quantile(logs, [1 - CONFIDENCE, CONFIDENCE])
@@ -78,7 +78,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
     return found
 
 
-def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Floats:
+def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Array:
     """The logarithm of the true ARL0 on a grid of equally likely pairs of estimates."""
     ratio_nodes, to_ratios = _interpolation(spread.ratio_at(_SHARES), _RATIO_NODES)
     offset_nodes, to_offsets = _interpolation(offset_sd * special.ndtri(_SHARES), _OFFSET_NODES)
@@ -91,7 +91,7 @@ def _log_arls(chart: Chart, offset_sd: float, spread: Spread) -> Floats:
     return np.asarray(to_ratios @ np.log(rows) @ to_offsets.T)
 
 
-def _interpolation(points: Floats, count: int) -> tuple[Floats, Floats]:
+def _interpolation(points: Array, count: int) -> tuple[Array, Array]:
     """Chebyshev nodes that span the rising `points`, and the matrix from values there to these."""
     middle, half = (points[-1] + points[0]) / 2, (points[-1] - points[0]) / 2
     nodes = chebyshev.chebpts1(count)

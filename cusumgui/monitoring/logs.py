@@ -7,8 +7,9 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import as_decimal
-from cusumgui.models.sampling.samples import Flags, Samples
+from cusumgui.models.intake.samples import Samples
+from cusumgui.numerics.arrays import Flags
+from cusumgui.numerics.decimals import as_decimal
 
 
 def of_units(units: Samples, failed: Flags) -> Samples:

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import flag, number, whole
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.samples import Estimator, Floats, Samples, listed, samples_of
+from cusumgui.models.checks import flag, number, whole
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Estimator, Samples, listed, samples_of
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.logs import without_failures
+from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Decision, Run, Side
 from cusumgui.procedures.procedure import Procedure
@@ -49,10 +50,10 @@ class Monitoring:
     alarms: tuple[int, ...]
     """Every sample at or past a limit; for an SPRT, each rejection of H0."""
     signals: tuple[Signal, ...]
-    upper: Floats | None
+    upper: Array | None
     """After each sample, a CUSUM's S in the units of X, or the Shiryaev–Roberts R."""
-    lower: Floats | None
-    statistic: Floats | None
+    lower: Array | None
+    statistic: Array | None
     """The EWMA, a Shewhart chart's standardised X, or an SPRT's Z up to its decision."""
     decision: Decision | None
     """Where an SPRT's last test stands."""
@@ -62,7 +63,7 @@ class Monitoring:
     """The sample at which the last test ended, if it has."""
     decided_time: float | None = None
     """The total time at which a life test ended."""
-    statistics: Mapping[str, Floats] = field(default_factory=dict)
+    statistics: Mapping[str, Array] = field(default_factory=dict)
     """Every statistic by its name: those above, and any other, such as `spread_upper`."""
 
 
@@ -94,9 +95,9 @@ def monitor(
         raise InputError(f"procedure must be a chart or a test, not {procedure!r}.", "procedure")
     if estimator not in get_args(Estimator):
         raise InputError(f"estimator must be range, sd or pooled, not {estimator!r}.", "estimator")
-    sampling = procedure.model.sampling
-    summarised = flag("summarised", summarised) and sampling.grouped
-    size = sampling.size if sampling.grouped and not summarised else 1
+    intake = procedure.model.intake
+    summarised = flag("summarised", summarised) and intake.grouped
+    size = intake.size if intake.grouped and not summarised else 1
     samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
     samples = excluding(procedure, samples, _excluded(exclude))
     found = None

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.procedures import Cusum
 from cusumgui.procedures.following.recursions import slack_for
 from cusumgui.procedures.following.run import Run
@@ -33,13 +33,13 @@ class VMask:
         return float(model.law(model.at0).mean)
 
     @cached_property
-    def sums(self) -> Floats:
+    def sums(self) -> Array:
         """C, which a gap leaves as it is."""
         measures = self.run.measures
         return np.nancumsum(np.append(0.0, measures.x - self._mean * measures.shares))
 
     @cached_property
-    def _taken(self) -> Floats:
+    def _taken(self) -> Array:
         """The samples so far, in those of the design's size: no arm opens over a gap."""
         measures = self.run.measures
         return np.cumsum(np.append(0.0, measures.shares * measures.present))
@@ -53,7 +53,7 @@ class VMask:
         earlier = self.run.alarms[self.run.alarms < sample]
         return int(earlier[-1]) if self.run.restart and len(earlier) else 0
 
-    def arm(self, chart: Cusum, sample: int) -> Floats:
+    def arm(self, chart: Cusum, sample: int) -> Array:
         """Its height at each sample from the origin to `sample`.
 
         A headstart brings it that much nearer to the sum at the origin.

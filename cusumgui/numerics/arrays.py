@@ -1,10 +1,11 @@
-"""The array type and the floating-point constants that the solvers share."""
+"""The array types and the floating-point constants that the solvers share."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
 TINY = 1e-300

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -202,8 +201,3 @@ Cycles = Callable[[float, int], Cycle]
 def passed_counts(fence: Fence) -> tuple[float, float]:
     """The least and the greatest count that a fence lets pass."""
     return float(np.floor(fence[0])) + 1, float(np.ceil(fence[1])) - 1
-
-
-def typed(value: float) -> Fraction:
-    """The decimal that a person typed for this float, on which ties are decided."""
-    return Fraction(repr(float(value)))

@@ -1,6 +1,5 @@
 """What every control chart offers."""
 
-import math
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Any, Self, cast
@@ -9,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.fields import numbers
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.checks import numbers
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.arguments import check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
@@ -106,7 +106,7 @@ class Chart(Procedure):
         raise InputError(f"A {type(self).__name__} chart cannot be run on another process.")
 
     def follow(self, samples: Samples, restart: bool = False) -> Run:
-        return Run.of(self.watches(self.model.sampling.measure(samples)), restart)
+        return Run.of(self.watches(self.model.intake.measure(samples)), restart)
 
     @abstractmethod
     def watches(self, measures: Measures) -> list[Watch]:
@@ -146,11 +146,3 @@ class Chart(Procedure):
     @abstractmethod
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         """[run, at]: the ARL after each number of samples in control, or after a long run."""
-
-
-def rounded_up(limit: float, digits: int | None) -> float:
-    """To so many significant digits, or as it is for None."""
-    if digits is None:
-        return limit
-    places = digits - 1 - math.floor(math.log10(limit))
-    return round(math.ceil(limit * 10.0**places) / 10.0**places, places)

@@ -9,11 +9,12 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number, store
-from cusumgui.models.sampling.base import Measures, as_decimal
+from cusumgui.models.checks import flag, number, store
+from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
+from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from cusumgui.models import Model
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.intake.samples import Samples
 from cusumgui.procedures.following.run import Run
 
 Move = Callable[[Model], Model]

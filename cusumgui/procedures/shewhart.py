@@ -9,13 +9,14 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number, store
-from cusumgui.models.sampling.base import Measures, as_decimal
+from cusumgui.models.checks import flag, number, store
+from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.decimals import as_decimal, typed
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Recursion, Rule
-from cusumgui.numerics.walk import TIE, typed
+from cusumgui.numerics.walk import TIE
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal

@@ -10,18 +10,18 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number, store
-from cusumgui.models.sampling.base import Measures, significant
-from cusumgui.models.sampling.samples import Flags
-from cusumgui.numerics.arrays import Array
+from cusumgui.models.checks import flag, number, store
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.decimals import rounded_up, significant
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.stress.rules import Recursion, Rule, SoftStatistic
 from cusumgui.numerics.walk import TIE, Walk
-from cusumgui.procedures.chart import NO_RANGE, rounded_up
+from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, distributions
-from cusumgui.models.fields import number, store
+from cusumgui.models.checks import number, store
 from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Rule
@@ -49,7 +49,7 @@ SKETCH = Effort(9e-4, 9e-4, 0.05)
 """Enough to draw a curve, and where it is solved to show three digits."""
 
 
-class Estimate(NamedTuple):
+class Arl(NamedTuple):
     arl: float
     error: float
     method: str = "quadrature"
@@ -66,7 +66,7 @@ class Stressed(Generic[C]):
     drift: float = 0.0
     effort: Effort = field(default=FULL, repr=False, kw_only=True)
     _rule: Rule = field(init=False, repr=False, compare=False)
-    _known: dict[float, Estimate] = field(init=False, repr=False, compare=False)
+    _known: dict[float, Arl] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not self.model.symmetric:
@@ -148,34 +148,34 @@ class Stressed(Generic[C]):
                 return solved[0]
         return math.inf
 
-    def between_restarts(self) -> Estimate:
+    def between_restarts(self) -> Arl:
         """The mean gap between false alarms if the chart starts again at once after each.
 
         With a positive autocorrelation it is below the ARL0: the samples are still off then.
         """
         process = self._process(self.model.at0, 2)
         runs = simulated_arl(self._rule, process, self.effort.simulated, restarted=True)
-        return Estimate(*runs, "simulation")
+        return Arl(*runs, "simulation")
 
     def _column(self, at: ArrayLike, column: int) -> Any:
         ats = self.model.checked_at(at)
         estimates = self._estimates(ats.ravel().tolist())
         return shaped(np.array([estimate[column] for estimate in estimates]), ats.shape)
 
-    def _estimates(self, ats: list[float]) -> list[Estimate]:
+    def _estimates(self, ats: list[float]) -> list[Arl]:
         estimates = []
         for index, at in enumerate(ats):
             with stage(index, len(ats)):
                 estimates.append(self.estimate(at))
         return estimates
 
-    def estimate(self, at: float) -> Estimate:
+    def estimate(self, at: float) -> Arl:
         """The ARL at one true mean. It is kept, since a simulation takes seconds."""
         if at not in self._known:
             self._known[at] = self._estimate(at)
         return self._known[at]
 
-    def _estimate(self, at: float) -> Estimate:
+    def _estimate(self, at: float) -> Arl:
         """By the first route that serves: the chart's own solver, that of any process, or runs."""
         process, recursion = self._process(at, 0), self._rule.recursion
         if process.standard and (process.sd == 1 or (recursion and recursion.linear)):
@@ -186,17 +186,17 @@ class Stressed(Generic[C]):
                     level = self.model.level(process.mean / process.sd)
                 (arl,), (error,) = chart._arls([level])
                 if error <= self.effort.simulated:
-                    return Estimate(float(arl), float(error))
+                    return Arl(float(arl), float(error))
         if recursion and process.drift and not recursion.watches(process.drift):
-            return Estimate(math.inf, 0.0)
+            return Arl(math.inf, 0.0)
         if recursion and recursion.separate:
             aim = self.effort.correlated if process.memory else self.effort.independent
             aim = max(aim, process.shape.error)
             limit = max(_SOLVER_LIMIT, self.effort.simulated)
             if solved := solved_arl(recursion, partial(self._process, at), aim, limit):
-                return Estimate(*solved)
+                return Arl(*solved)
         runs = simulated_arl(self._rule, self._process(at, 2), self.effort.simulated)
-        return Estimate(*runs, "simulation")
+        return Arl(*runs, "simulation")
 
     def _shape(self, level: int) -> Shape:
         if self.shape is None or distributions.identity(self.shape) == "norm":
@@ -252,7 +252,7 @@ class _Search(Generic[C]):
     family: Callable[[float], C]
     target: float
     spare: int
-    found: dict[float, Estimate] = field(default_factory=dict)
+    found: dict[float, Arl] = field(default_factory=dict)
 
     def miss(self, factor: float) -> float:
         """The log of the ARL0 over the target."""

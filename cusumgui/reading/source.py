@@ -8,7 +8,7 @@ import msgspec
 from msgspec.structs import force_setattr, replace
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Estimator
+from cusumgui.models.intake.samples import Estimator
 from cusumgui.reading.marks import Anchor, Known, Note, Stage, parse_spans, spans_text
 from cusumgui.text import quoted
 

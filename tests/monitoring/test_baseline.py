@@ -20,8 +20,8 @@ from cusumgui import (
     Weibull,
 )
 from cusumgui.errors import AccuracyError
-from cusumgui.models.sampling.samples import samples_of
-from cusumgui.models.sampling.spread import d2, estimate_spread
+from cusumgui.models.intake.samples import samples_of
+from cusumgui.models.intake.spread import d2, estimate_spread
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.monitoring.guard import guard
 from cusumgui.monitoring.monitor import monitor

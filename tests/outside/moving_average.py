@@ -13,7 +13,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.procedures.common.chain_chart import ChainChart

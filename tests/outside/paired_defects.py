@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from cusumgui.models.counts import MeanCount, decimal_k
-from cusumgui.models.sampling.counts import Counts
+from cusumgui.models.intake.counts import Counts
 from cusumgui.numerics.laws.counts import CountLaw
 
 
@@ -73,5 +73,5 @@ class PairedDefects(MeanCount):
         return decimal_k((self.mean1 - self.mean0) / math.log(self.mean1 / self.mean0))
 
     @property
-    def sampling(self):
+    def intake(self):
         return Counts(self)

@@ -56,8 +56,8 @@ class Charted:
 
 
 def _charted(analysis: Analysis) -> Charted:
-    samples, view, sampling = analysis.reading.samples, analysis.view, analysis.model.sampling
-    estimable, mask = sampling.has_level and view.takes_baseline, view.mask()
+    samples, view, intake = analysis.reading.samples, analysis.view, analysis.model.intake
+    estimable, mask = intake.has_level and view.takes_baseline, view.mask()
     return Charted(
         section=section_of(analysis, guarded=False),
         account=analysis.reading.account(),
@@ -66,7 +66,7 @@ def _charted(analysis: Analysis) -> Charted:
         axis=analysis.label_name,
         offer=view.offer(),
         subgroups=len(samples.values) > len(samples),
-        has_sigma=sampling.grouped,
+        has_sigma=intake.grouped,
         estimable=estimable,
         stageable=estimable and view.takes_stages,
         guardable=view.guardable,
@@ -77,7 +77,7 @@ def _charted(analysis: Analysis) -> Charted:
 
 
 def _sized(analysis: Analysis) -> Suggestion | None:
-    size = analysis.model.sampling.usual_size(analysis.run.measures)
+    size = analysis.model.intake.usual_size(analysis.run.measures)
     try:
         design = resized(analysis.design, size, analysis.count)
     except InputError:

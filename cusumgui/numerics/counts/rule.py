@@ -9,7 +9,8 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from cusumgui.numerics.walk import OPEN, Bounds, typed
+from cusumgui.numerics.decimals import typed
+from cusumgui.numerics.walk import OPEN, Bounds
 
 
 class CountRule(NamedTuple):

@@ -8,10 +8,11 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral import concurrent
 from cusumgui.numerics.integral.grids import Cells
 from cusumgui.numerics.integral.refine import disagreement
-from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts, typed
+from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts
 from cusumgui.progress import checkpoint, stage
 
 _LIMIT = 0.2

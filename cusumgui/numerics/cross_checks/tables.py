@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import Array, Indices
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.progress import checkpoint
 
@@ -16,7 +16,7 @@ _MOST_RUNS = 400_000
 _FEWEST_ENDINGS = 10
 
 
-class Estimate(NamedTuple):
+class Figures(NamedTuple):
     """The chances of the two endings, the mean length, and the relative error of each."""
 
     low: float
@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
     error: float
 
 
-def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generator) -> Estimate:
+def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generator) -> Figures:
     """Acceptance is the low ending, and the length is the total time."""
     clocks = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(accept))))
     lows, highs = [], []
@@ -38,7 +38,7 @@ def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generat
     return _estimate(lows, highs)
 
 
-def sampling_plans(lower: Indices, upper: Indices, draw: Callable[[int, Array], Array]) -> Estimate:
+def sampling_plans(lower: Ints, upper: Ints, draw: Callable[[int, Array], Array]) -> Figures:
     """`draw(samples, totals)` gives the next count of each run that has those totals so far."""
     totals = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(lower))))
     lows, highs = [], []
@@ -51,11 +51,11 @@ def sampling_plans(lower: Indices, upper: Indices, draw: Callable[[int, Array], 
     return _estimate(lows, highs)
 
 
-def _estimate(lows: list[Array], highs: list[Array]) -> Estimate:
+def _estimate(lows: list[Array], highs: list[Array]) -> Figures:
     lengths = np.concatenate(lows + highs)
     runs, low = len(lengths), sum(map(len, lows))
     if (rarer := min(low, runs - low)) < _FEWEST_ENDINGS:
         raise AccuracyError(f"A risk is too small to show in {runs:,} runs.")
     spread = max(math.sqrt(runs / rarer - 1), float(lengths.std() / lengths.mean()))
     error = STANDARD_ERRORS * spread / math.sqrt(runs)
-    return Estimate(low / runs, 1 - low / runs, float(lengths.mean()), error)
+    return Figures(low / runs, 1 - low / runs, float(lengths.mean()), error)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from cusumgui.numerics.arrays import Array, Indices
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.integral.grids import Grid, gauss, masses
 from cusumgui.numerics.integral.mesh import Panel
 from cusumgui.numerics.walk import Walk
@@ -85,10 +85,10 @@ class Collocation(Grid):
             return super().rows(walk, points)
         return _kept_rows(self, walk, points.tobytes())
 
-    def _tau(self, panel: Indices, y: Array) -> Array:
+    def _tau(self, panel: Ints, y: Array) -> Array:
         return np.asarray(np.abs(y - self._anchor[panel]) ** (1 / self._power[panel]))
 
-    def _position(self, panel: Indices, unit: Array) -> tuple[Array, Array]:
+    def _position(self, panel: Ints, unit: Array) -> tuple[Array, Array]:
         """y at these shares of the way through each panel, and its derivative."""
         width, power = self._tau_width[panel, None], self._power[panel, None]
         tau = self._tau_low[panel, None] + width * unit
@@ -124,7 +124,7 @@ class Collocation(Grid):
 
     def _near_edges(
         self, walk: Walk, points: Array, panels: slice, tilts: Array
-    ) -> tuple[Indices, Indices, Array]:
+    ) -> tuple[Ints, Ints, Array]:
         """The points with a panel near an edge, those panels, and [tilt, pair] → their weights."""
         edges = points[:, None, None] + np.array([edge.position for edge in walk.edges])
         lowest, highest = (end[panels, None] for end in self._near)
@@ -135,7 +135,7 @@ class Collocation(Grid):
         return row, panel, moments.transpose(2, 0, 1) @ _from_chebyshev(self.order)
 
     def _add_moments(
-        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Indices, tilts: Array
+        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Ints, tilts: Array
     ) -> None:
         """Add the integrals of a panel's Chebyshev polynomials over one piece of the density."""
         low = np.maximum(self.breaks[panel] - points, piece.low)

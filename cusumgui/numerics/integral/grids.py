@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.polynomial import legendre
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import Array, Indices
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.kernel import Banded, Dense, Kernel
 from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
@@ -96,7 +96,7 @@ class Grid(ABC):
             raise too_fine(size)
         return back, ahead
 
-    def _nodes_reached(self, walk: Walk) -> tuple[Indices, Indices]:
+    def _nodes_reached(self, walk: Walk) -> tuple[Ints, Ints]:
         """For each node, the range of nodes that have weight one step later."""
         first, last = (np.searchsorted(self.breaks[1:-1], self.nodes + end) for end in walk.reach)
         return first * self.order, (last + 1) * self.order
@@ -150,7 +150,7 @@ class Nystrom(Grid):
         density = walk.pdf(nodes - points[:, None]).reshape(len(points), -1, self.order)
         return (density * self._node_weights).reshape(len(points), -1)
 
-    def _nodes_reached(self, walk: Walk) -> tuple[Indices, Indices]:
+    def _nodes_reached(self, walk: Walk) -> tuple[Ints, Ints]:
         first, last = (np.searchsorted(self.nodes, self.nodes + end) for end in walk.reach)
         return first, last
 

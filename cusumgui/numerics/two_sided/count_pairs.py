@@ -14,10 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cusumgui.numerics.arrays import EPS, Array, Indices
+from cusumgui.numerics.arrays import EPS, Array, Ints
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
 from cusumgui.numerics.two_sided.halves import Half
-from cusumgui.numerics.walk import Bounds, Cycle, Walk, passed_counts, typed
+from cusumgui.numerics.walk import Bounds, Cycle, Walk, passed_counts
 from cusumgui.progress import checkpoint
 
 _MAX_ENTRIES = 3_000_000
@@ -28,14 +29,14 @@ _FOLDS = 36.0
 class _Layer(NamedTuple):
     """Some states, and the steps from them. A step, like a total, is in units of sign · X."""
 
-    age: Indices
-    least: Indices
+    age: Ints
+    least: Ints
     """The least step that does not end low."""
-    beyond: Indices
+    beyond: Ints
     """The least step that ends high."""
-    source: Indices
-    target: Indices
-    step: Indices
+    source: Ints
+    target: Ints
+    step: Ints
 
 
 class PairChain:
@@ -119,7 +120,7 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
     )
     layers: list[_Layer] = []
 
-    def follow(age: Indices, total: Indices, start: float) -> bool:
+    def follow(age: Ints, total: Ints, start: float) -> bool:
         """Add these states, at which the rival sets out from `start`, and those that follow."""
         rival_total = np.zeros_like(total)
         sums = own.start + total - age * float(k) + start
@@ -159,7 +160,7 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
     return PairChain(layers) if fits else None
 
 
-def _floors(offset: Fraction, rise: Fraction, count: int) -> Indices:
+def _floors(offset: Fraction, rise: Fraction, count: int) -> Ints:
     """floor(offset + n · rise) for n from 0, in exact arithmetic."""
     unit = math.lcm(offset.denominator, rise.denominator)
     first, step = int(offset * unit), int(rise * unit)

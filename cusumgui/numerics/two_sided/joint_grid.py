@@ -13,11 +13,12 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral.grids import masses
 from cusumgui.numerics.kernel import Dense, Sparse
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided.halves import Half
-from cusumgui.numerics.walk import Walk, typed
+from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
 
 STATES = (220, 880, 3500)

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.fields import number, whole
+from cusumgui.models.checks import number, whole
 from cusumgui.numerics.roots import crossing
 from cusumgui.procedures.chart import Chart
 

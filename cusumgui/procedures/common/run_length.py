@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError
-from cusumgui.models.fields import number, numbers, whole
+from cusumgui.models.checks import number, numbers, whole
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.procedures.common.arguments import shaped

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from cusumgui.models import Model
 from cusumgui.numerics.cross_checks import simulation
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.run_lengths.stepwise import Stepper
-from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk, typed
+from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk
 from cusumgui.procedures.common.arguments import shaped
 
 

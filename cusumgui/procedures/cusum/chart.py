@@ -10,14 +10,15 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number, store
-from cusumgui.models.sampling.base import Measures, as_decimal, significant
+from cusumgui.models.checks import number, store
+from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import as_decimal, rounded_up, significant
 from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
-from cusumgui.procedures.chart import Chart, rounded_up
+from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import check_method, checked_model, widest
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
@@ -186,11 +187,11 @@ class Cusum(Chart):
         return Recursion((self._statistic,), self._fence).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
-        model, sampling = self.model, self.model.sampling
+        model, intake = self.model, self.model.intake
         sign, slack = 1 if model.rising else -1, slack_for(measures, self.h)
 
         def exact(index: int) -> Decimal:
-            centre = sampling.exact_centre(self.k) * measures.exact_share(index)
+            centre = intake.exact_centre(self.k) * measures.exact_share(index)
             return sign * (measures.exact(index) - centre)
 
         steps = sign * (measures.x - model.centre(self.k) * measures.shares)

@@ -12,10 +12,11 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.run_lengths.renewal import page_arl
-from cusumgui.numerics.walk import Bounds, Walk, typed
+from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import widest
 from cusumgui.procedures.common.goals import C, Goal

@@ -8,7 +8,7 @@ from functools import cache
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number, store
+from cusumgui.models.checks import flag, number, store
 from cusumgui.numerics.chains.reference_values import quicker
 from cusumgui.numerics.roots import least_integer, minimum
 from cusumgui.procedures.common.arguments import checked_model

@@ -14,8 +14,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.sampling.base import Measures, as_decimal
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.walk import TIE
 from cusumgui.progress import checkpoint
 
@@ -52,7 +53,7 @@ class LinearRecursion:
     The callables give exact values, and `slack` bounds the rounding error of S.
     """
 
-    steps: Floats
+    steps: Array
     exact_step: Callable[[int], Decimal]
     exact_limit: Callable[[], Decimal]
     slack: float
@@ -110,7 +111,7 @@ class LinearRecursion:
 class RatioRecursion:
     """R = (1 + R)·LR, with an alarm at R ≥ limit. Held as log R, which cannot overflow."""
 
-    log_ratios: Floats
+    log_ratios: Array
     limit: float
     start: float
 
@@ -137,7 +138,7 @@ class BoundedRecursion:
     a bound, or of `cut` at its `final` sample.
     """
 
-    log_ratios: Floats
+    log_ratios: Array
     a: float
     b: float
     cut: float
@@ -171,7 +172,7 @@ class BoundedRecursion:
 
 def step_through(
     recursions: Sequence[Recursion], count: int, restart: bool, stop: bool
-) -> list[tuple[Floats, NDArray[np.int8]]]:
+) -> list[tuple[Array, NDArray[np.int8]]]:
     """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
     paths = [array("d") for _ in recursions]
     outcomes = [array("b") for _ in recursions]

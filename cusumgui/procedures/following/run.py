@@ -8,8 +8,8 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.samples import Flags, Floats, Ints
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.procedures.following.recursions import ACCEPT, ALARM, Recursion, step_through
 
 Side = Literal["upper", "lower"]
@@ -27,7 +27,7 @@ class Watch:
     rising: bool
     limit: float
     recursion: Recursion
-    rests: Callable[[Floats], Flags]
+    rests: Callable[[Array], Flags]
     key: str = ""
     """Of the path among a run's `statistics`; by default its side."""
     sign: int = 1
@@ -41,7 +41,7 @@ class Track:
     """What became of a `watch`: its value and its outcome after each sample."""
 
     watch: Watch
-    path: Floats
+    path: Array
     outcomes: NDArray[np.int8]
 
     @property
@@ -69,7 +69,7 @@ class Episodes:
     firsts: Ints
     lasts: Ints
     changes: Ints
-    mean_x: Floats
+    mean_x: Array
 
     def __len__(self) -> int:
         return len(self.firsts)
@@ -110,9 +110,9 @@ class Run:
         return self.measures.samples.numbers(~self.measures.present)
 
     @property
-    def statistics(self) -> dict[str, Floats]:
+    def statistics(self) -> dict[str, Array]:
         """Each key's first path, with the sign that people know it by."""
-        found: dict[str, Floats] = {}
+        found: dict[str, Array] = {}
         for track in self.tracks:
             if track.key not in found:
                 found[track.key] = track.path if track.watch.sign > 0 else 0.0 - track.path
@@ -147,7 +147,7 @@ class Run:
             if not measures.present[changes].all():
                 present = np.flatnonzero(measures.present)
                 changes = present[np.searchsorted(present, changes)]
-            mean_x = measures.model.sampling.pooled(measures, changes, firsts)
+            mean_x = measures.model.intake.pooled(measures, changes, firsts)
             parts.append((np.full(len(firsts), number), firsts, lasts, changes, mean_x))
         columns = [np.concatenate(part) for part in zip(*parts, strict=True)]
         order = np.argsort(columns[1], kind="stable")
@@ -156,7 +156,7 @@ class Run:
     def level(self, episode: int) -> float | None:
         """The model's parameter, if it has one, from an episode's change point to its alarm."""
         model = self.tracks[self.episodes.tracks[episode]].watch.measures.model
-        if not model.sampling.has_level:
+        if not model.intake.has_level:
             return None
         return float(model.level(float(self.episodes.mean_x[episode])))
 
@@ -178,6 +178,6 @@ class DecidingRun(Run):
         return None if self.decision == "continue" else int(self.episodes.firsts[-1]) + 1
 
 
-def never_rests(path: Floats) -> Flags:
+def never_rests(path: Array) -> Flags:
     """For a test, whose episodes date from its start."""
     return np.zeros(len(path), dtype=bool)

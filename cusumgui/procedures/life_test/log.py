@@ -8,8 +8,9 @@ from decimal import Decimal
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import Measures, as_decimal
-from cusumgui.models.sampling.samples import Flags, Floats
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array, Flags
+from cusumgui.numerics.decimals import as_decimal
 from cusumgui.procedures.following.recursions import ACCEPT, ALARM, Stepper
 from cusumgui.procedures.following.run import DecidingRun, Decision, Watch
 
@@ -51,7 +52,7 @@ class _Clock:
     """With `restart`, the next test begins at the moment of each decision."""
 
     def __init__(
-        self, accept: Sequence[float], reject: Sequence[float], times: Floats, restart: bool
+        self, accept: Sequence[float], reject: Sequence[float], times: Array, restart: bool
     ) -> None:
         self._accept, self._reject, self._times, self._restart = accept, reject, times, restart
         self.attempts = [Attempt(Decimal(0), 0)]
@@ -96,7 +97,7 @@ class _Clock:
         test.decision = "reject"
         return ALARM
 
-    def rests(self, path: Floats) -> Flags:
+    def rests(self, path: Array) -> Flags:
         """The sample before each test's first."""
         return np.isin(np.arange(1, len(path) + 1), [test.first for test in self.attempts])
 

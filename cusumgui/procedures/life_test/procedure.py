@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number, store, whole
+from cusumgui.models.checks import number, store, whole
+from cusumgui.models.intake.samples import Samples
 from cusumgui.models.lifetimes import Exponential
-from cusumgui.models.sampling.samples import Samples
 from cusumgui.numerics.arrays import TINY
-from cusumgui.numerics.cross_checks.tables import Estimate, life_tests
+from cusumgui.numerics.cross_checks.tables import Figures, life_tests
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.staircase import Staircase
 from cusumgui.numerics.roots import crossing
@@ -133,10 +133,10 @@ class LifeTest(Procedure):
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
-        def figures(mtbf: float) -> Estimate:
+        def figures(mtbf: float) -> Figures:
             if method == "simulation":
                 return life_tests(np.array(self.accept), np.array(self.reject), mtbf, rng)
-            return Estimate(*_outcome(self._staircase, mtbf), self._staircase.error)
+            return Figures(*_outcome(self._staircase, mtbf), self._staircase.error)
 
         good, bad = figures(self.model.at0), figures(self.model.at1)
         return LifeTestResult(
@@ -188,7 +188,7 @@ class LifeTest(Procedure):
         return time * model.at0, failures
 
     def follow(self, samples: Samples, restart: bool = False) -> log.LifeRun:
-        return log.follow(self.accept, self.reject, self.model.sampling.measure(samples), restart)
+        return log.follow(self.accept, self.reject, self.model.intake.measure(samples), restart)
 
     def rebased(self, move: Move) -> Self:
         raise InputError(

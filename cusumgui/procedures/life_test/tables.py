@@ -7,7 +7,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number, whole
+from cusumgui.models.checks import number, whole
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.shortest import Table
 from cusumgui.numerics.life_tests.staircase import Staircase

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.fields import number, numbers, store
-from cusumgui.models.normal_mean import NormalMean
-from cusumgui.models.normal_variance import NormalVariance
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.checks import number, numbers, store
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.normal.mean import NormalMean
+from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.common.arguments import shaped, single_at
@@ -206,7 +206,7 @@ class MeanAndSpread(Chart):
                 "A chart of the spread needs each subgroup's own values, not only their mean.",
                 "summarised",
             )
-        variances = self.spread_model.sampling.measure(measures.samples)
+        variances = self.spread_model.intake.measure(measures.samples)
         return [*_named("mean", self.mean, measures), *_named("spread", self.spread, variances)]
 
     def rebased(self, move: Move) -> "MeanAndSpread":

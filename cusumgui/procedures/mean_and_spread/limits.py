@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import flag, number
+from cusumgui.models.checks import flag, number
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.cusum import Cusum

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from cusumgui.errors import InputError
-from cusumgui.models.normal_mean import NormalMean
-from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.models.normal.mean import NormalMean
+from cusumgui.models.normal.variance import NormalVariance
 
 
 def matched(mean: object, spread: object) -> tuple[NormalMean, NormalVariance]:

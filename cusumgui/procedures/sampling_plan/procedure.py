@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import store, whole
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.checks import store, whole
+from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.cross_checks.tables import Estimate, sampling_plans
+from cusumgui.numerics.cross_checks.tables import Figures, sampling_plans
 from cusumgui.numerics.laws.counts import CountLaw
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.sampling import search
-from cusumgui.numerics.sampling.supplies import Lot, Process, Supply
-from cusumgui.numerics.sampling.windows import Table, Windows
+from cusumgui.numerics.sampling_plans import search
+from cusumgui.numerics.sampling_plans.supplies import Lot, Process, Supply
+from cusumgui.numerics.sampling_plans.windows import Table, Windows
 from cusumgui.procedures.common.arguments import (
     TABLE_METHODS,
     at_each,
@@ -134,7 +134,7 @@ class SamplingPlan(Procedure):
     def _supply(self, at: float) -> Supply:
         return _supply(self.model, self.lot_size, at)
 
-    def _figures(self, at: float) -> Estimate:
+    def _figures(self, at: float) -> Figures:
         return _figures(self._supply(at), self._windows)
 
     def evaluate(self, method: str = "recursion", seed: int | None = None) -> SprtResult:
@@ -142,7 +142,7 @@ class SamplingPlan(Procedure):
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
-        def simulated(at: float) -> Estimate:
+        def simulated(at: float) -> Figures:
             return sampling_plans(*self._table.reachable(), partial(self._supply(at).draw, rng))
 
         figures = simulated if method == "simulation" else self._figures
@@ -224,7 +224,7 @@ class SamplingPlan(Procedure):
         return SamplingPlan(model, accept, reject, self.lot_size)
 
     def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
-        measures = self.model.sampling.measure(samples)
+        measures = self.model.intake.measure(samples)
         tally, limit = Tally(self._table, measures), float(self._table.upper[-1])
         watch = Watch(measures, self.model.rising, limit, tally, never_rests, "statistic")
         return DecidingRun.of([watch], restart)
@@ -237,10 +237,10 @@ class SamplingPlan(Procedure):
 
 
 @lru_cache(maxsize=256)  # The OC and the ASN are asked for one after the other.
-def _figures(supply: Supply, windows: Windows) -> Estimate:
+def _figures(supply: Supply, windows: Windows) -> Figures:
     endings = supply.endings(windows)
     low, high = (min(1.0, float(chances.sum())) for chances in endings)
-    return Estimate(low, high, endings.mean_length, supply.error(windows))
+    return Figures(low, high, endings.mean_length, supply.error(windows))
 
 
 _screened = lru_cache(maxsize=256)(Lot.screened)

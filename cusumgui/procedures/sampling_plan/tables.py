@@ -8,10 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import number, whole
-from cusumgui.numerics.sampling import search
-from cusumgui.numerics.sampling.supplies import Supply
-from cusumgui.numerics.sampling.windows import NEVER, Table
+from cusumgui.models.checks import number, whole
+from cusumgui.numerics.sampling_plans import search
+from cusumgui.numerics.sampling_plans.supplies import Supply
+from cusumgui.numerics.sampling_plans.windows import NEVER, Table
 from cusumgui.procedures.common.arguments import table_columns
 
 Column = tuple[int | None, ...]

@@ -4,8 +4,8 @@ from array import array
 from dataclasses import dataclass
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import Measures
-from cusumgui.numerics.sampling.windows import Table
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.sampling_plans.windows import Table
 from cusumgui.procedures.following.recursions import ACCEPT, ALARM, Stepper
 
 

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
 from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.procedures.common.arguments import widest
 

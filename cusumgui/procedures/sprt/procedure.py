@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.fields import number, store, whole
-from cusumgui.models.sampling.base import Measures, as_decimal
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.checks import number, store, whole
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.counts.rule import CountRule
+from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.walk import MAX_SPAN, TIE, Bounds, Cycles, Walk
@@ -205,7 +206,7 @@ class Sprt(Procedure):
         return (highs, lows) if rule.flipped else (lows, highs)
 
     def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
-        measures = self.model.sampling.measure(samples)
+        measures = self.model.intake.measure(samples)
         ratios, slack = measures.log_ratios(self.model), 100 * slack_for(measures, self.b - self.a)
         slack += 1e-9 * (self.b - self.a)
         settle = partial(self._settle, measures, ratios)
@@ -220,9 +221,9 @@ class Sprt(Procedure):
         if self.model.discrete:
             total, share = int(measures.x[taken].sum()), measures.total_share(taken)
             return self._count_rule.outcome(total, share, final)
-        z, sampling = as_decimal(self.start), self.model.sampling
+        z, intake = as_decimal(self.start), self.model.intake
         for index in taken.tolist():
-            exact = sampling.exact_log_ratio(measures, index)
+            exact = intake.exact_log_ratio(measures, index)
             z += as_decimal(ratios[index]) if exact is None else exact
         if final:
             return ALARM if z > as_decimal(self.cut) + NO_GAP else ACCEPT

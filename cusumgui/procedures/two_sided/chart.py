@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.stress.rules import Recursion, Rule
 from cusumgui.numerics.walk import OPEN, Fence

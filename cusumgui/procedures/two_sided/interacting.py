@@ -9,11 +9,12 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral.refine import disagreement, refine
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.two_sided.halves import interference
-from cusumgui.numerics.walk import OPEN, typed
+from cusumgui.numerics.walk import OPEN
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.renewal import Renewal, joined

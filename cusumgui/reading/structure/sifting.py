@@ -3,7 +3,7 @@
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
 from cusumgui.reading.cells.text import is_blank
 from cusumgui.reading.source import DataSource
@@ -14,7 +14,7 @@ from cusumgui.reading.structure.summaries import review
 
 
 def sift(
-    table: Floats, rows: Ints, body: Body, source: DataSource, *, summed: bool
+    table: Array, rows: Ints, body: Body, source: DataSource, *, summed: bool
 ) -> tuple[list[int], list[Caveat]]:
     """The indices of the `rows` that are no samples and go into the ledger; and any doubts."""
     odd = dict(zip(np.searchsorted(rows, list(body.odd)).tolist(), body.odd.values(), strict=True))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.progress import checkpoint
 from cusumgui.reading.structure.naming import Doubt
 from cusumgui.reading.structure.pattern import Oddity
@@ -42,7 +42,7 @@ class Review:
     doubted: set[int] = field(default_factory=set)
 
 
-def _decimals(values: Floats) -> int:
+def _decimals(values: Array) -> int:
     known = values[np.isfinite(values)][-1000:]
     fits = (np.allclose(np.round(known, d), known, rtol=1e-13, atol=0) for d in range(10))
     return next((d for d, fit in enumerate(fits) if fit), 10)
@@ -51,21 +51,21 @@ def _decimals(values: Floats) -> int:
 class _Samples:
     """Rows of values, against which another row is held."""
 
-    def __init__(self, table: Floats) -> None:
+    def __init__(self, table: Array) -> None:
         self._table = table
         self._count = int((~np.isnan(table)).any(axis=1).sum())
-        self._figures: dict[tuple[_Statistic, int | None], Floats] = {}
+        self._figures: dict[tuple[_Statistic, int | None], Array] = {}
 
     @cached_property
     def _places(self) -> int:
         return _decimals(self._table)
 
-    def _figure(self, statistic: _Statistic, axis: int | None) -> Floats:
+    def _figure(self, statistic: _Statistic, axis: int | None) -> Array:
         if (statistic, axis) not in self._figures:
             self._figures[statistic, axis] = statistic(self._table, axis)
         return self._figures[statistic, axis]
 
-    def give(self, row: Floats, statistics: tuple[_Statistic, ...]) -> bool:
+    def give(self, row: Array, statistics: tuple[_Statistic, ...]) -> bool:
         """Whether the row is one of the `statistics`, to the digits that it shows."""
         given = ~np.isnan(row)
         if self._count < 2 or not given.any():
@@ -77,7 +77,7 @@ class _Samples:
             for axis in ((0, None) if len(row) > 1 else (0,))
         )
 
-    def are_far_from(self, row: Floats, times: float = _FAR) -> bool:
+    def are_far_from(self, row: Array, times: float = _FAR) -> bool:
         """Whether a value of the row lies well outside the samples' range."""
         if self._count < 3:
             return False
@@ -85,7 +85,7 @@ class _Samples:
         reach = times * max(float(high - low), 10.0**-self._places)
         return bool(((row < low - reach) | (row > high + reach)).any())
 
-    def prove(self, row: Floats, *, keyed: bool) -> bool:
+    def prove(self, row: Array, *, keyed: bool) -> bool:
         """Whether the row sums the samples up, in a way that a sample would not by chance."""
         if self._count < 3:
             return False
@@ -101,7 +101,7 @@ class _Samples:
 
 
 def review(
-    table: Floats, odd: dict[int, Oddity], *, keyed: bool, named: bool, summed: bool
+    table: Array, odd: dict[int, Oddity], *, keyed: bool, named: bool, summed: bool
 ) -> Review:
     """Decide on the `odd` rows, and look for summaries with nothing odd about them.
 
@@ -137,7 +137,7 @@ def _blocks(indices: list[int]) -> Iterator[list[int]]:
         yield [index for _, index in run]
 
 
-def _review_odd(table: Floats, odd: dict[int, Oddity], found: Review) -> None:
+def _review_odd(table: Array, odd: dict[int, Oddity], found: Review) -> None:
     plain = np.ones(len(table), dtype=bool)
     plain[list(odd)] = False
     everything, start = _Samples(table[plain]), 0
@@ -171,11 +171,11 @@ def _review_odd(table: Floats, odd: dict[int, Oddity], found: Review) -> None:
         _review_edge(table, {i: odd[i] for i in block}, against, found, strict=strict)
 
 
-def _is_hollow(row: Floats, oddity: Oddity) -> bool:
+def _is_hollow(row: Array, oddity: Oddity) -> bool:
     return oddity.doubt in (Doubt.NO_KEY, Doubt.LABEL) and bool(np.isnan(row).all())
 
 
-def _sums_up(samples: _Samples, row: Floats, oddity: Oddity, *, edge: bool) -> bool:
+def _sums_up(samples: _Samples, row: Array, oddity: Oddity, *, edge: bool) -> bool:
     """The odder the row, the less its values need to prove."""
     if oddity.doubt is Doubt.OPEN_END:
         return samples.are_far_from(row)
@@ -188,7 +188,7 @@ def _sums_up(samples: _Samples, row: Floats, oddity: Oddity, *, edge: bool) -> b
 
 
 def _review_edge(
-    table: Floats, block: dict[int, Oddity], against: list[_Samples], found: Review, *, strict: bool
+    table: Array, block: dict[int, Oddity], against: list[_Samples], found: Review, *, strict: bool
 ) -> None:
     """The odd rows above the first sample or under the last."""
     firm = [i for i, oddity in block.items() if oddity.doubt is Doubt.ODD_NAME and strict]
@@ -211,7 +211,7 @@ def _review_edge(
         found.dropped.update(outer, firm)
 
 
-def _foot(table: Floats, *, keyed: bool, named: bool) -> list[int]:
+def _foot(table: Array, *, keyed: bool, named: bool) -> list[int]:
     """The last rows, from the first that is proven to sum up all above it."""
     for count in range(min(_FOOT, len(table) - 3), 0, -1):
         first = len(table) - count
@@ -229,7 +229,7 @@ def _foot(table: Floats, *, keyed: bool, named: bool) -> list[int]:
     return []
 
 
-def _subtotals(table: Floats) -> list[int]:
+def _subtotals(table: Array) -> list[int]:
     """The rows that each add up the part above them, if such parts make up the whole table."""
     values, start, found = np.nan_to_num(table[:, 0]), 0, list[int]()
     while start < len(values) - 1:

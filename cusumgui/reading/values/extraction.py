@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Flags, Floats, Ints, Samples
+from cusumgui.models.intake.samples import Samples
+from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.reading.asking import Caveat, listing
 from cusumgui.reading.cells.text import Row, quoted
 from cusumgui.reading.cells.units import factor, seconds_in
@@ -38,7 +39,7 @@ class _Cells(Protocol):
     """To which the cells were brought, if they have one."""
 
     def add(self, numbers: list[int], rows: list[Row]) -> None: ...
-    def finish(self, caveats: list[Caveat]) -> Floats: ...
+    def finish(self, caveats: list[Caveat]) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +121,8 @@ class Extraction:
         return Series(self._table.layout, columns, self._roles, self._source, plain)
 
     def _grouped(
-        self, table: Floats, taken: Ints, rows: Ints, beside: dict[str, Floats]
-    ) -> tuple[Samples, dict[str, Floats]]:
+        self, table: Array, taken: Ints, rows: Ints, beside: dict[str, Array]
+    ) -> tuple[Samples, dict[str, Array]]:
         """The samples, and the columns `beside` them with an entry for each of their values."""
         roles, width = self._roles, table.shape[1]
         if self._groups is None:
@@ -168,7 +169,7 @@ class Extraction:
             raise InputError("Every row is left out, so there is no sample.", "skip_rows")
         return np.concatenate(numbered)
 
-    def _samples_among(self, table: Floats, rows: Ints) -> Ints:
+    def _samples_among(self, table: Array, rows: Ints) -> Ints:
         """The indices of the rows that their values do not give away as summaries."""
         every = np.arange(len(rows))
         if self._dated:
@@ -179,13 +180,13 @@ class Extraction:
         self._caveats += doubts
         return np.delete(every, dropped) if dropped else every
 
-    def _in_percent(self, table: Floats) -> Floats:
+    def _in_percent(self, table: Array) -> Array:
         """A workbook holds 0.101 where it shows 10.1%."""
         shown = self._table.layout.sheet.percent.issuperset(self._roles.values)
         by = factor("%", self._wanted.unit)
         return scaled(table, 100 * by) if shown and by else table
 
-    def _in_order(self, table: Floats, taken: Ints, rows: Ints) -> tuple[Floats, Ints]:
+    def _in_order(self, table: Array, taken: Ints, rows: Ints) -> tuple[Array, Ints]:
         """The samples' values from the oldest on, and the index of each one's row."""
         source, wanted, name = self._source, self._wanted, self._first.name
         if len(taken) < len(table):

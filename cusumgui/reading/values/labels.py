@@ -6,7 +6,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.sampling.samples import Ints
+from cusumgui.numerics.arrays import Ints
 from cusumgui.reading.cells.text import Cell, tidy
 
 _LONGEST = 80

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Flags, Floats
+from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.numbers import MARKS, undressed, value
 from cusumgui.reading.cells.text import Cell, Row, quoted
@@ -28,7 +28,7 @@ class _Attempt:
     """The columns as they read under one decimal mark."""
 
     mark: DecimalMark
-    parts: list[Floats] = field(default_factory=list)
+    parts: list[Array] = field(default_factory=list)
     faults: int = 0
     first_fault: Place | None = None
 
@@ -76,7 +76,7 @@ class NumberColumns:
             if (differs := (point != comma) & ~np.isnan(point)).any():
                 self._doubt = first(differs)
 
-    def finish(self, caveats: list[Caveat]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Array:
         """The numbers, a row of them for each row, with NaN for a gap."""
         fitting = {a.mark: np.concatenate(a.parts) for a in self._attempts if not a.faults}
         for attempt in self._attempts:
@@ -107,7 +107,7 @@ class NumberColumns:
         return unreadable(place, what, self._source, more)
 
     def _settled(
-        self, place: str, cell: Cell, point: Floats, comma: Floats, caveats: list[Caveat]
+        self, place: str, cell: Cell, point: Array, comma: Array, caveats: list[Caveat]
     ) -> DecimalMark:
         """Every mark in the columns has three digits after it, as in 1,234 or 74.030."""
         written: DecimalMark = "," if "," in str(cell) else "."
@@ -156,7 +156,7 @@ class NumberColumns:
         return marks
 
 
-def _values(cells: list[Cell], mark: DecimalMark) -> Floats:
+def _values(cells: list[Cell], mark: DecimalMark) -> Array:
     with suppress(TypeError, ValueError):  # Nearly always all are floats, or all bare numbers.
         if set(map(type, cells)) == {float}:
             return np.array(cells, dtype=np.float64)

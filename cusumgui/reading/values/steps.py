@@ -3,7 +3,7 @@
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.wanted import Wanted
@@ -20,7 +20,7 @@ _METER_START = 10
 """A first total of so many times the largest step is where the meter stood, and no step."""
 
 
-def between_dates(dates: Floats, name: str, caveats: list[Caveat]) -> tuple[Floats, Ints]:
+def between_dates(dates: Array, name: str, caveats: list[Caveat]) -> tuple[Array, Ints]:
     """The seconds between events, and the index of the date that ends each."""
     known = np.flatnonzero(~np.isnan(dates))
     if len(known) < 2:
@@ -46,7 +46,7 @@ def between_dates(dates: Floats, name: str, caveats: list[Caveat]) -> tuple[Floa
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Floats:
+def between_totals(totals: Array, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Array:
     """The steps of running totals that start from 0. Where the first is no step, it is left out."""
     known = np.flatnonzero(~np.isnan(totals))
     moves = np.diff(totals[known])
@@ -76,7 +76,7 @@ def between_totals(totals: Floats, rows: Ints, wanted: Wanted, caveats: list[Cav
 
 
 @np.errstate(over="ignore")
-def cumulative_caveats(values: Floats, name: str) -> list[Caveat]:
+def cumulative_caveats(values: Array, name: str) -> list[Caveat]:
     """A doubt of times or counts that never fall."""
     known = values[~np.isnan(values)]
     moves = np.diff(known)

@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Flags, Ints
+from cusumgui.numerics.arrays import Flags, Ints
 from cusumgui.reading.asking import Caveat
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted
 from cusumgui.reading.structure.columns import Column

@@ -7,7 +7,7 @@ from array import array
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.reading.asking import Answer, Caveat, Question
 from cusumgui.reading.cells.numbers import is_gap, number, undressed
 from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
@@ -60,7 +60,7 @@ class DurationColumns:
             return math.nan
         raise unreadable(place, "a duration such as 12:30:00", self._source)
 
-    def finish(self, caveats: list[Caveat]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Array:
         """The durations, a row of them for each row, with NaN for a gap."""
         if self._short is not None:
             caveats.append(
@@ -115,7 +115,7 @@ class DateColumn:
             raise unreadable(Place(at, self._column.name, cell), "a time of day", self._source)
         return math.nan if seconds is None else seconds
 
-    def finish(self, caveats: list[Caveat]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Array:
         """The dates in seconds, one to a row, with NaN for a gap."""
         ways = {order: np.array(way) for order, way in self._ways.items()}
         ways = {order: way for order, way in ways.items() if _in_order(way)} or ways
@@ -129,6 +129,6 @@ class DateColumn:
         return first.reshape(-1, 1)
 
 
-def _in_order(moments: Floats) -> bool:
+def _in_order(moments: Array) -> bool:
     moves = np.diff(moments[~np.isnan(moments)])
     return bool((moves >= 0).all() or (moves <= 0).all())

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted, tidy
 from cusumgui.reading.cells.units import factor, unit_of
@@ -15,7 +15,7 @@ from cusumgui.reading.values.faults import Place, unreadable
 _MOST_UNITS = 100
 
 
-def scaled(values: Floats, by: Floats | float) -> Floats:
+def scaled(values: Array, by: Array | float) -> Array:
     """The product, to the digits that could have been typed: 0.0103 kg is 10.3 g exactly."""
     with np.errstate(all="ignore"):
         product = values * by
@@ -46,7 +46,7 @@ class UnitTally:
             codes[index] = self._units[unit]
         self._codes.append(codes)
 
-    def converted(self, values: Floats, caveats: list[Caveat]) -> tuple[Floats, str]:
+    def converted(self, values: Array, caveats: list[Caveat]) -> tuple[Array, str]:
         """All `values`, which are of the cells that were added, in one unit; and that unit."""
         if self._bracketed:
             rows = row_listing(sorted(set(self._bracketed)))

@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import is_gap
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
@@ -50,7 +50,7 @@ class WordColumns:
             raise self._too_many()
         return 2 + list(self._words).index(word)
 
-    def finish(self, caveats: list[Caveat]) -> Floats:
+    def finish(self, caveats: list[Caveat]) -> Array:
         """The verdicts, a row of them for each row, with NaN for a gap."""
         bad = self._bad_words(caveats)
         blank = 0.0 if self._blank_is_good(bad) else np.nan

@@ -10,7 +10,8 @@ import msgspec
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import Field, number
+from cusumgui.models.checks import number
+from cusumgui.models.fields import Field
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.study.robustness.conditions import Conditions
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.fit_tests import DOUBT
-from cusumgui.models.sampling.samples import Floats, Ints, Samples
+from cusumgui.models.intake.fit_tests import DOUBT
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.samples import Samples
 from cusumgui.monitoring.baseline import Fit, self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.procedures.following.run import Run
 from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
@@ -42,7 +43,7 @@ class StageRun:
         return self.setting.first - 1
 
     @cached_property
-    def numbers(self) -> Floats:
+    def numbers(self) -> Array:
         """Of its samples."""
         return np.arange(self.setting.first, self.setting.last + 1.0)
 
@@ -112,20 +113,20 @@ class Analysis:
         flags = self.measures.samples.excluded
         return np.flatnonzero([] if flags is None else flags) + 1
 
-    def figure(self, measures: Sequence[Measures]) -> Floats:
+    def figure(self, measures: Sequence[Measures]) -> Array:
         """The plotted figures of all stages, with those of the excluded samples if possible."""
         return self._completed(measures, lambda each: each.figure)
 
-    def sizes(self, measures: Sequence[Measures]) -> Floats:
+    def sizes(self, measures: Sequence[Measures]) -> Array:
         """Likewise the items behind them."""
         return self._completed(measures, lambda each: each.sizes)
 
-    def _completed(self, measures: Sequence[Measures], of: Callable[[Measures], Floats]) -> Floats:
+    def _completed(self, measures: Sequence[Measures], of: Callable[[Measures], Array]) -> Array:
         values, flags = joined([of(each) for each in measures]), self.measures.samples.excluded
         if flags is None:
             return values
         try:
-            apart = measures[-1].model.sampling.measure(self.reading.samples.only(flags))
+            apart = measures[-1].model.intake.measure(self.reading.samples.only(flags))
         except InputError:
             return values
         values = values.copy()
@@ -157,7 +158,7 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
             part = samples.part(setting.first, setting.last) if staged else samples
             stages.append(StageRun(setting, case, case.procedure.follow(part, data.source.restart)))
     last = stages[-1].run.measures
-    measures = last.model.sampling.measure(samples) if staged else last
+    measures = last.model.intake.measure(samples) if staged else last
     doubts = (
         f"Stage {number}: {doubt}" if staged else doubt
         for number, stage in enumerate(stages, 1)

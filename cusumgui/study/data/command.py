@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import significant
 from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import signals_of
+from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.advice import Advice

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import number
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.checks import number
+from cusumgui.models.intake.samples import Samples
 from cusumgui.monitoring.logs import of_units
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.reader import Reading, read

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.intake.samples import Samples
 from cusumgui.monitoring.anchors import digest, relocate
 from cusumgui.reading.marks import Anchor, Note, Span, Stage, parse_spans, spans_text
 from cusumgui.reading.source import DataSource

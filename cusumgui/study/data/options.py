@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import whole
+from cusumgui.models.checks import whole
 from cusumgui.reading.asking import Answer
 from cusumgui.reading.formats.sheet import MOST_ROWS
 from cusumgui.reading.marks import parse_spans

@@ -8,10 +8,11 @@ from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import DIGITS, Estimate, significant
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.intake.base import Estimate
+from cusumgui.models.intake.samples import Samples
 from cusumgui.monitoring.baseline import Fit, fit_baseline
 from cusumgui.monitoring.monitor import excluding
+from cusumgui.numerics.decimals import DIGITS, significant
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.marks import Known, Span, parse_spans
 from cusumgui.reading.reader import Reading, read
@@ -90,9 +91,9 @@ def origin(design: Design) -> str:
 
 def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
     """What the design asks of its data. It has no `procedure` where it cannot be solved."""
-    sampling = (design if procedure is None else procedure).model.sampling
+    intake = (design if procedure is None else procedure).model.intake
     clocked = procedure is not None and procedure.clocked
-    return Wanted(sampling.reads, sampling.size, sampling.summary, design.unit, clocked)
+    return Wanted(intake.reads, intake.size, intake.summary, design.unit, clocked)
 
 
 def prepare(design: Design, *, lenient: bool, rounded: bool = True) -> Prepared:
@@ -139,8 +140,8 @@ def _known(design: Design, source: DataSource, settings: tuple[Setting, ...]) ->
         return None
     if source.known is not None or (fit := settings[-1].fit) is None:
         return source.known
-    sized = design.model.sampling.resized(fit.size)
-    values = sized.sampling.as_estimate()
+    sized = design.model.intake.resized(fit.size)
+    values = sized.intake.as_estimate()
     return Known(values.level, values.sigma)
 
 
@@ -168,7 +169,7 @@ def _settings(
     current, model = design, solve(design.model, design.plan).model
     if source.known is not None and source.baseline is None:
         known = Estimate(source.known.level, "the design", source.known.sigma)
-        current = _with_model(design, design.model.sampling.rebased(known), _CHANGE_DIGITS)
+        current = _with_model(design, design.model.intake.rebased(known), _CHANGE_DIGITS)
     for stage in _stages(design, source, samples):
         fit, trouble, between = None, "", stage.first > 1 and stage.last < len(samples)
         if stage.first > 1 and not between:
@@ -191,12 +192,12 @@ def _settings(
 
 def _moved(design: Design, fit: Fit, reading: Reading | NoFailures, rounded: bool) -> Design:
     """Around the estimates, with the same change in standard units."""
-    old, sampling = design.model, resized(design, fit.size, len(reading.samples)).model.sampling
-    model = sampling.rebased(sampling.rounded(fit.estimate))
+    old, intake = design.model, resized(design, fit.size, len(reading.samples)).model.intake
+    model = intake.rebased(intake.rounded(fit.estimate))
     if {**model.arguments(), old.changed: 0} == {**old.arguments(), old.changed: 0}:
         return design
     if not rounded:
-        model = sampling.rebased(fit.estimate)
+        model = intake.rebased(fit.estimate)
     elif model.symmetric:
         # A round shift stays round, however often it has been rounded in the process's units.
         share = significant(model.default_k, 2) / model.default_k
@@ -209,7 +210,7 @@ def _moved(design: Design, fit: Fit, reading: Reading | NoFailures, rounded: boo
 def resized(design: Design, size: float, count: int) -> Design:
     """With samples of that size, unless its plan chooses one or its `count` would then change."""
     assert design.data is not None
-    model = design.model.sampling.resized(size)
+    model = design.model.intake.resized(size)
     if design.plan.mode.sizes or model == design.model:
         return design
     sized = _with_model(design, model, DIGITS)
@@ -223,4 +224,4 @@ def _with_model(design: Design, model: Model, digits: int) -> Design:
 def _unrelated(old: Model, new: Model) -> bool:
     """Whether measurements lie so far off that the design's unit was another process's."""
     gap, change = abs(new.at0 - old.at0), min(abs(each.at1 - each.at0) for each in (old, new))
-    return old.sampling.grouped and gap > max(10 * change, abs(old.at0) / 2, abs(new.at0) / 2)
+    return old.intake.grouped and gap > max(10 * change, abs(old.at0) / 2, abs(new.at0) / 2)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.study.content.blocks import Cell, Column, Table, Text
 from cusumgui.study.data.analysis import Analysis
@@ -21,7 +21,7 @@ _CHUNK = 4096
 
 def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
     """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
-    model, values = analysis.model, analysis.model.sampling.as_estimate()
+    model, values = analysis.model, analysis.model.intake.as_estimate()
     name = with_unit(capitalised(model.words.parameter), unit := analysis.case.at_unit)
     if values.sigma is None:
         return [Column(name + by, 5)]
@@ -33,7 +33,7 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
     """The last stage's estimates, each with its estimator, over the design's values."""
     if (fit := analysis.fit) is None:
         return
-    found, given = fit.estimate, analysis.given.sampling.as_estimate()
+    found, given = fit.estimate, analysis.given.intake.as_estimate()
     columns = _estimate_columns(analysis, f", by {found.estimator}")
     rows: list[list[Cell]] = [
         [name, *(each.level, each.sigma)[: len(columns)]]
@@ -44,7 +44,7 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
-    if extent := fit.measures.model.sampling.extent(fit.measures):
+    if extent := fit.measures.model.intake.extent(fit.measures):
         note += f" with {extent}"
     if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
         note += f", leaving out the {left:,} excluded"
@@ -58,7 +58,7 @@ def stage_table(analysis: Analysis) -> Iterator[Table]:
         return
     estimates, rows = _estimate_columns(analysis), []
     for number, stage in enumerate(analysis.stages, 1):
-        setting, values = stage.setting, stage.case.model.sampling.as_estimate()
+        setting, values = stage.setting, stage.case.model.intake.as_estimate()
         rows.append(
             (
                 f"{number}: {setting.name}" if setting.name else str(number),

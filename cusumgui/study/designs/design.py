@@ -8,8 +8,8 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number, store, whole
-from cusumgui.models.sampling.base import DIGITS, round_to
+from cusumgui.models.checks import number, store, whole
+from cusumgui.numerics.decimals import DIGITS, round_to
 from cusumgui.reading.source import DataSource
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.robustness.conditions import Conditions

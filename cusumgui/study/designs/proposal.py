@@ -12,8 +12,9 @@ from msgspec import structs
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import Measures, significant
+from cusumgui.models.intake.measures import Measures
 from cusumgui.monitoring.baseline import fit_baseline
+from cusumgui.numerics.decimals import significant
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import Type
 from cusumgui.reading.survey import Survey, survey
@@ -54,11 +55,11 @@ def propose(source: DataSource) -> Proposal:
     found = survey(source)
     samples, unit = found.reading.samples, found.wanted.unit
     examples = (family.from_form(family.example) for family in MODELS.values())
-    model = next(each for each in examples if each.sampling.reads == found.wanted.values)
-    model = model.sampling.resized(found.wanted.size)
-    last, why = _marked_phase(found) or _first_samples(model.sampling.measure(samples))
+    model = next(each for each in examples if each.intake.reads == found.wanted.values)
+    model = model.intake.resized(found.wanted.size)
+    last, why = _marked_phase(found) or _first_samples(model.intake.measure(samples))
     fit = fit_baseline(model, samples, (1, last), source.estimator)
-    model = model.sampling.rebased(model.sampling.rounded(fit.estimate))
+    model = model.intake.rebased(model.intake.rounded(fit.estimate))
     model, shift_unit = _with_change(model)
     design = Design(
         model,

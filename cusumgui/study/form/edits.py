@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS, Model
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.base.kind import KINDS, kinds_for
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.form import process
@@ -33,7 +33,7 @@ def _like(example: Model, old: Model) -> Model:
             factor = significant(old.at1 / old.at0, 3)
             return example.with_at1(significant(example.at0 * factor, 12))
         if example.subgroup_size and old.subgroup_size:
-            return example.sampling.resized(old.subgroup_size)
+            return example.intake.resized(old.subgroup_size)
     return example
 
 

@@ -12,7 +12,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import MODELS, distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.base.plan import Reads
 from cusumgui.study.form.entries import Entry, general
 from cusumgui.study.form.typed import Typed, Values, short_text, text_of

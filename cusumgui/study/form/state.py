@@ -29,7 +29,7 @@ def _overruled(design: Design, typed: Model | None) -> Design | None:
         return None
     if type(typed) is not type(design.model) or typed is None:
         return None
-    same = typed.sampling.as_estimate() == design.model.sampling.as_estimate()
+    same = typed.intake.as_estimate() == design.model.intake.as_estimate()
     return None if same else replace(design, data=data)
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import whole
-from cusumgui.models.sampling.base import significant
+from cusumgui.models.checks import whole
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.base.plan import Reads
 from cusumgui.study.words.digits import format_number
 from cusumgui.text import exact_text, parse_number

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Ewma
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.kind import Kind

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, ClassVar, cast
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Shewhart
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.kind import Kind

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from cusumgui.models import distributions
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import FULL, Effort, Stressed, own_sigma
 from cusumgui.study.words.wording import every_text, listed, result_text, setting_text

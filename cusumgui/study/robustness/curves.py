@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.procedures.stressed import SKETCH, Estimate
+from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.study.base.case import Case
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.families.chart.case import ChartCase
@@ -97,7 +97,7 @@ DEPARTURES = (
 )
 
 
-def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0) -> Estimate:
+def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
     """NaN where it cannot be had."""
     try:
         return conditions.stress(case.procedure, SKETCH, drift).estimate(at)
@@ -105,14 +105,14 @@ def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0)
         # A skewed series cannot alternate as strongly as a normal one.
         if isinstance(error, InputError) and error.field != "autocorrelation":
             raise
-        return Estimate(math.nan, 0.0)
+        return Arl(math.nan, 0.0)
 
 
 @dataclass
 class Curve:
     """The points of one curve that are known so far."""
 
-    points: dict[float, Estimate] = field(default_factory=dict)
+    points: dict[float, Arl] = field(default_factory=dict)
 
     @property
     def whole(self) -> bool:

@@ -10,9 +10,9 @@ from typing import Self, cast
 from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.sampling.base import significant
 from cusumgui.monitoring.baseline import Fit
 from cusumgui.monitoring.departures import LEAST_SAMPLES, Departures, departures, nearest_shape
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
 from cusumgui.study.base.kind import case_of

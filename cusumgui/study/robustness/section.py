@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.procedures.stressed import SKETCH, Estimate
+from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.progress import stage
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.content.blocks import Action, Block, Column, Figure, Table, Text
@@ -49,7 +49,7 @@ class _Sheet:
         self.figures = [Sensitivity(case, departure) for departure in DEPARTURES]
         self.all: list[Sensitivity | Drift] = [*self.figures, Drift(case)]
         self.rows: list[Row] = []
-        self.shifts: dict[float, Estimate] = {}
+        self.shifts: dict[float, Arl] = {}
         self.error = 0.0
 
     def work(self) -> Iterator[None]:

@@ -9,8 +9,8 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
-from cusumgui.models.sampling.recipe import MOST_ENTRIES
+from cusumgui.models.intake.recipe import MOST_ENTRIES
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.base.case import Case
 from cusumgui.study.sheet.page import Entry, Worked, number_text
 from cusumgui.study.sheet.rounding import Grid
@@ -29,7 +29,7 @@ class Floor:
 
     def __init__(self, case: Case, entries: Sequence[Entry] = ()) -> None:
         self.model = model = case.model
-        words, self._recipe = ShopFloor(case), model.sampling.recipe()
+        words, self._recipe = ShopFloor(case), model.intake.recipe()
         if entries and (self._recipe.figure is None or self._recipe.size != len(entries)):
             raise InputError(f"A sheet of two charts takes subgroups of up to {MOST_ENTRIES}.", "n")
         self.origin, self.scale, self.unit = words.origin, words.scale, words.unit
@@ -115,7 +115,7 @@ class Floor:
     def log_ratio(self, model: Model) -> tuple[float, float]:
         """The c and K with which that model's log-likelihood ratio is c · (figure − K)."""
         own = self.model
-        raw = np.array([own.sampling.figure_at(at) for at in (own.at0, own.at1)])
+        raw = np.array([own.intake.figure_at(at) for at in (own.at0, own.at1)])
         (x0, x1), (z0, z1) = own.statistic(raw), model.log_ratio(model.statistic(raw))
         slope = float((z1 - z0) / (x1 - x0))
         return slope / self.scale, self.level(float(x0 - z0 / slope))

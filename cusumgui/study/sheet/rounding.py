@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.progress import checkpoint
 
 R = TypeVar("R")

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.wording import result_text
 

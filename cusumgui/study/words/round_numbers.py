@@ -3,7 +3,7 @@
 import math
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import round_to, significant
+from cusumgui.numerics.decimals import round_to, significant
 
 
 def rounded_at(model: Model, at: float, digits: int = 3) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.words.digits import format_number, format_rough
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.study.content.blocks import Block, Cell, Column, Figure, Table
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import digits_beside, with_unit
@@ -79,12 +79,12 @@ class DataView(ABC):
         """While a V-mask is shown: from a sample, or None for the usual one, to the mask there."""
         return None
 
-    def statistics(self) -> dict[str, Floats]:
+    def statistics(self) -> dict[str, Array]:
         """The paths in the units of X, for the JSON output."""
         parts = [stage.run.statistics for stage in self.analysis.stages]
         return {key: joined([part[key] for part in parts]) for key in parts[0]}
 
-    def columns(self) -> dict[str, Floats]:
+    def columns(self) -> dict[str, Array]:
         """The paths as they are drawn, for the CSV output."""
         return self.statistics()
 
@@ -139,6 +139,6 @@ class DataView(ABC):
         return Table(title, (first, *[Column(analysis.label_name)] * named, *others), cells, note)
 
 
-def joined(parts: Sequence[Floats]) -> Floats:
+def joined(parts: Sequence[Array]) -> Array:
     """End to end. A single part, which may be long, is not copied."""
     return parts[0] if len(parts) == 1 else np.concatenate(parts)

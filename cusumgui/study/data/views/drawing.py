@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.study.base.case import Case
 from cusumgui.study.content.blocks import Axis, Band, Figure, PointStyle, Rule, Series
 from cusumgui.study.data.views.base import joined
@@ -27,7 +27,7 @@ def sample_axis(analysis: "Analysis") -> Axis:
     return Axis(analysis.label_name, limits=limits, labels=labels, shared=True)
 
 
-def curves(label: str, parts: Sequence[tuple[Floats, Floats]], colour: int) -> Iterator[Series]:
+def curves(label: str, parts: Sequence[tuple[Array, Array]], colour: int) -> Iterator[Series]:
     """A curve in parts that are not joined, with one entry in the legend."""
     dotted = sum(len(x) for x, _ in parts) <= _MOST_DOTS
     for number, (x, y) in enumerate(parts):
@@ -35,7 +35,7 @@ def curves(label: str, parts: Sequence[tuple[Floats, Floats]], colour: int) -> I
 
 
 def points(
-    label: str, parts: Sequence[tuple[Ints, Floats]], colour: int, style: PointStyle = "points"
+    label: str, parts: Sequence[tuple[Ints, Array]], colour: int, style: PointStyle = "points"
 ) -> Iterator[Series]:
     """At some samples, counted from 1, of paths that begin at the first sample."""
     x = np.concatenate([samples for samples, _ in parts])
@@ -59,7 +59,7 @@ def levels(
     return [], [*lines[:-1], replace(lines[-1], label=label and f"{label}, in the last stage")]
 
 
-def marked(analysis: "Analysis", figure: Figure, path: Floats) -> Figure:
+def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
     """With the baselines and stages, and with the exclusions and notes on `path`."""
     notes = {note.sample: note for note in analysis.source.notes}
     excluded = analysis.excluded[analysis.excluded <= len(path)]
@@ -93,7 +93,7 @@ def plotted_name(measures: Sequence[Measures]) -> str:
     return capitalised(measures[-1].model.plotted)
 
 
-def stepped(label: str, x: Floats, y: Floats, colour: int) -> Series:
+def stepped(label: str, x: Array, y: Array, colour: int) -> Series:
     """A level that holds for the width of each sample."""
     if np.ptp(y) == 0:
         return Series(label, np.array([x[0] - 0.5, x[-1] + 0.5]), np.full(2, y[0]), colour)
@@ -128,10 +128,10 @@ def _centre(
 ) -> tuple[list[Rule], list[Series]]:
     """A count's line is that of its own sample's size, and steps where the sizes differ."""
     last = cases[-1]
-    if not last.model.sampling.has_level:
+    if not last.model.intake.has_level:
         return [], []
     label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"
-    usual = [case.model.sampling.figure_at(case.model.at0) for case in cases]
+    usual = [case.model.intake.figure_at(case.model.at0) for case in cases]
     shares = [each.shares[each.present] for each in measures]
     if all(np.ptp(each) == 0 for each in shares):
         heights = [level * each[0] for level, each in zip(usual, shares, strict=True)]

@@ -47,7 +47,7 @@ class SequentialView(DataView):
         rest = f" The test did not need the other {counted(count - used, 'sample')}."
         return (
             f"{'Accept' if accepted else 'Reject'} {subject} at {self.sample_text(used)}"
-            f"{claim * model.sampling.has_level}.{rest * (used < count)}"
+            f"{claim * model.intake.has_level}.{rest * (used < count)}"
         )
 
     def figures(self) -> Iterator[Figure]:
@@ -80,7 +80,7 @@ class SequentialView(DataView):
             Column("Decision"),
             Column(self.bounds_figure().y.title),
             Column("Test began at"),
-            self.level_column("Estimated") if self.analysis.model.sampling.has_level else None,
+            self.level_column("Estimated") if self.analysis.model.intake.has_level else None,
         )
         rows = [
             (

@@ -8,10 +8,10 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from cusumgui.models.base import Model
-from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
-from cusumgui.procedures.stressed import Estimate
+from cusumgui.procedures.stressed import Arl
 from cusumgui.study.base.case import Case
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.base.results import Result
@@ -89,7 +89,7 @@ class ChartCase(Case):
         return self.arls(self.procedure, self.result)
 
     @cached_property
-    def _tuned(self) -> list[Estimate]:
+    def _tuned(self) -> list[Arl]:
         """As `ideal_arls`, on the process for which the design is tuned, if it is."""
         if (conditions := self.design.tuned_for) is None:
             return []

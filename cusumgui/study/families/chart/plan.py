@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from msgspec import structs
 
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number
+from cusumgui.models.checks import number
 from cusumgui.procedures import Chart
 from cusumgui.study.base.plan import Key, Mode, Plan
 from cusumgui.study.robustness.conditions import Conditions

@@ -7,8 +7,8 @@ from typing import cast
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats
 from cusumgui.monitoring.v_mask import VMask
+from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
@@ -37,7 +37,7 @@ class CusumView(ChartView):
     def offer(self) -> Offer:
         return super().offer()._replace(v_mask=True)
 
-    def statistics(self) -> dict[str, Floats]:
+    def statistics(self) -> dict[str, Array]:
         """The side that a one-sided chart does not watch stays at 0."""
         return (
             dict.fromkeys(("upper", "lower"), np.zeros(self.analysis.count)) | super().statistics()
@@ -61,7 +61,7 @@ class CusumView(ChartView):
             return figure
         for charts in zip(*(cast(CusumCase, p.case).charts for p in panels), strict=True):
             heights = [
-                float(c.model.sampling.figure_at(c.model.level(c.model.centre(c.shewhart))))
+                float(c.model.intake.figure_at(c.model.level(c.model.centre(c.shewhart))))
                 for c in charts
                 if c.shewhart is not None
             ]

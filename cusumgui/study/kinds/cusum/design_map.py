@@ -10,8 +10,8 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.progress import stage
 from cusumgui.study.base.chapter import Chapter, never

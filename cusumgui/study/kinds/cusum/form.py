@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed

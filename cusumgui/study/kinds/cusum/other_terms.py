@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number
-from cusumgui.models.sampling.base import significant
+from cusumgui.models.checks import number
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum
 from cusumgui.study.base.plan import Key, Mode
 

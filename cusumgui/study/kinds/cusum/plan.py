@@ -9,8 +9,8 @@ from msgspec import structs
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number
-from cusumgui.models.sampling.base import significant
+from cusumgui.models.checks import number
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
 from cusumgui.procedures.cusum.chart import moved_k, moved_shewhart
 from cusumgui.study.base.plan import Key, Mode

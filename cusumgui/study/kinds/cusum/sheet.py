@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from cusumgui.formulas import call
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.study.kinds.cusum.case import CusumCase, side_name
 from cusumgui.study.sheet.charts import ChartRule, side_word

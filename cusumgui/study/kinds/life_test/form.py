@@ -1,7 +1,7 @@
 """A life test's table as it is typed, or pasted from a handbook."""
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures.life_test import tables
 from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.table import Cells, TableForm, lined_up

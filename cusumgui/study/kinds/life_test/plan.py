@@ -7,8 +7,9 @@ import msgspec
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import Field, whole
-from cusumgui.models.sampling.base import significant
+from cusumgui.models.checks import whole
+from cusumgui.models.fields import Field
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
 from cusumgui.study.base.plan import Key, Mode, relabelled

@@ -1,7 +1,7 @@
 """A life test for the test bay: the table to tick off, and a log that looks its times up."""
 
 from cusumgui.formulas import Constant, call
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.study.content.blocks import Column, Table
 from cusumgui.study.kinds.life_test.case import LifeTestCase

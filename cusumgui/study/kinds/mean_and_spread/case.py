@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart, MeanAndSpread
 from cusumgui.study.base.results import Result
 from cusumgui.study.content.blocks import Column, Table

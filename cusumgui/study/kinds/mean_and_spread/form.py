@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.study.base.plan import Mode
 from cusumgui.study.form.entries import Entry
 from cusumgui.study.form.procedure import PlanForm, View

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, Self, cast
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.fields import number
-from cusumgui.models.normal_mean import NormalMean
-from cusumgui.models.normal_variance import NormalVariance
+from cusumgui.models.checks import number
+from cusumgui.models.normal.mean import NormalMean
+from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
 from cusumgui.study.base.plan import Key, Mode
 from cusumgui.study.families.chart.plan import HEADSTART, TARGET_KEYS, ChartPlan

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Indices
+from cusumgui.numerics.arrays import Ints
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.content.blocks import Axis, Block, Figure, Table
 from cusumgui.study.kinds.sampling_plan.case import SamplingCase
@@ -17,7 +17,7 @@ def top(case: SamplingCase) -> float:
     return 1.08 * max(max(s.accept or 0, s.reject or 0) for s in case.spans) + 1
 
 
-def chart(case: SamplingCase, rows: Indices, step: int, x: Axis) -> Figure:
+def chart(case: SamplingCase, rows: Ints, step: int, x: Axis) -> Figure:
     """The regions at these rows of the table, `step` apart, drawn around the points that decide."""
     plan, rising, stairs = case.procedure, case.model.rising, []
     lower, upper = (plan.accept, plan.reject)[:: 1 if rising else -1]

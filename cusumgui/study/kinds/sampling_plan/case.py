@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.base import significant
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import SamplingPlan, Sprt
 from cusumgui.study.base.case import Case
 from cusumgui.study.content.blocks import Column, Table

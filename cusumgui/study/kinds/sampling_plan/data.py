@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Samples
+from cusumgui.models.intake.samples import Samples
 from cusumgui.study.content.blocks import Axis, Figure
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.sequential import SequentialView

@@ -3,7 +3,7 @@
 import re
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import whole
+from cusumgui.models.checks import whole
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.study.form.table import Cells, TableForm, lined_up
 from cusumgui.study.form.typed import text_of

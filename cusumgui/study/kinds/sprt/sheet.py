@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.formulas import Constant, call
-from cusumgui.models.sampling.base import significant
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Sprt
 from cusumgui.study.base.results import Result
 from cusumgui.study.kinds.sprt.case import SprtCase

@@ -39,7 +39,7 @@ def alarm_table(view: PanelView) -> Iterator[Block]:
         Column(titles.pop() if len(titles) == 1 else "Statistic", digits),
         Column("Limit", digits),
         Column("Change from sample"),
-        level if analysis.model.sampling.has_level else None,
+        level if analysis.model.intake.has_level else None,
     )
 
     def row(episode: Episode) -> tuple[Cell, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats, Ints
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.study.data.views import drawing
@@ -25,7 +25,7 @@ def statistic_figure(view: PanelView, panels: Sequence[Panel]) -> Figure:
     signed = last.tracks[drawn[0]].key.endswith("statistic")
     series: list[Series] = []
     rules: list[Rule] = []
-    paths: dict[str, Floats] = {}
+    paths: dict[str, Array] = {}
     for number in drawn:
         track = last.tracks[number]
         down = track.side == "lower" and not (single or scale.log)
@@ -81,7 +81,7 @@ def data_figure(view: PanelView, panels: Sequence[Panel]) -> Figure:
         )
         at = np.arange(episode.change - 1, episode.last) - start
         at = at[own.present[at]]
-        heights = model.sampling.figure_at(episode.level) * own.shares[at]
+        heights = model.intake.figure_at(episode.level) * own.shares[at]
         name = f"New {model.words.parameter}, {view.level_text(model, episode.level)}"
         added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
     added += drawing.points("Alarm", [(_alarms(view, panels), values)], RED)

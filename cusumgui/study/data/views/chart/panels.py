@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from cusumgui.models.sampling.base import Measures
+from cusumgui.models.intake.measures import Measures
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.data.views.base import DataView
 from cusumgui.study.data.views.chart.scale import Scale
@@ -59,8 +59,8 @@ class PanelView(DataView):
         measures = self.analysis.measures
         if measures.per is not None:
             return bool((measures.shares == 1).all())
-        sampling = measures.model.sampling
-        return sampling.usual_size(measures) == sampling.size
+        intake = measures.model.intake
+        return intake.usual_size(measures) == intake.size
 
     def episodes(self) -> Iterator[Episode]:
         """Those of all stages, in order."""

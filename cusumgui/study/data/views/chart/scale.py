@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.following.run import Track
 from cusumgui.study.base.case import Case
 from cusumgui.study.words.wording import capitalised, digits_beside, with_unit
@@ -48,7 +48,7 @@ class Scale:
         """The name with its unit."""
         return with_unit(self.name, self.unit)
 
-    def shown(self, track: Track, values: Floats | float) -> Floats:
+    def shown(self, track: Track, values: Array | float) -> Array:
         """A track's values in these units, with the sign that people know them by."""
         factor = track.watch.sign * self.factor
         if (factor, self.centre) == (1, 0):

@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.sampling.samples import Floats
 from cusumgui.monitoring.guard import Guard, guard
+from cusumgui.numerics.arrays import Array
 from cusumgui.study.content.blocks import Block, Figure
 from cusumgui.study.data.views.base import Offer, joined
 from cusumgui.study.data.views.chart.alarms import alarm_table
@@ -82,8 +82,8 @@ class ChartView(PanelView):
     def outcomes(self) -> Iterator[Block]:
         return alarm_table(self)
 
-    def columns(self) -> dict[str, Floats]:
-        parts: dict[str, dict[StageRun, Floats]] = {}
+    def columns(self) -> dict[str, Array]:
+        parts: dict[str, dict[StageRun, Array]] = {}
         for stage in self.analysis.stages:
             for panel in self.panels(stage):
                 for track in panel.tracks:

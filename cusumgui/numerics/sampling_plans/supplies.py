@@ -8,10 +8,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cusumgui.numerics.arrays import EPS, Array, Indices
+from cusumgui.numerics.arrays import EPS, Array, Ints
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.counts import CountLaw
-from cusumgui.numerics.sampling.windows import Windows
+from cusumgui.numerics.sampling_plans.windows import Windows
 from cusumgui.numerics.walk import Bounds, Walk
 
 
@@ -39,7 +39,7 @@ class Supply(ABC):
         """The chances that so many samples count at most `total`, and more."""
 
     @abstractmethod
-    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+    def totals_at(self, higher: Self, level: float, rows: int) -> Ints:
         """For 1 to `rows` samples, the greatest total (or −1) whose log-likelihood ratio in
         favour of `higher` is at most `level`."""
 
@@ -80,7 +80,7 @@ class Process(Supply):
         law = self.law.total(samples)
         return float(law.cdf(total)), float(law.sf(total))
 
-    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+    def totals_at(self, higher: Self, level: float, rows: int) -> Ints:
         tilt = higher.law.natural - self.law.natural
         line = (level + self.law.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
         return np.maximum(np.floor(line), -1).astype(np.intp)
@@ -131,7 +131,7 @@ class Lot(Supply):
     def _share(self) -> float:
         return (self.defective + 0.5) / (self.size + 1)
 
-    def _log_weights(self, drawn: Indices | int, totals: Indices) -> Array:
+    def _log_weights(self, drawn: Ints | int, totals: Ints) -> Array:
         """The log of the chance of one run of draws, over that in the process."""
         count, share = int(np.max(drawn)), self._share
         bad = _log_falling(self.defective, self.size * share, int(totals.max()))
@@ -139,7 +139,7 @@ class Lot(Supply):
         every = _log_falling(self.size, self.size, count)
         return np.asarray(bad[totals] + good[np.maximum(drawn - totals, 0)] - every[drawn])
 
-    def _weights(self, drawn: Indices | int, totals: Indices) -> Array:
+    def _weights(self, drawn: Ints | int, totals: Ints) -> Array:
         # No total that can occur has a weight above the lot's size.
         return np.exp(np.minimum(self._log_weights(drawn, totals), 50.0))
 
@@ -154,7 +154,7 @@ class Lot(Supply):
         chances, cut = np.exp(logs - logs.max()), max(total + 1 - totals[0], 0)
         return chances[:cut].sum() / chances.sum(), chances[cut:].sum() / chances.sum()
 
-    def totals_at(self, higher: Self, level: float, rows: int) -> Indices:
+    def totals_at(self, higher: Self, level: float, rows: int) -> Ints:
         drawn = self.items * np.arange(1, rows + 1)
         bad, good = np.arange(min(self.defective, drawn[-1])), self.size - higher.defective
         extra = higher.defective - self.defective
@@ -168,7 +168,7 @@ class Lot(Supply):
         bad, left = self.defective - totals.astype(np.intp), self.size - samples * self.items
         return np.asarray(rng.hypergeometric(bad, left - bad, self.items), dtype=float)
 
-    def _arrivals(self, windows: Windows) -> tuple[Indices, Array]:
+    def _arrivals(self, windows: Windows) -> tuple[Ints, Array]:
         """[row, place]: the totals just after each sample, and their chances."""
         law = BinomialLaw(self.items, self._share)
         jumps = np.pad(law.pdf(np.arange(self.items + 1.0)), windows.width - 1)

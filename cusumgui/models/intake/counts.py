@@ -7,17 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import (
-    Estimate,
-    FitTest,
-    Measures,
-    Sampling,
-    as_decimal,
-    significant,
-)
-from cusumgui.models.sampling.recipe import Recipe
-from cusumgui.models.sampling.samples import Estimator, Samples
+from cusumgui.models.intake import fit_tests
+from cusumgui.models.intake.base import Estimate, FitTest, Intake
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.recipe import Recipe
+from cusumgui.models.intake.samples import Estimator, Samples
+from cusumgui.numerics.decimals import as_decimal, significant
 
 if TYPE_CHECKING:
     from cusumgui.models.base import Model
@@ -26,7 +21,7 @@ _NEAR = 1.25
 """Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
 
 
-class Counts(Sampling):
+class Counts(Intake):
     """X is one count. The samples may have sizes only if these are all the same."""
 
     reads = "counts"
@@ -130,7 +125,7 @@ def _text(size: float) -> str:
     return f"{significant(size, 7):,.15g}"
 
 
-class Defectives(Sampling):
+class Defectives(Intake):
     """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
 
     reads = "defectives"

@@ -11,21 +11,14 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import (
-    DIGITS,
-    LARGEST,
-    Estimate,
-    FitTest,
-    Measures,
-    Sampling,
-    as_decimal,
-    round_to,
-    significant,
-)
-from cusumgui.models.sampling.recipe import MOST_ENTRIES, Recipe, scatter
-from cusumgui.models.sampling.samples import Estimator, Floats, Ints, Samples, Summary, listed
-from cusumgui.models.sampling.spread import estimate_spread
+from cusumgui.models.intake import fit_tests
+from cusumgui.models.intake.base import Estimate, FitTest, Intake
+from cusumgui.models.intake.measures import LARGEST, Measures
+from cusumgui.models.intake.recipe import MOST_ENTRIES, Recipe, scatter
+from cusumgui.models.intake.samples import Estimator, Samples, Summary, listed
+from cusumgui.models.intake.spread import estimate_spread
+from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
 
 if TYPE_CHECKING:
     from cusumgui.models.base import Model
@@ -33,11 +26,11 @@ if TYPE_CHECKING:
 _OWN_SIZE = "standardised by its own size"
 
 
-class _Subgroups(Sampling):
+class _Subgroups(Intake):
     reads = "measurements"
     grouped = True
 
-    def _checked_sizes(self, samples: Samples) -> Floats:
+    def _checked_sizes(self, samples: Samples) -> Array:
         if samples.summarised:
             self._refuse_subgroups(samples)
         else:
@@ -62,7 +55,7 @@ class _Subgroups(Sampling):
         overall = None if samples.summarised else float(values.std(ddof=1))
         return Estimate(sigma, spread.name, sigma, overall, spread)
 
-    def _pooled(self, measures: Measures, weights: Floats, firsts: Ints, lasts: Ints) -> Floats:
+    def _pooled(self, measures: Measures, weights: Array, firsts: Ints, lasts: Ints) -> Array:
         totals = measures.sums(measures.figure * weights, firsts, lasts)
         return totals / measures.sums(weights, firsts, lasts)
 
@@ -118,7 +111,7 @@ class Means(_Subgroups):
             return self.model
         return super().resized(size).with_at1(self.model.at_share(math.sqrt(self.size / size)))
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
         means = self._pooled(measures, measures.sizes, firsts, lasts)
         return (means - self.model.at0) / (self.sigma / math.sqrt(self.size))
 
@@ -171,7 +164,7 @@ class Variances(_Subgroups):
             "shape": shape,
         }
 
-    def _degrees(self, samples: Samples, sizes: Floats) -> Floats:
+    def _degrees(self, samples: Samples, sizes: Array) -> Array:
         if samples.summarised and samples.sizes is None:
             return np.where(sizes > 0, self.df, 0.0)
         return sizes if self.known_mean is not None else np.maximum(sizes - 1, 0)
@@ -221,7 +214,7 @@ class Variances(_Subgroups):
         """Also from the estimate for a chart of the mean on the same subgroups."""
         return self.model.rebased(estimate.sigma or estimate.level)
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
         df = self._degrees(measures.samples, measures.sizes)
         return self.model.statistic(self._pooled(measures, df, firsts, lasts))
 
@@ -265,7 +258,7 @@ def _typed_values(samples: Samples, index: int) -> list[Decimal]:
     return [as_decimal(x) for x in samples.part(index + 1, index + 1).values if x == x]
 
 
-def _same_tail(x: Floats, shape: Floats, usual: float) -> Floats:
+def _same_tail(x: Array, shape: Array, usual: float) -> Array:
     """The s²/σ₀² of the usual size that is as rare in control as `x` is at its own size."""
     above = special.gammaincc(shape, shape * x)
     low = special.gammaincinv(usual, special.gammainc(shape, shape * x))

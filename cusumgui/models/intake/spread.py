@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.samples import Estimator, Floats, Samples
+from cusumgui.models.intake.samples import Estimator, Samples
+from cusumgui.numerics.arrays import Array
 
 _MOST_FOR_RANGE = 1000
 
@@ -21,7 +22,7 @@ class Spread:
     name: str
     cumulants: tuple[float, float, float]
 
-    def ratio_at(self, probabilities: Floats) -> Floats:
+    def ratio_at(self, probabilities: Array) -> Array:
         """Quantiles of that ratio, from the shifted gamma law that has its cumulants."""
         mean, variance, third = self.cumulants
         shape, scale = 4 * variance**3 / third**2, third / (2 * variance)
@@ -75,7 +76,7 @@ def _scaled(cumulants: tuple[float, float, float], by: float) -> tuple[float, fl
     return cumulants[0] / by, cumulants[1] / by**2, cumulants[2] / by**3
 
 
-def estimate_spread(samples: Samples, sizes: Floats, estimator: Estimator) -> Spread:
+def estimate_spread(samples: Samples, sizes: Array, estimator: Estimator) -> Spread:
     """Sigma within the subgroups or, where most samples are one figure, between the samples.
 
     `sizes` are the items behind each sample.
@@ -115,7 +116,7 @@ def estimate_spread(samples: Samples, sizes: Floats, estimator: Estimator) -> Sp
     )
 
 
-def _between(means: Floats, sizes: Floats, estimator: Estimator) -> Spread:
+def _between(means: Array, sizes: Array, estimator: Estimator) -> Spread:
     if len(means) < 2:
         raise InputError("A baseline needs at least 2 values to estimate a spread.", "baseline")
     of_means = " of the means, times √n" if (sizes > 1).any() else ""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import EPS, Array, Indices
+from cusumgui.numerics.arrays import EPS, Array, Ints
 from cusumgui.numerics.laws.counts import CountLaw
 from cusumgui.progress import checkpoint
 
@@ -22,8 +22,8 @@ _SHORTEST_STRETCH = 5
 class Table(NamedTuple):
     """After sample i + 1, a total of at most `lower[i]` or at least `upper[i]` ends the plan."""
 
-    lower: Indices
-    upper: Indices
+    lower: Ints
+    upper: Ints
 
     def reachable(self) -> "Table":
         """The rows up to the first that leaves no total undecided."""
@@ -87,7 +87,7 @@ class Windows:
         return 300_000 + len(self._firsts) * 4000 + self.rows * (100 + 20 * self.width)
 
     @cached_property
-    def edges(self) -> list[tuple[Indices, Indices]]:
+    def edges(self) -> list[tuple[Ints, Ints]]:
         """For `least` and `beyond`: their heights above `floor`, and which of them each row has."""
         heights = (edge - self.floor for edge in (self.least, self.beyond))
         distinct = [(np.unique(each[np.diff(each, prepend=-1) != 0]), each) for each in heights]

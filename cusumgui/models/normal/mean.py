@@ -11,9 +11,10 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model, ShiftUnit
-from cusumgui.models.fields import Field, Words, number, store, whole
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.subgroups import Means
+from cusumgui.models.checks import number, store, whole
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.measures import Measures
+from cusumgui.models.intake.subgroups import Means
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.laws.normal import NormalLaw
 
@@ -138,5 +139,5 @@ class NormalMean(Model):
         return self.n
 
     @property
-    def sampling(self) -> Means:
+    def intake(self) -> Means:
         return Means(self, self.sigma)

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import Field, store
-from cusumgui.models.normal_mean import NormalMean
+from cusumgui.models.checks import store
+from cusumgui.models.fields import Field
+from cusumgui.models.normal.mean import NormalMean
 from cusumgui.numerics.arrays import Array
 
 

@@ -1,116 +1,23 @@
 """What a model does with data: from each sample's values to X, and from a baseline to estimates."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.sampling.recipe import Recipe
-from cusumgui.models.sampling.samples import (
-    Estimator,
-    Flags,
-    Floats,
-    Ints,
-    Samples,
-    Summary,
-    ValueType,
-    listed,
-)
-from cusumgui.models.sampling.spread import Spread
+from cusumgui.models.intake.measures import LARGEST, Measures
+from cusumgui.models.intake.recipe import Recipe
+from cusumgui.models.intake.samples import Estimator, Samples, Summary, ValueType, listed
+from cusumgui.models.intake.spread import Spread
+from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.numerics.decimals import as_decimal, round_to, significant
 
 if TYPE_CHECKING:
     from cusumgui.models.base import Model
-
-LARGEST = 1e100
-"""Of a value and of X, so that their squares and sums stay within the range of a float."""
-DIGITS = 10
-"""Of an estimate, so that a mean of 34.088 is that, and has no rounding noise."""
-
-
-def as_decimal(value: float) -> Decimal:
-    """The decimal number that was typed to give this float."""
-    return Decimal(repr(float(value)))
-
-
-def significant(value: float, digits: int = DIGITS) -> float:
-    """Rounded to so many significant digits."""
-    return float(f"{value:.{digits}g}")
-
-
-def round_to(value: float, scale: float, digits: int) -> float:
-    """Rounded to the decimals that show so many digits of `scale`."""
-    return round(value, digits - 1 - math.floor(math.log10(scale)))
-
-
-@dataclass(frozen=True, eq=False)
-class Measures:
-    """One entry for each of the `samples`, with NaN in `figure` and `x` for a gap.
-
-    `figure` is the plotted mean, variance, time or count, and `sizes` the items behind it.
-    `exact(i)` is X in the present decimal context, worked out from the digits as typed.
-    """
-
-    model: "Model"
-    samples: Samples
-    figure: Floats
-    x: Floats
-    sizes: Floats
-    exact: Callable[[int], Decimal]
-    notes: tuple[str, ...] = ()
-    per: float | None = None
-    """Where X grows with a sample's size, as a count does: the size that the design has."""
-
-    @property
-    def present(self) -> Flags:
-        """Which samples are no gaps."""
-        return ~np.isnan(self.x)
-
-    @property
-    def values(self) -> Floats:
-        """All the samples' values that are no gaps."""
-        return self.samples.values[~np.isnan(self.samples.values)]
-
-    @property
-    def shares(self) -> Floats:
-        """Each sample's size over `per`, which scales its k; else 1."""
-        if self.per is None:
-            return np.broadcast_to(1.0, self.x.shape)
-        return np.where(self.present, self.sizes / self.per, 1.0)
-
-    def exact_share(self, index: int) -> Decimal:
-        """One of `shares`, in the present decimal context."""
-        if self.per is None:
-            return Decimal(1)
-        return as_decimal(self.sizes[index]) / as_decimal(self.per)
-
-    def total_share(self, indices: Ints) -> Fraction:
-        """The exact sum of the `shares` of those samples."""
-        if self.per is None:
-            return Fraction(len(indices))
-        sizes = (Fraction(as_decimal(size)) for size in self.sizes[indices].tolist())
-        return sum(sizes, Fraction()) / Fraction(as_decimal(self.per))
-
-    def log_ratios(self, model: "Model") -> Floats:
-        """Of each sample under `model`. That of a count is linear in it and in its size."""
-        ratios, present = np.full(len(self.x), np.nan), self.present
-        with np.errstate(over="ignore"):
-            ratios[present] = model.log_ratio(self.x[present])
-        if self.per is not None:
-            ratios += (self.shares - 1) * model.log_ratio(np.zeros(1))
-        return np.asarray(np.clip(ratios, -LARGEST, LARGEST))
-
-    def sums(self, values: Floats, firsts: Ints, lasts: Ints) -> Floats:
-        """Of `values` over each span of samples, without the gaps."""
-        # Differences of one running total would let an outlier spoil all later spans.
-        padded = np.append(values, 0.0)
-        padded[:-1][~self.present] = 0
-        return np.add.reduceat(padded, np.column_stack([firsts, lasts + 1]).ravel())[::2]
 
 
 @dataclass(frozen=True)
@@ -134,7 +41,7 @@ FitTest = Callable[[Measures], str | None]
 
 
 @dataclass(frozen=True)
-class Sampling(ABC):
+class Intake(ABC):
     """How one model takes data. Models of the same sort of data share a subclass."""
 
     model: "Model"
@@ -205,7 +112,7 @@ class Sampling(ABC):
             return self.model
         return self.model.with_subgroup_size(round(size))
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Floats:
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
         """The X that each span of samples gives when its items are put together."""
         totals = measures.sums(measures.x, firsts, lasts)
         return totals / measures.sums(measures.shares, firsts, lasts)
@@ -252,7 +159,7 @@ class Sampling(ABC):
                 "subgroup",
             )
 
-    def _sizes(self, samples: Samples, whole_samples: bool) -> Floats:
+    def _sizes(self, samples: Samples, whole_samples: bool) -> Array:
         """The items in each sample. With `whole_samples`, a value stands for `size` of them."""
         if (sizes := samples.sizes) is None:
             return samples.counts() * self.size if whole_samples else samples.counts()
@@ -260,7 +167,7 @@ class Sampling(ABC):
         samples.refuse(~whole & ~np.isnan(samples.values), "a size must be 1, 2, 3, …", sizes)
         return samples.totals(sizes)
 
-    def _size_notes(self, sizes: Floats, treatment: str) -> tuple[str, ...]:
+    def _size_notes(self, sizes: Array, treatment: str) -> tuple[str, ...]:
         usual = self.size
         odd = np.flatnonzero((sizes != usual) & (sizes > 0))
         if not len(odd):

@@ -8,21 +8,21 @@ import math
 import numpy as np
 from scipy import special
 
-from cusumgui.models.sampling.base import Measures
-from cusumgui.models.sampling.samples import Floats
+from cusumgui.models.intake.measures import Measures
+from cusumgui.numerics.arrays import Array
 
 DOUBT = "so the computed run lengths do not hold"
 _LEAST = 8
 """With fewer values no test says anything."""
 
 
-def _resolution(values: Floats) -> float:
+def _resolution(values: Array) -> float:
     steps = np.diff(np.unique(values))
     steps = steps[steps > 1e-13 * np.abs(values).max()]
     return float(steps.min()) if len(steps) else 0.0
 
 
-def _unrounded(values: Floats) -> Floats:
+def _unrounded(values: Array) -> Array:
     """Spread over their rounding step, since a test of fit takes ties for a misfit."""
     return values + _resolution(values) * (np.random.default_rng(0).random(len(values)) - 0.5)
 
@@ -50,7 +50,7 @@ def autocorrelation(measures: Measures) -> str | None:
     return f"The baseline is autocorrelated (r = {r:.2f} from one sample to the next), {DOUBT}."
 
 
-def _misfit(probabilities: Floats, critical: float) -> bool:
+def _misfit(probabilities: Array, critical: float) -> bool:
     """Anderson and Darling's test that the `probabilities` are uniform."""
     count = len(probabilities)
     if count < _LEAST:

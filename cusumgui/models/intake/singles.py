@@ -8,21 +8,15 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant
-from cusumgui.models.sampling import fit_tests
-from cusumgui.models.sampling.base import (
-    LARGEST,
-    Estimate,
-    FitTest,
-    Measures,
-    Sampling,
-    as_decimal,
-    significant,
-)
-from cusumgui.models.sampling.recipe import Recipe
-from cusumgui.models.sampling.samples import Estimator, Samples
+from cusumgui.models.intake import fit_tests
+from cusumgui.models.intake.base import Estimate, FitTest, Intake
+from cusumgui.models.intake.measures import LARGEST, Measures
+from cusumgui.models.intake.recipe import Recipe
+from cusumgui.models.intake.samples import Estimator, Samples
+from cusumgui.numerics.decimals import as_decimal, significant
 
 
-class _Singles(Sampling):
+class _Singles(Intake):
     def _measure(self, samples: Samples) -> Measures:
         self._refuse_sizes(samples)
         self._refuse_subgroups(samples)

@@ -6,8 +6,9 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from cusumgui.errors import InputError
-from cusumgui.models.fields import Field, Words, number, store, whole
-from cusumgui.models.sampling.subgroups import Variances
+from cusumgui.models.checks import number, store, whole
+from cusumgui.models.fields import Field, Words
+from cusumgui.models.intake.subgroups import Variances
 from cusumgui.models.scale import ScaleModel
 
 
@@ -106,5 +107,5 @@ class NormalVariance(ScaleModel):
         return cls(values["sigma0"], values["sigma1"], n - (not known), mean)
 
     @property
-    def sampling(self) -> Variances:
+    def intake(self) -> Variances:
         return Variances(self, self.df, self.mean)

@@ -11,8 +11,8 @@ import numpy as np
 
 from cusumgui.numerics.arrays import TINY
 from cusumgui.numerics.roots import least_integer
-from cusumgui.numerics.sampling.supplies import Supply
-from cusumgui.numerics.sampling.windows import NEVER, Table, Windows
+from cusumgui.numerics.sampling_plans.supplies import Supply
+from cusumgui.numerics.sampling_plans.windows import NEVER, Table, Windows
 
 _GRID = 1000
 """The bounds on the log-likelihood ratio are multiples of one in this."""

@@ -6,13 +6,11 @@ from numbers import Real
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
+from cusumgui.numerics.arrays import Array, Flags, Ints
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 ValueType = Literal["measurements", "counts", "defectives", "times"]
 """Defectives are counts out of a sample's size, or single items that pass or fail."""
 Summary = Literal["mean", "variance"]
@@ -28,10 +26,10 @@ class Samples:
     value where that is a count or, if `summarised`, a subgroup's mean or variance.
     """
 
-    values: Floats
+    values: Array
     starts: Ints
     rows: Ints | None = None
-    sizes: Floats | None = None
+    sizes: Array | None = None
     summarised: bool = False
     labels: Sequence[str] = ()
     total_time: float | None = None
@@ -47,12 +45,12 @@ class Samples:
         """How many values each sample has, gaps included."""
         return np.diff(self.starts, append=len(self.values))
 
-    def totals(self, values: Floats | float) -> Floats:
+    def totals(self, values: Array | float) -> Array:
         """For each sample, the sum of those `values` that stand beside one that is no gap."""
         kept = np.where(np.isnan(self.values), 0.0, values)
         return kept if len(kept) == len(self) else np.add.reduceat(kept, self.starts)
 
-    def counts(self) -> Floats:
+    def counts(self) -> Array:
         """How many values each sample has, gaps left out."""
         return self.totals(1.0)
 
@@ -103,7 +101,7 @@ class Samples:
         """Where value `index` is, for a message."""
         return f"Value {index + 1}" if self.rows is None else f"Row {self.rows[index]}"
 
-    def refuse(self, bad: Flags, rule: str, shown: Floats | None = None) -> None:
+    def refuse(self, bad: Flags, rule: str, shown: Array | None = None) -> None:
         """Raise an `InputError` that names the first value that is `bad` and the `rule`."""
         if bad.any():
             index = int(bad.argmax())
@@ -141,7 +139,7 @@ def samples_of(data: ArrayLike, run: int, sizes: ArrayLike | None, summarised: b
     return Samples(values, starts, sizes=items_behind, summarised=summarised)
 
 
-def _numbers(items: object, field: str) -> Floats:
+def _numbers(items: object, field: str) -> Array:
     if isinstance(items, np.ma.MaskedArray):
         items = np.ma.filled(items.astype(float), np.nan)
     try:

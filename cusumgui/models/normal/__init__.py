@@ -1,0 +1,1 @@
+"""Normal measurements: their mean, their spread, and their share past a limit."""
