@@ -33,7 +33,7 @@ def _like(example: Model, old: Model) -> Model:
             factor = significant(old.at1 / old.at0, 3)
             return example.with_at1(significant(example.at0 * factor, 12))
         if example.subgroup_size and old.subgroup_size:
-            return example.intake.resized(old.subgroup_size)
+            return example.with_subgroup_size(old.subgroup_size)
     return example
 
 
