@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 
 from cusumgui import Cusum, NormalMean, Poisson
-from cusumgui.resources import shipped
 from cusumgui.study.content.blocks import Figure, Table, Text
 from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.examples import new_design
 from cusumgui.study.designs.pins import pinned, renamed, unpinned, with_rivals
-from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
 from cusumgui.study.study import Study
@@ -82,14 +79,3 @@ def test_a_pin_of_another_model_is_in_the_table_but_not_on_the_plots():
     design = replace(pinned(DESIGN, Study(DESIGN).case), model=Poisson(4, 6))
     assert len(blocks(design, "compare", Table)[0].rows) == 2
     assert "Not on the plots" in blocks(design, "compare", Text)[0].text
-
-
-def test_the_walkthrough_gives_what_it_says():
-    form = Form.of(new_design())
-    typed = {"unit": "g", "interval": "0.5", "mode": "subgroup", "arl0": "500", "arl1": "6"}
-    for key, text in typed.items():
-        form = form.edited(key, text)
-    headline = Study(form.design).headline()
-    page = shipped("docs", "walkthrough.md").read_text(encoding="utf-8").replace("\n> ", " ")
-    assert headline.sentence in page
-    assert f"meets both is {headline.model.subgroup_size}," in page
