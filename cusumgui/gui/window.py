@@ -138,19 +138,10 @@ class MainWindow(QMainWindow):
                 self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _add_menus(self) -> None:
-        add = self.menuBar().addMenu
-        on_design = (
-            self.redesign,
-            self.pinning.pin,
-            self.pinning.add_rivals,
-            self.commands.cross_check,
-        )
-        menus.file_menu(
-            add("&File"),
-            self.document,
-            self.open_data,
-            [self.commands.export, self.commands.export_sheet],
-        )
+        add, pinning, commands = self.menuBar().addMenu, self.pinning, self.commands
+        on_design = (self.redesign, pinning.pin, pinning.add_rivals, commands.cross_check)
+        exports = (commands.export, commands.export_sheet)
+        menus.file_menu(add("&File"), self.document, self.open_data, exports)
         menus.edit_menu(add("&Edit"), self.editor.history)
         menus.design_menu(add("&Design"), on_design, self.activity.cancel)
         menus.view_menu(add("&View"), self.form, self.tabs, self.theme)

@@ -74,12 +74,8 @@ def data_figure(view: PanelView, panels: Sequence[Panel]) -> Figure:
     figure = drawing.data_figure(analysis, [p.case for p in panels], measures, "In control")
     values, added = analysis.figure(measures), []
     if (episode := _first(view, panels)) is not None and episode.level is not None:
-        model, own, start = (
-            episode.panel.case.model,
-            episode.panel.measures,
-            episode.stage.offset,
-        )
-        at = np.arange(episode.change - 1, episode.last) - start
+        model, own = episode.panel.case.model, episode.panel.measures
+        at = np.arange(episode.change - 1, episode.last) - episode.stage.offset
         at = at[own.present[at]]
         heights = model.intake.figure_at(episode.level) * own.shares[at]
         name = f"New {model.words.parameter}, {view.level_text(model, episode.level)}"
