@@ -12,7 +12,6 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 import system_packages
@@ -69,10 +68,7 @@ def prepare(extra: str | None, *needs: system_packages.Needs, least: bool = Fals
         return
     print(f"Installing into {environment}. The first time, this takes minutes.", file=sys.stderr)
     if not (python.exists() and program("pip", environment).exists()):
-        try:
-            venv.create(environment, clear=True, with_pip=True, symlinks=sys.platform != "win32")
-        except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"Cannot make {environment}: {error}\nOn Debian, install python3-venv.")
+        make_environment(environment)
     install = [str(python), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
     install += ["-e", f".[{extra}]" if extra else "."]
     advice = "To install with no network, see docs/install.md."
@@ -82,6 +78,11 @@ def prepare(extra: str | None, *needs: system_packages.Needs, least: bool = Fals
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit(f"The installation failed. {advice}")
     stamp.write_text(wanted)
+
+
+def make_environment(folder: Path) -> None:
+    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(folder)], stdout=sys.stderr):
+        sys.exit(f"Cannot make {folder}. On Debian, install python3-venv.")
 
 
 def least_versions(project: str) -> list[str]:

@@ -10,7 +10,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import venv
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,7 +81,7 @@ def install_from_git(folder: Path) -> Installed:
 
 def install(folder: Path, *arguments: str | Path) -> Installed:
     place = folder / "environment"
-    venv.create(place, with_pip=True, symlinks=sys.platform != "win32")
+    run.make_environment(place)
     pip(run.program("python", place), "install", "--no-compile", *arguments)
     return Installed(run.program("cusumgui", place), run.program("cusumgui", place))
 

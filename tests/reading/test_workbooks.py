@@ -1,5 +1,6 @@
 """What only a workbook has, and what its library may do."""
 
+import ctypes
 import datetime
 import sys
 import zipfile
@@ -109,6 +110,10 @@ def test_a_password_is_not_called_damage(files):
         values(files.raw(content))
 
 
+@pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Wine does not hold a process to its limit of memory.",
+)
 @pytest.mark.parametrize("columns", [20, 90, 1000])
 def test_a_far_cell_is_refused_by_name(files, columns):
     rows = '<table:table-row table:number-rows-repeated="1000000"></table:table-row>'
