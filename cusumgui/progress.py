@@ -1,9 +1,12 @@
 """Progress and cancelling for long work, without an argument through every call."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 
 class Cancelled(Exception):
@@ -54,3 +57,12 @@ def stage(index: int, count: int) -> Iterator[None]:
     with _watching(watch):
         checkpoint()
         yield
+
+
+def staged(function: Callable[[T], U], items: Sequence[T]) -> list[U]:
+    """`function` of each item, with each as an equal part of the present stage."""
+    results = []
+    for index, item in enumerate(items):
+        with stage(index, len(items)):
+            results.append(function(item))
+    return results

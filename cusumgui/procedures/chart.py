@@ -14,7 +14,7 @@ from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.stress.rules import Rule
-from cusumgui.procedures.common.arguments import check_method, shaped, single_at
+from cusumgui.procedures.common.arguments import broadcast, check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.following.run import Run, Watch
@@ -66,13 +66,7 @@ class Chart(Procedure):
                 f"change_at must be a whole number, not {firsts[firsts % 1 > 0].item(0):.10g}.",
                 "change_at",
             )
-        try:
-            ats, firsts = np.broadcast_arrays(ats, firsts)
-        except ValueError:
-            raise InputError(
-                f"at has shape {ats.shape} and change_at {firsts.shape}, which do not match.",
-                "change_at",
-            ) from None
+        ats, firsts = broadcast(ats, "change_at", firsts)
         if not ats.size:
             return ats
         (levels, column), (runs, row) = (
@@ -101,9 +95,9 @@ class Chart(Procedure):
         return Stressed(self, sigma, shape, autocorrelation, drift)
 
     @property
+    @abstractmethod
     def _rule(self) -> Rule:
         """How the chart takes one sample X, whatever its law."""
-        raise InputError(f"A {type(self).__name__} chart cannot be run on another process.")
 
     def follow(self, samples: Samples, restart: bool = False) -> Run:
         return Run.of(self.watches(self.model.intake.measure(samples)), restart)

@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import flag, number, store
 from cusumgui.models.intake.measures import Measures
-from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.decimals import as_decimal
@@ -89,15 +86,6 @@ class Ewma(ChainChart):
 
     def _cell_chain(self, at: float, cells: int) -> Chain:
         return self._chain(Cells(-self._reach * self.two_sided, self._reach, cells), at)
-
-    @property
-    def _start(self) -> list[float]:
-        return [0.0]
-
-    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        states = (1 - self.weight) * states + (x if self.model.rising else -x)
-        states = states if self.two_sided else np.maximum(states, 0.0)
-        return states, np.abs(states[0]) >= self._reach
 
     @property
     def _rule(self) -> Rule:

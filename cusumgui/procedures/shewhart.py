@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -84,15 +84,15 @@ class Shewhart(ChainChart):
         low, high = mean - reach, mean + reach
         ends = (math.floor(low), math.ceil(high)) if model.discrete else (float(low), float(high))
         return (
-            ends[0] if self.two_sided or not model.rising else -1e300,
-            ends[1] if self.two_sided or model.rising else 1e300,
+            ends[0] if self.two_sided or not model.rising else -math.inf,
+            ends[1] if self.two_sided or model.rising else math.inf,
         )
 
     def _cell_chain(self, at: float, cells: int = 1) -> Chain:
         law, (low, high) = self.model.law(at), self.alarm_range
         high -= self.model.discrete
-        under = float(law.cdf(low)) if low > -1e300 else 0.0
-        over = float(law.sf(high)) if high < 1e300 else 0.0
+        under = float(law.cdf(low)) if low > -math.inf else 0.0
+        over = float(law.sf(high)) if high < math.inf else 0.0
         if over > 0.5:
             going = float(law.cdf(high)) - under
         else:
@@ -107,20 +107,8 @@ class Shewhart(ChainChart):
         return np.tile(self._arls(ats)[0], (1 if runs is None else len(runs), 1))
 
     @property
-    def _start(self) -> list[float]:
-        return [0.0]
-
-    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        low, high = self.alarm_range
-        return states, (x <= low) | (x >= high)
-
-    @property
     def _rule(self) -> Rule:
-        model = self.model
-        mean, reach = model.law(model.at0).mean, self.limit * model.step_sd
-        low = mean - reach if self.two_sided or not model.rising else -math.inf
-        high = mean + reach if self.two_sided or model.rising else math.inf
-        return Recursion((), cut=(low, high)).rule
+        return Recursion((), cut=self.alarm_range).rule
 
     def watches(self, measures: Measures) -> list[Watch]:
         sides = (True, False) if self.two_sided else (self.model.rising,)

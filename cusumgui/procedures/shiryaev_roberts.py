@@ -112,21 +112,17 @@ class ShiryaevRoberts(ChainChart):
         statistic, walks = self._statistic, [self._walk(at)]
         return statistic.chains(Cells(statistic.low(walks), statistic.high, cells), walks)[0]
 
-    @property
-    def _start(self) -> list[float]:
-        return [self.headstart] * (1 + self.two_sided)
-
-    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        logs = self.model.log_ratio(np.stack([x, -x])[: len(states)])
-        states = (1 + states) * np.exp(np.minimum(logs, 300.0))
-        return states, (states >= self.threshold * (1 - TIE)).any(axis=0)
+    def _update_both(self, states: Array, x: Array) -> tuple[Array, Any]:
+        states = (1 + states) * np.exp(np.minimum(self.model.log_ratio(np.stack([x, -x])), 300.0))
+        return states, (states >= self.threshold).any(axis=0)
 
     @property
     def _rule(self) -> Rule:
         if self.two_sided:
-            return super()._rule
+            return Rule([self.headstart] * 2, self._update_both)
         slope, sign = abs(self.model.slope), 1 if self.model.rising else -1
-        high, start = math.log(self.threshold) / slope, math.log1p(self.headstart) / slope
+        high = math.log(self.threshold * (1 - TIE * self.model.discrete)) / slope
+        start = math.log1p(self.headstart) / slope
         centre = self.model.centre(self.model.default_k)
         return Recursion((SoftStatistic(sign, centre, high, start, slope=slope),)).rule
 

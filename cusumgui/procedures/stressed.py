@@ -20,9 +20,9 @@ from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
 from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl
-from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.common.arguments import at_each
 from cusumgui.procedures.common.results import ChartResult
-from cusumgui.progress import stage
+from cusumgui.progress import staged
 
 if TYPE_CHECKING:
     from cusumgui.procedures.chart import Chart
@@ -96,15 +96,15 @@ class Stressed(Generic[C]):
 
     def arl(self, at: ArrayLike) -> Any:
         """The average run length from the start; `inf` if the chart may never alarm."""
-        return self._column(at, 0)
+        return at_each(self.model, at, lambda one: self.estimate(one).arl)
 
     def arl_error(self, at: ArrayLike) -> Any:
         """The estimated relative error of `arl(at)`."""
-        return self._column(at, 1)
+        return at_each(self.model, at, lambda one: self.estimate(one).error)
 
     def evaluate(self) -> ChartResult:
         """ARL0 and ARL1 on this process. `method` says whether either had to be simulated."""
-        first, second = self._estimates([self.model.at0, self.model.at1])
+        first, second = staged(self.estimate, [self.model.at0, self.model.at1])
         method = max(first.method, second.method, key="simulation".__eq__)
         return ChartResult(first.arl, second.arl, max(first.error, second.error), method)
 
@@ -156,18 +156,6 @@ class Stressed(Generic[C]):
         process = self._process(self.model.at0, 2)
         runs = simulated_arl(self._rule, process, self.effort.simulated, restarted=True)
         return Arl(*runs, "simulation")
-
-    def _column(self, at: ArrayLike, column: int) -> Any:
-        ats = self.model.checked_at(at)
-        estimates = self._estimates(ats.ravel().tolist())
-        return shaped(np.array([estimate[column] for estimate in estimates]), ats.shape)
-
-    def _estimates(self, ats: list[float]) -> list[Arl]:
-        estimates = []
-        for index, at in enumerate(ats):
-            with stage(index, len(ats)):
-                estimates.append(self.estimate(at))
-        return estimates
 
     def estimate(self, at: float) -> Arl:
         """The ARL at one true mean. It is kept, since a simulation takes seconds."""

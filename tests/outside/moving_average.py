@@ -16,6 +16,7 @@ from cusumgui.models import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.following.recursions import ALARM
 from cusumgui.procedures.following.run import Watch
@@ -75,11 +76,8 @@ class MovingAverage(ChainChart):
         return [self._cell_chain(at) for at in ats]
 
     @property
-    def _start(self):
-        return [0.0]
-
-    def _update(self, states, x):
-        return x[None], (states[0] + x) / 2 >= self.limit
+    def _rule(self):
+        return Rule([0.0], lambda last, x: (x[None], (last[0] + x) / 2 >= self.limit))
 
     def watches(self, measures):
         averages = Averages(measures.x, self.limit)

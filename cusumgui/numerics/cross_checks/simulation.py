@@ -7,8 +7,7 @@ and two sets of paths serve both.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.paths import BLOCK, DRAWS, MOST_PATHS, Paths, draw, too_slow
 from cusumgui.numerics.laws import Law
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
@@ -82,25 +82,17 @@ def _mean(values: Array, share: float) -> tuple[float, float]:
     return mean, spread / max(mean, 1e-300) + 1 / len(drawn)
 
 
-def mean_run_length(
-    law: Law,
-    start: Sequence[float],
-    update: Callable[[Array, Array], tuple[Array, Any]],
-    rng: np.random.Generator,
-) -> tuple[float, float]:
-    """The ARL and its error from whole runs, for a chart that is not made of walks.
-
-    `update(states, samples)` gives the next states, one row a statistic, and which runs alarm.
-    """
+def mean_run_length(law: Law, rule: Rule, rng: np.random.Generator) -> tuple[float, float]:
+    """The ARL and its error from whole runs, for a chart that is not made of walks."""
     lengths, size = np.zeros(0), 200
     while len(lengths) < MOST_PATHS and (lengths.sum() < DRAWS or len(lengths) < 1000):
-        states = np.repeat(np.array(start, dtype=float)[:, None], size, axis=1)
+        states = np.repeat(np.array(rule.start, dtype=float)[:, None], size, axis=1)
         ended: list[int] = []
-        while states.size:
+        while states.shape[1]:
             checkpoint(min(1.0, lengths.sum() / DRAWS))
             if len(ended) > _LONGEST_RUN or (len(ended) > _LONGEST_RUN / 30 and not any(ended)):
                 raise too_slow()
-            states, alarmed = update(states, law.sample(rng, states.shape[1]))
+            states, alarmed = rule.update(states, law.sample(rng, states.shape[1]))
             ended.append(int(alarmed.sum()))
             states = states[:, ~alarmed] if ended[-1] else states
         lengths = np.append(lengths, np.repeat(np.arange(1.0, len(ended) + 1), ended))

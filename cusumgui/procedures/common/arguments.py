@@ -1,6 +1,6 @@
 """The arguments that every procedure takes, and the shape of what it gives back."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.walk import MAX_SPAN
-from cusumgui.progress import stage
+from cusumgui.progress import staged
 
 METHODS = ("quadrature", "markov", "simulation")
 TABLE_METHODS = ("recursion", "simulation")
@@ -53,11 +53,23 @@ def shaped(values: Array, shape: tuple[int, ...]) -> Any:
 def at_each(model: Model, at: ArrayLike, figure: Callable[[float], float]) -> Any:
     """A figure that is worked out for one true value at a time."""
     ats = model.checked_at(at)
-    values = np.empty(ats.size)
-    for i, one in enumerate(ats.ravel().tolist()):
-        with stage(i, ats.size):
-            values[i] = figure(one)
-    return shaped(values, ats.shape)
+    return shaped(np.array(staged(figure, ats.ravel().tolist())), ats.shape)
+
+
+def with_errors(pairs: Sequence[tuple[float, float]]) -> tuple[Array, Array]:
+    """The values and the errors of these pairs."""
+    values, errors = np.reshape(pairs, (-1, 2)).T
+    return values, errors
+
+
+def broadcast(ats: Array, field: str, values: Array) -> tuple[Array, ...]:
+    """`at` and a second argument in one shape."""
+    try:
+        return np.broadcast_arrays(ats, values)
+    except ValueError:
+        raise InputError(
+            f"at has shape {ats.shape} and {field} {values.shape}, which do not match.", field
+        ) from None
 
 
 def table_columns(accept: object, reject: object, most: int) -> Iterator[tuple[object, ...]]:

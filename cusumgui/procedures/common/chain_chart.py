@@ -1,7 +1,6 @@
 """What the charts that are one Markov chain share: Shiryaev–Roberts, EWMA and Shewhart."""
 
 from abc import abstractmethod
-from typing import Any
 
 import numpy as np
 
@@ -10,10 +9,10 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.chart import Chart
+from cusumgui.procedures.common.arguments import with_errors
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.progress import stage
+from cusumgui.progress import staged
 
 
 class ChainChart(Chart):
@@ -24,19 +23,6 @@ class ChainChart(Chart):
     @abstractmethod
     def _cell_chain(self, at: float, cells: int) -> Chain:
         """The chart as a Markov chain on equal cells."""
-
-    @property
-    @abstractmethod
-    def _start(self) -> list[float]:
-        """The statistics before the first sample."""
-
-    @abstractmethod
-    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        """The statistics of many runs after their next samples, and which of the runs alarm."""
-
-    @property
-    def _rule(self) -> Rule:
-        return Rule(self._start, self._update)
 
     @property
     def _accuracy(self) -> Accuracy:
@@ -59,16 +45,15 @@ class ChainChart(Chart):
     ) -> tuple[Array, Array]:
         if method == "quadrature" and ats == [self.model.at0, self.model.at1]:
             return self._refined(ats)[:2]
-        results, rng = np.empty((len(ats), 2)), np.random.default_rng(seed)
-        for i, at in enumerate(ats):
-            with stage(i, len(ats)):
-                if method == "simulation":
-                    law = self.model.law(at)
-                    results[i] = simulation.mean_run_length(law, self._start, self._update, rng)
-                else:
-                    solved = self._by_cells(at) if method == "markov" else self._refined([at])
-                    results[i] = solved[0][0], solved[1][0]
-        return results[:, 0], results[:, 1]
+        rng = np.random.default_rng(seed)
+
+        def arl(at: float) -> tuple[float, float]:
+            if method == "simulation":
+                return simulation.mean_run_length(self.model.law(at), self._rule, rng)
+            solved = self._by_cells(at) if method == "markov" else self._refined([at])
+            return solved[0][0], solved[1][0]
+
+        return with_errors(staged(arl, ats))
 
     def _by_cells(self, at: float) -> tuple[Array, Array]:
         return markov.extrapolated(
@@ -87,13 +72,11 @@ class ChainChart(Chart):
         return result
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
-        columns = []
-        for i, at in enumerate(ats):
-
-            def compute(level: int, at: float = at) -> Array:
+        def column(at: float) -> Array:
+            def compute(level: int) -> Array:
                 before, after = self._chains([self.model.at0, at], level)
                 return before.delays(after, runs)
 
-            with stage(i, len(ats)):
-                columns.append(refine(compute, self._accuracy).values)
-        return np.array(columns).T
+            return refine(compute, self._accuracy).values
+
+        return np.array(staged(column, ats)).T

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,12 @@ from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
+from cusumgui.numerics.stress.rules import Recursion, Statistic
 from cusumgui.numerics.walk import OPEN, TIE, Cycles, Exits, Walk
+from cusumgui.procedures.common.arguments import with_errors
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.progress import stage
+from cusumgui.progress import staged
 
 _UNFELT = 1e-14
 
@@ -116,18 +118,10 @@ class Renewal:
     def simulated(self, ats: list[float], seed: int | None) -> tuple[Array, Array]:
         """The ARLs and their errors from whole runs, which assume nothing of the sides."""
         walkers, rng = self.walkers, np.random.default_rng(seed)
-        table = [(w.sign, w.centre, w.bounds.high * (1 - TIE), *w.fence) for w in walkers]
-        signs, centres, limits, lows, highs = np.array(table).T[:, :, None]
-
-        def update(states: Array, x: Array) -> tuple[Array, Any]:
-            states = np.maximum(states + signs * (x - centres), 0.0)
-            return states, ((states >= limits) | (x <= lows) | (x >= highs)).any(axis=0)
-
-        results, starts = np.empty((len(ats), 2)), [w.start for w in walkers]
-        for i, at in enumerate(ats):
-            with stage(i, len(ats)):
-                results[i] = mean_run_length(walkers[0].model.law(at), starts, update, rng)
-        return results[:, 0], results[:, 1]
+        sums = (Statistic(w.sign, w.centre, w.bounds.high * (1 - TIE), w.start) for w in walkers)
+        fence = max(w.fence[0] for w in walkers), min(w.fence[1] for w in walkers)
+        rule, law = Recursion(tuple(sums), fence).rule, walkers[0].model.law
+        return with_errors(staged(lambda at: mean_run_length(law(at), rule, rng), ats))
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
         """`doubt` is an error from elsewhere."""

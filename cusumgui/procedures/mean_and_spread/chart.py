@@ -10,18 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.checks import number, numbers, store
+from cusumgui.models.checks import flag, number, numbers, store
 from cusumgui.models.intake.measures import Measures
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.chart import NO_RANGE, Chart
-from cusumgui.procedures.common.arguments import shaped, single_at
+from cusumgui.procedures.common.arguments import broadcast, shaped, single_at, with_errors
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.cusum import Cusum
 from cusumgui.procedures.following.run import Watch
-from cusumgui.procedures.mean_and_spread.limits import Choices, designed
+from cusumgui.procedures.mean_and_spread.limits import meeting
 from cusumgui.procedures.mean_and_spread.matching import matched
 from cusumgui.procedures.mean_and_spread.run_lengths import (
     mean_of_independent,
@@ -30,7 +32,8 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
 )
 from cusumgui.procedures.mean_and_spread.simulation import Trial, run_lengths_of, simulated_arl
 from cusumgui.procedures.procedure import Move
-from cusumgui.progress import stage
+from cusumgui.procedures.two_sided import TwoSided
+from cusumgui.progress import staged
 
 _MOST_RATIO = 100.0
 """Of a true sigma to the usual one, and the other way."""
@@ -91,10 +94,21 @@ class MeanAndSpread(Chart):
         The chart of the spread has the ARL0 `arl0 / spread_share` on its own, and the limit of
         the chart of the mean takes up the rest.
         """
-        choices = Choices(
-            k, spread_k, headstart_fraction, two_sided, spread_two_sided, spread_share
-        )
-        return designed(cls, Goal.of_arl(arl0), *matched(mean, spread), choices, tolerance)
+        goal, (mean, spread) = Goal.of_arl(arl0), matched(mean, spread)
+        share = number("spread_share", spread_share, least=0.01, most=0.9)
+        family = TwoSided if flag("two_sided", two_sided) else Cusum
+        spread_family = TwoSided if flag("spread_two_sided", spread_two_sided) else Cusum
+        try:
+            second = spread_family.design(spread, goal.arl / share, spread_k, headstart_fraction)
+        except InputError as error:
+            at_fault = "spread_k" if error.field == "k" else error.field
+            raise InputError(f"For the chart of the spread: {error}", at_fault) from None
+
+        def with_mean(log_factor: float) -> MeanAndSpread:
+            first = family.design(mean, goal.arl * math.exp(log_factor), k, headstart_fraction)
+            return cls(first, second, tolerance=tolerance)
+
+        return meeting(goal, with_mean, share)
 
     # Run lengths
 
@@ -113,13 +127,7 @@ class MeanAndSpread(Chart):
 
     def arl_and_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> tuple[Any, Any]:
         """`arl` and `arl_error` from one computation."""
-        ats, sigmas = self.model.checked_at(at), self._checked_sigma(sigma)
-        try:
-            ats, sigmas = np.broadcast_arrays(ats, sigmas)
-        except ValueError:
-            raise InputError(
-                f"at has shape {ats.shape} and sigma {sigmas.shape}, which do not match.", "sigma"
-            ) from None
+        ats, sigmas = broadcast(self.model.checked_at(at), "sigma", self._checked_sigma(sigma))
         arls, errors = self._estimates(ats.ravel().tolist(), sigmas.ravel().tolist())
         return shaped(arls, ats.shape), shaped(errors, ats.shape)
 
@@ -152,6 +160,10 @@ class MeanAndSpread(Chart):
             "chart of the mean alone is a little longer."
         )
 
+    @property
+    def _rule(self) -> Rule:
+        raise InputError("A MeanAndSpread chart cannot be run on another process.")
+
     def _solved(self, method: str = "quadrature", sigma: float | None = None) -> bool:
         """Whether each chart can be solved apart. Another sigma must only scale the mean's."""
         if method != "quadrature" or not self.independent:
@@ -166,14 +178,15 @@ class MeanAndSpread(Chart):
         method: str = "quadrature",
         seed: int | None = None,
     ) -> tuple[Array, Array]:
-        results, spread_run = np.empty((len(ats), 2)), cache(self.spread.run_length)
-        for i, (at, sigma) in enumerate(zip(ats, sigmas, strict=True)):
-            with stage(i, len(ats)):
-                if self._solved(method, sigma):
-                    results[i] = mean_of_independent(self._mean_run(at, sigma), spread_run(sigma))
-                else:
-                    results[i] = simulated_arl(self._trial(at, sigma, seed))
-        return results[:, 0], results[:, 1]
+        spread_run = cache(self.spread.run_length)
+
+        def estimate(process: tuple[float, float]) -> tuple[float, float]:
+            at, sigma = process
+            if self._solved(method, sigma):
+                return mean_of_independent(self._mean_run(at, sigma), spread_run(sigma))
+            return simulated_arl(self._trial(at, sigma, seed))
+
+        return with_errors(staged(estimate, list(zip(ats, sigmas, strict=True))))
 
     def _distribution(self, at: float, sigma: float) -> RunLength:
         if self._solved(sigma=sigma):

@@ -2,16 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models import Model
-from cusumgui.models.checks import flag, number
-from cusumgui.procedures.chart import Chart
+from cusumgui.errors import AccuracyError
 from cusumgui.procedures.common.goals import Goal
-from cusumgui.procedures.cusum import Cusum
-from cusumgui.procedures.two_sided import TwoSided
 from cusumgui.progress import stage
 
 if TYPE_CHECKING:
@@ -22,43 +17,13 @@ _ROUGH = 0.05
 _MOST_TRIALS = 12
 
 
-@dataclass(frozen=True)
-class Choices:
-    """The arguments of `MeanAndSpread.design` that shape the two charts."""
-
-    k: float | None
-    spread_k: float | None
-    headstart_fraction: float
-    two_sided: bool
-    spread_two_sided: bool
-    spread_share: float
-
-
-def designed(
-    pair: "type[MeanAndSpread]",
-    goal: Goal,
-    mean: Model,
-    spread: Model,
-    choices: Choices,
-    tolerance: float,
+def meeting(
+    goal: Goal, with_mean: Callable[[float], "MeanAndSpread"], share: float
 ) -> "MeanAndSpread":
-    share = number("spread_share", choices.spread_share, least=0.01, most=0.9)
-    fraction = choices.headstart_fraction
-    mean_family, spread_family = (
-        TwoSided if flag(name, getattr(choices, name)) else Cusum
-        for name in ("two_sided", "spread_two_sided")
-    )
-    try:
-        second: Chart = spread_family.design(spread, goal.arl / share, choices.spread_k, fraction)
-    except InputError as error:
-        field = "spread_k" if error.field == "k" else error.field
-        raise InputError(f"For the chart of the spread: {error}", field) from None
+    """The pair that meets the goal, whose chart of the spread has this `share` of the alarms.
 
-    def with_mean(log_factor: float) -> "MeanAndSpread":
-        """The chart of the mean has an ARL0 of its own that is this much above the goal."""
-        first = mean_family.design(mean, goal.arl * math.exp(log_factor), choices.k, fraction)
-        return pair(first, second, tolerance=tolerance)
-
+    In `with_mean(x)`, the chart of the mean has an ARL0 of its own that is exp(x) times the goal.
+    """
     guess = -math.log1p(-share)
     if with_mean(guess).independent:
         return goal.solve(with_mean, guess, 1 - share, (1e-9, 20.0), 1e-9, or_better=True)
