@@ -83,6 +83,11 @@ class Model(ABC):
         return self.at1 > self.at0
 
     @property
+    def sign(self) -> int:
+        """1 for a rise, and −1 for a fall."""
+        return 1 if self.rising else -1
+
+    @property
     def step_sd(self) -> float:
         """The standard deviation of X in control."""
         return self.law(self.at0).sd

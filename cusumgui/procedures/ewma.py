@@ -76,7 +76,7 @@ class Ewma(ChainChart):
         return self.limit / math.sqrt(self.weight * (2 - self.weight))
 
     def _chain(self, grid: Grid, at: float) -> Chain:
-        walk = Walk(self.model.law(at), 1 if self.model.rising else -1, 0.0)
+        walk = Walk(self.model.law(at), self.model.sign, 0.0)
         floor = None if self.two_sided else 0.0
         return carried(grid, walk, lambda z: (1 - self.weight) * z, 0.0, floor)
 
@@ -89,7 +89,7 @@ class Ewma(ChainChart):
 
     @property
     def _rule(self) -> Rule:
-        sign, low = 1 if self.model.rising else -1, -self._reach if self.two_sided else -math.inf
+        sign, low = self.model.sign, -self._reach if self.two_sided else -math.inf
         return Recursion((Statistic(sign, 0.0, self._reach, keep=1 - self.weight, low=low),)).rule
 
     def watches(self, measures: Measures) -> list[Watch]:

@@ -65,7 +65,7 @@ class Shewhart(ChainChart):
             return goal.solve(lambda x: cls(model, x, two_sided), 3.0, 3.0, (1e-9, most))
         # Half way between two counts, no rounding can move the limit past either.
         cut = float(law.summable.cut((1 + TIE) / goal.arl, upper=model.rising))
-        limit = max((cut - law.mean) / law.sd * (1 if model.rising else -1), 1e-6)
+        limit = max((cut - law.mean) / law.sd * model.sign, 1e-6)
         if limit > most:
             gap = goal.gap(cls(model, most * (1 - 1e-9), two_sided))
             raise goal.refusal(gap, " No count lies further out.")

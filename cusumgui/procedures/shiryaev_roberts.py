@@ -85,8 +85,8 @@ class ShiryaevRoberts(ChainChart):
         return Roberts(abs(self.model.slope), self.threshold, self.headstart)
 
     def _walk(self, at: float) -> Walk:
-        model, sign = self.model, 1 if self.model.rising else -1
-        return Walk(model.law(at), sign, model.centre(model.default_k), renews=True)
+        model = self.model
+        return Walk(model.law(at), model.sign, model.centre(model.default_k), renews=True)
 
     @property
     def _accuracy(self) -> Accuracy:
@@ -120,7 +120,7 @@ class ShiryaevRoberts(ChainChart):
     def _rule(self) -> Rule:
         if self.two_sided:
             return Rule([self.headstart] * 2, self._update_both)
-        slope, sign = abs(self.model.slope), 1 if self.model.rising else -1
+        slope, sign = abs(self.model.slope), self.model.sign
         high = math.log(self.threshold * (1 - TIE * self.model.discrete)) / slope
         start = math.log1p(self.headstart) / slope
         centre = self.model.centre(self.model.default_k)

@@ -94,9 +94,6 @@ class Means(_Subgroups):
         mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
         return replace(found, level=round_to(mean, found.level, DIGITS))
 
-    def rebased(self, estimate: Estimate) -> "Model":
-        return self.model.rebased(estimate.level, estimate.sigma)
-
     def rounded(self, estimate: Estimate) -> Estimate:
         assert estimate.sigma is not None
         sigma = significant(estimate.sigma, 4)

@@ -11,7 +11,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.integral import mesh
 from cusumgui.numerics.integral.collocation import Collocation
-from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss
+from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss, lagrange
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.laws import Law
 from cusumgui.numerics.walk import Bounds, Walk
@@ -109,12 +109,11 @@ class Roberts:
         nodes, weights = gauss(size + 24)
         x = bottom + (top - bottom) * nodes
         weights = (top - bottom) * weights * law.pdf(x)
-        lagrange = np.linalg.inv(chebyshev.chebvander(2 * unit - 1, size - 1))
 
         def basis(origin: Array, step: Array) -> Array:
             checkpoint()
             after = np.minimum(np.logaddexp(0.0, origin[:, None] + step - shift**2 / 2), side)
-            return np.asarray(chebyshev.chebvander(2 * after / side - 1, size - 1) @ lagrange)
+            return np.asarray(chebyshev.chebvander(2 * after / side - 1, size - 1) @ lagrange(size))
 
         weighted = basis(lower, -shift * x) * weights[:, :, None]
         rows = (weighted.transpose(0, 2, 1) @ basis(upper, shift * x)).reshape(len(stop), -1)

@@ -11,10 +11,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.numerics.integral.grids import Grid, gauss, masses
+from cusumgui.numerics.integral.grids import Grid, gauss, lagrange, masses
 from cusumgui.numerics.integral.mesh import Panel
 from cusumgui.numerics.walk import Walk
 
@@ -47,12 +46,6 @@ def _pieces(walk: Walk) -> Iterator[_Piece]:
         yield _Piece((low + high) / 2, high, False, powers[high])
     if highest > ends[-1]:
         yield _Piece(ends[-1], math.inf, True, powers[ends[-1]])
-
-
-@cache
-def _from_chebyshev(order: int) -> Array:
-    """Turns integrals of Chebyshev polynomials into those of the nodes' Lagrange polynomials."""
-    return np.asarray(np.linalg.inv(chebyshev.chebvander(2 * gauss(order)[0] - 1, order - 1)))
 
 
 @cache
@@ -132,7 +125,7 @@ class Collocation(Grid):
         moments = np.zeros((len(row), self.order, tilts.shape[1]))
         for piece in _pieces(walk) if len(row) else ():
             self._add_moments(moments, walk, piece, points[row], panel + panels.start, tilts)
-        return row, panel, moments.transpose(2, 0, 1) @ _from_chebyshev(self.order)
+        return row, panel, moments.transpose(2, 0, 1) @ lagrange(self.order)
 
     def _add_moments(
         self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Ints, tilts: Array

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array, Ints
@@ -29,6 +29,12 @@ def gauss(count: int) -> tuple[Array, Array]:
         before, value = value, ((2 * n - 1) * nodes * value - (n - 1) * before) / n
     weights = (1 - nodes) * (1 + nodes) / (before - nodes * value) ** 2
     return (nodes + 1) / 2, weights / math.fsum(weights)
+
+
+@cache
+def lagrange(count: int) -> Array:
+    """Turns Chebyshev polynomials on [0, 1] into the Lagrange polynomials of `gauss`'s nodes."""
+    return np.asarray(np.linalg.inv(chebyshev.chebvander(2 * gauss(count)[0] - 1, count - 1)))
 
 
 def too_fine(nodes: float) -> AccuracyError:

@@ -10,7 +10,6 @@ one function of each, and when one alarms, the other's function is taken off at 
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ from numpy.polynomial import chebyshev
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.grids import gauss
+from cusumgui.numerics.integral.grids import gauss, lagrange
 from cusumgui.numerics.stress import hermite
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Recursion, Statistic
@@ -135,17 +134,12 @@ class Basis:
         states = one.state(kept[:, None] + one.sign * (process.value(scores) - one.centre))
         low, high = axis.breaks[panel : panel + 2]
         places = np.clip(2 * (states - low) / (high - low) - 1, -1.0, 1.0)
-        nodal = chebyshev.chebvander(places, order - 1) @ _to_nodes(order) * weights[:, :, None]
+        nodal = chebyshev.chebvander(places, order - 1) @ lagrange(order) * weights[:, :, None]
         polynomials = hermite.polynomials(scores, terms)
         after = (nodal[:, :, :, None] * polynomials[:, :, None]).reshape(
             *scores.shape, order * terms
         )
         return (polynomials.transpose(0, 2, 1) @ after).reshape(len(kept), terms, order, terms)
-
-
-@cache
-def _to_nodes(order: int) -> Array:
-    return np.asarray(np.linalg.inv(chebyshev.chebvander(2 * gauss(order)[0] - 1, order - 1)))
 
 
 def _too_fine() -> AccuracyError:

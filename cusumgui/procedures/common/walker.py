@@ -32,7 +32,7 @@ class Walker:
     def of(
         cls, model: Model, k: float, bounds: Bounds, start: float, renews: bool = False
     ) -> "Walker":
-        return cls(model, 1 if model.rising else -1, model.centre(k), bounds, start, renews)
+        return cls(model, model.sign, model.centre(k), bounds, start, renews)
 
     def within(self, fence: Fence) -> "Walker":
         """With those ends of a fence that a sample can pass without leaving the bounds anyway."""

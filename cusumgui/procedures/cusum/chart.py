@@ -179,8 +179,7 @@ class Cusum(Chart):
 
     @property
     def _statistic(self) -> Statistic:
-        sign = 1 if self.model.rising else -1
-        return Statistic(sign, self.model.centre(self.k), self.h, self.headstart)
+        return Statistic(self.model.sign, self.model.centre(self.k), self.h, self.headstart)
 
     @property
     def _rule(self) -> Rule:
@@ -188,7 +187,7 @@ class Cusum(Chart):
 
     def watches(self, measures: Measures) -> list[Watch]:
         model, intake = self.model, self.model.intake
-        sign, slack = 1 if model.rising else -1, slack_for(measures, self.h)
+        sign, slack = model.sign, slack_for(measures, self.h)
 
         def exact(index: int) -> Decimal:
             centre = intake.exact_centre(self.k) * measures.exact_share(index)
@@ -204,7 +203,7 @@ class Cusum(Chart):
     def _single_samples(self, measures: Measures, shewhart: float) -> Watch:
         """A count in a sample of another size is moved to as many standard deviations out."""
         model, shares = self.model, measures.shares
-        sign, mean = 1 if model.rising else -1, model.law(model.at0).mean
+        sign, mean = model.sign, model.law(model.at0).mean
         limit = sign * model.centre(shewhart)
 
         def exact(index: int) -> Decimal:
@@ -278,17 +277,13 @@ def search(
     leaps = 0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
     walker = replace(chart._walker, fence=chart._fence)
     return LimitSearch(
-        lambda h, start: Cusum(model, h, k, start, shewhart),
-        walker,
-        fraction,
-        headstart,
-        leaps,
+        lambda h, start: Cusum(model, h, k, start, shewhart), walker, fraction, headstart, leaps
     )
 
 
 def _checked_shewhart(model: Model, value: float) -> float:
     limit, law = number("shewhart", value, least=-1e100, most=1e100), model.law(model.at0)
-    sign, end = 1 if model.rising else -1, law.support[model.rising]
+    sign, end = model.sign, law.support[model.rising]
     if sign * (model.centre(limit) - law.mean) <= 0:
         side = "above" if model.rising or model.symmetric else "below"
         raise InputError(

@@ -183,16 +183,9 @@ class TwoSided(Chart):
         other_shewhart: float | None = None,
     ) -> tuple["TwoSided | None", "TwoSided"]:
         """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
+        goal = Goal.of_arl(arl0)
         return _designs(
-            Goal.of_arl(arl0),
-            model,
-            k,
-            other,
-            other_k,
-            headstart_fraction,
-            headstart,
-            shewhart,
-            other_shewhart,
+            goal, model, k, other, other_k, headstart_fraction, headstart, shewhart, other_shewhart
         )
 
     @classmethod
