@@ -12,12 +12,11 @@ from cusumgui.numerics.arrays import EPS, LOG_RANGE, Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.cross_checks import markov
-from cusumgui.numerics.integral import concurrent, family, mesh, monotone
+from cusumgui.numerics.integral import concurrent, family, groups, monotone
 from cusumgui.numerics.integral.collocation import ORDERS, collocation
 from cusumgui.numerics.integral.family import Family
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
-from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.routes import Route
 from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
@@ -30,17 +29,17 @@ LOWEST, HIGHEST = np.array([1.0, 0.0, 0.0]), np.array([math.inf, 1.0, 1.0])
 class IntegralRoute(Route):
     def grids(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:
         """The grid, at each level, that suits all these walks."""
-        return partial(collocation, _panels(tuple(walks), bounds, tuple(starts.tolist())))
+        return partial(collocation, groups.panels(tuple(walks), bounds, tuple(starts.tolist())))
 
     def exits(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
     ) -> Exits:
         result = Exits(np.empty((len(walks), len(starts), 3)), np.empty(len(walks)))
-        groups = _concurrent_groups(
+        solves = groups.concurrent_groups(
             walks, self._fill_curve(walks, bounds, starts, level, result), bounds
         )
-        for number, (group, tilts) in enumerate(groups):
-            with stage(number, len(groups)):
+        for number, (group, tilts) in enumerate(solves):
+            with stage(number, len(solves)):
                 if tilts:
                     members = [walks[i] for i in group]
                     result.values[group], result.error[group] = self._group_exits(
@@ -70,7 +69,7 @@ class IntegralRoute(Route):
             return
         if len(walks) == 2 and walks[0].tilt_to(walks[1]):
             return
-        for group in _related(walks, bounds):
+        for group in groups.related(walks, bounds):
             checkpoint()
             with suppress(AccuracyError):  # Each may yet be solved on a grid of its own.
                 yield group, *_family(self, tuple(walks[i] for i in group), bounds, points, level)
@@ -204,47 +203,6 @@ EDGED = IntegralRoute(Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS)))
 TABULATED = IntegralRoute(Accuracy(aim=1e-6, limit=1e-3))
 
 
-@lru_cache(maxsize=64)
-def _panels(
-    walks: tuple[Walk, ...], bounds: Bounds, points: tuple[float, ...]
-) -> tuple[mesh.Panel, ...]:
-    zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, np.array(points))]
-    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), zones))
-
-
-@lru_cache(maxsize=16)
-def _kinks(edges: tuple[Edge, ...], bounds: Bounds) -> list[mesh.Kink]:
-    low, high, max_n = bounds
-    return mesh.kinks(edges, sorted({low, high} if max_n is None else {low, 0.0, high}), low, high)
-
-
-def _even_panels(walks: Sequence[Walk], bounds: Bounds) -> tuple[mesh.Panel, ...]:
-    zone = mesh.Zone(*bounds[:2], min(map(mesh.width, walks)))
-    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone]))
-
-
-def _related(walks: Sequence[Walk], bounds: Bounds) -> list[list[int]]:
-    """The indices of walks that can be one `Family`, in its order."""
-    span, kinds = bounds.high - bounds.low, dict[object, list[list[int]]]()
-    for i in sorted(range(len(walks)), key=lambda i: walks[i].law.natural):
-        walk = walks[i]
-        if abs(walk.drift) > 15 * walk.law.sd or monotone.applies(walk):
-            continue
-        stops = sum(bounds.low < kink.position < bounds.high for kink in _kinks(walk.edges, bounds))
-        needed = span / mesh.width(walk)
-        if needed + max(needed, stops) > family.MAX_PANELS:
-            continue
-        # Those that need many more panels than the kinks make would slow the others down.
-        groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
-        if (
-            not groups
-            or span * (walk.law.natural - walks[groups[-1][0]].law.natural) > family.MAX_FOLDS
-        ):
-            groups.append([])
-        groups[-1].append(i)
-    return [group for groups in kinds.values() for group in groups]
-
-
 # A table asks for the same walks' means, steady states and distributions in turn.
 @lru_cache(maxsize=16)
 def _family(
@@ -254,38 +212,11 @@ def _family(
     points: tuple[float, ...],
     level: int | None,
 ) -> tuple[Refined, Callable[[int], Family]]:
-    panels, starts = _even_panels(walks, bounds), np.array(points)
+    panels, starts = groups.even_panels(walks, bounds), np.array(points)
     at_level = cache(lambda level: Family(collocation(panels, level), walks, bounds, starts))
     return route.judged(
         lambda level: at_level(level).exits(), walks, bounds, starts, level
     ), at_level
-
-
-def _concurrent_groups(
-    walks: Sequence[Walk], indices: Sequence[int], bounds: Bounds
-) -> list[tuple[list[int], list[float]]]:
-    """The walks that share one solve, with their tilts. A monotone walk stands alone, with none.
-
-    Only a walk that drifts down and one that drifts up can be a pair, and since drift rises with
-    the tilt, the pairs are nested: one pass from both ends finds them.
-    """
-    groups: list[tuple[list[int], list[float]]] = []
-    waiting = []
-    for i in indices:
-        if monotone.applies(walks[i]):
-            groups.append(([i], []))
-        else:
-            waiting.append(i)
-    waiting.sort(key=lambda i: walks[i].drift)
-    while waiting:
-        down, up = walks[waiting[0]], walks[waiting[-1]]
-        tilt = down.tilt_to(up) if len(waiting) > 1 else None
-        if tilt is not None and tilt * (bounds.high - bounds.low) < concurrent.MAX_FOLDS:
-            groups.append(([waiting.pop(0), waiting.pop()], [0.0, tilt]))
-        else:
-            gap = up.sign * (up.law.natural - down.law.natural)
-            groups.append(([waiting.pop(-1 if down.cumulant(gap) > 0 else 0)], [0.0]))
-    return groups
 
 
 def refined(compute: Callable[[int], Array], accuracy: Accuracy, level: int | None) -> Refined:

@@ -13,7 +13,7 @@ from cusumgui.models import Model
 from cusumgui.models.checks import number, store
 from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.decimals import as_decimal, rounded_up, significant
+from cusumgui.numerics.decimals import as_decimal, rounded_up
 from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
@@ -24,6 +24,7 @@ from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.cusum.constants import checked_k, checked_shewhart, moved_k, moved_shewhart
 from cusumgui.procedures.cusum.limit_search import (
     LimitSearch,
     chance_past,
@@ -71,10 +72,10 @@ class Cusum(Chart):
                 f"{MAX_SPAN:,.0f} standard deviations of one step.",
                 "h",
             )
-        k = model.default_k if self.k is None else _checked_k(model, self.k)
+        k = model.default_k if self.k is None else checked_k(model, self.k)
         store(self, h=h, k=k, headstart=number("headstart", self.headstart, least=0.0, below=h))
         if self.shewhart is not None:
-            store(self, shewhart=_checked_shewhart(model, self.shewhart))
+            store(self, shewhart=checked_shewhart(model, self.shewhart))
 
     @property
     def _fence(self) -> Fence:
@@ -243,26 +244,6 @@ class Cusum(Chart):
         )
 
 
-def moved_k(k: float, old: Model, new: Model) -> float:
-    """The k that goes with a rebased model. Only that of counts is in the process's units."""
-    if not old.discrete:
-        return k
-    return (
-        new.default_k if k == old.default_k else significant(k * new.default_k / old.default_k, 4)
-    )
-
-
-def moved_shewhart(limit: float, old: Model, new: Model) -> float:
-    """Likewise the Shewhart limit: the count that is about as many standard deviations out."""
-    if not old.discrete or old == new:
-        return limit
-    before, after = old.law(old.at0), new.law(new.at0)
-    count = round(after.mean + (limit - before.mean) * after.sd / before.sd)
-    if new.rising:
-        return min(max(count, math.floor(after.mean) + 1), after.support[1])
-    return max(min(count, math.ceil(after.mean) - 1), 0)
-
-
 def search(
     model: Model,
     k: float | None,
@@ -279,34 +260,3 @@ def search(
     return LimitSearch(
         lambda h, start: Cusum(model, h, k, start, shewhart), walker, fraction, headstart, leaps
     )
-
-
-def _checked_shewhart(model: Model, value: float) -> float:
-    limit, law = number("shewhart", value, least=-1e100, most=1e100), model.law(model.at0)
-    sign, end = model.sign, law.support[model.rising]
-    if sign * (model.centre(limit) - law.mean) <= 0:
-        side = "above" if model.rising or model.symmetric else "below"
-        raise InputError(
-            f"shewhart must be {side} {law.mean:.10g}, the mean of X in control, not {limit:.10g}.",
-            "shewhart",
-        )
-    if sign * (model.centre(limit) - end) > 0 or (model.centre(limit) == end and not law.discrete):
-        raise InputError(
-            f"shewhart = {limit:.10g} could never alarm: X goes no further than {end:.10g}.",
-            "shewhart",
-        )
-    return limit
-
-
-def _checked_k(model: Model, value: float) -> float:
-    k = number("k", value, least=model.least_k, most=1e100)
-    lowest, highest = model.law(model.at0).support
-    centre = model.centre(k)
-    if centre >= highest if model.rising else centre <= lowest:
-        side, bound = ("below", highest) if model.rising else ("above", lowest)
-        raise InputError(
-            f"k must be {side} {bound:.10g}, not {k:.10g}: no sample could raise the statistic, "
-            "so the chart could never alarm.",
-            "k",
-        )
-    return k

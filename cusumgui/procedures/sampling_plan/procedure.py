@@ -1,24 +1,22 @@
 """An acceptance sampling plan, stated as a table of accept and reject numbers."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.checks import store, whole
+from cusumgui.models.checks import store
 from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.tables import Figures, sampling_plans
-from cusumgui.numerics.laws.counts import CountLaw
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling_plans import search
-from cusumgui.numerics.sampling_plans.supplies import Lot, Process, Supply
+from cusumgui.numerics.sampling_plans.supplies import Lot, Supply
 from cusumgui.numerics.sampling_plans.windows import Table, Windows
 from cusumgui.procedures.common.arguments import (
     TABLE_METHODS,
@@ -32,10 +30,9 @@ from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.sampling_plan import tables
+from cusumgui.procedures.sampling_plan.inspection import Inspection, turned
 from cusumgui.procedures.sampling_plan.tally import Tally
 from cusumgui.procedures.sprt.bounds import wald_bounds
-
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -56,10 +53,10 @@ class SamplingPlan(Procedure):
     decides = True
 
     def __post_init__(self) -> None:
-        lot_size = _checked_lot(self.model, self.lot_size)
+        lot_size, items = self._inspection.lot_size, self._inspection.items
         accept, reject = tables.checked(self.accept, self.reject, self.model.rising)
         store(self, accept=accept, reject=reject, lot_size=lot_size)
-        if lot_size and (drawn := self.max_n * _items(self.model)) > lot_size:
+        if lot_size and (drawn := self.max_n * items) > lot_size:
             raise InputError(
                 f"lot_size must be at least the {drawn:,.0f} items that the plan can draw, not "
                 f"{lot_size:,}.",
@@ -84,7 +81,7 @@ class SamplingPlan(Procedure):
         """
         rising = checked_model(model).rising
         columns = tables.from_lines(slope, h_accept, h_reject, max_n, last_accept, rising)
-        return cls(model, *_turned(model, *columns), lot_size)
+        return cls(model, *turned(model, *columns), lot_size)
 
     @classmethod
     def design(
@@ -99,22 +96,26 @@ class SamplingPlan(Procedure):
 
         With no `max_n`, it takes at most one and a half times the samples of the single plan.
         """
-        lot_size = _checked_lot(model, lot_size)
+        inspection = Inspection(model, lot_size)
         wald_bounds(alpha, beta)
-        usual, higher = _both_supplies(model, lot_size)
+        usual, higher = inspection.supplies
         if usual == higher:
             raise InputError(
-                f"A lot of {lot_size:,} holds the same number of defectives at both quality "
-                "levels, so no plan can tell them apart.",
+                f"A lot of {inspection.lot_size:,} holds the same number of defectives at both "
+                "quality levels, so no plan can tell them apart.",
                 "lot_size",
             )
-        risks = _turned(model, float(alpha), float(beta))
-        columns = tables.designed(usual, higher, risks, max_n, _available(model, lot_size))
-        return cls(model, *_turned(model, *columns), lot_size)
+        risks = turned(model, float(alpha), float(beta))
+        columns = tables.designed(usual, higher, risks, max_n, inspection.available)
+        return cls(model, *turned(model, *columns), lot_size)
+
+    @cached_property
+    def _inspection(self) -> Inspection:
+        return Inspection(self.model, self.lot_size)
 
     @cached_property
     def _table(self) -> Table:
-        return tables.as_table(*_turned(self.model, self.accept, self.reject))
+        return tables.as_table(*turned(self.model, self.accept, self.reject))
 
     @cached_property
     def _windows(self) -> Windows:
@@ -127,15 +128,12 @@ class SamplingPlan(Procedure):
 
     def curtailed(self) -> "SamplingPlan":
         """The plan that makes the same decisions, each as soon as it is certain."""
-        columns = tables.as_columns(self._table.curtailed(_items(self.model)))
-        accept, reject = _turned(self.model, *columns)
+        columns = tables.as_columns(self._table.curtailed(self._inspection.items))
+        accept, reject = turned(self.model, *columns)
         return replace(self, accept=accept, reject=reject)
 
-    def _supply(self, at: float) -> Supply:
-        return _supply(self.model, self.lot_size, at)
-
     def _figures(self, at: float) -> Figures:
-        return _figures(self._supply(at), self._windows)
+        return _figures(self._inspection.supply(at), self._windows)
 
     def evaluate(self, method: str = "recursion", seed: int | None = None) -> SprtResult:
         """The true risks, OC and ASN, by the exact "recursion" or a seeded "simulation"."""
@@ -143,11 +141,13 @@ class SamplingPlan(Procedure):
         rng = np.random.default_rng(seed)
 
         def simulated(at: float) -> Figures:
-            return sampling_plans(*self._table.reachable(), partial(self._supply(at).draw, rng))
+            return sampling_plans(
+                *self._table.reachable(), partial(self._inspection.supply(at).draw, rng)
+            )
 
         figures = simulated if method == "simulation" else self._figures
         good, bad = figures(self.model.at0), figures(self.model.at1)
-        (oc0, alpha), (oc1, _) = (_turned(self.model, e.low, e.high) for e in (good, bad))
+        (oc0, alpha), (oc1, _) = (turned(self.model, e.low, e.high) for e in (good, bad))
         error = max(good.error, bad.error)
         return SprtResult(good.length, bad.length, oc0, oc1, alpha, oc1, error, method)
 
@@ -189,11 +189,11 @@ class SamplingPlan(Procedure):
                 "the lots with more defectives.",
                 "lot_size",
             )
-        return _screened(_lot(self.model, self.lot_size, at), self._windows)
+        return _screened(self._inspection.lot(at), self._windows)
 
     def run_length(self, at: float) -> RunLength:
         """The distribution of the number of samples to the decision."""
-        supply = self._supply(single_at(self.model, at))
+        supply = self._inspection.supply(single_at(self.model, at))
         endings = supply.endings(self._windows)
         stops = np.append(0.0, endings.low + endings.high)
         alive = np.append(np.cumsum(stops[:0:-1])[::-1], 0.0)
@@ -213,14 +213,15 @@ class SamplingPlan(Procedure):
         """The smallest single plan with at most this one's true risks."""
         result, sized = self.evaluate(), self.model.subgroup_size is not None
         model = self.model.with_subgroup_size(1) if sized else self.model
-        risks = _turned(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
-        most = min(_available(model, self.lot_size), 10**9 if sized else tables.MAX_ROWS)
-        found = search.single(*_both_supplies(model, self.lot_size), risks, most)
+        risks = turned(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
+        inspection = Inspection(model, self.lot_size)
+        most = min(inspection.available, 10**9 if sized else tables.MAX_ROWS)
+        found = search.single(*inspection.supplies, risks, most)
         if found is None or (min(risks) == 0 and self.lot_size is None):
             raise AccuracyError("No single plan has risks as small as these.")
         if sized:
             model, found = model.with_subgroup_size(found.samples), found._replace(samples=1)
-        accept, reject = _turned(model, *tables.as_columns(found.table()))
+        accept, reject = turned(model, *tables.as_columns(found.table()))
         return SamplingPlan(model, accept, reject, self.lot_size)
 
     def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
@@ -244,49 +245,3 @@ def _figures(supply: Supply, windows: Windows) -> Figures:
 
 
 _screened = lru_cache(maxsize=256)(Lot.screened)
-
-
-def _turned(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
-    """What belongs to (accept, reject) in the order (low total, high total), or the reverse."""
-    return (first, second) if model.rising else (second, first)
-
-
-def _law(model: Model, at: float) -> CountLaw:
-    if not isinstance(law := model.law(at), CountLaw):
-        raise InputError(
-            f"A sampling plan needs a model of counts, such as Binomial(0.01, 0.1), not {model!r}.",
-            "model",
-        )
-    return law
-
-
-def _items(model: Model) -> float:
-    """The items in one sample, or inf for counts that have no limit."""
-    return _law(model, model.at0).support[1]
-
-
-def _checked_lot(model: Model, lot_size: int | None) -> int | None:
-    items = _items(checked_model(model))
-    if lot_size is None:
-        return None
-    if math.isinf(items):
-        raise InputError("lot_size is for defective items, not for counts of defects.", "lot_size")
-    return whole("lot_size", lot_size, least=int(items))
-
-
-def _available(model: Model, lot_size: int | None) -> int:
-    """The samples that can be taken."""
-    return 10**12 if lot_size is None else lot_size // int(_items(model))
-
-
-def _lot(model: Model, size: int, at: float) -> Lot:
-    return Lot(size, round(at * size), int(_items(model)))
-
-
-def _supply(model: Model, lot_size: int | None, at: float) -> Supply:
-    return Process(_law(model, at)) if lot_size is None else _lot(model, lot_size, at)
-
-
-def _both_supplies(model: Model, lot_size: int | None) -> tuple[Supply, Supply]:
-    """At the lower quality level and at the higher."""
-    return _turned(model, _supply(model, lot_size, model.at0), _supply(model, lot_size, model.at1))

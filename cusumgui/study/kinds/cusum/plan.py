@@ -12,7 +12,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
-from cusumgui.procedures.cusum.chart import moved_k, moved_shewhart
+from cusumgui.procedures.cusum.constants import moved_k, moved_shewhart
 from cusumgui.study.base.plan import Key, Mode
 from cusumgui.study.families.chart.plan import HEADSTART, TARGET_KEYS, ChartPlan
 from cusumgui.study.kinds.cusum import other_terms

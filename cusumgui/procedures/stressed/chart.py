@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, distributions
 from cusumgui.models.checks import number, store
-from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
@@ -22,6 +21,7 @@ from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl
 from cusumgui.procedures.common.arguments import at_each
 from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.stressed.tuning import Arl, tuned
 from cusumgui.progress import staged
 
 if TYPE_CHECKING:
@@ -31,8 +31,6 @@ C = TypeVar("C", bound="Chart")
 
 _FURTHEST = 1e12
 """A mean or a drift, in standard errors, past which nothing changes."""
-_FACTORS = (1e-6, 1e3)
-"""The range in which a limit is sought, as multiples of the chart's own."""
 _SOLVER_LIMIT = 0.01
 
 
@@ -47,12 +45,6 @@ class Effort(NamedTuple):
 FULL = Effort(1e-9, 2e-5, 0.01)
 SKETCH = Effort(9e-4, 9e-4, 0.05)
 """Enough to draw a curve, and where it is solved to show three digits."""
-
-
-class Arl(NamedTuple):
-    arl: float
-    error: float
-    method: str = "quadrature"
 
 
 @dataclass(frozen=True)
@@ -124,15 +116,12 @@ class Stressed(Generic[C]):
                 f"gives {ceiling:.4g}. Widen that, or do without it.",
                 "arl0",
             )
-        rough = _Search(
-            replace(self, effort=SKETCH._replace(simulated=0.13)), family, target, spare=4
-        )
-        guess = rough.factor(1.0, math.log(target))
-        fine = _Search(self, family, target, spare=0)
-        slope = rough.slope(guess)
-        factor = fine.factor(guess, slope)
-        last_step = fine.miss(factor) / slope
-        return family(factor - last_step if abs(last_step) < factor / 50 else factor)
+
+        def arl0_with(stressed: Stressed[C]) -> Callable[[C], Arl]:
+            return lambda chart: replace(stressed, chart=chart).estimate(chart.model.at0)
+
+        sketch = replace(self, effort=SKETCH._replace(simulated=0.13))
+        return tuned(family, target, arl0_with(sketch), arl0_with(self))
 
     def _ceiling(self) -> float:
         """The ARL0 of a limit on single samples that stays while the statistics' limits widen."""
@@ -227,55 +216,3 @@ def _check_shape(shape: Any) -> None:
 def _tabled(shape: Any, count: int, points: int) -> Tabled:
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of its far tails.
         return Tabled.of(shape, points).mean_of(count, points)
-
-
-@dataclass
-class _Search(Generic[C]):
-    """For the multiple of the limit that meets the target.
-
-    Up to `spare` times, an ARL0 that cannot be had is taken to be too long.
-    """
-
-    stressed: Stressed[C]
-    family: Callable[[float], C]
-    target: float
-    spare: int
-    found: dict[float, Arl] = field(default_factory=dict)
-
-    def miss(self, factor: float) -> float:
-        """The log of the ARL0 over the target."""
-        if factor not in self.found:
-            try:
-                chart = self.family(factor)
-            except InputError:
-                return math.copysign(math.inf, factor - 1)
-            try:
-                self.found[factor] = replace(self.stressed, chart=chart).estimate(chart.model.at0)
-            except AccuracyError:
-                if not self.spare:
-                    raise
-                self.spare -= 1
-                return math.inf
-        return math.log(self.found[factor].arl / self.target)
-
-    def factor(self, guess: float, slope: float) -> float:
-        """One that misses by no more than its ARL0 is in doubt."""
-
-        def gap(factor: float) -> float:
-            miss = self.miss(factor)
-            return 0.0 if math.isfinite(miss) and abs(miss) <= self.found[factor].error else miss
-
-        factor, left = crossing(gap, guess, slope, *_FACTORS, 1e-11)
-        if abs(left) > 1e-6:
-            arl = self.target * math.exp(left)
-            why = f"the nearest is {arl:.6g}" if arl < math.inf else "the chart may never alarm"
-            raise InputError(
-                f"arl0 = {self.target:.6g} cannot be reached on this process: {why}.", "arl0"
-            )
-        return factor
-
-    def slope(self, factor: float) -> float:
-        """Of `miss`, over a step that is wide beside its error."""
-        step = factor * max(0.01, self.found[factor].error)
-        slope = (self.miss(factor) - self.miss(factor - step)) / step
-        return slope if 0 < slope < math.inf else 1.0

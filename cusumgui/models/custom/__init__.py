@@ -1,0 +1,5 @@
+"""Any two continuous distributions, and the table of their likelihood ratio."""
+
+from cusumgui.models.custom.model import Custom
+
+__all__ = ["Custom"]

@@ -1,0 +1,78 @@
+"""Which walks can be solved together, and the panels that suit them all."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from cusumgui.numerics.integral import concurrent, family, mesh, monotone
+from cusumgui.numerics.laws import Edge
+from cusumgui.numerics.walk import Bounds, Walk
+
+
+@lru_cache(maxsize=64)
+def panels(
+    walks: tuple[Walk, ...], bounds: Bounds, points: tuple[float, ...]
+) -> tuple[mesh.Panel, ...]:
+    zones = [zone for walk in walks for zone in mesh.zones(walk, bounds, np.array(points))]
+    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), zones))
+
+
+@lru_cache(maxsize=16)
+def _kinks(edges: tuple[Edge, ...], bounds: Bounds) -> list[mesh.Kink]:
+    low, high, max_n = bounds
+    return mesh.kinks(edges, sorted({low, high} if max_n is None else {low, 0.0, high}), low, high)
+
+
+def even_panels(walks: Sequence[Walk], bounds: Bounds) -> tuple[mesh.Panel, ...]:
+    zone = mesh.Zone(*bounds[:2], min(map(mesh.width, walks)))
+    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone]))
+
+
+def related(walks: Sequence[Walk], bounds: Bounds) -> list[list[int]]:
+    """The indices of walks that can be one `Family`, in its order."""
+    span, kinds = bounds.high - bounds.low, dict[object, list[list[int]]]()
+    for i in sorted(range(len(walks)), key=lambda i: walks[i].law.natural):
+        walk = walks[i]
+        if abs(walk.drift) > 15 * walk.law.sd or monotone.applies(walk):
+            continue
+        stops = sum(bounds.low < kink.position < bounds.high for kink in _kinks(walk.edges, bounds))
+        needed = span / mesh.width(walk)
+        if needed + max(needed, stops) > family.MAX_PANELS:
+            continue
+        # Those that need many more panels than the kinks make would slow the others down.
+        groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
+        if (
+            not groups
+            or span * (walk.law.natural - walks[groups[-1][0]].law.natural) > family.MAX_FOLDS
+        ):
+            groups.append([])
+        groups[-1].append(i)
+    return [group for groups in kinds.values() for group in groups]
+
+
+def concurrent_groups(
+    walks: Sequence[Walk], indices: Sequence[int], bounds: Bounds
+) -> list[tuple[list[int], list[float]]]:
+    """The walks that share one solve, with their tilts. A monotone walk stands alone, with none.
+
+    Only a walk that drifts down and one that drifts up can be a pair, and since drift rises with
+    the tilt, the pairs are nested: one pass from both ends finds them.
+    """
+    groups: list[tuple[list[int], list[float]]] = []
+    waiting = []
+    for i in indices:
+        if monotone.applies(walks[i]):
+            groups.append(([i], []))
+        else:
+            waiting.append(i)
+    waiting.sort(key=lambda i: walks[i].drift)
+    while waiting:
+        down, up = walks[waiting[0]], walks[waiting[-1]]
+        tilt = down.tilt_to(up) if len(waiting) > 1 else None
+        if tilt is not None and tilt * (bounds.high - bounds.low) < concurrent.MAX_FOLDS:
+            groups.append(([waiting.pop(0), waiting.pop()], [0.0, tilt]))
+        else:
+            gap = up.sign * (up.law.natural - down.law.natural)
+            groups.append(([waiting.pop(-1 if down.cumulant(gap) > 0 else 0)], [0.0]))
+    return groups
