@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
-from cusumgui.models import custom
+from cusumgui.models.custom import model as custom
 from cusumgui.study.designs.design import Design
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan

@@ -20,6 +20,7 @@ from cusumgui import (
     TwoSided,
     monitor,
 )
+from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.stressed import SKETCH
 from cusumgui.progress import Cancelled, watched
@@ -231,8 +232,11 @@ class TwoInARow(ChainChart):
     model: NormalMean
     limit: float
 
-    _start = (0.0,)
     _chains = _cell_chain = watches = None
+
+    @property
+    def _rule(self):
+        return Rule([0.0], self._update)
 
     def _update(self, states, x):
         return 1.0 * (x >= self.limit)[None], (states[0] > 0) & (x >= self.limit)
