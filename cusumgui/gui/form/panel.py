@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QSizePolicy, QVBo
 
 from cusumgui.gui.form.row import EntryRow
 from cusumgui.gui.state.editor import Editor
-from cusumgui.gui.views.figure import FigureView
+from cusumgui.gui.views.figure import FigureView, Spares
 from cusumgui.gui.widgets import Fold, PlainLabel
 from cusumgui.study.content.blocks import Figure
 from cusumgui.study.form.entries import Entry, Group
+
+_PREVIEW_LINES = 12
 
 
 class Entries(QWidget):
@@ -45,8 +47,7 @@ class Entries(QWidget):
     def _row(self, entry: Entry) -> EntryRow:
         name = (entry.key, entry.kind)
         if name not in self._pool:
-            self._pool[name] = EntryRow(self._editor, entry, inline=self._inline)
-            self._pool[name].setParent(self)
+            self._pool[name] = EntryRow(self._editor, entry, self, inline=self._inline)
         self._pool[name].show_entry(entry)
         return self._pool[name]
 
@@ -114,8 +115,8 @@ class FormPanel(QScrollArea):
         """Draw the model's own picture under its entries, where it has one."""
         if figure is not None:
             if self.preview is None:
-                self.preview = FigureView(lines=12)
-                self.preview.plot.setFixedHeight(self.preview.plot.minimumHeight())
+                self.preview = Spares.view_for(self)
+                self.preview.plot.setFixedHeight(_PREVIEW_LINES * self.fontMetrics().height())
                 self.preview.plot.setSizePolicy(
                     QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed
                 )

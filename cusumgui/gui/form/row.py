@@ -26,8 +26,8 @@ class EntryRow(QWidget):
     An `inline` row is for the bar above a tab, where the label takes only the room it needs.
     """
 
-    def __init__(self, editor: Editor, entry: Entry, *, inline: bool = False) -> None:
-        super().__init__()
+    def __init__(self, editor: Editor, entry: Entry, parent: QWidget, *, inline: bool) -> None:
+        super().__init__(parent)  # A later move into it would restyle every part.
         self._editor = editor
         self._inline = inline
         self._entry = entry

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -17,6 +17,9 @@ T = TypeVar("T")
 Refusal = InputError | AccuracyError
 
 _CLOSING_SECONDS = 3.0
+_SHOWING_SECONDS = 0.1
+"""How long a job rests, at most, while its last value is shown. Beside a busy job, each call of
+Qt that lets go of the interpreter's lock must wait to get it back, and drawing makes thousands."""
 
 
 @dataclass(eq=False)
@@ -30,6 +33,7 @@ class _Run:
     fraction: float = 0.0
     silenced: bool = False
     thread: threading.Thread | None = None
+    shown: threading.Event = field(default_factory=threading.Event)
 
     def watch(self, fraction: float) -> None:
         if self.silenced or time.monotonic() > self.deadline:
@@ -66,6 +70,10 @@ class Worker(QObject):
         self._collector.timeout.connect(self._collect)
         self._produced.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+
+    @classmethod
+    def any_busy(cls) -> bool:
+        return bool(cls._threads)
 
     @property
     def busy(self) -> bool:
@@ -156,7 +164,9 @@ class Worker(QObject):
                 for value in run.job():
                     if run.silenced:
                         break
+                    run.shown.clear()
                     self._produced.emit(run, [value])
+                    run.shown.wait(_SHOWING_SECONDS)
                     run.watch(0.0)
         except Cancelled:
             pass
@@ -166,8 +176,11 @@ class Worker(QObject):
             self._ended.emit(run, failure)
 
     def _deliver(self, run: _Run, boxed: list[Any]) -> None:
-        if not run.silenced:
-            run.on_result(boxed.pop())
+        try:
+            if not run.silenced:
+                run.on_result(boxed.pop())
+        finally:
+            QTimer.singleShot(0, self, run.shown.set)  # After the painting that this has asked for.
 
     def _finish(self, run: _Run, failure: Exception | None) -> None:
         wanted = run is self._wanted()
@@ -184,6 +197,7 @@ class Worker(QObject):
         run, self._running = self._running, None
         self._collector.stop()
         if run is not None and run.thread is not None:
+            run.shown.set()
             run.thread.join(_CLOSING_SECONDS)
             self._threads.discard(run.thread)
         if not self._threads:

@@ -9,29 +9,31 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs
+from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
-_SPARES = 4
+_LEAST_LINES = 17
+_SPARES = 6
 _SPARE_EVERY_MS = 150
 _CURVES = tuple(Series("", np.arange(2.0), np.arange(2.0), colour) for colour in range(4))
 _USUAL = Figure("", Axis(""), Axis(""), _CURVES, (Rule("x", 0.0, "0"), Rule("x", 1.0, "1")))
 
 
 class FigureView(Captioned):
-    """A plot under its title and over its note. It is at least as high as `lines` of text."""
+    """A plot under its title and over its note."""
 
     menu_opening = Signal(QMenu, QPoint)
     """The plot's menu, which may be added to, and the place on the screen that it is for."""
 
-    def __init__(self, parent: QWidget | None = None, *, lines: int = 17) -> None:
+    def __init__(self, parent: QWidget | None = None) -> None:
         plot = FigurePlot()
         super().__init__(plot, parent)
         self.plot = plot
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.plot.setMinimumHeight(self.fontMetrics().height() * lines)
+        self.plot.setMinimumHeight(self.fontMetrics().height() * _LEAST_LINES)
         self.plot.menu_requested.connect(self._open_menu)
         for keys, slot in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
@@ -108,7 +110,9 @@ class Spares(QWidget):
         return spares._views.pop(0) if spares._views else FigureView()
 
     def _make(self) -> None:
-        """Make a view, or else the usual items of the last one."""
+        """Make a view, or else the usual items of the last one. An answer on its way comes first."""
+        if Worker.any_busy():
+            return
         if self._views and self._views[-1].plot.figure is not _USUAL:
             self._views[-1].plot.show_figure(_USUAL)
             self._views[-1].plot.item.catch_up()
