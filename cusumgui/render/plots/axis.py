@@ -81,6 +81,8 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
 
     def linkedViewChanged(self, view: object, newRange: object = None) -> None:
         """The range comes through `follow`, since the view's coordinates need not be places."""
+        if newRange is None:  # The view has a new size, which the grid must span.
+            self.picture = None
 
     def boundingRect(self) -> QRectF:
         """The whole plot's, so that a text is left out only where the edge would cut it."""

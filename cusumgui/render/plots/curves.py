@@ -25,6 +25,8 @@ _DOT = 3.0
 _MOST_SCATTERED = 20_000
 _MOST_WIDE_LENGTH = 6000.0
 """Pixels of line beyond which a wide, smooth pen is slow, and blots the detail."""
+_MOST_WIDE_POINTS = 600
+"""On screen it is also slow at each corner, however short the line."""
 
 
 class Curve(pg.PlotDataItem):  # type: ignore[misc]
@@ -51,7 +53,7 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
         if joined:
             length = float(np.nansum(np.minimum(np.hypot(np.diff(left), np.diff(up)), 1000.0)))
             width = 1.4 if style == "line-points" else 2.0
-            if length > _MOST_WIDE_LENGTH:
+            if length > _MOST_WIDE_LENGTH or (count > _MOST_WIDE_POINTS and not look.paper):
                 width = 1.0 if look.paper else 1 / look.density
             options["pen"] = look.pen(look.theme.colour(colour), width, style)
             options["antialias"] = look.paper or length < 10 * _MOST_WIDE_LENGTH

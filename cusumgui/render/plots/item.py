@@ -56,6 +56,8 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.legend.sigSampleClicked.connect(self._toggle)
         for axis in (self.left, self.bottom):
             axis.setZValue(self.vb.zValue() - 1)  # The grid goes under the curves.
+        for side in ("top", "right"):  # Though hidden, they would follow each change of range.
+            self.getAxis(side).unlinkFromView()
         self.vb.disableAutoRange()
         self.vb.sigRangeChanged.connect(self._follow_view)
         self._drawing = False

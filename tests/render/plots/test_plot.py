@@ -54,6 +54,14 @@ def test_point_is_painted_where_an_overlay_would_stand(plot, y, log):
     assert plot.from_view(*plot.to_view(5.0, y)) == pytest.approx((5.0, y), abs=0)
 
 
+def test_grid_spans_a_plot_that_is_widened(plot):
+    plot.show_figure(dot(5.0, 10.0))
+    narrow = colour_at(plot, 9.7, 14.0)
+    plot.resize(1000, 400)
+    plot.grab()
+    assert colour_at(plot, 9.7, 14.0) == narrow != LIGHT.background
+
+
 def test_plot_follows_a_dark_palette(plot, qtbot):
     plot.show_figure(dot(5.0, 3.0))
     with qtbot.waitSignal(plot.theme_changed):
