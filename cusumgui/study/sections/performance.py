@@ -120,7 +120,7 @@ def _delay(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
 def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     """Where the rest takes a while, the ARLs come first."""
     parts = {"The ARL curve": _curve, "The table": _table, "The late delay": _delay}
-    if case.costly:
+    if case.costly or len(case.models) > 1:
         with stage(0, 4):
             first = assemble(case, {name: partial(f, whole=False) for name, f in parts.items()})
         yield first
