@@ -48,13 +48,15 @@ def start(path: Path | None = None) -> MainWindow:
 
 
 def _load_libraries() -> None:
+    import cusumgui.render.export
     import cusumgui.study.data.section  # noqa: F401
 
     distributions.names()
 
 
 def _load_widgets(_: None) -> None:
-    import cusumgui.gui.pages.data  # noqa: F401
+    import cusumgui.gui.pages.data
+    import cusumgui.gui.report.dialog  # noqa: F401
 
     gc.freeze()
 

@@ -210,7 +210,7 @@ def print_openings(bench):
     for key in window.tabs.keys[1:]:
         print_opening(f"the tab {key}", partial(window.tabs.show_tab, key))
     bench.choose()
-    print_opening("Export", window.export.trigger)
+    print_opening("Export", window.commands.export.trigger)
     window.findChild(QDialog).reject()
     print_opening("Custom", partial(window.editor.edit, "measure", "custom", "choice"))
 
