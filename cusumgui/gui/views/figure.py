@@ -110,7 +110,7 @@ class Spares(QWidget):
         return spares._views.pop(0) if spares._views else FigureView()
 
     def _make(self) -> None:
-        """Make a view, or else the usual items of the last one. An answer on its way comes first."""
+        """Make a view, or else the usual items of the last one, once no answer is on its way."""
         if Worker.any_busy():
             return
         if self._views and self._views[-1].plot.figure is not _USUAL:
