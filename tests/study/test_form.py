@@ -11,6 +11,7 @@ from cusumgui.study.designs.design import Design, ReportSettings
 from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan
+from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.study.study import Study
 
 FILL = Design(NormalMean(500, 502, 4, 4), CusumPlan(two_sided=True, arl0=370.0), unit="g")
@@ -259,3 +260,13 @@ def test_another_procedure_and_back_restores_all_that_was_typed(form):
 
 def test_a_change_of_mode_by_typing_is_announced(form):
     assert form.edited("h", "4").notes == {"mode": "Now designed from “A limit that I give”."}
+
+
+@pytest.mark.parametrize(("key", "away"), [("kind", "sprt"), ("measure", "poisson")])
+def test_a_tuning_is_set_aside_with_a_note_and_comes_back(key, away):
+    tuned = replace(FILL, tuned_for=Conditions(autocorrelation=0.2, shape={"name": "t", "df": 5.0}))
+    form = Form.of(tuned)
+    gone = form.edited(key, away)
+    assert gone.design.tuned_for is None
+    assert "set aside" in entries(gone)[key].note
+    assert gone.edited(key, entries(form)[key].value).design == tuned

@@ -13,6 +13,8 @@ from cusumgui.study.content.blocks import Figure
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
 """Places along a rule for its label, the most wanted first."""
+_FEW_POINTS, _POINT_WEIGHT = 30, 40
+"""One of so few points, such as an alarm, is worth as much as a line of so many stops."""
 
 _Offer = tuple[str, int | None, list[QRectF]]
 """A text, its colour, and the boxes in which it may stand."""
@@ -111,12 +113,13 @@ class _Placing:
             if rule.axis == "x" and 0 <= (left := self._left(rule.value)) <= self._x.length:
                 lefts = [left + 3, left - box.width() - 3]
                 downs = [3 + share * (self._y.length - box.height() - 6) for share in _SHARES]
+                aside = [box.translated(left + 3 * box.height(), 3)]  # Past a band's label.
             elif rule.axis == "y" and 0 <= (top := self._top(rule.value)) <= self._y.length:
                 lefts = [3 + (1 - share) * (self._x.length - box.width() - 6) for share in _SHARES]
-                downs = [top - box.height() - 1, top + 2]
+                downs, aside = [top - box.height() - 1, top + 2], []
             else:
                 continue
-            yield text, rule.colour, [box.translated(x, y) for y in downs for x in lefts]
+            yield text, rule.colour, [box.translated(x, y) for y in downs for x in lefts] + aside
 
     def _boxed(self, text: str) -> tuple[str, QRectF]:
         text = self._lettering.fitted(text, 0.7 * self._x.length)
@@ -135,7 +138,7 @@ class _Placing:
 
 
 def _along(curves: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
-    """Points spread evenly along the curves."""
+    """Points spread evenly along the curves, and heaped on those of a curve that has few."""
     xs, ys = [np.empty(0)], [np.empty(0)]
     for x, y in curves:
         shown = ~np.isnan(x + y)
@@ -145,4 +148,7 @@ def _along(curves: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
             stops = np.linspace(0, run[-1], min(int(run[-1] / 4) + 1, 1500))
             xs.append(np.interp(stops, run, x))
             ys.append(np.interp(stops, run, y))
+            if len(x) <= _FEW_POINTS:
+                xs.append(np.repeat(x, _POINT_WEIGHT))
+                ys.append(np.repeat(y, _POINT_WEIGHT))
     return np.concatenate(xs), np.concatenate(ys)

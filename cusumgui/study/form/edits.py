@@ -11,7 +11,7 @@ from cusumgui.study.base.kind import KINDS, kinds_for
 from cusumgui.study.base.plan import Plan
 from cusumgui.study.form import process
 from cusumgui.study.form.entries import GENERAL
-from cusumgui.study.form.reading import Reading
+from cusumgui.study.form.reading import TUNING, Reading
 from cusumgui.study.form.typed import Typed, Values, short_text, text_of
 from cusumgui.study.headline import Headline
 
@@ -23,7 +23,7 @@ _WANTED = "direction.wanted"
 
 
 def _of_the_plan(key: str) -> bool:
-    return key == "mode" or not (key in (*GENERAL, _WANTED) or key.startswith("model."))
+    return key == "mode" or not (key in (*GENERAL, _WANTED, TUNING) or key.startswith("model."))
 
 
 def _like(example: Model, old: Model) -> Model:
@@ -164,7 +164,8 @@ class Edit:
         offered = kinds_for(family)
         like = [kind for kind in offered if kind.plan.decides == old.plan.decides]
         self._start(old.plan if old in offered else (like or offered)[0].plan)
-        self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))), "unit")
+        self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))))
+        self._clear("unit", TUNING)
         self.values |= process.values_of(model, None)
         if family.timed:
             self.values["interval"] = ""

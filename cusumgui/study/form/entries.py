@@ -64,7 +64,7 @@ GENERAL = {
     "kind": Key("Procedure", "A chart watches until it alarms; a test stops to accept or reject."),
     "mode": Key("Design from", "Give the numbers yourself, or a requirement that they must meet."),
     "shift": Key(
-        "Or shift to catch", "The same change, as its distance from the usual value. Type either."
+        "Or, as a shift", "The same change, as its distance from the usual value. Type either."
     ),
     "shift.unit": Key("Unit of the shift", "The unit in which you state the shift."),
     "title": Key("Title", "The heading of the report.", "text"),

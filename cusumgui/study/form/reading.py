@@ -1,8 +1,7 @@
 """What is typed in the form, to a `Design` and back."""
 
+import json
 from dataclasses import replace
-
-from msgspec import structs
 
 from cusumgui.errors import InputError
 from cusumgui.study.designs.design import Design
@@ -12,10 +11,13 @@ from cusumgui.study.kinds import KINDS
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.text import parse_numbers
 
+TUNING = "tuning"
+"""Holds what a design is tuned for and has no entry, which so outlasts another procedure."""
+
 
 def values_of(design: Design) -> dict[str, str | bool]:
     """What the form holds for a design."""
-    plan = design.plan
+    plan, tuning = design.plan, (design.tuned_for or Conditions()).table()
     return {
         **process.values_of(design.model, design.shift_unit),
         **KINDS[plan.kind].form.values_of(plan),
@@ -28,7 +30,8 @@ def values_of(design: Design) -> dict[str, str | bool]:
         "interval_unit": design.interval_unit,
         "shifts": "  ".join(map(text_of, design.shifts)),
         "alarm_within": text_of(design.within),
-        "autocorrelation": text_of((design.tuned_for or Conditions()).autocorrelation or None),
+        "autocorrelation": text_of(tuning.pop("autocorrelation", None)),
+        TUNING: json.dumps(tuning),
     }
 
 
@@ -58,7 +61,6 @@ class Reading:
         usual = model.shift_units[:1] == (shift_unit,) and (
             model.symmetric or not typed.text("shift")
         )
-        kept = base.tuned_for if model.kind == base.model.kind else None
         return replace(
             base,
             model=model,
@@ -70,5 +72,7 @@ class Reading:
             interval_unit=typed.text("interval_unit") or "hours",
             shifts=shifts,
             within=within,
-            tuned_for=structs.replace(kept or Conditions(), autocorrelation=correlation),
+            tuned_for=Conditions(
+                autocorrelation=correlation, **json.loads(typed.text(TUNING) or "{}")
+            ),
         )

@@ -20,6 +20,7 @@ from cusumgui.study.form.typed import Values, text_of
 from cusumgui.study.headline import Headline
 
 _ESTIMATED = "Set from the data's baseline."
+_UNTUNED = "The tuning for your process does not apply here, and is set aside."
 _OVERRULED = "The baseline is now off, so that the chart runs with what you type."
 
 
@@ -86,6 +87,8 @@ class Form:
             edit.notes[key] = _OVERRULED
         elif self.notes.get(key) == _OVERRULED:
             edit.notes[key] = _OVERRULED
+        if not same and base.tuned_for and reading.design and not reading.design.tuned_for:
+            edit.notes[key] = _UNTUNED
         if (family := process.family_of(edit.values)) is not type(model):
             model = family.from_form(family.example)
         solution = self._solution if same else None

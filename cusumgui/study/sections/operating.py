@@ -52,9 +52,9 @@ class Operating:
         rules = case.design_rules()
         sizes = tuple(Rule("y", float(span(size)), label) for label, size in self.sizes)
         top = 1.12 * max([*(float(np.nanmax(s.y)) for s in asn), *(rule.value for rule in sizes)])
-        yield Figure(OC_TITLE, case.at_axis, OC_AXIS, tuple(oc), rules, note=self.note)
+        yield Figure(OC_TITLE, case.at_axis, OC_AXIS, tuple(oc), rules, note=self.note, small=True)
         y = Axis(case.clock.title(length.name), limits=(0.0, top))
-        yield Figure(length.title, case.at_axis, y, tuple(asn), rules + sizes)
+        yield Figure(length.title, case.at_axis, y, tuple(asn), rules + sizes, small=True)
 
     def table(self) -> Iterator[Block]:
         case, at, error = self.case, self.shifts, self.case.result.error

@@ -30,6 +30,7 @@ def _blocks(case: SamplingCase) -> Iterator[Block]:
         Axis("Outgoing proportion defective", limits=(0.0, 1.15 * limit or 1.0)),
         (Series("AOQ", at, case.values("outgoing_quality", at)),),
         (*rules, Rule("y", limit, "AOQL")),
+        small=True,
     )
     yield Figure(
         "Average total inspection (ATI)",
@@ -37,6 +38,7 @@ def _blocks(case: SamplingCase) -> Iterator[Block]:
         Axis("Items inspected in a lot", limits=(0.0, 1.04 * lot)),
         (Series("ATI", at, case.values("total_inspection", at)),),
         rules,
+        small=True,
     )
     at = case.shifts
     figures = {"OC": "oc", "AOQ": "outgoing_quality", "ATI (items)": "total_inspection"}

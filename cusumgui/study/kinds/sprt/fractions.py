@@ -37,9 +37,18 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     x = Axis(_TITLE, limits=(0.0, min(float(percent[-1]), 200 * max(model.p0, model.p1))))
     rules = (Rule("x", 100 * model.p0, "Good"), Rule("x", 100 * model.p1, "Bad"))
     oc, asn = (case.values(name, case.points)[order] for name in ("oc", "asn"))
-    yield Figure("OC against the fraction", x, OC_AXIS, (Series("OC", percent, oc),), rules)
+    yield Figure(
+        "OC against the fraction", x, OC_AXIS, (Series("OC", percent, oc),), rules, small=True
+    )
     y = Axis("ASN (measurements)", limits=(0.0, 1.12 * model.n * float(np.nanmax(asn))))
-    yield Figure("ASN against the fraction", x, y, (Series("ASN", percent, model.n * asn),), rules)
+    yield Figure(
+        "ASN against the fraction",
+        x,
+        y,
+        (Series("ASN", percent, model.n * asn),),
+        rules,
+        small=True,
+    )
     within = [share for share in _ROUND_SHARES if shares.min() <= share <= shares.max()]
     at = model.mean_at(listed := np.unique([*within, model.p0, model.p1]))
     yield Table(
