@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from cusumgui.numerics.arrays import EPS, Array, Ints
 from cusumgui.numerics.laws.binomial import BinomialLaw
 from cusumgui.numerics.laws.counts import CountLaw
-from cusumgui.numerics.sampling_plans.windows import Windows
+from cusumgui.numerics.sampling_plans.windows import MAX_CELLS, Windows
 from cusumgui.numerics.walk import Bounds, Walk
 
 
@@ -94,6 +94,8 @@ class Process(Supply):
         start = rows * centre - last - 0.5
         bounds = Bounds(start + levels[0] / tilt, start + levels[1] / tilt, rows)
         if not bounds.low < min(start, 0.0) or start >= bounds.high:
+            return None
+        if rows * (bounds.high - bounds.low) > MAX_CELLS:  # Its table is refused, and at once.
             return None
         walks = [Walk(supply.law, 1, centre) for supply in (self, higher)]
         values = self.law.route.exits(walks, bounds, np.array([start])).values

@@ -14,7 +14,7 @@ from cusumgui.progress import checkpoint
 NEVER = 2**62
 """The upper number of a row that has none. The lower number of such a row is −1."""
 _MAX_WIDTH = 20_000
-_MAX_CELLS = 2e7
+MAX_CELLS = 2e7
 _SHORTEST_STRETCH = 5
 """Fewer rows than these are sooner taken one by one."""
 
@@ -63,7 +63,7 @@ class Windows:
         self.least = np.minimum(np.maximum.accumulate(lower) + 1, self.beyond)
         self.floor = np.append(0, self.least[:-1])
         self.width = max(1, int((self.beyond - self.least).max()))
-        if self.width > _MAX_WIDTH or self.rows * self.width > _MAX_CELLS:
+        if self.width > _MAX_WIDTH or self.rows * self.width > MAX_CELLS:
             raise AccuracyError(
                 f"The plan has {self.rows:,} rows and up to {self.width:,} totals between its two "
                 "numbers, which is more than the exact solver takes. Use larger samples, or "
