@@ -101,6 +101,7 @@ def check(pytest_arguments: list[str]) -> int:
         "ruff check": (PYTHON, "-m", "ruff", "check"),
         "ruff format": (PYTHON, "-m", "ruff", "format", "--check"),
         "mypy": (PYTHON, "-m", "mypy"),
+        "mypy for Windows": (PYTHON, "-m", "mypy", "--platform=win32", "--cache-dir=build/mypy"),
         "lint-imports": (program("lint-imports"),),
         "pytest": (PYTHON, "-m", "pytest", *pytest_arguments),
     }

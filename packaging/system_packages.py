@@ -45,7 +45,9 @@ def missing(needs: Needs) -> list[str]:
 
 def install(needs: Needs) -> list[str]:
     """Install what is missing if this is root on Linux, and give the names of what still is."""
-    if sys.platform != "linux" or not (absent := missing(needs)):
+    if sys.platform != "linux":
+        return []
+    if not (absent := missing(needs)):
         return []
     if (command := install_command(absent, needs)) and os.geteuid() == 0:
         print(f"Running: {' '.join(command)}", file=sys.stderr)
