@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QFontDatabase, QIcon
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.gui.crashes import CrashReporter
@@ -14,7 +14,7 @@ from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.views.figure import Spares
 from cusumgui.gui.window import MainWindow
 from cusumgui.models import distributions
-from cusumgui.render.application import display_problem, new_application, report_font
+from cusumgui.render.application import display_problem, new_application
 from cusumgui.resources import shipped
 
 _SWITCH_SECONDS = 0.0002
@@ -30,8 +30,6 @@ def start(path: Path | None = None) -> MainWindow:
     app.setApplicationName("cusumgui")
     app.setDesktopFileName("cusumgui")
     app.setWindowIcon(QIcon(str(shipped("resources", "icon.png"))))
-    if not QFontDatabase.families():
-        app.setFont(report_font(13))
     # Painting takes the interpreter's lock hundreds of times, and with the default of 5 ms it
     # would wait that long for the worker at each.
     sys.setswitchinterval(_SWITCH_SECONDS)

@@ -20,10 +20,13 @@ def ensure_application() -> QCoreApplication:
 
 
 def new_application(*options: str) -> QApplication:
-    """An application that has the system's fonts, even if it is told to draw off the screen."""
+    """An application with the system's fonts, even off the screen, or else the shipped one."""
     if sys.platform == "win32" and (windows := os.environ.get("SYSTEMROOT")):
         os.environ.setdefault("QT_QPA_FONTDIR", os.path.join(windows, "Fonts"))
-    return QApplication(["cusumgui", *options])
+    app = QApplication(["cusumgui", *options])
+    if not QFontDatabase.families():
+        app.setFont(report_font(13))
+    return app
 
 
 def display_problem() -> str | None:
