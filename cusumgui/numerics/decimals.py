@@ -3,11 +3,13 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 DIGITS = 10
 """Of an estimate, so that a mean of 34.088 is that, and has no rounding noise."""
 
 
+@lru_cache(maxsize=256)
 def typed(value: float) -> Fraction:
     """The decimal that a person typed for this float, on which ties are decided."""
     return Fraction(repr(float(value)))

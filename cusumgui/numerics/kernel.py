@@ -16,8 +16,11 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.progress import checkpoint
 
+_SMALL = 160
+"""Up to this size, calls cost more than arithmetic."""
 _MAX_SQUARED = 1700
 """The largest matrix that is worth squaring."""
+_MAX_SQUARES = 24
 _MAX_STEP_WORK = 3e10
 """The multiplications, some ten seconds' worth, that stepping a larger one may take."""
 
@@ -79,7 +82,7 @@ def too_long(count: int) -> AccuracyError:
 
 def _times(a: Array, b: Array) -> Array:
     """a · b. If large, in parts that can be cancelled, and with no slow subnormal numbers."""
-    if len(b) <= 100:
+    if len(b) <= _SMALL:
         return a @ b
     result = np.empty((len(a), b.shape[1]))
     for i in range(0, len(a), 128):
@@ -90,21 +93,23 @@ def _times(a: Array, b: Array) -> Array:
 
 
 def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int) -> Array:
-    """Square K while that saves time, and then take `stride` steps at once."""
+    """Square K while that saves time. Each square doubles the readouts, and then the states."""
     size, width = readout.shape
-    stride = 1
-    while stride * stride < 2 * count and count / stride * (4e3 + size**2) > size**3 / 5:
+    block, left = state[None], count
+    while left > len(block) and left / len(block) * (3e4 + size**2) > size**3 / 5:
         checkpoint()
-        readout = np.concatenate([readout, _times(power, readout)], axis=1)
+        if len(block) == 1 and 2 * readout.shape[1] < left:
+            readout = np.concatenate([readout, _times(power, readout)], axis=1)
+            left = -(-left // 2)
+        else:
+            block = np.concatenate([block, _times(block, power)])
         power = _times(power, power)
-        stride *= 2
-    states = np.empty((-(-count // stride), size))
-    for j in range(len(states)):
+    states = [block]
+    for j in range(len(block), left, len(block)):
         if j % 64 == 63:
-            checkpoint(j / len(states))
-        states[j] = state
-        state = state @ power
-    return _times(states, readout).reshape(-1, width)[:count]
+            checkpoint(j / left)
+        states.append(states[-1] @ power)
+    return _times(np.concatenate(states), readout).reshape(-1, width)[:count]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +139,24 @@ class Dense(Kernel):
             lambda columns: lapack.dgetrs(lu, pivots, columns, trans=1)[0],
             lambda rows: lapack.dgetrs(lu, pivots, rows.T)[0].T,
         )
+
+    def solved(self, sides: Array, factors: Array) -> Array:
+        """(I − factors[i] · K)⁻¹ applied to each of `sides[:, i]`. No factor is above 1.
+
+        For many, that is the product of I + (factor · K) ** 2ᵐ, whose squares they all share.
+        """
+        if len(factors) <= 4 + self.size / 40:
+            solves = (self.resolvent(factor).of_columns for factor in factors.tolist())
+            return np.stack([solve(sides[:, i]) for i, solve in enumerate(solves)], axis=1)
+        power, total = self.matrix, sides.reshape(self.size, -1).copy()
+        factors = factors.repeat(sides.shape[2])
+        for _ in range(_MAX_SQUARES):
+            checkpoint()
+            total += (more := _times(power, total) * factors)
+            if (np.abs(more) <= 1e-10 * np.abs(total)).all():  # The next would be its square.
+                return total.reshape(sides.shape)
+            power, factors = _times(power, power), factors * factors
+        raise too_long(2**_MAX_SQUARES)
 
 
 @dataclass(frozen=True, eq=False)

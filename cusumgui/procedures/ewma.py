@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from scipy import special
 
@@ -57,17 +58,18 @@ class Ewma(ChainChart):
         goal = Goal.of_arl(arl0)
         guess = -float(special.ndtri(0.5 / goal.arl))
 
-        def tuned(weight: float) -> Ewma:
+        def tuned(weight: float, tolerance: float | None = None) -> Ewma:
             nonlocal guess
-            chart = goal.solve(
-                lambda limit: cls(model, weight, limit, two_sided), guess, guess, (1e-6, _WIDEST)
-            )
+            chart_at = partial(cls, model, weight, two_sided=two_sided)
+            chart = goal.solve(chart_at, guess, guess, (1e-6, _WIDEST), tolerance)
             guess = chart.limit
             return chart
 
         if weight is not None:
             return tuned(weight)
-        best = minimum(lambda log: tuned(math.exp(log)).arl(model.at1), math.log(0.005), 0.0, 0.01)
+        best = minimum(
+            lambda log: tuned(math.exp(log), 1e-6).arl(model.at1), math.log(0.005), 0.0, 0.01
+        )
         return tuned(float(f"{math.exp(best):.2g}"))
 
     @property
@@ -79,6 +81,10 @@ class Ewma(ChainChart):
         walk = Walk(self.model.law(at), self.model.sign, 0.0)
         floor = None if self.two_sided else 0.0
         return carried(grid, walk, lambda z: (1 - self.weight) * z, 0.0, floor)
+
+    @property
+    def _fixed_states(self) -> bool:
+        return True
 
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         grid = Nystrom(-self._reach * self.two_sided, self._reach, 1.0, level + 1)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +13,7 @@ from cusumgui.models import Model
 from cusumgui.models.checks import flag, number, store
 from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.finite import Chain, Means
 from cusumgui.numerics.decimals import as_decimal, typed
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Recursion, Rule
@@ -76,7 +77,7 @@ class Shewhart(ChainChart):
         """The limit, less a hair for counts: their mean and deviation are rounded either way."""
         return self.limit * (1 - TIE * self.model.discrete)
 
-    @property
+    @cached_property
     def alarm_range(self) -> tuple[float, float]:
         """A sample alarms at or below the first of these, and at or above the second."""
         model = self.model
@@ -102,6 +103,11 @@ class Shewhart(ChainChart):
 
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         return [self._cell_chain(at) for at in ats]
+
+    def _means(self, ats: list[float], level: int) -> list[Means]:
+        stops = (chain.first_stop for chain in self._chains(ats, level))
+        arls = (1 / stop if stop >= 1e-300 else math.inf for stop in stops)
+        return [Means(arl, np.array([arl])) for arl in arls]
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         return np.tile(self._arls(ats)[0], (1 if runs is None else len(runs), 1))

@@ -100,6 +100,10 @@ class ShiryaevRoberts(ChainChart):
             return 1e-6
         return _COUNT_ERROR if self.model.discrete else super()._least_error
 
+    @property
+    def _fixed_states(self) -> bool:
+        return self.two_sided
+
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         statistic, walks = self._statistic, [self._walk(at) for at in ats]
         if self.two_sided:

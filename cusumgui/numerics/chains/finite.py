@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,13 @@ from cusumgui.numerics.run_lengths.late_change import settling
 from cusumgui.progress import checkpoint
 
 _ALMOST_ONE = 1 - 1e-9
+
+
+class Means(NamedTuple):
+    """A chain's ARL from its start, and from each of its states."""
+
+    start: float
+    states: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +61,10 @@ class Chain:
     def arl(self) -> float:
         return 1 + float(self.first @ self.arls) if np.isfinite(self.arls[0]) else np.inf
 
+    @property
+    def means(self) -> Means:
+        return Means(self.arl, self.arls)
+
     def alarms(self, count: int) -> tuple[Array, Array]:
         """The chances, at samples 0 to `count`, of the first alarm and of none so far."""
         readout = np.stack([self.stop, np.ones(len(self.stop))], axis=1)
@@ -71,20 +83,20 @@ class Chain:
                 return np.asarray(state[0])
         raise AccuracyError("This chart does not settle to a steady state before it alarms.")
 
-    def delays(self, after: "Chain", runs: Array | None) -> Array:
+    def delays(self, after: Means, runs: Array | None) -> Array:
         """The ARL of `after`, on the same states, once this chain has run for each of `runs`.
 
         With None, that is after a long run.
         """
-        if not np.isfinite(after.arl):
+        if not np.isfinite(after.start):
             return np.full(1 if runs is None else len(runs), np.inf)
         if runs is None:
-            return np.array([self._settled @ after.arls])
-        readout = np.stack([after.arls, np.ones(len(self.stop))], axis=1)
+            return np.array([self._settled @ after.states])
+        readout = np.stack([after.states, np.ones(len(self.stop))], axis=1)
 
         def tabulate(count: int) -> Array:
             total, alive = self.kernel.readings(self.first, readout, count).T
             lasting = np.logical_and.accumulate(alive > 1e-200)
-            return np.append(after.arl, total[lasting] / alive[lasting])[:, None]
+            return np.append(after.start, total[lasting] / alive[lasting])[:, None]
 
         return settling(tabulate, runs)[:, 0]

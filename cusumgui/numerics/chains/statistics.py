@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -98,23 +100,51 @@ class Roberts:
 
         The ARL is a smooth function of the pair log(1 + R⁺), log(1 + R⁻).
         """
-        shift, limit, side = self.slope, math.log(self.threshold), math.log1p(self.threshold)
-        mean, unit = law.mean, gauss(size)[0]
-        start = math.log1p(self.headstart)
-        upper, lower = (np.append(start, side * u.ravel()) for u in np.meshgrid(unit, unit))
-        top, bottom = (limit - upper) / shift + shift / 2, (lower - limit) / shift - shift / 2
-        top = np.maximum(top, bottom)
-        stop = special.ndtr(mean - top) + special.ndtr(bottom - mean)
-        top, bottom = (np.clip(end, mean - 7.5, mean + 7.5)[:, None] for end in (top, bottom))
-        nodes, weights = gauss(size + 24)
-        x = bottom + (top - bottom) * nodes
-        weights = (top - bottom) * weights * law.pdf(x)
-
-        def basis(origin: Array, step: Array) -> Array:
-            checkpoint()
-            after = np.minimum(np.logaddexp(0.0, origin[:, None] + step - shift**2 / 2), side)
-            return np.asarray(chebyshev.chebvander(2 * after / side - 1, size - 1) @ lagrange(size))
-
-        weighted = basis(lower, -shift * x) * weights[:, :, None]
-        rows = (weighted.transpose(0, 2, 1) @ basis(upper, shift * x)).reshape(len(stop), -1)
+        mean, start = law.mean, math.log1p(self.headstart)
+        # The samples that matter. Laws that have the same ones share the costly part.
+        furthest = math.log(self.threshold) / self.slope + self.slope / 2
+        low, high = (-math.inf, math.inf) if furthest < 8 else (mean - 7.5, mean + 7.5)
+        made = _kept_square if size < 30 else _square
+        square = made(self.slope, self.threshold, start, size, low, high)
+        stop = special.ndtr(mean - square.top) + special.ndtr(square.bottom - mean)
+        checkpoint()
+        weighted = square.lower * (square.weights * law.pdf(square.x))[:, None]
+        rows = (weighted @ square.upper).reshape(len(stop), -1)
         return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]), signed=True)
+
+
+class _Square(NamedTuple):
+    """From the start and then each state: the samples that give no alarm, and where they lead."""
+
+    bottom: Array
+    top: Array
+    x: Array
+    weights: Array
+    lower: Array
+    """[state, polynomial, x]"""
+    upper: Array
+    """[state, x, polynomial]"""
+
+
+def _square(
+    shift: float, threshold: float, start: float, size: int, low: float, high: float
+) -> _Square:
+    limit, side, unit = math.log(threshold), math.log1p(threshold), gauss(size)[0]
+    upper, lower = (np.append(start, side * u.ravel()) for u in np.meshgrid(unit, unit))
+    top, bottom = (limit - upper) / shift + shift / 2, (lower - limit) / shift - shift / 2
+    top = np.maximum(top, bottom)
+    first, last = (np.clip(end, low, high)[:, None] for end in (bottom, top))
+    nodes, weights = gauss(size + 24)
+    x = first + (last - first) * nodes
+
+    def basis(origin: Array, step: Array) -> Array:
+        checkpoint()
+        after = np.minimum(np.logaddexp(0.0, origin[:, None] + step - shift**2 / 2), side)
+        terms = chebyshev.chebvander(2 * after.ravel() / side - 1, size - 1) @ lagrange(size)
+        return np.asarray(terms.reshape(*after.shape, size))
+
+    lowers = np.ascontiguousarray(basis(lower, -shift * x).transpose(0, 2, 1))
+    return _Square(bottom, top, x, (last - first) * weights, lowers, basis(upper, shift * x))
+
+
+_kept_square = lru_cache(maxsize=3)(_square)

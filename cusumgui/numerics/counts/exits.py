@@ -37,16 +37,18 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     return result
 
 
-@lru_cache(maxsize=64)  # A search for one side's limit asks for the other side again and again.
+@lru_cache(
+    maxsize=1024
+)  # The search for a limit goes much the same way for one target as the last.
 def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Array, Array]:
     laws, rule = counted(walks, bounds, start)
     values, errors = np.empty((len(laws), 3)), np.empty(len(laws))
-    groups = _groups(laws, rule)
+    groups = sharing(laws, rule)
     for number, group in enumerate(groups):
         totals = Totals([laws[i] for i in group], rule)
         with stage(number, len(groups)):
             if totals.suits_runs():
-                values[group], errors[group] = _SharedRuns(totals).exits()
+                values[group], errors[group] = SharedRuns(totals).exits()
             else:
                 for i in group:
                     values[i], errors[i] = _stepped(Totals([laws[i]], rule))
@@ -55,7 +57,7 @@ def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Arra
     return values, errors
 
 
-def _groups(laws: Sequence["CountLaw"], rule: CountRule) -> list[list[int]]:
+def sharing(laws: Sequence["CountLaw"], rule: CountRule) -> list[list[int]]:
     """The indices of the laws that can share matrices."""
     reach, most = _FOLDS / (rule.width + rule.centre), max(2, _MOST_ENTRIES // rule.width)
 
@@ -92,14 +94,14 @@ class _Leg(NamedTuple):
     matrix: Array
     factor: Array
     ends: Array
-    """[place, law] → (mean steps, chance of low, chance of high), times the place's scale."""
+    """[law, place] → (mean steps, chance of low, chance of high), times the place's scale."""
     moves: float
     """A bound on the mean number of moves that a walk makes in it, each with its rounding."""
     lasting: float
     """A bound on the chance to outlast it."""
 
 
-class _SharedRuns:
+class SharedRuns:
     """Runs under the base law: the one whose walks last longest, so that no factor overflows."""
 
     def __init__(self, totals: Totals) -> None:
@@ -113,35 +115,34 @@ class _SharedRuns:
         self._base = Totals([base], rule)
         self._tilts, self._cumulants = tilts_from(base)
         places = np.arange(rule.width)[:, None] - rule.width * (self._tilts < 0)
-        self._scales = np.exp(places * self._tilts)
+        self.scales = np.exp(places * self._tilts)
+        self.legs = Products(self._step, self._join)
 
     def _factor(self, move: Move) -> Array:
         logs: Array = float(move.shift) * self._tilts - float(move.steps) * self._cumulants
         return np.exp(logs)
 
     def _step(self, move: Move) -> _Leg:
-        ends = self._totals.ends(move).transpose(1, 0, 2) * self._scales[:, :, None]
-        return _Leg(self._base.matrix(move), self._factor(move), ends, 1.0, 1.0)
+        ends = self._totals.ends(move) * self.scales.T[:, :, None]
+        return _Leg(self._base.matrices(move)[0], self._factor(move), ends, 1.0, 1.0)
 
     def _join(self, run: Run, first: _Leg, second: _Leg) -> _Leg:
         checkpoint()
         if not first.lasting:
             return first
-        later = first.matrix @ second.ends.reshape(len(first.matrix), -1)
-        ends = first.ends + later.reshape(first.ends.shape) * first.factor[:, None]
+        ends = first.ends + first.matrix @ second.ends * first.factor[:, None, None]
         matrix = self._base.joined(run, first.matrix, second.matrix)
         moves = 1.0 if run.plain else first.moves + first.lasting * second.moves
         return _Leg(matrix, self._factor(run.move), ends, moves, float(matrix.sum(axis=1).max()))
 
     def exits(self) -> tuple[Array, Array]:
         """Each law's (mean steps, chance of low, chance of high), and their relative error."""
-        totals, legs = self._totals, Products(self._step, self._join)
-        scales, rule = self._scales.T, totals.rule
+        totals, scales, rule = self._totals, self.scales.T, self._totals.rule
         state, result = totals.start() / scales, np.zeros((totals.count, 3))
         moves, lasting = 0.0, 1.0
         for run in itinerary(rule).runs():
-            leg = legs[run]
-            result += (state[:, None] @ leg.ends.transpose(1, 0, 2))[:, 0]
+            leg = self.legs[run]
+            result += (state[:, None] @ leg.ends)[:, 0]
             state = state @ leg.matrix * leg.factor[:, None]
             moves, lasting = moves + lasting * leg.moves, lasting * leg.lasting
             if spent(state * scales, result):

@@ -1,8 +1,8 @@
 """A walk on counts, followed step by step."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.counts.cycles import Readings
 from cusumgui.numerics.counts.runs import Move
-from cusumgui.numerics.counts.totals import Totals, batches, counted, spent
+from cusumgui.numerics.counts.steady import handed_over
+from cusumgui.numerics.counts.totals import MATRIX_WIDTH, Totals, batches, counted, spent
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
-from cusumgui.numerics.walk import Cycle
+from cusumgui.numerics.run_lengths.stepwise import Stepper, sharing_first_steps, unsettled
+from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 from cusumgui.progress import checkpoint
 
 _MAX_ENTRIES = 2e7
@@ -24,6 +25,24 @@ def _spreading(vectors: Array, size: int) -> Array:
     """[..., t, j] = vectors[..., j − t] for t ≤ j < size, and otherwise 0."""
     gap = np.arange(size) - np.arange(size)[:, None]
     return np.asarray(vectors[..., np.maximum(gap, 0)] * (gap >= 0))
+
+
+def _padded(rows: Array, count: int) -> Array:
+    result = np.zeros((*rows.shape[:-1], count + 1))
+    result[..., : rows.shape[-1]] = rows
+    return result
+
+
+def cycles(walks: Sequence[Walk], bounds: Bounds) -> Iterator[Cycles]:
+    """Each walk's steps."""
+
+    def together(part: slice, start: float, count: int) -> Array:
+        totals = Totals(*counted(walks[part], bounds, start))
+        return _padded(Readings(totals).up_to(count, TINY), count)
+
+    for part in batches(walks, bounds, 32):
+        alone = [CountStepper(walk, bounds).cycle for walk in walks[part]]
+        yield from sharing_first_steps(partial(together, part), alone)
 
 
 class _Sums:
@@ -82,7 +101,7 @@ class CountStepper(Stepper):
             totals = Totals(*counted([self.walk], self.bounds, start))
             self._readings[start] = Readings(totals) if totals.suits_runs() else None
         if readings := self._readings[start]:
-            return readings.up_to(count, least)
+            return np.asarray(readings.up_to(count, least)[0])
         ends, alive = [np.zeros((1, 2))], [np.ones(1)]
         ones = np.ones(math.ceil(self.bounds.high - self.bounds.low) + 1)
         for _, states, stops in self._path(start, count, least):
@@ -91,10 +110,7 @@ class CountStepper(Stepper):
         return np.vstack([np.concatenate(ends).T, np.concatenate(alive)])[:, : count + 1]
 
     def cycle(self, start: float, count: int) -> Cycle:
-        known = self._cycle(start, count, TINY)
-        result = np.zeros((3, count + 1))
-        result[:, : known.shape[1]] = known
-        return Cycle(*result)
+        return Cycle(*_padded(self._cycle(start, count, TINY), count))
 
     def handovers(self, start: float, count: int) -> Array:
         path = self._kept_path(start, count, 1e-40)
@@ -168,33 +184,41 @@ class CountStepper(Stepper):
         return np.asarray((states[:, None, :size] @ left[:, ::-1])[:, :, 0].transpose(1, 0, 2))
 
     @cached_property
-    def _wholes(self) -> dict[float, tuple[list[tuple[Move, Array]], Cycle]]:
+    def _wholes(self) -> dict[float, Cycle]:
         return {}
 
-    def _whole(self, growth: float) -> tuple[list[tuple[Move, Array]], Cycle, Array]:
+    def _whole(self, growth: float) -> tuple[Cycle, Array]:
         """The walk from 0 until it is spent, even with each step weighed by 1 + growth."""
+        most = int(_MAX_ENTRIES / max(math.ceil(self.bounds.high - self.bounds.low), 3))
         for least in (1e-20, 1e-70, 1e-240):
             if least not in self._wholes:
-                path = self._kept_path(0.0, 2**40, least)
-                steps = sum(move.steps for move, _ in path)
-                self._wholes[least] = path, Cycle(*self._cycle(0.0, steps, 0.0))
-            path, cycle = self._wholes[least]
+                self._wholes[least] = Cycle(*self._cycle(0.0, most, least))
+            if len((cycle := self._wholes[least]).alive) > most:
+                raise too_long(most)
             powers = np.exp(np.minimum(np.arange(len(cycle.alive)) * math.log1p(growth), 600.0))
             if powers[-1] * cycle.alive[-1] < 1e-11:
                 break
-        return path, cycle, powers
+        return cycle, powers
 
     def alarm_ratio(self, growth: float) -> float:
-        _, cycle, powers = self._whole(growth)
+        cycle, powers = self._whole(growth)
         return float(powers @ cycle.high / (powers @ cycle.alive))
 
     def settled_handover(self, growth: float, zero: Array) -> Array:
-        path, cycle, powers = self._whole(growth)
-        alive = powers * cycle.alive
+        cycle, powers = self._whole(growth)
+        alive, bounds = powers * cycle.alive, self.bounds
         if alive[-1] > 1e-9:
             raise unsettled()
+        # With k at an end of the counts, a law that takes over may stay where it is for ever.
+        if (
+            bounds.high - bounds.low < MATRIX_WIDTH
+            and self.walk.centre not in self.walk.law.support
+        ):
+            return np.asarray(handed_over(self.walk, self.after, bounds, growth) / alive.sum())
+        count = int(np.flatnonzero(alive > 1e-20)[-1]) + 1
+        path = self._kept_path(0.0, count, 0.0)
         parts = [
-            np.tensordot(powers, self._handovers(0.0, 2**40, path, part), 1)
-            for part in batches(self.after, self.bounds, self._batch(path))
+            np.tensordot(powers[:count], self._handovers(0.0, count, path, part)[:count], 1)
+            for part in batches(self.after, bounds, self._batch(path))
         ]
         return np.asarray(np.concatenate(parts) / alive.sum())

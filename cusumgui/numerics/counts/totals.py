@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cusumgui.numerics.laws.counts import CountLaw
 
 _LONGEST_MOVE = 2**44
-_MATRIX_WIDTH = 64
+MATRIX_WIDTH = 64
 """Up to this many totals, a move is a matrix for all laws at once; past it, a convolution."""
 _RUNS_WIDTH = 1000
 """Up to this many, the matrices of runs fit in memory."""
@@ -83,9 +83,9 @@ def spent(state: Array, ends: Array) -> bool:
     return bool((state.sum(axis=1) <= 1e-15 * np.minimum(ends[:, 1], ends[:, 2]) + TINY).all())
 
 
-@lru_cache(maxsize=48)  # A search for a limit, and each step of a walk, ask for the same.
-def _table(laws: tuple["CountLaw", ...], function: str, first: int, length: int) -> Array:
-    counts = np.arange(first, first + length, dtype=float)
+@lru_cache(maxsize=96)  # A search for a limit, and each step of a walk, ask for the same.
+def _table(laws: tuple["CountLaw", ...], function: str, first: int, last: int) -> Array:
+    counts = np.arange(first, last + 1, dtype=float)
     return np.asarray(getattr(laws[0].stacked(laws), function)(counts))
 
 
@@ -101,8 +101,8 @@ class Totals:
     def suits_runs(self) -> bool:
         """Whether some fifty products of matrices cost less than following each walk's steps."""
         width, centre = self.width, self.rule.centre
-        if not _MATRIX_WIDTH < width <= _RUNS_WIDTH:
-            return width <= _MATRIX_WIDTH
+        if not MATRIX_WIDTH < width <= _RUNS_WIDTH:
+            return width <= MATRIX_WIDTH
         # A walk's mass falls by a factor e in about this many steps, of which it takes some 35.
         lives = sum(
             2 / ((math.pi * law.sd / width) ** 2 + ((law.mean - centre) / law.sd) ** 2)
@@ -141,18 +141,17 @@ class Totals:
 
     def _made(self, move: Move) -> Transfer:
         jumps, ends, matrix = self._jumps(move), self.ends(move), None
-        if self.width <= _MATRIX_WIDTH:
+        if self.width <= MATRIX_WIDTH:
             matrix = np.concatenate([self._matrices(jumps, move.size), ends], axis=2)
         return Transfer(jumps, ends, move.size, matrix)
 
     def _chances(self, function: str, steps: int, counts: Array) -> Array:
         """[law, count]: that function of the total of so many samples, at counts in order."""
-        reach = 8 * (self.width // 4 + 1) + 2
-        first = math.floor(self.rule.centre) - reach
-        ends = counts[0] - first, counts[-1] - first
-        if steps == 1 and min(ends) >= 0 and max(ends) <= 2 * reach:
-            table = _table(self.members, function, first, 2 * reach + 1)
-            return table[:, (counts - first).astype(int)]
+        middle, reach = math.floor(self.rule.centre), 16 * (self.width // 8 + 1) + 2
+        if steps == 1 and max(abs(counts[0] - middle), abs(counts[-1] - middle)) <= reach:
+            first = max(middle - reach, -1)
+            table = _table(self.members, function, first, middle + reach)
+            return table.take((counts - first).astype(int), axis=1, mode="clip")
         return np.asarray(getattr(self.laws.total(float(steps)), function)(counts))
 
     def _jumps(self, move: Move) -> Array:
@@ -164,14 +163,14 @@ class Totals:
         index = np.arange(self.width)
         return np.asarray(jumps[:, self.width - 1 + index - index[:, None]] * (index < size))
 
-    def matrix(self, move: Move) -> Array:
-        """[place before, place after], under the first law."""
-        return np.asarray(self._matrices(self._jumps(move), move.size)[0])
+    def matrices(self, move: Move) -> Array:
+        """[law, place before, place after]."""
+        return self._matrices(self._jumps(move), move.size)
 
     def joined(self, run: Run, first: Array, second: Array) -> Array:
-        """That matrix for a run, given those of its parts."""
+        """Those for a run, or one law's alone, given those of its parts."""
         if run.plain and run.move.steps > 32 and self.rule.passed == OPEN:
-            return self.matrix(run.move)
+            return self.matrices(run.move).reshape(first.shape)
         product = first @ second
         product[product < 1e-305] = 0.0
         return product
@@ -183,10 +182,12 @@ class Totals:
         ends = np.ones((self.count, self.width, 3))
         low, high = (2, 1) if self.rule.flipped else (1, 2)
         least, most = self.rule.passed
-        ends[:, :, low] = self._chances("cdf", steps, np.clip(shift - 1 - places, least - 1, most))
-        ends[:, :, high] = self._chances(
-            "sf", steps, np.clip(shift + size - 1 - places, least - 1, most)
-        )
+
+        def held(counts: Array) -> Array:
+            return counts if self.rule.passed == OPEN else np.clip(counts, least - 1, most)
+
+        ends[:, :, low] = self._chances("cdf", steps, held(shift - 1 - places))
+        ends[:, :, high] = self._chances("sf", steps, held(shift + size - 1 - places))
         if steps > 1:
             ends[:, :size, 0] = np.cumsum(self._visits(steps, size), axis=1)[:, ::-1]
         return ends
@@ -211,5 +212,5 @@ class Totals:
 
 def batches(walks: Sequence[Walk], bounds: Bounds, most: int = 256) -> list[slice]:
     """The runs of walks that are best stepped together."""
-    size = max(1, most) if bounds.high - bounds.low <= _MATRIX_WIDTH - 1 else 1
+    size = max(1, most) if bounds.high - bounds.low <= MATRIX_WIDTH - 1 else 1
     return [slice(i, i + size) for i in range(0, len(walks), size)]

@@ -5,7 +5,7 @@ Lagrange polynomials is integrated against the density, from the edge outwards.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -92,43 +92,17 @@ class Collocation(Grid):
     def _weights(self, walk: Walk, points: Array, first: int, last: int) -> Array:
         columns = slice(first * self.order, last * self.order)
         weights = walk.pdf(self.nodes[columns] - points[:, None]) * self._node_weights[columns]
-        row, panel, near = self._near_edges(walk, points, slice(first, last), np.zeros((2, 1)))
-        weights.reshape(len(points), -1, self.order)[row, panel] = near[0]
+        edges = points[:, None, None] + np.array([edge.position for edge in walk.edges])
+        lowest, highest = (end[first:last, None] for end in self._near)
+        row, panel = np.nonzero(((lowest < edges) & (edges < highest)).any(axis=2))
+        moments = np.zeros((len(row), self.order))
+        for piece in _pieces(walk) if len(row) else ():
+            self._add_moments(moments, walk, piece, points[row], panel + first)
+        weights.reshape(len(points), -1, self.order)[row, panel] = moments @ lagrange(self.order)
         return weights
 
-    def tilted_rows(self, walk: Walk, points: Array, tilts: Array) -> Callable[[int], Array]:
-        """i → `rows` of the walk whose density is exp(t · step − ψ) times this one's.
-
-        (t, ψ) is `tilts[:, i]`.
-        """
-        far = walk.pdf(self.nodes - points[:, None]) * self._node_weights
-        row, panel, near = self._near_edges(walk, points, slice(0, None), tilts)
-        middle = (self.breaks[0] + self.breaks[-1]) / 2
-        arrivals = np.exp(np.outer(tilts[0], self.nodes - middle))
-        departures = np.exp(np.outer(tilts[0], middle - points) - tilts[1][:, None])
-
-        def rows(index: int) -> Array:
-            weights: Array = far * arrivals[index]
-            weights *= departures[index][:, None]
-            weights.reshape(len(points), -1, self.order)[row, panel] = near[index]
-            return weights
-
-        return rows
-
-    def _near_edges(
-        self, walk: Walk, points: Array, panels: slice, tilts: Array
-    ) -> tuple[Ints, Ints, Array]:
-        """The points with a panel near an edge, those panels, and [tilt, pair] → their weights."""
-        edges = points[:, None, None] + np.array([edge.position for edge in walk.edges])
-        lowest, highest = (end[panels, None] for end in self._near)
-        row, panel = np.nonzero(((lowest < edges) & (edges < highest)).any(axis=2))
-        moments = np.zeros((len(row), self.order, tilts.shape[1]))
-        for piece in _pieces(walk) if len(row) else ():
-            self._add_moments(moments, walk, piece, points[row], panel + panels.start, tilts)
-        return row, panel, moments.transpose(2, 0, 1) @ lagrange(self.order)
-
     def _add_moments(
-        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Ints, tilts: Array
+        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Ints
     ) -> None:
         """Add the integrals of a panel's Chebyshev polynomials over one piece of the density."""
         low = np.maximum(self.breaks[panel] - points, piece.low)
@@ -147,8 +121,7 @@ class Collocation(Grid):
         unit = near[:, None] + (far - near)[:, None] * nodes
         y, slope = self._position(panel, unit)
         terms = np.empty((self.order, *unit.shape))
-        steps = y - points[:, None]
-        terms[0] = walk.pdf(steps) * slope * (np.abs(far - near)[:, None] * rule)
+        terms[0] = walk.pdf(y - points[:, None]) * slope * (np.abs(far - near)[:, None] * rule)
         # What the rule misses of the exact mass lies at the edge.
         terms[0, :, 0] = masses(walk, np.stack([low, high], axis=1))[:, 0] - terms[0].sum(axis=1)
         twice = 4 * unit - 2
@@ -156,7 +129,7 @@ class Collocation(Grid):
         for n in range(2, self.order):
             np.multiply(twice, terms[n - 1], out=terms[n])
             terms[n] -= terms[n - 2]
-        moments[met] += terms.transpose(1, 0, 2) @ np.exp(steps[:, :, None] * tilts[0] - tilts[1])
+        moments[met] += (terms @ np.ones(len(nodes))).T
 
 
 # A table asks for the same walk's mean, steady state and distribution in turn, and building a small

@@ -1,20 +1,21 @@
-"""Walks of one exponential family on one collocation grid, from one pass over its integrals.
+"""Walks of one exponential family, all solved with one matrix.
 
-Any two step densities differ by a factor exp(t · step − ψ(t)), whatever k is. So the quadrature of
-one law, times that factor at each of its points, is the quadrature of another. On a small grid
-that is most of the work, and each law is left with a small solve.
+Any two step densities differ by a factor exp(t · step − ψ(t)), whatever k is. So exp(tx) u(x)
+solves the equation of one kernel times exp(−ψ(t)): the identity of the concurrent solve, along a
+whole curve. That kernel's powers then serve every walk, and no term cancels another.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.collocation import Collocation
 from cusumgui.numerics.integral.concurrent import one_step
+from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.walk import Bounds, Cycle, Walk
+from cusumgui.numerics.run_lengths.stepwise import sharing_first_steps
+from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 
 MAX_PANELS = 28
 """Past this many, or half as many that a step cannot cross, a banded matrix is the better."""
@@ -23,44 +24,66 @@ MAX_FOLDS = 300.0
 """The factor must stay within this many e-folds over the interval."""
 
 
-class Family:
-    """The last of `walks` has the greatest natural parameter, and no walk has a last step."""
+def tilts_from_base(walks: Sequence[Walk]) -> tuple[Walk, Array]:
+    """The walk that lasts longest, whose powers underflow last, and each one's tilt from it."""
+    tilts = np.array([walk.sign * walk.law.natural for walk in walks])
+    index = int(np.argmin([walks[0].cumulant(t) for t in (tilts - tilts[0]).tolist()]))
+    return walks[index], tilts - tilts[index]
 
-    def __init__(
-        self, grid: Collocation, walks: Sequence[Walk], bounds: Bounds, starts: Array
-    ) -> None:
-        self._grid, self._walks, self._bounds, self._starts = grid, walks, bounds, starts
-        own = np.array_equal(starts, grid.nodes)
-        self._points = starts if own else np.concatenate([starts, grid.nodes])
+
+class Family:
+    """No walk has a last step, and the grid must follow exp(tx) for each one's tilt."""
+
+    def __init__(self, grid: Grid, walks: Sequence[Walk], bounds: Bounds) -> None:
+        self._grid, self._walks, self._bounds = grid, walks, bounds
+        self._base, self._tilts = tilts_from_base(walks)
+        self._cumulants = np.array([t and self._base.cumulant(t) for t in self._tilts.tolist()])
+        self._kernel = Dense(grid.rows(self._base, grid.nodes))
+
+    def _scales(self, points: Array) -> Array:
+        middle = (self._bounds.low + self._bounds.high) / 2
+        return np.asarray(np.exp(np.multiply.outer(points - middle, self._tilts))[:, :, None])
+
+    def _ends(self, points: Array) -> Array:
+        """[point, walk]: one step, and its chances of ending low and high."""
+        return np.stack([one_step(walk, *self._bounds[:2], points) for walk in self._walks], axis=1)
 
     @cached_property
-    def _rows(self) -> Callable[[int], Array]:
-        *others, base = self._walks
-        tilts = [base.sign * (walk.law.natural - base.law.natural) for walk in others]
-        cumulants = [base.cumulant(tilt) for tilt in tilts]
-        return self._grid.tilted_rows(
-            base, self._points, np.array([[*tilts, 0], [*cumulants, 0]], float)
-        )
+    def _sides(self) -> Array:
+        return self._ends(self._grid.nodes) * self._scales(self._grid.nodes)
 
-    def _system(self, index: int) -> tuple[Array, Array]:
-        """From each start and then each node: the nodes' weights, and one step's exits."""
-        low, high, _ = self._bounds
-        return self._rows(index), one_step(self._walks[index], low, high, self._points)
+    @cached_property
+    def _solved(self) -> Array:
+        return self._kernel.solved(self._sides, np.exp(-self._cumulants))
 
-    def exits(self) -> Array:
+    def exits(self, starts: Array) -> Array:
         """`Exits.values`."""
-        count, size = len(self._starts), len(self._grid.nodes)
-        values = np.empty((len(self._walks), count, 3))
-        for i in range(len(values)):
-            rows, ends = self._system(i)
-            later = Dense(rows[-size:]).resolvent().of_columns(ends[-size:])
-            values[i] = ends[:count] + rows[:count] @ later
-        return values
+        if np.array_equal(starts, self._grid.nodes):
+            return (self._solved / self._scales(starts)).transpose(1, 0, 2)
+        later = self._grid.rows(self._base, starts) @ self._solved.reshape(self._kernel.size, -1)
+        factors = np.exp(-self._cumulants)[:, None] / self._scales(starts)
+        values = self._ends(starts) + later.reshape(len(starts), -1, 3) * factors
+        return np.asarray(values).transpose(1, 0, 2)
 
-    def cycle(self, index: int, start: float, count: int) -> Cycle:
-        """The first `count` steps of one walk, from one of the starts."""
-        (rows, ends), size = self._system(index), len(self._grid.nodes)
-        first = self._starts.tolist().index(start)
-        later = Dense(rows[-size:]).readings(rows[first], ends[-size:], count)
-        alive, low, high = np.concatenate([ends[first, None], later]).T
-        return Cycle(np.append(0.0, low[:-1]), np.append(0.0, high[:-1]), alive)
+    def cycles(self) -> Sequence[Cycles]:
+        """Each walk's steps."""
+        alone = [partial(self._cycle, index) for index in range(len(self._walks))]
+        return sharing_first_steps(partial(self._steps, slice(None)), alone)
+
+    def _cycle(self, index: int, start: float, count: int) -> Cycle:
+        return Cycle(*self._steps(slice(index, index + 1), start, count)[0])
+
+    def _steps(self, walks: slice, start: float, count: int) -> Array:
+        """[walk] → the rows of its `Cycle`."""
+        point, size = np.array([start]), self._kernel.size
+        sides = (self._sides / self._scales(point))[:, walks]
+        state = self._grid.rows(self._base, point)[0]
+        later = self._kernel.readings(state, sides.reshape(size, -1), count).T.reshape(-1, 3, count)
+        later *= np.exp(-self._cumulants[walks, None, None] * np.arange(1, count + 1))
+        first = np.array([one_step(w, *self._bounds[:2], point).T for w in self._walks[walks]])
+        readings, rows = (
+            np.concatenate([first, later], axis=2),
+            np.zeros((len(later), 3, count + 1)),
+        )
+        rows[:, :2, 1:], rows[:, 2] = readings[:, 1:, :-1], readings[:, 0]
+        return rows

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from cusumgui.numerics.integral import concurrent, family, mesh, monotone
+from cusumgui.numerics.integral.collocation import collocation
 from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.walk import Bounds, Walk
 
@@ -24,20 +25,33 @@ def _kinks(edges: tuple[Edge, ...], bounds: Bounds) -> list[mesh.Kink]:
     return mesh.kinks(edges, sorted({low, high} if max_n is None else {low, 0.0, high}), low, high)
 
 
-def even_panels(walks: Sequence[Walk], bounds: Bounds) -> tuple[mesh.Panel, ...]:
-    zone = mesh.Zone(*bounds[:2], min(map(mesh.width, walks)))
-    return tuple(mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone]))
+@lru_cache(maxsize=24)  # A table asks for the same walks' means, steady states and steps in turn.
+def family_of(walks: tuple[Walk, ...], bounds: Bounds, level: int) -> family.Family:
+    """One of the `related` groups, on even panels."""
+    zone = mesh.Zone(*bounds[:2], min(_widths(walks)))
+    even = mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone])
+    return family.Family(collocation(tuple(even), level), walks, bounds)
 
 
-def related(walks: Sequence[Walk], bounds: Bounds) -> list[list[int]]:
-    """The indices of walks that can be one `Family`, in its order."""
+def _widths(walks: Sequence[Walk]) -> list[float]:
+    return list(map(mesh.width, walks, family.tilts_from_base(walks)[1].tolist()))
+
+
+@lru_cache(maxsize=16)
+def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
+    """The indices of walks that can be one `Family`."""
     span, kinds = bounds.high - bounds.low, dict[object, list[list[int]]]()
-    for i in sorted(range(len(walks)), key=lambda i: walks[i].law.natural):
-        walk = walks[i]
-        if abs(walk.drift) > 15 * walk.law.sd or monotone.applies(walk):
-            continue
+    order = sorted(
+        (
+            i
+            for i, w in enumerate(walks)
+            if abs(w.drift) <= 15 * w.law.sd and not monotone.applies(w)
+        ),
+        key=lambda i: walks[i].law.natural,
+    )
+    for i, width in zip(order, _widths([walks[i] for i in order]) if order else (), strict=True):
+        walk, needed = walks[i], span / width
         stops = sum(bounds.low < kink.position < bounds.high for kink in _kinks(walk.edges, bounds))
-        needed = span / mesh.width(walk)
         if needed + max(needed, stops) > family.MAX_PANELS:
             continue
         # Those that need many more panels than the kinks make would slow the others down.

@@ -91,9 +91,9 @@ def kinks(
     return found
 
 
-def width(walk: Walk) -> float:
-    """The widest panel that follows the density and the rare exit's chance anywhere."""
-    tilt = abs(walk.followed_tilt)
+def width(walk: Walk, t: float) -> float:
+    """The widest panel that follows the density, the rare exit's chance and exp(tx) anywhere."""
+    tilt = max(abs(walk.followed_tilt), abs(t))
     return min(_DETAILS_PER_PANEL * walk.law.detail, _FOLDS_PER_PANEL / tilt if tilt else math.inf)
 
 

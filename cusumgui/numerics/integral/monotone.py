@@ -5,6 +5,7 @@ and the law of that sum is known. A grid would need very many nodes for so narro
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _AGAINST = 1e-15
 _MAX_STEPS = 2**20
 
 
+@lru_cache(maxsize=512)  # It does not depend on the limit.
 def applies(walk: Walk) -> bool:
     """Whether a step against the drift is rare enough to leave out twice in one path."""
     drift = walk.drift

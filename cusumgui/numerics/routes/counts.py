@@ -7,7 +7,7 @@ from cusumgui.numerics.chains import count_roberts
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.counts.exits import exits
-from cusumgui.numerics.counts.stepwise import CountStepper
+from cusumgui.numerics.counts.stepwise import CountStepper, cycles
 from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy
@@ -31,7 +31,7 @@ class CountRoute(Route):
         return CountStepper(walk, bounds, after)
 
     def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
-        return [[CountStepper(walk, bounds).cycle] for walk in walks]
+        return [[each] for each in cycles(walks, bounds)]
 
     def moment_grid(self, walk: Walk, bounds: Bounds, starts: Array) -> Grid | None:
         return None

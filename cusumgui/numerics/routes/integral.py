@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral import concurrent, family, groups, monotone
 from cusumgui.numerics.integral.collocation import ORDERS, collocation
-from cusumgui.numerics.integral.family import Family
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.routes import Route
@@ -55,24 +54,25 @@ class IntegralRoute(Route):
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits
     ) -> Sequence[int]:
         """Fill in the walks that can be solved all at once, and give the others' indices."""
-        points, left = tuple(starts.tolist()), set(range(len(walks)))
-        for group, solved, _ in self._families(walks, bounds, points, level):
+        left = set(range(len(walks)))
+        for group, solved in self._families(tuple(walks), bounds, starts, level):
             result.values[group], result.error[group] = solved[:2]
             left -= {*group}
         return sorted(left)
 
     def _families(
-        self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None
-    ) -> Iterator[tuple[list[int], Refined, Callable[[int], Family]]]:
-        """The walks that a small grid serves together, their exits, and them at each level."""
-        if bounds.max_n or len(points) > family.MAX_STARTS:
+        self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array, level: int | None
+    ) -> Iterator[tuple[list[int], Refined]]:
+        """The walks that a small grid serves together, and their exits."""
+        if bounds.max_n or len(starts) > family.MAX_STARTS:
             return
         if len(walks) == 2 and walks[0].tilt_to(walks[1]):
             return
         for group in groups.related(walks, bounds):
             checkpoint()
+            members = tuple(walks[i] for i in group)
             with suppress(AccuracyError):  # Each may yet be solved on a grid of its own.
-                yield group, *_family(self, tuple(walks[i] for i in group), bounds, points, level)
+                yield group, _family_exits(self, members, bounds, starts.tobytes(), level)
 
     def _group_exits(
         self,
@@ -143,16 +143,22 @@ class IntegralRoute(Route):
         return GridStepper(self.grids([walk], bounds, starts), level, walk, bounds, after)
 
     def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
-        found: dict[int, list[Cycles]] = {}
-        for group, solved, at_level in self._families(walks, bounds, tuple(starts.tolist()), None):
-            families = at_level(solved.level), at_level(solved.level - 1)
-            found |= {i: [partial(f.cycle, n) for f in families] for n, i in enumerate(group)}
+        found = dict(self._family_cycles(tuple(walks), bounds, starts))
         if len(walks) == 2 and not found:
             return self._linked_cycles(walks, bounds, starts)
         return [
             found.get(i) or self._linked_cycles([walk], bounds, starts)[0]
             for i, walk in enumerate(walks)
         ]
+
+    def _family_cycles(
+        self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array
+    ) -> Iterator[tuple[int, list[Cycles]]]:
+        """`cycles` of the walks that can be stepped all at once, with their indices."""
+        for group, (_, _, level) in self._families(walks, bounds, starts, None):
+            members = tuple(walks[i] for i in group)
+            fine, coarse = (groups.family_of(members, bounds, level - n).cycles() for n in (0, 1))
+            yield from zip(group, map(list, zip(fine, coarse, strict=True)), strict=True)
 
     def _linked_cycles(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array
@@ -203,20 +209,14 @@ EDGED = IntegralRoute(Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS)))
 TABULATED = IntegralRoute(Accuracy(aim=1e-6, limit=1e-3))
 
 
-# A table asks for the same walks' means, steady states and distributions in turn.
 @lru_cache(maxsize=16)
-def _family(
-    route: IntegralRoute,
-    walks: tuple[Walk, ...],
-    bounds: Bounds,
-    points: tuple[float, ...],
-    level: int | None,
-) -> tuple[Refined, Callable[[int], Family]]:
-    panels, starts = groups.even_panels(walks, bounds), np.array(points)
-    at_level = cache(lambda level: Family(collocation(panels, level), walks, bounds, starts))
+def _family_exits(
+    route: IntegralRoute, walks: tuple[Walk, ...], bounds: Bounds, points: bytes, level: int | None
+) -> Refined:
+    starts = np.frombuffer(points)
     return route.judged(
-        lambda level: at_level(level).exits(), walks, bounds, starts, level
-    ), at_level
+        lambda at: groups.family_of(walks, bounds, at).exits(starts), walks, bounds, starts, level
+    )
 
 
 def refined(compute: Callable[[int], Array], accuracy: Accuracy, level: int | None) -> Refined:

@@ -9,11 +9,11 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
-from cusumgui.numerics.integral import many_drifts
+from cusumgui.numerics.integral import family, many_drifts
 from cusumgui.numerics.integral.grids import Grid, Nystrom
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.routes.integral import EDGED, HIGHEST, IntegralRoute, refined, rounding
-from cusumgui.numerics.walk import Bounds, Exits, Walk
+from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 _NARROW = 14.0
 _STEEP = 8.0
@@ -115,10 +115,21 @@ class NormalRoute(IntegralRoute):
         return result
 
     def _families(
-        self, walks: Sequence[Walk], bounds: Bounds, points: tuple[float, ...], level: int | None
+        self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array, level: int | None
     ) -> Iterator[Never]:
-        """Its matrices cost too little to be worth sharing."""
+        """`curve` is quicker."""
         return iter(())
+
+    def _family_cycles(
+        self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array
+    ) -> Iterator[tuple[int, list[Cycles]]]:
+        """On this grid the identity holds exactly, so one level is as good as it is alone."""
+        steepest = min(self.steepest(bounds), family.MAX_FOLDS / 2 / (bounds.high - bounds.low))
+        group = [i for i, walk in enumerate(walks) if abs(walk.drift) < steepest]
+        if len(group) > 2:
+            grid, members = self.grids(walks, bounds, starts)(1), [walks[i] for i in group]
+            cycles = family.Family(grid, members, bounds).cycles()
+            yield from zip(group, ([each] for each in cycles), strict=True)
 
     def _drop_unresolved(self, walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:
         """An even grid follows the rare exit all the way."""

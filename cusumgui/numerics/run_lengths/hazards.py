@@ -67,7 +67,7 @@ class LifeTable:
     def _extend(self) -> None:
         known = self.length
         first = _FIRST_LENGTH // 2 if self._mean < 5 else _FIRST_LENGTH
-        length = max(first, known * (4 if known < 2**19 else 2))
+        length = max(first, known * (2 if 512 <= known < DIRECT or known >= 2**19 else 4))
         if length > MAX_LENGTH:
             raise too_long(length)
         stop, alive = self._source(length)

@@ -70,9 +70,7 @@ def restarts(sides: Sequence[Side]) -> list[Array]:
 def alarms(sides: Sequence[Side]) -> tuple[Array, Array]:
     """The chances, sample by sample from 0, of the first alarm and of no alarm so far."""
     length = len(sides[0].first.low)
-    stop, alive = np.zeros(length), []
-    for (first, later), starts in zip(sides, restarts(sides), strict=True):
-        alarm = first.high + product(starts, later.high, length)
-        stop += alarm
-        alive.append((alarm.sum(), first.alive + product(starts, later.alive, length)))
-    return stop, max(alive, key=lambda pair: pair[0])[1]
+    renewed = list(zip(sides, restarts(sides), strict=True))
+    stops = [first.high + product(starts, later.high, length) for (first, later), starts in renewed]
+    (first, later), starts = renewed[int(stops[-1].sum() > stops[0].sum())]
+    return np.asarray(sum(stops)), first.alive + product(starts, later.alive, length)

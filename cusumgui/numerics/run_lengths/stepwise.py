@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -11,7 +11,26 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Kernel
-from cusumgui.numerics.walk import Bounds, Cycle, Walk
+from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
+
+_SHARED_STEPS = 512
+
+
+def sharing_first_steps(
+    together: Callable[[float, int], Array], alone: Sequence[Cycles]
+) -> Sequence[Cycles]:
+    """Each walk's steps. A table needs the first few of every walk, and more only of some.
+
+    `together` gives the rows of each one's `Cycle`.
+    """
+    together = cache(together)
+
+    def cycle(index: int, start: float, count: int) -> Cycle:
+        if count > _SHARED_STEPS:
+            return alone[index](start, count)
+        return Cycle(*together(start, _SHARED_STEPS)[index, :, : count + 1])
+
+    return alone if len(alone) == 1 else [partial(cycle, index) for index in range(len(alone))]
 
 
 def unsettled() -> AccuracyError:

@@ -1,11 +1,12 @@
 """What the charts that are one Markov chain share: Shiryaev–Roberts, EWMA and Shewhart."""
 
 from abc import abstractmethod
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.finite import Chain, Means
 from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
@@ -16,6 +17,11 @@ from cusumgui.progress import staged
 
 
 class ChainChart(Chart):
+    @property
+    def _fixed_states(self) -> bool:
+        """Whether the states of `_chains` are the same whatever the true values."""
+        return False
+
     @abstractmethod
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         """The chart under each `at`, on the same states, which are finer at each level."""
@@ -33,9 +39,14 @@ class ChainChart(Chart):
         """What the difference between two levels may hide."""
         return 1e-12 + 100 * self.model.law(self.model.at0).error
 
+    def _means(self, ats: list[float], level: int) -> list[Means]:
+        if self._fixed_states:
+            return [_means(self, (at,), level)[0] for at in ats]
+        return _means(self, tuple(ats), level)
+
     def _refined(self, ats: list[float]) -> Refined:
         def compute(level: int) -> Array:
-            return np.array([chain.arl for chain in self._chains(ats, level)])
+            return np.array([means.start for means in self._means(ats, level)])
 
         values, error, level = refine(compute, self._accuracy)
         return Refined(np.maximum(values, 1.0), error + self._least_error, level)
@@ -64,19 +75,31 @@ class ChainChart(Chart):
         if len(ats) > 2:  # States that suit them all would be too many.
             return [self._run_lengths([at])[0] for at in ats]
         means, errors, level = self._refined(ats)
-        pairs = zip(self._chains(ats, level), self._chains(ats, level - 1), strict=True)
+        chains = cache(partial(self._chains, ats))
+
+        def alarms(index: int, level: int, count: int) -> tuple[Array, Array]:
+            return chains(level)[index].alarms(count)
+
         result = []
-        for chains, mean, error in zip(pairs, means.tolist(), errors.tolist(), strict=True):
-            fine, coarse = (LifeTable(chain.alarms, mean, error) for chain in chains)
+        for i, (mean, error) in enumerate(zip(means.tolist(), errors.tolist(), strict=True)):
+            fine, coarse = (LifeTable(partial(alarms, i, level - n), mean, error) for n in (0, 1))
             result.append(RunLength(fine, mean, error, coarse))
         return result
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
-        def column(at: float) -> Array:
-            def compute(level: int) -> Array:
-                before, after = self._chains([self.model.at0, at], level)
-                return before.delays(after, runs)
+        at0 = self.model.at0
+        in_control = cache(lambda level: self._chains([at0], level)[0])
 
-            return refine(compute, self._accuracy).values
+        def compute(at: float, level: int) -> Array:
+            if self._fixed_states:
+                return in_control(level).delays(self._means([at], level)[0], runs)
+            before, after = self._chains([at0, at], level)
+            return before.delays(after.means, runs)
 
-        return np.array(staged(column, ats)).T
+        columns = staged(lambda at: refine(partial(compute, at), self._accuracy).values, ats)
+        return np.array(columns).T
+
+
+@lru_cache(maxsize=256)  # A table asks for the same ARLs again, for its other columns.
+def _means(chart: ChainChart, ats: tuple[float, ...], level: int) -> list[Means]:
+    return [chain.means for chain in chart._chains(list(ats), level)]

@@ -161,17 +161,24 @@ class LimitSearch(Generic[S]):
         return Fraction(10) ** (math.floor(math.log10(max(self._walk.law.sd, 1.0))) - 3)
 
     def neighbours(
-        self, goal: Goal, whole: Callable[[S], C], guess: float | None = None
+        self, goal: Goal, whole: Callable[[S], C], enough: float | None = None
     ) -> tuple[C | None, C]:
-        """For counts: the chart `whole(chart)` that just falls short, and the first to reach it."""
+        """For counts: the chart `whole(chart)` that just falls short, and the first to reach it.
+
+        `enough` is a limit that does, and little more.
+        """
         lowest = math.floor(typed(self.headstart) / self._spacing) + 1
         highest = math.floor(self._range[1] / self._spacing)
 
         def at(index: int) -> C:
             return whole(self.chart(float(index * self._spacing)))
 
-        start = round((guess or self._guess(goal)[0]) / self._spacing)
-        stride = max(1, start // (64 if guess else 16))
+        start = round((enough or self._guess(goal)[0]) / self._spacing)
+        stride = 1 << (start // (128 if enough else 32)).bit_length()
+        if enough:
+            start, highest = start - 1, start
+        else:  # The limits that are tried are then those of the last search, if its goal was near.
+            start = round(start / stride) * stride
         index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest, stride)
         if index is None:
             raise goal.refusal(goal.gap(at(highest)), ADVICE)

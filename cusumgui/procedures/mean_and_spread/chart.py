@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
@@ -178,25 +178,34 @@ class MeanAndSpread(Chart):
         method: str = "quadrature",
         seed: int | None = None,
     ) -> tuple[Array, Array]:
-        spread_run = cache(self.spread.run_length)
+        processes = list(zip(ats, sigmas, strict=True))
+        solved = [sigma for sigma in dict.fromkeys(sigmas) if self._solved(method, sigma)]
+        spread_runs = dict(zip(solved, _run_lengths(self.spread, tuple(solved)), strict=True))
+
+        @lru_cache(maxsize=1)
+        def mean_runs(sigma: float) -> dict[float, RunLength]:
+            means = sorted({at for at, its_sigma in processes if its_sigma == sigma})
+            return dict(zip(means, self._mean_runs(means, sigma), strict=True))
 
         def estimate(process: tuple[float, float]) -> tuple[float, float]:
             at, sigma = process
-            if self._solved(method, sigma):
-                return mean_of_independent(self._mean_run(at, sigma), spread_run(sigma))
+            if sigma in spread_runs:
+                return mean_of_independent(mean_runs(sigma)[at], spread_runs[sigma])
             return simulated_arl(self._trial(at, sigma, seed))
 
-        return with_errors(staged(estimate, list(zip(ats, sigmas, strict=True))))
+        order = sorted(set(processes), key=lambda process: process[::-1])
+        found = dict(zip(order, staged(estimate, order), strict=True))
+        return with_errors([found[process] for process in processes])
 
     def _distribution(self, at: float, sigma: float) -> RunLength:
         if self._solved(sigma=sigma):
-            return of_independent(self._mean_run(at, sigma), self.spread.run_length(sigma))
+            return of_independent(*self._mean_runs([at], sigma), self.spread.run_length(sigma))
         return of_simulated(*run_lengths_of(self._trial(at, sigma)))
 
-    def _mean_run(self, at: float, sigma: float) -> RunLength:
+    def _mean_runs(self, ats: list[float], sigma: float) -> tuple[RunLength, ...]:
         """To widen the samples is to narrow the chart, and the shift with it."""
         if sigma == self.model.sigma:
-            return self.mean.run_length(at)
+            return self.mean.run_lengths(ats)
         ratio, target = self.model.sigma / sigma, self.model.mu0
         try:
             chart = self.mean._magnified(ratio)
@@ -204,7 +213,7 @@ class MeanAndSpread(Chart):
             raise AccuracyError(
                 f"At sigma = {sigma:.6g} the mean's limit lies further out than the solver reaches."
             ) from None
-        return chart.run_length(target + ratio * (at - target))
+        return chart.run_lengths([target + ratio * (at - target) for at in ats])
 
     def _trial(self, at: float, sigma: float, seed: int | None = None) -> Trial:
         process = self.model.law(at).mean, sigma / self.model.sigma
@@ -239,6 +248,11 @@ class MeanAndSpread(Chart):
         self.mean.misjudged_arls(ratio, offsets[:1])  # It refuses where that would take too long.
         shifts = offsets * sigma / math.sqrt(self.model.n)
         return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
+
+
+@lru_cache(maxsize=4)  # A search for the other chart's limit asks for the same again and again.
+def _run_lengths(chart: Chart, ats: tuple[float, ...]) -> tuple[RunLength, ...]:
+    return chart.run_lengths(ats)
 
 
 def _named(name: str, chart: Chart, measures: Measures) -> Iterator[Watch]:

@@ -119,7 +119,7 @@ class JointChart:
             before, columns = JointGrid(self.halves(at0), level).chain(), []
             for at in ats:
                 after = JointGrid(self.halves(at), level).chain()
-                delays = before.delays(after, runs)
+                delays = before.delays(after.means, runs)
                 columns.append(delays / after.arl if np.isfinite(after.arl) else delays)
             results.append(np.array(columns).T)
         coarse, fine = results[0], results[-1]

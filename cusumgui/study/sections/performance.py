@@ -68,7 +68,10 @@ def _table(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
             late, problems = [NO_VALUE] * len(at), [str(problem)]
         laws: list[RunLength] = []
         with suppress(AccuracyError):  # Those that can be had are then found one by one.
-            laws += case.procedure.run_lengths(at)
+            # A distribution is followed only when it is asked, so the curve's solves can serve.
+            asked = points if len(points) < 2 * len(at) else np.unique(at)
+            found = case.procedure.run_lengths(asked)
+            laws += (found[index] for index in np.searchsorted(asked, at))
         for index, value in enumerate(at.tolist()):
             with stage(index, len(at)):
                 spreads[index], own_error = _spread(case, value, laws, problems)
@@ -98,8 +101,8 @@ def _delay(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
         last = min(max(3 * max(each.value for each in case.results()[1:]), 10), 2000)
         change_at, points = np.unique(np.linspace(1, last, 40).round()), shared_points(case)
         late = case.values("steady_state_arl", points)
-        for colour, model in enumerate(case.models):
-            delay = span(case.procedure.delay(model.at1, change_at))
+        delays = span(case.procedure.delay([[model.at1] for model in case.models], change_at))
+        for colour, (model, delay) in enumerate(zip(case.models, delays, strict=True)):
             steady = float(span(late[np.searchsorted(points, model.at1)]))
             name = f"To {case.at_text(model.at1)}" if several else "Delay"
             series.append(Series(name, change_at, delay, colour, "line-points"))
