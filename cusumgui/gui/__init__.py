@@ -1,1 +1,4 @@
 """The window. It computes nothing."""
+
+# Before Qt: once PySide is loaded, it reads the source of each module that is imported.
+import cusumgui.study.study  # noqa: F401

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
 
 from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.turns import any_waiting
 from cusumgui.gui.widgets import PlainLabel, set_tip
 
 _LONG_SECONDS = 0.3
@@ -37,6 +38,10 @@ class Activity(QWidget):
 
     @property
     def busy(self) -> bool:
+        return self._working or any_waiting()
+
+    @property
+    def _working(self) -> bool:
         return any(worker.busy for worker in self._workers)
 
     def watch(self, worker: Worker) -> None:
@@ -54,7 +59,7 @@ class Activity(QWidget):
             worker.close()
 
     def _follow(self) -> None:
-        if not self.busy:
+        if not self._working:
             self._timer.stop()
             self.hide()
         elif not self._timer.isActive():

@@ -10,8 +10,8 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.gui.crashes import CrashReporter
+from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Worker
-from cusumgui.gui.views.figure import Spares
 from cusumgui.gui.window import MainWindow
 from cusumgui.models import distributions
 from cusumgui.render.application import display_problem, new_application
@@ -34,8 +34,12 @@ def start(path: Path | None = None) -> MainWindow:
     # would wait that long for the worker at each.
     sys.setswitchinterval(_SWITCH_SECONDS)
     window = MainWindow()
-    window.show_start()
-    if path is not None:
+    is_design = path is not None and path.suffix.lower() not in incoming.SUFFIXES
+    if path is not None and is_design:
+        window.open_file(path)
+    if window.document.path is None:
+        window.show_start()
+    if path is not None and not is_design:
         window.open_file(path)
     window.show()
     # What exists now lasts to the end, and the collector need not walk it again.
@@ -62,7 +66,6 @@ def _load_widgets(_: None) -> None:
 def _warm_up(window: MainWindow) -> None:
     """Load the slow libraries in a quiet moment, or their first use would stall the window."""
     worker = Worker(window)
-    QTimer.singleShot(_PLACING_MS, window, lambda: Spares(window))
     window.closed.connect(worker.close)
     QTimer.singleShot(_WARM_UP_MS, window, lambda: worker.submit(_load_libraries, _load_widgets))
 

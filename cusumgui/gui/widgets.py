@@ -147,6 +147,12 @@ class Captioned(QWidget):
         self._column.addWidget(self._note)
         self._column.addStretch()
 
+    def replace_body(self, old: QWidget, new: QWidget) -> None:
+        self._column.replaceWidget(old, new)
+        new.show()
+        old.hide()
+        old.deleteLater()
+
     def caption(self, title: str, note: str) -> None:
         self._title.say(title)
         self._note.say(note)

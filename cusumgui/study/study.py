@@ -100,8 +100,8 @@ class Study:
             yield self._sections[key]
             return
         chapter = next(each for each in KINDS[self.design.plan.kind].chapters if each.key == key)
-        for blocks in chapter.stages(self.case, keep):
-            yield (section := Section(key, chapter.title, blocks))
+        for section in chapter.stages(self.case, keep):
+            yield section
         if keep is None and chapter.kept:
             self._sections[key] = section
 

@@ -17,6 +17,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit
 
 from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.turns import any_waiting
 
 EDITS = 20
 LAUNCHES = 7
@@ -35,8 +36,8 @@ app.exec()
 """
 OWN_SETTINGS = """
 import pathlib, sys
-from PySide6.QtCore import QSettings
 from cusumgui.gui.files import settings
+from PySide6.QtCore import QSettings
 home = sys.argv.pop()
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, home)
 settings.private_folder = lambda: pathlib.Path(home)
@@ -124,7 +125,8 @@ class Bench:
     def rest(self, seconds=1):
         """Run the loop for so long, and then until no worker is busy."""
         end = time.perf_counter() + seconds
-        while time.perf_counter() < end or any(w.busy for w in self.window.findChildren(Worker)):
+        workers = self.window.findChildren(Worker)
+        while time.perf_counter() < end or any_waiting() or any(w.busy for w in workers):
             QTimer.singleShot(50, self.loop.quit)
             self.loop.exec()
 
@@ -189,6 +191,7 @@ class Bench:
 
     def print_row(self, name):
         self.edit()
+        self.rest(0)
         times = [self.edit() for _ in range(EDITS)]
         medians = map(statistics.median, zip(*times, strict=True))
         print_cells(name, *medians, *self.standstill(self.edit_and_pause))

@@ -1,7 +1,7 @@
 """The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from msgspec import structs
@@ -16,9 +16,11 @@ from cusumgui.gui.data_tab.reading.panel import ReadingPanel
 from cusumgui.gui.data_tab.total_time import TotalTime
 from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Refusal, Worker
+from cusumgui.gui.turns import in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
+from cusumgui.study.content.blocks import Action
 from cusumgui.study.data.preview import Preview
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.wording import counted
@@ -36,6 +38,7 @@ class DataTab(QWidget):
 
     design_changed = Signal(object, str)
     reload_wanted = Signal()
+    acted = Signal(Action)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -66,17 +69,12 @@ class DataTab(QWidget):
         self.name.take_any_width()
         self.notice = PlainLabel(_INVITATION, "muted")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.charts, self.reading = ChartPanel(self.worker), ReadingPanel()
         self.options = ViewOptions()
         self.options.edited.connect(self._edit)
         self.total_time = TotalTime()
         self.total_time.edited.connect(self._edit)
-        self.charts.edited.connect(self._edit)
-        self.charts.taken.connect(self.design_changed)
-        self.reading.edited.connect(self._edit)
         self.pages = QStackedWidget()
-        for page in (self.notice, self.charts, self.reading):
-            self.pages.addWidget(page)
+        self.pages.addWidget(self.notice)
         row = QHBoxLayout()
         row.setContentsMargins(12, 8, 12, 6)
         row.setSpacing(6)
@@ -94,7 +92,25 @@ class DataTab(QWidget):
         # A field that takes text keeps the keys for itself, so this serves the rest of the window.
         QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self).activated.connect(self.paste)
         self.setAcceptDrops(True)
+        in_turn(self, lambda: self.reading)
+        in_turn(self, lambda: self.charts)
         self._refresh()
+
+    @cached_property
+    def charts(self) -> ChartPanel:
+        panel = ChartPanel(self.worker)
+        panel.edited.connect(self._edit)
+        panel.taken.connect(self.design_changed)
+        panel.view.acted.connect(self.acted)
+        self.pages.addWidget(panel)
+        return panel
+
+    @cached_property
+    def reading(self) -> ReadingPanel:
+        panel = ReadingPanel()
+        panel.edited.connect(self._edit)
+        self.pages.addWidget(panel)
+        return panel
 
     def _button(self, text: str, tip: str, slot: Any) -> QPushButton:
         button = QPushButton(text)
@@ -117,7 +133,11 @@ class DataTab(QWidget):
         """The inputs have changed, and the results are out of date until `set_design`."""
         self._stale = True
         self.worker.drop()
-        self.charts.set_stale()
+        self._outdate_charts()
+
+    def _outdate_charts(self) -> None:
+        if "charts" in vars(self):
+            self.charts.set_stale()
 
     def choose_file(self) -> None:
         """Ask for a file, and open it."""
@@ -183,7 +203,8 @@ class DataTab(QWidget):
             self._charted = False
             self.name.say("" if source is None else source.name)
             self.name.show()
-            self.reading.say("")
+            if old is not None:
+                self.reading.say("")
         self._source = source
         clocked = self._procedure is not None and self._procedure.clocked
         self.total_time.setVisible(clocked)
@@ -191,7 +212,7 @@ class DataTab(QWidget):
         self.reload_button.setVisible(source is not None and source.has_rows)
         self.remove_button.setVisible(source is not None)
         self.preview_button.setVisible(source is not None and source.has_rows)
-        self.charts.set_stale()
+        self._outdate_charts()
         if design is None or source is None:
             self.worker.drop()
             self.notice.setText(_INVITATION + _NO_FAILURE * clocked)

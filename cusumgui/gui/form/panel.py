@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QSizePolicy, QVBo
 
 from cusumgui.gui.form.row import EntryRow
 from cusumgui.gui.state.editor import Editor
-from cusumgui.gui.views.figure import FigureView, Spares
+from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.widgets import Fold, PlainLabel
 from cusumgui.study.content.blocks import Figure
 from cusumgui.study.form.entries import Entry, Group
@@ -115,11 +115,8 @@ class FormPanel(QScrollArea):
         """Draw the model's own picture under its entries, where it has one."""
         if figure is not None:
             if self.preview is None:
-                self.preview = Spares.view_for(self)
-                self.preview.plot.setFixedHeight(_PREVIEW_LINES * self.fontMetrics().height())
-                self.preview.plot.setSizePolicy(
-                    QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed
-                )
+                self.preview = FigureView(_PREVIEW_LINES)
+                self.preview.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 self._column.insertWidget(1, self.preview)
             self.preview.show_figure(figure)
         if self.preview is not None:

@@ -1,6 +1,7 @@
 """One row of the form: a label, its input, the same in process units, a slider and an error."""
 
-from functools import partial
+from functools import cached_property, partial
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
@@ -19,6 +20,10 @@ _INPUTS: dict[str, type[Input | TableInput]] = {
 _LONGEST_CHOICE_BESIDE_LABEL = 27
 _COLUMN_SHARES = (40, 30, 30)
 
+S = TypeVar("S", bound=Input | TableInput | SliderInput)
+_Place = tuple[int, int, int]
+"""A row, a column and a count of columns."""
+
 
 class EntryRow(QWidget):
     """Its inputs have the keys of their entries as object names.
@@ -31,14 +36,12 @@ class EntryRow(QWidget):
         self._editor = editor
         self._inline = inline
         self._entry = entry
-        self._shape: object = None
+        self._shape: dict[QWidget, _Place] = {}
         self.label = PlainLabel(wrap=not inline)
-        self.input = _INPUTS.get(entry.kind, TextInput)()
-        self.unit = PlainLabel(tone="unit", wrap=not inline)
-        self.twin = _INPUTS.get(entry.twin.kind if entry.twin else "", TextInput)()
-        self.twin_unit = PlainLabel(tone="unit")
-        self.slider = SliderInput()
+        self.input = self._connected(_INPUTS.get(entry.kind, TextInput)())
         self.error = PlainLabel(tone="error")
+        self.stops: list[QWidget] = []
+        """What the Tab key visits, in order."""
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(6)
@@ -46,19 +49,36 @@ class EntryRow(QWidget):
         inline_shares = (0, 1, 6) if entry.kind == "number" else (0, 1, 0)
         for column, share in enumerate(inline_shares if inline else _COLUMN_SHARES):
             self._grid.setColumnStretch(column, share)
-        for source in (self.input, self.twin, self.slider):
-            source.edited.connect(partial(self._edit, source))
-            source.finished.connect(editor.end_step)
-            if isinstance(source, TextInput | TableInput):
-                source.undo_asked.connect(editor.history.undo)
-                source.redo_asked.connect(editor.history.redo)
-        self.slider.sliderPressed.connect(editor.begin_drag)
         self._fill(entry)
 
-    @property
-    def stops(self) -> list[QWidget]:
-        """What the Tab key visits, in order."""
-        return [self.input, self.twin, self.slider]
+    # Most rows never have these, and each takes a while to make.
+
+    @cached_property
+    def unit(self) -> PlainLabel:
+        return PlainLabel(tone="unit", wrap=not self._inline)
+
+    @cached_property
+    def twin(self) -> Input | TableInput:
+        twin = self._entry.twin
+        return self._connected(_INPUTS.get(twin.kind if twin else "", TextInput)())
+
+    @cached_property
+    def twin_unit(self) -> PlainLabel:
+        return PlainLabel(tone="unit")
+
+    @cached_property
+    def slider(self) -> SliderInput:
+        slider = self._connected(SliderInput())
+        slider.sliderPressed.connect(self._editor.begin_drag)
+        return slider
+
+    def _connected(self, source: S) -> S:
+        source.edited.connect(partial(self._edit, source))
+        source.finished.connect(self._editor.end_step)
+        if isinstance(source, TextInput | TableInput):
+            source.undo_asked.connect(self._editor.history.undo)
+            source.redo_asked.connect(self._editor.history.redo)
+        return source
 
     def show_entry(self, entry: Entry) -> None:
         if entry != self._entry:
@@ -74,14 +94,13 @@ class EntryRow(QWidget):
         self._arrange(entry)
         self.label.setText(entry.label)
         set_tip(self.label, entry.tip)
-        pairs = ((self.input, self.unit, entry), (self.twin, self.twin_unit, entry.twin))
-        for widget, unit, shown in pairs:
-            if shown is not None:
-                widget.show_entry(shown)
-                widget.setObjectName(shown.key)
-                widget.setAccessibleName(f"{shown.label} {shown.unit}".strip())
-                set_tip(widget, shown.tip)
-                unit.setText(shown.unit)
+        _show(self.input, entry)
+        if entry.twin is not None:
+            _show(self.twin, entry.twin)
+        if entry.unit:
+            self.unit.setText(entry.unit)
+        if entry.unit and entry.twin is not None:
+            self.twin_unit.setText(entry.twin.unit)
         if entry.slider is not None:
             self.slider.show_slider(entry.slider)
             self.slider.setObjectName(f"{entry.key} slider")
@@ -91,9 +110,9 @@ class EntryRow(QWidget):
         tone = "error" if error else "warning" if entry.note else "unit"
         self.error.say(error or entry.note or entry.reason, tone)
 
-    def _places(self, entry: Entry) -> dict[QWidget, tuple[int, int, int]]:
-        """The row, the column and the count of columns of each widget that is shown."""
-        places: dict[QWidget, tuple[int, int, int]] = {self.label: (0, 0, 1)}
+    def _places(self, entry: Entry) -> dict[QWidget, _Place]:
+        """Of each widget that is shown."""
+        places: dict[QWidget, _Place] = {self.label: (0, 0, 1)}
         if entry.kind == "flag":
             places = {self.input: (0, 0, 3)}
         elif entry.kind == "table" or any(
@@ -104,7 +123,8 @@ class EntryRow(QWidget):
             places |= {self.input: (0, 1, 1), self.twin: (0, 2, 1)}
             places |= {self.unit: (1, 1, 1), self.twin_unit: (1, 2, 1)} if entry.unit else {}
         elif entry.kind == "number" or entry.unit:
-            places |= {self.input: (0, 1, 1), self.unit: (0, 2, 1)}
+            places[self.input] = (0, 1, 1)
+            places |= {self.unit: (0, 2, 1)} if entry.unit else {}
         else:
             places[self.input] = (0, 1, 2)
         if entry.slider is not None:
@@ -115,15 +135,24 @@ class EntryRow(QWidget):
         places = self._places(entry)
         if places == self._shape:
             return
-        self._shape = places
-        for widget in (self.label, self.unit, self.twin_unit, *self.stops, self.error):
+        for widget in self._shape:
             self._grid.removeWidget(widget)
-            row, column, span = places.get(widget, (4, 0, 1))
-            self._grid.addWidget(widget, row, column, 1, span)
             widget.setVisible(widget in places)
-        beneath = Qt.AlignmentFlag.AlignTop if entry.twin else Qt.AlignmentFlag.AlignVCenter
-        for unit in (self.unit, self.twin_unit):
-            unit.setAlignment(Qt.AlignmentFlag.AlignLeft | beneath)
-        if not self._inline:
-            for label in (self.label, self.unit, self.twin_unit):
-                label.take_any_width()
+        self._shape = places
+        level = Qt.AlignmentFlag.AlignTop if entry.twin else Qt.AlignmentFlag.AlignVCenter
+        for widget, (row, column, span) in places.items():
+            self._grid.addWidget(widget, row, column, 1, span)
+            if widget is not self.error:
+                widget.show()
+            if isinstance(widget, PlainLabel) and column:
+                widget.setAlignment(Qt.AlignmentFlag.AlignLeft | level)
+            if isinstance(widget, PlainLabel) and not (self._inline or widget is self.error):
+                widget.take_any_width()
+        self.stops = [widget for widget in places if not isinstance(widget, PlainLabel)]
+
+
+def _show(widget: Input | TableInput, entry: Entry) -> None:
+    widget.show_entry(entry)
+    widget.setObjectName(entry.key)
+    widget.setAccessibleName(f"{entry.label} {entry.unit}".strip())
+    set_tip(widget, entry.tip)

@@ -13,6 +13,7 @@ class DataPage(Page):
         self.tab = DataTab()
         self.column.addWidget(self.tab)
         self.tab.design_changed.connect(self.editor.apply)
+        self.tab.acted.connect(self.acted)
         self.tab.reload_wanted.connect(answers.reload)
         answers.outdated.connect(self.tab.set_stale)
         answers.headline_ready.connect(self._hand_over)

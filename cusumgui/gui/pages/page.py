@@ -1,16 +1,20 @@
 """What every tab has in common, and the tab that only shows its section."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from cusumgui.gui.form.panel import Entries
 from cusumgui.gui.state.answers import Answers, Stages
 from cusumgui.gui.views.section import SectionView
-from cusumgui.study.content.blocks import Section
+from cusumgui.study.content.blocks import Action, Section
 
 
 class Page(QWidget):
     """A tab. It is computed only while it is in view."""
+
+    acted = Signal(Action)
+    """The user has taken up one of its offers."""
 
     def __init__(self, key: str, answers: Answers) -> None:
         super().__init__()
@@ -32,6 +36,7 @@ class SectionPage(Page):
     def __init__(self, key: str, answers: Answers) -> None:
         super().__init__(key, answers)
         self.view = SectionView()
+        self.view.acted.connect(self.acted)
         self.bar = QHBoxLayout()
         self.bar.setContentsMargins(12, 8, 12, 2)
         self.column.addLayout(self.bar)

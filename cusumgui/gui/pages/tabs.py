@@ -11,7 +11,6 @@ from cusumgui.gui.pages.page import Page, StudyPage
 from cusumgui.gui.pages.robustness import RobustnessPage
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.pinning import Pinning
-from cusumgui.gui.views.section import SectionView
 from cusumgui.study.content.blocks import Action
 from cusumgui.study.study import tabs
 
@@ -91,8 +90,7 @@ class ResultTabs(QWidget):
         if key not in self.pages:
             self.pages[key] = self._build(key)
             self._stack.addWidget(self.pages[key])
-            for view in self.pages[key].findChildren(SectionView):
-                view.acted.connect(self._act)
+            self.pages[key].acted.connect(self._act)
             self.page_built.emit(self.pages[key])
         return self.pages[key]
 

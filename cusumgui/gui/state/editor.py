@@ -21,6 +21,7 @@ class Editor(QObject):
     changed = Signal()
     """The inputs are different, so all results are out of date."""
     form_changed = Signal()
+    step_ended = Signal()
     drag_ended = Signal()
     amended = Signal(object, object)
     """A design, and the one that takes its place without the user's doing."""
@@ -37,6 +38,11 @@ class Editor(QObject):
     @property
     def valid(self) -> bool:
         return self.form.design is not None
+
+    @property
+    def in_step(self) -> bool:
+        """Whether the user is still typing or dragging."""
+        return self._step is not None
 
     def load(self, design: Design) -> None:
         """Start afresh, with no history."""
@@ -85,6 +91,7 @@ class Editor(QObject):
 
     def end_step(self) -> None:
         self._step = None
+        self.step_ended.emit()
         if self.dragging:
             self.dragging = False
             self.drag_ended.emit()

@@ -71,10 +71,6 @@ class Worker(QObject):
         self._produced.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
-    @classmethod
-    def any_busy(cls) -> bool:
-        return bool(cls._threads)
-
     @property
     def busy(self) -> bool:
         return self._wanted() is not None

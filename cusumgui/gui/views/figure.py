@@ -1,40 +1,45 @@
 """A `Figure` on screen, with a menu that saves or copies it."""
 
-from functools import partial
+from functools import cached_property, partial
+from typing import TypeVar
 
-import numpy as np
-from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs
-from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.turns import in_turn
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.study.content.blocks import Axis, Figure
+
+W = TypeVar("W", bound=QWidget)
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _LEAST_LINES = 17
-_SPARES = 6
-_SPARE_EVERY_MS = 150
-_CURVES = tuple(Series("", np.arange(2.0), np.arange(2.0), colour) for colour in range(4))
-_USUAL = Figure("", Axis(""), Axis(""), _CURVES, (Rule("x", 0.0, "0"), Rule("x", 1.0, "1")))
 
 
 class FigureView(Captioned):
-    """A plot under its title and over its note."""
+    """A plot under its title and over its note, at least so many `lines` high.
+
+    To make a plot and to draw it for the first time each take as long as several edits. So each has
+    a turn of its own, and a blank holds its place until it is `ready`.
+    """
 
     menu_opening = Signal(QMenu, QPoint)
     """The plot's menu, which may be added to, and the place on the screen that it is for."""
+    became_ready = Signal()
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        plot = FigurePlot()
-        super().__init__(plot, parent)
-        self.plot = plot
-        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.plot.setMinimumHeight(self.fontMetrics().height() * _LEAST_LINES)
-        self.plot.menu_requested.connect(self._open_menu)
+    def __init__(self, lines: int = _LEAST_LINES) -> None:
+        blank = QWidget(focusPolicy=Qt.FocusPolicy.TabFocus)
+        super().__init__(blank)
+        self.figure = Figure("", Axis(""), Axis(""), ())
+        self.ready = False
+        self._least = self.fontMetrics().height() * lines
+        self._blank = self._sized(blank)
+        in_turn(self, lambda: self.plot)
+        in_turn(self, self._take_place)
         for keys, slot in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
             (QKeySequence("Shift+F10"), self._open_menu_by_key),
@@ -44,12 +49,34 @@ class FigureView(Captioned):
             shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             shortcut.activated.connect(slot)
 
+    @cached_property
+    def plot(self) -> FigurePlot:
+        plot = self._sized(FigurePlot(self))
+        plot.hide()
+        plot.menu_requested.connect(self._open_menu)
+        plot.show_figure(self.figure)
+        return plot
+
     def show_figure(self, figure: Figure) -> None:
+        self.figure = figure
         self.caption(figure.title, figure.note)
-        self.plot.show_figure(figure)
+        if "plot" in vars(self):
+            self.plot.show_figure(figure)
 
     def least_height(self, width: int) -> int:
-        return self.caption_height(width) + int(self.plot.minimumHeight())
+        return self.caption_height(width) + self._least
+
+    def _sized(self, body: W) -> W:
+        body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        body.setMinimumHeight(self._least)
+        return body
+
+    def _take_place(self) -> None:
+        self.setTabOrder(self._blank, self.plot)
+        self.plot.setGeometry(self._blank.geometry())
+        self.replace_body(self._blank, self.plot)
+        self.ready = True
+        self.became_ready.emit()
 
     def copy(self) -> None:
         # It would slow the launch.
@@ -88,36 +115,3 @@ class FigureView(Captioned):
         menu.addAction("&Reset Zoom", self.plot.item.reset_view)
         self.menu_opening.emit(menu, position)
         menu.popup(position)
-
-
-class Spares(QWidget):
-    """Makes views ahead of need, one at a time: a new tab's all at once would stall the window."""
-
-    def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self.hide()
-        self._views: list[FigureView] = []
-        self._timer = QTimer(self, interval=_SPARE_EVERY_MS)
-        self._timer.timeout.connect(self._make)
-        self._timer.start()
-
-    @classmethod
-    def view_for(cls, widget: QWidget) -> FigureView:
-        """A spare of that widget's window, or else a new view."""
-        if (spares := widget.window().findChild(cls)) is None:
-            return FigureView()
-        spares._timer.start()
-        return spares._views.pop(0) if spares._views else FigureView()
-
-    def _make(self) -> None:
-        """Make a view, or else the usual items of the last one, once no answer is on its way."""
-        if Worker.any_busy():
-            return
-        if self._views and self._views[-1].plot.figure is not _USUAL:
-            self._views[-1].plot.show_figure(_USUAL)
-            self._views[-1].plot.item.catch_up()
-        elif len(self._views) < _SPARES:
-            self._views.append(FigureView(self))
-            self._views[-1].ensurePolished()
-        else:
-            self._timer.stop()

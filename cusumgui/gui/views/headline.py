@@ -72,6 +72,7 @@ class HeadlineView(QWidget):
 
     def __init__(self, answers: Answers) -> None:
         super().__init__()
+        self._editor = answers.editor
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.figures = _KeyFigures()
@@ -91,6 +92,7 @@ class HeadlineView(QWidget):
         self.resume.clicked.connect(lambda: self._show_problem(""))
         answers.outdated.connect(self.veil.fall)
         answers.headline_ready.connect(self._show_headline)
+        answers.editor.step_ended.connect(self._keep_room)
         answers.refused.connect(self._show_problem)
         answers.cancelled.connect(self._show_cancelled)
 
@@ -131,9 +133,17 @@ class HeadlineView(QWidget):
         self.sentence.setText(headline.sentence)
         self.accuracy.setText(headline.accuracy)
         self._make_room()
+        self._keep_room()
         self.warnings.say("\n".join(headline.warnings))
         self._show_problem("")
         self.veil.renew(current)
+
+    def _keep_room(self) -> None:
+        """A warning that came and went as the user types or drags would shake the tab."""
+        policy = self.warnings.sizePolicy()
+        has_room = policy.retainSizeWhenHidden() or not self.warnings.isHidden()
+        policy.setRetainSizeWhenHidden(has_room and self._editor.in_step)
+        self.warnings.setSizePolicy(policy)
 
     def _show_problem(self, reason: str) -> None:
         self.problem.say(reason and f"The results are out of date. {reason}")

@@ -24,7 +24,7 @@ def _rows(widgets: Sequence[QWidget], room: int, wide_figures: bool) -> Iterator
     def needed(widget: QWidget) -> int:
         if isinstance(widget, TableView):
             return max(widget.grid.natural_width, _TABLE_WIDTH)
-        narrow = isinstance(widget, FigureView) and not widget.plot.figure.x.shared
+        narrow = isinstance(widget, FigureView) and not widget.figure.x.shared
         return _FIGURE_WIDTH if narrow and not wide_figures else room
 
     while widgets:

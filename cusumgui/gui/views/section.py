@@ -1,13 +1,12 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
-from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from cusumgui.gui.views.figure import FigureView, Spares
+from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.layout import place
 from cusumgui.gui.views.table import TableView
 from cusumgui.gui.views.veil import Veil
@@ -25,6 +24,7 @@ class SectionView(QScrollArea):
     """
 
     shown = Signal()
+    """All of a section is there. With new plots, that is some turns after `show_section`."""
     acted = Signal(Action)
 
     def __init__(self, parent: QWidget | None = None, *, wide_figures: bool = False) -> None:
@@ -54,12 +54,16 @@ class SectionView(QScrollArea):
         self.section = section
         self.figures, self.tables, self.texts, self.offers = [], [], [], []
         self._widgets = [self._fill(block) for block in section.blocks]
-        aligned = [view.plot for view in self.figures if view.plot.figure.x.shared]
-        for view in self.figures:
-            view.plot.align_with(aligned if view.plot in aligned else ())
         self._arrange()
         self._veil.renew(current)
-        self.shown.emit()
+        self._finish()
+
+    def _finish(self) -> None:
+        if all(view.ready for view in self.figures):
+            aligned = [view.plot for view in self.figures if view.figure.x.shared]
+            for view in self.figures:
+                view.plot.align_with(aligned if view.plot in aligned else ())
+            self.shown.emit()
 
     def set_stale(self, stale: bool) -> None:
         """Mark what is shown as out of date, or as current."""
@@ -74,7 +78,7 @@ class SectionView(QScrollArea):
 
     def _fill(self, block: Block) -> QWidget:
         if isinstance(block, Figure):
-            self._next(FigureView, self.figures, lambda: Spares.view_for(self)).show_figure(block)
+            self._next(FigureView, self.figures).show_figure(block)
             return self.figures[-1]
         if isinstance(block, Table):
             self._next(TableView, self.tables).show_table(block)
@@ -85,16 +89,18 @@ class SectionView(QScrollArea):
         self._next(PlainLabel, self.texts).say(block.text, block.tone)
         return self.texts[-1]
 
-    def _next(self, kind: type[W], used: list[W], make: Callable[[], W] | None = None) -> W:
+    def _next(self, kind: type[W], used: list[W]) -> W:
         widget = self._pool.get((kind, len(used)))
         if not isinstance(widget, kind):
-            widget = self._pool[kind, len(used)] = (make or kind)()
+            widget = self._pool[kind, len(used)] = kind()
             widget.setParent(self._page)
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):
                 widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             if isinstance(widget, ActionLabel):
                 widget.acted.connect(self._act)
+            if isinstance(widget, FigureView):
+                widget.became_ready.connect(self._finish)
         used.append(widget)
         return widget
 

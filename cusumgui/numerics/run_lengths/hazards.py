@@ -20,7 +20,8 @@ Source = Callable[[int], tuple[Array, Array]]
 """Gives, for samples 0 to n, the chances of stopping at each and of going on past it."""
 
 MAX_LENGTH = 2**21
-_FIRST_LENGTH = 128
+_LENGTHS = (64, 192, 512, 1024, 2048, 4096, DIRECT, 2**15, 2**17, 2**19, 2**20, 2**21, 2**22)
+"""The usual chart's hazard has settled by the second. Up to `DIRECT`, twice costs four times."""
 
 
 class LifeTable:
@@ -66,8 +67,7 @@ class LifeTable:
 
     def _extend(self) -> None:
         known = self.length
-        first = _FIRST_LENGTH // 2 if self._mean < 5 else _FIRST_LENGTH
-        length = max(first, known * (2 if 512 <= known < DIRECT or known >= 2**19 else 4))
+        length = next(n for n in _LENGTHS[self._mean >= 5 :] if n > known)
         if length > MAX_LENGTH:
             raise too_long(length)
         stop, alive = self._source(length)

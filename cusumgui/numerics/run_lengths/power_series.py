@@ -8,7 +8,7 @@ from cusumgui.progress import checkpoint
 
 DIRECT = 8192
 """Up to this length, sums are direct, and small terms keep their relative accuracy."""
-_FIRST_BLOCK = 128
+_FIRST_BLOCK = 192
 
 
 def product(a: Array, b: Array, length: int) -> Array:

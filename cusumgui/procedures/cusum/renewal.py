@@ -1,9 +1,9 @@
 """What one- and two-sided CUSUMs share: each side is a series of walks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,9 @@ from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
+from cusumgui.numerics.run_lengths.stepwise import Stepper
 from cusumgui.numerics.stress.rules import Recursion, Statistic
-from cusumgui.numerics.walk import OPEN, TIE, Cycles, Exits, Walk
+from cusumgui.numerics.walk import OPEN, TIE, Bounds, Cycles, Exits, Walk
 from cusumgui.procedures.common.arguments import with_errors
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
@@ -133,12 +134,18 @@ class Renewal:
                 sides[i].append(_Side(walker, walks[i], cycles))
         return list(map(partial(_run_length, doubt), sides, means.tolist(), errors.tolist()))
 
+    def _steppers(self, ats: list[float]) -> Callable[[int], Sequence[Stepper]]:
+        """At each level: each side in control, until one of these true values takes over."""
+        sides = [(w, w.walks([w.model.at0])[0], w.walks(ats)) for w in self.walkers]
+        return lambda level: [walker.stepper(walk, after, level) for walker, walk, after in sides]
+
     def delays(self, ats: list[float], runs: Array | None) -> Array:
         walkers, model = self.walkers, self.walkers[0].model
         zeros = [side.values[:, 0] for side in self.exits(ats)]
+        steppers = self._steppers(ats)
 
         def compute(level: int) -> Array:
-            sides = [w.stepper(w.walks([model.at0])[0], w.walks(ats), level) for w in walkers]
+            sides = steppers(level)
             if runs is None:
                 return late_change.steady_state(sides, zeros)[None]
             return late_change.delays(sides, [w.start for w in walkers], zeros, runs)
@@ -156,10 +163,18 @@ def normal_exits(walker: Walker, means: Array, method: str, seed: int | None) ->
     drifts = walker.sign * (means - walker.centre)
     direct = method == "quadrature" and walker.fence == OPEN
     if direct and len(drifts) > 5 and np.abs(drifts).max() < NORMAL.steepest(walker.bounds):
-        return NORMAL.curve(drifts, walker.bounds, np.array(walker.starts), True)
+        return _curve(drifts.tobytes(), walker.bounds, tuple(walker.starts))
+    return walker.exits(normal_walks(walker, means), walker.starts, method, seed)
+
+
+def normal_walks(walker: Walker, means: Array) -> list[Walk]:
     sign, centre, fence = walker.sign, walker.centre, walker.fence
-    walks = [Walk(NormalLaw(mean), sign, centre, True, fence) for mean in means.tolist()]
-    return walker.exits(walks, walker.starts, method, seed)
+    return [Walk(NormalLaw(mean), sign, centre, True, fence) for mean in means.tolist()]
+
+
+@lru_cache(maxsize=2)  # The steady state asks for what the ARLs just did.
+def _curve(drifts: bytes, bounds: Bounds, starts: tuple[float, ...]) -> Exits:
+    return NORMAL.curve(np.frombuffer(drifts), bounds, np.array(starts), True)
 
 
 def joined(exits: Sequence[Exits]) -> tuple[Array, Array]:

@@ -1,16 +1,19 @@
 """The two ways in which the sides of a chart are not simply solved one after the other."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.run_lengths.stepwise import Stepper
 from cusumgui.numerics.two_sided.count_pairs import PairChain, PairStepper, pair_chain
 from cusumgui.numerics.two_sided.halves import Half
-from cusumgui.numerics.walk import Cycles, Exits, Walk
+from cusumgui.numerics.walk import Cycle, Cycles, Exits, Walk
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.cusum.renewal import Renewal, normal_exits
+from cusumgui.procedures.cusum.renewal import Renewal, normal_exits, normal_walks
 
 
 class Mirrored(Renewal):
@@ -19,11 +22,48 @@ class Mirrored(Renewal):
     def exits(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> list[Exits]:
-        upper = self.walkers[0]
-        means = np.array([law.mean for law in map(upper.model.law, ats)])
+        means, sides = self._means(ats)
+        values, errors = normal_exits(self.walkers[0], means, method, seed)
+        return [Exits(values[part], errors[part]) for part in sides]
+
+    def _means(self, ats: list[float]) -> tuple[Array, Ints]:
+        """Those of X at which the upper side is asked, and each side's places among them."""
+        means = np.array([law.mean for law in map(self.walkers[0].model.law, ats)])
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
-        values, errors = normal_exits(upper, distinct, method, seed)
-        return [Exits(values[part], errors[part]) for part in index.reshape(2, -1)]
+        return distinct, index.reshape(2, -1)
+
+    def _steppers(self, ats: list[float]) -> Callable[[int], Sequence[Stepper]]:
+        upper, (means, sides) = self.walkers[0], self._means(ats)
+        walk, *after = normal_walks(upper, np.append(0.0, means))
+
+        def at_level(level: int) -> list[_Side]:
+            both = upper.stepper(walk, after, level)
+            ask = cache(lambda name, *arguments: getattr(both, name)(*arguments))
+            return [_Side(both, ask, part) for part in sides]
+
+        return at_level
+
+
+class _Side(Stepper):
+    """A `part` of the walks after `both`. What the sides `ask` of that is worked out once."""
+
+    def __init__(self, both: Stepper, ask: Callable[..., Any], part: Ints) -> None:
+        super().__init__(both.walk, both.bounds)
+        self._both, self._ask, self._part = both, ask, part
+
+    def cycle(self, start: float, count: int) -> Cycle:
+        return Cycle(*self._ask("cycle", start, count))
+
+    def handovers(self, start: float, count: int) -> Array:
+        return np.asarray(self._ask("handovers", start, count)[:, self._part])
+
+    def alarm_ratio(self, growth: float) -> float:
+        return float(self._ask("alarm_ratio", growth))
+
+    def settled_handover(self, growth: float, zero: Array) -> Array:
+        zeros = np.zeros((len(self._both.after), 3))
+        zeros[self._part] = zero
+        return self._both.settled_handover(growth, zeros)[self._part]
 
 
 @dataclass(frozen=True, kw_only=True)

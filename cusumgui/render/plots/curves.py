@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPen
 
 from cusumgui.render.plots.look import Look, tinted
@@ -37,6 +38,9 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
         self.pixels = np.empty(0), np.empty(0)
         """Of what is drawn, from the lower left corner."""
         self._drawn: object = None
+        self._view = QRectF()
+        # Their own bounds would be measured anew at each change of the data or the range.
+        self.curve.boundingRect = self.scatter.boundingRect = lambda: self._view
 
     def draw(self, traces: Sequence[Trace], x: Scale, y: Scale, look: Look) -> None:
         series = traces[0].series
@@ -47,6 +51,8 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
         if (drawn := (points.tobytes(), colour, style, x, y, look)) == self._drawn:
             return
         self._drawn = drawn
+        corners = zip(*(s.coordinates((s.low, s.high)).tolist() for s in (x, y)), strict=True)
+        self._view = QRectF(*(QPointF(*corner) for corner in corners))
         self.pixels = left, up = x.pixels(points[0]), y.pixels(points[1])
         count = np.count_nonzero(~np.isnan(left + up))
         options: dict[str, Any] = {"pen": None, "symbol": None, "antialias": True}

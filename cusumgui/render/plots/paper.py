@@ -21,6 +21,7 @@ def paint_figure(
 ) -> None:
     """Paint the figure in `area`, with a left margin that would suit the `aligned` ones too."""
     size = QRectF(0, 0, round(area.width()), round(area.height()))
+    in_gui_thread(partial(_easel, type_size))
     margins = [in_gui_thread(partial(_margin, other, size, type_size)) for other in aligned]
     picture = in_gui_thread(partial(_record, figure, size, type_size, max(margins, default=0)))
     painter.save()

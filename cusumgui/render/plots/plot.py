@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyqtgraph as pg
 from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
 from cusumgui.render.lettering import Lettering
@@ -55,6 +55,8 @@ class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.setMinimumSize(220, 160)
         self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
+        # With no listener to this, each scene has the window painted at once, for its own sake.
+        self.scene().changed.connect(self.updateScene)
         self.scene().sigMouseClicked.connect(self._click)
         self.item.drawn.connect(self._follow_drawing)
         self.item.zoomed.connect(self._share_zoom)
@@ -100,6 +102,10 @@ class FigurePlot(pg.GraphicsView):  # type: ignore[misc]
 
     def sizeHint(self) -> QSize:
         return QSize(560, 320)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.scene().setSceneRect(self.rect())  # Or Qt would measure all the items at each change.
+        super().resizeEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.item.catch_up()

@@ -7,7 +7,7 @@ from typing import Any, Self
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.study.base.case import Case
-from cusumgui.study.content.blocks import Block, Figure, Text
+from cusumgui.study.content.blocks import Block, Figure, Section, Text
 from cusumgui.study.content.gaps import closed, gap_warnings, noting_gaps
 from cusumgui.study.designs.design import Design
 
@@ -19,6 +19,10 @@ _IDEAL = (
     "These figures are for independent normal samples, and not for the process that the design is "
     "tuned for. Robustness has those."
 )
+
+
+class Draft(tuple[Block, ...]):
+    """The blocks of a stage whose section is a `draft`."""
 
 
 def _always(design: Design) -> bool:
@@ -61,11 +65,11 @@ class Chapter:
         """With more parts at its end, or others in the place of those of the same names."""
         return replace(self, parts={**self.parts, **parts})
 
-    def stages(self, case: Case, keep: Figure | None = None) -> Iterator[tuple[Block, ...]]:
-        """Its blocks, ever finer."""
+    def stages(self, case: Case, keep: Figure | None = None) -> Iterator[Section]:
+        """Its section, ever finer."""
         notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(case.design.tuned_for))
         for blocks in self.refining(case, keep) if self.refining else [assemble(case, self.parts)]:
-            yield (*notice, *blocks)
+            yield Section(self.key, self.title, (*notice, *blocks), isinstance(blocks, Draft))
 
 
 def _limited(block: Block, digits: int) -> Block:

@@ -162,6 +162,8 @@ class Section:
     key: str
     title: str
     blocks: tuple[Block, ...]
+    draft: bool = False
+    """Whether it is worth showing only if the whole takes a while."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
-from cusumgui.study.base.chapter import Chapter, assemble
+from cusumgui.study.base.chapter import Chapter, Draft, assemble
 from cusumgui.study.content.blocks import Axis, Block, Cell, Column, Figure, Rule, Series, Table
 from cusumgui.study.content.gaps import NO_VALUE
 from cusumgui.study.content.tables import column, missing
@@ -126,7 +126,7 @@ def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]
     if case.costly or len(case.models) > 1:
         with stage(0, 4):
             first = assemble(case, {name: partial(f, whole=False) for name, f in parts.items()})
-        yield first
+        yield Draft(first)
     yield assemble(case, parts)
 
 

@@ -34,6 +34,7 @@ class ChartPanel(QWidget):
         self.bar.edited.connect(self.edited)
         self.bar.taken.connect(self.taken)
         self.bar.stage_chosen.connect(self._show_ranges)
+        self.view.shown.connect(self._show_handles)
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)
         column = QVBoxLayout(self)
@@ -49,19 +50,21 @@ class ChartPanel(QWidget):
             # Filling and painting each take a while, so the user's input gets a turn between them.
             self.view.setUpdatesEnabled(False)
             QTimer.singleShot(_TURN_MS, self, lambda: self.view.setUpdatesEnabled(True))
-        self.view.show_section(charted.section)
         self.bar.show_charted(charted)
-        for figure in self.view.figures[len(self.ranges) :]:
-            self._equip(figure)
-        self._show_ranges()
-        if self.v_mask is not None:
-            self.v_mask.show_mask(charted.mask, charted.masked)
+        self.view.show_section(charted.section)
 
     def set_stale(self) -> None:
         """Mark the results as out of date. Nothing can be taken from them, or marked on them."""
         self._charted = None
         self.bar.set_stale()
         self.view.set_stale(True)
+
+    def _show_handles(self) -> None:
+        for figure in self.view.figures[len(self.ranges) :]:
+            self._equip(figure)
+        self._show_ranges()
+        if self.v_mask is not None and self._charted is not None:
+            self.v_mask.show_mask(self._charted.mask, self._charted.masked)
 
     def _equip(self, figure: FigureView) -> None:
         self.ranges.append(BaselineRange(figure.plot))
@@ -81,7 +84,7 @@ class ChartPanel(QWidget):
                 each.show_span(self.bar.span, charted.marks.samples * drawable)
 
     def _is_by_sample(self, figure: FigureView) -> bool:
-        return self._charted is not None and figure.plot.figure.x.title == self._charted.axis
+        return self._charted is not None and figure.figure.x.title == self._charted.axis
 
     def _click(self, figure: FigureView, _x: float, _y: float, position: QPoint) -> None:
         menu = QMenu(self)
