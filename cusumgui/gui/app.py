@@ -33,14 +33,12 @@ def start(path: Path | None = None) -> MainWindow:
     # Painting takes the interpreter's lock hundreds of times, and with the default of 5 ms it
     # would wait that long for the worker at each.
     sys.setswitchinterval(_SWITCH_SECONDS)
-    window = MainWindow()
-    is_design = path is not None and path.suffix.lower() not in incoming.SUFFIXES
-    if path is not None and is_design:
-        window.open_file(path)
+    is_data = path is not None and path.suffix.lower() in incoming.SUFFIXES
+    window = MainWindow(None if is_data else path)
     if window.document.path is None:
         window.show_start()
-    if path is not None and not is_design:
-        window.open_file(path)
+    if is_data:
+        window.open_data(path)
     window.show()
     # What exists now lasts to the end, and the collector need not walk it again.
     gc.freeze()

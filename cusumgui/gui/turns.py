@@ -2,13 +2,18 @@
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from PySide6.QtCore import QObject, QTimer
 from shiboken6 import isValid
 
+from cusumgui.gui.state.worker import jobs_resting
+
 _PAUSE_MS = 2
 
 _pieces: deque[tuple[QObject, Callable[[], object]]] = deque()
+_rest = ExitStack()
+"""Of the jobs, until the last piece is done: Qt also calls back into Python between two."""
 
 
 def in_turn(owner: QObject, piece: Callable[[], object]) -> None:
@@ -28,6 +33,7 @@ def _pause() -> None:
 
 def _take_turn() -> None:
     owner, piece = _pieces[0]
+    _rest.enter_context(jobs_resting())
     try:
         if isValid(owner):
             piece()
@@ -35,3 +41,5 @@ def _take_turn() -> None:
         _pieces.popleft()
         if _pieces:
             _pause()
+        else:
+            _rest.close()

@@ -35,9 +35,11 @@ _MESSAGE_MS = 8000
 
 
 class MainWindow(QMainWindow):
+    """It opens on the design that is saved at `path`, or else on a new one."""
+
     closed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, path: Path | None = None) -> None:
         super().__init__()
         self.editor = Editor(new_design(), self)
         self.document = Document(self.editor, self)
@@ -64,7 +66,10 @@ class MainWindow(QMainWindow):
         self._connect()
         self._add_menus()
         self.setAcceptDrops(True)
-        self.editor.changed.emit()
+        if path is not None:
+            self.document.open(path)
+        if self.document.path is None:
+            self.editor.changed.emit()
 
     def say(self, message: str) -> None:
         self.statusBar().showMessage(message, _MESSAGE_MS)
@@ -77,13 +82,6 @@ class MainWindow(QMainWindow):
             self._pages.addWidget(self.start)
         self._pages.setCurrentWidget(self.start)
         self._show_state()
-
-    def open_file(self, path: Path) -> None:
-        """A design, or data."""
-        if path.suffix.lower() in incoming.SUFFIXES:
-            self.open_data(path)
-        else:
-            self.document.open(path)
 
     def open_data(self, path: Path | None = None) -> None:
         """Run the user's own design on it, or where there is none yet, propose one."""

@@ -96,7 +96,8 @@ def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int
     """Square K while that saves time. Each square doubles the readouts, and then the states."""
     size, width = readout.shape
     block, left = state[None], count
-    while left > len(block) and left / len(block) * (3e4 + size**2) > size**3 / 5:
+    step = 1e5 + size**2 * (1.5 if size < 500 else 5)  # Dearer once K no longer fits the cache.
+    while left > len(block) and left / len(block) * step > size**3:
         checkpoint()
         if len(block) == 1 and 2 * readout.shape[1] < left:
             readout = np.concatenate([readout, _times(power, readout)], axis=1)
@@ -106,7 +107,7 @@ def _readings_by_squaring(power: Array, state: Array, readout: Array, count: int
         power = _times(power, power)
     states = [block]
     for j in range(len(block), left, len(block)):
-        if j % 64 == 63:
+        if j % 64 < len(block):
             checkpoint(j / left)
         states.append(states[-1] @ power)
     return _times(np.concatenate(states), readout).reshape(-1, width)[:count]

@@ -107,7 +107,7 @@ class DataTab(QWidget):
 
     @cached_property
     def reading(self) -> ReadingPanel:
-        panel = ReadingPanel()
+        panel = ReadingPanel(self.pages)
         panel.edited.connect(self._edit)
         self.pages.addWidget(panel)
         return panel

@@ -62,7 +62,6 @@ class Answers(QObject):
         self._draft: tuple[Study, Section] | None = None
         self._patience = QTimer(self, singleShot=True)
         self._patience.timeout.connect(self._show_draft)
-        self.worker.cancelled.connect(self._show_draft)
         self.worker.cancelled.connect(self.cancelled)
         editor.changed.connect(self.restart)
         editor.drag_ended.connect(self._catch_up)

@@ -4,7 +4,8 @@ import gc
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeVar
 
@@ -18,8 +19,25 @@ Refusal = InputError | AccuracyError
 
 _CLOSING_SECONDS = 3.0
 _SHOWING_SECONDS = 0.1
-"""How long a job rests, at most, while its last value is shown. Beside a busy job, each call of
-Qt that lets go of the interpreter's lock must wait to get it back, and drawing makes thousands."""
+"""How long a job rests, at most, while something is drawn. Beside a busy job, each call of Qt that
+lets go of the interpreter's lock must wait to get it back, and drawing makes thousands."""
+
+_not_drawing = threading.Event()
+_not_drawing.set()
+_drawing: list[None] = []
+
+
+@contextmanager
+def jobs_resting() -> Iterator[None]:
+    """Have every job wait at its next checkpoint, while the GUI thread does something brief."""
+    _drawing.append(None)
+    _not_drawing.clear()
+    try:
+        yield
+    finally:
+        _drawing.pop()
+        if not _drawing:
+            _not_drawing.set()
 
 
 @dataclass(eq=False)
@@ -36,6 +54,8 @@ class _Run:
     shown: threading.Event = field(default_factory=threading.Event)
 
     def watch(self, fraction: float) -> None:
+        if not (_not_drawing.is_set() or self.silenced):
+            _not_drawing.wait(_SHOWING_SECONDS)
         if self.silenced or time.monotonic() > self.deadline:
             raise Cancelled
         self.fraction = max(self.fraction, fraction)
@@ -176,7 +196,7 @@ class Worker(QObject):
             if not run.silenced:
                 run.on_result(boxed.pop())
         finally:
-            QTimer.singleShot(0, self, run.shown.set)  # After the painting that this has asked for.
+            QTimer.singleShot(0, self, run.shown.set)
 
     def _finish(self, run: _Run, failure: Exception | None) -> None:
         wanted = run is self._wanted()

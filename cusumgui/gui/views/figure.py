@@ -4,11 +4,12 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs
+from cusumgui.gui.state.worker import jobs_resting
 from cusumgui.gui.turns import in_turn
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
@@ -18,6 +19,12 @@ W = TypeVar("W", bound=QWidget)
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing"}
 _LEAST_LINES = 17
+
+
+class _Plot(FigurePlot):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with jobs_resting():
+            super().paintEvent(event)
 
 
 class FigureView(Captioned):
@@ -38,8 +45,8 @@ class FigureView(Captioned):
         self.ready = False
         self._least = self.fontMetrics().height() * lines
         self._blank = self._sized(blank)
-        in_turn(self, lambda: self.plot)
-        in_turn(self, self._take_place)
+        for piece in (lambda: self.plot, self._draw, self._take_place):
+            in_turn(self, piece)
         for keys, slot in (
             (QKeySequence(QKeySequence.StandardKey.Copy), self.copy),
             (QKeySequence("Shift+F10"), self._open_menu_by_key),
@@ -51,7 +58,7 @@ class FigureView(Captioned):
 
     @cached_property
     def plot(self) -> FigurePlot:
-        plot = self._sized(FigurePlot(self))
+        plot = self._sized(_Plot(self))
         plot.hide()
         plot.menu_requested.connect(self._open_menu)
         plot.show_figure(self.figure)
@@ -71,9 +78,13 @@ class FigureView(Captioned):
         body.setMinimumHeight(self._least)
         return body
 
+    def _draw(self) -> None:
+        self.plot.setGeometry(self._blank.geometry())
+        self.plot.resizeEvent(None)  # A hidden widget gets none.
+        self.plot.item.catch_up()
+
     def _take_place(self) -> None:
         self.setTabOrder(self._blank, self.plot)
-        self.plot.setGeometry(self._blank.geometry())
         self.replace_body(self._blank, self.plot)
         self.ready = True
         self.became_ready.emit()

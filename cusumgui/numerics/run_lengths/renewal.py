@@ -4,6 +4,7 @@ With two sides, all this holds exactly when one side stands at 0 whenever the ot
 """
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -73,4 +74,4 @@ def alarms(sides: Sequence[Side]) -> tuple[Array, Array]:
     renewed = list(zip(sides, restarts(sides), strict=True))
     stops = [first.high + product(starts, later.high, length) for (first, later), starts in renewed]
     (first, later), starts = renewed[int(stops[-1].sum() > stops[0].sum())]
-    return np.asarray(sum(stops)), first.alive + product(starts, later.alive, length)
+    return reduce(np.add, stops), first.alive + product(starts, later.alive, length)

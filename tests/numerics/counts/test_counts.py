@@ -84,3 +84,24 @@ def test_decision_numbers_and_risks_match_every_path(model):
         accepted, samples = accepted + chance * accepts, samples + chance * (n + 1)
     result = test.evaluate()
     assert (result.oc0, result.asn0) == pytest.approx((accepted, samples), rel=1e-12)
+
+
+@pytest.mark.parametrize("chart", CHARTS, ids=repr)
+def test_a_table_of_true_values_is_the_exact_chain_at_each(chart):
+    """Their steady states and first steps are worked out together."""
+    at, before = chart.model.shifts(), chain_of(chart, chart.model.at0)
+    chains = [chain_of(chart, value) for value in at]
+    settled = [oracles.chain_delay(before, after, 12_000) for after in chains]
+    assert chart.steady_state_arl(at) == pytest.approx(settled, rel=1e-8)
+    for law, chain in zip(chart.run_lengths(at), chains, strict=True):
+        expected = oracles.chain_survival(*chain, 700)
+        assert law.sf(np.arange(1, 701)) == pytest.approx(expected, rel=1e-8, abs=1e-14)
+
+
+def test_a_design_does_not_depend_on_those_before_it():
+    """The limits that a search has tried are kept for the next."""
+    model, targets = Poisson(4, 7), [250, 900, 260, 371, 370, 250]
+    limits = np.arange(8, 80) / 4
+    arls = np.array([oracles.chain_arl(*chain_of(Cusum(model, h, 5.25), 4)) for h in limits])
+    expected = [limits[arls >= target][0] for target in targets]
+    assert [Cusum.design(model, target, k=5.25).h for target in targets] == expected

@@ -29,8 +29,8 @@ class ReadingPanel(QWidget):
 
     edited = Signal(object)
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)  # A later move into it would restyle every part.
         self.form = ReadingForm()
         self.form.edited.connect(self.edited)
         self.message = PlainLabel(tone="warning")
