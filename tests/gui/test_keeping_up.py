@@ -96,3 +96,10 @@ def test_a_window_for_a_saved_design_solves_no_other(user, monkeypatch):
     assert set(asked) == {window.editor.design.title} != {""}
     window.close()
     window.deleteLater()
+
+
+def test_the_forms_own_picture_has_its_whole_height(user):
+    user.choose("measure", "custom")
+    picture = user.window.form.preview
+    assert picture.plot.height() >= 12 * picture.fontMetrics().height()
+    assert picture.rect().contains(picture.plot.geometry())

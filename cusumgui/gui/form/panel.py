@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from cusumgui.gui.form.row import EntryRow
 from cusumgui.gui.state.editor import Editor
@@ -116,9 +116,9 @@ class FormPanel(QScrollArea):
         if figure is not None:
             if self.preview is None:
                 self.preview = FigureView(_PREVIEW_LINES)
-                self.preview.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 self._column.insertWidget(1, self.preview)
             self.preview.show_figure(figure)
+            self.preview.setFixedHeight(self.preview.least_height(self.minimumWidth()))
         if self.preview is not None:
             self.preview.setVisible(figure is not None)
 

@@ -81,7 +81,8 @@ class FigureView(Captioned):
     def _draw(self) -> None:
         self.plot.setGeometry(self._blank.geometry())
         self.plot.resizeEvent(None)  # A hidden widget gets none.
-        self.plot.item.catch_up()
+        if not self._blank.visibleRegion().isEmpty():
+            self.plot.item.catch_up()
 
     def _take_place(self) -> None:
         self.setTabOrder(self._blank, self.plot)

@@ -180,7 +180,7 @@ class MeanAndSpread(Chart):
     ) -> tuple[Array, Array]:
         processes = list(zip(ats, sigmas, strict=True))
         solved = [sigma for sigma in dict.fromkeys(sigmas) if self._solved(method, sigma)]
-        spread_runs = dict(zip(solved, _run_lengths(self.spread, tuple(solved)), strict=True))
+        spread_runs = dict(zip(solved, self.spread.run_lengths(solved), strict=True))
 
         @lru_cache(maxsize=1)
         def mean_runs(sigma: float) -> dict[float, RunLength]:
@@ -248,11 +248,6 @@ class MeanAndSpread(Chart):
         self.mean.misjudged_arls(ratio, offsets[:1])  # It refuses where that would take too long.
         shifts = offsets * sigma / math.sqrt(self.model.n)
         return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
-
-
-@lru_cache(maxsize=4)  # A search for the other chart's limit asks for the same again and again.
-def _run_lengths(chart: Chart, ats: tuple[float, ...]) -> tuple[RunLength, ...]:
-    return chart.run_lengths(ats)
 
 
 def _named(name: str, chart: Chart, measures: Measures) -> Iterator[Watch]:
