@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from cusumgui.progress import checkpoint
-from cusumgui.study.content.blocks import Cell, Figure, Report, Series, Table
+from cusumgui.study.content.blocks import Cell, Column, Figure, Report, Series, Table
 from cusumgui.version import __version__
 
 _CHUNK = 2000
@@ -17,13 +17,13 @@ _CHUNK = 2000
 
 @dataclass(frozen=True)
 class Grid:
-    """A titled block of rows, to be read once. `digits` are those to show of each column."""
+    """A titled block of rows, to be read once. `columns` say how a table's are shown."""
 
     title: str
     headings: tuple[str, ...]
     rows: Iterable[tuple[Cell, ...]]
     note: str = ""
-    digits: tuple[int, ...] | None = None
+    columns: tuple[Column, ...] = ()
 
 
 def report_details(report: Report) -> list[tuple[str, str]]:
@@ -38,8 +38,7 @@ def grids(block: Table | Figure) -> Iterator[Grid]:
     """A table as it is; a figure as one grid for each set of curves that share their x."""
     if isinstance(block, Table):
         headings = tuple(column.title for column in block.columns)
-        digits = tuple(column.digits for column in block.columns)
-        yield Grid(block.title, headings, block.rows, block.note, digits)
+        yield Grid(block.title, headings, block.rows, block.note, block.columns)
         return
     groups: list[list[Series]] = []
     for series in block.series:

@@ -13,7 +13,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from cusumgui.errors import InputError
 from cusumgui.render.grids import Grid, grids, report_details
-from cusumgui.study.content.blocks import Cell, Report, Text
+from cusumgui.study.content.blocks import Cell, Column, Report, Text
 from cusumgui.study.words.digits import format_number
 
 _FIRST_ROW = 3
@@ -93,13 +93,15 @@ class _Book:
             sheet.freeze_panes(_FIRST_ROW, 0)
             for row, cells in enumerate(islice(chain(start, rows), _ROWS_ON_A_SHEET), _FIRST_ROW):
                 for column, cell in enumerate(cells):
-                    digits = grid.digits[column] if grid.digits else 0
-                    self._write_cell(sheet, row, column, cell, digits)
+                    shown = grid.columns[column] if grid.columns else None
+                    self._write_cell(sheet, row, column, cell, shown)
             yield sheet.name
             if not (start := list(islice(rows, 1))):
                 return
 
-    def _write_cell(self, sheet: Any, row: int, column: int, cell: Cell, digits: int) -> None:
+    def _write_cell(
+        self, sheet: Any, row: int, column: int, cell: Cell, shown: Column | None
+    ) -> None:
         if isinstance(cell, str):
             sheet.write_string(row, column, cell_text(cell))
         elif cell is None or math.isnan(cell):
@@ -107,11 +109,12 @@ class _Book:
         elif math.isinf(cell):
             sheet.write_string(row, column, format_number(cell))
         else:
-            sheet.write_number(row, column, cell, self._format(cell, digits) if digits else None)
+            sheet.write_number(row, column, cell, shown and self._format(cell, shown))
 
-    def _format(self, value: float, digits: int) -> Any:
+    def _format(self, value: float, column: Column) -> Any:
         """A cell format that shows the digits that the window shows."""
-        mantissa, scientific, _ = format_number(value, digits).partition("e")
+        text = format_number(value, column.digits, solved=column.solved)
+        mantissa, scientific, _ = text.partition("e")
         decimals = "0" * len(mantissa.partition(".")[2])
         code = f"0.{decimals}".rstrip(".") + ("E+00" if scientific else "")
         if code not in self._number_formats:

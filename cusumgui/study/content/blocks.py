@@ -22,6 +22,8 @@ class Column:
     digits: int = 4
     rough: bool = False
     """Whether those are all the digits that are sure."""
+    solved: bool = False
+    """Whether its floats have an error, so that none is exact, however round it looks."""
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from cusumgui.study.words.wording import supported
 Row = tuple[Cell, ...]
 
 
-def column(title: str, error: float, digits: int = 4) -> Column:
-    """A column that shows no more digits than a relative error supports."""
+def column(title: str, error: float, digits: int = 4, *, whole: bool = False) -> Column:
+    """With no more digits than a relative error supports. `whole` runs have exact lengths."""
     sure = supported(error, digits)
-    return Column(title, sure, rough=sure < 4)
+    return Column(title, sure, rough=sure < 4, solved=error > 0 and not whole)
 
 
 def rows_of(*columns: Iterable[Any]) -> tuple[Row, ...]:

@@ -79,7 +79,7 @@ def _table(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
     titles = ["ARL (samples)", f"ARL ({clock.unit})"] if clock.unit else ["ARL"]
     columns: list[Column] = [case.at_column(), *(column(title, error) for title in titles)]
     columns += [column("Steady state", max(error, case.late_error)), column("SD", error)]
-    columns += (column(title, error, 6) for title in ("5%", "Median", "95%"))
+    columns += (column(title, error, 6, whole=True) for title in ("5%", "Median", "95%"))
     cells = (
         (value, arl, *([float(clock.mean_time(arl, value))] if clock.unit else []), delay, *spread)
         for value, arl, delay, spread in zip(at.tolist(), arls, late, spreads, strict=True)

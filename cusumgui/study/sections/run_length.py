@@ -16,8 +16,6 @@ from cusumgui.study.words.wording import capitalised, uncapitalised
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
-_ALMOST_SURE = 1 - 2e-15
-"""Shown as 1.000. A bare 1 would promise a certainty that only rounding has made."""
 _STRETCHES = 250
 _MOST_SEARCHED = 300_000
 
@@ -53,8 +51,8 @@ class _Distributions:
         usual = math.ceil(round_up(median / 3 if case.long_runs else median))
         self.within: int = case.design.within or case.asked.given.get("within", usual)
 
-    def columns(self, digits: int = 4) -> Iterator[Column]:
-        return (column(name, self.error, digits) for name in self.names)
+    def columns(self) -> Iterator[Column]:
+        return (column(name, self.error) for name in self.names)
 
     def cumulative(self) -> Figure:
         last = max(float(quantiles[-1]) for quantiles in self.quantiles)
@@ -87,7 +85,7 @@ class _Distributions:
         return Table(
             f"Chance of {self.stop} within n samples",
             (*columns, *self.columns()),
-            rows_of(*values, *(np.minimum(law.cdf(n), _ALMOST_SURE) for law in self.laws)),
+            rows_of(*values, *(law.cdf(n) for law in self.laws)),
             marked=(n.index(self.within),),
         )
 
@@ -111,7 +109,7 @@ class _Distributions:
         cells = ([self.clock.quantile(n, self.error) for n in each] for each in self.quantiles)
         return Table(
             self.clock.title("Quantiles"),
-            (Column("Share of runs"), *self.columns(6)),
+            (Column("Share of runs"), *(column(x, self.error, 6, whole=True) for x in self.names)),
             rows_of([f"{level:.0%}" for level in _LEVELS], *cells),
             "That share of all runs has ended by then.",
             marked=(4,),

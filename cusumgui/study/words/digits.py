@@ -12,12 +12,13 @@ _LARGEST_WHOLE = 10**9
 _ROUNDOFF = 1e-15
 
 
-def format_number(value: float, digits: int = 4) -> str:
+def format_number(value: float, digits: int = 4, *, solved: bool = False) -> str:
     """`value` to `digits` significant digits, in a form that a spreadsheet reads.
 
     A rounded value keeps its trailing zeros (8.380) and is never padded with zeros that look
     like digits (1.235e4, not 12350). A value that needs no rounding is written as it would be
-    typed (0.25, 502, 10000). Integers are written whole.
+    typed (0.25, 502, 10000), unless it was `solved` for, and so is round only by chance. Integers
+    are written whole.
     """
     if isinstance(value, Integral) and abs(value) < _LARGEST_WHOLE:
         return str(int(value))
@@ -32,7 +33,7 @@ def format_number(value: float, digits: int = 4) -> str:
     rounded = f"{value:.{digits - 1}e}"
     mantissa, _, power = rounded.partition("e")
     exponent = int(power)
-    exact = math.isclose(float(rounded), value, rel_tol=_ROUNDOFF)
+    exact = not solved and math.isclose(float(rounded), value, rel_tol=_ROUNDOFF)
     if -4 <= exponent < (max(digits, 6) if exact else digits):
         fixed = f"{float(rounded):.{max(digits - 1 - exponent, 0)}f}"
         return _trimmed(fixed) if exact else fixed
@@ -59,4 +60,6 @@ def format_cell(cell: Cell, column: Column) -> str:
         return ""
     if isinstance(cell, str):
         return cell
-    return (format_rough if column.rough else format_number)(cell, column.digits)
+    if column.rough:
+        return format_rough(cell, column.digits)
+    return format_number(cell, column.digits, solved=column.solved)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
@@ -31,7 +32,7 @@ def result_text(value: float, error: float, digits: int = 4) -> str:
 def percent_text(chance: float, error: float = 0.0) -> str:
     """A probability as a percentage, unless it is tiny."""
     digits = supported(error, 3)
-    text = format_rough if digits < 3 else format_number
+    text = format_rough if digits < 3 else partial(format_number, solved=error > 0)
     return text(chance, digits) if 0 < chance < 1e-5 else f"{text(100 * chance, digits)}%"
 
 
