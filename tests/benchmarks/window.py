@@ -20,7 +20,7 @@ from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.turns import any_waiting
 
 EDITS = 20
-LAUNCHES = 7
+LAUNCHES = 15
 MEMORY_EDITS = 2000
 
 BARE_LAUNCH = """
@@ -102,7 +102,8 @@ def print_launch(cache):
     for index, name in enumerate(("clock", "processor")):
         bare, product = (statistics.median(pair[i][index] for pair in runs) for i in (0, 1))
         if bare:  # Windows does not report a child's processor time.
-            print(f"  {name:<10}{product:.2f} s against {bare:.2f} s: {product / bare:.2f}x")
+            ratio = statistics.median(pair[1][index] / pair[0][index] for pair in runs)
+            print(f"  {name:<10}{product:.2f} s against {bare:.2f} s: {ratio:.2f}x")
 
 
 class Bench:

@@ -116,7 +116,6 @@ class SharedRuns:
         self._tilts, self._cumulants = tilts_from(base)
         places = np.arange(rule.width)[:, None] - rule.width * (self._tilts < 0)
         self.scales = np.exp(places * self._tilts)
-        self.legs = Products(self._step, self._join)
 
     def _factor(self, move: Move) -> Array:
         logs: Array = float(move.shift) * self._tilts - float(move.steps) * self._cumulants
@@ -135,13 +134,16 @@ class SharedRuns:
         moves = 1.0 if run.plain else first.moves + first.lasting * second.moves
         return _Leg(matrix, self._factor(run.move), ends, moves, float(matrix.sum(axis=1).max()))
 
+    def legs(self) -> Products[_Leg]:
+        return Products(self._step, self._join)
+
     def exits(self) -> tuple[Array, Array]:
         """Each law's (mean steps, chance of low, chance of high), and their relative error."""
         totals, scales, rule = self._totals, self.scales.T, self._totals.rule
         state, result = totals.start() / scales, np.zeros((totals.count, 3))
-        moves, lasting = 0.0, 1.0
+        legs, moves, lasting = self.legs(), 0.0, 1.0
         for run in itinerary(rule).runs():
-            leg = self.legs[run]
+            leg = legs[run]
             result += (state[:, None] @ leg.ends)[:, 0]
             state = state @ leg.matrix * leg.factor[:, None]
             moves, lasting = moves + lasting * leg.moves, lasting * leg.lasting

@@ -9,8 +9,9 @@ short product of the runs of the arc before. So n steps take about log n product
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Generic, NamedTuple, TypeVar
+from weakref import ref
 
 from cusumgui.numerics.counts.rule import CountRule
 
@@ -38,6 +39,7 @@ class Run:
     move: Move
     parts: "tuple[Run, Run] | None" = None
     plain: bool = True
+    _twice: "ref[Run] | None" = None
 
     def then(self, other: "Run") -> "Run":
         first, second = self.move, other.move
@@ -45,9 +47,12 @@ class Run:
         still = self.plain and other.plain and move[:2] == (0, first.size)
         return Run(move, (self, other), still)
 
-    @cached_property
+    @property
     def twice(self) -> "Run":
-        return self.then(self)
+        """Kept weakly: as a cycle, a search's runs would stall the window to be collected."""
+        if self._twice is None or (run := self._twice()) is None:
+            self._twice = ref(run := self.then(self))
+        return run
 
     def times(self, count: int, longest: int = ENDLESS) -> Iterator["Run"]:
         """Runs that make `count` of this one. They double, so a walk that ends needs few."""

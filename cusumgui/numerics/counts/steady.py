@@ -33,15 +33,15 @@ def handed_over(walk: Walk, after: Sequence[Walk], bounds: Bounds, growth: float
 
 
 def _summed(own: Totals, shared: SharedRuns, growth: float) -> Array:
-    scales = shared.scales.T[:, :, None]
+    scales, alone = shared.scales.T[:, :, None], shared.legs()
 
     def step(move: Move) -> _Leg:
-        leg = shared.legs[Run(move)]
+        leg = alone[Run(move)]
         after = leg.matrix * (leg.factor[:, None, None] / scales)
         return _Leg((1 + growth) * own.matrices(move)[0], after, leg.ends / scales)
 
     def then(first: _Leg, run: Run, second: _Leg) -> _Leg:
-        leg = shared.legs[run]
+        leg = alone[run]
         moved = (first.after.reshape(-1, own.width) @ leg.matrix).reshape(first.after.shape)
         return _Leg(
             first.before @ second.before,

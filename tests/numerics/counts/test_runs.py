@@ -1,5 +1,6 @@
 """Walks on counts of very many steps, which are gathered into runs."""
 
+import gc
 import random
 
 import numpy as np
@@ -69,3 +70,15 @@ def test_very_rare_counts_keep_their_digits():
     assert Cusum(Binomial(1e-12, 3e-12), 4, k=0).arl(rates) == pytest.approx(4 / rates, rel=1e-11)
     waits = 1 + stats.poisson.cdf(3, 1e-3 * np.arange(1, 10**5)).sum()
     assert Cusum(Poisson(1e-3, 3e-3), 4, k=0).arl(1e-3) == pytest.approx(waits, rel=1e-11)
+
+
+def test_a_search_on_counts_leaves_nothing_to_the_cycle_collector():
+    """It is off while the window's jobs run, and holds the window when it does run."""
+    gc.collect()
+    gc.disable()
+    try:
+        for target in (300, 500, 900):
+            Cusum.design(Poisson(3.3, 6.1), target).steady_state_arl([4, 5])
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
