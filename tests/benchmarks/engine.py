@@ -23,7 +23,7 @@ from tests.benchmarks import spc
 
 SHIFTS = np.linspace(0, 4, 201)
 SAMPLES = np.arange(1, 5001)
-ROUNDS = 7
+ROUNDS = 11
 _nudges = (1e-9 * i for i in itertools.count(1))
 
 
@@ -116,7 +116,7 @@ def seconds(job, least=0.15):
 
 
 def theirs(job):
-    """spc's median seconds a call, and its values."""
+    """spc's seconds a call, and its values."""
     lines = spc.run(f"""
         k <- log(2.25) / (1 - 1 / 2.25); e <- 0
         job <- function(e) {job.theirs}
@@ -126,7 +126,7 @@ def theirs(job):
           (spent[[1]] + spent[[2]]) / calls
         }}
         calls <- ceiling(0.15 / max(round(3), 1e-4))
-        out(median(replicate({ROUNDS}, round(calls))))
+        out(round(calls))
         out(values)
     """)
     return lines and (lines[0][0], np.array(lines[1]))
@@ -141,12 +141,14 @@ def print_jobs():
     print("|---|---|---|---|---|---|---|")
     for job in JOBS:
         truth, values = np.asarray(job.truth()), job.ours(0.0)
-        ours = statistics.median(seconds(job.ours) for _ in range(ROUNDS))
-        cells = ["no R", "", ""]
-        if other := theirs(job):
-            ratio = other[0] / ours
+        # In turn, since a shared machine's speed changes from one second to the next.
+        rounds = [(seconds(job.ours), theirs(job)) for _ in range(ROUNDS)]
+        ours, cells = statistics.median(own for own, _ in rounds), ["no R", "", ""]
+        if other := rounds[0][1]:
+            their_time = statistics.median(their[0] for _, their in rounds)
+            ratio = their_time / ours
             verdict = f"{ratio:.3g}×" + " (missed)" * (ratio < job.least)
-            cells = [f"{other[0] * 1e3:.3g} ms", miss(other[1], truth), verdict]
+            cells = [f"{their_time * 1e3:.3g} ms", miss(other[1], truth), verdict]
         row = [job.name, f"{ours * 1e3:.3g} ms", miss(values, truth), *cells, f"{job.least:g}×"]
         print("|", " | ".join(row), "|", flush=True)
 
