@@ -59,7 +59,7 @@ def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Arra
 
 def sharing(laws: Sequence["CountLaw"], rule: CountRule) -> list[list[int]]:
     """The indices of the laws that can share matrices."""
-    reach, most = _FOLDS / (rule.width + rule.centre), max(2, _MOST_ENTRIES // rule.width)
+    reach, most = _FOLDS / (rule.width + abs(rule.centre)), max(2, _MOST_ENTRIES // rule.width)
 
     def near(first: "CountLaw", law: "CountLaw") -> bool:
         # A spread that soars is the sign of a pole in ψ, beside which that loses digits.

@@ -192,7 +192,9 @@ class CountStepper(Stepper):
         most = int(_MAX_ENTRIES / max(math.ceil(self.bounds.high - self.bounds.low), 3))
         for least in (1e-20, 1e-70, 1e-240):
             if least not in self._wholes:
-                self._wholes[least] = Cycle(*self._cycle(0.0, most, least))
+                rows = self._cycle(0.0, most, least)
+                # Further on the mass may underflow, and so look spent however it is weighed.
+                self._wholes[least] = Cycle(*rows[:, : np.count_nonzero(rows[2] >= least) + 1])
             if len((cycle := self._wholes[least]).alive) > most:
                 raise too_long(most)
             powers = np.exp(np.minimum(np.arange(len(cycle.alive)) * math.log1p(growth), 600.0))
@@ -207,7 +209,7 @@ class CountStepper(Stepper):
     def settled_handover(self, growth: float, zero: Array) -> Array:
         cycle, powers = self._whole(growth)
         alive, bounds = powers * cycle.alive, self.bounds
-        if alive[-1] > 1e-9:
+        if alive[-1] > 1e-9 or not cycle.low.any():
             raise unsettled()
         # With k at an end of the counts, a law that takes over may stay where it is for ever.
         if (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cusumgui import Binomial, Cusum, Poisson, Sprt, TwoSided
+from cusumgui import AccuracyError, Binomial, Cusum, Poisson, Sprt, TwoSided
 from tests import oracles
 
 
@@ -105,3 +105,21 @@ def test_a_design_does_not_depend_on_those_before_it():
     arls = np.array([oracles.chain_arl(*chain_of(Cusum(model, h, 5.25), 4)) for h in limits])
     expected = [limits[arls >= target][0] for target in targets]
     assert [Cusum.design(model, target, k=5.25).h for target in targets] == expected
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        Cusum(Binomial(0.9, 0.99), 4, k=0),
+        Cusum(Poisson(4, 7), 9, k=0),
+        Cusum(Binomial(0.3, 0.1), 9, k=2),
+    ],
+    ids=repr,
+)
+def test_a_statistic_that_cannot_fall_has_no_steady_state(chart):
+    with pytest.raises(AccuracyError, match="steady state"):
+        chart.steady_state_arl(chart.model.at1)
+
+
+def test_a_k_past_the_greatest_count_alarms_at_once():
+    assert Cusum(Binomial(0.3, 0.1), 0.5, k=2).arl([0.3, 0.1]).tolist() == [1, 1]
