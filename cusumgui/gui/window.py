@@ -16,6 +16,7 @@ from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.start_page import StartPage
 from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.collector import Collector
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.state.proposing import Proposing
@@ -41,6 +42,9 @@ class MainWindow(QMainWindow):
 
     def __init__(self, path: Path | None = None) -> None:
         super().__init__()
+        collector = Collector(self)
+        collector.take_over()
+        self.closed.connect(collector.hand_back)
         self.editor = Editor(new_design(), self)
         self.document = Document(self.editor, self)
         self.answers = Answers(self.editor, self)

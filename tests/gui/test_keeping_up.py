@@ -1,6 +1,8 @@
 """What keeps the window moving: work in turns, drafts that wait, and a tab that stays put."""
 
+import gc
 import threading
+import weakref
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QApplication
@@ -103,3 +105,17 @@ def test_the_forms_own_picture_has_its_whole_height(user):
     picture = user.window.form.preview
     assert picture.plot.height() >= 12 * picture.fontMetrics().height()
     assert picture.rect().contains(picture.plot.geometry())
+
+
+def test_cycles_are_collected_by_the_event_loop_alone(user):
+    """Within a call of Qt's, the collector could destroy an object that waits for the same lock."""
+
+    def litter():
+        for _ in range(5 * gc.get_threshold()[0]):
+            cycle = threading.Event()
+            cycle.itself = cycle
+            yield weakref.ref(cycle)
+
+    garbage = list(litter())
+    assert all(each() is not None for each in garbage)
+    user.wait(lambda: all(each() is None for each in garbage))

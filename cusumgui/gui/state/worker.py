@@ -1,17 +1,17 @@
 """Runs plain functions off the GUI thread, one at a time, so that the newest request wins."""
 
-import gc
 import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.gui.state.collector import Collector
 from cusumgui.progress import Cancelled, watched
 
 T = TypeVar("T")
@@ -76,18 +76,12 @@ class Worker(QObject):
     _produced = Signal(object, object)
     _ended = Signal(object, object)
 
-    # Python's cycle collector runs in whichever thread happens to allocate, and a Qt object that
-    # it destroys outside the GUI thread crashes the process. So it is off while any job runs,
-    # and a timer does its work meanwhile.
-    _threads: ClassVar[set[threading.Thread]] = set()
-
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._running: _Run | None = None
         self._waiting: _Run | None = None
         self._closed = False
-        self._collector = QTimer(self, interval=500)
-        self._collector.timeout.connect(self._collect)
+        self._collector = Collector(self)
         self._produced.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._finish, Qt.ConnectionType.QueuedConnection)
 
@@ -168,9 +162,7 @@ class Worker(QObject):
         self._running = run
         run.started = time.monotonic()
         run.thread = threading.Thread(target=self._work, args=(run,), name="worker", daemon=True)
-        self._threads.add(run.thread)
-        gc.disable()
-        self._collector.start()
+        self._collector.take_over()
         run.thread.start()
 
     def _work(self, run: _Run) -> None:
@@ -211,13 +203,7 @@ class Worker(QObject):
 
     def _join(self) -> None:
         run, self._running = self._running, None
-        self._collector.stop()
         if run is not None and run.thread is not None:
             run.shown.set()
             run.thread.join(_CLOSING_SECONDS)
-            self._threads.discard(run.thread)
-        if not self._threads:
-            gc.enable()
-
-    def _collect(self) -> None:
-        gc.collect(1)
+        self._collector.hand_back()

@@ -1,5 +1,6 @@
 """A figure as a pyqtgraph plot: the one drawing for the screen, the PDF and pictures."""
 
+import gc
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -121,9 +122,14 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         if not self._behind:
             return
         self._drawing, self._behind = True, False
+        # A new item is connected under a lock that a Qt object needs, if it is collected just then.
+        collecting = gc.isenabled()
+        gc.disable()
         try:
             self._draw()
         finally:
+            if collecting:
+                gc.enable()
             self._drawing = False
         self.updateButtons()
         self.drawn.emit()
