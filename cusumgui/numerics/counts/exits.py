@@ -37,9 +37,8 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     return result
 
 
-@lru_cache(
-    maxsize=1024
-)  # The search for a limit goes much the same way for one target as the last.
+# The search for a limit goes much the same way for one target as for the last.
+@lru_cache(maxsize=1024)
 def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Array, Array]:
     laws, rule = counted(walks, bounds, start)
     values, errors = np.empty((len(laws), 3)), np.empty(len(laws))

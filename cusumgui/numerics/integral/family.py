@@ -81,9 +81,7 @@ class Family:
         later = self._kernel.readings(state, sides.reshape(size, -1), count).T.reshape(-1, 3, count)
         later *= np.exp(-self._cumulants[walks, None, None] * np.arange(1, count + 1))
         first = np.array([one_step(w, *self._bounds[:2], point).T for w in self._walks[walks]])
-        readings, rows = (
-            np.concatenate([first, later], axis=2),
-            np.zeros((len(later), 3, count + 1)),
-        )
+        readings = np.concatenate([first, later], axis=2)
+        rows = np.zeros((len(later), 3, count + 1))
         rows[:, :2, 1:], rows[:, 2] = readings[:, 1:, :-1], readings[:, 0]
         return rows
