@@ -39,6 +39,21 @@ def portable_stem(title: str) -> str:
     return _DEVICE.sub(r"\1_", stem) or "Untitled"
 
 
+def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Whether two names lead to one file, as a link does, or another letter case on Windows.
+
+    Where a file is missing, the names themselves are compared, with their links followed.
+    """
+    with suppress(OSError, ValueError):
+        # Some shares give every file the number 0, which would make all their files one.
+        if os.stat(one).st_ino:
+            return os.path.samefile(one, other)
+    try:
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+    except (OSError, ValueError):
+        return False
+
+
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """The content of a file of at most `limit` bytes, or an `InputError` that says why not."""
     try:

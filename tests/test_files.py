@@ -6,7 +6,7 @@ import pytest
 
 from cusumgui import files
 from cusumgui.errors import InputError
-from cusumgui.files import portable_stem, read_bytes, write_atomically
+from cusumgui.files import portable_stem, read_bytes, same_file, write_atomically
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 
@@ -144,3 +144,13 @@ def test_windows_names_what_it_forbids(tmp_path, monkeypatch, name, message):
 def test_file_that_is_really_held_open_is_left(old):
     with old.open("rb"):
         assert_refused(old, "Excel")
+
+
+@posix
+def test_a_file_is_the_same_by_any_link(old):
+    (soft := old.with_name("soft")).symlink_to(old)
+    (hard := old.with_name("hard")).hardlink_to(old)
+    (twin := old.with_name("twin")).write_bytes(old.read_bytes())
+    assert [same_file(old, other) for other in (soft, hard, twin)] == [True, True, False]
+    old.unlink()
+    assert [same_file(old, other) for other in (soft, hard, "\0")] == [True, False, False]
