@@ -24,7 +24,7 @@ from cusumgui.study.kinds import KINDS
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.text import decode, quoted
 
-FORMAT = 2
+FORMAT = 3
 """Each format only adds keys to the one before, so an older file opens as it is."""
 _LARGEST_FILE = 20_000_000
 _TYPE_NAMES = {

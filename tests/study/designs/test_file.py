@@ -15,7 +15,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.base.kind import kinds_for
 from cusumgui.study.designs.design import Design, Pin, ReportSettings
 from cusumgui.study.designs.examples import examples
-from cusumgui.study.designs.file import dumps, loads, read_design, write_design
+from cusumgui.study.designs.file import FORMAT, dumps, loads, read_design, write_design
 from cusumgui.study.form.state import Form
 from cusumgui.study.kinds.cusum import CusumPlan, Side
 from cusumgui.study.kinds.shewhart import ShewhartPlan
@@ -54,7 +54,7 @@ def test_the_sample_of_format_1_means_what_it_says():
 def test_the_sample_of_format_2_is_saved_again_as_it_stands():
     text = SAMPLE.with_name("format-2.toml").read_text(encoding="utf-8")
     design = loads(text)
-    assert tomllib.loads(dumps(design)) == tomllib.loads(text)
+    assert tomllib.loads(dumps(design)) == tomllib.loads(text) | {"format": FORMAT}
     assert design.plan.target(design.model) == 365
     assert (design.tuned_for.autocorrelation, design.data.stages[0].baseline) == (0.25, (41, 65))
 
@@ -84,7 +84,7 @@ def test_data_beside_the_design_moves_with_it(tmp_path):
         ("[report]", "[reports]", "nearest known one is “report”"),
         ("columns", "colums", "nearest known one is “columns”"),
         ('"cusum"', '"CUSUM"', "unknown kind “CUSUM”. The nearest known one is “cusum”"),
-        ("format = 1\n", "format = 3\nnovelty = 1\n", "newer format (3)"),
+        ("format = 1\n", "format = 99\nnovelty = 1\n", "newer format (99)"),
         ("h = 4.0", "h = 4,0", "decimal point"),
         ("h = 4.0", 'h = "4"', "h must be a number, not text"),
         ("h = 4.0", "h = nan", "h must be a finite number"),
