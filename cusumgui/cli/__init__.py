@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from cusumgui.cli.abbreviations import spelled_out
 from cusumgui.cli.arguments import COMMANDS, parser_for
 from cusumgui.cli.streams import BAD_INPUT, FAILED, complain, prepare_streams, silence
 from cusumgui.errors import AccuracyError, InputError
@@ -32,7 +33,7 @@ def _run(words: list[str]) -> int:
     command = words.pop(0) if words and words[0] in COMMANDS else None
     if command is None and len(words) > 1 and not words[0].startswith("-"):
         raise InputError(f"“{words[0]}” is not a command. They are {', '.join(COMMANDS)}.")
-    arguments = parser_for(command).parse_args(words)
+    arguments = parser_for(command).parse_args(spelled_out(command, words))
 
     # NumPy and SciPy each bring a pool of threads, which only a loaded library can be told of.
     import scipy.linalg  # noqa: F401

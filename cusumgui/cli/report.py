@@ -2,6 +2,7 @@
 
 import argparse
 
+from cusumgui.cli.data_warnings import warn_of_data
 from cusumgui.cli.writing import design_to_write, warn_of_fonts
 from cusumgui.render.export import ExportOptions, export, export_suffix
 from cusumgui.study.study import Study, named_sections
@@ -13,5 +14,6 @@ def run(arguments: argparse.Namespace) -> str:
     options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
     report = Study(design).report(keys, brief=suffix == ".pdf")
     export(report, arguments.output, options)
+    warn_of_data(design)
     warn_of_fonts(report, suffix)
     return ""
