@@ -1,6 +1,5 @@
 """From a source to samples, with an account of what was understood."""
 
-import os
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
 from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted
-from cusumgui.reading.formats.opening import Book, open_book
+from cusumgui.reading.formats.opening import Book, content_of, open_book
 from cusumgui.reading.formats.sheet import Sheet
 from cusumgui.reading.source import EVERY, MARK_NAMES, SEPARATOR_NAMES, DataSource, DecimalMark
 from cusumgui.reading.structure.body import Body
@@ -150,7 +149,7 @@ class Findings:
 
 
 class _Last(Generic[T]):
-    """The last value that was made, so that an edit of the design reads no file again."""
+    """The last value that was made, so that an edit of the design parses no file again."""
 
     def __init__(self) -> None:
         self._held: tuple[Hashable, T] | None = None
@@ -176,44 +175,43 @@ def read(source: DataSource, wanted: Wanted) -> Reading:
 
 
 def examine(source: DataSource, wanted: Wanted) -> Findings:
-    """Read the source as far as that goes. A file that has changed is read again."""
-    signature = _signature(source)
+    """Read the source as far as that goes."""
+    try:
+        content = content_of(source)
+    except InputError as error:
+        return Findings(error=error)
     choices = tuple(getattr(source, name) for name in _OF_THE_TABLE)
 
     def make() -> Findings:
         found = Findings()
         try:
-            _fill(found, _books.get(signature, lambda: open_book(source)), source, wanted)
+            _fill(found, _book(content, source), source, wanted)
         except InputError as error:
             found.error = error.with_traceback(None)
             _sort_head(found, source)
         return found
 
-    found = _findings.get((signature, choices, wanted), make)
-    if found.book is None:  # A file that was locked may be free the next time.
+    found = _findings.get((_signature(content, source), choices, wanted), make)
+    if found.book is None:  # A workbook that ran out of time or memory may open the next time.
         _findings.get(object(), Findings)
     return found
 
 
 def open_table(source: DataSource) -> tuple[Book, Table]:
     """The table with the types of its columns, from its first rows alone."""
-    book = _books.get(_signature(source), lambda: open_book(source))
+    book = _book(content_of(source), source)
     sheet, _ = choose_sheet(book.sheets, source, None)
     return book, table_of(
         lay_out(sheet.transposed() if source.transposed else sheet, source), source
     )
 
 
-def _signature(source: DataSource) -> Hashable:
-    stamp: object = None
-    if source.path is not None:
-        try:
-            status = os.stat(source.path)
-            stamp = status.st_mtime_ns, status.st_size, status.st_ino
-        except (OSError, ValueError):
-            stamp = object()
-    choices = source.sheet, source.separator, source.encoding, source.transposed
-    return source.path, stamp, source.text, choices
+def _book(content: bytes | str, source: DataSource) -> Book:
+    return _books.get(_signature(content, source), lambda: open_book(content, source))
+
+
+def _signature(content: bytes | str, source: DataSource) -> Hashable:
+    return source.path, source.sheet, source.separator, source.encoding, source.transposed, content
 
 
 def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> None:

@@ -8,6 +8,7 @@ from itertools import filterfalse, takewhile
 from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
+from cusumgui.reading.snapshot import Snapshot, current_snapshot
 from cusumgui.study.base.case import Case
 from cusumgui.study.base.chapter import Chapter
 from cusumgui.study.base.kind import case_of
@@ -52,10 +53,14 @@ def named_sections(design: Design, names: str) -> list[str]:
 
 
 class Study:
-    """Computes what is asked of a design, and keeps it. Making one computes nothing."""
+    """Computes what is asked of a design, and keeps it. Making one computes nothing.
 
-    def __init__(self, design: Design) -> None:
+    All its answers rest on one reading of the data file, which is that of the `snapshot`.
+    """
+
+    def __init__(self, design: Design, snapshot: Snapshot | None = None) -> None:
         self.design = design
+        self.snapshot = snapshot or current_snapshot()
         self._sections: dict[str, Section] = {}
         self._case: Case | None = None
 
@@ -73,14 +78,15 @@ class Study:
         return procedure
 
     def running(self) -> "Study":
-        """That of the design that runs on the data as it is now: itself, if that is the same."""
+        """That of the design that runs on the data: itself, if that is the same."""
         if self.design.data is None:
             return self
         # The readers of data files are not needed on the way to the first plot.
         from cusumgui.study.data.running import running_design
 
-        design = running_design(self.design)
-        return self if design == self.design else Study(design)
+        with self.snapshot.in_use():
+            design = running_design(self.design)
+        return self if design == self.design else Study(design, self.snapshot)
 
     @cached_property
     def _headline(self) -> Headline:
@@ -100,7 +106,7 @@ class Study:
             yield self._sections[key]
             return
         chapter = next(each for each in KINDS[self.design.plan.kind].chapters if each.key == key)
-        for section in chapter.stages(self.case, keep):
+        for section in self.snapshot.serving(chapter.stages(self.case, keep)):
             yield section
         if keep is None and chapter.kept:
             self._sections[key] = section
