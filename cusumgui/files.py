@@ -6,6 +6,7 @@ import re
 import secrets
 import stat
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -54,6 +55,13 @@ def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> boo
         return False
 
 
+def check_spared(target: str | os.PathLike[str], in_use: Mapping[str, Path]) -> None:
+    """Refuse a `target` that is one of the files `in_use`, which are named by what they hold."""
+    for content, path in in_use.items():
+        if same_file(path, target):
+            raise InputError(f"{os.fspath(target)} holds {content}. Choose another name.")
+
+
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """The content of a file of at most `limit` bytes, or an `InputError` that says why not."""
     try:
@@ -79,7 +87,8 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
     """Write all of `content`, or raise an `InputError` and leave any old file as it was.
 
-    A link is followed, and an old file's permissions are kept.
+    It is read back before it takes the old file's place. A link is followed,
+    and an old file's permissions are kept.
     """
     try:
         if sys.platform == "win32":
@@ -112,6 +121,9 @@ def _replace(target: Path, content: bytes) -> None:
             raise OSError(reason) from error
         except PermissionError as error:
             raise OSError("its folder is read-only for you. Choose another folder") from error
+        with suppress(PermissionError):  # A folder for handing in may allow writing alone.
+            if draft.read_bytes() != content:
+                raise OSError("the disk did not give back what was written. Choose another")
         if mode is not None:
             with suppress(OSError):  # Memory sticks and some shares have no permissions.
                 draft.chmod(mode)

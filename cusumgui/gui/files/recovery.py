@@ -19,7 +19,7 @@ from cusumgui.files import write_atomically
 from cusumgui.gui.files import settings
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.file import dumps, loads
+from cusumgui.study.designs.file import checked_dumps, loads
 
 _DELAY_MS = 700
 
@@ -117,7 +117,7 @@ class Recovery(QObject):
             raise InputError(f"Cannot make {self.copy.parent}: {error.strerror}.") from error
         if not self._lock.isLocked():
             self._lock.tryLock(0)
-        saved = {"path": str(path or ""), "design": dumps(design)}
+        saved = {"path": str(path or ""), "design": checked_dumps(design)}
         write_atomically(self.copy, json.dumps(saved).encode())
 
     def _complain(self, error: Refusal) -> None:

@@ -4,29 +4,32 @@ import difflib
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
-import tomli_w
 
 from cusumgui.errors import InputError
-from cusumgui.files import read_bytes, write_atomically
+from cusumgui.files import check_spared, read_bytes, write_atomically
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
+from cusumgui.procedures.sampling_plan.tables import MAX_ROWS
 from cusumgui.reading.source import DataSource
 from cusumgui.study.base.plan import Plan
-from cusumgui.study.designs.design import Design, Pin, ReportSettings, tables_of
-from cusumgui.study.designs.toml_text import parse_toml
+from cusumgui.study.designs.design import MOST_PINS, Design, Pin, ReportSettings, tables_of
+from cusumgui.study.designs.toml_text import parse_toml, toml_text
 from cusumgui.study.kinds import KINDS
 from cusumgui.study.robustness.conditions import Conditions
 from cusumgui.text import decode, quoted
 
 FORMAT = 3
 """Each format only adds keys to the one before, so an older file opens as it is."""
-_LARGEST_FILE = 20_000_000
+_LARGEST_FILE = 300_000_000
+"""Format 2 gave each number a line, and a design and its pins can have 26 million."""
+_SHORTEST_RUN = 32
 _TYPE_NAMES = {
     "float": "a number",
     "int": "a whole number",
@@ -48,6 +51,13 @@ class _Sampling(msgspec.Struct, omit_defaults=True):
 class _Tables(msgspec.Struct, omit_defaults=True):
     shifts: tuple[float, ...] = ()
     alarm_within: int | None = None
+
+
+class _Run(msgspec.Struct):
+    """In a column of a plan's table, it stands for so many equal numbers."""
+
+    value: int | float | str
+    rows: int
 
 
 class _Pinned(msgspec.Struct):
@@ -128,6 +138,35 @@ def _model(table: Toml) -> Model:
         return family.from_arguments({key: table[key] for key in table if key != "kind"})
 
 
+def _with_runs(column: tuple[object, ...]) -> list[object]:
+    cells: list[object] = []
+    for value, same in groupby(column):
+        run = list(same)
+        cells += run if len(run) < _SHORTEST_RUN else [{"value": value, "rows": len(run)}]
+    return cells
+
+
+def _without_runs(name: str, cells: list[object]) -> list[object]:
+    if dict not in map(type, cells):
+        return cells
+    column: list[object] = []
+    for cell in cells:
+        if not isinstance(cell, dict):
+            column.append(cell)
+        elif 1 <= (run := _convert(cell, _Run)).rows <= MAX_ROWS - len(column):
+            column += [run.value] * run.rows
+        else:
+            raise InputError(f"{name} must have from 1 to {MAX_ROWS:,} rows.", name)
+    return column
+
+
+def _tables(model: Model, plan: Plan) -> Toml:
+    tables = tables_of(model, plan)
+    columns = {key: x for key, x in tables["procedure"].items() if isinstance(x, tuple)}
+    tables["procedure"] |= {key: _with_runs(column) for key, column in columns.items()}
+    return tables
+
+
 def _plan(table: Toml, model: Model) -> Plan:
     with _inside("In [procedure]"):
         struct = KINDS[_kind(table, KINDS)].plan
@@ -139,6 +178,8 @@ def _plan(table: Toml, model: Model) -> Plan:
             known = [key.partition(".")[2] for key in struct.keys if key.startswith(f"{name}.")]
             if known and isinstance(inner, dict):
                 _refuse_unknown(inner, known)
+            if name in struct.keys and isinstance(inner, list):
+                given[name] = _without_runs(name, inner)
         plan = _convert(given, struct)
         plan.check(model)
         return plan
@@ -191,7 +232,7 @@ def loads(text: str) -> Design:
     with _inside("In [data]"):
         data = None if file.data is None else _source(file.data)
     with _inside("In [[pinned]]"):
-        pins = tuple(_pin(pinned) for pinned in file.pinned)
+        pins = tuple(_pin(pinned) for pinned in file.pinned[: MOST_PINS + 1])
     return Design(
         model=model,
         plan=plan,
@@ -216,15 +257,34 @@ def dumps(design: Design) -> str:
         title=design.title,
         unit=design.unit,
         shift_unit=design.shift_unit,
-        **tables_of(design.model, design.plan),
+        **_tables(design.model, design.plan),
         tuned_for=design.tuned_for.table() if design.tuned_for else None,
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),
         data=msgspec.to_builtins(design.data),
-        pinned=[{"name": pin.name, **tables_of(pin.model, pin.plan)} for pin in design.pins],
+        pinned=[{"name": pin.name, **_tables(pin.model, pin.plan)} for pin in design.pins],
     )
-    return tomli_w.dumps(msgspec.to_builtins(file), multiline_strings=True)
+    return toml_text(msgspec.to_builtins(file))
+
+
+def checked_dumps(design: Design) -> str:
+    """As `dumps`, or an `InputError` if the text would not open as this very design."""
+    text = dumps(design)
+    with _inside("The design would not open again, so nothing was written"):
+        if len(text.encode(errors="replace")) > _LARGEST_FILE:
+            raise InputError(f"its file would be larger than {_LARGEST_FILE // 10**6} MB.")
+        back = loads(text)
+        for part in fields(design):
+            if part.compare and getattr(back, part.name) != getattr(design, part.name):
+                raise InputError(f"its {part.name.replace('_', ' ')} would not be the same.")
+    return text
+
+
+def files_of(design: Design, own_file: str | PathLike[str] | None = None) -> dict[str, Path]:
+    """The files that nothing else may be written over, by what each holds."""
+    paths = {"this design's data": design.data and design.data.path, "the design itself": own_file}
+    return {content: Path(path) for content, path in paths.items() if path}
 
 
 def read_design(path: str | PathLike[str]) -> Design:
@@ -237,7 +297,8 @@ def read_design(path: str | PathLike[str]) -> Design:
 
 
 def write_design(design: Design, path: str | PathLike[str]) -> None:
-    """Save a design. A failure leaves the old file whole."""
+    """Save a design, once it is known to open again. A failure leaves the old file whole."""
     path = Path(path)
+    check_spared(path, files_of(design))
     design = replace(design, data=design.data and design.data.portable(path.parent))
-    write_atomically(path, dumps(design).encode(errors="replace"))
+    write_atomically(path, checked_dumps(design).encode(errors="replace"))

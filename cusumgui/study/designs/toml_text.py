@@ -1,23 +1,18 @@
-"""TOML as people type it, parsed in a time that its length bounds."""
+"""TOML written compactly, and parsed as people type it, in a bounded time."""
 
 import json
 import re
+import secrets
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
-from cusumgui.errors import InputError
+import tomli_w
 
-_MOST_CHARACTERS = 4_500_000
-"""Twice the most data that can be pasted, for its escapes, and the rest of a design."""
+from cusumgui.errors import InputError
+from cusumgui.study.designs.long_values import TEXT_OR_COMMENT, Lifted, is_long, written
+
 _MOST_OUTSIDE_TEXTS = 500_000
-# A text that is never closed matches too, so that no character is gone over twice.
-_TEXT = re.compile(
-    r'"""(?:[^"\\]++|\\.|"(?!""))*+(?:"{3,5})?'
-    r"|'''(?:[^']++|'(?!''))*+(?:'{3,5})?"
-    r'|(?P<path>\bpath[ \t]{0,40}=[ \t]{0,40})?"(?!"")(?P<inside>(?:[^"\\\n]++|\\[^\n])*+)"?'
-    r"|'[^'\n]*+'?|#[^\n]*+",
-    re.DOTALL,
-)
 _MEANT_ESCAPE = re.compile(r'\\(?:[\\"]|u[0-9a-fA-F]{4})')
 _DEEP_KEY = re.compile(r"(?:\.[^.\n=,]*+){32}")
 _HINTS = {
@@ -29,24 +24,43 @@ _HINTS = {
 _DAMAGED = "The file is damaged or is not a design file"
 
 
+def toml_text(table: Mapping[str, object]) -> str:
+    """The TOML that `parse_toml` reads as `table`."""
+    mark, long = secrets.token_hex(12), []
+
+    def shortened(value: object) -> object:
+        if isinstance(value, str | list | tuple) and is_long(value):
+            long.append(written(value))
+            return f"{mark}{len(long) - 1}"
+        if isinstance(value, Mapping):
+            return {key: shortened(each) for key, each in value.items()}
+        return list(map(shortened, value)) if isinstance(value, list | tuple) else value
+
+    text = tomli_w.dumps({key: shortened(table[key]) for key in table}, multiline_strings=True)
+    return re.sub(rf'"{mark}(\d+)"', lambda found: long[int(found[1])], text)
+
+
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables of a design file's text, or an `InputError` that says what is wrong."""
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(f"{_DAMAGED}: it has more than {_MOST_CHARACTERS:,} characters.")
-    text = re.sub(r"\r+\n?", "\n", text)
+    try:
+        lifted = Lifted(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    except InputError as error:
+        raise InputError(f"{_DAMAGED}: {error}.") from None
     # The parser is slow for many keys, and takes the square of a dotted key's depth.
-    bare = _TEXT.sub("_", text, _MOST_OUTSIDE_TEXTS)
+    bare = TEXT_OR_COMMENT.sub("_", lifted.rest, _MOST_OUTSIDE_TEXTS)
     if len(bare) > _MOST_OUTSIDE_TEXTS:
         raise InputError(f"{_DAMAGED}: it has far too many keys or values.")
     if _DEEP_KEY.search(bare):
         raise InputError(f"{_DAMAGED}: it has a key with too many dots, nested too deep.")
     try:
-        return tomllib.loads(_TEXT.sub(_with_windows_path, text))
+        table = tomllib.loads(TEXT_OR_COMMENT.sub(_with_windows_path, lifted.rest))
+        return {key: lifted.restored(value) for key, value in table.items()}
     except (ValueError, RecursionError) as error:
         hint = next((hint for sign, hint in _HINTS.items() if re.search(sign, bare)), "")
         if re.search("Unescaped|hex value|Escaped character", str(error)):
             hint = "Between double quotation marks, write each backslash twice (\\\\)."
-        raise InputError(f"{_DAMAGED}: {str(error)[:200]}. {hint}".strip()) from None
+        fault = re.sub(r"(?<=at line )\d+", lambda n: str(lifted.line(int(n[0]))), str(error)[:200])
+        raise InputError(f"{_DAMAGED}: {fault}. {hint}".strip()) from None
 
 
 def _with_windows_path(found: re.Match[str]) -> str:
