@@ -1,20 +1,17 @@
 """What the commands that write a file share."""
 
 import argparse
-import os
 
 from cusumgui.cli.streams import complain
-from cusumgui.errors import InputError
+from cusumgui.files import check_spared
 from cusumgui.study.content.blocks import Report
 from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.file import read_design
+from cusumgui.study.designs.file import files_of, read_design
 
 
 def design_to_write(arguments: argparse.Namespace) -> Design:
     design = read_design(arguments.design)
-    source = design.data.path if design.data else None
-    if source and os.path.realpath(source) == os.path.realpath(arguments.output):
-        raise InputError(f"{arguments.output} holds this design's data. Choose another name.")
+    check_spared(arguments.output, files_of(design, arguments.design))
     return design
 
 

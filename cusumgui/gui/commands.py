@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from cusumgui.gui.files.document import Document
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.state.answers import Answers
@@ -51,7 +52,9 @@ class Commands(QObject):
     def _export(self, document: str = "report") -> None:
         from cusumgui.gui.report.dialog import ReportDialog  # It would slow the launch.
 
-        if self._answers.study is not None:
-            dialog = ReportDialog(self._window, self._answers.editor, self._answers.study, document)
+        if (study := self._answers.study) is not None:
+            opened = self._window.findChild(Document)
+            path = opened.path if opened else None
+            dialog = ReportDialog(self._window, self._answers.editor, study, document, path)
             dialog.exported.connect(self.exported)
             dialog.open()

@@ -1,12 +1,15 @@
 """Asking for a file's name, starting in the folder that was last used."""
 
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from cusumgui.files import portable_stem
+from cusumgui.errors import InputError
+from cusumgui.files import check_spared, portable_stem, same_file
 from cusumgui.gui.files import settings
-from cusumgui.gui.widgets import message_box
+from cusumgui.gui.widgets import message_box, warn
 
 
 def ask_open(parent: QWidget, title: str, filters: str) -> Path | None:
@@ -18,18 +21,35 @@ def ask_open(parent: QWidget, title: str, filters: str) -> Path | None:
     return Path(name)
 
 
-def ask_save(parent: QWidget, title: str, stem: str, suffix: str, kind: str) -> Path | None:
-    """The file to write, ending in `suffix`. An old file is named only with the user's consent."""
-    offer = settings.folder() / f"{portable_stem(stem)}{suffix}"
+def ask_save(
+    parent: QWidget,
+    title: str,
+    stem: str,
+    suffix: str,
+    kind: str,
+    in_use: Mapping[str, Path] | None = None,
+) -> Path | None:
+    """The file to write, ending in `suffix`. An old file is named only with the user's consent.
+
+    The files `in_use`, by what they hold, are neither offered nor accepted.
+    """
+    in_use, stem = in_use or {}, portable_stem(stem)
+    names = (f"{stem}{suffix}" if n == 1 else f"{stem} ({n}){suffix}" for n in count(1))
+    paths = map(settings.folder().joinpath, names)
+    offer = next(path for path in paths if not any(same_file(path, x) for x in in_use.values()))
     name, _ = QFileDialog.getSaveFileName(parent, title, str(offer), f"{kind} (*{suffix})")
     if not name:
         return None
-    path = Path(name)
-    if path.suffix.lower() != suffix:
-        # The dialog has asked about the name as it was typed, not about this one.
-        path = Path(name + suffix)
-        if path.exists() and not may_replace(parent, f"{path.name} already exists."):
-            return None
+    complete = Path(name).suffix.lower() == suffix
+    path = Path(name if complete else name + suffix)
+    try:
+        check_spared(path, in_use)
+    except InputError as error:
+        warn(parent, "The file was not written.", str(error))
+        return None
+    # The dialog has asked about the name as it was typed, not about one with a suffix added.
+    if not complete and path.exists() and not may_replace(parent, f"{path.name} already exists."):
+        return None
     settings.remember_folder(path.parent)
     return path
 

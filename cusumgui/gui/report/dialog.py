@@ -16,6 +16,7 @@ from cusumgui.gui.widgets import PlainLabel, warn
 from cusumgui.render.export import ExportOptions, export, export_sheet
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.sheet.page import sheet_pages
+from cusumgui.study.designs.file import files_of
 from cusumgui.study.study import Study
 from cusumgui.study.words.wording import counted
 
@@ -27,12 +28,15 @@ class ReportDialog(QDialog):
 
     exported = Signal(str)
 
-    def __init__(self, parent: QWidget, editor: Editor, study: Study, document: str) -> None:
+    def __init__(
+        self, parent: QWidget, editor: Editor, study: Study, document: str, design_file: Path | None
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._editor = editor
         self._study = study
+        self._design_file = design_file
         self.worker = Worker(self)
         self.options = ReportOptions(editor.design, document)
         self.preview = ReportPreview()
@@ -129,7 +133,8 @@ class ReportDialog(QDialog):
         suffix, given = self.options.format.currentData(), design.report
         sheet, name = self.options.for_operator, self.options.document.currentText()
         stem = f"{design.title} – {name}" if sheet and design.title else design.title or name
-        path = file_dialogs.ask_save(self, f"Export {name}", stem, suffix, FORMATS[suffix])
+        in_use = files_of(design, self._design_file)
+        path = file_dialogs.ask_save(self, f"Export {name}", stem, suffix, FORMATS[suffix], in_use)
         if not path:
             return
 
