@@ -79,7 +79,7 @@ class StartPage(QWidget):
         super().__init__()
         self._proposing = proposing
         self._source = DataSource()
-        self.choose = _button("Choose a &File…", lambda: proposing.propose(incoming.chosen(self)))
+        self.choose = _button("Choose a &File…", lambda: proposing.open(incoming.chosen(self)))
         self.paste = _button("&Paste Cells", self._paste)
         self.known = _button("Enter &Values", self.known_values.emit)
         self.examples = _Files("Examples", partial(document.open, as_copy=True))
@@ -135,7 +135,7 @@ class StartPage(QWidget):
             self.choose.setFocus()
 
     def _paste(self) -> None:
-        self._proposing.propose(incoming.received(self, QGuiApplication.clipboard().mimeData()))
+        self._proposing.open(incoming.received(self, QGuiApplication.clipboard().mimeData()))
 
     def _say(self, text: str = "", tone: str = "muted") -> None:
         self.status.say(text, tone)

@@ -23,6 +23,7 @@ from cusumgui.gui.state.proposing import Proposing
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.theme import Theme
 from cusumgui.gui.views.headline import HeadlineView
+from cusumgui.gui.views.notice import NoticeBar
 from cusumgui.gui.widgets import new_action, warn
 from cusumgui.gui.workspace import Workspace
 from cusumgui.reading.source import DataSource
@@ -49,10 +50,11 @@ class MainWindow(QMainWindow):
         self.document = Document(self.editor, self)
         self.answers = Answers(self.editor, self)
         self.pinning = Pinning(self.answers, self)
-        self.proposing = Proposing(self)
+        self.proposing = Proposing(self.answers.snapshot, self)
         self.activity = Activity()
         self.form = FormPanel(self.editor)
         self.headline = HeadlineView(self.answers)
+        self.notice = NoticeBar(self.editor)
         self.tabs = ResultTabs(self.answers, self.pinning)
         self.start: StartPage | None = None
         self.manual: QDialog | None = None
@@ -63,7 +65,9 @@ class MainWindow(QMainWindow):
             tip="Put a first chart for this data in the place of the design.",
         )
         self.commands = Commands(self, self.answers, self.tabs)
-        self._workspace = Workspace(self.form, self.headline, self.tabs, _SIZE.width())
+        self._workspace = Workspace(
+            self.form, (self.notice, self.headline), self.tabs, _SIZE.width()
+        )
         self._lay_out()
         # After the layout: under a style sheet, each move into a parent restyles the widget.
         self.theme = Theme(settings.text("theme"), self)
@@ -91,7 +95,7 @@ class MainWindow(QMainWindow):
         """Run the user's own design on it, or where there is none yet, propose one."""
         source = incoming.chosen(self) if path is None else incoming.of_file(path)
         if self.document.path is None and self.editor.form.design == new_design():
-            self.proposing.propose(source)
+            self.proposing.open(source)
         elif source is not None:
             self._attach(source)
 

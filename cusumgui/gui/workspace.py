@@ -1,5 +1,7 @@
 """The form at the left, and the headline over the tabs at the right."""
 
+from collections.abc import Iterable
+
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from cusumgui.gui.files import settings
@@ -10,13 +12,14 @@ _FORM_WIDTH = 350
 class Workspace(QSplitter):
     """It is parted where the user last left it, or else as suits that `width`."""
 
-    def __init__(self, form: QWidget, headline: QWidget, tabs: QWidget, width: int) -> None:
+    def __init__(self, form: QWidget, above: Iterable[QWidget], tabs: QWidget, width: int) -> None:
         super().__init__(childrenCollapsible=False, handleWidth=1)
         results = QWidget()
         column = QVBoxLayout(results)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(headline)
+        for widget in above:
+            column.addWidget(widget)
         column.addWidget(tabs, 1)
         self.addWidget(form)
         self.addWidget(results)

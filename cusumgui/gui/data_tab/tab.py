@@ -1,7 +1,8 @@
 """The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
 
+import os
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from msgspec import structs
@@ -9,6 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
+from cusumgui.files import same_file
 from cusumgui.gui.data_tab.charts.panel import ChartPanel
 from cusumgui.gui.data_tab.charts.view_options import ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
@@ -19,6 +21,7 @@ from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.turns import in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
 from cusumgui.study.content.blocks import Action
 from cusumgui.study.data.preview import Preview
@@ -30,6 +33,7 @@ _INVITATION = (
     "or copy cells from a spreadsheet and paste them here."
 )
 _NO_FAILURE = "\n\nIf nothing has failed yet, just type the total time above."
+_RELOCATION = "Load the file from another place"
 _OF_ANY_DATA = ("estimator", "restart", "units", "v_mask")
 
 
@@ -38,10 +42,13 @@ class DataTab(QWidget):
 
     design_changed = Signal(object, str)
     reload_wanted = Signal()
+    relocated = Signal(object, str)
+    """As `design_changed`, where the data's file is in a new place."""
     acted = Signal(Action)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, snapshot: Snapshot) -> None:
+        super().__init__()
+        self._snapshot = snapshot
         self._design: Design | None = None
         self._procedure: Procedure | None = None
         self._stale = True
@@ -164,13 +171,17 @@ class DataTab(QWidget):
         old = self._latest()
         if new is None:
             return
-        if old.path is not None and old.path == new.path:
+        if old.path and new.path and same_file(old.path, new.path):
             self.reload_wanted.emit()
             return
-        if old.path and new.path and old.name == new.name:
-            # A file that has moved is found again with all its choices.
-            new = structs.replace(old, path=new.path)
+        self._snapshot.forget(new.path)
         self.preview_button.setChecked(False)
+        if old.path and new.path and old.name.casefold() == new.name.casefold():
+            # A file that has moved is found again with all its choices. A namesake may be
+            # another log, so it has only those that its rows can bear out.
+            time = None if os.path.exists(old.path) else old.total_time
+            self._use(structs.replace(old, path=new.path, total_time=time), _RELOCATION)
+            return
         kept = {key: getattr(old, key) for key in _OF_ANY_DATA}
         kept["total_time"] = None if old.has_rows else old.total_time
         self._use(structs.replace(new, **kept), "Load data")
@@ -193,6 +204,8 @@ class DataTab(QWidget):
         self._pending = None
         if source == self._design.data:
             self._refresh()
+        elif step == _RELOCATION:
+            self.relocated.emit(replace(self._design, data=source), step)
         else:
             self.design_changed.emit(replace(self._design, data=source), step)
 
@@ -222,8 +235,8 @@ class DataTab(QWidget):
                 if self._procedure is not None
                 else "The data will be charted once the design can be solved."
             )
-            job = partial(work, design, self._procedure)
-            self.worker.stream(job, self._show, self._refuse, label="Charting the data")
+            job = self._snapshot.serving(work(design, self._procedure))
+            self.worker.stream(lambda: job, self._show, self._refuse, label="Charting the data")
         self._turn_page()
 
     def _turn_page(self) -> None:

@@ -10,11 +10,12 @@ from cusumgui.gui.state.answers import Answers
 class DataPage(Page):
     def __init__(self, key: str, answers: Answers) -> None:
         super().__init__(key, answers)
-        self.tab = DataTab()
+        self.tab = DataTab(answers.snapshot)
         self.column.addWidget(self.tab)
         self.tab.design_changed.connect(self.editor.apply)
         self.tab.acted.connect(self.acted)
         self.tab.reload_wanted.connect(answers.reload)
+        self.tab.relocated.connect(answers.relocate)
         answers.outdated.connect(self.tab.set_stale)
         answers.headline_ready.connect(self._hand_over)
         answers.refused.connect(self._hand_over)

@@ -2,30 +2,46 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from cusumgui.errors import InputError
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.worker import Refusal, Worker
+from cusumgui.reading.snapshot import Snapshot
 from cusumgui.study.content.blocks import Figure, Section
 from cusumgui.study.designs.design import Design
 from cusumgui.study.headline import Headline
 from cusumgui.study.study import Study
 
+if TYPE_CHECKING:
+    from cusumgui.study.designs.revision import Revision
+    from cusumgui.study.designs.subject import Subject
+
 Stages = Callable[[Study], Iterable[Section]]
-_Part = Design | Figure | None | Headline | Section
-"""The design as its data has moved it, the model's picture or none, the headline, or a tab."""
+_Part = Figure | None | Headline | Section
+"""The model's picture or none, the headline, or a tab."""
 
 _DRAG_GRACE_SECONDS = 2.0
 _BRIEF_SECONDS = 0.15
 """Of a tab whose draft would only flicker, and hold up the whole."""
 
 
-def _parts(study: Study, stages: Stages | None, settled: bool, pictured: bool) -> Iterator[_Part]:
-    if not settled and (running := study.running()) is not study:
-        yield running.design
-        return
+def _revision(study: Study, earlier: "Subject | None", read_anew: bool) -> "Revision":
+    from cusumgui.study.designs.revision import revised  # Its readers would slow the launch.
+
+    with study.snapshot.in_use():
+        return revised(study.design, earlier, read_anew=read_anew)
+
+
+def _parts(
+    study: Study, stages: Stages | None, revise: Callable[[], "Revision"] | None, pictured: bool
+) -> Iterator["_Part | Revision"]:
+    if revise is not None:
+        yield (revision := revise())
+        if revision.design != study.design:
+            return
     if (picture := study.preview()) is not None or pictured:
         yield picture
     yield study.headline()
@@ -37,7 +53,8 @@ class Answers(QObject):
     """`study` is that of the present inputs, and `headline` its answer once there is one.
 
     During a drag, results also arrive that are a moment behind the inputs. The last argument
-    of their signals, which says whether a result is current, is then false.
+    of their signals, which says whether a result is current, is then false. All results take
+    their data from the `snapshot`.
     """
 
     outdated = Signal()
@@ -53,16 +70,20 @@ class Answers(QObject):
         self.editor = editor
         self.study: Study | None = None
         self.headline: Headline | None = None
+        self.snapshot = Snapshot()
         self.worker = Worker(self)
         self._stages: Callable[[], Stages | None] = lambda: None
         self._plots_moved = False
         self._settled: Design | None = None
+        self._read_anew = False
         self._pictured = False
         self._was_brief = True
         self._draft: tuple[Study, Section] | None = None
         self._patience = QTimer(self, singleShot=True)
         self._patience.timeout.connect(self._show_draft)
         self.worker.cancelled.connect(self.cancelled)
+        editor.loaded.connect(self.snapshot.clear)
+        editor.loaded.connect(self._expect_reading)
         editor.changed.connect(self.restart)
         editor.drag_ended.connect(self._catch_up)
 
@@ -73,7 +94,7 @@ class Answers(QObject):
 
     def restart(self) -> None:
         design = self.editor.form.design
-        self.study = None if design is None else Study(design)
+        self.study = None if design is None else Study(design, self.snapshot)
         self.headline = None
         self.outdated.emit()
         if design is None:
@@ -83,9 +104,19 @@ class Answers(QObject):
         self.resume()
 
     def reload(self) -> None:
-        """Start again, since the data may have changed."""
-        self._settled = None
+        """Read the data's file anew."""
+        data = self.editor.design.data
+        self.snapshot.forget(data.path if data else None)
+        self._expect_reading()
         self.restart()
+
+    def relocate(self, design: Design, step: str) -> None:
+        """Take this design, whose data's file has been found in another place."""
+        self._expect_reading()
+        self.editor.apply(design, step)
+
+    def _expect_reading(self) -> None:
+        self._settled, self._read_anew = None, True
 
     def resume(self) -> None:
         """Compute whatever is still missing."""
@@ -96,9 +127,13 @@ class Answers(QObject):
         self._plots_moved = False
         if not patient:
             self._draft = None
-        settled = self.study.design == self._settled
+        revise = None
+        if self.study.design.data is None:
+            self._read_anew = False
+        elif self.study.design != self._settled:
+            revise = partial(_revision, self.study, self.editor.form.subject, self._read_anew)
         self.worker.stream(
-            partial(_parts, self.study, self._stages(), settled, self._pictured),
+            partial(_parts, self.study, self._stages(), revise, self._pictured),
             partial(self._take, self.study),
             self._refuse,
             grace=_DRAG_GRACE_SECONDS if patient else 0.0,
@@ -108,22 +143,21 @@ class Answers(QObject):
         if self.headline is None:
             self.resume()
 
-    def _take(self, study: Study, part: _Part) -> None:
+    def _take(self, study: Study, part: "_Part | Revision") -> None:
         current = study is self.study
-        if isinstance(part, Design):
-            if current:
-                self._settled = part
-                self.editor.amend(part)
-        elif isinstance(part, Section):
+        if isinstance(part, Section):
             self._take_section(study, part)
         elif isinstance(part, Headline):
             if current:
                 self.headline = part
             self.editor.annotate(self.editor.form.solved(part))
             self.headline_ready.emit(part, current)
-        else:
+        elif part is None or isinstance(part, Figure):
             self._pictured = part is not None
             self.preview_ready.emit(part)
+        elif current:
+            self._settled, self._read_anew = part.design, False
+            self.editor.revise(part)
 
     def _take_section(self, study: Study, section: Section) -> None:
         """Where the last tab was brief, a draft waits to see whether this one is too."""

@@ -1,14 +1,23 @@
 """The design being edited, and the history of its changes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from cusumgui.study.designs.design import Design
-from cusumgui.study.form.state import Form
+from cusumgui.study.form.state import Form, Notice
+
+if TYPE_CHECKING:
+    from cusumgui.study.designs.revision import Revision
 
 _MOST_STEPS = 300
+_DROPPED = "These are other samples, so what you gave for the ones before is cleared: {}."
+_RESTORED = Notice(
+    "The numbers are back as they were. The baseline is now off, so that the chart runs with them."
+)
 
 
 class Editor(QObject):
@@ -24,7 +33,9 @@ class Editor(QObject):
     step_ended = Signal()
     drag_ended = Signal()
     amended = Signal(object, object)
-    """A design, and the one that takes its place without the user's doing."""
+    """A design, and the one that takes its place with the same numbers."""
+    loaded = Signal()
+    """Another design is about to be shown, with no history."""
 
     def __init__(self, design: Design, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -34,6 +45,7 @@ class Editor(QObject):
         self.history = QUndoStack(self)
         self.history.setUndoLimit(_MOST_STEPS)
         self._step: _Step | None = None
+        self._revisiting = False
 
     @property
     def valid(self) -> bool:
@@ -48,6 +60,7 @@ class Editor(QObject):
         """Start afresh, with no history."""
         self._step = None
         self.history.clear()
+        self.loaded.emit()
         self._show(Form.of(design), design)
 
     def edit(self, key: str, value: str | bool | float, name: str) -> None:
@@ -72,12 +85,32 @@ class Editor(QObject):
         self._record(self.form.rebased(design).explained(reasons), design, "proposal")
         self.end_step()
 
-    def amend(self, design: Design) -> None:
-        """Put what a baseline makes of this design in its place, within the step that led here."""
-        form = self.form.estimated(design)
+    def revise(self, revision: "Revision") -> None:
+        """Put what the data makes of this design in its place.
+
+        That belongs to the step that led here, unless a new reading has changed the numbers.
+        """
+        design, present = revision.design, replace(self.form, subject=revision.subject)
+        if design == self.design:
+            self.form = present
+            return
+        form, moved = present.estimated(design), design.numbers != self.design.numbers
+        if moved and (revision.restored is not None or self._revisiting):
+            text = f"The data's baseline has changed the design: {present.changes_to(design)}."
+            form = form.noting(Notice(text, undoable=revision.restored is not None))
+        elif revision.dropped:
+            text = _DROPPED.format(", ".join(revision.dropped))
+            form = form.noting(Notice(text, undoable=True))
+        if (restored := revision.restored) is not None:
+            self.end_step()
+            self.form, self.design = present.rebased(restored).noting(_RESTORED), restored
+            self._record(form, design, "change of the estimates")
+            self.end_step()
+            return
         if isinstance(step := self.history.command(self.history.index() - 1), _Step):
             step.after = (form, design)
-        self.amended.emit(self.design, design)
+        if not moved:
+            self.amended.emit(self.design, design)
         self._show(form, design)
 
     def annotate(self, form: Form) -> None:
@@ -98,7 +131,7 @@ class Editor(QObject):
 
     def restore(self, form: Form, design: Design) -> None:
         """Go to another point of the history."""
-        self._step = None
+        self._step, self._revisiting = None, True
         self._show(form, design)
 
     def _record(self, form: Form, design: Design, name: str) -> None:
@@ -107,7 +140,7 @@ class Editor(QObject):
             step = _Step(self, name)
             self.history.push(step)
         step.after = (form, design)
-        self._step = step
+        self._step, self._revisiting = step, False
         self._show(form, design)
 
     def _show(self, form: Form, design: Design) -> None:

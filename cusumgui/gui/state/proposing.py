@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from cusumgui.gui.state.worker import Worker
+from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
 
 if TYPE_CHECKING:
     from cusumgui.study.designs.proposal import Proposal
 
 
-def _proposal(source: DataSource) -> "Proposal":
+def _proposal(source: DataSource, snapshot: Snapshot) -> "Proposal":
     from cusumgui.study.designs.proposal import propose  # Its readers would slow the launch.
 
-    return propose(source)
+    with snapshot.in_use():
+        return propose(source)
 
 
 class Proposing(QObject):
@@ -24,15 +26,22 @@ class Proposing(QObject):
     refused = Signal(object, object)
     """The source, and the error or the question."""
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, snapshot: Snapshot, parent: QObject) -> None:
         super().__init__(parent)
+        self._snapshot = snapshot
         self.worker = Worker(self)
+
+    def open(self, source: DataSource | None) -> None:
+        """Propose for data that the user has just chosen, whose file is read anew."""
+        if source is not None:
+            self._snapshot.forget(source.path)
+        self.propose(source)
 
     def propose(self, source: DataSource | None) -> None:
         if source is not None:
             self.started.emit(source)
             self.worker.submit(
-                partial(_proposal, source),
+                partial(_proposal, source, self._snapshot),
                 self.proposed.emit,
                 partial(self.refused.emit, source),
                 label="Reading the data",

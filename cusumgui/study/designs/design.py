@@ -87,6 +87,11 @@ class Design:
             known = ", ".join(self.model.shift_units) or "left out"
             raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
 
+    @property
+    def numbers(self) -> tuple[Model, Plan, tuple[float, ...]]:
+        """All that a baseline can move."""
+        return self.model, self.plan, self.shifts
+
     def with_model(self, model: Model, digits: int = DIGITS) -> Self:
         """Around a rebased model: the plan and the tables' true values move with it.
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
 from msgspec import structs
@@ -20,8 +19,9 @@ from cusumgui.reading.structure.columns import Type
 from cusumgui.reading.survey import Survey, survey
 from cusumgui.study.data.running import running_design
 from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.subject import subject_of
 from cusumgui.study.kinds.cusum import CusumPlan
-from cusumgui.study.words.wording import capitalised, counted
+from cusumgui.study.words.wording import counted
 
 _ARL0 = 370.0
 _FEWEST, _USUAL = 5, 20
@@ -64,11 +64,11 @@ def propose(source: DataSource) -> Proposal:
     design = Design(
         model,
         CusumPlan(two_sided=True, arl0=_ARL0, round_k=model.discrete),
-        title=_title(found),
         unit=unit if model.words.parameter_has_unit else "",
         shift_unit=shift_unit,
         data=structs.replace(found.source, baseline=(1, last)),
     )
+    design = replace(design, title=subject_of(design).title)
     return Proposal(running_design(design), _reasons(found, design, why))
 
 
@@ -101,7 +101,7 @@ def _first_samples(measures: Measures) -> tuple[int, str]:
         totals = np.cumsum(measures.x[measures.present])
         wanted = max(wanted, int(np.searchsorted(totals, _LEAST_EVENTS)) + 1)
     last = int(np.flatnonzero(measures.present)[min(wanted, present) - 1]) + 1
-    return last, f"{'all' if wanted >= present else 'the first'} {last:,} samples"
+    return last, f"the first {last:,} samples"
 
 
 def _nearest(steps: tuple[float, ...], value: float) -> float:
@@ -121,12 +121,6 @@ def _with_change(model: Model) -> tuple[Model, str | None]:
     return model.with_at1(
         significant(at1, 15 if in_percent else 4)
     ), "percent" if in_percent else None
-
-
-def _title(found: Survey) -> str:
-    """What was measured, unless that is a mere letter; and else the file."""
-    name = found.name if len(found.name) > 2 else Path(found.source.path or "").stem
-    return capitalised(name)
 
 
 def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+from msgspec import structs
 
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
+from cusumgui.reading.source import DataSource
 from cusumgui.study.base.kind import KINDS, kinds_for
 from cusumgui.study.designs.design import Design
 from cusumgui.study.form import process
@@ -19,9 +22,28 @@ from cusumgui.study.form.reading import Reading, values_of
 from cusumgui.study.form.typed import Values, text_of
 from cusumgui.study.headline import Headline
 
+if TYPE_CHECKING:
+    from cusumgui.study.designs.subject import Subject
+
 _ESTIMATED = "Set from the data's baseline."
 _UNTUNED = "The tuning for your process does not apply here, and is set aside."
 _OVERRULED = "The baseline is now off, so that the chart runs with what you type."
+_OF_ANY_DATA = ("direction", "arl0")
+"""The entries whose reasons say nothing of the data."""
+
+
+class Notice(NamedTuple):
+    """What the data has changed in the design, and whether Undo takes that back."""
+
+    text: str
+    undoable: bool = False
+
+
+def _grounds(source: DataSource | None) -> DataSource | None:
+    """What a proposal rests on: the source without its single marks and the way it is drawn."""
+    blank = DataSource()
+    aside = ("exclude", "notes", "anchors", "estimator", "restart", "units", "v_mask", "mask_at")
+    return source and structs.replace(source, **{key: getattr(blank, key) for key in aside})
 
 
 def _overruled(design: Design, typed: Model | None) -> Design | None:
@@ -49,6 +71,10 @@ class Form:
     """By key: the choices that the last edit changed, besides its own."""
     _reasons: Mapping[tuple[str, str | bool], str] = field(default_factory=dict)
     """By key and value: a reason stands for as long as its entry holds what was proposed."""
+    subject: "Subject | None" = None
+    """That of the last data that could be read."""
+    notice: Notice | None = None
+    """It stands until the next edit."""
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -102,30 +128,62 @@ class Form:
             edit.memory,
             edit.notes,
             self._reasons if same else {},
+            self.subject,
         )
 
     def rebased(self, design: Design) -> Self:
         """After the design has changed elsewhere. Text stays as typed if it still means that."""
-        old = self.design or self._base
+        old, reasons = self.design or self._base, self._reasons
+        if _grounds(old.data) != _grounds(design.data):
+            reasons = {held: why for held, why in reasons.items() if held[0] in _OF_ANY_DATA}
         if values_of(old) == values_of(design):
-            return replace(self, _base=design, _reading=Reading(self._values, design), notes={})
+            reading = Reading(self._values, design)
+            return replace(
+                self, _base=design, _reading=reading, notes={}, _reasons=reasons, notice=None
+            )
         same = (old.model.kind, old.plan.kind) == (design.model.kind, design.plan.kind)
         left = {} if same else {(old.model.kind, old.plan.kind): values_of(old)}
-        solution = self._solution if same else None
-        memory, reasons = {**self._memory, **left}, self._reasons if same else {}
-        return replace(self.of(design), _solution=solution, _memory=memory, _reasons=reasons)
+        return replace(
+            self.of(design),
+            _solution=self._solution if same else None,
+            _memory={**self._memory, **left},
+            _reasons=reasons if same else {},
+            subject=self.subject,
+        )
 
     def estimated(self, design: Design) -> Self:
         """After a baseline has moved the design, with a note at the first entry that it changed."""
         form = self.rebased(design)
         old, new = (values_of(each) for each in (self.design or self._base, design))
         changed = [key for key in new if key.startswith("model.") and new[key] != old.get(key)]
-        return replace(form, notes={**self.notes, **dict.fromkeys(changed[:1], _ESTIMATED)})
+        notes = {**self.notes, **dict.fromkeys(changed[:1], _ESTIMATED)}
+        return replace(form, notes=notes, notice=self.notice)
+
+    def noting(self, notice: Notice | None) -> Self:
+        return replace(self, notice=notice)
+
+    def changes_to(self, design: Design) -> str:
+        """Each number that differs in that design, as in "Sigma from 4 to 3.7; …"."""
+        old, new = (self.of(each)._numbers() for each in (self.design or self._base, design))
+        return "; ".join(
+            f"{label} from {old.get(label) or 'none'} to {text or 'none'}"
+            for label, text in new.items()
+            if text != old.get(label)
+        )
+
+    def _numbers(self) -> dict[str, str | bool]:
+        """By their labels. The shift only repeats the changed value."""
+        entries = [each for group in self._bare for each in group.entries]
+        return {
+            each.label: each.value or each.placeholder
+            for each in (*entries, general("shifts", self._values))
+            if each.kind in ("number", "text") and each.key != "shift"
+        }
 
     def explained(self, reasons: Mapping[str, str]) -> Self:
         """With a reason, by its key, for what each of some entries now holds."""
         held = {(key, self._values[key]): reason for key, reason in reasons.items()}
-        return replace(self, _reasons=held)
+        return replace(self, _reasons=held, subject=None)
 
     def solved(self, headline: Headline) -> Self:
         """With the solved numbers shown in the entries that were left to the solver."""

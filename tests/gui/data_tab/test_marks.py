@@ -59,12 +59,6 @@ def at_point(user, tab, sample, action, answer=""):
     user.wait()
 
 
-def test_a_released_file_opens_as_the_chart_that_runs_and_is_not_modified(user, tab):
-    assert target(user) == round(np.mean(VALUES[:25]), 3)
-    assert not user.window.document.modified
-    assert not user.window.editor.history.canUndo()
-
-
 def test_a_click_excludes_a_sample_and_one_undo_takes_it_and_its_estimates_back(user, tab):
     before = target(user)
     at_point(user, tab, 4, "Exclude Sample 4", "Scale not tared")

@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
+from cusumgui.errors import InputError
+from cusumgui.gui.widgets import warn
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.marks import Marks
 
@@ -37,8 +39,11 @@ class PointMenu(QObject):
         ) -> None:
             def ask() -> None:
                 answer, given = QInputDialog.getText(self._window, step, question, text=old)
-                if given:
-                    self.marked.emit(edit(sample, answer.strip()), step)
+                try:
+                    if given:
+                        self.marked.emit(edit(sample, answer.strip()), step)
+                except InputError as error:
+                    warn(self._window, "Nothing was changed.", str(error))
 
             add(text, ask)
 

@@ -1,0 +1,46 @@
+"""What its data makes of the design that is being edited."""
+
+from dataclasses import dataclass, replace
+
+from msgspec import structs
+
+from cusumgui.study.data.running import running_design
+from cusumgui.study.designs.design import Design
+from cusumgui.study.designs.subject import Subject, followed, subject_of
+
+
+@dataclass(frozen=True, eq=False)
+class Revision:
+    """The `design` that runs on the data, and the `subject` of the last data that could be read."""
+
+    design: Design
+    subject: Subject
+    dropped: list[str]
+    """The names of the marks that belonged to other samples."""
+    restored: Design | None = None
+    """Where a new reading has changed the numbers: a design that runs with the old ones."""
+
+
+def revised(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revision:
+    """`earlier` is the subject of the revision before this one."""
+    subject, dropped = subject_of(design), list[str]()
+    if earlier is not None and subject.columns is not None:
+        design, dropped = followed(design, earlier, subject)
+    elif earlier is not None and not read_anew:
+        subject = earlier
+    running = running_design(design)
+    if subject is not earlier and running.data is not None:
+        subject = replace(subject, source=running.data)
+    changed = read_anew and running.numbers != design.numbers
+    return Revision(running, subject, dropped, _restored(design, running) if changed else None)
+
+
+def _restored(old: Design, new: Design) -> Design:
+    """The old numbers with the marks where they are now, and no baseline that would move them."""
+    assert new.data is not None
+    restored = replace(old, data=new.data.unestimated())
+    if running_design(restored).numbers == old.numbers:
+        return restored
+    # The last stage has lost its samples, so an earlier stage's values would take over.
+    stages = tuple(structs.replace(stage, baseline=None) for stage in new.data.stages)
+    return replace(old, data=structs.replace(new.data, baseline=None, stages=stages, known=None))
