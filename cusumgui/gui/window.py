@@ -167,6 +167,8 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._show_state)
         self.document.saved.connect(self.say)
         self.document.recovery.failed.connect(self.say)
+        for signal in (self.answers.outdated, self.answers.headline_ready, self.answers.refused):
+            signal.connect(self._show_state)
         self.answers.preview_ready.connect(self.form.show_preview)
         self.editor.changed.connect(self._announce)
         self.commands.exported.connect(self.say)
@@ -217,6 +219,6 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.name}[*] – cusumgui")
         self.setWindowModified(self.document.modified)
-        self.commands.enable(self.editor.valid and self._designing)
+        self.commands.enable(self.editor.valid and self._designing and not self.answers.reading)
         data = self.editor.design.data
         self.redesign.setEnabled(data is not None and data.present)

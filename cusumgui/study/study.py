@@ -108,7 +108,7 @@ class Study:
         chapter = next(each for each in KINDS[self.design.plan.kind].chapters if each.key == key)
         for section in self.snapshot.serving(chapter.stages(self.case, keep)):
             yield section
-        if keep is None and chapter.kept:
+        if keep is None:
             self._sections[key] = section
 
     def section(self, key: str) -> Section:

@@ -87,6 +87,11 @@ class Answers(QObject):
         editor.changed.connect(self.restart)
         editor.drag_ended.connect(self._catch_up)
 
+    @property
+    def reading(self) -> bool:
+        """Whether a file is being read anew, which may yet change the design."""
+        return self._read_anew
+
     def focus_on(self, stages: Callable[[], Stages | None]) -> None:
         """Have the tab in view computed. `stages` gives its job, or None where it needs none."""
         self._stages = stages

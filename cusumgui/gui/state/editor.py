@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from cusumgui.study.designs.revision import Revision
 
 _MOST_STEPS = 300
-_DROPPED = "These are other samples, so what you gave for the ones before is cleared: {}."
+_MOVED = "The data's baseline has changed the design: {}."
+_DROPPED = "These are other samples, so what belonged to the earlier ones is cleared: {}."
 _RESTORED = Notice(
     "The numbers are back as they were. The baseline is now off, so that the chart runs with them."
 )
@@ -91,16 +92,13 @@ class Editor(QObject):
         That belongs to the step that led here, unless a new reading has changed the numbers.
         """
         design, present = revision.design, replace(self.form, subject=revision.subject)
-        if design == self.design:
+        if design == self.design and not revision.dropped:
             self.form = present
             return
         form, moved = present.estimated(design), design.numbers != self.design.numbers
-        if moved and (revision.restored is not None or self._revisiting):
-            text = f"The data's baseline has changed the design: {present.changes_to(design)}."
-            form = form.noting(Notice(text, undoable=revision.restored is not None))
-        elif revision.dropped:
-            text = _DROPPED.format(", ".join(revision.dropped))
-            form = form.noting(Notice(text, undoable=True))
+        if told := self._told(revision):
+            undoable = revision.restored is not None or not self._revisiting
+            form = form.noting(Notice(told, undoable))
         if (restored := revision.restored) is not None:
             self.end_step()
             self.form, self.design = present.rebased(restored).noting(_RESTORED), restored
@@ -133,6 +131,14 @@ class Editor(QObject):
         """Go to another point of the history."""
         self._step, self._revisiting = None, True
         self._show(form, design)
+
+    def _told(self, revision: "Revision") -> str:
+        """Of the changes that the user's own edit does not lead one to expect."""
+        told = [_DROPPED.format(", ".join(revision.dropped))] if revision.dropped else []
+        unasked = revision.restored is not None or revision.other_file or self._revisiting
+        if unasked and revision.design.numbers != self.design.numbers:
+            told.insert(0, _MOVED.format(self.form.changes_to(revision.design)))
+        return " ".join(told)
 
     def _record(self, form: Form, design: Design, name: str) -> None:
         step = self._step

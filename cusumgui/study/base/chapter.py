@@ -52,8 +52,6 @@ class Chapter:
     """Whether, being usual, it is also among the few pages of a report that is to be printed."""
     concludes: bool = False
     """Whether its opening words are a finding, with which the report then opens."""
-    kept: bool = True
-    """Whether it follows from the design alone, unlike one from a file that may change."""
     ideal: bool = False
     """Whether its figures are for the model's own process, even if the design is tuned."""
     tab: str | None = ""

@@ -17,7 +17,8 @@ class Revision:
     subject: Subject
     dropped: list[str]
     """The names of the marks that belonged to other samples."""
-    restored: Design | None = None
+    other_file: bool
+    restored: Design | None
     """Where a new reading has changed the numbers: a design that runs with the old ones."""
 
 
@@ -32,7 +33,9 @@ def revised(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revi
     if subject is not earlier and running.data is not None:
         subject = replace(subject, source=running.data)
     changed = read_anew and running.numbers != design.numbers
-    return Revision(running, subject, dropped, _restored(design, running) if changed else None)
+    other_file = earlier is not None and earlier.file != subject.file
+    restored = _restored(design, running) if changed else None
+    return Revision(running, subject, dropped, other_file, restored)
 
 
 def _restored(old: Design, new: Design) -> Design:

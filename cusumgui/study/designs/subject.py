@@ -13,6 +13,7 @@ from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.study.base.solving import solve
 from cusumgui.study.data.log import read_log
+from cusumgui.study.data.marks import USUAL_BASELINE
 from cusumgui.study.data.running import wanted_by
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.wording import capitalised
@@ -35,6 +36,11 @@ class Subject:
     unit: str = ""
     sheet: str | None = None
     columns: frozenset[int] | None = None
+
+    @property
+    def file(self) -> tuple[str | None, str | None]:
+        """Its path, or its pasted text."""
+        return self.source.path, self.source.text
 
 
 def _title(columns: Sequence[str], source: DataSource) -> str:
@@ -69,32 +75,37 @@ def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[s
     A title or unit is taken to come from the data if it is the one that the data gives.
     """
     old, new = was.source, now.source
-    if _choice(old) == _choice(new):
+    if _choice(was) == _choice(now):
         return design, []
     if design.title == was.title:
         design = replace(design, title=now.title)
-    # Without a baseline the numbers are the user's, and so is their unit.
-    estimated = old.unestimated() != old
-    if estimated and design.unit == was.unit and (now.unit or new.baseline):
-        design = replace(design, unit=now.unit if design.model.words.parameter_has_unit else "")
-    if not _has_other_samples(was, now):
-        return design, []
-    blank = DataSource()
-    stale = [key for key in _OF_THE_SAMPLES if getattr(new, key) == getattr(old, key)]
-    gone = [_OF_THE_SAMPLES[key] for key in stale if getattr(new, key) != getattr(blank, key)]
-    cleared = {key: getattr(blank, key) for key in (*stale, "known", "anchors", "mask_at")}
-    return replace(design, data=structs.replace(new, **cleared)), gone
+    if _has_other_samples(was, now):
+        stale = [key for key in _OF_THE_SAMPLES if getattr(new, key) == getattr(old, key)]
+        new = without(new, *stale, "known", "anchors", "mask_at")
+    # A unit goes with the numbers: without a baseline they are the user's, and both stay.
+    if old.unestimated() != old and design.unit == was.unit != now.unit:
+        if was.unit and now.unit and new.unestimated() == new:
+            new = structs.replace(new, baseline=old.baseline or (1, USUAL_BASELINE))
+        if new.baseline and design.model.words.parameter_has_unit:
+            design = replace(design, unit=now.unit)
+    names = {"baseline": "baseline", **_OF_THE_SAMPLES}
+    gone = [name for key, name in names.items() if getattr(old, key) and not getattr(new, key)]
+    return replace(design, data=new), gone
 
 
-def _choice(source: DataSource) -> tuple[object, ...]:
-    return source.path, source.text, source.sheet, source.columns, source.where
+def _choice(subject: Subject) -> tuple[object, ...]:
+    return subject.file, subject.source.sheet, subject.source.columns, subject.source.where
 
 
 def _has_other_samples(was: Subject, now: Subject) -> bool:
     """Whether another part of the same file is charted. Another file comes with no marks."""
-    old, new = was.source, now.source
-    if was.columns is None or (old.path, old.text) != (new.path, new.text):
+    if was.columns is None or was.file != now.file:
         return False
-    series = [{x for x in each.where if not x.endswith(f"={EVERY}")} for each in (old, new)]
+    old, new = ({x for x in s.source.where if not x.endswith(f"={EVERY}")} for s in (was, now))
     apart = bool(was.columns and now.columns and was.columns.isdisjoint(now.columns))
-    return apart or was.sheet != now.sheet or series[0] != series[1]
+    return apart or was.sheet != now.sheet or old != new
+
+
+def without(source: DataSource, *keys: str) -> DataSource:
+    """With these fields as a new source has them."""
+    return structs.replace(source, **{key: getattr(DataSource(), key) for key in keys})

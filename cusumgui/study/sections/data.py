@@ -20,6 +20,5 @@ CHAPTER = Chapter(
     refining=_stages,
     applies=lambda design: design.data is not None and design.data.present,
     concludes=True,
-    kept=False,
     tab=None,
 )

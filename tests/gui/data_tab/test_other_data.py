@@ -109,7 +109,9 @@ def test_another_file_brings_its_title_even_if_the_first_has_gone(user, parts, t
     user.wait()
     start(user, csv(tmp_path / "next.csv", "Length", OD))
     assert design(user).title == "Length"
-    assert not any(old in on_screen(user) for old in ("Bore", "from the baseline", "baseline."))
+    assert not any(
+        old in on_screen(user) for old in ("Bore", "from the baseline", "data's baseline")
+    )
 
 
 def test_a_renamed_column_keeps_its_marks(user, parts):
@@ -155,3 +157,14 @@ def test_the_total_time_belongs_to_its_own_log(user, tmp_path):
     (tmp_path / "other").mkdir()
     start(user, csv(tmp_path / "other" / "log.csv", "Rig,Hours", rigs, [9, 4, 31, 7, 1, 15, 6, 3]))
     assert user.field("total_time").text() == ""
+
+
+def test_estimates_hold_for_the_next_file_unless_it_has_another_unit(user, parts, tmp_path):
+    model = design(user).model
+    start(user, csv(tmp_path / "june.csv", "Bore (mm)", OD))
+    assert (design(user).model, design(user).unit) == (model, "mm")
+    assert "cleared: baseline." in on_screen(user)
+    user.press("Ctrl+Z")
+    start(user, csv(tmp_path / "mass.csv", "Mass (g)", OD))
+    assert (design(user).title, design(user).unit) == ("Mass", "g")
+    assert f"Target mean from {model.mu0:g} to {OD[:25].mean():.3f}" in on_screen(user)
