@@ -116,9 +116,15 @@ def designed(
     table = shortest.shortest(ratio, risks, *caps) if least <= risks[1] else None
     if table is None:
         field, cap = ("max_failures", failures) if count > failures else ("max_time", time)
+        asked, within = f"alpha = {alpha:.6g} and beta = {beta:.6g}", f"{field} = {cap:.10g}"
+        finding = (
+            f"{asked} cannot both be reached with {within}: at that alpha, beta is at least "
+            f"{least:.4g}."
+            if least > risks[1]
+            else f"No test was found with {asked} within {within}, though one may exist."
+        )
         raise InputError(
-            f"alpha = {alpha:.6g} and beta = {beta:.6g} cannot both be reached with {field} = "
-            f"{cap:.10g}: at that alpha, beta is at least {least:.4g}. A test of fixed length "
+            f"{finding} A test of fixed length "
             f"needs {count:,} failure{'s' * (count > 1)} and a time of {length * model.at0:.6g}. "
             "Allow that much, or larger risks.",
             field,
