@@ -91,3 +91,18 @@ def test_a_life_test_asks_for_no_shift_and_invites_no_click(pumps):
     tab.load(DataSource(text="hours\n900\n400\n1500"))
     pumps.wait()
     assert tab.charts.bar.exclude.placeholderText() == "such as 3,7-9"
+
+
+@pytest.mark.parametrize(
+    ("key", "row"), [("accept", "1\t2\t4\n"), ("accept", "1 "), ("model.mean0", "😀")]
+)
+def test_a_million_pasted_rows_are_refused_and_change_nothing(pumps, key, row):
+    pumps.choose("mode", "standard")
+    pumps.choose("mode", "table")
+    before = pumps.window.editor.form
+    QGuiApplication.clipboard().setText(row * 1_000_000)
+    pumps.field(key).setFocus()
+    pumps.press("Ctrl+V")
+    assert "too much text" in pumps.message()
+    assert (pumps.messages, pumps.window.editor.form.design) == ([], before.design)
+    assert pumps.field("model.mean0").text() == "200"

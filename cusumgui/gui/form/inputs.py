@@ -2,15 +2,16 @@
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QSlider
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QSlider
 
+from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_state
 from cusumgui.study.form.entries import Entry, Slider
 
 _TICKS = 1000
 
 
-class TextInput(QLineEdit):
+class TextInput(LimitedLine):
     """Numbers are typed as text too: the form has the one parser."""
 
     edited = Signal(str)

@@ -4,13 +4,15 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QFocusEvent, QFontDatabase, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy
 
+from cusumgui.gui.text_limits import LimitedText
 from cusumgui.gui.widgets import set_state
 from cusumgui.study.form.entries import Entry
+from cusumgui.study.form.table import MOST_CHARACTERS, MOST_LINES
 
 _LINES = 9
 
 
-class TableInput(QPlainTextEdit):
+class TableInput(LimitedText):
     edited = Signal(str)
     finished = Signal()
     # The history is the design's, not this field's own.
@@ -18,11 +20,10 @@ class TableInput(QPlainTextEdit):
     redo_asked = Signal()
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(MOST_CHARACTERS, MOST_LINES)
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSizeF(self.font().pointSizeF())
         self.setFont(font)
-        self.setTabChangesFocus(True)
         self.setUndoRedoEnabled(False)
         self.setTabStopDistance(self.fontMetrics().horizontalAdvance("0") * 11)
         self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
@@ -34,6 +35,7 @@ class TableInput(QPlainTextEdit):
         if self.toPlainText() != entry.value:
             with QSignalBlocker(self):
                 self.setPlainText(str(entry.value))
+        self.setPlaceholderText(entry.placeholder)
         set_state(self, "invalid", bool(entry.error))
 
     def focusOutEvent(self, event: QFocusEvent) -> None:

@@ -7,13 +7,12 @@ from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
-    QLineEdit,
     QListWidget,
     QListWidgetItem,
-    QPlainTextEdit,
     QWidget,
 )
 
+from cusumgui.gui.text_limits import MOST_IN_A_LINE, LimitedLine, LimitedText
 from cusumgui.gui.widgets import set_tip
 from cusumgui.render.export import PAPERS
 from cusumgui.study.designs.design import Design, ReportSettings
@@ -23,6 +22,7 @@ FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"
 _DOCUMENTS = {"report": "Report", "sheet": "Operator's sheet"}
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab"}
 _DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
+_MOST_LINES_OF_NOTES = 1_000
 _KEY = Qt.ItemDataRole.UserRole
 
 
@@ -43,11 +43,12 @@ class ReportOptions(QWidget):
         self._design = design
         given = design.report
         self.document = _choice(_DOCUMENTS, document)
-        self.title = QLineEdit(design.title)
+        self.title = LimitedLine(design.title)
         self.title.setCursorPosition(0)
-        self.author = QLineEdit(given.author)
-        self.process = QLineEdit(given.process)
-        self.notes = QPlainTextEdit(given.notes, tabChangesFocus=True)
+        self.author = LimitedLine(given.author)
+        self.process = LimitedLine(given.process)
+        self.notes = LimitedText(MOST_IN_A_LINE, _MOST_LINES_OF_NOTES)
+        self.notes.setPlainText(given.notes)
         self.notes.setMaximumHeight(self.fontMetrics().height() * 5)
         self.sections = QListWidget()
         self.sections.setSpacing(1)

@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import msgspec
 
@@ -13,6 +13,14 @@ from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry
 from cusumgui.study.form.procedure import PlanForm, View
 from cusumgui.study.headline import Headline
+
+MOST_LINES = 100_100
+"""Of a typed table: the rows of the longest life test, and room for a heading."""
+MOST_CHARACTERS = 6_500_000
+_LONGEST_LINE = 1_000
+_MOST_CELLS = 1_000_000
+
+_Columns = tuple[Sequence[Any], Sequence[Any]]
 
 _BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
 _WORDS = re.compile(r"[^\W\d_]{2,}")
@@ -26,9 +34,15 @@ class Cells(NamedTuple):
     rows: list[list[str]]
 
 
+class _TooLongToShow(str):
+    """The text of a table that was not typed, and could not be. It keeps the plan's columns."""
+
+    columns: _Columns
+
+
 def cells_of(text: str) -> Cells:
     """Cells are parted by tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
-    lines = [line for line in text.splitlines() if line.strip(" \t;,|-:")]
+    lines = [line for line in _lines(text) if line.strip(" \t;,|-:")]
     parter = next((mark for mark in "\t;|" if mark in text), None)
     first = next((i for i, line in enumerate(lines) if not _is_heading(line)), len(lines))
     heading, lines = " ".join(lines[:first]).lower(), lines[first:]
@@ -37,15 +51,30 @@ def cells_of(text: str) -> Cells:
     lines = [_SPANS.sub("..", line) for line in lines]
     if parter is None and all(re.fullmatch(r"[^ ]*(, *[^ ,]*)+ *", line) for line in lines):
         parter = ","
-    rows = []
+    rows, count = [], 0
     for line in lines:
         parted = line.split(parter) if parter and parter in line else line.split()
+        if (count := count + len(parted)) > _MOST_CELLS:
+            raise InputError(f"The table has over {_MOST_CELLS:,} cells. Leave out other columns.")
         cells = (cell.strip().strip('"').rstrip(":") for cell in parted)
         rows.append(["" if cell.lower() in _BLANKS else cell for cell in cells])
-    for edge, kept in ((-1, slice(-1)), (0, slice(1, None))):
+    for edge in (-1, 0):
         while all(len(row) > 3 and not row[edge] for row in rows):
-            rows = [row[kept] for row in rows]
+            for row in rows:
+                del row[edge]
     return Cells(heading, rows)
+
+
+def _lines(text: str) -> list[str]:
+    if len(text) > MOST_CHARACTERS or len(lines := text.splitlines()) > MOST_LINES:
+        raise InputError(
+            f"The table is too long: it can have {MOST_LINES:,} lines and {MOST_CHARACTERS:,} "
+            "characters."
+        )
+    for number, line in enumerate(lines, 1):
+        if len(line) > _LONGEST_LINE:
+            raise InputError(f"Line {number:,} is too long for a row. Give each row its own line.")
+    return lines
 
 
 def _is_heading(line: str) -> bool:
@@ -65,19 +94,29 @@ def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 class TableForm(PlanForm, ABC):
     """The entry "accept" holds both columns, and stands only in the mode that reads it."""
 
+    _last: ClassVar[tuple[object, _Columns] | None] = None
+
     @classmethod
     @abstractmethod
     def table_text(cls, plan: Any) -> str:
         """The table of a plan that gives one."""
 
     @abstractmethod
-    def columns(self, cells: Cells) -> tuple[Sequence[Any], Sequence[Any]]:
+    def columns(self, cells: Cells) -> _Columns:
         """The plan's `accept` and `reject`, or an `InputError` that names a row."""
+
+    @classmethod
+    def _text(cls, plan: Plan) -> str:
+        text = cls.table_text(plan)
+        if len(text) > MOST_CHARACTERS or text.count("\n") >= MOST_LINES:
+            text = _TooLongToShow(text)
+            text.columns = plan.given["accept"], plan.given["reject"]
+        return text
 
     @classmethod
     def values_of(cls, plan: Plan) -> dict[str, str | bool]:
         values = super().values_of(msgspec.structs.replace(plan, accept=None, reject=None))
-        return values | {"accept": cls.table_text(plan)} if "accept" in plan.given else values
+        return values | {"accept": cls._text(plan)} if "accept" in plan.given else values
 
     def read_keys(self) -> list[str]:
         return [key for key in self.mode.keys if key != "reject"]
@@ -86,17 +125,29 @@ class TableForm(PlanForm, ABC):
         if key != "accept":
             return super().read(key)
         try:
-            accept, reject = self.columns(cells_of(str(self.typed.values.get(key, ""))))
+            accept, reject = self._columns_of(self.typed.values.get(key, ""))
         except InputError as error:
             self.typed.errors[key] = InputError(str(error))
             return {}
         return {"accept": accept, "reject": reject}
+
+    def _columns_of(self, text: str | bool) -> _Columns:
+        """Every edit of the form reads all its entries, so the last table is kept."""
+        if isinstance(text, _TooLongToShow):
+            return text.columns
+        asked, last = (type(self), self.model, text), TableForm._last
+        if last is None or last[0] != asked:
+            TableForm._last = last = asked, self.columns(cells_of(str(text)))
+        return last[1]
 
     def shown_keys(self) -> list[str]:
         return self.read_keys()
 
     def entry(self, key: str, view: View) -> Entry:
         shown = super().entry(key, view)
+        if isinstance(shown.value, _TooLongToShow):
+            why = "This table is too long to edit here. The Plan tab shows it."
+            shown = replace(shown, value="", placeholder=why)
         return replace(shown, kind="table") if key == "accept" else shown
 
     def entry_of(self, field: str) -> str:
@@ -105,5 +156,5 @@ class TableForm(PlanForm, ABC):
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
         carried = super().on_mode(new, solution)
         if "accept" in new.needs and solution is not None:
-            carried["accept"] = self.table_text(solution.plan)
+            carried["accept"] = self._text(solution.plan)
         return carried
