@@ -1,6 +1,7 @@
 """Files, failures and a killed process lose no work."""
 
 import errno
+import json
 import os
 import subprocess
 import sys
@@ -165,6 +166,17 @@ def test_the_design_of_a_killed_process_is_offered_back(user):
     assert user.field("arl0").text() == "777"
     assert user.window.isWindowModified()
     assert list(recovery.orphans()) == []
+
+
+def test_a_long_copy_in_format_2_is_offered(user):
+    rows = "    1,\n" * 100_000
+    text = (
+        'format = 2\n[model]\nkind = "poisson"\nmean0 = 1e-5\nmean1 = 3e-5\n[procedure]\n'
+        f'kind = "sampling-plan"\naccept = [\n{rows}]\nreject = [\n{rows.replace("1", "2")}]\n'
+    )
+    (copy := user.window.document.recovery.copy.with_name("old.json")).parent.mkdir(parents=True)
+    copy.write_text(json.dumps({"path": "", "design": text}))
+    assert [orphan.design.plan.reject for orphan in recovery.orphans()] == [(2,) * 100_000]
 
 
 def test_the_copy_of_a_living_window_is_not_offered_and_goes_when_it_closes(user, restart):

@@ -3,13 +3,15 @@
 import errno
 import os
 import re
+from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
 from PySide6.QtCore import QEvent, QLocale, Qt, QUrl
 from PySide6.QtGui import QImage, QKeyEvent
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
+from cusumgui.gui.files import settings
 from cusumgui.gui.report.dialog import ReportDialog
 from cusumgui.gui.report.options import ReportOptions
 from cusumgui.resources import shipped
@@ -54,6 +56,34 @@ def test_the_pdf_has_what_was_chosen_and_the_design_remembers_it(user, dialog, t
         "Letter",
         ("summary",),
     )
+
+
+@pytest.mark.parametrize("name", ["Weight.csv", "Weight.toml"])
+def test_the_data_and_the_design_are_neither_offered_nor_replaced(user, tmp_path, name):
+    (tmp_path / "Weight.csv").write_text("Weight\n" + "0.5\n-0.5\n" * 8)
+    (tmp_path / "Weight.toml").write_text(
+        'title = "Weight"\n[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n'
+        '[procedure]\nkind = "cusum"\nh = 4\n[data]\npath = "Weight.csv"\n'
+    )
+    (link := tmp_path / "link.csv").hardlink_to(tmp_path / name)
+    offers = []
+
+    def pick(_parent, _title, offer, _kinds):
+        offers.append(Path(offer).name)
+        return str(link), ""
+
+    user.monkeypatch.setattr(QFileDialog, "getSaveFileName", pick)
+    settings.remember_folder(tmp_path)
+    user.window.document.open(tmp_path / "Weight.toml")
+    user.wait()
+    user.press("Ctrl+E")
+    dialog = user.window.findChild(ReportDialog)
+    dialog.options.format.setCurrentIndex(dialog.options.format.findData(".csv"))
+    dialog.export_button.click()
+    assert "Choose another name" in user.message()
+    assert offers == ["Weight (2).csv"]
+    assert link.samefile(tmp_path / name)
+    dialog.reject()
 
 
 def test_a_decimal_comma_brings_the_semicolon_with_it(user, dialog, tmp_path):

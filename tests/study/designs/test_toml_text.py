@@ -1,5 +1,7 @@
 """Design files as people type them, and ones that would keep the parser busy."""
 
+import tomllib
+
 import pytest
 import tomli_w
 from hypothesis import given
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 
 from cusumgui.errors import InputError
 from cusumgui.study.designs.file import loads
-from cusumgui.study.designs.toml_text import parse_toml
+from cusumgui.study.designs.toml_text import parse_toml, toml_text
 
 
 @pytest.mark.parametrize(
@@ -29,6 +31,29 @@ PIECES = [*"\\\"'.#=\n a1", '"""', "'''", "path = ", ".a" * 40]
 def test_what_was_saved_comes_back(text):
     table = {"data": {"path": text.replace("\n", ""), "text": text}}
     assert parse_toml(tomli_w.dumps(table, multiline_strings=True)) == table
+
+
+texts = st.lists(st.sampled_from([*PIECES, "\r", "\x7f", ", a = ", "\n]", "{ "])).map("".join)
+
+
+@given(texts, st.sampled_from([1, 30, 300]))
+def test_long_values_are_written_and_read_as_the_standard_parser_has_them(text, count):
+    notes = [{"sample": n, "reason": text} for n in range(count)]
+    table = {"data": {"text": text * count, "list": [text, 1e-7, 2] * count, "notes": notes}}
+    assert parse_toml(toml_text(table)) == tomllib.loads(toml_text(table)) == table
+    plain = tomli_w.dumps(table, multiline_strings=True)
+    assert parse_toml(plain) == tomllib.loads(plain)
+
+
+def test_a_fault_after_a_long_value_has_its_own_line():
+    with pytest.raises(InputError, match="line 1003,"):
+        parse_toml("a = [\n" + "  1,\n" * 1000 + "]\nb = ?")
+
+
+@pytest.mark.parametrize("item", ["1,", "[],", "{ a = 1 },", "+1,"])
+def test_a_list_of_millions_is_refused(item):
+    with pytest.raises(InputError, match="far too many"):
+        parse_toml(f"a = [\n{item * 3_000_000}\n]")
 
 
 @pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
