@@ -42,7 +42,10 @@ def _run(words: list[str]) -> int:
     with threadpool_limits(1):
         if command is None:
             return _window(arguments.design)
-        text = import_module(f"{__name__}.{command}").run(arguments)
+        from cusumgui.reading.snapshot import Snapshot
+
+        with Snapshot().in_use():
+            text = import_module(f"{__name__}.{command}").run(arguments)
     if text:
         print(text.rstrip("\n"), flush=True)
     return 0
