@@ -12,6 +12,10 @@ from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
 from cusumgui.reading.cells.text import Row, folded, letter, quoted
 from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.formats.workbooks.durations import (
+    xls_with_elapsed_times,
+    xlsx_with_elapsed_times,
+)
 from cusumgui.reading.formats.workbooks.extents import extents
 from cusumgui.reading.formats.workbooks.extras import Extras, ods_extras, xls_extras, xlsx_extras
 from cusumgui.reading.formats.workbooks.parts import is_ods
@@ -46,7 +50,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
     name = None
     if (size := _unzipped_size(content)) <= _SMALL:
         _check_extents(content, size, wanted)
-    for what, value in unpack(content, size, wanted):
+    for what, value in unpack(content, _with_elapsed_times(content), size, wanted):
         if what == "refused":
             _check_extents(content, size, wanted)
             subject = "The workbook" if name is None else f"Sheet {quoted(name)}"
@@ -116,6 +120,15 @@ def _unzipped_size(content: bytes) -> int:
     most = min(_HARMLESS + _MOST_SWELLING * len(content), _MOST_UNZIPPED)
     check_size(size, most, "bytes when unpacked")
     return size
+
+
+def _with_elapsed_times(content: bytes) -> bytes:
+    if content.startswith(_COMPOUND):
+        return xls_with_elapsed_times(content)
+    # An ODS file has no such styles, and needs none. Damage is for the library to name.
+    with suppress(KeyError, *_ZIP_ERRORS):
+        return xlsx_with_elapsed_times(content)
+    return content
 
 
 def _extras(content: bytes, names: list[str], heights: dict[str, int]) -> dict[str, Extras]:

@@ -33,11 +33,17 @@ def most_cells(size: int) -> int:
     return min(_CELLS + _CELLS_A_BYTE * size, MOST_CELLS)
 
 
-def unpack(content: bytes, size: int, wanted: str | None) -> Iterator[tuple[str, Any]]:
-    """The unpacker's messages. If it does not finish, the last is ("refused", why)."""
+def unpack(
+    content: bytes, elapsed: bytes, size: int, wanted: str | None
+) -> Iterator[tuple[str, Any]]:
+    """The unpacker's messages. If it does not finish, the last is ("refused", why).
+
+    `elapsed` is the workbook `content` with each format of time made one of elapsed time.
+    """
+    original = None if elapsed == content else content
     paths = [str(path) for path in sys.path]
     request = marshal.dumps(
-        (paths, _BYTES + _BYTES_A_BYTE * size, content, wanted, most_cells(size))
+        (paths, _BYTES + _BYTES_A_BYTE * size, elapsed, original, wanted, most_cells(size))
     )
     try:
         process = subprocess.Popen(

@@ -14,15 +14,21 @@ import sys
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 FLAG = "--unpack-workbook"
 """The argument with which the frozen program runs `main`."""
 
+_Row = list[object]
+
 _CHUNK = 4096
 _LONGEST_TEXT = 500
-_DAY_ZERO = datetime.datetime(1899, 12, 31)
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+_LEAP_DAY = datetime.datetime(1900, 3, 1)
+"""Excel counts a 29 February before it, so that its earlier dates count from a day later."""
+_LONGEST_SPAN = datetime.timedelta(days=70 * 365)
+"""More than this in a cell formatted h:mm is a date from 1970 on, with only its time shown."""
 
 
 def _limit_memory(most: int) -> None:
@@ -47,42 +53,66 @@ def _limit_memory(most: int) -> None:
                 resource.setrlimit(which, (limit, limit))
 
 
-def _plain(cell: object) -> str | float:
+def _plain(cell: object, excel: bool) -> str | float:
     if isinstance(cell, str):
         return cell[:_LONGEST_TEXT].replace("\0", "")
     if isinstance(cell, datetime.datetime):
-        if cell.year <= 1900:  # More than a day, in a cell formatted as a time of day.
-            return _plain(cell - _DAY_ZERO)
+        if cell.year <= 1900:  # A duration, in a cell formatted as a date.
+            zero = _DAY_ZERO + datetime.timedelta(days=excel and cell < _LEAP_DAY)
+            return _plain(cell - zero, excel)
         if cell.microsecond >= 500_000 and cell.year < datetime.MAXYEAR:
             cell += datetime.timedelta(seconds=1)
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
         sign, fraction = "-" * (cell.days < 0), f"{seconds % 1:.3f}".strip("0").rstrip(".")
-        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{int(seconds):02}{fraction}"
+        return f"{sign}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{int(seconds):02}{fraction}"
     if isinstance(cell, bool):
         return str(cell).upper()
     return float(cell) if isinstance(cell, int) else str(cell)
 
 
-def _rows(sheet: Any) -> Iterator[list[str | float]]:
+def _is_too_long(cell: object) -> bool:
+    return isinstance(cell, datetime.timedelta) and cell > _LONGEST_SPAN
+
+
+def _with_dates(rows: Iterator[_Row], original: bytes, name: str) -> Iterator[_Row]:
+    """The `rows` of sheet `name`, with what is too long for a duration as the `original` has it."""
+    import python_calamine as calamine
+
+    for count, row in enumerate(rows):
+        if not any(map(_is_too_long, row)):
+            yield row
+            continue
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(original))
+        twins = islice(book.get_sheet_by_name(name).iter_rows(), count, None)
+        for cells, others in zip(chain([row], rows), twins, strict=True):
+            yield [b if _is_too_long(a) else a for a, b in zip(cells, others, strict=True)]
+
+
+def _rows(rows: Iterator[_Row], first_column: int, excel: bool) -> Iterator[list[str | float]]:
     """From the sheet's own corner, and with no empty cells at a row's end."""
-    margin: list[str | float] = [""] * sheet.start[1]
-    for row in sheet.iter_rows():
+    margin: list[str | float] = [""] * first_column
+    for row in rows:
         if row.count("") == len(row):
             yield []
             continue
         while row[-1] == "":
             row.pop()
-        yield margin + [cell if type(cell) is float else _plain(cell) for cell in row]
+        yield margin + [cell if type(cell) is float else _plain(cell, excel) for cell in row]
 
 
 def _folded(name: str) -> list[str]:
     return unicodedata.normalize("NFKC", name).casefold().split()
 
 
-def _unpacked(content: bytes, wanted: str | None, most_cells: int) -> Iterator[tuple[str, Any]]:
-    """The sheets' names, and then the rows of the wanted sheet or of all the visible ones."""
+def _unpacked(
+    content: bytes, original: bytes | None, wanted: str | None, most_cells: int
+) -> Iterator[tuple[str, Any]]:
+    """The sheets' names, and then the rows of the wanted sheet or of all the visible ones.
+
+    `original` is the workbook as it was saved, if `content` has had its formats of time changed.
+    """
     import python_calamine as calamine
 
     try:
@@ -90,6 +120,7 @@ def _unpacked(content: bytes, wanted: str | None, most_cells: int) -> Iterator[t
     except calamine.PasswordError:
         yield "refused", "password"
         return
+    excel = b"opendocument" not in content[:100]  # An ODS file starts with its media type.
     listed = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in listed]
     yield "names", names
@@ -104,11 +135,14 @@ def _unpacked(content: bytes, wanted: str | None, most_cells: int) -> Iterator[t
         if height * width > most_cells:
             yield "refused", "size"
             return
-        rows = _rows(sheet) if height else iter(())
+        cells: Iterator[Any] = sheet.iter_rows() if height else iter(())
+        if original is not None:
+            cells = _with_dates(cells, original, name)
+        rows = _rows(cells, sheet.start[1] if sheet.start else 0, excel)
         while chunk := list(islice(rows, _CHUNK)):
             yield "rows", marshal.dumps(chunk)
         yield "height", height
-        del sheet, rows
+        del sheet, cells, rows
 
 
 def main() -> None:
