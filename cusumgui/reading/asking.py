@@ -1,7 +1,7 @@
 """What the reader says where it cannot be sure, with the answers that would settle it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cusumgui.errors import InputError
 from cusumgui.reading.cells.text import Cell, quoted
@@ -20,9 +20,13 @@ class Answer:
 class Question(InputError):
     """Nothing is charted until one of the `answers` is given, or the data is corrected."""
 
-    def __init__(self, message: str, field: str, answers: Iterable[Answer]) -> None:
-        super().__init__(message, field)
+    def __init__(self, message: str, key: str, answers: Iterable[Answer]) -> None:
+        super().__init__(message, key)
         self.answers = tuple(answers)[:MOST_ANSWERS]
+
+    def presuming(self, reading: str) -> "Caveat":
+        """The warning under which the data is charted meanwhile, in the way that `reading` says."""
+        return Caveat(f"{self} Until then, {reading}.", self.answers, self)
 
 
 class NoRows(InputError):
@@ -35,6 +39,8 @@ class Caveat:
 
     text: str
     answers: tuple[Answer, ...] = ()
+    question: Question | None = field(default=None, compare=False)
+    """Where an answer was only presumed, what to ask before a design is made from the data."""
 
 
 def listing(cells: Iterable[Cell], most: int = 20) -> str:

@@ -66,6 +66,9 @@ def survey(source: DataSource) -> Survey:
         changes["sheet"] = sheet.name
     source = structs.replace(source, **changes)
     reading = read(source, wanted)
+    for caveat in reading.caveats:
+        if caveat.question is not None:
+            raise caveat.question.with_traceback(None)
     name = name_and_unit(first.name)[0] if first.named else ""
     name = re.sub(r"[ _#.-]*\d+", "", name) if len(values) > 1 else name
     return Survey(source, replace(wanted, unit=reading.unit or wanted.unit), name, reading)

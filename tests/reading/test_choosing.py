@@ -8,6 +8,7 @@ from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.survey import survey
 from cusumgui.reading.wanted import Wanted
+from tests.reading.asking import question_of
 
 VALUES = [10.1, 9.8, 10.3, 9.9, 10.2, 10.0, 9.7, 10.4]
 MEAN, LOTS = Wanted(summary="mean"), Wanted("defectives", 50)
@@ -19,9 +20,8 @@ def reading(text, wanted=MEAN, **choices):
 
 
 def asked(text, wanted=MEAN, **choices):
-    with pytest.raises(Question) as caught:
-        reading(text, wanted, **choices)
-    return {answer.label: dict(answer.changes) for answer in caught.value.answers}
+    question = question_of(DataSource(text=text, **choices), wanted)
+    return {answer.label: dict(answer.changes) for answer in question.answers}
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def asked(text, wanted=MEAN, **choices):
         ("r,rework\nOK,0\nNOK,0\nOK,1\n", Wanted("defectives"), "r rework"),
     ],
 )
-def test_no_column_is_fallen_back_on(text, wanted, offered):
+def test_no_column_is_fallen_back_on_in_silence(text, wanted, offered):
     assert [x for x in asked(text, wanted) if not x.startswith("Steps")] == offered.split()
 
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 from msgspec import structs
 
-from cusumgui.reading.asking import Question
 from cusumgui.reading.reader import read
 from cusumgui.reading.wanted import Wanted
+from tests.reading.asking import question_of
 
 
 class Language(NamedTuple):
@@ -152,13 +152,11 @@ def dressed(rng, files, workbooks):
 def answered(source, wanted, answers):
     """The values, once each question has been answered with one of its own choices."""
     for _ in answers:
-        try:
-            return read(source, wanted).samples.values
-        except Question as question:
-            change = {question.field: answers.get(question.field)}
-            if change not in [answer.changes for answer in question.answers]:
-                raise
-            source = structs.replace(source, **change)
+        if (question := question_of(source, wanted)) is None:
+            break
+        change = {question.field: answers.get(question.field)}
+        assert change in [answer.changes for answer in question.answers], question
+        source = structs.replace(source, **change)
     return read(source, wanted).samples.values
 
 

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 
-from cusumgui.reading.asking import Question
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
@@ -174,5 +173,11 @@ def test_cells_stay_under_their_names(text):
 
 
 def test_a_missing_cell_that_the_spaces_do_not_place_is_asked_about():
-    with pytest.raises(Question, match="Row 3 has 2 cells"):
-        reading("n w r\n1 10.1 21\n2 22\n3 10.3 23\n", columns=("w",))
+    found = reading("n w r\n1 10.1 21\n2 9.9\n3 10.3 23\n", columns=("w",))
+    assert found.samples.values.tolist() == [10.1, 9.9, 10.3]
+    assert found.warnings[0].startswith("Row 3 has 2 cells")
+
+
+def test_a_last_label_with_no_value_is_a_remark():
+    found = read(DataSource(text="lot,x\n164,0\n212,1\n691,0\nTotal,\n"), Wanted("defectives"))
+    assert found.samples.values.tolist() == [0, 1, 0]

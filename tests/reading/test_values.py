@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Question
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
+from tests.reading.asking import question_of
 
 GRAMS, HOURS = Wanted(unit="g"), Wanted("times", unit="hours")
 ITEMS, LIFE_TEST = Wanted("defectives"), Wanted("times", unit="h", clocked=True)
@@ -24,9 +24,8 @@ def values(text, wanted, **choices):
 
 
 def asked(text, wanted, **choices):
-    with pytest.raises(Question) as caught:
-        reading(text, wanted, **choices)
-    return {answer.label: dict(answer.changes) for answer in caught.value.answers}
+    question = question_of(DataSource(text=text, **choices), wanted)
+    return {answer.label: dict(answer.changes) for answer in question.answers}
 
 
 @pytest.mark.parametrize(

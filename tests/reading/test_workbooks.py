@@ -7,14 +7,16 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from msgspec.structs import replace
 
 from cusumgui.errors import InputError
 from cusumgui.progress import Cancelled, watched
-from cusumgui.reading.asking import Question
 from cusumgui.reading.formats.workbooks import process
 from cusumgui.reading.reader import read
+from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
+from tests.reading.asking import question_of
 
 VALUES = [10.1, 9.8, 10.3, 9.9, 10.2, 10.0]
 TABLE = [["nr", "w"], *enumerate(VALUES, 1)]
@@ -25,9 +27,9 @@ def values(source, wanted=None):
 
 
 def asked(source, pattern):
-    with pytest.raises(Question, match=pattern) as caught:
-        values(source)
-    return {answer.label: replace(source, **answer.changes) for answer in caught.value.answers}
+    question = question_of(source, Wanted())
+    assert pattern in str(question)
+    return {answer.label: replace(source, **answer.changes) for answer in question.answers}
 
 
 @pytest.mark.parametrize("form", ["xlsx", "ods"])
@@ -102,6 +104,54 @@ def test_a_workbooks_own_dates_and_durations(files):
     dates = [start + sum(spans[:count], datetime.timedelta()) for count in range(4)]
     for cells in (spans, dates):
         assert values(files.xlsx([["t"], *([cell] for cell in cells)]), hours) == [212.5, 7.75, 48]
+
+
+HOURS = [7.75, 24, 30.5, 1416, 1428, 1440, 1452, 1464, 1500, 9000.25, 100_000]
+"""Days 59 to 61 lie around the 29 February that Excel gives the year 1900."""
+TIME_FORMATS = [20, 21, 45, 46, "hh:mm", "[mm]:ss", 'd "days" h:mm', "[$-F400]h:mm:ss\\ AM/PM"]
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_a_duration_is_read_whatever_its_format_and_length(files, date_1904):
+    with xlsxwriter.Workbook(path := files.path("xlsx"), {"date_1904": date_1904}) as book:
+        page = book.add_worksheet()
+        for column, code in enumerate(TIME_FORMATS):
+            days = [hours / 24 for hours in HOURS]
+            page.write_column(0, column, days, book.add_format({"num_format": code}))
+    for column in range(len(TIME_FORMATS)):
+        source = DataSource(path=str(path), columns=(str(column + 1),))
+        assert values(source, Wanted("times", unit="h")) == HOURS
+
+
+@pytest.mark.parametrize("name", ["durations-1900.xls", "durations-1904.xls"])
+def test_durations_in_the_older_format(name):
+    """LibreOffice saved these, with the columns formatted h:mm, [h]:mm and d "d" h:mm."""
+    for column in "ABC":
+        source = DataSource(path=str(Path(__file__).with_name(name)), columns=(column,))
+        assert values(source, Wanted("times", unit="h")) == HOURS
+
+
+def test_durations_in_an_ods_file(files):
+    cell = '<table:table-cell office:value-type="time" office:time-value="PT{:.0f}H{:02.0f}M00S"/>'
+    rows = [[cell.format(*divmod(60 * hours, 60))] for hours in HOURS]
+    assert values(files.ods(rows), Wanted("times", unit="h")) == HOURS
+
+
+@pytest.mark.parametrize(
+    ("days", "code", "hours"),
+    [
+        ([46027.25, 46031, 46038.5], "h:mm", [90, 180]),
+        ([1000, 1002, 1007], "yyyy-mm-dd", [48, 120]),
+        ([1.25, 62.5], "yyyy-mm-dd h:mm", [30, 1500]),
+        ([1.25, 50_000], "[h]:mm", [30, 1_200_000]),
+    ],
+)
+def test_dates_are_told_from_durations(files, days, code, hours):
+    def dress(book, page):
+        page.write(0, 1, "note", book.add_format({"num_format": "h:mm"}))
+        page.write_column(1, 0, days, book.add_format({"num_format": code}))
+
+    assert values(files.xlsx([["t"]], dress), Wanted("times", unit="h")) == hours
 
 
 def test_a_password_is_not_called_damage(files):

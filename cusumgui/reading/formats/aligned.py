@@ -73,7 +73,11 @@ def spacing_of(head: list[str]) -> Spacing:
         for signs in ((True,) if has_plus else (False, True) if has_sign else (False,))
     ]
     # Where single spaces part the numbers, a line is no phrase.
-    ways = [way for way in ways if way.cell is _WORDS or not _joins_numbers(way, data[-1][:2000])]
+    ways = [
+        way
+        for way in ways
+        if way.cell is _WORDS or not (widths(way)[0] == 1 or _joins_numbers(way, data[-1][:2000]))
+    ]
     found = {way: widths(way) for way in ways}
     most = max(lines for _, lines in found.values())
 

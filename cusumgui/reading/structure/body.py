@@ -53,6 +53,8 @@ class Body:
         """Empty rows and sentences, which are samples only if another sample follows them."""
         self._blanks = 0
         self._ended = False
+        self._short: list[Caveat] = []
+        """Of the first row that lacks a cell, where the spaces do not show which."""
         lengths = [
             len(row) for row in layout.sheet.head[layout.first_row - 1 :] if not is_aside(row)
         ]
@@ -80,7 +82,7 @@ class Body:
 
     def caveats(self) -> list[Caveat]:
         """Of the rows that were left out, and of hidden rows that were not."""
-        caveats = self.ledger.caveats(self._source.keep_rows)
+        caveats = self.ledger.caveats(self._source.keep_rows) + self._short
         sheet = self._layout.sheet
         hidden = [at for at in sheet.hidden if at >= self._layout.first_row]
         if hidden and self._source.hidden is None:
@@ -91,10 +93,10 @@ class Body:
             )
             if sheet.filtered and not self._selection:
                 message = f"A filter keeps {rows} hidden. Choose whether hidden rows are charted."
-                raise Question(message, "hidden", answers)
-            caveats.append(
-                Caveat(f"The workbook keeps {rows} hidden. Hidden rows are charted too.", answers)
-            )
+                caveats.append(Question(message, "hidden", answers).presuming("they are"))
+            else:
+                text = f"The workbook keeps {rows} hidden. Hidden rows are charted too."
+                caveats.append(Caveat(text, answers))
         return caveats
 
     def _sorted(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
@@ -141,6 +143,7 @@ class Body:
 
     def _leave_waiting(self) -> None:
         for at, row in self._waiting:
+            self.odd.pop(at, None)
             if not is_blank(row):
                 self.ledger.add(Role.REMARK, at, row)
         self._waiting = []
@@ -206,7 +209,7 @@ class Body:
         )
 
     def _check_width(self, at: int, given: Row) -> None:
-        """Refuse a row whose cells may have slipped into other columns."""
+        """Refuse a row with too many cells, and doubt one with too few: they may have slipped."""
         width, separator = len(self._columns), self._layout.sheet.separator
         if not is_blank(given[width:]) and (separator in (",", " ") or not self._layout.header_row):
             advice = (
@@ -222,12 +225,15 @@ class Body:
             advice = "The spaces do not show which is missing. Write NA in its place."
         else:
             return
-        raise Question(
+        question = Question(
             f"Row {at} has {len(given)} cells, and the first row has {width}: "
             f"{quoted((separator or ' ').join(map(str, given)))}. {advice}",
             "separator",
             [skipping(self._source, [at])],
         )
+        if len(given) > width:
+            raise question
+        self._short = self._short or [question.presuming("any such row lacks its last cells")]
 
 
 def skipping(source: DataSource, rows: list[int]) -> Answer:

@@ -83,25 +83,14 @@ class Layout:
 
     def find(self, name: str, field: str) -> int:
         """The index of the column of that name, whatever its case; or of that number or letter."""
-        if name in self.names:
-            return self.names.index(name)
-        wanted = folded(name)
-        if len(alike := [i for i, known in enumerate(self.names) if folded(known) == wanted]) == 1:
-            return alike[0]
-        if not alike and (
-            found := re.fullmatch(r"(column )?(?:([0-9]{1,4})|([a-z]{1,3}))", wanted)
-        ):
-            index = int(found[2]) - 1 if found[2] else letter_index(found[3])
-            if found[1] and found[2]:
-                self._check_corner(name, index, field)
-            if 0 <= index < len(self.names):
-                return index
+        if places := self._places(name):
+            return places[0]
         lack = "" if self.header_row else "no header row, and "
         message = (
             f"The data has {lack}no column {quoted(name)}. Its columns are {listing(self.names)}."
         )
         answers = [self.answer(field, known) for known in self.names] if field != "where" else []
-        if any(wanted == folded(row[0]) for _, row in self.head):
+        if any(folded(name) == folded(row[0]) for _, row in self.head):
             message += " A row has that name: if the samples run across, choose transposed."
             answers.insert(0, Answer(TRANSPOSE.label, {"transposed": True, "header_row": None}))
         if self.sheet.recodings and not name.isascii():
@@ -114,18 +103,60 @@ class Layout:
         """That gives the column `name` the role `field`."""
         return Answer(name, {field: (name,) if field == "columns" else name})
 
-    def _check_corner(self, name: str, index: int, field: str) -> None:
-        """Design files of format 1 count a workbook's columns from the first filled one."""
+    @cached_property
+    def _margin(self) -> int:
+        """The empty columns before a workbook's data, which the first release did not count."""
         rows = [row for row in self.sheet.head if not is_blank(row)]
         margin = min(next(i for i, cell in enumerate(row) if tidy(cell)) for row in rows)
-        if self.sheet.name is not None and margin and 0 <= index < len(self.names) - margin:
-            either = [self.names[index], self.names[index + margin]]
-            raise Question(
-                f"{quoted(name)} may count from column A or from {letter(margin)}, where the data "
-                f"starts. Choose between {listing(either)}.",
-                field,
-                [self.answer(field, known) for known in either],
-            )
+        return 0 if self.sheet.name is None else margin
+
+    def _places(self, name: str) -> list[int]:
+        """The columns that `name` can mean, the likeliest first.
+
+        Saved designs have "Column 2" and "x (2)" counted from where the data starts, and a bare
+        number is counted from column A. An empty column is meant only if no other can be.
+        """
+        wanted, margin = folded(name), self._margin
+        keys = [folded(known) for known in self.names]
+        places = [i for i, known in enumerate(self.names) if known == name]
+        places = places or [i for i, key in enumerate(keys) if key == wanted]
+        if len(places) > 1:
+            return []
+        if found := re.fullmatch(r"(.*) \(([0-9]{1,4})\)", wanted):
+            at = int(found[2]) - 1 + margin
+            renamed = keys[at : at + 1] == [f"{found[1]} ({at + 1})"]
+            places += [at] * (renamed and folded(self.header[at]) == found[1])
+        elif places:
+            return places
+        elif found := re.fullmatch(r"(column )?([0-9]{1,4})", wanted):
+            at = int(found[2]) - 1
+            places = [] if at < 0 else [at + margin, at] if found[1] else [at, at + margin]
+        elif found := re.fullmatch(r"(?:column )?([a-z]{1,3})", wanted):
+            places = [letter_index(found[1])]
+        places = [at for at in dict.fromkeys(places) if at < len(self.names)]
+        return [at for at in places if at >= margin] or places
+
+    def counting_doubt(self, names: tuple[str, ...], field: str) -> Caveat | None:
+        """A warning if the columns `names` of role `field` would be others if counted otherwise."""
+        places = {name: self._places(name) for name in names}
+        if not (doubtful := [name for name in names if len(places[name]) > 1]):
+            return None
+        taken, other = (
+            tuple(f"Column {letter(places[name][way])}" for name in names) for way in (0, -1)
+        )
+        # All of a role's columns are counted in one way, so one that settles it settles all.
+        if len(set(other)) < len(set(taken)):
+            return None
+        answers = [
+            Answer(", ".join(way), {field: way if field == "columns" else way[0]})
+            for way in (other, taken)
+        ]
+        message = (
+            f"{quoted(doubtful[0])} may count from column A or from {letter(self._margin)}, where "
+            "the data starts. Choose the column by its letter."
+        )
+        reading = f"column {letter(places[doubtful[0]][0])} is read"
+        return Question(message, field, answers).presuming(reading)
 
     def _numbers_as_names(self) -> list[Caveat]:
         """A header of numbers alone might be a wild first sample, unless it counts columns."""

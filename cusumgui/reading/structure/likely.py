@@ -3,10 +3,9 @@
 import re
 from statistics import correlation, median
 
-from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.text import folded, quoted
-from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.cells.units import factor, seconds_in
 from cusumgui.reading.cells.verdicts import is_bad
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
@@ -202,6 +201,10 @@ def may_be_clock(column: Column, date: Column) -> bool:
     """Whether the column holds times of less than a day, and the dates have none of their own."""
     if column.type not in (Type.DURATION, Type.CLOCK) or any(":" in word for word in date.words):
         return False
+    return _within_a_day(column)
+
+
+def _within_a_day(column: Column) -> bool:
     return all(re.match(r"([01]?\d|2[0-3]):", word) for word in column.words)
 
 
@@ -257,7 +260,7 @@ def are_alike(columns: list[Column]) -> bool:
 
 
 def value_columns(
-    layout: Layout, free: list[Column], wanted: Wanted, source: DataSource
+    layout: Layout, free: list[Column], wanted: Wanted, source: DataSource, caveats: list[Caveat]
 ) -> list[Column]:
     """The column of values among the `free` ones, or the several of a subgroup to a row."""
     used = [each for each in free if each.type is not Type.EMPTY]
@@ -266,16 +269,56 @@ def value_columns(
     likely = rivals(free, wanted, source) if used else []
     if len(likely) == 1:
         return likely
+    row, doubtful = list[Column](), False
     if wanted.summary and wanted.size > 1:
         row = members(free) or (likely if len(likely) == wanted.size else [])
-        if row and are_alike(row) and (len(row) == wanted.size or not layout.runs_across):
+        row = row if len(row) == wanted.size or not layout.runs_across else []
+        if len(readable := [each for each in row if each.type not in _FAULTY]) == wanted.size:
+            doubtful, row = len(readable) < len(row), readable
+        if row and are_alike(row) and not doubtful:
             return row
-    raise column_question(layout, free, likely, wanted)
+    question = column_question(layout, free, likely, wanted)
+    if not (presumed := _plain_column(likely or used[1:], wanted) or row):
+        raise question
+    names = listing(each.name for each in presumed)
+    caveats.append(question.presuming(f"{names} {'is' if len(presumed) == 1 else 'are'} charted"))
+    return presumed
+
+
+def _plain_column(columns: list[Column], wanted: Wanted) -> list[Column]:
+    """The only one of bare numbers, unless another has a better claim to be the values."""
+    plain = [
+        each
+        for each in columns
+        if each.type in (Type.NUMBER, Type.INDEX)
+        and not (hints.INDEX.fullmatch(each.key) or hints.SIZE.fullmatch(each.key))
+    ]
+    plain = [x for x in plain if x.type is Type.NUMBER or set(steps(x.numbers)) - {0, 1}] or plain
+    if len(plain) != 1 or any(_outranks(each, plain[0], wanted) for each in columns):
+        return []
+    return plain
+
+
+def _outranks(rival: Column, numbers: Column, wanted: Wanted) -> bool:
+    """Whether the `rival` says that it is what is wanted, and the bare `numbers` do not."""
+    timed = _is_named_as_time(numbers) or seconds_in(numbers.unit) is not None
+    if wanted.values == "defectives" and holds_verdicts(rival):
+        return [is_bad(folded(cell)) for cell in rival.filled] != [x > 0 for x in numbers.numbers]
+    if wanted.values in ("counts", "defectives"):
+        return timed and hints.SIZE.fullmatch(rival.key) is not None
+    if rival.type is Type.QUANTITY:
+        fits = [bool(x.unit and factor(x.unit, wanted.unit)) for x in (rival, numbers)]
+        return fits == [True, False]
+    if timed or not (wanted.values == "times" or seconds_in(wanted.unit)):
+        return False
+    if rival.type is Type.DATE:
+        return hints.FAILURE.search(rival.key) is not None
+    return rival.type is Type.DURATION and (_is_named_as_time(rival) or not _within_a_day(rival))
 
 
 def column_question(
     layout: Layout, free: list[Column], likely: list[Column], wanted: Wanted
-) -> InputError:
+) -> Question:
     """Which of the `likely` columns is meant, or why none is likely."""
     offered = likely or [each for each in free if each.type in NUMERIC]
     readable = [each for each in offered if each.type not in _FAULTY]

@@ -54,9 +54,10 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     if wanted.clocked and source.status is None:
         _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
-    values = values or likely.value_columns(layout, free, wanted, source)
+    caveats = _counted_in_doubt(layout, source)
+    values = values or likely.value_columns(layout, free, wanted, source, caveats)
     first = values[0]
-    caveats = [] if source.columns or len(values) > 1 else _passed_over(free, first)
+    caveats += [] if source.columns or len(values) > 1 else _passed_over(free, first)
     dated = first.type is Type.DATE and wanted.values == "times"
     clock = _clock(values, free, caveats) if dated else None
     values = values[:1] if clock else values
@@ -84,6 +85,17 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     return roles
 
 
+def _counted_in_doubt(layout: Layout, source: DataSource) -> list[Caveat]:
+    """Of each role that is given to a column by a number that could be counted in two ways."""
+    named = {key: (getattr(source, key),) for key in ("subgroup", "sizes", "label", "status")}
+    doubts = (
+        layout.counting_doubt(names, key)
+        for key, names in {"columns": source.columns, **named}.items()
+        if all(names)
+    )
+    return [doubt for doubt in doubts if doubt is not None]
+
+
 def _with_subgroups(roles: Roles, columns: list[Column], wanted: Wanted) -> Roles:
     """How a single column of values makes samples of several items."""
     values = columns[roles.values[0]]
@@ -105,7 +117,7 @@ def _with_sizes(roles: Roles, values: Column, others: list[Column], wanted: Want
     if named and (roles.summarised or wanted.values == "defectives"):
         return replace(roles, sizes=named[0].index)
     if wanted.values == "defectives" and roles.subgroup is None and roles.run == 1:
-        _ask_for_sizes(values, others, wanted)
+        return replace(roles, caveats=(*roles.caveats, *_possible_sizes(values, others, wanted)))
     if wanted.values != "counts":
         return roles
     varying = [each for each in named if each.type is Type.NUMBER and len(each.words) > 1]
@@ -169,12 +181,12 @@ def _clock(values: list[Column], free: list[Column], caveats: list[Caveat]) -> C
     return clock
 
 
-def _ask_for_sizes(counts: Column, others: list[Column], wanted: Wanted) -> None:
-    """Ask where a column beside the counts of defectives could be their samples' sizes."""
+def _possible_sizes(counts: Column, others: list[Column], wanted: Wanted) -> list[Caveat]:
+    """Of columns beside the counts of defectives that could be their samples' sizes."""
     if not counts.numbers or (wanted.size == 1 and max(counts.numbers) <= 1):
-        return
+        return []
     if any(likely.is_size(each, counts, wanted) for each in others):
-        return
+        return []
     possible = [
         each
         for each in others
@@ -183,8 +195,12 @@ def _ask_for_sizes(counts: Column, others: list[Column], wanted: Wanted) -> None
         and not hints.INDEX.fullmatch(each.key)
         and {a + b for a, b in zip(each.numbers, counts.numbers, strict=False)} != {wanted.size}
     ]
-    if possible:
-        raise likely.sizes_question(possible, f"Each sample has {wanted.size:,}")
+    if not possible:
+        return []
+    question = likely.sizes_question(possible, f"Each sample has {wanted.size:,}")
+    if max(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
+        raise question
+    return [question.presuming(f"each has {wanted.size:,}")]
 
 
 def _unequal_sizes(column: Column) -> Caveat:

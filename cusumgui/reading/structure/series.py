@@ -47,7 +47,7 @@ class Series:
         self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}
 
     def caveats(self, wanted: Wanted) -> list[Caveat]:
-        """What looks wrong. Series that are plainly of different things are a `Question`."""
+        """What looks wrong with their order, or with taking them as one series."""
         if len(self._rows) < 2:
             return []
         settled = conditions(self._layout, self._source.where)
@@ -89,7 +89,8 @@ class Series:
         ]
         found = f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, 8)}."
         if sure and apart:
-            raise Question(f"{found} Choose which to chart.", "where", answers)
+            question = Question(f"{found} Choose which to chart.", "where", answers)
+            return question.presuming("they are charted as one")
         return Caveat(
             f"{found} They are charted as one; choose one to chart it alone.", tuple(answers)
         )

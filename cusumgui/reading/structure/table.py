@@ -49,7 +49,7 @@ def table_of(layout: Layout, source: DataSource) -> Table:
 def choose_sheet(
     sheets: list[Sheet], source: DataSource, wanted: Wanted | None
 ) -> tuple[Sheet, list[Caveat]]:
-    """The only sheet that has a table of what is wanted, or a `Question` where several have."""
+    """The first sheet with a table of what is `wanted`; a `Question` if that is left open."""
     if len(sheets) == 1:
         return sheets[0], []
     kinds = [Wanted(values) for values in get_args(ValueType)] if wanted is None else [wanted]
@@ -60,8 +60,13 @@ def choose_sheet(
         return max(sheets, key=lambda sheet: rated[sheet][1]), []
     if any(rated[other][1] >= min(_SHORT, rated[first][1]) for other in others):
         names = [str(sheet.name) for sheet in (first, *others)]
+        taken = max((first, *others), key=lambda sheet: min(rated[sheet][1], _SHORT))
         message = f"Choose the sheet. The data may be in {listing(names)}."
-        raise Question(message, "sheet", sheet_answers(names))
+        if wanted is None:
+            raise Question(message, "sheet", sheet_answers(names))
+        names.sort(key=lambda name: name == taken.name)
+        question = Question(message, "sheet", sheet_answers(names))
+        return taken, [question.presuming(f"{quoted(str(taken.name))} is read")]
     passed = [
         str(x.name) for x in sheets[: sheets.index(first)] if rated[x][0] and rated[x][1] >= _SHORT
     ]
