@@ -84,7 +84,7 @@ class ReportDialog(QDialog):
         """A study keeps its sections, so it is replaced only for a new title."""
         design = self.options.design
         if design.title != self._study.design.title:
-            self._study = Study(design)
+            self._study = Study(design, self._study.snapshot)
         return self._study
 
     def _outdate(self) -> None:

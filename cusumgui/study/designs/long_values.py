@@ -28,8 +28,8 @@ _LONGEST = 64_000_000
 _MOST_IN_A_LIST = 2_000_000
 _MOST_VALUES = 28_000_000
 """Two columns of a million rows, in a design and each of its pins, and the design's data."""
-_VALUES_TO_A_RECORD = 25
-"""One costs about as much to read as this many numbers."""
+_COSTS = {"{": 25, "[": 25, ".": 5}
+"""A record, an inner list and a fraction take as much to read as so many more whole numbers."""
 _TO_A_LINE = 10
 
 _OPENING = re.compile(r"""["'#]|(?<== )\[|(?<=\n)\[\[""")
@@ -73,9 +73,15 @@ class Lifted:
         if not isinstance(value, list):
             return self._values.get(value, value) if isinstance(value, str) else value
         items = []
-        for each in value:
-            records = self._values.get(next(iter(each), "")) if isinstance(each, dict) else None
-            items += records if isinstance(records, list) else [self.restored(each)]
+        for each in map(self.restored, value):
+            name = next(iter(each), "") if isinstance(each, dict) else ""
+            if isinstance(each, dict) and isinstance(records := self._values.get(name), list):
+                del each[name]
+                items += records
+                if each:  # Tables further down belong to the last record.
+                    items[-1] |= each
+            else:
+                items.append(each)
         return items
 
     def line(self, number: int) -> int:
@@ -110,8 +116,8 @@ class Lifted:
         """For a text, or a list without its last bracket; empty if JSON cannot read it."""
         is_list = value[0] == "["
         count = value.count("," if is_list else "\\")
-        records = value.count("{") + value.count("[") if is_list else 0
-        self._spent += count + _VALUES_TO_A_RECORD * records
+        costs = _COSTS.items() if is_list else ()
+        self._spent += count + sum(cost * value.count(sign) for sign, cost in costs)
         if self._spent > _MOST_VALUES or (is_list and count > _MOST_IN_A_LIST):
             raise InputError("it has far too many keys or values")
         try:

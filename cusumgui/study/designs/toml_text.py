@@ -26,7 +26,8 @@ _DAMAGED = "The file is damaged or is not a design file"
 
 def toml_text(table: Mapping[str, object]) -> str:
     """The TOML that `parse_toml` reads as `table`."""
-    mark, long = secrets.token_hex(12), []
+    # The mark is longer than a line, so that a record with a long value gets its own heading.
+    mark, long = secrets.token_hex(60), []
 
     def shortened(value: object) -> object:
         if isinstance(value, str | list | tuple) and is_long(value):

@@ -45,6 +45,12 @@ def test_long_values_are_written_and_read_as_the_standard_parser_has_them(text, 
     assert parse_toml(plain) == tomllib.loads(plain)
 
 
+def test_a_record_keeps_its_own_tables_and_long_lists():
+    stages = [{"name": "a" * 3000}, {"name": "b" * 3000, "anchor": {"sample": 1}}]
+    table = {"data": {"stages": stages, "aside": [{"anchors": [{"sample": 1}] * 50_000}]}}
+    assert parse_toml(toml_text(table)) == table
+
+
 def test_a_fault_after_a_long_value_has_its_own_line():
     with pytest.raises(InputError, match="line 1003,"):
         parse_toml("a = [\n" + "  1,\n" * 1000 + "]\nb = ?")
