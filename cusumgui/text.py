@@ -1,4 +1,4 @@
-"""Text as people save it, and numbers as people type them."""
+"""Text as people save and read it, and numbers as people type them."""
 
 import codecs
 import locale
@@ -22,6 +22,17 @@ _PLAIN = re.compile(r"[0-9]*[.,]?[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _COMMA_IN_DOUBT = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _POINT_IN_DOUBT = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{2}0")
+
+_RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+"""Hebrew, Arabic and the other scripts that run from right to left."""
+_RTL_PHRASE = re.compile(
+    rf"[{_RTL}](?:"
+    rf"[-–/:,.'\"+& \u200c\u200d]{{0,3}}[{_RTL}]"  # The next letter or word.
+    rf"| [A-Z][-A-Z0-9]{{0,20}}(?= [{_RTL}])"  # A code between two words.
+    r"|[- ]?[0-9²³]+(?:[-.,/:][0-9]+)*"  # A number, unless a comma or a sign sets it apart.
+    rf"| ?\([{_RTL}][^()]{{0,80}}\)"
+    r")*"
+)
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
@@ -58,6 +69,16 @@ def decode_with_name(data: bytes) -> tuple[str, str]:
 def quoted(text: str) -> str:
     """A user's text in quotation marks, cut short for a message."""
     return f"“{text}”" if len(text) <= 40 else f"“{text[:39]}…”"
+
+
+def left_to_right(text: str) -> str:
+    """An English text to display, in which each Arabic or Hebrew phrase is isolated.
+
+    Such a phrase then neither turns a line that it opens nor draws in the numbers after it.
+    """
+    if text.isascii() or "\u2067" in text:
+        return text
+    return _RTL_PHRASE.sub("\u2067\\g<0>\u2069", text)
 
 
 def parse_number(text: str, field: str, *, large: bool = False, percent: bool = False) -> float:

@@ -3,12 +3,17 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
+from cusumgui.text import left_to_right
+
 
 class Lettering:
-    """A font and its measures. Text is one line, and never markup."""
+    """A font and its measures. Text is one line, and never markup.
 
-    def __init__(self, font: QFont) -> None:
-        self.font = font
+    A line runs from left to right, unless it is `verbatim`: all the user's, in any direction.
+    """
+
+    def __init__(self, font: QFont, *, verbatim: bool = False) -> None:
+        self.font, self._verbatim = font, verbatim
         self._metrics = QFontMetricsF(font)
         self.height = self._metrics.height()
         self.ascent = self._metrics.ascent()
@@ -25,7 +30,9 @@ class Lettering:
     ) -> None:
         painter.setFont(self.font)
         painter.setPen(QColor(colour))
-        painter.drawText(QPointF(x, top + self.ascent), text)
+        shown = left_to_right(text)
+        turned = self._verbatim and shown.startswith("\u2067")
+        painter.drawText(QPointF(x, top + self.ascent), text if turned else shown)
 
 
 def wrapped(text: str, lettering: Lettering, width: float) -> list[str]:

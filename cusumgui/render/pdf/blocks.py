@@ -97,7 +97,7 @@ def _pair(left: list[Strip], right: list[Strip], indent: float) -> Strip:
 
 def title_strips(report: Report, width: float, type_size: int) -> Iterator[Strip]:
     """The title over the details."""
-    yield from paragraph(report.title, Style(type_size, True, ACCENT), width)
+    yield from paragraph(report.title, Style(type_size, True, ACCENT, verbatim=True), width)
     yield Strip(1.5, lambda p, h: p.fillRect(QRectF(0, 0, width, h), QColor(ACCENT)), gap=6)
     details = report_details(report)
     names = replace(BODY, colour=PRINT.muted)
@@ -105,7 +105,7 @@ def title_strips(report: Report, width: float, type_size: int) -> Iterator[Strip
     indent = min(max(lettering.width(name) for name, _ in details) + 18, width / 3)
     for row, (name, value) in enumerate(details):
         (label,) = paragraph(lettering.fitted(name, indent - 6) or " ", names, width)
-        lines = paragraph(value, BODY, width - indent, gap=1 if row else 8)
+        lines = paragraph(value, replace(BODY, verbatim=True), width - indent, gap=1 if row else 8)
         yield indented(lines[0], indent, label)
         yield from (indented(line, indent, None) for line in lines[1:])
 

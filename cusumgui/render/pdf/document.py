@@ -1,6 +1,7 @@
 """A report laid out on pages, for a PDF file or a preview."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
@@ -80,7 +81,7 @@ class Pages:
         return bytes(buffer.data().data())
 
     def _paint_footer(self, painter: QPainter, index: int) -> None:
-        body, lettering = self._body, SMALL.lettering()
+        body, lettering = self._body, replace(SMALL, verbatim=True).lettering()
         top = body.bottom() + 16
         painter.fillRect(QRectF(body.left(), top, body.width(), 0.7), QColor(HAIRLINE))
         stamp = f"cusumgui {__version__}  ·  {self._details['Date']}  ·  "

@@ -43,9 +43,11 @@ class Style:
     pixels: int
     bold: bool = False
     colour: str = PRINT.text
+    verbatim: bool = False
+    """The text is the user's alone, and may run from right to left."""
 
     def lettering(self) -> Lettering:
-        return Lettering(report_font(self.pixels, bold=self.bold))
+        return Lettering(report_font(self.pixels, bold=self.bold), verbatim=self.verbatim)
 
 
 BODY = Style(11)

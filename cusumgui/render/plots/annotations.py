@@ -10,6 +10,7 @@ from cusumgui.render.plots.look import Look, tinted
 from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Array, Scale, places
 from cusumgui.study.content.blocks import Figure
+from cusumgui.text import left_to_right
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
 """Places along a rule for its label, the most wanted first."""
@@ -34,7 +35,7 @@ class Tag(pg.TextItem):  # type: ignore[misc]
             self.fill = pg.mkBrush(tinted(look.theme.background, 215))
             self.setFont(look.lettering.font)
             self.setColor(look.theme.colour(colour))
-        self.setPlainText(text)
+        self.setPlainText(left_to_right(text))
         self.setPos(box.topLeft())
 
 

@@ -11,6 +11,7 @@ from cusumgui.render.lettering import wrapped
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.scales import Scale, value_at
 from cusumgui.study.content.blocks import Axis
+from cusumgui.text import left_to_right
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDEST_NAME = 150.0
@@ -53,7 +54,7 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         upright, title = self.orientation == "left", " ".join(scale.axis.title.split())
         first, *rest = wrapped(title, lettering, length) if upright else [title]
         lines = [lettering.fitted(line, length + 1) for line in (first, " ".join(rest)) if line]
-        if (title := "<br>".join(map(html.escape, lines))) != self.labelText:
+        if (title := "<br>".join(html.escape(left_to_right(x)) for x in lines)) != self.labelText:
             self.label.setTextWidth(-1)
             self.setLabel(title)
             self.label.setTextWidth(self.label.boundingRect().width() + 1)  # To centre the lines.

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtGui import QFontInfo
 
 from cusumgui.render.plots.look import Look
+from cusumgui.text import left_to_right
 
 _ROW = 20
 _BESIDE_TEXT = 38
@@ -44,7 +45,8 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
                 words = self.items[-1][1].item
                 words.setFont(lettering.font)
                 words.document().setDocumentMargin(max((_ROW - lettering.height) / 2, 1))
-        for (_, label), text in zip(self.items, map(html.escape, texts), strict=True):
+        shown = [html.escape(left_to_right(text)) for text in texts]
+        for (_, label), text in zip(self.items, shown, strict=True):
             if label.text != text:
                 label.setText(text)
         rows = math.ceil(len(texts) / len(columns))

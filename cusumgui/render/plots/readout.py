@@ -12,6 +12,7 @@ from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.scales import Scale
 from cusumgui.render.plots.traces import Trace
 from cusumgui.study.words.digits import format_number
+from cusumgui.text import left_to_right
 
 _REACH = 40.0
 """How many pixels from the mouse a point may be."""
@@ -61,7 +62,7 @@ class Readout(pg.TextItem):  # type: ignore[misc]
         self.fill, self.border = pg.mkBrush(theme.background), look.pen(theme.muted)
         rows = (
             f"<span style='color: {theme.text if ink is None else theme.colour(ink).name()}'>"
-            f"{html.escape(look.lettering.fitted(text, plot.width() - 20))}</span>"
+            f"{html.escape(left_to_right(look.lettering.fitted(text, plot.width() - 20)))}</span>"
             for text, ink in self.lines
         )
         self.setFont(look.lettering.font)
