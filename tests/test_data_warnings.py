@@ -16,7 +16,7 @@ h = 4
 [data]
 path = "data.csv"
 """
-COMMANDS = [["report"], ["report", "--sections", "summary"]]
+COMMANDS = [["report"], ["report", "--sections", "summary"], ["sheet"]]
 
 
 @pytest.mark.parametrize("command", COMMANDS, ids=" ".join)

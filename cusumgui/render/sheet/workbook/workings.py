@@ -12,6 +12,12 @@ from cusumgui.study.sheet.page import ACCEPT, REJECT, Plot
 
 _COLOURS = ("#0072B2", "#009E73")
 _LIMIT = {"line": {"color": "#D55E00", "dash_type": "dash", "width": 1}}
+_INK = {"color": "#D55E00"}
+_MARKS = {
+    "line": {"none": True},
+    "marker": {"type": "long_dash", "size": 7, "fill": _INK, "border": _INK},
+}
+"""A test's limits: a line would also cross the rows at which it cannot decide."""
 _PLOT_ROWS = 20
 
 
@@ -52,13 +58,14 @@ def _carry(book: Book, page: Any, row: int, cells: Mapping[Term, str]) -> None:
 
 def _chart(book: Book, plot: Plot, number: int, columns: Mapping[Any, int]) -> Any:
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    limit = _MARKS if book.log.decides else _LIMIT
     for index, each in enumerate((*plot.curves, *plot.limits)):
         ink = {"color": _COLOURS[index % len(_COLOURS)]}
         marker = {"type": "circle", "size": 4, "fill": ink, "border": ink}
         curve = {"line": {**ink, "width": 1.5}, "marker": marker}
         x, y = (["Workings", FIRST, at, book.last_row, at] for at in (number, columns[each]))
         series = {"name": ["Workings", HEAD, columns[each]], "categories": x, "values": y}
-        chart.add_series({**series, **(curve if each in plot.curves else _LIMIT)})
+        chart.add_series({**series, **(curve if each in plot.curves else limit)})
     grid = {"visible": True, "line": {"color": "#E4E7EB"}}
     chart.set_title({"name": plot.title, "name_font": {"size": 11}})
     chart.set_x_axis({"name": "No.", "label_position": "low"})
