@@ -37,6 +37,23 @@ def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
     return least_integer(lambda n: bool(enough(n)), highest, lowest, highest) or size
 
 
+def out_of_reach(null: Walk, other: Walk, alpha: float, beta: float, n: int) -> bool:
+    """Whether Neyman and Pearson's lemma proves that no test within n samples has these risks.
+
+    On counts their test tosses a coin at one total. A law whose sums are only approximated proves
+    nothing.
+    """
+    if not ((first := null.law.summable) and (second := other.law.summable)):
+        return False
+    least = _beta(null, other, alpha, n)
+    if null.law.discrete:
+        usual, changed, rising = first.total(n), second.total(n), null.sign > 0
+        cuts = usual.cut(alpha, upper=rising) - null.sign * np.arange(2)
+        alphas = usual.sf(cuts) if rising else usual.cdf(cuts)
+        least = np.interp(alpha, alphas, changed.cdf(cuts) if rising else changed.sf(cuts))
+    return bool(least > beta * (1 + 1e-9))
+
+
 def _beta(null: Walk, other: Walk, alpha: float, n: Any) -> Any:
     """The second risk of the test on n samples whose first risk is at most alpha."""
     if (first := null.law.summable) and (second := other.law.summable):

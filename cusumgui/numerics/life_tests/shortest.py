@@ -78,7 +78,25 @@ def shortest(ratio: float, risks: tuple[float, float], failures: int, time: floa
         slopes = np.asarray(np.linalg.inv((lower - guess).T / 0.01))
         if (near := _by_secants(gaps, guess, slopes)) is not None:
             _by_brackets(gaps, near)
+    if not found and math.isfinite(time):
+        gaps_of(_most_powerful(risks[0], failures, time))
     return min(found, key=lambda pair: pair[0])[1] if found else None
+
+
+def _most_powerful(alpha: float, failures: int, time: float) -> Table:
+    """The test that has the `least_beta`, where the cap on time is the one that binds.
+
+    It accepts only at the cap. Neyman and Pearson's test would toss a coin at one count of
+    failures, and this one rejects if that failure comes early, which does as well.
+    """
+    count = least_integer(lambda n: bool(special.gammainc(n, time) <= alpha), failures, 1, failures)
+    reject = np.zeros(count or failures)
+    if (last := len(reject) - 1) and count:
+        more, less = special.gammainc([last, count], time)
+        # Given `last` failures by the cap, all come within a share s of it with the chance s^last.
+        share = max(alpha * (1 - 1e-7) - less, 0.0) / (more - less)
+        reject[last] = time * share ** (1 / last)
+    return np.full(len(reject), time), reject
 
 
 def _walds_prices(ratio: float, risks: Array) -> Array:

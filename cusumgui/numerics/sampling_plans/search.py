@@ -1,10 +1,13 @@
-"""Plans with given risks: the smallest single plan, and the shortest with straight bounds.
+"""Plans with given risks: the smallest single plan, and a short one within a cap.
 
 `usual` and `higher` are the supplies at the two quality levels. The first risk is that of a high
 total from `usual`, and the second that of a low total from `higher`.
 """
 
+import heapq
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +24,8 @@ _LONG = 5000
 _LINES_WORK = 10**7
 _WORK = 4e8
 """No further last number is tried once the `work` of the trials has passed this."""
+_STEPS_WORK = 2e9
+"""The further `work` that tables with steps may take."""
 
 
 class Single(NamedTuple):
@@ -58,6 +63,39 @@ def single(usual: Supply, higher: Supply, risks: tuple[float, float], most: int)
         if samples is None or samples == plan.samples:
             return None if samples is None else Single(samples, number)
         plan, gained = Single(samples, number), Single(samples - plan.samples, number - plan.number)
+
+
+class MostPowerful(NamedTuple):
+    """Neyman and Pearson's test, which takes all the samples and tosses a coin at one total.
+
+    No plan within so many samples, and within the first risk, has a lower second `risk`.
+    """
+
+    number: int
+    """That total."""
+    risk: float
+    ratio: float
+    """The likelihood ratio there: what the second risk loses as the first gains."""
+
+    @classmethod
+    def of(cls, usual: Supply, higher: Supply, samples: int, first_risk: float) -> "MostPowerful":
+        number = _least_number(usual, samples, first_risk, 1)
+        more, less = (usual.tails(samples, total)[1] for total in (number - 1, number))
+        low, high = (higher.tails(samples, total)[0] for total in (number - 1, number))
+        ratio = (high - low) / (more - less)
+        return cls(number, low + ratio * (more - first_risk), ratio)
+
+
+def _stepped(table: Table, side: int, rows: int, number: int) -> Table:
+    """On side 0, `number` is high in the first `rows` rows. On side 1, it is low in the last."""
+    lower, upper = table.lower.copy(), table.upper.copy()
+    if side == 0:
+        lower[:rows] = np.minimum(lower[:rows], number - 1)
+        upper[:rows] = np.minimum(upper[:rows], number)
+    else:
+        lower[-rows:] = np.maximum(lower[-rows:], number)
+        upper[-rows:] = np.maximum(upper[-rows:], number + 1)
+    return Table(lower, upper)
 
 
 class _Trial(NamedTuple):
@@ -132,6 +170,67 @@ class Search:
                 before = self.best
                 self._narrowest(steps.copy(), last)
                 last, idle = last + way, idle + 1 if self.best is before else 0
+
+    def run_steps(self, ideal: MostPowerful) -> None:
+        """Under a cap too tight for straight bounds, add steps to the single plan.
+
+        A step decides some runs early, and so trades one risk for the other as the coin of the
+        `ideal` test does. The table that is nearest to both risks gets the next step. Once one has
+        them, steps only shorten it.
+        """
+        if 2 * ideal.number > self._rows * self._usual.most:
+            self._run_mirrored()
+        else:
+            self._add_steps(ideal)
+
+    def _run_mirrored(self) -> None:
+        """Steps suit the rarer kind of item, so count those."""
+        usual, higher, risks = self._higher.mirrored(), self._usual.mirrored(), self._risks[::-1]
+        other = Search(usual, higher, risks, self._rows)
+        other._add_steps(MostPowerful.of(usual, higher, self._rows, risks[0]))
+        if other.best is not None:
+            lower, upper = other.best.table
+            drawn = int(usual.most) * np.arange(1, len(lower) + 1)
+            self.tried(Table(np.maximum(drawn - upper, -1), drawn - lower))
+
+    def _add_steps(self, ideal: MostPowerful) -> None:
+        self._work, seen = 0, set[int]()
+        queue = [(0.0, 0, Single(self._rows, ideal.number).table())]
+        prices = np.array([ideal.ratio, 1.0]) * self._risks
+        while queue and self._work < (_STEPS_WORK if self.best is None else _WORK):
+            table = heapq.heappop(queue)[-1]
+            before, gaps = self.best, self.tried(table).gaps
+            for stepped in (t for s in (0, 1) if gaps[s] >= 0 for t in self._steps(table, s)):
+                trial = self.tried(stepped)
+                key = hash(np.array(trial.table).tobytes())
+                # A table that is worse at the ideal rate of trade cannot be traded into shape.
+                hopeful = prices @ np.exp(-np.array(trial.gaps)) <= prices.sum()
+                if self.best is not None:
+                    if self.best is not before and trial.length == self.best.length:
+                        queue = [(0.0, 0, stepped)]
+                elif hopeful and key not in seen:
+                    seen.add(key)
+                    heapq.heappush(queue, (-min(trial.gaps), len(seen), stepped))
+                if self._work > _STEPS_WORK:
+                    return
+
+    def _steps(self, table: Table, side: int) -> Iterator[Table]:
+        """The table with each greatest step that keeps that side's risk, and with one row more."""
+        last = int(table.lower[-1])
+        numbers = range(last + 1) if side else range(last, 0, -1)
+
+        def fails(rows: int, index: int) -> bool:
+            return self.tried(_stepped(table, side, rows, numbers[index])).gaps[side] < 0
+
+        rows, index = self._rows, 0
+        while rows and index < len(numbers):
+            if too_many := least_integer(partial(fails, index=index), rows, 1, rows):
+                yield _stepped(table, side, too_many, numbers[index])
+                rows = too_many - 1
+            if rows:
+                beyond = least_integer(partial(fails, rows), index + 1, index + 1, len(numbers) - 1)
+                index = beyond or len(numbers)
+                yield _stepped(table, side, rows, numbers[index - 1])
 
     def _narrowest(self, steps: list[int], last: int) -> None:
         """Move `steps` to the narrowest bounds that have the risks, if any do.

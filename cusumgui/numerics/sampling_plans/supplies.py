@@ -35,6 +35,10 @@ class Supply(ABC):
         """The greatest count of one sample, or inf."""
 
     @abstractmethod
+    def mirrored(self) -> "Supply":
+        """The same samples, with the other items counted. It needs a finite `most`."""
+
+    @abstractmethod
     def tails(self, samples: int, total: int) -> tuple[float, float]:
         """The chances that so many samples count at most `total`, and more."""
 
@@ -75,6 +79,11 @@ class Process(Supply):
     @property
     def most(self) -> float:
         return self.law.support[1]
+
+    def mirrored(self) -> "Process":
+        law = self.law.mirrored()
+        assert law is not None
+        return Process(law)
 
     def tails(self, samples: int, total: int) -> tuple[float, float]:
         law = self.law.total(samples)
@@ -128,6 +137,9 @@ class Lot(Supply):
     @property
     def most(self) -> float:
         return self.items
+
+    def mirrored(self) -> "Lot":
+        return Lot(self.size, self.size - self.defective, self.items)
 
     @property
     def _share(self) -> float:

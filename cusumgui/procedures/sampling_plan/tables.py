@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.checks import number, whole
 from cusumgui.numerics.sampling_plans import search
 from cusumgui.numerics.sampling_plans.supplies import Supply
@@ -109,24 +110,35 @@ def designed(
     usual: Supply, higher: Supply, risks: tuple[float, float], max_n: int | None, available: int
 ) -> tuple[Column, Column]:
     """The lower and upper numbers, with risks as `search` has them and `available` samples."""
-    single = search.single(usual, higher, risks, min(available, MAX_ROWS))
+    most = min(available, MAX_ROWS)
+    single = search.single(usual, higher, risks, most)
+    cap = most if max_n is None else min(whole("max_n", max_n), most)
+    rows = cap
+    if single is not None:
+        usual_rows = math.ceil(_USUAL_CAP * single.samples)
+        rows = min(cap, usual_rows if max_n is None else _NEEDLESS_CAP * single.samples + 10)
+    ideal = search.MostPowerful.of(usual, higher, rows, risks[0])
+    possible = ideal.risk <= risks[1] * (1 + 1e-9)
+    plans = search.Search(usual, higher, risks, rows)
+    if possible and single is not None:
+        plans.run()
+        if single.samples <= rows and (plans.best is None or single.number < 5):
+            plans.tried(single.table())
+    if possible and plans.best is None:
+        with suppress(AccuracyError):  # Its tables may be too large to judge.
+            plans.run_steps(ideal)
+    if plans.best is not None:
+        return as_columns(plans.best.table)
+    within = f"max_n = {cap}" if cap == max_n else f"the {cap:,} samples that can be taken"
+    verdict = (
+        f"No plan was found with both risks within {within}, though one may exist."
+        if possible
+        else f"These risks cannot both be reached with {within}, by any plan."
+    )
     if single is None:
-        raise InputError(
-            f"No plan of up to {min(available, MAX_ROWS):,} samples tells these two quality levels "
-            "apart with such risks. Move the levels apart, or allow larger risks.",
-            "alpha",
-        )
-    rows = min(math.ceil(_USUAL_CAP * single.samples), MAX_ROWS)
-    if max_n is not None:
-        rows = min(whole("max_n", max_n), _NEEDLESS_CAP * single.samples + 10, MAX_ROWS)
-    plans = search.Search(usual, higher, risks, min(rows, available))
-    plans.run()
-    if single.samples <= rows and (plans.best is None or single.number < 5):
-        plans.tried(single.table())
-    if plans.best is None:
-        raise InputError(
-            f"These risks cannot both be reached with max_n = {max_n}: a single plan needs "
-            f"{single.samples:,} samples. Allow that many, or larger risks.",
-            "max_n",
-        )
-    return as_columns(plans.best.table)
+        raise InputError(f"{verdict} Move the levels apart, or allow larger risks.", "alpha")
+    raise InputError(
+        f"{verdict} A single plan needs {single.samples:,} samples. Allow that many, or larger "
+        "risks.",
+        "max_n",
+    )

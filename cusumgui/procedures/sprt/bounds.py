@@ -7,7 +7,9 @@ from functools import cache, partial
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import number
+from cusumgui.numerics.fixed_size import out_of_reach
 from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.common.arguments import widest
 
 Risks = Callable[[float, float], tuple[float, float]]
@@ -73,13 +75,25 @@ def exact_bounds(
             a, b = _continuous(at_cut, asked, guess, most, tolerance)
         if min(map(_gap, asked, at_cut(a, b))) >= -100 * tolerance:
             return a, b, cut
+    raise _refusal(model, asked, risks(a, b, cut), max_n)
+
+
+def _refusal(
+    model: Model, asked: tuple[float, float], nearest: tuple[float, float], max_n: int | None
+) -> InputError:
+    """It calls the risks out of reach only where that is proved."""
+    wanted, found = ("alpha = {:.6g} and beta = {:.6g}".format(*pair) for pair in (asked, nearest))
     limit = "the widest bounds that the solver takes" if max_n is None else f"max_n = {max_n}"
-    true = risks(a, b, cut)
-    raise InputError(
-        f"alpha = {alpha:.6g} and beta = {beta:.6g} cannot both be reached with {limit}: the "
-        f"nearest test has alpha = {true[0]:.6g} and beta = {true[1]:.6g}. Allow more samples, or "
-        "larger risks.",
-        "alpha" if max_n is None else "max_n",
+    verdict, advice = f"No SPRT was found with {wanted} within {limit}", "Allow larger risks."
+    if max_n is not None:
+        advice = "Allow more samples, or larger risks."
+        null, other = (Walk(model.law(at), model.sign, 0.0) for at in (model.at0, model.at1))
+        if out_of_reach(null, other, *asked, max_n):
+            verdict = f"{wanted} cannot both be reached with {limit}, by any test"
+        elif model.discrete:
+            advice += " A sampling plan, whose bounds need not be straight, may also have them."
+    return InputError(
+        f"{verdict}: the search ended at {found}. {advice}", "alpha" if max_n is None else "max_n"
     )
 
 

@@ -217,3 +217,14 @@ def test_the_simulation_agrees_within_its_stated_error():
     exact, drawn = test.evaluate(), test.evaluate("simulation", seed=1)
     assert astuple(drawn)[:8] == pytest.approx(astuple(exact)[:8], rel=drawn.error)
     assert drawn.error < 0.02
+
+
+@pytest.mark.parametrize(("ratio", "time", "count"), [(2, 9.3, 13), (3, 2.9, 6)])
+def test_a_cap_on_time_is_refused_only_if_the_most_powerful_test_misses(ratio, time, count):
+    good, bad, model = stats.poisson(time), stats.poisson(ratio * time), Exponential(ratio, 1)
+    alpha, least = good.sf(count) + good.pmf(count) / 2, bad.cdf(count) - bad.pmf(count) / 2
+    result = LifeTest.design(model, alpha, 1.00001 * least, max_time=ratio * time).evaluate()
+    assert result.alpha <= alpha
+    assert result.beta <= 1.00001 * least
+    with pytest.raises(InputError, match="cannot both be reached"):
+        LifeTest.design(model, alpha, 0.9999 * least, max_time=ratio * time)

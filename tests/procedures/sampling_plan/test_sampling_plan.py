@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cusumgui import Binomial, InputError, NormalMean, Poisson, SamplingPlan, monitor
+from cusumgui import Binomial, InputError, NormalMean, Poisson, SamplingPlan, Sprt, monitor
 
 ITEMS = Binomial(0.01, 0.1)
 LINES = {"slope": 0.0394, "h_accept": 0.931, "h_reject": 0.922, "max_n": 65, "last_accept": 2}
@@ -246,3 +246,50 @@ def test_the_simulation_agrees_within_its_stated_error(lot):
     assert astuple(drawn)[:6] == pytest.approx(astuple(exact)[:6], rel=drawn.error)
     four_standard_errors = 4 * np.sqrt((1 - exact.beta) / exact.beta / 400_000)
     assert drawn.error == pytest.approx(four_standard_errors, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("model", "alpha", "beta", "max_n", "lot_size"),
+    [
+        (ITEMS, 0.05, 0.1, 44, None),
+        (ITEMS, 0.05, 0.1, 45, None),
+        (ITEMS, 0.05, 0.1, 46, None),
+        (Binomial(0.99, 0.9), 0.05, 0.1, 45, None),
+        (Binomial(0.1, 0.01), 0.1, 0.05, 45, None),
+        (Binomial(0.01, 0.1, 5), 0.05, 0.1, 9, None),
+        (Poisson(0.05, 0.5), 0.05, 0.1, 10, None),
+        (ITEMS, 0.05, 0.1, 43, 1000),
+        (Binomial(0.99, 0.9), 0.05, 0.1, 43, 1000),
+    ],
+)
+def test_a_plan_is_found_under_a_tight_cap(model, alpha, beta, max_n, lot_size):
+    plan = SamplingPlan.design(model, alpha, beta, max_n, lot_size)
+    assert len(plan.accept) <= max_n
+    assert mean_of(endings(plan, model.at0), lambda accepted, *_: not accepted) <= alpha
+    assert mean_of(endings(plan, model.at1), lambda accepted, *_: accepted) <= beta
+
+
+def test_any_risks_that_some_table_of_two_stages_has_are_met():
+    model, totals = Binomial(0.1, 0.4, 6), np.arange(7)
+    for accept, reject, last in itertools.product(range(-1, 2), range(2, 6), range(1, 5)):
+        second = totals[(totals > accept) & (totals < reject)]
+        good, bad = (
+            stats.binom.cdf(accept, 6, p)
+            + stats.binom.pmf(second, 6, p) @ stats.binom.cdf(last - second, 6, p)
+            for p in (0.1, 0.4)
+        )
+        alpha, beta = (1 - good) * (1 + 1e-6), bad * (1 + 1e-6)
+        result = SamplingPlan.design(model, alpha, beta, max_n=2).evaluate()
+        assert result.alpha <= alpha
+        assert result.beta <= beta
+
+
+@pytest.mark.parametrize("model", [Binomial(0.1, 0.4, 10), Binomial(0.9, 0.6, 10)])
+def test_risks_are_called_out_of_reach_only_if_the_most_powerful_test_misses_them(model):
+    share = (0.05 - stats.binom.sf(3, 10, 0.1)) / stats.binom.pmf(3, 10, 0.1)
+    least = stats.binom.cdf(3, 10, 0.4) - share * stats.binom.pmf(3, 10, 0.4)
+    for procedure in (SamplingPlan, Sprt):
+        with pytest.raises(InputError, match="cannot both be reached with max_n = 1"):
+            procedure.design(model, 0.05, 0.999 * least, max_n=1)
+        with pytest.raises(InputError, match=r"No \w+ was found"):
+            procedure.design(model, 0.05, 1.001 * least, max_n=1)

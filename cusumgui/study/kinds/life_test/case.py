@@ -145,7 +145,8 @@ class LifeTestCase(TableTestCase):
         if self.asked.mode_name == "risks":
             text += (
                 " The plan comes from backward induction over failures and time. Among plans with "
-                "these risks and caps it has the least sum of the two mean times, to about 0.03%."
+                "these risks and caps it has the least sum of the two mean times, to about 0.03%, "
+                "unless a cap leaves almost no room."
             )
         if self.asked.standard is not None:
             text += (

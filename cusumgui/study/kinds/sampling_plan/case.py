@@ -137,8 +137,8 @@ class SamplingCase(TableTestCase):
             )
         if self.asked.mode_name == "risks":
             text += (
-                " The plan has the narrowest bounds on the likelihood ratio that a search found to "
-                "keep both risks, and it stops as soon as its decision is certain."
+                " The plan is the shortest that a search found to keep both risks, and it stops as "
+                "soon as its decision is certain."
             )
         if self.asked.mode_name == "lines":
             text += " The five parameters are named as in ISO 28591. No conformance is claimed."
