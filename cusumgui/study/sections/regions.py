@@ -8,6 +8,9 @@ from cusumgui.study.words.wording import directions
 
 ACCEPT_COLOUR, REJECT_COLOUR = 2, 1
 
+MOST_MARKED = 400
+"""With more samples than these, the space between two is too narrow to see."""
+
 Stair = tuple[Array, Array]
 """The x and the y of its corners, from left to right."""
 
@@ -21,6 +24,21 @@ def columns(place: str, rising: bool) -> tuple[Column, ...]:
     """Of a table of accept and reject numbers. `place` is the title of its first."""
     low, high = directions(rising)
     return tuple(map(Column, (place, f"Accept if total is {low}", f"Reject if total is {high}")))
+
+
+def marks(x: Array, accept: Array, reject: Array, top: float, *, rising: bool) -> list[Series]:
+    """For a test that decides only at the places `x`: a line over the totals that do, from the
+    accept or reject number outwards. NaN is no number."""
+    series = []
+    for name, colour, totals, low in (
+        ("Accept", ACCEPT_COLOUR, accept, rising),
+        ("Reject", REJECT_COLOUR, reject, not rising),
+    ):
+        if (known := ~np.isnan(totals)).any():
+            y = totals[known]
+            bounds = (np.zeros_like(y), y) if low else (y, np.maximum(y, top))
+            series.append(Series(name, x[known], y, colour, "hollow", y_bounds=bounds))
+    return series
 
 
 def figure(title: str, x: Axis, y: Axis, low: Stair, high: Stair, *, rising: bool) -> Figure:

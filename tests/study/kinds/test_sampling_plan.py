@@ -9,7 +9,7 @@ from scipy import stats
 from cusumgui import Binomial, NormalMean, Poisson, SamplingPlan
 from cusumgui.cli import main
 from cusumgui.render.plain import report_text
-from cusumgui.study.content.blocks import Table
+from cusumgui.study.content.blocks import Figure, Table
 from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.designs.pins import pinned
 from cusumgui.study.form.state import Form
@@ -172,3 +172,42 @@ def test_the_five_parameters_start_from_the_plan_in_hand():
     form = Form.of(study.design).solved(study.headline()).edited("mode", "lines")
     found = Study(form.design).case.result
     assert (found.alpha, found.beta) == pytest.approx((0.05, 0.1), rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "accepts", "rejects"),
+    [
+        (
+            text_of(ITEMS + "\nn = 100", "accept = [4]\nreject = [5]"),
+            "plan",
+            [(100, 0, 4)],
+            [(100, 5)],
+        ),
+        (text_of(FIFTIES, DOUBLE), "plan", [(50, 0, 1), (100, 0, 4)], [(50, 4), (100, 5)]),
+        (
+            text_of(ITEMS, 'accept = ["-", "-", "-", 0]\nreject = ["-", "-", "-", 1]'),
+            "plan",
+            [(4, 0, 0)],
+            [(4, 1)],
+        ),
+        (
+            text_of(FIFTIES, DOUBLE) + '[data]\ntext = "bad\\n2"',
+            "data",
+            [(1, 0, 1), (2, 0, 4)],
+            [(1, 4), (2, 5)],
+        ),
+        # The ratio is 2.398 times the total, less 4.766 for each sample.
+        (
+            text_of(FIFTIES, "a = -2.2\nb = 2.9\nmax_n = 2", "sprt"),
+            "decisions",
+            [(1, 0, 1), (2, 0, 3)],
+            [(1, 4), (2, 4)],
+        ),
+    ],
+)
+def test_a_decision_is_drawn_only_where_it_can_be_made(text, key, accepts, rejects):
+    figure = next(b for b in Study(loads(text)).section(key).blocks if isinstance(b, Figure))
+    accept, reject = (s for s in figure.series if s.label in ("Accept", "Reject"))
+    assert not figure.regions
+    assert list(zip(accept.x, *accept.y_bounds, strict=True)) == accepts
+    assert list(zip(reject.x, reject.y_bounds[0], strict=True)) == rejects

@@ -17,25 +17,46 @@ def top(case: SamplingCase) -> float:
     return 1.08 * max(max(s.accept or 0, s.reject or 0) for s in case.spans) + 1
 
 
-def chart(case: SamplingCase, rows: Ints, step: int, x: Axis) -> Figure:
-    """The regions at these rows of the table, `step` apart, drawn around the points that decide."""
-    plan, rising, stairs = case.procedure, case.model.rising, []
-    lower, upper = (plan.accept, plan.reject)[:: 1 if rising else -1]
-    for column, half, beyond in ((lower, 0.5, -1.0), (upper, -0.5, 1.9 * top(case))):
-        levels = np.nan_to_num(np.array(column, dtype=float)[rows] + half, nan=beyond)
-        starts = np.flatnonzero(np.diff(levels, prepend=np.inf))
-        stairs.append(
-            regions.stair((starts + 0.5) * step, levels[starts], (len(rows) + 0.5) * step)
+def chart(case: SamplingCase, rows: Ints, step: int, x: Axis, highest: float = 0.0) -> Figure:
+    """The totals that decide at these rows of the table, which stand `step` apart.
+
+    A plan in stages has a line at each. Only one that decides item by item, or whose stages are
+    too many to tell apart, has regions. The axis of totals reaches at least `highest`.
+    """
+    plan, rising, title = case.procedure, case.model.rising, "Acceptance chart"
+    accept, reject = (np.array(column, dtype=float)[rows] for column in (plan.accept, plan.reject))
+    ceiling = max(top(case), highest)
+    y = Axis("Total count so far", limits=(-0.5, ceiling))
+    stages = np.count_nonzero(~(np.isnan(accept) & np.isnan(reject)))
+    by_item = case.model.subgroup_size == 1 and 2 * stages > len(rows)
+    if not by_item and stages <= regions.MOST_MARKED:
+        places = step * np.arange(1.0, len(rows) + 1)
+        series = regions.marks(places, accept, reject, ceiling, rising=rising)
+        note = (
+            "Decide only where the total lies on a mark or its line. Elsewhere, go on inspecting."
         )
-    y = Axis("Total count so far", limits=(-0.5, top(case)))
-    drawn = regions.figure("Acceptance chart", x, y, *stairs, rising=rising)
-    return replace(drawn, note="Go on inspecting while the total stays between the two regions.")
+        return Figure(title, x, y, tuple(series), note=note)
+    stairs = []
+    lower, upper = (accept, reject) if rising else (reject, accept)
+    for column, half, beyond in ((lower, 0.5, -1.0), (upper, -0.5, 1.9 * ceiling)):
+        levels = np.nan_to_num(column + half, nan=beyond)
+        starts = np.flatnonzero(np.diff(levels, prepend=np.inf))
+        # A region reaches half an item to each side of its rows, so that they lie within it.
+        stairs.append(
+            regions.stair(
+                (starts + 1).astype(float) * step - 0.5, levels[starts], len(rows) * step + 0.5
+            )
+        )
+    note = "Go on inspecting while the total stays between the two regions." + _whole_samples(case)
+    return replace(regions.figure(title, x, y, *stairs, rising=rising), note=note)
+
+
+def _whole_samples(case: SamplingCase) -> str:
+    return f" Decide only at the end of a sample of {case.size:,} items." if case.size > 1 else ""
 
 
 def table(case: SamplingCase) -> Table:
-    note = "An empty cell means that this decision cannot be made yet."
-    if case.size > 1:
-        note += f" Decide only at the end of a sample of {case.size:,} items."
+    note = "An empty cell means that this decision cannot be made yet." + _whole_samples(case)
     return Table(
         "Acceptance table",
         regions.columns(f"{case.piece.capitalize()}s so far", case.model.rising),
@@ -46,7 +67,7 @@ def table(case: SamplingCase) -> Table:
 
 def _blocks(case: SamplingCase) -> Iterator[Block]:
     rows, size = case.procedure.max_n, case.size
-    x = Axis(f"{case.piece.capitalize()}s so far", limits=(0.0, 1.01 * (rows + 0.5) * size))
+    x = Axis(f"{case.piece.capitalize()}s so far", limits=(0.0, 1.04 * rows * size + 0.5))
     yield chart(case, np.arange(rows), size, x)
     yield table(case)
 

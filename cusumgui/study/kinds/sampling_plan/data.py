@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.models.intake.samples import Samples
-from cusumgui.study.content.blocks import Axis, Figure
+from cusumgui.study.content.blocks import Figure
 from cusumgui.study.data.views import drawing
 from cusumgui.study.data.views.sequential import SequentialView
 from cusumgui.study.kinds.sampling_plan import acceptance
@@ -55,10 +55,10 @@ class SamplingView(SequentialView):
         if not run.restart:
             rows = np.append(rows, np.arange(rows[-1] + 1, self.case.procedure.max_n))
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
-        drawn = acceptance.chart(self.case, rows, 1, x if run.restart else replace(x, shared=False))
+        x = x if run.restart else replace(x, shared=False)
+        drawn = acceptance.chart(self.case, rows, 1, x, path.max() + 1)
         return replace(
             drawn,
             title=f"{self.case.title}: {analysis.name}",
-            y=Axis(drawn.y.title, limits=(-0.5, max(acceptance.top(self.case), path.max() + 1))),
             series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
         )

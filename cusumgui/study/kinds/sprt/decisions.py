@@ -1,7 +1,7 @@
 """The accept and reject numbers of an SPRT on counts."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.procedures import SamplingPlan
 from cusumgui.study.base.chapter import Chapter
-from cusumgui.study.content.blocks import Axis, Block, Figure, Rule, Series, Table
+from cusumgui.study.content.blocks import Axis, Block, Figure, Series, Table
 from cusumgui.study.kinds.sprt.case import SprtCase
 from cusumgui.study.sections import regions
 from cusumgui.study.words.spans import spans
@@ -19,25 +19,42 @@ _MOST_SAMPLES = 200_000
 _MOST_ROWS = 300
 
 
+def _figure(case: SprtCase, columns: Sequence[Sequence[int | None]]) -> Figure:
+    """The two lines, with marks at the samples where they alone would mislead: at the end of each
+    group, and at a cap, where every total decides."""
+    test, last = case.procedure, len(columns[0])
+    slope, *heights = test.decision_lines()
+    top, capped = 1.05 * (slope * last + max(heights) + 1), last == test.max_n
+    grouped = test.model.subgroup_size != 1 and last <= regions.MOST_MARKED
+    first = 0 if grouped else last - 1 if capped else last
+    accept, reject = (np.array(column[first:], dtype=float) for column in columns)
+    marks = regions.marks(
+        np.arange(first + 1.0, last + 1), accept, reject, top, rising=test.model.rising
+    )
+    n, colours = np.array([1.0, last]), (regions.ACCEPT_COLOUR, regions.REJECT_COLOUR)
+    lines = (
+        Series(f"{name} line", n, height + slope * n, colour, "dotted" if grouped else "line")
+        for name, height, colour in zip(("Accept", "Reject"), heights, colours, strict=True)
+    )
+    note = "After each whole sample, go on if the total lies between the lines."
+    return Figure(
+        "Accept and reject lines",
+        Axis("Sample", limits=(0.0, 1.04 * last)),
+        Axis("Total count so far", limits=(-0.5, top)),
+        (*lines, *marks),
+        note=f"{note} At sample {last:,}, the last, every total decides." if capped else note,
+    )
+
+
 def _blocks(case: SprtCase) -> Iterator[Block]:
     test = case.procedure
-    slope, accept, reject = test.decision_lines()
     usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
     columns = test.decision_numbers(last)
     listed = list(islice(spans(*columns), _MOST_ROWS))
     rows, first = [(span.text(), span.accept, span.reject) for span in listed], listed[-1].last + 1
-    n = np.array([0.0, last])
-    top = slope * last + max(accept, reject)
-    yield Figure(
-        "Accept and reject lines",
-        Axis("Sample"),
-        Axis("Total count so far", limits=(0.0, 1.05 * top)),
-        (Series("Accept", n, accept + slope * n), Series("Reject", n, reject + slope * n, 1)),
-        rules=(Rule("x", last, "Last sample"),) if last == test.max_n else (),
-        note="Go on sampling while the total lies between the lines.",
-    )
-    note = "An empty cell means that this decision cannot be reached yet."
+    yield _figure(case, columns)
+    note = "An empty cell means that this decision cannot be made yet."
     if test.max_n and first - 1 < test.max_n <= _MOST_SAMPLES:
         note += f" From sample {first:,} to the one before the last, follow the lines."
         rows.append((str(test.max_n), columns[0][-1], columns[1][-1]))
@@ -45,7 +62,7 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
         note += f" The test can go on past sample {first - 1}: follow the lines."
     yield Table(
         "Accept and reject numbers",
-        regions.columns("Sample", accept < reject),
+        regions.columns("Sample", test.model.rising),
         tuple(rows),
         note,
     )
