@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -19,8 +20,10 @@ from cusumgui.study.data.better_model import better_model
 from cusumgui.study.data.running import prepare
 from cusumgui.study.designs.file import dumps, loads
 from cusumgui.study.form.state import Form
+from cusumgui.study.robustness import section as robustness
 from cusumgui.study.robustness.diagnosis import Diagnosis
 from cusumgui.study.study import Study, chapters, tabs
+from cusumgui.study.words.digits import format_cell
 
 MEAN = '[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n'
 UPPER = MEAN + '[procedure]\nkind = "cusum"\n'
@@ -194,3 +197,39 @@ def test_a_simulated_arl0_is_as_rough_in_hours_and_on_the_sheet_as_in_samples():
     assert study.case.error > 1e-3
     for sentence in (study.headline().sentence, study.sheet().promise):
         assert re.search(r"comes about every \d\d samples \(about \d\d00 hours\)", sentence)
+
+
+def printed_limit(text, process):
+    sheet = robustness._Sheet(case_of(loads(text)))
+    with mock.patch.object(robustness, "_LISTED", {"The process": process}):
+        list(sheet._tabulate())
+    (table,) = sheet._table()
+    return float(format_cell(table.rows[0][3], table.columns[3])), table.note
+
+
+def test_a_simulated_limit_keeps_its_promise_as_printed():
+    keys = "two_sided = true\narl0 = 370\nheadstart_fraction = 0.75"
+    h, note = printed_limit(UPPER + keys, {"autocorrelation": 0.5})
+    assert "to within 6%" in note
+    assert "Change the headstart by the same factor" in note
+    rng, runs, samples = np.random.default_rng(3), 20_000, 0
+    x, sums = rng.standard_normal(runs), np.full((2, runs), 0.75 * h)
+    while len(x):
+        samples += len(x)
+        sums = np.maximum(sums + np.array([x, -x]) - 0.5, 0)
+        going = sums.max(axis=0) < h
+        x, sums = 0.5 * x[going] + 0.75**0.5 * rng.standard_normal(going.sum()), sums[:, going]
+    assert samples / runs == pytest.approx(370, rel=0.06)
+
+
+def test_a_limit_on_which_the_arl_turns_steeply_gets_more_digits():
+    text = MEAN + '[procedure]\nkind = "shewhart"\narl0 = 370'
+    limit, _ = printed_limit(text, {"shape": {"name": "beta", "a": 1.0, "b": 1.0}})
+    assert 1 / (1 - limit / math.sqrt(3)) == pytest.approx(370, rel=0.006)
+
+
+@pytest.mark.parametrize("kind", ["ewma", "shewhart"])
+def test_a_chart_with_no_headstart_never_names_one(kind):
+    study = Study(loads(f'{MEAN}[procedure]\nkind = "{kind}"\narl0 = 370'))
+    report = study.report(["summary", "performance", "arl-tables", "method"])
+    assert "headstart" not in repr(report).lower()

@@ -45,6 +45,8 @@ class Effort(NamedTuple):
 FULL = Effort(1e-9, 2e-5, 0.01)
 SKETCH = Effort(9e-4, 9e-4, 0.05)
 """Enough to draw a curve, and where it is solved to show three digits."""
+ROUGH = SKETCH._replace(simulated=0.13)
+"""Enough to lead a search, or for a slope."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ class Stressed(Generic[C]):
         def arl0_with(stressed: Stressed[C]) -> Callable[[C], Arl]:
             return lambda chart: replace(stressed, chart=chart).estimate(chart.model.at0)
 
-        sketch = replace(self, effort=SKETCH._replace(simulated=0.13))
+        sketch = replace(self, effort=ROUGH)
         return tuned(family, target, arl0_with(sketch), arl0_with(self))
 
     def _ceiling(self) -> float:

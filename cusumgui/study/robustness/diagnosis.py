@@ -22,6 +22,7 @@ from cusumgui.study.data.running import prepare
 from cusumgui.study.designs.design import Design
 from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
+from cusumgui.study.robustness.limits import limit_text
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.wording import result_text, setting_text
 
@@ -139,10 +140,10 @@ class Diagnosis:
         )
         try:
             mended = self.mended
+            name, limit = mended.limit_name, limit_text(mended)
             old, new = (result_text(c.results()[1].value, c.error, 3) for c in (case, mended))
         except (AccuracyError, InputError) as refusal:
             return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
-        name, limit = mended.limit_name, _short(mended.limit)
         text = (
             f"{expect} A {name} of {limit} restores that, and catches the shift in {new} samples"
             f"{f', not {old}' * (new != old)}.{doubts}"
@@ -170,7 +171,7 @@ class Diagnosis:
         if abs(new / old - 1) > 0.01:
             text += (
                 f" The moving range puts sigma at {format_number(old, 3)}, which is too "
-                f"{'low' if old < new else 'high'} for such a series, so the mend takes the "
+                f"{'low' if old < new else 'high'} for such a series, so the tuning takes the "
                 f"standard deviation, {format_number(new, 3)}. The shift to catch moves with it, "
                 f"to {final.at_text(final.model.at1)}."
             )
@@ -223,17 +224,13 @@ class Diagnosis:
         delay = sparse.results()[1].value
         text = (
             f"You could also take only one sample in {every}, which leaves an autocorrelation of "
-            f"{conditions.autocorrelation}. A {sparse.limit_name} of {_short(sparse.limit)} then "
+            f"{conditions.autocorrelation}. A {sparse.limit_name} of {limit_text(sparse)} then "
             "keeps false alarms as far apart in time, and catches the shift in "
             f"{result_text(delay, sparse.error, 3)} such samples: the time of "
             f"{result_text(every * delay, sparse.error, 3)} of the present ones."
         )
         tip = "Design for that pace. The data, which has the old pace, leaves the design."
         yield Text(text, action=Action(f"Sample 1 in {every}", tip, sparse.design))
-
-
-def _short(limit: float) -> str:
-    return result_text(limit, 0.0, 3)
 
 
 @lru_cache(maxsize=16)

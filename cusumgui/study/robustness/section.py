@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.numerics.decimals import rounded_up
 from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.progress import stage
 from cusumgui.study.base.chapter import Chapter
@@ -17,8 +18,15 @@ from cusumgui.study.designs.design import Design
 from cusumgui.study.families.chart.case import ChartCase
 from cusumgui.study.robustness.conditions import Conditions, false_alarms
 from cusumgui.study.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
+from cusumgui.study.robustness.limits import ROUNDING, Limit, carried_along
 from cusumgui.study.sections.compare.entrants import Entrant, comparable
-from cusumgui.study.words.wording import accuracy_text, every_text, result_text
+from cusumgui.study.words.wording import (
+    accuracy_text,
+    every_text,
+    listed,
+    percent_text,
+    result_text,
+)
 
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""
@@ -51,6 +59,7 @@ class _Sheet:
         self.rows: list[Row] = []
         self.shifts: dict[float, Arl] = {}
         self.error = 0.0
+        self.limits: list[Limit] = []
 
     def work(self) -> Iterator[None]:
         """Pauses after each point. The first curve comes first, and the pinned designs' last."""
@@ -118,9 +127,11 @@ class _Sheet:
                 self.error = max(self.error, *(each.error for each in found))
                 cells += (span(each.arl) for each in found)
                 chart = stressed.retuned(case.promise)
-                plan = case.plan.solved(chart, case.model.rising)[1]
-                cells.append(getattr(plan, plan.limit_key))
-                cells.append(span(conditions.stress(chart, SKETCH).estimate(case.model.at1).arl))
+                self.limits.append(limit := Limit.of(case, chart, conditions))
+                cells.append(limit.value)
+                delay = conditions.stress(chart, SKETCH).estimate(case.model.at1)
+                self.error = max(self.error, delay.error)
+                cells.append(span(delay.arl))
             self.rows.append((name, *cells, *[NO_VALUE] * (4 - len(cells))))
             yield
 
@@ -143,19 +154,39 @@ class _Sheet:
             )
 
     def _table(self) -> Iterator[Table]:
-        case, promise = self.case, result_text(self.case.promise, self.case.error, 3)
-        titles = ("ARL0", "ARL1", "Mended limit", "Its ARL1")
-        if self.rows:
-            yield Table(
-                "The limit that mends it",
-                (Column("Process"), *(column(title, self.error, 3) for title in titles)),
-                tuple(self.rows),
-                f"Each process differs from the first in one way. ARLs are in "
-                f"{case.clock.span_unit}. With the mended limit a false alarm comes "
-                f"{every_text(promise)} samples on that process."
-                + f" Where it is {NO_VALUE}, no limit could be found that does."
-                * any(NO_VALUE in row for row in self.rows),
-            )
+        if not self.rows:
+            return
+        arl0, arl1, after = (column(title, self.error, 3) for title in ("ARL0", "ARL1", "Its ARL1"))
+        digits = max((each.digits for each in self.limits), default=3)
+        note = (
+            f"Each process differs from the first in one way. ARLs are in "
+            f"{self.case.clock.span_unit}.{self._promise()}"
+        )
+        if any(NO_VALUE in row for row in self.rows):
+            note += f" Where it is {NO_VALUE}, no limit could be found."
+        yield Table(
+            "The limit that restores the ARL0",
+            (Column("Process"), arl0, arl1, Column("Adjusted limit", digits, solved=True), after),
+            tuple(self.rows),
+            note,
+        )
+
+    def _promise(self) -> str:
+        """What the limits give as they are printed, and how to put one in."""
+        if not self.limits:
+            return ""
+        case = self.case
+        within = ROUNDING + max(each.arl0_error for each in self.limits)
+        error = max(1e-4, *(each.error for each in self.limits))
+        text = (
+            " With the adjusted limit a false alarm comes "
+            f"{every_text(result_text(case.promise, case.error, 3))} samples on that process, to "
+            f"within {percent_text(rounded_up(within, 1))}. Before rounding, the limit itself is "
+            f"good to {percent_text(rounded_up(error, 1))}."
+        )
+        if others := carried_along(case):
+            text += f" Change the {listed(others)} by the same factor as the limit."
+        return text
 
     def _closing(self) -> Text:
         curves = [curve for figure in self.all for curve in figure.curves]

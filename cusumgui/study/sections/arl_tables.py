@@ -31,6 +31,8 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
     limits = [limit for limit in limits if limit == own or limit not in impossible]
     error = max((error for row in rows.values() for _, error in row), default=0.0)
     names = [f"Headstart {format_number(100 * f, 3)}%" if f else "No headstart" for f in fractions]
+    if fractions == [0.0]:
+        names = [clock.title("ARL")]
     note = "The headstart is a share of the limit." if len(fractions) > 1 else ""
     if len(case.models) > 1:
         note += " The other side's limit moves in proportion."
@@ -52,7 +54,7 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
         yield Table(
             clock.title(result.label),
             (
-                Column(case.plan.keys[case.plan.limit_key].label),
+                Column(case.plan.keys[case.plan.limit_key].label, case.limit_digits),
                 *(column(name, error, 4 if which else 5) for name in names),
             ),
             tuple((limit, *arls.get(limit, absent)) for limit in limits),

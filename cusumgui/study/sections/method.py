@@ -25,7 +25,8 @@ def _blocks(case: Case) -> Iterator[Block]:
     yield Text(case.method())
     yield Text(
         f"{accuracy_text(case.result.error)}. No table shows more digits than its own error "
-        "supports. Curves join computed points with straight lines."
+        "supports, except that a limit has those it needs to be used. Curves join computed points "
+        "with straight lines."
     )
 
 

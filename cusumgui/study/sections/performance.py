@@ -110,13 +110,16 @@ def _delay(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
         top = 1.15 * max(*(float(s.y.max()) for s in series), *(rule.value for rule in rules))
         limits = (0.0, top) if np.isfinite(top) else None
     to = f" to {case.at_text(case.model.at1)}" if case.model.has_axis and not several else ""
+    note = "Given no alarm before the shift."
+    if case.has_headstart:
+        note += " A headstart helps only with an early one."
     yield Figure(
         f"Delay when the change{to} comes late",
         Axis("First shifted sample"),
         Axis(case.clock.title("Average delay"), limits=limits),
         tuple(series),
         tuple(rules),
-        note="Given no alarm before the shift. A headstart helps only with an early one.",
+        note=note,
     )
 
 

@@ -66,6 +66,10 @@ class ChartCase(Case):
         return self._true_arls[0]
 
     @property
+    def has_headstart(self) -> bool:
+        return any(self.plan.given.get(key) for key in ("headstart", "headstart_fraction"))
+
+    @property
     def mirrored(self) -> bool:
         """Whether a shift either way is caught alike."""
         return self.plan.two_sided and len(self.models) == 1
@@ -246,6 +250,11 @@ class ChartCase(Case):
     @property
     def limit_axis(self) -> Axis:
         return Axis(self.plan.keys[self.plan.limit_key].label)
+
+    @property
+    def limit_digits(self) -> int:
+        """On counts the ARL jumps, so a rounded limit could make another chart."""
+        return 10 if self.model.discrete else 5
 
     def table_limits(self) -> list[float]:
         """Round limits on both sides of the design's own."""
