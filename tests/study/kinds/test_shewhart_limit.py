@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from cusumgui import NormalVariance, Poisson
+from cusumgui import Exponential, NormalMean, NormalVariance, Poisson
 from cusumgui.study.base.kind import case_of
 from cusumgui.study.content.blocks import Text
 from cusumgui.study.designs.design import Design
@@ -27,7 +27,7 @@ def test_the_field_is_folded_until_it_is_typed_in_either_unit():
 
     form = solved(Form.of(FILL))
     assert folded(form)
-    form = solved(form.edited("shewhart.process", "7"))
+    form = solved(form.edited("shewhart.process", "507"))
     assert form.design.plan == LABORATORY.plan
     assert not folded(form)
     assert float(entries(form)["h"].placeholder) > 4.774
@@ -64,3 +64,32 @@ def test_other_ways_to_state_the_design_keep_it(mode):
 def test_the_sections_show_without_a_warning(key):
     blocks = Study(LABORATORY).section(key).blocks
     assert not [block for block in blocks if isinstance(block, Text) and block.tone == "warning"]
+
+
+@pytest.mark.parametrize(
+    ("model", "key", "level", "words"),
+    [
+        (NormalMean(40, 43, 3), "shewhart", "50.5", "at or above 50.5"),
+        (NormalMean(40, 37, 3), "shewhart", "29.5", "at or below 29.5"),
+        (NormalMean(-40, -37, 3), "shewhart", "-29.5", "at or above -29.5"),
+        (NormalMean(40, 43, 3), "other.shewhart", "28", "at or below 28"),
+        (NormalVariance(2, 3, 4), "shewhart", "22", "at or above 22"),
+        (NormalVariance(2, 3, 4), "other.shewhart", "0.01", "at or below 0.01"),
+        (Exponential(100, 300), "shewhart", "900", "at or above 900"),
+    ],
+)
+def test_in_process_units_it_is_the_level_that_alarms(model, key, level, words):
+    form = Form.of(Design(model, CusumPlan(h=5.0, two_sided=key != "shewhart")))
+    design = loads(dumps(solved(form.edited(f"{key}.process", level)).design))
+    case = case_of(design)
+    assert case.rule().endswith(f"{words}.")
+    (row,) = (row for row in case.settings_table().rows if row[0].startswith("Shewhart"))
+    assert row[-1] == pytest.approx(float(level))
+    shown = entries(solved(Form.of(design)))[f"{key}.process"].placeholder
+    assert float(shown) == float(level)
+
+
+def test_a_distance_is_not_taken_for_a_level_nor_the_reverse():
+    shown = entries(Form.of(FILL).edited("shewhart.process", "7"))
+    assert "must be above 500, not 7" in shown["shewhart"].error + shown["shewhart.process"].error
+    assert shown["k.process"].unit == "g off target"

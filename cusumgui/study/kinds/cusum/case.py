@@ -11,13 +11,13 @@ from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.study.content.blocks import Axis, Column, Table
 from cusumgui.study.content.tables import Row
 from cusumgui.study.families.chart.case import ChartCase
-from cusumgui.study.kinds.cusum.other_terms import TERMS
+from cusumgui.study.kinds.cusum.other_terms import TERMS, in_process_units
 from cusumgui.study.kinds.cusum.plan import CusumPlan, settings_of, sides_of
 from cusumgui.study.sections import method
 from cusumgui.study.words.digits import format_number
 from cusumgui.study.words.round_numbers import round_steps, round_up
 from cusumgui.study.words.shop_floor import ShopFloor
-from cusumgui.study.words.wording import at_text, capitalised, result_text
+from cusumgui.study.words.wording import at_text, capitalised, digits_beside, result_text
 
 _NOTABLE_STEP = 1.05
 """An ARL0 on counts that is this many times its target needs explaining."""
@@ -118,7 +118,7 @@ class CusumCase(ChartCase):
 
     def input_rows(self) -> Iterator[Row]:
         for chart in self.charts[1:]:
-            yield "Shift on the other side", at_text(chart.model, chart.model.at1)
+            yield "To catch on the other side", at_text(chart.model, chart.model.at1)
         yield from super().input_rows()
 
     def settings_text(self, digits: int = 4) -> str:
@@ -134,17 +134,22 @@ class CusumCase(ChartCase):
             (
                 self.plan.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
                 value,
-                *([value * scale] if scale else []),
+                *([in_process_units(chart.model, key, value)] if scale else []),
             )
             for chart in self.distinct
             for key, value in settings_of(chart).items()
         )
-        digits = 10 if model.discrete else 5
+        digits, note = self.limit_digits, f"X = {model.words.statistic}."
         columns = [Column("Setting"), Column(capitalised(model.words.unit), digits)]
         if scale:
-            name = model.plotted_unit(unit)
+            name, target = model.plotted_unit(unit), model.reference_value(0.0)
+            if target:
+                note += " In process units, the allowance is a distance from the target."
+            if target and self.plan.shewhart is not None:
+                note += f" The Shewhart limit is a level of the {model.plotted}."
+                digits = digits_beside(target, scale, digits)
             columns.append(Column(f"Process units ({name})" if unit else capitalised(name), digits))
-        return Table("Settings", tuple(columns), rows, f"X = {model.words.statistic}.")
+        return Table("Settings", tuple(columns), rows, note)
 
     def rule(self) -> str:
         words, sums = ShopFloor(self), []

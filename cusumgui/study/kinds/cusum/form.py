@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from cusumgui.errors import InputError
-from cusumgui.numerics.decimals import significant
+from cusumgui.models.base import Model
+from cusumgui.numerics.decimals import as_decimal, significant
 from cusumgui.study.base.plan import Mode, Plan
 from cusumgui.study.form.entries import Entry, Group
 from cusumgui.study.form.procedure import PlanForm, View, is_typed
@@ -14,6 +15,8 @@ from cusumgui.study.form.process import family_of
 from cusumgui.study.form.typed import short_text, text_of
 from cusumgui.study.headline import Headline
 from cusumgui.study.kinds.cusum import other_terms
+from cusumgui.study.kinds.cusum.other_terms import in_process_units, is_level
+from cusumgui.study.words.wording import digits_beside
 
 _SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart", "other.shewhart")
 _TWINNED = ("k", "h", "headstart", "shewhart", *_SIDE[1:])
@@ -23,6 +26,19 @@ _ARGUMENTS = {"probability": "false_alarm", "headstart_fraction": "headstart"}
 
 def _percent(headstart: float, h: float) -> str:
     return f"{min(round(100 * headstart / h), 99)}%"
+
+
+def _side(model: Model, key: str) -> Model:
+    """A model that points the way of the side to which the key belongs."""
+    return model.mirrored() if key in _SIDE else model
+
+
+def _unit(model: Model, key: str, unit: str) -> str:
+    """Of an entry in process units. A mean's allowance could be taken for a level."""
+    name = model.plotted_unit(unit)
+    return (
+        f"{name} off target" if key in ("k", "other.k", "k_process") and model.symmetric else name
+    )
 
 
 class CusumForm(PlanForm):
@@ -48,7 +64,11 @@ class CusumForm(PlanForm):
         typed = self.typed
         if typed.text(twin := f"{key}.process"):
             value, scale = typed.read(twin), self.model.process_scale if self.model else None
-            return {key: significant(value / scale, 14)} if value is not None and scale else {}
+            if value is None or not scale:
+                return {}
+            if is_level(key):
+                return self._read_level(key, value)
+            return {key: significant(value / scale, 14)}
         if key == "headstart" and typed.text(key).endswith("%"):
             share = typed.read(key, "chance")
             if share is not None and not 0 <= share < 1:
@@ -56,6 +76,23 @@ class CusumForm(PlanForm):
                 typed.errors[key] = InputError(message, key)
             return {"headstart_fraction": share}
         return super().read(key)
+
+    def _read_level(self, key: str, level: float) -> dict[str, float]:
+        """In standard units. One on the wrong side of the target is refused in its own."""
+        model = self.model
+        assert model is not None
+        side = _side(model, key)
+        usual = side.reference_value(float(side.law(side.at0).mean))
+        if side.sign * (level - usual) <= 0:
+            twin, way = f"{key}.process", "above" if side.rising else "below"
+            self.typed.errors[twin] = InputError(
+                f"The Shewhart limit is a level of the {model.plotted}, so it must be {way} "
+                f"{usual:.10g}, not {level:.10g}.",
+                twin,
+            )
+            return {}
+        distance = float(as_decimal(level) - as_decimal(side.reference_value(0.0)))
+        return {key: significant(side.centre(distance) / (side.process_scale or 1.0), 14)}
 
     def shown_keys(self) -> list[str]:
         keys = [key for key in super().shown_keys() if key not in (*_SIDE, "k")]
@@ -76,7 +113,7 @@ class CusumForm(PlanForm):
     def entry(self, key: str, view: View) -> Entry:
         shown, model = super().entry(key, view), view.model
         if key in ("h_process", "k_process"):
-            return replace(shown, unit=model.plotted_unit(self.typed.text("unit")))
+            return replace(shown, unit=_unit(model, key, self.typed.text("unit")))
         if key not in _TWINNED:
             return shown
         slider = None if key in (*_SIDE, "shewhart") else self.slider(key, view)
@@ -84,15 +121,21 @@ class CusumForm(PlanForm):
         if not model.process_scale:
             return shown
         number, twin = self.number(key, view), f"{key}.process"
+        tip, digits = f"The same, in the units of the {model.words.plotted}.", 4
+        if number is not None:
+            number = in_process_units(_side(model, key), key, number)
+        if is_level(key):
+            tip = f"The level of the {model.words.plotted} at which one sample alarms."
+            digits = digits_beside(number or 0.0, model.process_scale)
         return replace(
             shown,
             twin=Entry(
                 twin,
                 shown.label,
-                f"The same, in the units of the {model.words.plotted}.",
+                tip,
                 value=self.typed.values.get(twin, "") if key in self.read_keys() else "",
-                placeholder="" if number is None else short_text(number * model.process_scale),
-                unit=model.plotted_unit(self.typed.text("unit")),
+                placeholder=short_text(number, digits),
+                unit=_unit(model, key, self.typed.text("unit")),
             ),
         )
 

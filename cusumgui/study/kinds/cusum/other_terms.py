@@ -38,7 +38,9 @@ KEYS = {
     "mask_beta": Key("Mask's β", "The nominal β of the mask's formula.", "chance", empty="0"),
     "h_process": Key("Limit H", "The limit, in the units of the plotted figure.", start="10"),
     "k_process": Key(
-        "Allowance K", "The allowance in those units; leave it empty to tune it to the shift."
+        "Allowance K",
+        "The allowance in those units, which for a mean is a distance from the target; leave it "
+        "empty to tune it to the shift.",
     ),
     "h_log": Key(
         "Log-likelihood limit", "The limit of a sum of natural log-likelihood ratios.", start="4"
@@ -98,6 +100,16 @@ def _from_process(given: Mapping[str, Any], model: Model, sides: int) -> tuple[f
 def _as_process(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, float]:
     scale = chart.model.process_scale or 1.0
     return {"h_process": chart.h * scale, "k_process": chart.k * scale}
+
+
+def is_level(key: str) -> bool:
+    """Whether in process units it is a value of the plotted figure, rather than an amount."""
+    return key.endswith("shewhart")
+
+
+def in_process_units(side: Model, key: str, value: float) -> float:
+    """A setting of the side with that model, from its standard units."""
+    return side.reference_value(value) if is_level(key) else value * (side.process_scale or 1.0)
 
 
 def _from_log(given: Mapping[str, Any], model: Model, sides: int) -> tuple[None, float]:

@@ -71,7 +71,8 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         ),
         "k": Key(
             "Allowance k",
-            "The value that each sample is set against; leave it empty to tune it to the shift.",
+            "What each sample is set against, which for a mean is a distance from the target; "
+            "leave it empty to tune it to the shift.",
             symbol="k",
         ),
         "round_k": Key(
