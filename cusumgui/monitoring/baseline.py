@@ -47,8 +47,8 @@ class Fit:
 
     @property
     def size(self) -> float:
-        """That of its usual sample."""
-        return self.measures.model.intake.usual_size(self.measures)
+        """That which it gives the design's samples."""
+        return self.measures.model.intake.baseline_size(self.measures)
 
     @cached_property
     def failed(self) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """What the user has marked on the samples, which count from 1: exclusions, notes and stages."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -29,6 +30,35 @@ class Note(_Mark, frozen=True):
     action: str = ""
 
 
+class Anchor(_Mark, frozen=True):
+    """The `digest` by which a marked sample, or a block from it on, is found in a changed file."""
+
+    digest: str
+
+
+class Estimated(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """A `baseline` with its `digest`, and what it gave for a model of that `kind`.
+
+    While it is `gone` from the data, these estimates stand in for it. A count's `level` is that in
+    an exposure of 1, and `size` is that of the design's samples.
+    """
+
+    baseline: Span
+    digest: str
+    kind: str = ""
+    level: float | None = None
+    sigma: float | None = None
+    size: float | None = None
+    gone: bool = False
+
+    def __post_init__(self) -> None:
+        figures = (x for x in (self.level, self.sigma, self.size) if x is not None)
+        if not (1 <= self.baseline[0] <= self.baseline[1] and all(map(math.isfinite, figures))):
+            raise InputError(
+                "estimated must have a range of samples, and finite numbers.", "estimated"
+            )
+
+
 class Stage(_Mark, frozen=True):
     """From this sample on the process is a new one, and the chart starts afresh.
 
@@ -37,9 +67,13 @@ class Stage(_Mark, frozen=True):
 
     name: str = ""
     baseline: Span | None = None
+    anchor: Anchor | None = None
+    estimated: Estimated | None = None
+    gone: bool = False
+    """Its own first sample is no longer in the data."""
 
     def __post_init__(self) -> None:
-        if self.sample < 2:
+        if self.sample < (2 if self.anchor is None else 1):
             raise InputError(f"A stage must begin after sample 1, not at {self.sample}.", "stages")
         if self.baseline is not None and not self.sample <= self.baseline[0] <= self.baseline[1]:
             first, last = self.baseline
@@ -50,17 +84,22 @@ class Stage(_Mark, frozen=True):
             )
 
 
-class Anchor(_Mark, frozen=True):
-    """The `digest` by which a marked sample is found again when the file has changed."""
-
-    digest: str
-
-
 class Known(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """The in-control values of a first stage with no baseline, once the design has moved on."""
 
     level: float
     sigma: float | None = None
+
+
+class Aside(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """Marks whose samples, or else whose rows, are gone. They keep the numbers that they had."""
+
+    exclude: str = ""
+    notes: tuple[Note, ...] = ()
+    mask_at: int | None = None
+    anchors: tuple[Anchor, ...] = ()
+    skip_rows: tuple[int, ...] = ()
+    keep_rows: tuple[int, ...] = ()
 
 
 def parse_spans(given: str | Iterable[int | str]) -> list[Span]:

@@ -9,7 +9,16 @@ from msgspec.structs import force_setattr, replace
 
 from cusumgui.errors import InputError
 from cusumgui.models.intake.samples import Estimator
-from cusumgui.reading.marks import Anchor, Known, Note, Stage, parse_spans, spans_text
+from cusumgui.reading.marks import (
+    Anchor,
+    Aside,
+    Estimated,
+    Known,
+    Note,
+    Stage,
+    parse_spans,
+    spans_text,
+)
 from cusumgui.text import quoted
 
 Units = Literal["standard", "process"]
@@ -31,6 +40,11 @@ MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 EVERY = "*"
 """As the value of a `where`, it takes all rows as one series."""
+MARKS = (
+    *("baseline", "exclude", "notes", "stages", "mask_at", "skip_rows", "keep_rows"),
+    *("anchors", "row_anchors", "estimated", "aside", "read_as"),
+)
+"""The keys that number samples or rows, and those that keep them there. They change together."""
 
 
 class DataSource(
@@ -88,6 +102,11 @@ class DataSource(
     stages: tuple[Stage, ...] = ()
     known: Known | None = None
     anchors: tuple[Anchor, ...] = ()
+    row_anchors: tuple[Anchor, ...] = ()
+    estimated: Estimated | None = None
+    aside: tuple[Aside, ...] = ()
+    read_as: str = ""
+    """A hash of the choices with which the marked samples were read."""
     v_mask: bool = False
     mask_at: int | None = None
     """The sample at which the V-mask stands; None for the first alarm, or else the last sample."""
@@ -129,15 +148,15 @@ class DataSource(
 
     @property
     def marked(self) -> bool:
-        """Whether it says anything of single samples."""
-        marks = self.baseline, self.exclude, self.notes, self.stages, self.known, self.anchors
-        return any(marks)
+        """Whether it says anything of single samples or rows."""
+        return self.known is not None or any(getattr(self, key) for key in MARKS)
 
     def unestimated(self) -> Self:
         """Without the baseline that the design's values come from: that of the last stage."""
         if not self.stages:
-            return replace(self, baseline=None)
-        return replace(self, stages=(*self.stages[:-1], replace(self.stages[-1], baseline=None)))
+            return replace(self, baseline=None, estimated=None)
+        last = replace(self.stages[-1], baseline=None, estimated=None)
+        return replace(self, stages=(*self.stages[:-1], last))
 
     @property
     def name(self) -> str:

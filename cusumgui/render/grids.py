@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from numbers import Integral
 
@@ -41,7 +41,7 @@ def grids(block: Table | Figure) -> Iterator[Grid]:
         yield Grid(block.title, headings, block.rows, block.note, block.columns)
         return
     groups: list[list[Series]] = []
-    for series in block.series:
+    for series in _whole(block.series):
         if group := next((g for g in groups if np.array_equal(g[0].x, series.x)), None):
             group.append(series)
         elif len(series.x):
@@ -52,6 +52,28 @@ def grids(block: Table | Figure) -> Iterator[Grid]:
         names = (f"{s.label}: {block.y.title}" if s.label else block.y.title for s in group)
         rows = _curve_rows(group, block.x.labels)
         yield Grid(title, (*places, *names), rows, block.note if number == 1 else "")
+
+
+def _whole(drawn: Sequence[Series]) -> Iterator[Series]:
+    """With the parts of a curve, which share a look and one label, put end to end."""
+    curves: list[list[Series]] = []
+    for series in (each for each in drawn if len(each.x)):
+        last = curves[-1][-1] if curves else None
+        if (
+            last is not None
+            and (last.colour, last.style) == (series.colour, series.style)
+            and last.x[-1] <= series.x[0]
+            and not (series.label and any(part.label for part in curves[-1]))
+        ):
+            curves[-1].append(series)
+        else:
+            curves.append([series])
+    for first, *others in curves:
+        if others:
+            parts = first, *others
+            x, y = np.concatenate([s.x for s in parts]), np.concatenate([s.y for s in parts])
+            first = replace(first, label=max(part.label for part in parts), x=x, y=y)
+        yield first
 
 
 def _curve_rows(group: list[Series], labels: Sequence[str]) -> Iterator[tuple[Cell, ...]]:

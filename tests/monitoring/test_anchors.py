@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cusumgui.models.intake.samples import samples_of
-from cusumgui.monitoring.anchors import digest, relocate
+from cusumgui.monitoring.anchors import Finder
 
 DRAWS = {
     "measurements": lambda rng, n: rng.normal(500, 4, n).round(1),
@@ -20,7 +20,7 @@ def samples(values, labels=()):
 
 
 def found(old, new, *indices):
-    return list(relocate(new, [(index, digest(old, index)) for index in indices]))
+    return [Finder(new).find(Finder(old).digest(index), index) for index in indices]
 
 
 @pytest.mark.parametrize("kind", DRAWS)
@@ -68,4 +68,4 @@ def test_other_data_is_seldom_taken_for_the_same(kind):
 
 
 def test_a_garbled_digest_leaves_the_number_as_it_is():
-    assert list(relocate(samples([1, 2, 3]), [(1, "no digest")])) == [1]
+    assert Finder(samples([1, 2, 3])).find("garbled", 1) == 1

@@ -106,6 +106,10 @@ class Intake(ABC):
             sizes[repeats.argmax()] if most else np.rint(np.average(sizes, weights=repeats))
         )
 
+    def baseline_size(self, measures: Measures) -> float:
+        """The size that a design takes from these samples as its baseline."""
+        return self.usual_size(measures)
+
     def resized(self, size: float) -> "Model":
         """The model for samples of that size, if it has one to choose."""
         if self.model.subgroup_size in (None, size):

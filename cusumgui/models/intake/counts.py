@@ -110,6 +110,10 @@ class Rates(Counts):
         near = 1 / _NEAR <= sizes.mean() / self.exposure <= _NEAR
         return self.exposure if near else significant(sizes.mean(), 2)
 
+    def baseline_size(self, measures: Measures) -> float:
+        """An exposure that was given stays. That of 1 stands for none."""
+        return self.usual_size(measures) if self.exposure == 1 else self.exposure
+
     def resized(self, size: float) -> "Model":
         if size == self.exposure:
             return self.model

@@ -160,8 +160,8 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     last = stages[-1].run.measures
     measures = last.model.intake.measure(samples) if staged else last
     doubts = (
-        f"Stage {number}: {doubt}" if staged else doubt
-        for number, stage in enumerate(stages, 1)
+        f"Stage {stage.setting.number}: {doubt}" if staged else doubt
+        for stage in stages
         for doubt in _doubts(stage, samples)
     )
     warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)

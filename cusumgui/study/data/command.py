@@ -1,33 +1,75 @@
 """`cusumgui monitor`: from its options to the data, and from the results to JSON."""
 
 import os
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import msgspec
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.guard import Guard
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Question
+from cusumgui.reading.marks import parse_spans
 from cusumgui.reading.source import DataSource
 from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
-from cusumgui.study.data.options import command_source, option_hint
+from cusumgui.study.data.options import command_source, is_own, option_hint
+from cusumgui.study.data.running import prepare, values_text
 from cusumgui.study.data.tables import guarded_design
 from cusumgui.study.designs.design import Design
+from cusumgui.study.words.wording import counted
 
 
 def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
     """Run the design on the file at `path`. The command's `options` are None where absent."""
-    source = command_source(design.data or DataSource(), os.path.abspath(path), options)
+    remembered, path = design.data or DataSource(), os.path.abspath(path)
+    own = is_own(remembered, path)
+    if own and remembered.marked and any(options.values()):
+        # What has become of the file is found first, apart from what the options change.
+        with suppress(InputError, AccuracyError):
+            remembered = prepare(design, lenient=True).source
+    source = command_source(remembered, path, options)
     try:
         analysis = analyse(replace(design, data=source), lenient=False, rounded=False)
     except Question as error:
         raise InputError(f"{error}{option_hint(error.answers)}", error.field) from None
     hints = {caveat.text: option_hint(caveat.answers) for caveat in analysis.reading.caveats}
-    return replace(analysis, warnings=tuple(x + hints.get(x, "") for x in analysis.warnings))
+    warnings = (
+        *(() if own else _left_aside(remembered, path, analysis)),
+        *(x + hints.get(x, "") for x in analysis.warnings),
+        *_other_numbers(design, analysis),
+    )
+    return replace(analysis, warnings=warnings)
+
+
+def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[str]:
+    """A warning that names the marks which hold only for the design's own file."""
+    counts = {
+        "exclusion": sum(last - first + 1 for first, last in parse_spans(saved.exclude)),
+        "note": len(saved.notes),
+        "later stage": len(saved.stages),
+        "chosen row": len(saved.skip_rows) + len(saved.keep_rows),
+    }
+    marks = [counted(count, name) for name, count in counts.items() if count]
+    if saved.baseline is not None:
+        marks.insert(0, "the baseline of samples {:,} to {:,}".format(*saved.baseline))
+    if marks and saved.has_rows:
+        kept = analysis.fit is None and analysis.model.intake.has_level
+        yield (
+            f"The design's marks are for {saved.path or 'pasted data'}, not for {path}, and are "
+            f"left aside: {', '.join(marks)}."
+        ) + (f" The chart uses the design's {values_text(analysis.model)}." if kept else "")
+
+
+def _other_numbers(design: Design, analysis: Analysis) -> Iterator[str]:
+    if analysis.design.model == design.model:
+        return
+    if (old := values_text(design.model)) != (new := values_text(analysis.design.model)):
+        yield f"The chart runs with the baseline's {new}, in place of the design's {old}."
 
 
 def monitor_json(analysis: Analysis) -> dict[str, Any]:

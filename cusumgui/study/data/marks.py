@@ -1,89 +1,16 @@
-"""A source's marks kept with their samples, and the edits that the user makes to them."""
+"""The edits that the user makes to a source's marks."""
 
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from cusumgui.models.intake.samples import Samples
-from cusumgui.monitoring.anchors import digest, relocate
-from cusumgui.reading.marks import Anchor, Note, Span, Stage, parse_spans, spans_text
+from cusumgui.errors import InputError
+from cusumgui.reading.marks import Note, Span, Stage, parse_spans, spans_text
 from cusumgui.reading.source import DataSource
-from cusumgui.text import quoted
 
 USUAL_BASELINE = 25
-_LONG = 100
-"""A longer span of exclusions is followed by its ends, and not sample by sample."""
-
-
-def _pieces(source: DataSource) -> list[Span]:
-    """The exclusions in the parts that move as one."""
-    return [
-        piece
-        for first, last in parse_spans(source.exclude)
-        for piece in (
-            [(first, last)] if last - first >= _LONG else [(n, n) for n in range(first, last + 1)]
-        )
-    ]
-
-
-def _marked(source: DataSource) -> list[int]:
-    spans = (*_pieces(source), source.baseline, *(stage.baseline for stage in source.stages))
-    samples = {end for span in spans if span for end in span}
-    return sorted(samples | {mark.sample for mark in (*source.notes, *source.stages)})
-
-
-def located(source: DataSource, samples: Samples) -> tuple[DataSource, list[str]]:
-    """With each mark where its sample is now, and anchored there.
-
-    An exclusion or a note whose sample has gone is left out, and named in the list.
-    """
-    marked = set(_marked(source))
-    digests = {a.sample: a.digest for a in source.anchors if a.sample in marked}
-    old = sorted(digests)
-    found = relocate(samples, [(sample - 1, digests[sample]) for sample in old])
-    now = {was: None if i is None else i + 1 for was, i in zip(old, found, strict=True)}
-    moved, lost = _renumbered(source, now)
-    anchors = tuple(
-        Anchor(sample, digest(samples, sample - 1, digests.get(sample, "")))
-        for sample in _marked(moved)
-        if sample <= len(samples)
-    )
-    return replace(moved, anchors=anchors), lost
-
-
-def _renumbered(source: DataSource, now: dict[int, int | None]) -> tuple[DataSource, list[str]]:
-    def near(sample: int) -> int:
-        """A bound between samples can do without its own: it moves with the one before."""
-        if found := now.get(sample, sample):
-            return found
-        shifts = (new - was for was, new in reversed(now.items()) if new and was < sample)
-        return max(sample + next(shifts, 0), 1)
-
-    def span(ends: Span, least: int = 1) -> Span:
-        first, last = sorted(max(near(end), least) for end in ends)
-        return first, last
-
-    gone = {sample for sample, found in now.items() if found is None}
-    excluded = [(a, b) for a, b in _pieces(source) if a < b or a not in gone]
-    stages = []
-    for stage in source.stages:
-        first = max(near(stage.sample), 2)
-        stages.append(Stage(first, stage.name, stage.baseline and span(stage.baseline, first)))
-    texts = {note.sample: note.reason or note.action for note in source.notes}
-    lost = [
-        f"{sample:,} {quoted(texts[sample])}" if texts.get(sample) else f"{sample:,}"
-        for sample in sorted(gone & {*texts, *(a for a, b in _pieces(source) if a == b)})
-    ]
-    moved = replace(
-        source,
-        baseline=source.baseline and span(source.baseline),
-        exclude=spans_text(map(span, excluded)),
-        notes=tuple(
-            replace(n, sample=near(n.sample)) for n in source.notes if n.sample not in gone
-        ),
-        stages=tuple({stage.sample: stage for stage in stages}.values()),
-    )
-    return moved, lost
+MOST_STAGES = 50
+"""No more can be begun. A design file that has more still opens and runs."""
 
 
 @dataclass(frozen=True)
@@ -162,6 +89,12 @@ class Marks:
         """With a stage from `sample` on, or with a new name for the one that begins there."""
         if (stage := self.stage_at(sample)) is not None and stage.sample == sample:
             return self._staged(replace(stage, name=name))
+        if len(self.source.stages) + 1 >= MOST_STAGES:
+            raise InputError(
+                f"A chart can have {MOST_STAGES} stages at most. Join two of them, or chart the "
+                "later data in a design of its own.",
+                "stages",
+            )
         marks, old = (
             Marks(self._staged(Stage(sample, name)), self.samples),
             self.baseline_at(sample),
@@ -173,10 +106,9 @@ class Marks:
 
     def end_stage(self, sample: int) -> DataSource:
         """Without the stage that begins at `sample`."""
-        return replace(
-            self.source, stages=tuple(s for s in self.source.stages if s.sample != sample)
-        )
+        ended = self.stage_at(sample)
+        kept = (s for s in self.source.stages if s is not ended or s.sample != sample)
+        return replace(self.source, stages=tuple(kept))
 
     def _staged(self, stage: Stage) -> DataSource:
-        stages = {each.sample: each for each in (*self.source.stages, stage)}
-        return replace(self.source, stages=tuple(stages.values()))
+        return replace(self.source, stages=(*self.end_stage(stage.sample).stages, stage))

@@ -6,21 +6,27 @@ from typing import Any
 import msgspec
 
 from cusumgui.errors import InputError
+from cusumgui.files import same_file
 from cusumgui.models.checks import whole
+from cusumgui.monitoring.anchors import length_of
 from cusumgui.reading.asking import Answer
 from cusumgui.reading.formats.sheet import MOST_ROWS
 from cusumgui.reading.marks import parse_spans
-from cusumgui.reading.source import MARK_NAMES, SEPARATOR_NAMES, DataSource
+from cusumgui.reading.source import MARK_NAMES, MARKS, SEPARATOR_NAMES, DataSource
 from cusumgui.text import quoted
 
 _OF_THE_FILE = (
     *("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label"),
-    *("hidden", "skip_rows", "keep_rows", "baseline", "exclude", "notes", "stages", "known"),
-    *("anchors", "mask_at", "total_time"),
+    *("hidden", "known", "total_time", *MARKS),
 )
 """What a design remembers of its own data, and does not hold for another file."""
 _GROUPING = ("subgroup", "run", "summarised")
 _CHOICES: dict[str, dict[Any, str]] = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
+
+
+def is_own(remembered: DataSource, path: str) -> bool:
+    """Whether the file is the one that the design remembers, by whatever name."""
+    return remembered.path is not None and same_file(remembered.path, path)
 
 
 def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]) -> DataSource:
@@ -36,16 +42,20 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     given |= {key: _mark(key, given[key]) for key in _CHOICES if key in given}
     if sum(key in given for key in _GROUPING) > 1:
         raise InputError("Give only one of --subgroup, --run and --summarised.")
-    dropped: tuple[str, ...] = () if remembered.path == path else _OF_THE_FILE
+    dropped: tuple[str, ...] = () if is_own(remembered, path) else _OF_THE_FILE
     if any(key in given for key in _GROUPING):
         dropped = (*dropped, *_GROUPING)
+    if "baseline" in given:
+        dropped = (*dropped, "estimated")
     kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
     # The options number the samples as they are now, not as they were when others were marked.
     spans = [*parse_spans(given.get("exclude", "")), *((n, n) for n in given.get("baseline", ()))]
     kept["anchors"] = tuple(
         anchor
         for anchor in kept.get("anchors", ())
-        if not any(first <= anchor.sample <= last for first, last in spans)
+        if not any(
+            first - length_of(anchor.digest) < anchor.sample <= last for first, last in spans
+        )
     )
     return DataSource(**{**kept, **given, "path": path})
 

@@ -9,6 +9,7 @@ from cusumgui.study.content.blocks import Action, Block, Section, Text
 from cusumgui.study.data import tables
 from cusumgui.study.data.advice import Advice
 from cusumgui.study.data.analysis import Analysis, analyse
+from cusumgui.study.data.locating import aside_warning
 from cusumgui.study.designs.design import Design
 
 
@@ -17,7 +18,7 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
     view = analysis.view
     return _section(
         Text(view.verdict(), "lead"),
-        *(Text(text, "warning", _other_reading(analysis, text)) for text in analysis.warnings),
+        *(Text(text, "warning", _remedy(analysis, text)) for text in analysis.warnings),
         *(Advice.of(analysis).texts() if guarded else ()),
         *view.figures(),
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
@@ -29,8 +30,11 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
     )
 
 
-def _other_reading(analysis: Analysis, warning: str) -> Action | None:
-    """The likeliest other way to read the data, where that is what a warning doubts."""
+def _remedy(analysis: Analysis, warning: str) -> Action | None:
+    """The likeliest other way to read the data, or doing without the marks that are set aside."""
+    if warning == aside_warning(analysis.source) and analysis.design.data is not None:
+        design = replace(analysis.design, data=structs.replace(analysis.design.data, aside=()))
+        return Action("Forget These Marks", "They will not come back with their samples.", design)
     for caveat in analysis.reading.caveats:
         if caveat.text == warning and caveat.answers:
             answer = caveat.answers[0]

@@ -57,13 +57,14 @@ def stage_table(analysis: Analysis) -> Iterator[Table]:
     if len(analysis.stages) == 1:
         return
     estimates, rows = _estimate_columns(analysis), []
-    for number, stage in enumerate(analysis.stages, 1):
+    for stage in analysis.stages:
         setting, values = stage.setting, stage.case.model.intake.as_estimate()
+        gone = setting.estimated is not None and setting.estimated.gone
         rows.append(
             (
-                f"{number}: {setting.name}" if setting.name else str(number),
+                f"{setting.number}: {setting.name}" if setting.name else str(setting.number),
                 _span_text(setting.first, setting.last),
-                _span_text(*setting.fit.span) if setting.fit else "None",
+                _span_text(*setting.fit.span) if setting.fit else "Gone" if gone else "None",
                 *(values.level, values.sigma)[: len(estimates)],
                 stage.case.settings_text(),
                 len(stage.run.alarms),

@@ -43,8 +43,8 @@ def test_the_report_says_what_size_its_rule_and_figures_are_for(source):
     assert "size" not in words(Design(Poisson(4, 8), design.plan), "summary")
 
 
-@pytest.mark.parametrize(("exposure", "used"), [(2000, 2000), (1000, 1800), (1, 1800)])
-def test_a_baseline_keeps_an_exposure_that_is_near_and_replaces_one_that_is_not(
+@pytest.mark.parametrize(("exposure", "used"), [(2000, 2000), (10_000, 10_000), (1, 1800)])
+def test_a_baseline_keeps_an_exposure_that_was_given_and_else_takes_the_datas(
     source, exposure, used
 ):
     data = structs.replace(source, baseline=(1, 5))

@@ -64,11 +64,11 @@ def test_marks_are_saved_drawn_and_listed(design, tmp_path):
 
 
 def test_marks_stay_with_their_samples_when_rows_are_added(design, path):
-    write(path, [1, 2, *VALUES[:7], 3, *VALUES[7:27], 4, 5, *VALUES[27:], 6])
+    write(path, [1, 2, *VALUES[:27], 4, 5, *VALUES[27:], 6])
     source = running_design(design).data
-    assert (source.baseline, source.exclude) == ((3, 23), "5,9,11-12")
-    assert [note.sample for note in source.notes] == [5, 28]
-    assert source.stages == (Stage(36, "New nozzle", (36, 55)),)
+    assert (source.baseline, source.exclude) == ((3, 22), "5,9-11")
+    assert [note.sample for note in source.notes] == [5, 27]
+    assert [(stage.sample, stage.baseline) for stage in source.stages] == [(35, (35, 54))]
     assert running_design(design).model == design.model
 
 

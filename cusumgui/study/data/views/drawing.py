@@ -74,8 +74,8 @@ def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
     )
     spans = (stage.setting.baseline for stage in analysis.stages)
     starts = (
-        Rule("x", stage.setting.first - 0.5, f"Stage {number}")
-        for number, stage in enumerate(analysis.stages[1:], 2)
+        Rule("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
+        for stage in analysis.stages[1:]
     )
     return replace(
         figure,
