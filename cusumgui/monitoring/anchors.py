@@ -252,7 +252,9 @@ class Finder:
         before, after = self._agreeing(old.before, True), self._agreeing(old.after, False)
         alike = self._values == int.from_bytes(old.values)
         near = self._by_neighbours(old, before, after, alike)
-        named = np.flatnonzero(self._labels == int.from_bytes(old.label)) if old.label else ()
+        if not old.label:
+            return near
+        named = np.flatnonzero(self._labels == int.from_bytes(old.label))
         if len(named) != 1:
             return near
         at = int(named[0])
@@ -307,4 +309,4 @@ class RowFinder(Finder):
 
     def _names(self, index: int) -> bool:
         values = self._samples.values
-        return np.count_nonzero(values == values[index]) == 1
+        return bool(np.count_nonzero(values == values[index]) == 1)

@@ -13,9 +13,13 @@ from cusumgui.study.content.gaps import note_gap, with_gaps
 from cusumgui.study.robustness.conditions import Conditions
 
 
-@lru_cache(maxsize=32)
 def solve(model: Model, plan: Plan, tuned_for: Conditions | None = None) -> Procedure:
-    """`plan.build`, kept: most edits of a design leave its procedure and its pins as they were."""
+    """`plan.build`, kept: most edits of a design leave its procedure, pins and stages alone."""
+    return _solve(model, plan, tuned_for)
+
+
+@lru_cache(maxsize=128)
+def _solve(model: Model, plan: Plan, tuned_for: Conditions | None) -> Procedure:
     return plan.tuned(plan.build(model), tuned_for) if tuned_for else plan.build(model)
 
 

@@ -31,7 +31,7 @@ def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
     if own and remembered.marked and any(options.values()):
         # What has become of the file is found first, apart from what the options change.
         with suppress(InputError, AccuracyError):
-            remembered = prepare(design, lenient=True).source
+            remembered = prepare(design, lenient=True, last_only=True).source
     source = command_source(remembered, path, options)
     try:
         analysis = analyse(replace(design, data=source), lenient=False, rounded=False)

@@ -87,7 +87,7 @@ def running_design(design: Design) -> Design:
     if source is None or not (source.present and source.marked):
         return design
     try:
-        return prepare(design, lenient=True).design
+        return prepare(design, lenient=True, last_only=True).design
     except (InputError, AccuracyError):
         return design
 
@@ -97,7 +97,7 @@ def origin(design: Design) -> str:
     if design.data is None or design.data.unestimated() == design.data:
         return ""
     try:
-        last = prepare(design, lenient=True).settings[-1]
+        last = prepare(design, lenient=True, last_only=True).settings[-1]
     except (InputError, AccuracyError):
         return ""
     if last.design.model != design.model:
@@ -117,11 +117,14 @@ def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
     return Wanted(intake.reads, intake.size, intake.summary, design.unit, clocked)
 
 
-def prepare(design: Design, *, lenient: bool, rounded: bool = True) -> Prepared:
+def prepare(
+    design: Design, *, lenient: bool, rounded: bool = True, last_only: bool = False
+) -> Prepared:
     """Read the design's data, and set the design for each stage.
 
     If `lenient`, a mark that does not fit the data is a warning. Unless `rounded`, the estimates
-    keep all their digits, if the design does not hold them already.
+    keep all their digits, if the design does not hold them already. With `last_only`, the earlier
+    stages are estimated, but their designs are neither moved nor solved.
     """
     given = design.data or DataSource()
     procedure = solve(design.model, design.plan)
@@ -137,7 +140,9 @@ def prepare(design: Design, *, lenient: bool, rounded: bool = True) -> Prepared:
         spans = [(first, min(last, count)) for first, last in spans]
     samples = excluding(procedure, reading.samples, spans)
     settings = tuple(
-        _settings(replace(design, data=source), source, reading, samples, lenient, rounded)
+        _settings(
+            replace(design, data=source), source, reading, samples, lenient, rounded, last_only
+        )
     )
     charted = {setting.number for setting in settings}
     if any(not (s.gone or n in charted) for n, s in enumerate(source.stages, 2)):
@@ -223,6 +228,7 @@ def _settings(
     samples: Samples,
     lenient: bool,
     rounded: bool,
+    last_only: bool,
 ) -> Iterator[Setting]:
     current, model = design, solve(design.model, design.plan).model
     if source.known is not None and source.baseline is None:
@@ -232,6 +238,7 @@ def _settings(
     final = max([stages[-1].number, *(n for n, s in enumerate(source.stages, 2) if s.gone)])
     for stage in stages:
         fit, trouble, saved = None, "", stage.estimated
+        wanted = not last_only or stage is stages[-1]
         between = 1 < stage.number < final
         if stage.number > 1 and not between:
             current = design
@@ -243,9 +250,10 @@ def _settings(
         try:
             if stage.baseline is not None:
                 fit = fit_baseline(model, samples, stage.baseline, source.estimator)
-                current = _moved(design, fit.estimate, fit.size, reading, rounded)
                 saved = saved and _saved(saved, model, fit.estimate, fit.size)
-            elif saved is not None:
+                if wanted:
+                    current = _moved(design, fit.estimate, fit.size, reading, rounded)
+            elif saved is not None and wanted:
                 if saved.level is None and stage.number == final:
                     # Format 2 saved no estimates but those in the design itself.
                     per = model.counted_in if model.intake.reads == "counts" else None
