@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from statistics import median
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
@@ -198,7 +199,7 @@ def _possible_sizes(counts: Column, others: list[Column], wanted: Wanted) -> lis
     if not possible:
         return []
     question = likely.sizes_question(possible, f"Each sample has {wanted.size:,}")
-    if max(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
+    if median(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
         raise question
     return [question.presuming(f"each has {wanted.size:,}")]
 
