@@ -129,7 +129,9 @@ def designed(
             plans.run_steps(ideal)
     if plans.best is not None:
         return as_columns(plans.best.table)
-    within = f"max_n = {cap}" if cap == max_n else f"the {cap:,} samples that can be taken"
+    within = f"max_n = {cap}"
+    if cap != max_n:
+        within += f" (the most that {'a table holds' if cap == MAX_ROWS else 'the lot allows'})"
     verdict = (
         f"No plan was found with both risks within {within}, though one may exist."
         if possible

@@ -60,7 +60,8 @@ def test_a_true_value_far_on_the_other_side():
 def test_two_sides_share_the_false_alarms_but_for_a_leap_from_near_the_other_limit():
     apart = Cusum(UNIT, 4, shewhart=3.5)
     assert TwoSided.symmetric(apart).arl(0) == pytest.approx(apart.arl(0) / 2, rel=1e-11)
-    assert 0 < TwoSided.symmetric(Cusum(UNIT, 5, shewhart=3.5)).arl(0) - 397.8435614141 < 1e-3
+    near = TwoSided.symmetric(Cusum(UNIT, 5, shewhart=3.5))
+    assert near.arl(0) == pytest.approx(397.8437787115, rel=1e-8)
 
 
 def test_a_limit_that_is_too_far_out_or_too_near_leaves_one_rule():
