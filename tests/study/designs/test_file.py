@@ -59,6 +59,14 @@ def test_the_sample_of_format_2_is_saved_again_as_it_stands():
     assert (design.tuned_for.autocorrelation, design.data.stages[0].baseline) == (0.25, (41, 65))
 
 
+def test_the_sample_of_format_3_is_saved_again_as_it_stands():
+    text = SAMPLE.with_name("format-3.toml").read_text(encoding="utf-8")
+    design = loads(text)
+    assert tomllib.loads(dumps(design)) == tomllib.loads(text) | {"format": FORMAT}
+    assert design.pins[0].plan.accept == ("-",) * 299 + (0,) * 200 + (1,)
+    assert (design.data.estimated.gone, design.data.aside[0].exclude) == (True, "3")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_file_from_notepad_opens(tmp_path, encoding):
     path = tmp_path / "design.toml"
@@ -190,7 +198,11 @@ def test_any_design_survives_the_form(design):
 VALUES = ["0", "-1", "1e308", "inf", "nan", "9" * 400, '""', '"x"', "true", "[]", "[[1]]", "{}"]
 
 
-@pytest.mark.parametrize("path", [SAMPLE, *(path for _, path in examples())], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path",
+    [SAMPLE, SAMPLE.with_name("format-3.toml"), *(path for _, path in examples())],
+    ids=lambda p: p.stem,
+)
 def test_any_value_at_any_key_gives_a_design_or_an_input_error(path):
     lines = path.read_text(encoding="utf-8").splitlines()
     for index, line in enumerate(lines):

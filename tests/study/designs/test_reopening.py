@@ -15,6 +15,7 @@ from cusumgui.models import MODELS
 from cusumgui.reading.marks import Anchor, Note, Stage
 from cusumgui.reading.source import DataSource
 from cusumgui.study.base.kind import kinds_for
+from cusumgui.study.data.analysis import analyse
 from cusumgui.study.data.marks import Marks
 from cusumgui.study.designs import file
 from cusumgui.study.designs.design import MOST_PINS, MOST_SHIFTS, Design, Pin, ReportSettings
@@ -111,6 +112,25 @@ def test_a_solved_design_that_is_pinned_opens_as_the_same(measure, tmp_path):
             pins.append(Pin(kind.plan.name, solved.model, solved.plan))
     assert pins
     assert_reopens(replace(start.design, pins=tuple(pins)), tmp_path)
+
+
+@pytest.mark.parametrize("kept", [slice(80, None), slice(20_000)], ids=str)
+def test_marks_that_are_anchored_or_set_aside_open_as_the_same(kept, tmp_path):
+    chance, path = random.Random(1), tmp_path / "weights.csv"
+    rows = [f"{chance.gauss(0, 1):.4f}\n" for _ in range(30_000)]
+    path.write_text("weight\n" + "".join(rows))
+    source = DataSource(
+        path=str(path),
+        skip_rows=tuple(range(50, 600, 20)),
+        baseline=(1, 40),
+        exclude=tuple(range(3, 28_803, 2)),
+        notes=tuple(Note(n, words(chance)) for n in range(3, 99, 2)),
+        stages=tuple(Stage(n, words(chance), (n, n + 50)) for n in range(2000, 28_000, 2000)),
+    )
+    for _ in range(2):
+        analysis = analyse(replace(CHART, data=source), lenient=True)
+        assert_reopens(replace(analysis.design, data=(source := analysis.source)), tmp_path)
+        path.write_text("weight\n" + "".join(rows[kept]))
 
 
 def sampling_plan(rows):
