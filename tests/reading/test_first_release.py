@@ -121,7 +121,7 @@ def test_the_columns_of_a_subgroup_are_counted_alike(files):
 @pytest.mark.parametrize(
     ("text", "wanted", "values"),
     [
-        ("start,x\n13:00,467\n04:00,262\n18:00,328\n", Wanted("times", unit="h"), [467, 262, 328]),
+        ("at,x\n13:00,46\n04:00,26\n18:00,32\nTotal,\n", Wanted("times", unit="h"), [46, 26, 32]),
         ("w,air\n10.1,21 °C\n9.8,23 °C\n10.3,20 °C\n", Wanted(unit="g"), [10.1, 9.8, 10.3]),
         ("n,flaws\n2,9\n3,14\n2,7\n", Wanted("counts"), [9, 14, 7]),
         ("bad,result\n0,OK\n1,NOK\n0,OK\n", Wanted("defectives"), [0, 1, 0]),

@@ -4,7 +4,8 @@ import re
 from statistics import correlation, median
 
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
-from cusumgui.reading.cells.text import folded, quoted
+from cusumgui.reading.cells.text import folded, quoted, tidy
+from cusumgui.reading.cells.times import duration
 from cusumgui.reading.cells.units import factor, seconds_in
 from cusumgui.reading.cells.verdicts import is_bad
 from cusumgui.reading.source import DataSource
@@ -201,10 +202,6 @@ def may_be_clock(column: Column, date: Column) -> bool:
     """Whether the column holds times of less than a day, and the dates have none of their own."""
     if column.type not in (Type.DURATION, Type.CLOCK) or any(":" in word for word in date.words):
         return False
-    return _within_a_day(column)
-
-
-def _within_a_day(column: Column) -> bool:
     return all(re.match(r"([01]?\d|2[0-3]):", word) for word in column.words)
 
 
@@ -313,7 +310,9 @@ def _outranks(rival: Column, numbers: Column, wanted: Wanted) -> bool:
         return False
     if rival.type is Type.DATE:
         return hints.FAILURE.search(rival.key) is not None
-    return rival.type is Type.DURATION and (_is_named_as_time(rival) or not _within_a_day(rival))
+    # Spans of less than a day may as well be times of day.
+    long = any((duration(tidy(cell)) or 0) >= 86400 for cell in rival.filled)
+    return rival.type is Type.DURATION and (long or _is_named_as_time(rival))
 
 
 def column_question(
