@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.study.content.blocks import Action
+from cusumgui.text import left_to_right
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:
@@ -93,6 +94,9 @@ class PlainLabel(QLabel):
         if wrap:
             # One very long word must not widen the window.
             self.setMinimumWidth(1)
+
+    def setText(self, text: str) -> None:
+        super().setText(left_to_right(text))
 
     def take_any_width(self) -> None:
         """Leave the width to the layout, so that columns line up whatever their text."""

@@ -166,6 +166,7 @@ class MainWindow(QMainWindow):
         self.tabs.page_built.connect(self._watch_workers)
         self.document.changed.connect(self._show_state)
         self.document.saved.connect(self.say)
+        self.document.saved.connect(self.editor.dismiss_notice)
         self.document.recovery.failed.connect(self.say)
         for signal in (self.answers.outdated, self.answers.headline_ready, self.answers.refused):
             signal.connect(self._show_state)

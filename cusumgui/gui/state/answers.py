@@ -112,6 +112,7 @@ class Answers(QObject):
         """Read the data's file anew."""
         data = self.editor.design.data
         self.snapshot.forget(data.path if data else None)
+        self.editor.dismiss_notice()
         self._expect_reading()
         self.restart()
 

@@ -116,6 +116,9 @@ class Editor(QObject):
         self.form = form
         self.form_changed.emit()
 
+    def dismiss_notice(self) -> None:
+        self.annotate(self.form.noting(None))
+
     def begin_drag(self) -> None:
         self.end_step()
         self.dragging = True

@@ -1,4 +1,4 @@
-"""Tells what the data has changed in the design, until the next edit."""
+"""Tells what the data has changed in the design, until the next edit, reload or save."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
@@ -15,7 +15,7 @@ class NoticeBar(QWidget):
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.undo, self.dismiss = QPushButton("Undo"), QPushButton("Dismiss")
         self.undo.clicked.connect(editor.history.undo)
-        self.dismiss.clicked.connect(lambda: editor.annotate(editor.form.noting(None)))
+        self.dismiss.clicked.connect(editor.dismiss_notice)
         row = QHBoxLayout(self)
         row.setContentsMargins(12, 6, 12, 6)
         row.addWidget(self.label, 1)

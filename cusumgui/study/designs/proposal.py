@@ -59,6 +59,8 @@ def propose(source: DataSource) -> Proposal:
     model = model.intake.resized(found.wanted.size)
     last, why = _marked_phase(found) or _first_samples(model.intake.measure(samples))
     fit = fit_baseline(model, samples, (1, last), source.estimator)
+    if model.intake.reads == "counts":  # A baseline leaves an exposure as it is given.
+        model = model.intake.resized(model.intake.usual_size(fit.measures))
     model = model.intake.rebased(model.intake.rounded(fit.estimate))
     model, shift_unit = _with_change(model)
     design = Design(

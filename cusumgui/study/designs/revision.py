@@ -45,5 +45,6 @@ def _restored(old: Design, new: Design) -> Design:
     if running_design(restored).numbers == old.numbers:
         return restored
     # The last stage has lost its samples, so an earlier stage's values would take over.
-    stages = tuple(structs.replace(stage, baseline=None) for stage in new.data.stages)
-    return replace(old, data=structs.replace(new.data, baseline=None, stages=stages, known=None))
+    stages = tuple(structs.replace(x, baseline=None, estimated=None) for x in new.data.stages)
+    data = structs.replace(new.data, baseline=None, estimated=None, stages=stages, known=None)
+    return replace(old, data=data)

@@ -9,12 +9,12 @@ from msgspec import structs
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.reading.cells.units import name_and_unit
+from cusumgui.reading.marks import Span
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.study.base.solving import solve
-from cusumgui.study.data.log import read_log
 from cusumgui.study.data.marks import USUAL_BASELINE
-from cusumgui.study.data.running import wanted_by
+from cusumgui.study.data.running import located, wanted_by
 from cusumgui.study.designs.design import Design
 from cusumgui.study.words.wording import capitalised
 
@@ -25,6 +25,8 @@ _OF_THE_SAMPLES = {
     "total_time": "total time",
 }
 """The fields of a source that the user gave for certain samples, and their names."""
+_RECORDS = ("anchors", "aside", "estimated", "known", "mask_at", "read_as")
+"""The other fields that hold only for certain samples."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Subject:
     unit: str = ""
     sheet: str | None = None
     columns: frozenset[int] | None = None
+    samples: int = 0
 
     @property
     def file(self) -> tuple[str | None, str | None]:
@@ -58,15 +61,15 @@ def subject_of(design: Design) -> Subject:
     source = design.data or DataSource()
     named = Subject(source, _title(source.columns, source))
     try:
-        reading = read_log(source, wanted_by(design, solve(design.model, design.plan)))
+        _, reading = located(source, wanted_by(design, solve(design.model, design.plan)))
     except (InputError, AccuracyError):
         return named
     if not isinstance(reading, Reading):
         return replace(named, sheet=source.sheet, columns=frozenset() if source.has_rows else None)
     columns = [reading.table.columns[index] for index in reading.roles.values]
     title = _title([each.name for each in columns if each.named], source)
-    sheet = reading.layout.sheet.name
-    return Subject(source, title, reading.unit, sheet, frozenset(reading.roles.values))
+    sheet, values = reading.layout.sheet.name, frozenset(reading.roles.values)
+    return Subject(source, title, reading.unit, sheet, values, len(reading.samples))
 
 
 def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:
@@ -81,16 +84,25 @@ def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[s
         design = replace(design, title=now.title)
     if _has_other_samples(was, now):
         stale = [key for key in _OF_THE_SAMPLES if getattr(new, key) == getattr(old, key)]
-        new = without(new, *stale, "known", "anchors", "mask_at")
+        cleared = {key: getattr(DataSource(), key) for key in (*stale, *_RECORDS)}
+        baseline = new.baseline or (new.estimated.baseline if new.estimated else None)
+        new = structs.replace(new, baseline=baseline and _fitting(baseline, now), **cleared)
     # A unit goes with the numbers: without a baseline they are the user's, and both stay.
     if old.unestimated() != old and design.unit == was.unit != now.unit:
         if was.unit and now.unit and new.unestimated() == new:
-            new = structs.replace(new, baseline=old.baseline or (1, USUAL_BASELINE))
+            new = structs.replace(new, baseline=_fitting(old.baseline, now))
         if new.baseline and design.model.words.parameter_has_unit:
             design = replace(design, unit=now.unit)
     names = {"baseline": "baseline", **_OF_THE_SAMPLES}
     gone = [name for key, name in names.items() if getattr(old, key) and not getattr(new, key)]
     return replace(design, data=new), gone
+
+
+def _fitting(baseline: Span | None, subject: Subject) -> Span:
+    """That baseline if the data is long enough for it, and else the usual one."""
+    if baseline is not None and baseline[1] <= subject.samples:
+        return baseline
+    return 1, max(min(subject.samples, USUAL_BASELINE), 1)
 
 
 def _choice(subject: Subject) -> tuple[object, ...]:
@@ -104,8 +116,3 @@ def _has_other_samples(was: Subject, now: Subject) -> bool:
     old, new = ({x for x in s.source.where if not x.endswith(f"={EVERY}")} for s in (was, now))
     apart = bool(was.columns and now.columns and was.columns.isdisjoint(now.columns))
     return apart or was.sheet != now.sheet or old != new
-
-
-def without(source: DataSource, *keys: str) -> DataSource:
-    """With these fields as a new source has them."""
-    return structs.replace(source, **{key: getattr(DataSource(), key) for key in keys})

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
-from msgspec import structs
-
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
@@ -39,11 +37,10 @@ class Notice(NamedTuple):
     undoable: bool = False
 
 
-def _grounds(source: DataSource | None) -> DataSource | None:
-    """What a proposal rests on: the source without its single marks and the way it is drawn."""
-    blank = DataSource()
-    aside = ("exclude", "notes", "anchors", "estimator", "restart", "units", "v_mask", "mask_at")
-    return source and structs.replace(source, **{key: getattr(blank, key) for key in aside})
+def _grounds(source: DataSource | None) -> list[object]:
+    """What the reasons of a proposal speak of: the values, their subgroups and their baseline."""
+    keys = "path", "text", "sheet", "where", "columns", "cumulative", "subgroup", "run", "sizes"
+    return [getattr(source, key, None) for key in (*keys, "baseline", "stages")]
 
 
 def _overruled(design: Design, typed: Model | None) -> Design | None:
@@ -74,7 +71,6 @@ class Form:
     subject: "Subject | None" = None
     """That of the last data that could be read."""
     notice: Notice | None = None
-    """It stands until the next edit."""
 
     @classmethod
     def of(cls, design: Design) -> Self:

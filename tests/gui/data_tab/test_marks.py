@@ -111,3 +111,20 @@ def test_the_v_mask_is_dragged_to_a_sample(user, tab):
     user.qtbot.keyClick(plot, Qt.Key.Key_Right)
     user.wait()
     assert source(user).mask_at == 21
+
+
+def test_one_stage_too_many_is_refused_with_the_limit(user, tab):
+    user.monkeypatch.setattr("cusumgui.study.data.marks.MOST_STAGES", 2)
+    at_point(user, tab, 31, "Begin a Stage")
+    at_point(user, tab, 36, "Begin a Stage")
+    assert "2 stages at most" in user.message()
+    assert [stage.sample for stage in source(user).stages] == [31]
+
+
+def test_a_stage_whose_samples_are_gone_is_not_offered(user, tab, tmp_path):
+    at_point(user, tab, 31, "Begin a Stage")
+    (tmp_path / "line.csv").write_text("\n".join(map(str, VALUES[:28])))
+    user.qtbot.mouseClick(tab.reload_button, LEFT)
+    user.wait()
+    stages = tab.charts.bar.stage
+    assert [stages.itemText(i) for i in range(stages.count())] == ["Stage 1"]

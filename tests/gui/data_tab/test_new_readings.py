@@ -7,6 +7,7 @@ import tomllib
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox
 
 from cusumgui.gui.report.dialog import ReportDialog
 
@@ -132,26 +133,40 @@ def test_a_design_whose_numbers_hold_is_not_modified_by_opening_or_by_new_rows(u
         assert not user.window.editor.history.canUndo()
 
 
-def test_a_reload_that_changes_the_estimates_says_so_and_is_undone(user, data):
-    user.menu("Save")
-    write(data, corrected := [*VALUES[:12], 10.9, *VALUES[13:]])
+@pytest.fixture
+def short(user, data):
+    """The same design, opened while its file is still shorter than its baseline."""
+    write(data, VALUES[:10])
+    user.will_answer(QMessageBox.StandardButton.Discard)
+    reopen(user, data)
+    assert (target(user), notice(user), user.window.isWindowModified()) == (10.125, "", False)
+    write(data, VALUES)
+
+
+def test_a_reload_that_changes_the_numbers_says_so_and_is_undone(user, short):
     click(user, tab(user).reload_button)
-    assert f"from {TARGET} to {round(np.mean(corrected[:25]), 3)}" in notice(user)
+    assert f"from 10.125 to {TARGET}" in notice(user)
     assert user.window.isWindowModified()
     user.press("Ctrl+Z")
-    assert target(user) == TARGET
+    assert target(user) == 10.125
     assert "99 samples" in said(user)
 
 
-def test_undoing_to_before_a_reload_does_not_change_a_number_in_silence(user, data):
-    user.menu("Save")
+def test_undoing_to_before_a_reload_does_not_change_a_number_in_silence(user, short):
     user.type("h", "5")
-    write(data, [*VALUES[:12], 10.9, *VALUES[13:]])
     click(user, tab(user).reload_button)
     user.press("Ctrl+Z")
     user.press("Ctrl+Z")
-    assert f"from {TARGET} to {target(user)}" in notice(user)
+    assert f"from 10.125 to {target(user)}" in notice(user)
     assert user.window.isWindowModified()
+
+
+def test_a_baseline_whose_rows_are_archived_keeps_the_chart_and_says_so(user, data):
+    user.menu("Save")
+    write(data, [round(x + 1, 2) for x in VALUES[40:]])
+    click(user, tab(user).reload_button)
+    assert (target(user), notice(user), user.window.isWindowModified()) == (TARGET, "", False)
+    assert "saved estimates" in said(user)
 
 
 @pytest.mark.parametrize("change", [lambda path: write(path, VALUES[::-1]), os.remove])
@@ -189,14 +204,13 @@ def test_the_same_file_by_a_link_is_reloaded_with_its_baseline(user, data, tmp_p
     assert user.window.editor.design.data.baseline == (1, 25)
 
 
-def test_a_file_that_is_found_again_with_other_values_says_what_they_change(user, data, tmp_path):
-    user.menu("Save")
-    data.unlink()
-    reopen(user, data)
+def test_a_file_that_is_found_again_says_what_it_changes(user, data, tmp_path):
     (tmp_path / "archive").mkdir()
-    write(moved := tmp_path / "archive" / "LINE.CSV", [*VALUES[:12], 10.9, *VALUES[13:]])
+    moved = data.rename(tmp_path / "archive" / "LINE.CSV")
+    user.will_answer(QMessageBox.StandardButton.Discard)
+    reopen(user, data)
     user.will_pick(moved)
     click(user, tab(user).open_button)
-    assert f"from {TARGET} to" in notice(user)
+    assert f"from 10.125 to {TARGET}" in notice(user)
     click(user, user.window.notice.undo)
-    assert (target(user), user.window.editor.design.data.path) == (TARGET, str(moved))
+    assert (target(user), user.window.editor.design.data.path) == (10.125, str(moved))

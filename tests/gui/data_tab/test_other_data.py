@@ -168,3 +168,19 @@ def test_estimates_hold_for_the_next_file_unless_it_has_another_unit(user, parts
     start(user, csv(tmp_path / "mass.csv", "Mass (g)", OD))
     assert (design(user).title, design(user).unit) == ("Mass", "g")
     assert f"Target mean from {model.mu0:g} to {OD[:25].mean():.3f}" in on_screen(user)
+
+
+def test_a_shorter_series_has_its_own_baseline_and_none_of_the_old_warnings(user, tmp_path):
+    lines = ["A", "B"] * 60
+    path = csv(tmp_path / "lines.csv", "Line,Bore", lines, np.column_stack([BORE, OD]).ravel())
+    start(user, path)
+    choose(user, tab(user).reading.form.where, "Line = A")
+    user.qtbot.keyClicks(tab(user).charts.bar.exclude, "4\r")
+    user.wait()
+    csv(path, "Line,Bore", lines[60:], np.column_stack([BORE, OD]).ravel()[60:])
+    tab(user).reload_button.click()
+    user.wait()
+    assert "saved estimates" in on_screen(user)
+    choose(user, tab(user).reading.form.where, "Line = B")
+    assert design(user).model.mu0 == pytest.approx(OD[30:55].mean(), abs=1e-3)
+    assert not any(old in on_screen(user) for old in ("saved estimates", "set aside"))

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QFrame,
     QHBoxLayout,
-    QLineEdit,
     QPushButton,
     QScrollArea,
     QWidget,
@@ -16,9 +15,10 @@ from PySide6.QtWidgets import (
 from cusumgui.errors import InputError
 from cusumgui.gui.data_tab.choices import Choice, Count, caption
 from cusumgui.gui.data_tab.job import Charted
+from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_tip, warn
 from cusumgui.reading.marks import Span
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import MARKS, DataSource
 from cusumgui.study.content.blocks import Figure
 from cusumgui.study.data.marks import Marks
 
@@ -27,7 +27,8 @@ _ESTIMATORS = {
     False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
 }
 """By whether the samples are subgroups."""
-_MARKS = ("baseline", "exclude", "notes", "stages", "anchors")
+_MOST_EXCLUDING = 1_000_000
+"""Characters in the list of exclusions."""
 
 
 class ChartBar(QScrollArea):
@@ -58,7 +59,7 @@ class ChartBar(QScrollArea):
             lambda name: self.edited.emit({"estimator": name}, "Change the estimator"),
             6,
         )
-        self.exclude = QLineEdit()
+        self.exclude = LimitedLine(most=_MOST_EXCLUDING)
         self.exclude.setAccessibleName("Excluded samples")
         self.exclude.setFixedWidth(self.fontMetrics().averageCharWidth() * 18)
         set_tip(
@@ -136,7 +137,9 @@ class ChartBar(QScrollArea):
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)
         starts = [1, *(stage.sample for stage in marks.source.stages)]
-        self.stage.offer(((at, f"Stage {n}") for n, at in enumerate(starts, 1)), extent[0])
+        # A stage whose samples are gone begins where the next one does, or past the end.
+        names = {at: f"Stage {n}" for n, at in enumerate(starts, 1) if at <= max(marks.samples, 1)}
+        self.stage.offer(names.items(), extent[0])
         self.stage.setVisible(len(starts) > 1)
         self.baseline.setChecked(span is not None)
         self.baseline.setVisible(charted.estimable or span is not None)
@@ -156,7 +159,7 @@ class ChartBar(QScrollArea):
     def mark(self, source: DataSource, step: str) -> None:
         """Take the marks of this source. The next edit builds on them, whatever has been shown."""
         self._marks = Marks(source, self._marks.samples)
-        self.edited.emit({key: getattr(source, key) for key in _MARKS}, step)
+        self.edited.emit({key: getattr(source, key) for key in MARKS}, step)
 
     def set_baseline(self, first: int, last: int) -> None:
         """For the stage that holds most of it."""
