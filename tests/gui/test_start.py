@@ -8,6 +8,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cusumgui.gui.report.dialog import ReportDialog
+from cusumgui.study.designs.examples import examples
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -116,3 +117,11 @@ def test_meter_readings_are_charted_by_their_steps_at_a_click(user, start, tmp_p
     assert offer.label.contentsMargins().left() > 0
     click(user, "Chart their steps")
     assert user.field("model.mean0").text() == "70"
+
+
+def test_no_example_is_changed_by_its_own_data(user):
+    for _, path in examples():
+        if "[data]" in path.read_text(encoding="utf-8"):
+            user.window.document.open(path, as_copy=True)
+            user.wait()
+            assert not user.window.isWindowModified(), path.name

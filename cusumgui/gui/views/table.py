@@ -34,6 +34,7 @@ from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
 from cusumgui.study.content.blocks import Table
 from cusumgui.study.words.digits import format_cell
+from cusumgui.text import left_to_right
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -89,7 +90,7 @@ class _Cells(QAbstractTableModel):
 
     def data(self, index: _Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
-            return self.text(index.row(), index.column())
+            return left_to_right(self.text(index.row(), index.column()))
         if role == _TIP:
             cell = self.table.rows[index.row()][index.column()]
             return as_tip(cell) if isinstance(cell, str) else None
@@ -98,7 +99,7 @@ class _Cells(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role in (_DISPLAY, _ALIGNMENT) and orientation == Qt.Orientation.Horizontal:
             if role == _DISPLAY:
-                return self.headings[section]
+                return left_to_right(self.headings[section])
             return _LEFT if self.worded[section] else _RIGHT
         return None
 

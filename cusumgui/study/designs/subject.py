@@ -91,7 +91,7 @@ def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[s
     if old.unestimated() != old and design.unit == was.unit != now.unit:
         if was.unit and now.unit and new.unestimated() == new:
             new = structs.replace(new, baseline=_fitting(old.baseline, now))
-        if new.baseline and design.model.words.parameter_has_unit:
+        if new.baseline and not design.model.discrete:
             design = replace(design, unit=now.unit)
     names = {"baseline": "baseline", **_OF_THE_SAMPLES}
     gone = [name for key, name in names.items() if getattr(old, key) and not getattr(new, key)]
