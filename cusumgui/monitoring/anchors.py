@@ -30,6 +30,7 @@ _IN_ORDER = 4
 """So many agreeing neighbours show that the rows around a sample were not sorted anew."""
 
 Hashes = NDArray[np.uint64]
+Counts = NDArray[np.int16]
 
 
 class _Digest(NamedTuple):
@@ -213,8 +214,8 @@ class Finder:
         return _keys(self._samples.values, self._samples.starts)
 
     @cached_property
-    def _values(self) -> Hashes:
-        return self._all >> np.uint64(32)
+    def _values(self) -> NDArray[np.uint32]:
+        return (self._all >> np.uint64(32)).astype(np.uint32)
 
     @cached_property
     def _all_windows(self) -> list[NDArray[np.uint16]]:
@@ -237,10 +238,13 @@ class Finder:
     def _sure(self) -> float:
         return math.log2(self.count) + _SURE_BITS
 
-    def _agreeing(self, side: bytes, before: bool) -> Ints:
+    def _agreeing(self, side: bytes, before: bool) -> Counts:
         """For each sample, how many of its neighbours on one side are the digest's."""
-        counts, alive = np.zeros(self.count, dtype=np.int64), np.arange(self.count)
-        known = np.frombuffer(side, ">u2", len(side) // 2)
+        counts = np.zeros(self.count, dtype=np.int16)
+        if not (known := np.frombuffer(side, ">u2", len(side) // 2).tolist()):
+            return counts
+        alive = np.flatnonzero(self._all_windows[0] == known[0]) + (1 if before else -1)
+        alive = alive[(alive >= 0) & (alive < self.count)]
         for level, (wanted, hashes) in enumerate(zip(known, self._all_windows, strict=False)):
             starts = alive - 2**level if before else alive + 1
             inside = (starts >= 0) & (starts < len(hashes))
@@ -255,6 +259,10 @@ class Finder:
         if not old.label:
             return near
         named = np.flatnonzero(self._labels == int.from_bytes(old.label))
+        if len(named) == 0 and near is not None and not self._label(near).isdigit():
+            # Its label is gone, so only neighbours that all agree show that it was rewritten.
+            room = min(old.reach[0], near), min(old.reach[1], self.count - 1 - near)
+            return near if 2 * before[near] >= room[0] and 2 * after[near] >= room[1] else None
         if len(named) != 1:
             return near
         at = int(named[0])
@@ -268,9 +276,9 @@ class Finder:
         return at if among or not ordered else None
 
     def _by_neighbours(
-        self, old: _Digest, before: Ints, after: Ints, alike: NDArray[np.bool_]
+        self, old: _Digest, before: Counts, after: Counts, alike: NDArray[np.bool_]
     ) -> int | None:
-        at = np.flatnonzero(before + after)
+        at = np.flatnonzero((before | after) > 0)
         left, right = self._bits(at - before[at], at), self._bits(at + 1, at + 1 + after[at])
         own = self._bits(at, at + 1) * alike[at]
         # A side is settled where it agrees as far as the digest knows it, or as the file goes.
@@ -282,9 +290,15 @@ class Finder:
         firm_left |= alike[at] & (at > at[left >= self._sure].min(initial=self.count))
         firm_right = whole_right | (right + own >= _SIDE_BITS)
         firm_right |= alike[at] & (at < at[right >= self._sure].max(initial=-1))
-        between = (before[at] > 0) & (after[at] > 0) & firm_left & firm_right
+        # A corrected sample has only its neighbours to speak for it.
+        between = (np.minimum(before[at], after[at]) > 0) & firm_left & firm_right
+        between &= (whole_left | (before[at] >= _IN_ORDER)) & (
+            whole_right | (after[at] >= _IN_ORDER)
+        )
         agreeing = before[at] + after[at]
         needed = self._sure - (_SURE_BITS - _SIDE_BITS) * (agreeing >= _REACH)
+        # A stretch that reads the same backward agrees with half its bits in a reversed file.
+        needed = np.where(whole_left | whole_right, needed, 2 * needed)
         sure = (left + own + right >= needed) & (agreeing >= _IN_ORDER) & (alike[at] | between)
         if (whole := sure & whole_left & whole_right).any():
             sure = whole

@@ -137,7 +137,8 @@ def _starts(
 def stage_warnings(source: DataSource, count: int) -> Iterator[str]:
     """Of the stages whose first sample is gone, among so many samples."""
     ends = [*(stage.sample for stage in source.stages), count + 1][1:]
-    empty, moved = [], []
+    empty = ["1"] if ends and source.stages[0].sample == 1 else []
+    moved = []
     for number, (stage, end) in enumerate(zip(source.stages, ends, strict=True), 2):
         if stage.gone and stage.sample >= end:
             empty.append(str(number))

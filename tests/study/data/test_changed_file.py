@@ -12,7 +12,8 @@ from msgspec import structs
 from cusumgui import Binomial, InputError, NormalMean, Poisson, cli
 from cusumgui.reading.marks import Note, Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content.blocks import Text
+from cusumgui.render.grids import grids
+from cusumgui.study.content.blocks import Figure, Text
 from cusumgui.study.data.analysis import analyse
 from cusumgui.study.data.marks import MOST_STAGES, Marks
 from cusumgui.study.data.running import running_design
@@ -153,9 +154,11 @@ def test_an_archived_baseline_keeps_its_estimates_and_its_alarms_everywhere(path
         total = max(0, total + (x - mean) / sigma - 0.5)
         alarms += [number] * int(total >= 4)
     found = monitored(design, path, capsys)
-    assert found["alarms"] == alarms and len(alarms) > 30
+    assert found["alarms"] == alarms
+    assert len(alarms) > 30
     (warning,) = found["warnings"]
-    assert "once samples 1 to 40" in warning and f"mean {mean:g}" in warning
+    assert "once samples 1 to 40" in warning
+    assert f"mean {mean:g}" in warning
     blocks = [block for section in Study(design).report().sections for block in section.blocks]
     assert warning in [block.text for block in blocks if isinstance(block, Text)]
     anew = Marks(running_design(design).data, 40).with_baseline(1, (1, 40))
@@ -220,7 +223,8 @@ def test_a_link_is_the_same_file_and_a_copy_is_said_not_to_be(path, capsys):
     assert found["excluded"] == []
     assert "left aside: the baseline of samples 1 to 40, 1 exclusion" in found["warnings"][0]
     warning = monitored(design, copy, capsys, "--baseline", "120")["warnings"][-1]
-    assert f"{RISING.mean():.6g}"[:6] in warning and f"mean {design.model.mu0:g}" in warning
+    assert f"{RISING.mean():.6g}"[:6] in warning
+    assert f"mean {design.model.mu0:g}" in warning
     try:
         (link := path.with_name("link.csv")).symlink_to(path)
     except OSError:
@@ -235,6 +239,18 @@ def test_many_exclusions_save_small_and_are_followed(path):
     assert len(dumps(design)) < 250_000
     write(path, [1, *values])
     assert analyse(design, lenient=True).excluded.tolist() == list(range(3, 28_802, 2))
+
+
+def test_all_stages_of_a_curve_share_one_sheet(path):
+    write(path, RISING)
+    stages = tuple(Stage(n, "", (n, n + 9)) for n in range(11, 120, 10))
+    blocks = Study(signed(path, baseline=(1, 10), stages=stages)).section("data").blocks
+    values, levels, *_ = sheets = list(grids([b for b in blocks if isinstance(b, Figure)][-1]))
+    assert len(sheets) <= 3
+    assert list(values.rows) == list(enumerate(RISING, 1))
+    means = RISING.reshape(12, 10).mean(axis=1).repeat(2)
+    # A target is rounded to the third digit of a sigma that may pass 1.
+    assert [level for _, level in levels.rows] == pytest.approx(means, abs=0.0051)
 
 
 def test_no_stage_is_begun_past_the_limit_but_a_file_with_more_runs(path, capsys):
