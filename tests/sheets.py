@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 import cusumgui as cg
-from cusumgui.study.designs.design import Design
-from cusumgui.study.kinds import KINDS
+from cusumgui.catalog import KINDS
+from cusumgui.design.design import Design
 from cusumgui.study.study import Study
 
 _MEAN = cg.NormalMean(500.535, 502.37, 3.6788, 3)

@@ -1,10 +1,10 @@
 """The walk-through's steps give the figures that it quotes."""
 
+from cusumgui.content.blocks import Text
+from cusumgui.form.state import Form
 from cusumgui.reading.source import DataSource
 from cusumgui.resources import shipped
-from cusumgui.study.content.blocks import Text
-from cusumgui.study.designs.proposal import propose
-from cusumgui.study.form.state import Form
+from cusumgui.study.proposal import propose
 from cusumgui.study.study import Study
 
 TYPED = {"unit": "g", "interval": "0.5", "shift.unit": "process", "shift": "2", "arl0": "500"}

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from cusumgui.cli.streams import complain
+from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question
-from cusumgui.study.designs.design import Design
 
 
 def warn_of_data(design: Design) -> None:
@@ -15,7 +15,7 @@ def warn_of_data(design: Design) -> None:
     """
     if design.data is None or not design.data.present:
         return
-    from cusumgui.study.data.analysis import analyse  # Only a design with data needs the readers.
+    from cusumgui.results.data.analysis import analyse
 
     try:
         analysis = analyse(design, lenient=True)

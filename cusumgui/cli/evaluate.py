@@ -3,10 +3,10 @@
 import argparse
 
 from cusumgui.cli.streams import complain, json_text
+from cusumgui.design.design import tables_of
 from cusumgui.render.csv_file import delimited
 from cusumgui.render.plain import report_text
-from cusumgui.study.designs.design import tables_of
-from cusumgui.study.designs.file import read_design
+from cusumgui.study.design_file import read_design
 from cusumgui.study.study import Study
 
 

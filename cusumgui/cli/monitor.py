@@ -4,13 +4,13 @@ import argparse
 
 from cusumgui.cli.arguments import DATA_OPTIONS
 from cusumgui.cli.streams import complain, json_text
+from cusumgui.content.blocks import Report
 from cusumgui.render.csv_file import delimited
 from cusumgui.render.plain import report_text
-from cusumgui.study.content.blocks import Report
-from cusumgui.study.data.command import monitor_command, monitor_json
-from cusumgui.study.data.section import section_of
-from cusumgui.study.data.tables import sample_rows
-from cusumgui.study.designs.file import read_design
+from cusumgui.results.data.command import monitor_command, monitor_json
+from cusumgui.results.data.section import section_of
+from cusumgui.results.data.tables import sample_rows
+from cusumgui.study.design_file import read_design
 
 
 def run(arguments: argparse.Namespace) -> str:

@@ -3,10 +3,10 @@
 import argparse
 
 from cusumgui.cli.streams import complain
+from cusumgui.content.blocks import Report
+from cusumgui.design.design import Design
 from cusumgui.files import check_spared
-from cusumgui.study.content.blocks import Report
-from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.file import files_of, read_design
+from cusumgui.study.design_file import files_of, read_design
 
 
 def design_to_write(arguments: argparse.Namespace) -> Design:

@@ -13,7 +13,7 @@ from cusumgui.gui.crashes import CrashReporter
 from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.window import MainWindow
-from cusumgui.models import distributions
+from cusumgui.models import scipy_distributions
 from cusumgui.render.application import display_problem, new_application
 from cusumgui.resources import shipped
 
@@ -51,7 +51,7 @@ def _load_libraries() -> None:
     import cusumgui.render.export
     import cusumgui.study.data.section  # noqa: F401
 
-    distributions.names()
+    scipy_distributions.names()
 
 
 def _load_widgets(_: None) -> None:

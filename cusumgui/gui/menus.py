@@ -14,7 +14,7 @@ from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
-from cusumgui.study.designs.examples import examples
+from cusumgui.study.examples import examples
 from cusumgui.version import __version__
 
 _Key = QKeySequence.StandardKey

@@ -24,7 +24,7 @@ from cusumgui.gui.state.proposing import Proposing
 from cusumgui.gui.state.worker import Refusal
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.reading.source import DataSource
-from cusumgui.study.designs.examples import examples
+from cusumgui.study.examples import examples
 
 if TYPE_CHECKING:
     from cusumgui.gui.data_tab.reading.questions import Answers

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.study.content.blocks import Action
+from cusumgui.content.blocks import Action
 from cusumgui.text import left_to_right
 
 

@@ -27,10 +27,10 @@ from cusumgui.gui.views.notice import NoticeBar
 from cusumgui.gui.widgets import new_action, warn
 from cusumgui.gui.workspace import Workspace
 from cusumgui.reading.source import DataSource
-from cusumgui.study.designs.examples import new_design
+from cusumgui.study.examples import new_design
 
 if TYPE_CHECKING:
-    from cusumgui.study.designs.proposal import Proposal
+    from cusumgui.study.proposal import Proposal
 
 _SIZE = QSize(1366, 768)
 _MESSAGE_MS = 8000

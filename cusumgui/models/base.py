@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.base import Intake
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import number, numbers
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.base import Intake
-from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws import Law
+from cusumgui.numerics.distributions import Law
 
 ShiftUnit = Literal["process", "sigmas", "percent"]
 

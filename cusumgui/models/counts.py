@@ -7,12 +7,12 @@ from typing import Any, ClassVar, Self
 
 from scipy import special
 
+from cusumgui.models.adapters.counts import Defectives, Rates
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.counts import Defectives, Rates
-from cusumgui.numerics.laws.binomial import BinomialLaw
-from cusumgui.numerics.laws.poisson import PoissonLaw
+from cusumgui.numerics.distributions.binomial import BinomialLaw
+from cusumgui.numerics.distributions.poisson import PoissonLaw
 
 
 def decimal_k(k: float) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.singles import Times
 from cusumgui.models.checks import number, store
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.singles import Times
 from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant

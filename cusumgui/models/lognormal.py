@@ -10,12 +10,12 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term, call
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.samples import Samples
+from cusumgui.models.adapters.subgroups import Means
 from cusumgui.models.checks import number
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.recipe import Recipe
-from cusumgui.models.intake.samples import Samples
-from cusumgui.models.intake.subgroups import Means
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.numerics.decimals import significant
 

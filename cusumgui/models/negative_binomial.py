@@ -9,17 +9,17 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from cusumgui.models.adapters import fit_tests
+from cusumgui.models.adapters.base import Estimate, FitTest
+from cusumgui.models.adapters.counts import Counts
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Estimator
 from cusumgui.models.checks import number, store
 from cusumgui.models.counts import MeanCount, decimal_k
 from cusumgui.models.fields import Field
-from cusumgui.models.intake import fit_tests
-from cusumgui.models.intake.base import Estimate, FitTest
-from cusumgui.models.intake.counts import Counts
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.samples import Estimator
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
-from cusumgui.numerics.laws.negative_binomial import NegativeBinomialLaw
+from cusumgui.numerics.distributions.negative_binomial import NegativeBinomialLaw
 from cusumgui.numerics.roots import crossing
 
 _LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 
 from cusumgui.models.base import Model
-from cusumgui.numerics.laws.gamma import GammaLaw
+from cusumgui.numerics.distributions.gamma import GammaLaw
 
 
 class ScaleModel(Model):

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.intake.samples import Samples
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.progress import checkpoint
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.base import Estimate
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Estimator, Samples, listed
 from cusumgui.models.base import Model
-from cusumgui.models.intake.base import Estimate
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.samples import Estimator, Samples, listed
 from cusumgui.procedures.procedure import Procedure
 
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from cusumgui.models import distributions
-from cusumgui.models.intake.measures import Measures
+from cusumgui.models import scipy_distributions
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.roots import minimum
@@ -120,7 +120,7 @@ def nearest_shape(values: Array) -> dict[str, Any]:
     observed = np.quantile(values, chances, method="hazen")
 
     def bend(shape: dict[str, Any]) -> float:
-        expected = distributions.frozen("shape", shape).ppf(chances)
+        expected = scipy_distributions.frozen("shape", shape).ppf(chances)
         return 1 - float(np.corrcoef(expected, observed)[0, 1])
 
     def best(

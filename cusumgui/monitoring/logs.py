@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.samples import Samples
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags
 from cusumgui.numerics.decimals import as_decimal
 

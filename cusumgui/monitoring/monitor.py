@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Estimator, Samples, listed, samples_of
 from cusumgui.models.checks import flag, number, whole
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.samples import Estimator, Samples, listed, samples_of
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.logs import without_failures
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures.following.recursions import ALARM
-from cusumgui.procedures.following.run import Decision, Run, Side
+from cusumgui.procedures.on_data.recursions import ALARM
+from cusumgui.procedures.on_data.run import Decision, Run, Side
 from cusumgui.procedures.procedure import Procedure
 
 

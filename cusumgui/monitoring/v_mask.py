@@ -13,8 +13,8 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.procedures import Cusum
-from cusumgui.procedures.following.recursions import slack_for
-from cusumgui.procedures.following.run import Run
+from cusumgui.procedures.on_data.recursions import slack_for
+from cusumgui.procedures.on_data.run import Run
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import LOG_RANGE, Array
-from cusumgui.numerics.laws import Edge, Law
+from cusumgui.numerics.distributions import Edge, Law
 from cusumgui.numerics.roots import crossing
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.routes import Route
+    from cusumgui.numerics.solvers import Route
 
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""

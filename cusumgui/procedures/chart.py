@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import numbers
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.arguments import broadcast, check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.following.run import Run, Watch
+from cusumgui.procedures.on_data.run import Run, Watch
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.stressed import Stressed
 

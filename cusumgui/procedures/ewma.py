@@ -8,8 +8,8 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, store
-from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.decimals import as_decimal
@@ -20,8 +20,8 @@ from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
-from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.on_data.run import Watch
 
 _LEAST_WEIGHT = 1e-4
 _WIDEST = 35.0

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 from cusumgui.models import Model
-from cusumgui.models.intake.samples import Samples
-from cusumgui.procedures.following.run import Run
+from cusumgui.models.adapters.samples import Samples
+from cusumgui.procedures.on_data.run import Run
 
 Move = Callable[[Model], Model]
 """From one of a procedure's models to the same change around a baseline's estimates."""

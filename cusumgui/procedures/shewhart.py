@@ -10,8 +10,8 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, store
-from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain, Means
 from cusumgui.numerics.decimals import as_decimal, typed
@@ -21,8 +21,8 @@ from cusumgui.numerics.walk import TIE
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
-from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.on_data.run import Watch
 
 _WIDEST = 1e9
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, store
-from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
@@ -25,8 +25,8 @@ from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
-from cusumgui.procedures.following.recursions import RatioRecursion
-from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.on_data.recursions import RatioRecursion
+from cusumgui.procedures.on_data.run import Watch
 
 _LARGEST = 1e100
 _SQUARE_SIZES = (14, 19, 26, 34, 43)

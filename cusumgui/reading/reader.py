@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.samples import Samples
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
 from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted

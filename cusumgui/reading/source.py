@@ -8,7 +8,7 @@ import msgspec
 from msgspec.structs import force_setattr, replace
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.samples import Estimator
+from cusumgui.models.adapters.samples import Estimator
 from cusumgui.reading.marks import (
     Anchor,
     Aside,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cusumgui.models.intake.samples import Summary, ValueType
+from cusumgui.models.adapters.samples import Summary, ValueType
 
 
 @dataclass(frozen=True)

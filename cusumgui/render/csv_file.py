@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
+from cusumgui.content.blocks import Cell, Report, Text
 from cusumgui.errors import InputError
 from cusumgui.render.grids import exact_text, grids, report_details
-from cusumgui.study.content.blocks import Cell, Report, Text
 
 SEPARATORS = (",", ";", "\t")
 DECIMAL_MARKS = (".", ",")

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from cusumgui.content.blocks import Report
+from cusumgui.content.operator_sheet import Sheet
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.csv_file import check_marks, csv_bytes
-from cusumgui.study.content.blocks import Report
-from cusumgui.study.sheet.page import Sheet
 
 PAPERS = ("A4", "Letter")
 SUFFIXES = (".pdf", ".csv", ".xlsx")

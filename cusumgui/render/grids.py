@@ -8,8 +8,8 @@ from numbers import Integral
 
 import numpy as np
 
+from cusumgui.content.blocks import Cell, Column, Figure, Report, Series, Table
 from cusumgui.progress import checkpoint
-from cusumgui.study.content.blocks import Cell, Column, Figure, Report, Series, Table
 from cusumgui.version import __version__
 
 _CHUNK = 2000

@@ -4,9 +4,9 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 
+from cusumgui.content.blocks import Cell, Report, Table, Text
+from cusumgui.content.digits import format_cell
 from cusumgui.render.csv_file import delimited
-from cusumgui.study.content.blocks import Cell, Report, Table, Text
-from cusumgui.study.words.digits import format_cell
 
 _WIDTH = 100
 _WIDEST_CELL = 56

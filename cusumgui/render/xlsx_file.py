@@ -11,10 +11,10 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from cusumgui.content.blocks import Cell, Column, Report, Text
+from cusumgui.content.digits import format_number
 from cusumgui.errors import InputError
 from cusumgui.render.grids import Grid, grids, report_details
-from cusumgui.study.content.blocks import Cell, Column, Report, Text
-from cusumgui.study.words.digits import format_number
 
 _FIRST_ROW = 3
 _ROWS_ON_A_SHEET = 1_048_576 - _FIRST_ROW

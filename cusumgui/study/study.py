@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import filterfalse, takewhile
 
+from cusumgui.catalog import KINDS
+from cusumgui.content.blocks import Block, Figure, Report, Section, Text
+from cusumgui.content.operator_sheet import Sheet
+from cusumgui.design.design import Design, ReportSettings
 from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.reading.snapshot import Snapshot, current_snapshot
-from cusumgui.study.base.case import Case
-from cusumgui.study.base.chapter import Chapter
-from cusumgui.study.base.kind import case_of
-from cusumgui.study.content.blocks import Block, Figure, Report, Section, Text
-from cusumgui.study.designs.design import Design, ReportSettings
-from cusumgui.study.headline import Headline
-from cusumgui.study.kinds import KINDS
-from cusumgui.study.sections import summary
-from cusumgui.study.sheet.page import Sheet
+from cusumgui.results.headline import Headline
+from cusumgui.results.register import case_of
+from cusumgui.results.section import Chapter
+from cusumgui.results.sections import summary
+from cusumgui.results.solved.base import Case
 
 
 def _applying(design: Design) -> dict[str, Chapter]:
@@ -82,7 +82,7 @@ class Study:
         if self.design.data is None:
             return self
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.study.data.running import running_design
+        from cusumgui.dataset.stages import running_design
 
         with self.snapshot.in_use():
             design = running_design(self.design)

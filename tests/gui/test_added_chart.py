@@ -6,7 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from cusumgui.cli import main
-from cusumgui.study.base.kind import KINDS, Kind, register
+from cusumgui.results.register import KINDS, Kind, register
 from tests.outside.moving_average import KIND, MovingAveragePlan
 
 DESIGN = """

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cusumgui.models import MODELS
 from cusumgui.progress import checkpoint
-from cusumgui.study.base.kind import kinds_for
+from cusumgui.results.register import kinds_for
 from cusumgui.study.study import Study
 
 

@@ -13,8 +13,8 @@ from cusumgui.gui.views.section import SectionView
 from cusumgui.gui.window import MainWindow
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.resources import shipped
-from cusumgui.study.designs.examples import new_design
-from cusumgui.study.sections import performance
+from cusumgui.results.sections import performance
+from cusumgui.study.examples import new_design
 from cusumgui.study.study import Study
 
 

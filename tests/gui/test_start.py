@@ -8,7 +8,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cusumgui.gui.report.dialog import ReportDialog
-from cusumgui.study.designs.examples import examples
+from cusumgui.study.examples import examples
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cusumgui.models.intake.samples import samples_of
+from cusumgui.models.adapters.samples import samples_of
 from cusumgui.monitoring.anchors import Finder
 
 DRAWS = {

@@ -20,10 +20,10 @@ from cusumgui import (
     Weibull,
 )
 from cusumgui.errors import AccuracyError
-from cusumgui.models.intake.samples import samples_of
-from cusumgui.models.intake.spread import d2, estimate_spread
+from cusumgui.models.adapters.samples import samples_of
+from cusumgui.models.adapters.spread import d2, estimate_spread
+from cusumgui.monitoring.arl0_range import guard
 from cusumgui.monitoring.baseline import fit_baseline
-from cusumgui.monitoring.guard import guard
 from cusumgui.monitoring.monitor import monitor
 
 STANDARD = NormalMean(0, 1)

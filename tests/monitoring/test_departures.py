@@ -7,8 +7,8 @@ import pytest
 from scipy import signal, stats
 
 from cusumgui import NormalMean
-from cusumgui.models import distributions
-from cusumgui.models.intake.samples import samples_of
+from cusumgui.models import scipy_distributions
+from cusumgui.models.adapters.samples import samples_of
 from cusumgui.monitoring.departures import departures, nearest_shape
 
 
@@ -53,7 +53,7 @@ def test_finished_means_and_short_baselines_tell_less():
     "truth", [stats.gamma(3), stats.pearson3(-1), stats.lognorm(0.6), stats.t(5), stats.gennorm(6)]
 )
 def test_the_nearest_shape_has_the_true_tails(truth):
-    shape = distributions.frozen("shape", nearest_shape(truth.rvs(100_000, random_state=4)))
+    shape = scipy_distributions.frozen("shape", nearest_shape(truth.rvs(100_000, random_state=4)))
     ours, theirs = ((d.ppf([0.002, 0.998]) - d.mean()) / d.std() for d in (shape, truth))
     assert ours == pytest.approx(theirs, rel=0.03)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cusumgui import Binomial, Cusum, Exponential, NormalMean, Poisson, TwoSided
-from cusumgui.models.intake.samples import samples_of
+from cusumgui.models.adapters.samples import samples_of
 from cusumgui.monitoring.v_mask import VMask
 
 MEAN = NormalMean(74.1, 74.4, sigma=0.3)

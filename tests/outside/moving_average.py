@@ -11,6 +11,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.spec import Key
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import number
@@ -18,13 +20,11 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.chain_chart import ChainChart
-from cusumgui.procedures.following.recursions import ALARM
-from cusumgui.procedures.following.run import Watch
-from cusumgui.study.base.kind import Kind
-from cusumgui.study.base.plan import Key
-from cusumgui.study.families.chart.case import ChartCase
-from cusumgui.study.families.chart.plan import TARGET_KEYS, ChartPlan, chart_modes
-from cusumgui.study.sections import usual
+from cusumgui.procedures.on_data.recursions import ALARM
+from cusumgui.procedures.on_data.run import Watch
+from cusumgui.results.register import Kind
+from cusumgui.results.sections import defaults
+from cusumgui.results.solved.chart import ChartCase
 
 
 @dataclass(frozen=True)
@@ -111,4 +111,4 @@ class MovingAverageCase(ChartCase):
         return "The last count is the state of a finite Markov chain, which is solved exactly."
 
 
-KIND = Kind(MovingAveragePlan, MovingAverageCase, usual.of_chart())
+KIND = Kind(MovingAveragePlan, MovingAverageCase, defaults.of_chart())

@@ -7,9 +7,9 @@ from types import MappingProxyType
 import numpy as np
 from scipy import stats
 
+from cusumgui.models.adapters.counts import Counts
 from cusumgui.models.counts import MeanCount, decimal_k
-from cusumgui.models.intake.counts import Counts
-from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountLaw
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,10 @@ from cusumgui import (
     best_cusum,
     smallest_subgroup,
 )
-from cusumgui.study.base.kind import case_of
-from cusumgui.study.designs import pins
-from cusumgui.study.designs.design import Design
-from cusumgui.study.kinds.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.design.design import Design
+from cusumgui.results import pins
+from cusumgui.results.register import case_of
 from tests import oracles
 
 UNIT = NormalMean(0, 1)

@@ -11,7 +11,7 @@ from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.survey import survey
 from cusumgui.reading.wanted import Wanted
-from cusumgui.study.designs.file import read_design, write_design
+from cusumgui.study.design_file import read_design, write_design
 
 VALUES = [10.1, 9.8, 10.3, 9.9, 10.2, 10.0]
 OTHERS = [20.5, 20.1, 21.3, 20.9, 20.2, 20.4]

@@ -1,17 +1,7 @@
 import numpy as np
 import pytest
 
-from cusumgui.study.content.blocks import (
-    Axis,
-    Column,
-    Figure,
-    Report,
-    Rule,
-    Section,
-    Series,
-    Table,
-    Text,
-)
+from cusumgui.content.blocks import Axis, Column, Figure, Report, Rule, Section, Series, Table, Text
 
 
 @pytest.fixture

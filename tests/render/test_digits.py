@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cusumgui.study.content.blocks import Column
-from cusumgui.study.content.tables import column
-from cusumgui.study.words.digits import format_cell, format_number
-from cusumgui.study.words.wording import percent_text
+from cusumgui.content.blocks import Column, column
+from cusumgui.content.digits import format_cell, format_number
+from cusumgui.content.wording import percent_text
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cusumgui.content.blocks import Axis, Column, Report, Section, Series, Table
 from cusumgui.errors import InputError
 from cusumgui.render import xlsx_file
 from cusumgui.render.csv_file import delimited, report_csv
 from cusumgui.render.export import ExportOptions, export
 from cusumgui.render.plain import report_text, table_text, table_tsv
-from cusumgui.study.content.blocks import Axis, Column, Report, Section, Series, Table
 
 
 def report_of(*blocks):

@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from cusumgui.content.blocks import Section
+from cusumgui.dataset.marks import Marks
+from cusumgui.dataset.preview import Preview, preview
+from cusumgui.dataset.stages import resized, wanted_by
+from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.gui.data_tab import memory
-from cusumgui.monitoring.guard import Guard
+from cusumgui.monitoring.arl0_range import Guard
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
-from cusumgui.study.content.blocks import Section
-from cusumgui.study.data.advice import Advice
-from cusumgui.study.data.analysis import Analysis, analyse
-from cusumgui.study.data.marks import Marks
-from cusumgui.study.data.preview import Preview, preview
-from cusumgui.study.data.running import resized, wanted_by
-from cusumgui.study.data.section import section_of
-from cusumgui.study.data.tables import guarded_design
-from cusumgui.study.data.views.base import Masked, Offer
-from cusumgui.study.designs.design import Design
+from cusumgui.results.data.advice import Advice
+from cusumgui.results.data.analysis import Analysis, analyse
+from cusumgui.results.data.section import section_of
+from cusumgui.results.data.tables import guarded_design
+from cusumgui.results.data_views.base import Masked, Offer
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""

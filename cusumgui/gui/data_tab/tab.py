@@ -10,6 +10,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
+from cusumgui.content.blocks import Action
+from cusumgui.content.wording import counted
+from cusumgui.dataset.preview import Preview
+from cusumgui.design.design import Design
 from cusumgui.files import same_file
 from cusumgui.gui.data_tab.charts.panel import ChartPanel
 from cusumgui.gui.data_tab.charts.view_options import ViewOptions
@@ -23,10 +27,6 @@ from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
-from cusumgui.study.content.blocks import Action
-from cusumgui.study.data.preview import Preview
-from cusumgui.study.designs.design import Design
-from cusumgui.study.words.wording import counted
 
 _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "

@@ -4,10 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QWidget
 
 from cusumgui.errors import InputError
+from cusumgui.form.typed import text_of
 from cusumgui.gui.data_tab.choices import caption
 from cusumgui.gui.widgets import set_state, set_tip, warn
 from cusumgui.models.checks import number
-from cusumgui.study.form.typed import text_of
 from cusumgui.text import parse_number
 
 _NAME = "Total time now"

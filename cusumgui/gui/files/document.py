@@ -5,14 +5,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs, settings
 from cusumgui.gui.files.recovery import Orphan, Recovery, orphans
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.widgets import message_box, warn
-from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.examples import new_design
-from cusumgui.study.designs.file import read_design, write_design
+from cusumgui.study.design_file import read_design, write_design
+from cusumgui.study.examples import new_design
 
 _Button = QMessageBox.StandardButton
 

@@ -14,12 +14,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
+from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.gui.files import settings
 from cusumgui.gui.state.worker import Refusal, Worker
-from cusumgui.study.designs.design import Design
-from cusumgui.study.designs.file import checked_dumps, loads
+from cusumgui.study.design_file import checked_dumps, loads
 
 _DELAY_MS = 700
 

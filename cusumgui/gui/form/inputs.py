@@ -4,9 +4,9 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QSlider
 
+from cusumgui.form.entries import Entry, Slider
 from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_state
-from cusumgui.study.form.entries import Entry, Slider
 
 _TICKS = 1000
 

@@ -6,12 +6,12 @@ from itertools import pairwise
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from cusumgui.content.blocks import Figure
+from cusumgui.form.entries import Entry, Group
 from cusumgui.gui.form.row import EntryRow
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.widgets import Fold, PlainLabel
-from cusumgui.study.content.blocks import Figure
-from cusumgui.study.form.entries import Entry, Group
 
 _PREVIEW_LINES = 12
 

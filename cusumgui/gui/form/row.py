@@ -6,11 +6,11 @@ from typing import TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from cusumgui.form.entries import Entry
 from cusumgui.gui.form.inputs import ChoiceInput, FlagInput, Input, SliderInput, TextInput
 from cusumgui.gui.form.table_input import TableInput
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.widgets import PlainLabel, set_tip
-from cusumgui.study.form.entries import Entry
 
 _INPUTS: dict[str, type[Input | TableInput]] = {
     "choice": ChoiceInput,

@@ -4,10 +4,10 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QFocusEvent, QFontDatabase, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy
 
+from cusumgui.form.entries import Entry
+from cusumgui.form.table import MOST_CHARACTERS, MOST_LINES
 from cusumgui.gui.text_limits import LimitedText
 from cusumgui.gui.widgets import set_state
-from cusumgui.study.form.entries import Entry
-from cusumgui.study.form.table import MOST_CHARACTERS, MOST_LINES
 
 _LINES = 9
 

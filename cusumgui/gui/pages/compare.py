@@ -7,7 +7,7 @@ from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip, warn
-from cusumgui.study.designs import pins
+from cusumgui.results import pins
 
 
 class ComparePage(StudyPage):

@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton
 
+from cusumgui.content.blocks import Section
 from cusumgui.gui.pages.page import SectionPage
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import PlainLabel
-from cusumgui.study.content.blocks import Section
 
 
 class CrossCheckPage(SectionPage):

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QCheckBox
 
+from cusumgui.catalog.cusum.design_map import dragged, dragged_along
+from cusumgui.content.blocks import Figure
+from cusumgui.design.design import Design
 from cusumgui.gui.pages.page import StudyPage
 from cusumgui.gui.state.answers import Answers, Stages
 from cusumgui.gui.views.handle import Handle
 from cusumgui.gui.widgets import PlainLabel, set_tip
-from cusumgui.study.content.blocks import Figure
-from cusumgui.study.designs.design import Design
-from cusumgui.study.headline import Headline
-from cusumgui.study.kinds.cusum.design_map import dragged, dragged_along
+from cusumgui.results.headline import Headline
 
 _EDGE = 0.1
 """A point dropped within this share of the top or the bottom gets a new map around it."""

@@ -4,10 +4,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from cusumgui.content.blocks import Action, Section
 from cusumgui.gui.form.panel import Entries
 from cusumgui.gui.state.answers import Answers, Stages
 from cusumgui.gui.views.section import SectionView
-from cusumgui.study.content.blocks import Action, Section
 
 
 class Page(QWidget):

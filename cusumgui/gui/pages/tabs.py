@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
+from cusumgui.content.blocks import Action
 from cusumgui.gui.pages.compare import ComparePage
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.design_map import MapPage
@@ -11,7 +12,6 @@ from cusumgui.gui.pages.page import Page, StudyPage
 from cusumgui.gui.pages.robustness import RobustnessPage
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.pinning import Pinning
-from cusumgui.study.content.blocks import Action
 from cusumgui.study.study import tabs
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QWidget
 
+from cusumgui.content.wording import counted
 from cusumgui.gui.activity import Activity
 from cusumgui.gui.files import file_dialogs
 from cusumgui.gui.report.options import FORMATS, ReportOptions
@@ -16,9 +17,8 @@ from cusumgui.gui.widgets import PlainLabel, warn
 from cusumgui.render.export import ExportOptions, export, export_sheet
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.sheet.page import sheet_pages
-from cusumgui.study.designs.file import files_of
+from cusumgui.study.design_file import files_of
 from cusumgui.study.study import Study
-from cusumgui.study.words.wording import counted
 
 _TYPING_PAUSE_MS = 250
 

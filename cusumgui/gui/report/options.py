@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.design.design import Design, ReportSettings
 from cusumgui.gui.text_limits import MOST_IN_A_LINE, LimitedLine, LimitedText
 from cusumgui.gui.widgets import set_tip
 from cusumgui.render.export import PAPERS
-from cusumgui.study.designs.design import Design, ReportSettings
 from cusumgui.study.study import chapters
 
 FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}

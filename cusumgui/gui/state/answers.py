@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from cusumgui.content.blocks import Figure, Section
+from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.reading.snapshot import Snapshot
-from cusumgui.study.content.blocks import Figure, Section
-from cusumgui.study.designs.design import Design
-from cusumgui.study.headline import Headline
+from cusumgui.results.headline import Headline
 from cusumgui.study.study import Study
 
 if TYPE_CHECKING:
-    from cusumgui.study.designs.revision import Revision
-    from cusumgui.study.designs.subject import Subject
+    from cusumgui.dataset.revision import Revision
+    from cusumgui.dataset.subject import Subject
 
 Stages = Callable[[Study], Iterable[Section]]
 _Part = Figure | None | Headline | Section
@@ -29,7 +29,7 @@ _BRIEF_SECONDS = 0.15
 
 
 def _revision(study: Study, earlier: "Subject | None", read_anew: bool) -> "Revision":
-    from cusumgui.study.designs.revision import revised  # Its readers would slow the launch.
+    from cusumgui.dataset.revision import revised
 
     with study.snapshot.in_use():
         return revised(study.design, earlier, read_anew=read_anew)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from cusumgui.study.designs.design import Design
-from cusumgui.study.form.state import Form, Notice
+from cusumgui.design.design import Design
+from cusumgui.form.state import Form, Notice
 
 if TYPE_CHECKING:
-    from cusumgui.study.designs.revision import Revision
+    from cusumgui.dataset.revision import Revision
 
 _MOST_STEPS = 300
 _MOVED = "The data's baseline has changed the design: {}."

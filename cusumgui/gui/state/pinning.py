@@ -3,11 +3,11 @@
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 
+from cusumgui.design.design import Design
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import new_action, warn
-from cusumgui.study.designs import pins
-from cusumgui.study.designs.design import Design
+from cusumgui.results import pins
 
 
 class Pinning(QObject):

@@ -10,11 +10,11 @@ from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
 
 if TYPE_CHECKING:
-    from cusumgui.study.designs.proposal import Proposal
+    from cusumgui.study.proposal import Proposal
 
 
 def _proposal(source: DataSource, snapshot: Snapshot) -> "Proposal":
-    from cusumgui.study.designs.proposal import propose  # Its readers would slow the launch.
+    from cusumgui.study.proposal import propose
 
     with snapshot.in_use():
         return propose(source)

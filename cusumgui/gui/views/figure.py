@@ -7,13 +7,13 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from cusumgui.content.blocks import Axis, Figure
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs
 from cusumgui.gui.state.worker import jobs_resting
 from cusumgui.gui.turns import in_turn
 from cusumgui.gui.widgets import Captioned, warn
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content.blocks import Axis, Figure
 
 W = TypeVar("W", bound=QWidget)
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy
 from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
-from cusumgui.study.base.results import KeyFigure
-from cusumgui.study.headline import Headline
+from cusumgui.results.headline import Headline
+from cusumgui.results.solved.base import KeyFigure
 
 _WIDTH_FOR_BUTTONS = 900
 _MARGINS_AND_GAP = 40

@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from cusumgui.content.blocks import Action, Block, Figure, Section, Table
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.layout import place
 from cusumgui.gui.views.table import TableView
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import ActionLabel, PlainLabel
-from cusumgui.study.content.blocks import Action, Block, Figure, Section, Table
 
 W = TypeVar("W", bound=QWidget)
 

@@ -30,10 +30,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.content.blocks import Table
+from cusumgui.content.digits import format_cell
 from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
-from cusumgui.study.content.blocks import Table
-from cusumgui.study.words.digits import format_cell
 from cusumgui.text import left_to_right
 
 _Index = QModelIndex | QPersistentModelIndex

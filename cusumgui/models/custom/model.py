@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models import distributions
+from cusumgui.models import scipy_distributions
+from cusumgui.models.adapters.singles import Values
 from cusumgui.models.base import Model
 from cusumgui.models.custom.table import tabulated
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.singles import Values
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws.ratio import RatioLaw, RatioTable
+from cusumgui.numerics.distributions.ratio import RatioLaw, RatioTable
 from cusumgui.numerics.roots import crossing
 
 
@@ -91,9 +91,11 @@ class Custom(Model):
         if self.k0 is not None and (self.f0 is not None or self.f1 is not None):
             raise InputError("Give either k0, or f0 and f1, not both.", "k0")
         names = ("f0", "f1") if self.k0 is None else ("k0",)
-        arguments = {name: distributions.described(name, getattr(self, name)) for name in names}
+        arguments = {
+            name: scipy_distributions.described(name, getattr(self, name)) for name in names
+        }
         key = tuple(
-            (distributions.identity(getattr(self, name)), *values.items())
+            (scipy_distributions.identity(getattr(self, name)), *values.items())
             for name, values in arguments.items()
         )
         self.__dict__.update(_arguments=arguments, _key=key)
@@ -106,7 +108,7 @@ class Custom(Model):
 
         Its out-of-control density is exp(z) times that one's, which must integrate to 1.
         """
-        distributions.described("k0", k0)
+        scipy_distributions.described("k0", k0)
         return cls(k0=k0)
 
     def __eq__(self, other: object) -> bool:
@@ -187,7 +189,7 @@ class Custom(Model):
         for name in ("f0", "f1"):
             if name not in arguments and "k0" not in arguments:
                 raise InputError(f"The model custom needs {name}, or else k0 alone.", name)
-        given = {name: distributions.frozen(name, value) for name, value in arguments.items()}
+        given = {name: scipy_distributions.frozen(name, value) for name, value in arguments.items()}
         # The window reads forms and files in its own thread, which has no time for a table.
         return cls(**given, deferred=True)
 

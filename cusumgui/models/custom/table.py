@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models import distributions
+from cusumgui.models import scipy_distributions
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws.ratio import RatioLaw, RatioTable
-from cusumgui.numerics.laws.ratio_table import branches
+from cusumgui.numerics.distributions.ratio import RatioLaw, RatioTable
+from cusumgui.numerics.distributions.ratio_table import branches
 
 _QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])
 _MASS_TOLERANCE = 1e-6
@@ -26,8 +26,8 @@ def tabulated(f0: Any, f1: Any, k0: Any) -> RatioTable:
             if k0 is None:
                 _check_supports(f0, f1)
                 # The ratio's law is the same from any origin, and floats are finest near 0.
-                origin = distributions.described("f0", f0)["loc"]
-                given = [distributions.moved(f, -origin) for f in (f0, f1)]
+                origin = scipy_distributions.described("f0", f0)["loc"]
+                given = [scipy_distributions.moved(f, -origin) for f in (f0, f1)]
             else:
                 _check_upper_tail(k0)
                 given = [k0]

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.subgroups import Means
 from cusumgui.models.base import Model, ShiftUnit
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.subgroups import Means
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws.normal import NormalLaw
+from cusumgui.numerics.distributions.normal import NormalLaw
 
 _FAR = 1e100
 """A shift, in standard errors, past which nothing changes and squares would overflow."""

@@ -6,9 +6,9 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.subgroups import Variances
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.intake.subgroups import Variances
 from cusumgui.models.scale import ScaleModel
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import blas, lapack, toeplitz
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.laws import Law
+from cusumgui.numerics.distributions import Law
 from cusumgui.progress import checkpoint
 
 _MAX_STATES = 600

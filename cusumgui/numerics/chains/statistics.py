@@ -11,11 +11,11 @@ from scipy import special
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.distributions import Law
 from cusumgui.numerics.integral import mesh
 from cusumgui.numerics.integral.collocation import Collocation
 from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss, lagrange
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.laws import Law
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 

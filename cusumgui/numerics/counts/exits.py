@@ -19,7 +19,7 @@ from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.laws.counts import CountLaw
+    from cusumgui.numerics.distributions.counts import CountLaw
 
 _FOLDS = 100.0
 """Laws share matrices if their factor stays within this many e-folds over the window."""

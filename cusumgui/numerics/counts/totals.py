@@ -17,7 +17,7 @@ from cusumgui.numerics.counts.runs import Move, Run
 from cusumgui.numerics.walk import OPEN, Bounds, Walk, passed_counts
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.laws.counts import CountLaw
+    from cusumgui.numerics.distributions.counts import CountLaw
 
 _LONGEST_MOVE = 2**44
 MATRIX_WIDTH = 64

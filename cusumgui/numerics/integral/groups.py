@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from cusumgui.numerics.distributions import Edge
 from cusumgui.numerics.integral import concurrent, family, mesh, monotone
 from cusumgui.numerics.integral.collocation import collocation
-from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.walk import Bounds, Walk
 
 

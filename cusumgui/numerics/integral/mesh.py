@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions import Edge
 from cusumgui.numerics.integral.grids import too_fine
-from cusumgui.numerics.laws import Edge
 from cusumgui.numerics.walk import Bounds, Walk
 
 _SMOOTH_ENOUGH = 14.0

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.laws.binomial import BinomialLaw
-from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.distributions.binomial import BinomialLaw
+from cusumgui.numerics.distributions.counts import CountLaw
 from cusumgui.numerics.sampling_plans.windows import MAX_CELLS, Windows
 from cusumgui.numerics.walk import Bounds, Walk
 

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountLaw
 from cusumgui.progress import checkpoint
 
 NEVER = 2**62

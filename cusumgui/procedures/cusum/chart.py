@@ -10,12 +10,12 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import number, store
-from cusumgui.models.intake.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal, rounded_up
-from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
 from cusumgui.procedures.chart import Chart
@@ -32,8 +32,8 @@ from cusumgui.procedures.cusum.limit_search import (
     usual_k,
 )
 from cusumgui.procedures.cusum.renewal import Renewal
-from cusumgui.procedures.following.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
+from cusumgui.procedures.on_data.run import Watch
 from cusumgui.procedures.procedure import Move
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import mean_run_length
+from cusumgui.numerics.distributions.normal import NormalLaw
 from cusumgui.numerics.integral.refine import refine
-from cusumgui.numerics.laws.normal import NormalLaw
-from cusumgui.numerics.routes.normal import NORMAL
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
 from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.stress.rules import Recursion, Statistic
 from cusumgui.numerics.walk import OPEN, TIE, Bounds, Cycles, Exits, Walk
 from cusumgui.procedures.common.arguments import with_errors

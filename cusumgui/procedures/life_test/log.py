@@ -8,11 +8,11 @@ from decimal import Decimal
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.measures import Measures
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.procedures.following.recursions import ACCEPT, ALARM, Stepper
-from cusumgui.procedures.following.run import DecidingRun, Decision, Watch
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
+from cusumgui.procedures.on_data.run import DecidingRun, Decision, Watch
 
 _MAX_TESTS = 1_000_000
 

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number, store, whole
-from cusumgui.models.intake.samples import Samples
 from cusumgui.models.lifetimes import Exponential
 from cusumgui.numerics.arrays import TINY
 from cusumgui.numerics.cross_checks.tables import Figures, life_tests

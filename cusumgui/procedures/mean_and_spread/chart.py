@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, numbers, store
-from cusumgui.models.intake.measures import Measures
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.numerics.arrays import Array
@@ -22,7 +22,6 @@ from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum import Cusum
-from cusumgui.procedures.following.run import Watch
 from cusumgui.procedures.mean_and_spread.limits import meeting
 from cusumgui.procedures.mean_and_spread.matching import matched
 from cusumgui.procedures.mean_and_spread.run_lengths import (
@@ -31,6 +30,7 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
     of_simulated,
 )
 from cusumgui.procedures.mean_and_spread.simulation import Trial, run_lengths_of, simulated_arl
+from cusumgui.procedures.on_data.run import Watch
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided import TwoSided
 from cusumgui.progress import staged

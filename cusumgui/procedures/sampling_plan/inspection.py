@@ -6,7 +6,7 @@ from typing import TypeVar
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import whole
-from cusumgui.numerics.laws.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountLaw
 from cusumgui.numerics.sampling_plans.supplies import Lot, Process, Supply
 from cusumgui.procedures.common.arguments import checked_model
 

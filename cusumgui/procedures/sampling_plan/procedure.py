@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import store
-from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.tables import Figures, sampling_plans
 from cusumgui.numerics.run_lengths.hazards import LifeTable
@@ -27,7 +27,7 @@ from cusumgui.procedures.common.arguments import (
 )
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.on_data.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.inspection import Inspection, turned

@@ -4,9 +4,9 @@ from array import array
 from dataclasses import dataclass
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.measures import Measures
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.sampling_plans.windows import Table
-from cusumgui.procedures.following.recursions import ACCEPT, ALARM, Stepper
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number, store, whole
-from cusumgui.models.intake.measures import Measures
-from cusumgui.models.intake.samples import Samples
 from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.counts.rule import CountRule
@@ -30,14 +30,14 @@ from cusumgui.procedures.common.arguments import (
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
-from cusumgui.procedures.following.recursions import (
+from cusumgui.procedures.on_data.recursions import (
     ACCEPT,
     ALARM,
     NO_GAP,
     BoundedRecursion,
     slack_for,
 )
-from cusumgui.procedures.following.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.on_data.run import DecidingRun, Watch, never_rests
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.sprt.bounds import exact_bounds, wald_bounds
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models import Model, distributions
+from cusumgui.models import Model, scipy_distributions
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.rules import Rule
@@ -178,7 +178,7 @@ class Stressed(Generic[C]):
         return Arl(*runs, "simulation")
 
     def _shape(self, level: int) -> Shape:
-        if self.shape is None or distributions.identity(self.shape) == "norm":
+        if self.shape is None or scipy_distributions.identity(self.shape) == "norm":
             return Normal()
         return _tabled(self.shape, self.model.subgroup_size or 1, 160 + 80 * level)
 
@@ -203,7 +203,7 @@ def own_sigma(model: Model) -> float:
 
 
 def _check_shape(shape: Any) -> None:
-    name = distributions.described("shape", shape)["name"]
+    name = scipy_distributions.described("shape", shape)["name"]
     with warnings.catch_warnings(action="ignore"):
         variance = float(shape.var())
     if not 0 < variance < math.inf:

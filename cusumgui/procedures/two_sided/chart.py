@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.intake.measures import Measures
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.stress.rules import Recursion, Rule
 from cusumgui.numerics.walk import OPEN, Fence
@@ -18,7 +18,7 @@ from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
 from cusumgui.procedures.cusum.renewal import Renewal, joined
-from cusumgui.procedures.following.run import Watch
+from cusumgui.procedures.on_data.run import Watch
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided.interacting import Interacting, rests
 from cusumgui.procedures.two_sided.walkers import Mirrored

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
-from cusumgui.models.intake.measures import LARGEST
+from cusumgui.models.adapters.measures import LARGEST
 from cusumgui.reading.cells.kinds import AMOUNTS, Kind, kind_of
 from cusumgui.reading.cells.numbers import amount, undressed
 from cusumgui.reading.cells.text import Cell, Row, folded, tidy

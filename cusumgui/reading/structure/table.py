@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.samples import ValueType
+from cusumgui.models.adapters.samples import ValueType
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.kinds import AMOUNTS, kind_of

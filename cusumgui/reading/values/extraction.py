@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.intake.samples import Samples
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.reading.asking import Caveat, listing
 from cusumgui.reading.cells.text import Row, quoted

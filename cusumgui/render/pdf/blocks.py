@@ -7,6 +7,7 @@ from itertools import count
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QColor, QPainter
 
+from cusumgui.content.blocks import Block, Figure, Report, Table, Text
 from cusumgui.progress import checkpoint
 from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.flow import (
@@ -24,7 +25,6 @@ from cusumgui.render.pdf.flow import (
 from cusumgui.render.pdf.table import table_strips
 from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Block, Figure, Report, Table, Text
 
 _FIGURE_HEIGHT = 270.0
 _LEAST_FIGURE_HEIGHT = 205.0

@@ -6,13 +6,13 @@ from dataclasses import replace
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
 
+from cusumgui.content.blocks import Report
 from cusumgui.progress import checkpoint
 from cusumgui.render.application import ensure_application
 from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.blocks import report_strips
 from cusumgui.render.pdf.flow import HAIRLINE, SMALL, Strip, paginate
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Report
 from cusumgui.version import __version__
 
 _DPI = 96

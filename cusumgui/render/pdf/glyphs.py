@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from PySide6.QtGui import QFontMetrics
 
+from cusumgui.content.blocks import Figure, Report, Table
 from cusumgui.render.application import report_font
-from cusumgui.study.content.blocks import Figure, Report, Table
 
 _FIRST_DOUBTFUL = "\u0250"
 """The shipped font has every letter before this one."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
+from cusumgui.content.blocks import Table
+from cusumgui.content.digits import format_cell
 from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.pdf.flow import (
     ACCENT,
@@ -18,8 +20,6 @@ from cusumgui.render.pdf.flow import (
     paragraph,
 )
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Table
-from cusumgui.study.words.digits import format_cell
 
 MOST_ROWS = 1000
 _PADDING = 6.0

@@ -6,10 +6,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 
+from cusumgui.content.blocks import Figure
 from cusumgui.render.plots.look import Look, tinted
 from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Array, Scale, places
-from cusumgui.study.content.blocks import Figure
 from cusumgui.text import left_to_right
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)

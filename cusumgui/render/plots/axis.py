@@ -7,10 +7,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
+from cusumgui.content.blocks import Axis
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.scales import Scale, value_at
-from cusumgui.study.content.blocks import Axis
 from cusumgui.text import left_to_right
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -9,11 +9,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPen
 
+from cusumgui.content.blocks import Region
 from cusumgui.render.plots.look import Look, tinted
 from cusumgui.render.plots.scales import Array, Scale, places
 from cusumgui.render.plots.traces import Trace
 from cusumgui.render.theme import Theme
-from cusumgui.study.content.blocks import Region
 
 _SHAPES = (("o", 1.0), ("s", 0.9), ("t1", 1.15), ("d", 1.35))
 """By colour, so that markers differ on a grey print as well; each with its share of the size."""

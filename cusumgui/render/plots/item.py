@@ -9,6 +9,7 @@ from functools import partial
 import pyqtgraph as pg
 from PySide6.QtCore import Signal
 
+from cusumgui.content.blocks import Axis, Figure
 from cusumgui.render.plots.annotations import Annotations
 from cusumgui.render.plots.axis import FigureAxis
 from cusumgui.render.plots.curves import Area, Bars, Curve
@@ -17,7 +18,6 @@ from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Range, Scale, home_range, places, value_at
 from cusumgui.render.plots.traces import Trace
-from cusumgui.study.content.blocks import Axis, Figure
 
 _EDGE, _RIGHT_EDGE = 4, 12
 

@@ -7,13 +7,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPicture
 
+from cusumgui.content.blocks import Figure
 from cusumgui.render.application import report_font
 from cusumgui.render.gui_thread import in_gui_thread
 from cusumgui.render.lettering import Lettering
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.look import Look
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Figure
 
 
 def paint_figure(

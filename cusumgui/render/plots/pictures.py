@@ -7,13 +7,13 @@ from PySide6.QtCore import QBuffer, QRectF, QSize
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
+from cusumgui.content.blocks import Figure
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.application import ensure_application, report_font
 from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.plots.paper import paint_figure
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Figure
 
 _SIZE = QSize(720, 440)
 _MARGIN = 12.0

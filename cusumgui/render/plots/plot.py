@@ -8,13 +8,13 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, QRectF, QSize, Qt, Si
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QWidget
 
+from cusumgui.content.blocks import Figure
 from cusumgui.render.lettering import Lettering
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.readout import Point, Readout, nearest
 from cusumgui.render.plots.scales import value_at
 from cusumgui.render.theme import Theme, theme_for
-from cusumgui.study.content.blocks import Figure
 
 _ZOOMS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 ARROWS = {

@@ -8,10 +8,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QGraphicsEllipseItem
 
+from cusumgui.content.digits import format_number
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.scales import Scale
 from cusumgui.render.plots.traces import Trace
-from cusumgui.study.words.digits import format_number
 from cusumgui.text import left_to_right
 
 _REACH = 40.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cusumgui.study.content.blocks import Axis
+from cusumgui.content.blocks import Axis
 
 Array = NDArray[np.float64]
 Range = tuple[float, float]

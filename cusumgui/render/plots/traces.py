@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from cusumgui.content.blocks import Figure, Series
 from cusumgui.render.plots.scales import Array, places
-from cusumgui.study.content.blocks import Figure, Series
 
 
 class Trace:

@@ -7,13 +7,13 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from cusumgui.content.blocks import Cell, Table, Text
+from cusumgui.content.operator_sheet import Entry, Log, Sheet, Worked
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.pdf.blocks import indented, text_strips, title_strips
 from cusumgui.render.pdf.document import Pages
 from cusumgui.render.pdf.flow import CAPTION, SMALL, TINT, Strip, Style, paragraph
 from cusumgui.render.theme import PRINT
-from cusumgui.study.content.blocks import Cell, Table, Text
-from cusumgui.study.sheet.page import Entry, Log, Sheet, Worked
 
 _STEP = Style(12)
 _ROW, _TIGHT_ROW = 23.0, 17.0

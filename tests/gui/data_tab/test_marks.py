@@ -114,7 +114,7 @@ def test_the_v_mask_is_dragged_to_a_sample(user, tab):
 
 
 def test_one_stage_too_many_is_refused_with_the_limit(user, tab):
-    user.monkeypatch.setattr("cusumgui.study.data.marks.MOST_STAGES", 2)
+    user.monkeypatch.setattr("cusumgui.dataset.marks.MOST_STAGES", 2)
     at_point(user, tab, 31, "Begin a Stage")
     at_point(user, tab, 36, "Begin a Stage")
     assert "2 stages at most" in user.message()

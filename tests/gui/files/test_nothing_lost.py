@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from cusumgui.gui import theme
 from cusumgui.gui.crashes import CrashReporter, log_path
 from cusumgui.gui.files import recovery, settings
-from cusumgui.study.designs.file import read_design
+from cusumgui.study.design_file import read_design
 
 Button = QMessageBox.StandardButton
 

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from scipy import signal
 
-from cusumgui.study.designs.file import loads
+from cusumgui.study.design_file import loads
 
 MEAN = 'kind = "normal-mean"\nmu0 = 0\nmu1 = 1'
 

@@ -1,8 +1,8 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
+from cusumgui.content.blocks import Column, Table
 from cusumgui.gui.views.table import Grid
-from cusumgui.study.content.blocks import Column, Table
 
 
 @pytest.fixture

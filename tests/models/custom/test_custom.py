@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
+from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.design.design import Design
+from cusumgui.form.state import Form
 from cusumgui.models.custom import model as custom
-from cusumgui.study.designs.design import Design
-from cusumgui.study.form.state import Form
-from cusumgui.study.kinds.cusum import CusumPlan
 from cusumgui.study.study import Study
 from tests import oracles
 

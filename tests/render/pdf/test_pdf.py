@@ -13,10 +13,10 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QColor, QPalette
 
+from cusumgui.content.blocks import Column, Report, Section, Series, Table, Text
 from cusumgui.progress import Cancelled, watched
 from cusumgui.render.export import ExportOptions, export
 from cusumgui.render.pdf.document import Pages
-from cusumgui.study.content.blocks import Column, Report, Section, Series, Table, Text
 from cusumgui.version import __version__
 
 pytestmark = pytest.mark.usefixtures("qapp")

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cusumgui.design.conditions import Conditions
 from cusumgui.reading.source import DataSource
 from cusumgui.render.pdf.document import Pages
 from cusumgui.resources import shipped
-from cusumgui.study.designs.file import read_design
-from cusumgui.study.designs.proposal import propose
-from cusumgui.study.robustness.conditions import Conditions
+from cusumgui.study.design_file import read_design
+from cusumgui.study.proposal import propose
 from cusumgui.study.study import Study
 
 pytestmark = pytest.mark.usefixtures("qapp")

@@ -1,9 +1,9 @@
 import numpy as np
 from PySide6.QtCore import QPointF
 
+from cusumgui.content.blocks import Axis, Figure, Rule, Series
 from cusumgui.render.plots.annotations import Tag
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content.blocks import Axis, Figure, Rule, Series
 
 
 def test_a_label_would_rather_cover_a_line_than_a_lone_point(qtbot):

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PySide6.QtGui import QPainter, QPicture
 
+from cusumgui.content.blocks import Axis, Figure
 from cusumgui.render.application import report_font
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.study.content.blocks import Axis, Figure
 
 
 @pytest.fixture

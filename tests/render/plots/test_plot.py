@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPalette
 
+from cusumgui.content.blocks import Axis, Band, Figure, Label, Region, Rule, Series
 from cusumgui.errors import InputError
 from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
 from cusumgui.render.plots.traces import Trace
 from cusumgui.render.theme import DARK, LIGHT
-from cusumgui.study.content.blocks import Axis, Band, Figure, Label, Region, Rule, Series
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 import cusumgui as cg
+from cusumgui.design.design import ReportSettings
 from cusumgui.render.export import export_sheet
-from cusumgui.study.designs.design import ReportSettings
 from cusumgui.study.study import Study
 from tests.sheets import CHARTS, TESTS, design, samples, sheet_of
 

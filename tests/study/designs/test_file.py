@@ -9,16 +9,16 @@ from hypothesis import assume, given, reject
 from hypothesis import strategies as st
 
 from cusumgui import NormalMean
+from cusumgui.catalog.cusum import CusumPlan, Side
+from cusumgui.catalog.shewhart import ShewhartPlan
+from cusumgui.design.design import Design, Pin, ReportSettings
 from cusumgui.errors import InputError
+from cusumgui.form.state import Form
 from cusumgui.models import MODELS
 from cusumgui.reading.source import DataSource
-from cusumgui.study.base.kind import kinds_for
-from cusumgui.study.designs.design import Design, Pin, ReportSettings
-from cusumgui.study.designs.examples import examples
-from cusumgui.study.designs.file import FORMAT, dumps, loads, read_design, write_design
-from cusumgui.study.form.state import Form
-from cusumgui.study.kinds.cusum import CusumPlan, Side
-from cusumgui.study.kinds.shewhart import ShewhartPlan
+from cusumgui.results.register import kinds_for
+from cusumgui.study.design_file import FORMAT, dumps, loads, read_design, write_design
+from cusumgui.study.examples import examples
 
 SAMPLE = Path(__file__).with_name("format-1.toml")
 TEXT = SAMPLE.read_text(encoding="utf-8")

@@ -5,10 +5,10 @@ import pytest
 from msgspec import structs
 
 from cusumgui import InputError
+from cusumgui.form.state import Form
 from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
-from cusumgui.study.designs.proposal import propose
-from cusumgui.study.form.state import Form
+from cusumgui.study.proposal import propose
 from cusumgui.study.study import Study
 
 RNG = np.random.default_rng(5)

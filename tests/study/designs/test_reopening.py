@@ -9,22 +9,22 @@ import pytest
 import tomli_w
 
 from cusumgui import Binomial, Exponential, NormalMean
+from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.life_test.spec import LifeTestPlan
+from cusumgui.catalog.sampling_plan.spec import SamplingKeys
 from cusumgui.cli import main
+from cusumgui.dataset.marks import Marks
+from cusumgui.design.design import MOST_PINS, MOST_SHIFTS, Design, Pin, ReportSettings
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.form.state import Form
 from cusumgui.models import MODELS
 from cusumgui.reading.marks import Anchor, Note, Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.study.base.kind import kinds_for
-from cusumgui.study.data.analysis import analyse
-from cusumgui.study.data.marks import Marks
-from cusumgui.study.designs import file
-from cusumgui.study.designs.design import MOST_PINS, MOST_SHIFTS, Design, Pin, ReportSettings
-from cusumgui.study.designs.examples import new_design
-from cusumgui.study.designs.file import dumps, loads, read_design, write_design
-from cusumgui.study.form.state import Form
-from cusumgui.study.kinds.cusum import CusumPlan
-from cusumgui.study.kinds.life_test.plan import LifeTestPlan
-from cusumgui.study.kinds.sampling_plan.plan import SamplingKeys
+from cusumgui.results.data.analysis import analyse
+from cusumgui.results.register import kinds_for
+from cusumgui.study import design_file
+from cusumgui.study.design_file import dumps, loads, read_design, write_design
+from cusumgui.study.examples import new_design
 from cusumgui.study.study import Study
 
 PIECES = [
@@ -199,7 +199,7 @@ def test_a_table_too_long_to_type_outlasts_other_edits():
 @pytest.mark.parametrize("spoil", [lambda text: text + "[", lambda text: text.replace("4", "5")])
 def test_a_design_that_would_not_reopen_leaves_the_old_file(spoil, tmp_path, monkeypatch):
     (path := tmp_path / "design.toml").write_text("signed")
-    monkeypatch.setattr(file, "dumps", lambda design: spoil(dumps(design)))
+    monkeypatch.setattr(design_file, "dumps", lambda design: spoil(dumps(design)))
     with pytest.raises(InputError, match="would not open again"):
         write_design(CHART, path)
     assert path.read_text() == "signed"

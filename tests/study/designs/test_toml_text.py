@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cusumgui.errors import InputError
-from cusumgui.study.designs.file import loads
-from cusumgui.study.designs.toml_text import parse_toml, toml_text
+from cusumgui.study.design_file import loads
+from cusumgui.study.toml_text import parse_toml, toml_text
 
 
 @pytest.mark.parametrize(

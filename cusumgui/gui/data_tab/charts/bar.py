@@ -12,6 +12,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.content.blocks import Figure
+from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
 from cusumgui.gui.data_tab.choices import Choice, Count, caption
 from cusumgui.gui.data_tab.job import Charted
@@ -19,8 +21,6 @@ from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_tip, warn
 from cusumgui.reading.marks import Span
 from cusumgui.reading.source import MARKS, DataSource
-from cusumgui.study.content.blocks import Figure
-from cusumgui.study.data.marks import Marks
 
 _ESTIMATORS = {
     True: (("range", "R̄/d₂"), ("sd", "s̄/c₄"), ("pooled", "Pooled")),

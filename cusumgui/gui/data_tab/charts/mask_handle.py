@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.handle import Handle
-from cusumgui.study.data.views.base import Masked
+from cusumgui.results.data_views.base import Masked
 
 
 class MaskHandle(QObject):

@@ -6,10 +6,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
+from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
 from cusumgui.gui.widgets import warn
 from cusumgui.reading.source import DataSource
-from cusumgui.study.data.marks import Marks
 
 
 class PointMenu(QObject):

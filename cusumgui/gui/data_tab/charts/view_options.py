@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from cusumgui.gui.data_tab.choices import Choice
 from cusumgui.gui.widgets import set_tip
 from cusumgui.reading.source import DataSource
-from cusumgui.study.data.views.base import Offer
+from cusumgui.results.data_views.base import Offer
 
 _UNITS = (("standard", "Standard units"), ("process", "Process units"))
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.dataset.preview import Preview
 from cusumgui.gui.data_tab.choices import Choice, Count
 from cusumgui.gui.data_tab.reading.column_list import ColumnList
 from cusumgui.gui.widgets import set_tip
@@ -21,7 +22,6 @@ from cusumgui.reading.source import (
     DecimalMark,
 )
 from cusumgui.reading.wanted import Wanted
-from cusumgui.study.data.preview import Preview
 
 _WIDTH = 18
 _NEW_TABLE: dict[str, Any] = {

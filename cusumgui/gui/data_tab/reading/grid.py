@@ -13,10 +13,10 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QPalette
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView, QWidget
 
+from cusumgui.dataset.preview import ShownColumn, ShownRow
 from cusumgui.gui.theme import colours
 from cusumgui.gui.widgets import as_tip
 from cusumgui.reading.asking import Answer
-from cusumgui.study.data.preview import ShownColumn, ShownRow
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.dataset.preview import Preview
 from cusumgui.gui.data_tab.reading.form import ReadingForm
 from cusumgui.gui.data_tab.reading.grid import PreviewGrid
 from cusumgui.gui.data_tab.reading.questions import Answers, Caveats
@@ -17,7 +18,6 @@ from cusumgui.reading.asking import Question
 from cusumgui.reading.source import (
     DataSource,
 )
-from cusumgui.study.data.preview import Preview
 
 _HINT = (
     "Click a heading to chart that column, or a row's box to leave it out. Right-click for more."

@@ -7,12 +7,12 @@ import io
 
 import xlsxwriter
 
+from cusumgui.content.operator_sheet import Sheet
 from cusumgui.render.sheet.workbook.book import Book
 from cusumgui.render.sheet.workbook.log import write_log
 from cusumgui.render.sheet.workbook.rule import write_rule
 from cusumgui.render.sheet.workbook.workings import write_workings
 from cusumgui.render.xlsx_file import cell_text
-from cusumgui.study.sheet.page import Sheet
 
 
 def workbook_bytes(sheet: Sheet) -> bytes:

@@ -6,9 +6,9 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
+from cusumgui.content.operator_sheet import Entry, Sheet, Worked
 from cusumgui.formulas import Term
 from cusumgui.progress import checkpoint
-from cusumgui.study.sheet.page import Entry, Sheet, Worked
 
 HEAD, START, FIRST = 2, 3, 4
 """The rows, from 0, of the log's headings, its starting values and its first sample."""

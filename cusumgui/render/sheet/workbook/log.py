@@ -4,9 +4,9 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from cusumgui.content.operator_sheet import ACCEPT, MOST_DECIMALS, Entry, Worked
 from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, Book
 from cusumgui.render.xlsx_file import cell_text
-from cusumgui.study.sheet.page import ACCEPT, MOST_DECIMALS, Entry, Worked
 
 _GREY = "#F3F5F7"
 _HINT = "Type in the white cells. An empty row is a gap. The rule is on the next worksheet."

@@ -5,10 +5,10 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from cusumgui.content.operator_sheet import ACCEPT, REJECT, Plot
 from cusumgui.formulas import Term
 from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, Book
 from cusumgui.render.xlsx_file import cell_text
-from cusumgui.study.sheet.page import ACCEPT, REJECT, Plot
 
 _COLOURS = ("#0072B2", "#009E73")
 _LIMIT = {"line": {"color": "#D55E00", "dash_type": "dash", "width": 1}}

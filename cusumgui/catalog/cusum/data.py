@@ -1,0 +1,135 @@
+"""A CUSUM on data: the tabular chart, or the plain cumulative sum under a V-mask."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from cusumgui.catalog.cusum.solved import CusumCase
+from cusumgui.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.content.wording import capitalised, counted
+from cusumgui.monitoring.v_mask import VMask
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.on_data.run import Track
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.base import Masked, Offer, joined
+from cusumgui.results.data_views.chart.panels import Panel
+from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.drawing import BLUE, GREY, PURPLE, RED
+from cusumgui.results.solved.chart import ChartCase
+
+
+def sum_scale(case: ChartCase, process: bool) -> Scale:
+    """Of a CUSUM's sums. In the process's units its limit is written H."""
+    scale = Scale.of_x("CUSUM", case, process)
+    return replace(scale, symbol="H" if process and case.model.process_scale else "h")
+
+
+class CusumView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        if track.key == "sample":
+            return Scale.of_x(capitalised(case.model.plotted), case, process, level=True)
+        return sum_scale(case, process)
+
+    def offer(self) -> Offer:
+        return super().offer()._replace(v_mask=True)
+
+    def statistics(self) -> dict[str, Array]:
+        """The side that a one-sided chart does not watch stays at 0."""
+        return (
+            dict.fromkeys(("upper", "lower"), np.zeros(self.analysis.count)) | super().statistics()
+        )
+
+    def mask(self) -> Callable[[int | None], Masked] | None:
+        return self._masked if self.analysis.source.v_mask else None
+
+    def figures(self) -> Iterator[Figure]:
+        if not self.analysis.source.v_mask:
+            yield from super().figures()
+            return
+        yield self._masked(self.analysis.source.mask_at).figure
+        yield self.data_figure([self.panels(stage)[0] for stage in self.analysis.stages])
+
+    def data_figure(self, panels: Sequence[Panel]) -> Figure:
+        """With each Shewhart limit, where that is one level of the plotted figure."""
+        figure, model = super().data_figure(panels), panels[-1].case.model
+        linear = model.process_scale or model.discrete or model.symmetric
+        if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
+            return figure
+        for charts in zip(*(cast(CusumCase, p.case).charts for p in panels), strict=True):
+            heights = [
+                float(c.model.intake.figure_at(c.model.level(c.model.centre(c.shewhart))))
+                for c in charts
+                if c.shewhart is not None
+            ]
+            if len(heights) == len(panels):
+                rules, lines = drawing.levels(self.analysis, heights, "Shewhart limit", RED)
+                figure = replace(
+                    figure, rules=(*figure.rules, *rules), series=(*figure.series, *lines)
+                )
+        return figure
+
+    @cached_property
+    def _masks(self) -> list[tuple[VMask, float]]:
+        """For each stage, with the factor to the units that are shown."""
+        panels = [self.panels(stage)[0] for stage in self.analysis.stages]
+        return [
+            (
+                VMask(cast(CusumCase, stage.case).charts, stage.run),
+                self.scale(each, each.tracks[0]).factor,
+            )
+            for stage, each in zip(self.analysis.stages, panels, strict=True)
+        ]
+
+    @cached_property
+    def _sums(self) -> Figure:
+        """Without the mask. Its axes stay put wherever that goes."""
+        analysis, (panel,) = self.analysis, self.panels(self.analysis.stages[-1])
+        parts = [mask.sums * factor for mask, factor in self._masks]
+        curves = [
+            (np.arange(stage.offset, stage.setting.last + 1.0), part)
+            for stage, part in zip(analysis.stages, parts, strict=True)
+        ]
+        path, x = joined([part[1:] for part in parts]), drawing.sample_axis(analysis)
+        reach = 1.3 * max(chart.h * factor for mask, factor in self._masks for chart in mask.charts)
+        unit = self.scale(panel, panel.tracks[0]).unit
+        limits = min(path.min(), 0) - reach, max(path.max(), 0) + reach
+        series = (
+            *drawing.curves("Sum of deviations from control", curves, BLUE),
+            *drawing.points("Gap", [(analysis.gaps, path)], GREY),
+            *drawing.points("Alarm", [(analysis.alarms, path)], RED),
+        )
+        y = Axis(f"Cumulative sum ({unit})", limits=limits)
+        figure = Figure(f"V-mask: {analysis.name}", x, y, series, (Rule("y", 0.0),))
+        return drawing.marked(analysis, figure, path)
+
+    def _masked(self, sample: int | None) -> Masked:
+        analysis = self.analysis
+        usual = int(analysis.alarms[0]) if len(analysis.alarms) else analysis.count
+        sample = min(max(usual if sample is None else sample, 1), analysis.count)
+        number = sum(stage.setting.last < sample for stage in analysis.stages)
+        (mask, factor), offset = self._masks[number], analysis.stages[number].offset
+        at = sample - offset
+        x, height = np.arange(offset + mask.origin(at), sample + 1.0), mask.sums[at] * factor
+        arms = [
+            (np.append(x, sample), np.append(mask.arm(c, at) * factor, height)) for c in mask.charts
+        ]
+        series = [
+            Series("" if side else f"Mask at sample {sample:,}", *arm, PURPLE)
+            for side, arm in enumerate(arms)
+        ]
+        if len(beyond := mask.outside(at)):
+            sums = mask.sums[beyond] * factor
+            series.append(
+                Series("Outside the mask", (beyond + offset).astype(float), sums, RED, "crosses")
+            )
+            found = f"{counted(len(beyond), 'sum')} on or beyond its arms, so the chart alarms"
+        else:
+            found = "every sum within its arms"
+            found += ", but the sample is past the Shewhart limit" * (sample in analysis.alarms)
+        note = f"At {self.sample_text(sample)} the mask has {found}."
+        figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
+        return Masked(figure, sample, float(height))

@@ -1,0 +1,267 @@
+"""The design map: contours of ARL0 and ARL1 over k and h, and dragging the design on it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from cusumgui.catalog.cusum.contours import Surface
+from cusumgui.catalog.cusum.solved import CusumCase, k_range, side_name, top_h
+from cusumgui.catalog.cusum.spec import CusumPlan, Side
+from cusumgui.content.blocks import Axis, Block, Figure, Label, Series
+from cusumgui.content.digits import format_number
+from cusumgui.content.round_numbers import round_up
+from cusumgui.content.wording import result_text
+from cusumgui.design.design import Design
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Cusum, TwoSided
+from cusumgui.progress import stage
+from cusumgui.results.headline import Headline
+from cusumgui.results.section import Chapter, never
+
+_SIZES = (6, 11, 21)
+"""Points along each axis. Each grid holds the one before it."""
+_ARL0_LEVELS = (10, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 1e12, 1e18, 1e24, 1e36, 1e60, 1e100)
+
+
+class _Family(NamedTuple):
+    """The charts of one map, which differ from `side` only in k and h."""
+
+    side: Cusum
+    """With a k and an h that stay the same as the design is dragged."""
+    mirrored: bool
+    headstart_fraction: float
+    k_range: tuple[float, float]
+    h_top: float
+
+    def arls(self, k: float, h: float) -> Array:
+        """[start, hypothesis]: the ARLs from the headstart and from 0, or NaN for no such chart."""
+        try:
+            chart = replace(self.side, k=k, h=h, headstart=self.headstart_fraction * h)
+            if self.mirrored:
+                results = [TwoSided.symmetric(chart).evaluate()] * 2
+            else:
+                results = chart.evaluate_headstarts([chart.headstart, 0.0])
+        except (AccuracyError, InputError):
+            return np.full((2, 2), math.nan)
+        return np.array([[result.arl0, result.arl1] for result in results])
+
+
+class _Grid:
+    """The ARLs of a family, kept as they come so that cancelled work is not lost."""
+
+    def __init__(self, family: _Family) -> None:
+        size = _SIZES[-1]
+        self.family = family
+        self.k = np.linspace(*family.k_range, size)
+        # ARLs change fastest at small h.
+        self.h = family.h_top * np.linspace(0.1, 1, size) ** 1.5
+        self.arls = np.zeros((size, size, 2, 2))
+
+    def _step(self, size: int) -> int:
+        return (len(self.k) - 1) // (size - 1)
+
+    def has(self, size: int) -> bool:
+        step = self._step(size)
+        return bool((self.arls[::step, ::step] != 0).all())
+
+    def filled(self, size: int) -> tuple[Array, Array, Array]:
+        step = self._step(size)
+        for i in range(0, len(self.k), step):
+            with stage(i // step, size):
+                for j in range(0, len(self.h), step):
+                    if self.arls[i, j, 0, 0] == 0:
+                        self.arls[i, j] = self.family.arls(self.k.item(i), self.h.item(j))
+        return self.k[::step], self.h[::step], self.arls[::step, ::step]
+
+
+_grid = lru_cache(maxsize=8)(_Grid)
+
+
+@lru_cache(maxsize=8)
+def _exact_path(family: _Family, plan: CusumPlan, count: int) -> Array:
+    """k and ARL1 of the charts that meet `plan` with each k."""
+    rows = []
+    for index, k in enumerate(np.linspace(*family.k_range, count).tolist()):
+        with stage(index, count):
+            try:
+                chart = structs.replace(plan, k=k).build(family.side.model)
+                rows.append((k, chart.evaluate().arl1))
+            except (AccuracyError, InputError):
+                continue
+    table = np.array(rows).reshape(-1, 2)
+    return np.asarray(table[np.isfinite(table).all(axis=1)].T)
+
+
+def _fraction(headstart: float, h: float) -> float:
+    return min(round(headstart / h, 3), 0.999)
+
+
+def _contours(
+    surface: Surface, levels: list[float], name: str, colour: int, place: float
+) -> Iterator[tuple[Series, Label]]:
+    """Labelled contours; `place` is how far along each one its label stands."""
+    for level in levels:
+        k, h = surface.contour(level)
+        if len(k) > 3:
+            at = round(place * (len(k) - 1))
+            label = Label(format_number(level, 3), k[at], h[at], colour)
+            yield Series(name, k, h, colour, "dashed" if colour else "line", digits=2), label
+            name = ""
+
+
+def _arl1_levels(arl1: float) -> list[float]:
+    levels = {round_up(arl1 * factor) for factor in (0.25, 0.4, 0.6, 0.85, 1.2, 1.7, 2.6, 5)}
+    return sorted(level for level in levels if level > 1)
+
+
+class _Map:
+    """The whole chart's ARLs over one side's k and h. An opposite side that differs is held."""
+
+    def __init__(self, case: CusumCase, index: int, keep: Figure | None) -> None:
+        chart = self.chart = case.distinct[index]
+        ks, top = k_range(chart), top_h(chart)
+        if keep is not None and keep.x.limits and keep.y.limits:
+            ks, top = keep.x.limits, keep.y.limits[1]
+        side = replace(chart, k=chart.model.default_k, h=chart.model.step_sd, headstart=0.0)
+        self.family = _Family(side, case.mirrored, _fraction(chart.headstart, chart.h), ks, top)
+        self.grid = _grid(self.family)
+        self.case = case
+        self.arl0, self.arl1 = (case.ideal_arls[i] for i in (0, 1 + index))
+        self.held = next((each for each in case.distinct if each is not chart), None)
+
+    def _whole(self, arls: Array) -> Array:
+        """[..., hypothesis]: the ARLs of the whole chart, from those of this side alone."""
+        started, plain = arls[..., 0, :], arls[..., 1, :]
+        if self.held is None:
+            return started
+        at = [self.chart.model.at0, self.chart.model.at1]
+        other_started, other_plain = (
+            np.minimum(each.arl(at), 1e150) for each in (self.held, replace(self.held, headstart=0))
+        )
+        started, plain = np.minimum(started, 1e150), np.minimum(plain, 1e150)
+        shares = started / plain + other_started / other_plain - 1
+        return np.asarray(np.maximum(shares / (1 / plain + 1 / other_plain), 1.0))
+
+    def figures(self, size: int, count: int = 0) -> tuple[Figure, Figure]:
+        """The map and the cost of a poor k, which with a `count` is solved at so many points."""
+        case, chart, family, span = self.case, self.chart, self.family, self.case.clock.span
+        k, h, arls = self.grid.filled(size)
+        quiet, quick = (Surface(k, h, each) for each in np.moveaxis(self._whole(arls), -1, 0))
+        own = self._whole(family.arls(chart.k, chart.h))[0] if self.held else self.arl0
+        contour = quiet.contour(own)
+        path, digits = (contour[0], quick.along(*contour)), 2
+        if count:
+            arl0, share = significant(self.arl0, 9), family.headstart_fraction
+            plan = structs.replace(case.plan, h=None, k=None, headstart=0.0)
+            plan = structs.replace(plan, arl0=arl0, headstart_fraction=share)
+            path, digits = tuple(_exact_path(family, plan, count)), case.curve_digits
+        lines = [
+            *_contours(quiet, list(_ARL0_LEVELS), "ARL0", 0, 0.7),
+            *_contours(quick, _arl1_levels(min(self.arl1, 1e300)), "ARL1", 1, 0.12),
+        ]
+        arl0_text, unit = result_text(self.arl0, case.result.error), case.model.words.unit
+        whose = f"the {side_name(chart)} " if self.held else ""
+        k_axis, here = Axis(f"Allowance k ({unit})", limits=family.k_range), np.array([chart.k])
+        picture = Figure(
+            f"ARL0 and ARL1 over {whose}k and h",
+            k_axis,
+            Axis(f"Limit h ({unit})", limits=(0.0, family.h_top)),
+            (
+                *(series for series, _ in lines),
+                Series(f"ARL0 = {arl0_text}", *contour, 2, digits=2),
+                Series("This design", here, np.array([chart.h]), 2, "points"),
+            ),
+            labels=tuple(label for _, label in lines),
+            note=self._note(),
+        )
+        note = "Each k has the h that gives this ARL0."
+        if not count:
+            note = "Read off the map." if self.held else "A first sketch; the exact curve follows."
+        elif case.model.discrete:
+            note = "Each k has the least h that reaches this ARL0, so the curve is uneven."
+        cost = Figure(
+            f"What a poor {whose.removeprefix('the ')}k costs, at ARL0 = {arl0_text}",
+            k_axis,
+            Axis(case.clock.title("ARL1")),
+            (
+                Series("ARL1", path[0], span(path[1]), 1, digits=digits),
+                Series("This design", here, span(np.array([self.arl1])), 2, "points"),
+            ),
+            note=note,
+        )
+        return picture, cost
+
+    def _note(self) -> str:
+        note = "The contours are in samples, and interpolated."
+        if share := self.family.headstart_fraction:
+            note += f" The headstart stays {format_number(100 * share, 3)}% of h."
+        if self.held is not None:
+            note += (
+                f" They are for both sides together, with the {side_name(self.held)} one as it is,"
+                f" and ARL1 is {self.case.when(self.chart.model.at1)}. The usual formula joins the"
+                " sides, which is approximate where their limits differ much."
+            )
+        return note
+
+
+def _stages(case: CusumCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+    """Each side's map and cost of a poor k, ever finer. The first keeps the axes of `keep`."""
+    maps = [_Map(case, index, None if index else keep) for index in range(len(case.distinct))]
+    slow = case.slow and case.mirrored
+    sizes: tuple[int, ...] = _SIZES[:2] if slow else _SIZES
+    known = [size for size in sizes if all(each.grid.has(size) for each in maps)]
+    sizes = sizes[max(len(known) - 1, 0) :]
+    for index, size in enumerate(sizes):
+        with stage(index, len(sizes) + 1):
+            blocks = tuple(figure for each in maps for figure in each.figures(size))
+        yield blocks
+    if len(maps) == 1:
+        with stage(len(sizes), len(sizes) + 1):
+            blocks = maps[0].figures(sizes[-1], 7 if slow else 29 if case.model.symmetric else 15)
+        yield blocks
+
+
+CHAPTER = Chapter("map", "Design map", refining=_stages, usual=never)
+
+
+def _snapped(value: float, scale: float) -> float:
+    """To about a thousandth of `scale`, as one would type it."""
+    return round(value, 3 - math.ceil(math.log10(scale))) + 0.0
+
+
+def _dragged(design: Design, headline: Headline, k: float, **changes: object) -> Design:
+    low, high = headline.ranges["k"]
+    plan = structs.replace(
+        headline.plan,
+        k=_snapped(min(max(k, low), high), high - low),
+        headstart=0.0,
+        headstart_fraction=_fraction(headline.numbers["headstart"], headline.numbers["h"]),
+        **changes,
+    )
+    return replace(design, model=headline.model, plan=plan)
+
+
+def dragged(design: Design, headline: Headline, k: float, h: float) -> Design:
+    """The design at a point of the map. `headline` is that of the start of the drag."""
+    top = headline.ranges["h"][1]
+    return _dragged(design, headline, k, h=_snapped(max(h, top / 100), top))
+
+
+def dragged_along(design: Design, headline: Headline, k: float) -> Design:
+    """The design with this k and the ARL0 of `headline`, which is that of the start of the drag."""
+    solved, other = headline.plan.given, None
+    if "other.k" in solved:
+        other = Side(
+            shift_to=solved["other.shift_to"],
+            k=solved["other.k"],
+            shewhart=solved.get("other.shewhart"),
+        )
+    arl0 = design.plan.given.get("arl0", headline.numbers["arl0"])
+    return _dragged(design, headline, k, h=None, arl0=arl0, other=other)

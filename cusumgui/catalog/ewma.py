@@ -1,0 +1,109 @@
+"""The EWMA chart."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from cusumgui.content.wording import setting_text
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.spec import Key, Mode
+from cusumgui.formulas import Constant, Term, call
+from cusumgui.models.base import Model
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Ewma
+from cusumgui.procedures.on_data.run import Track
+from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.register import Kind
+from cusumgui.results.sections import defaults, method
+from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import Grid
+from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.process_units import ShopFloor
+
+
+class EwmaPlan(ChartPlan, frozen=True, kw_only=True):
+    kind: ClassVar[str] = "ewma"
+    name: ClassVar[str] = "EWMA"
+    label: ClassVar[str] = "EWMA chart"
+    chart: ClassVar[Any] = Ewma
+    limit_key: ClassVar[str] = "limit"
+    keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
+        "weight": Key(
+            "Weight λ",
+            "The share of the newest sample in the average, above 0 and up to 1.",
+            start="0.2",
+            symbol="λ",
+        ),
+        "limit": Key(
+            "Limit L",
+            "The control limit, in standard deviations of the average.",
+            start="3",
+            symbol="L",
+        ),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = chart_modes("limit", "weight", options=("weight",))
+
+    weight: float | None = None
+    limit: float | None = None
+
+    @classmethod
+    def suits(cls, family: type[Model]) -> bool:
+        return family.symmetric
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, Any]:
+        return {"two_sided": True}
+
+
+class EwmaCase(ChartCase):
+    procedure: Ewma
+
+    def rule(self) -> str:
+        words, chart, held = ShopFloor(self), self.procedure, ""
+        if not chart.two_sided:
+            way = "below" if self.model.rising else "above"
+            held = f", set it back to the start if it goes {way} it"
+        reach = chart.limit * math.sqrt(chart.weight / (2 - chart.weight))
+        return (
+            f"{words.opening}Start an average at {words.level(0)}; at each sample move it by "
+            f"{setting_text(chart.weight)} of the way to {words.figure}{held}, and raise an alarm "
+            f"when it is {words.outside(0.0, reach, chart.two_sided)}."
+        )
+
+    def method(self) -> str:
+        return f"The run lengths {method.SOLVED}"
+
+
+class EwmaView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        return Scale.of_x("EWMA", case, process, level=True)
+
+
+def _floor_rule(case: EwmaCase, floor: Floor, grid: Grid) -> ChartRule:
+    chart, (model, origin) = case.procedure, floor.centred(case.model, grid)
+    weight = Constant("Weight", share := min(grid.near(chart.weight, chart.weight), 1.0))
+    spread = floor.scale * math.sqrt(share / (2 - share))
+    reach, start = grid.limit(chart.limit * spread), floor.constant("Start", origin)
+    limits = floor.limits(origin, reach, both=chart.two_sided)
+    held = f" If it goes {'below' if model.rising else 'above'} the start, write the start."
+
+    def moved(last: Term) -> Term:
+        average = last + weight * (floor.figure - last)
+        return average if chart.two_sided else call(("MIN", "MAX")[model.rising], start, average)
+
+    average = floor.running("Moving average", start, moved)
+    step = (
+        f"Moving average, which starts at {floor.text(start)}: add {floor.bare(weight)} × "
+        f"({floor.name} − last average) to it.{held * (not chart.two_sided)}"
+    )
+    rounded = replace(chart, model=model, weight=share, limit=significant(reach / spread, 15))
+    return limited(rounded, floor, (step,), average, limits)
+
+
+KIND = Kind(
+    EwmaPlan, EwmaCase, defaults.of_chart(), data=EwmaView, sheet=partial(chart_sheet, _floor_rule)
+)

@@ -1,0 +1,147 @@
+"""The keys of a pair of CUSUMs for the mean and the spread, and the pair that they ask for."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self, cast
+
+from cusumgui.catalog.cusum.spec import CusumPlan, sides_of
+from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.design.spec import Key, Mode
+from cusumgui.errors import InputError
+from cusumgui.models.base import Model
+from cusumgui.models.checks import number
+from cusumgui.models.normal.mean import NormalMean
+from cusumgui.models.normal.variance import NormalVariance
+from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
+
+_SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")
+_DESIGNING = (*_SHAPING, "spread_two_sided", "spread_share")
+
+
+class MeanAndSpreadPlan(ChartPlan, frozen=True, kw_only=True):
+    """The model is the mean's. The spread's follows from it, and so moves with a baseline."""
+
+    kind: ClassVar[str] = "mean-and-spread"
+    name: ClassVar[str] = "Mean and spread"
+    label: ClassVar[str] = "Mean and spread"
+    chart: ClassVar[Any] = MeanAndSpread
+    limit_key: ClassVar[str] = "h"
+    rivals: ClassVar[bool] = False
+    keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
+        "arl0": TARGET_KEYS["arl0"]._replace(
+            tip="The average number of samples to a false alarm of either chart."
+        ),
+        "k": CusumPlan.keys["k"]._replace(label="Mean's k", folded=True),
+        "h": CusumPlan.keys["h"]._replace(label="Mean's limit h"),
+        "sigma_ratio": Key(
+            "Sigma to catch",
+            "The wider spread that must be caught quickly, as a multiple of the usual sigma.",
+            empty="1.5",
+        ),
+        "spread_k": Key(
+            "Spread's k",
+            "What each variance is set against; leave it empty to tune it to the sigma to catch.",
+            symbol="spread's k",
+            folded=True,
+        ),
+        "spread_h": Key(
+            "Spread's limit h",
+            "The chart of the spread alarms when its sum reaches this.",
+            start="5",
+            symbol="spread's h",
+        ),
+        "spread_two_sided": Key(
+            "Catch a narrower spread too",
+            "Also alarm when sigma falls by the same factor.",
+            "flag",
+            folded=True,
+        ),
+        "spread_lower_h": Key(
+            "Spread's lower h",
+            "The limit of a sum that catches a fall of sigma by the same factor.",
+            empty="none",
+            symbol="spread's lower h",
+            folded=True,
+        ),
+        "spread_share": Key(
+            "Spread's share",
+            "The share of the false alarms that the chart of the spread may have.",
+            "chance",
+            empty="50%",
+            folded=True,
+        ),
+        "headstart_fraction": HEADSTART._replace(
+            tip=f"{HEADSTART.tip[:-1]}; 50% means half of each limit.",
+            reads="chance",
+            symbol="headstart/h",
+        ),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = {
+        "arl0": Mode("Target ARL0", ("arl0",), _DESIGNING),
+        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), _DESIGNING),
+        "limit": Mode(
+            "Limits that I give", ("h", "spread_h"), (*_SHAPING, "spread_lower_h"), outright=True
+        ),
+    }
+
+    k: float | None = None
+    h: float | None = None
+    sigma_ratio: float = 1.5
+    spread_k: float | None = None
+    spread_h: float | None = None
+    spread_two_sided: bool = False
+    spread_lower_h: float | None = None
+    spread_share: float = 0.5
+    headstart_fraction: float = 0.0
+
+    @classmethod
+    def suits(cls, family: type[Model]) -> bool:
+        return family is NormalMean
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, Any]:
+        return {"two_sided": True}
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        number("sigma_ratio", self.sigma_ratio, least=1.01, most=10)
+        number("headstart_fraction", self.headstart_fraction, least=0, below=1)
+
+    def tunable(self, model: Model) -> bool:
+        return False
+
+    def build(self, model: Model) -> MeanAndSpread:
+        mean = cast(NormalMean, model)
+        spread = NormalVariance(mean.sigma, mean.sigma * self.sigma_ratio, max(mean.n - 1, 1))
+        if (arl0 := self.target(model)) is not None:
+            options = {key: getattr(self, key) for key in _DESIGNING if key != "sigma_ratio"}
+            return MeanAndSpread.design(mean, spread, arl0, two_sided=self.two_sided, **options)
+        first, second = self._given(mean, "h", "k"), self._given(spread, "spread_h", "spread_k")
+        return MeanAndSpread(
+            TwoSided.symmetric(first) if self.two_sided else first,
+            second
+            if self.spread_lower_h is None
+            else TwoSided(second, self._given(spread.mirrored(), "spread_lower_h")),
+        )
+
+    def _given(self, model: Model, limit_key: str, k_key: str = "") -> Cusum:
+        """One sum from its keys, which its refusals name."""
+        h = getattr(self, limit_key)
+        try:
+            return Cusum(model, h, getattr(self, k_key, None), self.headstart_fraction * h)
+        except InputError as error:
+            key = k_key if error.field == "k" else limit_key
+            raise InputError(key + str(error).removeprefix(error.field or ""), key) from None
+
+    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+        mean, *opposite = sides_of(procedure.mean, rising)
+        spread, *lower = sides_of(procedure.spread)
+        return mean.model, type(self)(
+            two_sided=bool(opposite),
+            k=mean.k,
+            h=mean.h,
+            sigma_ratio=self.sigma_ratio,
+            spread_k=spread.k,
+            spread_h=spread.h,
+            spread_lower_h=lower[0].h if lower else None,
+            headstart_fraction=self.headstart_fraction,
+        )

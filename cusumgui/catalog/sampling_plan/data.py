@@ -1,0 +1,64 @@
+"""A sampling plan on data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cusumgui.catalog.sampling_plan import acceptance
+from cusumgui.catalog.sampling_plan.solved import SamplingCase
+from cusumgui.content.blocks import Figure
+from cusumgui.content.wording import counted
+from cusumgui.models.adapters.samples import Samples
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.sequential import SequentialView
+
+
+class SamplingView(SequentialView):
+    takes_baseline = False
+    subject, usual = "the lot", "Good quality"
+
+    @property
+    def case(self) -> SamplingCase:
+        assert isinstance(self.analysis.case, SamplingCase)
+        return self.analysis.case
+
+    def setting(self) -> str:
+        return f"{self.case.title}, {self.case.settings_text()}"
+
+    def verdict(self) -> str:
+        case, run = self.case, self.analysis.run
+        if run.restart:
+            return super().verdict()
+        path, plan = run.tracks[0].path, case.procedure
+        taken, total = int(run.measures.present[: len(path)].sum()), int(path[-1])
+        found = f"a total of {total:,} in {case.amount(taken)}"
+        if run.decided_at is not None:
+            spare = self.analysis.count - run.decided_at
+            rest = f" The plan did not need the other {counted(spare, 'sample')}." * bool(spare)
+            where = self.sample_text(run.decided_at)
+            return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
+        ahead = np.append(run.measures.x[run.measures.present], np.zeros(plan.max_n))
+        ending = plan.follow(Samples(ahead, np.arange(len(ahead))))
+        return (
+            f"Go on: {ending.decision} at {case.amount(ending.decided_at or 0)} if no more are "
+            f"found. So far there is {found}."
+        )
+
+    def bounds_figure(self) -> Figure:
+        analysis, run = self.analysis, self.analysis.run
+        path = run.tracks[0].path
+        numbers = analysis.stages[0].numbers[: len(path)]
+        # The table's row at each sample: gaps do not count, and a decision starts it again.
+        taken = np.cumsum(run.measures.present[: len(path)])
+        ended = np.maximum.accumulate(np.append(0, (taken * (run.tracks[0].outcomes != 0))[:-1]))
+        rows = np.maximum(taken - ended, 1) - 1
+        if not run.restart:
+            rows = np.append(rows, np.arange(rows[-1] + 1, self.case.procedure.max_n))
+        x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
+        x = x if run.restart else replace(x, shared=False)
+        drawn = acceptance.chart(self.case, rows, 1, x, path.max() + 1)
+        return replace(
+            drawn,
+            title=f"{self.case.title}: {analysis.name}",
+            series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
+        )

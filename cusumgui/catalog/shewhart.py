@@ -1,0 +1,91 @@
+"""The Shewhart chart."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, cast
+
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.spec import Key, Mode
+from cusumgui.models.base import Model
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Shewhart
+from cusumgui.procedures.on_data.run import Track
+from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.register import Kind
+from cusumgui.results.sections import defaults
+from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import Grid
+from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.process_units import ShopFloor
+
+
+class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):
+    kind: ClassVar[str] = "shewhart"
+    name: ClassVar[str] = "Shewhart"
+    label: ClassVar[str] = "Shewhart chart"
+    chart: ClassVar[Any] = Shewhart
+    limit_key: ClassVar[str] = "limit"
+    keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
+        "limit": Key(
+            "Limit L",
+            "The control limit, in standard deviations of the plotted statistic.",
+            start="3",
+            symbol="L",
+        ),
+    }
+    modes: ClassVar[Mapping[str, Mode]] = chart_modes("limit")
+
+    limit: float | None = None
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, Any]:
+        return {"two_sided": model.symmetric}
+
+
+class ShewhartCase(ChartCase):
+    other_sizes = (
+        "For another size, multiply the usual count by size/{}, and the limit's distance from it "
+        "by the square root of that."
+    )
+
+    def rule(self) -> str:
+        words, model = ShopFloor(self), self.model
+        centre, reach = float(model.law(model.at0).mean), self.limit * model.step_sd
+        outside = words.outside(centre, reach, self.plan.two_sided)
+        return f"{words.opening}Raise an alarm when {words.figure} is {outside}."
+
+    def method(self) -> str:
+        return "Each sample is judged alone, so the run length is geometric and known exactly."
+
+
+class ShewhartView(ChartView):
+    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+        return Scale.of_sample(case, process)
+
+
+def _floor_rule(case: ShewhartCase, floor: Floor, grid: Grid) -> ChartRule:
+    chart, (model, origin) = cast(Shewhart, case.procedure), floor.centred(case.model, grid)
+    mean = origin + floor.scale * float(model.law(model.at0).mean)
+    reach, sign = chart.limit * floor.spread, 1 if model.rising else -1
+    if model.discrete:
+        reach = abs(chart.alarm_range[model.rising] - mean)
+    else:
+        if model.symmetric:
+            reach = grid.limit(reach)
+        else:
+            level = mean + sign * reach
+            reach = sign * (grid.limit(level, min(reach, level), rising=model.rising) - mean)
+        chart = replace(chart, model=model, limit=significant(reach / floor.spread, 15))
+    return limited(chart, floor, (), floor.figure, floor.limits(mean, reach, both=chart.two_sided))
+
+
+KIND = Kind(
+    ShewhartPlan,
+    ShewhartCase,
+    defaults.of_chart(),
+    data=ShewhartView,
+    sheet=partial(chart_sheet, _floor_rule),
+)

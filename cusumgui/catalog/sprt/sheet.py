@@ -1,0 +1,112 @@
+"""An SPRT for the shop floor: a running total between two lines."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cusumgui.catalog.sprt.solved import SprtCase
+from cusumgui.content.operator_sheet import Log, Plot, Sheet, number_text
+from cusumgui.content.wording import directions, percent_text
+from cusumgui.formulas import Constant, call
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Sprt
+from cusumgui.results.sheet.counted import AFRESH, counted_sheet, numbered, verdict
+from cusumgui.results.sheet.figures import figures_table
+from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import Grid, Merit, roundest
+from cusumgui.results.solved.base import Result
+
+_MOST_SAMPLES = 20_000
+
+
+class _Lines(NamedTuple):
+    """The test, the slope of its lines, and their intercepts: to accept, to reject, at `max_n`."""
+
+    test: Sprt
+    slope: float
+    intercepts: tuple[float, float, float]
+
+
+def sheet(case: SprtCase) -> Sheet:
+    test, model = case.procedure, case.model
+    if model.discrete:
+        ample = max(math.ceil(10 * max(case.result.asn0, case.result.asn1)), Log.rows)
+        return counted_sheet(case, *test.decision_numbers(min(test.max_n or ample, _MOST_SAMPLES)))
+    floor, designed, at = Floor(case), case.results(), np.array([model.at0, model.at1])
+
+    def figures(lines: _Lines) -> list[float]:
+        good, bad = lines.test.oc(at).tolist()
+        return [1 - good, bad, *lines.test.asn(at).tolist()]
+
+    def merit(values: list[float]) -> Merit:
+        return Merit(values[:2], values[2:])
+
+    lines = roundest(
+        lambda grid: _rounded(test, floor, grid),
+        lambda lines: merit(figures(lines)),
+        merit([each.value for each in designed]),
+    )
+    own = [each._replace(value=x) for each, x in zip(designed, figures(lines), strict=True)]
+    # α comes from a difference, and so has the absolute error of the OC.
+    error = max(lines.test.evaluate().error, 1e-15 / max(own[0].value, 1e-15))
+    steps, log = _log(lines, floor)
+    table = figures_table(case, own, error, designed)
+    return Sheet(lines.test, steps, _promise(case, own, error), table, log)
+
+
+def _promise(case: SprtCase, results: list[Result], error: float) -> str:
+    alpha, beta = (percent_text(each.value, error) for each in results[:2])
+    good, bad = map(case.at_text, (case.model.at0, case.model.at1))
+    return (
+        f"With these numbers good quality ({good}) is rejected with a chance of {alpha}, and bad "
+        f"quality ({bad}) is accepted with a chance of {beta}."
+    )
+
+
+def _rounded(test: Sprt, floor: Floor, grid: Grid) -> _Lines:
+    factor, centre = floor.log_ratio(test.model)
+    accept, reject, last = ((z - test.start) / factor for z in (test.a, test.b, test.cut))
+    size, slope = abs(reject - accept) / 2, grid.near(centre, floor.change)
+    accept = grid.limit(accept, size, rising=factor < 0)
+    reject = grid.limit(reject, size, rising=factor > 0)
+    last = grid.near(last, size) if test.max_n else 0.0
+    a, b, cut = (significant(factor * each, 14) for each in (accept, reject, last))
+    rounded = Sprt(floor.tilted(factor, slope), a, b, max_n=test.max_n, cut=cut)
+    return _Lines(rounded, slope, (accept, reject, last))
+
+
+def _log(lines: _Lines, floor: Floor) -> tuple[tuple[str, ...], Log]:
+    rising, most = floor.model.rising, lines.test.max_n
+    low, high = directions(rising)
+    number, slope = numbered(), floor.constant("Slope", lines.slope)
+    total = floor.running("Total so far", floor.constant("Start", 0), lambda at: at + floor.figure)
+    names = ("Accept intercept", "Reject intercept", "Last intercept")
+    accept, reject, last = (
+        number * slope + floor.constant(*each) for each in zip(names, lines.intercepts, strict=True)
+    )
+    texts = [
+        f"n × {floor.bare(slope)}" + f" {'−' if x < 0 else '+'} {number_text(abs(x))}" * bool(x)
+        for x in lines.intercepts
+    ]
+    steps = [
+        floor.step,
+        "Add it to the total so far, and work out both lines for n, the number of the sample.",
+        f"Accept if the total is {low} {texts[0]}, and reject if it is {high} {texts[1]}. "
+        "Otherwise take another sample.",
+    ]
+    if most:
+        final = call(">=", number, Constant("Most samples", most))
+        accept, reject = call("IF", final, last, accept), call("IF", final, last, reject)
+        steps.append(f"At n = {most}, accept if the total is {low} {texts[2]}, and else reject.")
+    bounds = (
+        floor.column(f"Accept if {low} {texts[0]}", accept),
+        floor.column(f"Reject if {high} {texts[1]}", reject),
+    )
+    decision = verdict(
+        floor.reaches(total, bounds[0], rising=not rising),
+        floor.reaches(total, bounds[1], rising=rising),
+    )
+    worked = (*floor.worked, number, total, *bounds, decision)
+    plots = (Plot("Total so far", (total,), bounds),)
+    return (*steps, AFRESH), Log(floor.entries, worked, floor.examples, plots, decides=True)

@@ -1,0 +1,201 @@
+"""Tables, figures and text as plain values: described once, drawn on screen and on paper.
+
+All text here is plain text, never markup. No value is NaN; `inf` is a value past a float's range.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.wording import supported
+
+Cell = float | int | str | None
+"""None is an empty cell. Text in a column of numbers says why there is no number."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A heading, and the significant digits that are shown of its floats. Files hold them all."""
+
+    title: str
+    digits: int = 4
+    rough: bool = False
+    """Whether those are all the digits that are sure."""
+    solved: bool = False
+    """Whether its floats have an error, so that none is exact, however round it looks."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells. `marked` are the indices of the rows to stress."""
+
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    note: str = ""
+    marked: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A title with its unit. With `labels`, position i (from 1) is named `labels[i - 1]`.
+
+    The figures of a section whose x axes are `shared` stand one above another, aligned, and are
+    zoomed and panned together. They need the same `limits`.
+    """
+
+    title: str
+    log: bool = False
+    limits: tuple[float, float] | None = None
+    labels: Sequence[str] = ()
+    shared: bool = False
+
+
+LineStyle = Literal["line", "dashed", "dotted", "steps", "line-points"]
+PointStyle = Literal["points", "hollow", "crosses", "flags"]
+"""Hollow points and crosses stand out from a curve's own. A flag is a small mark over its point."""
+
+Bounds = tuple[NDArray[np.float64], NDArray[np.float64]]
+"""The low and the high end of each point's error bar."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A curve or a set of points. `colour` is an index into the renderer's palette.
+
+    A series with no label stays out of the legend. `digits` limits the digits of y that are read
+    out under the mouse, for values that are good to only a few. `remarks`, one for each point, are
+    read out with them.
+    """
+
+    label: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    colour: int = 0
+    style: LineStyle | PointStyle = "line"
+    digits: int | None = None
+    remarks: Sequence[str] = ()
+    x_bounds: Bounds | None = None
+    y_bounds: Bounds | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A tinted polygon under the curves, named in the legend. It does not widen the axes."""
+
+    label: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A labelled straight line across a figure, at `value` on the named axis."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text at a point of a figure, such as the level of a contour."""
+
+    text: str
+    x: float
+    y: float
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded range of the x axis, such as the baseline."""
+
+    start: float
+    end: float
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A plot. On paper, two in a row that are `small` stand side by side."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    rules: tuple[Rule, ...] = ()
+    labels: tuple[Label, ...] = ()
+    bands: tuple[Band, ...] = ()
+    note: str = ""
+    regions: tuple[Region, ...] = ()
+    small: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Action:
+    """A button in the window, which puts `design` in place, or else turns to `tab`."""
+
+    label: str
+    tip: str
+    design: Any = None
+    tab: str = ""
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. A "lead" is the sentence to read first. It must do without its `action`."""
+
+    text: str
+    tone: Literal["plain", "lead", "warning"] = "plain"
+    action: Action | None = None
+
+
+Block = Text | Table | Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A tab of the window, and a chapter of the report."""
+
+    key: str
+    title: str
+    blocks: tuple[Block, ...]
+    draft: bool = False
+    """Whether it is worth showing only if the whole takes a while."""
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """All that goes into a PDF, CSV or XLSX file. `details` are (name, value) under the title."""
+
+    title: str
+    details: tuple[tuple[str, str], ...]
+    sections: tuple[Section, ...]
+
+
+Row = tuple[Cell, ...]
+
+
+def column(title: str, error: float, digits: int = 4, *, whole: bool = False) -> Column:
+    """With no more digits than a relative error supports. `whole` runs have exact lengths."""
+    sure = supported(error, digits)
+    return Column(title, sure, rough=sure < 4, solved=error > 0 and not whole)
+
+
+def rows_of(*columns: Iterable[Any]) -> tuple[Row, ...]:
+    """Columns of values as rows of plain cells."""
+    plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns)
+    return tuple(zip(*plain, strict=True))
+
+
+def missing(problems: Iterable[str]) -> list[Text]:
+    """Why some cells of a table have no value."""
+    reasons = list(dict.fromkeys(problems))[:2]
+    return [Text(f"The cells marked {NO_VALUE} cannot be had. {why}", "warning") for why in reasons]

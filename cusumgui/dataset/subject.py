@@ -1,0 +1,118 @@
+"""What a design's data measures, and what changes with it when the user chooses other data."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from msgspec import structs
+
+from cusumgui.content.wording import capitalised
+from cusumgui.dataset.marks import USUAL_BASELINE
+from cusumgui.dataset.stages import located, wanted_by
+from cusumgui.design.design import Design
+from cusumgui.design.solving import solve
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.reading.cells.units import name_and_unit
+from cusumgui.reading.marks import Span
+from cusumgui.reading.reader import Reading
+from cusumgui.reading.source import EVERY, DataSource
+
+_OF_THE_SAMPLES = {
+    "exclude": "exclusions",
+    "notes": "notes",
+    "stages": "stages",
+    "total_time": "total time",
+}
+"""The fields of a source that the user gave for certain samples, and their names."""
+_RECORDS = ("anchors", "aside", "estimated", "known", "mask_at", "read_as")
+"""The other fields that hold only for certain samples."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a `source` gives. `columns` is None where it could not be read."""
+
+    source: DataSource
+    title: str
+    unit: str = ""
+    sheet: str | None = None
+    columns: frozenset[int] | None = None
+    samples: int = 0
+
+    @property
+    def file(self) -> tuple[str | None, str | None]:
+        """Its path, or its pasted text."""
+        return self.source.path, self.source.text
+
+
+def _title(columns: Sequence[str], source: DataSource) -> str:
+    """The name of what was measured, unless it is a mere symbol such as x1; and else the file's."""
+    name = name_and_unit(columns[0])[0] if columns else ""
+    if len(columns) > 1:
+        name = re.sub(r"[ _#.-]*\d+", "", name)
+    return capitalised(
+        name if len(name) > 2 or re.fullmatch("[A-Z]{2}", name) else Path(source.path or "").stem
+    )
+
+
+def subject_of(design: Design) -> Subject:
+    """As the design reads its data, or else as far as its source says."""
+    source = design.data or DataSource()
+    named = Subject(source, _title(source.columns, source))
+    try:
+        _, reading = located(source, wanted_by(design, solve(design.model, design.plan)))
+    except (InputError, AccuracyError):
+        return named
+    if not isinstance(reading, Reading):
+        return replace(named, sheet=source.sheet, columns=frozenset() if source.has_rows else None)
+    columns = [reading.table.columns[index] for index in reading.roles.values]
+    title = _title([each.name for each in columns if each.named], source)
+    sheet, values = reading.layout.sheet.name, frozenset(reading.roles.values)
+    return Subject(source, title, reading.unit, sheet, values, len(reading.samples))
+
+
+def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:
+    """Without what it had from its earlier data, and the names of the user's marks that went.
+
+    A title or unit is taken to come from the data if it is the one that the data gives.
+    """
+    old, new = was.source, now.source
+    if _choice(was) == _choice(now):
+        return design, []
+    if design.title == was.title:
+        design = replace(design, title=now.title)
+    if _has_other_samples(was, now):
+        stale = [key for key in _OF_THE_SAMPLES if getattr(new, key) == getattr(old, key)]
+        cleared = {key: getattr(DataSource(), key) for key in (*stale, *_RECORDS)}
+        baseline = new.baseline or (new.estimated.baseline if new.estimated else None)
+        new = structs.replace(new, baseline=baseline and _fitting(baseline, now), **cleared)
+    # A unit goes with the numbers: without a baseline they are the user's, and both stay.
+    if old.unestimated() != old and design.unit == was.unit != now.unit:
+        if was.unit and now.unit and new.unestimated() == new:
+            new = structs.replace(new, baseline=_fitting(old.baseline, now))
+        if new.baseline and not design.model.discrete:
+            design = replace(design, unit=now.unit)
+    names = {"baseline": "baseline", **_OF_THE_SAMPLES}
+    gone = [name for key, name in names.items() if getattr(old, key) and not getattr(new, key)]
+    return replace(design, data=new), gone
+
+
+def _fitting(baseline: Span | None, subject: Subject) -> Span:
+    """That baseline if the data is long enough for it, and else the usual one."""
+    if baseline is not None and baseline[1] <= subject.samples:
+        return baseline
+    return 1, max(min(subject.samples, USUAL_BASELINE), 1)
+
+
+def _choice(subject: Subject) -> tuple[object, ...]:
+    return subject.file, subject.source.sheet, subject.source.columns, subject.source.where
+
+
+def _has_other_samples(was: Subject, now: Subject) -> bool:
+    """Whether another part of the same file is charted. Another file comes with no marks."""
+    if was.columns is None or was.file != now.file:
+        return False
+    old, new = ({x for x in s.source.where if not x.endswith(f"={EVERY}")} for s in (was, now))
+    apart = bool(was.columns and now.columns and was.columns.isdisjoint(now.columns))
+    return apart or was.sheet != now.sheet or old != new

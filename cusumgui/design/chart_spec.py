@@ -1,0 +1,131 @@
+"""What is asked of any control chart: a limit, or a target for its false alarms."""
+
+from typing import Any, ClassVar, Literal, Self
+
+from msgspec import structs
+
+from cusumgui.design.conditions import Conditions
+from cusumgui.design.spec import Key, Mode, Plan
+from cusumgui.models.base import Model
+from cusumgui.models.checks import number
+from cusumgui.procedures import Chart
+
+_PERIODS = ("shift", "day", "week", "month", "year")
+
+TARGET_KEYS = {
+    "arl0": Key(
+        "Target ARL0",
+        "The average number of samples to a false alarm, when in control.",
+        "large",
+        start="370",
+    ),
+    "false_alarms": Key(
+        "False alarms", "How many false alarms you can bear in one period, on average.", start="1"
+    ),
+    "per": Key(
+        "Per",
+        "The period in which false alarms are counted.",
+        "choice",
+        start="year",
+        choices=tuple((period, period.replace("shift", "work shift")) for period in _PERIODS),
+    ),
+    "period": Key("Samples in that time", "How many samples you take in one such period.", "large"),
+}
+HEADSTART = Key(
+    "Headstart",
+    "Where the statistic starts, so that a process that is off from the outset is caught sooner.",
+    empty="0",
+    symbol="headstart",
+    folded=True,
+)
+
+
+def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
+    """A target ARL0, a rate of false alarms, or the keys `limit` outright."""
+    rest = tuple(key for key in options if key not in limit)
+    return {
+        "arl0": Mode("Target ARL0", ("arl0",), options),
+        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), options),
+        "limit": Mode("A limit that I give", limit, rest, outright=True),
+    }
+
+
+class ChartPlan(Plan, frozen=True, kw_only=True):
+    """By default the keys are the arguments of `chart`, or of its `design`."""
+
+    chart: ClassVar[Any]
+    limit_key: ClassVar[str]
+    rivals: ClassVar[bool] = True
+
+    two_sided: bool = False
+    arl0: float | None = None
+    false_alarms: float | None = None
+    per: Literal["shift", "day", "week", "month", "year"] | None = None
+    period: float | None = None
+
+    def build(self, model: Model) -> Chart:
+        own = {key: getattr(self, key) for key in self.mode.keys if key not in TARGET_KEYS}
+        target = self.target(model)
+        make, arl0 = (self.chart, ()) if target is None else (self.chart.design, (target,))
+        chart: Chart = make(model, *arl0, two_sided=self.two_sided, **own)
+        return chart
+
+    def target(self, model: Model) -> float | None:
+        """The ARL0 that is asked for, if one is."""
+        if self.false_alarms is None or self.period is None:
+            return self.arl0
+        samples = self.period / (model.mean_time(model.at0) if model.timed else 1)
+        return float(samples / number("false_alarms", self.false_alarms, above=0, below=samples))
+
+    def tunable(self, model: Model) -> bool:
+        return model.symmetric
+
+    def holds_target(self, model: Model) -> bool:
+        """Whether all that it asks of the limit is an ARL0, which tuning can then meet."""
+        return self.target(model) is not None and not self.mode.sizes
+
+    def tuned(self, procedure: Any, conditions: Conditions) -> Chart:
+        chart: Chart = procedure
+        if not self.holds_target(chart.model):
+            return chart
+
+        def widened(factor: float) -> Chart:
+            """A headstart that was given as a number stays that."""
+            if (start := self.given.get("headstart")) is None:
+                return chart.widened(factor)
+            model, plan = self.solved(chart.widened(factor), chart.model.rising)
+            return structs.replace(plan, headstart=start).build(model)
+
+        return conditions.stress(chart).meeting(self.target(chart.model), widened)
+
+    def pace(self) -> tuple[float, str] | None:
+        return None if self.period is None else (self.period, f"{self.per}s")
+
+    def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
+        """This outright plan with another limit, and that share of it as its headstart."""
+        start = {"headstart": fraction * limit} if "headstart" in self.keys else {}
+        return structs.replace(self, **{self.limit_key: limit}, **start)
+
+    @classmethod
+    def key_for(cls, key: str, model: Model) -> Key:
+        if key == "period" and model.timed:
+            tip = "The running time in one such period, in the unit of the times: 8760 for hours."
+            return cls.keys[key]._replace(label="Running time in it", tip=tip)
+        return cls.keys[key]
+
+    @classmethod
+    def can_watch_both(cls, family: type[Model]) -> bool:
+        return family.symmetric
+
+    @property
+    def watches_both(self) -> bool:
+        return self.two_sided
+
+    def table(self) -> dict[str, Any]:
+        """Always with its sides, whose default may depend on the model."""
+        return {"kind": self.kind, "two_sided": self.two_sided, **super().table()}
+
+    def check(self, model: Model) -> None:
+        super().check(model)
+        if self.period is not None:
+            number("period", self.period, least=1e-12, most=1e15)

@@ -1,0 +1,128 @@
+"""A design: all that is saved, as one frozen value."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+import msgspec
+import numpy as np
+
+from cusumgui.design.conditions import Conditions
+from cusumgui.design.spec import Plan
+from cusumgui.errors import InputError
+from cusumgui.models.base import Model
+from cusumgui.models.checks import number, store, whole
+from cusumgui.numerics.decimals import DIGITS, round_to
+from cusumgui.reading.source import DataSource
+
+MOST_SHIFTS = 200
+MOST_PINS = 12
+
+
+class ReportSettings(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """The design file's [report] table. `sections` is None for the usual ones."""
+
+    author: str = ""
+    process: str = ""
+    notes: str = ""
+    sections: tuple[str, ...] | None = None
+    paper: Literal["A4", "Letter"] = "A4"
+    separator: Literal[",", ";", "\t"] = ","
+    decimal: Literal[".", ","] = "."
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A design that is kept for comparison."""
+
+    name: str
+    model: Model
+    plan: Plan
+
+    def __post_init__(self) -> None:
+        self.plan.check(self.model)
+
+
+@dataclass(frozen=True)
+class Design:
+    """A model, a plan for the procedure, and how the results are to be shown."""
+
+    model: Model
+    plan: Plan
+    title: str = ""
+    unit: str = ""
+    """The name of the process's unit, such as "g"."""
+    shift_unit: str | None = None
+    """That in which the form states the change to catch; None for the model's usual way."""
+    interval: float | None = None
+    """The time from one sample to the next, in `interval_unit`."""
+    interval_unit: str = "hours"
+    shifts: tuple[float, ...] = ()
+    """The true values that the tables list; none for the model's own choice."""
+    within: int | None = None
+    """The n of "an alarm within n samples"; None for one that suits the design."""
+    pins: tuple[Pin, ...] = ()
+    report: ReportSettings = field(default_factory=ReportSettings)
+    data: DataSource | None = None
+    tuned_for: Conditions | None = None
+    """The process on which a target and the headline hold. It lapses where it cannot apply."""
+
+    def __post_init__(self) -> None:
+        self.plan.check(self.model)
+        if not (self.tuned_for and self.plan.tunable(self.model)):
+            store(self, tuned_for=None)
+        if self.interval is not None:
+            number("interval", self.interval, least=1e-12, most=1e12)
+        if self.within is not None:
+            whole("alarm_within", self.within)
+        if len(self.pins) > MOST_PINS:
+            raise InputError(f"At most {MOST_PINS} designs can be pinned. Remove one first.")
+        if len(self.shifts) > MOST_SHIFTS:
+            raise InputError(f"shifts can list at most {MOST_SHIFTS} values.", "shifts")
+        if self.shifts:
+            try:
+                self.model.checked_at(np.array(self.shifts))
+            except InputError as error:
+                raise InputError(f"shifts: {str(error).removeprefix('at ')}", "shifts") from None
+        if self.shift_unit not in (None, *self.model.shift_units):
+            known = ", ".join(self.model.shift_units) or "left out"
+            raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
+
+    @property
+    def numbers(self) -> tuple[Model, Plan, tuple[float, ...]]:
+        """All that a baseline can move."""
+        return self.model, self.plan, self.shifts
+
+    def with_model(self, model: Model, digits: int = DIGITS) -> Self:
+        """Around a rebased model: the plan and the tables' true values move with it.
+
+        Each keeps so many `digits` of its distance from the in-control value.
+        """
+
+        def rounded(at: float) -> float:
+            scale = min(abs(at - end) for end in (model.at0, *model.domain))
+            return round_to(at, scale, digits) if scale else at
+
+        def moved(at: float) -> float:
+            if not model.symmetric:
+                return rounded(at * model.at0 / self.model.at0)
+            share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
+            return rounded(model.at0 + share * (model.at1 - model.at0))
+
+        model = model.with_at1(rounded(model.at1))
+        design = replace(
+            self, model=model, plan=self.plan.moved(self.model, model, moved), shifts=()
+        )
+        try:
+            return replace(design, shifts=tuple(moved(at) for at in self.shifts))
+        except (InputError, ZeroDivisionError):
+            return design
+
+
+def model_table(model: Model) -> dict[str, Any]:
+    """The design file's [model] table."""
+    return {"kind": model.kind, **model.arguments()}
+
+
+def tables_of(model: Model, plan: Plan) -> dict[str, Any]:
+    """The design file's [model] and [procedure] tables."""
+    return {"model": model_table(model), "procedure": plan.table()}

@@ -1,0 +1,45 @@
+"""Solving a plan, and keeping what is found: most edits leave most of it as it was."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from cusumgui.content.gaps import note_gap, with_gaps
+from cusumgui.design.conditions import Conditions
+from cusumgui.design.spec import Plan
+from cusumgui.models.base import Model
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.procedure import Procedure
+
+
+def solve(model: Model, plan: Plan, tuned_for: Conditions | None = None) -> Procedure:
+    """`plan.build`, kept: most edits of a design leave its procedure, pins and stages alone."""
+    return _solve(model, plan, tuned_for)
+
+
+@lru_cache(maxsize=128)
+def _solve(model: Model, plan: Plan, tuned_for: Conditions | None) -> Procedure:
+    return plan.tuned(plan.build(model), tuned_for) if tuned_for else plan.build(model)
+
+
+@lru_cache(maxsize=32)
+def result_of(procedure: Any) -> Any:
+    """What a procedure's `evaluate` gives."""
+    return procedure.evaluate()
+
+
+@lru_cache(maxsize=128)
+def _values(source: Any, quantity: str, at: tuple[float, ...]) -> tuple[Array, str]:
+    return with_gaps(getattr(source, quantity), np.array(at))
+
+
+def values_of(source: Any, quantity: str, at: Array) -> Array:
+    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone.
+
+    A true value that the engine refuses gives NaN, which `assemble` takes out and explains.
+    """
+    values, refusal = _values(source, quantity, tuple(at.tolist()))
+    if refusal:
+        note_gap(refusal)
+    return values

@@ -1,0 +1,1 @@
+"""The form as plain values: its entries, and the design that they make."""

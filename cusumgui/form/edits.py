@@ -1,0 +1,215 @@
+"""What one edit of the form does to its other entries."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from cusumgui.design.spec import Plan
+from cusumgui.errors import InputError
+from cusumgui.form import process
+from cusumgui.form.entries import GENERAL
+from cusumgui.form.parsing import TUNING, Reading
+from cusumgui.form.typed import Typed, Values, short_text, text_of
+from cusumgui.models import MODELS, Model
+from cusumgui.numerics.decimals import significant
+from cusumgui.results.headline import Headline
+from cusumgui.results.register import KINDS, kinds_for
+
+Memory = Mapping[tuple[str, str], Values]
+"""The values as they were left, by model and procedure, with the latest last."""
+
+_WANTED = "direction.wanted"
+"""Holds "both" while a procedure that cannot watch both ways has set that choice aside."""
+
+
+def _of_the_plan(key: str) -> bool:
+    return key == "mode" or not (key in (*GENERAL, _WANTED, TUNING) or key.startswith("model."))
+
+
+def _like(example: Model, old: Model) -> Model:
+    """Another model of the same samples: of their size, or for counts with the same factor."""
+    with suppress(InputError):
+        if example.discrete:
+            factor = significant(old.at1 / old.at0, 3)
+            return example.with_at1(significant(example.at0 * factor, 12))
+        if example.subgroup_size and old.subgroup_size:
+            return example.with_subgroup_size(old.subgroup_size)
+    return example
+
+
+class Edit:
+    """The values after an edit, with what follows from it.
+
+    `notes` has, by its key, each choice that changed without being the one that was edited.
+    A design that is `on_data` takes its in-control values from a baseline.
+    """
+
+    def __init__(
+        self,
+        values: Values,
+        before: Reading,
+        solution: Headline | None,
+        memory: Memory,
+        on_data: bool,
+    ) -> None:
+        self.values, self.memory = dict(values), dict(memory)
+        self.notes: dict[str, str] = {}
+        self._before = before
+        self._solution = solution
+        self._on_data = on_data
+
+    @property
+    def _plan(self) -> type[Plan]:
+        return KINDS[str(self.values["kind"])].plan
+
+    def apply(self, key: str, value: str | bool) -> None:
+        """Set `key`, and bring the rest into line."""
+        was = dict(self.values)
+        changes = {
+            "measure": self._change_measure,
+            "kind": self._change_kind,
+            "mode": self._change_mode,
+        }
+        if key == "direction":
+            self._turn(str(value))
+        elif key in changes:
+            if value != self.values[key]:
+                changes[key](str(value))
+        elif key.startswith("model.") and key.endswith(".name"):
+            self._clear(*(old for old in self.values if old.startswith(key.removesuffix("name"))))
+            self.values |= process.field_values({key.split(".")[1]: {"name": value}})
+        else:
+            self._type(key, value)
+        self._settle_direction()
+        self._announce(key, was)
+
+    def _settle_direction(self) -> None:
+        if self._plan.can_watch_both(process.family_of(self.values)):
+            self.values["direction"] = self.values.pop(_WANTED, self.values["direction"])
+        elif self.values["direction"] == "both":
+            self.values |= {"direction": "one", _WANTED: "both"}
+
+    def _announce(self, edited: str, was: Values) -> None:
+        now, plan = self.values, self._plan
+        if edited != "direction" and now["direction"] != was["direction"]:
+            reason = "as is usual for this data"
+            if _WANTED in now:
+                reason = f"which is all that this {plan.name} can watch"
+            both = now["direction"] == "both"
+            self.notes["direction"] = "Both ways again." if both else f"Now one way, {reason}."
+        if edited != "kind" and now["kind"] != was["kind"]:
+            self.notes["kind"] = f"Changed from {KINDS[str(was['kind'])].plan.name}, with the data."
+        elif edited not in ("mode", "kind") and now["mode"] != was["mode"]:
+            self.notes["mode"] = f"Now designed from “{plan.modes[str(now['mode'])].label}”."
+
+    def _clear(self, *keys: str) -> None:
+        for key in keys:
+            self.values.pop(key, None)
+            self.values.pop(f"{key}.process", None)
+
+    def _carry(self, key: str, value: float | str | None) -> None:
+        """Take a number of the last solution as typed, unless what was typed says as much."""
+        old = Typed(self.values).optional(key)
+        # A limit on counts is a step of the ARL, and rounding could pass it.
+        exact = process.family_of(self.values).discrete
+        if isinstance(value, float) and not exact:
+            if old is not None and math.isclose(old, value, rel_tol=5e-4):
+                return
+            value = significant(value, 4)
+        self._clear(key)
+        if value is not None:
+            self.values[key] = text_of(value)
+
+    def _type(self, key: str, value: str | bool) -> None:
+        name, form = key.removesuffix(".process"), self._before.procedure
+        if name == process.SIZE_KEY and form.mode.sizes:
+            self._change_mode(next(iter(self._plan.modes)))
+        elif mode := form.mode_to_type(name):
+            self._change_mode(mode)
+        change = ("shift", f"model.{process.family_of(self.values).changed}")
+        self._clear(name, *(change if name in change else ()))
+        self.values[key] = value
+
+    def _turn(self, direction: str) -> None:
+        self.values["direction"] = "both" if direction == "both" else "one"
+        self._clear(_WANTED)
+        model, form = self._before.model, self._before.procedure
+        if direction == "both" or model is None or model.rising == (direction == "up"):
+            return
+        with suppress(InputError):
+            at1 = significant(model.mirrored().at1, 12 if model.symmetric else 4)
+            turned = model.with_at1(form.given.get("other.shift_to", at1))
+            if self.values.get("shift"):
+                shift = process.shift_of(turned, str(self.values["shift.unit"]))
+                self.values["shift"] = short_text(shift)
+            else:
+                self.values[f"model.{model.changed}"] = text_of(turned.at1)
+        self._clear(*form.on_turn())
+
+    def _remember(self) -> None:
+        place = (str(self.values["measure"]), str(self.values["kind"]))
+        self.memory.pop(place, None)
+        self.memory[place] = dict(self.values)
+
+    def _change_measure(self, measure: str) -> None:
+        self._remember()
+        if left := [values for (name, _), values in self.memory.items() if name == measure]:
+            self.values = {**left[-1], "title": self.values["title"]}
+            return
+        family, old = MODELS[measure], self._before.kind
+        model, was = family.from_form(family.example), self._before.model
+        same_data = self._on_data and was is not None and was.discrete == model.discrete
+        if same_data and was is not None:
+            model = _like(model, was)
+        offered = kinds_for(family)
+        like = [kind for kind in offered if kind.plan.decides == old.plan.decides]
+        self._start(old.plan if old in offered else (like or offered)[0].plan)
+        self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))))
+        self._clear("unit", TUNING)
+        self.values |= process.values_of(model, None)
+        if family.timed:
+            self.values["interval"] = ""
+        if not (family.symmetric or (same_data and family.discrete)):
+            self._clear(_WANTED)
+            self.values["direction"] = "one"
+        if self.values["mode"] not in self._plan.modes_for(model):
+            self.values["mode"] = self._plan.modes_for(model)[0]
+        self._fill()
+
+    def _change_kind(self, kind: str) -> None:
+        self._remember()
+        if left := self.memory.get((str(self.values["measure"]), kind)):
+            self._clear(*filter(_of_the_plan, list(self.values)))
+            self.values |= {key: value for key, value in left.items() if _of_the_plan(key)}
+            self.values["kind"] = kind
+        else:
+            self._start(KINDS[kind].plan)
+            self._fill()
+
+    def _start(self, plan: type[Plan]) -> None:
+        """Keep the requirements. A limit means nothing elsewhere, but its ARL0 does."""
+        form, mode = self._before.procedure, str(self.values["mode"])
+        if form.mode.outright or mode not in plan.modes:
+            mode = next(iter(plan.modes))
+            for key, value in form.on_mode(plan.modes[mode], self._solution).items():
+                self._carry(key, value)
+        kept = (*plan.modes[mode].needs, "max_n", "round_k", "mode")
+        self._clear(*(key for key in list(self.values) if _of_the_plan(key) and key not in kept))
+        self.values |= {"kind": plan.kind, "mode": mode}
+
+    def _change_mode(self, mode: str) -> None:
+        form = self._before.procedure
+        self.values["mode"] = mode
+        if form.mode.sizes and self._solution:
+            size = self._solution.model.subgroup_size
+            self.values[process.SIZE_KEY] = text_of(size)
+        for key, value in form.on_mode(self._plan.modes[mode], self._solution).items():
+            self._carry(key, value)
+        self._fill()
+
+    def _fill(self) -> None:
+        """Give each entry that the mode needs, and that is empty, its usual text."""
+        plan = self._plan
+        for key in plan.modes[str(self.values["mode"])].needs:
+            if not (self.values.get(key) or self.values.get(f"{key}.process")):
+                self.values[key] = plan.keys[key].start

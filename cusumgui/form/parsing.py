@@ -1,0 +1,78 @@
+"""What is typed in the form, to a `Design` and back."""
+
+import json
+from dataclasses import replace
+
+from cusumgui.catalog import KINDS
+from cusumgui.design.conditions import Conditions
+from cusumgui.design.design import Design
+from cusumgui.errors import InputError
+from cusumgui.form import process
+from cusumgui.form.typed import Typed, Values, text_of
+from cusumgui.text import parse_numbers
+
+TUNING = "tuning"
+"""Holds what a design is tuned for and has no entry, which so outlasts another procedure."""
+
+
+def values_of(design: Design) -> dict[str, str | bool]:
+    """What the form holds for a design."""
+    plan, tuning = design.plan, (design.tuned_for or Conditions()).table()
+    return {
+        **process.values_of(design.model, design.shift_unit),
+        **KINDS[plan.kind].form.values_of(plan),
+        "direction": "both" if plan.watches_both else "one",
+        "kind": plan.kind,
+        "mode": plan.mode_name,
+        "title": design.title,
+        "unit": design.unit,
+        "interval": text_of(design.interval),
+        "interval_unit": design.interval_unit,
+        "shifts": "  ".join(map(text_of, design.shifts)),
+        "alarm_within": text_of(design.within),
+        "autocorrelation": text_of(tuning.pop("autocorrelation", None)),
+        TUNING: json.dumps(tuning),
+    }
+
+
+class Reading:
+    """One pass over the form's values. `design` is None if `errors`, by key, has any."""
+
+    def __init__(self, values: Values, base: Design) -> None:
+        self._typed = typed = Typed(values)
+        self.errors = typed.errors
+        self.kind = KINDS[typed.text("kind")]
+        self.model = process.read(typed)
+        self.procedure = self.kind.form(self.kind.plan, typed, self.model)
+        self.design: Design | None = None
+        try:
+            self.design = self._design(base)
+        except InputError as error:
+            self.errors[error.field or ""] = error
+
+    def _design(self, base: Design) -> Design | None:
+        typed, model = self._typed, self.model
+        interval, within = typed.optional("interval"), typed.optional("alarm_within", "whole")
+        shifts = parse_numbers(typed.text("shifts"), "shifts")
+        correlation = typed.optional("autocorrelation") or 0.0
+        if self.errors or model is None:
+            return None
+        shift_unit: str | None = typed.text("shift.unit") or None
+        usual = model.shift_units[:1] == (shift_unit,) and (
+            model.symmetric or not typed.text("shift")
+        )
+        return replace(
+            base,
+            model=model,
+            plan=self.procedure.planned(),
+            title=str(typed.values.get("title", "")),
+            unit=typed.text("unit"),
+            shift_unit=None if usual and base.shift_unit != shift_unit else shift_unit,
+            interval=interval,
+            interval_unit=typed.text("interval_unit") or "hours",
+            shifts=shifts,
+            within=within,
+            tuned_for=Conditions(
+                autocorrelation=correlation, **json.loads(typed.text(TUNING) or "{}")
+            ),
+        )

@@ -1,0 +1,131 @@
+"""A procedure's part of the form."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import msgspec
+
+from cusumgui.design.spec import Mode, Plan
+from cusumgui.form.entries import Entry, Group, Slider
+from cusumgui.form.typed import Typed, short_text, text_of
+from cusumgui.models.base import Model
+from cusumgui.results.headline import Headline
+
+
+class View(NamedTuple):
+    """What the form knows besides what is typed. `solution` may be of an earlier edit."""
+
+    model: Model
+    solution: Headline | None
+    stale: bool
+
+
+class PlanForm:
+    """Follows the plan's `keys` and `modes`. A kind that needs more has its own subclass."""
+
+    def __init__(self, plan: type[Plan], typed: Typed, model: Model | None) -> None:
+        self.plan, self.typed, self.model = plan, typed, model
+        self.mode = plan.modes[typed.text("mode")]
+        self.both = typed.text("direction") == "both"
+        found = (pair for key in self.read_keys() for pair in self.read(key).items())
+        self.given = {key: value for key, value in found if value is not None}
+        """The values that could be read, by the plan's keys."""
+
+    # From a plan to text, and back
+
+    @classmethod
+    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
+        return {
+            key: value if isinstance(value, bool) else text_of(value)
+            for key, value in plan.given.items()
+            if key in plan.keys
+        }
+
+    def read_keys(self) -> list[str]:
+        """The entries that the present mode reads."""
+        return list(self.mode.keys)
+
+    def read(self, key: str) -> dict[str, Any]:
+        """What one entry gives, by the plan's keys."""
+        read = self.typed.read if key in self.mode.needs else self.typed.optional
+        return {key: read(key, self.plan.keys[key].reads)}
+
+    def planned(self) -> Plan:
+        """The plan, once every entry could be read."""
+        table: dict[str, Any] = dict.fromkeys(self.mode.flags + ("two_sided",) * self.both, True)
+        for key, value in self.given.items():
+            outer, _, inner = key.rpartition(".")
+            (table.setdefault(outer, {}) if outer else table)[inner] = value
+        return msgspec.convert(table, self.plan)
+
+    # What is shown
+
+    def shown_keys(self) -> list[str]:
+        """The requirements, the numbers that are solved from them, and the options."""
+        keys, own = self.read_keys(), self.plan.outright().needs
+        asked = [key for key in self.mode.needs if key not in own]
+        return list(dict.fromkeys([*asked, *own, *keys]))
+
+    def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
+        shown = [(self.plan.keys[key].folded, self.entry(key, view)) for key in self.shown_keys()]
+        yield Group("procedure", "Design", (*opening, *(e for folded, e in shown if not folded)))
+        if more := tuple(entry for folded, entry in shown if folded):
+            yield Group("more", "More settings", more, folded=not any(map(is_typed, more)))
+
+    def entry(self, key: str, view: View) -> Entry:
+        shown = Entry.of(key, self.plan.key_for(key, view.model), self.typed.values)
+        number = self.number(key, view)
+        return replace(
+            shown,
+            value=shown.value if key in self.read_keys() else "",
+            placeholder=short_text(number)
+            if isinstance(number, float | int)
+            else shown.placeholder,
+        )
+
+    def number(self, key: str, view: View) -> Any:
+        """What an entry stands at: as typed, or else as solved."""
+        solved = view.solution.numbers if view.solution and not view.stale else {}
+        return self.given.get(key, solved.get(key))
+
+    def slider(self, key: str, view: View) -> Slider:
+        low, high = view.solution.ranges.get(key, (0, 1)) if view.solution else (0, 1)
+        value = self.number(key, view._replace(stale=False))
+        return Slider(low, high, low if value is None else min(max(value, low), high))
+
+    def slid(self, key: str, position: float, view: View) -> str:
+        """The text of a slider's position, as one would type it."""
+        slider = self.slider(key, view)
+        decimals = 2 - math.floor(math.log10((slider.high - slider.low) / 2))
+        return text_of(round(position, decimals) + 0.0)
+
+    # What follows from an edit
+
+    def entry_of(self, field: str) -> str:
+        """The key of the entry to blame for an argument of the procedure."""
+        solved = field in self.plan.outright().needs and field not in self.mode.keys
+        if solved or (field == "arl0" and field not in self.mode.keys):
+            return self.mode.needs[0]
+        return field
+
+    def mode_to_type(self, key: str) -> str | None:
+        """Typing a number that was solved for makes it a given one: the mode that reads it."""
+        if key in self.read_keys():
+            return None
+        return next((name for name, mode in self.plan.modes.items() if key in mode.keys), None)
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        """Solved numbers or text to put in, or None to clear, so that the procedure stays."""
+        solved = solution.numbers if solution else {}
+        kept = [key for key in self.read_keys() if key in self.given]
+        return {key: solved[key] for key in new.needs if key in solved and key not in kept}
+
+    def on_turn(self) -> list[str]:
+        """The entries that mean nothing once the direction is reversed."""
+        return []
+
+
+def is_typed(entry: Entry) -> bool:
+    return bool(entry.value or (entry.twin and entry.twin.value))

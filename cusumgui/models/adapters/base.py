@@ -1,0 +1,202 @@
+"""What a model does with data: from each sample's values to X, and from a baseline to estimates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.adapters.measures import LARGEST, Measures
+from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.samples import Estimator, Samples, Summary, ValueType, listed
+from cusumgui.models.adapters.spread import Spread
+from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.numerics.decimals import as_decimal, round_to, significant
+
+if TYPE_CHECKING:
+    from cusumgui.models.base import Model
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The model's parameter as `level`, and the name of the `estimator`.
+
+    Measurements also have a `sigma`, with its law as `spread`, and the plain `overall_sd`.
+    """
+
+    level: float
+    estimator: str
+    sigma: float | None = None
+    overall_sd: float | None = None
+    spread: Spread | None = None
+    per: float | None = None
+    """The exposure in which a count has the mean `level`."""
+
+
+FitTest = Callable[[Measures], str | None]
+"""From a baseline under the model that was fitted to it, to a warning if it fails."""
+
+
+@dataclass(frozen=True)
+class Intake(ABC):
+    """How one model takes data. Models of the same sort of data share a subclass."""
+
+    model: "Model"
+
+    reads: ClassVar[ValueType]
+    """The type of the values that are looked for in a file."""
+    summary: ClassVar[Summary | None] = None
+    """The figure of a subgroup, which a row of a file may hold finished."""
+    grouped: ClassVar[bool] = False
+    """A sample is made of several measurements, or is their finished mean or variance."""
+    has_level: ClassVar[bool] = True
+    """The model's parameter is one of the process, which data can estimate."""
+
+    @property
+    @abstractmethod
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        """The tests that a baseline must pass for the run lengths to hold, by their names."""
+
+    @abstractmethod
+    def _measure(self, samples: Samples) -> Measures: ...
+
+    @abstractmethod
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        """From the samples of a baseline, or an `InputError` that says why they give none."""
+
+    @property
+    def size(self) -> int:
+        """The count of items in one of the design's samples."""
+        return self.model.subgroup_size or 1
+
+    def measure(self, samples: Samples) -> Measures:
+        """The samples in the model's terms, or an `InputError` that names an impossible value."""
+        samples.refuse(np.abs(samples.values) > LARGEST, "a value must be finite and below 1e100")
+        if len(samples) and np.isnan(samples.values).all():
+            raise InputError("The data holds nothing but gaps.", "data")
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            return self._measure(samples)
+
+    def rebased(self, estimate: Estimate) -> "Model":
+        """The model around the estimate, with the same change in standard units."""
+        return self.model.rebased(estimate.level, estimate.sigma)
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        """To the digits that a design is worth: far finer than any baseline's own error."""
+        low, high = self.model.domain
+        level = round_to(estimate.level, min(estimate.level - low, high - estimate.level), 4)
+        return replace(
+            estimate, level=level, sigma=estimate.sigma and significant(estimate.sigma, 4)
+        )
+
+    def as_estimate(self) -> Estimate:
+        """What a baseline would have to give, to leave the model as it is."""
+        return Estimate(self.model.at0, "the design")
+
+    def usual_size(self, measures: Measures) -> float:
+        """The size that most of these samples have, or else their mean size."""
+        if 2 * np.count_nonzero(measures.sizes == self.size) > len(measures.sizes):
+            return float(self.size)
+        sizes, repeats = np.unique(measures.sizes[measures.present], return_counts=True)
+        most = 2 * repeats.max() > repeats.sum()
+        return float(
+            sizes[repeats.argmax()] if most else np.rint(np.average(sizes, weights=repeats))
+        )
+
+    def baseline_size(self, measures: Measures) -> float:
+        """The size that a design takes from these samples as its baseline."""
+        return self.usual_size(measures)
+
+    def resized(self, size: float) -> "Model":
+        """The model for samples of that size, if it has one to choose."""
+        if self.model.subgroup_size in (None, size):
+            return self.model
+        return self.model.with_subgroup_size(round(size))
+
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
+        """The X that each span of samples gives when its items are put together."""
+        totals = measures.sums(measures.x, firsts, lasts)
+        return totals / measures.sums(measures.shares, firsts, lasts)
+
+    def figure_at(self, at: float) -> float:
+        """Where the plotted figure of a sample of the design's size lies, at this parameter."""
+        return at
+
+    def recipe(self) -> Recipe:
+        """How an operator gets the plotted figure, or an `InputError` where none could."""
+        raise InputError(
+            "This model has no operator's sheet, since its statistic cannot be worked out by "
+            "hand. Run it on the Data tab instead.",
+            "model",
+        )
+
+    def exact_centre(self, k: float) -> Decimal:
+        """`model.centre(k)` as the user means it, in the present decimal context."""
+        return as_decimal(self.model.centre(k))
+
+    def exact_log_ratio(self, measures: Measures, index: int) -> Decimal | None:
+        """A sample's log-likelihood ratio, where that is rational in what was typed."""
+        return None
+
+    def extent(self, measures: Measures) -> str:
+        """What the samples hold in all, such as "120 values", if that is more than their count."""
+        items = round(measures.sizes.sum())
+        things = "items" if self.model.discrete else "values"
+        return f"{items:,} {things}" if items > measures.present.sum() else ""
+
+    def _refuse_sizes(self, samples: Samples) -> None:
+        if samples.sizes is not None:
+            raise InputError(
+                "sizes apply only to Poisson counts, to counts of defective items, and to rows "
+                "that each hold a subgroup's mean or variance.",
+                "sizes",
+            )
+
+    def _refuse_subgroups(self, samples: Samples) -> None:
+        if len(samples.values) > len(samples):
+            raise InputError(
+                f"Each {self.model.words.plotted} is a sample of its own here. "
+                "Choose one column and no subgroups.",
+                "subgroup",
+            )
+
+    def _sizes(self, samples: Samples, whole_samples: bool) -> Array:
+        """The items in each sample. With `whole_samples`, a value stands for `size` of them."""
+        if (sizes := samples.sizes) is None:
+            return samples.counts() * self.size if whole_samples else samples.counts()
+        whole = (sizes >= 1) & (sizes <= 1e15) & (sizes % 1 == 0)
+        samples.refuse(~whole & ~np.isnan(samples.values), "a size must be 1, 2, 3, …", sizes)
+        return samples.totals(sizes)
+
+    def _size_notes(self, sizes: Array, treatment: str) -> tuple[str, ...]:
+        usual = self.size
+        odd = np.flatnonzero((sizes != usual) & (sizes > 0))
+        if not len(odd):
+            return ()
+        if len(odd) == 1:
+            return (
+                f"Sample {odd[0] + 1} has a size of {sizes[odd[0]]:.0f}, not {usual}, and was "
+                f"{treatment}.",
+            )
+        least, most = sizes[odd].min(), sizes[odd].max()
+        span = f"{least:.0f}" if least == most else f"{least:.0f} to {most:.0f}"
+        some = f"{len(odd):,} samples ({listed(odd + 1)})"
+        which = "All samples" if len(odd) == len(sizes) else some
+        note = f"{which} have a size of {span}, not the design's {usual}. Each was {treatment}."
+        if 2 * len(odd) > np.count_nonzero(sizes):
+            note += " For run lengths that hold, give the design the data's size."
+        return (note,)
+
+    def _level(self, measures: Measures, what: str) -> float:
+        """The parameter that fits all the samples put together. `what` names it in a refusal."""
+        if not measures.figure[measures.present].any():
+            raise InputError(
+                f"No {what} can be estimated from the baseline. Every value is 0: "
+                "take a longer baseline.",
+                "baseline",
+            )
+        pooled = self.pooled(measures, np.array([0]), np.array([len(measures.x) - 1]))
+        return significant(self.model.level(pooled.item()))

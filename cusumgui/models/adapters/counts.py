@@ -1,0 +1,184 @@
+"""Counts of events, and of defective items."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.models.adapters import fit_tests
+from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.samples import Estimator, Samples
+from cusumgui.numerics.decimals import as_decimal, significant
+
+if TYPE_CHECKING:
+    from cusumgui.models.base import Model
+
+_NEAR = 1.25
+"""Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
+
+
+class Counts(Intake):
+    """X is one count. The samples may have sizes only if these are all the same."""
+
+    reads = "counts"
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        return {"autocorrelation": fit_tests.autocorrelation, "dispersion": fit_tests.dispersion}
+
+    def _measure(self, samples: Samples) -> Measures:
+        if samples.sizes is not None and len(np.unique(samples.sizes[samples.values >= 0])) > 1:
+            self._refuse_sizes(samples)
+        self._refuse_subgroups(samples)
+        _check_counts(samples)
+        x = samples.values
+        return Measures(self.model, samples, x, x, samples.counts(), lambda i: as_decimal(x[i]))
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        return Estimate(self._level(measures, "rate"), "the average")
+
+    def recipe(self) -> Recipe:
+        return Recipe("Write down the sample's count.", "Count", _whole, (0, 1e100))
+
+
+@dataclass(frozen=True)
+class Rates(Counts):
+    """X is a count in a sample's own exposure, which is set against the design's."""
+
+    exposure: float
+
+    def recipe(self) -> Recipe:
+        plain, taking = (
+            super().recipe(),
+            f"Write down the count in an exposure of {_text(self.exposure)}.",
+        )
+        return plain if self.exposure == 1 else plain._replace(taking=taking)
+
+    def _measure(self, samples: Samples) -> Measures:
+        measures = super()._measure(replace(samples, sizes=None))
+        if (sizes := samples.sizes) is None:
+            return replace(measures, sizes=measures.sizes * self.exposure)
+        sound = (sizes / self.exposure > 1e-30) & (sizes / self.exposure < 1e30)
+        samples.refuse(~(sizes > 0) & measures.present, "a size must be above 0", sizes)
+        rule = "a size must be within a factor of 1e30 of the design's exposure"
+        samples.refuse(~sound & measures.present, rule, sizes)
+        measures = replace(
+            measures, samples=samples, sizes=samples.totals(sizes), per=self.exposure
+        )
+        return replace(measures, notes=tuple(self._notes(measures)))
+
+    def _notes(self, measures: Measures) -> Iterator[str]:
+        sizes = measures.sizes[measures.present]
+        if (sizes == self.exposure).all():
+            return
+        span = " to ".join(dict.fromkeys(_text(size) for size in (sizes.min(), sizes.max())))
+        note = (
+            f"The samples have an exposure of {span}, and each was set against the count expected "
+            f"in its own. Run lengths count samples of the design's {_text(self.exposure)}"
+        )
+        if self.usual_size(measures) == self.exposure:
+            yield f"{note}, and hold only roughly for these."
+        else:
+            yield f"{note}, and do not hold for these. Give the design the data's exposure."
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        found = replace(super().estimate(measures, estimator), per=self.exposure)
+        if measures.samples.sizes is None:
+            return found
+        return replace(found, estimator=f"the overall rate per {_text(self.exposure)}")
+
+    def _own(self, estimate: Estimate) -> Estimate:
+        """The same rate, in this exposure."""
+        level = significant(estimate.level * self.exposure / (estimate.per or self.exposure))
+        return replace(estimate, level=level, per=self.exposure)
+
+    def rebased(self, estimate: Estimate) -> "Model":
+        return super().rebased(self._own(estimate))
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        return super().rounded(self._own(estimate))
+
+    def usual_size(self, measures: Measures) -> float:
+        """Of unequal samples: the design's exposure if it is near their mean, or a round one."""
+        sizes = measures.sizes[measures.present]
+        if not len(sizes) or sizes.min() == sizes.max():
+            return float(sizes[0]) if len(sizes) else self.exposure
+        near = 1 / _NEAR <= sizes.mean() / self.exposure <= _NEAR
+        return self.exposure if near else significant(sizes.mean(), 2)
+
+    def baseline_size(self, measures: Measures) -> float:
+        """An exposure that was given stays. That of 1 stands for none."""
+        return self.usual_size(measures) if self.exposure == 1 else self.exposure
+
+    def resized(self, size: float) -> "Model":
+        if size == self.exposure:
+            return self.model
+        model = self.model.rebased(significant(self.model.at0 * size / self.exposure))
+        return model.from_arguments({**model.arguments(), "exposure": size})
+
+    def extent(self, measures: Measures) -> str:
+        given = measures.samples.sizes is not None
+        return f"an exposure of {_text(measures.sizes.sum())}" if given else ""
+
+
+def _text(size: float) -> str:
+    return f"{significant(size, 7):,.15g}"
+
+
+class Defectives(Intake):
+    """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
+
+    reads = "defectives"
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        def dispersion(measures: Measures) -> str | None:
+            return fit_tests.dispersion(measures) if measures.sizes.max() > 1 else None
+
+        return {"autocorrelation": fit_tests.autocorrelation, "dispersion": dispersion}
+
+    def _measure(self, samples: Samples) -> Measures:
+        values, items = samples.values, len(samples.values) > len(samples)
+        sizes = self._sizes(samples, not items)
+        _check_counts(samples)
+        if samples.sizes is not None:
+            samples.refuse(values > samples.sizes, "a count must be at most its sample's size")
+        elif items:
+            samples.refuse(values > 1, "an item in a subgroup must be 0 (good) or 1 (defective)")
+        else:
+            rule = f"a count must be at most the sample size, {self.size}"
+            samples.refuse(values > self.size, rule)
+        x = np.where(sizes > 0, samples.totals(values), np.nan)
+        notes = self._size_notes(sizes, "set against the count expected at its own size")
+        return Measures(
+            self.model, samples, x, x, sizes, lambda i: as_decimal(x[i]), notes, per=self.size
+        )
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        if np.nansum(measures.x) == measures.sizes.sum():
+            raise InputError(
+                "No rate can be estimated from the baseline. Every item is defective.", "baseline"
+            )
+        return Estimate(self._level(measures, "rate"), "the overall share")
+
+    def figure_at(self, at: float) -> float:
+        return at * self.size
+
+    def recipe(self) -> Recipe:
+        step = f"Inspect {self.size} items, and write down how many are defective."
+        if self.size == 1:
+            step = "Inspect one item, and write down 1 if it is defective and 0 if not."
+        return Recipe(step, "Defective", lambda x: _whole(min(x, self.size)), (0, self.size))
+
+
+def _whole(count: float) -> tuple[float]:
+    return (round(count),)
+
+
+def _check_counts(samples: Samples) -> None:
+    values = samples.values
+    samples.refuse((values < 0) | (values % 1 > 0), "a count must be a whole number from 0 up")

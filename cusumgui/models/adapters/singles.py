@@ -1,0 +1,86 @@
+"""Continuous values that are each a sample: times, and values of the user's own distributions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+
+from cusumgui.errors import InputError
+from cusumgui.formulas import Constant
+from cusumgui.models.adapters import fit_tests
+from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.measures import LARGEST, Measures
+from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.samples import Estimator, Samples
+from cusumgui.numerics.decimals import as_decimal, significant
+
+
+class _Singles(Intake):
+    def _measure(self, samples: Samples) -> Measures:
+        self._refuse_sizes(samples)
+        self._refuse_subgroups(samples)
+        values, present = samples.values, ~np.isnan(samples.values)
+        x = np.full(len(values), np.nan)
+        x[present] = np.clip(self.model.statistic(values[present]), -LARGEST, LARGEST)
+        samples.refuse(present & np.isnan(x), "a value must be possible under both distributions")
+        sizes = present.astype(np.float64)
+        return Measures(self.model, samples, values, x, sizes, lambda i: as_decimal(x[i]))
+
+
+@dataclass(frozen=True)
+class Times(_Singles):
+    """X = (time / `at0`) ** `exponent`."""
+
+    reads = "times"
+    exponent: float = 1.0
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        return {"autocorrelation": fit_tests.autocorrelation, "shape": fit_tests.law_of_times}
+
+    def _measure(self, samples: Samples) -> Measures:
+        samples.refuse(samples.values < 0, "a time must be at least 0")
+        measures = super()._measure(samples)
+
+        def exact(index: int) -> Decimal:
+            ratio = as_decimal(samples.values[index]) / as_decimal(self.model.at0)
+            return ratio ** round(self.exponent)
+
+        whole = self.exponent.is_integer() and self.exponent < 100
+        return replace(measures, exact=exact) if whole else measures
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        return Estimate(self._level(measures, self.model.words.parameter), "maximum likelihood")
+
+    def recipe(self) -> Recipe:
+        model, name, limits = self.model, self.model.words.plotted, (0, 1e100)
+        step = f"Write down the {name}."
+        if model.process_scale:
+            return Recipe(step, name.capitalize(), lambda t: (significant(t, 3),), limits)
+        scale, shape = Constant("Usual scale", model.at0), Constant("Shape", self.exponent)
+        return Recipe(
+            step,
+            name.capitalize(),
+            lambda x: (significant(model.at0 * x ** (1 / self.exponent), 3),),
+            limits,
+            figure=lambda times: (times[0] / scale) ** shape,
+            working=f"work out X = ({name} / {model.at0:.15g}) ^ {self.exponent:.15g}.",
+        )
+
+
+class Values(_Singles):
+    """X is a value's log-likelihood ratio under two given distributions."""
+
+    reads = "measurements"
+    has_level = False
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        return {}
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        raise InputError(
+            "A pair of distributions of your own has no parameter that a baseline could estimate.",
+            "baseline",
+        )

@@ -1,0 +1,263 @@
+"""Normal measurements in subgroups: their means, and their variances."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from scipy import special
+
+from cusumgui.errors import InputError
+from cusumgui.formulas import Constant, Term, call
+from cusumgui.models.adapters import fit_tests
+from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.measures import LARGEST, Measures
+from cusumgui.models.adapters.recipe import MOST_ENTRIES, Recipe, scatter
+from cusumgui.models.adapters.samples import Estimator, Samples, Summary, listed
+from cusumgui.models.adapters.spread import estimate_spread
+from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
+
+if TYPE_CHECKING:
+    from cusumgui.models.base import Model
+
+_OWN_SIZE = "standardised by its own size"
+
+
+class _Subgroups(Intake):
+    reads = "measurements"
+    grouped = True
+
+    def _checked_sizes(self, samples: Samples) -> Array:
+        if samples.summarised:
+            self._refuse_subgroups(samples)
+        else:
+            self._refuse_sizes(samples)
+        return self._sizes(samples, samples.summarised)
+
+    def _sigma(self, measures: Measures, estimator: Estimator) -> Estimate:
+        """An estimate whose level is sigma."""
+        samples, values = measures.samples, measures.values
+        spread = estimate_spread(samples, measures.sizes, estimator)
+        least, most = values.min(), values.max()
+        if spread.sigma <= 1e-14 * max(-least, most):
+            alike = (
+                f"Every value is {least:.10g}" if least == most else "No subgroup's values differ"
+            )
+            raise InputError(
+                f"No spread can be estimated from the baseline. {alike}: "
+                "take a longer baseline, or record more digits.",
+                "baseline",
+            )
+        sigma = significant(spread.sigma)
+        overall = None if samples.summarised else float(values.std(ddof=1))
+        return Estimate(sigma, spread.name, sigma, overall, spread)
+
+    def _pooled(self, measures: Measures, weights: Array, firsts: Ints, lasts: Ints) -> Array:
+        totals = measures.sums(measures.figure * weights, firsts, lasts)
+        return totals / measures.sums(weights, firsts, lasts)
+
+
+@dataclass(frozen=True)
+class Means(_Subgroups):
+    """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
+
+    summary: ClassVar[Summary | None] = "mean"
+    sigma: float
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        return {
+            "autocorrelation": fit_tests.autocorrelation,
+            "rounding": lambda measures: fit_tests.rounding(measures, self.sigma),
+            "shape": lambda measures: fit_tests.normality(measures, self.sigma),
+            "drift": fit_tests.drift,
+        }
+
+    def _measure(self, samples: Samples) -> Measures:
+        sizes, target = self._checked_sizes(samples), self.model.at0
+        figure = samples.totals(samples.values) / samples.counts()
+
+        def exact(index: int) -> Decimal:
+            values = _typed_values(samples, index)
+            offset = sum(values, Decimal()) / len(values) - as_decimal(target)
+            return offset * as_decimal(sizes[index]).sqrt() / as_decimal(self.sigma)
+
+        x = np.clip((figure - target) * np.sqrt(sizes) / self.sigma, -LARGEST, LARGEST)
+        notes = self._size_notes(sizes, _OWN_SIZE)
+        return Measures(self.model, samples, figure, x, sizes, exact, notes)
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        found, present = self._sigma(measures, estimator), measures.present
+        mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
+        return replace(found, level=round_to(mean, found.level, DIGITS))
+
+    def rounded(self, estimate: Estimate) -> Estimate:
+        assert estimate.sigma is not None
+        sigma = significant(estimate.sigma, 4)
+        return replace(estimate, level=round_to(estimate.level, sigma, 3), sigma=sigma)
+
+    def as_estimate(self) -> Estimate:
+        return replace(super().as_estimate(), sigma=self.sigma)
+
+    def resized(self, size: float) -> "Model":
+        """With the same shift in standard errors, so that k and h mean what they did."""
+        if size == self.size:
+            return self.model
+        return super().resized(size).with_at1(self.model.at_share(math.sqrt(self.size / size)))
+
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
+        means = self._pooled(measures, measures.sizes, firsts, lasts)
+        return (means - self.model.at0) / (self.sigma / math.sqrt(self.size))
+
+    def recipe(self) -> Recipe:
+        size = self.size if self.size <= MOST_ENTRIES else 1
+
+        def example(mean: float) -> tuple[float, ...]:
+            digits = 2 if size == self.size else 2 + len(str(self.size)) // 2
+            return tuple(round_to(mean + self.sigma * z, self.sigma, digits) for z in scatter(size))
+
+        if self.size == 1:
+            return Recipe("Write down the measurement.", "Measurement", example)
+        step, working = f"Measure {self.size} items.", "work out their mean."
+        if size == 1:
+            return Recipe(step, "Subgroup mean", example, working=working)
+        return Recipe(step, "Item", example, size=size, figure=_mean, working=working)
+
+    def exact_centre(self, k: float) -> Decimal:
+        return self._exact_shift() / 2 if k == self.model.default_k else super().exact_centre(k)
+
+    def exact_log_ratio(self, measures: Measures, index: int) -> Decimal:
+        shift = self._exact_shift()
+        return shift * (measures.exact(index) - shift / 2)
+
+    def _exact_shift(self) -> Decimal:
+        error = as_decimal(self.sigma) / Decimal(self.size).sqrt()
+        return (as_decimal(self.model.at1) - as_decimal(self.model.at0)) / error
+
+
+@dataclass(frozen=True)
+class Variances(_Subgroups):
+    """X is a subgroup's variance over that in control, on `df` degrees of freedom.
+
+    It is taken about the `known_mean` if there is one, and else about the subgroup's own.
+    """
+
+    summary = "variance"
+    df: float
+    known_mean: float | None
+
+    @property
+    def fit_tests(self) -> Mapping[str, FitTest]:
+        def shape(measures: Measures) -> str | None:
+            raw = not measures.samples.summarised
+            return fit_tests.normality(measures, self.model.at0) if raw else None
+
+        return {
+            "autocorrelation": fit_tests.autocorrelation,
+            "rounding": lambda measures: fit_tests.rounding(measures, self.model.at0),
+            "shape": shape,
+        }
+
+    def _degrees(self, samples: Samples, sizes: Array) -> Array:
+        if samples.summarised and samples.sizes is None:
+            return np.where(sizes > 0, self.df, 0.0)
+        return sizes if self.known_mean is not None else np.maximum(sizes - 1, 0)
+
+    def _measure(self, samples: Samples) -> Measures:
+        known, sigma0, sizes = self.known_mean, self.model.at0, self._checked_sizes(samples)
+        df = self._degrees(samples, sizes)
+        if samples.summarised:
+            samples.refuse(samples.values < 0, "a variance must be at least 0")
+            figure = np.where(df > 0, samples.values, np.nan)
+        else:
+            means = np.repeat(samples.totals(samples.values) / sizes, samples.lengths)
+            squares = samples.totals((samples.values - (means if known is None else known)) ** 2)
+            figure = np.where(df > 0, squares / df, np.nan)
+        if not df.any():
+            raise InputError(
+                "A variance needs subgroups of at least 2 values, or a known mean.", "subgroup"
+            )
+        x = np.minimum(figure / sigma0**2, LARGEST)
+        if (odd := (df != self.df) & (df > 0)).any():
+            x[odd] = _same_tail(x[odd], df[odd] / 2, self.df / 2)
+
+        def exact(index: int) -> Decimal:
+            if odd[index]:
+                return as_decimal(x[index])
+            values = _typed_values(samples, index)
+            if samples.summarised:
+                return values[0] / as_decimal(sigma0) ** 2
+            centre = sum(values, Decimal()) / len(values) if known is None else as_decimal(known)
+            squares = sum(((value - centre) ** 2 for value in values), Decimal())
+            return squares / as_decimal(self.df) / as_decimal(sigma0) ** 2
+
+        notes = self._size_notes(np.where(df > 0, sizes, 0), _OWN_SIZE)
+        if len(lone := np.flatnonzero((sizes > 0) & (df == 0))):
+            notes += (
+                f"A single value has no variance, and makes a gap: sample {listed(lone + 1)}.",
+            )
+        return Measures(self.model, samples, figure, x, sizes, exact, notes)
+
+    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+        if not measures.samples.summarised:
+            return self._sigma(measures, estimator)
+        sigma = self._level(measures, "spread")
+        return Estimate(sigma, "the pooled variance", sigma)
+
+    def rebased(self, estimate: Estimate) -> "Model":
+        """Also from the estimate for a chart of the mean on the same subgroups."""
+        return self.model.rebased(estimate.sigma or estimate.level)
+
+    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
+        df = self._degrees(measures.samples, measures.sizes)
+        return self.model.statistic(self._pooled(measures, df, firsts, lasts))
+
+    def figure_at(self, at: float) -> float:
+        return at**2
+
+    def recipe(self) -> Recipe:
+        size, known, sigma = self.size, self.known_mean, self.model.at0
+        about = "their own mean" if known is None else f"{known:.15g}"
+        step = "Write down the measurement." if size == 1 else f"Measure {size} items."
+        working = (
+            f"work out the variance: add up the squared distances from {about}, and divide by "
+            f"{self.df:g}."
+        )
+        if size == 1:
+            working = f"square the measurement's distance from {about}."
+        if size > MOST_ENTRIES or self.df % 1:
+            return Recipe(
+                step, "Variance", lambda x: (significant(x, 3),), (0, 1e100), working=working
+            )
+        mean = Constant("Known mean", significant(10 * sigma, 1) if known is None else known)
+
+        def example(variance: float) -> tuple[float, ...]:
+            reach = math.sqrt(variance * self.df / size)
+            offsets = scatter(size) if size > 1 else [1.0]
+            return tuple(round_to(mean.value({}) + reach * z, sigma, 2) for z in offsets)
+
+        def figure(values: Sequence[Term]) -> Term:
+            if known is None:
+                return call("VAR", *values)
+            return call("SUMSQ", *(value - mean for value in values)) / size
+
+        return Recipe(step, "Item", example, size=size, figure=figure, working=working)
+
+
+def _mean(values: Sequence[Term]) -> Term:
+    return call("AVERAGE", *values)
+
+
+def _typed_values(samples: Samples, index: int) -> list[Decimal]:
+    return [as_decimal(x) for x in samples.part(index + 1, index + 1).values if x == x]
+
+
+def _same_tail(x: Array, shape: Array, usual: float) -> Array:
+    """The s²/σ₀² of the usual size that is as rare in control as `x` is at its own size."""
+    above = special.gammaincc(shape, shape * x)
+    low = special.gammaincinv(usual, special.gammainc(shape, shape * x))
+    high = np.where(above > 1e-300, special.gammainccinv(usual, above), shape * x)
+    return np.asarray(np.where(above > 0.5, low, high) / usual)

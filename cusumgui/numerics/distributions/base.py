@@ -1,0 +1,117 @@
+"""What every law offers. Each belongs to an exponential family, so it can be tilted."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from cusumgui.numerics.solvers import Route
+
+
+NEGLIGIBLE = 1e-19
+"""The mass that `Law.reach` leaves out on each side."""
+
+
+class Edge(NamedTuple):
+    """A point at which a density is not smooth.
+
+    On `side` of it (+1 above, -1 below) the mass within r grows as r**order, and the
+    substitution r = t**power makes that smooth, or nearly so.
+    """
+
+    position: float
+    side: int
+    order: float
+    power: int
+
+
+class Law(ABC):
+    """A distribution on the line. `cdf` and `sf` both keep their relative accuracy."""
+
+    discrete = False
+
+    @property
+    @abstractmethod
+    def route(self) -> "Route":
+        """The methods by which walks of this law are solved."""
+
+    @property
+    def summable(self) -> "SummableLaw | None":
+        """This law, if its sums are known in closed form."""
+        return None
+
+    @property
+    def error(self) -> float:
+        """The error of `cdf` beyond rounding."""
+        return 0.0
+
+    @property
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def sd(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def natural(self) -> float:
+        """The natural parameter: `tilted(t)` adds t to it."""
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        return ()
+
+    @property
+    def detail(self) -> float:
+        """The length over which the density changes much, away from its edges."""
+        return self.sd
+
+    @abstractmethod
+    def pdf(self, x: Any) -> Array:
+        """The density, or for counts the probability."""
+
+    @abstractmethod
+    def cdf(self, x: Any) -> Array: ...
+
+    @abstractmethod
+    def sf(self, x: Any) -> Array: ...
+
+    @abstractmethod
+    def log_mgf(self, t: float) -> float:
+        """log E[exp(tX)], or inf."""
+
+    @abstractmethod
+    def tilted(self, t: float) -> "Law":
+        """The law whose density is proportional to exp(tx) times this one's."""
+
+    @abstractmethod
+    def reach(self) -> tuple[float, float]:
+        """An interval that holds all but a negligible mass."""
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: Any) -> Array: ...
+
+
+class SummableLaw(Law):
+    """A law whose sums are known in closed form."""
+
+    @property
+    def summable(self) -> Self:
+        return self
+
+    @abstractmethod
+    def total(self, count: Any) -> Self:
+        """The law of a sum of `count` samples. With an array, `pdf`, `cdf` and `sf` broadcast."""
+
+    @abstractmethod
+    def cut(self, chance: float, upper: bool) -> Array:
+        """The point that cuts off as much of the upper or lower tail as `chance` allows."""

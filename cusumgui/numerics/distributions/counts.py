@@ -1,0 +1,58 @@
+"""What the laws of counts share."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions import NEGLIGIBLE, SummableLaw
+from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers.counts import COUNTS
+
+
+class CountLaw(SummableLaw):
+    """A law on 0, 1, 2, ..."""
+
+    discrete = True
+
+    @property
+    def route(self) -> Route:
+        return COUNTS
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @classmethod
+    @abstractmethod
+    def stacked(cls, laws: Sequence[Self]) -> Self:
+        """One law with a column for its parameter: `pdf`, `cdf` and `sf` give each law a row."""
+
+    @abstractmethod
+    def mirrored(self) -> Self | None:
+        """The law of the greatest count less this one, or None if no count is the greatest."""
+
+    def reach(self) -> tuple[float, float]:
+        width = 10 * self.sd + 30
+        high = self.mean + width
+        while high < 1e300 and self.sf(high) > NEGLIGIBLE:
+            high += high - self.mean + width
+        return max(0.0, self.mean - width), min(self.support[1], high)
+
+    def cut(self, chance: float, upper: bool) -> Array:
+        """Half way between two counts."""
+
+        def past(count: Array) -> Any:
+            return self.sf(count) <= chance if upper else self.cdf(count) > chance
+
+        low = np.full(np.shape(self.mean), -1.0)
+        high = np.ceil(low + 2 * self.mean + 2000)
+        while (short := ~past(high) & (high < 1e15)).any():
+            high = np.where(short, 4 * high, high)
+        while ((low < (middle := (low + high) // 2)) & (middle < high)).any():
+            beyond = past(middle)
+            low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
+        return np.asarray((high if upper else low) + 0.5)

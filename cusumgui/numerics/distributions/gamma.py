@@ -1,0 +1,86 @@
+"""The gamma law, of variances and of times."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, SummableLaw
+from cusumgui.numerics.distributions.stirling import stirling_error
+from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers.integral import EDGED
+
+
+@dataclass(frozen=True)
+class GammaLaw(SummableLaw):
+    shape: float
+    scale: float
+
+    @property
+    def route(self) -> Route:
+        return EDGED
+
+    @property
+    def mean(self) -> float:
+        return self.shape * self.scale
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.shape) * self.scale
+
+    @property
+    def natural(self) -> float:
+        return -1 / self.scale
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        power = 1 if self.shape % 1 == 0 else 2 if self.shape % 0.5 == 0 or self.shape > 2 else 4
+        return (Edge(0.0, 1, self.shape, power),)
+
+    @property
+    def detail(self) -> float:
+        return max(self.sd, self.scale)
+
+    def pdf(self, x: Any) -> Array:
+        # Taken relative to the density at the mean, so that a large shape loses no digits.
+        shape, inside = self.shape, np.asarray(x > 1e-300 * self.mean)
+        ratio = np.asarray(x)[inside] / self.mean
+        log = (1 - ratio) * shape
+        if shape != 1:
+            log += (shape - 1) * np.log(ratio)
+        peak = math.sqrt(shape / (2 * math.pi)) * math.exp(-stirling_error(shape)) / self.mean
+        density = np.zeros(inside.shape)
+        density[inside] = np.exp(log) * peak
+        return density
+
+    def cdf(self, x: Any) -> Array:
+        return np.asarray(special.gammainc(self.shape, np.maximum(x, 0) / self.scale))
+
+    def sf(self, x: Any) -> Array:
+        return np.asarray(special.gammaincc(self.shape, np.maximum(x, 0) / self.scale))
+
+    def log_mgf(self, t: float) -> float:
+        return -self.shape * math.log1p(-t * self.scale) if t * self.scale < 1 else math.inf
+
+    def tilted(self, t: float) -> "GammaLaw":
+        return GammaLaw(self.shape, self.scale / (1 - t * self.scale))
+
+    def reach(self) -> tuple[float, float]:
+        return float(self.cut(NEGLIGIBLE, False)), float(self.cut(NEGLIGIBLE, True))
+
+    def total(self, count: Any) -> "GammaLaw":
+        return GammaLaw(self.shape * count, self.scale)
+
+    def cut(self, chance: float, upper: bool) -> Array:
+        inverse = special.gammainccinv if upper else special.gammaincinv
+        return np.asarray(self.scale * inverse(self.shape, chance))
+
+    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+        return np.asarray(rng.gamma(self.shape, self.scale, size))

@@ -1,0 +1,78 @@
+"""The negative binomial law: a Poisson count whose rate is gamma distributed."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.stirling import log_poisson
+
+
+@dataclass(frozen=True)
+class NegativeBinomialLaw(CountLaw):
+    """Its variance is rate + rate² / size."""
+
+    rate: float
+    size: float
+
+    @property
+    def mean(self) -> float:
+        return self.rate
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.rate * (1 + self.rate / self.size))
+
+    @property
+    def natural(self) -> float:
+        return -math.log1p(self.size / self.rate) if self.rate else -math.inf
+
+    @property
+    def _chances(self) -> tuple[Any, Any]:
+        """Of the two outcomes of a trial: the count is that of the first, before `size` others."""
+        return self.rate / (self.rate + self.size), self.size / (self.rate + self.size)
+
+    def pdf(self, x: Any) -> Array:
+        (p, q), n = self._chances, np.maximum(x, 0) + self.size
+        log = log_poisson(x, n * p) + log_poisson(self.size, n * q) - log_poisson(n, n)
+        return np.asarray(np.exp(log) * (self.size / n))
+
+    def cdf(self, x: Any) -> Array:
+        return np.where(x < 0, 0.0, self._tail(special.betaincc, special.betainc, x))
+
+    def sf(self, x: Any) -> Array:
+        return np.where(x < 0, 1.0, self._tail(special.betainc, special.betaincc, x))
+
+    def _tail(self, of_p: Any, of_q: Any, x: Any) -> Array:
+        """From the lesser of the two chances, which has all its digits."""
+        (p, q), beyond = self._chances, np.floor(np.maximum(x, 0)) + 1
+        return np.asarray(np.where(p < q, of_p(beyond, self.size, p), of_q(self.size, beyond, q)))
+
+    def _excess(self, t: float) -> float:
+        return self.rate / self.size * math.expm1(min(t, 600.0))
+
+    def log_mgf(self, t: float) -> float:
+        return -self.size * math.log1p(-excess) if (excess := self._excess(t)) < 1 else math.inf
+
+    def tilted(self, t: float) -> "NegativeBinomialLaw":
+        return NegativeBinomialLaw(self.rate * math.exp(t) / (1 - self._excess(t)), self.size)
+
+    def total(self, count: Any) -> "NegativeBinomialLaw":
+        return NegativeBinomialLaw(self.rate * count, self.size * count)
+
+    @classmethod
+    def stacked(cls, laws: Sequence[Self]) -> Self:
+        rates: Any = np.array([[law.rate] for law in laws])
+        return cls(rates, laws[0].size)
+
+    def mirrored(self) -> None:
+        return None
+
+    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+        rates = rng.gamma(self.size, self.rate / self.size, size)
+        return np.asarray(rng.poisson(rates), dtype=float)

@@ -1,0 +1,59 @@
+"""The Poisson law."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy import special
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.stirling import log_poisson
+
+
+@dataclass(frozen=True)
+class PoissonLaw(CountLaw):
+    rate: float
+
+    @property
+    def mean(self) -> float:
+        return self.rate
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.rate)
+
+    @property
+    def natural(self) -> float:
+        return math.log(self.rate) if self.rate else -math.inf
+
+    def pdf(self, x: Any) -> Array:
+        return np.exp(log_poisson(x, self.rate))
+
+    def cdf(self, x: Any) -> Array:
+        return np.where(x < 0, 0.0, special.gammaincc(np.floor(np.maximum(x, 0)) + 1, self.rate))
+
+    def sf(self, x: Any) -> Array:
+        return np.where(x < 0, 1.0, special.gammainc(np.floor(np.maximum(x, 0)) + 1, self.rate))
+
+    def log_mgf(self, t: float) -> float:
+        return self.rate * math.expm1(t) if t < 600 else math.inf
+
+    def tilted(self, t: float) -> "PoissonLaw":
+        return PoissonLaw(self.rate * math.exp(t))
+
+    def total(self, count: Any) -> "PoissonLaw":
+        return PoissonLaw(self.rate * count)
+
+    @classmethod
+    def stacked(cls, laws: Sequence[Self]) -> Self:
+        rates: Any = np.array([[law.rate] for law in laws])
+        return cls(rates)
+
+    def mirrored(self) -> None:
+        return None
+
+    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+        return np.asarray(rng.poisson(self.rate, size), dtype=float)

@@ -1,5 +1,0 @@
-"""The routes by which walks are solved. Each law names its own."""
-
-from cusumgui.numerics.routes.base import Route
-
-__all__ = ["Route"]

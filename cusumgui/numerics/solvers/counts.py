@@ -1,0 +1,43 @@
+"""The route for counts: the law of their total is stepped exactly."""
+
+from collections.abc import Sequence
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains import count_roberts
+from cusumgui.numerics.chains.finite import Chain
+from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.counts.exits import exits
+from cusumgui.numerics.counts.stepwise import CountStepper, cycles
+from cusumgui.numerics.cross_checks import markov
+from cusumgui.numerics.integral.grids import Grid
+from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
+
+
+class CountRoute(Route):
+    def exits(
+        self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
+    ) -> Exits:
+        return exits(walks, bounds, starts)
+
+    def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
+        return markov.count_exits(walks, bounds, starts)
+
+    def stepper(
+        self, walk: Walk, bounds: Bounds, starts: Array, after: Sequence[Walk], level: int
+    ) -> Stepper:
+        return CountStepper(walk, bounds, after)
+
+    def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
+        return [[each] for each in cycles(walks, bounds)]
+
+    def moment_grid(self, walk: Walk, bounds: Bounds, starts: Array) -> Grid | None:
+        return None
+
+    def roberts_chains(self, statistic: Roberts, walks: Sequence[Walk], level: int) -> list[Chain]:
+        return count_roberts.chains(statistic, walks, 200 << level)
+
+
+COUNTS = CountRoute(Accuracy(aim=1e-8, limit=1e-7))

@@ -1,0 +1,198 @@
+"""The recursions of the procedures, stepped through the samples.
+
+They run in floats. Where a statistic comes within rounding of a limit, its steps are taken again
+in decimal arithmetic on the digits as typed, so that 3 × (1 − 0.1) reaches 2.7.
+"""
+
+import math
+from array import array
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import as_decimal
+from cusumgui.numerics.walk import TIE
+from cusumgui.progress import checkpoint
+
+ALARM, ACCEPT = 1, -1
+NO_GAP = Decimal("1e-50")
+"""Roots and quotients are held to 80 digits, so a difference below this is none."""
+
+Stepper = Generator[int, bool, None]
+"""Is sent whether to start afresh, takes a sample, and yields `ALARM`, `ACCEPT` or 0."""
+
+_CONTEXT = Context(prec=80)
+_BLOCK = 8192
+
+
+def slack_for(measures: Measures, limit: float) -> float:
+    """A generous bound on the rounding in a sum of steps."""
+    model = measures.model
+    offset = abs(model.at0) / (model.process_scale or 1) if model.symmetric else 0
+    size = offset + limit + min(float(np.nanmax(np.abs(measures.x), initial=0)), 1e6 * limit)
+    return 1e-12 * size * math.sqrt(len(measures.x))
+
+
+class Recursion(Protocol):
+    """A statistic's recursion."""
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """Appends the statistic after each sample to `path`. A gap leaves it as it is."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearRecursion:
+    """S = max(floor, carry·S + step), with an alarm at S ≥ limit: CUSUM, EWMA and Shewhart.
+
+    The callables give exact values, and `slack` bounds the rounding error of S.
+    """
+
+    steps: Array
+    exact_step: Callable[[int], Decimal]
+    exact_limit: Callable[[], Decimal]
+    slack: float
+    start: float = 0.0
+    carry: Decimal = Decimal(1)
+    floor: float = 0.0
+
+    @property
+    def limit(self) -> float:
+        """The limit as a float."""
+        with localcontext(_CONTEXT):
+            return float(self.exact_limit())
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Recursion`."""
+        floor, carry, record = self.floor, float(self.carry), path.append
+        clear, near, past = floor - self.slack, self.limit - self.slack, self.limit + self.slack
+        start, zero = as_decimal(self.start), Decimal()
+        s, outcome = self.start, 0
+        known_at, known = 0, start
+        fresh = yield 0
+        for index, step in enumerate(self.steps.data):
+            if fresh:
+                s, outcome, known_at, known = self.start, 0, index, start
+            if step == step:
+                s = carry * s + step
+                if s <= floor:
+                    if s < clear:
+                        known_at, known = index + 1, zero
+                    s = floor
+                if s < near:
+                    outcome = 0
+                elif s > past:
+                    outcome = ALARM
+                else:
+                    known, outcome = self._replayed(known, known_at if carry else index, index)
+                    s, known_at = float(known), index + 1
+            elif not carry:
+                outcome = 0
+            record(s)
+            fresh = yield outcome
+
+    def _replayed(self, s: Decimal, first: int, last: int) -> tuple[Decimal, int]:
+        floor = Decimal(self.floor)
+        with localcontext(_CONTEXT):
+            for index in range(first, last + 1):
+                if index % _BLOCK == 0:
+                    checkpoint()
+                if not math.isnan(self.steps[index]):
+                    s = max(self.carry * s + self.exact_step(index), floor)
+            return s, ALARM if s >= self.exact_limit() - NO_GAP else 0
+
+
+@dataclass(frozen=True, eq=False)
+class RatioRecursion:
+    """R = (1 + R)·LR, with an alarm at R ≥ limit. Held as log R, which cannot overflow."""
+
+    log_ratios: Array
+    limit: float
+    start: float
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Recursion`. The path is that of R, cut off at 1e300."""
+        start = math.log(self.start) if self.start else -math.inf
+        log_r, r, most = start, self.start, math.log(1e300)
+        fresh = yield 0
+        for step in self.log_ratios.data:
+            if fresh:
+                log_r, r = start, self.start
+            if step == step:
+                log_r = step + (log_r if log_r > 40 else math.log1p(r))
+                r = math.exp(log_r) if log_r < most else 1e300
+            path.append(r)
+            fresh = yield ALARM if r >= self.limit * (1 - TIE) else 0
+
+
+@dataclass(frozen=True, eq=False)
+class BoundedRecursion:
+    """Z = Z + log LR between the bounds a and b.
+
+    `settle(first, last, final)` decides a test of those samples whose Z is within rounding of
+    a bound, or of `cut` at its `final` sample.
+    """
+
+    log_ratios: Array
+    a: float
+    b: float
+    cut: float
+    start: float
+    max_n: int | None
+    slack: float
+    settle: Callable[[int, int, bool], int]
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Recursion`."""
+        a, b, cut, slack = self.a, self.b, self.cut, self.slack
+        z, first, count = self.start, 0, 0
+        fresh = yield 0
+        for index, step in enumerate(self.log_ratios.data):
+            if fresh:
+                z, first, count = self.start, index, 0
+            outcome = 0
+            if step == step:
+                z += step
+                count += 1
+                final = count == self.max_n
+                if final or not a + slack < z < b - slack:
+                    if min(abs(z - a), abs(z - b), abs(z - cut) if final else math.inf) <= slack:
+                        with localcontext(_CONTEXT):
+                            outcome = self.settle(first, index, final)
+                    else:
+                        outcome = ALARM if z > cut else ACCEPT
+            path.append(z)
+            fresh = yield outcome
+
+
+def step_through(
+    recursions: Sequence[Recursion], count: int, restart: bool, stop: bool
+) -> list[tuple[Array, NDArray[np.int8]]]:
+    """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
+    paths = [array("d") for _ in recursions]
+    outcomes = [array("b") for _ in recursions]
+    steppers = [one.stepper(path) for one, path in zip(recursions, paths, strict=True)]
+    turns = [(one.send, seen.append) for one, seen in zip(steppers, outcomes, strict=True)]
+    for stepper in steppers:
+        next(stepper)
+    fresh = False
+    for index in range(count):
+        if index % _BLOCK == 0:
+            checkpoint(index / count)
+        ended = False
+        for send, record in turns:
+            record(outcome := send(fresh))
+            if outcome:
+                ended = True
+        if ended and stop and not restart:
+            break
+        fresh = ended and restart
+    return [
+        (np.frombuffer(path, dtype=np.float64), np.frombuffer(seen, dtype=np.int8))
+        for path, seen in zip(paths, outcomes, strict=True)
+    ]

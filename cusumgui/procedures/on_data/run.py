@@ -1,0 +1,183 @@
+"""A procedure run on samples: each statistic's path, its alarms, and what they mean."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.numerics.arrays import Array, Flags, Ints
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Recursion, step_through
+
+Side = Literal["upper", "lower"]
+Decision = Literal["accept", "reject", "continue"]
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """A statistic that grows as the process rises, or as it falls, and alarms at `limit`.
+
+    `rests` marks the samples of its path that show no sign of a change, and so dates one.
+    """
+
+    measures: Measures
+    rising: bool
+    limit: float
+    recursion: Recursion
+    rests: Callable[[Array], Flags]
+    key: str = ""
+    """Of the path among a run's `statistics`; by default its side."""
+    sign: int = 1
+    """-1 where the statistic as people know it is the negative of the path."""
+    rule: str = ""
+    """What fired, where a procedure has several rules or charts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """What became of a `watch`: its value and its outcome after each sample."""
+
+    watch: Watch
+    path: Array
+    outcomes: NDArray[np.int8]
+
+    @property
+    def side(self) -> Side:
+        return "upper" if self.watch.rising else "lower"
+
+    @property
+    def limit(self) -> float:
+        return self.watch.limit
+
+    @property
+    def key(self) -> str:
+        return self.watch.key or self.side
+
+
+@dataclass(frozen=True, eq=False)
+class Episodes:
+    """Runs of alarms in the order of their starts, as indices of samples and of tracks.
+
+    `changes` is the first sample that each seems to have been changed in, and `mean_x` the
+    pooled X from there to its first alarm. For a test each decision is one, from its start.
+    """
+
+    tracks: Ints
+    firsts: Ints
+    lasts: Ints
+    changes: Ints
+    mean_x: Array
+
+    def __len__(self) -> int:
+        return len(self.firsts)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A chart's tracks, the upper one first. `alarms` and `gaps` are samples counted from 1."""
+
+    tracks: tuple[Track, ...]
+    restart: bool
+
+    stops: ClassVar[bool] = False
+    """Without `restart`, the tracks end at their first outcome."""
+
+    @classmethod
+    def of(cls, watches: Sequence[Watch], restart: bool) -> Self:
+        """Step the watches through their samples together."""
+        recursions = [watch.recursion for watch in watches]
+        ran = step_through(recursions, len(watches[0].measures.x), restart, cls.stops)
+        return cls(tuple(Track(w, *found) for w, found in zip(watches, ran, strict=True)), restart)
+
+    @property
+    def measures(self) -> Measures:
+        """Those of the first track."""
+        return self.tracks[0].watch.measures
+
+    @cached_property
+    def alarms(self) -> Ints:
+        """Every sample at or past a limit; for a test, each rejection."""
+        return self.measures.samples.numbers(
+            np.any([track.outcomes == ALARM for track in self.tracks], axis=0)
+        )
+
+    @property
+    def gaps(self) -> Ints:
+        """The samples that have no value."""
+        return self.measures.samples.numbers(~self.measures.present)
+
+    @property
+    def statistics(self) -> dict[str, Array]:
+        """Each key's first path, with the sign that people know it by."""
+        found: dict[str, Array] = {}
+        for track in self.tracks:
+            if track.key not in found:
+                found[track.key] = track.path if track.watch.sign > 0 else 0.0 - track.path
+        return found
+
+    @property
+    def decision(self) -> Decision | None:
+        """Where the last test stands; None for a chart."""
+        return None
+
+    @property
+    def decided_at(self) -> int | None:
+        """The sample at which the last test ended, if it has."""
+        return None
+
+    @property
+    def decided_time(self) -> float | None:
+        """The total time at which it ended, for a test on the clock."""
+        return None
+
+    @cached_property
+    def episodes(self) -> Episodes:
+        """With `restart` every alarm stands alone, and no change is dated before the one ahead."""
+        restart, parts = self.restart, []
+        ends: Flags = np.any([track.outcomes != 0 for track in self.tracks], axis=0) & restart
+        for number, track in enumerate(self.tracks):
+            on, measures = track.outcomes != 0, track.watch.measures
+            firsts = np.flatnonzero(on if restart else on & ~np.append(False, on[:-1]))
+            lasts = firsts if restart else np.flatnonzero(on & ~np.append(on[1:], False))
+            after_rest = np.flatnonzero(np.append(True, track.watch.rests(track.path) | ends))
+            changes = after_rest[np.searchsorted(after_rest, firsts, side="right") - 1]
+            if not measures.present[changes].all():
+                present = np.flatnonzero(measures.present)
+                changes = present[np.searchsorted(present, changes)]
+            mean_x = measures.model.intake.pooled(measures, changes, firsts)
+            parts.append((np.full(len(firsts), number), firsts, lasts, changes, mean_x))
+        columns = [np.concatenate(part) for part in zip(*parts, strict=True)]
+        order = np.argsort(columns[1], kind="stable")
+        return Episodes(*(column[order] for column in columns))
+
+    def level(self, episode: int) -> float | None:
+        """The model's parameter, if it has one, from an episode's change point to its alarm."""
+        model = self.tracks[self.episodes.tracks[episode]].watch.measures.model
+        if not model.intake.has_level:
+            return None
+        return float(model.level(float(self.episodes.mean_x[episode])))
+
+
+class DecidingRun(Run):
+    """A test's one track, whose outcomes are its decisions: `ACCEPT`, or `ALARM` to reject."""
+
+    stops = True
+
+    @property
+    def decision(self) -> Decision:
+        outcomes = self.tracks[0].outcomes
+        taken = outcomes[self.measures.present[: len(outcomes)]]
+        last = taken[-1] if len(taken) else 0
+        return "reject" if last == ALARM else "accept" if last == ACCEPT else "continue"
+
+    @property
+    def decided_at(self) -> int | None:
+        return None if self.decision == "continue" else int(self.episodes.firsts[-1]) + 1
+
+
+def never_rests(path: Array) -> Flags:
+    """For a test, whose episodes date from its start."""
+    return np.zeros(len(path), dtype=bool)

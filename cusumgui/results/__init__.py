@@ -1,0 +1,1 @@
+"""A solved design, and the sections that answer it."""

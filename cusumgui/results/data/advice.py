@@ -1,0 +1,64 @@
+"""What to do about a baseline that fails a test of fit."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+from cusumgui.content.blocks import Action, Text
+from cusumgui.design.design import model_table, tables_of
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.results.data.analysis import Analysis
+from cusumgui.results.diagnosis.better_model import Better, better_model
+from cusumgui.results.diagnosis.departures import MENDABLE, Diagnosis
+
+_ONWARDS = Action(
+    "Show Robustness",
+    "See where this process lies, and take the limit that mends the design.",
+    tab="robustness",
+)
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A model that fits better, and the `verdict` on what the chart will really do."""
+
+    better: Better | None = None
+    verdict: Text | None = None
+
+    @staticmethod
+    def is_due(analysis: Analysis) -> bool:
+        """Whether there may be any. Finding it takes a moment."""
+        return analysis.fit is not None and bool(analysis.fit.failed or analysis.design.tuned_for)
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        if (fit := analysis.fit) is None:
+            return cls()
+        design, verdict = analysis.design, None
+        if design.tuned_for or (design.plan.tunable(design.model) and MENDABLE & fit.failed.keys()):
+            with suppress(InputError, AccuracyError):
+                verdict = Diagnosis.of_fit(design, fit).verdict()
+        return cls(better_model(analysis.case, fit), verdict)
+
+    def texts(self) -> Iterator[Text]:
+        if self.verdict is not None:
+            yield Text(self.verdict.text, action=_ONWARDS)
+        if self.better is not None:
+            yield self.better.text
+
+    def summary(self) -> dict[str, Any]:
+        """As plain values: the words, and the tables of the design file that would follow them."""
+        found: dict[str, Any] = {}
+        if words := [text.text for text in self.texts()]:
+            found["advice"] = words
+        if self.better is not None:
+            found["better_model"] = model_table(self.better.case.model)
+        if self.verdict is not None and self.verdict.action is not None:
+            mended = self.verdict.action.design
+            found["mend"] = {
+                **tables_of(mended.model, mended.plan),
+                "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},
+                "estimator": mended.data.estimator,
+            }
+        return found

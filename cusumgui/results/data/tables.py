@@ -1,0 +1,178 @@
+"""What every kind's Data section lists: the baseline, the stages, the marks and the samples."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+
+from cusumgui.content.blocks import Cell, Column, Table, Text
+from cusumgui.content.digits import format_number
+from cusumgui.content.wording import capitalised, counted, digits_beside, result_text, with_unit
+from cusumgui.design.design import Design
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Chart
+from cusumgui.results.data.analysis import Analysis
+from cusumgui.results.data_views.base import MOST_LISTED, joined
+from cusumgui.results.data_views.drawing import plotted_name
+
+_CHUNK = 4096
+
+
+def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
+    """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
+    model, values = analysis.model, analysis.model.intake.as_estimate()
+    name = with_unit(capitalised(model.words.parameter), unit := analysis.case.at_unit)
+    if values.sigma is None:
+        return [Column(name + by, 5)]
+    digits = max(digits_beside(values.level, values.sigma, 3), 5)
+    return [Column(name, digits), Column(with_unit("Sigma", unit) + by, 5)]
+
+
+def baseline_table(analysis: Analysis) -> Iterator[Table]:
+    """The last stage's estimates, each with its estimator, over the design's values."""
+    if (fit := analysis.fit) is None:
+        return
+    found, given = fit.estimate, analysis.given.intake.as_estimate()
+    columns = _estimate_columns(analysis, f", by {found.estimator}")
+    rows: list[list[Cell]] = [
+        [name, *(each.level, each.sigma)[: len(columns)]]
+        for name, each in (("Baseline", found), ("Design", given))
+    ]
+    if found.overall_sd is not None:
+        columns.append(Column(with_unit("Overall standard deviation", analysis.case.at_unit), 5))
+        rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
+    first, last = fit.span
+    note = f"From {counted(fit.samples, 'sample')}"
+    if extent := fit.measures.model.intake.extent(fit.measures):
+        note += f" with {extent}"
+    if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
+        note += f", leaving out the {left:,} excluded"
+    title = f"Baseline: samples {first:,} to {last:,}"
+    yield Table(title, (Column("From"), *columns), tuple(map(tuple, rows)), f"{note}.")
+
+
+def stage_table(analysis: Analysis) -> Iterator[Table]:
+    """The chart that ran in each stage."""
+    if len(analysis.stages) == 1:
+        return
+    estimates, rows = _estimate_columns(analysis), []
+    for stage in analysis.stages:
+        setting, values = stage.setting, stage.case.model.intake.as_estimate()
+        gone = setting.estimated is not None and setting.estimated.gone
+        rows.append(
+            (
+                f"{setting.number}: {setting.name}" if setting.name else str(setting.number),
+                _span_text(setting.first, setting.last),
+                _span_text(*setting.fit.span) if setting.fit else "Gone" if gone else "None",
+                *(values.level, values.sigma)[: len(estimates)],
+                stage.case.settings_text(),
+                len(stage.run.alarms),
+            )
+        )
+    names = map(Column, ("Stage", "Samples", "Baseline"))
+    columns = (*names, *estimates, Column("Settings"), Column("Alarms"))
+    note = "The chart starts afresh in each stage. The other pages describe that of the last."
+    yield Table("Stages", columns, tuple(rows), note, (len(rows) - 1,))
+
+
+def _span_text(first: int, last: int) -> str:
+    return f"{first:,}" if first == last else f"{first:,} to {last:,}"
+
+
+def _figure_cell(value: float) -> Cell:
+    return None if np.isnan(value) else int(value) if value % 1 == 0 else float(value)
+
+
+def mark_table(analysis: Analysis) -> Iterator[Table]:
+    """Each excluded sample with its reason, and each action that was noted."""
+    notes = {note.sample: note for note in analysis.source.notes if note.sample <= analysis.count}
+    excluded = set(analysis.excluded.tolist())
+    if not (samples := sorted(excluded | {n for n in notes if notes[n].action})):
+        return
+    measures = [stage.run.measures for stage in analysis.stages]
+    figure = analysis.figure(measures)
+    rows = [
+        (
+            n,
+            _figure_cell(figure[n - 1]),
+            ((n in notes and notes[n].reason) or "No reason given") if n in excluded else None,
+            notes[n].action or None if n in notes else None,
+        )
+        for n in samples[:MOST_LISTED]
+    ]
+    model = analysis.model
+    columns = (
+        Column("Sample"),
+        Column(plotted_name(measures), analysis.view.level_digits(model, model.at0) + 1),
+        Column("Excluded because") if excluded else None,
+        Column("Action") if any(row[3] for row in rows) else None,
+    )
+    note = "An excluded sample is drawn, but is in neither the baseline nor the statistic."
+    yield analysis.view.listing(
+        "Exclusions and notes", columns, rows, note * bool(excluded), len(samples)
+    )
+
+
+def guarded_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
+    """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
+    design = analysis.design
+    model, plan = design.plan.solved(chart, design.model.rising)
+    own = analysis.case.plan.given
+    limits = (
+        f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
+        for key in plan.outright().needs
+        if plan.given[key] != own.get(key)
+    )
+    return replace(design, model=model, plan=plan), " and ".join(limits)
+
+
+def _about(value: float) -> str:
+    rounded = significant(value, 2)
+    return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else format_number(value, 2)
+
+
+def guard_text(analysis: Analysis) -> Iterator[Text]:
+    """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
+    guard = analysis.view.guard()
+    if isinstance(guard, str):
+        yield Text(guard, "warning")
+    elif guard is not None:
+        nominal = result_text(guard.nominal, 1e-6, 3)
+        mend = "A wider limit alone does not mend that: take a longer baseline."
+        if guard.chart is not None:
+            mend = (
+                f"With {guarded_design(analysis, guard.chart)[1]} the true ARL0 is at least "
+                f"{nominal} with 90% confidence, though shifts are then caught later."
+            )
+        yield Text(
+            f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
+            f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
+            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. {mend}"
+        )
+
+
+def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
+    """Headings, then each sample's figure, X, statistics and whether it alarms."""
+    labels, count = analysis.reading.samples.labels, analysis.count
+    measures = [stage.run.measures for stage in analysis.stages]
+    columns = {
+        "size": analysis.sizes(measures),
+        "value": analysis.figure(measures),
+        "x": joined([each.x for each in measures]),
+        **analysis.view.columns(),
+    }
+    flagged = {
+        "alarm": analysis.alarms,
+        **({"excluded": analysis.excluded} if len(analysis.excluded) else {}),
+    }
+    flags = [np.bincount(samples - 1, minlength=count) for samples in flagged.values()]
+    yield "sample", *(["label"] if labels else []), *columns, *flagged
+    for start in range(0, count, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        # A test's statistic ends at its decision.
+        yield from zip_longest(
+            range(1, count + 1)[part],
+            *([labels[part]] if labels else []),
+            *(values[part].tolist() for values in (*columns.values(), *flags)),
+        )

@@ -1,0 +1,1 @@
+"""What each sort of procedure says and draws of its run on data."""

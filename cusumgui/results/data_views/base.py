@@ -1,0 +1,144 @@
+"""What every kind of procedure says and draws of its run on data."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
+from cusumgui.content.digits import format_number
+from cusumgui.content.wording import digits_beside, with_unit
+from cusumgui.models.base import Model
+from cusumgui.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from cusumgui.monitoring.arl0_range import Guard
+    from cusumgui.results.data.analysis import Analysis
+
+MOST_LISTED = 10_000
+"""Rows of a table of alarms. The plots and the JSON output hold every alarm."""
+
+
+class Offer(NamedTuple):
+    """Which of the Data tab's controls apply."""
+
+    units: bool = False
+    restart: bool = True
+    v_mask: bool = False
+
+
+class Masked(NamedTuple):
+    """The first figure, with a V-mask that stands on its curve at `sample` and `height`."""
+
+    figure: Figure
+    sample: int
+    height: float
+
+
+class DataView(ABC):
+    """The Data tab, the report's Data section and `cusumgui monitor` show what this gives."""
+
+    takes_baseline: ClassVar[bool] = True
+    takes_stages: ClassVar[bool] = False
+
+    def __init__(self, analysis: "Analysis") -> None:
+        self.analysis = analysis
+
+    @abstractmethod
+    def verdict(self) -> str:
+        """What the data says, to be read first."""
+
+    @abstractmethod
+    def figures(self) -> Iterator[Figure]:
+        """The procedure's own plot first."""
+
+    @abstractmethod
+    def outcomes(self) -> Iterator[Block]:
+        """The alarms or decisions, one by one."""
+
+    def offer(self) -> Offer:
+        return Offer()
+
+    def setting(self) -> str:
+        """What ran."""
+        case, estimated = self.analysis.case, self.analysis.fit is not None
+        settings = f" with {settings}" if (settings := case.settings_text()) else ""
+        return case.title + settings + ", around the baseline's estimates" * estimated
+
+    @property
+    def guardable(self) -> bool:
+        """Whether a baseline leaves a doubt of the ARL0 that `guard` speaks of."""
+        return False
+
+    def guard(self) -> "Guard | str | None":
+        """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
+        return None
+
+    def mask(self) -> Callable[[int | None], Masked] | None:
+        """While a V-mask is shown: from a sample, or None for the usual one, to the mask there."""
+        return None
+
+    def statistics(self) -> dict[str, Array]:
+        """The paths in the units of X, for the JSON output."""
+        parts = [stage.run.statistics for stage in self.analysis.stages]
+        return {key: joined([part[key] for part in parts]) for key in parts[0]}
+
+    def columns(self) -> dict[str, Array]:
+        """The paths as they are drawn, for the CSV output."""
+        return self.statistics()
+
+    def summary(self) -> dict[str, Any]:
+        """The JSON output's other keys."""
+        return {}
+
+    def level_digits(self, model: Model, level: float) -> int:
+        """The digits worth showing of an estimate of the model's parameter."""
+        return max(digits_beside(level, model.at1 - model.at0, 2), 3)
+
+    def level_text(self, model: Model, level: float) -> str:
+        """Such an estimate, with its unit."""
+        text = format_number(level, self.level_digits(model, level))
+        return f"{text} {self.analysis.case.at_unit or model.aside(level)}".rstrip()
+
+    def level_column(self, title: str) -> Column:
+        """For such estimates."""
+        model, unit = self.analysis.model, self.analysis.case.at_unit
+        name = with_unit(f"{title} {model.words.parameter}", unit)
+        return Column(name, self.level_digits(model, model.at0))
+
+    def sample_text(self, sample: int) -> str:
+        """Such as "sample 37 (4 March)"."""
+        label = self.analysis.label(sample)
+        named = label and label != str(sample)
+        return f"sample {sample:,}{f' ({label[:40]})' if named else ''}"
+
+    def listing(
+        self,
+        title: str,
+        columns: Sequence[Column | None],
+        rows: Sequence[tuple[Cell, ...]],
+        note: str = "",
+        total: int = 0,
+    ) -> Table:
+        """Rows that begin with a sample, whose label is put beside it.
+
+        A column that is None is left out. The rows may be the first of a larger `total`.
+        """
+        analysis, kept = self.analysis, [i for i, column in enumerate(columns) if column]
+        first, *others = (column for column in columns if column)
+        samples = [int(str(row[0])) for row in rows]
+        labels = [analysis.label(sample) for sample in samples]
+        named = any(label not in ("", str(n)) for n, label in zip(samples, labels, strict=True))
+        cells = tuple(
+            (row[0], *[label] * named, *(row[i] for i in kept[1:]))
+            for row, label in zip(rows, labels, strict=True)
+        )
+        if total > len(rows):
+            note = f"{note} These are the first {len(rows):,} of {total:,}.".strip()
+        return Table(title, (first, *[Column(analysis.label_name)] * named, *others), cells, note)
+
+
+def joined(parts: Sequence[Array]) -> Array:
+    """End to end. A single part, which may be long, is not copied."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

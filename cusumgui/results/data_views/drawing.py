@@ -1,0 +1,141 @@
+"""What the plots of a run on data share: the axis, the user's marks, and the plot of the data."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cusumgui.content.blocks import Axis, Band, Figure, PointStyle, Rule, Series
+from cusumgui.content.wording import capitalised
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.results.data_views.base import joined
+from cusumgui.results.solved.base import Case
+
+if TYPE_CHECKING:
+    from cusumgui.results.data.analysis import Analysis
+
+BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7
+_MOST_DOTS = 2000
+
+
+def sample_axis(analysis: "Analysis") -> Axis:
+    """The plots on it are aligned, and move together."""
+    margin, labels = max(0.02 * analysis.count, 0.6), analysis.reading.samples.labels
+    limits = 1 - margin, analysis.count + margin
+    return Axis(analysis.label_name, limits=limits, labels=labels, shared=True)
+
+
+def curves(label: str, parts: Sequence[tuple[Array, Array]], colour: int) -> Iterator[Series]:
+    """A curve in parts that are not joined, with one entry in the legend."""
+    dotted = sum(len(x) for x, _ in parts) <= _MOST_DOTS
+    for number, (x, y) in enumerate(parts):
+        yield Series("" if number else label, x, y, colour, "line-points" if dotted else "line")
+
+
+def points(
+    label: str, parts: Sequence[tuple[Ints, Array]], colour: int, style: PointStyle = "points"
+) -> Iterator[Series]:
+    """At some samples, counted from 1, of paths that begin at the first sample."""
+    x = np.concatenate([samples for samples, _ in parts])
+    y = np.concatenate([path[samples - 1] for samples, path in parts])
+    order = np.argsort(x, kind="stable")
+    if len(order := order[~np.isnan(y[order])]):
+        yield Series(label, x[order].astype(float), y[order], colour, style)
+
+
+def levels(
+    analysis: "Analysis", values: Sequence[float], label: str, colour: int | None, same: float = 0.0
+) -> tuple[list[Rule], list[Series]]:
+    """A line with a value for each stage. `label` names the last, and any within `same` of it."""
+    if np.ptp(values) <= same:
+        return [Rule("y", values[-1], label, colour)], []
+    ends = (np.array([s.setting.first - 0.5, s.setting.last + 0.5]) for s in analysis.stages)
+    shade = GREY if colour is None else colour
+    lines = [
+        Series("", x, np.full(2, y), shade, "dashed") for x, y in zip(ends, values, strict=True)
+    ]
+    return [], [*lines[:-1], replace(lines[-1], label=label and f"{label}, in the last stage")]
+
+
+def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
+    """With the baselines and stages, and with the exclusions and notes on `path`."""
+    notes = {note.sample: note for note in analysis.source.notes}
+    excluded = analysis.excluded[analysis.excluded <= len(path)]
+    acted = np.array([n for n in notes if notes[n].action and n <= len(path)], dtype=np.int64)
+    hollow = (
+        replace(each, remarks=[notes[n].reason if n in notes else "" for n in map(int, each.x)])
+        for each in points("Excluded", [(excluded, path)], GREY, "hollow")
+    )
+    flags = (
+        replace(each, remarks=[notes[n].action for n in map(int, each.x)])
+        for each in points("Action noted", [(acted, path)], ORANGE, "flags")
+    )
+    spans = (stage.setting.baseline for stage in analysis.stages)
+    starts = (
+        Rule("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
+        for stage in analysis.stages[1:]
+    )
+    return replace(
+        figure,
+        series=(*figure.series, *hollow, *flags),
+        rules=(*figure.rules, *starts),
+        bands=tuple(Band(span[0] - 0.5, span[1] + 0.5, "Baseline") for span in spans if span),
+    )
+
+
+def plotted_name(measures: Sequence[Measures]) -> str:
+    """Of the samples' figure, at the size that they have."""
+    words, single = measures[-1].model.words, max(each.sizes.max() for each in measures) == 1
+    if words.single:
+        return capitalised(words.single if single else words.plotted)
+    return capitalised(measures[-1].model.plotted)
+
+
+def stepped(label: str, x: Array, y: Array, colour: int) -> Series:
+    """A level that holds for the width of each sample."""
+    if np.ptp(y) == 0:
+        return Series(label, np.array([x[0] - 0.5, x[-1] + 0.5]), np.full(2, y[0]), colour)
+    return Series(label, np.column_stack([x - 0.5, x + 0.5]).ravel(), np.repeat(y, 2), colour)
+
+
+def data_figure(
+    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
+) -> Figure:
+    """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
+    model, unit = cases[-1].model, analysis.design.unit
+    plotted = plotted_name(measures)
+    parts = [
+        (stage.numbers, each.figure)
+        if (present := each.present).all()
+        else (stage.numbers[present], each.figure[present])
+        for stage, each in zip(analysis.stages, measures, strict=True)
+    ]
+    rules, lines = _centre(analysis, cases, measures, state)
+    named = unit and not model.discrete
+    return Figure(
+        f"Data: {analysis.value_name}",
+        sample_axis(analysis),
+        Axis(f"{plotted} ({model.plotted_unit(unit)})" if named else plotted),
+        (*curves(plotted, parts, BLUE), *lines),
+        tuple(rules),
+    )
+
+
+def _centre(
+    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
+) -> tuple[list[Rule], list[Series]]:
+    """A count's line is that of its own sample's size, and steps where the sizes differ."""
+    last = cases[-1]
+    if not last.model.intake.has_level:
+        return [], []
+    label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"
+    usual = [case.model.intake.figure_at(case.model.at0) for case in cases]
+    shares = [each.shares[each.present] for each in measures]
+    if all(np.ptp(each) == 0 for each in shares):
+        heights = [level * each[0] for level, each in zip(usual, shares, strict=True)]
+        return levels(analysis, heights, label, None)
+    x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
+    y = joined([level * each for level, each in zip(usual, shares, strict=True)])
+    return [], [stepped(f"{label}, at each size", x, y, GREY)]

@@ -1,0 +1,98 @@
+"""A sequential test on data: its statistic between its bounds, and its decisions."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cusumgui.content.blocks import Block, Column, Figure
+from cusumgui.content.wording import counted
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.base import MOST_LISTED, DataView
+from cusumgui.results.data_views.drawing import GREEN, GREY, RED
+
+
+class SequentialView(DataView):
+    """For a `DecidingRun`. A kind draws its own `bounds_figure`."""
+
+    subject = "H0"
+    """What is accepted or rejected."""
+    usual = "H0"
+    """What the level that should be accepted is called."""
+
+    @abstractmethod
+    def bounds_figure(self) -> Figure:
+        """The bounds and the statistic's path, against the samples. The decisions are added."""
+
+    def verdict(self) -> str:
+        analysis, subject = self.analysis, self.subject
+        run, model, count = analysis.run, analysis.model, analysis.count
+        if run.restart:
+            rejected, decided = len(run.alarms), len(run.episodes)
+            more = " The last test is still open: go on sampling." * (run.decision == "continue")
+            return (
+                f"{counted(decided, 'test')} ended in {counted(count, 'sample')}: {subject} was "
+                f"accepted in {decided - rejected:,} and rejected in {rejected:,}.{more}"
+            )
+        if (used := run.decided_at) is None:
+            return f"No decision after {counted(count, 'sample')}: go on sampling."
+        accepted = run.decision == "accept"
+        favoured, other = map(
+            analysis.case.at_text, (model.at0, model.at1)[:: 1 if accepted else -1]
+        )
+        claim = f": the {model.words.parameter} is {favoured} rather than {other}"
+        rest = f" The test did not need the other {counted(count - used, 'sample')}."
+        return (
+            f"{'Accept' if accepted else 'Reject'} {subject} at {self.sample_text(used)}"
+            f"{claim * model.intake.has_level}.{rest * (used < count)}"
+        )
+
+    def figures(self) -> Iterator[Figure]:
+        analysis, figure, run = self.analysis, self.bounds_figure(), self.analysis.run
+        path, outcomes = run.tracks[0].path, run.tracks[0].outcomes
+        accepted, gaps = np.flatnonzero(outcomes == ACCEPT) + 1, run.gaps[run.gaps <= len(path)]
+        added = (
+            *drawing.points("Gap", [(gaps, path)], GREY),
+            *drawing.points(f"Accept {self.subject}", [(accepted, path)], GREEN),
+            *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
+        )
+        data = drawing.data_figure(analysis, [analysis.case], [run.measures], self.usual)
+        if not figure.x.shared:
+            data = replace(data, x=replace(data.x, shared=False))
+        elif len(path) < analysis.count:
+            limits = 0.4, len(path) + max(0.05 * len(path), 0.6)
+            figure = replace(figure, x=replace(figure.x, limits=limits, shared=False))
+            data = replace(data, x=replace(data.x, shared=False))
+        yield drawing.marked(analysis, replace(figure, series=(*figure.series, *added)), path)
+        values = analysis.figure([run.measures])
+        rejected = drawing.points(f"Reject {self.subject}", [(run.alarms, values)], RED)
+        yield drawing.marked(analysis, replace(data, series=(*data.series, *rejected)), values)
+
+    def outcomes(self) -> Iterator[Block]:
+        run, (track,) = self.analysis.run, self.analysis.run.tracks
+        if not len(ends := run.episodes.firsts):
+            return
+        columns = (
+            Column("Sample"),
+            Column("Decision"),
+            Column(self.bounds_figure().y.title),
+            Column("Test began at"),
+            self.level_column("Estimated") if self.analysis.model.intake.has_level else None,
+        )
+        rows = [
+            (
+                end + 1,
+                f"{'Reject' if track.outcomes[end] == ALARM else 'Accept'} {self.subject}",
+                float(track.path[end]),
+                int(run.episodes.changes[index]) + 1,
+                run.level(index),
+            )
+            for index, end in enumerate(ends[:MOST_LISTED].tolist())
+        ]
+        yield self.listing("Decisions", columns, rows, total=len(ends))
+
+    def summary(self) -> dict[str, Any]:
+        return {"decision": self.analysis.run.decision, "decided_at": self.analysis.run.decided_at}

@@ -1,0 +1,1 @@
+"""A chart's ARLs on processes that are not as it assumes."""

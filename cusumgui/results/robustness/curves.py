@@ -1,0 +1,248 @@
+"""A chart's ARLs against each departure alone."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from cusumgui.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.content.digits import format_number
+from cusumgui.content.wording import supported, with_unit
+from cusumgui.design.conditions import Conditions
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.procedures.stressed import SKETCH, Arl
+from cusumgui.results.pins import Entrant
+from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.chart import ChartCase
+
+if TYPE_CHECKING:
+    from cusumgui.monitoring.departures import Interval
+
+_DRIFTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
+"""As shares of the shift to catch, in each sample."""
+_HEADROOM = 100
+"""The multiple of the promised ARL0 at which a curve may leave its figure."""
+_MARK_COLOUR = 1
+
+
+def skewed(skewness: float) -> dict[str, Any] | None:
+    """A gamma shape, mirrored for a negative skewness."""
+    if skewness > 0:
+        return {"name": "gamma", "a": 4 / skewness**2}
+    return {"name": "pearson3", "skew": skewness} if skewness else None
+
+
+def tailed(kurtosis: float) -> dict[str, Any] | None:
+    """A symmetric shape with this excess kurtosis: Student's t, or below 0 beta."""
+    if kurtosis >= 0:
+        return {"name": "t", "df": 4 + 6 / kurtosis} if kurtosis else None
+    power = -3 / kurtosis - 1.5
+    return {"name": "beta", "a": power, "b": power}
+
+
+class Departure(NamedTuple):
+    """`name` is that of a baseline's estimate, which is marked as far as `reach`.
+
+    `change` gives the keys of `Conditions` at a point of the axis.
+    """
+
+    name: str
+    title: str
+    axis: str
+    change: Callable[[float], dict[str, Any]]
+    points: tuple[float, ...]
+    """With the quick ones first."""
+    reach: tuple[float, float]
+    note: str = ""
+
+
+DEPARTURES = (
+    Departure(
+        "autocorrelation",
+        "Autocorrelation",
+        "Correlation of successive samples",
+        lambda r: {"autocorrelation": r},
+        (0.0, 0.1, 0.2, 0.3, -0.1, -0.25, 0.45, 0.6, 0.8),
+        (-0.9, 0.99),
+    ),
+    Departure(
+        "sigma_ratio",
+        "A wrong sigma",
+        "True sigma ÷ the design's",
+        lambda ratio: {"sigma_ratio": ratio},
+        (1.0, 0.8, 0.85, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3, 1.4, 1.5),
+        (0.3, 10.0),
+    ),
+    Departure(
+        "skewness",
+        "Skew",
+        "Skewness of one measurement",
+        lambda skewness: {"shape": skewed(skewness)},
+        (0.0, 0.5, 1.0, 1.5, 2.0, -0.5, -1.0, -1.5, -2.0),
+        (-4.0, 4.0),
+        "Gamma distributions; 2 is the exponential.",
+    ),
+    Departure(
+        "kurtosis",
+        "Heavy tails",
+        "Excess kurtosis of one measurement",
+        lambda kurtosis: {"shape": tailed(kurtosis)},
+        (0.0, 0.5, 1.0, 2.0, 3.5, 6.0, -0.6, -1.2),
+        (-1.2, 30.0),
+        "Student's t above 0, and beta below; −1.2 is the uniform.",
+    ),
+)
+
+
+def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
+    """NaN where it cannot be had."""
+    try:
+        return conditions.stress(case.procedure, SKETCH, drift).estimate(at)
+    except (AccuracyError, InputError) as error:
+        # A skewed series cannot alternate as strongly as a normal one.
+        if isinstance(error, InputError) and error.field != "autocorrelation":
+            raise
+        return Arl(math.nan, 0.0)
+
+
+@dataclass
+class Curve:
+    """The points of one curve that are known so far."""
+
+    points: dict[float, Arl] = field(default_factory=dict)
+
+    @property
+    def whole(self) -> bool:
+        return all(math.isfinite(point.arl) for point in self.points.values())
+
+    @property
+    def error(self) -> float:
+        return max((point.error for point in self.points.values()), default=0.0)
+
+    def series(self, case: ChartCase, label: str, colour: int, style: Any) -> Series:
+        x = np.array(sorted(x for x, point in self.points.items() if math.isfinite(point.arl)))
+        y = case.clock.span(np.array([self.points[each].arl for each in x]))
+        return Series(label, x, y, colour, style, digits=supported(self.error))
+
+
+class Sensitivity:
+    """The figure of one departure, which `trace` fills point by point."""
+
+    def __init__(self, case: ChartCase, departure: Departure) -> None:
+        self.case, self.departure = case, departure
+        self.mark: Interval | None = None
+        self._curves: dict[Entrant, tuple[Curve, Curve]] = {}
+
+    @property
+    def _points(self) -> list[float]:
+        """The usual ones, and any that the baseline's range needs beyond those."""
+        usual = self.departure.points
+        beyond = (x for x in self._marked if not min(usual) <= x <= max(usual))
+        return [*usual, *dict.fromkeys(beyond)]
+
+    @property
+    def _marked(self) -> list[float]:
+        low, high = self.departure.reach
+        return [round(min(max(x, low), high), 2) for x in self.mark or ()]
+
+    @property
+    def curves(self) -> list[Curve]:
+        return [curve for pair in self._curves.values() for curve in pair]
+
+    def trace(self, entrant: Entrant) -> Iterator[None]:
+        """Find the points that the entrant's curves lack, with a pause after each."""
+        model, pair = self.case.model, self._curves.setdefault(entrant, (Curve(), Curve()))
+        for x in self._points:
+            conditions = structs.replace(self.case.conditions, **self.departure.change(x))
+            for curve, at in zip(pair, (model.at0, model.at1), strict=True):
+                if x not in curve.points:
+                    curve.points[x] = _estimate(entrant.case, conditions, at)
+                    yield
+
+    def figure(self) -> Figure:
+        case, departure, series = self.case, self.departure, list[Series]()
+        for entrant, (quiet, shifted) in self._curves.items():
+            first, second = ("ARL0", "ARL1") if not entrant.colour else (entrant.name, "")
+            series.append(quiet.series(case, first, entrant.colour, "line"))
+            series.append(shifted.series(case, second, entrant.colour, "dashed"))
+        series += self._marks(series[:1])
+        promise, values = (
+            case.clock.span(case.promise),
+            np.concatenate([[], *(s.y for s in series)]),
+        )
+        steep = (values > _HEADROOM * promise).any()
+        return Figure(
+            departure.title,
+            Axis(departure.axis, limits=(min(self._points), max(self._points))),
+            Axis(
+                case.clock.title("ARL"),
+                True,
+                (values.min() / 2, _HEADROOM * promise) if steep else None,
+            ),
+            tuple(series),
+            (Rule("y", promise, "Promised"),),
+            note=departure.note,
+        )
+
+    def _marks(self, curves: list[Series]) -> Iterator[Series]:
+        """The baseline on the ARL0 curve, once that reaches it."""
+        for curve in curves if self.mark else ():
+            value, low, high = marked = self._marked
+            if not (len(curve.x) and curve.x[0] <= value <= curve.x[-1]):
+                return
+            y = np.exp(np.interp(marked, curve.x, np.log(curve.y)))
+            said = [format_number(round(x, 2), 3) for x in self.mark or ()]
+            yield Series(
+                "Baseline, 90% range",
+                np.array([value]),
+                y[:1],
+                _MARK_COLOUR,
+                "points",
+                digits=2,
+                remarks=["The baseline has {}, or from {} to {}.".format(*said)],
+                x_bounds=(np.array([low]), np.array([high])),
+                y_bounds=(y.min(keepdims=True), y.max(keepdims=True)),
+            )
+
+
+class Drift:
+    """The figure of the delay under a steady drift towards the shift to catch."""
+
+    def __init__(self, case: ChartCase) -> None:
+        self.case = case
+        self._curves: dict[Entrant, Curve] = {}
+
+    @property
+    def curves(self) -> list[Curve]:
+        return list(self._curves.values())
+
+    def trace(self, entrant: Entrant) -> Iterator[None]:
+        """Find the entrant's points, with a pause after each."""
+        model, curve = self.case.model, self._curves.setdefault(entrant, Curve())
+        for share in _DRIFTS:
+            drift = share * (model.at1 - model.at0)
+            curve.points[abs(drift)] = _estimate(
+                entrant.case, self.case.conditions, model.at0, drift
+            )
+            yield
+
+    def figure(self) -> Figure:
+        case, shift = self.case, abs(self.case.model.at1 - self.case.model.at0)
+        way = "Rise" if case.model.rising else "Fall"
+        return Figure(
+            "A slow drift",
+            Axis(
+                with_unit(f"{way} of the mean in each sample", case.at_unit),
+                log=True,
+                limits=(_DRIFTS[-1] * shift, shift),
+            ),
+            Axis(case.clock.title("Average delay"), log=True),
+            tuple(
+                curve.series(case, entrant.name, entrant.colour, "line")
+                for entrant, curve in self._curves.items()
+            ),
+            note="The mean leaves the target at the first sample.",
+        )

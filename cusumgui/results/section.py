@@ -1,0 +1,94 @@
+"""How a section is made from a solved design."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from cusumgui.content.blocks import Block, Figure, Section, Text
+from cusumgui.content.gaps import closed, gap_warnings, noting_gaps
+from cusumgui.design.design import Design
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.progress import stage
+from cusumgui.results.solved.base import Case
+
+Part = Callable[[Any], Iterable[Block]]
+"""Makes one or a few blocks from the `Case` of a kind that has the chapter."""
+Stages = Callable[[Any, Figure | None], Iterator[tuple[Block, ...]]]
+
+_IDEAL = (
+    "These figures are for independent normal samples, and not for the process that the design is "
+    "tuned for. Robustness has those."
+)
+
+
+class Draft(tuple[Block, ...]):
+    """The blocks of a stage whose section is a `draft`."""
+
+
+def _always(design: Design) -> bool:
+    return True
+
+
+def never(design: Design) -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A tab of the window, and a section of the report."""
+
+    key: str
+    title: str
+    parts: Mapping[str, Part] = field(default_factory=dict)
+    """By the name that stands in "… cannot be shown"."""
+    refining: Stages | None = None
+    """In place of `parts`: all the blocks, ever finer, on the axes of a figure if one is given."""
+    applies: Callable[[Design], bool] = _always
+    reported: Callable[[Design], bool] = _always
+    """Whether a report can have it, where it applies."""
+    usual: Callable[[Design], bool] = _always
+    """Whether a report has it unless told otherwise."""
+    brief: Callable[[Design], bool] = _always
+    """Whether, being usual, it is also among the few pages of a report that is to be printed."""
+    concludes: bool = False
+    """Whether its opening words are a finding, with which the report then opens."""
+    ideal: bool = False
+    """Whether its figures are for the model's own process, even if the design is tuned."""
+    tab: str | None = ""
+    """Its tab's title where that differs, and None where it has no standing tab."""
+    entries: tuple[str, ...] = ()
+    """The keys of the form's entries that stand above its tab."""
+
+    def plus(self, parts: Mapping[str, Part]) -> Self:
+        """With more parts at its end, or others in the place of those of the same names."""
+        return replace(self, parts={**self.parts, **parts})
+
+    def stages(self, case: Case, keep: Figure | None = None) -> Iterator[Section]:
+        """Its section, ever finer."""
+        notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(case.design.tuned_for))
+        for blocks in self.refining(case, keep) if self.refining else [assemble(case, self.parts)]:
+            yield Section(self.key, self.title, (*notice, *blocks), isinstance(blocks, Draft))
+
+
+def _limited(block: Block, digits: int) -> Block:
+    """With no curve read out to more than these digits."""
+    if not isinstance(block, Figure):
+        return block
+    return replace(
+        block,
+        series=tuple(replace(s, digits=min(s.digits or digits, digits)) for s in block.series),
+    )
+
+
+def assemble(case: Case, parts: Mapping[str, Part]) -> tuple[Block, ...]:
+    """The blocks of the named parts. One that cannot be had gives a warning in its place."""
+    blocks: list[Block] = []
+    with noting_gaps() as gaps:
+        for index, (name, part) in enumerate(parts.items()):
+            with stage(index, len(parts)):
+                try:
+                    for block in part(case):
+                        blocks.append(_limited(block, case.curve_digits))
+                except (AccuracyError, InputError) as error:
+                    blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
+    return (*gap_warnings(gaps), *map(closed, blocks)) if gaps else tuple(blocks)

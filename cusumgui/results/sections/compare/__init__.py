@@ -1,0 +1,1 @@
+"""The Compare section: the pinned designs beside the present one."""

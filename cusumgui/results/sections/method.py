@@ -1,0 +1,38 @@
+"""How the numbers were found, how accurate they are, and what they assume."""
+
+from collections.abc import Iterator
+
+from cusumgui.content.blocks import Block, Text
+from cusumgui.content.wording import accuracy_text
+from cusumgui.results.section import Chapter
+from cusumgui.results.solved.base import Case
+
+SOLVED = (
+    "solve integral equations, which are turned into linear systems. The same equations on a "
+    "second, finer rule give the estimate of the error."
+)
+IDENTITY = (
+    "The density of a step after the shift is that in control times the likelihood ratio, so "
+    "one matrix serves both hypotheses."
+)
+COUNTED = (
+    "come from following the distribution of the total count sample by sample, with no rounding "
+    "of the settings to a grid. A statistic that lands exactly on a limit has reached it."
+)
+
+
+def _blocks(case: Case) -> Iterator[Block]:
+    yield Text(case.method())
+    yield Text(
+        f"{accuracy_text(case.result.error)}. No table shows more digits than its own error "
+        "supports, except that a limit has those it needs to be used. Curves join computed points "
+        "with straight lines."
+    )
+
+
+CHAPTER = Chapter(
+    "method",
+    "Method and accuracy",
+    {"The method": _blocks, "The assumptions": lambda case: [Text(case.assumptions())]},
+    tab="Method",
+)

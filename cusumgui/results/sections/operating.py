@@ -1,0 +1,107 @@
+"""The OC and ASN of a test, against the true value."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cusumgui.content.blocks import (
+    Axis,
+    Block,
+    Column,
+    Figure,
+    Rule,
+    Series,
+    Table,
+    column,
+    rows_of,
+)
+from cusumgui.content.wording import whole_digits
+from cusumgui.design.solving import values_of
+from cusumgui.numerics.arrays import Array
+from cusumgui.results.pins import overlays
+from cusumgui.results.section import Chapter, Part
+from cusumgui.results.solved.base import Case
+
+OC_TITLE = "Operating characteristic (OC)"
+OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))
+
+
+@dataclass(frozen=True)
+class Operating:
+    """What the section shows of a case. `tests` are named by prefixes."""
+
+    case: Case
+    tests: Mapping[str, Any]
+    points: Array
+    shifts: Array
+    approximation: tuple[str, Callable[[Array], tuple[Array, Array]]] | None = None
+    """Its author, and its OC and ASN."""
+    sizes: Sequence[tuple[str, float]] = field(default=())
+    """Fixed numbers of samples to set beside the ASN, with their labels."""
+    pins: bool = True
+    note: str = ""
+
+    def figures(self) -> Iterator[Block]:
+        case, at, span = self.case, self.points, self.case.clock.span
+        oc, asn, length = [], [], case.mean_length
+        exact = "Exact " * (self.approximation is not None)
+        for colour, (name, test) in enumerate(self.tests.items()):
+            oc.append(Series(f"{name or exact}OC", at, values_of(test, "oc", at), colour))
+            mean = span(values_of(test, length.quantity, at))
+            asn.append(Series(f"{name or exact}{length.name}", at, mean, colour))
+        if self.approximation is not None:
+            name, (chance, mean) = self.approximation[0], self.approximation[1](at)
+            oc.append(Series(f"{name} approximation", at, chance, 1, "dashed"))
+            asn.append(Series(f"{name} approximation", at, span(mean), 1, "dashed"))
+        if self.pins:
+            oc += overlays(case, "oc", at)
+            asn += overlays(case, length.quantity, at)
+        rules = case.design_rules()
+        sizes = tuple(Rule("y", float(span(size)), label) for label, size in self.sizes)
+        top = 1.12 * max([*(float(np.nanmax(s.y)) for s in asn), *(rule.value for rule in sizes)])
+        yield Figure(OC_TITLE, case.at_axis, OC_AXIS, tuple(oc), rules, note=self.note, small=True)
+        y = Axis(case.clock.title(length.name), limits=(0.0, top))
+        yield Figure(length.title, case.at_axis, y, tuple(asn), rules + sizes, small=True)
+
+    def table(self) -> Iterator[Block]:
+        case, at, error = self.case, self.shifts, self.case.result.error
+        rows, length = np.searchsorted(self.points, at), case.mean_length
+        units = list(case.clock.length_units())
+        columns, values = [case.at_column()], [at]
+        for name, test in self.tests.items():
+            oc, mean = (values_of(test, q, self.points)[rows] for q in ("oc", length.quantity))
+            columns.append(column(f"{name}OC", error))
+            values.append(oc)
+            for unit, converted in units if len(self.tests) == 1 else units[:1]:
+                values.append(converted(mean, at))
+                digits = whole_digits(np.nanmax(values[-1]))
+                columns.append(column(f"{name}{length.name} ({unit})", error, digits))
+        note = "OC is the chance of accepting."
+        if self.approximation is not None:
+            name = self.approximation[0]
+            columns += [Column(f"{name} OC"), Column(f"{name} ASN (samples)")]
+            values += self.approximation[1](at)
+            note += f" {name} figures are an approximation for this same test."
+        yield Table(
+            f"{length.with_oc} by true value",
+            tuple(columns),
+            rows_of(*values),
+            note,
+            case.design_rows(at),
+        )
+
+
+def chapter(
+    of: Callable[[Any], Operating] = lambda c: Operating(c, {"": c.procedure}, c.points, c.shifts),
+    opening: Mapping[str, Part] | None = None,
+    title: str = "OC and ASN",
+) -> Chapter:
+    """The section for a kind, which says what to show `of` its case."""
+    parts: dict[str, Part] = {
+        **(opening or {}),
+        "The curves": lambda case: of(case).figures(),
+        "The table": lambda case: of(case).table(),
+    }
+    return Chapter("oc", title, parts, entries=("shifts",))

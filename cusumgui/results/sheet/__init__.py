@@ -1,0 +1,1 @@
+"""The operator's sheet: a solved design's rule, rounded so that it can be run by hand."""

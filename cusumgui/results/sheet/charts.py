@@ -1,0 +1,109 @@
+"""The sheet of a control chart, from the rule that its kind gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial, reduce
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from cusumgui.content.operator_sheet import Entry, Log, Plot, Sheet, Worked
+from cusumgui.content.wording import every_text, listed
+from cusumgui.formulas import Constant, Term, call
+from cusumgui.procedures import Chart
+from cusumgui.results.sheet.figures import figures_table
+from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import Grid, Merit, roundest
+from cusumgui.results.solved.base import Result
+from cusumgui.results.solved.chart import ChartCase
+
+
+class ChartRule(NamedTuple):
+    """A chart with round constants. `alarms` are its tests, each with the word for its alarm."""
+
+    chart: Chart
+    steps: tuple[str, ...]
+    worked: tuple[Worked, ...]
+    alarms: tuple[tuple[Term, str], ...]
+    plots: tuple[Plot, ...]
+
+
+Judged = tuple[list[Result], float]
+"""A chart's ARL in control and at each change to catch, and their error."""
+
+RuleOf = Callable[[Any, Floor, Grid], ChartRule]
+"""From a kind's `Case`, with each constant rounded on the grid."""
+
+
+def side_word(rising: bool) -> str:
+    return "high" if rising else "low"
+
+
+def limited(
+    chart: Chart,
+    floor: Floor,
+    steps: tuple[str, ...],
+    watched: Worked | Entry,
+    limits: Mapping[bool, Constant],
+) -> ChartRule:
+    """The rule that compares one column with `Floor.limits`. `steps` say how it is worked out."""
+    ways = (f"{floor.text(x)} or {'more' if up else 'less'}" for up, x in limits.items())
+    worked = () if watched is floor.figure else (cast(Worked, watched),)
+    alarm = f"Alarm if {'it' if worked else f'the {floor.name}'} is {', or '.join(ways)}."
+    alarms = ((floor.reaches(watched, x, rising=up), side_word(up)) for up, x in limits.items())
+    plot = Plot(watched.title, (watched,), tuple(limits.values()))
+    return ChartRule(chart, (" ".join((*steps, alarm)),), worked, tuple(alarms), (plot,))
+
+
+def chart_sheet(rule_of: RuleOf, case: ChartCase) -> Sheet:
+    """The sheet of a chart that watches one parameter."""
+    floor, model = Floor(case), case.model
+    shifts = [each.at1 for each in case.models] + [model.at_share(-1.0)] * case.mirrored
+    at = np.array([model.at0, *shifts])
+
+    def judged(chart: Chart) -> Judged:
+        labels = ["ARL0, in control", *(f"ARL1, {case.when(each)}" for each in shifts)]
+        running: Any = tuned.stress(chart) if (tuned := case.design.tuned_for) else chart
+        found = zip(labels, running.arl(at).tolist(), at.tolist(), strict=True)
+        return [Result(label, arl, "", x) for label, arl, x in found], running.arl_error(at).max()
+
+    changes = [f"{'' if i else 'a shift to '}{case.at_text(x)}" for i, x in enumerate(shifts)]
+    return rounded_sheet(case, floor, partial(rule_of, case, floor), judged, changes)
+
+
+def rounded_sheet(
+    case: ChartCase,
+    floor: Floor,
+    rule_on: Callable[[Grid], ChartRule],
+    judged: Callable[[Any], Judged],
+    changes: Sequence[str],
+) -> Sheet:
+    """The sheet whose false alarms are no more frequent than the design's."""
+
+    def merit(rule: ChartRule) -> Merit:
+        arl0, *arls = (each.value for each in judged(rule.chart)[0])
+        return Merit([1 / arl0], arls)
+
+    (designed, doubt), judged = judged(case.procedure), cache(judged)
+    least = min(designed[0].value, case.target or np.inf)
+    wanted = Merit([1 / least], [(1 + doubt) * each.value for each in designed[1:]])
+    rule = roundest(rule_on, merit, wanted)
+    own, error = judged(rule.chart)
+    every, *delays = (case.clock.length_text(arl, at or 0.0, error) for _, arl, _, at in own)
+    caught = [
+        f"{' or '.join(change for _, change in alike)} in {delay}"
+        for delay, alike in groupby(zip(delays, changes, strict=True), itemgetter(0))
+    ]
+    process = f" and {tuned.words}" if (tuned := case.design.tuned_for) else ""
+    promise = (
+        f"With these numbers{process}, on average, a false alarm comes {every_text(every)}, and "
+        f"the chart catches {listed(caught)}."
+    )
+    words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
+    verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
+    afresh = " Once it is mended, mark the row and start afresh from the next."
+    closing = "At an alarm, find the cause." + afresh * any(each.start for each in rule.worked)
+    log = Log(floor.entries, (*floor.worked, *rule.worked, verdict), floor.examples, rule.plots)
+    figures = figures_table(case, own, error, designed)
+    return Sheet(rule.chart, (floor.step, *rule.steps, closing), promise, figures, log)

@@ -1,0 +1,1 @@
+"""A design with its solved procedure, from which every section is made."""

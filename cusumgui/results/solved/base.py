@@ -1,0 +1,346 @@
+"""The main figures of a solved design, and their names."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from cusumgui.content.blocks import Axis, Column, Row, Rule, Table
+from cusumgui.content.digits import format_number
+from cusumgui.content.wording import (
+    at_text,
+    digits_beside,
+    percent_text,
+    result_text,
+    supported,
+    with_unit,
+)
+from cusumgui.design.design import Design
+from cusumgui.design.solving import result_of, solve, values_of
+from cusumgui.design.spec import Plan
+from cusumgui.models.base import Model
+from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.procedure import Procedure
+from cusumgui.results.solved.clock import Clock
+
+
+class Result(NamedTuple):
+    """A main figure: a mean number of samples at the true value `at`, or with no `at` a chance."""
+
+    label: str
+    value: float
+    tip: str
+    at: float | None = None
+
+
+class MeanLength(NamedTuple):
+    """How long a test takes: the procedure's method that gives it, its name, and that in full."""
+
+    quantity: str
+    name: str
+    title: str
+
+    @property
+    def with_oc(self) -> str:
+        return f"OC and {self.name if self.name.isupper() else self.name.lower()}"
+
+
+class KeyFigure(NamedTuple):
+    """A headline figure as it is shown, and one sentence on what it is."""
+
+    label: str
+    text: str
+    tip: str
+
+
+class Case(ABC):
+    """A design, its procedure, and the words and axes that its sections share.
+
+    `model` and `plan` hold the procedure's numbers as they were solved, and `asked` is the
+    design's own plan.
+    """
+
+    family: ClassVar[str]
+    """Such as "Charts". Designs of one family have the same `fields`, and can be compared."""
+    fields: ClassVar[Mapping[str, str]]
+    """The titles of the figures that `evaluate` gives, by their names."""
+    ending: ClassVar[str]
+    """What ends a run: "an alarm"."""
+    length_name: ClassVar[str]
+    """Of the number of samples in a run."""
+    long_runs: ClassVar[bool]
+    """Whether runs in control are meant to be far longer than the others."""
+    other_sizes: ClassVar[str] = ""
+    """What becomes of the rule for counts in a sample whose size is not the design's, {}."""
+    mean_length: ClassVar[MeanLength] = MeanLength("asn", "ASN", "Average sample number (ASN)")
+    checks: ClassVar[Mapping[str, str]] = {"markov": "Markov chain", "simulation": "simulation"}
+    """The names of the other methods of `evaluate`, with which the main solve is checked."""
+
+    def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
+        self.design = design
+        self.asked: Plan = design.plan
+        self.procedure: Any = procedure or solve(design.model, design.plan, design.tuned_for)
+        model, plan = design.plan.solved(self.procedure, design.model.rising)
+        self.model: Model = model
+        self.plan: Plan = plan
+        self.clock = self.make_clock()
+        self.at_unit = design.unit if model.words.parameter_has_unit else ""
+
+    # What each kind must bring
+
+    @abstractmethod
+    def results(self) -> list[Result]:
+        """The figures that answer the design."""
+
+    @abstractmethod
+    def sentence(self) -> str:
+        """The same in the engineer's words."""
+
+    @abstractmethod
+    def rule(self) -> str:
+        """What to do with each sample, in the process's own units."""
+
+    @abstractmethod
+    def method(self) -> str:
+        """How the figures are found."""
+
+    @abstractmethod
+    def unlike(self, other: Any) -> str:
+        """Why a race against another design of the family and the process is not fair, if so."""
+
+    @property
+    @abstractmethod
+    def shifts(self) -> Array:
+        """The true values that the tables list."""
+
+    @property
+    @abstractmethod
+    def points(self) -> Array:
+        """The true values of the curves, in order. The tables' are among them."""
+
+    # The figures
+
+    @cached_property
+    def result(self) -> Any:
+        """What the procedure's `evaluate` gives."""
+        return result_of(self.procedure)
+
+    @property
+    def error(self) -> float:
+        """The relative error of `results`."""
+        return float(self.result.error)
+
+    def reported(self) -> dict[str, Any]:
+        """The figures for a script, by name."""
+        return asdict(self.result)
+
+    def key_figures(self) -> Iterator[KeyFigure]:
+        """The figures above the tabs."""
+        for label, value, tip, at in self.results():
+            yield KeyFigure(label, self._key_text(value, at), tip)
+        if self.asked.mode.sizes:
+            tip = "The smallest subgroup that meets both requirements."
+            yield KeyFigure("Subgroup size", str(self.model.subgroup_size), tip)
+
+    def _key_text(self, value: float, at: float | None) -> str:
+        error = self.error
+        if at is None:
+            return percent_text(value, error)
+        if self.clock.alone:
+            return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
+        return result_text(value, error) + self.clock.aside(value, at, error)
+
+    def values(self, quantity: str, at: Array) -> Array:
+        """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
+        return values_of(self.procedure, quantity, at)
+
+    def error_of(self, quantity: str, at: Array) -> float:
+        """The relative error of `values`."""
+        return float(self.result.error)
+
+    @property
+    def late_error(self) -> float:
+        """The least error of a delay. A joint grid or a fine chain gives it three digits."""
+        return 5e-4 if self.slow else 0.0
+
+    @property
+    def curve_digits(self) -> int:
+        """The digits that the read-out shows of the curves."""
+        return supported(max(self.result.error, self.late_error))
+
+    def run_lengths(self) -> dict[str, Any]:
+        """The distribution in control and at each change to catch, by the `state`."""
+        procedure = self.procedure
+        first, second = procedure.run_lengths()
+        return {self.state(self.model.at0): first} | {
+            self.state(m.at1): second if self.stands_for(m) else procedure.run_length(m.at1)
+            for m in self.models
+        }
+
+    def stands_for(self, model: Model) -> bool:
+        """Whether the procedure's figures out of control are those at this model's change."""
+        return len(self.models) == 1 or model.at1 == self.procedure.model.at1
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The model of each change to catch, the design's own first. A mirror image is left out."""
+        return (self.model,)
+
+    @property
+    def slow(self) -> bool:
+        """Whether each point takes so long that curves should have the fewest."""
+        return False
+
+    @property
+    def costly(self) -> bool:
+        """Whether each point of a curve needs a solve of its own."""
+        if self.model.discrete:
+            # Rare defects make long walks, and large counts wide ones.
+            return self.slow or not 0.1 < self.model.step_sd < 20
+        return self.slow or not self.model.symmetric
+
+    # The words
+
+    @property
+    def title(self) -> str:
+        """Such as "Two-sided CUSUM"."""
+        return self.plan.name
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The warnings that go wherever its figures or its decisions do."""
+        return ()
+
+    def warnings(self) -> Iterator[str]:
+        """What the user should know before relying on the figures."""
+        if self.error > 1e-4:
+            yield "These figures are approximate, and only their sure digits are shown."
+        yield from self.clock.warnings
+        yield from self.cautions
+
+    @property
+    def caveat(self) -> str:
+        """Where `results` are for another process than the model's, what holds on which."""
+        return ""
+
+    def plain_change(self) -> str:
+        """The good news that adding samples up gains nothing."""
+        smaller = (self.model.subgroup_size or 1) > 1 and not self.asked.mode.sizes
+        news = "The change is so plain that one sample at a time will do"
+        return f"{news}, and a smaller subgroup might." if smaller else f"{news}."
+
+    def assumptions(self) -> str:
+        """What must hold for the figures to be right."""
+        return (
+            "The figures assume that samples are independent, that they follow the stated model, "
+            "and that its in-control values are known. Autocorrelation, or values estimated from a "
+            "short baseline, can change the rate of false alarms several times over."
+        )
+
+    def size_rule(self) -> str:
+        """What follows the rule where the samples of a count may differ in size."""
+        size, data = self.model.counted_in, self.design.data
+        if size is None or not (size != (self.model.subgroup_size or 1) or (data and data.sizes)):
+            return ""
+        text = f"{size:,.15g}"
+        return (
+            f"The rule and all the figures are for samples of size {text}. "
+            + self.other_sizes.format(text)
+        ).rstrip()
+
+    def input_rows(self) -> Iterator[Row]:
+        """What the summary lists of the process, besides the model's fields."""
+        return iter(())
+
+    def settings_table(self) -> Table:
+        """The procedure's own numbers."""
+        rows = tuple((self.plan.keys[key].label, x) for key, x in self.plan.settings.items())
+        digits = 10 if self.model.discrete else 5
+        return Table("Settings", (Column("Setting"), Column("Value", digits)), rows)
+
+    def settings_text(self, digits: int = 4) -> str:
+        """Such as "k = 0.5, h = 4.774"."""
+        return ", ".join(
+            f"{self.plan.keys[key].symbol} = {format_number(value, digits)}"
+            for key, value in self.plan.settings.items()
+        )
+
+    def make_clock(self) -> Clock:
+        return Clock.of(self.design, self.model)
+
+    def length_text(self, samples: float, at: float) -> str:
+        """A mean number of samples, such as "370 samples (185 hours)"."""
+        return self.clock.length_text(samples, at, self.error)
+
+    # The form
+
+    def numbers(self) -> dict[str, float]:
+        """The solved value of each of the form's entries that has one."""
+        return {key: x for key, x in self.plan.given.items() if isinstance(x, float | int)}
+
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The values that are worth trying, for the entries that have a slider."""
+        return {}
+
+    # Beside other designs of the family
+
+    def process_of(self, other: "Case") -> dict[str, Any]:
+        """Those arguments of a design's model that must match for it to be ranked against this."""
+        return {**other.model.arguments(), other.model.changed: 0}
+
+    def span_of(self, other: "Case", samples: Any) -> Any:
+        """Mean lengths of another design of the family, in the unit of this one's."""
+        return self.clock.span(samples)
+
+    def own_figures(self) -> list[float]:
+        """The values of `fields`, at the design's own change."""
+        return [getattr(self.result, name) for name in self.fields]
+
+    def figures_of(self, other: "Case") -> list[float]:
+        """The other design's values of `fields`, as they stand beside this one's."""
+        return other.own_figures()
+
+    @property
+    def fields_note(self) -> str:
+        unit = self.clock.unit if self.clock.alone else "samples"
+        return f"In {unit}, and each at the shift for which it was designed."
+
+    # The true values
+
+    @property
+    def at_axis(self) -> Axis:
+        """The axis of true values."""
+        return Axis(with_unit(f"True {self.model.words.parameter}", self.at_unit))
+
+    def at_column(self) -> Column:
+        """The column of true values."""
+        digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0)
+        return Column(self.at_axis.title, max(digits, 10) if self.design.shifts else digits)
+
+    def at_text(self, at: float) -> str:
+        """A true value with its unit."""
+        return at_text(self.model, at, self.at_unit)
+
+    def when(self, at: float) -> str:
+        """Such as "at 502 g". A place between two given distributions has no value to name."""
+        if not self.model.has_axis:
+            return "in control" if at == self.model.at0 else "after the change"
+        return f"at {self.at_text(at)}"
+
+    def state(self, at: float) -> str:
+        """As `when`, but in control has its name."""
+        return "in control" if at == self.model.at0 else self.when(at)
+
+    def design_rows(self, at: Array) -> tuple[int, ...]:
+        """The positions in `at` of the in-control value and of the shifts to catch."""
+        points = np.array([self.model.at0, *(model.at1 for model in self.models)])
+        near = np.abs(at[:, None] - points) <= 1e-9 * abs(self.model.at1 - self.model.at0)
+        return tuple(np.flatnonzero(near.any(axis=1)).tolist())
+
+    def design_rules(self) -> tuple[Rule, ...]:
+        """Lines at the in-control value and at the shifts to catch."""
+        shifts = (Rule("x", model.at1, "Shift") for model in self.models)
+        return (Rule("x", self.model.at0, "In control"), *shifts)

@@ -1,0 +1,275 @@
+"""Any solved control chart, with ARLs as the answer."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar, cast
+
+import numpy as np
+
+from cusumgui.content.blocks import Axis, Row
+from cusumgui.content.round_numbers import round_steps
+from cusumgui.content.wording import accuracy_text, every_text, listed, result_text
+from cusumgui.design.chart_spec import ChartPlan
+from cusumgui.design.conditions import Conditions
+from cusumgui.design.spec import Plan
+from cusumgui.models.base import Model
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Chart
+from cusumgui.procedures.stressed import Arl
+from cusumgui.results.solved.base import Case, Result
+
+_WIDEST_LINEAR_RATIO = 30
+_STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
+"""Of the shift: where an ARL curve needs points between those of its table."""
+_FAIR = 1.02
+"""The ratio within which two ARL0s count as the same."""
+
+
+class ChartCase(Case):
+    family = "Charts"
+    fields: ClassVar[Mapping[str, str]] = {"arl0": "ARL0", "arl1": "ARL1"}
+    ending = "an alarm"
+    length_name = "Run length"
+    long_runs = True
+    other_sizes = "For another size, multiply the number that is set against the count by size/{}."
+
+    procedure: Chart
+    plan: ChartPlan
+    asked: ChartPlan
+
+    @property
+    def limit(self) -> float:
+        return float(getattr(self.plan, self.plan.limit_key))
+
+    @property
+    def target(self) -> float | None:
+        """The ARL0 that the design asks for, if it does."""
+        return self.asked.target(self.model)
+
+    @property
+    def limit_name(self) -> str:
+        """Such as "limit" or "threshold"."""
+        return self.plan.keys[self.plan.limit_key].label.split()[0].lower()
+
+    @property
+    def conditions(self) -> Conditions:
+        """The process for which the headline holds."""
+        return self.design.tuned_for or Conditions()
+
+    @property
+    def promise(self) -> float:
+        """The ARL0 that the headline gives."""
+        return self._true_arls[0]
+
+    @property
+    def has_headstart(self) -> bool:
+        return any(self.plan.given.get(key) for key in ("headstart", "headstart_fraction"))
+
+    @property
+    def mirrored(self) -> bool:
+        """Whether a shift either way is caught alike."""
+        return self.plan.two_sided and len(self.models) == 1
+
+    @property
+    def sides(self) -> str:
+        return "Two-sided" if self.plan.two_sided else "Upper" if self.model.rising else "Lower"
+
+    @property
+    def title(self) -> str:
+        return f"{self.sides} {self.plan.name}"
+
+    def arls(self, chart: Chart, result: Any) -> list[float]:
+        """A like chart's ARL in control, and at each change to catch, given its `evaluate`."""
+        changed = (result.arl1 if self.stands_for(m) else chart.arl(m.at1) for m in self.models)
+        return [result.arl0, *changed]
+
+    @cached_property
+    def ideal_arls(self) -> list[float]:
+        """Its `arls` on the model's own process, whatever it is tuned for."""
+        return self.arls(self.procedure, self.result)
+
+    @cached_property
+    def _tuned(self) -> list[Arl]:
+        """As `ideal_arls`, on the process for which the design is tuned, if it is."""
+        if (conditions := self.design.tuned_for) is None:
+            return []
+        ats = (self.model.at0, *(model.at1 for model in self.models))
+        return list(map(conditions.stress(self.procedure).estimate, ats))
+
+    @property
+    def _true_arls(self) -> list[float]:
+        return [each.arl for each in self._tuned] or self.ideal_arls
+
+    @property
+    def error(self) -> float:
+        return max((each.error for each in self._tuned), default=super().error)
+
+    @property
+    def caveat(self) -> str:
+        if (conditions := self.design.tuned_for) is None:
+            return ""
+        arl0, *arls = (result_text(arl, self.result.error, 3) for arl in self.ideal_arls)
+        return (
+            f"The design is tuned for a process with {conditions.words}. For independent normal "
+            f"samples its ARL0 is {arl0} and its ARL1 {listed(arls)}."
+        )
+
+    def reported(self) -> dict[str, Any]:
+        tuned = {
+            f"tuned_{name}": each.arl for name, each in zip(self.fields, self._tuned, strict=False)
+        }
+        return super().reported() | tuned | ({"tuned_error": self.error} if tuned else {})
+
+    def input_rows(self) -> Iterator[Row]:
+        if self.design.tuned_for:
+            yield "Tuned for", self.design.tuned_for.words
+
+    def results(self) -> list[Result]:
+        arl0, *arls = self._true_arls
+        tip = "The average number of samples to a false alarm."
+        first = Result("ARL0, in control", arl0, tip, self.model.at0)
+        tip = "The average number of samples to the alarm, if the shift is there from the start."
+        return [first] + [
+            Result(f"ARL1, {self.when(each.at1)}", arl, tip, each.at1)
+            for each, arl in zip(self.models, arls, strict=True)
+        ]
+
+    def sentence(self) -> str:
+        arl0, *arls = self._true_arls
+        changes, alike = list(zip(self.models, arls, strict=True)), self.mirrored
+        if alike and self.conditions.shape:  # A skewed process shows a rise and a fall unlike.
+            other, alike = self.model.mirrored(), False
+            changes.append((other, self.conditions.stress(self.procedure).estimate(other.at1).arl))
+        caught: list[str] = []
+        for model, arl in changes:
+            shift, length = self.at_text(model.at1), self.length_text(arl, model.at1)
+            if alike:
+                shift += f" or {self.at_text(model.mirrored().at1)}"
+            subject = f"a shift to {shift}" if model.has_axis else "the change"
+            caught.append(
+                f"one to {shift} in {length}" if caught else f"{subject} is caught in {length}"
+            )
+        every = every_text(self.length_text(arl0, self.model.at0))
+        tuned = self.design.tuned_for
+        opening = f"With {tuned.words}, on average" if tuned else "On average"
+        return f"{opening} a false alarm comes {every}; {', and '.join(caught)}."
+
+    def assumptions(self) -> str:
+        if not self.caveat:
+            return super().assumptions()
+        return (
+            f"{self.caveat} The summary's figures are for the tuned process. They take it and its "
+            "in-control values as known, and any autocorrelation as that of a first-order "
+            f"autoregression. {accuracy_text(self.error)}."
+        )
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        met_if_tuned = self.asked.holds_target(self.model) or self.asked.mode.outright
+        if self.design.tuned_for and not met_if_tuned:
+            yield (
+                "The requirement is met for independent normal samples, and not on the process "
+                "that the design is tuned for. A target ARL0 would be."
+            )
+        if self.promise < 20:
+            yield "False alarms are very frequent. Check that the limit is in the right units."
+        elif self.one_sample_suffices:
+            yield self.plain_change()
+
+    @property
+    def one_sample_suffices(self) -> bool:
+        return max(self.ideal_arls[1:]) < 1.05
+
+    def own_figures(self) -> list[float]:
+        return self.ideal_arls[:2]
+
+    def arls_at_sigmas(self, at: float, sigmas: Array) -> tuple[Array, float]:
+        """The ARLs of a chart of a mean where those are the true sigmas, and their error."""
+        found = [self.procedure.stressed(sigma).estimate(at) for sigma in sigmas.tolist()]
+        return np.array([each.arl for each in found]), max(each.error for each in found)
+
+    def error_of(self, quantity: str, at: Array) -> float:
+        late = self.late_error if quantity == "steady_state_arl" else 0.0
+        return max(float(np.nanmax(self.values("arl_error", at))), late)
+
+    def numbers(self) -> dict[str, float]:
+        # On counts, a target that was rounded up would ask for the next step.
+        arl0 = min(self.promise, 1e300) * (1 - 5e-4 * self.model.discrete)
+        return super().numbers() | {"arl0": significant(max(arl0, 1.001), 4)}
+
+    def unlike(self, other: "ChartCase") -> str:
+        if other.sides != self.sides:
+            watched = "both ways" if other.plan.two_sided else "one way only"
+            opposite = not (self.plan.two_sided or other.plan.two_sided)
+            return f"it watches {'the other way' if opposite else watched}"
+        ours, theirs = self.result.arl0, other.result.arl0
+        if max(ours, theirs) > _FAIR * min(ours, theirs):
+            texts = (result_text(case.result.arl0, case.result.error, 3) for case in (other, self))
+            return "its ARL0 is {}, not {}".format(*texts)
+        return ""
+
+    @cached_property
+    def shifts(self) -> Array:
+        if self.design.shifts:
+            return np.array(self.design.shifts, dtype=float)
+        if len(self.models) == 1:
+            return np.array(self.model.shifts(), dtype=float)
+        return np.unique(np.concatenate([model.shifts() for model in self.models]))
+
+    @cached_property
+    def points(self) -> Array:
+        return self.spaced(self.costly)
+
+    def spaced(self, sparse: bool) -> Array:
+        """True values for curves: many, or else `sparse`."""
+        at = [*self.shifts, self.model.at0]
+        for model in self.models:
+            at += model.shifts()
+            if not sparse:
+                at += model.curve(61 if model.symmetric else 25).tolist()
+            elif not self.slow:
+                at += map(model.at_share, _STEEP_SHARES)
+        usual = [value for model in self.models for value in model.shifts()]
+        for end, beyond in ((min(usual), min(at)), (max(usual), max(at))):
+            at += np.linspace(end, beyond, 6 if sparse else 30).tolist()
+        return np.unique(at)
+
+    @property
+    def at_axis(self) -> Axis:
+        """Logarithmic where the design's own values would crowd into the first sliver."""
+        wide = 0 < _WIDEST_LINEAR_RATIO * self.points[0] < self.points[-1]
+        ratios = self.model.has_axis and not self.model.symmetric
+        return replace(super().at_axis, log=bool(wide and ratios))
+
+    # The ARL tables
+
+    @property
+    def limit_axis(self) -> Axis:
+        return Axis(self.plan.keys[self.plan.limit_key].label)
+
+    @property
+    def limit_digits(self) -> int:
+        """On counts the ARL jumps, so a rounded limit could make another chart."""
+        return 10 if self.model.discrete else 5
+
+    def table_limits(self) -> list[float]:
+        """Round limits on both sides of the design's own."""
+        return round_steps(self.limit, 12, 4)
+
+    def table_headstarts(self) -> list[float]:
+        """As shares of the limit, with the design's own among them."""
+        return [self.plan.given.get("headstart", 0.0) / self.limit]
+
+    def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
+        """For each headstart, `arls` at this limit and their error."""
+        plans = (self.plan.with_limit(limit, each) for each in fractions)
+        results = [(plan.build(self.model), _evaluated(self.model, plan)) for plan in plans]
+        return [(self.arls(chart, result), result.error) for chart, result in results]
+
+
+@lru_cache(maxsize=64)
+def _evaluated(model: Model, plan: Plan) -> Any:
+    """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
+    return cast(Chart, plan.build(model)).evaluate()

@@ -1,0 +1,190 @@
+"""What the kinds of test share: they stop to accept or reject, and risks are the answer."""
+
+from collections.abc import Iterator, Mapping
+from decimal import ROUND_UP, Context
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from cusumgui.content.blocks import Row, Rule
+from cusumgui.content.round_numbers import rounded_at
+from cusumgui.content.wording import percent_text
+from cusumgui.design.spec import Key, Plan, relabelled
+from cusumgui.models.base import Model
+from cusumgui.models.fields import Field
+from cusumgui.numerics.arrays import Array
+from cusumgui.results.solved.base import Case, KeyFigure, Result
+
+_FAIR = 1.02
+"""The ratio within which two risks count as the same."""
+
+RISK_KEYS = {
+    "alpha": Key(
+        "Producer's risk α",
+        "The chance of rejecting good quality, such as 5% or 0.05.",
+        "chance",
+        start="0.05",
+    ),
+    "beta": Key(
+        "Consumer's risk β",
+        "The chance of accepting bad quality, such as 10% or 0.1.",
+        "chance",
+        start="0.1",
+    ),
+}
+
+
+class DecisionPlan(Plan, frozen=True, kw_only=True):
+    decides: ClassVar[bool] = True
+
+    alpha: float | None = None
+    beta: float | None = None
+
+    @property
+    def nominal(self) -> tuple[float, float] | None:
+        """The risks that were asked for."""
+        return None if self.alpha is None or self.beta is None else (self.alpha, self.beta)
+
+    @classmethod
+    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
+        good, bad = family.words.qualities or ("Good quality", "Bad quality")
+        what = f"The {family.words.parameter}" if family.has_axis else "The distribution"
+        words = {
+            family.baseline: (good, f"{what} that should be accepted."),
+            family.changed: (bad, f"{what} that should be rejected."),
+        }
+        return relabelled(family.fields, **words)
+
+
+class DecisionCase(Case):
+    family = "Tests"
+    fields: ClassVar[Mapping[str, str]] = {
+        "alpha": "True α",
+        "beta": "True β",
+        "asn0": "ASN0",
+        "asn1": "ASN1",
+    }
+    ending = "a decision"
+    length_name = "Sample size"
+    long_runs = False
+
+    def risks(self) -> list[Result]:
+        result = self.result
+        return [
+            Result("Producer's risk α", result.alpha, "The true chance of rejecting good quality."),
+            Result("Consumer's risk β", result.beta, "The true chance of accepting bad quality."),
+        ]
+
+    def results(self) -> list[Result]:
+        result, model = self.result, self.model
+        tip = "The average number of samples to a decision."
+        return [
+            *self.risks(),
+            Result(f"ASN0, {self.when(model.at0)}", result.asn0, tip, model.at0),
+            Result(f"ASN1, {self.when(model.at1)}", result.asn1, tip, model.at1),
+        ]
+
+    def risk_sentence(self) -> str:
+        result, model = self.result, self.model
+        alpha, beta = (percent_text(risk, result.error) for risk in (result.alpha, result.beta))
+        good, bad = (
+            f" ({model.gloss(at) or self.at_text(at)})" * model.has_axis
+            for at in (model.at0, model.at1)
+        )
+        return (
+            f"Good quality{good} is rejected with a chance of {alpha}, and bad quality{bad} "
+            f"is accepted with a chance of {beta}."
+        )
+
+    def sentence(self) -> str:
+        result, model = self.result, self.model
+        return (
+            f"{self.risk_sentence()} On average the decision takes "
+            f"{self.length_text(result.asn0, model.at0)} for the first and "
+            f"{self.length_text(result.asn1, model.at1)} for the second."
+        )
+
+    def unlike(self, other: "DecisionCase") -> str:
+        if other.model.at1 != self.model.at1:
+            return f"its bad quality is {other.at_text(other.model.at1)}"
+        ours, theirs = ((case.result.alpha, case.result.beta) for case in (self, other))
+        if any(max(pair) > _FAIR * min(pair) for pair in zip(ours, theirs, strict=True)):
+            texts = (percent_text(risk) for risk in (*theirs, *ours))
+            return "its risks are {} and {}, not {} and {}".format(*texts)
+        return ""
+
+    def state(self, at: float) -> str:
+        return "at good quality" if at == self.model.at0 else "at bad quality"
+
+    def design_rules(self) -> tuple[Rule, ...]:
+        return Rule("x", self.model.at0, "Good"), Rule("x", self.model.at1, "Bad")
+
+    @cached_property
+    def shifts(self) -> Array:
+        """The user's true values, or else round ones on both sides of the two qualities."""
+        if self.design.shifts:
+            return np.array(self.design.shifts)
+        model = self.model
+        exact = {0: model.at0, 4: model.at1}
+        usual = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
+        at = list(dict.fromkeys(usual))
+        # Counts can truly be 0. The curve starts there, unless that would squeeze it into a corner.
+        for end in model.domain if model.discrete else ():
+            near, far = sorted((at[0], at[-1]), key=lambda x: abs(x - end))
+            if 0 < abs(near - end) <= 2 * abs(far - near):
+                at.insert(0 if near == at[0] else len(at), end)
+        return np.array(at)
+
+    @cached_property
+    def points(self) -> Array:
+        shares = np.linspace(-0.5, 1.5, 17 if self.costly else 49)
+        # The default table already has every other point of the short curve.
+        shares = shares[1::2] if self.costly and not self.design.shifts else shares
+        at = sorted(map(self.model.at_share, shares.tolist()))
+        for end, near in zip(self.model.domain, (at[0], at[-1]), strict=True):
+            if end in self.shifts:
+                at += np.linspace(end, near, len(shares) // 4)[1:-1].tolist()
+        return np.unique([*at, *self.shifts])
+
+
+_UPWARDS = Context(4, ROUND_UP)
+
+
+class TableTestCase(DecisionCase):
+    """Its true risks stand beside the nominal ones, since a table seldom has those exactly."""
+
+    checks: ClassVar[Mapping[str, str]] = {"simulation": "simulation"}
+    caps: ClassVar[tuple[str, ...]]
+    """The keys that bound a search for the table, which the summary lists where they are given."""
+
+    asked: DecisionPlan
+
+    @property
+    def exceeds_nominal(self) -> bool:
+        alpha, beta = self.asked.nominal or (1, 1)
+        return bool(self.result.alpha > alpha or self.result.beta > beta)
+
+    def key_figures(self) -> Iterator[KeyFigure]:
+        nominal = iter(self.asked.nominal or ())
+        for figure in super().key_figures():
+            named = percent_text(risk) if (risk := next(nominal, None)) else ""
+            same = not named or float(named.rstrip("%")) == float(figure.text.rstrip("%"))
+            yield figure if same else figure._replace(text=f"{figure.text} (nominal {named})")
+
+    def input_rows(self) -> Iterator[Row]:
+        plan = self.asked
+        if self.asked.nominal is not None and "alpha" not in plan.given:
+            yield from zip(("Nominal α", "Nominal β"), self.asked.nominal, strict=True)
+        for key in self.caps:
+            if key in plan.mode.options and key in plan.given:
+                yield plan.keys[key].label, plan.given[key]
+
+    def numbers(self) -> dict[str, float]:
+        """The true risks, rounded up, so that this table is among those that they ask for."""
+        risks = {"alpha": self.result.alpha, "beta": self.result.beta}
+        return {key: float(_UPWARDS.create_decimal(repr(risk))) for key, risk in risks.items()}
+
+    @property
+    def costly(self) -> bool:
+        return False

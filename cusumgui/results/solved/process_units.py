@@ -1,0 +1,52 @@
+"""The numbers of a rule, in the process's own units."""
+
+from cusumgui.content.wording import digits_beside, setting_text
+from cusumgui.results.solved.base import Case
+
+_COUNT_DIGITS = 10
+"""On counts the ARL jumps, so a rounded number could make another chart."""
+
+
+class ShopFloor:
+    """Speaks of X in the process's units, where it has them, to at least so many digits."""
+
+    def __init__(self, case: Case, digits: int | None = None) -> None:
+        model = self.model = case.model
+        scale = model.process_scale
+        self.scale = scale or 1.0
+        self._least_digits = digits or (_COUNT_DIGITS if model.discrete else 4)
+        self.origin = float(model.reference_value(0.0)) if scale else 0.0
+        self.unit = model.plotted_unit(case.design.unit) if scale and case.design.unit else ""
+        direct = bool(scale) or model.discrete
+        self.name = model.plotted if direct else "X"
+        self.figure = f"the {self.name}" if direct else self.name
+        self.opening = "" if direct else f"For each sample, work out X = {model.words.statistic}. "
+
+    def _text(self, value: float) -> str:
+        digits = digits_beside(value, self.scale * self.model.step_sd)
+        text = setting_text(value, max(digits, self._least_digits))
+        return f"{text} {self.unit}".rstrip()
+
+    def amount(self, x: float) -> str:
+        """A difference of two values of X."""
+        return self._text(x * self.scale)
+
+    def level(self, x: float) -> str:
+        """A value of X."""
+        return self._text(self.origin + x * self.scale)
+
+    def excess(self, x: float) -> str:
+        """The figure less a value of X."""
+        level = self.level(x)
+        return f"{self.name} + {level[1:]}" if level[0] in "-−" else f"{self.name} − {level}"
+
+    def line(self, slope: float, intercept: float) -> str:
+        """A value of the total of n samples."""
+        sign = "−" if intercept < 0 else "+"
+        return f"n × {self.level(slope)} {sign} {self.amount(abs(intercept))}"
+
+    def outside(self, centre: float, reach: float, both: bool) -> str:
+        """Past `reach` from `centre`, in the model's direction or in `both`."""
+        above = f"at or above {self.level(centre + reach)}"
+        below = f"at or below {self.level(centre - reach)}"
+        return f"{above}, or {below}" if both else above if self.model.rising else below

@@ -1,1 +1,0 @@
-"""What every section is made of: text, tables and figures."""

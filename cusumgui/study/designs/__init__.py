@@ -1,1 +1,0 @@
-"""A design, its file, and the ways to come by one."""

@@ -1,1 +1,0 @@
-"""The plans and cases that all charts share, and those that all tests do."""

@@ -1,0 +1,142 @@
+"""A first design from nothing but the data, with the reason for each of its choices."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+from msgspec import structs
+
+from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.content.wording import counted
+from cusumgui.dataset.stages import running_design
+from cusumgui.dataset.subject import subject_of
+from cusumgui.design.design import Design
+from cusumgui.errors import InputError
+from cusumgui.models import MODELS
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Model
+from cusumgui.monitoring.baseline import fit_baseline
+from cusumgui.numerics.decimals import significant
+from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure.columns import Type
+from cusumgui.reading.survey import Survey, survey
+
+_ARL0 = 370.0
+_FEWEST, _USUAL = 5, 20
+_LEAST_EVENTS = 10
+"""Fewer counted in a baseline leave its rate in doubt by more than a third."""
+_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
+_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
+_WHY_THIS_DATA = {
+    "measurements": "{} looks measured, and not counted.",
+    "counts": "{} has whole numbers that scatter as counts do.",
+    "defectives": "{} seems to count failed items. If one item can count twice, choose defects.",
+    "times": "{} gives the time that each event took.",
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`reasons` are by the keys of the form's entries."""
+
+    design: Design
+    reasons: Mapping[str, str]
+
+    def onto(self, old: Design) -> Design:
+        """With what the user has given of another design that holds for any chart."""
+        title = old.title or self.design.title
+        return replace(self.design, title=title, report=old.report, pins=old.pins)
+
+
+def propose(source: DataSource) -> Proposal:
+    """A two-sided CUSUM around the first samples. A reader's `Question` passes through."""
+    found = survey(source)
+    samples, unit = found.reading.samples, found.wanted.unit
+    examples = (family.from_form(family.example) for family in MODELS.values())
+    model = next(each for each in examples if each.intake.reads == found.wanted.values)
+    model = model.intake.resized(found.wanted.size)
+    last, why = _marked_phase(found) or _first_samples(model.intake.measure(samples))
+    fit = fit_baseline(model, samples, (1, last), source.estimator)
+    if model.intake.reads == "counts":  # A baseline leaves an exposure as it is given.
+        model = model.intake.resized(model.intake.usual_size(fit.measures))
+    model = model.intake.rebased(model.intake.rounded(fit.estimate))
+    model, shift_unit = _with_change(model)
+    design = Design(
+        model,
+        CusumPlan(two_sided=True, arl0=_ARL0, round_k=model.discrete),
+        unit=unit if model.words.parameter_has_unit else "",
+        shift_unit=shift_unit,
+        data=structs.replace(found.source, baseline=(1, last)),
+    )
+    design = replace(design, title=subject_of(design).title)
+    return Proposal(running_design(design), _reasons(found, design, why))
+
+
+def _marked_phase(found: Survey) -> tuple[int, str] | None:
+    """The samples before the one place at which a column of two words changes, if enough."""
+    reading, samples = found.reading, found.reading.samples
+    if samples.rows is None or (np.diff(samples.rows) < 0).any():
+        return None
+    for column in reading.table.columns:
+        if column.type is Type.TWO_WORDS and column.name not in found.source.columns:
+            words = column.carried(column.cells)
+            lengths = [len(list(same)) for _, same in groupby(words)]
+            if len(lengths) == 2 and lengths[0] < len(reading.rows):
+                last = int((samples.rows[samples.starts] < reading.rows[lengths[0]]).sum())
+                if last >= _USUAL:
+                    return last, f"the first {last:,} samples, after which “{column.name}” changes"
+    return None
+
+
+def _first_samples(measures: Measures) -> tuple[int, str]:
+    """The 20 or 25 samples of the textbooks; more of a long series, or where events are rare."""
+    if (present := int(measures.present.sum())) < _FEWEST:
+        raise InputError(
+            f"The data has {counted(present, 'sample')}, and a baseline needs "
+            f"{_FEWEST} at the least.",
+            "data",
+        )
+    wanted = _USUAL if present < 40 else min(max(25, present // 3), 100)
+    if measures.model.discrete:
+        totals = np.cumsum(measures.x[measures.present])
+        wanted = max(wanted, int(np.searchsorted(totals, _LEAST_EVENTS)) + 1)
+    last = int(np.flatnonzero(measures.present)[min(wanted, present) - 1]) + 1
+    return last, f"the first {last:,} samples"
+
+
+def _nearest(steps: tuple[float, ...], value: float) -> float:
+    return min(steps, key=lambda step: abs(math.log(step / value)))
+
+
+def _with_change(model: Model) -> tuple[Model, str | None]:
+    """With a round change of about one standard deviation of a sample, and the unit it is in."""
+    law, at0 = model.law(model.at0), model.at0
+    if "sigmas" in model.shift_units:
+        sigma = model.form_values()["sigma"]
+        sigmas = _nearest(_SIGMAS, (model.level(law.mean + law.sd) - at0) / sigma)
+        return model.with_at1(significant(at0 + sigmas * sigma, 15)), "sigmas"
+    factor = 1 + _nearest(_PERCENTS, 100 * law.sd / law.mean) / 100
+    at1 = min(at0 * factor, (at0 + model.domain[1]) / 2) if model.rising else at0 / factor
+    in_percent = "percent" in model.shift_units
+    return model.with_at1(
+        significant(at1, 15 if in_percent else 4)
+    ), "percent" if in_percent else None
+
+
+def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:
+    model, subject = design.model, f"“{found.name}”" if found.name else "The data"
+    reasons = {
+        "measure": _WHY_THIS_DATA[found.wanted.values].format(subject),
+        f"model.{model.baseline}": f"Estimated from the baseline, {stretch}.",
+        "shift" if design.shift_unit else f"model.{model.changed}": (
+            "About the scatter of one sample. Type the change that matters to you."
+        ),
+        "direction": "Either way, until you know which one matters.",
+        "arl0": "As few false alarms as the usual 3-sigma chart.",
+    }
+    if (size := model.subgroup_size) is not None:
+        one = "The data has no subgroups."
+        reasons["model.n"] = f"Most samples in the data have {size:,}." if size > 1 else one
+    return reasons

@@ -1,1 +1,0 @@
-"""The sections that several kinds share. Each module has its `Chapter`."""

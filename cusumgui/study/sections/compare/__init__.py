@@ -1,1 +1,0 @@
-"""The present design beside the pinned ones."""

@@ -1,1 +1,0 @@
-"""Numbers, times and rules as they are written for the engineer."""
