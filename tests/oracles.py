@@ -80,11 +80,11 @@ def exponential_arl(mean, k, h, start=0.0):
         return float(1 - g(h + k) + g(start))
 
 
-def count_chain(law, sides):
+def count_chain(distribution, sides):
     """The exact chain of CUSUMs on counts. Each side is (sign, k, h, headstart) as decimal text."""
     sides = [(sign, *map(Fraction, rest)) for sign, *rest in sides]
     top = math.ceil(max(k + h for _, k, h, _ in sides)) + 1
-    chances = [*law.pmf(range(top)), law.sf(top - 1)]
+    chances = [*distribution.pmf(range(top)), distribution.sf(top - 1)]
     states = [tuple(start for *_, start in sides)]
     index, entries = {states[0]: 0}, []
     for i, state in enumerate(states):

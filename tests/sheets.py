@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import cusumgui as cg
-from cusumgui.catalog import KINDS
+from cusumgui.catalog import CATALOG
 from cusumgui.design.design import Design
 from cusumgui.study.study import Study
 
@@ -13,7 +13,7 @@ _MEAN = cg.NormalMean(500.535, 502.37, 3.6788, 3)
 
 
 def design(model, kind, **keys):
-    return Design(model, KINDS[kind].plan(**keys), unit="g")
+    return Design(model, CATALOG[kind].spec(**keys), unit="g")
 
 
 CHARTS = {

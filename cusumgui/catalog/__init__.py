@@ -10,17 +10,17 @@ from cusumgui.catalog import (
     shiryaev_roberts,
     sprt,
 )
-from cusumgui.results.register import KINDS, register
+from cusumgui.results.register import CATALOG, register
 
-__all__ = ["KINDS"]
+__all__ = ["CATALOG"]
 
 register(
-    cusum.KIND,
-    mean_and_spread.KIND,
-    sprt.KIND,
-    life_test.KIND,
-    sampling_plan.KIND,
-    shiryaev_roberts.KIND,
-    ewma.KIND,
-    shewhart.KIND,
+    cusum.ENTRY,
+    mean_and_spread.ENTRY,
+    sprt.ENTRY,
+    life_test.ENTRY,
+    sampling_plan.ENTRY,
+    shiryaev_roberts.ENTRY,
+    ewma.ENTRY,
+    shewhart.ENTRY,
 )

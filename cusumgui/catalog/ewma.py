@@ -7,25 +7,25 @@ from functools import partial
 from typing import Any, ClassVar
 
 from cusumgui.content.wording import setting_text
-from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartSpec, chart_modes
 from cusumgui.design.spec import Key, Mode
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Ewma
-from cusumgui.procedures.on_data.run import Track
-from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView
-from cusumgui.results.register import Kind
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method
 from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Grid
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.sheet.rounding import Rounding
+from cusumgui.results.solved.chart import SolvedChart
 from cusumgui.results.solved.process_units import ShopFloor
 
 
-class EwmaPlan(ChartPlan, frozen=True, kw_only=True):
+class EwmaSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "ewma"
     name: ClassVar[str] = "EWMA"
     label: ClassVar[str] = "EWMA chart"
@@ -52,14 +52,14 @@ class EwmaPlan(ChartPlan, frozen=True, kw_only=True):
 
     @classmethod
     def suits(cls, family: type[Model]) -> bool:
-        return family.symmetric
+        return family.standard_normal
 
     @classmethod
     def defaults(cls, model: Model) -> dict[str, Any]:
         return {"two_sided": True}
 
 
-class EwmaCase(ChartCase):
+class SolvedEwma(SolvedChart):
     procedure: Ewma
 
     def rule(self) -> str:
@@ -79,12 +79,12 @@ class EwmaCase(ChartCase):
 
 
 class EwmaView(ChartView):
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
-        return Scale.of_x("EWMA", case, process, level=True)
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        return StatisticScale.of_x("EWMA", solved, process, level=True)
 
 
-def _floor_rule(case: EwmaCase, floor: Floor, grid: Grid) -> ChartRule:
-    chart, (model, origin) = case.procedure, floor.centred(case.model, grid)
+def _floor_rule(solved: SolvedEwma, floor: Floor, grid: Rounding) -> ChartRule:
+    chart, (model, origin) = solved.procedure, floor.centred(solved.model, grid)
     weight = Constant("Weight", share := min(grid.near(chart.weight, chart.weight), 1.0))
     spread = floor.scale * math.sqrt(share / (2 - share))
     reach, start = grid.limit(chart.limit * spread), floor.constant("Start", origin)
@@ -104,6 +104,10 @@ def _floor_rule(case: EwmaCase, floor: Floor, grid: Grid) -> ChartRule:
     return limited(rounded, floor, (step,), average, limits)
 
 
-KIND = Kind(
-    EwmaPlan, EwmaCase, defaults.of_chart(), data=EwmaView, sheet=partial(chart_sheet, _floor_rule)
+ENTRY = ProcedureEntry(
+    EwmaSpec,
+    SolvedEwma,
+    defaults.of_chart(),
+    data=EwmaView,
+    sheet=partial(chart_sheet, _floor_rule),
 )

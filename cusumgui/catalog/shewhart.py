@@ -5,24 +5,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, cast
 
-from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartSpec, chart_modes
 from cusumgui.design.spec import Key, Mode
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Shewhart
-from cusumgui.procedures.on_data.run import Track
-from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView
-from cusumgui.results.register import Kind
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults
 from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Grid
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.sheet.rounding import Rounding
+from cusumgui.results.solved.chart import SolvedChart
 from cusumgui.results.solved.process_units import ShopFloor
 
 
-class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):
+class ShewhartSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "shewhart"
     name: ClassVar[str] = "Shewhart"
     label: ClassVar[str] = "Shewhart chart"
@@ -42,10 +42,10 @@ class ShewhartPlan(ChartPlan, frozen=True, kw_only=True):
 
     @classmethod
     def defaults(cls, model: Model) -> dict[str, Any]:
-        return {"two_sided": model.symmetric}
+        return {"two_sided": model.standard_normal}
 
 
-class ShewhartCase(ChartCase):
+class SolvedShewhart(SolvedChart):
     other_sizes = (
         "For another size, multiply the usual count by size/{}, and the limit's distance from it "
         "by the square root of that."
@@ -53,8 +53,8 @@ class ShewhartCase(ChartCase):
 
     def rule(self) -> str:
         words, model = ShopFloor(self), self.model
-        centre, reach = float(model.law(model.at0).mean), self.limit * model.step_sd
-        outside = words.outside(centre, reach, self.plan.two_sided)
+        centre, reach = float(model.distribution(model.at0).mean), self.limit * model.step_sd
+        outside = words.outside(centre, reach, self.spec.two_sided)
         return f"{words.opening}Raise an alarm when {words.figure} is {outside}."
 
     def method(self) -> str:
@@ -62,18 +62,18 @@ class ShewhartCase(ChartCase):
 
 
 class ShewhartView(ChartView):
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
-        return Scale.of_sample(case, process)
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        return StatisticScale.of_sample(solved, process)
 
 
-def _floor_rule(case: ShewhartCase, floor: Floor, grid: Grid) -> ChartRule:
-    chart, (model, origin) = cast(Shewhart, case.procedure), floor.centred(case.model, grid)
-    mean = origin + floor.scale * float(model.law(model.at0).mean)
+def _floor_rule(solved: SolvedShewhart, floor: Floor, grid: Rounding) -> ChartRule:
+    chart, (model, origin) = cast(Shewhart, solved.procedure), floor.centred(solved.model, grid)
+    mean = origin + floor.scale * float(model.distribution(model.at0).mean)
     reach, sign = chart.limit * floor.spread, 1 if model.rising else -1
     if model.discrete:
         reach = abs(chart.alarm_range[model.rising] - mean)
     else:
-        if model.symmetric:
+        if model.standard_normal:
             reach = grid.limit(reach)
         else:
             level = mean + sign * reach
@@ -82,9 +82,9 @@ def _floor_rule(case: ShewhartCase, floor: Floor, grid: Grid) -> ChartRule:
     return limited(chart, floor, (), floor.figure, floor.limits(mean, reach, both=chart.two_sided))
 
 
-KIND = Kind(
-    ShewhartPlan,
-    ShewhartCase,
+ENTRY = ProcedureEntry(
+    ShewhartSpec,
+    SolvedShewhart,
     defaults.of_chart(),
     data=ShewhartView,
     sheet=partial(chart_sheet, _floor_rule),

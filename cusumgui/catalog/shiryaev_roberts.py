@@ -11,24 +11,24 @@ from cusumgui.content.blocks import Axis
 from cusumgui.content.digits import format_number
 from cusumgui.content.operator_sheet import Plot, Worked
 from cusumgui.content.wording import capitalised, setting_text
-from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec, chart_modes
 from cusumgui.design.spec import Key, Mode
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import ShiryaevRoberts
-from cusumgui.procedures.on_data.run import Track
-from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView
-from cusumgui.results.register import Kind
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method
 from cusumgui.results.sheet.charts import ChartRule, chart_sheet, side_word
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import FINEST, Grid
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.sheet.rounding import FINEST, Rounding
+from cusumgui.results.solved.chart import SolvedChart
 from cusumgui.results.solved.process_units import ShopFloor
 
 
-class RobertsPlan(ChartPlan, frozen=True, kw_only=True):
+class ShiryaevRobertsSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "shiryaev-roberts"
     name: ClassVar[str] = "Shiryaev–Roberts"
     label: ClassVar[str] = "Shiryaev–Roberts chart"
@@ -49,12 +49,12 @@ class RobertsPlan(ChartPlan, frozen=True, kw_only=True):
     headstart: float = 0.0
 
 
-class RobertsCase(ChartCase):
+class SolvedShiryaevRoberts(SolvedChart):
     procedure: ShiryaevRoberts
 
     @property
     def slow(self) -> bool:
-        return self.plan.two_sided or self.model.discrete
+        return self.spec.two_sided or self.model.discrete
 
     @property
     def costly(self) -> bool:
@@ -91,18 +91,18 @@ class RobertsCase(ChartCase):
         return f"The run lengths {method.SOLVED} {method.IDENTITY}"
 
 
-class RobertsView(ChartView):
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
-        return Scale("Shiryaev–Roberts statistic", symbol="Threshold", log=True)
+class ShiryaevRobertsView(ChartView):
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        return StatisticScale("Shiryaev–Roberts statistic", symbol="Threshold", log=True)
 
 
-def _floor_rule(case: RobertsCase, floor: Floor, grid: Grid) -> ChartRule:
-    chart, (factor, centre) = case.procedure, floor.log_ratio(case.model)
+def _floor_rule(solved: SolvedShiryaevRoberts, floor: Floor, grid: Rounding) -> ChartRule:
+    chart, (factor, centre) = solved.procedure, floor.log_ratio(solved.model)
     lines = [(grid.near(factor, factor), grid.near(centre, floor.change))]
     model = floor.tilted(*lines[0])
     if chart.two_sided:  # The mirror image leaves no choice of its centre.
         opposite = floor.log_ratio(model.mirrored())[1]
-        lines.append((-lines[0][0], Grid(FINEST).near(opposite, floor.change)))
+        lines.append((-lines[0][0], Rounding(FINEST).near(opposite, floor.change)))
     threshold = Constant("Threshold", grid.limit(chart.threshold))
     start = Constant("Start", grid.near(chart.headstart, chart.headstart or 1.0))
     steps, worked, alarms = [], list[Worked](), []
@@ -132,10 +132,10 @@ def _grown(ratio: Term, last: Term) -> Term:
     return call("MIN", (last + 1) * ratio, 1e150)
 
 
-KIND = Kind(
-    RobertsPlan,
-    RobertsCase,
+ENTRY = ProcedureEntry(
+    ShiryaevRobertsSpec,
+    SolvedShiryaevRoberts,
     defaults.of_chart(),
-    data=RobertsView,
+    data=ShiryaevRobertsView,
     sheet=partial(chart_sheet, _floor_rule),
 )

@@ -16,11 +16,11 @@ def run(arguments: argparse.Namespace) -> str:
         return report_text(study.report(["summary"]))
     if study.running().design.model != study.design.model:
         complain("Warning: These are for the file's own numbers. Its baseline gives others.")
-    case = study.case
-    for caution in case.cautions:
+    solved = study.solved
+    for caution in solved.cautions:
         complain(f"Warning: {caution}")
-    fields = case.reported()
+    fields = solved.reported()
     if arguments.format == "csv":
-        fields |= case.plan.settings
+        fields |= solved.spec.settings
         return delimited([list(fields), list(fields.values())], ",", ".")
-    return json_text(fields | tables_of(case.model, case.plan))
+    return json_text(fields | tables_of(solved.model, solved.spec))

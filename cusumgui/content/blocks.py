@@ -94,7 +94,7 @@ class Region:
 
 
 @dataclass(frozen=True)
-class Rule:
+class ReferenceLine:
     """A labelled straight line across a figure, at `value` on the named axis."""
 
     axis: Literal["x", "y"]
@@ -130,7 +130,7 @@ class Figure:
     x: Axis
     y: Axis
     series: tuple[Series, ...]
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[ReferenceLine, ...] = ()
     labels: tuple[Label, ...] = ()
     bands: tuple[Band, ...] = ()
     note: str = ""

@@ -20,7 +20,7 @@ def number_text(value: float) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry(Term):
+class LogEntry(Term):
     """A column of the log that the operator fills in with a number from `least` to `most`."""
 
     title: str
@@ -65,7 +65,7 @@ class Plot(NamedTuple):
     """What the workbook draws against the row's number."""
 
     title: str
-    curves: tuple[Worked | Entry, ...]
+    curves: tuple[Worked | LogEntry, ...]
     limits: tuple[Worked | Constant, ...]
     log: bool = False
 
@@ -77,7 +77,7 @@ class Log:
     Where it `decides`, the row after a decision starts afresh; else the operator says when.
     """
 
-    entries: tuple[Entry, ...]
+    entries: tuple[LogEntry, ...]
     worked: tuple[Worked, ...]
     examples: tuple[tuple[float, ...], ...]
     """The entries of the worked rows."""
@@ -110,7 +110,7 @@ class Log:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class OperatorSheet:
     """`procedure` is the rule as it stands on the sheet, and `promise` says how that performs.
 
     A `checklist` takes the place of the log's blank rows on paper. Its last column is empty.

@@ -11,7 +11,7 @@ from cusumgui.monitoring.logs import of_units
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource, DecimalMark
-from cusumgui.reading.structure.columns import Type
+from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.wanted import Wanted
 
 _OF_DATES = (
@@ -53,7 +53,7 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
     if reading is None:
         return NoFailures(Samples(np.empty(0), np.arange(0), total_time=now))
     if reading.failed is None:
-        dated = reading.table.columns[reading.roles.values[0]].type is Type.DATE
+        dated = reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
         caveats = (*reading.caveats, *[Caveat(_OF_DATES)] * dated)
         return replace(reading, samples=replace(reading.samples, total_time=now), caveats=caveats)
     log = of_units(reading.samples, reading.failed)

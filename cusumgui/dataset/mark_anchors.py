@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.monitoring.anchors import Finder, Memory, RowFinder, is_whole, length_of, span_digest
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.reading.formats.sheet import MOST_ROWS, Sheet
+from cusumgui.reading.formats.sheet import MOST_ROWS, Worksheet
 from cusumgui.reading.marks import Anchor, Aside, Note, Span, parse_spans, spans_text
 from cusumgui.reading.reader import Findings, Reading
 from cusumgui.reading.source import DataSource
@@ -23,7 +23,7 @@ _MOST_ANCHORS = 500
 _MOST_NAMED = 5
 
 _found: WeakKeyDictionary[Samples, Memory] = WeakKeyDictionary()
-_rows: WeakKeyDictionary[Sheet, tuple[Array, Memory]] = WeakKeyDictionary()
+_rows: WeakKeyDictionary[Worksheet, tuple[Array, Memory]] = WeakKeyDictionary()
 
 
 def finder_of(samples: Samples) -> Finder:

@@ -8,7 +8,7 @@ from cusumgui.errors import InputError
 from cusumgui.reading.marks import Note, Span, Stage, parse_spans, spans_text
 from cusumgui.reading.source import DataSource
 
-USUAL_BASELINE = 25
+DEFAULT_BASELINE = 25
 MOST_STAGES = 50
 """No more can be begun. A design file that has more still opens and runs."""
 
@@ -41,10 +41,10 @@ class Marks:
         """That of the stage that holds `sample`."""
         return (self.stage_at(sample) or self.source).baseline
 
-    def usual_baseline(self, sample: int) -> Span:
+    def default_baseline(self, sample: int) -> Span:
         """The opening samples of the stage that holds `sample`."""
         first, last = self.extent(sample)
-        return first, min(first + USUAL_BASELINE - 1, last)
+        return first, min(first + DEFAULT_BASELINE - 1, last)
 
     def excluding(self, text: str) -> DataSource:
         """With just these samples excluded. The others' reasons go."""
@@ -100,9 +100,9 @@ class Marks:
             self.baseline_at(sample),
         )
         if old is not None and old[0] >= sample:
-            old = marks.usual_baseline(sample - 1)
+            old = marks.default_baseline(sample - 1)
         marks = Marks(marks.with_baseline(sample - 1, old), self.samples)
-        return marks.with_baseline(sample, marks.usual_baseline(sample))
+        return marks.with_baseline(sample, marks.default_baseline(sample))
 
     def end_stage(self, sample: int) -> DataSource:
         """Without the stage that begins at `sample`."""

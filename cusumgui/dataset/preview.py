@@ -7,7 +7,7 @@ from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
 from cusumgui.reading.reader import Findings, examine
 from cusumgui.reading.source import EVERY, DataSource, Separator
 from cusumgui.reading.structure.body import skipping
-from cusumgui.reading.structure.columns import Column, Type
+from cusumgui.reading.structure.columns import ColumnType, DataColumn
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
 from cusumgui.reading.structure.lines import is_aside, is_units
@@ -83,7 +83,7 @@ def preview(source: DataSource, wanted: Wanted) -> Preview:
     width = min(max(map(len, rows.values()), default=0), _MOST_COLUMNS)
     columns = found.table.columns if found.table else []
     read = [columns[i] for i in (*roles.values, roles.status) if i is not None] if roles else []
-    worded = [each for each in read if len(each.words) <= 2 and each.type is not Type.DATE]
+    worded = [each for each in read if len(each.words) <= 2 and each.type is not ColumnType.DATE]
     words = {tidy(cell).casefold(): tidy(cell) for each in worded[-1:] for cell in each.filled}
     left_out = found.row_roles(list(rows))
     return Preview(
@@ -96,7 +96,7 @@ def preview(source: DataSource, wanted: Wanted) -> Preview:
         layout.names if layout else (),
         roles,
         tuple(words.values()),
-        bool(read) and read[0].type is Type.DATE,
+        bool(read) and read[0].type is ColumnType.DATE,
         bool(sheet.hidden),
         tuple(
             _column(columns[i], layout, roles, source, wanted)
@@ -156,7 +156,7 @@ def _row(at: int, row: Row, width: int, role: Role, source: DataSource) -> Shown
 
 
 def _column(
-    column: Column, layout: Layout, roles: Roles | None, source: DataSource, wanted: Wanted
+    column: DataColumn, layout: Layout, roles: Roles | None, source: DataSource, wanted: Wanted
 ) -> ShownColumn:
     index, name = column.index, column.name
     uses: dict[int | None, str] = {}

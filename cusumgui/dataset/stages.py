@@ -31,7 +31,7 @@ from cusumgui.reading.marks import Aside, Estimated, Known, Span, parse_spans
 from cusumgui.reading.reader import Reading, examine, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
-from cusumgui.results.register import KINDS
+from cusumgui.results.register import CATALOG
 
 _CHANGE_DIGITS = 4
 """Of the change to catch, which so stays the same in standard units to 1 part in 2,000."""
@@ -44,7 +44,7 @@ _NOT_ESTIMATED = "This model's means follow from what you give, and not from a b
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class StageDesign:
     """The `design` for one stage, from sample `first` to `last`, and the `fit` that it rests on."""
 
     first: int
@@ -70,7 +70,7 @@ class Prepared:
     source: DataSource
     reading: Reading | NoFailures
     samples: Samples
-    settings: tuple[Setting, ...]
+    settings: tuple[StageDesign, ...]
     warnings: tuple[str, ...]
     design: Design
     """That of the last stage, with the data's marks up to date."""
@@ -112,9 +112,9 @@ def origin(design: Design) -> str:
 
 def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
     """What the design asks of its data. It has no `procedure` where it cannot be solved."""
-    intake = (design if procedure is None else procedure).model.intake
+    adapter = (design if procedure is None else procedure).model.adapter
     clocked = procedure is not None and procedure.clocked
-    return Wanted(intake.reads, intake.size, intake.summary, design.unit, clocked)
+    return Wanted(adapter.reads, adapter.size, adapter.summary, design.unit, clocked)
 
 
 def prepare(
@@ -127,9 +127,9 @@ def prepare(
     stages are estimated, but their designs are neither moved nor solved.
     """
     given = design.data or DataSource()
-    procedure = solve(design.model, design.plan)
-    if not (lenient or given.baseline is None or KINDS[design.plan.kind].data.takes_baseline):
-        raise InputError(f"A {design.plan.name.lower()} takes no baseline.", "baseline")
+    procedure = solve(design.model, design.spec)
+    if not (lenient or given.baseline is None or CATALOG[design.spec.kind].data.takes_baseline):
+        raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")
     if not (lenient or given.total_time is None or procedure.clocked):
         raise InputError("total_time applies only to a life test.", "total_time")
     source, reading = located(given, wanted_by(design, procedure))
@@ -171,7 +171,7 @@ def located(source: DataSource, wanted: Wanted) -> tuple[DataSource, Reading | N
     return structs.replace(located_samples(source, finder), read_as=way), reading
 
 
-def _with_estimates(source: DataSource, settings: tuple[Setting, ...]) -> DataSource:
+def _with_estimates(source: DataSource, settings: tuple[StageDesign, ...]) -> DataSource:
     found = {setting.number: setting.estimated for setting in settings if setting.estimated}
     stages = (
         structs.replace(stage, estimated=found.get(number, stage.estimated))
@@ -182,12 +182,12 @@ def _with_estimates(source: DataSource, settings: tuple[Setting, ...]) -> DataSo
 
 def values_text(model: Model) -> str:
     """Its in-control values, such as "mean 10.02 and sigma 0.98"."""
-    values = model.intake.as_estimate()
+    values = model.adapter.as_estimate()
     text = f"{model.words.parameter} {format_number(values.level, 7)}"
     return text if values.sigma is None else f"{text} and sigma {format_number(values.sigma, 7)}"
 
 
-def _known(design: Design, source: DataSource, settings: tuple[Setting, ...]) -> Known | None:
+def _known(design: Design, source: DataSource, settings: tuple[StageDesign, ...]) -> Known | None:
     """The first stage's own values, for as long as a later stage's take their place."""
     if any(stage.gone for stage in source.stages) and source.known is not None:
         return source.known
@@ -195,18 +195,18 @@ def _known(design: Design, source: DataSource, settings: tuple[Setting, ...]) ->
         return None
     if source.known is not None or (fit := settings[-1].fit) is None:
         return source.known
-    sized = design.model.intake.resized(fit.size)
-    values = sized.intake.as_estimate()
+    sized = design.model.adapter.resized(fit.size)
+    values = sized.adapter.as_estimate()
     return Known(values.level, values.sigma)
 
 
-def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[Setting]:
+def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[StageDesign]:
     """Those that hold a value, each with the design as it is."""
-    view = KINDS[design.plan.kind].data
+    view = CATALOG[design.spec.kind].data
     stages = source.stages if view.takes_stages else ()
     taken = samples.counts() > 0 if stages else np.empty(0)
     count = len(samples)
-    open_ = Setting(1, count, "", None, design)
+    open_ = StageDesign(1, count, "", None, design)
     if view.takes_baseline:
         open_ = replace(open_, baseline=source.baseline, estimated=source.estimated)
     ends = [*(stage.sample - 1 for stage in stages), None][1:]
@@ -215,7 +215,7 @@ def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[Se
         if taken[start - 1 : end].any() and (start == 1 or taken[: start - 1].any()):
             if start > 1:
                 yield replace(open_, last=start - 1)
-            open_ = Setting(
+            open_ = StageDesign(
                 start, count, stage.name, stage.baseline, design, number, stage.estimated
             )
     yield open_
@@ -229,11 +229,11 @@ def _settings(
     lenient: bool,
     rounded: bool,
     last_only: bool,
-) -> Iterator[Setting]:
-    current, model = design, solve(design.model, design.plan).model
+) -> Iterator[StageDesign]:
+    current, model = design, solve(design.model, design.spec).model
     if source.known is not None and source.baseline is None:
         known = Estimate(source.known.level, "the design", source.known.sigma)
-        current = _with_model(design, design.model.intake.rebased(known), _CHANGE_DIGITS)
+        current = _with_model(design, design.model.adapter.rebased(known), _CHANGE_DIGITS)
     stages = list(_stages(design, source, samples))
     final = max([stages[-1].number, *(n for n, s in enumerate(source.stages, 2) if s.gone)])
     for stage in stages:
@@ -256,8 +256,10 @@ def _settings(
             elif saved is not None and wanted:
                 if saved.level is None and stage.number == final:
                     # Format 2 saved no estimates but those in the design itself.
-                    per = model.counted_in if model.intake.reads == "counts" else None
-                    saved = _saved(saved, model, replace(model.intake.as_estimate(), per=per), None)
+                    per = model.counted_in if model.adapter.reads == "counts" else None
+                    saved = _saved(
+                        saved, model, replace(model.adapter.as_estimate(), per=per), None
+                    )
                 if saved.kind == model.kind and saved.level is not None:
                     estimate = Estimate(saved.level, "", saved.sigma, per=1.0)
                     current = _moved(design, estimate, saved.size, reading, rounded)
@@ -290,20 +292,20 @@ def _moved(
 ) -> Design:
     """Around the estimates, with the same change in standard units, if that can be solved."""
     sized = design if size is None else resized(design, size, len(reading.samples))
-    old, intake = design.model, sized.model.intake
-    model = intake.rebased(intake.rounded(found))
+    old, adapter = design.model, sized.model.adapter
+    model = adapter.rebased(adapter.rounded(found))
     if {**model.arguments(), old.changed: 0} == {**old.arguments(), old.changed: 0}:
         return design
     if not rounded:
-        model = intake.rebased(found)
-    elif model.symmetric:
+        model = adapter.rebased(found)
+    elif model.standard_normal:
         # A round shift stays round, however often it has been rounded in the process's units.
         share = significant(model.default_k, 2) / model.default_k
         model = model.with_at1(model.at_share(share)) if abs(share - 1) < 6e-4 else model
     moved = _with_model(design, model, _CHANGE_DIGITS if rounded else DIGITS)
     if moved.model.kind != old.kind:
         raise InputError(_NOT_ESTIMATED, "baseline")
-    solve(moved.model, moved.plan)
+    solve(moved.model, moved.spec)
     unit = "" if model.discrete else reading.unit
     return replace(moved, unit=unit or ("" if _unrelated(old, model) else design.unit))
 
@@ -311,8 +313,8 @@ def _moved(
 def resized(design: Design, size: float, count: int) -> Design:
     """With samples of that size, unless its plan chooses one or its `count` would then change."""
     assert design.data is not None
-    model = design.model.intake.resized(size)
-    if design.plan.mode.sizes or model == design.model:
+    model = design.model.adapter.resized(size)
+    if design.spec.mode.sizes or model == design.model:
         return design
     sized = _with_model(design, model, DIGITS)
     return sized if len(read(design.data, wanted_by(sized, None)).samples) == count else design
@@ -325,4 +327,4 @@ def _with_model(design: Design, model: Model, digits: int) -> Design:
 def _unrelated(old: Model, new: Model) -> bool:
     """Whether measurements lie so far off that the design's unit was another process's."""
     gap, change = abs(new.at0 - old.at0), min(abs(each.at1 - each.at0) for each in (old, new))
-    return old.intake.grouped and gap > max(10 * change, abs(old.at0) / 2, abs(new.at0) / 2)
+    return old.adapter.grouped and gap > max(10 * change, abs(old.at0) / 2, abs(new.at0) / 2)

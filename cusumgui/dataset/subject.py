@@ -8,7 +8,7 @@ from pathlib import Path
 from msgspec import structs
 
 from cusumgui.content.wording import capitalised
-from cusumgui.dataset.marks import USUAL_BASELINE
+from cusumgui.dataset.marks import DEFAULT_BASELINE
 from cusumgui.dataset.stages import located, wanted_by
 from cusumgui.design.design import Design
 from cusumgui.design.solving import solve
@@ -61,7 +61,7 @@ def subject_of(design: Design) -> Subject:
     source = design.data or DataSource()
     named = Subject(source, _title(source.columns, source))
     try:
-        _, reading = located(source, wanted_by(design, solve(design.model, design.plan)))
+        _, reading = located(source, wanted_by(design, solve(design.model, design.spec)))
     except (InputError, AccuracyError):
         return named
     if not isinstance(reading, Reading):
@@ -102,7 +102,7 @@ def _fitting(baseline: Span | None, subject: Subject) -> Span:
     """That baseline if the data is long enough for it, and else the usual one."""
     if baseline is not None and baseline[1] <= subject.samples:
         return baseline
-    return 1, max(min(subject.samples, USUAL_BASELINE), 1)
+    return 1, max(min(subject.samples, DEFAULT_BASELINE), 1)
 
 
 def _choice(subject: Subject) -> tuple[object, ...]:

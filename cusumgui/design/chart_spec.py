@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 from msgspec import structs
 
 from cusumgui.design.conditions import Conditions
-from cusumgui.design.spec import Key, Mode, Plan
+from cusumgui.design.spec import Key, Mode, ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.procedures import Chart
@@ -50,7 +50,7 @@ def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
     }
 
 
-class ChartPlan(Plan, frozen=True, kw_only=True):
+class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     """By default the keys are the arguments of `chart`, or of its `design`."""
 
     chart: ClassVar[Any]
@@ -78,7 +78,7 @@ class ChartPlan(Plan, frozen=True, kw_only=True):
         return float(samples / number("false_alarms", self.false_alarms, above=0, below=samples))
 
     def tunable(self, model: Model) -> bool:
-        return model.symmetric
+        return model.standard_normal
 
     def holds_target(self, model: Model) -> bool:
         """Whether all that it asks of the limit is an ARL0, which tuning can then meet."""
@@ -93,8 +93,8 @@ class ChartPlan(Plan, frozen=True, kw_only=True):
             """A headstart that was given as a number stays that."""
             if (start := self.given.get("headstart")) is None:
                 return chart.widened(factor)
-            model, plan = self.solved(chart.widened(factor), chart.model.rising)
-            return structs.replace(plan, headstart=start).build(model)
+            model, spec = self.solved(chart.widened(factor), chart.model.rising)
+            return structs.replace(spec, headstart=start).build(model)
 
         return conditions.stress(chart).meeting(self.target(chart.model), widened)
 
@@ -114,11 +114,11 @@ class ChartPlan(Plan, frozen=True, kw_only=True):
         return cls.keys[key]
 
     @classmethod
-    def can_watch_both(cls, family: type[Model]) -> bool:
-        return family.symmetric
+    def can_be_two_sided(cls, family: type[Model]) -> bool:
+        return family.standard_normal
 
     @property
-    def watches_both(self) -> bool:
+    def is_two_sided(self) -> bool:
         return self.two_sided
 
     def table(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from cusumgui.design.conditions import Conditions
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
@@ -36,10 +36,10 @@ class Pin:
 
     name: str
     model: Model
-    plan: Plan
+    spec: ProcedureSpec
 
     def __post_init__(self) -> None:
-        self.plan.check(self.model)
+        self.spec.check(self.model)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Design:
     """A model, a plan for the procedure, and how the results are to be shown."""
 
     model: Model
-    plan: Plan
+    spec: ProcedureSpec
     title: str = ""
     unit: str = ""
     """The name of the process's unit, such as "g"."""
@@ -67,8 +67,8 @@ class Design:
     """The process on which a target and the headline hold. It lapses where it cannot apply."""
 
     def __post_init__(self) -> None:
-        self.plan.check(self.model)
-        if not (self.tuned_for and self.plan.tunable(self.model)):
+        self.spec.check(self.model)
+        if not (self.tuned_for and self.spec.tunable(self.model)):
             store(self, tuned_for=None)
         if self.interval is not None:
             number("interval", self.interval, least=1e-12, most=1e12)
@@ -88,9 +88,9 @@ class Design:
             raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
 
     @property
-    def numbers(self) -> tuple[Model, Plan, tuple[float, ...]]:
+    def numbers(self) -> tuple[Model, ProcedureSpec, tuple[float, ...]]:
         """All that a baseline can move."""
-        return self.model, self.plan, self.shifts
+        return self.model, self.spec, self.shifts
 
     def with_model(self, model: Model, digits: int = DIGITS) -> Self:
         """Around a rebased model: the plan and the tables' true values move with it.
@@ -103,14 +103,14 @@ class Design:
             return round_to(at, scale, digits) if scale else at
 
         def moved(at: float) -> float:
-            if not model.symmetric:
+            if not model.standard_normal:
                 return rounded(at * model.at0 / self.model.at0)
             share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
             return rounded(model.at0 + share * (model.at1 - model.at0))
 
         model = model.with_at1(rounded(model.at1))
         design = replace(
-            self, model=model, plan=self.plan.moved(self.model, model, moved), shifts=()
+            self, model=model, spec=self.spec.moved(self.model, model, moved), shifts=()
         )
         try:
             return replace(design, shifts=tuple(moved(at) for at in self.shifts))
@@ -123,6 +123,6 @@ def model_table(model: Model) -> dict[str, Any]:
     return {"kind": model.kind, **model.arguments()}
 
 
-def tables_of(model: Model, plan: Plan) -> dict[str, Any]:
+def tables_of(model: Model, spec: ProcedureSpec) -> dict[str, Any]:
     """The design file's [model] and [procedure] tables."""
-    return {"model": model_table(model), "procedure": plan.table()}
+    return {"model": model_table(model), "procedure": spec.table()}

@@ -7,20 +7,20 @@ import numpy as np
 
 from cusumgui.content.gaps import note_gap, with_gaps
 from cusumgui.design.conditions import Conditions
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
 
 
-def solve(model: Model, plan: Plan, tuned_for: Conditions | None = None) -> Procedure:
-    """`plan.build`, kept: most edits of a design leave its procedure, pins and stages alone."""
-    return _solve(model, plan, tuned_for)
+def solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None = None) -> Procedure:
+    """`spec.build`, kept: most edits of a design leave its procedure, pins and stages alone."""
+    return _solve(model, spec, tuned_for)
 
 
 @lru_cache(maxsize=128)
-def _solve(model: Model, plan: Plan, tuned_for: Conditions | None) -> Procedure:
-    return plan.tuned(plan.build(model), tuned_for) if tuned_for else plan.build(model)
+def _solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None) -> Procedure:
+    return spec.tuned(spec.build(model), tuned_for) if tuned_for else spec.build(model)
 
 
 @lru_cache(maxsize=32)

@@ -54,7 +54,7 @@ class Mode(NamedTuple):
         return self.needs + self.options
 
 
-class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The design file's [procedure] table. Each kind of procedure has its own, with its own keys.
 
     A key of a table within it is written "table.key".
@@ -113,12 +113,12 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
         return True
 
     @classmethod
-    def can_watch_both(cls, family: type[Model]) -> bool:
+    def can_be_two_sided(cls, family: type[Model]) -> bool:
         """Whether it has a form for a rise and a fall together: the key `two_sided`."""
         return False
 
     @property
-    def watches_both(self) -> bool:
+    def is_two_sided(self) -> bool:
         return False
 
     @classmethod
@@ -208,7 +208,7 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
         if self.mode_name not in self.modes_for(model):
             key = mode.needs[-1]
             raise InputError(f"{key} needs a model whose subgroup size can be chosen.", key)
-        if self.watches_both and not self.can_watch_both(type(model)):
+        if self.is_two_sided and not self.can_be_two_sided(type(model)):
             raise InputError("two_sided must be false for this chart and model.", "two_sided")
 
 

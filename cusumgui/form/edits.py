@@ -4,16 +4,16 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.form import process
 from cusumgui.form.entries import GENERAL
-from cusumgui.form.parsing import TUNING, Reading
+from cusumgui.form.parsing import TUNING, ParsedForm
 from cusumgui.form.typed import Typed, Values, short_text, text_of
 from cusumgui.models import MODELS, Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.results.headline import Headline
-from cusumgui.results.register import KINDS, kinds_for
+from cusumgui.results.register import CATALOG, procedures_for
 
 Memory = Mapping[tuple[str, str], Values]
 """The values as they were left, by model and procedure, with the latest last."""
@@ -22,7 +22,7 @@ _WANTED = "direction.wanted"
 """Holds "both" while a procedure that cannot watch both ways has set that choice aside."""
 
 
-def _of_the_plan(key: str) -> bool:
+def _of_the_spec(key: str) -> bool:
     return key == "mode" or not (key in (*GENERAL, _WANTED, TUNING) or key.startswith("model."))
 
 
@@ -47,7 +47,7 @@ class Edit:
     def __init__(
         self,
         values: Values,
-        before: Reading,
+        before: ParsedForm,
         solution: Headline | None,
         memory: Memory,
         on_data: bool,
@@ -59,8 +59,8 @@ class Edit:
         self._on_data = on_data
 
     @property
-    def _plan(self) -> type[Plan]:
-        return KINDS[str(self.values["kind"])].plan
+    def _spec(self) -> type[ProcedureSpec]:
+        return CATALOG[str(self.values["kind"])].spec
 
     def apply(self, key: str, value: str | bool) -> None:
         """Set `key`, and bring the rest into line."""
@@ -84,23 +84,25 @@ class Edit:
         self._announce(key, was)
 
     def _settle_direction(self) -> None:
-        if self._plan.can_watch_both(process.family_of(self.values)):
+        if self._spec.can_be_two_sided(process.family_of(self.values)):
             self.values["direction"] = self.values.pop(_WANTED, self.values["direction"])
         elif self.values["direction"] == "both":
             self.values |= {"direction": "one", _WANTED: "both"}
 
     def _announce(self, edited: str, was: Values) -> None:
-        now, plan = self.values, self._plan
+        now, spec = self.values, self._spec
         if edited != "direction" and now["direction"] != was["direction"]:
             reason = "as is usual for this data"
             if _WANTED in now:
-                reason = f"which is all that this {plan.name} can watch"
+                reason = f"which is all that this {spec.name} can watch"
             both = now["direction"] == "both"
             self.notes["direction"] = "Both ways again." if both else f"Now one way, {reason}."
         if edited != "kind" and now["kind"] != was["kind"]:
-            self.notes["kind"] = f"Changed from {KINDS[str(was['kind'])].plan.name}, with the data."
+            self.notes["kind"] = (
+                f"Changed from {CATALOG[str(was['kind'])].spec.name}, with the data."
+            )
         elif edited not in ("mode", "kind") and now["mode"] != was["mode"]:
-            self.notes["mode"] = f"Now designed from “{plan.modes[str(now['mode'])].label}”."
+            self.notes["mode"] = f"Now designed from “{spec.modes[str(now['mode'])].label}”."
 
     def _clear(self, *keys: str) -> None:
         for key in keys:
@@ -123,7 +125,7 @@ class Edit:
     def _type(self, key: str, value: str | bool) -> None:
         name, form = key.removesuffix(".process"), self._before.procedure
         if name == process.SIZE_KEY and form.mode.sizes:
-            self._change_mode(next(iter(self._plan.modes)))
+            self._change_mode(next(iter(self._spec.modes)))
         elif mode := form.mode_to_type(name):
             self._change_mode(mode)
         change = ("shift", f"model.{process.family_of(self.values).changed}")
@@ -137,7 +139,7 @@ class Edit:
         if direction == "both" or model is None or model.rising == (direction == "up"):
             return
         with suppress(InputError):
-            at1 = significant(model.mirrored().at1, 12 if model.symmetric else 4)
+            at1 = significant(model.mirrored().at1, 12 if model.standard_normal else 4)
             turned = model.with_at1(form.given.get("other.shift_to", at1))
             if self.values.get("shift"):
                 shift = process.shift_of(turned, str(self.values["shift.unit"]))
@@ -161,41 +163,41 @@ class Edit:
         same_data = self._on_data and was is not None and was.discrete == model.discrete
         if same_data and was is not None:
             model = _like(model, was)
-        offered = kinds_for(family)
-        like = [kind for kind in offered if kind.plan.decides == old.plan.decides]
-        self._start(old.plan if old in offered else (like or offered)[0].plan)
+        offered = procedures_for(family)
+        like = [kind for kind in offered if kind.spec.decides == old.spec.decides]
+        self._start(old.spec if old in offered else (like or offered)[0].spec)
         self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))))
         self._clear("unit", TUNING)
         self.values |= process.values_of(model, None)
         if family.timed:
             self.values["interval"] = ""
-        if not (family.symmetric or (same_data and family.discrete)):
+        if not (family.standard_normal or (same_data and family.discrete)):
             self._clear(_WANTED)
             self.values["direction"] = "one"
-        if self.values["mode"] not in self._plan.modes_for(model):
-            self.values["mode"] = self._plan.modes_for(model)[0]
+        if self.values["mode"] not in self._spec.modes_for(model):
+            self.values["mode"] = self._spec.modes_for(model)[0]
         self._fill()
 
     def _change_kind(self, kind: str) -> None:
         self._remember()
         if left := self.memory.get((str(self.values["measure"]), kind)):
-            self._clear(*filter(_of_the_plan, list(self.values)))
-            self.values |= {key: value for key, value in left.items() if _of_the_plan(key)}
+            self._clear(*filter(_of_the_spec, list(self.values)))
+            self.values |= {key: value for key, value in left.items() if _of_the_spec(key)}
             self.values["kind"] = kind
         else:
-            self._start(KINDS[kind].plan)
+            self._start(CATALOG[kind].spec)
             self._fill()
 
-    def _start(self, plan: type[Plan]) -> None:
+    def _start(self, spec: type[ProcedureSpec]) -> None:
         """Keep the requirements. A limit means nothing elsewhere, but its ARL0 does."""
         form, mode = self._before.procedure, str(self.values["mode"])
-        if form.mode.outright or mode not in plan.modes:
-            mode = next(iter(plan.modes))
-            for key, value in form.on_mode(plan.modes[mode], self._solution).items():
+        if form.mode.outright or mode not in spec.modes:
+            mode = next(iter(spec.modes))
+            for key, value in form.on_mode(spec.modes[mode], self._solution).items():
                 self._carry(key, value)
-        kept = (*plan.modes[mode].needs, "max_n", "round_k", "mode")
-        self._clear(*(key for key in list(self.values) if _of_the_plan(key) and key not in kept))
-        self.values |= {"kind": plan.kind, "mode": mode}
+        kept = (*spec.modes[mode].needs, "max_n", "round_k", "mode")
+        self._clear(*(key for key in list(self.values) if _of_the_spec(key) and key not in kept))
+        self.values |= {"kind": spec.kind, "mode": mode}
 
     def _change_mode(self, mode: str) -> None:
         form = self._before.procedure
@@ -203,13 +205,13 @@ class Edit:
         if form.mode.sizes and self._solution:
             size = self._solution.model.subgroup_size
             self.values[process.SIZE_KEY] = text_of(size)
-        for key, value in form.on_mode(self._plan.modes[mode], self._solution).items():
+        for key, value in form.on_mode(self._spec.modes[mode], self._solution).items():
             self._carry(key, value)
         self._fill()
 
     def _fill(self) -> None:
         """Give each entry that the mode needs, and that is empty, its usual text."""
-        plan = self._plan
-        for key in plan.modes[str(self.values["mode"])].needs:
+        spec = self._spec
+        for key in spec.modes[str(self.values["mode"])].needs:
             if not (self.values.get(key) or self.values.get(f"{key}.process")):
-                self.values[key] = plan.keys[key].start
+                self.values[key] = spec.keys[key].start

@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from cusumgui.catalog import KINDS
+from cusumgui.catalog import CATALOG
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
@@ -17,13 +17,13 @@ TUNING = "tuning"
 
 def values_of(design: Design) -> dict[str, str | bool]:
     """What the form holds for a design."""
-    plan, tuning = design.plan, (design.tuned_for or Conditions()).table()
+    spec, tuning = design.spec, (design.tuned_for or Conditions()).table()
     return {
         **process.values_of(design.model, design.shift_unit),
-        **KINDS[plan.kind].form.values_of(plan),
-        "direction": "both" if plan.watches_both else "one",
-        "kind": plan.kind,
-        "mode": plan.mode_name,
+        **CATALOG[spec.kind].form.values_of(spec),
+        "direction": "both" if spec.is_two_sided else "one",
+        "kind": spec.kind,
+        "mode": spec.mode_name,
         "title": design.title,
         "unit": design.unit,
         "interval": text_of(design.interval),
@@ -35,15 +35,15 @@ def values_of(design: Design) -> dict[str, str | bool]:
     }
 
 
-class Reading:
+class ParsedForm:
     """One pass over the form's values. `design` is None if `errors`, by key, has any."""
 
     def __init__(self, values: Values, base: Design) -> None:
         self._typed = typed = Typed(values)
         self.errors = typed.errors
-        self.kind = KINDS[typed.text("kind")]
+        self.kind = CATALOG[typed.text("kind")]
         self.model = process.read(typed)
-        self.procedure = self.kind.form(self.kind.plan, typed, self.model)
+        self.procedure = self.kind.form(self.kind.spec, typed, self.model)
         self.design: Design | None = None
         try:
             self.design = self._design(base)
@@ -59,12 +59,12 @@ class Reading:
             return None
         shift_unit: str | None = typed.text("shift.unit") or None
         usual = model.shift_units[:1] == (shift_unit,) and (
-            model.symmetric or not typed.text("shift")
+            model.standard_normal or not typed.text("shift")
         )
         return replace(
             base,
             model=model,
-            plan=self.procedure.planned(),
+            spec=self.procedure.planned(),
             title=str(typed.values.get("title", "")),
             unit=typed.text("unit"),
             shift_unit=None if usual and base.shift_unit != shift_unit else shift_unit,

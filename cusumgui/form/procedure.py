@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from cusumgui.design.spec import Mode, Plan
+from cusumgui.design.spec import Mode, ProcedureSpec
 from cusumgui.form.entries import Entry, Group, Slider
 from cusumgui.form.typed import Typed, short_text, text_of
 from cusumgui.models.base import Model
@@ -22,12 +22,12 @@ class View(NamedTuple):
     stale: bool
 
 
-class PlanForm:
+class ProcedureForm:
     """Follows the plan's `keys` and `modes`. A kind that needs more has its own subclass."""
 
-    def __init__(self, plan: type[Plan], typed: Typed, model: Model | None) -> None:
-        self.plan, self.typed, self.model = plan, typed, model
-        self.mode = plan.modes[typed.text("mode")]
+    def __init__(self, spec: type[ProcedureSpec], typed: Typed, model: Model | None) -> None:
+        self.spec, self.typed, self.model = spec, typed, model
+        self.mode = spec.modes[typed.text("mode")]
         self.both = typed.text("direction") == "both"
         found = (pair for key in self.read_keys() for pair in self.read(key).items())
         self.given = {key: value for key, value in found if value is not None}
@@ -36,11 +36,11 @@ class PlanForm:
     # From a plan to text, and back
 
     @classmethod
-    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
+    def values_of(cls, spec: ProcedureSpec) -> dict[str, str | bool]:
         return {
             key: value if isinstance(value, bool) else text_of(value)
-            for key, value in plan.given.items()
-            if key in plan.keys
+            for key, value in spec.given.items()
+            if key in spec.keys
         }
 
     def read_keys(self) -> list[str]:
@@ -50,32 +50,32 @@ class PlanForm:
     def read(self, key: str) -> dict[str, Any]:
         """What one entry gives, by the plan's keys."""
         read = self.typed.read if key in self.mode.needs else self.typed.optional
-        return {key: read(key, self.plan.keys[key].reads)}
+        return {key: read(key, self.spec.keys[key].reads)}
 
-    def planned(self) -> Plan:
+    def planned(self) -> ProcedureSpec:
         """The plan, once every entry could be read."""
         table: dict[str, Any] = dict.fromkeys(self.mode.flags + ("two_sided",) * self.both, True)
         for key, value in self.given.items():
             outer, _, inner = key.rpartition(".")
             (table.setdefault(outer, {}) if outer else table)[inner] = value
-        return msgspec.convert(table, self.plan)
+        return msgspec.convert(table, self.spec)
 
     # What is shown
 
     def shown_keys(self) -> list[str]:
         """The requirements, the numbers that are solved from them, and the options."""
-        keys, own = self.read_keys(), self.plan.outright().needs
+        keys, own = self.read_keys(), self.spec.outright().needs
         asked = [key for key in self.mode.needs if key not in own]
         return list(dict.fromkeys([*asked, *own, *keys]))
 
     def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
-        shown = [(self.plan.keys[key].folded, self.entry(key, view)) for key in self.shown_keys()]
+        shown = [(self.spec.keys[key].folded, self.entry(key, view)) for key in self.shown_keys()]
         yield Group("procedure", "Design", (*opening, *(e for folded, e in shown if not folded)))
         if more := tuple(entry for folded, entry in shown if folded):
             yield Group("more", "More settings", more, folded=not any(map(is_typed, more)))
 
     def entry(self, key: str, view: View) -> Entry:
-        shown = Entry.of(key, self.plan.key_for(key, view.model), self.typed.values)
+        shown = Entry.of(key, self.spec.key_for(key, view.model), self.typed.values)
         number = self.number(key, view)
         return replace(
             shown,
@@ -105,7 +105,7 @@ class PlanForm:
 
     def entry_of(self, field: str) -> str:
         """The key of the entry to blame for an argument of the procedure."""
-        solved = field in self.plan.outright().needs and field not in self.mode.keys
+        solved = field in self.spec.outright().needs and field not in self.mode.keys
         if solved or (field == "arl0" and field not in self.mode.keys):
             return self.mode.needs[0]
         return field
@@ -114,7 +114,7 @@ class PlanForm:
         """Typing a number that was solved for makes it a given one: the mode that reads it."""
         if key in self.read_keys():
             return None
-        return next((name for name, mode in self.plan.modes.items() if key in mode.keys), None)
+        return next((name for name, mode in self.spec.modes.items() if key in mode.keys), None)
 
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
         """Solved numbers or text to put in, or None to clear, so that the procedure stays."""

@@ -63,7 +63,9 @@ def values_of(model: Model, shift_unit: str | None) -> dict[str, str | bool]:
     if model.shift_units:
         values["shift.unit"] = unit = shift_unit or model.shift_units[0]
         shift = significant(shift_of(model, unit) or 0.0, 6)
-        if (shift_unit or model.symmetric) and _shifted(family, given, shift, unit) == model.at1:
+        if (shift_unit or model.standard_normal) and _shifted(
+            family, given, shift, unit
+        ) == model.at1:
             values |= {"shift": text_of(shift), f"model.{model.changed}": ""}
     return values
 

@@ -11,14 +11,14 @@ from cusumgui.errors import InputError
 from cusumgui.form import process
 from cusumgui.form.edits import Edit, Memory
 from cusumgui.form.entries import GENERAL, Entry, Group, general
-from cusumgui.form.parsing import Reading, values_of
+from cusumgui.form.parsing import ParsedForm, values_of
 from cusumgui.form.procedure import View
 from cusumgui.form.typed import Values, text_of
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.reading.source import DataSource
 from cusumgui.results.headline import Headline
-from cusumgui.results.register import KINDS, kinds_for
+from cusumgui.results.register import CATALOG, procedures_for
 
 if TYPE_CHECKING:
     from cusumgui.dataset.subject import Subject
@@ -49,7 +49,7 @@ def _overruled(design: Design, typed: Model | None) -> Design | None:
         return None
     if type(typed) is not type(design.model) or typed is None:
         return None
-    same = typed.intake.as_estimate() == design.model.intake.as_estimate()
+    same = typed.adapter.as_estimate() == design.model.adapter.as_estimate()
     return None if same else replace(design, data=data)
 
 
@@ -59,7 +59,7 @@ class Form:
 
     _values: Values
     _base: Design
-    _reading: Reading
+    _reading: ParsedForm
     _solution: Headline | None = None
     _failure: InputError | None = None
     _last_model: Model | None = None
@@ -76,7 +76,7 @@ class Form:
     def of(cls, design: Design) -> Self:
         """The form that shows a design."""
         values = values_of(design)
-        reading = Reading(values, design)
+        reading = ParsedForm(values, design)
         # Exactly that design, even where its text does not carry the last bit of a number.
         reading.design, reading.errors = design, {}
         return cls(values, design, reading)
@@ -103,9 +103,9 @@ class Form:
         edit = Edit(self._values, self._reading, self._solution, self._memory, on_data)
         edit.apply(key, value)
         same = all(edit.values[name] == self._values[name] for name in ("measure", "kind"))
-        reading, model = Reading(edit.values, base), self._view.model
+        reading, model = ParsedForm(edit.values, base), self._view.model
         if same and key.startswith("model.") and (typed := _overruled(base, reading.model)):
-            reading, base = Reading(edit.values, typed), typed
+            reading, base = ParsedForm(edit.values, typed), typed
             edit.notes[key] = _OVERRULED
         elif self.notes.get(key) == _OVERRULED:
             edit.notes[key] = _OVERRULED
@@ -133,12 +133,12 @@ class Form:
         if _grounds(old.data) != _grounds(design.data):
             reasons = {held: why for held, why in reasons.items() if held[0] in _OF_ANY_DATA}
         if values_of(old) == values_of(design):
-            reading = Reading(self._values, design)
+            reading = ParsedForm(self._values, design)
             return replace(
                 self, _base=design, _reading=reading, notes={}, _reasons=reasons, notice=None
             )
-        same = (old.model.kind, old.plan.kind) == (design.model.kind, design.plan.kind)
-        left = {} if same else {(old.model.kind, old.plan.kind): values_of(old)}
+        same = (old.model.kind, old.spec.kind) == (design.model.kind, design.spec.kind)
+        left = {} if same else {(old.model.kind, old.spec.kind): values_of(old)}
         return replace(
             self.of(design),
             _solution=self._solution if same else None,
@@ -210,8 +210,8 @@ class Form:
 
     def tab_entries(self, section: str) -> tuple[Entry, ...]:
         """The entries that belong above a section's tab."""
-        chapters = (each for each in self._reading.kind.chapters if each.key == section)
-        keys = (key for chapter in chapters for key in chapter.entries)
+        sections = (each for each in self._reading.kind.sections if each.key == section)
+        keys = (key for section_spec in sections for key in section_spec.entries)
         return tuple(self._marked(general(key, self._values)) for key in keys)
 
     def _marked(self, shown: Entry) -> Entry:
@@ -258,10 +258,10 @@ class Form:
     @cached_property
     def _bare(self) -> tuple[Group, ...]:
         values, view, form = self._values, self._view, self._reading.procedure
-        offered = [*kinds_for(type(view.model)), self._reading.kind]
-        kinds = {name: kind.plan.label for name, kind in KINDS.items() if kind in offered}
-        apply = (*form.plan.modes_for(view.model), values["mode"])
-        modes = {name: mode.label for name, mode in form.plan.modes.items() if name in apply}
+        offered = [*procedures_for(type(view.model)), self._reading.kind]
+        kinds = {name: kind.spec.label for name, kind in CATALOG.items() if kind in offered}
+        apply = (*form.spec.modes_for(view.model), values["mode"])
+        modes = {name: mode.label for name, mode in form.spec.modes.items() if name in apply}
         opening = (general("kind", values, kinds), general("mode", values, modes))
         labelling = ["title", "unit"]
         if values["interval"] or not view.model.timed:
@@ -276,16 +276,16 @@ class Form:
     def _process(self, view: View) -> Iterator[Entry]:
         values, form, family = self._values, self._reading.procedure, type(view.model)
         yield general("measure", values, {name: m.words.measure for name, m in MODELS.items()})
-        for entry in process.entries(form.plan.model_fields(family), values, self._reading.model):
+        for entry in process.entries(form.spec.model_fields(family), values, self._reading.model):
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))
             # A contract names both qualities, and no shift from one to the other.
-            if entry.key != "shift" or entry.value or form.plan.turns:
+            if entry.key != "shift" or entry.value or form.spec.turns:
                 yield entry
         stated = any(field.name == family.changed for field in family.fields)
-        if family.has_axis and stated and form.plan.turns:
+        if family.has_axis and stated and form.spec.turns:
             choices = {"up": "Up", "down": "Down"}
-            choices |= {"both": "Both"} if form.plan.can_watch_both(family) else {}
+            choices |= {"both": "Both"} if form.spec.can_be_two_sided(family) else {}
             way = "both" if form.both else "up" if view.model.rising else "down"
             yield general("direction", {"direction": way}, choices)

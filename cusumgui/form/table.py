@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import msgspec
 
-from cusumgui.design.spec import Mode, Plan
+from cusumgui.design.spec import Mode, ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.form.entries import Entry
-from cusumgui.form.procedure import PlanForm, View
+from cusumgui.form.procedure import ProcedureForm, View
 from cusumgui.results.headline import Headline
 
 MOST_LINES = 100_100
@@ -27,7 +27,7 @@ _WORDS = re.compile(r"[^\W\d_]{2,}")
 _SPANS = re.compile(r"(?<=\d) *(?:to|-|–|—|\.\.)(?=\d)|(?<=\d) +(?:to|\.\.) +(?=\d)")
 
 
-class Cells(NamedTuple):
+class TableCells(NamedTuple):
     """A typed table: its heading in lower case, and its rows, with "" for a cell that is blank."""
 
     heading: str
@@ -40,7 +40,7 @@ class _TooLongToShow(str):
     columns: _Columns
 
 
-def cells_of(text: str) -> Cells:
+def cells_of(text: str) -> TableCells:
     """Cells are parted by tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
     lines = [line for line in _lines(text) if line.strip(" \t;,|-:")]
     parter = next((mark for mark in "\t;|" if mark in text), None)
@@ -62,7 +62,7 @@ def cells_of(text: str) -> Cells:
         while all(len(row) > 3 and not row[edge] for row in rows):
             for row in rows:
                 del row[edge]
-    return Cells(heading, rows)
+    return TableCells(heading, rows)
 
 
 def _lines(text: str) -> list[str]:
@@ -91,32 +91,32 @@ def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in table)
 
 
-class TableForm(PlanForm, ABC):
+class TableForm(ProcedureForm, ABC):
     """The entry "accept" holds both columns, and stands only in the mode that reads it."""
 
     _last: ClassVar[tuple[object, _Columns] | None] = None
 
     @classmethod
     @abstractmethod
-    def table_text(cls, plan: Any) -> str:
+    def table_text(cls, spec: Any) -> str:
         """The table of a plan that gives one."""
 
     @abstractmethod
-    def columns(self, cells: Cells) -> _Columns:
+    def columns(self, cells: TableCells) -> _Columns:
         """The plan's `accept` and `reject`, or an `InputError` that names a row."""
 
     @classmethod
-    def _text(cls, plan: Plan) -> str:
-        text = cls.table_text(plan)
+    def _text(cls, spec: ProcedureSpec) -> str:
+        text = cls.table_text(spec)
         if len(text) > MOST_CHARACTERS or text.count("\n") >= MOST_LINES:
             text = _TooLongToShow(text)
-            text.columns = plan.given["accept"], plan.given["reject"]
+            text.columns = spec.given["accept"], spec.given["reject"]
         return text
 
     @classmethod
-    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
-        values = super().values_of(msgspec.structs.replace(plan, accept=None, reject=None))
-        return values | {"accept": cls._text(plan)} if "accept" in plan.given else values
+    def values_of(cls, spec: ProcedureSpec) -> dict[str, str | bool]:
+        values = super().values_of(msgspec.structs.replace(spec, accept=None, reject=None))
+        return values | {"accept": cls._text(spec)} if "accept" in spec.given else values
 
     def read_keys(self) -> list[str]:
         return [key for key in self.mode.keys if key != "reject"]
@@ -156,5 +156,5 @@ class TableForm(PlanForm, ABC):
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
         carried = super().on_mode(new, solution)
         if "accept" in new.needs and solution is not None:
-            carried["accept"] = self._text(solution.plan)
+            carried["accept"] = self._text(solution.spec)
         return carried

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.tabs import ResultTabs
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.widgets import new_action
 
 
@@ -15,7 +15,7 @@ class Commands(QObject):
 
     exported = Signal(str)
 
-    def __init__(self, window: QWidget, answers: Answers, tabs: ResultTabs) -> None:
+    def __init__(self, window: QWidget, answers: LiveResults, tabs: ResultTabs) -> None:
         super().__init__(window)
         self._window, self._answers, self._tabs = window, answers, tabs
         self.export = new_action(

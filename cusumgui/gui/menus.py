@@ -81,7 +81,7 @@ def design_menu(menu: QMenu, actions: Sequence[QAction], cancel: Callable[[], ob
     menu.addAction(new_action(menu, "Cancel &Work", cancel, "Esc"))
 
 
-def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.Theme) -> None:
+def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.WindowTheme) -> None:
     action = partial(new_action, menu)
     menu.addAction(action("Go to the &Form", form.focus_first, "Ctrl+L"))
     menu.addAction(action("Go to the &Results", tabs.bar.setFocus, "F6"))
@@ -98,7 +98,7 @@ def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.Theme)
         themes.addAction(item)
 
 
-def _choose_theme(look: theme.Theme, choice: str) -> None:
+def _choose_theme(look: theme.WindowTheme, choice: str) -> None:
     look.choose(choice)
     settings.remember("theme", choice)
 

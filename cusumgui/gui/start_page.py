@@ -27,7 +27,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import examples
 
 if TYPE_CHECKING:
-    from cusumgui.gui.data_tab.reading.questions import Answers
+    from cusumgui.gui.data_tab.reading.questions import AnswerButtons
 
 _WIDTH, _CARD_HEIGHT = 1180, 440
 _PATH = Qt.ItemDataRole.UserRole
@@ -85,7 +85,7 @@ class StartPage(QWidget):
         self.examples = _Files("Examples", partial(document.open, as_copy=True))
         self.recent = _Files("Recent designs", document.open)
         self.status = PlainLabel()
-        self.answers: Answers | None = None
+        self.answers: AnswerButtons | None = None
         self.inspect = _button("Show How It Was &Read", lambda: self.inspected.emit(self._source))
         self._asking = QVBoxLayout()
         self._lay_out(_button("Open a Saved &Design…", document.choose))
@@ -148,12 +148,12 @@ class StartPage(QWidget):
 
     def show_refusal(self, source: DataSource, error: Refusal) -> None:
         # The readers would slow the launch.
-        from cusumgui.gui.data_tab.reading.questions import Answers
+        from cusumgui.gui.data_tab.reading.questions import AnswerButtons
 
         self._source, offered = source, getattr(error, "answers", ())
         self._say(f"{source.name}: {error}", "question" if offered else "warning")
         if self.answers is None:
-            self.answers = Answers()
+            self.answers = AnswerButtons()
             self.answers.chosen.connect(self._answer)
             self._asking.insertWidget(1, self.answers)
         self.answers.offer(offered)

@@ -146,7 +146,7 @@ def _palette(c: Colours) -> QPalette:
     return palette
 
 
-class Theme(QObject):
+class WindowTheme(QObject):
     """Keeps the application in the chosen look. `choice` is a key of `CHOICES`."""
 
     def __init__(self, choice: str = "system", parent: QObject | None = None) -> None:

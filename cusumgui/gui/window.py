@@ -15,13 +15,13 @@ from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages.tabs import ResultTabs
 from cusumgui.gui.start_page import StartPage
-from cusumgui.gui.state.answers import Answers
 from cusumgui.gui.state.collector import Collector
 from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.state.proposing import Proposing
 from cusumgui.gui.state.worker import Refusal, Worker
-from cusumgui.gui.theme import Theme
+from cusumgui.gui.theme import WindowTheme
 from cusumgui.gui.views.headline import HeadlineView
 from cusumgui.gui.views.notice import NoticeBar
 from cusumgui.gui.widgets import new_action, warn
@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
         self.closed.connect(collector.hand_back)
         self.editor = Editor(new_design(), self)
         self.document = Document(self.editor, self)
-        self.answers = Answers(self.editor, self)
+        self.answers = LiveResults(self.editor, self)
         self.pinning = Pinning(self.answers, self)
         self.proposing = Proposing(self.answers.snapshot, self)
         self.activity = Activity()
@@ -70,7 +70,7 @@ class MainWindow(QMainWindow):
         )
         self._lay_out()
         # After the layout: under a style sheet, each move into a parent restyles the widget.
-        self.theme = Theme(settings.text("theme"), self)
+        self.theme = WindowTheme(settings.text("theme"), self)
         self._connect()
         self._add_menus()
         self.setAcceptDrops(True)

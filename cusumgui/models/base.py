@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.base import Intake
+from cusumgui.models.adapters.base import DataAdapter
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import number, numbers
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import Law
+from cusumgui.numerics.distributions import Distribution
 
 ShiftUnit = Literal["process", "sigmas", "percent"]
 
@@ -26,7 +26,7 @@ _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0)
 class Model(ABC):
     """What one sample X is, in control and out of control.
 
-    The laws of X form an exponential family in `at`, so the log-likelihood ratio is a straight
+    The distributions of X form an exponential family in `at`, so the log-likelihood ratio is a straight
     line in X. The defaults here suit a positive parameter that changes by a factor.
     """
 
@@ -44,10 +44,10 @@ class Model(ABC):
     stands_in_for: ClassVar[tuple[str, ...]] = ()
     """The kinds in whose place it is offered, if it fits a baseline that they do not."""
     discrete: ClassVar[bool] = False
-    symmetric: ClassVar[bool] = False
+    standard_normal: ClassVar[bool] = False
     """X is standard normal in control, and `at` moves its mean."""
     has_axis: ClassVar[bool] = True
-    """`at` is a quantity of the process, and not only a position between two given laws."""
+    """`at` is a quantity of the process, and not only a position between two given distributions."""
     charted: ClassVar[bool] = True
     """The form offers charts for it, and not only tests."""
     timed: ClassVar[bool] = False
@@ -55,11 +55,16 @@ class Model(ABC):
     shift_units: ClassVar[tuple[ShiftUnit, ...]] = ()
     """Those in which the form can state the change, the usual first. Sigmas need a `sigma`."""
 
+    @property
+    def symmetric(self) -> bool:
+        """The released name of `standard_normal`."""
+        return self.standard_normal
+
     # The mathematics
 
     @abstractmethod
-    def law(self, at: float) -> Law:
-        """The law of X when the parameter is `at`."""
+    def distribution(self, at: float) -> Distribution:
+        """The distribution of X when the parameter is `at`."""
 
     @property
     @abstractmethod
@@ -90,12 +95,12 @@ class Model(ABC):
     @property
     def step_sd(self) -> float:
         """The standard deviation of X in control."""
-        return self.law(self.at0).sd
+        return self.distribution(self.at0).sd
 
     @property
     def slope(self) -> float:
         """The log-likelihood ratio per unit of X."""
-        return self.law(self.at1).natural - self.law(self.at0).natural
+        return self.distribution(self.at1).natural - self.distribution(self.at0).natural
 
     @property
     def least_k(self) -> float | None:
@@ -113,7 +118,7 @@ class Model(ABC):
 
     def sample(self, at: float, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Random values of X."""
-        return self.law(self.checked_at(at).item()).sample(rng, size)
+        return self.distribution(self.checked_at(at).item()).sample(rng, size)
 
     def checked_at(self, at: ArrayLike) -> Array:
         """`at` as an array of values that the parameter can take, or an `InputError`."""
@@ -187,7 +192,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def intake(self) -> Intake:
+    def adapter(self) -> DataAdapter:
         """How data becomes this model's samples, its estimates and its tests of fit."""
 
     @property

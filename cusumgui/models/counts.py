@@ -11,8 +11,8 @@ from cusumgui.models.adapters.counts import Defectives, Rates
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
-from cusumgui.numerics.distributions.binomial import BinomialLaw
-from cusumgui.numerics.distributions.poisson import PoissonLaw
+from cusumgui.numerics.distributions.binomial import BinomialDistribution
+from cusumgui.numerics.distributions.poisson import PoissonDistribution
 
 
 def decimal_k(k: float) -> float:
@@ -75,8 +75,8 @@ class Poisson(MeanCount):
         exposure = number("exposure", self.exposure, above=0.0)
         store(self, exposure=number("exposure", exposure, least=1e-30, most=1e30))
 
-    def law(self, at: float) -> PoissonLaw:
-        return PoissonLaw(min(at, 1e100))
+    def distribution(self, at: float) -> PoissonDistribution:
+        return PoissonDistribution(min(at, 1e100))
 
     @property
     def default_k(self) -> float:
@@ -88,7 +88,7 @@ class Poisson(MeanCount):
         return self.exposure
 
     @property
-    def intake(self) -> Rates:
+    def adapter(self) -> Rates:
         return Rates(self, self.exposure)
 
     def arguments(self) -> dict[str, Any]:
@@ -144,8 +144,8 @@ class Binomial(Model):
         self._check_ratio()
         store(self, n=whole("n", self.n))
 
-    def law(self, at: float) -> BinomialLaw:
-        return BinomialLaw(self.n, at)
+    def distribution(self, at: float) -> BinomialDistribution:
+        return BinomialDistribution(self.n, at)
 
     @property
     def default_k(self) -> float:
@@ -158,7 +158,7 @@ class Binomial(Model):
 
     def at_share(self, share: float) -> float:
         """The odds change by equal factors."""
-        log_odds = self.law(self.p0).natural + share * self.slope
+        log_odds = self.distribution(self.p0).natural + share * self.slope
         return float(special.expit(min(log_odds, 30.0)))
 
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
@@ -175,5 +175,5 @@ class Binomial(Model):
         return self.n
 
     @property
-    def intake(self) -> Defectives:
+    def adapter(self) -> Defectives:
         return Defectives(self)

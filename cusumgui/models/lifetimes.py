@@ -17,7 +17,9 @@ from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 
-_SHAPE = Field("shape", "Shape", "The known shape parameter, where 1 is the exponential law.")
+_SHAPE = Field(
+    "shape", "Shape", "The known shape parameter, where 1 is the exponential distribution."
+)
 _KINDS = ("exponential", "gamma", "weibull")
 _MOST_FITTED = 20_000
 
@@ -69,7 +71,7 @@ class Exponential(ScaleModel):
         return 1.0
 
     @property
-    def intake(self) -> Times:
+    def adapter(self) -> Times:
         return Times(self)
 
 
@@ -114,7 +116,7 @@ class Gamma(ScaleModel):
         return self.shape
 
     @property
-    def intake(self) -> Times:
+    def adapter(self) -> Times:
         return Times(self)
 
 
@@ -177,5 +179,5 @@ class Weibull(ScaleModel):
         return np.asarray(np.minimum(np.asarray(raw, float) / self.scale0, largest) ** self.shape)
 
     @property
-    def intake(self) -> Times:
+    def adapter(self) -> Times:
         return Times(self, self.shape)

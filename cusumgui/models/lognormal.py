@@ -13,15 +13,15 @@ from cusumgui.formulas import Term, call
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.recipe import Recipe
 from cusumgui.models.adapters.samples import Samples
-from cusumgui.models.adapters.subgroups import Means
+from cusumgui.models.adapters.subgroups import SubgroupMeans
 from cusumgui.models.checks import number
 from cusumgui.models.fields import Field, Words
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.numerics.decimals import significant
 
 
-class LogMeans(Means):
-    """As `Means`, of the logarithms. The estimates and the tests of fit see only those."""
+class LogMeans(SubgroupMeans):
+    """As `SubgroupMeans`, of the logarithms. The estimates and the tests of fit see only those."""
 
     def _measure(self, samples: Samples) -> Measures:
         if samples.summarised:
@@ -108,5 +108,5 @@ class Lognormal(NormalMean):
         return f"= ln {float(f'{math.exp(at):.{digits}g}'):.15g}" if abs(at) < 700 else ""
 
     @property
-    def intake(self) -> LogMeans:
+    def adapter(self) -> LogMeans:
         return LogMeans(self, self.sigma)

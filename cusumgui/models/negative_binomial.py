@@ -19,7 +19,7 @@ from cusumgui.models.counts import MeanCount, decimal_k
 from cusumgui.models.fields import Field
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
-from cusumgui.numerics.distributions.negative_binomial import NegativeBinomialLaw
+from cusumgui.numerics.distributions.negative_binomial import NegativeBinomialDistribution
 from cusumgui.numerics.roots import crossing
 
 _LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6
@@ -35,11 +35,11 @@ class ClusteredCounts(Counts):
             even = measures.values.var() < measures.values.mean()
             return fit_tests.dispersion(measures) if even else None
 
-        return {**super().fit_tests, "dispersion": dispersion, "shape": fit_tests.law_of_counts}
+        return {**super().fit_tests, "dispersion": dispersion, "shape": fit_tests.fit_of_counts}
 
     def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
         mean = self._level(measures, "rate")
-        sigma = NegativeBinomialLaw(mean, _likeliest_size(measures.values, mean)).sd
+        sigma = NegativeBinomialDistribution(mean, _likeliest_size(measures.values, mean)).sd
         return Estimate(mean, "maximum likelihood", significant(sigma))
 
     def as_estimate(self) -> Estimate:
@@ -84,8 +84,8 @@ class NegativeBinomial(MeanCount):
         super().__post_init__()
         store(self, size=number("size", self.size, least=_LEAST_SIZE, most=_MOST_SIZE))
 
-    def law(self, at: float) -> NegativeBinomialLaw:
-        return NegativeBinomialLaw(min(at, 1e100), self.size)
+    def distribution(self, at: float) -> NegativeBinomialDistribution:
+        return NegativeBinomialDistribution(min(at, 1e100), self.size)
 
     @property
     def slope(self) -> float:
@@ -100,7 +100,7 @@ class NegativeBinomial(MeanCount):
     @classmethod
     def like(cls, baseline: Measures) -> Self:
         model = baseline.model
-        return cls(model.law(model.at0).mean, model.law(model.at1).mean, 1.0)
+        return cls(model.distribution(model.at0).mean, model.distribution(model.at1).mean, 1.0)
 
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         """The same factor from a new mean, with the size that gives one count this `sigma`."""
@@ -111,5 +111,5 @@ class NegativeBinomial(MeanCount):
         return replace(model, size=max(significant(size, 4), _LEAST_SIZE))
 
     @property
-    def intake(self) -> ClusteredCounts:
+    def adapter(self) -> ClusteredCounts:
         return ClusteredCounts(self)

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 
 from cusumgui.models.base import Model
-from cusumgui.numerics.distributions.gamma import GammaLaw
+from cusumgui.numerics.distributions.gamma import GammaDistribution
 
 
 class ScaleModel(Model):
@@ -25,9 +25,9 @@ class ScaleModel(Model):
     def _log_mean(self, at: float) -> float:
         return self.exponent * math.log(max(at / self.at0, 1e-300))
 
-    def law(self, at: float) -> GammaLaw:
+    def distribution(self, at: float) -> GammaDistribution:
         mean = math.exp(max(-230.0, min(230.0, self._log_mean(at))))
-        return GammaLaw(self.gamma_shape, mean / self.gamma_shape)
+        return GammaDistribution(self.gamma_shape, mean / self.gamma_shape)
 
     @property
     def default_k(self) -> float:

@@ -3,7 +3,7 @@
 With a mean that is off by d standard errors and a sigma that is W times the true one, the chart
 sees (U − d)/W for a standard normal U. That is the chart with every level times W, at a shift of
 −d. The two errors are independent, so the true ARL0 is a smooth function on a product of two known
-laws: it is interpolated from a small grid, and its quantiles are read from a fine one.
+distributions: it is interpolated from a small grid, and its quantiles are read from a fine one.
 """
 
 import math
@@ -30,7 +30,7 @@ _MOST_STEPS = 12
 
 
 @dataclass(frozen=True)
-class Guard:
+class Arl0Range:
     """The nominal ARL0, and the 10% and 90% points of the true one.
 
     `chart` has the limit with which the 10% point is the nominal ARL0; None if none has.
@@ -42,7 +42,7 @@ class Guard:
     chart: Chart | None
 
 
-def guard(chart: Chart, fit: Fit) -> Guard:
+def arl0_range(chart: Chart, fit: Fit) -> Arl0Range:
     """For a chart of a normal mean, or an `AccuracyError` that says why it cannot be had."""
     spread = fit.estimate.spread
     assert spread is not None
@@ -52,7 +52,7 @@ def guard(chart: Chart, fit: Fit) -> Guard:
 
 
 @lru_cache(maxsize=16)
-def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
+def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Arl0Range:
     nominal = float(chart.arl(chart.model.at0))
     if not nominal < 1e50:
         raise AccuracyError("The ARL0 is too large for its range to be of use.")
@@ -63,7 +63,7 @@ def _guard(chart: Chart, offset_sd: float, spread: Spread) -> Guard:
         return np.quantile(logs, [1 - CONFIDENCE, CONFIDENCE])
 
     low, high = points(1.0, 0)
-    found = Guard(nominal, math.exp(low), math.exp(min(high, 700)), None)
+    found = Arl0Range(nominal, math.exp(low), math.exp(min(high, 700)), None)
     # The secant rule: log ARL is nearly linear in the limit.
     factor, miss = 1.0, low - math.log(nominal)
     change = min(-miss / max(math.log(nominal), 1), 0.5)

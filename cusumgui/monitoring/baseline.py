@@ -48,12 +48,12 @@ class Fit:
     @property
     def size(self) -> float:
         """That which it gives the design's samples."""
-        return self.measures.model.intake.baseline_size(self.measures)
+        return self.measures.model.adapter.baseline_size(self.measures)
 
     @cached_property
     def failed(self) -> dict[str, str]:
         """The warning of each test of fit that the baseline fails, by the test's name."""
-        tests = self.measures.model.intake.fit_tests.items()
+        tests = self.measures.model.adapter.fit_tests.items()
         return {name: warning for name, test in tests if (warning := test(self.measures))}
 
     @property
@@ -65,7 +65,7 @@ class Fit:
 
     def move(self, model: Model) -> Model:
         """`model` around the estimates, with the same shift in standard units."""
-        return model.intake.rebased(self.estimate)
+        return model.adapter.rebased(self.estimate)
 
 
 def fit_baseline(
@@ -81,23 +81,23 @@ def fit_baseline(
     part = samples.part(first, last)
     if np.isnan(part.values).all():
         raise InputError("The baseline holds nothing but gaps and excluded samples.", "baseline")
-    found = model.intake.estimate(model.intake.measure(part), estimator)
+    found = model.adapter.estimate(model.adapter.measure(part), estimator)
     try:
-        fitted = model.intake.rebased(found)
+        fitted = model.adapter.rebased(found)
     except InputError as error:
         raise InputError(
             f"The design's shift cannot be kept at the baseline's {model.words.parameter} of "
             f"{found.level:.6g}: {error}",
             "baseline",
         ) from None
-    return Fit(span, found, fitted.intake.measure(part))
+    return Fit(span, found, fitted.adapter.measure(part))
 
 
 def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baseline) -> list[str]:
     """A warning if the rebased chart alarms on the baseline alone."""
     if procedure.decides:
         return []
-    run = procedure.follow(samples.part(baseline.first, baseline.last), restart=True)
+    run = procedure.run(samples.part(baseline.first, baseline.last), restart=True)
     if not len(alarms := run.alarms + baseline.first - 1):
         return []
     return [

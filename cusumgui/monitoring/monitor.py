@@ -95,9 +95,9 @@ def monitor(
         raise InputError(f"procedure must be a chart or a test, not {procedure!r}.", "procedure")
     if estimator not in get_args(Estimator):
         raise InputError(f"estimator must be range, sd or pooled, not {estimator!r}.", "estimator")
-    intake = procedure.model.intake
-    summarised = flag("summarised", summarised) and intake.grouped
-    size = intake.size if intake.grouped and not summarised else 1
+    adapter = procedure.model.adapter
+    summarised = flag("summarised", summarised) and adapter.grouped
+    size = adapter.size if adapter.grouped and not summarised else 1
     samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
     samples = excluding(procedure, samples, _excluded(exclude))
     found = None
@@ -106,7 +106,7 @@ def monitor(
         procedure = procedure.rebased(fit.move)
         alarming = self_alarm_warning(procedure, samples, fit.baseline)
         found = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
-    run = procedure.follow(samples, flag("restart", restart))
+    run = procedure.run(samples, flag("restart", restart))
     warnings = (*sample_notes(run.measures), *(found.warnings if found else ()))
     return _result(procedure, run, found, warnings)
 
@@ -165,19 +165,19 @@ def sample_notes(measures: Measures) -> list[str]:
 def signals_of(run: Run, offset: int = 0) -> tuple[Signal, ...]:
     """Those of a run that begins after `offset` samples."""
     episodes, start = run.episodes, offset + 1
-    columns = (episodes.tracks, episodes.firsts, episodes.lasts, episodes.changes)
+    columns = (episodes.paths, episodes.firsts, episodes.lasts, episodes.changes)
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return tuple(
         Signal(
-            track.side,
+            path.side,
             first + start,
             last + start,
             change + start,
             run.level(index),
-            track.watch.rule,
+            path.statistic.rule,
         )
         for index, (which, first, last, change) in enumerate(rows)
-        if (track := run.tracks[which]).outcomes[first] == ALARM
+        if (path := run.paths[which]).outcomes[first] == ALARM
     )
 
 

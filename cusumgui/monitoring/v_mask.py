@@ -30,7 +30,7 @@ class VMask:
     @cached_property
     def _mean(self) -> float:
         model = self.charts[0].model
-        return float(model.law(model.at0).mean)
+        return float(model.distribution(model.at0).mean)
 
     @cached_property
     def sums(self) -> Array:

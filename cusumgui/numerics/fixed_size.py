@@ -16,18 +16,18 @@ _CELLS = 2**16
 
 def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
     """The fewest samples with which a cut on their sum has at most these risks."""
-    if min(alpha, beta) < (1e-290 if null.law.summable else 1e-9):
+    if min(alpha, beta) < (1e-290 if null.distribution.summable else 1e-9):
         raise AccuracyError("The risks are too small to find a fixed sample size for them.")
 
     def enough(n: Any) -> Any:
         return _beta(null, other, alpha, n) <= beta * (1 + 1e-9)
 
-    scale = max(null.law.sd, other.law.sd) / (other.drift - null.drift)
+    scale = max(null.distribution.sd, other.distribution.sd) / (other.drift - null.drift)
     guess = math.ceil(min(-4 * math.log(alpha * beta) * scale**2 / 2, 1e15))
     size = least_integer(lambda n: bool(enough(n)), guess, 1, 10**18)
     if size is None:
         raise AccuracyError("No fixed sample size below 1e18 has these risks.")
-    if not null.law.discrete:
+    if not null.distribution.discrete:
         return size
     # For counts, a size can do where a slightly larger one does not. Such sizes come in runs,
     # one for each cut, so a fine scan finds the first run and bisection finds its start.
@@ -40,13 +40,13 @@ def least_size(null: Walk, other: Walk, alpha: float, beta: float) -> int:
 def out_of_reach(null: Walk, other: Walk, alpha: float, beta: float, n: int) -> bool:
     """Whether Neyman and Pearson's lemma proves that no test within n samples has these risks.
 
-    On counts their test tosses a coin at one total. A law whose sums are only approximated proves
+    On counts their test tosses a coin at one total. A distribution whose sums are only approximated proves
     nothing.
     """
-    if not ((first := null.law.summable) and (second := other.law.summable)):
+    if not ((first := null.distribution.summable) and (second := other.distribution.summable)):
         return False
     least = _beta(null, other, alpha, n)
-    if null.law.discrete:
+    if null.distribution.discrete:
         usual, changed, rising = first.total(n), second.total(n), null.sign > 0
         cuts = usual.cut(alpha, upper=rising) - null.sign * np.arange(2)
         alphas = usual.sf(cuts) if rising else usual.cdf(cuts)
@@ -56,12 +56,14 @@ def out_of_reach(null: Walk, other: Walk, alpha: float, beta: float, n: int) -> 
 
 def _beta(null: Walk, other: Walk, alpha: float, n: Any) -> Any:
     """The second risk of the test on n samples whose first risk is at most alpha."""
-    if (first := null.law.summable) and (second := other.law.summable):
+    if (first := null.distribution.summable) and (second := other.distribution.summable):
         cut, total = first.total(n).cut(alpha, upper=null.sign > 0), second.total(n)
         return total.cdf(cut) if null.sign > 0 else total.sf(cut)
     # Steps are log-likelihood ratios here, so one past ±40 decides the test whatever its size.
     reach = n * min(40.0, max(abs(w.drift) for w in (null, other)))
-    reach += 80 * min(1.0, null.law.sd) + 12 * math.sqrt(n) * max(null.law.sd, other.law.sd)
+    reach += 80 * min(1.0, null.distribution.sd) + 12 * math.sqrt(n) * max(
+        null.distribution.sd, other.distribution.sd
+    )
     steps = np.linspace(-2 * reach, 2 * reach, _CELLS + 1) - 2 * reach / _CELLS
 
     def cdf_of_sum(walk: Walk) -> Array:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import LOG_RANGE, Array
-from cusumgui.numerics.distributions import Edge, Law
+from cusumgui.numerics.distributions import Distribution, Edge
 from cusumgui.numerics.roots import crossing
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.solvers import Route
+    from cusumgui.numerics.solvers import Solver
 
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
@@ -27,24 +27,24 @@ OPEN: Fence = (-math.inf, math.inf)
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
 class Walk:
-    """A walk whose step is sign · (X − centre), with X drawn from `law`.
+    """A walk whose step is sign · (X − centre), with X drawn from `distribution`.
 
     If it `renews` after a low exit, as in a CUSUM, a tiny chance of that exit is as good as 0.
     """
 
-    law: Law
+    distribution: Distribution
     sign: int
     centre: float
     renews: bool = False
     fence: Fence = OPEN
 
     @property
-    def route(self) -> "Route":
-        return self.law.route if self.fence == OPEN else self.law.route.fenced
+    def solver(self) -> "Solver":
+        return self.distribution.solver if self.fence == OPEN else self.distribution.solver.fenced
 
     @property
     def drift(self) -> float:
-        return self.sign * (self.law.mean - self.centre)
+        return self.sign * (self.distribution.mean - self.centre)
 
     def _sample_for(self, step: Any) -> Any:
         return self.centre + step if self.sign > 0 else self.centre - step
@@ -56,16 +56,16 @@ class Walk:
     def pdf(self, step: Any) -> Array:
         """The density of a step that the fence lets pass."""
         sample, (low, high) = self._sample_for(step), self.fence
-        density = self.law.pdf(sample)
+        density = self.distribution.pdf(sample)
         return density if self.fence == OPEN else density * ((low < sample) & (sample < high))
 
     def below(self, step: Any) -> Array:
-        """The chance of a lesser step, for a continuous law. One past the fence is infinite."""
-        return (self.law.cdf if self.sign > 0 else self.law.sf)(self._held(step))
+        """The chance of a lesser step, for a continuous distribution. One past the fence is infinite."""
+        return (self.distribution.cdf if self.sign > 0 else self.distribution.sf)(self._held(step))
 
     def above(self, step: Any) -> Array:
         """The chance of a greater step, likewise."""
-        return (self.law.sf if self.sign > 0 else self.law.cdf)(self._held(step))
+        return (self.distribution.sf if self.sign > 0 else self.distribution.cdf)(self._held(step))
 
     def _steps_for(self, ends: tuple[float, float]) -> tuple[float, float]:
         low, high = sorted(self.sign * (end - self.centre) for end in ends)
@@ -73,16 +73,16 @@ class Walk:
 
     @property
     def support(self) -> tuple[float, float]:
-        (lowest, highest), (low, high) = self.law.support, self.fence
+        (lowest, highest), (low, high) = self.distribution.support, self.fence
         return self._steps_for((max(lowest, low), min(highest, high)))
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
         """The points at which the step's density is not smooth, in rising order."""
-        (lowest, highest), (low, high) = self.law.support, self.fence
+        (lowest, highest), (low, high) = self.distribution.support, self.fence
         edges = [
             edge
-            for edge in self.law.edges
+            for edge in self.distribution.edges
             if edge.order < 12 and (low < edge.position < high or edge.power > 1)
         ]
         # A jump in the density, but a low one: its kinks fade as those of a higher order do.
@@ -102,10 +102,12 @@ class Walk:
 
     def cumulant(self, t: float) -> float:
         """log E[exp(t · step)]."""
-        return self.law.log_mgf(self.sign * t) - self.sign * t * self.centre
+        return self.distribution.log_mgf(self.sign * t) - self.sign * t * self.centre
 
     def tilted(self, t: float) -> "Walk":
-        return Walk(self.law.tilted(self.sign * t), self.sign, self.centre, self.renews, self.fence)
+        return Walk(
+            self.distribution.tilted(self.sign * t), self.sign, self.centre, self.renews, self.fence
+        )
 
     def tilt_to(self, other: "Walk") -> float | None:
         """The t with which the other's step density is exactly exp(t · step) times this one's.
@@ -113,12 +115,12 @@ class Walk:
         That is the identity by which two hypotheses share one solve. It holds when `centre`
         makes the step a multiple of their log-likelihood ratio; otherwise this is None.
         """
-        t = self.sign * (other.law.natural - self.law.natural)
+        t = self.sign * (other.distribution.natural - self.distribution.natural)
         return t if abs(self.cumulant(t)) <= 2e-15 * abs(t * self.centre) + 1e-17 else None
 
     @cached_property
     def rare_tilt(self) -> float:
-        """The t, against the drift, with E[exp(t · step)] = 1, or as near as the law allows.
+        """The t, against the drift, with E[exp(t · step)] = 1, or as near as the distribution allows.
 
         The walk gets a distance d against its drift with a chance of at most exp(−|t| d), and
         when it does, it looks like `tilted(t)`.
@@ -141,17 +143,17 @@ class Walk:
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The steps that matter, to the usual paths and to those against the drift."""
-        low, high = self._steps_for(self.law.reach())
+        low, high = self._steps_for(self.distribution.reach())
         if not (t := self.followed_tilt):
             return low, high
-        rare_low, rare_high = self._steps_for(self.tilted(t).law.reach())
+        rare_low, rare_high = self._steps_for(self.tilted(t).distribution.reach())
         most = LOG_RANGE / abs(t)
         return min(low, max(rare_low, -most)), max(high, min(rare_high, most))
 
 
 @lru_cache(maxsize=512)  # It does not depend on the limit, which is what a search or an edit moves.
 def _rare_tilt(walk: Walk) -> float:
-    drift, sd = walk.drift, walk.law.sd
+    drift, sd = walk.drift, walk.distribution.sd
     side = -math.copysign(1.0, drift)
     if abs(drift) < 1e-6 * sd:
         return -2 * drift / sd**2

@@ -17,7 +17,7 @@ from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.arguments import broadcast, check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.on_data.run import Run, Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic, Run
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.stressed import Stressed
 
@@ -97,13 +97,13 @@ class Chart(Procedure):
     @property
     @abstractmethod
     def _rule(self) -> Rule:
-        """How the chart takes one sample X, whatever its law."""
+        """How the chart takes one sample X, whatever its distribution."""
 
-    def follow(self, samples: Samples, restart: bool = False) -> Run:
-        return Run.of(self.watches(self.model.intake.measure(samples)), restart)
+    def run(self, samples: Samples, restart: bool = False) -> Run:
+        return Run.of(self.monitored_statistics(self.model.adapter.measure(samples)), restart)
 
     @abstractmethod
-    def watches(self, measures: Measures) -> list[Watch]:
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         """The chart's statistics on these samples, the upper one first. Any of them alarms."""
 
     def widened(self, factor: float, digits: int | None = None) -> Self:

@@ -13,7 +13,7 @@ from cusumgui.models.checks import flag, number, store
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.numerics.integral.grids import Cells, Grid, Nystrom
+from cusumgui.numerics.integral.grids import EqualCells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import Walk
@@ -21,7 +21,7 @@ from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 
 _LEAST_WEIGHT = 1e-4
 _WIDEST = 35.0
@@ -41,7 +41,7 @@ class Ewma(ChainChart):
     two_sided: bool = True
 
     def __post_init__(self) -> None:
-        if not checked_model(self.model).symmetric:
+        if not checked_model(self.model).standard_normal:
             raise InputError("An EWMA chart is only for the normal mean.", "model")
         store(
             self,
@@ -78,7 +78,7 @@ class Ewma(ChainChart):
         return self.limit / math.sqrt(self.weight * (2 - self.weight))
 
     def _chain(self, grid: Grid, at: float) -> Chain:
-        walk = Walk(self.model.law(at), self.model.sign, 0.0)
+        walk = Walk(self.model.distribution(at), self.model.sign, 0.0)
         floor = None if self.two_sided else 0.0
         return carried(grid, walk, lambda z: (1 - self.weight) * z, 0.0, floor)
 
@@ -91,18 +91,18 @@ class Ewma(ChainChart):
         return [self._chain(grid, at) for at in ats]
 
     def _cell_chain(self, at: float, cells: int) -> Chain:
-        return self._chain(Cells(-self._reach * self.two_sided, self._reach, cells), at)
+        return self._chain(EqualCells(-self._reach * self.two_sided, self._reach, cells), at)
 
     @property
     def _rule(self) -> Rule:
         sign, low = self.model.sign, -self._reach if self.two_sided else -math.inf
         return Recursion((Statistic(sign, 0.0, self._reach, keep=1 - self.weight, low=low),)).rule
 
-    def watches(self, measures: Measures) -> list[Watch]:
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         sides = (True, False) if self.two_sided else (self.model.rising,)
-        return [self._watch(measures, rising) for rising in sides]
+        return [self._monitored(measures, rising) for rising in sides]
 
-    def _watch(self, measures: Measures, rising: bool) -> Watch:
+    def _monitored(self, measures: Measures, rising: bool) -> MonitoredStatistic:
         sign, weight = 1 if rising else -1, as_decimal(self.weight)
         z = LinearRecursion(
             sign * self.weight * measures.x,
@@ -112,7 +112,9 @@ class Ewma(ChainChart):
             carry=1 - weight,
             floor=-math.inf if self.two_sided else 0.0,
         )
-        return Watch(measures, rising, z.limit, z, lambda path: path <= 0, "statistic", sign)
+        return MonitoredStatistic(
+            measures, rising, z.limit, z, lambda path: path <= 0, "statistic", sign
+        )
 
     def _magnified(self, ratio: float) -> "Ewma":
         return self.widened(ratio)

@@ -27,7 +27,7 @@ class Procedure(ABC):
         def model(self) -> Model: ...
 
     @abstractmethod
-    def follow(self, samples: Samples, restart: bool = False) -> Run:
+    def run(self, samples: Samples, restart: bool = False) -> Run:
         """Step through the samples. With `restart`, start afresh after each alarm or decision."""
 
     def rebased(self, move: Move) -> Self:

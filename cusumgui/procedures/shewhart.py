@@ -13,7 +13,7 @@ from cusumgui.models import Model
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chains.finite import Chain, Means
+from cusumgui.numerics.chains.finite import Chain, ChainArls
 from cusumgui.numerics.decimals import as_decimal, typed
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Recursion, Rule
@@ -22,7 +22,7 @@ from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 
 _WIDEST = 1e9
 
@@ -45,9 +45,11 @@ class Shewhart(ChainChart):
 
     def __post_init__(self) -> None:
         model = checked_model(self.model)
-        both = model.symmetric if self.two_sided is None else flag("two_sided", self.two_sided)
+        both = (
+            model.standard_normal if self.two_sided is None else flag("two_sided", self.two_sided)
+        )
         store(self, two_sided=both)
-        if self.two_sided and not model.symmetric:
+        if self.two_sided and not model.standard_normal:
             raise InputError("A two-sided Shewhart chart is only for the normal mean.", "two_sided")
         store(self, limit=number("limit", self.limit, above=0.0, most=_WIDEST))
         if self._reached > (most := _furthest(model)):
@@ -61,12 +63,12 @@ class Shewhart(ChainChart):
     def design(cls, model: Model, arl0: float, two_sided: bool | None = None) -> "Shewhart":
         """The chart whose in-control ARL is `arl0`; for counts, the narrowest that reaches it."""
         goal, most = Goal.of_arl(arl0), _furthest(checked_model(model))
-        law = model.law(model.at0)
-        if not (law.discrete and law.summable):
+        distribution = model.distribution(model.at0)
+        if not (distribution.discrete and distribution.summable):
             return goal.solve(lambda x: cls(model, x, two_sided), 3.0, 3.0, (1e-9, most))
         # Half way between two counts, no rounding can move the limit past either.
-        cut = float(law.summable.cut((1 + TIE) / goal.arl, upper=model.rising))
-        limit = max((cut - law.mean) / law.sd * model.sign, 1e-6)
+        cut = float(distribution.summable.cut((1 + TIE) / goal.arl, upper=model.rising))
+        limit = max((cut - distribution.mean) / distribution.sd * model.sign, 1e-6)
         if limit > most:
             gap = goal.gap(cls(model, most * (1 - 1e-9), two_sided))
             raise goal.refusal(gap, " No count lies further out.")
@@ -81,7 +83,10 @@ class Shewhart(ChainChart):
     def alarm_range(self) -> tuple[float, float]:
         """A sample alarms at or below the first of these, and at or above the second."""
         model = self.model
-        mean, reach = typed(model.law(model.at0).mean), typed(self._reached) * typed(model.step_sd)
+        mean, reach = (
+            typed(model.distribution(model.at0).mean),
+            typed(self._reached) * typed(model.step_sd),
+        )
         low, high = mean - reach, mean + reach
         ends = (math.floor(low), math.ceil(high)) if model.discrete else (float(low), float(high))
         return (
@@ -90,24 +95,24 @@ class Shewhart(ChainChart):
         )
 
     def _cell_chain(self, at: float, cells: int = 1) -> Chain:
-        law, (low, high) = self.model.law(at), self.alarm_range
+        distribution, (low, high) = self.model.distribution(at), self.alarm_range
         high -= self.model.discrete
-        under = float(law.cdf(low)) if low > -math.inf else 0.0
-        over = float(law.sf(high)) if high < math.inf else 0.0
+        under = float(distribution.cdf(low)) if low > -math.inf else 0.0
+        over = float(distribution.sf(high)) if high < math.inf else 0.0
         if over > 0.5:
-            going = float(law.cdf(high)) - under
+            going = float(distribution.cdf(high)) - under
         else:
-            going = float(law.sf(low)) - over if under > 0.5 else 1 - under - over
+            going = float(distribution.sf(low)) - over if under > 0.5 else 1 - under - over
         state, stop = np.array([going]), under + over
         return Chain(Dense(state[None]), np.array([stop]), state, stop, home=0)
 
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         return [self._cell_chain(at) for at in ats]
 
-    def _means(self, ats: list[float], level: int) -> list[Means]:
+    def _means(self, ats: list[float], level: int) -> list[ChainArls]:
         stops = (chain.first_stop for chain in self._chains(ats, level))
         arls = (1 / stop if stop >= 1e-300 else math.inf for stop in stops)
-        return [Means(arl, np.array([arl])) for arl in arls]
+        return [ChainArls(arl, np.array([arl])) for arl in arls]
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         return np.tile(self._arls(ats)[0], (1 if runs is None else len(runs), 1))
@@ -116,13 +121,13 @@ class Shewhart(ChainChart):
     def _rule(self) -> Rule:
         return Recursion((), cut=self.alarm_range).rule
 
-    def watches(self, measures: Measures) -> list[Watch]:
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         sides = (True, False) if self.two_sided else (self.model.rising,)
-        return [self._watch(measures, rising) for rising in sides]
+        return [self._monitored(measures, rising) for rising in sides]
 
-    def _watch(self, measures: Measures, rising: bool) -> Watch:
+    def _monitored(self, measures: Measures, rising: bool) -> MonitoredStatistic:
         sign, model, limit = 1 if rising else -1, self.model, self.limit
-        mean, sd, shares = model.law(model.at0).mean, model.step_sd, measures.shares
+        mean, sd, shares = model.distribution(model.at0).mean, model.step_sd, measures.shares
 
         def exact(index: int) -> Decimal:
             share = measures.exact_share(index)
@@ -137,7 +142,7 @@ class Shewhart(ChainChart):
             carry=Decimal(),
             floor=-math.inf,
         )
-        return Watch(
+        return MonitoredStatistic(
             measures, rising, limit, alone, lambda path: path < self._reached, "statistic", sign
         )
 
@@ -147,5 +152,7 @@ class Shewhart(ChainChart):
 
 def _furthest(model: Model) -> float:
     """The largest limit that a sample can reach."""
-    law = model.law(model.at0)
-    return min(abs(law.support[model.rising] - law.mean) / law.sd, _WIDEST)
+    distribution = model.distribution(model.at0)
+    return min(
+        abs(distribution.support[model.rising] - distribution.mean) / distribution.sd, _WIDEST
+    )

@@ -16,7 +16,7 @@ from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.decimals import rounded_up, significant
-from cusumgui.numerics.integral.grids import Cells
+from cusumgui.numerics.integral.grids import EqualCells
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.stress.rules import Recursion, Rule, SoftStatistic
@@ -26,7 +26,7 @@ from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.on_data.recursions import RatioRecursion
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 
 _LARGEST = 1e100
 _SQUARE_SIZES = (14, 19, 26, 34, 43)
@@ -53,7 +53,7 @@ class ShiryaevRoberts(ChainChart):
         headstart = number("headstart", self.headstart, least=0.0, below=threshold)
         store(self, threshold=threshold, headstart=headstart)
         store(self, two_sided=flag("two_sided", self.two_sided))
-        if self.two_sided and not model.symmetric:
+        if self.two_sided and not model.standard_normal:
             raise InputError(
                 "A two-sided Shiryaev–Roberts chart is only for the normal mean.", "two_sided"
             )
@@ -86,7 +86,7 @@ class ShiryaevRoberts(ChainChart):
 
     def _walk(self, at: float) -> Walk:
         model = self.model
-        return Walk(model.law(at), model.sign, model.centre(model.default_k), renews=True)
+        return Walk(model.distribution(at), model.sign, model.centre(model.default_k), renews=True)
 
     @property
     def _accuracy(self) -> Accuracy:
@@ -107,14 +107,14 @@ class ShiryaevRoberts(ChainChart):
     def _chains(self, ats: list[float], level: int) -> list[Chain]:
         statistic, walks = self._statistic, [self._walk(at) for at in ats]
         if self.two_sided:
-            return [statistic.two_sided_chain(w.law, _SQUARE_SIZES[level]) for w in walks]
-        return walks[0].law.route.roberts_chains(statistic, walks, level)
+            return [statistic.two_sided_chain(w.distribution, _SQUARE_SIZES[level]) for w in walks]
+        return walks[0].distribution.solver.roberts_chains(statistic, walks, level)
 
     def _cell_chain(self, at: float, cells: int) -> Chain:
         if self.two_sided or self.model.discrete:
             raise AccuracyError("This Shiryaev–Roberts chart has no second, Markov chain method.")
         statistic, walks = self._statistic, [self._walk(at)]
-        return statistic.chains(Cells(statistic.low(walks), statistic.high, cells), walks)[0]
+        return statistic.chains(EqualCells(statistic.low(walks), statistic.high, cells), walks)[0]
 
     def _update_both(self, states: Array, x: Array) -> tuple[Array, Any]:
         states = (1 + states) * np.exp(np.minimum(self.model.log_ratio(np.stack([x, -x])), 300.0))
@@ -130,11 +130,11 @@ class ShiryaevRoberts(ChainChart):
         centre = self.model.centre(self.model.default_k)
         return Recursion((SoftStatistic(sign, centre, high, start, slope=slope),)).rule
 
-    def watches(self, measures: Measures) -> list[Watch]:
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         sides = (True, False) if self.two_sided else (self.model.rising,)
-        return [self._watch(measures, rising) for rising in sides]
+        return [self._monitored(measures, rising) for rising in sides]
 
-    def _watch(self, measures: Measures, rising: bool) -> Watch:
+    def _monitored(self, measures: Measures, rising: bool) -> MonitoredStatistic:
         model = self.model if self.model.rising == rising else self.model.mirrored()
         ratios = measures.log_ratios(model)
 
@@ -144,7 +144,7 @@ class ShiryaevRoberts(ChainChart):
             return np.asarray(totals <= np.minimum(np.minimum.accumulate(totals), 0))
 
         recursion = RatioRecursion(ratios, self.threshold, self.headstart)
-        return Watch(measures, rising, self.threshold, recursion, rests)
+        return MonitoredStatistic(measures, rising, self.threshold, recursion, rests)
 
     def widened(self, factor: float, digits: int | None = None) -> "ShiryaevRoberts":
         return replace(self, threshold=rounded_up(self.threshold**factor, digits))

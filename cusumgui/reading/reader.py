@@ -10,16 +10,16 @@ from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
 from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted
-from cusumgui.reading.formats.opening import Book, content_of, open_book
-from cusumgui.reading.formats.sheet import Sheet
+from cusumgui.reading.formats.opening import DataBook, content_of, open_book
+from cusumgui.reading.formats.sheet import Worksheet
 from cusumgui.reading.source import EVERY, MARK_NAMES, SEPARATOR_NAMES, DataSource, DecimalMark
 from cusumgui.reading.structure.body import Body
-from cusumgui.reading.structure.columns import Type
+from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
 from cusumgui.reading.structure.roles import Roles, find_roles
 from cusumgui.reading.structure.selection import Selection
-from cusumgui.reading.structure.table import Table, choose_sheet, lay_out, table_of
+from cusumgui.reading.structure.table import DataTable, choose_sheet, lay_out, table_of
 from cusumgui.reading.values.extraction import Extraction
 from cusumgui.reading.wanted import Wanted
 
@@ -38,7 +38,7 @@ class Reading:
     """The samples, and how they were read."""
 
     source: DataSource
-    table: Table
+    table: DataTable
     roles: Roles
     decimal: DecimalMark
     samples: Samples
@@ -96,7 +96,7 @@ class Reading:
         names = [quoted(name) for name in self.layout.names]
         several = len(roles.values) > 1
         values = f"column{'s' * several} {', '.join(names[i] for i in roles.values)}"
-        if self.table.columns[roles.values[0]].type is Type.DATE:
+        if self.table.columns[roles.values[0]].type is ColumnType.DATE:
             clock = "" if roles.clock is None else f" and {names[roles.clock]}"
             values = f"times between the dates of {values}{clock}"
         parts = [f"steps of the running totals in {values}" if source.cumulative else values]
@@ -133,10 +133,10 @@ class Reading:
 class Findings:
     """As much as could be made out of a source, up to a `reading` or an `error`."""
 
-    book: Book | None = None
-    sheet: Sheet | None = None
+    book: DataBook | None = None
+    sheet: Worksheet | None = None
     layout: Layout | None = None
-    table: Table | None = None
+    table: DataTable | None = None
     roles: Roles | None = None
     body: Body | None = None
     reading: Reading | None = None
@@ -162,7 +162,7 @@ class _Last(Generic[T]):
         return held[1]
 
 
-_books, _findings = _Last[Book](), _Last[Findings]()
+_books, _findings = _Last[DataBook](), _Last[Findings]()
 
 
 def read(source: DataSource, wanted: Wanted) -> Reading:
@@ -197,7 +197,7 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
     return found
 
 
-def open_table(source: DataSource) -> tuple[Book, Table]:
+def open_table(source: DataSource) -> tuple[DataBook, DataTable]:
     """The table with the types of its columns, from its first rows alone."""
     book = _book(content_of(source), source)
     sheet, _ = choose_sheet(book.sheets, source, None)
@@ -206,7 +206,7 @@ def open_table(source: DataSource) -> tuple[Book, Table]:
     )
 
 
-def _book(content: bytes | str, source: DataSource) -> Book:
+def _book(content: bytes | str, source: DataSource) -> DataBook:
     return _books.get(_signature(content, source), lambda: open_book(content, source))
 
 
@@ -214,7 +214,7 @@ def _signature(content: bytes | str, source: DataSource) -> Hashable:
     return source.path, source.sheet, source.separator, source.encoding, source.transposed, content
 
 
-def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> None:
+def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -> None:
     found.book = book
     sheet, caveats = choose_sheet(book.sheets, source, wanted)
     found.sheet = sheet = sheet.transposed() if source.transposed else sheet
@@ -238,7 +238,7 @@ def _fill(found: Findings, book: Book, source: DataSource, wanted: Wanted) -> No
     )
 
 
-def _body(table: Table, values: tuple[int, ...], source: DataSource) -> Body:
+def _body(table: DataTable, values: tuple[int, ...], source: DataSource) -> Body:
     selection = Selection(table.layout, table.whole, source.where)
     return Body(table.layout, table.columns, values, source, selection)
 

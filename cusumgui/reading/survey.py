@@ -10,10 +10,10 @@ from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
 from cusumgui.reading.reader import Reading, open_table, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints, likely
-from cusumgui.reading.structure.columns import WORDED, Column, Type
+from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.roles import free_columns, usual_run
 from cusumgui.reading.structure.runs import is_regular, run_lengths
-from cusumgui.reading.structure.table import Table
+from cusumgui.reading.structure.table import DataTable
 from cusumgui.reading.wanted import Wanted
 
 _LARGEST_SUBGROUP = 50
@@ -42,12 +42,12 @@ def survey(source: DataSource) -> Survey:
     changes: dict[str, object] = {"columns": tuple(each.name for each in values)}
     unit = "%" if first.index in sheet.percent else first.unit
     sizes = _sizes(first, others, table, source) if len(values) == 1 else None
-    if first.type is Type.DATE:
+    if first.type is ColumnType.DATE:
         timed = (
             len(values) > 1 or likely.clock_of(first, free) or any(":" in x for x in first.words)
         )
         wanted = Wanted("times", unit="hours" if timed else "days")
-    elif first.type in (Type.DURATION, Type.CLOCK):
+    elif first.type in (ColumnType.DURATION, ColumnType.CLOCK):
         wanted = Wanted("times", unit="hours")
     elif sizes is not None:
         size = max(round(median(sizes.numbers or [1])), 1)
@@ -74,7 +74,7 @@ def survey(source: DataSource) -> Survey:
     return Survey(source, replace(wanted, unit=reading.unit or wanted.unit), name, reading)
 
 
-def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Column]:
+def _likeliest(table: DataTable, free: list[DataColumn], source: DataSource) -> list[DataColumn]:
     """Numbers, durations or verdicts; and dates where they are of failures, or all there is."""
     numbers = likely.rivals(free, Wanted(unit="h"), source)
     row = likely.members(free)
@@ -91,15 +91,15 @@ def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Col
     if len(found) == 1 and seconds_in(found[0].unit):
         # Beside a span of time, "n" is as likely the events in it as a size.
         found += [each for each in free if each.key == "n" and _are_counts(each)]
-    found = found or [each for each in free if each.type is Type.TWO_WORDS]
+    found = found or [each for each in free if each.type is ColumnType.TWO_WORDS]
     found += [
         each
         for each in free
-        if each.type is Type.DATE
+        if each.type is ColumnType.DATE
         and (not found or hints.FAILURE.search(each.key))
         and not all(map(is_regular, each.moments(each.cells)))
     ]
-    used = [each for each in free if each.type is not Type.EMPTY]
+    used = [each for each in free if each.type is not ColumnType.EMPTY]
     if len(found := found or (used if len(used) == 1 else [])) == 1:
         return found
     of_a_sort = len({(each.type, each.unit) for each in found}) == 1
@@ -107,11 +107,13 @@ def _likeliest(table: Table, free: list[Column], source: DataSource) -> list[Col
     raise likely.column_question(table.layout, free, found, Wanted(size=size, summary="mean"))
 
 
-def _sizes(counts: Column, others: list[Column], table: Table, source: DataSource) -> Column | None:
+def _sizes(
+    counts: DataColumn, others: list[DataColumn], table: DataTable, source: DataSource
+) -> DataColumn | None:
     """The column that the counts are out of: the items inspected, or a time or an area."""
     if source.sizes is not None:
         return table.columns[table.layout.find(source.sizes, "sizes")] if source.sizes else None
-    if counts.type is not Type.NUMBER or not counts.whole or unit_of(counts.unit):
+    if counts.type is not ColumnType.NUMBER or not counts.whole or unit_of(counts.unit):
         return None
     possible = [x for x in others if likely.bounds(x, counts) and not hints.INDEX.fullmatch(x.key)]
     if named := [each for each in possible if hints.SIZE.fullmatch(each.key)]:
@@ -121,11 +123,11 @@ def _sizes(counts: Column, others: list[Column], table: Table, source: DataSourc
     return None
 
 
-def _are_counts(column: Column) -> bool:
+def _are_counts(column: DataColumn) -> bool:
     """Whole numbers that scatter about as counts do, or more; a weight in grams scatters less."""
     numbers = column.numbers
     if (
-        column.type is Type.QUANTITY
+        column.type is ColumnType.QUANTITY
         or not numbers
         or not all(x >= 0 and x.is_integer() for x in numbers)
     ):
@@ -135,7 +137,7 @@ def _are_counts(column: Column) -> bool:
     return min(numbers) == 0 or (mean < 100 and variance > 0.3 * mean)
 
 
-def _are_lifetimes(column: Column, unit: str) -> bool:
+def _are_lifetimes(column: DataColumn, unit: str) -> bool:
     """Times that scatter widely; a cycle time that hardly does is a measurement."""
     numbers = column.numbers
     if (
@@ -147,7 +149,7 @@ def _are_lifetimes(column: Column, unit: str) -> bool:
     return max(numbers) > 2 * min(numbers)
 
 
-def _subgroup_size(others: list[Column], table: Table, source: DataSource) -> int:
+def _subgroup_size(others: list[DataColumn], table: DataTable, source: DataSource) -> int:
     """Of a column that changes at regular steps, or that is called a subgroup."""
     if source.run is not None:
         return source.run

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cusumgui.content.blocks import Report
-from cusumgui.content.operator_sheet import Sheet
+from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
 from cusumgui.render.csv_file import check_marks, csv_bytes
@@ -63,7 +63,7 @@ def export(
     write_atomically(path, content)
 
 
-def export_sheet(sheet: Sheet, path: str | os.PathLike[str], paper: str = "A4") -> None:
+def export_sheet(sheet: OperatorSheet, path: str | os.PathLike[str], paper: str = "A4") -> None:
     """Write the operator's sheet, as `export` does a report."""
     if export_suffix(path, SHEET_SUFFIXES) == ".pdf":
         from cusumgui.render.sheet.page import sheet_pages

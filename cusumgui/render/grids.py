@@ -16,7 +16,7 @@ _CHUNK = 2000
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellTable:
     """A titled block of rows, to be read once. `columns` say how a table's are shown."""
 
     title: str
@@ -34,11 +34,11 @@ def report_details(report: Report) -> list[tuple[str, str]]:
     return details + [stamp for stamp in stamps if stamp[0] not in given]
 
 
-def grids(block: Table | Figure) -> Iterator[Grid]:
+def grids(block: Table | Figure) -> Iterator[CellTable]:
     """A table as it is; a figure as one grid for each set of curves that share their x."""
     if isinstance(block, Table):
         headings = tuple(column.title for column in block.columns)
-        yield Grid(block.title, headings, block.rows, block.note, block.columns)
+        yield CellTable(block.title, headings, block.rows, block.note, block.columns)
         return
     groups: list[list[Series]] = []
     for series in _whole(block.series):
@@ -51,7 +51,7 @@ def grids(block: Table | Figure) -> Iterator[Grid]:
         places = ("Number", block.x.title) if block.x.labels else (block.x.title,)
         names = (f"{s.label}: {block.y.title}" if s.label else block.y.title for s in group)
         rows = _curve_rows(group, block.x.labels)
-        yield Grid(title, (*places, *names), rows, block.note if number == 1 else "")
+        yield CellTable(title, (*places, *names), rows, block.note if number == 1 else "")
 
 
 def _whole(drawn: Sequence[Series]) -> Iterator[Series]:

@@ -14,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from cusumgui.content.blocks import Cell, Column, Report, Text
 from cusumgui.content.digits import format_number
 from cusumgui.errors import InputError
-from cusumgui.render.grids import Grid, grids, report_details
+from cusumgui.render.grids import CellTable, grids, report_details
 
 _FIRST_ROW = 3
 _ROWS_ON_A_SHEET = 1_048_576 - _FIRST_ROW
@@ -77,7 +77,7 @@ class _Book:
                     for name in self._write_grid(grid, grid.title or section.title):
                         yield "", grid.title or section.title, name
 
-    def _write_grid(self, grid: Grid, title: str) -> Iterator[str]:
+    def _write_grid(self, grid: CellTable, title: str) -> Iterator[str]:
         """Write the grid on as many sheets as it needs, and yield their names."""
         rows = iter(grid.rows)
         start = list(islice(rows, min(100, _ROWS_ON_A_SHEET)))

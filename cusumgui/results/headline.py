@@ -5,35 +5,35 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from cusumgui.content.wording import accuracy_text
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
-from cusumgui.results.solved.base import Case, KeyFigure
+from cusumgui.results.solved.base import KeyFigure, SolvedDesign
 
 
 @dataclass(frozen=True, eq=False)
 class Headline:
-    """What the window keeps of a `Case`, with nothing left to compute."""
+    """What the window keeps of a `SolvedDesign`, with nothing left to compute."""
 
     figures: tuple[KeyFigure, ...]
     sentence: str
     accuracy: str
     warnings: tuple[str, ...]
     model: Model
-    plan: Plan
+    spec: ProcedureSpec
     result: Any
     numbers: Mapping[str, float]
     ranges: Mapping[str, tuple[float, float]]
 
     @classmethod
-    def of(cls, case: Case) -> Self:
+    def of(cls, solved: SolvedDesign) -> Self:
         return cls(
-            figures=tuple(case.key_figures()),
-            sentence=case.sentence(),
-            accuracy=accuracy_text(case.error),
-            warnings=tuple(case.warnings()),
-            model=case.model,
-            plan=case.plan,
-            result=case.result,
-            numbers=case.numbers(),
-            ranges=case.ranges(),
+            figures=tuple(solved.key_figures()),
+            sentence=solved.sentence(),
+            accuracy=accuracy_text(solved.error),
+            warnings=tuple(solved.warnings()),
+            model=solved.model,
+            spec=solved.spec,
+            result=solved.result,
+            numbers=solved.numbers(),
+            ranges=solved.ranges(),
         )

@@ -9,10 +9,10 @@ from cusumgui.content.gaps import closed, gap_warnings, noting_gaps
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.base import SolvedDesign
 
 Part = Callable[[Any], Iterable[Block]]
-"""Makes one or a few blocks from the `Case` of a kind that has the chapter."""
+"""Makes one or a few blocks from the `SolvedDesign` of a kind that has the chapter."""
 Stages = Callable[[Any, Figure | None], Iterator[tuple[Block, ...]]]
 
 _IDEAL = (
@@ -34,7 +34,7 @@ def never(design: Design) -> bool:
 
 
 @dataclass(frozen=True)
-class Chapter:
+class SectionSpec:
     """A tab of the window, and a section of the report."""
 
     key: str
@@ -63,10 +63,12 @@ class Chapter:
         """With more parts at its end, or others in the place of those of the same names."""
         return replace(self, parts={**self.parts, **parts})
 
-    def stages(self, case: Case, keep: Figure | None = None) -> Iterator[Section]:
+    def stages(self, solved: SolvedDesign, keep: Figure | None = None) -> Iterator[Section]:
         """Its section, ever finer."""
-        notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(case.design.tuned_for))
-        for blocks in self.refining(case, keep) if self.refining else [assemble(case, self.parts)]:
+        notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(solved.design.tuned_for))
+        for blocks in (
+            self.refining(solved, keep) if self.refining else [assemble(solved, self.parts)]
+        ):
             yield Section(self.key, self.title, (*notice, *blocks), isinstance(blocks, Draft))
 
 
@@ -80,15 +82,15 @@ def _limited(block: Block, digits: int) -> Block:
     )
 
 
-def assemble(case: Case, parts: Mapping[str, Part]) -> tuple[Block, ...]:
+def assemble(solved: SolvedDesign, parts: Mapping[str, Part]) -> tuple[Block, ...]:
     """The blocks of the named parts. One that cannot be had gives a warning in its place."""
     blocks: list[Block] = []
     with noting_gaps() as gaps:
         for index, (name, part) in enumerate(parts.items()):
             with stage(index, len(parts)):
                 try:
-                    for block in part(case):
-                        blocks.append(_limited(block, case.curve_digits))
+                    for block in part(solved):
+                        blocks.append(_limited(block, solved.curve_digits))
                 except (AccuracyError, InputError) as error:
                     blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
     return (*gap_warnings(gaps), *map(closed, blocks)) if gaps else tuple(blocks)

@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from cusumgui.catalog import KINDS
+from cusumgui.catalog import CATALOG
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import MOST_PINS, Design, Pin, ReportSettings, tables_of
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.files import check_spared, read_bytes, write_atomically
 from cusumgui.models import MODELS
@@ -160,16 +160,16 @@ def _without_runs(name: str, cells: list[object]) -> list[object]:
     return column
 
 
-def _tables(model: Model, plan: Plan) -> Toml:
-    tables = tables_of(model, plan)
+def _tables(model: Model, spec: ProcedureSpec) -> Toml:
+    tables = tables_of(model, spec)
     columns = {key: x for key, x in tables["procedure"].items() if isinstance(x, tuple)}
     tables["procedure"] |= {key: _with_runs(column) for key, column in columns.items()}
     return tables
 
 
-def _plan(table: Toml, model: Model) -> Plan:
+def _spec(table: Toml, model: Model) -> ProcedureSpec:
     with _inside("In [procedure]"):
-        struct = KINDS[_kind(table, KINDS)].plan
+        struct = CATALOG[_kind(table, CATALOG)].spec
         given = {**struct.defaults(model), **table}
         del given["kind"]
         if "two_sided" not in struct.__struct_fields__ and given.get("two_sided") is False:
@@ -180,15 +180,15 @@ def _plan(table: Toml, model: Model) -> Plan:
                 _refuse_unknown(inner, known)
             if name in struct.keys and isinstance(inner, list):
                 given[name] = _without_runs(name, inner)
-        plan = _convert(given, struct)
-        plan.check(model)
-        return plan
+        spec = _convert(given, struct)
+        spec.check(model)
+        return spec
 
 
 def _pin(table: Toml) -> Pin:
     pinned = _convert(table, _Pinned)
     model = _model(pinned.model)
-    return Pin(pinned.name, model, _plan(pinned.procedure, model))
+    return Pin(pinned.name, model, _spec(pinned.procedure, model))
 
 
 def _source(table: Toml) -> DataSource:
@@ -216,10 +216,10 @@ def loads(text: str) -> Design:
         raise InputError("The file is damaged or is not a design file: it has no [model] table.")
     file = _convert(table, _File)
     model = _model(file.model)
-    plan = _plan(file.procedure, model)
+    spec = _spec(file.procedure, model)
     with _inside("In [tuned_for]"):
         tuned_for = _convert(file.tuned_for or {}, Conditions)
-        if tuned_for and not plan.tunable(model):
+        if tuned_for and not spec.tunable(model):
             raise InputError("only a chart of a normal mean can be tuned for another process.")
     with _inside("In [sampling]"):
         sampling = _convert(file.sampling, _Sampling)
@@ -227,7 +227,7 @@ def loads(text: str) -> Design:
         tables = _convert(file.tables, _Tables)
     with _inside("In [report]"):
         report = _convert(file.report, ReportSettings)
-        known = {chapter.key for kind in KINDS.values() for chapter in kind.chapters}
+        known = {section_spec.key for kind in CATALOG.values() for section_spec in kind.sections}
         _refuse_unknown(report.sections or (), known, "section")
     with _inside("In [data]"):
         data = None if file.data is None else _source(file.data)
@@ -235,7 +235,7 @@ def loads(text: str) -> Design:
         pins = tuple(_pin(pinned) for pinned in file.pinned[: MOST_PINS + 1])
     return Design(
         model=model,
-        plan=plan,
+        spec=spec,
         title=file.title,
         unit=file.unit,
         shift_unit=file.shift_unit,
@@ -257,13 +257,13 @@ def dumps(design: Design) -> str:
         title=design.title,
         unit=design.unit,
         shift_unit=design.shift_unit,
-        **_tables(design.model, design.plan),
+        **_tables(design.model, design.spec),
         tuned_for=design.tuned_for.table() if design.tuned_for else None,
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),
         data=msgspec.to_builtins(design.data),
-        pinned=[{"name": pin.name, **_tables(pin.model, pin.plan)} for pin in design.pins],
+        pinned=[{"name": pin.name, **_tables(pin.model, pin.spec)} for pin in design.pins],
     )
     return toml_text(msgspec.to_builtins(file))
 

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.models import MODELS
 from cusumgui.resources import shipped
@@ -12,7 +12,7 @@ from cusumgui.resources import shipped
 def new_design() -> Design:
     """The design from which the form starts."""
     family = next(iter(MODELS.values()))
-    return Design(family.from_form(family.example), CusumPlan(two_sided=True, arl0=370.0))
+    return Design(family.from_form(family.example), CusumSpec(two_sided=True, arl0=370.0))
 
 
 def examples() -> list[tuple[str, Path]]:

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from msgspec import structs
 
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.content.wording import counted
 from cusumgui.dataset.stages import running_design
 from cusumgui.dataset.subject import subject_of
@@ -20,7 +20,7 @@ from cusumgui.models.base import Model
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure.columns import Type
+from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.survey import Survey, survey
 
 _ARL0 = 370.0
@@ -55,17 +55,17 @@ def propose(source: DataSource) -> Proposal:
     found = survey(source)
     samples, unit = found.reading.samples, found.wanted.unit
     examples = (family.from_form(family.example) for family in MODELS.values())
-    model = next(each for each in examples if each.intake.reads == found.wanted.values)
-    model = model.intake.resized(found.wanted.size)
-    last, why = _marked_phase(found) or _first_samples(model.intake.measure(samples))
+    model = next(each for each in examples if each.adapter.reads == found.wanted.values)
+    model = model.adapter.resized(found.wanted.size)
+    last, why = _marked_phase(found) or _first_samples(model.adapter.measure(samples))
     fit = fit_baseline(model, samples, (1, last), source.estimator)
-    if model.intake.reads == "counts":  # A baseline leaves an exposure as it is given.
-        model = model.intake.resized(model.intake.usual_size(fit.measures))
-    model = model.intake.rebased(model.intake.rounded(fit.estimate))
+    if model.adapter.reads == "counts":  # A baseline leaves an exposure as it is given.
+        model = model.adapter.resized(model.adapter.commonest_size(fit.measures))
+    model = model.adapter.rebased(model.adapter.rounded(fit.estimate))
     model, shift_unit = _with_change(model)
     design = Design(
         model,
-        CusumPlan(two_sided=True, arl0=_ARL0, round_k=model.discrete),
+        CusumSpec(two_sided=True, arl0=_ARL0, round_k=model.discrete),
         unit=unit if model.words.parameter_has_unit else "",
         shift_unit=shift_unit,
         data=structs.replace(found.source, baseline=(1, last)),
@@ -80,7 +80,7 @@ def _marked_phase(found: Survey) -> tuple[int, str] | None:
     if samples.rows is None or (np.diff(samples.rows) < 0).any():
         return None
     for column in reading.table.columns:
-        if column.type is Type.TWO_WORDS and column.name not in found.source.columns:
+        if column.type is ColumnType.TWO_WORDS and column.name not in found.source.columns:
             words = column.carried(column.cells)
             lengths = [len(list(same)) for _, same in groupby(words)]
             if len(lengths) == 2 and lengths[0] < len(reading.rows):
@@ -112,12 +112,12 @@ def _nearest(steps: tuple[float, ...], value: float) -> float:
 
 def _with_change(model: Model) -> tuple[Model, str | None]:
     """With a round change of about one standard deviation of a sample, and the unit it is in."""
-    law, at0 = model.law(model.at0), model.at0
+    distribution, at0 = model.distribution(model.at0), model.at0
     if "sigmas" in model.shift_units:
         sigma = model.form_values()["sigma"]
-        sigmas = _nearest(_SIGMAS, (model.level(law.mean + law.sd) - at0) / sigma)
+        sigmas = _nearest(_SIGMAS, (model.level(distribution.mean + distribution.sd) - at0) / sigma)
         return model.with_at1(significant(at0 + sigmas * sigma, 15)), "sigmas"
-    factor = 1 + _nearest(_PERCENTS, 100 * law.sd / law.mean) / 100
+    factor = 1 + _nearest(_PERCENTS, 100 * distribution.sd / distribution.mean) / 100
     at1 = min(at0 * factor, (at0 + model.domain[1]) / 2) if model.rising else at0 / factor
     in_percent = "percent" in model.shift_units
     return model.with_at1(

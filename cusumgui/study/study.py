@@ -5,23 +5,23 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import filterfalse, takewhile
 
-from cusumgui.catalog import KINDS
+from cusumgui.catalog import CATALOG
 from cusumgui.content.blocks import Block, Figure, Report, Section, Text
-from cusumgui.content.operator_sheet import Sheet
+from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.design.design import Design, ReportSettings
 from cusumgui.errors import InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.progress import stage
 from cusumgui.reading.snapshot import Snapshot, current_snapshot
 from cusumgui.results.headline import Headline
-from cusumgui.results.register import case_of
-from cusumgui.results.section import Chapter
+from cusumgui.results.register import solve_design
+from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import summary
-from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.base import SolvedDesign
 
 
-def _applying(design: Design) -> dict[str, Chapter]:
-    return {each.key: each for each in KINDS[design.plan.kind].chapters if each.applies(design)}
+def _applying(design: Design) -> dict[str, SectionSpec]:
+    return {each.key: each for each in CATALOG[design.spec.kind].sections if each.applies(design)}
 
 
 def _is_lead(block: Block) -> bool:
@@ -34,7 +34,7 @@ def tabs(design: Design) -> tuple[tuple[str, str], ...]:
     return tuple((each.key, each.tab or each.title) for each in (*middle, first, last))
 
 
-def chapters(design: Design, *, brief: bool = False) -> tuple[tuple[str, str, bool], ...]:
+def report_sections(design: Design, *, brief: bool = False) -> tuple[tuple[str, str, bool], ...]:
     """The sections that a report can have: key, title, and whether it usually has them."""
     found = (each for each in _applying(design).values() if each.reported(design))
     return tuple(
@@ -45,7 +45,7 @@ def chapters(design: Design, *, brief: bool = False) -> tuple[tuple[str, str, bo
 
 def named_sections(design: Design, names: str) -> list[str]:
     """The keys that are listed with commas, or "all"."""
-    known = [key for key, *_ in chapters(design)]
+    known = [key for key, *_ in report_sections(design)]
     keys = known if names == "all" else [name.strip() for name in names.split(",")]
     if unknown := [key for key in keys if key not in known]:
         raise InputError(f"This design has no section “{unknown[0]}”. It has {', '.join(known)}.")
@@ -62,19 +62,19 @@ class Study:
         self.design = design
         self.snapshot = snapshot or current_snapshot()
         self._sections: dict[str, Section] = {}
-        self._case: Case | None = None
+        self._case: SolvedDesign | None = None
 
     @property
-    def case(self) -> Case:
+    def solved(self) -> SolvedDesign:
         """The solved design. Raises `InputError` where its requirements cannot be met."""
         if self._case is None:
-            self._case = case_of(self.design)
+            self._case = solve_design(self.design)
         return self._case
 
     @property
     def procedure(self) -> Procedure:
         """The solved chart or test."""
-        procedure: Procedure = self.case.procedure
+        procedure: Procedure = self.solved.procedure
         return procedure
 
     def running(self) -> "Study":
@@ -90,7 +90,7 @@ class Study:
 
     @cached_property
     def _headline(self) -> Headline:
-        return Headline.of(self.case)
+        return Headline.of(self.solved)
 
     def headline(self) -> Headline:
         """The answer in brief."""
@@ -105,8 +105,10 @@ class Study:
         if keep is None and key in self._sections:
             yield self._sections[key]
             return
-        chapter = next(each for each in KINDS[self.design.plan.kind].chapters if each.key == key)
-        for section in self.snapshot.serving(chapter.stages(self.case, keep)):
+        section_spec = next(
+            each for each in CATALOG[self.design.spec.kind].sections if each.key == key
+        )
+        for section in self.snapshot.serving(section_spec.stages(self.solved, keep)):
             yield section
         if keep is None:
             self._sections[key] = section
@@ -135,15 +137,15 @@ class Study:
     ) -> Report:
         settings = settings or self.design.report
         keys = settings.sections if keys is None else keys
-        available = chapters(self.design, brief=brief)
+        available = report_sections(self.design, brief=brief)
         chosen = [key for key, _, usual in available if (usual if keys is None else key in keys)]
-        case, sections = self.case, []
+        solved, sections = self.solved, []
         for index, key in enumerate(chosen):
             with stage(index, len(chosen)):
                 sections.append(self.section(key))
         details = {"Process": settings.process, "Author": settings.author, "Notes": settings.notes}
         return Report(
-            self.design.title.strip() or f"{case.title} design",
+            self.design.title.strip() or f"{solved.title} design",
             tuple((name, value) for name, value in details.items() if value),
             self._opened(sections),
         )
@@ -167,11 +169,11 @@ class Study:
         blocks = (*filter(_is_lead, found), *own[:answer], *doubts, *own[answer:])
         return replace(sections[0], blocks=blocks), *sections[1:]
 
-    def sheet(self, settings: ReportSettings | None = None) -> Sheet:
+    def sheet(self, settings: ReportSettings | None = None) -> OperatorSheet:
         """The operator's sheet, or an `InputError` that says why there is none."""
         settings, study = settings or self.design.report, self.running()
         details = {
-            "Procedure": study.case.title,
+            "Procedure": study.solved.title,
             "Process": settings.process,
             "Author": settings.author,
         }
@@ -182,7 +184,7 @@ class Study:
         )
 
     @cached_property
-    def _sheet(self) -> Sheet:
-        if (make := KINDS[self.design.plan.kind].sheet) is None:
-            raise InputError(f"The {self.case.plan.name} has no operator's sheet.", "kind")
-        return make(self.case)
+    def _sheet(self) -> OperatorSheet:
+        if (make := CATALOG[self.design.spec.kind].sheet) is None:
+            raise InputError(f"The {self.solved.spec.name} has no operator's sheet.", "kind")
+        return make(self.solved)

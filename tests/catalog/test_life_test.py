@@ -11,7 +11,7 @@ from cusumgui.content.operator_sheet import ACCEPT, GO_ON, REJECT
 from cusumgui.form.state import Form
 from cusumgui.render.plain import report_text
 from cusumgui.results.pins import pinned
-from cusumgui.results.register import kinds_for
+from cusumgui.results.register import procedures_for
 from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study
 
@@ -44,7 +44,7 @@ def test_each_way_to_state_it_is_read_saved_shown_and_reported(keys, test):
     assert study.procedure == test
     assert loads(dumps(design)) == design
     assert Study(Form.of(design).edited("title", "x").design).procedure == test
-    report = report_text(Study(pinned(design, study.case)).report())
+    report = report_text(Study(pinned(design, study.solved)).report())
     assert "cannot be shown" not in report
     assert "Life tests side by side" in report
     assert "samples" not in report
@@ -68,9 +68,9 @@ def test_the_handbooks_warning_goes_wherever_its_figures_do(tmp_path, capsys):
 
 
 def test_the_menu_has_it_in_place_of_the_sprt_whose_files_still_open():
-    assert [k.plan.kind for k in kinds_for(Exponential) if k.plan.decides] == ["life-test"]
+    assert [k.spec.kind for k in procedures_for(Exponential) if k.spec.decides] == ["life-test"]
     released = loads(text_of("alpha = 0.1\nbeta = 0.1").replace("life-test", "sprt"))
-    assert Study(released).case.title == "SPRT"
+    assert Study(released).solved.title == "SPRT"
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_the_menu_has_it_in_place_of_the_sprt_whose_files_still_open():
     ],
 )
 def test_a_table_is_read_as_people_type_and_paste_it(typed):
-    plan = Form.of(loads(text_of(TABLE))).edited("accept", typed).design.plan
+    plan = Form.of(loads(text_of(TABLE))).edited("accept", typed).design.spec
     assert (plan.accept, plan.reject) == ((500, 800, 1000), (0, 20.5, 300))
 
 
@@ -125,7 +125,7 @@ def test_a_plan_is_carried_into_a_table_and_into_the_search_for_a_shorter_one():
     study = Study(loads(text_of('name = "IV-D"')))
     form = Form.of(study.design).solved(study.headline())
     assert Study(form.edited("mode", "table").design).procedure == study.procedure
-    given, found = study.case.result, Study(form.edited("mode", "risks").design).case
+    given, found = study.solved.result, Study(form.edited("mode", "risks").design).solved
     assert found.procedure.longest_time == 974
     assert found.result.alpha == pytest.approx(given.alpha, rel=1e-3)
     assert found.result.time0 + found.result.time1 < 0.99 * (given.time0 + given.time1)

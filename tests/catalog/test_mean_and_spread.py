@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from cusumgui import InputError, NormalMean, Poisson
-from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadPlan
-from cusumgui.catalog.shewhart import ShewhartPlan
+from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
+from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.cli import main
 from cusumgui.content.blocks import Table, Text
 from cusumgui.design.design import Design, Pin
@@ -14,7 +14,7 @@ from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study
 
 MODEL = NormalMean(10, 10 + 2 / 5**0.5, 2, 5)
-GIVEN = Design(MODEL, MeanAndSpreadPlan(two_sided=True, h=4.77, spread_h=3.725), unit="g")
+GIVEN = Design(MODEL, MeanAndSpreadSpec(two_sided=True, h=4.77, spread_h=3.725), unit="g")
 
 
 def table(design, key, title):
@@ -30,33 +30,33 @@ def test_the_table_has_the_arl_over_both_changes():
 
 
 def test_the_headline_names_both_changes():
-    design = replace(GIVEN, plan=MeanAndSpreadPlan(two_sided=True, arl0=370.0, sigma_ratio=1.3))
-    case = Study(design).case
-    labels = [figure.label for figure in case.key_figures()]
+    design = replace(GIVEN, spec=MeanAndSpreadSpec(two_sided=True, arl0=370.0, sigma_ratio=1.3))
+    solved = Study(design).solved
+    labels = [figure.label for figure in solved.key_figures()]
     assert labels == ["ARL0, in control", "ARL1, mean 10.894 g", "ARL1, sigma 2.6 g"]
-    assert "every 370 samples" in case.sentence()
-    assert "and a sigma of 2.6 g in" in case.sentence()
+    assert "every 370 samples" in solved.sentence()
+    assert "and a sigma of 2.6 g in" in solved.sentence()
 
 
 @pytest.mark.parametrize(
     "keys", [{}, {"spread_two_sided": True}, {"two_sided": False, "headstart_fraction": 0.5}]
 )
 def test_a_solved_pair_is_saved_as_the_same_charts(keys):
-    plan = MeanAndSpreadPlan(**{"two_sided": True, "arl0": 100.0, **keys})
-    case = Study(Design(MODEL.mirrored(), plan)).case
-    saved = loads(dumps(Design(case.model, case.plan)))
-    assert saved.plan.mode.outright
+    plan = MeanAndSpreadSpec(**{"two_sided": True, "arl0": 100.0, **keys})
+    solved = Study(Design(MODEL.mirrored(), plan)).solved
+    saved = loads(dumps(Design(solved.model, solved.spec)))
+    assert saved.spec.mode.outright
     assert Study(saved).procedure.evaluate().arl0 == pytest.approx(100, rel=1e-4)
 
 
 def test_compare_sets_a_pinned_chart_against_a_wider_spread():
-    design = replace(GIVEN, pins=(Pin("X-bar", MODEL, ShewhartPlan(two_sided=True, limit=3.0)),))
+    design = replace(GIVEN, pins=(Pin("X-bar", MODEL, ShewhartSpec(two_sided=True, limit=3.0)),))
     sigmas, _, pinned = zip(*table(design, "compare", "ARL when sigma").rows, strict=True)
     assert pinned == pytest.approx([0.5 / stats.norm.sf(3 * 2 / sigma) for sigma in sigmas])
 
 
 def test_single_values_say_that_they_are_simulated():
-    design = Design(NormalMean(10, 12, 2), MeanAndSpreadPlan(h=2.0, spread_h=4.0))
+    design = Design(NormalMean(10, 12, 2), MeanAndSpreadSpec(h=2.0, spread_h=4.0))
     blocks = [block for section in Study(design).report().sections for block in section.blocks]
     prose = " ".join(block.text for block in blocks if isinstance(block, Text))
     assert "therefore simulated" in prose
@@ -81,12 +81,12 @@ def test_single_values_say_that_they_are_simulated():
 )
 def test_a_bad_key_is_named(model, keys, field):
     with pytest.raises(InputError) as caught:
-        Study(Design(model, MeanAndSpreadPlan(**keys))).procedure.evaluate()
+        Study(Design(model, MeanAndSpreadSpec(**keys))).procedure.evaluate()
     assert caught.value.field == field
 
 
 def test_the_command_says_which_chart_fired(tmp_path, capsys):
-    plan = MeanAndSpreadPlan(two_sided=True, k=0.5, h=3.0, spread_k=2.0, spread_h=6.0)
+    plan = MeanAndSpreadSpec(two_sided=True, k=0.5, h=3.0, spread_k=2.0, spread_h=6.0)
     (design := tmp_path / "pair.toml").write_text(dumps(Design(NormalMean(10, 11, 1, 2), plan)))
     (data := tmp_path / "data.csv").write_text("x1,x2\n10,10\n8,12\n10,10\n7,7\n")
     words = ["monitor", str(design), str(data), "--restart"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from cusumgui import InputError, NormalMean, NormalVariance, Poisson
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.catalog.cusum.other_terms import TERMS
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
@@ -17,10 +17,10 @@ FILL = NormalMean(500, 502, sigma=4, n=4)
 
 
 def test_a_mask_from_its_nominal_risk_shows_its_true_arl0(tmp_path):
-    write_design(Design(FILL, CusumPlan(two_sided=True, mask_alpha=0.1)), tmp_path / "mask.toml")
+    write_design(Design(FILL, CusumSpec(two_sided=True, mask_alpha=0.1)), tmp_path / "mask.toml")
     study = Study(read_design(tmp_path / "mask.toml"))
     assert (study.procedure.lower.k, round(study.procedure.upper.h, 5)) == (0.5, 2.99573)
-    assert round(study.case.result.arl0, 2) == 58.53
+    assert round(study.solved.result.arl0, 2) == 58.53
     (table,) = (b for b in study.section("summary").blocks if "terms" in getattr(b, "title", ""))
     assert dict(table.rows)["Lead distance d"] == pytest.approx(2 * math.log(20))
 
@@ -37,7 +37,7 @@ def test_a_mask_from_its_nominal_risk_shows_its_true_arl0(tmp_path):
     ],
 )
 def test_each_way_gives_its_k_and_h(model, keys, k, h):
-    chart = Study(Design(model, CusumPlan(**keys))).procedure
+    chart = Study(Design(model, CusumSpec(**keys))).procedure
     assert (chart.k, chart.h) == pytest.approx((k, h))
 
 
@@ -53,19 +53,19 @@ def test_each_way_gives_its_k_and_h(model, keys, k, h):
 )
 def test_what_gives_no_chart_is_refused_by_its_key(model, keys, field):
     with pytest.raises(InputError, match=field) as refusal:
-        Study(Design(model, CusumPlan(**keys))).headline()
+        Study(Design(model, CusumSpec(**keys))).headline()
     assert refusal.value.field == field
 
 
 @pytest.mark.parametrize("mode", TERMS)
 def test_the_form_states_the_same_chart_in_each_mode(mode):
-    design = Design(FILL, CusumPlan(two_sided=True, h=4, k=0.5 if "log" in mode else 0.7))
+    design = Design(FILL, CusumSpec(two_sided=True, h=4, k=0.5 if "log" in mode else 0.7))
     form = Form.of(design).solved(Study(design).headline()).edited("mode", mode)
     chart = Study(form.design).procedure.upper
-    assert form.design.plan.mode_name == mode
-    assert (chart.k, chart.h) == pytest.approx((design.plan.k, 4), rel=1e-3)
+    assert form.design.spec.mode_name == mode
+    assert (chart.k, chart.h) == pytest.approx((design.spec.k, 4), rel=1e-3)
 
 
 def test_a_limit_in_process_units_moves_with_a_new_sigma():
-    design = Design(FILL, CusumPlan(h_process=9))
-    assert design.with_model(replace(FILL, sigma=0.04)).plan.h_process == 0.09
+    design = Design(FILL, CusumSpec(h_process=9))
+    assert design.with_model(replace(FILL, sigma=0.04)).spec.h_process == 0.09

@@ -13,7 +13,7 @@ from cusumgui.form.state import Form
 from cusumgui.render.plain import report_text
 from cusumgui.results.pins import pinned
 from cusumgui.study.design_file import dumps, loads
-from cusumgui.study.study import Study, chapters
+from cusumgui.study.study import Study, report_sections
 
 ITEMS = 'kind = "binomial"\np0 = 0.01\np1 = 0.1'
 FIFTIES = ITEMS + "\nn = 50"
@@ -49,14 +49,14 @@ def test_each_way_to_state_it_is_read_saved_shown_and_reported(model, keys, titl
     design = loads(text_of(model, keys))
     study = Study(design)
     assert plan in (None, study.procedure)
-    assert study.case.title == f"{title} sampling plan"
+    assert study.solved.title == f"{title} sampling plan"
     assert loads(dumps(design)) == design
     form = Form.of(design).solved(study.headline()).edited("mode", "table").edited("title", "x")
     assert Study(form.design).procedure == study.procedure
-    design = pinned(design, study.case)
+    design = pinned(design, study.solved)
     assert loads(dumps(design)) == design
     assert "cannot be shown" not in report_text(
-        Study(design).report([c[0] for c in chapters(design)])
+        Study(design).report([c[0] for c in report_sections(design)])
     )
     assert study.sheet().checklist.rows
 
@@ -157,7 +157,7 @@ def test_a_test_against_a_limit_shows_its_oc_by_fraction(kind, side):
 
 def test_plans_with_samples_of_different_sizes_are_compared_in_items():
     double = Study(loads(text_of(FIFTIES, DOUBLE)))
-    pins = pinned(double.design, double.case).pins
+    pins = pinned(double.design, double.solved).pins
     side_by_side, by_value = tables(
         Study(replace(loads(text_of(ITEMS, LINES)), pins=pins)), "compare"
     )
@@ -170,7 +170,7 @@ def test_plans_with_samples_of_different_sizes_are_compared_in_items():
 def test_the_five_parameters_start_from_the_plan_in_hand():
     study = Study(loads(text_of(ITEMS.replace("0.1", "0.03"), "alpha = 0.05\nbeta = 0.1")))
     form = Form.of(study.design).solved(study.headline()).edited("mode", "lines")
-    found = Study(form.design).case.result
+    found = Study(form.design).solved.result
     assert (found.alpha, found.beta) == pytest.approx((0.05, 0.1), rel=0.3)
 
 

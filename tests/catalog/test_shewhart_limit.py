@@ -5,18 +5,19 @@ from dataclasses import replace
 import pytest
 
 from cusumgui import Exponential, NormalMean, NormalVariance, Poisson
-from cusumgui.catalog.cusum import CusumPlan, Side
+from cusumgui.catalog.cusum import CusumSpec, OtherSide
 from cusumgui.content.blocks import Text
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
-from cusumgui.results.register import case_of
+from cusumgui.results.register import solve_design
 from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study
 from tests.form.test_form import FILL, entries, solved
 
-LABORATORY = replace(FILL, plan=CusumPlan(two_sided=True, arl0=370.0, shewhart=3.5))
+LABORATORY = replace(FILL, spec=CusumSpec(two_sided=True, arl0=370.0, shewhart=3.5))
 COUNTS = Design(
-    Poisson(8, 12), CusumPlan(two_sided=True, arl0=200.0, shewhart=20.0, other=Side(shewhart=0.0))
+    Poisson(8, 12),
+    CusumSpec(two_sided=True, arl0=200.0, shewhart=20.0, other=OtherSide(shewhart=0.0)),
 )
 
 
@@ -28,7 +29,7 @@ def test_the_field_is_folded_until_it_is_typed_in_either_unit():
     form = solved(Form.of(FILL))
     assert folded(form)
     form = solved(form.edited("shewhart.process", "507"))
-    assert form.design.plan == LABORATORY.plan
+    assert form.design.spec == LABORATORY.spec
     assert not folded(form)
     assert float(entries(form)["h"].placeholder) > 4.774
 
@@ -43,21 +44,21 @@ def test_a_limit_that_alone_alarms_too_often_is_blamed():
     [
         (LABORATORY, "whenever the subgroup mean is at or above 507 g, or at or below 493 g."),
         (COUNTS, "whenever the count is at or above 20, or at or below 0."),
-        (Design(NormalVariance(2, 3, 4), CusumPlan(h=4.0, shewhart=5.0)), "at or above 20."),
+        (Design(NormalVariance(2, 3, 4), CusumSpec(h=4.0, shewhart=5.0)), "at or above 20."),
     ],
 )
 def test_it_is_saved_and_stands_in_the_rule_and_the_settings(design, words):
-    case = case_of(loads(dumps(design)))
-    assert case.design == design
-    assert case.rule().endswith(words)
-    assert any(row[0].startswith("Shewhart limit") for row in case.settings_table().rows)
-    assert case.plan.build(case.model) == case.procedure
+    solved = solve_design(loads(dumps(design)))
+    assert solved.design == design
+    assert solved.rule().endswith(words)
+    assert any(row[0].startswith("Shewhart limit") for row in solved.settings_table().rows)
+    assert solved.spec.build(solved.model) == solved.procedure
 
 
 @pytest.mark.parametrize("mode", [{"best_k": True}, {"arl1": 5.0}, {"arl0": None, "h_log": 5.0}])
 def test_other_ways_to_state_the_design_keep_it(mode):
-    plan = CusumPlan(**{"arl0": 370.0, "shewhart": 3.5, **mode})
-    assert case_of(replace(FILL, plan=plan)).procedure.shewhart == 3.5
+    plan = CusumSpec(**{"arl0": 370.0, "shewhart": 3.5, **mode})
+    assert solve_design(replace(FILL, spec=plan)).procedure.shewhart == 3.5
 
 
 @pytest.mark.parametrize("key", ["summary", "performance", "run-length", "arl-tables", "oc"])
@@ -79,11 +80,11 @@ def test_the_sections_show_without_a_warning(key):
     ],
 )
 def test_in_process_units_it_is_the_level_that_alarms(model, key, level, words):
-    form = Form.of(Design(model, CusumPlan(h=5.0, two_sided=key != "shewhart")))
+    form = Form.of(Design(model, CusumSpec(h=5.0, two_sided=key != "shewhart")))
     design = loads(dumps(solved(form.edited(f"{key}.process", level)).design))
-    case = case_of(design)
-    assert case.rule().endswith(f"{words}.")
-    (row,) = (row for row in case.settings_table().rows if row[0].startswith("Shewhart"))
+    chart = solve_design(design)
+    assert chart.rule().endswith(f"{words}.")
+    (row,) = (row for row in chart.settings_table().rows if row[0].startswith("Shewhart"))
     assert row[-1] == pytest.approx(float(level))
     shown = entries(solved(Form.of(design)))[f"{key}.process"].placeholder
     assert float(shown) == float(level)

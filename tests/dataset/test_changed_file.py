@@ -10,7 +10,7 @@ import pytest
 from msgspec import structs
 
 from cusumgui import Binomial, InputError, NormalMean, Poisson, cli
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.content.blocks import Figure, Text
 from cusumgui.dataset.marks import MOST_STAGES, Marks
 from cusumgui.dataset.stages import running_design
@@ -22,7 +22,7 @@ from cusumgui.results.data.analysis import analyse
 from cusumgui.study.design_file import dumps, loads, read_design, write_design
 from cusumgui.study.study import Study
 
-PLAN = CusumPlan(h=4.0)
+PLAN = CusumSpec(h=4.0)
 KINDS = {
     "weight": (NormalMean(10, 11), 150, lambda rng: round(rng.normal(10, 1), 2)),
     "defects": (Poisson(4, 7), 150, lambda rng: rng.poisson(4)),
@@ -177,7 +177,7 @@ def test_the_samples_that_are_left_keep_their_own_stage(path):
         write(path, part)
         analysis = analyse(design, lenient=True)
         assert [stage.setting.number for stage in analysis.stages] == numbers
-        targets = [stage.case.model.mu0 for stage in analysis.stages]
+        targets = [stage.solved.model.mu0 for stage in analysis.stages]
         assert targets == pytest.approx([each.mean() for each in means], abs=1e-3)
         assert analysis.design.model == design.model
 

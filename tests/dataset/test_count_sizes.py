@@ -4,7 +4,7 @@ import pytest
 from msgspec import structs
 
 from cusumgui import Poisson
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.cli import main
 from cusumgui.content.blocks import Table, Text
 from cusumgui.dataset.stages import running_design
@@ -30,7 +30,7 @@ def words(design, key):
 
 def test_a_steady_rate_does_not_alarm_from_the_command(source, tmp_path, capsys):
     design = tmp_path / "design.toml"
-    design.write_text(dumps(Design(Poisson(4, 8, 1000), CusumPlan(arl0=370.0))), encoding="utf-8")
+    design.write_text(dumps(Design(Poisson(4, 8, 1000), CusumSpec(arl0=370.0))), encoding="utf-8")
     main(["monitor", str(design), source.path, "--column", "cases", "--sizes", "days"])
     assert "No alarm in 5 samples." in capsys.readouterr().out
     main(["monitor", str(design), source.path, "--column", "cases"])
@@ -38,9 +38,9 @@ def test_a_steady_rate_does_not_alarm_from_the_command(source, tmp_path, capsys)
 
 
 def test_the_report_says_what_size_its_rule_and_figures_are_for(source):
-    design = Design(Poisson(4, 8, 1000), CusumPlan(arl0=370.0), data=source)
+    design = Design(Poisson(4, 8, 1000), CusumSpec(arl0=370.0), data=source)
     assert "for samples of size 1,000. For another size, multiply" in words(design, "summary")
-    assert "size" not in words(Design(Poisson(4, 8), design.plan), "summary")
+    assert "size" not in words(Design(Poisson(4, 8), design.spec), "summary")
 
 
 @pytest.mark.parametrize(("exposure", "used"), [(2000, 2000), (10_000, 10_000), (1, 1800)])
@@ -48,7 +48,7 @@ def test_a_baseline_keeps_an_exposure_that_was_given_and_else_takes_the_datas(
     source, exposure, used
 ):
     data = structs.replace(source, baseline=(1, 5))
-    running = running_design(Design(Poisson(4, 8, exposure), CusumPlan(arl0=370.0), data=data))
+    running = running_design(Design(Poisson(4, 8, exposure), CusumSpec(arl0=370.0), data=data))
     assert running.model.exposure == used
     assert running.model.mean0 == pytest.approx(37 / 9000 * used, rel=2e-4)
     assert running.model.mean1 == pytest.approx(2 * running.model.mean0)
@@ -57,5 +57,5 @@ def test_a_baseline_keeps_an_exposure_that_was_given_and_else_takes_the_datas(
 
 
 def test_an_exposure_of_one_stays_out_of_the_file():
-    assert "exposure" not in dumps(Design(Poisson(4, 8), CusumPlan(h=4.0)))
-    assert loads(dumps(Design(Poisson(4, 8, 2.5), CusumPlan(h=4.0)))).model.exposure == 2.5
+    assert "exposure" not in dumps(Design(Poisson(4, 8), CusumSpec(h=4.0)))
+    assert loads(dumps(Design(Poisson(4, 8, 2.5), CusumSpec(h=4.0)))).model.exposure == 2.5

@@ -8,7 +8,7 @@ import pytest
 from msgspec import structs
 
 from cusumgui import InputError, NormalMean, cli
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.content.blocks import Figure, Table
 from cusumgui.dataset.marks import Marks
 from cusumgui.dataset.stages import running_design
@@ -41,7 +41,7 @@ def write(path, values):
 def design(path):
     write(path, VALUES)
     source = DataSource(path=str(path), **MARKED)
-    return running_design(Design(NormalMean(10, 11), CusumPlan(h=4), data=source))
+    return running_design(Design(NormalMean(10, 11), CusumSpec(h=4), data=source))
 
 
 def test_marks_are_saved_drawn_and_listed(design, tmp_path):
@@ -114,7 +114,7 @@ def test_marks_past_the_data_are_warned_of(design):
 
 def test_the_command_excludes_samples_but_prints_their_values(path, tmp_path, capsys):
     write(path, [1, 50, 1, 60, 70])
-    write_design(Design(NormalMean(0, 1), CusumPlan(h=4)), tmp_path / "d.toml")
+    write_design(Design(NormalMean(0, 1), CusumSpec(h=4)), tmp_path / "d.toml")
 
     def run(*options):
         code = cli.main(["monitor", str(tmp_path / "d.toml"), str(path), "--exclude", *options])

@@ -8,8 +8,8 @@ import pytest
 from msgspec import structs
 
 from cusumgui import Binomial, NormalMean, cli
-from cusumgui.catalog.cusum import CusumPlan
-from cusumgui.catalog.shewhart import ShewhartPlan
+from cusumgui.catalog.cusum import CusumSpec
+from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.content.blocks import Figure, Text
 from cusumgui.dataset.stages import running_design
 from cusumgui.design.design import Design
@@ -25,7 +25,7 @@ RINGS = np.random.default_rng(1).normal(74, 0.01, (30, 5)).round(3)
 RING_TEXT = "sample,diameter (mm)\n" + "".join(
     f"{number},{value}\n" for number, row in enumerate(RINGS, 1) for value in row
 )
-FILL = Design(NormalMean(500, 502, sigma=4, n=4), CusumPlan(two_sided=True, arl0=370), unit="g")
+FILL = Design(NormalMean(500, 502, sigma=4, n=4), CusumSpec(two_sided=True, arl0=370), unit="g")
 RINGED = replace(FILL, data=DataSource(text=RING_TEXT, baseline=(1, 25)))
 CANS = "defective,size\n" + "".join(f"{count},50\n" for count in (12, 15, 8, 10, 13))
 
@@ -77,7 +77,7 @@ def test_the_design_that_runs_is_left_as_it_is(family):
     model = family.from_form(family.example)
     values = np.random.default_rng(2).integers(2, 9, 60)
     source = DataSource(text="\n".join(map(str, values)), baseline=(1, 10))
-    design = running_design(Design(model, CusumPlan(h=4), data=source))
+    design = running_design(Design(model, CusumSpec(h=4), data=source))
     assert type(design.model) is family
     assert (design.model != model) == (family.kind != "normal-limit")
     assert running_design(design) == design == Form.of(design).edited("title", "").design
@@ -85,14 +85,14 @@ def test_the_design_that_runs_is_left_as_it_is(family):
 
 def test_counts_take_the_datas_sample_size():
     source = DataSource(text=CANS, sizes="size", baseline=(1, 5))
-    design = running_design(Design(Binomial(0.02, 0.05, 100), CusumPlan(arl0=370), data=source))
+    design = running_design(Design(Binomial(0.02, 0.05, 100), CusumSpec(arl0=370), data=source))
     assert (design.model.p0, design.model.n) == (0.232, 50)
-    assert Study(design).case.result.arl0 >= 370
+    assert Study(design).solved.result.arl0 >= 370
     assert figures(design)[1].rules[0].value == pytest.approx(11.6)
 
 
 def test_without_a_baseline_each_count_is_drawn_against_its_own_size():
-    design = Design(Binomial(0.232, 0.4, 100), ShewhartPlan(limit=3))
+    design = Design(Binomial(0.232, 0.4, 100), ShewhartSpec(limit=3))
     chart, data = figures(replace(design, data=DataSource(text=CANS, sizes="size")))
     assert data.rules[0].value == pytest.approx(11.6)
     assert chart.series[0].y[0] == pytest.approx((12 - 11.6) / (11.6 * 0.768) ** 0.5)
@@ -151,7 +151,7 @@ def test_typing_over_an_estimate_ends_the_baseline_and_says_so():
 STEPPED = "\n".join(map(str, [9, 11] * 10 + [19, 23] * 10))
 STAGED = Design(
     NormalMean(10, 11),
-    CusumPlan(two_sided=True, h=4),
+    CusumSpec(two_sided=True, h=4),
     data=DataSource(text=STEPPED, stages=(Stage(21, "New die", (21, 40)),)),
 )
 
@@ -160,7 +160,7 @@ def test_the_design_is_the_last_stages_and_the_first_keeps_its_known_values():
     design = running_design(STAGED)
     assert (design.model.mu0, design.model.sigma) == (21, round(4 / 1.128, 3))
     first, second = analyse(design, lenient=False).stages
-    assert first.case.model == STAGED.model
+    assert first.solved.model == STAGED.model
     assert second.run.statistics["lower"][0] == pytest.approx(2 / 3.546 - 0.5)
     assert running_design(design) == design
     joined = running_design(replace(design, data=structs.replace(design.data, stages=())))

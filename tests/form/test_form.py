@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cusumgui import NormalMean
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design, ReportSettings
 from cusumgui.errors import InputError
@@ -14,7 +14,7 @@ from cusumgui.models import MODELS
 from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study
 
-FILL = Design(NormalMean(500, 502, 4, 4), CusumPlan(two_sided=True, arl0=370.0), unit="g")
+FILL = Design(NormalMean(500, 502, 4, 4), CusumSpec(two_sided=True, arl0=370.0), unit="g")
 
 
 def solved(form):
@@ -49,8 +49,8 @@ def test_a_solved_limit_shows_in_both_units(form):
 
 def test_a_limit_typed_in_process_units_takes_the_place_of_the_target(form):
     form = form.edited("h.process", "9,5")
-    assert form.design.plan == CusumPlan(two_sided=True, h=4.75)
-    assert form.edited("model.sigma", "2").design.plan.h == 9.5
+    assert form.design.spec == CusumSpec(two_sided=True, h=4.75)
+    assert form.edited("model.sigma", "2").design.spec.h == 9.5
     assert entries(form.edited("h", "4"))["h.process"].placeholder == "8"
 
 
@@ -60,20 +60,20 @@ def test_a_slider_gives_a_number_that_one_would_type(form):
 
 def test_a_change_of_mode_keeps_the_chart(form):
     form = solved(form.edited("mode", "limit"))
-    assert form.design.plan.h == 4.774
+    assert form.design.spec.h == 4.774
     # Lucas and Crosier give 168 for h = 4.
     form = solved(form.edited("h", "4")).edited("mode", "arl0")
-    assert form.design.plan.arl0 == pytest.approx(168, abs=0.5)
+    assert form.design.spec.arl0 == pytest.approx(168, abs=0.5)
 
 
 def test_a_headstart_becomes_a_share_where_k_is_chosen(form):
     form = solved(form.edited("h", "4").edited("headstart", "2")).edited("mode", "best")
-    assert (form.design.plan.headstart, form.design.plan.headstart_fraction) == (0, 0.5)
+    assert (form.design.spec.headstart, form.design.spec.headstart_fraction) == (0, 0.5)
 
 
 def test_direction_and_shift_follow_each_other(form):
     down = form.edited("direction", "down")
-    assert (down.design.model.at1, down.design.plan.two_sided) == (498, False)
+    assert (down.design.model.at1, down.design.spec.two_sided) == (498, False)
     assert entries(down.edited("model.mu1", "503"))["direction"].value == "up"
 
 
@@ -139,7 +139,7 @@ def test_every_choice_leads_to_a_design_that_solves(form, measure):
                 chosen = chosen.edited("period", "1e5" if MODELS[measure].timed else "250")
             chosen = solved(chosen)
             assert chosen.errors == {}
-            assert (chosen.design.plan.kind, chosen.design.plan.mode_name) == (kind, mode)
+            assert (chosen.design.spec.kind, chosen.design.spec.mode_name) == (kind, mode)
             assert all(entry.tip.endswith(".") for entry in entries(chosen).values())
 
 

@@ -6,8 +6,8 @@ import pytest
 from pypdf import PdfReader
 
 from cusumgui.cli import main
-from cusumgui.results.register import KINDS, Kind, register
-from tests.outside.moving_average import KIND, MovingAveragePlan
+from cusumgui.results.register import CATALOG, ProcedureEntry, register
+from tests.outside.moving_average import ENTRY, MovingAverageSpec
 
 DESIGN = """
 [model]
@@ -31,11 +31,11 @@ def two_in_a_row(p):
 
 @pytest.fixture
 def design(tmp_path):
-    register(KIND)
+    register(ENTRY)
     (tmp_path / "items.csv").write_text("defective\n0\n1\n0\n0\n1\n1\n0\n")
     (path := tmp_path / "design.toml").write_text(DESIGN)
     yield path
-    del KINDS["moving-average"]
+    del CATALOG["moving-average"]
 
 
 def test_it_opens_in_the_window_with_its_form_and_every_tab(design, user):
@@ -67,10 +67,10 @@ def test_it_exports_a_report(design, qapp):
 
 
 def test_a_kind_that_lacks_a_part_fails_at_once():
-    class Mute(KIND.case.__base__):
+    class Mute(ENTRY.solved.__base__):
         pass
 
     with pytest.raises(TypeError, match="lacks method, rule"):
-        Kind(MovingAveragePlan, Mute, KIND.chapters)
+        ProcedureEntry(MovingAverageSpec, Mute, ENTRY.sections)
     with pytest.raises(TypeError, match=r"lacks .*limit_key.*label"):
-        Kind(MovingAveragePlan.__base__, KIND.case, KIND.chapters)
+        ProcedureEntry(MovingAverageSpec.__base__, ENTRY.solved, ENTRY.sections)

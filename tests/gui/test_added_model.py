@@ -1,4 +1,4 @@
-"""A model with a new law, from outside the package, reaches the file, the window and the report."""
+"""A model with a new distribution, from outside the package, reaches the file, the window and the report."""
 
 import json
 
@@ -79,5 +79,5 @@ def test_it_exports_a_report(design, qapp):
 
 
 def test_a_model_that_lacks_a_part_fails_at_once():
-    with pytest.raises(TypeError, match="lacks default_k, intake, law, kind, example"):
+    with pytest.raises(TypeError, match="lacks default_k, intake, distribution, kind, example"):
         register(MeanCount)

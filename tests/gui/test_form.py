@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from cusumgui.models import MODELS
 from cusumgui.progress import checkpoint
-from cusumgui.results.register import kinds_for
+from cusumgui.results.register import procedures_for
 from cusumgui.study.study import Study
 
 
@@ -63,7 +63,7 @@ def test_the_headline_and_the_table_show_the_published_arls(user):
 @pytest.mark.parametrize("text", ["1,5", "1.5", "15e-1"])
 def test_numbers_are_read_as_people_type_them(user, text):
     user.type("h", text)
-    assert user.window.editor.design.plan.h == 1.5
+    assert user.window.editor.design.spec.h == 1.5
     assert user.field("h").text() == text
 
 
@@ -74,7 +74,7 @@ def test_the_limit_can_be_typed_in_either_unit(user):
     assert user.field("h.process").placeholderText() == "12"
     user.type("h.process", "15")
     assert (user.field("h").text(), user.field("h").placeholderText()) == ("", "5")
-    assert user.window.editor.design.plan.h == 5
+    assert user.window.editor.design.spec.h == 5
 
 
 @pytest.mark.parametrize(("key", "text"), [("model.sigma", "0"), ("h", "4x"), ("arl0", "0.5")])
@@ -154,7 +154,7 @@ def test_a_drag_that_outruns_the_solver_still_moves_the_plots_marked_as_behind(u
     view.shown.connect(lambda: shown.append((three_digits(user.figures())[0], view.stale)))
     user.standard_chart(h="5")
     shown.clear()
-    user.monkeypatch.setattr("cusumgui.gui.state.answers._DRAG_GRACE_SECONDS", 60)
+    user.monkeypatch.setattr("cusumgui.gui.state.live_results._DRAG_GRACE_SECONDS", 60)
     stall.set()
     editor.begin_drag()
     for h in (4.0, 4.5, 5.0):
@@ -186,7 +186,7 @@ def test_every_model_has_a_form_with_tooltips_and_an_answer_as_chart_and_test(us
     assert all(field.toolTip() and field.accessibleName() for field in fields)
     has_preview = user.window.form.preview is not None and user.window.form.preview.isVisible()
     assert has_preview == (user.window.editor.design.model.densities() is not None)
-    test = next(kind.plan for kind in kinds_for(family) if kind.plan.decides)
+    test = next(kind.spec for kind in procedures_for(family) if kind.spec.decides)
     user.choose("kind", test.kind)
     assert float(user.figures()[0].rstrip("%")) <= 100 * float(test.keys["alpha"].start)
     assert not user.window.tabs.current.view.stale
@@ -198,7 +198,7 @@ def test_a_folded_entry_keeps_the_focus_while_it_is_typed_in(user):
     for key in "0.75":
         user.qtbot.keyClicks(QApplication.focusWidget(), key)
     user.wait()
-    assert user.window.editor.design.plan.other.k == 0.75
+    assert user.window.editor.design.spec.other.k == 0.75
 
 
 def test_every_tab_shows_its_section(user):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.gui import turns
-from cusumgui.gui.state import answers
+from cusumgui.gui.state import live_results
 from cusumgui.gui.views.section import SectionView
 from cusumgui.gui.window import MainWindow
 from cusumgui.render.plots.plot import FigurePlot
@@ -55,7 +55,7 @@ def sections_of(user):
 
 
 def test_a_draft_is_not_shown_where_the_whole_follows_at_once(user, monkeypatch):
-    monkeypatch.setattr(answers, "_BRIEF_SECONDS", 600.0)
+    monkeypatch.setattr(live_results, "_BRIEF_SECONDS", 600.0)
     user.tab("method")
     user.choose("measure", "exponential")
     drafts = sections_of(user)

@@ -42,8 +42,8 @@ def test_the_ratio_is_that_of_the_two_laws_and_a_large_size_is_poisson():
 
 
 def test_a_shewhart_limit_reaches_far_into_a_heavy_tail():
-    law, chart = law_of(50, 0.05), Shewhart.design(NegativeBinomial(50, 150, 0.05), 1e4)
-    assert chart.arl(50) == pytest.approx(1 / law.sf(law.isf(1e-4)), rel=1e-9)
+    distribution, chart = law_of(50, 0.05), Shewhart.design(NegativeBinomial(50, 150, 0.05), 1e4)
+    assert chart.arl(50) == pytest.approx(1 / distribution.sf(distribution.isf(1e-4)), rel=1e-9)
 
 
 def test_a_baseline_gives_the_likeliest_mean_and_size():

@@ -22,7 +22,7 @@ from cusumgui import (
 from cusumgui.errors import AccuracyError
 from cusumgui.models.adapters.samples import samples_of
 from cusumgui.models.adapters.spread import d2, estimate_spread
-from cusumgui.monitoring.arl0_range import guard
+from cusumgui.monitoring.arl0_range import arl0_range
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.monitoring.monitor import monitor
 
@@ -173,7 +173,7 @@ def test_the_estimators_laws_agree_with_a_simulation(size, estimator):
 def guard_of(chart, count):
     size = chart.model.n
     samples = samples_of(np.random.default_rng(0).normal(size=count * size), size, None, False)
-    return guard(chart, fit_baseline(chart.model, samples, (1, count), "range"))
+    return arl0_range(chart, fit_baseline(chart.model, samples, (1, count), "range"))
 
 
 def test_the_points_of_a_shewhart_chart_agree_with_its_closed_form():

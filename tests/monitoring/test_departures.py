@@ -20,7 +20,7 @@ def autocorrelated(rng, count, r):
 
 def found_in(values, n=1, summarised=False):
     samples = samples_of(values, 1 if summarised else n, None, summarised)
-    return departures(NormalMean(0, 1, n=n).intake.measure(samples))
+    return departures(NormalMean(0, 1, n=n).adapter.measure(samples))
 
 
 @pytest.mark.parametrize("r", [-0.3, 0.0, 0.6])

@@ -24,7 +24,7 @@ CHARTS = {
 
 def mask_of(charts, data, restart=False, sizes=None):
     chart = TwoSided(*charts) if len(charts) == 2 else charts[0]
-    return VMask(charts, chart.follow(samples_of(data, 1, sizes, False), restart))
+    return VMask(charts, chart.run(samples_of(data, 1, sizes, False), restart))
 
 
 @pytest.mark.parametrize("name", CHARTS)

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from cusumgui.design.chart_spec import TARGET_KEYS, ChartPlan, chart_modes
+from cusumgui.design.chart_spec import TARGET_KEYS, ChartSpec, chart_modes
 from cusumgui.design.spec import Key
 from cusumgui.errors import InputError
 from cusumgui.models import Model
@@ -21,10 +21,10 @@ from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.procedures.common.chain_chart import ChainChart
 from cusumgui.procedures.on_data.recursions import ALARM
-from cusumgui.procedures.on_data.run import Watch
-from cusumgui.results.register import Kind
+from cusumgui.procedures.on_data.run import MonitoredStatistic
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,13 @@ class MovingAverage(ChainChart):
 
     def _cell_chain(self, at, cells=0):
         """The state is the last count."""
-        law, last = self.model.law(at), np.arange(math.ceil(2 * self.limit), dtype=float)
-        chances = law.cdf(last) - law.cdf(last - 1)
+        distribution, last = (
+            self.model.distribution(at),
+            np.arange(math.ceil(2 * self.limit), dtype=float),
+        )
+        chances = distribution.cdf(last) - distribution.cdf(last - 1)
         kernel = chances * (last[:, None] + last < len(last))
-        stop = law.sf(len(last) - 1 - last)
+        stop = distribution.sf(len(last) - 1 - last)
         return Chain(Dense(kernel), stop, kernel[0], float(stop[0]), home=0)
 
     def _chains(self, ats, level):
@@ -79,13 +82,17 @@ class MovingAverage(ChainChart):
     def _rule(self):
         return Rule([0.0], lambda last, x: (x[None], (last[0] + x) / 2 >= self.limit))
 
-    def watches(self, measures):
+    def monitored_statistics(self, measures):
         averages = Averages(measures.x, self.limit)
-        usual_count = self.model.law(self.model.at0).mean
-        return [Watch(measures, True, self.limit, averages, lambda path: path <= usual_count)]
+        usual_count = self.model.distribution(self.model.at0).mean
+        return [
+            MonitoredStatistic(
+                measures, True, self.limit, averages, lambda path: path <= usual_count
+            )
+        ]
 
 
-class MovingAveragePlan(ChartPlan, frozen=True, kw_only=True):
+class MovingAverageSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar = "moving-average"
     name: ClassVar = "moving average"
     label: ClassVar = "Moving average of two"
@@ -103,7 +110,7 @@ class MovingAveragePlan(ChartPlan, frozen=True, kw_only=True):
         return family.discrete
 
 
-class MovingAverageCase(ChartCase):
+class SolvedMovingAverage(SolvedChart):
     def rule(self):
         return f"Raise an alarm when the mean of the last two counts reaches {self.limit:g}."
 
@@ -111,4 +118,4 @@ class MovingAverageCase(ChartCase):
         return "The last count is the state of a finite Markov chain, which is solved exactly."
 
 
-KIND = Kind(MovingAveragePlan, MovingAverageCase, defaults.of_chart())
+ENTRY = ProcedureEntry(MovingAverageSpec, SolvedMovingAverage, defaults.of_chart())

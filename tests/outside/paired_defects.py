@@ -1,4 +1,4 @@
-"""A model with a law of its own, as another package would add it: defects that come in pairs."""
+"""A model with a distribution of its own, as another package would add it: defects that come in pairs."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ from scipy import stats
 
 from cusumgui.models.adapters.counts import Counts
 from cusumgui.models.counts import MeanCount, decimal_k
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountDistribution
 
 
 @dataclass(frozen=True)
-class PairedLaw(CountLaw):
+class PairedLaw(CountDistribution):
     """Twice a Poisson count of `pairs`."""
 
     pairs: float
@@ -49,8 +49,8 @@ class PairedLaw(CountLaw):
         return PairedLaw(self.pairs * count)
 
     @classmethod
-    def stacked(cls, laws):
-        return cls(np.array([[law.pairs] for law in laws]))
+    def stacked(cls, distributions):
+        return cls(np.array([[distribution.pairs] for distribution in distributions]))
 
     def mirrored(self):
         return None
@@ -65,7 +65,7 @@ class PairedDefects(MeanCount):
     words = replace(MeanCount.words, measure="Defects that come in pairs")
     example = MappingProxyType({"mean0": 4.0, "mean1": 8.0})
 
-    def law(self, at):
+    def distribution(self, at):
         return PairedLaw(at / 2)
 
     @property
@@ -73,5 +73,5 @@ class PairedDefects(MeanCount):
         return decimal_k((self.mean1 - self.mean0) / math.log(self.mean1 / self.mean0))
 
     @property
-    def intake(self):
+    def adapter(self):
         return Counts(self)

@@ -24,10 +24,10 @@ from cusumgui import (
     best_cusum,
     smallest_subgroup,
 )
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.results import pins
-from cusumgui.results.register import case_of
+from cusumgui.results.register import solve_design
 from tests import oracles
 
 UNIT = NormalMean(0, 1)
@@ -96,17 +96,17 @@ def test_no_other_k_beats_the_best(shift, two_sided):
 
 
 @pytest.mark.parametrize(
-    ("model", "law"),
+    ("model", "distribution"),
     [
         (Binomial(0.02, 0.08, 50), lambda p: stats.binom(50, p)),
         (Binomial(0.01, 0.05, 127), lambda p: stats.binom(127, p)),
         (Poisson(3, 0.8), stats.poisson),
     ],
 )
-def test_no_round_k_beats_the_best_on_counts(model, law):
+def test_no_round_k_beats_the_best_on_counts(model, distribution):
     def arl(at, k, h):
         side = (1 if model.rising else -1, f"{k / 10:.1f}", f"{h / 10:.1f}", "0")
-        return oracles.chain_arl(*oracles.count_chain(law(at), [side]))
+        return oracles.chain_arl(*oracles.count_chain(distribution(at), [side]))
 
     best = best_cusum(model, 370).evaluate()
     assert best.arl0 >= 370
@@ -136,7 +136,7 @@ def test_smallest_subgroup_of_counts_is_the_least_of_all_that_do():
 
 
 @pytest.mark.parametrize(
-    ("model", "laws"),
+    ("model", "distributions"),
     [
         (NormalMean(0, 6), (stats.norm(0), stats.norm(6))),
         (NormalVariance(1, 3, 24), (stats.chi2(24), stats.chi2(24, scale=9))),
@@ -145,12 +145,12 @@ def test_smallest_subgroup_of_counts_is_the_least_of_all_that_do():
         (Poisson(4, 40), (stats.poisson(4), stats.poisson(40))),
     ],
 )
-def test_a_plain_change_is_caught_as_soon_as_one_sample_can(model, laws):
-    chart, limit = Cusum.design(model, 370), laws[0].isf(1 / 370)
+def test_a_plain_change_is_caught_as_soon_as_one_sample_can(model, distributions):
+    chart, limit = Cusum.design(model, 370), distributions[0].isf(1 / 370)
     assert chart.one_sample_suffices
     assert chart.h > 0.05 * model.step_sd
-    assert chart.evaluate().arl0 == pytest.approx(1 / laws[0].sf(limit), rel=1e-5)
-    assert chart.evaluate().arl1 == pytest.approx(1 / laws[1].sf(limit), rel=1e-5)
+    assert chart.evaluate().arl0 == pytest.approx(1 / distributions[0].sf(limit), rel=1e-5)
+    assert chart.evaluate().arl1 == pytest.approx(1 / distributions[1].sf(limit), rel=1e-5)
     assert best_cusum(model, 370) == chart
 
 
@@ -223,8 +223,10 @@ def test_fixed_sample_size():
 
 
 def rivals(model, arl0, two_sided=False):
-    found, reasons = pins.rivals(case_of(Design(model, CusumPlan(arl0=arl0, two_sided=two_sided))))
-    return [pin.plan.build(pin.model) for pin in found], reasons
+    found, reasons = pins.rivals(
+        solve_design(Design(model, CusumSpec(arl0=arl0, two_sided=two_sided)))
+    )
+    return [pin.spec.build(pin.model) for pin in found], reasons
 
 
 @pytest.mark.parametrize("kind", [Cusum, TwoSided])

@@ -39,8 +39,15 @@ def copied(thing):
     return pickle.loads(pickle.dumps(thing))
 
 
-def figures(law):
-    return [law.mean(), law.std(), law.moment(3), law.sf(7), law.pmf(700), *law.ppf([0.1, 0.999])]
+def figures(distribution):
+    return [
+        distribution.mean(),
+        distribution.std(),
+        distribution.moment(3),
+        distribution.sf(7),
+        distribution.pmf(700),
+        *distribution.ppf([0.1, 0.999]),
+    ]
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES, ids=repr)

@@ -61,7 +61,7 @@ each_model = pytest.mark.parametrize(("model", "draw"), MODELS, ids=[repr(m) for
 
 def side(chart):
     sign = 1 if chart.model.rising else -1
-    return sign, chart.k * (sign if chart.model.symmetric else 1), chart.h, chart.headstart
+    return sign, chart.k * (sign if chart.model.standard_normal else 1), chart.h, chart.headstart
 
 
 @each_model

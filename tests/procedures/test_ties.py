@@ -89,8 +89,8 @@ def shiryaev_roberts(model, draw):
 
 
 def shewhart(model, draw):
-    law = model.law(model.at0)
-    room = abs(law.support[model.rising] - law.mean) / law.sd
+    distribution = model.distribution(model.at0)
+    room = abs(distribution.support[model.rising] - distribution.mean) / distribution.sd
     limits = [limit for limit in (0.25, 0.5, 1, 1.5, 2, 3) if limit < room + 1e-9]
     return Shewhart(model, draw.choice(limits[-3:]))
 
@@ -148,8 +148,8 @@ def test_the_figures_are_those_of_the_rule_for_data(make, family, seed):
     (models, law_of), draw = FAMILIES[family], random.Random(f"{make.__name__} {family} {seed}")
     procedure = make(models[seed % len(models)], draw)
     at = draw.choice([procedure.model.at0, procedure.model.at1])
-    law = law_of(procedure.model, at)
-    chances = np.append(law.pmf(range(MOST)), law.sf(MOST - 1))
+    distribution = law_of(procedure.model, at)
+    chances = np.append(distribution.pmf(range(MOST)), distribution.sf(MOST - 1))
     ends, last = follow_all_paths(procedure, chances)
     stops = sum(ends.values(), np.zeros(DEPTH + 1))[: last + 1]
     lengths = procedure.run_length(at)

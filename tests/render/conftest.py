@@ -1,7 +1,17 @@
 import numpy as np
 import pytest
 
-from cusumgui.content.blocks import Axis, Column, Figure, Report, Rule, Section, Series, Table, Text
+from cusumgui.content.blocks import (
+    Axis,
+    Column,
+    Figure,
+    ReferenceLine,
+    Report,
+    Section,
+    Series,
+    Table,
+    Text,
+)
 
 
 @pytest.fixture
@@ -13,7 +23,7 @@ def figure():
         Axis("Shift <i>(mm)</i>"),
         Axis("ARL", log=True),
         (Series("<b>First</b>", x, 10**x), Series("Second", x, 2 * 10**x, 1, "dashed")),
-        rules=(Rule("x", 1.5, "Target"),),
+        rules=(ReferenceLine("x", 1.5, "Target"),),
     )
 
 

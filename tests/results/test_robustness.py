@@ -20,10 +20,10 @@ from cusumgui.dataset.stages import prepare
 from cusumgui.form.state import Form
 from cusumgui.results.diagnosis.better_model import better_model
 from cusumgui.results.diagnosis.departures import Diagnosis
-from cusumgui.results.register import case_of
+from cusumgui.results.register import solve_design
 from cusumgui.results.robustness import section as robustness
 from cusumgui.study.design_file import dumps, loads
-from cusumgui.study.study import Study, chapters, tabs
+from cusumgui.study.study import Study, report_sections, tabs
 
 MEAN = '[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n'
 UPPER = MEAN + '[procedure]\nkind = "cusum"\n'
@@ -72,7 +72,7 @@ def test_a_target_holds_on_the_tuned_process_and_each_page_says_which_it_shows()
     for key in ("summary", "method"):
         assert any(ideal in text.text for text in blocks(study.section(key), Text))
     assert "independent normal samples" in study.section("performance").blocks[0].text
-    assert ("robustness", True) in [(each[0], each[2]) for each in chapters(study.design)]
+    assert ("robustness", True) in [(each[0], each[2]) for each in report_sections(study.design)]
 
 
 def test_a_typed_headstart_stays_as_typed():
@@ -122,11 +122,11 @@ def test_the_mend_takes_the_standard_deviation_for_a_moving_range():
     assert mended.running() is mended
     assert mended.design.model.sigma == pytest.approx(1, rel=0.05)
     assert mended.design.tuned_for.autocorrelation == pytest.approx(0.6, abs=0.04)
-    assert mended.case.promise == pytest.approx(335.37, rel=2e-3)
+    assert mended.solved.promise == pytest.approx(335.37, rel=2e-3)
     assert "moving range" in grounds.text
     assert Diagnosis.of(mended.design).verdict().action is None
     assert sparse.action.label == "Sample 1 in 5"
-    assert Study(sparse.action.design).case.promise == pytest.approx(335.37 / 5, rel=2e-3)
+    assert Study(sparse.action.design).solved.promise == pytest.approx(335.37 / 5, rel=2e-3)
 
 
 def test_the_sentence_stands_where_no_limit_can_mend_the_chart():
@@ -173,15 +173,15 @@ COUNTS = '[model]\nkind = "poisson"\nmean0 = 4\nmean1 = 8\n[procedure]\n'
 
 def offer(design):
     prepared = prepare(design, lenient=False)
-    return better_model(case_of(prepared.design), prepared.settings[-1].fit)
+    return better_model(solve_design(prepared.design), prepared.settings[-1].fit)
 
 
 def test_a_limit_on_counts_is_found_again_under_the_better_model():
     counts = np.random.default_rng(9).negative_binomial(2, 1 / 3, 500)
     design = on(COUNTS + 'kind = "cusum"\nh = 8\nk = 6\n', counts)
-    better = offer(design).case
+    better = offer(design).solved
     assert better.model.size == pytest.approx(2, rel=0.25)
-    assert better.promise == pytest.approx(Study(design).running().case.promise, rel=0.05)
+    assert better.promise == pytest.approx(Study(design).running().solved.promise, rel=0.05)
 
 
 def test_no_model_is_offered_that_does_not_fit_better():
@@ -194,13 +194,13 @@ def test_no_model_is_offered_that_does_not_fit_better():
 def test_a_simulated_arl0_is_as_rough_in_hours_and_on_the_sheet_as_in_samples():
     chart = f"{UPPER}h = 6\nheadstart = 5\ntwo_sided = true\n"
     study = Study(loads(f"{chart}{TUNED}[sampling]\ninterval = 20\n"))
-    assert study.case.error > 1e-3
+    assert study.solved.error > 1e-3
     for sentence in (study.headline().sentence, study.sheet().promise):
         assert re.search(r"comes about every \d\d samples \(about \d\d00 hours\)", sentence)
 
 
 def printed_limit(text, process):
-    sheet = robustness._Sheet(case_of(loads(text)))
+    sheet = robustness._Sheet(solve_design(loads(text)))
     with mock.patch.object(robustness, "_LISTED", {"The process": process}):
         list(sheet._tabulate())
     (table,) = sheet._table()

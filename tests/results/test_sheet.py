@@ -75,7 +75,7 @@ def test_tuned_design_has_the_figures_of_its_own_process():
 def test_rounding_brings_no_more_false_alarms_and_little_delay(name):
     sheet = sheet_of(name)
     (arl0, *delays), (before, *earlier) = figures(sheet), figures(sheet, -1)
-    assert arl0 >= 0.999 * min(before, CHARTS[name].plan.arl0 or before)
+    assert arl0 >= 0.999 * min(before, CHARTS[name].spec.arl0 or before)
     assert all(now <= 1.032 * then for now, then in zip(delays, earlier, strict=True))
     limits = [x for title, x in constants(sheet).items() if title.lower().endswith("limit")]
     assert all(float(f"{x:.5g}") == x for x in limits)
@@ -95,7 +95,7 @@ def test_running_a_test_has_the_risk_that_it_says(name):
     decisions = verdicts(sheet, samples(model, model.at1, 12_000).tolist())
     accepted = [verdict == "ACCEPT" for _, verdict in decisions]
     assert abs(np.mean(accepted) - figures(sheet)[1] / 100) < 4 * stats.sem(accepted)
-    assert figures(sheet)[0] <= 100.1 * TESTS[name].plan.alpha
+    assert figures(sheet)[0] <= 100.1 * TESTS[name].spec.alpha
 
 
 @pytest.mark.parametrize("family", [m for m in MODELS.values() if m.has_axis])
@@ -113,4 +113,4 @@ def test_each_model_works_its_figure_out_as_it_reads_data(family):
 def test_model_that_cannot_be_run_by_hand_is_refused():
     model = cg.Custom(stats.norm(0, 1), stats.norm(1, 1))
     with pytest.raises(cg.InputError, match="cannot be worked out by hand"):
-        Study(replace(new_design(), model=model, plan=CHARTS["times"].plan)).sheet()
+        Study(replace(new_design(), model=model, spec=CHARTS["times"].spec)).sheet()

@@ -5,18 +5,18 @@ from functools import partial
 from cusumgui.catalog.cusum import design_map, sections, sheet
 from cusumgui.catalog.cusum.data import CusumView
 from cusumgui.catalog.cusum.form import CusumForm
-from cusumgui.catalog.cusum.solved import CusumCase
-from cusumgui.catalog.cusum.spec import CusumPlan, Side
-from cusumgui.results.register import Kind
+from cusumgui.catalog.cusum.solved import SolvedCusum
+from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults
 from cusumgui.results.sheet.charts import chart_sheet
 
-__all__ = ["KIND", "CusumPlan", "Side"]
+__all__ = ["ENTRY", "CusumSpec", "OtherSide"]
 
-KIND = Kind(
-    CusumPlan,
-    CusumCase,
-    defaults.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.CHAPTER,)),
+ENTRY = ProcedureEntry(
+    CusumSpec,
+    SolvedCusum,
+    defaults.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.SECTION,)),
     CusumForm,
     CusumView,
     sheet=partial(chart_sheet, sheet.rule),

@@ -7,32 +7,34 @@ from typing import cast
 
 import numpy as np
 
-from cusumgui.catalog.cusum.solved import CusumCase
-from cusumgui.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.catalog.cusum.solved import SolvedCusum
+from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
 from cusumgui.content.wording import capitalised, counted
 from cusumgui.monitoring.v_mask import VMask
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures.on_data.run import Track
+from cusumgui.procedures.on_data.run import StatisticPath
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import Masked, Offer, joined
-from cusumgui.results.data_views.chart.panels import Panel
-from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.results.data_views.chart.panels import StagePanel
+from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView
 from cusumgui.results.data_views.drawing import BLUE, GREY, PURPLE, RED
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 
-def sum_scale(case: ChartCase, process: bool) -> Scale:
+def sum_scale(solved: SolvedChart, process: bool) -> StatisticScale:
     """Of a CUSUM's sums. In the process's units its limit is written H."""
-    scale = Scale.of_x("CUSUM", case, process)
-    return replace(scale, symbol="H" if process and case.model.process_scale else "h")
+    scale = StatisticScale.of_x("CUSUM", solved, process)
+    return replace(scale, symbol="H" if process and solved.model.process_scale else "h")
 
 
 class CusumView(ChartView):
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
-        if track.key == "sample":
-            return Scale.of_x(capitalised(case.model.plotted), case, process, level=True)
-        return sum_scale(case, process)
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        if path.key == "sample":
+            return StatisticScale.of_x(
+                capitalised(solved.model.plotted), solved, process, level=True
+            )
+        return sum_scale(solved, process)
 
     def offer(self) -> Offer:
         return super().offer()._replace(v_mask=True)
@@ -53,15 +55,15 @@ class CusumView(ChartView):
         yield self._masked(self.analysis.source.mask_at).figure
         yield self.data_figure([self.panels(stage)[0] for stage in self.analysis.stages])
 
-    def data_figure(self, panels: Sequence[Panel]) -> Figure:
+    def data_figure(self, panels: Sequence[StagePanel]) -> Figure:
         """With each Shewhart limit, where that is one level of the plotted figure."""
-        figure, model = super().data_figure(panels), panels[-1].case.model
-        linear = model.process_scale or model.discrete or model.symmetric
+        figure, model = super().data_figure(panels), panels[-1].solved.model
+        linear = model.process_scale or model.discrete or model.standard_normal
         if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
             return figure
-        for charts in zip(*(cast(CusumCase, p.case).charts for p in panels), strict=True):
+        for charts in zip(*(cast(SolvedCusum, p.solved).charts for p in panels), strict=True):
             heights = [
-                float(c.model.intake.figure_at(c.model.level(c.model.centre(c.shewhart))))
+                float(c.model.adapter.figure_at(c.model.level(c.model.centre(c.shewhart))))
                 for c in charts
                 if c.shewhart is not None
             ]
@@ -78,8 +80,8 @@ class CusumView(ChartView):
         panels = [self.panels(stage)[0] for stage in self.analysis.stages]
         return [
             (
-                VMask(cast(CusumCase, stage.case).charts, stage.run),
-                self.scale(each, each.tracks[0]).factor,
+                VMask(cast(SolvedCusum, stage.solved).charts, stage.run),
+                self.scale(each, each.paths[0]).factor,
             )
             for stage, each in zip(self.analysis.stages, panels, strict=True)
         ]
@@ -95,7 +97,7 @@ class CusumView(ChartView):
         ]
         path, x = joined([part[1:] for part in parts]), drawing.sample_axis(analysis)
         reach = 1.3 * max(chart.h * factor for mask, factor in self._masks for chart in mask.charts)
-        unit = self.scale(panel, panel.tracks[0]).unit
+        unit = self.scale(panel, panel.paths[0]).unit
         limits = min(path.min(), 0) - reach, max(path.max(), 0) + reach
         series = (
             *drawing.curves("Sum of deviations from control", curves, BLUE),
@@ -103,7 +105,7 @@ class CusumView(ChartView):
             *drawing.points("Alarm", [(analysis.alarms, path)], RED),
         )
         y = Axis(f"Cumulative sum ({unit})", limits=limits)
-        figure = Figure(f"V-mask: {analysis.name}", x, y, series, (Rule("y", 0.0),))
+        figure = Figure(f"V-mask: {analysis.name}", x, y, series, (ReferenceLine("y", 0.0),))
         return drawing.marked(analysis, figure, path)
 
     def _masked(self, sample: int | None) -> Masked:

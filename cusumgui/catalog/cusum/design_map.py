@@ -10,8 +10,8 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.catalog.cusum.contours import Surface
-from cusumgui.catalog.cusum.solved import CusumCase, k_range, side_name, top_h
-from cusumgui.catalog.cusum.spec import CusumPlan, Side
+from cusumgui.catalog.cusum.solved import SolvedCusum, k_range, side_name, top_h
+from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
 from cusumgui.content.blocks import Axis, Block, Figure, Label, Series
 from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_up
@@ -23,7 +23,7 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.progress import stage
 from cusumgui.results.headline import Headline
-from cusumgui.results.section import Chapter, never
+from cusumgui.results.section import SectionSpec, never
 
 _SIZES = (6, 11, 21)
 """Points along each axis. Each grid holds the one before it."""
@@ -85,13 +85,13 @@ _grid = lru_cache(maxsize=8)(_Grid)
 
 
 @lru_cache(maxsize=8)
-def _exact_path(family: _Family, plan: CusumPlan, count: int) -> Array:
-    """k and ARL1 of the charts that meet `plan` with each k."""
+def _exact_path(family: _Family, spec: CusumSpec, count: int) -> Array:
+    """k and ARL1 of the charts that meet `spec` with each k."""
     rows = []
     for index, k in enumerate(np.linspace(*family.k_range, count).tolist()):
         with stage(index, count):
             try:
-                chart = structs.replace(plan, k=k).build(family.side.model)
+                chart = structs.replace(spec, k=k).build(family.side.model)
                 rows.append((k, chart.evaluate().arl1))
             except (AccuracyError, InputError):
                 continue
@@ -124,17 +124,17 @@ def _arl1_levels(arl1: float) -> list[float]:
 class _Map:
     """The whole chart's ARLs over one side's k and h. An opposite side that differs is held."""
 
-    def __init__(self, case: CusumCase, index: int, keep: Figure | None) -> None:
-        chart = self.chart = case.distinct[index]
+    def __init__(self, solved: SolvedCusum, index: int, keep: Figure | None) -> None:
+        chart = self.chart = solved.distinct[index]
         ks, top = k_range(chart), top_h(chart)
         if keep is not None and keep.x.limits and keep.y.limits:
             ks, top = keep.x.limits, keep.y.limits[1]
         side = replace(chart, k=chart.model.default_k, h=chart.model.step_sd, headstart=0.0)
-        self.family = _Family(side, case.mirrored, _fraction(chart.headstart, chart.h), ks, top)
+        self.family = _Family(side, solved.mirrored, _fraction(chart.headstart, chart.h), ks, top)
         self.grid = _grid(self.family)
-        self.case = case
-        self.arl0, self.arl1 = (case.ideal_arls[i] for i in (0, 1 + index))
-        self.held = next((each for each in case.distinct if each is not chart), None)
+        self.solved = solved
+        self.arl0, self.arl1 = (solved.ideal_arls[i] for i in (0, 1 + index))
+        self.held = next((each for each in solved.distinct if each is not chart), None)
 
     def _whole(self, arls: Array) -> Array:
         """[..., hypothesis]: the ARLs of the whole chart, from those of this side alone."""
@@ -151,7 +151,7 @@ class _Map:
 
     def figures(self, size: int, count: int = 0) -> tuple[Figure, Figure]:
         """The map and the cost of a poor k, which with a `count` is solved at so many points."""
-        case, chart, family, span = self.case, self.chart, self.family, self.case.clock.span
+        solved, chart, family, span = self.solved, self.chart, self.family, self.solved.clock.span
         k, h, arls = self.grid.filled(size)
         quiet, quick = (Surface(k, h, each) for each in np.moveaxis(self._whole(arls), -1, 0))
         own = self._whole(family.arls(chart.k, chart.h))[0] if self.held else self.arl0
@@ -159,14 +159,14 @@ class _Map:
         path, digits = (contour[0], quick.along(*contour)), 2
         if count:
             arl0, share = significant(self.arl0, 9), family.headstart_fraction
-            plan = structs.replace(case.plan, h=None, k=None, headstart=0.0)
-            plan = structs.replace(plan, arl0=arl0, headstart_fraction=share)
-            path, digits = tuple(_exact_path(family, plan, count)), case.curve_digits
+            spec = structs.replace(solved.spec, h=None, k=None, headstart=0.0)
+            spec = structs.replace(spec, arl0=arl0, headstart_fraction=share)
+            path, digits = tuple(_exact_path(family, spec, count)), solved.curve_digits
         lines = [
             *_contours(quiet, list(_ARL0_LEVELS), "ARL0", 0, 0.7),
             *_contours(quick, _arl1_levels(min(self.arl1, 1e300)), "ARL1", 1, 0.12),
         ]
-        arl0_text, unit = result_text(self.arl0, case.result.error), case.model.words.unit
+        arl0_text, unit = result_text(self.arl0, solved.result.error), solved.model.words.unit
         whose = f"the {side_name(chart)} " if self.held else ""
         k_axis, here = Axis(f"Allowance k ({unit})", limits=family.k_range), np.array([chart.k])
         picture = Figure(
@@ -184,12 +184,12 @@ class _Map:
         note = "Each k has the h that gives this ARL0."
         if not count:
             note = "Read off the map." if self.held else "A first sketch; the exact curve follows."
-        elif case.model.discrete:
+        elif solved.model.discrete:
             note = "Each k has the least h that reaches this ARL0, so the curve is uneven."
         cost = Figure(
             f"What a poor {whose.removeprefix('the ')}k costs, at ARL0 = {arl0_text}",
             k_axis,
-            Axis(case.clock.title("ARL1")),
+            Axis(solved.clock.title("ARL1")),
             (
                 Series("ARL1", path[0], span(path[1]), 1, digits=digits),
                 Series("This design", here, span(np.array([self.arl1])), 2, "points"),
@@ -205,16 +205,16 @@ class _Map:
         if self.held is not None:
             note += (
                 f" They are for both sides together, with the {side_name(self.held)} one as it is,"
-                f" and ARL1 is {self.case.when(self.chart.model.at1)}. The usual formula joins the"
+                f" and ARL1 is {self.solved.when(self.chart.model.at1)}. The usual formula joins the"
                 " sides, which is approximate where their limits differ much."
             )
         return note
 
 
-def _stages(case: CusumCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+def _stages(solved: SolvedCusum, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     """Each side's map and cost of a poor k, ever finer. The first keeps the axes of `keep`."""
-    maps = [_Map(case, index, None if index else keep) for index in range(len(case.distinct))]
-    slow = case.slow and case.mirrored
+    maps = [_Map(solved, index, None if index else keep) for index in range(len(solved.distinct))]
+    slow = solved.slow and solved.mirrored
     sizes: tuple[int, ...] = _SIZES[:2] if slow else _SIZES
     known = [size for size in sizes if all(each.grid.has(size) for each in maps)]
     sizes = sizes[max(len(known) - 1, 0) :]
@@ -224,11 +224,13 @@ def _stages(case: CusumCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]
         yield blocks
     if len(maps) == 1:
         with stage(len(sizes), len(sizes) + 1):
-            blocks = maps[0].figures(sizes[-1], 7 if slow else 29 if case.model.symmetric else 15)
+            blocks = maps[0].figures(
+                sizes[-1], 7 if slow else 29 if solved.model.standard_normal else 15
+            )
         yield blocks
 
 
-CHAPTER = Chapter("map", "Design map", refining=_stages, usual=never)
+SECTION = SectionSpec("map", "Design map", refining=_stages, usual=never)
 
 
 def _snapped(value: float, scale: float) -> float:
@@ -238,14 +240,14 @@ def _snapped(value: float, scale: float) -> float:
 
 def _dragged(design: Design, headline: Headline, k: float, **changes: object) -> Design:
     low, high = headline.ranges["k"]
-    plan = structs.replace(
-        headline.plan,
+    spec = structs.replace(
+        headline.spec,
         k=_snapped(min(max(k, low), high), high - low),
         headstart=0.0,
         headstart_fraction=_fraction(headline.numbers["headstart"], headline.numbers["h"]),
         **changes,
     )
-    return replace(design, model=headline.model, plan=plan)
+    return replace(design, model=headline.model, spec=spec)
 
 
 def dragged(design: Design, headline: Headline, k: float, h: float) -> Design:
@@ -256,12 +258,12 @@ def dragged(design: Design, headline: Headline, k: float, h: float) -> Design:
 
 def dragged_along(design: Design, headline: Headline, k: float) -> Design:
     """The design with this k and the ARL0 of `headline`, which is that of the start of the drag."""
-    solved, other = headline.plan.given, None
+    solved, other = headline.spec.given, None
     if "other.k" in solved:
-        other = Side(
+        other = OtherSide(
             shift_to=solved["other.shift_to"],
             k=solved["other.k"],
             shewhart=solved.get("other.shewhart"),
         )
-    arl0 = design.plan.given.get("arl0", headline.numbers["arl0"])
+    arl0 = design.spec.given.get("arl0", headline.numbers["arl0"])
     return _dragged(design, headline, k, h=None, arl0=arl0, other=other)

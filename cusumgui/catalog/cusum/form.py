@@ -8,10 +8,10 @@ from typing import Any
 from cusumgui.catalog.cusum import other_terms
 from cusumgui.catalog.cusum.other_terms import in_process_units, is_level
 from cusumgui.content.wording import digits_beside
-from cusumgui.design.spec import Mode, Plan
+from cusumgui.design.spec import Mode, ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.form.entries import Entry, Group
-from cusumgui.form.procedure import PlanForm, View, is_typed
+from cusumgui.form.procedure import ProcedureForm, View, is_typed
 from cusumgui.form.process import family_of
 from cusumgui.form.typed import short_text, text_of
 from cusumgui.models.base import Model
@@ -37,18 +37,20 @@ def _unit(model: Model, key: str, unit: str) -> str:
     """Of an entry in process units. A mean's allowance could be taken for a level."""
     name = model.plotted_unit(unit)
     return (
-        f"{name} off target" if key in ("k", "other.k", "k_process") and model.symmetric else name
+        f"{name} off target"
+        if key in ("k", "other.k", "k_process") and model.standard_normal
+        else name
     )
 
 
-class CusumForm(PlanForm):
+class CusumForm(ProcedureForm):
     """The one entry "headstart" takes a number, or with a percent sign a share of h."""
 
     @classmethod
-    def values_of(cls, plan: Plan) -> dict[str, str | bool]:
-        values = super().values_of(plan)
+    def values_of(cls, spec: ProcedureSpec) -> dict[str, str | bool]:
+        values = super().values_of(spec)
         if values.pop("headstart_fraction", None):
-            share = significant(100 * plan.given["headstart_fraction"], 15)
+            share = significant(100 * spec.given["headstart_fraction"], 15)
             values["headstart"] = f"{text_of(share)}%"
         return values
 
@@ -82,7 +84,7 @@ class CusumForm(PlanForm):
         model = self.model
         assert model is not None
         side = _side(model, key)
-        usual = side.reference_value(float(side.law(side.at0).mean))
+        usual = side.reference_value(float(side.distribution(side.at0).mean))
         if side.sign * (level - usual) <= 0:
             twin, way = f"{key}.process", "above" if side.rising else "below"
             self.typed.errors[twin] = InputError(
@@ -166,4 +168,4 @@ class CusumForm(PlanForm):
         return changes
 
     def on_turn(self) -> list[str]:
-        return [*_SIDE, *(() if self.model and self.model.symmetric else ("k", "shewhart"))]
+        return [*_SIDE, *(() if self.model and self.model.standard_normal else ("k", "shewhart"))]

@@ -138,13 +138,13 @@ TERMS = {
     ),
     "mask": Terms(
         _mode("V-mask: distance and angle", ("lead_distance", "angle", "mask_scale")),
-        lambda model: model.symmetric,
+        lambda model: model.standard_normal,
         _from_mask,
         _as_mask,
     ),
     "mask-risks": Terms(
         _mode("V-mask: δ and α", ("mask_alpha",), "mask_delta", "mask_beta"),
-        lambda model: model.symmetric,
+        lambda model: model.standard_normal,
         _from_risks,
         _as_risks,
     ),

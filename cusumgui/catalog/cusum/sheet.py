@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from cusumgui.catalog.cusum.solved import CusumCase, side_name
+from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
 from cusumgui.content.operator_sheet import Plot
 from cusumgui.content.wording import capitalised
 from cusumgui.formulas import call
@@ -11,16 +11,16 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.results.sheet.charts import ChartRule, side_word
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Grid
+from cusumgui.results.sheet.rounding import Rounding
 
 
-def rule(case: CusumCase, floor: Floor, grid: Grid, subject: str = "") -> ChartRule:
+def rule(solved: SolvedCusum, floor: Floor, grid: Rounding, subject: str = "") -> ChartRule:
     """`subject` tells its sums and alarms from those of another chart on the same sheet."""
-    both = len(case.charts) > 1
-    sides = [_side(c, floor, grid, subject, side_name(c) * both) for c in case.charts]
+    both = len(solved.charts) > 1
+    sides = [_side(c, floor, grid, subject, side_name(c) * both) for c in solved.charts]
     if len(sides) == 1:
         return sides[0]
-    upper, lower = sides if case.model.rising else sides[::-1]
+    upper, lower = sides if solved.model.rising else sides[::-1]
     (up,), (down,) = upper.plots, lower.plots
     return ChartRule(
         TwoSided(upper.chart, lower.chart),  # type: ignore[arg-type]
@@ -31,7 +31,7 @@ def rule(case: CusumCase, floor: Floor, grid: Grid, subject: str = "") -> ChartR
     )
 
 
-def _side(chart: Cusum, floor: Floor, grid: Grid, subject: str, side: str) -> ChartRule:
+def _side(chart: Cusum, floor: Floor, grid: Rounding, subject: str, side: str) -> ChartRule:
     (model, origin), rising = floor.centred(chart.model, grid), chart.model.rising
     side = "".join(f"{word} " for word in (side, subject) if word)
     size = min(floor.change, abs(chart.k) * floor.scale or floor.change)

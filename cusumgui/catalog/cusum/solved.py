@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from cusumgui.catalog.cusum.other_terms import TERMS, in_process_units
-from cusumgui.catalog.cusum.spec import CusumPlan, settings_of, sides_of
+from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
 from cusumgui.content.blocks import Axis, Column, Row, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_steps, round_up
@@ -15,18 +15,20 @@ from cusumgui.content.wording import at_text, capitalised, digits_beside, result
 from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.results.sections import method
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 from cusumgui.results.solved.process_units import ShopFloor
 
 _NOTABLE_STEP = 1.05
 """An ARL0 on counts that is this many times its target needs explaining."""
-_neighbours = lru_cache(maxsize=4)(CusumPlan.neighbours)
+_neighbours = lru_cache(maxsize=4)(CusumSpec.neighbours)
 
 
 def k_range(chart: Cusum) -> tuple[float, float]:
     """From the mean of X in control to its mean after the shift, widened to hold the chart's k."""
     model = chart.model
-    means = (model.centre(float(model.law(at).mean)) + 0.0 for at in (model.at0, model.at1))
+    means = (
+        model.centre(float(model.distribution(at).mean)) + 0.0 for at in (model.at0, model.at1)
+    )
     return min(ends := (*means, chart.k)), max(ends)
 
 
@@ -39,9 +41,9 @@ def side_name(chart: Cusum) -> str:
     return "upper" if chart.model.rising else "lower"
 
 
-class CusumCase(ChartCase):
+class SolvedCusum(SolvedChart):
     procedure: Cusum | TwoSided
-    plan: CusumPlan
+    spec: CusumSpec
 
     @cached_property
     def charts(self) -> tuple[Cusum, ...]:
@@ -51,7 +53,7 @@ class CusumCase(ChartCase):
     @property
     def distinct(self) -> tuple[Cusum, ...]:
         """Its sides, without a mirror image."""
-        return self.charts[:1] if self.plan.other is None else self.charts
+        return self.charts[:1] if self.spec.other is None else self.charts
 
     @property
     def models(self) -> tuple[Model, ...]:
@@ -68,7 +70,7 @@ class CusumCase(ChartCase):
 
     @property
     def costly(self) -> bool:
-        return super().costly or self.plan.shewhart is not None
+        return super().costly or self.spec.shewhart is not None
 
     @property
     def neighbours(self) -> tuple[Any, Any] | None:
@@ -109,7 +111,7 @@ class CusumCase(ChartCase):
         found = super().numbers() | self.in_other_terms(*TERMS)
         for prefix, chart in zip(("", "other."), self.charts, strict=False):
             found |= {prefix + key: value for key, value in settings_of(chart).items()}
-        return found | ({"other.shift_to": chart.model.at1} if self.plan.two_sided else {})
+        return found | ({"other.shift_to": chart.model.at1} if self.spec.two_sided else {})
 
     def ranges(self) -> dict[str, tuple[float, float]]:
         chart, top = self.charts[0], top_h(self.charts[0])
@@ -131,7 +133,7 @@ class CusumCase(ChartCase):
         model, scale, unit = self.model, self.model.process_scale, self.design.unit
         rows: tuple[Row, ...] = tuple(
             (
-                self.plan.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
+                self.spec.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
                 value,
                 *([in_process_units(chart.model, key, value)] if scale else []),
             )
@@ -144,7 +146,7 @@ class CusumCase(ChartCase):
             name, target = model.plotted_unit(unit), model.reference_value(0.0)
             if target:
                 note += " In process units, the allowance is a distance from the target."
-            if target and self.plan.shewhart is not None:
+            if target and self.spec.shewhart is not None:
                 note += f" The Shewhart limit is a level of the {model.plotted}."
                 digits = digits_beside(target, scale, digits)
             columns.append(Column(f"Process units ({name})" if unit else capitalised(name), digits))
@@ -157,7 +159,7 @@ class CusumCase(ChartCase):
             reference = words.level(centre := chart.model.centre(chart.k))
             step = f"({words.excess(centre)})" if rising else f"({reference} − {words.name})"
             step = words.figure if rising and reference == "0" else step
-            name = f"{'an upper' if rising else 'a lower'} sum" if self.plan.two_sided else "a sum"
+            name = f"{'an upper' if rising else 'a lower'} sum" if self.spec.two_sided else "a sum"
             start = words.amount(chart.headstart) if chart.headstart else "0"
             sums.append(
                 f"Start {name} at {start}; at each sample add {step}, set it back to 0 if it falls "
@@ -187,7 +189,7 @@ class CusumCase(ChartCase):
                 "when the other alarms. Wherever that can fail here, both are followed together."
             )
         both = " Here one sum is at zero whenever the other alarms, so the sides combine exactly."
-        return text + both * self.plan.two_sided
+        return text + both * self.spec.two_sided
 
     @property
     def limit_axis(self) -> Axis:
@@ -205,15 +207,15 @@ class CusumCase(ChartCase):
         if len({round(side.headstart / side.h, 9) for side in self.charts}) > 1:
             return super().table_row(limit, fractions)
         at = (self.model.at0, *(model.at1 for model in self.models))
-        return _table_row(self.model, self.plan.with_limit(limit), at, tuple(fractions))
+        return _table_row(self.model, self.spec.with_limit(limit), at, tuple(fractions))
 
 
 @lru_cache(maxsize=64)
 def _table_row(
-    model: Model, plan: CusumPlan, at: tuple[float, ...], fractions: tuple[float, ...]
+    model: Model, spec: CusumSpec, at: tuple[float, ...], fractions: tuple[float, ...]
 ) -> list[tuple[list[float], float]]:
     """One solve serves all the headstarts. It is kept, since a new target leaves most rows."""
-    chart = plan.build(model)
+    chart = spec.build(model)
     if isinstance(chart, TwoSided):
         rows = chart.arls_with_headstarts(list(at), list(fractions))
         return [(arls.tolist(), float(errors.max())) for arls, errors in rows]

@@ -9,7 +9,7 @@ from msgspec import structs
 
 from cusumgui.catalog.cusum import other_terms
 from cusumgui.catalog.cusum.other_terms import TERMS
-from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
 from cusumgui.design.spec import Key, Mode
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
@@ -22,7 +22,7 @@ _ALWAYS = ("headstart_fraction", "shewhart")
 _SHAPING = ("k", "round_k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")
 
 
-class Side(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+class OtherSide(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """What differs on the opposite side of a two-sided CUSUM. None follows the main side."""
 
     shift_to: float | None = None
@@ -45,7 +45,7 @@ def settings_of(chart: Cusum) -> dict[str, float]:
     return {key: value for key, value in values.items() if value is not None}
 
 
-class CusumPlan(ChartPlan, frozen=True, kw_only=True):
+class CusumSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "cusum"
     name: ClassVar[str] = "CUSUM"
     label: ClassVar[str] = "CUSUM chart"
@@ -124,7 +124,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
     headstart: float = 0.0
     headstart_fraction: float = 0.0
     shewhart: float | None = None
-    other: Side | None = None
+    other: OtherSide | None = None
     h_process: float | None = None
     k_process: float | None = None
     h_log: float | None = None
@@ -141,7 +141,7 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         return [name for name in names if name not in TERMS or TERMS[name].suits(model)]
 
     @classmethod
-    def can_watch_both(cls, family: type[Model]) -> bool:
+    def can_be_two_sided(cls, family: type[Model]) -> bool:
         return family.has_axis
 
     def check(self, model: Model) -> None:
@@ -196,8 +196,8 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         settings, other = settings_of(main), None
         for last in opposite:
             own = settings_of(last) != settings
-            if own or not main.model.symmetric or last.model != main.model.mirrored():
-                other = Side(shift_to=last.model.at1, **settings_of(last))
+            if own or not main.model.standard_normal or last.model != main.model.mirrored():
+                other = OtherSide(shift_to=last.model.at1, **settings_of(last))
         return main.model, type(self)(two_sided=bool(opposite), other=other, **cast(Any, settings))
 
     def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
@@ -215,13 +215,13 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
 
     def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
         """The other side's limit moves in proportion."""
-        plan, other = super().with_limit(limit, fraction), self.other
+        spec, other = super().with_limit(limit, fraction), self.other
         if other is None or other.h is None or self.h is None:
-            return plan
+            return spec
         h = other.h * (limit / self.h)
         own = math.isclose(fraction, self.headstart / self.h)
         share = (other.headstart or 0.0) / other.h if own else fraction
-        return structs.replace(plan, other=structs.replace(other, h=h, headstart=share * h))
+        return structs.replace(spec, other=structs.replace(other, h=h, headstart=share * h))
 
     def other_model(self, model: Model) -> Model:
         """The model of the side opposite to `model`'s."""
@@ -243,24 +243,24 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         """One side's k. A round one is within a twentieth of the shift of the automatic one."""
         if given is not None or not (self.round_k and model.discrete):
             return given
-        means = [float(model.law(at).mean) for at in (model.at0, model.at1)]
+        means = [float(model.distribution(at).mean) for at in (model.at0, model.at1)]
         return round(model.default_k, -math.floor(math.log10(abs(means[1] - means[0]) / 10)))
 
     def _other_k(self, model: Model) -> float | None:
-        other = self.other or Side()
-        mirrors = model.symmetric and other.shift_to is None
+        other = self.other or OtherSide()
+        mirrors = model.standard_normal and other.shift_to is None
         return self.k if other.k is None and mirrors else self._k(self.other_model(model), other.k)
 
     def _other_shewhart(self, model: Model) -> float | None:
-        own = (self.other or Side()).shewhart
-        return self.shewhart if own is None and model.symmetric else own
+        own = (self.other or OtherSide()).shewhart
+        return self.shewhart if own is None and model.standard_normal else own
 
     def _given(self, model: Model, h: float) -> Cusum | TwoSided:
         start = self.headstart or self.headstart_fraction * h
         main = Cusum(model, h, self._k(model, self.k), start, self.shewhart)
         if not self.two_sided:
             return main
-        side, opposite = self.other or Side(), self.other_model(model)
+        side, opposite = self.other or OtherSide(), self.other_model(model)
         h = h if side.h is None else side.h
         usual = self.headstart or self.headstart_fraction * h
         start = usual if side.headstart is None else side.headstart
@@ -280,6 +280,6 @@ class CusumPlan(ChartPlan, frozen=True, kw_only=True):
         return TwoSided, options | opposite | {"other_shewhart": self._other_shewhart(model)}
 
 
-def _moved(side: Side | CusumPlan, old: Model, new: Model) -> dict[str, float]:
+def _moved(side: OtherSide | CusumSpec, old: Model, new: Model) -> dict[str, float]:
     moves = ("k", side.k, moved_k), ("shewhart", side.shewhart, moved_shewhart)
     return {key: move(value, old, new) for key, value, move in moves if value is not None}

@@ -1,21 +1,21 @@
 """A life test: an MTBF shown on the clock."""
 
 from cusumgui.catalog.life_test import savings, sheet, staircase
-from cusumgui.catalog.life_test.data import LifeView
+from cusumgui.catalog.life_test.data import LifeTestView
 from cusumgui.catalog.life_test.form import LifeTestForm
-from cusumgui.catalog.life_test.solved import LifeTestCase
-from cusumgui.catalog.life_test.spec import LifeTestPlan
-from cusumgui.results.register import Kind
+from cusumgui.catalog.life_test.solved import SolvedLifeTest
+from cusumgui.catalog.life_test.spec import LifeTestSpec
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, summary
 from cusumgui.results.sections.compare import decisions as compare
 
 __all__ = ["KIND", "LifeTestPlan"]
 
-KIND = Kind(
-    LifeTestPlan,
-    LifeTestCase,
-    (summary.CHAPTER, staircase.CHAPTER, savings.CHAPTER, compare.CHAPTER, *defaults.CLOSING),
+ENTRY = ProcedureEntry(
+    LifeTestSpec,
+    SolvedLifeTest,
+    (summary.SECTION, staircase.SECTION, savings.SECTION, compare.SECTION, *defaults.CLOSING),
     LifeTestForm,
-    LifeView,
+    LifeTestView,
     sheet=sheet.sheet,
 )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cusumgui.catalog.life_test import staircase
-from cusumgui.catalog.life_test.solved import LifeTestCase
+from cusumgui.catalog.life_test.solved import SolvedLifeTest
 from cusumgui.content.blocks import Block, Column, Figure, Row, Series, Table
 from cusumgui.content.wording import counted, result_text
 from cusumgui.procedures.life_test.log import Attempt, LifeRun
@@ -19,15 +19,15 @@ _CONFIDENCES = (0.6, 0.7, 0.8, 0.9, 0.95)
 _USUAL = 0.9
 
 
-class LifeView(DataView):
+class LifeTestView(DataView):
     """Shows the log's last test, which without restarts is its only one."""
 
     takes_baseline = False
 
     @property
-    def case(self) -> LifeTestCase:
-        assert isinstance(self.analysis.case, LifeTestCase)
-        return self.analysis.case
+    def solved(self) -> SolvedLifeTest:
+        assert isinstance(self.analysis.solved, SolvedLifeTest)
+        return self.analysis.solved
 
     @property
     def attempts(self) -> tuple[Attempt, ...]:
@@ -38,30 +38,30 @@ class LifeView(DataView):
         return Offer(restart=self.analysis.run.restart)
 
     def setting(self) -> str:
-        return self.case.title
+        return self.solved.title
 
     def _bound(self, confidence: float) -> float:
-        return self.case.procedure.lower_bound(len(self.attempts[-1].failures), confidence)
+        return self.solved.procedure.lower_bound(len(self.attempts[-1].failures), confidence)
 
     def verdict(self) -> str:
         *earlier, test = self.attempts
-        case, count = self.case, len(test.failures)
-        time = case.time_text(float(test.time))
+        solved, count = self.solved, len(test.failures)
+        time = solved.time_text(float(test.time))
         failures = counted(count, "failure") if count else "no failure"
         if test.decision == "accept":
             text = (
                 f"Accept at {time} in total, with {failures}. With {_USUAL:.0%} confidence the "
-                f"MTBF is at least {result_text(self._bound(_USUAL), 0)} {case.clock.unit}."
+                f"MTBF is at least {result_text(self._bound(_USUAL), 0)} {solved.clock.unit}."
             )
         elif test.decision == "reject":
             text = f"Reject at failure {count:,}, which came at {time} in total."
         else:
-            due, units = case.procedure.accept[count], case.plan.units or 1
+            due, units = solved.procedure.accept[count], solved.spec.units or 1
             left = result_text((due - float(test.time)) / units, 0, 3)
             each = f" for each of the {units:,} units" * (units > 1)
             text = (
-                f"Go on: accept at {case.time_text(due)} if nothing fails. The total is now {time} "
-                f"with {failures}, so that is {left} {case.clock.unit} more{each}."
+                f"Go on: accept at {solved.time_text(due)} if nothing fails. The total is now {time} "
+                f"with {failures}, so that is {left} {solved.clock.unit} more{each}."
             )
             if self.analysis.measures.samples.total_time is None:
                 text += " If the units have run on since, give the total time so far."
@@ -73,9 +73,9 @@ class LifeView(DataView):
         return text + late * (logged > count)
 
     def figures(self) -> Iterator[Figure]:
-        test, case = self.attempts[-1], self.case
+        test, solved = self.attempts[-1], self.solved
         count, now = len(test.failures), np.array([float(test.time)])
-        drawn = staircase.figure(case, min(len(case.procedure.accept), max(2 * count + 4, 20)))
+        drawn = staircase.figure(solved, min(len(solved.procedure.accept), max(2 * count + 4, 20)))
         times, numbers = np.array(test.failures), np.arange(count + 1.0)
         name, colour = {"accept": ("Accepted", GREEN), "reject": ("Rejected", RED)}.get(
             test.decision, ("Now", BLUE)
@@ -85,19 +85,19 @@ class LifeView(DataView):
             *([Series("Failure", times, numbers[1:], BLUE, "crosses")] if count else []),
             Series(name, now, numbers[-1:], colour, "points"),
         )
-        title = f"{case.title}: {self.analysis.name}"
+        title = f"{solved.title}: {self.analysis.name}"
         yield replace(drawn, title=title, series=(*drawn.series, *log))
 
     def outcomes(self) -> Iterator[Block]:
-        test, case, title = self.attempts[-1], self.case, self.case.clock.title
-        plan, count = case.procedure, len(test.failures)
+        test, solved, title = self.attempts[-1], self.solved, self.solved.clock.title
+        spec, count = solved.procedure, len(test.failures)
         if test.decision == "accept":
             note = (
                 "At each bound, to accept with no more failures than these has a chance of 1 less "
                 "the confidence."
             )
             if count:
-                estimate = f"{result_text(float(test.time) / count, 0)} {case.clock.unit}"
+                estimate = f"{result_text(float(test.time) / count, 0)} {solved.clock.unit}"
                 note += f" The total time over the failures is {estimate}."
             yield Table(
                 "Lower confidence bounds on the MTBF",
@@ -108,13 +108,13 @@ class LifeView(DataView):
             )
         if count:
             rows: list[Row] = [
-                (r, time, plan.reject[r] or None, plan.accept[r])
-                if r < len(plan.accept)
+                (r, time, spec.reject[r] or None, spec.accept[r])
+                if r < len(spec.accept)
                 else (r, time, "any time", None)
                 for r, time in enumerate(test.failures[:MOST_LISTED], 1)
             ]
             limits = (title("Reject at or before"), title("Then accept at"))
-            columns = (Column(name, case.time_digits) for name in limits)
+            columns = (Column(name, solved.time_digits) for name in limits)
             yield Table(
                 "Failures",
                 (Column("Failure"), Column(title("Total time"), 8), *columns),
@@ -132,6 +132,6 @@ class LifeView(DataView):
         if test.decision == "accept":
             found["lower_bounds"] = {str(level): self._bound(level) for level in _CONFIDENCES}
         elif test.decision == "continue":
-            due = self.case.procedure.accept[len(test.failures)]
+            due = self.solved.procedure.accept[len(test.failures)]
             found |= {"total_time": float(test.time), "accept_at": due}
         return found

@@ -1,10 +1,10 @@
 """A life test's table as it is typed, or pasted from a handbook."""
 
-from cusumgui.catalog.life_test.spec import LifeTestPlan
+from cusumgui.catalog.life_test.spec import LifeTestSpec
 from cusumgui.content.wording import counted
 from cusumgui.design.spec import Mode
 from cusumgui.errors import InputError
-from cusumgui.form.table import Cells, TableForm, lined_up
+from cusumgui.form.table import TableCells, TableForm, lined_up
 from cusumgui.form.typed import text_of
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures.life_test import tables
@@ -16,16 +16,16 @@ class LifeTestForm(TableForm):
     """A row is its failures, which may be left out, and its two times in either order."""
 
     @classmethod
-    def table_text(cls, plan: LifeTestPlan) -> str:
+    def table_text(cls, spec: LifeTestSpec) -> str:
         rows = [
             (str(failures), text_of(reject or None), text_of(accept))
             for failures, (accept, reject) in enumerate(
-                zip(plan.accept or (), plan.reject or (), strict=False)
+                zip(spec.accept or (), spec.reject or (), strict=False)
             )
         ]
         return lined_up(("failures", "reject", "accept"), rows)
 
-    def columns(self, cells: Cells) -> tuple[list[float], list[float]]:
+    def columns(self, cells: TableCells) -> tuple[list[float], list[float]]:
         width = max(map(len, cells.rows))
         if width not in (2, 3):
             raise InputError("Each row needs its failures, its reject time and its accept time.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
-from cusumgui.catalog.life_test.solved import LifeTestCase
+from cusumgui.catalog.life_test.solved import SolvedLifeTest
 from cusumgui.content.blocks import Block, Column, Row, Table, column
 from cusumgui.content.wording import counted, percent_text, result_text
 from cusumgui.design.solving import result_of
@@ -26,21 +26,23 @@ def _fixed(test: LifeTest) -> LifeTest | None:
     return None
 
 
-def _operating(case: LifeTestCase) -> operating.Operating:
+def _operating(solved: SolvedLifeTest) -> operating.Operating:
     sizes = []
-    if (fixed := _fixed(case.procedure)) is not None:
-        label = f"Fixed length: {result_text(fixed.longest_time, 0)} {case.clock.unit}"
+    if (fixed := _fixed(solved.procedure)) is not None:
+        label = f"Fixed length: {result_text(fixed.longest_time, 0)} {solved.clock.unit}"
         sizes.append((label, fixed.longest_time))
-    return operating.Operating(case, {"": case.procedure}, case.points, case.shifts, sizes=sizes)
+    return operating.Operating(
+        solved, {"": solved.procedure}, solved.points, solved.shifts, sizes=sizes
+    )
 
 
-def _savings(case: LifeTestCase) -> Iterator[Block]:
-    test, result, title = case.procedure, case.result, case.clock.title
-    cap = None if case.asked.endless else test.longest_time
+def _savings(solved: SolvedLifeTest) -> Iterator[Block]:
+    test, result, title = solved.procedure, solved.result, solved.clock.title
+    cap = None if solved.asked.endless else test.longest_time
     plans, notes = {"This plan": test}, []
-    if case.asked.mode_name != "risks":
+    if solved.asked.mode_name != "risks":
         with suppress(AccuracyError, InputError):
-            best = LifeTest.design(case.model, result.alpha, result.beta, max_time=cap)
+            best = LifeTest.design(solved.model, result.alpha, result.beta, max_time=cap)
             found = result_of(best)
             gain = 1 - (found.time0 + found.time1) / (result.time0 + result.time1)
             if gain > _WORTH_SAYING:
@@ -48,21 +50,21 @@ def _savings(case: LifeTestCase) -> Iterator[Block]:
                 notes.append(
                     f"At the same true risks and longest time, the shortest plan takes "
                     f"{percent_text(round(gain, 3))} less time on average. To get it, design from "
-                    f"“{case.plan.modes['risks'].label}”."
+                    f"“{solved.spec.modes['risks'].label}”."
                 )
     if (fixed := _fixed(test)) is not None:
         plans["Fixed length"] = fixed
         notes.append(
             "The test of fixed length has at most this plan's true risks. It accepts at "
-            f"{case.time_text(fixed.longest_time)}, unless "
+            f"{solved.time_text(fixed.longest_time)}, unless "
             f"{counted(len(fixed.accept), 'failure')} "
             f"{'has' if len(fixed.accept) == 1 else 'have'} stopped it."
         )
     rows: list[Row] = []
-    for name, plan in plans.items():
-        figures = [getattr(result_of(plan), field) for field in case.fields]
-        endless = cap is None and plan is test
-        rows.append((name, *figures, "no limit" if endless else plan.longest_time))
+    for name, spec in plans.items():
+        figures = [getattr(result_of(spec), field) for field in solved.fields]
+        endless = cap is None and spec is test
+        rows.append((name, *figures, "no limit" if endless else spec.longest_time))
     titles = ("True α", "True β", *(title(f"Mean time, {q}") for q in ("acceptable", "lower")))
     yield Table(
         "Beside other plans",
@@ -77,19 +79,19 @@ def _savings(case: LifeTestCase) -> Iterator[Block]:
     )
 
 
-def _durations(case: LifeTestCase) -> Iterator[Block]:
-    test, result, units = case.procedure, case.result, case.plan.units or 1
+def _durations(solved: SolvedLifeTest) -> Iterator[Block]:
+    test, result, units = solved.procedure, solved.result, solved.spec.units or 1
     times = [
         ("Soonest acceptance", test.accept[0], 0),
         ("Mean at the acceptable MTBF", result.time0, result.failures0),
         ("Mean at the lower MTBF", result.time1, result.failures1),
     ]
-    if not case.asked.endless:
+    if not solved.asked.endless:
         times.append(("Longest", test.longest_time, None))
-    divisors = {case.clock.title("Total time"): 1}
+    divisors = {solved.clock.title("Total time"): 1}
     if units > 1:
-        divisors[case.clock.title("Calendar time")] = units
-    if case.clock.unit.lower() in _HOURS:
+        divisors[solved.clock.title("Calendar time")] = units
+    if solved.clock.unit.lower() in _HOURS:
         divisors["Calendar days"] = 24 * units
     yield Table(
         f"How long it takes with {counted(units, 'unit')} on test",
@@ -100,6 +102,6 @@ def _durations(case: LifeTestCase) -> Iterator[Block]:
     )
 
 
-CHAPTER = operating.chapter(_operating, title="OC and test time").plus(
+SECTION = operating.section_spec(_operating, title="OC and test time").plus(
     {"The durations": _durations, "The savings": _savings}
 )

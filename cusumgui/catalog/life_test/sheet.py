@@ -1,8 +1,8 @@
 """A life test for the test bay: the table to tick off, and a log that looks its times up."""
 
-from cusumgui.catalog.life_test.solved import LifeTestCase
+from cusumgui.catalog.life_test.solved import SolvedLifeTest
 from cusumgui.content.blocks import Column, Table
-from cusumgui.content.operator_sheet import Entry, Log, Plot, Sheet, Worked, number_text
+from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Plot, Worked, number_text
 from cusumgui.formulas import Constant, call
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
@@ -12,34 +12,37 @@ from cusumgui.results.sheet.figures import figures_table
 _NONE = "–"
 
 
-def sheet(case: LifeTestCase) -> Sheet:
+def sheet(solved: SolvedLifeTest) -> OperatorSheet:
     accept, reject = (
-        [significant(time, case.time_digits) for time in column]
-        for column in (case.procedure.accept, case.procedure.reject)
+        [significant(time, solved.time_digits) for time in column]
+        for column in (solved.procedure.accept, solved.procedure.reject)
     )
-    printed = LifeTestCase(case.design, LifeTest(case.model, accept, reject))
+    printed = SolvedLifeTest(solved.design, LifeTest(solved.model, accept, reject))
     steps = (
         "Keep the total time on test: the running times of all units, added up.",
         "Accept the moment that it reaches the accept time in the row of the failures so far.",
         "At each failure, write the total time in the next row. Reject if it is at or before that "
         "row's reject time. A dash means that the row cannot decide so.",
     )
-    figures = figures_table(case, printed.results(), printed.result.error, case.results())
+    figures = figures_table(solved, printed.results(), printed.result.error, solved.results())
     log = _log(printed)
-    return Sheet(
+    return OperatorSheet(
         printed.procedure,
         steps,
-        " ".join([printed.sentence(), *case.cautions]),
+        " ".join([printed.sentence(), *solved.cautions]),
         figures,
         log,
         _checklist(printed),
     )
 
 
-def _log(case: LifeTestCase) -> Log:
+def _log(solved: SolvedLifeTest) -> Log:
     """A row is a failure, or a reading of the clock."""
-    test, title = case.procedure, case.clock.title
-    time, failed = Entry(title("Total time"), 0.0), Entry("Failure? (1 or 0)", 0, 1, whole=True)
+    test, title = solved.procedure, solved.clock.title
+    time, failed = (
+        LogEntry(title("Total time"), 0.0),
+        LogEntry("Failure? (1 or 0)", 0, 1, whole=True),
+    )
     count = Worked.running("Failures so far", Constant("Failures at the start", 0), failed.__add__)
     accepts = Constant("Accept times", (*test.accept, _NONE))
     rejects = Constant("Reject times", (*(t or _NONE for t in test.reject), test.accept[-1]))
@@ -57,8 +60,8 @@ def _log(case: LifeTestCase) -> Log:
     return Log((time, failed), (count, early, due, decision), examples, plots, decides=True)
 
 
-def _checklist(case: LifeTestCase) -> Table:
-    test, shown, title = case.procedure, case.shown_rows, case.clock.title
+def _checklist(solved: SolvedLifeTest) -> Table:
+    test, shown, title = solved.procedure, solved.shown_rows, solved.clock.title
     rows = [
         (r, number_text(test.reject[r]) if test.reject[r] else _NONE, number_text(test.accept[r]))
         for r in range(shown)

@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import ClassVar
 
-from cusumgui.catalog.life_test.spec import LifeTestPlan
-from cusumgui.content.blocks import Column, Row, Rule, Table
+from cusumgui.catalog.life_test.spec import LifeTestSpec
+from cusumgui.content.blocks import Column, ReferenceLine, Row, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import percent_text, setting_text
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
 from cusumgui.results.solved.base import MeanLength, Result
 from cusumgui.results.solved.clock import Clock
-from cusumgui.results.solved.decision import TableTestCase
+from cusumgui.results.solved.decision import SolvedTableTest
 
 
-class LifeTestCase(TableTestCase):
+class SolvedLifeTest(SolvedTableTest):
     procedure: LifeTest
-    plan: LifeTestPlan
-    asked: LifeTestPlan
+    spec: LifeTestSpec
+    asked: LifeTestSpec
 
     family = "Life tests"
     caps = ("max_time", "max_failures")
@@ -113,8 +113,8 @@ class LifeTestCase(TableTestCase):
         if not self.asked.endless:
             rows.append((f"Longest total time ({unit})", test.longest_time))
             rows.append(("Failure that always rejects", len(test.accept)))
-        if self.plan.units is not None:
-            rows.append(("Units on test", self.plan.units))
+        if self.spec.units is not None:
+            rows.append(("Units on test", self.spec.units))
         columns = (Column("Setting"), Column("Value", self.time_digits))
         return Table("Settings", columns, tuple(rows))
 
@@ -138,7 +138,7 @@ class LifeTestCase(TableTestCase):
     def method(self) -> str:
         text = (
             "Between two neighbouring times of the table the rule is fixed, so the distribution of "
-            "the failures moves by a Poisson law. The risks and mean times come from following it "
+            "the failures moves by a Poisson distribution. The risks and mean times come from following it "
             "through all of them, with no grid and no approximation."
         )
         if self.asked.mode_name == "risks":
@@ -161,5 +161,7 @@ class LifeTestCase(TableTestCase):
             "risks other than those shown."
         )
 
-    def design_rules(self) -> tuple[Rule, ...]:
-        return Rule("x", self.model.at0, "Acceptable"), Rule("x", self.model.at1, "Lower")
+    def design_rules(self) -> tuple[ReferenceLine, ...]:
+        return ReferenceLine("x", self.model.at0, "Acceptable"), ReferenceLine(
+            "x", self.model.at1, "Lower"
+        )

@@ -13,12 +13,12 @@ from cusumgui.models.fields import Field
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
-from cusumgui.results.solved.decision import DecisionPlan
+from cusumgui.results.solved.decision import DecisionSpec
 
 _CAPS = ("max_time", "max_failures", "units")
 
 
-class LifeTestPlan(DecisionPlan, frozen=True, kw_only=True):
+class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "life-test"
     name: ClassVar[str] = "Life test"
     label: ClassVar[str] = "Life test (MTBF)"
@@ -43,8 +43,8 @@ class LifeTestPlan(DecisionPlan, frozen=True, kw_only=True):
             "choice",
             start="III-D",
             choices=tuple(
-                (name, f"{name}: ratio {plan.ratio:g}, risks {plan.risk:.0%}")
-                for name, plan in handbook.PLANS.items()
+                (name, f"{name}: ratio {spec.ratio:g}, risks {spec.risk:.0%}")
+                for name, spec in handbook.PLANS.items()
             ),
         ),
         "accept": Key(

@@ -3,18 +3,18 @@
 from cusumgui.catalog.mean_and_spread import sections, sheet
 from cusumgui.catalog.mean_and_spread.data import MeanAndSpreadView
 from cusumgui.catalog.mean_and_spread.form import MeanAndSpreadForm
-from cusumgui.catalog.mean_and_spread.solved import MeanAndSpreadCase
-from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadPlan
-from cusumgui.results.register import Kind
+from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
+from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, run_length, summary
 
-KIND = Kind(
-    MeanAndSpreadPlan,
-    MeanAndSpreadCase,
+ENTRY = ProcedureEntry(
+    MeanAndSpreadSpec,
+    SolvedMeanAndSpread,
     (
-        summary.CHAPTER,
+        summary.SECTION,
         sections.PERFORMANCE,
-        run_length.CHAPTER,
+        run_length.SECTION,
         sections.COMPARE,
         *defaults.CLOSING,
     ),

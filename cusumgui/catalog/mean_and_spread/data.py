@@ -5,28 +5,28 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from cusumgui.catalog.cusum.data import sum_scale
-from cusumgui.catalog.mean_and_spread.solved import MeanAndSpreadCase
+from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.content.blocks import Figure
-from cusumgui.procedures.on_data.run import Track
-from cusumgui.results.data_views.chart.panels import Episode, Panel
-from cusumgui.results.data_views.chart.scale import Scale
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.data_views.chart.panels import Episode, StagePanel
+from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
     from cusumgui.results.data.analysis import StageRun
 
 
 class MeanAndSpreadView(ChartView):
-    def panels(self, stage: "StageRun") -> Sequence[Panel]:
-        case = cast(MeanAndSpreadCase, stage.case)
+    def panels(self, stage: "StageRun") -> Sequence[StagePanel]:
+        solved = cast(SolvedMeanAndSpread, stage.solved)
         return [
-            Panel(half, tuple(track for track in stage.run.tracks if track.watch.rule == name))
-            for name, half in (("mean", case.mean), ("spread", case.spread))
+            StagePanel(half, tuple(path for path in stage.run.paths if path.statistic.rule == name))
+            for name, half in (("mean", solved.mean), ("spread", solved.spread))
         ]
 
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
-        return sum_scale(case, process)
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        return sum_scale(solved, process)
 
     def verdict(self) -> str:
         """With the first alarm of the other chart too."""
@@ -34,7 +34,7 @@ class MeanAndSpreadView(ChartView):
         for episode in self.episodes():
             if len(firsts) == 2:
                 break
-            firsts.setdefault(episode.track.watch.rule, episode)
+            firsts.setdefault(episode.path.statistic.rule, episode)
         text = super().verdict()
         for name in ("mean", "spread") if firsts else ():
             if name not in firsts:
@@ -44,14 +44,14 @@ class MeanAndSpreadView(ChartView):
                 text += f" The chart of the {name} first alarms at {sample}."
         return text
 
-    def statistic_figure(self, panels: Sequence[Panel]) -> Figure:
+    def statistic_figure(self, panels: Sequence[StagePanel]) -> Figure:
         title = f"CUSUM of the {_name(panels)}: {self.analysis.name}"
         return replace(super().statistic_figure(panels), title=title)
 
-    def data_figure(self, panels: Sequence[Panel]) -> Figure:
+    def data_figure(self, panels: Sequence[StagePanel]) -> Figure:
         title = f"{_name(panels).capitalize()} of {self.analysis.value_name}"
         return replace(super().data_figure(panels), title=title)
 
 
-def _name(panels: Sequence[Panel]) -> str:
-    return panels[0].tracks[0].watch.rule
+def _name(panels: Sequence[StagePanel]) -> str:
+    return panels[0].paths[0].statistic.rule

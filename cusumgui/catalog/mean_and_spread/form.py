@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from cusumgui.design.spec import Mode
 from cusumgui.form.entries import Entry
-from cusumgui.form.procedure import PlanForm, View
+from cusumgui.form.procedure import ProcedureForm, View
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.results.headline import Headline
 
 _OF_THE_SPREAD = ("spread_k", "spread_h", "spread_lower_h")
 
 
-class MeanAndSpreadForm(PlanForm):
+class MeanAndSpreadForm(ProcedureForm):
     def shown_keys(self) -> list[str]:
         return list(dict.fromkeys(["sigma_ratio", *super().shown_keys()]))
 

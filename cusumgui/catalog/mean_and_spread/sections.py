@@ -7,13 +7,13 @@ from typing import cast
 
 import numpy as np
 
-from cusumgui.catalog.mean_and_spread.solved import MeanAndSpreadCase
+from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.content.blocks import (
     Axis,
     Block,
     Column,
     Figure,
-    Rule,
+    ReferenceLine,
     Series,
     Table,
     Text,
@@ -22,125 +22,131 @@ from cusumgui.content.blocks import (
 )
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.results.pins import overlays, shared_points
-from cusumgui.results.section import Chapter
+from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections.compare import charts
 from cusumgui.results.sections.compare.common import by_shift, entrants
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 
-def _arl_axis(case: MeanAndSpreadCase) -> Axis:
-    return Axis(case.clock.title("ARL"), log=True)
+def _arl_axis(solved: SolvedMeanAndSpread) -> Axis:
+    return Axis(solved.clock.title("ARL"), log=True)
 
 
-def _by_mean(case: MeanAndSpreadCase) -> Iterator[Block]:
-    at, spread, span = shared_points(case), case.spread, case.clock.span
-    wider = case.grid(at, np.array([spread.model.at1]))[0][:, 0]
+def _by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    at, spread, span = shared_points(solved), solved.spread, solved.clock.span
+    wider = solved.grid(at, np.array([spread.model.at1]))[0][:, 0]
     series = (
-        Series(f"Sigma {spread.at_text(spread.model.at0)}", at, span(case.values("arl", at))),
+        Series(f"Sigma {spread.at_text(spread.model.at0)}", at, span(solved.values("arl", at))),
         Series(f"Sigma {spread.at_text(spread.model.at1)}", at, span(wider), 1, "dashed"),
-        *overlays(case, "arl", at),
+        *overlays(solved, "arl", at),
     )
-    note = "A shift either way is caught alike." if case.mirrored else ""
-    rules = case.design_rules()[1:]
+    note = "A shift either way is caught alike." if solved.mirrored else ""
+    rules = solved.design_rules()[1:]
     yield Figure(
-        "When the mean shifts", case.at_axis, _arl_axis(case), series, rules, note=note, small=True
+        "When the mean shifts",
+        solved.at_axis,
+        _arl_axis(solved),
+        series,
+        rules,
+        note=note,
+        small=True,
     )
 
 
-def _by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
-    sigmas, at = case.sigmas, np.array([case.model.at0, case.model.at1])
-    if not (case.slow or case.spread.slow):
+def _by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    sigmas, at = solved.sigmas, np.array([solved.model.at0, solved.model.at1])
+    if not (solved.slow or solved.spread.slow):
         sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 7))
-    on_target, shifted = case.clock.span(case.grid(at, sigmas)[0])
+    on_target, shifted = solved.clock.span(solved.grid(at, sigmas)[0])
     series = (
-        Series(f"Mean {case.at_text(at[0])}", sigmas, on_target),
-        Series(f"Mean {case.at_text(at[1])}", sigmas, shifted, 1, "dashed"),
+        Series(f"Mean {solved.at_text(at[0])}", sigmas, on_target),
+        Series(f"Mean {solved.at_text(at[1])}", sigmas, shifted, 1, "dashed"),
     )
-    rules = tuple(Rule("x", model.at1, "To catch") for model in case.spread.models)
+    rules = tuple(ReferenceLine("x", model.at1, "To catch") for model in solved.spread.models)
     yield Figure(
-        "When sigma changes", case.spread.at_axis, _arl_axis(case), series, rules, small=True
+        "When sigma changes", solved.spread.at_axis, _arl_axis(solved), series, rules, small=True
     )
 
 
-def _both(case: MeanAndSpreadCase) -> Iterator[Block]:
-    at, sigmas = case.shifts, case.sigmas
-    arls, error = case.grid(at, sigmas)
-    columns = (column(f"Sigma {case.spread.at_text(sigma)}", error) for sigma in sigmas.tolist())
+def _both(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    at, sigmas = solved.shifts, solved.sigmas
+    arls, error = solved.grid(at, sigmas)
+    columns = (column(f"Sigma {solved.spread.at_text(sigma)}", error) for sigma in sigmas.tolist())
     yield Table(
-        case.clock.title("ARL over both changes"),
-        (case.at_column(), *columns),
-        rows_of(at, *case.clock.span(arls).T),
+        solved.clock.title("ARL over both changes"),
+        (solved.at_column(), *columns),
+        rows_of(at, *solved.clock.span(arls).T),
         "To the first alarm of either chart, for changes that are there from the start.",
-        case.design_rows(at),
+        solved.design_rows(at),
     )
 
 
-def _alone(case: MeanAndSpreadCase) -> Iterator[Block]:
-    mean, spread, model = case.mean, case.spread, case.model
+def _alone(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    mean, spread, model = solved.mean, solved.spread, solved.model
     (wider,), error = mean.arls_at_sigmas(model.at0, np.array([spread.model.at1]))
     # A single value's distance from the target grows with the mean too.
-    unmoved = spread.result.arl0 if case.procedure.independent else None
+    unmoved = spread.result.arl0 if solved.procedure.independent else None
     cells = (
         [*mean.own_figures(), wider],
         [spread.result.arl0, unmoved, spread.own_figures()[1]],
-        [result.value for result in case.results()[:3]],
+        [result.value for result in solved.results()[:3]],
     )
-    errors = max(mean.result.error, error), spread.result.error, case.result.error
+    errors = max(mean.result.error, error), spread.result.error, solved.result.error
     titles = "Mean's chart alone", "Spread's chart alone", "Both"
     states = (
         "In control",
-        f"Mean {case.at_text(model.at1)}",
+        f"Mean {solved.at_text(model.at1)}",
         f"Sigma {spread.at_text(spread.model.at1)}",
     )
     yield Table(
-        case.clock.title("Each chart's ARL"),
+        solved.clock.title("Each chart's ARL"),
         (Column("Process"), *map(column, titles, errors)),
-        rows_of(states, *([x and float(case.clock.span(x)) for x in each] for each in cells)),
+        rows_of(states, *([x and float(solved.clock.span(x)) for x in each] for each in cells)),
         "A wider spread also sets off the chart of the mean, so look at the spread first.",
     )
 
 
-def _compared_by_mean(case: MeanAndSpreadCase) -> Iterator[Block]:
-    points = shared_points(case)
-    return by_shift(case, "ARL when the mean shifts", "arl", points, ranked_in_control=False)
+def _compared_by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    points = shared_points(solved)
+    return by_shift(solved, "ARL when the mean shifts", "arl", points, ranked_in_control=False)
 
 
-def _compared_by_sigma(case: MeanAndSpreadCase) -> Iterator[Block]:
-    field, sigmas, model = entrants(case), case.sigmas, case.model
+def _compared_by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    field, sigmas, model = entrants(solved), solved.sigmas, solved.model
     if len(field) < 2:
         return
     columns, cells, problems = [], [], []
     for other in field:
         try:
-            arls, error = cast(ChartCase, other.case).arls_at_sigmas(model.at0, sigmas)
+            arls, error = cast(SolvedChart, other.solved).arls_at_sigmas(model.at0, sigmas)
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{other.name} is left out for sigma. {problem}", "warning"))
         else:
             columns.append(column(other.name, error))
             cells.append(arls)
-    wider = case.spread.design_rows(sigmas)[-1]
+    wider = solved.spread.design_rows(sigmas)[-1]
     if len(cells) > 1:
         name, least = min(
             zip(columns[1:], (x[wider] for x in cells[1:]), strict=True), key=itemgetter(1)
         )
-        own, best = (case.length_text(arl, model.at0) for arl in (cells[0][wider], least))
+        own, best = (solved.length_text(arl, model.at0) for arl in (cells[0][wider], least))
         yield Text(
-            f"At a sigma of {case.spread.at_text(sigmas[wider])} this design alarms in {own}, and "
+            f"At a sigma of {solved.spread.at_text(sigmas[wider])} this design alarms in {own}, and "
             f"{name.title}{', the fastest of the others,' * (len(cells) > 2)} in {best}. "
             "The curves below are for a shift of the mean.",
             "lead",
         )
     yield Table(
-        case.clock.title("ARL when sigma changes"),
-        (case.spread.at_column(), *columns),
-        rows_of(sigmas, *map(case.clock.span, cells)),
+        solved.clock.title("ARL when sigma changes"),
+        (solved.spread.at_column(), *columns),
+        rows_of(sigmas, *map(solved.clock.span, cells)),
         "With the mean on target.",
-        case.spread.design_rows(sigmas),
+        solved.spread.design_rows(sigmas),
     )
     yield from problems
 
 
-PERFORMANCE = Chapter(
+PERFORMANCE = SectionSpec(
     "performance",
     "Performance",
     {
@@ -152,10 +158,10 @@ PERFORMANCE = Chapter(
     entries=("shifts",),
 )
 COMPARE = replace(
-    charts.CHAPTER,
+    charts.SECTION,
     parts={
         "The table for sigma": _compared_by_sigma,
-        **charts.CHAPTER.parts,
+        **charts.SECTION.parts,
         "The tables": _compared_by_mean,
     },
 )

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.catalog.cusum.solved import CusumCase, side_name, top_h
-from cusumgui.catalog.cusum.spec import CusumPlan
-from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadPlan
+from cusumgui.catalog.cusum.solved import SolvedCusum, side_name, top_h
+from cusumgui.catalog.cusum.spec import CusumSpec
+from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
 from cusumgui.content.blocks import Column, Row, Table
 from cusumgui.content.round_numbers import rounded_at
 from cusumgui.design.design import Design
@@ -18,7 +18,7 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart, MeanAndSpread
 from cusumgui.results.sections import method
 from cusumgui.results.solved.base import Result
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
 """Of the way from the usual sigma to the one to catch."""
@@ -32,23 +32,23 @@ def _grid(
     return arls, float(errors.max())
 
 
-class MeanAndSpreadCase(ChartCase):
+class SolvedMeanAndSpread(SolvedChart):
     procedure: MeanAndSpread
-    plan: MeanAndSpreadPlan
+    spec: MeanAndSpreadSpec
 
     @cached_property
-    def mean(self) -> CusumCase:
+    def mean(self) -> SolvedCusum:
         """The chart of the mean, as a design of its own."""
         return self.alone(self.procedure.mean, self.model.rising)
 
     @cached_property
-    def spread(self) -> CusumCase:
+    def spread(self) -> SolvedCusum:
         """The chart of the spread, likewise."""
         return self.alone(self.procedure.spread, rising=True)
 
-    def alone(self, chart: Chart, rising: bool) -> CusumCase:
+    def alone(self, chart: Chart, rising: bool) -> SolvedCusum:
         """Either chart as a design of its own."""
-        return CusumCase(Design(*CusumPlan().solved(chart, rising), unit=self.design.unit), chart)
+        return SolvedCusum(Design(*CusumSpec().solved(chart, rising), unit=self.design.unit), chart)
 
     @property
     def title(self) -> str:

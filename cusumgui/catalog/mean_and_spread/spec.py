@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self, cast
 
-from cusumgui.catalog.cusum.spec import CusumPlan, sides_of
-from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartPlan
+from cusumgui.catalog.cusum.spec import CusumSpec, sides_of
+from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
 from cusumgui.design.spec import Key, Mode
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
@@ -17,7 +17,7 @@ _SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")
 _DESIGNING = (*_SHAPING, "spread_two_sided", "spread_share")
 
 
-class MeanAndSpreadPlan(ChartPlan, frozen=True, kw_only=True):
+class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
     """The model is the mean's. The spread's follows from it, and so moves with a baseline."""
 
     kind: ClassVar[str] = "mean-and-spread"
@@ -30,8 +30,8 @@ class MeanAndSpreadPlan(ChartPlan, frozen=True, kw_only=True):
         "arl0": TARGET_KEYS["arl0"]._replace(
             tip="The average number of samples to a false alarm of either chart."
         ),
-        "k": CusumPlan.keys["k"]._replace(label="Mean's k", folded=True),
-        "h": CusumPlan.keys["h"]._replace(label="Mean's limit h"),
+        "k": CusumSpec.keys["k"]._replace(label="Mean's k", folded=True),
+        "h": CusumSpec.keys["h"]._replace(label="Mean's limit h"),
         "sigma_ratio": Key(
             "Sigma to catch",
             "The wider spread that must be caught quickly, as a multiple of the usual sigma.",

@@ -3,30 +3,30 @@
 from dataclasses import replace
 
 from cusumgui.catalog.sampling_plan import acceptance, savings, screening, sheet
-from cusumgui.catalog.sampling_plan.data import SamplingView
-from cusumgui.catalog.sampling_plan.form import SamplingForm
-from cusumgui.catalog.sampling_plan.solved import SamplingCase
-from cusumgui.catalog.sampling_plan.spec import SamplingKeys
-from cusumgui.results.register import Kind
+from cusumgui.catalog.sampling_plan.data import SamplingPlanView
+from cusumgui.catalog.sampling_plan.form import SamplingPlanForm
+from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
+from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.section import never
 from cusumgui.results.sections import defaults, run_length, summary
 from cusumgui.results.sections.compare import decisions as compare
 
 __all__ = ["KIND", "SamplingKeys"]
 
-KIND = Kind(
-    SamplingKeys,
-    SamplingCase,
+ENTRY = ProcedureEntry(
+    SamplingPlanSpec,
+    SolvedSamplingPlan,
     (
-        summary.CHAPTER,
-        acceptance.CHAPTER,
-        savings.CHAPTER,
-        screening.CHAPTER,
-        replace(run_length.CHAPTER, usual=never),
-        compare.CHAPTER,
+        summary.SECTION,
+        acceptance.SECTION,
+        savings.SECTION,
+        screening.SECTION,
+        replace(run_length.SECTION, usual=never),
+        compare.SECTION,
         *defaults.CLOSING,
     ),
-    SamplingForm,
-    SamplingView,
+    SamplingPlanForm,
+    SamplingPlanView,
     sheet=sheet.sheet,
 )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.catalog.sampling_plan import acceptance
-from cusumgui.catalog.sampling_plan.solved import SamplingCase
+from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
 from cusumgui.content.blocks import Figure
 from cusumgui.content.wording import counted
 from cusumgui.models.adapters.samples import Samples
@@ -13,52 +13,52 @@ from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.sequential import SequentialView
 
 
-class SamplingView(SequentialView):
+class SamplingPlanView(SequentialView):
     takes_baseline = False
     subject, usual = "the lot", "Good quality"
 
     @property
-    def case(self) -> SamplingCase:
-        assert isinstance(self.analysis.case, SamplingCase)
-        return self.analysis.case
+    def solved(self) -> SolvedSamplingPlan:
+        assert isinstance(self.analysis.solved, SolvedSamplingPlan)
+        return self.analysis.solved
 
     def setting(self) -> str:
-        return f"{self.case.title}, {self.case.settings_text()}"
+        return f"{self.solved.title}, {self.solved.settings_text()}"
 
     def verdict(self) -> str:
-        case, run = self.case, self.analysis.run
+        solved, run = self.solved, self.analysis.run
         if run.restart:
             return super().verdict()
-        path, plan = run.tracks[0].path, case.procedure
+        path, spec = run.paths[0].values, solved.procedure
         taken, total = int(run.measures.present[: len(path)].sum()), int(path[-1])
-        found = f"a total of {total:,} in {case.amount(taken)}"
+        found = f"a total of {total:,} in {solved.amount(taken)}"
         if run.decided_at is not None:
             spare = self.analysis.count - run.decided_at
             rest = f" The plan did not need the other {counted(spare, 'sample')}." * bool(spare)
             where = self.sample_text(run.decided_at)
             return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
-        ahead = np.append(run.measures.x[run.measures.present], np.zeros(plan.max_n))
-        ending = plan.follow(Samples(ahead, np.arange(len(ahead))))
+        ahead = np.append(run.measures.x[run.measures.present], np.zeros(spec.max_n))
+        ending = spec.run(Samples(ahead, np.arange(len(ahead))))
         return (
-            f"Go on: {ending.decision} at {case.amount(ending.decided_at or 0)} if no more are "
+            f"Go on: {ending.decision} at {solved.amount(ending.decided_at or 0)} if no more are "
             f"found. So far there is {found}."
         )
 
     def bounds_figure(self) -> Figure:
         analysis, run = self.analysis, self.analysis.run
-        path = run.tracks[0].path
+        path = run.paths[0].values
         numbers = analysis.stages[0].numbers[: len(path)]
         # The table's row at each sample: gaps do not count, and a decision starts it again.
         taken = np.cumsum(run.measures.present[: len(path)])
-        ended = np.maximum.accumulate(np.append(0, (taken * (run.tracks[0].outcomes != 0))[:-1]))
+        ended = np.maximum.accumulate(np.append(0, (taken * (run.paths[0].outcomes != 0))[:-1]))
         rows = np.maximum(taken - ended, 1) - 1
         if not run.restart:
-            rows = np.append(rows, np.arange(rows[-1] + 1, self.case.procedure.max_n))
+            rows = np.append(rows, np.arange(rows[-1] + 1, self.solved.procedure.max_n))
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
         x = x if run.restart else replace(x, shared=False)
-        drawn = acceptance.chart(self.case, rows, 1, x, path.max() + 1)
+        drawn = acceptance.chart(self.solved, rows, 1, x, path.max() + 1)
         return replace(
             drawn,
-            title=f"{self.case.title}: {analysis.name}",
+            title=f"{self.solved.title}: {analysis.name}",
             series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
         )

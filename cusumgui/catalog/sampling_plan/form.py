@@ -2,17 +2,22 @@
 
 import re
 
-from cusumgui.catalog.sampling_plan.spec import Numbers, SamplingKeys, read_numbers, written_numbers
+from cusumgui.catalog.sampling_plan.spec import (
+    Numbers,
+    SamplingPlanSpec,
+    read_numbers,
+    written_numbers,
+)
 from cusumgui.content.spans import Span, spans
 from cusumgui.errors import InputError
-from cusumgui.form.table import Cells, TableForm, lined_up
+from cusumgui.form.table import TableCells, TableForm, lined_up
 from cusumgui.form.typed import text_of
 from cusumgui.models.checks import whole
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.text import parse_number
 
 
-class SamplingForm(TableForm):
+class SamplingPlanForm(TableForm):
     """A row is where it applies, which may be left out, and its accept and reject numbers.
 
     Where it applies is counted in items, or in samples if the heading or a first row of 1 says so.
@@ -20,10 +25,10 @@ class SamplingForm(TableForm):
     """
 
     @classmethod
-    def table_text(cls, plan: SamplingKeys) -> str:
+    def table_text(cls, spec: SamplingPlanSpec) -> str:
         rows = [
             (span.text(), text_of(span.accept), text_of(span.reject))
-            for span in spans(read_numbers(plan.accept), read_numbers(plan.reject))
+            for span in spans(read_numbers(spec.accept), read_numbers(spec.reject))
         ]
         return lined_up(("sample", "accept", "reject"), rows)
 
@@ -31,7 +36,7 @@ class SamplingForm(TableForm):
         unlimited = self.model is not None and self.model.subgroup_size is None
         return [key for key in super().read_keys() if not (unlimited and key == "lot_size")]
 
-    def columns(self, cells: Cells) -> tuple[Numbers, Numbers]:
+    def columns(self, cells: TableCells) -> tuple[Numbers, Numbers]:
         width, heading = len(cells.rows[0]), cells.heading
         turned = 0 <= heading.find("rej") < heading.find("acc")
         rows = []

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from cusumgui.catalog.sampling_plan.solved import SamplingCase
-from cusumgui.content.operator_sheet import Sheet
+from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
+from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.results.sheet.counted import counted_sheet
 
 
-def sheet(case: SamplingCase) -> Sheet:
-    plan = case.procedure
-    made = counted_sheet(case, plan.accept[: plan.max_n], plan.reject[: plan.max_n])
-    lot = "the whole lot" if plan.lot_size is None else f"the lot of {plan.lot_size:,}"
+def sheet(solved: SolvedSamplingPlan) -> OperatorSheet:
+    spec = solved.procedure
+    made = counted_sheet(solved, spec.accept[: spec.max_n], spec.reject[: spec.max_n])
+    lot = "the whole lot" if spec.lot_size is None else f"the lot of {spec.lot_size:,}"
     return replace(made, steps=(f"Draw each sample at random from {lot}.", *made.steps))

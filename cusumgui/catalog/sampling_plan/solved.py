@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.catalog.sampling_plan.spec import SamplingKeys
+from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
 from cusumgui.content.blocks import Column, Row, Table
 from cusumgui.content.spans import Span, spans
 from cusumgui.content.wording import counted, directions, percent_text
@@ -15,14 +15,14 @@ from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import SamplingPlan, Sprt
-from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.clock import Clock
-from cusumgui.results.solved.decision import TableTestCase
+from cusumgui.results.solved.decision import SolvedTableTest
 
 
-class SamplingCase(TableTestCase):
+class SolvedSamplingPlan(SolvedTableTest):
     procedure: SamplingPlan
-    plan: SamplingKeys
+    spec: SamplingPlanSpec
 
     caps = ("max_n",)
 
@@ -41,16 +41,16 @@ class SamplingCase(TableTestCase):
             return super().make_clock()
         return Clock(self.model, "items", self.size, alone=True)
 
-    def process_of(self, other: Case) -> dict[str, Any]:
+    def process_of(self, other: SolvedDesign) -> dict[str, Any]:
         """Counted in items, plans can be ranked whatever the size of their samples."""
         return super().process_of(other) | ({"n": 1} if self.clock.alone else {})
 
-    def span_of(self, other: Case, samples: Any) -> Any:
+    def span_of(self, other: SolvedDesign, samples: Any) -> Any:
         if not self.clock.alone:
             return super().span_of(other, samples)
         return samples * (other.model.subgroup_size or 1)
 
-    def figures_of(self, other: Case) -> list[float]:
+    def figures_of(self, other: SolvedDesign) -> list[float]:
         alpha, beta, *lengths = other.own_figures()
         size = self.span_of(other, 1) if self.clock.alone else 1
         return [alpha, beta, *(size * length for length in lengths)]
@@ -58,8 +58,8 @@ class SamplingCase(TableTestCase):
     @cached_property
     def spans(self) -> list[Span]:
         """The table in spans of samples, without those at which nothing can be decided."""
-        plan = self.procedure
-        found = spans(plan.accept[: plan.max_n], plan.reject[: plan.max_n])
+        spec = self.procedure
+        found = spans(spec.accept[: spec.max_n], spec.reject[: spec.max_n])
         return [span for span in found if (span.accept, span.reject) != (None, None)]
 
     @property
@@ -78,7 +78,7 @@ class SamplingCase(TableTestCase):
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
-        if (lot := self.plan.lot_size) is None:
+        if (lot := self.spec.lot_size) is None:
             return
         levels = self.model.at0, self.model.at1
         held = [round(level * lot) for level in levels]
@@ -101,17 +101,17 @@ class SamplingCase(TableTestCase):
         return known | {"last_accept": self.spans[-1].accept}
 
     def settings_table(self) -> Table:
-        plan, last = self.procedure, self.spans[-1]
+        spec, last = self.procedure, self.spans[-1]
         rows: list[Row] = [
-            (f"Most {self.piece}s", plan.max_n * self.size),
+            (f"Most {self.piece}s", spec.max_n * self.size),
             ("Last accept number", last.accept),
         ]
-        if plan.lot_size is not None:
-            rows.append(("Lot size", plan.lot_size))
+        if spec.lot_size is not None:
+            rows.append(("Lot size", spec.lot_size))
         return Table("Settings", (Column("Setting"), Column("Value")), tuple(rows))
 
     def settings_text(self, digits: int = 4) -> str:
-        lot = f", lot of {self.plan.lot_size:,}" if self.plan.lot_size else ""
+        lot = f", lot of {self.spec.lot_size:,}" if self.spec.lot_size else ""
         return f"up to {self.amount(self.procedure.max_n)}{lot}"
 
     def rule(self) -> str:
@@ -129,7 +129,7 @@ class SamplingCase(TableTestCase):
             "The risks and average sample numbers come from following the distribution of the "
             "total count through the table, with no approximation."
         )
-        if (lot := self.plan.lot_size) is not None:
+        if (lot := self.spec.lot_size) is not None:
             text += (
                 f" Items are drawn without replacement from a lot of {lot:,}, whose number of "
                 "defectives is its quality times its size, rounded."
@@ -145,7 +145,7 @@ class SamplingCase(TableTestCase):
 
     def assumptions(self) -> str:
         source = "independent and follow the stated model"
-        if self.plan.lot_size is not None:
+        if self.spec.lot_size is not None:
             source = "drawn at random from the whole lot"
         return (
             f"The figures assume that the {self.piece}s are {source}, and that inspection makes no "
@@ -154,7 +154,7 @@ class SamplingCase(TableTestCase):
 
     def _in_whole_defectives(self, at: Array) -> Array:
         """Those true values that a lot can have, besides the two quality levels."""
-        if (lot := self.plan.lot_size) is None:
+        if (lot := self.spec.lot_size) is None:
             return at
         levels = {round(level * lot): level for level in (self.model.at0, self.model.at1)}
         held = dict.fromkeys(round(each * lot) for each in at.tolist())

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 from cusumgui.design.spec import Key, Mode
 from cusumgui.models.base import Model
 from cusumgui.procedures import SamplingPlan
-from cusumgui.results.solved.decision import RISK_KEYS, DecisionPlan
+from cusumgui.results.solved.decision import RISK_KEYS, DecisionSpec
 
 NO_NUMBER = "-"
 """In a file, which has no word for None."""
@@ -24,7 +24,7 @@ def written_numbers(column: Iterable[int | None]) -> Numbers:
     return tuple(NO_NUMBER if cell is None else cell for cell in column)
 
 
-class SamplingKeys(DecisionPlan, frozen=True, kw_only=True):
+class SamplingPlanSpec(DecisionSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "sampling-plan"
     name: ClassVar[str] = "Sampling plan"
     label: ClassVar[str] = "Sampling plan (accept or reject)"
@@ -85,8 +85,8 @@ class SamplingKeys(DecisionPlan, frozen=True, kw_only=True):
             accept, reject = read_numbers(self.accept), read_numbers(self.reject)
             return SamplingPlan(model, accept, reject, self.lot_size)
         make: Any = SamplingPlan.design if self.slope is None else SamplingPlan.from_lines
-        plan: SamplingPlan = make(model, **self.given)
-        return plan
+        spec: SamplingPlan = make(model, **self.given)
+        return spec
 
     def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
         accept, reject = (

@@ -3,24 +3,24 @@
 from cusumgui.catalog.sprt import decisions, fractions, savings, sheet
 from cusumgui.catalog.sprt.data import SprtView
 from cusumgui.catalog.sprt.form import SprtForm
-from cusumgui.catalog.sprt.solved import SprtCase
-from cusumgui.catalog.sprt.spec import SprtPlan
-from cusumgui.results.register import Kind
+from cusumgui.catalog.sprt.solved import SolvedSprt
+from cusumgui.catalog.sprt.spec import SprtSpec
+from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, run_length, summary
 from cusumgui.results.sections.compare import decisions as compare
 
 __all__ = ["KIND", "SprtPlan"]
 
-KIND = Kind(
-    SprtPlan,
-    SprtCase,
+ENTRY = ProcedureEntry(
+    SprtSpec,
+    SolvedSprt,
     (
-        summary.CHAPTER,
-        fractions.CHAPTER,
-        savings.CHAPTER,
-        decisions.CHAPTER,
-        run_length.CHAPTER,
-        compare.CHAPTER,
+        summary.SECTION,
+        fractions.SECTION,
+        savings.SECTION,
+        decisions.SECTION,
+        run_length.SECTION,
+        compare.SECTION,
         *defaults.CLOSING,
     ),
     form=SprtForm,

@@ -6,23 +6,23 @@ from itertools import islice
 
 import numpy as np
 
-from cusumgui.catalog.sprt.solved import SprtCase
+from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Axis, Block, Figure, Series, Table
 from cusumgui.content.spans import spans
 from cusumgui.content.wording import result_text
 from cusumgui.errors import InputError
 from cusumgui.procedures import SamplingPlan
-from cusumgui.results.section import Chapter
+from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import regions
 
 _MOST_SAMPLES = 200_000
 _MOST_ROWS = 300
 
 
-def _figure(case: SprtCase, columns: Sequence[Sequence[int | None]]) -> Figure:
+def _figure(solved: SolvedSprt, columns: Sequence[Sequence[int | None]]) -> Figure:
     """The two lines, with marks at the samples where they alone would mislead: at the end of each
     group, and at a cap, where every total decides."""
-    test, last = case.procedure, len(columns[0])
+    test, last = solved.procedure, len(columns[0])
     slope, *heights = test.decision_lines()
     top, capped = 1.05 * (slope * last + max(heights) + 1), last == test.max_n
     grouped = test.model.subgroup_size != 1 and last <= regions.MOST_MARKED
@@ -46,14 +46,14 @@ def _figure(case: SprtCase, columns: Sequence[Sequence[int | None]]) -> Figure:
     )
 
 
-def _blocks(case: SprtCase) -> Iterator[Block]:
-    test = case.procedure
-    usual = math.ceil(5 * max(case.result.asn0, case.result.asn1, 3))
+def _blocks(solved: SolvedSprt) -> Iterator[Block]:
+    test = solved.procedure
+    usual = math.ceil(5 * max(solved.result.asn0, solved.result.asn1, 3))
     last = min(test.max_n or usual, _MOST_SAMPLES)
     columns = test.decision_numbers(last)
     listed = list(islice(spans(*columns), _MOST_ROWS))
     rows, first = [(span.text(), span.accept, span.reject) for span in listed], listed[-1].last + 1
-    yield _figure(case, columns)
+    yield _figure(solved, columns)
     note = "An empty cell means that this decision cannot be made yet."
     if test.max_n and first - 1 < test.max_n <= _MOST_SAMPLES:
         note += f" From sample {first:,} to the one before the last, follow the lines."
@@ -68,19 +68,19 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     )
 
 
-def _curtailed(case: SprtCase) -> Iterator[Block]:
+def _curtailed(solved: SolvedSprt) -> Iterator[Block]:
     """Where a capped test goes on after its decision is certain: the numbers that stop it then."""
-    test, result = case.procedure, case.result
+    test, result = solved.procedure, solved.result
     if test.max_n is None or test.max_n > _MOST_SAMPLES:
         return
     try:
-        plan = SamplingPlan(test.model, *test.decision_numbers(test.max_n)).curtailed()
+        spec = SamplingPlan(test.model, *test.decision_numbers(test.max_n)).curtailed()
     except InputError:  # The last sample can end only one way.
         return
-    found = plan.evaluate()
+    found = spec.evaluate()
     if found.asn0 + found.asn1 > (1 - 1e-9) * (result.asn0 + result.asn1):
         return
-    rows = list(spans(plan.accept, plan.reject))[-_MOST_ROWS:]
+    rows = list(spans(spec.accept, spec.reject))[-_MOST_ROWS:]
     asn0, asn1 = (result_text(asn, found.error) for asn in (found.asn0, found.asn1))
     yield Table(
         "Stopping as soon as the decision is certain",
@@ -92,7 +92,7 @@ def _curtailed(case: SprtCase) -> Iterator[Block]:
     )
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "decisions",
     "Accept and reject",
     {"The accept and reject numbers": _blocks, "The curtailed numbers": _curtailed},

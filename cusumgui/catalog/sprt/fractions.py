@@ -6,20 +6,20 @@ from typing import Protocol, cast, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cusumgui.catalog.sprt.solved import SprtCase
+from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import (
     Axis,
     Block,
     Column,
     Figure,
-    Rule,
+    ReferenceLine,
     Series,
     Table,
     column,
     rows_of,
 )
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.section import Chapter
+from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections.operating import OC_AXIS
 
 _TITLE = "Fraction nonconforming (%)"
@@ -39,13 +39,13 @@ class AgainstLimit(Protocol):
     def mean_at(self, share: ArrayLike) -> Array: ...
 
 
-def _blocks(case: SprtCase) -> Iterator[Block]:
-    model, error = cast(AgainstLimit, case.design.model), case.result.error
-    order = np.argsort(shares := model.share_past(case.points))
+def _blocks(solved: SolvedSprt) -> Iterator[Block]:
+    model, error = cast(AgainstLimit, solved.design.model), solved.result.error
+    order = np.argsort(shares := model.share_past(solved.points))
     percent = 100 * shares[order]
     x = Axis(_TITLE, limits=(0.0, min(float(percent[-1]), 200 * max(model.p0, model.p1))))
-    rules = (Rule("x", 100 * model.p0, "Good"), Rule("x", 100 * model.p1, "Bad"))
-    oc, asn = (case.values(name, case.points)[order] for name in ("oc", "asn"))
+    rules = (ReferenceLine("x", 100 * model.p0, "Good"), ReferenceLine("x", 100 * model.p1, "Bad"))
+    oc, asn = (solved.values(name, solved.points)[order] for name in ("oc", "asn"))
     yield Figure(
         "OC against the fraction", x, OC_AXIS, (Series("OC", percent, oc),), rules, small=True
     )
@@ -62,15 +62,15 @@ def _blocks(case: SprtCase) -> Iterator[Block]:
     at = model.mean_at(listed := np.unique([*within, model.p0, model.p1]))
     yield Table(
         "OC and ASN by fraction nonconforming",
-        (Column(_TITLE), case.at_column(), column("OC", error), column(y.title, error)),
-        rows_of(100 * listed, at, case.values("oc", at), model.n * case.values("asn", at)),
+        (Column(_TITLE), solved.at_column(), column("OC", error), column(y.title, error)),
+        rows_of(100 * listed, at, solved.values("oc", at), model.n * solved.values("asn", at)),
         "The fraction is that of single measurements past the limit, if they are normal with the "
         "stated sigma.",
-        case.design_rows(at),
+        solved.design_rows(at),
     )
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "fractions",
     "OC by fraction",
     {"The OC by fraction": _blocks},

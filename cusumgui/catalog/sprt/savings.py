@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from cusumgui.catalog.sprt.solved import SprtCase
+from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Block, Column, Row, Table, column
 from cusumgui.content.gaps import NO_VALUE
 from cusumgui.content.wording import saving_text
@@ -21,30 +21,30 @@ def _fixed_size(test: Sprt) -> int | None:
         return None
 
 
-def _operating(case: SprtCase) -> operating.Operating:
-    test, size = case.procedure, _fixed_size(case.procedure)
+def _operating(solved: SolvedSprt) -> operating.Operating:
+    test, size = solved.procedure, _fixed_size(solved.procedure)
     return operating.Operating(
-        case,
+        solved,
         {"": test},
-        case.points,
-        case.shifts,
+        solved.points,
+        solved.shifts,
         approximation=("Wald's", lambda at: (test.wald_oc(at), test.wald_asn(at))),
         sizes=[(f"Fixed-size test: n = {size}", size)] if size else [],
         note="Wald's approximation takes no account of the truncation." if test.max_n else "",
     )
 
 
-def _savings(case: SprtCase) -> Iterator[Block]:
-    test, plan, result = case.procedure, case.asked, case.result
-    alpha, beta = plan.given.get("alpha", result.alpha), plan.given.get("beta", result.beta)
+def _savings(solved: SolvedSprt) -> Iterator[Block]:
+    test, spec, result = solved.procedure, solved.asked, solved.result
+    alpha, beta = spec.given.get("alpha", result.alpha), spec.given.get("beta", result.beta)
     rivals: dict[str, Any] = {"Exact bounds": Sprt.design, "Wald's bounds": Sprt.wald}
-    own = {"risks": "Exact bounds", "wald": "Wald's bounds"}.get(plan.mode_name, "Your bounds")
+    own = {"risks": "Exact bounds", "wald": "Wald's bounds"}.get(spec.mode_name, "Your bounds")
     results: dict[str, tuple[Sprt, Any]] = {own: (test, result)}
     problems = []
     for name, make in rivals.items():
         if name != own and (own, name) != ("Your bounds", "Exact bounds"):
             try:
-                rival = make(case.model, alpha, beta, test.max_n)
+                rival = make(solved.model, alpha, beta, test.max_n)
                 results[name] = (rival, rival.evaluate())
             except (AccuracyError, InputError) as error:
                 problems.append(f"{name}: {error}")
@@ -80,4 +80,4 @@ def _savings(case: SprtCase) -> Iterator[Block]:
     )
 
 
-CHAPTER = operating.chapter(_operating).plus({"The savings": _savings})
+SECTION = operating.section_spec(_operating).plus({"The savings": _savings})

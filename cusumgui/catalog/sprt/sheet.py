@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cusumgui.catalog.sprt.solved import SprtCase
-from cusumgui.content.operator_sheet import Log, Plot, Sheet, number_text
+from cusumgui.catalog.sprt.solved import SolvedSprt
+from cusumgui.content.operator_sheet import Log, OperatorSheet, Plot, number_text
 from cusumgui.content.wording import directions, percent_text
 from cusumgui.formulas import Constant, call
 from cusumgui.numerics.decimals import significant
@@ -14,7 +14,7 @@ from cusumgui.procedures import Sprt
 from cusumgui.results.sheet.counted import AFRESH, counted_sheet, numbered, verdict
 from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Grid, Merit, roundest
+from cusumgui.results.sheet.rounding import Merit, Rounding, roundest
 from cusumgui.results.solved.base import Result
 
 _MOST_SAMPLES = 20_000
@@ -28,12 +28,14 @@ class _Lines(NamedTuple):
     intercepts: tuple[float, float, float]
 
 
-def sheet(case: SprtCase) -> Sheet:
-    test, model = case.procedure, case.model
+def sheet(solved: SolvedSprt) -> OperatorSheet:
+    test, model = solved.procedure, solved.model
     if model.discrete:
-        ample = max(math.ceil(10 * max(case.result.asn0, case.result.asn1)), Log.rows)
-        return counted_sheet(case, *test.decision_numbers(min(test.max_n or ample, _MOST_SAMPLES)))
-    floor, designed, at = Floor(case), case.results(), np.array([model.at0, model.at1])
+        ample = max(math.ceil(10 * max(solved.result.asn0, solved.result.asn1)), Log.rows)
+        return counted_sheet(
+            solved, *test.decision_numbers(min(test.max_n or ample, _MOST_SAMPLES))
+        )
+    floor, designed, at = Floor(solved), solved.results(), np.array([model.at0, model.at1])
 
     def figures(lines: _Lines) -> list[float]:
         good, bad = lines.test.oc(at).tolist()
@@ -51,20 +53,20 @@ def sheet(case: SprtCase) -> Sheet:
     # α comes from a difference, and so has the absolute error of the OC.
     error = max(lines.test.evaluate().error, 1e-15 / max(own[0].value, 1e-15))
     steps, log = _log(lines, floor)
-    table = figures_table(case, own, error, designed)
-    return Sheet(lines.test, steps, _promise(case, own, error), table, log)
+    table = figures_table(solved, own, error, designed)
+    return OperatorSheet(lines.test, steps, _promise(solved, own, error), table, log)
 
 
-def _promise(case: SprtCase, results: list[Result], error: float) -> str:
+def _promise(solved: SolvedSprt, results: list[Result], error: float) -> str:
     alpha, beta = (percent_text(each.value, error) for each in results[:2])
-    good, bad = map(case.at_text, (case.model.at0, case.model.at1))
+    good, bad = map(solved.at_text, (solved.model.at0, solved.model.at1))
     return (
         f"With these numbers good quality ({good}) is rejected with a chance of {alpha}, and bad "
         f"quality ({bad}) is accepted with a chance of {beta}."
     )
 
 
-def _rounded(test: Sprt, floor: Floor, grid: Grid) -> _Lines:
+def _rounded(test: Sprt, floor: Floor, grid: Rounding) -> _Lines:
     factor, centre = floor.log_ratio(test.model)
     accept, reject, last = ((z - test.start) / factor for z in (test.a, test.b, test.cut))
     size, slope = abs(reject - accept) / 2, grid.near(centre, floor.change)

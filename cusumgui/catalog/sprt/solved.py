@@ -3,30 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cusumgui.catalog.sprt.spec import SprtPlan
+from cusumgui.catalog.sprt.spec import SprtSpec
 from cusumgui.content.blocks import Table
 from cusumgui.content.wording import directions, setting_text
 from cusumgui.procedures import Sprt
 from cusumgui.results.sections import method
-from cusumgui.results.solved.decision import DecisionCase
+from cusumgui.results.solved.decision import SolvedTest
 from cusumgui.results.solved.process_units import ShopFloor
 
 
-class SprtCase(DecisionCase):
+class SolvedSprt(SolvedTest):
     procedure: Sprt
-    plan: SprtPlan
+    spec: SprtSpec
 
     other_sizes = "Where sizes differ, n is the total size so far divided by {}."
 
     @property
     def title(self) -> str:
-        return "SPRT" if self.plan.max_n is None else "Truncated SPRT"
+        return "SPRT" if self.spec.max_n is None else "Truncated SPRT"
 
     @property
     def costly(self) -> bool:
         if self.model.discrete:  # A curve shares its matrices, unless the counts are large.
             return self.model.step_sd > 20
-        return self.plan.max_n is not None or super().costly
+        return self.spec.max_n is not None or super().costly
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
@@ -36,12 +36,12 @@ class SprtCase(DecisionCase):
                 yield "With Wald's bounds a true risk is above the one that you asked for."
         elif "alpha" in asked and self.model.discrete:
             yield "On counts the risks move in steps, so the true ones are below your targets."
-        if self.plan.cut and "alpha" in asked:
+        if self.spec.cut and "alpha" in asked:
             yield (
-                f"To meet the risks within {self.plan.max_n:,} samples, the cut at the last one "
-                f"has moved from 0 to {setting_text(self.plan.cut)}."
+                f"To meet the risks within {self.spec.max_n:,} samples, the cut at the last one "
+                f"has moved from 0 to {setting_text(self.spec.cut)}."
             )
-        if max(result.asn0, result.asn1) < 1.1 and self.plan.max_n != 1:
+        if max(result.asn0, result.asn1) < 1.1 and self.spec.max_n != 1:
             yield self.plain_change()
 
     def settings_table(self) -> Table:
@@ -72,6 +72,6 @@ class SprtCase(DecisionCase):
         subject = "The risks and average sample numbers"
         if self.model.discrete:
             return f"{subject} {method.COUNTED}"
-        if self.plan.max_n is not None:
+        if self.spec.max_n is not None:
             return f"{subject} come from following the test's distribution to its last sample."
         return f"{subject} {method.SOLVED} {method.IDENTITY}"

@@ -7,10 +7,10 @@ from cusumgui.design.spec import Key, Mode
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
-from cusumgui.results.solved.decision import RISK_KEYS, DecisionPlan
+from cusumgui.results.solved.decision import RISK_KEYS, DecisionSpec
 
 
-class SprtPlan(DecisionPlan, frozen=True, kw_only=True):
+class SprtSpec(DecisionSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "sprt"
     name: ClassVar[str] = "SPRT"
     label: ClassVar[str] = "Sequential test (SPRT)"

@@ -11,7 +11,7 @@ from cusumgui.dataset.stages import resized, wanted_by
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.gui.data_tab import memory
-from cusumgui.monitoring.arl0_range import Guard
+from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.results.data.advice import Advice
@@ -48,7 +48,7 @@ class Charted:
     has_sigma: bool
     estimable: bool
     stageable: bool
-    guardable: bool
+    has_arl0_range: bool
     mask: Callable[[int], Masked] | None
     masked: Masked | None
     sized: Suggestion | None
@@ -56,8 +56,8 @@ class Charted:
 
 
 def _charted(analysis: Analysis) -> Charted:
-    samples, view, intake = analysis.reading.samples, analysis.view, analysis.model.intake
-    estimable, mask = intake.has_level and view.takes_baseline, view.mask()
+    samples, view, adapter = analysis.reading.samples, analysis.view, analysis.model.adapter
+    estimable, mask = adapter.has_level and view.takes_baseline, view.mask()
     return Charted(
         section=section_of(analysis, guarded=False),
         account=analysis.reading.account(),
@@ -66,10 +66,10 @@ def _charted(analysis: Analysis) -> Charted:
         axis=analysis.label_name,
         offer=view.offer(),
         subgroups=len(samples.values) > len(samples),
-        has_sigma=intake.grouped,
+        has_sigma=adapter.grouped,
         estimable=estimable,
         stageable=estimable and view.takes_stages,
-        guardable=view.guardable,
+        has_arl0_range=view.has_arl0_range,
         mask=mask,
         masked=mask(analysis.source.mask_at) if mask else None,
         sized=_sized(analysis) if estimable and analysis.fit is None else None,
@@ -77,7 +77,7 @@ def _charted(analysis: Analysis) -> Charted:
 
 
 def _sized(analysis: Analysis) -> Suggestion | None:
-    size = analysis.model.intake.usual_size(analysis.run.measures)
+    size = analysis.model.adapter.commonest_size(analysis.run.measures)
     try:
         design = resized(analysis.design, size, analysis.count)
     except InputError:
@@ -106,7 +106,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     yield charted
     if (guard := analysis.view.guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
-        if isinstance(guard, Guard) and guard.chart is not None:
+        if isinstance(guard, Arl0Range) and guard.chart is not None:
             guarded, limit = guarded_design(analysis, guard.chart)
             charted = replace(charted, guarded=Suggestion(guarded, f"Guarded {limit}"))
         yield charted

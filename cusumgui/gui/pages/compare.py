@@ -4,14 +4,14 @@ from PySide6.QtWidgets import QComboBox, QInputDialog, QPushButton, QSizePolicy
 
 from cusumgui.errors import InputError
 from cusumgui.gui.pages.page import StudyPage
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip, warn
 from cusumgui.results import pins
 
 
 class ComparePage(StudyPage):
-    def __init__(self, key: str, answers: Answers, pinning: Pinning) -> None:
+    def __init__(self, key: str, answers: LiveResults, pinning: Pinning) -> None:
         super().__init__(key, answers)
         self._names: list[str] = []
         self.chosen = QComboBox(placeholderText="No pinned design")

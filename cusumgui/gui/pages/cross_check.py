@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QPushButton
 
 from cusumgui.content.blocks import Section
 from cusumgui.gui.pages.page import SectionPage
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import PlainLabel
 
 
 class CrossCheckPage(SectionPage):
-    def __init__(self, key: str, answers: Answers) -> None:
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__(key, answers)
         self.worker = Worker(self)
         self._checked: object = None
@@ -43,7 +43,7 @@ class CrossCheckPage(SectionPage):
     def _subject(self) -> object:
         """What the check depends on, unlike a title or a pin."""
         design = self.editor.form.design
-        return design and (design.model, design.plan, design.tuned_for)
+        return design and (design.model, design.spec, design.tuned_for)
 
     def _outdate(self) -> None:
         self.button.setEnabled(self.editor.valid)

@@ -3,12 +3,12 @@
 from PySide6.QtGui import QShowEvent
 
 from cusumgui.gui.data_tab import DataTab
-from cusumgui.gui.pages.page import Page
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.pages.page import TabPage
+from cusumgui.gui.state.live_results import LiveResults
 
 
-class DataPage(Page):
-    def __init__(self, key: str, answers: Answers) -> None:
+class DataPage(TabPage):
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__(key, answers)
         self.tab = DataTab(answers.snapshot)
         self.column.addWidget(self.tab)

@@ -6,7 +6,7 @@ from cusumgui.catalog.cusum.design_map import dragged, dragged_along
 from cusumgui.content.blocks import Figure
 from cusumgui.design.design import Design
 from cusumgui.gui.pages.page import StudyPage
-from cusumgui.gui.state.answers import Answers, Stages
+from cusumgui.gui.state.live_results import LiveResults, Stages
 from cusumgui.gui.views.handle import Handle
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.results.headline import Headline
@@ -16,7 +16,7 @@ _EDGE = 0.1
 
 
 class MapPage(StudyPage):
-    def __init__(self, key: str, answers: Answers) -> None:
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__(key, answers)
         self.handle: Handle | None = None
         self.keep_arl0 = QCheckBox("&Keep the in-control ARL")

@@ -6,17 +6,17 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from cusumgui.content.blocks import Action, Section
 from cusumgui.gui.form.panel import Entries
-from cusumgui.gui.state.answers import Answers, Stages
+from cusumgui.gui.state.live_results import LiveResults, Stages
 from cusumgui.gui.views.section import SectionView
 
 
-class Page(QWidget):
+class TabPage(QWidget):
     """A tab. It is computed only while it is in view."""
 
     acted = Signal(Action)
     """The user has taken up one of its offers."""
 
-    def __init__(self, key: str, answers: Answers) -> None:
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__()
         self.key = key
         self.answers = answers
@@ -30,10 +30,10 @@ class Page(QWidget):
         return None
 
 
-class SectionPage(Page):
+class SectionPage(TabPage):
     """A section under a bar of controls."""
 
-    def __init__(self, key: str, answers: Answers) -> None:
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__(key, answers)
         self.view = SectionView()
         self.view.acted.connect(self.acted)
@@ -46,7 +46,7 @@ class SectionPage(Page):
 class StudyPage(SectionPage):
     """The study's section of the same key, with the entries that belong above it."""
 
-    def __init__(self, key: str, answers: Answers) -> None:
+    def __init__(self, key: str, answers: LiveResults) -> None:
         super().__init__(key, answers)
         self.entries = Entries(self.editor, inline=True)
         self.bar.addWidget(self.entries, 1)

@@ -8,9 +8,9 @@ from cusumgui.content.blocks import Action
 from cusumgui.gui.pages.compare import ComparePage
 from cusumgui.gui.pages.cross_check import CrossCheckPage
 from cusumgui.gui.pages.design_map import MapPage
-from cusumgui.gui.pages.page import Page, StudyPage
+from cusumgui.gui.pages.page import StudyPage, TabPage
 from cusumgui.gui.pages.robustness import RobustnessPage
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.study.study import tabs
 
@@ -18,9 +18,9 @@ from cusumgui.study.study import tabs
 class ResultTabs(QWidget):
     page_built = Signal(QWidget)
 
-    def __init__(self, answers: Answers, pinning: Pinning) -> None:
+    def __init__(self, answers: LiveResults, pinning: Pinning) -> None:
         super().__init__()
-        self.pages: dict[str, Page] = {}
+        self.pages: dict[str, TabPage] = {}
         self.keys: list[str] = []
         self._answers = answers
         self._pinning = pinning
@@ -41,10 +41,10 @@ class ResultTabs(QWidget):
         answers.outdated.connect(self._list_tabs)
 
     @property
-    def current(self) -> Page:
+    def current(self) -> TabPage:
         return self.pages[self.keys[self.bar.currentIndex()]]
 
-    def show_tab(self, key: str) -> Page:
+    def show_tab(self, key: str) -> TabPage:
         """Bring a tab into view, where it applies to the design, and give the one in view."""
         if key == "cross-check":
             self._page(key)
@@ -86,7 +86,7 @@ class ResultTabs(QWidget):
         self._stack.setCurrentWidget(page)
         self._answers.focus_on(page.stages)
 
-    def _page(self, key: str) -> Page:
+    def _page(self, key: str) -> TabPage:
         if key not in self.pages:
             self.pages[key] = self._build(key)
             self._stack.addWidget(self.pages[key])
@@ -100,7 +100,7 @@ class ResultTabs(QWidget):
         else:
             self._answers.editor.apply(action.design, f"“{action.label}”")
 
-    def _build(self, key: str) -> Page:
+    def _build(self, key: str) -> TabPage:
         if key == "data":
             from cusumgui.gui.pages.data import DataPage  # Its readers would slow the launch.
 
@@ -109,5 +109,5 @@ class ResultTabs(QWidget):
             return ComparePage(key, self._answers, self._pinning)
         if key == "robustness":
             return RobustnessPage(key, self._answers, self._pinning)
-        kinds: dict[str, type[Page]] = {"map": MapPage, "cross-check": CrossCheckPage}
+        kinds: dict[str, type[TabPage]] = {"map": MapPage, "cross-check": CrossCheckPage}
         return kinds.get(key, StudyPage)(key, self._answers)

@@ -16,7 +16,7 @@ from cusumgui.design.design import Design, ReportSettings
 from cusumgui.gui.text_limits import MOST_IN_A_LINE, LimitedLine, LimitedText
 from cusumgui.gui.widgets import set_tip
 from cusumgui.render.export import PAPERS
-from cusumgui.study.study import chapters
+from cusumgui.study.study import report_sections
 
 FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}
 _DOCUMENTS = {"report": "Report", "sheet": "Operator's sheet"}
@@ -133,7 +133,7 @@ class ReportOptions(QWidget):
             return
         chosen, brief = self._design.report.sections, self.format.currentData() == ".pdf"
         self.sections.clear()
-        for key, title, usual in chapters(self._design, brief=brief):
+        for key, title, usual in report_sections(self._design, brief=brief):
             item = QListWidgetItem(title)
             item.setData(_KEY, key)
             ticked = usual if chosen is None else key in chosen

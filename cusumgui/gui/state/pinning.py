@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.design.design import Design
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.gui.widgets import new_action, warn
 from cusumgui.results import pins
@@ -17,7 +17,7 @@ class Pinning(QObject):
     noted = Signal(str)
     """What there is to say of the rivals that were asked for."""
 
-    def __init__(self, answers: Answers, parent: QObject | None = None) -> None:
+    def __init__(self, answers: LiveResults, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._answers = answers
         self._editor = answers.editor
@@ -45,7 +45,7 @@ class Pinning(QObject):
         if (study := self._answers.study) is not None:
             design = self._editor.design
             self.worker.submit(
-                lambda: pins.pinned(design, study.case), self._take_pin, self._refuse
+                lambda: pins.pinned(design, study.solved), self._take_pin, self._refuse
             )
 
     def _take_pin(self, design: Design) -> None:
@@ -58,7 +58,7 @@ class Pinning(QObject):
             self.rivals_asked.emit()
             self.noted.emit("Tuning the rival charts to this ARL0. An edit or Esc stops it.")
             self.worker.submit(
-                lambda: pins.with_rivals(design, study.case),
+                lambda: pins.with_rivals(design, study.solved),
                 self._take_rivals,
                 self._refuse,
                 label="Tuning the rival charts",

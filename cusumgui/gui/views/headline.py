@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
-from cusumgui.gui.state.answers import Answers
+from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
 from cusumgui.results.headline import Headline
@@ -70,7 +70,7 @@ class _KeyFigures(QWidget):
 class HeadlineView(QWidget):
     """Where there is no answer, the reason covers the old sentence, so that nothing jumps."""
 
-    def __init__(self, answers: Answers) -> None:
+    def __init__(self, answers: LiveResults) -> None:
         super().__init__()
         self._editor = answers.editor
         self.setAutoFillBackground(True)

@@ -114,7 +114,7 @@ def _in_two_lines(title: str) -> str:
     return title
 
 
-class Grid(QTableView):
+class TableWidget(QTableView):
     """The cells of a table, without its title and note."""
 
     def __init__(self) -> None:
@@ -248,7 +248,7 @@ class TableView(Captioned):
     """A table under its title and over its note."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
-        grid = Grid()
+        grid = TableWidget()
         super().__init__(grid, parent)
         self.grid = grid
 

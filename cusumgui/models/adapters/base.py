@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class Estimate:
     """The model's parameter as `level`, and the name of the `estimator`.
 
-    Measurements also have a `sigma`, with its law as `spread`, and the plain `overall_sd`.
+    Measurements also have a `sigma`, with its distribution as `spread`, and the plain `overall_sd`.
     """
 
     level: float
@@ -41,7 +41,7 @@ FitTest = Callable[[Measures], str | None]
 
 
 @dataclass(frozen=True)
-class Intake(ABC):
+class DataAdapter(ABC):
     """How one model takes data. Models of the same sort of data share a subclass."""
 
     model: "Model"
@@ -96,7 +96,7 @@ class Intake(ABC):
         """What a baseline would have to give, to leave the model as it is."""
         return Estimate(self.model.at0, "the design")
 
-    def usual_size(self, measures: Measures) -> float:
+    def commonest_size(self, measures: Measures) -> float:
         """The size that most of these samples have, or else their mean size."""
         if 2 * np.count_nonzero(measures.sizes == self.size) > len(measures.sizes):
             return float(self.size)
@@ -108,7 +108,7 @@ class Intake(ABC):
 
     def baseline_size(self, measures: Measures) -> float:
         """The size that a design takes from these samples as its baseline."""
-        return self.usual_size(measures)
+        return self.commonest_size(measures)
 
     def resized(self, size: float) -> "Model":
         """The model for samples of that size, if it has one to choose."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.recipe import Recipe
 from cusumgui.models.adapters.samples import Estimator, Samples
@@ -21,7 +21,7 @@ _NEAR = 1.25
 """Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
 
 
-class Counts(Intake):
+class Counts(DataAdapter):
     """X is one count. The samples may have sizes only if these are all the same."""
 
     reads = "counts"
@@ -80,7 +80,7 @@ class Rates(Counts):
             f"The samples have an exposure of {span}, and each was set against the count expected "
             f"in its own. Run lengths count samples of the design's {_text(self.exposure)}"
         )
-        if self.usual_size(measures) == self.exposure:
+        if self.commonest_size(measures) == self.exposure:
             yield f"{note}, and hold only roughly for these."
         else:
             yield f"{note}, and do not hold for these. Give the design the data's exposure."
@@ -102,7 +102,7 @@ class Rates(Counts):
     def rounded(self, estimate: Estimate) -> Estimate:
         return super().rounded(self._own(estimate))
 
-    def usual_size(self, measures: Measures) -> float:
+    def commonest_size(self, measures: Measures) -> float:
         """Of unequal samples: the design's exposure if it is near their mean, or a round one."""
         sizes = measures.sizes[measures.present]
         if not len(sizes) or sizes.min() == sizes.max():
@@ -112,7 +112,7 @@ class Rates(Counts):
 
     def baseline_size(self, measures: Measures) -> float:
         """An exposure that was given stays. That of 1 stands for none."""
-        return self.usual_size(measures) if self.exposure == 1 else self.exposure
+        return self.commonest_size(measures) if self.exposure == 1 else self.exposure
 
     def resized(self, size: float) -> "Model":
         if size == self.exposure:
@@ -129,7 +129,7 @@ def _text(size: float) -> str:
     return f"{significant(size, 7):,.15g}"
 
 
-class Defectives(Intake):
+class Defectives(DataAdapter):
     """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
 
     reads = "defectives"

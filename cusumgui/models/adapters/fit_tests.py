@@ -60,19 +60,19 @@ def _misfit(probabilities: Array, critical: float) -> bool:
     return bool(statistic * (1 + 0.75 / count) > max(critical, 0.001 * count))
 
 
-def law_of_times(measures: Measures) -> str | None:
-    """Whether times follow the model's law."""
+def fit_of_times(measures: Measures) -> str | None:
+    """Whether times follow the model's distribution."""
     model, times = measures.model, np.abs(_unrounded(measures.values))
-    if not _misfit(np.asarray(model.law(model.at0).cdf(model.statistic(times))), 1.96):
+    if not _misfit(np.asarray(model.distribution(model.at0).cdf(model.statistic(times))), 1.96):
         return None
     return f"The baseline's times fit the model's distribution badly, {DOUBT}."
 
 
-def law_of_counts(measures: Measures) -> str | None:
-    """Whether counts follow the model's law. Each is spread at random over its own chance."""
-    law, counts = measures.model.law(measures.model.at0), measures.values
+def fit_of_counts(measures: Measures) -> str | None:
+    """Whether counts follow the model's distribution. Each is spread at random over its own chance."""
+    distribution, counts = measures.model.distribution(measures.model.at0), measures.values
     spread = np.random.default_rng(0).random(len(counts))
-    if not _misfit(law.cdf(counts) - spread * law.pdf(counts), 1.96):
+    if not _misfit(distribution.cdf(counts) - spread * distribution.pdf(counts), 1.96):
         return None
     return f"The baseline's counts fit the model's distribution badly, {DOUBT}."
 
@@ -109,7 +109,7 @@ def dispersion(measures: Measures) -> str | None:
     """Whether counts vary as much as the model says."""
     model, present = measures.model, measures.present
     counts, shares = measures.x[present], measures.shares[present]
-    expected = model.law(model.at0).mean
+    expected = model.distribution(model.at0).mean
     if len(counts) < _LEAST:
         return None
     df = len(counts) - 1

@@ -9,14 +9,14 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
 from cusumgui.models.adapters.measures import LARGEST, Measures
 from cusumgui.models.adapters.recipe import Recipe
 from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.numerics.decimals import as_decimal, significant
 
 
-class _Singles(Intake):
+class _Singles(DataAdapter):
     def _measure(self, samples: Samples) -> Measures:
         self._refuse_sizes(samples)
         self._refuse_subgroups(samples)
@@ -37,7 +37,7 @@ class Times(_Singles):
 
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:
-        return {"autocorrelation": fit_tests.autocorrelation, "shape": fit_tests.law_of_times}
+        return {"autocorrelation": fit_tests.autocorrelation, "shape": fit_tests.fit_of_times}
 
     def _measure(self, samples: Samples) -> Measures:
         samples.refuse(samples.values < 0, "a time must be at least 0")

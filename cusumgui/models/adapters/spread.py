@@ -1,4 +1,4 @@
-"""Estimators of a normal process's sigma, each with its name and its sampling law."""
+"""Estimators of a normal process's sigma, each with its name and its sampling distribution."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Spread:
     cumulants: tuple[float, float, float]
 
     def ratio_at(self, probabilities: Array) -> Array:
-        """Quantiles of that ratio, from the shifted gamma law that has its cumulants."""
+        """Quantiles of that ratio, from the shifted gamma distribution that has its cumulants."""
         mean, variance, third = self.cumulants
         shape, scale = 4 * variance**3 / third**2, third / (2 * variance)
         return np.asarray(mean + scale * (special.gammaincinv(shape, probabilities) - shape))
@@ -103,12 +103,12 @@ def estimate_spread(samples: Samples, sizes: Array, estimator: Estimator) -> Spr
         most = np.fmax.reduceat(samples.values, samples.starts)
         spreads = (most - np.fmin.reduceat(samples.values, samples.starts))[several]
         name, factors = "R̄/d₂", [d2(size) for size in kinds.tolist()]
-        laws = [_range_cumulants(size) for size in kinds.tolist()]
+        distributions = [_range_cumulants(size) for size in kinds.tolist()]
     else:
         spreads = np.sqrt(squares / (counts - 1))
-        laws = [_sd_cumulants(size - 1) for size in kinds.tolist()]
-        name, factors = "s̄/c₄", [law[0] for law in laws]
-    mean, variance, third = repeats @ np.array(list(map(_scaled, laws, factors)))
+        distributions = [_sd_cumulants(size - 1) for size in kinds.tolist()]
+        name, factors = "s̄/c₄", [distribution[0] for distribution in distributions]
+    mean, variance, third = repeats @ np.array(list(map(_scaled, distributions, factors)))
     return Spread(
         float(np.mean(spreads / np.array(factors)[kind_of])),
         name,
@@ -122,11 +122,15 @@ def _between(means: Array, sizes: Array, estimator: Estimator) -> Spread:
     of_means = " of the means, times √n" if (sizes > 1).any() else ""
     if estimator == "range":
         ranges = np.abs(np.diff(means)) / np.sqrt((1 / sizes[1:] + 1 / sizes[:-1]) / 2)
-        law = _scaled(_moving_range_cumulants(len(ranges)), d2(2))
-        return Spread(float(ranges.mean()) / d2(2), f"mean moving range/1.128{of_means}", law)
+        distribution = _scaled(_moving_range_cumulants(len(ranges)), d2(2))
+        return Spread(
+            float(ranges.mean()) / d2(2), f"mean moving range/1.128{of_means}", distribution
+        )
     df = len(means) - 1
     sd = math.sqrt(sizes @ (means - np.average(means, weights=sizes)) ** 2 / df)
-    law = _sd_cumulants(df)
+    distribution = _sd_cumulants(df)
     if estimator == "sd":
-        return Spread(sd / law[0], f"s/c₄{of_means}", _scaled(law, law[0]))
-    return Spread(sd, f"sample standard deviation{of_means}", law)
+        return Spread(
+            sd / distribution[0], f"s/c₄{of_means}", _scaled(distribution, distribution[0])
+        )
+    return Spread(sd, f"sample standard deviation{of_means}", distribution)

@@ -12,7 +12,7 @@ from scipy import special
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import Estimate, FitTest, Intake
+from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
 from cusumgui.models.adapters.measures import LARGEST, Measures
 from cusumgui.models.adapters.recipe import MOST_ENTRIES, Recipe, scatter
 from cusumgui.models.adapters.samples import Estimator, Samples, Summary, listed
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _OWN_SIZE = "standardised by its own size"
 
 
-class _Subgroups(Intake):
+class _Subgroups(DataAdapter):
     reads = "measurements"
     grouped = True
 
@@ -61,7 +61,7 @@ class _Subgroups(Intake):
 
 
 @dataclass(frozen=True)
-class Means(_Subgroups):
+class SubgroupMeans(_Subgroups):
     """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
 
     summary: ClassVar[Summary | None] = "mean"
@@ -139,7 +139,7 @@ class Means(_Subgroups):
 
 
 @dataclass(frozen=True)
-class Variances(_Subgroups):
+class SubgroupVariances(_Subgroups):
     """X is a subgroup's variance over that in control, on `df` degrees of freedom.
 
     It is taken about the `known_mean` if there is one, and else about the subgroup's own.

@@ -17,7 +17,7 @@ from cusumgui.models.base import Model
 from cusumgui.models.custom.table import tabulated
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.ratio import RatioLaw, RatioTable
+from cusumgui.numerics.distributions.ratio import RatioDistribution, RatioTable
 from cusumgui.numerics.roots import crossing
 
 
@@ -73,8 +73,8 @@ class Custom(Model):
         ),
         Field(
             "ratio_only",
-            "I know only the ratio's law",
-            "Give the in-control law of the log-likelihood ratio in place of two distributions.",
+            "I know only the ratio's distribution",
+            "Give the in-control distribution of the log-likelihood ratio in place of two distributions.",
             "flag",
         ),
     )
@@ -128,8 +128,8 @@ class Custom(Model):
     def at1(self) -> float:
         return 1.0
 
-    def law(self, at: float) -> RatioLaw:
-        return _law(self, float(at))
+    def distribution(self, at: float) -> RatioDistribution:
+        return _distribution(self, float(at))
 
     @property
     def default_k(self) -> float:
@@ -141,8 +141,10 @@ class Custom(Model):
 
     def level(self, mean_x: float) -> float:
         """Held between 0 and 1, outside which the family may not exist."""
-        slope = self.law(0.5).sd ** 2
-        return crossing(lambda t: self.law(t).mean - mean_x, 0.5, slope, 0.0, 1.0, 1e-6 * slope)[0]
+        slope = self.distribution(0.5).sd ** 2
+        return crossing(
+            lambda t: self.distribution(t).mean - mean_x, 0.5, slope, 0.0, 1.0, 1e-6 * slope
+        )[0]
 
     def statistic(self, raw: ArrayLike) -> Array:
         values = np.asarray(raw, dtype=float)
@@ -171,7 +173,9 @@ class Custom(Model):
         if self.k0 is None:
             ends = np.array([f.ppf([0.005, 0.995]) for f in (self.f0, self.f1)])
         else:
-            ends = np.array([[w.mean - 3 * w.sd, w.mean + 3 * w.sd] for w in map(self.law, (0, 1))])
+            ends = np.array(
+                [[w.mean - 3 * w.sd, w.mean + 3 * w.sd] for w in map(self.distribution, (0, 1))]
+            )
         x = np.linspace(ends.min(), ends.max(), 241)
         with np.errstate(all="ignore"):
             if self.k0 is None:
@@ -202,7 +206,7 @@ class Custom(Model):
         return cls.from_arguments({name: values[name] for name in names})
 
     @property
-    def intake(self) -> Values:
+    def adapter(self) -> Values:
         return Values(self)
 
 
@@ -212,7 +216,7 @@ def _table(model: Custom) -> RatioTable:
 
 
 @lru_cache(maxsize=64)
-def _law(model: Custom, at: float) -> RatioLaw:
+def _distribution(model: Custom, at: float) -> RatioDistribution:
     table = _table(model)
     if math.isinf(table.log_total(at)):
         raise InputError(
@@ -220,4 +224,4 @@ def _law(model: Custom, at: float) -> RatioLaw:
             "its mass lies beyond the tails of both.",
             "at",
         )
-    return RatioLaw(table, at)
+    return RatioDistribution(table, at)

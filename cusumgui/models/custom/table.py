@@ -10,12 +10,14 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models import scipy_distributions
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.ratio import RatioLaw, RatioTable
+from cusumgui.numerics.distributions.ratio import RatioDistribution, RatioTable
 from cusumgui.numerics.distributions.ratio_table import branches
 
 _QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])
 _MASS_TOLERANCE = 1e-6
-_NO_KERNEL = "This is not the law of a log-likelihood ratio: the mean of exp(Z) must be 1, but"
+_NO_KERNEL = (
+    "This is not the distribution of a log-likelihood ratio: the mean of exp(Z) must be 1, but"
+)
 
 
 def tabulated(f0: Any, f1: Any, k0: Any) -> RatioTable:
@@ -25,7 +27,7 @@ def tabulated(f0: Any, f1: Any, k0: Any) -> RatioTable:
         with np.errstate(all="ignore"):
             if k0 is None:
                 _check_supports(f0, f1)
-                # The ratio's law is the same from any origin, and floats are finest near 0.
+                # The ratio's distribution is the same from any origin, and floats are finest near 0.
                 origin = scipy_distributions.described("f0", f0)["loc"]
                 given = [scipy_distributions.moved(f, -origin) for f in (f0, f1)]
             else:
@@ -34,7 +36,7 @@ def tabulated(f0: Any, f1: Any, k0: Any) -> RatioTable:
             typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
             table = RatioTable(branches(partial(_log_densities, given), _overlap(given), typical))
             _check_masses(table, kernel=k0 is not None)
-            if max(RatioLaw(table, t).error for t in (0.0, 1.0)) > 1e-4:
+            if max(RatioDistribution(table, t).error for t in (0.0, 1.0)) > 1e-4:
                 raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")
     except InputError as error:
         raise InputError(f"{field}: {error}", field) from None
@@ -48,7 +50,7 @@ def tabulated(f0: Any, f1: Any, k0: Any) -> RatioTable:
 
 
 def _log_densities(given: Sequence[Any], x: Array) -> tuple[Array, Array]:
-    """Of a pair, or of the two that an in-control law of the ratio stands for."""
+    """Of a pair, or of the two that an in-control distribution of the ratio stands for."""
     first = given[0].logpdf(x)
     return first, given[1].logpdf(x) if len(given) == 2 else first + x
 
@@ -81,7 +83,7 @@ def _check_masses(table: RatioTable, kernel: bool) -> None:
     if kernel and abs(table.log_totals[0]) <= _MASS_TOLERANCE:
         mean = table.log_totals[1]
         raise InputError(
-            f"{_NO_KERNEL} it is {f'{math.exp(mean):.7g}' if mean < 40 else 'vast'}. A normal law, "
+            f"{_NO_KERNEL} it is {f'{math.exp(mean):.7g}' if mean < 40 else 'vast'}. A normal distribution, "
             "for one, needs loc = −scale²/2."
         )
     raise InputError(

@@ -11,12 +11,12 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.measures import Measures
-from cusumgui.models.adapters.subgroups import Means
+from cusumgui.models.adapters.subgroups import SubgroupMeans
 from cusumgui.models.base import Model, ShiftUnit
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.normal import NormalLaw
+from cusumgui.numerics.distributions.normal import NormalDistribution
 
 _FAR = 1e100
 """A shift, in standard errors, past which nothing changes and squares would overflow."""
@@ -34,7 +34,7 @@ class NormalMean(Model):
     kind = "normal-mean"
     baseline, changed = "mu0", "mu1"
     domain = (-math.inf, math.inf)
-    symmetric = True
+    standard_normal = True
     stands_in_for = ("lognormal",)
     shift_units: ClassVar[tuple[ShiftUnit, ...]] = ("process", "sigmas", "percent")
     words = Words(
@@ -96,9 +96,9 @@ class NormalMean(Model):
     def plotted(self) -> str:
         return "measurement" if self.n == 1 else self.words.plotted
 
-    def law(self, at: float) -> NormalLaw:
+    def distribution(self, at: float) -> NormalDistribution:
         shift = (at - self.mu0) / (self.sigma / math.sqrt(self.n))
-        return NormalLaw(shift if -_FAR < shift < _FAR else math.copysign(_FAR, shift))
+        return NormalDistribution(shift if -_FAR < shift < _FAR else math.copysign(_FAR, shift))
 
     @property
     def step_sd(self) -> float:
@@ -127,7 +127,7 @@ class NormalMean(Model):
     def like(cls, baseline: Measures) -> Self:
         model = baseline.model
         n = model.subgroup_size or 1
-        return cls(0.0, model.law(model.at1).mean / math.sqrt(n), 1.0, n)
+        return cls(0.0, model.distribution(model.at1).mean / math.sqrt(n), 1.0, n)
 
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         sigma = self.sigma if sigma is None else sigma
@@ -139,5 +139,5 @@ class NormalMean(Model):
         return self.n
 
     @property
-    def intake(self) -> Means:
-        return Means(self, self.sigma)
+    def adapter(self) -> SubgroupMeans:
+        return SubgroupMeans(self, self.sigma)

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.subgroups import Variances
+from cusumgui.models.adapters.subgroups import SubgroupVariances
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
 from cusumgui.models.scale import ScaleModel
@@ -107,5 +107,5 @@ class NormalVariance(ScaleModel):
         return cls(values["sigma0"], values["sigma1"], n - (not known), mean)
 
     @property
-    def intake(self) -> Variances:
-        return Variances(self, self.df, self.mean)
+    def adapter(self) -> SubgroupVariances:
+        return SubgroupVariances(self, self.df, self.mean)

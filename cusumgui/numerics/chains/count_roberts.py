@@ -56,11 +56,11 @@ def _samples(statistic: Roberts, walks: Sequence[Walk]) -> tuple[Array, Array]:
     first, slope = walks[0], statistic.slope * walks[0].sign
     logs = LEAST_LOG - math.log1p(statistic.threshold), math.log(statistic.threshold)
     least, most = sorted(first.centre + log / slope for log in logs)
-    ends = np.clip([walk.law.reach() for walk in walks], least - 1, most + 1)
+    ends = np.clip([walk.distribution.reach() for walk in walks], least - 1, most + 1)
     counts = np.arange(math.floor(ends.min()), math.ceil(ends.max()) + 2.0)
-    chances = np.array([walk.law.pdf(counts) for walk in walks])
-    chances[:, 0] = [walk.law.cdf(counts[0]) for walk in walks]
-    chances[:, -1] = [walk.law.sf(counts[-2]) for walk in walks]
+    chances = np.array([walk.distribution.pdf(counts) for walk in walks])
+    chances[:, 0] = [walk.distribution.cdf(counts[0]) for walk in walks]
+    chances[:, -1] = [walk.distribution.sf(counts[-2]) for walk in walks]
     possible = chances.any(axis=0)
     ratios = np.exp(np.clip(slope * (counts - first.centre), -300.0, 300.0))
     return ratios[possible], chances[:, possible]
@@ -86,7 +86,7 @@ def _nodes(
         return points
 
     # Until R is as large as this, it grows by the 1 of each sample more than by chance.
-    variance = min(walk.centre, walk.law.support[1] - walk.centre)
+    variance = min(walk.centre, walk.distribution.support[1] - walk.centre)
     steady = max(1.0, 1 / (statistic.slope**2 * variance))
     even = steady * np.expm1(np.linspace(0.0, math.log1p(limit / steady), size * 3 // 4))
     values = likeliest(statistic.headstart, lambda r, ratio: (1 + r) * ratio, size // 16)

@@ -15,7 +15,7 @@ from cusumgui.progress import checkpoint
 _ALMOST_ONE = 1 - 1e-9
 
 
-class Means(NamedTuple):
+class ChainArls(NamedTuple):
     """A chain's ARL from its start, and from each of its states."""
 
     start: float
@@ -62,8 +62,8 @@ class Chain:
         return 1 + float(self.first @ self.arls) if np.isfinite(self.arls[0]) else np.inf
 
     @property
-    def means(self) -> Means:
-        return Means(self.arl, self.arls)
+    def means(self) -> ChainArls:
+        return ChainArls(self.arl, self.arls)
 
     def alarms(self, count: int) -> tuple[Array, Array]:
         """The chances, at samples 0 to `count`, of the first alarm and of none so far."""
@@ -73,7 +73,7 @@ class Chain:
 
     @cached_property
     def _settled(self) -> Array:
-        """The law of the state after a long run with no alarm, by inverse iteration."""
+        """The distribution of the state after a long run with no alarm, by inverse iteration."""
         resolvent, state = self.kernel.resolvent(_ALMOST_ONE), self.first[None]
         for _ in range(2000 if state.any() else 0):
             checkpoint()
@@ -83,7 +83,7 @@ class Chain:
                 return np.asarray(state[0])
         raise AccuracyError("This chart does not settle to a steady state before it alarms.")
 
-    def delays(self, after: Means, runs: Array | None) -> Array:
+    def delays(self, after: ChainArls, runs: Array | None) -> Array:
         """The ARL of `after`, on the same states, once this chain has run for each of `runs`.
 
         With None, that is after a long run.

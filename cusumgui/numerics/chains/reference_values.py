@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import blas, lapack, toeplitz
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import Law
+from cusumgui.numerics.distributions import Distribution
 from cusumgui.progress import checkpoint
 
 _MAX_STATES = 600
@@ -27,10 +27,12 @@ _MAX_WORK = 6e6
 class _Steps:
     """The chances of sign · X from `low` to `high`. The first has those of all lesser values."""
 
-    def __init__(self, law: Law, sign: int, low: int, high: int, leap: float) -> None:
+    def __init__(
+        self, distribution: Distribution, sign: int, low: int, high: int, leap: float
+    ) -> None:
         self._values = np.arange(low, high + 1)
-        self._chances = law.pdf(sign * self._values.astype(float))
-        self._chances[0] = law.cdf(float(low)) if sign > 0 else law.sf(-low - 1.0)
+        self._chances = distribution.pdf(sign * self._values.astype(float))
+        self._chances[0] = distribution.cdf(float(low)) if sign > 0 else distribution.sf(-low - 1.0)
         self._chances[self._values >= leap] = 0.0
 
     def arls(self, k: Fraction, size: int) -> Array:
@@ -65,7 +67,12 @@ class _Trial(NamedTuple):
 
 
 def quicker(
-    before: Law, after: Law, arl0: float, to_beat: float, widest: float, shewhart: float | None
+    before: Distribution,
+    after: Distribution,
+    arl0: float,
+    to_beat: float,
+    widest: float,
+    shewhart: float | None,
 ) -> Iterator[Fraction]:
     """Values of k, each of whose charts reaches `arl0` with an ARL1 below all before it.
 
@@ -75,7 +82,10 @@ def quicker(
     low, high = math.floor(sign * before.mean), math.ceil(sign * after.mean)
     reach = min(math.ceil(widest), _MAX_STATES) + 2
     leap = math.inf if shewhart is None else sign * shewhart
-    steps = [_Steps(law, sign, low - reach, high + reach, leap) for law in (before, after)]
+    steps = [
+        _Steps(distribution, sign, low - reach, high + reach, leap)
+        for distribution in (before, after)
+    ]
     work = 0
 
     def tried(k: Fraction, size: int) -> _Trial:

@@ -11,7 +11,7 @@ from scipy import special
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
-from cusumgui.numerics.distributions import Law
+from cusumgui.numerics.distributions import Distribution
 from cusumgui.numerics.integral import mesh
 from cusumgui.numerics.integral.collocation import Collocation
 from cusumgui.numerics.integral.grids import Grid, Nystrom, gauss, lagrange
@@ -55,10 +55,10 @@ class Roberts:
     def low(self, walks: Sequence[Walk]) -> float:
         """y is never below its last step."""
         least = max(min(walk.reach[0] for walk in walks), LEAST_LOG / self.slope)
-        return min(least, self.high - walks[0].law.sd)
+        return min(least, self.high - walks[0].distribution.sd)
 
     def even_grid(self, walks: Sequence[Walk], level: int) -> Grid:
-        return Nystrom(self.low(walks), self.high, min(walks[0].law.sd, self._bend), level)
+        return Nystrom(self.low(walks), self.high, min(walks[0].distribution.sd, self._bend), level)
 
     def panel_grid(self, walks: Sequence[Walk], level: int) -> Grid:
         low, bend = self.low(walks), self._bend
@@ -87,7 +87,7 @@ class Roberts:
             if (
                 tilt is not None
                 and tilt * np.ptp(grid.breaks) < 300
-                and walk.drift < 8 * walk.law.sd
+                and walk.drift < 8 * walk.distribution.sd
             ):
                 own = rows * np.exp(tilt * (grid.nodes - origins[:, None]))
             else:
@@ -95,20 +95,20 @@ class Roberts:
             chains.append(_chain(grid, walk, origins, own, floored=True))
         return chains
 
-    def two_sided_chain(self, law: Law, size: int) -> Chain:
-        """Both statistics of a normal sample with this law, by collocation on a square.
+    def two_sided_chain(self, distribution: Distribution, size: int) -> Chain:
+        """Both statistics of a normal sample with this distribution, by collocation on a square.
 
         The ARL is a smooth function of the pair log(1 + R⁺), log(1 + R⁻).
         """
-        mean, start = law.mean, math.log1p(self.headstart)
-        # The samples that matter. Laws that have the same ones share the costly part.
+        mean, start = distribution.mean, math.log1p(self.headstart)
+        # The samples that matter. Distributions that have the same ones share the costly part.
         furthest = math.log(self.threshold) / self.slope + self.slope / 2
         low, high = (-math.inf, math.inf) if furthest < 8 else (mean - 7.5, mean + 7.5)
         made = _kept_square if size < 30 else _square
         square = made(self.slope, self.threshold, start, size, low, high)
         stop = special.ndtr(mean - square.top) + special.ndtr(square.bottom - mean)
         checkpoint()
-        weighted = square.lower * (square.weights * law.pdf(square.x))[:, None]
+        weighted = square.lower * (square.weights * distribution.pdf(square.x))[:, None]
         rows = (weighted @ square.upper).reshape(len(stop), -1)
         return Chain(Dense(rows[1:]), stop[1:], rows[0], float(stop[0]), signed=True)
 

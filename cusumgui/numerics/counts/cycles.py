@@ -16,11 +16,11 @@ _ENTRIES = 2**15
 class _Leg(NamedTuple):
     matrix: Array
     readout: Array
-    """[law, place, 3 · step]: the chances of that step's low exit, its high one, and going on."""
+    """[distribution, place, 3 · step]: the chances of that step's low exit, its high one, and going on."""
 
 
 class Readings:
-    """Each law's steps. Only its runs are kept: a million steps are soon read off them again."""
+    """Each distribution's steps. Only its runs are kept: a million steps are soon read off them again."""
 
     def __init__(self, totals: Totals) -> None:
         def step(move: Move) -> _Leg:
@@ -35,7 +35,7 @@ class Readings:
         self._legs, self._totals = Products(step, join), totals
 
     def up_to(self, count: int, least: float) -> Array:
-        """[law] → the rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
+        """[distribution] → the rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
         totals = self._totals
         state, steps = totals.start()[:, None], 0
         parts = [np.tile((0.0, 0.0, 1.0), (totals.count, 1, 1))]

@@ -1,6 +1,6 @@
 """How walks on counts end: by products of long runs, or if the window is wide, step by step.
 
-The laws of one family differ by a factor exp(t · total − steps · ψ(t)), so those of a whole curve
+The distributions of one family differ by a factor exp(t · total − steps · ψ(t)), so those of a whole curve
 share each run's matrix. Every term is positive, and the rarest exit keeps its digits.
 """
 
@@ -19,10 +19,10 @@ from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.distributions.counts import CountLaw
+    from cusumgui.numerics.distributions.counts import CountDistribution
 
 _FOLDS = 100.0
-"""Laws share matrices if their factor stays within this many e-folds over the window."""
+"""Distributions share matrices if their factor stays within this many e-folds over the window."""
 _MOST_ENTRIES = 50_000
 
 
@@ -40,33 +40,37 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
 # The search for a limit goes much the same way for one target as for the last.
 @lru_cache(maxsize=1024)
 def _solved(walks: tuple[Walk, ...], bounds: Bounds, start: float) -> tuple[Array, Array]:
-    laws, rule = counted(walks, bounds, start)
-    values, errors = np.empty((len(laws), 3)), np.empty(len(laws))
-    groups = sharing(laws, rule)
+    distributions, rule = counted(walks, bounds, start)
+    values, errors = np.empty((len(distributions), 3)), np.empty(len(distributions))
+    groups = sharing(distributions, rule)
     for number, group in enumerate(groups):
-        totals = Totals([laws[i] for i in group], rule)
+        totals = Totals([distributions[i] for i in group], rule)
         with stage(number, len(groups)):
             if totals.suits_runs():
                 values[group], errors[group] = SharedRuns(totals).exits()
             else:
                 for i in group:
-                    values[i], errors[i] = _stepped(Totals([laws[i]], rule))
+                    values[i], errors[i] = _stepped(Totals([distributions[i]], rule))
     # With k = 0 and no counts, the walk stays where it is. A CUSUM may as well start again there.
     values[values[:, 0] > 1e280] = (1.0, 1.0, 0.0) if walks[0].renews else (math.inf, 0.0, 0.0)
     return values, errors
 
 
-def sharing(laws: Sequence["CountLaw"], rule: CountRule) -> list[list[int]]:
-    """The indices of the laws that can share matrices."""
+def sharing(distributions: Sequence["CountDistribution"], rule: CountRule) -> list[list[int]]:
+    """The indices of the distributions that can share matrices."""
     reach, most = _FOLDS / (rule.width + abs(rule.centre)), max(2, _MOST_ENTRIES // rule.width)
 
-    def near(first: "CountLaw", law: "CountLaw") -> bool:
+    def near(first: "CountDistribution", distribution: "CountDistribution") -> bool:
         # A spread that soars is the sign of a pole in ψ, beside which that loses digits.
-        return law.natural - first.natural < reach and law.sd < 1e3 * first.sd
+        return distribution.natural - first.natural < reach and distribution.sd < 1e3 * first.sd
 
     groups: list[list[int]] = []
-    for i in sorted(range(len(laws)), key=lambda i: laws[i].natural):
-        if groups and len(groups[-1]) < most and near(laws[groups[-1][0]], laws[i]):
+    for i in sorted(range(len(distributions)), key=lambda i: distributions[i].natural):
+        if (
+            groups
+            and len(groups[-1]) < most
+            and near(distributions[groups[-1][0]], distributions[i])
+        ):
             groups[-1].append(i)
         else:
             groups.append([i])
@@ -88,12 +92,12 @@ def _stepped(totals: Totals) -> tuple[Array, float]:
 
 
 class _Leg(NamedTuple):
-    """What a run does: `matrix` under the base law, and each law's `factor` on that."""
+    """What a run does: `matrix` under the base distribution, and each distribution's `factor` on that."""
 
     matrix: Array
     factor: Array
     ends: Array
-    """[law, place] → (mean steps, chance of low, chance of high), times the place's scale."""
+    """[distribution, place] → (mean steps, chance of low, chance of high), times the place's scale."""
     moves: float
     """A bound on the mean number of moves that a walk makes in it, each with its rounding."""
     lasting: float
@@ -101,16 +105,19 @@ class _Leg(NamedTuple):
 
 
 class SharedRuns:
-    """Runs under the base law: the one whose walks last longest, so that no factor overflows."""
+    """Runs under the base distribution: the one whose walks last longest, so that no factor overflows."""
 
     def __init__(self, totals: Totals) -> None:
-        self._totals, laws, rule = totals, totals.members, totals.rule
+        self._totals, distributions, rule = totals, totals.members, totals.rule
 
-        def tilts_from(base: "CountLaw") -> Array:
-            tilts = [0.0 if law is base else law.natural - base.natural for law in laws]
+        def tilts_from(base: "CountDistribution") -> Array:
+            tilts = [
+                0.0 if distribution is base else distribution.natural - base.natural
+                for distribution in distributions
+            ]
             return np.array([tilts, [base.log_mgf(t) for t in tilts]])
 
-        base = laws[int(np.argmax((rule.centre, -1.0) @ tilts_from(laws[0])))]
+        base = distributions[int(np.argmax((rule.centre, -1.0) @ tilts_from(distributions[0])))]
         self._base = Totals([base], rule)
         self._tilts, self._cumulants = tilts_from(base)
         places = np.arange(rule.width)[:, None] - rule.width * (self._tilts < 0)
@@ -137,7 +144,7 @@ class SharedRuns:
         return Products(self._step, self._join)
 
     def exits(self) -> tuple[Array, Array]:
-        """Each law's (mean steps, chance of low, chance of high), and their relative error."""
+        """Each distribution's (mean steps, chance of low, chance of high), and their relative error."""
         totals, scales, rule = self._totals, self.scales.T, self._totals.rule
         state, result = totals.start() / scales, np.zeros((totals.count, 3))
         legs, moves, lasting = self.legs(), 0.0, 1.0

@@ -33,7 +33,7 @@ class Move(NamedTuple):
 class Run:
     """One step, or its two `parts` in turn.
 
-    In a `plain` run the window moves only at the start, so the law of a sum gives it in one go.
+    In a `plain` run the window moves only at the start, so the distribution of a sum gives it in one go.
     """
 
     move: Move

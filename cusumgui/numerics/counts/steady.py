@@ -13,22 +13,24 @@ from cusumgui.numerics.walk import Bounds, Walk
 
 
 class _Leg(NamedTuple):
-    """What a run does from each place, summed over the steps before which a law takes over."""
+    """What a run does from each place, summed over the steps before which a distribution takes over."""
 
     before: Array
     """[place, place after], where none does."""
     after: Array
-    """[law, place, place after], in the scales of the law's `SharedRuns`."""
+    """[distribution, place, place after], in the scales of the distribution's `SharedRuns`."""
     ends: Array
-    """[law, place] → (mean steps, chance of low, chance of high)."""
+    """[distribution, place] → (mean steps, chance of low, chance of high)."""
 
 
 def handed_over(walk: Walk, after: Sequence[Walk], bounds: Bounds, growth: float) -> Array:
     """Σ (1 + growth)ʲ `handovers`[j] from 0, which must converge."""
-    (first, *laws), rule = counted([walk, *after], bounds, 0.0)
-    own, result = Totals([first], rule), np.empty((len(laws), 3))
-    for group in sharing(laws, rule):
-        result[group] = _summed(own, SharedRuns(Totals([laws[i] for i in group], rule)), growth)
+    (first, *distributions), rule = counted([walk, *after], bounds, 0.0)
+    own, result = Totals([first], rule), np.empty((len(distributions), 3))
+    for group in sharing(distributions, rule):
+        result[group] = _summed(
+            own, SharedRuns(Totals([distributions[i] for i in group], rule)), growth
+        )
     return result
 
 

@@ -46,7 +46,7 @@ def cycles(walks: Sequence[Walk], bounds: Bounds) -> Iterator[Cycles]:
 
 
 class _Sums:
-    """[law, j, t]: the chance that j samples total t, kept for the longest j asked so far."""
+    """[distribution, j, t]: the chance that j samples total t, kept for the longest j asked so far."""
 
     def __init__(self, totals: Totals) -> None:
         self._totals, self._table = totals, totals.start()[:, None]
@@ -54,13 +54,15 @@ class _Sums:
     def up_to(self, steps: int, size: int) -> Array:
         if steps >= self._table.shape[1]:
             counts = np.arange(1.0, steps + steps // 8 + 2)[:, None, None]
-            table = self._totals.laws.total(counts).pdf(np.arange(float(self._totals.width)))
+            table = self._totals.distributions.total(counts).pdf(
+                np.arange(float(self._totals.width))
+            )
             self._table = np.concatenate([self._table[:, :1], table.transpose(1, 0, 2)], axis=1)
         return self._table[:, : steps + 1, :size]
 
 
 class CountStepper(Stepper):
-    """Within a move of many steps, the states come from the laws of sums, all at once."""
+    """Within a move of many steps, the states come from the distributions of sums, all at once."""
 
     @cached_property
     def _readings(self) -> dict[float, Readings | None]:
@@ -141,7 +143,7 @@ class CountStepper(Stepper):
         state, moves = np.ones((totals.count, totals.width)), []
         state[:, path[-1][0].size :] = 0.0
         # One that can never move is as good as back at 0, where its chart does not alarm either.
-        frozen = [law.mean == totals.rule.centre == 0 for law in totals.members]
+        frozen = [distribution.mean == totals.rule.centre == 0 for distribution in totals.members]
         state[frozen], ended = 0.0, np.zeros((totals.count, 3))
         for move in ahead:
             moves.append(move)
@@ -154,8 +156,8 @@ class CountStepper(Stepper):
         values = np.zeros((totals.count, totals.width, 3))
         values[frozen, :, 1] = 1.0
         sums, result = _Sums(totals), []
-        route: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
-        for number, (move, states) in enumerate(reversed(route)):
+        solver: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
+        for number, (move, states) in enumerate(reversed(solver)):
             if number % 16 == 0 or move.steps > 16:
                 checkpoint()
             if states is not None and move.steps == 1:
@@ -174,7 +176,7 @@ class CountStepper(Stepper):
         one = totals.transfer(move._replace(steps=1)).ends
 
         def after_sums(vectors: Array) -> Array:
-            """[law, j, place, column]: their expectation after j samples."""
+            """[distribution, j, place, column]: their expectation after j samples."""
             shifted = _spreading(vectors[:, :size][:, ::-1].transpose(0, 2, 1), size)[..., ::-1]
             flat = shifted.transpose(0, 2, 3, 1).reshape(len(vectors), size, size * 3)
             return np.asarray((spread @ flat).reshape(len(vectors), steps, size, 3))
@@ -211,10 +213,10 @@ class CountStepper(Stepper):
         alive, bounds = powers * cycle.alive, self.bounds
         if alive[-1] > 1e-9 or not cycle.low.any():
             raise unsettled()
-        # With k at an end of the counts, a law that takes over may stay where it is for ever.
+        # With k at an end of the counts, a distribution that takes over may stay where it is for ever.
         if (
             bounds.high - bounds.low < MATRIX_WIDTH
-            and self.walk.centre not in self.walk.law.support
+            and self.walk.centre not in self.walk.distribution.support
         ):
             return np.asarray(handed_over(self.walk, self.after, bounds, growth) / alive.sum())
         count = int(np.flatnonzero(alive > 1e-20)[-1]) + 1

@@ -1,4 +1,4 @@
-"""Walks on counts, exactly: the law of the total count, moved on within its window.
+"""Walks on counts, exactly: the distribution of the total count, moved on within its window.
 
 Where counts are rare the window stays put for many steps, and those are taken in one move.
 """
@@ -17,11 +17,11 @@ from cusumgui.numerics.counts.runs import Move, Run
 from cusumgui.numerics.walk import OPEN, Bounds, Walk, passed_counts
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.distributions.counts import CountLaw
+    from cusumgui.numerics.distributions.counts import CountDistribution
 
 _LONGEST_MOVE = 2**44
 MATRIX_WIDTH = 64
-"""Up to this many totals, a move is a matrix for all laws at once; past it, a convolution."""
+"""Up to this many totals, a move is a matrix for all distributions at once; past it, a convolution."""
 _RUNS_WIDTH = 1000
 """Up to this many, the matrices of runs fit in memory."""
 _MAX_WIDTH = 20_000
@@ -30,16 +30,16 @@ _MAX_WORK = 1.5e11
 
 
 class Transfer(NamedTuple):
-    """A move under each law. `jumps[law, width − 1 + j − i]` takes place i to place j."""
+    """A move under each distribution. `jumps[distribution, width − 1 + j − i]` takes place i to place j."""
 
     jumps: Array
     ends: Array
-    """[law, place] → (mean steps within the move, chance of low, chance of high)."""
+    """[distribution, place] → (mean steps within the move, chance of low, chance of high)."""
     size: int
     matrix: Array | None
 
     def forward(self, state: Array) -> tuple[Array, Array]:
-        """From [law, place]: the state after the move, and what the move adds to the exits."""
+        """From [distribution, place]: the state after the move, and what the move adds to the exits."""
         width = state.shape[1]
         if self.matrix is not None:
             both = (state[:, None] @ self.matrix)[:, 0]
@@ -50,7 +50,7 @@ class Transfer(NamedTuple):
         return after, (state[:, None] @ self.ends)[:, 0]
 
     def backward(self, values: Array) -> Array:
-        """From [law, place, column] after the move: their expectation before it."""
+        """From [distribution, place, column] after the move: their expectation before it."""
         if self.matrix is not None:
             return np.asarray(self.matrix[:, :, :-3] @ values)
         before = np.empty_like(values)
@@ -63,19 +63,24 @@ class Transfer(NamedTuple):
 
 def counted(
     walks: Sequence[Walk], bounds: Bounds, start: float
-) -> tuple[list["CountLaw"], CountRule]:
-    """The laws and the rule of these walks. Of two kinds of item, the rarer is counted."""
-    laws = [cast("CountLaw", walk.law) for walk in walks]
-    rule, most = CountRule.of(walks[0].sign, walks[0].centre, bounds, start), laws[0].support[1]
+) -> tuple[list["CountDistribution"], CountRule]:
+    """The distributions and the rule of these walks. Of two kinds of item, the rarer is counted."""
+    distributions = [cast("CountDistribution", walk.distribution) for walk in walks]
+    rule, most = (
+        CountRule.of(walks[0].sign, walks[0].centre, bounds, start),
+        distributions[0].support[1],
+    )
     rule = rule._replace(passed=passed_counts(walks[0].fence))
     if rule.width > _MAX_WIDTH:
         raise AccuracyError(
             f"The limit spans {rule.width:,} counts, and the exact solver stops at "
             f"{_MAX_WIDTH:,}. Counts this large are close to normal: chart their mean."
         )
-    if 2 * rule.centre > most and (mirrors := [m for law in laws if (m := law.mirrored())]):
+    if 2 * rule.centre > most and (
+        mirrors := [m for distribution in distributions if (m := distribution.mirrored())]
+    ):
         return mirrors, rule.mirrored(int(most))
-    return laws, rule
+    return distributions, rule
 
 
 def spent(state: Array, ends: Array) -> bool:
@@ -84,17 +89,23 @@ def spent(state: Array, ends: Array) -> bool:
 
 
 @lru_cache(maxsize=96)  # A search for a limit, and each step of a walk, ask for the same.
-def _table(laws: tuple["CountLaw", ...], function: str, first: int, last: int) -> Array:
+def _table(
+    distributions: tuple["CountDistribution", ...], function: str, first: int, last: int
+) -> Array:
     counts = np.arange(first, last + 1, dtype=float)
-    return np.asarray(getattr(laws[0].stacked(laws), function)(counts))
+    return np.asarray(getattr(distributions[0].stacked(distributions), function)(counts))
 
 
 class Totals:
-    """The moves of the total count under several laws of one family."""
+    """The moves of the total count under several distributions of one family."""
 
-    def __init__(self, members: Sequence["CountLaw"], rule: CountRule) -> None:
+    def __init__(self, members: Sequence["CountDistribution"], rule: CountRule) -> None:
         self.members, self.rule = tuple(members), rule
-        self.laws, self.count, self.width = members[0].stacked(members), len(members), rule.width
+        self.distributions, self.count, self.width = (
+            members[0].stacked(members),
+            len(members),
+            rule.width,
+        )
         self._transfers: dict[Move, Transfer] = {}
         self._work = 0.0
 
@@ -105,9 +116,13 @@ class Totals:
             return width <= MATRIX_WIDTH
         # A walk's mass falls by a factor e in about this many steps, of which it takes some 35.
         lives = sum(
-            2 / ((math.pi * law.sd / width) ** 2 + ((law.mean - centre) / law.sd) ** 2)
-            for law in self.members
-            if law.sd
+            2
+            / (
+                (math.pi * distribution.sd / width) ** 2
+                + ((distribution.mean - centre) / distribution.sd) ** 2
+            )
+            for distribution in self.members
+            if distribution.sd
         )
         steps = min(35 * lives, self.count * (self.rule.max_n or math.inf))
         return not centre or steps * min(2 * centre, 1.0) * (0.3 * width**2 + 1e4) > 2 * width**3
@@ -146,13 +161,13 @@ class Totals:
         return Transfer(jumps, ends, move.size, matrix)
 
     def _chances(self, function: str, steps: int, counts: Array) -> Array:
-        """[law, count]: that function of the total of so many samples, at counts in order."""
+        """[distribution, count]: that function of the total of so many samples, at counts in order."""
         middle, reach = math.floor(self.rule.centre), 16 * (self.width // 8 + 1) + 2
         if steps == 1 and max(abs(counts[0] - middle), abs(counts[-1] - middle)) <= reach:
             first = max(middle - reach, -1)
             table = _table(self.members, function, first, middle + reach)
             return table.take((counts - first).astype(int), axis=1, mode="clip")
-        return np.asarray(getattr(self.laws.total(float(steps)), function)(counts))
+        return np.asarray(getattr(self.distributions.total(float(steps)), function)(counts))
 
     def _jumps(self, move: Move) -> Array:
         counts = move.shift + np.arange(1.0 - self.width, self.width)
@@ -164,11 +179,11 @@ class Totals:
         return np.asarray(jumps[:, self.width - 1 + index - index[:, None]] * (index < size))
 
     def matrices(self, move: Move) -> Array:
-        """[law, place before, place after]."""
+        """[distribution, place before, place after]."""
         return self._matrices(self._jumps(move), move.size)
 
     def joined(self, run: Run, first: Array, second: Array) -> Array:
-        """Those for a run, or one law's alone, given those of its parts."""
+        """Those for a run, or one distribution's alone, given those of its parts."""
         if run.plain and run.move.steps > 32 and self.rule.passed == OPEN:
             return self.matrices(run.move).reshape(first.shape)
         product = first @ second
@@ -197,12 +212,14 @@ class Totals:
         totals = np.arange(size, dtype=float)
         if steps <= 256:
             counts = np.arange(1.0, steps)[:, None, None]
-            return np.asarray((totals == 0) + self.laws.total(counts).pdf(totals).sum(axis=0))
+            return np.asarray(
+                (totals == 0) + self.distributions.total(counts).pdf(totals).sum(axis=0)
+            )
         half = steps // 2
-        visits, spread = self._visits(half, size), self.laws.total(half).pdf(totals)
+        visits, spread = self._visits(half, size), self.distributions.total(half).pdf(totals)
         if size:
             visits += [np.convolve(a, b)[:size] for a, b in zip(visits, spread, strict=True)]
-        return visits + self.laws.total(steps - 1).pdf(totals) if steps % 2 else visits
+        return visits + self.distributions.total(steps - 1).pdf(totals) if steps % 2 else visits
 
     def start(self) -> Array:
         state = np.zeros((self.count, self.width))

@@ -10,7 +10,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral import concurrent
-from cusumgui.numerics.integral.grids import Cells
+from cusumgui.numerics.integral.grids import EqualCells
 from cusumgui.numerics.integral.refine import disagreement
 from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts
 from cusumgui.progress import checkpoint, stage
@@ -55,13 +55,15 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     """The walks' exits, from one sequence of grids."""
 
     def compute(cells: int) -> Array:
-        grid = Cells(bounds.low, bounds.high, cells)
+        grid = EqualCells(bounds.low, bounds.high, cells)
         return np.concatenate([concurrent.solve(grid, [w], [0.0], bounds, starts) for w in walks])
 
-    span = (bounds.high - bounds.low) / min(walk.law.sd for walk in walks)
+    span = (bounds.high - bounds.low) / min(walk.distribution.sd for walk in walks)
     smooth = not walks[0].edges and bounds.max_n is None
     values, error = extrapolated(compute, cells_for(span), smooth)
-    return Exits(values, error + [walk.law.error for walk in walks] * values[:, :, 0].max(axis=1))
+    return Exits(
+        values, error + [walk.distribution.error for walk in walks] * values[:, :, 0].max(axis=1)
+    )
 
 
 def count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
@@ -71,9 +73,9 @@ def count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
     are monotone in k, so the two chains enclose them.
     """
     span = bounds.high - bounds.low
-    reach = max(walk.law.reach()[1] - walk.law.reach()[0] for walk in walks)
+    reach = max(walk.distribution.reach()[1] - walk.distribution.reach()[0] for walk in walks)
     states = min(_MAX_STATES, _MAX_JUMPS / min(span + 1, reach + 1))
-    if walks[0].law.sd > 0.1:
+    if walks[0].distribution.sd > 0.1:
         states = min(states, 4000)
     if span > states:
         raise AccuracyError("The Markov chain has too many states for counts this large.")
@@ -108,7 +110,7 @@ def _kept(walk: Walk, centre: Fraction, distance: Fraction) -> Fraction:
 
     So a run of zeros that lands on a bound still does. Longer ways stay enclosed.
     """
-    extreme = walk.law.support[walk.sign * distance > 0]
+    extreme = walk.distribution.support[walk.sign * distance > 0]
     if math.isinf(extreme) or extreme == walk.centre:
         return distance
     return distance * (int(extreme) - centre) / (int(extreme) - typed(walk.centre))
@@ -120,7 +122,7 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
     from scipy.sparse.linalg import splu
 
     checkpoint()
-    unit, offset, law = centre.denominator, centre.numerator, walk.law
+    unit, offset, distribution = centre.denominator, centre.numerator, walk.distribution
     low, high, cut = (
         _kept(walk, centre, typed(end) - typed(start)) * unit for end in (*bounds[:2], 0.0)
     )
@@ -135,16 +137,19 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
         if walk.sign < 0:
             lines = over // unit, (under - 1) // unit
         first, second = (np.clip(line, fewest - 1, most) for line in lines)
-        chances = (law.cdf(first), law.sf(second))[:: walk.sign]
+        chances = (distribution.cdf(first), distribution.sf(second))[:: walk.sign]
         return np.stack([np.ones(len(points)), *chances], axis=1)
 
     width = math.ceil(bounds.high - bounds.low) + 1
-    first, last = max(0, offset // unit - width), min(law.support[1], offset // unit + width + 1)
+    first, last = (
+        max(0, offset // unit - width),
+        min(distribution.support[1], offset // unit + width + 1),
+    )
     counts = np.arange(int(max(first, fewest)), int(min(last, most)) + 1)
     targets = points[:, None] + walk.sign * (counts * unit - offset)
     row, count = np.nonzero((least <= targets) & (targets < beyond))
     matrix = sparse.csr_array(
-        (law.pdf(counts.astype(float))[count], (row, targets[row, count] - least + 1)),
+        (distribution.pdf(counts.astype(float))[count], (row, targets[row, count] - least + 1)),
         shape=(len(points), len(points)),
     )
     usual = ends(least, beyond)

@@ -38,10 +38,10 @@ def too_slow() -> AccuracyError:
 def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> Paths:
     """Batches of paths until the draws are spent."""
     low, high, cut = bounds.low - start, bounds.high - start, -start
-    if walk.law.discrete:
+    if walk.distribution.discrete:
         low, high, cut = CountRule.of(walk.sign, walk.centre, bounds, start).clear_bounds()
     reach = Bounds(low, high, bounds.max_n)
-    chance = float(walk.law.sf(0.0)) if walk.law.discrete else 1.0
+    chance = float(walk.distribution.sf(0.0)) if walk.distribution.discrete else 1.0
     entering = chance < _RARE and walk.sign > 0 and -walk.centre <= reach.low and reach.max_n != 1
     batches = [np.array([[1.0], [-walk.centre]])]
     draws, count, size = 0.0, 0, 200
@@ -71,7 +71,7 @@ def _by_steps(
         width = max(1, min(BLOCK // len(going), done // 2, (reach.max_n or 2**62) - done))
         if (budget := budget - width * len(going)) < 0:
             raise too_slow()
-        sums = totals[:, None] + walk.law.sample(rng, (len(going), width)).cumsum(axis=1)
+        sums = totals[:, None] + walk.distribution.sample(rng, (len(going), width)).cumsum(axis=1)
         moved = walk.sign * (sums - walk.centre * np.arange(done + 1, done + width + 1))
         ended = (moved >= reach.high) | (moved <= reach.low)
         ended[:, -1] |= done + width == reach.max_n
@@ -87,7 +87,7 @@ def _by_gaps(
     walk: Walk, reach: Bounds, size: int, rng: np.random.Generator, entering: bool, budget: float
 ) -> tuple[Array, float]:
     """The same for rare counts, and the work that it took. `entering` makes the first above 0."""
-    tails = walk.law.sf(np.arange(min(walk.law.reach()[1], 1e6) + 1))
+    tails = walk.distribution.sf(np.arange(min(walk.distribution.reach()[1], 1e6) + 1))
     low, high = sorted((walk.sign * reach.low, walk.sign * reach.high))
     result, work = np.empty((2, size)), 0.0
     going, steps, totals = np.arange(size), np.zeros(size), np.zeros(size)

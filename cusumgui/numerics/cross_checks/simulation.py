@@ -1,8 +1,8 @@
 """Estimates by simulation, with a change of measure for the rare exit.
 
 Of a CUSUM, only single walks are drawn. The exit against the drift is reached by drawing from
-the law that drifts towards it and weighting each path by its likelihood ratio, so its relative
-error does not grow with the limit. With the likelihood-ratio k that law is the other hypothesis,
+the distribution that drifts towards it and weighting each path by its likelihood ratio, so its relative
+error does not grow with the limit. With the likelihood-ratio k that distribution is the other hypothesis,
 and two sets of paths serve both.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.paths import BLOCK, DRAWS, MOST_PATHS, Paths, draw, too_slow
-from cusumgui.numerics.distributions import Law
+from cusumgui.numerics.distributions import Distribution
 from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
@@ -47,7 +47,9 @@ def _partner(walk: Walk, walks: Sequence[Walk]) -> tuple[float, Walk]:
         if tilt := walk.tilt_to(other):
             return tilt, other
     down, up = walk.support
-    if down < 0 < up and abs(walk.rare_tilt) < 30 / max(walk.law.sd, walk.law.discrete):
+    if down < 0 < up and abs(walk.rare_tilt) < 30 / max(
+        walk.distribution.sd, walk.distribution.discrete
+    ):
         return walk.rare_tilt, walk.tilted(walk.rare_tilt)
     return 0.0, walk
 
@@ -82,7 +84,9 @@ def _mean(values: Array, share: float) -> tuple[float, float]:
     return mean, spread / max(mean, 1e-300) + 1 / len(drawn)
 
 
-def mean_run_length(law: Law, rule: Rule, rng: np.random.Generator) -> tuple[float, float]:
+def mean_run_length(
+    distribution: Distribution, rule: Rule, rng: np.random.Generator
+) -> tuple[float, float]:
     """The ARL and its error from whole runs, for a chart that is not made of walks."""
     lengths, size = np.zeros(0), 200
     while len(lengths) < MOST_PATHS and (lengths.sum() < DRAWS or len(lengths) < 1000):
@@ -92,7 +96,7 @@ def mean_run_length(law: Law, rule: Rule, rng: np.random.Generator) -> tuple[flo
             checkpoint(min(1.0, lengths.sum() / DRAWS))
             if len(ended) > _LONGEST_RUN or (len(ended) > _LONGEST_RUN / 30 and not any(ended)):
                 raise too_slow()
-            states, alarmed = rule.update(states, law.sample(rng, states.shape[1]))
+            states, alarmed = rule.update(states, distribution.sample(rng, states.shape[1]))
             ended.append(int(alarmed.sum()))
             states = states[:, ~alarmed] if ended[-1] else states
         lengths = np.append(lengths, np.repeat(np.arange(1.0, len(ended) + 1), ended))

@@ -1,5 +1,10 @@
-"""Laws of one sample, one file each. A law names the route by which its walks are solved."""
+"""Distributions of one sample, one file each. A distribution names the route by which its walks are solved."""
 
-from cusumgui.numerics.distributions.base import NEGLIGIBLE, Edge, Law, SummableLaw
+from cusumgui.numerics.distributions.base import (
+    NEGLIGIBLE,
+    Distribution,
+    Edge,
+    SummableDistribution,
+)
 
-__all__ = ["NEGLIGIBLE", "Edge", "Law", "SummableLaw"]
+__all__ = ["NEGLIGIBLE", "Distribution", "Edge", "SummableDistribution"]

@@ -1,4 +1,4 @@
-"""What every law offers. Each belongs to an exponential family, so it can be tilted."""
+"""What every distribution offers. Each belongs to an exponential family, so it can be tilted."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,11 +9,11 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 
 if TYPE_CHECKING:
-    from cusumgui.numerics.solvers import Route
+    from cusumgui.numerics.solvers import Solver
 
 
 NEGLIGIBLE = 1e-19
-"""The mass that `Law.reach` leaves out on each side."""
+"""The mass that `Distribution.reach` leaves out on each side."""
 
 
 class Edge(NamedTuple):
@@ -29,19 +29,19 @@ class Edge(NamedTuple):
     power: int
 
 
-class Law(ABC):
+class Distribution(ABC):
     """A distribution on the line. `cdf` and `sf` both keep their relative accuracy."""
 
     discrete = False
 
     @property
     @abstractmethod
-    def route(self) -> "Route":
-        """The methods by which walks of this law are solved."""
+    def solver(self) -> "Solver":
+        """The methods by which walks of this distribution are solved."""
 
     @property
-    def summable(self) -> "SummableLaw | None":
-        """This law, if its sums are known in closed form."""
+    def summable(self) -> "SummableDistribution | None":
+        """This distribution, if its sums are known in closed form."""
         return None
 
     @property
@@ -90,8 +90,8 @@ class Law(ABC):
         """log E[exp(tX)], or inf."""
 
     @abstractmethod
-    def tilted(self, t: float) -> "Law":
-        """The law whose density is proportional to exp(tx) times this one's."""
+    def tilted(self, t: float) -> "Distribution":
+        """The distribution whose density is proportional to exp(tx) times this one's."""
 
     @abstractmethod
     def reach(self) -> tuple[float, float]:
@@ -101,8 +101,8 @@ class Law(ABC):
     def sample(self, rng: np.random.Generator, size: Any) -> Array: ...
 
 
-class SummableLaw(Law):
-    """A law whose sums are known in closed form."""
+class SummableDistribution(Distribution):
+    """A distribution whose sums are known in closed form."""
 
     @property
     def summable(self) -> Self:
@@ -110,7 +110,7 @@ class SummableLaw(Law):
 
     @abstractmethod
     def total(self, count: Any) -> Self:
-        """The law of a sum of `count` samples. With an array, `pdf`, `cdf` and `sf` broadcast."""
+        """The distribution of a sum of `count` samples. With an array, `pdf`, `cdf` and `sf` broadcast."""
 
     @abstractmethod
     def cut(self, chance: float, upper: bool) -> Array:

@@ -1,4 +1,4 @@
-"""The binomial law."""
+"""The binomial distribution."""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.distributions.stirling import log_poisson
 
 
 @dataclass(frozen=True)
-class BinomialLaw(CountLaw):
+class BinomialDistribution(CountDistribution):
     trials: int
     p: float
 
@@ -55,19 +55,19 @@ class BinomialLaw(CountLaw):
     def log_mgf(self, t: float) -> float:
         return self.trials * math.log1p(self.p * math.expm1(t)) if t < 600 else math.inf
 
-    def tilted(self, t: float) -> "BinomialLaw":
-        return BinomialLaw(self.trials, float(special.expit(self.natural + t)))
+    def tilted(self, t: float) -> "BinomialDistribution":
+        return BinomialDistribution(self.trials, float(special.expit(self.natural + t)))
 
-    def total(self, count: Any) -> "BinomialLaw":
-        return BinomialLaw(self.trials * count, self.p)
+    def total(self, count: Any) -> "BinomialDistribution":
+        return BinomialDistribution(self.trials * count, self.p)
 
     @classmethod
-    def stacked(cls, laws: Sequence[Self]) -> Self:
-        chances: Any = np.array([[law.p] for law in laws])
-        return cls(laws[0].trials, chances)
+    def stacked(cls, distributions: Sequence[Self]) -> Self:
+        chances: Any = np.array([[distribution.p] for distribution in distributions])
+        return cls(distributions[0].trials, chances)
 
-    def mirrored(self) -> "BinomialLaw":
-        return BinomialLaw(self.trials, 1 - self.p)
+    def mirrored(self) -> "BinomialDistribution":
+        return BinomialDistribution(self.trials, 1 - self.p)
 
     def sample(self, rng: np.random.Generator, size: Any) -> Array:
         if self.trials == 1:

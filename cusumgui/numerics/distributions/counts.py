@@ -1,4 +1,4 @@
-"""What the laws of counts share."""
+"""What the distributions of counts share."""
 
 import math
 from abc import abstractmethod
@@ -8,18 +8,18 @@ from typing import Any, Self
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import NEGLIGIBLE, SummableLaw
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.distributions import NEGLIGIBLE, SummableDistribution
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.solvers.counts import COUNTS
 
 
-class CountLaw(SummableLaw):
-    """A law on 0, 1, 2, ..."""
+class CountDistribution(SummableDistribution):
+    """A distribution on 0, 1, 2, ..."""
 
     discrete = True
 
     @property
-    def route(self) -> Route:
+    def solver(self) -> Solver:
         return COUNTS
 
     @property
@@ -28,12 +28,12 @@ class CountLaw(SummableLaw):
 
     @classmethod
     @abstractmethod
-    def stacked(cls, laws: Sequence[Self]) -> Self:
-        """One law with a column for its parameter: `pdf`, `cdf` and `sf` give each law a row."""
+    def stacked(cls, distributions: Sequence[Self]) -> Self:
+        """One distribution with a column for its parameter: `pdf`, `cdf` and `sf` give each distribution a row."""
 
     @abstractmethod
     def mirrored(self) -> Self | None:
-        """The law of the greatest count less this one, or None if no count is the greatest."""
+        """The distribution of the greatest count less this one, or None if no count is the greatest."""
 
     def reach(self) -> tuple[float, float]:
         width = 10 * self.sd + 30

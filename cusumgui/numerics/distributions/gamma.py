@@ -1,4 +1,4 @@
-"""The gamma law, of variances and of times."""
+"""The gamma distribution, of variances and of times."""
 
 import math
 from dataclasses import dataclass
@@ -8,19 +8,19 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, SummableLaw
+from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, SummableDistribution
 from cusumgui.numerics.distributions.stirling import stirling_error
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.solvers.integral import EDGED
 
 
 @dataclass(frozen=True)
-class GammaLaw(SummableLaw):
+class GammaDistribution(SummableDistribution):
     shape: float
     scale: float
 
     @property
-    def route(self) -> Route:
+    def solver(self) -> Solver:
         return EDGED
 
     @property
@@ -69,14 +69,14 @@ class GammaLaw(SummableLaw):
     def log_mgf(self, t: float) -> float:
         return -self.shape * math.log1p(-t * self.scale) if t * self.scale < 1 else math.inf
 
-    def tilted(self, t: float) -> "GammaLaw":
-        return GammaLaw(self.shape, self.scale / (1 - t * self.scale))
+    def tilted(self, t: float) -> "GammaDistribution":
+        return GammaDistribution(self.shape, self.scale / (1 - t * self.scale))
 
     def reach(self) -> tuple[float, float]:
         return float(self.cut(NEGLIGIBLE, False)), float(self.cut(NEGLIGIBLE, True))
 
-    def total(self, count: Any) -> "GammaLaw":
-        return GammaLaw(self.shape * count, self.scale)
+    def total(self, count: Any) -> "GammaDistribution":
+        return GammaDistribution(self.shape * count, self.scale)
 
     def cut(self, chance: float, upper: bool) -> Array:
         inverse = special.gammainccinv if upper else special.gammaincinv

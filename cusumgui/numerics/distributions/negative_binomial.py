@@ -1,4 +1,4 @@
-"""The negative binomial law: a Poisson count whose rate is gamma distributed."""
+"""The negative binomial distribution: a Poisson count whose rate is gamma distributed."""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.distributions.stirling import log_poisson
 
 
 @dataclass(frozen=True)
-class NegativeBinomialLaw(CountLaw):
+class NegativeBinomialDistribution(CountDistribution):
     """Its variance is rate + rate² / size."""
 
     rate: float
@@ -59,16 +59,18 @@ class NegativeBinomialLaw(CountLaw):
     def log_mgf(self, t: float) -> float:
         return -self.size * math.log1p(-excess) if (excess := self._excess(t)) < 1 else math.inf
 
-    def tilted(self, t: float) -> "NegativeBinomialLaw":
-        return NegativeBinomialLaw(self.rate * math.exp(t) / (1 - self._excess(t)), self.size)
+    def tilted(self, t: float) -> "NegativeBinomialDistribution":
+        return NegativeBinomialDistribution(
+            self.rate * math.exp(t) / (1 - self._excess(t)), self.size
+        )
 
-    def total(self, count: Any) -> "NegativeBinomialLaw":
-        return NegativeBinomialLaw(self.rate * count, self.size * count)
+    def total(self, count: Any) -> "NegativeBinomialDistribution":
+        return NegativeBinomialDistribution(self.rate * count, self.size * count)
 
     @classmethod
-    def stacked(cls, laws: Sequence[Self]) -> Self:
-        rates: Any = np.array([[law.rate] for law in laws])
-        return cls(rates, laws[0].size)
+    def stacked(cls, distributions: Sequence[Self]) -> Self:
+        rates: Any = np.array([[distribution.rate] for distribution in distributions])
+        return cls(rates, distributions[0].size)
 
     def mirrored(self) -> None:
         return None

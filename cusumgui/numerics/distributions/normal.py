@@ -1,4 +1,4 @@
-"""The normal law."""
+"""The normal distribution."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,19 +7,19 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import SummableLaw
+from cusumgui.numerics.distributions import SummableDistribution
 from cusumgui.numerics.distributions.stirling import LOG_ROOT_TWO_PI
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.solvers.normal import NORMAL
 
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
-class NormalLaw(SummableLaw):
+class NormalDistribution(SummableDistribution):
     centre: float
     spread: float = 1.0
 
     @property
-    def route(self) -> Route:
+    def solver(self) -> Solver:
         return NORMAL
 
     @property
@@ -47,14 +47,14 @@ class NormalLaw(SummableLaw):
     def log_mgf(self, t: float) -> float:
         return t * (self.centre + 0.5 * t * self.spread**2)
 
-    def tilted(self, t: float) -> "NormalLaw":
-        return NormalLaw(self.centre + t * self.spread**2, self.spread)
+    def tilted(self, t: float) -> "NormalDistribution":
+        return NormalDistribution(self.centre + t * self.spread**2, self.spread)
 
     def reach(self) -> tuple[float, float]:
         return self.centre - 9 * self.spread, self.centre + 9 * self.spread
 
-    def total(self, count: Any) -> "NormalLaw":
-        return NormalLaw(self.centre * count, self.spread * count**0.5)
+    def total(self, count: Any) -> "NormalDistribution":
+        return NormalDistribution(self.centre * count, self.spread * count**0.5)
 
     def cut(self, chance: float, upper: bool) -> Array:
         return np.asarray(self.centre + self.spread * special.ndtri(chance) * (-1 if upper else 1))

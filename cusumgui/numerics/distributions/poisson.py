@@ -1,4 +1,4 @@
-"""The Poisson law."""
+"""The Poisson distribution."""
 
 import math
 from collections.abc import Sequence
@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.distributions.stirling import log_poisson
 
 
 @dataclass(frozen=True)
-class PoissonLaw(CountLaw):
+class PoissonDistribution(CountDistribution):
     rate: float
 
     @property
@@ -41,15 +41,15 @@ class PoissonLaw(CountLaw):
     def log_mgf(self, t: float) -> float:
         return self.rate * math.expm1(t) if t < 600 else math.inf
 
-    def tilted(self, t: float) -> "PoissonLaw":
-        return PoissonLaw(self.rate * math.exp(t))
+    def tilted(self, t: float) -> "PoissonDistribution":
+        return PoissonDistribution(self.rate * math.exp(t))
 
-    def total(self, count: Any) -> "PoissonLaw":
-        return PoissonLaw(self.rate * count)
+    def total(self, count: Any) -> "PoissonDistribution":
+        return PoissonDistribution(self.rate * count)
 
     @classmethod
-    def stacked(cls, laws: Sequence[Self]) -> Self:
-        rates: Any = np.array([[law.rate] for law in laws])
+    def stacked(cls, distributions: Sequence[Self]) -> Self:
+        rates: Any = np.array([[distribution.rate] for distribution in distributions])
         return cls(rates)
 
     def mirrored(self) -> None:

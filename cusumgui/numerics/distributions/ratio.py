@@ -1,4 +1,4 @@
-"""The law of a tabulated log-likelihood ratio, under any tilt.
+"""The distribution of a tabulated log-likelihood ratio, under any tilt.
 
 Along each branch, the log-odds of the mass below a point is splined against a coordinate in which
 an edge lies at infinity. A pole or a jump of the density then becomes a straight asymptote, and
@@ -14,14 +14,14 @@ import numpy as np
 from scipy import special
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, Law
+from cusumgui.numerics.distributions import NEGLIGIBLE, Distribution, Edge
 from cusumgui.numerics.distributions.ratio_table import Branch
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.solvers.integral import TABULATED
 
 
 class _Piece:
-    """One branch's share of the law."""
+    """One branch's share of the distribution."""
 
     def __init__(self, branch: Branch, log_masses: Array, centre: float, scale: float) -> None:
         from scipy.interpolate import CubicSpline
@@ -144,8 +144,8 @@ class RatioTable:
         return math.inf if beyond and not 0 <= tilt <= 1 else total
 
 
-class RatioLaw(Law):
-    """The law of the ratio when the sample's density is proportional to f0^(1 − t) f1^t."""
+class RatioDistribution(Distribution):
+    """The distribution of the ratio when the sample's density is proportional to f0^(1 − t) f1^t."""
 
     def __init__(self, table: RatioTable, tilt: float) -> None:
         self._table, self._tilt, self._log_total = table, tilt, table.log_total(tilt)
@@ -172,7 +172,7 @@ class RatioLaw(Law):
         return pieces
 
     @property
-    def route(self) -> Route:
+    def solver(self) -> Solver:
         return TABULATED
 
     @property
@@ -231,8 +231,8 @@ class RatioLaw(Law):
             return 0.0
         return self._table.log_total(self._tilt + t) - self._log_total
 
-    def tilted(self, t: float) -> "RatioLaw":
-        return RatioLaw(self._table, self._tilt + t)
+    def tilted(self, t: float) -> "RatioDistribution":
+        return RatioDistribution(self._table, self._tilt + t)
 
     def reach(self) -> tuple[float, float]:
         table = self._table

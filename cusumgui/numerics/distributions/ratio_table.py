@@ -163,7 +163,7 @@ def _refuse_atoms(ratio: Array, noise: Array, log_mass: Array) -> None:
         if last - first > 2 and mass[first:last].sum() > 1e-4 and beside.max() > 1e4:
             raise InputError(
                 "The likelihood ratio is constant over a range of values (as for two Laplace "
-                "laws), so its law has atoms, which the solver does not handle. Pick a pair whose "
+                "distributions), so its distribution has atoms, which the solver does not handle. Pick a pair whose "
                 "ratio keeps changing."
             )
 

@@ -1,4 +1,4 @@
-"""Factorials less Stirling's formula, so that a law with a large parameter loses no digits."""
+"""Factorials less Stirling's formula, so that a distribution with a large parameter loses no digits."""
 
 import math
 from typing import Any

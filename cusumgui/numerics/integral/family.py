@@ -26,7 +26,7 @@ MAX_FOLDS = 300.0
 
 def tilts_from_base(walks: Sequence[Walk]) -> tuple[Walk, Array]:
     """The walk that lasts longest, whose powers underflow last, and each one's tilt from it."""
-    tilts = np.array([walk.sign * walk.law.natural for walk in walks])
+    tilts = np.array([walk.sign * walk.distribution.natural for walk in walks])
     index = int(np.argmin([walks[0].cumulant(t) for t in (tilts - tilts[0]).tolist()]))
     return walks[index], tilts - tilts[index]
 

@@ -174,7 +174,7 @@ class Nystrom(Grid):
         return Banded(np.tile(rows, (len(self.breaks) - 1, 1)), back)
 
 
-class Cells(Grid):
+class EqualCells(Grid):
     """Brook and Evans's Markov chain: equal cells, each taken as its midpoint."""
 
     order = 1

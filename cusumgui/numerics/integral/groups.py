@@ -45,9 +45,9 @@ def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
         (
             i
             for i, w in enumerate(walks)
-            if abs(w.drift) <= 15 * w.law.sd and not monotone.applies(w)
+            if abs(w.drift) <= 15 * w.distribution.sd and not monotone.applies(w)
         ),
-        key=lambda i: walks[i].law.natural,
+        key=lambda i: walks[i].distribution.natural,
     )
     for i, width in zip(order, _widths([walks[i] for i in order]) if order else (), strict=True):
         walk, needed = walks[i], span / width
@@ -58,7 +58,8 @@ def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
         groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
         if (
             not groups
-            or span * (walk.law.natural - walks[groups[-1][0]].law.natural) > family.MAX_FOLDS
+            or span * (walk.distribution.natural - walks[groups[-1][0]].distribution.natural)
+            > family.MAX_FOLDS
         ):
             groups.append([])
         groups[-1].append(i)
@@ -87,6 +88,6 @@ def concurrent_groups(
         if tilt is not None and tilt * (bounds.high - bounds.low) < concurrent.MAX_FOLDS:
             groups.append(([waiting.pop(0), waiting.pop()], [0.0, tilt]))
         else:
-            gap = up.sign * (up.law.natural - down.law.natural)
+            gap = up.sign * (up.distribution.natural - down.distribution.natural)
             groups.append(([waiting.pop(-1 if down.cumulant(gap) > 0 else 0)], [0.0]))
     return groups

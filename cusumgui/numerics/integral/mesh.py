@@ -94,13 +94,15 @@ def kinks(
 def width(walk: Walk, t: float) -> float:
     """The widest panel that follows the density, the rare exit's chance and exp(tx) anywhere."""
     tilt = max(abs(walk.followed_tilt), abs(t))
-    return min(_DETAILS_PER_PANEL * walk.law.detail, _FOLDS_PER_PANEL / tilt if tilt else math.inf)
+    return min(
+        _DETAILS_PER_PANEL * walk.distribution.detail, _FOLDS_PER_PANEL / tilt if tilt else math.inf
+    )
 
 
 def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
     """Panels must follow the density everywhere, and the rare exit's chance where it is asked."""
     low, high, _ = bounds
-    result = [Zone(low, high, _DETAILS_PER_PANEL * walk.law.detail)]
+    result = [Zone(low, high, _DETAILS_PER_PANEL * walk.distribution.detail)]
     if t := walk.followed_tilt:
         folds = abs(t) * (high - starts if t > 0 else starts - low)
         if (asked := folds[folds < walk.rare_folds]).size:

@@ -1,7 +1,7 @@
 """Walks that all but never step against their drift, in closed form.
 
 Such a walk is still going after n steps exactly when the sum of n steps lies inside the bounds,
-and the law of that sum is known. A grid would need very many nodes for so narrow a step.
+and the distribution of that sum is known. A grid would need very many nodes for so narrow a step.
 """
 
 import math
@@ -26,18 +26,18 @@ def applies(walk: Walk) -> bool:
     drift = walk.drift
     if drift > 0 and walk.fence != OPEN:
         return False
-    if abs(drift) < 0.2 * walk.law.sd or not walk.law.summable:
+    if abs(drift) < 0.2 * walk.distribution.sd or not walk.distribution.summable:
         return False
     return bool((walk.below if drift > 0 else walk.above)(0.0) < _AGAINST)
 
 
 def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
     """The first `count` steps."""
-    assert walk.law.summable
+    assert walk.distribution.summable
     low, high, max_n = bounds
     n = np.arange(1.0, min(count, max_n or count) + 1)
     centres: Any = n * walk.centre
-    sums = Walk(walk.law.summable.total(n), walk.sign, centres)
+    sums = Walk(walk.distribution.summable.total(n), walk.sign, centres)
     lows, highs = np.full(len(n), low - start), np.full(len(n), high - start)
     if len(n) == max_n:
         lows[-1] = highs[-1] = -start
@@ -62,7 +62,7 @@ def exits(walk: Walk, bounds: Bounds, starts: Array) -> Array:
     values = []
     for start in starts:
         # The likeliest way to the rare exit takes about as many steps as the way to the usual one.
-        distance = (bounds.high - bounds.low) * (1 + abs(walk.law.mean / walk.drift))
+        distance = (bounds.high - bounds.low) * (1 + abs(walk.distribution.mean / walk.drift))
         count = min(2 * math.ceil(min(distance / abs(walk.drift), 1e9)) + 8, 64)
         while True:
             checkpoint()

@@ -1,7 +1,7 @@
 """The delay of a CUSUM when the change comes after a run in control.
 
 The ARL from a state is a sum of one function of each side's statistic, so only the two marginal
-laws at the time of the change are needed, never their joint law.
+distributions at the time of the change are needed, never their joint distribution.
 """
 
 import math
@@ -14,7 +14,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.run_lengths.power_series import product
-from cusumgui.numerics.run_lengths.renewal import Side, page_arl, restarts
+from cusumgui.numerics.run_lengths.renewal import RenewalSide, page_arl, restarts
 from cusumgui.numerics.run_lengths.stepwise import Stepper
 
 _MAX_ENTRIES = 2**22
@@ -83,7 +83,7 @@ def _delay_table(
     cycles = []
     for side, start in zip(sides, starts, strict=True):
         again = side.cycle(0.0, count)
-        cycles.append(Side(side.cycle(start, count) if start else again, again))
+        cycles.append(RenewalSide(side.cycle(start, count) if start else again, again))
     values, length = [], count + 1
     for side, start, cycle, renewed in zip(sides, starts, cycles, restarts(cycles), strict=True):
         later = side.handovers(0.0, count)

@@ -28,12 +28,12 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
 
     T is the length of one walk or, if `renewed`, the run length of a chart with these sides.
     """
-    if all(bounds.high - bounds.low < _WIDE * walk.law.sd for walk, bounds, _ in sides):
+    if all(bounds.high - bounds.low < _WIDE * walk.distribution.sd for walk, bounds, _ in sides):
         return None
     problems = []
     for walk, bounds, start in sides:
         starts = np.array([0.0, start])
-        if bounds.max_n or (grid := walk.route.moment_grid(walk, bounds, starts)) is None:
+        if bounds.max_n or (grid := walk.solver.moment_grid(walk, bounds, starts)) is None:
             return None
         problems.append((grid, walk, bounds, starts))
     return partial(_norm, problems, renewed)

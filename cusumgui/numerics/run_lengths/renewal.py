@@ -33,14 +33,14 @@ def page_arl(starts: Sequence[Array], zeros: Sequence[Array]) -> Array:
         return np.asarray(total / (rate + other_rate))
 
 
-class Side(NamedTuple):
+class RenewalSide(NamedTuple):
     """A chart's first walk, from its headstart, and its later ones, from 0."""
 
     first: Cycle
     later: Cycle
 
 
-def restarts(sides: Sequence[Side]) -> list[Array]:
+def restarts(sides: Sequence[RenewalSide]) -> list[Array]:
     """For each side, the chance at each sample that a new walk starts, with no alarm so far.
 
     In generating functions, one side has U = l₁ / (1 − l). With two, a side loses from its
@@ -59,7 +59,7 @@ def restarts(sides: Sequence[Side]) -> list[Array]:
         + product(calm.later.high, busy.later.alive, length)
     )
 
-    def of(side: Side, other: Side) -> Array:
+    def of(side: RenewalSide, other: RenewalSide) -> Array:
         numerator = product(side.first.low - other.first.high, other.later.alive, length)
         numerator -= product(side.first.alive - other.first.alive, other.later.high, length)
         return product(inverse, numerator, length)
@@ -68,7 +68,7 @@ def restarts(sides: Sequence[Side]) -> list[Array]:
     return [one, one if sides[0] is sides[1] else of(sides[1], sides[0])]
 
 
-def alarms(sides: Sequence[Side]) -> tuple[Array, Array]:
+def alarms(sides: Sequence[RenewalSide]) -> tuple[Array, Array]:
     """The chances, sample by sample from 0, of the first alarm and of no alarm so far."""
     length = len(sides[0].first.low)
     renewed = list(zip(sides, restarts(sides), strict=True))

@@ -129,7 +129,7 @@ class GridStepper(Stepper):
 
     def _after_at(self, points: Array) -> Array:
         """[point, walk after · 3]."""
-        values = self.walk.route.exits(self.after, self.bounds, points, self._level).values
+        values = self.walk.solver.exits(self.after, self.bounds, points, self._level).values
         return values.transpose(1, 0, 2).reshape(len(points), -1)
 
     @cached_property

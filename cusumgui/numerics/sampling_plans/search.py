@@ -15,7 +15,7 @@ import numpy as np
 from cusumgui.numerics.arrays import TINY
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.sampling_plans.supplies import Supply
-from cusumgui.numerics.sampling_plans.windows import NEVER, Table, Windows
+from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable, Windows
 
 _GRID = 1000
 """The bounds on the log-likelihood ratio are multiples of one in this."""
@@ -34,10 +34,10 @@ class Single(NamedTuple):
     samples: int
     number: int
 
-    def table(self) -> Table:
+    def table(self) -> AcceptanceTable:
         lower, upper = np.full(self.samples, -1), np.full(self.samples, NEVER)
         lower[-1], upper[-1] = self.number, self.number + 1
-        return Table(lower, upper)
+        return AcceptanceTable(lower, upper)
 
 
 def _least_number(usual: Supply, samples: int, risk: float, guess: int) -> int:
@@ -86,7 +86,7 @@ class MostPowerful(NamedTuple):
         return cls(number, low + ratio * (more - first_risk), ratio)
 
 
-def _stepped(table: Table, side: int, rows: int, number: int) -> Table:
+def _stepped(table: AcceptanceTable, side: int, rows: int, number: int) -> AcceptanceTable:
     """On side 0, `number` is high in the first `rows` rows. On side 1, it is low in the last."""
     lower, upper = table.lower.copy(), table.upper.copy()
     if side == 0:
@@ -95,14 +95,14 @@ def _stepped(table: Table, side: int, rows: int, number: int) -> Table:
     else:
         lower[-rows:] = np.maximum(lower[-rows:], number)
         upper[-rows:] = np.maximum(upper[-rows:], number + 1)
-    return Table(lower, upper)
+    return AcceptanceTable(lower, upper)
 
 
 class _Trial(NamedTuple):
     gaps: tuple[float, float]
     """By how much, in logs, each risk is below the one asked."""
     length: float
-    table: Table
+    table: AcceptanceTable
 
 
 class Search:
@@ -114,7 +114,7 @@ class Search:
         self._work = 0
         self.best: _Trial | None = None
 
-    def tried(self, table: Table) -> _Trial:
+    def tried(self, table: AcceptanceTable) -> _Trial:
         """Judge a table, and keep it if it is the shortest so far that has the risks."""
         table = table.curtailed(self._usual.most)
         if (known := self._trials.get(key := hash(np.array(table).tobytes()))) is not None:
@@ -152,7 +152,7 @@ class Search:
             for level in (steps[0], -steps[1])
         )
         lower[-1] = upper[-1] = last
-        return self.tried(Table(lower, upper + 1))
+        return self.tried(AcceptanceTable(lower, upper + 1))
 
     def run(self) -> None:
         """Try the last numbers, outwards from the likeliest, until they stop helping."""
@@ -191,7 +191,7 @@ class Search:
         if other.best is not None:
             lower, upper = other.best.table
             drawn = int(usual.most) * np.arange(1, len(lower) + 1)
-            self.tried(Table(np.maximum(drawn - upper, -1), drawn - lower))
+            self.tried(AcceptanceTable(np.maximum(drawn - upper, -1), drawn - lower))
 
     def _add_steps(self, ideal: MostPowerful) -> None:
         self._work, seen = 0, set[int]()
@@ -214,7 +214,7 @@ class Search:
                 if self._work > _STEPS_WORK:
                     return
 
-    def _steps(self, table: Table, side: int) -> Iterator[Table]:
+    def _steps(self, table: AcceptanceTable, side: int) -> Iterator[AcceptanceTable]:
         """The table with each greatest step that keeps that side's risk, and with one row more."""
         last = int(table.lower[-1])
         numbers = range(last + 1) if side else range(last, 0, -1)

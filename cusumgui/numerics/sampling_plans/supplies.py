@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.distributions.binomial import BinomialLaw
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.binomial import BinomialDistribution
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.windows import MAX_CELLS, Windows
 from cusumgui.numerics.walk import Bounds, Walk
 
@@ -71,53 +71,55 @@ class Supply(ABC):
 
 
 @dataclass(frozen=True)
-class Process(Supply):
-    """Independent samples of one law."""
+class EndlessSupply(Supply):
+    """Independent samples of one distribution."""
 
-    law: CountLaw
+    distribution: CountDistribution
 
     @property
     def most(self) -> float:
-        return self.law.support[1]
+        return self.distribution.support[1]
 
-    def mirrored(self) -> "Process":
-        law = self.law.mirrored()
-        assert law is not None
-        return Process(law)
+    def mirrored(self) -> "EndlessSupply":
+        distribution = self.distribution.mirrored()
+        assert distribution is not None
+        return EndlessSupply(distribution)
 
     def tails(self, samples: int, total: int) -> tuple[float, float]:
-        law = self.law.total(samples)
-        return float(law.cdf(total)), float(law.sf(total))
+        distribution = self.distribution.total(samples)
+        return float(distribution.cdf(total)), float(distribution.sf(total))
 
     def totals_at(self, higher: Self, level: float, rows: int) -> Ints:
-        tilt = higher.law.natural - self.law.natural
-        line = (level + self.law.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
+        tilt = higher.distribution.natural - self.distribution.natural
+        line = (level + self.distribution.log_mgf(tilt) * np.arange(1, rows + 1)) / tilt
         return np.maximum(np.floor(line), -1).astype(np.intp)
 
     def risks_between(
         self, higher: Self, levels: tuple[float, float], rows: int, last: int
     ) -> tuple[float, float] | None:
         """The plan decides as a walk does, unless its last number lies below its lower line."""
-        tilt = higher.law.natural - self.law.natural
-        centre = self.law.log_mgf(tilt) / tilt
+        tilt = higher.distribution.natural - self.distribution.natural
+        centre = self.distribution.log_mgf(tilt) / tilt
         start = rows * centre - last - 0.5
         bounds = Bounds(start + levels[0] / tilt, start + levels[1] / tilt, rows)
         if not bounds.low < min(start, 0.0) or start >= bounds.high:
             return None
         if rows * (bounds.high - bounds.low) > MAX_CELLS:  # Its table is refused, and at once.
             return None
-        walks = [Walk(supply.law, 1, centre) for supply in (self, higher)]
-        values = self.law.route.exits(walks, bounds, np.array([start])).values
+        walks = [Walk(supply.distribution, 1, centre) for supply in (self, higher)]
+        values = self.distribution.solver.exits(walks, bounds, np.array([start])).values
         return values[0, 0, 2], values[1, 0, 1]
 
     def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:
-        return self.law.sample(rng, len(totals))
+        return self.distribution.sample(rng, len(totals))
 
     def _exits(self, windows: Windows) -> tuple[Array, Array]:
-        chances, places = windows.chances(self.law), np.arange(float(windows.width))
+        chances, places = windows.chances(self.distribution), np.arange(float(windows.width))
         low, high = (
             np.einsum("ij,ij->i", chances, tail(gaps[:, None] - 1 - places).take(kinds, axis=0))
-            for (gaps, kinds), tail in zip(windows.edges, (self.law.cdf, self.law.sf), strict=True)
+            for (gaps, kinds), tail in zip(
+                windows.edges, (self.distribution.cdf, self.distribution.sf), strict=True
+            )
         )
         return low, high
 
@@ -184,12 +186,12 @@ class Lot(Supply):
 
     def _arrivals(self, windows: Windows) -> tuple[Ints, Array]:
         """[row, place]: the totals just after each sample, and their chances."""
-        law = BinomialLaw(self.items, self._share)
-        jumps = np.pad(law.pdf(np.arange(self.items + 1.0)), windows.width - 1)
+        distribution = BinomialDistribution(self.items, self._share)
+        jumps = np.pad(distribution.pdf(np.arange(self.items + 1.0)), windows.width - 1)
         spread = sliding_window_view(jumps, windows.width + self.items)[::-1]
         totals = windows.floor[:, None] + np.arange(windows.width + self.items)
         drawn = self.items * np.arange(1, windows.rows + 1)[:, None]
-        return totals, (windows.chances(law) @ spread) * self._weights(drawn, totals)
+        return totals, (windows.chances(distribution) @ spread) * self._weights(drawn, totals)
 
     def _exits(self, windows: Windows) -> tuple[Array, Array]:
         totals, chances = self._arrivals(windows)

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.distributions.counts import CountLaw
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.progress import checkpoint
 
 NEVER = 2**62
@@ -19,18 +19,18 @@ _SHORTEST_STRETCH = 5
 """Fewer rows than these are sooner taken one by one."""
 
 
-class Table(NamedTuple):
+class AcceptanceTable(NamedTuple):
     """After sample i + 1, a total of at most `lower[i]` or at least `upper[i]` ends the plan."""
 
     lower: Ints
     upper: Ints
 
-    def reachable(self) -> "Table":
+    def reachable(self) -> "AcceptanceTable":
         """The rows up to the first that leaves no total undecided."""
         rows = int(np.argmax(self.upper - np.maximum.accumulate(self.lower) <= 1)) + 1
-        return Table(self.lower[:rows], self.upper[:rows])
+        return AcceptanceTable(self.lower[:rows], self.upper[:rows])
 
-    def curtailed(self, most: float) -> "Table":
+    def curtailed(self, most: float) -> "AcceptanceTable":
         """The same decisions, each made once it is certain, if a sample adds at most `most`."""
         lower, upper = self.reachable()
         lower = np.maximum.accumulate(lower)
@@ -44,7 +44,7 @@ class Table(NamedTuple):
                 for i in reversed(range(len(safe) - 1)):
                     safe[i] = min(clear[i], max(lower[i] - gained[i], safe[i + 1]))
             lower = np.maximum(safe + gained, -1)
-        return Table(lower, upper).reachable()
+        return AcceptanceTable(lower, upper).reachable()
 
 
 class Windows:
@@ -54,7 +54,7 @@ class Windows:
     next row that has one, `due[i]`: a total past it is doomed, though it stops only there.
     """
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: AcceptanceTable) -> None:
         lower, upper = table.reachable()
         self.rows = len(lower)
         stated = np.flatnonzero(upper < NEVER)
@@ -83,7 +83,7 @@ class Windows:
 
     @property
     def work(self) -> int:
-        """About the nanoseconds that one law takes."""
+        """About the nanoseconds that one distribution takes."""
         return 300_000 + len(self._firsts) * 4000 + self.rows * (100 + 20 * self.width)
 
     @cached_property
@@ -93,11 +93,11 @@ class Windows:
         distinct = [(np.unique(each[np.diff(each, prepend=-1) != 0]), each) for each in heights]
         return [(values, np.searchsorted(values, each)) for values, each in distinct]
 
-    def chances(self, law: CountLaw) -> Array:
+    def chances(self, distribution: CountDistribution) -> Array:
         """[i, j]: the chance of coming to row i with a total of `floor[i]` + j."""
         width, firsts = self.width, self._firsts
         steps, shifts = self._moves.real[:, None], self._moves.imag[:, None]
-        kernels = law.total(steps).pdf(shifts + np.arange(1.0 - width, width))
+        kernels = distribution.total(steps).pdf(shifts + np.arange(1.0 - width, width))
         chances = np.zeros((self.rows, width))
         chances[0, 0] = 1.0
         state = chances[0]
@@ -110,16 +110,18 @@ class Windows:
             chances[row, :size] = np.correlate(kernels[kind], state[::-1], "valid")[:size]
             state = chances[row]
         if (longest := int(self._lengths.max())) > 1:
-            self._fill_stretches(chances, law, longest)
+            self._fill_stretches(chances, distribution, longest)
         return chances
 
-    def _fill_stretches(self, chances: Array, law: CountLaw, longest: int) -> None:
-        """Within a stretch, each row follows from its first by the law of a sum of samples."""
+    def _fill_stretches(
+        self, chances: Array, distribution: CountDistribution, longest: int
+    ) -> None:
+        """Within a stretch, each row follows from its first by the distribution of a sum of samples."""
         width, long = self.width, self._lengths > 1
         padded = np.zeros(2 * width - 1)
         spread = sliding_window_view(padded, width)[::-1]
         doublings = 2 ** np.arange((longest - 1).bit_length())
-        powers = law.total(doublings[:, None].astype(float)).pdf(np.arange(float(width)))
+        powers = distribution.total(doublings[:, None].astype(float)).pdf(np.arange(float(width)))
         sums = np.eye(longest, width)
         for known, power in zip(doublings.tolist(), powers, strict=True):
             padded[width - 1 :] = power

@@ -1,5 +1,5 @@
-"""The routes by which walks are solved. Each law names its own."""
+"""The routes by which walks are solved. Each distribution names its own."""
 
-from cusumgui.numerics.solvers.base import Route
+from cusumgui.numerics.solvers.base import Solver
 
-__all__ = ["Route"]
+__all__ = ["Solver"]

@@ -14,17 +14,17 @@ from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 
 @dataclass(frozen=True)
-class Route(ABC):
-    """The methods for walks of one kind of law.
+class Solver(ABC):
+    """The methods for walks of one kind of distribution.
 
-    Walks that are given together differ only in their law, and the laws are of one family.
+    Walks that are given together differ only in their distribution, and the distributions are of one family.
     """
 
     accuracy: Accuracy
 
     @property
-    def fenced(self) -> "Route":
-        """The route for walks of the same law that have a fence."""
+    def fenced(self) -> "Solver":
+        """The route for walks of the same distribution that have a fence."""
         return self
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""The route for counts: the law of their total is stepped exactly."""
+"""The route for counts: the distribution of their total is stepped exactly."""
 
 from collections.abc import Sequence
 
@@ -12,11 +12,11 @@ from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy
 from cusumgui.numerics.run_lengths.stepwise import Stepper
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 
-class CountRoute(Route):
+class CountSolver(Solver):
     def exits(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
     ) -> Exits:
@@ -40,4 +40,4 @@ class CountRoute(Route):
         return count_roberts.chains(statistic, walks, 200 << level)
 
 
-COUNTS = CountRoute(Accuracy(aim=1e-8, limit=1e-7))
+COUNTS = CountSolver(Accuracy(aim=1e-8, limit=1e-7))

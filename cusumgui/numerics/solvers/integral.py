@@ -17,7 +17,7 @@ from cusumgui.numerics.integral.collocation import ORDERS, collocation
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
-from cusumgui.numerics.solvers import Route
+from cusumgui.numerics.solvers import Solver
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
@@ -25,7 +25,7 @@ LOWEST, HIGHEST = np.array([1.0, 0.0, 0.0]), np.array([math.inf, 1.0, 1.0])
 """Of a walk's mean length and its two exit chances."""
 
 
-class IntegralRoute(Route):
+class IntegralSolver(Solver):
     def grids(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:
         """The grid, at each level, that suits all these walks."""
         return partial(collocation, groups.panels(tuple(walks), bounds, tuple(starts.tolist())))
@@ -121,8 +121,11 @@ class IntegralRoute(Route):
 
         values, error, level = refined(compute, self.accuracy, level)
         span = bounds.high - bounds.low
-        floor = max(walk.law.error for walk in walks) * values[:, :, 0].max(axis=1)
-        floor += [rounding(span / walk.law.sd, abs(walk.drift) / walk.law.sd) for walk in walks]
+        floor = max(walk.distribution.error for walk in walks) * values[:, :, 0].max(axis=1)
+        floor += [
+            rounding(span / walk.distribution.sd, abs(walk.drift) / walk.distribution.sd)
+            for walk in walks
+        ]
         # Past a pole that no mapping absorbs, levels close in so slowly that two may agree.
         floor += max((2e-8 if edge.order < 0.5 else 2e-11 for edge in walks[0].edges), default=0.0)
         return Refined(values - slack, error + floor, level)
@@ -204,17 +207,21 @@ class IntegralRoute(Route):
         return statistic.chains(statistic.panel_grid(walks, level), walks)
 
 
-EDGED = IntegralRoute(Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS)))
+EDGED = IntegralSolver(Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS)))
 """For a density in closed form, which may have edges."""
-TABULATED = IntegralRoute(Accuracy(aim=1e-6, limit=1e-3))
+TABULATED = IntegralSolver(Accuracy(aim=1e-6, limit=1e-3))
 
 
 @lru_cache(maxsize=16)
 def _family_exits(
-    route: IntegralRoute, walks: tuple[Walk, ...], bounds: Bounds, points: bytes, level: int | None
+    solver: IntegralSolver,
+    walks: tuple[Walk, ...],
+    bounds: Bounds,
+    points: bytes,
+    level: int | None,
 ) -> Refined:
     starts = np.frombuffer(points)
-    return route.judged(
+    return solver.judged(
         lambda at: groups.family_of(walks, bounds, at).exits(starts), walks, bounds, starts, level
     )
 

@@ -12,7 +12,7 @@ from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral import family, many_drifts
 from cusumgui.numerics.integral.grids import Grid, Nystrom
 from cusumgui.numerics.integral.refine import Accuracy
-from cusumgui.numerics.solvers.integral import EDGED, HIGHEST, IntegralRoute, refined, rounding
+from cusumgui.numerics.solvers.integral import EDGED, HIGHEST, IntegralSolver, refined, rounding
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 _NARROW = 14.0
@@ -22,13 +22,13 @@ _CURVE_FOLDS = 500.0
 _CURVE_ENTRIES = 2_000_000
 
 
-class NormalRoute(IntegralRoute):
+class NormalSolver(IntegralSolver):
     @property
-    def fenced(self) -> IntegralRoute:
+    def fenced(self) -> IntegralSolver:
         return EDGED
 
     def grids(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:
-        return partial(Nystrom, bounds.low, bounds.high, walks[0].law.sd)
+        return partial(Nystrom, bounds.low, bounds.high, walks[0].distribution.sd)
 
     def exits(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None = None
@@ -63,7 +63,7 @@ class NormalRoute(IntegralRoute):
         error += rounding(high - low, abs(drift))
         return Exits(np.minimum(both[1], HIGHEST), np.array([error] * len(walks)))
 
-    def usual_arls(self, k: float, h: float) -> tuple[float, float, float] | None:
+    def arl_pair(self, k: float, h: float) -> tuple[float, float, float] | None:
         """ARL0, ARL1 and their error for a likelihood-ratio CUSUM from 0, where `_narrow` applies.
 
         This is the commonest call, and plain floats save a third of its time.
@@ -83,7 +83,9 @@ class NormalRoute(IntegralRoute):
         """One eigendecomposition serves all but the steepest drifts."""
         if len(walks) < 6:
             return range(len(walks))
-        drifts = walks[0].sign * (np.array([walk.law.mean for walk in walks]) - walks[0].centre)
+        drifts = walks[0].sign * (
+            np.array([walk.distribution.mean for walk in walks]) - walks[0].centre
+        )
         served = np.abs(drifts) < self.steepest(bounds)
         result.values[served], result.error[served] = self.curve(
             drifts[served], bounds, starts, walks[0].renews, level
@@ -143,4 +145,4 @@ class NormalRoute(IntegralRoute):
         return statistic.chains(statistic.even_grid(walks, level), walks)
 
 
-NORMAL = NormalRoute(Accuracy(aim=2e-10, limit=1e-8))
+NORMAL = NormalSolver(Accuracy(aim=2e-10, limit=1e-8))

@@ -1,4 +1,4 @@
-"""The Hermite polynomials that are orthonormal under the standard normal law.
+"""The Hermite polynomials that are orthonormal under the standard normal distribution.
 
 If the scores are an AR(1) series with correlation r, the mean of polynomial k of the next score
 is rᵏ times that of the last. So a few of them hold all that the past says of the future.

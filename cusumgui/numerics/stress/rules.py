@@ -76,7 +76,7 @@ class Recursion:
     def linear(self) -> bool:
         return all(statistic.linear for statistic in self.statistics)
 
-    def watches(self, sign: float) -> bool:
+    def monitored_statistics(self, sign: float) -> bool:
         """Whether samples far out on this side alarm."""
         return math.isfinite(self.cut[sign > 0]) or any(
             one.sign * sign > 0 or math.isfinite(one.low) for one in self.statistics

@@ -1,6 +1,6 @@
 """The shape of a sample, as the rising map from a standard normal score to the sample.
 
-Seen through that map every law is normal: its edges and poles move out to infinity, and
+Seen through that map every distribution is normal: its edges and poles move out to infinity, and
 autocorrelation is that of the scores.
 """
 
@@ -27,7 +27,7 @@ _TERMS = 80
 
 
 class Shape(ABC):
-    """A law with mean 0 and standard deviation 1."""
+    """A distribution with mean 0 and standard deviation 1."""
 
     support = (-math.inf, math.inf)
     error = 0.0
@@ -81,7 +81,7 @@ class Tabled(Shape):
         self._scores = np.linspace(scores[0], scores[-1], min(points**3 // 1000, _MOST_ENTRIES))
         heights = np.arcsinh(values)  # Heavy tails grow too fast for polynomials.
         curve = make_interp_spline(scores, heights, k=5)(self._scores)
-        if np.diff(curve).min() < -1e-9:  # A spline rings at a gap in the law.
+        if np.diff(curve).min() < -1e-9:  # A spline rings at a gap in the distribution.
             curve = PchipInterpolator(scores, heights)(self._scores)
         self._values = np.clip(np.maximum.accumulate(np.sinh(curve)), *support)
         self._rises = np.append(np.diff(self._values), 0.0)
@@ -156,7 +156,7 @@ def _quantiles(function: Callable[[Array], Array], chances: Array) -> Array:
 
 
 def _blend(one: Tabled, other: Tabled, share: float, points: int) -> Tabled:
-    """The standardised sum of two laws, of whose variance the first has this share."""
+    """The standardised sum of two distributions, of whose variance the first has this share."""
     checkpoint()
     parts = ((one, math.sqrt(share)), (other, math.sqrt(1 - share)))
     guesses = np.linspace(-_FURTHEST, _FURTHEST, points)

@@ -49,7 +49,7 @@ class Transition(NamedTuple):
     stop: Array
 
 
-class Axis:
+class StateAxis:
     """A statistic's nodes: the least state, and then Gauss points in panels."""
 
     def __init__(self, statistic: Statistic, breaks: Array, order: int) -> None:
@@ -68,9 +68,9 @@ class Basis:
         self.terms = _terms(process.memory, level)
         room = _MOST_UNKNOWNS // (max(len(recursion.statistics), 1) * _terms(process.memory, 2))
         self.axes = [
-            Axis(one, _breaks(one, self.cut, process, room // _ORDERS[2]), _ORDERS[level])
+            StateAxis(one, _breaks(one, self.cut, process, room // _ORDERS[2]), _ORDERS[level])
             for one in recursion.statistics
-        ] or [Axis(_NO_STATISTIC, np.zeros(1), 1)]
+        ] or [StateAxis(_NO_STATISTIC, np.zeros(1), 1)]
         self.ends = np.cumsum([0, *(len(axis.nodes) * self.terms for axis in self.axes)]).tolist()
         if self.ends[-1] > _MOST_UNKNOWNS:
             raise _too_fine()
@@ -94,7 +94,7 @@ class Basis:
                 first[zero : zero + terms] -= alarmed[0, 0]
         return Transition(matrix, first, stop)
 
-    def _rows(self, axis: Axis, process: Process) -> tuple[Array, Array, Array]:
+    def _rows(self, axis: StateAxis, process: Process) -> tuple[Array, Array, Array]:
         """From the start and from each node, by term: the next state, an alarm, and the cut."""
         one, terms = axis.statistic, self.terms
         kept = one.keep * np.append(one.start, axis.nodes)
@@ -122,7 +122,9 @@ class Basis:
             going[met, :, 1 + panel * axis.order : 1 + (panel + 1) * axis.order] = weights
         return going.reshape(len(kept), terms, -1), alarmed, cut.sum(axis=0)
 
-    def _panel(self, axis: Axis, panel: int, kept: Array, ends: Array, process: Process) -> Array:
+    def _panel(
+        self, axis: StateAxis, panel: int, kept: Array, ends: Array, process: Process
+    ) -> Array:
         """[origin, term, node, term]: the weights of a panel, reached between these scores."""
         one, order, terms = axis.statistic, axis.order, self.terms
         unit, rule = gauss(order + terms // 2 + 6 + 3 * self.level)

@@ -62,14 +62,18 @@ class PairChain:
 
     def ends(self, walk: Walk) -> Array:
         """[state] → one step, and its chances of ending low and high."""
-        law, steps = walk.law, self._steps
-        rising = law.cdf(steps - 1), law.sf(steps - 1)
-        under, over = rising if walk.sign > 0 else (law.sf(-steps), law.cdf(-steps))
+        distribution, steps = walk.distribution, self._steps
+        rising = distribution.cdf(steps - 1), distribution.sf(steps - 1)
+        under, over = (
+            rising if walk.sign > 0 else (distribution.sf(-steps), distribution.cdf(-steps))
+        )
         return np.stack([np.ones(len(self.age)), under[self._least], over[self._beyond]], axis=1)
 
     def _system(self, walk: Walk, factor: float) -> Any:
         checkpoint()
-        values = np.concatenate([[0.0], -factor * walk.law.pdf(walk.sign * self._steps), [1.0]])
+        values = np.concatenate(
+            [[0.0], -factor * walk.distribution.pdf(walk.sign * self._steps), [1.0]]
+        )
         pattern = self._pattern
         return type(pattern)((values[pattern.data], pattern.indices, pattern.indptr), pattern.shape)
 
@@ -101,12 +105,19 @@ class PairChain:
 
 @lru_cache(maxsize=12)
 def pair_chain(own: Half, rival: Half) -> PairChain | None:
-    """The chain of `own` from both starts, or None if it is too large. Its law has no drift."""
-    sign, law = own.walk.sign, own.walk.law
+    """The chain of `own` from both starts, or None if it is too large. Its distribution has no drift."""
+    sign, distribution = own.walk.sign, own.walk.distribution
     k, rival_k = (sign * typed(half.walk.centre) for half in (own, rival))
     width, fall = math.ceil(own.limit), float(k - rival_k)
-    ages = math.ceil(2 * _FOLDS * ((own.limit + 1.2 * law.sd + 0.7) / (math.pi * law.sd)) ** 2) + 8
-    lowest, highest = sorted(sign * end for end in law.support)
+    ages = (
+        math.ceil(
+            2
+            * _FOLDS
+            * ((own.limit + 1.2 * distribution.sd + 0.7) / (math.pi * distribution.sd)) ** 2
+        )
+        + 8
+    )
+    lowest, highest = sorted(sign * end for end in distribution.support)
     reach = max(math.floor(k) - width, lowest), min(math.ceil(k) + width, highest)
     steps = np.arange(int(reach[0]), int(reach[1]) + 1)
     if fall < 0 or ages * width * len(steps) > _MAX_ENTRIES:

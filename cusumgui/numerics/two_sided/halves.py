@@ -38,7 +38,7 @@ def interference(own: Half, rival: Half, arl: float) -> float:
             len(steps)
             and (chances := _covers(rival.walk, rival.limit - first * rival.start, steps)).any()
         ):
-            tilt = own.walk.rare_tilt if own.walk.drift < 0 < own.walk.law.sd else 0.0
+            tilt = own.walk.rare_tilt if own.walk.drift < 0 < own.walk.distribution.sd else 0.0
             left = room - fall * steps
             if first:
                 weights = np.exp(-tilt * np.maximum(own.limit - left, 0.0))
@@ -51,7 +51,10 @@ def interference(own: Half, rival: Half, arl: float) -> float:
 
 def _covers(walk: Walk, distance: float, steps: Array) -> Array:
     """The chance that so many steps add up to this distance or more."""
-    if (summable := walk.law.summable) is None:
+    if (summable := walk.distribution.summable) is None:
         return np.ones(len(steps))
-    law, point = summable.total(steps), steps * walk.centre + walk.sign * distance * (1 - 1e-9)
-    return law.sf(point) if walk.sign > 0 else law.cdf(point)
+    distribution, point = (
+        summable.total(steps),
+        steps * walk.centre + walk.sign * distance * (1 - 1e-9),
+    )
+    return distribution.sf(point) if walk.sign > 0 else distribution.cdf(point)

@@ -30,7 +30,7 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         total = upper.start + lower.start
         if fall == 0:
             bounds, start = Bounds(total - lower.limit, upper.limit), np.array([upper.start])
-            return upper.walk.law.route.exits([upper.walk], bounds, start).values[:, 0, 0]
+            return upper.walk.distribution.solver.exits([upper.walk], bounds, start).values[:, 0, 0]
         points, state, steps = np.array([upper.start]), np.ones(1), 0.0
         for _ in range(_MAX_STEPS):
             checkpoint()
@@ -47,7 +47,7 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         else:
             raise too_long(_MAX_STEPS)
         exits = [
-            half.walk.law.route.exits(
+            half.walk.distribution.solver.exits(
                 [half.walk], Bounds(0.0, half.limit), np.maximum(np.append(0.0, x), 0.0)
             )
             for half, x in ((upper, points), (lower, total - points))

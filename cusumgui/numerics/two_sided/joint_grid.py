@@ -35,7 +35,7 @@ class _Axis(NamedTuple):
 
 def lattice(halves: Sequence[Half]) -> list[_Axis] | None:
     """For counts, the axes that hold every value which the statistics can take, if they are few."""
-    if not halves[0].walk.law.discrete:
+    if not halves[0].walk.distribution.discrete:
         return None
     axes = []
     for walk, limit, start in halves:
@@ -59,15 +59,15 @@ class JointGrid:
 
     def _jumps(self, offsets: Sequence[float]) -> tuple[Array, Array]:
         """The chances of the joint jumps, and [side, jump] → cells moved, from these offsets."""
-        law = self._halves[0].walk.law
+        distribution = self._halves[0].walk.distribution
         low, high = self._halves[1].walk.fence[0], self._halves[0].walk.fence[1]
         sides = list(zip(self._halves, self._axes, offsets, strict=True))
-        if law.discrete:
+        if distribution.discrete:
             reach = max(half.limit for half in self._halves) + 1
             centres = [half.walk.centre for half in self._halves]
             x = np.arange(max(0, math.floor(min(centres) - reach)), max(centres) + reach + 1.0)
-            chances = law.pdf(x)
-            chances[0], chances[-1] = law.cdf(x[0]), law.sf(x[-2])
+            chances = distribution.pdf(x)
+            chances[0], chances[-1] = distribution.cdf(x[0]), distribution.sf(x[-2])
         else:
             cuts = np.sort(
                 np.concatenate(
@@ -80,13 +80,15 @@ class JointGrid:
             )
             cuts = np.union1d(cuts, [end for end in (low, high) if math.isfinite(end)])
             x = np.concatenate([[cuts[0] - 1], (cuts[1:] + cuts[:-1]) / 2, [cuts[-1] + 1]])
-            chances = masses(Walk(law, 1, 0.0), np.concatenate([[-np.inf], cuts, [np.inf]]))
+            chances = masses(
+                Walk(distribution, 1, 0.0), np.concatenate([[-np.inf], cuts, [np.inf]])
+            )
         moves = np.array(
             [offset + h.walk.sign * (x - h.walk.centre) / axis.width for h, axis, offset in sides]
         )
         leaps = np.array([[1], [-1]]) * (1.0 * (x >= high) - (x <= low))
         moves = np.where(leaps, leaps * (1 + np.array([[axis.size] for axis in self._axes])), moves)
-        if not law.discrete:
+        if not distribution.discrete:
             return chances, np.round(moves)
         # A count's move falls between two cells. Sharing it keeps its mean, and rounding one side
         # up when the other goes down keeps their sum as steady as it can be.

@@ -6,7 +6,7 @@ from functools import cache, lru_cache, partial
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.chains.finite import Chain, Means
+from cusumgui.numerics.chains.finite import Chain, ChainArls
 from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
@@ -32,14 +32,14 @@ class ChainChart(Chart):
 
     @property
     def _accuracy(self) -> Accuracy:
-        return self.model.law(self.model.at0).route.accuracy
+        return self.model.distribution(self.model.at0).solver.accuracy
 
     @property
     def _least_error(self) -> float:
         """What the difference between two levels may hide."""
-        return 1e-12 + 100 * self.model.law(self.model.at0).error
+        return 1e-12 + 100 * self.model.distribution(self.model.at0).error
 
-    def _means(self, ats: list[float], level: int) -> list[Means]:
+    def _means(self, ats: list[float], level: int) -> list[ChainArls]:
         if self._fixed_states:
             return [_means(self, (at,), level)[0] for at in ats]
         return _means(self, tuple(ats), level)
@@ -60,7 +60,7 @@ class ChainChart(Chart):
 
         def arl(at: float) -> tuple[float, float]:
             if method == "simulation":
-                return simulation.mean_run_length(self.model.law(at), self._rule, rng)
+                return simulation.mean_run_length(self.model.distribution(at), self._rule, rng)
             solved = self._by_cells(at) if method == "markov" else self._refined([at])
             return solved[0][0], solved[1][0]
 
@@ -68,7 +68,9 @@ class ChainChart(Chart):
 
     def _by_cells(self, at: float) -> tuple[Array, Array]:
         return markov.extrapolated(
-            lambda cells: np.array([self._cell_chain(at, cells).arl]), 200, self.model.symmetric
+            lambda cells: np.array([self._cell_chain(at, cells).arl]),
+            200,
+            self.model.standard_normal,
         )
 
     def _run_lengths(self, ats: list[float]) -> list[RunLength]:
@@ -101,5 +103,5 @@ class ChainChart(Chart):
 
 
 @lru_cache(maxsize=256)  # A table asks for the same ARLs again, for its other columns.
-def _means(chart: ChainChart, ats: tuple[float, ...], level: int) -> list[Means]:
+def _means(chart: ChainChart, ats: tuple[float, ...], level: int) -> list[ChainArls]:
     return [chain.means for chain in chart._chains(list(ats), level)]

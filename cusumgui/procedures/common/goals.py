@@ -85,7 +85,7 @@ class Goal:
         chart_at = cache(chart_at)
         if tolerance is None:
             model = chart_at(min(max(guess, limits[0]), limits[1])).model
-            tolerance = model.law(model.at0).route.accuracy.aim / 20
+            tolerance = model.distribution(model.at0).solver.accuracy.aim / 20
         x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
         chart = chart_at(x)
         if abs(gap) > 10 * tolerance and not (or_better and x == limits[0] and gap > 0):

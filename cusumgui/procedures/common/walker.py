@@ -49,8 +49,13 @@ class Walker:
         return [0.0, self.start] if self.renews and self.start else [self.start]
 
     def walks(self, ats: Sequence[float]) -> list[Walk]:
-        law, sign, centre, renews = self.model.law, self.sign, self.centre, self.renews
-        return [Walk(law(at), sign, centre, renews, self.fence) for at in ats]
+        distribution, sign, centre, renews = (
+            self.model.distribution,
+            self.sign,
+            self.centre,
+            self.renews,
+        )
+        return [Walk(distribution(at), sign, centre, renews, self.fence) for at in ats]
 
     def exits(
         self,
@@ -61,12 +66,12 @@ class Walker:
     ) -> Exits:
         if not walks:
             return Exits(np.empty((0, len(starts), 3)), np.empty(0))
-        route, points = walks[0].route, np.array(starts)
+        solver, points = walks[0].solver, np.array(starts)
         if method == "markov":
-            return route.markov_exits(walks, self.bounds, points)
+            return solver.markov_exits(walks, self.bounds, points)
         if method == "simulation":
             return simulation.exits(walks, self.bounds, points, np.random.default_rng(seed))
-        return route.exits(walks, self.bounds, points)
+        return solver.exits(walks, self.bounds, points)
 
     def _column(self, at: ArrayLike, column: int) -> Any:
         ats = self.model.checked_at(at)
@@ -83,8 +88,8 @@ class Walker:
 
     def stepper(self, walk: Walk, after: Sequence[Walk], level: int) -> Stepper:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""
-        return walk.route.stepper(walk, self.bounds, np.array(self.starts), after, level)
+        return walk.solver.stepper(walk, self.bounds, np.array(self.starts), after, level)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
         """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
-        return walks[0].route.cycles(walks, self.bounds, np.array(self.starts))
+        return walks[0].solver.cycles(walks, self.bounds, np.array(self.starts))

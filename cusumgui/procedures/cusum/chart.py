@@ -33,7 +33,7 @@ from cusumgui.procedures.cusum.limit_search import (
 )
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 
 
@@ -97,8 +97,8 @@ class Cusum(Chart):
         """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
         check_method(method, seed)
         plain = method == "quadrature" and not self.headstart and self.shewhart is None
-        usual = plain and self.model.symmetric and self.k == self.model.default_k
-        quick = NORMAL.usual_arls(self.k, self.h) if usual else None
+        usual = plain and self.model.standard_normal and self.k == self.model.default_k
+        quick = NORMAL.arl_pair(self.k, self.h) if usual else None
         return ChartResult(*quick) if quick else super().evaluate(method, seed)
 
     def _arls(
@@ -186,25 +186,27 @@ class Cusum(Chart):
     def _rule(self) -> Rule:
         return Recursion((self._statistic,), self._fence).rule
 
-    def watches(self, measures: Measures) -> list[Watch]:
-        model, intake = self.model, self.model.intake
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
+        model, adapter = self.model, self.model.adapter
         sign, slack = model.sign, slack_for(measures, self.h)
 
         def exact(index: int) -> Decimal:
-            centre = intake.exact_centre(self.k) * measures.exact_share(index)
+            centre = adapter.exact_centre(self.k) * measures.exact_share(index)
             return sign * (measures.exact(index) - centre)
 
         steps = sign * (measures.x - model.centre(self.k) * measures.shares)
         recursion = LinearRecursion(steps, exact, lambda: as_decimal(self.h), slack, self.headstart)
-        sums = Watch(measures, model.rising, self.h, recursion, lambda path: path <= slack)
+        sums = MonitoredStatistic(
+            measures, model.rising, self.h, recursion, lambda path: path <= slack
+        )
         if self.shewhart is None:
             return [sums]
         return [replace(sums, rule="CUSUM"), self._single_samples(measures, self.shewhart)]
 
-    def _single_samples(self, measures: Measures, shewhart: float) -> Watch:
+    def _single_samples(self, measures: Measures, shewhart: float) -> MonitoredStatistic:
         """A count in a sample of another size is moved to as many standard deviations out."""
         model, shares = self.model, measures.shares
-        sign, mean = model.sign, model.law(model.at0).mean
+        sign, mean = model.sign, model.distribution(model.at0).mean
         limit = sign * model.centre(shewhart)
 
         def exact(index: int) -> Decimal:
@@ -218,7 +220,7 @@ class Cusum(Chart):
         alone = LinearRecursion(
             values, exact, lambda: as_decimal(limit), slack, carry=Decimal(), floor=-math.inf
         )
-        return Watch(
+        return MonitoredStatistic(
             measures,
             model.rising,
             limit,

@@ -9,15 +9,20 @@ from cusumgui.numerics.decimals import significant
 
 
 def checked_shewhart(model: Model, value: float) -> float:
-    limit, law = number("shewhart", value, least=-1e100, most=1e100), model.law(model.at0)
-    sign, end = model.sign, law.support[model.rising]
-    if sign * (model.centre(limit) - law.mean) <= 0:
-        side = "above" if model.rising or model.symmetric else "below"
+    limit, distribution = (
+        number("shewhart", value, least=-1e100, most=1e100),
+        model.distribution(model.at0),
+    )
+    sign, end = model.sign, distribution.support[model.rising]
+    if sign * (model.centre(limit) - distribution.mean) <= 0:
+        side = "above" if model.rising or model.standard_normal else "below"
         raise InputError(
-            f"shewhart must be {side} {law.mean:.10g}, the mean of X in control, not {limit:.10g}.",
+            f"shewhart must be {side} {distribution.mean:.10g}, the mean of X in control, not {limit:.10g}.",
             "shewhart",
         )
-    if sign * (model.centre(limit) - end) > 0 or (model.centre(limit) == end and not law.discrete):
+    if sign * (model.centre(limit) - end) > 0 or (
+        model.centre(limit) == end and not distribution.discrete
+    ):
         raise InputError(
             f"shewhart = {limit:.10g} could never alarm: X goes no further than {end:.10g}.",
             "shewhart",
@@ -27,7 +32,7 @@ def checked_shewhart(model: Model, value: float) -> float:
 
 def checked_k(model: Model, value: float) -> float:
     k = number("k", value, least=model.least_k, most=1e100)
-    lowest, highest = model.law(model.at0).support
+    lowest, highest = model.distribution(model.at0).support
     centre = model.centre(k)
     if centre >= highest if model.rising else centre <= lowest:
         side, bound = ("below", highest) if model.rising else ("above", lowest)
@@ -52,7 +57,7 @@ def moved_shewhart(limit: float, old: Model, new: Model) -> float:
     """Likewise the Shewhart limit: the count that is about as many standard deviations out."""
     if not old.discrete or old == new:
         return limit
-    before, after = old.law(old.at0), new.law(new.at0)
+    before, after = old.distribution(old.at0), new.distribution(new.at0)
     count = round(after.mean + (limit - before.mean) * after.sd / before.sd)
     if new.rising:
         return min(max(count, math.floor(after.mean) + 1), after.support[1])

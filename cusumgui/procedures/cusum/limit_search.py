@@ -29,10 +29,10 @@ ADVICE = " A larger k allows fewer false alarms."
 
 def chance_past(model: Model, k: float, reached: bool = False) -> float:
     """The in-control chance that one sample is past this k or, if that counts, has `reached` it."""
-    law, point = model.law(model.at0), model.centre(k)
+    distribution, point = model.distribution(model.at0), model.centre(k)
     if model.discrete and reached == model.rising:
         point = math.ceil(point) - 1
-    return float(law.sf(point) if model.rising else law.cdf(point))
+    return float(distribution.sf(point) if model.rising else distribution.cdf(point))
 
 
 def one_sample_suffices(chart: Chart, *models: Model) -> bool:
@@ -49,10 +49,10 @@ def usual_k(model: Model, goal: Goal) -> float:
     """
     if chance_past(model, model.default_k) > goal.hazard:
         return model.default_k
-    law = model.law(model.at0)
-    if law.discrete and law.summable:
-        return float(law.summable.cut(goal.hazard, model.rising))
-    still = model.centre(law.mean) + 0.0
+    distribution = model.distribution(model.at0)
+    if distribution.discrete and distribution.summable:
+        return float(distribution.summable.cut(goal.hazard, model.rising))
+    still = model.centre(distribution.mean) + 0.0
     span = model.default_k - still
 
     def k_with(chance: float) -> float:
@@ -92,7 +92,7 @@ class LimitSearch(Generic[S]):
 
     @property
     def _range(self) -> tuple[float, float]:
-        return self.headstart + 1e-9 * self._walk.law.sd, widest(self.walker.model)
+        return self.headstart + 1e-9 * self._walk.distribution.sd, widest(self.walker.model)
 
     def _guess(self, goal: Goal, sides: int = 1) -> tuple[float, float]:
         """h by Siegmund's approximation, and the slope of log ARL there."""
@@ -104,7 +104,7 @@ class LimitSearch(Generic[S]):
                 "shewhart",
             )
         arl = sides * goal.arl / left
-        drift, sd, tilt = self._walk.drift, self._walk.law.sd, self._walk.rare_tilt
+        drift, sd, tilt = self._walk.drift, self._walk.distribution.sd, self._walk.rare_tilt
         wide = math.sqrt(arl) * sd
         if drift >= 0 or tilt * wide < 0.5:
             h = max(wide, arl * drift)
@@ -133,13 +133,13 @@ class LimitSearch(Generic[S]):
         def gap(h: float) -> float:
             start = self.headstart or self.fraction * h
             starts = np.array([0.0, start] if start else [0.0])
-            values = walk.route.exits([walk], Bounds(0.0, h), starts, level=0).values[0]
+            values = walk.solver.exits([walk], Bounds(0.0, h), starts, level=0).values[0]
             found = float(page_arl([values[-1]] * sides, [values[0]] * sides))
             tried.append((h, math.log(found / arl) if found > 0 else -math.inf))
             return tried[-1][1]
 
         walk = self._walk
-        h = crossing(gap, guess, slope, *self._range, walk.route.accuracy.aim / 100)[0]
+        h = crossing(gap, guess, slope, *self._range, walk.solver.accuracy.aim / 100)[0]
         (before, low), (after, high) = tried[max(len(tried) - 2, 0)], tried[-1]
         secant = (high - low) / (after - before) if after != before else 0.0
         return h, secant if 0 < secant < math.inf else slope
@@ -148,7 +148,8 @@ class LimitSearch(Generic[S]):
     def _narrow(self) -> float:
         """A round limit that costs next to nothing beside the narrowest."""
         scale = min(
-            self._walk.law.sd, abs(self._walk.law.support[self._walk.sign > 0] - self._walk.centre)
+            self._walk.distribution.sd,
+            abs(self._walk.distribution.support[self._walk.sign > 0] - self._walk.centre),
         )
         return float(typed(self.headstart) + Fraction(10) ** (round(math.log10(scale)) - 2))
 
@@ -158,7 +159,7 @@ class LimitSearch(Generic[S]):
         unit = math.lcm(typed(self.walker.centre).denominator, typed(self.headstart).denominator)
         if unit <= 10**4:
             return Fraction(1, unit)
-        return Fraction(10) ** (math.floor(math.log10(max(self._walk.law.sd, 1.0))) - 3)
+        return Fraction(10) ** (math.floor(math.log10(max(self._walk.distribution.sd, 1.0))) - 3)
 
     def neighbours(
         self, goal: Goal, whole: Callable[[S], C], enough: float | None = None

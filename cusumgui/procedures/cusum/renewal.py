@@ -10,11 +10,11 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import mean_run_length
-from cusumgui.numerics.distributions.normal import NormalLaw
+from cusumgui.numerics.distributions.normal import NormalDistribution
 from cusumgui.numerics.integral.refine import refine
 from cusumgui.numerics.run_lengths import late_change, moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.run_lengths.renewal import Side, alarms, page_arl
+from cusumgui.numerics.run_lengths.renewal import RenewalSide, alarms, page_arl
 from cusumgui.numerics.run_lengths.stepwise import Stepper
 from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.stress.rules import Recursion, Statistic
@@ -41,7 +41,7 @@ def _run_length(doubt: float, sides: Sequence[_Side], mean: float, error: float)
             for walker, _, cycles in sides:
                 later = cycles[grid](0.0, count)
                 walks.append(
-                    Side(cycles[grid](walker.start, count) if walker.start else later, later)
+                    RenewalSide(cycles[grid](walker.start, count) if walker.start else later, later)
                 )
             return alarms(walks)
 
@@ -59,13 +59,15 @@ def _silent(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
 
     At each sample it is at most exp(−t d) for the distance d, and Wald's identity bounds the run.
     """
-    if not falling.drift < 0 < min(rising.drift, falling.law.sd):
+    if not falling.drift < 0 < min(rising.drift, falling.distribution.sd):
         return False
-    run = 1 + (near.bounds.high + 1 + 10 * rising.law.sd) / rising.drift
+    run = 1 + (near.bounds.high + 1 + 10 * rising.distribution.sd) / rising.drift
     chance = math.exp(-falling.rare_tilt * (far.bounds.high - far.start))
     if math.isfinite(leap := far.fence[far.sign > 0]):
         chance += float(
-            falling.law.sf(leap - 1e-9 * abs(leap)) if far.sign > 0 else falling.law.cdf(leap)
+            falling.distribution.sf(leap - 1e-9 * abs(leap))
+            if far.sign > 0
+            else falling.distribution.cdf(leap)
         )
     return chance * run < _UNFELT
 
@@ -80,8 +82,14 @@ class Renewal:
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> list[Exits]:
         """Each side's exits from its `starts`."""
-        if len(ats) > 5 and len(self.walkers) == 1 and (only := self.walkers[0]).model.symmetric:
-            means = np.array([law.mean for law in map(only.model.law, ats)])
+        if (
+            len(ats) > 5
+            and len(self.walkers) == 1
+            and (only := self.walkers[0]).model.standard_normal
+        ):
+            means = np.array(
+                [distribution.mean for distribution in map(only.model.distribution, ats)]
+            )
             return [normal_exits(only, means, method, seed)]
         rng = np.random.default_rng(seed) if method == "simulation" else None
         if method != "quadrature" or len(self.walkers) == 1 or self.walkers[0].model.discrete:
@@ -121,8 +129,8 @@ class Renewal:
         walkers, rng = self.walkers, np.random.default_rng(seed)
         sums = (Statistic(w.sign, w.centre, w.bounds.high * (1 - TIE), w.start) for w in walkers)
         fence = max(w.fence[0] for w in walkers), min(w.fence[1] for w in walkers)
-        rule, law = Recursion(tuple(sums), fence).rule, walkers[0].model.law
-        return with_errors(staged(lambda at: mean_run_length(law(at), rule, rng), ats))
+        rule, distribution = Recursion(tuple(sums), fence).rule, walkers[0].model.distribution
+        return with_errors(staged(lambda at: mean_run_length(distribution(at), rule, rng), ats))
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
         """`doubt` is an error from elsewhere."""
@@ -152,7 +160,7 @@ class Renewal:
 
         if model.discrete:
             return compute(0)
-        accuracy = walkers[0].walks([model.at0])[0].route.accuracy
+        accuracy = walkers[0].walks([model.at0])[0].solver.accuracy
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values
@@ -169,7 +177,7 @@ def normal_exits(walker: Walker, means: Array, method: str, seed: int | None) ->
 
 def normal_walks(walker: Walker, means: Array) -> list[Walk]:
     sign, centre, fence = walker.sign, walker.centre, walker.fence
-    return [Walk(NormalLaw(mean), sign, centre, True, fence) for mean in means.tolist()]
+    return [Walk(NormalDistribution(mean), sign, centre, True, fence) for mean in means.tolist()]
 
 
 @lru_cache(maxsize=2)  # The steady state asks for what the ARLs just did.

@@ -88,16 +88,16 @@ class _Requirement:
             usual = Cusum.design(model, self.own_arl0(), shewhart=self.shewhart)
         if (delay := self.delay(usual)) < least * (1 + _NO_GAIN):
             return []
-        laws = model.law(model.at0), model.law(model.at1)
-        found = list(quicker(*laws, self.own_arl0(), delay, _widest(usual), self.shewhart))
+        distributions = model.distribution(model.at0), model.distribution(model.at1)
+        found = list(quicker(*distributions, self.own_arl0(), delay, _widest(usual), self.shewhart))
         return [_decimal(k, model.rising) for k in found[-1:]]
 
 
 def _stretched(model: Model, factor: float, digits: int) -> float:
     """The k that is `factor` times as far as usual from X's mean, to so many digits of that gap."""
-    still = model.centre(model.law(model.at0).mean)
+    still = model.centre(model.distribution(model.at0).mean)
     # No further than half way to where no sample could raise the statistic.
-    low, high = ((end + model.default_k) / 2 for end in model.law(model.at0).support)
+    low, high = ((end + model.default_k) / 2 for end in model.distribution(model.at0).support)
     k = min(max(still + factor * (model.default_k - still), low), high)
     return round(k, digits - 1 - math.floor(math.log10(abs(k - still))))
 
@@ -143,7 +143,7 @@ def smallest_subgroup(
     asked = _Requirement(model, arl0, two_sided, headstart_fraction, shewhart)
     if model.subgroup_size is None:
         raise InputError(f"The model {model.kind} has no subgroup size to choose.", "arl1")
-    if shewhart is not None and not model.symmetric:
+    if shewhart is not None and not model.standard_normal:
         raise InputError(
             "shewhart means something else at each subgroup size here. Find the size without it.",
             "shewhart",
@@ -198,9 +198,12 @@ def _hopeful_sizes(
     def within(first: int, last: int) -> Iterator[int]:
         """Any one rule's ARLs move one way with the size, so its best of each bound a range."""
         calm, keen = (first, last) if model.rising else (last, first)
-        laws = sized(calm).model.law(model.at0), sized(keen).model.law(model.at1)
+        distributions = (
+            sized(calm).model.distribution(model.at0),
+            sized(keen).model.distribution(model.at1),
+        )
         arl0 = min(map(own_arl0, range(first, last + 1, (last - first) // 8 + 1)))
-        if next(quicker(*laws, arl0, arl1, _widest(usual), None), None) is None:
+        if next(quicker(*distributions, arl0, arl1, _widest(usual), None), None) is None:
             return
         if first == last:
             yield first

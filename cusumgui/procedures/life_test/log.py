@@ -12,7 +12,7 @@ from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.decimals import as_decimal
 from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
-from cusumgui.procedures.on_data.run import DecidingRun, Decision, Watch
+from cusumgui.procedures.on_data.run import DecidingRun, Decision, MonitoredStatistic
 
 _MAX_TESTS = 1_000_000
 
@@ -102,7 +102,7 @@ class _Clock:
         return np.isin(np.arange(1, len(path) + 1), [test.first for test in self.attempts])
 
 
-def follow(
+def run(
     accept: Sequence[float], reject: Sequence[float], measures: Measures, restart: bool
 ) -> LifeRun:
     logged, now = float(np.nansum(measures.figure)), measures.samples.total_time
@@ -113,8 +113,10 @@ def follow(
             "total_time",
         )
     clock = _Clock(accept, reject, np.ascontiguousarray(measures.figure), restart)
-    run = LifeRun.of([Watch(measures, False, accept[-1], clock, clock.rests, "statistic")], restart)
+    run = LifeRun.of(
+        [MonitoredStatistic(measures, False, accept[-1], clock, clock.rests, "statistic")], restart
+    )
     last = clock.attempts[-1]
     if now is not None and (rest := as_decimal(now) - last.start - last.time) > 0:
         clock.run(rest, len(measures.x))
-    return LifeRun(run.tracks, restart, tuple(clock.attempts))
+    return LifeRun(run.paths, restart, tuple(clock.attempts))

@@ -187,8 +187,8 @@ class LifeTest(Procedure):
         time, failures = shortest.fixed_length(model.at0 / model.at1, result.alpha, result.beta)
         return time * model.at0, failures
 
-    def follow(self, samples: Samples, restart: bool = False) -> log.LifeRun:
-        return log.follow(self.accept, self.reject, self.model.intake.measure(samples), restart)
+    def run(self, samples: Samples, restart: bool = False) -> log.LifeRun:
+        return log.run(self.accept, self.reject, self.model.adapter.measure(samples), restart)
 
     def rebased(self, move: Move) -> Self:
         raise InputError(

@@ -30,7 +30,7 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
     of_simulated,
 )
 from cusumgui.procedures.mean_and_spread.simulation import Trial, run_lengths_of, simulated_arl
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided import TwoSided
 from cusumgui.progress import staged
@@ -216,19 +216,19 @@ class MeanAndSpread(Chart):
         return chart.run_lengths([target + ratio * (at - target) for at in ats])
 
     def _trial(self, at: float, sigma: float, seed: int | None = None) -> Trial:
-        process = self.model.law(at).mean, sigma / self.model.sigma
+        process = self.model.distribution(at).mean, sigma / self.model.sigma
         about_target = not self.independent
         return Trial(self.mean, self.spread, about_target, *process, self.tolerance, seed)
 
     # Data
 
-    def watches(self, measures: Measures) -> list[Watch]:
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         if measures.samples.summarised:
             raise InputError(
                 "A chart of the spread needs each subgroup's own values, not only their mean.",
                 "summarised",
             )
-        variances = self.spread_model.intake.measure(measures.samples)
+        variances = self.spread_model.adapter.measure(measures.samples)
         return [*_named("mean", self.mean, measures), *_named("spread", self.spread, variances)]
 
     def rebased(self, move: Move) -> "MeanAndSpread":
@@ -250,9 +250,9 @@ class MeanAndSpread(Chart):
         return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
 
 
-def _named(name: str, chart: Chart, measures: Measures) -> Iterator[Watch]:
+def _named(name: str, chart: Chart, measures: Measures) -> Iterator[MonitoredStatistic]:
     """A chart's watches, with which chart it is in their rules and the spread's in their keys."""
-    for watch in chart.watches(measures):
-        key = watch.key or ("upper" if watch.rising else "lower")
-        rule = f"{name}, {watch.rule}" if watch.rule else name
-        yield replace(watch, key=key if name == "mean" else f"{name}_{key}", rule=rule)
+    for statistic in chart.monitored_statistics(measures):
+        key = statistic.key or ("upper" if statistic.rising else "lower")
+        rule = f"{name}, {statistic.rule}" if statistic.rule else name
+        yield replace(statistic, key=key if name == "mean" else f"{name}_{key}", rule=rule)

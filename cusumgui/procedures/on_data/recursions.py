@@ -34,7 +34,7 @@ _BLOCK = 8192
 def slack_for(measures: Measures, limit: float) -> float:
     """A generous bound on the rounding in a sum of steps."""
     model = measures.model
-    offset = abs(model.at0) / (model.process_scale or 1) if model.symmetric else 0
+    offset = abs(model.at0) / (model.process_scale or 1) if model.standard_normal else 0
     size = offset + limit + min(float(np.nanmax(np.abs(measures.x), initial=0)), 1e6 * limit)
     return 1e-12 * size * math.sqrt(len(measures.x))
 

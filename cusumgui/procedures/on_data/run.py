@@ -17,7 +17,7 @@ Decision = Literal["accept", "reject", "continue"]
 
 
 @dataclass(frozen=True, eq=False)
-class Watch:
+class MonitoredStatistic:
     """A statistic that grows as the process rises, or as it falls, and alarms at `limit`.
 
     `rests` marks the samples of its path that show no sign of a change, and so dates one.
@@ -37,24 +37,24 @@ class Watch:
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
-    """What became of a `watch`: its value and its outcome after each sample."""
+class StatisticPath:
+    """What became of a `statistic`: its value and its outcome after each sample."""
 
-    watch: Watch
-    path: Array
+    statistic: MonitoredStatistic
+    values: Array
     outcomes: NDArray[np.int8]
 
     @property
     def side(self) -> Side:
-        return "upper" if self.watch.rising else "lower"
+        return "upper" if self.statistic.rising else "lower"
 
     @property
     def limit(self) -> float:
-        return self.watch.limit
+        return self.statistic.limit
 
     @property
     def key(self) -> str:
-        return self.watch.key or self.side
+        return self.statistic.key or self.side
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Episodes:
     pooled X from there to its first alarm. For a test each decision is one, from its start.
     """
 
-    tracks: Ints
+    paths: Ints
     firsts: Ints
     lasts: Ints
     changes: Ints
@@ -79,29 +79,34 @@ class Episodes:
 class Run:
     """A chart's tracks, the upper one first. `alarms` and `gaps` are samples counted from 1."""
 
-    tracks: tuple[Track, ...]
+    paths: tuple[StatisticPath, ...]
     restart: bool
 
     stops: ClassVar[bool] = False
     """Without `restart`, the tracks end at their first outcome."""
 
     @classmethod
-    def of(cls, watches: Sequence[Watch], restart: bool) -> Self:
+    def of(cls, monitored_statistics: Sequence[MonitoredStatistic], restart: bool) -> Self:
         """Step the watches through their samples together."""
-        recursions = [watch.recursion for watch in watches]
-        ran = step_through(recursions, len(watches[0].measures.x), restart, cls.stops)
-        return cls(tuple(Track(w, *found) for w, found in zip(watches, ran, strict=True)), restart)
+        recursions = [statistic.recursion for statistic in monitored_statistics]
+        ran = step_through(recursions, len(monitored_statistics[0].measures.x), restart, cls.stops)
+        return cls(
+            tuple(
+                StatisticPath(w, *found) for w, found in zip(monitored_statistics, ran, strict=True)
+            ),
+            restart,
+        )
 
     @property
     def measures(self) -> Measures:
         """Those of the first track."""
-        return self.tracks[0].watch.measures
+        return self.paths[0].statistic.measures
 
     @cached_property
     def alarms(self) -> Ints:
         """Every sample at or past a limit; for a test, each rejection."""
         return self.measures.samples.numbers(
-            np.any([track.outcomes == ALARM for track in self.tracks], axis=0)
+            np.any([path.outcomes == ALARM for path in self.paths], axis=0)
         )
 
     @property
@@ -113,9 +118,9 @@ class Run:
     def statistics(self) -> dict[str, Array]:
         """Each key's first path, with the sign that people know it by."""
         found: dict[str, Array] = {}
-        for track in self.tracks:
-            if track.key not in found:
-                found[track.key] = track.path if track.watch.sign > 0 else 0.0 - track.path
+        for path in self.paths:
+            if path.key not in found:
+                found[path.key] = path.values if path.statistic.sign > 0 else 0.0 - path.values
         return found
 
     @property
@@ -137,17 +142,17 @@ class Run:
     def episodes(self) -> Episodes:
         """With `restart` every alarm stands alone, and no change is dated before the one ahead."""
         restart, parts = self.restart, []
-        ends: Flags = np.any([track.outcomes != 0 for track in self.tracks], axis=0) & restart
-        for number, track in enumerate(self.tracks):
-            on, measures = track.outcomes != 0, track.watch.measures
+        ends: Flags = np.any([path.outcomes != 0 for path in self.paths], axis=0) & restart
+        for number, path in enumerate(self.paths):
+            on, measures = path.outcomes != 0, path.statistic.measures
             firsts = np.flatnonzero(on if restart else on & ~np.append(False, on[:-1]))
             lasts = firsts if restart else np.flatnonzero(on & ~np.append(on[1:], False))
-            after_rest = np.flatnonzero(np.append(True, track.watch.rests(track.path) | ends))
+            after_rest = np.flatnonzero(np.append(True, path.statistic.rests(path.values) | ends))
             changes = after_rest[np.searchsorted(after_rest, firsts, side="right") - 1]
             if not measures.present[changes].all():
                 present = np.flatnonzero(measures.present)
                 changes = present[np.searchsorted(present, changes)]
-            mean_x = measures.model.intake.pooled(measures, changes, firsts)
+            mean_x = measures.model.adapter.pooled(measures, changes, firsts)
             parts.append((np.full(len(firsts), number), firsts, lasts, changes, mean_x))
         columns = [np.concatenate(part) for part in zip(*parts, strict=True)]
         order = np.argsort(columns[1], kind="stable")
@@ -155,8 +160,8 @@ class Run:
 
     def level(self, episode: int) -> float | None:
         """The model's parameter, if it has one, from an episode's change point to its alarm."""
-        model = self.tracks[self.episodes.tracks[episode]].watch.measures.model
-        if not model.intake.has_level:
+        model = self.paths[self.episodes.paths[episode]].statistic.measures.model
+        if not model.adapter.has_level:
             return None
         return float(model.level(float(self.episodes.mean_x[episode])))
 
@@ -168,7 +173,7 @@ class DecidingRun(Run):
 
     @property
     def decision(self) -> Decision:
-        outcomes = self.tracks[0].outcomes
+        outcomes = self.paths[0].outcomes
         taken = outcomes[self.measures.present[: len(outcomes)]]
         last = taken[-1] if len(taken) else 0
         return "reject" if last == ALARM else "accept" if last == ACCEPT else "continue"

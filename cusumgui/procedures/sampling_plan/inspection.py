@@ -6,8 +6,8 @@ from typing import TypeVar
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import whole
-from cusumgui.numerics.distributions.counts import CountLaw
-from cusumgui.numerics.sampling_plans.supplies import Lot, Process, Supply
+from cusumgui.numerics.distributions.counts import CountDistribution
+from cusumgui.numerics.sampling_plans.supplies import EndlessSupply, Lot, Supply
 from cusumgui.procedures.common.arguments import checked_model
 
 _T = TypeVar("_T")
@@ -23,7 +23,7 @@ class Inspection:
 
     def __init__(self, model: Model, lot_size: int | None) -> None:
         self._model = checked_model(model)
-        self.items = self._law(model.at0).support[1]
+        self.items = self._distribution(model.at0).support[1]
         """In one sample, or inf for counts that have no limit."""
         if lot_size is not None:
             if math.isinf(self.items):
@@ -33,14 +33,14 @@ class Inspection:
             lot_size = whole("lot_size", lot_size, least=int(self.items))
         self.lot_size = lot_size
 
-    def _law(self, at: float) -> CountLaw:
-        if not isinstance(law := self._model.law(at), CountLaw):
+    def _distribution(self, at: float) -> CountDistribution:
+        if not isinstance(distribution := self._model.distribution(at), CountDistribution):
             raise InputError(
                 "A sampling plan needs a model of counts, such as Binomial(0.01, 0.1), not "
                 f"{self._model!r}.",
                 "model",
             )
-        return law
+        return distribution
 
     @property
     def available(self) -> int:
@@ -52,7 +52,7 @@ class Inspection:
         return Lot(self.lot_size, round(at * self.lot_size), int(self.items))
 
     def supply(self, at: float) -> Supply:
-        return Process(self._law(at)) if self.lot_size is None else self.lot(at)
+        return EndlessSupply(self._distribution(at)) if self.lot_size is None else self.lot(at)
 
     @property
     def supplies(self) -> tuple[Supply, Supply]:

@@ -17,7 +17,7 @@ from cusumgui.numerics.cross_checks.tables import Figures, sampling_plans
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling_plans import search
 from cusumgui.numerics.sampling_plans.supplies import Lot, Supply
-from cusumgui.numerics.sampling_plans.windows import Table, Windows
+from cusumgui.numerics.sampling_plans.windows import AcceptanceTable, Windows
 from cusumgui.procedures.common.arguments import (
     TABLE_METHODS,
     at_each,
@@ -27,7 +27,7 @@ from cusumgui.procedures.common.arguments import (
 )
 from cusumgui.procedures.common.results import SprtResult
 from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.on_data.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.inspection import Inspection, turned
@@ -114,7 +114,7 @@ class SamplingPlan(Procedure):
         return Inspection(self.model, self.lot_size)
 
     @cached_property
-    def _table(self) -> Table:
+    def _table(self) -> AcceptanceTable:
         return tables.as_table(*turned(self.model, self.accept, self.reject))
 
     @cached_property
@@ -224,11 +224,13 @@ class SamplingPlan(Procedure):
         accept, reject = turned(model, *tables.as_columns(found.table()))
         return SamplingPlan(model, accept, reject, self.lot_size)
 
-    def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
-        measures = self.model.intake.measure(samples)
+    def run(self, samples: Samples, restart: bool = False) -> DecidingRun:
+        measures = self.model.adapter.measure(samples)
         tally, limit = Tally(self._table, measures), float(self._table.upper[-1])
-        watch = Watch(measures, self.model.rising, limit, tally, never_rests, "statistic")
-        return DecidingRun.of([watch], restart)
+        statistic = MonitoredStatistic(
+            measures, self.model.rising, limit, tally, never_rests, "statistic"
+        )
+        return DecidingRun.of([statistic], restart)
 
     def rebased(self, move: Move) -> Self:
         raise InputError(

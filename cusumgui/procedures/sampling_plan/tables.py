@@ -12,7 +12,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.checks import number, whole
 from cusumgui.numerics.sampling_plans import search
 from cusumgui.numerics.sampling_plans.supplies import Supply
-from cusumgui.numerics.sampling_plans.windows import NEVER, Table
+from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable
 from cusumgui.procedures.common.arguments import table_columns
 
 Column = tuple[int | None, ...]
@@ -23,14 +23,14 @@ _USUAL_CAP, _NEEDLESS_CAP = 1.5, 4
 """Times the single plan's samples: the cap where none is given, and past which none gains."""
 
 
-def as_table(lower: Sequence[int | None], upper: Sequence[int | None]) -> Table:
-    return Table(
+def as_table(lower: Sequence[int | None], upper: Sequence[int | None]) -> AcceptanceTable:
+    return AcceptanceTable(
         np.array([-1 if total is None else total for total in lower]),
         np.array([NEVER if total is None else total for total in upper]),
     )
 
 
-def as_columns(table: Table) -> tuple[Column, Column]:
+def as_columns(table: AcceptanceTable) -> tuple[Column, Column]:
     lower, upper = (
         tuple(np.where((column >= 0) & (column < NEVER), column, np.array(None)).tolist())
         for column in table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.measures import Measures
-from cusumgui.numerics.sampling_plans.windows import Table
+from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
 from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
 
 
@@ -13,7 +13,7 @@ from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
 class Tally:
     """A sample must have the plan's size, unless it was broken off at the upper number."""
 
-    table: Table
+    table: AcceptanceTable
     measures: Measures
 
     def stepper(self, path: "array[float]") -> Stepper:

@@ -56,7 +56,7 @@ def exact_bounds(
         depth, height = share * (depth + a) - a, share * (height - b) + b
     overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
-    tolerance = model.law(model.at0).route.accuracy.aim / 10
+    tolerance = model.distribution(model.at0).solver.accuracy.aim / 10
     asked, most = (float(alpha), float(beta)), (depth, height)
 
     def cuts() -> Iterator[float]:
@@ -87,7 +87,9 @@ def _refusal(
     verdict, advice = f"No SPRT was found with {wanted} within {limit}", "Allow larger risks."
     if max_n is not None:
         advice = "Allow more samples, or larger risks."
-        null, other = (Walk(model.law(at), model.sign, 0.0) for at in (model.at0, model.at1))
+        null, other = (
+            Walk(model.distribution(at), model.sign, 0.0) for at in (model.at0, model.at1)
+        )
         if out_of_reach(null, other, *asked, max_n):
             verdict = f"{wanted} cannot both be reached with {limit}, by any test"
         elif model.discrete:

@@ -37,7 +37,7 @@ from cusumgui.procedures.on_data.recursions import (
     BoundedRecursion,
     slack_for,
 )
-from cusumgui.procedures.on_data.run import DecidingRun, Watch, never_rests
+from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.sprt.bounds import exact_bounds, wald_bounds
 
@@ -196,7 +196,7 @@ class Sprt(Procedure):
         """
         if not self.model.discrete:
             raise InputError("Accept and reject numbers are for counts; use the lines.", "model")
-        rule, most = self._count_rule, self.model.law(self.model.at0).support[1]
+        rule, most = self._count_rule, self.model.distribution(self.model.at0).support[1]
         lows: list[int | None] = []
         highs: list[int | None] = []
         for i in range(1, whole("n", n, most=10**7) + 1):
@@ -205,15 +205,17 @@ class Sprt(Procedure):
             highs.append(max(beyond, 0) if beyond <= i * most else None)
         return (highs, lows) if rule.flipped else (lows, highs)
 
-    def follow(self, samples: Samples, restart: bool = False) -> DecidingRun:
-        measures = self.model.intake.measure(samples)
+    def run(self, samples: Samples, restart: bool = False) -> DecidingRun:
+        measures = self.model.adapter.measure(samples)
         ratios, slack = measures.log_ratios(self.model), 100 * slack_for(measures, self.b - self.a)
         slack += 1e-9 * (self.b - self.a)
         settle = partial(self._settle, measures, ratios)
         cut = self.cut if self.max_n else 0.0
         z = BoundedRecursion(ratios, self.a, self.b, cut, self.start, self.max_n, slack, settle)
-        watch = Watch(measures, self.model.rising, self.b, z, never_rests, "statistic")
-        return DecidingRun.of([watch], restart)
+        statistic = MonitoredStatistic(
+            measures, self.model.rising, self.b, z, never_rests, "statistic"
+        )
+        return DecidingRun.of([statistic], restart)
 
     def _settle(self, measures: Measures, ratios: Array, first: int, last: int, final: bool) -> int:
         """The outcome of a test of these samples, whose Z is within rounding of a bound."""
@@ -221,9 +223,9 @@ class Sprt(Procedure):
         if self.model.discrete:
             total, share = int(measures.x[taken].sum()), measures.total_share(taken)
             return self._count_rule.outcome(total, share, final)
-        z, intake = as_decimal(self.start), self.model.intake
+        z, adapter = as_decimal(self.start), self.model.adapter
         for index in taken.tolist():
-            exact = intake.exact_log_ratio(measures, index)
+            exact = adapter.exact_log_ratio(measures, index)
             z += as_decimal(ratios[index]) if exact is None else exact
         if final:
             return ALARM if z > as_decimal(self.cut) + NO_GAP else ACCEPT
@@ -234,11 +236,11 @@ class Sprt(Procedure):
 
 def _wald(walk: Walk, down: float, up: float) -> tuple[float, float]:
     """OC and ASN of a walk from 0 that ends exactly on one of these bounds."""
-    if not walk.law.sd:
+    if not walk.distribution.sd:
         return (1.0, down / walk.drift) if walk.drift < 0 else (0.0, up / walk.drift)
     t = walk.rare_tilt
     if abs(t) * (up - down) < 1e-5:
-        return up / (up - down), -down * up / walk.law.sd**2
+        return up / (up - down), -down * up / walk.distribution.sd**2
     whole_way = math.expm1(-abs(t) * (up - down))
     if t > 0:
         oc = math.expm1(-t * up) / whole_way

@@ -63,7 +63,7 @@ class Stressed(Generic[C]):
     _known: dict[float, Arl] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if not self.model.symmetric:
+        if not self.model.standard_normal:
             raise InputError(
                 f"Only a chart of a normal mean can be stressed, not one of {self.model.kind}.",
                 "model",
@@ -166,7 +166,7 @@ class Stressed(Generic[C]):
                 (arl,), (error,) = chart._arls([level])
                 if error <= self.effort.simulated:
                     return Arl(float(arl), float(error))
-        if recursion and process.drift and not recursion.watches(process.drift):
+        if recursion and process.drift and not recursion.monitored_statistics(process.drift):
             return Arl(math.inf, 0.0)
         if recursion and recursion.separate:
             aim = self.effort.correlated if process.memory else self.effort.independent
@@ -185,7 +185,7 @@ class Stressed(Generic[C]):
     def _process(self, at: float, level: int) -> Process:
         shape = self._shape(level)
         mean, drift = np.clip(
-            [self.model.law(at).mean, self.drift / _standard_error(self.model)],
+            [self.model.distribution(at).mean, self.drift / _standard_error(self.model)],
             -_FURTHEST,
             _FURTHEST,
         ).tolist()
@@ -194,7 +194,7 @@ class Stressed(Generic[C]):
 
 
 def _standard_error(model: Model) -> float:
-    return (model.at1 - model.at0) / model.law(model.at1).mean
+    return (model.at1 - model.at0) / model.distribution(model.at1).mean
 
 
 def own_sigma(model: Model) -> float:

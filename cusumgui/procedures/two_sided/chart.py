@@ -18,7 +18,7 @@ from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
 from cusumgui.procedures.cusum.renewal import Renewal, joined
-from cusumgui.procedures.on_data.run import Watch
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.two_sided.interacting import Interacting, rests
 from cusumgui.procedures.two_sided.walkers import Mirrored
@@ -57,7 +57,7 @@ class TwoSided(Chart):
     @classmethod
     def symmetric(cls, chart: Cusum) -> "TwoSided":
         """A `NormalMean` chart together with its mirror image."""
-        if not (isinstance(chart, Cusum) and chart.model.symmetric):
+        if not (isinstance(chart, Cusum) and chart.model.standard_normal):
             raise InputError(
                 f"chart must be a Cusum for NormalMean, not {chart!r}. For another model, give "
                 "each side its own k and h: TwoSided(upper, lower).",
@@ -114,7 +114,10 @@ class TwoSided(Chart):
     @property
     def _mirrored(self) -> bool:
         upper, lower = self.upper, self.lower
-        return self.model.symmetric and {**vars(upper), "model": 0} == {**vars(lower), "model": 0}
+        return self.model.standard_normal and {**vars(upper), "model": 0} == {
+            **vars(lower),
+            "model": 0,
+        }
 
     @property
     def _fence(self) -> Fence:
@@ -215,8 +218,11 @@ class TwoSided(Chart):
             (self.upper._statistic, self.lower._statistic), self._fence, self.exact
         ).rule
 
-    def watches(self, measures: Measures) -> list[Watch]:
-        upper, lower = self.upper.watches(measures), self.lower.watches(measures)
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
+        upper, lower = (
+            self.upper.monitored_statistics(measures),
+            self.lower.monitored_statistics(measures),
+        )
         sums = [replace(each[0], rule="CUSUM" * (self._fence != OPEN)) for each in (upper, lower)]
         return [*sums, *upper[1:], *lower[1:]]
 
@@ -252,10 +258,10 @@ def _designs(
     other_shewhart: float | None,
 ) -> tuple[TwoSided | None, TwoSided]:
     main = search(model, k, goal.rarer(2), fraction, headstart, shewhart)
-    if model.symmetric and other_shewhart is None:
+    if model.standard_normal and other_shewhart is None:
         other_shewhart = shewhart
     alike = other_k in (None, k) and other_shewhart == shewhart
-    if model.symmetric and other in (None, model.mirrored()) and alike:
+    if model.standard_normal and other in (None, model.mirrored()) and alike:
         return None, main.solve(goal, TwoSided.symmetric, sides=2)
     other = model.mirrored() if other is None else checked_model(other, "other")
     try:

@@ -33,7 +33,7 @@ def rests(own: Walker, rival: Walker, headstarts: bool = True) -> bool:
     While both are above 0 their sum falls at each sample, and the rival may need several.
     """
     fall, limit = own.sign * (typed(own.centre) - typed(rival.centre)), typed(rival.bounds.high)
-    end = rival.model.law(rival.model.at0).support[rival.sign > 0]
+    end = rival.model.distribution(rival.model.at0).support[rival.sign > 0]
     stride = abs(typed(end) - typed(rival.centre)) if math.isfinite(end) else limit
     ways = [(typed(own.bounds.high), limit)]
     if headstarts:
@@ -99,7 +99,7 @@ class Interacting:
         values, errors = formula.copy(), own_errors + bounds
         model = self.apart.walkers[0].model
         unfenced = all(walker.fence == OPEN for walker in self.apart.walkers)
-        single_walk = model.symmetric and unfenced and self._only_headstarts
+        single_walk = model.standard_normal and unfenced and self._only_headstarts
         touched = np.flatnonzero(bounds > _ROUNDING)
         if touched.size and self._chained:
             values[touched], errors[touched] = self._chained.arls([ats[i] for i in touched])
@@ -107,7 +107,7 @@ class Interacting:
             for number, i in enumerate(touched):
                 with stage(number, len(touched)):
                     if single_walk:
-                        accuracy = model.law(ats[i]).route.accuracy
+                        accuracy = model.distribution(ats[i]).solver.accuracy
                         solved = refine(
                             high_start.arl_at_level(self._joint.halves(ats[i])), accuracy
                         )
@@ -139,10 +139,10 @@ class Interacting:
             return self.apart.run_lengths(ats)
         if len(ats) > 2:
             return [self.run_lengths([at])[0] for at in ats]
-        route, (means, errors) = self._renewal(ats), (x.tolist() for x in self.arls(ats))
-        if route is None:
+        solver, (means, errors) = self._renewal(ats), (x.tolist() for x in self.arls(ats))
+        if solver is None:
             return list(map(self._joint.run_length, ats, means, errors))
-        return list(map(RunLength.with_mean, route[0].run_lengths(ats, route[1]), means))
+        return list(map(RunLength.with_mean, solver[0].run_lengths(ats, solver[1]), means))
 
     def delays(self, ats: list[float], runs: Array | None) -> Array:
         # The steady state has forgotten the headstarts.
@@ -153,10 +153,10 @@ class Interacting:
         def by_grid() -> Array:
             return self._joint.delay_shares(at0, ats, runs) * self.arls(ats)[0]
 
-        if (route := self._renewal([at0, *ats])) is None:
+        if (solver := self._renewal([at0, *ats])) is None:
             return by_grid()
         try:
-            return route[0].delays(ats, runs)
+            return solver[0].delays(ats, runs)
         except AccuracyError:
             # One side's walks may outlast the chart's runs, which the grid does not mind.
             with suppress(AccuracyError):

@@ -74,7 +74,7 @@ class JointChart:
         if abs(share) * plain < _NEGLIGIBLE / 100 * formula:
             return formula + share * plain, _NEGLIGIBLE / 10
         # Counts fall between the cells unevenly, so there the grids agree by chance more often.
-        discrete = halves[0].walk.law.discrete
+        discrete = halves[0].walk.distribution.discrete
         for level in range(1, len(STATES)):
             coarse, share = share, _correction(halves, level)
             best = share if discrete else share + (share - coarse) / 3
@@ -94,7 +94,7 @@ class JointChart:
         `gaps` are the relative amounts by which its ARLs may miss.
         """
         halves, gap = self.halves(at), float(gaps.max())
-        if not halves[0].walk.law.discrete:
+        if not halves[0].walk.distribution.discrete:
             return 10 * gap if gap < _NEGLIGIBLE else None
         return 30 * gap if gap < _NEGLIGIBLE_FOR_COUNTS and not lattice(halves) else None
 
@@ -106,7 +106,7 @@ class JointChart:
             )
         chains = (JointGrid(halves, level).chain() for level in range(len(STATES)))
         sources: list[Source] = [cache(chain.alarms) for chain in chains]
-        if not halves[0].walk.law.discrete:
+        if not halves[0].walk.distribution.discrete:
             sources = [_extrapolated(*pair) for pair in pairwise(sources)]
         coarse, fine = (LifeTable(source, mean, _LIMIT) for source in sources[-2:])
         missed = abs(fine.norm(1) / mean - 1) if np.isfinite(mean) else 0.0

@@ -28,7 +28,9 @@ class Mirrored(Renewal):
 
     def _means(self, ats: list[float]) -> tuple[Array, Ints]:
         """Those of X at which the upper side is asked, and each side's places among them."""
-        means = np.array([law.mean for law in map(self.walkers[0].model.law, ats)])
+        means = np.array(
+            [distribution.mean for distribution in map(self.walkers[0].model.distribution, ats)]
+        )
         distinct, index = np.unique(np.concatenate([means, -means]), return_inverse=True)
         return distinct, index.reshape(2, -1)
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import Row
+from cusumgui.reading.cells.types import is_valued
 from cusumgui.reading.cells.units import unit_of
 
 _Span = tuple[int, int]

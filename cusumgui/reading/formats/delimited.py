@@ -9,12 +9,12 @@ from itertools import chain, islice
 from typing import AnyStr, cast
 
 from cusumgui.errors import InputError
-from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import Row, is_blank
+from cusumgui.reading.cells.types import is_valued
 from cusumgui.reading.formats import aligned
 from cusumgui.reading.formats.separators import detected, unquoted
-from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_ROWS, Worksheet, check_size
 from cusumgui.reading.source import Separator
 
 LONGEST_LINE = 500_000
@@ -37,7 +37,7 @@ def check_lines(text: AnyStr, ends: tuple[AnyStr, AnyStr], longest: int = LONGES
             )
 
 
-def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> Sheet:
+def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> Worksheet:
     """The cells of `text`. Row numbers are those that a spreadsheet or an editor would show."""
     check_lines(text, ("\n", "\r"))
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\0", "")
@@ -68,8 +68,8 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> S
         return _split(lines, found, quoting=not _quotes_are_dittos(head, found))
 
     if len(head) == 1 and not transposed and height <= 3 and (series := _lone_series(rows())):
-        return Sheet(lambda: ([cell] for cell in series), len(series), found)
-    sheet = Sheet(rows, height, found, caveats=caveats, ends_open=ends_open)
+        return Worksheet(lambda: ([cell] for cell in series), len(series), found)
+    sheet = Worksheet(rows, height, found, caveats=caveats, ends_open=ends_open)
     return _with_row_names(sheet, head)
 
 
@@ -124,7 +124,7 @@ def _lone_series(rows: Iterator[Row]) -> Row | None:
     return row if len(row) > 1 and number(row[0]) is not None else None
 
 
-def _with_row_names(sheet: Sheet, head: list[str]) -> Sheet:
+def _with_row_names(sheet: Worksheet, head: list[str]) -> Worksheet:
     """R names each row in a first column, and gives that column no cell in the header."""
     numbered = [(i, row) for i, row in enumerate(islice(sheet.rows(), 30)) if any(row)]
     numbered = [(i, row) for i, row in numbered if not str(row[0]).startswith("#")]

@@ -6,17 +6,17 @@ from cusumgui.errors import InputError
 from cusumgui.progress import checkpoint
 from cusumgui.reading.formats.delimited import LONGEST_LINE, check_lines, text_sheet
 from cusumgui.reading.formats.encodings import decoded
-from cusumgui.reading.formats.sheet import MOST_BYTES, Sheet, check_size
+from cusumgui.reading.formats.sheet import MOST_BYTES, Worksheet, check_size
 from cusumgui.reading.formats.workbooks.book import is_workbook, workbook_sheets
 from cusumgui.reading.snapshot import current_snapshot
 from cusumgui.reading.source import DataSource
 
 
 @dataclass(frozen=True, eq=False)
-class Book:
+class DataBook:
     """The sheets that may hold the data. A workbook also has the `names` of all its sheets."""
 
-    sheets: list[Sheet]
+    sheets: list[Worksheet]
     names: tuple[str, ...] = ()
 
 
@@ -30,17 +30,17 @@ def content_of(source: DataSource) -> bytes | str:
     return source.text
 
 
-def open_book(content: bytes | str, source: DataSource) -> Book:
+def open_book(content: bytes | str, source: DataSource) -> DataBook:
     """The cells in the `content_of` a source."""
     if isinstance(content, str):
-        return Book([text_sheet(content, source.separator, transposed=source.transposed)])
+        return DataBook([text_sheet(content, source.separator, transposed=source.transposed)])
     checkpoint()
     if is_workbook(content):
         names, sheets = workbook_sheets(content, source.sheet)
-        return Book(sheets, names)
+        return DataBook(sheets, names)
     check_lines(content, (b"\n", b"\r"), 4 * LONGEST_LINE)
     text, encoding, others, caveats = decoded(content, source.encoding)
     sheet = text_sheet(text, source.separator, transposed=source.transposed)
-    return Book(
+    return DataBook(
         [replace(sheet, encoding=encoding, recodings=others, caveats=(*caveats, *sheet.caveats))]
     )

@@ -5,9 +5,9 @@ from collections import Counter
 from itertools import pairwise
 
 from cusumgui.reading.asking import Answer, Caveat
-from cusumgui.reading.cells.kinds import Kind, is_valued, kind_of
 from cusumgui.reading.cells.numbers import amount, is_gap, number, undressed
 from cusumgui.reading.cells.text import quoted
+from cusumgui.reading.cells.types import CellType, cell_type, is_valued
 from cusumgui.reading.cells.units import unit_of
 from cusumgui.reading.source import SEPARATOR_NAMES, Separator
 
@@ -38,7 +38,7 @@ def detected(lines: list[str]) -> tuple[Separator, tuple[Caveat, ...]]:
         return ("" if best < len(whole) else separator), ()
     if separator == " " and not any(number(line) is not None for line in inside):
         # A balance may leave the place of a plus empty, and such a line is no single value.
-        signed = any(kind_of(line.strip()) is Kind.QUANTITY for line in inside)
+        signed = any(cell_type(line.strip()) is CellType.QUANTITY for line in inside)
         return ("" if len(whole) * (1 if signed else 2) >= best else separator), ()
     above = lines[: lines.index(whole[0])]
     if _counts_up(firsts := [line.strip().split(separator)[0] for line in inside]):
@@ -69,9 +69,9 @@ def unquoted(text: str) -> str:
 
 def _is_one_value(text: str) -> bool:
     """A word after a number is its unit only if it is a known one, and may else be a column."""
-    if kind_of(text) in (Kind.DATE, Kind.DURATION):
+    if cell_type(text) in (CellType.DATE, CellType.DURATION):
         return re.search(r":\d\d,\d+$", text) is None
-    if kind_of(text) is not Kind.QUANTITY:
+    if cell_type(text) is not CellType.QUANTITY:
         return is_valued(text)
     unit = undressed(text)[1]
     return not unit or unit_of(unit) is not None
@@ -110,7 +110,7 @@ def _spaces_part_numbers(lines: list[str], score: int) -> bool:
         return bool(
             len(cells) > 1
             and number(line.strip()) is None
-            and Kind.DATE not in map(kind_of, line.split(","))
+            and CellType.DATE not in map(cell_type, line.split(","))
             and all(amount(cell) is not None and cell[-1] != "," for cell in commas)
             and (
                 is_valued(cells[-1])

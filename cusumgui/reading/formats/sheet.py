@@ -22,7 +22,7 @@ _MOST_TURNED = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class Worksheet:
     """`rows()` starts at row 1 and column A each time, and `height` is about how many it gives.
 
     A workbook's sheet has a `name`; text has a `separator`.
@@ -70,7 +70,7 @@ class Sheet:
         except InputError:
             return [row[:MOST_COLUMNS] for row in islice(self.rows(), 5)]
 
-    def transposed(self) -> "Sheet":
+    def transposed(self) -> "Worksheet":
         """With its columns as rows."""
         rows, width = list[Row](), 0
         for row in self.rows():

@@ -7,7 +7,7 @@ from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Question, row_listing
 from cusumgui.reading.cells.text import Row, is_blank, quoted, shapes, tidy
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure.columns import NUMERIC, Column
+from cusumgui.reading.structure.columns import NUMERIC, DataColumn
 from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Ledger, Role
@@ -30,7 +30,7 @@ class Body:
     def __init__(
         self,
         layout: Layout,
-        columns: list[Column],
+        columns: list[DataColumn],
         values: tuple[int, ...],
         source: DataSource,
         selection: Selection,

@@ -7,10 +7,10 @@ from enum import Enum
 from functools import cached_property
 
 from cusumgui.models.adapters.measures import LARGEST
-from cusumgui.reading.cells.kinds import AMOUNTS, Kind, kind_of
 from cusumgui.reading.cells.numbers import amount, undressed
 from cusumgui.reading.cells.text import Cell, Row, folded, tidy
 from cusumgui.reading.cells.times import date_orders, duration, is_month, moment
+from cusumgui.reading.cells.types import AMOUNTS, CellType, cell_type
 from cusumgui.reading.cells.units import name_and_unit
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.runs import counts_rows, ditto_marks, is_monotone, steps
@@ -20,7 +20,7 @@ _OF_A_DATE = re.compile(r"[ap]m|utc|gmt|st|nd|rd|th|uhr", re.IGNORECASE)
 _DAY = 86400
 
 
-class Type(Enum):
+class ColumnType(Enum):
     """The values are the words that the preview shows."""
 
     EMPTY = "empty"
@@ -37,19 +37,19 @@ class Type(Enum):
     UNREADABLE = "unreadable"
 
 
-KEYS = frozenset({Type.INDEX, Type.DATE, Type.CLOCK})
+KEYS = frozenset({ColumnType.INDEX, ColumnType.DATE, ColumnType.CLOCK})
 """A column of these types tells a sample from any other row."""
-NUMERIC = frozenset({Type.INDEX, Type.NUMBER, Type.QUANTITY})
-WORDED = frozenset({Type.TWO_WORDS, Type.GROUP, Type.NAME})
+NUMERIC = frozenset({ColumnType.INDEX, ColumnType.NUMBER, ColumnType.QUANTITY})
+WORDED = frozenset({ColumnType.TWO_WORDS, ColumnType.GROUP, ColumnType.NAME})
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class DataColumn:
     """`cells` are those of the first rows that keep to the table's pattern."""
 
     index: int
     name: str
-    type: Type
+    type: ColumnType
     cells: list[Cell]
     named: bool
     """The header has a name for it."""
@@ -94,7 +94,7 @@ class Column:
     @cached_property
     def unit(self) -> str:
         """As most cells give it, or else the row of units or the name."""
-        units = Counter(undressed(cell)[1] for cell in self.filled if kind_of(cell) in AMOUNTS)
+        units = Counter(undressed(cell)[1] for cell in self.filled if cell_type(cell) in AMOUNTS)
         in_cells = units.most_common(1)[0][0] if units else ""
         return in_cells or self.unit_cell.strip("()[]-") or name_and_unit(self.name)[1]
 
@@ -112,12 +112,15 @@ class Column:
 
     def breaks(self, cell: Cell) -> bool:
         """Whether the cell is a word among this column's running numbers, dates or codes."""
-        if kind_of(cell) in (Kind.EMPTY, Kind.GAP, Kind.NUMBER) or folded(cell) in self.dittos:
+        if (
+            cell_type(cell) in (CellType.EMPTY, CellType.GAP, CellType.NUMBER)
+            or folded(cell) in self.dittos
+        ):
             return False
         text = tidy(cell)
         if not any(map(str.isdigit, text)) or self._word_count(text) > self._usual_words:
             return True
-        if self.type not in KEYS or kind_of(cell) in (Kind.DATE, Kind.DURATION):
+        if self.type not in KEYS or cell_type(cell) in (CellType.DATE, CellType.DURATION):
             return False
         return text[0].isalpha() or text[0] in "+±" or text.endswith(("%", "σ"))
 
@@ -131,12 +134,12 @@ class Column:
     def moments(self, cells: list[Cell]) -> list[list[float]]:
         """Each way in which the `cells` can be put on a scale, such as day or month first."""
         texts = self.carried(cells)
-        if self.type is Type.DATE:
+        if self.type is ColumnType.DATE:
             orders = date_orders(texts[-1])
             ways = [[moment(text, order) for text in texts] for order in orders]
             if not any(ways[0]):  # Weeks or months of a year.
                 ways = [[_period(text) for text in texts]]
-        elif self.type is Type.CLOCK:
+        elif self.type is ColumnType.CLOCK:
             ways = [list(map(duration, texts))]
         else:
             ways = [list(map(amount if self.type in NUMERIC else _code, texts))]
@@ -163,24 +166,26 @@ def _completed(way: list[float | None]) -> list[float]:
 
 
 def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
-    filled = [cell for cell in cells if kind_of(cell) not in (Kind.EMPTY, Kind.GAP)]
+    filled = [cell for cell in cells if cell_type(cell) not in (CellType.EMPTY, CellType.GAP)]
     return [cell for cell in filled if folded(cell) not in dittos] if dittos else filled
 
 
 def _amounts(cells: list[Cell]) -> list[float]:
-    found = (amount(cell) for cell in cells if kind_of(cell) in AMOUNTS)
+    found = (amount(cell) for cell in cells if cell_type(cell) in AMOUNTS)
     return [max(-LARGEST, min(x, LARGEST)) for x in found if x is not None]
 
 
-def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:
+def columns_of(layout: Layout, rows: list[Row]) -> list[DataColumn]:
     """The table's columns, as those of its first `rows` show them that keep to its pattern."""
     header = layout.header
     edge = next((i for i in range(len(header)) if any(tidy(row[i]) for row in rows)), 0)
 
-    def column(i: int, rows: list[Row]) -> Column:
+    def column(i: int, rows: list[Row]) -> DataColumn:
         cells = [row[i] for row in rows]
         kind = _type(cells, first=i == edge)
-        return Column(i, layout.names[i], kind, cells, bool(tidy(header[i])), tidy(layout.units[i]))
+        return DataColumn(
+            i, layout.names[i], kind, cells, bool(tidy(header[i])), tidy(layout.units[i])
+        )
 
     columns = [column(i, rows) for i in range(len(header))]
     key = next((each for each in columns if each.type in KEYS), None)
@@ -188,33 +193,33 @@ def columns_of(layout: Layout, rows: list[Row]) -> list[Column]:
     return columns if len(kept) == len(rows) else [column(i, kept) for i in range(len(header))]
 
 
-def _type(cells: list[Cell], *, first: bool) -> Type:
+def _type(cells: list[Cell], *, first: bool) -> ColumnType:
     filled = _filled(cells, frozenset())
     if not filled:
         errors = sum(tidy(cell).startswith("#") for cell in cells)
-        return Type.UNREADABLE if 2 * errors > len(cells) else Type.EMPTY
-    kinds = Counter(map(kind_of, filled))
-    if kinds[Kind.WORD]:
+        return ColumnType.UNREADABLE if 2 * errors > len(cells) else ColumnType.EMPTY
+    kinds = Counter(map(cell_type, filled))
+    if kinds[CellType.WORD]:
         filled = _filled(cells, ditto_marks(cells))
-        kinds = Counter(map(kind_of, filled))
+        kinds = Counter(map(cell_type, filled))
     if key := _key_type(filled, kinds, first=first):
         return key
-    amounts = kinds[Kind.NUMBER] + kinds[Kind.QUANTITY]
-    if 2 * kinds[Kind.FORMULA] >= len(filled) > 0:
-        return Type.FORMULA
-    if 2 * kinds[Kind.DURATION] >= len(filled) > 0:
-        return Type.DURATION
-    if 2 * kinds[Kind.NUMBER] >= len(filled) > 0:
-        return Type.NUMBER
+    amounts = kinds[CellType.NUMBER] + kinds[CellType.QUANTITY]
+    if 2 * kinds[CellType.FORMULA] >= len(filled) > 0:
+        return ColumnType.FORMULA
+    if 2 * kinds[CellType.DURATION] >= len(filled) > 0:
+        return ColumnType.DURATION
+    if 2 * kinds[CellType.NUMBER] >= len(filled) > 0:
+        return ColumnType.NUMBER
     if 2 * amounts >= len(filled) > 0 and not _are_codes(filled):
-        return Type.QUANTITY
+        return ColumnType.QUANTITY
     # Such as "<0.1", "ca. 10.2" or "10.1 ± 0.2": meant as numbers, and not to be passed over.
     meant = sum(
         bool(re.search(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:80]))
         for cell in filled
     )
-    if 2 * meant >= len(cells) or (not first and 4 * kinds[Kind.NUMBER] >= len(cells)):
-        return Type.UNREADABLE
+    if 2 * meant >= len(cells) or (not first and 4 * kinds[CellType.NUMBER] >= len(cells)):
+        return ColumnType.UNREADABLE
     words = Counter(map(folded, filled))
     usual = sum(count for _, count in words.most_common(2))
     if (
@@ -222,30 +227,30 @@ def _type(cells: list[Cell], *, first: bool) -> Type:
         and len(filled) > 2
         and len(filled) - usual <= 0.05 * len(filled) + (len(filled) > 7)
     ):
-        return Type.TWO_WORDS
-    return Type.NAME if len(words) > 0.7 * len(cells) and len(words) > 1 else Type.GROUP
+        return ColumnType.TWO_WORDS
+    return ColumnType.NAME if len(words) > 0.7 * len(cells) and len(words) > 1 else ColumnType.GROUP
 
 
-def _key_type(filled: list[Cell], kinds: Counter[Kind], *, first: bool) -> Type | None:
+def _key_type(filled: list[Cell], kinds: Counter[CellType], *, first: bool) -> ColumnType | None:
     """Rows of summaries may outnumber the samples, so a part of the cells is enough."""
     enough = min(max(0.3 * len(filled), 2), len(filled)) or 1
-    if kinds[Kind.DATE] >= max(enough, kinds[Kind.NUMBER]):
-        return Type.DATE
-    if kinds[Kind.DURATION] >= max(enough, 3):
+    if kinds[CellType.DATE] >= max(enough, kinds[CellType.NUMBER]):
+        return ColumnType.DATE
+    if kinds[CellType.DURATION] >= max(enough, 3):
         times = [x for cell in filled if (x := duration(tidy(cell))) is not None]
         moves = steps(times)
         onward = max(sum(move >= 0 for move in moves), sum(move <= 0 for move in moves))
         if max(times) < _DAY and (onward == len(moves) or onward >= 0.8 * len(moves) > 4):
-            return Type.CLOCK
-    if kinds[Kind.NUMBER] < enough:
+            return ColumnType.CLOCK
+    if kinds[CellType.NUMBER] < enough:
         return None
-    numbers = _amounts([cell for cell in filled if kind_of(cell) is Kind.NUMBER])
+    numbers = _amounts([cell for cell in filled if cell_type(cell) is CellType.NUMBER])
     if numbers and all(19500101 <= x <= 20991231 and moment(tidy(x), "ymd") for x in numbers):
-        return Type.DATE
+        return ColumnType.DATE
     # Serial numbers need not be consecutive, but lie close together for their size.
     serial = first and is_monotone(numbers) and all(x.is_integer() for x in numbers)
     serial = serial and max(numbers) - min(numbers) <= 10 * len(numbers) <= min(numbers)
-    return Type.INDEX if serial or counts_rows(numbers, first=first) else None
+    return ColumnType.INDEX if serial or counts_rows(numbers, first=first) else None
 
 
 def _are_codes(filled: list[Cell]) -> bool:

@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 
-from cusumgui.reading.cells.kinds import Kind, is_valued, kind_of
 from cusumgui.reading.cells.numbers import is_gap, number
 from cusumgui.reading.cells.text import Cell, Row, folded, texts, tidy
+from cusumgui.reading.cells.types import CellType, cell_type, is_valued
 from cusumgui.reading.cells.verdicts import is_bad
 from cusumgui.reading.structure.lines import is_ruler, is_units
 from cusumgui.reading.structure.runs import counts_rows, steps
@@ -92,7 +92,7 @@ def _holds_data(cells: Row, under_text: bool) -> bool:
             or (under_text and re.fullmatch(r"\D+ [-+]?\d+[.,]\d+", text) is not None)
         )
 
-    if cells and (all(map(is_gap, cells)) or kind_of(cells[0]) is Kind.DATE):
+    if cells and (all(map(is_gap, cells)) or cell_type(cells[0]) is CellType.DATE):
         return True
     return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells)
 
@@ -119,7 +119,7 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
             and (keyed or not firsts)
             and (count > 1 or figures == ["0"] or numbers[:1] == [1])
         )
-    if kind_of(corner) is Kind.WORD:
+    if cell_type(corner) is CellType.WORD:
         whole = all(cell.isdigit() for cell in figures)
         return keyed and whole and (counted or len(texts(above)) < len(cells))
     whole = all(cell.isdigit() for cell in cells)

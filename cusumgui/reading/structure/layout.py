@@ -8,7 +8,6 @@ from itertools import islice, pairwise
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, NoRows, Question, listing
-from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.text import (
     Row,
     folded,
@@ -19,7 +18,8 @@ from cusumgui.reading.cells.text import (
     texts,
     tidy,
 )
-from cusumgui.reading.formats.sheet import Sheet
+from cusumgui.reading.cells.types import is_valued
+from cusumgui.reading.formats.sheet import Worksheet
 from cusumgui.reading.structure.header import (
     Numbered,
     first_data,
@@ -38,7 +38,7 @@ TRANSPOSE = Answer(
 class Layout:
     """Rows count from 1, and `header_row` is 0 where there is none."""
 
-    sheet: Sheet
+    sheet: Worksheet
     header_row: int
     first_row: int
     names: tuple[str, ...]
@@ -188,7 +188,7 @@ class Layout:
         ]
 
 
-def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] = ()) -> Layout:
+def find_layout(sheet: Worksheet, header_row: int | None, expected: tuple[str, ...] = ()) -> Layout:
     """The table in `sheet`. The names that are `expected` help to find its header."""
     head = sheet.head
     filled = [(at, row) for at, row in enumerate(head, 1) if not is_aside(row)]
@@ -224,7 +224,7 @@ def find_layout(sheet: Sheet, header_row: int | None, expected: tuple[str, ...] 
     return Layout(sheet, header_row, first_row, _names(header, width, sheet), gaps, chosen)
 
 
-def _names(header: Row, width: int, sheet: Sheet) -> tuple[str, ...]:
+def _names(header: Row, width: int, sheet: Worksheet) -> tuple[str, ...]:
     given = [tidy(cell)[:200] for cell in (header + [""] * width)[:width]]
     repeats = Counter(map(folded, given))
     return tuple(

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from enum import Enum
 
 from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
-from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.text import Row, texts
+from cusumgui.reading.cells.types import is_valued
 
 _MOST_HELD = 500
 

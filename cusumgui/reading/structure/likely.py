@@ -10,20 +10,20 @@ from cusumgui.reading.cells.units import factor, seconds_in
 from cusumgui.reading.cells.verdicts import is_bad
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import TRANSPOSE, Layout
 from cusumgui.reading.structure.runs import is_regular, run_lengths, steps
 from cusumgui.reading.wanted import Wanted
 
 _FAULTY = {
-    Type.FORMULA: "holds formulas that were never calculated: open the file in a spreadsheet "
+    ColumnType.FORMULA: "holds formulas that were never calculated: open the file in a spreadsheet "
     "and save it",
-    Type.UNREADABLE: "cannot be read as numbers",
+    ColumnType.UNREADABLE: "cannot be read as numbers",
 }
 _TIME_UNITS = (1, 60, 3600, 86400)
 
 
-def rivals(columns: list[Column], wanted: Wanted, source: DataSource) -> list[Column]:
+def rivals(columns: list[DataColumn], wanted: Wanted, source: DataSource) -> list[DataColumn]:
     """The `columns` whose type suits what is wanted, and those that may but cannot be read."""
     if source.bad is not None and wanted.values == "defectives":
         bad = folded(source.bad)
@@ -37,23 +37,23 @@ def rivals(columns: list[Column], wanted: Wanted, source: DataSource) -> list[Co
     elif wanted.values == "times":
         numbers = _with_times(columns, numbers)
     elif wanted.values == "measurements" and (seconds_in(wanted.unit) or not numbers):
-        numbers += [each for each in columns if each.type is Type.DURATION]
+        numbers += [each for each in columns if each.type is ColumnType.DURATION]
     if source.cumulative:
         numbers = [each for each in numbers if _never_falls(each)] or numbers
     faulty = [each for each in columns if each.type in _FAULTY and not _is_aside(each, columns)]
     return sorted({*numbers, *faulty}, key=lambda each: each.index)
 
 
-def _never_falls(column: Column) -> bool:
+def _never_falls(column: DataColumn) -> bool:
     moves = steps(column.numbers)
-    return column.type is not Type.DATE and any(moves) and min(moves) >= 0
+    return column.type is not ColumnType.DATE and any(moves) and min(moves) >= 0
 
 
-def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
+def _plain_numbers(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn]:
     """Without running numbers, sizes, limits and notes beside the table."""
     numeric = [each for each in columns if each.type in NUMERIC and not _is_aside(each, columns)]
     likely = [each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))]
-    plain = [each for each in likely if each.type is not Type.INDEX]
+    plain = [each for each in likely if each.type is not ColumnType.INDEX]
     likely = [
         each for each in likely if each in plain or _may_be_values(each, columns[0], plain, wanted)
     ]
@@ -66,7 +66,9 @@ def _plain_numbers(columns: list[Column], wanted: Wanted) -> list[Column]:
     return [x for x in likely if x in varying or not any(_is_limit(x, y) for y in varying[:20])]
 
 
-def _may_be_values(index: Column, first: Column, plain: list[Column], wanted: Wanted) -> bool:
+def _may_be_values(
+    index: DataColumn, first: DataColumn, plain: list[DataColumn], wanted: Wanted
+) -> bool:
     """A few values may count up by chance, and running totals rise as serial numbers do."""
     if len(index.numbers) < 5 and index is not first:
         return all(each.whole for each in plain)
@@ -74,7 +76,7 @@ def _may_be_values(index: Column, first: Column, plain: list[Column], wanted: Wa
     return wanted.values != "measurements" and median(moves) > 1 and len(set(moves)) > 2
 
 
-def _is_aside(column: Column, columns: list[Column]) -> bool:
+def _is_aside(column: DataColumn, columns: list[DataColumn]) -> bool:
     """Whether it holds a few notes beside the table, with no name or after an empty column."""
     if 2 * len(column.filled) > max(len(each.filled) for each in columns) or not column.filled:
         return False
@@ -83,7 +85,7 @@ def _is_aside(column: Column, columns: list[Column]) -> bool:
     return apart or (not column.named and any(each.named for each in columns))
 
 
-def _is_limit(column: Column, other: Column) -> bool:
+def _is_limit(column: DataColumn, other: DataColumn) -> bool:
     """Whether the column repeats one number that lies near the other's values."""
     if len(set(column.numbers)) != 1:
         return False
@@ -91,11 +93,11 @@ def _is_limit(column: Column, other: Column) -> bool:
     return low - 5 * (high - low) <= column.numbers[0] <= high + 5 * (high - low)
 
 
-def bounds(sizes: Column, counts: Column) -> bool:
+def bounds(sizes: DataColumn, counts: DataColumn) -> bool:
     """Whether each of the `counts` could be out of the number beside it."""
     if (
         sizes is counts
-        or sizes.type is not Type.NUMBER
+        or sizes.type is not ColumnType.NUMBER
         or not sizes.whole
         or min(sizes.numbers) < 0
     ):
@@ -106,7 +108,7 @@ def bounds(sizes: Column, counts: Column) -> bool:
     return 10 * beyond < len(sizes.numbers)
 
 
-def is_size(column: Column, counts: Column, wanted: Wanted) -> bool:
+def is_size(column: DataColumn, counts: DataColumn, wanted: Wanted) -> bool:
     """Whether the column surely has the counts' sizes: by its name, or as they are wanted."""
     if hints.SIZE.fullmatch(column.key) and column is not counts and column.whole:
         # A few units may have many defects, but a thousand days are not out of 4.
@@ -115,10 +117,10 @@ def is_size(column: Column, counts: Column, wanted: Wanted) -> bool:
     return as_designed and bounds(column, counts)
 
 
-def grows_with(counts: Column, sizes: Column) -> bool:
+def grows_with(counts: DataColumn, sizes: DataColumn) -> bool:
     """Whether the counts rise and fall with a column that may be their exposure."""
     x, y = sizes.numbers, counts.numbers
-    if sizes.type is not Type.NUMBER or not 4 < len(x) == len(y) or min(x) <= 0:
+    if sizes.type is not ColumnType.NUMBER or not 4 < len(x) == len(y) or min(x) <= 0:
         return False
     if max(x) < 1.5 * min(x) or len(set(y)) < 3:
         return False
@@ -126,13 +128,15 @@ def grows_with(counts: Column, sizes: Column) -> bool:
     return r > 0 and r * r * (len(x) - 2) > 25 * (1 - r * r)  # Student's t is above 5.
 
 
-def holds_verdicts(column: Column) -> bool:
+def holds_verdicts(column: DataColumn) -> bool:
     """Whether the column has words such as Pass and Fail."""
     known = sum(count for word, count in column.words.items() if is_bad(word) is not None)
     return column.type in WORDED and 2 * known > len(column.filled)
 
 
-def _with_verdicts(columns: list[Column], numbers: list[Column], wanted: Wanted) -> list[Column]:
+def _with_verdicts(
+    columns: list[DataColumn], numbers: list[DataColumn], wanted: Wanted
+) -> list[DataColumn]:
     if numbers:
         columns = [
             each
@@ -140,9 +144,9 @@ def _with_verdicts(columns: list[Column], numbers: list[Column], wanted: Wanted)
             if not (hints.NOTE.match(each.key) or hints.INDEX.fullmatch(each.key))
         ]
     verdicts = [each for each in columns if holds_verdicts(each)]
-    pairs = [each for each in columns if each.type is Type.TWO_WORDS and each not in verdicts]
+    pairs = [each for each in columns if each.type is ColumnType.TWO_WORDS and each not in verdicts]
     if not (pairs or verdicts or numbers):  # Only the defectives may be marked, as with an x.
-        pairs = [each for each in columns if each.type is Type.GROUP and len(each.words) == 1]
+        pairs = [each for each in columns if each.type is ColumnType.GROUP and len(each.words) == 1]
     items = [each for each in numbers if set(each.numbers) <= {0, 1}]
     if wanted.size > 1 and len(items) < len(numbers):
         # Beside counts, a column of two words is about the sample and not about an item.
@@ -156,12 +160,12 @@ def _with_verdicts(columns: list[Column], numbers: list[Column], wanted: Wanted)
     return verdicts + pairs + (items if verdicts or pairs else items or numbers)
 
 
-def _groups_items(column: Column, size: int) -> bool:
+def _groups_items(column: DataColumn, size: int) -> bool:
     lengths = run_lengths(column.carried(column.cells))
     return len(lengths) > 1 and median(lengths) == size
 
 
-def _takes_turns(column: Column) -> bool:
+def _takes_turns(column: DataColumn) -> bool:
     if len(column.filled) > 11 and 3 * column.words.most_common(1)[0][1] < 2 * len(column.filled):
         return True
     lengths = run_lengths(column.carried(column.cells))
@@ -173,11 +177,11 @@ def _takes_turns(column: Column) -> bool:
     )
 
 
-def _with_times(columns: list[Column], numbers: list[Column]) -> list[Column]:
-    dates = [each for each in columns if each.type is Type.DATE and each.moments(each.cells)]
-    clocks = [each for each in columns if each.type in (Type.DURATION, Type.CLOCK)]
+def _with_times(columns: list[DataColumn], numbers: list[DataColumn]) -> list[DataColumn]:
+    dates = [each for each in columns if each.type is ColumnType.DATE and each.moments(each.cells)]
+    clocks = [each for each in columns if each.type in (ColumnType.DURATION, ColumnType.CLOCK)]
     clocks = [each for each in clocks if not any(clock_of(date, columns) is each for date in dates)]
-    lengths = numbers + [each for each in clocks if each.type is Type.DURATION]
+    lengths = numbers + [each for each in clocks if each.type is ColumnType.DURATION]
     if not lengths:
         return dates + clocks
     # Dates of events compete with the numbers beside them, unless those are plainly the times.
@@ -190,7 +194,7 @@ def _with_times(columns: list[Column], numbers: list[Column]) -> list[Column]:
     ]
 
 
-def clock_of(date: Column, columns: list[Column]) -> Column | None:
+def clock_of(date: DataColumn, columns: list[DataColumn]) -> DataColumn | None:
     """The column after one of dates, if it surely has their times of day."""
     after = next((each for each in columns if each.index == date.index + 1), None)
     if after is None or not may_be_clock(after, date):
@@ -198,19 +202,21 @@ def clock_of(date: Column, columns: list[Column]) -> Column | None:
     return after if hints.TIME_OF_DAY.fullmatch(after.key) or not after.named else None
 
 
-def may_be_clock(column: Column, date: Column) -> bool:
+def may_be_clock(column: DataColumn, date: DataColumn) -> bool:
     """Whether the column holds times of less than a day, and the dates have none of their own."""
-    if column.type not in (Type.DURATION, Type.CLOCK) or any(":" in word for word in date.words):
+    if column.type not in (ColumnType.DURATION, ColumnType.CLOCK) or any(
+        ":" in word for word in date.words
+    ):
         return False
     return all(re.match(r"([01]?\d|2[0-3]):", word) for word in column.words)
 
 
-def _is_named_as_time(column: Column) -> bool:
+def _is_named_as_time(column: DataColumn) -> bool:
     bare_unit = column.key == column.unit and seconds_in(column.key) is not None
     return bare_unit or hints.LIFETIME.search(column.key.replace("_", " ")) is not None
 
 
-def _are_steps(columns: list[Column], moments: list[float]) -> bool:
+def _are_steps(columns: list[DataColumn], moments: list[float]) -> bool:
     """Whether one of the columns has the times between the dates, to within a day or a tenth."""
     gaps = [abs(step) for step in steps(moments)]
     slack = 86400 if all(gap % 86400 == 0 for gap in gaps) else 0
@@ -226,7 +232,7 @@ def _are_steps(columns: list[Column], moments: list[float]) -> bool:
     )
 
 
-def members(columns: list[Column]) -> list[Column]:
+def members(columns: list[DataColumn]) -> list[DataColumn]:
     """The columns of one subgroup to a row, whose names differ in a number alone: x1 to x5."""
     numeric = [each for each in columns if each.type in NUMERIC or each.type in _FAULTY]
     stems = {
@@ -234,10 +240,10 @@ def members(columns: list[Column]) -> list[Column]:
     }
     found = [each for each in numeric if stems[each] != each.key]
     headed = any(each.named for each in columns)
-    if not headed and found and found[0].type is Type.INDEX:
+    if not headed and found and found[0].type is ColumnType.INDEX:
         del found[0]
     elif len({stems[each] for each in found}) > 1:
-        found = [each for each in found if each.type is not Type.INDEX]
+        found = [each for each in found if each.type is not ColumnType.INDEX]
     if (
         len(found) < 2
         or len({stems[each] for each in found}) > 1
@@ -247,7 +253,7 @@ def members(columns: list[Column]) -> list[Column]:
     return found
 
 
-def are_alike(columns: list[Column]) -> bool:
+def are_alike(columns: list[DataColumn]) -> bool:
     """Whether the columns could all be measurements of one thing."""
     series = [each.numbers for each in columns if len(each.numbers) > 2]
     if len(series) < 2:
@@ -257,16 +263,20 @@ def are_alike(columns: list[Column]) -> bool:
 
 
 def value_columns(
-    layout: Layout, free: list[Column], wanted: Wanted, source: DataSource, caveats: list[Caveat]
-) -> list[Column]:
+    layout: Layout,
+    free: list[DataColumn],
+    wanted: Wanted,
+    source: DataSource,
+    caveats: list[Caveat],
+) -> list[DataColumn]:
     """The column of values among the `free` ones, or the several of a subgroup to a row."""
-    used = [each for each in free if each.type is not Type.EMPTY]
+    used = [each for each in free if each.type is not ColumnType.EMPTY]
     if len(used) == 1 and not any(each.named for each in free if each not in used):
         return used
     likely = rivals(free, wanted, source) if used else []
     if len(likely) == 1:
         return likely
-    row, doubtful = list[Column](), False
+    row, doubtful = list[DataColumn](), False
     if wanted.summary and wanted.size > 1:
         row = members(free) or (likely if len(likely) == wanted.size else [])
         row = row if len(row) == wanted.size or not layout.runs_across else []
@@ -282,41 +292,43 @@ def value_columns(
     return presumed
 
 
-def _plain_column(columns: list[Column], wanted: Wanted) -> list[Column]:
+def _plain_column(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn]:
     """The only one of bare numbers, unless another has a better claim to be the values."""
     plain = [
         each
         for each in columns
-        if each.type in (Type.NUMBER, Type.INDEX)
+        if each.type in (ColumnType.NUMBER, ColumnType.INDEX)
         and not (hints.INDEX.fullmatch(each.key) or hints.SIZE.fullmatch(each.key))
     ]
-    plain = [x for x in plain if x.type is Type.NUMBER or set(steps(x.numbers)) - {0, 1}] or plain
+    plain = [
+        x for x in plain if x.type is ColumnType.NUMBER or set(steps(x.numbers)) - {0, 1}
+    ] or plain
     if len(plain) != 1 or any(_outranks(each, plain[0], wanted) for each in columns):
         return []
     return plain
 
 
-def _outranks(rival: Column, numbers: Column, wanted: Wanted) -> bool:
+def _outranks(rival: DataColumn, numbers: DataColumn, wanted: Wanted) -> bool:
     """Whether the `rival` says that it is what is wanted, and the bare `numbers` do not."""
     timed = _is_named_as_time(numbers) or seconds_in(numbers.unit) is not None
     if wanted.values == "defectives" and holds_verdicts(rival):
         return [is_bad(folded(cell)) for cell in rival.filled] != [x > 0 for x in numbers.numbers]
     if wanted.values in ("counts", "defectives"):
         return timed and hints.SIZE.fullmatch(rival.key) is not None
-    if rival.type is Type.QUANTITY:
+    if rival.type is ColumnType.QUANTITY:
         fits = [bool(x.unit and factor(x.unit, wanted.unit)) for x in (rival, numbers)]
         return fits == [True, False]
     if timed or not (wanted.values == "times" or seconds_in(wanted.unit)):
         return False
-    if rival.type is Type.DATE:
+    if rival.type is ColumnType.DATE:
         return hints.FAILURE.search(rival.key) is not None
     # Spans of less than a day may as well be times of day.
     long = any((duration(tidy(cell)) or 0) >= 86400 for cell in rival.filled)
-    return rival.type is Type.DURATION and (long or _is_named_as_time(rival))
+    return rival.type is ColumnType.DURATION and (long or _is_named_as_time(rival))
 
 
 def column_question(
-    layout: Layout, free: list[Column], likely: list[Column], wanted: Wanted
+    layout: Layout, free: list[DataColumn], likely: list[DataColumn], wanted: Wanted
 ) -> Question:
     """Which of the `likely` columns is meant, or why none is likely."""
     offered = likely or [each for each in free if each.type in NUMERIC]
@@ -351,7 +363,7 @@ def column_question(
     return Question(message, "columns", answers)
 
 
-def sizes_question(possible: list[Column], otherwise: str) -> Question:
+def sizes_question(possible: list[DataColumn], otherwise: str) -> Question:
     """Whether one of the `possible` columns has the sizes behind counts of defectives."""
     return Question(
         f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from enum import IntEnum
 from statistics import fmean
 
-from cusumgui.reading.cells.kinds import is_valued
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import Cell, folded, shapes, tidy
 from cusumgui.reading.cells.times import is_month
+from cusumgui.reading.cells.types import is_valued
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.columns import Column, Type
+from cusumgui.reading.structure.columns import ColumnType, DataColumn
 from cusumgui.reading.structure.runs import steps
 
 _CODE = re.compile(r"(?=[^1]*1)[\w-]+", re.ASCII)
@@ -38,9 +38,9 @@ class Doubt(IntEnum):
 class Naming:
     """The names in `column`, beside the first column of `values` if that is known."""
 
-    def __init__(self, column: Column, values: Column | None) -> None:
+    def __init__(self, column: DataColumn, values: DataColumn | None) -> None:
         self.column, self.index = column, column.index
-        self.unique = column.type is Type.NAME
+        self.unique = column.type is ColumnType.NAME
         self.full = sum(map(bool, map(tidy, column.cells))) >= 0.7 * len(column.cells)
         self._is_strange = _strangeness(column)
         self._running = _is_running(column)
@@ -88,7 +88,7 @@ class Naming:
         return [i for i, form in enumerate(forms) if form in odd] if odd else []
 
 
-def _strangeness(column: Column) -> Callable[[Cell], bool] | None:
+def _strangeness(column: DataColumn) -> Callable[[Cell], bool] | None:
     """The test of a name that is not like the others, if most are months, codes or letters."""
     names = [tidy(cell) for cell in column.filled]
     if _months(column):
@@ -100,13 +100,13 @@ def _strangeness(column: Column) -> Callable[[Cell], bool] | None:
     return None
 
 
-def _months(column: Column) -> list[str]:
+def _months(column: DataColumn) -> list[str]:
     """The names of months in a column that mostly has such."""
     months = [name for name in map(tidy, column.filled) if is_month(name)]
     return months if len(months) >= max(0.5 * len(column.filled), 3) else []
 
 
-def _is_running(column: Column) -> bool:
+def _is_running(column: DataColumn) -> bool:
     """Whether the names are codes that count up with none missing, such as P-01, P-02."""
     found = (re.fullmatch(r"(\D+)(\d{1,15})", tidy(cell)) for cell in column.filled)
     codes = list(filter(None, found))
@@ -114,7 +114,7 @@ def _is_running(column: Column) -> bool:
     return len(codes) > 3 and len({code[1] for code in codes}) == 1 and rises == {1}
 
 
-def _summing(column: Column, values: Column) -> set[str]:
+def _summing(column: DataColumn, values: DataColumn) -> set[str]:
     """The names that come again and again, each time with the sum or mean of the rows between."""
     names, numbers = list(map(folded, column.cells)), list(map(amount, values.cells))
     found = set()

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from cusumgui.reading.cells.kinds import VALUED, Kind, is_valued, kind_of
 from cusumgui.reading.cells.text import Cell, Row, folded, shapes, texts, tidy
+from cusumgui.reading.cells.types import VALUED, CellType, cell_type, is_valued
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.columns import KEYS, NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.columns import KEYS, NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Role
 from cusumgui.reading.structure.naming import Doubt, Naming
@@ -32,13 +32,15 @@ class Oddity(NamedTuple):
 class Pattern:
     """Judges single rows, by the `columns` around those of the `values`."""
 
-    def __init__(self, layout: Layout, columns: list[Column], values: tuple[int, ...]) -> None:
+    def __init__(self, layout: Layout, columns: list[DataColumn], values: tuple[int, ...]) -> None:
         self._columns, self._values = columns, values
         self._numbers = [i for i in values if columns[i].type not in WORDED]
-        self._edge = next((each.index for each in columns if each.type is not Type.EMPTY), 0)
+        self._edge = next((each.index for each in columns if each.type is not ColumnType.EMPTY), 0)
         self._filled = sum(len(each.filled) >= 0.8 * len(each.cells) for each in columns)
         self.keys = [
-            x for x in columns if x.type is Type.DATE or (x.type in KEYS and x.index not in values)
+            x
+            for x in columns
+            if x.type is ColumnType.DATE or (x.type in KEYS and x.index not in values)
         ]
         self._dense = [key for key in self.keys if len(key.filled) >= 0.6 * len(key.cells)]
         others = [each for each in columns if each.index not in values and each not in self.keys]
@@ -75,14 +77,14 @@ class Pattern:
                 found.update(i for i, form in enumerate(forms) if form in odd)
         return found
 
-    def _is_usual(self, column: Column, form: Cell) -> bool:
+    def _is_usual(self, column: DataColumn, form: Cell) -> bool:
         if column in self.keys:
             if not tidy(form):
                 return column not in self._dense
             return not (column.breaks(form) or _is_suffixed(column, form))
         if column.index in self._numbers:
-            kind = kind_of(form)
-            return kind in VALUED or (kind in (Kind.GAP, Kind.EMPTY) and bool(self._dense))
+            kind = cell_type(form)
+            return kind in VALUED or (kind in (CellType.GAP, CellType.EMPTY) and bool(self._dense))
         if column.index in self._values:
             return column.words[folded(form)] > 1
         if column in self._wordless and _is_word(form):
@@ -169,21 +171,21 @@ def _words(row: Row) -> list[str]:
 
 
 def _is_word(cell: Cell) -> bool:
-    return kind_of(cell) is Kind.WORD
+    return cell_type(cell) is CellType.WORD
 
 
-def _is_suffixed(key: Column, cell: Cell) -> bool:
+def _is_suffixed(key: DataColumn, cell: Cell) -> bool:
     """Whether a running number is such as "4a", a second try, or "3s", three sigmas."""
-    return key.type is Type.INDEX and kind_of(cell) is Kind.QUANTITY
+    return key.type is ColumnType.INDEX and cell_type(cell) is CellType.QUANTITY
 
 
-def _is_wordless(column: Column, edge: int) -> bool:
+def _is_wordless(column: DataColumn, edge: int) -> bool:
     """Whether a word in the column is a label: it is the first, and has numbers or is a margin.
 
     A margin has no name, and is empty but for labels beside the first or last rows.
     """
-    if column.type not in (Type.EMPTY, *WORDED):
-        return column.index == edge and column.type in (*NUMERIC, Type.DURATION)
+    if column.type not in (ColumnType.EMPTY, *WORDED):
+        return column.index == edge and column.type in (*NUMERIC, ColumnType.DURATION)
     marks = "".join("x" if tidy(cell) else " " for cell in column.cells)
     is_margin = re.fullmatch("x*   +x*", marks) and len(column.words) >= marks.count("x")
     return bool(is_margin) and not column.named and column.index <= edge

@@ -11,7 +11,7 @@ from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import is_blank, quoted, tidy
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints, likely
-from cusumgui.reading.structure.columns import NUMERIC, WORDED, Column, Type
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.runs import run_lengths
 from cusumgui.reading.structure.selection import conditions
@@ -35,8 +35,8 @@ class Roles:
 
 
 def free_columns(
-    layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted
-) -> list[Column]:
+    layout: Layout, columns: list[DataColumn], source: DataSource, wanted: Wanted
+) -> list[DataColumn]:
     """Those to which the source gives no role."""
     taken = {*_chosen(layout, source, wanted).values(), *conditions(layout, source.where)}
     return [each for each in columns if each.index not in taken]
@@ -48,7 +48,9 @@ def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int
     return {key: layout.find(name, key) for key, name in names.items() if name}
 
 
-def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted: Wanted) -> Roles:
+def find_roles(
+    layout: Layout, columns: list[DataColumn], source: DataSource, wanted: Wanted
+) -> Roles:
     """What `source` chooses, and the rest as it looks for what is `wanted`."""
     chosen = _chosen(layout, source, wanted)
     free = free_columns(layout, columns, source, wanted)
@@ -59,7 +61,7 @@ def find_roles(layout: Layout, columns: list[Column], source: DataSource, wanted
     values = values or likely.value_columns(layout, free, wanted, source, caveats)
     first = values[0]
     caveats += [] if source.columns or len(values) > 1 else _passed_over(free, first)
-    dated = first.type is Type.DATE and wanted.values == "times"
+    dated = first.type is ColumnType.DATE and wanted.values == "times"
     clock = _clock(values, free, caveats) if dated else None
     values = values[:1] if clock else values
     if any(each.index == chosen.get("subgroup") for each in values):
@@ -97,7 +99,7 @@ def _counted_in_doubt(layout: Layout, source: DataSource) -> list[Caveat]:
     return [doubt for doubt in doubts if doubt is not None]
 
 
-def _with_subgroups(roles: Roles, columns: list[Column], wanted: Wanted) -> Roles:
+def _with_subgroups(roles: Roles, columns: list[DataColumn], wanted: Wanted) -> Roles:
     """How a single column of values makes samples of several items."""
     values = columns[roles.values[0]]
     if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(values.key):
@@ -112,7 +114,9 @@ def _with_subgroups(roles: Roles, columns: list[Column], wanted: Wanted) -> Role
     )
 
 
-def _with_sizes(roles: Roles, values: Column, others: list[Column], wanted: Wanted) -> Roles:
+def _with_sizes(
+    roles: Roles, values: DataColumn, others: list[DataColumn], wanted: Wanted
+) -> Roles:
     """A column that is named as sizes is taken, but for counts only offered."""
     named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
     if named and (roles.summarised or wanted.values == "defectives"):
@@ -121,12 +125,12 @@ def _with_sizes(roles: Roles, values: Column, others: list[Column], wanted: Want
         return replace(roles, caveats=(*roles.caveats, *_possible_sizes(values, others, wanted)))
     if wanted.values != "counts":
         return roles
-    varying = [each for each in named if each.type is Type.NUMBER and len(each.words) > 1]
+    varying = [each for each in named if each.type is ColumnType.NUMBER and len(each.words) > 1]
     varying = varying or [each for each in others if likely.grows_with(values, each)]
     return replace(roles, caveats=(*roles.caveats, *map(_unequal_sizes, varying[:1])))
 
 
-def _passed_over(free: list[Column], taken: Column) -> list[Caveat]:
+def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
     """Of empty columns before the one that was taken, since one of them may be the one meant."""
     before = [each for each in free if each.index < taken.index]
     empty = [
@@ -138,17 +142,17 @@ def _passed_over(free: list[Column], taken: Column) -> list[Caveat]:
     ]
     text = f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, 4)}."
     return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))] * bool(
-        empty and taken.type is not Type.EMPTY
+        empty and taken.type is not ColumnType.EMPTY
     )
 
 
-def _ask_for_status(columns: list[Column]) -> None:
+def _ask_for_status(columns: list[DataColumn]) -> None:
     """The hours of units that still run must not pass for times between failures."""
     possible = [
         each.name
         for each in columns
         if likely.holds_verdicts(each)
-        or each.type is Type.TWO_WORDS
+        or each.type is ColumnType.TWO_WORDS
         or (
             hints.STATUS.fullmatch(each.key)
             and 0 < len(each.words) <= 3
@@ -167,9 +171,11 @@ def _ask_for_status(columns: list[Column]) -> None:
         )
 
 
-def _clock(values: list[Column], free: list[Column], caveats: list[Caveat]) -> Column | None:
+def _clock(
+    values: list[DataColumn], free: list[DataColumn], caveats: list[Caveat]
+) -> DataColumn | None:
     date = values[0]
-    if len(values) == 2 and values[1].type in (Type.DURATION, Type.CLOCK):
+    if len(values) == 2 and values[1].type in (ColumnType.DURATION, ColumnType.CLOCK):
         return values[1]
     if (clock := likely.clock_of(date, free)) is None:
         for each in free:
@@ -182,7 +188,7 @@ def _clock(values: list[Column], free: list[Column], caveats: list[Caveat]) -> C
     return clock
 
 
-def _possible_sizes(counts: Column, others: list[Column], wanted: Wanted) -> list[Caveat]:
+def _possible_sizes(counts: DataColumn, others: list[DataColumn], wanted: Wanted) -> list[Caveat]:
     """Of columns beside the counts of defectives that could be their samples' sizes."""
     if not counts.numbers or (wanted.size == 1 and max(counts.numbers) <= 1):
         return []
@@ -204,7 +210,7 @@ def _possible_sizes(counts: Column, others: list[Column], wanted: Wanted) -> lis
     return [question.presuming(f"each has {wanted.size:,}")]
 
 
-def _unequal_sizes(column: Column) -> Caveat:
+def _unequal_sizes(column: DataColumn) -> Caveat:
     return Caveat(
         f"The sizes in {quoted(column.name)} differ, but the counts are charted as if all "
         "samples were of one size.",
@@ -212,7 +218,7 @@ def _unequal_sizes(column: Column) -> Caveat:
     )
 
 
-def usual_run(column: Column) -> int:
+def usual_run(column: DataColumn) -> int:
     """For how many rows the column usually stays the same; 0 if it cannot name subgroups."""
     keys = column.carried(column.cells)
     lengths = run_lengths(keys)
@@ -221,7 +227,7 @@ def usual_run(column: Column) -> int:
     return Counter(lengths[:-1]).most_common(1)[0][0]
 
 
-def subgroup_column(columns: list[Column], size: int) -> int | None:
+def subgroup_column(columns: list[DataColumn], size: int) -> int | None:
     """A column that changes every `size` rows, or that is called a subgroup and repeats itself."""
     found = []
     for column in columns:
@@ -231,7 +237,7 @@ def subgroup_column(columns: list[Column], size: int) -> int | None:
     return min(found)[2] if found else None
 
 
-def _label_column(columns: list[Column], subgroup: int | None) -> int | None:
+def _label_column(columns: list[DataColumn], subgroup: int | None) -> int | None:
     """Dates or times; else the samples' own names or numbers; else text that tells rows apart."""
     ranked = []
     for column in columns:
@@ -240,7 +246,7 @@ def _label_column(columns: list[Column], subgroup: int | None) -> int | None:
         texts = [tidy(cell) for cell in column.filled]
         worded = column.type not in NUMERIC
         dated = 2 * sum(bool(re.search(r"\d[-/.:]\d|\d{4}", text)) for text in texts) > len(texts)
-        if column.type is Type.DATE or (worded and dated):
+        if column.type is ColumnType.DATE or (worded and dated):
             ranked.append((0, column.index))
         elif column.index == subgroup:
             ranked.append((1, column.index))
@@ -248,6 +254,6 @@ def _label_column(columns: list[Column], subgroup: int | None) -> int | None:
             ranked.append((2, column.index))
         elif worded and len(column.words) == len(column.cells):
             ranked.append((3, column.index))
-        elif column.type is Type.INDEX and column.distinct and column.named:
+        elif column.type is ColumnType.INDEX and column.distinct and column.named:
             ranked.append((4, column.index))
     return min(ranked)[1] if ranked else None

@@ -10,7 +10,7 @@ from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
 from cusumgui.reading.formats.sheet import HEAD_ROWS
 from cusumgui.reading.source import EVERY
-from cusumgui.reading.structure.columns import Column
+from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.lines import is_aside
 
@@ -42,7 +42,7 @@ def _key(cell: Cell) -> Cell:
 
 @dataclass
 class _Filter:
-    column: Column
+    column: DataColumn
     values: set[Cell]
     heads_blocks: bool
     """A value is written once, and holds for the empty cells under it."""
@@ -66,7 +66,7 @@ class _Filter:
 class Selection:
     """Goes down the rows once, since a cell may stand for the one above."""
 
-    def __init__(self, layout: Layout, columns: list[Column], where: tuple[str, ...]) -> None:
+    def __init__(self, layout: Layout, columns: list[DataColumn], where: tuple[str, ...]) -> None:
         self._layout, self._where = layout, where
         self._filters = [
             _Filter(columns[i], set(map(_key, values)), _heads_blocks(columns[i], values))
@@ -110,7 +110,7 @@ class Selection:
                 yield layout.fitted(row)
 
 
-def _heads_blocks(column: Column, values: list[str]) -> bool:
+def _heads_blocks(column: DataColumn, values: list[str]) -> bool:
     keys = [folded(cell) for cell in column.cells]
     repeats = any(a == b != "" for a, b in pairwise(keys))
     return all(values) and keys[:1] != [""] and 2 * keys.count("") >= len(keys) and not repeats

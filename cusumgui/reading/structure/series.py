@@ -9,7 +9,7 @@ from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.columns import KEYS, WORDED, Column, Type
+from cusumgui.reading.structure.columns import KEYS, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.likely import holds_verdicts
@@ -24,13 +24,13 @@ _MOST_SERIES = 50
 _MOST_COLUMNS = 12
 
 
-class Series:
+class SeriesCheck:
     """Looks at the `rows` for what would make a chart of them all meaningless."""
 
     def __init__(
         self,
         layout: Layout,
-        columns: list[Column],
+        columns: list[DataColumn],
         roles: Roles,
         source: DataSource,
         rows: Numbered,
@@ -40,9 +40,13 @@ class Series:
         self._others = [
             x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)
         ]
-        keys = [x for x in columns if x.type is Type.DATE or (x in self._others and _is_ordered(x))]
+        keys = [
+            x
+            for x in columns
+            if x.type is ColumnType.DATE or (x in self._others and _is_ordered(x))
+        ]
         keys = keys or [x for x in self._others if x.whole and is_monotone(x.numbers)]
-        keys.sort(key=lambda key: key.type is not Type.DATE)
+        keys.sort(key=lambda key: key.type is not ColumnType.DATE)
         ways = {key: key.moments([row[key.index] for _, row in rows]) for key in keys[:4] if rows}
         self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}
 
@@ -56,8 +60,8 @@ class Series:
                 return [caveat]
         return self._backwards() or ([] if settled else self._restart())
 
-    def _several(self, column: Column, wanted: Wanted) -> Caveat | None:
-        numbered = column.type in (Type.INDEX, Type.NUMBER) and column.whole
+    def _several(self, column: DataColumn, wanted: Wanted) -> Caveat | None:
+        numbered = column.type in (ColumnType.INDEX, ColumnType.NUMBER) and column.whole
         if not (column.type in WORDED or numbered) or holds_verdicts(column):
             return None
         groups = column.carried([row[column.index] for _, row in self._rows])
@@ -95,7 +99,7 @@ class Series:
             f"{found} They are charted as one; choose one to chart it alone.", tuple(answers)
         )
 
-    def _names(self, column: Column, groups: Counter[str]) -> list[str]:
+    def _names(self, column: DataColumn, groups: Counter[str]) -> list[str]:
         written = {
             folded(cell): tidy(cell)
             for _, row in self._rows[::-1]
@@ -114,31 +118,31 @@ class Series:
         spreads = [(level, fmean(abs(x - level) for x in each)) for level, each in levels]
         return any(b - a > _APART * (s + t) > 0 for (a, s), (b, t) in pairwise(sorted(spreads)))
 
-    def _restarts_with(self, column: Column, groups: list[str], *, of_samples: bool) -> bool:
+    def _restarts_with(self, column: DataColumn, groups: list[str], *, of_samples: bool) -> bool:
         """Whether the dates or running numbers start again with each group."""
         starts = [i for i, (a, b) in enumerate(pairwise(groups)) if a != b]
         for key, moments in self._keys.items():
-            if key is column or key.type is Type.CLOCK:
+            if key is column or key.type is ColumnType.CLOCK:
                 continue
             moves = steps(moments)
             onward = 1 if sum(move > 0 for move in moves) >= sum(move < 0 for move in moves) else -1
             back = {i for i, move in enumerate(moves) if move * onward < 0}
             restarts = 2 * len(back & set(starts)) > max(len(starts), len(back))
-            if key.type is Type.DATE:
+            if key.type is ColumnType.DATE:
                 return restarts
             # Pieces are numbered afresh in each of many small lots, too.
             if restarts and not of_samples and (len(starts) + 1) ** 2 <= len(groups):
                 return True
         return False
 
-    def _shares_keys(self, column: Column, groups: list[str]) -> bool:
+    def _shares_keys(self, column: DataColumn, groups: list[str]) -> bool:
         """Whether each date or running number comes once for each group."""
         keys = list(
             zip(
                 *(
                     way
                     for key, way in self._keys.items()
-                    if key is not column and key.type is not Type.CLOCK
+                    if key is not column and key.type is not ColumnType.CLOCK
                 ),
                 strict=True,
             )
@@ -148,13 +152,15 @@ class Series:
         return len(pairs) >= 0.9 * len(groups) and 2 < len(set(keys)) <= 0.6 * len(groups)
 
     def _backwards(self) -> list[Caveat]:
-        if self._source.newest_first is not None or self._values.type is Type.DATE:
+        if self._source.newest_first is not None or self._values.type is ColumnType.DATE:
             return []
         for key, moments in self._keys.items():
             moves = [move for move in steps(moments) if move]
             falling = sum(move < 0 for move in moves)
             if moves and falling >= 0.9 * len(moves):
-                what = {Type.DATE: "dates", Type.CLOCK: "times"}.get(key.type, "numbers")
+                what = {ColumnType.DATE: "dates", ColumnType.CLOCK: "times"}.get(
+                    key.type, "numbers"
+                )
                 text = (
                     f"The {what} in {quoted(key.name)} run backwards, but the rows are charted in "
                     "the file's order. Choose newest first if the last row is the first sample."
@@ -164,7 +170,7 @@ class Series:
                     Answer("Keep the order", {"newest_first": False}),
                 )
                 return [Caveat(text, answers)]
-            if moves and not falling and key.type is Type.DATE:
+            if moves and not falling and key.type is ColumnType.DATE:
                 break
         return []
 
@@ -181,7 +187,7 @@ class Series:
             for each in self._others
         )
         if (
-            key.type not in (Type.DATE, Type.INDEX)
+            key.type not in (ColumnType.DATE, ColumnType.INDEX)
             or not back
             or back[0] == self._roles.run
             or grouped
@@ -202,9 +208,9 @@ class Series:
         ]
 
 
-def _is_ordered(column: Column) -> bool:
+def _is_ordered(column: DataColumn) -> bool:
     """Whether it has running numbers, dates, times, or codes such as SN-101, SN-102."""
-    if column.type is Type.NAME:
+    if column.type is ColumnType.NAME:
         stems = {word.rstrip("0123456789") for word in column.words if word[-1].isdigit()}
         return len(stems) == 1 and len(column.words) > 3
     return column.type in KEYS

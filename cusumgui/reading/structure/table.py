@@ -8,12 +8,12 @@ from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import ValueType
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
-from cusumgui.reading.cells.kinds import AMOUNTS, kind_of
 from cusumgui.reading.cells.text import quoted
-from cusumgui.reading.formats.sheet import Sheet
+from cusumgui.reading.cells.types import AMOUNTS, cell_type
+from cusumgui.reading.formats.sheet import Worksheet
 from cusumgui.reading.formats.workbooks.book import sheet_answers
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure.columns import KEYS, Column, Type, columns_of
+from cusumgui.reading.structure.columns import KEYS, ColumnType, DataColumn, columns_of
 from cusumgui.reading.structure.layout import Layout, find_layout
 from cusumgui.reading.structure.likely import rivals
 from cusumgui.reading.structure.selection import Selection
@@ -24,31 +24,31 @@ _SHORT = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """`columns` are as the rows that the source asks for show them, and `whole` as all rows do."""
 
     layout: Layout
-    columns: list[Column]
-    whole: list[Column]
+    columns: list[DataColumn]
+    whole: list[DataColumn]
 
 
-def lay_out(sheet: Sheet, source: DataSource) -> Layout:
+def lay_out(sheet: Worksheet, source: DataSource) -> Layout:
     """Where the table lies in the sheet."""
     named = (*source.columns, source.subgroup, source.label, source.sizes, source.status)
     return find_layout(sheet, source.header_row, tuple(filter(None, named)))
 
 
-def table_of(layout: Layout, source: DataSource) -> Table:
+def table_of(layout: Layout, source: DataSource) -> DataTable:
     """With the types of its columns."""
     rows = [row for at, row in layout.head if at not in source.skip_rows]
     whole = columns_of(layout, rows or [row for _, row in layout.head])
     selection = Selection(layout, whole, source.where)
-    return Table(layout, columns_of(layout, selection.head()) if selection else whole, whole)
+    return DataTable(layout, columns_of(layout, selection.head()) if selection else whole, whole)
 
 
 def choose_sheet(
-    sheets: list[Sheet], source: DataSource, wanted: Wanted | None
-) -> tuple[Sheet, list[Caveat]]:
+    sheets: list[Worksheet], source: DataSource, wanted: Wanted | None
+) -> tuple[Worksheet, list[Caveat]]:
     """The first sheet with a table of what is `wanted`; a `Question` if that is left open."""
     if len(sheets) == 1:
         return sheets[0], []
@@ -77,7 +77,7 @@ def choose_sheet(
     return first, [Caveat(text, (keep, *sheet_answers(passed)))]
 
 
-def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]:
+def _rating(sheet: Worksheet, source: DataSource, wanted: Wanted) -> tuple[int, int]:
     """2 for a table of what is wanted, 1 for a list of details, or 0; and the count of its rows."""
     checkpoint()
     count = 0
@@ -87,7 +87,7 @@ def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]
         columns = table_of(layout, source).columns
         likely = [columns[layout.find(name, "columns")] for name in source.columns]
         likely = (
-            [each for each in likely if each.type is not Type.EMPTY]
+            [each for each in likely if each.type is not ColumnType.EMPTY]
             if likely
             else rivals(columns, wanted, source)
         )
@@ -98,12 +98,14 @@ def _rating(sheet: Sheet, source: DataSource, wanted: Wanted) -> tuple[int, int]
     return 0, count
 
 
-def _lists_details(columns: list[Column], likely: list[Column], wanted: Wanted) -> bool:
+def _lists_details(columns: list[DataColumn], likely: list[DataColumn], wanted: Wanted) -> bool:
     """Whether the rows are such as "Revision, 3" and "Nominal, 10", each about another thing."""
-    if any(each.type in KEYS for each in columns) or all(x.type is not Type.NAME for x in columns):
+    if any(each.type in KEYS for each in columns) or all(
+        x.type is not ColumnType.NAME for x in columns
+    ):
         return False
     values = likely[0]
     sizes = [abs(x) for x in values.numbers if x]
-    mixed = len({kind_of(cell) in AMOUNTS for cell in values.filled}) > 1
+    mixed = len({cell_type(cell) in AMOUNTS for cell in values.filled}) > 1
     spread = wanted.values == "measurements" and max(sizes, default=0) > 10 * min(sizes, default=0)
     return mixed or spread or not values.named

@@ -14,12 +14,12 @@ from cusumgui.reading.cells.units import factor, seconds_in
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure.body import Body
-from cusumgui.reading.structure.columns import WORDED, Type
+from cusumgui.reading.structure.columns import WORDED, ColumnType
 from cusumgui.reading.structure.naming import Doubt
 from cusumgui.reading.structure.roles import Roles
-from cusumgui.reading.structure.series import Series
+from cusumgui.reading.structure.series import SeriesCheck
 from cusumgui.reading.structure.sifting import sift
-from cusumgui.reading.structure.table import Table
+from cusumgui.reading.structure.table import DataTable
 from cusumgui.reading.values.fragments import fragments_of
 from cusumgui.reading.values.labels import LabelColumn
 from cusumgui.reading.values.numbers import NumberColumns
@@ -58,7 +58,7 @@ class Extraction:
     """Gathers every column that has a role, and then puts them together."""
 
     def __init__(
-        self, table: Table, roles: Roles, body: Body, source: DataSource, wanted: Wanted
+        self, table: DataTable, roles: Roles, body: Body, source: DataSource, wanted: Wanted
     ) -> None:
         self._table, self._roles, self._body = table, roles, body
         self._source, self._wanted = source, wanted
@@ -68,7 +68,7 @@ class Extraction:
         in_time = wanted.values == "times" or (
             wanted.values == "measurements" and seconds_in(wanted.unit)
         )
-        self._dated = self._first.type is Type.DATE and bool(in_time)
+        self._dated = self._first.type is ColumnType.DATE and bool(in_time)
         self._caveats: list[Caveat] = []
         self._readers: dict[str, _Cells] = {"values": self._value_reader()}
         if roles.sizes is not None:
@@ -85,7 +85,10 @@ class Extraction:
         columns = [self._table.columns[i] for i in self._roles.values]
         if self._dated:
             return DateColumn(first, self._roles.clock, source, wanted.unit)
-        if first.type in (Type.DURATION, Type.CLOCK) and wanted.values in ("times", "measurements"):
+        if first.type in (ColumnType.DURATION, ColumnType.CLOCK) and wanted.values in (
+            "times",
+            "measurements",
+        ):
             return DurationColumns(columns, source, wanted.unit)
         marked = source.bad is not None and len(first.words) <= 2
         if wanted.values == "defectives" and (first.type in WORDED or marked):
@@ -114,11 +117,11 @@ class Extraction:
         failed = None if status is None else status == 1
         return Extract(samples, used, self._readers["values"].mark, failed, self._unit(), caveats)
 
-    def _series(self) -> Series:
+    def _series(self) -> SeriesCheck:
         odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Doubt.NEW_NAME}
         plain = [(at, row) for at, row in self._body.seen if at not in odd]
         columns = [each for each in self._table.columns if each.index != self._fragments.units]
-        return Series(self._table.layout, columns, self._roles, self._source, plain)
+        return SeriesCheck(self._table.layout, columns, self._roles, self._source, plain)
 
     def _grouped(
         self, table: Array, taken: Ints, rows: Ints, beside: dict[str, Array]

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from cusumgui.reading.asking import Question
-from cusumgui.reading.cells.kinds import Kind, kind_of
 from cusumgui.reading.cells.text import Cell, quoted
+from cusumgui.reading.cells.types import CellType, cell_type
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.body import skipping
 
@@ -27,7 +27,7 @@ class Place(NamedTuple):
 
 def unreadable(place: Place, what: str, source: DataSource, more: int | None = 0) -> Question:
     """The cell is not `what` it should be, nor are so many `more`; None if they are countless."""
-    if kind_of(place.cell) is Kind.FORMULA:
+    if cell_type(place.cell) is CellType.FORMULA:
         message = (
             f"{place} is a formula that was never calculated. Open the file in a spreadsheet and "
             "save it."

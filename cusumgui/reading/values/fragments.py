@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from cusumgui.reading.asking import Caveat
-from cusumgui.reading.cells.kinds import Kind, kind_of
 from cusumgui.reading.cells.text import Row, quoted, tidy
+from cusumgui.reading.cells.types import CellType, cell_type
 from cusumgui.reading.cells.units import factor, unit_of
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.columns import Column, Type
+from cusumgui.reading.structure.columns import ColumnType, DataColumn
 from cusumgui.reading.wanted import Wanted
 
 
@@ -25,7 +25,8 @@ class Fragments:
         if self.signs is None and self.units is None:
             return rows
         return [
-            self._joined(row) if kind_of(row[self.values]) is Kind.NUMBER else row for row in rows
+            self._joined(row) if cell_type(row[self.values]) is CellType.NUMBER else row
+            for row in rows
         ]
 
     def _joined(self, row: Row) -> Row:
@@ -34,10 +35,10 @@ class Fragments:
         return [*row[: self.values], whole, *row[self.values + 1 :]]
 
 
-def fragments_of(columns: list[Column], values: tuple[int, ...], wanted: Wanted) -> Fragments:
+def fragments_of(columns: list[DataColumn], values: tuple[int, ...], wanted: Wanted) -> Fragments:
     """Of a single column of numbers."""
     index = values[0]
-    if len(values) > 1 or columns[index].type is not Type.NUMBER:
+    if len(values) > 1 or columns[index].type is not ColumnType.NUMBER:
         return Fragments(index)
     has_units = index + 1 < len(columns) and _changes_units(columns[index + 1], wanted.unit)
     units = index + 1 if has_units else None
@@ -67,7 +68,7 @@ def fragments_of(columns: list[Column], values: tuple[int, ...], wanted: Wanted)
     )
 
 
-def _changes_units(column: Column, wanted: str) -> bool:
+def _changes_units(column: DataColumn, wanted: str) -> bool:
     """Whether the column holds units of one quantity, and not all of them the wanted one."""
     names = {tidy(cell) for cell in column.filled}
     if not names or not all(unit_of(name) and not name.isupper() for name in names):

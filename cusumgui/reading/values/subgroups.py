@@ -7,13 +7,13 @@ import numpy as np
 from cusumgui.numerics.arrays import Flags, Ints
 from cusumgui.reading.asking import Caveat
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted
-from cusumgui.reading.structure.columns import Column
+from cusumgui.reading.structure.columns import DataColumn
 
 
 class SubgroupColumn:
     """Gives each row the number of its subgroup, a chunk at a time."""
 
-    def __init__(self, column: Column) -> None:
+    def __init__(self, column: DataColumn) -> None:
         self._column = column
         self._codes: dict[str, int] = {}
         self._keys = array("i")

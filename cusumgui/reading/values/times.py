@@ -14,11 +14,11 @@ from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
 from cusumgui.reading.cells.times import date_orders, duration, moment
 from cusumgui.reading.cells.units import seconds_in
 from cusumgui.reading.source import ORDER_NAMES, DataSource, DateOrder, DecimalMark
-from cusumgui.reading.structure.columns import Column
+from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.values.faults import Place, unreadable
 
 
-def unit_seconds(unit: str, column: Column, what: str) -> float:
+def unit_seconds(unit: str, column: DataColumn, what: str) -> float:
     """The length of the design's unit, or an error if that is no unit of time."""
     if (seconds := seconds_in(unit)) is None:
         has = f"is {quoted(unit)}" if unit.strip() else "is not given"
@@ -35,7 +35,7 @@ class DurationColumns:
 
     mark: DecimalMark = "."
 
-    def __init__(self, columns: list[Column], source: DataSource, unit: str) -> None:
+    def __init__(self, columns: list[DataColumn], source: DataSource, unit: str) -> None:
         self._columns, self._source = columns, source
         self.unit, self._unit = unit, unit_seconds(unit, columns[0], "durations")
         self._values = array("d")
@@ -77,7 +77,9 @@ class DateColumn:
 
     mark: DecimalMark = "."
 
-    def __init__(self, column: Column, clock: int | None, source: DataSource, unit: str) -> None:
+    def __init__(
+        self, column: DataColumn, clock: int | None, source: DataSource, unit: str
+    ) -> None:
         self._column, self._clock, self._source = column, clock, source
         self.unit = unit
         unit_seconds(unit, column, "dates")

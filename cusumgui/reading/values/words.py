@@ -12,7 +12,7 @@ from cusumgui.reading.cells.verdicts import has_failed, is_bad
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import skipping
-from cusumgui.reading.structure.columns import Column
+from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.values.faults import Place
 
 _MOST_WORDS = 20
@@ -26,7 +26,7 @@ class WordColumns:
     unit = ""
     what = "a defective"
 
-    def __init__(self, columns: list[Column], source: DataSource) -> None:
+    def __init__(self, columns: list[DataColumn], source: DataSource) -> None:
         self._columns, self._source = columns, source
         self._bad = None if source.bad is None else folded(source.bad)
         self._codes = array("B")

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF
 from cusumgui.content.blocks import Figure
 from cusumgui.render.plots.look import Look, tinted
 from cusumgui.render.plots.pool import Pool
-from cusumgui.render.plots.scales import Array, Scale, places
+from cusumgui.render.plots.scales import Array, AxisScale, places
 from cusumgui.text import left_to_right
 
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
@@ -50,7 +50,12 @@ class Annotations:
         self._tags = Pool(Tag, lambda tag: tag.setParentItem(plot.vb))
 
     def draw(
-        self, figure: Figure, x: Scale, y: Scale, look: Look, curves: Sequence[tuple[Array, Array]]
+        self,
+        figure: Figure,
+        x: AxisScale,
+        y: AxisScale,
+        look: Look,
+        curves: Sequence[tuple[Array, Array]],
     ) -> None:
         """`curves` are the pixels that the texts should keep clear of."""
         bands = [band for band in figure.bands if x.of(band.start) <= x.of(band.end)]
@@ -71,7 +76,7 @@ class Annotations:
 class _Placing:
     """Boxes are in pixels from the upper left corner of the view."""
 
-    def __init__(self, x: Scale, y: Scale, look: Look) -> None:
+    def __init__(self, x: AxisScale, y: AxisScale, look: Look) -> None:
         self._x, self._y, self._lettering = x, y, look.lettering
         self._frame = QRectF(0, 0, x.length, y.length)
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from cusumgui.content.blocks import Axis
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.plots.look import Look
-from cusumgui.render.plots.scales import Scale, value_at
+from cusumgui.render.plots.scales import AxisScale, value_at
 from cusumgui.text import left_to_right
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -21,7 +21,7 @@ _Levels = list[tuple[float, list[float]]]
 class FigureAxis(pg.AxisItem):  # type: ignore[misc]
     """Its range is in places. `room` is the width that an upright axis needs."""
 
-    _scale = Scale(Axis(""), 0.0, 1.0, 1.0)
+    _scale = AxisScale(Axis(""), 0.0, 1.0, 1.0)
 
     def __init__(self, orientation: str, look: Look) -> None:
         super().__init__(orientation)
@@ -43,7 +43,7 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         self.setTickPen(look.pen(look.theme.grid))
         self.setTextPen(look.theme.text)
 
-    def follow(self, scale: Scale, *, whole: bool = False) -> None:
+    def follow(self, scale: AxisScale, *, whole: bool = False) -> None:
         """Take the title and the range. With `whole`, ticks stand only at integers."""
         if (scale, whole) == self._followed:
             return

@@ -11,7 +11,7 @@ from PySide6.QtGui import QPen
 
 from cusumgui.content.blocks import Region
 from cusumgui.render.plots.look import Look, tinted
-from cusumgui.render.plots.scales import Array, Scale, places
+from cusumgui.render.plots.scales import Array, AxisScale, places
 from cusumgui.render.plots.traces import Trace
 from cusumgui.render.theme import Theme
 
@@ -30,7 +30,7 @@ _MOST_WIDE_POINTS = 600
 """On screen it is also slow at each corner, however short the line."""
 
 
-class Curve(pg.PlotDataItem):  # type: ignore[misc]
+class CurveItem(pg.PlotDataItem):  # type: ignore[misc]
     """The series that share a label, a colour and a style."""
 
     def __init__(self) -> None:
@@ -42,7 +42,7 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
         # Their own bounds would be measured anew at each change of the data or the range.
         self.curve.boundingRect = self.scatter.boundingRect = lambda: self._view
 
-    def draw(self, traces: Sequence[Trace], x: Scale, y: Scale, look: Look) -> None:
+    def draw(self, traces: Sequence[Trace], x: AxisScale, y: AxisScale, look: Look) -> None:
         series = traces[0].series
         colour, style = series.colour, series.style
         joined = style not in ("points", *_MARKS)
@@ -81,7 +81,7 @@ class Curve(pg.PlotDataItem):  # type: ignore[misc]
             self.curve.show()
 
 
-def _in_view(trace: Trace, x: Scale, look: Look, *, joined: bool) -> Array:
+def _in_view(trace: Trace, x: AxisScale, look: Look, *, joined: bool) -> Array:
     thinned = np.array(trace.thinned(x.low, x.high, int(x.length * look.density)))
     part = trace.within(x.low, x.high)
     if joined or thinned.shape[1] == part.stop - part.start:
@@ -104,7 +104,7 @@ def _markers(style: str, colour: int, size: float, theme: Theme) -> dict[str, An
 class Bars(pg.ErrorBarItem):  # type: ignore[misc]
     """A series' error bars."""
 
-    def draw(self, trace: Trace, x: Scale, y: Scale, look: Look) -> None:
+    def draw(self, trace: Trace, x: AxisScale, y: AxisScale, look: Look) -> None:
         series = trace.series
         options = {"x": x.coordinates(trace.x), "y": y.coordinates(trace.y)}
         for name, scale, bounds, ends in (
@@ -125,6 +125,6 @@ class Area(pg.PlotDataItem):  # type: ignore[misc]
         super().__init__(pen=None, fillLevel="enclosed", dynamicRangeLimit=None, antialias=True)
         self.setZValue(-20)
 
-    def draw(self, region: Region, x: Scale, y: Scale, look: Look) -> None:
+    def draw(self, region: Region, x: AxisScale, y: AxisScale, look: Look) -> None:
         corners = (s.coordinates(places(v, s.axis)) for s, v in ((x, region.x), (y, region.y)))
         self.setData(*corners, fillBrush=pg.mkBrush(tinted(look.theme.colour(region.colour), 45)))

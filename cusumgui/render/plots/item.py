@@ -12,11 +12,11 @@ from PySide6.QtCore import Signal
 from cusumgui.content.blocks import Axis, Figure
 from cusumgui.render.plots.annotations import Annotations
 from cusumgui.render.plots.axis import FigureAxis
-from cusumgui.render.plots.curves import Area, Bars, Curve
+from cusumgui.render.plots.curves import Area, Bars, CurveItem
 from cusumgui.render.plots.legend import Legend
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.pool import Pool
-from cusumgui.render.plots.scales import Range, Scale, home_range, places, value_at
+from cusumgui.render.plots.scales import AxisScale, Range, home_range, places, value_at
 from cusumgui.render.plots.traces import Trace
 
 _EDGE, _RIGHT_EDGE = 4, 12
@@ -43,12 +43,16 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.figure = Figure("", Axis(""), Axis(""), ())
         self.traces: list[Trace] = []
         self.home: tuple[Range, Range] = (0.0, 1.0), (0.0, 1.0)
-        self.x = self.y = Scale(self.figure.x, 0.0, 1.0, 1.0)
+        self.x = self.y = AxisScale(self.figure.x, 0.0, 1.0, 1.0)
         self.least_margin = 0
         self.hidden: set[str] = set()
         """The labels of the curves that the user has switched off."""
         add = partial(self.addItem, ignoreBounds=True)
-        self._areas, self._curves, self._bars = Pool(Area, add), Pool(Curve, add), Pool(Bars, add)
+        self._areas, self._curves, self._bars = (
+            Pool(Area, add),
+            Pool(CurveItem, add),
+            Pool(Bars, add),
+        )
         self._annotations = Annotations(self)
         self._labels: dict[object, str] = {}
         self._sizes = 0, 0, 0
@@ -205,7 +209,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
             self.vb.setRange(xRange=shown[0], yRange=shown[1], padding=0)
         self.vb.updateMatrix()
 
-    def _scale(self, axis: Axis, index: int, length: float) -> Scale:
+    def _scale(self, axis: Axis, index: int, length: float) -> AxisScale:
         """Coordinates are places, but for ranges that Qt's transforms cannot bear.
 
         On paper they are pixels, so that pens need not be cosmetic, which few readers of SVG know.
@@ -213,7 +217,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         (low, high), length = self.home[index], max(length, 10.0)
         plain = 1e-6 < high - low < 1e12 and not self.look.paper
         mapping = () if plain else (low, (high - low) / (length if self.look.paper else 1.0))
-        return Scale(axis, *(self.zoom or self.home)[index], length, *mapping)
+        return AxisScale(axis, *(self.zoom or self.home)[index], length, *mapping)
 
     def _follow_view(self, *_: object) -> None:
         if not self._drawing:

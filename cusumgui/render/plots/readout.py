@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsEllipseItem
 
 from cusumgui.content.digits import format_number
 from cusumgui.render.plots.item import FigureItem
-from cusumgui.render.plots.scales import Scale
+from cusumgui.render.plots.scales import AxisScale
 from cusumgui.render.plots.traces import Trace
 from cusumgui.text import left_to_right
 
@@ -102,7 +102,7 @@ def _lines(plot: FigureItem, point: Point) -> list[tuple[str, int | None]]:
     return lines
 
 
-def _digits(value: float, y: Scale) -> int:
+def _digits(value: float, y: AxisScale) -> int:
     """Four digits, or more where the axis is a narrow range far from zero."""
     size = 0.0 if y.axis.log else min(abs(value) / (y.high - y.low), 1e5)
     return 4 + (int(np.log10(size)) if size > 10 else 0)

@@ -57,7 +57,7 @@ def home_range(axis: Axis, held: list[Array], margin: float, last: Range | None)
     return low - room, high + room
 
 
-class Scale(NamedTuple):
+class AxisScale(NamedTuple):
     """An axis with its range in view, and its length in pixels.
 
     The view box's coordinate is (place − `origin`) / `unit`.

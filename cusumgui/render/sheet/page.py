@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cusumgui.content.blocks import Cell, Table, Text
-from cusumgui.content.operator_sheet import Entry, Log, Sheet, Worked
+from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Worked
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.pdf.blocks import indented, text_strips, title_strips
 from cusumgui.render.pdf.document import Pages
@@ -22,12 +22,12 @@ _MOST_COLUMNS = 14
 _MOST_ABREAST = 3
 
 
-def sheet_pages(sheet: Sheet, paper: str = "A4") -> Pages:
+def sheet_pages(sheet: OperatorSheet, paper: str = "A4") -> Pages:
     """One page, unless a checklist is too long for it."""
     return Pages(sheet.report, paper, lambda _, room: _strips(sheet, room.width(), room.height()))
 
 
-def _strips(sheet: Sheet, width: float, height: float) -> list[Strip]:
+def _strips(sheet: OperatorSheet, width: float, height: float) -> list[Strip]:
     strips = list(title_strips(sheet.report, width, 16))
     for number, step in enumerate(sheet.steps, 1):
         (label,) = paragraph(f"{number}.", Style(12, bold=True), width)
@@ -53,7 +53,7 @@ def _log_columns(log: Log, width: float) -> tuple[list[str], list[list[str]], li
     """The headings, the worked rows and the widths. Many single values are left to a calculator."""
     crowded = len(log.entries) > 1 and len(log.entries) + len(log.worked) + 3 > _MOST_COLUMNS
     entries = () if crowded else log.entries
-    shown: list[Entry | Worked] = [*entries, *log.worked]
+    shown: list[LogEntry | Worked] = [*entries, *log.worked]
     rows = [
         [str(number), "", *(each.text(row[each]) for each in shown), ""]
         for number, row in enumerate(log.run(log.examples), 1)

@@ -36,10 +36,10 @@ class Advice:
         if (fit := analysis.fit) is None:
             return cls()
         design, verdict = analysis.design, None
-        if design.tuned_for or (design.plan.tunable(design.model) and MENDABLE & fit.failed.keys()):
+        if design.tuned_for or (design.spec.tunable(design.model) and MENDABLE & fit.failed.keys()):
             with suppress(InputError, AccuracyError):
                 verdict = Diagnosis.of_fit(design, fit).verdict()
-        return cls(better_model(analysis.case, fit), verdict)
+        return cls(better_model(analysis.solved, fit), verdict)
 
     def texts(self) -> Iterator[Text]:
         if self.verdict is not None:
@@ -53,11 +53,11 @@ class Advice:
         if words := [text.text for text in self.texts()]:
             found["advice"] = words
         if self.better is not None:
-            found["better_model"] = model_table(self.better.case.model)
+            found["better_model"] = model_table(self.better.solved.model)
         if self.verdict is not None and self.verdict.action is not None:
             mended = self.verdict.action.design
             found["mend"] = {
-                **tables_of(mended.model, mended.plan),
+                **tables_of(mended.model, mended.spec),
                 "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},
                 "estimator": mended.data.estimator,
             }

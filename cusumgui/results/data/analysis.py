@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cusumgui.dataset.log import NoFailures
-from cusumgui.dataset.stages import Setting, prepare
+from cusumgui.dataset.stages import StageDesign, prepare
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.fit_tests import DOUBT
@@ -22,8 +22,8 @@ from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data_views.base import DataView, joined
-from cusumgui.results.register import KINDS, case_of
-from cusumgui.results.solved.base import Case
+from cusumgui.results.register import CATALOG, solve_design
+from cusumgui.results.solved.base import SolvedDesign
 
 _FAR = 10
 """Standard errors."""
@@ -33,8 +33,8 @@ _FAR = 10
 class StageRun:
     """One stage's solved design, and its run, whose indices count from the stage's start."""
 
-    setting: Setting
-    case: Case
+    setting: StageDesign
+    solved: SolvedDesign
     run: Run
 
     @property
@@ -52,7 +52,7 @@ class StageRun:
 class Analysis:
     """`design` is the one that runs now: with a baseline, the user's moved to its estimates.
 
-    `case`, `run` and `fit` are those of the last stage, which is mostly the only one.
+    `solved`, `run` and `fit` are those of the last stage, which is mostly the only one.
     """
 
     source: DataSource
@@ -66,8 +66,8 @@ class Analysis:
     warnings: tuple[str, ...]
 
     @property
-    def case(self) -> Case:
-        return self.stages[-1].case
+    def solved(self) -> SolvedDesign:
+        return self.stages[-1].solved
 
     @property
     def run(self) -> Run:
@@ -85,7 +85,7 @@ class Analysis:
     @property
     def view(self) -> DataView:
         """The words and figures that the design's kind has for it."""
-        return KINDS[self.design.plan.kind].data(self)
+        return CATALOG[self.design.spec.kind].data(self)
 
     @property
     def name(self) -> str:
@@ -126,7 +126,7 @@ class Analysis:
         if flags is None:
             return values
         try:
-            apart = measures[-1].model.intake.measure(self.reading.samples.only(flags))
+            apart = measures[-1].model.adapter.measure(self.reading.samples.only(flags))
         except InputError:
             return values
         values = values.copy()
@@ -154,11 +154,13 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     samples, staged, stages = data.samples, len(data.settings) > 1, []
     with progress_stage(1, 2):
         for setting in data.settings:
-            case = case_of(setting.design)
+            solved = solve_design(setting.design)
             part = samples.part(setting.first, setting.last) if staged else samples
-            stages.append(StageRun(setting, case, case.procedure.follow(part, data.source.restart)))
+            stages.append(
+                StageRun(setting, solved, solved.procedure.run(part, data.source.restart))
+            )
     last = stages[-1].run.measures
-    measures = last.model.intake.measure(samples) if staged else last
+    measures = last.model.adapter.measure(samples) if staged else last
     doubts = (
         f"Stage {stage.setting.number}: {doubt}" if staged else doubt
         for stage in stages
@@ -172,9 +174,9 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
 
 def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
     setting = stage.setting
-    yield from stage.case.cautions
+    yield from stage.solved.cautions
     if setting.fit is not None:
-        alarms = self_alarm_warning(stage.case.procedure, samples, setting.fit.baseline)
+        alarms = self_alarm_warning(stage.solved.procedure, samples, setting.fit.baseline)
         if failed := list(setting.fit.failed.values()):
             # The doubt is said once, and for a tuned design the advice says what holds.
             last = [] if alarms or setting.design.tuned_for else [failed.pop()]
@@ -190,7 +192,7 @@ def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
 def _far_from_target(measures: Measures) -> Iterator[str]:
     """A warning if even the first samples cannot be from the process that the design describes."""
     model, first = measures.model, np.flatnonzero(measures.present[:1000])[:25]
-    if model.symmetric and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
+    if model.standard_normal and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
         yield (
             f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
             f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "

@@ -13,7 +13,7 @@ from cusumgui.dataset.options import command_source, is_own, option_hint
 from cusumgui.dataset.stages import prepare, values_text
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.monitoring.arl0_range import Guard
+from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Question
@@ -58,7 +58,7 @@ def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[st
     if saved.baseline is not None:
         marks.insert(0, "the baseline of samples {:,} to {:,}".format(*saved.baseline))
     if marks and saved.has_rows:
-        kept = analysis.fit is None and analysis.model.intake.has_level
+        kept = analysis.fit is None and analysis.model.adapter.has_level
         yield (
             f"The design's marks are for {saved.path or 'pasted data'}, not for {path}, and are "
             f"left aside: {', '.join(marks)}."
@@ -86,12 +86,12 @@ def monitor_json(analysis: Analysis) -> dict[str, Any]:
     if analysis.fit is not None:
         names = ("first", "last", "level", "sigma", "overall_sd", "estimator")
         found["baseline"] = {name: getattr(analysis.fit.baseline, name) for name in names}
-        if isinstance(guard := view.guard(), Guard):
+        if isinstance(guard := view.guard(), Arl0Range):
             found["baseline"]["arl0_low"] = significant(guard.low, 2)
             found["baseline"]["arl0_high"] = significant(guard.high, 2)
             if guard.chart is not None:
-                plan = guarded_design(analysis, guard.chart)[0].plan
-                found["baseline"]["guarded_limit"] = plan.given[plan.outright().needs[0]]
+                spec = guarded_design(analysis, guard.chart)[0].spec
+                found["baseline"]["guarded_limit"] = spec.given[spec.outright().needs[0]]
     if len(analysis.stages) > 1:
         found["stages"] = [
             {"first": s.first, "last": s.last, "name": s.name, "baseline": s.baseline}

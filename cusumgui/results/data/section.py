@@ -24,7 +24,7 @@ def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
         *tables.stage_table(analysis),
         *tables.baseline_table(analysis),
-        *(tables.guard_text(analysis) if guarded else ()),
+        *(tables.arl0_range_text(analysis) if guarded else ()),
         *view.outcomes(),
         *tables.mark_table(analysis),
     )

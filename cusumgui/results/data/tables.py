@@ -21,8 +21,8 @@ _CHUNK = 4096
 
 def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
     """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
-    model, values = analysis.model, analysis.model.intake.as_estimate()
-    name = with_unit(capitalised(model.words.parameter), unit := analysis.case.at_unit)
+    model, values = analysis.model, analysis.model.adapter.as_estimate()
+    name = with_unit(capitalised(model.words.parameter), unit := analysis.solved.at_unit)
     if values.sigma is None:
         return [Column(name + by, 5)]
     digits = max(digits_beside(values.level, values.sigma, 3), 5)
@@ -33,18 +33,18 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
     """The last stage's estimates, each with its estimator, over the design's values."""
     if (fit := analysis.fit) is None:
         return
-    found, given = fit.estimate, analysis.given.intake.as_estimate()
+    found, given = fit.estimate, analysis.given.adapter.as_estimate()
     columns = _estimate_columns(analysis, f", by {found.estimator}")
     rows: list[list[Cell]] = [
         [name, *(each.level, each.sigma)[: len(columns)]]
         for name, each in (("Baseline", found), ("Design", given))
     ]
     if found.overall_sd is not None:
-        columns.append(Column(with_unit("Overall standard deviation", analysis.case.at_unit), 5))
+        columns.append(Column(with_unit("Overall standard deviation", analysis.solved.at_unit), 5))
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
-    if extent := fit.measures.model.intake.extent(fit.measures):
+    if extent := fit.measures.model.adapter.extent(fit.measures):
         note += f" with {extent}"
     if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
         note += f", leaving out the {left:,} excluded"
@@ -58,7 +58,7 @@ def stage_table(analysis: Analysis) -> Iterator[Table]:
         return
     estimates, rows = _estimate_columns(analysis), []
     for stage in analysis.stages:
-        setting, values = stage.setting, stage.case.model.intake.as_estimate()
+        setting, values = stage.setting, stage.solved.model.adapter.as_estimate()
         gone = setting.estimated is not None and setting.estimated.gone
         rows.append(
             (
@@ -66,7 +66,7 @@ def stage_table(analysis: Analysis) -> Iterator[Table]:
                 _span_text(setting.first, setting.last),
                 _span_text(*setting.fit.span) if setting.fit else "Gone" if gone else "None",
                 *(values.level, values.sigma)[: len(estimates)],
-                stage.case.settings_text(),
+                stage.solved.settings_text(),
                 len(stage.run.alarms),
             )
         )
@@ -117,14 +117,14 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
 def guarded_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
     """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
     design = analysis.design
-    model, plan = design.plan.solved(chart, design.model.rising)
-    own = analysis.case.plan.given
+    model, spec = design.spec.solved(chart, design.model.rising)
+    own = analysis.solved.spec.given
     limits = (
-        f"{plan.keys[key].symbol} = {format_number(plan.given[key], 6)}"
-        for key in plan.outright().needs
-        if plan.given[key] != own.get(key)
+        f"{spec.keys[key].symbol} = {format_number(spec.given[key], 6)}"
+        for key in spec.outright().needs
+        if spec.given[key] != own.get(key)
     )
-    return replace(design, model=model, plan=plan), " and ".join(limits)
+    return replace(design, model=model, spec=spec), " and ".join(limits)
 
 
 def _about(value: float) -> str:
@@ -132,7 +132,7 @@ def _about(value: float) -> str:
     return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else format_number(value, 2)
 
 
-def guard_text(analysis: Analysis) -> Iterator[Text]:
+def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
     """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
     guard = analysis.view.guard()
     if isinstance(guard, str):

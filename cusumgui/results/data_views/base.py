@@ -13,7 +13,7 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 
 if TYPE_CHECKING:
-    from cusumgui.monitoring.arl0_range import Guard
+    from cusumgui.monitoring.arl0_range import Arl0Range
     from cusumgui.results.data.analysis import Analysis
 
 MOST_LISTED = 10_000
@@ -62,16 +62,16 @@ class DataView(ABC):
 
     def setting(self) -> str:
         """What ran."""
-        case, estimated = self.analysis.case, self.analysis.fit is not None
-        settings = f" with {settings}" if (settings := case.settings_text()) else ""
-        return case.title + settings + ", around the baseline's estimates" * estimated
+        solved, estimated = self.analysis.solved, self.analysis.fit is not None
+        settings = f" with {settings}" if (settings := solved.settings_text()) else ""
+        return solved.title + settings + ", around the baseline's estimates" * estimated
 
     @property
-    def guardable(self) -> bool:
+    def has_arl0_range(self) -> bool:
         """Whether a baseline leaves a doubt of the ARL0 that `guard` speaks of."""
         return False
 
-    def guard(self) -> "Guard | str | None":
+    def guard(self) -> "Arl0Range | str | None":
         """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
         return None
 
@@ -99,11 +99,11 @@ class DataView(ABC):
     def level_text(self, model: Model, level: float) -> str:
         """Such an estimate, with its unit."""
         text = format_number(level, self.level_digits(model, level))
-        return f"{text} {self.analysis.case.at_unit or model.aside(level)}".rstrip()
+        return f"{text} {self.analysis.solved.at_unit or model.aside(level)}".rstrip()
 
     def level_column(self, title: str) -> Column:
         """For such estimates."""
-        model, unit = self.analysis.model, self.analysis.case.at_unit
+        model, unit = self.analysis.model, self.analysis.solved.at_unit
         name = with_unit(f"{title} {model.words.parameter}", unit)
         return Column(name, self.level_digits(model, model.at0))
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cusumgui.content.blocks import Axis, Band, Figure, PointStyle, Rule, Series
+from cusumgui.content.blocks import Axis, Band, Figure, PointStyle, ReferenceLine, Series
 from cusumgui.content.wording import capitalised
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.results.data_views.base import joined
-from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.base import SolvedDesign
 
 if TYPE_CHECKING:
     from cusumgui.results.data.analysis import Analysis
@@ -47,10 +47,10 @@ def points(
 
 def levels(
     analysis: "Analysis", values: Sequence[float], label: str, colour: int | None, same: float = 0.0
-) -> tuple[list[Rule], list[Series]]:
+) -> tuple[list[ReferenceLine], list[Series]]:
     """A line with a value for each stage. `label` names the last, and any within `same` of it."""
     if np.ptp(values) <= same:
-        return [Rule("y", values[-1], label, colour)], []
+        return [ReferenceLine("y", values[-1], label, colour)], []
     ends = (np.array([s.setting.first - 0.5, s.setting.last + 0.5]) for s in analysis.stages)
     shade = GREY if colour is None else colour
     lines = [
@@ -74,7 +74,7 @@ def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
     )
     spans = (stage.setting.baseline for stage in analysis.stages)
     starts = (
-        Rule("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
+        ReferenceLine("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
         for stage in analysis.stages[1:]
     )
     return replace(
@@ -101,7 +101,7 @@ def stepped(label: str, x: Array, y: Array, colour: int) -> Series:
 
 
 def data_figure(
-    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
+    analysis: "Analysis", cases: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
 ) -> Figure:
     """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
     model, unit = cases[-1].model, analysis.design.unit
@@ -124,14 +124,14 @@ def data_figure(
 
 
 def _centre(
-    analysis: "Analysis", cases: Sequence[Case], measures: Sequence[Measures], state: str
-) -> tuple[list[Rule], list[Series]]:
+    analysis: "Analysis", cases: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
+) -> tuple[list[ReferenceLine], list[Series]]:
     """A count's line is that of its own sample's size, and steps where the sizes differ."""
     last = cases[-1]
-    if not last.model.intake.has_level:
+    if not last.model.adapter.has_level:
         return [], []
     label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"
-    usual = [case.model.intake.figure_at(case.model.at0) for case in cases]
+    usual = [solved.model.adapter.figure_at(solved.model.at0) for solved in cases]
     shares = [each.shares[each.present] for each in measures]
     if all(np.ptp(each) == 0 for each in shares):
         heights = [level * each[0] for level, each in zip(usual, shares, strict=True)]

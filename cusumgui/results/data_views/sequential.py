@@ -41,25 +41,25 @@ class SequentialView(DataView):
             return f"No decision after {counted(count, 'sample')}: go on sampling."
         accepted = run.decision == "accept"
         favoured, other = map(
-            analysis.case.at_text, (model.at0, model.at1)[:: 1 if accepted else -1]
+            analysis.solved.at_text, (model.at0, model.at1)[:: 1 if accepted else -1]
         )
         claim = f": the {model.words.parameter} is {favoured} rather than {other}"
         rest = f" The test did not need the other {counted(count - used, 'sample')}."
         return (
             f"{'Accept' if accepted else 'Reject'} {subject} at {self.sample_text(used)}"
-            f"{claim * model.intake.has_level}.{rest * (used < count)}"
+            f"{claim * model.adapter.has_level}.{rest * (used < count)}"
         )
 
     def figures(self) -> Iterator[Figure]:
         analysis, figure, run = self.analysis, self.bounds_figure(), self.analysis.run
-        path, outcomes = run.tracks[0].path, run.tracks[0].outcomes
+        path, outcomes = run.paths[0].values, run.paths[0].outcomes
         accepted, gaps = np.flatnonzero(outcomes == ACCEPT) + 1, run.gaps[run.gaps <= len(path)]
         added = (
             *drawing.points("Gap", [(gaps, path)], GREY),
             *drawing.points(f"Accept {self.subject}", [(accepted, path)], GREEN),
             *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
         )
-        data = drawing.data_figure(analysis, [analysis.case], [run.measures], self.usual)
+        data = drawing.data_figure(analysis, [analysis.solved], [run.measures], self.usual)
         if not figure.x.shared:
             data = replace(data, x=replace(data.x, shared=False))
         elif len(path) < analysis.count:
@@ -72,7 +72,7 @@ class SequentialView(DataView):
         yield drawing.marked(analysis, replace(data, series=(*data.series, *rejected)), values)
 
     def outcomes(self) -> Iterator[Block]:
-        run, (track,) = self.analysis.run, self.analysis.run.tracks
+        run, (path,) = self.analysis.run, self.analysis.run.paths
         if not len(ends := run.episodes.firsts):
             return
         columns = (
@@ -80,13 +80,13 @@ class SequentialView(DataView):
             Column("Decision"),
             Column(self.bounds_figure().y.title),
             Column("Test began at"),
-            self.level_column("Estimated") if self.analysis.model.intake.has_level else None,
+            self.level_column("Estimated") if self.analysis.model.adapter.has_level else None,
         )
         rows = [
             (
                 end + 1,
-                f"{'Reject' if track.outcomes[end] == ALARM else 'Accept'} {self.subject}",
-                float(track.path[end]),
+                f"{'Reject' if path.outcomes[end] == ALARM else 'Accept'} {self.subject}",
+                float(path.values[end]),
                 int(run.episodes.changes[index]) + 1,
                 run.level(index),
             )

@@ -23,8 +23,8 @@ from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
 from cusumgui.results.diagnosis.better_model import better_model
 from cusumgui.results.diagnosis.limits import limit_text
-from cusumgui.results.register import case_of
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.register import solve_design
+from cusumgui.results.solved.chart import SolvedChart
 
 MENDABLE = frozenset({"autocorrelation", "shape", "drift"})
 """The tests of fit whose failure a tuned limit can make up for."""
@@ -75,8 +75,8 @@ class Diagnosis:
         return cls(design, fit, found)
 
     @cached_property
-    def case(self) -> ChartCase:
-        return cast(ChartCase, case_of(self.design))
+    def solved(self) -> SolvedChart:
+        return cast(SolvedChart, solve_design(self.design))
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -94,16 +94,16 @@ class Diagnosis:
         return self.of(replace(self.design, data=structs.replace(source, estimator="pooled")))
 
     @cached_property
-    def mended(self) -> ChartCase:
+    def mended(self) -> SolvedChart:
         """The design that keeps its promise on the baseline's process."""
         design, conditions = self._corrected.design, self._corrected.conditions
         if abs(conditions.sigma_ratio - 1) < 0.005:
             conditions = structs.replace(conditions, sigma_ratio=1.0)
         design = replace(design, tuned_for=conditions or None)
-        if not self.case.asked.holds_target(self.case.model):
-            chart = _retuned(conditions, self._corrected.case.procedure, self.case.promise)
+        if not self.solved.asked.holds_target(self.solved.model):
+            chart = _retuned(conditions, self._corrected.solved.procedure, self.solved.promise)
             design = _outright(design, chart)
-        return cast(ChartCase, case_of(design))
+        return cast(SolvedChart, solve_design(design))
 
     def texts(self) -> Iterator[Text]:
         """The sentence, and after it what it rests on."""
@@ -122,26 +122,26 @@ class Diagnosis:
             yield Text(f"The baseline has {self.conditions.words}. {error}", "warning")
             return
         yield verdict
-        yield Text(self._grounds(self.mended if verdict.action else self.case))
+        yield Text(self._grounds(self.mended if verdict.action else self.solved))
         with suppress(AccuracyError, InputError):
             yield from self._less_often()
-        if (better := better_model(self.case, self.fit)) is not None:
+        if (better := better_model(self.solved, self.fit)) is not None:
             yield better.text
 
     def verdict(self) -> Text:
         """The one sentence, with the mend as its action if one is needed and can be had."""
-        case = self.case
-        arl, error, _ = self.conditions.stress(case.procedure, SKETCH).estimate(case.model.at0)
+        solved = self.solved
+        arl, error, _ = self.conditions.stress(solved.procedure, SKETCH).estimate(solved.model.at0)
         expect, doubts = f"On this process, expect {false_alarms(arl, error)}", self._doubts(arl)
-        if 1 / _AS_PROMISED < arl / case.promise < _AS_PROMISED:
+        if 1 / _AS_PROMISED < arl / solved.promise < _AS_PROMISED:
             return Text(f"{expect}, as the design promises.{doubts}", "lead")
         expect += (
-            f", not {'one every ' * math.isinf(arl)}{result_text(case.promise, case.error, 3)}."
+            f", not {'one every ' * math.isinf(arl)}{result_text(solved.promise, solved.error, 3)}."
         )
         try:
             mended = self.mended
             name, limit = mended.limit_name, limit_text(mended)
-            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (case, mended))
+            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (solved, mended))
         except (AccuracyError, InputError) as refusal:
             return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
         text = (
@@ -157,17 +157,17 @@ class Diagnosis:
             why = "the series moves so slowly that it may have no steady mean at all"
         elif not self.found.first_order:
             why = "the series also wanders or cycles in a way that one autocorrelation misses"
-        elif self.conditions.shape and arl0 > 2 * self.case.promise:
+        elif self.conditions.shape and arl0 > 2 * self.solved.promise:
             why = "they rest on the short tail of a fitted shape, so the wider limit is the safer"
         else:
             return ""
         return f" These figures are only a guide: {why}."
 
-    def _grounds(self, final: ChartCase) -> str:
+    def _grounds(self, final: SolvedChart) -> str:
         """What the baseline shows, and how far `final`, the design to run, can be trusted."""
         conditions = final.conditions
-        text = f"The baseline has {(self if final is self.case else self._corrected).shown}."
-        old, new = (own_sigma(each.model) for each in (self.case, final))
+        text = f"The baseline has {(self if final is self.solved else self._corrected).shown}."
+        old, new = (own_sigma(each.model) for each in (self.solved, final))
         if abs(new / old - 1) > 0.01:
             text += (
                 f" The moving range puts sigma at {format_number(old, 3)}, which is too "
@@ -212,15 +212,15 @@ class Diagnosis:
         """The chart on every mth sample, with false alarms as far apart in time as promised."""
         if (r := self.conditions.autocorrelation) < _STRONG:
             return
-        case, every = self.mended, math.ceil(math.log(_FAINT) / math.log(r))
-        if (arl0 := case.promise / every) < _LEAST_ARL0:
+        solved, every = self.mended, math.ceil(math.log(_FAINT) / math.log(r))
+        if (arl0 := solved.promise / every) < _LEAST_ARL0:
             return
-        conditions = structs.replace(case.conditions, autocorrelation=round(r**every, 2))
-        design = _outright(case.design, _retuned(conditions, case.procedure, arl0))
-        if case.clock.steady:
-            interval = significant(case.clock.scale * every)
-            design = replace(design, interval=interval, interval_unit=case.clock.unit)
-        sparse = cast(ChartCase, case_of(replace(design, tuned_for=conditions, data=None)))
+        conditions = structs.replace(solved.conditions, autocorrelation=round(r**every, 2))
+        design = _outright(solved.design, _retuned(conditions, solved.procedure, arl0))
+        if solved.clock.steady:
+            interval = significant(solved.clock.scale * every)
+            design = replace(design, interval=interval, interval_unit=solved.clock.unit)
+        sparse = cast(SolvedChart, solve_design(replace(design, tuned_for=conditions, data=None)))
         delay = sparse.results()[1].value
         text = (
             f"You could also take only one sample in {every}, which leaves an autocorrelation of "
@@ -239,5 +239,5 @@ def _retuned(conditions: Conditions, chart: Chart, arl0: float) -> Chart:
 
 
 def _outright(design: Design, chart: Chart) -> Design:
-    model, plan = design.plan.solved(chart, design.model.rising)
-    return replace(design, model=model, plan=plan)
+    model, spec = design.spec.solved(chart, design.model.rising)
+    return replace(design, model=model, spec=spec)

@@ -11,7 +11,7 @@ from cusumgui.design.conditions import Conditions
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import ROUGH, SKETCH
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 ROUNDING = 0.005
 """The share by which rounding a limit may move its ARL0."""
@@ -32,9 +32,9 @@ class Limit(NamedTuple):
     """That of the sketched ARL0 from which it was found."""
 
     @classmethod
-    def of(cls, case: ChartCase, chart: Chart, conditions: Conditions) -> "Limit":
+    def of(cls, solved: SolvedChart, chart: Chart, conditions: Conditions) -> "Limit":
         """For a chart like the case's, from how steeply its ARL0 on that process grows with it."""
-        at, key = case.model.at0, case.plan.limit_key
+        at, key = solved.model.at0, solved.spec.limit_key
         arl0, error, method = conditions.stress(chart, ROUGH).estimate(at)
         for step in max(_LEAST_STEP, 1.5 * error) / 8.0 ** np.arange(8):
             narrower = chart.widened(1 - float(step))
@@ -43,25 +43,25 @@ class Limit(NamedTuple):
                 break
         if method == "simulation":
             error = SKETCH.simulated
-        value, less = (_settings(case, each)[key] for each in (chart, narrower))
+        value, less = (_settings(solved, each)[key] for each in (chart, narrower))
         steepness = gain / math.log(value / less) if gain > 0 else 1.0
         misses = {n: steepness * abs(significant(value, n) / value - 1) for n in _DIGITS}
         digits = next((n for n, miss in misses.items() if miss <= ROUNDING), _DIGITS[-1])
         return cls(value, whole_digits(value, digits), error / steepness, error)
 
 
-def _settings(case: ChartCase, chart: Chart) -> dict[str, float]:
-    return case.plan.solved(chart, case.model.rising)[1].settings
+def _settings(solved: SolvedChart, chart: Chart) -> dict[str, float]:
+    return solved.spec.solved(chart, solved.model.rising)[1].settings
 
 
-def limit_text(case: ChartCase) -> str:
+def limit_text(solved: SolvedChart) -> str:
     """A tuned design's limit, to the digits that keep its ARL0."""
-    return format_number(case.limit, Limit.of(case, case.procedure, case.conditions).digits)
+    return format_number(solved.limit, Limit.of(solved, solved.procedure, solved.conditions).digits)
 
 
-def carried_along(case: ChartCase) -> list[str]:
+def carried_along(solved: SolvedChart) -> list[str]:
     """The names of the settings that move in proportion when the chart's limit is adjusted."""
-    own, wider = (_settings(case, case.procedure.widened(factor)) for factor in (1.0, 1.1))
-    moved = (key for key in own if key != case.plan.limit_key and own[key] != wider[key])
-    names = [uncapitalised(case.plan.keys[key].label) for key in moved]
-    return [*names, "other side's limit"] if len(case.models) > 1 else names
+    own, wider = (_settings(solved, solved.procedure.widened(factor)) for factor in (1.0, 1.1))
+    moved = (key for key in own if key != solved.spec.limit_key and own[key] != wider[key])
+    names = [uncapitalised(solved.spec.keys[key].label) for key in moved]
+    return [*names, "other side's limit"] if len(solved.models) > 1 else names

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from msgspec import structs
 
-from cusumgui.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import supported, with_unit
 from cusumgui.design.conditions import Conditions
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.results.pins import Entrant
-from cusumgui.results.solved.base import Case
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.base import SolvedDesign
+from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.departures import Interval
@@ -97,10 +97,10 @@ DEPARTURES = (
 )
 
 
-def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
+def _estimate(solved: SolvedDesign, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
     """NaN where it cannot be had."""
     try:
-        return conditions.stress(case.procedure, SKETCH, drift).estimate(at)
+        return conditions.stress(solved.procedure, SKETCH, drift).estimate(at)
     except (AccuracyError, InputError) as error:
         # A skewed series cannot alternate as strongly as a normal one.
         if isinstance(error, InputError) and error.field != "autocorrelation":
@@ -109,7 +109,7 @@ def _estimate(case: Case, conditions: Conditions, at: float, drift: float = 0.0)
 
 
 @dataclass
-class Curve:
+class RobustnessCurve:
     """The points of one curve that are known so far."""
 
     points: dict[float, Arl] = field(default_factory=dict)
@@ -122,19 +122,19 @@ class Curve:
     def error(self) -> float:
         return max((point.error for point in self.points.values()), default=0.0)
 
-    def series(self, case: ChartCase, label: str, colour: int, style: Any) -> Series:
+    def series(self, solved: SolvedChart, label: str, colour: int, style: Any) -> Series:
         x = np.array(sorted(x for x, point in self.points.items() if math.isfinite(point.arl)))
-        y = case.clock.span(np.array([self.points[each].arl for each in x]))
+        y = solved.clock.span(np.array([self.points[each].arl for each in x]))
         return Series(label, x, y, colour, style, digits=supported(self.error))
 
 
 class Sensitivity:
     """The figure of one departure, which `trace` fills point by point."""
 
-    def __init__(self, case: ChartCase, departure: Departure) -> None:
-        self.case, self.departure = case, departure
+    def __init__(self, solved: SolvedChart, departure: Departure) -> None:
+        self.solved, self.departure = solved, departure
         self.mark: Interval | None = None
-        self._curves: dict[Entrant, tuple[Curve, Curve]] = {}
+        self._curves: dict[Entrant, tuple[RobustnessCurve, RobustnessCurve]] = {}
 
     @property
     def _points(self) -> list[float]:
@@ -149,28 +149,31 @@ class Sensitivity:
         return [round(min(max(x, low), high), 2) for x in self.mark or ()]
 
     @property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[RobustnessCurve]:
         return [curve for pair in self._curves.values() for curve in pair]
 
     def trace(self, entrant: Entrant) -> Iterator[None]:
         """Find the points that the entrant's curves lack, with a pause after each."""
-        model, pair = self.case.model, self._curves.setdefault(entrant, (Curve(), Curve()))
+        model, pair = (
+            self.solved.model,
+            self._curves.setdefault(entrant, (RobustnessCurve(), RobustnessCurve())),
+        )
         for x in self._points:
-            conditions = structs.replace(self.case.conditions, **self.departure.change(x))
+            conditions = structs.replace(self.solved.conditions, **self.departure.change(x))
             for curve, at in zip(pair, (model.at0, model.at1), strict=True):
                 if x not in curve.points:
-                    curve.points[x] = _estimate(entrant.case, conditions, at)
+                    curve.points[x] = _estimate(entrant.solved, conditions, at)
                     yield
 
     def figure(self) -> Figure:
-        case, departure, series = self.case, self.departure, list[Series]()
+        solved, departure, series = self.solved, self.departure, list[Series]()
         for entrant, (quiet, shifted) in self._curves.items():
             first, second = ("ARL0", "ARL1") if not entrant.colour else (entrant.name, "")
-            series.append(quiet.series(case, first, entrant.colour, "line"))
-            series.append(shifted.series(case, second, entrant.colour, "dashed"))
+            series.append(quiet.series(solved, first, entrant.colour, "line"))
+            series.append(shifted.series(solved, second, entrant.colour, "dashed"))
         series += self._marks(series[:1])
         promise, values = (
-            case.clock.span(case.promise),
+            solved.clock.span(solved.promise),
             np.concatenate([[], *(s.y for s in series)]),
         )
         steep = (values > _HEADROOM * promise).any()
@@ -178,12 +181,12 @@ class Sensitivity:
             departure.title,
             Axis(departure.axis, limits=(min(self._points), max(self._points))),
             Axis(
-                case.clock.title("ARL"),
+                solved.clock.title("ARL"),
                 True,
                 (values.min() / 2, _HEADROOM * promise) if steep else None,
             ),
             tuple(series),
-            (Rule("y", promise, "Promised"),),
+            (ReferenceLine("y", promise, "Promised"),),
             note=departure.note,
         )
 
@@ -211,37 +214,37 @@ class Sensitivity:
 class Drift:
     """The figure of the delay under a steady drift towards the shift to catch."""
 
-    def __init__(self, case: ChartCase) -> None:
-        self.case = case
-        self._curves: dict[Entrant, Curve] = {}
+    def __init__(self, solved: SolvedChart) -> None:
+        self.solved = solved
+        self._curves: dict[Entrant, RobustnessCurve] = {}
 
     @property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[RobustnessCurve]:
         return list(self._curves.values())
 
     def trace(self, entrant: Entrant) -> Iterator[None]:
         """Find the entrant's points, with a pause after each."""
-        model, curve = self.case.model, self._curves.setdefault(entrant, Curve())
+        model, curve = self.solved.model, self._curves.setdefault(entrant, RobustnessCurve())
         for share in _DRIFTS:
             drift = share * (model.at1 - model.at0)
             curve.points[abs(drift)] = _estimate(
-                entrant.case, self.case.conditions, model.at0, drift
+                entrant.solved, self.solved.conditions, model.at0, drift
             )
             yield
 
     def figure(self) -> Figure:
-        case, shift = self.case, abs(self.case.model.at1 - self.case.model.at0)
-        way = "Rise" if case.model.rising else "Fall"
+        solved, shift = self.solved, abs(self.solved.model.at1 - self.solved.model.at0)
+        way = "Rise" if solved.model.rising else "Fall"
         return Figure(
             "A slow drift",
             Axis(
-                with_unit(f"{way} of the mean in each sample", case.at_unit),
+                with_unit(f"{way} of the mean in each sample", solved.at_unit),
                 log=True,
                 limits=(_DRIFTS[-1] * shift, shift),
             ),
-            Axis(case.clock.title("Average delay"), log=True),
+            Axis(solved.clock.title("Average delay"), log=True),
             tuple(
-                curve.series(case, entrant.name, entrant.colour, "line")
+                curve.series(solved, entrant.name, entrant.colour, "line")
                 for entrant, curve in self._curves.items()
             ),
             note="The mean leaves the target at the first sample.",

@@ -18,8 +18,8 @@ from cusumgui.progress import stage
 from cusumgui.results.diagnosis.limits import ROUNDING, Limit, carried_along
 from cusumgui.results.pins import Entrant, comparable
 from cusumgui.results.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
-from cusumgui.results.section import Chapter
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.chart import SolvedChart
 
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""
@@ -44,11 +44,11 @@ def _has_baseline(design: Design) -> bool:
 class _Sheet:
     """The section's blocks as they stand, and the work that fills them."""
 
-    def __init__(self, case: ChartCase) -> None:
-        self.case = case
+    def __init__(self, solved: SolvedChart) -> None:
+        self.solved = solved
         self.opening = [Text("Working out what this chart does on other processes…", "lead")]
-        self.figures = [Sensitivity(case, departure) for departure in DEPARTURES]
-        self.all: list[Sensitivity | Drift] = [*self.figures, Drift(case)]
+        self.figures = [Sensitivity(solved, departure) for departure in DEPARTURES]
+        self.all: list[Sensitivity | Drift] = [*self.figures, Drift(solved)]
         self.rows: list[Row] = []
         self.shifts: dict[float, Arl] = {}
         self.error = 0.0
@@ -56,10 +56,10 @@ class _Sheet:
 
     def work(self) -> Iterator[None]:
         """Pauses after each point. The first curve comes first, and the pinned designs' last."""
-        own = Entrant("This design", self.case)
-        rivals = [each for each in comparable(self.case) if _is_rival(self.case, each)]
+        own = Entrant("This design", self.solved)
+        rivals = [each for each in comparable(self.solved) if _is_rival(self.solved, each)]
         yield from self.figures[0].trace(own)
-        self.opening = self._diagnosis() if _has_baseline(self.case.design) else self._example()
+        self.opening = self._diagnosis() if _has_baseline(self.solved.design) else self._example()
         self.opening += self._tuning()
         jobs = [figure.trace(own) for figure in self.all]
         jobs += (self._tabulate(), self._tabulate_shifts())
@@ -78,7 +78,7 @@ class _Sheet:
         from cusumgui.results.diagnosis.departures import Diagnosis
 
         try:
-            diagnosis = Diagnosis.of(self.case.design)
+            diagnosis = Diagnosis.of(self.solved.design)
         except (InputError, AccuracyError) as error:
             return [*self._example(), Text(f"The baseline cannot be marked. {error}", "warning")]
         for figure in self.figures:
@@ -86,43 +86,43 @@ class _Sheet:
         return list(diagnosis.texts())
 
     def _example(self) -> list[Text]:
-        case = self.case
-        if case.design.tuned_for:
+        solved = self.solved
+        if solved.design.tuned_for:
             return []
         try:
-            arl, error, _ = _MILD.stress(case.procedure, SKETCH).estimate(case.model.at0)
+            arl, error, _ = _MILD.stress(solved.procedure, SKETCH).estimate(solved.model.at0)
         except AccuracyError:
             return []
         text = (
             f"At an autocorrelation of only {_MILD.autocorrelation}, expect "
-            f"{false_alarms(arl, error)}, not {result_text(case.promise, case.error, 3)}."
+            f"{false_alarms(arl, error)}, not {result_text(solved.promise, solved.error, 3)}."
         )
-        if _has_baseline(case.design):
+        if _has_baseline(solved.design):
             return [Text(text, "lead")]
         hint = " With a baseline from your data, this shows where your own process lies."
         action = Action("Show the Data Tab", "Load data there, and tick Baseline.", tab="data")
         return [Text(text + hint, "lead", action)]
 
     def _tuning(self) -> Iterator[Text]:
-        if self.case.caveat:
+        if self.solved.caveat:
             tip = "Go back to a design for independent normal samples."
-            untuned = replace(self.case.design, tuned_for=None)
-            yield Text(self.case.caveat, action=Action("Remove Tuning", tip, untuned))
+            untuned = replace(self.solved.design, tuned_for=None)
+            yield Text(self.solved.caveat, action=Action("Remove Tuning", tip, untuned))
 
     def _tabulate(self) -> Iterator[None]:
-        case, span = self.case, self.case.clock.span
+        solved, span = self.solved, self.solved.clock.span
         for name, keys in _LISTED.items():
             conditions = Conditions(**keys)
             cells: list[float] = []
             with suppress(AccuracyError, InputError):
-                stressed = conditions.stress(case.procedure, SKETCH)
-                found = [stressed.estimate(at) for at in (case.model.at0, case.model.at1)]
+                stressed = conditions.stress(solved.procedure, SKETCH)
+                found = [stressed.estimate(at) for at in (solved.model.at0, solved.model.at1)]
                 self.error = max(self.error, *(each.error for each in found))
                 cells += (span(each.arl) for each in found)
-                chart = stressed.retuned(case.promise)
-                self.limits.append(limit := Limit.of(case, chart, conditions))
+                chart = stressed.retuned(solved.promise)
+                self.limits.append(limit := Limit.of(solved, chart, conditions))
                 cells.append(limit.value)
-                delay = conditions.stress(chart, SKETCH).estimate(case.model.at1)
+                delay = conditions.stress(chart, SKETCH).estimate(solved.model.at1)
                 self.error = max(self.error, delay.error)
                 cells.append(span(delay.arl))
             self.rows.append((name, *cells, *[NO_VALUE] * (4 - len(cells))))
@@ -130,20 +130,20 @@ class _Sheet:
 
     def _tabulate_shifts(self) -> Iterator[None]:
         """The other sections have these only for the model's own process."""
-        case = self.case
-        for at in case.shifts.tolist() if case.conditions else ():
+        solved = self.solved
+        for at in solved.shifts.tolist() if solved.conditions else ():
             with suppress(AccuracyError):
-                self.shifts[at] = case.conditions.stress(case.procedure, SKETCH).estimate(at)
+                self.shifts[at] = solved.conditions.stress(solved.procedure, SKETCH).estimate(at)
             yield
 
     def _shift_table(self) -> Iterator[Table]:
-        case = self.case
+        solved = self.solved
         if self.shifts:
             error = max(each.error for each in self.shifts.values())
             yield Table(
                 "ARL on the tuned process",
-                (case.at_column(), column(case.clock.title("ARL"), error, 3)),
-                tuple((at, case.clock.span(each.arl)) for at, each in self.shifts.items()),
+                (solved.at_column(), column(solved.clock.title("ARL"), error, 3)),
+                tuple((at, solved.clock.span(each.arl)) for at, each in self.shifts.items()),
             )
 
     def _table(self) -> Iterator[Table]:
@@ -153,7 +153,7 @@ class _Sheet:
         digits = max((each.digits for each in self.limits), default=3)
         note = (
             f"Each process differs from the first in one way. ARLs are in "
-            f"{self.case.clock.span_unit}.{self._promise()}"
+            f"{self.solved.clock.span_unit}.{self._promise()}"
         )
         if any(NO_VALUE in row for row in self.rows):
             note += f" Where it is {NO_VALUE}, no limit could be found."
@@ -168,16 +168,16 @@ class _Sheet:
         """What the limits give as they are printed, and how to put one in."""
         if not self.limits:
             return ""
-        case = self.case
+        solved = self.solved
         within = ROUNDING + max(each.arl0_error for each in self.limits)
         error = max(1e-4, *(each.error for each in self.limits))
         text = (
             " With the adjusted limit a false alarm comes "
-            f"{every_text(result_text(case.promise, case.error, 3))} samples on that process, to "
+            f"{every_text(result_text(solved.promise, solved.error, 3))} samples on that process, to "
             f"within {percent_text(rounded_up(within, 1))}. Before rounding, the limit itself is "
             f"good to {percent_text(rounded_up(error, 1))}."
         )
-        if others := carried_along(case):
+        if others := carried_along(solved):
             text += f" Change the {listed(others)} by the same factor as the limit."
         return text
 
@@ -185,11 +185,11 @@ class _Sheet:
         curves = [curve for figure in self.all for curve in figure.curves]
         error = max([self.error, *(curve.error for curve in curves)])
         simulated = any(p.method == "simulation" for c in curves for p in c.points.values())
-        case = self.case
-        base = f"the process with {case.conditions.words}" if case.conditions else "the model"
+        solved = self.solved
+        base = f"the process with {solved.conditions.words}" if solved.conditions else "the model"
         return Text(
             f"Each figure changes one thing alone, from {base}. The broken curves are ARL1s, "
-            f"{case.when(case.model.at1)}. "
+            f"{solved.when(solved.model.at1)}. "
             f"{accuracy_text(error)}{', by simulation with a fixed seed' * simulated}."
             + " Where a curve stops short, the ARL is too long to be had."
             * (not all(curve.whole for curve in curves))
@@ -200,13 +200,13 @@ class _Sheet:
         return (*self.opening, *figures, *self._table(), *self._shift_table(), self._closing())
 
 
-def _is_rival(case: ChartCase, entrant: Entrant) -> bool:
-    other = entrant.case
-    return case.process_of(case) == case.process_of(other) and other.plan.tunable(other.model)
+def _is_rival(solved: SolvedChart, entrant: Entrant) -> bool:
+    other = entrant.solved
+    return solved.process_of(solved) == solved.process_of(other) and other.spec.tunable(other.model)
 
 
-def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
-    sheet, shown = _Sheet(case), time.monotonic()
+def _stages(solved: SolvedChart, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+    sheet, shown = _Sheet(solved), time.monotonic()
     try:
         for _ in sheet.work():
             if time.monotonic() - shown > _PAUSE:
@@ -218,11 +218,11 @@ def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]
         yield sheet.blocks()
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "robustness",
     "Robustness",
     refining=_stages,
-    applies=lambda design: design.plan.tunable(design.model),
+    applies=lambda design: design.spec.tunable(design.model),
     usual=lambda design: bool(design.tuned_for) or _has_baseline(design),
     brief=lambda design: bool(design.tuned_for),
     entries=("autocorrelation",),

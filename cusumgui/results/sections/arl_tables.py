@@ -19,20 +19,20 @@ from cusumgui.content.digits import format_number
 from cusumgui.content.gaps import NO_VALUE
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.results.section import Chapter, never
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.section import SectionSpec, never
+from cusumgui.results.solved.chart import SolvedChart
 
 
-def _blocks(case: ChartCase) -> Iterator[Block]:
-    own, fractions, clock = case.limit, case.table_headstarts(), case.clock
-    near = (each for each in case.table_limits() if each > 0 and abs(each / own - 1) > 1e-4)
+def _blocks(solved: SolvedChart) -> Iterator[Block]:
+    own, fractions, clock = solved.limit, solved.table_headstarts(), solved.clock
+    near = (each for each in solved.table_limits() if each > 0 and abs(each / own - 1) > 1e-4)
     limits = sorted({own, *near})
     rows: dict[float, list[tuple[list[float], float]]] = {}
     problems, impossible = [], set()
     for index, limit in enumerate(limits):
         with stage(index, len(limits)):
             try:
-                rows[limit] = case.table_row(limit, fractions)
+                rows[limit] = solved.table_row(limit, fractions)
             except InputError:
                 impossible.add(limit)
             except AccuracyError as problem:
@@ -43,9 +43,9 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
     if fractions == [0.0]:
         names = [clock.title("ARL")]
     note = "The headstart is a share of the limit." if len(fractions) > 1 else ""
-    if len(case.models) > 1:
+    if len(solved.models) > 1:
         note += " The other side's limit moves in proportion."
-    for which, result in enumerate(case.results()):
+    for which, result in enumerate(solved.results()):
         arls = {
             limit: [float(clock.span(each[which])) for each, _ in row]
             for limit, row in rows.items()
@@ -55,15 +55,15 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
             Series(name, np.array(list(arls)), y, colour, "line")
             for colour, (name, y) in enumerate(zip(names, curves, strict=True))
         ]
-        present = np.array([clock.span(case.ideal_arls[which])])
+        present = np.array([clock.span(solved.ideal_arls[which])])
         series.append(Series("This design", np.array([own]), present, 3, "points"))
         y = Axis(clock.title("ARL1" if which else "ARL0"), log=not which)
-        yield Figure(result.label, case.limit_axis, y, tuple(series))
+        yield Figure(result.label, solved.limit_axis, y, tuple(series))
         absent: list[Cell] = [NO_VALUE] * len(names)
         yield Table(
             clock.title(result.label),
             (
-                Column(case.plan.keys[case.plan.limit_key].label, case.limit_digits),
+                Column(solved.spec.keys[solved.spec.limit_key].label, solved.limit_digits),
                 *(column(name, error, 4 if which else 5) for name in names),
             ),
             tuple((limit, *arls.get(limit, absent)) for limit in limits),
@@ -73,4 +73,4 @@ def _blocks(case: ChartCase) -> Iterator[Block]:
     yield from missing(problems)
 
 
-CHAPTER = Chapter("arl-tables", "ARL tables", {"The tables": _blocks}, brief=never)
+SECTION = SectionSpec("arl-tables", "ARL tables", {"The tables": _blocks}, brief=never)

@@ -7,8 +7,8 @@ from cusumgui.content.blocks import Block, Cell, Column, Table, Text, column
 from cusumgui.content.wording import capitalised, listed
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
-from cusumgui.results.section import Chapter, never
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import SectionSpec, never
+from cusumgui.results.solved.base import SolvedDesign
 
 SEED = 1
 
@@ -19,8 +19,8 @@ def _difference(main: Any, other: Any, fields: Mapping[str, str]) -> float:
     return float(max(0.0 if a == b else 1 - min(a, b) / max(a, b) for a, b in pairs))
 
 
-def _values(case: Case, others: dict[str, Any]) -> Table:
-    main, fields = case.result, case.fields
+def _values(solved: SolvedDesign, others: dict[str, Any]) -> Table:
+    main, fields = solved.result, solved.fields
     columns = [Column("Figure"), column("Main solve", main.error, 7)]
     for name, result in others.items():
         # With its error beside it, a value goes on to the digits in which that error lies.
@@ -33,18 +33,18 @@ def _values(case: Case, others: dict[str, Any]) -> Table:
             row += [value, value * result.error if result.error else 0.0]
         rows.append(tuple(row))
     note = f"The simulation has the seed {SEED}, so it can be repeated."
-    if len(case.models) > 1:
-        note += f" The shift is that to {case.at_text(case.procedure.model.at1)}."
+    if len(solved.models) > 1:
+        note += f" The shift is that to {solved.at_text(solved.procedure.model.at1)}."
     return Table("Results by method", tuple(columns), tuple(rows), note)
 
 
-def _blocks(case: Case) -> Iterator[Block]:
-    main, fields = case.result, case.fields
+def _blocks(solved: SolvedDesign) -> Iterator[Block]:
+    main, fields = solved.result, solved.fields
     others, problems = {}, []
-    for index, (method, name) in enumerate(case.checks.items()):
-        with stage(index, len(case.checks)):
+    for index, (method, name) in enumerate(solved.checks.items()):
+        with stage(index, len(solved.checks)):
             try:
-                others[name] = case.procedure.evaluate(method, SEED)
+                others[name] = solved.procedure.evaluate(method, SEED)
             except (AccuracyError, InputError) as problem:
                 problems.append(Text(f"The {name} gives no check here. {problem}", "warning"))
     rows, differing = [], []
@@ -63,7 +63,7 @@ def _blocks(case: Case) -> Iterator[Block]:
         names = listed([f"the {name}" for name in others])
         yield Text(f"The main solve agrees with {names}, within their stated errors.", "lead")
     if others:
-        yield _values(case, others)
+        yield _values(solved, others)
         columns = ("Method", "Largest difference", "Stated errors", "Agrees")
         yield Table(
             "Agreement with the main solve",
@@ -74,4 +74,6 @@ def _blocks(case: Case) -> Iterator[Block]:
     yield from problems
 
 
-CHAPTER = Chapter("cross-check", "Cross-check", {"The cross-check": _blocks}, usual=never, tab=None)
+SECTION = SectionSpec(
+    "cross-check", "Cross-check", {"The cross-check": _blocks}, usual=never, tab=None
+)

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from cusumgui.content.blocks import Block, Figure
-from cusumgui.results.section import Chapter
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.base import SolvedDesign
 
 
-def _stages(case: Case, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+def _stages(solved: SolvedDesign, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     # The readers of data files are not needed on the way to the first plot.
     from cusumgui.results.data.section import data_section
 
-    yield data_section(case.design).blocks
+    yield data_section(solved.design).blocks
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "data",
     "Data",
     refining=_stages,

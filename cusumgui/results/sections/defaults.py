@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cusumgui.results.robustness import section as robustness
-from cusumgui.results.section import Chapter
+from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import (
     arl_tables,
     cross_check,
@@ -15,21 +15,21 @@ from cusumgui.results.sections import (
 )
 from cusumgui.results.sections.compare import charts
 
-CLOSING = (data.CHAPTER, replace(cross_check.CHAPTER, ideal=True), method.CHAPTER)
+CLOSING = (data.SECTION, replace(cross_check.SECTION, ideal=True), method.SECTION)
 
 
 def of_chart(
-    opening: Chapter = summary.CHAPTER,
-    behaviour: tuple[Chapter, ...] = (),
-    choosing: tuple[Chapter, ...] = (),
-) -> tuple[Chapter, ...]:
+    opening: SectionSpec = summary.SECTION,
+    behaviour: tuple[SectionSpec, ...] = (),
+    choosing: tuple[SectionSpec, ...] = (),
+) -> tuple[SectionSpec, ...]:
     """Those of any chart, with its own on how it behaves and on how to choose its numbers."""
     ideal = (
-        replace(performance.CHAPTER, brief=lambda design: not design.tuned_for),
+        replace(performance.SECTION, brief=lambda design: not design.tuned_for),
         *behaviour,
-        run_length.CHAPTER,
-        arl_tables.CHAPTER,
+        run_length.SECTION,
+        arl_tables.SECTION,
         *choosing,
-        charts.CHAPTER,
+        charts.SECTION,
     )
-    return (opening, *(replace(each, ideal=True) for each in ideal), robustness.CHAPTER, *CLOSING)
+    return (opening, *(replace(each, ideal=True) for each in ideal), robustness.SECTION, *CLOSING)

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cusumgui.content.blocks import Block, Text
 from cusumgui.content.wording import accuracy_text
-from cusumgui.results.section import Chapter
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.base import SolvedDesign
 
 SOLVED = (
     "solve integral equations, which are turned into linear systems. The same equations on a "
@@ -21,18 +21,18 @@ COUNTED = (
 )
 
 
-def _blocks(case: Case) -> Iterator[Block]:
-    yield Text(case.method())
+def _blocks(solved: SolvedDesign) -> Iterator[Block]:
+    yield Text(solved.method())
     yield Text(
-        f"{accuracy_text(case.result.error)}. No table shows more digits than its own error "
+        f"{accuracy_text(solved.result.error)}. No table shows more digits than its own error "
         "supports, except that a limit has those it needs to be used. Curves join computed points "
         "with straight lines."
     )
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "method",
     "Method and accuracy",
-    {"The method": _blocks, "The assumptions": lambda case: [Text(case.assumptions())]},
+    {"The method": _blocks, "The assumptions": lambda solved: [Text(solved.assumptions())]},
     tab="Method",
 )

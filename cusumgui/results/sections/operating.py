@@ -11,7 +11,7 @@ from cusumgui.content.blocks import (
     Block,
     Column,
     Figure,
-    Rule,
+    ReferenceLine,
     Series,
     Table,
     column,
@@ -21,8 +21,8 @@ from cusumgui.content.wording import whole_digits
 from cusumgui.design.solving import values_of
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.pins import overlays
-from cusumgui.results.section import Chapter, Part
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import Part, SectionSpec
+from cusumgui.results.solved.base import SolvedDesign
 
 OC_TITLE = "Operating characteristic (OC)"
 OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))
@@ -32,7 +32,7 @@ OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))
 class Operating:
     """What the section shows of a case. `tests` are named by prefixes."""
 
-    case: Case
+    solved: SolvedDesign
     tests: Mapping[str, Any]
     points: Array
     shifts: Array
@@ -44,8 +44,8 @@ class Operating:
     note: str = ""
 
     def figures(self) -> Iterator[Block]:
-        case, at, span = self.case, self.points, self.case.clock.span
-        oc, asn, length = [], [], case.mean_length
+        solved, at, span = self.solved, self.points, self.solved.clock.span
+        oc, asn, length = [], [], solved.mean_length
         exact = "Exact " * (self.approximation is not None)
         for colour, (name, test) in enumerate(self.tests.items()):
             oc.append(Series(f"{name or exact}OC", at, values_of(test, "oc", at), colour))
@@ -56,20 +56,22 @@ class Operating:
             oc.append(Series(f"{name} approximation", at, chance, 1, "dashed"))
             asn.append(Series(f"{name} approximation", at, span(mean), 1, "dashed"))
         if self.pins:
-            oc += overlays(case, "oc", at)
-            asn += overlays(case, length.quantity, at)
-        rules = case.design_rules()
-        sizes = tuple(Rule("y", float(span(size)), label) for label, size in self.sizes)
+            oc += overlays(solved, "oc", at)
+            asn += overlays(solved, length.quantity, at)
+        rules = solved.design_rules()
+        sizes = tuple(ReferenceLine("y", float(span(size)), label) for label, size in self.sizes)
         top = 1.12 * max([*(float(np.nanmax(s.y)) for s in asn), *(rule.value for rule in sizes)])
-        yield Figure(OC_TITLE, case.at_axis, OC_AXIS, tuple(oc), rules, note=self.note, small=True)
-        y = Axis(case.clock.title(length.name), limits=(0.0, top))
-        yield Figure(length.title, case.at_axis, y, tuple(asn), rules + sizes, small=True)
+        yield Figure(
+            OC_TITLE, solved.at_axis, OC_AXIS, tuple(oc), rules, note=self.note, small=True
+        )
+        y = Axis(solved.clock.title(length.name), limits=(0.0, top))
+        yield Figure(length.title, solved.at_axis, y, tuple(asn), rules + sizes, small=True)
 
     def table(self) -> Iterator[Block]:
-        case, at, error = self.case, self.shifts, self.case.result.error
-        rows, length = np.searchsorted(self.points, at), case.mean_length
-        units = list(case.clock.length_units())
-        columns, values = [case.at_column()], [at]
+        solved, at, error = self.solved, self.shifts, self.solved.result.error
+        rows, length = np.searchsorted(self.points, at), solved.mean_length
+        units = list(solved.clock.length_units())
+        columns, values = [solved.at_column()], [at]
         for name, test in self.tests.items():
             oc, mean = (values_of(test, q, self.points)[rows] for q in ("oc", length.quantity))
             columns.append(column(f"{name}OC", error))
@@ -89,19 +91,19 @@ class Operating:
             tuple(columns),
             rows_of(*values),
             note,
-            case.design_rows(at),
+            solved.design_rows(at),
         )
 
 
-def chapter(
+def section_spec(
     of: Callable[[Any], Operating] = lambda c: Operating(c, {"": c.procedure}, c.points, c.shifts),
     opening: Mapping[str, Part] | None = None,
     title: str = "OC and ASN",
-) -> Chapter:
+) -> SectionSpec:
     """The section for a kind, which says what to show `of` its case."""
     parts: dict[str, Part] = {
         **(opening or {}),
-        "The curves": lambda case: of(case).figures(),
-        "The table": lambda case: of(case).table(),
+        "The curves": lambda solved: of(solved).figures(),
+        "The table": lambda solved: of(solved).table(),
     }
-    return Chapter("oc", title, parts, entries=("shifts",))
+    return SectionSpec("oc", title, parts, entries=("shifts",))

@@ -12,7 +12,7 @@ from cusumgui.content.blocks import (
     Cell,
     Column,
     Figure,
-    Rule,
+    ReferenceLine,
     Series,
     Table,
     column,
@@ -23,72 +23,74 @@ from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
 from cusumgui.results.pins import overlays, shared_points
-from cusumgui.results.section import Chapter, Draft, assemble
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.section import Draft, SectionSpec, assemble
+from cusumgui.results.solved.chart import SolvedChart
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _PENDING = "…"
 
 
-def _curve(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
-    at = shared_points(case)
-    arl = case.clock.span(case.values("arl", at))
+def _curve(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
+    at = shared_points(solved)
+    arl = solved.clock.span(solved.values("arl", at))
     series = [Series("From the start", at, arl)]
-    note = "A shift either way is caught alike." if case.mirrored else ""
+    note = "A shift either way is caught alike." if solved.mirrored else ""
     try:
-        late = case.clock.span(case.values("steady_state_arl", at)) if whole else at[:0]
+        late = solved.clock.span(solved.values("steady_state_arl", at)) if whole else at[:0]
         series.append(Series("Steady state", at[: len(late)], late, 1, "dashed"))
     except AccuracyError:
         note += " The steady state cannot be had; the table says why."
-    marked = list(case.design_rows(at))
-    series += overlays(case, "arl", at)
+    marked = list(solved.design_rows(at))
+    series += overlays(solved, "arl", at)
     series.append(Series("Design points", at[marked], arl[marked], 0, "points"))
-    y = Axis(case.clock.title("ARL"), log=True)
-    yield Figure("Average run length", case.at_axis, y, tuple(series), note=note.strip())
+    y = Axis(solved.clock.title("ARL"), log=True)
+    yield Figure("Average run length", solved.at_axis, y, tuple(series), note=note.strip())
 
 
 def _spread(
-    case: ChartCase, at: float, known: list[RunLength], problems: list[str]
+    solved: SolvedChart, at: float, known: list[RunLength], problems: list[str]
 ) -> tuple[list[Cell], float]:
     """The standard deviation and quantiles of the run length, and their error."""
     try:
-        law = known.pop(0) if known else case.procedure.run_length(at)
-        quantiles = (case.clock.quantile(n, law.error) for n in law.ppf(_LEVELS))
-        return [case.clock.span(float(law.std())), *quantiles], law.error
+        distribution = known.pop(0) if known else solved.procedure.run_length(at)
+        quantiles = (
+            solved.clock.quantile(n, distribution.error) for n in distribution.ppf(_LEVELS)
+        )
+        return [solved.clock.span(float(distribution.std())), *quantiles], distribution.error
     except AccuracyError as problem:
         problems.append(str(problem))
     try:
-        return [NO_VALUE] * 4, float(case.procedure.arl_error(at))
+        return [NO_VALUE] * 4, float(solved.procedure.arl_error(at))
     except AccuracyError:
         return [NO_VALUE] * 4, 0.0
 
 
-def _table(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
-    at, points, clock = case.shifts, shared_points(case), case.clock
+def _table(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
+    at, points, clock = solved.shifts, shared_points(solved), solved.clock
     rows = np.searchsorted(points, at)
-    arls = case.values("arl", points)[rows].tolist()
+    arls = solved.values("arl", points)[rows].tolist()
     problems: list[str] = []
     late: list[Cell] = [_PENDING] * len(at)
     spreads: list[list[Cell]] = [[_PENDING] * 4] * len(at)
-    error = case.result.error
+    error = solved.result.error
     if whole:
         try:
-            late = case.clock.span(case.values("steady_state_arl", points)[rows]).tolist()
+            late = solved.clock.span(solved.values("steady_state_arl", points)[rows]).tolist()
         except AccuracyError as problem:
             late, problems = [NO_VALUE] * len(at), [str(problem)]
-        laws: list[RunLength] = []
+        distributions: list[RunLength] = []
         with suppress(AccuracyError):  # Those that can be had are then found one by one.
             # A distribution is followed only when it is asked, so the curve's solves can serve.
             asked = points if len(points) < 2 * len(at) else np.unique(at)
-            found = case.procedure.run_lengths(asked)
-            laws += (found[index] for index in np.searchsorted(asked, at))
+            found = solved.procedure.run_lengths(asked)
+            distributions += (found[index] for index in np.searchsorted(asked, at))
         for index, value in enumerate(at.tolist()):
             with stage(index, len(at)):
-                spreads[index], own_error = _spread(case, value, laws, problems)
+                spreads[index], own_error = _spread(solved, value, distributions, problems)
             error = max(error, own_error)
     titles = ["ARL (samples)", f"ARL ({clock.unit})"] if clock.unit else ["ARL"]
-    columns: list[Column] = [case.at_column(), *(column(title, error) for title in titles)]
-    columns += [column("Steady state", max(error, case.late_error)), column("SD", error)]
+    columns: list[Column] = [solved.at_column(), *(column(title, error) for title in titles)]
+    columns += [column("Steady state", max(error, solved.late_error)), column("SD", error)]
     columns += (column(title, error, 6, whole=True) for title in ("5%", "Median", "95%"))
     cells = (
         (value, arl, *([float(clock.mean_time(arl, value))] if clock.unit else []), delay, *spread)
@@ -99,48 +101,48 @@ def _table(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
         "long run in control; the other columns are for a shift that is there from the start."
     )
     yield Table(
-        "Run length by true value", tuple(columns), tuple(cells), note, case.design_rows(at)
+        "Run length by true value", tuple(columns), tuple(cells), note, solved.design_rows(at)
     )
     yield from missing(problems)
 
 
-def _delay(case: ChartCase, *, whole: bool = True) -> Iterator[Block]:
-    series, rules, limits, span = [], [], None, case.clock.span
-    several = len(case.models) > 1
+def _delay(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
+    series, rules, limits, span = [], [], None, solved.clock.span
+    several = len(solved.models) > 1
     if whole:
-        last = min(max(3 * max(each.value for each in case.results()[1:]), 10), 2000)
-        change_at, points = np.unique(np.linspace(1, last, 40).round()), shared_points(case)
-        late = case.values("steady_state_arl", points)
-        delays = span(case.procedure.delay([[model.at1] for model in case.models], change_at))
-        for colour, (model, delay) in enumerate(zip(case.models, delays, strict=True)):
+        last = min(max(3 * max(each.value for each in solved.results()[1:]), 10), 2000)
+        change_at, points = np.unique(np.linspace(1, last, 40).round()), shared_points(solved)
+        late = solved.values("steady_state_arl", points)
+        delays = span(solved.procedure.delay([[model.at1] for model in solved.models], change_at))
+        for colour, (model, delay) in enumerate(zip(solved.models, delays, strict=True)):
             steady = float(span(late[np.searchsorted(points, model.at1)]))
-            name = f"To {case.at_text(model.at1)}" if several else "Delay"
+            name = f"To {solved.at_text(model.at1)}" if several else "Delay"
             series.append(Series(name, change_at, delay, colour, "line-points"))
-            rules.append(Rule("y", steady, "Steady state", colour if several else 1))
+            rules.append(ReferenceLine("y", steady, "Steady state", colour if several else 1))
         top = 1.15 * max(*(float(s.y.max()) for s in series), *(rule.value for rule in rules))
         limits = (0.0, top) if np.isfinite(top) else None
-    to = f" to {case.at_text(case.model.at1)}" if case.model.has_axis and not several else ""
+    to = f" to {solved.at_text(solved.model.at1)}" if solved.model.has_axis and not several else ""
     note = "Given no alarm before the shift."
-    if case.has_headstart:
+    if solved.has_headstart:
         note += " A headstart helps only with an early one."
     yield Figure(
         f"Delay when the change{to} comes late",
         Axis("First shifted sample"),
-        Axis(case.clock.title("Average delay"), limits=limits),
+        Axis(solved.clock.title("Average delay"), limits=limits),
         tuple(series),
         tuple(rules),
         note=note,
     )
 
 
-def _stages(case: ChartCase, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+def _stages(solved: SolvedChart, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     """Where the rest takes a while, the ARLs come first."""
     parts = {"The ARL curve": _curve, "The table": _table, "The late delay": _delay}
-    if case.costly or len(case.models) > 1:
+    if solved.costly or len(solved.models) > 1:
         with stage(0, 4):
-            first = assemble(case, {name: partial(f, whole=False) for name, f in parts.items()})
+            first = assemble(solved, {name: partial(f, whole=False) for name, f in parts.items()})
         yield Draft(first)
-    yield assemble(case, parts)
+    yield assemble(solved, parts)
 
 
-CHAPTER = Chapter("performance", "Performance", refining=_stages, entries=("shifts",))
+SECTION = SectionSpec("performance", "Performance", refining=_stages, entries=("shifts",))

@@ -11,7 +11,7 @@ from cusumgui.content.blocks import (
     Block,
     Column,
     Figure,
-    Rule,
+    ReferenceLine,
     Series,
     Table,
     column,
@@ -20,8 +20,8 @@ from cusumgui.content.blocks import (
 from cusumgui.content.round_numbers import round_up
 from cusumgui.content.wording import capitalised, uncapitalised
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.section import Chapter, never
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import SectionSpec, never
+from cusumgui.results.solved.base import SolvedDesign
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
@@ -37,28 +37,31 @@ def _whole_numbers(last: float) -> Array:
     return np.unique(np.round([*np.geomspace(1, last, 100), *np.linspace(1, last, 100)]))
 
 
-def _peaks(law: Any, last: float) -> Array:
+def _peaks(distribution: Any, last: float) -> Array:
     """Where a pmf is least and greatest in each stretch. On counts, even steps miss its spikes."""
     width = math.ceil(last / _STRETCHES)
     n = np.arange(1.0, width * _STRETCHES + 1).reshape(_STRETCHES, width)
-    pmf, rows = law.pmf(n), np.arange(_STRETCHES)
+    pmf, rows = distribution.pmf(n), np.arange(_STRETCHES)
     return np.unique([n[rows, pmf.argmin(axis=1)], n[rows, pmf.argmax(axis=1)]])
 
 
 class _Distributions:
-    """The laws of a case, and the blocks that show them."""
+    """The distributions of a case, and the blocks that show them."""
 
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        self.clock = case.clock
-        laws = case.run_lengths()
-        self.names, self.laws = list(map(capitalised, laws)), list(laws.values())
-        self.error = max(law.error for law in self.laws)
-        self.quantiles = [law.ppf(_LEVELS) for law in self.laws]
-        self.stop, self.length = case.ending, case.length_name
+    def __init__(self, solved: SolvedDesign) -> None:
+        self.solved = solved
+        self.clock = solved.clock
+        distributions = solved.run_lengths()
+        self.names, self.distributions = (
+            list(map(capitalised, distributions)),
+            list(distributions.values()),
+        )
+        self.error = max(distribution.error for distribution in self.distributions)
+        self.quantiles = [distribution.ppf(_LEVELS) for distribution in self.distributions]
+        self.stop, self.length = solved.ending, solved.length_name
         median = min(float(self.quantiles[0][4]), 1e8)
-        usual = math.ceil(round_up(median / 3 if case.long_runs else median))
-        self.within: int = case.design.within or case.asked.given.get("within", usual)
+        usual = math.ceil(round_up(median / 3 if solved.long_runs else median))
+        self.within: int = solved.design.within or solved.asked.given.get("within", usual)
 
     def columns(self) -> Iterator[Column]:
         return (column(name, self.error) for name in self.names)
@@ -69,13 +72,15 @@ class _Distributions:
         # Between thinned points, a stair would show steps that the distribution does not have.
         style: Literal["steps", "line"] = "steps" if len(n) >= last else "line"
         series = (
-            Series(name, self.clock.span(n), law.cdf(n), colour, style)
-            for colour, (name, law) in enumerate(zip(self.names, self.laws, strict=True))
+            Series(name, self.clock.span(n), distribution.cdf(n), colour, style)
+            for colour, (name, distribution) in enumerate(
+                zip(self.names, self.distributions, strict=True)
+            )
         )
-        marked = Rule("x", float(self.clock.span(self.within)), f"{self.within} samples")
+        marked = ReferenceLine("x", float(self.clock.span(self.within)), f"{self.within} samples")
         return Figure(
             f"Chance of {self.stop} so far (cdf)",
-            Axis(self.clock.title(self.length), log=self.case.long_runs),
+            Axis(self.clock.title(self.length), log=self.solved.long_runs),
             Axis("Cumulative probability", limits=(0.0, 1.02)),
             tuple(series),
             (marked,) if self.within <= last else (),
@@ -94,18 +99,18 @@ class _Distributions:
         return Table(
             f"Chance of {self.stop} within n samples",
             (*columns, *self.columns()),
-            rows_of(*values, *(law.cdf(n) for law in self.laws)),
+            rows_of(*values, *(distribution.cdf(n) for distribution in self.distributions)),
             marked=(n.index(self.within),),
         )
 
     def mass(self, which: int) -> Figure:
         last = float(self.quantiles[which][-1])
         n = _whole_numbers(last)
-        if self.case.model.discrete and len(n) < last <= _MOST_SEARCHED:
-            n = _peaks(self.laws[which], last)
-        name, pmf = self.names[which], self.laws[which].pmf(n)
+        if self.solved.model.discrete and len(n) < last <= _MOST_SEARCHED:
+            n = _peaks(self.distributions[which], last)
+        name, pmf = self.names[which], self.distributions[which].pmf(n)
         style: Literal["line", "line-points", "points"] = "line" if len(n) > 60 else "line-points"
-        if self.case.model.discrete and not self.case.long_runs:
+        if self.solved.model.discrete and not self.solved.long_runs:
             style = "points"
         return Figure(
             f"{self.length} {uncapitalised(name)} (pmf)",
@@ -125,29 +130,32 @@ class _Distributions:
         )
 
     def moments(self) -> Table:
-        def of(law: Any) -> list[float]:
-            values = [float(self.clock.span(law.mean())), float(self.clock.span(law.std()))]
-            return values + [float(law.moment(order)) for order in (2, 3, 4)]
+        def of(distribution: Any) -> list[float]:
+            values = [
+                float(self.clock.span(distribution.mean())),
+                float(self.clock.span(distribution.std())),
+            ]
+            return values + [float(distribution.moment(order)) for order in (2, 3, 4)]
 
         names = [self.clock.title("Mean"), self.clock.title("SD")]
         return Table(
             "Moments",
             (Column("Moment"), *self.columns()),
-            rows_of([*names, "E[N²]", "E[N³]", "E[N⁴]"], *map(of, self.laws)),
+            rows_of([*names, "E[N²]", "E[N³]", "E[N⁴]"], *map(of, self.distributions)),
             f"N is the {self.length.lower()} in samples.",
         )
 
 
-def _blocks(case: Case) -> Iterator[Block]:
-    laws = _Distributions(case)
-    yield laws.cumulative()
-    yield laws.chances()
-    yield from map(laws.mass, range(len(laws.names)))
-    yield laws.quantile_table()
-    yield laws.moments()
+def _blocks(solved: SolvedDesign) -> Iterator[Block]:
+    distributions = _Distributions(solved)
+    yield distributions.cumulative()
+    yield distributions.chances()
+    yield from map(distributions.mass, range(len(distributions.names)))
+    yield distributions.quantile_table()
+    yield distributions.moments()
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "run-length",
     "Run length",
     {"The distribution": _blocks},

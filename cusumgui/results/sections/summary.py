@@ -5,22 +5,22 @@ from collections.abc import Iterator, Mapping
 from cusumgui.content.blocks import Axis, Block, Column, Figure, Row, Series, Table, Text, column
 from cusumgui.content.wording import accuracy_text, setting_text
 from cusumgui.models.base import Model
-from cusumgui.results.section import Chapter
-from cusumgui.results.solved.base import Case
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.base import SolvedDesign
 
 
-def _answer(case: Case) -> Iterator[Block]:
-    yield Text(case.sentence(), "lead")
-    yield from (Text(warning, "warning") for warning in case.warnings())
-    yield Text(f"The rule to run. {case.rule()} {case.size_rule()}".rstrip())
-    if case.caveat:
-        yield Text(case.caveat)
+def _answer(solved: SolvedDesign) -> Iterator[Block]:
+    yield Text(solved.sentence(), "lead")
+    yield from (Text(warning, "warning") for warning in solved.warnings())
+    yield Text(f"The rule to run. {solved.rule()} {solved.size_rule()}".rstrip())
+    if solved.caveat:
+        yield Text(solved.caveat)
 
 
-def _process_rows(case: Case) -> Iterator[Row]:
-    values = case.model.form_values()
-    yield "What is measured", case.model.words.measure
-    for field in case.plan.model_fields(type(case.model)):
+def _process_rows(solved: SolvedDesign) -> Iterator[Row]:
+    values = solved.model.form_values()
+    yield "What is measured", solved.model.words.measure
+    for field in solved.spec.model_fields(type(solved.model)):
         if field.shown_if is not None and values[field.shown_if[0]] != field.shown_if[1]:
             continue
         value = values[field.name]
@@ -31,10 +31,10 @@ def _process_rows(case: Case) -> Iterator[Row]:
             yield field.label, "yes" if value is True else value
 
 
-def _inputs(case: Case) -> Iterator[Block]:
+def _inputs(solved: SolvedDesign) -> Iterator[Block]:
     """The table of all that the user gave."""
-    design, plan = case.design, case.asked
-    rows = [*_process_rows(case), *case.input_rows()]
+    design, spec = solved.design, solved.asked
+    rows = [*_process_rows(solved), *solved.input_rows()]
     if design.data is not None:
         # The readers of data files are not needed on the way to the first plot.
         from cusumgui.dataset.stages import origin
@@ -42,18 +42,20 @@ def _inputs(case: Case) -> Iterator[Block]:
         rows += (("Estimated from", text) for text in [origin(design)] if text)
     if design.unit:
         rows.append(("Unit", design.unit))
-    if design.interval is not None and case.clock.steady:
-        rows.append((case.clock.title("Sampling interval"), design.interval))
-    rows.append(("Procedure", case.title))
-    if not plan.mode.outright:
-        rows.append(("Designed from", plan.mode.label))
-        rows += ((plan.key_for(key, case.model).label, plan.given[key]) for key in plan.mode.needs)
+    if design.interval is not None and solved.clock.steady:
+        rows.append((solved.clock.title("Sampling interval"), design.interval))
+    rows.append(("Procedure", solved.title))
+    if not spec.mode.outright:
+        rows.append(("Designed from", spec.mode.label))
+        rows += (
+            (spec.key_for(key, solved.model).label, spec.given[key]) for key in spec.mode.needs
+        )
     yield Table("Process and requirements", (Column("Input"), Column("Value", 10)), tuple(rows))
 
 
-def _figures(case: Case) -> Iterator[Block]:
+def _figures(solved: SolvedDesign) -> Iterator[Block]:
     """The table of the headline figures."""
-    results, clock, error = case.results(), case.clock, case.error
+    results, clock, error = solved.results(), solved.clock, solved.error
     rows: list[Row] = [(label, value) for label, value, _, at in results if at is None]
     rows += (
         (f"{label} ({unit})", float(converted(value, at)))
@@ -74,14 +76,14 @@ def densities(model: Model) -> Figure | None:
     return Figure("The two distributions", Axis("Value"), Axis("Density"), series)
 
 
-CHAPTER = Chapter(
+SECTION = SectionSpec(
     "summary",
     "Summary",
     {
         "The answer": _answer,
         "The inputs": _inputs,
-        "The settings": lambda case: [case.settings_table()],
+        "The settings": lambda solved: [solved.settings_table()],
         "The results": _figures,
-        "The densities": lambda case: filter(None, [densities(case.model)]),
+        "The densities": lambda solved: filter(None, [densities(solved.model)]),
     },
 )

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from cusumgui.content.operator_sheet import Entry, Log, Plot, Sheet, Worked
+from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Plot, Worked
 from cusumgui.content.wording import every_text, listed
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import Chart
 from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Grid, Merit, roundest
+from cusumgui.results.sheet.rounding import Merit, Rounding, roundest
 from cusumgui.results.solved.base import Result
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.solved.chart import SolvedChart
 
 
 class ChartRule(NamedTuple):
@@ -32,8 +32,8 @@ class ChartRule(NamedTuple):
 Judged = tuple[list[Result], float]
 """A chart's ARL in control and at each change to catch, and their error."""
 
-RuleOf = Callable[[Any, Floor, Grid], ChartRule]
-"""From a kind's `Case`, with each constant rounded on the grid."""
+RuleOf = Callable[[Any, Floor, Rounding], ChartRule]
+"""From a kind's `SolvedDesign`, with each constant rounded on the grid."""
 
 
 def side_word(rising: bool) -> str:
@@ -44,7 +44,7 @@ def limited(
     chart: Chart,
     floor: Floor,
     steps: tuple[str, ...],
-    watched: Worked | Entry,
+    watched: Worked | LogEntry,
     limits: Mapping[bool, Constant],
 ) -> ChartRule:
     """The rule that compares one column with `Floor.limits`. `steps` say how it is worked out."""
@@ -56,46 +56,46 @@ def limited(
     return ChartRule(chart, (" ".join((*steps, alarm)),), worked, tuple(alarms), (plot,))
 
 
-def chart_sheet(rule_of: RuleOf, case: ChartCase) -> Sheet:
+def chart_sheet(rule_of: RuleOf, solved: SolvedChart) -> OperatorSheet:
     """The sheet of a chart that watches one parameter."""
-    floor, model = Floor(case), case.model
-    shifts = [each.at1 for each in case.models] + [model.at_share(-1.0)] * case.mirrored
+    floor, model = Floor(solved), solved.model
+    shifts = [each.at1 for each in solved.models] + [model.at_share(-1.0)] * solved.mirrored
     at = np.array([model.at0, *shifts])
 
     def judged(chart: Chart) -> Judged:
-        labels = ["ARL0, in control", *(f"ARL1, {case.when(each)}" for each in shifts)]
-        running: Any = tuned.stress(chart) if (tuned := case.design.tuned_for) else chart
+        labels = ["ARL0, in control", *(f"ARL1, {solved.when(each)}" for each in shifts)]
+        running: Any = tuned.stress(chart) if (tuned := solved.design.tuned_for) else chart
         found = zip(labels, running.arl(at).tolist(), at.tolist(), strict=True)
         return [Result(label, arl, "", x) for label, arl, x in found], running.arl_error(at).max()
 
-    changes = [f"{'' if i else 'a shift to '}{case.at_text(x)}" for i, x in enumerate(shifts)]
-    return rounded_sheet(case, floor, partial(rule_of, case, floor), judged, changes)
+    changes = [f"{'' if i else 'a shift to '}{solved.at_text(x)}" for i, x in enumerate(shifts)]
+    return rounded_sheet(solved, floor, partial(rule_of, solved, floor), judged, changes)
 
 
 def rounded_sheet(
-    case: ChartCase,
+    solved: SolvedChart,
     floor: Floor,
-    rule_on: Callable[[Grid], ChartRule],
+    rule_on: Callable[[Rounding], ChartRule],
     judged: Callable[[Any], Judged],
     changes: Sequence[str],
-) -> Sheet:
+) -> OperatorSheet:
     """The sheet whose false alarms are no more frequent than the design's."""
 
     def merit(rule: ChartRule) -> Merit:
         arl0, *arls = (each.value for each in judged(rule.chart)[0])
         return Merit([1 / arl0], arls)
 
-    (designed, doubt), judged = judged(case.procedure), cache(judged)
-    least = min(designed[0].value, case.target or np.inf)
+    (designed, doubt), judged = judged(solved.procedure), cache(judged)
+    least = min(designed[0].value, solved.target or np.inf)
     wanted = Merit([1 / least], [(1 + doubt) * each.value for each in designed[1:]])
     rule = roundest(rule_on, merit, wanted)
     own, error = judged(rule.chart)
-    every, *delays = (case.clock.length_text(arl, at or 0.0, error) for _, arl, _, at in own)
+    every, *delays = (solved.clock.length_text(arl, at or 0.0, error) for _, arl, _, at in own)
     caught = [
         f"{' or '.join(change for _, change in alike)} in {delay}"
         for delay, alike in groupby(zip(delays, changes, strict=True), itemgetter(0))
     ]
-    process = f" and {tuned.words}" if (tuned := case.design.tuned_for) else ""
+    process = f" and {tuned.words}" if (tuned := solved.design.tuned_for) else ""
     promise = (
         f"With these numbers{process}, on average, a false alarm comes {every_text(every)}, and "
         f"the chart catches {listed(caught)}."
@@ -105,5 +105,5 @@ def rounded_sheet(
     afresh = " Once it is mended, mark the row and start afresh from the next."
     closing = "At an alarm, find the cause." + afresh * any(each.start for each in rule.worked)
     log = Log(floor.entries, (*floor.worked, *rule.worked, verdict), floor.examples, rule.plots)
-    figures = figures_table(case, own, error, designed)
-    return Sheet(rule.chart, (floor.step, *rule.steps, closing), promise, figures, log)
+    figures = figures_table(solved, own, error, designed)
+    return OperatorSheet(rule.chart, (floor.step, *rule.steps, closing), promise, figures, log)

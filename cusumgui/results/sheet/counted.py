@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from itertools import islice
 
 from cusumgui.content.blocks import Column, Table
-from cusumgui.content.operator_sheet import ACCEPT, GO_ON, REJECT, Log, Plot, Sheet, Worked
+from cusumgui.content.operator_sheet import ACCEPT, GO_ON, REJECT, Log, OperatorSheet, Plot, Worked
 from cusumgui.content.spans import spans
 from cusumgui.content.wording import directions
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.solved.decision import DecisionCase
+from cusumgui.results.solved.decision import SolvedTest
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
 _MOST_LISTED = 78
@@ -30,10 +30,10 @@ def verdict(accepts: Term, rejects: Term) -> Worked:
 
 
 def counted_sheet(
-    case: DecisionCase, accept: Sequence[int | None], reject: Sequence[int | None]
-) -> Sheet:
+    solved: SolvedTest, accept: Sequence[int | None], reject: Sequence[int | None]
+) -> OperatorSheet:
     """From the totals that decide at samples 1, 2, …, with None where no total can."""
-    floor, rising = Floor(case), case.model.rising
+    floor, rising = Floor(solved), solved.model.rising
     low, high = directions(rising)
     titles = f"Accept if {low}", f"Reject if {high}"
     number = numbered()
@@ -63,10 +63,10 @@ def counted_sheet(
         "number. Otherwise take another sample. A dash means that no total decides so yet.",
         AFRESH,
     )
-    results = case.results()
-    figures = figures_table(case, results, case.result.error, results)
+    results = solved.results()
+    figures = figures_table(solved, results, solved.result.error, results)
     checklist = _checklist(titles, accept, reject, ends=ends)
-    return Sheet(case.procedure, steps, case.sentence(), figures, log, checklist)
+    return OperatorSheet(solved.procedure, steps, solved.sentence(), figures, log, checklist)
 
 
 def _known(bound: Term) -> Term:

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from cusumgui.content.blocks import Column, Table
 from cusumgui.content.wording import percent_text, result_text
-from cusumgui.results.solved.base import Case, Result
+from cusumgui.results.solved.base import Result, SolvedDesign
 
 
 def figures_table(
-    case: Case, own: Sequence[Result], error: float, designed: Sequence[Result]
+    solved: SolvedDesign, own: Sequence[Result], error: float, designed: Sequence[Result]
 ) -> Table:
     """A column for each figure. The design has a row where it differs."""
 
-    unit, length = (case.clock.unit, case.clock.scale) if case.clock.alone else ("samples", 1)
+    unit, length = (solved.clock.unit, solved.clock.scale) if solved.clock.alone else ("samples", 1)
 
     def texts(results: Sequence[Result], error: float) -> tuple[str, ...]:
         return tuple(
@@ -20,7 +20,7 @@ def figures_table(
             for _, value, _, at in results
         )
 
-    ours, theirs = texts(own, error), texts(designed, max(error, case.result.error))
+    ours, theirs = texts(own, error), texts(designed, max(error, solved.result.error))
     rows = [("This sheet", *ours), *[("Before rounding", *theirs)] * (ours != theirs)]
     titles = (label + f" ({unit})" * (at is not None) for label, _, _, at in own)
     return Table("", (Column(""), *map(Column, titles)), tuple(rows), marked=(0,))

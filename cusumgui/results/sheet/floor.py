@@ -6,15 +6,15 @@ from decimal import Decimal
 
 import numpy as np
 
-from cusumgui.content.operator_sheet import Entry, Worked, number_text
+from cusumgui.content.operator_sheet import LogEntry, Worked, number_text
 from cusumgui.content.wording import capitalised, with_unit
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.adapters.recipe import MOST_ENTRIES
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
-from cusumgui.results.sheet.rounding import Grid
-from cusumgui.results.solved.base import Case
+from cusumgui.results.sheet.rounding import Rounding
+from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.process_units import ShopFloor
 
 _EXAMPLES = ((0.0, -0.3), (1.0, 0.2), (1.0, 0.9))
@@ -27,40 +27,44 @@ class Floor:
     A second chart on the same samples takes the first one's `entries`.
     """
 
-    def __init__(self, case: Case, entries: Sequence[Entry] = ()) -> None:
-        self.model = model = case.model
-        words, self._recipe = ShopFloor(case), model.intake.recipe()
+    def __init__(self, solved: SolvedDesign, entries: Sequence[LogEntry] = ()) -> None:
+        self.model = model = solved.model
+        words, self._recipe = ShopFloor(solved), model.adapter.recipe()
         if entries and (self._recipe.figure is None or self._recipe.size != len(entries)):
             raise InputError(f"A sheet of two charts takes subgroups of up to {MOST_ENTRIES}.", "n")
         self.origin, self.scale, self.unit = words.origin, words.scale, words.unit
         self.name = words.name
         self.spread = self.scale * model.step_sd
-        means = [float(model.law(at).mean) for at in (model.at0, model.at1)]
+        means = [float(model.distribution(at).mean) for at in (model.at0, model.at1)]
         self.change = self.scale * abs(means[1] - means[0])
         self.decimals = 0 if model.discrete else max(2 - _power(self.spread), 0)
         name, size, limits = self._recipe.entry, self._recipe.size, self._recipe.limits
-        unit = "" if model.discrete else case.design.unit
+        unit = "" if model.discrete else solved.design.unit
         titles = [f"{name} {i + 1}" for i in range(size)] if size > 1 else [with_unit(name, unit)]
-        self.entries = tuple(entries or (Entry(t, *limits, model.discrete) for t in titles))
+        self.entries = tuple(entries or (LogEntry(t, *limits, model.discrete) for t in titles))
         self.worked: tuple[Worked, ...] = ()
         if self._recipe.figure is not None:
             title = with_unit(capitalised(self.name), self.unit)
             self.worked = (Worked(title, self._recipe.figure(self.entries), self.decimals),)
-        self.figure: Worked | Entry = (self.worked or self.entries)[0]
+        self.figure: Worked | LogEntry = (self.worked or self.entries)[0]
         self.working = self._recipe.working
         self.step = f"{self._recipe.taking} {capitalised(self.working)}".rstrip()
-        if case.clock.steady and case.asked.pace() is None:
-            self.step = f"Take a sample every {case.clock.interval_text}. {self.step}"
+        if solved.clock.steady and solved.asked.pace() is None:
+            self.step = f"Take a sample every {solved.clock.interval_text}. {self.step}"
 
     @property
     def examples(self) -> tuple[tuple[float, ...], ...]:
         """The entries of a few samples, from an ordinary one to one after the change."""
         model, rows = self.model, []
         for share, off in _EXAMPLES:
-            law = model.law(model.at_share(share))
-            x = law.mean + off * law.sd * (1 if model.rising else -1)
+            distribution = model.distribution(model.at_share(share))
+            x = distribution.mean + off * distribution.sd * (1 if model.rising else -1)
             x = math.ceil(x) if model.discrete and off > 0.5 and model.rising else x
-            rows.append(self._recipe.example(self.level(max(x, law.support[0] + 0.3 * law.mean))))
+            rows.append(
+                self._recipe.example(
+                    self.level(max(x, distribution.support[0] + 0.3 * distribution.mean))
+                )
+            )
         return tuple(rows)
 
     def level(self, x: float) -> float:
@@ -104,9 +108,9 @@ class Floor:
         decimals = min(9 - _power(self.spread), 12 - _power(abs(self.origin) + self.spread))
         return call(">=" if rising else "<=", call("ROUND", value - limit, decimals), 0)
 
-    def centred(self, model: Model, grid: Grid) -> tuple[Model, float]:
+    def centred(self, model: Model, grid: Rounding) -> tuple[Model, float]:
         """The model around a round origin, if it has one to move, and that origin."""
-        if not model.symmetric:
+        if not model.standard_normal:
             return model, self.origin
         origin = grid.near(self.origin, min(self.change, self.spread))
         moved = model.level((origin - self.origin) / self.scale)
@@ -115,7 +119,7 @@ class Floor:
     def log_ratio(self, model: Model) -> tuple[float, float]:
         """The c and K with which that model's log-likelihood ratio is c · (figure − K)."""
         own = self.model
-        raw = np.array([own.intake.figure_at(at) for at in (own.at0, own.at1)])
+        raw = np.array([own.adapter.figure_at(at) for at in (own.at0, own.at1)])
         (x0, x1), (z0, z1) = own.statistic(raw), model.log_ratio(model.statistic(raw))
         slope = float((z1 - z0) / (x1 - x0))
         return slope / self.scale, self.level(float(x0 - z0 / slope))

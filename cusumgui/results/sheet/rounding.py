@@ -21,7 +21,7 @@ _RISKIER, _SLOWER = 1.0005, 1.03
 
 
 @dataclass
-class Grid:
+class Rounding:
     """Rounds to `step` times the power of ten of a scale. A limit then moves out `nudge` steps."""
 
     step: float
@@ -46,14 +46,14 @@ class Merit(NamedTuple):
     lengths: Sequence[float]
 
 
-def roundest(rule: Callable[[Grid], R], merit: Callable[[R], Merit], wanted: Merit) -> R:
+def roundest(rule: Callable[[Rounding], R], merit: Callable[[R], Merit], wanted: Merit) -> R:
     """The rule on the coarsest grid that has one with the wanted risks and about those lengths."""
 
     @cache
     def tried(step: float, nudge: int) -> tuple[bool, bool]:
         checkpoint()
         try:
-            found = merit(rule(Grid(step, nudge)))
+            found = merit(rule(Rounding(step, nudge)))
         except (InputError, AccuracyError):
             return False, nudge <= 0
         safe = all(a <= _RISKIER * b for a, b in zip(found.risks, wanted.risks, strict=True))
@@ -61,7 +61,7 @@ def roundest(rule: Callable[[Grid], R], merit: Callable[[R], Merit], wanted: Mer
         return safe, quick
 
     with suppress(InputError):
-        as_given = rule(grid := Grid(_ROUND_ALREADY))
+        as_given = rule(grid := Rounding(_ROUND_ALREADY))
         if grid.exact:
             return as_given
     for step in _STEPS:
@@ -71,5 +71,5 @@ def roundest(rule: Callable[[Grid], R], merit: Callable[[R], Merit], wanted: Mer
         while tried(step, nudge) == (False, True) and nudge < _MOST_NUDGES:
             nudge += 1
         if tried(step, nudge) == (True, True):
-            return rule(Grid(step, nudge))
-    return rule(Grid(FINEST))
+            return rule(Rounding(step, nudge))
+    return rule(Rounding(FINEST))

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from cusumgui.content.blocks import Axis, Column, Row, Rule, Table
+from cusumgui.content.blocks import Axis, Column, ReferenceLine, Row, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import (
     at_text,
@@ -20,7 +20,7 @@ from cusumgui.content.wording import (
 )
 from cusumgui.design.design import Design
 from cusumgui.design.solving import result_of, solve, values_of
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
@@ -56,10 +56,10 @@ class KeyFigure(NamedTuple):
     tip: str
 
 
-class Case(ABC):
+class SolvedDesign(ABC):
     """A design, its procedure, and the words and axes that its sections share.
 
-    `model` and `plan` hold the procedure's numbers as they were solved, and `asked` is the
+    `model` and `spec` hold the procedure's numbers as they were solved, and `asked` is the
     design's own plan.
     """
 
@@ -81,11 +81,11 @@ class Case(ABC):
 
     def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
         self.design = design
-        self.asked: Plan = design.plan
-        self.procedure: Any = procedure or solve(design.model, design.plan, design.tuned_for)
-        model, plan = design.plan.solved(self.procedure, design.model.rising)
+        self.asked: ProcedureSpec = design.spec
+        self.procedure: Any = procedure or solve(design.model, design.spec, design.tuned_for)
+        model, spec = design.spec.solved(self.procedure, design.model.rising)
         self.model: Model = model
-        self.plan: Plan = plan
+        self.spec: ProcedureSpec = spec
         self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
@@ -200,14 +200,14 @@ class Case(ABC):
         if self.model.discrete:
             # Rare defects make long walks, and large counts wide ones.
             return self.slow or not 0.1 < self.model.step_sd < 20
-        return self.slow or not self.model.symmetric
+        return self.slow or not self.model.standard_normal
 
     # The words
 
     @property
     def title(self) -> str:
         """Such as "Two-sided CUSUM"."""
-        return self.plan.name
+        return self.spec.name
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -257,15 +257,15 @@ class Case(ABC):
 
     def settings_table(self) -> Table:
         """The procedure's own numbers."""
-        rows = tuple((self.plan.keys[key].label, x) for key, x in self.plan.settings.items())
+        rows = tuple((self.spec.keys[key].label, x) for key, x in self.spec.settings.items())
         digits = 10 if self.model.discrete else 5
         return Table("Settings", (Column("Setting"), Column("Value", digits)), rows)
 
     def settings_text(self, digits: int = 4) -> str:
         """Such as "k = 0.5, h = 4.774"."""
         return ", ".join(
-            f"{self.plan.keys[key].symbol} = {format_number(value, digits)}"
-            for key, value in self.plan.settings.items()
+            f"{self.spec.keys[key].symbol} = {format_number(value, digits)}"
+            for key, value in self.spec.settings.items()
         )
 
     def make_clock(self) -> Clock:
@@ -279,7 +279,7 @@ class Case(ABC):
 
     def numbers(self) -> dict[str, float]:
         """The solved value of each of the form's entries that has one."""
-        return {key: x for key, x in self.plan.given.items() if isinstance(x, float | int)}
+        return {key: x for key, x in self.spec.given.items() if isinstance(x, float | int)}
 
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The values that are worth trying, for the entries that have a slider."""
@@ -287,11 +287,11 @@ class Case(ABC):
 
     # Beside other designs of the family
 
-    def process_of(self, other: "Case") -> dict[str, Any]:
+    def process_of(self, other: "SolvedDesign") -> dict[str, Any]:
         """Those arguments of a design's model that must match for it to be ranked against this."""
         return {**other.model.arguments(), other.model.changed: 0}
 
-    def span_of(self, other: "Case", samples: Any) -> Any:
+    def span_of(self, other: "SolvedDesign", samples: Any) -> Any:
         """Mean lengths of another design of the family, in the unit of this one's."""
         return self.clock.span(samples)
 
@@ -299,7 +299,7 @@ class Case(ABC):
         """The values of `fields`, at the design's own change."""
         return [getattr(self.result, name) for name in self.fields]
 
-    def figures_of(self, other: "Case") -> list[float]:
+    def figures_of(self, other: "SolvedDesign") -> list[float]:
         """The other design's values of `fields`, as they stand beside this one's."""
         return other.own_figures()
 
@@ -340,7 +340,7 @@ class Case(ABC):
         near = np.abs(at[:, None] - points) <= 1e-9 * abs(self.model.at1 - self.model.at0)
         return tuple(np.flatnonzero(near.any(axis=1)).tolist())
 
-    def design_rules(self) -> tuple[Rule, ...]:
+    def design_rules(self) -> tuple[ReferenceLine, ...]:
         """Lines at the in-control value and at the shifts to catch."""
-        shifts = (Rule("x", model.at1, "Shift") for model in self.models)
-        return (Rule("x", self.model.at0, "In control"), *shifts)
+        shifts = (ReferenceLine("x", model.at1, "Shift") for model in self.models)
+        return (ReferenceLine("x", self.model.at0, "In control"), *shifts)

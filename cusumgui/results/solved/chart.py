@@ -10,15 +10,15 @@ import numpy as np
 from cusumgui.content.blocks import Axis, Row
 from cusumgui.content.round_numbers import round_steps
 from cusumgui.content.wording import accuracy_text, every_text, listed, result_text
-from cusumgui.design.chart_spec import ChartPlan
+from cusumgui.design.chart_spec import ChartSpec
 from cusumgui.design.conditions import Conditions
-from cusumgui.design.spec import Plan
+from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import Arl
-from cusumgui.results.solved.base import Case, Result
+from cusumgui.results.solved.base import Result, SolvedDesign
 
 _WIDEST_LINEAR_RATIO = 30
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
@@ -27,7 +27,7 @@ _FAIR = 1.02
 """The ratio within which two ARL0s count as the same."""
 
 
-class ChartCase(Case):
+class SolvedChart(SolvedDesign):
     family = "Charts"
     fields: ClassVar[Mapping[str, str]] = {"arl0": "ARL0", "arl1": "ARL1"}
     ending = "an alarm"
@@ -36,12 +36,12 @@ class ChartCase(Case):
     other_sizes = "For another size, multiply the number that is set against the count by size/{}."
 
     procedure: Chart
-    plan: ChartPlan
-    asked: ChartPlan
+    spec: ChartSpec
+    asked: ChartSpec
 
     @property
     def limit(self) -> float:
-        return float(getattr(self.plan, self.plan.limit_key))
+        return float(getattr(self.spec, self.spec.limit_key))
 
     @property
     def target(self) -> float | None:
@@ -51,7 +51,7 @@ class ChartCase(Case):
     @property
     def limit_name(self) -> str:
         """Such as "limit" or "threshold"."""
-        return self.plan.keys[self.plan.limit_key].label.split()[0].lower()
+        return self.spec.keys[self.spec.limit_key].label.split()[0].lower()
 
     @property
     def conditions(self) -> Conditions:
@@ -65,20 +65,20 @@ class ChartCase(Case):
 
     @property
     def has_headstart(self) -> bool:
-        return any(self.plan.given.get(key) for key in ("headstart", "headstart_fraction"))
+        return any(self.spec.given.get(key) for key in ("headstart", "headstart_fraction"))
 
     @property
     def mirrored(self) -> bool:
         """Whether a shift either way is caught alike."""
-        return self.plan.two_sided and len(self.models) == 1
+        return self.spec.two_sided and len(self.models) == 1
 
     @property
     def sides(self) -> str:
-        return "Two-sided" if self.plan.two_sided else "Upper" if self.model.rising else "Lower"
+        return "Two-sided" if self.spec.two_sided else "Upper" if self.model.rising else "Lower"
 
     @property
     def title(self) -> str:
-        return f"{self.sides} {self.plan.name}"
+        return f"{self.sides} {self.spec.name}"
 
     def arls(self, chart: Chart, result: Any) -> list[float]:
         """A like chart's ARL in control, and at each change to catch, given its `evaluate`."""
@@ -199,14 +199,16 @@ class ChartCase(Case):
         arl0 = min(self.promise, 1e300) * (1 - 5e-4 * self.model.discrete)
         return super().numbers() | {"arl0": significant(max(arl0, 1.001), 4)}
 
-    def unlike(self, other: "ChartCase") -> str:
+    def unlike(self, other: "SolvedChart") -> str:
         if other.sides != self.sides:
-            watched = "both ways" if other.plan.two_sided else "one way only"
-            opposite = not (self.plan.two_sided or other.plan.two_sided)
+            watched = "both ways" if other.spec.two_sided else "one way only"
+            opposite = not (self.spec.two_sided or other.spec.two_sided)
             return f"it watches {'the other way' if opposite else watched}"
         ours, theirs = self.result.arl0, other.result.arl0
         if max(ours, theirs) > _FAIR * min(ours, theirs):
-            texts = (result_text(case.result.arl0, case.result.error, 3) for case in (other, self))
+            texts = (
+                result_text(solved.result.arl0, solved.result.error, 3) for solved in (other, self)
+            )
             return "its ARL0 is {}, not {}".format(*texts)
         return ""
 
@@ -228,7 +230,7 @@ class ChartCase(Case):
         for model in self.models:
             at += model.shifts()
             if not sparse:
-                at += model.curve(61 if model.symmetric else 25).tolist()
+                at += model.curve(61 if model.standard_normal else 25).tolist()
             elif not self.slow:
                 at += map(model.at_share, _STEEP_SHARES)
         usual = [value for model in self.models for value in model.shifts()]
@@ -240,14 +242,14 @@ class ChartCase(Case):
     def at_axis(self) -> Axis:
         """Logarithmic where the design's own values would crowd into the first sliver."""
         wide = 0 < _WIDEST_LINEAR_RATIO * self.points[0] < self.points[-1]
-        ratios = self.model.has_axis and not self.model.symmetric
+        ratios = self.model.has_axis and not self.model.standard_normal
         return replace(super().at_axis, log=bool(wide and ratios))
 
     # The ARL tables
 
     @property
     def limit_axis(self) -> Axis:
-        return Axis(self.plan.keys[self.plan.limit_key].label)
+        return Axis(self.spec.keys[self.spec.limit_key].label)
 
     @property
     def limit_digits(self) -> int:
@@ -260,16 +262,16 @@ class ChartCase(Case):
 
     def table_headstarts(self) -> list[float]:
         """As shares of the limit, with the design's own among them."""
-        return [self.plan.given.get("headstart", 0.0) / self.limit]
+        return [self.spec.given.get("headstart", 0.0) / self.limit]
 
     def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
         """For each headstart, `arls` at this limit and their error."""
-        plans = (self.plan.with_limit(limit, each) for each in fractions)
-        results = [(plan.build(self.model), _evaluated(self.model, plan)) for plan in plans]
+        plans = (self.spec.with_limit(limit, each) for each in fractions)
+        results = [(spec.build(self.model), _evaluated(self.model, spec)) for spec in plans]
         return [(self.arls(chart, result), result.error) for chart, result in results]
 
 
 @lru_cache(maxsize=64)
-def _evaluated(model: Model, plan: Plan) -> Any:
+def _evaluated(model: Model, spec: ProcedureSpec) -> Any:
     """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
-    return cast(Chart, plan.build(model)).evaluate()
+    return cast(Chart, spec.build(model)).evaluate()

@@ -33,7 +33,7 @@ class Clock:
 
     @classmethod
     def of(cls, design: Design, model: Model) -> Self:
-        pace, warnings = design.plan.pace(), tuple[str, ...]()
+        pace, warnings = design.spec.pace(), tuple[str, ...]()
         if design.interval is not None:
             if not model.timed and pace is None:
                 return cls(model, design.interval_unit, design.interval)

@@ -7,14 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from cusumgui.content.blocks import Row, Rule
+from cusumgui.content.blocks import ReferenceLine, Row
 from cusumgui.content.round_numbers import rounded_at
 from cusumgui.content.wording import percent_text
-from cusumgui.design.spec import Key, Plan, relabelled
+from cusumgui.design.spec import Key, ProcedureSpec, relabelled
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.solved.base import Case, KeyFigure, Result
+from cusumgui.results.solved.base import KeyFigure, Result, SolvedDesign
 
 _FAIR = 1.02
 """The ratio within which two risks count as the same."""
@@ -35,7 +35,7 @@ RISK_KEYS = {
 }
 
 
-class DecisionPlan(Plan, frozen=True, kw_only=True):
+class DecisionSpec(ProcedureSpec, frozen=True, kw_only=True):
     decides: ClassVar[bool] = True
 
     alpha: float | None = None
@@ -57,7 +57,7 @@ class DecisionPlan(Plan, frozen=True, kw_only=True):
         return relabelled(family.fields, **words)
 
 
-class DecisionCase(Case):
+class SolvedTest(SolvedDesign):
     family = "Tests"
     fields: ClassVar[Mapping[str, str]] = {
         "alpha": "True α",
@@ -105,10 +105,10 @@ class DecisionCase(Case):
             f"{self.length_text(result.asn1, model.at1)} for the second."
         )
 
-    def unlike(self, other: "DecisionCase") -> str:
+    def unlike(self, other: "SolvedTest") -> str:
         if other.model.at1 != self.model.at1:
             return f"its bad quality is {other.at_text(other.model.at1)}"
-        ours, theirs = ((case.result.alpha, case.result.beta) for case in (self, other))
+        ours, theirs = ((solved.result.alpha, solved.result.beta) for solved in (self, other))
         if any(max(pair) > _FAIR * min(pair) for pair in zip(ours, theirs, strict=True)):
             texts = (percent_text(risk) for risk in (*theirs, *ours))
             return "its risks are {} and {}, not {} and {}".format(*texts)
@@ -117,8 +117,8 @@ class DecisionCase(Case):
     def state(self, at: float) -> str:
         return "at good quality" if at == self.model.at0 else "at bad quality"
 
-    def design_rules(self) -> tuple[Rule, ...]:
-        return Rule("x", self.model.at0, "Good"), Rule("x", self.model.at1, "Bad")
+    def design_rules(self) -> tuple[ReferenceLine, ...]:
+        return ReferenceLine("x", self.model.at0, "Good"), ReferenceLine("x", self.model.at1, "Bad")
 
     @cached_property
     def shifts(self) -> Array:
@@ -151,14 +151,14 @@ class DecisionCase(Case):
 _UPWARDS = Context(4, ROUND_UP)
 
 
-class TableTestCase(DecisionCase):
+class SolvedTableTest(SolvedTest):
     """Its true risks stand beside the nominal ones, since a table seldom has those exactly."""
 
     checks: ClassVar[Mapping[str, str]] = {"simulation": "simulation"}
     caps: ClassVar[tuple[str, ...]]
     """The keys that bound a search for the table, which the summary lists where they are given."""
 
-    asked: DecisionPlan
+    asked: DecisionSpec
 
     @property
     def exceeds_nominal(self) -> bool:
@@ -173,12 +173,12 @@ class TableTestCase(DecisionCase):
             yield figure if same else figure._replace(text=f"{figure.text} (nominal {named})")
 
     def input_rows(self) -> Iterator[Row]:
-        plan = self.asked
-        if self.asked.nominal is not None and "alpha" not in plan.given:
+        spec = self.asked
+        if self.asked.nominal is not None and "alpha" not in spec.given:
             yield from zip(("Nominal α", "Nominal β"), self.asked.nominal, strict=True)
         for key in self.caps:
-            if key in plan.mode.options and key in plan.given:
-                yield plan.keys[key].label, plan.given[key]
+            if key in spec.mode.options and key in spec.given:
+                yield spec.keys[key].label, spec.given[key]
 
     def numbers(self) -> dict[str, float]:
         """The true risks, rounded up, so that this table is among those that they ask for."""

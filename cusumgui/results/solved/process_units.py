@@ -1,7 +1,7 @@
 """The numbers of a rule, in the process's own units."""
 
 from cusumgui.content.wording import digits_beside, setting_text
-from cusumgui.results.solved.base import Case
+from cusumgui.results.solved.base import SolvedDesign
 
 _COUNT_DIGITS = 10
 """On counts the ARL jumps, so a rounded number could make another chart."""
@@ -10,13 +10,13 @@ _COUNT_DIGITS = 10
 class ShopFloor:
     """Speaks of X in the process's units, where it has them, to at least so many digits."""
 
-    def __init__(self, case: Case, digits: int | None = None) -> None:
-        model = self.model = case.model
+    def __init__(self, solved: SolvedDesign, digits: int | None = None) -> None:
+        model = self.model = solved.model
         scale = model.process_scale
         self.scale = scale or 1.0
         self._least_digits = digits or (_COUNT_DIGITS if model.discrete else 4)
         self.origin = float(model.reference_value(0.0)) if scale else 0.0
-        self.unit = model.plotted_unit(case.design.unit) if scale and case.design.unit else ""
+        self.unit = model.plotted_unit(solved.design.unit) if scale and solved.design.unit else ""
         direct = bool(scale) or model.discrete
         self.name = model.plotted if direct else "X"
         self.figure = f"the {self.name}" if direct else self.name

@@ -138,7 +138,7 @@ def test_a_baseline_enters_the_form_and_one_click_takes_the_guarded_limit(user, 
     assert user.field("model.mu0").text() == "10"
     offered = float(tab.charts.bar.use_limit.text().split("= ")[1])
     click(user, tab.charts.bar.use_limit)
-    assert design(user).plan.h == offered > 4
+    assert design(user).spec.h == offered > 4
 
 
 def test_the_baseline_is_drawn_and_its_edge_dragged_on_the_plot(user, tab):

@@ -47,7 +47,7 @@ def saved(user, tmp_path):
 
 
 def test_a_design_is_saved_and_opens_again_from_the_recent_files(user, saved, restart):
-    assert read_design(saved).plan.arl0 == 500
+    assert read_design(saved).spec.arl0 == 500
     assert not user.window.isWindowModified()
     restart()
     menu = user.action("Open Recent").menu()
@@ -100,7 +100,7 @@ def test_unsaved_changes_are_asked_about(user, saved):
     user.menu("New")
     user.window.start.known.click()
     assert user.field("arl0").text() == "370"
-    assert read_design(saved).plan.arl0 == 600
+    assert read_design(saved).spec.arl0 == 600
 
 
 def test_a_design_with_a_bad_entry_is_not_saved_as_something_else(user, saved):
@@ -153,7 +153,7 @@ def test_a_file_that_has_changed_on_disk_is_overwritten_only_when_asked(user, sa
     assert "newer" in user.message()
     assert saved.read_bytes() == b"format = 99\n"
     user.menu("Save")
-    assert read_design(saved).plan.arl0 == 500
+    assert read_design(saved).spec.arl0 == 500
 
 
 def test_the_design_of_a_killed_process_is_offered_back(user):
@@ -176,7 +176,7 @@ def test_a_long_copy_in_format_2_is_offered(user):
     )
     (copy := user.window.document.recovery.copy.with_name("old.json")).parent.mkdir(parents=True)
     copy.write_text(json.dumps({"path": "", "design": text}))
-    assert [orphan.design.plan.reject for orphan in recovery.orphans()] == [(2,) * 100_000]
+    assert [orphan.design.spec.reject for orphan in recovery.orphans()] == [(2,) * 100_000]
 
 
 def test_the_copy_of_a_living_window_is_not_offered_and_goes_when_it_closes(user, restart):

@@ -73,7 +73,7 @@ def test_a_pinned_design_is_overlaid_renamed_removed_and_brought_back(user, monk
 
 def test_one_action_adds_the_rivals_and_shows_the_comparison(user):
     user.menu("Add Rival Charts")
-    kinds = {pin.plan.kind for pin in user.window.editor.design.pins}
+    kinds = {pin.spec.kind for pin in user.window.editor.design.pins}
     assert kinds == {"shiryaev-roberts", "ewma", "shewhart"}
     assert user.window.tabs.current.key == "compare"
     assert not user.window.tabs.current.view.stale

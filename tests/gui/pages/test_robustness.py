@@ -48,11 +48,11 @@ def test_an_offer_that_an_edit_has_outdated_does_nothing(user):
     editor = user.window.editor
     user.type("arl0", "500", wait=False)
     click(user, view, "Use Negative Binomial")
-    assert (editor.design.model.kind, editor.design.plan.arl0) == ("poisson", 500)
+    assert (editor.design.model.kind, editor.design.spec.arl0) == ("poisson", 500)
     user.wait(lambda: not view.stale and not user.window.activity.busy)
     click(user, view, "Use Negative Binomial")
     user.wait()
-    assert (editor.design.model.kind, editor.design.plan.arl0) == ("negative-binomial", 500)
+    assert (editor.design.model.kind, editor.design.spec.arl0) == ("negative-binomial", 500)
     assert not view.offers
 
 

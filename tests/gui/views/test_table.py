@@ -2,12 +2,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from cusumgui.content.blocks import Column, Table
-from cusumgui.gui.views.table import Grid
+from cusumgui.gui.views.table import TableWidget
 
 
 @pytest.fixture
 def grid(qtbot):
-    grid = Grid()
+    grid = TableWidget()
     qtbot.addWidget(grid)
     rows = tuple((f"Row {n}", n / 7) for n in range(500))
     grid.show_table(Table("Long", (Column("Name"), Column("Value")), rows))

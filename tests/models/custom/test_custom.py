@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, NormalVariance
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
 from cusumgui.models.custom import model as custom
@@ -88,7 +88,7 @@ def test_refusals_name_the_cause(make, cause):
 
 
 def test_a_bounded_ratio_has_its_two_limits_as_edges_and_no_others():
-    edges = Custom(stats.logistic(), stats.logistic(1.5)).law(0).edges
+    edges = Custom(stats.logistic(), stats.logistic(1.5)).distribution(0).edges
     assert [edge.position for edge in edges] == pytest.approx([-1.5, 1.5])
 
 
@@ -101,7 +101,7 @@ def test_models_are_equal_by_value():
 def test_the_form_tabulates_nothing_and_the_solver_blames_the_entry():
     laplaces = {"f0": {"name": "laplace"}, "f1": {"name": "laplace", "loc": 1.0}}
     before = custom._table.cache_info()
-    form = Form.of(Design(Custom.from_arguments(laplaces), CusumPlan(arl0=370.0)))
+    form = Form.of(Design(Custom.from_arguments(laplaces), CusumSpec(arl0=370.0)))
     form = form.edited("model.f1.loc", "2")
     assert form.groups
     assert not form.errors

@@ -93,9 +93,9 @@ def test_a_table_of_true_values_is_the_exact_chain_at_each(chart):
     chains = [chain_of(chart, value) for value in at]
     settled = [oracles.chain_delay(before, after, 12_000) for after in chains]
     assert chart.steady_state_arl(at) == pytest.approx(settled, rel=1e-8)
-    for law, chain in zip(chart.run_lengths(at), chains, strict=True):
+    for distribution, chain in zip(chart.run_lengths(at), chains, strict=True):
         expected = oracles.chain_survival(*chain, 700)
-        assert law.sf(np.arange(1, 701)) == pytest.approx(expected, rel=1e-8, abs=1e-14)
+        assert distribution.sf(np.arange(1, 701)) == pytest.approx(expected, rel=1e-8, abs=1e-14)
 
 
 def test_a_design_does_not_depend_on_those_before_it():

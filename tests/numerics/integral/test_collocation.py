@@ -37,14 +37,16 @@ def test_a_curve_from_one_pass_is_the_closed_form_at_every_mean():
     chart, means = Cusum(Exponential(1, 2), 6, 1.25, 2), [0.2, 0.35, 0.6, 1, 1.25, 2, 5, 300]
     truth = [oracles.exponential_arl(mean, 1.25, 6, 2) for mean in means]
     assert chart.arl(means) == pytest.approx(truth, rel=1e-9)
-    for law, mean in zip(chart.run_lengths(means[3:]), truth[3:], strict=True):
-        assert 1 + law.sf(range(1, 20_000)).sum() == pytest.approx(mean, rel=1e-8)
+    for distribution, mean in zip(chart.run_lengths(means[3:]), truth[3:], strict=True):
+        assert 1 + distribution.sf(range(1, 20_000)).sum() == pytest.approx(mean, rel=1e-8)
 
 
 @pytest.mark.parametrize(("k", "h", "start"), [(None, 9, 0), (None, 5, 2.5), (1.1, 14, 0)])
 def test_distributions_from_one_matrix_sum_to_the_closed_form(k, h, start):
     chart, at = Cusum(Exponential(1, 2), h, k, start), [1, 1.2, 1.5, 2, 3, 5, 8, 20]
-    for law, mean in zip(chart.run_lengths(at), at, strict=True):
+    for distribution, mean in zip(chart.run_lengths(at), at, strict=True):
         truth = oracles.exponential_arl(mean, chart.k, h, start)
-        assert law.sf(np.arange(40 * truth)).sum() == pytest.approx(truth, rel=1e-8)
-        assert law.pmf(1) == pytest.approx(np.exp(-(h + chart.k - start) / mean), rel=1e-12)
+        assert distribution.sf(np.arange(40 * truth)).sum() == pytest.approx(truth, rel=1e-8)
+        assert distribution.pmf(1) == pytest.approx(
+            np.exp(-(h + chart.k - start) / mean), rel=1e-12
+        )

@@ -124,7 +124,7 @@ def test_the_library_loads_neither_qt_nor_scipy_stats():
 @pytest.mark.parametrize(("h", "start"), [(5, 0), (3, 1.5), (20, 0)])
 def test_distributions_from_one_matrix_are_those_of_pages_chain(h, start):
     at = [-1, 0, 0.5, 1, 2.5, 6]
-    laws = Cusum(NormalMean(0, 1), h, headstart=start).run_lengths(at)
-    for law, mean in zip(laws, at, strict=True):
+    distributions = Cusum(NormalMean(0, 1), h, headstart=start).run_lengths(at)
+    for distribution, mean in zip(distributions, at, strict=True):
         expected = oracles.chain_survival(*oracles.page_chain(mean - 0.5, h, start), 600)
-        assert law.sf(np.arange(1, 601)) == pytest.approx(expected, rel=1e-9, abs=1e-14)
+        assert distribution.sf(np.arange(1, 601)) == pytest.approx(expected, rel=1e-9, abs=1e-14)

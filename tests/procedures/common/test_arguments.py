@@ -93,9 +93,9 @@ def test_a_model_describes_itself_consistently(kind):
     model = kind.from_form(kind.example)
     assert kind.from_form(model.form_values()) == kind.from_arguments(model.arguments()) == model
     assert {model.at0, model.at1} <= set(model.shifts())
-    assert model.level(model.law(model.at1).mean) == pytest.approx(model.at1, rel=1e-5)
+    assert model.level(model.distribution(model.at1).mean) == pytest.approx(model.at1, rel=1e-5)
     x = model.sample(model.at0, np.random.default_rng(1), 5)
-    densities = [model.law(at).pdf(x) for at in (model.at0, model.at1)]
+    densities = [model.distribution(at).pdf(x) for at in (model.at0, model.at1)]
     assert model.log_ratio(x) == pytest.approx(np.log(densities[1] / densities[0]), abs=1e-5)
 
 

@@ -28,17 +28,17 @@ def sides_of(chart):
 
 
 class Fenced:
-    """A law of counts without those that alarm alone, so that the oracle's chain loses them."""
+    """A distribution of counts without those that alarm alone, so that the oracle's chain loses them."""
 
-    def __init__(self, law, chart):
-        self.law, self.low, self.high = law, -1, np.inf
+    def __init__(self, distribution, chart):
+        self.distribution, self.low, self.high = distribution, -1, np.inf
         for side in sides_of(chart):
             if side.shewhart is not None:
                 setattr(self, "high" if side.model.rising else "low", side.shewhart)
 
     def pmf(self, counts):
         counts = np.array(counts)
-        return self.law.pmf(counts) * (self.low < counts) * (counts < self.high)
+        return self.distribution.pmf(counts) * (self.low < counts) * (counts < self.high)
 
     def sf(self, count):
         return self.pmf(range(count + 1, 200)).sum()
@@ -71,7 +71,7 @@ def test_a_limit_that_is_too_far_out_or_too_near_leaves_one_rule():
 
 
 @pytest.mark.parametrize(
-    ("chart", "law"),
+    ("chart", "distribution"),
     [
         (Cusum(Poisson(4, 6), 12, 5, 4, shewhart=10), stats.poisson),
         (Cusum(Poisson(6, 3), 9, 4.5, shewhart=0), stats.poisson),
@@ -88,14 +88,14 @@ def test_a_limit_that_is_too_far_out_or_too_near_leaves_one_rule():
         ),
     ],
 )
-def test_counts_are_exact(chart, law):
+def test_counts_are_exact(chart, distribution):
     model = chart.model
     sides = [
         (1 if side.model.rising else -1, repr(side.k), repr(side.h), repr(side.headstart))
         for side in sides_of(chart)
     ]
     before, after = (
-        oracles.count_chain(Fenced(law(at), chart), sides) for at in (model.at0, model.at1)
+        oracles.count_chain(Fenced(distribution(at), chart), sides) for at in (model.at0, model.at1)
     )
     arls = oracles.chain_arl(*before), oracles.chain_arl(*after)
     for method in ("quadrature", "markov"):

@@ -232,7 +232,7 @@ class TwoInARow(ChainChart):
     model: NormalMean
     limit: float
 
-    _chains = _cell_chain = watches = None
+    _chains = _cell_chain = monitored_statistics = None
 
     @property
     def _rule(self):

@@ -16,11 +16,11 @@ def described(chart):
     return [(sign, repr(side.k), repr(side.h), repr(side.headstart)) for sign, side in pairs]
 
 
-def survival(law, sides, count):
+def survival(distribution, sides, count):
     """Every path of both statistics, in exact arithmetic."""
     sides = [(sign, *map(Fraction, rest)) for sign, *rest in sides]
     states, masses = {tuple(start for *_, start in sides): 1.0}, []
-    chances = [*law.pmf(range(12)), law.sf(11)]
+    chances = [*distribution.pmf(range(12)), distribution.sf(11)]
     for _ in range(count):
         before, states = states, {}
         for state, mass in before.items():
@@ -50,7 +50,7 @@ def test_steady_state_where_one_side_raises_nearly_all_the_false_alarms():
 
 
 def random_counts(seed, step):
-    """A chart whose sides interact, and its law. With a `step`, each k is a multiple of it."""
+    """A chart whose sides interact, and its distribution. With a `step`, each k is a multiple of it."""
     rng = np.random.default_rng(seed)
     if seed % 2:
         n, models = 1 + seed % 3, [Binomial(0.3, p, 1 + seed % 3) for p in (0.55, 0.12)]
@@ -66,17 +66,17 @@ def random_counts(seed, step):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_any_k_gives_the_distribution_of_all_paths(seed):
-    chart, law = random_counts(seed, None)
-    truth = survival(law(chart.model.at0), described(chart), 10)
+    chart, distribution = random_counts(seed, None)
+    truth = survival(distribution(chart.model.at0), described(chart), 10)
     assert chart.run_length(chart.model.at0).sf(np.arange(1, 11)) == pytest.approx(truth, rel=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_arls_and_delays_are_those_of_the_joint_chain(seed):
-    chart, law = random_counts(seed, 0.2)
-    before = oracles.count_chain(law(chart.model.at0), described(chart))
+    chart, distribution = random_counts(seed, 0.2)
+    before = oracles.count_chain(distribution(chart.model.at0), described(chart))
     for at in (chart.upper.model.at1, chart.lower.model.at1):
-        after = oracles.count_chain(law(at), described(chart))
+        after = oracles.count_chain(distribution(at), described(chart))
         assert chart.arl(at) == pytest.approx(oracles.chain_arl(*after), rel=1e-10)
         truth = [oracles.chain_delay(before, after, first) for first in (2, 7, 3000)]
         delays = [*chart.delay(at, [2, 7]), chart.steady_state_arl(at)]

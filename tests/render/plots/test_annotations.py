@@ -1,7 +1,7 @@
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from cusumgui.content.blocks import Axis, Figure, Rule, Series
+from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
 from cusumgui.render.plots.annotations import Tag
 from cusumgui.render.plots.plot import FigurePlot
 
@@ -14,7 +14,9 @@ def test_a_label_would_rather_cover_a_line_than_a_lone_point(qtbot):
     plot = FigurePlot()
     qtbot.addWidget(plot)
     plot.resize(600, 300)
-    plot.show_figure(Figure("", *axes, (zigzag, alarm), (Rule("x", 1.0, "Change from here"),)))
+    plot.show_figure(
+        Figure("", *axes, (zigzag, alarm), (ReferenceLine("x", 1.0, "Change from here"),))
+    )
     with qtbot.waitExposed(plot):
         plot.show()
     plot.grab()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPalette
 
-from cusumgui.content.blocks import Axis, Band, Figure, Label, Region, Rule, Series
+from cusumgui.content.blocks import Axis, Band, Figure, Label, ReferenceLine, Region, Series
 from cusumgui.errors import InputError
 from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
@@ -205,7 +205,7 @@ def test_any_values_can_be_drawn(plot, points, style, log_x, log_y, value):
             Axis("x", log_x),
             Axis("y", log_y),
             (Series("s", x, y, 0, style, y_bounds=(x, y)),),
-            (Rule("y", value, "rule"),),
+            (ReferenceLine("y", value, "rule"),),
             (Label("label", value, value),),
             (Band(0.0, value, "band"),),
             regions=(Region("region", x, y),),

@@ -35,11 +35,11 @@ def monitored(name, restart):
 
 @pytest.fixture(scope="module")
 def logs(recalculated):
-    def case(name, marked=()):
+    def solved(name, marked=()):
         return sheet_of(name), np.where(np.isnan(data(name)), None, data(name)).tolist(), marked
 
-    cases = {name: case(name) for name in CHARTS | TESTS}
-    cases["marked"] = case("cusum", monitored("cusum", restart=True).alarms)
+    cases = {name: solved(name) for name in CHARTS | TESTS}
+    cases["marked"] = solved("cusum", monitored("cusum", restart=True).alarms)
     cases["faulty"] = sheet_of("cusum"), [[500, 501, None], [500, "n/a", 502], [505] * 3], ()
     cases |= {name: (Study(tie).sheet(), rows, ()) for name, (tie, rows) in TIES.items()}
     return recalculated(cases)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cusumgui import Cusum, NormalMean, Poisson
-from cusumgui.catalog.cusum import CusumPlan
+from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.catalog.cusum.design_map import dragged, dragged_along
 from cusumgui.content.blocks import Figure, Table, Text
 from cusumgui.design.design import Design
@@ -14,7 +14,7 @@ from cusumgui.results.pins import pinned, renamed, unpinned, with_rivals
 from cusumgui.study.study import Study
 
 MODEL = NormalMean(0, 1)
-DESIGN = Design(MODEL, CusumPlan(arl0=500.0))
+DESIGN = Design(MODEL, CusumSpec(arl0=500.0))
 
 
 def blocks(design, key, kind):
@@ -37,28 +37,28 @@ def test_the_best_k_for_a_mean_is_half_the_shift():
 
 
 def test_the_map_fills_in_and_keeps_its_axes_in_a_drag():
-    design = Design(NormalMean(0, 1.25), CusumPlan(h=4.0))
+    design = Design(NormalMean(0, 1.25), CusumSpec(h=4.0))
     study = Study(design)
     stages = list(study.stages("map"))
     assert len(stages) > 2
     picture = stages[-1].blocks[0]
     moved = Study(dragged(design, study.headline(), 0.31234, 1.23456))
-    assert (moved.headline().plan.k, moved.headline().plan.h) == (0.31, 1.23)
+    assert (moved.headline().spec.k, moved.headline().spec.h) == (0.31, 1.23)
     assert next(moved.stages("map", picture)).blocks[0].y == picture.y
 
 
 def test_a_drag_along_the_contour_keeps_arl0_and_the_headstarts_share():
-    design = Design(MODEL, CusumPlan(two_sided=True, h=4.0, headstart=2.0))
+    design = Design(MODEL, CusumSpec(two_sided=True, h=4.0, headstart=2.0))
     chart = Study(dragged_along(design, Study(design).headline(), 0.75)).procedure
     assert chart.evaluate().arl0 == pytest.approx(149, abs=0.5)
     assert (chart.upper.k, chart.upper.headstart / chart.upper.h) == pytest.approx((0.75, 0.5))
 
 
 def test_a_pin_stays_while_the_design_is_edited():
-    case = Study(DESIGN).case
-    design = pinned(pinned(DESIGN, case), case)
+    solved = Study(DESIGN).solved
+    design = pinned(pinned(DESIGN, solved), solved)
     assert len({pin.name for pin in design.pins}) == 2
-    design = replace(renamed(unpinned(design, 0), 0, "First try"), plan=CusumPlan(h=2.0))
+    design = replace(renamed(unpinned(design, 0), 0, "First try"), spec=CusumSpec(h=2.0))
     curve = next(
         s for s in blocks(design, "performance", Figure)[0].series if s.label == "First try"
     )
@@ -67,8 +67,8 @@ def test_a_pin_stays_while_the_design_is_edited():
 
 
 def test_rivals_share_the_arl0_and_shewhart_wins_only_large_shifts():
-    design, _ = with_rivals(replace(DESIGN, shifts=(0, 1, 4)), Study(DESIGN).case)
-    assert with_rivals(design, Study(design).case)[0] == design
+    design, _ = with_rivals(replace(DESIGN, shifts=(0, 1, 4)), Study(DESIGN).solved)
+    assert with_rivals(design, Study(design).solved)[0] == design
     side_by_side, by_shift, _ = blocks(design, "compare", Table)
     assert [row[2] for row in side_by_side.rows] == pytest.approx([500] * 4)
     assert [row[-1] for row in by_shift.rows] == [None, "This design", "Shewhart"]
@@ -76,6 +76,6 @@ def test_rivals_share_the_arl0_and_shewhart_wins_only_large_shifts():
 
 
 def test_a_pin_of_another_model_is_in_the_table_but_not_on_the_plots():
-    design = replace(pinned(DESIGN, Study(DESIGN).case), model=Poisson(4, 6))
+    design = replace(pinned(DESIGN, Study(DESIGN).solved), model=Poisson(4, 6))
     assert len(blocks(design, "compare", Table)[0].rows) == 2
     assert "Not on the plots" in blocks(design, "compare", Text)[0].text

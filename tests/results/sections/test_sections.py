@@ -6,11 +6,11 @@ import pytest
 from scipy.special import ndtr
 
 from cusumgui import Binomial, Cusum, NormalMean, NormalVariance, Poisson, TwoSided
-from cusumgui.catalog.cusum import CusumPlan, Side
-from cusumgui.catalog.ewma import EwmaPlan
-from cusumgui.catalog.shewhart import ShewhartPlan
-from cusumgui.catalog.shiryaev_roberts import RobertsPlan
-from cusumgui.catalog.sprt import SprtPlan
+from cusumgui.catalog.cusum import CusumSpec, OtherSide
+from cusumgui.catalog.ewma import EwmaSpec
+from cusumgui.catalog.shewhart import ShewhartSpec
+from cusumgui.catalog.shiryaev_roberts import ShiryaevRobertsSpec
+from cusumgui.catalog.sprt import SprtSpec
 from cusumgui.content.blocks import Figure, Table, Text
 from cusumgui.content.digits import format_cell
 from cusumgui.content.wording import result_text, supported
@@ -22,7 +22,7 @@ from cusumgui.study.examples import examples
 from cusumgui.study.study import Study
 
 FILL = NormalMean(500, 502, 4, 4)
-LUCAS = Design(FILL, CusumPlan(two_sided=True, h=4.0), unit="g")
+LUCAS = Design(FILL, CusumSpec(two_sided=True, h=4.0), unit="g")
 
 
 def block(design, key, title, kind=Table):
@@ -69,7 +69,7 @@ def test_a_sampling_interval_turns_run_lengths_into_times():
 
 
 def test_a_shewhart_charts_run_length_is_geometric():
-    design = Design(FILL, ShewhartPlan(two_sided=True, limit=3.0), within=30)
+    design = Design(FILL, ShewhartSpec(two_sided=True, limit=3.0), within=30)
     p = 2 * ndtr(-3)
     table = block(design, "run-length", "Chance")
     assert table.rows[table.marked[0]][:2] == pytest.approx((30, 1 - (1 - p) ** 30))
@@ -80,19 +80,19 @@ def test_a_shewhart_charts_run_length_is_geometric():
 @pytest.mark.parametrize(
     ("model", "plan", "phrases"),
     [
-        (FILL, LUCAS.plan, ["(subgroup mean − 501 g)", "(499 g − subgroup mean)", "reaches 8 g"]),
-        (NormalVariance(2, 3, 4), CusumPlan(k=1.5, h=3.0), ["− 6 g²", "12 g²"]),
-        (Poisson(4, 2), CusumPlan(k=3.0, h=6.0), ["add (3 − count)", "reaches 6."]),
-        (FILL, ShewhartPlan(two_sided=True, limit=3.0), ["above 506 g", "below 494 g"]),
-        (FILL, EwmaPlan(weight=0.2, limit=3.0), ["average at 500 g", "above 502 g"]),
+        (FILL, LUCAS.spec, ["(subgroup mean − 501 g)", "(499 g − subgroup mean)", "reaches 8 g"]),
+        (NormalVariance(2, 3, 4), CusumSpec(k=1.5, h=3.0), ["− 6 g²", "12 g²"]),
+        (Poisson(4, 2), CusumSpec(k=3.0, h=6.0), ["add (3 − count)", "reaches 6."]),
+        (FILL, ShewhartSpec(two_sided=True, limit=3.0), ["above 506 g", "below 494 g"]),
+        (FILL, EwmaSpec(weight=0.2, limit=3.0), ["average at 500 g", "above 502 g"]),
         (
             FILL,
-            SprtPlan(a=-2.0, b=3.0, max_n=10),
+            SprtSpec(a=-2.0, b=3.0, max_n=10),
             ["at most n × 501 g − 4 g", "at least n × 501 g + 6 g", "at most 5010 g"],
         ),
         (
             FILL,
-            RobertsPlan(two_sided=True, threshold=100.0),
+            ShiryaevRobertsSpec(two_sided=True, threshold=100.0),
             [
                 "exp(0.5 × (subgroup mean − 501 g))",
                 "exp(-0.5 × (subgroup mean − 499",
@@ -106,7 +106,7 @@ def test_the_shop_floor_rule_is_in_process_units(model, plan, phrases):
 
 
 def test_the_other_side_has_its_own_numbers():
-    plan = CusumPlan(two_sided=True, h=4.0, other=Side(shift_to=504.0, h=2.5))
+    plan = CusumSpec(two_sided=True, h=4.0, other=OtherSide(shift_to=504.0, h=2.5))
     study = Study(Design(NormalMean(500, 498, 4, 4), plan))
     upper, lower = Cusum(NormalMean(500, 504, 4, 4), 2.5), Cusum(NormalMean(500, 498, 4, 4), 4)
     assert study.procedure == TwoSided(upper, lower)
@@ -117,18 +117,18 @@ def test_the_other_side_has_its_own_numbers():
 
 
 def test_a_target_is_met_with_the_headstart_that_was_given():
-    chart = Study(Design(FILL, CusumPlan(two_sided=True, arl0=149.0, headstart=2.0))).procedure
+    chart = Study(Design(FILL, CusumSpec(two_sided=True, arl0=149.0, headstart=2.0))).procedure
     assert (chart.upper.h, chart.lower.headstart) == pytest.approx((4, 2), abs=0.005)
 
 
 def test_counts_show_the_designs_on_both_sides_of_the_target():
-    design = Design(Poisson(4, 6), CusumPlan(k=5.0, arl0=400.0))
+    design = Design(Poisson(4, 6), CusumSpec(k=5.0, arl0=400.0))
     below, above = cells(block(design, "summary", "Nearest"), "ARL0")
     assert below < 400 <= above
 
 
 def test_accept_and_reject_numbers_follow_the_likelihood_ratio():
-    design = Design(Binomial(0.1, 0.3), SprtPlan(a=-2.0, b=2.5))
+    design = Design(Binomial(0.1, 0.3), SprtSpec(a=-2.0, b=2.5))
     for samples, accept, reject in block(design, "decisions", "Accept").rows:
         for n in range(int(samples.split()[0]), int(samples.split()[-1]) + 1):
             z = [d * math.log(3) + (n - d) * math.log(7 / 9) for d in range(n + 1)]
@@ -137,7 +137,7 @@ def test_accept_and_reject_numbers_follow_the_likelihood_ratio():
 
 
 def test_the_pmf_of_a_test_on_rare_defects_keeps_its_spikes():
-    design = Design(Binomial(0.001, 0.005), SprtPlan(a=-2.0, b=2.5))
+    design = Design(Binomial(0.001, 0.005), SprtSpec(a=-2.0, b=2.5))
     pmf = block(design, "run-length", "Sample size at good", Figure).series[0]
     first_acceptance = math.ceil(2 / math.log(0.999 / 0.995))
     assert pmf.x[pmf.y.argmax()] == first_acceptance
@@ -146,7 +146,7 @@ def test_the_pmf_of_a_test_on_rare_defects_keeps_its_spikes():
 
 
 def test_a_costly_tab_shows_its_arls_first():
-    study = Study(Design(NormalVariance(1, 1.5), CusumPlan(k=1.46, h=10.0), shifts=(1.5,)))
+    study = Study(Design(NormalVariance(1, 1.5), CusumSpec(k=1.46, h=10.0), shifts=(1.5,)))
     first, last = (section.blocks[1] for section in study.stages("performance"))
     # Knoth 2006, table 1.
     assert cells(first, "ARL") == cells(last, "ARL") == pytest.approx([13.6268], abs=1e-4)
@@ -154,7 +154,7 @@ def test_a_costly_tab_shows_its_arls_first():
 
 
 def test_exact_bounds_are_set_beside_walds_and_a_fixed_size():
-    design = Design(NormalMean(0, 0.5), SprtPlan(alpha=0.05, beta=0.1))
+    design = Design(NormalMean(0, 0.5), SprtSpec(alpha=0.05, beta=0.1))
     table = block(design, "oc", "What")
     exact, wald, fixed = table.rows
     assert exact[3:5] == pytest.approx((0.05, 0.1))
@@ -175,7 +175,7 @@ def test_the_cross_check_says_when_methods_differ(monkeypatch):
         return replace(result, arl0=result.arl0 * 1.1) if method == "markov" else result
 
     monkeypatch.setattr(Cusum, "evaluate", skewed)
-    assert "Markov chain differ" in prose(Design(FILL, CusumPlan(h=3.0)), "cross-check")
+    assert "Markov chain differ" in prose(Design(FILL, CusumSpec(h=3.0)), "cross-check")
 
 
 def test_a_part_that_fails_leaves_the_rest(monkeypatch):
@@ -236,7 +236,7 @@ def test_one_refused_true_value_leaves_the_others(monkeypatch, key):
         return arl(chart, at)
 
     monkeypatch.setattr(TwoSided, "arl", refusing)
-    pin = Pin("Wider", FILL, CusumPlan(two_sided=True, h=5.0))
+    pin = Pin("Wider", FILL, CusumSpec(two_sided=True, h=5.0))
     design = replace(LUCAS, shifts=(500, 502, 503.21), pins=(pin,))
     table = block(design, key, "Run" if key == "performance" else "ARL from")
     *known, refused = cells(table, "ARL" if key == "performance" else "This design")
@@ -249,18 +249,18 @@ def test_one_refused_true_value_leaves_the_others(monkeypatch, key):
 
 
 def test_a_design_does_not_beat_its_own_pin():
-    design = replace(LUCAS, pins=(Pin("Same", LUCAS.model, LUCAS.plan),))
+    design = replace(LUCAS, pins=(Pin("Same", LUCAS.model, LUCAS.spec),))
     assert prose(design, "compare").startswith("The designs are equally fast from the start.")
 
 
 def test_true_values_that_span_decades_get_a_log_axis():
-    rare = Design(Binomial(0.001, 0.005, 50), CusumPlan(h=3.0))
+    rare = Design(Binomial(0.001, 0.005, 50), CusumSpec(h=3.0))
     assert block(rare, "performance", "Average run", Figure).x.log
     assert not block(LUCAS, "performance", "Average run", Figure).x.log
 
 
 def test_the_chances_of_an_alarm_reach_as_far_as_the_runs_do():
-    design = Design(FILL, CusumPlan(arl0=1e5))
+    design = Design(FILL, CusumSpec(arl0=1e5))
     table = block(design, "run-length", "Chance of an alarm within")
     chances = dict(zip(cells(table, "n (samples)"), cells(table, "In control"), strict=True))
     # So long a run is all but geometric.

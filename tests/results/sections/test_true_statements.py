@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from cusumgui import Exponential, NormalMean, Poisson, Weibull
-from cusumgui.catalog.cusum import CusumPlan, Side
-from cusumgui.catalog.shewhart import ShewhartPlan
-from cusumgui.catalog.sprt import SprtPlan
+from cusumgui.catalog.cusum import CusumSpec, OtherSide
+from cusumgui.catalog.shewhart import ShewhartSpec
+from cusumgui.catalog.sprt import SprtSpec
 from cusumgui.content.blocks import Column, Figure, Table, Text, column
 from cusumgui.content.digits import format_cell
 from cusumgui.content.wording import percent_text, result_text
@@ -22,8 +22,8 @@ from cusumgui.study.study import Study
 from tests import oracles
 
 MEAN = NormalMean(0, 1)
-BOTH = Design(MEAN, CusumPlan(two_sided=True, arl0=370.0))
-UNEVEN = Design(MEAN, CusumPlan(two_sided=True, h=4.0, other=Side(shift_to=-2.0, h=2.5)))
+BOTH = Design(MEAN, CusumSpec(two_sided=True, arl0=370.0))
+UNEVEN = Design(MEAN, CusumSpec(two_sided=True, h=4.0, other=OtherSide(shift_to=-2.0, h=2.5)))
 
 
 def blocks(design, key, kind):
@@ -41,10 +41,10 @@ def titles(table):
 @pytest.mark.parametrize(
     ("pin", "reason"),
     [
-        (Pin("Old", MEAN, CusumPlan(arl0=370.0)), "it watches one way only"),
-        (Pin("Old", NormalMean(0, 1, 0.5), BOTH.plan), "it was made for another process"),
-        (Pin("Old", NormalMean(0, 1, 1, 4), BOTH.plan), "it was made for another process"),
-        (Pin("Old", MEAN, CusumPlan(two_sided=True, h=4.0)), "its ARL0 is 168, not 370"),
+        (Pin("Old", MEAN, CusumSpec(arl0=370.0)), "it watches one way only"),
+        (Pin("Old", NormalMean(0, 1, 0.5), BOTH.spec), "it was made for another process"),
+        (Pin("Old", NormalMean(0, 1, 1, 4), BOTH.spec), "it was made for another process"),
+        (Pin("Old", MEAN, CusumSpec(two_sided=True, h=4.0)), "its ARL0 is 168, not 370"),
     ],
 )
 def test_no_winner_is_named_against_an_unlike_design(pin, reason):
@@ -56,23 +56,23 @@ def test_no_winner_is_named_against_an_unlike_design(pin, reason):
 
 
 def test_an_unlike_design_is_left_out_of_a_race_between_like_ones():
-    fair = Pin("Shewhart", MEAN, ShewhartPlan(two_sided=True, arl0=370.0))
-    design = replace(BOTH, pins=(fair, Pin("Jumpy", MEAN, CusumPlan(two_sided=True, h=1.0))))
+    fair = Pin("Shewhart", MEAN, ShewhartSpec(two_sided=True, arl0=370.0))
+    design = replace(BOTH, pins=(fair, Pin("Jumpy", MEAN, CusumSpec(two_sided=True, h=1.0))))
     ranking = blocks(design, "compare", Table)[1]
     assert {row[-1] for row in ranking.rows} <= {None, "a tie", "This design", "Shewhart"}
     assert "Left out of the ranking: Jumpy" in prose(design, "compare")
 
 
 def test_a_two_sided_chart_gets_no_one_sided_rival():
-    design = Design(Poisson(4, 6), CusumPlan(two_sided=True, k=5.0, h=6.0, other=Side(k=3.0)))
-    rivalled, reasons = with_rivals(design, Study(design).case)
+    design = Design(Poisson(4, 6), CusumSpec(two_sided=True, k=5.0, h=6.0, other=OtherSide(k=3.0)))
+    rivalled, reasons = with_rivals(design, Study(design).solved)
     assert rivalled.pins == ()
     assert sum("one way only" in reason for reason in reasons) == 2
 
 
 def test_a_test_with_other_risks_is_not_ranked():
-    pin = Pin("Wald", MEAN, SprtPlan(alpha=0.05, beta=0.1, wald=True))
-    design = Design(MEAN, SprtPlan(alpha=0.05, beta=0.1), pins=(pin,))
+    pin = Pin("Wald", MEAN, SprtSpec(alpha=0.05, beta=0.1, wald=True))
+    design = Design(MEAN, SprtSpec(alpha=0.05, beta=0.1), pins=(pin,))
     assert "Wald, since its risks are" in prose(design, "compare")
     assert "Fastest" not in titles(blocks(design, "compare", Table)[-1])
 
@@ -85,7 +85,7 @@ def test_a_test_with_other_risks_is_not_ranked():
     ],
 )
 def test_the_time_to_an_alarm_is_the_arl_times_the_true_mean(model, means):
-    design = Design(model, CusumPlan(arl0=200.0), unit="h", interval=8.0, shifts=(1000, 500))
+    design = Design(model, CusumSpec(arl0=200.0), unit="h", interval=8.0, shifts=(1000, 500))
     (table,) = blocks(design, "performance", Table)
     assert titles(table)[1:3] == ["ARL (samples)", "ARL (h)"]
     assert [row[2] / row[1] for row in table.rows] == pytest.approx(means)
@@ -127,7 +127,7 @@ def test_the_map_is_of_the_whole_chart_over_each_side():
 
 
 def test_a_falling_design_shows_its_own_shift():
-    design = Design(NormalMean(0, -1), BOTH.plan)
+    design = Design(NormalMean(0, -1), BOTH.spec)
     assert titles(blocks(design, "run-length", Table)[-1])[-1] == "At -1"
     assert blocks(design, "arl-tables", Table)[-1].title.startswith("ARL1, at -1")
 
@@ -149,8 +149,8 @@ def test_only_rough_figures_are():
 @pytest.mark.parametrize(
     "design",
     [
-        Design(NormalMean(500, 505, 2, 9), BOTH.plan),
-        Design(NormalMean(0, 1, 1, 25), SprtPlan(alpha=0.05, beta=0.1)),
+        Design(NormalMean(500, 505, 2, 9), BOTH.spec),
+        Design(NormalMean(0, 1, 1, 25), SprtSpec(alpha=0.05, beta=0.1)),
     ],
 )
 def test_a_plain_change_is_good_news(design):
@@ -170,7 +170,7 @@ def test_only_a_chart_is_told_to_add_rivals():
 
 def test_on_a_skewed_process_a_rise_and_a_fall_have_their_own_delays():
     skewed = Conditions(shape={"name": "gamma", "a": 1.0})
-    design = Design(MEAN, CusumPlan(two_sided=True, h=7.0), tuned_for=skewed)
+    design = Design(MEAN, CusumSpec(two_sided=True, h=7.0), tuned_for=skewed)
     sentence = Study(design).headline().sentence
     found = re.search(r"to 1 is caught in (\S+) samples, and one to -1 in (\S+) ", sentence)
     rng = np.random.default_rng(1)
@@ -181,7 +181,7 @@ def test_on_a_skewed_process_a_rise_and_a_fall_have_their_own_delays():
 
 
 def test_a_tuned_design_lies_on_the_curves_of_the_tabs_that_ignore_its_tuning():
-    design = Design(MEAN, CusumPlan(h=4.0), tuned_for=Conditions(sigma_ratio=1.3))
+    design = Design(MEAN, CusumSpec(h=4.0), tuned_for=Conditions(sigma_ratio=1.3))
     arl0, arl1 = (oracles.page_arl(drift, 4.0) for drift in (-0.5, 0.5))
     points = [figure.series[-1].y[0] for figure in blocks(design, "arl-tables", Figure)]
     assert points == pytest.approx([arl0, arl1])
@@ -190,7 +190,7 @@ def test_a_tuned_design_lies_on_the_curves_of_the_tabs_that_ignore_its_tuning():
 
 
 def test_a_step_of_the_arl0_on_counts_is_a_warning_only_if_it_is_large():
-    near, far = (Design(Poisson(4, top), CusumPlan(arl0=370.0)) for top in (4.5, 12))
+    near, far = (Design(Poisson(4, top), CusumSpec(arl0=370.0)) for top in (4.5, 12))
     assert Study(near).headline().result.arl0 < 380 < 400 < Study(far).headline().result.arl0
     assert not Study(near).headline().warnings
     assert "moves in steps" in Study(far).headline().warnings[0]

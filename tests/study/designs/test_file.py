@@ -9,14 +9,14 @@ from hypothesis import assume, given, reject
 from hypothesis import strategies as st
 
 from cusumgui import NormalMean
-from cusumgui.catalog.cusum import CusumPlan, Side
-from cusumgui.catalog.shewhart import ShewhartPlan
+from cusumgui.catalog.cusum import CusumSpec, OtherSide
+from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.design.design import Design, Pin, ReportSettings
 from cusumgui.errors import InputError
 from cusumgui.form.state import Form
 from cusumgui.models import MODELS
 from cusumgui.reading.source import DataSource
-from cusumgui.results.register import kinds_for
+from cusumgui.results.register import procedures_for
 from cusumgui.study.design_file import FORMAT, dumps, loads, read_design, write_design
 from cusumgui.study.examples import examples
 
@@ -27,17 +27,17 @@ MODEL = '[model]\nkind = "normal-mean"\nmu0 = 0\nmu1 = 1\n[procedure]\n'
 
 def test_the_sample_of_format_1_means_what_it_says():
     model = NormalMean(500, 502, 4, 4)
-    other = Side(shift_to=497, k=0.75, h=3.5, headstart=0)
+    other = OtherSide(shift_to=497, k=0.75, h=3.5, headstart=0)
     assert read_design(SAMPLE) == Design(
         model,
-        CusumPlan(two_sided=True, k=0.5, h=4, headstart=1, other=other),
+        CusumSpec(two_sided=True, k=0.5, h=4, headstart=1, other=other),
         title="Fill weight, line 3",
         unit="g",
         interval=2,
         interval_unit="days",
         shifts=(497, 500, 502),
         within=50,
-        pins=(Pin("Old chart", model, ShewhartPlan(limit=3, two_sided=True)),),
+        pins=(Pin("Old chart", model, ShewhartSpec(limit=3, two_sided=True)),),
         report=ReportSettings(
             author="Quality department",
             process="Line 3",
@@ -55,7 +55,7 @@ def test_the_sample_of_format_2_is_saved_again_as_it_stands():
     text = SAMPLE.with_name("format-2.toml").read_text(encoding="utf-8")
     design = loads(text)
     assert tomllib.loads(dumps(design)) == tomllib.loads(text) | {"format": FORMAT}
-    assert design.plan.target(design.model) == 365
+    assert design.spec.target(design.model) == 365
     assert (design.tuned_for.autocorrelation, design.data.stages[0].baseline) == (0.25, (41, 65))
 
 
@@ -63,7 +63,7 @@ def test_the_sample_of_format_3_is_saved_again_as_it_stands():
     text = SAMPLE.with_name("format-3.toml").read_text(encoding="utf-8")
     design = loads(text)
     assert tomllib.loads(dumps(design)) == tomllib.loads(text) | {"format": FORMAT}
-    assert design.pins[0].plan.accept == ("-",) * 299 + (0,) * 200 + (1,)
+    assert design.pins[0].spec.accept == ("-",) * 299 + (0,) * 200 + (1,)
     assert (design.data.estimated.gone, design.data.aside[0].exclude) == (True, "3")
 
 
@@ -78,7 +78,7 @@ def test_a_file_from_notepad_opens(tmp_path, encoding):
 def test_data_beside_the_design_moves_with_it(tmp_path):
     (old := tmp_path / "old").mkdir()
     data = DataSource(path=str(old / "a.csv"))
-    write_design(Design(NormalMean(0, 1), CusumPlan(h=4), data=data), old / "d.toml")
+    write_design(Design(NormalMean(0, 1), CusumSpec(h=4), data=data), old / "d.toml")
     new = old.rename(tmp_path / "new")
     assert read_design(new / "d.toml").data.path == str(new / "a.csv")
 
@@ -120,9 +120,9 @@ def test_an_empty_or_missing_file_is_named(tmp_path):
 
 
 def test_sides_follow_the_class_unless_stated():
-    assert loads(MODEL + 'kind = "ewma"\narl0 = 370').plan.two_sided
-    assert not loads(MODEL + 'kind = "ewma"\narl0 = 370\ntwo_sided = false').plan.two_sided
-    assert not loads(MODEL + 'kind = "cusum"\narl0 = 370').plan.two_sided
+    assert loads(MODEL + 'kind = "ewma"\narl0 = 370').spec.two_sided
+    assert not loads(MODEL + 'kind = "ewma"\narl0 = 370\ntwo_sided = false').spec.two_sided
+    assert not loads(MODEL + 'kind = "cusum"\narl0 = 370').spec.two_sided
 
 
 def test_every_model_has_an_example():
@@ -145,9 +145,9 @@ def models_and_plans(draw):
     model = family.from_form(family.example)
     if model.has_axis:
         model = model.with_at1(model.at_share(draw(st.floats(0.1, 2))))
-    plan = draw(st.sampled_from(kinds_for(family))).plan
+    plan = draw(st.sampled_from(procedures_for(family))).spec
     mode = plan.modes[draw(st.sampled_from(plan.modes_for(model)))]
-    both = plan.can_watch_both(family) and draw(st.booleans())
+    both = plan.can_be_two_sided(family) and draw(st.booleans())
     table = dict.fromkeys(mode.flags + ("two_sided",) * both, True)
     for key in mode.keys:
         words, (outer, _, inner) = plan.keys[key], key.rpartition(".")

@@ -46,7 +46,7 @@ def test_each_sort_of_data_gets_a_two_sided_chart_that_runs_as_proposed(kind):
     study = Study(proposal.design)
     assert proposal.design.model.kind == kind
     assert study.running() is study
-    assert study.case.title == "Two-sided CUSUM"
+    assert study.solved.title == "Two-sided CUSUM"
     assert 369.9 < study.headline().result.arl0 < 450
     form = Form.of(proposal.design).explained(proposal.reasons)
     shown = [entry for group in form.groups for entry in group.entries if entry.reason]
@@ -114,7 +114,7 @@ def test_a_chart_of_counts_has_round_constants_which_follow_the_shift():
 @pytest.mark.parametrize("measure", ["poisson", "negative-binomial"])
 def test_another_kind_of_count_keeps_both_sides_and_the_size_of_the_change(measure):
     old, new = (switched(SOURCES["binomial"], *each).design for each in ((), (measure,)))
-    assert (new.model.kind, new.plan.two_sided, new.plan.round_k) == (measure, True, True)
+    assert (new.model.kind, new.spec.two_sided, new.spec.round_k) == (measure, True, True)
     assert new.model.at0 == pytest.approx(80 * old.model.p0, rel=1e-3)
     assert new.model.at1 / new.model.at0 == pytest.approx(old.model.p1 / old.model.p0, rel=1e-3)
 

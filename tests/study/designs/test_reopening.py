@@ -9,9 +9,9 @@ import pytest
 import tomli_w
 
 from cusumgui import Binomial, Exponential, NormalMean
-from cusumgui.catalog.cusum import CusumPlan
-from cusumgui.catalog.life_test.spec import LifeTestPlan
-from cusumgui.catalog.sampling_plan.spec import SamplingKeys
+from cusumgui.catalog.cusum import CusumSpec
+from cusumgui.catalog.life_test.spec import LifeTestSpec
+from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
 from cusumgui.cli import main
 from cusumgui.dataset.marks import Marks
 from cusumgui.design.design import MOST_PINS, MOST_SHIFTS, Design, Pin, ReportSettings
@@ -21,7 +21,7 @@ from cusumgui.models import MODELS
 from cusumgui.reading.marks import Anchor, Note, Stage
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.analysis import analyse
-from cusumgui.results.register import kinds_for
+from cusumgui.results.register import procedures_for
 from cusumgui.study import design_file
 from cusumgui.study.design_file import dumps, loads, read_design, write_design
 from cusumgui.study.examples import new_design
@@ -35,7 +35,7 @@ PIECES = [
 NUMBERS = ["", "0", "-0", "1", "2", "3", "0,25", "0.05", "5%", "0.5", "40", "370", "-1.5", "1e-9"]
 NUMBERS += ["1e9", "1e15", "1e290", "0.30000000000000004", "5e-324"]
 TABLES = ["0 - 500\n1 20 700\n2 300 700", "1 to 90 # 2\n91 to 199 0 2\n200 1 2", "5 1 4\n10 4 5"]
-CHART = Design(NormalMean(0, 1), CusumPlan(h=4))
+CHART = Design(NormalMean(0, 1), CusumSpec(h=4))
 
 
 def words(chance):
@@ -86,16 +86,16 @@ def assert_reopens(design, folder):
 def test_any_design_that_the_form_makes_opens_as_the_same(measure, tmp_path):
     chance, pins = random.Random(measure), []
     start = Form.of(new_design()).edited("measure", measure)
-    for kind in kinds_for(MODELS[measure]):
-        for mode in kind.plan.modes_for(start.design.model):
-            form = start.edited("kind", kind.plan.kind).edited("mode", mode)
-            if "accept" in kind.plan.modes[mode].needs:
+    for kind in procedures_for(MODELS[measure]):
+        for mode in kind.spec.modes_for(start.design.model):
+            form = start.edited("kind", kind.spec.kind).edited("mode", mode)
+            if "accept" in kind.spec.modes[mode].needs:
                 form = next(f for text in TABLES if (f := form.edited("accept", text)).design)
             for _ in range(12):
                 form = edited(form, chance)
                 assert form.design is None or loads(dumps(form.design)) == form.design
             if (design := form.design) is not None:
-                pins = [*pins, Pin(words(chance), design.model, design.plan)][-MOST_PINS:]
+                pins = [*pins, Pin(words(chance), design.model, design.spec)][-MOST_PINS:]
                 report = ReportSettings(author=words(chance), notes=words(chance))
                 data = marked(chance, tmp_path)
                 design = replace(design, pins=tuple(pins), report=report, data=data)
@@ -106,10 +106,10 @@ def test_any_design_that_the_form_makes_opens_as_the_same(measure, tmp_path):
 @pytest.mark.parametrize("measure", MODELS)
 def test_a_solved_design_that_is_pinned_opens_as_the_same(measure, tmp_path):
     start, pins = Form.of(new_design()).edited("measure", measure), []
-    for kind in kinds_for(MODELS[measure]):
+    for kind in procedures_for(MODELS[measure]):
         with suppress(AccuracyError, InputError):
-            solved = Study(start.edited("kind", kind.plan.kind).design).headline()
-            pins.append(Pin(kind.plan.name, solved.model, solved.plan))
+            solved = Study(start.edited("kind", kind.spec.kind).design).headline()
+            pins.append(Pin(kind.spec.name, solved.model, solved.spec))
     assert pins
     assert_reopens(replace(start.design, pins=tuple(pins)), tmp_path)
 
@@ -136,12 +136,12 @@ def test_marks_that_are_anchored_or_set_aside_open_as_the_same(kept, tmp_path):
 def sampling_plan(rows):
     accept = ("-",) * (rows // 4) + tuple(n // 5000 for n in range(rows - rows // 4))
     reject = tuple(3 + n // 6500 for n in range(rows))
-    return Design(Binomial(0.0001, 0.0003), SamplingKeys(accept=accept, reject=reject))
+    return Design(Binomial(0.0001, 0.0003), SamplingPlanSpec(accept=accept, reject=reject))
 
 
 def life_test(rows):
     reject = tuple(n * 138.62943611198907 for n in range(rows))
-    plan = LifeTestPlan(accept=tuple(time + 439.4 for time in reject), reject=reject)
+    plan = LifeTestSpec(accept=tuple(time + 439.4 for time in reject), reject=reject)
     return Design(Exponential(200, 100), plan)
 
 
@@ -167,7 +167,7 @@ def test_a_design_at_a_limit_opens_as_saved_now_and_in_format_2(make, size, tmp_
     table = {
         "format": 2,
         "model": {"kind": design.model.kind, **design.model.arguments()},
-        "procedure": design.plan.table(),
+        "procedure": design.spec.table(),
     } | ({"data": msgspec.to_builtins(design.data)} if design.data else {})
     assert loads(tomli_w.dumps(table, multiline_strings=True).replace("\n", "\r\n")) == design
 
@@ -191,7 +191,7 @@ def test_the_form_refuses_a_table_that_is_too_long(text):
 def test_a_table_too_long_to_type_outlasts_other_edits():
     numbers = tuple(range(1, 100_200))
     design = Design(
-        Binomial(0.1, 0.2, 10), SamplingKeys(accept=(0, *numbers), reject=(9, *numbers))
+        Binomial(0.1, 0.2, 10), SamplingPlanSpec(accept=(0, *numbers), reject=(9, *numbers))
     )
     assert Form.of(design).edited("title", "Lots").design == replace(design, title="Lots")
 

@@ -132,7 +132,7 @@ class ChartBar(QScrollArea):
             button.setEnabled(offer is not None)
             button.setText(f"Use {offer.name}" if offer else "Use Guarded Limit")
         self.use_size.setVisible(charted.sized is not None)
-        self.use_limit.setVisible(charted.guardable)
+        self.use_limit.setVisible(charted.has_arl0_range)
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)
@@ -143,7 +143,7 @@ class ChartBar(QScrollArea):
         self.stage.setVisible(len(starts) > 1)
         self.baseline.setChecked(span is not None)
         self.baseline.setVisible(charted.estimable or span is not None)
-        first, last = span or marks.usual_baseline(self._sample)
+        first, last = span or marks.default_baseline(self._sample)
         self.first.offer(first, *extent)
         self.last.offer(last, *extent)
         self.estimator.offer(_ESTIMATORS[charted.subgroups], marks.source.estimator)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 from cusumgui.dataset.preview import Preview
 from cusumgui.gui.data_tab.reading.form import ReadingForm
 from cusumgui.gui.data_tab.reading.grid import PreviewGrid
-from cusumgui.gui.data_tab.reading.questions import Answers, Caveats
+from cusumgui.gui.data_tab.reading.questions import AnswerButtons, Caveats
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.reading.asking import Question
 from cusumgui.reading.source import (
@@ -36,7 +36,7 @@ class ReadingPanel(QWidget):
         self.message = PlainLabel(tone="warning")
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.hide()
-        self.answers, self.caveats, self.grid = Answers(), Caveats(), PreviewGrid()
+        self.answers, self.caveats, self.grid = AnswerButtons(), Caveats(), PreviewGrid()
         for part in (self.answers, self.caveats, self.grid):
             part.chosen.connect(self.edited)
         scroll = QScrollArea()

@@ -12,7 +12,7 @@ _BUTTON_LETTERS = 26
 _MOST_CAVEATS = 3
 
 
-class Answers(QWidget):
+class AnswerButtons(QWidget):
     """`chosen` gives the fields of the source that the clicked answer sets."""
 
     chosen = Signal(object)
@@ -62,7 +62,7 @@ class Caveats(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.lines = [(PlainLabel(tone="warning"), Answers(3)) for _ in range(_MOST_CAVEATS)]
+        self.lines = [(PlainLabel(tone="warning"), AnswerButtons(3)) for _ in range(_MOST_CAVEATS)]
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(4)

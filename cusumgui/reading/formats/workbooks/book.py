@@ -11,7 +11,7 @@ from itertools import chain
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Question, listing
 from cusumgui.reading.cells.text import Row, folded, letter, quoted
-from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Sheet, check_size
+from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Worksheet, check_size
 from cusumgui.reading.formats.workbooks.durations import (
     xls_with_elapsed_times,
     xlsx_with_elapsed_times,
@@ -42,7 +42,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _COMPOUND))
 
 
-def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...], list[Sheet]]:
+def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...], list[Worksheet]]:
     """The names of all sheets, and the cells of the one `wanted` or else of the visible ones."""
     names: list[str] = []
     chunks: dict[str, list[bytes]] = {}
@@ -142,7 +142,7 @@ def _extras(content: bytes, names: list[str], heights: dict[str, int]) -> dict[s
     return {}
 
 
-def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Sheet:
+def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Worksheet:
     texts: dict[int, dict[int, str]] = {}
     for (at, column), text in extras.texts.items():
         if column < MOST_COLUMNS:
@@ -158,7 +158,7 @@ def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Sheet
             yield row
         yield from stream
 
-    return Sheet(
+    return Worksheet(
         rows,
         max(height, *texts, 0),
         name=name,

@@ -6,7 +6,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
-from cusumgui.content.operator_sheet import Entry, Sheet, Worked
+from cusumgui.content.operator_sheet import LogEntry, OperatorSheet, Worked
 from cusumgui.formulas import Term
 from cusumgui.progress import checkpoint
 
@@ -16,12 +16,12 @@ FIRST_ENTRY = 2
 """The column after the number and the time."""
 
 
-class Book:
+class SheetWorkbook:
     """The worksheet Workings has a column for each of `carried`, in the same rows as the log."""
 
-    def __init__(self, workbook: Any, sheet: Sheet) -> None:
+    def __init__(self, workbook: Any, sheet: OperatorSheet) -> None:
         self.workbook, self.sheet, self.log = workbook, sheet, sheet.log
-        shown: list[Entry | Worked] = [*sheet.log.entries, *sheet.log.worked]
+        shown: list[LogEntry | Worked] = [*sheet.log.entries, *sheet.log.worked]
         self.columns = {each: index for index, each in enumerate(shown, FIRST_ENTRY)}
         self.verdict = self.columns[shown[-1]]
         self.carried = [(each, each.start) for each in sheet.log.worked if each.start]

@@ -4,15 +4,15 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from cusumgui.content.operator_sheet import ACCEPT, MOST_DECIMALS, Entry, Worked
-from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, Book
+from cusumgui.content.operator_sheet import ACCEPT, MOST_DECIMALS, LogEntry, Worked
+from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, SheetWorkbook
 from cusumgui.render.xlsx_file import cell_text
 
 _GREY = "#F3F5F7"
 _HINT = "Type in the white cells. An empty row is a gap. The rule is on the next worksheet."
 
 
-def write_log(book: Book, page: Any) -> None:
+def write_log(book: SheetWorkbook, page: Any) -> None:
     log = book.log
     marks = ["Start afresh (x)"] * bool(book.carried and not log.decides)
     headings = ["No.", "Time", *(each.title for each in book.columns), *marks, "Action, initials"]
@@ -35,7 +35,7 @@ def write_log(book: Book, page: Any) -> None:
     page.fit_to_pages(1, 0)
 
 
-def _write_rows(book: Book, page: Any, width: int) -> None:
+def _write_rows(book: SheetWorkbook, page: Any, width: int) -> None:
     log, white, grey = book.log, book.boxed(), book.boxed(bg_color=_GREY)
     styles = {w: book.boxed(bg_color=_GREY, num_format=_number_format(w)) for w in log.worked}
     page.write_row(START, 0, ["Start", *[""] * (width - 1)], grey)
@@ -56,7 +56,7 @@ def _number_format(column: Worked) -> str:
     return "General" if column.decimals > MOST_DECIMALS else f"{0:.{column.decimals}f}"
 
 
-def _colour_verdicts(book: Book, page: Any) -> None:
+def _colour_verdicts(book: SheetWorkbook, page: Any) -> None:
     cell = xl_rowcol_to_cell(FIRST, book.verdict)
     for criteria, ink, fill in (
         (f'={cell}="{ACCEPT}"', "#006100", "#C6EFCE"),
@@ -67,7 +67,7 @@ def _colour_verdicts(book: Book, page: Any) -> None:
         page.conditional_format(FIRST, book.verdict, book.last_row, book.verdict, rule)
 
 
-def _validation(entry: Entry) -> dict[str, object]:
+def _validation(entry: LogEntry) -> dict[str, object]:
     ends = (("from", entry.least), ("up to", entry.most))
     within = "".join(f" {word} {end:g}" for word, end in ends if abs(end) < 1e100)
     return {

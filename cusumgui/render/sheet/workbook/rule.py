@@ -6,14 +6,14 @@ from typing import Any
 from xlsxwriter.utility import xl_range_abs
 
 from cusumgui.render.grids import report_details
-from cusumgui.render.sheet.workbook.book import Book
+from cusumgui.render.sheet.workbook.book import SheetWorkbook
 from cusumgui.render.xlsx_file import cell_text
 
 _COLUMNS, _WIDTH = 5, 24
 _CONSTANTS = "Constants: if you change one, the words and the figures above no longer hold"
 
 
-def write_rule(book: Book, page: Any) -> None:
+def write_rule(book: SheetWorkbook, page: Any) -> None:
     sheet, log = book.sheet, book.log
     wrapping = book.workbook.add_format({"text_wrap": True, "valign": "top"})
     bold = book.workbook.add_format({"bold": True})
@@ -37,7 +37,7 @@ def write_rule(book: Book, page: Any) -> None:
     page.fit_to_pages(1, 0)
 
 
-def _write_texts(book: Book, page: Any, top: int, rows: Sequence[Sequence[Any]]) -> int:
+def _write_texts(book: SheetWorkbook, page: Any, top: int, rows: Sequence[Sequence[Any]]) -> int:
     """A table with its headings first. Gives the row after it."""
     plain = book.boxed(text_wrap=True)
     for row, cells in enumerate(rows, top):
@@ -46,7 +46,7 @@ def _write_texts(book: Book, page: Any, top: int, rows: Sequence[Sequence[Any]])
     return top + len(rows)
 
 
-def _write_constants(book: Book, page: Any, row: int) -> int:
+def _write_constants(book: SheetWorkbook, page: Any, row: int) -> int:
     """Numbers go in rows from this one, and lists in columns at the right. Gives the next row."""
     column, plain = _COLUMNS + 1, book.boxed()
     for constant in book.log.constants:

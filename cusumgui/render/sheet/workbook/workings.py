@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from cusumgui.content.operator_sheet import ACCEPT, REJECT, Plot
 from cusumgui.formulas import Term
-from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, Book
+from cusumgui.render.sheet.workbook.book import FIRST, HEAD, START, SheetWorkbook
 from cusumgui.render.xlsx_file import cell_text
 
 _COLOURS = ("#0072B2", "#009E73")
@@ -21,7 +21,7 @@ _MARKS = {
 _PLOT_ROWS = 20
 
 
-def write_workings(book: Book, page: Any, log_page: Any) -> None:
+def write_workings(book: SheetWorkbook, page: Any, log_page: Any) -> None:
     plots, number = book.log.plots, len(book.carried)
     plotted = list(dict.fromkeys(each for plot in plots for each in (*plot.curves, *plot.limits)))
     page.write_string(0, 0, "The log's workings: there is nothing to type here", book.title)
@@ -45,7 +45,7 @@ def write_workings(book: Book, page: Any, log_page: Any) -> None:
         log_page.insert_chart(START + _PLOT_ROWS * index, book.verdict + 3, chart, {"x_offset": 12})
 
 
-def _carry(book: Book, page: Any, row: int, cells: Mapping[Term, str]) -> None:
+def _carry(book: SheetWorkbook, page: Any, row: int, cells: Mapping[Term, str]) -> None:
     """A gap hands on what it was given, and a fresh start the starting value."""
     verdict, mark = (f"Log!{xl_rowcol_to_cell(row, book.verdict + n)}" for n in (0, 1))
     decided = f'OR({verdict}="{ACCEPT}",{verdict}="{REJECT}")'
@@ -56,7 +56,7 @@ def _carry(book: Book, page: Any, row: int, cells: Mapping[Term, str]) -> None:
         page.write_formula(row, column, formula, None, "")
 
 
-def _chart(book: Book, plot: Plot, number: int, columns: Mapping[Any, int]) -> Any:
+def _chart(book: SheetWorkbook, plot: Plot, number: int, columns: Mapping[Any, int]) -> Any:
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
     limit = _MARKS if book.log.decides else _LIMIT
     for index, each in enumerate((*plot.curves, *plot.limits)):

@@ -23,30 +23,30 @@ def alarm_table(view: PanelView) -> Iterator[Block]:
     analysis, episodes = view.analysis, list(islice(view.episodes(), MOST_LISTED))
     if not episodes:
         return
-    panels = {episode.track: episode.panel for episode in episodes}
-    scales = {track: view.scale(panel, track) for track, panel in panels.items()}
+    panels = {episode.path: episode.panel for episode in episodes}
+    scales = {path: view.scale(panel, path) for path, panel in panels.items()}
     titles = {scale.title for scale in scales.values()}
-    digits = max(scale.digits(track) for track, scale in scales.items())
-    parameters = {panel.case.model.words.parameter for panel in panels.values()}
+    digits = max(scale.digits(path) for path, scale in scales.items())
+    parameters = {panel.solved.model.words.parameter for panel in panels.values()}
     level, restart = view.level_column("New"), analysis.source.restart
     if parameters != {analysis.model.words.parameter}:
         level = replace(level, title=level.title.replace(analysis.model.words.parameter, "level"))
     columns = (
         Column("Sample" if restart else "First alarm"),
         None if restart else Column("Last alarm"),
-        Column("Rule") if any(track.watch.rule for track in scales) else None,
+        Column("Rule") if any(path.statistic.rule for path in scales) else None,
         Column("Side"),
         Column(titles.pop() if len(titles) == 1 else "Statistic", digits),
         Column("Limit", digits),
         Column("Change from sample"),
-        level if analysis.model.intake.has_level else None,
+        level if analysis.model.adapter.has_level else None,
     )
 
     def row(episode: Episode) -> tuple[Cell, ...]:
-        track, at = episode.track, episode.first - episode.stage.setting.first
-        value, limit = scales[track].shown(track, np.array([track.path[at], track.limit])).tolist()
-        words = capitalised(track.watch.rule), capitalised(track.side)
-        new, model = episode.level, episode.panel.case.model
+        path, at = episode.path, episode.first - episode.stage.setting.first
+        value, limit = scales[path].shown(path, np.array([path.values[at], path.limit])).tolist()
+        words = capitalised(path.statistic.rule), capitalised(path.side)
+        new, model = episode.level, episode.panel.solved.model
         if new is not None and model.words != analysis.model.words:
             # The column has the digits of the other chart's parameter.
             new = float(format_number(new, view.level_digits(model, new)))

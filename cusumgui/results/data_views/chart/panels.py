@@ -5,32 +5,32 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from cusumgui.models.adapters.measures import Measures
-from cusumgui.procedures.on_data.run import Track
+from cusumgui.procedures.on_data.run import StatisticPath
 from cusumgui.results.data_views.base import DataView
-from cusumgui.results.data_views.chart.scale import Scale
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.data_views.chart.scale import StatisticScale
+from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
     from cusumgui.results.data.analysis import StageRun
 
 
-class Panel(NamedTuple):
+class StagePanel(NamedTuple):
     """One chart in one stage: the tracks that are drawn together, and the case that names them."""
 
-    case: ChartCase
-    tracks: tuple[Track, ...]
+    solved: SolvedChart
+    paths: tuple[StatisticPath, ...]
 
     @property
     def measures(self) -> Measures:
-        return self.tracks[0].watch.measures
+        return self.paths[0].statistic.measures
 
 
 class Episode(NamedTuple):
     """A run of alarms, in samples counted from the data's first."""
 
     stage: "StageRun"
-    panel: Panel
-    track: Track
+    panel: StagePanel
+    path: StatisticPath
     first: int
     last: int
     change: int
@@ -40,18 +40,18 @@ class Episode(NamedTuple):
 class PanelView(DataView):
     """A run of charts, as the panels and the episodes that its plots and tables are made of."""
 
-    def panels(self, stage: "StageRun") -> Sequence[Panel]:
+    def panels(self, stage: "StageRun") -> Sequence[StagePanel]:
         """The charts of a stage, each of which gets its plots."""
-        return [Panel(cast(ChartCase, stage.case), stage.run.tracks)]
+        return [StagePanel(cast(SolvedChart, stage.solved), stage.run.paths)]
 
-    def scale_in(self, case: ChartCase, track: Track, process: bool) -> Scale:
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         """How a track is shown, in standard units or, if it has them, in those of the process."""
-        return Scale(f"{case.plan.name} statistic")
+        return StatisticScale(f"{solved.spec.name} statistic")
 
-    def scale(self, panel: Panel, track: Track) -> Scale:
+    def scale(self, panel: StagePanel, path: StatisticPath) -> StatisticScale:
         """In the units that the user asks for. Counts have no others than their own."""
-        wanted = self.analysis.source.units == "process" or panel.case.model.discrete
-        return self.scale_in(panel.case, track, wanted and self._as_designed)
+        wanted = self.analysis.source.units == "process" or panel.solved.model.discrete
+        return self.scale_in(panel.solved, path, wanted and self._as_designed)
 
     @cached_property
     def _as_designed(self) -> bool:
@@ -59,18 +59,18 @@ class PanelView(DataView):
         measures = self.analysis.measures
         if measures.per is not None:
             return bool((measures.shares == 1).all())
-        intake = measures.model.intake
-        return intake.usual_size(measures) == intake.size
+        adapter = measures.model.adapter
+        return adapter.commonest_size(measures) == adapter.size
 
     def episodes(self) -> Iterator[Episode]:
         """Those of all stages, in order."""
         for stage in self.analysis.stages:
             run, found, start = stage.run, stage.run.episodes, stage.setting.first
-            panels = {track: panel for panel in self.panels(stage) for track in panel.tracks}
+            panels = {path: panel for panel in self.panels(stage) for path in panel.paths}
             for index in range(len(found)):
-                track = run.tracks[found.tracks[index]]
+                path = run.paths[found.paths[index]]
                 first, last, change = (
                     int(column[index]) + start
                     for column in (found.firsts, found.lasts, found.changes)
                 )
-                yield Episode(stage, panels[track], track, first, last, change, run.level(index))
+                yield Episode(stage, panels[path], path, first, last, change, run.level(index))

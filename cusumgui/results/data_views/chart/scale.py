@@ -6,12 +6,12 @@ import numpy as np
 
 from cusumgui.content.wording import capitalised, digits_beside, with_unit
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures.on_data.run import Track
-from cusumgui.results.solved.base import Case
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.solved.base import SolvedDesign
 
 
 @dataclass(frozen=True)
-class Scale:
+class StatisticScale:
     """A track's values are shown as `centre` + `factor`·value. `symbol` names its limit."""
 
     name: str
@@ -24,23 +24,27 @@ class Scale:
     """Whether the statistic keeps its value over a gap."""
 
     @classmethod
-    def of_x(cls, name: str, case: Case, process: bool, *, level: bool = False) -> "Scale":
+    def of_x(
+        cls, name: str, solved: SolvedDesign, process: bool, *, level: bool = False
+    ) -> "StatisticScale":
         """For a statistic in the units of X: an amount of it, or with `level` a value of it."""
-        model = case.model
+        model = solved.model
         if not process or model.process_scale is None:
             return cls(name, model.words.unit)
         centre = model.reference_value(0.0) if level else 0.0
-        return cls(name, model.plotted_unit(case.design.unit), "Limit", model.process_scale, centre)
+        return cls(
+            name, model.plotted_unit(solved.design.unit), "Limit", model.process_scale, centre
+        )
 
     @classmethod
-    def of_sample(cls, case: Case, process: bool) -> "Scale":
+    def of_sample(cls, solved: SolvedDesign, process: bool) -> "StatisticScale":
         """For each sample's own X, in standard deviations from its in-control mean."""
-        model = case.model
+        model = solved.model
         name = capitalised(model.words.plotted)
         if not (process and (model.discrete or model.process_scale)):
             return cls(name, "standard deviations from control", carries=False)
-        x = cls(name) if model.discrete else cls.of_x(name, case, process, level=True)
-        centre = x.centre + x.factor * model.law(model.at0).mean
+        x = cls(name) if model.discrete else cls.of_x(name, solved, process, level=True)
+        centre = x.centre + x.factor * model.distribution(model.at0).mean
         return replace(x, factor=x.factor * model.step_sd, centre=centre, carries=False)
 
     @property
@@ -48,13 +52,13 @@ class Scale:
         """The name with its unit."""
         return with_unit(self.name, self.unit)
 
-    def shown(self, track: Track, values: Array | float) -> Array:
+    def shown(self, path: StatisticPath, values: Array | float) -> Array:
         """A track's values in these units, with the sign that people know them by."""
-        factor = track.watch.sign * self.factor
+        factor = path.statistic.sign * self.factor
         if (factor, self.centre) == (1, 0):
             return np.asarray(values)
         return np.asarray(self.centre + factor * np.asarray(values))
 
-    def digits(self, track: Track) -> int:
+    def digits(self, path: StatisticPath) -> int:
         """Enough to tell values near the limit apart."""
-        return digits_beside(self.centre, self.factor * track.limit)
+        return digits_beside(self.centre, self.factor * path.limit)

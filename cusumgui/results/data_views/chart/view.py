@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, cast
 from cusumgui.content.blocks import Block, Figure
 from cusumgui.content.wording import counted
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.monitoring.arl0_range import Guard, guard
+from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.data_views.base import Offer, joined
 from cusumgui.results.data_views.chart.alarms import alarm_table
 from cusumgui.results.data_views.chart.figures import data_figure, statistic_figure
-from cusumgui.results.data_views.chart.panels import Panel, PanelView
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.data_views.chart.panels import PanelView, StagePanel
+from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
     from cusumgui.results.data.analysis import StageRun
@@ -27,10 +27,10 @@ class ChartView(PanelView):
     def offer(self) -> Offer:
         panel = self.panels(self.analysis.stages[-1])[0]
         standard, process = (
-            self.scale_in(panel.case, panel.tracks[0], flag) for flag in (False, True)
+            self.scale_in(panel.solved, panel.paths[0], flag) for flag in (False, True)
         )
         return Offer(
-            units=standard != process and self._as_designed and not panel.case.model.discrete
+            units=standard != process and self._as_designed and not panel.solved.model.discrete
         )
 
     def verdict(self) -> str:
@@ -39,9 +39,9 @@ class ChartView(PanelView):
             samples += f" ({len(analysis.excluded):,} excluded)"
         if (episode := next(self.episodes(), None)) is None:
             return f"No alarm in {samples}."
-        model, moved = episode.panel.case.model, "the process changed"
+        model, moved = episode.panel.solved.model, "the process changed"
         if episode.level is not None:
-            way = "rose" if episode.track.side == "upper" else "fell"
+            way = "rose" if episode.path.side == "upper" else "fell"
             new = self.level_text(model, episode.level)
             moved = f"the {model.words.parameter} {way} to about {new}"
         text = (
@@ -58,11 +58,11 @@ class ChartView(PanelView):
     def setting(self) -> str:
         restart = "restart after each" if self.analysis.source.restart else "no restart after an"
         last = ", in the last stage" * (len(self.analysis.stages) > 1)
-        text, case = f"{super().setting()}{last}; {restart} alarm", self.analysis.case
-        if self.analysis.fit is not None and case.model.discrete:
+        text, solved = f"{super().setting()}{last}; {restart} alarm", self.analysis.solved
+        if self.analysis.fit is not None and solved.model.discrete:
             # A limit on counts means another ARL0 at each rate.
             with suppress(AccuracyError):
-                arl0 = case.length_text(case.result.arl0, case.model.at0)
+                arl0 = solved.length_text(solved.result.arl0, solved.model.at0)
                 text += f". At this rate the ARL0 is {arl0}"
         return text
 
@@ -71,11 +71,11 @@ class ChartView(PanelView):
         yield from map(self.statistic_figure, charts)
         yield from map(self.data_figure, charts)
 
-    def statistic_figure(self, panels: Sequence[Panel]) -> Figure:
+    def statistic_figure(self, panels: Sequence[StagePanel]) -> Figure:
         """One chart through all stages."""
         return statistic_figure(self, panels)
 
-    def data_figure(self, panels: Sequence[Panel]) -> Figure:
+    def data_figure(self, panels: Sequence[StagePanel]) -> Figure:
         """That chart's samples."""
         return data_figure(self, panels)
 
@@ -86,24 +86,26 @@ class ChartView(PanelView):
         parts: dict[str, dict[StageRun, Array]] = {}
         for stage in self.analysis.stages:
             for panel in self.panels(stage):
-                for track in panel.tracks:
-                    if stage not in (own := parts.setdefault(track.key, {})):
-                        own[stage] = self.scale(panel, track).shown(track, track.path)
+                for path in panel.paths:
+                    if stage not in (own := parts.setdefault(path.key, {})):
+                        own[stage] = self.scale(panel, path).shown(path, path.values)
         return {key: joined(list(own.values())) for key, own in parts.items()}
 
     @property
-    def guardable(self) -> bool:
+    def has_arl0_range(self) -> bool:
         analysis = self.analysis
-        return bool(analysis.fit and analysis.model.symmetric and not analysis.design.tuned_for)
+        return bool(
+            analysis.fit and analysis.model.standard_normal and not analysis.design.tuned_for
+        )
 
-    def guard(self) -> Guard | str | None:
-        fit, case = self.analysis.fit, cast(ChartCase, self.analysis.case)
-        if fit is None or not self.guardable:
+    def arl0_range(self) -> Arl0Range | str | None:
+        fit, solved = self.analysis.fit, cast(SolvedChart, self.analysis.solved)
+        if fit is None or not self.has_arl0_range:
             return None
         try:
-            return guard(case.procedure, fit)
+            return arl0_range(solved.procedure, fit)
         except (AccuracyError, InputError) as error:
             return str(error)
 
     def summary(self) -> dict[str, Any]:
-        return {"sides": list(dict.fromkeys(track.side for track in self.analysis.run.tracks))}
+        return {"sides": list(dict.fromkeys(path.side for path in self.analysis.run.paths))}

@@ -11,8 +11,14 @@ from cusumgui.content.round_numbers import rounded_at
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.pins import overlays, shared_points
-from cusumgui.results.sections.compare.common import TIE, by_shift, chapter, entrants, objections
-from cusumgui.results.solved.chart import ChartCase
+from cusumgui.results.sections.compare.common import (
+    TIE,
+    by_shift,
+    entrants,
+    objections,
+    section_spec,
+)
+from cusumgui.results.solved.chart import SolvedChart
 
 
 def _leaders(arls: Array) -> Iterator[int]:
@@ -32,17 +38,17 @@ def _crossing(at: Array, arls: Array, leader: int) -> float:
     return float(at[0] + share * (at[1] - at[0]))
 
 
-def _fastest(case: ChartCase, curves: list[Series], when: str) -> str:
-    at, model = curves[0].x, case.model
+def _fastest(solved: SolvedChart, curves: list[Series], when: str) -> str:
+    at, model = curves[0].x, solved.model
     arls = np.column_stack([curve.y for curve in curves])
     sentences = []
-    for side in case.models:
+    for side in solved.models:
         shifted = (at - model.at0) / (side.at1 - model.at0) > 1e-9
         rows = np.flatnonzero(shifted & ~np.isnan(arls).any(axis=1))
         if not rows.size:
             continue
         rows = rows if side.rising else rows[::-1]
-        way = "" if len(case.models) == 1 else " on a rise" if side.rising else " on a fall"
+        way = "" if len(solved.models) == 1 else " on a rise" if side.rising else " on a fall"
         if (arls[rows].max(axis=1) <= TIE * arls[rows].min(axis=1)).all():
             sentences.append(f"The designs are equally fast{way} {when}.")
             continue
@@ -53,7 +59,9 @@ def _fastest(case: ChartCase, curves: list[Series], when: str) -> str:
             name = "this design" if leader == 0 else curves[leader].label
             if end < len(rows):
                 pair = rows[end - 1 : end + 1]
-                border = case.at_text(rounded_at(model, _crossing(at[pair], arls[pair], leader), 2))
+                border = solved.at_text(
+                    rounded_at(model, _crossing(at[pair], arls[pair], leader), 2)
+                )
                 stretches.append(f"{name} as far as about {border}")
             else:
                 stretches.append(f"{name} {'beyond' if stretches else 'for every shift shown'}")
@@ -61,22 +69,22 @@ def _fastest(case: ChartCase, curves: list[Series], when: str) -> str:
     return " ".join(sentences)
 
 
-def _figures(case: ChartCase) -> Iterator[Block]:
-    at, field = shared_points(case), entrants(case)
-    curves = [field[0].series(case, "arl", at), *overlays(case, "arl", at)]
+def _figures(solved: SolvedChart) -> Iterator[Block]:
+    at, field = shared_points(solved), entrants(solved)
+    curves = [field[0].series(solved, "arl", at), *overlays(solved, "arl", at)]
     if len(curves) < 2:
         return
     fair, verdicts = [each for each in field if not each.objection], []
     moments = {"arl": "from the start", "steady_state_arl": "after a long run in control"}
     for quantity, when in moments.items() if len(fair) > 1 else ():
         with suppress(AccuracyError, InputError):
-            verdicts.append(_fastest(case, [e.series(case, quantity, at) for e in fair], when))
+            verdicts.append(_fastest(solved, [e.series(solved, quantity, at) for e in fair], when))
     if verdicts:
         yield Text(" ".join(verdicts), "lead")
     yield from objections(field)
-    rules = case.design_rules()[1:]
-    y = Axis(case.clock.title("ARL"), log=True)
-    yield Figure("Average run length", case.at_axis, y, tuple(curves), rules)
+    rules = solved.design_rules()[1:]
+    y = Axis(solved.clock.title("ARL"), log=True)
+    yield Figure("Average run length", solved.at_axis, y, tuple(curves), rules)
     known = np.isfinite(curves[0].y)
     ratios = (
         Series(c.label, at[known], c.y[known] / curves[0].y[known], c.colour, c.style, digits=3)
@@ -84,13 +92,13 @@ def _figures(case: ChartCase) -> Iterator[Block]:
     )
     y = Axis("ARL ÷ this design's ARL", log=True)
     note = "Below 1, a design alarms sooner than this one."
-    yield Figure("ARL relative to this design", case.at_axis, y, tuple(ratios), rules, note=note)
+    yield Figure("ARL relative to this design", solved.at_axis, y, tuple(ratios), rules, note=note)
 
 
-def _tables(case: ChartCase) -> Iterator[Block]:
-    at = shared_points(case)
-    yield from by_shift(case, "ARL from the start", "arl", at, ranked_in_control=False)
-    yield from by_shift(case, "Steady-state ARL", "steady_state_arl", at, ranked_in_control=False)
+def _tables(solved: SolvedChart) -> Iterator[Block]:
+    at = shared_points(solved)
+    yield from by_shift(solved, "ARL from the start", "arl", at, ranked_in_control=False)
+    yield from by_shift(solved, "Steady-state ARL", "steady_state_arl", at, ranked_in_control=False)
 
 
-CHAPTER = chapter(_figures, {"The tables": _tables})
+SECTION = section_spec(_figures, {"The tables": _tables})

@@ -12,19 +12,19 @@ from cusumgui.content.wording import listed
 from cusumgui.design.design import Pin
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.pins import Entrant, case_of_pin, comparable, has_rivals
-from cusumgui.results.register import KINDS
-from cusumgui.results.section import Chapter, Part
-from cusumgui.results.solved.base import Case
+from cusumgui.results.pins import Entrant, comparable, has_rivals, solve_pin
+from cusumgui.results.register import CATALOG
+from cusumgui.results.section import Part, SectionSpec
+from cusumgui.results.solved.base import SolvedDesign
 
 OWN = "This design"
 TIE = 1.005
 """Figures within this ratio count as equal."""
 
 
-def entrants(case: Case) -> list[Entrant]:
+def entrants(solved: SolvedDesign) -> list[Entrant]:
     """The present design, and the pins on its axes."""
-    return [Entrant(OWN, case), *comparable(case)]
+    return [Entrant(OWN, solved), *comparable(solved)]
 
 
 def objections(field: list[Entrant]) -> Iterator[Text]:
@@ -35,11 +35,11 @@ def objections(field: list[Entrant]) -> Iterator[Text]:
         yield Text(f"{opening}: {'; '.join(reasons)}.", "warning")
 
 
-def _described(case: Case, other: Case) -> str:
+def _described(solved: SolvedDesign, other: SolvedDesign) -> str:
     text = ": ".join(filter(None, (other.title, other.settings_text())))
-    if other.model.kind != case.model.kind:
+    if other.model.kind != solved.model.kind:
         return f"{text}; {other.model.words.measure}"
-    own, fields = case.model.form_values(), other.plan.model_fields(type(other.model))
+    own, fields = solved.model.form_values(), other.spec.model_fields(type(other.model))
     labels = {field.name: field.label for field in fields if field.kind != "flag"}
     for name, value in other.model.form_values().items():
         if name in labels and value != own.get(name):
@@ -48,17 +48,17 @@ def _described(case: Case, other: Case) -> str:
     return text
 
 
-def _side_by_side(case: Case, pins: list[Pin]) -> Iterator[Block]:
-    kind = KINDS[pins[0].plan.kind].case
+def _side_by_side(solved: SolvedDesign, pins: list[Pin]) -> Iterator[Block]:
+    kind = CATALOG[pins[0].spec.kind].solved
     rows: list[Row] = []
     error, problems = 0.0, []
     first = None
     for pin in pins:
         try:
-            other = case_of_pin(pin, case.design.unit)
+            other = solve_pin(pin, solved.design.unit)
             error = max(error, other.result.error)
             first = first or other
-            rows.append((pin.name, _described(case, other), *first.figures_of(other)))
+            rows.append((pin.name, _described(solved, other), *first.figures_of(other)))
         except (AccuracyError, InputError) as problem:
             rows.append((pin.name, None, *[NO_VALUE] * len(kind.fields)))
             problems.append(Text(f"{pin.name}: {problem}", "warning"))
@@ -73,41 +73,41 @@ def _side_by_side(case: Case, pins: list[Pin]) -> Iterator[Block]:
     yield from problems
 
 
-def _designs(case: Case) -> Iterator[Block]:
-    if not case.design.pins:
-        rivals = ", or add the rival charts at the same ARL0" * has_rivals(case.design)
+def _designs(solved: SolvedDesign) -> Iterator[Block]:
+    if not solved.design.pins:
+        rivals = ", or add the rival charts at the same ARL0" * has_rivals(solved.design)
         yield Text(f"Pin the present design and go on editing to see the two side by side{rivals}.")
         return
 
     def family(pin: Pin) -> tuple[bool, str]:
-        name = KINDS[pin.plan.kind].case.family
-        return name != case.family, name
+        name = CATALOG[pin.spec.kind].solved.family
+        return name != solved.family, name
 
-    pins = sorted([Pin(OWN, case.model, case.plan), *case.design.pins], key=family)
+    pins = sorted([Pin(OWN, solved.model, solved.spec), *solved.design.pins], key=family)
     for _, same in groupby(pins, family):
-        yield from _side_by_side(case, list(same))
-    shown = {each.name for each in comparable(case)}
-    if apart := [pin.name for pin in case.design.pins if pin.name not in shown]:
+        yield from _side_by_side(solved, list(same))
+    shown = {each.name for each in comparable(solved)}
+    if apart := [pin.name for pin in solved.design.pins if pin.name not in shown]:
         yield Text(f"Not on the plots, whose axes do not apply to them: {listed(apart)}.")
 
 
 def by_shift(
-    case: Case, title: str, quantity: str, points: Array, *, ranked_in_control: bool
+    solved: SolvedDesign, title: str, quantity: str, points: Array, *, ranked_in_control: bool
 ) -> Iterator[Block]:
     """Each design's `quantity` at the tables' true values, and the least among the like ones."""
-    at, field = case.shifts, entrants(case)
+    at, field = solved.shifts, entrants(solved)
     if len(field) < 2:
         return
     columns: list[Column] = []
     cells, fair, problems = [], [], []
     for each in field:
         try:
-            values = each.case.values(quantity, points)[np.searchsorted(points, at)]
-            error = each.case.error_of(quantity, at)
+            values = each.solved.values(quantity, points)[np.searchsorted(points, at)]
+            error = each.solved.error_of(quantity, at)
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{each.name} is left out of “{title}”. {problem}", "warning"))
             continue
-        cells.append(case.span_of(each.case, values))
+        cells.append(solved.span_of(each.solved, values))
         columns.append(column(each.name, error))
         fair += [] if each.objection else [(each.name, cells[-1], error)]
     if len(columns) > 1:
@@ -116,24 +116,24 @@ def by_shift(
             best: list[Cell] = []
             for value, row in zip(at, np.array(arls).T, strict=True):
                 winners = np.flatnonzero(row <= (TIE + max(errors)) * row.min())
-                ranked = winners.size and (ranked_in_control or value != case.model.at0)
+                ranked = winners.size and (ranked_in_control or value != solved.model.at0)
                 best.append(
                     None if not ranked else "a tie" if winners[1:].size else names[winners[0]]
                 )
             cells.append(best)
             columns.append(Column("Fastest"))
         yield Table(
-            case.clock.title(title),
-            (case.at_column(), *columns),
+            solved.clock.title(title),
+            (solved.at_column(), *columns),
             rows_of(at, *cells),
-            marked=case.design_rows(at),
+            marked=solved.design_rows(at),
         )
     yield from problems
 
 
-def chapter(curves: Part, tables: Mapping[str, Part]) -> Chapter:
+def section_spec(curves: Part, tables: Mapping[str, Part]) -> SectionSpec:
     """The section for a family of designs."""
-    return Chapter(
+    return SectionSpec(
         "compare",
         "Compare",
         {"The curves": curves, "The designs": _designs, **tables},

@@ -4,26 +4,26 @@ from collections.abc import Iterator
 
 from cusumgui.content.blocks import Axis, Block, Figure
 from cusumgui.results.pins import overlays
-from cusumgui.results.sections.compare.common import by_shift, chapter, entrants, objections
+from cusumgui.results.sections.compare.common import by_shift, entrants, objections, section_spec
 from cusumgui.results.sections.operating import OC_AXIS, OC_TITLE
-from cusumgui.results.solved.decision import DecisionCase
+from cusumgui.results.solved.decision import SolvedTest
 
 
-def _figures(case: DecisionCase) -> Iterator[Block]:
-    at, field = case.points, entrants(case)
+def _figures(solved: SolvedTest) -> Iterator[Block]:
+    at, field = solved.points, entrants(solved)
     if len(field) < 2:
         return
     yield from objections(field)
-    length, name, full_name = case.mean_length
-    axes = {"oc": (OC_TITLE, OC_AXIS), length: (full_name, Axis(case.clock.title(name)))}
+    length, name, full_name = solved.mean_length
+    axes = {"oc": (OC_TITLE, OC_AXIS), length: (full_name, Axis(solved.clock.title(name)))}
     for quantity, (title, y) in axes.items():
-        curves = (field[0].series(case, quantity, at), *overlays(case, quantity, at))
-        yield Figure(title, case.at_axis, y, curves)
+        curves = (field[0].series(solved, quantity, at), *overlays(solved, quantity, at))
+        yield Figure(title, solved.at_axis, y, curves)
 
 
-def _table(case: DecisionCase) -> Iterator[Block]:
-    length, name, _ = case.mean_length
-    return by_shift(case, f"{name} by true value", length, case.points, ranked_in_control=True)
+def _table(solved: SolvedTest) -> Iterator[Block]:
+    length, name, _ = solved.mean_length
+    return by_shift(solved, f"{name} by true value", length, solved.points, ranked_in_control=True)
 
 
-CHAPTER = chapter(_figures, {"The table": _table})
+SECTION = section_spec(_figures, {"The table": _table})

@@ -9,7 +9,7 @@ from cusumgui.reading.cells.text import Cell, tidy
 from cusumgui.reading.cells.times import duration, is_date
 
 
-class Kind(Enum):
+class CellType(Enum):
     """A quantity is a number with a unit, or with its sign in an unusual place."""
 
     EMPTY = auto()
@@ -22,36 +22,38 @@ class Kind(Enum):
     WORD = auto()
 
 
-AMOUNTS = frozenset({Kind.NUMBER, Kind.QUANTITY})
-VALUED = AMOUNTS | {Kind.DATE, Kind.DURATION}
+AMOUNTS = frozenset({CellType.NUMBER, CellType.QUANTITY})
+VALUED = AMOUNTS | {CellType.DATE, CellType.DURATION}
 
 
-def kind_of(cell: Cell) -> Kind:
+def cell_type(cell: Cell) -> CellType:
     """What the cell holds."""
     if isinstance(cell, float):
-        return Kind.NUMBER
-    return _kind_of(cell) if len(cell) <= LONGEST else Kind.WORD if tidy(cell) else Kind.EMPTY
+        return CellType.NUMBER
+    return (
+        _kind_of(cell) if len(cell) <= LONGEST else CellType.WORD if tidy(cell) else CellType.EMPTY
+    )
 
 
 @lru_cache(maxsize=1 << 14)
-def _kind_of(cell: str) -> Kind:
+def _kind_of(cell: str) -> CellType:
     if not (text := tidy(cell)):
-        return Kind.EMPTY
+        return CellType.EMPTY
     if number(text) is not None:
-        return Kind.NUMBER
+        return CellType.NUMBER
     if is_gap(text):
-        return Kind.GAP
+        return CellType.GAP
     if re.match(r"=[^=]", text):
-        return Kind.FORMULA
+        return CellType.FORMULA
     if not any(map(str.isdecimal, text)):
-        return Kind.WORD
+        return CellType.WORD
     if is_date(text):
-        return Kind.DATE
+        return CellType.DATE
     if duration(text) is not None:
-        return Kind.DURATION
-    return Kind.WORD if amount(text) is None else Kind.QUANTITY
+        return CellType.DURATION
+    return CellType.WORD if amount(text) is None else CellType.QUANTITY
 
 
 def is_valued(cell: Cell) -> bool:
     """Whether the cell is a number, with or without a unit, a date or a duration."""
-    return kind_of(cell) in VALUED
+    return cell_type(cell) in VALUED

@@ -49,7 +49,7 @@ def _parts(
         yield from stages(study)
 
 
-class Answers(QObject):
+class LiveResults(QObject):
     """`study` is that of the present inputs, and `headline` its answer once there is one.
 
     During a drag, results also arrive that are a moment behind the inputs. The last argument
