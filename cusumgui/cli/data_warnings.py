@@ -15,7 +15,7 @@ def warn_of_data(design: Design) -> None:
     """
     if design.data is None or not design.data.present:
         return
-    from cusumgui.results.data.analysis import analyse
+    from cusumgui.results.data.running import analyse
 
     try:
         analysis = analyse(design, lenient=True)

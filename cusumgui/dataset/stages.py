@@ -31,7 +31,6 @@ from cusumgui.reading.marks import Aside, Estimated, Known, Span, parse_spans
 from cusumgui.reading.reader import Reading, examine, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
-from cusumgui.results.register import CATALOG
 
 _CHANGE_DIGITS = 4
 """Of the change to catch, which so stays the same in standard units to 1 part in 2,000."""
@@ -128,7 +127,7 @@ def prepare(
     """
     given = design.data or DataSource()
     procedure = solve(design.model, design.spec)
-    if not (lenient or given.baseline is None or CATALOG[design.spec.kind].data.takes_baseline):
+    if not (lenient or given.baseline is None or design.spec.takes_baseline):
         raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")
     if not (lenient or given.total_time is None or procedure.clocked):
         raise InputError("total_time applies only to a life test.", "total_time")
@@ -202,12 +201,11 @@ def _known(design: Design, source: DataSource, settings: tuple[StageDesign, ...]
 
 def _stages(design: Design, source: DataSource, samples: Samples) -> Iterator[StageDesign]:
     """Those that hold a value, each with the design as it is."""
-    view = CATALOG[design.spec.kind].data
-    stages = source.stages if view.takes_stages else ()
+    stages = source.stages if design.spec.takes_stages else ()
     taken = samples.counts() > 0 if stages else np.empty(0)
     count = len(samples)
     open_ = StageDesign(1, count, "", None, design)
-    if view.takes_baseline:
+    if design.spec.takes_baseline:
         open_ = replace(open_, baseline=source.baseline, estimated=source.estimated)
     ends = [*(stage.sample - 1 for stage in stages), None][1:]
     for number, (stage, end) in enumerate(zip(stages, ends, strict=True), 2):

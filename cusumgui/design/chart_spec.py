@@ -56,6 +56,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     chart: ClassVar[Any]
     limit_key: ClassVar[str]
     rivals: ClassVar[bool] = True
+    takes_stages: ClassVar[bool] = True
 
     two_sided: bool = False
     arl0: float | None = None

@@ -1,15 +1,10 @@
 """Solving a plan, and keeping what is found: most edits leave most of it as it was."""
 
 from functools import lru_cache
-from typing import Any
 
-import numpy as np
-
-from cusumgui.content.gaps import note_gap, with_gaps
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
-from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
 
 
@@ -21,25 +16,3 @@ def solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None = None
 @lru_cache(maxsize=128)
 def _solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None) -> Procedure:
     return spec.tuned(spec.build(model), tuned_for) if tuned_for else spec.build(model)
-
-
-@lru_cache(maxsize=32)
-def result_of(procedure: Any) -> Any:
-    """What a procedure's `evaluate` gives."""
-    return procedure.evaluate()
-
-
-@lru_cache(maxsize=128)
-def _values(source: Any, quantity: str, at: tuple[float, ...]) -> tuple[Array, str]:
-    return with_gaps(getattr(source, quantity), np.array(at))
-
-
-def values_of(source: Any, quantity: str, at: Array) -> Array:
-    """A procedure's ARL, OC or the like. It is kept, since most edits leave the pins alone.
-
-    A true value that the engine refuses gives NaN, which `assemble` takes out and explains.
-    """
-    values, refusal = _values(source, quantity, tuple(at.tolist()))
-    if refusal:
-        note_gap(refusal)
-    return values

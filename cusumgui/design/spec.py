@@ -67,6 +67,8 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     """In the form's menu."""
     decides: ClassVar[bool] = False
     """Whether it ends in a decision, as a test does."""
+    takes_baseline: ClassVar[bool] = True
+    takes_stages: ClassVar[bool] = False
     turns: ClassVar[bool] = True
     """Whether it can look for a change either way."""
     rivals: ClassVar[bool] = False

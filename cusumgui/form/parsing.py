@@ -3,12 +3,13 @@
 import json
 from dataclasses import replace
 
-from cusumgui.catalog import CATALOG
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.form import process
+from cusumgui.form.procedure import form_of
 from cusumgui.form.typed import Typed, Values, text_of
+from cusumgui.results.register import CATALOG
 from cusumgui.text import parse_numbers
 
 TUNING = "tuning"
@@ -20,7 +21,7 @@ def values_of(design: Design) -> dict[str, str | bool]:
     spec, tuning = design.spec, (design.tuned_for or Conditions()).table()
     return {
         **process.values_of(design.model, design.shift_unit),
-        **CATALOG[spec.kind].form.values_of(spec),
+        **form_of(spec.kind).values_of(spec),
         "direction": "both" if spec.is_two_sided else "one",
         "kind": spec.kind,
         "mode": spec.mode_name,
@@ -43,7 +44,7 @@ class ParsedForm:
         self.errors = typed.errors
         self.kind = CATALOG[typed.text("kind")]
         self.model = process.read(typed)
-        self.procedure = self.kind.form(self.kind.spec, typed, self.model)
+        self.procedure = form_of(self.kind.spec.kind)(self.kind.spec, typed, self.model)
         self.design: Design | None = None
         try:
             self.design = self._design(base)

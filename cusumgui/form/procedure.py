@@ -129,3 +129,15 @@ class ProcedureForm:
 
 def is_typed(entry: Entry) -> bool:
     return bool(entry.value or (entry.twin and entry.twin.value))
+
+
+_FORMS: dict[str, type[ProcedureForm]] = {}
+
+
+def register_form(spec: type[ProcedureSpec], form: type[ProcedureForm]) -> None:
+    """Give a procedure a form of its own, in place of the one that follows from its keys."""
+    _FORMS[spec.kind] = form
+
+
+def form_of(kind: str) -> type[ProcedureForm]:
+    return _FORMS.get(kind, ProcedureForm)

@@ -49,7 +49,7 @@ def start(path: Path | None = None) -> MainWindow:
 
 def _load_libraries() -> None:
     import cusumgui.render.export
-    import cusumgui.study.data.section  # noqa: F401
+    import cusumgui.results.data.section  # noqa: F401
 
     scipy_distributions.names()
 

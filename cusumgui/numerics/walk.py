@@ -4,16 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cusumgui.numerics.arrays import LOG_RANGE, Array
 from cusumgui.numerics.distributions import Distribution, Edge
 from cusumgui.numerics.roots import crossing
-
-if TYPE_CHECKING:
-    from cusumgui.numerics.solvers import Solver
 
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
@@ -37,10 +34,6 @@ class Walk:
     centre: float
     renews: bool = False
     fence: Fence = OPEN
-
-    @property
-    def solver(self) -> "Solver":
-        return self.distribution.solver if self.fence == OPEN else self.distribution.solver.fenced
 
     @property
     def drift(self) -> float:

@@ -13,7 +13,7 @@ from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import numbers
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
-from cusumgui.numerics.stress.rules import Rule
+from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.common.arguments import broadcast, check_method, shaped, single_at
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength

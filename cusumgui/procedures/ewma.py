@@ -15,11 +15,11 @@ from cusumgui.numerics.chains.statistics import carried
 from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.integral.grids import EqualCells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
-from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
+from cusumgui.numerics.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.common.arguments import checked_model
-from cusumgui.procedures.common.chain_chart import ChainChart
-from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 

@@ -17,14 +17,15 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.decimals import rounded_up, significant
 from cusumgui.numerics.integral.grids import EqualCells
-from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.refine import Accuracy
 from cusumgui.numerics.roots import least_integer
-from cusumgui.numerics.stress.rules import Recursion, Rule, SoftStatistic
+from cusumgui.numerics.rules import Recursion, Rule, SoftStatistic
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import TIE, Walk
+from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.common.arguments import checked_model
-from cusumgui.procedures.common.chain_chart import ChainChart
-from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import RatioRecursion
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 
@@ -108,7 +109,7 @@ class ShiryaevRoberts(ChainChart):
         statistic, walks = self._statistic, [self._walk(at) for at in ats]
         if self.two_sided:
             return [statistic.two_sided_chain(w.distribution, _SQUARE_SIZES[level]) for w in walks]
-        return walks[0].distribution.solver.roberts_chains(statistic, walks, level)
+        return solver_for(walks[0].distribution).roberts_chains(statistic, walks, level)
 
     def _cell_chain(self, at: float, cells: int) -> Chain:
         if self.two_sided or self.model.discrete:

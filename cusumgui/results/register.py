@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.design.design import Design
 from cusumgui.design.spec import ProcedureSpec
-from cusumgui.form.procedure import ProcedureForm
 from cusumgui.models.base import Model
 from cusumgui.parts import missing_parts
 from cusumgui.procedures.procedure import Procedure
@@ -16,15 +15,17 @@ from cusumgui.results.data_views.chart.view import ChartView
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
 
+if TYPE_CHECKING:
+    from cusumgui.results.data_views.analysis import Analysis
+
 
 @dataclass(frozen=True)
 class ProcedureEntry:
-    """Its keys, its words once it is solved, its sections in a report's order, and its form."""
+    """Its keys, its words once it is solved, and its sections in a report's order."""
 
     spec: type[ProcedureSpec]
     solved: type[SolvedDesign]
     sections: tuple[SectionSpec, ...]
-    form: type[ProcedureForm] = ProcedureForm
     data: type[DataView] = ChartView
     """Its words and plots on data. Any chart can do with the default, but a test cannot."""
     sheet: Callable[[Any], OperatorSheet] | None = None
@@ -62,3 +63,8 @@ def procedures_for(family: type[Model]) -> list[ProcedureEntry]:
 def solve_design(design: Design, procedure: Procedure | None = None) -> SolvedDesign:
     """The design, solved or with its `procedure`. Raises `InputError` where it cannot be met."""
     return CATALOG[design.spec.kind].solved(design, procedure)
+
+
+def view_of(analysis: "Analysis") -> DataView:
+    """The words and figures that the design's procedure has for its run on data."""
+    return CATALOG[analysis.design.spec.kind].data(analysis)

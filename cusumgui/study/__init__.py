@@ -1,1 +1,3 @@
-"""The design file, and the tables and figures that answer it, as plain values."""
+"""What the window and the commands call: a design's file, a first design, and its answer."""
+
+import cusumgui.catalog  # noqa: F401  (It registers the procedures.)

@@ -62,14 +62,14 @@ class Study:
         self.design = design
         self.snapshot = snapshot or current_snapshot()
         self._sections: dict[str, Section] = {}
-        self._case: SolvedDesign | None = None
+        self._solved: SolvedDesign | None = None
 
     @property
     def solved(self) -> SolvedDesign:
         """The solved design. Raises `InputError` where its requirements cannot be met."""
-        if self._case is None:
-            self._case = solve_design(self.design)
-        return self._case
+        if self._solved is None:
+            self._solved = solve_design(self.design)
+        return self._solved
 
     @property
     def procedure(self) -> Procedure:

@@ -18,7 +18,7 @@ from cusumgui.design.design import Design
 from cusumgui.reading.marks import Note, Stage
 from cusumgui.reading.source import DataSource
 from cusumgui.render.grids import grids
-from cusumgui.results.data.analysis import analyse
+from cusumgui.results.data.running import analyse
 from cusumgui.study.design_file import dumps, loads, read_design, write_design
 from cusumgui.study.study import Study
 

@@ -15,7 +15,7 @@ from cusumgui.dataset.stages import running_design
 from cusumgui.design.design import Design
 from cusumgui.reading.marks import Note, Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.results.data.analysis import analyse
+from cusumgui.results.data.running import analyse
 from cusumgui.study.design_file import read_design, write_design
 from cusumgui.study.study import Study
 

@@ -17,7 +17,8 @@ from cusumgui.form.state import Form
 from cusumgui.models import MODELS
 from cusumgui.reading.marks import Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.results.data.analysis import analyse
+from cusumgui.results.data.running import analyse
+from cusumgui.results.register import view_of
 from cusumgui.study.design_file import write_design
 from cusumgui.study.study import Study
 
@@ -171,4 +172,4 @@ def test_alarms_of_all_stages_are_numbered_from_the_datas_start():
     source = structs.replace(STAGED.data, text=f"{STEPPED}\n90", exclude="3")
     analysis = analyse(replace(STAGED, data=source), lenient=False)
     assert (analysis.alarms.tolist(), analysis.gaps.tolist()) == ([41], [])
-    assert "The first is at sample 41" in analysis.view.verdict()
+    assert "The first is at sample 41" in view_of(analysis).verdict()

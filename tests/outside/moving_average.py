@@ -18,8 +18,8 @@ from cusumgui.models import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.stress.rules import Rule
-from cusumgui.procedures.common.chain_chart import ChainChart
+from cusumgui.numerics.rules import Rule
+from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.on_data.recursions import ALARM
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.results.register import ProcedureEntry

@@ -162,7 +162,7 @@ def test_a_baseline_too_short_to_tell_says_so():
 
 def test_the_launch_does_without_scipy_stats():
     code = (
-        "import sys, cusumgui.study.study, cusumgui.study.data.section;"
+        "import sys, cusumgui.study.study, cusumgui.results.data.section;"
         "sys.exit('scipy.stats' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -7,6 +7,7 @@ from cusumgui.catalog.cusum.data import CusumView
 from cusumgui.catalog.cusum.form import CusumForm
 from cusumgui.catalog.cusum.solved import SolvedCusum
 from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
+from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults
 from cusumgui.results.sheet.charts import chart_sheet
@@ -17,7 +18,7 @@ ENTRY = ProcedureEntry(
     CusumSpec,
     SolvedCusum,
     defaults.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.SECTION,)),
-    CusumForm,
     CusumView,
     sheet=partial(chart_sheet, sheet.rule),
 )
+register_form(CusumSpec, CusumForm)

@@ -11,10 +11,10 @@ from cusumgui.catalog.cusum.solved import SolvedCusum
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
 from cusumgui.content.wording import capitalised, counted
 from cusumgui.monitoring.v_mask import VMask
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, joined
 from cusumgui.procedures.on_data.run import StatisticPath
 from cusumgui.results.data_views import drawing
-from cusumgui.results.data_views.base import Masked, Offer, joined
+from cusumgui.results.data_views.base import Masked, Offer
 from cusumgui.results.data_views.chart.panels import StagePanel
 from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.data_views.chart.view import ChartView

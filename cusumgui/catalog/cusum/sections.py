@@ -8,7 +8,8 @@ import numpy as np
 from cusumgui.catalog.cusum.other_terms import TERMS
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
 from cusumgui.catalog.cusum.spec import sides_of
-from cusumgui.content.blocks import Block, Column, Row, Table, Text, column
+from cusumgui.content.blocks import Block, Column, Table, Text
+from cusumgui.content.tables import Row, column
 from cusumgui.results.section import never
 from cusumgui.results.sections import operating, summary
 

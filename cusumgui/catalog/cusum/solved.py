@@ -8,9 +8,10 @@ from typing import Any
 
 from cusumgui.catalog.cusum.other_terms import TERMS, in_process_units
 from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
-from cusumgui.content.blocks import Axis, Column, Row, Table
+from cusumgui.content.blocks import Axis, Column, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_steps, round_up
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import at_text, capitalised, digits_beside, result_text
 from cusumgui.models.base import Model
 from cusumgui.procedures import Cusum, TwoSided

@@ -8,7 +8,8 @@ import numpy as np
 
 from cusumgui.catalog.life_test import staircase
 from cusumgui.catalog.life_test.solved import SolvedLifeTest
-from cusumgui.content.blocks import Block, Column, Figure, Row, Series, Table
+from cusumgui.content.blocks import Block, Column, Figure, Series, Table
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import counted, result_text
 from cusumgui.procedures.life_test.log import Attempt, LifeRun
 from cusumgui.results.data_views.base import MOST_LISTED, DataView, Offer
@@ -21,8 +22,6 @@ _USUAL = 0.9
 
 class LifeTestView(DataView):
     """Shows the log's last test, which without restarts is its only one."""
-
-    takes_baseline = False
 
     @property
     def solved(self) -> SolvedLifeTest:

@@ -5,12 +5,13 @@ from contextlib import suppress
 from functools import lru_cache
 
 from cusumgui.catalog.life_test.solved import SolvedLifeTest
-from cusumgui.content.blocks import Block, Column, Row, Table, column
+from cusumgui.content.blocks import Block, Column, Table
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import counted, percent_text, result_text
-from cusumgui.design.solving import result_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import LifeTest
 from cusumgui.results.sections import operating
+from cusumgui.results.solved.curves import result_of
 
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
 _WORTH_SAYING = 0.002

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import ClassVar
 
 from cusumgui.catalog.life_test.spec import LifeTestSpec
-from cusumgui.content.blocks import Column, ReferenceLine, Row, Table
+from cusumgui.content.blocks import Column, ReferenceLine, Table
 from cusumgui.content.digits import format_number
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import percent_text, setting_text
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook

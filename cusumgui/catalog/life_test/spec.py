@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 import msgspec
 
+from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.design.spec import Key, Mode, relabelled
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
@@ -13,7 +14,6 @@ from cusumgui.models.fields import Field
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
-from cusumgui.results.solved.decision import DecisionSpec
 
 _CAPS = ("max_time", "max_failures", "units")
 
@@ -22,6 +22,7 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "life-test"
     name: ClassVar[str] = "Life test"
     label: ClassVar[str] = "Life test (MTBF)"
+    takes_baseline: ClassVar[bool] = False
     supersedes: ClassVar[tuple[str, ...]] = ("sprt",)
     turns: ClassVar[bool] = False
     keys: ClassVar[Mapping[str, Key]] = {

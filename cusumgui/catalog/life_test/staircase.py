@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cusumgui.catalog.life_test.solved import SolvedLifeTest
-from cusumgui.content.blocks import Axis, Block, Column, Figure, Row, Table
+from cusumgui.content.blocks import Axis, Block, Column, Figure, Table
+from cusumgui.content.tables import Row
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import regions
 

@@ -5,6 +5,7 @@ from cusumgui.catalog.mean_and_spread.data import MeanAndSpreadView
 from cusumgui.catalog.mean_and_spread.form import MeanAndSpreadForm
 from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
+from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, run_length, summary
 
@@ -18,7 +19,7 @@ ENTRY = ProcedureEntry(
         sections.COMPARE,
         *defaults.CLOSING,
     ),
-    MeanAndSpreadForm,
     MeanAndSpreadView,
     sheet.sheet,
 )
+register_form(MeanAndSpreadSpec, MeanAndSpreadForm)

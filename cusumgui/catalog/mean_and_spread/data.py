@@ -14,7 +14,7 @@ from cusumgui.results.data_views.chart.view import ChartView
 from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
-    from cusumgui.results.data.analysis import StageRun
+    from cusumgui.results.data_views.analysis import StageRun
 
 
 class MeanAndSpreadView(ChartView):

@@ -8,18 +8,8 @@ from typing import cast
 import numpy as np
 
 from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Column,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    Text,
-    column,
-    rows_of,
-)
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table, Text
+from cusumgui.content.tables import column, rows_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.results.pins import overlays, shared_points
 from cusumgui.results.section import SectionSpec

@@ -9,8 +9,9 @@ import numpy as np
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name, top_h
 from cusumgui.catalog.cusum.spec import CusumSpec
 from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
-from cusumgui.content.blocks import Column, Row, Table
+from cusumgui.content.blocks import Column, Table
 from cusumgui.content.round_numbers import rounded_at
+from cusumgui.content.tables import Row
 from cusumgui.design.design import Design
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS

@@ -7,6 +7,7 @@ from cusumgui.catalog.sampling_plan.data import SamplingPlanView
 from cusumgui.catalog.sampling_plan.form import SamplingPlanForm
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
 from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
+from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.section import never
 from cusumgui.results.sections import defaults, run_length, summary
@@ -26,7 +27,7 @@ ENTRY = ProcedureEntry(
         compare.SECTION,
         *defaults.CLOSING,
     ),
-    SamplingPlanForm,
     SamplingPlanView,
     sheet=sheet.sheet,
 )
+register_form(SamplingPlanSpec, SamplingPlanForm)

@@ -14,7 +14,6 @@ from cusumgui.results.data_views.sequential import SequentialView
 
 
 class SamplingPlanView(SequentialView):
-    takes_baseline = False
     subject, usual = "the lot", "Good quality"
 
     @property

@@ -5,12 +5,13 @@ from contextlib import suppress
 from functools import lru_cache
 
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
-from cusumgui.content.blocks import Block, Column, Row, Table, column
+from cusumgui.content.blocks import Block, Column, Table
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import counted, directions, saving_text
-from cusumgui.design.solving import result_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import SamplingPlan
 from cusumgui.results.sections import operating
+from cusumgui.results.solved.curves import result_of
 
 
 @lru_cache(maxsize=1)

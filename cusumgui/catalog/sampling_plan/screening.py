@@ -5,17 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    Text,
-    column,
-    rows_of,
-)
+from cusumgui.content.blocks import Axis, Block, Figure, ReferenceLine, Series, Table, Text
+from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import percent_text
 from cusumgui.design.design import Design
 from cusumgui.results.section import SectionSpec

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
-from cusumgui.content.blocks import Column, Row, Table
+from cusumgui.content.blocks import Column, Table
 from cusumgui.content.spans import Span, spans
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import counted, directions, percent_text
 from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
+from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
 from cusumgui.design.spec import Key, Mode
 from cusumgui.models.base import Model
 from cusumgui.procedures import SamplingPlan
-from cusumgui.results.solved.decision import RISK_KEYS, DecisionSpec
 
 NO_NUMBER = "-"
 """In a file, which has no word for None."""
@@ -28,6 +28,7 @@ class SamplingPlanSpec(DecisionSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "sampling-plan"
     name: ClassVar[str] = "Sampling plan"
     label: ClassVar[str] = "Sampling plan (accept or reject)"
+    takes_baseline: ClassVar[bool] = False
     turns: ClassVar[bool] = False
     keys: ClassVar[Mapping[str, Key]] = RISK_KEYS | {
         "slope": Key("Slope g", "By how much both lines rise with each sample.", start="0.0394"),

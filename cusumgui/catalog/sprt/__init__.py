@@ -5,6 +5,7 @@ from cusumgui.catalog.sprt.data import SprtView
 from cusumgui.catalog.sprt.form import SprtForm
 from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.catalog.sprt.spec import SprtSpec
+from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, run_length, summary
 from cusumgui.results.sections.compare import decisions as compare
@@ -23,7 +24,7 @@ ENTRY = ProcedureEntry(
         compare.SECTION,
         *defaults.CLOSING,
     ),
-    form=SprtForm,
     data=SprtView,
     sheet=sheet.sheet,
 )
+register_form(SprtSpec, SprtForm)

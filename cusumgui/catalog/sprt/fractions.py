@@ -7,17 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.catalog.sprt.solved import SolvedSprt
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Column,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    column,
-    rows_of,
-)
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table
+from cusumgui.content.tables import column, rows_of
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections.operating import OC_AXIS

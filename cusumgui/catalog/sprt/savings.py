@@ -5,8 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from cusumgui.catalog.sprt.solved import SolvedSprt
-from cusumgui.content.blocks import Block, Column, Row, Table, column
+from cusumgui.content.blocks import Block, Column, Table
 from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import saving_text
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import Sprt

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
+from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
 from cusumgui.design.spec import Key, Mode
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
-from cusumgui.results.solved.decision import RISK_KEYS, DecisionSpec
 
 
 class SprtSpec(DecisionSpec, frozen=True, kw_only=True):

@@ -15,10 +15,12 @@ from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.results.data.advice import Advice
-from cusumgui.results.data.analysis import Analysis, analyse
+from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import section_of
 from cusumgui.results.data.tables import guarded_design
+from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.data_views.base import Masked, Offer
+from cusumgui.results.register import view_of
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""
@@ -56,8 +58,8 @@ class Charted:
 
 
 def _charted(analysis: Analysis) -> Charted:
-    samples, view, adapter = analysis.reading.samples, analysis.view, analysis.model.adapter
-    estimable, mask = adapter.has_level and view.takes_baseline, view.mask()
+    samples, view, adapter = analysis.reading.samples, view_of(analysis), analysis.model.adapter
+    estimable, mask = adapter.has_level and analysis.design.spec.takes_baseline, view.mask()
     return Charted(
         section=section_of(analysis, guarded=False),
         account=analysis.reading.account(),
@@ -68,7 +70,7 @@ def _charted(analysis: Analysis) -> Charted:
         subgroups=len(samples.values) > len(samples),
         has_sigma=adapter.grouped,
         estimable=estimable,
-        stageable=estimable and view.takes_stages,
+        stageable=estimable and analysis.design.spec.takes_stages,
         has_arl0_range=view.has_arl0_range,
         mask=mask,
         masked=mask(analysis.source.mask_at) if mask else None,
@@ -104,7 +106,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     if len(analysis.reading.samples.values) > LONG:
         memory.release()
     yield charted
-    if (guard := analysis.view.guard()) is not None or Advice.is_due(analysis):
+    if (guard := view_of(analysis).guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
         if isinstance(guard, Arl0Range) and guard.chart is not None:
             guarded, limit = guarded_design(analysis, guard.chart)

@@ -12,8 +12,8 @@ from cusumgui.numerics.counts.cycles import Readings
 from cusumgui.numerics.counts.runs import Move
 from cusumgui.numerics.counts.steady import handed_over
 from cusumgui.numerics.counts.totals import MATRIX_WIDTH, Totals, batches, counted, spent
+from cusumgui.numerics.integral.stepwise import Stepper, sharing_first_steps, unsettled
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.run_lengths.stepwise import Stepper, sharing_first_steps, unsettled
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 from cusumgui.progress import checkpoint
 

@@ -11,7 +11,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral import concurrent
 from cusumgui.numerics.integral.grids import EqualCells
-from cusumgui.numerics.integral.refine import disagreement
+from cusumgui.numerics.refine import disagreement
 from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts
 from cusumgui.progress import checkpoint, stage
 

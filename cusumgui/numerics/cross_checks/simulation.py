@@ -15,7 +15,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.paths import BLOCK, DRAWS, MOST_PATHS, Paths, draw, too_slow
 from cusumgui.numerics.distributions import Distribution
-from cusumgui.numerics.stress.rules import Rule
+from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.walk import Bounds, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 

@@ -2,15 +2,11 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-
-if TYPE_CHECKING:
-    from cusumgui.numerics.solvers import Solver
-
 
 NEGLIGIBLE = 1e-19
 """The mass that `Distribution.reach` leaves out on each side."""
@@ -33,11 +29,6 @@ class Distribution(ABC):
     """A distribution on the line. `cdf` and `sf` both keep their relative accuracy."""
 
     discrete = False
-
-    @property
-    @abstractmethod
-    def solver(self) -> "Solver":
-        """The methods by which walks of this distribution are solved."""
 
     @property
     def summable(self) -> "SummableDistribution | None":

@@ -9,18 +9,12 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions import NEGLIGIBLE, SummableDistribution
-from cusumgui.numerics.solvers import Solver
-from cusumgui.numerics.solvers.counts import COUNTS
 
 
 class CountDistribution(SummableDistribution):
     """A distribution on 0, 1, 2, ..."""
 
     discrete = True
-
-    @property
-    def solver(self) -> Solver:
-        return COUNTS
 
     @property
     def support(self) -> tuple[float, float]:

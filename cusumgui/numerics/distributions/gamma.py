@@ -10,18 +10,12 @@ from scipy import special
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, SummableDistribution
 from cusumgui.numerics.distributions.stirling import stirling_error
-from cusumgui.numerics.solvers import Solver
-from cusumgui.numerics.solvers.integral import EDGED
 
 
 @dataclass(frozen=True)
 class GammaDistribution(SummableDistribution):
     shape: float
     scale: float
-
-    @property
-    def solver(self) -> Solver:
-        return EDGED
 
     @property
     def mean(self) -> float:

@@ -9,18 +9,12 @@ from scipy import special
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions import SummableDistribution
 from cusumgui.numerics.distributions.stirling import LOG_ROOT_TWO_PI
-from cusumgui.numerics.solvers import Solver
-from cusumgui.numerics.solvers.normal import NORMAL
 
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
 class NormalDistribution(SummableDistribution):
     centre: float
     spread: float = 1.0
-
-    @property
-    def solver(self) -> Solver:
-        return NORMAL
 
     @property
     def mean(self) -> float:

@@ -16,8 +16,6 @@ from scipy import special
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions import NEGLIGIBLE, Distribution, Edge
 from cusumgui.numerics.distributions.ratio_table import Branch
-from cusumgui.numerics.solvers import Solver
-from cusumgui.numerics.solvers.integral import TABULATED
 
 
 class _Piece:
@@ -170,10 +168,6 @@ class RatioDistribution(Distribution):
             cells = np.logaddexp.reduce(logs, axis=1)
             pieces.append(_Piece(branch, cells, float(self._median), self._sd))
         return pieces
-
-    @property
-    def solver(self) -> Solver:
-        return TABULATED
 
     @property
     def mean(self) -> float:

@@ -13,8 +13,8 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
+from cusumgui.numerics.integral.stepwise import sharing_first_steps
 from cusumgui.numerics.kernel import Dense
-from cusumgui.numerics.run_lengths.stepwise import sharing_first_steps
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 
 MAX_PANELS = 28

@@ -11,11 +11,11 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.run_lengths.power_series import product
 from cusumgui.numerics.run_lengths.renewal import RenewalSide, page_arl, restarts
-from cusumgui.numerics.run_lengths.stepwise import Stepper
 
 _MAX_ENTRIES = 2**22
 

@@ -12,6 +12,7 @@ from cusumgui.numerics.arrays import EPS, Array, Ints
 from cusumgui.numerics.distributions.binomial import BinomialDistribution
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.windows import MAX_CELLS, Windows
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Bounds, Walk
 
 
@@ -107,7 +108,7 @@ class EndlessSupply(Supply):
         if rows * (bounds.high - bounds.low) > MAX_CELLS:  # Its table is refused, and at once.
             return None
         walks = [Walk(supply.distribution, 1, centre) for supply in (self, higher)]
-        values = self.distribution.solver.exits(walks, bounds, np.array([start])).values
+        values = solver_for(self.distribution).exits(walks, bounds, np.array([start])).values
         return values[0, 0, 2], values[1, 0, 1]
 
     def draw(self, rng: np.random.Generator, samples: int, totals: Array) -> Array:

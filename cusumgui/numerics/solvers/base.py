@@ -8,8 +8,8 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral.grids import Grid
-from cusumgui.numerics.integral.refine import Accuracy
-from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.integral.stepwise import Stepper
+from cusumgui.numerics.refine import Accuracy
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 

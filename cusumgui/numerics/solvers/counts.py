@@ -10,9 +10,9 @@ from cusumgui.numerics.counts.exits import exits
 from cusumgui.numerics.counts.stepwise import CountStepper, cycles
 from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral.grids import Grid
-from cusumgui.numerics.integral.refine import Accuracy
-from cusumgui.numerics.run_lengths.stepwise import Stepper
-from cusumgui.numerics.solvers import Solver
+from cusumgui.numerics.integral.stepwise import Stepper
+from cusumgui.numerics.refine import Accuracy
+from cusumgui.numerics.solvers.base import Solver
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 

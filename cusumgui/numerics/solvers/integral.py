@@ -15,9 +15,9 @@ from cusumgui.numerics.cross_checks import markov
 from cusumgui.numerics.integral import concurrent, family, groups, monotone
 from cusumgui.numerics.integral.collocation import ORDERS, collocation
 from cusumgui.numerics.integral.grids import Grid
-from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
-from cusumgui.numerics.run_lengths.stepwise import GridStepper, Stepper
-from cusumgui.numerics.solvers import Solver
+from cusumgui.numerics.integral.stepwise import GridStepper, Stepper
+from cusumgui.numerics.refine import Accuracy, Refined, refine
+from cusumgui.numerics.solvers.base import Solver
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
@@ -143,7 +143,9 @@ class IntegralSolver(Solver):
     def stepper(
         self, walk: Walk, bounds: Bounds, starts: Array, after: Sequence[Walk], level: int
     ) -> Stepper:
-        return GridStepper(self.grids([walk], bounds, starts), level, walk, bounds, after)
+        return GridStepper(
+            self.grids([walk], bounds, starts), self.exits, level, walk, bounds, after
+        )
 
     def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
         found = dict(self._family_cycles(tuple(walks), bounds, starts))
@@ -180,7 +182,7 @@ class IntegralSolver(Solver):
         grids = self.grids(walks, bounds, starts)
 
         def reader(level: int) -> list[Cycles]:
-            stepper = GridStepper(grids, level, first, bounds)
+            stepper = GridStepper(grids, self.exits, level, first, bounds)
 
             @lru_cache(maxsize=4)
             def both(start: float, count: int) -> list[Cycle]:

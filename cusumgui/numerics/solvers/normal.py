@@ -11,7 +11,7 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral import family, many_drifts
 from cusumgui.numerics.integral.grids import Grid, Nystrom
-from cusumgui.numerics.integral.refine import Accuracy
+from cusumgui.numerics.refine import Accuracy
 from cusumgui.numerics.solvers.integral import EDGED, HIGHEST, IntegralSolver, refined, rounding
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 

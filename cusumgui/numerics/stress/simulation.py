@@ -7,8 +7,8 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
+from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.rules import Rule
 from cusumgui.progress import checkpoint
 
 SEED = 1954

@@ -9,10 +9,10 @@ from numpy.polynomial import chebyshev
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.integral.refine import disagreement
 from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.refine import disagreement
+from cusumgui.numerics.rules import Recursion
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.rules import Recursion
 from cusumgui.numerics.stress.transitions import LEVELS, Basis, Transition
 from cusumgui.progress import checkpoint
 

@@ -19,9 +19,9 @@ from numpy.polynomial import chebyshev
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.grids import gauss, lagrange
+from cusumgui.numerics.rules import Recursion, Statistic
 from cusumgui.numerics.stress import hermite
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.rules import Recursion, Statistic
 from cusumgui.progress import checkpoint
 
 LEVELS = 6

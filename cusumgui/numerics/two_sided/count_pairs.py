@@ -16,7 +16,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import EPS, Array, Ints
 from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.run_lengths.stepwise import Stepper, unsettled
+from cusumgui.numerics.integral.stepwise import Stepper, unsettled
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Bounds, Cycle, Walk, passed_counts
 from cusumgui.progress import checkpoint

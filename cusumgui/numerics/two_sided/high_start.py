@@ -13,6 +13,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.grids import MAX_DENSE, Nystrom, too_fine
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Bounds
 from cusumgui.progress import checkpoint
@@ -30,7 +31,11 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         total = upper.start + lower.start
         if fall == 0:
             bounds, start = Bounds(total - lower.limit, upper.limit), np.array([upper.start])
-            return upper.walk.distribution.solver.exits([upper.walk], bounds, start).values[:, 0, 0]
+            return (
+                solver_for(upper.walk.distribution)
+                .exits([upper.walk], bounds, start)
+                .values[:, 0, 0]
+            )
         points, state, steps = np.array([upper.start]), np.ones(1), 0.0
         for _ in range(_MAX_STEPS):
             checkpoint()
@@ -47,7 +52,7 @@ def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
         else:
             raise too_long(_MAX_STEPS)
         exits = [
-            half.walk.distribution.solver.exits(
+            solver_for(half.walk.distribution).exits(
                 [half.walk], Bounds(0.0, half.limit), np.maximum(np.append(0.0, x), 0.0)
             )
             for half, x in ((upper, points), (lower, total - points))

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from cusumgui.models import Model
 from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.integral.stepwise import Stepper
+from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk
 from cusumgui.procedures.common.arguments import shaped
 
@@ -66,7 +67,7 @@ class Walker:
     ) -> Exits:
         if not walks:
             return Exits(np.empty((0, len(starts), 3)), np.empty(0))
-        solver, points = walks[0].solver, np.array(starts)
+        solver, points = walk_solver(walks[0]), np.array(starts)
         if method == "markov":
             return solver.markov_exits(walks, self.bounds, points)
         if method == "simulation":
@@ -88,8 +89,8 @@ class Walker:
 
     def stepper(self, walk: Walk, after: Sequence[Walk], level: int) -> Stepper:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""
-        return walk.solver.stepper(walk, self.bounds, np.array(self.starts), after, level)
+        return walk_solver(walk).stepper(walk, self.bounds, np.array(self.starts), after, level)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
         """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
-        return walks[0].solver.cycles(walks, self.bounds, np.array(self.starts))
+        return walk_solver(walks[0]).cycles(walks, self.bounds, np.array(self.starts))

@@ -14,13 +14,12 @@ from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal, rounded_up
+from cusumgui.numerics.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers.normal import NORMAL
-from cusumgui.numerics.stress.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import check_method, checked_model, widest
-from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.common.walker import Walker
@@ -32,6 +31,7 @@ from cusumgui.procedures.cusum.limit_search import (
     usual_k,
 )
 from cusumgui.procedures.cusum.renewal import Renewal
+from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move

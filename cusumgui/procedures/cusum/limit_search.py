@@ -16,11 +16,12 @@ from cusumgui.models.checks import number
 from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import widest
-from cusumgui.procedures.common.goals import C, Goal
 from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.goals import C, Goal
 
 S = TypeVar("S", bound=Chart)
 
@@ -133,13 +134,13 @@ class LimitSearch(Generic[S]):
         def gap(h: float) -> float:
             start = self.headstart or self.fraction * h
             starts = np.array([0.0, start] if start else [0.0])
-            values = walk.solver.exits([walk], Bounds(0.0, h), starts, level=0).values[0]
+            values = walk_solver(walk).exits([walk], Bounds(0.0, h), starts, level=0).values[0]
             found = float(page_arl([values[-1]] * sides, [values[0]] * sides))
             tried.append((h, math.log(found / arl) if found > 0 else -math.inf))
             return tried[-1][1]
 
         walk = self._walk
-        h = crossing(gap, guess, slope, *self._range, walk.solver.accuracy.aim / 100)[0]
+        h = crossing(gap, guess, slope, *self._range, walk_solver(walk).accuracy.aim / 100)[0]
         (before, low), (after, high) = tried[max(len(tried) - 2, 0)], tried[-1]
         secant = (high - low) / (after - before) if after != before else 0.0
         return h, secant if 0 < secant < math.inf else slope

@@ -11,13 +11,14 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import mean_run_length
 from cusumgui.numerics.distributions.normal import NormalDistribution
-from cusumgui.numerics.integral.refine import refine
-from cusumgui.numerics.run_lengths import late_change, moments
+from cusumgui.numerics.integral.stepwise import Stepper
+from cusumgui.numerics.refine import refine
+from cusumgui.numerics.rules import Recursion, Statistic
+from cusumgui.numerics.run_lengths import late_change
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import RenewalSide, alarms, page_arl
-from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.solvers import moments, walk_solver
 from cusumgui.numerics.solvers.normal import NORMAL
-from cusumgui.numerics.stress.rules import Recursion, Statistic
 from cusumgui.numerics.walk import OPEN, TIE, Bounds, Cycles, Exits, Walk
 from cusumgui.procedures.common.arguments import with_errors
 from cusumgui.procedures.common.run_length import RunLength
@@ -160,7 +161,7 @@ class Renewal:
 
         if model.discrete:
             return compute(0)
-        accuracy = walkers[0].walks([model.at0])[0].solver.accuracy
+        accuracy = walk_solver(walkers[0].walks([model.at0])[0]).accuracy
         return refine(
             compute, accuracy._replace(aim=10 * accuracy.aim, limit=max(accuracy.limit, 1e-6))
         ).values

@@ -15,13 +15,13 @@ from cusumgui.models.checks import flag, number, numbers, store
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.stress.rules import Rule
+from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.common.arguments import broadcast, shaped, single_at, with_errors
-from cusumgui.procedures.common.goals import Goal
 from cusumgui.procedures.common.results import ChartResult
 from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum import Cusum
+from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.mean_and_spread.limits import meeting
 from cusumgui.procedures.mean_and_spread.matching import matched
 from cusumgui.procedures.mean_and_spread.run_lengths import (

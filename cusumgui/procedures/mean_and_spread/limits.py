@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from cusumgui.errors import AccuracyError
-from cusumgui.procedures.common.goals import Goal
+from cusumgui.procedures.goals import Goal
 from cusumgui.progress import stage
 
 if TYPE_CHECKING:

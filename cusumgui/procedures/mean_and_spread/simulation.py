@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.stress.shapes import Normal
 from cusumgui.numerics.stress.simulation import SEED, simulated_runs
 from cusumgui.procedures.chart import Chart

@@ -9,6 +9,7 @@ from cusumgui.models import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.fixed_size import out_of_reach
 from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.common.arguments import widest
 
@@ -56,7 +57,7 @@ def exact_bounds(
         depth, height = share * (depth + a) - a, share * (height - b) + b
     overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
-    tolerance = model.distribution(model.at0).solver.accuracy.aim / 10
+    tolerance = solver_for(model.distribution(model.at0)).accuracy.aim / 10
     asked, most = (float(alpha), float(beta)), (depth, height)
 
     def cuts() -> Iterator[float]:

@@ -17,8 +17,8 @@ from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.numerics.run_lengths import moments
 from cusumgui.numerics.run_lengths.hazards import LifeTable
+from cusumgui.numerics.solvers import moments
 from cusumgui.numerics.walk import MAX_SPAN, TIE, Bounds, Cycles, Walk
 from cusumgui.procedures.common.arguments import (
     check_method,

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, scipy_distributions
 from cusumgui.models.checks import number, store
+from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.rules import Rule
 from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
 from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl

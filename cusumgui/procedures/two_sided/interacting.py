@@ -10,8 +10,9 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.integral.refine import disagreement, refine
+from cusumgui.numerics.refine import disagreement, refine
 from cusumgui.numerics.run_lengths.renewal import page_arl
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.two_sided.halves import interference
 from cusumgui.numerics.walk import OPEN
@@ -107,7 +108,7 @@ class Interacting:
             for number, i in enumerate(touched):
                 with stage(number, len(touched)):
                     if single_walk:
-                        accuracy = model.distribution(ats[i]).solver.accuracy
+                        accuracy = solver_for(model.distribution(ats[i])).accuracy
                         solved = refine(
                             high_start.arl_at_level(self._joint.halves(ats[i])), accuracy
                         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.numerics.run_lengths.stepwise import Stepper
+from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.two_sided.count_pairs import PairChain, PairStepper, pair_chain
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Cycle, Cycles, Exits, Walk

@@ -8,7 +8,7 @@ from typing import Any, Self
 from cusumgui.content.blocks import Action, Text
 from cusumgui.design.design import model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.results.data.analysis import Analysis
+from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.diagnosis.better_model import Better, better_model
 from cusumgui.results.diagnosis.departures import MENDABLE, Diagnosis
 

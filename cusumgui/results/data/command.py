@@ -20,8 +20,10 @@ from cusumgui.reading.asking import Question
 from cusumgui.reading.marks import parse_spans
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.advice import Advice
-from cusumgui.results.data.analysis import Analysis, analyse
+from cusumgui.results.data.running import analyse
 from cusumgui.results.data.tables import guarded_design
+from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.register import view_of
 
 
 def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
@@ -74,7 +76,7 @@ def _other_numbers(design: Design, analysis: Analysis) -> Iterator[str]:
 
 def monitor_json(analysis: Analysis) -> dict[str, Any]:
     """The results as plain values."""
-    view = analysis.view
+    view = view_of(analysis)
     found: dict[str, Any] = {"samples": analysis.count, "alarms": analysis.alarms.tolist()}
     found |= {key: path.tolist() for key, path in view.statistics().items()} | view.summary()
     signals = [signal for s in analysis.stages for signal in signals_of(s.run, s.offset)]

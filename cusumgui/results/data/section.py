@@ -10,12 +10,14 @@ from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.results.data import tables
 from cusumgui.results.data.advice import Advice
-from cusumgui.results.data.analysis import Analysis, analyse
+from cusumgui.results.data.running import analyse
+from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.register import view_of
 
 
 def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
     """The charts and tables. Advice and the true ARL0's range take a moment, and need `guarded`."""
-    view = analysis.view
+    view = view_of(analysis)
     return _section(
         Text(view.verdict(), "lead"),
         *(Text(text, "warning", _remedy(analysis, text)) for text in analysis.warnings),

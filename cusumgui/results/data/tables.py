@@ -10,11 +10,13 @@ from cusumgui.content.blocks import Cell, Column, Table, Text
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import capitalised, counted, digits_beside, result_text, with_unit
 from cusumgui.design.design import Design
+from cusumgui.numerics.arrays import joined
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
-from cusumgui.results.data.analysis import Analysis
-from cusumgui.results.data_views.base import MOST_LISTED, joined
+from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.data_views.base import MOST_LISTED
 from cusumgui.results.data_views.drawing import plotted_name
+from cusumgui.results.register import view_of
 
 _CHUNK = 4096
 
@@ -104,12 +106,12 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     model = analysis.model
     columns = (
         Column("Sample"),
-        Column(plotted_name(measures), analysis.view.level_digits(model, model.at0) + 1),
+        Column(plotted_name(measures), view_of(analysis).level_digits(model, model.at0) + 1),
         Column("Excluded because") if excluded else None,
         Column("Action") if any(row[3] for row in rows) else None,
     )
     note = "An excluded sample is drawn, but is in neither the baseline nor the statistic."
-    yield analysis.view.listing(
+    yield view_of(analysis).listing(
         "Exclusions and notes", columns, rows, note * bool(excluded), len(samples)
     )
 
@@ -134,7 +136,7 @@ def _about(value: float) -> str:
 
 def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
     """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
-    guard = analysis.view.guard()
+    guard = view_of(analysis).guard()
     if isinstance(guard, str):
         yield Text(guard, "warning")
     elif guard is not None:
@@ -160,7 +162,7 @@ def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
         "size": analysis.sizes(measures),
         "value": analysis.figure(measures),
         "x": joined([each.x for each in measures]),
-        **analysis.view.columns(),
+        **view_of(analysis).columns(),
     }
     flagged = {
         "alarm": analysis.alarms,

@@ -2,19 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import digits_beside, with_unit
 from cusumgui.models.base import Model
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, joined
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.arl0_range import Arl0Range
-    from cusumgui.results.data.analysis import Analysis
+    from cusumgui.results.data_views.analysis import Analysis
 
 MOST_LISTED = 10_000
 """Rows of a table of alarms. The plots and the JSON output hold every alarm."""
@@ -38,9 +36,6 @@ class Masked(NamedTuple):
 
 class DataView(ABC):
     """The Data tab, the report's Data section and `cusumgui monitor` show what this gives."""
-
-    takes_baseline: ClassVar[bool] = True
-    takes_stages: ClassVar[bool] = False
 
     def __init__(self, analysis: "Analysis") -> None:
         self.analysis = analysis
@@ -137,8 +132,3 @@ class DataView(ABC):
         if total > len(rows):
             note = f"{note} These are the first {len(rows):,} of {total:,}.".strip()
         return Table(title, (first, *[Column(analysis.label_name)] * named, *others), cells, note)
-
-
-def joined(parts: Sequence[Array]) -> Array:
-    """End to end. A single part, which may be long, is not copied."""
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)

@@ -9,12 +9,11 @@ import numpy as np
 from cusumgui.content.blocks import Axis, Band, Figure, PointStyle, ReferenceLine, Series
 from cusumgui.content.wording import capitalised
 from cusumgui.models.adapters.measures import Measures
-from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.results.data_views.base import joined
+from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.results.solved.base import SolvedDesign
 
 if TYPE_CHECKING:
-    from cusumgui.results.data.analysis import Analysis
+    from cusumgui.results.data_views.analysis import Analysis
 
 BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7
 _MOST_DOTS = 2000

@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from cusumgui.content.blocks import Action, Block, Column, Figure, Row, Table, Text, column
+from cusumgui.content.blocks import Action, Block, Column, Figure, Table, Text
 from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import accuracy_text, every_text, listed, percent_text, result_text
 from cusumgui.design.conditions import Conditions, false_alarms
 from cusumgui.design.design import Design

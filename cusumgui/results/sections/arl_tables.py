@@ -4,19 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Cell,
-    Column,
-    Figure,
-    Series,
-    Table,
-    column,
-    missing,
-)
+from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, Series, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.tables import column, missing
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.results.section import SectionSpec, never

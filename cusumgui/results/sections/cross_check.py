@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cusumgui.content.blocks import Block, Cell, Column, Table, Text, column
+from cusumgui.content.blocks import Block, Cell, Column, Table, Text
+from cusumgui.content.tables import column
 from cusumgui.content.wording import capitalised, listed
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage

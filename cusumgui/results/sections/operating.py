@@ -6,23 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Column,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    column,
-    rows_of,
-)
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table
+from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import whole_digits
-from cusumgui.design.solving import values_of
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.pins import overlays
 from cusumgui.results.section import Part, SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
+from cusumgui.results.solved.curves import values_of
 
 OC_TITLE = "Operating characteristic (OC)"
 OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))

@@ -6,19 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Cell,
-    Column,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    column,
-    missing,
-)
+from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, ReferenceLine, Series, Table
 from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.tables import column, missing
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage

@@ -6,18 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cusumgui.content.blocks import (
-    Axis,
-    Block,
-    Column,
-    Figure,
-    ReferenceLine,
-    Series,
-    Table,
-    column,
-    rows_of,
-)
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table
 from cusumgui.content.round_numbers import round_up
+from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import capitalised, uncapitalised
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.section import SectionSpec, never

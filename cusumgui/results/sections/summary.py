@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from cusumgui.content.blocks import Axis, Block, Column, Figure, Row, Series, Table, Text, column
+from cusumgui.content.blocks import Axis, Block, Column, Figure, Series, Table, Text
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import accuracy_text, setting_text
 from cusumgui.models.base import Model
 from cusumgui.results.section import SectionSpec

@@ -8,8 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from cusumgui.content.blocks import Axis, Column, ReferenceLine, Row, Table
+from cusumgui.content.blocks import Axis, Column, ReferenceLine, Table
 from cusumgui.content.digits import format_number
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import (
     at_text,
     digits_beside,
@@ -19,12 +20,13 @@ from cusumgui.content.wording import (
     with_unit,
 )
 from cusumgui.design.design import Design
-from cusumgui.design.solving import result_of, solve, values_of
+from cusumgui.design.solving import solve
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.solved.clock import Clock
+from cusumgui.results.solved.curves import result_of, values_of
 
 
 class Result(NamedTuple):

@@ -7,8 +7,9 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from cusumgui.content.blocks import Axis, Row
+from cusumgui.content.blocks import Axis
 from cusumgui.content.round_numbers import round_steps
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import accuracy_text, every_text, listed, result_text
 from cusumgui.design.chart_spec import ChartSpec
 from cusumgui.design.conditions import Conditions

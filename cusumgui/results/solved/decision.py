@@ -7,54 +7,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from cusumgui.content.blocks import ReferenceLine, Row
+from cusumgui.content.blocks import ReferenceLine
 from cusumgui.content.round_numbers import rounded_at
+from cusumgui.content.tables import Row
 from cusumgui.content.wording import percent_text
-from cusumgui.design.spec import Key, ProcedureSpec, relabelled
-from cusumgui.models.base import Model
-from cusumgui.models.fields import Field
+from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.numerics.arrays import Array
 from cusumgui.results.solved.base import KeyFigure, Result, SolvedDesign
 
 _FAIR = 1.02
 """The ratio within which two risks count as the same."""
-
-RISK_KEYS = {
-    "alpha": Key(
-        "Producer's risk α",
-        "The chance of rejecting good quality, such as 5% or 0.05.",
-        "chance",
-        start="0.05",
-    ),
-    "beta": Key(
-        "Consumer's risk β",
-        "The chance of accepting bad quality, such as 10% or 0.1.",
-        "chance",
-        start="0.1",
-    ),
-}
-
-
-class DecisionSpec(ProcedureSpec, frozen=True, kw_only=True):
-    decides: ClassVar[bool] = True
-
-    alpha: float | None = None
-    beta: float | None = None
-
-    @property
-    def nominal(self) -> tuple[float, float] | None:
-        """The risks that were asked for."""
-        return None if self.alpha is None or self.beta is None else (self.alpha, self.beta)
-
-    @classmethod
-    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
-        good, bad = family.words.qualities or ("Good quality", "Bad quality")
-        what = f"The {family.words.parameter}" if family.has_axis else "The distribution"
-        words = {
-            family.baseline: (good, f"{what} that should be accepted."),
-            family.changed: (bad, f"{what} that should be rejected."),
-        }
-        return relabelled(family.fields, **words)
 
 
 class SolvedTest(SolvedDesign):

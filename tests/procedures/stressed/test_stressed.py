@@ -20,8 +20,8 @@ from cusumgui import (
     TwoSided,
     monitor,
 )
-from cusumgui.numerics.stress.rules import Rule
-from cusumgui.procedures.common.chain_chart import ChainChart
+from cusumgui.numerics.rules import Rule
+from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.stressed import SKETCH
 from cusumgui.progress import Cancelled, watched
 from tests import oracles

@@ -11,8 +11,9 @@ from cusumgui import Exponential, NormalMean, Poisson, Weibull
 from cusumgui.catalog.cusum import CusumSpec, OtherSide
 from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.catalog.sprt import SprtSpec
-from cusumgui.content.blocks import Column, Figure, Table, Text, column
+from cusumgui.content.blocks import Column, Figure, Table, Text
 from cusumgui.content.digits import format_cell
+from cusumgui.content.tables import column
 from cusumgui.content.wording import percent_text, result_text
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design, Pin

@@ -20,7 +20,7 @@ from cusumgui.form.state import Form
 from cusumgui.models import MODELS
 from cusumgui.reading.marks import Anchor, Note, Stage
 from cusumgui.reading.source import DataSource
-from cusumgui.results.data.analysis import analyse
+from cusumgui.results.data.running import analyse
 from cusumgui.results.register import procedures_for
 from cusumgui.study import design_file
 from cusumgui.study.design_file import dumps, loads, read_design, write_design

@@ -8,10 +8,9 @@ import numpy as np
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import capitalised
-from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.procedures.on_data.recursions import ALARM
 from cusumgui.results.data_views import drawing
-from cusumgui.results.data_views.base import joined
 from cusumgui.results.data_views.chart.panels import Episode, PanelView, StagePanel
 from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, PURPLE, RED
 

@@ -11,7 +11,7 @@ from cusumgui.results.data_views.chart.scale import StatisticScale
 from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
-    from cusumgui.results.data.analysis import StageRun
+    from cusumgui.results.data_views.analysis import StageRun
 
 
 class StagePanel(NamedTuple):

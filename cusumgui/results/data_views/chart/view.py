@@ -8,21 +8,19 @@ from cusumgui.content.blocks import Block, Figure
 from cusumgui.content.wording import counted
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
-from cusumgui.numerics.arrays import Array
-from cusumgui.results.data_views.base import Offer, joined
+from cusumgui.numerics.arrays import Array, joined
+from cusumgui.results.data_views.base import Offer
 from cusumgui.results.data_views.chart.alarms import alarm_table
 from cusumgui.results.data_views.chart.figures import data_figure, statistic_figure
 from cusumgui.results.data_views.chart.panels import PanelView, StagePanel
 from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
-    from cusumgui.results.data.analysis import StageRun
+    from cusumgui.results.data_views.analysis import StageRun
 
 
 class ChartView(PanelView):
     """Any chart's. A kind whose statistic has a name or units of its own gives `scale_in`."""
-
-    takes_stages = True
 
     def offer(self) -> Offer:
         panel = self.panels(self.analysis.stages[-1])[0]

@@ -5,9 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
-from cusumgui.content.blocks import Block, Cell, Column, Row, Table, Text, column, rows_of
+from cusumgui.content.blocks import Block, Cell, Column, Table, Text
 from cusumgui.content.digits import format_number
 from cusumgui.content.gaps import NO_VALUE
+from cusumgui.content.tables import Row, column, rows_of
 from cusumgui.content.wording import listed
 from cusumgui.design.design import Pin
 from cusumgui.errors import AccuracyError, InputError

@@ -1,32 +1,23 @@
-"""A design run on its data, stage by stage."""
+"""A design's run on its data, stage by stage: what a view of the data is made from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cusumgui.dataset.log import NoFailures
-from cusumgui.dataset.stages import StageDesign, prepare
+from cusumgui.dataset.stages import StageDesign
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.fit_tests import DOUBT
 from cusumgui.models.adapters.measures import Measures
-from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Model
-from cusumgui.monitoring.baseline import Fit, self_alarm_warning
-from cusumgui.monitoring.monitor import sample_notes
-from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.monitoring.baseline import Fit
+from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.procedures.on_data.run import Run
-from cusumgui.progress import stage as progress_stage
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
-from cusumgui.results.data_views.base import DataView, joined
-from cusumgui.results.register import CATALOG, solve_design
 from cusumgui.results.solved.base import SolvedDesign
-
-_FAR = 10
-"""Standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +72,6 @@ class Analysis:
     def model(self) -> Model:
         """The model of the procedure that ran."""
         return self.measures.model
-
-    @property
-    def view(self) -> DataView:
-        """The words and figures that the design's kind has for it."""
-        return CATALOG[self.design.spec.kind].data(self)
 
     @property
     def name(self) -> str:
@@ -145,56 +131,3 @@ class Analysis:
     @property
     def value_name(self) -> str:
         return self.reading.value_name
-
-
-def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
-    """Run the design on its data. See `prepare` for the options."""
-    with progress_stage(0, 2):
-        data = prepare(design, lenient=lenient, rounded=rounded)
-    samples, staged, stages = data.samples, len(data.settings) > 1, []
-    with progress_stage(1, 2):
-        for setting in data.settings:
-            solved = solve_design(setting.design)
-            part = samples.part(setting.first, setting.last) if staged else samples
-            stages.append(
-                StageRun(setting, solved, solved.procedure.run(part, data.source.restart))
-            )
-    last = stages[-1].run.measures
-    measures = last.model.adapter.measure(samples) if staged else last
-    doubts = (
-        f"Stage {stage.setting.number}: {doubt}" if staged else doubt
-        for stage in stages
-        for doubt in _doubts(stage, samples)
-    )
-    warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)
-    return Analysis(
-        data.source, data.design, design.model, data.reading, measures, tuple(stages), warnings
-    )
-
-
-def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
-    setting = stage.setting
-    yield from stage.solved.cautions
-    if setting.fit is not None:
-        alarms = self_alarm_warning(stage.solved.procedure, samples, setting.fit.baseline)
-        if failed := list(setting.fit.failed.values()):
-            # The doubt is said once, and for a tuned design the advice says what holds.
-            last = [] if alarms or setting.design.tuned_for else [failed.pop()]
-            failed = [warning.replace(f", {DOUBT}", "") for warning in failed] + last
-        if alarms or failed:
-            yield " ".join((*alarms, *failed))
-    elif setting.trouble:
-        yield setting.trouble
-    else:
-        yield from _far_from_target(stage.run.measures)
-
-
-def _far_from_target(measures: Measures) -> Iterator[str]:
-    """A warning if even the first samples cannot be from the process that the design describes."""
-    model, first = measures.model, np.flatnonzero(measures.present[:1000])[:25]
-    if model.standard_normal and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
-        yield (
-            f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
-            f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "
-            "from a baseline."
-        )

@@ -11,7 +11,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Kernel
-from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
+from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 
 _SHARED_STEPS = 512
 
@@ -72,13 +72,14 @@ class GridStepper(Stepper):
     def __init__(
         self,
         grids: Callable[[int], Grid],
+        exits: Callable[[Sequence[Walk], Bounds, Array, int], Exits],
         level: int,
         walk: Walk,
         bounds: Bounds,
         after: Sequence[Walk] = (),
     ) -> None:
         super().__init__(walk, bounds, after)
-        self.grid, self._level = grids(level), level
+        self.grid, self._exits, self._level = grids(level), exits, level
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -129,7 +130,7 @@ class GridStepper(Stepper):
 
     def _after_at(self, points: Array) -> Array:
         """[point, walk after · 3]."""
-        values = self.walk.solver.exits(self.after, self.bounds, points, self._level).values
+        values = self._exits(self.after, self.bounds, points, self._level).values
         return values.transpose(1, 0, 2).reshape(len(points), -1)
 
     @cached_property

@@ -13,6 +13,7 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.concurrent import one_step
 from cusumgui.numerics.integral.grids import Grid
+from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
@@ -33,7 +34,7 @@ def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] 
     problems = []
     for walk, bounds, start in sides:
         starts = np.array([0.0, start])
-        if bounds.max_n or (grid := walk.solver.moment_grid(walk, bounds, starts)) is None:
+        if bounds.max_n or (grid := walk_solver(walk).moment_grid(walk, bounds, starts)) is None:
             return None
         problems.append((grid, walk, bounds, starts))
     return partial(_norm, problems, renewed)

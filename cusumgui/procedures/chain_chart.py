@@ -8,8 +8,9 @@ import numpy as np
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain, ChainArls
 from cusumgui.numerics.cross_checks import markov, simulation
-from cusumgui.numerics.integral.refine import Accuracy, Refined, refine
+from cusumgui.numerics.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.common.arguments import with_errors
 from cusumgui.procedures.common.run_length import RunLength
@@ -32,7 +33,7 @@ class ChainChart(Chart):
 
     @property
     def _accuracy(self) -> Accuracy:
-        return self.model.distribution(self.model.at0).solver.accuracy
+        return solver_for(self.model.distribution(self.model.at0)).accuracy
 
     @property
     def _least_error(self) -> float:

@@ -1,0 +1,72 @@
+"""Running a design on its data, and the doubts that the run raises."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cusumgui.dataset.stages import prepare
+from cusumgui.design.design import Design
+from cusumgui.models.adapters.fit_tests import DOUBT
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.samples import Samples
+from cusumgui.monitoring.baseline import self_alarm_warning
+from cusumgui.monitoring.monitor import sample_notes
+from cusumgui.progress import stage as progress_stage
+from cusumgui.results.data_views.analysis import Analysis, StageRun
+from cusumgui.results.register import solve_design
+
+_FAR = 10
+"""Standard errors."""
+
+
+def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
+    """Run the design on its data. See `prepare` for the options."""
+    with progress_stage(0, 2):
+        data = prepare(design, lenient=lenient, rounded=rounded)
+    samples, staged, stages = data.samples, len(data.settings) > 1, []
+    with progress_stage(1, 2):
+        for setting in data.settings:
+            solved = solve_design(setting.design)
+            part = samples.part(setting.first, setting.last) if staged else samples
+            stages.append(
+                StageRun(setting, solved, solved.procedure.run(part, data.source.restart))
+            )
+    last = stages[-1].run.measures
+    measures = last.model.adapter.measure(samples) if staged else last
+    doubts = (
+        f"Stage {stage.setting.number}: {doubt}" if staged else doubt
+        for stage in stages
+        for doubt in _doubts(stage, samples)
+    )
+    warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)
+    return Analysis(
+        data.source, data.design, design.model, data.reading, measures, tuple(stages), warnings
+    )
+
+
+def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
+    setting = stage.setting
+    yield from stage.solved.cautions
+    if setting.fit is not None:
+        alarms = self_alarm_warning(stage.solved.procedure, samples, setting.fit.baseline)
+        if failed := list(setting.fit.failed.values()):
+            # The doubt is said once, and for a tuned design the advice says what holds.
+            last = [] if alarms or setting.design.tuned_for else [failed.pop()]
+            failed = [warning.replace(f", {DOUBT}", "") for warning in failed] + last
+        if alarms or failed:
+            yield " ".join((*alarms, *failed))
+    elif setting.trouble:
+        yield setting.trouble
+    else:
+        yield from _far_from_target(stage.run.measures)
+
+
+def _far_from_target(measures: Measures) -> Iterator[str]:
+    """A warning if even the first samples cannot be from the process that the design describes."""
+    model, first = measures.model, np.flatnonzero(measures.present[:1000])[:25]
+    if model.standard_normal and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
+        yield (
+            f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
+            f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "
+            "from a baseline."
+        )
