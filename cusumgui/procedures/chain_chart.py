@@ -11,9 +11,9 @@ from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.refine import Accuracy, Refined, refine
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.solvers import solver_for
+from cusumgui.procedures.arguments import with_errors
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.common.arguments import with_errors
-from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.progress import staged
 
 

@@ -1,8 +1,7 @@
 """What every control chart offers."""
 
 from abc import abstractmethod
-from dataclasses import replace
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Literal, Protocol, Self, overload, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,18 +13,28 @@ from cusumgui.models.checks import numbers
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.rules import Rule
-from cusumgui.procedures.common.arguments import broadcast, check_method, shaped, single_at
-from cusumgui.procedures.common.results import ChartResult
-from cusumgui.procedures.common.run_length import RunLength
+from cusumgui.procedures.arguments import Numbers, broadcast, check_method, shaped, single_at
 from cusumgui.procedures.on_data.run import MonitoredStatistic, Run
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.stressed import Stressed
 
 NO_RANGE = "The range of the true ARL0 is not computed for {}."
 
+Direction = Literal["up", "down", "both"]
+
+
+@runtime_checkable
+class _HasLimit(Protocol):
+    limit: float
+
 
 class Chart(Procedure):
     """A rule that watches samples and alarms. `at` is the true value of the model's parameter."""
+
+    directions: ClassVar[tuple[Direction, ...]] = ("up", "down", "both")
+    """The changes that a chart of this class can be set to detect."""
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
         """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
@@ -34,12 +43,20 @@ class Chart(Procedure):
         arl0, arl1 = values.tolist()
         return ChartResult(arl0, arl1, max(errors.tolist()), method)
 
-    def arl(self, at: ArrayLike) -> Any:
+    @overload
+    def arl(self, at: float) -> float: ...
+    @overload
+    def arl(self, at: Numbers) -> Array: ...
+    def arl(self, at: ArrayLike) -> float | Array:
         """The average run length from the start; `inf` if it is past the range of a float."""
         ats = self.model.checked_at(at)
         return shaped(self._arls(ats.ravel().tolist())[0], ats.shape)
 
-    def arl_error(self, at: ArrayLike) -> Any:
+    @overload
+    def arl_error(self, at: float) -> float: ...
+    @overload
+    def arl_error(self, at: Numbers) -> Array: ...
+    def arl_error(self, at: ArrayLike) -> float | Array:
         """The estimated relative error of `arl(at)`."""
         ats = self.model.checked_at(at)
         return shaped(self._arls(ats.ravel().tolist())[1], ats.shape)
@@ -53,12 +70,22 @@ class Chart(Procedure):
         ats = self.model.checked_at([self.model.at0, self.model.at1] if at is None else at)
         return tuple(self._run_lengths(ats.ravel().tolist())) if ats.size else ()
 
-    def steady_state_arl(self, at: ArrayLike) -> Any:
+    @overload
+    def steady_state_arl(self, at: float) -> float: ...
+    @overload
+    def steady_state_arl(self, at: Numbers) -> Array: ...
+    def steady_state_arl(self, at: ArrayLike) -> float | Array:
         """The delay when the change comes after a long run in control with no alarm."""
         ats = self.model.checked_at(at)
         return shaped(self._delays(ats.ravel().tolist(), None), ats.shape) if ats.size else ats
 
-    def delay(self, at: ArrayLike, change_at: ArrayLike) -> Any:
+    @overload
+    def delay(self, at: float, change_at: float) -> float: ...
+    @overload
+    def delay(self, at: Numbers, change_at: ArrayLike) -> Array: ...
+    @overload
+    def delay(self, at: float, change_at: Numbers) -> Array: ...
+    def delay(self, at: ArrayLike, change_at: ArrayLike) -> float | Array:
         """E[L − q + 1 given L ≥ q], where sample q = `change_at` is the first changed one."""
         ats, firsts = self.model.checked_at(at), numbers("change_at", change_at, above=0.0)
         if (firsts % 1).any():
@@ -111,10 +138,9 @@ class Chart(Procedure):
 
         This serves a dataclass whose `limit` is its only one.
         """
-        chart: Any = self
-        if not hasattr(chart, "limit"):
+        if not isinstance(self, _HasLimit):
             raise AccuracyError(f"A {type(self).__name__} chart does not say how its limit moves.")
-        return cast(Self, replace(chart, limit=rounded_up(chart.limit * factor, digits)))
+        return self._with(limit=rounded_up(self.limit * factor, digits))
 
     def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
         """The ARL0s of a chart of a normal mean that rests on wrong estimates.

@@ -17,8 +17,8 @@ from cusumgui.numerics.integral.grids import EqualCells, Grid, Nystrom
 from cusumgui.numerics.roots import minimum
 from cusumgui.numerics.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.walk import Walk
+from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import ChainChart
-from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from cusumgui.models import Model
 from cusumgui.models.adapters.samples import Samples
@@ -32,4 +32,7 @@ class Procedure(ABC):
 
     def rebased(self, move: Move) -> Self:
         """The same limits, around a baseline's estimates."""
-        return cast(Self, replace(cast(Any, self), model=move(self.model)))
+        return self._with(model=move(self.model))
+
+    def _with(self, **changes: object) -> Self:
+        return replace(self, **changes)  # type: ignore[type-var]  # Subclasses are dataclasses.

@@ -11,7 +11,7 @@ from cusumgui.models import Model
 from cusumgui.models.checks import flag, number, store
 from cusumgui.numerics.chains.reference_values import quicker
 from cusumgui.numerics.roots import least_integer, minimum
-from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.cusum.chart import Cusum
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.two_sided.chart import TwoSided

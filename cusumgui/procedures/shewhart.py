@@ -18,8 +18,8 @@ from cusumgui.numerics.decimals import as_decimal, typed
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.rules import Recursion, Rule
 from cusumgui.numerics.walk import TIE
+from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import ChainChart
-from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic

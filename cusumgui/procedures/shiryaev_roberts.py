@@ -22,9 +22,9 @@ from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.rules import Recursion, Rule, SoftStatistic
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import TIE, Walk
+from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.chart import NO_RANGE
-from cusumgui.procedures.common.arguments import checked_model
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import RatioRecursion
 from cusumgui.procedures.on_data.run import MonitoredStatistic

@@ -18,11 +18,8 @@ from cusumgui.numerics.rules import Recursion, Rule, Statistic
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
+from cusumgui.procedures.arguments import check_method, checked_model, widest
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.common.arguments import check_method, checked_model, widest
-from cusumgui.procedures.common.results import ChartResult
-from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.constants import checked_k, checked_shewhart, moved_k, moved_shewhart
 from cusumgui.procedures.cusum.limit_search import (
     LimitSearch,
@@ -35,6 +32,9 @@ from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
+from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Walker
 
 
 @dataclass(frozen=True)

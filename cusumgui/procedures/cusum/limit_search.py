@@ -18,10 +18,10 @@ from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import Bounds, Walk
+from cusumgui.procedures.arguments import widest
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.common.arguments import widest
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.goals import C, Goal
+from cusumgui.procedures.walker import Walker
 
 S = TypeVar("S", bound=Chart)
 

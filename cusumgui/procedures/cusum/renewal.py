@@ -20,9 +20,9 @@ from cusumgui.numerics.run_lengths.renewal import RenewalSide, alarms, page_arl
 from cusumgui.numerics.solvers import moments, walk_solver
 from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.walk import OPEN, TIE, Bounds, Cycles, Exits, Walk
-from cusumgui.procedures.common.arguments import with_errors
-from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
+from cusumgui.procedures.arguments import with_errors
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Walker
 from cusumgui.progress import staged
 
 _UNFELT = 1e-14

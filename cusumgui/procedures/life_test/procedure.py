@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,12 @@ from cusumgui.models import Model
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.lifetimes import Exponential
-from cusumgui.numerics.arrays import TINY
+from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.cross_checks.tables import Figures, life_tests
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.staircase import Staircase
 from cusumgui.numerics.roots import crossing
-from cusumgui.procedures.common.arguments import TABLE_METHODS, at_each, check_method
+from cusumgui.procedures.arguments import TABLE_METHODS, Numbers, at_each, check_method
 from cusumgui.procedures.life_test import handbook, log, tables
 from cusumgui.procedures.procedure import Move, Procedure
 
@@ -152,11 +152,19 @@ class LifeTest(Procedure):
             method=method,
         )
 
-    def oc(self, at: ArrayLike) -> Any:
+    @overload
+    def oc(self, at: float) -> float: ...
+    @overload
+    def oc(self, at: Numbers) -> Array: ...
+    def oc(self, at: ArrayLike) -> float | Array:
         """The chance of accepting."""
         return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).accepted)
 
-    def mean_time(self, at: ArrayLike) -> Any:
+    @overload
+    def mean_time(self, at: float) -> float: ...
+    @overload
+    def mean_time(self, at: Numbers) -> Array: ...
+    def mean_time(self, at: ArrayLike) -> float | Array:
         """The mean total time on test."""
         return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).time)
 

@@ -11,7 +11,7 @@ from cusumgui.models.checks import number, whole
 from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.shortest import Table
 from cusumgui.numerics.life_tests.staircase import Staircase
-from cusumgui.procedures.common.arguments import table_columns
+from cusumgui.procedures.arguments import table_columns
 from cusumgui.procedures.sprt.bounds import wald_bounds
 
 MAX_FAILURES = 100_000

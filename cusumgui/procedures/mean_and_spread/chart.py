@@ -1,10 +1,10 @@
 """Two charts on the same normal subgroups, with an alarm when either gives one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, cast
+from typing import cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,24 +16,24 @@ from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.rules import Rule
+from cusumgui.procedures.arguments import Numbers, broadcast, shaped, single_at, with_errors
 from cusumgui.procedures.chart import NO_RANGE, Chart
-from cusumgui.procedures.common.arguments import broadcast, shaped, single_at, with_errors
-from cusumgui.procedures.common.results import ChartResult
-from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum import Cusum
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.mean_and_spread.limits import meeting
-from cusumgui.procedures.mean_and_spread.matching import matched
 from cusumgui.procedures.mean_and_spread.run_lengths import (
+    Trial,
     mean_of_independent,
     of_independent,
     of_simulated,
+    run_lengths_of,
+    simulated_arl,
 )
-from cusumgui.procedures.mean_and_spread.simulation import Trial, run_lengths_of, simulated_arl
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
+from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided import TwoSided
-from cusumgui.progress import staged
+from cusumgui.progress import stage, staged
 
 _MOST_RATIO = 100.0
 """Of a true sigma to the usual one, and the other way."""
@@ -117,16 +117,41 @@ class MeanAndSpread(Chart):
         result = super().evaluate(method, seed)
         return result if self._solved(method) else replace(result, method="simulation")
 
-    def arl(self, at: ArrayLike, sigma: ArrayLike | None = None) -> Any:
+    @overload
+    def arl(self, at: float, sigma: float | None = None) -> float: ...
+    @overload
+    def arl(self, at: Numbers, sigma: ArrayLike | None = None) -> Array: ...
+    @overload
+    def arl(self, at: float, sigma: Numbers) -> Array: ...
+    def arl(self, at: ArrayLike, sigma: ArrayLike | None = None) -> float | Array:
         """The average run length from the start. Arrays of `at` and `sigma` are broadcast."""
-        return self.arl_and_error(at, sigma)[0]
+        return self._arl_and_error(at, sigma)[0]
 
-    def arl_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> Any:
+    @overload
+    def arl_error(self, at: float, sigma: float | None = None) -> float: ...
+    @overload
+    def arl_error(self, at: Numbers, sigma: ArrayLike | None = None) -> Array: ...
+    @overload
+    def arl_error(self, at: float, sigma: Numbers) -> Array: ...
+    def arl_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> float | Array:
         """The estimated relative error of `arl(at, sigma)`."""
-        return self.arl_and_error(at, sigma)[1]
+        return self._arl_and_error(at, sigma)[1]
 
-    def arl_and_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> tuple[Any, Any]:
+    @overload
+    def arl_and_error(self, at: float, sigma: float | None = None) -> tuple[float, float]: ...
+    @overload
+    def arl_and_error(self, at: Numbers, sigma: ArrayLike | None = None) -> tuple[Array, Array]: ...
+    @overload
+    def arl_and_error(self, at: float, sigma: Numbers) -> tuple[Array, Array]: ...
+    def arl_and_error(
+        self, at: ArrayLike, sigma: ArrayLike | None = None
+    ) -> tuple[float | Array, float | Array]:
         """`arl` and `arl_error` from one computation."""
+        return self._arl_and_error(at, sigma)
+
+    def _arl_and_error(
+        self, at: ArrayLike, sigma: ArrayLike | None
+    ) -> tuple[float | Array, float | Array]:
         ats, sigmas = broadcast(self.model.checked_at(at), "sigma", self._checked_sigma(sigma))
         arls, errors = self._estimates(ats.ravel().tolist(), sigmas.ravel().tolist())
         return shaped(arls, ats.shape), shaped(errors, ats.shape)
@@ -256,3 +281,72 @@ def _named(name: str, chart: Chart, measures: Measures) -> Iterator[MonitoredSta
         key = statistic.key or ("upper" if statistic.rising else "lower")
         rule = f"{name}, {statistic.rule}" if statistic.rule else name
         yield replace(statistic, key=key if name == "mean" else f"{name}_{key}", rule=rule)
+
+
+_ROUGH = 0.05
+"""The error of the first simulations, which only lead the search near."""
+_MOST_TRIALS = 12
+
+
+def meeting(
+    goal: Goal, with_mean: Callable[[float], "MeanAndSpread"], share: float
+) -> "MeanAndSpread":
+    """The pair that meets the goal, whose chart of the spread has this `share` of the alarms.
+
+    In `with_mean(x)`, the chart of the mean has an ARL0 of its own that is exp(x) times the goal.
+    """
+    guess = -math.log1p(-share)
+    if with_mean(guess).independent:
+        return goal.solve(with_mean, guess, 1 - share, (1e-9, 20.0), 1e-9, or_better=True)
+    return _simulated(goal, with_mean, guess)
+
+
+def _simulated(
+    goal: Goal, with_mean: Callable[[float], "MeanAndSpread"], log_factor: float
+) -> "MeanAndSpread":
+    """Newton's rule, with the mean's share of the alarms as the slope: a secant is too noisy."""
+    near = False
+    for trial in range(_MOST_TRIALS):
+        chart = with_mean(log_factor)
+        tried = chart if near else replace(chart, tolerance=max(chart.tolerance, _ROUGH))
+        with stage(min(trial, 4), 5):
+            gap = goal.gap(tried)
+        if abs(gap) <= chart.tolerance / 2 and tried == chart:
+            return chart
+        # At the least factor the chart of the mean is already as narrow as it can be.
+        if gap > 0 and log_factor == 0:
+            return chart
+        near = near or abs(gap) < _ROUGH
+        log_factor = max(0.0, log_factor - gap * min(math.exp(log_factor - gap), 10.0))
+    raise AccuracyError("The search for the two limits did not settle. Give the limits instead.")
+
+
+def matched(mean: object, spread: object) -> tuple[NormalMean, NormalVariance]:
+    """The two models, or an `InputError`. A single value's spread is taken about the target."""
+    if type(mean) is not NormalMean:
+        swapped = " The chart of the mean comes first." * isinstance(mean, NormalVariance)
+        raise InputError(f"mean must be for a NormalMean, not {mean!r}.{swapped}", "mean")
+    if not isinstance(spread, NormalVariance):
+        raise InputError(f"spread must be for a NormalVariance, not {spread!r}.", "spread")
+    if not math.isclose(spread.sigma0, mean.sigma, rel_tol=1e-9):
+        raise InputError(
+            f"The two charts must watch one process, but the mean's has sigma = {mean.sigma:.10g} "
+            f"and the spread's sigma0 = {spread.sigma0:.10g}.",
+            "spread",
+        )
+    if mean.n == 1 and spread.mean is None:
+        spread = replace(spread, mean=mean.mu0)
+    if spread.mean not in (None, mean.mu0):
+        raise InputError(
+            f"The two charts must watch one process, but the mean's has mu0 = {mean.mu0:.10g} and "
+            f"the spread is taken about {spread.mean:.10g}.",
+            "spread",
+        )
+    if spread.df != (df := mean.n - (spread.mean is None)):
+        about = "their own mean" if spread.mean is None else "the target"
+        raise InputError(
+            f"The two charts must take the same subgroups. With n = {mean.n}, their variance about "
+            f"{about} has df = {df}, not {spread.df:.10g}.",
+            "spread",
+        )
+    return mean, spread

@@ -1,14 +1,19 @@
 """What a sampling plan inspects: a model's counts, from a process or from one lot."""
 
 import math
+from array import array
+from dataclasses import dataclass
 from typing import TypeVar
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import whole
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.supplies import EndlessSupply, Lot, Supply
-from cusumgui.procedures.common.arguments import checked_model
+from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
+from cusumgui.procedures.arguments import checked_model
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
 
 _T = TypeVar("_T")
 
@@ -59,3 +64,35 @@ class Inspection:
         """At the lower quality level and at the higher."""
         model = self._model
         return turned(model, self.supply(model.at0), self.supply(model.at1))
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """A sample must have the plan's size, unless it was broken off at the upper number."""
+
+    table: AcceptanceTable
+    measures: Measures
+
+    def stepper(self, path: "array[float]") -> Stepper:
+        """See `Recursion`."""
+        measures = self.measures
+        lower, upper = (column.tolist() for column in self.table)
+        low, high = (ACCEPT, ALARM) if measures.model.rising else (ALARM, ACCEPT)
+        total, row = 0.0, 0
+        fresh = yield 0
+        for index, (count, share) in enumerate(zip(measures.x.data, measures.shares, strict=True)):
+            if fresh:
+                total, row = 0.0, 0
+            outcome = 0
+            if count == count:
+                total += count
+                outcome = high if total >= upper[row] else low if total <= lower[row] else 0
+                row += 1
+                if share > 1 or (share < 1 and outcome != high):
+                    raise InputError(
+                        f"Sample {index + 1} has a size of {measures.sizes[index]:.10g}, but the "
+                        f"plan's numbers hold only for samples of {measures.per:.10g}.",
+                        "sizes",
+                    )
+            path.append(total)
+            fresh = yield outcome

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any, Self
+from typing import Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,20 +18,20 @@ from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling_plans import search
 from cusumgui.numerics.sampling_plans.supplies import Lot, Supply
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable, Windows
-from cusumgui.procedures.common.arguments import (
+from cusumgui.procedures.arguments import (
     TABLE_METHODS,
+    Numbers,
     at_each,
     check_method,
     checked_model,
     single_at,
 )
-from cusumgui.procedures.common.results import SprtResult
-from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
+from cusumgui.procedures.results import SprtResult
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sampling_plan import tables
-from cusumgui.procedures.sampling_plan.inspection import Inspection, turned
-from cusumgui.procedures.sampling_plan.tally import Tally
+from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, turned
 from cusumgui.procedures.sprt.bounds import wald_bounds
 
 
@@ -151,22 +151,38 @@ class SamplingPlan(Procedure):
         error = max(good.error, bad.error)
         return SprtResult(good.length, bad.length, oc0, oc1, alpha, oc1, error, method)
 
-    def oc(self, at: ArrayLike) -> Any:
+    @overload
+    def oc(self, at: float) -> float: ...
+    @overload
+    def oc(self, at: Numbers) -> Array: ...
+    def oc(self, at: ArrayLike) -> float | Array:
         """The chance of accepting."""
         return at_each(self.model, at, lambda one: self._figures(one)[not self.model.rising])
 
-    def asn(self, at: ArrayLike) -> Any:
+    @overload
+    def asn(self, at: float) -> float: ...
+    @overload
+    def asn(self, at: Numbers) -> Array: ...
+    def asn(self, at: ArrayLike) -> float | Array:
         """The mean number of samples to the decision."""
         return at_each(self.model, at, lambda one: self._figures(one).length)
 
-    def outgoing_quality(self, at: ArrayLike) -> Any:
+    @overload
+    def outgoing_quality(self, at: float) -> float: ...
+    @overload
+    def outgoing_quality(self, at: Numbers) -> Array: ...
+    def outgoing_quality(self, at: ArrayLike) -> float | Array:
         """The mean share defective that goes out (AOQ).
 
         A rejected lot is inspected in full, and every defective that is found is replaced.
         """
         return at_each(self.model, at, lambda one: self._screened(one)[0])
 
-    def total_inspection(self, at: ArrayLike) -> Any:
+    @overload
+    def total_inspection(self, at: float) -> float: ...
+    @overload
+    def total_inspection(self, at: Numbers) -> Array: ...
+    def total_inspection(self, at: ArrayLike) -> float | Array:
         """The mean number of items inspected in a lot (ATI), on the same terms."""
         return at_each(self.model, at, lambda one: self._screened(one)[1])
 

@@ -13,7 +13,7 @@ from cusumgui.models.checks import number, whole
 from cusumgui.numerics.sampling_plans import search
 from cusumgui.numerics.sampling_plans.supplies import Supply
 from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable
-from cusumgui.procedures.common.arguments import table_columns
+from cusumgui.procedures.arguments import table_columns
 
 Column = tuple[int | None, ...]
 

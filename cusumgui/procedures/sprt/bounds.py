@@ -11,7 +11,7 @@ from cusumgui.numerics.fixed_size import out_of_reach
 from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Walk
-from cusumgui.procedures.common.arguments import widest
+from cusumgui.procedures.arguments import widest
 
 Risks = Callable[[float, float], tuple[float, float]]
 """(a, b) → (alpha, beta)."""

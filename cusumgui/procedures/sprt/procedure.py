@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,16 +20,14 @@ from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.solvers import moments
 from cusumgui.numerics.walk import MAX_SPAN, TIE, Bounds, Cycles, Walk
-from cusumgui.procedures.common.arguments import (
+from cusumgui.procedures.arguments import (
+    Numbers,
     check_method,
     checked_model,
     shaped,
     single_at,
     widest,
 )
-from cusumgui.procedures.common.results import SprtResult
-from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.on_data.recursions import (
     ACCEPT,
     ALARM,
@@ -39,7 +37,10 @@ from cusumgui.procedures.on_data.recursions import (
 )
 from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.results import SprtResult
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sprt.bounds import exact_bounds, wald_bounds
+from cusumgui.procedures.walker import LOW, STEPS, Walker
 
 
 @dataclass(frozen=True)
@@ -99,13 +100,21 @@ class Sprt(Procedure):
         (asn0, oc0, alpha), (asn1, oc1, _) = values[:, 0].tolist()
         return SprtResult(asn0, asn1, oc0, oc1, alpha, oc1, float(errors.max()), method)
 
-    def oc(self, at: ArrayLike) -> Any:
+    @overload
+    def oc(self, at: float) -> float: ...
+    @overload
+    def oc(self, at: Numbers) -> Array: ...
+    def oc(self, at: ArrayLike) -> float | Array:
         """The chance of accepting H0."""
-        return self._walker.oc(at)
+        return self._walker.figure(at, LOW)
 
-    def asn(self, at: ArrayLike) -> Any:
+    @overload
+    def asn(self, at: float) -> float: ...
+    @overload
+    def asn(self, at: Numbers) -> Array: ...
+    def asn(self, at: ArrayLike) -> float | Array:
         """The mean number of samples to the decision."""
-        return self._walker.asn(at)
+        return self._walker.figure(at, STEPS)
 
     def run_length(self, at: float) -> RunLength:
         """The distribution of the number of samples to the decision."""
@@ -158,11 +167,19 @@ class Sprt(Procedure):
 
         return test(*exact_bounds(checked_model(model), risks, alpha, beta, max_n))
 
-    def wald_oc(self, at: ArrayLike) -> Any:
+    @overload
+    def wald_oc(self, at: float) -> float: ...
+    @overload
+    def wald_oc(self, at: Numbers) -> Array: ...
+    def wald_oc(self, at: ArrayLike) -> float | Array:
         """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`."""
         return self._wald(at, 0)
 
-    def wald_asn(self, at: ArrayLike) -> Any:
+    @overload
+    def wald_asn(self, at: float) -> float: ...
+    @overload
+    def wald_asn(self, at: Numbers) -> Array: ...
+    def wald_asn(self, at: ArrayLike) -> float | Array:
         """Wald's approximation to `asn`."""
         return self._wald(at, 1)
 
@@ -172,7 +189,7 @@ class Sprt(Procedure):
         slope = abs(self.model.slope)
         return (self.a - self.start) / slope, (self.b - self.start) / slope
 
-    def _wald(self, at: ArrayLike, column: int) -> Any:
+    def _wald(self, at: ArrayLike, column: int) -> float | Array:
         ats = self.model.checked_at(at)
         walks = self._walker.walks(ats.ravel().tolist())
         values = [_wald(walk, *self._distances)[column] for walk in walks]

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,20 +14,31 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, scipy_distributions
 from cusumgui.models.checks import number, store
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
 from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl
-from cusumgui.procedures.common.arguments import at_each
-from cusumgui.procedures.common.results import ChartResult
+from cusumgui.procedures.arguments import Numbers, at_each
+from cusumgui.procedures.results import ChartResult
 from cusumgui.procedures.stressed.tuning import Arl, tuned
 from cusumgui.progress import staged
 
-if TYPE_CHECKING:
-    from cusumgui.procedures.chart import Chart
 
-C = TypeVar("C", bound="Chart")
+class Stressable(Protocol):
+    """What `Stressed` needs of a chart. Every `Chart` has it."""
+
+    @property
+    def model(self) -> Model: ...
+    @property
+    def _rule(self) -> Rule: ...
+    def widened(self, factor: float) -> Self: ...
+    def _magnified(self, ratio: float) -> Self: ...
+    def _arls(self, ats: list[float]) -> tuple[Array, Array]: ...
+
+
+C = TypeVar("C", bound=Stressable)
 
 _FURTHEST = 1e12
 """A mean or a drift, in standard errors, past which nothing changes."""
@@ -88,11 +99,19 @@ class Stressed(Generic[C]):
     def model(self) -> Model:
         return self.chart.model
 
-    def arl(self, at: ArrayLike) -> Any:
+    @overload
+    def arl(self, at: float) -> float: ...
+    @overload
+    def arl(self, at: Numbers) -> Array: ...
+    def arl(self, at: ArrayLike) -> float | Array:
         """The average run length from the start; `inf` if the chart may never alarm."""
         return at_each(self.model, at, lambda one: self.estimate(one).arl)
 
-    def arl_error(self, at: ArrayLike) -> Any:
+    @overload
+    def arl_error(self, at: float) -> float: ...
+    @overload
+    def arl_error(self, at: Numbers) -> Array: ...
+    def arl_error(self, at: ArrayLike) -> float | Array:
         """The estimated relative error of `arl(at)`."""
         return at_each(self.model, at, lambda one: self.estimate(one).error)
 

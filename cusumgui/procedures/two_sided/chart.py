@@ -11,15 +11,15 @@ from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.rules import Recursion, Rule
 from cusumgui.numerics.walk import OPEN, Fence
+from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chart import NO_RANGE, Chart
-from cusumgui.procedures.common.arguments import checked_model
-from cusumgui.procedures.common.run_length import RunLength
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
 from cusumgui.procedures.cusum.renewal import Renewal, joined
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided.interacting import Interacting, rests
 from cusumgui.procedures.two_sided.walkers import Mirrored
 

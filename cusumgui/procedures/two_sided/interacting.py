@@ -16,11 +16,11 @@ from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.two_sided.halves import interference
 from cusumgui.numerics.walk import OPEN
-from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.renewal import Renewal, joined
+from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided.joint import JointChart
 from cusumgui.procedures.two_sided.walkers import Rivalled
+from cusumgui.procedures.walker import Walker
 from cusumgui.progress import stage
 
 _ROUNDING = 1e-12

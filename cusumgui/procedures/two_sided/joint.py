@@ -12,9 +12,9 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.two_sided.joint_grid import STATES, JointGrid, lattice
-from cusumgui.procedures.common.run_length import RunLength
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.renewal import Renewal
+from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.walker import Walker
 
 _AIM = 3e-4
 _LIMIT = 0.1

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.two_sided.count_pairs import PairChain, PairStepper, pair_chain
 from cusumgui.numerics.two_sided.halves import Half
 from cusumgui.numerics.walk import Cycle, Cycles, Exits, Walk
-from cusumgui.procedures.common.walker import Walker
 from cusumgui.procedures.cusum.renewal import Renewal, normal_exits, normal_walks
+from cusumgui.procedures.walker import Walker
 
 
 class Mirrored(Renewal):
@@ -40,27 +40,35 @@ class Mirrored(Renewal):
 
         def at_level(level: int) -> list[_Side]:
             both = upper.stepper(walk, after, level)
-            ask = cache(lambda name, *arguments: getattr(both, name)(*arguments))
-            return [_Side(both, ask, part) for part in sides]
+            shared = _Shared(cache(both.cycle), cache(both.handovers), cache(both.alarm_ratio))
+            return [_Side(both, shared, part) for part in sides]
 
         return at_level
 
 
-class _Side(Stepper):
-    """A `part` of the walks after `both`. What the sides `ask` of that is worked out once."""
+class _Shared(NamedTuple):
+    """A stepper's methods, cached so that two sides pay for each answer once."""
 
-    def __init__(self, both: Stepper, ask: Callable[..., Any], part: Ints) -> None:
+    cycle: Callable[[float, int], Cycle]
+    handovers: Callable[[float, int], Array]
+    alarm_ratio: Callable[[float], float]
+
+
+class _Side(Stepper):
+    """One side of the stepper `both`. It owns `part` of the walks that take over."""
+
+    def __init__(self, both: Stepper, shared: _Shared, part: Ints) -> None:
         super().__init__(both.walk, both.bounds)
-        self._both, self._ask, self._part = both, ask, part
+        self._both, self._shared, self._part = both, shared, part
 
     def cycle(self, start: float, count: int) -> Cycle:
-        return Cycle(*self._ask("cycle", start, count))
+        return self._shared.cycle(start, count)
 
     def handovers(self, start: float, count: int) -> Array:
-        return np.asarray(self._ask("handovers", start, count)[:, self._part])
+        return self._shared.handovers(start, count)[:, self._part]
 
     def alarm_ratio(self, growth: float) -> float:
-        return float(self._ask("alarm_ratio", growth))
+        return self._shared.alarm_ratio(growth)
 
     def settled_handover(self, growth: float, zero: Array) -> Array:
         zeros = np.zeros((len(self._both.after), 3))

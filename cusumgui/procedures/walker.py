@@ -3,18 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.models import Model
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks import simulation
 from cusumgui.numerics.decimals import typed
 from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk
-from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.arguments import Numbers, shaped
+
+STEPS, LOW = 0, 1
+"""The columns of `Exits` that hold the mean number of steps and the chance of the low exit."""
 
 
 @dataclass(frozen=True)
@@ -74,18 +78,27 @@ class Walker:
             return simulation.exits(walks, self.bounds, points, np.random.default_rng(seed))
         return solver.exits(walks, self.bounds, points)
 
-    def _column(self, at: ArrayLike, column: int) -> Any:
+    def figure(self, at: ArrayLike, column: int) -> float | Array:
+        """One column of the exits from `start`, at each true value."""
         ats = self.model.checked_at(at)
         values = self.exits(self.walks(ats.ravel().tolist()), [self.start]).values
         return shaped(values[:, 0, column], ats.shape)
 
-    def asn(self, at: ArrayLike) -> Any:
+    @overload
+    def asn(self, at: float) -> float: ...
+    @overload
+    def asn(self, at: Numbers) -> Array: ...
+    def asn(self, at: ArrayLike) -> float | Array:
         """The mean number of samples until the walk stops."""
-        return self._column(at, 0)
+        return self.figure(at, STEPS)
 
-    def oc(self, at: ArrayLike) -> Any:
+    @overload
+    def oc(self, at: float) -> float: ...
+    @overload
+    def oc(self, at: Numbers) -> Array: ...
+    def oc(self, at: ArrayLike) -> float | Array:
         """The chance that it stops at the low bound."""
-        return self._column(at, 1)
+        return self.figure(at, LOW)
 
     def stepper(self, walk: Walk, after: Sequence[Walk], level: int) -> Stepper:
         """`walk` step by step, on the grid of this level, until one of `after` takes over."""

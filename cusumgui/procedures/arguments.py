@@ -1,16 +1,18 @@
 """The arguments that every procedure takes, and the shape of what it gives back."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.walk import MAX_SPAN
 from cusumgui.progress import staged
+
+Numbers = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.float64] | NDArray[np.int64]
+"""Several values, for which a method gives an array of the same shape."""
 
 METHODS = ("quadrature", "markov", "simulation")
 TABLE_METHODS = ("recursion", "simulation")
@@ -33,7 +35,7 @@ def check_method(method: object, seed: object, methods: tuple[str, ...] = METHOD
         raise InputError(f"seed must be None or a whole number from 0 on, not {seed!r}.", "seed")
 
 
-def single_at(model: Model, at: Any) -> float:
+def single_at(model: Model, at: float) -> float:
     values = model.checked_at(at)
     if values.ndim:
         raise InputError(f"at must be one number here, not an array of {values.size}.", "at")
@@ -45,12 +47,12 @@ def widest(model: Model) -> float:
     return MAX_SPAN * (max(model.step_sd, 1.0) if model.discrete else model.step_sd)
 
 
-def shaped(values: Array, shape: tuple[int, ...]) -> Any:
+def shaped(values: Array, shape: tuple[int, ...]) -> float | Array:
     """A float for a number, and an array for an array."""
     return values.reshape(shape) if shape else float(values.item())
 
 
-def at_each(model: Model, at: ArrayLike, figure: Callable[[float], float]) -> Any:
+def at_each(model: Model, at: ArrayLike, figure: Callable[[float], float]) -> float | Array:
     """A figure that is worked out for one true value at a time."""
     ats = model.checked_at(at)
     return shaped(np.array(staged(figure, ats.ravel().tolist())), ats.shape)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.models.checks import number, numbers, whole
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.procedures.common.arguments import shaped
+from cusumgui.procedures.arguments import Numbers, shaped
 
 _LARGEST = float(np.finfo(float).max)
 
@@ -68,17 +68,29 @@ class RunLength:
         over = counts >= min(self._table.last, _LARGEST)
         return np.where(over, -np.inf, self._table.at(counts * ~over)[1]), values.shape
 
-    def sf(self, n: ArrayLike) -> Any:
+    @overload
+    def sf(self, n: float) -> float: ...
+    @overload
+    def sf(self, n: Numbers) -> Array: ...
+    def sf(self, n: ArrayLike) -> float | Array:
         """The chance of more than n samples."""
         logs, shape = self._logs(n)
         return shaped(np.exp(logs), shape)
 
-    def cdf(self, n: ArrayLike) -> Any:
+    @overload
+    def cdf(self, n: float) -> float: ...
+    @overload
+    def cdf(self, n: Numbers) -> Array: ...
+    def cdf(self, n: ArrayLike) -> float | Array:
         """The chance of n samples or fewer."""
         logs, shape = self._logs(n)
         return shaped(0.0 - np.expm1(logs), shape)
 
-    def pmf(self, n: ArrayLike) -> Any:
+    @overload
+    def pmf(self, n: float) -> float: ...
+    @overload
+    def pmf(self, n: Numbers) -> Array: ...
+    def pmf(self, n: ArrayLike) -> float | Array:
         """The chance of exactly n samples."""
         values = _within_floats("n", n)
         flat = values.ravel()
@@ -89,15 +101,23 @@ class RunLength:
         chances = self._table.at(counts)[0] * np.exp(self._table.at(counts - 1)[1])
         return shaped(chances * possible, values.shape)
 
-    def ppf(self, q: ArrayLike) -> Any:
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: Numbers) -> Array: ...
+    def ppf(self, q: ArrayLike) -> float | Array:
         """The least n whose `cdf` is at least q. As in SciPy, it is 0 for q = 0."""
         return self._quantile(q, upper=False)
 
-    def isf(self, q: ArrayLike) -> Any:
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: Numbers) -> Array: ...
+    def isf(self, q: ArrayLike) -> float | Array:
         """The least n whose `sf` is at most q."""
         return self._quantile(q, upper=True)
 
-    def _quantile(self, q: ArrayLike, upper: bool) -> Any:
+    def _quantile(self, q: ArrayLike, upper: bool) -> float | Array:
         values = numbers("q", q)
         flat = values.ravel()
         for extreme in (flat.min(initial=0.0), flat.max(initial=0.0)):

@@ -1,1 +1,0 @@
-"""What the procedures share: arguments, results, run lengths, walks, chains and goals."""
