@@ -5,7 +5,7 @@ All text here is plain text, never markup. No value is NaN; `inf` is a value pas
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ class Column:
     title: str
     digits: int = 4
     rough: bool = False
-    """Whether those are all the digits that are sure."""
+    """Whether no more than `digits` digits are accurate."""
     solved: bool = False
     """Whether its floats have an error, so that none is exact, however round it looks."""
 
@@ -54,7 +54,7 @@ class Axis:
 
 LineStyle = Literal["line", "dashed", "dotted", "steps", "line-points"]
 PointStyle = Literal["points", "hollow", "crosses", "flags"]
-"""Hollow points and crosses stand out from a curve's own. A flag is a small mark over its point."""
+"""Hollow points and crosses stand out from a curve. A flag is a small mark over its point."""
 
 Bounds = tuple[NDArray[np.float64], NDArray[np.float64]]
 """The low and the high end of each point's error bar."""
@@ -135,19 +135,29 @@ class Figure:
     small: bool = False
 
 
+class DesignLike(Protocol):
+    """Stands for a `Design`, which this layer may not import."""
+
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def interval_unit(self) -> str: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Action:
     """A button in the window, which puts `design` in place, or else turns to `tab`."""
 
     label: str
     tip: str
-    design: Any = None
+    design: DesignLike | None = None
     tab: str = ""
 
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph. A "lead" is the sentence to read first. It must do without its `action`."""
+    """A paragraph. A "lead" is read first. Paper has no `action`, so the text must stand alone."""
 
     text: str
     tone: Literal["plain", "lead", "warning"] = "plain"
@@ -159,13 +169,13 @@ Block = Text | Table | Figure
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A tab of the window, and a chapter of the report."""
+    """A tab of the window, and a section of the report."""
 
     key: str
     title: str
     blocks: tuple[Block, ...]
     draft: bool = False
-    """Whether it is worth showing only if the whole takes a while."""
+    """Whether this is an early version, shown only if the finished one takes a while."""
 
 
 @dataclass(frozen=True, eq=False)

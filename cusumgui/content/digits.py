@@ -10,6 +10,7 @@ _LARGEST_WHOLE = 10**9
 """A count from here up is an estimate like any other, and is rounded like one."""
 
 _ROUNDOFF = 1e-15
+"""A value within this relative distance of its rounded form needed no rounding."""
 
 
 def format_number(value: float, digits: int = 4, *, solved: bool = False) -> str:
@@ -41,7 +42,7 @@ def format_number(value: float, digits: int = 4, *, solved: bool = False) -> str
 
 
 def format_rough(value: float, digits: int) -> str:
-    """A result of which only so many digits are sure: "about 30", and not "3e1"."""
+    """Format a result that is accurate to only `digits` digits: "about 30", and not "3e1"."""
     text = format_number(value, digits)
     if isinstance(value, Integral) or math.isinf(value) or value == 0:
         return text

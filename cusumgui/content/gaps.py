@@ -1,4 +1,4 @@
-"""Curves and tables that go on around the true values which the engine refuses."""
+"""Gaps in curves and tables, at the true values where a result cannot be had accurately."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ _reasons: ContextVar[list[str]] = ContextVar("reasons")
 def with_gaps(
     compute: Callable[[NDArray[np.float64]], object], at: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], str]:
-    """The values at `at` with NaN for each that is refused, and why. It raises if all are."""
+    """Return `compute(at)` with NaN for each refused value, and why. Raise if all are refused."""
     try:
         return np.asarray(compute(at), dtype=float), ""
     except AccuracyError as error:
@@ -55,7 +55,7 @@ def noting_gaps() -> Iterator[list[str]]:
 
 
 def gap_warnings(reasons: list[str]) -> list[Text]:
-    """What a section says of its gaps."""
+    """The warning of a section that has gaps, with the first reason."""
     opening = f"Some true values are left off the curves, and marked {NO_VALUE} in the tables."
     return [Text(f"{opening} {reason}", "warning") for reason in reasons[:1]]
 
@@ -70,7 +70,7 @@ def _series(series: Series) -> Series:
 
 
 def closed(block: Block) -> Block:
-    """The block with no NaN left in it."""
+    """The block with each NaN marked "n/a" in a table, or left out of a figure."""
     if isinstance(block, Table):
         return replace(block, rows=tuple(tuple(map(_cell, row)) for row in block.rows))
     if isinstance(block, Figure):

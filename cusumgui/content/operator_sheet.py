@@ -11,10 +11,11 @@ from cusumgui.procedures.procedure import Procedure
 
 ACCEPT, REJECT, GO_ON = "ACCEPT", "REJECT", "go on"
 MOST_DECIMALS = 8
+"""A column that would need more decimals is written in general format."""
 
 
 def number_text(value: float) -> str:
-    """A round constant, written out."""
+    """Write a rounded constant in full, with a true minus sign."""
     text = f"{Decimal(f'{value:.15g}'):{'f' if 1e-6 <= abs(value) < 1e15 else 'e'}}"
     return text.replace("-", "−") if value else "0"
 
@@ -49,7 +50,7 @@ class Worked(Term):
     def running(
         cls, title: str, start: Constant, step: Callable[[Term], Term], decimals: int = 0
     ) -> Self:
-        """`step` gives its formula from its last value."""
+        """Make a column whose formula, `step`, is a function of its value in the row before."""
         return cls(title, step(last := Term()), decimals, start, last)
 
     def text(self, value: float | str) -> str:
@@ -72,47 +73,50 @@ class Plot(NamedTuple):
 
 @dataclass(frozen=True)
 class Log:
-    """A row for each sample. The last of `worked` is the verdict, which is `calm` or stands out.
+    """The table that the operator keeps, with a row for each sample.
 
-    Where it `decides`, the row after a decision starts afresh; else the operator says when.
+    The last column of `worked` is the verdict. A test's log `decides`, and starts afresh after each
+    decision; a chart's starts afresh when the operator says so.
     """
 
     entries: tuple[LogEntry, ...]
     worked: tuple[Worked, ...]
     examples: tuple[tuple[float, ...], ...]
-    """The entries of the worked rows."""
+    """The entries of the example rows."""
     plots: tuple[Plot, ...] = ()
     decides: bool = False
     rows: int = 1000
-    """In the workbook."""
+    """The number of rows in the workbook."""
 
     @property
     def calm(self) -> str:
+        """The verdict of a row that calls for no action."""
         return GO_ON if self.decides else ""
 
     @property
     def constants(self) -> list[Constant]:
-        """All that the formulas use, in the order of their use."""
+        """The constants of the formulas, in the order of their first use."""
         used = (term for each in self.worked for term in (each.start, *each.formula.terms()))
         return list(dict.fromkeys(term for term in used if isinstance(term, Constant)))
 
     def run(self, samples: Sequence[Sequence[float]]) -> Iterator[dict[Term, Any]]:
         """Each sample's row, as the workbook would have it."""
         starts = {each.last: each.start.given for each in self.worked if each.start}
-        carried: dict[Term, Any] = starts
+        previous: dict[Term, Any] = starts
         for sample in samples:
-            row: dict[Term, Any] = carried | dict(zip(self.entries, sample, strict=True))
+            row: dict[Term, Any] = previous | dict(zip(self.entries, sample, strict=True))
             for each in self.worked:
                 row[each] = each.formula.value(row)
             yield row
             ended = self.decides and row[self.worked[-1]] != self.calm
-            carried = starts if ended else {w.last: row[w] for w in self.worked if w.start}
+            previous = starts if ended else {w.last: row[w] for w in self.worked if w.start}
 
 
 @dataclass(frozen=True)
 class OperatorSheet:
-    """`procedure` is the rule as it stands on the sheet, and `promise` says how that performs.
+    """The rule for the shop floor, with its figures and its log.
 
+    `procedure` has the sheet's rounded constants, and `promise` says how that performs.
     A `checklist` takes the place of the log's blank rows on paper. Its last column is empty.
     """
 
@@ -127,6 +131,6 @@ class OperatorSheet:
 
     @property
     def report(self) -> Report:
-        """Its words."""
+        """The sheet's texts as a report."""
         texts = (self.promise, *self.steps, *(each.title for each in self.log.worked))
         return Report(self.title, self.details, (Section("", "", tuple(map(Text, texts))),))

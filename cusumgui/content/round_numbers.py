@@ -7,7 +7,7 @@ from cusumgui.numerics.decimals import round_to, significant
 
 
 def rounded_at(model: Model, at: float, digits: int = 3) -> float:
-    """A true value, rounded to about so many digits of the shift or of its distance to the edge."""
+    """Round a true value to `digits` digits of the shift, or of its distance from a bound."""
     low, high = model.domain
     scale = min(abs(model.at1 - model.at0), at - low, high - at)
     return round_to(at, scale, digits) + 0.0 if scale > 0 else at
@@ -20,7 +20,7 @@ def round_up(value: float) -> float:
 
 
 def round_steps(value: float, parts: int, reach: int) -> list[float]:
-    """`reach` round steps either side of `value`, each about one of so many `parts` of it."""
+    """Round values about `value / parts` apart, `reach` of them on either side of `value`."""
     rough = value / parts
     power = 10.0 ** math.floor(math.log10(rough))
     step = power * min((1, 2, 2.5, 5, 10), key=lambda x: abs(math.log(x * power / rough)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 
 class Span(NamedTuple):
@@ -10,16 +10,16 @@ class Span(NamedTuple):
 
     first: int
     last: int
-    accept: Any
-    reject: Any
+    accept: int | None
+    reject: int | None
 
     def text(self, size: int = 1) -> str:
-        """Such as "24 to 27", with `size` items to a sample."""
+        """The span in items, such as "24 to 27", with `size` items to a sample."""
         first, last = self.first * size, self.last * size
         return str(last) if first == last else f"{first} to {last}"
 
 
-def spans(accept: Iterable[Any], reject: Iterable[Any]) -> Iterator[Span]:
+def spans(accept: Iterable[int | None], reject: Iterable[int | None]) -> Iterator[Span]:
     last = 0
     for numbers, same in groupby(zip(accept, reject, strict=False)):
         first, last = last + 1, last + len(list(same))

@@ -1,7 +1,6 @@
 """Columns and rows of results."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -13,18 +12,18 @@ Row = tuple[Cell, ...]
 
 
 def column(title: str, error: float, digits: int = 4, *, whole: bool = False) -> Column:
-    """With no more digits than a relative error supports. `whole` runs have exact lengths."""
+    """A column with the digits that a relative error supports. `whole` values are exact."""
     sure = supported(error, digits)
     return Column(title, sure, rough=sure < 4, solved=error > 0 and not whole)
 
 
-def rows_of(*columns: Iterable[Any]) -> tuple[Row, ...]:
-    """Columns of values as rows of plain cells."""
+def rows_of(*columns: Iterable[Cell]) -> tuple[Row, ...]:
+    """Turn columns of values into rows of plain cells."""
     plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns)
     return tuple(zip(*plain, strict=True))
 
 
 def missing(problems: Iterable[str]) -> list[Text]:
-    """Why some cells of a table have no value."""
+    """Warnings that give the first two reasons why cells of a table have no value."""
     reasons = list(dict.fromkeys(problems))[:2]
     return [Text(f"The cells marked {NO_VALUE} cannot be had. {why}", "warning") for why in reasons]

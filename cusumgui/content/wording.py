@@ -22,7 +22,7 @@ def whole_digits(value: float, least: int = 4) -> int:
 
 
 def result_text(value: float, error: float, digits: int = 4) -> str:
-    """A computed value. One below ten million is written out, as "about" where it is rough."""
+    """Format a computed value to its accuracy. Below ten million it has no exponent."""
     if math.isinf(value):
         return "more than 1e308"
     sure = supported(error, wanted := whole_digits(value, digits))
@@ -45,7 +45,7 @@ def digits_beside(value: float, scale: float, digits: int = 4) -> int:
 
 
 def setting_text(value: float, digits: int = 4) -> str:
-    """A number of the design: whole if it may have been typed, and else rounded."""
+    """Format a number of the design: in full if it may have been typed, and else rounded."""
     return format_number(
         value, 12 if math.isclose(significant(value, 8), value, rel_tol=1e-14) else digits
     )
@@ -66,37 +66,36 @@ def accuracy_text(error: float) -> str:
 
 
 def capitalised(text: str) -> str:
-    """With a capital first letter, and the rest as it is."""
+    """Capitalise the first letter and, unlike `str.capitalize`, leave the rest alone."""
     return text[:1].upper() + text[1:]
 
 
 def uncapitalised(text: str) -> str:
-    """With a small first letter, and the rest as it is."""
     return text[:1].lower() + text[1:]
 
 
 def with_unit(title: str, unit: str) -> str:
-    """Such as "Mean (g)", or the title alone where there is no unit."""
+    """A heading such as "Mean (g)", or the title alone where there is no unit."""
     return f"{title} ({unit})" if unit else title
 
 
 def directions(rising: bool) -> tuple[str, str]:
-    """How a test's total stands to the accept number, and to the reject number, to decide."""
+    """The words that compare a test's total with its accept number and its reject number."""
     return ("at most", "at least") if rising else ("at least", "at most")
 
 
 def every_text(length: str) -> str:
-    """Such as "every 370 samples", or "about every 370 samples" for a rough length."""
+    """A phrase such as "every 370 samples", or "about every 370 samples" for a rough length."""
     return f"every {length}".replace("every about", "about every")
 
 
 def listed(parts: Sequence[str]) -> str:
-    """The parts as in "a, b and c"."""
+    """Join the parts as in "a, b and c"."""
     return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def saving_text(own: float, other: float) -> str:
-    """Such as "45% fewer"."""
+    """Compare `own` with `other` in a phrase such as "45% fewer"."""
     change = round(own / other - 1, 3)
     if not change or not math.isfinite(change):
         return "as many"
@@ -104,5 +103,5 @@ def saving_text(own: float, other: float) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    """Such as "1 item" or "1,250 items"."""
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    """A count with its noun, such as "1 item" or "1,250 items"."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -16,18 +16,18 @@ from cusumgui.results.headline import Headline
 from cusumgui.results.register import CATALOG, procedures_for
 
 Memory = Mapping[tuple[str, str], Values]
-"""The values as they were left, by model and procedure, with the latest last."""
+"""The form's values as they were last left, by model and procedure, with the latest last."""
 
 _WANTED = "direction.wanted"
 """Holds "both" while a procedure that cannot watch both ways has set that choice aside."""
 
 
-def _of_the_spec(key: str) -> bool:
+def _is_procedure_key(key: str) -> bool:
     return key == "mode" or not (key in (*GENERAL, _WANTED, TUNING) or key.startswith("model."))
 
 
-def _like(example: Model, old: Model) -> Model:
-    """Another model of the same samples: of their size, or for counts with the same factor."""
+def _match_samples(example: Model, old: Model) -> Model:
+    """Give `example` the subgroup size of `old`, or for counts the same factor of change."""
     with suppress(InputError):
         if example.discrete:
             factor = significant(old.at1 / old.at0, 3)
@@ -38,7 +38,7 @@ def _like(example: Model, old: Model) -> Model:
 
 
 class Edit:
-    """The values after an edit, with what follows from it.
+    """The form's values after an edit, with the changes that follow from it.
 
     `notes` has, by its key, each choice that changed without being the one that was edited.
     A design that is `on_data` takes its in-control values from a baseline.
@@ -71,7 +71,7 @@ class Edit:
             "mode": self._change_mode,
         }
         if key == "direction":
-            self._turn(str(value))
+            self._change_direction(str(value))
         elif key in changes:
             if value != self.values[key]:
                 changes[key](str(value))
@@ -79,9 +79,9 @@ class Edit:
             self._clear(*(old for old in self.values if old.startswith(key.removesuffix("name"))))
             self.values |= process.field_values({key.split(".")[1]: {"name": value}})
         else:
-            self._type(key, value)
+            self._set_typed(key, value)
         self._settle_direction()
-        self._announce(key, was)
+        self._note_side_effects(key, was)
 
     def _settle_direction(self) -> None:
         if self._spec.can_be_two_sided(process.family_of(self.values)):
@@ -89,7 +89,7 @@ class Edit:
         elif self.values["direction"] == "both":
             self.values |= {"direction": "one", _WANTED: "both"}
 
-    def _announce(self, edited: str, was: Values) -> None:
+    def _note_side_effects(self, edited: str, was: Values) -> None:
         now, spec = self.values, self._spec
         if edited != "direction" and now["direction"] != was["direction"]:
             reason = "as is usual for this data"
@@ -109,8 +109,8 @@ class Edit:
             self.values.pop(key, None)
             self.values.pop(f"{key}.process", None)
 
-    def _carry(self, key: str, value: float | str | None) -> None:
-        """Take a number of the last solution as typed, unless what was typed says as much."""
+    def _adopt_solved(self, key: str, value: float | str | None) -> None:
+        """Enter a solved number as if typed, unless the typed one agrees with it to four digits."""
         old = Typed(self.values).optional(key)
         # A limit on counts is a step of the ARL, and rounding could pass it.
         exact = process.family_of(self.values).discrete
@@ -122,7 +122,7 @@ class Edit:
         if value is not None:
             self.values[key] = text_of(value)
 
-    def _type(self, key: str, value: str | bool) -> None:
+    def _set_typed(self, key: str, value: str | bool) -> None:
         name, form = key.removesuffix(".process"), self._before.procedure
         if name == process.SIZE_KEY and form.mode.sizes:
             self._change_mode(next(iter(self._spec.modes)))
@@ -132,7 +132,7 @@ class Edit:
         self._clear(name, *(change if name in change else ()))
         self.values[key] = value
 
-    def _turn(self, direction: str) -> None:
+    def _change_direction(self, direction: str) -> None:
         self.values["direction"] = "both" if direction == "both" else "one"
         self._clear(_WANTED)
         model, form = self._before.model, self._before.procedure
@@ -158,45 +158,47 @@ class Edit:
         if left := [values for (name, _), values in self.memory.items() if name == measure]:
             self.values = {**left[-1], "title": self.values["title"]}
             return
-        family, old = MODELS[measure], self._before.kind
-        model, was = family.from_form(family.example), self._before.model
+        model_class, old = MODELS[measure], self._before.entry
+        model, was = model_class.from_form(model_class.example), self._before.model
         same_data = self._on_data and was is not None and was.discrete == model.discrete
         if same_data and was is not None:
-            model = _like(model, was)
-        offered = procedures_for(family)
-        like = [kind for kind in offered if kind.spec.decides == old.spec.decides]
-        self._start(old.spec if old in offered else (like or offered)[0].spec)
+            model = _match_samples(model, was)
+        offered = procedures_for(model_class)
+        like = [each for each in offered if each.spec.decides == old.spec.decides]
+        self._start_procedure(old.spec if old in offered else (like or offered)[0].spec)
         self._clear(*(key for key in self.values if key.startswith(("model.", "shift"))))
         self._clear("unit", TUNING)
         self.values |= process.values_of(model, None)
-        if family.timed:
+        if model_class.timed:
             self.values["interval"] = ""
-        if not (family.standard_normal or (same_data and family.discrete)):
+        if not (model_class.standard_normal or (same_data and model_class.discrete)):
             self._clear(_WANTED)
             self.values["direction"] = "one"
         if self.values["mode"] not in self._spec.modes_for(model):
             self.values["mode"] = self._spec.modes_for(model)[0]
-        self._fill()
+        self._fill_required()
 
     def _change_kind(self, kind: str) -> None:
         self._remember()
         if left := self.memory.get((str(self.values["measure"]), kind)):
-            self._clear(*filter(_of_the_spec, list(self.values)))
-            self.values |= {key: value for key, value in left.items() if _of_the_spec(key)}
+            self._clear(*filter(_is_procedure_key, list(self.values)))
+            self.values |= {key: value for key, value in left.items() if _is_procedure_key(key)}
             self.values["kind"] = kind
         else:
-            self._start(CATALOG[kind].spec)
-            self._fill()
+            self._start_procedure(CATALOG[kind].spec)
+            self._fill_required()
 
-    def _start(self, spec: type[ProcedureSpec]) -> None:
-        """Keep the requirements. A limit means nothing elsewhere, but its ARL0 does."""
+    def _start_procedure(self, spec: type[ProcedureSpec]) -> None:
+        """Switch procedure, keeping the requirements. A given limit is replaced by its ARL0."""
         form, mode = self._before.procedure, str(self.values["mode"])
         if form.mode.outright or mode not in spec.modes:
             mode = next(iter(spec.modes))
             for key, value in form.on_mode(spec.modes[mode], self._solution).items():
-                self._carry(key, value)
+                self._adopt_solved(key, value)
         kept = (*spec.modes[mode].needs, "max_n", "round_k", "mode")
-        self._clear(*(key for key in list(self.values) if _of_the_spec(key) and key not in kept))
+        self._clear(
+            *(key for key in list(self.values) if _is_procedure_key(key) and key not in kept)
+        )
         self.values |= {"kind": spec.kind, "mode": mode}
 
     def _change_mode(self, mode: str) -> None:
@@ -206,11 +208,11 @@ class Edit:
             size = self._solution.model.subgroup_size
             self.values[process.SIZE_KEY] = text_of(size)
         for key, value in form.on_mode(self._spec.modes[mode], self._solution).items():
-            self._carry(key, value)
-        self._fill()
+            self._adopt_solved(key, value)
+        self._fill_required()
 
-    def _fill(self) -> None:
-        """Give each entry that the mode needs, and that is empty, its usual text."""
+    def _fill_required(self) -> None:
+        """Give each entry that the mode needs, and that is empty, its default text."""
         spec = self._spec
         for key in spec.modes[str(self.values["mode"])].needs:
             if not (self.values.get(key) or self.values.get(f"{key}.process")):

@@ -7,8 +7,8 @@ from typing import Literal, Self
 from cusumgui.design.spec import Key
 from cusumgui.form.typed import Values
 
-_Kind = Literal["text", "number", "choice", "flag", "table"]
-_KINDS: dict[str, _Kind] = {"text": "text", "choice": "choice", "flag": "flag"}
+_Widget = Literal["text", "number", "choice", "flag", "table"]
+_WIDGETS: dict[str, _Widget] = {"text": "text", "choice": "choice", "flag": "flag"}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Entry:
     key: str
     label: str
     tip: str
-    kind: _Kind = "number"
+    kind: _Widget = "number"
     value: str | bool = ""
     choices: tuple[tuple[str, str], ...] = ()
     placeholder: str = ""
@@ -44,7 +44,7 @@ class Entry:
 
     @classmethod
     def of(cls, key: str, words: Key, values: Values) -> Self:
-        kind, value = _KINDS.get(words.reads, "number"), values.get(key, "")
+        kind, value = _WIDGETS.get(words.reads, "number"), values.get(key, "")
         return cls(key, words.label, words.tip, kind, value, words.choices, words.empty)
 
 
@@ -95,7 +95,7 @@ GENERAL = {
 
 
 def general(key: str, values: Values, choices: Mapping[str, str] | None = None) -> Entry:
-    """One of the `GENERAL` entries."""
+    """Make the `GENERAL` entry of this key, showing its present value."""
     words = GENERAL[key]
     if choices is not None:
         words = words._replace(reads="choice", choices=tuple(choices.items()))

@@ -13,7 +13,7 @@ from cusumgui.results.register import CATALOG
 from cusumgui.text import parse_numbers
 
 TUNING = "tuning"
-"""Holds what a design is tuned for and has no entry, which so outlasts another procedure."""
+"""The key of the tuning that has no entry. Kept among the values, it survives other edits."""
 
 
 def values_of(design: Design) -> dict[str, str | bool]:
@@ -37,14 +37,14 @@ def values_of(design: Design) -> dict[str, str | bool]:
 
 
 class ParsedForm:
-    """One pass over the form's values. `design` is None if `errors`, by key, has any."""
+    """The form's values, parsed. `design` is None if any entry has one of the `errors`."""
 
     def __init__(self, values: Values, base: Design) -> None:
         self._typed = typed = Typed(values)
         self.errors = typed.errors
-        self.kind = CATALOG[typed.text("kind")]
+        self.entry = CATALOG[typed.text("kind")]
         self.model = process.read(typed)
-        self.procedure = form_of(self.kind.spec.kind)(self.kind.spec, typed, self.model)
+        self.procedure = form_of(self.entry.spec.kind)(self.entry.spec, typed, self.model)
         self.design: Design | None = None
         try:
             self.design = self._design(base)
@@ -59,16 +59,16 @@ class ParsedForm:
         if self.errors or model is None:
             return None
         shift_unit: str | None = typed.text("shift.unit") or None
-        usual = model.shift_units[:1] == (shift_unit,) and (
+        is_default_unit = model.shift_units[:1] == (shift_unit,) and (
             model.standard_normal or not typed.text("shift")
         )
         return replace(
             base,
             model=model,
-            spec=self.procedure.planned(),
+            spec=self.procedure.to_spec(),
             title=str(typed.values.get("title", "")),
             unit=typed.text("unit"),
-            shift_unit=None if usual and base.shift_unit != shift_unit else shift_unit,
+            shift_unit=None if is_default_unit and base.shift_unit != shift_unit else shift_unit,
             interval=interval,
             interval_unit=typed.text("interval_unit") or "hours",
             shifts=shifts,

@@ -23,7 +23,7 @@ class View(NamedTuple):
 
 
 class ProcedureForm:
-    """Follows the plan's `keys` and `modes`. A kind that needs more has its own subclass."""
+    """The entries that a spec's `keys` and `modes` call for. A procedure may subclass it."""
 
     def __init__(self, spec: type[ProcedureSpec], typed: Typed, model: Model | None) -> None:
         self.spec, self.typed, self.model = spec, typed, model
@@ -31,9 +31,9 @@ class ProcedureForm:
         self.both = typed.text("direction") == "both"
         found = (pair for key in self.read_keys() for pair in self.read(key).items())
         self.given = {key: value for key, value in found if value is not None}
-        """The values that could be read, by the plan's keys."""
+        """The values that could be read, by the spec's keys."""
 
-    # From a plan to text, and back
+    # From a spec to text, and back
 
     @classmethod
     def values_of(cls, spec: ProcedureSpec) -> dict[str, str | bool]:
@@ -48,13 +48,15 @@ class ProcedureForm:
         return list(self.mode.keys)
 
     def read(self, key: str) -> dict[str, Any]:
-        """What one entry gives, by the plan's keys."""
+        """What one entry gives, by the spec's keys."""
         read = self.typed.read if key in self.mode.needs else self.typed.optional
         return {key: read(key, self.spec.keys[key].reads)}
 
-    def planned(self) -> ProcedureSpec:
-        """The plan, once every entry could be read."""
-        table: dict[str, Any] = dict.fromkeys(self.mode.flags + ("two_sided",) * self.both, True)
+    def to_spec(self) -> ProcedureSpec:
+        """Make the spec. Every entry must have been read without error."""
+        table: dict[str, Any] = dict.fromkeys(self.mode.flags, True)
+        if self.both:
+            table["two_sided"] = True
         for key, value in self.given.items():
             outer, _, inner = key.rpartition(".")
             (table.setdefault(outer, {}) if outer else table)[inner] = value
@@ -86,7 +88,7 @@ class ProcedureForm:
         )
 
     def number(self, key: str, view: View) -> Any:
-        """What an entry stands at: as typed, or else as solved."""
+        """An entry's value: as typed, or else as solved."""
         solved = view.solution.numbers if view.solution and not view.stale else {}
         return self.given.get(key, solved.get(key))
 
@@ -111,13 +113,13 @@ class ProcedureForm:
         return field
 
     def mode_to_type(self, key: str) -> str | None:
-        """Typing a number that was solved for makes it a given one: the mode that reads it."""
+        """The mode to switch to when a solved number is typed over, or None to stay."""
         if key in self.read_keys():
             return None
         return next((name for name, mode in self.spec.modes.items() if key in mode.keys), None)
 
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        """Solved numbers or text to put in, or None to clear, so that the procedure stays."""
+        """The entries to set, or with None to clear, so that the new mode keeps the procedure."""
         solved = solution.numbers if solution else {}
         kept = [key for key in self.read_keys() if key in self.given]
         return {key: solved[key] for key in new.needs if key in solved and key not in kept}

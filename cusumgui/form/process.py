@@ -1,7 +1,7 @@
 """The model's part of the form.
 
 Its entries have the keys "model.NAME", and a distribution's "model.NAME.PARAMETER". The change to
-catch is typed either as its own value or as a "shift", which then follows the usual value about.
+catch is typed either as its own value or as a "shift", which moves with the in-control value.
 """
 
 from collections.abc import Iterator, Mapping
@@ -28,7 +28,7 @@ def family_of(values: Values) -> type[Model]:
 
 
 def field_values(form_values: Mapping[str, Any]) -> dict[str, str | bool]:
-    """The entries of a model's own form values."""
+    """Flatten a model's `form_values()` into the texts of its entries."""
     values: dict[str, str | bool] = {}
     for name, value in form_values.items():
         if isinstance(value, Mapping):
@@ -39,33 +39,34 @@ def field_values(form_values: Mapping[str, Any]) -> dict[str, str | bool]:
     return values
 
 
-def _step(family: type[Model], given: Mapping[str, Any], unit: str) -> float:
-    """A shift of 1 in this unit."""
+def _unit_shift(model_class: type[Model], given: Mapping[str, Any], unit: str) -> float:
+    """The size, in process units, of a shift of 1 `unit`."""
     if unit == "percent":
-        return float(abs(given[family.baseline]) / 100)
+        return float(abs(given[model_class.baseline]) / 100)
     return float(given["sigma"]) if unit == "sigmas" else 1.0
 
 
-def _shifted(family: type[Model], given: Mapping[str, Any], shift: float, unit: str) -> float:
-    return significant(given[family.baseline] + shift * _step(family, given, unit), 15)
+def _shifted(model_class: type[Model], given: Mapping[str, Any], shift: float, unit: str) -> float:
+    return significant(
+        given[model_class.baseline] + shift * _unit_shift(model_class, given, unit), 15
+    )
 
 
 def shift_of(model: Model, unit: str) -> float | None:
-    """The model's change in this unit, where it has a size in that."""
-    step = _step(type(model), model.form_values(), unit)
+    """The model's change in `unit`, or None if that is a percentage of 0."""
+    step = _unit_shift(type(model), model.form_values(), unit)
     return significant((model.at1 - model.at0) / step, 9) if step else None
 
 
 def values_of(model: Model, shift_unit: str | None) -> dict[str, str | bool]:
     """What the form holds for a model. A shift stands for the change only if it is a round one."""
-    family, given = type(model), model.form_values()
+    model_class, given = type(model), model.form_values()
     values = field_values({**model.example, **given}) | {"measure": model.kind}
     if model.shift_units:
         values["shift.unit"] = unit = shift_unit or model.shift_units[0]
         shift = significant(shift_of(model, unit) or 0.0, 6)
-        if (shift_unit or model.standard_normal) and _shifted(
-            family, given, shift, unit
-        ) == model.at1:
+        is_round = _shifted(model_class, given, shift, unit) == model.at1
+        if is_round and (shift_unit or model.standard_normal):
             values |= {"shift": text_of(shift), f"model.{model.changed}": ""}
     return values
 
@@ -75,11 +76,11 @@ def _applies(field: Field, values: Values) -> bool:
 
 
 def read(typed: Typed) -> Model | None:
-    """The model, or None after an error."""
-    family = family_of(typed.values)
-    given: dict[str, Any] = dict(family.example)
-    shift, changed = typed.optional("shift"), f"model.{family.changed}"
-    for field in family.fields:
+    """Make the model from its entries, or record the errors and return None."""
+    model_class = family_of(typed.values)
+    given: dict[str, Any] = dict(model_class.example)
+    shift, changed = typed.optional("shift"), f"model.{model_class.changed}"
+    for field in model_class.fields:
         key = f"model.{field.name}"
         if not _applies(field, typed.values) or (key == changed and typed.text("shift")):
             continue
@@ -94,21 +95,21 @@ def read(typed: Typed) -> Model | None:
     try:
         if shift is not None:
             unit = typed.text("shift.unit")
-            if unit == "percent" and not given[family.baseline]:
+            if unit == "percent" and not given[model_class.baseline]:
                 raise InputError("shift cannot be a percentage of 0. Choose another unit.", "shift")
-            # A sigma that cannot be is the model's to refuse, and must not pass for no shift.
+            # The model refuses a bad sigma itself, which must not be reported as a shift of 0.
             usable = given | {"sigma": abs(given.get("sigma") or 1.0)}
-            given[family.changed] = _shifted(family, usable, shift, unit)
-        return family.from_form(given)
+            given[model_class.changed] = _shifted(model_class, usable, shift, unit)
+        return model_class.from_form(given)
     except InputError as error:
-        of_shift = shift is not None and error.field in ("shift", family.changed)
+        of_shift = shift is not None and error.field in ("shift", model_class.changed)
         typed.errors["shift" if of_shift else f"model.{error.field}"] = error
         return None
 
 
 def entries(fields: tuple[Field, ...], values: Values, model: Model | None) -> Iterator[Entry]:
-    """`model` is the one that the values make, if they do."""
-    family = family_of(values)
+    """Yield the entries for a model's fields. `model` is None while they have an error."""
+    model_class = family_of(values)
     for field in (each for each in fields if _applies(each, values)):
         key = f"model.{field.name}"
         shown = Entry(key, field.label, field.tip, value=values.get(key, ""))
@@ -119,13 +120,13 @@ def entries(fields: tuple[Field, ...], values: Values, model: Model | None) -> I
             for part in scipy_distributions.parameters(name):
                 tip = f"The parameter “{part}” of this distribution, as scipy.stats defines it."
                 yield Entry(f"{key}.{part}", part, tip, value=values[f"{key}.{part}"])
-        elif field.name == family.changed and family.shift_units:
-            yield from _change(shown, values, model)
+        elif field.name == model_class.changed and model_class.shift_units:
+            yield from _change_entries(shown, values, model)
         else:
             yield replace(shown, kind="flag") if field.kind == "flag" else shown
 
 
-def _change(level: Entry, values: Values, model: Model | None) -> Iterator[Entry]:
+def _change_entries(level: Entry, values: Values, model: Model | None) -> Iterator[Entry]:
     names = _UNIT_NAMES | {"process": str(values.get("unit", "")).strip() or "units"}
     units: dict[str, str] = {unit: names[unit] for unit in family_of(values).shift_units}
     shift = replace(general("shift", values), twin=general("shift.unit", values, units))

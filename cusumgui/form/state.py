@@ -20,13 +20,13 @@ from cusumgui.reading.source import DataSource
 from cusumgui.results.headline import Headline
 from cusumgui.results.register import CATALOG, procedures_for
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # Launching the window must not wait for the readers of files.
     from cusumgui.dataset.subject import Subject
 
 _ESTIMATED = "Set from the data's baseline."
 _UNTUNED = "The tuning for your process does not apply here, and is set aside."
 _OVERRULED = "The baseline is now off, so that the chart runs with what you type."
-_OF_ANY_DATA = ("direction", "arl0")
+_DATA_FREE_KEYS = ("direction", "arl0")
 """The entries whose reasons say nothing of the data."""
 
 
@@ -37,13 +37,16 @@ class Notice(NamedTuple):
     undoable: bool = False
 
 
-def _grounds(source: DataSource | None) -> list[object]:
-    """What the reasons of a proposal speak of: the values, their subgroups and their baseline."""
-    keys = "path", "text", "sheet", "where", "columns", "cumulative", "subgroup", "run", "sizes"
-    return [getattr(source, key, None) for key in (*keys, "baseline", "stages")]
+def _data_choices(source: DataSource | None) -> list[object]:
+    """The choices on which a proposal's reasons rest: values, subgroups and baseline."""
+    if source is None:
+        return []
+    values = [source.path, source.text, source.sheet, source.where, source.columns]
+    samples = [source.cumulative, source.subgroup, source.run, source.sizes]
+    return [*values, *samples, source.baseline, source.stages]
 
 
-def _overruled(design: Design, typed: Model | None) -> Design | None:
+def _without_baseline(design: Design, typed: Model | None) -> Design | None:
     """The design without its baseline, if a value that comes from it has been typed over."""
     if design.data is None or (data := design.data.unestimated()) == design.data:
         return None
@@ -59,68 +62,68 @@ class Form:
 
     _values: Values
     _base: Design
-    _reading: ParsedForm
+    _parsed: ParsedForm
     _solution: Headline | None = None
     _failure: InputError | None = None
     _last_model: Model | None = None
     _memory: Memory = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
-    """By key: the choices that the last edit changed, besides its own."""
+    """A note, by its key, for each other entry that the last edit changed."""
     _reasons: Mapping[tuple[str, str | bool], str] = field(default_factory=dict)
-    """By key and value: a reason stands for as long as its entry holds what was proposed."""
+    """A proposal's reasons by key and value, so that each lasts until its entry is changed."""
     subject: "Subject | None" = None
-    """That of the last data that could be read."""
+    """The title and unit of the last data that could be read."""
     notice: Notice | None = None
 
     @classmethod
     def of(cls, design: Design) -> Self:
         """The form that shows a design."""
         values = values_of(design)
-        reading = ParsedForm(values, design)
+        parsed = ParsedForm(values, design)
         # Exactly that design, even where its text does not carry the last bit of a number.
-        reading.design, reading.errors = design, {}
-        return cls(values, design, reading)
+        parsed.design, parsed.errors = design, {}
+        return cls(values, design, parsed)
 
     @property
     def design(self) -> Design | None:
         """The design, or None while something typed cannot be read."""
-        return self._reading.design
+        return self._parsed.design
 
     @property
     def _view(self) -> View:
-        """With the model, or while that cannot be read, the last one that could."""
-        model = self._reading.model or self._last_model or self._base.model
-        if self._reading.procedure.mode.sizes and self._solution:
+        """What the entries are drawn from. While the model has an error, the last good one."""
+        model = self._parsed.model or self._last_model or self._base.model
+        if self._parsed.procedure.mode.sizes and self._solution:
             model = self._solution.model
-        return View(model, self._solution, bool(self._reading.errors or self._failure))
+        return View(model, self._solution, bool(self._parsed.errors or self._failure))
 
     def edited(self, key: str, value: str | bool | float) -> Self:
-        """After an entry has changed. A float is the position of its slider."""
+        """The form after an entry has changed. A float is the position of its slider."""
         if not isinstance(value, str | bool):
-            value = self._reading.procedure.slid(key, value, self._view)
+            value = self._parsed.procedure.slid(key, value, self._view)
         base = self.design or self._base
         on_data = base.data is not None and base.data.baseline is not None
-        edit = Edit(self._values, self._reading, self._solution, self._memory, on_data)
+        edit = Edit(self._values, self._parsed, self._solution, self._memory, on_data)
         edit.apply(key, value)
         same = all(edit.values[name] == self._values[name] for name in ("measure", "kind"))
-        reading, model = ParsedForm(edit.values, base), self._view.model
-        if same and key.startswith("model.") and (typed := _overruled(base, reading.model)):
-            reading, base = ParsedForm(edit.values, typed), typed
+        parsed, model = ParsedForm(edit.values, base), self._view.model
+        if same and key.startswith("model.") and (typed := _without_baseline(base, parsed.model)):
+            parsed, base = ParsedForm(edit.values, typed), typed
             edit.notes[key] = _OVERRULED
         elif self.notes.get(key) == _OVERRULED:
             edit.notes[key] = _OVERRULED
-        if not same and base.tuned_for and reading.design and not reading.design.tuned_for:
+        if not same and base.tuned_for and parsed.design and not parsed.design.tuned_for:
             edit.notes[key] = _UNTUNED
-        if (family := process.family_of(edit.values)) is not type(model):
-            model = family.from_form(family.example)
+        if (model_class := process.family_of(edit.values)) is not type(model):
+            model = model_class.from_form(model_class.example)
         solution = self._solution if same else None
         return type(self)(
             edit.values,
             base,
-            reading,
+            parsed,
             solution,
             None,
-            reading.model or model,
+            parsed.model or model,
             edit.memory,
             edit.notes,
             self._reasons if same else {},
@@ -128,14 +131,14 @@ class Form:
         )
 
     def rebased(self, design: Design) -> Self:
-        """After the design has changed elsewhere. Text stays as typed if it still means that."""
+        """The form of a design changed elsewhere. Text that means the same stays as typed."""
         old, reasons = self.design or self._base, self._reasons
-        if _grounds(old.data) != _grounds(design.data):
-            reasons = {held: why for held, why in reasons.items() if held[0] in _OF_ANY_DATA}
+        if _data_choices(old.data) != _data_choices(design.data):
+            reasons = {held: why for held, why in reasons.items() if held[0] in _DATA_FREE_KEYS}
         if values_of(old) == values_of(design):
-            reading = ParsedForm(self._values, design)
+            parsed = ParsedForm(self._values, design)
             return replace(
-                self, _base=design, _reading=reading, notes={}, _reasons=reasons, notice=None
+                self, _base=design, _parsed=parsed, notes={}, _reasons=reasons, notice=None
             )
         same = (old.model.kind, old.spec.kind) == (design.model.kind, design.spec.kind)
         left = {} if same else {(old.model.kind, old.spec.kind): values_of(old)}
@@ -148,7 +151,7 @@ class Form:
         )
 
     def estimated(self, design: Design) -> Self:
-        """After a baseline has moved the design, with a note at the first entry that it changed."""
+        """The form of a design with new estimates, with a note at the first changed entry."""
         form = self.rebased(design)
         old, new = (values_of(each) for each in (self.design or self._base, design))
         changed = [key for key in new if key.startswith("model.") and new[key] != old.get(key)]
@@ -168,8 +171,8 @@ class Form:
         )
 
     def _numbers(self) -> dict[str, str | bool]:
-        """By their labels. The shift only repeats the changed value."""
-        entries = [each for group in self._bare for each in group.entries]
+        """The form's numbers by their labels, without the shift, which repeats one of them."""
+        entries = [each for group in self._plain_groups for each in group.entries]
         return {
             each.label: each.value or each.placeholder
             for each in (*entries, general("shifts", self._values))
@@ -177,45 +180,46 @@ class Form:
         }
 
     def explained(self, reasons: Mapping[str, str]) -> Self:
-        """With a reason, by its key, for what each of some entries now holds."""
+        """The form with a proposal's reasons, by key, under its entries."""
         held = {(key, self._values[key]): reason for key, reason in reasons.items()}
         return replace(self, _reasons=held, subject=None)
 
     def solved(self, headline: Headline) -> Self:
-        """With the solved numbers shown in the entries that were left to the solver."""
+        """The form with the solved numbers in the entries that were left to the solver."""
         return replace(self, _solution=headline, _failure=None)
 
     def failed(self, error: InputError) -> Self:
-        """With an error of the solver marked at its entry."""
+        """The form with a solver's error marked at its entry."""
         return replace(self, _failure=error)
 
     @cached_property
     def errors(self) -> dict[str, str]:
         """Messages by the key of their entry; the key is empty where no one entry is at fault."""
-        found = dict(self._reading.errors)
+        found = dict(self._parsed.errors)
         if self._failure is not None:
             found[self._failure.field or ""] = self._failure
-        return {self._key_of(key): self._worded(key, error) for key, error in found.items()}
+        return {self._key_of(key): self._reword(key, error) for key, error in found.items()}
 
     def message(self, error: InputError) -> str:
         """An error's text in the words of the form."""
-        return self._worded(error.field or "", error)
+        return self._reword(error.field or "", error)
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
         """The entries that apply now."""
         return tuple(
-            replace(group, entries=tuple(map(self._marked, group.entries))) for group in self._bare
+            replace(group, entries=tuple(map(self._annotated, group.entries)))
+            for group in self._plain_groups
         )
 
     def tab_entries(self, section: str) -> tuple[Entry, ...]:
         """The entries that belong above a section's tab."""
-        sections = (each for each in self._reading.kind.sections if each.key == section)
-        keys = (key for section_spec in sections for key in section_spec.entries)
-        return tuple(self._marked(general(key, self._values)) for key in keys)
+        sections = (each for each in self._parsed.entry.sections if each.key == section)
+        keys = (key for each in sections for key in each.entries)
+        return tuple(self._annotated(general(key, self._values)) for key in keys)
 
-    def _marked(self, shown: Entry) -> Entry:
-        twin = shown.twin and self._marked(shown.twin)
+    def _annotated(self, shown: Entry) -> Entry:
+        twin = shown.twin and self._annotated(shown.twin)
         # A mode changes as a slider moves, and a note would push that from under the mouse.
         note = "" if shown.key == "mode" else self.notes.get(shown.key, "")
         error = self.errors.get(shown.key, "")
@@ -226,7 +230,7 @@ class Form:
 
     @cached_property
     def _labels(self) -> dict[str, str]:
-        entries = [each for group in self._bare for each in group.entries]
+        entries = [each for group in self._plain_groups for each in group.entries]
         entries += [each.twin for each in entries if each.twin]
         above_tabs = {
             key: GENERAL[key].label for key in ("shifts", "alarm_within", "autocorrelation")
@@ -235,13 +239,13 @@ class Form:
 
     def _key_of(self, field: str) -> str:
         """The entry to blame for an argument."""
-        field = self._reading.procedure.entry_of(field)
+        field = self._parsed.procedure.entry_of(field)
         if self._values.get(twin := f"{field}.process"):
             return twin
         keys = (field, f"model.{field}", f"{field}.name", f"model.{field}.name")
         return next((key for key in keys if key in self._labels), "")
 
-    def _worded(self, field: str, error: InputError) -> str:
+    def _reword(self, field: str, error: InputError) -> str:
         def label(match: re.Match[str]) -> str:
             key = self._key_of(match[0])
             return f"“{self._labels[key]}”" if key and match[0] != "arl0" else match[0]
@@ -256,10 +260,10 @@ class Form:
         return re.sub(r"(?<!“)\b(?:[a-z]+[01]|[a-z]+_[a-z_]+)\b", label, message)
 
     @cached_property
-    def _bare(self) -> tuple[Group, ...]:
-        values, view, form = self._values, self._view, self._reading.procedure
-        offered = [*procedures_for(type(view.model)), self._reading.kind]
-        kinds = {name: kind.spec.label for name, kind in CATALOG.items() if kind in offered}
+    def _plain_groups(self) -> tuple[Group, ...]:
+        values, view, form = self._values, self._view, self._parsed.procedure
+        offered = [*procedures_for(type(view.model)), self._parsed.entry]
+        kinds = {name: each.spec.label for name, each in CATALOG.items() if each in offered}
         apply = (*form.spec.modes_for(view.model), values["mode"])
         modes = {name: mode.label for name, mode in form.spec.modes.items() if name in apply}
         opening = (general("kind", values, kinds), general("mode", values, modes))
@@ -274,18 +278,20 @@ class Form:
         )
 
     def _process(self, view: View) -> Iterator[Entry]:
-        values, form, family = self._values, self._reading.procedure, type(view.model)
+        values, form, model_class = self._values, self._parsed.procedure, type(view.model)
         yield general("measure", values, {name: m.words.measure for name, m in MODELS.items()})
-        for entry in process.entries(form.spec.model_fields(family), values, self._reading.model):
+        for entry in process.entries(
+            form.spec.model_fields(model_class), values, self._parsed.model
+        ):
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))
             # A contract names both qualities, and no shift from one to the other.
             if entry.key != "shift" or entry.value or form.spec.turns:
                 yield entry
-        stated = any(field.name == family.changed for field in family.fields)
-        if family.has_axis and stated and form.spec.turns:
+        stated = any(field.name == model_class.changed for field in model_class.fields)
+        if model_class.has_axis and stated and form.spec.turns:
             choices = {"up": "Up", "down": "Down"}
-            choices |= {"both": "Both"} if form.spec.can_be_two_sided(family) else {}
+            choices |= {"both": "Both"} if form.spec.can_be_two_sided(model_class) else {}
             way = "both" if form.both else "up" if view.model.rising else "down"
             yield general("direction", {"direction": way}, choices)

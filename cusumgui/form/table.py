@@ -15,12 +15,13 @@ from cusumgui.form.procedure import ProcedureForm, View
 from cusumgui.results.headline import Headline
 
 MOST_LINES = 100_100
-"""Of a typed table: the rows of the longest life test, and room for a heading."""
+"""A typed table has room for the rows of the longest life test, and a heading."""
 MOST_CHARACTERS = 6_500_000
+"""That allows 65 characters to each row. The other limits bound the time for a wrong paste."""
 _LONGEST_LINE = 1_000
 _MOST_CELLS = 1_000_000
 
-_Columns = tuple[Sequence[Any], Sequence[Any]]
+_Columns = tuple[Sequence[float | str], Sequence[float | str]]
 
 _BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
 _WORDS = re.compile(r"[^\W\d_]{2,}")
@@ -35,25 +36,25 @@ class TableCells(NamedTuple):
 
 
 class _TooLongToShow(str):
-    """The text of a table that was not typed, and could not be. It keeps the plan's columns."""
+    """The text of a plan's table that is past the limits for typing, with its columns."""
 
     columns: _Columns
 
 
 def cells_of(text: str) -> TableCells:
-    """Cells are parted by tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
+    """Split a table at tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
     lines = [line for line in _lines(text) if line.strip(" \t;,|-:")]
-    parter = next((mark for mark in "\t;|" if mark in text), None)
+    separator = next((mark for mark in "\t;|" if mark in text), None)
     first = next((i for i, line in enumerate(lines) if not _is_heading(line)), len(lines))
     heading, lines = " ".join(lines[:first]).lower(), lines[first:]
     if not lines:
         raise InputError("The table has no rows of numbers yet.", "accept")
     lines = [_SPANS.sub("..", line) for line in lines]
-    if parter is None and all(re.fullmatch(r"[^ ]*(, *[^ ,]*)+ *", line) for line in lines):
-        parter = ","
+    if separator is None and all(re.fullmatch(r"[^ ]*(, *[^ ,]*)+ *", line) for line in lines):
+        separator = ","
     rows, count = [], 0
     for line in lines:
-        parted = line.split(parter) if parter and parter in line else line.split()
+        parted = line.split(separator) if separator and separator in line else line.split()
         if (count := count + len(parted)) > _MOST_CELLS:
             raise InputError(f"The table has over {_MOST_CELLS:,} cells. Leave out other columns.")
         cells = (cell.strip().strip('"').rstrip(":") for cell in parted)
@@ -78,7 +79,7 @@ def _lines(text: str) -> list[str]:
 
 
 def _is_heading(line: str) -> bool:
-    """It has words, and fewer numbers than a row that begins with a stage's name."""
+    """A heading has words, and fewer numbers than a row that begins with a stage's name."""
     numbers = [cell for cell in re.split(r"[\s;,|]+", line) if re.fullmatch(r"[\d.]+|#", cell)]
     worded = any(word.lower() not in ("to", "na", "none") for word in _WORDS.findall(line))
     return worded and len(numbers) < 2 and not re.match(r"\W*\d", line)
@@ -92,14 +93,14 @@ def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 class TableForm(ProcedureForm, ABC):
-    """The entry "accept" holds both columns, and stands only in the mode that reads it."""
+    """A form whose entry "accept" holds both columns, shown only in the mode that reads it."""
 
     _last: ClassVar[tuple[object, _Columns] | None] = None
 
     @classmethod
     @abstractmethod
     def table_text(cls, spec: Any) -> str:
-        """The table of a plan that gives one."""
+        """Write the accept and reject columns of a spec as a table."""
 
     @abstractmethod
     def columns(self, cells: TableCells) -> _Columns:
@@ -154,7 +155,7 @@ class TableForm(ProcedureForm, ABC):
         return super().entry_of("accept" if field == "reject" else field)
 
     def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        carried = super().on_mode(new, solution)
+        changes = super().on_mode(new, solution)
         if "accept" in new.needs and solution is not None:
-            carried["accept"] = self._text(solution.spec)
-        return carried
+            changes["accept"] = self._text(solution.spec)
+        return changes

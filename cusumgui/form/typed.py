@@ -11,23 +11,23 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.text import exact_text, parse_number
 
 Values = Mapping[str, str | bool]
-"""By the keys of their entries. Of two entries for one quantity, at most one holds text."""
+"""What each entry holds, by its key. Of two entries for one quantity, at most one holds text."""
 
 
-def text_of(value: Any) -> str:
+def text_of(value: float | str | None) -> str:
     """The text of an optional number."""
     return "" if value is None else value if isinstance(value, str) else exact_text(value)
 
 
 def short_text(value: float | None, digits: int = 4) -> str:
-    """A number that was not typed: whole if it could have been, and else rounded."""
+    """Format a computed number: in full if it could have been typed, and else rounded."""
     if value is None or significant(value, 7) == value:
         return text_of(value)
     return format_number(value, digits)
 
 
 class Typed:
-    """Reads values, and collects the errors by their keys."""
+    """Reads the typed values, and collects the errors by the keys of their entries."""
 
     def __init__(self, values: Values) -> None:
         self.values = values
@@ -37,7 +37,7 @@ class Typed:
         return str(self.values.get(key, "")).strip()
 
     def read(self, key: str, reads: Reads = "number") -> Any:
-        """The value, or None after an error."""
+        """Parse an entry's text, or record its error and return None."""
         if reads in ("text", "choice", "flag"):
             return bool(self.values.get(key)) if reads == "flag" else self.text(key)
         name, large = key.removeprefix("model."), reads in ("large", "whole", "count")
@@ -50,4 +50,5 @@ class Typed:
             return None
 
     def optional(self, key: str, reads: Reads = "number") -> Any:
+        """As `read`, but an empty entry is None and no error."""
         return self.read(key, reads) if self.text(key) else None

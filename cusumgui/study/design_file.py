@@ -30,6 +30,7 @@ FORMAT = 3
 _LARGEST_FILE = 300_000_000
 """Format 2 gave each number a line, and a design and its pins can have 26 million."""
 _SHORTEST_RUN = 32
+"""Fewer equal rows are written out, so that a short table reads as it was typed."""
 _TYPE_NAMES = {
     "float": "a number",
     "int": "a whole number",
@@ -53,8 +54,8 @@ class _Tables(msgspec.Struct, omit_defaults=True):
     alarm_within: int | None = None
 
 
-class _Run(msgspec.Struct):
-    """In a column of a plan's table, it stands for so many equal numbers."""
+class _RepeatedRows(msgspec.Struct):
+    """A run of equal numbers in the accept or reject column of a plan."""
 
     value: int | float | str
     rows: int
@@ -66,7 +67,7 @@ class _Pinned(msgspec.Struct):
     procedure: Toml
 
 
-class _File(msgspec.Struct, kw_only=True, omit_defaults=True):
+class _DesignTables(msgspec.Struct, kw_only=True, omit_defaults=True):
     format: int | None = None
     title: str = ""
     unit: str = ""
@@ -82,7 +83,7 @@ class _File(msgspec.Struct, kw_only=True, omit_defaults=True):
 
 
 @contextmanager
-def _inside(place: str) -> Iterator[None]:
+def _prefix_errors(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -119,7 +120,7 @@ def _convert(table: Toml, struct: type[S]) -> S:
         raise _in_plain_words(error) from None
 
 
-def _kind(table: Toml, known: Collection[str]) -> str:
+def _read_kind(table: Toml, known: Collection[str]) -> str:
     kind = table.get("kind")
     if not isinstance(kind, str):
         raise InputError(f"kind must be one of {', '.join(known)}.", "kind")
@@ -127,18 +128,18 @@ def _kind(table: Toml, known: Collection[str]) -> str:
     return kind
 
 
-def _model(table: Toml) -> Model:
-    with _inside("In [model]"):
-        named = MODELS[_kind(table, MODELS)]
-        # The keys may be those of a design call, which a subclass has as its arguments.
+def _read_model(table: Toml) -> Model:
+    with _prefix_errors("In [model]"):
+        named = MODELS[_read_kind(table, MODELS)]
+        # The keys may be a subclass's, as "normal-mean" also takes those of "normal-limit".
         others = (each for each in MODELS.values() if named in each.__bases__)
         fitting = (x for x in (named, *others) if table.keys() <= {"kind", *x.argument_names()})
-        family = next(fitting, named)
-        _refuse_unknown(table, {"kind", *family.argument_names()})
-        return family.from_arguments({key: table[key] for key in table if key != "kind"})
+        model_class = next(fitting, named)
+        _refuse_unknown(table, {"kind", *model_class.argument_names()})
+        return model_class.from_arguments({key: table[key] for key in table if key != "kind"})
 
 
-def _with_runs(column: tuple[object, ...]) -> list[object]:
+def _compress_runs(column: tuple[object, ...]) -> list[object]:
     cells: list[object] = []
     for value, same in groupby(column):
         run = list(same)
@@ -146,30 +147,30 @@ def _with_runs(column: tuple[object, ...]) -> list[object]:
     return cells
 
 
-def _without_runs(name: str, cells: list[object]) -> list[object]:
+def _expand_runs(name: str, cells: list[object]) -> list[object]:
     if dict not in map(type, cells):
         return cells
     column: list[object] = []
     for cell in cells:
         if not isinstance(cell, dict):
             column.append(cell)
-        elif 1 <= (run := _convert(cell, _Run)).rows <= MAX_ROWS - len(column):
+        elif 1 <= (run := _convert(cell, _RepeatedRows)).rows <= MAX_ROWS - len(column):
             column += [run.value] * run.rows
         else:
             raise InputError(f"{name} must have from 1 to {MAX_ROWS:,} rows.", name)
     return column
 
 
-def _tables(model: Model, spec: ProcedureSpec) -> Toml:
+def _write_tables(model: Model, spec: ProcedureSpec) -> Toml:
     tables = tables_of(model, spec)
     columns = {key: x for key, x in tables["procedure"].items() if isinstance(x, tuple)}
-    tables["procedure"] |= {key: _with_runs(column) for key, column in columns.items()}
+    tables["procedure"] |= {key: _compress_runs(column) for key, column in columns.items()}
     return tables
 
 
-def _spec(table: Toml, model: Model) -> ProcedureSpec:
-    with _inside("In [procedure]"):
-        struct = CATALOG[_kind(table, CATALOG)].spec
+def _read_spec(table: Toml, model: Model) -> ProcedureSpec:
+    with _prefix_errors("In [procedure]"):
+        struct = CATALOG[_read_kind(table, CATALOG)].spec
         given = {**struct.defaults(model), **table}
         del given["kind"]
         if "two_sided" not in struct.__struct_fields__ and given.get("two_sided") is False:
@@ -179,20 +180,20 @@ def _spec(table: Toml, model: Model) -> ProcedureSpec:
             if known and isinstance(inner, dict):
                 _refuse_unknown(inner, known)
             if name in struct.keys and isinstance(inner, list):
-                given[name] = _without_runs(name, inner)
+                given[name] = _expand_runs(name, inner)
         spec = _convert(given, struct)
         spec.check(model)
         return spec
 
 
-def _pin(table: Toml) -> Pin:
+def _read_pin(table: Toml) -> Pin:
     pinned = _convert(table, _Pinned)
-    model = _model(pinned.model)
-    return Pin(pinned.name, model, _spec(pinned.procedure, model))
+    model = _read_model(pinned.model)
+    return Pin(pinned.name, model, _read_spec(pinned.procedure, model))
 
 
-def _source(table: Toml) -> DataSource:
-    """`where` may also be one text, or a table of names and values."""
+def _read_source(table: Toml) -> DataSource:
+    """Read [data], whose `where` may be a list, one text, or a table of names and values."""
     where = table.get("where", [])
     if isinstance(where, dict):
         lists = {name: each if isinstance(each, list) else [each] for name, each in where.items()}
@@ -214,25 +215,25 @@ def loads(text: str) -> Design:
         raise InputError(f"format must be from 1 to {FORMAT}, not {version!r}.", "format")
     if not table.keys() - {"format", "title"}:
         raise InputError("The file is damaged or is not a design file: it has no [model] table.")
-    file = _convert(table, _File)
-    model = _model(file.model)
-    spec = _spec(file.procedure, model)
-    with _inside("In [tuned_for]"):
+    file = _convert(table, _DesignTables)
+    model = _read_model(file.model)
+    spec = _read_spec(file.procedure, model)
+    with _prefix_errors("In [tuned_for]"):
         tuned_for = _convert(file.tuned_for or {}, Conditions)
         if tuned_for and not spec.tunable(model):
             raise InputError("only a chart of a normal mean can be tuned for another process.")
-    with _inside("In [sampling]"):
+    with _prefix_errors("In [sampling]"):
         sampling = _convert(file.sampling, _Sampling)
-    with _inside("In [tables]"):
+    with _prefix_errors("In [tables]"):
         tables = _convert(file.tables, _Tables)
-    with _inside("In [report]"):
+    with _prefix_errors("In [report]"):
         report = _convert(file.report, ReportSettings)
-        known = {section_spec.key for kind in CATALOG.values() for section_spec in kind.sections}
+        known = {section.key for entry in CATALOG.values() for section in entry.sections}
         _refuse_unknown(report.sections or (), known, "section")
-    with _inside("In [data]"):
-        data = None if file.data is None else _source(file.data)
-    with _inside("In [[pinned]]"):
-        pins = tuple(_pin(pinned) for pinned in file.pinned[: MOST_PINS + 1])
+    with _prefix_errors("In [data]"):
+        data = None if file.data is None else _read_source(file.data)
+    with _prefix_errors("In [[pinned]]"):
+        pins = tuple(_read_pin(pinned) for pinned in file.pinned[: MOST_PINS + 1])
     return Design(
         model=model,
         spec=spec,
@@ -252,26 +253,26 @@ def loads(text: str) -> Design:
 
 def dumps(design: Design) -> str:
     """The text of a design's file."""
-    file = _File(
+    file = _DesignTables(
         format=FORMAT,
         title=design.title,
         unit=design.unit,
         shift_unit=design.shift_unit,
-        **_tables(design.model, design.spec),
+        **_write_tables(design.model, design.spec),
         tuned_for=design.tuned_for.table() if design.tuned_for else None,
         sampling=msgspec.to_builtins(_Sampling(design.interval, design.interval_unit)),
         tables=msgspec.to_builtins(_Tables(design.shifts, design.within)),
         report=msgspec.to_builtins(design.report),
         data=msgspec.to_builtins(design.data),
-        pinned=[{"name": pin.name, **_tables(pin.model, pin.spec)} for pin in design.pins],
+        pinned=[{"name": pin.name, **_write_tables(pin.model, pin.spec)} for pin in design.pins],
     )
     return toml_text(msgspec.to_builtins(file))
 
 
 def checked_dumps(design: Design) -> str:
-    """As `dumps`, or an `InputError` if the text would not open as this very design."""
+    """The text of a design's file, or an `InputError` if it would not open as that design."""
     text = dumps(design)
-    with _inside("The design would not open again, so nothing was written"):
+    with _prefix_errors("The design would not open again, so nothing was written"):
         if len(text.encode(errors="replace")) > _LARGEST_FILE:
             raise InputError(f"its file would be larger than {_LARGEST_FILE // 10**6} MB.")
         back = loads(text)
@@ -282,7 +283,7 @@ def checked_dumps(design: Design) -> str:
 
 
 def files_of(design: Design, own_file: str | PathLike[str] | None = None) -> dict[str, Path]:
-    """The files that nothing else may be written over, by what each holds."""
+    """The files that an export must not overwrite, keyed by a description of each."""
     paths = {"this design's data": design.data and design.data.path, "the design itself": own_file}
     return {content: Path(path) for content, path in paths.items() if path}
 
@@ -291,7 +292,7 @@ def read_design(path: str | PathLike[str]) -> Design:
     """Open a design file. Every failure is an `InputError` that names the file."""
     path = Path(path)
     content = read_bytes(path, _LARGEST_FILE)
-    with _inside(f"Cannot open {path}"):
+    with _prefix_errors(f"Cannot open {path}"):
         design = loads(decode(content))
     return replace(design, data=design.data and design.data.anchored(path.parent))
 

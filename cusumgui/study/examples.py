@@ -11,12 +11,12 @@ from cusumgui.resources import shipped
 
 def new_design() -> Design:
     """The design from which the form starts."""
-    family = next(iter(MODELS.values()))
-    return Design(family.from_form(family.example), CusumSpec(two_sided=True, arl0=370.0))
+    model_class = next(iter(MODELS.values()))
+    return Design(model_class.from_form(model_class.example), CusumSpec(two_sided=True, arl0=370.0))
 
 
 def examples() -> list[tuple[str, Path]]:
-    """Their titles and files, in the order of the models' menu."""
+    """The title and file of each example, in the order of the models' menu."""
     order = list(MODELS)
     found = []
     for path in shipped("resources", "examples").glob("*.toml"):

@@ -24,11 +24,13 @@ from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.survey import Survey, survey
 
 _ARL0 = 370.0
-_FEWEST, _USUAL = 5, 20
+"""A 3-sigma Shewhart chart has this in-control ARL."""
+_FEWEST_SAMPLES = 5
+_SHORT_BASELINE, _TEXTBOOK_BASELINE, _LONGEST_BASELINE = 20, 25, 100
 _LEAST_EVENTS = 10
-"""Fewer counted in a baseline leave its rate in doubt by more than a third."""
-_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
-_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
+"""A baseline with fewer events leaves the rate in doubt by more than a third."""
+_ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
+_ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
 _WHY_THIS_DATA = {
     "measurements": "{} looks measured, and not counted.",
     "counts": "{} has whole numbers that scatter as counts do.",
@@ -39,22 +41,22 @@ _WHY_THIS_DATA = {
 
 @dataclass(frozen=True)
 class Proposal:
-    """`reasons` are by the keys of the form's entries."""
+    """A proposed design, and the reason for each choice by the key of its form entry."""
 
     design: Design
     reasons: Mapping[str, str]
 
     def onto(self, old: Design) -> Design:
-        """With what the user has given of another design that holds for any chart."""
+        """The proposed design with the title, report settings and pins of `old`."""
         title = old.title or self.design.title
         return replace(self.design, title=title, report=old.report, pins=old.pins)
 
 
 def propose(source: DataSource) -> Proposal:
-    """A two-sided CUSUM around the first samples. A reader's `Question` passes through."""
+    """Propose a two-sided CUSUM whose baseline is the first samples. May raise `Question`."""
     found = survey(source)
     samples, unit = found.reading.samples, found.wanted.unit
-    examples = (family.from_form(family.example) for family in MODELS.values())
+    examples = (model_class.from_form(model_class.example) for model_class in MODELS.values())
     model = next(each for each in examples if each.adapter.reads == found.wanted.values)
     model = model.adapter.resized(found.wanted.size)
     last, why = _marked_phase(found) or _first_samples(model.adapter.measure(samples))
@@ -75,7 +77,7 @@ def propose(source: DataSource) -> Proposal:
 
 
 def _marked_phase(found: Survey) -> tuple[int, str] | None:
-    """The samples before the one place at which a column of two words changes, if enough."""
+    """The baseline that a column such as "trial"/"production" marks: its end, and in words."""
     reading, samples = found.reading, found.reading.samples
     if samples.rows is None or (np.diff(samples.rows) < 0).any():
         return None
@@ -85,20 +87,22 @@ def _marked_phase(found: Survey) -> tuple[int, str] | None:
             lengths = [len(list(same)) for _, same in groupby(words)]
             if len(lengths) == 2 and lengths[0] < len(reading.rows):
                 last = int((samples.rows[samples.starts] < reading.rows[lengths[0]]).sum())
-                if last >= _USUAL:
+                if last >= _SHORT_BASELINE:
                     return last, f"the first {last:,} samples, after which “{column.name}” changes"
     return None
 
 
 def _first_samples(measures: Measures) -> tuple[int, str]:
-    """The 20 or 25 samples of the textbooks; more of a long series, or where events are rare."""
-    if (present := int(measures.present.sum())) < _FEWEST:
+    """The default baseline's end, and in words. A long series or rare events get a longer one."""
+    if (present := int(measures.present.sum())) < _FEWEST_SAMPLES:
         raise InputError(
             f"The data has {counted(present, 'sample')}, and a baseline needs "
-            f"{_FEWEST} at the least.",
+            f"{_FEWEST_SAMPLES} at the least.",
             "data",
         )
-    wanted = _USUAL if present < 40 else min(max(25, present // 3), 100)
+    wanted = _SHORT_BASELINE
+    if present >= 2 * _SHORT_BASELINE:
+        wanted = min(max(_TEXTBOOK_BASELINE, present // 3), _LONGEST_BASELINE)
     if measures.model.discrete:
         totals = np.cumsum(measures.x[measures.present])
         wanted = max(wanted, int(np.searchsorted(totals, _LEAST_EVENTS)) + 1)
@@ -111,18 +115,19 @@ def _nearest(steps: tuple[float, ...], value: float) -> float:
 
 
 def _with_change(model: Model) -> tuple[Model, str | None]:
-    """With a round change of about one standard deviation of a sample, and the unit it is in."""
+    """The model with a round shift of about one sample's scatter, and the shift's unit."""
     distribution, at0 = model.distribution(model.at0), model.at0
     if "sigmas" in model.shift_units:
         sigma = model.form_values()["sigma"]
-        sigmas = _nearest(_SIGMAS, (model.level(distribution.mean + distribution.sd) - at0) / sigma)
+        sigmas = _nearest(
+            _ROUND_SIGMAS, (model.level(distribution.mean + distribution.sd) - at0) / sigma
+        )
         return model.with_at1(significant(at0 + sigmas * sigma, 15)), "sigmas"
-    factor = 1 + _nearest(_PERCENTS, 100 * distribution.sd / distribution.mean) / 100
+    factor = 1 + _nearest(_ROUND_PERCENTS, 100 * distribution.sd / distribution.mean) / 100
     at1 = min(at0 * factor, (at0 + model.domain[1]) / 2) if model.rising else at0 / factor
-    in_percent = "percent" in model.shift_units
-    return model.with_at1(
-        significant(at1, 15 if in_percent else 4)
-    ), "percent" if in_percent else None
+    if "percent" in model.shift_units:
+        return model.with_at1(significant(at1, 15)), "percent"
+    return model.with_at1(significant(at1, 4)), None
 
 
 def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:

@@ -20,7 +20,7 @@ from cusumgui.results.sections import summary
 from cusumgui.results.solved.base import SolvedDesign
 
 
-def _applying(design: Design) -> dict[str, SectionSpec]:
+def _sections_of(design: Design) -> dict[str, SectionSpec]:
     return {each.key: each for each in CATALOG[design.spec.kind].sections if each.applies(design)}
 
 
@@ -30,13 +30,13 @@ def _is_lead(block: Block) -> bool:
 
 def tabs(design: Design) -> tuple[tuple[str, str], ...]:
     """The keys and titles of the window's tabs. The headline is in view, so Summary comes late."""
-    first, *middle, last = (each for each in _applying(design).values() if each.tab is not None)
+    first, *middle, last = (each for each in _sections_of(design).values() if each.tab is not None)
     return tuple((each.key, each.tab or each.title) for each in (*middle, first, last))
 
 
 def report_sections(design: Design, *, brief: bool = False) -> tuple[tuple[str, str, bool], ...]:
-    """The sections that a report can have: key, title, and whether it usually has them."""
-    found = (each for each in _applying(design).values() if each.reported(design))
+    """The sections that a report can have: key, title, and whether it has it by default."""
+    found = (each for each in _sections_of(design).values() if each.reported(design))
     return tuple(
         (each.key, each.title, each.usual(design) and (not brief or each.brief(design)))
         for each in found
@@ -44,7 +44,7 @@ def report_sections(design: Design, *, brief: bool = False) -> tuple[tuple[str, 
 
 
 def named_sections(design: Design, names: str) -> list[str]:
-    """The keys that are listed with commas, or "all"."""
+    """Parse a list of section keys parted by commas, or "all"."""
     known = [key for key, *_ in report_sections(design)]
     keys = known if names == "all" else [name.strip() for name in names.split(",")]
     if unknown := [key for key in keys if key not in known]:
@@ -53,9 +53,9 @@ def named_sections(design: Design, names: str) -> list[str]:
 
 
 class Study:
-    """Computes what is asked of a design, and keeps it. Making one computes nothing.
+    """A design with its results, each computed when first asked for and then kept.
 
-    All its answers rest on one reading of the data file, which is that of the `snapshot`.
+    All of them rest on one reading of the data file, which `snapshot` holds.
     """
 
     def __init__(self, design: Design, snapshot: Snapshot | None = None) -> None:
@@ -78,10 +78,10 @@ class Study:
         return procedure
 
     def running(self) -> "Study":
-        """That of the design that runs on the data: itself, if that is the same."""
+        """The study of the design with its baseline's estimates; `self` if they change nothing."""
         if self.design.data is None:
             return self
-        # The readers of data files are not needed on the way to the first plot.
+        # Imported late, so that launching the window does not wait for the readers of files.
         from cusumgui.dataset.stages import running_design
 
         with self.snapshot.in_use():
@@ -93,22 +93,19 @@ class Study:
         return Headline.of(self.solved)
 
     def headline(self) -> Headline:
-        """The answer in brief."""
         return self._headline
 
     def preview(self) -> Figure | None:
-        """Both densities of a model that has them to show. It needs no solve."""
+        """A plot of the model's two densities, if it has one. It needs no solve."""
         return summary.densities(self.design.model)
 
     def stages(self, key: str, keep: Figure | None = None) -> Iterator[Section]:
-        """A section, ever finer. One that can be dragged on keeps the axes of `keep`."""
+        """Yield ever finer versions of a section. The design map keeps the axes of `keep`."""
         if keep is None and key in self._sections:
             yield self._sections[key]
             return
-        section_spec = next(
-            each for each in CATALOG[self.design.spec.kind].sections if each.key == key
-        )
-        for section in self.snapshot.serving(section_spec.stages(self.solved, keep)):
+        wanted = next(each for each in CATALOG[self.design.spec.kind].sections if each.key == key)
+        for section in self.snapshot.serving(wanted.stages(self.solved, keep)):
             yield section
         if keep is None:
             self._sections[key] = section
@@ -127,7 +124,7 @@ class Study:
     ) -> Report:
         """The report of the sections that apply among `keys`, or among those of the settings.
 
-        Without either it has the usual ones, or with `brief` only those that a decision rests on.
+        Without either it has the default ones, or with `brief` only those that a decision rests on.
         All of it describes the design that runs on the data.
         """
         return self.running()._report(keys, settings, brief)
@@ -138,7 +135,9 @@ class Study:
         settings = settings or self.design.report
         keys = settings.sections if keys is None else keys
         available = report_sections(self.design, brief=brief)
-        chosen = [key for key, _, usual in available if (usual if keys is None else key in keys)]
+        chosen = [
+            key for key, _, default in available if (default if keys is None else key in keys)
+        ]
         solved, sections = self.solved, []
         for index, key in enumerate(chosen):
             with stage(index, len(chosen)):
@@ -147,18 +146,18 @@ class Study:
         return Report(
             self.design.title.strip() or f"{solved.title} design",
             tuple((name, value) for name, value in details.items() if value),
-            self._opened(sections),
+            self._with_findings_first(sections),
         )
 
-    def _opened(self, sections: list[Section]) -> tuple[Section, ...]:
-        """With the findings of the later sections above the first one's answer.
+    def _with_findings_first(self, sections: list[Section]) -> tuple[Section, ...]:
+        """Copy the opening texts of the later sections that conclude into the first section.
 
-        What those sections doubt of the answer stands right below it.
+        Their lead sentences go above its own, and their warnings directly below.
         """
         found = [
             block
             for section in sections[1:]
-            if _applying(self.design)[section.key].concludes
+            if _sections_of(self.design)[section.key].concludes
             for block in takewhile(lambda each: isinstance(each, Text), section.blocks)
             if block not in sections[0].blocks
         ]
