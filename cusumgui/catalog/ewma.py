@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from cusumgui.content.wording import setting_text
 from cusumgui.design.chart_spec import TARGET_KEYS, ChartSpec, chart_modes
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
@@ -29,7 +28,7 @@ class EwmaSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "ewma"
     name: ClassVar[str] = "EWMA"
     label: ClassVar[str] = "EWMA chart"
-    chart: ClassVar[Any] = Ewma
+    chart: ClassVar = Ewma
     limit_key: ClassVar[str] = "limit"
     keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
         "weight": Key(
@@ -50,12 +49,17 @@ class EwmaSpec(ChartSpec, frozen=True, kw_only=True):
     weight: float | None = None
     limit: float | None = None
 
+    def build(self, model: Model) -> Ewma:
+        if (arl0 := self.target(model)) is not None:
+            return Ewma.design(model, arl0, self.weight, self.two_sided)
+        return Ewma(model, needed(self.weight), needed(self.limit), self.two_sided)
+
     @classmethod
     def suits(cls, family: type[Model]) -> bool:
         return family.standard_normal
 
     @classmethod
-    def defaults(cls, model: Model) -> dict[str, Any]:
+    def defaults(cls, model: Model) -> dict[str, object]:
         return {"two_sided": True}
 
 
@@ -78,7 +82,7 @@ class SolvedEwma(SolvedChart):
         return f"The run lengths {method.SOLVED}"
 
 
-class EwmaView(ChartView):
+class EwmaView(ChartView[SolvedEwma]):
     def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         return StatisticScale.of_x("EWMA", solved, process, level=True)
 
@@ -109,5 +113,5 @@ ENTRY = ProcedureEntry(
     SolvedEwma,
     defaults.of_chart(),
     data=EwmaView,
-    sheet=partial(chart_sheet, _floor_rule),
+    sheet=lambda solved: chart_sheet(_floor_rule, solved),
 )

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any, ClassVar, cast
+from typing import ClassVar
 
 from cusumgui.design.chart_spec import TARGET_KEYS, ChartSpec, chart_modes
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Shewhart
@@ -26,7 +25,7 @@ class ShewhartSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "shewhart"
     name: ClassVar[str] = "Shewhart"
     label: ClassVar[str] = "Shewhart chart"
-    chart: ClassVar[Any] = Shewhart
+    chart: ClassVar = Shewhart
     limit_key: ClassVar[str] = "limit"
     keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
         "limit": Key(
@@ -40,12 +39,19 @@ class ShewhartSpec(ChartSpec, frozen=True, kw_only=True):
 
     limit: float | None = None
 
+    def build(self, model: Model) -> Shewhart:
+        if (arl0 := self.target(model)) is not None:
+            return Shewhart.design(model, arl0, self.two_sided)
+        return Shewhart(model, needed(self.limit), self.two_sided)
+
     @classmethod
-    def defaults(cls, model: Model) -> dict[str, Any]:
+    def defaults(cls, model: Model) -> dict[str, object]:
         return {"two_sided": model.standard_normal}
 
 
 class SolvedShewhart(SolvedChart):
+    procedure: Shewhart
+
     other_sizes = (
         "For another size, multiply the usual count by size/{}, and the limit's distance from it "
         "by the square root of that."
@@ -61,13 +67,13 @@ class SolvedShewhart(SolvedChart):
         return "Each sample is judged alone, so the run length is geometric and known exactly."
 
 
-class ShewhartView(ChartView):
+class ShewhartView(ChartView[SolvedShewhart]):
     def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         return StatisticScale.of_sample(solved, process)
 
 
 def _floor_rule(solved: SolvedShewhart, floor: Floor, grid: Rounding) -> ChartRule:
-    chart, (model, origin) = cast(Shewhart, solved.procedure), floor.centred(solved.model, grid)
+    chart, (model, origin) = solved.procedure, floor.centred(solved.model, grid)
     mean = origin + floor.scale * float(model.distribution(model.at0).mean)
     reach, sign = chart.limit * floor.spread, 1 if model.rising else -1
     if model.discrete:
@@ -87,5 +93,5 @@ ENTRY = ProcedureEntry(
     SolvedShewhart,
     defaults.of_chart(),
     data=ShewhartView,
-    sheet=partial(chart_sheet, _floor_rule),
+    sheet=lambda solved: chart_sheet(_floor_rule, solved),
 )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from cusumgui.content.digits import format_number
 from cusumgui.content.operator_sheet import Plot, Worked
 from cusumgui.content.wording import capitalised, setting_text
 from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec, chart_modes
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.formulas import Constant, Term, call
+from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import ShiryaevRoberts
 from cusumgui.procedures.on_data.run import StatisticPath
@@ -32,7 +33,7 @@ class ShiryaevRobertsSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "shiryaev-roberts"
     name: ClassVar[str] = "Shiryaev–Roberts"
     label: ClassVar[str] = "Shiryaev–Roberts chart"
-    chart: ClassVar[Any] = ShiryaevRoberts
+    chart: ClassVar = ShiryaevRoberts
     limit_key: ClassVar[str] = "threshold"
     keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
         "threshold": Key(
@@ -47,6 +48,11 @@ class ShiryaevRobertsSpec(ChartSpec, frozen=True, kw_only=True):
 
     threshold: float | None = None
     headstart: float = 0.0
+
+    def build(self, model: Model) -> ShiryaevRoberts:
+        if (arl0 := self.target(model)) is not None:
+            return ShiryaevRoberts.design(model, arl0, self.headstart, self.two_sided)
+        return ShiryaevRoberts(model, needed(self.threshold), self.headstart, self.two_sided)
 
 
 class SolvedShiryaevRoberts(SolvedChart):
@@ -91,7 +97,7 @@ class SolvedShiryaevRoberts(SolvedChart):
         return f"The run lengths {method.SOLVED} {method.IDENTITY}"
 
 
-class ShiryaevRobertsView(ChartView):
+class ShiryaevRobertsView(ChartView[SolvedShiryaevRoberts]):
     def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         return StatisticScale("Shiryaev–Roberts statistic", symbol="Threshold", log=True)
 
@@ -137,5 +143,5 @@ ENTRY = ProcedureEntry(
     SolvedShiryaevRoberts,
     defaults.of_chart(),
     data=ShiryaevRobertsView,
-    sheet=partial(chart_sheet, _floor_rule),
+    sheet=lambda solved: chart_sheet(_floor_rule, solved),
 )

@@ -9,6 +9,7 @@ from cusumgui.design.spec import Key, Mode, ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.procedures import Chart
+from cusumgui.procedures.procedure import Procedure
 
 _PERIODS = ("shift", "day", "week", "month", "year")
 
@@ -53,7 +54,7 @@ def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
 class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     """By default the keys are the arguments of `chart`, or of its `design`."""
 
-    chart: ClassVar[Any]
+    chart: ClassVar[type[Chart]]
     limit_key: ClassVar[str]
     rivals: ClassVar[bool] = True
     takes_stages: ClassVar[bool] = True
@@ -67,7 +68,8 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     def build(self, model: Model) -> Chart:
         own = {key: getattr(self, key) for key in self.mode.keys if key not in TARGET_KEYS}
         target = self.target(model)
-        make, arl0 = (self.chart, ()) if target is None else (self.chart.design, (target,))
+        kind: Any = self.chart
+        make, arl0 = (kind, ()) if target is None else (kind.design, (target,))
         chart: Chart = make(model, *arl0, two_sided=self.two_sided, **own)
         return chart
 
@@ -85,8 +87,9 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
         """Whether all that it asks of the limit is an ARL0, which tuning can then meet."""
         return self.target(model) is not None and not self.mode.sizes
 
-    def tuned(self, procedure: Any, conditions: Conditions) -> Chart:
-        chart: Chart = procedure
+    def tuned(self, procedure: Procedure, conditions: Conditions) -> Chart:
+        assert isinstance(procedure, Chart)
+        chart = procedure
         if not self.holds_target(chart.model):
             return chart
 

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import msgspec
 
@@ -53,8 +53,7 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True):
 
     def stress(self, chart: C, effort: Effort = FULL, drift: float = 0.0) -> Stressed[C]:
         """The chart on this process. It is kept, with the ARLs that have been asked of it."""
-        stressed: Stressed[C] = _stressed(self, chart, effort, drift)
-        return stressed
+        return cast("Stressed[C]", _stressed(self, chart, effort, drift))
 
     @property
     def words(self) -> str:
@@ -87,7 +86,9 @@ def _shape(conditions: Conditions) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _stressed(conditions: Conditions, chart: Chart, effort: Effort, drift: float) -> Any:
+def _stressed(
+    conditions: Conditions, chart: Chart, effort: Effort, drift: float
+) -> Stressed[Chart]:
     ratio, shape = conditions.sigma_ratio, _shape(Conditions(shape=conditions.shape))
     sigma = None if ratio == 1 else ratio * own_sigma(chart.model)
     return Stressed(chart, sigma, shape, conditions.autocorrelation, drift, effort=effort)

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import msgspec
 
@@ -14,6 +14,8 @@ from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.models.fields import Field
 from cusumgui.procedures.procedure import Procedure
+
+T = TypeVar("T")
 
 Reads = Literal["number", "large", "whole", "count", "chance", "text", "choice", "flag"]
 """A large number may have thousands, a count may be 0, and a chance may be typed in percent."""
@@ -87,11 +89,11 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
         """Whether its procedure can be run on, and tuned for, other processes than the model's."""
         return False
 
-    def tuned(self, procedure: Any, conditions: Conditions) -> Procedure:
+    def tuned(self, procedure: Procedure, conditions: Conditions) -> Procedure:
         """What `build` gave, with the limit that meets the plan's target on that process."""
         raise NotImplementedError
 
-    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+    def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
         """The model and the plan that give `procedure` outright.
 
         `rising` is the direction of the design's own model, which a two-sided chart forgets.
@@ -118,6 +120,11 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     def can_be_two_sided(cls, family: type[Model]) -> bool:
         """Whether it has a form for a rise and a fall together: the key `two_sided`."""
         return False
+
+    @classmethod
+    def can_be_one_sided(cls) -> bool:
+        """Whether it has a form for one direction alone."""
+        return True
 
     @property
     def is_two_sided(self) -> bool:
@@ -146,7 +153,7 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     # Its keys
 
     @classmethod
-    def defaults(cls, model: Model) -> dict[str, Any]:
+    def defaults(cls, model: Model) -> dict[str, object]:
         """What a file that leaves a key out means on this model, where that is not the default."""
         return {}
 
@@ -214,7 +221,7 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
             raise InputError("two_sided must be false for this chart and model.", "two_sided")
 
 
-def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, Any]]:
+def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, object]]:
     for key, name, default in _defaults(type(struct)):
         value = getattr(struct, name)
         if isinstance(value, msgspec.Struct):
@@ -224,10 +231,16 @@ def _flat(struct: msgspec.Struct) -> Iterator[tuple[str, Any]]:
 
 
 @lru_cache
-def _defaults(struct: type[msgspec.Struct]) -> list[tuple[str, str, Any]]:
+def _defaults(struct: type[msgspec.Struct]) -> list[tuple[str, str, object]]:
     return [
         (field.encode_name, field.name, field.default) for field in msgspec.structs.fields(struct)
     ]
+
+
+def needed(value: T | None) -> T:
+    """Return the value of a key that the spec's mode needs, which `check` has seen to be given."""
+    assert value is not None
+    return value
 
 
 def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Field, ...]:

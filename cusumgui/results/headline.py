@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from cusumgui.content.wording import accuracy_text
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
-from cusumgui.results.solved.base import KeyFigure, SolvedDesign
+from cusumgui.results.solved.base import Evaluation, KeyFigure, SolvedDesign
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Headline:
     warnings: tuple[str, ...]
     model: Model
     spec: ProcedureSpec
-    result: Any
+    result: Evaluation
     numbers: Mapping[str, float]
     ranges: Mapping[str, tuple[float, float]]
 

@@ -1,11 +1,11 @@
 """Designs that are kept for comparison: pinning them, and the rival charts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
-from typing import Literal, NamedTuple, cast
+from typing import Generic, Literal, TypeVar, cast
 
 from cusumgui.content.blocks import Series
 from cusumgui.design.chart_spec import ChartSpec
@@ -16,6 +16,8 @@ from cusumgui.progress import stage
 from cusumgui.results.register import CATALOG, solve_design
 from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
+from cusumgui.results.solved.curves import Curve, values_of
+from cusumgui.results.solved.decision import SolvedTest
 
 
 def _with_pin(design: Design, pin: Pin) -> Design:
@@ -50,8 +52,8 @@ def has_rivals(design: Design) -> bool:
 
 def rivals(solved: SolvedChart) -> tuple[list[Pin], list[str]]:
     """Charts of the other kinds with the same ARL0 and sides, and why any is left out."""
-    charts = {name: kind.spec for name, kind in CATALOG.items() if kind.spec.rivals}
-    others = [cast(type[ChartSpec], charts[name]) for name in charts if name != solved.spec.kind]
+    specs = (entry.spec for kind, entry in CATALOG.items() if kind != solved.spec.kind)
+    others = [spec for spec in specs if issubclass(spec, ChartSpec) and spec.rivals]
     found, reasons = [], []
     for index, spec in enumerate(others):
         if not spec.suits(type(solved.model)):
@@ -74,9 +76,9 @@ def with_rivals(design: Design, solved: SolvedDesign) -> tuple[Design, list[str]
 
     They take the place of the rivals of an earlier call, unless those have been renamed.
     """
-    if not has_rivals(design):
+    if not isinstance(solved, SolvedChart):
         raise InputError(f"There are no rival charts for a {solved.spec.label}.")
-    found, reasons = rivals(cast(SolvedChart, solved))
+    found, reasons = rivals(solved)
     for pin in found:
         same = (pin.name, pin.spec.kind)
         kept = (old for old in design.pins if (old.name, old.spec.kind) != same)
@@ -94,39 +96,65 @@ def solve_pin(pin: Pin, unit: str) -> SolvedDesign:
     return solve_design(Design(pin.model, pin.spec, unit=unit))
 
 
-class Entrant(NamedTuple):
+G = TypeVar("G", SolvedChart, SolvedTest)
+"""Charts are compared with charts, and tests with tests."""
+
+
+@dataclass(frozen=True)
+class Quantity(Generic[G]):
+    """A curve that designs share, and its relative error at some true values."""
+
+    curve: Callable[[G], Curve]
+    error: Callable[[G, Array], float] = lambda solved, at: solved.result.error
+    is_length: bool = True
+
+    def values(self, solved: G, at: Array) -> Array:
+        return values_of(self.curve(solved), at)
+
+
+ARL = Quantity[SolvedChart](lambda solved: solved.procedure.arl, SolvedChart.arl_error)
+STEADY_STATE_ARL = Quantity[SolvedChart](
+    lambda solved: solved.procedure.steady_state_arl,
+    lambda solved, at: max(solved.arl_error(at), solved.late_error),
+)
+OC = Quantity[SolvedTest](lambda solved: solved.curves.oc, is_length=False)
+MEAN_LENGTH = Quantity[SolvedTest](lambda solved: solved.curves.length)
+
+
+@dataclass(frozen=True)
+class Entrant(Generic[G]):
     """A design on the present one's axes."""
 
     name: str
-    solved: SolvedDesign
+    solved: G
     colour: int = 0
     objection: str = ""
     """Why it takes no part in naming the fastest."""
 
-    def series(self, present: SolvedDesign, quantity: str, at: Array) -> Series:
+    def series(self, present: G, quantity: Quantity[G], at: Array) -> Series:
         """Its curve, in the present design's units."""
-        y = self.solved.values(quantity, at)
-        y = y if quantity == "oc" else present.span_of(self.solved, y)
+        y = quantity.values(self.solved, at)
+        y = present.span_of(self.solved, y) if quantity.is_length else y
         # Dashes tell the curves apart on a grey print.
         style = _STYLES[self.colour % len(_STYLES)] if self.colour else "line"
         return Series(self.name, at, y, self.colour, style, digits=self.solved.curve_digits)
 
 
-def _objection(solved: SolvedDesign, other: SolvedDesign) -> str:
+def _objection(solved: G, other: G) -> str:
     same = solved.process_of(solved) == solved.process_of(other)
     return solved.unlike(other) if same else "it was made for another process"
 
 
-def comparable(solved: SolvedDesign) -> Iterator[Entrant]:
+def comparable(solved: G) -> Iterator[Entrant[G]]:
     """The pins that share the present design's axes. One that cannot be solved is left out."""
     for colour, pin in enumerate(solved.design.pins, _FIRST_COLOUR):
-        # Where `at` is only a position between two given distributions, it means nothing for another pair.
+        # A position between two given distributions means nothing for another pair.
         same_axis = pin.model.kind == solved.model.kind and (
             solved.model.has_axis or pin.model == solved.model
         )
-        if same_axis and CATALOG[pin.spec.kind].solved.family == solved.family:
+        if same_axis and CATALOG[pin.spec.kind].solved.category == solved.category:
             with suppress(AccuracyError, InputError):
-                other = solve_pin(pin, solved.design.unit)
+                other = cast(G, solve_pin(pin, solved.design.unit))
                 yield Entrant(pin.name, other, colour, _objection(solved, other))
 
 
@@ -139,7 +167,7 @@ def shared_points(solved: SolvedChart) -> Array:
     )
 
 
-def overlays(solved: SolvedDesign, quantity: str, at: Array) -> Iterator[Series]:
+def overlays(solved: G, quantity: Quantity[G], at: Array) -> Iterator[Series]:
     """The pins' curves. One that cannot be had is left to the comparison to explain."""
     for entrant in comparable(solved):
         with suppress(AccuracyError, InputError):

@@ -1,8 +1,7 @@
 """What a kind of procedure brings to the study, and the register of the kinds."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, TypeVar, cast
 
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.design.design import Design
@@ -15,32 +14,53 @@ from cusumgui.results.data_views.chart.view import ChartView
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # It would load the readers of data files at launch.
     from cusumgui.results.data_views.analysis import Analysis
 
+S = TypeVar("S", bound=SolvedDesign)
 
-@dataclass(frozen=True)
+
 class ProcedureEntry:
-    """Its keys, its words once it is solved, and its sections in a report's order."""
+    """All that the program needs to offer a procedure. mypy checks that the parts go together.
 
-    spec: type[ProcedureSpec]
-    solved: type[SolvedDesign]
-    sections: tuple[SectionSpec, ...]
-    data: type[DataView] = ChartView
-    """Its words and plots on data. Any chart can do with the default, but a test cannot."""
-    sheet: Callable[[Any], OperatorSheet] | None = None
-    """Makes the operator's sheet from its `SolvedDesign`, where it can be run by hand."""
+    Parameters
+    ----------
+    spec : type
+        The procedure's keys in the design file and the form.
+    solved : type
+        Its figures and words once it is solved.
+    sections : sequence of SectionSpec
+        Its sections, in a report's order.
+    data : type, optional
+        Its words and plots on data. A chart can do with the default, `ChartView`; a test cannot.
+    sheet : callable, optional
+        Makes the operator's sheet, where the procedure can be run by hand.
+    """
 
-    def __post_init__(self) -> None:
-        spec = self.spec
-        missing = missing_parts(spec, self.solved, self.data)
-        if spec.decides and issubclass(self.data, ChartView):
+    def __init__(
+        self,
+        spec: type[ProcedureSpec],
+        solved: type[S],
+        sections: Sequence[SectionSpec[S]],
+        data: Callable[["Analysis", S], DataView[SolvedDesign]] | None = None,
+        sheet: Callable[[S], OperatorSheet] | None = None,
+    ) -> None:
+        missing = missing_parts(spec, solved, *([data] if isinstance(data, type) else []))
+        if spec.decides and data is None:
             missing.append("a view of its data")
         if not missing:
             used = (key for mode in spec.modes.values() for key in mode.keys)
             missing += [f"the words of {key}" for key in used if key not in spec.keys]
         if missing:
-            raise TypeError(f"The kind of {spec.__name__} lacks {', '.join(missing)}.")
+            raise TypeError(f"The entry for {spec.__name__} lacks {', '.join(missing)}.")
+        self.spec = spec
+        self.solved: type[SolvedDesign] = solved
+        # These are only ever given what `self.solved` has made, so callers need not know its class.
+        self.sections = cast(tuple[SectionSpec[SolvedDesign], ...], tuple(sections))
+        self.data = cast(
+            Callable[["Analysis", SolvedDesign], DataView[SolvedDesign]], data or ChartView
+        )
+        self.sheet = cast(Callable[[SolvedDesign], OperatorSheet] | None, sheet)
 
 
 CATALOG: dict[str, ProcedureEntry] = {}
@@ -65,6 +85,6 @@ def solve_design(design: Design, procedure: Procedure | None = None) -> SolvedDe
     return CATALOG[design.spec.kind].solved(design, procedure)
 
 
-def view_of(analysis: "Analysis") -> DataView:
+def view_of(analysis: "Analysis") -> DataView[SolvedDesign]:
     """The words and figures that the design's procedure has for its run on data."""
-    return CATALOG[analysis.design.spec.kind].data(analysis)
+    return CATALOG[analysis.design.spec.kind].data(analysis, analysis.solved)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Generic, TypeVar
 
 from cusumgui.content.blocks import Block, Figure, Section, Text
 from cusumgui.content.gaps import closed, gap_warnings, noting_gaps
@@ -11,9 +11,12 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.results.solved.base import SolvedDesign
 
-Part = Callable[[Any], Iterable[Block]]
-"""Makes one or a few blocks from the `SolvedDesign` of a kind that has the chapter."""
-Stages = Callable[[Any, Figure | None], Iterator[tuple[Block, ...]]]
+S = TypeVar("S", bound=SolvedDesign)
+S_contra = TypeVar("S_contra", bound=SolvedDesign, contravariant=True)
+
+Part = Callable[[S], Iterable[Block]]
+"""Makes one or a few of a section's blocks from the solved design."""
+Stages = Callable[[S, Figure | None], Iterator[tuple[Block, ...]]]
 
 _IDEAL = (
     "These figures are for independent normal samples, and not for the process that the design is "
@@ -34,14 +37,14 @@ def never(design: Design) -> bool:
 
 
 @dataclass(frozen=True)
-class SectionSpec:
-    """A tab of the window, and a section of the report."""
+class SectionSpec(Generic[S_contra]):
+    """A tab of the window, and a section of the report, for solved designs of one class."""
 
     key: str
     title: str
-    parts: Mapping[str, Part] = field(default_factory=dict)
+    parts: Mapping[str, Part[S_contra]] = field(default_factory=dict)
     """By the name that stands in "… cannot be shown"."""
-    refining: Stages | None = None
+    refining: Stages[S_contra] | None = None
     """In place of `parts`: all the blocks, ever finer, on the axes of a figure if one is given."""
     applies: Callable[[Design], bool] = _always
     reported: Callable[[Design], bool] = _always
@@ -59,11 +62,11 @@ class SectionSpec:
     entries: tuple[str, ...] = ()
     """The keys of the form's entries that stand above its tab."""
 
-    def plus(self, parts: Mapping[str, Part]) -> Self:
+    def plus(self, parts: Mapping[str, Part[S_contra]]) -> "SectionSpec[S_contra]":
         """With more parts at its end, or others in the place of those of the same names."""
         return replace(self, parts={**self.parts, **parts})
 
-    def stages(self, solved: SolvedDesign, keep: Figure | None = None) -> Iterator[Section]:
+    def stages(self, solved: S_contra, keep: Figure | None = None) -> Iterator[Section]:
         """Its section, ever finer."""
         notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(solved.design.tuned_for))
         for blocks in (
@@ -82,7 +85,7 @@ def _limited(block: Block, digits: int) -> Block:
     )
 
 
-def assemble(solved: SolvedDesign, parts: Mapping[str, Part]) -> tuple[Block, ...]:
+def assemble(solved: S, parts: Mapping[str, Part[S]]) -> tuple[Block, ...]:
     """The blocks of the named parts. One that cannot be had gives a warning in its place."""
     blocks: list[Block] = []
     with noting_gaps() as gaps:

@@ -19,6 +19,6 @@ ENTRY = ProcedureEntry(
     SolvedCusum,
     defaults.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.SECTION,)),
     CusumView,
-    sheet=partial(chart_sheet, sheet.rule),
+    sheet=lambda solved: chart_sheet(sheet.rule, solved),
 )
 register_form(CusumSpec, CusumForm)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 
@@ -28,7 +27,7 @@ def sum_scale(solved: SolvedChart, process: bool) -> StatisticScale:
     return replace(scale, symbol="H" if process and solved.model.process_scale else "h")
 
 
-class CusumView(ChartView):
+class CusumView(ChartView[SolvedCusum]):
     def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         if path.key == "sample":
             return StatisticScale.of_x(
@@ -61,7 +60,9 @@ class CusumView(ChartView):
         linear = model.process_scale or model.discrete or model.standard_normal
         if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
             return figure
-        for charts in zip(*(cast(SolvedCusum, p.solved).charts for p in panels), strict=True):
+        for charts in zip(
+            *(self.solved_in(stage).charts for stage in self.analysis.stages), strict=True
+        ):
             heights = [
                 float(c.model.adapter.figure_at(c.model.level(c.model.centre(c.shewhart))))
                 for c in charts
@@ -80,7 +81,7 @@ class CusumView(ChartView):
         panels = [self.panels(stage)[0] for stage in self.analysis.stages]
         return [
             (
-                VMask(cast(SolvedCusum, stage.solved).charts, stage.run),
+                VMask(self.solved_in(stage).charts, stage.run),
                 self.scale(each, each.paths[0]).factor,
             )
             for stage, each in zip(self.analysis.stages, panels, strict=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cusumgui.design.spec import Key, Mode
 from cusumgui.errors import InputError
@@ -57,17 +57,17 @@ class Terms(NamedTuple):
 
     mode: Mode
     suits: Callable[[Model], bool]
-    standard: Callable[[Mapping[str, Any], Model, int], tuple[float | None, float]]
-    stated: Callable[[Cusum, Mapping[str, Any], int], dict[str, float]]
+    standard: Callable[[Mapping[str, float], Model, int], tuple[float | None, float]]
+    stated: Callable[[Cusum, Mapping[str, float], int], dict[str, float]]
 
 
-def _from_mask(given: Mapping[str, Any], model: Model, sides: int) -> tuple[float, float]:
+def _from_mask(given: Mapping[str, float], model: Model, sides: int) -> tuple[float, float]:
     angle = math.radians(number("angle", given["angle"], above=0, below=90))
     k = number("mask_scale", given["mask_scale"], above=0) * math.tan(angle)
     return k, k * number("lead_distance", given["lead_distance"], above=0)
 
 
-def _as_mask(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, float]:
+def _as_mask(chart: Cusum, given: Mapping[str, float], sides: int) -> dict[str, float]:
     if not chart.k:
         return {}
     scale = given.get("mask_scale", _USUAL_SCALE)
@@ -75,7 +75,7 @@ def _as_mask(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, fl
     return {"lead_distance": chart.h / chart.k, "angle": angle, "mask_scale": scale}
 
 
-def _from_risks(given: Mapping[str, Any], model: Model, sides: int) -> tuple[float, float]:
+def _from_risks(given: Mapping[str, float], model: Model, sides: int) -> tuple[float, float]:
     """Johnson's mask: each arm is Wald's upper bound, with its share of α."""
     delta = number("mask_delta", given.get("mask_delta", 2 * model.default_k), above=0)
     alpha = number("mask_alpha", given["mask_alpha"], above=0, below=1) / sides
@@ -83,12 +83,14 @@ def _from_risks(given: Mapping[str, Any], model: Model, sides: int) -> tuple[flo
     return delta / 2, math.log((1 - beta) / alpha) / delta
 
 
-def _as_risks(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, float]:
+def _as_risks(chart: Cusum, given: Mapping[str, float], sides: int) -> dict[str, float]:
     alpha = sides * (1 - given.get("mask_beta", 0.0)) * math.exp(-2 * chart.k * chart.h)
     return {"mask_alpha": alpha, "mask_delta": 2 * chart.k} if 0 < alpha < 1 else {}
 
 
-def _from_process(given: Mapping[str, Any], model: Model, sides: int) -> tuple[float | None, float]:
+def _from_process(
+    given: Mapping[str, float], model: Model, sides: int
+) -> tuple[float | None, float]:
     def standard(key: str, **bounds: float) -> float:
         """Without the division's rounding, so that a sum of exactly H is a tie."""
         return significant(number(key, given[key], **bounds) / (model.process_scale or 1), 14)
@@ -97,7 +99,7 @@ def _from_process(given: Mapping[str, Any], model: Model, sides: int) -> tuple[f
     return k, standard("h_process", above=0)
 
 
-def _as_process(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, float]:
+def _as_process(chart: Cusum, given: Mapping[str, float], sides: int) -> dict[str, float]:
     scale = chart.model.process_scale or 1.0
     return {"h_process": chart.h * scale, "k_process": chart.k * scale}
 
@@ -112,11 +114,11 @@ def in_process_units(side: Model, key: str, value: float) -> float:
     return side.reference_value(value) if is_level(key) else value * (side.process_scale or 1.0)
 
 
-def _from_log(given: Mapping[str, Any], model: Model, sides: int) -> tuple[None, float]:
+def _from_log(given: Mapping[str, float], model: Model, sides: int) -> tuple[None, float]:
     return None, number("h_log", given["h_log"], above=0) / abs(model.slope)
 
 
-def _as_log(chart: Cusum, given: Mapping[str, Any], sides: int) -> dict[str, float]:
+def _as_log(chart: Cusum, given: Mapping[str, float], sides: int) -> dict[str, float]:
     """With another k the chart adds up no log-likelihood ratios of its model."""
     tuned = math.isclose(chart.k, chart.model.default_k, rel_tol=1e-3, abs_tol=1e-12)
     return {"h_log": chart.h * abs(chart.model.slope)} if tuned else {}

@@ -10,8 +10,9 @@ from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
 from cusumgui.catalog.cusum.spec import sides_of
 from cusumgui.content.blocks import Block, Column, Table, Text
 from cusumgui.content.tables import Row, column
-from cusumgui.results.section import never
+from cusumgui.results.section import SectionSpec, never
 from cusumgui.results.sections import operating, summary
+from cusumgui.results.solved.decision import OperatingCurves
 
 
 def _nearest(solved: SolvedCusum) -> Iterator[Block]:
@@ -68,15 +69,18 @@ def _introduction(solved: SolvedCusum) -> Iterator[Block]:
 
 def _operating(solved: SolvedCusum) -> operating.Operating:
     named = len(solved.distinct) > 1
+    walks = {side_name(chart).title(): chart.underlying_test() for chart in solved.distinct}
     tests = {
-        f"{side_name(chart).title()} " * named: chart.underlying_test() for chart in solved.distinct
+        f"{side} " if named else "": OperatingCurves(walk.oc, walk.asn)
+        for side, walk in walks.items()
     }
     bend = (0.875, 1.125, 1.375, 1.75, 2.25) if solved.costly else ()
     points = [*solved.points, *(model.at_share(share) for model in solved.models for share in bend)]
-    return operating.Operating(solved, tests, np.unique(points), solved.shifts, pins=False)
+    return operating.Operating(solved, tests, np.unique(points), solved.shifts)
 
 
-SUMMARY = summary.SECTION.plus({"The nearest designs": _nearest, "The other terms": _other_terms})
+_SUMMARY: SectionSpec[SolvedCusum] = summary.SECTION
+SUMMARY = _SUMMARY.plus({"The nearest designs": _nearest, "The other terms": _other_terms})
 OPERATING = replace(
     operating.section_spec(_operating, {"The introduction": _introduction}), brief=never
 )

@@ -22,8 +22,10 @@ def rule(solved: SolvedCusum, floor: Floor, grid: Rounding, subject: str = "") -
         return sides[0]
     upper, lower = sides if solved.model.rising else sides[::-1]
     (up,), (down,) = upper.plots, lower.plots
+    assert isinstance(upper.chart, Cusum)
+    assert isinstance(lower.chart, Cusum)
     return ChartRule(
-        TwoSided(upper.chart, lower.chart),  # type: ignore[arg-type]
+        TwoSided(upper.chart, lower.chart),
         upper.steps + lower.steps,
         upper.worked + lower.worked,
         upper.alarms + lower.alarms,

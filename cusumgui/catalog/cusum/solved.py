@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any
 
 from cusumgui.catalog.cusum.other_terms import TERMS, in_process_units
 from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
@@ -14,7 +13,7 @@ from cusumgui.content.round_numbers import round_steps, round_up
 from cusumgui.content.tables import Row
 from cusumgui.content.wording import at_text, capitalised, digits_beside, result_text
 from cusumgui.models.base import Model
-from cusumgui.procedures import Cusum, TwoSided
+from cusumgui.procedures import Chart, Cusum, TwoSided
 from cusumgui.results.sections import method
 from cusumgui.results.solved.chart import SolvedChart
 from cusumgui.results.solved.process_units import ShopFloor
@@ -45,6 +44,7 @@ def side_name(chart: Cusum) -> str:
 class SolvedCusum(SolvedChart):
     procedure: Cusum | TwoSided
     spec: CusumSpec
+    asked: CusumSpec
 
     @cached_property
     def charts(self) -> tuple[Cusum, ...]:
@@ -62,7 +62,7 @@ class SolvedCusum(SolvedChart):
 
     @property
     def slow(self) -> bool:
-        return bool(getattr(self.procedure, "coarse", False))
+        return isinstance(self.procedure, TwoSided) and self.procedure.coarse
 
     @property
     def late_error(self) -> float:
@@ -74,7 +74,7 @@ class SolvedCusum(SolvedChart):
         return super().costly or self.spec.shewhart is not None
 
     @property
-    def neighbours(self) -> tuple[Any, Any] | None:
+    def neighbours(self) -> tuple[Chart | None, Chart] | None:
         """Where a limit on counts was found from a target: the charts either side of that."""
         asked = self.asked
         if self.model.discrete and asked.mode_name in ("arl0", "rate"):
@@ -184,7 +184,7 @@ class SolvedCusum(SolvedChart):
         )
         if any(chart.shewhart is not None for chart in self.charts):
             text += " A sample past a Shewhart limit ends that test at once."
-        if not getattr(self.procedure, "exact", True):
+        if isinstance(self.procedure, TwoSided) and not self.procedure.exact:
             return (
                 f"{text} The usual formula for combining the sides takes one sum to be at zero "
                 "when the other alarms. Wherever that can fail here, both are followed together."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, Self, cast
+from typing import ClassVar, Self, TypedDict
 
 import msgspec
 from msgspec import structs
@@ -10,16 +10,32 @@ from msgspec import structs
 from cusumgui.catalog.cusum import other_terms
 from cusumgui.catalog.cusum.other_terms import TERMS
 from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.decimals import significant
-from cusumgui.procedures import Cusum, TwoSided, best_cusum, smallest_subgroup
+from cusumgui.procedures import Chart, Cusum, TwoSided, best_cusum, smallest_subgroup
 from cusumgui.procedures.cusum.constants import moved_k, moved_shewhart
+from cusumgui.procedures.procedure import Procedure
 
 _ALWAYS = ("headstart_fraction", "shewhart")
 _SHAPING = ("k", "round_k", "headstart", *_ALWAYS, "other.shift_to", "other.k", "other.shewhart")
+
+
+class _Options(TypedDict, total=False):
+    """The keywords that every way to design one side takes."""
+
+    k: float | None
+    headstart: float
+    headstart_fraction: float
+    shewhart: float | None
+
+
+class _TwoSidedOptions(_Options):
+    other: Model
+    other_k: float | None
+    other_shewhart: float | None
 
 
 class OtherSide(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -32,16 +48,17 @@ class OtherSide(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     shewhart: float | None = None
 
 
-def sides_of(chart: Any, rising: bool = True) -> tuple[Cusum, ...]:
+def sides_of(chart: Procedure, rising: bool = True) -> tuple[Cusum, ...]:
     """The one-sided charts of a CUSUM, with the upper one first if `rising`."""
     if isinstance(chart, TwoSided):
         return (chart.upper, chart.lower)[:: 1 if rising else -1]
+    assert isinstance(chart, Cusum)
     return (chart,)
 
 
 def settings_of(chart: Cusum) -> dict[str, float]:
     """The numbers of one side, by their keys."""
-    values = {key: getattr(chart, key) for key in ("k", "h", "headstart", "shewhart")}
+    values = {"k": chart.k, "h": chart.h, "headstart": chart.headstart, "shewhart": chart.shewhart}
     return {key: value for key, value in values.items() if value is not None}
 
 
@@ -49,7 +66,7 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "cusum"
     name: ClassVar[str] = "CUSUM"
     label: ClassVar[str] = "CUSUM chart"
-    chart: ClassVar[Any] = Cusum
+    chart: ClassVar = Cusum
     limit_key: ClassVar[str] = "h"
     keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
         "arl1": Key(
@@ -177,28 +194,37 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
             return smallest_subgroup(
                 model, arl0, self.arl1, self.two_sided, share, shewhart=self.shewhart
             )
-        designer, options = self._designer(model)
-        chart: Cusum | TwoSided = (
-            designer.design(model, arl0, **options)
-            if arl0 is not None
-            else designer.design_false_alarm(model, self.false_alarm, self.within, **options)
-        )
-        return chart
+        if arl0 is not None:
+            if self.two_sided:
+                return TwoSided.design(model, arl0, **self._two_sided_options(model))
+            return Cusum.design(model, arl0, **self._options(model))
+        goal = needed(self.false_alarm), needed(self.within)
+        if self.two_sided:
+            return TwoSided.design_false_alarm(model, *goal, **self._two_sided_options(model))
+        return Cusum.design_false_alarm(model, *goal, **self._options(model))
 
-    def neighbours(self, model: Model) -> tuple[Any, Any]:
+    def neighbours(self, model: Model) -> tuple[Chart | None, Chart]:
         """On counts, the chart just short of the target (or None), and the one at or past it."""
-        designer, options = self._designer(model)
-        below, above = designer.design_neighbours(model, self.target(model), **options)
-        return below, above
+        arl0 = needed(self.target(model))
+        if self.two_sided:
+            return TwoSided.design_neighbours(model, arl0, **self._two_sided_options(model))
+        return Cusum.design_neighbours(model, arl0, **self._options(model))
 
-    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+    def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
         main, *opposite = sides_of(procedure, rising)
         settings, other = settings_of(main), None
         for last in opposite:
             own = settings_of(last) != settings
             if own or not main.model.standard_normal or last.model != main.model.mirrored():
                 other = OtherSide(shift_to=last.model.at1, **settings_of(last))
-        return main.model, type(self)(two_sided=bool(opposite), other=other, **cast(Any, settings))
+        return main.model, type(self)(
+            two_sided=bool(opposite),
+            k=main.k,
+            h=main.h,
+            headstart=main.headstart,
+            shewhart=main.shewhart,
+            other=other,
+        )
 
     def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
         """K and H are in the process's units and move too, as do k and shewhart for counts."""
@@ -270,14 +296,21 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
             raise InputError(str(error), f"other.{error.field}") from None
         return TwoSided(main, other) if model.rising else TwoSided(other, main)
 
-    def _designer(self, model: Model) -> tuple[Any, dict[str, Any]]:
-        """The class that designs this chart, and the keywords that all its solvers take."""
-        options = {key: getattr(self, key) for key in ("headstart", *_ALWAYS)}
-        options["k"] = self._k(model, self.k)
-        if not self.two_sided:
-            return Cusum, options
-        opposite = {"other": self.other_model(model), "other_k": self._other_k(model)}
-        return TwoSided, options | opposite | {"other_shewhart": self._other_shewhart(model)}
+    def _options(self, model: Model) -> _Options:
+        return {
+            "k": self._k(model, self.k),
+            "headstart": self.headstart,
+            "headstart_fraction": self.headstart_fraction,
+            "shewhart": self.shewhart,
+        }
+
+    def _two_sided_options(self, model: Model) -> _TwoSidedOptions:
+        return {
+            **self._options(model),
+            "other": self.other_model(model),
+            "other_k": self._other_k(model),
+            "other_shewhart": self._other_shewhart(model),
+        }
 
 
 def _moved(side: OtherSide | CusumSpec, old: Model, new: Model) -> dict[str, float]:

@@ -10,8 +10,6 @@ from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, summary
 from cusumgui.results.sections.compare import decisions as compare
 
-__all__ = ["KIND", "LifeTestPlan"]
-
 ENTRY = ProcedureEntry(
     LifeTestSpec,
     SolvedLifeTest,

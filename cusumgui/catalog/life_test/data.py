@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,13 +19,8 @@ _CONFIDENCES = (0.6, 0.7, 0.8, 0.9, 0.95)
 _USUAL = 0.9
 
 
-class LifeTestView(DataView):
+class LifeTestView(DataView[SolvedLifeTest]):
     """Shows the log's last test, which without restarts is its only one."""
-
-    @property
-    def solved(self) -> SolvedLifeTest:
-        assert isinstance(self.analysis.solved, SolvedLifeTest)
-        return self.analysis.solved
 
     @property
     def attempts(self) -> tuple[Attempt, ...]:
@@ -121,9 +115,9 @@ class LifeTestView(DataView):
                 marked=(count - 1,) if test.decision == "reject" else (),
             )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         run, test = self.analysis.run, self.attempts[-1]
-        found: dict[str, Any] = {
+        found: dict[str, object] = {
             "decision": run.decision,
             "decided_at": run.decided_at,
             "decided_time": run.decided_time,

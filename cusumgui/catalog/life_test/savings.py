@@ -33,7 +33,12 @@ def _operating(solved: SolvedLifeTest) -> operating.Operating:
         label = f"Fixed length: {result_text(fixed.longest_time, 0)} {solved.clock.unit}"
         sizes.append((label, fixed.longest_time))
     return operating.Operating(
-        solved, {"": solved.procedure}, solved.points, solved.shifts, sizes=sizes
+        solved,
+        {"": solved.curves},
+        solved.points,
+        solved.shifts,
+        sizes=sizes,
+        length=solved.mean_length,
     )
 
 
@@ -63,7 +68,8 @@ def _savings(solved: SolvedLifeTest) -> Iterator[Block]:
         )
     rows: list[Row] = []
     for name, spec in plans.items():
-        figures = [getattr(result_of(spec), field) for field in solved.fields]
+        found = result_of(spec)
+        figures = found.alpha, found.beta, found.time0, found.time1
         endless = cap is None and spec is test
         rows.append((name, *figures, "no limit" if endless else spec.longest_time))
     titles = ("True α", "True β", *(title(f"Mean time, {q}") for q in ("acceptable", "lower")))
@@ -82,7 +88,7 @@ def _savings(solved: SolvedLifeTest) -> Iterator[Block]:
 
 def _durations(solved: SolvedLifeTest) -> Iterator[Block]:
     test, result, units = solved.procedure, solved.result, solved.spec.units or 1
-    times = [
+    times: list[tuple[str, float, float | None]] = [
         ("Soonest acceptance", test.accept[0], 0),
         ("Mean at the acceptable MTBF", result.time0, result.failures0),
         ("Mean at the lower MTBF", result.time1, result.failures1),

@@ -1,20 +1,20 @@
 """A solved life test in words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
-from typing import ClassVar
 
 from cusumgui.catalog.life_test.spec import LifeTestSpec
 from cusumgui.content.blocks import Column, ReferenceLine, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.tables import Row
 from cusumgui.content.wording import percent_text, setting_text
-from cusumgui.procedures import LifeTest
+from cusumgui.procedures import LifeTest, LifeTestResult
 from cusumgui.procedures.life_test import handbook
-from cusumgui.results.solved.base import MeanLength, Result
+from cusumgui.results.solved.base import Figures, Result
 from cusumgui.results.solved.clock import Clock
-from cusumgui.results.solved.decision import SolvedTableTest
+from cusumgui.results.solved.curves import result_of
+from cusumgui.results.solved.decision import LengthName, OperatingCurves, SolvedTableTest
 
 
 class SolvedLifeTest(SolvedTableTest):
@@ -22,15 +22,22 @@ class SolvedLifeTest(SolvedTableTest):
     spec: LifeTestSpec
     asked: LifeTestSpec
 
-    family = "Life tests"
+    category = "Life tests"
     caps = ("max_time", "max_failures")
-    fields: ClassVar[Mapping[str, str]] = {
-        "alpha": "True α",
-        "beta": "True β",
-        "time0": "Mean time, acceptable MTBF",
-        "time1": "Mean time, lower MTBF",
-    }
-    mean_length = MeanLength("mean_time", "Mean test time", "Mean total time on test")
+    figure_titles = ("True α", "True β", "Mean time, acceptable MTBF", "Mean time, lower MTBF")
+    mean_length = LengthName("Mean test time", "Mean total time on test")
+
+    @cached_property
+    def result(self) -> LifeTestResult:
+        return result_of(self.procedure)
+
+    @property
+    def curves(self) -> OperatingCurves:
+        return OperatingCurves(self.procedure.oc, self.procedure.mean_time)
+
+    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+        result = self.procedure.evaluate(method, seed) if method else self.result
+        return Figures([result.alpha, result.beta, result.time0, result.time1], result.error)
 
     def make_clock(self) -> Clock:
         return Clock(self.model, self.design.unit or "hours", alone=True)

@@ -1,7 +1,7 @@
 """A life test's keys, and the test that they ask for."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import msgspec
 
@@ -14,6 +14,7 @@ from cusumgui.models.fields import Field
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.life_test import handbook
+from cusumgui.procedures.procedure import Procedure
 
 _CAPS = ("max_time", "max_failures", "units")
 
@@ -116,8 +117,11 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
         )
         return LifeTest(model, accept, reject)
 
-    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
-        table = type(self)(accept=procedure.accept, reject=procedure.reject, units=self.units)
+    def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
+        assert isinstance(procedure, LifeTest)
+        table = type(self)(
+            accept=tuple(procedure.accept), reject=tuple(procedure.reject), units=self.units
+        )
         return procedure.model, table
 
     def check(self, model: Model) -> None:

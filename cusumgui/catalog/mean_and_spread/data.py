@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from cusumgui.catalog.cusum.data import sum_scale
 from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from cusumgui.results.data_views.analysis import StageRun
 
 
-class MeanAndSpreadView(ChartView):
+class MeanAndSpreadView(ChartView[SolvedMeanAndSpread]):
     def panels(self, stage: "StageRun") -> Sequence[StagePanel]:
-        solved = cast(SolvedMeanAndSpread, stage.solved)
+        solved = self.solved_in(stage)
         return [
             StagePanel(half, tuple(path for path in stage.run.paths if path.statistic.rule == name))
             for name, half in (("mean", solved.mean), ("spread", solved.spread))

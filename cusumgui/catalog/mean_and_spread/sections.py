@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from operator import itemgetter
-from typing import cast
 
 import numpy as np
 
@@ -11,11 +10,10 @@ from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table, Text
 from cusumgui.content.tables import column, rows_of
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.results.pins import overlays, shared_points
+from cusumgui.results.pins import ARL, overlays, shared_points
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections.compare import charts
 from cusumgui.results.sections.compare.common import by_shift, entrants
-from cusumgui.results.solved.chart import SolvedChart
 
 
 def _arl_axis(solved: SolvedMeanAndSpread) -> Axis:
@@ -26,9 +24,9 @@ def _by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
     at, spread, span = shared_points(solved), solved.spread, solved.clock.span
     wider = solved.grid(at, np.array([spread.model.at1]))[0][:, 0]
     series = (
-        Series(f"Sigma {spread.at_text(spread.model.at0)}", at, span(solved.values("arl", at))),
+        Series(f"Sigma {spread.at_text(spread.model.at0)}", at, span(ARL.values(solved, at))),
         Series(f"Sigma {spread.at_text(spread.model.at1)}", at, span(wider), 1, "dashed"),
-        *overlays(solved, "arl", at),
+        *overlays(solved, ARL, at),
     )
     note = "A shift either way is caught alike." if solved.mirrored else ""
     rules = solved.design_rules()[1:]
@@ -98,7 +96,7 @@ def _alone(solved: SolvedMeanAndSpread) -> Iterator[Block]:
 
 def _compared_by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
     points = shared_points(solved)
-    return by_shift(solved, "ARL when the mean shifts", "arl", points, ranked_in_control=False)
+    return by_shift(solved, "ARL when the mean shifts", ARL, points, ranked_in_control=False)
 
 
 def _compared_by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
@@ -108,7 +106,7 @@ def _compared_by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
     columns, cells, problems = [], [], []
     for other in field:
         try:
-            arls, error = cast(SolvedChart, other.solved).arls_at_sigmas(model.at0, sigmas)
+            arls, error = other.solved.arls_at_sigmas(model.at0, sigmas)
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{other.name} is left out for sigma. {problem}", "warning"))
         else:
@@ -147,8 +145,9 @@ PERFORMANCE = SectionSpec(
     },
     entries=("shifts",),
 )
+_COMPARE: SectionSpec[SolvedMeanAndSpread] = charts.SECTION
 COMPARE = replace(
-    charts.SECTION,
+    _COMPARE,
     parts={
         "The table for sigma": _compared_by_sigma,
         **charts.SECTION.parts,

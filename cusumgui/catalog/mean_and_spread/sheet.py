@@ -7,7 +7,7 @@ import numpy as np
 from cusumgui.catalog.cusum import sheet as cusum
 from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.content.operator_sheet import OperatorSheet
-from cusumgui.procedures import MeanAndSpread
+from cusumgui.procedures import Chart, MeanAndSpread
 from cusumgui.results.sheet.charts import ChartRule, Judged, rounded_sheet
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import Rounding
@@ -22,7 +22,8 @@ def sheet(solved: SolvedMeanAndSpread) -> OperatorSheet:
     changes = [f"mean of {solved.at_text(x)}" for x in means]
     changes += (f"sigma of {solved.spread.at_text(s)}" for s in sigmas)
 
-    def judged(pair: MeanAndSpread) -> Judged:
+    def judged(pair: Chart) -> Judged:
+        assert isinstance(pair, MeanAndSpread)
         arls, errors = pair.arl_and_error(*np.transpose(states))
         labels = ["ARL0, in control", *(f"ARL1, {change}" for change in changes)]
         found = zip(labels, arls.tolist(), states, strict=True)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name, top_h
-from cusumgui.catalog.cusum.spec import CusumSpec
+from cusumgui.catalog.cusum.spec import CusumSpec, settings_of
 from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
 from cusumgui.content.blocks import Column, Table
 from cusumgui.content.round_numbers import rounded_at
@@ -16,7 +15,7 @@ from cusumgui.design.design import Design
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.numerics.decimals import significant
-from cusumgui.procedures import Chart, MeanAndSpread
+from cusumgui.procedures import Chart, MeanAndSpread, RunLength
 from cusumgui.results.sections import method
 from cusumgui.results.solved.base import Result
 from cusumgui.results.solved.chart import SolvedChart
@@ -122,7 +121,7 @@ class SolvedMeanAndSpread(SolvedChart):
     def one_sample_suffices(self) -> bool:
         return super().one_sample_suffices and all(arl < 1.05 for _, arl in self._spread_arls)
 
-    def run_lengths(self) -> dict[str, Any]:
+    def run_lengths(self) -> dict[str, RunLength]:
         return super().run_lengths() | {
             f"at a sigma of {self.spread.at_text(sigma)}": self.procedure.run_length(
                 self.model.at0, sigma
@@ -149,8 +148,8 @@ class SolvedMeanAndSpread(SolvedChart):
                 which = name + f", {side_name(chart)}" * (len(half.distinct) > 1)
                 rows += (
                     (f"{which}: {key}", value, value * scale, unit)
-                    for key in ("k", "h", "headstart")
-                    if (value := getattr(chart, key)) or key == "k"
+                    for key, value in settings_of(chart).items()
+                    if value or key == "k"
                 )
         columns = (
             Column("Setting"),

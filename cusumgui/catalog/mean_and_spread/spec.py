@@ -1,17 +1,18 @@
 """The keys of a pair of CUSUMs for the mean and the spread, and the pair that they ask for."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self, cast
+from typing import ClassVar, Self
 
 from cusumgui.catalog.cusum.spec import CusumSpec, sides_of
 from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
+from cusumgui.procedures.procedure import Procedure
 
 _SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")
 _DESIGNING = (*_SHAPING, "spread_two_sided", "spread_share")
@@ -23,7 +24,7 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
     kind: ClassVar[str] = "mean-and-spread"
     name: ClassVar[str] = "Mean and spread"
     label: ClassVar[str] = "Mean and spread"
-    chart: ClassVar[Any] = MeanAndSpread
+    chart: ClassVar = MeanAndSpread
     limit_key: ClassVar[str] = "h"
     rivals: ClassVar[bool] = False
     keys: ClassVar[Mapping[str, Key]] = TARGET_KEYS | {
@@ -98,7 +99,7 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
         return family is NormalMean
 
     @classmethod
-    def defaults(cls, model: Model) -> dict[str, Any]:
+    def defaults(cls, model: Model) -> dict[str, object]:
         return {"two_sided": True}
 
     def check(self, model: Model) -> None:
@@ -110,29 +111,42 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
         return False
 
     def build(self, model: Model) -> MeanAndSpread:
-        mean = cast(NormalMean, model)
+        assert isinstance(model, NormalMean)
+        mean = model
         spread = NormalVariance(mean.sigma, mean.sigma * self.sigma_ratio, max(mean.n - 1, 1))
         if (arl0 := self.target(model)) is not None:
-            options = {key: getattr(self, key) for key in _DESIGNING if key != "sigma_ratio"}
-            return MeanAndSpread.design(mean, spread, arl0, two_sided=self.two_sided, **options)
-        first, second = self._given(mean, "h", "k"), self._given(spread, "spread_h", "spread_k")
+            return MeanAndSpread.design(
+                mean,
+                spread,
+                arl0,
+                self.k,
+                self.spread_k,
+                self.headstart_fraction,
+                two_sided=self.two_sided,
+                spread_two_sided=self.spread_two_sided,
+                spread_share=self.spread_share,
+            )
+        first = self._given(mean, needed(self.h), self.k, "")
+        second = self._given(spread, needed(self.spread_h), self.spread_k, "spread_")
         return MeanAndSpread(
             TwoSided.symmetric(first) if self.two_sided else first,
             second
             if self.spread_lower_h is None
-            else TwoSided(second, self._given(spread.mirrored(), "spread_lower_h")),
+            else TwoSided(
+                second, self._given(spread.mirrored(), self.spread_lower_h, None, "spread_lower_")
+            ),
         )
 
-    def _given(self, model: Model, limit_key: str, k_key: str = "") -> Cusum:
-        """One sum from its keys, which its refusals name."""
-        h = getattr(self, limit_key)
+    def _given(self, model: Model, h: float, k: float | None, prefix: str) -> Cusum:
+        """Return one sum. A refusal names its key, which is `prefix` and then k or h."""
         try:
-            return Cusum(model, h, getattr(self, k_key, None), self.headstart_fraction * h)
+            return Cusum(model, h, k, self.headstart_fraction * h)
         except InputError as error:
-            key = k_key if error.field == "k" else limit_key
+            key = prefix + ("k" if error.field == "k" else "h")
             raise InputError(key + str(error).removeprefix(error.field or ""), key) from None
 
-    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+    def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
+        assert isinstance(procedure, MeanAndSpread)
         mean, *opposite = sides_of(procedure.mean, rising)
         spread, *lower = sides_of(procedure.spread)
         return mean.model, type(self)(

@@ -13,8 +13,6 @@ from cusumgui.results.section import never
 from cusumgui.results.sections import defaults, run_length, summary
 from cusumgui.results.sections.compare import decisions as compare
 
-__all__ = ["KIND", "SamplingKeys"]
-
 ENTRY = ProcedureEntry(
     SamplingPlanSpec,
     SolvedSamplingPlan,

@@ -13,13 +13,8 @@ from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.sequential import SequentialView
 
 
-class SamplingPlanView(SequentialView):
+class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
     subject, usual = "the lot", "Good quality"
-
-    @property
-    def solved(self) -> SolvedSamplingPlan:
-        assert isinstance(self.analysis.solved, SolvedSamplingPlan)
-        return self.analysis.solved
 
     def setting(self) -> str:
         return f"{self.solved.title}, {self.solved.settings_text()}"

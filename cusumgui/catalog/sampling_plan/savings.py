@@ -31,7 +31,7 @@ def _operating(solved: SolvedSamplingPlan) -> operating.Operating:
         amount = _size(single) * single.max_n
         sizes.append((f"Single plan: {counted(amount, solved.piece)}", amount / solved.size))
     return operating.Operating(
-        solved, {"": solved.procedure}, solved.points, solved.shifts, sizes=sizes
+        solved, {"": solved.curves}, solved.points, solved.shifts, sizes=sizes
     )
 
 

@@ -10,6 +10,7 @@ from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import percent_text
 from cusumgui.design.design import Design
 from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.curves import values_of
 
 
 def _blocks(solved: SolvedSamplingPlan) -> Iterator[Block]:
@@ -30,7 +31,7 @@ def _blocks(solved: SolvedSamplingPlan) -> Iterator[Block]:
         "Average outgoing quality (AOQ)",
         solved.at_axis,
         Axis("Outgoing proportion defective", limits=(0.0, 1.15 * limit or 1.0)),
-        (Series("AOQ", at, solved.values("outgoing_quality", at)),),
+        (Series("AOQ", at, values_of(spec.outgoing_quality, at)),),
         (*rules, ReferenceLine("y", limit, "AOQL")),
         small=True,
     )
@@ -38,12 +39,12 @@ def _blocks(solved: SolvedSamplingPlan) -> Iterator[Block]:
         "Average total inspection (ATI)",
         solved.at_axis,
         Axis("Items inspected in a lot", limits=(0.0, 1.04 * lot)),
-        (Series("ATI", at, solved.values("total_inspection", at)),),
+        (Series("ATI", at, values_of(spec.total_inspection, at)),),
         rules,
         small=True,
     )
     at = solved.shifts
-    figures = {"OC": "oc", "AOQ": "outgoing_quality", "ATI (items)": "total_inspection"}
+    figures = {"OC": spec.oc, "AOQ": spec.outgoing_quality, "ATI (items)": spec.total_inspection}
     yield Table(
         "Outgoing quality and total inspection by true value",
         (
@@ -51,9 +52,7 @@ def _blocks(solved: SolvedSamplingPlan) -> Iterator[Block]:
             column("Defectives in the lot", 0),
             *(column(t, error) for t in figures),
         ),
-        rows_of(
-            at, np.round(at * lot).astype(int), *(solved.values(f, at) for f in figures.values())
-        ),
+        rows_of(at, np.round(at * lot).astype(int), *(values_of(f, at) for f in figures.values())),
         "A rejected lot is inspected in full, and every defective that is found is replaced.",
         solved.design_rows(at),
     )

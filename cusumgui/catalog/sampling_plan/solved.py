@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -17,11 +16,11 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import SamplingPlan, Sprt
 from cusumgui.results.solved.base import SolvedDesign
-from cusumgui.results.solved.clock import Clock
-from cusumgui.results.solved.decision import SolvedTableTest
+from cusumgui.results.solved.clock import Clock, Lengths
+from cusumgui.results.solved.decision import SolvedAsnTest, SolvedTableTest
 
 
-class SolvedSamplingPlan(SolvedTableTest):
+class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
     procedure: SamplingPlan
     spec: SamplingPlanSpec
 
@@ -42,11 +41,11 @@ class SolvedSamplingPlan(SolvedTableTest):
             return super().make_clock()
         return Clock(self.model, "items", self.size, alone=True)
 
-    def process_of(self, other: SolvedDesign) -> dict[str, Any]:
+    def process_of(self, other: SolvedDesign) -> dict[str, object]:
         """Counted in items, plans can be ranked whatever the size of their samples."""
         return super().process_of(other) | ({"n": 1} if self.clock.alone else {})
 
-    def span_of(self, other: SolvedDesign, samples: Any) -> Any:
+    def span_of(self, other: SolvedDesign, samples: Lengths) -> Lengths:
         if not self.clock.alone:
             return super().span_of(other, samples)
         return samples * (other.model.subgroup_size or 1)

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.models.base import Model
 from cusumgui.procedures import SamplingPlan
+from cusumgui.procedures.procedure import Procedure
 
 NO_NUMBER = "-"
 """In a file, which has no word for None."""
@@ -85,11 +86,15 @@ class SamplingPlanSpec(DecisionSpec, frozen=True, kw_only=True):
         if self.mode.outright:
             accept, reject = read_numbers(self.accept), read_numbers(self.reject)
             return SamplingPlan(model, accept, reject, self.lot_size)
-        make: Any = SamplingPlan.design if self.slope is None else SamplingPlan.from_lines
-        spec: SamplingPlan = make(model, **self.given)
-        return spec
+        if self.slope is None:
+            alpha, beta = needed(self.nominal)
+            return SamplingPlan.design(model, alpha, beta, self.max_n, self.lot_size)
+        lines = self.slope, needed(self.h_accept), needed(self.h_reject)
+        last = needed(self.max_n), needed(self.last_accept)
+        return SamplingPlan.from_lines(model, *lines, *last, self.lot_size)
 
-    def solved(self, procedure: Any, rising: bool) -> tuple[Model, Self]:
+    def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
+        assert isinstance(procedure, SamplingPlan)
         accept, reject = (
             written_numbers(column[: procedure.max_n])
             for column in (procedure.accept, procedure.reject)

@@ -10,7 +10,7 @@ from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, run_length, summary
 from cusumgui.results.sections.compare import decisions as compare
 
-__all__ = ["KIND", "SprtPlan"]
+__all__ = ["ENTRY", "SprtSpec"]
 
 ENTRY = ProcedureEntry(
     SprtSpec,

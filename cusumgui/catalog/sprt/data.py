@@ -2,6 +2,7 @@
 
 import math
 
+from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine
 from cusumgui.content.digits import format_number
 from cusumgui.results.data_views import drawing
@@ -9,19 +10,17 @@ from cusumgui.results.data_views.drawing import BLUE, GREEN, RED
 from cusumgui.results.data_views.sequential import SequentialView
 
 
-class SprtView(SequentialView):
+class SprtView(SequentialView[SolvedSprt]):
     def bounds_figure(self) -> Figure:
-        analysis, bounds = self.analysis, self.analysis.solved.spec.given
+        analysis, test = self.analysis, self.solved.procedure
         path = analysis.run.paths[0].values
         numbers = analysis.stages[0].numbers[: len(path)]
         rules = [
-            ReferenceLine("y", bounds["b"], f"Reject H0 at b = {format_number(bounds['b'])}", RED),
-            ReferenceLine(
-                "y", bounds["a"], f"Accept H0 at a = {format_number(bounds['a'])}", GREEN
-            ),
+            ReferenceLine("y", test.b, f"Reject H0 at b = {format_number(test.b)}", RED),
+            ReferenceLine("y", test.a, f"Accept H0 at a = {format_number(test.a)}", GREEN),
         ]
-        if len(path) >= bounds.get("max_n", math.inf):
-            cut = bounds.get("cut", 0.0)
+        if len(path) >= (test.max_n or math.inf):
+            cut = test.cut
             rules.append(ReferenceLine("y", cut, f"Cut at the last sample, {format_number(cut)}"))
         return Figure(
             f"SPRT: {analysis.name}",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Block, Column, Table
@@ -10,7 +9,7 @@ from cusumgui.content.gaps import NO_VALUE
 from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import saving_text
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.procedures import Sprt
+from cusumgui.procedures import Sprt, SprtResult
 from cusumgui.results.sections import operating
 
 
@@ -26,7 +25,7 @@ def _operating(solved: SolvedSprt) -> operating.Operating:
     test, size = solved.procedure, _fixed_size(solved.procedure)
     return operating.Operating(
         solved,
-        {"": test},
+        {"": solved.curves},
         solved.points,
         solved.shifts,
         approximation=("Wald's", lambda at: (test.wald_oc(at), test.wald_asn(at))),
@@ -37,10 +36,10 @@ def _operating(solved: SolvedSprt) -> operating.Operating:
 
 def _savings(solved: SolvedSprt) -> Iterator[Block]:
     test, spec, result = solved.procedure, solved.asked, solved.result
-    alpha, beta = spec.given.get("alpha", result.alpha), spec.given.get("beta", result.beta)
-    rivals: dict[str, Any] = {"Exact bounds": Sprt.design, "Wald's bounds": Sprt.wald}
+    alpha, beta = spec.nominal or (result.alpha, result.beta)
+    rivals = {"Exact bounds": Sprt.design, "Wald's bounds": Sprt.wald}
     own = {"risks": "Exact bounds", "wald": "Wald's bounds"}.get(spec.mode_name, "Your bounds")
-    results: dict[str, tuple[Sprt, Any]] = {own: (test, result)}
+    results: dict[str, tuple[Sprt, SprtResult]] = {own: (test, result)}
     problems = []
     for name, make in rivals.items():
         if name != own and (own, name) != ("Your bounds", "Exact bounds"):

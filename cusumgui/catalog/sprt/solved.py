@@ -8,13 +8,14 @@ from cusumgui.content.blocks import Table
 from cusumgui.content.wording import directions, setting_text
 from cusumgui.procedures import Sprt
 from cusumgui.results.sections import method
-from cusumgui.results.solved.decision import SolvedTest
+from cusumgui.results.solved.decision import SolvedAsnTest
 from cusumgui.results.solved.process_units import ShopFloor
 
 
-class SolvedSprt(SolvedTest):
+class SolvedSprt(SolvedAsnTest):
     procedure: Sprt
     spec: SprtSpec
+    asked: SprtSpec
 
     other_sizes = "Where sizes differ, n is the total size so far divided by {}."
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
-from cusumgui.design.spec import Key, Mode
+from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
@@ -69,5 +69,5 @@ class SprtSpec(DecisionSpec, frozen=True, kw_only=True):
 
     def build(self, model: Model) -> Sprt:
         if self.alpha is None or self.beta is None:
-            return Sprt(model, **self.given)
+            return Sprt(model, needed(self.a), needed(self.b), self.start, self.max_n, self.cut)
         return (Sprt.wald if self.wald else Sprt.design)(model, self.alpha, self.beta, self.max_n)

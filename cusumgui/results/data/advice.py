@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 from cusumgui.content.blocks import Action, Text
-from cusumgui.design.design import model_table, tables_of
+from cusumgui.design.design import Design, model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.diagnosis.better_model import Better, better_model
@@ -47,15 +47,15 @@ class Advice:
         if self.better is not None:
             yield self.better.text
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         """As plain values: the words, and the tables of the design file that would follow them."""
-        found: dict[str, Any] = {}
+        found: dict[str, object] = {}
         if words := [text.text for text in self.texts()]:
             found["advice"] = words
         if self.better is not None:
             found["better_model"] = model_table(self.better.solved.model)
-        if self.verdict is not None and self.verdict.action is not None:
-            mended = self.verdict.action.design
+        action = self.verdict.action if self.verdict else None
+        if action and isinstance(mended := action.design, Design) and mended.data is not None:
             found["mend"] = {
                 **tables_of(mended.model, mended.spec),
                 "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},

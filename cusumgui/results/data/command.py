@@ -74,10 +74,10 @@ def _other_numbers(design: Design, analysis: Analysis) -> Iterator[str]:
         yield f"The chart runs with the baseline's {new}, in place of the design's {old}."
 
 
-def monitor_json(analysis: Analysis) -> dict[str, Any]:
+def monitor_json(analysis: Analysis) -> dict[str, object]:
     """The results as plain values."""
     view = view_of(analysis)
-    found: dict[str, Any] = {"samples": analysis.count, "alarms": analysis.alarms.tolist()}
+    found: dict[str, object] = {"samples": analysis.count, "alarms": analysis.alarms.tolist()}
     found |= {key: path.tolist() for key, path in view.statistics().items()} | view.summary()
     signals = [signal for s in analysis.stages for signal in signals_of(s.run, s.offset)]
     found["gaps"], found["excluded"] = analysis.gaps.tolist(), analysis.excluded.tolist()
@@ -86,14 +86,22 @@ def monitor_json(analysis: Analysis) -> dict[str, Any]:
         for signal in msgspec.to_builtins(signals)
     ]
     if analysis.fit is not None:
-        names = ("first", "last", "level", "sigma", "overall_sd", "estimator")
-        found["baseline"] = {name: getattr(analysis.fit.baseline, name) for name in names}
+        estimate = analysis.fit.baseline
+        baseline: dict[str, object] = {
+            "first": estimate.first,
+            "last": estimate.last,
+            "level": estimate.level,
+            "sigma": estimate.sigma,
+            "overall_sd": estimate.overall_sd,
+            "estimator": estimate.estimator,
+        }
+        found["baseline"] = baseline
         if isinstance(guard := view.guard(), Arl0Range):
-            found["baseline"]["arl0_low"] = significant(guard.low, 2)
-            found["baseline"]["arl0_high"] = significant(guard.high, 2)
+            baseline["arl0_low"] = significant(guard.low, 2)
+            baseline["arl0_high"] = significant(guard.high, 2)
             if guard.chart is not None:
                 spec = guarded_design(analysis, guard.chart)[0].spec
-                found["baseline"]["guarded_limit"] = spec.given[spec.outright().needs[0]]
+                baseline["guarded_limit"] = spec.given[spec.outright().needs[0]]
     if len(analysis.stages) > 1:
         found["stages"] = [
             {"first": s.first, "last": s.last, "name": s.name, "baseline": s.baseline}

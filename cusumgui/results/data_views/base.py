@@ -2,17 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import digits_beside, with_unit
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array, joined
+from cusumgui.results.solved.base import SolvedDesign
 
 if TYPE_CHECKING:
     from cusumgui.monitoring.arl0_range import Arl0Range
-    from cusumgui.results.data_views.analysis import Analysis
+    from cusumgui.results.data_views.analysis import Analysis, StageRun
+
+S_co = TypeVar("S_co", bound=SolvedDesign, covariant=True)
 
 MOST_LISTED = 10_000
 """Rows of a table of alarms. The plots and the JSON output hold every alarm."""
@@ -34,11 +37,17 @@ class Masked(NamedTuple):
     height: float
 
 
-class DataView(ABC):
+class DataView(ABC, Generic[S_co]):
     """The Data tab, the report's Data section and `cusumgui monitor` show what this gives."""
 
-    def __init__(self, analysis: "Analysis") -> None:
+    def __init__(self, analysis: "Analysis", solved: S_co) -> None:
         self.analysis = analysis
+        self.solved = solved
+
+    def solved_in(self, stage: "StageRun") -> S_co:
+        """The solved design of any stage; `solved` is that of the last."""
+        assert isinstance(stage.solved, type(self.solved))
+        return stage.solved
 
     @abstractmethod
     def verdict(self) -> str:
@@ -57,7 +66,7 @@ class DataView(ABC):
 
     def setting(self) -> str:
         """What ran."""
-        solved, estimated = self.analysis.solved, self.analysis.fit is not None
+        solved, estimated = self.solved, self.analysis.fit is not None
         settings = f" with {settings}" if (settings := solved.settings_text()) else ""
         return solved.title + settings + ", around the baseline's estimates" * estimated
 
@@ -83,7 +92,7 @@ class DataView(ABC):
         """The paths as they are drawn, for the CSV output."""
         return self.statistics()
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         """The JSON output's other keys."""
         return {}
 
@@ -94,11 +103,11 @@ class DataView(ABC):
     def level_text(self, model: Model, level: float) -> str:
         """Such an estimate, with its unit."""
         text = format_number(level, self.level_digits(model, level))
-        return f"{text} {self.analysis.solved.at_unit or model.aside(level)}".rstrip()
+        return f"{text} {self.solved.at_unit or model.aside(level)}".rstrip()
 
     def level_column(self, title: str) -> Column:
         """For such estimates."""
-        model, unit = self.analysis.model, self.analysis.solved.at_unit
+        model, unit = self.analysis.model, self.solved.at_unit
         name = with_unit(f"{title} {model.words.parameter}", unit)
         return Column(name, self.level_digits(model, model.at0))
 

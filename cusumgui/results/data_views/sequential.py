@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,9 +13,12 @@ from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import MOST_LISTED, DataView
 from cusumgui.results.data_views.drawing import GREEN, GREY, RED
+from cusumgui.results.solved.decision import SolvedTest
+
+T_co = TypeVar("T_co", bound=SolvedTest, covariant=True)
 
 
-class SequentialView(DataView):
+class SequentialView(DataView[T_co]):
     """For a `DecidingRun`. A kind draws its own `bounds_figure`."""
 
     subject = "H0"
@@ -94,5 +97,5 @@ class SequentialView(DataView):
         ]
         yield self.listing("Decisions", columns, rows, total=len(ends))
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         return {"decision": self.analysis.run.decision, "decided_at": self.analysis.run.decided_at}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Self, cast
+from typing import Self
 
 from msgspec import structs
 
@@ -76,7 +76,7 @@ class Diagnosis:
 
     @cached_property
     def solved(self) -> SolvedChart:
-        return cast(SolvedChart, solve_design(self.design))
+        return _solve_chart(self.design)
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -103,7 +103,7 @@ class Diagnosis:
         if not self.solved.asked.holds_target(self.solved.model):
             chart = _retuned(conditions, self._corrected.solved.procedure, self.solved.promise)
             design = _outright(design, chart)
-        return cast(SolvedChart, solve_design(design))
+        return _solve_chart(design)
 
     def texts(self) -> Iterator[Text]:
         """The sentence, and after it what it rests on."""
@@ -220,7 +220,7 @@ class Diagnosis:
         if solved.clock.steady:
             interval = significant(solved.clock.scale * every)
             design = replace(design, interval=interval, interval_unit=solved.clock.unit)
-        sparse = cast(SolvedChart, solve_design(replace(design, tuned_for=conditions, data=None)))
+        sparse = _solve_chart(replace(design, tuned_for=conditions, data=None))
         delay = sparse.results()[1].value
         text = (
             f"You could also take only one sample in {every}, which leaves an autocorrelation of "
@@ -236,6 +236,12 @@ class Diagnosis:
 @lru_cache(maxsize=16)
 def _retuned(conditions: Conditions, chart: Chart, arl0: float) -> Chart:
     return conditions.stress(chart).retuned(arl0).widened(1.0, _LIMIT_DIGITS)
+
+
+def _solve_chart(design: Design) -> SolvedChart:
+    solved = solve_design(design)
+    assert isinstance(solved, SolvedChart)
+    return solved
 
 
 def _outright(design: Design, chart: Chart) -> Design:

@@ -3,23 +3,22 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from msgspec import structs
 
-from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
+from cusumgui.content.blocks import Axis, Figure, LineStyle, ReferenceLine, Series
 from cusumgui.content.digits import format_number
 from cusumgui.content.wording import supported, with_unit
 from cusumgui.design.conditions import Conditions
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.results.pins import Entrant
-from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
 
-if TYPE_CHECKING:
-    from cusumgui.monitoring.departures import Interval
+if TYPE_CHECKING:  # It is not needed at launch.
+    from cusumgui.monitoring.departures import Departures, Interval
 
 _DRIFTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 """As shares of the shift to catch, in each sample."""
@@ -28,14 +27,14 @@ _HEADROOM = 100
 _MARK_COLOUR = 1
 
 
-def skewed(skewness: float) -> dict[str, Any] | None:
+def skewed(skewness: float) -> dict[str, str | float] | None:
     """A gamma shape, mirrored for a negative skewness."""
     if skewness > 0:
         return {"name": "gamma", "a": 4 / skewness**2}
     return {"name": "pearson3", "skew": skewness} if skewness else None
 
 
-def tailed(kurtosis: float) -> dict[str, Any] | None:
+def tailed(kurtosis: float) -> dict[str, str | float] | None:
     """A symmetric shape with this excess kurtosis: Student's t, or below 0 beta."""
     if kurtosis >= 0:
         return {"name": "t", "df": 4 + 6 / kurtosis} if kurtosis else None
@@ -44,15 +43,16 @@ def tailed(kurtosis: float) -> dict[str, Any] | None:
 
 
 class Departure(NamedTuple):
-    """`name` is that of a baseline's estimate, which is marked as far as `reach`.
+    """One way in which a process can differ from the model.
 
-    `change` gives the keys of `Conditions` at a point of the axis.
+    `estimate` picks a baseline's estimate of it, which is marked as far as `reach`. `change` gives
+    the conditions at a point of the axis.
     """
 
-    name: str
+    estimate: Callable[["Departures"], "Interval | None"]
     title: str
     axis: str
-    change: Callable[[float], dict[str, Any]]
+    change: Callable[[Conditions, float], Conditions]
     points: tuple[float, ...]
     """With the quick ones first."""
     reach: tuple[float, float]
@@ -61,35 +61,35 @@ class Departure(NamedTuple):
 
 DEPARTURES = (
     Departure(
-        "autocorrelation",
+        lambda found: found.autocorrelation,
         "Autocorrelation",
         "Correlation of successive samples",
-        lambda r: {"autocorrelation": r},
+        lambda base, r: structs.replace(base, autocorrelation=r),
         (0.0, 0.1, 0.2, 0.3, -0.1, -0.25, 0.45, 0.6, 0.8),
         (-0.9, 0.99),
     ),
     Departure(
-        "sigma_ratio",
+        lambda found: found.sigma_ratio,
         "A wrong sigma",
         "True sigma ÷ the design's",
-        lambda ratio: {"sigma_ratio": ratio},
+        lambda base, ratio: structs.replace(base, sigma_ratio=ratio),
         (1.0, 0.8, 0.85, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3, 1.4, 1.5),
         (0.3, 10.0),
     ),
     Departure(
-        "skewness",
+        lambda found: found.skewness,
         "Skew",
         "Skewness of one measurement",
-        lambda skewness: {"shape": skewed(skewness)},
+        lambda base, skewness: structs.replace(base, shape=skewed(skewness)),
         (0.0, 0.5, 1.0, 1.5, 2.0, -0.5, -1.0, -1.5, -2.0),
         (-4.0, 4.0),
         "Gamma distributions; 2 is the exponential.",
     ),
     Departure(
-        "kurtosis",
+        lambda found: found.kurtosis,
         "Heavy tails",
         "Excess kurtosis of one measurement",
-        lambda kurtosis: {"shape": tailed(kurtosis)},
+        lambda base, kurtosis: structs.replace(base, shape=tailed(kurtosis)),
         (0.0, 0.5, 1.0, 2.0, 3.5, 6.0, -0.6, -1.2),
         (-1.2, 30.0),
         "Student's t above 0, and beta below; −1.2 is the uniform.",
@@ -97,7 +97,7 @@ DEPARTURES = (
 )
 
 
-def _estimate(solved: SolvedDesign, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
+def _estimate(solved: SolvedChart, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
     """NaN where it cannot be had."""
     try:
         return conditions.stress(solved.procedure, SKETCH, drift).estimate(at)
@@ -122,7 +122,7 @@ class RobustnessCurve:
     def error(self) -> float:
         return max((point.error for point in self.points.values()), default=0.0)
 
-    def series(self, solved: SolvedChart, label: str, colour: int, style: Any) -> Series:
+    def series(self, solved: SolvedChart, label: str, colour: int, style: LineStyle) -> Series:
         x = np.array(sorted(x for x, point in self.points.items() if math.isfinite(point.arl)))
         y = solved.clock.span(np.array([self.points[each].arl for each in x]))
         return Series(label, x, y, colour, style, digits=supported(self.error))
@@ -134,7 +134,7 @@ class Sensitivity:
     def __init__(self, solved: SolvedChart, departure: Departure) -> None:
         self.solved, self.departure = solved, departure
         self.mark: Interval | None = None
-        self._curves: dict[Entrant, tuple[RobustnessCurve, RobustnessCurve]] = {}
+        self._curves: dict[Entrant[SolvedChart], tuple[RobustnessCurve, RobustnessCurve]] = {}
 
     @property
     def _points(self) -> list[float]:
@@ -152,14 +152,14 @@ class Sensitivity:
     def curves(self) -> list[RobustnessCurve]:
         return [curve for pair in self._curves.values() for curve in pair]
 
-    def trace(self, entrant: Entrant) -> Iterator[None]:
+    def trace(self, entrant: Entrant[SolvedChart]) -> Iterator[None]:
         """Find the points that the entrant's curves lack, with a pause after each."""
         model, pair = (
             self.solved.model,
             self._curves.setdefault(entrant, (RobustnessCurve(), RobustnessCurve())),
         )
         for x in self._points:
-            conditions = structs.replace(self.solved.conditions, **self.departure.change(x))
+            conditions = self.departure.change(self.solved.conditions, x)
             for curve, at in zip(pair, (model.at0, model.at1), strict=True):
                 if x not in curve.points:
                     curve.points[x] = _estimate(entrant.solved, conditions, at)
@@ -216,13 +216,13 @@ class Drift:
 
     def __init__(self, solved: SolvedChart) -> None:
         self.solved = solved
-        self._curves: dict[Entrant, RobustnessCurve] = {}
+        self._curves: dict[Entrant[SolvedChart], RobustnessCurve] = {}
 
     @property
     def curves(self) -> list[RobustnessCurve]:
         return list(self._curves.values())
 
-    def trace(self, entrant: Entrant) -> Iterator[None]:
+    def trace(self, entrant: Entrant[SolvedChart]) -> Iterator[None]:
         """Find the entrant's points, with a pause after each."""
         model, curve = self.solved.model, self._curves.setdefault(entrant, RobustnessCurve())
         for share in _DRIFTS:

@@ -1,10 +1,9 @@
 """The Robustness section. Its curves come one after another."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from cusumgui.content.blocks import Action, Block, Column, Figure, Table, Text
 from cusumgui.content.gaps import NO_VALUE
@@ -25,17 +24,17 @@ from cusumgui.results.solved.chart import SolvedChart
 _PAUSE = 0.4
 """The seconds after which the points found so far are worth showing."""
 _MILD = Conditions(autocorrelation=0.25)
-_LISTED: dict[str, dict[str, Any]] = {
-    "Independent and normal": {},
-    "Autocorrelation 0.25": {"autocorrelation": 0.25},
-    "Autocorrelation 0.5": {"autocorrelation": 0.5},
-    "Sigma 10% larger": {"sigma_ratio": 1.1},
-    "Sigma 25% larger": {"sigma_ratio": 1.25},
-    "Skewness 1": {"shape": skewed(1.0)},
-    "Skewness −1": {"shape": skewed(-1.0)},
-    "Excess kurtosis 2": {"shape": tailed(2.0)},
+_LISTED: dict[str, Callable[[], Conditions]] = {
+    "Independent and normal": Conditions,
+    "Autocorrelation 0.25": lambda: Conditions(autocorrelation=0.25),
+    "Autocorrelation 0.5": lambda: Conditions(autocorrelation=0.5),
+    "Sigma 10% larger": lambda: Conditions(sigma_ratio=1.1),
+    "Sigma 25% larger": lambda: Conditions(sigma_ratio=1.25),
+    "Skewness 1": lambda: Conditions(shape=skewed(1.0)),
+    "Skewness −1": lambda: Conditions(shape=skewed(-1.0)),
+    "Excess kurtosis 2": lambda: Conditions(shape=tailed(2.0)),
 }
-"""The keys of `Conditions`. To make one with a shape here would load `scipy.stats` at launch."""
+"""The table's processes. To make one with a shape at import would load `scipy.stats` at launch."""
 
 
 def _has_baseline(design: Design) -> bool:
@@ -57,7 +56,7 @@ class _Sheet:
 
     def work(self) -> Iterator[None]:
         """Pauses after each point. The first curve comes first, and the pinned designs' last."""
-        own = Entrant("This design", self.solved)
+        own = Entrant[SolvedChart]("This design", self.solved)
         rivals = [each for each in comparable(self.solved) if _is_rival(self.solved, each)]
         yield from self.figures[0].trace(own)
         self.opening = self._diagnosis() if _has_baseline(self.solved.design) else self._example()
@@ -83,7 +82,7 @@ class _Sheet:
         except (InputError, AccuracyError) as error:
             return [*self._example(), Text(f"The baseline cannot be marked. {error}", "warning")]
         for figure in self.figures:
-            figure.mark = getattr(diagnosis.found, figure.departure.name)
+            figure.mark = figure.departure.estimate(diagnosis.found)
         return list(diagnosis.texts())
 
     def _example(self) -> list[Text]:
@@ -112,8 +111,8 @@ class _Sheet:
 
     def _tabulate(self) -> Iterator[None]:
         solved, span = self.solved, self.solved.clock.span
-        for name, keys in _LISTED.items():
-            conditions = Conditions(**keys)
+        for name, make in _LISTED.items():
+            conditions = make()
             cells: list[float] = []
             with suppress(AccuracyError, InputError):
                 stressed = conditions.stress(solved.procedure, SKETCH)
@@ -201,7 +200,7 @@ class _Sheet:
         return (*self.opening, *figures, *self._table(), *self._shift_table(), self._closing())
 
 
-def _is_rival(solved: SolvedChart, entrant: Entrant) -> bool:
+def _is_rival(solved: SolvedChart, entrant: Entrant[SolvedChart]) -> bool:
     other = entrant.solved
     return solved.process_of(solved) == solved.process_of(other) and other.spec.tunable(other.model)
 

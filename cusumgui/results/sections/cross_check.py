@@ -1,7 +1,6 @@
 """The main solve beside a Markov chain and a simulation."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from cusumgui.content.blocks import Block, Cell, Column, Table, Text
 from cusumgui.content.tables import column
@@ -9,28 +8,28 @@ from cusumgui.content.wording import capitalised, listed
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.results.section import SectionSpec, never
-from cusumgui.results.solved.base import SolvedDesign
+from cusumgui.results.solved.base import Figures, SolvedDesign
 
 SEED = 1
 
 
-def _difference(main: Any, other: Any, fields: Mapping[str, str]) -> float:
-    """The largest relative difference between two results."""
-    pairs = [(getattr(main, field), getattr(other, field)) for field in fields]
+def _difference(main: Figures, other: Figures) -> float:
+    """The largest relative difference between two sets of figures."""
+    pairs = zip(main.values, other.values, strict=True)
     return float(max(0.0 if a == b else 1 - min(a, b) / max(a, b) for a, b in pairs))
 
 
-def _values(solved: SolvedDesign, others: dict[str, Any]) -> Table:
-    main, fields = solved.result, solved.fields
+def _values(solved: SolvedDesign, others: dict[str, Figures]) -> Table:
+    main = solved.figures_by(None)
     columns = [Column("Figure"), column("Main solve", main.error, 7)]
     for name, result in others.items():
         # With its error beside it, a value goes on to the digits in which that error lies.
         columns += [column(capitalised(name), result.error / 100, 7), Column("±", 1)]
     rows = []
-    for field, title in fields.items():
-        row: list[Cell] = [title, getattr(main, field)]
+    for index, title in enumerate(solved.figure_titles):
+        row: list[Cell] = [title, main.values[index]]
         for result in others.values():
-            value = getattr(result, field)
+            value = result.values[index]
             row += [value, value * result.error if result.error else 0.0]
         rows.append(tuple(row))
     note = f"The simulation has the seed {SEED}, so it can be repeated."
@@ -40,17 +39,17 @@ def _values(solved: SolvedDesign, others: dict[str, Any]) -> Table:
 
 
 def _blocks(solved: SolvedDesign) -> Iterator[Block]:
-    main, fields = solved.result, solved.fields
+    main = solved.figures_by(None)
     others, problems = {}, []
     for index, (method, name) in enumerate(solved.checks.items()):
         with stage(index, len(solved.checks)):
             try:
-                others[name] = solved.procedure.evaluate(method, SEED)
+                others[name] = solved.figures_by(method, SEED)
             except (AccuracyError, InputError) as problem:
                 problems.append(Text(f"The {name} gives no check here. {problem}", "warning"))
     rows, differing = [], []
     for name, result in others.items():
-        difference, allowed = _difference(main, result, fields), main.error + result.error
+        difference, allowed = _difference(main, result), main.error + result.error
         agrees = difference <= allowed + 1e-14
         rows.append((capitalised(name), difference, allowed, "yes" if agrees else "NO"))
         differing += [] if agrees else [f"the {name}"]

@@ -30,7 +30,7 @@ def _blocks(solved: SolvedDesign) -> Iterator[Block]:
     )
 
 
-SECTION = SectionSpec(
+SECTION = SectionSpec[SolvedDesign](
     "method",
     "Method and accuracy",
     {"The method": _blocks, "The assumptions": lambda solved: [Text(solved.assumptions())]},

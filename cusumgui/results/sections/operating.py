@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -10,10 +9,11 @@ from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, 
 from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import whole_digits
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.pins import overlays
-from cusumgui.results.section import Part, SectionSpec
+from cusumgui.results.pins import MEAN_LENGTH, OC, overlays
+from cusumgui.results.section import Part, S, SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.curves import values_of
+from cusumgui.results.solved.decision import ASN, LengthName, OperatingCurves, SolvedTest
 
 OC_TITLE = "Operating characteristic (OC)"
 OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))
@@ -24,31 +24,31 @@ class Operating:
     """What the section shows of a case. `tests` are named by prefixes."""
 
     solved: SolvedDesign
-    tests: Mapping[str, Any]
+    tests: Mapping[str, OperatingCurves]
     points: Array
     shifts: Array
     approximation: tuple[str, Callable[[Array], tuple[Array, Array]]] | None = None
     """Its author, and its OC and ASN."""
     sizes: Sequence[tuple[str, float]] = field(default=())
     """Fixed numbers of samples to set beside the ASN, with their labels."""
-    pins: bool = True
+    length: LengthName = ASN
     note: str = ""
 
     def figures(self) -> Iterator[Block]:
         solved, at, span = self.solved, self.points, self.solved.clock.span
-        oc, asn, length = [], [], solved.mean_length
+        oc, asn, length = [], [], self.length
         exact = "Exact " * (self.approximation is not None)
         for colour, (name, test) in enumerate(self.tests.items()):
-            oc.append(Series(f"{name or exact}OC", at, values_of(test, "oc", at), colour))
-            mean = span(values_of(test, length.quantity, at))
+            oc.append(Series(f"{name or exact}OC", at, values_of(test.oc, at), colour))
+            mean = span(values_of(test.length, at))
             asn.append(Series(f"{name or exact}{length.name}", at, mean, colour))
         if self.approximation is not None:
             name, (chance, mean) = self.approximation[0], self.approximation[1](at)
             oc.append(Series(f"{name} approximation", at, chance, 1, "dashed"))
             asn.append(Series(f"{name} approximation", at, span(mean), 1, "dashed"))
-        if self.pins:
-            oc += overlays(solved, "oc", at)
-            asn += overlays(solved, length.quantity, at)
+        if isinstance(solved, SolvedTest):
+            oc += overlays(solved, OC, at)
+            asn += overlays(solved, MEAN_LENGTH, at)
         rules = solved.design_rules()
         sizes = tuple(ReferenceLine("y", float(span(size)), label) for label, size in self.sizes)
         top = 1.12 * max([*(float(np.nanmax(s.y)) for s in asn), *(rule.value for rule in sizes)])
@@ -60,11 +60,11 @@ class Operating:
 
     def table(self) -> Iterator[Block]:
         solved, at, error = self.solved, self.shifts, self.solved.result.error
-        rows, length = np.searchsorted(self.points, at), solved.mean_length
+        rows, length = np.searchsorted(self.points, at), self.length
         units = list(solved.clock.length_units())
         columns, values = [solved.at_column()], [at]
         for name, test in self.tests.items():
-            oc, mean = (values_of(test, q, self.points)[rows] for q in ("oc", length.quantity))
+            oc, mean = (values_of(curve, self.points)[rows] for curve in test)
             columns.append(column(f"{name}OC", error))
             values.append(oc)
             for unit, converted in units if len(self.tests) == 1 else units[:1]:
@@ -87,12 +87,12 @@ class Operating:
 
 
 def section_spec(
-    of: Callable[[Any], Operating] = lambda c: Operating(c, {"": c.procedure}, c.points, c.shifts),
-    opening: Mapping[str, Part] | None = None,
+    of: Callable[[S], Operating],
+    opening: Mapping[str, Part[S]] | None = None,
     title: str = "OC and ASN",
-) -> SectionSpec:
+) -> SectionSpec[S]:
     """The section for a kind, which says what to show `of` its case."""
-    parts: dict[str, Part] = {
+    parts: dict[str, Part[S]] = {
         **(opening or {}),
         "The curves": lambda solved: of(solved).figures(),
         "The table": lambda solved: of(solved).table(),

@@ -12,7 +12,7 @@ from cusumgui.content.tables import column, missing
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
-from cusumgui.results.pins import overlays, shared_points
+from cusumgui.results.pins import ARL, STEADY_STATE_ARL, overlays, shared_points
 from cusumgui.results.section import Draft, SectionSpec, assemble
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -22,16 +22,16 @@ _PENDING = "…"
 
 def _curve(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
     at = shared_points(solved)
-    arl = solved.clock.span(solved.values("arl", at))
+    arl = solved.clock.span(ARL.values(solved, at))
     series = [Series("From the start", at, arl)]
     note = "A shift either way is caught alike." if solved.mirrored else ""
     try:
-        late = solved.clock.span(solved.values("steady_state_arl", at)) if whole else at[:0]
+        late = solved.clock.span(STEADY_STATE_ARL.values(solved, at)) if whole else at[:0]
         series.append(Series("Steady state", at[: len(late)], late, 1, "dashed"))
     except AccuracyError:
         note += " The steady state cannot be had; the table says why."
     marked = list(solved.design_rows(at))
-    series += overlays(solved, "arl", at)
+    series += overlays(solved, ARL, at)
     series.append(Series("Design points", at[marked], arl[marked], 0, "points"))
     y = Axis(solved.clock.title("ARL"), log=True)
     yield Figure("Average run length", solved.at_axis, y, tuple(series), note=note.strip())
@@ -58,14 +58,14 @@ def _spread(
 def _table(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
     at, points, clock = solved.shifts, shared_points(solved), solved.clock
     rows = np.searchsorted(points, at)
-    arls = solved.values("arl", points)[rows].tolist()
+    arls = ARL.values(solved, points)[rows].tolist()
     problems: list[str] = []
     late: list[Cell] = [_PENDING] * len(at)
     spreads: list[list[Cell]] = [[_PENDING] * 4] * len(at)
     error = solved.result.error
     if whole:
         try:
-            late = solved.clock.span(solved.values("steady_state_arl", points)[rows]).tolist()
+            late = solved.clock.span(STEADY_STATE_ARL.values(solved, points)[rows]).tolist()
         except AccuracyError as problem:
             late, problems = [NO_VALUE] * len(at), [str(problem)]
         distributions: list[RunLength] = []
@@ -102,7 +102,7 @@ def _delay(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
     if whole:
         last = min(max(3 * max(each.value for each in solved.results()[1:]), 10), 2000)
         change_at, points = np.unique(np.linspace(1, last, 40).round()), shared_points(solved)
-        late = solved.values("steady_state_arl", points)
+        late = STEADY_STATE_ARL.values(solved, points)
         delays = span(solved.procedure.delay([[model.at1] for model in solved.models], change_at))
         for colour, (model, delay) in enumerate(zip(solved.models, delays, strict=True)):
             steady = float(span(late[np.searchsorted(points, model.at1)]))

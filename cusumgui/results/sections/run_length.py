@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from cusumgui.content.round_numbers import round_up
 from cusumgui.content.tables import column, rows_of
 from cusumgui.content.wording import capitalised, uncapitalised
 from cusumgui.numerics.arrays import Array
+from cusumgui.procedures import RunLength
 from cusumgui.results.section import SectionSpec, never
-from cusumgui.results.solved.base import SolvedDesign
+from cusumgui.results.solved.chart import SolvedChart
+from cusumgui.results.solved.decision import SolvedAsnTest
 
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
@@ -28,7 +30,7 @@ def _whole_numbers(last: float) -> Array:
     return np.unique(np.round([*np.geomspace(1, last, 100), *np.linspace(1, last, 100)]))
 
 
-def _peaks(distribution: Any, last: float) -> Array:
+def _peaks(distribution: RunLength, last: float) -> Array:
     """Where a pmf is least and greatest in each stretch. On counts, even steps miss its spikes."""
     width = math.ceil(last / _STRETCHES)
     n = np.arange(1.0, width * _STRETCHES + 1).reshape(_STRETCHES, width)
@@ -39,7 +41,7 @@ def _peaks(distribution: Any, last: float) -> Array:
 class _Distributions:
     """The distributions of a case, and the blocks that show them."""
 
-    def __init__(self, solved: SolvedDesign) -> None:
+    def __init__(self, solved: SolvedChart | SolvedAsnTest) -> None:
         self.solved = solved
         self.clock = solved.clock
         distributions = solved.run_lengths()
@@ -121,7 +123,7 @@ class _Distributions:
         )
 
     def moments(self) -> Table:
-        def of(distribution: Any) -> list[float]:
+        def of(distribution: RunLength) -> list[float]:
             values = [
                 float(self.clock.span(distribution.mean())),
                 float(self.clock.span(distribution.std())),
@@ -137,7 +139,7 @@ class _Distributions:
         )
 
 
-def _blocks(solved: SolvedDesign) -> Iterator[Block]:
+def _blocks(solved: SolvedChart | SolvedAsnTest) -> Iterator[Block]:
     distributions = _Distributions(solved)
     yield distributions.cumulative()
     yield distributions.chances()

@@ -77,7 +77,7 @@ def densities(model: Model) -> Figure | None:
     return Figure("The two distributions", Axis("Value"), Axis("Density"), series)
 
 
-SECTION = SectionSpec(
+SECTION = SectionSpec[SolvedDesign](
     "summary",
     "Summary",
     {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial, reduce
 from itertools import groupby
 from operator import itemgetter
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -32,8 +32,7 @@ class ChartRule(NamedTuple):
 Judged = tuple[list[Result], float]
 """A chart's ARL in control and at each change to catch, and their error."""
 
-RuleOf = Callable[[Any, Floor, Rounding], ChartRule]
-"""From a kind's `SolvedDesign`, with each constant rounded on the grid."""
+C = TypeVar("C", bound=SolvedChart)
 
 
 def side_word(rising: bool) -> str:
@@ -49,22 +48,25 @@ def limited(
 ) -> ChartRule:
     """The rule that compares one column with `Floor.limits`. `steps` say how it is worked out."""
     ways = (f"{floor.text(x)} or {'more' if up else 'less'}" for up, x in limits.items())
-    worked = () if watched is floor.figure else (cast(Worked, watched),)
+    worked = (watched,) if isinstance(watched, Worked) and watched is not floor.figure else ()
     alarm = f"Alarm if {'it' if worked else f'the {floor.name}'} is {', or '.join(ways)}."
     alarms = ((floor.reaches(watched, x, rising=up), side_word(up)) for up, x in limits.items())
     plot = Plot(watched.title, (watched,), tuple(limits.values()))
     return ChartRule(chart, (" ".join((*steps, alarm)),), worked, tuple(alarms), (plot,))
 
 
-def chart_sheet(rule_of: RuleOf, solved: SolvedChart) -> OperatorSheet:
-    """The sheet of a chart that watches one parameter."""
+def chart_sheet(rule_of: Callable[[C, Floor, Rounding], ChartRule], solved: C) -> OperatorSheet:
+    """The sheet of a chart that watches one parameter.
+
+    `rule_of` gives the rule for the solved chart, with each constant rounded on the grid.
+    """
     floor, model = Floor(solved), solved.model
     shifts = [each.at1 for each in solved.models] + [model.at_share(-1.0)] * solved.mirrored
     at = np.array([model.at0, *shifts])
 
     def judged(chart: Chart) -> Judged:
         labels = ["ARL0, in control", *(f"ARL1, {solved.when(each)}" for each in shifts)]
-        running: Any = tuned.stress(chart) if (tuned := solved.design.tuned_for) else chart
+        running = tuned.stress(chart) if (tuned := solved.design.tuned_for) else chart
         found = zip(labels, running.arl(at).tolist(), at.tolist(), strict=True)
         return [Result(label, arl, "", x) for label, arl, x in found], running.arl_error(at).max()
 
@@ -76,7 +78,7 @@ def rounded_sheet(
     solved: SolvedChart,
     floor: Floor,
     rule_on: Callable[[Rounding], ChartRule],
-    judged: Callable[[Any], Judged],
+    judged: Callable[[Chart], Judged],
     changes: Sequence[str],
 ) -> OperatorSheet:
     """The sheet whose false alarms are no more frequent than the design's."""

@@ -2,9 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from dataclasses import Field, asdict
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,8 +24,7 @@ from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.results.solved.clock import Clock
-from cusumgui.results.solved.curves import result_of, values_of
+from cusumgui.results.solved.clock import Clock, Lengths
 
 
 class Result(NamedTuple):
@@ -38,16 +36,20 @@ class Result(NamedTuple):
     at: float | None = None
 
 
-class MeanLength(NamedTuple):
-    """How long a test takes: the procedure's method that gives it, its name, and that in full."""
+class Evaluation(Protocol):
+    """The dataclass that a procedure's `evaluate` returns."""
 
-    quantity: str
-    name: str
-    title: str
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
     @property
-    def with_oc(self) -> str:
-        return f"OC and {self.name if self.name.isupper() else self.name.lower()}"
+    def error(self) -> float: ...
+
+
+class Figures(NamedTuple):
+    """The figures that a solved design's `figure_titles` name, and their relative error."""
+
+    values: list[float]
+    error: float
 
 
 class KeyFigure(NamedTuple):
@@ -65,26 +67,19 @@ class SolvedDesign(ABC):
     design's own plan.
     """
 
-    family: ClassVar[str]
-    """Such as "Charts". Designs of one family have the same `fields`, and can be compared."""
-    fields: ClassVar[Mapping[str, str]]
-    """The titles of the figures that `evaluate` gives, by their names."""
-    ending: ClassVar[str]
-    """What ends a run: "an alarm"."""
-    length_name: ClassVar[str]
-    """Of the number of samples in a run."""
-    long_runs: ClassVar[bool]
-    """Whether runs in control are meant to be far longer than the others."""
+    category: ClassVar[str]
+    """Such as "Charts". Designs of one category can be compared."""
+    figure_titles: ClassVar[tuple[str, ...]]
+    """The titles of the figures by which designs are compared and solvers are cross-checked."""
     other_sizes: ClassVar[str] = ""
     """What becomes of the rule for counts in a sample whose size is not the design's, {}."""
-    mean_length: ClassVar[MeanLength] = MeanLength("asn", "ASN", "Average sample number (ASN)")
     checks: ClassVar[Mapping[str, str]] = {"markov": "Markov chain", "simulation": "simulation"}
     """The names of the other methods of `evaluate`, with which the main solve is checked."""
 
     def __init__(self, design: Design, procedure: Procedure | None = None) -> None:
         self.design = design
         self.asked: ProcedureSpec = design.spec
-        self.procedure: Any = procedure or solve(design.model, design.spec, design.tuned_for)
+        self.procedure: Procedure = procedure or solve(design.model, design.spec, design.tuned_for)
         model, spec = design.spec.solved(self.procedure, design.model.rising)
         self.model: Model = model
         self.spec: ProcedureSpec = spec
@@ -109,9 +104,14 @@ class SolvedDesign(ABC):
     def method(self) -> str:
         """How the figures are found."""
 
+    @property
     @abstractmethod
-    def unlike(self, other: Any) -> str:
-        """Why a race against another design of the family and the process is not fair, if so."""
+    def result(self) -> Evaluation:
+        """What the procedure's `evaluate` returns."""
+
+    @abstractmethod
+    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+        """Evaluate the procedure by one of the `checks`, or with None by its main solver."""
 
     @property
     @abstractmethod
@@ -125,17 +125,12 @@ class SolvedDesign(ABC):
 
     # The figures
 
-    @cached_property
-    def result(self) -> Any:
-        """What the procedure's `evaluate` gives."""
-        return result_of(self.procedure)
-
     @property
     def error(self) -> float:
         """The relative error of `results`."""
         return float(self.result.error)
 
-    def reported(self) -> dict[str, Any]:
+    def reported(self) -> dict[str, float | str]:
         """The figures for a script, by name."""
         return asdict(self.result)
 
@@ -155,14 +150,6 @@ class SolvedDesign(ABC):
             return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
         return result_text(value, error) + self.clock.aside(value, at, error)
 
-    def values(self, quantity: str, at: Array) -> Array:
-        """The procedure's ARL, OC or the like, computed once for all the parts that show it."""
-        return values_of(self.procedure, quantity, at)
-
-    def error_of(self, quantity: str, at: Array) -> float:
-        """The relative error of `values`."""
-        return float(self.result.error)
-
     @property
     def late_error(self) -> float:
         """The least error of a delay. A joint grid or a fine chain gives it three digits."""
@@ -172,19 +159,6 @@ class SolvedDesign(ABC):
     def curve_digits(self) -> int:
         """The digits that the read-out shows of the curves."""
         return supported(max(self.result.error, self.late_error))
-
-    def run_lengths(self) -> dict[str, Any]:
-        """The distribution in control and at each change to catch, by the `state`."""
-        procedure = self.procedure
-        first, second = procedure.run_lengths()
-        return {self.state(self.model.at0): first} | {
-            self.state(m.at1): second if self.stands_for(m) else procedure.run_length(m.at1)
-            for m in self.models
-        }
-
-    def stands_for(self, model: Model) -> bool:
-        """Whether the procedure's figures out of control are those at this model's change."""
-        return len(self.models) == 1 or model.at1 == self.procedure.model.at1
 
     @property
     def models(self) -> tuple[Model, ...]:
@@ -289,20 +263,20 @@ class SolvedDesign(ABC):
 
     # Beside other designs of the family
 
-    def process_of(self, other: "SolvedDesign") -> dict[str, Any]:
+    def process_of(self, other: "SolvedDesign") -> dict[str, object]:
         """Those arguments of a design's model that must match for it to be ranked against this."""
         return {**other.model.arguments(), other.model.changed: 0}
 
-    def span_of(self, other: "SolvedDesign", samples: Any) -> Any:
+    def span_of(self, other: "SolvedDesign", samples: Lengths) -> Lengths:
         """Mean lengths of another design of the family, in the unit of this one's."""
         return self.clock.span(samples)
 
     def own_figures(self) -> list[float]:
-        """The values of `fields`, at the design's own change."""
-        return [getattr(self.result, name) for name in self.fields]
+        """The figures that `figure_titles` name, at the design's own change."""
+        return self.figures_by(None).values
 
     def figures_of(self, other: "SolvedDesign") -> list[float]:
-        """The other design's values of `fields`, as they stand beside this one's."""
+        """The other design's `own_figures`, as they stand beside this one's."""
         return other.own_figures()
 
     @property

@@ -1,9 +1,8 @@
 """Any solved control chart, with ARLs as the answer."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -13,13 +12,13 @@ from cusumgui.content.tables import Row
 from cusumgui.content.wording import accuracy_text, every_text, listed, result_text
 from cusumgui.design.chart_spec import ChartSpec
 from cusumgui.design.conditions import Conditions
-from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
-from cusumgui.procedures import Chart
+from cusumgui.procedures import Chart, ChartResult, RunLength
 from cusumgui.procedures.stressed import Arl
-from cusumgui.results.solved.base import Result, SolvedDesign
+from cusumgui.results.solved.base import Figures, Result, SolvedDesign
+from cusumgui.results.solved.curves import result_of, values_of
 
 _WIDEST_LINEAR_RATIO = 30
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
@@ -29,8 +28,8 @@ _FAIR = 1.02
 
 
 class SolvedChart(SolvedDesign):
-    family = "Charts"
-    fields: ClassVar[Mapping[str, str]] = {"arl0": "ARL0", "arl1": "ARL1"}
+    category = "Charts"
+    figure_titles = ("ARL0", "ARL1")
     ending = "an alarm"
     length_name = "Run length"
     long_runs = True
@@ -40,9 +39,29 @@ class SolvedChart(SolvedDesign):
     spec: ChartSpec
     asked: ChartSpec
 
+    @cached_property
+    def result(self) -> ChartResult:
+        return result_of(self.procedure)
+
+    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+        result = self.procedure.evaluate(method, seed) if method else self.result
+        return Figures([result.arl0, result.arl1], result.error)
+
+    def run_lengths(self) -> dict[str, RunLength]:
+        """The run length's distribution in control and at each change to catch, by `state`."""
+        first, second = self.procedure.run_lengths()
+        return {self.state(self.model.at0): first} | {
+            self.state(m.at1): second if self._is_arl1_at(m) else self.procedure.run_length(m.at1)
+            for m in self.models
+        }
+
+    def _is_arl1_at(self, model: Model) -> bool:
+        """Whether the chart's own figures out of control are those at this model's change."""
+        return len(self.models) == 1 or model.at1 == self.procedure.model.at1
+
     @property
     def limit(self) -> float:
-        return float(getattr(self.spec, self.spec.limit_key))
+        return float(self.spec.settings[self.spec.limit_key])
 
     @property
     def target(self) -> float | None:
@@ -81,9 +100,9 @@ class SolvedChart(SolvedDesign):
     def title(self) -> str:
         return f"{self.sides} {self.spec.name}"
 
-    def arls(self, chart: Chart, result: Any) -> list[float]:
+    def arls(self, chart: Chart, result: ChartResult) -> list[float]:
         """A like chart's ARL in control, and at each change to catch, given its `evaluate`."""
-        changed = (result.arl1 if self.stands_for(m) else chart.arl(m.at1) for m in self.models)
+        changed = (result.arl1 if self._is_arl1_at(m) else chart.arl(m.at1) for m in self.models)
         return [result.arl0, *changed]
 
     @cached_property
@@ -117,9 +136,10 @@ class SolvedChart(SolvedDesign):
             f"samples its ARL0 is {arl0} and its ARL1 {listed(arls)}."
         )
 
-    def reported(self) -> dict[str, Any]:
-        tuned = {
-            f"tuned_{name}": each.arl for name, each in zip(self.fields, self._tuned, strict=False)
+    def reported(self) -> dict[str, float | str]:
+        tuned: dict[str, float | str] = {
+            f"tuned_{name}": each.arl
+            for name, each in zip(("arl0", "arl1"), self._tuned, strict=False)
         }
         return super().reported() | tuned | ({"tuned_error": self.error} if tuned else {})
 
@@ -191,9 +211,9 @@ class SolvedChart(SolvedDesign):
         found = [self.procedure.stressed(sigma).estimate(at) for sigma in sigmas.tolist()]
         return np.array([each.arl for each in found]), max(each.error for each in found)
 
-    def error_of(self, quantity: str, at: Array) -> float:
-        late = self.late_error if quantity == "steady_state_arl" else 0.0
-        return max(float(np.nanmax(self.values("arl_error", at))), late)
+    def arl_error(self, at: Array) -> float:
+        """The greatest relative error of the ARLs at these true values."""
+        return float(np.nanmax(values_of(self.procedure.arl_error, at)))
 
     def numbers(self) -> dict[str, float]:
         # On counts, a target that was rounded up would ask for the next step.
@@ -201,6 +221,7 @@ class SolvedChart(SolvedDesign):
         return super().numbers() | {"arl0": significant(max(arl0, 1.001), 4)}
 
     def unlike(self, other: "SolvedChart") -> str:
+        """Why ranking another chart of the same process against this one is unfair, if it is."""
         if other.sides != self.sides:
             watched = "both ways" if other.spec.two_sided else "one way only"
             opposite = not (self.spec.two_sided or other.spec.two_sided)
@@ -273,6 +294,6 @@ class SolvedChart(SolvedDesign):
 
 
 @lru_cache(maxsize=64)
-def _evaluated(model: Model, spec: ProcedureSpec) -> Any:
+def _evaluated(model: Model, spec: ChartSpec) -> ChartResult:
     """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
-    return cast(Chart, spec.build(model)).evaluate()
+    return spec.build(model).evaluate()

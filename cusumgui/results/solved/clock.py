@@ -1,18 +1,32 @@
 """Numbers of samples as times."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
 from cusumgui.content.wording import result_text
 from cusumgui.design.design import Design
 from cusumgui.models.base import Model
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 
 _LONGEST_SYMBOL = 3
 """A unit such as "ms" has no plural."""
+
+
+Lengths = TypeVar("Lengths", float, Array)
+
+
+class Conversion(Protocol):
+    """From mean numbers of samples, at some true values, to another unit."""
+
+    def __call__(self, samples: Lengths, at: Lengths) -> Lengths: ...
+
+
+def _in_samples(samples: Lengths, at: Lengths) -> Lengths:
+    return samples
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,7 @@ class Clock:
         """The unit of `span`."""
         return self.unit if self._scaled else "samples"
 
-    def span(self, samples: Any) -> Any:
+    def span(self, samples: Lengths) -> Lengths:
         """Any numbers of samples: as times where they are `steady`, and otherwise as they are."""
         with np.errstate(over="ignore"):
             return samples * self.scale if self._scaled else samples
@@ -67,15 +81,16 @@ class Clock:
         """The title of a `span`, with its unit."""
         return f"{title} ({self.span_unit})"
 
-    def mean_time(self, samples: Any, at: Any) -> Any:
+    def mean_time(self, samples: Lengths, at: Lengths) -> Lengths:
         """Mean numbers of samples, at these true values, in `unit`."""
         with np.errstate(over="ignore"):
-            return samples * self.scale * (1 if self._scaled else self.model.mean_time(at))
+            each: Lengths | float = 1 if self._scaled else self.model.mean_time(at)
+            return samples * self.scale * each
 
-    def length_units(self) -> Iterator[tuple[str, Callable[[Any, Any], Any]]]:
+    def length_units(self) -> Iterator[tuple[str, Conversion]]:
         """The units in which a mean length is stated, each with its `mean_time`."""
         if not self.alone:
-            yield "samples", lambda samples, at: samples
+            yield "samples", _in_samples
         if self.unit:
             yield self.unit, self.mean_time
 

@@ -1,9 +1,10 @@
 """What the kinds of test share: they stop to accept or reject, and risks are the answer."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from decimal import ROUND_UP, Context
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,38 +14,63 @@ from cusumgui.content.tables import Row
 from cusumgui.content.wording import percent_text
 from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.solved.base import KeyFigure, Result, SolvedDesign
+from cusumgui.procedures import RunLength, SamplingPlan, Sprt, SprtResult
+from cusumgui.results.solved.base import Evaluation, Figures, KeyFigure, Result, SolvedDesign
+from cusumgui.results.solved.curves import Curve, result_of
 
 _FAIR = 1.02
 """The ratio within which two risks count as the same."""
 
 
+class Risks(Evaluation, Protocol):
+    """What any test's `evaluate` returns."""
+
+    @property
+    def alpha(self) -> float: ...
+
+    @property
+    def beta(self) -> float: ...
+
+
+class OperatingCurves(NamedTuple):
+    """A test's methods for its chance of accepting, and for how long it takes on average."""
+
+    oc: Curve
+    length: Curve
+
+
+class LengthName(NamedTuple):
+    """What a test's mean length is called, in short and in full."""
+
+    name: str
+    title: str
+
+    @property
+    def with_oc(self) -> str:
+        return f"OC and {self.name if self.name.isupper() else self.name.lower()}"
+
+
+ASN = LengthName("ASN", "Average sample number (ASN)")
+
+
 class SolvedTest(SolvedDesign):
-    family = "Tests"
-    fields: ClassVar[Mapping[str, str]] = {
-        "alpha": "True α",
-        "beta": "True β",
-        "asn0": "ASN0",
-        "asn1": "ASN1",
-    }
-    ending = "a decision"
-    length_name = "Sample size"
-    long_runs = False
+    """Any test that stops to accept or reject."""
+
+    mean_length: ClassVar[LengthName] = ASN
+
+    @property
+    @abstractmethod
+    def result(self) -> Risks: ...
+
+    @property
+    @abstractmethod
+    def curves(self) -> OperatingCurves: ...
 
     def risks(self) -> list[Result]:
         result = self.result
         return [
             Result("Producer's risk α", result.alpha, "The true chance of rejecting good quality."),
             Result("Consumer's risk β", result.beta, "The true chance of accepting bad quality."),
-        ]
-
-    def results(self) -> list[Result]:
-        result, model = self.result, self.model
-        tip = "The average number of samples to a decision."
-        return [
-            *self.risks(),
-            Result(f"ASN0, {self.when(model.at0)}", result.asn0, tip, model.at0),
-            Result(f"ASN1, {self.when(model.at1)}", result.asn1, tip, model.at1),
         ]
 
     def risk_sentence(self) -> str:
@@ -59,15 +85,8 @@ class SolvedTest(SolvedDesign):
             f"is accepted with a chance of {beta}."
         )
 
-    def sentence(self) -> str:
-        result, model = self.result, self.model
-        return (
-            f"{self.risk_sentence()} On average the decision takes "
-            f"{self.length_text(result.asn0, model.at0)} for the first and "
-            f"{self.length_text(result.asn1, model.at1)} for the second."
-        )
-
     def unlike(self, other: "SolvedTest") -> str:
+        """Why ranking another test of the same process against this one is unfair, if it is."""
         if other.model.at1 != self.model.at1:
             return f"its bad quality is {other.at_text(other.model.at1)}"
         ours, theirs = ((solved.result.alpha, solved.result.beta) for solved in (self, other))
@@ -108,6 +127,52 @@ class SolvedTest(SolvedDesign):
             if end in self.shifts:
                 at += np.linspace(end, near, len(shares) // 4)[1:-1].tolist()
         return np.unique([*at, *self.shifts])
+
+
+class SolvedAsnTest(SolvedTest):
+    """A test whose length is a number of samples."""
+
+    category = "Tests"
+    figure_titles = ("True α", "True β", "ASN0", "ASN1")
+    ending = "a decision"
+    length_name = "Sample size"
+    long_runs = False
+
+    procedure: Sprt | SamplingPlan
+
+    @cached_property
+    def result(self) -> SprtResult:
+        return result_of(self.procedure)
+
+    @property
+    def curves(self) -> OperatingCurves:
+        return OperatingCurves(self.procedure.oc, self.procedure.asn)
+
+    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+        result = self.procedure.evaluate(method, seed) if method else self.result
+        return Figures([result.alpha, result.beta, result.asn0, result.asn1], result.error)
+
+    def run_lengths(self) -> dict[str, RunLength]:
+        """The distribution of the sample size at good and at bad quality, by `state`."""
+        good, bad = self.procedure.run_lengths()
+        return {self.state(self.model.at0): good, self.state(self.model.at1): bad}
+
+    def results(self) -> list[Result]:
+        result, model = self.result, self.model
+        tip = "The average number of samples to a decision."
+        return [
+            *self.risks(),
+            Result(f"ASN0, {self.when(model.at0)}", result.asn0, tip, model.at0),
+            Result(f"ASN1, {self.when(model.at1)}", result.asn1, tip, model.at1),
+        ]
+
+    def sentence(self) -> str:
+        result, model = self.result, self.model
+        return (
+            f"{self.risk_sentence()} On average the decision takes "
+            f"{self.length_text(result.asn0, model.at0)} for the first and "
+            f"{self.length_text(result.asn1, model.at1)} for the second."
+        )
 
 
 _UPWARDS = Context(4, ROUND_UP)

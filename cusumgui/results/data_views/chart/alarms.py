@@ -11,6 +11,7 @@ from cusumgui.content.digits import format_number
 from cusumgui.content.wording import capitalised
 from cusumgui.results.data_views.base import MOST_LISTED
 from cusumgui.results.data_views.chart.panels import Episode, PanelView
+from cusumgui.results.solved.chart import SolvedChart
 
 _OVERSTATED = (
     "The new level is estimated from the change to the first alarm, and tends to overstate "
@@ -18,7 +19,7 @@ _OVERSTATED = (
 )
 
 
-def alarm_table(view: PanelView) -> Iterator[Block]:
+def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
     """A row for each run of alarms."""
     analysis, episodes = view.analysis, list(islice(view.episodes(), MOST_LISTED))
     if not episodes:

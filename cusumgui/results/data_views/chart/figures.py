@@ -13,9 +13,10 @@ from cusumgui.procedures.on_data.recursions import ALARM
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.chart.panels import Episode, PanelView, StagePanel
 from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, PURPLE, RED
+from cusumgui.results.solved.chart import SolvedChart
 
 
-def statistic_figure(view: PanelView, panels: Sequence[StagePanel]) -> Figure:
+def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
     """One chart through all stages."""
     analysis, last = view.analysis, panels[-1]
     scale = view.scale(last, last.paths[0])
@@ -67,7 +68,7 @@ def statistic_figure(view: PanelView, panels: Sequence[StagePanel]) -> Figure:
     return drawing.marked(analysis, figure, values if scale.carries else values[:0])
 
 
-def data_figure(view: PanelView, panels: Sequence[StagePanel]) -> Figure:
+def data_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
     """One chart's samples, with its alarms and the new level after the first change."""
     analysis, measures = view.analysis, [panel.measures for panel in panels]
     figure = drawing.data_figure(analysis, [p.solved for p in panels], measures, "In control")
@@ -85,7 +86,9 @@ def data_figure(view: PanelView, panels: Sequence[StagePanel]) -> Figure:
     return drawing.marked(analysis, figure, values)
 
 
-def _alarms(view: PanelView, panels: Sequence[StagePanel], side: str | None = None) -> Ints:
+def _alarms(
+    view: PanelView[SolvedChart], panels: Sequence[StagePanel], side: str | None = None
+) -> Ints:
     """One chart's, on one side or on any."""
     flags = [
         np.any([t.outcomes == ALARM for t in panel.paths if side in (None, t.side)], axis=0)
@@ -94,14 +97,16 @@ def _alarms(view: PanelView, panels: Sequence[StagePanel], side: str | None = No
     return np.setdiff1d(np.flatnonzero(np.concatenate(flags)) + 1, view.analysis.excluded, True)
 
 
-def _first(view: PanelView, panels: Sequence[StagePanel]) -> Episode | None:
+def _first(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Episode | None:
     paths = {path for panel in panels for path in panel.paths}
     if not any(path.outcomes.any() for path in paths):
         return None
     return next(episode for episode in view.episodes() if episode.path in paths)
 
 
-def _change_rule(view: PanelView, panels: Sequence[StagePanel]) -> Iterator[ReferenceLine]:
+def _change_rule(
+    view: PanelView[SolvedChart], panels: Sequence[StagePanel]
+) -> Iterator[ReferenceLine]:
     if (episode := _first(view, panels)) is not None:
         yield ReferenceLine(
             "x", episode.change - 0.5, f"Change from sample {episode.change:,}", PURPLE

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.procedures.on_data.run import StatisticPath
@@ -12,6 +12,9 @@ from cusumgui.results.solved.chart import SolvedChart
 
 if TYPE_CHECKING:
     from cusumgui.results.data_views.analysis import StageRun
+
+
+C_co = TypeVar("C_co", bound=SolvedChart, covariant=True)
 
 
 class StagePanel(NamedTuple):
@@ -37,12 +40,12 @@ class Episode(NamedTuple):
     level: float | None
 
 
-class PanelView(DataView):
+class PanelView(DataView[C_co]):
     """A run of charts, as the panels and the episodes that its plots and tables are made of."""
 
     def panels(self, stage: "StageRun") -> Sequence[StagePanel]:
         """The charts of a stage, each of which gets its plots."""
-        return [StagePanel(cast(SolvedChart, stage.solved), stage.run.paths)]
+        return [StagePanel(self.solved_in(stage), stage.run.paths)]
 
     def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
         """How a track is shown, in standard units or, if it has them, in those of the process."""

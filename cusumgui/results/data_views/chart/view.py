@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING
 
 from cusumgui.content.blocks import Block, Figure
 from cusumgui.content.wording import counted
@@ -12,14 +12,13 @@ from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.data_views.base import Offer
 from cusumgui.results.data_views.chart.alarms import alarm_table
 from cusumgui.results.data_views.chart.figures import data_figure, statistic_figure
-from cusumgui.results.data_views.chart.panels import PanelView, StagePanel
-from cusumgui.results.solved.chart import SolvedChart
+from cusumgui.results.data_views.chart.panels import C_co, PanelView, StagePanel
 
 if TYPE_CHECKING:
     from cusumgui.results.data_views.analysis import StageRun
 
 
-class ChartView(PanelView):
+class ChartView(PanelView[C_co]):
     """Any chart's. A kind whose statistic has a name or units of its own gives `scale_in`."""
 
     def offer(self) -> Offer:
@@ -56,7 +55,7 @@ class ChartView(PanelView):
     def setting(self) -> str:
         restart = "restart after each" if self.analysis.source.restart else "no restart after an"
         last = ", in the last stage" * (len(self.analysis.stages) > 1)
-        text, solved = f"{super().setting()}{last}; {restart} alarm", self.analysis.solved
+        text, solved = f"{super().setting()}{last}; {restart} alarm", self.solved
         if self.analysis.fit is not None and solved.model.discrete:
             # A limit on counts means another ARL0 at each rate.
             with suppress(AccuracyError):
@@ -97,7 +96,7 @@ class ChartView(PanelView):
         )
 
     def arl0_range(self) -> Arl0Range | str | None:
-        fit, solved = self.analysis.fit, cast(SolvedChart, self.analysis.solved)
+        fit, solved = self.analysis.fit, self.solved
         if fit is None or not self.has_arl0_range:
             return None
         try:
@@ -105,5 +104,5 @@ class ChartView(PanelView):
         except (AccuracyError, InputError) as error:
             return str(error)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         return {"sides": list(dict.fromkeys(path.side for path in self.analysis.run.paths))}

@@ -10,7 +10,7 @@ from cusumgui.content.blocks import Axis, Block, Figure, Series, Text
 from cusumgui.content.round_numbers import rounded_at
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.pins import overlays, shared_points
+from cusumgui.results.pins import ARL, STEADY_STATE_ARL, overlays, shared_points
 from cusumgui.results.sections.compare.common import (
     TIE,
     by_shift,
@@ -71,11 +71,11 @@ def _fastest(solved: SolvedChart, curves: list[Series], when: str) -> str:
 
 def _figures(solved: SolvedChart) -> Iterator[Block]:
     at, field = shared_points(solved), entrants(solved)
-    curves = [field[0].series(solved, "arl", at), *overlays(solved, "arl", at)]
+    curves = [field[0].series(solved, ARL, at), *overlays(solved, ARL, at)]
     if len(curves) < 2:
         return
     fair, verdicts = [each for each in field if not each.objection], []
-    moments = {"arl": "from the start", "steady_state_arl": "after a long run in control"}
+    moments = {ARL: "from the start", STEADY_STATE_ARL: "after a long run in control"}
     for quantity, when in moments.items() if len(fair) > 1 else ():
         with suppress(AccuracyError, InputError):
             verdicts.append(_fastest(solved, [e.series(solved, quantity, at) for e in fair], when))
@@ -97,8 +97,8 @@ def _figures(solved: SolvedChart) -> Iterator[Block]:
 
 def _tables(solved: SolvedChart) -> Iterator[Block]:
     at = shared_points(solved)
-    yield from by_shift(solved, "ARL from the start", "arl", at, ranked_in_control=False)
-    yield from by_shift(solved, "Steady-state ARL", "steady_state_arl", at, ranked_in_control=False)
+    yield from by_shift(solved, "ARL from the start", ARL, at, ranked_in_control=False)
+    yield from by_shift(solved, "Steady-state ARL", STEADY_STATE_ARL, at, ranked_in_control=False)
 
 
 SECTION = section_spec(_figures, {"The tables": _tables})

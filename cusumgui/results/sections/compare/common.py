@@ -1,7 +1,7 @@
 """The tables that set designs of any family side by side."""
 
 from collections.abc import Iterator, Mapping
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from cusumgui.content.wording import listed
 from cusumgui.design.design import Pin
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.results.pins import Entrant, comparable, has_rivals, solve_pin
+from cusumgui.results.pins import Entrant, G, Quantity, comparable, has_rivals, solve_pin
 from cusumgui.results.register import CATALOG
 from cusumgui.results.section import Part, SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
@@ -23,12 +23,12 @@ TIE = 1.005
 """Figures within this ratio count as equal."""
 
 
-def entrants(solved: SolvedDesign) -> list[Entrant]:
+def entrants(solved: G) -> list[Entrant[G]]:
     """The present design, and the pins on its axes."""
-    return [Entrant(OWN, solved), *comparable(solved)]
+    return list(chain([Entrant(OWN, solved)], comparable(solved)))
 
 
-def objections(field: list[Entrant]) -> Iterator[Text]:
+def objections(field: list[Entrant[G]]) -> Iterator[Text]:
     """Why some designs are drawn, but not ranked."""
     if reasons := [f"{each.name}, since {each.objection}" for each in field if each.objection]:
         some = sum(not each.objection for each in field) > 1
@@ -61,11 +61,11 @@ def _side_by_side(solved: SolvedDesign, pins: list[Pin]) -> Iterator[Block]:
             first = first or other
             rows.append((pin.name, _described(solved, other), *first.figures_of(other)))
         except (AccuracyError, InputError) as problem:
-            rows.append((pin.name, None, *[NO_VALUE] * len(kind.fields)))
+            rows.append((pin.name, None, *[NO_VALUE] * len(kind.figure_titles)))
             problems.append(Text(f"{pin.name}: {problem}", "warning"))
-    figures = (column(title, error) for title in kind.fields.values())
+    figures = (column(title, error) for title in kind.figure_titles)
     yield Table(
-        f"{kind.family} side by side",
+        f"{kind.category} side by side",
         (Column("Design"), Column("Settings"), *figures),
         tuple(rows),
         first.fields_note if first else "",
@@ -74,18 +74,18 @@ def _side_by_side(solved: SolvedDesign, pins: list[Pin]) -> Iterator[Block]:
     yield from problems
 
 
-def _designs(solved: SolvedDesign) -> Iterator[Block]:
+def _designs(solved: G) -> Iterator[Block]:
     if not solved.design.pins:
         rivals = ", or add the rival charts at the same ARL0" * has_rivals(solved.design)
         yield Text(f"Pin the present design and go on editing to see the two side by side{rivals}.")
         return
 
-    def family(pin: Pin) -> tuple[bool, str]:
-        name = CATALOG[pin.spec.kind].solved.family
-        return name != solved.family, name
+    def category(pin: Pin) -> tuple[bool, str]:
+        name = CATALOG[pin.spec.kind].solved.category
+        return name != solved.category, name
 
-    pins = sorted([Pin(OWN, solved.model, solved.spec), *solved.design.pins], key=family)
-    for _, same in groupby(pins, family):
+    pins = sorted([Pin(OWN, solved.model, solved.spec), *solved.design.pins], key=category)
+    for _, same in groupby(pins, category):
         yield from _side_by_side(solved, list(same))
     shown = {each.name for each in comparable(solved)}
     if apart := [pin.name for pin in solved.design.pins if pin.name not in shown]:
@@ -93,18 +93,19 @@ def _designs(solved: SolvedDesign) -> Iterator[Block]:
 
 
 def by_shift(
-    solved: SolvedDesign, title: str, quantity: str, points: Array, *, ranked_in_control: bool
+    solved: G, title: str, quantity: Quantity[G], points: Array, *, ranked_in_control: bool
 ) -> Iterator[Block]:
     """Each design's `quantity` at the tables' true values, and the least among the like ones."""
     at, field = solved.shifts, entrants(solved)
     if len(field) < 2:
         return
     columns: list[Column] = []
-    cells, fair, problems = [], [], []
+    cells: list[Array | list[Cell]] = []
+    fair, problems = [], []
     for each in field:
         try:
-            values = each.solved.values(quantity, points)[np.searchsorted(points, at)]
-            error = each.solved.error_of(quantity, at)
+            values = quantity.values(each.solved, points)[np.searchsorted(points, at)]
+            error = quantity.error(each.solved, at)
         except (AccuracyError, InputError) as problem:
             problems.append(Text(f"{each.name} is left out of “{title}”. {problem}", "warning"))
             continue
@@ -132,7 +133,7 @@ def by_shift(
     yield from problems
 
 
-def section_spec(curves: Part, tables: Mapping[str, Part]) -> SectionSpec:
+def section_spec(curves: Part[G], tables: Mapping[str, Part[G]]) -> SectionSpec[G]:
     """The section for a family of designs."""
     return SectionSpec(
         "compare",
