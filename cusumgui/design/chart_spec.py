@@ -67,10 +67,12 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
 
     def build(self, model: Model) -> Chart:
         own = {key: getattr(self, key) for key in self.mode.keys if key not in TARGET_KEYS}
+        if "both" in self.chart.directions and self.can_be_one_sided():
+            own["two_sided"] = self.two_sided
         target = self.target(model)
         kind: Any = self.chart
         make, arl0 = (kind, ()) if target is None else (kind.design, (target,))
-        chart: Chart = make(model, *arl0, two_sided=self.two_sided, **own)
+        chart: Chart = make(model, *arl0, **own)
         return chart
 
     def target(self, model: Model) -> float | None:
@@ -119,7 +121,15 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
 
     @classmethod
     def can_be_two_sided(cls, family: type[Model]) -> bool:
-        return family.standard_normal
+        return "both" in cls.chart.directions and family.standard_normal
+
+    @classmethod
+    def can_be_one_sided(cls) -> bool:
+        return cls.chart.directions != ("both",)
+
+    @classmethod
+    def defaults(cls, model: Model) -> dict[str, object]:
+        return {} if cls.can_be_one_sided() else {"two_sided": True}
 
     @property
     def is_two_sided(self) -> bool:
@@ -131,5 +141,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
 
     def check(self, model: Model) -> None:
         super().check(model)
+        if not (self.two_sided or self.can_be_one_sided()):
+            raise InputError("two_sided must be true for this chart.", "two_sided")
         if self.period is not None:
             number("period", self.period, least=1e-12, most=1e15)

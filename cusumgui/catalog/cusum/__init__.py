@@ -1,7 +1,5 @@
 """The CUSUM chart, one- or two-sided."""
 
-from functools import partial
-
 from cusumgui.catalog.cusum import design_map, sections, sheet
 from cusumgui.catalog.cusum.data import CusumView
 from cusumgui.catalog.cusum.form import CusumForm

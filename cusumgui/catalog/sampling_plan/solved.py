@@ -98,7 +98,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
             lines = Sprt.wald(self.model, self.result.alpha, self.result.beta).decision_lines()
             sizes = (significant(abs(x), 4) for x in lines)
             known |= dict(zip(("slope", "h_accept", "h_reject"), sizes, strict=True))
-        return known | {"last_accept": self.spans[-1].accept}
+        return known | {"last_accept": self.spans[-1].accept or 0}
 
     def settings_table(self) -> Table:
         spec, last = self.procedure, self.spans[-1]

@@ -95,7 +95,7 @@ class ChartView(PanelView[C_co]):
             analysis.fit and analysis.model.standard_normal and not analysis.design.tuned_for
         )
 
-    def arl0_range(self) -> Arl0Range | str | None:
+    def guard(self) -> Arl0Range | str | None:
         fit, solved = self.analysis.fit, self.solved
         if fit is None or not self.has_arl0_range:
             return None
