@@ -2,9 +2,23 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message names the field, the value and what is allowed.
+    """Bad input, or a target out of reach. The message names the value and what is allowed.
 
-    `field` is the name of the argument at fault, or None where no single one is.
+    Parameters
+    ----------
+    message : str
+        What is wrong, as a sentence for the user.
+    field : str, optional
+        The name of the argument at fault, kept as the attribute `field`. None if no single one is.
+
+    Examples
+    --------
+    >>> from cusumgui import InputError, NormalMean
+    >>> try:
+    ...     NormalMean(0, 1, sigma=-2)
+    ... except InputError as error:
+    ...     print(error.field, "|", error)
+    sigma | sigma must be above 0, not -2.
     """
 
     def __init__(self, message: str, field: str | None = None) -> None:
@@ -13,4 +27,7 @@ class InputError(ValueError):
 
 
 class AccuracyError(ArithmeticError):
-    """A result that cannot be had to its stated accuracy. The message says why."""
+    """A result that cannot be computed to its stated accuracy. The message says why.
+
+    It is raised in place of a number that might be wrong in the digits shown.
+    """

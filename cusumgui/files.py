@@ -30,6 +30,7 @@ _FORBIDDEN = re.compile(r'[\\/:*?"<>|\x00-\x1f]')
 _DEVICE = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))", re.I)
 """Windows takes these for devices, whatever follows the dot."""
 _LONGEST_STEM = 80
+"""In characters. It leaves room for the folder within the 260 that Windows allows a path."""
 
 
 def portable_stem(title: str) -> str:
@@ -99,7 +100,7 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def _check_windows_name(name: str) -> None:
-    """Windows itself would write to a device, or after a colon to a hidden part of a file."""
+    """Refuse a name that Windows would take for a device, or for a hidden stream of a file."""
     if forbidden := _FORBIDDEN.search(name):
         raise OSError(f"Windows allows no {forbidden[0]!r} in a file's name")
     if device := _DEVICE.match(name):

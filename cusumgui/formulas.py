@@ -21,7 +21,7 @@ _OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
     "/": (3, operator.truediv),
     "^": (4, operator.pow),
 }
-"""Each with how tightly it binds."""
+"""The precedence and the function of each operator. Cells hold numbers, flags, text or lists."""
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "AND": lambda *tests: all(tests),
@@ -42,17 +42,17 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 class Term:
-    """By itself a cell, whose value and address are supplied."""
+    """A node of a formula. This base class is a cell, whose value and address are supplied."""
 
     def value(self, cells: Mapping["Term", Any]) -> Any:
         return cells[self]
 
-    def spelt(self, cells: Mapping["Term", str], binding: int = 0) -> str:
-        """As in a spreadsheet, with brackets if an operator of that `binding` needs them."""
+    def spelt(self, cells: Mapping["Term", str], precedence: int = 0) -> str:
+        """The spreadsheet's text, in brackets if an operator of that `precedence` needs them."""
         return cells[self]
 
     def terms(self) -> Iterator["Term"]:
-        """The cells and numbers that it is made of."""
+        """The cells and numbers of which the formula is made."""
         yield self
 
     def __add__(self, other: "Operand") -> "Term":
@@ -86,7 +86,7 @@ class _Literal(Term):
     def value(self, cells: Mapping[Term, Any]) -> Any:
         return self.given
 
-    def spelt(self, cells: Mapping[Term, str], binding: int = 0) -> str:
+    def spelt(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
         if isinstance(self.given, str):
             return '"{}"'.format(self.given.replace('"', '""'))
         return f"{self.given:.15G}"
@@ -101,12 +101,12 @@ class _Call(Term):
         function = _OPERATORS[self.name][1] if self.name in _OPERATORS else _FUNCTIONS[self.name]
         return function(*(each.value(cells) for each in self.operands))
 
-    def spelt(self, cells: Mapping[Term, str], binding: int = 0) -> str:
+    def spelt(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
         if self.name not in _OPERATORS:
             return f"{self.name}({','.join(each.spelt(cells) for each in self.operands)})"
         (left, right), own = self.operands, _OPERATORS[self.name][0]
         text = left.spelt(cells, own) + self.name + right.spelt(cells, own + 1)
-        return f"({text})" if own < binding else text
+        return f"({text})" if own < precedence else text
 
     def terms(self) -> Iterator[Term]:
         for each in self.operands:
@@ -115,7 +115,7 @@ class _Call(Term):
 
 @dataclass(frozen=True, eq=False)
 class Constant(Term):
-    """A number of a rule, or a list of them for `INDEX`, with a text where there is none."""
+    """A named number of a rule, or a list for `INDEX` in which text stands for a missing number."""
 
     title: str
     given: float | tuple[float | str, ...]

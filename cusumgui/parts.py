@@ -4,13 +4,13 @@ import inspect
 
 
 def missing_parts(*classes: type) -> list[str]:
-    """The names of their abstract methods, and of their class variables that have no value."""
+    """The names of the classes' abstract methods, and of their class variables with no value."""
     missing = []
     for part in classes:
         missing += [
             name
             for name in dir(part)
-            if getattr(getattr(part, name, None), "__isabstractmethod__", 0)
+            if getattr(getattr(part, name, None), "__isabstractmethod__", False)
         ]
         missing += [
             name

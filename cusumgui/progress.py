@@ -10,31 +10,33 @@ U = TypeVar("U")
 
 
 class Cancelled(Exception):
-    """Raised by a watcher to abandon the work that it watches."""
+    """Raised by a progress callback to abandon the work."""
 
 
-class _Watch(NamedTuple):
+class _Reporter(NamedTuple):
+    """The progress callback, and the share of the whole work that the present stage covers."""
+
     callback: Callable[[float], None]
     start: float
     width: float
 
 
-_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_reporter: ContextVar[_Reporter | None] = ContextVar("reporter", default=None)
 
 
 def checkpoint(fraction: float = 0.0) -> None:
-    """Tell the watcher, if any, how much of the present stage is done, and let it cancel."""
-    if (watch := _watch.get()) is not None:
-        watch.callback(watch.start + watch.width * fraction)
+    """Tell the callback, if any, how much of the present stage is done, and let it cancel."""
+    if (reporter := _reporter.get()) is not None:
+        reporter.callback(reporter.start + reporter.width * fraction)
 
 
 @contextmanager
-def _watching(watch: _Watch | None) -> Iterator[None]:
-    token = _watch.set(watch)
+def _reporting_to(reporter: _Reporter | None) -> Iterator[None]:
+    token = _reporter.set(reporter)
     try:
         yield
     finally:
-        _watch.reset(token)
+        _reporter.reset(token)
 
 
 @contextmanager
@@ -44,17 +46,17 @@ def watched(callback: Callable[[float], None]) -> Iterator[None]:
     Its argument is the share of the work that is done. That may fall back within a stage, so
     a progress bar should show the greatest so far.
     """
-    with _watching(_Watch(callback, 0.0, 1.0)):
+    with _reporting_to(_Reporter(callback, 0.0, 1.0)):
         yield
 
 
 @contextmanager
 def stage(index: int, count: int) -> Iterator[None]:
     """Count the enclosed work as part `index` of `count` equal parts of the present stage."""
-    if (watch := _watch.get()) is not None:
-        width = watch.width / count
-        watch = _Watch(watch.callback, watch.start + index * width, width)
-    with _watching(watch):
+    if (reporter := _reporter.get()) is not None:
+        width = reporter.width / count
+        reporter = _Reporter(reporter.callback, reporter.start + index * width, width)
+    with _reporting_to(reporter):
         checkpoint()
         yield
 

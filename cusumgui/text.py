@@ -9,7 +9,7 @@ import sys
 from cusumgui.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -20,8 +20,10 @@ _SIGNS = str.maketrans("−–\u00a0\u202f\u2009’", "--   '")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,' ]*[0-9][.,]?)([eE][+-]?[0-9]+)?")
 _PLAIN = re.compile(r"[0-9]*[.,]?[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
-_COMMA_IN_DOUBT = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_POINT_IN_DOUBT = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{2}0")
+_AMBIGUOUS_COMMA = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_AMBIGUOUS_POINT = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{2}0")
+_LONGEST_NUMBER = 400
+"""Enough characters for the largest float written out in full."""
 
 _RTL = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 """Hebrew, Arabic and the other scripts that run from right to left."""
@@ -36,7 +38,7 @@ _RTL_PHRASE = re.compile(
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return (encoding,)
     head = data[:4096]
@@ -55,7 +57,7 @@ def decode(data: bytes) -> str:
 
 
 def decode_with_name(data: bytes) -> tuple[str, str]:
-    """As `decode`, with the name of the encoding that fitted."""
+    """The text of a file, as `decode` gives it, and the name of the encoding that fitted."""
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
@@ -85,7 +87,7 @@ def parse_number(text: str, field: str, *, large: bool = False, percent: bool = 
     """A finite number with a decimal point or comma, or an `InputError` at `field`.
 
     `1,000` could be one or a thousand, and is refused. So is `1.000` in a `large` field, where
-    thousands are usual. With `percent`, `5%` is 0.05.
+    thousands are common. With `percent`, `5%` is 0.05.
     """
     typed = text.strip()
     if not typed:
@@ -96,11 +98,11 @@ def parse_number(text: str, field: str, *, large: bool = False, percent: bool = 
     unreadable = InputError(
         f"{field} must be a number such as 1.5 or 1,5 or 1e-3, not {quoted(typed)}.", field
     )
-    if match is None or len(plain) > 400:
+    if match is None or len(plain) > _LONGEST_NUMBER:
         raise unreadable
     sign, body, exponent = match.groups("")
-    in_doubt = _COMMA_IN_DOUBT.fullmatch(body) or (large and _POINT_IN_DOUBT.fullmatch(body))
-    if in_doubt and not exponent and not hundredths:
+    ambiguous = _AMBIGUOUS_COMMA.fullmatch(body) or (large and _AMBIGUOUS_POINT.fullmatch(body))
+    if ambiguous and not exponent and not hundredths:
         whole, decimals = body[:-4], body[-3:]
         raise InputError(
             f"{field} is unclear: {quoted(typed)} can be read in two ways. Type "

@@ -1,256 +1,45 @@
-"""What every model offers to the procedures, the form and the reports."""
+"""The base class of the models: a family of distributions, its data adapter and its form."""
 
 import dataclasses
-import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar, Literal, Self
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.base import DataAdapter
-from cusumgui.models.adapters.measures import Measures
-from cusumgui.models.checks import number, numbers
-from cusumgui.models.fields import Field, Words
-from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.distributions import Distribution
+from cusumgui.models.adapters.base import DataAdapter, MeasuresOf
+from cusumgui.models.family import ExponentialFamily
+from cusumgui.models.fields import Field
 
 ShiftUnit = Literal["process", "sigmas", "percent"]
-
-_SHARES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0)
+Measures: TypeAlias = MeasuresOf["Model"]
 
 
 @dataclasses.dataclass(frozen=True)
-class Model(ABC):
-    """What one sample X is, in control and out of control.
+class Model(ExponentialFamily):
+    """What one sample X is, in and out of control, and how data, a form and a file give it."""
 
-    The distributions of X form an exponential family in `at`, so the log-likelihood ratio is a straight
-    line in X. The defaults here suit a positive parameter that changes by a factor.
-    """
-
-    kind: ClassVar[str]
-    words: ClassVar[Words]
     fields: ClassVar[tuple[Field, ...]]
-    example: ClassVar[Mapping[str, Any]]
+    example: ClassVar[Mapping[str, object]]
     """The values with which the form starts."""
-    baseline: ClassVar[str]
-    """The name of the argument that is `at0`."""
-    changed: ClassVar[str]
-    """The name of the argument that is `at1`."""
-    domain: ClassVar[tuple[float, float]] = (0.0, math.inf)
-    """The open interval in which `at` lies. For counts, a true value may also be at an end."""
     stands_in_for: ClassVar[tuple[str, ...]] = ()
-    """The kinds in whose place it is offered, if it fits a baseline that they do not."""
-    discrete: ClassVar[bool] = False
-    standard_normal: ClassVar[bool] = False
-    """X is standard normal in control, and `at` moves its mean."""
-    has_axis: ClassVar[bool] = True
-    """`at` is a quantity of the process, and not only a position between two given distributions."""
+    """The `kind` of each model in whose place this one is offered, if it fits a baseline better."""
     charted: ClassVar[bool] = True
-    """The form offers charts for it, and not only tests."""
-    timed: ClassVar[bool] = False
-    """Each sample is itself a time, whose mean is `mean_time`."""
+    """Whether the form offers charts for this model, and not only tests."""
     shift_units: ClassVar[tuple[ShiftUnit, ...]] = ()
-    """Those in which the form can state the change, the usual first. Sigmas need a `sigma`."""
-
-    @property
-    def symmetric(self) -> bool:
-        """The released name of `standard_normal`."""
-        return self.standard_normal
-
-    # The mathematics
-
-    @abstractmethod
-    def distribution(self, at: float) -> Distribution:
-        """The distribution of X when the parameter is `at`."""
+    """The units in which the form can state the change, default first. Sigmas need a `sigma`."""
 
     @property
     @abstractmethod
-    def default_k(self) -> float:
-        """The k with which the CUSUM adds up log-likelihood ratios."""
-
-    @abstractmethod
-    def level(self, mean_x: float) -> float:
-        """The `at` under which X has this mean."""
-
-    @property
-    def at0(self) -> float:
-        return float(getattr(self, self.baseline))
-
-    @property
-    def at1(self) -> float:
-        return float(getattr(self, self.changed))
-
-    @property
-    def rising(self) -> bool:
-        return self.at1 > self.at0
-
-    @property
-    def sign(self) -> int:
-        """1 for a rise, and −1 for a fall."""
-        return 1 if self.rising else -1
-
-    @property
-    def step_sd(self) -> float:
-        """The standard deviation of X in control."""
-        return self.distribution(self.at0).sd
-
-    @property
-    def slope(self) -> float:
-        """The log-likelihood ratio per unit of X."""
-        return self.distribution(self.at1).natural - self.distribution(self.at0).natural
-
-    @property
-    def least_k(self) -> float | None:
-        """The least k that makes sense, if there is one."""
-        return 0.0
-
-    def centre(self, k: float) -> float:
-        """The value of X that leaves a CUSUM with this k where it is."""
-        return k
-
-    def log_ratio(self, x: ArrayLike) -> Array:
-        """The log-likelihood ratio of X."""
-        ratios: Array = self.slope * (np.asarray(x, dtype=float) - self.centre(self.default_k))
-        return ratios
-
-    def sample(self, at: float, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
-        """Random values of X."""
-        return self.distribution(self.checked_at(at).item()).sample(rng, size)
-
-    def checked_at(self, at: ArrayLike) -> Array:
-        """`at` as an array of values that the parameter can take, or an `InputError`."""
-        return numbers("at", at, above=self.domain[0], below=self.domain[1], closed=self.discrete)
-
-    def _check_hypotheses(self, least: float = 1e-100, most: float = 1e100) -> None:
-        """Check `at0` and `at1`, and store them as floats."""
-        above, below = (bound if math.isfinite(bound) else None for bound in self.domain)
-        for name in (self.baseline, self.changed):
-            value = number(name, getattr(self, name), above=above, below=below)
-            self.__dict__[name] = number(name, value, least=least, most=most)
-        if self.at0 == self.at1:
-            raise InputError(
-                f"{self.changed} must differ from {self.baseline}, but both are {self.at0:.10g}: "
-                "there is no change to catch.",
-                self.changed,
-            )
-
-    def _check_ratio(self, exponent: float = 1.0) -> None:
-        """Check that X changes by a factor which floats can tell from 0, 1 and infinity."""
-        if not 1e-8 < exponent * abs(math.log(self.at1 / self.at0)) < math.log(1e8):
-            raise InputError(
-                f"{self.changed} = {self.at1:.10g} is too near to {self.baseline} = "
-                f"{self.at0:.10g}, or too far from it: the mean of the charted statistic must "
-                "change by a factor between 1.00000001 and 1e8.",
-                self.changed,
-            )
-
-    # Related models
-
-    def with_at1(self, at: float) -> Self:
-        """The same model, out of control at `at`."""
-        return self._replaced(**{self.changed: at})
+    def adapter(self) -> DataAdapter[Self]:
+        """How data becomes this model's samples, its estimates and its tests of fit."""
 
     @classmethod
     def like(cls, baseline: Measures) -> Self:
-        """With the change of the baseline's model, which is one of `stands_in_for`.
+        """A model of this class with the same change as the baseline's, one of `stands_in_for`.
 
-        What a baseline estimates may be left at any value.
+        The parameters that a baseline estimates may be left at any value.
         """
         raise NotImplementedError(f"{cls.__name__} names models to stand in for, but lacks `like`.")
-
-    def mirrored(self) -> Self:
-        """The model of a like change in the other direction."""
-        return self.with_at1(self.at_share(-1.0))
-
-    def rebased(self, at0: float, sigma: float | None = None) -> Self:
-        """The same change, in standard units, from a new in-control value."""
-        return self._replaced(**{self.baseline: at0, self.changed: at0 * (self.at1 / self.at0)})
-
-    @property
-    def subgroup_size(self) -> int | None:
-        """The items in one sample, or None where the user cannot choose that."""
-        return None
-
-    @property
-    def counted_in(self) -> float | None:
-        """The size of one sample, where X is a count that may also be taken in another size."""
-        return None
-
-    def with_subgroup_size(self, n: int) -> Self:
-        """The same model with n items in one sample."""
-        if self.subgroup_size is None:
-            raise InputError(f"The model {self.kind} has no subgroup size to choose.", "model")
-        return self._replaced(n=n)
-
-    def _replaced(self, **changes: Any) -> Self:
-        return dataclasses.replace(self, **changes)
-
-    # Data, and the process's units
-
-    @property
-    @abstractmethod
-    def adapter(self) -> DataAdapter:
-        """How data becomes this model's samples, its estimates and its tests of fit."""
-
-    @property
-    def process_scale(self) -> float | None:
-        """k and h times this are in `words.process_unit`. None where X has no other unit."""
-        return None
-
-    @property
-    def plotted(self) -> str:
-        """The name of the figure that the shop floor has of one sample."""
-        return self.words.plotted
-
-    def plotted_unit(self, unit: str) -> str:
-        """The unit of that figure, given the user's name for the unit of measurement."""
-        return unit if unit and not self.discrete else self.words.process_unit
-
-    def aside(self, at: float) -> str:
-        """What follows a true value in a sentence, where the process's own terms say it better."""
-        return ""
-
-    def gloss(self, at: float) -> str:
-        """What a true value means to the user, where they gave it in other terms."""
-        return ""
-
-    def mean_time(self, at: Any) -> Any:
-        """For a `timed` model, the mean of one sample at these true values."""
-        return at
-
-    def statistic(self, raw: ArrayLike) -> Array:
-        """X from the figure that the shop floor has of a sample (`words.plotted`)."""
-        return np.asarray(np.asarray(raw, dtype=float) / (self.process_scale or 1.0))
-
-    def reference_value(self, k: float) -> float:
-        """The value of that figure which leaves a CUSUM with this k where it is."""
-        return k * (self.process_scale or 1.0)
-
-    def at_share(self, share: float) -> float:
-        """The `at` that lies this share of the way from `at0` to `at1`."""
-        return float(self.at0 * (self.at1 / self.at0) ** share)
-
-    def shifts(self) -> tuple[float, ...]:
-        """Round values of `at` for a table, from in control to well past the design's change."""
-        values = [self.at_share(share) for share in _SHARES]
-        rounded = []
-        for value, gap in zip(values, np.abs(np.gradient(values)), strict=True):
-            gap = min(gap, value - self.domain[0], self.domain[1] - value)
-            exact = value in (self.at0, self.at1) or gap <= 0
-            rounded.append(value if exact else _rounded(value, gap))
-        rounded[0], rounded[_SHARES.index(1.0)] = self.at0, self.at1
-        return tuple(dict.fromkeys(rounded))
-
-    def curve(self, count: int) -> Array:
-        """Values of `at` for a plot over the range of `shifts`."""
-        return np.array([self.at_share(t) for t in np.linspace(0, _SHARES[-1], count)])
-
-    def densities(self) -> tuple[Array, Array, Array] | None:
-        """Points and both densities at them, where a preview helps."""
-        return None
 
     # The design file and the form
 
@@ -277,10 +66,3 @@ class Model(ABC):
     @classmethod
     def from_form(cls, values: Mapping[str, Any]) -> Self:
         return cls.from_arguments({field.name: values[field.name] for field in cls.fields})
-
-
-def _rounded(value: float, gap: float) -> float:
-    """`value` to about a tenth of the gap to its neighbours, unless one more digit is exact."""
-    decimals = -math.floor(math.log10(gap / 3))
-    longer = round(value, decimals + 1)
-    return longer if abs(longer - value) < 1e-9 * gap else round(value, decimals)

@@ -20,7 +20,7 @@ def number(
     most: float | None = None,
 ) -> float:
     """`value` as a finite float within the given bounds, or an `InputError` at `field`."""
-    if type(value) is float:
+    if type(value) is float:  # Solvers check thousands, and a test for `Real` is slow.
         result = value
     elif isinstance(value, np.ndarray) and not value.ndim:
         result = number(field, value.item())
@@ -55,7 +55,7 @@ def numbers(
 ) -> Array:
     """`values` as an array of floats within the bounds, or an `InputError` at `field`.
 
-    If they are `closed`, a value may lie on one.
+    With `closed`, a value may equal a bound.
     """
     try:
         array = np.asarray(values)

@@ -22,7 +22,7 @@ def decimal_k(k: float) -> float:
 
 @dataclass(frozen=True)
 class MeanCount(Model):
-    """What the models share whose X is a count with no bound, and whose `at` is its mean."""
+    """The base of the models whose X is a count with no upper bound, and whose `at` is its mean."""
 
     mean0: float
     mean1: float
@@ -53,7 +53,26 @@ class MeanCount(Model):
 
 @dataclass(frozen=True)
 class Poisson(MeanCount):
-    """X is a Poisson count in `exposure` of time, area or product, and `at` is its true mean."""
+    """A change in the mean of a Poisson count, such as that of defects.
+
+    X is the count in one sample, and `at` is its true mean.
+
+    Parameters
+    ----------
+    mean0 : float
+        The mean count in control.
+    mean1 : float
+        The mean count to detect, above or below `mean0`.
+    exposure : float, default 1
+        The time, area or product in one sample, in the unit of the `sizes` that `monitor` takes.
+        It matters only for data with such sizes.
+
+    Examples
+    --------
+    >>> from cusumgui import Poisson
+    >>> round(Poisson(mean0=4, mean1=7).default_k, 2)
+    5.36
+    """
 
     exposure: float = 1.0
 
@@ -88,11 +107,11 @@ class Poisson(MeanCount):
         return self.exposure
 
     @property
-    def adapter(self) -> Rates:
+    def adapter(self) -> Rates[Self]:
         return Rates(self, self.exposure)
 
     def arguments(self) -> dict[str, Any]:
-        """An exposure of 1 goes without saying."""
+        """The arguments, without the default exposure of 1."""
         return {k: x for k, x in super().arguments().items() if (k, x) != ("exposure", 1)}
 
     def form_values(self) -> dict[str, Any]:
@@ -101,7 +120,25 @@ class Poisson(MeanCount):
 
 @dataclass(frozen=True)
 class Binomial(Model):
-    """X is the number of defective items among n, and `at` is the true proportion."""
+    """A change in the proportion of defective items.
+
+    X is the number of defective items in one sample, and `at` is the true proportion.
+
+    Parameters
+    ----------
+    p0 : float
+        The proportion defective in control, between 0 and 1.
+    p1 : float
+        The proportion to detect, above or below `p0`.
+    n : int, default 1
+        The number of items in one sample. With 1, each item passes or fails.
+
+    Examples
+    --------
+    >>> from cusumgui import Binomial
+    >>> round(Binomial(p0=0.02, p1=0.05, n=100).default_k, 2)
+    3.28
+    """
 
     p0: float
     p1: float
@@ -157,7 +194,7 @@ class Binomial(Model):
         return mean_x / self.n
 
     def at_share(self, share: float) -> float:
-        """The odds change by equal factors."""
+        """The proportion whose log odds lie this share of the way from those of p0 to p1's."""
         log_odds = self.distribution(self.p0).natural + share * self.slope
         return float(special.expit(min(log_odds, 30.0)))
 
@@ -175,5 +212,5 @@ class Binomial(Model):
         return self.n
 
     @property
-    def adapter(self) -> Defectives:
+    def adapter(self) -> Defectives[Self]:
         return Defectives(self)

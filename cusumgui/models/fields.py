@@ -34,7 +34,7 @@ class Words:
     plotted: str
     """The raw figure of one sample, which the shop floor works with: "subgroup mean"."""
     process_unit: str
-    """The unit of that figure."""
+    """The unit of `plotted`."""
     qualities: tuple[str, str] | None = None
     """What a test calls the two values of the parameter, where not good and bad quality."""
     parameter_has_unit: bool = True

@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.singles import Times
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store
+from cusumgui.models.family import FloatOrArray
 from cusumgui.models.fields import Field, Words
 from cusumgui.models.scale import ScaleModel
 from cusumgui.numerics.arrays import Array
@@ -20,25 +21,43 @@ from cusumgui.numerics.decimals import significant
 _SHAPE = Field(
     "shape", "Shape", "The known shape parameter, where 1 is the exponential distribution."
 )
-_KINDS = ("exponential", "gamma", "weibull")
+_LIFETIME_MODELS = ("exponential", "gamma", "weibull")
 _MOST_FITTED = 20_000
+"""A longer baseline is thinned to this many times, since SciPy's fit of a shape is slow."""
 
 
-def _likeliest_shape(family: str, baseline: Measures) -> float:
-    """Of that SciPy distribution, from the times above 0."""
+def _likeliest_shape(distribution: Literal["gamma", "weibull"], baseline: Measures) -> float:
+    """The maximum-likelihood shape, to three digits, of the baseline's times above 0."""
     from scipy import stats
 
     times = baseline.values[baseline.values > 0]
     times = times[:: 1 + len(times) // _MOST_FITTED]
     if len(np.unique(times)) < 3:
         raise InputError("The baseline has too few different times for a shape.", "baseline")
+    fit = stats.gamma.fit if distribution == "gamma" else stats.weibull_min.fit
     with np.errstate(all="ignore"):
-        return significant(getattr(stats, family).fit(times / times.mean(), floc=0)[0], 3)
+        return significant(fit(times / times.mean(), floc=0)[0], 3)
 
 
 @dataclass(frozen=True)
 class Exponential(ScaleModel):
-    """X = t / mean0, and `at` is the true mean time between events."""
+    """A change in the mean time between events (MTBF) that come at a constant rate.
+
+    X = t / mean0 for a time t, and `at` is the true mean time.
+
+    Parameters
+    ----------
+    mean0 : float
+        The mean time between events in control, or the acceptable MTBF.
+    mean1 : float
+        The mean time to detect, or the unacceptable MTBF, in the same unit.
+
+    Examples
+    --------
+    >>> from cusumgui import Exponential
+    >>> round(Exponential(mean0=1000, mean1=500).default_k, 4)
+    0.6931
+    """
 
     mean0: float
     mean1: float
@@ -71,20 +90,32 @@ class Exponential(ScaleModel):
         return 1.0
 
     @property
-    def adapter(self) -> Times:
+    def adapter(self) -> Times[Self]:
         return Times(self)
 
 
 @dataclass(frozen=True)
 class Gamma(ScaleModel):
-    """X = t / mean0 for gamma times of known shape, and `at` is the true mean."""
+    """A change in the mean of gamma lifetimes with a known shape.
+
+    X = t / mean0 for a lifetime t, and `at` is the true mean life.
+
+    Parameters
+    ----------
+    shape : float
+        The shape parameter, from 0.05 to 1e6. A shape of 1 is the exponential distribution.
+    mean0 : float
+        The mean life in control.
+    mean1 : float
+        The mean life to detect, above or below `mean0`.
+    """
 
     shape: float
     mean0: float
     mean1: float
 
     kind = "gamma"
-    stands_in_for = _KINDS
+    stands_in_for = _LIFETIME_MODELS
     baseline, changed = "mean0", "mean1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -116,20 +147,32 @@ class Gamma(ScaleModel):
         return self.shape
 
     @property
-    def adapter(self) -> Times:
+    def adapter(self) -> Times[Self]:
         return Times(self)
 
 
 @dataclass(frozen=True)
 class Weibull(ScaleModel):
-    """X = (t / scale0) ** shape for Weibull times of known shape, and `at` is the true scale."""
+    """A change in the scale of Weibull lifetimes with a known shape.
+
+    X = (t / scale0) ** shape for a lifetime t, and `at` is the true scale.
+
+    Parameters
+    ----------
+    shape : float
+        The shape parameter, from 0.05 to 1000. A shape of 1 is the exponential distribution.
+    scale0 : float
+        The scale in control: the characteristic life, by which 63.2% have failed.
+    scale1 : float
+        The scale to detect, above or below `scale0`.
+    """
 
     shape: float
     scale0: float
     scale1: float
 
     kind = "weibull"
-    stands_in_for = _KINDS
+    stands_in_for = _LIFETIME_MODELS
     baseline, changed = "scale0", "scale1"
     timed, shift_units = True, ("percent",)
     words = Words(
@@ -154,9 +197,7 @@ class Weibull(ScaleModel):
 
     @classmethod
     def like(cls, baseline: Measures) -> Self:
-        return cls(
-            _likeliest_shape("weibull_min", baseline), baseline.model.at0, baseline.model.at1
-        )
+        return cls(_likeliest_shape("weibull", baseline), baseline.model.at0, baseline.model.at1)
 
     @property
     def gamma_shape(self) -> float:
@@ -170,7 +211,7 @@ class Weibull(ScaleModel):
     def process_scale(self) -> None:
         return None
 
-    def mean_time(self, at: Any) -> Any:
+    def mean_time(self, at: FloatOrArray) -> FloatOrArray:
         return at * math.gamma(1 + 1 / self.shape)
 
     def statistic(self, raw: ArrayLike) -> Array:
@@ -179,5 +220,5 @@ class Weibull(ScaleModel):
         return np.asarray(np.minimum(np.asarray(raw, float) / self.scale0, largest) ** self.shape)
 
     @property
-    def adapter(self) -> Times:
+    def adapter(self) -> Times[Self]:
         return Times(self, self.shape)

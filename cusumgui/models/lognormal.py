@@ -10,7 +10,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term, call
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.base import M, MeasuresOf
 from cusumgui.models.adapters.recipe import Recipe
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.adapters.subgroups import SubgroupMeans
@@ -20,10 +20,10 @@ from cusumgui.models.normal.mean import NormalMean
 from cusumgui.numerics.decimals import significant
 
 
-class LogMeans(SubgroupMeans):
-    """As `SubgroupMeans`, of the logarithms. The estimates and the tests of fit see only those."""
+class LogMeans(SubgroupMeans[M]):
+    """Subgroup means of the logarithms. The estimates and the tests of fit see only logarithms."""
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         if samples.summarised:
             raise InputError(
                 "The lognormal model needs the single measurements: the logarithm of a "
@@ -55,7 +55,22 @@ class LogMeans(SubgroupMeans):
 
 @dataclass(frozen=True)
 class Lognormal(NormalMean):
-    """`NormalMean` on the natural logarithms of the values, so that exp(`at`) is their median."""
+    """A change in the median of skewed measurements whose natural logarithms are normal.
+
+    This is `NormalMean` on the logarithms: `at` is their true mean, and exp(`at`) the median.
+    Data is given as it was measured, each value above 0.
+
+    Parameters
+    ----------
+    mu0 : float
+        The mean of the logarithms in control.
+    mu1 : float
+        The mean of the logarithms to detect, above or below `mu0`.
+    sigma : float, default 1
+        The standard deviation of the logarithms of single measurements.
+    n : int, default 1
+        The number of logarithms that are averaged in one sample.
+    """
 
     kind = "lognormal"
     stands_in_for = ("normal-mean",)
@@ -89,7 +104,24 @@ class Lognormal(NormalMean):
         lower: float | None = None,
         n: int = 1,
     ) -> Self:
-        """The limit is on the values themselves, and `sigma` is that of their logarithms."""
+        """Make the model from the shares of measurements past one specification limit.
+
+        Parameters
+        ----------
+        p0, p1 : float
+            The shares of measurements past the limit at good and at bad quality, between 0 and 1.
+        sigma : float
+            The known standard deviation of the logarithms.
+        upper, lower : float, optional
+            The specification limit, on the measurements themselves. Give exactly one.
+        n : int, default 1
+            The subgroup size.
+
+        Returns
+        -------
+        Lognormal
+            The model whose `mu0` and `mu1` give those shares.
+        """
         upper, lower = (
             None if limit is None else math.log(number(name, limit, above=0.0))
             for name, limit in (("upper", upper), ("lower", lower))
@@ -108,5 +140,5 @@ class Lognormal(NormalMean):
         return f"= ln {float(f'{math.exp(at):.{digits}g}'):.15g}" if abs(at) < 700 else ""
 
     @property
-    def adapter(self) -> LogMeans:
+    def adapter(self) -> LogMeans[Self]:
         return LogMeans(self, self.sigma)

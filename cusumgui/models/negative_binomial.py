@@ -10,10 +10,10 @@ import numpy as np
 from scipy import special
 
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import Estimate, FitTest
+from cusumgui.models.adapters.base import AnyMeasures, Estimate, FitTest, M
 from cusumgui.models.adapters.counts import Counts
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.samples import Estimator
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.models.counts import MeanCount, decimal_k
 from cusumgui.models.fields import Field
@@ -25,20 +25,20 @@ from cusumgui.numerics.roots import crossing
 _LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6
 
 
-class ClusteredCounts(Counts):
-    """An estimate's `sigma` is the standard deviation of one count, which gives the size."""
+class ClusteredCounts(Counts[M]):
+    """Counts whose estimate also has `sigma`, that of one count, from which `size` follows."""
 
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:
-        def dispersion(measures: Measures) -> str | None:
-            """The size takes up any excess, so counts can only vary too little."""
+        def dispersion(measures: AnyMeasures) -> str | None:
+            """The fitted `size` takes up any excess, so counts can only vary too little."""
             even = measures.values.var() < measures.values.mean()
             return fit_tests.dispersion(measures) if even else None
 
         return {**super().fit_tests, "dispersion": dispersion, "shape": fit_tests.fit_of_counts}
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
-        mean = self._level(measures, "rate")
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
+        mean = self._pooled_level(measures, "rate")
         sigma = NegativeBinomialDistribution(mean, _likeliest_size(measures.values, mean)).sd
         return Estimate(mean, "maximum likelihood", significant(sigma))
 
@@ -47,7 +47,7 @@ class ClusteredCounts(Counts):
 
 
 def _likeliest_size(counts: Array, mean: float) -> float:
-    """Where the likelihood levels off. It has a peak if the variance passes the mean."""
+    """The maximum-likelihood `size`, which is finite only if the variance exceeds the mean."""
     if (excess := float(counts.var()) - mean) <= 0:
         return _MOST_SIZE
     values, repeats = np.unique(counts, return_counts=True)
@@ -63,7 +63,20 @@ def _likeliest_size(counts: Array, mean: float) -> float:
 
 @dataclass(frozen=True)
 class NegativeBinomial(MeanCount):
-    """X is a count with variance mean + mean²/size, and `at` is its true mean."""
+    """A change in the mean of a count that varies more than a Poisson count does.
+
+    X is the count in one sample, and `at` is its true mean.
+
+    Parameters
+    ----------
+    mean0 : float
+        The mean count in control.
+    mean1 : float
+        The mean count to detect, above or below `mean0`.
+    size : float
+        Sets the variance to mean + mean²/size, before and after the change. From 0.001 (strong
+        clustering) to 1e6 (all but Poisson).
+    """
 
     size: float
 
@@ -74,7 +87,7 @@ class NegativeBinomial(MeanCount):
         *MeanCount.fields,
         Field(
             "size",
-            "Dispersion size",
+            "Clustering (size)",
             "The variance is mean + mean²/size, so a small size means strong clustering.",
         ),
     )
@@ -111,5 +124,5 @@ class NegativeBinomial(MeanCount):
         return replace(model, size=max(significant(size, 4), _LEAST_SIZE))
 
     @property
-    def adapter(self) -> ClusteredCounts:
+    def adapter(self) -> ClusteredCounts[Self]:
         return ClusteredCounts(self)

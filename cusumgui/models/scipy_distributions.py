@@ -18,28 +18,28 @@ _TOO_SLOW = {"levy_stable", "studentized_range", "kstwo", "ksone"}
 
 
 @cache
-def _families() -> dict[str, Any]:
+def _generators() -> dict[str, Any]:
     from scipy import stats
 
     return {
-        name: family
-        for name, family in sorted(vars(stats).items())
-        if isinstance(family, stats.rv_continuous) and name not in _TOO_SLOW
+        name: generator
+        for name, generator in sorted(vars(stats).items())
+        if isinstance(generator, stats.rv_continuous) and name not in _TOO_SLOW
     }
 
 
 def names() -> tuple[str, ...]:
     """The distributions that can be picked."""
-    return tuple(_families())
+    return tuple(_generators())
 
 
-def _shapes(family: Any) -> list[str]:
-    return [name.strip() for name in (family.shapes or "").split(",") if name]
+def _shapes(generator: Any) -> list[str]:
+    return [name.strip() for name in (generator.shapes or "").split(",") if name]
 
 
 def parameters(name: str) -> dict[str, float]:
     """The parameters of the named distribution, with values to start from."""
-    shapes = _shapes(_families()[name])
+    shapes = _shapes(_generators()[name])
     return {shape: 2.0 + i for i, shape in enumerate(shapes)} | {"loc": 0.0, "scale": 1.0}
 
 
@@ -53,25 +53,25 @@ def frozen(field: str, description: object) -> Any:
         )
     values = dict(description)
     name = values.pop("name")
-    if name not in _families():
+    if name not in _generators():
         nearest = difflib.get_close_matches(name, names(), 1, 0)[0]
         raise InputError(
             f"{field} names {name!r}, which is not among the continuous scipy.stats "
             f"distributions on offer. The nearest is {nearest!r}.",
             field,
         )
-    family, known = _families()[name], parameters(name)
+    generator, known = _generators()[name], parameters(name)
     wrong = [f"has no parameter {key!r}" for key in values if key not in known]
-    wrong += [f"needs the parameter {key!r}" for key in _shapes(family) if key not in values]
+    wrong += [f"needs the parameter {key!r}" for key in _shapes(generator) if key not in values]
     if wrong:
         raise InputError(f"{field}: {name} {wrong[0]}. It takes {', '.join(known)}.", field)
-    return _frozen(family, **_numbers(field, values))
+    return _frozen(generator, **_numbers(field, values))
 
 
 @lru_cache(maxsize=32)
-def _frozen(family: Any, **values: float) -> Any:
-    """Kept: SciPy takes milliseconds over each, and the form asks again at every key."""
-    return family(**values)
+def _frozen(generator: Any, **values: float) -> Any:
+    """Freeze a distribution. SciPy takes milliseconds, and the form asks at every keystroke."""
+    return generator(**values)
 
 
 def _numbers(field: str, values: Mapping[str, object]) -> dict[str, float]:
@@ -85,14 +85,14 @@ def described(field: str, distribution: Any) -> dict[str, Any]:
     """The name and parameters of a frozen continuous distribution, which must be a valid one."""
     from scipy import stats
 
-    family = getattr(distribution, "dist", None)
-    if not isinstance(family, stats.rv_continuous):
+    generator = getattr(distribution, "dist", None)
+    if not isinstance(generator, stats.rv_continuous):
         raise InputError(
             f"{field} must be a frozen continuous scipy.stats distribution, such as "
-            f"stats.norm(0, 1), not {getattr(family, 'name', distribution)!r}.",
+            f"stats.norm(0, 1), not {getattr(generator, 'name', distribution)!r}.",
             field,
         )
-    order = [*_shapes(family), "loc", "scale"]
+    order = [*_shapes(generator), "loc", "scale"]
     given = {"loc": 0.0, "scale": 1.0, **dict(zip(order, distribution.args, strict=False))}
     values = _numbers(field, {key: (given | distribution.kwds)[key] for key in order})
     with np.errstate(all="ignore"):
@@ -100,21 +100,21 @@ def described(field: str, distribution: Any) -> dict[str, Any]:
     if not valid:
         listed = ", ".join(f"{key} = {value:.10g}" for key, value in values.items())
         raise InputError(
-            f"{field}: {family.name} is not defined for {listed}. The scale must be above 0, and "
-            "each shape within its range.",
+            f"{field}: {generator.name} is not defined for {listed}. The scale must be above 0, "
+            "and each shape within its range.",
             field,
         )
-    return {"name": family.name, **values}
+    return {"name": generator.name, **values}
 
 
 def identity(distribution: Any) -> object:
-    """What tells its family from others. A family of the user's own is like no other."""
-    name, kind = distribution.dist.name, type(distribution.dist)
-    return name if isinstance(_families().get(name), kind) else distribution
+    """The distribution's name in `scipy.stats`, or the distribution itself if it is the user's."""
+    name, own_type = distribution.dist.name, type(distribution.dist)
+    return name if isinstance(_generators().get(name), own_type) else distribution
 
 
-def moved(distribution: Any, distance: float) -> Any:
-    """A frozen distribution, this far along the line."""
+def shifted(distribution: Any, distance: float) -> Any:
+    """The frozen distribution with `distance` added to its location."""
     if not distance:
         return distribution
     values = described("distribution", distribution)

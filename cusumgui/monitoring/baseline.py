@@ -7,19 +7,31 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.samples import Estimator, Samples, listed
-from cusumgui.models.base import Model
+from cusumgui.models.base import Measures, Model
 from cusumgui.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """What the samples from `first` to `last` say of the process in control.
+    """The in-control parameters that `monitor` estimated from a stretch of the samples.
 
-    `level` is the estimate of the model's parameter, and `model` is the design's moved to it.
-    For measurements, `sigma` comes from the named `estimator`, and `overall_sd` is the plain
-    standard deviation of all the values.
+    Attributes
+    ----------
+    first, last : int
+        The first and the last sample of the stretch, counted from 1.
+    model : model
+        The design's model at the estimates, with the same shift in standard units.
+    level : float
+        The estimate of the model's parameter, such as the mean.
+    estimator : str
+        The method's name, such as "R̄/d₂". For measurements it is the one that gave `sigma`.
+    sigma : float or None
+        The estimated standard deviation of one measurement, or of one negative binomial count.
+    overall_sd : float or None
+        The plain standard deviation of all the single measurements, where the data has them.
+    warnings : tuple of str
+        A sentence for each sign that the baseline is not in control, or does not fit the model.
     """
 
     first: int
@@ -42,12 +54,12 @@ class Fit:
 
     @property
     def samples(self) -> int:
-        """How many there are, without gaps and exclusions."""
+        """The number of samples in the baseline, without gaps and exclusions."""
         return int(self.measures.present.sum())
 
     @property
     def size(self) -> float:
-        """That which it gives the design's samples."""
+        """The sample size that the design takes from this baseline."""
         return self.measures.model.adapter.baseline_size(self.measures)
 
     @cached_property
@@ -58,7 +70,7 @@ class Fit:
 
     @property
     def baseline(self) -> Baseline:
-        """Its public account."""
+        """The estimates and warnings, as the library returns them."""
         (first, last), found = self.span, self.estimate
         figures = found.level, found.estimator, found.sigma, found.overall_sd
         return Baseline(first, last, self.measures.model, *figures, tuple(self.failed.values()))
@@ -100,8 +112,9 @@ def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baselin
     run = procedure.run(samples.part(baseline.first, baseline.last), restart=True)
     if not len(alarms := run.alarms + baseline.first - 1):
         return []
+    samples_word = "samples" if len(alarms) > 1 else "sample"
     return [
-        f"The baseline alarms itself, at sample{'s' * (len(alarms) > 1)} {listed(alarms)}. Unless "
+        f"The baseline alarms itself, at {samples_word} {listed(alarms)}. Unless "
         "that is chance, the process was not in control there, and neither the estimates nor the "
         "computed run lengths hold."
     ]

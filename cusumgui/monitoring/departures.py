@@ -3,32 +3,36 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from cusumgui.models import scipy_distributions
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.roots import minimum
 
 CONFIDENCE = 0.9
-_STANDARD_ERRORS = 1.645
+_STANDARD_ERRORS, _STANDARD_ERRORS_99 = 1.645, 2.58
+"""The half-widths of normal intervals with that confidence, and with 99%."""
 LEAST_SAMPLES = 8
-_STRONGEST = 0.99
-_LAGS = 10
+_LARGEST_CORRELATION = 0.99
+"""An estimate is held within this, since its variance has no bound near ±1."""
+_LAGS, _LEAST_SQUARES = 10, 0.005
+"""The lags in the Box–Pierce test, and the least sum of squared correlations that matters."""
 _QUANTILES = 2000
+"""The most points in a probability plot, which bounds the time that a long baseline takes."""
 
-_FAMILIES: tuple[tuple[str, str, Callable[[float], float], float, float], ...] = (
+_SHAPES: tuple[tuple[str, str, Callable[[float], float], float, float], ...] = (
     ("gamma", "a", lambda skew: 4 / skew**2, 0.05, 4.0),
     ("pearson3", "skew", lambda skew: -skew, 0.05, 4.0),
     ("lognorm", "s", lambda s: s, 0.02, 1.5),
     ("t", "df", lambda weight: 1 / weight, 0.01, 0.4),
     ("gennorm", "beta", lambda weight: 1 / weight, 0.05, 0.5),
 )
-"""The shapes to choose from: a name, its parameter, and that as a function over a range."""
+"""The candidates: SciPy's name, the shape parameter as a function of t, and the range of t."""
 
 
 class Interval(NamedTuple):
@@ -45,9 +49,12 @@ class Interval(NamedTuple):
     def plainly_not(self, value: float) -> bool:
         """Whether a test at the 1% level would rule that value out."""
         end = self.low if value < self.value else self.high
-        return abs(value - self.value) * _STANDARD_ERRORS > abs(end - self.value) * 2.58
+        return (
+            abs(value - self.value) * _STANDARD_ERRORS > abs(end - self.value) * _STANDARD_ERRORS_99
+        )
 
     def through(self, function: Callable[[float], float]) -> "Interval":
+        """The interval of an increasing function of the estimate."""
         return Interval(*map(function, self))
 
 
@@ -68,7 +75,7 @@ class Departures:
 
 
 def departures(measures: Measures) -> Departures | None:
-    """Of a baseline under the model that was fitted to it, or None if it is too short to tell."""
+    """The departures of a baseline from its fitted model, or None if it is too short to tell."""
     x = measures.x - np.nanmean(measures.x)
     products = (x[1:] * x[:-1])[measures.present[1:] & measures.present[:-1]]
     count, variance = int(measures.present.sum()), float(np.nanmean(x * x))
@@ -76,41 +83,48 @@ def departures(measures: Measures) -> Departures | None:
         return None
     # The sample's own mean takes a part of both the correlation and the variance away.
     r = float(products.mean()) / variance
-    r = min(max(r + (1 + 3 * r) / count, -_STRONGEST), _STRONGEST)
+    r = min(max(r + (1 + 3 * r) / count, -_LARGEST_CORRELATION), _LARGEST_CORRELATION)
     variance /= max(1 - (1 + r) / (1 - r) / count, 0.5)
-    lasting = (1 + r * r) / (1 - r * r)
+    inflation = (1 + r * r) / (1 - r * r)
     fourth = float(np.nanmean(x**4) / np.nanmean(x * x) ** 2)
-    spread = Interval.around(math.log(variance) / 2, math.sqrt((fourth - 1) * lasting / count) / 2)
-    memory = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
+    spread = Interval.around(
+        math.log(variance) / 2, math.sqrt((fourth - 1) * inflation / count) / 2
+    )
+    fisher_z = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
     single = not measures.samples.summarised or measures.sizes.max() == 1
-    skewness, kurtosis = _moments(measures.values, lasting) if single else (None, None)
+    skewness, kurtosis = _moments(measures.values, inflation) if single else (None, None)
     first_order = _uncorrelated(x[1:] - r * x[:-1])
     return Departures(
-        memory.through(math.tanh), spread.through(math.exp), skewness, kurtosis, first_order
+        fisher_z.through(math.tanh), spread.through(math.exp), skewness, kurtosis, first_order
     )
 
 
-def _uncorrelated(rest: Array) -> bool:
-    """Box and Pierce's test at the 1% level, of a correlation that is large enough to matter."""
-    count, rest = int(np.isfinite(rest).sum()), np.nan_to_num(rest)
+def _uncorrelated(residuals: Array) -> bool:
+    """Whether the residuals pass the Box–Pierce test at 1%, or are too slightly correlated."""
+    count, residuals = int(np.isfinite(residuals).sum()), np.nan_to_num(residuals)
     lags = range(1, min(_LAGS, count // 4 + 1) + 1)
-    squares = sum(float(rest[lag:] @ rest[:-lag] / (rest @ rest)) ** 2 for lag in lags)
-    return bool(squares < 0.005 or special.chdtrc(len(lags) - 1, count * squares) > 0.01)
+    squares = sum(
+        float(residuals[lag:] @ residuals[:-lag] / (residuals @ residuals)) ** 2 for lag in lags
+    )
+    return bool(squares < _LEAST_SQUARES or special.chdtrc(len(lags) - 1, count * squares) > 0.01)
 
 
-def _moments(values: Array, lasting: float) -> tuple[Interval, Interval]:
-    """Each one's error is from the values' influence on it, and no less than for normal ones."""
+def _moments(values: Array, inflation: float) -> tuple[Interval, Interval]:
+    """The skewness and excess kurtosis, with errors from their influence functions.
+
+    An error is at least that for normal values. Autocorrelation raises variances by `inflation`.
+    """
     z = (values - values.mean()) / values.std()
     third, fourth = float(np.mean(z**3)), float(np.mean(z**4))
     on_third = float(np.var(z**3 - 3 * z - 1.5 * third * z * z))
     on_fourth = float(np.var(z**4 - 4 * third * z - 2 * fourth * z * z))
     return (
-        Interval.around(third, math.sqrt(max(on_third, 6) * lasting / len(z))),
-        Interval.around(fourth - 3, math.sqrt(max(on_fourth, 24) * lasting / len(z))),
+        Interval.around(third, math.sqrt(max(on_third, 6) * inflation / len(z))),
+        Interval.around(fourth - 3, math.sqrt(max(on_fourth, 24) * inflation / len(z))),
     )
 
 
-def nearest_shape(values: Array) -> dict[str, Any]:
+def nearest_shape(values: Array) -> dict[str, str | float]:
     """The distribution, by name and parameter, whose probability plot is the straightest.
 
     That weighs the tails, from which false alarms come.
@@ -119,14 +133,16 @@ def nearest_shape(values: Array) -> dict[str, Any]:
     chances = (np.arange(count) + 0.5) / count
     observed = np.quantile(values, chances, method="hazen")
 
-    def bend(shape: dict[str, Any]) -> float:
+    def crookedness(shape: dict[str, str | float]) -> float:
         expected = scipy_distributions.frozen("shape", shape).ppf(chances)
         return 1 - float(np.corrcoef(expected, observed)[0, 1])
 
     def best(
         name: str, key: str, parameter: Callable[[float], float], low: float, high: float
-    ) -> dict[str, Any]:
-        found = minimum(lambda t: bend({"name": name, key: parameter(t)}), low, high, high / 1000)
+    ) -> dict[str, str | float]:
+        found = minimum(
+            lambda t: crookedness({"name": name, key: parameter(t)}), low, high, high / 1000
+        )
         return {"name": name, key: significant(parameter(found), 3)}
 
-    return min((best(*family) for family in _FAMILIES), key=bend)
+    return min((best(*candidate) for candidate in _SHAPES), key=crookedness)

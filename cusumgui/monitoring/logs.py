@@ -13,9 +13,10 @@ from cusumgui.numerics.decimals import as_decimal
 
 
 def of_units(units: Samples, failed: Flags) -> Samples:
-    """From the running times of units that began together, of which some have `failed`.
+    """The total times on test between failures, from the running times of units.
 
-    When one fails, each of the others has run as long, or until it was taken off.
+    The units began together, and some have `failed`. When one fails, each of the others has run as
+    long, or until it was taken off.
     """
     if len(units.values) > len(units):
         raise InputError("With a status, each row is one unit. Choose one column.", "columns")
@@ -38,13 +39,14 @@ def of_units(units: Samples, failed: Flags) -> Samples:
 
 
 def without_failures(log: Samples, excluded: Flags) -> Samples:
-    """The `excluded` failures do not count, but the time that led up to them does."""
+    """The log without its `excluded` failures. The time that led up to them still counts."""
     if not excluded.any() or len(log.values) > len(log):
         return log.without(excluded)
-    values, carried, now = log.values.copy(), Decimal(0), Decimal(0)
+    values, pending, now = log.values.copy(), Decimal(0), Decimal(0)
     for index in np.flatnonzero(~np.isnan(values)).tolist():
         step = as_decimal(values[index])
-        values[index] = float(carried + step)
-        carried, now = (carried + step) * bool(excluded[index]), now + step
+        values[index] = float(pending + step)
+        pending = pending + step if excluded[index] else Decimal(0)
+        now += step
     total_time = float(now) if log.total_time is None else log.total_time
     return replace(log, values=values, total_time=total_time).without(excluded)

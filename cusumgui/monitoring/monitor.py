@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.samples import Estimator, Samples, listed, samples_of
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, whole
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.logs import without_failures
@@ -21,12 +21,21 @@ from cusumgui.procedures.procedure import Procedure
 
 @dataclass(frozen=True, slots=True)
 class Signal:
-    """Alarms on one `side` from sample `first` to `last`.
+    """A stretch of consecutive alarms on one side, with an estimate of the change behind it.
 
-    `change_at` is the first sample that seems to have changed, and `level` the model's parameter
-    as estimated from there to `first`; None for a pair of distributions of one's own. For an
-    SPRT's rejection, `change_at` is the test's start. `rule` names what fired, where a procedure
-    has several rules or charts.
+    Attributes
+    ----------
+    side : {"upper", "lower"}
+        The side that alarmed.
+    first, last : int
+        The first and the last sample that alarmed, counted from 1.
+    change_at : int
+        The first sample that seems to have changed. For an SPRT's rejection, the test's start.
+    level : float or None
+        The model's parameter, estimated from the samples from `change_at` to `first`. None for a
+        `Custom` model.
+    rule : str
+        The rule or chart that alarmed, where a procedure has several, and otherwise empty.
     """
 
     side: Side
@@ -39,32 +48,52 @@ class Signal:
 
 @dataclass(frozen=True, eq=False)
 class Monitoring:
-    """What `monitor` found. Samples count from 1, and a statistic that does not apply is None.
+    """What `monitor` found. Samples count from 1, and what does not apply is None.
 
-    `procedure` is the one that ran, which a baseline has moved to its estimates.
+    Attributes
+    ----------
+    procedure : chart or test
+        The procedure that ran. With a baseline, it has the estimates and its own limits.
+    samples : int
+        The number of samples, gaps included.
+    gaps : tuple of int
+        The samples that have no value. Those in `exclude` are not listed.
+    alarms : tuple of int
+        Every sample at or past a limit; for a test, each rejection of H0.
+    signals : tuple of Signal
+        The stretches of consecutive alarms.
+    upper, lower : ndarray or None
+        After each sample, that side's CUSUM S in the units of X, or its Shiryaev–Roberts R.
+    statistic : ndarray or None
+        The EWMA, a Shewhart chart's standardised X, or an SPRT's Z up to its decision.
+    decision : {"accept", "reject", "continue"} or None
+        Where the last test stands. A chart has none.
+    baseline : Baseline or None
+        The estimates, if a baseline was asked for.
+    warnings : tuple of str
+        Sentences on gaps, on samples of another size, and on a baseline that fits badly.
+    decided_at : int or None
+        The sample at which the last test ended, if it has.
+    decided_time : float or None
+        The total time on test at which a life test ended.
+    statistics : mapping of str to ndarray
+        Every statistic by its name: those above, and any other, such as "spread_upper".
     """
 
     procedure: Procedure
     samples: int
     gaps: tuple[int, ...]
     alarms: tuple[int, ...]
-    """Every sample at or past a limit; for an SPRT, each rejection of H0."""
     signals: tuple[Signal, ...]
     upper: Array | None
-    """After each sample, a CUSUM's S in the units of X, or the Shiryaev–Roberts R."""
     lower: Array | None
     statistic: Array | None
-    """The EWMA, a Shewhart chart's standardised X, or an SPRT's Z up to its decision."""
     decision: Decision | None
-    """Where an SPRT's last test stands."""
     baseline: Baseline | None
     warnings: tuple[str, ...]
     decided_at: int | None = None
-    """The sample at which the last test ended, if it has."""
     decided_time: float | None = None
-    """The total time at which a life test ended."""
     statistics: Mapping[str, Array] = field(default_factory=dict)
-    """Every statistic by its name: those above, and any other, such as `spread_upper`."""
 
 
 def monitor(
@@ -79,17 +108,54 @@ def monitor(
     sizes: ArrayLike | None = None,
     exclude: Iterable[int] = (),
 ) -> Monitoring:
-    """Run a chart or a test on `data`, in the process's units. None or NaN is a gap.
+    """Run a chart or a test on data.
 
-    Measurements are a sequence of subgroups, or one sequence that is taken in runs of the
-    model's subgroup size; if `summarised`, each value is a subgroup's mean or variance. `sizes`
-    are the items behind each such value or count of defectives, where they are not the model's n.
+    Parameters
+    ----------
+    procedure : chart or test
+        For example a `Cusum`, a `TwoSided` or an `Sprt`.
+    data : array_like
+        The values, in the process's units. None or NaN is a gap. Measurements are a sequence of
+        subgroups, or one sequence that is taken in runs of the model's subgroup size.
+    total_time : float, optional
+        For a life test, the total time on test so far.
+    restart : bool, default False
+        Start the statistics afresh after each alarm or decision.
+    baseline : int or (int, int), optional
+        The number of first samples, or the first and the last sample, from which to estimate the
+        in-control parameters. The limits, and the shift in standard units, are kept.
+    estimator : {"range", "sd", "pooled"}, default "range"
+        How a baseline estimates sigma: R̄/d₂ (for single values, from the mean moving range), s̄/c₄,
+        or the pooled standard deviation.
+    summarised : bool, default False
+        Each value is a subgroup's mean or variance, and not a single measurement.
+    sizes : array_like, optional
+        For each summarised value or count of defectives, the items behind it; for each Poisson
+        count, its exposure. The default is the model's own.
+    exclude : iterable of int, optional
+        Samples, counted from 1, to keep out of the baseline and the statistics.
 
-    `baseline` is the count of first samples, or the first and last sample, from which the
-    in-control parameters are estimated; the shift in standard units and the limits are kept.
-    `estimator` is that of sigma: "range", "sd" or "pooled". With `restart` the statistics start
-    afresh after each alarm or decision. `total_time` is a life test's clock now. The samples in
-    `exclude`, counted from 1, are kept out of the baseline and the statistic.
+    Returns
+    -------
+    Monitoring
+        The statistics, the alarms or the decision, and any estimates and warnings.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or a value is impossible under the model.
+
+    Examples
+    --------
+    >>> from cusumgui import Cusum, NormalMean, monitor
+    >>> chart = Cusum(NormalMean(500, 504, sigma=4), h=4)
+    >>> result = monitor(chart, [501, 498, None, 507, 509, 508])
+    >>> result.upper.tolist()
+    [0.0, 0.0, 0.0, 1.25, 3.0, 4.5]
+    >>> result.alarms, result.gaps
+    ((6,), (3,))
+    >>> result.signals[0].change_at, result.signals[0].level
+    (4, 508.0)
     """
     if not isinstance(procedure, Procedure):
         raise InputError(f"procedure must be a chart or a test, not {procedure!r}.", "procedure")
@@ -99,20 +165,20 @@ def monitor(
     summarised = flag("summarised", summarised) and adapter.grouped
     size = adapter.size if adapter.grouped and not summarised else 1
     samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
-    samples = excluding(procedure, samples, _excluded(exclude))
-    found = None
+    samples = excluding(procedure, samples, _excluded_spans(exclude))
+    estimates = None
     if baseline is not None:
-        fit = fit_baseline(procedure.model, samples, _span(baseline), estimator)
+        fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
         procedure = procedure.rebased(fit.move)
         alarming = self_alarm_warning(procedure, samples, fit.baseline)
-        found = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
+        estimates = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
     run = procedure.run(samples, flag("restart", restart))
-    warnings = (*sample_notes(run.measures), *(found.warnings if found else ()))
-    return _result(procedure, run, found, warnings)
+    warnings = (*sample_notes(run.measures), *(estimates.warnings if estimates else ()))
+    return _monitoring_of(procedure, run, estimates, warnings)
 
 
 def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
-    """The samples with the total time on test. Only on the clock may there be none of them."""
+    """The samples with the total time on test. Only a life test may have no samples."""
     if total_time is None:
         if not (len(samples) or procedure.clocked):
             raise InputError("data must hold at least one value.", "data")
@@ -123,18 +189,18 @@ def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | Non
 
 
 def excluding(procedure: Procedure, samples: Samples, spans: list[tuple[int, int]]) -> Samples:
-    """Without the samples in those spans. On the clock, their time still counts."""
+    """The samples with gaps in place of those spans. In a life test their time still counts."""
     flags = samples.within(spans)
     return without_failures(samples, flags) if procedure.clocked else samples.without(flags)
 
 
-def _excluded(exclude: Iterable[int]) -> list[tuple[int, int]]:
+def _excluded_spans(exclude: Iterable[int]) -> list[tuple[int, int]]:
     if isinstance(exclude, str) or not isinstance(exclude, Iterable):
         raise InputError(f"exclude must be a list of samples, not {exclude!r:.60}.", "exclude")
     return [(whole("exclude", sample),) * 2 for sample in exclude]
 
 
-def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:
+def _baseline_span(baseline: int | tuple[int, int]) -> tuple[int, int]:
     if not isinstance(baseline, tuple | list):
         return 1, whole("baseline", baseline)
     if len(baseline) != 2:
@@ -144,7 +210,7 @@ def _span(baseline: int | tuple[int, int]) -> tuple[int, int]:
 
 
 def sample_notes(measures: Measures) -> list[str]:
-    """What is missing from the samples, or is not as the design expects."""
+    """Sentences on what is missing from the samples, or is not as the design expects."""
     notes, samples = [], measures.samples
     if count := len(gaps := samples.numbers(~measures.present)):
         which = (
@@ -163,7 +229,7 @@ def sample_notes(measures: Measures) -> list[str]:
 
 
 def signals_of(run: Run, offset: int = 0) -> tuple[Signal, ...]:
-    """Those of a run that begins after `offset` samples."""
+    """The signals of a run that begins after `offset` samples."""
     episodes, start = run.episodes, offset + 1
     columns = (episodes.paths, episodes.firsts, episodes.lasts, episodes.changes)
     rows = zip(*(column.tolist() for column in columns), strict=True)
@@ -181,10 +247,9 @@ def signals_of(run: Run, offset: int = 0) -> tuple[Signal, ...]:
     )
 
 
-def _result(
+def _monitoring_of(
     procedure: Procedure, run: Run, baseline: Baseline | None, warnings: tuple[str, ...]
 ) -> Monitoring:
-    """The public account of a procedure's run."""
     paths = run.statistics
     for path in paths.values():
         path.flags.writeable = False

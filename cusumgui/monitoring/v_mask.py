@@ -34,33 +34,33 @@ class VMask:
 
     @cached_property
     def sums(self) -> Array:
-        """C, which a gap leaves as it is."""
+        """The cumulative sum C after each sample. A gap leaves it as it is."""
         measures = self.run.measures
         return np.nancumsum(np.append(0.0, measures.x - self._mean * measures.shares))
 
     @cached_property
-    def _taken(self) -> Array:
-        """The samples so far, in those of the design's size: no arm opens over a gap."""
+    def _elapsed(self) -> Array:
+        """The samples so far, in units of the design's size. An arm does not open over a gap."""
         measures = self.run.measures
         return np.cumsum(np.append(0.0, measures.shares * measures.present))
 
     def slope(self, chart: Cusum) -> float:
-        """Of a chart's arm."""
+        """The slope of the chart's arm, per sample."""
         return chart.model.centre(chart.k) - self._mean
 
     def origin(self, sample: int) -> int:
-        """As far as the mask at `sample` looks back: to the last restart."""
+        """The earliest sample that the mask at `sample` covers: the last restart, or 0."""
         earlier = self.run.alarms[self.run.alarms < sample]
         return int(earlier[-1]) if self.run.restart and len(earlier) else 0
 
     def arm(self, chart: Cusum, sample: int) -> Array:
-        """Its height at each sample from the origin to `sample`.
+        """The height of the chart's arm at each sample from the origin to `sample`.
 
-        A headstart brings it that much nearer to the sum at the origin.
+        A headstart brings the arm that much nearer to the sum at the origin.
         """
-        back = self._taken[sample] - self._taken[self.origin(sample) : sample + 1]
-        heights = self.sums[sample] - _sign(chart) * chart.h - self.slope(chart) * back
-        heights[0] += _sign(chart) * chart.headstart
+        back = self._elapsed[sample] - self._elapsed[self.origin(sample) : sample + 1]
+        heights = self.sums[sample] - chart.model.sign * chart.h - self.slope(chart) * back
+        heights[0] += chart.model.sign * chart.headstart
         return np.asarray(heights)
 
     def outside(self, sample: int) -> Ints:
@@ -68,12 +68,8 @@ class VMask:
         origin = self.origin(sample)
         sums = self.sums[origin : sample + 1]
         beyond = [
-            _sign(chart) * (self.arm(chart, sample) - sums)
+            chart.model.sign * (self.arm(chart, sample) - sums)
             >= -slack_for(self.run.measures, chart.h)
             for chart in self.charts
         ]
         return np.flatnonzero(np.any(beyond, axis=0)) + origin
-
-
-def _sign(chart: Cusum) -> int:
-    return 1 if chart.model.rising else -1

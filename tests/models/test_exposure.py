@@ -10,9 +10,9 @@ MODEL = Poisson(4, 8, exposure=1000)
 CASES, DAYS = [4, 5, 9, 10, 9], np.array([1000, 1100, 2200, 2400, 2300])
 
 
-@pytest.mark.parametrize("kind", [Cusum, TwoSided, Shewhart, ShiryaevRoberts])
-def test_a_steady_rate_does_not_alarm(kind):
-    chart = kind.design(MODEL, 40)
+@pytest.mark.parametrize("chart_class", [Cusum, TwoSided, Shewhart, ShiryaevRoberts])
+def test_a_steady_rate_does_not_alarm(chart_class):
+    chart = chart_class.design(MODEL, 40)
     assert monitor(chart, [*CASES, 12]).alarms
     run = monitor(chart, [*CASES, 12], sizes=[*DAYS, 3000])
     assert not run.alarms

@@ -48,8 +48,8 @@ def test_every_procedure_runs_as_a_normal_one_does_on_the_logarithms(make):
 
 def test_a_skewed_baseline_fits_only_the_lognormal_model():
     values = np.random.default_rng(2).lognormal(1, 0.8, 200)
-    for family, misfit in ((NormalMean, True), (Lognormal, False)):
-        warnings = monitor(Cusum(family(0, 1), 50), values, baseline=200).warnings
+    for model_class, misfit in ((NormalMean, True), (Lognormal, False)):
+        warnings = monitor(Cusum(model_class(0, 1), 50), values, baseline=200).warnings
         assert any("badly" in warning for warning in warnings) == misfit
 
 

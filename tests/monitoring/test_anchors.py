@@ -23,12 +23,12 @@ def found(old, new, *indices):
     return [Finder(new).find(Finder(old).digest(index), index) for index in indices]
 
 
-@pytest.mark.parametrize("kind", DRAWS)
+@pytest.mark.parametrize("data_type", DRAWS)
 @pytest.mark.parametrize("where", [0, 17, 40])
-def test_every_sample_is_followed_when_rows_are_added(kind, where):
+def test_every_sample_is_followed_when_rows_are_added(data_type, where):
     rng = np.random.default_rng(where)
-    old = DRAWS[kind](rng, 40)
-    new = np.concatenate([old[:where], DRAWS[kind](rng, 3) + 20, old[where:]])
+    old = DRAWS[data_type](rng, 40)
+    new = np.concatenate([old[:where], DRAWS[data_type](rng, 3) + 20, old[where:]])
     for index in range(40):
         assert found(samples(old), samples(new), index) == [index + 3 * (index >= where)]
 
@@ -51,19 +51,21 @@ def test_running_numbers_that_were_given_out_afresh_do_not_mislead():
     assert found(samples(old, numbers), samples([9, *old], numbers), 2) == [3]
 
 
-@pytest.mark.parametrize("kind", DRAWS)
-def test_a_corrected_sample_stays_and_a_deleted_one_is_gone(kind):
-    old = DRAWS[kind](np.random.default_rng(2), 60)
+@pytest.mark.parametrize("data_type", DRAWS)
+def test_a_corrected_sample_stays_and_a_deleted_one_is_gone(data_type):
+    old = DRAWS[data_type](np.random.default_rng(2), 60)
     corrected = old.copy()
     corrected[30] += 50
     assert found(samples(old), samples(corrected), 30) == [30]
     assert found(samples(old), samples(np.delete(old, 30, axis=0)), 10, 30, 45) == [10, None, 44]
 
 
-@pytest.mark.parametrize("kind", DRAWS)
-def test_other_data_is_seldom_taken_for_the_same(kind):
+@pytest.mark.parametrize("data_type", DRAWS)
+def test_other_data_is_seldom_taken_for_the_same(data_type):
     rng = np.random.default_rng(3)
-    pairs = [(samples(DRAWS[kind](rng, 50)), samples(DRAWS[kind](rng, 50))) for _ in range(100)]
+    pairs = [
+        (samples(DRAWS[data_type](rng, 50)), samples(DRAWS[data_type](rng, 50))) for _ in range(100)
+    ]
     assert sum(found(old, new, 20) != [None] for old, new in pairs) <= 2
 
 

@@ -170,7 +170,7 @@ def test_the_estimators_laws_agree_with_a_simulation(size, estimator):
     assert spread.ratio_at(shares) == pytest.approx(simulated, abs=0.005)
 
 
-def guard_of(chart, count):
+def range_of(chart, count):
     size = chart.model.n
     samples = samples_of(np.random.default_rng(0).normal(size=count * size), size, None, False)
     return arl0_range(chart, fit_baseline(chart.model, samples, (1, count), "range"))
@@ -179,7 +179,7 @@ def guard_of(chart, count):
 def test_the_points_of_a_shewhart_chart_agree_with_its_closed_form():
     from scipy.special import ndtr
 
-    found = guard_of(Shewhart(NormalMean(0, 1, n=5), 3), 25)
+    found = range_of(Shewhart(NormalMean(0, 1, n=5), 3), 25)
     values = np.random.default_rng(4).normal(size=(60_000, 25, 5))
     offset, sigma = values.mean(axis=(1, 2)) * math.sqrt(5), simulated_sigmas(values, "range")
 
@@ -191,7 +191,7 @@ def test_the_points_of_a_shewhart_chart_agree_with_its_closed_form():
 
 
 def test_the_points_of_a_cusum_agree_with_simulated_baselines():
-    found = guard_of(CHART, 50)
+    found = range_of(CHART, 50)
     values = np.random.default_rng(5).normal(size=(2500, 50, 1))
     estimates = list(zip(values.mean(axis=(1, 2)), simulated_sigmas(values, "range"), strict=True))
 
@@ -214,7 +214,7 @@ def test_the_points_of_a_cusum_agree_with_simulated_baselines():
     ],
 )
 def test_monitors_on_simulated_baselines_fall_below_the_low_point_one_time_in_ten(chart):
-    found, rng = guard_of(chart, 20), np.random.default_rng(6)
+    found, rng = range_of(chart, 20), np.random.default_rng(6)
     below = 0
     for _ in range(300):
         result = monitor(chart, rng.normal(size=2500), baseline=20, restart=True)
@@ -223,11 +223,11 @@ def test_monitors_on_simulated_baselines_fall_below_the_low_point_one_time_in_te
 
 
 def test_a_shewhart_limit_that_no_h_makes_up_for_still_has_its_range():
-    found = guard_of(Cusum(STANDARD, h=4, shewhart=2.5), 25)
+    found = range_of(Cusum(STANDARD, h=4, shewhart=2.5), 25)
     assert found.low < found.nominal < found.high
     assert found.chart is None
 
 
 def test_a_very_short_baseline_gets_no_range():
     with pytest.raises(AccuracyError, match="so short"):
-        guard_of(CHART, 4)
+        range_of(CHART, 4)

@@ -73,10 +73,10 @@ def test_cusum_of_each_model(name):
 
 
 @pytest.mark.parametrize("name", ["variance", "exponential", "poisson", "binomial"])
-@pytest.mark.parametrize("kind", [ShiryaevRoberts, Shewhart])
-def test_one_sided_rivals(kind, name):
+@pytest.mark.parametrize("chart_class", [ShiryaevRoberts, Shewhart])
+def test_one_sided_rivals(chart_class, name):
     make, draw = MODELS[name]
-    assert_arls_agree(kind.design(make(), 20, two_sided=False), draw)
+    assert_arls_agree(chart_class.design(make(), 20, two_sided=False), draw)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A model with a distribution of its own, as another package would add it: defects that come in pairs."""
+"""Defects that come in pairs: a model with its own distribution, as another package adds one."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from cusumgui.numerics.distributions.counts import CountDistribution
 
 
 @dataclass(frozen=True)
-class PairedLaw(CountDistribution):
+class PairedDistribution(CountDistribution):
     """Twice a Poisson count of `pairs`."""
 
     pairs: float
@@ -43,10 +43,10 @@ class PairedLaw(CountDistribution):
         return self.pairs * math.expm1(2 * t) if t < 300 else math.inf
 
     def tilted(self, t):
-        return PairedLaw(self.pairs * math.exp(2 * t))
+        return PairedDistribution(self.pairs * math.exp(2 * t))
 
     def total(self, count):
-        return PairedLaw(self.pairs * count)
+        return PairedDistribution(self.pairs * count)
 
     @classmethod
     def stacked(cls, distributions):
@@ -66,7 +66,7 @@ class PairedDefects(MeanCount):
     example = MappingProxyType({"mean0": 4.0, "mean1": 8.0})
 
     def distribution(self, at):
-        return PairedLaw(at / 2)
+        return PairedDistribution(at / 2)
 
     @property
     def default_k(self):

@@ -4,20 +4,88 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, ClassVar
+from fractions import Fraction
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import LARGEST, Measures
 from cusumgui.models.adapters.recipe import Recipe
-from cusumgui.models.adapters.samples import Estimator, Samples, Summary, ValueType, listed
+from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, ValueType, listed
 from cusumgui.models.adapters.spread import Spread
-from cusumgui.numerics.arrays import Array, Ints
+from cusumgui.models.family import ExponentialFamily
+from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.numerics.decimals import as_decimal, round_to, significant
 
-if TYPE_CHECKING:
-    from cusumgui.models.base import Model
+M = TypeVar("M", bound=ExponentialFamily, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuresOf(Generic[M]):
+    """Samples in a model's terms: one entry for each, with NaN in `figure` and `x` for a gap.
+
+    `figure` is the plotted mean, variance, time or count, and `sizes` the items behind it.
+    `exact(i)` is X in the present decimal context, worked out from the digits as typed.
+    """
+
+    model: M
+    samples: Samples
+    figure: Array
+    x: Array
+    sizes: Array
+    exact: Callable[[int], Decimal]
+    notes: tuple[str, ...] = ()
+    per: float | None = None
+    """Where X grows with a sample's size, as a count does: the size that the design has."""
+
+    @property
+    def present(self) -> Flags:
+        """A flag for each sample that is not a gap."""
+        return ~np.isnan(self.x)
+
+    @property
+    def values(self) -> Array:
+        """The single values of all the samples, without the gaps."""
+        return self.samples.values[~np.isnan(self.samples.values)]
+
+    @property
+    def shares(self) -> Array:
+        """Each sample's size as a multiple of `per`, which scales its k. With no `per`, 1."""
+        if self.per is None:
+            return np.broadcast_to(1.0, self.x.shape)
+        return np.where(self.present, self.sizes / self.per, 1.0)
+
+    def exact_share(self, index: int) -> Decimal:
+        """One of `shares`, in the present decimal context."""
+        if self.per is None:
+            return Decimal(1)
+        return as_decimal(self.sizes[index]) / as_decimal(self.per)
+
+    def total_share(self, indices: Ints) -> Fraction:
+        """The exact sum of the `shares` of those samples."""
+        if self.per is None:
+            return Fraction(len(indices))
+        sizes = (Fraction(as_decimal(size)) for size in self.sizes[indices].tolist())
+        return sum(sizes, Fraction()) / Fraction(as_decimal(self.per))
+
+    def log_ratios(self, model: ExponentialFamily) -> Array:
+        """Each sample's log-likelihood ratio under `model`. A count's is linear in its size."""
+        ratios, present = np.full(len(self.x), np.nan), self.present
+        with np.errstate(over="ignore"):
+            ratios[present] = model.log_ratio(self.x[present])
+        if self.per is not None:
+            ratios += (self.shares - 1) * model.log_ratio(np.zeros(1))
+        return np.asarray(np.clip(ratios, -LARGEST, LARGEST))
+
+    def sums(self, values: Array, firsts: Ints, lasts: Ints) -> Array:
+        """The sum of `values` over each span of samples, without the gaps."""
+        # Differences of one running total would let an outlier spoil all later spans.
+        padded = np.append(values, 0.0)
+        padded[:-1][~self.present] = 0
+        return np.add.reduceat(padded, np.column_stack([firsts, lasts + 1]).ravel())[::2]
+
+
+AnyMeasures = MeasuresOf[ExponentialFamily]
 
 
 @dataclass(frozen=True)
@@ -36,24 +104,24 @@ class Estimate:
     """The exposure in which a count has the mean `level`."""
 
 
-FitTest = Callable[[Measures], str | None]
-"""From a baseline under the model that was fitted to it, to a warning if it fails."""
+FitTest = Callable[[AnyMeasures], str | None]
+"""A test of a baseline under the model that was fitted to it. It returns a warning or None."""
 
 
 @dataclass(frozen=True)
-class DataAdapter(ABC):
-    """How one model takes data. Models of the same sort of data share a subclass."""
+class DataAdapter(ABC, Generic[M]):
+    """How a model of type M takes data. Models of the same sort of data share a subclass."""
 
-    model: "Model"
+    model: M
 
     reads: ClassVar[ValueType]
     """The type of the values that are looked for in a file."""
     summary: ClassVar[Summary | None] = None
-    """The figure of a subgroup, which a row of a file may hold finished."""
+    """The statistic of a subgroup that a row of a file may hold in place of its measurements."""
     grouped: ClassVar[bool] = False
-    """A sample is made of several measurements, or is their finished mean or variance."""
+    """Whether a sample is made of several measurements, or is their mean or variance."""
     has_level: ClassVar[bool] = True
-    """The model's parameter is one of the process, which data can estimate."""
+    """Whether the model's parameter is a quantity of the process, which data can estimate."""
 
     @property
     @abstractmethod
@@ -61,18 +129,18 @@ class DataAdapter(ABC):
         """The tests that a baseline must pass for the run lengths to hold, by their names."""
 
     @abstractmethod
-    def _measure(self, samples: Samples) -> Measures: ...
+    def _measure(self, samples: Samples) -> MeasuresOf[M]: ...
 
     @abstractmethod
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
-        """From the samples of a baseline, or an `InputError` that says why they give none."""
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
+        """Estimate the parameters from a baseline, or raise an `InputError` that says why not."""
 
     @property
     def size(self) -> int:
         """The count of items in one of the design's samples."""
         return self.model.subgroup_size or 1
 
-    def measure(self, samples: Samples) -> Measures:
+    def measure(self, samples: Samples) -> MeasuresOf[M]:
         """The samples in the model's terms, or an `InputError` that names an impossible value."""
         samples.refuse(np.abs(samples.values) > LARGEST, "a value must be finite and below 1e100")
         if len(samples) and np.isnan(samples.values).all():
@@ -80,12 +148,12 @@ class DataAdapter(ABC):
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return self._measure(samples)
 
-    def rebased(self, estimate: Estimate) -> "Model":
+    def rebased(self, estimate: Estimate) -> M:
         """The model around the estimate, with the same change in standard units."""
         return self.model.rebased(estimate.level, estimate.sigma)
 
     def rounded(self, estimate: Estimate) -> Estimate:
-        """To the digits that a design is worth: far finer than any baseline's own error."""
+        """The estimate to the digits that a design shows, far finer than its sampling error."""
         low, high = self.model.domain
         level = round_to(estimate.level, min(estimate.level - low, high - estimate.level), 4)
         return replace(
@@ -93,30 +161,30 @@ class DataAdapter(ABC):
         )
 
     def as_estimate(self) -> Estimate:
-        """What a baseline would have to give, to leave the model as it is."""
+        """The model's own in-control values, as if a baseline had given them."""
         return Estimate(self.model.at0, "the design")
 
-    def commonest_size(self, measures: Measures) -> float:
+    def commonest_size(self, measures: AnyMeasures) -> float:
         """The size that most of these samples have, or else their mean size."""
         if 2 * np.count_nonzero(measures.sizes == self.size) > len(measures.sizes):
             return float(self.size)
         sizes, repeats = np.unique(measures.sizes[measures.present], return_counts=True)
-        most = 2 * repeats.max() > repeats.sum()
+        majority = 2 * repeats.max() > repeats.sum()
         return float(
-            sizes[repeats.argmax()] if most else np.rint(np.average(sizes, weights=repeats))
+            sizes[repeats.argmax()] if majority else np.rint(np.average(sizes, weights=repeats))
         )
 
-    def baseline_size(self, measures: Measures) -> float:
-        """The size that a design takes from these samples as its baseline."""
+    def baseline_size(self, measures: AnyMeasures) -> float:
+        """The sample size that a design takes from this baseline."""
         return self.commonest_size(measures)
 
-    def resized(self, size: float) -> "Model":
-        """The model for samples of that size, if it has one to choose."""
+    def resized(self, size: float) -> M:
+        """The model for samples of this size, or the same model if it has no size to choose."""
         if self.model.subgroup_size in (None, size):
             return self.model
         return self.model.with_subgroup_size(round(size))
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
+    def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
         """The X that each span of samples gives when its items are put together."""
         totals = measures.sums(measures.x, firsts, lasts)
         return totals / measures.sums(measures.shares, firsts, lasts)
@@ -137,12 +205,12 @@ class DataAdapter(ABC):
         """`model.centre(k)` as the user means it, in the present decimal context."""
         return as_decimal(self.model.centre(k))
 
-    def exact_log_ratio(self, measures: Measures, index: int) -> Decimal | None:
+    def exact_log_ratio(self, measures: AnyMeasures, index: int) -> Decimal | None:
         """A sample's log-likelihood ratio, where that is rational in what was typed."""
         return None
 
-    def extent(self, measures: Measures) -> str:
-        """What the samples hold in all, such as "120 values", if that is more than their count."""
+    def extent(self, measures: AnyMeasures) -> str:
+        """What the samples hold in all, such as "120 values", unless each is a single value."""
         items = round(measures.sizes.sum())
         things = "items" if self.model.discrete else "values"
         return f"{items:,} {things}" if items > measures.present.sum() else ""
@@ -172,25 +240,25 @@ class DataAdapter(ABC):
         return samples.totals(sizes)
 
     def _size_notes(self, sizes: Array, treatment: str) -> tuple[str, ...]:
-        usual = self.size
-        odd = np.flatnonzero((sizes != usual) & (sizes > 0))
+        odd = np.flatnonzero((sizes != self.size) & (sizes > 0))
         if not len(odd):
             return ()
         if len(odd) == 1:
             return (
-                f"Sample {odd[0] + 1} has a size of {sizes[odd[0]]:.0f}, not {usual}, and was "
-                f"{treatment}.",
+                f"Sample {odd[0] + 1} has a size of {sizes[odd[0]]:.0f}, not {self.size}, and "
+                f"was {treatment}.",
             )
         least, most = sizes[odd].min(), sizes[odd].max()
         span = f"{least:.0f}" if least == most else f"{least:.0f} to {most:.0f}"
         some = f"{len(odd):,} samples ({listed(odd + 1)})"
         which = "All samples" if len(odd) == len(sizes) else some
-        note = f"{which} have a size of {span}, not the design's {usual}. Each was {treatment}."
+        note = f"{which} have a size of {span}, not the design's {self.size}. "
+        note += f"Each was {treatment}."
         if 2 * len(odd) > np.count_nonzero(sizes):
             note += " For run lengths that hold, give the design the data's size."
         return (note,)
 
-    def _level(self, measures: Measures, what: str) -> float:
+    def _pooled_level(self, measures: AnyMeasures, what: str) -> float:
         """The parameter that fits all the samples put together. `what` names it in a refusal."""
         if not measures.figure[measures.present].any():
             raise InputError(

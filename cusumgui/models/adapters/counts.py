@@ -2,26 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
 from cusumgui.models.adapters.recipe import Recipe
 from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.numerics.decimals import as_decimal, significant
 
-if TYPE_CHECKING:
-    from cusumgui.models.base import Model
-
-_NEAR = 1.25
+_SIMILAR_EXPOSURE = 1.25
 """Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
 
 
-class Counts(DataAdapter):
+class Counts(DataAdapter[M]):
     """X is one count. The samples may have sizes only if these are all the same."""
 
     reads = "counts"
@@ -30,35 +25,33 @@ class Counts(DataAdapter):
     def fit_tests(self) -> Mapping[str, FitTest]:
         return {"autocorrelation": fit_tests.autocorrelation, "dispersion": fit_tests.dispersion}
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         if samples.sizes is not None and len(np.unique(samples.sizes[samples.values >= 0])) > 1:
             self._refuse_sizes(samples)
         self._refuse_subgroups(samples)
         _check_counts(samples)
         x = samples.values
-        return Measures(self.model, samples, x, x, samples.counts(), lambda i: as_decimal(x[i]))
+        return MeasuresOf(self.model, samples, x, x, samples.counts(), lambda i: as_decimal(x[i]))
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
-        return Estimate(self._level(measures, "rate"), "the average")
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
+        return Estimate(self._pooled_level(measures, "rate"), "the average")
 
     def recipe(self) -> Recipe:
-        return Recipe("Write down the sample's count.", "Count", _whole, (0, 1e100))
+        return Recipe("Write down the sample's count.", "Count", _count_entry, (0, 1e100))
 
 
 @dataclass(frozen=True)
-class Rates(Counts):
+class Rates(Counts[M]):
     """X is a count in a sample's own exposure, which is set against the design's."""
 
     exposure: float
 
     def recipe(self) -> Recipe:
-        plain, taking = (
-            super().recipe(),
-            f"Write down the count in an exposure of {_text(self.exposure)}.",
-        )
+        plain = super().recipe()
+        taking = f"Write down the count in an exposure of {_size_text(self.exposure)}."
         return plain if self.exposure == 1 else plain._replace(taking=taking)
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         measures = super()._measure(replace(samples, sizes=None))
         if (sizes := samples.sizes) is None:
             return replace(measures, sizes=measures.sizes * self.exposure)
@@ -71,77 +64,79 @@ class Rates(Counts):
         )
         return replace(measures, notes=tuple(self._notes(measures)))
 
-    def _notes(self, measures: Measures) -> Iterator[str]:
+    def _notes(self, measures: AnyMeasures) -> Iterator[str]:
         sizes = measures.sizes[measures.present]
         if (sizes == self.exposure).all():
             return
-        span = " to ".join(dict.fromkeys(_text(size) for size in (sizes.min(), sizes.max())))
+        span = " to ".join(dict.fromkeys(_size_text(size) for size in (sizes.min(), sizes.max())))
         note = (
             f"The samples have an exposure of {span}, and each was set against the count expected "
-            f"in its own. Run lengths count samples of the design's {_text(self.exposure)}"
+            f"in its own. Run lengths count samples of the design's {_size_text(self.exposure)}"
         )
         if self.commonest_size(measures) == self.exposure:
             yield f"{note}, and hold only roughly for these."
         else:
             yield f"{note}, and do not hold for these. Give the design the data's exposure."
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         found = replace(super().estimate(measures, estimator), per=self.exposure)
         if measures.samples.sizes is None:
             return found
-        return replace(found, estimator=f"the overall rate per {_text(self.exposure)}")
+        return replace(found, estimator=f"the overall rate per {_size_text(self.exposure)}")
 
-    def _own(self, estimate: Estimate) -> Estimate:
-        """The same rate, in this exposure."""
+    def _in_own_exposure(self, estimate: Estimate) -> Estimate:
         level = significant(estimate.level * self.exposure / (estimate.per or self.exposure))
         return replace(estimate, level=level, per=self.exposure)
 
-    def rebased(self, estimate: Estimate) -> "Model":
-        return super().rebased(self._own(estimate))
+    def rebased(self, estimate: Estimate) -> M:
+        return super().rebased(self._in_own_exposure(estimate))
 
     def rounded(self, estimate: Estimate) -> Estimate:
-        return super().rounded(self._own(estimate))
+        return super().rounded(self._in_own_exposure(estimate))
 
-    def commonest_size(self, measures: Measures) -> float:
-        """Of unequal samples: the design's exposure if it is near their mean, or a round one."""
+    def commonest_size(self, measures: AnyMeasures) -> float:
+        """The samples' exposure if they share one.
+
+        Otherwise it is the design's if that is near their mean, or else their mean, rounded.
+        """
         sizes = measures.sizes[measures.present]
         if not len(sizes) or sizes.min() == sizes.max():
             return float(sizes[0]) if len(sizes) else self.exposure
-        near = 1 / _NEAR <= sizes.mean() / self.exposure <= _NEAR
+        near = 1 / _SIMILAR_EXPOSURE <= sizes.mean() / self.exposure <= _SIMILAR_EXPOSURE
         return self.exposure if near else significant(sizes.mean(), 2)
 
-    def baseline_size(self, measures: Measures) -> float:
-        """An exposure that was given stays. That of 1 stands for none."""
+    def baseline_size(self, measures: AnyMeasures) -> float:
+        """The design's exposure, unless that is the default of 1: then the baseline's own."""
         return self.commonest_size(measures) if self.exposure == 1 else self.exposure
 
-    def resized(self, size: float) -> "Model":
+    def resized(self, size: float) -> M:
         if size == self.exposure:
             return self.model
         model = self.model.rebased(significant(self.model.at0 * size / self.exposure))
-        return model.from_arguments({**model.arguments(), "exposure": size})
+        return model._replaced(exposure=size)
 
-    def extent(self, measures: Measures) -> str:
+    def extent(self, measures: AnyMeasures) -> str:
         given = measures.samples.sizes is not None
-        return f"an exposure of {_text(measures.sizes.sum())}" if given else ""
+        return f"an exposure of {_size_text(measures.sizes.sum())}" if given else ""
 
 
-def _text(size: float) -> str:
+def _size_text(size: float) -> str:
     return f"{significant(size, 7):,.15g}"
 
 
-class Defectives(DataAdapter):
+class Defectives(DataAdapter[M]):
     """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
 
     reads = "defectives"
 
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:
-        def dispersion(measures: Measures) -> str | None:
+        def dispersion(measures: AnyMeasures) -> str | None:
             return fit_tests.dispersion(measures) if measures.sizes.max() > 1 else None
 
         return {"autocorrelation": fit_tests.autocorrelation, "dispersion": dispersion}
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         values, items = samples.values, len(samples.values) > len(samples)
         sizes = self._sizes(samples, not items)
         _check_counts(samples)
@@ -154,16 +149,16 @@ class Defectives(DataAdapter):
             samples.refuse(values > self.size, rule)
         x = np.where(sizes > 0, samples.totals(values), np.nan)
         notes = self._size_notes(sizes, "set against the count expected at its own size")
-        return Measures(
+        return MeasuresOf(
             self.model, samples, x, x, sizes, lambda i: as_decimal(x[i]), notes, per=self.size
         )
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         if np.nansum(measures.x) == measures.sizes.sum():
             raise InputError(
                 "No rate can be estimated from the baseline. Every item is defective.", "baseline"
             )
-        return Estimate(self._level(measures, "rate"), "the overall share")
+        return Estimate(self._pooled_level(measures, "rate"), "the overall share")
 
     def figure_at(self, at: float) -> float:
         return at * self.size
@@ -172,10 +167,10 @@ class Defectives(DataAdapter):
         step = f"Inspect {self.size} items, and write down how many are defective."
         if self.size == 1:
             step = "Inspect one item, and write down 1 if it is defective and 0 if not."
-        return Recipe(step, "Defective", lambda x: _whole(min(x, self.size)), (0, self.size))
+        return Recipe(step, "Defective", lambda x: _count_entry(min(x, self.size)), (0, self.size))
 
 
-def _whole(count: float) -> tuple[float]:
+def _count_entry(count: float) -> tuple[float]:
     return (round(count),)
 
 

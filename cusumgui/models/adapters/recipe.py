@@ -10,10 +10,11 @@ MOST_ENTRIES = 25
 
 
 class Recipe(NamedTuple):
-    """`taking` and `working` say it in words. So many `entry` are written down, within `limits`.
+    """The operator's steps for one sample, which `taking` and `working` give in words.
 
-    `figure` works it out from them, where it is not the one entry itself, and `example` gives
-    likely entries with about this figure.
+    The operator writes down `size` values, each called `entry` and within `limits`. `figure` is
+    the formula of the plotted figure, unless that is the one entry itself. `example` gives likely
+    entries for a given figure.
     """
 
     taking: str
@@ -26,7 +27,7 @@ class Recipe(NamedTuple):
 
 
 def scatter(size: int) -> list[float]:
-    """So many unordered numbers with a mean of 0 and a mean square of 1."""
+    """`size` numbers in no plain order, with a mean of 0 and a mean square of 1."""
     steps = [(7 * index + 3) % 11 - 5 + index / 20 for index in range(size)]
     offsets = [step - sum(steps) / size for step in steps]
     return [each / (sum(x * x for x in offsets) / size or 1) ** 0.5 for each in offsets]

@@ -11,11 +11,14 @@ from numpy.typing import ArrayLike
 from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array, Flags, Ints
 
+LARGEST = 1e100
+"""The limit on a value and on X, which keeps their squares and sums within a float's range."""
+
 ValueType = Literal["measurements", "counts", "defectives", "times"]
 """Defectives are counts out of a sample's size, or single items that pass or fail."""
 Summary = Literal["mean", "variance"]
 Estimator = Literal["range", "sd", "pooled"]
-"""Of sigma: R̄/d₂ (for single values the mean moving range/1.128), s̄/c₄, or pooled."""
+"""The estimators of sigma: R̄/d₂ (for single values, mean moving range/1.128), s̄/c₄, pooled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Samples:
         return np.diff(self.starts, append=len(self.values))
 
     def totals(self, values: Array | float) -> Array:
-        """For each sample, the sum of those `values` that stand beside one that is no gap."""
+        """The sum of `values` within each sample, skipping the places of gaps."""
         kept = np.where(np.isnan(self.values), 0.0, values)
         return kept if len(kept) == len(self) else np.add.reduceat(kept, self.starts)
 
@@ -74,7 +77,7 @@ class Samples:
         return Samples(self.values[kept], lengths.cumsum() - lengths, None, sizes, self.summarised)
 
     def without(self, excluded: Flags) -> "Samples":
-        """With gaps in place of the `excluded` samples."""
+        """The same samples, with gaps in place of the `excluded` ones."""
         if not excluded.any():
             return self
         values = np.where(np.repeat(excluded, self.lengths), np.nan, self.values)
@@ -86,7 +89,7 @@ class Samples:
         return (indices if self.excluded is None else indices[~self.excluded[indices]]) + 1
 
     def within(self, spans: Iterable[tuple[int, int]]) -> Flags:
-        """Which samples lie in those spans, or an `InputError` if any to exclude is not there."""
+        """Flag the samples in the spans to exclude, or raise an `InputError` if one is missing."""
         flags = np.zeros(len(self), dtype=bool)
         for first, last in spans:
             if last > len(self):
@@ -116,7 +119,7 @@ def listed(numbers: Ints, most: int = 8) -> str:
 
 
 def samples_of(data: ArrayLike, run: int, sizes: ArrayLike | None, summarised: bool) -> Samples:
-    """A caller's values in runs of `run`, or subgroups, which may be of unequal size."""
+    """Samples from subgroups of any sizes, or from one sequence taken `run` values at a time."""
     if isinstance(data, str | bytes) or not hasattr(data, "__len__") or np.isscalar(data):
         raise InputError(f"data must be a sequence of numbers, not {data!r:.60}.", "data")
     items = data if isinstance(data, Sequence) else np.atleast_1d(np.asanyarray(data))

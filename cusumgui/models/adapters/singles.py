@@ -9,15 +9,14 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
-from cusumgui.models.adapters.measures import LARGEST, Measures
+from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
 from cusumgui.models.adapters.recipe import Recipe
-from cusumgui.models.adapters.samples import Estimator, Samples
+from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples
 from cusumgui.numerics.decimals import as_decimal, significant
 
 
-class _Singles(DataAdapter):
-    def _measure(self, samples: Samples) -> Measures:
+class _Singles(DataAdapter[M]):
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         self._refuse_sizes(samples)
         self._refuse_subgroups(samples)
         values, present = samples.values, ~np.isnan(samples.values)
@@ -25,11 +24,11 @@ class _Singles(DataAdapter):
         x[present] = np.clip(self.model.statistic(values[present]), -LARGEST, LARGEST)
         samples.refuse(present & np.isnan(x), "a value must be possible under both distributions")
         sizes = present.astype(np.float64)
-        return Measures(self.model, samples, values, x, sizes, lambda i: as_decimal(x[i]))
+        return MeasuresOf(self.model, samples, values, x, sizes, lambda i: as_decimal(x[i]))
 
 
 @dataclass(frozen=True)
-class Times(_Singles):
+class Times(_Singles[M]):
     """X = (time / `at0`) ** `exponent`."""
 
     reads = "times"
@@ -39,7 +38,7 @@ class Times(_Singles):
     def fit_tests(self) -> Mapping[str, FitTest]:
         return {"autocorrelation": fit_tests.autocorrelation, "shape": fit_tests.fit_of_times}
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         samples.refuse(samples.values < 0, "a time must be at least 0")
         measures = super()._measure(samples)
 
@@ -50,8 +49,10 @@ class Times(_Singles):
         whole = self.exponent.is_integer() and self.exponent < 100
         return replace(measures, exact=exact) if whole else measures
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
-        return Estimate(self._level(measures, self.model.words.parameter), "maximum likelihood")
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
+        return Estimate(
+            self._pooled_level(measures, self.model.words.parameter), "maximum likelihood"
+        )
 
     def recipe(self) -> Recipe:
         model, name, limits = self.model, self.model.words.plotted, (0, 1e100)
@@ -69,7 +70,7 @@ class Times(_Singles):
         )
 
 
-class Values(_Singles):
+class LogRatios(_Singles[M]):
     """X is a value's log-likelihood ratio under two given distributions."""
 
     reads = "measurements"
@@ -79,7 +80,7 @@ class Values(_Singles):
     def fit_tests(self) -> Mapping[str, FitTest]:
         return {}
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         raise InputError(
             "A pair of distributions of your own has no parameter that a baseline could estimate.",
             "baseline",

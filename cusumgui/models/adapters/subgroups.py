@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -12,21 +12,17 @@ from scipy import special
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import DataAdapter, Estimate, FitTest
-from cusumgui.models.adapters.measures import LARGEST, Measures
+from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
 from cusumgui.models.adapters.recipe import MOST_ENTRIES, Recipe, scatter
-from cusumgui.models.adapters.samples import Estimator, Samples, Summary, listed
+from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, listed
 from cusumgui.models.adapters.spread import estimate_spread
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
 
-if TYPE_CHECKING:
-    from cusumgui.models.base import Model
-
 _OWN_SIZE = "standardised by its own size"
 
 
-class _Subgroups(DataAdapter):
+class _Subgroups(DataAdapter[M]):
     reads = "measurements"
     grouped = True
 
@@ -37,7 +33,7 @@ class _Subgroups(DataAdapter):
             self._refuse_sizes(samples)
         return self._sizes(samples, samples.summarised)
 
-    def _sigma(self, measures: Measures, estimator: Estimator) -> Estimate:
+    def _estimate_sigma(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         """An estimate whose level is sigma."""
         samples, values = measures.samples, measures.values
         spread = estimate_spread(samples, measures.sizes, estimator)
@@ -55,13 +51,15 @@ class _Subgroups(DataAdapter):
         overall = None if samples.summarised else float(values.std(ddof=1))
         return Estimate(sigma, spread.name, sigma, overall, spread)
 
-    def _pooled(self, measures: Measures, weights: Array, firsts: Ints, lasts: Ints) -> Array:
+    def _weighted_mean(
+        self, measures: AnyMeasures, weights: Array, firsts: Ints, lasts: Ints
+    ) -> Array:
         totals = measures.sums(measures.figure * weights, firsts, lasts)
         return totals / measures.sums(weights, firsts, lasts)
 
 
 @dataclass(frozen=True)
-class SubgroupMeans(_Subgroups):
+class SubgroupMeans(_Subgroups[M]):
     """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
 
     summary: ClassVar[Summary | None] = "mean"
@@ -76,7 +74,7 @@ class SubgroupMeans(_Subgroups):
             "drift": fit_tests.drift,
         }
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         sizes, target = self._checked_sizes(samples), self.model.at0
         figure = samples.totals(samples.values) / samples.counts()
 
@@ -87,10 +85,10 @@ class SubgroupMeans(_Subgroups):
 
         x = np.clip((figure - target) * np.sqrt(sizes) / self.sigma, -LARGEST, LARGEST)
         notes = self._size_notes(sizes, _OWN_SIZE)
-        return Measures(self.model, samples, figure, x, sizes, exact, notes)
+        return MeasuresOf(self.model, samples, figure, x, sizes, exact, notes)
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
-        found, present = self._sigma(measures, estimator), measures.present
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
+        found, present = self._estimate_sigma(measures, estimator), measures.present
         mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
         return replace(found, level=round_to(mean, found.level, DIGITS))
 
@@ -102,14 +100,14 @@ class SubgroupMeans(_Subgroups):
     def as_estimate(self) -> Estimate:
         return replace(super().as_estimate(), sigma=self.sigma)
 
-    def resized(self, size: float) -> "Model":
-        """With the same shift in standard errors, so that k and h mean what they did."""
+    def resized(self, size: float) -> M:
+        """The model for subgroups of this size, with the same shift in standard errors."""
         if size == self.size:
             return self.model
         return super().resized(size).with_at1(self.model.at_share(math.sqrt(self.size / size)))
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
-        means = self._pooled(measures, measures.sizes, firsts, lasts)
+    def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
+        means = self._weighted_mean(measures, measures.sizes, firsts, lasts)
         return (means - self.model.at0) / (self.sigma / math.sqrt(self.size))
 
     def recipe(self) -> Recipe:
@@ -129,7 +127,7 @@ class SubgroupMeans(_Subgroups):
     def exact_centre(self, k: float) -> Decimal:
         return self._exact_shift() / 2 if k == self.model.default_k else super().exact_centre(k)
 
-    def exact_log_ratio(self, measures: Measures, index: int) -> Decimal:
+    def exact_log_ratio(self, measures: AnyMeasures, index: int) -> Decimal:
         shift = self._exact_shift()
         return shift * (measures.exact(index) - shift / 2)
 
@@ -139,7 +137,7 @@ class SubgroupMeans(_Subgroups):
 
 
 @dataclass(frozen=True)
-class SubgroupVariances(_Subgroups):
+class SubgroupVariances(_Subgroups[M]):
     """X is a subgroup's variance over that in control, on `df` degrees of freedom.
 
     It is taken about the `known_mean` if there is one, and else about the subgroup's own.
@@ -151,7 +149,7 @@ class SubgroupVariances(_Subgroups):
 
     @property
     def fit_tests(self) -> Mapping[str, FitTest]:
-        def shape(measures: Measures) -> str | None:
+        def shape(measures: AnyMeasures) -> str | None:
             raw = not measures.samples.summarised
             return fit_tests.normality(measures, self.model.at0) if raw else None
 
@@ -161,14 +159,14 @@ class SubgroupVariances(_Subgroups):
             "shape": shape,
         }
 
-    def _degrees(self, samples: Samples, sizes: Array) -> Array:
+    def _degrees_of_freedom(self, samples: Samples, sizes: Array) -> Array:
         if samples.summarised and samples.sizes is None:
             return np.where(sizes > 0, self.df, 0.0)
         return sizes if self.known_mean is not None else np.maximum(sizes - 1, 0)
 
-    def _measure(self, samples: Samples) -> Measures:
+    def _measure(self, samples: Samples) -> MeasuresOf[M]:
         known, sigma0, sizes = self.known_mean, self.model.at0, self._checked_sizes(samples)
-        df = self._degrees(samples, sizes)
+        df = self._degrees_of_freedom(samples, sizes)
         if samples.summarised:
             samples.refuse(samples.values < 0, "a variance must be at least 0")
             figure = np.where(df > 0, samples.values, np.nan)
@@ -182,7 +180,7 @@ class SubgroupVariances(_Subgroups):
             )
         x = np.minimum(figure / sigma0**2, LARGEST)
         if (odd := (df != self.df) & (df > 0)).any():
-            x[odd] = _same_tail(x[odd], df[odd] / 2, self.df / 2)
+            x[odd] = _equally_rare_variance(x[odd], df[odd] / 2, self.df / 2)
 
         def exact(index: int) -> Decimal:
             if odd[index]:
@@ -199,21 +197,21 @@ class SubgroupVariances(_Subgroups):
             notes += (
                 f"A single value has no variance, and makes a gap: sample {listed(lone + 1)}.",
             )
-        return Measures(self.model, samples, figure, x, sizes, exact, notes)
+        return MeasuresOf(self.model, samples, figure, x, sizes, exact, notes)
 
-    def estimate(self, measures: Measures, estimator: Estimator) -> Estimate:
+    def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         if not measures.samples.summarised:
-            return self._sigma(measures, estimator)
-        sigma = self._level(measures, "spread")
+            return self._estimate_sigma(measures, estimator)
+        sigma = self._pooled_level(measures, "spread")
         return Estimate(sigma, "the pooled variance", sigma)
 
-    def rebased(self, estimate: Estimate) -> "Model":
-        """Also from the estimate for a chart of the mean on the same subgroups."""
+    def rebased(self, estimate: Estimate) -> M:
+        """The model at the estimated sigma, also where the estimate's level is a mean."""
         return self.model.rebased(estimate.sigma or estimate.level)
 
-    def pooled(self, measures: Measures, firsts: Ints, lasts: Ints) -> Array:
-        df = self._degrees(measures.samples, measures.sizes)
-        return self.model.statistic(self._pooled(measures, df, firsts, lasts))
+    def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
+        df = self._degrees_of_freedom(measures.samples, measures.sizes)
+        return self.model.statistic(self._weighted_mean(measures, df, firsts, lasts))
 
     def figure_at(self, at: float) -> float:
         return at**2
@@ -255,9 +253,9 @@ def _typed_values(samples: Samples, index: int) -> list[Decimal]:
     return [as_decimal(x) for x in samples.part(index + 1, index + 1).values if x == x]
 
 
-def _same_tail(x: Array, shape: Array, usual: float) -> Array:
-    """The s²/σ₀² of the usual size that is as rare in control as `x` is at its own size."""
+def _equally_rare_variance(x: Array, shape: Array, design_shape: float) -> Array:
+    """The s²/σ₀² at the design's size that is as rare in control as `x` is at its own size."""
     above = special.gammaincc(shape, shape * x)
-    low = special.gammaincinv(usual, special.gammainc(shape, shape * x))
-    high = np.where(above > 1e-300, special.gammainccinv(usual, above), shape * x)
-    return np.asarray(np.where(above > 0.5, low, high) / usual)
+    low = special.gammaincinv(design_shape, special.gammainc(shape, shape * x))
+    high = np.where(above > 1e-300, special.gammainccinv(design_shape, above), shape * x)
+    return np.asarray(np.where(above > 0.5, low, high) / design_shape)

@@ -34,7 +34,7 @@ class NormalLimit(NormalMean):
     charted = False
     shift_units = ()
     words = dataclasses.replace(NormalMean.words, measure="A measurement against a limit")
-    fields: ClassVar[Any] = (
+    fields: ClassVar[tuple[Field, ...]] = (
         Field("limit", "Specification limit", "A measurement past this is nonconforming."),
         Field("is_lower", "It is a lower limit", "Low values are nonconforming.", "flag"),
         Field("p0", "Good quality", "The share past the limit to accept, as 1%.", "proportion"),
@@ -52,26 +52,27 @@ class NormalLimit(NormalMean):
 
     @property
     def limit(self) -> float:
-        return cast(float, self.upper if self.lower is None else self.lower)
+        (limit,) = (each for each in (self.upper, self.lower) if each is not None)
+        return limit
 
     @property
-    def _reach(self) -> float:
+    def _outward_sigma(self) -> float:
         """Sigma, with the sign of the way out of specification."""
         return self.sigma if self.lower is None else -self.sigma
 
     def share_past(self, at: ArrayLike) -> Array:
         """The share of measurements past the limit, at these true means."""
-        return np.asarray(special.ndtr((np.asarray(at) - self.limit) / self._reach))
+        return np.asarray(special.ndtr((np.asarray(at) - self.limit) / self._outward_sigma))
 
     def mean_at(self, share: ArrayLike) -> Array:
-        """The inverse of `share_past`."""
-        return np.asarray(self.limit + self._reach * special.ndtri(share))
+        """The true means at which these shares of the measurements are past the limit."""
+        return np.asarray(self.limit + self._outward_sigma * special.ndtri(share))
 
     def gloss(self, at: float) -> str:
         return f"{100 * float(self.share_past(at)):.4g}% past the limit"
 
     def _replaced(self, **changes: Any) -> Self:
-        """With another mean, the shares no longer hold: that gives the plain model."""
+        """A change of anything but n gives a plain `NormalMean`, since p0 and p1 no longer hold."""
         if changes.keys() <= {"n"}:
             return super()._replaced(**changes)
         return cast(Self, NormalMean(self.mu0, self.mu1, self.sigma, self.n)._replaced(**changes))

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.subgroups import SubgroupMeans
-from cusumgui.models.base import Model, ShiftUnit
+from cusumgui.models.base import Measures, Model, ShiftUnit
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
@@ -24,7 +23,29 @@ _FAR = 1e100
 
 @dataclass(frozen=True)
 class NormalMean(Model):
-    """X = (subgroup mean − mu0) / (sigma/√n), and `at` is the true mean."""
+    """A change in the mean of normal measurements with a known standard deviation.
+
+    X = (subgroup mean − mu0) / (sigma/√n), so k and h are in standard errors. `at` is the true
+    mean.
+
+    Parameters
+    ----------
+    mu0 : float
+        The mean in control.
+    mu1 : float
+        The mean to detect, above or below `mu0`.
+    sigma : float, default 1
+        The standard deviation of single measurements, not of subgroup means.
+    n : int, default 1
+        The number of measurements that are averaged in one sample.
+
+    Examples
+    --------
+    >>> from cusumgui import Cusum, NormalMean
+    >>> chart = Cusum(NormalMean(mu0=500, mu1=502, sigma=4, n=4), h=4)
+    >>> chart.k, round(chart.arl(500)), round(chart.arl(502), 2)
+    (0.5, 335, 8.38)
+    """
 
     mu0: float
     mu1: float
@@ -47,7 +68,7 @@ class NormalMean(Model):
         qualities=("Good mean", "Bad mean"),
         single="value",
     )
-    fields = (
+    fields: ClassVar[tuple[Field, ...]] = (
         Field("mu0", "Target mean", "The mean of the process when all is well."),
         Field("mu1", "Mean to catch", "The shifted mean that must be caught quickly."),
         Field("sigma", "Sigma", "The standard deviation of single measurements, not of means."),
@@ -76,7 +97,31 @@ class NormalMean(Model):
         lower: float | None = None,
         n: int = 1,
     ) -> Self:
-        """The two means at which the shares `p0` and `p1` lie past one specification limit."""
+        """Make the model from the shares of measurements past one specification limit.
+
+        Parameters
+        ----------
+        p0, p1 : float
+            The shares of measurements past the limit at good and at bad quality, between 0 and 1.
+        sigma : float
+            The known standard deviation of single measurements.
+        upper, lower : float, optional
+            The specification limit. Give exactly one.
+        n : int, default 1
+            The subgroup size.
+
+        Returns
+        -------
+        NormalMean
+            The model whose `mu0` and `mu1` give those shares.
+
+        Examples
+        --------
+        >>> from cusumgui import NormalMean
+        >>> model = NormalMean.from_limit(p0=0.01, p1=0.1, sigma=1, upper=10)
+        >>> round(model.mu0, 3), round(model.mu1, 3)
+        (7.674, 8.718)
+        """
         if (upper is None) == (lower is None):
             raise InputError("Give one specification limit: either upper or lower.", "upper")
         sigma = number("sigma", sigma, above=0.0, most=1e98)
@@ -139,5 +184,5 @@ class NormalMean(Model):
         return self.n
 
     @property
-    def adapter(self) -> SubgroupMeans:
+    def adapter(self) -> SubgroupMeans[Self]:
         return SubgroupMeans(self, self.sigma)

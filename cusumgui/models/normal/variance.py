@@ -14,10 +14,28 @@ from cusumgui.models.scale import ScaleModel
 
 @dataclass(frozen=True)
 class NormalVariance(ScaleModel):
-    """X = s² / sigma0² on `df` degrees of freedom, and `at` is the true standard deviation.
+    """A change in the standard deviation of normal measurements.
 
-    `mean` is the known process mean about which s² is taken, from df measurements. With None
-    it is taken about each subgroup's own mean, from df + 1. The run lengths are the same.
+    X = s² / sigma0², and `at` is the true standard deviation.
+
+    Parameters
+    ----------
+    sigma0 : float
+        The standard deviation of single measurements in control.
+    sigma1 : float
+        The standard deviation to detect, above or below `sigma0`.
+    df : float, default 1
+        The degrees of freedom of s²: the subgroup size if `mean` is given, and else one less.
+    mean : float, optional
+        The known process mean about which s² is taken. By default it is taken about each
+        subgroup's own mean. For one `df`, the run lengths are the same either way.
+
+    Examples
+    --------
+    >>> from cusumgui import NormalVariance
+    >>> model = NormalVariance(sigma0=2, sigma1=3, df=4)
+    >>> model.subgroup_size, round(model.default_k, 3)
+    (5, 1.46)
     """
 
     sigma0: float
@@ -77,7 +95,8 @@ class NormalVariance(ScaleModel):
     def plotted(self) -> str:
         if self.mean is None:
             return super().plotted
-        return f"{'mean ' * (self.df != 1)}squared distance from {self.mean:.10g}"
+        distance = f"squared distance from {self.mean:.10g}"
+        return distance if self.df == 1 else f"mean {distance}"
 
     @property
     def subgroup_size(self) -> int:
@@ -107,5 +126,5 @@ class NormalVariance(ScaleModel):
         return cls(values["sigma0"], values["sigma1"], n - (not known), mean)
 
     @property
-    def adapter(self) -> SubgroupVariances:
+    def adapter(self) -> SubgroupVariances[Self]:
         return SubgroupVariances(self, self.df, self.mean)

@@ -1,9 +1,9 @@
-"""Any two continuous distributions."""
+"""The model of any two continuous distributions, and the table of their likelihood ratio."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import MappingProxyType
 from typing import Any, Self
 
@@ -12,22 +12,38 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import scipy_distributions
-from cusumgui.models.adapters.singles import Values
+from cusumgui.models.adapters.singles import LogRatios
 from cusumgui.models.base import Model
-from cusumgui.models.custom.table import tabulated
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions.ratio import RatioDistribution, RatioTable
+from cusumgui.numerics.distributions.ratio_table import branches
 from cusumgui.numerics.roots import crossing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Custom(Model):
-    """X = log f1/f0 of two frozen continuous `scipy.stats` distributions.
+    """A change from one continuous distribution to another, both of your choice.
 
-    `at` is the t of the density proportional to f0^(1 − t) f1^t: 0 in control and 1 out of it.
-    `k0`, in place of both, is the in-control distribution of X itself. If `deferred`, the pair is
-    tabulated, and an unfit one refused, only at its first use.
+    X = log f1/f0 of one value. `at` is the t of the density proportional to f0^(1 − t) f1^t,
+    which is 0 in control and 1 after the change.
+
+    Parameters
+    ----------
+    f0, f1 : frozen scipy.stats distribution
+        The distributions of one value in and out of control. They must have the same support.
+    k0 : frozen scipy.stats distribution, optional
+        In place of `f0` and `f1`, the in-control distribution of X itself: see `from_kernel`.
+    deferred : bool, default False
+        Tabulate the likelihood ratio, and refuse an unfit pair, at first use instead of now.
+
+    Examples
+    --------
+    >>> from cusumgui import Custom, Cusum
+    >>> from scipy import stats
+    >>> model = Custom(stats.norm(0, 1), stats.norm(1, 1))
+    >>> round(Cusum(model, h=4).arl(0))
+    335
     """
 
     f0: Any = None
@@ -74,7 +90,7 @@ class Custom(Model):
         Field(
             "ratio_only",
             "I know only the ratio's distribution",
-            "Give the in-control distribution of the log-likelihood ratio in place of two distributions.",
+            "Give the log-likelihood ratio's in-control distribution in place of the pair.",
             "flag",
         ),
     )
@@ -104,9 +120,18 @@ class Custom(Model):
 
     @classmethod
     def from_kernel(cls, k0: Any) -> Self:
-        """From the in-control distribution of the log-likelihood ratio alone.
+        """Make the model from the in-control distribution of the log-likelihood ratio Z alone.
 
-        Its out-of-control density is exp(z) times that one's, which must integrate to 1.
+        Parameters
+        ----------
+        k0 : frozen scipy.stats distribution
+            The distribution of Z in control. The density out of control is exp(z) times this one,
+            so the mean of exp(Z) must be 1.
+
+        Returns
+        -------
+        Custom
+            A model whose data are values of Z.
         """
         scipy_distributions.described("k0", k0)
         return cls(k0=k0)
@@ -140,7 +165,7 @@ class Custom(Model):
         return None
 
     def level(self, mean_x: float) -> float:
-        """Held between 0 and 1, outside which the family may not exist."""
+        """The t that gives X this mean, held within 0 to 1, where the density is sure to exist."""
         slope = self.distribution(0.5).sd ** 2
         return crossing(
             lambda t: self.distribution(t).mean - mean_x, 0.5, slope, 0.0, 1.0, 1e-6 * slope
@@ -206,13 +231,13 @@ class Custom(Model):
         return cls.from_arguments({name: values[name] for name in names})
 
     @property
-    def adapter(self) -> Values:
-        return Values(self)
+    def adapter(self) -> LogRatios[Self]:
+        return LogRatios(self)
 
 
 @lru_cache(maxsize=16)
 def _table(model: Custom) -> RatioTable:
-    return tabulated(model.f0, model.f1, model.k0)
+    return _tabulate(model.f0, model.f1, model.k0)
 
 
 @lru_cache(maxsize=64)
@@ -225,3 +250,84 @@ def _distribution(model: Custom, at: float) -> RatioDistribution:
             "at",
         )
     return RatioDistribution(table, at)
+
+
+_QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])
+"""The probabilities whose quantiles show the table where the distributions lie."""
+_MASS_TOLERANCE = 1e-6
+"""How far from 1 a tabulated density may integrate: the accuracy that results aim for."""
+_NO_KERNEL = (
+    "This is not the distribution of a log-likelihood ratio: the mean of exp(Z) must be 1, but"
+)
+
+
+def _tabulate(f0: Any, f1: Any, k0: Any) -> RatioTable:
+    """Tabulate the ratio of f0 and f1, or else of k0. An `InputError` says why they are unfit."""
+    field = "f1" if k0 is None else "k0"
+    try:
+        with np.errstate(all="ignore"):
+            if k0 is None:
+                _check_supports(f0, f1)
+                # The origin does not affect the ratio's distribution; floats are finest near 0.
+                origin = scipy_distributions.described("f0", f0)["loc"]
+                given = [scipy_distributions.shifted(f, -origin) for f in (f0, f1)]
+            else:
+                _check_upper_tail(k0)
+                given = [k0]
+            typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
+            table = RatioTable(branches(partial(_log_densities, given), _overlap(given), typical))
+            _check_masses(table, kernel=k0 is not None)
+            if max(RatioDistribution(table, t).error for t in (0.0, 1.0)) > 1e-4:
+                raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")
+    except InputError as error:
+        raise InputError(f"{field}: {error}", field) from None
+    except (ValueError, IndexError, ArithmeticError, RuntimeError):
+        raise InputError(
+            f"{field}: The likelihood ratio cannot be tabulated: the densities hardly overlap or "
+            "hardly differ, or SciPy cannot compute them in their tails.",
+            field,
+        ) from None
+    return table
+
+
+def _log_densities(given: Sequence[Any], x: Array) -> tuple[Array, Array]:
+    """log f0 and log f1 at `x`, from the pair or from the ratio's own distribution alone."""
+    first = given[0].logpdf(x)
+    return first, given[1].logpdf(x) if len(given) == 2 else first + x
+
+
+def _overlap(given: Sequence[Any]) -> tuple[float, float]:
+    lows, highs = zip(*(f.support() for f in given), strict=True)
+    return float(max(lows)), float(min(highs))
+
+
+def _check_supports(*pair: Any) -> None:
+    low, high = _overlap(pair)
+    if max(f.cdf(low) + f.sf(high) for f in pair) > 1e-12:
+        first, second = ("from {:.10g} to {:.10g}".format(*f.support()) for f in pair)
+        raise InputError(
+            f"The supports differ: f0 runs {first} and f1 {second}. A value that only one of them "
+            "allows has an infinite likelihood ratio. Pick two with the same range."
+        )
+
+
+def _check_upper_tail(k0: Any) -> None:
+    """A log-likelihood ratio passes z with a chance of at most exp(−z)."""
+    z = np.array([2.0, 10.0, 25.0])
+    if (k0.sf(z) > np.exp(-z)).any():
+        raise InputError(f"{_NO_KERNEL} its upper tail makes it larger.")
+
+
+def _check_masses(table: RatioTable, kernel: bool) -> None:
+    if max(abs(total) for total in table.log_totals) <= _MASS_TOLERANCE:
+        return
+    if kernel and abs(table.log_totals[0]) <= _MASS_TOLERANCE:
+        mean = table.log_totals[1]
+        shown = f"{math.exp(mean):.7g}" if mean < 40 else "vast"
+        raise InputError(
+            f"{_NO_KERNEL} it is {shown}. A normal distribution, for one, needs loc = −scale²/2."
+        )
+    raise InputError(
+        f"The densities integrate to 1 only within {np.abs(np.expm1(table.log_totals)).max():.1g}: "
+        "one has a jump or a spike inside its range, or SciPy cannot compute its tail."
+    )

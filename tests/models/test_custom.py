@@ -8,7 +8,7 @@ from cusumgui import Custom, Cusum, Exponential, Gamma, InputError, NormalMean, 
 from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
-from cusumgui.models.custom import model as custom
+from cusumgui.models import custom
 from cusumgui.study.study import Study
 from tests import oracles
 
