@@ -6,32 +6,32 @@ from fractions import Fraction
 from functools import lru_cache
 
 DIGITS = 10
-"""Of an estimate, so that a mean of 34.088 is that, and has no rounding noise."""
+"""The significant digits kept of an estimate, so that a mean of 34.088 has no rounding noise."""
 
 
 @lru_cache(maxsize=256)
 def typed(value: float) -> Fraction:
-    """The decimal that a person typed for this float, on which ties are decided."""
+    """The shortest decimal that gives this float, as a fraction. Ties are decided on it."""
     return Fraction(repr(float(value)))
 
 
 def as_decimal(value: float) -> Decimal:
-    """The decimal number that was typed to give this float."""
+    """The shortest decimal that gives this float, which is what a person typed."""
     return Decimal(repr(float(value)))
 
 
 def significant(value: float, digits: int = DIGITS) -> float:
-    """Rounded to so many significant digits."""
+    """Round to `digits` significant digits."""
     return float(f"{value:.{digits}g}")
 
 
 def round_to(value: float, scale: float, digits: int) -> float:
-    """Rounded to the decimals that show so many digits of `scale`."""
+    """Round `value` to the decimal place of the last of `digits` significant digits of `scale`."""
     return round(value, digits - 1 - math.floor(math.log10(scale)))
 
 
 def rounded_up(limit: float, digits: int | None) -> float:
-    """To so many significant digits, or as it is for None."""
+    """Round up to `digits` significant digits, or not at all if that is None."""
     if digits is None:
         return limit
     places = digits - 1 - math.floor(math.log10(limit))

@@ -2,6 +2,9 @@
 
 It is the transpose of I − K that is factorised. Its columns are diagonally dominant, so LAPACK
 swaps no rows, and with positive right-hand sides even the tiniest component keeps its digits.
+
+K is the discretised integral operator of the paper's equation (9), so u = (I − K)⁻¹ v solves its
+equation (8).
 """
 
 from abc import ABC, abstractmethod
@@ -13,7 +16,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import FLUSH_BELOW, Array
 from cusumgui.progress import checkpoint
 
 _SMALL = 160
@@ -21,6 +24,7 @@ _SMALL = 160
 _MAX_SQUARED = 1700
 """The largest matrix that is worth squaring."""
 _MAX_SQUARES = 24
+"""The most squarings of K, which sum its Neumann series over 2**24 steps."""
 _MAX_STEP_WORK = 3e10
 """The multiplications, some ten seconds' worth, that stepping a larger one may take."""
 
@@ -49,14 +53,14 @@ class Kernel(ABC):
 
     @abstractmethod
     def step(self, state: Array) -> Array:
-        """state · K."""
+        """The state one step later: the row vector `state` times K."""
 
     @abstractmethod
     def resolvent(self, factor: float = 1.0) -> Resolvent:
-        """(I − factor · K)⁻¹."""
+        """Factorise I − factor · K once, for any number of solves."""
 
     def readings(self, state: Array, readout: Array, count: int) -> Array:
-        """state · Kʲ · readout for j = 0, ..., count − 1, as rows."""
+        """The rows state · Kʲ · readout, for j = 0, ..., count − 1."""
         if self.size <= _MAX_SQUARED and (count > self.size or self.entries == self.size**2):
             return _readings_by_squaring(self.dense(), state, readout, count)
         result = np.zeros((count, readout.shape[1]))
@@ -68,7 +72,7 @@ class Kernel(ABC):
                     break
                 if (count - j) * self.entries > _MAX_STEP_WORK and j >= 512:
                     raise too_long(count)
-                state = np.where(np.abs(state) > 1e-305, state, 0.0)
+                state = np.where(np.abs(state) > FLUSH_BELOW, state, 0.0)
             state = self.step(state)
         return result
 
@@ -81,14 +85,14 @@ def too_long(count: int) -> AccuracyError:
 
 
 def _times(a: Array, b: Array) -> Array:
-    """a · b. If large, in parts that can be cancelled, and with no slow subnormal numbers."""
+    """The product a · b. A large one is made in parts, so that it can be cancelled."""
     if len(b) <= _SMALL:
         return a @ b
     result = np.empty((len(a), b.shape[1]))
     for i in range(0, len(a), 128):
         checkpoint()
         part = a[i : i + 128] @ b
-        result[i : i + 128] = np.where(np.abs(part) < 1e-305, 0.0, part)
+        result[i : i + 128] = np.where(np.abs(part) < FLUSH_BELOW, 0.0, part)
     return result
 
 
@@ -141,10 +145,11 @@ class Dense(Kernel):
             lambda rows: lapack.dgetrs(lu, pivots, rows.T)[0].T,
         )
 
-    def solved(self, sides: Array, factors: Array) -> Array:
-        """(I − factors[i] · K)⁻¹ applied to each of `sides[:, i]`. No factor is above 1.
+    def solve_scaled(self, sides: Array, factors: Array) -> Array:
+        """Apply (I − factors[i] · K)⁻¹ to `sides[:, i]` for each i. No factor may be above 1.
 
-        For many, that is the product of I + (factor · K) ** 2ᵐ, whose squares they all share.
+        For many factors, the inverse is taken as the product over m of I + (factor · K) ** 2ᵐ, so
+        that they all share the squares of K.
         """
         if len(factors) <= 4 + self.size / 40:
             solves = (self.resolvent(factor).of_columns for factor in factors.tolist())
@@ -162,7 +167,7 @@ class Dense(Kernel):
 
 @dataclass(frozen=True, eq=False)
 class Banded(Kernel):
-    """`band[i, back + j − i]` is K[i, j]: LAPACK's band storage of the transpose."""
+    """A kernel in LAPACK's band storage of the transpose: `band[i, back + j − i]` is K[i, j]."""
 
     band: Array
     back: int
@@ -225,7 +230,7 @@ class Sparse(Kernel):
         return np.asarray(self.matrix.T @ state)
 
     def resolvent(self, factor: float = 1.0) -> Resolvent:
-        from scipy import sparse
+        from scipy import sparse  # Imported late, for a quick launch.
         from scipy.sparse.linalg import splu
 
         system = sparse.csc_array(sparse.eye_array(self.size) - factor * self.matrix)

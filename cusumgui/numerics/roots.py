@@ -1,7 +1,7 @@
-"""Where an increasing function crosses zero.
+"""Root finding from a guess: a safeguarded secant method, and bisection on the integers.
 
-`scipy.optimize` would add half a second to the window's start, and its solvers want a bracket
-and finite values. The searches here have a guess instead, and meet infinite run lengths.
+`scipy.optimize` would add half a second to the window's start, and its solvers want a bracket and
+finite values. The searches here have only a guess, and meet infinite run lengths.
 """
 
 import math
@@ -18,10 +18,10 @@ def crossing(
     highest: float,
     tolerance: float,
 ) -> tuple[float, float]:
-    """An x at which `function` is within `tolerance` of 0, and its value there.
+    """An x at which the increasing `function` is within `tolerance` of 0, and its value there.
 
-    `slope` is a guess at the derivative. Where there is no such x in [lowest, highest], this
-    gives the nearer end, or the lower side of the jump across zero: the value tells.
+    `slope` is a guess at the derivative. Where there is no such x in [lowest, highest], this gives
+    the nearer end, or the lower side of the jump across zero: the value tells.
     """
     below = above = previous = None
     x, sizes = min(max(guess, lowest), highest), [math.inf, math.inf]

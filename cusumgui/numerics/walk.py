@@ -1,10 +1,15 @@
-"""A random walk between two bounds: the problem that every solver here answers."""
+"""A random walk between two bounds: the problem that every solver here answers.
+
+The walk is the SPRT of the paper's section 2. Its step is a log-likelihood ratio, or more generally
+any sample less a reference value. `Walk.pdf` is the kernel K of equation (4), `Walk.below` is F of
+equation (5), and `Walk.tilt_to` tests for the identity of Lemma 3.2.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +22,11 @@ MAX_SPAN = 2000.0
 TIE = 1e-11
 """A statistic made of logarithms has reached a limit once it is within this share of it."""
 
+_SMOOTH_ORDER = 12
+"""An edge of this order or more is too mild for a grid to notice."""
+
 Fence = tuple[float, float]
-"""One sample at or below the first, or at or above the second, ends a walk in its direction."""
+"""The lower and upper Shewhart limits. A sample on or past one ends a walk in that direction."""
 OPEN: Fence = (-math.inf, math.inf)
 
 
@@ -26,7 +34,8 @@ OPEN: Fence = (-math.inf, math.inf)
 class Walk:
     """A walk whose step is sign · (X − centre), with X drawn from `distribution`.
 
-    If it `renews` after a low exit, as in a CUSUM, a tiny chance of that exit is as good as 0.
+    `centre` is the reference value k. If the walk `renews` after a low exit, as in a CUSUM, the
+    chance of that exit needs only absolute accuracy.
     """
 
     distribution: Distribution
@@ -39,26 +48,33 @@ class Walk:
     def drift(self) -> float:
         return self.sign * (self.distribution.mean - self.centre)
 
-    def _sample_for(self, step: Any) -> Any:
+    def _sample_for(self, step: float | Array) -> float | Array:
         return self.centre + step if self.sign > 0 else self.centre - step
 
-    def _held(self, step: Any) -> Any:
+    def _clipped_sample(self, step: float | Array) -> float | Array:
         sample = self._sample_for(step)
         return sample if self.fence == OPEN else np.clip(sample, *self.fence)
 
-    def pdf(self, step: Any) -> Array:
-        """The density of a step that the fence lets pass."""
+    def pdf(self, step: float | Array) -> Array:
+        """The density of a step, which is 0 where its sample is past a Shewhart limit."""
         sample, (low, high) = self._sample_for(step), self.fence
         density = self.distribution.pdf(sample)
         return density if self.fence == OPEN else density * ((low < sample) & (sample < high))
 
-    def below(self, step: Any) -> Array:
-        """The chance of a lesser step, for a continuous distribution. One past the fence is infinite."""
-        return (self.distribution.cdf if self.sign > 0 else self.distribution.sf)(self._held(step))
+    def below(self, step: float | Array) -> Array:
+        """The chance of a step below `step`, for a continuous distribution.
 
-    def above(self, step: Any) -> Array:
-        """The chance of a greater step, likewise."""
-        return (self.distribution.sf if self.sign > 0 else self.distribution.cdf)(self._held(step))
+        A sample past a Shewhart limit counts as an infinite step.
+        """
+        return (self.distribution.cdf if self.sign > 0 else self.distribution.sf)(
+            self._clipped_sample(step)
+        )
+
+    def above(self, step: float | Array) -> Array:
+        """The chance of a step above `step`, counting Shewhart limits as `below` does."""
+        return (self.distribution.sf if self.sign > 0 else self.distribution.cdf)(
+            self._clipped_sample(step)
+        )
 
     def _steps_for(self, ends: tuple[float, float]) -> tuple[float, float]:
         low, high = sorted(self.sign * (end - self.centre) for end in ends)
@@ -76,25 +92,25 @@ class Walk:
         edges = [
             edge
             for edge in self.distribution.edges
-            if edge.order < 12 and (low < edge.position < high or edge.power > 1)
+            if edge.order < _SMOOTH_ORDER and (low < edge.position < high or edge.power > 1)
         ]
         # A jump in the density, but a low one: its kinks fade as those of a higher order do.
-        posts = Edge(low, 1, 2.5, 1), Edge(high, -1, 2.5, 1)
+        cutoffs = Edge(low, 1, 2.5, 1), Edge(high, -1, 2.5, 1)
         edges += [
-            post
-            for post in posts
-            if lowest <= post.position <= highest and math.isfinite(post.position)
+            cutoff
+            for cutoff in cutoffs
+            if lowest <= cutoff.position <= highest and math.isfinite(cutoff.position)
         ]
-        moved = (
+        as_steps = (
             edge._replace(
                 position=self.sign * (edge.position - self.centre), side=self.sign * edge.side
             )
             for edge in edges
         )
-        return tuple(sorted(moved))
+        return tuple(sorted(as_steps))
 
     def cumulant(self, t: float) -> float:
-        """log E[exp(t · step)]."""
+        """The cumulant generating function, ψ(t) = log E[exp(t · step)]."""
         return self.distribution.log_mgf(self.sign * t) - self.sign * t * self.centre
 
     def tilted(self, t: float) -> "Walk":
@@ -105,18 +121,20 @@ class Walk:
     def tilt_to(self, other: "Walk") -> float | None:
         """The t with which the other's step density is exactly exp(t · step) times this one's.
 
-        That is the identity by which two hypotheses share one solve. It holds when `centre`
-        makes the step a multiple of their log-likelihood ratio; otherwise this is None.
+        That is Lemma 3.2 of the paper, where t = 1, by which two hypotheses share one solve. It
+        holds when `centre` makes the step a multiple of their log-likelihood ratio; otherwise this
+        is None.
         """
         t = self.sign * (other.distribution.natural - self.distribution.natural)
         return t if abs(self.cumulant(t)) <= 2e-15 * abs(t * self.centre) + 1e-17 else None
 
     @cached_property
     def rare_tilt(self) -> float:
-        """The t, against the drift, with E[exp(t · step)] = 1, or as near as the distribution allows.
+        """The root t ≠ 0 of E[exp(t · step)] = 1, or the nearest to it that the distribution
+        allows.
 
-        The walk gets a distance d against its drift with a chance of at most exp(−|t| d), and
-        when it does, it looks like `tilted(t)`.
+        The walk gets a distance d against its drift with a chance of at most exp(−|t| d), and when
+        it does, it looks like `tilted(t)`.
         """
         return _rare_tilt(self)
 
@@ -127,15 +145,18 @@ class Walk:
 
     @property
     def rare_folds(self) -> float:
-        """The e-folds past which the way to the rare exit is lost beside a float, or the fence."""
+        """The e-folds past which a gradual way to the exit against the drift is negligible.
+
+        Its chance then underflows, or is nothing beside that of one sample past a Shewhart limit.
+        """
         if self.fence == OPEN:
             return LOG_RANGE
-        leap = float(self.above(math.inf) if self.drift < 0 else self.below(-math.inf))
-        return min(LOG_RANGE, 40 - math.log(leap)) if leap else LOG_RANGE
+        past_limit = float(self.above(math.inf) if self.drift < 0 else self.below(-math.inf))
+        return min(LOG_RANGE, 40 - math.log(past_limit)) if past_limit else LOG_RANGE
 
     @cached_property
     def reach(self) -> tuple[float, float]:
-        """The steps that matter, to the usual paths and to those against the drift."""
+        """The range of steps that matter, both to typical paths and to those against the drift."""
         low, high = self._steps_for(self.distribution.reach())
         if not (t := self.followed_tilt):
             return low, high
@@ -182,7 +203,7 @@ class Exits(NamedTuple):
 
 
 class Cycle(NamedTuple):
-    """Step by step from 0: the chance of a low exit, of a high exit, and of going on."""
+    """One walk of a CUSUM, by step number: the chance of a low exit, a high one, and going on."""
 
     low: Array
     high: Array
@@ -190,9 +211,9 @@ class Cycle(NamedTuple):
 
 
 Cycles = Callable[[float, int], Cycle]
-"""A walk's first steps, from a start."""
+"""A function from a start and a number of steps to the walk's `Cycle`."""
 
 
 def passed_counts(fence: Fence) -> tuple[float, float]:
-    """The least and the greatest count that a fence lets pass."""
+    """The least and the greatest count that are strictly within the Shewhart limits."""
     return float(np.floor(fence[0])) + 1, float(np.ceil(fence[1])) - 1

@@ -18,10 +18,11 @@ from cusumgui.numerics.walk import TIE, Walk
 from cusumgui.progress import checkpoint
 
 _HAIR = TIE / 10
-"""The two sides of a jump lie this share apart from it."""
+"""The two nodes beside a jump of the ARL lie this relative distance from it."""
 _RARE = 1e-6
 """A value or a jump that is rarer than this gets no node."""
 _BLOCK = 2**17
+"""The most nodes times counts that are worked on at once."""
 
 
 def chains(statistic: Roberts, walks: Sequence[Walk], size: int) -> list[Chain]:
@@ -71,11 +72,11 @@ def _nodes(
 ) -> Array:
     def likeliest(first: float, step: Callable[[Array, Array], Array], most: int) -> Array:
         """The points below the limit that the likeliest series of samples make of `first`."""
-        usual = np.argsort(-chances)[:most]
+        commonest = np.argsort(-chances)[:most]
         points, weights, fresh = np.array([first]), np.ones(1), np.ones(1, dtype=bool)
         for _ in range(min(most, 40)):
-            found = step(points[fresh, None], ratios[usual]).ravel()
-            odds = np.outer(weights[fresh], chances[usual]).ravel()
+            found = step(points[fresh, None], ratios[commonest]).ravel()
+            odds = np.outer(weights[fresh], chances[commonest]).ravel()
             good = (found > 0) & (found < limit) & (odds > _RARE)
             known = len(points)
             points, weights = np.append(points, found[good]), np.append(weights, odds[good])

@@ -1,4 +1,8 @@
-"""A chart as a finite Markov chain, for the charts that are not a series of walks."""
+"""A chart as a finite Markov chain, for the charts that are not a series of walks.
+
+The ARLs solve L = 1 + K L, the discrete form of the paper's equation (3). `Chain.arls` cuts that
+into short runs and joins them as its equation (6) does.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +13,11 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.kernel import Dense, Sparse
-from cusumgui.numerics.run_lengths.late_change import settling
+from cusumgui.numerics.run_lengths.late_change import delays_until_settled
 from cusumgui.progress import checkpoint
 
 _ALMOST_ONE = 1 - 1e-9
+"""A discount that keeps I − K invertible when the chart all but never alarms."""
 
 
 class ChainArls(NamedTuple):
@@ -24,10 +29,12 @@ class ChainArls(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """`stop[i]` is the chance of an alarm from state i. `first` is the state after one sample.
+    """A chart's transition matrix, alarm chances and start.
 
-    `home` is a state to which long runs often return, if one is known. A `signed` kernel has
-    negative weights throughout, so that returns to one state mean nothing.
+    `stop[i]` is the chance of an alarm from state i. `first` is the distribution of the state after
+    one sample, and `first_stop` that sample's chance to alarm. `home` is a state to which long runs
+    often return, if one is known. A `signed` kernel has negative weights throughout, so that
+    returns to one state mean nothing.
     """
 
     kernel: Dense | Sparse
@@ -99,4 +106,4 @@ class Chain:
             lasting = np.logical_and.accumulate(alive > 1e-200)
             return np.append(after.start, total[lasting] / alive[lasting])[:, None]
 
-        return settling(tabulate, runs)[:, 0]
+        return delays_until_settled(tabulate, runs)[:, 0]

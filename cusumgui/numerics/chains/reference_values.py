@@ -20,20 +20,21 @@ from cusumgui.numerics.distributions import Distribution
 from cusumgui.progress import checkpoint
 
 _MAX_STATES = 600
+"""The largest lattice that is tried, which bounds the denominator of k."""
 _MAX_WORK = 6e6
 """Matrix entries in one search, a tenth of a second's worth. A matrix counts as 5,000 more."""
 
 
-class _Steps:
+class _StepChances:
     """The chances of sign · X from `low` to `high`. The first has those of all lesser values."""
 
     def __init__(
-        self, distribution: Distribution, sign: int, low: int, high: int, leap: float
+        self, distribution: Distribution, sign: int, low: int, high: int, shewhart_step: float
     ) -> None:
         self._values = np.arange(low, high + 1)
         self._chances = distribution.pdf(sign * self._values.astype(float))
         self._chances[0] = distribution.cdf(float(low)) if sign > 0 else distribution.sf(-low - 1.0)
-        self._chances[self._values >= leap] = 0.0
+        self._chances[self._values >= shewhart_step] = 0.0
 
     def arls(self, k: Fraction, size: int) -> Array:
         """The ARLs for h = 1/q, 2/q, ..., size/q: those of one matrix's leading blocks."""
@@ -48,18 +49,18 @@ class _Steps:
         return np.cumsum(first * blas.dtrsv(factors, np.ones(size), trans=1))
 
 
-class _Trial(NamedTuple):
+class _ReferenceTrial(NamedTuple):
     k: Fraction
     short: int
     """How many of the lattice's limits, from the narrowest on, fall short of the target."""
     delays: Array
-    """ARL1 for each limit."""
+    """The ARL1 for each limit."""
 
     @property
     def delay(self) -> float:
         return float(self.delays[self.short]) if self.short < len(self.delays) else math.inf
 
-    def least_up_to(self, other: "_Trial") -> float:
+    def least_up_to(self, other: "_ReferenceTrial") -> float:
         """A lower bound on ARL1 for any k from this one to the other's."""
         total = other.k + Fraction(other.short, other.k.denominator) if other.short else self.k
         index = math.floor((total - self.k) * self.k.denominator)
@@ -74,30 +75,30 @@ def quicker(
     widest: float,
     shewhart: float | None,
 ) -> Iterator[Fraction]:
-    """Values of k, each of whose charts reaches `arl0` with an ARL1 below all before it.
+    """Yield values of k whose charts reach `arl0`, each with an ARL1 below `to_beat` and the last.
 
     The simplest fractions come first, and limits go up to `widest`.
     """
     sign = 1 if after.mean > before.mean else -1
     low, high = math.floor(sign * before.mean), math.ceil(sign * after.mean)
     reach = min(math.ceil(widest), _MAX_STATES) + 2
-    leap = math.inf if shewhart is None else sign * shewhart
+    shewhart_step = math.inf if shewhart is None else sign * shewhart
     steps = [
-        _Steps(distribution, sign, low - reach, high + reach, leap)
+        _StepChances(distribution, sign, low - reach, high + reach, shewhart_step)
         for distribution in (before, after)
     ]
     work = 0
 
-    def tried(k: Fraction, size: int) -> _Trial:
+    def evaluate(k: Fraction, size: int) -> _ReferenceTrial:
         nonlocal work
         checkpoint()
         work += 2 * (size * size + 5000)
         false_alarms, delays = (each.arls(k, size) for each in steps)
-        return _Trial(k, int(np.searchsorted(false_alarms, arl0)), delays)
+        return _ReferenceTrial(k, int(np.searchsorted(false_alarms, arl0)), delays)
 
-    waiting: list[tuple[int, Fraction, int, _Trial, _Trial]] = []
+    waiting: list[tuple[int, Fraction, int, _ReferenceTrial, _ReferenceTrial]] = []
 
-    def divide(left: _Trial, right: _Trial) -> None:
+    def divide(left: _ReferenceTrial, right: _ReferenceTrial) -> None:
         (p, q), (r, s) = left.k.as_integer_ratio(), right.k.as_integer_ratio()
         k = Fraction((p + r) // 2) if right.k - left.k > 1 else Fraction(p + r, q + s)
         enough = left.k + Fraction(left.short + 1, q) - k if left.delay < math.inf else widest
@@ -105,7 +106,7 @@ def quicker(
         if size <= _MAX_STATES:
             heapq.heappush(waiting, (k.denominator, k, size, left, right))
 
-    trials = [tried(Fraction(k), reach - 2) for k in (low, high)]
+    trials = [evaluate(Fraction(k), reach - 2) for k in (low, high)]
     divide(*trials)
     while True:
         for trial in trials:
@@ -115,7 +116,7 @@ def quicker(
         if not waiting or work > _MAX_WORK:
             return
         _, k, size, left, right = heapq.heappop(waiting)
-        trials = [tried(k, size)] if left.least_up_to(right) < to_beat else []
+        trials = [evaluate(k, size)] if left.least_up_to(right) < to_beat else []
         for trial in trials:
             divide(left, trial)
             divide(trial, right)

@@ -28,7 +28,7 @@ class CountRule(NamedTuple):
     flipped: bool
     max_n: int | None
     passed: tuple[float, float] = OPEN
-    """A single count outside this range ends the walk too."""
+    """The counts within the Shewhart limits. A single count outside them ends the walk too."""
 
     @classmethod
     def of(cls, sign: int, centre: float, bounds: Bounds, start: float) -> "CountRule":

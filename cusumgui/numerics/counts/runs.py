@@ -22,7 +22,7 @@ ENDLESS = 10**290
 
 
 class Move(NamedTuple):
-    """`steps` steps, after which the window has risen by `shift` and holds `size` totals."""
+    """A number of `steps`, after which the window has risen by `shift` and holds `size` totals."""
 
     shift: int
     size: int
@@ -30,31 +30,32 @@ class Move(NamedTuple):
 
 
 @dataclass(eq=False)
-class Run:
+class StepRun:
     """One step, or its two `parts` in turn.
 
-    In a `plain` run the window moves only at the start, so the distribution of a sum gives it in one go.
+    In a `plain` run the window moves only at the start, so the distribution of a sum gives the
+    run's matrix directly.
     """
 
     move: Move
-    parts: "tuple[Run, Run] | None" = None
+    parts: "tuple[StepRun, StepRun] | None" = None
     plain: bool = True
-    _twice: "ref[Run] | None" = None
+    _twice: "ref[StepRun] | None" = None
 
-    def then(self, other: "Run") -> "Run":
+    def then(self, other: "StepRun") -> "StepRun":
         first, second = self.move, other.move
         move = Move(first.shift + second.shift, second.size, first.steps + second.steps)
         still = self.plain and other.plain and move[:2] == (0, first.size)
-        return Run(move, (self, other), still)
+        return StepRun(move, (self, other), still)
 
     @property
-    def twice(self) -> "Run":
-        """Kept weakly: as a cycle, a search's runs would stall the window to be collected."""
+    def twice(self) -> "StepRun":
+        """This run twice over. The cache is weak, since collecting cycles would stall the GUI."""
         if self._twice is None or (run := self._twice()) is None:
             self._twice = ref(run := self.then(self))
         return run
 
-    def times(self, count: int, longest: int = ENDLESS) -> Iterator["Run"]:
+    def times(self, count: int, longest: int = ENDLESS) -> Iterator["StepRun"]:
         """Runs that make `count` of this one. They double, so a walk that ends needs few."""
         run, ladder = self, [self]
         while count >= 1 << len(ladder) and 2 * run.move.steps <= longest:
@@ -66,21 +67,22 @@ class Run:
                 yield ladder[power]
                 count -= 1 << power
 
-    def power(self, count: int) -> "Run":
+    def power(self, count: int) -> "StepRun":
         run, factors = self, []
         while count:
-            factors += [run] * (count & 1)
+            if count & 1:
+                factors.append(run)
             run, count = run.twice, count >> 1
-        return reduce(Run.then, factors)
+        return reduce(StepRun.then, factors)
 
 
-class _Way(NamedTuple):
+class _PhaseRange(NamedTuple):
     """The phases from `low` up to `high` all take this run, which turns them by `turn`."""
 
     low: int
     high: int
     turn: int
-    run: Run
+    run: StepRun
 
     def repeats(self, phase: int, arc: int) -> int:
         """How often it is taken in a row, before the phase leaves it or comes in below `arc`."""
@@ -95,7 +97,7 @@ def _arcs(circle: int, turn: int) -> list[int]:
     while long > short > 0:
         short, long = (long - 1) % short + 1, short
         arcs.append(short + long)
-    return [*arcs, *[1] * (circle > 1), 0]
+    return [*arcs, 1, 0] if circle > 1 else [*arcs, 0]
 
 
 class Itinerary:
@@ -112,17 +114,17 @@ class Itinerary:
         for start, end in zip(ends, [*ends[1:], circle], strict=True):
             shift, phase = divmod(start + rise, circle)
             size = (phase + span - 1) // circle
-            steps.append(_Way(start, end, phase - start, Run(Move(shift, size, 1))))
+            steps.append(_PhaseRange(start, end, phase - start, StepRun(Move(shift, size, 1))))
         self._levels = [steps]
 
-    def _way(self, level: int, phase: int) -> _Way:
+    def _way(self, level: int, phase: int) -> _PhaseRange:
         if level == len(self._levels):
             self._levels.append([])
         for way in self._levels[level]:
             if way.low <= phase < way.high:
                 return way
         arc = self._arcs[level]
-        low, high, turn, runs = 0, arc, 0, list[Run]()
+        low, high, turn, runs = 0, arc, 0, list[StepRun]()
         while not runs or phase + turn >= arc:
             part = self._way(level - 1, phase + turn)
             count = part.repeats(phase + turn, arc)
@@ -135,15 +137,15 @@ class Itinerary:
             if phase + turn >= arc:
                 low = max(low, arc - turn)
             runs.append(part.run.power(count))
-        way = _Way(low, min(high, arc - turn), turn, reduce(Run.then, runs))
+        way = _PhaseRange(low, min(high, arc - turn), turn, reduce(StepRun.then, runs))
         self._levels[level].append(way)
         return way
 
-    def runs(self, longest: int = ENDLESS) -> Iterator[Run]:
+    def runs(self, longest: int = ENDLESS) -> Iterator[StepRun]:
         """The walk from a total of 0, which stands at place 0, in runs of up to `longest` steps."""
         rule = self._rule
         least, beyond = rule.window(1, final=rule.max_n == 1)
-        yield Run(Move(least, beyond - least, 1))
+        yield StepRun(Move(least, beyond - least, 1))
         left, level, phase = (rule.max_n or ENDLESS) - 2, 0, self._phase
         while left > 0:
             while level and (
@@ -158,21 +160,21 @@ class Itinerary:
             level += phase < arc
         if rule.max_n and rule.max_n > 1:
             shift = rule.window(rule.max_n, final=True)[0] - rule.window(rule.max_n - 1)[0]
-            yield Run(Move(shift, 0, 1))
+            yield StepRun(Move(shift, 0, 1))
 
 
 itinerary = lru_cache(maxsize=16)(Itinerary)
-"""The same rule is asked for under one true value after another."""
+"""A cached `Itinerary`, since a curve asks for one rule under one true value after another."""
 
 
 class Products(Generic[T]):
     """What each run does, made once: from its move if it is one step, or else from its parts."""
 
-    def __init__(self, step: Callable[[Move], T], join: Callable[[Run, T, T], T]) -> None:
+    def __init__(self, step: Callable[[Move], T], join: Callable[[StepRun, T, T], T]) -> None:
         self._step, self._join = step, join
-        self._known: dict[Run | Move, T] = {}
+        self._known: dict[StepRun | Move, T] = {}
 
-    def __getitem__(self, run: Run) -> T:
+    def __getitem__(self, run: StepRun) -> T:
         key = run.move if run.plain else run
         if (known := self._known.get(key)) is None:
             if run.parts:

@@ -4,24 +4,73 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.counts.cycles import Readings
-from cusumgui.numerics.counts.runs import Move
-from cusumgui.numerics.counts.steady import handed_over
-from cusumgui.numerics.counts.totals import MATRIX_WIDTH, Totals, batches, counted, spent
+from cusumgui.numerics.counts.exits import summed_handovers
+from cusumgui.numerics.counts.runs import Move, Products, StepRun, itinerary
+from cusumgui.numerics.counts.totals import (
+    MATRIX_WIDTH,
+    Totals,
+    batches,
+    distributions_and_rule,
+    is_exhausted,
+)
 from cusumgui.numerics.integral.stepwise import Stepper, sharing_first_steps, unsettled
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 from cusumgui.progress import checkpoint
 
 _MAX_ENTRIES = 2e7
+"""The most steps times window places of a stored path, which then takes 160 MB."""
 _MOVE_ENTRIES = 2**18
+"""The most steps times window places in one move."""
+_READOUT_ENTRIES = 2**15
+"""About the most places times steps in one run's readout."""
 
 
-def _spreading(vectors: Array, size: int) -> Array:
+class _RunReadout(NamedTuple):
+    matrix: Array
+    readout: Array
+    """[distribution, place, 3 · step] → that step's chances of low, high and going on."""
+
+
+class Readings:
+    """The step-by-step chances under each distribution, read off the cached products of runs."""
+
+    def __init__(self, totals: Totals) -> None:
+        def step(move: Move) -> _RunReadout:
+            matrix = totals.matrices(move)
+            return _RunReadout(matrix, np.dstack([totals.ends(move)[:, :, 1:], matrix.sum(axis=2)]))
+
+        def join(run: StepRun, first: _RunReadout, second: _RunReadout) -> _RunReadout:
+            checkpoint()
+            readout = np.concatenate([first.readout, first.matrix @ second.readout], axis=2)
+            return _RunReadout(totals.joined(run, first.matrix, second.matrix), readout)
+
+        self._legs, self._totals = Products(step, join), totals
+
+    def up_to(self, count: int, least: float) -> Array:
+        """Each distribution's `Cycle` rows, to `count` steps or a mass below `least`."""
+        totals = self._totals
+        state, steps = totals.start()[:, None], 0
+        parts = [np.tile((0.0, 0.0, 1.0), (totals.count, 1, 1))]
+        for run in itinerary(totals.rule).runs(
+            max(256, _READOUT_ENTRIES // totals.width) // totals.count
+        ):
+            if steps >= count or parts[-1][:, 0, -1].max() < least:
+                break
+            checkpoint()
+            leg = self._legs[run]
+            parts.append(state @ leg.readout)
+            state, steps = state @ leg.matrix, steps + run.move.steps
+        readings = np.concatenate(parts, axis=2).reshape(totals.count, -1, 3)
+        return readings[:, : count + 1].transpose(0, 2, 1)
+
+
+def _upper_toeplitz(vectors: Array, size: int) -> Array:
     """[..., t, j] = vectors[..., j − t] for t ≤ j < size, and otherwise 0."""
     gap = np.arange(size) - np.arange(size)[:, None]
     return np.asarray(vectors[..., np.maximum(gap, 0)] * (gap >= 0))
@@ -34,10 +83,10 @@ def _padded(rows: Array, count: int) -> Array:
 
 
 def cycles(walks: Sequence[Walk], bounds: Bounds) -> Iterator[Cycles]:
-    """Each walk's steps."""
+    """The `Cycles` of each walk."""
 
     def together(part: slice, start: float, count: int) -> Array:
-        totals = Totals(*counted(walks[part], bounds, start))
+        totals = Totals(*distributions_and_rule(walks[part], bounds, start))
         return _padded(Readings(totals).up_to(count, TINY), count)
 
     for part in batches(walks, bounds, 32):
@@ -46,7 +95,7 @@ def cycles(walks: Sequence[Walk], bounds: Bounds) -> Iterator[Cycles]:
 
 
 class _Sums:
-    """[distribution, j, t]: the chance that j samples total t, kept for the longest j asked so far."""
+    """A growing table: [distribution, j, t] → the chance that j samples total t."""
 
     def __init__(self, totals: Totals) -> None:
         self._totals, self._table = totals, totals.start()[:, None]
@@ -62,11 +111,11 @@ class _Sums:
 
 
 class CountStepper(Stepper):
-    """Within a move of many steps, the states come from the distributions of sums, all at once."""
+    """A walk on counts. The states within a long move come at once, from sums' distributions."""
 
     @cached_property
     def _readings(self) -> dict[float, Readings | None]:
-        """From each start, where runs suit the walk."""
+        """The `Readings` from each start so far, or None where single steps are quicker."""
         return {}
 
     def _longest(self, count: int) -> int:
@@ -77,7 +126,7 @@ class CountStepper(Stepper):
 
         It ends after `count` steps or more, or when the mass is below `least`.
         """
-        totals = Totals(*counted([self.walk], self.bounds, start))
+        totals = Totals(*distributions_and_rule([self.walk], self.bounds, start))
         state, sums, done = totals.start(), _Sums(totals), 0
         for number, move in enumerate(totals.moves(self._longest(count))):
             _, size, steps = move
@@ -86,7 +135,7 @@ class CountStepper(Stepper):
                 yield move, state, ends[:, 1:]
             else:
                 states = np.zeros((steps + 1, totals.width))
-                states[:, :size] = sums.up_to(steps, size)[0] @ _spreading(state[0], size)
+                states[:, :size] = sums.up_to(steps, size)[0] @ _upper_toeplitz(state[0], size)
                 ends = states[:-1] @ totals.transfer(move._replace(steps=1)).ends[0, :, 1:]
                 state = states[-1:]
                 yield move, states[1:], ends
@@ -100,7 +149,7 @@ class CountStepper(Stepper):
     def _cycle(self, start: float, count: int, least: float) -> Array:
         """The rows of a `Cycle`, for `count` steps or until the mass is below `least`."""
         if start not in self._readings:
-            totals = Totals(*counted([self.walk], self.bounds, start))
+            totals = Totals(*distributions_and_rule([self.walk], self.bounds, start))
             self._readings[start] = Readings(totals) if totals.suits_runs() else None
         if readings := self._readings[start]:
             return np.asarray(readings.up_to(count, least)[0])
@@ -138,7 +187,7 @@ class CountStepper(Stepper):
         self, start: float, count: int, path: list[tuple[Move, Array]], part: slice
     ) -> Array:
         """Work backwards over the same windows, from so far on that nothing is left undecided."""
-        totals = Totals(*counted(self.after[part], self.bounds, start))
+        totals = Totals(*distributions_and_rule(self.after[part], self.bounds, start))
         ahead = islice(totals.moves(self._longest(count)), len(path), None)
         state, moves = np.ones((totals.count, totals.width)), []
         state[:, path[-1][0].size :] = 0.0
@@ -151,13 +200,13 @@ class CountStepper(Stepper):
             ended += added
             if len(moves) % 16 == 0:
                 checkpoint()
-                if spent(state, ended):
+                if is_exhausted(state, ended):
                     break
         values = np.zeros((totals.count, totals.width, 3))
         values[frozen, :, 1] = 1.0
         sums, result = _Sums(totals), []
-        solver: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
-        for number, (move, states) in enumerate(reversed(solver)):
+        schedule: list[tuple[Move, Array | None]] = [*path, *((move, None) for move in moves)]
+        for number, (move, states) in enumerate(reversed(schedule)):
             if number % 16 == 0 or move.steps > 16:
                 checkpoint()
             if states is not None and move.steps == 1:
@@ -176,8 +225,10 @@ class CountStepper(Stepper):
         one = totals.transfer(move._replace(steps=1)).ends
 
         def after_sums(vectors: Array) -> Array:
-            """[distribution, j, place, column]: their expectation after j samples."""
-            shifted = _spreading(vectors[:, :size][:, ::-1].transpose(0, 2, 1), size)[..., ::-1]
+            """[distribution, j, place, column] → the expectation of `vectors` after j samples."""
+            shifted = _upper_toeplitz(vectors[:, :size][:, ::-1].transpose(0, 2, 1), size)[
+                ..., ::-1
+            ]
             flat = shifted.transpose(0, 2, 3, 1).reshape(len(vectors), size, size * 3)
             return np.asarray((spread @ flat).reshape(len(vectors), steps, size, 3))
 
@@ -190,12 +241,12 @@ class CountStepper(Stepper):
         return {}
 
     def _whole(self, growth: float) -> tuple[Cycle, Array]:
-        """The walk from 0 until it is spent, even with each step weighed by 1 + growth."""
+        """The walk from 0 until its mass is negligible, and its steps' weights (1 + growth)ʲ."""
         most = int(_MAX_ENTRIES / max(math.ceil(self.bounds.high - self.bounds.low), 3))
         for least in (1e-20, 1e-70, 1e-240):
             if least not in self._wholes:
                 rows = self._cycle(0.0, most, least)
-                # Further on the mass may underflow, and so look spent however it is weighed.
+                # Further on the mass may underflow, and so look negligible however it is weighed.
                 self._wholes[least] = Cycle(*rows[:, : np.count_nonzero(rows[2] >= least) + 1])
             if len((cycle := self._wholes[least]).alive) > most:
                 raise too_long(most)
@@ -213,12 +264,12 @@ class CountStepper(Stepper):
         alive, bounds = powers * cycle.alive, self.bounds
         if alive[-1] > 1e-9 or not cycle.low.any():
             raise unsettled()
-        # With k at an end of the counts, a distribution that takes over may stay where it is for ever.
+        # With k at an end of the counts, a walk that takes over may stay where it is for ever.
         if (
             bounds.high - bounds.low < MATRIX_WIDTH
             and self.walk.centre not in self.walk.distribution.support
         ):
-            return np.asarray(handed_over(self.walk, self.after, bounds, growth) / alive.sum())
+            return np.asarray(summed_handovers(self.walk, self.after, bounds, growth) / alive.sum())
         count = int(np.flatnonzero(alive > 1e-20)[-1]) + 1
         path = self._kept_path(0.0, count, 0.0)
         parts = [

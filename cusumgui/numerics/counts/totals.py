@@ -1,36 +1,37 @@
 """Walks on counts, exactly: the distribution of the total count, moved on within its window.
 
-Where counts are rare the window stays put for many steps, and those are taken in one move.
+The *window* is the range of totals at which the walk goes on, and a *place* is a total less the
+window's least. Summing the exits over all steps solves the paper's equations (7). Where counts are
+rare the window stays put for many steps, and those are taken in one *move*.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import TINY, Array
+from cusumgui.numerics.arrays import FLUSH_BELOW, TINY, Array
 from cusumgui.numerics.counts.rule import CountRule
-from cusumgui.numerics.counts.runs import Move, Run
+from cusumgui.numerics.counts.runs import Move, StepRun
+from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.walk import OPEN, Bounds, Walk, passed_counts
-
-if TYPE_CHECKING:
-    from cusumgui.numerics.distributions.counts import CountDistribution
 
 _LONGEST_MOVE = 2**44
 MATRIX_WIDTH = 64
-"""Up to this many totals, a move is a matrix for all distributions at once; past it, a convolution."""
+"""Up to this many totals a move is one matrix product, and past it a convolution."""
 _RUNS_WIDTH = 1000
-"""Up to this many, the matrices of runs fit in memory."""
+"""Up to this many totals, the matrices of runs fit in memory."""
 _MAX_WIDTH = 20_000
+"""The widest window. Counts that need more are close to normal."""
 _MAX_WORK = 1.5e11
-"""Multiplications, some twenty seconds' worth. A move counts as 30,000 more."""
+"""The most multiplications, some twenty seconds' worth. A move counts as 30,000 more."""
 
 
 class Transfer(NamedTuple):
-    """A move under each distribution. `jumps[distribution, width − 1 + j − i]` takes place i to place j."""
+    """One move. `jumps[distribution, width − 1 + j − i]` is the chance to go from place i to j."""
 
     jumps: Array
     ends: Array
@@ -39,7 +40,7 @@ class Transfer(NamedTuple):
     matrix: Array | None
 
     def forward(self, state: Array) -> tuple[Array, Array]:
-        """From [distribution, place]: the state after the move, and what the move adds to the exits."""
+        """The state [distribution, place] after the move, and what the move adds to the exits."""
         width = state.shape[1]
         if self.matrix is not None:
             both = (state[:, None] @ self.matrix)[:, 0]
@@ -50,7 +51,7 @@ class Transfer(NamedTuple):
         return after, (state[:, None] @ self.ends)[:, 0]
 
     def backward(self, values: Array) -> Array:
-        """From [distribution, place, column] after the move: their expectation before it."""
+        """The expectation before the move of `values`, given as [distribution, place, column]."""
         if self.matrix is not None:
             return np.asarray(self.matrix[:, :, :-3] @ values)
         before = np.empty_like(values)
@@ -61,11 +62,13 @@ class Transfer(NamedTuple):
         return before
 
 
-def counted(
+def distributions_and_rule(
     walks: Sequence[Walk], bounds: Bounds, start: float
-) -> tuple[list["CountDistribution"], CountRule]:
-    """The distributions and the rule of these walks. Of two kinds of item, the rarer is counted."""
-    distributions = [cast("CountDistribution", walk.distribution) for walk in walks]
+) -> tuple[list[CountDistribution], CountRule]:
+    """The distributions and stopping rule of these walks. Of good and bad items, it counts the
+    rarer.
+    """
+    distributions = [cast(CountDistribution, walk.distribution) for walk in walks]
     rule, most = (
         CountRule.of(walks[0].sign, walks[0].centre, bounds, start),
         distributions[0].support[1],
@@ -83,23 +86,38 @@ def counted(
     return distributions, rule
 
 
-def spent(state: Array, ends: Array) -> bool:
+def is_exhausted(state: Array, ends: Array) -> bool:
     """Whether what is left of each walk is nothing beside the rarer of its exits so far."""
     return bool((state.sum(axis=1) <= 1e-15 * np.minimum(ends[:, 1], ends[:, 2]) + TINY).all())
 
 
+_Chance = Callable[[CountDistribution, Array], Array]
+
+
+def _pdf(distribution: CountDistribution, counts: Array) -> Array:
+    return distribution.pdf(counts)
+
+
+def _cdf(distribution: CountDistribution, counts: Array) -> Array:
+    return distribution.cdf(counts)
+
+
+def _sf(distribution: CountDistribution, counts: Array) -> Array:
+    return distribution.sf(counts)
+
+
 @lru_cache(maxsize=96)  # A search for a limit, and each step of a walk, ask for the same.
 def _table(
-    distributions: tuple["CountDistribution", ...], function: str, first: int, last: int
+    distributions: tuple[CountDistribution, ...], function: _Chance, first: int, last: int
 ) -> Array:
     counts = np.arange(first, last + 1, dtype=float)
-    return np.asarray(getattr(distributions[0].stacked(distributions), function)(counts))
+    return np.asarray(function(distributions[0].stacked(distributions), counts))
 
 
 class Totals:
-    """The moves of the total count under several distributions of one family."""
+    """The moves of the total count under several distributions of one exponential family."""
 
-    def __init__(self, members: Sequence["CountDistribution"], rule: CountRule) -> None:
+    def __init__(self, members: Sequence[CountDistribution], rule: CountRule) -> None:
         self.members, self.rule = tuple(members), rule
         self.distributions, self.count, self.width = (
             members[0].stacked(members),
@@ -160,49 +178,49 @@ class Totals:
             matrix = np.concatenate([self._matrices(jumps, move.size), ends], axis=2)
         return Transfer(jumps, ends, move.size, matrix)
 
-    def _chances(self, function: str, steps: int, counts: Array) -> Array:
-        """[distribution, count]: that function of the total of so many samples, at counts in order."""
+    def _chances(self, function: _Chance, steps: int, counts: Array) -> Array:
+        """[distribution, count] → `function` of the total of `steps` samples, at ordered counts."""
         middle, reach = math.floor(self.rule.centre), 16 * (self.width // 8 + 1) + 2
         if steps == 1 and max(abs(counts[0] - middle), abs(counts[-1] - middle)) <= reach:
             first = max(middle - reach, -1)
             table = _table(self.members, function, first, middle + reach)
             return table.take((counts - first).astype(int), axis=1, mode="clip")
-        return np.asarray(getattr(self.distributions.total(float(steps)), function)(counts))
+        return np.asarray(function(self.distributions.total(float(steps)), counts))
 
     def _jumps(self, move: Move) -> Array:
         counts = move.shift + np.arange(1.0 - self.width, self.width)
         least, most = self.rule.passed
-        return self._chances("pdf", move.steps, counts) * ((least <= counts) & (counts <= most))
+        return self._chances(_pdf, move.steps, counts) * ((least <= counts) & (counts <= most))
 
     def _matrices(self, jumps: Array, size: int) -> Array:
         index = np.arange(self.width)
         return np.asarray(jumps[:, self.width - 1 + index - index[:, None]] * (index < size))
 
     def matrices(self, move: Move) -> Array:
-        """[distribution, place before, place after]."""
+        """[distribution, place before, place after] → the chance of that transition."""
         return self._matrices(self._jumps(move), move.size)
 
-    def joined(self, run: Run, first: Array, second: Array) -> Array:
-        """Those for a run, or one distribution's alone, given those of its parts."""
+    def joined(self, run: StepRun, first: Array, second: Array) -> Array:
+        """The transition matrices of a run, given those of its two parts."""
         if run.plain and run.move.steps > 32 and self.rule.passed == OPEN:
             return self.matrices(run.move).reshape(first.shape)
         product = first @ second
-        product[product < 1e-305] = 0.0
+        product[product < FLUSH_BELOW] = 0.0
         return product
 
     def ends(self, move: Move) -> Array:
-        """`Transfer.ends`."""
+        """[distribution, place] → (mean steps within the move, chance of low, chance of high)."""
         shift, size, steps = move
         places = np.arange(self.width, dtype=float)
         ends = np.ones((self.count, self.width, 3))
         low, high = (2, 1) if self.rule.flipped else (1, 2)
         least, most = self.rule.passed
 
-        def held(counts: Array) -> Array:
+        def clipped(counts: Array) -> Array:
             return counts if self.rule.passed == OPEN else np.clip(counts, least - 1, most)
 
-        ends[:, :, low] = self._chances("cdf", steps, held(shift - 1 - places))
-        ends[:, :, high] = self._chances("sf", steps, held(shift + size - 1 - places))
+        ends[:, :, low] = self._chances(_cdf, steps, clipped(shift - 1 - places))
+        ends[:, :, high] = self._chances(_sf, steps, clipped(shift + size - 1 - places))
         if steps > 1:
             ends[:, :size, 0] = np.cumsum(self._visits(steps, size), axis=1)[:, ::-1]
         return ends
@@ -228,6 +246,6 @@ class Totals:
 
 
 def batches(walks: Sequence[Walk], bounds: Bounds, most: int = 256) -> list[slice]:
-    """The runs of walks that are best stepped together."""
+    """The slices of `walks` that are best stepped together."""
     size = max(1, most) if bounds.high - bounds.low <= MATRIX_WIDTH - 1 else 1
     return [slice(i, i + size) for i in range(0, len(walks), size)]

@@ -1,4 +1,7 @@
-"""The Markov chain of Brook and Evans, extrapolated: a check that shares no nodes or weights."""
+"""The Markov chain of Brook and Evans, extrapolated: a check that shares no nodes or weights.
+
+It solves the paper's equations (7) with each of many equal cells taken as one state.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,6 +19,7 @@ from cusumgui.numerics.walk import Bounds, Exits, Walk, passed_counts
 from cusumgui.progress import checkpoint, stage
 
 _LIMIT = 0.2
+"""The relative error past which a cross-check says nothing, and is refused."""
 _MAX_STATES = 150_000
 _MAX_JUMPS = 600_000
 
@@ -67,10 +71,10 @@ def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
 
 
 def count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
-    """With k a fraction, the walk keeps to a lattice and the chain is exact.
+    """The exits of walks on counts, whose chain is exact where k is a simple fraction.
 
-    Any other k lies between two fractions whose lattices are small enough. The exit chances
-    are monotone in k, so the two chains enclose them.
+    Any other k lies between two fractions whose lattices are small enough. The exit chances are
+    monotone in k, so the two chains enclose them.
     """
     span = bounds.high - bounds.low
     reach = max(walk.distribution.reach()[1] - walk.distribution.reach()[0] for walk in walks)
@@ -105,7 +109,7 @@ def _neighbours(x: Fraction, most: int) -> tuple[Fraction, Fraction]:
     return min(near, other), max(near, other)
 
 
-def _kept(walk: Walk, centre: Fraction, distance: Fraction) -> Fraction:
+def _rescaled_distance(walk: Walk, centre: Fraction, distance: Fraction) -> Fraction:
     """A distance under another k, such that the shortest way there takes as many steps.
 
     So a run of zeros that lands on a bound still does. Longer ways stay enclosed.
@@ -117,14 +121,15 @@ def _kept(walk: Walk, centre: Fraction, distance: Fraction) -> Fraction:
 
 
 def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Array:
-    """(steps, low, high) from the chain on the points start + i / denominator."""
+    """The walk's (steps, low, high), from the chain on the points start + i / denominator."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
     checkpoint()
     unit, offset, distribution = centre.denominator, centre.numerator, walk.distribution
     low, high, cut = (
-        _kept(walk, centre, typed(end) - typed(start)) * unit for end in (*bounds[:2], 0.0)
+        _rescaled_distance(walk, centre, typed(end) - typed(start)) * unit
+        for end in (*bounds[:2], 0.0)
     )
     least, beyond = math.floor(low) + 1, math.ceil(high)
     points = np.append(0, np.arange(least, beyond))
@@ -152,14 +157,14 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
         (distribution.pdf(counts.astype(float))[count], (row, targets[row, count] - least + 1)),
         shape=(len(points), len(points)),
     )
-    usual = ends(least, beyond)
+    forcing = ends(least, beyond)
     if bounds.max_n is None:
         system = sparse.csc_array(sparse.eye_array(len(points)) - matrix)
-        return np.asarray(splu(system, diag_pivot_thresh=0.0).solve(usual)[0])
+        return np.asarray(splu(system, diag_pivot_thresh=0.0).solve(forcing)[0])
     if bounds.max_n * matrix.nnz > 3e9:
         raise AccuracyError("The Markov chain would take too long for this many samples.")
     values = ends(math.floor(cut) + 1, math.floor(cut) + 1)
     for _ in range(bounds.max_n - 1):
         checkpoint()
-        values = usual + matrix @ values
+        values = forcing + matrix @ values
     return np.asarray(values[0])

@@ -11,8 +11,10 @@ from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
 DRAWS = 2.5e7
+"""The samples that one estimate draws, which gives a stated error of about 1%."""
 MOST_PATHS = 1_500_000
 BLOCK = 2**17
+"""The most samples that are drawn at once."""
 _MOST_DRAWS = 3e8
 _RARE = 0.02
 """If a count above 0 is rarer than this, the gaps between such counts are drawn."""
@@ -26,7 +28,7 @@ class Paths(NamedTuple):
     """
 
     steps: Array
-    moved: Array
+    displacement: Array
     high: Array
     share: float
 
@@ -36,7 +38,7 @@ def too_slow() -> AccuracyError:
 
 
 def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> Paths:
-    """Batches of paths until the draws are spent."""
+    """Draw batches of paths, until `DRAWS` or `MOST_PATHS` is reached."""
     low, high, cut = bounds.low - start, bounds.high - start, -start
     if walk.distribution.discrete:
         low, high, cut = CountRule.of(walk.sign, walk.centre, bounds, start).clear_bounds()
@@ -55,9 +57,9 @@ def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> 
         draws, count = draws + used, count + size
         checkpoint(min(1.0, max(draws / DRAWS, count / MOST_PATHS)))
         size = int(min(BLOCK, 8 * size, max(200, DRAWS / 4 * count / draws)))
-    steps, moved = np.concatenate(batches, axis=1)
-    ended_high = np.where(steps == bounds.max_n, moved > cut, moved >= high)
-    return Paths(steps, moved, ended_high, chance if entering else 1.0)
+    steps, displacement = np.concatenate(batches, axis=1)
+    ended_high = np.where(steps == bounds.max_n, displacement > cut, displacement >= high)
+    return Paths(steps, displacement, ended_high, chance if entering else 1.0)
 
 
 def _by_steps(
@@ -72,13 +74,13 @@ def _by_steps(
         if (budget := budget - width * len(going)) < 0:
             raise too_slow()
         sums = totals[:, None] + walk.distribution.sample(rng, (len(going), width)).cumsum(axis=1)
-        moved = walk.sign * (sums - walk.centre * np.arange(done + 1, done + width + 1))
-        ended = (moved >= reach.high) | (moved <= reach.low)
+        displacement = walk.sign * (sums - walk.centre * np.arange(done + 1, done + width + 1))
+        ended = (displacement >= reach.high) | (displacement <= reach.low)
         ended[:, -1] |= done + width == reach.max_n
         over = ended.any(axis=1)
         rows = np.flatnonzero(over)
         last = ended[rows].argmax(axis=1)
-        result[:, going[rows]] = done + 1 + last, moved[rows, last]
+        result[:, going[rows]] = done + 1 + last, displacement[rows, last]
         going, totals, done = going[~over], sums[~over, -1], done + width
     return result
 
@@ -86,7 +88,10 @@ def _by_steps(
 def _by_gaps(
     walk: Walk, reach: Bounds, size: int, rng: np.random.Generator, entering: bool, budget: float
 ) -> tuple[Array, float]:
-    """The same for rare counts, and the work that it took. `entering` makes the first above 0."""
+    """The steps and net moves of paths of rare counts, and the work that they took.
+
+    It draws the gaps between counts above 0. With `entering`, the first count is one of those.
+    """
     tails = walk.distribution.sf(np.arange(min(walk.distribution.reach()[1], 1e6) + 1))
     low, high = sorted((walk.sign * reach.low, walk.sign * reach.high))
     result, work = np.empty((2, size)), 0.0
@@ -101,8 +106,13 @@ def _by_gaps(
         steps = np.minimum(np.minimum(arrival, sunk), reach.max_n or np.inf)
         counts = np.searchsorted(-tails, -tails[0] * rng.random(len(going)))
         totals = totals + counts * (steps == arrival)
-        moved = totals - walk.centre * steps
-        over = (steps < arrival) | (moved <= low) | (moved >= high) | (steps == reach.max_n)
-        result[:, going[over]] = steps[over], walk.sign * moved[over]
+        displacement = totals - walk.centre * steps
+        over = (
+            (steps < arrival)
+            | (displacement <= low)
+            | (displacement >= high)
+            | (steps == reach.max_n)
+        )
+        result[:, going[over]] = steps[over], walk.sign * displacement[over]
         going, steps, totals, entering = going[~over], steps[~over], totals[~over], False
     return result, work

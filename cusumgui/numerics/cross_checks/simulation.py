@@ -1,9 +1,9 @@
-"""Estimates by simulation, with a change of measure for the rare exit.
+"""Estimates by simulation, with importance sampling for the rare exit.
 
-Of a CUSUM, only single walks are drawn. The exit against the drift is reached by drawing from
-the distribution that drifts towards it and weighting each path by its likelihood ratio, so its relative
-error does not grow with the limit. With the likelihood-ratio k that distribution is the other hypothesis,
-and two sets of paths serve both.
+Of a CUSUM, only single walks are drawn. The exit against the drift is reached by drawing from the
+distribution that drifts towards it, and weighting each path by its likelihood ratio (Wald's
+identity, the paper's Lemma 3.1). So its relative error does not grow with the limit. With the
+likelihood-ratio k that distribution is the other hypothesis, and two sets of paths serve both.
 """
 
 import math
@@ -23,6 +23,7 @@ STANDARD_ERRORS = 4.0
 """A simulation's stated error is this many standard errors."""
 
 _LONGEST_RUN = 300_000
+"""A run past this many samples is refused as too slow to draw."""
 
 
 def exits(walks: Sequence[Walk], bounds: Bounds, starts: Array, rng: np.random.Generator) -> Exits:
@@ -55,9 +56,9 @@ def _partner(walk: Walk, walks: Sequence[Walk]) -> tuple[float, Walk]:
 
 
 def _estimates(walk: Walk, own: Paths, tilted: Paths, tilt: float) -> Array:
-    """(steps, low, high), each with its relative standard error."""
+    """The estimates of (steps, low, high), each with its relative standard error."""
     rare_is_high = walk.drift < 0
-    weights = tilted.steps * walk.cumulant(tilt) - tilt * tilted.moved
+    weights = tilted.steps * walk.cumulant(tilt) - tilt * tilted.displacement
     logs = np.where(tilted.high == rare_is_high, weights, -np.inf)
     logs[0] = logs[0] if tilted.share < 1 else -np.inf
     rare, error = 0.0, 0.0
@@ -66,10 +67,10 @@ def _estimates(walk: Walk, own: Paths, tilted: Paths, tilt: float) -> Array:
         rare *= math.exp(largest)
     elif walk.support[0] < 0 < walk.support[1]:
         raise AccuracyError("Simulation drew no path to one of the exits, so it cannot tell.")
-    usual = 1 - rare, error * rare / max(1 - rare, 1e-300)
+    with_drift = 1 - rare, error * rare / max(1 - rare, 1e-300)
     if rare > 0.5:
-        usual = _mean(1.0 * (own.high != rare_is_high), own.share)
-    ends = [usual, (rare, error)] if rare_is_high else [(rare, error), usual]
+        with_drift = _mean(1.0 * (own.high != rare_is_high), own.share)
+    ends = [with_drift, (rare, error)] if rare_is_high else [(rare, error), with_drift]
     return np.array([_mean(own.steps, own.share), *ends])
 
 

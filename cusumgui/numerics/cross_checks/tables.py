@@ -14,6 +14,7 @@ from cusumgui.progress import checkpoint
 _DRAWS = 2e7
 _MOST_RUNS = 400_000
 _FEWEST_ENDINGS = 10
+"""With fewer runs than this at one ending, its standard error means little."""
 
 
 class Figures(NamedTuple):
@@ -26,7 +27,7 @@ class Figures(NamedTuple):
 
 
 def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generator) -> Figures:
-    """Acceptance is the low ending, and the length is the total time."""
+    """Simulate a life test. Acceptance is the low ending, and the length is the total time."""
     clocks = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(accept))))
     lows, highs = [], []
     for row, (due, early) in enumerate(zip(accept, [*reject[1:], math.inf], strict=True)):
@@ -39,7 +40,7 @@ def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generat
 
 
 def sampling_plans(lower: Ints, upper: Ints, draw: Callable[[int, Array], Array]) -> Figures:
-    """`draw(samples, totals)` gives the next count of each run that has those totals so far."""
+    """Simulate a sampling plan. `draw(samples, totals)` gives each run's next count."""
     totals = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(lower))))
     lows, highs = [], []
     for row, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):

@@ -1,4 +1,4 @@
-"""Distributions of one sample, one file each. A distribution names the route by which its walks are solved."""
+"""Distributions of one sample. `solvers.solver_for` says which solver serves each."""
 
 from cusumgui.numerics.distributions.base import (
     NEGLIGIBLE,

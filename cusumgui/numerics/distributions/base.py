@@ -6,8 +6,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers, SampleShape
 
+MAX_EXPONENT = 600.0
+"""The greatest t whose exp(t) is taken, which leaves room for a factor before overflow."""
 NEGLIGIBLE = 1e-19
 """The mass that `Distribution.reach` leaves out on each side."""
 
@@ -67,18 +69,18 @@ class Distribution(ABC):
         return self.sd
 
     @abstractmethod
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Numbers) -> Array:
         """The density, or for counts the probability."""
 
     @abstractmethod
-    def cdf(self, x: Any) -> Array: ...
+    def cdf(self, x: Numbers) -> Array: ...
 
     @abstractmethod
-    def sf(self, x: Any) -> Array: ...
+    def sf(self, x: Numbers) -> Array: ...
 
     @abstractmethod
     def log_mgf(self, t: float) -> float:
-        """log E[exp(tX)], or inf."""
+        """The log of the moment generating function E[exp(tX)], or inf where that diverges."""
 
     @abstractmethod
     def tilted(self, t: float) -> "Distribution":
@@ -89,7 +91,7 @@ class Distribution(ABC):
         """An interval that holds all but a negligible mass."""
 
     @abstractmethod
-    def sample(self, rng: np.random.Generator, size: Any) -> Array: ...
+    def sample(self, rng: np.random.Generator, size: SampleShape) -> Array: ...
 
 
 class SummableDistribution(Distribution):
@@ -101,8 +103,12 @@ class SummableDistribution(Distribution):
 
     @abstractmethod
     def total(self, count: Any) -> Self:
-        """The distribution of a sum of `count` samples. With an array, `pdf`, `cdf` and `sf` broadcast."""
+        """The distribution of a sum of `count` samples.
+
+        `count` may be an array, over which the result's `pdf`, `cdf` and `sf` broadcast. It is
+        untyped because that result then holds arrays in fields that are otherwise floats.
+        """
 
     @abstractmethod
     def cut(self, chance: float, upper: bool) -> Array:
-        """The point that cuts off as much of the upper or lower tail as `chance` allows."""
+        """The critical value whose upper or lower tail holds as much as it can, up to `chance`."""

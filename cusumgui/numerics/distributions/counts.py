@@ -1,13 +1,13 @@
-"""What the distributions of counts share."""
+"""Distributions of counts."""
 
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.distributions import NEGLIGIBLE, SummableDistribution
 
 
@@ -23,11 +23,13 @@ class CountDistribution(SummableDistribution):
     @classmethod
     @abstractmethod
     def stacked(cls, distributions: Sequence[Self]) -> Self:
-        """One distribution with a column for its parameter: `pdf`, `cdf` and `sf` give each distribution a row."""
+        """Join these distributions into one, whose `pdf`, `cdf` and `sf` have a row for each."""
 
     @abstractmethod
     def mirrored(self) -> Self | None:
-        """The distribution of the greatest count less this one, or None if no count is the greatest."""
+        """The distribution of n − X, where n is the greatest count, or None if there is no
+        greatest.
+        """
 
     def reach(self) -> tuple[float, float]:
         width = 10 * self.sd + 30
@@ -37,9 +39,9 @@ class CountDistribution(SummableDistribution):
         return max(0.0, self.mean - width), min(self.support[1], high)
 
     def cut(self, chance: float, upper: bool) -> Array:
-        """Half way between two counts."""
+        """Find the critical value by bisection. It lies half way between two counts."""
 
-        def past(count: Array) -> Any:
+        def past(count: Array) -> Flags:
             return self.sf(count) <= chance if upper else self.cdf(count) > chance
 
         low = np.full(np.shape(self.mean), -1.0)

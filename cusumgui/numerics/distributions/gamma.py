@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers, SampleShape
 from cusumgui.numerics.distributions import NEGLIGIBLE, Edge, SummableDistribution
 from cusumgui.numerics.distributions.stirling import stirling_error
 
@@ -42,7 +42,7 @@ class GammaDistribution(SummableDistribution):
     def detail(self) -> float:
         return max(self.sd, self.scale)
 
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Numbers) -> Array:
         # Taken relative to the density at the mean, so that a large shape loses no digits.
         shape, inside = self.shape, np.asarray(x > 1e-300 * self.mean)
         ratio = np.asarray(x)[inside] / self.mean
@@ -54,10 +54,10 @@ class GammaDistribution(SummableDistribution):
         density[inside] = np.exp(log) * peak
         return density
 
-    def cdf(self, x: Any) -> Array:
+    def cdf(self, x: Numbers) -> Array:
         return np.asarray(special.gammainc(self.shape, np.maximum(x, 0) / self.scale))
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Numbers) -> Array:
         return np.asarray(special.gammaincc(self.shape, np.maximum(x, 0) / self.scale))
 
     def log_mgf(self, t: float) -> float:
@@ -76,5 +76,5 @@ class GammaDistribution(SummableDistribution):
         inverse = special.gammainccinv if upper else special.gammaincinv
         return np.asarray(self.scale * inverse(self.shape, chance))
 
-    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+    def sample(self, rng: np.random.Generator, size: SampleShape) -> Array:
         return np.asarray(rng.gamma(self.shape, self.scale, size))

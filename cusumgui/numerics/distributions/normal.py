@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers, SampleShape
 from cusumgui.numerics.distributions import SummableDistribution
 from cusumgui.numerics.distributions.stirling import LOG_ROOT_TWO_PI
 
@@ -28,14 +28,14 @@ class NormalDistribution(SummableDistribution):
     def natural(self) -> float:
         return self.centre / self.spread**2
 
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Numbers) -> Array:
         z = (x - self.centre) / self.spread
         return np.asarray(np.exp(-0.5 * z * z - LOG_ROOT_TWO_PI) / self.spread)
 
-    def cdf(self, x: Any) -> Array:
+    def cdf(self, x: Numbers) -> Array:
         return np.asarray(special.ndtr((x - self.centre) / self.spread))
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Numbers) -> Array:
         return np.asarray(special.ndtr((self.centre - x) / self.spread))
 
     def log_mgf(self, t: float) -> float:
@@ -53,5 +53,5 @@ class NormalDistribution(SummableDistribution):
     def cut(self, chance: float, upper: bool) -> Array:
         return np.asarray(self.centre + self.spread * special.ndtri(chance) * (-1 if upper else 1))
 
-    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+    def sample(self, rng: np.random.Generator, size: SampleShape) -> Array:
         return np.asarray(rng.normal(self.centre, self.spread, size))

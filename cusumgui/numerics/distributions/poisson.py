@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers, SampleShape
+from cusumgui.numerics.distributions.base import MAX_EXPONENT
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.distributions.stirling import log_poisson
 
@@ -29,17 +30,17 @@ class PoissonDistribution(CountDistribution):
     def natural(self) -> float:
         return math.log(self.rate) if self.rate else -math.inf
 
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Numbers) -> Array:
         return np.exp(log_poisson(x, self.rate))
 
-    def cdf(self, x: Any) -> Array:
+    def cdf(self, x: Numbers) -> Array:
         return np.where(x < 0, 0.0, special.gammaincc(np.floor(np.maximum(x, 0)) + 1, self.rate))
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Numbers) -> Array:
         return np.where(x < 0, 1.0, special.gammainc(np.floor(np.maximum(x, 0)) + 1, self.rate))
 
     def log_mgf(self, t: float) -> float:
-        return self.rate * math.expm1(t) if t < 600 else math.inf
+        return self.rate * math.expm1(t) if t < MAX_EXPONENT else math.inf
 
     def tilted(self, t: float) -> "PoissonDistribution":
         return PoissonDistribution(self.rate * math.exp(t))
@@ -55,5 +56,5 @@ class PoissonDistribution(CountDistribution):
     def mirrored(self) -> None:
         return None
 
-    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+    def sample(self, rng: np.random.Generator, size: SampleShape) -> Array:
         return np.asarray(rng.poisson(self.rate, size), dtype=float)

@@ -8,21 +8,20 @@ both tails keep their relative accuracy.
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers, SampleShape
 from cusumgui.numerics.distributions import NEGLIGIBLE, Distribution, Edge
 from cusumgui.numerics.distributions.ratio_table import Branch
 
 
-class _Piece:
+class _BranchSpline:
     """One branch's share of the distribution."""
 
     def __init__(self, branch: Branch, log_masses: Array, centre: float, scale: float) -> None:
-        from scipy.interpolate import CubicSpline
+        from scipy.interpolate import CubicSpline  # Imported late, for a quick launch.
 
         self.closed, self._centre, self._scale = branch.closed, centre, scale
         self.low = float(branch.cuts[0]) if branch.closed[0] else -math.inf
@@ -101,14 +100,14 @@ class _Piece:
 
     @property
     def error(self) -> float:
-        """A quarter of what a spline through half the knots misses at the others."""
+        """The error of the cdf: a quarter of what a spline through alternate knots misses."""
         rough = type(self._spline)(self._knots[::2], self._odds[::2])(self._knots[1:-1:2])
         gaps = special.expit(rough) - special.expit(self._odds[1:-1:2])
         return self.mass * float(np.abs(gaps).max()) / 4
 
 
-def _mixed(logs: Array, tilt: float) -> Array:
-    """log f0^(1 − t) f1^t, in a form in which a vast log f0 does not swamp log f1 at t = 1."""
+def _log_tilted(logs: Array, tilt: float) -> Array:
+    """The log of f0^(1 − t) f1^t, in a form in which a vast log f0 cannot swamp log f1 at t = 1."""
     return np.asarray((1 - tilt) * logs[0] + tilt * logs[1])
 
 
@@ -129,21 +128,24 @@ class RatioTable:
             ]
         ).reshape(-1, 2)
         self.log_totals = self.log_total(0.0), self.log_total(1.0)
-        """Of the two densities, which should both be 0."""
+        """The logs of the two densities' total masses, which should both be 0."""
 
     def log_masses(self, tilt: float) -> Array:
-        return _mixed(self._logs, tilt)
+        return _log_tilted(self._logs, tilt)
 
     def log_total(self, tilt: float) -> float:
-        """log ∫ exp(tilt · ratio) f0, or inf if that has mass beyond the table."""
+        """The log of ∫ exp(tilt · ratio) f0, or inf if that has mass beyond the table."""
         logs = self.log_masses(tilt)
         total = float(logs.max() + np.log(np.exp(np.maximum(logs - logs.max(), -60.0)).sum()))
-        beyond = _mixed(self._open_ends.T, tilt).max(initial=-math.inf) > total - 32
+        beyond = _log_tilted(self._open_ends.T, tilt).max(initial=-math.inf) > total - 32
         return math.inf if beyond and not 0 <= tilt <= 1 else total
 
 
 class RatioDistribution(Distribution):
-    """The distribution of the ratio when the sample's density is proportional to f0^(1 − t) f1^t."""
+    """The log-likelihood ratio of a sample whose density is proportional to f0^(1 − t) f1^t.
+
+    At t = 0 and t = 1 its density is K₀ and K₁ of the paper's equation (4).
+    """
 
     def __init__(self, table: RatioTable, tilt: float) -> None:
         self._table, self._tilt, self._log_total = table, tilt, table.log_total(tilt)
@@ -161,12 +163,12 @@ class RatioDistribution(Distribution):
         self._sd = min(math.sqrt(weights @ deviations**2), bulk)
 
     @cached_property
-    def _pieces(self) -> list[_Piece]:
+    def _pieces(self) -> list[_BranchSpline]:
         pieces = []
         for branch in self._table.branches:
-            logs = _mixed(branch.log_masses, self._tilt) - self._log_total
+            logs = _log_tilted(branch.log_masses, self._tilt) - self._log_total
             cells = np.logaddexp.reduce(logs, axis=1)
-            pieces.append(_Piece(branch, cells, float(self._median), self._sd))
+            pieces.append(_BranchSpline(branch, cells, float(self._median), self._sd))
         return pieces
 
     @property
@@ -210,13 +212,13 @@ class RatioDistribution(Distribution):
                     edges[end, side] = Edge(end, side, order, 2 if half or order > 2 else 4)
         return tuple(edges.values())
 
-    def pdf(self, x: Any) -> Array:
+    def pdf(self, x: Numbers) -> Array:
         return np.asarray(sum(piece.pdf(np.asarray(x, dtype=float)) for piece in self._pieces))
 
-    def cdf(self, x: Any) -> Array:
+    def cdf(self, x: Numbers) -> Array:
         return np.asarray(sum(piece.tail(np.asarray(x, dtype=float), 1) for piece in self._pieces))
 
-    def sf(self, x: Any) -> Array:
+    def sf(self, x: Numbers) -> Array:
         return np.asarray(sum(piece.tail(np.asarray(x, dtype=float), -1) for piece in self._pieces))
 
     def log_mgf(self, t: float) -> float:
@@ -234,7 +236,7 @@ class RatioDistribution(Distribution):
         held = table.ratios[logs > math.log(NEGLIGIBLE) - 5]
         return float(held.min()), float(held.max())
 
-    def sample(self, rng: np.random.Generator, size: Any) -> Array:
+    def sample(self, rng: np.random.Generator, size: SampleShape) -> Array:
         values = rng.logistic(size=size)
         masses = np.cumsum([piece.mass for piece in self._pieces])
         chosen = np.searchsorted(masses[:-1] / masses[-1], rng.random(size))

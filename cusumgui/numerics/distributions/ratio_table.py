@@ -11,13 +11,15 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.grids import gauss
+from cusumgui.numerics.quadrature import gauss_legendre
 
 Densities = Callable[[Array], tuple[Array, Array]]
-"""x → (log f0, log f1)."""
+"""A function from x to (log f0, log f1)."""
 
 _CELLS = 1200
+"""The cells in which one branch is tabulated."""
 _LEAST_LOG_MASS = -110.0
+"""The table stops where the log of both densities' mass falls below this."""
 _MAX_TURNS = 6
 _NEAREST = 1e-8
 """How near to an end, as a share of its size, a float still tells the distance well enough."""
@@ -28,12 +30,12 @@ class Branch(NamedTuple):
 
     cuts: Array
     log_masses: Array
-    """[density, cell, node]."""
+    """[density, cell, node] → the log of the node's mass."""
     closed: tuple[bool, bool]
     """Whether the first and the last cut are limits of the ratio, or only where the table stops."""
 
 
-class _Stretch(NamedTuple):
+class _SupportMap(NamedTuple):
     """Maps the whole line onto (low, high), crowding towards finite ends."""
 
     low: float
@@ -42,7 +44,7 @@ class _Stretch(NamedTuple):
     scale: float
 
     def position(self, v: Array) -> tuple[Array, Array]:
-        """x, and the log of its derivative."""
+        """The point x for each v, and the log of dx/dv."""
         low, high, centre, scale = self
         if math.isfinite(low) and math.isfinite(high):
             near = (high - low) * special.expit(-np.abs(v))
@@ -55,7 +57,7 @@ class _Stretch(NamedTuple):
         return centre + scale * np.sinh(v), math.log(scale / 2) + np.logaddexp(v, -v)
 
     def logs(self, densities: Densities, v: Array) -> Array:
-        """[density, ...] → its log at v.
+        """The logs of both densities at each v, along a new first axis.
 
         A pole can hold real mass nearer to an end than floats can stand. There each density goes on
         as the power of the distance that it has been following.
@@ -83,15 +85,15 @@ class _Stretch(NamedTuple):
 
 
 def _terms(log_distance: Array) -> Array:
-    """Those of a log density near an end: a constant, a power of the distance, and a slope."""
+    """The terms of a log density near an end: a constant, a power of the distance, and a slope."""
     return np.stack([np.ones_like(log_distance), log_distance, np.exp(log_distance)])
 
 
 def branches(densities: Densities, support: tuple[float, float], typical: Array) -> list[Branch]:
-    """`typical` are points that span the bulk of both densities."""
+    """Tabulate the monotone branches. The `typical` points must span the bulk of both densities."""
     with np.errstate(all="ignore"):
         centre, scale = float(np.median(typical)), float(np.ptp(np.percentile(typical, [25, 75])))
-        whole = _Stretch(*support, centre, scale)
+        whole = _SupportMap(*support, centre, scale)
         v = _cuts(densities, whole, typical, 4 * _CELLS)
         if whole.low < 0 < whole.high:  # A density's own origin may be a pole, or a zero.
             v = v[np.abs(whole.position(v)[0]) > 1e-9 * scale]
@@ -107,13 +109,15 @@ def branches(densities: Densities, support: tuple[float, float], typical: Array)
         noise = 1e-11 * (1 + np.abs(log_f0))
         _refuse_atoms(ratio, noise, log_mass)
         turns = _turns(densities, x, ratio, noise, log_mass)
-        turns += [_slowest(densities, x[i - 2], x[i + 3]) for i in _peaks(ratio, noise, log_mass)]
+        turns += [
+            _inflection(densities, x[i - 2], x[i + 3]) for i in _peaks(ratio, noise, log_mass)
+        ]
         turns = sorted(0.0 if abs(turn) < 1e-12 * scale else turn for turn in turns)
         result = []
         for low, high in pairwise([support[0], *turns, support[1]]):
             inside = (x > low) & (x < high)
             bulk = x[inside & (log_mass > log_mass[inside].max() - 6)]
-            stretch = _Stretch(low, high, centre, scale)
+            stretch = _SupportMap(low, high, centre, scale)
             result.append(_branch(densities, stretch, _cuts(densities, stretch, bulk, _CELLS)))
         return _with_shared_edges(result)
 
@@ -134,7 +138,7 @@ def _with_shared_edges(branches: list[Branch]) -> list[Branch]:
     return branches
 
 
-def _cuts(densities: Densities, stretch: _Stretch, typical: Array, count: int) -> Array:
+def _cuts(densities: Densities, stretch: _SupportMap, typical: Array, count: int) -> Array:
     """Values of v out to where both densities' mass is negligible, closest in the bulk."""
     inner = stretch.inverse(typical[(typical > stretch.low) & (typical < stretch.high)])
     middle, width = (inner.max() + inner.min()) / 2, max(float(np.ptp(inner)) / 2, 1e-3)
@@ -163,15 +167,15 @@ def _refuse_atoms(ratio: Array, noise: Array, log_mass: Array) -> None:
         if last - first > 2 and mass[first:last].sum() > 1e-4 and beside.max() > 1e4:
             raise InputError(
                 "The likelihood ratio is constant over a range of values (as for two Laplace "
-                "distributions), so its distribution has atoms, which the solver does not handle. Pick a pair whose "
-                "ratio keeps changing."
+                "distributions), so its distribution has atoms, which the solver does not handle. "
+                "Pick a pair whose ratio keeps changing."
             )
 
 
 def _turns(
     densities: Densities, x: Array, ratio: Array, noise: Array, log_mass: Array
 ) -> list[float]:
-    """Where the ratio turns round."""
+    """The points at which the ratio has a local maximum or minimum."""
     change = np.diff(ratio)
     moving = np.flatnonzero(np.abs(change) > noise[1:])
     turning = np.flatnonzero(np.diff(np.sign(change[moving])))
@@ -192,7 +196,7 @@ def _turns(
     return turns
 
 
-def _slowest(densities: Densities, low: float, high: float) -> float:
+def _inflection(densities: Densities, low: float, high: float) -> float:
     """Where in [low, high] the ratio changes most slowly: the inflection of a cubic through it."""
     unit = np.linspace(-1.0, 1.0, 33)
     middle, half = (low + high) / 2, (high - low) / 2
@@ -228,8 +232,8 @@ def _peaks(ratio: Array, noise: Array, log_mass: Array) -> list[int]:
     return [i for i in (np.flatnonzero(peak) + reach).tolist() if narrow(i)][:_MAX_TURNS]
 
 
-def _branch(densities: Densities, stretch: _Stretch, v: Array) -> Branch:
-    nodes, weights = gauss(5)
+def _branch(densities: Densities, stretch: _SupportMap, v: Array) -> Branch:
+    nodes, weights = gauss_legendre(5)
     inner = v[:-1, None] + np.diff(v)[:, None] * nodes
     log_masses = stretch.logs(densities, inner) + stretch.position(inner)[1]
     log_masses += np.log(np.diff(v)[:, None] * weights)

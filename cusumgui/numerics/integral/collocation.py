@@ -13,17 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.numerics.integral.grids import Grid, gauss, lagrange, masses
+from cusumgui.numerics.integral.grids import Grid, masses
 from cusumgui.numerics.integral.mesh import Panel
+from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
 from cusumgui.numerics.walk import Walk
 
 ORDERS = (11, 15, 21, 29, 39)
 """The nodes in a panel, at each level."""
 _KEPT_ENTRIES = 150**2
+"""The largest matrix that is cached."""
 
 
-class _Piece(NamedTuple):
-    """Steps in [low, high], over which the density is smooth but for one end."""
+class _SmoothPiece(NamedTuple):
+    """The steps in [low, high], over which the density is smooth but for one end."""
 
     low: float
     high: float
@@ -31,33 +33,33 @@ class _Piece(NamedTuple):
     power: int
 
 
-def _pieces(walk: Walk) -> Iterator[_Piece]:
+def _pieces(walk: Walk) -> Iterator[_SmoothPiece]:
     powers: dict[float, int] = {}
     for edge in walk.edges:
         powers[edge.position] = max(edge.power, powers.get(edge.position, 1))
     lowest, highest = walk.support
     ends = sorted(end for end in powers if lowest <= end <= highest)
-    if len(ends) < len(powers):  # A fence has cut an edge off, and may stand close by it.
+    if len(ends) < len(powers):  # A Shewhart limit has cut an edge off, and may stand close by it.
         powers = dict.fromkeys(ends, 4)
     if lowest < ends[0]:
-        yield _Piece(-math.inf, ends[0], False, powers[ends[0]])
+        yield _SmoothPiece(-math.inf, ends[0], False, powers[ends[0]])
     for low, high in pairwise(ends):
-        yield _Piece(low, (low + high) / 2, True, powers[low])
-        yield _Piece((low + high) / 2, high, False, powers[high])
+        yield _SmoothPiece(low, (low + high) / 2, True, powers[low])
+        yield _SmoothPiece((low + high) / 2, high, False, powers[high])
     if highest > ends[-1]:
-        yield _Piece(ends[-1], math.inf, True, powers[ends[-1]])
+        yield _SmoothPiece(ends[-1], math.inf, True, powers[ends[-1]])
 
 
 @cache
 def _rule_from_edge(order: int, singular: bool) -> tuple[Array, Array]:
     """A rule on [0, 1] that crowds towards a singular 0. Its first node is 0, with no weight."""
     power = 4 if singular else 1
-    nodes, weights = gauss(order + (order // 2 + 8 if singular else 4))
+    nodes, weights = gauss_legendre(order + (order // 2 + 8 if singular else 4))
     return np.append(0.0, nodes**power), np.append(0.0, power * nodes ** (power - 1) * weights)
 
 
 class Collocation(Grid):
-    """Within a panel, y = anchor + side · τ ** power, and τ runs linearly from low to high."""
+    """A grid in whose panels y = anchor + side · τ ** power, with Gauss–Legendre nodes in τ."""
 
     def __init__(self, panels: Sequence[Panel], level: int) -> None:
         self.order = ORDERS[level]
@@ -67,7 +69,7 @@ class Collocation(Grid):
         everywhere = np.arange(len(panels))
         self._tau_low = self._tau(everywhere, low)
         self._tau_width = self._tau(everywhere, high) - self._tau_low
-        unit, weights = gauss(self.order)
+        unit, weights = gauss_legendre(self.order)
         nodes, slope = self._position(everywhere, unit)
         self.nodes, self._node_weights = nodes.ravel(), (slope * weights).ravel()
         margin = 0.6 * (high - low)
@@ -82,7 +84,7 @@ class Collocation(Grid):
         return np.asarray(np.abs(y - self._anchor[panel]) ** (1 / self._power[panel]))
 
     def _position(self, panel: Ints, unit: Array) -> tuple[Array, Array]:
-        """y at these shares of the way through each panel, and its derivative."""
+        """The points y at these shares of the way through each panel, and their derivatives."""
         width, power = self._tau_width[panel, None], self._power[panel, None]
         tau = self._tau_low[panel, None] + width * unit
         lesser = np.where(power == 1, 1.0, np.where(power == 2, tau, tau * tau * tau))
@@ -98,11 +100,13 @@ class Collocation(Grid):
         moments = np.zeros((len(row), self.order))
         for piece in _pieces(walk) if len(row) else ():
             self._add_moments(moments, walk, piece, points[row], panel + first)
-        weights.reshape(len(points), -1, self.order)[row, panel] = moments @ lagrange(self.order)
+        weights.reshape(len(points), -1, self.order)[row, panel] = moments @ chebyshev_to_lagrange(
+            self.order
+        )
         return weights
 
     def _add_moments(
-        self, moments: Array, walk: Walk, piece: _Piece, points: Array, panel: Ints
+        self, moments: Array, walk: Walk, piece: _SmoothPiece, points: Array, panel: Ints
     ) -> None:
         """Add the integrals of a panel's Chebyshev polynomials over one piece of the density."""
         low = np.maximum(self.breaks[panel] - points, piece.low)

@@ -1,8 +1,9 @@
 """Walks of one exponential family, all solved with one matrix.
 
-Any two step densities differ by a factor exp(t · step − ψ(t)), whatever k is. So exp(tx) u(x)
-solves the equation of one kernel times exp(−ψ(t)): the identity of the concurrent solve, along a
-whole curve. That kernel's powers then serve every walk, and no term cancels another.
+This extends the paper's Lemma 3.2 from two hypotheses to a whole curve. Whatever k is, any two step
+densities differ by a factor exp(t · step − ψ(t)), where ψ is the cumulant generating function. So
+exp(tx) u(x) solves equation (8) with the kernel exp(−ψ(t)) K. The powers of K then serve every
+walk, and no term cancels another.
 """
 
 from collections.abc import Sequence
@@ -18,10 +19,11 @@ from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Walk
 
 MAX_PANELS = 28
-"""Past this many, or half as many that a step cannot cross, a banded matrix is the better."""
+"""Past this many panels, or half as many that a step cannot cross, a banded matrix is quicker."""
 MAX_STARTS = 600
+"""The most starts whose rows are held at once."""
 MAX_FOLDS = 300.0
-"""The factor must stay within this many e-folds over the interval."""
+"""The factor exp(tx) must stay within this many e-folds over the interval."""
 
 
 def tilts_from_base(walks: Sequence[Walk]) -> tuple[Walk, Array]:
@@ -31,8 +33,8 @@ def tilts_from_base(walks: Sequence[Walk]) -> tuple[Walk, Array]:
     return walks[index], tilts - tilts[index]
 
 
-class Family:
-    """No walk has a last step, and the grid must follow exp(tx) for each one's tilt."""
+class TiltedWalks:
+    """Untruncated walks on one grid, which must be fine enough for exp(tx) at each one's tilt."""
 
     def __init__(self, grid: Grid, walks: Sequence[Walk], bounds: Bounds) -> None:
         self._grid, self._walks, self._bounds = grid, walks, bounds
@@ -54,10 +56,10 @@ class Family:
 
     @cached_property
     def _solved(self) -> Array:
-        return self._kernel.solved(self._sides, np.exp(-self._cumulants))
+        return self._kernel.solve_scaled(self._sides, np.exp(-self._cumulants))
 
     def exits(self, starts: Array) -> Array:
-        """`Exits.values`."""
+        """Solve for (mean steps, chance of low, chance of high) as [walk, start, 3]."""
         if np.array_equal(starts, self._grid.nodes):
             return (self._solved / self._scales(starts)).transpose(1, 0, 2)
         later = self._grid.rows(self._base, starts) @ self._solved.reshape(self._kernel.size, -1)
@@ -66,7 +68,6 @@ class Family:
         return np.asarray(values).transpose(1, 0, 2)
 
     def cycles(self) -> Sequence[Cycles]:
-        """Each walk's steps."""
         alone = [partial(self._cycle, index) for index in range(len(self._walks))]
         return sharing_first_steps(partial(self._steps, slice(None)), alone)
 

@@ -1,40 +1,29 @@
-"""Grids, which turn the integral over a step into a sum over nodes."""
+"""Grids, which turn the integral operator of the paper's equation (9) into a matrix."""
 
 import math
 from abc import ABC, abstractmethod
-from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
-from numpy.polynomial import chebyshev, legendre
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.kernel import Banded, Dense, Kernel
+from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
 from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
 
 MAX_DENSE = 2000
+"""The most nodes of a dense matrix, which then takes 32 MB."""
 _MAX_BAND_ENTRIES = 1.2e7
+"""The most entries of a banded matrix, which then takes about 100 MB."""
 _ALWAYS_DENSE = 150
+"""Up to this many nodes, finding the band costs more than it saves."""
 _ROWS_AT_ONCE = 96
+"""The rows that are built between two chances to cancel."""
 
 
-@cache
-def gauss(count: int) -> tuple[Array, Array]:
-    """The Gauss–Legendre nodes and weights on [0, 1], with the weights good to the last bit."""
-    nodes = legendre.leggauss(count)[0]
-    before, value = np.ones(count), nodes
-    for n in range(2, count + 1):
-        before, value = value, ((2 * n - 1) * nodes * value - (n - 1) * before) / n
-    weights = (1 - nodes) * (1 + nodes) / (before - nodes * value) ** 2
-    return (nodes + 1) / 2, weights / math.fsum(weights)
-
-
-@cache
-def lagrange(count: int) -> Array:
-    """Turns Chebyshev polynomials on [0, 1] into the Lagrange polynomials of `gauss`'s nodes."""
-    return np.asarray(np.linalg.inv(chebyshev.chebvander(2 * gauss(count)[0] - 1, count - 1)))
+gauss, lagrange = gauss_legendre, chebyshev_to_lagrange
 
 
 def too_fine(nodes: float) -> AccuracyError:
@@ -70,7 +59,7 @@ class Grid(ABC):
         return rows
 
     def expected(self, walk: Walk, points: Array, values: Array) -> Array:
-        """`rows(walk, points) @ values`, without holding all the rows."""
+        """Compute `rows(walk, points) @ values` without holding all the rows."""
         if len(self.nodes) <= _ALWAYS_DENSE:
             return self.rows(walk, points) @ values
         parts = []
@@ -124,7 +113,7 @@ class Grid(ABC):
 
 
 def _diagonals(block: Array, offset: int, width: int) -> Array:
-    """result[i, j] = block[i, offset + i + j], and 0 outside the block."""
+    """The band whose entry [i, j] is block[i, offset + i + j], or 0 outside the block."""
     height, length = block.shape
     before, after = max(0, -offset), max(0, offset + height + width - length)
     padded = np.zeros((height, before + length + after))
@@ -141,14 +130,14 @@ class Nystrom(Grid):
         panels = 1 if span <= 60 else math.ceil(span / 20)
         self.order = self.order_for(span / panels, level + (span > 250))
         self._width = (high - low) / panels
-        unit, weights = gauss(self.order)
+        unit, weights = gauss_legendre(self.order)
         self._offsets, self._node_weights = unit * self._width, weights * self._width
         self.breaks = low + self._width * np.arange(panels + 1, dtype=np.float64)
         self.nodes = (self.breaks[:-1, None] + self._offsets).ravel()
 
     @staticmethod
     def order_for(span: float, level: int) -> int:
-        """Level 0 is good to about 1e-11 on a panel `span` standard deviations wide."""
+        """The nodes of a panel `span` standard deviations wide. Level 0 is good to about 1e-11."""
         return math.ceil((2 + 0.2 * level) * span) + 7 + 3 * level
 
     def _weights(self, walk: Walk, points: Array, first: int, last: int) -> Array:

@@ -26,11 +26,11 @@ def _kinks(edges: tuple[Edge, ...], bounds: Bounds) -> list[mesh.Kink]:
 
 
 @lru_cache(maxsize=24)  # A table asks for the same walks' means, steady states and steps in turn.
-def family_of(walks: tuple[Walk, ...], bounds: Bounds, level: int) -> family.Family:
-    """One of the `related` groups, on even panels."""
+def family_of(walks: tuple[Walk, ...], bounds: Bounds, level: int) -> family.TiltedWalks:
+    """The `TiltedWalks` of one of the `related` groups, on even panels."""
     zone = mesh.Zone(*bounds[:2], min(_widths(walks)))
     even = mesh.panels(*bounds[:2], _kinks(walks[0].edges, bounds), [zone])
-    return family.Family(collocation(tuple(even), level), walks, bounds)
+    return family.TiltedWalks(collocation(tuple(even), level), walks, bounds)
 
 
 def _widths(walks: Sequence[Walk]) -> list[float]:
@@ -39,8 +39,8 @@ def _widths(walks: Sequence[Walk]) -> list[float]:
 
 @lru_cache(maxsize=16)
 def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
-    """The indices of walks that can be one `Family`."""
-    span, kinds = bounds.high - bounds.low, dict[object, list[list[int]]]()
+    """The indices of walks that can share one `TiltedWalks`."""
+    span, by_shape = bounds.high - bounds.low, dict[object, list[list[int]]]()
     order = sorted(
         (
             i
@@ -55,7 +55,7 @@ def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
         if needed + max(needed, stops) > family.MAX_PANELS:
             continue
         # Those that need many more panels than the kinks make would slow the others down.
-        groups = kinds.setdefault((walk.edges, needed > stops + 1), [])
+        groups = by_shape.setdefault((walk.edges, needed > stops + 1), [])
         if (
             not groups
             or span * (walk.distribution.natural - walks[groups[-1][0]].distribution.natural)
@@ -63,7 +63,7 @@ def related(walks: tuple[Walk, ...], bounds: Bounds) -> list[list[int]]:
         ):
             groups.append([])
         groups[-1].append(i)
-    return [group for groups in kinds.values() for group in groups]
+    return [group for groups in by_shape.values() for group in groups]
 
 
 def concurrent_groups(

@@ -4,6 +4,8 @@ With drift d the kernel is exp(−d²/2) exp(−dx) φ(y − x) exp(dy): a numbe
 symmetric matrix A. So (I − ρA)⁻¹ with ρ = exp(−d²/2) serves the drift. Its first terms come from
 the Neumann series, in which nothing cancels, and the rest from one eigendecomposition, whose
 rounding no longer matters once those terms have spread over the whole interval.
+
+This is the paper's Lemma 3.2 for the normal model of its equation (10), taken to every drift.
 """
 
 import math
@@ -15,7 +17,8 @@ from scipy import special
 from scipy.linalg import lapack
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.grids import Nystrom, gauss
+from cusumgui.numerics.integral.grids import Nystrom
+from cusumgui.numerics.quadrature import gauss_legendre
 
 MAX_SPAN = 60.0
 """The widest interval for which one eigendecomposition beats a solve for each drift."""
@@ -23,7 +26,7 @@ MAX_SPAN = 60.0
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-class _Layout(NamedTuple):
+class _PairArrays(NamedTuple):
     """Two rules' nodes in a row on [0, 1], followed by the starts."""
 
     exponents: Array
@@ -38,8 +41,8 @@ class _Layout(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _layout(coarse: int, fine: int, walks: int, starts: tuple[float, ...]) -> _Layout:
-    nodes, weights = np.concatenate([gauss(coarse), gauss(fine)], axis=1)
+def _pair_arrays(coarse: int, fine: int, walks: int, starts: tuple[float, ...]) -> _PairArrays:
+    nodes, weights = np.concatenate([gauss_legendre(coarse), gauss_legendre(fine)], axis=1)
     points, signs = np.append(nodes, starts), np.array([1.0, -1.0])[:walks, None]
     steps = nodes - points[:, None]
     tilts = ((signs - 1) * steps[len(nodes) :].ravel()).reshape(-1, len(nodes))
@@ -47,24 +50,25 @@ def _layout(coarse: int, fine: int, walks: int, starts: tuple[float, ...]) -> _L
     exponents[: len(points)] = np.stack([-0.5 * steps**2, steps, np.ones_like(steps)], axis=2)
     exponents[len(points) :, :, 1] = tilts
     scores = np.zeros((walks, len(points), 3, 3))
-    scores[:, :, 0, 2] = 40.0
+    scores[:, :, 0, 2] = 40.0  # Φ(40) is 1, the term v of the mean length.
     scores[:, :, 1, 0], scores[:, :, 1, 1] = -points, -signs
     scores[:, :, 2, 0], scores[:, :, 2, 1] = points - 1, signs
     rule = (np.arange(len(nodes)) >= coarse).astype(int)
     own = (rule == [[0], [1]]) * weights / _ROOT_TWO_PI
     flat = (np.asfortranarray(terms.reshape(-1, 3)) for terms in (exponents, scores))
-    return _Layout(next(flat), next(flat), own[:, None, None], -own[rule].T.copy())
+    return _PairArrays(next(flat), next(flat), own[:, None, None], -own[rule].T.copy())
 
 
 def pair(drift: float, walks: int, low: float, high: float, starts: Array) -> Array:
-    """[coarse or fine, walk, start, 3] for this drift and, with two walks, for its opposite.
+    """Solve for (N, P, Q) as [coarse or fine, walk, start, 3]. A second walk has the opposite
+    drift.
 
     This is `concurrent.solve` for the commonest case. At this size the time goes into calls, not
     arithmetic, so two rules stand in one matrix, and all that they fix is laid out beforehand.
     """
     span = high - low
     order, shares = math.ceil(2 * span), tuple([(x - low) / span for x in starts.tolist()])
-    exponents, scores, weights, negated = _layout(order + 5, order + 7, walks, shares)
+    exponents, scores, weights, negated = _pair_arrays(order + 5, order + 7, walks, shares)
     size, count = len(negated), len(shares)
     factors = (span * span, span * drift, math.log(span) - drift * drift / 2)
     rows = np.exp(exponents.dot(factors)).reshape(-1, size)
@@ -78,9 +82,9 @@ def pair(drift: float, walks: int, low: float, high: float, starts: Array) -> Ar
 
 
 def curve(drifts: Array, low: float, high: float, starts: Array, renews: bool, level: int) -> Array:
-    """`Exits.values` for each drift. For walks that renew, the low exit is left at 1."""
+    """Solve for (N, P, Q) as [drift, start, 3]. For walks that renew, P is left at 1."""
     span = high - low
-    unit, weights = gauss(Nystrom.order_for(span, level))
+    unit, weights = gauss_legendre(Nystrom.order_for(span, level))
     size, count = len(unit), len(starts)
     points = np.concatenate([span * unit, starts - low])
     root = np.sqrt(weights * (span / _ROOT_TWO_PI))
@@ -100,7 +104,7 @@ def curve(drifts: Array, low: float, high: float, starts: Array, renews: bool, l
         visits.shape
     )
 
-    moved = points + drifts[:, None]
+    next_means = points + drifts[:, None]
     scales = np.exp(np.multiply.outer(drifts, points - span / 2))
     visits *= (scales[:, :size] * root)[:, None]
 
@@ -112,6 +116,6 @@ def curve(drifts: Array, low: float, high: float, starts: Array, renews: bool, l
     values[:, :, 0] = (
         1 + (visits.reshape(-1, size) @ np.ones(size)).reshape(-1, count) / scales[:, size:]
     )
-    values[:, :, 2] = total(special.ndtr(moved - span))
-    values[:, :, 1] = 1.0 if renews else total(special.ndtr(-moved))
+    values[:, :, 2] = total(special.ndtr(next_means - span))
+    values[:, :, 1] = 1.0 if renews else total(special.ndtr(-next_means))
     return values

@@ -20,8 +20,10 @@ from cusumgui.numerics.walk import Bounds, Walk
 _SMOOTH_ENOUGH = 14.0
 """The order of a kink that polynomials no longer notice."""
 _MAX_KINKS = 60
+"""Kinks are found strongest first, and those after this many are left to refinement."""
 _MAX_PANELS = 2500
 _DETAILS_PER_PANEL = 5.0
+"""The widest panel, in units of `Distribution.detail`."""
 _FOLDS_PER_PANEL = 6.0
 """The e-folds by which the chance of the rare exit may change within one panel."""
 
@@ -36,7 +38,7 @@ class Kink(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """[low, high], on which the solution is a polynomial in |y − anchor| ** (1 / power)."""
+    """An interval on which the solution is a polynomial in |y − anchor| ** (1 / power)."""
 
     low: float
     high: float
@@ -100,7 +102,7 @@ def width(walk: Walk, t: float) -> float:
 
 
 def zones(walk: Walk, bounds: Bounds, starts: Array) -> list[Zone]:
-    """Panels must follow the density everywhere, and the rare exit's chance where it is asked."""
+    """The limits on panel width that resolve the density, and the rare exit from these starts."""
     low, high, _ = bounds
     result = [Zone(low, high, _DETAILS_PER_PANEL * walk.distribution.detail)]
     if t := walk.followed_tilt:

@@ -16,7 +16,9 @@ from cusumgui.numerics.walk import OPEN, Bounds, Cycle, Walk
 from cusumgui.progress import checkpoint
 
 ERROR = 1e-12
+"""The relative error stated for a closed form."""
 _AGAINST = 1e-15
+"""A step against the drift must be rarer than this."""
 _MAX_STEPS = 2**20
 
 
@@ -32,7 +34,7 @@ def applies(walk: Walk) -> bool:
 
 
 def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
-    """The first `count` steps."""
+    """The walk's first `count` steps, from the distributions of its partial sums."""
     assert walk.distribution.summable
     low, high, max_n = bounds
     n = np.arange(1.0, min(count, max_n or count) + 1)
@@ -46,22 +48,22 @@ def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
     else:
         rare, passed, short = sums.above(highs), sums.below(lows), sums.above(lows)
     by_passed, by_short = np.diff(passed, prepend=0.0), -np.diff(short, prepend=1.0)
-    usual = np.maximum(np.where(passed < 0.5, by_passed, by_short), 0.0)
+    with_drift = np.maximum(np.where(passed < 0.5, by_passed, by_short), 0.0)
     result = np.zeros((3, count + 1))
     result[2, 0] = 1.0
-    ends = (rare, usual) if walk.drift > 0 else (usual, rare)
+    ends = (rare, with_drift) if walk.drift > 0 else (with_drift, rare)
     result[:, 1 : len(n) + 1] = *ends, np.maximum(short - rare, 0.0)
     if walk.fence != OPEN:
-        # A fall past the fence only hastens the low exit of a side that all but never alarms.
+        # A Shewhart limit only hastens the low exit of a side that all but never alarms.
         result[1, 1:] = np.maximum(result[1, 1:], result[2, :-1] * walk.above(math.inf))
     return Cycle(*result)
 
 
 def exits(walk: Walk, bounds: Bounds, starts: Array) -> Array:
-    """`Exits.values` of one walk."""
+    """The walk's (mean steps, chance of low, chance of high) from each start."""
     values = []
     for start in starts:
-        # The likeliest way to the rare exit takes about as many steps as the way to the usual one.
+        # The likeliest way to the rare exit takes about as many steps as the way to the other.
         distance = (bounds.high - bounds.low) * (1 + abs(walk.distribution.mean / walk.drift))
         count = min(2 * math.ceil(min(distance / abs(walk.drift), 1e9)) + 8, 64)
         while True:

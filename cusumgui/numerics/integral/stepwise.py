@@ -1,4 +1,8 @@
-"""One walk followed step by step: what distributions and late changes are built from."""
+"""One walk followed step by step: what run-length distributions and delays are built from.
+
+The chances at step n + 1 are the operator of the paper's equation (11) applied to those at step n.
+As section 3 notes, Lemma 3.2 then gives both hypotheses from one pass (`tilted_cycles`).
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -14,14 +18,15 @@ from cusumgui.numerics.kernel import Kernel
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 
 _SHARED_STEPS = 512
+"""The steps that are computed for all walks together."""
 
 
 def sharing_first_steps(
     together: Callable[[float, int], Array], alone: Sequence[Cycles]
 ) -> Sequence[Cycles]:
-    """Each walk's steps. A table needs the first few of every walk, and more only of some.
+    """The `Cycles` of each walk, with the first steps of all of them computed in one pass.
 
-    `together` gives the rows of each one's `Cycle`.
+    `together(start, count)` gives the rows of every walk's `Cycle`. Longer requests go to `alone`.
     """
     together = cache(together)
 
@@ -48,7 +53,7 @@ class Stepper(ABC):
 
     @abstractmethod
     def cycle(self, start: float, count: int) -> Cycle:
-        """The first `count` steps."""
+        """The walk's first `count` steps from `start`."""
 
     @abstractmethod
     def handovers(self, start: float, count: int) -> Array:
@@ -59,7 +64,7 @@ class Stepper(ABC):
 
     @abstractmethod
     def alarm_ratio(self, growth: float) -> float:
-        """Σ zʲ high[j] / Σ zʲ alive[j] from 0, with z = 1 + growth; −inf if they diverge."""
+        """The ratio Σ zʲ high[j] / Σ zʲ alive[j] from 0 at z = 1 + growth; −inf if divergent."""
 
     @abstractmethod
     def settled_handover(self, growth: float, zero: Array) -> Array:
@@ -129,7 +134,7 @@ class GridStepper(Stepper):
         return cycles
 
     def _after_at(self, points: Array) -> Array:
-        """[point, walk after · 3]."""
+        """The exits of the walks after the change, as one row for each point."""
         values = self._exits(self.after, self.bounds, points, self._level).values
         return values.transpose(1, 0, 2).reshape(len(points), -1)
 

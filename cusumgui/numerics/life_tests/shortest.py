@@ -1,16 +1,17 @@
-"""The shortest life test with given risks. Time is in units of the acceptable MTBF."""
+"""The shortest life test with given risks."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 from scipy import special
+from scipy.linalg.blas import dtbsv
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.life_tests.induction import cheapest
 from cusumgui.numerics.life_tests.staircase import Staircase
 from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.progress import checkpoint
 
 Table = tuple[Array, Array]
 """The accept times and the reject times."""
@@ -28,8 +29,7 @@ def reachable(accept: Array, reject: Array) -> Table:
 
 
 def fixed_length(ratio: float, alpha: float, beta: float) -> tuple[float, int]:
-    """The shortest test of fixed length with at most these risks: its time, and the failures
-    that reject."""
+    """The time and the rejecting failures of the shortest fixed-length test with these risks."""
 
     def time(failures: int) -> float:
         return float(special.gammainccinv(failures, beta)) / ratio
@@ -44,7 +44,7 @@ def fixed_length(ratio: float, alpha: float, beta: float) -> tuple[float, int]:
 
 
 def least_beta(ratio: float, alpha: float, failures: int, time: float) -> float:
-    """The least second risk of any test within the caps, by Neyman and Pearson's lemma."""
+    """The least type II risk of any test within the caps, by the Neyman–Pearson lemma."""
     unfailing = math.exp(-ratio * time)  # A test with no failure always accepts.
     time = min(time, float(special.gammaincinv(failures, alpha)))
     count = least_integer(lambda n: bool(special.gammainc(n, time) <= alpha), failures, 1, failures)
@@ -54,7 +54,12 @@ def least_beta(ratio: float, alpha: float, failures: int, time: float) -> float:
 
 
 def shortest(ratio: float, risks: tuple[float, float], failures: int, time: float) -> Table | None:
-    """The table with at most these risks and the least time0 + time1, if one is found."""
+    """The table with at most these risks and the least time0 + time1, if one is found.
+
+    Those are the mean times under the two hypotheses. Time is in units of the acceptable MTBF, so
+    failures come at the rate 1 or `ratio`. The search is for the prices at which the `cheapest`
+    test has the risks asked.
+    """
     length, count = fixed_length(ratio, risks[0], risks[1] * (1 - 1e-9))
     found: list[tuple[float, Table]] = []
 
@@ -100,7 +105,7 @@ def _most_powerful(alpha: float, failures: int, time: float) -> Table:
 
 
 def _walds_prices(ratio: float, risks: Array) -> Array:
-    """The logs of the prices: by how much Wald's mean times fall as each risk grows."""
+    """A first guess at the log prices: how fast Wald's mean times fall as each risk grows."""
     jump, other = math.log(ratio), risks[::-1]
     information = np.array([ratio - 1 - jump, ratio * jump - (ratio - 1)])
     width = -special.logit(risks).sum()
@@ -109,7 +114,7 @@ def _walds_prices(ratio: float, risks: Array) -> Array:
 
 
 def _by_secants(gaps: Callable[[Array], Array], guess: Array, slopes: Array) -> Array | None:
-    """Broyden's method, which is quick where the caps are loose.
+    """Search by Broyden's method, which is quick where the caps are loose. None means success.
 
     At a tight cap the risks all but jump as a last row comes or goes. Then it stops gaining, and
     gives the nearest prices that it found.
@@ -131,8 +136,10 @@ def _by_secants(gaps: Callable[[Array], Array], guess: Array, slopes: Array) -> 
 
 
 def _by_brackets(gaps: Callable[[Array], Array], guess: Array) -> None:
-    """For each level of the prices, the tilt that makes the gaps equal; then the level at which
-    they close. Each of the two is monotone, so this cannot go astray."""
+    """Search by two nested root findings, each monotone, which is slow but cannot go astray.
+
+    The inner one makes the two gaps equal by the prices' ratio, and the outer closes them.
+    """
     tilt, slope = 0.0, 2.0
 
     def common_gap(level: float) -> float:
@@ -151,3 +158,72 @@ def _by_brackets(gaps: Callable[[Array], Array], guess: Array) -> None:
         return tried[-1][2]
 
     crossing(common_gap, 0.0, 0.05, -_REACH, _REACH / 2, _MARGIN / 2)
+
+
+_WIDEST_CELL = 0.03
+"""The widest spacing of the grid in x."""
+_LEAST_CELLS = 4
+"""The fewest grid cells in the jump of one failure."""
+
+
+def cheapest(
+    ratio: float, log_prices: tuple[float, float], failures: int, time: float
+) -> tuple[Array, Array]:
+    """The accept and reject times of least cost, within caps on the failures and the time.
+
+    This is backward induction on the Lagrangian time0 + time1 + λ0·α + λ1·β, whose multipliers λ
+    are the prices of the wrong decisions. It goes row by row, from the last count of failures back
+    to none, in the variable x = log(λ1/λ0) + log-likelihood ratio. In units of λ0, to reject then
+    costs 1, to accept eˣ, and to go on 1/λ0 + eˣ/λ1 in a unit of time. A failure adds log(ratio) to
+    x, and x falls at the rate ratio − 1 in between.
+    """
+    jump, fall = math.log(ratio), ratio - 1
+    start = log_prices[1] - log_prices[0]
+    at_cap = start - fall * time
+    # With more failures than these, to reject would be the cheaper even at the cap.
+    rows = max(1, math.ceil(min(failures, -at_cap / jump)))
+    cells = max(_LEAST_CELLS, math.ceil(jump / _WIDEST_CELL))
+    step = jump / cells
+    # The grid spans all x at which going on can pay, and every row meets the cap at a point of it.
+    lowest = min(-log_prices[0], 0.0) - jump - 1
+    highest = max(log_prices[1] + math.log(fall), 0.0) + jump + 1
+    lowest -= (lowest - at_cap) % step if at_cap + rows * jump > lowest else lowest % step
+    x = lowest + step * np.arange(math.ceil((highest - lowest) / step))
+    stopping, running = np.exp(x), math.exp(-log_prices[0]) + np.exp(x - log_prices[1])
+    ignoring = ratio * stopping  # What a failure costs if the test accepts after it all the same.
+
+    # v = kept·v + old·f + new·f from one point to the next, exact for f = 1 and for f = eˣ.
+    kept, lost = math.exp(-step / fall), -math.expm1(-step / fall)
+    new = (math.expm1(step) - fall * lost) / (ratio * math.expm1(step))
+    band = np.full((2, len(x)), -kept, order="F")
+
+    cost = np.ones(len(x) + cells)
+    accept, reject = np.empty((2, rows))
+    for row in reversed(range(rows)):
+        if row % 64 == 0:
+            checkpoint()
+        source = cost[cells:] + running
+        gain = ignoring - source
+        first = int((gain > 0).argmax())
+        accept[row] = _root(x, gain, first) if gain[first] > 0 else math.inf
+        cap = round(max((at_cap + row * jump - lowest) / step, 0.0))
+        source[:first] = ignoring[:first]
+        begin = min(max(first - 1, cap), len(x) - 2)
+        terms = (lost - new) * source[begin:-1] + new * source[begin + 1 :]
+        terms[0] += kept * stopping[begin]
+        cost[: begin + 1] = stopping[: begin + 1]
+        cost[begin + 1 : len(x)] = dtbsv(1, band[:, : len(terms)], terms, lower=1, diag=1)
+        last = int((cost >= 1).argmax())
+        reject[row] = _root(x, cost, min(last, len(x) - 1), 1.0)
+        cost[last:] = 1.0
+
+    origins = start + jump * np.arange(rows)
+    accept = np.maximum.accumulate(np.clip((origins - accept) / fall, 1e-12 / ratio, time))
+    reject = np.maximum.accumulate(np.maximum((origins - reject) / fall, 0.0) * (origins > start))
+    return accept, reject
+
+
+def _root(x: Array, values: Array, index: int, level: float = 0.0) -> float:
+    """Where the line through the values at `index` and before it passes `level`."""
+    low, high = values[index - 1], values[index]
+    return float(x[index] - (x[1] - x[0]) * (high - level) / (high - low))

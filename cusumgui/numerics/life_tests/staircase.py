@@ -1,8 +1,4 @@
-"""A life test's risks and mean time, exactly.
-
-Between two neighbouring times of its table the rule is fixed, so the distribution of the failures
-moves by one Poisson convolution. Every term is positive, and small chances keep their digits.
-"""
+"""A life test's risks and mean time, exactly."""
 
 from typing import NamedTuple
 
@@ -16,14 +12,19 @@ _BLOCK = 256
 """The stretches whose Poisson chances are found at once."""
 
 
-class Outcome(NamedTuple):
+class LifeTestOutcome(NamedTuple):
     accepted: float
     rejected: float
     time: float
 
 
 class Staircase:
-    """With r failures it accepts at `accept[r]`; failure r rejects up to `reject[r]`."""
+    """A test that accepts at `accept[r]` with r failures, and rejects if the rth is by `reject[r]`.
+
+    In each stretch between two neighbouring times of the table the rule is fixed, so the
+    distribution of the failures moves by one Poisson convolution. Every term is positive, and small
+    chances keep their digits.
+    """
 
     def __init__(self, accept: Array, reject: Array) -> None:
         reject = np.maximum.accumulate(reject)
@@ -40,19 +41,19 @@ class Staircase:
         self.longest = float(ends[count - 1])
         self.error = 1e-13 + 8 * EPS * (count + float(self._sizes.max()) ** 1.5)
 
-    def outcome(self, mtbf: float) -> Outcome:
+    def outcome(self, mtbf: float) -> LifeTestOutcome:
         mtbf = min(mtbf, 1e200 * self.longest)
         state, total = np.ones(1), np.zeros(3)
         for first in range(0, len(self._spans), _BLOCK):
             checkpoint()
-            state, added = self._carried(state, slice(first, first + _BLOCK), mtbf)
+            state, added = self._advance(state, slice(first, first + _BLOCK), mtbf)
             total += added
             if state.sum() <= 1e-18 * total[:2].min() + TINY:
                 break
         accepted, rejected, failures = total.tolist()
-        return Outcome(min(accepted, 1.0), min(rejected, 1.0), failures * mtbf)
+        return LifeTestOutcome(min(accepted, 1.0), min(rejected, 1.0), failures * mtbf)
 
-    def _carried(self, state: Array, block: slice, mtbf: float) -> tuple[Array, Array]:
+    def _advance(self, state: Array, block: slice, mtbf: float) -> tuple[Array, Array]:
         """The state after these stretches, and the acceptance, rejection and failures in them."""
         sizes, shifts = self._sizes[block], self._shifts[block]
         counts = np.arange(float(sizes.max()))

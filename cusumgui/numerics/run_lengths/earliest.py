@@ -8,6 +8,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 
 _NEGLIGIBLE = 1e-14
+"""The share of the mean below which the rest of its sum needs no more terms."""
 
 
 def _combined(tables: Sequence[LifeTable], count: int) -> tuple[Array, Array]:
@@ -21,7 +22,7 @@ def _combined(tables: Sequence[LifeTable], count: int) -> tuple[Array, Array]:
 
 
 def earliest_mean(tables: Sequence[LifeTable]) -> float:
-    """The sum of the survival function, whose rest is geometric once each table's is."""
+    """The mean length of the first run to end, as the sum of its survival function."""
     count = 128
     while True:
         hazard, sf = _combined(tables, count)
@@ -36,7 +37,7 @@ def earliest_mean(tables: Sequence[LifeTable]) -> float:
 
 
 def earliest(tables: Sequence[LifeTable], mean: float, error: float) -> LifeTable:
-    """The distribution whose `earliest_mean` is `mean`."""
+    """The distribution of the first run to end, given its `earliest_mean`."""
 
     def source(count: int) -> tuple[Array, Array]:
         hazard, sf = _combined(tables, count)

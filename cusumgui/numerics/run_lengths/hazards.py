@@ -7,7 +7,7 @@ function, never 1 less either, lets a median of 1e13 cost no more than one of 50
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -21,12 +21,13 @@ Source = Callable[[int], tuple[Array, Array]]
 
 MAX_LENGTH = 2**21
 _LENGTHS = (64, 192, 512, 1024, 2048, 4096, DIRECT, 2**15, 2**17, 2**19, 2**20, 2**21, 2**22)
-"""The usual chart's hazard has settled by the second. Up to `DIRECT`, twice costs four times."""
+"""The lengths through which a table grows. Most charts' hazards have settled by the second."""
 
 
 class LifeTable:
-    """`mean` is known from elsewhere, to the relative `error`.
+    """A run length's hazard and log survival function, tabulated on demand from `source`.
 
+    `mean` is known from elsewhere, to the relative `error`, and confirms the geometric tail.
     `convolved` says that past `DIRECT` samples the source has only absolute accuracy.
     """
 
@@ -47,7 +48,7 @@ class LifeTable:
         self.tail: float | None = None
         """The hazard of every later sample, once that is known."""
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """A source is a closure over its solver, so a pickle holds all that it can give instead."""
         refusal = ""
         try:
@@ -67,13 +68,13 @@ class LifeTable:
 
     def _extend(self) -> None:
         known = self.length
-        length = next(n for n in _LENGTHS[self._mean >= 5 :] if n > known)
+        length = next(n for n in (_LENGTHS[1:] if self._mean >= 5 else _LENGTHS) if n > known)
         if length > MAX_LENGTH:
             raise too_long(length)
         stop, alive = self._source(length)
         floor = 1e-11 if self._convolved and length > DIRECT else 1e-290
-        spent = np.flatnonzero(alive[known + 1 :] <= floor)
-        end = known + 1 + int(spent[0]) if spent.size else length
+        exhausted = np.flatnonzero(alive[known + 1 :] <= floor)
+        end = known + 1 + int(exhausted[0]) if exhausted.size else length
         before = np.maximum(alive[known:end], 1e-300)
         hazard = np.clip(stop[known + 1 : end + 1] / before, 0.0, 1.0)
         kept = np.clip(alive[known + 1 : end + 1] / before, 0.0, 1.0)
@@ -82,7 +83,7 @@ class LifeTable:
         self.hazard = np.concatenate([self.hazard, hazard])
         self.log_sf = np.concatenate([self.log_sf, self.log_sf[-1] + np.cumsum(logs)])
         recent = self.hazard[-(end // 4 + 1) :]
-        if spent.size:
+        if exhausted.size:
             self.tail = float(recent.mean()) or 1.0
         elif math.isfinite(self.last):
             return
@@ -129,8 +130,11 @@ class LifeTable:
         """E[|T − origin| ** order] ** (1 / order). An origin needs an even order."""
 
         def short() -> bool:
-            """By Chebyshev's inequality, no norm is below a third of the interquartile range."""
-            first, third = np.searchsorted(-self.log_sf, [0.288, 1.386])
+            """Whether the untabulated tail may still matter.
+
+            By Chebyshev's inequality, no norm is below a third of the interquartile range.
+            """
+            first, third = np.searchsorted(-self.log_sf, [0.288, 1.386])  # −log 0.75, −log 0.25
             spread = max(1.0, (third - first) / 3)
             return bool(self.log_sf[-1] > -32 - order * math.log(self.length / spread))
 

@@ -1,4 +1,4 @@
-"""The delay of a CUSUM when the change comes after a run in control.
+"""The delay of a CUSUM when the change comes after a run in control: E[T − n | T > n].
 
 The ARL from a state is a sum of one function of each side's statistic, so only the two marginal
 distributions at the time of the change are needed, never their joint distribution.
@@ -18,6 +18,7 @@ from cusumgui.numerics.run_lengths.power_series import product
 from cusumgui.numerics.run_lengths.renewal import RenewalSide, page_arl, restarts
 
 _MAX_ENTRIES = 2**22
+"""The most entries in a table of delays, which bounds its memory."""
 
 
 def steady_state(sides: Sequence[Stepper], zeros: Sequence[Array]) -> Array:
@@ -50,10 +51,10 @@ def delays(
     sides: Sequence[Stepper], starts: Sequence[float], zeros: Sequence[Array], runs: Array
 ) -> Array:
     """[run, walk after]: the ARL after each of these numbers of in-control samples."""
-    return settling(lambda count: _delay_table(sides, starts, zeros, count), runs)
+    return delays_until_settled(lambda count: _delay_table(sides, starts, zeros, count), runs)
 
 
-def settling(tabulate: Callable[[int], Array], runs: Array) -> Array:
+def delays_until_settled(tabulate: Callable[[int], Array], runs: Array) -> Array:
     """Rows `runs` of a table of delays, which is made only as long as they still change.
 
     `tabulate(count)` gives rows 0 to `count`, or fewer if the chart cannot last so long.
@@ -91,7 +92,7 @@ def _delay_table(
         for index in np.ndindex(later.shape[1:]):
             total[:, *index] += product(renewed, later[:, *index], count + 1)
         alive = cycle.first.alive + product(renewed, cycle.later.alive, count + 1)
-        if (spent := np.flatnonzero(alive < (1e-25 if count < 4096 else 1e-6))).size:
-            length = min(length, int(spent[0]))
+        if (exhausted := np.flatnonzero(alive < (1e-25 if count < 4096 else 1e-6))).size:
+            length = min(length, int(exhausted[0]))
         values.append(total / np.maximum(alive, math.ulp(1) ** 2)[:, None, None])
     return page_arl([value[:length] for value in values], zeros)

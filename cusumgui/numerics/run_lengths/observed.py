@@ -10,7 +10,7 @@ TAIL = 0.05
 
 
 def observed(lengths: Array) -> LifeTable:
-    """As counted, but for a geometric tail with the mean of the longest runs."""
+    """The empirical distribution of `lengths`, with a geometric tail fitted to the longest."""
     cut = int(np.quantile(lengths, 1 - TAIL))
     excess = lengths[lengths > cut] - cut
     hazard = 1 / excess.mean() if len(excess) else 1.0

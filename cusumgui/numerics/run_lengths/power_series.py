@@ -9,6 +9,7 @@ from cusumgui.progress import checkpoint
 DIRECT = 8192
 """Up to this length, sums are direct, and small terms keep their relative accuracy."""
 _FIRST_BLOCK = 192
+"""Up to this length, one triangular solve gives a reciprocal."""
 
 
 def product(a: Array, b: Array, length: int) -> Array:
@@ -30,7 +31,7 @@ def product(a: Array, b: Array, length: int) -> Array:
 
 
 def reciprocal(a: Array) -> Array:
-    """As many coefficients of 1 / a, where a[0] is 1.
+    """The first len(a) coefficients of 1 / a, where a[0] is 1, by Newton's iteration.
 
     Each round doubles the length. If a is 1 less a positive series, it only adds positive terms.
     """
@@ -43,6 +44,6 @@ def reciprocal(a: Array) -> Array:
     result = np.asarray(lapack.dtbtrs(band, unit, uplo="L", diag="U")[0][:, 0])
     while (known := len(result)) < len(a):
         more = min(known, len(a) - known)
-        carried = -product(a, result, known + more)[known:]
-        result = np.concatenate([result, product(carried, result, more)])
+        residual = -product(a, result, known + more)[known:]
+        result = np.concatenate([result, product(residual, result, more)])
     return result

@@ -1,6 +1,8 @@
 """From single walks to charts, which start a new walk from 0 after each low exit.
 
-With two sides, all this holds exactly when one side stands at 0 whenever the other alarms.
+`page_arl` is equation (6) of the paper's section 2, which stands in for solving its equation (3).
+The run-length distribution follows from the renewal equation, in generating functions. With two
+sides, all this holds exactly when one side stands at 0 whenever the other alarms.
 """
 
 from collections.abc import Sequence
@@ -15,10 +17,11 @@ from cusumgui.numerics.walk import Cycle
 
 
 def page_arl(starts: Sequence[Array], zeros: Sequence[Array]) -> Array:
-    """The ARL from each side's (steps, low, high), from its start and from 0, on the last axis.
+    """The ARL, from each side's (N, P, Q) on the last axis, at its start and at 0.
 
-    For one side this is Page's L = N + P · N(0) / Q(0). For two it is the formula of Lucas and
-    Crosier, divided through so that nothing overflows or cancels.
+    For one side this is Page's L(x) = N(x) + P(x) N(0) / Q(0): the paper's equation (6), with Q(0)
+    for 1 − P(0). For two it is the formula of Lucas and Crosier, divided through so that nothing
+    overflows or cancels.
     """
     rates = [zero[..., 2] / zero[..., 0] for zero in zeros]
     with np.errstate(divide="ignore", over="ignore"):

@@ -1,7 +1,8 @@
-"""Plans with given risks: the smallest single plan, and a short one within a cap.
+"""Sampling plans with given risks: the smallest single plan, and a short one within a cap.
 
-`usual` and `higher` are the supplies at the two quality levels. The first risk is that of a high
-total from `usual`, and the second that of a low total from `higher`.
+`lesser` and `higher` are the lot or process at the two quality levels. The first risk is that of a
+high total from `lesser`, and the second that of a low total from `higher`. A sequential plan is
+Wald's SPRT, truncated, with its bounds searched for on their exact risks.
 """
 
 import heapq
@@ -18,10 +19,11 @@ from cusumgui.numerics.sampling_plans.supplies import Supply
 from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable, Windows
 
 _GRID = 1000
-"""The bounds on the log-likelihood ratio are multiples of one in this."""
+"""The bounds on the log-likelihood ratio are multiples of 1 / _GRID."""
 _LONG = 5000
 """Past so many rows, a table costs far more to judge than its two lines do."""
 _LINES_WORK = 10**7
+"""The `Windows.work` that is charged for evaluating a plan by its two lines."""
 _WORK = 4e8
 """No further last number is tried once the `work` of the trials has passed this."""
 _STEPS_WORK = 2e9
@@ -29,7 +31,7 @@ _STEPS_WORK = 2e9
 
 
 class Single(NamedTuple):
-    """So many samples are taken, and a total of at most `number` is low."""
+    """A single sampling plan: it takes `samples`, and a total of at most `number` is low."""
 
     samples: int
     number: int
@@ -40,13 +42,13 @@ class Single(NamedTuple):
         return AcceptanceTable(lower, upper)
 
 
-def _least_number(usual: Supply, samples: int, risk: float, guess: int) -> int:
+def _least_number(lesser: Supply, samples: int, risk: float, guess: int) -> int:
     """The least total that so many samples pass with at most this chance."""
-    found = least_integer(lambda c: usual.tails(samples, c)[1] <= risk, guess, 0, NEVER, 2)
+    found = least_integer(lambda c: lesser.tails(samples, c)[1] <= risk, guess, 0, NEVER, 2)
     return NEVER if found is None else found
 
 
-def single(usual: Supply, higher: Supply, risks: tuple[float, float], most: int) -> Single | None:
+def single(lesser: Supply, higher: Supply, risks: tuple[float, float], most: int) -> Single | None:
     """The single plan with the fewest samples, up to `most`, that has at most these risks.
 
     The number that the first risk needs and the samples that the second needs raise each other,
@@ -54,7 +56,7 @@ def single(usual: Supply, higher: Supply, risks: tuple[float, float], most: int)
     """
     plan, gained = Single(1, 0), Single(1, 0)
     while True:
-        number = _least_number(usual, plan.samples, risks[0], plan.number + gained.number)
+        number = _least_number(lesser, plan.samples, risks[0], plan.number + gained.number)
 
         def enough(samples: int, number: int = number) -> bool:
             return higher.tails(samples, number)[0] <= risks[1]
@@ -72,22 +74,22 @@ class MostPowerful(NamedTuple):
     """
 
     number: int
-    """That total."""
+    """The total at which the test is randomised."""
     risk: float
     ratio: float
     """The likelihood ratio there: what the second risk loses as the first gains."""
 
     @classmethod
-    def of(cls, usual: Supply, higher: Supply, samples: int, first_risk: float) -> "MostPowerful":
-        number = _least_number(usual, samples, first_risk, 1)
-        more, less = (usual.tails(samples, total)[1] for total in (number - 1, number))
+    def of(cls, lesser: Supply, higher: Supply, samples: int, first_risk: float) -> "MostPowerful":
+        number = _least_number(lesser, samples, first_risk, 1)
+        more, less = (lesser.tails(samples, total)[1] for total in (number - 1, number))
         low, high = (higher.tails(samples, total)[0] for total in (number - 1, number))
         ratio = (high - low) / (more - less)
         return cls(number, low + ratio * (more - first_risk), ratio)
 
 
-def _stepped(table: AcceptanceTable, side: int, rows: int, number: int) -> AcceptanceTable:
-    """On side 0, `number` is high in the first `rows` rows. On side 1, it is low in the last."""
+def _with_step(table: AcceptanceTable, side: int, rows: int, number: int) -> AcceptanceTable:
+    """The table with `number` high in its first `rows` rows (side 0) or low in its last (1)."""
     lower, upper = table.lower.copy(), table.upper.copy()
     if side == 0:
         lower[:rows] = np.minimum(lower[:rows], number - 1)
@@ -98,7 +100,7 @@ def _stepped(table: AcceptanceTable, side: int, rows: int, number: int) -> Accep
     return AcceptanceTable(lower, upper)
 
 
-class _Trial(NamedTuple):
+class _PlanTrial(NamedTuple):
     gaps: tuple[float, float]
     """By how much, in logs, each risk is below the one asked."""
     length: float
@@ -106,24 +108,24 @@ class _Trial(NamedTuple):
 
 
 class Search:
-    """Bounds on the likelihood ratio, cut off after `rows` samples and curtailed."""
+    """The search for the shortest plan within `rows` samples. It leaves its result in `best`."""
 
-    def __init__(self, usual: Supply, higher: Supply, risks: tuple[float, float], rows: int):
-        self._usual, self._higher, self._risks, self._rows = usual, higher, risks, rows
-        self._trials: dict[int, _Trial] = {}
+    def __init__(self, lesser: Supply, higher: Supply, risks: tuple[float, float], rows: int):
+        self._usual, self._higher, self._risks, self._rows = lesser, higher, risks, rows
+        self._trials: dict[int, _PlanTrial] = {}
         self._work = 0
-        self.best: _Trial | None = None
+        self.best: _PlanTrial | None = None
 
-    def tried(self, table: AcceptanceTable) -> _Trial:
+    def tried(self, table: AcceptanceTable) -> _PlanTrial:
         """Judge a table, and keep it if it is the shortest so far that has the risks."""
         table = table.curtailed(self._usual.most)
         if (known := self._trials.get(key := hash(np.array(table).tobytes()))) is not None:
             return known._replace(table=table)
         windows = Windows(table)
         self._work += 2 * windows.work
-        usual, higher = self._usual.endings(windows), self._higher.endings(windows)
-        gaps = self._gaps(usual.high.sum(), higher.low.sum())
-        trial = _Trial(gaps, usual.mean_length + higher.mean_length, table)
+        lesser, higher = self._usual.endings(windows), self._higher.endings(windows)
+        gaps = self._gaps(lesser.high.sum(), higher.low.sum())
+        trial = _PlanTrial(gaps, lesser.mean_length + higher.mean_length, table)
         self._trials[key] = trial
         if min(trial.gaps) >= 0 and (self.best is None or trial.length < self.best.length):
             self.best = trial
@@ -137,7 +139,7 @@ class Search:
         return first, second
 
     def _bounded_gaps(self, steps: list[int], last: int) -> tuple[float, float]:
-        """Those of `_bounded`, by the quicker way."""
+        """The `gaps` of the `_bounded` plan, found without its table where that is quicker."""
         if self._rows > _LONG:
             levels = -steps[1] / _GRID, steps[0] / _GRID
             if risks := self._usual.risks_between(self._higher, levels, self._rows, last):
@@ -145,7 +147,7 @@ class Search:
                 return self._gaps(*risks)
         return self._bounded(steps, last).gaps
 
-    def _bounded(self, steps: list[int], last: int) -> _Trial:
+    def _bounded(self, steps: list[int], last: int) -> _PlanTrial:
         """The plan whose upper and lower bounds are so many steps out, with this last number."""
         upper, lower = (
             np.minimum(self._usual.totals_at(self._higher, level / _GRID, self._rows), last)
@@ -156,11 +158,11 @@ class Search:
 
     def run(self) -> None:
         """Try the last numbers, outwards from the likeliest, until they stop helping."""
-        usual, higher, rows = self._usual, self._higher, self._rows
+        lesser, higher, rows = self._usual, self._higher, self._rows
         alpha, beta = self._risks
         steps = [round(_GRID * math.log((1 - b) / a)) for a, b in ((alpha, beta), (beta, alpha))]
-        middle = int(usual.totals_at(higher, (steps[0] - steps[1]) / 2 / _GRID, rows)[-1])
-        least = _least_number(usual, rows, alpha, middle)
+        middle = int(lesser.totals_at(higher, (steps[0] - steps[1]) / 2 / _GRID, rows)[-1])
+        least = _least_number(lesser, rows, alpha, middle)
         too_many = _least_number(higher, rows, 1 - beta, middle)
         middle = max(0, min(max(middle, least), too_many - 1))
         self._narrowest(steps, middle)
@@ -185,12 +187,12 @@ class Search:
 
     def _run_mirrored(self) -> None:
         """Steps suit the rarer kind of item, so count those."""
-        usual, higher, risks = self._higher.mirrored(), self._usual.mirrored(), self._risks[::-1]
-        other = Search(usual, higher, risks, self._rows)
-        other._add_steps(MostPowerful.of(usual, higher, self._rows, risks[0]))
+        lesser, higher, risks = self._higher.mirrored(), self._usual.mirrored(), self._risks[::-1]
+        other = Search(lesser, higher, risks, self._rows)
+        other._add_steps(MostPowerful.of(lesser, higher, self._rows, risks[0]))
         if other.best is not None:
             lower, upper = other.best.table
-            drawn = int(usual.most) * np.arange(1, len(lower) + 1)
+            drawn = int(lesser.most) * np.arange(1, len(lower) + 1)
             self.tried(AcceptanceTable(np.maximum(drawn - upper, -1), drawn - lower))
 
     def _add_steps(self, ideal: MostPowerful) -> None:
@@ -220,17 +222,17 @@ class Search:
         numbers = range(last + 1) if side else range(last, 0, -1)
 
         def fails(rows: int, index: int) -> bool:
-            return self.tried(_stepped(table, side, rows, numbers[index])).gaps[side] < 0
+            return self.tried(_with_step(table, side, rows, numbers[index])).gaps[side] < 0
 
         rows, index = self._rows, 0
         while rows and index < len(numbers):
             if too_many := least_integer(partial(fails, index=index), rows, 1, rows):
-                yield _stepped(table, side, too_many, numbers[index])
+                yield _with_step(table, side, too_many, numbers[index])
                 rows = too_many - 1
             if rows:
                 beyond = least_integer(partial(fails, rows), index + 1, index + 1, len(numbers) - 1)
                 index = beyond or len(numbers)
-                yield _stepped(table, side, rows, numbers[index - 1])
+                yield _with_step(table, side, rows, numbers[index - 1])
 
     def _narrowest(self, steps: list[int], last: int) -> None:
         """Move `steps` to the narrowest bounds that have the risks, if any do.

@@ -28,7 +28,7 @@ class Endings(NamedTuple):
 
 
 class Supply(ABC):
-    """Samples of one quality."""
+    """A lot or process of one quality, from which samples are drawn."""
 
     @property
     @abstractmethod
@@ -37,7 +37,7 @@ class Supply(ABC):
 
     @abstractmethod
     def mirrored(self) -> "Supply":
-        """The same samples, with the other items counted. It needs a finite `most`."""
+        """The same lot or process with the other items counted. It needs a finite `most`."""
 
     @abstractmethod
     def tails(self, samples: int, total: int) -> tuple[float, float]:
@@ -73,7 +73,7 @@ class Supply(ABC):
 
 @dataclass(frozen=True)
 class EndlessSupply(Supply):
-    """Independent samples of one distribution."""
+    """A process: independent samples of one distribution."""
 
     distribution: CountDistribution
 
@@ -117,8 +117,10 @@ class EndlessSupply(Supply):
     def _exits(self, windows: Windows) -> tuple[Array, Array]:
         chances, places = windows.chances(self.distribution), np.arange(float(windows.width))
         low, high = (
-            np.einsum("ij,ij->i", chances, tail(gaps[:, None] - 1 - places).take(kinds, axis=0))
-            for (gaps, kinds), tail in zip(
+            np.einsum(
+                "ij,ij->i", chances, tail(gaps[:, None] - 1 - places).take(gap_indices, axis=0)
+            )
+            for (gaps, gap_indices), tail in zip(
                 windows.edges, (self.distribution.cdf, self.distribution.sf), strict=True
             )
         )
@@ -127,10 +129,10 @@ class EndlessSupply(Supply):
 
 @dataclass(frozen=True)
 class Lot(Supply):
-    """Samples of `items` from a lot of `size` items, of which `defective` are.
+    """A lot of `size` items with so many `defective`, drawn `items` at a time without replacement.
 
-    The chance of any run of draws depends only on their number and total. So the lot is followed
-    as a process of nearly its quality, and each total is then weighted by the ratio of the two.
+    The chance of any run of draws depends only on their number and total. So the lot is followed as
+    a process of nearly its quality, and each total is then weighted by the ratio of the two.
     """
 
     size: int
@@ -203,8 +205,10 @@ class Lot(Supply):
         return windows.error + 16 * EPS * windows.rows * self.items
 
     def screened(self, windows: Windows) -> tuple[float, float]:
-        """The mean share defective that goes out, and the mean items inspected, if a high total
-        has the whole lot inspected and every defective that is found is replaced."""
+        """The average outgoing quality and the average total inspection.
+
+        A high total has the whole lot inspected, and every defective that is found is replaced.
+        """
         totals, chances = self._arrivals(windows)
         passed = chances * (totals < windows.least[:, None])
         rejected = chances[totals >= windows.beyond[:, None]].sum()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import EPS, Array, Ints
+from cusumgui.numerics.arrays import EPS, FLUSH_BELOW, Array, Ints
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.progress import checkpoint
 
@@ -15,6 +15,7 @@ NEVER = 2**62
 """The upper number of a row that has none. The lower number of such a row is −1."""
 _MAX_WIDTH = 20_000
 MAX_CELLS = 2e7
+"""The most rows times totals, whose chances then take 160 MB."""
 _SHORTEST_STRETCH = 5
 """Fewer rows than these are sooner taken one by one."""
 
@@ -70,20 +71,20 @@ class Windows:
                 "quality levels that are further apart."
             )
         # A stretch of rows is one move if its upper number stays and its lower rises only last.
-        moved = (self.beyond[1:] != self.beyond[:-1]) | (self.least != self.floor)[:-1]
-        lengths = np.diff(np.flatnonzero(np.append(True, moved)), append=self.rows)
-        moved |= np.repeat(lengths < _SHORTEST_STRETCH, lengths)[1:]
-        self._firsts = np.flatnonzero(np.append(True, moved))
+        begins_move = (self.beyond[1:] != self.beyond[:-1]) | (self.least != self.floor)[:-1]
+        lengths = np.diff(np.flatnonzero(np.append(True, begins_move)), append=self.rows)
+        begins_move |= np.repeat(lengths < _SHORTEST_STRETCH, lengths)[1:]
+        self._firsts = np.flatnonzero(np.append(True, begins_move))
         self._lengths = np.diff(self._firsts, append=self.rows)
         lasts = self._firsts + self._lengths - 1
         self._sizes = (self.beyond - self.least)[lasts]
         moves = self._lengths + 1j * (self.least - self.floor)[lasts]
-        self._moves, self._kinds = np.unique(moves, return_inverse=True)
+        self._moves, self._move_indices = np.unique(moves, return_inverse=True)
         self.error = 1e-13 + 16 * EPS * (len(lasts) + self.width)
 
     @property
     def work(self) -> int:
-        """About the nanoseconds that one distribution takes."""
+        """The approximate nanoseconds that `chances` takes for one distribution."""
         return 300_000 + len(self._firsts) * 4000 + self.rows * (100 + 20 * self.width)
 
     @cached_property
@@ -101,13 +102,15 @@ class Windows:
         chances = np.zeros((self.rows, width))
         chances[0, 0] = 1.0
         state = chances[0]
-        moves = zip(firsts[1:].tolist(), self._kinds.tolist(), self._sizes.tolist(), strict=False)
-        for number, (row, kind, size) in enumerate(moves):
+        moves = zip(
+            firsts[1:].tolist(), self._move_indices.tolist(), self._sizes.tolist(), strict=False
+        )
+        for number, (row, move, size) in enumerate(moves):
             if number % 256 == 255 or width > 1000:
                 checkpoint()
-                if not state.max() > 1e-305:
+                if not state.max() > FLUSH_BELOW:
                     break
-            chances[row, :size] = np.correlate(kernels[kind], state[::-1], "valid")[:size]
+            chances[row, :size] = np.correlate(kernels[move], state[::-1], "valid")[:size]
             state = chances[row]
         if (longest := int(self._lengths.max())) > 1:
             self._fill_stretches(chances, distribution, longest)
@@ -116,7 +119,7 @@ class Windows:
     def _fill_stretches(
         self, chances: Array, distribution: CountDistribution, longest: int
     ) -> None:
-        """Within a stretch, each row follows from its first by the distribution of a sum of samples."""
+        """Fill in each stretch's later rows from its first, by the distributions of sums."""
         width, long = self.width, self._lengths > 1
         padded = np.zeros(2 * width - 1)
         spread = sliding_window_view(padded, width)[::-1]

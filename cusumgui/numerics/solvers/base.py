@@ -1,4 +1,4 @@
-"""What a route does."""
+"""The interface of a solver of walks: the paper's equations (7), and what is built on them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -15,16 +15,17 @@ from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 @dataclass(frozen=True)
 class Solver(ABC):
-    """The methods for walks of one kind of distribution.
+    """The methods for walks of one type of distribution.
 
-    Walks that are given together differ only in their distribution, and the distributions are of one family.
+    Walks that are given together differ only in their distributions, which are of one exponential
+    family.
     """
 
     accuracy: Accuracy
 
     @property
     def fenced(self) -> "Solver":
-        """The route for walks of the same distribution that have a fence."""
+        """The solver for walks of the same distribution that have a Shewhart limit."""
         return self
 
     @abstractmethod
@@ -38,17 +39,17 @@ class Solver(ABC):
 
     @abstractmethod
     def markov_exits(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
-        """The same by a Markov chain, as a check."""
+        """What `exits` gives, but from a Markov chain, as a cross-check."""
 
     @abstractmethod
     def stepper(
         self, walk: Walk, bounds: Bounds, starts: Array, after: Sequence[Walk], level: int
     ) -> Stepper:
-        """`walk` step by step, on the grid of this level, until one of `after` takes over."""
+        """A `Stepper` for `walk` on the grid of this level, until one of `after` takes over."""
 
     @abstractmethod
     def cycles(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> list[list[Cycles]]:
-        """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
+        """For each walk, its `Cycles`, and then a coarser grid's where its error needs them."""
 
     @abstractmethod
     def moment_grid(self, walk: Walk, bounds: Bounds, starts: Array) -> Grid | None:

@@ -1,4 +1,7 @@
-"""The route for counts: the distribution of their total is stepped exactly."""
+"""The solver for counts, where the integrals of the paper's equations (7) are finite sums.
+
+The distribution of the total count is stepped exactly: see `counts/totals.py`.
+"""
 
 from collections.abc import Sequence
 

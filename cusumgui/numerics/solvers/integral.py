@@ -1,4 +1,9 @@
-"""The route for any density: the integral equation, by collocation on panels."""
+"""The solver for any density: the paper's equations (7), by collocation on panels.
+
+This module chooses the method for each walk, and refines the grid until two levels agree. The
+methods are in `integral/`: `concurrent` for one walk or a pair of hypotheses, `family` for many
+true values at once, and `monotone` for a walk that only moves one way.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +27,7 @@ from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 from cusumgui.progress import checkpoint, stage
 
 LOWEST, HIGHEST = np.array([1.0, 0.0, 0.0]), np.array([math.inf, 1.0, 1.0])
-"""Of a walk's mean length and its two exit chances."""
+"""The ranges of a walk's mean length and of its two exit chances."""
 
 
 class IntegralSolver(Solver):
@@ -98,9 +103,9 @@ class IntegralSolver(Solver):
         def solve(level: int) -> Array:
             return concurrent.solve(grids(level), walks, tilts, bounds, starts)
 
-        return self.judged(solve, walks, bounds, starts, level)
+        return self.refined_exits(solve, walks, bounds, starts, level)
 
-    def judged(
+    def refined_exits(
         self,
         solve: Callable[[int], Array],
         walks: Sequence[Walk],
@@ -108,8 +113,8 @@ class IntegralSolver(Solver):
         starts: Array,
         level: int | None,
     ) -> Refined:
-        """The exits that `solve` gives at a level that is accurate, and their errors."""
-        # Where the low exit needs only absolute accuracy, it is judged as 1 more than it is.
+        """Refine `solve` until it is accurate, and add the errors that refining cannot show."""
+        # Where the low exit needs only absolute accuracy, 1 is added to it while refining.
         slack = np.array([[[0.0, walk.renews and walk.drift > 0, 0.0]] for walk in walks])
 
         def compute(level: int) -> Array:
@@ -119,11 +124,11 @@ class IntegralSolver(Solver):
                     self._drop_unresolved(walk, bounds, starts, rows)
             return np.asarray(values + slack)
 
-        values, error, level = refined(compute, self.accuracy, level)
+        values, error, level = refine_or_fix_level(compute, self.accuracy, level)
         span = bounds.high - bounds.low
         floor = max(walk.distribution.error for walk in walks) * values[:, :, 0].max(axis=1)
         floor += [
-            rounding(span / walk.distribution.sd, abs(walk.drift) / walk.distribution.sd)
+            rounding_error(span / walk.distribution.sd, abs(walk.drift) / walk.distribution.sd)
             for walk in walks
         ]
         # Past a pole that no mapping absorbs, levels close in so slowly that two may agree.
@@ -159,7 +164,7 @@ class IntegralSolver(Solver):
     def _family_cycles(
         self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array
     ) -> Iterator[tuple[int, list[Cycles]]]:
-        """`cycles` of the walks that can be stepped all at once, with their indices."""
+        """The index and the `Cycles` of each walk that can be stepped with others."""
         for group, (_, _, level) in self._families(walks, bounds, starts, None):
             members = tuple(walks[i] for i in group)
             fine, coarse = (groups.family_of(members, bounds, level - n).cycles() for n in (0, 1))
@@ -168,7 +173,7 @@ class IntegralSolver(Solver):
     def _linked_cycles(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array
     ) -> list[list[Cycles]]:
-        """Of one walk, or of two, which are stepped in one pass if the identity links them."""
+        """The `Cycles` of one walk or two. Two are stepped in one pass if Lemma 3.2 links them."""
         first, tilts = walks[0], [0.0]
         if len(walks) == 2:
             tilt = first.tilt_to(walks[1])
@@ -210,8 +215,9 @@ class IntegralSolver(Solver):
 
 
 EDGED = IntegralSolver(Accuracy(aim=1e-8, limit=1e-7, levels=len(ORDERS)))
-"""For a density in closed form, which may have edges."""
+"""The solver for a density in closed form, which may have edges."""
 TABULATED = IntegralSolver(Accuracy(aim=1e-6, limit=1e-3))
+"""The solver for a tabulated density, whose own error allows fewer digits."""
 
 
 @lru_cache(maxsize=16)
@@ -223,19 +229,23 @@ def _family_exits(
     level: int | None,
 ) -> Refined:
     starts = np.frombuffer(points)
-    return solver.judged(
+    return solver.refined_exits(
         lambda at: groups.family_of(walks, bounds, at).exits(starts), walks, bounds, starts, level
     )
 
 
-def refined(compute: Callable[[int], Array], accuracy: Accuracy, level: int | None) -> Refined:
+def refine_or_fix_level(
+    compute: Callable[[int], Array], accuracy: Accuracy, level: int | None
+) -> Refined:
+    """Refine to this accuracy or, if a `level` is given, compute only that, with unknown error."""
     if level is None:
         return refine(compute, accuracy)
     return Refined(compute(level), np.full(1, np.inf), level)
 
 
-def rounding(span: float, drift: float) -> float:
-    """The error that rounding can leave, both in units of one step's standard deviation.
+def rounding_error(span: float, drift: float) -> float:
+    """The relative error that rounding can leave. Both arguments are in a step's standard
+    deviations.
 
     Each step of the longest walks loses about a bit, and so does each e-fold of a rare exit.
     """

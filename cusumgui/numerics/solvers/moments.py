@@ -1,7 +1,7 @@
-"""Moments from the factorised kernel, for walks too wide to follow sample by sample.
+"""Moments of the run length, for walks too wide to follow sample by sample.
 
-A walk's length is 1 plus that of the walk from its next point, so each moment solves the same
-equation as the mean, with a right-hand side made of the lower moments.
+A walk's length is 1 plus that of the walk from its next point. So each moment solves the paper's
+equation (8) with the mean's kernel, and a right-hand side made of the lower moments.
 """
 
 import math
@@ -18,14 +18,14 @@ from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
 
 _WIDE = 150.0
-"""In standard deviations of one step."""
+"""The width, in standard deviations of one step, from which solving beats stepping."""
 
 Problem = tuple[Walk, Bounds, float]
 """A walk, its bounds and its start."""
 
 
 def for_wide(sides: Sequence[Problem], renewed: bool) -> Callable[[int], float] | None:
-    """r → E[Tʳ] ** (1 / r), if this route is the better one.
+    """The function r → E[Tʳ] ** (1 / r), or None if the moments are better summed from a table.
 
     T is the length of one walk or, if `renewed`, the run length of a chart with these sides.
     """
@@ -60,7 +60,7 @@ def _walk_series(
     series: list[Array] = []
     for r in range(order + 1):
         checkpoint()
-        known = ends[:, 1:] * (r == 0)
+        known = ends[:, 1:] if r == 0 else np.zeros_like(ends[:, 1:])
         for j, lower in enumerate(series[::-1][:20], 1):
             known = known - lower * (-1 / unit) ** j / math.factorial(j)
         inner = solve(known[2:])
@@ -69,10 +69,11 @@ def _walk_series(
 
 
 def _chart_series(walks: Sequence[tuple[float, Array]]) -> tuple[float, Array]:
-    """The same for the chart, to one order less.
+    """A unit u, and E[(T / u)ʳ] / r! for the chart's run length T, to one order less than its
+    walks.
 
-    Let a side's moment generating functions be l and q from 0, and l₁ and q₁ from its start, with
-    S = (l + q − 1) / θ and its rate r = q / S. The chart's is (Σ r − θ Σ (q₁ − S₁ r)) / (Σ r − θ).
+    Let a side's moment generating functions be l and q from 0, and l₁ and q₁ from its start, with S
+    = (l + q − 1) / θ and its rate r = q / S. The chart's is (Σ r − θ Σ (q₁ − S₁ r)) / (Σ r − θ).
     """
     order = len(walks[0][1]) - 1
     rates = [series[0, 0, 1] / (unit * series[1, 0].sum()) for unit, series in walks]

@@ -1,4 +1,8 @@
-"""The route for steps that are normal with unit variance: Gauss–Legendre, and shared matrices."""
+"""The solver for normal steps of unit variance, the model of the paper's equation (10).
+
+It solves equations (7) by Nyström's method on Gauss–Legendre nodes. Narrow intervals and whole
+curves take the faster paths of `integral/many_drifts.py`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -12,14 +16,24 @@ from cusumgui.numerics.chains.statistics import Roberts
 from cusumgui.numerics.integral import family, many_drifts
 from cusumgui.numerics.integral.grids import Grid, Nystrom
 from cusumgui.numerics.refine import Accuracy
-from cusumgui.numerics.solvers.integral import EDGED, HIGHEST, IntegralSolver, refined, rounding
+from cusumgui.numerics.solvers.integral import (
+    EDGED,
+    HIGHEST,
+    IntegralSolver,
+    refine_or_fix_level,
+    rounding_error,
+)
 from cusumgui.numerics.walk import Bounds, Cycles, Exits, Walk
 
 _NARROW = 14.0
+"""The widest interval for `many_drifts.pair`, past which arithmetic costs more than calls."""
 _STEEP = 8.0
+"""The steepest drift for `many_drifts.pair`, which keeps exp(tx) well within a float's range."""
 _ZERO = np.zeros(1)
 _CURVE_FOLDS = 500.0
+"""The e-folds of exp(drift · x) over the interval that `curve` can take without overflow."""
 _CURVE_ENTRIES = 2_000_000
+"""The array entries in one batch of drifts, which bounds the memory."""
 
 
 class NormalSolver(IntegralSolver):
@@ -48,7 +62,7 @@ class NormalSolver(IntegralSolver):
         return quick or super()._group_exits(walks, tilts, bounds, starts, level)
 
     def _narrow(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits | None:
-        """One walk or a concurrent pair, if the first two levels are small and agree."""
+        """The exits of one walk or a pair by the fast path, or None where that is not accurate."""
         low, high, max_n = bounds
         if max_n or high - low > _NARROW or len(starts) > 8:
             return None
@@ -60,7 +74,7 @@ class NormalSolver(IntegralSolver):
         error = max(max(ratios) - 1, 1 - min(ratios))
         if error > self.accuracy.aim:
             return None
-        error += rounding(high - low, abs(drift))
+        error += rounding_error(high - low, abs(drift))
         return Exits(np.minimum(both[1], HIGHEST), np.array([error] * len(walks)))
 
     def arl_pair(self, k: float, h: float) -> tuple[float, float, float] | None:
@@ -75,7 +89,7 @@ class NormalSolver(IntegralSolver):
         if error > self.accuracy.aim:
             return None
         arl0, arl1 = fine[0] / fine[2], max(fine[3] / fine[5], 1.0)
-        return arl0, arl1, 2 * (error + rounding(h, k))
+        return arl0, arl1, 2 * (error + rounding_error(h, k))
 
     def _fill_curve(
         self, walks: Sequence[Walk], bounds: Bounds, starts: Array, level: int | None, result: Exits
@@ -93,7 +107,7 @@ class NormalSolver(IntegralSolver):
         return [int(i) for i in np.flatnonzero(~served)]
 
     def steepest(self, bounds: Bounds) -> float:
-        """`curve` takes the drifts that are less steep than this."""
+        """The drift from which `curve` no longer applies."""
         span = bounds.high - bounds.low
         return (
             0.0 if bounds.max_n or span > many_drifts.MAX_SPAN else min(20.0, _CURVE_FOLDS / span)
@@ -108,8 +122,8 @@ class NormalSolver(IntegralSolver):
         batch = max(1, _CURVE_ENTRIES // ((len(starts) + 3) * Nystrom.order_for(span, 2)))
         for part in (slice(i, i + batch) for i in range(0, len(drifts), batch)):
             compute = partial(many_drifts.curve, drifts[part], low, high, starts, renews)
-            result.values[part], error, _ = refined(compute, self.accuracy, level)
-            floor = rounding(span, 0.0) + rounding(span, np.abs(drifts[part]).max())
+            result.values[part], error, _ = refine_or_fix_level(compute, self.accuracy, level)
+            floor = rounding_error(span, 0.0) + rounding_error(span, np.abs(drifts[part]).max())
             result.error[part] = error + floor
         np.minimum(result.values, HIGHEST, out=result.values)
         if renews:  # Their low exit needs only absolute accuracy.
@@ -119,7 +133,7 @@ class NormalSolver(IntegralSolver):
     def _families(
         self, walks: tuple[Walk, ...], bounds: Bounds, starts: Array, level: int | None
     ) -> Iterator[Never]:
-        """`curve` is quicker."""
+        """Group no walks, since `curve` is quicker."""
         return iter(())
 
     def _family_cycles(
@@ -130,7 +144,7 @@ class NormalSolver(IntegralSolver):
         group = [i for i, walk in enumerate(walks) if abs(walk.drift) < steepest]
         if len(group) > 2:
             grid, members = self.grids(walks, bounds, starts)(1), [walks[i] for i in group]
-            cycles = family.Family(grid, members, bounds).cycles()
+            cycles = family.TiltedWalks(grid, members, bounds).cycles()
             yield from zip(group, ([each] for each in cycles), strict=True)
 
     def _drop_unresolved(self, walk: Walk, bounds: Bounds, starts: Array, values: Array) -> None:

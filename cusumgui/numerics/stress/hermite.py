@@ -20,7 +20,7 @@ def density(scores: Array) -> Array:
 
 
 def polynomials(scores: Array, count: int) -> Array:
-    """The first `count` at each score, along a new last axis."""
+    """The first `count` polynomials at each score, along a new last axis."""
     values = np.zeros((count + 1, *scores.shape))
     values[0] = 1.0
     for k in range(count - 1):
@@ -39,7 +39,7 @@ def products(low: Array, high: Array, count: int) -> Array:
 
 
 def _above(scores: Array, count: int) -> Array:
-    """From Hermite's equation off the diagonal, and by parts along it."""
+    """The `products` from each score up: by Hermite's equation, and on the diagonal by parts."""
     order = np.arange(count)
     values = polynomials(scores, count) * np.sqrt(density(scores))[:, None]
     slopes = np.sqrt(order) * np.roll(values, 1, axis=1)

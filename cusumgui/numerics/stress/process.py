@@ -1,11 +1,10 @@
-"""A series of samples X as it truly is."""
+"""The true process, which may be non-normal, autocorrelated or drifting."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Numbers
 from cusumgui.numerics.stress.shapes import Normal, Shape
 
 
@@ -26,7 +25,7 @@ class Process:
         """The samples with these scores, before any drift."""
         return self.mean + self.sd * self.shape.value(scores)
 
-    def score(self, x: Any) -> Array:
+    def score(self, x: Numbers) -> Array:
         return self.shape.score((np.asarray(x) - self.mean) / self.sd)
 
     @property

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.grids import gauss
+from cusumgui.numerics.arrays import Array, Numbers
+from cusumgui.numerics.quadrature import gauss_legendre
 from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.stress import hermite
 from cusumgui.progress import checkpoint
@@ -24,6 +24,7 @@ _FURTHEST = 8.2
 """The score to which a table reaches, where a float can no longer tell the cdf from 1."""
 _MOST_ENTRIES = 2**16
 _TERMS = 80
+"""The Hermite polynomials in Mehler's formula."""
 
 
 class Shape(ABC):
@@ -39,12 +40,12 @@ class Shape(ABC):
     def value(self, scores: Array) -> Array: ...
 
     @abstractmethod
-    def score(self, values: Any) -> Array:
+    def score(self, values: Numbers) -> Array:
         """The inverse of `value`, infinite outside the support."""
 
     @abstractmethod
     def correlation(self, of_scores: float) -> float:
-        """That of two samples whose scores have this one."""
+        """The correlation of two samples, given that of their scores."""
 
     def score_correlation(self, of_samples: float) -> float:
         """The inverse of `correlation`."""
@@ -57,7 +58,7 @@ class Normal(Shape):
     def value(self, scores: Array) -> Array:
         return scores
 
-    def score(self, values: Any) -> Array:
+    def score(self, values: Numbers) -> Array:
         return np.asarray(values)
 
     def correlation(self, of_scores: float) -> float:
@@ -89,7 +90,7 @@ class Tabled(Shape):
 
     @classmethod
     def of(cls, distribution: Any, points: int) -> "Tabled":
-        """A frozen SciPy distribution, standardised, from about so many of its quantiles."""
+        """Tabulate a frozen SciPy distribution, standardised, from about `points` quantiles."""
         scores = np.linspace(-_FURTHEST, _FURTHEST, points // 2 * 2 + 1)
         values, chances = np.empty((2, len(scores)))
         tails = special.ndtr(-np.abs(scores))
@@ -115,7 +116,7 @@ class Tabled(Shape):
         index = place.astype(np.intp)
         return np.asarray(self._values[index] + (place - index) * self._rises[index])
 
-    def score(self, values: Any) -> Array:
+    def score(self, values: Numbers) -> Array:
         low, high = self.support
         inside = np.interp(values, self._values, self._scores)
         return np.where(values <= low, -np.inf, np.where(values >= high, np.inf, inside))
@@ -131,7 +132,7 @@ class Tabled(Shape):
         return self._moments(_TERMS)[1:] ** 2
 
     def correlation(self, of_scores: float) -> float:
-        """By Mehler's formula. The variance that the terms miss lies in far tails."""
+        """Sum Mehler's formula. The variance that its terms miss lies in far tails."""
         powers = of_scores ** np.arange(1, _TERMS)
         return float(self._shares @ powers + (1 - self._shares.sum()) * max(powers[-1], 0.0))
 
@@ -146,7 +147,7 @@ class Tabled(Shape):
 
 
 def _quantiles(function: Callable[[Array], Array], chances: Array) -> Array:
-    """NaN where SciPy's search for a quantile fails."""
+    """The quantiles at these chances, with NaN where SciPy's search for one fails."""
     try:
         return function(chances)
     except (ValueError, RuntimeError, OverflowError):
@@ -156,7 +157,7 @@ def _quantiles(function: Callable[[Array], Array], chances: Array) -> Array:
 
 
 def _blend(one: Tabled, other: Tabled, share: float, points: int) -> Tabled:
-    """The standardised sum of two distributions, of whose variance the first has this share."""
+    """The standardised sum of two distributions, the first of which has `share` of its variance."""
     checkpoint()
     parts = ((one, math.sqrt(share)), (other, math.sqrt(1 - share)))
     guesses = np.linspace(-_FURTHEST, _FURTHEST, points)
@@ -183,7 +184,7 @@ def _tail(parts: tuple[tuple[Tabled, float], ...], sums: Array, side: int, nodes
     Either both parts are beyond their shares of the sum, or one falls short and the other makes
     up for it. Integrating over the one that falls short keeps clear of edges and far tails.
     """
-    unit, weights = gauss(nodes)
+    unit, weights = gauss_legendre(nodes)
     both, either = np.ones(len(sums)), np.zeros(len(sums))
     for (short, weight), (long, other_weight) in (parts, parts[::-1]):
         own_share = side * short.score(sums * weight)

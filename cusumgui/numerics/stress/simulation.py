@@ -14,9 +14,11 @@ from cusumgui.progress import checkpoint
 SEED = 1954
 _FIRST_RUNS = 1000
 _AT_ONCE = 2**14
+"""The most runs that go side by side."""
 _IN_A_ROW = 16
+"""The runs that follow each other on one series, when they are `restarted`."""
 _MOST_DRAWS = 1e9
-"""About half a minute's worth."""
+"""The most samples to draw, about half a minute's worth."""
 _LONGEST = 20_000
 """The greatest ARL to simulate, however rough the answer may be."""
 

@@ -1,4 +1,8 @@
-"""A recursion's ARL on a process: one solve if that is steady, and step by step if it drifts."""
+"""A recursion's ARL on a process: one solve if that is steady, and step by step if it drifts.
+
+The steady ARL solves L(w, z) = 1 + E[L(w′, z′); no alarm], for the statistic w and the last normal
+score z. That is the paper's equation (3), with z added to the state for autocorrelation.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -21,6 +25,7 @@ _STRETCH = 0.75
 _MOST_WORK = 1e10
 """The multiplications, some ten seconds' worth, that following a drift may take."""
 _VAST = 1e5
+"""An ARL above this is too long to simulate when the solver fails."""
 _MOST_ENTRIES = 1.5e7
 _MOST_AT_FIRST = 300
 """Unknowns at the coarsest level, past which a drift is sooner simulated."""
@@ -64,10 +69,10 @@ def solved_arl(
 
 
 def _steady(basis: Basis, process: Process) -> float:
-    """Runs are cut at each return to a home state, so that a long ARL loses no digits.
+    """The ARL with no drift. Runs are cut at each return to a home state, to lose no digits.
 
-    Each statistic has its own home, and takes such a share of each sample's count that all give
-    the same ARL from there.
+    Each statistic has its own home, and takes such a share of each sample's count that all give the
+    same ARL from there.
     """
     matrix, first, stop = basis.transition(process)
     if np.abs(stop).max() < TINY:
@@ -90,7 +95,7 @@ def _steady(basis: Basis, process: Process) -> float:
 
 
 def _drifting(basis: Basis, process: Process) -> float:
-    """The sum of the chances of no alarm so far."""
+    """The ARL under a drift, as the sum of the chances of no alarm so far."""
     if basis.level == 0 and basis.ends[-1] > _MOST_AT_FIRST:
         raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
     state = basis.transition(replace(process, mean=process.mean + process.drift)).first

@@ -18,7 +18,7 @@ from numpy.polynomial import chebyshev
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.integral.grids import gauss, lagrange
+from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
 from cusumgui.numerics.rules import Recursion, Statistic
 from cusumgui.numerics.stress import hermite
 from cusumgui.numerics.stress.process import Process
@@ -30,9 +30,11 @@ _ORDERS = (8, 11, 15, 20, 26, 32)
 _TERMS = (3.0, 4.0, 5.6, 8.0, 11.5, 18.0)
 """The Hermite polynomials at each level, for a memory of about one sample."""
 _MOST_UNKNOWNS = 3000
+"""The largest dense system, which then takes 72 MB."""
 _PANEL = 5.0
 """A panel's width in standard deviations of a sample, where there is room for enough of them."""
 _WIDEST_PANEL = 40.0
+"""A process that needs panels of more standard deviations than this is refused."""
 _MOST_KINKS = 8
 
 _NO_STATISTIC = Statistic(1, 0.0, math.inf)
@@ -54,7 +56,7 @@ class StateAxis:
 
     def __init__(self, statistic: Statistic, breaks: Array, order: int) -> None:
         self.statistic, self.breaks, self.order = statistic, breaks, order
-        inner = breaks[:-1, None] + np.diff(breaks)[:, None] * gauss(order)[0]
+        inner = breaks[:-1, None] + np.diff(breaks)[:, None] * gauss_legendre(order)[0]
         self.nodes = np.append(breaks[0], inner)
         self.sums = np.append(statistic.sum_for(breaks[:-1]), statistic.high)
         """The sums that lead to the breaks."""
@@ -98,7 +100,7 @@ class Basis:
         """From the start and from each node, by term: the next state, an alarm, and the cut."""
         one, terms = axis.statistic, self.terms
         kept = one.keep * np.append(one.start, axis.nodes)
-        least, most = process.score(self.cut)
+        least, most = process.score(np.array(self.cut))
         sums = np.array([-np.inf, max(one.low, axis.sums[0]), *axis.sums[1:], np.inf])
         scores = process.score(one.centre + one.sign * (sums[:, None] - kept))
         scores = np.clip(scores, least, most)
@@ -118,7 +120,9 @@ class Basis:
             weights = self._panel(axis, panel, kept[met], ends, process)
             # The rule's total must be the exact chance, or a long run would leak.
             exact = hermite.products(low[met], high[met], terms)
-            weights += (exact - weights.sum(axis=2))[:, :, None] * gauss(axis.order)[1][:, None]
+            weights += (exact - weights.sum(axis=2))[:, :, None] * gauss_legendre(axis.order)[1][
+                :, None
+            ]
             going[met, :, 1 + panel * axis.order : 1 + (panel + 1) * axis.order] = weights
         return going.reshape(len(kept), terms, -1), alarmed, cut.sum(axis=0)
 
@@ -127,7 +131,7 @@ class Basis:
     ) -> Array:
         """[origin, term, node, term]: the weights of a panel, reached between these scores."""
         one, order, terms = axis.statistic, axis.order, self.terms
-        unit, rule = gauss(order + terms // 2 + 6 + 3 * self.level)
+        unit, rule = gauss_legendre(order + terms // 2 + 6 + 3 * self.level)
         # Many a shape has a corner at its median.
         parts = np.stack([ends[0], np.clip(0.0, *ends), ends[1]], axis=1)
         widths = np.diff(parts)[:, :, None]
@@ -136,7 +140,11 @@ class Basis:
         states = one.state(kept[:, None] + one.sign * (process.value(scores) - one.centre))
         low, high = axis.breaks[panel : panel + 2]
         places = np.clip(2 * (states - low) / (high - low) - 1, -1.0, 1.0)
-        nodal = chebyshev.chebvander(places, order - 1) @ lagrange(order) * weights[:, :, None]
+        nodal = (
+            chebyshev.chebvander(places, order - 1)
+            @ chebyshev_to_lagrange(order)
+            * weights[:, :, None]
+        )
         polynomials = hermite.polynomials(scores, terms)
         after = (nodal[:, :, :, None] * polynomials[:, :, None]).reshape(
             *scores.shape, order * terms

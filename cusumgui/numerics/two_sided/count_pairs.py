@@ -26,7 +26,7 @@ _FOLDS = 36.0
 """The e-folds by which a walk with no drift has died out at the greatest age."""
 
 
-class _Layer(NamedTuple):
+class _StateBlock(NamedTuple):
     """Some states, and the steps from them. A step, like a total, is in units of sign · X."""
 
     age: Ints
@@ -42,7 +42,7 @@ class _Layer(NamedTuple):
 class PairChain:
     """The states of one side's walk in the order of their age, from its start at state 0."""
 
-    def __init__(self, layers: Sequence[_Layer]) -> None:
+    def __init__(self, layers: Sequence[_StateBlock]) -> None:
         from scipy import sparse
 
         age, least, beyond, source, target, step = map(np.concatenate, zip(*layers, strict=True))
@@ -99,13 +99,16 @@ class PairChain:
         return values, 1e-12 + 4 * EPS * values[0] + left / max(values[1:].min(), left, 1e-300)
 
     def oldest(self, visits: Array) -> float:
-        """What is left where the chain stops."""
+        """The mass that is left at the greatest age, where the chain is cut off."""
         return float(visits[np.searchsorted(self.age, self.age[-1]) :].sum())
 
 
 @lru_cache(maxsize=12)
 def pair_chain(own: Half, rival: Half) -> PairChain | None:
-    """The chain of `own` from both starts, or None if it is too large. Its distribution has no drift."""
+    """The chain of `own` from both starts, or None if it is too large.
+
+    `own.walk` must have no drift, since that walk lasts longest and so sets the greatest age.
+    """
     sign, distribution = own.walk.sign, own.walk.distribution
     k, rival_k = (sign * typed(half.walk.centre) for half in (own, rival))
     width, fall = math.ceil(own.limit), float(k - rival_k)
@@ -129,9 +132,9 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
     fewest, most = np.clip(sorted(sign * x for x in passed_counts(own.walk.fence)), *wide).astype(
         int
     )
-    layers: list[_Layer] = []
+    layers: list[_StateBlock] = []
 
-    def follow(age: Ints, total: Ints, start: float) -> bool:
+    def add_states(age: Ints, total: Ints, start: float) -> bool:
         """Add these states, at which the rival sets out from `start`, and those that follow."""
         rival_total = np.zeros_like(total)
         sums = own.start + total - age * float(k) + start
@@ -158,7 +161,7 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
             keys = target * (math.ceil(rival.limit) + 1) + rivals - alarm
             _, kept, index = np.unique(keys[matters], return_index=True, return_inverse=True)
             target[matters] = first + len(age) + index
-            layers.append(_Layer(age, least, beyond, first + source, target, step))
+            layers.append(_StateBlock(age, least, beyond, first + source, target, step))
             age, total, rival_total = (x[matters][kept] for x in (after, totals, rivals))
             sums = sums[matters][kept]
             if not len(age):
@@ -167,7 +170,7 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
 
     age, place = np.divmod(np.arange(width, (ages + 1) * width), width)
     origin = np.zeros(1, dtype=np.intp)
-    fits = follow(age, lows[age] + place, 0.0) and follow(origin, origin, rival.start)
+    fits = add_states(age, lows[age] + place, 0.0) and add_states(origin, origin, rival.start)
     return PairChain(layers) if fits else None
 
 
@@ -179,7 +182,7 @@ def _floors(offset: Fraction, rise: Fraction, count: int) -> Ints:
 
 
 class PairStepper(Stepper):
-    """`chains` has the walk's chain from each of its starts."""
+    """A side's walk that also ends at its rival's alarm. `chains` has its chain from each start."""
 
     def __init__(
         self, chains: dict[float, PairChain], walk: Walk, bounds: Bounds, after: Sequence[Walk] = ()

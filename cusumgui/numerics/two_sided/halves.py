@@ -9,6 +9,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.walk import Walk
 
 _MAX_STEPS = 2000
+"""If the sum needs more steps than this to fall far enough, no bound is given."""
 
 
 class Half(NamedTuple):
@@ -22,10 +23,11 @@ class Half(NamedTuple):
 def interference(own: Half, rival: Half, arl: float) -> float:
     """A bound on the chance that the one-sided formulas go wrong through the rival's alarm.
 
-    They take `own` to be at 0 then. For it to be at z > 0, the rival must have covered its way in m
-    steps from a point where the two summed to more than its limit + m · fall. That matters only if
-    `own` would go on from z to its limit, and it gains a distance d with a chance of exp(−t d) at
-    most.
+    They take `own` to be at 0 then. While both statistics are positive, their sum drops by `fall`
+    in each step. So for `own` to be at z > 0, the rival must have reached its limit in m steps from
+    a point where the sum was above that limit + m · fall. That matters only if `own` would go on
+    from z to its limit, and it gains a distance d with a chance of at most exp(−t d), where t is
+    `Walk.rare_tilt`.
     """
     fall = own.walk.sign * (own.walk.centre - rival.walk.centre)
     rooms = own.limit - rival.limit, own.start + rival.start - rival.limit

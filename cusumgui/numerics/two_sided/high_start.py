@@ -22,7 +22,7 @@ _MAX_STEPS = 100_000
 
 
 def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
-    """The ARL at each level of refinement. The limits themselves must meet the condition."""
+    """The ARL as a function of the level. The limits must differ by at most the sum's fall."""
     upper, lower = halves
     fall = upper.walk.centre - lower.walk.centre
     safe = min(upper.limit, lower.limit) + fall

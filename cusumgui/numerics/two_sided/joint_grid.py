@@ -24,23 +24,24 @@ from cusumgui.progress import checkpoint
 STATES = (220, 880, 3500)
 """The grid's size at each level."""
 _LATTICE_STATES = 6000
+"""The most pairs of values for which the exact lattice is used."""
 
 
-class _Axis(NamedTuple):
+class _StatisticAxis(NamedTuple):
     """The statistic takes the values 0, width, ..., (size − 1) · width."""
 
     size: int
     width: float
 
 
-def lattice(halves: Sequence[Half]) -> list[_Axis] | None:
+def lattice(halves: Sequence[Half]) -> list[_StatisticAxis] | None:
     """For counts, the axes that hold every value which the statistics can take, if they are few."""
     if not halves[0].walk.distribution.discrete:
         return None
     axes = []
     for walk, limit, start in halves:
         unit = math.lcm(typed(walk.centre).denominator, typed(start).denominator)
-        axes.append(_Axis(math.ceil(typed(limit) * unit), 1 / unit))
+        axes.append(_StatisticAxis(math.ceil(typed(limit) * unit), 1 / unit))
     return axes if axes[0].size * axes[1].size <= _LATTICE_STATES else None
 
 
@@ -52,10 +53,11 @@ class JointGrid:
         ratio = min(16.0, max(1 / 16, halves[0].limit / halves[1].limit))
         sizes = [round(math.sqrt(STATES[0] * ratio**power)) << level for power in (1, -1)]
         self._axes = lattice(halves) or [
-            _Axis(size, half.limit / (size - 0.5)) for size, half in zip(sizes, halves, strict=True)
+            _StatisticAxis(size, half.limit / (size - 0.5))
+            for size, half in zip(sizes, halves, strict=True)
         ]
         offsets = [h.start / axis.width for h, axis in zip(halves, self._axes, strict=True)]
-        self._usual, self._first = self._jumps([0.0, 0.0]), self._jumps(offsets)
+        self._later, self._first = self._jumps([0.0, 0.0]), self._jumps(offsets)
 
     def _jumps(self, offsets: Sequence[float]) -> tuple[Array, Array]:
         """The chances of the joint jumps, and [side, jump] → cells moved, from these offsets."""
@@ -121,16 +123,16 @@ class JointGrid:
             entries = chances[jump], (row, rank[i[going] * other_size + j[going]])
             return sparse.csr_array(entries, shape=(len(upper), len(rank))), ~going @ chances
 
-        matrix, stop = step(upper[order], lower[order], self._usual)
+        matrix, stop = step(upper[order], lower[order], self._later)
         first, first_stop = step(np.zeros(1), np.zeros(1), self._first)
         state = Sparse(first).dense()[0]
         return Chain(Sparse(matrix), stop, state, float(first_stop[0]), home=int(rank[0]))
 
     def _one_sided(self, side: int) -> Array:
-        """(steps, low, high) of one side's walk from its headstart, and from 0."""
+        """One side's (steps, low, high) on this grid, from its headstart and from 0."""
         size = self._axes[side].size
         rows = []
-        for cells, (chances, moves) in ((np.zeros(1), self._first), (np.arange(size), self._usual)):
+        for cells, (chances, moves) in ((np.zeros(1), self._first), (np.arange(size), self._later)):
             after = np.clip(cells[:, None] + moves[side], 0, size).astype(int)
             index = after + (size + 1) * np.arange(len(cells))[:, None]
             weights = np.tile(chances, len(cells))
