@@ -3,11 +3,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Flags
+
+
+def softplus(y: Array, slope: float) -> Array:
+    """log(1 + exp(slope · y)) / slope, cut off far above any limit so that it cannot overflow."""
+    z = np.asarray(slope * y)  # A copy, which is then worked in place.
+    np.log1p(np.exp(np.minimum(z, 700.0, out=z), out=z), out=z)
+    z /= slope
+    return z
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,7 @@ class Statistic:
     low: float = -math.inf
 
     linear: ClassVar[bool] = True
-    """Whether to scale the samples is the same as to scale all its levels the other way."""
+    """Whether scaling the samples up is the same as scaling all its constants down."""
 
     @property
     def span(self) -> tuple[float, float]:
@@ -50,7 +58,7 @@ class SoftStatistic(Statistic):
     linear = False
 
     def state(self, sums: Array) -> Array:
-        return np.asarray(np.logaddexp(0.0, self.slope * sums) / self.slope)
+        return softplus(sums, self.slope)
 
     def sum_for(self, states: Array) -> Array:
         with np.errstate(divide="ignore"):
@@ -76,18 +84,24 @@ class Recursion:
     def linear(self) -> bool:
         return all(statistic.linear for statistic in self.statistics)
 
-    def monitored_statistics(self, sign: float) -> bool:
-        """Whether samples far out on this side alarm."""
+    def detects(self, sign: float) -> bool:
+        """Whether the chart alarms on samples that lie far out on the side of this sign."""
         return math.isfinite(self.cut[sign > 0]) or any(
             one.sign * sign > 0 or math.isfinite(one.low) for one in self.statistics
         )
 
-    def _update(self, states: Array, x: Array) -> tuple[Array, Any]:
-        alarms = (x <= self.cut[0]) | (x >= self.cut[1])
+    def _update(self, states: Array, x: Array) -> tuple[Array, Flags]:
+        # Simulations spend their time here, so limits that are infinite are not compared.
+        low, high = self.cut
+        unlimited = math.isinf(low) and math.isinf(high)
+        alarms = np.zeros(len(x), dtype=bool) if unlimited else (x <= low) | (x >= high)
         after = np.empty_like(states)
         for i, one in enumerate(self.statistics):
-            sums = one.keep * states[i] + (x - one.centre if one.sign > 0 else one.centre - x)
-            alarms |= (sums >= one.high) | (sums <= one.low)
+            kept = states[i] if one.keep == 1 else one.keep * states[i]
+            sums = kept + (x - one.centre if one.sign > 0 else one.centre - x)
+            alarms |= sums >= one.high
+            if math.isfinite(one.low):
+                alarms |= sums <= one.low
             after[i] = one.state(sums)
         return after, alarms
 
@@ -101,5 +115,5 @@ class Rule:
     """
 
     start: list[float]
-    update: Callable[[Array, Array], tuple[Array, Any]]
+    update: Callable[[Array, Array], tuple[Array, Flags]]
     recursion: Recursion | None = None

@@ -1,23 +1,29 @@
-"""What the charts that are one Markov chain share: Shiryaev–Roberts, EWMA and Shewhart."""
+"""Charts that are one Markov chain, such as the EWMA, Shewhart and Shiryaev–Roberts charts."""
 
 from abc import abstractmethod
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
+from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain, ChainArls
 from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.refine import Accuracy, Refined, refine
+from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.procedures.arguments import with_errors
 from cusumgui.procedures.chart import Chart
+from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.steps import Step
 from cusumgui.progress import staged
 
 
 class ChainChart(Chart):
+    """A chart whose figures come from its Markov chain, refined until they settle."""
+
     @property
     def _fixed_states(self) -> bool:
         """Whether the states of `_chains` are the same whatever the true values."""
@@ -37,7 +43,7 @@ class ChainChart(Chart):
 
     @property
     def _least_error(self) -> float:
-        """What the difference between two levels may hide."""
+        """The relative error that may remain although two levels agree."""
         return 1e-12 + 100 * self.model.distribution(self.model.at0).error
 
     def _means(self, ats: list[float], level: int) -> list[ChainArls]:
@@ -101,6 +107,40 @@ class ChainChart(Chart):
 
         columns = staged(lambda at: refine(partial(compute, at), self._accuracy).values, ats)
         return np.array(columns).T
+
+
+class StepChart(ChainChart):
+    """A chart that states its `step`, and gets its chain, simulation and run on data from it."""
+
+    @property
+    @abstractmethod
+    def step(self) -> Step:
+        """How the chart takes one sample, and the sides that it has."""
+
+    @cached_property
+    def _step(self) -> Step:
+        return self.step
+
+    def __getstate__(self) -> dict[str, object]:
+        """The cached step is left out of a pickle, since it may hold a local function."""
+        return {name: value for name, value in vars(self).items() if name != "_step"}
+
+    @property
+    def _fixed_states(self) -> bool:
+        return self._step.fixed_states
+
+    def _chains(self, ats: list[float], level: int) -> list[Chain]:
+        return self._step.chains(ats, level)
+
+    def _cell_chain(self, at: float, cells: int) -> Chain:
+        return self._step.cell_chain(at, cells)
+
+    @property
+    def _rule(self) -> Rule:
+        return self._step.rule
+
+    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
+        return self._step.monitored_statistics(measures)
 
 
 @lru_cache(maxsize=256)  # A table asks for the same ARLs again, for its other columns.

@@ -4,40 +4,31 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import flag, number, store
-from cusumgui.numerics.arrays import Array, Flags
-from cusumgui.numerics.chains.finite import Chain
-from cusumgui.numerics.chains.statistics import Roberts
+from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.chains.statistics import SQUARE_SIZES
 from cusumgui.numerics.decimals import rounded_up, significant
-from cusumgui.numerics.integral.grids import EqualCells
 from cusumgui.numerics.refine import Accuracy
 from cusumgui.numerics.roots import least_integer
-from cusumgui.numerics.rules import Recursion, Rule, SoftStatistic
-from cusumgui.numerics.solvers import solver_for
-from cusumgui.numerics.walk import TIE, Walk
 from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.chain_chart import ChainChart
+from cusumgui.procedures.chain_chart import StepChart
 from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.on_data.recursions import RatioRecursion
-from cusumgui.procedures.on_data.run import MonitoredStatistic
+from cusumgui.procedures.steps import RatioStep
 
 _LARGEST = 1e100
-_SQUARE_SIZES = (14, 19, 26, 34, 43)
 _COUNT_ERROR = 4e-3
 _COUNT_GRID = 2000
 """For counts, the logs of the thresholds that are tried are multiples of one in this."""
 
 
 @dataclass(frozen=True)
-class ShiryaevRoberts(ChainChart):
+class ShiryaevRoberts(StepChart):
     """R = (1 + R) · LR from R = `headstart`, with an alarm at R ≥ `threshold`.
 
     `two_sided`, for `NormalMean`, runs a second statistic for the opposite shift: either alarms.
@@ -82,17 +73,13 @@ class ShiryaevRoberts(ChainChart):
         )
 
     @property
-    def _statistic(self) -> Roberts:
-        return Roberts(abs(self.model.slope), self.threshold, self.headstart)
-
-    def _walk(self, at: float) -> Walk:
-        model = self.model
-        return Walk(model.distribution(at), model.sign, model.centre(model.default_k), renews=True)
+    def step(self) -> RatioStep:
+        return RatioStep(self.model, self.two_sided, self.threshold, self.headstart)
 
     @property
     def _accuracy(self) -> Accuracy:
         if self.two_sided:
-            return Accuracy(aim=1e-4, limit=1e-3, levels=len(_SQUARE_SIZES))
+            return Accuracy(aim=1e-4, limit=1e-3, levels=len(SQUARE_SIZES))
         return Accuracy(_COUNT_ERROR, limit=0.05) if self.model.discrete else super()._accuracy
 
     @property
@@ -100,52 +87,6 @@ class ShiryaevRoberts(ChainChart):
         if self.two_sided:
             return 1e-6
         return _COUNT_ERROR if self.model.discrete else super()._least_error
-
-    @property
-    def _fixed_states(self) -> bool:
-        return self.two_sided
-
-    def _chains(self, ats: list[float], level: int) -> list[Chain]:
-        statistic, walks = self._statistic, [self._walk(at) for at in ats]
-        if self.two_sided:
-            return [statistic.two_sided_chain(w.distribution, _SQUARE_SIZES[level]) for w in walks]
-        return solver_for(walks[0].distribution).roberts_chains(statistic, walks, level)
-
-    def _cell_chain(self, at: float, cells: int) -> Chain:
-        if self.two_sided or self.model.discrete:
-            raise AccuracyError("This Shiryaev–Roberts chart has no second, Markov chain method.")
-        statistic, walks = self._statistic, [self._walk(at)]
-        return statistic.chains(EqualCells(statistic.low(walks), statistic.high, cells), walks)[0]
-
-    def _update_both(self, states: Array, x: Array) -> tuple[Array, Any]:
-        states = (1 + states) * np.exp(np.minimum(self.model.log_ratio(np.stack([x, -x])), 300.0))
-        return states, (states >= self.threshold).any(axis=0)
-
-    @property
-    def _rule(self) -> Rule:
-        if self.two_sided:
-            return Rule([self.headstart] * 2, self._update_both)
-        slope, sign = abs(self.model.slope), self.model.sign
-        high = math.log(self.threshold * (1 - TIE * self.model.discrete)) / slope
-        start = math.log1p(self.headstart) / slope
-        centre = self.model.centre(self.model.default_k)
-        return Recursion((SoftStatistic(sign, centre, high, start, slope=slope),)).rule
-
-    def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
-        sides = (True, False) if self.two_sided else (self.model.rising,)
-        return [self._monitored(measures, rising) for rising in sides]
-
-    def _monitored(self, measures: Measures, rising: bool) -> MonitoredStatistic:
-        model = self.model if self.model.rising == rising else self.model.mirrored()
-        ratios = measures.log_ratios(model)
-
-        def rests(path: Array) -> Flags:
-            """The most likely change point follows the least running total of the ratios."""
-            totals = np.cumsum(np.clip(np.nan_to_num(ratios), -1e6, 1e6))
-            return np.asarray(totals <= np.minimum(np.minimum.accumulate(totals), 0))
-
-        recursion = RatioRecursion(ratios, self.threshold, self.headstart)
-        return MonitoredStatistic(measures, rising, self.threshold, recursion, rests)
 
     def widened(self, factor: float, digits: int | None = None) -> "ShiryaevRoberts":
         return replace(self, threshold=rounded_up(self.threshold**factor, digits))

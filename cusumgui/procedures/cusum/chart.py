@@ -3,18 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.decimals import as_decimal, rounded_up
-from cusumgui.numerics.rules import Recursion, Rule, Statistic
+from cusumgui.numerics.decimals import rounded_up
+from cusumgui.numerics.rules import Recursion, Rule
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers.normal import NORMAL
 from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
@@ -29,11 +26,11 @@ from cusumgui.procedures.cusum.limit_search import (
 )
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.on_data.recursions import LinearRecursion, slack_for
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.results import ChartResult
 from cusumgui.procedures.run_length import RunLength
+from cusumgui.procedures.steps import LinearStep, SampleStep
 from cusumgui.procedures.walker import Walker
 
 
@@ -78,15 +75,29 @@ class Cusum(Chart):
             store(self, shewhart=checked_shewhart(model, self.shewhart))
 
     @property
-    def _fence(self) -> Fence:
+    def step(self) -> LinearStep:
+        """How the sum takes one sample."""
+        return LinearStep(self.model, False, self.h, self.k, self.headstart)
+
+    @property
+    def _shewhart_step(self) -> SampleStep | None:
         if self.shewhart is None:
+            return None
+        model = self.model
+        limit = model.sign * model.centre(self.shewhart)
+        return SampleStep(model, False, limit, origin=model.distribution(model.at0).mean)
+
+    @property
+    def _fence(self) -> Fence:
+        if (step := self._shewhart_step) is None:
             return OPEN
-        end = self.model.centre(self.shewhart)
+        end = self.model.sign * step.limit
         return (-math.inf, end) if self.model.rising else (end, math.inf)
 
     @property
     def _walker(self) -> Walker:
-        walker = Walker.of(self.model, self.k, Bounds(0.0, self.h), self.headstart, True)
+        one = self.step.statistic
+        walker = Walker(self.model, one.sign, one.centre, Bounds(0.0, one.high), one.start, True)
         return walker if self.shewhart is None else walker.within(self._fence)
 
     @property
@@ -179,57 +190,15 @@ class Cusum(Chart):
         return search(model, k, goal, headstart_fraction, headstart, shewhart).designs(goal)[1]
 
     @property
-    def _statistic(self) -> Statistic:
-        return Statistic(self.model.sign, self.model.centre(self.k), self.h, self.headstart)
-
-    @property
     def _rule(self) -> Rule:
-        return Recursion((self._statistic,), self._fence).rule
+        return Recursion((self.step.statistic,), self._fence).rule
 
     def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
-        model, adapter = self.model, self.model.adapter
-        sign, slack = model.sign, slack_for(measures, self.h)
-
-        def exact(index: int) -> Decimal:
-            centre = adapter.exact_centre(self.k) * measures.exact_share(index)
-            return sign * (measures.exact(index) - centre)
-
-        steps = sign * (measures.x - model.centre(self.k) * measures.shares)
-        recursion = LinearRecursion(steps, exact, lambda: as_decimal(self.h), slack, self.headstart)
-        sums = MonitoredStatistic(
-            measures, model.rising, self.h, recursion, lambda path: path <= slack
-        )
-        if self.shewhart is None:
+        (sums,) = self.step.monitored_statistics(measures)
+        if (shewhart := self._shewhart_step) is None:
             return [sums]
-        return [replace(sums, rule="CUSUM"), self._single_samples(measures, self.shewhart)]
-
-    def _single_samples(self, measures: Measures, shewhart: float) -> MonitoredStatistic:
-        """A count in a sample of another size is moved to as many standard deviations out."""
-        model, shares = self.model, measures.shares
-        sign, mean = model.sign, model.distribution(model.at0).mean
-        limit = sign * model.centre(shewhart)
-
-        def exact(index: int) -> Decimal:
-            share, usual = measures.exact_share(index), as_decimal(mean)
-            return sign * (usual + (measures.exact(index) - usual * share) / share.sqrt())
-
-        values = sign * np.where(
-            shares == 1, measures.x, mean + (measures.x - mean * shares) / np.sqrt(shares)
-        )
-        slack = slack_for(measures, abs(limit) + model.step_sd)
-        alone = LinearRecursion(
-            values, exact, lambda: as_decimal(limit), slack, carry=Decimal(), floor=-math.inf
-        )
-        return MonitoredStatistic(
-            measures,
-            model.rising,
-            limit,
-            alone,
-            lambda path: path < limit,
-            "sample",
-            sign,
-            "Shewhart",
-        )
+        (alone,) = shewhart.monitored_statistics(measures)
+        return [replace(sums, rule="CUSUM"), replace(alone, key="sample", rule="Shewhart")]
 
     def rebased(self, move: Move) -> "Cusum":
         old, new = self.model, move(self.model)

@@ -11,7 +11,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Outcomes
 from cusumgui.procedures.on_data.run import DecidingRun, Decision, MonitoredStatistic
 
 _MAX_TESTS = 1_000_000
@@ -77,7 +77,7 @@ class _Clock:
                 return test
             span, test.time, test.decision = span - (due - test.time), due, "accept"
 
-    def stepper(self, path: "array[float]") -> Stepper:
+    def stepper(self, path: "array[float]") -> Outcomes:
         yield 0
         for index, time in enumerate(self._times.data):
             test, outcome = self.attempts[-1], 0

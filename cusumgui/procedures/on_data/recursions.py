@@ -24,11 +24,12 @@ ALARM, ACCEPT = 1, -1
 NO_GAP = Decimal("1e-50")
 """Roots and quotients are held to 80 digits, so a difference below this is none."""
 
-Stepper = Generator[int, bool, None]
+Outcomes = Generator[int, bool, None]
 """Is sent whether to start afresh, takes a sample, and yields `ALARM`, `ACCEPT` or 0."""
 
-_CONTEXT = Context(prec=80)
+EXACT = Context(prec=80)
 _BLOCK = 8192
+"""The samples between two checkpoints."""
 
 
 def slack_for(measures: Measures, limit: float) -> float:
@@ -39,38 +40,32 @@ def slack_for(measures: Measures, limit: float) -> float:
     return 1e-12 * size * math.sqrt(len(measures.x))
 
 
-class Recursion(Protocol):
-    """A statistic's recursion."""
+class DataRecursion(Protocol):
+    """One statistic's recursion over given samples."""
 
-    def stepper(self, path: "array[float]") -> Stepper:
+    def stepper(self, path: "array[float]") -> Outcomes:
         """Appends the statistic after each sample to `path`. A gap leaves it as it is."""
 
 
 @dataclass(frozen=True, eq=False)
 class LinearRecursion:
-    """S = max(floor, carry·S + step), with an alarm at S ≥ limit: CUSUM, EWMA and Shewhart.
+    """S = max(floor, keep·S + step), with an alarm at S ≥ limit: CUSUM, EWMA and Shewhart.
 
-    The callables give exact values, and `slack` bounds the rounding error of S.
+    `exact_step(i)` is `steps[i]` in decimals, and `slack` bounds the rounding error of S.
     """
 
     steps: Array
     exact_step: Callable[[int], Decimal]
-    exact_limit: Callable[[], Decimal]
+    limit: Decimal
     slack: float
     start: float = 0.0
-    carry: Decimal = Decimal(1)
+    keep: Decimal = Decimal(1)
     floor: float = 0.0
 
-    @property
-    def limit(self) -> float:
-        """The limit as a float."""
-        with localcontext(_CONTEXT):
-            return float(self.exact_limit())
-
-    def stepper(self, path: "array[float]") -> Stepper:
-        """See `Recursion`."""
-        floor, carry, record = self.floor, float(self.carry), path.append
-        clear, near, past = floor - self.slack, self.limit - self.slack, self.limit + self.slack
+    def stepper(self, path: "array[float]") -> Outcomes:
+        floor, keep, record = self.floor, float(self.keep), path.append
+        limit = float(self.limit)
+        clear, near, past = floor - self.slack, limit - self.slack, limit + self.slack
         start, zero = as_decimal(self.start), Decimal()
         s, outcome = self.start, 0
         known_at, known = 0, start
@@ -79,7 +74,7 @@ class LinearRecursion:
             if fresh:
                 s, outcome, known_at, known = self.start, 0, index, start
             if step == step:
-                s = carry * s + step
+                s = keep * s + step
                 if s <= floor:
                     if s < clear:
                         known_at, known = index + 1, zero
@@ -89,22 +84,43 @@ class LinearRecursion:
                 elif s > past:
                     outcome = ALARM
                 else:
-                    known, outcome = self._replayed(known, known_at if carry else index, index)
+                    known, outcome = self._replayed(known, known_at if keep else index, index)
                     s, known_at = float(known), index + 1
-            elif not carry:
+            elif not keep:
                 outcome = 0
             record(s)
             fresh = yield outcome
 
     def _replayed(self, s: Decimal, first: int, last: int) -> tuple[Decimal, int]:
         floor = Decimal(self.floor)
-        with localcontext(_CONTEXT):
+        with localcontext(EXACT):
             for index in range(first, last + 1):
                 if index % _BLOCK == 0:
                     checkpoint()
                 if not math.isnan(self.steps[index]):
-                    s = max(self.carry * s + self.exact_step(index), floor)
-            return s, ALARM if s >= self.exact_limit() - NO_GAP else 0
+                    s = max(self.keep * s + self.exact_step(index), floor)
+            return s, ALARM if s >= self.limit - NO_GAP else 0
+
+
+@dataclass(frozen=True, eq=False)
+class FunctionRecursion:
+    """S = update(S, X) from 0. The path is sign · S, with an alarm when it reaches `limit`."""
+
+    x: Array
+    update: Callable[[Array, Array], Array]
+    sign: int
+    limit: float
+
+    def stepper(self, path: "array[float]") -> Outcomes:
+        s = zero = np.zeros(())
+        fresh = yield 0
+        for x in self.x:
+            if fresh:
+                s = zero
+            if x == x:
+                s = self.update(s, x)
+            path.append(value := self.sign * float(s))
+            fresh = yield ALARM if value >= self.limit else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,8 +131,8 @@ class RatioRecursion:
     limit: float
     start: float
 
-    def stepper(self, path: "array[float]") -> Stepper:
-        """See `Recursion`. The path is that of R, cut off at 1e300."""
+    def stepper(self, path: "array[float]") -> Outcomes:
+        """Records R itself, cut off at 1e300."""
         start = math.log(self.start) if self.start else -math.inf
         log_r, r, most = start, self.start, math.log(1e300)
         fresh = yield 0
@@ -124,7 +140,7 @@ class RatioRecursion:
             if fresh:
                 log_r, r = start, self.start
             if step == step:
-                log_r = step + (log_r if log_r > 40 else math.log1p(r))
+                log_r = step + (log_r if log_r > 40 else math.log1p(r))  # Past e⁴⁰, 1 + R is R.
                 r = math.exp(log_r) if log_r < most else 1e300
             path.append(r)
             fresh = yield ALARM if r >= self.limit * (1 - TIE) else 0
@@ -147,8 +163,7 @@ class BoundedRecursion:
     slack: float
     settle: Callable[[int, int, bool], int]
 
-    def stepper(self, path: "array[float]") -> Stepper:
-        """See `Recursion`."""
+    def stepper(self, path: "array[float]") -> Outcomes:
         a, b, cut, slack = self.a, self.b, self.cut, self.slack
         z, first, count = self.start, 0, 0
         fresh = yield 0
@@ -162,7 +177,7 @@ class BoundedRecursion:
                 final = count == self.max_n
                 if final or not a + slack < z < b - slack:
                     if min(abs(z - a), abs(z - b), abs(z - cut) if final else math.inf) <= slack:
-                        with localcontext(_CONTEXT):
+                        with localcontext(EXACT):
                             outcome = self.settle(first, index, final)
                     else:
                         outcome = ALARM if z > cut else ACCEPT
@@ -171,7 +186,7 @@ class BoundedRecursion:
 
 
 def step_through(
-    recursions: Sequence[Recursion], count: int, restart: bool, stop: bool
+    recursions: Sequence[DataRecursion], count: int, restart: bool, stop: bool
 ) -> list[tuple[Array, NDArray[np.int8]]]:
     """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
     paths = [array("d") for _ in recursions]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Flags, Ints
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Recursion, step_through
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, DataRecursion, step_through
 
 Side = Literal["upper", "lower"]
 Decision = Literal["accept", "reject", "continue"]
@@ -26,7 +26,7 @@ class MonitoredStatistic:
     measures: Measures
     rising: bool
     limit: float
-    recursion: Recursion
+    recursion: DataRecursion
     rests: Callable[[Array], Flags]
     key: str = ""
     """Of the path among a run's `statistics`; by default its side."""

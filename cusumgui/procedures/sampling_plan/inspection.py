@@ -13,7 +13,7 @@ from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.supplies import EndlessSupply, Lot, Supply
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
 from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Stepper
+from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Outcomes
 
 _T = TypeVar("_T")
 
@@ -73,8 +73,7 @@ class Tally:
     table: AcceptanceTable
     measures: Measures
 
-    def stepper(self, path: "array[float]") -> Stepper:
-        """See `Recursion`."""
+    def stepper(self, path: "array[float]") -> Outcomes:
         measures = self.measures
         lower, upper = (column.tolist() for column in self.table)
         low, high = (ACCEPT, ALARM) if measures.model.rising else (ALARM, ACCEPT)

@@ -185,7 +185,7 @@ class Stressed(Generic[C]):
                 (arl,), (error,) = chart._arls([level])
                 if error <= self.effort.simulated:
                     return Arl(float(arl), float(error))
-        if recursion and process.drift and not recursion.monitored_statistics(process.drift):
+        if recursion and process.drift and not recursion.detects(process.drift):
             return Arl(math.inf, 0.0)
         if recursion and recursion.separate:
             aim = self.effort.correlated if process.memory else self.effort.independent

@@ -215,7 +215,7 @@ class TwoSided(Chart):
     @property
     def _rule(self) -> Rule:
         return Recursion(
-            (self.upper._statistic, self.lower._statistic), self._fence, self.exact
+            (self.upper.step.statistic, self.lower.step.statistic), self._fence, self.exact
         ).rule
 
     def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
