@@ -7,7 +7,7 @@ K = Constant("Reference", 2.5)
 
 
 @pytest.mark.parametrize(
-    ("formula", "spelt", "value"),
+    ("formula", "text", "value"),
     [
         (A - (B - K), "A1-(B1-Reference)", 6.5),
         (A - B - K, "A1-B1-Reference", 1.5),
@@ -21,6 +21,6 @@ K = Constant("Reference", 2.5)
         ),
     ],
 )
-def test_formula_is_spelt_as_it_is_worked_out(formula, spelt, value):
-    assert formula.spelt({A: "A1", B: "B1", K: "Reference"}) == spelt
+def test_formula_is_spelt_as_it_is_worked_out(formula, text, value):
+    assert formula.spelt({A: "A1", B: "B1", K: "Reference"}) == text
     assert formula.value({A: 6, B: 2}) == value
