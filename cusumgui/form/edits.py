@@ -84,7 +84,10 @@ class Edit:
         self._note_side_effects(key, was)
 
     def _settle_direction(self) -> None:
-        if self._spec.can_be_two_sided(process.family_of(self.values)):
+        if not self._spec.can_be_one_sided():
+            self._clear(_WANTED)
+            self.values["direction"] = "both"
+        elif self._spec.can_be_two_sided(process.family_of(self.values)):
             self.values["direction"] = self.values.pop(_WANTED, self.values["direction"])
         elif self.values["direction"] == "both":
             self.values |= {"direction": "one", _WANTED: "both"}
@@ -92,11 +95,15 @@ class Edit:
     def _note_side_effects(self, edited: str, was: Values) -> None:
         now, spec = self.values, self._spec
         if edited != "direction" and now["direction"] != was["direction"]:
-            reason = "as is usual for this data"
-            if _WANTED in now:
-                reason = f"which is all that this {spec.name} can watch"
-            both = now["direction"] == "both"
-            self.notes["direction"] = "Both ways again." if both else f"Now one way, {reason}."
+            if not spec.can_be_one_sided():
+                note = f"Now both ways, as this {spec.name} always watches."
+            elif now["direction"] == "both":
+                note = "Both ways again."
+            elif _WANTED in now:
+                note = f"Now one way, which is all that this {spec.name} can watch."
+            else:
+                note = "Now one way, as is usual for this data."
+            self.notes["direction"] = note
         if edited != "kind" and now["kind"] != was["kind"]:
             self.notes["kind"] = (
                 f"Changed from {CATALOG[str(was['kind'])].spec.name}, with the data."

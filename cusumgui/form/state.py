@@ -291,7 +291,8 @@ class Form:
                 yield entry
         stated = any(field.name == model_class.changed for field in model_class.fields)
         if model_class.has_axis and stated and form.spec.turns:
-            choices = {"up": "Up", "down": "Down"}
-            choices |= {"both": "Both"} if form.spec.can_be_two_sided(model_class) else {}
+            choices = {"up": "Up", "down": "Down"} if form.spec.can_be_one_sided() else {}
+            if form.spec.can_be_two_sided(model_class):
+                choices["both"] = "Both"
             way = "both" if form.both else "up" if view.model.rising else "down"
             yield general("direction", {"direction": way}, choices)

@@ -20,7 +20,7 @@ from cusumgui.results.sections import summary
 from cusumgui.results.solved.base import SolvedDesign
 
 
-def _sections_of(design: Design) -> dict[str, SectionSpec]:
+def _sections_of(design: Design) -> dict[str, SectionSpec[SolvedDesign]]:
     return {each.key: each for each in CATALOG[design.spec.kind].sections if each.applies(design)}
 
 
