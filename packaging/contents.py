@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 Entry = tuple[str, str, str]
-"""PyInstaller's record of a file: its name in the build, its source and its kind."""
+"""PyInstaller's record of a file: its name in the build, its source and its type code."""
 
 UNUSED_MODULES = [
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "DBus", "Designer")),
@@ -32,11 +32,15 @@ def is_library(name: str) -> bool:
 
 
 def trimmed(entries: list[Entry]) -> list[Entry]:
-    """Without unused Qt plug-ins and translations, and the libraries that only they needed."""
+    """Drop unused Qt plug-ins and translations, and the libraries that only they needed."""
     entries = [entry for entry in entries if not _UNUSED_FILES.search(Path(entry[0]).as_posix())]
     if sys.platform != "linux":
         return entries
-    files = [(name, source) for name, source, kind in entries if kind in ("BINARY", "EXTENSION")]
+    files = [
+        (name, source)
+        for name, source, type_code in entries
+        if type_code in ("BINARY", "EXTENSION")
+    ]
     libraries = {Path(name).name: source for name, source in files if is_library(name)}
     used = {name for name in libraries if name.startswith("libpython")}
     waiting = [source for name, source in files if not is_library(name)]
@@ -53,8 +57,8 @@ def sources(entries: list[Entry]) -> dict[str, str]:
     """The origin of each file and module, by its name. Links and namespaces have none."""
     return {
         Path(name).as_posix(): source
-        for name, source, kind in entries
-        if kind != "SYMLINK" and source not in (None, "-")
+        for name, source, type_code in entries
+        if type_code != "SYMLINK" and source not in (None, "-")
     }
 
 

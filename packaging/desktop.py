@@ -36,7 +36,7 @@ if sys.platform == "win32":
             _USER.PostMessageW(wintypes.HWND(window), _CLOSE, 0, 0)
 
     def _titles() -> dict[int, str]:
-        """Of the visible windows that are Qt's: a console bears the program's name too."""
+        """The visible windows that are Qt's, since a console bears the program's name too."""
         titles, text = {}, ctypes.create_unicode_buffer(512)
 
         def note(window: int) -> bool:

@@ -84,9 +84,9 @@ def pack() -> Path:
         content = FOLDER.with_suffix(".app")
         shutil.copytree(FOLDER / "licences", content / "Contents" / "Resources" / "licences")
         subprocess.run(["codesign", "--force", "--sign", "-", str(content)], check=True)
-    kind = "zip" if sys.platform == "win32" else "gztar"
+    archive_format = "zip" if sys.platform == "win32" else "gztar"
     dist = FOLDER.parent
-    return Path(shutil.make_archive(str(dist / ARCHIVE), kind, dist, content.name))
+    return Path(shutil.make_archive(str(dist / ARCHIVE), archive_format, dist, content.name))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ class Unused(ModuleType):
 
 
 def leave_out_opengl() -> None:
-    """pyqtgraph imports Qt's OpenGL modules, of 10 MB, although no plot here draws with them."""
+    """Stand in for Qt's OpenGL modules, of 10 MB, which pyqtgraph imports but no plot uses."""
     for name in ("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"):
         sys.modules[name] = Unused(name)
 

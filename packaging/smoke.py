@@ -137,7 +137,7 @@ def read_data(program: Path, folder: Path) -> None:
 
 
 def open_window(program: Path, design: Path, folder: Path, desktop: Desktop) -> None:
-    """The window must appear, stay up through its first solve, and quit when it is asked to."""
+    """Check that the window appears, stays up through its first solve, and quits when asked."""
     with subprocess.Popen(
         [program, design],
         cwd=folder,
@@ -160,7 +160,7 @@ def open_window(program: Path, design: Path, folder: Path, desktop: Desktop) -> 
 
 
 def environment(folder: Path) -> dict[str, str]:
-    """No more than the system itself needs, and a home of the program's own."""
+    """An environment with no more than the system needs, and a home of the program's own."""
     kept = {name: os.environ[name] for name in ("SYSTEMROOT", "TEMP") if name in os.environ}
     return kept | {"HOME": str(folder)}
 

@@ -5,8 +5,7 @@ import argparse
 import pytest
 
 from cusumgui.cli import main
-from cusumgui.cli.abbreviations import spelled_out
-from cusumgui.cli.arguments import parser_for
+from cusumgui.cli.arguments import parser_for, spelled_out
 
 FIRST = (
     "format column subgroup baseline restart run summarised sizes label sheet header-row "

@@ -1,13 +1,11 @@
-"""The commands. Each is a module that is loaded when it is run, so the others need no display."""
+"""The command line. It imports late, so that --help is instant and only the window needs Qt."""
 
 import errno
 import gc
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
-from cusumgui.cli.abbreviations import spelled_out
-from cusumgui.cli.arguments import COMMANDS, parser_for
+from cusumgui.cli.arguments import COMMANDS, parser_for, spelled_out
 from cusumgui.cli.streams import BAD_INPUT, FAILED, complain, prepare_streams, silence
 from cusumgui.errors import AccuracyError, InputError
 
@@ -42,10 +40,11 @@ def _run(words: list[str]) -> int:
     with threadpool_limits(1):
         if command is None:
             return _window(arguments.design)
+        from cusumgui.cli.commands import BY_NAME
         from cusumgui.reading.snapshot import Snapshot
 
         with Snapshot().in_use():
-            text = import_module(f"{__name__}.{command}").run(arguments)
+            text = BY_NAME[command](arguments)
     if text:
         print(text.rstrip("\n"), flush=True)
     return 0

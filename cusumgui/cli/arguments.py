@@ -57,6 +57,19 @@ DATA_OPTIONS: dict[str, dict[str, Any]] = {
     "estimator": {"choices": ("range", "sd", "pooled"), "help": "of sigma from the baseline"},
     "units": {"choices": ("standard", "process"), "help": "of the statistic in the tables"},
 }
+_RELEASED: dict[str | None, tuple[str, ...]] = {
+    None: ("help version",),
+    "evaluate": ("help format",),
+    "report": ("help output", "sections"),
+    "sheet": ("help output",),
+    "monitor": (
+        "help format column subgroup baseline restart run summarised sizes label sheet header-row "
+        "separator decimal estimator units",
+        "exclude where bad cumulative total-time status transposed newest-first skip-rows "
+        "keep-rows hidden encoding date-order",
+    ),
+}
+"""For each command, the options that each release added, from the oldest release on."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -98,3 +111,18 @@ def parser_for(command: str | None) -> _Parser:
         for name, settings in DATA_OPTIONS.items():
             parser.add_argument(f"--{name.replace('_', '-')}", **settings)
     return parser
+
+
+def spelled_out(command: str | None, words: list[str]) -> list[str]:
+    """Spell out each abbreviated option, as the release that first took it understood it."""
+    end = words.index("--") if "--" in words else len(words)
+    releases = [names.split() for names in _RELEASED.get(command, ())]
+    return [*(_spelled_out(word, releases) for word in words[:end]), *words[end:]]
+
+
+def _spelled_out(word: str, releases: list[list[str]]) -> str:
+    start, equals, value = word.partition("=")
+    for names in releases if start.startswith("--") else ():
+        if meant := [name for name in names if name.startswith(start[2:])]:
+            return f"--{meant[0]}{equals}{value}" if len(meant) == 1 else word
+    return word

@@ -12,7 +12,7 @@ BAD_INPUT = 2
 
 
 def json_text(value: object) -> str:
-    """JSON has no word for infinity, but 1e999 is a valid number that readers take as one."""
+    """Return JSON text. Infinity is written 1e999, a valid number that readers take as infinite."""
     text = json.dumps(value)
     if "Infinity" not in text:
         return text
@@ -34,7 +34,7 @@ def silence(stream: TextIO) -> None:
 
 
 def prepare_streams() -> None:
-    """A pipe or a file gets UTF-8 whatever the code page; a console shows what it can."""
+    """Have a pipe or a file get UTF-8 whatever the code page, and a console what it can show."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

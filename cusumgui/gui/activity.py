@@ -3,15 +3,15 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
 
-from cusumgui.gui.state.worker import Worker
-from cusumgui.gui.turns import any_waiting
+from cusumgui.gui.state.worker import Worker, any_waiting
 from cusumgui.gui.widgets import PlainLabel, set_tip
 
 _LONG_SECONDS = 0.3
+"""Work that ends sooner shows no progress, which would only flicker."""
 
 
 class Activity(QWidget):
-    """Appears only for work that takes long enough to be noticed."""
+    """A progress bar and Cancel button, which appear only for work long enough to be noticed."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,9 +44,9 @@ class Activity(QWidget):
     def _working(self) -> bool:
         return any(worker.busy for worker in self._workers)
 
-    def watch(self, worker: Worker) -> None:
+    def add_worker(self, worker: Worker) -> None:
         self._workers.append(worker)
-        worker.busy_changed.connect(self._follow)
+        worker.busy_changed.connect(self._update_timer)
 
     def cancel(self) -> None:
         for worker in self._workers:
@@ -58,7 +58,7 @@ class Activity(QWidget):
         for worker in self._workers:
             worker.close()
 
-    def _follow(self) -> None:
+    def _update_timer(self) -> None:
         if not self._working:
             self._timer.stop()
             self.hide()

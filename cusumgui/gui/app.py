@@ -21,6 +21,7 @@ _SWITCH_SECONDS = 0.0002
 _PLACING_MS = 200
 """The time that a window needs to find its place, before a question is centred on it."""
 _WARM_UP_MS = 1500
+"""By then the first results are shown, and loading more holds nothing up."""
 
 
 def start(path: Path | None = None) -> MainWindow:
@@ -55,8 +56,8 @@ def _load_libraries() -> None:
 
 
 def _load_widgets(_: None) -> None:
-    import cusumgui.gui.pages.data
-    import cusumgui.gui.report.dialog  # noqa: F401
+    import cusumgui.gui.data_tab.tab
+    import cusumgui.gui.report_dialog  # noqa: F401
 
     gc.freeze()
 

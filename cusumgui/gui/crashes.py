@@ -24,6 +24,7 @@ from cusumgui.gui.widgets import PlainLabel
 from cusumgui.version import __version__
 
 _LARGEST_LOG = 1_000_000
+"""The bytes beyond which the log is set aside and begun anew."""
 
 
 def log_path() -> Path:
@@ -90,9 +91,9 @@ class CrashReporter(QObject):
         sys.excepthook = self._previous
 
     def _catch(
-        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+        self, error_type: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
-        text = "".join(traceback.format_exception(kind, error, trace))
+        text = "".join(traceback.format_exception(error_type, error, trace))
         if text == self._last:
             return
         self._last = text

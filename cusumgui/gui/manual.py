@@ -68,7 +68,7 @@ class _Page(QTextBrowser):
                 _style_table(frame)
         editing.endEditBlock()
 
-    def loadResource(self, kind: int, name: QUrl | str) -> QImage:
+    def loadResource(self, resource_type: int, name: QUrl | str) -> QImage:
         """A picture, scaled here since the browser's own scaling is jagged."""
         picture = QImage(str(self._folder / QUrl(name).fileName()))
         width = round(_PICTURE_WIDTH * self.devicePixelRatio())
@@ -143,7 +143,7 @@ class Manual(QDialog):
         layout.addLayout(side)
         layout.addWidget(self.page, 1)
         self.contents.currentItemChanged.connect(self._show_item)
-        self.page.anchorClicked.connect(self._follow)
+        self.page.anchorClicked.connect(self._open_link)
         self.search.textChanged.connect(self._filter)
         self.search.returnPressed.connect(self._find_next)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
@@ -160,7 +160,7 @@ class Manual(QDialog):
             self.page.show_page(self._pages[item.data(_NAME)])
             self._find_next()
 
-    def _follow(self, url: QUrl) -> None:
+    def _open_link(self, url: QUrl) -> None:
         if url.scheme() in ("http", "https"):
             QDesktopServices.openUrl(url)
             return

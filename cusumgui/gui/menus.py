@@ -1,10 +1,11 @@
-"""The items of each menu, and the keys that go with them."""
+"""The menus, their keys, and the commands that need a valid design."""
 
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
@@ -12,7 +13,9 @@ from cusumgui.gui import theme
 from cusumgui.gui.files import settings
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
-from cusumgui.gui.pages.tabs import ResultTabs
+from cusumgui.gui.pages import CrossCheckPage
+from cusumgui.gui.state.live_results import LiveResults
+from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
 from cusumgui.study.examples import examples
 from cusumgui.version import __version__
@@ -112,3 +115,53 @@ def help_menu(menu: QMenu, show_manual: Callable[[], object]) -> None:
     menu.addAction(new_action(menu, "&Manual", show_manual, "F1"))
     menu.addAction(new_action(menu, "&About", partial(QMessageBox.about, window, "About", about)))
     menu.addAction(new_action(menu, "About &Qt", partial(QMessageBox.aboutQt, window)))
+
+
+class Commands(QObject):
+    """The actions that export and cross-check a design. `exported` gives a confirming sentence."""
+
+    exported = Signal(str)
+
+    def __init__(self, window: QWidget, results: LiveResults, tabs: ResultTabs) -> None:
+        super().__init__(window)
+        self._window, self._results, self._tabs = window, results, tabs
+        self.export = new_action(
+            self,
+            "&Export Report…",
+            self._export,
+            "Ctrl+E",
+            "Preview the report, and save it as PDF, XLSX or CSV.",
+        )
+        self.export_sheet = new_action(
+            self,
+            "Export Operator's S&heet…",
+            lambda: self._export("sheet"),
+            "Ctrl+Shift+E",
+            "The rule with round constants: a page to fill in, or a workbook that calculates.",
+        )
+        self.cross_check = new_action(
+            self,
+            "&Cross-check",
+            self._cross_check,
+            "Ctrl+K",
+            "Solve the design by other methods, and see whether they agree.",
+        )
+
+    def enable(self, enabled: bool) -> None:
+        for action in (self.export, self.export_sheet, self.cross_check):
+            action.setEnabled(enabled)
+
+    def _cross_check(self) -> None:
+        page = self._tabs.show_tab("cross-check")
+        assert isinstance(page, CrossCheckPage)
+        page.run()
+
+    def _export(self, document: str = "report") -> None:
+        from cusumgui.gui.report_dialog import ReportDialog
+
+        if (study := self._results.study) is not None:
+            opened = self._window.findChild(Document)
+            path = opened.path if opened else None
+            dialog = ReportDialog(self._window, self._results.editor, study, document, path)
+            dialog.exported.connect(self.exported)
+            dialog.open()

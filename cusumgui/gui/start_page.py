@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from msgspec import structs
 from PySide6.QtCore import Qt, Signal
@@ -22,12 +21,10 @@ from cusumgui.gui.files import incoming, settings
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.state.proposing import Proposing
 from cusumgui.gui.state.worker import Refusal
-from cusumgui.gui.widgets import PlainLabel
+from cusumgui.gui.widgets import AnswerButtons, PlainLabel
+from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import examples
-
-if TYPE_CHECKING:
-    from cusumgui.gui.data_tab.reading.questions import AnswerButtons
 
 _WIDTH, _CARD_HEIGHT = 1180, 440
 _PATH = Qt.ItemDataRole.UserRole
@@ -85,7 +82,8 @@ class StartPage(QWidget):
         self.examples = _Files("Examples", partial(document.open, as_copy=True))
         self.recent = _Files("Recent designs", document.open)
         self.status = PlainLabel()
-        self.answers: AnswerButtons | None = None
+        self.answers = AnswerButtons()
+        self.answers.chosen.connect(self._answer)
         self.inspect = _button("Show How It Was &Read", lambda: self.inspected.emit(self._source))
         self._asking = QVBoxLayout()
         self._lay_out(_button("Open a Saved &Design…", document.choose))
@@ -113,6 +111,7 @@ class StartPage(QWidget):
         cards.addWidget(_card("Known values", known, self.known, opening, self.recent), 3)
         cards.addWidget(_card("An example", example, self.examples), 4)
         self._asking.addWidget(self.status)
+        self._asking.addWidget(self.answers)
         self._asking.addWidget(self.inspect, alignment=Qt.AlignmentFlag.AlignLeft)
         middle = QWidget()
         middle.setMaximumWidth(_WIDTH)
@@ -140,24 +139,16 @@ class StartPage(QWidget):
     def _say(self, text: str = "", tone: str = "muted") -> None:
         self.status.say(text, tone)
         self.inspect.hide()
-        if self.answers is not None:
-            self.answers.offer(())
+        self.answers.offer(())
 
     def _show_reading(self, source: DataSource) -> None:
         self._say(f"Reading {source.name}…")
 
     def show_refusal(self, source: DataSource, error: Refusal) -> None:
-        # The readers would slow the launch.
-        from cusumgui.gui.data_tab.reading.questions import AnswerButtons
-
-        self._source, offered = source, getattr(error, "answers", ())
+        self._source, offered = source, error.answers if isinstance(error, Question) else ()
         self._say(f"{source.name}: {error}", "question" if offered else "warning")
-        if self.answers is None:
-            self.answers = AnswerButtons()
-            self.answers.chosen.connect(self._answer)
-            self._asking.insertWidget(1, self.answers)
         self.answers.offer(offered)
         self.inspect.show()
 
-    def _answer(self, changes: dict[str, Any]) -> None:
+    def _answer(self, changes: dict[str, object]) -> None:
         self._proposing.propose(structs.replace(self._source, **changes))

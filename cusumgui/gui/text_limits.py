@@ -2,16 +2,23 @@
 
 from PySide6.QtCore import QMimeData, QTimer
 from PySide6.QtGui import QValidator
-from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QVBoxLayout,
+    QWidget,
+)
 
-from cusumgui.gui.widgets import warn
+from cusumgui.gui.widgets import PlainLabel, warn
 
 MOST_IN_A_LINE = 32_000
-"""Characters."""
+"""The most characters in a line: just under what a spreadsheet's cell holds."""
 
 
 def _refuse(field: QWidget, limit: str) -> None:
-    """The message waits until the paste or the drop is over."""
+    """Say that the text is too long, once the paste or the drop is over."""
     heading, detail = "This is too much text for the field.", f"It takes at most {limit}."
     QTimer.singleShot(0, field, lambda: warn(field, heading, f"{detail} Nothing was changed."))
 
@@ -27,7 +34,7 @@ class _Short(QValidator):
 
 
 class LimitedLine(QLineEdit):
-    """The user can make its text `most` characters long. The program's own is shown whole."""
+    """A line that the user can make `most` characters long. The program's text is shown whole."""
 
     def __init__(self, text: str = "", most: int = MOST_IN_A_LINE) -> None:
         super().__init__()
@@ -46,7 +53,7 @@ class LimitedLine(QLineEdit):
 
 
 class LimitedText(QPlainTextEdit):
-    """A paste or a drop cannot take it past so many characters or lines."""
+    """A text box that a paste or a drop cannot take past so many characters or lines."""
 
     def __init__(self, most_characters: int, most_lines: int) -> None:
         super().__init__()
@@ -63,3 +70,22 @@ class LimitedText(QPlainTextEdit):
             _refuse(self, f"{MOST_IN_A_LINE:,} characters in a line")
         else:
             super().insertFromMimeData(source)
+
+
+def ask_line(parent: QWidget, title: str, question: str, text: str = "") -> str | None:
+    """Ask for a line of text in a dialog. None where the user cancels."""
+    dialog, field = QDialog(parent), LimitedLine(text)
+    dialog.setWindowTitle(title)
+    field.setAccessibleName(question)
+    field.setMinimumWidth(40 * field.fontMetrics().averageCharWidth())
+    field.selectAll()
+    button = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(button.Ok | button.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    column = QVBoxLayout(dialog)
+    for widget in (PlainLabel(question, wrap=False), field, buttons):
+        column.addWidget(widget)
+    answer = field.text() if dialog.exec() else None
+    dialog.deleteLater()
+    return answer

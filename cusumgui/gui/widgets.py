@@ -1,7 +1,7 @@
 """Small widgets that the whole window shares. They show any text as text, never as markup."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
@@ -17,7 +17,10 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.content.blocks import Action
+from cusumgui.reading.asking import Answer
 from cusumgui.text import left_to_right
+
+_BUTTON_LETTERS = 26
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:
@@ -83,7 +86,7 @@ def warn(parent: QWidget | None, text: str, detail: str = "") -> None:
 
 
 class PlainLabel(QLabel):
-    """Tones: plain, lead, heading, figure, muted, unit, warning and error."""
+    """A label that shows no markup. Its `tone` is a style in the theme, such as muted or error."""
 
     def __init__(self, text: str = "", tone: str = "plain", *, wrap: bool = True) -> None:
         super().__init__()
@@ -134,6 +137,49 @@ class ActionLabel(QWidget):
         self.label.say(text, tone)
         self.button.setText(action.label.replace("&", "&&"))
         set_tip(self.button, action.tip)
+
+
+class AnswerButtons(QWidget):
+    """Answers to the reader's question. `chosen` gives the source's fields that a click sets."""
+
+    chosen = Signal(object)
+
+    def __init__(self, in_a_row: int = 5) -> None:
+        super().__init__()
+        self._in_a_row = in_a_row
+        self.buttons: list[QPushButton] = []
+        self._answers: Sequence[Answer] = ()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        self._column = column
+        self.hide()
+
+    def offer(self, answers: Sequence[Answer]) -> None:
+        """Show a button for each; with none, take no room."""
+        if answers == self._answers:
+            return
+        self._answers = answers
+        for old in self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            old.hide()
+            old.deleteLater()
+        self.buttons = [self._button(answer) for answer in answers]
+        for start in range(0, len(answers), self._in_a_row):
+            row = QHBoxLayout(line := QWidget())
+            row.setContentsMargins(0, 0, 0, 0)
+            for button in self.buttons[start : start + self._in_a_row]:
+                row.addWidget(button)
+            row.addStretch()
+            self._column.addWidget(line)
+        self.setVisible(bool(answers))
+
+    def _button(self, answer: Answer) -> QPushButton:
+        metrics = self.fontMetrics()
+        room = _BUTTON_LETTERS * metrics.averageCharWidth()
+        text = metrics.elidedText(answer.label, Qt.TextElideMode.ElideMiddle, room)
+        button = QPushButton(text.replace("&", "&&"))
+        set_tip(button, answer.label if text != answer.label else "")
+        button.clicked.connect(lambda: self.chosen.emit(dict(answer.changes)))
+        return button
 
 
 class Captioned(QWidget):

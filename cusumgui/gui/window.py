@@ -1,43 +1,66 @@
 """The main window: it puts the parts together, and leaves their work to them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from cusumgui.gui import menus
 from cusumgui.gui.activity import Activity
-from cusumgui.gui.commands import Commands
 from cusumgui.gui.files import incoming, settings
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
-from cusumgui.gui.pages.tabs import ResultTabs
+from cusumgui.gui.manual import Manual
+from cusumgui.gui.menus import Commands
+from cusumgui.gui.pages import DataPage
 from cusumgui.gui.start_page import StartPage
-from cusumgui.gui.state.collector import Collector
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.state.proposing import Proposing
-from cusumgui.gui.state.worker import Refusal, Worker
+from cusumgui.gui.state.worker import Collector, Refusal, Worker
+from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.theme import WindowTheme
-from cusumgui.gui.views.headline import HeadlineView
-from cusumgui.gui.views.notice import NoticeBar
+from cusumgui.gui.views.headline import HeadlineView, NoticeBar
 from cusumgui.gui.widgets import new_action, warn
-from cusumgui.gui.workspace import Workspace
 from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import new_design
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # The data's readers are loaded after the launch.
     from cusumgui.study.proposal import Proposal
 
 _SIZE = QSize(1366, 768)
 _MESSAGE_MS = 8000
+_FORM_WIDTH = 350
+
+
+class Workspace(QSplitter):
+    """The form beside the results, parted where the user left it or else to suit `width`."""
+
+    def __init__(self, form: QWidget, above: Iterable[QWidget], tabs: QWidget, width: int) -> None:
+        super().__init__(childrenCollapsible=False, handleWidth=1)
+        results = QWidget()
+        column = QVBoxLayout(results)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in above:
+            column.addWidget(widget)
+        column.addWidget(tabs, 1)
+        self.addWidget(form)
+        self.addWidget(results)
+        self.setStretchFactor(1, 1)
+        self.setSizes([_FORM_WIDTH, width - _FORM_WIDTH])
+        self.restoreState(settings.state("splitter"))
+
+    def remember(self) -> None:
+        settings.remember("splitter", self.saveState())
 
 
 class MainWindow(QMainWindow):
-    """It opens on the design that is saved at `path`, or else on a new one."""
+    """The main window, on the design that is saved at `path` or else on a new one."""
 
     closed = Signal()
 
@@ -48,23 +71,23 @@ class MainWindow(QMainWindow):
         self.closed.connect(collector.hand_back)
         self.editor = Editor(new_design(), self)
         self.document = Document(self.editor, self)
-        self.answers = LiveResults(self.editor, self)
-        self.pinning = Pinning(self.answers, self)
-        self.proposing = Proposing(self.answers.snapshot, self)
+        self.results = LiveResults(self.editor, self)
+        self.pinning = Pinning(self.results, self)
+        self.proposing = Proposing(self.results.snapshot, self)
         self.activity = Activity()
         self.form = FormPanel(self.editor)
-        self.headline = HeadlineView(self.answers)
+        self.headline = HeadlineView(self.results)
         self.notice = NoticeBar(self.editor)
-        self.tabs = ResultTabs(self.answers, self.pinning)
+        self.tabs = ResultTabs(self.results, self.pinning)
         self.start: StartPage | None = None
-        self.manual: QDialog | None = None
+        self.manual: Manual | None = None
         self.redesign = new_action(
             self,
             "Propose a Chart from the &Data",
             self._redesign,
             tip="Put a first chart for this data in the place of the design.",
         )
-        self.commands = Commands(self, self.answers, self.tabs)
+        self.commands = Commands(self, self.results, self.tabs)
         self._workspace = Workspace(
             self.form, (self.notice, self.headline), self.tabs, _SIZE.width()
         )
@@ -92,7 +115,7 @@ class MainWindow(QMainWindow):
         self._show_state()
 
     def open_data(self, path: Path | None = None) -> None:
-        """Run the user's own design on it, or where there is none yet, propose one."""
+        """Run the user's design on a data file, or propose a design where there is none yet."""
         source = incoming.chosen(self) if path is None else incoming.of_file(path)
         if self.document.path is None and self.editor.form.design == new_design():
             self.proposing.open(source)
@@ -100,8 +123,6 @@ class MainWindow(QMainWindow):
             self._attach(source)
 
     def show_manual(self) -> None:
-        from cusumgui.gui.manual import Manual  # It would slow the launch.
-
         self.manual = self.manual or Manual(self)
         self.manual.show()
         self.manual.raise_()
@@ -154,23 +175,24 @@ class MainWindow(QMainWindow):
         menus.help_menu(add("&Help"), self.show_manual)
 
     def _connect(self) -> None:
-        self.activity.watch(self.answers.worker)
-        self.activity.watch(self.pinning.worker)
-        self.activity.watch(self.proposing.worker)
+        self.activity.add_worker(self.results.worker)
+        self.activity.add_worker(self.pinning.worker)
+        self.activity.add_worker(self.proposing.worker)
+        self.proposing.started.connect(self.results.hold)
         self.proposing.proposed.connect(self._take_proposal)
         self.proposing.refused.connect(self._refuse_proposal)
         self.editor.changed.connect(self.proposing.worker.drop)
         self.editor.changed.connect(self._show_design)
         self.document.opened.connect(lambda: self.tabs.bar.setCurrentIndex(0))
         self.document.begun.connect(self.show_start)
-        self.tabs.page_built.connect(self._watch_workers)
+        self.tabs.page_built.connect(self._add_workers)
         self.document.changed.connect(self._show_state)
         self.document.saved.connect(self.say)
         self.document.saved.connect(self.editor.dismiss_notice)
         self.document.recovery.failed.connect(self.say)
-        for signal in (self.answers.outdated, self.answers.headline_ready, self.answers.refused):
+        for signal in (self.results.outdated, self.results.headline_ready, self.results.refused):
             signal.connect(self._show_state)
-        self.answers.preview_ready.connect(self.form.show_preview)
+        self.results.preview_ready.connect(self.form.show_preview)
         self.editor.changed.connect(self._announce)
         self.commands.exported.connect(self.say)
         self.pinning.pinned.connect(self.say)
@@ -187,8 +209,6 @@ class MainWindow(QMainWindow):
             self._show_state()
 
     def _attach(self, source: DataSource) -> None:
-        from cusumgui.gui.pages.data import DataPage  # Its readers would slow the launch.
-
         self._show_design()
         page = self.tabs.show_tab("data")
         assert isinstance(page, DataPage)
@@ -213,13 +233,13 @@ class MainWindow(QMainWindow):
         if note := self.editor.form.notes.get("mode"):
             self.say(note)
 
-    def _watch_workers(self, page: QWidget) -> None:
+    def _add_workers(self, page: QWidget) -> None:
         for worker in page.findChildren(Worker):
-            self.activity.watch(worker)
+            self.activity.add_worker(worker)
 
     def _show_state(self) -> None:
         self.setWindowTitle(f"{self.document.name}[*] – cusumgui")
         self.setWindowModified(self.document.modified)
-        self.commands.enable(self.editor.valid and self._designing and not self.answers.reading)
+        self.commands.enable(self.editor.valid and self._designing and not self.results.reading)
         data = self.editor.design.data
         self.redesign.setEnabled(data is not None and data.present)

@@ -1,15 +1,21 @@
-"""The Qt application and the font that drawing needs, with or without a display."""
+"""The Qt application, its thread and the font that drawing needs, with or without a display."""
 
 import ctypes
 import os
 import sys
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from functools import cache
+from typing import TypeVar
 
-from PySide6.QtCore import QCoreApplication, QLibraryInfo
+from PySide6.QtCore import QCoreApplication, QLibraryInfo, QObject, Qt, QThread, Signal, Slot
 from PySide6.QtGui import QFont, QFontDatabase
 from PySide6.QtWidgets import QApplication
 
+from cusumgui.progress import checkpoint
 from cusumgui.resources import shipped
+
+T = TypeVar("T")
 
 
 def ensure_application() -> QCoreApplication:
@@ -60,7 +66,7 @@ def _display_answers() -> bool:
 
 
 @cache
-def _family() -> str:
+def _font_family() -> str:
     ensure_application()
     families: list[str] = []
     for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
@@ -75,10 +81,41 @@ def _family() -> str:
 
 def report_font(pixels: int = 11, *, bold: bool = False) -> QFont:
     """The shipped font, with the same measures on every device. A pixel is 1/96 inch."""
-    font = QFont(_family())
+    font = QFont(_font_family())
     font.setPixelSize(pixels)
     font.setBold(bold)
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     # A ligature would make "fi" unsearchable in a PDF.
     font.setFeature(QFont.Tag("liga"), 0)
     return font
+
+
+class _Courier(QObject):
+    asked = Signal(object, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.moveToThread(ensure_application().thread())
+        self.asked.connect(self._run, Qt.ConnectionType.QueuedConnection)
+
+    @Slot(object, object)
+    def _run(self, job: Callable[[], T], future: Future[T]) -> None:
+        try:
+            future.set_result(job())
+        except Exception as error:
+            future.set_exception(error)
+
+
+_courier = cache(_Courier)
+
+
+def in_gui_thread(job: Callable[[], T]) -> T:
+    """The value of a job that needs widgets. Another thread waits for it, and may be cancelled."""
+    ensure_application()
+    if QThread.isMainThread():
+        return job()
+    future: Future[T] = Future()
+    _courier().asked.emit(job, future)
+    while not wait([future], timeout=0.02).done:
+        checkpoint()
+    return future.result()

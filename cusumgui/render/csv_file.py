@@ -30,7 +30,7 @@ def delimited(rows: Iterable[Sequence[Cell]], separator: str, decimal: str) -> s
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\n")
     for row in rows:
-        writer.writerow([exact_text(_one_kind_of_break(cell), decimal) for cell in row])
+        writer.writerow([exact_text(_with_line_feeds(cell), decimal) for cell in row])
     return text.getvalue()
 
 
@@ -61,6 +61,6 @@ def _report_rows(report: Report) -> Iterator[Sequence[Cell]]:
                 yield from grid.rows
 
 
-def _one_kind_of_break(cell: Cell) -> Cell:
-    """The writer quotes a line feed, but would let a bare carriage return start a new row."""
+def _with_line_feeds(cell: Cell) -> Cell:
+    """Make each line break a line feed: the CSV writer would not quote a bare carriage return."""
     return "\n".join(cell.splitlines()) if isinstance(cell, str) else cell

@@ -1,6 +1,7 @@
 """A report or an operator's sheet to a file, in the format that the file's name asks for.
 
-Each format's writer is imported when it is needed, so that a command loads only its own.
+Each format's writer is imported when it is needed, since a PDF needs Qt and XlsxWriter
+takes 40 ms to load.
 """
 
 import os
@@ -66,11 +67,11 @@ def export(
 def export_sheet(sheet: OperatorSheet, path: str | os.PathLike[str], paper: str = "A4") -> None:
     """Write the operator's sheet, as `export` does a report."""
     if export_suffix(path, SHEET_SUFFIXES) == ".pdf":
-        from cusumgui.render.sheet.page import sheet_pages
+        from cusumgui.render.pdf.sheet_page import sheet_pages
 
         content = sheet_pages(sheet, paper).pdf_bytes()
     else:
-        from cusumgui.render.sheet.workbook import workbook_bytes
+        from cusumgui.render.sheet_workbook import workbook_bytes
 
         content = workbook_bytes(sheet)
     write_atomically(path, content)

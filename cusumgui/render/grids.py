@@ -41,7 +41,7 @@ def grids(block: Table | Figure) -> Iterator[CellTable]:
         yield CellTable(block.title, headings, block.rows, block.note, block.columns)
         return
     groups: list[list[Series]] = []
-    for series in _whole(block.series):
+    for series in _joined_curves(block.series):
         if group := next((g for g in groups if np.array_equal(g[0].x, series.x)), None):
             group.append(series)
         elif len(series.x):
@@ -54,8 +54,8 @@ def grids(block: Table | Figure) -> Iterator[CellTable]:
         yield CellTable(title, (*places, *names), rows, block.note if number == 1 else "")
 
 
-def _whole(drawn: Sequence[Series]) -> Iterator[Series]:
-    """With the parts of a curve, which share a look and one label, put end to end."""
+def _joined_curves(drawn: Sequence[Series]) -> Iterator[Series]:
+    """Yield the curves, with the parts of each (one look and one label) put end to end."""
     curves: list[list[Series]] = []
     for series in (each for each in drawn if len(each.x)):
         last = curves[-1][-1] if curves else None
@@ -93,16 +93,16 @@ def exact_text(cell: Cell, decimal: str = ".") -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
-        return _inert(cell)
+        return _escape_formula(cell)
     if not isinstance(cell, float) and isinstance(cell, Integral):
         return str(int(cell))
     if not math.isfinite(cell):
-        return "" if math.isnan(cell) else _inert(repr(float(cell)))
+        return "" if math.isnan(cell) else _escape_formula(repr(float(cell)))
     return repr(float(cell)).removesuffix(".0").replace(".", decimal)
 
 
-def _inert(text: str) -> str:
-    """An apostrophe goes before text that a spreadsheet would calculate."""
+def _escape_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would calculate."""
     start = text.lstrip()
     if not start.startswith(("=", "+", "-", "@")):
         return text

@@ -44,7 +44,7 @@ def table_text(table: Table) -> str:
     widths = [max(widths[i], *map(_width, headings[i])) for i in indices]
     right = [any(not isinstance(row[i], str | None) for row in table.rows) for i in indices]
 
-    def laid(row: list[list[str]]) -> list[str]:
+    def row_lines(row: list[list[str]]) -> list[str]:
         return [
             "  ".join(
                 _padded(row[i][line] if line < len(row[i]) else "", widths[i], right[i])
@@ -53,8 +53,10 @@ def table_text(table: Table) -> str:
             for line in range(max(map(len, row), default=0))
         ]
 
-    lines = laid(headings) + laid([["-" * width] for width in widths]) if any(titles) else []
-    lines += [line for row in cells for line in laid(row)]
+    lines = (
+        row_lines(headings) + row_lines([["-" * width] for width in widths]) if any(titles) else []
+    )
+    lines += [line for row in cells for line in row_lines(row)]
     return "\n".join(filter(None, [_paragraph(table.title), *lines, _paragraph(table.note)]))
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPalette
 
 @dataclass(frozen=True)
 class Theme:
-    """The curves' colours follow Okabe and Ito's, which colour-blind readers can tell apart."""
+    """A plot's colours. The curves' are Okabe and Ito's, which colour-blind readers tell apart."""
 
     background: str
     text: str

@@ -6,10 +6,11 @@ import re
 import tempfile
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from cusumgui.content.blocks import Cell, Column, Report, Text
 from cusumgui.content.digits import format_number
@@ -19,11 +20,12 @@ from cusumgui.render.grids import CellTable, grids, report_details
 _FIRST_ROW = 3
 _ROWS_ON_A_SHEET = 1_048_576 - _FIRST_ROW
 _LONGEST_NAME = 31
+"""Excel's limit for the name of a sheet."""
 _TEXT_WIDTH = 110
 
 
 def xlsx_bytes(report: Report) -> bytes:
-    """The content of the file. Its rows wait in a temporary folder, so that memory stays flat."""
+    """Return the XLSX file. Its rows wait in a temporary folder, so that memory stays flat."""
     content = io.BytesIO()
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -37,10 +39,10 @@ def xlsx_bytes(report: Report) -> bytes:
 
 
 class _Book:
-    def __init__(self, workbook: Any) -> None:
+    def __init__(self, workbook: xlsxwriter.Workbook) -> None:
         self._workbook = workbook
         self._names = {"history"}  # Excel keeps this name for itself.
-        self._number_formats: dict[str, Any] = {}
+        self._number_formats: dict[str, Format] = {}
         self._title = workbook.add_format({"bold": True, "font_size": 13})
         self._bold = workbook.add_format({"bold": True, "valign": "top"})
         self._note = workbook.add_format({"italic": True})
@@ -100,7 +102,7 @@ class _Book:
                 return
 
     def _write_cell(
-        self, sheet: Any, row: int, column: int, cell: Cell, shown: Column | None
+        self, sheet: Worksheet, row: int, column: int, cell: Cell, shown: Column | None
     ) -> None:
         if isinstance(cell, str):
             sheet.write_string(row, column, cell_text(cell))
@@ -111,7 +113,7 @@ class _Book:
         else:
             sheet.write_number(row, column, cell, shown and self._format(cell, shown))
 
-    def _format(self, value: float, column: Column) -> Any:
+    def _format(self, value: float, column: Column) -> Format:
         """A cell format that shows the digits that the window shows."""
         text = format_number(value, column.digits, solved=column.solved)
         mantissa, scientific, _ = text.partition("e")
@@ -121,7 +123,7 @@ class _Book:
             self._number_formats[code] = self._workbook.add_format({"num_format": code})
         return self._number_formats[code]
 
-    def _sheet(self, title: str) -> Any:
+    def _sheet(self, title: str) -> Worksheet:
         """A new sheet, with the nearest name that Excel allows."""
         wanted = " ".join(re.sub(r"[][:*?/\\\U00010000-\U0010ffff]", " ", cell_text(title)).split())
         suffixes = chain([""], (f" {number}" for number in range(2, 10**6)))

@@ -23,7 +23,7 @@ The texts are from ScanCode's collection, by nexB Inc. and others, under CC BY 4
 
 
 def gather(folder: Path, sources: Mapping[str, str]) -> None:
-    """`sources` has the origin of each file and module, by its name in the build."""
+    """Write the notices. `sources` has the origin of each file and module, by its name there."""
     files: dict[owners.Owner, list[str]] = defaultdict(list)
     # PyInstaller's start-up code is in every program that it builds.
     files[owners.wheel("pyinstaller")] = []

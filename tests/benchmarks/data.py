@@ -52,7 +52,7 @@ def measure(path):
 
     from cusumgui import NormalMean
     from cusumgui.gui.app import start
-    from cusumgui.gui.data_tab import DataTab
+    from cusumgui.gui.data_tab.tab import DataTab
     from cusumgui.gui.files import settings
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(path.parent))

@@ -16,8 +16,7 @@ from itertools import pairwise
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit
 
-from cusumgui.gui.state.worker import Worker
-from cusumgui.gui.turns import any_waiting
+from cusumgui.gui.state.worker import Worker, any_waiting
 
 EDITS = 20
 LAUNCHES = 15
@@ -120,8 +119,8 @@ class Bench:
         self.random = random.Random(1)
         self.loop = QEventLoop()
         self.rest(5)  # Past the loading that follows the launch.
-        self.window.answers.worker.busy_changed.connect(self.loop.quit)
-        self.window.answers.section_ready.connect(self.loop.quit)
+        self.window.results.worker.busy_changed.connect(self.loop.quit)
+        self.window.results.section_ready.connect(self.loop.quit)
 
     def rest(self, seconds=1):
         """Run the loop for so long, and then until no worker is busy."""
@@ -132,7 +131,7 @@ class Bench:
             self.loop.exec()
 
     def settle(self, enough=lambda: False):
-        while self.window.answers.worker.busy and not enough():
+        while self.window.results.worker.busy and not enough():
             self.loop.exec()
         for _ in range(3):  # A layout, the layout that this asks for, and the painting.
             self.loop.processEvents()
@@ -239,7 +238,7 @@ def print_edits(bench):
             continue
         for way in ("up" if bench.window.editor.design.model.rising else "down", "both"):
             bench.choose(measure=measure, direction=way)
-            bench.print_row(measure + ", two-sided" * (way == "both"))
+            bench.print_row(f"{measure}, two-sided" if way == "both" else measure)
     for measure, kind in PROCEDURES:
         bench.choose(measure=measure, kind=kind)
         bench.print_row(f"{measure}, {kind}: {bench.window.tabs.current.key}")

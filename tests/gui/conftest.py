@@ -3,7 +3,15 @@
 import pytest
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QToolButton,
+    QWidget,
+)
 
 PATIENCE_MS = 60_000
 
@@ -16,6 +24,7 @@ class User:
         self.monkeypatch = monkeypatch
         self.messages = []
         self._replies = []
+        self._pastes = []
         self._watch = QTimer(interval=5, timeout=self._reply)
         self._watch.start()
         self.window = MainWindow()
@@ -95,6 +104,10 @@ class User:
         """The buttons to click in the next message boxes. Any other box is just dismissed."""
         self._replies += buttons
 
+    def will_paste(self, text):
+        """Paste this into the next prompt for a line of text, and accept it."""
+        self._pastes.append(text)
+
     def will_pick(self, path):
         for name in ("getOpenFileName", "getSaveFileName"):
             self.monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
@@ -111,9 +124,20 @@ class User:
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
+    def _accept(self, prompt):
+        """Press Return in a prompt, once any message about the paste has been dismissed."""
+        for _ in range(3):  # The message comes two turns of the event loop after the paste.
+            QApplication.processEvents()
+        self.wait(lambda: QApplication.activeModalWidget() is prompt)
+        self.qtbot.keyClick(prompt.findChild(QLineEdit), Qt.Key.Key_Return)
+
     def _reply(self):
         box = QApplication.activeModalWidget()
-        if isinstance(box, QMessageBox):
+        if type(box) is QDialog and self._pastes:
+            QApplication.clipboard().setText(self._pastes.pop(0))
+            self.qtbot.keySequence(box.findChild(QLineEdit), "Ctrl+V")
+            QTimer.singleShot(0, box, lambda: self._accept(box))
+        elif isinstance(box, QMessageBox):
             self.messages.append(box.text())
             if not self._replies:
                 box.close()

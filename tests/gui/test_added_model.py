@@ -1,4 +1,4 @@
-"""A model with a new distribution, from outside the package, reaches the file, the window and the report."""
+"""A model and distribution from outside the package reach the file, the window and the report."""
 
 import json
 
@@ -43,7 +43,7 @@ def design(tmp_path):
     del MODELS["paired-defects"]
 
 
-def test_it_is_solved_by_its_own_law():
+def test_it_is_solved_by_its_own_distribution():
     model = PairedDefects(4, 8)
     assert Cusum(model, 12, 6).arl([4, 5, 8]) == pytest.approx([arl(4), arl(5), arl(8)], rel=1e-10)
     assert Sprt.wald(model, 0.05, 0.1).evaluate().alpha < 0.05

@@ -124,6 +124,7 @@ def test_long_work_shows_progress_and_can_be_cancelled_and_taken_up_again(user, 
 def test_the_window_closes_during_a_solve(user, stall):
     stall.set()
     user.type("arl0", "500", wait=False)
+    user.wait(lambda: user.window.results.worker.progress[1] == 0.5)
     user.monkeypatch.setattr(user.window.document, "may_discard", lambda: True)
     assert user.window.close()
     assert "worker" not in [thread.name for thread in threading.enumerate()]
@@ -179,15 +180,16 @@ def test_undo_and_redo_work_from_within_a_field(user):
 @pytest.mark.parametrize("measure", MODELS)
 def test_every_model_has_a_form_with_tooltips_and_an_answer_as_chart_and_test(user, measure):
     user.choose("measure", measure)
-    family = MODELS[measure]
-    if family.charted:
+    model_class = MODELS[measure]
+    if model_class.charted:
         assert float(user.figures()[0]) >= 369.9
     fields = [f for f in user.window.form.findChildren(QLineEdit) if f.isVisible()]
     assert all(field.toolTip() and field.accessibleName() for field in fields)
     has_preview = user.window.form.preview is not None and user.window.form.preview.isVisible()
     assert has_preview == (user.window.editor.design.model.densities() is not None)
-    test = next(kind.spec for kind in procedures_for(family) if kind.spec.decides)
+    test = next(entry.spec for entry in procedures_for(model_class) if entry.spec.decides)
     user.choose("kind", test.kind)
+    assert user.figures()[0].endswith("%")
     assert float(user.figures()[0].rstrip("%")) <= 100 * float(test.keys["alpha"].start)
     assert not user.window.tabs.current.view.stale
 
@@ -239,6 +241,7 @@ def test_the_key_figures_are_whole_in_a_narrow_window(user):
     user.choose("kind", "sprt")
     user.window.editor.edit("interval", "0.5", "interval")
     user.wait()
+    assert user.window.width() == 1100
     tiles = user.window.headline.figures.tiles
     user.wait(lambda: all(tile.width() >= tile.sizeHint().width() for tile in tiles))
     assert len(user.figures()) == 4

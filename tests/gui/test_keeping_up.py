@@ -7,8 +7,7 @@ import weakref
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QApplication
 
-from cusumgui.gui import turns
-from cusumgui.gui.state import live_results
+from cusumgui.gui.state import live_results, worker
 from cusumgui.gui.views.section import SectionView
 from cusumgui.gui.window import MainWindow
 from cusumgui.render.plots.plot import FigurePlot
@@ -21,11 +20,11 @@ from cusumgui.study.study import Study
 def test_pieces_come_in_order_but_for_those_whose_owner_is_gone(qtbot):
     kept, gone, done = QObject(), QObject(), []
     for number, owner in enumerate((kept, gone, kept)):
-        turns.in_turn(owner, lambda number=number: done.append(number))
+        worker.in_turn(owner, lambda number=number: done.append(number))
     gone.deleteLater()
     QApplication.sendPostedEvents(gone, QEvent.Type.DeferredDelete)
     assert done == []
-    qtbot.waitUntil(lambda: not turns.any_waiting())
+    qtbot.waitUntil(lambda: not worker.any_waiting())
     assert done == [0, 2]
 
 
@@ -50,7 +49,7 @@ def test_the_tab_key_reaches_a_plot_before_the_table_beside_it(user):
 
 def sections_of(user):
     seen = []
-    user.window.answers.section_ready.connect(lambda section, _: seen.append(section.draft))
+    user.window.results.section_ready.connect(lambda section, _: seen.append(section.draft))
     return seen
 
 
@@ -82,12 +81,12 @@ def test_a_warning_keeps_its_room_until_the_typing_ends(user):
         user.wait()
         return window.tabs.y(), window.headline.warnings.isVisible()
 
-    usual, (warned, shown) = top_at("370")[0], top_at("10")
+    unwarned, (warned, shown) = top_at("370")[0], top_at("10")
     assert shown
-    assert warned > usual
+    assert warned > unwarned
     assert top_at("100") == (warned, False)
     window.editor.end_step()
-    user.wait(lambda: window.tabs.y() == usual)
+    user.wait(lambda: window.tabs.y() == unwarned)
 
 
 def test_a_window_for_a_saved_design_solves_no_other(user, monkeypatch):

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtGui import QGuiApplication
 
-from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.data_tab.tab import DataTab
 from cusumgui.reading.source import DataSource
 
 
@@ -106,3 +106,12 @@ def test_a_million_pasted_rows_are_refused_and_change_nothing(pumps, key, row):
     assert "too much text" in pumps.message()
     assert (pumps.messages, pumps.window.editor.form.design) == ([], before.design)
     assert pumps.field("model.mean0").text() == "200"
+
+
+def test_a_huge_paste_leaves_the_total_time_as_it_was(pumps):
+    pumps.tab("data")
+    pumps.type("total_time", "400")
+    QGuiApplication.clipboard().setText("0" * 1_000_000)
+    pumps.press("Ctrl+V")
+    assert "too much text" in pumps.message()
+    assert pumps.field("total_time").text() == "400"

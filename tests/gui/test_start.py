@@ -1,4 +1,4 @@
-"""The three ways in, and the route from a dropped file to the report."""
+"""The three ways in, and the way from a dropped file to the report."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from cusumgui.gui.report.dialog import ReportDialog
+from cusumgui.gui.report_dialog import ReportDialog
 from cusumgui.study.examples import examples
 
 LEFT = Qt.MouseButton.LeftButton
@@ -89,6 +89,7 @@ def test_data_that_gives_no_chart_can_still_be_looked_at(user, start, tmp_path):
 
 def test_known_values_and_an_example_lead_to_the_form(user, start):
     click(user, "Enter Values")
+    assert not start.isVisible()
     assert user.field("model.mu0").text() == "500"
     user.menu("New")
     item = start.examples.item(1)
@@ -120,8 +121,10 @@ def test_meter_readings_are_charted_by_their_steps_at_a_click(user, start, tmp_p
 
 
 def test_no_example_is_changed_by_its_own_data(user):
-    for _, path in examples():
-        if "[data]" in path.read_text(encoding="utf-8"):
-            user.window.document.open(path, as_copy=True)
-            user.wait()
-            assert not user.window.isWindowModified(), path.name
+    paths = [path for _, path in examples() if "[data]" in path.read_text(encoding="utf-8")]
+    assert paths
+    for path in paths:
+        user.window.document.open(path, as_copy=True)
+        user.wait()
+        assert user.window.editor.design.data is not None
+        assert not user.window.isWindowModified(), path.name

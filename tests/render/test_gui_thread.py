@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cusumgui.progress import Cancelled, watched
-from cusumgui.render.gui_thread import in_gui_thread
+from cusumgui.render.application import in_gui_thread
 
 
 def test_worker_gets_the_value_or_the_error_from_the_gui_thread(qtbot):

@@ -1,5 +1,1 @@
 """The Data tab: the design run on the user's own data."""
-
-from cusumgui.gui.data_tab.tab import DataTab
-
-__all__ = ["DataTab"]

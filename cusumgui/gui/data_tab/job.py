@@ -1,6 +1,10 @@
 """The tab's work, as a plain generator that the worker runs."""
 
+import ctypes
+import os
+import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +14,6 @@ from cusumgui.dataset.preview import Preview, preview
 from cusumgui.dataset.stages import resized, wanted_by
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.gui.data_tab import memory
 from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
@@ -24,6 +27,10 @@ from cusumgui.results.register import view_of
 
 LONG = 100_000
 """Data with more values than this needs care for time and memory."""
+_LONG_FILE = 1_000_000
+"""The bytes beyond which a file's arrays are long enough to be worth returning to the system."""
+_MMAP_THRESHOLD, _TRIM_THRESHOLD = -3, -1
+"""The parameters of `mallopt`."""
 
 
 class Suggestion(NamedTuple):
@@ -53,8 +60,8 @@ class Charted:
     has_arl0_range: bool
     mask: Callable[[int], Masked] | None
     masked: Masked | None
-    sized: Suggestion | None
-    guarded: Suggestion | None = None
+    data_size: Suggestion | None
+    short_baseline: Suggestion | None = None
 
 
 def _charted(analysis: Analysis) -> Charted:
@@ -74,11 +81,11 @@ def _charted(analysis: Analysis) -> Charted:
         has_arl0_range=view.has_arl0_range,
         mask=mask,
         masked=mask(analysis.source.mask_at) if mask else None,
-        sized=_sized(analysis) if estimable and analysis.fit is None else None,
+        data_size=_size_suggestion(analysis) if estimable and analysis.fit is None else None,
     )
 
 
-def _sized(analysis: Analysis) -> Suggestion | None:
+def _size_suggestion(analysis: Analysis) -> Suggestion | None:
     size = analysis.model.adapter.commonest_size(analysis.run.measures)
     try:
         design = resized(analysis.design, size, analysis.count)
@@ -88,9 +95,9 @@ def _sized(analysis: Analysis) -> Suggestion | None:
 
 
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
-    """The preview, then the charts, and then the charts with the range of the true ARL0."""
+    """Yield the preview, then the charts, and then the charts with the range of the true ARL0."""
     assert design.data is not None
-    memory.prepare_for(design.data.path)
+    _prepare_memory(design.data.path)
     found = preview(design.data, wanted_by(design, procedure))
     if procedure is None:
         yield found
@@ -104,11 +111,29 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     yield found
     charted = _charted(analysis)
     if len(analysis.reading.samples.values) > LONG:
-        memory.release()
+        _release_memory()
     yield charted
     if (guard := view_of(analysis).guard()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
         if isinstance(guard, Arl0Range) and guard.chart is not None:
-            guarded, limit = guarded_design(analysis, guard.chart)
-            charted = replace(charted, guarded=Suggestion(guarded, f"Guarded {limit}"))
+            widened, limit = guarded_design(analysis, guard.chart)
+            charted = replace(
+                charted, short_baseline=Suggestion(widened, f"Short-Baseline {limit}")
+            )
         yield charted
+
+
+def _prepare_memory(path: str | None) -> None:
+    """For a long file, have the GNU C library map each long array alone, so that it is returned."""
+    with suppress(OSError, ValueError, AttributeError):  # Other C libraries lack the call.
+        if sys.platform == "linux" and path and os.path.getsize(path) > _LONG_FILE:
+            libc = ctypes.CDLL(None)
+            libc.mallopt(_MMAP_THRESHOLD, 4_000_000)
+            libc.mallopt(_TRIM_THRESHOLD, 16_000_000)
+
+
+def _release_memory() -> None:
+    """Return what this thread has freed, which the next job's thread could not reuse."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            ctypes.CDLL(None).malloc_trim(0)

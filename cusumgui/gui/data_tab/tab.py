@@ -1,12 +1,12 @@
 """The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from msgspec import structs
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
@@ -14,15 +14,14 @@ from cusumgui.content.blocks import Action
 from cusumgui.content.wording import counted
 from cusumgui.dataset.preview import Preview
 from cusumgui.design.design import Design
+from cusumgui.errors import InputError
 from cusumgui.files import same_file
-from cusumgui.gui.data_tab.charts.panel import ChartPanel
-from cusumgui.gui.data_tab.charts.view_options import ViewOptions
+from cusumgui.gui.data_tab.chart_panel import ChartPanel
+from cusumgui.gui.data_tab.inputs import TotalTime, ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
-from cusumgui.gui.data_tab.reading.panel import ReadingPanel
-from cusumgui.gui.data_tab.total_time import TotalTime
+from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.files import incoming
-from cusumgui.gui.state.worker import Refusal, Worker
-from cusumgui.gui.turns import in_turn
+from cusumgui.gui.state.worker import Refusal, Worker, in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.snapshot import Snapshot
@@ -34,17 +33,17 @@ _INVITATION = (
 )
 _NO_FAILURE = "\n\nIf nothing has failed yet, just type the total time above."
 _RELOCATION = "Load the file from another place"
-_OF_ANY_DATA = ("estimator", "restart", "units", "v_mask")
 
 
 class DataTab(QWidget):
-    """The design is the only state: each edit leaves as `design_changed`, and comes back solved."""
+    """The Data tab. Each edit leaves it as `design_changed`, and returns through `set_design`."""
 
     design_changed = Signal(object, str)
     reload_wanted = Signal()
     relocated = Signal(object, str)
-    """As `design_changed`, where the data's file is in a new place."""
+    """Sent in place of `design_changed` when the data's file has been found in a new place."""
     acted = Signal(Action)
+    _outdated = Signal()
 
     def __init__(self, snapshot: Snapshot) -> None:
         super().__init__()
@@ -108,6 +107,7 @@ class DataTab(QWidget):
         panel = ChartPanel(self.worker)
         panel.edited.connect(self._edit)
         panel.taken.connect(self.design_changed)
+        self._outdated.connect(panel.set_stale)
         panel.view.acted.connect(self.acted)
         self.pages.addWidget(panel)
         return panel
@@ -119,7 +119,9 @@ class DataTab(QWidget):
         self.pages.addWidget(panel)
         return panel
 
-    def _button(self, text: str, tip: str, slot: Any) -> QPushButton:
+    def _button(
+        self, text: str, tip: str, slot: Callable[[], object] | SignalInstance
+    ) -> QPushButton:
         button = QPushButton(text)
         set_tip(button, tip)
         button.clicked.connect(slot)
@@ -140,11 +142,7 @@ class DataTab(QWidget):
         """The inputs have changed, and the results are out of date until `set_design`."""
         self._stale = True
         self.worker.drop()
-        self._outdate_charts()
-
-    def _outdate_charts(self) -> None:
-        if "charts" in vars(self):
-            self.charts.set_stale()
+        self._outdated.emit()
 
     def choose_file(self) -> None:
         """Ask for a file, and open it."""
@@ -182,22 +180,28 @@ class DataTab(QWidget):
             time = None if os.path.exists(old.path) else old.total_time
             self._use(structs.replace(old, path=new.path, total_time=time), _RELOCATION)
             return
-        kept = {key: getattr(old, key) for key in _OF_ANY_DATA}
-        kept["total_time"] = None if old.has_rows else old.total_time
-        self._use(structs.replace(new, **kept), "Load data")
+        new = structs.replace(
+            new,
+            estimator=old.estimator,
+            restart=old.restart,
+            units=old.units,
+            v_mask=old.v_mask,
+            total_time=None if old.has_rows else old.total_time,
+        )
+        self._use(new, "Load data")
 
     def _latest(self) -> DataSource:
         held = self._design.data if self._design else None
         return (self._pending[0] if self._pending else held) or DataSource()
 
-    def _edit(self, changes: dict[str, Any], step: str = "Change the data's settings") -> None:
+    def _edit(self, changes: dict[str, object], step: str = "Change the data's settings") -> None:
         self._use(structs.replace(self._latest(), **changes), step)
 
     def _remove(self) -> None:
         self._use(None, "Remove data")
 
     def _use(self, source: DataSource | None, step: str) -> None:
-        """While the design in hand is out of date, a change to it would undo the user's edit."""
+        """Put the source into the design once that is current; sooner would undo an edit."""
         self._pending = source, step
         if self._design is None or self._stale:
             return
@@ -225,10 +229,10 @@ class DataTab(QWidget):
         self.reload_button.setVisible(source is not None and source.has_rows)
         self.remove_button.setVisible(source is not None)
         self.preview_button.setVisible(source is not None and source.has_rows)
-        self._outdate_charts()
+        self._outdated.emit()
         if design is None or source is None:
             self.worker.drop()
-            self.notice.setText(_INVITATION + _NO_FAILURE * clocked)
+            self.notice.setText(_INVITATION + _NO_FAILURE if clocked else _INVITATION)
         elif not self._stale:
             self.notice.setText(
                 "Reading the data…"
@@ -273,7 +277,8 @@ class DataTab(QWidget):
         self.name.say(self._source.name)
         self.notice.setText(str(error))
         self.reading.refuse(error)
-        self.preview_button.setChecked(getattr(error, "field", None) != "total_time")
+        of_total_time = isinstance(error, InputError) and error.field == "total_time"
+        self.preview_button.setChecked(not of_total_time)
         self._turn_page()
 
     def _show_cancelled(self) -> None:

@@ -11,7 +11,7 @@ from cusumgui.gui.files import file_dialogs, settings
 from cusumgui.gui.files.recovery import Orphan, Recovery, orphans
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.widgets import message_box, warn
-from cusumgui.study.design_file import read_design, write_design
+from cusumgui.study.design_file import files_of, read_design, write_design
 from cusumgui.study.examples import new_design
 
 _Button = QMessageBox.StandardButton
@@ -26,10 +26,10 @@ def _modified_at(path: Path | None) -> float:
 
 class Document(QObject):
     changed = Signal()
-    """Its name, or whether it is modified."""
+    """The document's name has changed, or whether it is modified."""
     saved = Signal(str)
     begun = Signal()
-    """There is nothing in it any more."""
+    """A new, empty design has been begun."""
     opened = Signal()
 
     def __init__(self, editor: Editor, window: QWidget) -> None:
@@ -51,6 +51,11 @@ class Document(QObject):
     def modified(self) -> bool:
         return self._editor.design != self._on_disk
 
+    @property
+    def files_in_use(self) -> dict[str, Path]:
+        """The files that no export may replace, by what each holds."""
+        return files_of(self._editor.design, self.path)
+
     def new(self) -> None:
         if self.may_discard():
             self._take(new_design(), None)
@@ -62,7 +67,7 @@ class Document(QObject):
             self.open(path)
 
     def open(self, path: Path, *, as_copy: bool = False) -> None:
-        """A file that cannot be read changes nothing, and is never the target of Save."""
+        """Open a design. A file that cannot be read changes nothing, and is never saved over."""
         if not self.may_discard():
             return
         try:
@@ -161,7 +166,7 @@ class Document(QObject):
         return True
 
     def _note_amendment(self, old: Design, new: Design) -> None:
-        """The file would open as the same again, so there is nothing new to save."""
+        """Count an amended design as saved if the old one was, since its file opens as the same."""
         if old == self._on_disk:
             self._on_disk = new
 

@@ -26,7 +26,7 @@ def ask_save(
     title: str,
     stem: str,
     suffix: str,
-    kind: str,
+    format_name: str,
     in_use: Mapping[str, Path] | None = None,
 ) -> Path | None:
     """The file to write, ending in `suffix`. An old file is named only with the user's consent.
@@ -37,7 +37,7 @@ def ask_save(
     names = (f"{stem}{suffix}" if n == 1 else f"{stem} ({n}){suffix}" for n in count(1))
     paths = map(settings.folder().joinpath, names)
     offer = next(path for path in paths if not any(same_file(path, x) for x in in_use.values()))
-    name, _ = QFileDialog.getSaveFileName(parent, title, str(offer), f"{kind} (*{suffix})")
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(offer), f"{format_name} (*{suffix})")
     if not name:
         return None
     complete = Path(name).suffix.lower() == suffix

@@ -11,7 +11,7 @@ from cusumgui.gui.widgets import warn
 from cusumgui.reading.source import DataSource
 
 MOST_PASTED = 2_000_000
-"""Characters. Pasted data is saved in the design file."""
+"""The most characters of pasted data, all of which is saved in the design file."""
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods")
 _FILTERS = f"Data (*{' *'.join(SUFFIXES)});;All files (*)"
@@ -22,7 +22,7 @@ def of_file(path: Path) -> DataSource:
 
 
 def chosen(parent: QWidget) -> DataSource | None:
-    """Ask for a file."""
+    """Ask for a file of data. None where the user cancels."""
     path = file_dialogs.ask_open(parent, "Open Data", _FILTERS)
     return None if path is None else of_file(path)
 

@@ -22,6 +22,7 @@ from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.study.design_file import checked_dumps, loads
 
 _DELAY_MS = 700
+"""The pause before the copy is written, so that a burst of typing writes it once."""
 
 
 def _folder() -> Path:
@@ -96,7 +97,7 @@ class Recovery(QObject):
             orphan.copy.replace(self.copy)
 
     def close(self) -> None:
-        """The window is closing in good order, so its copy is not needed."""
+        """Delete the copy, since the window is closing in good order."""
         self._timer.stop()
         self._worker.close()
         self._write(None, None)

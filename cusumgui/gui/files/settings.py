@@ -21,7 +21,7 @@ def text(key: str) -> str:
 
 
 def state(key: str) -> QByteArray:
-    """What a widget's `saveState` or `saveGeometry` gave."""
+    """The bytes that were remembered from a widget's `saveState` or `saveGeometry`."""
     value = _store().value(key)
     return value if isinstance(value, QByteArray) else QByteArray()
 

@@ -1,18 +1,20 @@
 """The widgets that take one value of the form each."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QSlider
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QFontDatabase, QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit, QSizePolicy, QSlider
 
 from cusumgui.form.entries import Entry, Slider
-from cusumgui.gui.text_limits import LimitedLine
+from cusumgui.form.table import MOST_CHARACTERS, MOST_LINES
+from cusumgui.gui.text_limits import LimitedLine, LimitedText
 from cusumgui.gui.widgets import set_state
 
 _TICKS = 1000
+_LINES = 9
 
 
 class TextInput(LimitedLine):
-    """Numbers are typed as text too: the form has the one parser."""
+    """A line of text. Numbers are typed in one too, so that the form alone parses them."""
 
     edited = Signal(str)
     finished = Signal()
@@ -106,7 +108,7 @@ Input = TextInput | ChoiceInput | FlagInput
 
 
 class SliderInput(QSlider):
-    """Its range stands still while it is in use, whatever the form would now suggest."""
+    """A slider whose range stands still while it is in use, whatever the form would now suggest."""
 
     edited = Signal(object)
     finished = Signal()
@@ -144,3 +146,42 @@ class SliderInput(QSlider):
         if self.sliderPosition() != self.value():
             self._held = True
             self.edited.emit(self._low + (self._high - self._low) * self.sliderPosition() / _TICKS)
+
+
+class TableInput(LimitedText):
+    edited = Signal(str)
+    finished = Signal()
+    # The history is the design's, not this field's own.
+    undo_asked = Signal()
+    redo_asked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(MOST_CHARACTERS, MOST_LINES)
+        font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+        font.setPointSizeF(self.font().pointSizeF())
+        self.setFont(font)
+        self.setUndoRedoEnabled(False)
+        self.setTabStopDistance(self.fontMetrics().horizontalAdvance("0") * 11)
+        self.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(self.fontMetrics().lineSpacing() * _LINES + 12)
+        self.textChanged.connect(lambda: self.edited.emit(self.toPlainText()))
+
+    def show_entry(self, entry: Entry) -> None:
+        if self.toPlainText() != entry.value:
+            with QSignalBlocker(self):
+                self.setPlainText(str(entry.value))
+        self.setPlaceholderText(entry.placeholder)
+        set_state(self, "invalid", bool(entry.error))
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self.finished.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Undo):
+            self.undo_asked.emit()
+        elif event.matches(QKeySequence.StandardKey.Redo):
+            self.redo_asked.emit()
+        else:
+            super().keyPressEvent(event)

@@ -10,11 +10,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form, Notice
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # The data's readers are loaded after the launch.
     from cusumgui.dataset.revision import Revision
 
 _MOST_STEPS = 300
-_MOVED = "The data's baseline has changed the design: {}."
+_CHANGED = "The data's baseline has changed the design: {}."
 _DROPPED = "These are other samples, so what belonged to the earlier ones is cleared: {}."
 _RESTORED = Notice(
     "The numbers are back as they were. The baseline is now off, so that the chart runs with them."
@@ -22,7 +22,7 @@ _RESTORED = Notice(
 
 
 class Editor(QObject):
-    """Every change of the design goes through here.
+    """The design being edited, through which every change goes.
 
     `design` is the last design that was valid; `form` may hold entries that are not. Changes of
     the same name are one step of the history until `end_step`.
@@ -81,7 +81,7 @@ class Editor(QObject):
         self.end_step()
 
     def propose(self, design: Design, reasons: Mapping[str, str]) -> None:
-        """As `apply`, with the reason for each choice at its entry."""
+        """Put a proposed design in place as a step of its own, with each reason at its entry."""
         self.end_step()
         self._record(self.form.rebased(design).explained(reasons), design, "proposal")
         self.end_step()
@@ -95,10 +95,10 @@ class Editor(QObject):
         if design == self.design and not revision.dropped:
             self.form = present
             return
-        form, moved = present.estimated(design), design.numbers != self.design.numbers
-        if told := self._told(revision):
+        form, numbers_changed = present.estimated(design), design.numbers != self.design.numbers
+        if text := self._notice_text(revision):
             undoable = revision.restored is not None or not self._revisiting
-            form = form.noting(Notice(told, undoable))
+            form = form.noting(Notice(text, undoable))
         if (restored := revision.restored) is not None:
             self.end_step()
             self.form, self.design = present.rebased(restored).noting(_RESTORED), restored
@@ -107,7 +107,7 @@ class Editor(QObject):
             return
         if isinstance(step := self.history.command(self.history.index() - 1), _Step):
             step.after = (form, design)
-        if not moved:
+        if not numbers_changed:
             self.amended.emit(self.design, design)
         self._show(form, design)
 
@@ -135,13 +135,13 @@ class Editor(QObject):
         self._step, self._revisiting = None, True
         self._show(form, design)
 
-    def _told(self, revision: "Revision") -> str:
-        """Of the changes that the user's own edit does not lead one to expect."""
-        told = [_DROPPED.format(", ".join(revision.dropped))] if revision.dropped else []
+    def _notice_text(self, revision: "Revision") -> str:
+        """Describe the changes that the user's own edit does not lead one to expect."""
+        sentences = [_DROPPED.format(", ".join(revision.dropped))] if revision.dropped else []
         unasked = revision.restored is not None or revision.other_file or self._revisiting
         if unasked and revision.design.numbers != self.design.numbers:
-            told.insert(0, _MOVED.format(self.form.changes_to(revision.design)))
-        return " ".join(told)
+            sentences.insert(0, _CHANGED.format(self.form.changes_to(revision.design)))
+        return " ".join(sentences)
 
     def _record(self, form: Form, design: Design, name: str) -> None:
         step = self._step

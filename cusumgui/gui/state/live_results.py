@@ -12,49 +12,56 @@ from cusumgui.errors import InputError
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.reading.snapshot import Snapshot
+from cusumgui.reading.source import DataSource
 from cusumgui.results.headline import Headline
 from cusumgui.study.study import Study
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # The data's readers are loaded after the launch.
     from cusumgui.dataset.revision import Revision
     from cusumgui.dataset.subject import Subject
 
-Stages = Callable[[Study], Iterable[Section]]
+SectionJob = Callable[[Study], Iterable[Section]]
 _Part = Figure | None | Headline | Section
 """The model's picture or none, the headline, or a tab."""
 
+_MOST_FILES = 3
+"""Data files kept in memory: the latest, and two for Undo to return to as they were read."""
 _DRAG_GRACE_SECONDS = 2.0
+"""How long a job may go on during a drag, so that the plots move though edits outrun it."""
 _BRIEF_SECONDS = 0.15
-"""Of a tab whose draft would only flicker, and hold up the whole."""
+"""A tab that is finished within this time shows no draft, which would only flicker."""
 
 
 def _revision(study: Study, earlier: "Subject | None", read_anew: bool) -> "Revision":
-    from cusumgui.dataset.revision import revised
+    from cusumgui.dataset.revision import revised  # It would add 0.1 s to the launch.
 
     with study.snapshot.in_use():
         return revised(study.design, earlier, read_anew=read_anew)
 
 
 def _parts(
-    study: Study, stages: Stages | None, revise: Callable[[], "Revision"] | None, pictured: bool
+    study: Study,
+    section_job: SectionJob | None,
+    revise: Callable[[], "Revision"] | None,
+    had_picture: bool,
 ) -> Iterator["_Part | Revision"]:
     if revise is not None:
         yield (revision := revise())
         if revision.design != study.design:
             return
-    if (picture := study.preview()) is not None or pictured:
+    if (picture := study.preview()) is not None or had_picture:
         yield picture
     yield study.headline()
-    if stages is not None:
-        yield from stages(study)
+    if section_job is not None:
+        yield from section_job(study)
 
 
 class LiveResults(QObject):
-    """`study` is that of the present inputs, and `headline` its answer once there is one.
+    """The results of the design in the editor, computed anew after each change.
 
-    During a drag, results also arrive that are a moment behind the inputs. The last argument
-    of their signals, which says whether a result is current, is then false. All results take
-    their data from the `snapshot`.
+    `study` is that of the present inputs, and `headline` its answer once there is one. During a
+    drag, results also arrive that are a moment behind the inputs; the last argument of their
+    signals is then false. All results take their data from the `snapshot`.
     """
 
     outdated = Signal()
@@ -71,16 +78,17 @@ class LiveResults(QObject):
         self.study: Study | None = None
         self.headline: Headline | None = None
         self.snapshot = Snapshot()
+        self._files: list[str] = []
         self.worker = Worker(self)
-        self._stages: Callable[[], Stages | None] = lambda: None
+        self._section_job: Callable[[], SectionJob | None] = lambda: None
         self._plots_moved = False
         self._settled: Design | None = None
         self._read_anew = False
-        self._pictured = False
+        self._had_picture = False
         self._was_brief = True
         self._draft: tuple[Study, Section] | None = None
-        self._patience = QTimer(self, singleShot=True)
-        self._patience.timeout.connect(self._show_draft)
+        self._draft_timer = QTimer(self, singleShot=True)
+        self._draft_timer.timeout.connect(self._show_draft)
         self.worker.cancelled.connect(self.cancelled)
         editor.loaded.connect(self.snapshot.clear)
         editor.loaded.connect(self._expect_reading)
@@ -92,12 +100,23 @@ class LiveResults(QObject):
         """Whether a file is being read anew, which may yet change the design."""
         return self._read_anew
 
-    def focus_on(self, stages: Callable[[], Stages | None]) -> None:
-        """Have the tab in view computed. `stages` gives its job, or None where it needs none."""
-        self._stages = stages
+    def focus_on(self, section_job: Callable[[], SectionJob | None]) -> None:
+        """Have the tab in view computed.
+
+        The callable gives its job, or None where it needs none.
+        """
+        self._section_job = section_job
         self.resume()
 
+    def hold(self, source: DataSource | None) -> None:
+        """Note that a source is being read, and let the snapshot forget the least recent files."""
+        if source is not None and source.path is not None:
+            self._files = [source.path, *(path for path in self._files if path != source.path)]
+            while len(self._files) > _MOST_FILES:
+                self.snapshot.forget(self._files.pop())
+
     def restart(self) -> None:
+        self.hold(self.editor.design.data)
         design = self.editor.form.design
         self.study = None if design is None else Study(design, self.snapshot)
         self.headline = None
@@ -139,7 +158,7 @@ class LiveResults(QObject):
         elif self.study.design != self._settled:
             revise = partial(_revision, self.study, self.editor.form.subject, self._read_anew)
         self.worker.stream(
-            partial(_parts, self.study, self._stages(), revise, self._pictured),
+            partial(_parts, self.study, self._section_job(), revise, self._had_picture),
             partial(self._take, self.study),
             self._refuse,
             grace=_DRAG_GRACE_SECONDS if patient else 0.0,
@@ -159,21 +178,21 @@ class LiveResults(QObject):
             self.editor.annotate(self.editor.form.solved(part))
             self.headline_ready.emit(part, current)
         elif part is None or isinstance(part, Figure):
-            self._pictured = part is not None
+            self._had_picture = part is not None
             self.preview_ready.emit(part)
         elif current:
             self._settled, self._read_anew = part.design, False
             self.editor.revise(part)
 
     def _take_section(self, study: Study, section: Section) -> None:
-        """Where the last tab was brief, a draft waits to see whether this one is too."""
+        """Show a section. After a quick tab, a draft waits to see whether this one is quick too."""
         left = _BRIEF_SECONDS - self.worker.progress[2]
         self._draft = None
         if not section.draft:
             self._was_brief = left > 0
         if section.draft and self._was_brief and left > 0:
             self._draft = study, section
-            self._patience.start(round(1000 * left))
+            self._draft_timer.start(round(1000 * left))
         else:
             self._show_section(study, section)
 

@@ -12,15 +12,15 @@ from cusumgui.results import pins
 
 class Pinning(QObject):
     pinned = Signal(str)
-    """A sentence that confirms it."""
+    """A design has been pinned, as this sentence confirms."""
     rivals_asked = Signal()
     noted = Signal(str)
     """What there is to say of the rivals that were asked for."""
 
-    def __init__(self, answers: LiveResults, parent: QObject | None = None) -> None:
+    def __init__(self, results: LiveResults, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._answers = answers
-        self._editor = answers.editor
+        self._results = results
+        self._editor = results.editor
         self.worker = Worker(self)
         self.pin = new_action(
             self, "&Pin Design", self._pin, "Ctrl+Shift+P", "Keep this design to compare with."
@@ -30,11 +30,11 @@ class Pinning(QObject):
             "Add &Rival Charts",
             self._seek_rivals,
             "Ctrl+R",
-            "Pin the other kinds of chart, each tuned to the same in-control ARL.",
+            "Pin the other charts, each tuned to the same in-control ARL.",
         )
         self.worker.cancelled.connect(lambda: self.noted.emit(""))
-        answers.outdated.connect(self.worker.drop)
-        answers.outdated.connect(self._enable)
+        results.outdated.connect(self.worker.drop)
+        results.outdated.connect(self._enable)
         self._enable()
 
     def _enable(self) -> None:
@@ -42,7 +42,7 @@ class Pinning(QObject):
         self.add_rivals.setEnabled(self._editor.valid and pins.has_rivals(self._editor.design))
 
     def _pin(self) -> None:
-        if (study := self._answers.study) is not None:
+        if (study := self._results.study) is not None:
             design = self._editor.design
             self.worker.submit(
                 lambda: pins.pinned(design, study.solved), self._take_pin, self._refuse
@@ -53,7 +53,7 @@ class Pinning(QObject):
         self.pinned.emit(f"Pinned “{design.pins[-1].name}”. Go on editing, then see Compare.")
 
     def _seek_rivals(self) -> None:
-        if (study := self._answers.study) is not None:
+        if (study := self._results.study) is not None:
             design = self._editor.design
             self.rivals_asked.emit()
             self.noted.emit("Tuning the rival charts to this ARL0. An edit or Esc stops it.")

@@ -9,12 +9,12 @@ from cusumgui.gui.state.worker import Worker
 from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # The data's readers are loaded after the launch.
     from cusumgui.study.proposal import Proposal
 
 
 def _proposal(source: DataSource, snapshot: Snapshot) -> "Proposal":
-    from cusumgui.study.proposal import propose
+    from cusumgui.study.proposal import propose  # It would add 0.1 s to the launch.
 
     with snapshot.in_use():
         return propose(source)
@@ -24,7 +24,7 @@ class Proposing(QObject):
     started = Signal(object)
     proposed = Signal(object)
     refused = Signal(object, object)
-    """The source, and the error or the question."""
+    """No design could be proposed for this source, because of this error or question."""
 
     def __init__(self, snapshot: Snapshot, parent: QObject) -> None:
         super().__init__(parent)

@@ -1,23 +1,26 @@
-"""Runs plain functions off the GUI thread, one at a time, so that the newest request wins."""
+"""What keeps the window responsive: jobs in another thread, and its own work in short turns."""
 
+import gc
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from shiboken6 import isValid
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.gui.state.collector import Collector
 from cusumgui.progress import Cancelled, watched
 
 T = TypeVar("T")
 Refusal = InputError | AccuracyError
 
 _CLOSING_SECONDS = 3.0
+"""How long to wait for a cancelled job's thread, so that none can keep the window open."""
 _SHOWING_SECONDS = 0.1
 """How long a job rests, at most, while something is drawn. Beside a busy job, each call of Qt that
 lets go of the interpreter's lock must wait to get it back, and drawing makes thousands."""
@@ -25,6 +28,13 @@ lets go of the interpreter's lock must wait to get it back, and drawing makes th
 _not_drawing = threading.Event()
 _not_drawing.set()
 _drawing: list[None] = []
+_EVERY_MS = 500
+_YOUNG_TO_ONE_FULL = 20
+"""So many quick collections of young objects come between two slow, full ones."""
+_PAUSE_MS = 2
+_pieces: deque[tuple[QObject, Callable[[], object]]] = deque()
+_rest = ExitStack()
+"""Keeps the jobs resting until the last piece is done: Qt also calls Python between two."""
 
 
 @contextmanager
@@ -41,9 +51,9 @@ def jobs_resting() -> Iterator[None]:
 
 
 @dataclass(eq=False)
-class _Run:
-    job: Callable[[], Iterable[Any]]
-    on_result: Callable[[Any], object]
+class _Job(Generic[T]):
+    job: Callable[[], Iterable[T]]
+    on_result: Callable[[T], object]
     on_error: Callable[[Refusal], object] | None
     label: str
     started: float = 0.0
@@ -53,7 +63,7 @@ class _Run:
     thread: threading.Thread | None = None
     shown: threading.Event = field(default_factory=threading.Event)
 
-    def watch(self, fraction: float) -> None:
+    def report_progress(self, fraction: float) -> None:
         if not (_not_drawing.is_set() or self.silenced):
             _not_drawing.wait(_SHOWING_SECONDS)
         if self.silenced or time.monotonic() > self.deadline:
@@ -78,8 +88,8 @@ class Worker(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._running: _Run | None = None
-        self._waiting: _Run | None = None
+        self._running: _Job[Any] | None = None
+        self._waiting: _Job[Any] | None = None
         self._closed = False
         self._collector = Collector(self)
         self._produced.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -123,7 +133,7 @@ class Worker(QObject):
         """
         if self._closed:
             return
-        self._waiting = _Run(job, on_result, on_error, label)
+        self._waiting = _Job(job, on_result, on_error, label)
         if self._running is None:
             self._start()
         elif grace:
@@ -151,7 +161,7 @@ class Worker(QObject):
         self.drop()
         self._join()
 
-    def _wanted(self) -> _Run | None:
+    def _wanted(self) -> _Job[Any] | None:
         run = self._waiting or self._running
         return None if run is None or run.silenced else run
 
@@ -165,17 +175,17 @@ class Worker(QObject):
         self._collector.take_over()
         run.thread.start()
 
-    def _work(self, run: _Run) -> None:
+    def _work(self, run: _Job[T]) -> None:
         failure: Exception | None = None
         try:
-            with watched(run.watch):
+            with watched(run.report_progress):
                 for value in run.job():
                     if run.silenced:
                         break
                     run.shown.clear()
                     self._produced.emit(run, [value])
                     run.shown.wait(_SHOWING_SECONDS)
-                    run.watch(0.0)
+                    run.report_progress(0.0)
         except Cancelled:
             pass
         except Exception as error:
@@ -183,14 +193,14 @@ class Worker(QObject):
         if not self._closed:
             self._ended.emit(run, failure)
 
-    def _deliver(self, run: _Run, boxed: list[Any]) -> None:
+    def _deliver(self, run: _Job[T], boxed: list[T]) -> None:
         try:
             if not run.silenced:
                 run.on_result(boxed.pop())
         finally:
             QTimer.singleShot(0, self, run.shown.set)
 
-    def _finish(self, run: _Run, failure: Exception | None) -> None:
+    def _finish(self, run: _Job[T], failure: Exception | None) -> None:
         wanted = run is self._wanted()
         self._join()
         self._start()
@@ -207,3 +217,66 @@ class Worker(QObject):
             run.shown.set()
             run.thread.join(_CLOSING_SECONDS)
         self._collector.hand_back()
+
+
+class Collector(QTimer):
+    """Runs Python's cycle collector from the event loop alone, from `take_over` to `hand_back`.
+
+    Left alone it runs wherever something happens to allocate. A Qt object that it then destroys
+    crashes the process if that is in another thread, and hangs it if that is under a lock of Qt's.
+    """
+
+    _in_charge: ClassVar[set[int]] = set()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent, interval=_EVERY_MS)
+        self.timeout.connect(_collect)
+
+    def take_over(self) -> None:
+        self._in_charge.add(id(self))
+        gc.disable()
+        self.start()
+
+    def hand_back(self) -> None:
+        self.stop()
+        self._in_charge.discard(id(self))
+        if not self._in_charge:
+            gc.enable()
+
+
+def _collect() -> None:
+    new, _, young = gc.get_count()
+    if new > gc.get_threshold()[0]:
+        gc.collect(2 if young >= _YOUNG_TO_ONE_FULL else 1)
+
+
+def in_turn(owner: QObject, piece: Callable[[], object]) -> None:
+    """Run a piece of GUI work after those that are waiting, unless its owner is gone by then.
+
+    The user's input and the painting get a turn between one piece and the next.
+    """
+    _pieces.append((owner, piece))
+    if len(_pieces) == 1:
+        _pause()
+
+
+def any_waiting() -> bool:
+    return bool(_pieces)
+
+
+def _pause() -> None:
+    QTimer.singleShot(_PAUSE_MS, _take_turn)
+
+
+def _take_turn() -> None:
+    owner, piece = _pieces[0]
+    _rest.enter_context(jobs_resting())
+    try:
+        if isValid(owner):
+            piece()
+    finally:
+        _pieces.popleft()
+        if _pieces:
+            _pause()
+        else:
+            _rest.close()

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 from cusumgui.content.blocks import Axis, Figure
 from cusumgui.errors import InputError
 from cusumgui.gui.files import file_dialogs
-from cusumgui.gui.state.worker import jobs_resting
-from cusumgui.gui.turns import in_turn
+from cusumgui.gui.files.document import Document
+from cusumgui.gui.state.worker import in_turn, jobs_resting
 from cusumgui.gui.widgets import Captioned, warn
+from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
 
 W = TypeVar("W", bound=QWidget)
@@ -42,7 +43,7 @@ class FigureView(Captioned):
         blank = QWidget(focusPolicy=Qt.FocusPolicy.TabFocus)
         super().__init__(blank)
         self.figure = Figure("", Axis(""), Axis(""), ())
-        self.ready = False
+        self.ready = self._has_plot = False
         self._least = self.fontMetrics().height() * lines
         self._blank = self._sized(blank)
         for piece in (lambda: self.plot, self._draw, self._take_place):
@@ -62,12 +63,13 @@ class FigureView(Captioned):
         plot.hide()
         plot.menu_requested.connect(self._open_menu)
         plot.show_figure(self.figure)
+        self._has_plot = True
         return plot
 
     def show_figure(self, figure: Figure) -> None:
         self.figure = figure
         self.caption(figure.title, figure.note)
-        if "plot" in vars(self):
+        if self._has_plot:
             self.plot.show_figure(figure)
 
     def least_height(self, width: int) -> int:
@@ -91,17 +93,15 @@ class FigureView(Captioned):
         self.became_ready.emit()
 
     def copy(self) -> None:
-        # It would slow the launch.
-        from cusumgui.render.plots.pictures import copy_picture
-
         copy_picture(self.plot.item.visible_figure())
 
     def save(self, suffix: str) -> None:
-        # It would slow the launch.
-        from cusumgui.render.plots.pictures import save_picture
-
         figure = self.plot.item.visible_figure()
-        path = file_dialogs.ask_save(self, "Save Plot", figure.title, suffix, _PICTURES[suffix])
+        document = self.window().findChild(Document)
+        in_use = document.files_in_use if document else None
+        path = file_dialogs.ask_save(
+            self, "Save Plot", figure.title, suffix, _PICTURES[suffix], in_use
+        )
         if path is not None:
             try:
                 save_picture(figure, path)

@@ -13,7 +13,7 @@ _KEY_PRESSES_ACROSS = 50
 
 
 class Handle(QObject):
-    """Reports the values that it is pulled to, and leaves it to its owner to `place` it.
+    """A ring on a plot. It reports where it is pulled to, and leaves its owner to `place` it.
 
     With `anywhere`, a drag may start anywhere on the plot, which then neither pans nor zooms.
     An arrow key moves it by `step` in the view's coordinates, or else by a share of the view.
@@ -47,29 +47,32 @@ class Handle(QObject):
         self.ring.setPos(self.plot.to_view(x, y))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        kind, view = event.type(), self.plot.view_box
+        event_type, view = event.type(), self.plot.view_box
         if isinstance(event, QKeyEvent) and event.key() in ARROWS and self.ring.isVisible():
-            if kind == QEvent.Type.KeyPress:
+            if event_type == QEvent.Type.KeyPress:
                 (right, up), area = ARROWS[event.key()], view.viewRect()
                 across = self._step or area.width() / _KEY_PRESSES_ACROSS
                 step = QPointF(right * across, up * area.height() / _KEY_PRESSES_ACROSS)
                 self._pull(QPointF(*self.ring.pos()) + step)
-            elif kind == QEvent.Type.KeyRelease and not event.isAutoRepeat():
+            elif event_type == QEvent.Type.KeyRelease and not event.isAutoRepeat():
                 self.released.emit()
             return True
         if isinstance(event, QMouseEvent) and watched is not self.plot and self.ring.isVisible():
             mouse = self.plot.mapToScene(event.position().toPoint())
-            if kind == QEvent.Type.MouseButtonPress and event.button() == Qt.MouseButton.LeftButton:
+            if (
+                event_type == QEvent.Type.MouseButtonPress
+                and event.button() == Qt.MouseButton.LeftButton
+            ):
                 near = (mouse - self.ring.scenePos()).manhattanLength() < _SIZE
                 self._held = near or self._anywhere
                 return self._held
-            if self._held and kind == QEvent.Type.MouseMove:
+            if self._held and event_type == QEvent.Type.MouseMove:
                 self._pull(view.mapSceneToView(mouse))
-            elif self._held and kind == QEvent.Type.MouseButtonRelease:
+            elif self._held and event_type == QEvent.Type.MouseButtonRelease:
                 self._held = False
                 self.released.emit()
                 return True
-        elif kind == QEvent.Type.FocusOut:
+        elif event_type == QEvent.Type.FocusOut:
             self.released.emit()
         return False
 

@@ -1,4 +1,4 @@
-"""The answer in a few figures and a sentence, above the tabs."""
+"""What stands above the tabs: the key figures, a sentence, and any notice about the data."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
+from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
@@ -68,11 +69,11 @@ class _KeyFigures(QWidget):
 
 
 class HeadlineView(QWidget):
-    """Where there is no answer, the reason covers the old sentence, so that nothing jumps."""
+    """The key figures and their sentence. A refusal covers the sentence, so that nothing jumps."""
 
-    def __init__(self, answers: LiveResults) -> None:
+    def __init__(self, results: LiveResults) -> None:
         super().__init__()
-        self._editor = answers.editor
+        self._editor = results.editor
         self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.figures = _KeyFigures()
@@ -88,13 +89,13 @@ class HeadlineView(QWidget):
         self._lay_out()
         self._show_problem("")
         self.warnings.hide()
-        self.resume.clicked.connect(answers.resume)
+        self.resume.clicked.connect(results.resume)
         self.resume.clicked.connect(lambda: self._show_problem(""))
-        answers.outdated.connect(self.veil.fall)
-        answers.headline_ready.connect(self._show_headline)
-        answers.editor.step_ended.connect(self._keep_room)
-        answers.refused.connect(self._show_problem)
-        answers.cancelled.connect(self._show_cancelled)
+        results.outdated.connect(self.veil.outdate)
+        results.headline_ready.connect(self._show_headline)
+        results.editor.step_ended.connect(self._keep_room)
+        results.refused.connect(self._show_problem)
+        results.cancelled.connect(self._show_cancelled)
 
     def add_button(self, action: QAction) -> QPushButton:
         button = action_button(action)
@@ -105,7 +106,7 @@ class HeadlineView(QWidget):
         self._make_room()
 
     def _make_room(self) -> None:
-        """The figures come first: the menus have these commands too, and Summary the accuracy."""
+        """Hide the buttons and the accuracy where the figures need their room."""
         spare = self.width() - self.figures.needed_width() - _MARGINS_AND_GAP
         wide = self.width() >= _WIDTH_FOR_BUTTONS
         self._buttons.setVisible(wide and spare >= self._buttons.sizeHint().width())
@@ -139,7 +140,7 @@ class HeadlineView(QWidget):
         self.veil.renew(current)
 
     def _keep_room(self) -> None:
-        """A warning that came and went as the user types or drags would shake the tab."""
+        """Keep a vanished warning's room during typing or a drag, so that the tab stays still."""
         policy = self.warnings.sizePolicy()
         has_room = policy.retainSizeWhenHidden() or not self.warnings.isHidden()
         policy.setRetainSizeWhenHidden(has_room and self._editor.in_step)
@@ -152,3 +153,30 @@ class HeadlineView(QWidget):
     def _show_cancelled(self) -> None:
         self.problem.say("The work was cancelled, so some results are missing or out of date.")
         self.resume.show()
+
+
+class NoticeBar(QWidget):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self._editor = editor
+        self.label = PlainLabel(tone="warning")
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.undo, self.dismiss = QPushButton("Undo"), QPushButton("Dismiss")
+        self.undo.clicked.connect(editor.history.undo)
+        self.dismiss.clicked.connect(editor.dismiss_notice)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(12, 6, 12, 6)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.undo)
+        row.addWidget(self.dismiss)
+        editor.form_changed.connect(self._show_notice)
+        editor.drag_ended.connect(self._show_notice)
+        self.hide()
+
+    def _show_notice(self) -> None:
+        if self._editor.dragging:  # A plot must not move from under the mouse.
+            return
+        if (notice := self._editor.form.notice) is not None:
+            self.label.setText(notice.text)
+            self.undo.setVisible(notice.undoable)
+        self.setVisible(notice is not None)

@@ -1,23 +1,32 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from cusumgui.content.blocks import Action, Block, Figure, Section, Table
 from cusumgui.gui.views.figure import FigureView
-from cusumgui.gui.views.layout import place
 from cusumgui.gui.views.table import TableView
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import ActionLabel, PlainLabel
 
 W = TypeVar("W", bound=QWidget)
+_MARGIN = 12
+_GAP = 16
+_FIGURE_WIDTH = 390
+_TABLE_WIDTH = 280
+_TEXT_WIDTH = 1000
+_FIGURE_SHARE = 0.72
+"""A figure's share of the height in view, which leaves the next row showing below it."""
+_Row = list[tuple[QWidget, int]]
+"""Widgets with their widths."""
 
 
 class SectionView(QScrollArea):
-    """Widgets are kept from one section to the next, so that an update costs only its painting.
+    """A section on screen. Its widgets are reused, so that an update costs only its painting.
 
     `figures`, `tables`, `texts` and `offers` are the widgets in use, in the section's order. With
     `wide_figures`, each figure has a row to itself.
@@ -70,7 +79,7 @@ class SectionView(QScrollArea):
         if not stale:
             self._veil.renew()
         elif self._widgets:
-            self._veil.fall()
+            self._veil.outdate()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -89,10 +98,10 @@ class SectionView(QScrollArea):
         self._next(PlainLabel, self.texts).say(block.text, block.tone)
         return self.texts[-1]
 
-    def _next(self, kind: type[W], used: list[W]) -> W:
-        widget = self._pool.get((kind, len(used)))
-        if not isinstance(widget, kind):
-            widget = self._pool[kind, len(used)] = kind()
+    def _next(self, widget_type: type[W], used: list[W]) -> W:
+        widget = self._pool.get((widget_type, len(used)))
+        if not isinstance(widget, widget_type):
+            widget = self._pool[widget_type, len(used)] = widget_type()
             widget.setParent(self._page)
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):
@@ -105,7 +114,7 @@ class SectionView(QScrollArea):
         return widget
 
     def _act(self, action: Action) -> None:
-        """A design that was made from older inputs would undo the user's edit."""
+        """Pass on an offer, unless it was made from older inputs and would undo the user's edit."""
         if not self.stale:
             self.acted.emit(action)
 
@@ -120,3 +129,53 @@ class SectionView(QScrollArea):
             if widget in places:
                 widget.setGeometry(places[widget])
             widget.setVisible(widget in places)
+
+
+def _rows(widgets: Sequence[QWidget], room: int, wide_figures: bool) -> Iterator[_Row]:
+    def needed(widget: QWidget) -> int:
+        if isinstance(widget, TableView):
+            return max(widget.grid.natural_width, _TABLE_WIDTH)
+        narrow = isinstance(widget, FigureView) and not widget.figure.x.shared
+        return _FIGURE_WIDTH if narrow and not wide_figures else room
+
+    while widgets:
+        pair = widgets[:2]
+        spare = room - _GAP - sum(map(needed, pair))
+        if len(pair) == 2 and spare >= 0:
+            takers = [widget for widget in pair if isinstance(widget, FigureView)] or pair
+            row = [(w, needed(w) + (spare // len(takers) if w in takers else 0)) for w in pair]
+        elif isinstance(pair[0], TableView):
+            row = [(pair[0], min(room, max(needed(pair[0]) * 5 // 4, (room - _GAP) // 2)))]
+        else:
+            row = [(pair[0], room if isinstance(pair[0], FigureView) else min(room, _TEXT_WIDTH))]
+        yield row
+        widgets = widgets[len(row) :]
+
+
+def _least_height(widget: QWidget, width: int) -> int:
+    if isinstance(widget, FigureView | TableView):
+        return widget.least_height(width)
+    return widget.heightForWidth(width)
+
+
+def place(
+    widgets: Sequence[QWidget], width: int, height: int, *, wide_figures: bool
+) -> tuple[dict[QWidget, QRect], int]:
+    """Each widget's rectangle in a view of this size, and the height that they take."""
+    rows = list(_rows(widgets, width - 2 * _MARGIN, wide_figures))
+    heights = [max(_least_height(*cell) for cell in row) for row in rows]
+    plots = [i for i, row in enumerate(rows) if any(isinstance(w, FigureView) for w, _ in row)]
+    spare = height - sum(heights) - _MARGIN * (len(rows) + 1)
+    for index in plots:
+        if spare >= 0:
+            heights[index] += spare // len(plots)
+        elif len(plots) == 1 or not wide_figures:
+            heights[index] = max(heights[index], round(_FIGURE_SHARE * height))
+    places, top = {}, _MARGIN
+    for row, row_height in zip(rows, heights, strict=True):
+        left = _MARGIN
+        for widget, widget_width in row:
+            places[widget] = QRect(left, top, widget_width, row_height)
+            left += widget_width + _GAP
+        top += row_height + _MARGIN
+    return places, top

@@ -2,7 +2,6 @@
 
 import textwrap
 from functools import lru_cache
-from typing import Any
 
 from PySide6.QtCore import (
     QAbstractTableModel,
@@ -53,14 +52,14 @@ _INSET = 6
 _WIDEST_COLUMN = 460
 
 
-class _Cells(QAbstractTableModel):
+class _TableModel(QAbstractTableModel):
     """Formats only the cells in view, so that a table may have a million rows."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.table = Table("", (), ())
         self.headings: list[str] = []
-        self.worded: list[bool] = []
+        self.is_text: list[bool] = []
         self.marked: frozenset[int] = frozenset()
         self.text = lru_cache(_TEXTS_KEPT)(self._text)
 
@@ -72,7 +71,7 @@ class _Cells(QAbstractTableModel):
         self.text.cache_clear()
         self.marked = frozenset(table.marked)
         self.headings = [_in_two_lines(column.title) for column in table.columns]
-        self.worded = [
+        self.is_text = [
             all(isinstance(row[i], str | None) for row in table.rows[:_ROWS_MEASURED])
             for i in range(len(table.columns))
         ]
@@ -88,7 +87,7 @@ class _Cells(QAbstractTableModel):
     def columnCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.columns)
 
-    def data(self, index: _Index, role: int = _DISPLAY) -> Any:
+    def data(self, index: _Index, role: int = _DISPLAY) -> object:
         if role == _DISPLAY:
             return left_to_right(self.text(index.row(), index.column()))
         if role == _TIP:
@@ -96,11 +95,11 @@ class _Cells(QAbstractTableModel):
             return as_tip(cell) if isinstance(cell, str) else None
         return None
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> object:
         if role in (_DISPLAY, _ALIGNMENT) and orientation == Qt.Orientation.Horizontal:
             if role == _DISPLAY:
                 return left_to_right(self.headings[section])
-            return _LEFT if self.worded[section] else _RIGHT
+            return _LEFT if self.is_text[section] else _RIGHT
         return None
 
 
@@ -119,7 +118,7 @@ class TableWidget(QTableView):
 
     def __init__(self) -> None:
         super().__init__()
-        self.cells = _Cells(self)
+        self.cells = _TableModel(self)
         self.setModel(self.cells)
         self._widths: list[int] = []
         self.setShowGrid(False)
@@ -134,7 +133,7 @@ class TableWidget(QTableView):
     @property
     def natural_width(self) -> int:
         long = len(self.cells.table.rows) > _LEAST_ROWS_IN_VIEW
-        return sum(self._widths) + 2 + long * self.verticalScrollBar().sizeHint().width()
+        return sum(self._widths) + 2 + (self.verticalScrollBar().sizeHint().width() if long else 0)
 
     def height_for(self, width: int, most_rows: int) -> int:
         height = self.horizontalHeader().sizeHint().height() + 2
@@ -189,23 +188,23 @@ class TableWidget(QTableView):
         self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """In one pass: Qt's own painting would call back into Python a dozen times for a cell."""
+        """Paint all cells in one pass. Qt would call back into Python a dozen times for each."""
         top, bottom = self.rowAt(event.rect().top()), self.rowAt(event.rect().bottom())
         if top < 0:
             return
-        lanes = [
+        extents = [
             (self.columnViewportPosition(column), self.columnWidth(column))
             for column in range(self.cells.columnCount())
         ]
         with QPainter(self.viewport()) as painter:
             for row in range(top, self.cells.rowCount() if bottom < 0 else bottom + 1):
-                self._paint_row(painter, row, lanes)
+                self._paint_row(painter, row, extents)
             if self.hasFocus():
                 painter.setPen(self.palette().text().color())
                 painter.drawRect(self.visualRect(self.currentIndex()).adjusted(0, 0, -1, -1))
 
-    def _paint_row(self, painter: QPainter, row: int, lanes: list[tuple[int, int]]) -> None:
-        """`lanes` are the left edge and the width of each column."""
+    def _paint_row(self, painter: QPainter, row: int, extents: list[tuple[int, int]]) -> None:
+        """Paint a row. `extents` are the left edge and the width of each column."""
         cells, palette, font = self.cells, self.palette(), self.font()
         top, height = self.rowViewportPosition(row), self.rowHeight(row)
         if row % 2:
@@ -216,14 +215,14 @@ class TableWidget(QTableView):
         spans = [
             s for s in self.selectionModel().selection().toList() if s.top() <= row <= s.bottom()
         ]
-        for column, (left, width) in enumerate(lanes):
+        for column, (left, width) in enumerate(extents):
             if selected := any(span.left() <= column <= span.right() for span in spans):
                 painter.fillRect(left, top, width, height, palette.highlight())
             painter.setPen(inks[selected].color())
             box = QRect(left + _INSET, top, width - 2 * _INSET, height)
             text = metrics.elidedText(cells.text(row, column), _ELIDE, box.width())
             painter.drawText(
-                box, _LEFT if cells.worded[column] else _RIGHT, text.replace("\n", " ")
+                box, _LEFT if cells.is_text[column] else _RIGHT, text.replace("\n", " ")
             )
 
     def _measure(self, column: int) -> int:

@@ -11,6 +11,7 @@ from cusumgui.gui.theme import colours
 
 _DELAY_MS = 200
 _DRAG_DELAY_MS = 500
+"""In a drag, results that come at least this often count as keeping up."""
 
 
 class Veil(QWidget):
@@ -34,14 +35,14 @@ class Veil(QWidget):
         self.hide()
         parent.installEventFilter(self)
 
-    def fall(self) -> None:
-        """The inputs have changed."""
+    def outdate(self) -> None:
+        """Mark the results as out of date, and fade them after a moment."""
         if not self.stale:
             self.stale = True
             self._timer.start(_DELAY_MS)
 
     def renew(self, current: bool = True) -> None:
-        """There are new results: current ones, or ones a moment behind a drag."""
+        """Take note of new results: current ones, or ones a moment behind a drag."""
         self.stale = not current
         now = time.monotonic()
         if current or now - self._renewed_at < _DRAG_DELAY_MS / 1000:

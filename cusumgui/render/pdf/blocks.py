@@ -19,11 +19,11 @@ from cusumgui.render.pdf.flow import (
     Page,
     Strip,
     Style,
-    kept,
+    keep_with_next,
     paragraph,
 )
 from cusumgui.render.pdf.table import table_strips
-from cusumgui.render.plots.paper import paint_figure
+from cusumgui.render.plots.pictures import paint_figure
 from cusumgui.render.theme import PRINT
 
 _FIGURE_HEIGHT = 270.0
@@ -35,7 +35,7 @@ _PANELS = {"lead": (Style(12), TINT, ACCENT), "warning": (BODY, "#fdf1e3", "#d55
 def report_strips(report: Report, room: QSizeF) -> list[Strip]:
     """The whole report, from its title to the lines to sign on."""
     # A signature alone on a page would vouch for nothing.
-    return [*kept(list(_contents(report, room.width()))), _signatures(room.width())]
+    return [*keep_with_next(list(_contents(report, room.width()))), _signatures(room.width())]
 
 
 def _contents(report: Report, width: float) -> Iterator[Strip]:
@@ -61,7 +61,7 @@ def _contents(report: Report, width: float) -> Iterator[Strip]:
             else:
                 # An introduction stays with what it introduces.
                 leads = opening and block is not section.blocks[-1]
-                yield from kept(text_strips(block, width), leads)
+                yield from keep_with_next(text_strips(block, width), leads)
 
 
 def _abreast(blocks: Sequence[Block]) -> Iterator[tuple[Block, Figure | None]]:
@@ -146,7 +146,7 @@ def _figure(figure: Figure, width: float, name: str, shared: list[Figure]) -> li
     title = f"{name}. {figure.title}" if figure.title else name
     strips = paragraph(title, CAPTION, width, gap=14, keep=True)
     strips.append(Strip(_FIGURE_HEIGHT, paint, 3, give=_FIGURE_HEIGHT - _LEAST_FIGURE_HEIGHT))
-    return kept(strips, bool(figure.note)) + paragraph(figure.note, SMALL, width, gap=2)
+    return keep_with_next(strips, bool(figure.note)) + paragraph(figure.note, SMALL, width, gap=2)
 
 
 def _signatures(width: float) -> Strip:

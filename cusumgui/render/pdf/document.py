@@ -1,14 +1,14 @@
 """A report laid out on pages, for a PDF file or a preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF
-from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QColor, QFontMetrics, QImage, QPageSize, QPainter, QPdfWriter
 
-from cusumgui.content.blocks import Report
+from cusumgui.content.blocks import Figure, Report, Table
 from cusumgui.progress import checkpoint
-from cusumgui.render.application import ensure_application
+from cusumgui.render.application import ensure_application, report_font
 from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.blocks import report_strips
 from cusumgui.render.pdf.flow import HAIRLINE, SMALL, Strip, paginate
@@ -17,10 +17,14 @@ from cusumgui.version import __version__
 
 _DPI = 96
 _MARGINS = QMarginsF(76, 62, 62, 74)
-"""In pixels. The left one leaves room for a binder's holes, the bottom one for the footer."""
+"""The margins in pixels. The left leaves room for a binder's holes, the bottom for the footer."""
 
 LayOut = Callable[[Report, QSizeF], list[Strip]]
 """Makes the strips, given the size of a page within its margins."""
+_FIRST_DOUBTFUL = "\u0250"
+"""The shipped font has every letter before this one."""
+_MOST_ROWS = 1000
+_MOST_NAMED = 8
 
 
 class Pages:
@@ -90,3 +94,34 @@ class Pages:
         lettering.write(painter, body.left() + room, top + 5, stamp, SMALL.colour)
         title = lettering.fitted(self._title, room - 24)
         lettering.write(painter, body.left(), top + 5, title, SMALL.colour)
+
+
+def _texts(report: Report) -> Iterator[str]:
+    yield report.title
+    yield from (value for _, value in report.details)
+    for block in (block for section in report.sections for block in section.blocks):
+        if isinstance(block, Table):
+            yield from (block.title, block.note, *(column.title for column in block.columns))
+            for row in block.rows[:_MOST_ROWS]:
+                yield from (cell for cell in row if isinstance(cell, str))
+        elif isinstance(block, Figure):
+            yield from (block.title, block.note, block.x.title, block.y.title)
+            yield from (series.label for series in block.series)
+            yield from (block.x.labels[i] for i in range(min(len(block.x.labels), _MOST_ROWS)))
+        else:
+            yield block.text
+
+
+def font_warning(report: Report) -> str:
+    """A sentence on the characters that a PDF would show as boxes; empty where there is none."""
+    used = dict.fromkeys("".join(_texts(report)))
+    # This asks the system's fonts too, on which Qt falls back.
+    prints = QFontMetrics(report_font()).inFontUcs4
+    lacking = [c for c in used if c >= _FIRST_DOUBTFUL and c.isprintable() and not prints(ord(c))]
+    if not lacking:
+        return ""
+    named = " ".join(lacking[:_MOST_NAMED]) + (" …" if len(lacking) > _MOST_NAMED else "")
+    return (
+        f"This computer has no font for {named} (from U+{ord(lacking[0]):04X}), so the PDF shows "
+        "boxes in their place. Install a font for that script, or change the text."
+    )

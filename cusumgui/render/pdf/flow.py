@@ -73,11 +73,11 @@ class Page:
 
 def paginate(strips: list[Strip], height: float) -> list[Page]:
     """The strips on pages, made a little lower throughout where that saves a page."""
-    trials = (_filled((s.lowered(share) for s in strips), height) for share in (0.0, 0.4, 0.8))
+    trials = (_fill_pages((s.lowered(share) for s in strips), height) for share in (0.0, 0.4, 0.8))
     return min(trials, key=len)
 
 
-def _filled(strips: Iterable[Strip], height: float) -> list[Page]:
+def _fill_pages(strips: Iterable[Strip], height: float) -> list[Page]:
     """Fill pages of the given height, breaking only after a strip that does not keep."""
     pages = [Page()]
     for group in _groups(strips):
@@ -126,6 +126,6 @@ def paragraph(
     return [strip(index) for index in range(len(lines))]
 
 
-def kept(strips: list[Strip], keep: bool = True) -> list[Strip]:
+def keep_with_next(strips: list[Strip], keep: bool = True) -> list[Strip]:
     """The strips, with the last one kept with the next, or let go."""
     return [*strips[:-1], *(replace(strip, keep=keep) for strip in strips[-1:])]

@@ -16,7 +16,7 @@ from cusumgui.render.pdf.flow import (
     TINT,
     Strip,
     Style,
-    kept,
+    keep_with_next,
     paragraph,
 )
 from cusumgui.render.theme import PRINT
@@ -30,12 +30,12 @@ _SHORT_TABLE = 14
 _LINES_IN_A_STRIP = 12
 _NARROWEST_TEXT = 120.0
 _MOST_SPARE = 90.0
-"""Columns further apart than this would be hard to read across."""
+"""The most spare width for a column. Columns further apart would be hard to read across."""
 
 
 @dataclass(frozen=True)
 class _Column:
-    """Its texts, and the widths at which it fits at a pinch and at ease."""
+    """A table's column: its texts, and its least and natural widths."""
 
     title: str
     texts: list[str]
@@ -57,7 +57,9 @@ def table_strips(table: Table, width: float, name: str) -> list[Strip]:
         table = replace(table, rows=table.rows[:MOST_ROWS])
     for pixels in (10, 9):
         plain, bold = Style(pixels).lettering(), Style(pixels, bold=True).lettering()
-        columns = [_measured(table, index, plain, bold) for index in range(len(table.columns))]
+        columns = [
+            _measure_column(table, index, plain, bold) for index in range(len(table.columns))
+        ]
         if sum(column.least for column in columns) <= width:
             break
     strips: list[Strip] = []
@@ -76,10 +78,10 @@ def table_strips(table: Table, width: float, name: str) -> list[Strip]:
                 replace(strip, keep=keep, reprise=(*continued, *headings))
                 for strip in rows.body(index, marked=index in table.marked)
             ]
-    return kept(strips, bool(note)) + paragraph(note, SMALL, width, gap=4)
+    return keep_with_next(strips, bool(note)) + paragraph(note, SMALL, width, gap=4)
 
 
-def _measured(table: Table, index: int, plain: Lettering, bold: Lettering) -> _Column:
+def _measure_column(table: Table, index: int, plain: Lettering, bold: Lettering) -> _Column:
     column = table.columns[index]
     texts = [format_cell(row[index], column) for row in table.rows]
     fonts = [bold if row in table.marked else plain for row in range(len(texts))]

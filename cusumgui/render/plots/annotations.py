@@ -15,8 +15,10 @@ from cusumgui.text import left_to_right
 _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
 """Places along a rule for its label, the most wanted first."""
 _FEW_POINTS, _POINT_WEIGHT = 30, 40
-"""One of so few points, such as an alarm, is worth as much as a line of so many stops."""
+"""On a curve of so few points, such as alarms, a text avoids each as it would so many on a line."""
 
+_CLASH_COST, _OUTSIDE_COST = 1e4, 1e5
+"""A text may hide any number of points before another text, and that before it leaves the view."""
 _Offer = tuple[str, int | None, list[QRectF]]
 """A text, its colour, and the boxes in which it may stand."""
 
@@ -57,14 +59,17 @@ class Annotations:
         look: Look,
         curves: Sequence[tuple[Array, Array]],
     ) -> None:
-        """`curves` are the pixels that the texts should keep clear of."""
+        """Draw the bands, rules and texts.
+
+        `curves` are the pixels that texts should keep clear of.
+        """
         bands = [band for band in figure.bands if x.of(band.start) <= x.of(band.end)]
         for shade, band in self._bands.lend(bands):
             shade.setBrush(tinted(look.theme.muted, 30))
             shade.setRegion((x.of(band.start), x.of(band.end)))
         at = [(rule, (x if rule.axis == "x" else y).of(rule.value)) for rule in figure.rules]
         for line, (rule, value) in self._rules.lend([pair for pair in at if np.isfinite(pair[1])]):
-            if line.angle != (angle := 90 * (rule.axis == "x")):
+            if line.angle != (angle := 90 if rule.axis == "x" else 0):
                 line.setAngle(angle)
                 line.viewTransformChanged()
             line.setPen(look.pen(look.theme.colour(rule.colour), style="dashed"))
@@ -74,7 +79,7 @@ class Annotations:
 
 
 class _Placing:
-    """Boxes are in pixels from the upper left corner of the view."""
+    """Finds boxes for a figure's texts, in pixels from the upper left corner of the view."""
 
     def __init__(self, x: AxisScale, y: AxisScale, look: Look) -> None:
         self._x, self._y, self._lettering = x, y, look.lettering
@@ -92,8 +97,9 @@ class _Placing:
 
         def cost(box: QRectF) -> float:
             under = (x > box.left()) & (x < box.right()) & (y > box.top()) & (y < box.bottom())
+            outside = 0.0 if self._frame.contains(box) else _OUTSIDE_COST
             clashes = sum(map(box.intersects, taken))
-            return np.count_nonzero(under) + 1e4 * clashes + 1e5 * (not self._frame.contains(box))
+            return np.count_nonzero(under) + _CLASH_COST * clashes + outside
 
         for text, colour, boxes in offers:
             clear = next((box for box in boxes if not cost(box)), None)

@@ -19,7 +19,7 @@ _Levels = list[tuple[float, list[float]]]
 
 
 class FigureAxis(pg.AxisItem):  # type: ignore[misc]
-    """Its range is in places. `room` is the width that an upright axis needs."""
+    """An axis whose range is in places (see `scales`). `room` is the width an upright one needs."""
 
     _scale = AxisScale(Axis(""), 0.0, 1.0, 1.0)
 
@@ -35,7 +35,7 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
 
     def set_look(self, look: Look) -> None:
         self._look = look
-        self._followed: object = None
+        self._shown: object = None
         self.label.setFont(look.lettering.font)
         self.label.setDefaultTextColor(look.theme.text)
         self.setTickFont(look.lettering.font)
@@ -43,11 +43,11 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         self.setTickPen(look.pen(look.theme.grid))
         self.setTextPen(look.theme.text)
 
-    def follow(self, scale: AxisScale, *, whole: bool = False) -> None:
+    def set_scale(self, scale: AxisScale, *, whole: bool = False) -> None:
         """Take the title and the range. With `whole`, ticks stand only at integers."""
-        if (scale, whole) == self._followed:
+        if (scale, whole) == self._shown:
             return
-        self._followed, self._scale, self._whole = (scale, whole), scale, whole
+        self._shown, self._scale, self._whole = (scale, whole), scale, whole
         self.logMode = scale.axis.log
         super().setRange(scale.low, scale.high)
         lettering, length = self._look.lettering, scale.length + 20
@@ -63,7 +63,7 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         self.room = math.ceil(widest + len(lines) * lettering.height + 11)
 
     def _choose_ticks(self, upright: bool) -> float:
-        """As many as leave room between their texts. Gives the width of the widest."""
+        """Choose as many ticks as leave room between their texts, and return the widest's width."""
         lettering, (_, low, high, length, *_) = self._look.lettering, self._scale
         self._pitch = min(max(2 * lettering.height if upright else 50, length / 11), length / 3)
         while True:
@@ -81,12 +81,12 @@ class FigureAxis(pg.AxisItem):  # type: ignore[misc]
         return f"<center>{self.labelText}</center>"
 
     def linkedViewChanged(self, view: object, newRange: object = None) -> None:
-        """The range comes through `follow`, since the view's coordinates need not be places."""
+        """Ignore the view's range, whose coordinates need not be places: `set_scale` gives it."""
         if newRange is None:  # The view has a new size, which the grid must span.
             self.picture = None
 
     def boundingRect(self) -> QRectF:
-        """The whole plot's, so that a text is left out only where the edge would cut it."""
+        """Return the whole plot's rectangle, so that only a text that its edge cuts is left out."""
         return QRectF(self.mapRectFromParent((self.parentItem() or self).rect()))
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:

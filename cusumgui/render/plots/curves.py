@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,23 +10,23 @@ from PySide6.QtGui import QPen
 
 from cusumgui.content.blocks import Region
 from cusumgui.render.plots.look import Look, tinted
-from cusumgui.render.plots.scales import Array, AxisScale, places
-from cusumgui.render.plots.traces import Trace
+from cusumgui.render.plots.scales import Array, AxisScale, Trace, places
 from cusumgui.render.theme import Theme
 
 _SHAPES = (("o", 1.0), ("s", 0.9), ("t1", 1.15), ("d", 1.35))
-"""By colour, so that markers differ on a grey print as well; each with its share of the size."""
+"""A marker for each colour, so that curves differ in grey too, and its share of the size."""
 
 _FLAG = pg.arrayToQPath(np.array([0, 0.2, -0.2, 0]), np.array([-0.15, -0.5, -0.5, -0.15]))
 _MARKS = {"hollow": ("o", 8.0), "crosses": ("x", 11.0), "flags": (_FLAG, 22.0)}
 _BREAK = np.full((2, 1), np.nan)
 _MOST_MARKERS = 400
+"""More points than this are drawn as dots, since markers would be slow and overlap."""
 _DOT = 3.0
 _MOST_SCATTERED = 20_000
 _MOST_WIDE_LENGTH = 6000.0
 """Pixels of line beyond which a wide, smooth pen is slow, and blots the detail."""
 _MOST_WIDE_POINTS = 600
-"""On screen it is also slow at each corner, however short the line."""
+"""Points beyond which a wide pen is slow on screen, however short the line."""
 
 
 class CurveItem(pg.PlotDataItem):  # type: ignore[misc]
@@ -36,7 +35,7 @@ class CurveItem(pg.PlotDataItem):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(dynamicRangeLimit=None)
         self.pixels = np.empty(0), np.empty(0)
-        """Of what is drawn, from the lower left corner."""
+        """The pixels of what is drawn, from the lower left corner."""
         self._drawn: object = None
         self._view = QRectF()
         # Their own bounds would be measured anew at each change of the data or the range.
@@ -55,7 +54,7 @@ class CurveItem(pg.PlotDataItem):  # type: ignore[misc]
         self._view = QRectF(*(QPointF(*corner) for corner in corners))
         self.pixels = left, up = x.pixels(points[0]), y.pixels(points[1])
         count = np.count_nonzero(~np.isnan(left + up))
-        options: dict[str, Any] = {"pen": None, "symbol": None, "antialias": True}
+        options: dict[str, object] = {"pen": None, "symbol": None, "antialias": True}
         if joined:
             length = float(np.nansum(np.minimum(np.hypot(np.diff(left), np.diff(up)), 1000.0)))
             width = 1.4 if style == "line-points" else 2.0
@@ -91,8 +90,8 @@ def _in_view(trace: Trace, x: AxisScale, look: Look, *, joined: bool) -> Array:
 
 
 @cache
-def _markers(style: str, colour: int, size: float, theme: Theme) -> dict[str, Any]:
-    """Kept, since pyqtgraph draws a marker anew for each new pen or brush."""
+def _markers(style: str, colour: int, size: float, theme: Theme) -> dict[str, object]:
+    """A marker's options, cached since pyqtgraph draws it anew for each new pen or brush."""
     symbol, share = _SHAPES[colour % len(_SHAPES) if size > 4 else 1]
     symbol, size = _MARKS.get(style, (symbol, share * size))
     pen, brush = pg.mkPen(None), pg.mkBrush(theme.colour(colour))
@@ -119,7 +118,7 @@ class Bars(pg.ErrorBarItem):  # type: ignore[misc]
 
 
 class Area(pg.PlotDataItem):  # type: ignore[misc]
-    """A region."""
+    """A figure's shaded region."""
 
     def __init__(self) -> None:
         super().__init__(pen=None, fillLevel="enclosed", dynamicRangeLimit=None, antialias=True)

@@ -16,14 +16,13 @@ from cusumgui.render.plots.curves import Area, Bars, CurveItem
 from cusumgui.render.plots.legend import Legend
 from cusumgui.render.plots.look import Look
 from cusumgui.render.plots.pool import Pool
-from cusumgui.render.plots.scales import AxisScale, Range, home_range, places, value_at
-from cusumgui.render.plots.traces import Trace
+from cusumgui.render.plots.scales import AxisScale, Range, Trace, home_range, places, value_at
 
 _EDGE, _RIGHT_EDGE = 4, 12
 
 
 class FigureItem(pg.PlotItem):  # type: ignore[misc]
-    """Its items are kept from one figure to the next, and it sizes its axes before they paint.
+    """A figure's plot, which reuses its items and sizes its axes before they paint.
 
     `home` are the ranges that show the whole figure, `zoom` those that the user has chosen, and
     `x` and `y` the scales in view. The left axis is at least `least_margin` wide.
@@ -74,7 +73,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.draw()
 
     def show_figure(self, figure: Figure) -> None:
-        """A zoom stays while the axes are the same and it shows a part of them."""
+        """Show a figure. A zoom stays while the axes are the same and it shows a part of them."""
         last, self.figure = self.figure, figure
         self.traces = [Trace(series, figure) for series in figure.series]
         alike = (figure.x.title, figure.y.title) == (last.x.title, last.y.title)
@@ -149,13 +148,15 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.autoBtn.setVisible(self.zoom is not None)
 
     def _find_home(self, *, steady: bool) -> None:
-        ranges = []
-        for name, margin, last in zip("xy", (0.02, 0.06), self.home, strict=True):
-            axis = getattr(self.figure, name)
-            values = [rule.value for rule in self.figure.rules if rule.axis == name]
-            bounds = (getattr(series, f"{name}_bounds") for series in self.figure.series)
-            held = [getattr(trace, name) for trace in self.traces]
-            held += [places(each, axis) for each in (values, *filter(None, bounds))]
+        figure, ranges = self.figure, []
+        axes = (
+            ("x", figure.x, 0.02, [(t.x, t.series.x_bounds) for t in self.traces]),
+            ("y", figure.y, 0.06, [(t.y, t.series.y_bounds) for t in self.traces]),
+        )
+        for (name, axis, margin, curves), last in zip(axes, self.home, strict=True):
+            rules = [rule.value for rule in figure.rules if rule.axis == name]
+            held = [places(rules, axis), *(points for points, _ in curves)]
+            held += [places(bounds, axis) for _, bounds in curves if bounds]
             ranges.append(home_range(axis, held, margin, last if steady else None))
         self.home = ranges[0], ranges[1]
 
@@ -186,10 +187,10 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         top = math.ceil(self.legend.height() + 2 if named else 0.7 * self.look.lettering.height)
         below = 2 * math.ceil(self.look.lettering.height) + 8
         self.y = self._scale(self.figure.y, 1, height - top - below)
-        self.left.follow(self.y)
+        self.left.set_scale(self.y)
         margin = max(self.left.room, self.least_margin)
         self.x = self._scale(self.figure.x, 0, width - margin)
-        self.bottom.follow(self.x, whole=not any((t.x[:50] % 1).any() for t in self.traces))
+        self.bottom.set_scale(self.x, whole=not any((t.x[:50] % 1).any() for t in self.traces))
         self.legend.setPos(_EDGE + max(min(margin, width - self.legend.width()), 0), 0)
         if (top, margin, below) != self._sizes:
             self._sizes = top, margin, below
@@ -210,7 +211,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self.vb.updateMatrix()
 
     def _scale(self, axis: Axis, index: int, length: float) -> AxisScale:
-        """Coordinates are places, but for ranges that Qt's transforms cannot bear.
+        """An axis's scale, whose coordinates are places unless Qt cannot bear their range.
 
         On paper they are pixels, so that pens need not be cosmetic, which few readers of SVG know.
         """

@@ -16,7 +16,7 @@ _BESIDE_TEXT = 38
 
 
 class Legend(pg.LegendItem):  # type: ignore[misc]
-    """A click on a sample hides its curve, or shows it again."""
+    """A legend in which a click on an entry hides its curve, or shows it again."""
 
     def __init__(self) -> None:
         super().__init__(size=(0, 0), horSpacing=2, frame=False)
@@ -54,4 +54,4 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         self.layout.activate()
 
     def mouseDragEvent(self, event: object) -> None:
-        """It stays in its place."""
+        """Ignore a drag, so that the legend stays in its place."""

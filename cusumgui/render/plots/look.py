@@ -13,7 +13,7 @@ _DASHES = {"dashed": [4.0, 2.5], "dotted": [1.0, 1.8]}
 
 @dataclass(frozen=True)
 class Look:
-    """`density` is the device's pixels to one of the drawing."""
+    """How a plot is drawn. `density` is the device's pixels to one of the drawing."""
 
     theme: Theme
     lettering: Lettering
@@ -21,7 +21,10 @@ class Look:
     paper: bool = False
 
     def pen(self, colour: QColor | str, width: float = 1.0, style: str = "line") -> QPen:
-        """On paper lines are a little finer, and grow with the page. A hairline is whole pixels."""
+        """Return a pen.
+
+        On paper it is finer and grows with the page; a hairline is whole pixels.
+        """
         scale = 0.8 if self.paper else max(int(self.density), 1) if width == 1 else self.density
         pen = QPen(QColor(colour), width * scale)
         pen.setCosmetic(not self.paper)

@@ -1,18 +1,22 @@
-"""A figure with its title as a PNG or SVG file, or on the clipboard, in print colours."""
+"""A figure in print colours: on a page, in a PNG or SVG file, or on the clipboard."""
 
 import os
+from collections.abc import Sequence
+from functools import cache, partial
 from pathlib import Path
 
+import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QRectF, QSize
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter, QPicture
 from PySide6.QtSvg import QSvgGenerator
 
 from cusumgui.content.blocks import Figure
 from cusumgui.errors import InputError
 from cusumgui.files import write_atomically
-from cusumgui.render.application import ensure_application, report_font
+from cusumgui.render.application import ensure_application, in_gui_thread, report_font
 from cusumgui.render.lettering import Lettering, wrapped
-from cusumgui.render.plots.paper import paint_figure
+from cusumgui.render.plots.item import FigureItem
+from cusumgui.render.plots.look import Look
 from cusumgui.render.theme import PRINT
 
 _SIZE = QSize(720, 440)
@@ -77,3 +81,54 @@ def _svg(figure: Figure) -> bytes:
     # The font is not embedded, so name others of the same widths for a reader who lacks it.
     text = text.replace(f'font-family="{family}"', f'font-family="{family}, Verdana, sans-serif"')
     return "".join(c for c in text if c >= " " or c == "\n").encode()
+
+
+def paint_figure(
+    painter: QPainter, figure: Figure, area: QRectF, type_size: int, aligned: Sequence[Figure] = ()
+) -> None:
+    """Paint the figure in `area`, with a left margin that would suit the `aligned` ones too."""
+    size = QRectF(0, 0, round(area.width()), round(area.height()))
+    in_gui_thread(partial(_easel, type_size))
+    margins = [in_gui_thread(partial(_margin, other, size, type_size)) for other in aligned]
+    picture = in_gui_thread(partial(_record, figure, size, type_size, max(margins, default=0)))
+    painter.save()
+    painter.translate(area.topLeft())
+    device = painter.device()  # Playing scales by the resolutions, but these pixels are the same.
+    painter.scale(
+        picture.logicalDpiX() / device.logicalDpiX(), picture.logicalDpiY() / device.logicalDpiY()
+    )
+    picture.play(painter)
+    painter.restore()
+
+
+@cache
+def _easel(type_size: int) -> pg.GraphicsView:
+    """A plot that is never shown."""
+    view = pg.GraphicsView(background=None)
+    look = Look(PRINT, Lettering(report_font(type_size)), 2.0, paper=True)
+    view.item = FigureItem(look, in_sight=lambda: False)
+    view.addItem(view.item)
+    return view
+
+
+def _drawn(figure: Figure, size: QRectF, type_size: int, margin: int = 0) -> FigureItem:
+    item: FigureItem = _easel(type_size).item
+    item.least_margin = margin
+    item.setGeometry(size)
+    item.show_figure(figure)
+    item.catch_up()
+    return item
+
+
+def _margin(figure: Figure, size: QRectF, type_size: int) -> int:
+    return _drawn(figure, size, type_size).left.room
+
+
+def _record(figure: Figure, size: QRectF, type_size: int, margin: int) -> QPicture:
+    item, picture = _drawn(figure, size, type_size, margin), QPicture()
+    for scatter in (curve.scatter for curve in item.listDataItems()):
+        scatter.setExportMode(True)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        item.scene().render(painter, size, size)
+    return picture

@@ -1,14 +1,16 @@
 """Items that are kept from one figure to the next, since making one costs more than changing it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
+
+from PySide6.QtWidgets import QGraphicsItem
 
 T = TypeVar("T")
-Item = TypeVar("Item", bound=Any)
+Item = TypeVar("Item", bound=QGraphicsItem)
 
 
 class Pool(Generic[Item]):
-    """`add` puts a newly made item on the plot."""
+    """Reusable items of one class. `add` puts a newly made item on the plot."""
 
     def __init__(self, make: Callable[[], Item], add: Callable[[Item], object]) -> None:
         self._make, self._add = make, add

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cusumgui.content.blocks import Axis
+from cusumgui.content.blocks import Axis, Figure, Series
 
 Array = NDArray[np.float64]
 Range = tuple[float, float]
@@ -21,6 +21,7 @@ _FAR = 1e4
 """Points are drawn within so many ranges of the one in view, since Qt cannot reach infinity."""
 
 _LEAST_FILL = 0.65
+"""An axis keeps its last range while the curves fill this share of it."""
 
 
 def places(values: ArrayLike, axis: Axis) -> Array:
@@ -79,7 +80,7 @@ class AxisScale(NamedTuple):
         return float(self.origin + self.unit * coordinate)
 
     def pixels(self, at: Array | float) -> Array:
-        """The distances from the low end."""
+        """The distances of places from the axis's low end, in pixels."""
         with np.errstate(over="ignore"):
             share = (np.asarray(at) - self.low) / (self.high - self.low)
         return np.asarray(np.minimum(np.maximum(share, -_FAR), _FAR) * self.length)
@@ -87,3 +88,38 @@ class AxisScale(NamedTuple):
     def of(self, value: float) -> float:
         """The coordinate of a value."""
         return float(self.coordinates(places(value, self.axis)))
+
+
+class Trace:
+    """A series as places on its figure's axes. A NaN is a break in its line."""
+
+    def __init__(self, series: Series, figure: Figure) -> None:
+        self.series = series
+        self.x = places(series.x, figure.x)
+        self.y = places(series.y, figure.y)
+        self.ordered = bool((self.x[1:] >= self.x[:-1]).all())
+
+    def within(self, low: float, high: float) -> slice:
+        """The points in a range of x with a neighbour on each side; all, if x is not in order."""
+        if not self.ordered:
+            return slice(0, self.x.size)
+        start, end = self.x.searchsorted((low, high))
+        return slice(max(int(start) - 1, 0), min(int(end) + 1, self.x.size))
+
+    def thinned(self, low: float, high: float, columns: int) -> tuple[Array, Array]:
+        """The points to draw over a range of x that is `columns` pixels wide.
+
+        Of a long line, each column keeps its least and greatest value. pyqtgraph's own thinning
+        would lose the last points, and each peak beside a gap.
+        """
+        part = self.within(low, high)
+        x, y = self.x[part], self.y[part]
+        if not self.ordered or x.size <= 4 * columns:
+            return x, y
+        edges = np.searchsorted(x, np.linspace(low, high, columns + 1))
+        starts = np.unique(np.concatenate(([0], edges[edges < x.size])))
+        ends = np.append(starts[1:], x.size) - 1
+        least, greatest = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
+        falls = y[starts] > y[ends]
+        pairs = np.where(falls, greatest, least), np.where(falls, least, greatest)
+        return np.column_stack((x[starts], x[ends])).ravel(), np.column_stack(pairs).ravel()

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QApplication, QInputDialog
+from PySide6.QtWidgets import QApplication
 
-from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.data_tab.tab import DataTab
 
 LEFT = Qt.MouseButton.LeftButton
 VALUES = [*(round(10 + 0.3 * math.sin(2 * i), 2) for i in range(30)), *[12.1, 11.9] * 5]
@@ -49,13 +49,14 @@ def place(plot, x, y):
 
 
 def at_point(user, tab, sample, action, answer=""):
-    user.monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: (answer, True))
     plot = tab.charts.view.figures[1].plot
     user.qtbot.mouseClick(plot.viewport(), LEFT, pos=place(plot, sample, VALUES[sample - 1]))
     menu = QApplication.activePopupWidget()
     (found,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(action))
-    found.trigger()
+    if found.text().endswith("…"):
+        user.will_paste(answer)
     menu.close()
+    found.trigger()
     user.wait()
 
 
@@ -123,8 +124,16 @@ def test_one_stage_too_many_is_refused_with_the_limit(user, tab):
 
 def test_a_stage_whose_samples_are_gone_is_not_offered(user, tab, tmp_path):
     at_point(user, tab, 31, "Begin a Stage")
+    assert tab.charts.bar.stage.count() == 2
     (tmp_path / "line.csv").write_text("\n".join(map(str, VALUES[:28])))
     user.qtbot.mouseClick(tab.reload_button, LEFT)
     user.wait()
     stages = tab.charts.bar.stage
     assert [stages.itemText(i) for i in range(stages.count())] == ["Stage 1"]
+
+
+@pytest.mark.parametrize("action", ["Exclude Sample", "Note an Action", "Begin a Stage"])
+def test_a_huge_paste_into_a_prompt_is_refused_and_not_cut_short(user, tab, action):
+    at_point(user, tab, 31, action, "x" * 1_000_000)
+    assert "too much text" in user.message()
+    assert "xxx" not in repr(source(user))

@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
-from cusumgui.gui.report.dialog import ReportDialog
+from cusumgui.gui.report_dialog import ReportDialog
 
 VALUES = [round(10 + 0.3 * math.sin(2 * i), 2) for i in range(99)]
 TARGET = round(float(np.mean(VALUES[:25])), 3)
@@ -116,6 +116,7 @@ def test_undo_restores_the_typed_numbers_everywhere_and_for_good(user, data, tmp
 
 def test_redo_brings_the_baseline_back(user, data):
     user.press("Ctrl+Z")
+    assert user.window.editor.design.data.baseline is None
     user.window.editor.history.redo()
     user.wait()
     assert (target(user), user.window.editor.design.data.baseline) == (TARGET, (1, 25))
@@ -156,7 +157,9 @@ def test_undoing_to_before_a_reload_does_not_change_a_number_in_silence(user, sh
     user.type("h", "5")
     click(user, tab(user).reload_button)
     user.press("Ctrl+Z")
+    assert target(user) == 10.125
     user.press("Ctrl+Z")
+    assert user.field("h").text() == "4"
     assert f"from 10.125 to {target(user)}" in notice(user)
     assert user.window.isWindowModified()
 
@@ -187,6 +190,7 @@ def test_undo_returns_to_the_reading_of_the_file_before(user, data, tmp_path):
     write(other := tmp_path / "other.csv", VALUES[:30])
     user.will_pick(other)
     click(user, tab(user).open_button)
+    assert "in 30 samples" in said(user)
     write(data, VALUES)
     user.press("Ctrl+Z")
     assert "in 90 samples" in said(user)
@@ -214,3 +218,28 @@ def test_a_file_that_is_found_again_says_what_it_changes(user, data, tmp_path):
     assert f"from 10.125 to {TARGET}" in notice(user)
     click(user, user.window.notice.undo)
     assert (target(user), user.window.editor.design.data.path) == (10.125, str(moved))
+
+
+def test_only_the_last_three_files_stay_in_memory(user, data, tmp_path):
+    def held():
+        return user.window.results.snapshot.content(str(data), 10**6)
+
+    first = data.read_bytes()
+    write(data, VALUES)
+    for number in range(3):
+        assert held() == first
+        write(other := tmp_path / f"other {number}.csv", VALUES[: 30 + number])
+        user.will_pick(other)
+        click(user, tab(user).open_button)
+    assert held() == data.read_bytes() != first
+    for _ in range(3):
+        user.press("Ctrl+Z")
+    assert "in 99 samples" in said(user)
+
+
+def test_a_plots_picture_does_not_replace_the_data(user, data, tmp_path):
+    os.link(data, link := tmp_path / "plot.png")
+    user.will_pick(link)
+    tab(user).charts.view.figures[0].save(".png")
+    assert "this design's data" in user.message()
+    assert link.samefile(data)

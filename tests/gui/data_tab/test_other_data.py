@@ -6,7 +6,7 @@ import xlsxwriter
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.data_tab.tab import DataTab
 
 BORE, OD = np.random.default_rng(2).normal((12, 13), 0.2, (60, 2)).round(2).T
 

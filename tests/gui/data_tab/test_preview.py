@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.data_tab.tab import DataTab
 
 LEFT = Qt.MouseButton.LeftButton
 TABLE = "Line 3\nnr,x,room\n1,0.5,21\n2,-0.3,23\n3,0.1,22\n4,0.2,21\nZiel,0,\n"

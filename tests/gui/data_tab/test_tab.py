@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
 
-from cusumgui.gui.data_tab import DataTab
+from cusumgui.gui.data_tab.tab import DataTab
 
 LEFT = Qt.MouseButton.LeftButton
 STEADY = [10 + step / 10 for step in (2, -1, 0, 3, -2, 1, -3, 0, 1, -1)] * 3
@@ -67,6 +67,7 @@ def test_the_paste_key_works_anywhere_but_in_a_field(user, tab):
     user.field("h").setFocus()
     user.press("Ctrl+V")
     assert design(user).data is None
+    assert "5" in user.field("h").text()
     user.type("h", "4")
     user.window.tabs.bar.setFocus()
     user.press("Ctrl+V")
@@ -122,11 +123,12 @@ def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
 def test_subgroups_are_corrected_in_the_preview(user, tab):
     paste(user, tab, "lot,x\nA,0.5\nA,0.1\nB,0.2\nB,0.4\n")
     click(user, tab.preview_button)
+    assert tab.reading.message.text().startswith("Read 4 samples")
     choose(user, tab.reading.form.grouping, "By lot")
     assert tab.reading.message.text().startswith("Read 2 samples")
 
 
-def test_a_baseline_enters_the_form_and_one_click_takes_the_guarded_limit(user, tab):
+def test_a_baseline_enters_the_form_and_one_click_takes_the_short_baseline_limit(user, tab):
     paste(user, tab, SHIFTED)
     click(user, tab.charts.bar.baseline)
     tab.charts.bar.last.setValue(30)

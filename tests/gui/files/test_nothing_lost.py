@@ -86,6 +86,9 @@ def test_dropped_data_and_a_dropped_design_are_opened(user, saved, tmp_path):
 def test_the_layout_and_the_theme_are_remembered(user, restart):
     user.window.resize(780, 560)
     user.menu("Dark")
+    user.window.theme.choose(
+        "light"
+    )  # The palette outlives the window; the choice must restore it.
     restart()
     assert theme.colours() is theme.DARK
     assert user.opening_size.height() == 560

@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QInputDialog
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -54,14 +53,14 @@ def test_the_arrow_keys_move_the_point(user):
     assert float(user.figures()[0]) > 400
 
 
-def test_a_pinned_design_is_overlaid_renamed_removed_and_brought_back(user, monkeypatch):
+def test_a_pinned_design_is_overlaid_renamed_removed_and_brought_back(user):
     user.menu("Pin Design")
     user.type("h", "3")
     (name,) = pin_names(user)
     figure = user.window.tabs.current.view.figures[0].plot.figure
     assert name in [series.label for series in figure.series]
     page = user.tab("compare")
-    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("<b>Old</b>", True))
+    user.will_paste("<b>Old</b>")
     user.qtbot.mouseClick(page.rename, LEFT)
     user.wait()
     assert "<b>Old</b>" in repr(page.view.tables[0].table)
@@ -95,5 +94,15 @@ def test_tuning_moves_the_limit_and_so_outdates_the_cross_check(user):
     user.choose("direction", "up")
     user.menu("Cross-check")
     view, editor = user.window.tabs.current.view, user.window.editor
+    assert not view.stale
     editor.edit("autocorrelation", "0.3", "tuning")
     assert view.stale
+
+
+def test_a_huge_paste_leaves_a_pin_its_name(user):
+    user.menu("Pin Design")
+    before = pin_names(user)
+    user.will_paste("x" * 1_000_000)
+    user.qtbot.mouseClick(user.tab("compare").rename, LEFT)
+    assert "too much text" in user.message()
+    assert pin_names(user) == before

@@ -1,4 +1,4 @@
-"""From the Data tab's warning to the mend, with the mouse."""
+"""From the Data tab's warning to the adjusted limit, with the mouse."""
 
 import numpy as np
 import pytest

@@ -12,8 +12,7 @@ from PySide6.QtGui import QImage, QKeyEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
 from cusumgui.gui.files import settings
-from cusumgui.gui.report.dialog import ReportDialog
-from cusumgui.gui.report.options import ReportOptions
+from cusumgui.gui.report_dialog import ReportDialog, ReportOptions
 from cusumgui.resources import shipped
 
 
@@ -186,12 +185,12 @@ def test_the_preview_warns_of_characters_that_no_font_has(user, dialog):
 
 
 def test_a_german_computer_is_offered_its_own_csv(user):
-    usual = QLocale()
+    default = QLocale()
     QLocale.setDefault(QLocale("de_DE"))
     try:
         options = ReportOptions(user.window.editor.design)
     finally:
-        QLocale.setDefault(usual)
+        QLocale.setDefault(default)
     assert options.design == user.window.editor.design
     options.format.setCurrentIndex(options.format.findData(".csv"))
     assert (options.design.report.separator, options.design.report.decimal) == (";", ",")

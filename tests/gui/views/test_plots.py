@@ -10,11 +10,13 @@ def highest(plot):
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_plot_in_view_follows_an_edit(user, theme):
+    """The peaks are the in-control ARLs of Lucas and Crosier (1982, table 1)."""
     user.standard_chart()
     user.window.theme.choose(theme)
     plot = user.tab("performance").view.figures[0].plot
+    assert highest(plot) == pytest.approx(168, abs=0.5)
     user.type("h", "5")
-    assert highest(plot) == pytest.approx(plot.figure.series[0].y.max())
+    assert highest(plot) == pytest.approx(465, abs=0.5)
 
 
 def test_plot_out_of_view_is_drawn_once_it_is_scrolled_to(user):

@@ -36,6 +36,7 @@ def test_rows_are_striped_and_only_the_chosen_cell_is_lit(grid, qtbot):
 
 def test_last_row_is_written_once_it_is_scrolled_to(grid):
     grid.scrollToBottom()
+    assert grid.viewport().rect().contains(box(grid, 499, 1).center())
     cell = grid.viewport().grab(box(grid, 499, 1)).toImage()
     inks = {cell.pixel(x, cell.height() // 2) for x in range(cell.width())}
     assert len(inks) > 1

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtGui import QFontDatabase
 
 from cusumgui.content.blocks import Report
-from cusumgui.render.pdf.glyphs import font_warning
+from cusumgui.render.pdf.document import font_warning
 
 
 def test_the_shipped_fonts_scripts_need_no_warning(qapp):

@@ -13,7 +13,7 @@ from cusumgui.content.blocks import Axis, Band, Figure, Label, ReferenceLine, Re
 from cusumgui.errors import InputError
 from cusumgui.render.plots.pictures import copy_picture, save_picture
 from cusumgui.render.plots.plot import FigurePlot
-from cusumgui.render.plots.traces import Trace
+from cusumgui.render.plots.scales import Trace
 from cusumgui.render.theme import DARK, LIGHT
 
 

@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from cusumgui.errors import InputError
 from cusumgui.render.export import export_sheet
-from cusumgui.render.sheet.page import sheet_pages
+from cusumgui.render.pdf.sheet_page import sheet_pages
 from tests.sheets import CHARTS, TESTS, sheet_of
 
 

@@ -5,11 +5,16 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from cusumgui.content.blocks import Action
-from cusumgui.gui.pages.compare import ComparePage
-from cusumgui.gui.pages.cross_check import CrossCheckPage
-from cusumgui.gui.pages.design_map import MapPage
-from cusumgui.gui.pages.page import StudyPage, TabPage
-from cusumgui.gui.pages.robustness import RobustnessPage
+from cusumgui.design.design import Design
+from cusumgui.gui.pages import (
+    ComparePage,
+    CrossCheckPage,
+    DataPage,
+    MapPage,
+    RobustnessPage,
+    StudyPage,
+    TabPage,
+)
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.study.study import tabs
@@ -18,11 +23,11 @@ from cusumgui.study.study import tabs
 class ResultTabs(QWidget):
     page_built = Signal(QWidget)
 
-    def __init__(self, answers: LiveResults, pinning: Pinning) -> None:
+    def __init__(self, results: LiveResults, pinning: Pinning) -> None:
         super().__init__()
         self.pages: dict[str, TabPage] = {}
         self.keys: list[str] = []
-        self._answers = answers
+        self._results = results
         self._pinning = pinning
         self._titles: list[tuple[str, str]] = []
         self.bar = QTabBar(expanding=False, drawBase=False)
@@ -38,7 +43,7 @@ class ResultTabs(QWidget):
         layout.addWidget(self.bar)
         layout.addWidget(self._stack, 1)
         self.bar.currentChanged.connect(self._turn)
-        answers.outdated.connect(self._list_tabs)
+        results.outdated.connect(self._list_tabs)
 
     @property
     def current(self) -> TabPage:
@@ -62,7 +67,7 @@ class ResultTabs(QWidget):
         self.bar.setCurrentIndex((self.bar.currentIndex() + by) % self.bar.count())
 
     def _list_tabs(self) -> None:
-        design = self._answers.editor.design
+        design = self._results.editor.design
         titles = list(tabs(design))
         titles.insert(0 if design.data and design.data.present else len(titles), ("data", "Data"))
         if "cross-check" in self.pages:
@@ -84,7 +89,7 @@ class ResultTabs(QWidget):
     def _turn(self) -> None:
         page = self._page(self.keys[self.bar.currentIndex()])
         self._stack.setCurrentWidget(page)
-        self._answers.focus_on(page.stages)
+        self._results.focus_on(page.section_job)
 
     def _page(self, key: str) -> TabPage:
         if key not in self.pages:
@@ -95,19 +100,17 @@ class ResultTabs(QWidget):
         return self.pages[key]
 
     def _act(self, action: Action) -> None:
-        if action.design is None:
-            self.show_tab(action.tab)
+        if isinstance(action.design, Design):
+            self._results.editor.apply(action.design, f"“{action.label}”")
         else:
-            self._answers.editor.apply(action.design, f"“{action.label}”")
+            self.show_tab(action.tab)
 
     def _build(self, key: str) -> TabPage:
         if key == "data":
-            from cusumgui.gui.pages.data import DataPage  # Its readers would slow the launch.
-
-            return DataPage(key, self._answers)
+            return DataPage(key, self._results)
         if key == "compare":
-            return ComparePage(key, self._answers, self._pinning)
+            return ComparePage(key, self._results, self._pinning)
         if key == "robustness":
-            return RobustnessPage(key, self._answers, self._pinning)
-        kinds: dict[str, type[TabPage]] = {"map": MapPage, "cross-check": CrossCheckPage}
-        return kinds.get(key, StudyPage)(key, self._answers)
+            return RobustnessPage(key, self._results, self._pinning)
+        classes: dict[str, type[TabPage]] = {"map": MapPage, "cross-check": CrossCheckPage}
+        return classes.get(key, StudyPage)(key, self._results)

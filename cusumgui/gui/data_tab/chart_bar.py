@@ -1,7 +1,5 @@
 """The choices above the charts: the baseline, the exclusions, and what they suggest."""
 
-from functools import partial
-
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -15,7 +13,7 @@ from PySide6.QtWidgets import (
 from cusumgui.content.blocks import Figure
 from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
-from cusumgui.gui.data_tab.choices import Choice, Count, caption
+from cusumgui.gui.data_tab.inputs import Choice, Count, caption
 from cusumgui.gui.data_tab.job import Charted
 from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_tip, warn
@@ -26,13 +24,13 @@ _ESTIMATORS = {
     True: (("range", "R̄/d₂"), ("sd", "s̄/c₄"), ("pooled", "Pooled")),
     False: (("range", "MR/1.128"), ("sd", "s/c₄"), ("pooled", "s")),
 }
-"""By whether the samples are subgroups."""
+"""The estimators of sigma and their labels, for subgroups (True) and single values (False)."""
 _MOST_EXCLUDING = 1_000_000
-"""Characters in the list of exclusions."""
+"""The most characters in the list of exclusions."""
 
 
 class ChartBar(QScrollArea):
-    """A narrow window scrolls the row, and is not held wide by it."""
+    """The row of choices above the charts. It scrolls, so that it never holds the window wide."""
 
     edited = Signal(object, str)
     taken = Signal(object, str)
@@ -70,13 +68,13 @@ class ChartBar(QScrollArea):
         self.exclude.editingFinished.connect(self._set_excluded)
         self.use_size, self.use_limit = QPushButton(), QPushButton()
         set_tip(self.use_size, "Give the design the size that the data's samples have.")
-        self.use_size.clicked.connect(partial(self._take, "sized", "Use the data's size"))
+        self.use_size.clicked.connect(self._take_size)
         set_tip(
             self.use_limit,
             "Take the limit that holds the ARL0 with 90% confidence, although the baseline's "
             "estimates are uncertain.",
         )
-        self.use_limit.clicked.connect(partial(self._take, "guarded", "Use the guarded limit"))
+        self.use_limit.clicked.connect(self._take_limit)
         self._to, self._sigma = caption("to", self.last), caption("Sigma", self.estimator)
         self._lay_out()
 
@@ -107,7 +105,7 @@ class ChartBar(QScrollArea):
 
     @property
     def _sample(self) -> int:
-        """One of the stage whose baseline is shown: the last, unless the user chose another."""
+        """A sample of the stage whose baseline is shown: the last, unless the user chose one."""
         return max(1, min(self._chosen or self._marks.samples, self._marks.samples))
 
     @property
@@ -128,10 +126,13 @@ class ChartBar(QScrollArea):
         self.exclude.setPlaceholderText("Click a point" if clickable else "such as 3,7-9")
         if not self.exclude.isModified():
             self.exclude.setText(str(source.exclude))
-        for button, offer in ((self.use_size, charted.sized), (self.use_limit, charted.guarded)):
+        for button, offer in (
+            (self.use_size, charted.data_size),
+            (self.use_limit, charted.short_baseline),
+        ):
             button.setEnabled(offer is not None)
-            button.setText(f"Use {offer.name}" if offer else "Use Guarded Limit")
-        self.use_size.setVisible(charted.sized is not None)
+            button.setText(f"Use {offer.name}" if offer else "Use Short-Baseline Limit")
+        self.use_size.setVisible(charted.data_size is not None)
         self.use_limit.setVisible(charted.has_arl0_range)
 
     def _show_baseline(self, charted: Charted) -> None:
@@ -153,7 +154,7 @@ class ChartBar(QScrollArea):
         self.estimator.setVisible(span is not None and charted.has_sigma)
 
     def set_stale(self) -> None:
-        """The designs that the results suggest can no longer be taken."""
+        """Withdraw the designs that the results suggest, since the inputs have changed."""
         self._charted = None
 
     def mark(self, source: DataSource, step: str) -> None:
@@ -162,7 +163,7 @@ class ChartBar(QScrollArea):
         self.edited.emit({key: getattr(source, key) for key in MARKS}, step)
 
     def set_baseline(self, first: int, last: int) -> None:
-        """For the stage that holds most of it."""
+        """Make these samples the baseline of the stage that holds their middle."""
         middle = min((first + last) // 2, self._marks.samples)
         self._chosen = middle if self._marks.extent(middle)[1] < self._marks.samples else None
         self.mark(self._marks.with_baseline(middle, (first, last)), "Change the baseline")
@@ -197,6 +198,10 @@ class ChartBar(QScrollArea):
                 str(error).replace("exclude", "Exclude", 1),
             )
 
-    def _take(self, name: str, step: str) -> None:
-        if self._charted is not None and (offer := getattr(self._charted, name)) is not None:
-            self.taken.emit(offer.design, step)
+    def _take_size(self) -> None:
+        if self._charted and (offer := self._charted.data_size):
+            self.taken.emit(offer.design, "Use the data's size")
+
+    def _take_limit(self) -> None:
+        if self._charted and (offer := self._charted.short_baseline):
+            self.taken.emit(offer.design, "Allow for the short baseline")

@@ -1,14 +1,24 @@
-"""The baseline on a plot: edges to drag, and Shift+drag to draw it anew."""
+"""What the mouse drags on the plots of the data: the baseline and the V-mask."""
+
+from collections.abc import Callable
+from functools import partial
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
+from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.views.figure import FigureView
+from cusumgui.gui.views.handle import Handle
 from cusumgui.render.plots.plot import FigurePlot
+from cusumgui.results.data_views.base import Masked
 
 
 class BaselineRange(QObject):
-    """`chosen` gives the first and the last sample when a drag ends."""
+    """The baseline's edges on a plot, which Shift+drag draws anew.
+
+    `chosen` gives the first and the last sample when a drag ends.
+    """
 
     chosen = Signal(int, int)
 
@@ -30,7 +40,7 @@ class BaselineRange(QObject):
         self._colour()
 
     def show_span(self, span: tuple[int, int] | None, samples: int) -> None:
-        """With no `samples`, no baseline can be drawn."""
+        """Show the baseline among so many samples. With 0 samples, none can be drawn."""
         self._samples = samples
         if self._anchor is None and not any(line.moving for line in self.region.lines):
             self.region.setVisible(span is not None and samples > 0)
@@ -73,3 +83,42 @@ class BaselineRange(QObject):
             line.setPen(look.pen(look.theme.muted, 2))
             line.setHoverPen(look.pen(look.theme.colour(0), 4))
         self.region.setBrush(pg.mkBrush(None))
+
+
+class MaskHandle(QObject):
+    """A ring that drags the V-mask along its plot. `moved` gives the sample where it is dropped."""
+
+    moved = Signal(int)
+
+    def __init__(self, view: FigureView, worker: Worker) -> None:
+        super().__init__(view)
+        self._view, self._worker = view, worker
+        self._mask: Callable[[int], Masked] | None = None
+        self._wanted: int | None = None
+        self.handle = Handle(view.plot, step=1)
+        self.handle.pulled.connect(self._pull)
+        self.handle.released.connect(self._release)
+
+    def show_mask(self, mask: Callable[[int], Masked] | None, shown: Masked | None) -> None:
+        """Put the ring on the V-mask that is `shown`.
+
+        `mask` computes the V-mask at another sample.
+        """
+        self._mask = mask
+        self.handle.ring.setVisible(shown is not None)
+        if shown is not None:
+            self.handle.place(shown.sample, shown.height)
+
+    def _pull(self, x: float, _: float) -> None:
+        if self._mask is not None and round(x) != self._wanted:
+            self._wanted = round(x)
+            self._worker.submit(partial(self._mask, self._wanted), self._follow)
+
+    def _follow(self, masked: Masked) -> None:
+        self._view.show_figure(masked.figure)
+        self.handle.place(masked.sample, masked.height)
+
+    def _release(self) -> None:
+        sample, self._wanted = self._wanted, None
+        if sample is not None:
+            self.moved.emit(max(sample, 1))

@@ -1,5 +1,7 @@
 """The first rows of the data, beside what was understood of them, which the user can correct."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QFrame,
@@ -10,22 +12,50 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.dataset.preview import Preview
-from cusumgui.gui.data_tab.reading.form import ReadingForm
-from cusumgui.gui.data_tab.reading.grid import PreviewGrid
-from cusumgui.gui.data_tab.reading.questions import AnswerButtons, Caveats
-from cusumgui.gui.widgets import PlainLabel
-from cusumgui.reading.asking import Question
+from cusumgui.gui.data_tab.preview_grid import PreviewGrid
+from cusumgui.gui.data_tab.reading_form import ReadingForm
+from cusumgui.gui.widgets import AnswerButtons, PlainLabel
+from cusumgui.reading.asking import Caveat, Question
 from cusumgui.reading.source import (
     DataSource,
 )
 
+_MOST_CAVEATS = 3
 _HINT = (
     "Click a heading to chart that column, or a row's box to leave it out. Right-click for more."
 )
 
 
+class Caveats(QWidget):
+    """The first few of a reading's caveats, each beside its answers. The chart has them all."""
+
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines = [(PlainLabel(tone="warning"), AnswerButtons(3)) for _ in range(_MOST_CAVEATS)]
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        for label, answers in self.lines:
+            column.addLayout(line := QHBoxLayout())
+            line.addWidget(label, 1)
+            line.addWidget(answers)
+            answers.chosen.connect(self.chosen)
+        self.show_caveats(())
+
+    def show_caveats(self, caveats: Sequence[Caveat]) -> None:
+        """Show the first few caveats, beginning with those that can be answered."""
+        shown = sorted(caveats, key=lambda caveat: not caveat.answers)
+        shown += [Caveat("")] * _MOST_CAVEATS
+        for (label, answers), caveat in zip(self.lines, shown, strict=False):
+            label.say(caveat.text)
+            answers.offer(caveat.answers)
+        self.setVisible(bool(caveats))
+
+
 class ReadingPanel(QWidget):
-    """`edited` gives the fields of the source that the user has changed."""
+    """Choices of how data is read. `edited` gives the source's fields that the user has changed."""
 
     edited = Signal(object)
 

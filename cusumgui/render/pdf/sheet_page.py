@@ -23,7 +23,7 @@ _MOST_ABREAST = 3
 
 
 def sheet_pages(sheet: OperatorSheet, paper: str = "A4") -> Pages:
-    """One page, unless a checklist is too long for it."""
+    """Lay out the sheet: on one page, unless a checklist is too long for it."""
     return Pages(sheet.report, paper, lambda _, room: _strips(sheet, room.width(), room.height()))
 
 
@@ -66,7 +66,7 @@ def _log_columns(log: Log, width: float) -> tuple[list[str], list[list[str]], li
     ]
     if (spare := (width - sum(needs)) / (len(needs) - 1)) < 0:
         return headings, rows, [need * width / sum(needs) for need in needs]
-    return headings, rows, [need + spare * bool(i) for i, need in enumerate(needs)]
+    return headings, rows, [need + spare if i else need for i, need in enumerate(needs)]
 
 
 def _checklist(table: Table, width: float, room: float) -> list[Strip]:

@@ -1,17 +1,17 @@
 """The choices by which data is read, each with what was detected where the user makes none."""
 
-from typing import Any
-
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
     QWidget,
 )
 
 from cusumgui.dataset.preview import Preview
-from cusumgui.gui.data_tab.choices import Choice, Count
-from cusumgui.gui.data_tab.reading.column_list import ColumnList
+from cusumgui.gui.data_tab.inputs import Choice, Count
 from cusumgui.gui.widgets import set_tip
 from cusumgui.reading.formats.encodings import ENCODING_NAMES
 from cusumgui.reading.source import (
@@ -24,7 +24,7 @@ from cusumgui.reading.source import (
 from cusumgui.reading.wanted import Wanted
 
 _WIDTH = 18
-_NEW_TABLE: dict[str, Any] = {
+_NEW_TABLE: dict[str, object] = {
     "columns": (),
     "subgroup": None,
     "sizes": None,
@@ -32,22 +32,57 @@ _NEW_TABLE: dict[str, Any] = {
     "status": None,
     "where": (),
 }
-"""With another table the columns have other names."""
-_NEW_ROWS: dict[str, Any] = {**_NEW_TABLE, "header_row": None, "skip_rows": (), "keep_rows": ()}
-"""With another sheet the rows have other numbers too."""
+"""The choices to reset with another table, whose columns have other names."""
+_NEW_ROWS: dict[str, object] = {**_NEW_TABLE, "header_row": None, "skip_rows": (), "keep_rows": ()}
+"""The choices to reset with another sheet, whose rows have other numbers too."""
+
+
+class ColumnList(QListWidget):
+    """The columns' names, to tick. `chosen` gives those that the user has left ticked."""
+
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: tuple[str, ...] = ()
+        self._several = False
+        self.setAccessibleName("Values")
+        set_tip(self, "Tick the column to chart, or several if each row is a subgroup.")
+        self.setMinimumHeight(5 * self.fontMetrics().height())
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.itemChanged.connect(self._tick)
+
+    def offer(self, names: tuple[str, ...], ticked: tuple[int, ...], *, several: bool) -> None:
+        """List the columns. Unless a sample has `several` values, a tick replaces the last one."""
+        self._several = several or len(ticked) > 1
+        self.blockSignals(True)
+        if names != self._names:
+            self._names = names
+            self.clear()
+            self.addItems(names)
+        for index in range(len(names)):
+            state = Qt.CheckState.Checked if index in ticked else Qt.CheckState.Unchecked
+            self.item(index).setCheckState(state)
+        self.blockSignals(False)
+
+    def _tick(self, item: QListWidgetItem) -> None:
+        indices = range(len(self._names)) if self._several else [self.row(item)]
+        ticked = [i for i in indices if self.item(i).checkState() == Qt.CheckState.Checked]
+        self.chosen.emit(tuple(self._names[i] for i in ticked))
 
 
 def _detected(what: object) -> tuple[None, str]:
     return None, "Detect" if what is None else f"Detected: {what}"
 
 
-def _last_in_sequence(found: Preview) -> int:
-    """The last of the sheet's first rows."""
+def _leading_row_count(found: Preview) -> int:
+    """Count the rows that the preview shows from the top of the sheet, before it skips any."""
     return sum(row.number == at for at, row in enumerate(found.rows, 1))
 
 
 class ReadingForm(QWidget):
-    """`edited` gives the fields of the source that the user has changed."""
+    """Choices of how data is read. `edited` gives the source's fields that the user has changed."""
 
     edited = Signal(object)
 
@@ -108,11 +143,13 @@ class ReadingForm(QWidget):
         for switch in (self.transposed, self.cumulative, self.newest_first):
             self._form.addRow("", switch)
 
-    def _choice(self, name: str, tip: str, key: str, also: dict[str, Any] | None = None) -> Choice:
+    def _choice(
+        self, name: str, tip: str, key: str, also: dict[str, object] | None = None
+    ) -> Choice:
         return Choice(name, tip, lambda to: self.edited.emit({**(also or {}), key: to}), _WIDTH)
 
     def _switch(
-        self, name: str, tip: str, key: str, also: dict[str, Any] | None = None
+        self, name: str, tip: str, key: str, also: dict[str, object] | None = None
     ) -> QCheckBox:
         box = QCheckBox(name)
         set_tip(box, tip)
@@ -134,7 +171,7 @@ class ReadingForm(QWidget):
         )
         marks = [(mark, name.capitalize()) for mark, name in SEPARATOR_NAMES.items()]
         self.separator.offer([_detected(split), *marks], source.separator)
-        rows = [(at, f"Row {at}" if at else "None") for at in range(_last_in_sequence(found) + 1)]
+        rows = [(at, f"Row {at}" if at else "None") for at in range(_leading_row_count(found) + 1)]
         header = None if found.header_row is None else rows[found.header_row][1].lower()
         self.header.offer(
             [_detected(header if source.header_row is None else None), *rows], source.header_row
@@ -161,15 +198,13 @@ class ReadingForm(QWidget):
     def _show_values(self, found: Preview, source: DataSource) -> None:
         names, roles, wanted = found.names, found.roles, found.wanted
         columns = [("", "None"), *((name, name) for name in names)]
-        for key, choice in (("sizes", self.sizes), ("label", self.label), ("status", self.status)):
-            index, chosen = getattr(roles, key, None), getattr(source, key)
-            used = (
-                None
-                if roles is None or chosen is not None
-                else "none"
-                if index is None
-                else names[index]
-            )
+        for choice, chosen, index in (
+            (self.sizes, source.sizes, roles.sizes if roles else None),
+            (self.label, source.label, roles.label if roles else None),
+            (self.status, source.status, roles.status if roles else None),
+        ):
+            detected = "none" if index is None else names[index]
+            used = detected if roles is not None and chosen is None else None
             choice.offer([_detected(used), *columns], chosen)
         self._show_grouping(found, source, wanted)
         self.columns.offer(names, roles.values if roles else (), several=wanted.size > 1)
@@ -198,7 +233,7 @@ class ReadingForm(QWidget):
             self._form.setRowVisible(field, shown)
 
     def show_decimal(self, chosen: DecimalMark | None, used: DecimalMark | None) -> None:
-        """The mark that was `used` is known only once every value has been read."""
+        """Show the decimal mark. The one that was `used` is known only once all values are read."""
         marks = [(".", "Point: 1,234.5"), (",", "Comma: 1.234,5")]
         self.decimal.offer(
             [_detected(None if chosen or not used else MARK_NAMES[used]), *marks], chosen
@@ -206,15 +241,15 @@ class ReadingForm(QWidget):
 
     def _show_grouping(self, found: Preview, source: DataSource, wanted: Wanted) -> None:
         run = source.run if source.run and source.run > 1 else max(wanted.size, 2)
-        options: list[tuple[Any, str]] = [
+        options: list[tuple[object, str]] = [
             ({"run": 1}, "One sample to a row"),
             ({"run": run}, "Consecutive rows"),
             *(({"subgroup": name}, f"By {name}") for name in found.names),
         ]
         if wanted.summary:
             options.insert(2, ({"summarised": True}, f"Each row is a {wanted.summary}"))
-        keys = ("subgroup", "run", "summarised")
-        chosen = next(({key: value} for key in keys if (value := getattr(source, key))), None)
+        given = {"subgroup": source.subgroup, "run": source.run, "summarised": source.summarised}
+        chosen = next(({key: value} for key, value in given.items() if value), None)
         used = None
         if chosen is None and (roles := found.roles) is not None:
             used = f"runs of {roles.run}" if roles.run > 1 else "one to a row"
@@ -225,7 +260,7 @@ class ReadingForm(QWidget):
         self.grouping.offer([_detected(used), *options], chosen)
         self.run.offer(run, 2, 1_000_000)
 
-    def _group(self, chosen: dict[str, Any] | None) -> None:
+    def _group(self, chosen: dict[str, object] | None) -> None:
         self.edited.emit({"subgroup": None, "run": None, "summarised": False, **(chosen or {})})
 
     def _set_run(self, run: int) -> None:

@@ -1,25 +1,97 @@
-"""The charts and tables under their bar of choices, and what the mouse does on the plots."""
+"""The charts and tables of the data, and the menu that opens at a sample."""
 
+from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
-from cusumgui.gui.data_tab.charts.bar import ChartBar
-from cusumgui.gui.data_tab.charts.baseline_range import BaselineRange
-from cusumgui.gui.data_tab.charts.mask_handle import MaskHandle
-from cusumgui.gui.data_tab.charts.point_menu import PointMenu
+from cusumgui.dataset.marks import Marks
+from cusumgui.errors import InputError
+from cusumgui.gui.data_tab.chart_bar import ChartBar
+from cusumgui.gui.data_tab.handles import BaselineRange, MaskHandle
 from cusumgui.gui.data_tab.job import LONG, Charted
 from cusumgui.gui.state.worker import Worker
+from cusumgui.gui.text_limits import ask_line
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.section import SectionView
-from cusumgui.render.plots.readout import nearest
+from cusumgui.gui.widgets import warn
+from cusumgui.reading.source import DataSource
+from cusumgui.render.plots.plot import nearest
 
 _TURN_MS = 10
 
 
+class PointMenu(QObject):
+    """The actions at a sample. `marked` gives the new source, and its undo step's name."""
+
+    marked = Signal(object, str)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._window = parent
+
+    def fill(self, menu: QMenu, marks: Marks, sample: int, stages: bool) -> None:
+        """Put the actions for `sample` at the top of the menu."""
+        note, stage, first = (
+            marks.note(sample),
+            marks.stage_at(sample),
+            next(iter(menu.actions()), None),
+        )
+        name = f"sample {sample:,}"
+
+        def add(text: str, slot: Callable[[], object]) -> None:
+            menu.insertAction(first, action := QAction(text, menu))  # type: ignore[arg-type]
+            action.triggered.connect(slot)
+
+        def asking(
+            text: str, question: str, old: str, edit: Callable[[int, str], DataSource], step: str
+        ) -> None:
+            def ask() -> None:
+                answer = ask_line(self._window, step, question, old)
+                try:
+                    if answer is not None:
+                        self.marked.emit(edit(sample, answer.strip()), step)
+                except InputError as error:
+                    warn(self._window, "Nothing was changed.", str(error))
+
+            add(text, ask)
+
+        def doing(text: str, edit: Callable[[int], DataSource], step: str) -> None:
+            add(text, lambda: self.marked.emit(edit(sample), step))
+
+        why = f"Why is {name} left out of the baseline and the statistic?"
+        if marks.is_excluded(sample):
+            doing(f"&Include {name.title()} Again", marks.include, f"Include {name}")
+            asking("&Edit the Reason…", why, note.reason, marks.exclude, "Give a reason")
+        else:
+            asking(f"&Exclude {name.title()}…", why, "", marks.exclude, f"Exclude {name}")
+        text = "Edit the &Note…" if note.action else "&Note an Action…"
+        asking(text, f"What was done at {name}?", note.action, marks.note_action, "Note an action")
+        if note.action:
+            doing("Remove the N&ote", lambda at: marks.note_action(at, ""), "Remove a note")
+        changed = f"What changed in the process from {name}?"
+        if stage is not None and stage.sample == sample:
+            asking("Rename This S&tage…", changed, stage.name, marks.begin_stage, "Rename a stage")
+        elif stages and sample > 1:
+            asking("Begin a S&tage Here…", changed, "", marks.begin_stage, "Begin a stage")
+        if stage is not None:
+            start = stage.sample
+            doing(
+                "&Join This Stage to the One Before",
+                lambda _: marks.end_stage(start),
+                "Remove a stage",
+            )
+        if first is not None:
+            menu.insertSeparator(first)
+
+
 class ChartPanel(QWidget):
-    """`edited` gives the source's changed fields, and `taken` a design, each with its undo step."""
+    """The charts and tables under their bar of choices.
+
+    `edited` gives the source's changed fields and `taken` a design, each with its undo step's name.
+    """
 
     edited = Signal(object, str)
     taken = Signal(object, str)
@@ -44,7 +116,6 @@ class ChartPanel(QWidget):
         column.addWidget(self.view, 1)
 
     def show_charts(self, charted: Charted) -> None:
-        """Show current results."""
         self._charted = charted
         if charted.marks.samples > LONG:
             # Filling and painting each take a while, so the user's input gets a turn between them.
@@ -81,7 +152,7 @@ class ChartPanel(QWidget):
         if (charted := self._charted) is not None:
             for each, figure in zip(self.ranges, self.view.figures, strict=False):
                 drawable = charted.estimable and self._is_by_sample(figure)
-                each.show_span(self.bar.span, charted.marks.samples * drawable)
+                each.show_span(self.bar.span, charted.marks.samples if drawable else 0)
 
     def _is_by_sample(self, figure: FigureView) -> bool:
         return self._charted is not None and figure.figure.x.title == self._charted.axis

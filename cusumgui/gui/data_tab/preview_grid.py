@@ -1,7 +1,5 @@
 """The sheet with each row's and column's role in place. One click changes a role."""
 
-from typing import Any
-
 from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
@@ -24,10 +22,10 @@ _Role = Qt.ItemDataRole
 _LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 _ROWS_MEASURED = 30
 _WIDEST = 28
-"""Letters."""
+"""The widest column, in letters."""
 
 
-class _Sheet(QAbstractTableModel):
+class _PreviewModel(QAbstractTableModel):
     """Column 0 has each row's number and role, and the sheet's columns follow."""
 
     def __init__(self, parent: QWidget) -> None:
@@ -37,7 +35,7 @@ class _Sheet(QAbstractTableModel):
         self.rows: tuple[ShownRow, ...] = ()
 
     def load(self, columns: tuple[ShownColumn, ...], rows: tuple[ShownRow, ...]) -> None:
-        """A sheet of the same shape keeps its place and its current cell."""
+        """Take new cells. A sheet of the same shape keeps its scrolling and its current cell."""
         reshaped = (len(columns), len(rows)) != (len(self.columns), len(self.rows))
         if reshaped:
             self.beginResetModel()
@@ -54,7 +52,7 @@ class _Sheet(QAbstractTableModel):
     def columnCount(self, parent: _Index = _ROOT) -> int:
         return 0 if parent.isValid() or not self.rows else len(self.columns) + 1
 
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> object:
         row = self.rows[index.row()]
         column = self.columns[index.column() - 1] if index.column() else None
         if role == _Role.DisplayRole:
@@ -63,29 +61,29 @@ class _Sheet(QAbstractTableModel):
             return Qt.CheckState.Checked if row.charted else Qt.CheckState.Unchecked
         if role == _Role.ToolTipRole:
             toggle = row.toggle if column is None else None
-            return as_tip(f"Click: {toggle.label}" if toggle else self.data(index))
+            return as_tip(f"Click: {toggle.label}" if toggle else str(self.data(index)))
         if role == _Role.FontRole and row.is_header:
             font = QFont(self._view.font())
             font.setBold(True)
             return font
         if role == _Role.BackgroundRole and row.charted and column and column.charted:
             return QColor(colours().tint)
-        if role == _Role.ForegroundRole and not self._counts(row, column):
+        if role == _Role.ForegroundRole and not self._is_used(row, column):
             return self._view.palette().color(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Text)
         return None
 
-    def _counts(self, row: ShownRow, column: ShownColumn | None) -> bool:
+    def _is_used(self, row: ShownRow, column: ShownColumn | None) -> bool:
         undecided = not any(each.used for each in self.columns)
         return (row.charted or row.is_header) and (column is None or column.used or undecided)
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
-    ) -> Any:
+    ) -> object:
         if orientation != Qt.Orientation.Horizontal or section > len(self.columns):
             return None
         column = self.columns[section - 1] if section else ShownColumn("Row", "role")
         if role == _Role.DisplayRole:
-            return f"{column.title[:_WIDEST]}\n{'✓ ' * column.used}{column.role}"
+            return f"{column.title[:_WIDEST]}\n{'✓ ' if column.used else ''}{column.role}"
         if role == _Role.ToolTipRole and column.toggle:
             return as_tip(f"Click: {column.toggle.label}. Right-click for other roles.")
         if role == _Role.ForegroundRole:
@@ -94,13 +92,16 @@ class _Sheet(QAbstractTableModel):
 
 
 class PreviewGrid(QTableView):
-    """`chosen` gives the fields of the source that a click has changed."""
+    """The data's cells with their roles.
+
+    `chosen` gives the source's fields that a click changes.
+    """
 
     chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.sheet = _Sheet(self)
+        self.sheet = _PreviewModel(self)
         self.setModel(self.sheet)
         self.setAccessibleName("The rows and columns of the data, with their roles")
         self.setShowGrid(False)
@@ -124,7 +125,6 @@ class PreviewGrid(QTableView):
         header.customContextMenuRequested.connect(lambda at: self._menu(-1, at))
 
     def show_sheet(self, columns: tuple[ShownColumn, ...], rows: tuple[ShownRow, ...]) -> None:
-        """Show these, in the place of the last."""
         if (columns, rows) == (self.sheet.columns, self.sheet.rows):
             return
         self.sheet.load(columns, rows)

@@ -1,1 +1,0 @@
-"""The charts of the data, and what can be marked and chosen on them."""

@@ -1,0 +1,164 @@
+"""The Data tab's small inputs."""
+
+from collections.abc import Callable, Iterable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QSpinBox,
+    QWidget,
+)
+
+from cusumgui.errors import InputError
+from cusumgui.form.typed import text_of
+from cusumgui.gui.text_limits import LimitedLine
+from cusumgui.gui.widgets import set_state, set_tip, warn
+from cusumgui.models.checks import number
+from cusumgui.reading.source import DataSource
+from cusumgui.results.data_views.base import Offer
+from cusumgui.text import parse_number
+
+_NAME = "Total time now"
+_UNITS = (("standard", "Standard units"), ("process", "Process units"))
+
+
+class Choice(QComboBox):
+    """A list of plain values with their names. `chosen` is told only of the user's own choices."""
+
+    def __init__(self, name: str, tip: str, chosen: Callable[..., object], width: int) -> None:
+        super().__init__()
+        self._options: list[tuple[object, str]] = []
+        self.setAccessibleName(name)
+        set_tip(self, tip)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(width)
+        self.setMaxVisibleItems(20)
+        self.activated.connect(lambda index: chosen(self._options[index][0]))
+
+    def offer(self, options: Iterable[tuple[object, str]], current: object) -> None:
+        """List the options. A `current` value that is not among them is listed too."""
+        options = list(options)
+        if current not in (values := [value for value, _ in options]):
+            values.append(current)
+            options.append((current, str(current)))
+        if options != self._options:
+            self._options = options
+            self.clear()
+            self.addItems([name for _, name in options])
+        self.setCurrentIndex(values.index(current))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Count(QSpinBox):
+    """A whole number, which is reported once it has been typed in full."""
+
+    def __init__(self, name: str, tip: str, chosen: Callable[[int], object]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        set_tip(self, tip)
+        self.setKeyboardTracking(False)
+        self.valueChanged.connect(chosen)
+
+    def offer(self, value: int, least: int, most: int) -> None:
+        """Show a value without reporting it."""
+        self.blockSignals(True)
+        if (least, max(most, value)) != (self.minimum(), self.maximum()):
+            self.setRange(least, max(most, value))
+        if value != self.value():
+            self.setValue(value)
+        self.blockSignals(False)
+
+
+def caption(text: str, buddy: QWidget) -> QLabel:
+    label = QLabel(text)
+    label.setBuddy(buddy)
+    return label
+
+
+class TotalTime(QWidget):
+    """The field for a life test's total time.
+
+    Text that is no time stays as typed, and is marked.
+    """
+
+    edited = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: float | None = None
+        self.field = LimitedLine()
+        self.field.setPlaceholderText("at last failure")
+        self.field.setObjectName("total_time")
+        self.field.setAccessibleName(_NAME)
+        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("at last failure") + 20)
+        set_tip(
+            self.field,
+            "The running time of all units together, up to now. If nothing has failed yet, this "
+            "is all the data that the test needs.",
+        )
+        self.field.editingFinished.connect(self._finish)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 6, 0)
+        row.addWidget(caption(_NAME, self.field))
+        row.addWidget(self.field)
+
+    def show_time(self, time: float | None) -> None:
+        if time != self._shown:
+            self._shown = time
+            self.field.setText(text_of(time))
+            set_state(self.field, "invalid", False)
+
+    def _finish(self) -> None:
+        if not self.field.isModified():
+            return
+        # The warning takes the focus, which would finish the editing once more.
+        self.field.setModified(False)
+        text = self.field.text().strip()
+        try:
+            time = number(_NAME, parse_number(text, _NAME, large=True), least=0) if text else None
+        except InputError as error:
+            set_state(self.field, "invalid", True)
+            warn(self, "The total time was not changed.", str(error))
+        else:
+            set_state(self.field, "invalid", False)
+            self.edited.emit({"total_time": time}, "Change the total time")
+
+
+class ViewOptions(QWidget):
+    """Units, V-mask and restart. `edited` gives the changed fields and the undo step's name."""
+
+    edited = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.units = Choice(
+            "Units",
+            "The units of the statistic and its limit.",
+            lambda units: self.edited.emit({"units": units}, "Change the units"),
+            10,
+        )
+        self.v_mask, self.restart = QCheckBox("V-mask"), QCheckBox("Restart")
+        set_tip(self.v_mask, "Show the plain cumulative sum, with a V-mask to drag along it.")
+        self.v_mask.clicked.connect(lambda on: self.edited.emit({"v_mask": on}, "Change the view"))
+        set_tip(self.restart, "Start afresh after each alarm or decision.")
+        self.restart.clicked.connect(lambda on: self.edited.emit({"restart": on}, "Change restart"))
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 6, 0)
+        for widget in (self.units, self.v_mask, self.restart):
+            row.addWidget(widget)
+
+    def show_options(self, source: DataSource, offer: Offer) -> None:
+        """Show the source's choice for each option that the procedure offers."""
+        self.units.offer(_UNITS, source.units)
+        self.units.setVisible(offer.units)
+        self.v_mask.setChecked(source.v_mask)
+        self.v_mask.setVisible(offer.v_mask)
+        self.restart.setChecked(source.restart)
+        self.restart.setVisible(offer.restart)

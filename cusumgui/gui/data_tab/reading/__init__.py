@@ -1,1 +1,0 @@
-"""How the data was read, and the controls that correct it."""

@@ -1,1 +1,0 @@
-"""The tabs at the right of the window."""

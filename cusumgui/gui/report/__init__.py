@@ -1,1 +1,0 @@
-"""The dialog that previews and saves a report or an operator's sheet."""

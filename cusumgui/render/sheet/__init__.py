@@ -1,1 +1,0 @@
-"""An operator's sheet as a page to print, and as a workbook that calculates."""
