@@ -1,4 +1,8 @@
-"""Marks on single samples and rows, kept with them: applied where they are, or else set aside."""
+"""Exclusions, notes and row choices in a file that has changed since they were made.
+
+A mark has an anchor: a digest of its sample or row. It moves to where that is found now, or else is
+set aside until the sample is back.
+"""
 
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,23 +20,24 @@ from cusumgui.reading.reader import Findings, Reading
 from cusumgui.reading.source import DataSource
 from cusumgui.text import quoted
 
-_LONG = 100
+_LONG_RUN = 100
 """A longer run of marks is followed as one block."""
 _MOST_ANCHORS = 500
 """More marks than this are followed in blocks, so that the design stays small and quick."""
 _MOST_NAMED = 5
+"""Marks of one sort that a warning lists."""
 
 _found: WeakKeyDictionary[Samples, Memory] = WeakKeyDictionary()
 _rows: WeakKeyDictionary[Worksheet, tuple[Array, Memory]] = WeakKeyDictionary()
 
 
 def finder_of(samples: Samples) -> Finder:
-    """One that remembers what was found among these samples before."""
+    """A finder that remembers what was found among these samples before."""
     return Finder(samples, _found.setdefault(samples, {}))
 
 
 def located_rows(source: DataSource, found: Findings) -> DataSource:
-    """With `skip_rows` and `keep_rows` where their rows are in the sheet now."""
+    """The source with `skip_rows` and `keep_rows` where their rows are in the sheet now."""
     if (sheet := found.sheet) is None:
         return source
     if sheet not in _rows:
@@ -43,9 +48,10 @@ def located_rows(source: DataSource, found: Findings) -> DataSource:
     own = Aside(skip_rows=source.skip_rows, keep_rows=source.keep_rows, anchors=source.row_anchors)
     for marks in (own, *source.aside):
         if not (rows := (*marks.skip_rows, *marks.keep_rows)):
-            aside += [marks] * (marks is not own)
+            if marks is not own:
+                aside.append(marks)
             continue
-        now, moved, lost = _followed(finder, rows, marks.anchors)
+        now, moved, lost = _relocate(finder, rows, marks.anchors)
         anchors += moved
         skipped += (now[row] for row in marks.skip_rows if now[row])
         kept += (now[row] for row in marks.keep_rows if now[row])
@@ -56,13 +62,13 @@ def located_rows(source: DataSource, found: Findings) -> DataSource:
         source,
         skip_rows=tuple(sorted(set(skipped))),
         keep_rows=tuple(sorted(set(kept))),
-        row_anchors=_anchored(finder, [*skipped, *kept], anchors),
+        row_anchors=_anchors_for(finder, [*skipped, *kept], anchors),
         aside=tuple(aside),
     )
 
 
 def located_samples(source: DataSource, finder: Finder) -> DataSource:
-    """With the exclusions, the notes and the V-mask where their samples are now."""
+    """The source with its exclusions, notes and V-mask where their samples are now."""
     own = Aside(str(source.exclude), source.notes, source.mask_at, _with_long_runs(source))
     excluded, beyond, aside = list[int](), list[Span](), list[Aside]()
     notes, mask_at, anchors = dict[int, Note](), None, list[Anchor]()
@@ -70,13 +76,15 @@ def located_samples(source: DataSource, finder: Finder) -> DataSource:
         if marks.skip_rows or marks.keep_rows:
             aside.append(marks)
             continue
-        top = max([finder.count, *(min(_last(anchor), MOST_ROWS) for anchor in marks.anchors)])
+        top = max(
+            [finder.count, *(min(_last_sample(anchor), MOST_ROWS) for anchor in marks.anchors)]
+        )
         spans = parse_spans(marks.exclude)
         beyond += ((max(first, top + 1), last) for first, last in spans if last > top)
         samples = [n for first, last in spans for n in range(first, min(last, top) + 1)]
         masked = [marks.mask_at] if marks.mask_at and marks.mask_at > 0 else []
         marked = [*samples, *masked, *(note.sample for note in marks.notes)]
-        now, moved, lost = _followed(finder, marked, marks.anchors)
+        now, moved, lost = _relocate(finder, marked, marks.anchors)
         anchors += moved
         excluded += (now[n] for n in samples if now[n])
         for note in marks.notes:
@@ -90,40 +98,41 @@ def located_samples(source: DataSource, finder: Finder) -> DataSource:
             aside.append(Aside(spans_text((n, n) for n in samples if not now[n]), gone, mask, lost))
     return replace(
         source,
-        exclude=spans_text([*_runs(excluded), *beyond]),
+        exclude=spans_text([*_consecutive_spans(excluded), *beyond]),
         notes=tuple(note for _, note in sorted(notes.items())),
         mask_at=mask_at,
-        anchors=_anchored(finder, [*excluded, *notes, *([mask_at] if mask_at else [])], anchors),
+        anchors=_anchors_for(finder, [*excluded, *notes, *([mask_at] if mask_at else [])], anchors),
         aside=tuple(sorted(aside, key=lambda marks: bool(marks.skip_rows or marks.keep_rows))),
     )
 
 
 def _with_long_runs(source: DataSource) -> tuple[Anchor, ...]:
-    """Format 2 knew a long run of exclusions only by its ends."""
+    """The anchors, with one for each long run of exclusions: format 2 anchored only its ends."""
     old = {anchor.sample: anchor.digest for anchor in source.anchors if not is_whole(anchor.digest)}
     runs = (
         Anchor(first, span_digest(old[first], old[last], last - first + 1))
         for first, last in parse_spans(source.exclude)
-        if last - first >= _LONG and first in old and last in old
+        if last - first >= _LONG_RUN and first in old and last in old
     )
     return *source.anchors, *runs
 
 
-def _last(anchor: Anchor) -> int:
+def _last_sample(anchor: Anchor) -> int:
     return anchor.sample + length_of(anchor.digest) - 1
 
 
 def _covered(marked: Ints, anchor: Anchor) -> slice:
     """Which of the sorted numbers an anchor stands for."""
-    return slice(*np.searchsorted(marked, [anchor.sample, _last(anchor) + 1]))
+    return slice(*np.searchsorted(marked, [anchor.sample, _last_sample(anchor) + 1]))
 
 
-def _followed(
+def _relocate(
     finder: Finder, numbers: Iterable[int], anchors: Sequence[Anchor]
 ) -> tuple[dict[int, int], list[Anchor], tuple[Anchor, ...]]:
-    """Each number now, or 0 if it is lost; the anchors that were found, moved; and the others.
+    """Find the marked `numbers` again by their anchors. One with no anchor stays as it is.
 
-    A number that has no anchor stands as it is.
+    Returns each number's new value, or 0 if it is lost; the anchors that were found, at their new
+    places; and the anchors that were not.
     """
     marked = np.array(sorted(set(numbers)), dtype=np.int64)
     now, moved, lost, shift = np.full(len(marked), -1), [], [], 0
@@ -141,13 +150,13 @@ def _followed(
     return dict(zip(marked.tolist(), now.tolist(), strict=True)), moved, tuple(lost)
 
 
-def _runs(numbers: Iterable[int]) -> list[Span]:
+def _consecutive_spans(numbers: Iterable[int]) -> list[Span]:
     ordered = np.array(sorted(set(numbers)), dtype=np.int64)
     firsts, lasts = np.diff(ordered, prepend=-1) > 1, np.diff(ordered, append=-1) != 1
     return list(zip(ordered[firsts].tolist(), ordered[lasts].tolist(), strict=True))
 
 
-def _anchored(finder: Finder, numbers: list[int], old: Iterable[Anchor]) -> tuple[Anchor, ...]:
+def _anchors_for(finder: Finder, numbers: list[int], old: Iterable[Anchor]) -> tuple[Anchor, ...]:
     """Anchors for all the numbers. An old one is kept, since it knows the file as it was marked."""
     marked = np.array(sorted({n for n in numbers if n <= finder.count}), dtype=np.int64)
     bare, anchors = np.ones(len(marked), dtype=bool), []
@@ -155,7 +164,7 @@ def _anchored(finder: Finder, numbers: list[int], old: Iterable[Anchor]) -> tupl
         if is_whole(anchor.digest) and bare[part := _covered(marked, anchor)].any():
             bare[part] = False
             anchors.append(anchor)
-    pieces = list(_pieces(marked[bare].tolist()))
+    pieces = list(_anchor_spans(marked[bare].tolist()))
     step = -(-len(pieces) // _MOST_ANCHORS) or 1
     for start in range(0, len(pieces), step):
         first, last = pieces[start][0], pieces[start : start + step][-1][1]
@@ -163,10 +172,13 @@ def _anchored(finder: Finder, numbers: list[int], old: Iterable[Anchor]) -> tupl
     return tuple(sorted(anchors, key=lambda anchor: anchor.sample))
 
 
-def _pieces(numbers: list[int]) -> Iterator[Span]:
-    for first, last in _runs(numbers):
+def _anchor_spans(numbers: list[int]) -> Iterator[Span]:
+    """The spans that get an anchor each: a long run as a whole, and else each single number."""
+    for first, last in _consecutive_spans(numbers):
         yield from (
-            [(first, last)] if last - first >= _LONG else ((n, n) for n in range(first, last + 1))
+            [(first, last)]
+            if last - first >= _LONG_RUN
+            else ((n, n) for n in range(first, last + 1))
         )
 
 
@@ -189,7 +201,7 @@ def way_of_reading(source: DataSource, reading: Reading) -> str:
 
 
 def aside_warning(source: DataSource) -> str:
-    """What is set aside, by the numbers that it last had; or nothing."""
+    """The warning that lists the marks set aside, by the numbers that they last had; or ""."""
     named: dict[str, list[str]] = {}
     for marks in source.aside:
         for what, items in (

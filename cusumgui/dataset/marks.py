@@ -9,6 +9,7 @@ from cusumgui.reading.marks import Note, Span, Stage, parse_spans, spans_text
 from cusumgui.reading.source import DataSource
 
 DEFAULT_BASELINE = 25
+"""Samples: the textbooks' 20 to 25 subgroups for a first estimate of the limits."""
 MOST_STAGES = 50
 """No more can be begun. A design file that has more still opens and runs."""
 
@@ -21,7 +22,7 @@ class Marks:
     samples: int
 
     def note(self, sample: int) -> Note:
-        """Empty where there is none."""
+        """The sample's note, which is empty where it has none."""
         return next((note for note in self.source.notes if note.sample == sample), Note(sample))
 
     def is_excluded(self, sample: int) -> bool:
@@ -38,7 +39,7 @@ class Marks:
         return first, min(start for start in starts if start > sample) - 1
 
     def baseline_at(self, sample: int) -> Span | None:
-        """That of the stage that holds `sample`."""
+        """The baseline of the stage that holds `sample`."""
         return (self.stage_at(sample) or self.source).baseline
 
     def default_baseline(self, sample: int) -> Span:
@@ -47,7 +48,7 @@ class Marks:
         return first, min(first + DEFAULT_BASELINE - 1, last)
 
     def excluding(self, text: str) -> DataSource:
-        """With just these samples excluded. The others' reasons go."""
+        """The source with just these samples excluded, and no reason kept for any other."""
         marks = Marks(replace(self.source, exclude=text), self.samples)
         notes = (
             n if marks.is_excluded(n.sample) else replace(n, reason="") for n in marks.source.notes
@@ -56,7 +57,7 @@ class Marks:
 
     def exclude(self, sample: int, reason: str) -> DataSource:
         spans = [*parse_spans(self.source.exclude), (sample, sample)]
-        source = self._noted(replace(self.note(sample), reason=reason))
+        source = self._with_note(replace(self.note(sample), reason=reason))
         return replace(source, exclude=spans_text(spans))
 
     def include(self, sample: int) -> DataSource:
@@ -68,27 +69,27 @@ class Marks:
         return self.excluding(spans_text(part for part in parts if part[0] <= part[1]))
 
     def note_action(self, sample: int, action: str) -> DataSource:
-        """An empty `action` takes the note away."""
-        return self._noted(replace(self.note(sample), action=action))
+        """The source with this action noted at the sample. An empty one removes the note."""
+        return self._with_note(replace(self.note(sample), action=action))
 
-    def _noted(self, note: Note) -> DataSource:
+    def _with_note(self, note: Note) -> DataSource:
         notes = {each.sample: each for each in (*self.source.notes, note)}
         kept = (each for _, each in sorted(notes.items()) if each.reason or each.action)
         return replace(self.source, notes=tuple(kept))
 
     def with_baseline(self, sample: int, span: Span | None) -> DataSource:
-        """With this baseline, cut to fit, for the stage that holds `sample`."""
+        """The source with this baseline, cut to fit, for the stage that holds `sample`."""
         first, last = self.extent(sample)
         if span is not None:
             span = min(max(span[0], first), last), max(min(span[1], last), first)
         if (stage := self.stage_at(sample)) is None:
             return replace(self.source, baseline=span)
-        return self._staged(replace(stage, baseline=span))
+        return self._with_stage(replace(stage, baseline=span))
 
     def begin_stage(self, sample: int, name: str) -> DataSource:
-        """With a stage from `sample` on, or with a new name for the one that begins there."""
+        """The source with a stage from `sample` on, or a new name for one that begins there."""
         if (stage := self.stage_at(sample)) is not None and stage.sample == sample:
-            return self._staged(replace(stage, name=name))
+            return self._with_stage(replace(stage, name=name))
         if len(self.source.stages) + 1 >= MOST_STAGES:
             raise InputError(
                 f"A chart can have {MOST_STAGES} stages at most. Join two of them, or chart the "
@@ -96,7 +97,7 @@ class Marks:
                 "stages",
             )
         marks, old = (
-            Marks(self._staged(Stage(sample, name)), self.samples),
+            Marks(self._with_stage(Stage(sample, name)), self.samples),
             self.baseline_at(sample),
         )
         if old is not None and old[0] >= sample:
@@ -105,10 +106,10 @@ class Marks:
         return marks.with_baseline(sample, marks.default_baseline(sample))
 
     def end_stage(self, sample: int) -> DataSource:
-        """Without the stage that begins at `sample`."""
+        """The source without the stage that begins at `sample`."""
         ended = self.stage_at(sample)
         kept = (s for s in self.source.stages if s is not ended or s.sample != sample)
         return replace(self.source, stages=tuple(kept))
 
-    def _staged(self, stage: Stage) -> DataSource:
+    def _with_stage(self, stage: Stage) -> DataSource:
         return replace(self.source, stages=(*self.end_stage(stage.sample).stages, stage))

@@ -12,16 +12,11 @@ from cusumgui.monitoring.anchors import length_of
 from cusumgui.reading.asking import Answer
 from cusumgui.reading.formats.sheet import MOST_ROWS
 from cusumgui.reading.marks import parse_spans
-from cusumgui.reading.source import MARK_NAMES, MARKS, SEPARATOR_NAMES, DataSource
+from cusumgui.reading.source import FILE_KEYS, MARK_NAMES, SEPARATOR_NAMES, DataSource
 from cusumgui.text import quoted
 
-_OF_THE_FILE = (
-    *("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label"),
-    *("hidden", "known", "total_time", *MARKS),
-)
-"""What a design remembers of its own data, and does not hold for another file."""
 _GROUPING = ("subgroup", "run", "summarised")
-_CHOICES: dict[str, dict[Any, str]] = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
+_CHOICES = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
 
 
 def is_own(remembered: DataSource, path: str) -> bool:
@@ -30,7 +25,7 @@ def is_own(remembered: DataSource, path: str) -> bool:
 
 
 def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]) -> DataSource:
-    """The options, which are None where absent, over what the design remembers."""
+    """The remembered source, overridden by those options that are not None or False."""
     given = {k: value for k, value in options.items() if value is not None and value is not False}
     if "column" in given:
         given["columns"] = tuple(given.pop("column"))
@@ -38,11 +33,13 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
         given["where"] = tuple(given["where"])
     if "baseline" in given:
         given["baseline"] = 1, whole("baseline", given["baseline"])
-    given |= {key: _rows(key, given[key]) for key in ("skip_rows", "keep_rows") if key in given}
-    given |= {key: _mark(key, given[key]) for key in _CHOICES if key in given}
+    given |= {
+        key: _parse_rows(key, given[key]) for key in ("skip_rows", "keep_rows") if key in given
+    }
+    given |= {key: _parse_choice(key, given[key]) for key in _CHOICES if key in given}
     if sum(key in given for key in _GROUPING) > 1:
         raise InputError("Give only one of --subgroup, --run and --summarised.")
-    dropped: tuple[str, ...] = () if is_own(remembered, path) else _OF_THE_FILE
+    dropped: tuple[str, ...] = () if is_own(remembered, path) else tuple(FILE_KEYS)
     if any(key in given for key in _GROUPING):
         dropped = (*dropped, *_GROUPING)
     if "baseline" in given:
@@ -60,7 +57,7 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     return DataSource(**{**kept, **given, "path": path})
 
 
-def _mark(key: str, typed: str) -> str:
+def _parse_choice(key: str, typed: str) -> str:
     typed, names = "\t" if typed == r"\t" else typed, _CHOICES[key]
     if not (marks := [mark for mark, name in names.items() if typed in (mark, name)]):
         known = ", ".join(names.values())
@@ -68,7 +65,7 @@ def _mark(key: str, typed: str) -> str:
     return str(marks[0])
 
 
-def _rows(key: str, typed: str) -> tuple[int, ...]:
+def _parse_rows(key: str, typed: str) -> tuple[int, ...]:
     try:
         spans = parse_spans(typed)
     except InputError:

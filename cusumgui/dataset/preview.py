@@ -18,6 +18,9 @@ from cusumgui.reading.wanted import Wanted
 _MOST_COLUMNS = 60
 _MOST_SERIES = 30
 _LONGEST_CELL = 80
+"""The preview's limits, in columns, choices in a menu and characters, keep it quick to draw."""
+_FIRST_SAMPLES = 20
+"""So many samples are shown even where they lie below the sheet's first rows."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Preview:
     names: tuple[str, ...] = ()
     roles: Roles | None = None
     words: tuple[str, ...] = ()
-    """Those of a column of two words that is read."""
+    """The words in a column of two words that is read."""
     dated: bool = False
     """The values are dates."""
     hides_rows: bool = False
@@ -73,7 +76,7 @@ class Preview:
 
 
 def preview(source: DataSource, wanted: Wanted) -> Preview:
-    """Never an `InputError`: reading the source gives that."""
+    """What was understood of the source. It raises no `InputError`: `read` gives that."""
     found = examine(source, wanted)
     sheet, layout, roles = found.sheet, found.layout, found.roles
     sheets = found.book.names if found.book else ()
@@ -116,13 +119,13 @@ def _rows_to_show(found: Findings) -> dict[int, Row]:
     assert found.sheet is not None
     rows = dict(enumerate(found.sheet.first_rows(), 1))
     if (body := found.body) is not None:
-        far = body.seen[:20] + (body.tail if found.reading else [])
+        far = body.seen[:_FIRST_SAMPLES] + (body.tail if found.reading else [])
         rows = dict(far) | body.ledger.cells | rows
     return rows
 
 
 def _role(at: int, row: Row, layout: Layout | None) -> Role:
-    """Of a row that is not in the ledger."""
+    """The role of a row that is not in the ledger."""
     if layout is None:
         return Role.BLANK if is_blank(row) else Role.TITLE
     if at >= layout.first_row:

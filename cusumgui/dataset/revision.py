@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from msgspec import structs
 
 from cusumgui.dataset.stages import running_design
-from cusumgui.dataset.subject import Subject, followed, subject_of
+from cusumgui.dataset.subject import Subject, adapt_to_subject, subject_of
 from cusumgui.design.design import Design
 
 
@@ -26,7 +26,7 @@ def revised(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revi
     """`earlier` is the subject of the revision before this one."""
     subject, dropped = subject_of(design), list[str]()
     if earlier is not None and subject.columns is not None:
-        design, dropped = followed(design, earlier, subject)
+        design, dropped = adapt_to_subject(design, earlier, subject)
     elif earlier is not None and not read_anew:
         subject = earlier
     running = running_design(design)

@@ -11,19 +11,24 @@ from cusumgui.reading.source import DataSource
 
 
 def located_stages(source: DataSource, finder: Finder, *, reread: bool) -> DataSource:
-    """With each baseline and stage where its samples are now.
+    """The source with each baseline and stage where its samples are now.
 
     A baseline that is not there as it was is off, and `gone`. A stage with no sample left begins
     where the next one does, or past the end. If the user has had the file `reread` in another way,
     what cannot be found stands by its numbers.
     """
-    old = {anchor.sample: anchor.digest for anchor in source.anchors if not is_whole(anchor.digest)}
+    format_2_digests = {
+        anchor.sample: anchor.digest for anchor in source.anchors if not is_whole(anchor.digest)
+    }
     owners: list[DataSource | Stage] = [source, *source.stages]
-    baselines = [_baseline(owner, old, finder, reread) for owner in owners]
-    stages = [_anchored(stage, old, finder, reread) for stage in source.stages]
+    baselines = [_locate_baseline(owner, format_2_digests, finder, reread) for owner in owners]
+    stages = [_with_anchor(stage, format_2_digests, finder, reread) for stage in source.stages]
     placed = []
     for stage, (start, gone), (span, estimated) in zip(
-        stages, _starts(stages, [each for _, each in baselines], finder), baselines[1:], strict=True
+        stages,
+        _stage_starts(stages, [each for _, each in baselines], finder),
+        baselines[1:],
+        strict=True,
     ):
         if span is not None and estimated is not None and span[0] < start:
             span, estimated = None, replace(estimated, gone=True)
@@ -36,15 +41,25 @@ def located_stages(source: DataSource, finder: Finder, *, reread: bool) -> DataS
     return replace(source, baseline=span, estimated=estimated, stages=tuple(placed))
 
 
-def _baseline(
-    owner: DataSource | Stage, old: dict[int, str], finder: Finder, reread: bool
+def _locate_baseline(
+    owner: DataSource | Stage, format_2_digests: dict[int, str], finder: Finder, reread: bool
 ) -> tuple[Span | None, Estimated | None]:
     """The baseline now, and its record. One that the user has just set has no record yet."""
     span, saved = owner.baseline, owner.estimated
     if saved is not None and span != (None if saved.gone else saved.baseline):
         saved = None
-    if saved is None and span is not None and span[0] in old and span[1] in old:
-        saved = Estimated(span, span_digest(old[span[0]], old[span[1]], span[1] - span[0] + 1))
+    if (
+        saved is None
+        and span is not None
+        and span[0] in format_2_digests
+        and span[1] in format_2_digests
+    ):
+        saved = Estimated(
+            span,
+            span_digest(
+                format_2_digests[span[0]], format_2_digests[span[1]], span[1] - span[0] + 1
+            ),
+        )
     if saved is not None:
         if (index := finder.find(saved.digest, saved.baseline[0] - 1)) is not None:
             span = index + 1, index + length_of(saved.digest)
@@ -53,63 +68,73 @@ def _baseline(
         elif span is None or not reread:
             return None, replace(saved, gone=True)
         else:
-            first, last = (now or was for now, was in zip(_ends(saved, finder), span, strict=True))
+            first, last = (
+                now or was for now, was in zip(_baseline_ends(saved, finder), span, strict=True)
+            )
             span = (first, last) if first <= last else span
     if span is None or span[1] > finder.count:
         return span, None
     return span, Estimated(span, finder.digest(span[0] - 1, span[1] - span[0] + 1))
 
 
-def _number(finder: Finder, digest: str, was: int) -> int | None:
+def _find_sample(finder: Finder, digest: str, was: int) -> int | None:
     index = finder.find(digest, was - 1, ordered=True) if digest else None
     return None if index is None else index + 1
 
 
-def _ends(saved: Estimated | None, finder: Finder) -> list[int | None]:
+def _baseline_ends(saved: Estimated | None, finder: Finder) -> list[int | None]:
     """The first and the last sample of a baseline, as far as they are still there."""
     if saved is None:
         return []
     digests = [*saved.digest.split(), saved.digest][:2]
-    return [_number(finder, *each) for each in zip(digests, saved.baseline, strict=False)]
+    return [_find_sample(finder, *each) for each in zip(digests, saved.baseline, strict=False)]
 
 
 def _anchor(finder: Finder, start: int) -> Anchor | None:
-    """Of a stage's first sample, of the one before, and of the first of all."""
+    """A stage's anchor: the digests of its first sample, of the one before, and of sample 1."""
     if start > finder.count:
         return None
     return Anchor(start, " ".join(finder.digest(max(n, 0)) for n in (start - 1, start - 2, 0)))
 
 
-def _witnesses(stage: Stage, finder: Finder) -> list[int | None]:
+def _anchor_samples(stage: Stage, finder: Finder) -> list[int | None]:
     """Where the three samples of a stage's anchor are. With no anchor it stands by its number."""
     if stage.anchor is None:
         return [stage.sample, None, None]
     digests = [*stage.anchor.digest.split(), "", "", ""]
     return [
-        _number(finder, *x) for x in zip(digests, (stage.sample, stage.sample - 1, 1), strict=False)
+        _find_sample(finder, *x)
+        for x in zip(digests, (stage.sample, stage.sample - 1, 1), strict=False)
     ]
 
 
-def _anchored(stage: Stage, old: dict[int, str], finder: Finder, reread: bool) -> Stage:
+def _with_anchor(
+    stage: Stage, format_2_digests: dict[int, str], finder: Finder, reread: bool
+) -> Stage:
+    """The stage without its baseline, and with an anchor that is up to date."""
     stage = replace(stage, baseline=None)
     if stage.anchor is None or stage.anchor.sample != stage.sample:
-        known = Anchor(stage.sample, old[stage.sample]) if stage.sample in old else None
+        known = (
+            Anchor(stage.sample, format_2_digests[stage.sample])
+            if stage.sample in format_2_digests
+            else None
+        )
         return replace(stage, anchor=known or _anchor(finder, stage.sample), gone=False)
     if reread and not stage.gone:
-        own, before, _ = _witnesses(stage, finder)
+        own, before, _ = _anchor_samples(stage, finder)
         start = max(own or (before + 1 if before else stage.sample), 2)
         return replace(stage, sample=start, anchor=_anchor(finder, start))
     return stage
 
 
-def _starts(
+def _stage_starts(
     stages: list[Stage], baselines: list[Estimated | None], finder: Finder
 ) -> list[tuple[int, bool]]:
     """For each stage its first sample now, and whether its own first sample is gone."""
     if not stages:
         return []
-    found = [_witnesses(stage, finder) for stage in stages]
-    ends = [_ends(each, finder) for each in baselines]
+    found = [_anchor_samples(stage, finder) for stage in stages]
+    ends = [_baseline_ends(each, finder) for each in baselines]
     # For each stage, the first included, the samples that are known to be its own.
     opening, closing = [found[0][2], *(x[0] for x in found)], [*(x[1] for x in found), None]
     known = [
@@ -135,7 +160,7 @@ def _starts(
 
 
 def stage_warnings(source: DataSource, count: int) -> Iterator[str]:
-    """Of the stages whose first sample is gone, among so many samples."""
+    """Warnings about the stages whose first sample is not among the `count` samples."""
     ends = [*(stage.sample for stage in source.stages), count + 1][1:]
     empty = ["1"] if ends and source.stages[0].sample == 1 else []
     moved = []

@@ -8,25 +8,18 @@ from pathlib import Path
 from msgspec import structs
 
 from cusumgui.content.wording import capitalised
+from cusumgui.dataset.log import read_and_locate_marks, wanted_by
 from cusumgui.dataset.marks import DEFAULT_BASELINE
-from cusumgui.dataset.stages import located, wanted_by
 from cusumgui.design.design import Design
 from cusumgui.design.solving import solve
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.reading.cells.units import name_and_unit
 from cusumgui.reading.marks import Span
 from cusumgui.reading.reader import Reading
-from cusumgui.reading.source import EVERY, DataSource
+from cusumgui.reading.source import EVERY, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS, DataSource
 
-_OF_THE_SAMPLES = {
-    "exclude": "exclusions",
-    "notes": "notes",
-    "stages": "stages",
-    "total_time": "total time",
-}
-"""The fields of a source that the user gave for certain samples, and their names."""
-_RECORDS = ("anchors", "aside", "estimated", "known", "mask_at", "read_as")
-"""The other fields that hold only for certain samples."""
+_MARK_NAMES = {"exclude": "exclusions", "total_time": "total time"}
+"""What the user is told has gone, where that is not the key itself."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +50,13 @@ def _title(columns: Sequence[str], source: DataSource) -> str:
 
 
 def subject_of(design: Design) -> Subject:
-    """As the design reads its data, or else as far as its source says."""
+    """What the design's data measures, or where it cannot be read, what its source says."""
     source = design.data or DataSource()
     named = Subject(source, _title(source.columns, source))
     try:
-        _, reading = located(source, wanted_by(design, solve(design.model, design.spec)))
+        _, reading = read_and_locate_marks(
+            source, wanted_by(design, solve(design.model, design.spec))
+        )
     except (InputError, AccuracyError):
         return named
     if not isinstance(reading, Reading):
@@ -72,40 +67,45 @@ def subject_of(design: Design) -> Subject:
     return Subject(source, title, reading.unit, sheet, values, len(reading.samples))
 
 
-def followed(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:
-    """Without what it had from its earlier data, and the names of the user's marks that went.
+def adapt_to_subject(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:
+    """The design without what it had from earlier data, and the names of the marks that went.
 
     A title or unit is taken to come from the data if it is the one that the data gives.
     """
     old, new = was.source, now.source
-    if _choice(was) == _choice(now):
+    if _chosen_data(was) == _chosen_data(now):
         return design, []
     if design.title == was.title:
         design = replace(design, title=now.title)
     if _has_other_samples(was, now):
-        stale = [key for key in _OF_THE_SAMPLES if getattr(new, key) == getattr(old, key)]
-        cleared = {key: getattr(DataSource(), key) for key in (*stale, *_RECORDS)}
+        stale = [key for key in SAMPLE_ENTRY_KEYS if getattr(new, key) == getattr(old, key)]
+        cleared = {key: getattr(DataSource(), key) for key in (*stale, *SAMPLE_RECORD_KEYS)}
         baseline = new.baseline or (new.estimated.baseline if new.estimated else None)
-        new = structs.replace(new, baseline=baseline and _fitting(baseline, now), **cleared)
+        new = structs.replace(
+            new, baseline=baseline and _baseline_that_fits(baseline, now), **cleared
+        )
     # A unit goes with the numbers: without a baseline they are the user's, and both stay.
     if old.unestimated() != old and design.unit == was.unit != now.unit:
         if was.unit and now.unit and new.unestimated() == new:
-            new = structs.replace(new, baseline=_fitting(old.baseline, now))
+            new = structs.replace(new, baseline=_baseline_that_fits(old.baseline, now))
         if new.baseline and not design.model.discrete:
             design = replace(design, unit=now.unit)
-    names = {"baseline": "baseline", **_OF_THE_SAMPLES}
-    gone = [name for key, name in names.items() if getattr(old, key) and not getattr(new, key)]
+    gone = [
+        _MARK_NAMES.get(key, key)
+        for key in ("baseline", *SAMPLE_ENTRY_KEYS)
+        if getattr(old, key) and not getattr(new, key)
+    ]
     return replace(design, data=new), gone
 
 
-def _fitting(baseline: Span | None, subject: Subject) -> Span:
-    """That baseline if the data is long enough for it, and else the usual one."""
+def _baseline_that_fits(baseline: Span | None, subject: Subject) -> Span:
+    """That baseline if the data is long enough for it, and else the default one."""
     if baseline is not None and baseline[1] <= subject.samples:
         return baseline
     return 1, max(min(subject.samples, DEFAULT_BASELINE), 1)
 
 
-def _choice(subject: Subject) -> tuple[object, ...]:
+def _chosen_data(subject: Subject) -> tuple[object, ...]:
     return subject.file, subject.source.sheet, subject.source.columns, subject.source.where
 
 

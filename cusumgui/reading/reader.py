@@ -12,7 +12,14 @@ from cusumgui.reading.asking import Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import DataBook, content_of, open_book
 from cusumgui.reading.formats.sheet import Worksheet
-from cusumgui.reading.source import EVERY, MARK_NAMES, SEPARATOR_NAMES, DataSource, DecimalMark
+from cusumgui.reading.source import (
+    EVERY,
+    MARK_NAMES,
+    SEPARATOR_NAMES,
+    TABLE_KEYS,
+    DataSource,
+    DecimalMark,
+)
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.structure.layout import Layout
@@ -24,13 +31,6 @@ from cusumgui.reading.values.extraction import Extraction
 from cusumgui.reading.wanted import Wanted
 
 T = TypeVar("T")
-
-_OF_THE_TABLE = (
-    *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
-    *("hidden", "skip_rows", "keep_rows", "newest_first"),
-    *("subgroup", "run", "summarised", "sizes", "label", "status"),
-)
-"""The fields of a source that change what is read from its cells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +180,7 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
         content = content_of(source)
     except InputError as error:
         return Findings(error=error)
-    choices = tuple(getattr(source, name) for name in _OF_THE_TABLE)
+    choices = tuple(getattr(source, name) for name in TABLE_KEYS)
 
     def make() -> Findings:
         found = Findings()

@@ -40,11 +40,26 @@ MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 EVERY = "*"
 """As the value of a `where`, it takes all rows as one series."""
-MARKS = (
-    *("baseline", "exclude", "notes", "stages", "mask_at", "skip_rows", "keep_rows"),
-    *("anchors", "row_anchors", "estimated", "aside", "read_as"),
-)
+
+# The keys of a `DataSource` by what they belong to. A new key is entered here, and nowhere else.
+_SAMPLE_MARKS = ("exclude", "notes", "stages")
+_SAMPLE_RECORDS = ("mask_at", "anchors", "estimated", "aside", "read_as")
+MARKS = ("baseline", *_SAMPLE_MARKS, *_SAMPLE_RECORDS, "skip_rows", "keep_rows", "row_anchors")
 """The keys that number samples or rows, and those that keep them there. They change together."""
+SAMPLE_ENTRY_KEYS = (*_SAMPLE_MARKS, "total_time")
+"""What the user entered for certain samples. It is dropped, with a notice, for other samples."""
+SAMPLE_RECORD_KEYS = (*_SAMPLE_RECORDS, "known")
+"""What else holds only for certain samples. It is dropped with no notice."""
+FILE_KEYS = frozenset(
+    ("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label")
+).union(("hidden",), MARKS, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS)
+"""What holds for the design's own file, and not for another."""
+TABLE_KEYS = (
+    *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
+    *("hidden", "skip_rows", "keep_rows", "newest_first"),
+    *("subgroup", "run", "summarised", "sizes", "label", "status"),
+)
+"""What changes the samples that are read from a sheet's cells."""
 
 
 class DataSource(
@@ -152,7 +167,7 @@ class DataSource(
         return self.known is not None or any(getattr(self, key) for key in MARKS)
 
     def unestimated(self) -> Self:
-        """Without the baseline that the design's values come from: that of the last stage."""
+        """This source without the last stage's baseline, from which the design's values come."""
         if not self.stages:
             return replace(self, baseline=None, estimated=None)
         last = replace(self.stages[-1], baseline=None, estimated=None)
@@ -166,13 +181,13 @@ class DataSource(
         return Path(self.path).name
 
     def anchored(self, folder: Path) -> Self:
-        """With a full path, where its own is relative to the design file's `folder`."""
+        """This source with a full path, if its own is relative to the design file's `folder`."""
         if self.path is None:
             return self
         return replace(self, path=os.path.abspath(folder / self.path))
 
     def portable(self, folder: Path) -> Self:
-        """With a relative path if the data lies under `folder`, so that both can move together."""
+        """This source with a relative path if the data lies under `folder`, so both can move."""
         if self.path is None or not Path(self.path).is_relative_to(base := os.path.abspath(folder)):
             return self
         return replace(self, path=Path(self.path).relative_to(base).as_posix())

@@ -1,0 +1,102 @@
+"""A design whose model is centred on a baseline's estimates."""
+
+import math
+from dataclasses import replace
+
+from msgspec import structs
+
+from cusumgui.content.digits import format_number
+from cusumgui.dataset.log import NoFailures, wanted_by
+from cusumgui.design.design import Design
+from cusumgui.design.solving import solve
+from cusumgui.errors import InputError
+from cusumgui.models.adapters.base import Estimate
+from cusumgui.models.base import Model
+from cusumgui.numerics.decimals import DIGITS, significant
+from cusumgui.reading.marks import Estimated
+from cusumgui.reading.reader import Reading, read
+
+CHANGE_DIGITS = 4
+"""Digits kept of the change to catch, so that in standard units it holds to 1 part in 2,000."""
+_ROUNDING_DRIFT = 6e-4
+"""Just above the relative error that rounding to `CHANGE_DIGITS` can leave in a shift."""
+_ROUNDING_NOISE = 1e-11
+"""Estimates this close are the same: saving them anew would mark the design as changed."""
+_UNRELATED_SHIFTS = 10
+"""A level that lies so many design shifts from the old one belongs to another process."""
+_NOT_ESTIMATED = "This model's means follow from what you give, and not from a baseline."
+
+
+def centred_on(
+    design: Design,
+    found: Estimate,
+    size: float | None,
+    reading: Reading | NoFailures,
+    *,
+    rounded: bool,
+) -> Design:
+    """The design centred on the estimates, with the same change in standard units.
+
+    Raises `InputError` where that design cannot be solved.
+    """
+    sized = design if size is None else resized(design, size, len(reading.samples))
+    old, adapter = design.model, sized.model.adapter
+    model = adapter.rebased(adapter.rounded(found))
+    if {**model.arguments(), old.changed: 0} == {**old.arguments(), old.changed: 0}:
+        return design
+    if not rounded:
+        model = adapter.rebased(found)
+    elif model.standard_normal:
+        # A round shift stays round, however often it has been rounded in the process's units.
+        share = significant(model.default_k, 2) / model.default_k
+        model = model.with_at1(model.at_share(share)) if abs(share - 1) < _ROUNDING_DRIFT else model
+    moved = with_model_if_changed(design, model, CHANGE_DIGITS if rounded else DIGITS)
+    if moved.model.kind != old.kind:
+        raise InputError(_NOT_ESTIMATED, "baseline")
+    solve(moved.model, moved.spec)
+    unit = "" if model.discrete else reading.unit
+    return replace(moved, unit=unit or ("" if _is_another_process(old, model) else design.unit))
+
+
+def resized(design: Design, size: float, count: int) -> Design:
+    """The design with samples of that `size`.
+
+    It is unchanged if it solves for its own sample size, or if its data would then no longer make
+    `count` samples.
+    """
+    assert design.data is not None
+    model = design.model.adapter.resized(size)
+    if design.spec.mode.sizes or model == design.model:
+        return design
+    sized = with_model_if_changed(design, model, DIGITS)
+    return sized if len(read(design.data, wanted_by(sized, None)).samples) == count else design
+
+
+def with_model_if_changed(design: Design, model: Model, digits: int) -> Design:
+    return design if model == design.model else design.with_model(model, digits)
+
+
+def _is_another_process(old: Model, new: Model) -> bool:
+    """Whether measurements lie so far off that the design's unit was another process's."""
+    gap, change = abs(new.at0 - old.at0), min(abs(each.at1 - each.at0) for each in (old, new))
+    return old.adapter.grouped and gap > max(
+        _UNRELATED_SHIFTS * change, abs(old.at0) / 2, abs(new.at0) / 2
+    )
+
+
+def updated_record(old: Estimated, model: Model, found: Estimate, size: float | None) -> Estimated:
+    """The record `old` with these estimates, unless they differ from its own only by rounding."""
+    level = significant(found.level / (found.per or 1))
+    pairs = (level, old.level), (found.sigma, old.sigma), (size, old.size)
+    if old.kind == model.kind and all(
+        math.isclose(a or 0, b or 0, rel_tol=_ROUNDING_NOISE) for a, b in pairs
+    ):
+        return old
+    return structs.replace(old, kind=model.kind, level=level, sigma=found.sigma, size=size)
+
+
+def values_text(model: Model) -> str:
+    """The model's in-control values, such as "mean 10.02 and sigma 0.98"."""
+    values = model.adapter.as_estimate()
+    text = f"{model.words.parameter} {format_number(values.level, 7)}"
+    return text if values.sigma is None else f"{text} and sigma {format_number(values.sigma, 7)}"
