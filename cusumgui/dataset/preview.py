@@ -6,13 +6,13 @@ from cusumgui.reading.asking import Answer, Caveat
 from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
 from cusumgui.reading.reader import Findings, examine
 from cusumgui.reading.source import EVERY, DataSource, Separator
-from cusumgui.reading.structure.body import skipping
+from cusumgui.reading.structure.body import skip_rows_answer
 from cusumgui.reading.structure.columns import ColumnType, DataColumn
+from cusumgui.reading.structure.header import is_blank_or_comment, is_units
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.ledger import Role
-from cusumgui.reading.structure.lines import is_aside, is_units
+from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import Roles
-from cusumgui.reading.structure.selection import conditions, with_condition
+from cusumgui.reading.structure.table import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
 _MOST_COLUMNS = 60
@@ -124,37 +124,37 @@ def _rows_to_show(found: Findings) -> dict[int, Row]:
     return rows
 
 
-def _role(at: int, row: Row, layout: Layout | None) -> Role:
+def _role(at: int, row: Row, layout: Layout | None) -> RowRole:
     """The role of a row that is not in the ledger."""
     if layout is None:
-        return Role.BLANK if is_blank(row) else Role.TITLE
+        return RowRole.BLANK if is_blank(row) else RowRole.TITLE
     if at >= layout.first_row:
-        return Role.BLANK if is_blank(row) and not layout.blanks_are_gaps else Role.SAMPLE
+        return RowRole.BLANK if is_blank(row) and not layout.blanks_are_gaps else RowRole.SAMPLE
     if at == layout.header_row:
-        return Role.HEADER
-    if is_aside(row):
-        return Role.BLANK if is_blank(row) else Role.COMMENT
-    return Role.UNITS if at > layout.header_row and is_units(row) else Role.TITLE
+        return RowRole.HEADER
+    if is_blank_or_comment(row):
+        return RowRole.BLANK if is_blank(row) else RowRole.COMMENT
+    return RowRole.UNITS if at > layout.header_row and is_units(row) else RowRole.TITLE
 
 
-def _row(at: int, row: Row, width: int, role: Role, source: DataSource) -> ShownRow:
+def _row(at: int, row: Row, width: int, role: RowRole, source: DataSource) -> ShownRow:
     cells = (*(tidy(cell)[:_LONGEST_CELL] for cell in row[:width]), *[""] * (width - len(row)))
     toggle = None
-    if role is Role.SAMPLE:
-        toggle = skipping(source, [at])
-    elif role is Role.SKIPPED:
+    if role is RowRole.SAMPLE:
+        toggle = skip_rows_answer(source, [at])
+    elif role is RowRole.SKIPPED:
         rest = tuple(other for other in source.skip_rows if other != at)
         toggle = Answer(f"Chart row {at}", {"skip_rows": rest})
-    elif role in (Role.SUMMARY, Role.REMARK, Role.CUT, Role.BEYOND, Role.REPEAT):
+    elif role in (RowRole.SUMMARY, RowRole.REMARK, RowRole.CUT, RowRole.BEYOND, RowRole.REPEAT):
         toggle = Answer(f"Chart row {at}", {"keep_rows": (*source.keep_rows, at)})
     anew = {"columns": (), "subgroup": None, "sizes": None, "label": None, "where": ()}
     others = (
         Answer("There is no header", {**anew, "header_row": 0})
-        if role is Role.HEADER
+        if role is RowRole.HEADER
         else Answer(f"Row {at} is the header", {**anew, "header_row": at})
     )
     return ShownRow(
-        at, role.value, role is Role.SAMPLE, cells, role is Role.HEADER, toggle, (others,)
+        at, role.value, role is RowRole.SAMPLE, cells, role is RowRole.HEADER, toggle, (others,)
     )
 
 

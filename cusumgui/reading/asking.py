@@ -7,6 +7,11 @@ from cusumgui.errors import InputError
 from cusumgui.reading.cells.text import Cell, quoted
 
 MOST_ANSWERS = 12
+"""Buttons that fit under a question."""
+MOST_OFFERED = 8
+"""Columns or series that a question names, which leaves room for its other answers."""
+FEW_LISTED, MANY_LISTED, _SPANS_LISTED = 4, 20, 6
+"""Names that a message lists in passing, or as its subject; and spans of rows."""
 
 
 @dataclass(frozen=True)
@@ -43,13 +48,13 @@ class Caveat:
     """Where an answer was only presumed, what to ask before a design is made from the data."""
 
 
-def listing(cells: Iterable[Cell], most: int = 20) -> str:
+def listing(cells: Iterable[Cell], most: int = MANY_LISTED) -> str:
     """The first few of some names, in quotation marks."""
     names = list(cells)
     return ", ".join(map(quoted, names[:most])) + (", …" if len(names) > most else "")
 
 
-def row_listing(rows: Sequence[int], most: int = 6) -> str:
+def row_listing(rows: Sequence[int], most: int = _SPANS_LISTED) -> str:
     """Rising row numbers, as in "rows 3, 7–9"."""
     spans: list[list[int]] = []
     for shown, row in enumerate(rows):
@@ -60,4 +65,4 @@ def row_listing(rows: Sequence[int], most: int = 6) -> str:
         else:
             spans.append([row, row])
     parts = (f"{first}–{last}" if last > first else f"{first}" for first, last in spans)
-    return f"row{'s' * (len(rows) > 1)} {', '.join(parts)}"
+    return f"row{'s' if len(rows) > 1 else ''} {', '.join(parts)}"

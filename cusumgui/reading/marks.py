@@ -103,7 +103,7 @@ class Aside(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fiel
 
 
 def parse_spans(given: str | Iterable[int | str]) -> list[Span]:
-    """From "3,7-9" or [3, "7-9"]: in order, and joined where they touch."""
+    """The spans in "3,7-9" or [3, "7-9"]: in order, and joined where they touch."""
     text = given if isinstance(given, str) else ",".join(map(str, given))
     spans = []
     for part in re.sub(r"\s?[-–]\s?", "-", " ".join(re.split(r"[,;\s]+", text))).split():
@@ -114,10 +114,10 @@ def parse_spans(given: str | Iterable[int | str]) -> list[Span]:
                 "exclude",
             )
         spans.append((int(match[1]), int(match[2] or match[1])))
-    return joined(spans)
+    return _merged(spans)
 
 
-def joined(spans: Iterable[Span]) -> list[Span]:
+def _merged(spans: Iterable[Span]) -> list[Span]:
     """The same samples in the fewest spans, in order."""
     result: list[Span] = []
     for first, last in sorted(spans):
@@ -128,5 +128,5 @@ def joined(spans: Iterable[Span]) -> list[Span]:
 
 
 def spans_text(spans: Iterable[Span]) -> str:
-    """Such as "3,7-9"."""
-    return ",".join(f"{a}" if a == b else f"{a}-{b}" for a, b in joined(spans))
+    """The spans as a text such as "3,7-9"."""
+    return ",".join(f"{a}" if a == b else f"{a}-{b}" for a, b in _merged(spans))

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
-from cusumgui.reading.asking import Caveat, listing, row_listing
+from cusumgui.reading.asking import MANY_LISTED, Caveat, listing, row_listing
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import DataBook, content_of, open_book
 from cusumgui.reading.formats.sheet import Worksheet
@@ -23,10 +23,9 @@ from cusumgui.reading.source import (
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.ledger import Role
+from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import Roles, find_roles
-from cusumgui.reading.structure.selection import Selection
-from cusumgui.reading.structure.table import DataTable, choose_sheet, lay_out, table_of
+from cusumgui.reading.structure.table import DataTable, Selection, choose_sheet, lay_out, table_of
 from cusumgui.reading.values.extraction import Extraction
 from cusumgui.reading.wanted import Wanted
 
@@ -48,28 +47,26 @@ class Reading:
     failed: Flags | None = None
     """With a column of status: for each value, whether its unit has failed."""
     unit: str = ""
-    """Of the values, as the cells or the header give it or as they were converted; or ""."""
+    """The values' unit, from the cells or the header or as they were converted; or ""."""
 
     @property
     def layout(self) -> Layout:
-        """Where the table lies."""
         return self.table.layout
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The caveats' texts."""
         return tuple(caveat.text for caveat in self.caveats)
 
     @property
     def label_name(self) -> str:
-        """Of the samples' labels."""
+        """The heading for the samples' labels."""
         column = self.roles.label
         named = self.samples.labels and column is not None
         return self.layout.names[column or 0] if named else "Sample"
 
     @property
     def value_name(self) -> str:
-        """Of the column or columns of values."""
+        """The heading for the column or columns of values."""
         first, *others = (self.layout.names[i] for i in self.roles.values)
         return f"{first} to {others[-1]}" if others else first
 
@@ -95,7 +92,7 @@ class Reading:
         roles, source = self.roles, self.source
         names = [quoted(name) for name in self.layout.names]
         several = len(roles.values) > 1
-        values = f"column{'s' * several} {', '.join(names[i] for i in roles.values)}"
+        values = f"column{'s' if several else ''} {', '.join(names[i] for i in roles.values)}"
         if self.table.columns[roles.values[0]].type is ColumnType.DATE:
             clock = "" if roles.clock is None else f" and {names[roles.clock]}"
             values = f"times between the dates of {values}{clock}"
@@ -123,10 +120,12 @@ class Reading:
             span += f" with {listing(where)}"
         parts = [span]
         if source.skip_rows:
-            parts.append(f"{row_listing(sorted(set(source.skip_rows)), 20)} left out by choice")
+            parts.append(
+                f"{row_listing(sorted(set(source.skip_rows)), MANY_LISTED)} left out by choice"
+            )
         if source.hidden == "skip" and (hidden := self.layout.sheet.hidden):
             parts.append(f"hidden {row_listing(hidden)} left out")
-        return parts + ["newest first"] * bool(source.newest_first)
+        return [*parts, "newest first"] if source.newest_first else parts
 
 
 @dataclass(eq=False)
@@ -143,12 +142,12 @@ class Findings:
     error: InputError | None = None
     caveats: list[Caveat] = field(default_factory=list)
 
-    def row_roles(self, rows: list[int]) -> dict[int, Role]:
-        """Of those `rows` under the header that are left out."""
+    def row_roles(self, rows: list[int]) -> dict[int, RowRole]:
+        """The roles of those `rows` under the header that are left out."""
         return {} if self.body is None else self.body.ledger.roles(rows)
 
 
-class _Last(Generic[T]):
+class _LastValueCache(Generic[T]):
     """The last value that was made, so that an edit of the design parses no file again."""
 
     def __init__(self) -> None:
@@ -162,7 +161,7 @@ class _Last(Generic[T]):
         return held[1]
 
 
-_books, _findings = _Last[DataBook](), _Last[Findings]()
+_books, _findings = _LastValueCache[DataBook](), _LastValueCache[Findings]()
 
 
 def read(source: DataSource, wanted: Wanted) -> Reading:
@@ -244,7 +243,7 @@ def _body(table: DataTable, values: tuple[int, ...], source: DataSource) -> Body
 
 
 def _sort_head(found: Findings, source: DataSource) -> None:
-    """While the values are in question, the first rows still have their roles."""
+    """Give the first rows their roles, although the column of values is still in question."""
     if found.table is not None and found.body is None:
         found.body = _body(found.table, (), source)
         with suppress(InputError):

@@ -12,7 +12,7 @@ from cusumgui.files import read_bytes
 T = TypeVar("T")
 
 
-class _File:
+class _FirstRead:
     """A file's content, or the reason why there was none, from the first time it was asked for."""
 
     def __init__(self, path: str) -> None:
@@ -21,6 +21,7 @@ class _File:
         self._found: bytes | InputError | None = None
 
     def content(self, limit: int) -> bytes:
+        """The file's bytes, as `read_bytes` gave or refused them the first time."""
         with self._lock:
             if self._found is None:
                 try:
@@ -39,11 +40,11 @@ class Snapshot:
     """
 
     def __init__(self) -> None:
-        self._files: dict[str, _File] = {}
+        self._files: dict[str, _FirstRead] = {}
 
     def content(self, path: str, limit: int) -> bytes:
         """As `read_bytes` gave or refused it the first time."""
-        return self._files.setdefault(path, _File(path)).content(limit)
+        return self._files.setdefault(path, _FirstRead(path)).content(limit)
 
     def forget(self, path: str | None) -> None:
         """Have this file read anew when it is next needed."""
@@ -79,5 +80,5 @@ _in_use: ContextVar[Snapshot | None] = ContextVar("snapshot", default=None)
 
 
 def current_snapshot() -> Snapshot:
-    """The one that is in use, or else a new one."""
+    """The snapshot that is in use, or else a new one."""
     return _in_use.get() or Snapshot()

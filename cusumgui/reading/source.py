@@ -60,6 +60,8 @@ TABLE_KEYS = (
     *("subgroup", "run", "summarised", "sizes", "label", "status"),
 )
 """What changes the samples that are read from a sheet's cells."""
+_LONGEST_RUN = 10**9
+"""Far past any file's rows, and still within NumPy's integers."""
 
 
 class DataSource(
@@ -141,8 +143,8 @@ class DataSource(
         for key, rows in (("skip_rows", self.skip_rows), ("keep_rows", self.keep_rows)):
             if min(rows, default=1) < 1:
                 raise InputError(f"{key} are counted from 1, so {min(rows)} is none.", key)
-        if self.run is not None and not 1 <= self.run <= 10**9:
-            raise InputError(f"run must be from 1 to 1000000000, not {self.run}.", "run")
+        if self.run is not None and not 1 <= self.run <= _LONGEST_RUN:
+            raise InputError(f"run must be from 1 to {_LONGEST_RUN}, not {self.run}.", "run")
         if self.baseline is not None and not 1 <= self.baseline[0] <= self.baseline[1]:
             first, last = self.baseline
             raise InputError(

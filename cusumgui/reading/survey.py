@@ -9,25 +9,36 @@ from msgspec import structs
 from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
 from cusumgui.reading.reader import Reading, open_table, read
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure import hints, likely
+from cusumgui.reading.structure import candidates, hints
 from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
-from cusumgui.reading.structure.roles import free_columns, usual_run
-from cusumgui.reading.structure.runs import is_regular, run_lengths
+from cusumgui.reading.structure.roles import commonest_run_length, free_columns
+from cusumgui.reading.structure.runs import follows_calendar, run_lengths
 from cusumgui.reading.structure.table import DataTable
 from cusumgui.reading.wanted import Wanted
 
 _LARGEST_SUBGROUP = 50
+"""A column that stays the same for more rows names a lot or a day, and no subgroup."""
+_FEWEST_NESTED = 8
+"""If one of two columns is the larger in so many rows, they may be sizes and counts."""
+_SIZE_PER_COUNT = 3
+"""An unnamed column may be the sample sizes if it is so many times the counts."""
+_LARGEST_MEAN_COUNT, _LEAST_DISPERSION = 100, 0.3
+"""Counts are small, with a variance near their mean. Whole measurements scatter far less."""
+_LIFETIME_RATIO = 2
+"""The longest of some lifetimes is many times the shortest; that of cycle times is not."""
+_REGULAR_SHARE = 0.8
+"""So many subgroups have the full size: the others have lost an item."""
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`source` is the given one with the columns that were found, and reads as `wanted`."""
+    """The likeliest reading of a source. `source` now names the columns that were found."""
 
     source: DataSource
     wanted: Wanted
-    """The likely type of the values, the usual size of a sample, and the unit or ""."""
+    """The likely type of the values, the commonest size of a sample, and the unit or ""."""
     name: str
-    """Of what was measured or counted, without its unit; "" where the data has no header."""
+    """The name of what was measured or counted, without its unit; "" where there is no header."""
     reading: Reading
 
 
@@ -44,7 +55,9 @@ def survey(source: DataSource) -> Survey:
     sizes = _sizes(first, others, table, source) if len(values) == 1 else None
     if first.type is ColumnType.DATE:
         timed = (
-            len(values) > 1 or likely.clock_of(first, free) or any(":" in x for x in first.words)
+            len(values) > 1
+            or candidates.clock_of(first, free)
+            or any(":" in x for x in first.words)
         )
         wanted = Wanted("times", unit="hours" if timed else "days")
     elif first.type in (ColumnType.DURATION, ColumnType.CLOCK):
@@ -75,17 +88,21 @@ def survey(source: DataSource) -> Survey:
 
 
 def _likeliest(table: DataTable, free: list[DataColumn], source: DataSource) -> list[DataColumn]:
-    """Numbers, durations or verdicts; and dates where they are of failures, or all there is."""
-    numbers = likely.rivals(free, Wanted(unit="h"), source)
-    row = likely.members(free)
-    nested = any(len(x.numbers) > 7 and likely.bounds(x, y) for x in row[:2] for y in row[:2])
+    """The values' columns: numbers, durations or verdicts; dates if of failures, or if alone."""
+    numbers = candidates.candidate_columns(free, Wanted(unit="h"), source)
+    row = candidates.subgroup_member_columns(free)
+    nested = any(
+        len(x.numbers) >= _FEWEST_NESTED and candidates.could_be_sample_sizes(x, y)
+        for x in row[:2]
+        for y in row[:2]
+    )
     if (
         row
-        and likely.are_alike(row)
+        and candidates.could_be_one_quantity(row)
         and not (table.layout.runs_across or (nested and len(row) == 2))
     ):
         return row
-    verdicts = [each for each in free if likely.holds_verdicts(each)]
+    verdicts = [each for each in free if candidates.holds_verdicts(each)]
     measured = any(not each.whole for each in numbers)
     found = numbers + ([] if measured else verdicts)
     if len(found) == 1 and seconds_in(found[0].unit):
@@ -97,14 +114,14 @@ def _likeliest(table: DataTable, free: list[DataColumn], source: DataSource) -> 
         for each in free
         if each.type is ColumnType.DATE
         and (not found or hints.FAILURE.search(each.key))
-        and not all(map(is_regular, each.moments(each.cells)))
+        and not all(map(follows_calendar, each.positions(each.cells)))
     ]
     used = [each for each in free if each.type is not ColumnType.EMPTY]
     if len(found := found or (used if len(used) == 1 else [])) == 1:
         return found
     of_a_sort = len({(each.type, each.unit) for each in found}) == 1
-    size = len(found) if of_a_sort and likely.are_alike(found) else 1
-    raise likely.column_question(table.layout, free, found, Wanted(size=size, summary="mean"))
+    size = len(found) if of_a_sort and candidates.could_be_one_quantity(found) else 1
+    raise candidates.column_question(table.layout, free, found, Wanted(size=size, summary="mean"))
 
 
 def _sizes(
@@ -115,16 +132,22 @@ def _sizes(
         return table.columns[table.layout.find(source.sizes, "sizes")] if source.sizes else None
     if counts.type is not ColumnType.NUMBER or not counts.whole or unit_of(counts.unit):
         return None
-    possible = [x for x in others if likely.bounds(x, counts) and not hints.INDEX.fullmatch(x.key)]
+    possible = [
+        x
+        for x in others
+        if candidates.could_be_sample_sizes(x, counts) and not hints.INDEX.fullmatch(x.key)
+    ]
     if named := [each for each in possible if hints.SIZE.fullmatch(each.key)]:
         return named[0]
-    if possible := [x for x in possible if median(x.numbers) >= 3 * max(median(counts.numbers), 1)]:
-        raise likely.sizes_question(possible, "They are out of no number")
+    if possible := [
+        x for x in possible if median(x.numbers) >= _SIZE_PER_COUNT * max(median(counts.numbers), 1)
+    ]:
+        raise candidates.sizes_question(possible, "They are out of no number")
     return None
 
 
 def _are_counts(column: DataColumn) -> bool:
-    """Whole numbers that scatter about as counts do, or more; a weight in grams scatters less."""
+    """Whether the column has whole numbers that scatter about as counts do, or more."""
     numbers = column.numbers
     if (
         column.type is ColumnType.QUANTITY
@@ -134,11 +157,11 @@ def _are_counts(column: DataColumn) -> bool:
         return False
     mean = sum(numbers) / len(numbers)
     variance = sum((x - mean) ** 2 for x in numbers) / len(numbers)
-    return min(numbers) == 0 or (mean < 100 and variance > 0.3 * mean)
+    return min(numbers) == 0 or (mean < _LARGEST_MEAN_COUNT and variance > _LEAST_DISPERSION * mean)
 
 
 def _are_lifetimes(column: DataColumn, unit: str) -> bool:
-    """Times that scatter widely; a cycle time that hardly does is a measurement."""
+    """Whether the column has times that scatter widely, as a cycle time does not."""
     numbers = column.numbers
     if (
         not numbers
@@ -146,20 +169,22 @@ def _are_lifetimes(column: DataColumn, unit: str) -> bool:
         or not (seconds_in(unit) or hints.LIFETIME.search(column.key.replace("_", " ")))
     ):
         return False
-    return max(numbers) > 2 * min(numbers)
+    return max(numbers) > _LIFETIME_RATIO * min(numbers)
 
 
 def _subgroup_size(others: list[DataColumn], table: DataTable, source: DataSource) -> int:
-    """Of a column that changes at regular steps, or that is called a subgroup."""
+    """The run length of a column that changes at regular steps or is called a subgroup, or 1."""
     if source.run is not None:
         return source.run
     if source.subgroup:
-        return max(usual_run(table.columns[table.layout.find(source.subgroup, "subgroup")]), 1)
+        return max(
+            commonest_run_length(table.columns[table.layout.find(source.subgroup, "subgroup")]), 1
+        )
     found = []
     for column in others:
-        size, lengths = usual_run(column), run_lengths(column.carried(column.cells))
+        size, lengths = commonest_run_length(column), run_lengths(column.fill_down(column.cells))
         named = hints.GROUP.fullmatch(column.key) is not None
-        regular = len(lengths) > 2 and lengths.count(size) >= 0.8 * (len(lengths) - 1)
+        regular = len(lengths) > 2 and lengths.count(size) >= _REGULAR_SHARE * (len(lengths) - 1)
         if 1 < size <= _LARGEST_SUBGROUP and (named or regular):
             found.append((not named, size))
     return min(found)[1] if found else 1

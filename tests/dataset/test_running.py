@@ -73,14 +73,14 @@ def test_another_processs_unit_is_dropped_but_the_same_ones_is_kept():
     assert running_design(near).unit == "mm"
 
 
-@pytest.mark.parametrize("family", [f for f in MODELS.values() if f.has_axis])
-def test_the_design_that_runs_is_left_as_it_is(family):
-    model = family.from_form(family.example)
+@pytest.mark.parametrize("model_class", [f for f in MODELS.values() if f.has_axis])
+def test_the_design_that_runs_is_left_as_it_is(model_class):
+    model = model_class.from_form(model_class.example)
     values = np.random.default_rng(2).integers(2, 9, 60)
     source = DataSource(text="\n".join(map(str, values)), baseline=(1, 10))
     design = running_design(Design(model, CusumSpec(h=4), data=source))
-    assert type(design.model) is family
-    assert (design.model != model) == (family.kind != "normal-limit")
+    assert type(design.model) is model_class
+    assert (design.model != model) == (model_class.kind != "normal-limit")
     assert running_design(design) == design == Form.of(design).edited("title", "").design
 
 

@@ -24,10 +24,10 @@ CLEAN = "date,Größe,note\n" + "".join(f"2025-01-0{i + 1},{x},ok\n" for i, x in
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
-def reading(text, kind="measurements", size=1, **choices):
+def reading(text, values="measurements", size=1, **choices):
     return read(
         DataSource(text=text, **choices),
-        Wanted(kind, size, "mean" if kind == "measurements" else None),
+        Wanted(values, size, "mean" if values == "measurements" else None),
     )
 
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from cusumgui.errors import InputError
 from cusumgui.progress import Cancelled, watched
-from cusumgui.reading.formats.workbooks import process
+from cusumgui.reading.formats.workbooks import book
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
@@ -196,7 +196,7 @@ def test_a_workbook_that_is_cut_off_is_damaged(files):
 
 def test_the_library_may_end_its_process_or_hang(files, monkeypatch):
     def run(code):
-        monkeypatch.setattr(process, "_command", lambda: [sys.executable, "-c", code])
+        monkeypatch.setattr(book, "_command", lambda: [sys.executable, "-c", code])
         values(files.xlsx(TABLE))
 
     def cancel(_):
@@ -209,13 +209,13 @@ def test_the_library_may_end_its_process_or_hang(files, monkeypatch):
     calls = []
     with watched(cancel), pytest.raises(Cancelled):
         run("import time; time.sleep(600)")
-    monkeypatch.setattr(process, "_SECONDS", 0.1)
+    monkeypatch.setattr(book, "_SECONDS", 0.1)
     with pytest.raises(InputError, match="too long"):
         run("import time; time.sleep(600)")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Not every system limits a process's memory.")
 def test_the_unpacker_is_held_to_its_memory(files, monkeypatch):
-    monkeypatch.setattr(process, "_BYTES", 60_000_000)
+    monkeypatch.setattr(book, "_BYTES", 60_000_000)
     with pytest.raises(InputError, match="stray cell"):
         values(files.xlsx(TABLE, lambda _, page: page.write(1_000_000, 5, "x")))

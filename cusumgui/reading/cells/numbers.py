@@ -6,9 +6,9 @@ import re
 from cusumgui.reading.cells.text import Cell, tidy
 from cusumgui.reading.source import DecimalMark
 
-MARKS: tuple[DecimalMark, ...] = (".", ",")
+DECIMAL_MARKS: tuple[DecimalMark, ...] = (".", ",")
 LONGEST = 400
-"""Characters. A longer cell is a word, whatever it holds."""
+"""A cell of more characters is a word, whatever it holds: matching it would take too long."""
 
 _GAP = re.compile(
     r"|n/?a|n\.a\.?|<na>|[-+]?nan|nat|null|none|missing|k\.a\.|[-*.?–—]|-{2,3}|\*{2,3}"
@@ -18,7 +18,7 @@ _GAP = re.compile(
 _POWER = r"(?:[eE][-+]?[0-9]+)?"
 _PLAIN = {
     mark: re.compile(rf"[-+]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_POWER}")
-    for mark in MARKS
+    for mark in DECIMAL_MARKS
 }
 _SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _GROUPED = {
@@ -26,18 +26,22 @@ _GROUPED = {
         rf"[-+]?(?:[1-9][0-9]{{0,2}}([{other} '’])[0-9]{{3}}(?:\1[0-9]{{3}})*"
         rf"|[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}})(?:[{mark}][0-9]+)?"
     )
-    for mark, other in (MARKS, MARKS[::-1])
+    for mark, other in (DECIMAL_MARKS, DECIMAL_MARKS[::-1])
 }
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
     map(ord, "−–‒‐‑△▲"), ord("-")
 )
 _UNIT = r"(?:[^\W\d_]|[%‰°℃℉€$£¥\"″])(?:[^\W\d_]|[/·°%]|(?<=m)[23]){0,11}\.?"
-_DRESSED = re.compile(
+_NUMBER_WITH_UNIT = re.compile(
     r"(?:[A-Z]{1,2} +(?=[-+]))?"  # A balance's mark for net or gross.
     r"(?P<open>\()? *(?P<sign>[-+])? *(?P<money>[€$£¥])? *"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,'’ ]*[0-9])?{_POWER})(?P<after>-(?!\w))?"
     rf" *(?P<shut>\))? *(?P<unit>{_UNIT})?(?P<late>\))?"
 )
+_LONGEST_SIMPLE = 20
+"""A shorter run of digits cannot overflow, and so needs no further check."""
+EXACT_POWER = 22
+"""The largest power of ten that a float holds exactly, and so the most decimals to round to."""
 
 
 def _plain_text(cell: str) -> str:
@@ -61,9 +65,9 @@ def value(cell: Cell, mark: DecimalMark) -> float:
 
 def number(cell: Cell) -> float | None:
     """The cell's number under the first decimal mark that gives one."""
-    if isinstance(cell, str) and len(cell) < 20 and _SIMPLE.fullmatch(cell):
+    if isinstance(cell, str) and len(cell) < _LONGEST_SIMPLE and _SIMPLE.fullmatch(cell):
         return float(cell)
-    return next((x for mark in MARKS if math.isfinite(x := value(cell, mark))), None)
+    return next((x for mark in DECIMAL_MARKS if math.isfinite(x := value(cell, mark))), None)
 
 
 def is_gap(cell: Cell) -> bool:
@@ -71,14 +75,14 @@ def is_gap(cell: Cell) -> bool:
     return math.isnan(value(cell, "."))
 
 
-def undressed(cell: Cell) -> tuple[Cell, str]:
+def split_unit(cell: Cell) -> tuple[Cell, str]:
     """The bare number and the unit of "10.1 g", "(0.15)", "0.15-" or "N - 0.150 g".
 
     Any other cell comes back as it is, with no unit.
     """
     if isinstance(cell, float) or len(cell) > LONGEST:
         return cell, ""
-    if (found := _DRESSED.fullmatch(_plain_text(cell))) is None:
+    if (found := _NUMBER_WITH_UNIT.fullmatch(_plain_text(cell))) is None:
         return cell, ""
     opened, sign, money, digits, after, shut, unit, late = found.groups("")
     signs = opened + sign + after
@@ -89,4 +93,4 @@ def undressed(cell: Cell) -> tuple[Cell, str]:
 
 def amount(cell: Cell) -> float | None:
     """The cell's number, whatever its unit."""
-    return number(undressed(cell)[0]) if (plain := number(cell)) is None else plain
+    return number(split_unit(cell)[0]) if (plain := number(cell)) is None else plain

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.cells.units import DAY, HOUR, MINUTE, seconds_in
 from cusumgui.reading.source import DateOrder
 
 _MONTHS = (
@@ -55,6 +55,8 @@ _PART = r"(\d{1,9}(?:[.,]\d+)?) ?([^\W\d_]{1,8})\.?,? ?"
 _PARTS = re.compile(rf"(?:{_PART}){{2,4}}")
 _ISO_SPAN = re.compile(r"P(?=.*\d)(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _EPOCH = datetime.datetime(1970, 1, 1)
+_CENTURY_PIVOT = 69
+"""Years of two digits from this one on are of the 1900s, as in POSIX."""
 
 
 def _unaccented(word: str) -> str:
@@ -102,7 +104,7 @@ def date_orders(text: str) -> tuple[DateOrder, ...]:
     return ("dmy", "ymd") if found["mark"] == "." else ("dmy", "mdy", "ymd")
 
 
-def moment(text: str, order: DateOrder) -> float | None:
+def parse_date(text: str, order: DateOrder) -> float | None:
     """A date in seconds from 1970. The `order` matters only where its form leaves that open."""
     if (found := _date_match(text) or _COMPACT.fullmatch(text)) is None:
         return None
@@ -114,14 +116,14 @@ def moment(text: str, order: DateOrder) -> float | None:
     hour = int(part["hour"] or 0)
     if part["half"]:
         hour = hour % 12 + 12 * (part["half"].lower() == "p")
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    century = 0 if len(year) == 4 else 2000 if int(year) < _CENTURY_PIVOT else 1900
     try:
         at = datetime.datetime(
             century + int(year), _month(month) or 0, int(day), hour, int(part["minute"] or 0)
         )
     except ValueError:
         return None
-    zone = 3600 * int(part["zone"] or 0) + 60 * int(part["zone_minute"] or 0)
+    zone = HOUR * int(part["zone"] or 0) + MINUTE * int(part["zone_minute"] or 0)
     second = float(part["second"].replace(",", ".") or 0)
     return (at - _EPOCH).total_seconds() + second + (zone if part["east"] == "-" else -zone)
 
@@ -137,17 +139,17 @@ def duration(text: str, *, short_in_minutes: bool = False) -> float | None:
             return None
         rest = float("0" + fraction.replace(",", "."))
         if not third and (fraction or (short_in_minutes and not days and not after)):
-            return 60 * int(first) + int(second) + rest
+            return MINUTE * int(first) + int(second) + rest
         half = after.strip().lower()[:1]
         hours = int(first) % 12 + 12 * (half == "p") if half in ("a", "p") else int(first)
-        return 86400 * int(days or 0) + 3600 * hours + 60 * int(second) + int(third or 0) + rest
+        return DAY * int(days or 0) + HOUR * hours + MINUTE * int(second) + int(third or 0) + rest
     if found := _ISO_SPAN.fullmatch(text):
-        sizes = (86400, 3600, 60, 1)
+        sizes = (DAY, HOUR, MINUTE, 1)
         return sum(float(x) * size for x, size in zip(found.groups("0"), sizes, strict=True))
     if _PARTS.fullmatch(text):
         total = 0.0
         for count, unit in re.findall(_PART, text):
-            if (size := 60 if unit == "m" else seconds_in(unit)) is None:
+            if (size := MINUTE if unit == "m" else seconds_in(unit)) is None:
                 return None
             total += float(count.replace(",", ".")) * size
         return total

@@ -1,4 +1,4 @@
-"""The kind of a cell, by its form alone."""
+"""What a cell holds, by its form alone: its type, and the verdict in a word such as "pass"."""
 
 import re
 from enum import Enum, auto
@@ -10,7 +10,7 @@ from cusumgui.reading.cells.times import duration, is_date
 
 
 class CellType(Enum):
-    """A quantity is a number with a unit, or with its sign in an unusual place."""
+    """What a cell holds. A quantity is a number with a unit, or with its sign in an odd place."""
 
     EMPTY = auto()
     GAP = auto()
@@ -27,16 +27,19 @@ VALUED = AMOUNTS | {CellType.DATE, CellType.DURATION}
 
 
 def cell_type(cell: Cell) -> CellType:
-    """What the cell holds."""
     if isinstance(cell, float):
         return CellType.NUMBER
     return (
-        _kind_of(cell) if len(cell) <= LONGEST else CellType.WORD if tidy(cell) else CellType.EMPTY
+        _type_of_text(cell)
+        if len(cell) <= LONGEST
+        else CellType.WORD
+        if tidy(cell)
+        else CellType.EMPTY
     )
 
 
 @lru_cache(maxsize=1 << 14)
-def _kind_of(cell: str) -> CellType:
+def _type_of_text(cell: str) -> CellType:
     if not (text := tidy(cell)):
         return CellType.EMPTY
     if number(text) is not None:
@@ -57,3 +60,38 @@ def _kind_of(cell: str) -> CellType:
 def is_valued(cell: Cell) -> bool:
     """Whether the cell is a number, with or without a unit, a date or a duration."""
     return cell_type(cell) in VALUED
+
+
+_GOOD = re.compile(
+    r"ok(ay)?|pass(ed)?|good|go|accept(ed|able)?|conform(ing|e|s)?|inspec|io|gut|bestanden|bon(ne)?"
+    r"|buen[oa]|buono|bom|aprovado|aprobado|goed(gekeurd)?|годен|合格|良品?|[✓✔○]"
+    r"|(still)?running|survived|working|suspended|suspension|censored"
+)
+_BAD = re.compile(
+    r"ng|ko|nc|fail(ed|ure)?|bad|reject(ed)?|defect(ive)?|scrap|schlecht|ausschuss|defekt|mauvais"
+    r"|rebut|malo|rechazado|reprovado|scarto|fout|afgekeurd|брак|[✗✘×]|broken|ausgefallen"
+    r"|ausfall|gefaald|uitgevallen|défaillant|(en)?panne"
+)
+_YES = frozenset({"f", "1", "x", "true", "yes", "y", "ja", "oui", "sí", "wahr", "waar", "vrai"})
+_NO = frozenset(
+    {"s", "c", "0", "false", "no", "n", "nein", "nee", "non", "falsch", "onwaar", "faux"}
+    | {"r", "run", "runs", "removed", "läuft", "intakt", "loopt", "en marche"}
+)
+_NEGATIONS = ("", "not", "non", "nicht", "niet", "não", "no", "un", "n", "не", "不")
+
+
+def is_bad(word: str) -> bool | None:
+    """Whether a folded word says that an item failed; None for one such as "true" or "A"."""
+    word = re.sub(r"[-. _/]", "", word)
+    for negation in filter(word.startswith, _NEGATIONS):
+        rest = word.removeprefix(negation)
+        if _GOOD.fullmatch(rest) or _BAD.fullmatch(rest):
+            return bool(_BAD.fullmatch(rest)) != bool(negation)
+    return None
+
+
+def has_failed(word: str) -> bool | None:
+    """Whether a folded word in a column of status says that a unit failed; None if unknown."""
+    if word in _YES or word in _NO:
+        return word in _YES
+    return is_bad(word)

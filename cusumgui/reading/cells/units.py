@@ -4,9 +4,14 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+MINUTE, HOUR, DAY = 60, 3600, 86400
+"""Their lengths in seconds."""
+_LONGEST_SYMBOL = 3
+"""Within a phrase, a word this short is no unit: "an" and "ans" are also other words."""
+
 
 class Unit(NamedTuple):
-    """What it measures, and its size in that quantity's base unit."""
+    """A unit: the `quantity` that it measures, and its `size` in that quantity's base unit."""
 
     quantity: str
     size: float
@@ -83,7 +88,7 @@ def seconds_in(name: str) -> float | None:
     if "/" in name or any(map(str.isdigit, name)) or "per" in words:
         return None
     return factor(name, "s") or next(
-        filter(None, (factor(x, "s") for x in words if len(x) > 3)), None
+        filter(None, (factor(x, "s") for x in words if len(x) > _LONGEST_SYMBOL)), None
     )
 
 

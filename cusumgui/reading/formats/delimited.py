@@ -12,17 +12,29 @@ from cusumgui.errors import InputError
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import Row, is_blank
 from cusumgui.reading.cells.types import is_valued
-from cusumgui.reading.formats import aligned
-from cusumgui.reading.formats.separators import detected, unquoted
+from cusumgui.reading.formats.separators import (
+    detect_separator,
+    spacing_of,
+    split_at_spaces,
+    unquoted,
+)
 from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_ROWS, Worksheet, check_size
 from cusumgui.reading.source import Separator
 
 LONGEST_LINE = 500_000
+"""Characters: room for the most columns, each with a long cell."""
 
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 _SLICE = 1 << 18
+"""Characters that are split into lines at once."""
 _LOOKED_AT = 4000
-"""Characters of a line, to find how it is split."""
+"""Characters of a line that are kept to find how it is split."""
+_MARKUP_WITHIN = 1000
+"""Characters within which HTML, XML or JSON shows itself."""
+_LONE_SERIES_LINES = 3
+"""One line of values may have an empty line above it and below."""
+_ROW_NAME_ROWS, _FEWEST_ROW_NAME_ROWS = 30, 3
+"""Rows that are searched for R's row names, and the fewest, with the header, that show them."""
 
 
 def check_lines(text: AnyStr, ends: tuple[AnyStr, AnyStr], longest: int = LONGEST_LINE) -> None:
@@ -46,7 +58,9 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> W
     ends_open = not text.endswith("\n")
     height = text.count("\n") + ends_open
     check_size(height, MOST_ROWS, "rows")
-    if re.match(r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{\s*\")", text[:1000], re.IGNORECASE):
+    if re.match(
+        r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{\s*\")", text[:_MARKUP_WITHIN], re.IGNORECASE
+    ):
         raise InputError(
             "The file holds HTML, XML or JSON, not rows of values. Save it as CSV or XLSX."
         )
@@ -56,18 +70,23 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> W
         separator = cast(Separator, declared[1]) if separator is None else separator
     filled = (line[:_LOOKED_AT] for line in _lines(text, start) if line.strip())
     head = list(islice(filled, HEAD_ROWS))
-    found, caveats = detected(head) if separator is None else (separator, ())
-    spacing = aligned.spacing_of(head) if found == " " else None
+    found, caveats = detect_separator(head) if separator is None else (separator, ())
+    spacing = spacing_of(head) if found == " " else None
 
     def rows() -> Iterator[Row]:
         lines = _lines(text, start)
         if spacing is not None:
-            return aligned.split(lines, spacing, head)
+            return split_at_spaces(lines, spacing, head)
         if not found:
             return ([unquoted(line.strip())] for line in lines)
         return _split(lines, found, quoting=not _quotes_are_dittos(head, found))
 
-    if len(head) == 1 and not transposed and height <= 3 and (series := _lone_series(rows())):
+    if (
+        len(head) == 1
+        and not transposed
+        and height <= _LONE_SERIES_LINES
+        and (series := _lone_series(rows()))
+    ):
         return Worksheet(lambda: ([cell] for cell in series), len(series), found)
     sheet = Worksheet(rows, height, found, caveats=caveats, ends_open=ends_open)
     return _with_row_names(sheet, head)
@@ -94,13 +113,13 @@ def _quotes_are_dittos(head: list[str], separator: str) -> bool:
 def _split(lines: Iterator[str], separator: Separator, *, quoting: bool) -> Iterator[Row]:
     ended = False
 
-    def watched() -> Iterator[str]:
+    def noting_the_end() -> Iterator[str]:
         nonlocal ended
         yield from lines
         ended = True
 
     reader = csv.reader(
-        watched(),
+        noting_the_end(),
         delimiter=separator,
         skipinitialspace=True,
         quoting=csv.QUOTE_MINIMAL if quoting else csv.QUOTE_NONE,
@@ -125,10 +144,10 @@ def _lone_series(rows: Iterator[Row]) -> Row | None:
 
 
 def _with_row_names(sheet: Worksheet, head: list[str]) -> Worksheet:
-    """R names each row in a first column, and gives that column no cell in the header."""
-    numbered = [(i, row) for i, row in enumerate(islice(sheet.rows(), 30)) if any(row)]
+    """The sheet with its header moved right, if R wrote row names with no cell above them."""
+    numbered = [(i, row) for i, row in enumerate(islice(sheet.rows(), _ROW_NAME_ROWS)) if any(row)]
     numbered = [(i, row) for i, row in numbered if not str(row[0]).startswith("#")]
-    if len(numbered) < 3:
+    if len(numbered) < _FEWEST_ROW_NAME_ROWS:
         return sheet
     (at, header), body = numbered[0], [row for _, row in numbered[1:]]
     names = [row[0] for row in body]

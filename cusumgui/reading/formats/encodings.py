@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Answer, Caveat, Question
+from cusumgui.reading.formats.sheet import SEARCHED_CHARACTERS
 from cusumgui.text import decode_with_name, quoted
 
 ENCODING_NAMES = {
@@ -25,6 +26,8 @@ ENCODING_NAMES = {
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 _GARBLED = re.compile(r"[À-ÿ]{3,}|[^\x00-\x7f]{4,}")
 """Western languages never have so many accented letters in a row."""
+_TRIED_BYTES = 4000
+"""So much of a file is decoded in each encoding that is offered."""
 
 
 class Decoded(NamedTuple):
@@ -37,7 +40,7 @@ class Decoded(NamedTuple):
 
 
 def decoded(content: bytes, encoding: str | None) -> Decoded:
-    """In the given `encoding`, or else the one that the file shows."""
+    """The text in the given `encoding`, or else in the one that the file shows."""
     if encoding is not None:
         return Decoded(_as_named(content, encoding), encoding)
     try:
@@ -50,7 +53,7 @@ def decoded(content: bytes, encoding: str | None) -> Decoded:
     if encoding.startswith("utf"):
         return Decoded(text, encoding)
     others = _possible(content)
-    if encoding == "cp1252" and (garbled := _GARBLED.search(text, 0, 2000)):
+    if encoding == "cp1252" and (garbled := _GARBLED.search(text, 0, SEARCHED_CHARACTERS)):
         doubt = f"If {quoted(garbled[0])} is not what the file says, choose its encoding."
         return Decoded(text, encoding, others, (Caveat(doubt, others),))
     return Decoded(text, encoding, others)
@@ -81,7 +84,7 @@ def _possible(content: bytes) -> tuple[Answer, ...]:
     answers = []
     for encoding, name in ENCODING_NAMES.items():
         try:
-            text = codecs.getincrementaldecoder(encoding)().decode(content[:4000])
+            text = codecs.getincrementaldecoder(encoding)().decode(content[:_TRIED_BYTES])
         except UnicodeError:
             continue
         word = re.search(r"\w{0,6}[^\x00-\x7f]\w{0,6}", text)

@@ -11,6 +11,9 @@ from cusumgui.reading.formats.workbooks.book import is_workbook, workbook_sheets
 from cusumgui.reading.snapshot import current_snapshot
 from cusumgui.reading.source import DataSource
 
+_MOST_BYTES_A_CHARACTER = 4
+"""In UTF-8 and UTF-16 alike."""
+
 
 @dataclass(frozen=True, eq=False)
 class DataBook:
@@ -38,7 +41,7 @@ def open_book(content: bytes | str, source: DataSource) -> DataBook:
     if is_workbook(content):
         names, sheets = workbook_sheets(content, source.sheet)
         return DataBook(sheets, names)
-    check_lines(content, (b"\n", b"\r"), 4 * LONGEST_LINE)
+    check_lines(content, (b"\n", b"\r"), _MOST_BYTES_A_CHARACTER * LONGEST_LINE)
     text, encoding, others, caveats = decoded(content, source.encoding)
     sheet = text_sheet(text, source.separator, transposed=source.transposed)
     return DataBook(

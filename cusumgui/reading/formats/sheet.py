@@ -14,18 +14,25 @@ MOST_BYTES = 200_000_000
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 25_000_000
+"""The limits on a file, which keep the reader within an ordinary computer's memory."""
 HEAD_ROWS = 200
 """So many rows are looked at to understand a file."""
 
 _MOST_TURNED = 2_000_000
-"""Cells. A sheet must be held whole to be transposed."""
+"""The limit on the cells of a sheet that is transposed, since it must be held whole."""
+_MOST_HEAD_ROWS = 100 * HEAD_ROWS
+"""The search for the first row that holds anything ends here."""
+_SHOWN_IF_TOO_WIDE = 5
+"""Rows that are enough to show the user why a sheet is refused."""
+SEARCHED_CHARACTERS = 2000
+"""So much of a line or text is searched to find its form, so that a huge one costs no time."""
 
 
 @dataclass(frozen=True, eq=False)
 class Worksheet:
-    """`rows()` starts at row 1 and column A each time, and `height` is about how many it gives.
+    """The rows of a workbook's sheet, which has a `name`, or of a text, which has a `separator`.
 
-    A workbook's sheet has a `name`; text has a `separator`.
+    `rows()` starts at row 1 and column A each time, and `height` is about how many it gives.
     """
 
     rows: Callable[[], Iterator[Row]]
@@ -48,7 +55,7 @@ class Worksheet:
     def head(self) -> list[Row]:
         """The first rows, with any empty ones above them."""
         rows, head, filled = self.rows(), list[Row](), 0
-        for row in islice(rows, 100 * HEAD_ROWS):
+        for row in islice(rows, _MOST_HEAD_ROWS):
             if len(row) > MOST_COLUMNS:
                 raise Question(
                     f"Row {len(head) + 1} has {len(row):,} cells, and the limit is "
@@ -68,10 +75,10 @@ class Worksheet:
         try:
             return self.head
         except InputError:
-            return [row[:MOST_COLUMNS] for row in islice(self.rows(), 5)]
+            return [row[:MOST_COLUMNS] for row in islice(self.rows(), _SHOWN_IF_TOO_WIDE)]
 
     def transposed(self) -> "Worksheet":
-        """With its columns as rows."""
+        """The sheet with its columns as rows."""
         rows, width = list[Row](), 0
         for row in self.rows():
             rows.append(row)

@@ -8,24 +8,38 @@ from cusumgui.reading.asking import Answer, Caveat, Question, row_listing
 from cusumgui.reading.cells.text import Row, is_blank, quoted, shapes, tidy
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import NUMERIC, DataColumn
-from cusumgui.reading.structure.header import Numbered
+from cusumgui.reading.structure.header import (
+    SHORTEST_RULER,
+    Numbered,
+    is_blank_or_comment,
+    is_ruler,
+)
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.ledger import Ledger, Role
-from cusumgui.reading.structure.lines import is_aside, is_ruler
-from cusumgui.reading.structure.naming import Doubt
-from cusumgui.reading.structure.pattern import Oddity, Pattern
-from cusumgui.reading.structure.selection import Selection
+from cusumgui.reading.structure.ledger import Ledger, RowRole
+from cusumgui.reading.structure.pattern import Doubt, Oddity, Pattern
+from cusumgui.reading.structure.table import Selection
 
 _CHUNK = 2048
+"""Rows handled at once: enough for whole-column checks to pay, few enough to cancel promptly."""
 _MOST_BLANKS = 1000
 """So many empty rows end a table."""
 _MOST_ODD = 20_000
 """More odd rows than this are a pattern of their own."""
-_SEEN, _TAIL = 4, 15
+_SEEN = 4
+"""Rows kept from each later chunk, so that checks of the order see the whole file."""
+_TAIL = 15
+"""Last rows kept, for the preview and to name the summaries under a table."""
+_EVEN_SHARE = 0.8
+"""Where this share of lines has every cell, a shorter line has been cut."""
+_FEWEST_WITH_DECIMALS = 4
+"""So many values with decimals make a last one without them look cut off."""
 
 
 class Body:
-    """`chunks` gives the samples' rows. The other attributes are whole once it has ended."""
+    """The rows under the header, read once.
+
+    `chunks` gives the samples' rows. The other attributes are complete once it has ended.
+    """
 
     def __init__(
         self,
@@ -46,20 +60,22 @@ class Body:
         self.tail: Numbered = []
         self._kept = set(source.keep_rows)
         self._skipped = dict.fromkeys(
-            layout.sheet.hidden if source.hidden == "skip" else (), Role.HIDDEN
+            layout.sheet.hidden if source.hidden == "skip" else (), RowRole.HIDDEN
         )
-        self._skipped |= dict.fromkeys(source.skip_rows, Role.SKIPPED)
+        self._skipped |= dict.fromkeys(source.skip_rows, RowRole.SKIPPED)
         self._waiting: Numbered = []
         """Empty rows and sentences, which are samples only if another sample follows them."""
         self._blanks = 0
         self._ended = False
         self._short: list[Caveat] = []
-        """Of the first row that lacks a cell, where the spaces do not show which."""
+        """The warning about the first row that lacks a cell, where the spaces do not show which."""
         lengths = [
-            len(row) for row in layout.sheet.head[layout.first_row - 1 :] if not is_aside(row)
+            len(row)
+            for row in layout.sheet.head[layout.first_row - 1 :]
+            if not is_blank_or_comment(row)
         ]
         full = sum(length >= len(layout.names) for length in lengths)
-        self._even = layout.sheet.name is None and full >= max(0.8 * (len(lengths) - 1), 2)
+        self._even = layout.sheet.name is None and full >= max(_EVEN_SHARE * (len(lengths) - 1), 2)
 
     def chunks(self) -> Iterator[tuple[list[int], list[Row]]]:
         """The rows of full width with their numbers, a few at a time."""
@@ -67,21 +83,20 @@ class Body:
         stream = islice(sheet.rows(), at - 1, None)
         while chunk := list(islice(stream, _CHUNK)):
             checkpoint(min(at / max(sheet.height, 1), 1))
-            numbers, rows = self._sorted(list(range(at, at + len(chunk))), chunk)
+            numbers, rows = self._keep_samples(list(range(at, at + len(chunk))), chunk)
             at += len(chunk)
             if rows:
                 count = _CHUNK if len(self.seen) < _CHUNK else _SEEN
                 self.seen += zip(numbers[:count], rows[:count], strict=True)
-                self.tail = [*self.tail, *zip(numbers[-_TAIL:], rows[-_TAIL:], strict=True)][
-                    -_TAIL:
-                ]
+                self.tail += zip(numbers[-_TAIL:], rows[-_TAIL:], strict=True)
+                del self.tail[:-_TAIL]
                 yield numbers, rows
         self._leave_waiting()
         if len(self.odd) >= _MOST_ODD:
             self.odd.clear()
 
     def caveats(self) -> list[Caveat]:
-        """Of the rows that were left out, and of hidden rows that were not."""
+        """Warnings about the rows that were left out, and about hidden rows that were not."""
         caveats = self.ledger.caveats(self._source.keep_rows) + self._short
         sheet = self._layout.sheet
         hidden = [at for at in sheet.hidden if at >= self._layout.first_row]
@@ -99,42 +114,42 @@ class Body:
                 caveats.append(Caveat(text, answers))
         return caveats
 
-    def _sorted(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
+    def _keep_samples(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
         width = len(self._layout.names)
         void = is_blank(given[0]) and given.count(given[0]) == len(given)
         if void and (self._ended or self._blanks > _MOST_BLANKS):
             return [], []
-        rows, unusual = given, set[int]()
+        rows, suspects = given, set[int]()
         if set(map(len, given)) != {width}:
             rows = [row if len(row) == width else self._layout.fitted(row) for row in given]
             if self._layout.sheet.name is None:
                 least = width if self._even or self._layout.sheet.separator == " " else 0
-                unusual = {i for i, row in enumerate(given) if not least <= len(row) <= width}
-        unusual |= self.pattern.unusual(rows)
+                suspects = {i for i, row in enumerate(given) if not least <= len(row) <= width}
+        suspects |= self.pattern.suspect_rows(rows)
         if self._layout.sheet.ends_open and numbers[-1] == self._layout.sheet.height:
-            unusual.add(len(rows) - 1)
+            suspects.add(len(rows) - 1)
         interrupted = self._blanks or self._waiting or self._ended
-        if not (unusual or interrupted or self._selection or self._skipped):
+        if not (suspects or interrupted or self._selection or self._skipped):
             return numbers, rows
         taken: Numbered = []
         for index, (at, row) in enumerate(zip(numbers, rows, strict=True)):
-            role = Role.SAMPLE
-            if index in unusual or self._ended or self._blanks > _MOST_BLANKS:
+            role = RowRole.SAMPLE
+            if index in suspects or self._ended or self._blanks > _MOST_BLANKS:
                 role = self._role(at, given[index], row)
             else:
                 self._blanks = 0
-            if role is Role.SAMPLE and self._selection and not self._selection.takes(row):
-                role = Role.FILTERED
+            if role is RowRole.SAMPLE and self._selection and not self._selection.takes(row):
+                role = RowRole.FILTERED
             role = self._skipped.get(at, role)
-            if role is Role.SAMPLE:
-                if index in unusual and at not in self._kept and self.pattern.is_sentence(row):
+            if role is RowRole.SAMPLE:
+                if index in suspects and at not in self._kept and self.pattern.is_sentence(row):
                     self._waiting.append((at, row))
                     continue
                 if self._waiting:
                     taken += self._waiting
                     self._waiting = []
                 taken.append((at, row))
-            elif role is not Role.BLANK:
+            elif role is not RowRole.BLANK:
                 self.odd.pop(at, None)
                 self.ledger.add(role, at, given[index])
             elif self._layout.blanks_are_gaps and self._blanks <= _MOST_BLANKS and not self._ended:
@@ -145,40 +160,42 @@ class Body:
         for at, row in self._waiting:
             self.odd.pop(at, None)
             if not is_blank(row):
-                self.ledger.add(Role.REMARK, at, row)
+                self.ledger.add(RowRole.REMARK, at, row)
         self._waiting = []
 
-    def _role(self, at: int, given: Row, row: Row) -> Role:
+    def _role(self, at: int, given: Row, row: Row) -> RowRole:
         if is_blank(given):
             self._blanks += 1
-            return Role.BLANK
+            return RowRole.BLANK
         blanks, self._blanks = self._blanks, 0
         if at in self._kept or at in self._skipped:
-            return Role.SAMPLE
+            return RowRole.SAMPLE
         if self._ended or blanks > _MOST_BLANKS:
             self._ended = True
-            return Role.BEYOND
-        if is_aside(given) or (is_ruler(given) and len(tidy(given[0])) > 3):
-            return Role.COMMENT
+            return RowRole.BEYOND
+        if is_blank_or_comment(given) or (
+            is_ruler(given) and len(tidy(given[0])) >= SHORTEST_RULER
+        ):
+            return RowRole.COMMENT
         if is_blank(row) and self._layout.sheet.separator not in (",", " "):
-            return Role.REMARK
-        verdict = self.pattern.judge(row, after_blank=blanks > 0)
-        self._ended = verdict is Role.BEYOND
-        if isinstance(verdict, Role) and verdict is not Role.SAMPLE:
+            return RowRole.REMARK
+        verdict = self.pattern.classify(row, after_blank=blanks > 0)
+        self._ended = verdict is RowRole.BEYOND
+        if isinstance(verdict, RowRole) and verdict is not RowRole.SAMPLE:
             return verdict
         if self._is_cut(at, given):
-            return Role.CUT
-        if verdict is Role.SAMPLE and not self.pattern.is_sentence(row):
+            return RowRole.CUT
+        if verdict is RowRole.SAMPLE and not self.pattern.is_sentence(row):
             self._check_width(at, given)
             if self._lacks_decimals(at, row):
                 verdict = Oddity(Doubt.OPEN_END, row)
         if isinstance(verdict, Oddity) and len(self.odd) < _MOST_ODD:
             if not is_blank(given[len(row) :]) and verdict.doubt >= Doubt.ODD_NAME:
-                return Role.REMARK
+                return RowRole.REMARK
             if verdict.keyed or len(given) > len(row):
                 self._check_width(at, given)
             self.odd[at] = verdict
-        return Role.SAMPLE
+        return RowRole.SAMPLE
 
     def _is_open_end(self, at: int) -> bool:
         return self._layout.sheet.ends_open and at == self._layout.sheet.height
@@ -203,7 +220,7 @@ class Body:
             return False
         *others, last = shapes([*self._columns[-1].filled[:-1], row[-1]])
         return (
-            len(others) > 3
+            len(others) >= _FEWEST_WITH_DECIMALS
             and last.strip("-").isdigit()
             and not any(form.strip("-").isdigit() for form in others)
         )
@@ -229,14 +246,14 @@ class Body:
             f"Row {at} has {len(given)} cells, and the first row has {width}: "
             f"{quoted((separator or ' ').join(map(str, given)))}. {advice}",
             "separator",
-            [skipping(self._source, [at])],
+            [skip_rows_answer(self._source, [at])],
         )
         if len(given) > width:
             raise question
         self._short = self._short or [question.presuming("any such row lacks its last cells")]
 
 
-def skipping(source: DataSource, rows: list[int]) -> Answer:
+def skip_rows_answer(source: DataSource, rows: list[int]) -> Answer:
     """The answer that leaves those rows out."""
     kept = tuple(at for at in source.keep_rows if at not in rows)
     changes = {"skip_rows": (*source.skip_rows, *rows), "keep_rows": kept}

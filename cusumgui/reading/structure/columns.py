@@ -7,17 +7,38 @@ from enum import Enum
 from functools import cached_property
 
 from cusumgui.models.adapters.measures import LARGEST
-from cusumgui.reading.cells.numbers import amount, undressed
+from cusumgui.reading.cells.numbers import amount, split_unit
 from cusumgui.reading.cells.text import Cell, Row, folded, tidy
-from cusumgui.reading.cells.times import date_orders, duration, is_month, moment
+from cusumgui.reading.cells.times import date_orders, duration, is_month, parse_date
 from cusumgui.reading.cells.types import AMOUNTS, CellType, cell_type
-from cusumgui.reading.cells.units import name_and_unit
+from cusumgui.reading.cells.units import DAY, name_and_unit
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.runs import counts_rows, ditto_marks, is_monotone, steps
+from cusumgui.reading.structure.runs import ditto_marks, is_monotone, is_running_number, steps
 
 _WORD = re.compile(r"[^\W\d_]{2,}|(?=[^\x00-\u2e7f])[^\W\d_]")
 _OF_A_DATE = re.compile(r"[ap]m|utc|gmt|st|nd|rd|th|uhr", re.IGNORECASE)
-_DAY = 86400
+_WHOLE_SHARE = 0.6
+"""Counts may have means and typing errors among them, but are the clear majority."""
+_DISTINCT_SHARE = 0.7
+"""With more distinct cells than this share, a column names rows and not groups."""
+_UNPLACED_ONE_IN = 5
+"""If more than one cell in so many is no date or number, the column gives no order."""
+_READABLE_ONE_IN = 4
+"""If one cell in so many is a number, the column was meant to hold numbers."""
+_STRAY_SHARE, _ROWS_FOR_A_STRAY = 0.05, 8
+"""A column of two words may have this share of typing errors, and from so many rows one more."""
+_KEY_SHARE = 0.3
+"""Summary rows may outnumber the samples, so this share of dates or numbers makes a key."""
+_FEWEST_CLOCK_TIMES = 3
+"""Two durations are always in order, so they cannot show a clock."""
+_CLOCK_SHARE, _FEWEST_CLOCK_STEPS = 0.8, 4
+"""A clock jumps back at midnight, but this share of its steps, and more than so many, go on."""
+_COMPACT_DATES = 19500101, 20991231
+"""Numbers in this range may be dates written as YYYYMMDD."""
+_SERIAL_SPREAD = 10
+"""Serial numbers lie within so many times their count of each other, and start beyond that."""
+_SEARCHED_FOR_WORDS, _SEARCHED_FOR_NUMBER = 200, 80
+"""Characters of a cell that are searched, so that a huge cell costs no time."""
 
 
 class ColumnType(Enum):
@@ -45,7 +66,7 @@ WORDED = frozenset({ColumnType.TWO_WORDS, ColumnType.GROUP, ColumnType.NAME})
 
 @dataclass(frozen=True, eq=False)
 class DataColumn:
-    """`cells` are those of the first rows that keep to the table's pattern."""
+    """One column. Its `cells` are those of the first rows that keep to the table's pattern."""
 
     index: int
     name: str
@@ -57,7 +78,7 @@ class DataColumn:
 
     @cached_property
     def key(self) -> str:
-        """Its name, folded."""
+        """The column's name, folded for comparison."""
         return folded(self.name)
 
     @cached_property
@@ -72,7 +93,7 @@ class DataColumn:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """Of the cells that have one."""
+        """The numbers of the cells that have one, whatever their units."""
         return _amounts(self.cells)
 
     @cached_property
@@ -84,33 +105,33 @@ class DataColumn:
     def whole(self) -> bool:
         """Whether it holds counts, but for the odd mistake or mean."""
         counts = sum(x >= 0 and x.is_integer() for x in self.numbers)
-        return counts >= 0.6 * len(self.numbers) > 0
+        return counts >= _WHOLE_SHARE * len(self.numbers) > 0
 
     @property
     def distinct(self) -> bool:
         """Whether nearly every row has a cell of its own."""
-        return len(self.words) > 0.7 * len(self.cells)
+        return len(self.words) > _DISTINCT_SHARE * len(self.cells)
 
     @cached_property
     def unit(self) -> str:
-        """As most cells give it, or else the row of units or the name."""
-        units = Counter(undressed(cell)[1] for cell in self.filled if cell_type(cell) in AMOUNTS)
+        """The unit that most cells give, or else the row of units, or else the column's name."""
+        units = Counter(split_unit(cell)[1] for cell in self.filled if cell_type(cell) in AMOUNTS)
         in_cells = units.most_common(1)[0][0] if units else ""
         return in_cells or self.unit_cell.strip("()[]-") or name_and_unit(self.name)[1]
 
     @cached_property
-    def _usual_words(self) -> int:
+    def _commonest_word_count(self) -> int:
         cells = [text for text in map(tidy, self.filled) if any(map(str.isdigit, text))]
         return Counter(map(self._word_count, cells)).most_common(1)[0][0] if cells else 0
 
     def _word_count(self, text: str) -> int:
-        """Of the words that are no part of a date or of a code."""
+        """The number of words that are no part of a date or of a code."""
         if self.type not in KEYS:
             return sum(part.isalpha() for part in text.split())
-        words = _WORD.findall(text[:200])
+        words = _WORD.findall(text[:_SEARCHED_FOR_WORDS])
         return sum(not (_OF_A_DATE.fullmatch(word) or is_month(word)) for word in words)
 
-    def breaks(self, cell: Cell) -> bool:
+    def is_out_of_pattern(self, cell: Cell) -> bool:
         """Whether the cell is a word among this column's running numbers, dates or codes."""
         if (
             cell_type(cell) in (CellType.EMPTY, CellType.GAP, CellType.NUMBER)
@@ -118,25 +139,25 @@ class DataColumn:
         ):
             return False
         text = tidy(cell)
-        if not any(map(str.isdigit, text)) or self._word_count(text) > self._usual_words:
+        if not any(map(str.isdigit, text)) or self._word_count(text) > self._commonest_word_count:
             return True
         if self.type not in KEYS or cell_type(cell) in (CellType.DATE, CellType.DURATION):
             return False
         return text[0].isalpha() or text[0] in "+±" or text.endswith(("%", "σ"))
 
-    def carried(self, cells: list[Cell]) -> list[str]:
+    def fill_down(self, cells: list[Cell]) -> list[str]:
         """The folded `cells`, with each ditto mark and empty cell as the one above."""
         keys = [""]
         for key in map(folded, cells):
             keys.append(key if key and key not in self.dittos else keys[-1])
         return keys[1:]
 
-    def moments(self, cells: list[Cell]) -> list[list[float]]:
+    def positions(self, cells: list[Cell]) -> list[list[float]]:
         """Each way in which the `cells` can be put on a scale, such as day or month first."""
-        texts = self.carried(cells)
+        texts = self.fill_down(cells)
         if self.type is ColumnType.DATE:
             orders = date_orders(texts[-1])
-            ways = [[moment(text, order) for text in texts] for order in orders]
+            ways = [[parse_date(text, order) for text in texts] for order in orders]
             if not any(ways[0]):  # Weeks or months of a year.
                 ways = [[_period(text) for text in texts]]
         elif self.type is ColumnType.CLOCK:
@@ -144,7 +165,7 @@ class DataColumn:
         else:
             ways = [list(map(amount if self.type in NUMERIC else _code, texts))]
         fewest = min(way.count(None) for way in ways)
-        if 5 * fewest > len(texts):
+        if _UNPLACED_ONE_IN * fewest > len(texts):
             return []
         return [_completed(way) for way in ways if way.count(None) == fewest]
 
@@ -182,14 +203,14 @@ def columns_of(layout: Layout, rows: list[Row]) -> list[DataColumn]:
 
     def column(i: int, rows: list[Row]) -> DataColumn:
         cells = [row[i] for row in rows]
-        kind = _type(cells, first=i == edge)
+        type_ = _type(cells, first=i == edge)
         return DataColumn(
-            i, layout.names[i], kind, cells, bool(tidy(header[i])), tidy(layout.units[i])
+            i, layout.names[i], type_, cells, bool(tidy(header[i])), tidy(layout.units[i])
         )
 
     columns = [column(i, rows) for i in range(len(header))]
     key = next((each for each in columns if each.type in KEYS), None)
-    kept = [row for row in rows if key is None or not key.breaks(row[key.index])]
+    kept = [row for row in rows if key is None or not key.is_out_of_pattern(row[key.index])]
     return columns if len(kept) == len(rows) else [column(i, kept) for i in range(len(header))]
 
 
@@ -198,64 +219,73 @@ def _type(cells: list[Cell], *, first: bool) -> ColumnType:
     if not filled:
         errors = sum(tidy(cell).startswith("#") for cell in cells)
         return ColumnType.UNREADABLE if 2 * errors > len(cells) else ColumnType.EMPTY
-    kinds = Counter(map(cell_type, filled))
-    if kinds[CellType.WORD]:
+    types = Counter(map(cell_type, filled))
+    if types[CellType.WORD]:
         filled = _filled(cells, ditto_marks(cells))
-        kinds = Counter(map(cell_type, filled))
-    if key := _key_type(filled, kinds, first=first):
+        types = Counter(map(cell_type, filled))
+    if key := _key_type(filled, types, first=first):
         return key
-    amounts = kinds[CellType.NUMBER] + kinds[CellType.QUANTITY]
-    if 2 * kinds[CellType.FORMULA] >= len(filled) > 0:
+    amounts = types[CellType.NUMBER] + types[CellType.QUANTITY]
+    if 2 * types[CellType.FORMULA] >= len(filled) > 0:
         return ColumnType.FORMULA
-    if 2 * kinds[CellType.DURATION] >= len(filled) > 0:
+    if 2 * types[CellType.DURATION] >= len(filled) > 0:
         return ColumnType.DURATION
-    if 2 * kinds[CellType.NUMBER] >= len(filled) > 0:
+    if 2 * types[CellType.NUMBER] >= len(filled) > 0:
         return ColumnType.NUMBER
     if 2 * amounts >= len(filled) > 0 and not _are_codes(filled):
         return ColumnType.QUANTITY
     # Such as "<0.1", "ca. 10.2" or "10.1 ± 0.2": meant as numbers, and not to be passed over.
     meant = sum(
-        bool(re.search(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:80]))
+        bool(
+            re.search(
+                r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:_SEARCHED_FOR_NUMBER]
+            )
+        )
         for cell in filled
     )
-    if 2 * meant >= len(cells) or (not first and 4 * kinds[CellType.NUMBER] >= len(cells)):
+    if 2 * meant >= len(cells) or (
+        not first and _READABLE_ONE_IN * types[CellType.NUMBER] >= len(cells)
+    ):
         return ColumnType.UNREADABLE
     words = Counter(map(folded, filled))
-    usual = sum(count for _, count in words.most_common(2))
-    if (
-        len(words) > 1
-        and len(filled) > 2
-        and len(filled) - usual <= 0.05 * len(filled) + (len(filled) > 7)
-    ):
+    strays = _STRAY_SHARE * len(filled) + (1 if len(filled) >= _ROWS_FOR_A_STRAY else 0)
+    in_two_commonest = sum(count for _, count in words.most_common(2))
+    if len(words) > 1 and len(filled) > 2 and len(filled) - in_two_commonest <= strays:
         return ColumnType.TWO_WORDS
-    return ColumnType.NAME if len(words) > 0.7 * len(cells) and len(words) > 1 else ColumnType.GROUP
+    return (
+        ColumnType.NAME
+        if len(words) > _DISTINCT_SHARE * len(cells) and len(words) > 1
+        else ColumnType.GROUP
+    )
 
 
-def _key_type(filled: list[Cell], kinds: Counter[CellType], *, first: bool) -> ColumnType | None:
-    """Rows of summaries may outnumber the samples, so a part of the cells is enough."""
-    enough = min(max(0.3 * len(filled), 2), len(filled)) or 1
-    if kinds[CellType.DATE] >= max(enough, kinds[CellType.NUMBER]):
+def _key_type(filled: list[Cell], types: Counter[CellType], *, first: bool) -> ColumnType | None:
+    """The type of a column of dates, times of day or running numbers; None for any other."""
+    enough = min(max(_KEY_SHARE * len(filled), 2), len(filled)) or 1
+    if types[CellType.DATE] >= max(enough, types[CellType.NUMBER]):
         return ColumnType.DATE
-    if kinds[CellType.DURATION] >= max(enough, 3):
+    if types[CellType.DURATION] >= max(enough, _FEWEST_CLOCK_TIMES):
         times = [x for cell in filled if (x := duration(tidy(cell))) is not None]
         moves = steps(times)
         onward = max(sum(move >= 0 for move in moves), sum(move <= 0 for move in moves))
-        if max(times) < _DAY and (onward == len(moves) or onward >= 0.8 * len(moves) > 4):
+        if max(times) < DAY and (
+            onward == len(moves) or onward >= _CLOCK_SHARE * len(moves) > _FEWEST_CLOCK_STEPS
+        ):
             return ColumnType.CLOCK
-    if kinds[CellType.NUMBER] < enough:
+    if types[CellType.NUMBER] < enough:
         return None
     numbers = _amounts([cell for cell in filled if cell_type(cell) is CellType.NUMBER])
-    if numbers and all(19500101 <= x <= 20991231 and moment(tidy(x), "ymd") for x in numbers):
+    earliest, latest = _COMPACT_DATES
+    if numbers and all(earliest <= x <= latest and parse_date(tidy(x), "ymd") for x in numbers):
         return ColumnType.DATE
-    # Serial numbers need not be consecutive, but lie close together for their size.
     serial = first and is_monotone(numbers) and all(x.is_integer() for x in numbers)
-    serial = serial and max(numbers) - min(numbers) <= 10 * len(numbers) <= min(numbers)
-    return ColumnType.INDEX if serial or counts_rows(numbers, first=first) else None
+    serial = serial and max(numbers) - min(numbers) <= _SERIAL_SPREAD * len(numbers) <= min(numbers)
+    return ColumnType.INDEX if serial or is_running_number(numbers, first=first) else None
 
 
 def _are_codes(filled: list[Cell]) -> bool:
     """Whether cells such as "17A" and "12B" are names, and no numbers with a unit."""
-    parts = [undressed(cell) for cell in filled]
+    parts = [split_unit(cell) for cell in filled]
     if any(re.search(r"[.,]", str(digits)) for digits, _ in parts):
         return False
     units = Counter(unit for _, unit in parts if unit)

@@ -1,20 +1,73 @@
-"""Which of a sheet's first rows is the header, and which is the first of data."""
+"""Which of a sheet's first rows is the header, which give units, and where the data starts."""
 
 import re
 from collections import Counter
 
 from cusumgui.reading.cells.numbers import is_gap, number
-from cusumgui.reading.cells.text import Cell, Row, folded, texts, tidy
-from cusumgui.reading.cells.types import CellType, cell_type, is_valued
-from cusumgui.reading.cells.verdicts import is_bad
-from cusumgui.reading.structure.lines import is_ruler, is_units
-from cusumgui.reading.structure.runs import counts_rows, steps
+from cusumgui.reading.cells.text import Cell, Row, folded, is_blank, texts, tidy
+from cusumgui.reading.cells.types import CellType, cell_type, is_bad, is_valued
+from cusumgui.reading.cells.units import unit_of
+from cusumgui.reading.structure.runs import is_running_number, steps
 
 Numbered = list[tuple[int, Row]]
 """Rows that hold something, each after its number in the sheet."""
-
 _MISTYPED = re.compile(r"(?![0-9]+(st|nd|rd|th)$)[-+<>~]? ?[0-9]\S*( \S{1,3})?|\S?[.,][0-9]+\S?")
 _LONGEST_PREAMBLE = 150
+"""Rows. A header further down would leave too few of the first rows to show the columns."""
+NEARBY_ROWS = 20
+"""So many rows are enough to show what a candidate for the header stands above."""
+_VALUED_ONE_IN = 4
+"""If fewer than one row in so many has a number or a date, the table is one of words."""
+_ROWS_TO_DATA = 3
+"""Data starts within so many rows of its header: units and a ruler may come between."""
+_DATA_PER_DETAIL = 3
+"""A table above a header is a list of details only if so many times its rows follow."""
+_FEWEST_VALUES = 4
+"""Fewer values have no range against which a header of numbers could stand out."""
+_MOST_NAME_DIGITS = 9
+"""A longer number is no column's name."""
+_NAME_DISTANCE, _LONE_NAME_DISTANCE = 3, 100
+"""A number so many ranges from the values is a name. A lone one may well be an outlier."""
+_YEARS = range(1901, 2100)
+"""A lone year or 0 is a common name, and needs only the lesser distance."""
+_SEARCHED = 100
+"""Characters of a cell that are searched, so that a huge cell costs no time."""
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|in \S+|units?|text|date|number|[-%1]|°.|[kcmμunMG]?(g|m|s|l|n|pa|v|a|w|hz)"
+    r"|pcs|cp|[ymd]{2,4}[-./].*"
+)
+SHORTEST_RULER = 4
+"""Up to three dashes in a lone cell mark a missing value."""
+_LONGEST_SYMBOL = 3
+"""A longer unit, such as "hours", is as often a column's name."""
+
+
+def is_blank_or_comment(row: Row) -> bool:
+    """Whether the row is empty, a comment, or the fence around text that was copied."""
+    if is_blank(row):
+        return True
+    return tidy(row[0]).startswith(("# ", "##", "```")) and number(tidy(row[0])[1:]) is None
+
+
+def is_ruler(row: Row) -> bool:
+    """Whether the row is a line under the header, or says that no column has a unit."""
+    cells = texts(row)
+    return all(re.fullmatch(r"[-=:_]+", cell) for cell in cells) and (
+        len(row) > 1 or len(cells[0]) >= SHORTEST_RULER
+    )
+
+
+def is_units(row: Row) -> bool:
+    """Whether the row gives the columns' units, or underlines their names."""
+    cells = texts(row)
+    units = sum(
+        bool(
+            _UNIT.fullmatch(folded(cell))
+            or (unit_of(cell) and (len(cell) <= _LONGEST_SYMBOL or cell == cells[-1]))
+        )
+        for cell in cells
+    )
+    return 2 * units > len(cells) or is_ruler(row)
 
 
 def names_by_number(row: Row, expected: tuple[str, ...]) -> bool:
@@ -22,34 +75,36 @@ def names_by_number(row: Row, expected: tuple[str, ...]) -> bool:
     return any((number(name) or 0) > len(row) and name in texts(row) for name in expected)
 
 
-def first_data(filled: Numbered, named: bool) -> int:
+def first_data_index(filled: Numbered, named: bool) -> int:
     """The index of the first row of data: the one after the title, details and header."""
     rows = [row for _, row in filled]
     signatures = [frozenset(i for i, cell in enumerate(row) if is_valued(cell)) for row in rows]
     counts = Counter(i for signature in signatures for i in signature)
-    if 4 * sum(map(bool, signatures)) < len(rows) - 1 or not counts:
+    if _VALUED_ONE_IN * sum(map(bool, signatures)) < len(rows) - 1 or not counts:
         return 0 if named else _first_of_words(rows)
     valued = [i for i, count in counts.items() if 2 * count >= max(counts.values())]
     start = None
     for index, row in enumerate(rows[:_LONGEST_PREAMBLE]):
         if start is not None:
             # A line of a preamble, such as "Rate 0.5", passes for a mistyped value at first.
-            prose = not any(signatures[start : index + 1]) and not _holds_data(
-                _cells(row, valued), True
+            prose = not any(signatures[start : index + 1]) and not _could_be_data(
+                _filled_cells(row, valued), True
             )
             prose |= is_ruler(row) and 2 * sum(map(bool, signatures[start:index])) < index - start
             if not named and (prose or _ends_details(filled, signatures, start, index)):
                 start = None
-        elif not is_ruler(row) and _holds_data(_cells(row, valued), named or index > 0):
+        elif not is_ruler(row) and _could_be_data(_filled_cells(row, valued), named or index > 0):
             above = rows[index - 1] if index else []
-            if named or not _names_in_numbers(row, above, rows[index + 1 : index + 21]):
+            if named or not _names_in_numbers(
+                row, above, rows[index + 1 : index + 1 + NEARBY_ROWS]
+            ):
                 start = index
     if start is None:
         return min(len(rows), _LONGEST_PREAMBLE)
     return _with_first_gaps(rows[:start], valued, named)
 
 
-def _cells(row: Row, columns: list[int]) -> Row:
+def _filled_cells(row: Row, columns: list[int]) -> Row:
     return [row[i] for i in columns if i < len(row) and tidy(row[i])]
 
 
@@ -58,33 +113,34 @@ def _first_of_words(rows: list[Row]) -> int:
     counts = Counter(entry for row in rows for entry in enumerate(map(folded, row)) if entry[1])
     (column, commonest), _ = counts.most_common(1)[0]
     words = [folded(row[column]) if column < len(row) else "" for row in rows]
-    usual = {word for word in words if counts[column, word] > 1}
+    data_words = {word for word in words if counts[column, word] > 1}
     verdict = is_bad(commonest)
     if verdict is not None:
-        usual |= {word for word in words if is_bad(word) is not None}
+        data_words |= {word for word in words if is_bad(word) is not None}
         # A header such as "Failed" is a verdict too, but a third one.
-        usual -= {words[0]} if len(usual) > 2 and counts[column, words[0]] == 1 else set()
+        data_words -= {words[0]} if len(data_words) > 2 and counts[column, words[0]] == 1 else set()
     width = len(texts(rows[words.index(commonest)]))
     start = next(
-        (i for i, word in enumerate(words) if word in usual and len(texts(rows[i])) >= width), 1
+        (i for i, word in enumerate(words) if word in data_words and len(texts(rows[i])) >= width),
+        1,
     )
     # The rarer of two words may come only once, and first.
     above = [len(texts(row)) for row in rows[max(start - 2, 0) : start]]
-    return start - (len(usual) == 1 and verdict is None and above == [width, width])
+    return start - (len(data_words) == 1 and verdict is None and above == [width, width])
 
 
 def _with_first_gaps(above: list[Row], valued: list[int], named: bool) -> int:
     """Where the data starts, if the last rows `above` its first value are samples with none."""
     start = len(above)
-    while start and not (_cells(above[start - 1], valued) or is_units(above[start - 1])):
+    while start and not (_filled_cells(above[start - 1], valued) or is_units(above[start - 1])):
         start -= 1
     under_header = named or (start > 0 and len(texts(above[start - 1])) > 1)
     return start if under_header else len(above)
 
 
-def _holds_data(cells: Row, under_text: bool) -> bool:
+def _could_be_data(cells: Row, under_text: bool) -> bool:
     def is_value(cell: Cell) -> bool:
-        text = tidy(cell)[:100]
+        text = tidy(cell)[:_SEARCHED]
         return (
             is_valued(cell)
             or (is_gap(cell) and text != "-")
@@ -111,7 +167,7 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     corner = row[edge] if edge < len(row) else ""
     firsts = [each[edge] for each in below if is_valued(each[edge])]
     numbers = [x for cell in firsts if (x := number(cell)) is not None]
-    keyed = counts_rows(numbers, first=True) or (len(firsts) > 1 and not numbers)
+    keyed = is_running_number(numbers, first=True) or (len(firsts) > 1 and not numbers)
     if not tidy(corner):
         return (
             counted
@@ -127,18 +183,19 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
 
 
 def _are_names(cells: list[str], below: list[Row]) -> bool:
-    """With no corner, only values of quite another kind tell whole numbers from a sample."""
+    """Whether a row of whole numbers lies so far from the values `below` that it names them."""
     values = [x for row in below for cell in row if (x := number(cell)) is not None]
-    if len(values) < 4 or max(map(len, cells)) > 9:
+    if len(values) < _FEWEST_VALUES or max(map(len, cells)) > _MOST_NAME_DIGITS:
         return False
     names, low, high = list(map(int, cells)), min(values), max(values)
     apart = min(max(low - name, name - high) for name in names) / ((high - low) or 1)
     decimals, even = any(x % 1 for x in values), len(set(steps(names))) == 1
     if len(names) == 1:
-        return decimals and apart > (3 if names[0] == 0 or 1900 < names[0] < 2100 else 100)
+        common = names[0] == 0 or names[0] in _YEARS
+        return decimals and apart > (_NAME_DISTANCE if common else _LONE_NAME_DISTANCE)
     if even and len(names) > 2 and names[:2] in ([0, 1], [1, 2]):
         return decimals or apart > 0
-    return apart > 3 and (decimals or even)
+    return apart > _NAME_DISTANCE and (decimals or even)
 
 
 def _ends_details(
@@ -146,16 +203,22 @@ def _ends_details(
 ) -> bool:
     """Whether row `index` is the header, and those from `start` were details like "Line, 3"."""
     at, row = filled[index]
-    after = next((i for i in range(index + 1, min(index + 4, len(filled))) if signatures[i]), None)
+    after = next(
+        (i for i in range(index + 1, min(index + 1 + _ROWS_TO_DATA, len(filled))) if signatures[i]),
+        None,
+    )
     if after is None or len(texts(row)) < 2 or any(row == other for _, other in filled[:start]):
         return False
     columns = sorted(signatures[after])
-    cells, below = _cells(row, columns), [other for _, other in filled[after : after + 20]]
+    cells, below = (
+        _filled_cells(row, columns),
+        [other for _, other in filled[after : after + NEARBY_ROWS]],
+    )
     if len(cells) < len(columns) - (columns[0] == 0) or not cells:
         return False
     before = signatures[start:index]
     differs = 2 * before.count(signatures[after]) < len(before)
-    if _holds_data(cells, True) and not (differs and _names_in_numbers(row, row, below)):
+    if _could_be_data(cells, True) and not (differs and _names_in_numbers(row, row, below)):
         return False
     details = [texts(earlier) for _, earlier in filled[start:index]]
     labelled = all(detail[0][0].isalpha() for detail in details)
@@ -163,7 +226,11 @@ def _ends_details(
     headed = start > 0 and len(texts(filled[start - 1][1])) >= len(details[0]) > 1
     is_table = len(before) > 2 and before.count(before[-1]) > 2 and (headed or not labelled)
     numbered = texts(filled[after][1])[0][0].isdigit()
-    if is_table and not (labelled and numbered) and 3 * len(before) > len(filled) - after:
+    if (
+        is_table
+        and not (labelled and numbered)
+        and _DATA_PER_DETAIL * len(before) > len(filled) - after
+    ):
         return False
     if not labelled:
         return differs or (at > filled[index - 1][0] + 1 and len(set(before)) > 1)
@@ -203,7 +270,7 @@ def row_with_names(filled: Numbered, expected: tuple[str, ...]) -> int:
     # A name of one letter may mean a spreadsheet's column, and be a group's name in a sample.
     found = (
         at
-        for at, row in filled[:20]
+        for at, row in filled[:NEARBY_ROWS]
         if wanted and wanted <= set(map(folded, row)) and not any(map(is_valued, row))
     )
     return next(found, 0)

@@ -5,13 +5,14 @@ import re
 _TAG = r"[ _.]*(no|nr|number|id|#)?\.?"
 GROUP = re.compile(rf"(sample|sub[ _-]?group|group|batch|lot|stichprobe|probe|charge){_TAG}")
 LOT = re.compile(r"batch|lot|charge")
-"""One of these may hold many subgroups."""
+"""A lot may hold many subgroups."""
 INDEX = re.compile(
     rf"{GROUP.pattern}|(id|no|nr|#|index|row|obs|observation|item|part|serial|run|date|datum"
     rf"|timestamp|week|month|year|shift){_TAG}"
 )
 SHIFT = re.compile(r"shift|schicht|équipe|poste|turno|ploeg|смена|班次?")
 NOTE = re.compile(
+    """A column of notes is about the samples, and holds no values."""
     r"notes?|comm?ent|remar|bemerk|kommentar|observa|operat|inspector|prüfer|line|machine"
 )
 """Such a column is about the samples, and holds no values."""
@@ -25,7 +26,7 @@ FAILURE = re.compile(r"fail|break|broke|fault|outage|incident|ausfall|panne")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
 STATUS = re.compile(r"stat(us|e)|zustand|état|fail(ed|ure)\??|event|.*(cens|zens|susp).*")
 SURVIVAL = re.compile(r"cens|zens|susp|surv|run")
-"""A 1 in such a column does not mean a failure."""
+"""In a status column with one of these in its name, a 1 does not mean a failure."""
 SUMMARY = re.compile(
     r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|somme|gesamt|mean|average|avg|mittelwert"
     r"|moyenne|median|min(imum)?|max(imum)?|count|range|std?\.? ?dev\.?|sd|standard deviation):?"

@@ -21,22 +21,30 @@ from cusumgui.reading.cells.text import (
 from cusumgui.reading.cells.types import is_valued
 from cusumgui.reading.formats.sheet import Worksheet
 from cusumgui.reading.structure.header import (
+    NEARBY_ROWS,
     Numbered,
-    first_data,
+    first_data_index,
+    is_blank_or_comment,
+    is_units,
     likeliest_header,
     names_by_number,
     row_with_names,
 )
-from cusumgui.reading.structure.lines import is_aside, is_units
 
 TRANSPOSE = Answer(
     "The samples run across", {"transposed": True, "header_row": None, "columns": ()}
 )
+_LONGEST_NAME = 200
+"""Characters kept of a column's name, which messages and menus show."""
+_FEWEST_ACROSS = 3
+"""A name with fewer values after it is a detail, and no series that runs across."""
+_FEWEST_REGULAR_BLANKS = 3
+"""Fewer missing values may well be evenly spaced by chance."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Rows count from 1, and `header_row` is 0 where there is none."""
+    """Where a table lies in its sheet. Rows count from 1; `header_row` is 0 for no header."""
 
     sheet: Worksheet
     header_row: int
@@ -49,36 +57,40 @@ class Layout:
 
     @property
     def header(self) -> Row:
-        """Its cells, of full width; all empty where there is none."""
+        """The header's cells, of full width; all empty where there is no header."""
         return self.fitted(self.sheet.head[self.header_row - 1] if self.header_row else [])
 
     @cached_property
     def units(self) -> Row:
-        """The row of units under the header, likewise."""
+        """The cells of the row of units under the header; all empty where there is none."""
         between = self.sheet.head[self.header_row : self.first_row - 1] if self.header_row else []
         return self.fitted(
-            next((row for row in between if not is_aside(row) and is_units(row)), [])
+            next((row for row in between if not is_blank_or_comment(row) and is_units(row)), [])
         )
 
     @cached_property
     def head(self) -> Numbered:
         """The first rows under the header that hold anything, all of full width."""
         numbered = islice(enumerate(self.sheet.head, 1), self.first_row - 1, None)
-        return [(at, self.fitted(row)) for at, row in numbered if not is_aside(row)]
+        return [(at, self.fitted(row)) for at, row in numbered if not is_blank_or_comment(row)]
 
     @property
     def runs_across(self) -> bool:
         """Whether the table is wider than high, with a name and then values in its rows."""
         rows = [texts(row) for _, row in self.head]
         named = (
-            [row for row in rows if not is_valued(row[0]) and sum(map(is_valued, row)) > 2]
+            [
+                row
+                for row in rows
+                if not is_valued(row[0]) and sum(map(is_valued, row)) >= _FEWEST_ACROSS
+            ]
             if all(rows)
             else []
         )
         return 2 * len(named) >= len(rows) > 0 and max(map(len, named)) > len(rows) + 1
 
     def fitted(self, row: Row) -> Row:
-        """With as many cells as there are columns."""
+        """The row, padded or cut to as many cells as there are columns."""
         return (row + [""] * len(self.names))[: len(self.names)]
 
     def find(self, name: str, field: str) -> int:
@@ -100,7 +112,7 @@ class Layout:
 
     @staticmethod
     def answer(field: str, name: str) -> Answer:
-        """That gives the column `name` the role `field`."""
+        """The answer that gives the column `name` the role `field`."""
         return Answer(name, {field: (name,) if field == "columns" else name})
 
     @cached_property
@@ -125,7 +137,8 @@ class Layout:
         if found := re.fullmatch(r"(.*) \(([0-9]{1,4})\)", wanted):
             at = int(found[2]) - 1 + margin
             renamed = keys[at : at + 1] == [f"{found[1]} ({at + 1})"]
-            places += [at] * (renamed and folded(self.header[at]) == found[1])
+            if renamed and folded(self.header[at]) == found[1]:
+                places.append(at)
         elif places:
             return places
         elif found := re.fullmatch(r"(column )?([0-9]{1,4})", wanted):
@@ -171,7 +184,7 @@ class Layout:
         return [Caveat(text, answers)]
 
     def caveats(self) -> list[Caveat]:
-        """Of the rows around the header that might have been meant as data."""
+        """Warnings about the rows around the header that might have been meant as data."""
         doubtful = list(enumerate(self.sheet.head, 1))[self.header_row : self.first_row - 1]
         if self.header_row > 1:
             # The header may be the row above, and the row taken for it a faulty first sample.
@@ -184,14 +197,14 @@ class Layout:
                 (Answer(f"Row {at} is the header", {"header_row": at, "columns": ()}),),
             )
             for at, row in doubtful
-            if not (is_aside(row) or is_units(row))
+            if not (is_blank_or_comment(row) or is_units(row))
         ]
 
 
 def find_layout(sheet: Worksheet, header_row: int | None, expected: tuple[str, ...] = ()) -> Layout:
     """The table in `sheet`. The names that are `expected` help to find its header."""
     head = sheet.head
-    filled = [(at, row) for at, row in enumerate(head, 1) if not is_aside(row)]
+    filled = [(at, row) for at, row in enumerate(head, 1) if not is_blank_or_comment(row)]
     if not filled:
         raise NoRows("The data is empty.")
     if header_row is not None and header_row > len(head):
@@ -200,9 +213,9 @@ def find_layout(sheet: Worksheet, header_row: int | None, expected: tuple[str, .
         header_row = filled[0][0]
     chosen = header_row is not None
     below = [(at, row) for at, row in filled if at > (header_row or 0)]
-    start = first_data(below, named=chosen)
+    start = first_data_index(below, named=chosen)
     if header_row is None:
-        width = max((len(texts(row)) for _, row in below[start : start + 20]), default=1)
+        width = max((len(texts(row)) for _, row in below[start : start + NEARBY_ROWS]), default=1)
         header_row = likeliest_header(below[:start], width, expected)
         # A number in the title, such as a year, can pass for the first value.
         if (named := row_with_names(filled, expected)) > header_row:
@@ -225,7 +238,7 @@ def find_layout(sheet: Worksheet, header_row: int | None, expected: tuple[str, .
 
 
 def _names(header: Row, width: int, sheet: Worksheet) -> tuple[str, ...]:
-    given = [tidy(cell)[:200] for cell in (header + [""] * width)[:width]]
+    given = [tidy(cell)[:_LONGEST_NAME] for cell in (header + [""] * width)[:width]]
     repeats = Counter(map(folded, given))
     return tuple(
         f"Column {i + 1 if sheet.name is None else letter(i)}"
@@ -242,4 +255,8 @@ def _blanks_are_regular(rows: list[Row]) -> bool:
     last = max(i for i, row in enumerate(rows) if not is_blank(row))
     blanks = [i for i, row in enumerate(rows[:last]) if is_blank(row)]
     periods = {later - earlier for earlier, later in pairwise([-1, *blanks])}
-    return len(blanks) >= 3 and len(periods) == 1 and last - blanks[-1] <= min(periods)
+    return (
+        len(blanks) >= _FEWEST_REGULAR_BLANKS
+        and len(periods) == 1
+        and last - blanks[-1] <= min(periods)
+    )

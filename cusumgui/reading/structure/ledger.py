@@ -4,15 +4,18 @@ from array import array
 from collections.abc import Iterable
 from enum import Enum
 
-from cusumgui.reading.asking import Answer, Caveat, listing, row_listing
+from cusumgui.reading.asking import FEW_LISTED, Answer, Caveat, listing, row_listing
 from cusumgui.reading.cells.text import Row, texts
 from cusumgui.reading.cells.types import is_valued
 
 _MOST_HELD = 500
+"""Rows whose cells are kept for the preview, and that one click can take back."""
+_SEARCHED_FOR_LABELS = 50
+"""So many rows give more labels than a warning lists."""
 
 
-class Role(Enum):
-    """The values are the words that the preview shows."""
+class RowRole(Enum):
+    """What a row is. The values are the words that the preview shows."""
 
     SAMPLE = "sample"
     TITLE = "title"
@@ -31,11 +34,11 @@ class Role(Enum):
 
 
 _SAID = {
-    Role.REPEAT: ("repeats the header", "repeat the header"),
-    Role.SUMMARY: ("is a summary or limit", "are summaries or limits"),
-    Role.REMARK: ("is a remark", "are remarks"),
-    Role.CUT: ("is cut short", "are cut short"),
-    Role.BEYOND: ("lies apart from the table", "lie apart from the table"),
+    RowRole.REPEAT: ("repeats the header", "repeat the header"),
+    RowRole.SUMMARY: ("is a summary or limit", "are summaries or limits"),
+    RowRole.REMARK: ("is a remark", "are remarks"),
+    RowRole.CUT: ("is cut short", "are cut short"),
+    RowRole.BEYOND: ("lies apart from the table", "lie apart from the table"),
 }
 """The roles that the reader gave of its own accord, and so must tell of."""
 
@@ -44,19 +47,19 @@ class Ledger:
     """The numbers of the rows in each role, and the cells of the first of them."""
 
     def __init__(self) -> None:
-        self.rows: dict[Role, array[int]] = {}
+        self.rows: dict[RowRole, array[int]] = {}
         self.cells: dict[int, Row] = {}
 
-    def add(self, role: Role, at: int, row: Row | None) -> None:
+    def add(self, role: RowRole, at: int, row: Row | None) -> None:
         """Leave out row `at`."""
         if role not in self.rows:
             self.rows[role] = array("i")
         self.rows[role].append(at)
-        if row and role is not Role.FILTERED and len(self.cells) < _MOST_HELD:
+        if row and role is not RowRole.FILTERED and len(self.cells) < _MOST_HELD:
             self.cells[at] = row
 
-    def roles(self, wanted: Iterable[int]) -> dict[int, Role]:
-        """Of those `wanted` rows that are left out."""
+    def roles(self, wanted: Iterable[int]) -> dict[int, RowRole]:
+        """The roles of those `wanted` rows that are left out."""
         among = set(wanted)
         return {at: role for role, rows in self.rows.items() for at in among.intersection(rows)}
 
@@ -66,12 +69,16 @@ class Ledger:
         for role, (one, many) in _SAID.items():
             if not (rows := sorted(self.rows.get(role, ()))):
                 continue
-            labels = dict.fromkeys(label_of(self.cells[at]) for at in rows[:50] if at in self.cells)
-            named = f" ({listing(labels, 4)})" if labels and role is not Role.REPEAT else ""
+            labels = dict.fromkeys(
+                label_of(self.cells[at]) for at in rows[:_SEARCHED_FOR_LABELS] if at in self.cells
+            )
+            named = (
+                f" ({listing(labels, FEW_LISTED)})" if labels and role is not RowRole.REPEAT else ""
+            )
             what = f"{many}, and were" if len(rows) > 1 else f"{one}, and was"
             label = "Chart them too" if len(rows) > 1 else "Chart it too"
             undo = Answer(label, {"keep_rows": (*kept, *rows[:_MOST_HELD])})
-            answers = (undo,) if role in (Role.SUMMARY, Role.CUT) else ()
+            answers = (undo,) if role in (RowRole.SUMMARY, RowRole.CUT) else ()
             caveats.append(
                 Caveat(f"{row_listing(rows).capitalize()}{named} {what} left out.", answers)
             )

@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Caveat, Question, listing
+from cusumgui.reading.asking import FEW_LISTED, MOST_OFFERED, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import is_blank, quoted, tidy
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure import hints, likely
+from cusumgui.reading.structure import candidates, hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.runs import run_lengths
-from cusumgui.reading.structure.selection import conditions
+from cusumgui.reading.structure.table import conditions
 from cusumgui.reading.wanted import Wanted
+
+_MOST_STATUS_WORDS = 3
+"""Failed, running and removed."""
 
 
 @dataclass(frozen=True)
@@ -37,28 +40,38 @@ class Roles:
 def free_columns(
     layout: Layout, columns: list[DataColumn], source: DataSource, wanted: Wanted
 ) -> list[DataColumn]:
-    """Those to which the source gives no role."""
+    """The columns to which the source gives no role."""
     taken = {*_chosen(layout, source, wanted).values(), *conditions(layout, source.where)}
     return [each for each in columns if each.index not in taken]
 
 
+def _named_roles(source: DataSource) -> dict[str, str | None]:
+    return {
+        "subgroup": source.subgroup,
+        "sizes": source.sizes,
+        "label": source.label,
+        "status": source.status,
+    }
+
+
 def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int]:
-    keys = ("subgroup", "sizes", "label", *["status"] * wanted.clocked)
-    names = {key: getattr(source, key) for key in keys}
+    names = _named_roles(source)
+    if not wanted.clocked:
+        del names["status"]
     return {key: layout.find(name, key) for key, name in names.items() if name}
 
 
 def find_roles(
     layout: Layout, columns: list[DataColumn], source: DataSource, wanted: Wanted
 ) -> Roles:
-    """What `source` chooses, and the rest as it looks for what is `wanted`."""
+    """The roles that `source` gives, and the others as the columns suggest for what is `wanted`."""
     chosen = _chosen(layout, source, wanted)
     free = free_columns(layout, columns, source, wanted)
     if wanted.clocked and source.status is None:
         _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
     caveats = _counted_in_doubt(layout, source)
-    values = values or likely.value_columns(layout, free, wanted, source, caveats)
+    values = values or candidates.value_columns(layout, free, wanted, source, caveats)
     first = values[0]
     caveats += [] if source.columns or len(values) > 1 else _passed_over(free, first)
     dated = first.type is ColumnType.DATE and wanted.values == "times"
@@ -89,8 +102,8 @@ def find_roles(
 
 
 def _counted_in_doubt(layout: Layout, source: DataSource) -> list[Caveat]:
-    """Of each role that is given to a column by a number that could be counted in two ways."""
-    named = {key: (getattr(source, key),) for key in ("subgroup", "sizes", "label", "status")}
+    """A warning for each column that is chosen by a number that could be counted in two ways."""
+    named = {key: (name,) for key, name in _named_roles(source).items() if name}
     doubts = (
         layout.counting_doubt(names, key)
         for key, names in {"columns": source.columns, **named}.items()
@@ -126,12 +139,12 @@ def _with_sizes(
     if wanted.values != "counts":
         return roles
     varying = [each for each in named if each.type is ColumnType.NUMBER and len(each.words) > 1]
-    varying = varying or [each for each in others if likely.grows_with(values, each)]
+    varying = varying or [each for each in others if candidates.grows_with_exposure(values, each)]
     return replace(roles, caveats=(*roles.caveats, *map(_unequal_sizes, varying[:1])))
 
 
 def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
-    """Of empty columns before the one that was taken, since one of them may be the one meant."""
+    """A warning about empty columns before the one that was taken, which may be the one meant."""
     before = [each for each in free if each.index < taken.index]
     empty = [
         x.name
@@ -140,22 +153,24 @@ def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
         and is_blank(x.cells)
         and not (hints.INDEX.fullmatch(x.key) or hints.NOTE.match(x.key))
     ]
-    text = f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, 4)}."
-    return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))] * bool(
-        empty and taken.type is not ColumnType.EMPTY
+    if not empty or taken.type is ColumnType.EMPTY:
+        return []
+    text = (
+        f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, FEW_LISTED)}."
     )
+    return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))]
 
 
 def _ask_for_status(columns: list[DataColumn]) -> None:
-    """The hours of units that still run must not pass for times between failures."""
+    """Ask about a possible status column, lest running hours pass for times between failures."""
     possible = [
         each.name
         for each in columns
-        if likely.holds_verdicts(each)
+        if candidates.holds_verdicts(each)
         or each.type is ColumnType.TWO_WORDS
         or (
             hints.STATUS.fullmatch(each.key)
-            and 0 < len(each.words) <= 3
+            and 0 < len(each.words) <= _MOST_STATUS_WORDS
             and set(each.numbers) <= {0, 1}
         )
     ]
@@ -165,7 +180,7 @@ def _ask_for_status(columns: list[DataColumn]) -> None:
             "the status column, or none if the values are times between failures.",
             "status",
             [
-                *(Layout.answer("status", name) for name in possible[:8]),
+                *(Layout.answer("status", name) for name in possible[:MOST_OFFERED]),
                 Answer("They are times between failures", {"status": ""}),
             ],
         )
@@ -177,9 +192,9 @@ def _clock(
     date = values[0]
     if len(values) == 2 and values[1].type in (ColumnType.DURATION, ColumnType.CLOCK):
         return values[1]
-    if (clock := likely.clock_of(date, free)) is None:
+    if (clock := candidates.clock_of(date, free)) is None:
         for each in free:
-            if each.index == date.index + 1 and likely.may_be_clock(each, date):
+            if each.index == date.index + 1 and candidates.may_be_clock(each, date):
                 both = Answer(f"Add {each.name}", {"columns": (date.name, each.name)})
                 text = (
                     f"Only whole days count. If {quoted(each.name)} has the times of day, add it."
@@ -189,22 +204,22 @@ def _clock(
 
 
 def _possible_sizes(counts: DataColumn, others: list[DataColumn], wanted: Wanted) -> list[Caveat]:
-    """Of columns beside the counts of defectives that could be their samples' sizes."""
+    """A warning about columns beside counts of defectives that could be their samples' sizes."""
     if not counts.numbers or (wanted.size == 1 and max(counts.numbers) <= 1):
         return []
-    if any(likely.is_size(each, counts, wanted) for each in others):
+    if any(candidates.is_sample_sizes(each, counts, wanted) for each in others):
         return []
     possible = [
         each
         for each in others
-        if likely.bounds(each, counts)
+        if candidates.could_be_sample_sizes(each, counts)
         and 2 * max(each.numbers) >= wanted.size
         and not hints.INDEX.fullmatch(each.key)
         and {a + b for a, b in zip(each.numbers, counts.numbers, strict=False)} != {wanted.size}
     ]
     if not possible:
         return []
-    question = likely.sizes_question(possible, f"Each sample has {wanted.size:,}")
+    question = candidates.sizes_question(possible, f"Each sample has {wanted.size:,}")
     if median(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
         raise question
     return [question.presuming(f"each has {wanted.size:,}")]
@@ -218,9 +233,9 @@ def _unequal_sizes(column: DataColumn) -> Caveat:
     )
 
 
-def usual_run(column: DataColumn) -> int:
-    """For how many rows the column usually stays the same; 0 if it cannot name subgroups."""
-    keys = column.carried(column.cells)
+def commonest_run_length(column: DataColumn) -> int:
+    """The commonest number of rows for which the column stays the same; 0 if it cannot group."""
+    keys = column.fill_down(column.cells)
     lengths = run_lengths(keys)
     if len(lengths) < 2 or any("." in key and number(key) not in (None, 0) for key in keys):
         return 0
@@ -231,9 +246,9 @@ def subgroup_column(columns: list[DataColumn], size: int) -> int | None:
     """A column that changes every `size` rows, or that is called a subgroup and repeats itself."""
     found = []
     for column in columns:
-        usual, named = usual_run(column), hints.GROUP.fullmatch(column.key) is not None
-        if usual == size or (named and usual > 1 and not hints.LOT.match(column.key)):
-            found.append((usual != size, not named, column.index))
+        length, named = commonest_run_length(column), hints.GROUP.fullmatch(column.key) is not None
+        if length == size or (named and length > 1 and not hints.LOT.match(column.key)):
+            found.append((length != size, not named, column.index))
     return min(found)[2] if found else None
 
 

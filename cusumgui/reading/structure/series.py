@@ -4,24 +4,38 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean, median
 
-from cusumgui.reading.asking import MOST_ANSWERS, Answer, Caveat, Question, listing
+from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.reading.structure import hints
+from cusumgui.reading.structure.candidates import holds_verdicts
 from cusumgui.reading.structure.columns import KEYS, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.likely import holds_verdicts
 from cusumgui.reading.structure.roles import Roles
 from cusumgui.reading.structure.runs import is_monotone, run_lengths, steps
-from cusumgui.reading.structure.selection import conditions, with_condition
+from cusumgui.reading.structure.table import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
 _APART = 10
-"""Mean deviations within the groups."""
+"""Groups whose medians differ by so many times their mean deviations are not one process."""
 _MOST_SERIES = 50
+"""A column with more values than this names samples, and no series."""
 _MOST_COLUMNS = 12
+"""Columns that are tried as naming series, so that a wide table stays quick."""
+_MOST_KEYS, _MOST_PAIRED_ROWS = 4, 1000
+"""Columns that are tried as giving the order, and rows that are paired with them, for speed."""
+_FEWEST_TO_COMPARE = 6
+"""Fewer values say too little of the groups' spread."""
+_UNIQUE_PAIR_SHARE, _MOST_KEY_SHARE = 0.9, 0.6
+"""Interleaved series have each date about once each, so at most about half the dates differ."""
+_BACKWARD_SHARE = 0.9
+"""Dates run backwards if this share of their steps does: a few may be mistyped."""
+_SHORTEST_SERIES = 3
+"""A count that starts again sooner is a slip."""
+_FEWEST_CODES = 4
+"""Fewer codes with one stem show no order."""
 
 
 class SeriesCheck:
@@ -47,7 +61,11 @@ class SeriesCheck:
         ]
         keys = keys or [x for x in self._others if x.whole and is_monotone(x.numbers)]
         keys.sort(key=lambda key: key.type is not ColumnType.DATE)
-        ways = {key: key.moments([row[key.index] for _, row in rows]) for key in keys[:4] if rows}
+        ways = {
+            key: key.positions([row[key.index] for _, row in rows])
+            for key in keys[:_MOST_KEYS]
+            if rows
+        }
         self._keys = {key: min(found, key=_disorder) for key, found in ways.items() if found}
 
     def caveats(self, wanted: Wanted) -> list[Caveat]:
@@ -56,15 +74,15 @@ class SeriesCheck:
             return []
         settled = conditions(self._layout, self._source.where)
         for column in self._others[:_MOST_COLUMNS]:
-            if column.index not in settled and (caveat := self._several(column, wanted)):
+            if column.index not in settled and (caveat := self._several_series(column, wanted)):
                 return [caveat]
-        return self._backwards() or ([] if settled else self._restart())
+        return self._backwards() or ([] if settled else self._unmarked_restart())
 
-    def _several(self, column: DataColumn, wanted: Wanted) -> Caveat | None:
+    def _several_series(self, column: DataColumn, wanted: Wanted) -> Caveat | None:
         numbered = column.type in (ColumnType.INDEX, ColumnType.NUMBER) and column.whole
         if not (column.type in WORDED or numbered) or holds_verdicts(column):
             return None
-        groups = column.carried([row[column.index] for _, row in self._rows])
+        groups = column.fill_down([row[column.index] for _, row in self._rows])
         counts, runs = Counter(groups), len(run_lengths(groups))
         if not 1 < len(counts) <= min(_MOST_SERIES, len(groups) // 2) or "" in counts:
             return None
@@ -91,7 +109,9 @@ class SeriesCheck:
                 ("All as one series", EVERY),
             )
         ]
-        found = f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, 8)}."
+        found = (
+            f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, MOST_OFFERED)}."
+        )
         if sure and apart:
             question = Question(f"{found} Choose which to chart.", "where", answers)
             return question.presuming("they are charted as one")
@@ -113,7 +133,7 @@ class SeriesCheck:
             if (x := amount(row[self._values.index])) is not None:
                 values[group].append(x)
         levels = [(median(each), each) for each in values.values() if len(each) > 1]
-        if len(levels) < 2 or sum(len(each) for _, each in levels) < 6:
+        if len(levels) < 2 or sum(len(each) for _, each in levels) < _FEWEST_TO_COMPARE:
             return False
         spreads = [(level, fmean(abs(x - level) for x in each)) for level, each in levels]
         return any(b - a > _APART * (s + t) > 0 for (a, s), (b, t) in pairwise(sorted(spreads)))
@@ -121,10 +141,10 @@ class SeriesCheck:
     def _restarts_with(self, column: DataColumn, groups: list[str], *, of_samples: bool) -> bool:
         """Whether the dates or running numbers start again with each group."""
         starts = [i for i, (a, b) in enumerate(pairwise(groups)) if a != b]
-        for key, moments in self._keys.items():
+        for key, positions in self._keys.items():
             if key is column or key.type is ColumnType.CLOCK:
                 continue
-            moves = steps(moments)
+            moves = steps(positions)
             onward = 1 if sum(move > 0 for move in moves) >= sum(move < 0 for move in moves) else -1
             back = {i for i, move in enumerate(moves) if move * onward < 0}
             restarts = 2 * len(back & set(starts)) > max(len(starts), len(back))
@@ -147,17 +167,19 @@ class SeriesCheck:
                 strict=True,
             )
         )
-        groups, keys = groups[:1000], keys[:1000]
+        groups, keys = groups[:_MOST_PAIRED_ROWS], keys[:_MOST_PAIRED_ROWS]
         pairs = set(zip(keys, groups, strict=False))
-        return len(pairs) >= 0.9 * len(groups) and 2 < len(set(keys)) <= 0.6 * len(groups)
+        return len(pairs) >= _UNIQUE_PAIR_SHARE * len(groups) and 2 < len(
+            set(keys)
+        ) <= _MOST_KEY_SHARE * len(groups)
 
     def _backwards(self) -> list[Caveat]:
         if self._source.newest_first is not None or self._values.type is ColumnType.DATE:
             return []
-        for key, moments in self._keys.items():
-            moves = [move for move in steps(moments) if move]
+        for key, positions in self._keys.items():
+            moves = [move for move in steps(positions) if move]
             falling = sum(move < 0 for move in moves)
-            if moves and falling >= 0.9 * len(moves):
+            if moves and falling >= _BACKWARD_SHARE * len(moves):
                 what = {ColumnType.DATE: "dates", ColumnType.CLOCK: "times"}.get(
                     key.type, "numbers"
                 )
@@ -174,14 +196,14 @@ class SeriesCheck:
                 break
         return []
 
-    def _restart(self) -> list[Caveat]:
-        """Of a table in which another begins, with no column to tell the two apart."""
+    def _unmarked_restart(self) -> list[Caveat]:
+        """A warning where another series begins, with no column to tell the two apart."""
         if not self._keys or self._roles.subgroup is not None:
             return []
         if any(min(steps(way)) >= 0 < way[-1] - way[0] for way in self._keys.values()):
             return []
-        key, moments = next(iter(self._keys.items()))
-        back = [i for i, move in enumerate(steps(moments), 1) if move < 0]
+        key, positions = next(iter(self._keys.items()))
+        back = [i for i, move in enumerate(steps(positions), 1) if move < 0]
         grouped = any(
             each.type in WORDED and not each.distinct and len(each.words) > 1
             for each in self._others
@@ -194,10 +216,10 @@ class SeriesCheck:
         ):
             return []
         if (
-            (len(back) + 1) ** 2 > len(moments)
-            or moments[back[0]] > moments[0]
-            or back[0] < 3
-            or back[0] > len(moments) - 2
+            (len(back) + 1) ** 2 > len(positions)
+            or positions[back[0]] > positions[0]
+            or back[0] < _SHORTEST_SERIES
+            or back[0] > len(positions) - 2
         ):
             return []
         return [
@@ -212,12 +234,12 @@ def _is_ordered(column: DataColumn) -> bool:
     """Whether it has running numbers, dates, times, or codes such as SN-101, SN-102."""
     if column.type is ColumnType.NAME:
         stems = {word.rstrip("0123456789") for word in column.words if word[-1].isdigit()}
-        return len(stems) == 1 and len(column.words) > 3
+        return len(stems) == 1 and len(column.words) >= _FEWEST_CODES
     return column.type in KEYS
 
 
-def _disorder(moments: list[float]) -> tuple[int, int]:
-    """Of two readings of the dates, the one in order is meant, and the rising one if both are."""
-    moves = steps(moments)
+def _disorder(positions: list[float]) -> tuple[int, int]:
+    """A key that prefers the reading of dates that is in order, and then the rising one."""
+    moves = steps(positions)
     falls = sum(move < 0 for move in moves)
     return min(falls, sum(move > 0 for move in moves)), falls

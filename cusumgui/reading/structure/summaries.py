@@ -5,33 +5,51 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.errors import InputError
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.progress import checkpoint
-from cusumgui.reading.structure.naming import Doubt
-from cusumgui.reading.structure.pattern import Oddity
+from cusumgui.reading.asking import FEW_LISTED, Answer, Caveat, listing, row_listing
+from cusumgui.reading.cells.text import is_blank
+from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure.body import Body, skip_rows_answer
+from cusumgui.reading.structure.ledger import RowRole, label_of
+from cusumgui.reading.structure.pattern import Doubt, Oddity
 
 _FOOT = 12
 """Summaries with no label are looked for among so many last rows."""
 _LONGEST_PART = 5000
-"""Rows above a subtotal."""
+"""A subtotal is looked for over so many rows at most, so that a long file stays quick."""
 _FAR = 3
-"""Times the range of the samples."""
-
-_Statistic = Callable[..., Any]
+"""A value so many ranges outside the samples' range is hardly one of them."""
+_Statistic = Callable[..., Array]
 _SUM: tuple[_Statistic, ...] = (np.nansum,)
 _MEAN: tuple[_Statistic, ...] = (np.nanmean,)
-_SPREADS: tuple[_Statistic, ...] = (
+_DEVIATIONS: tuple[_Statistic, ...] = (
     lambda x, axis: np.nanstd(x, axis, ddof=1),
     lambda x, axis: np.nanvar(x, axis, ddof=1),
     np.nanstd,
+)
+_SPREADS: tuple[_Statistic, ...] = (
+    *_DEVIATIONS,
     lambda x, axis: np.nanmax(x, axis) - np.nanmin(x, axis),
     lambda x, axis: np.sum(~np.isnan(x), axis),
 )
 _RANKS: tuple[_Statistic, ...] = (np.nanmin, np.nanmax, np.nanmedian)
+_FEWEST_SUMMED, _FEWEST_AVERAGED = 3, 4
+"""A sample is too often the sum, or the mean or spread, of fewer others by chance."""
+_FEWEST_FOR_AN_OUTLIER = 6
+"""A last row is doubted for its distance alone only under so many samples."""
+_SURE_SUM_UNITS, _SURE_SUM_RATIO = 100, 1.2
+"""A sum of three digits that clearly exceeds every sample does not agree by chance."""
+_MOST_DECIMALS, _DECIMALS_FROM = 10, 1000
+"""The decimals that are told apart, and the last values from which they are found."""
+_HALF_DIGIT = 0.5001
+"""What rounding does to a figure, with a margin for floating point."""
+_DIGITS_NOISE, _FIGURE_NOISE, _SUM_NOISE = 1e-13, 1e-12, 1e-9
+"""Relative floating-point errors: of one value, of a statistic, and of a long running sum."""
 
 
 @dataclass
@@ -43,12 +61,15 @@ class Review:
 
 
 def _decimals(values: Array) -> int:
-    known = values[np.isfinite(values)][-1000:]
-    fits = (np.allclose(np.round(known, d), known, rtol=1e-13, atol=0) for d in range(10))
-    return next((d for d, fit in enumerate(fits) if fit), 10)
+    known = values[np.isfinite(values)][-_DECIMALS_FROM:]
+    fits = (
+        np.allclose(np.round(known, d), known, rtol=_DIGITS_NOISE, atol=0)
+        for d in range(_MOST_DECIMALS)
+    )
+    return next((d for d, fit in enumerate(fits) if fit), _MOST_DECIMALS)
 
 
-class _Samples:
+class _PlainRows:
     """Rows of values, against which another row is held."""
 
     def __init__(self, table: Array) -> None:
@@ -65,12 +86,13 @@ class _Samples:
             self._figures[statistic, axis] = statistic(self._table, axis)
         return self._figures[statistic, axis]
 
-    def give(self, row: Array, statistics: tuple[_Statistic, ...]) -> bool:
+    def have_statistic(self, row: Array, statistics: tuple[_Statistic, ...]) -> bool:
         """Whether the row is one of the `statistics`, to the digits that it shows."""
         given = ~np.isnan(row)
         if self._count < 2 or not given.any():
             return False
-        slack = 0.5001 * 10.0 ** -max(self._places, _decimals(row)) + 1e-12 * np.abs(row)
+        last_digit = 10.0 ** -max(self._places, _decimals(row))
+        slack = _HALF_DIGIT * last_digit + _FIGURE_NOISE * np.abs(row)
         return any(
             (np.abs(row - self._figure(statistic, axis)) <= slack)[given].all()
             for statistic in statistics
@@ -79,25 +101,29 @@ class _Samples:
 
     def are_far_from(self, row: Array, times: float = _FAR) -> bool:
         """Whether a value of the row lies well outside the samples' range."""
-        if self._count < 3:
+        if self._count < _FEWEST_SUMMED:
             return False
         low, high = self._figure(np.nanmin, None), self._figure(np.nanmax, None)
         reach = times * max(float(high - low), 10.0**-self._places)
         return bool(((row < low - reach) | (row > high + reach)).any())
 
-    def prove(self, row: Array, *, keyed: bool) -> bool:
+    def are_summed_up_by(self, row: Array, *, keyed: bool) -> bool:
         """Whether the row sums the samples up, in a way that a sample would not by chance."""
-        if self._count < 3:
+        if self._count < _FEWEST_SUMMED:
             return False
-        if self.give(row, _SUM):
+        if self.have_statistic(row, _SUM):
             size, largest = np.nanmax(np.abs(row)), np.nanmax(np.abs(self._table))
-            exact = size * 10.0**self._places >= 100 and size > 1.2 * largest
+            exact = (
+                size * 10.0**self._places >= _SURE_SUM_UNITS and size > _SURE_SUM_RATIO * largest
+            )
             return bool(exact or (size > _FAR * largest and not keyed))
-        if keyed or self._count < 4:
+        if keyed or self._count < _FEWEST_AVERAGED:
             return False
-        if _decimals(row) > self._places and self.give(row, _MEAN):
+        if _decimals(row) > self._places and self.have_statistic(row, _MEAN):
             return True
-        return self.are_far_from(row) and _decimals(row) > 0 and self.give(row, _SPREADS[:3])
+        return (
+            self.are_far_from(row) and _decimals(row) > 0 and self.have_statistic(row, _DEVIATIONS)
+        )
 
 
 def review(
@@ -116,16 +142,25 @@ def review(
             return found
         rest = np.delete(np.arange(len(table), dtype=np.int32), list(found.dropped))
         left = table[rest] if found.dropped else table
-        foot = _foot(left, keyed=keyed, named=named)
+        foot = _summaries_at_foot(left, keyed=keyed, named=named)
         subtotals = [] if keyed else _subtotals(left)
         found.dropped.update(rest[subtotals or foot].tolist())
-        if not keyed and len(left) > 4 and _Samples(left[1:]).prove(left[0], keyed=True):
+        if (
+            not keyed
+            and len(left) > _FEWEST_AVERAGED
+            and _PlainRows(left[1:]).are_summed_up_by(left[0], keyed=True)
+        ):
             found.dropped.add(int(rest[0]))
-        if not (subtotals or foot) and len(left) > 4:
-            above = _Samples(left[:-1])
-            is_sum = above.give(left[-1], _SUM) and np.count_nonzero(left[:-1, 0]) > 3
+        if not (subtotals or foot) and len(left) > _FEWEST_AVERAGED:
+            above = _PlainRows(left[:-1])
+            is_sum = (
+                above.have_statistic(left[-1], _SUM)
+                and np.count_nonzero(left[:-1, 0]) > _FEWEST_SUMMED
+            )
             if (is_sum and not keyed) or (
-                named and len(left) > 6 and above.are_far_from(left[-1], 2 * _FAR)
+                named
+                and len(left) > _FEWEST_FOR_AN_OUTLIER
+                and above.are_far_from(left[-1], 2 * _FAR)
             ):
                 found.doubted.add(int(rest[-1]))
     found.doubted -= found.dropped
@@ -140,15 +175,14 @@ def _blocks(indices: list[int]) -> Iterator[list[int]]:
 def _review_odd(table: Array, odd: dict[int, Oddity], found: Review) -> None:
     plain = np.ones(len(table), dtype=bool)
     plain[list(odd)] = False
-    everything, start = _Samples(table[plain]), 0
+    everything, start = _PlainRows(table[plain]), 0
     blocks = list(_blocks(sorted(odd)))
     inner = [block for block in blocks if block[0] > 0 and block[-1] < len(table) - 1]
-    strict = True
-    """No odd name has turned out to be a sample's."""
+    strict = True  # No odd name has turned out to be a sample's.
 
-    def part(end: int) -> _Samples:
+    def part(end: int) -> _PlainRows:
         span = slice(max(start, end - _LONGEST_PART), end)
-        return _Samples(table[span][plain[span]])
+        return _PlainRows(table[span][plain[span]])
 
     for block in inner:
         checkpoint()
@@ -164,33 +198,38 @@ def _review_odd(table: Array, odd: dict[int, Oddity], found: Review) -> None:
             start = block[-1] + 1
         else:
             found.doubted.update(far, labels)
-            found.dropped.update(i for i in block if _is_hollow(table[i], odd[i]))
+            found.dropped.update(i for i in block if _is_label_only(table[i], odd[i]))
             strict &= not firm
     for block in (each for each in blocks if each[0] == 0 or each[-1] == len(table) - 1):
         against = [everything, part(block[0])] if start and block[0] else [everything]
         _review_edge(table, {i: odd[i] for i in block}, against, found, strict=strict)
 
 
-def _is_hollow(row: Array, oddity: Oddity) -> bool:
+def _is_label_only(row: Array, oddity: Oddity) -> bool:
     return oddity.doubt in (Doubt.NO_KEY, Doubt.LABEL) and bool(np.isnan(row).all())
 
 
-def _sums_up(samples: _Samples, row: Array, oddity: Oddity, *, edge: bool) -> bool:
-    """The odder the row, the less its values need to prove."""
+def _sums_up(samples: _PlainRows, row: Array, oddity: Oddity, *, edge: bool) -> bool:
+    """Whether an odd row is a summary. The odder it is, the less its values need to prove."""
     if oddity.doubt is Doubt.OPEN_END:
         return samples.are_far_from(row)
-    if samples.prove(row, keyed=False):
+    if samples.are_summed_up_by(row, keyed=False):
         return True
     if oddity.hinted or oddity.doubt in (Doubt.NO_KEY, Doubt.LABEL):
         ranks = _RANKS if edge and oddity.hinted else ()
-        return samples.give(row, (*_SUM, *_MEAN, *(_SPREADS if edge else ()), *ranks))
-    return oddity.doubt is Doubt.ODD_NAME and samples.give(row, _SUM)
+        return samples.have_statistic(row, (*_SUM, *_MEAN, *(_SPREADS if edge else ()), *ranks))
+    return oddity.doubt is Doubt.ODD_NAME and samples.have_statistic(row, _SUM)
 
 
 def _review_edge(
-    table: Array, block: dict[int, Oddity], against: list[_Samples], found: Review, *, strict: bool
+    table: Array,
+    block: dict[int, Oddity],
+    against: list[_PlainRows],
+    found: Review,
+    *,
+    strict: bool,
 ) -> None:
-    """The odd rows above the first sample or under the last."""
+    """Decide on the odd rows above the first sample or under the last."""
     firm = [i for i, oddity in block.items() if oddity.doubt is Doubt.ODD_NAME and strict]
     sure = []
     for i, oddity in block.items():
@@ -200,7 +239,7 @@ def _review_edge(
             or oddity.doubt is Doubt.LABEL
             or (far and (strict or oddity.hinted))
             or (i in firm and (len(firm) > 1 or np.isnan(table[i]).all()))
-            or _is_hollow(table[i], oddity)
+            or _is_label_only(table[i], oddity)
         ):
             sure.append(i)
         elif far or i in firm or oddity.doubt is Doubt.NO_KEY:
@@ -211,16 +250,16 @@ def _review_edge(
         found.dropped.update(outer, firm)
 
 
-def _foot(table: Array, *, keyed: bool, named: bool) -> list[int]:
+def _summaries_at_foot(table: Array, *, keyed: bool, named: bool) -> list[int]:
     """The last rows, from the first that is proven to sum up all above it."""
-    for count in range(min(_FOOT, len(table) - 3), 0, -1):
+    for count in range(min(_FOOT, len(table) - _FEWEST_SUMMED), 0, -1):
         first = len(table) - count
-        above = _Samples(table[:first])
-        if not above.prove(table[first], keyed=keyed):
+        above = _PlainRows(table[:first])
+        if not above.are_summed_up_by(table[first], keyed=keyed):
             continue
         every = (*_SUM, *_MEAN, *_SPREADS, *_RANKS)
         if named or all(
-            np.isnan(row).all() or above.give(row, every) or above.are_far_from(row)
+            np.isnan(row).all() or above.have_statistic(row, every) or above.are_far_from(row)
             for row in table[first + 1 :]
         ):
             while np.isnan(table[first - 1]).all():
@@ -234,15 +273,45 @@ def _subtotals(table: Array) -> list[int]:
     values, start, found = np.nan_to_num(table[:, 0]), 0, list[int]()
     while start < len(values) - 1:
         part = values[start : start + _LONGEST_PART]
-        sums = np.isclose(np.cumsum(part)[:-1], part[1:], rtol=1e-9, atol=0)
-        sums &= np.cumsum(part != 0)[:-1] > 2
+        sums = np.isclose(np.cumsum(part)[:-1], part[1:], rtol=_SUM_NOISE, atol=0)
+        sums &= np.cumsum(part != 0)[:-1] >= _FEWEST_SUMMED
         sums &= np.abs(part[1:]) > np.maximum.accumulate(np.abs(part))[:-1]
         if not sums.any():
             return []
         found.append(start + int(sums.argmax()) + 1)
         start = found[-1] + 1
     if start < len(values):
-        if not np.isclose(values[found].sum(), values[-1], rtol=1e-9, atol=0):
+        if not np.isclose(values[found].sum(), values[-1], rtol=_SUM_NOISE, atol=0):
             return []
         found.append(start)
     return found if len(found) > 1 else []
+
+
+def drop_summaries(
+    table: Array, rows: Ints, body: Body, source: DataSource, *, summed: bool
+) -> tuple[list[int], list[Caveat]]:
+    """The indices of the `rows` that are no samples and go into the ledger; and any doubts."""
+    odd = dict(zip(np.searchsorted(rows, list(body.odd)).tolist(), body.odd.values(), strict=True))
+    keyed = any(key.distinct for key in body.pattern.keys)
+    found = review(table, odd, keyed=keyed, named=body.pattern.named, summed=summed)
+    cells = dict(body.seen + body.tail) | {at: oddity.row for at, oddity in body.odd.items()}
+    kept = set(source.keep_rows)
+    dropped = sorted(index for index in found.dropped if rows[index] not in kept)
+    if len(dropped) == len(rows):
+        raise InputError("Every row is left out, so there is no sample.", "keep_rows")
+    for index in dropped:
+        at, role = int(rows[index]), RowRole.SUMMARY
+        if np.isnan(table[index]).all():
+            role = RowRole.REMARK
+        elif index in odd and odd[index].doubt is Doubt.OPEN_END:
+            role = RowRole.CUT
+        if at not in cells or not is_blank(cells[at]):
+            body.ledger.add(role, at, cells.get(at))
+    if not (doubted := sorted({int(rows[index]) for index in found.doubted} - kept)):
+        return dropped, []
+    labels = listing(
+        (label_of(cells[at]) for at in doubted[: FEW_LISTED + 1] if at in cells), FEW_LISTED
+    )
+    text = f"Charted, but perhaps a summary or a limit: {row_listing(doubted)} ({labels})."
+    keep = Answer("Keep charting", {"keep_rows": (*source.keep_rows, *doubted)})
+    return dropped, [Caveat(text, (skip_rows_answer(source, doubted), keep))]

@@ -1,31 +1,43 @@
-"""The table that a source means: its sheet, its layout and its columns."""
+"""The table that a source means: its sheet, its layout, its columns and the rows asked for."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice, pairwise
 from typing import get_args
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import ValueType
 from cusumgui.progress import checkpoint
-from cusumgui.reading.asking import Answer, Caveat, Question, listing
-from cusumgui.reading.cells.text import quoted
+from cusumgui.reading.asking import MOST_ANSWERS, Answer, Caveat, Question, listing
+from cusumgui.reading.cells.numbers import number
+from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
 from cusumgui.reading.cells.types import AMOUNTS, cell_type
-from cusumgui.reading.formats.sheet import Worksheet
+from cusumgui.reading.formats.sheet import HEAD_ROWS, Worksheet
 from cusumgui.reading.formats.workbooks.book import sheet_answers
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import EVERY, DataSource
+from cusumgui.reading.structure.candidates import candidate_columns
 from cusumgui.reading.structure.columns import KEYS, ColumnType, DataColumn, columns_of
+from cusumgui.reading.structure.header import is_blank_or_comment
 from cusumgui.reading.structure.layout import Layout, find_layout
-from cusumgui.reading.structure.likely import rivals
-from cusumgui.reading.structure.selection import Selection
 from cusumgui.reading.wanted import Wanted
 
 _SHORT = 5
 """A table of fewer rows, after a longer one, is taken for a note about it."""
+_DETAIL_RATIO = 10
+"""Named numbers that differ by this factor are not measurements of one thing."""
+_REMEMBERED = 1000
+"""Distinct cells whose verdict is kept: enough for any column of groups."""
+_CHECKPOINT_ROWS = 4096
+"""Rows between two chances to cancel."""
 
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
-    """`columns` are as the rows that the source asks for show them, and `whole` as all rows do."""
+    """A table's layout and columns.
+
+    `columns` are typed by the rows that the source asks for, and `whole` by all rows.
+    """
 
     layout: Layout
     columns: list[DataColumn]
@@ -39,7 +51,7 @@ def lay_out(sheet: Worksheet, source: DataSource) -> Layout:
 
 
 def table_of(layout: Layout, source: DataSource) -> DataTable:
-    """With the types of its columns."""
+    """The table in that layout, with the types of its columns."""
     rows = [row for at, row in layout.head if at not in source.skip_rows]
     whole = columns_of(layout, rows or [row for _, row in layout.head])
     selection = Selection(layout, whole, source.where)
@@ -52,8 +64,8 @@ def choose_sheet(
     """The first sheet with a table of what is `wanted`; a `Question` if that is left open."""
     if len(sheets) == 1:
         return sheets[0], []
-    kinds = [Wanted(values) for values in get_args(ValueType)] if wanted is None else [wanted]
-    rated = {sheet: max(_rating(sheet, source, each) for each in kinds) for sheet in sheets}
+    wishes = [Wanted(values) for values in get_args(ValueType)] if wanted is None else [wanted]
+    rated = {sheet: max(_rating(sheet, source, each) for each in wishes) for sheet in sheets}
     best = max(rank for rank, _ in rated.values())
     first, *others = [sheet for sheet in sheets if rated[sheet][0] == best]
     if not best:
@@ -89,7 +101,7 @@ def _rating(sheet: Worksheet, source: DataSource, wanted: Wanted) -> tuple[int, 
         likely = (
             [each for each in likely if each.type is not ColumnType.EMPTY]
             if likely
-            else rivals(columns, wanted, source)
+            else candidate_columns(columns, wanted, source)
         )
         if likely and layout.runs_across:
             return 2, max(count, len(likely))
@@ -107,5 +119,106 @@ def _lists_details(columns: list[DataColumn], likely: list[DataColumn], wanted: 
     values = likely[0]
     sizes = [abs(x) for x in values.numbers if x]
     mixed = len({cell_type(cell) in AMOUNTS for cell in values.filled}) > 1
-    spread = wanted.values == "measurements" and max(sizes, default=0) > 10 * min(sizes, default=0)
+    spread = wanted.values == "measurements" and max(sizes, default=0) > _DETAIL_RATIO * min(
+        sizes, default=0
+    )
     return mixed or spread or not values.named
+
+
+def conditions(layout: Layout, where: tuple[str, ...]) -> dict[int, list[str]]:
+    """The values that are asked of each column."""
+    found: dict[int, list[str]] = {}
+    for condition in where:
+        known = [name for name in layout.names if condition.startswith(f"{name}=")]
+        name = max(known, key=len, default=condition.partition("=")[0])
+        found.setdefault(layout.find(name, "where"), []).append(condition[len(name) + 1 :])
+    return found
+
+
+def with_condition(
+    layout: Layout, where: tuple[str, ...], index: int, value: str
+) -> tuple[str, ...]:
+    """`where`, with `value` in the place of what it asked of that column."""
+    others = [each for each in where if index not in conditions(layout, (each,))]
+    return (*others, f"{layout.names[index]}={value}")
+
+
+def _key(cell: Cell) -> Cell:
+    """The cell in a form in which 2, "2.0" and "02" are one value."""
+    return folded(cell) if (x := number(cell)) is None else x
+
+
+@dataclass
+class _Filter:
+    column: DataColumn
+    values: set[Cell]
+    heads_blocks: bool
+    """A value is written once, and holds for the empty cells under it."""
+    last: bool = False
+    verdicts: dict[Cell, bool | None] = field(default_factory=dict)
+
+    def passes(self, cell: Cell) -> bool:
+        if cell in self.verdicts:
+            verdict = self.verdicts[cell]
+        else:
+            key = folded(cell)
+            as_above = key in self.column.dittos or (self.heads_blocks and not key)
+            verdict = None if as_above else _key(cell) in self.values
+            if len(self.verdicts) < _REMEMBERED:
+                self.verdicts[cell] = verdict
+        if verdict is not None:
+            self.last = verdict
+        return self.last
+
+
+class Selection:
+    """Picks the rows that `where` asks for, in one pass: a cell may stand for the one above."""
+
+    def __init__(self, layout: Layout, columns: list[DataColumn], where: tuple[str, ...]) -> None:
+        self._layout, self._where = layout, where
+        self._filters = [
+            _Filter(columns[i], set(map(_key, values)), _heads_blocks(columns[i], values))
+            for i, values in conditions(layout, where).items()
+            if EVERY not in values
+        ]
+
+    def __bool__(self) -> bool:
+        return bool(self._filters)
+
+    def takes(self, row: Row) -> bool:
+        """Whether the next row is asked for."""
+        return all([each.passes(row[each.column.index]) for each in self._filters])  # noqa: C419
+
+    def head(self) -> list[Row]:
+        """The first rows that are asked for, however far down they lie."""
+        if rows := list(islice(filter(self.takes, self._rows()), HEAD_ROWS)):
+            return rows
+        missed = next((f for f in self._filters if not any(f.verdicts.values())), self._filters[-1])
+        column = missed.column
+        known = [tidy(cell) for cell, verdict in missed.verdicts.items() if verdict is not None]
+        known = list(dict.fromkeys(filter(None, known)))
+        raise Question(
+            f"No row has {' and '.join(map(quoted, self._where))}. "
+            f"The values of {quoted(column.name)} are {listing(known, MOST_ANSWERS)}.",
+            "where",
+            [
+                Answer(
+                    value, {"where": with_condition(self._layout, self._where, column.index, value)}
+                )
+                for value in known[:MOST_ANSWERS]
+            ],
+        )
+
+    def _rows(self) -> Iterator[Row]:
+        layout = self._layout
+        for at, row in enumerate(islice(layout.sheet.rows(), layout.first_row - 1, None)):
+            if at % _CHECKPOINT_ROWS == 0:
+                checkpoint()
+            if not is_blank_or_comment(row):
+                yield layout.fitted(row)
+
+
+def _heads_blocks(column: DataColumn, values: list[str]) -> bool:
+    keys = [folded(cell) for cell in column.cells]
+    repeats = any(a == b != "" for a, b in pairwise(keys))
+    return all(values) and keys[:1] != [""] and 2 * keys.count("") >= len(keys) and not repeats

@@ -9,34 +9,39 @@ from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.reading.asking import Caveat, listing
-from cusumgui.reading.cells.text import Row, quoted
-from cusumgui.reading.cells.units import factor, seconds_in
+from cusumgui.reading.cells.text import Row, quoted, tidy
+from cusumgui.reading.cells.types import CellType, cell_type
+from cusumgui.reading.cells.units import factor, seconds_in, unit_of
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
+from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
-from cusumgui.reading.structure.columns import WORDED, ColumnType
-from cusumgui.reading.structure.naming import Doubt
+from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.pattern import Doubt
 from cusumgui.reading.structure.roles import Roles
 from cusumgui.reading.structure.series import SeriesCheck
-from cusumgui.reading.structure.sifting import sift
+from cusumgui.reading.structure.summaries import drop_summaries
 from cusumgui.reading.structure.table import DataTable
-from cusumgui.reading.values.fragments import fragments_of
-from cusumgui.reading.values.labels import LabelColumn
-from cusumgui.reading.values.numbers import NumberColumns
-from cusumgui.reading.values.steps import between_dates, between_totals, cumulative_caveats
-from cusumgui.reading.values.subgroups import SubgroupColumn
-from cusumgui.reading.values.times import DateColumn, DurationColumns, unit_seconds
-from cusumgui.reading.values.units import scaled
+from cusumgui.reading.values.labels import LabelColumn, SubgroupColumn
+from cusumgui.reading.values.numbers import NumberColumns, scaled
+from cusumgui.reading.values.times import (
+    DateColumn,
+    DurationColumns,
+    between_dates,
+    between_totals,
+    cumulative_caveats,
+    unit_seconds,
+)
 from cusumgui.reading.values.words import StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
 
 
-class _Cells(Protocol):
+class _ColumnReader(Protocol):
     """Turns the cells of some columns into numbers."""
 
     mark: DecimalMark
     unit: str
-    """To which the cells were brought, if they have one."""
+    """The unit to which the cells were brought, if they have one."""
 
     def add(self, numbers: list[int], rows: list[Row]) -> None: ...
     def finish(self, caveats: list[Caveat]) -> Array: ...
@@ -44,7 +49,7 @@ class _Cells(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Extract:
-    """`rows` are the numbers of all rows that were used, in the file's order."""
+    """The samples, and the numbers of all `rows` that were used, in the file's order."""
 
     samples: Samples
     rows: Ints
@@ -70,7 +75,7 @@ class Extraction:
         )
         self._dated = self._first.type is ColumnType.DATE and bool(in_time)
         self._caveats: list[Caveat] = []
-        self._readers: dict[str, _Cells] = {"values": self._value_reader()}
+        self._readers: dict[str, _ColumnReader] = {"values": self._value_reader()}
         if roles.sizes is not None:
             self._readers["sizes"] = NumberColumns(layout, [roles.sizes], source, "")
         if roles.status is not None:
@@ -80,7 +85,7 @@ class Extraction:
         self._fragments = fragments_of(columns, roles.values, wanted)
         self._caveats += self._fragments.caveats
 
-    def _value_reader(self) -> _Cells:
+    def _value_reader(self) -> _ColumnReader:
         source, wanted, first = self._source, self._wanted, self._first
         columns = [self._table.columns[i] for i in self._roles.values]
         if self._dated:
@@ -179,12 +184,12 @@ class Extraction:
             return every
         unsummed = self._first.type in WORDED or self._source.cumulative
         summed = not unsummed and self._roles.status is None
-        dropped, doubts = sift(table, rows, self._body, self._source, summed=summed)
+        dropped, doubts = drop_summaries(table, rows, self._body, self._source, summed=summed)
         self._caveats += doubts
         return np.delete(every, dropped) if dropped else every
 
     def _in_percent(self, table: Array) -> Array:
-        """A workbook holds 0.101 where it shows 10.1%."""
+        """The values as percentages, where a workbook holds 0.101 and shows 10.1%."""
         shown = self._table.layout.sheet.percent.issuperset(self._roles.values)
         by = factor("%", self._wanted.unit)
         return scaled(table, 100 * by) if shown and by else table
@@ -211,3 +216,69 @@ class Extraction:
         ):
             self._caveats += cumulative_caveats(table[:, 0], name)
         return table, taken
+
+
+@dataclass(frozen=True)
+class Fragments:
+    """The indices of the values' column, and of those with their signs and units."""
+
+    values: int
+    signs: int | None = None
+    units: int | None = None
+    caveats: tuple[Caveat, ...] = ()
+
+    def joined(self, rows: list[Row]) -> list[Row]:
+        """The rows with each value whole in its cell."""
+        if self.signs is None and self.units is None:
+            return rows
+        return [
+            self._joined(row) if cell_type(row[self.values]) is CellType.NUMBER else row
+            for row in rows
+        ]
+
+    def _joined(self, row: Row) -> Row:
+        sign, unit = ("" if i is None else tidy(row[i]) for i in (self.signs, self.units))
+        whole = f"{sign}{tidy(row[self.values])} {unit}"
+        return [*row[: self.values], whole, *row[self.values + 1 :]]
+
+
+def fragments_of(columns: list[DataColumn], values: tuple[int, ...], wanted: Wanted) -> Fragments:
+    """Where the signs and units of a single column of numbers stand."""
+    index = values[0]
+    if len(values) > 1 or columns[index].type is not ColumnType.NUMBER:
+        return Fragments(index)
+    has_units = index + 1 < len(columns) and _changes_units(columns[index + 1], wanted.unit)
+    units = index + 1 if has_units else None
+    if wanted.values != "measurements":
+        return Fragments(index, None, units)
+    before = columns[index - 1]
+    signs = {tidy(cell).replace("−", "-") for cell in before.cells}
+    if (
+        not index
+        or "-" not in signs
+        or signs - {"+", "-", ""}
+        or min(columns[index].numbers, default=0) < 0
+    ):
+        return Fragments(index, None, units)
+    if "+" in signs:
+        return Fragments(index, before.index, units)
+    # With no plus among them, dashes may only say that a column of notes is empty.
+    if not before.named:
+        text = f"The dashes in {quoted(before.name)} were read as minus signs."
+        return Fragments(index, before.index, units, (Caveat(text),))
+    text = (
+        f"The dashes in {quoted(before.name)} were not read as minus signs. If they are, put + "
+        "in its other cells."
+    )
+    doubtful = "" in signs and not hints.NOTE.match(before.key)
+    return Fragments(index, None, units, (Caveat(text),) if doubtful else ())
+
+
+def _changes_units(column: DataColumn, wanted: str) -> bool:
+    """Whether the column holds units of one quantity, and not all of them the wanted one."""
+    names = {tidy(cell) for cell in column.filled}
+    if not names or not all(unit_of(name) and not name.isupper() for name in names):
+        return False
+    target = wanted if factor(min(names), wanted) else min(names)
+    factors = {factor(name, target) for name in names}
+    return None not in factors and factors != {1}

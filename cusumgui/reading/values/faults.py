@@ -6,7 +6,7 @@ from cusumgui.reading.asking import Question
 from cusumgui.reading.cells.text import Cell, quoted
 from cusumgui.reading.cells.types import CellType, cell_type
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure.body import skipping
+from cusumgui.reading.structure.body import skip_rows_answer
 
 
 class Place(NamedTuple):
@@ -26,7 +26,7 @@ class Place(NamedTuple):
 
 
 def unreadable(place: Place, what: str, source: DataSource, more: int | None = 0) -> Question:
-    """The cell is not `what` it should be, nor are so many `more`; None if they are countless."""
+    """The error that a cell is not `what` it should be, nor so many `more` (None: countless)."""
     if cell_type(place.cell) is CellType.FORMULA:
         message = (
             f"{place} is a formula that was never calculated. Open the file in a spreadsheet and "
@@ -35,4 +35,6 @@ def unreadable(place: Place, what: str, source: DataSource, more: int | None = 0
         return Question(message, "columns", ())
     others = f" {more} more cells are not either." if more and more > 1 else ""
     message = f"{place} is not {what}.{others} Correct it, or empty it for a gap."
-    return Question(message, "columns", [] if more is None else [skipping(source, [place.row])])
+    return Question(
+        message, "columns", [] if more is None else [skip_rows_answer(source, [place.row])]
+    )

@@ -1,19 +1,23 @@
-"""The samples' names, held as one text: a million separate ones would take 70 MB."""
+"""The columns that label the samples, and that group rows into them."""
 
+from array import array
 from collections.abc import Sequence
 from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.numerics.arrays import Ints
-from cusumgui.reading.cells.text import Cell, tidy
+from cusumgui.numerics.arrays import Flags, Ints
+from cusumgui.reading.asking import Caveat
+from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
+from cusumgui.reading.structure.columns import DataColumn
 
-_LONGEST = 80
+_LONGEST_LABEL = 80
+"""Characters kept of a label: more than a table shows, and its length fits in a byte."""
 
 
 class Labels(Sequence[str]):
-    """The parts of `text` from `starts` to `ends`."""
+    """The samples' labels as parts of one text: a million separate ones would take 70 MB."""
 
     def __init__(self, text: str, starts: NDArray[np.int32], ends: NDArray[np.int32]) -> None:
         self._text, self._starts, self._ends = text, starts, ends
@@ -40,7 +44,7 @@ class LabelColumn:
 
     def add(self, cells: list[Cell]) -> None:
         """Take in the next rows' cells."""
-        texts = [tidy(cell)[:_LONGEST] for cell in cells]
+        texts = [tidy(cell)[:_LONGEST_LABEL] for cell in cells]
         self._texts.append("".join(texts))
         self._lengths.append(np.fromiter(map(len, texts), np.uint8))
 
@@ -50,3 +54,43 @@ class LabelColumn:
         labels = Labels("".join(self._texts), edges[rows], edges[1:][rows])
         self._texts.clear()
         return () if all(label == str(at) for at, label in enumerate(labels, 1)) else labels
+
+
+class SubgroupColumn:
+    """Gives each row the number of its subgroup, a chunk at a time."""
+
+    def __init__(self, column: DataColumn) -> None:
+        self._column = column
+        self._codes: dict[str, int] = {}
+        self._keys = array("i")
+
+    def add(self, rows: list[Row]) -> None:
+        """Take in the next rows. Under a subgroup's name the cells may be empty or ditto marks."""
+        last: Cell | None = None
+        code = self._keys[-1] if self._keys else -1
+        for row in rows:
+            cell = row[self._column.index]
+            if cell != last and (key := folded(cell)) and key not in self._column.dittos:
+                code = self._codes.setdefault(key, len(self._codes))
+            last = cell
+            self._keys.append(code)
+
+    def finish(self, taken: Ints, caveats: list[Caveat]) -> tuple[Ints, Ints]:
+        """The order in which to take the rows `taken`, and where in it each subgroup starts."""
+        keys, name = np.array(self._keys)[taken], quoted(self._column.name)
+        changes: Flags = np.diff(keys, prepend=-2) != 0
+        order = np.arange(len(keys))
+        if np.count_nonzero(changes) > len(np.unique(keys)):
+            if changes.all():
+                order = np.argsort(keys if taken[0] <= taken[-1] else -keys, kind="stable")
+                changes = np.diff(keys[order], prepend=-2) != 0
+                caveats.append(
+                    Caveat(f"Rows with the same {name} lie apart, and were put together.")
+                )
+            else:
+                caveats.append(
+                    Caveat(
+                        f"Some values of {name} come back later, and start a new subgroup there."
+                    )
+                )
+        return order, np.flatnonzero(changes)

@@ -1,4 +1,4 @@
-"""Columns of durations and of dates, in the unit that is wanted."""
+"""Columns of durations and dates, and the steps between dates or running totals."""
 
 import math
 import re
@@ -7,15 +7,31 @@ from array import array
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Answer, Caveat, Question
-from cusumgui.reading.cells.numbers import is_gap, number, undressed
+from cusumgui.reading.cells.numbers import EXACT_POWER, is_gap, number, split_unit
 from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
-from cusumgui.reading.cells.times import date_orders, duration, moment
-from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.cells.times import date_orders, duration, parse_date
+from cusumgui.reading.cells.units import HOUR, seconds_in
 from cusumgui.reading.source import ORDER_NAMES, DataSource, DateOrder, DecimalMark
 from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.values.faults import Place, unreadable
+from cusumgui.reading.wanted import Wanted
+
+_SURE_RISES = 4
+"""Five values come in rising order by chance once in 120 times."""
+_DAY_NUMBERS = 32874, 54789
+"""A spreadsheet's numbers for 1990 and 2050."""
+_TOTALS = (
+    Answer("Chart their steps", {"cumulative": True}),
+    Answer("Chart them as they are", {"cumulative": False}),
+)
+_METER_START = 10
+"""A first total of so many times the largest step is where the meter stood, and no step."""
+_TOTAL_DIGITS = 13
+"""Digits after the first that a total is good to. Past them, a difference is noise."""
+_TINY = 1e-200
+"""Stands for a total of 0, which has no logarithm."""
 
 
 def unit_seconds(unit: str, column: DataColumn, what: str) -> float:
@@ -49,11 +65,11 @@ class DurationColumns:
 
     def _seconds(self, place: Place) -> float:
         text = tidy(place.cell)
-        if (seconds := duration(text, short_in_minutes=self._unit < 3600)) is not None:
-            if self._unit < 3600 and self._short is None and re.fullmatch(r"\d+:\d\d", text):
+        if (seconds := duration(text, short_in_minutes=self._unit < HOUR)) is not None:
+            if self._unit < HOUR and self._short is None and re.fullmatch(r"\d+:\d\d", text):
                 self._short = place
             return seconds
-        digits, unit = undressed(text)
+        digits, unit = split_unit(text)
         if (count := number(digits)) is not None and (size := seconds_in(unit) or count == 0):
             return count * size
         if is_gap(text):
@@ -97,7 +113,7 @@ class DateColumn:
             if text in self._column.dittos or (not text and tidy(clock)):
                 text = self._above
             self._above = text
-            found = {order: moment(text, order) for order in self._ways}
+            found = {order: parse_date(text, order) for order in self._ways}
             if not (fitting := {order: x for order, x in found.items() if x is not None}):
                 if not is_gap(text):
                     raise unreadable(place, "a date like the others", self._source)
@@ -131,6 +147,81 @@ class DateColumn:
         return first.reshape(-1, 1)
 
 
-def _in_order(moments: Array) -> bool:
-    moves = np.diff(moments[~np.isnan(moments)])
+def _in_order(positions: Array) -> bool:
+    moves = np.diff(positions[~np.isnan(positions)])
     return bool((moves >= 0).all() or (moves <= 0).all())
+
+
+def between_dates(dates: Array, name: str, caveats: list[Caveat]) -> tuple[Array, Ints]:
+    """The seconds between events, and the index of the date that ends each."""
+    known = np.flatnonzero(~np.isnan(dates))
+    if len(known) < 2:
+        raise InputError(
+            f"The times between events need two dates or more in {quoted(name)}.", "columns"
+        )
+    moves = np.diff(dates[known])
+    order = np.arange(len(dates))
+    if (moves < 0).any():
+        if (moves <= 0).all():
+            order = order[::-1]
+        elif len(known) < len(dates):
+            raise InputError(
+                f"The dates in {quoted(name)} are out of order, and some are missing. Sort them.",
+                "columns",
+            )
+        else:
+            order = np.argsort(dates, kind="stable")
+        caveats.append(
+            Caveat(f"The dates in {quoted(name)} were put in order, with the oldest first.")
+        )
+    return np.diff(dates[order]), order[1:]
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def between_totals(totals: Array, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Array:
+    """The steps of running totals that start from 0. Where the first is no step, it is left out."""
+    known = np.flatnonzero(~np.isnan(totals))
+    moves = np.diff(totals[known])
+    if wanted.values != "measurements" and (moves < 0).any():
+        before, at = known[(index := int((moves < 0).argmax()))], known[index + 1]
+        raise Question(
+            f"Row {rows[at]}: a running total cannot fall, as it does from {totals[before]:.15g} "
+            f"to {totals[at]:.15g}. Choose whether the values are cumulative.",
+            "cumulative",
+            [
+                Answer("They are no running totals", {"cumulative": False}),
+                *([Answer("Newest first", {"newest_first": True})] if (moves <= 0).all() else []),
+            ],
+        )
+    places = _TOTAL_DIGITS - int(np.log10(max(np.nanmax(np.abs(totals)), _TINY)))
+    found = np.round(np.diff(totals, prepend=0.0), min(places, EXACT_POWER))
+    far = len(moves) > 2 and abs(totals[0]) > _METER_START * np.abs(moves).max() > 0
+    if (far and not wanted.clocked) or (
+        wanted.values == "times" and totals[0] == 0 and len(totals) > 1
+    ):
+        caveats.append(
+            Caveat(f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the start.")
+        )
+        return found[1:]
+    return found
+
+
+@np.errstate(over="ignore")
+def cumulative_caveats(values: Array, name: str) -> list[Caveat]:
+    """A warning about times or counts that never fall, and so may be running totals."""
+    known = values[~np.isnan(values)]
+    moves = np.diff(known)
+    in_order = len(moves) > 1 and ((moves > 0).all() or (moves < 0).all())
+    if in_order and _DAY_NUMBERS[0] < known.min() and known.max() < _DAY_NUMBERS[1]:
+        text = (
+            f"The values of {quoted(name)} may be a spreadsheet's dates, shown as numbers of days. "
+            "If so, format them as dates; if they are running totals, choose cumulative."
+        )
+        return [Caveat(text, _TOTALS)]
+    if (moves < 0).any() or np.count_nonzero(moves) < _SURE_RISES:
+        return []
+    text = (
+        f"The values of {quoted(name)} never fall. If they are running totals, such as an hour "
+        "meter's readings, choose cumulative. If they were sorted, their order is lost."
+    )
+    return [Caveat(text, _TOTALS)]

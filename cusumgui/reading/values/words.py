@@ -8,15 +8,17 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.reading.asking import Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import is_gap
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
-from cusumgui.reading.cells.verdicts import has_failed, is_bad
+from cusumgui.reading.cells.types import has_failed, is_bad
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
-from cusumgui.reading.structure.body import skipping
+from cusumgui.reading.structure.body import skip_rows_answer
 from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.values.faults import Place
 
 _MOST_WORDS = 20
-_BLANK, _GAP = 0, 1
+"""A column with more words than this holds no verdicts, and is not read to its end."""
+_BLANK, _GAP, _FIRST_WORD = 0, 1, 2
+"""The codes of cells. Each word gets the next one."""
 
 
 class WordColumns:
@@ -48,7 +50,7 @@ class WordColumns:
         self._words.setdefault(word, place)
         if len(self._words) > _MOST_WORDS:
             raise self._too_many()
-        return 2 + list(self._words).index(word)
+        return _FIRST_WORD + list(self._words).index(word)
 
     def finish(self, caveats: list[Caveat]) -> Array:
         """The verdicts, a row of them for each row, with NaN for a gap."""
@@ -70,11 +72,8 @@ class WordColumns:
         verdicts = {word: self._verdict(word) for word in words}
         if self._bad is None and None not in verdicts.values():
             return {word for word in words if verdicts[word]}
-        if (
-            sum(word != self._bad and verdicts[word] is not False for word in words)
-            > 1
-            < len(words) - 1
-        ):
+        unexplained = sum(word != self._bad and verdicts[word] is not False for word in words)
+        if unexplained > 1 and len(words) > 2:
             raise self._too_many()
         if self._bad is not None and (self._bad in words or len(words) < 2):
             if self._bad not in words and set(verdicts.values()) != {False}:
@@ -93,7 +92,9 @@ class WordColumns:
         )
 
     def _too_many(self) -> Question:
-        counts = np.bincount(np.array(self._codes), minlength=2 + len(self._words))[2:]
+        counts = np.bincount(np.array(self._codes), minlength=_FIRST_WORD + len(self._words))[
+            _FIRST_WORD:
+        ]
         places = [
             place
             for _, place in sorted(
@@ -104,7 +105,7 @@ class WordColumns:
             f"{places[2]} is neither {quoted(places[0].cell)} nor {quoted(places[1].cell)}. "
             "Correct it, or empty it for a gap.",
             "columns",
-            [skipping(self._source, [places[2].row])],
+            [skip_rows_answer(self._source, [places[2].row])],
         )
 
 

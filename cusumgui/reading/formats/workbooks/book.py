@@ -1,32 +1,51 @@
-"""The sheets of a workbook."""
+"""The sheets of a workbook, which `unpacker` reads in a process that can fail without harm."""
 
 import io
 import marshal
+import os
+import subprocess
+import sys
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import chain
+from typing import Any
 
 from cusumgui.errors import InputError
+from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Question, listing
 from cusumgui.reading.cells.text import Row, folded, letter, quoted
-from cusumgui.reading.formats.sheet import MOST_COLUMNS, MOST_ROWS, Worksheet, check_size
+from cusumgui.reading.formats.sheet import (
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Worksheet,
+    check_size,
+)
+from cusumgui.reading.formats.workbooks import unpacker
 from cusumgui.reading.formats.workbooks.durations import (
     xls_with_elapsed_times,
     xlsx_with_elapsed_times,
 )
-from cusumgui.reading.formats.workbooks.extents import extents
-from cusumgui.reading.formats.workbooks.extras import Extras, ods_extras, xls_extras, xlsx_extras
-from cusumgui.reading.formats.workbooks.parts import is_ods
-from cusumgui.reading.formats.workbooks.process import most_cells, unpack
+from cusumgui.reading.formats.workbooks.markup import (
+    Extras,
+    extents,
+    is_ods,
+    ods_extras,
+    xls_extras,
+    xlsx_extras,
+)
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_UNZIPPED = 1_500_000_000
+"""Bytes: room for the XML of a sheet at the limit of cells."""
 _MOST_SWELLING, _HARMLESS = 150, 20_000_000
 """A workbook unzips to about 10 times its size, and an ODS file to about 50 times."""
 _SMALL = 10_000_000
-"""Bytes, unzipped. Such a workbook is gone over for stray cells before it is unpacked."""
+"""A workbook of so few bytes, unzipped, is searched for stray cells before it is unpacked."""
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _REFUSALS = {
     "password": "The workbook has a password. Save a copy without it.",
@@ -35,10 +54,18 @@ _REFUSALS = {
     "size": "{} is past the limit of cells from its first to its furthest. Look for a stray cell "
     "far from the data (Ctrl+End goes there) and delete it, or save the data as CSV.",
 }
+_XML_BYTES_AN_XLS_BYTE = 4
+"""An XLS file's records are about so much denser than XML."""
+_BYTES, _BYTES_A_BYTE = 350_000_000, 4
+_SECONDS, _SECONDS_A_BYTE = 30.0, 1e-6
+_CELLS, _CELLS_A_BYTE = 8_000_000, 1
+"""What the unpacker may take: a fixed part, and a part for each byte of the unzipped workbook."""
+_POLL_SECONDS = 0.05
+"""The wait between two chances to cancel."""
 
 
 def is_workbook(content: bytes) -> bool:
-    """By its first bytes, since many a ".xls" export is text."""
+    """Whether the first bytes are a workbook's. Many an export named ".xls" is text."""
     return content.startswith((_ZIP, _COMPOUND))
 
 
@@ -76,7 +103,6 @@ def workbook_sheets(content: bytes, wanted: str | None) -> tuple[tuple[str, ...]
 
 
 def sheet_answers(names: list[str]) -> list[Answer]:
-    """One for each sheet."""
     return [Answer(name, {"sheet": name}) for name in names]
 
 
@@ -88,7 +114,10 @@ def _refusal(why: str, subject: str, others: list[str]) -> InputError:
 
 
 def _check_extents(content: bytes, size: int, wanted: str | None) -> None:
-    """Not every system holds the unpacker to its limit of memory, and this names the place."""
+    """Refuse a sheet with a far stray cell, and name its place.
+
+    Not every system holds the unpacker to its limit of memory.
+    """
     found, at_once = {}, False
     with suppress(KeyError, *_ZIP_ERRORS), zipfile.ZipFile(io.BytesIO(content)) as archive:
         found = extents(archive)
@@ -108,7 +137,7 @@ def _unzipped_size(content: bytes) -> int:
     if content.startswith(_COMPOUND):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(_REFUSALS["password"])
-        return 4 * len(content)  # Its records are that much denser than XML.
+        return _XML_BYTES_AN_XLS_BYTE * len(content)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
@@ -166,3 +195,57 @@ def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Works
         filtered=extras.filtered,
         percent=frozenset(+extras.shares),
     )
+
+
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):
+        return [sys.executable, unpacker.FLAG]
+    return [sys.executable, "-P", unpacker.__file__]
+
+
+def most_cells(size: int) -> int:
+    """The limit on a sheet's cells, from A1 to the furthest, for `size` bytes unzipped."""
+    return min(_CELLS + _CELLS_A_BYTE * size, MOST_CELLS)
+
+
+def unpack(
+    content: bytes, elapsed: bytes, size: int, wanted: str | None
+) -> Iterator[tuple[str, Any]]:
+    """The unpacker's messages. If it does not finish, the last is ("refused", why).
+
+    `elapsed` is the workbook `content` with each format of time made one of elapsed time.
+    """
+    original = None if elapsed == content else content
+    paths = [str(path) for path in sys.path]
+    request = marshal.dumps(
+        (paths, _BYTES + _BYTES_A_BYTE * size, elapsed, original, wanted, most_cells(size))
+    )
+    try:
+        process = subprocess.Popen(
+            _command(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as error:
+        raise InputError(
+            f"The reader of workbooks cannot be started ({error}). Save the sheet as CSV."
+        ) from None
+    deadline = time.monotonic() + _SECONDS + _SECONDS_A_BYTE * size
+    with process, ThreadPoolExecutor(1) as pool:
+        running = pool.submit(process.communicate, request)
+        try:
+            while (late := not wait([running], _POLL_SECONDS).done) and time.monotonic() < deadline:
+                checkpoint()
+        finally:
+            if not running.done():
+                process.kill()
+        output, complaint = running.result()
+    stream = io.BytesIO(output)
+    with suppress(EOFError, ValueError):
+        while True:
+            yield marshal.load(stream)
+    if process.returncode:
+        yield "refused", "time" if late else "size" if b"alloc" in complaint else "damage"

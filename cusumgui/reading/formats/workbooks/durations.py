@@ -9,12 +9,12 @@ import re
 import struct
 import zipfile
 
-from cusumgui.reading.formats.workbooks.parts import tags
+from cusumgui.reading.formats.workbooks.markup import tags
 
 _ELAPSED = 46
 """The number of the built-in format [h]:mm:ss."""
 _BUILT_IN = frozenset({18, 19, 20, 21, 32, 33, 45, 47})
-"""Those of the other built-in formats that show a time and no date."""
+"""The numbers of the other built-in formats that show a time and no date."""
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|am?/pm?')
 _OF_TIME = re.compile(r"(?=.*[hs])(?!.*mmm)[dhms0:.,;@ -]+")
 _STYLES = "xl/styles.xml"

@@ -23,7 +23,9 @@ FLAG = "--unpack-workbook"
 _Row = list[object]
 
 _CHUNK = 4096
+"""Rows to a message, so that the reader need never hold a whole sheet as objects."""
 _LONGEST_TEXT = 500
+"""Characters kept of a cell: more than any value or name that the reader uses."""
 _DAY_ZERO = datetime.datetime(1899, 12, 30)
 _LEAP_DAY = datetime.datetime(1900, 3, 1)
 """Excel counts a 29 February before it, so that its earlier dates count from a day later."""
@@ -32,7 +34,7 @@ _LONGEST_SPAN = datetime.timedelta(days=70 * 365)
 
 
 def _limit_memory(most: int) -> None:
-    """Past the limit an allocation fails, and the process ends with no dialog and no core file."""
+    """Have allocation fail past `most` bytes, and the process end with no dialog or core file."""
     if sys.platform == "win32":
         import ctypes
         import struct
@@ -65,7 +67,8 @@ def _plain(cell: object, excel: bool) -> str | float:
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 3), 60)
-        sign, fraction = "-" * (cell.days < 0), f"{seconds % 1:.3f}".strip("0").rstrip(".")
+        sign = "-" if cell.days < 0 else ""
+        fraction = f"{seconds % 1:.3f}".strip("0").rstrip(".")
         return f"{sign}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{int(seconds):02}{fraction}"
     if isinstance(cell, bool):
         return str(cell).upper()
@@ -91,7 +94,7 @@ def _with_dates(rows: Iterator[_Row], original: bytes, name: str) -> Iterator[_R
 
 
 def _rows(rows: Iterator[_Row], first_column: int, excel: bool) -> Iterator[list[str | float]]:
-    """From the sheet's own corner, and with no empty cells at a row's end."""
+    """The rows from column A on, with no empty cells at their ends."""
     margin: list[str | float] = [""] * first_column
     for row in rows:
         if row.count("") == len(row):

@@ -3,16 +3,16 @@
 import re
 from statistics import correlation, median
 
-from cusumgui.reading.asking import Answer, Caveat, Question, listing
+from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.cells.times import duration
-from cusumgui.reading.cells.units import factor, seconds_in
-from cusumgui.reading.cells.verdicts import is_bad
+from cusumgui.reading.cells.types import is_bad
+from cusumgui.reading.cells.units import DAY, HOUR, MINUTE, factor, seconds_in
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import TRANSPOSE, Layout
-from cusumgui.reading.structure.runs import is_regular, run_lengths, steps
+from cusumgui.reading.structure.runs import follows_calendar, run_lengths, steps
 from cusumgui.reading.wanted import Wanted
 
 _FAULTY = {
@@ -20,10 +20,32 @@ _FAULTY = {
     "and save it",
     ColumnType.UNREADABLE: "cannot be read as numbers",
 }
-_TIME_UNITS = (1, 60, 3600, 86400)
+_TIME_UNITS = (1, MINUTE, HOUR, DAY)
+_FEWEST_FOR_A_TREND = 5
+"""Fewer values may count up, never fall or follow another column by chance."""
+_FEWEST_BESIDE_A_LIMIT = 6
+"""A constant column is a limit only beside so many values that vary."""
+_MOST_COMPARED = 20
+"""Columns that a possible limit is compared with, so that a wide table stays quick."""
+_NEARBY_RANGES = 5
+"""Limits, and other measurements of the same thing, lie within so many ranges of the values."""
+_EXCESS_ONE_IN = 10
+"""Fewer than one count in so many may exceed its sample's size, as a typing error."""
+_EXPOSURE_RATIO = 1.5
+"""Exposures that differ by less than this factor hardly show in the counts."""
+_EXPOSURE_T = 5
+"""Student's t for the correlation of counts with an exposure: far beyond chance."""
+_FEWEST_FOR_SHARES = 12
+"""In fewer rows, even defectives may make up over a third by chance."""
+_STEP_TOLERANCE = 0.1
+"""Times between failures are often rounded, or leave out the repair."""
+_MOST_FAULTS_NAMED = 3
+"""Unreadable columns that one question explains."""
 
 
-def rivals(columns: list[DataColumn], wanted: Wanted, source: DataSource) -> list[DataColumn]:
+def candidate_columns(
+    columns: list[DataColumn], wanted: Wanted, source: DataSource
+) -> list[DataColumn]:
     """The `columns` whose type suits what is wanted, and those that may but cannot be read."""
     if source.bad is not None and wanted.values == "defectives":
         bad = folded(source.bad)
@@ -40,7 +62,7 @@ def rivals(columns: list[DataColumn], wanted: Wanted, source: DataSource) -> lis
         numbers += [each for each in columns if each.type is ColumnType.DURATION]
     if source.cumulative:
         numbers = [each for each in numbers if _never_falls(each)] or numbers
-    faulty = [each for each in columns if each.type in _FAULTY and not _is_aside(each, columns)]
+    faulty = [each for each in columns if each.type in _FAULTY and not _is_side_note(each, columns)]
     return sorted({*numbers, *faulty}, key=lambda each: each.index)
 
 
@@ -50,8 +72,10 @@ def _never_falls(column: DataColumn) -> bool:
 
 
 def _plain_numbers(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn]:
-    """Without running numbers, sizes, limits and notes beside the table."""
-    numeric = [each for each in columns if each.type in NUMERIC and not _is_aside(each, columns)]
+    """The columns of numbers, without running numbers, sizes, limits and notes beside the table."""
+    numeric = [
+        each for each in columns if each.type in NUMERIC and not _is_side_note(each, columns)
+    ]
     likely = [each for each in numeric if not (each.whole and hints.INDEX.fullmatch(each.key))]
     plain = [each for each in likely if each.type is not ColumnType.INDEX]
     likely = [
@@ -59,24 +83,32 @@ def _plain_numbers(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn
     ]
     if wanted.values in ("counts", "defectives"):
         sizes = [x for x in likely if len(x.words) == 1 or hints.SIZE.fullmatch(x.key)]
-        sizes = [x for x in sizes if any(is_size(x, other, wanted) for other in likely)]
+        sizes = [x for x in sizes if any(is_sample_sizes(x, other, wanted) for other in likely)]
         return [each for each in likely if each not in sizes]
     likely = [each for each in likely if not (each.whole and hints.SIZE.fullmatch(each.key))]
-    varying = [each for each in likely if len(set(each.numbers)) > 2 and len(each.numbers) > 5]
-    return [x for x in likely if x in varying or not any(_is_limit(x, y) for y in varying[:20])]
+    varying = [
+        each
+        for each in likely
+        if len(set(each.numbers)) > 2 and len(each.numbers) >= _FEWEST_BESIDE_A_LIMIT
+    ]
+    return [
+        x
+        for x in likely
+        if x in varying or not any(_is_limit(x, y) for y in varying[:_MOST_COMPARED])
+    ]
 
 
 def _may_be_values(
     index: DataColumn, first: DataColumn, plain: list[DataColumn], wanted: Wanted
 ) -> bool:
-    """A few values may count up by chance, and running totals rise as serial numbers do."""
-    if len(index.numbers) < 5 and index is not first:
+    """Whether what looks like a running number may be a few values, or running totals."""
+    if len(index.numbers) < _FEWEST_FOR_A_TREND and index is not first:
         return all(each.whole for each in plain)
     moves = [abs(move) for move in steps(index.numbers)]
     return wanted.values != "measurements" and median(moves) > 1 and len(set(moves)) > 2
 
 
-def _is_aside(column: DataColumn, columns: list[DataColumn]) -> bool:
+def _is_side_note(column: DataColumn, columns: list[DataColumn]) -> bool:
     """Whether it holds a few notes beside the table, with no name or after an empty column."""
     if 2 * len(column.filled) > max(len(each.filled) for each in columns) or not column.filled:
         return False
@@ -90,10 +122,14 @@ def _is_limit(column: DataColumn, other: DataColumn) -> bool:
     if len(set(column.numbers)) != 1:
         return False
     low, high = min(other.numbers), max(other.numbers)
-    return low - 5 * (high - low) <= column.numbers[0] <= high + 5 * (high - low)
+    return (
+        low - _NEARBY_RANGES * (high - low)
+        <= column.numbers[0]
+        <= high + _NEARBY_RANGES * (high - low)
+    )
 
 
-def bounds(sizes: DataColumn, counts: DataColumn) -> bool:
+def could_be_sample_sizes(sizes: DataColumn, counts: DataColumn) -> bool:
     """Whether each of the `counts` could be out of the number beside it."""
     if (
         sizes is counts
@@ -105,27 +141,35 @@ def bounds(sizes: DataColumn, counts: DataColumn) -> bool:
     if len(sizes.numbers) != len(counts.numbers):
         return median(sizes.numbers) >= max(counts.numbers, default=0)
     beyond = sum(x > size for x, size in zip(counts.numbers, sizes.numbers, strict=True))
-    return 10 * beyond < len(sizes.numbers)
+    return _EXCESS_ONE_IN * beyond < len(sizes.numbers)
 
 
-def is_size(column: DataColumn, counts: DataColumn, wanted: Wanted) -> bool:
+def is_sample_sizes(column: DataColumn, counts: DataColumn, wanted: Wanted) -> bool:
     """Whether the column surely has the counts' sizes: by its name, or as they are wanted."""
     if hints.SIZE.fullmatch(column.key) and column is not counts and column.whole:
         # A few units may have many defects, but a thousand days are not out of 4.
-        return wanted.values == "defectives" or bounds(column, counts) or len(column.words) == 1
+        return (
+            wanted.values == "defectives"
+            or could_be_sample_sizes(column, counts)
+            or len(column.words) == 1
+        )
     as_designed = wanted.values == "defectives" and set(column.numbers) == {wanted.size} != {1}
-    return as_designed and bounds(column, counts)
+    return as_designed and could_be_sample_sizes(column, counts)
 
 
-def grows_with(counts: DataColumn, sizes: DataColumn) -> bool:
+def grows_with_exposure(counts: DataColumn, sizes: DataColumn) -> bool:
     """Whether the counts rise and fall with a column that may be their exposure."""
     x, y = sizes.numbers, counts.numbers
-    if sizes.type is not ColumnType.NUMBER or not 4 < len(x) == len(y) or min(x) <= 0:
+    if (
+        sizes.type is not ColumnType.NUMBER
+        or not _FEWEST_FOR_A_TREND <= len(x) == len(y)
+        or min(x) <= 0
+    ):
         return False
-    if max(x) < 1.5 * min(x) or len(set(y)) < 3:
+    if max(x) < _EXPOSURE_RATIO * min(x) or len(set(y)) < 3:
         return False
     r = correlation(x, y)
-    return r > 0 and r * r * (len(x) - 2) > 25 * (1 - r * r)  # Student's t is above 5.
+    return r > 0 and r * r * (len(x) - 2) > _EXPOSURE_T**2 * (1 - r * r)
 
 
 def holds_verdicts(column: DataColumn) -> bool:
@@ -153,7 +197,6 @@ def _with_verdicts(
         possible = any(max(each.numbers) <= wanted.size for each in numbers)
         of_items = len(verdicts) > 0 and any(_groups_items(each, wanted.size) for each in columns)
         return numbers + (verdicts if of_items or not possible else [])
-    # Shifts and lines take turns, or share the rows evenly. Defectives do not.
     pairs = [each for each in pairs if not _takes_turns(each)] or (
         [] if items or verdicts else pairs
     )
@@ -161,14 +204,16 @@ def _with_verdicts(
 
 
 def _groups_items(column: DataColumn, size: int) -> bool:
-    lengths = run_lengths(column.carried(column.cells))
+    lengths = run_lengths(column.fill_down(column.cells))
     return len(lengths) > 1 and median(lengths) == size
 
 
 def _takes_turns(column: DataColumn) -> bool:
-    if len(column.filled) > 11 and 3 * column.words.most_common(1)[0][1] < 2 * len(column.filled):
+    """Whether two words share the rows evenly or alternate, as shifts do and verdicts do not."""
+    count = len(column.filled)
+    if count >= _FEWEST_FOR_SHARES and column.words.most_common(1)[0][1] / count < 2 / 3:
         return True
-    lengths = run_lengths(column.carried(column.cells))
+    lengths = run_lengths(column.fill_down(column.cells))
     return (
         len(lengths) > 1
         and len(set(lengths[:-1])) == 1
@@ -178,7 +223,9 @@ def _takes_turns(column: DataColumn) -> bool:
 
 
 def _with_times(columns: list[DataColumn], numbers: list[DataColumn]) -> list[DataColumn]:
-    dates = [each for each in columns if each.type is ColumnType.DATE and each.moments(each.cells)]
+    dates = [
+        each for each in columns if each.type is ColumnType.DATE and each.positions(each.cells)
+    ]
     clocks = [each for each in columns if each.type in (ColumnType.DURATION, ColumnType.CLOCK)]
     clocks = [each for each in clocks if not any(clock_of(date, columns) is each for date in dates)]
     lengths = numbers + [each for each in clocks if each.type is ColumnType.DURATION]
@@ -190,7 +237,10 @@ def _with_times(columns: list[DataColumn], numbers: list[DataColumn]) -> list[Da
     return lengths + [
         date
         for date in dates
-        if not any(is_regular(way) or _are_steps(lengths, way) for way in date.moments(date.cells))
+        if not any(
+            follows_calendar(way) or _hold_times_between(lengths, way)
+            for way in date.positions(date.cells)
+        )
     ]
 
 
@@ -216,14 +266,14 @@ def _is_named_as_time(column: DataColumn) -> bool:
     return bare_unit or hints.LIFETIME.search(column.key.replace("_", " ")) is not None
 
 
-def _are_steps(columns: list[DataColumn], moments: list[float]) -> bool:
+def _hold_times_between(columns: list[DataColumn], positions: list[float]) -> bool:
     """Whether one of the columns has the times between the dates, to within a day or a tenth."""
-    gaps = [abs(step) for step in steps(moments)]
-    slack = 86400 if all(gap % 86400 == 0 for gap in gaps) else 0
+    gaps = [abs(step) for step in steps(positions)]
+    slack = DAY if all(gap % DAY == 0 for gap in gaps) else 0
     return any(
         len(numbers) == len(gaps) > 1
         and all(
-            abs(x * unit - gap) <= max(slack, unit, 0.1 * gap)
+            abs(x * unit - gap) <= max(slack, unit, _STEP_TOLERANCE * gap)
             for x, gap in zip(numbers, gaps, strict=True)
         )
         for column in columns
@@ -232,7 +282,7 @@ def _are_steps(columns: list[DataColumn], moments: list[float]) -> bool:
     )
 
 
-def members(columns: list[DataColumn]) -> list[DataColumn]:
+def subgroup_member_columns(columns: list[DataColumn]) -> list[DataColumn]:
     """The columns of one subgroup to a row, whose names differ in a number alone: x1 to x5."""
     numeric = [each for each in columns if each.type in NUMERIC or each.type in _FAULTY]
     stems = {
@@ -253,13 +303,15 @@ def members(columns: list[DataColumn]) -> list[DataColumn]:
     return found
 
 
-def are_alike(columns: list[DataColumn]) -> bool:
+def could_be_one_quantity(columns: list[DataColumn]) -> bool:
     """Whether the columns could all be measurements of one thing."""
     series = [each.numbers for each in columns if len(each.numbers) > 2]
     if len(series) < 2:
         return True
     levels = [median(numbers) for numbers in series]
-    return max(levels) - min(levels) <= 5 * max(max(numbers) - min(numbers) for numbers in series)
+    return max(levels) - min(levels) <= _NEARBY_RANGES * max(
+        max(numbers) - min(numbers) for numbers in series
+    )
 
 
 def value_columns(
@@ -273,26 +325,26 @@ def value_columns(
     used = [each for each in free if each.type is not ColumnType.EMPTY]
     if len(used) == 1 and not any(each.named for each in free if each not in used):
         return used
-    likely = rivals(free, wanted, source) if used else []
+    likely = candidate_columns(free, wanted, source) if used else []
     if len(likely) == 1:
         return likely
     row, doubtful = list[DataColumn](), False
     if wanted.summary and wanted.size > 1:
-        row = members(free) or (likely if len(likely) == wanted.size else [])
+        row = subgroup_member_columns(free) or (likely if len(likely) == wanted.size else [])
         row = row if len(row) == wanted.size or not layout.runs_across else []
         if len(readable := [each for each in row if each.type not in _FAULTY]) == wanted.size:
             doubtful, row = len(readable) < len(row), readable
-        if row and are_alike(row) and not doubtful:
+        if row and could_be_one_quantity(row) and not doubtful:
             return row
     question = column_question(layout, free, likely, wanted)
-    if not (presumed := _plain_column(likely or used[1:], wanted) or row):
+    if not (presumed := _presumed_column(likely or used[1:], wanted) or row):
         raise question
     names = listing(each.name for each in presumed)
     caveats.append(question.presuming(f"{names} {'is' if len(presumed) == 1 else 'are'} charted"))
     return presumed
 
 
-def _plain_column(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn]:
+def _presumed_column(columns: list[DataColumn], wanted: Wanted) -> list[DataColumn]:
     """The only one of bare numbers, unless another has a better claim to be the values."""
     plain = [
         each
@@ -323,33 +375,35 @@ def _outranks(rival: DataColumn, numbers: DataColumn, wanted: Wanted) -> bool:
     if rival.type is ColumnType.DATE:
         return hints.FAILURE.search(rival.key) is not None
     # Spans of less than a day may as well be times of day.
-    long = any((duration(tidy(cell)) or 0) >= 86400 for cell in rival.filled)
+    long = any((duration(tidy(cell)) or 0) >= DAY for cell in rival.filled)
     return rival.type is ColumnType.DURATION and (long or _is_named_as_time(rival))
 
 
 def column_question(
     layout: Layout, free: list[DataColumn], likely: list[DataColumn], wanted: Wanted
 ) -> Question:
-    """Which of the `likely` columns is meant, or why none is likely."""
+    """The question which of the `likely` columns is meant, or why none is likely."""
     offered = likely or [each for each in free if each.type in NUMERIC]
     readable = [each for each in offered if each.type not in _FAULTY]
     answers = [Layout.answer("columns", each.name) for each in readable]
     if likely:
         message = f"Choose the column of values. It may be {listing(x.name for x in likely)}."
     else:
-        other = "other " * (len(free) < len(layout.names))
+        other = "other " if len(free) < len(layout.names) else ""
         found = ", ".join(
             f"{quoted(each.name)} ({each.type.value})"
-            for each in free[:12]
+            for each in free[:MOST_ANSWERS]
             if each.named or each.filled
         )
         message = (
-            f"No {other}column holds {wanted.values}{': there are ' * bool(found)}{found}. "
+            f"No {other}column holds {wanted.values}{': there are ' if found else ''}{found}. "
             "Choose the column, or check the separator and the header row."
         )
-    for each in [each for each in likely if each.type in _FAULTY][:3]:
+    for each in [each for each in likely if each.type in _FAULTY][:_MOST_FAULTS_NAMED]:
         message += f" {quoted(each.name)} {_FAULTY[each.type]}."
-    for each in [x for x in likely if _never_falls(x) and len(x.numbers) > 4][:1]:
+    for each in [x for x in likely if _never_falls(x) and len(x.numbers) >= _FEWEST_FOR_A_TREND][
+        :1
+    ]:
         message += f" {quoted(each.name)} never falls, and may be cumulative."
         answers.append(
             Answer(f"Steps of {each.name}", {"cumulative": True, "columns": (each.name,)})
@@ -364,10 +418,13 @@ def column_question(
 
 
 def sizes_question(possible: list[DataColumn], otherwise: str) -> Question:
-    """Whether one of the `possible` columns has the sizes behind counts of defectives."""
+    """The question whether one of the `possible` columns has the samples' sizes."""
     return Question(
         f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "
         f"column of sizes, or none if {otherwise[0].lower()}{otherwise[1:]}.",
         "sizes",
-        [*(Layout.answer("sizes", x.name) for x in possible[:8]), Answer(otherwise, {"sizes": ""})],
+        [
+            *(Layout.answer("sizes", x.name) for x in possible[:MOST_OFFERED]),
+            Answer(otherwise, {"sizes": ""}),
+        ],
     )
