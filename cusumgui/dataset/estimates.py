@@ -50,12 +50,12 @@ def centred_on(
         # A round shift stays round, however often it has been rounded in the process's units.
         share = significant(model.default_k, 2) / model.default_k
         model = model.with_at1(model.at_share(share)) if abs(share - 1) < _ROUNDING_DRIFT else model
-    moved = with_model_if_changed(design, model, CHANGE_DIGITS if rounded else DIGITS)
-    if moved.model.kind != old.kind:
+    centred = with_model_if_changed(design, model, CHANGE_DIGITS if rounded else DIGITS)
+    if centred.model.kind != old.kind:
         raise InputError(_NOT_ESTIMATED, "baseline")
-    solve(moved.model, moved.spec)
+    solve(centred.model, centred.spec)
     unit = "" if model.discrete else reading.unit
-    return replace(moved, unit=unit or ("" if _is_another_process(old, model) else design.unit))
+    return replace(centred, unit=unit or ("" if _is_another_process(old, model) else design.unit))
 
 
 def resized(design: Design, size: float, count: int) -> Design:

@@ -16,7 +16,10 @@ from cusumgui.reading.source import FILE_KEYS, MARK_NAMES, SEPARATOR_NAMES, Data
 from cusumgui.text import quoted
 
 _GROUPING = ("subgroup", "run", "summarised")
-_CHOICES = {"separator": SEPARATOR_NAMES, "decimal": MARK_NAMES}
+_CHOICES: dict[str, dict[str, str]] = {
+    "separator": dict(SEPARATOR_NAMES.items()),
+    "decimal": dict(MARK_NAMES.items()),
+}
 
 
 def is_own(remembered: DataSource, path: str) -> bool:
@@ -62,7 +65,7 @@ def _parse_choice(key: str, typed: str) -> str:
     if not (marks := [mark for mark, name in names.items() if typed in (mark, name)]):
         known = ", ".join(names.values())
         raise InputError(f"{key} must be one of {known}, not {quoted(typed)}.", key)
-    return str(marks[0])
+    return marks[0]
 
 
 def _parse_rows(key: str, typed: str) -> tuple[int, ...]:

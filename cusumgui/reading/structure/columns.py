@@ -152,6 +152,8 @@ class DataColumn:
             keys.append(key if key and key not in self.dittos else keys[-1])
         return keys[1:]
 
+    carried = fill_down
+
     def positions(self, cells: list[Cell]) -> list[list[float]]:
         """Each way in which the `cells` can be put on a scale, such as day or month first."""
         texts = self.fill_down(cells)

@@ -24,7 +24,7 @@ _LONGEST_PART = 5000
 """A subtotal is looked for over so many rows at most, so that a long file stays quick."""
 _FAR = 3
 """A value so many ranges outside the samples' range is hardly one of them."""
-_Statistic = Callable[..., Array]
+_Statistic = Callable[..., object]
 _SUM: tuple[_Statistic, ...] = (np.nansum,)
 _MEAN: tuple[_Statistic, ...] = (np.nanmean,)
 _DEVIATIONS: tuple[_Statistic, ...] = (
@@ -83,7 +83,7 @@ class _PlainRows:
 
     def _figure(self, statistic: _Statistic, axis: int | None) -> Array:
         if (statistic, axis) not in self._figures:
-            self._figures[statistic, axis] = statistic(self._table, axis)
+            self._figures[statistic, axis] = np.asarray(statistic(self._table, axis))
         return self._figures[statistic, axis]
 
     def have_statistic(self, row: Array, statistics: tuple[_Statistic, ...]) -> bool:
