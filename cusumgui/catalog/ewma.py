@@ -13,15 +13,14 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Ewma
 from cusumgui.procedures.on_data.run import StatisticPath
-from cusumgui.results.data_views.chart.scale import StatisticScale
-from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method
-from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limit_rule
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import Rounding
 from cusumgui.results.solved.chart import SolvedChart
-from cusumgui.results.solved.process_units import ShopFloor
+from cusumgui.results.solved.process_units import ProcessUnits
 
 
 class EwmaSpec(ChartSpec, frozen=True, kw_only=True):
@@ -55,8 +54,8 @@ class EwmaSpec(ChartSpec, frozen=True, kw_only=True):
         return Ewma(model, needed(self.weight), needed(self.limit), self.two_sided)
 
     @classmethod
-    def suits(cls, family: type[Model]) -> bool:
-        return family.standard_normal
+    def suits(cls, model_type: type[Model]) -> bool:
+        return model_type.standard_normal
 
     @classmethod
     def defaults(cls, model: Model) -> dict[str, object]:
@@ -67,7 +66,7 @@ class SolvedEwma(SolvedChart):
     procedure: Ewma
 
     def rule(self) -> str:
-        words, chart, held = ShopFloor(self), self.procedure, ""
+        words, chart, held = ProcessUnits(self), self.procedure, ""
         if not chart.two_sided:
             way = "below" if self.model.rising else "above"
             held = f", set it back to the start if it goes {way} it"
@@ -95,17 +94,17 @@ def _floor_rule(solved: SolvedEwma, floor: Floor, grid: Rounding) -> ChartRule:
     limits = floor.limits(origin, reach, both=chart.two_sided)
     held = f" If it goes {'below' if model.rising else 'above'} the start, write the start."
 
-    def moved(last: Term) -> Term:
+    def update(last: Term) -> Term:
         average = last + weight * (floor.figure - last)
         return average if chart.two_sided else call(("MIN", "MAX")[model.rising], start, average)
 
-    average = floor.running("Moving average", start, moved)
+    average = floor.running("Moving average", start, update)
     step = (
         f"Moving average, which starts at {floor.text(start)}: add {floor.bare(weight)} × "
         f"({floor.name} − last average) to it.{held * (not chart.two_sided)}"
     )
     rounded = replace(chart, model=model, weight=share, limit=significant(reach / spread, 15))
-    return limited(rounded, floor, (step,), average, limits)
+    return limit_rule(rounded, floor, (step,), average, limits)
 
 
 ENTRY = ProcedureEntry(

@@ -10,15 +10,14 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Shewhart
 from cusumgui.procedures.on_data.run import StatisticPath
-from cusumgui.results.data_views.chart.scale import StatisticScale
-from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults
-from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limited
+from cusumgui.results.sheet.charts import ChartRule, chart_sheet, limit_rule
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import Rounding
 from cusumgui.results.solved.chart import SolvedChart
-from cusumgui.results.solved.process_units import ShopFloor
+from cusumgui.results.solved.process_units import ProcessUnits
 
 
 class ShewhartSpec(ChartSpec, frozen=True, kw_only=True):
@@ -58,7 +57,7 @@ class SolvedShewhart(SolvedChart):
     )
 
     def rule(self) -> str:
-        words, model = ShopFloor(self), self.model
+        words, model = ProcessUnits(self), self.model
         centre, reach = float(model.distribution(model.at0).mean), self.limit * model.step_sd
         outside = words.outside(centre, reach, self.spec.two_sided)
         return f"{words.opening}Raise an alarm when {words.figure} is {outside}."
@@ -85,7 +84,9 @@ def _floor_rule(solved: SolvedShewhart, floor: Floor, grid: Rounding) -> ChartRu
             level = mean + sign * reach
             reach = sign * (grid.limit(level, min(reach, level), rising=model.rising) - mean)
         chart = replace(chart, model=model, limit=significant(reach / floor.spread, 15))
-    return limited(chart, floor, (), floor.figure, floor.limits(mean, reach, both=chart.two_sided))
+    return limit_rule(
+        chart, floor, (), floor.figure, floor.limits(mean, reach, both=chart.two_sided)
+    )
 
 
 ENTRY = ProcedureEntry(

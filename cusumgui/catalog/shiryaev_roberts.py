@@ -18,15 +18,14 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import ShiryaevRoberts
 from cusumgui.procedures.on_data.run import StatisticPath
-from cusumgui.results.data_views.chart.scale import StatisticScale
-from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method
 from cusumgui.results.sheet.charts import ChartRule, chart_sheet, side_word
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import FINEST, Rounding
 from cusumgui.results.solved.chart import SolvedChart
-from cusumgui.results.solved.process_units import ShopFloor
+from cusumgui.results.solved.process_units import ProcessUnits
 
 
 class ShiryaevRobertsSpec(ChartSpec, frozen=True, kw_only=True):
@@ -74,7 +73,7 @@ class SolvedShiryaevRoberts(SolvedChart):
         return [significant(self.limit * 2.0**power, 1) for power in range(-3, 4)]
 
     def rule(self) -> str:
-        words, chart = ShopFloor(self), self.procedure
+        words, chart = ProcessUnits(self), self.procedure
         at_zero, at_one = self.model.log_ratio(np.array([0.0, 1.0])).tolist()
         slope = at_one - at_zero
         first, *second = (

@@ -6,6 +6,7 @@ from msgspec import structs
 
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.spec import Key, Mode, ProcedureSpec
+from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.procedures import Chart
@@ -42,7 +43,7 @@ HEADSTART = Key(
 
 
 def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
-    """A target ARL0, a rate of false alarms, or the keys `limit` outright."""
+    """Return a chart's modes: a target ARL0, a rate of false alarms, or the keys in `limit`."""
     rest = tuple(key for key in options if key not in limit)
     return {
         "arl0": Mode("Target ARL0", ("arl0",), options),
@@ -96,7 +97,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
             return chart
 
         def widened(factor: float) -> Chart:
-            """A headstart that was given as a number stays that."""
+            """Scale the limit, but not a headstart that was given as a number."""
             if (start := self.given.get("headstart")) is None:
                 return chart.widened(factor)
             model, spec = self.solved(chart.widened(factor), chart.model.rising)
@@ -108,7 +109,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
         return None if self.period is None else (self.period, f"{self.per}s")
 
     def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
-        """This outright plan with another limit, and that share of it as its headstart."""
+        """Return this outright spec with another limit, and `fraction` of it as the headstart."""
         start = {"headstart": fraction * limit} if "headstart" in self.keys else {}
         return structs.replace(self, **{self.limit_key: limit}, **start)
 
@@ -120,8 +121,8 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
         return cls.keys[key]
 
     @classmethod
-    def can_be_two_sided(cls, family: type[Model]) -> bool:
-        return "both" in cls.chart.directions and family.standard_normal
+    def can_be_two_sided(cls, model_type: type[Model]) -> bool:
+        return "both" in cls.chart.directions and model_type.standard_normal
 
     @classmethod
     def can_be_one_sided(cls) -> bool:
@@ -136,7 +137,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
         return self.two_sided
 
     def table(self) -> dict[str, Any]:
-        """Always with its sides, whose default may depend on the model."""
+        """`two_sided` is always written, since its default may depend on the model."""
         return {"kind": self.kind, "two_sided": self.two_sided, **super().table()}
 
     def check(self, model: Model) -> None:

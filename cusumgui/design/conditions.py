@@ -43,21 +43,21 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True):
         return hash((self.autocorrelation, self.sigma_ratio))
 
     def __bool__(self) -> bool:
-        """Whether it differs at all."""
+        """Whether the process differs from the model's at all."""
         return bool(self.table())
 
     def table(self) -> dict[str, Any]:
-        """As plain values: the keys in which it differs."""
-        usual = msgspec.structs.asdict(Conditions())
-        return {key: x for key, x in msgspec.structs.asdict(self).items() if x != usual[key]}
+        """Return the keys that differ from their defaults, as the design file has them."""
+        defaults = msgspec.structs.asdict(Conditions())
+        return {key: x for key, x in msgspec.structs.asdict(self).items() if x != defaults[key]}
 
     def stress(self, chart: C, effort: Effort = FULL, drift: float = 0.0) -> Stressed[C]:
-        """The chart on this process. It is kept, with the ARLs that have been asked of it."""
+        """Return the chart run on this process. It is cached, with the ARLs found so far."""
         return cast("Stressed[C]", _stressed(self, chart, effort, drift))
 
     @property
     def words(self) -> str:
-        """Such as "an autocorrelation of 0.25 and a gamma shape (a = 4)"."""
+        """The conditions as text: "an autocorrelation of 0.25 and a gamma shape (a = 4)"."""
         parts = []
         if self.autocorrelation:
             parts.append(f"an autocorrelation of {setting_text(self.autocorrelation)}")
@@ -73,7 +73,7 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def false_alarms(arl0: float, error: float) -> str:
-    """Such as "a false alarm every 103 samples"."""
+    """Return an ARL0 as text, such as "a false alarm every 103 samples"."""
     if math.isinf(arl0):
         return "no false alarm at all"
     return f"a false alarm {every_text(result_text(arl0, error, 3))} samples"
@@ -81,7 +81,7 @@ def false_alarms(arl0: float, error: float) -> str:
 
 @lru_cache(maxsize=64)
 def _shape(conditions: Conditions) -> Any:
-    """One object for a shape, by which the engine knows its tables again."""
+    """Return one SciPy distribution for each shape, since solvers cache by its identity."""
     return conditions.shape and scipy_distributions.frozen("shape", conditions.shape)
 
 

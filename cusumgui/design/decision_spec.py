@@ -34,11 +34,11 @@ class DecisionSpec(ProcedureSpec, frozen=True, kw_only=True):
         return None if self.alpha is None or self.beta is None else (self.alpha, self.beta)
 
     @classmethod
-    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
-        good, bad = family.words.qualities or ("Good quality", "Bad quality")
-        what = f"The {family.words.parameter}" if family.has_axis else "The distribution"
+    def model_fields(cls, model_type: type[Model]) -> tuple[Field, ...]:
+        good, bad = model_type.words.qualities or ("Good quality", "Bad quality")
+        what = f"The {model_type.words.parameter}" if model_type.has_axis else "The distribution"
         words = {
-            family.baseline: (good, f"{what} that should be accepted."),
-            family.changed: (bad, f"{what} that should be rejected."),
+            model_type.baseline: (good, f"{what} that should be accepted."),
+            model_type.changed: (bad, f"{what} that should be rejected."),
         }
-        return relabelled(family.fields, **words)
+        return relabelled(model_type.fields, **words)

@@ -19,7 +19,7 @@ MOST_PINS = 12
 
 
 class ReportSettings(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """The design file's [report] table. `sections` is None for the usual ones."""
+    """The design file's [report] table. `sections` is None for the default ones."""
 
     author: str = ""
     process: str = ""
@@ -44,7 +44,7 @@ class Pin:
 
 @dataclass(frozen=True)
 class Design:
-    """A model, a plan for the procedure, and how the results are to be shown."""
+    """A model, what is asked of the procedure, and how the results are to be shown."""
 
     model: Model
     spec: ProcedureSpec
@@ -52,7 +52,7 @@ class Design:
     unit: str = ""
     """The name of the process's unit, such as "g"."""
     shift_unit: str | None = None
-    """That in which the form states the change to catch; None for the model's usual way."""
+    """The unit in which the form states the change to catch; None for the model's default."""
     interval: float | None = None
     """The time from one sample to the next, in `interval_unit`."""
     interval_unit: str = "hours"
@@ -89,11 +89,11 @@ class Design:
 
     @property
     def numbers(self) -> tuple[Model, ProcedureSpec, tuple[float, ...]]:
-        """All that a baseline can move."""
+        """The parts of the design that a baseline's estimates can change."""
         return self.model, self.spec, self.shifts
 
     def with_model(self, model: Model, digits: int = DIGITS) -> Self:
-        """Around a rebased model: the plan and the tables' true values move with it.
+        """Return the design around a rebased model; the spec and the tables' true values follow.
 
         Each keeps so many `digits` of its distance from the in-control value.
         """
@@ -102,7 +102,7 @@ class Design:
             scale = min(abs(at - end) for end in (model.at0, *model.domain))
             return round_to(at, scale, digits) if scale else at
 
-        def moved(at: float) -> float:
+        def rebased(at: float) -> float:
             if not model.standard_normal:
                 return rounded(at * model.at0 / self.model.at0)
             share = (at - self.model.at0) / (self.model.at1 - self.model.at0)
@@ -110,10 +110,10 @@ class Design:
 
         model = model.with_at1(rounded(model.at1))
         design = replace(
-            self, model=model, spec=self.spec.moved(self.model, model, moved), shifts=()
+            self, model=model, spec=self.spec.rebased(self.model, model, rebased), shifts=()
         )
         try:
-            return replace(design, shifts=tuple(moved(at) for at in self.shifts))
+            return replace(design, shifts=tuple(rebased(at) for at in self.shifts))
         except (InputError, ZeroDivisionError):
             return design
 

@@ -1,4 +1,4 @@
-"""Solving a plan, and keeping what is found: most edits leave most of it as it was."""
+"""Solving a spec for its procedure, with a cache."""
 
 from functools import lru_cache
 
@@ -9,7 +9,7 @@ from cusumgui.procedures.procedure import Procedure
 
 
 def solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None = None) -> Procedure:
-    """`spec.build`, kept: most edits of a design leave its procedure, pins and stages alone."""
+    """Build and tune the procedure. It is cached, since most edits leave it as it was."""
     return _solve(model, spec, tuned_for)
 
 

@@ -28,13 +28,13 @@ class Key(NamedTuple):
     tip: str
     reads: Reads = "number"
     start: str = ""
-    """Its text when a mode first needs it."""
+    """The entry's text when a mode first needs it."""
     empty: str = ""
-    """What it means to leave it empty."""
+    """What an empty entry means, such as "no limit"."""
     symbol: str = ""
     """Its name in "k = 0.5". The keys that have one are the solved procedure's settings."""
     folded: bool = False
-    """Whether it is seldom used."""
+    """Whether the entry is seldom used, and so folded away at first."""
     choices: tuple[tuple[str, str], ...] = ()
 
 
@@ -57,16 +57,16 @@ class Mode(NamedTuple):
 
 
 class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """The design file's [procedure] table. Each kind of procedure has its own, with its own keys.
+    """The design file's [procedure] table. Each procedure has a subclass with its own keys.
 
     A key of a table within it is written "table.key".
     """
 
     kind: ClassVar[str]
     name: ClassVar[str]
-    """Such as "CUSUM"."""
+    """The procedure's short name, such as "CUSUM"."""
     label: ClassVar[str]
-    """In the form's menu."""
+    """Its name in the form's menu."""
     decides: ClassVar[bool] = False
     """Whether it ends in a decision, as a test does."""
     takes_baseline: ClassVar[bool] = True
@@ -76,48 +76,49 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     rivals: ClassVar[bool] = False
     """Whether it is among the charts that are tuned to another's ARL0, to compare with."""
     supersedes: ClassVar[tuple[str, ...]] = ()
-    """The kinds that the form's menu leaves out where it has this one."""
+    """The `kind` of each procedure that the form's menu leaves out where it has this one."""
     keys: ClassVar[Mapping[str, Key]]
     modes: ClassVar[Mapping[str, Mode]]
-    """With the usual one first."""
+    """The ways to state the procedure, the default first."""
 
     @abstractmethod
     def build(self, model: Model) -> Procedure:
-        """The procedure that this plan asks for."""
+        """Return the procedure that this spec asks for, searching for its numbers if need be."""
 
     def tunable(self, model: Model) -> bool:
         """Whether its procedure can be run on, and tuned for, other processes than the model's."""
         return False
 
     def tuned(self, procedure: Procedure, conditions: Conditions) -> Procedure:
-        """What `build` gave, with the limit that meets the plan's target on that process."""
+        """Return the built procedure with the limit that meets the target under `conditions`."""
         raise NotImplementedError
 
     def solved(self, procedure: Procedure, rising: bool) -> tuple[Model, Self]:
-        """The model and the plan that give `procedure` outright.
+        """Return the model and the spec that give `procedure` outright.
 
-        `rising` is the direction of the design's own model, which a two-sided chart forgets.
+        By default each key is read from the procedure's attribute of the same name. `rising` is
+        the direction of the design's own model, which a two-sided chart forgets.
         """
         given = (*self.outright().keys, *self._free_keys())
         return procedure.model, type(self)(**{key: getattr(procedure, key) for key in given})
 
-    def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
-        """For a rebased model. `move` takes a true value of the old process to one of the new."""
+    def rebased(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
+        """Return the spec for a rebased model. `move` maps the old true values to the new."""
         return self
 
     def pace(self) -> tuple[float, str] | None:
-        """The length of a period in which the plan counts time, and the period's plural name."""
+        """The length of a period in which the spec counts time, and the period's plural name."""
         return None
 
     # What it applies to
 
     @classmethod
-    def suits(cls, family: type[Model]) -> bool:
+    def suits(cls, model_type: type[Model]) -> bool:
         """Whether it can run on such a model."""
         return True
 
     @classmethod
-    def can_be_two_sided(cls, family: type[Model]) -> bool:
+    def can_be_two_sided(cls, model_type: type[Model]) -> bool:
         """Whether it has a form for a rise and a fall together: the key `two_sided`."""
         return False
 
@@ -131,9 +132,9 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
         return False
 
     @classmethod
-    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
+    def model_fields(cls, model_type: type[Model]) -> tuple[Field, ...]:
         """The model's fields, in the words that go with this procedure."""
-        return family.fields
+        return model_type.fields
 
     @classmethod
     def key_for(cls, key: str, model: Model) -> Key:
@@ -158,7 +159,7 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
         return {}
 
     def table(self) -> dict[str, Any]:
-        """As plain values: the keys that are given."""
+        """Return the keys that are given, as the design file has them."""
         given = {key.partition(".")[0] for key in self.given}
         values = msgspec.to_builtins(self).items()
         return {"kind": self.kind, **{key: value for key, value in values if key in given}}
@@ -170,7 +171,7 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
 
     @property
     def settings(self) -> dict[str, float]:
-        """The procedure's own numbers among them."""
+        """Those given values that are the procedure's own numbers, such as k and h."""
         given = self.given
         return {key: given[key] for key, each in self.keys.items() if each.symbol and key in given}
 
@@ -244,7 +245,7 @@ def needed(value: T | None) -> T:
 
 
 def relabelled(fields: tuple[Field, ...], **words: tuple[str, str]) -> tuple[Field, ...]:
-    """With another label and tip for the fields that are named."""
+    """Return the fields, with another label and tip for each one that is named."""
     return tuple(
         replace(field, label=words[field.name][0], tip=words[field.name][1])
         if field.name in words

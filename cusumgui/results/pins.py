@@ -28,20 +28,20 @@ def _with_pin(design: Design, pin: Pin) -> Design:
 
 
 def pinned(design: Design, solved: SolvedDesign) -> Design:
-    """With a solved design pinned."""
+    """Return the design with `solved` added to its pins."""
     name = f"{solved.spec.name} {solved.settings_text(3)}".strip()
     return _with_pin(design, Pin(name, solved.model, solved.spec))
 
 
 def renamed(design: Design, index: int, name: str) -> Design:
-    """With another name for a pin. An empty name changes nothing."""
+    """Return the design with another name for a pin. An empty name changes nothing."""
     pins = list(design.pins)
     pins[index] = replace(pins[index], name=name.strip() or pins[index].name)
     return replace(design, pins=tuple(pins))
 
 
 def unpinned(design: Design, index: int) -> Design:
-    """Without a pin."""
+    """Return the design without the pin at `index`."""
     return replace(design, pins=design.pins[:index] + design.pins[index + 1 :])
 
 
@@ -51,7 +51,7 @@ def has_rivals(design: Design) -> bool:
 
 
 def rivals(solved: SolvedChart) -> tuple[list[Pin], list[str]]:
-    """Charts of the other kinds with the same ARL0 and sides, and why any is left out."""
+    """Return the other charts at the same ARL0 and sides, and why any is left out."""
     specs = (entry.spec for kind, entry in CATALOG.items() if kind != solved.spec.kind)
     others = [spec for spec in specs if issubclass(spec, ChartSpec) and spec.rivals]
     found, reasons = [], []
@@ -72,7 +72,7 @@ def rivals(solved: SolvedChart) -> tuple[list[Pin], list[str]]:
 
 
 def with_rivals(design: Design, solved: SolvedDesign) -> tuple[Design, list[str]]:
-    """With the other charts pinned at the same ARL0, and sentences on those that do not apply.
+    """Return the design with the other charts pinned at its ARL0, and why any is left out.
 
     They take the place of the rivals of an earlier call, unless those have been renamed.
     """
@@ -92,7 +92,6 @@ _STYLES: tuple[Literal["line", "dashed", "dotted"], ...] = ("dotted", "line", "d
 
 @lru_cache(maxsize=32)
 def solve_pin(pin: Pin, unit: str) -> SolvedDesign:
-    """A pinned design, solved."""
     return solve_design(Design(pin.model, pin.spec, unit=unit))
 
 
@@ -132,7 +131,7 @@ class Entrant(Generic[G]):
     """Why it takes no part in naming the fastest."""
 
     def series(self, present: G, quantity: Quantity[G], at: Array) -> Series:
-        """Its curve, in the present design's units."""
+        """Return this design's curve in the present design's units."""
         y = quantity.values(self.solved, at)
         y = present.span_of(self.solved, y) if quantity.is_length else y
         # Dashes tell the curves apart on a grey print.

@@ -1,4 +1,4 @@
-"""What a kind of procedure brings to the study, and the register of the kinds."""
+"""The register of procedures, and what each must bring to it."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar, cast
@@ -10,7 +10,7 @@ from cusumgui.models.base import Model
 from cusumgui.parts import missing_parts
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.data_views.base import DataView
-from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.chart import ChartView
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
 
@@ -64,24 +64,24 @@ class ProcedureEntry:
 
 
 CATALOG: dict[str, ProcedureEntry] = {}
-"""By their `kind` in the design file, in the order of the form's menu."""
+"""The procedures by their `kind` in the design file, in the order of the form's menu."""
 
 
-def register(*kinds: ProcedureEntry) -> None:
-    """Add kinds to the form, the design file, the commands and the reports."""
-    CATALOG.update({kind.spec.kind: kind for kind in kinds})
+def register(*entries: ProcedureEntry) -> None:
+    """Add procedures to the form, the design file, the commands and the reports."""
+    CATALOG.update({entry.spec.kind: entry for entry in entries})
 
 
-def procedures_for(family: type[Model]) -> list[ProcedureEntry]:
-    """The kinds that are offered for such a model."""
-    suited = (kind for kind in CATALOG.values() if kind.spec.suits(family))
-    offered = [kind for kind in suited if kind.spec.decides or family.charted]
-    superseded = {name for kind in offered for name in kind.spec.supersedes}
-    return [kind for kind in offered if kind.spec.kind not in superseded]
+def procedures_for(model_type: type[Model]) -> list[ProcedureEntry]:
+    """Return the procedures that are offered for a class of model."""
+    suited = (entry for entry in CATALOG.values() if entry.spec.suits(model_type))
+    offered = [entry for entry in suited if entry.spec.decides or model_type.charted]
+    superseded = {name for entry in offered for name in entry.spec.supersedes}
+    return [entry for entry in offered if entry.spec.kind not in superseded]
 
 
 def solve_design(design: Design, procedure: Procedure | None = None) -> SolvedDesign:
-    """The design, solved or with its `procedure`. Raises `InputError` where it cannot be met."""
+    """Solve the design, unless `procedure` is given. Raise `InputError` if it cannot be met."""
     return CATALOG[design.spec.kind].solved(design, procedure)
 
 

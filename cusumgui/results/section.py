@@ -25,7 +25,7 @@ _IDEAL = (
 
 
 class Draft(tuple[Block, ...]):
-    """The blocks of a stage whose section is a `draft`."""
+    """The blocks of an early stage, in which some figures are still to come."""
 
 
 def _always(design: Design) -> bool:
@@ -43,7 +43,7 @@ class SectionSpec(Generic[S_contra]):
     key: str
     title: str
     parts: Mapping[str, Part[S_contra]] = field(default_factory=dict)
-    """By the name that stands in "… cannot be shown"."""
+    """What makes its blocks, each by the name that stands in "… cannot be shown"."""
     refining: Stages[S_contra] | None = None
     """In place of `parts`: all the blocks, ever finer, on the axes of a figure if one is given."""
     applies: Callable[[Design], bool] = _always
@@ -52,7 +52,7 @@ class SectionSpec(Generic[S_contra]):
     usual: Callable[[Design], bool] = _always
     """Whether a report has it unless told otherwise."""
     brief: Callable[[Design], bool] = _always
-    """Whether, being usual, it is also among the few pages of a report that is to be printed."""
+    """Whether a short report has it too, where a full one has it by default."""
     concludes: bool = False
     """Whether its opening words are a finding, with which the report then opens."""
     ideal: bool = False
@@ -63,11 +63,11 @@ class SectionSpec(Generic[S_contra]):
     """The keys of the form's entries that stand above its tab."""
 
     def plus(self, parts: Mapping[str, Part[S_contra]]) -> "SectionSpec[S_contra]":
-        """With more parts at its end, or others in the place of those of the same names."""
+        """Return the section with more parts at its end. A part replaces one of the same name."""
         return replace(self, parts={**self.parts, **parts})
 
     def stages(self, solved: S_contra, keep: Figure | None = None) -> Iterator[Section]:
-        """Its section, ever finer."""
+        """Yield the section one or more times, each more complete than the last."""
         notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(solved.design.tuned_for))
         for blocks in (
             self.refining(solved, keep) if self.refining else [assemble(solved, self.parts)]
@@ -76,7 +76,7 @@ class SectionSpec(Generic[S_contra]):
 
 
 def _limited(block: Block, digits: int) -> Block:
-    """With no curve read out to more than these digits."""
+    """Return the block with no curve read out to more than `digits`."""
     if not isinstance(block, Figure):
         return block
     return replace(

@@ -18,10 +18,10 @@ from cusumgui.content.blocks import Figure, Table, Text
 from cusumgui.content.digits import format_cell
 from cusumgui.dataset.stages import prepare
 from cusumgui.form.state import Form
-from cusumgui.results.diagnosis.better_model import better_model
-from cusumgui.results.diagnosis.departures import Diagnosis
 from cusumgui.results.register import solve_design
 from cusumgui.results.robustness import section as robustness
+from cusumgui.results.robustness.better_model import better_model
+from cusumgui.results.robustness.diagnosis import Diagnosis
 from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study, report_sections, tabs
 

@@ -1,8 +1,8 @@
 """The CUSUM chart, one- or two-sided."""
 
-from cusumgui.catalog.cusum import design_map, sections, sheet
-from cusumgui.catalog.cusum.data import CusumView
+from cusumgui.catalog.cusum import design_map, running, solved
 from cusumgui.catalog.cusum.form import CusumForm
+from cusumgui.catalog.cusum.running import CusumView
 from cusumgui.catalog.cusum.solved import SolvedCusum
 from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
 from cusumgui.form.procedure import register_form
@@ -15,8 +15,8 @@ __all__ = ["ENTRY", "CusumSpec", "OtherSide"]
 ENTRY = ProcedureEntry(
     CusumSpec,
     SolvedCusum,
-    defaults.of_chart(sections.SUMMARY, (sections.OPERATING,), (design_map.SECTION,)),
+    defaults.of_chart(solved.SUMMARY, (solved.OPERATING,), (design_map.SECTION,)),
     CusumView,
-    sheet=lambda solved: chart_sheet(sheet.rule, solved),
+    sheet=lambda cusum: chart_sheet(running.sheet_rule, cusum),
 )
 register_form(CusumSpec, CusumForm)

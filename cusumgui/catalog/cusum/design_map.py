@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from cusumgui.catalog.cusum.contours import Surface
 from cusumgui.catalog.cusum.solved import SolvedCusum, k_range, side_name, top_h
 from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
 from cusumgui.content.blocks import Axis, Block, Figure, Label, Series
@@ -26,15 +25,48 @@ from cusumgui.results.headline import Headline
 from cusumgui.results.section import SectionSpec, never
 
 _SIZES = (6, 11, 21)
-"""Points along each axis. Each grid holds the one before it."""
+"""The points along each axis of the successive grids. Each holds the one before it."""
 _ARL0_LEVELS = (10, 100, 1e3, 1e4, 1e5, 1e6, 1e9, 1e12, 1e18, 1e24, 1e36, 1e60, 1e100)
 
 
-class _Family(NamedTuple):
+_COLUMNS = 101
+"""The values of k at which a contour is interpolated."""
+
+
+class _Surface:
+    """An ARL on a grid, `arl[i, j]` at `k[i]` and `h[j]`, with NaN where it is not known.
+
+    Its logarithm is nearly linear in each of k and h, so that is what is interpolated.
+    """
+
+    def __init__(self, k: Array, h: Array, arl: Array) -> None:
+        self._h = h
+        self._k = np.linspace(k[0], k[-1], _COLUMNS)
+        logs = np.log(np.minimum(arl, 1e308))
+        self._logs = np.column_stack([np.interp(self._k, k, row) for row in logs.T])
+
+    def contour(self, level: float) -> tuple[Array, Array]:
+        """The k and h of the points of the grid's area at which the ARL is `level`."""
+        below, above = self._logs[:, :-1], self._logs[:, 1:]
+        target = np.log(level)
+        crosses = (below <= target) & (target < above)
+        columns = np.flatnonzero(crosses.any(axis=1))
+        rows = crosses[columns].argmax(axis=1)
+        low, high = below[columns, rows], above[columns, rows]
+        h = self._h[rows] + (target - low) / (high - low) * np.diff(self._h)[rows]
+        return self._k[columns], h
+
+    def along(self, k: Array, h: Array) -> Array:
+        """The ARL at the points of a contour of another surface on the same grid."""
+        columns = self._logs[np.searchsorted(self._k, k)]
+        return np.exp([np.interp(y, self._h, logs) for y, logs in zip(h, columns, strict=True)])
+
+
+class _Charts(NamedTuple):
     """The charts of one map, which differ from `side` only in k and h."""
 
     side: Cusum
-    """With a k and an h that stay the same as the design is dragged."""
+    """The design's side, with a k and an h that stay the same as the design is dragged."""
     mirrored: bool
     headstart_fraction: float
     k_range: tuple[float, float]
@@ -53,15 +85,15 @@ class _Family(NamedTuple):
         return np.array([[result.arl0, result.arl1] for result in results])
 
 
-class _Grid:
-    """The ARLs of a family, kept as they come so that cancelled work is not lost."""
+class _ArlGrid:
+    """The ARLs of a map's charts, kept as they come so that cancelled work is not lost."""
 
-    def __init__(self, family: _Family) -> None:
+    def __init__(self, charts: _Charts) -> None:
         size = _SIZES[-1]
-        self.family = family
-        self.k = np.linspace(*family.k_range, size)
+        self.charts = charts
+        self.k = np.linspace(*charts.k_range, size)
         # ARLs change fastest at small h.
-        self.h = family.h_top * np.linspace(0.1, 1, size) ** 1.5
+        self.h = charts.h_top * np.linspace(0.1, 1, size) ** 1.5
         self.arls = np.zeros((size, size, 2, 2))
 
     def _step(self, size: int) -> int:
@@ -77,21 +109,21 @@ class _Grid:
             with stage(i // step, size):
                 for j in range(0, len(self.h), step):
                     if self.arls[i, j, 0, 0] == 0:
-                        self.arls[i, j] = self.family.arls(self.k.item(i), self.h.item(j))
+                        self.arls[i, j] = self.charts.arls(self.k.item(i), self.h.item(j))
         return self.k[::step], self.h[::step], self.arls[::step, ::step]
 
 
-_grid = lru_cache(maxsize=8)(_Grid)
+_grid = lru_cache(maxsize=8)(_ArlGrid)
 
 
 @lru_cache(maxsize=8)
-def _exact_path(family: _Family, spec: CusumSpec, count: int) -> Array:
+def _exact_path(charts: _Charts, spec: CusumSpec, count: int) -> Array:
     """k and ARL1 of the charts that meet `spec` with each k."""
     rows = []
-    for index, k in enumerate(np.linspace(*family.k_range, count).tolist()):
+    for index, k in enumerate(np.linspace(*charts.k_range, count).tolist()):
         with stage(index, count):
             try:
-                chart = structs.replace(spec, k=k).build(family.side.model)
+                chart = structs.replace(spec, k=k).build(charts.side.model)
                 rows.append((k, chart.evaluate().arl1))
             except (AccuracyError, InputError):
                 continue
@@ -104,7 +136,7 @@ def _fraction(headstart: float, h: float) -> float:
 
 
 def _contours(
-    surface: Surface, levels: list[float], name: str, colour: int, place: float
+    surface: _Surface, levels: list[float], name: str, colour: int, place: float
 ) -> Iterator[tuple[Series, Label]]:
     """Labelled contours; `place` is how far along each one its label stands."""
     for level in levels:
@@ -130,8 +162,8 @@ class _Map:
         if keep is not None and keep.x.limits and keep.y.limits:
             ks, top = keep.x.limits, keep.y.limits[1]
         side = replace(chart, k=chart.model.default_k, h=chart.model.step_sd, headstart=0.0)
-        self.family = _Family(side, solved.mirrored, _fraction(chart.headstart, chart.h), ks, top)
-        self.grid = _grid(self.family)
+        self.charts = _Charts(side, solved.mirrored, _fraction(chart.headstart, chart.h), ks, top)
+        self.grid = _grid(self.charts)
         self.solved = solved
         self.arl0, self.arl1 = (solved.ideal_arls[i] for i in (0, 1 + index))
         self.held = next((each for each in solved.distinct if each is not chart), None)
@@ -151,28 +183,28 @@ class _Map:
 
     def figures(self, size: int, count: int = 0) -> tuple[Figure, Figure]:
         """The map and the cost of a poor k, which with a `count` is solved at so many points."""
-        solved, chart, family, span = self.solved, self.chart, self.family, self.solved.clock.span
+        solved, chart, charts, span = self.solved, self.chart, self.charts, self.solved.clock.span
         k, h, arls = self.grid.filled(size)
-        quiet, quick = (Surface(k, h, each) for each in np.moveaxis(self._whole(arls), -1, 0))
-        own = self._whole(family.arls(chart.k, chart.h))[0] if self.held else self.arl0
+        quiet, quick = (_Surface(k, h, each) for each in np.moveaxis(self._whole(arls), -1, 0))
+        own = self._whole(charts.arls(chart.k, chart.h))[0] if self.held else self.arl0
         contour = quiet.contour(own)
         path, digits = (contour[0], quick.along(*contour)), 2
         if count:
-            arl0, share = significant(self.arl0, 9), family.headstart_fraction
+            arl0, share = significant(self.arl0, 9), charts.headstart_fraction
             spec = structs.replace(solved.spec, h=None, k=None, headstart=0.0)
             spec = structs.replace(spec, arl0=arl0, headstart_fraction=share)
-            path, digits = tuple(_exact_path(family, spec, count)), solved.curve_digits
+            path, digits = tuple(_exact_path(charts, spec, count)), solved.curve_digits
         lines = [
             *_contours(quiet, list(_ARL0_LEVELS), "ARL0", 0, 0.7),
             *_contours(quick, _arl1_levels(min(self.arl1, 1e300)), "ARL1", 1, 0.12),
         ]
         arl0_text, unit = result_text(self.arl0, solved.result.error), solved.model.words.unit
         whose = f"the {side_name(chart)} " if self.held else ""
-        k_axis, here = Axis(f"Allowance k ({unit})", limits=family.k_range), np.array([chart.k])
+        k_axis, here = Axis(f"Allowance k ({unit})", limits=charts.k_range), np.array([chart.k])
         picture = Figure(
             f"ARL0 and ARL1 over {whose}k and h",
             k_axis,
-            Axis(f"Limit h ({unit})", limits=(0.0, family.h_top)),
+            Axis(f"Limit h ({unit})", limits=(0.0, charts.h_top)),
             (
                 *(series for series, _ in lines),
                 Series(f"ARL0 = {arl0_text}", *contour, 2, digits=2),
@@ -200,13 +232,13 @@ class _Map:
 
     def _note(self) -> str:
         note = "The contours are in samples, and interpolated."
-        if share := self.family.headstart_fraction:
+        if share := self.charts.headstart_fraction:
             note += f" The headstart stays {format_number(100 * share, 3)}% of h."
         if self.held is not None:
             note += (
                 f" They are for both sides together, with the {side_name(self.held)} one as it is,"
-                f" and ARL1 is {self.solved.when(self.chart.model.at1)}. The usual formula joins the"
-                " sides, which is approximate where their limits differ much."
+                f" and ARL1 is {self.solved.when(self.chart.model.at1)}. The usual formula joins "
+                "the sides, which is approximate where their limits differ much."
             )
         return note
 
@@ -234,7 +266,7 @@ SECTION = SectionSpec("map", "Design map", refining=_stages, usual=never)
 
 
 def _snapped(value: float, scale: float) -> float:
-    """To about a thousandth of `scale`, as one would type it."""
+    """Round to about a thousandth of `scale`, as one would type the value."""
     return round(value, 3 - math.ceil(math.log10(scale))) + 0.0
 
 

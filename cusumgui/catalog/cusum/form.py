@@ -20,7 +20,7 @@ from cusumgui.results.headline import Headline
 
 _SIDE = ("other.shift_to", "other.k", "other.h", "other.headstart", "other.shewhart")
 _TWINNED = ("k", "h", "headstart", "shewhart", *_SIDE[1:])
-"""Each has a twin "KEY.process", in the units of the plotted figure."""
+"""The keys that have a twin entry "KEY.process", in the units of the plotted figure."""
 _ARGUMENTS = {"probability": "false_alarm", "headstart_fraction": "headstart"}
 
 
@@ -34,7 +34,7 @@ def _side(model: Model, key: str) -> Model:
 
 
 def _unit(model: Model, key: str, unit: str) -> str:
-    """Of an entry in process units. A mean's allowance could be taken for a level."""
+    """Return a twin entry's unit. A mean's allowance says "off target", not to seem a level."""
     name = model.plotted_unit(unit)
     return (
         f"{name} off target"
@@ -80,16 +80,16 @@ class CusumForm(ProcedureForm):
         return super().read(key)
 
     def _read_level(self, key: str, level: float) -> dict[str, float]:
-        """In standard units. One on the wrong side of the target is refused in its own."""
+        """Convert a Shewhart limit to standard units, or refuse it in those it was typed in."""
         model = self.model
         assert model is not None
         side = _side(model, key)
-        usual = side.reference_value(float(side.distribution(side.at0).mean))
-        if side.sign * (level - usual) <= 0:
+        in_control = side.reference_value(float(side.distribution(side.at0).mean))
+        if side.sign * (level - in_control) <= 0:
             twin, way = f"{key}.process", "above" if side.rising else "below"
             self.typed.errors[twin] = InputError(
                 f"The Shewhart limit is a level of the {model.plotted}, so it must be {way} "
-                f"{usual:.10g}, not {level:.10g}.",
+                f"{in_control:.10g}, not {level:.10g}.",
                 twin,
             )
             return {}

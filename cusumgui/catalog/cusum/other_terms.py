@@ -11,7 +11,7 @@ from cusumgui.models.checks import number
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum
 
-_USUAL_SCALE = 2.0
+_DEFAULT_SCALE = 2.0
 
 KEYS = {
     "lead_distance": Key(
@@ -49,9 +49,9 @@ KEYS = {
 
 
 class Terms(NamedTuple):
-    """One mode of the plan, for the models that it `suits`.
+    """One more mode of a CUSUM's spec, for the models that it `suits`.
 
-    `standard` gives k (None for the usual one) and h from the plan's values, the model and the
+    `standard` gives k (None for the default) and h from the spec's values, the model and the
     count of sides. `stated` goes the other way, from one side's chart.
     """
 
@@ -70,7 +70,7 @@ def _from_mask(given: Mapping[str, float], model: Model, sides: int) -> tuple[fl
 def _as_mask(chart: Cusum, given: Mapping[str, float], sides: int) -> dict[str, float]:
     if not chart.k:
         return {}
-    scale = given.get("mask_scale", _USUAL_SCALE)
+    scale = given.get("mask_scale", _DEFAULT_SCALE)
     angle = math.degrees(math.atan(chart.k / scale))
     return {"lead_distance": chart.h / chart.k, "angle": angle, "mask_scale": scale}
 
@@ -151,11 +151,11 @@ TERMS = {
         _as_risks,
     ),
 }
-"""By the name of the mode."""
+"""The other terms, by the names of their modes."""
 
 
-def blamed(error: InputError, mode: Mode) -> InputError:
-    """A refusal of k or h, at the key that gave it."""
+def restate_error(error: InputError, mode: Mode) -> InputError:
+    """Restate a refusal of k or h as one of the key that the user gave."""
     if error.field not in ("k", "h"):
         return error
     return InputError(f"{mode.needs[0]} gives a chart that is refused: {error}", mode.needs[0])

@@ -1,22 +1,26 @@
-"""A solved CUSUM in words."""
+"""A solved CUSUM: its figures, its words, and the sections that it alone has."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from cusumgui.catalog.cusum.other_terms import TERMS, in_process_units
 from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
-from cusumgui.content.blocks import Axis, Column, Table
+from cusumgui.content.blocks import Axis, Block, Column, Table, Text
 from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_steps, round_up
-from cusumgui.content.tables import Row
+from cusumgui.content.tables import Row, column
 from cusumgui.content.wording import at_text, capitalised, digits_beside, result_text
 from cusumgui.models.base import Model
 from cusumgui.procedures import Chart, Cusum, TwoSided
-from cusumgui.results.sections import method
+from cusumgui.results.section import SectionSpec, never
+from cusumgui.results.sections import method, operating, summary
 from cusumgui.results.solved.chart import SolvedChart
-from cusumgui.results.solved.process_units import ShopFloor
+from cusumgui.results.solved.decision import OperatingCurves
+from cusumgui.results.solved.process_units import ProcessUnits
 
 _NOTABLE_STEP = 1.05
 """An ARL0 on counts that is this many times its target needs explaining."""
@@ -24,7 +28,7 @@ _neighbours = lru_cache(maxsize=4)(CusumSpec.neighbours)
 
 
 def k_range(chart: Cusum) -> tuple[float, float]:
-    """From the mean of X in control to its mean after the shift, widened to hold the chart's k."""
+    """Return the range between the means of X before and after the shift, widened to hold k."""
     model = chart.model
     means = (
         model.centre(float(model.distribution(at).mean)) + 0.0 for at in (model.at0, model.at1)
@@ -48,12 +52,12 @@ class SolvedCusum(SolvedChart):
 
     @cached_property
     def charts(self) -> tuple[Cusum, ...]:
-        """Its sides, the main one first."""
+        """The one-sided charts, the main one first."""
         return sides_of(self.procedure, self.model.rising)
 
     @property
     def distinct(self) -> tuple[Cusum, ...]:
-        """Its sides, without a mirror image."""
+        """The one-sided charts, without one that only mirrors the other."""
         return self.charts[:1] if self.spec.other is None else self.charts
 
     @property
@@ -154,7 +158,7 @@ class SolvedCusum(SolvedChart):
         return Table("Settings", tuple(columns), rows, note)
 
     def rule(self) -> str:
-        words, sums = ShopFloor(self), []
+        words, sums = ProcessUnits(self), []
         for chart in self.charts:
             rising = chart.model.rising
             reference = words.level(centre := chart.model.centre(chart.k))
@@ -201,8 +205,8 @@ class SolvedCusum(SolvedChart):
         return round_steps(self.limit, *((4, 2) if self.slow else (8, 4)))
 
     def table_headstarts(self) -> list[float]:
-        (own,), usual = super().table_headstarts(), (0.0,) if self.slow else (0.0, 0.25, 0.5)
-        return sorted({own, *(each for each in usual if abs(each - own) > 1e-9)})
+        (own,), defaults = super().table_headstarts(), (0.0,) if self.slow else (0.0, 0.25, 0.5)
+        return sorted({own, *(each for each in defaults if abs(each - own) > 1e-9)})
 
     def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
         if len({round(side.headstart / side.h, 9) for side in self.charts}) > 1:
@@ -222,3 +226,74 @@ def _table_row(
         return [(arls.tolist(), float(errors.max())) for arls, errors in rows]
     results = chart.evaluate_headstarts([fraction * chart.h for fraction in fractions])
     return [([result.arl0, result.arl1], result.error) for result in results]
+
+
+def _nearest(solved: SolvedCusum) -> Iterator[Block]:
+    if solved.neighbours is None:
+        return
+    rows: list[Row] = []
+    error = 0.0
+    names = ("Just short of the target", "This design")
+    for name, chart in zip(names, solved.neighbours, strict=True):
+        if chart is not None:
+            result = chart.evaluate()
+            error = max(error, result.error)
+            rows.append((name, *(side.h for side in sides_of(chart)), *solved.arls(chart, result)))
+    limits = ("Upper h", "Lower h") if solved.spec.two_sided else ("Limit h",)
+    figures = [each.label for each in solved.results()[1:]] if solved.spec.two_sided else ["ARL1"]
+    yield Table(
+        "Nearest designs",
+        (
+            Column("Design"),
+            *(Column(title, 10) for title in limits),
+            *(column(title, error) for title in ("ARL0", *figures)),
+        ),
+        tuple(rows),
+        "On counts no limit gives an ARL0 between these.",
+        marked=(len(rows) - 1,),
+    )
+
+
+def _other_terms(solved: SolvedCusum) -> Iterator[Block]:
+    """Tabulate the other terms of a design that is not given by k and h."""
+    design, keys = solved.design, solved.spec.keys
+    if design.spec.mode_name not in TERMS:
+        return
+    values = solved.in_other_terms("mask", "mask-risks", "log-likelihood")
+    values |= {key: x for key, x in design.spec.given.items() if key == "mask_beta"}
+    side = f"These state the {side_name(solved.charts[0])} side. " * (len(solved.distinct) > 1)
+    scale = "The scale is in standard errors to the width of one sample, and α is only nominal."
+    if values:
+        yield Table(
+            "The same chart in other terms",
+            (Column("Setting"), Column("Value", 5)),
+            tuple((keys[key].label, value) for key, value in values.items()),
+            (side + scale * ("angle" in values)).strip(),
+        )
+
+
+def _introduction(solved: SolvedCusum) -> Iterator[Block]:
+    subject = f"The {side_name(solved.charts[0])} CUSUM" if solved.mirrored else "The CUSUM"
+    yield Text(
+        f"{'Each side' if len(solved.distinct) > 1 else subject} repeats one sequential test, "
+        "which accepts when the sum falls to 0 and rejects when it reaches h."
+    )
+
+
+def _operating(solved: SolvedCusum) -> operating.Operating:
+    named = len(solved.distinct) > 1
+    walks = {side_name(chart).title(): chart.underlying_test() for chart in solved.distinct}
+    tests = {
+        f"{side} " if named else "": OperatingCurves(walk.oc, walk.asn)
+        for side, walk in walks.items()
+    }
+    bend = (0.875, 1.125, 1.375, 1.75, 2.25) if solved.costly else ()
+    points = [*solved.points, *(model.at_share(share) for model in solved.models for share in bend)]
+    return operating.Operating(solved, tests, np.unique(points), solved.shifts)
+
+
+_SUMMARY: SectionSpec[SolvedCusum] = summary.SECTION
+SUMMARY = _SUMMARY.plus({"The nearest designs": _nearest, "The other terms": _other_terms})
+OPERATING = replace(
+    operating.section_spec(_operating, {"The introduction": _introduction}), brief=never
+)

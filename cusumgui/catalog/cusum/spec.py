@@ -158,8 +158,8 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
         return [name for name in names if name not in TERMS or TERMS[name].suits(model)]
 
     @classmethod
-    def can_be_two_sided(cls, family: type[Model]) -> bool:
-        return family.has_axis
+    def can_be_two_sided(cls, model_type: type[Model]) -> bool:
+        return model_type.has_axis
 
     def check(self, model: Model) -> None:
         if self.headstart and "headstart" not in self.mode.keys:
@@ -184,7 +184,7 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
             try:
                 return structs.replace(self, k=k)._given(model, h)
             except InputError as error:
-                raise other_terms.blamed(error, terms.mode) from None
+                raise other_terms.restate_error(error, terms.mode) from None
         if self.h is not None:
             return self._given(model, self.h)
         arl0, share = self.target(model), self.headstart_fraction
@@ -226,18 +226,18 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
             other=other,
         )
 
-    def moved(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
+    def rebased(self, old: Model, new: Model, move: Callable[[float], float]) -> Self:
         """K and H are in the process's units and move too, as do k and shewhart for counts."""
         other = self.other
         if other is not None and other.shift_to is not None:
             other = structs.replace(other, shift_to=move(other.shift_to))
         if old.discrete and other is not None:
             pair = self.other_model(old), structs.replace(self, other=other).other_model(new)
-            other = structs.replace(other, **_moved(other, *pair))
+            other = structs.replace(other, **_rebased_levels(other, *pair))
         factor = (new.process_scale or 1.0) / (old.process_scale or 1.0)
         sized = {"h_process", "k_process"} & self.given.keys() if factor != 1 else ()
         scaled = {key: significant(self.given[key] * factor, 4) for key in sized}
-        return structs.replace(self, other=other, **_moved(self, old, new), **scaled)
+        return structs.replace(self, other=other, **_rebased_levels(self, old, new), **scaled)
 
     def with_limit(self, limit: float, fraction: float = 0.0) -> Self:
         """The other side's limit moves in proportion."""
@@ -288,8 +288,8 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
             return main
         side, opposite = self.other or OtherSide(), self.other_model(model)
         h = h if side.h is None else side.h
-        usual = self.headstart or self.headstart_fraction * h
-        start = usual if side.headstart is None else side.headstart
+        shared = self.headstart or self.headstart_fraction * h
+        start = shared if side.headstart is None else side.headstart
         try:
             other = Cusum(opposite, h, self._other_k(model), start, self._other_shewhart(model))
         except InputError as error:
@@ -313,6 +313,6 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
         }
 
 
-def _moved(side: OtherSide | CusumSpec, old: Model, new: Model) -> dict[str, float]:
+def _rebased_levels(side: OtherSide | CusumSpec, old: Model, new: Model) -> dict[str, float]:
     moves = ("k", side.k, moved_k), ("shewhart", side.shewhart, moved_shewhart)
     return {key: move(value, old, new) for key, value, move in moves if value is not None}

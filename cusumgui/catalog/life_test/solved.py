@@ -1,17 +1,24 @@
-"""A solved life test in words."""
+"""A solved life test: its figures, its words, and the sections that it alone has."""
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from cusumgui.catalog.life_test.spec import LifeTestSpec
-from cusumgui.content.blocks import Column, ReferenceLine, Table
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Table
 from cusumgui.content.digits import format_number
-from cusumgui.content.tables import Row
-from cusumgui.content.wording import percent_text, setting_text
+from cusumgui.content.tables import Row, column
+from cusumgui.content.wording import counted, percent_text, result_text, setting_text
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import LifeTest, LifeTestResult
 from cusumgui.procedures.life_test import handbook
-from cusumgui.results.solved.base import Figures, Result
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.sections import operating, regions
+from cusumgui.results.solved.base import MainFigures, Result
 from cusumgui.results.solved.clock import Clock
 from cusumgui.results.solved.curves import result_of
 from cusumgui.results.solved.decision import LengthName, OperatingCurves, SolvedTableTest
@@ -35,9 +42,9 @@ class SolvedLifeTest(SolvedTableTest):
     def curves(self) -> OperatingCurves:
         return OperatingCurves(self.procedure.oc, self.procedure.mean_time)
 
-    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+    def figures_by(self, method: str | None, seed: int | None = None) -> MainFigures:
         result = self.procedure.evaluate(method, seed) if method else self.result
-        return Figures([result.alpha, result.beta, result.time0, result.time1], result.error)
+        return MainFigures([result.alpha, result.beta, result.time0, result.time1], result.error)
 
     def make_clock(self) -> Clock:
         return Clock(self.model, self.design.unit or "hours", alone=True)
@@ -49,14 +56,14 @@ class SolvedLifeTest(SolvedTableTest):
 
     @cached_property
     def shown_rows(self) -> int:
-        """Of the table: all, unless the lines go on for ever."""
+        """The number of the table's rows to show: all, unless the lines go on for ever."""
         rows, result = len(self.procedure.accept), self.result
-        usual = math.ceil(4 * max(result.failures0, result.failures1, 2))
-        return min(rows, usual) if self.asked.endless else rows
+        enough = math.ceil(4 * max(result.failures0, result.failures1, 2))
+        return min(rows, enough) if self.asked.endless else rows
 
     @property
     def time_digits(self) -> int:
-        """Of the table's times. Only Wald's were neither typed nor rounded."""
+        """The digits of the table's times. Only Wald's were neither typed nor rounded."""
         return 6 if self.asked.wald else 12
 
     def time_text(self, time: float) -> str:
@@ -146,7 +153,7 @@ class SolvedLifeTest(SolvedTableTest):
     def method(self) -> str:
         text = (
             "Between two neighbouring times of the table the rule is fixed, so the distribution of "
-            "the failures moves by a Poisson distribution. The risks and mean times come from following it "
+            "the failures moves by Poisson steps. The risks and mean times come from following it "
             "through all of them, with no grid and no approximation."
         )
         if self.asked.mode_name == "risks":
@@ -173,3 +180,156 @@ class SolvedLifeTest(SolvedTableTest):
         return ReferenceLine("x", self.model.at0, "Acceptable"), ReferenceLine(
             "x", self.model.at1, "Lower"
         )
+
+
+def staircase_figure(solved: SolvedLifeTest, rows: int) -> Figure:
+    """The three regions, with so many rows of the table in view."""
+    test = solved.procedure
+    accept, reject = np.array(test.accept), np.maximum.accumulate(test.reject)
+    end, levels = 1.06 * accept[rows - 1], np.arange(0.5, len(accept))
+    far = max(end, accept[-1])
+    # Each region reaches half a failure past its counts, so that they lie clearly within it.
+    x, y = regions.stair(accept, levels, far)
+    kept = np.append(np.diff(reject) > 0, True)
+    drawn = regions.figure(
+        "Failures against time",
+        Axis(solved.clock.title("Total time on test"), limits=(0.0, end)),
+        Axis("Failures so far", limits=(-0.5, rows * 1.04 + 0.5)),
+        (np.append(x[0], x), np.append(-1.0, y)),
+        regions.stair(reject[kept], levels[kept], far),
+        rising=True,
+    )
+    return replace(drawn, note="Go on testing while the log stays between the two regions.")
+
+
+def _times_table(solved: SolvedLifeTest) -> Table:
+    test, shown, title = solved.procedure, solved.shown_rows, solved.clock.title
+    rows: list[Row] = [(r, test.reject[r] or None, test.accept[r]) for r in range(shown)]
+    note = "The times are total times on test. An empty cell means that this decision cannot come."
+    if shown == len(test.accept):
+        rows.append((shown, "any time", None))
+    else:
+        step = solved.time_text(test.accept[1] - test.accept[0])
+        note += f" The lines go on: each further failure adds {step} to both times."
+    columns = [Column(title(t), solved.time_digits) for t in ("Reject at or before", "Accept at")]
+    if solved.asked.standard is not None or solved.asked.multiples:
+        columns += [Column("Reject (× lower MTBF)", 10), Column("Accept (× lower MTBF)", 10)]
+        rows = [
+            (*row, *(t / solved.model.at1 if isinstance(t, float) else t for t in row[1:]))
+            for row in rows
+        ]
+    return Table(
+        "Accept and reject times",
+        (Column("Failures"), *columns),
+        tuple(rows),
+        " ".join([note, *solved.cautions]),
+    )
+
+
+def _plan(solved: SolvedLifeTest) -> Iterator[Block]:
+    yield staircase_figure(solved, solved.shown_rows)
+    yield _times_table(solved)
+
+
+PLAN = SectionSpec("plan", "Plan", {"The plan": _plan})
+
+
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
+_WORTH_SAYING = 0.002
+
+
+@lru_cache(maxsize=1)
+def _fixed(test: LifeTest) -> LifeTest | None:
+    """The test of fixed length with the same true risks."""
+    with suppress(AccuracyError, InputError):
+        time, failures = test.fixed_length()
+        if failures <= 10_000:
+            return LifeTest(test.model, [time] * failures, [0.0] * failures)
+    return None
+
+
+def _operating(solved: SolvedLifeTest) -> operating.Operating:
+    sizes = []
+    if (fixed := _fixed(solved.procedure)) is not None:
+        label = f"Fixed length: {result_text(fixed.longest_time, 0)} {solved.clock.unit}"
+        sizes.append((label, fixed.longest_time))
+    return operating.Operating(
+        solved,
+        {"": solved.curves},
+        solved.points,
+        solved.shifts,
+        sizes=sizes,
+        length=solved.mean_length,
+    )
+
+
+def _savings(solved: SolvedLifeTest) -> Iterator[Block]:
+    test, result, title = solved.procedure, solved.result, solved.clock.title
+    cap = None if solved.asked.endless else test.longest_time
+    plans, notes = {"This plan": test}, []
+    if solved.asked.mode_name != "risks":
+        with suppress(AccuracyError, InputError):
+            best = LifeTest.design(solved.model, result.alpha, result.beta, max_time=cap)
+            found = result_of(best)
+            gain = 1 - (found.time0 + found.time1) / (result.time0 + result.time1)
+            if gain > _WORTH_SAYING:
+                plans["Shortest plan"] = best
+                notes.append(
+                    f"At the same true risks and longest time, the shortest plan takes "
+                    f"{percent_text(round(gain, 3))} less time on average. To get it, design from "
+                    f"“{solved.spec.modes['risks'].label}”."
+                )
+    if (fixed := _fixed(test)) is not None:
+        plans["Fixed length"] = fixed
+        notes.append(
+            "The test of fixed length has at most this plan's true risks. It accepts at "
+            f"{solved.time_text(fixed.longest_time)}, unless "
+            f"{counted(len(fixed.accept), 'failure')} "
+            f"{'has' if len(fixed.accept) == 1 else 'have'} stopped it."
+        )
+    rows: list[Row] = []
+    for name, plan in plans.items():
+        found = result_of(plan)
+        figures = found.alpha, found.beta, found.time0, found.time1
+        endless = cap is None and plan is test
+        rows.append((name, *figures, "no limit" if endless else plan.longest_time))
+    titles = ("True α", "True β", *(title(f"Mean time, {q}") for q in ("acceptable", "lower")))
+    yield Table(
+        "Beside other plans",
+        (
+            Column("Plan"),
+            *(column(t, result.error, 5) for t in titles),
+            Column(title("Longest"), 6),
+        ),
+        tuple(rows),
+        " ".join(notes),
+        marked=(0,),
+    )
+
+
+def _durations(solved: SolvedLifeTest) -> Iterator[Block]:
+    test, result, units = solved.procedure, solved.result, solved.spec.units or 1
+    times: list[tuple[str, float, float | None]] = [
+        ("Soonest acceptance", test.accept[0], 0),
+        ("Mean at the acceptable MTBF", result.time0, result.failures0),
+        ("Mean at the lower MTBF", result.time1, result.failures1),
+    ]
+    if not solved.asked.endless:
+        times.append(("Longest", test.longest_time, None))
+    divisors = {solved.clock.title("Total time"): 1}
+    if units > 1:
+        divisors[solved.clock.title("Calendar time")] = units
+    if solved.clock.unit.lower() in _HOURS:
+        divisors["Calendar days"] = 24 * units
+    yield Table(
+        f"How long it takes with {counted(units, 'unit')} on test",
+        (Column("Duration"), *(Column(title, 5) for title in divisors), Column("Failures", 3)),
+        tuple((name, *(t / d for d in divisors.values()), n) for name, t, n in times),
+        "Calendar time assumes that the units run day and night, and that one which fails is "
+        "repaired or replaced at once.",
+    )
+
+
+OPERATING = operating.section_spec(_operating, title="OC and test time").plus(
+    {"The durations": _durations, "The savings": _savings}
+)

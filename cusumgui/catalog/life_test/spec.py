@@ -1,20 +1,25 @@
-"""A life test's keys, and the test that they ask for."""
+"""How a life test is asked for: its keys in the design file, and its form."""
 
 from collections.abc import Mapping
 from typing import ClassVar, Self
 
 import msgspec
 
+from cusumgui.content.wording import counted
 from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.design.spec import Key, Mode, relabelled
 from cusumgui.errors import InputError
+from cusumgui.form.table import TableCells, TableForm, lined_up
+from cusumgui.form.typed import text_of
 from cusumgui.models.base import Model
 from cusumgui.models.checks import whole
 from cusumgui.models.fields import Field
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
-from cusumgui.procedures.life_test import handbook
+from cusumgui.procedures.life_test import handbook, tables
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.results.headline import Headline
+from cusumgui.text import parse_number, quoted
 
 _CAPS = ("max_time", "max_failures", "units")
 
@@ -45,8 +50,8 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
             "choice",
             start="III-D",
             choices=tuple(
-                (name, f"{name}: ratio {spec.ratio:g}, risks {spec.risk:.0%}")
-                for name, spec in handbook.PLANS.items()
+                (name, f"{name}: ratio {plan.ratio:g}, risks {plan.risk:.0%}")
+                for name, plan in handbook.PLANS.items()
             ),
         ),
         "accept": Key(
@@ -93,7 +98,7 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
     wald: bool = False
     standard: str | None = msgspec.field(default=None, name="name")
     mean1: float | None = None
-    """As in `LifeTest.standard`. It can only repeat the model's."""
+    """The lower MTBF, as `LifeTest.standard` takes it. It can only repeat the model's."""
     accept: tuple[float, ...] | None = None
     reject: tuple[float, ...] | None = None
     multiples: bool = False
@@ -144,13 +149,84 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
         return super().nominal
 
     @classmethod
-    def suits(cls, family: type[Model]) -> bool:
-        return LifeTest.suits(family)
+    def suits(cls, model_type: type[Model]) -> bool:
+        return LifeTest.suits(model_type)
 
     @classmethod
-    def model_fields(cls, family: type[Model]) -> tuple[Field, ...]:
+    def model_fields(cls, model_type: type[Model]) -> tuple[Field, ...]:
         return relabelled(
-            family.fields,
+            model_type.fields,
             mean0=("Acceptable MTBF", "The upper test MTBF θ0, which should be accepted."),
             mean1=("Lower MTBF", "The lower test MTBF θ1, which should be rejected."),
         )
+
+
+class LifeTestForm(TableForm):
+    """A row is its failures, which may be left out, and its two times in either order."""
+
+    @classmethod
+    def table_text(cls, spec: LifeTestSpec) -> str:
+        rows = [
+            (str(failures), text_of(reject or None), text_of(accept))
+            for failures, (accept, reject) in enumerate(
+                zip(spec.accept or (), spec.reject or (), strict=False)
+            )
+        ]
+        return lined_up(("failures", "reject", "accept"), rows)
+
+    def columns(self, cells: TableCells) -> tuple[list[float], list[float]]:
+        width = max(map(len, cells.rows))
+        if width not in (2, 3):
+            raise InputError("Each row needs its failures, its reject time and its accept time.")
+        counts = [row[0].removesuffix(".0") for row in cells.rows]
+        # A plan that only its last failure rejects may have nothing but failures and accept times.
+        numbered = width == 3 or counts == [str(n) for n in range(max(len(counts), 2))]
+        # With no failure nothing can reject, so the first row shows which column is which.
+        accept_first = len(cells.rows[0]) == width and _time(cells.rows[0][-1], 0) == 0
+        accept_first |= 0 <= cells.heading.find("acc") < cells.heading.find("rej")
+        accepts: list[float] = []
+        rejects: list[float] = []
+        for failures, row in enumerate(cells.rows):
+            if numbered and counts[failures] != str(failures):
+                raise InputError(
+                    f"The {_row(failures)} is missing: the next one is for "
+                    f"{quoted(row[0])}. The rows must count 0, 1, 2, …"
+                )
+            times = [_time(cell, failures) for cell in row[numbered:]]
+            if len(times) == 2:
+                accept, reject = times if accept_first else times[::-1]
+            else:  # Spaces leave no trace of a blank cell.
+                accept, reject = sum(times), 0.0
+                if accepts and rejects[-1] and failures == len(cells.rows) - 1:
+                    accept, reject = reject, accept
+            closes = accepts and not accept and reject >= accepts[-1]
+            if closes and failures == len(cells.rows) - 1:
+                break
+            if not accept:
+                raise InputError(
+                    f"The {_row(failures)} has no accept time, so the test might never end."
+                )
+            accepts.append(accept)
+            rejects.append(reject)
+        tables.checked(accepts, rejects)
+        return accepts, rejects
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        changes = super().on_mode(new, solution)
+        if "accept" in changes:
+            changes["multiples"] = None
+        if solution is not None and "alpha" in changes and not new.flags:
+            changes["max_time"] = significant(solution.numbers["max_time"], 10)
+        return changes
+
+
+def _row(failures: int) -> str:
+    return f"row for {counted(failures, 'failure')}"
+
+
+def _time(cell: str, failures: int) -> float:
+    """Read a time from a cell, or 0 from a blank one."""
+    try:
+        return parse_number(cell, "a time", large=True) if cell else 0.0
+    except InputError as error:
+        raise InputError(f"In the {_row(failures)}, {error}") from None

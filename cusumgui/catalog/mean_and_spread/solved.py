@@ -1,27 +1,33 @@
-"""A solved pair of charts in words."""
+"""A solved pair of charts: its figures, its words, and the sections that it alone has."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, lru_cache
+from operator import itemgetter
 
 import numpy as np
 
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name, top_h
 from cusumgui.catalog.cusum.spec import CusumSpec, settings_of
 from cusumgui.catalog.mean_and_spread.spec import MeanAndSpreadSpec
-from cusumgui.content.blocks import Column, Table
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table, Text
 from cusumgui.content.round_numbers import rounded_at
-from cusumgui.content.tables import Row
+from cusumgui.content.tables import Row, column, rows_of
 from cusumgui.design.design import Design
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart, MeanAndSpread, RunLength
-from cusumgui.results.sections import method
+from cusumgui.results.pins import ARL, overlays, shared_points
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.sections import compare, method
+from cusumgui.results.sections.compare import by_shift, entrants
 from cusumgui.results.solved.base import Result
 from cusumgui.results.solved.chart import SolvedChart
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
-"""Of the way from the usual sigma to the one to catch."""
+"""The tables' sigmas, as shares of the way from the in-control one to the one to catch."""
 
 
 @lru_cache(maxsize=16)
@@ -43,7 +49,7 @@ class SolvedMeanAndSpread(SolvedChart):
 
     @cached_property
     def spread(self) -> SolvedCusum:
-        """The chart of the spread, likewise."""
+        """The chart of the spread, as a design of its own."""
         return self.alone(self.procedure.spread, rising=True)
 
     def alone(self, chart: Chart, rising: bool) -> SolvedCusum:
@@ -69,9 +75,9 @@ class SolvedMeanAndSpread(SolvedChart):
     @property
     def sigmas(self) -> Array:
         """The true sigmas that the tables list, in order."""
-        usual, wider = self.spread.model.at0, self.spread.model.at1
-        steps = [rounded_at(self.spread.model, usual + (wider - usual) * x, 2) for x in _SHARES]
-        return np.unique([usual, *steps, *self._sigmas_to_catch])
+        sigma0, wider = self.spread.model.at0, self.spread.model.at1
+        steps = [rounded_at(self.spread.model, sigma0 + (wider - sigma0) * x, 2) for x in _SHARES]
+        return np.unique([sigma0, *steps, *self._sigmas_to_catch])
 
     @property
     def _sigmas_to_catch(self) -> list[float]:
@@ -179,3 +185,143 @@ class SolvedMeanAndSpread(SolvedChart):
             "independent of their mean. So whole runs of both charts are simulated, with a fixed "
             f"seed. The stated error is {STANDARD_ERRORS:.0f} standard errors."
         )
+
+
+def _arl_axis(solved: SolvedMeanAndSpread) -> Axis:
+    return Axis(solved.clock.title("ARL"), log=True)
+
+
+def _by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    at, spread, span = shared_points(solved), solved.spread, solved.clock.span
+    wider = solved.grid(at, np.array([spread.model.at1]))[0][:, 0]
+    series = (
+        Series(f"Sigma {spread.at_text(spread.model.at0)}", at, span(ARL.values(solved, at))),
+        Series(f"Sigma {spread.at_text(spread.model.at1)}", at, span(wider), 1, "dashed"),
+        *overlays(solved, ARL, at),
+    )
+    note = "A shift either way is caught alike." if solved.mirrored else ""
+    rules = solved.design_rules()[1:]
+    yield Figure(
+        "When the mean shifts",
+        solved.at_axis,
+        _arl_axis(solved),
+        series,
+        rules,
+        note=note,
+        small=True,
+    )
+
+
+def _by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    sigmas, at = solved.sigmas, np.array([solved.model.at0, solved.model.at1])
+    if not (solved.slow or solved.spread.slow):
+        sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 7))
+    on_target, shifted = solved.clock.span(solved.grid(at, sigmas)[0])
+    series = (
+        Series(f"Mean {solved.at_text(at[0])}", sigmas, on_target),
+        Series(f"Mean {solved.at_text(at[1])}", sigmas, shifted, 1, "dashed"),
+    )
+    rules = tuple(ReferenceLine("x", model.at1, "To catch") for model in solved.spread.models)
+    yield Figure(
+        "When sigma changes", solved.spread.at_axis, _arl_axis(solved), series, rules, small=True
+    )
+
+
+def _both(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    at, sigmas = solved.shifts, solved.sigmas
+    arls, error = solved.grid(at, sigmas)
+    columns = (column(f"Sigma {solved.spread.at_text(sigma)}", error) for sigma in sigmas.tolist())
+    yield Table(
+        solved.clock.title("ARL over both changes"),
+        (solved.at_column(), *columns),
+        rows_of(at, *solved.clock.span(arls).T),
+        "To the first alarm of either chart, for changes that are there from the start.",
+        solved.design_rows(at),
+    )
+
+
+def _alone(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    mean, spread, model = solved.mean, solved.spread, solved.model
+    (wider,), error = mean.arls_at_sigmas(model.at0, np.array([spread.model.at1]))
+    # A single value's distance from the target grows with the mean too.
+    unmoved = spread.result.arl0 if solved.procedure.independent else None
+    cells = (
+        [*mean.own_figures(), wider],
+        [spread.result.arl0, unmoved, spread.own_figures()[1]],
+        [result.value for result in solved.results()[:3]],
+    )
+    errors = max(mean.result.error, error), spread.result.error, solved.result.error
+    titles = "Mean's chart alone", "Spread's chart alone", "Both"
+    states = (
+        "In control",
+        f"Mean {solved.at_text(model.at1)}",
+        f"Sigma {spread.at_text(spread.model.at1)}",
+    )
+    yield Table(
+        solved.clock.title("Each chart's ARL"),
+        (Column("Process"), *map(column, titles, errors)),
+        rows_of(states, *([x and float(solved.clock.span(x)) for x in each] for each in cells)),
+        "A wider spread also sets off the chart of the mean, so look at the spread first.",
+    )
+
+
+def _compared_by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    points = shared_points(solved)
+    return by_shift(solved, "ARL when the mean shifts", ARL, points, ranked_in_control=False)
+
+
+def _compared_by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
+    field, sigmas, model = entrants(solved), solved.sigmas, solved.model
+    if len(field) < 2:
+        return
+    columns, cells, problems = [], [], []
+    for other in field:
+        try:
+            arls, error = other.solved.arls_at_sigmas(model.at0, sigmas)
+        except (AccuracyError, InputError) as problem:
+            problems.append(Text(f"{other.name} is left out for sigma. {problem}", "warning"))
+        else:
+            columns.append(column(other.name, error))
+            cells.append(arls)
+    wider = solved.spread.design_rows(sigmas)[-1]
+    if len(cells) > 1:
+        name, least = min(
+            zip(columns[1:], (x[wider] for x in cells[1:]), strict=True), key=itemgetter(1)
+        )
+        own, best = (solved.length_text(arl, model.at0) for arl in (cells[0][wider], least))
+        yield Text(
+            f"At a sigma of {solved.spread.at_text(sigmas[wider])} this design alarms in {own}, "
+            f"and {name.title}{', the fastest of the others,' * (len(cells) > 2)} in {best}. "
+            "The curves below are for a shift of the mean.",
+            "lead",
+        )
+    yield Table(
+        solved.clock.title("ARL when sigma changes"),
+        (solved.spread.at_column(), *columns),
+        rows_of(sigmas, *map(solved.clock.span, cells)),
+        "With the mean on target.",
+        solved.spread.design_rows(sigmas),
+    )
+    yield from problems
+
+
+PERFORMANCE = SectionSpec(
+    "performance",
+    "Performance",
+    {
+        "The ARL against the mean": _by_mean,
+        "The ARL against sigma": _by_sigma,
+        "The table": _both,
+        "Each chart alone": _alone,
+    },
+    entries=("shifts",),
+)
+_COMPARE: SectionSpec[SolvedMeanAndSpread] = compare.CHARTS
+COMPARE = replace(
+    _COMPARE,
+    parts={
+        "The table for sigma": _compared_by_sigma,
+        **compare.CHARTS.parts,
+        "The tables": _compared_by_mean,
+    },
+)

@@ -1,18 +1,22 @@
-"""The keys of a pair of CUSUMs for the mean and the spread, and the pair that they ask for."""
+"""How a pair of charts is asked for: its keys in the design file, and its form."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar, Self
 
 from cusumgui.catalog.cusum.spec import CusumSpec, sides_of
 from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
+from cusumgui.form.entries import Entry
+from cusumgui.form.procedure import ProcedureForm, View
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
 from cusumgui.models.normal.mean import NormalMean
 from cusumgui.models.normal.variance import NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.results.headline import Headline
 
 _SHAPING = ("k", "headstart_fraction", "sigma_ratio", "spread_k")
 _DESIGNING = (*_SHAPING, "spread_two_sided", "spread_share")
@@ -95,8 +99,8 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
     headstart_fraction: float = 0.0
 
     @classmethod
-    def suits(cls, family: type[Model]) -> bool:
-        return family is NormalMean
+    def suits(cls, model_type: type[Model]) -> bool:
+        return model_type is NormalMean
 
     @classmethod
     def defaults(cls, model: Model) -> dict[str, object]:
@@ -159,3 +163,27 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
             spread_lower_h=lower[0].h if lower else None,
             headstart_fraction=self.headstart_fraction,
         )
+
+
+_OF_THE_SPREAD = ("spread_k", "spread_h", "spread_lower_h")
+
+
+class MeanAndSpreadForm(ProcedureForm):
+    def shown_keys(self) -> list[str]:
+        return list(dict.fromkeys(["sigma_ratio", *super().shown_keys()]))
+
+    def entry(self, key: str, view: View) -> Entry:
+        units = {
+            "sigma_ratio": "× sigma",
+            **dict.fromkeys(("k", "h"), view.model.words.unit),
+            **dict.fromkeys(_OF_THE_SPREAD, NormalVariance.words.unit),
+        }
+        slider = self.slider(key, view) if key in ("h", "spread_h") else None
+        return replace(super().entry(key, view), unit=units.get(key, ""), slider=slider)
+
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        changes = super().on_mode(new, solution)
+        if solution is not None:  # A narrower spread is asked for by a limit, or by a tick.
+            lower = solution.numbers.get("spread_lower_h")
+            changes |= {"spread_lower_h": lower, "spread_two_sided": "yes" if lower else None}
+        return changes

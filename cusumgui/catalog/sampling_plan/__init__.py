@@ -2,30 +2,28 @@
 
 from dataclasses import replace
 
-from cusumgui.catalog.sampling_plan import acceptance, savings, screening, sheet
-from cusumgui.catalog.sampling_plan.data import SamplingPlanView
-from cusumgui.catalog.sampling_plan.form import SamplingPlanForm
+from cusumgui.catalog.sampling_plan import running, solved
+from cusumgui.catalog.sampling_plan.running import SamplingPlanView
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
-from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
+from cusumgui.catalog.sampling_plan.spec import SamplingPlanForm, SamplingPlanSpec
 from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.section import never
-from cusumgui.results.sections import defaults, run_length, summary
-from cusumgui.results.sections.compare import decisions as compare
+from cusumgui.results.sections import compare, defaults, run_length, summary
 
 ENTRY = ProcedureEntry(
     SamplingPlanSpec,
     SolvedSamplingPlan,
     (
         summary.SECTION,
-        acceptance.SECTION,
-        savings.SECTION,
-        screening.SECTION,
+        solved.PLAN,
+        solved.OPERATING,
+        solved.SCREENING,
         replace(run_length.SECTION, usual=never),
-        compare.SECTION,
+        compare.TESTS,
         *defaults.CLOSING,
     ),
     SamplingPlanView,
-    sheet=sheet.sheet,
+    sheet=running.sheet,
 )
 register_form(SamplingPlanSpec, SamplingPlanForm)

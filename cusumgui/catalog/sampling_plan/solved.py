@@ -1,22 +1,27 @@
-"""A solved sampling plan in words."""
+"""A solved sampling plan: its figures, its words, and the sections that it alone has."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
-from cusumgui.content.blocks import Column, Table
+from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table, Text
 from cusumgui.content.spans import Span, spans
-from cusumgui.content.tables import Row
-from cusumgui.content.wording import counted, directions, percent_text
-from cusumgui.errors import InputError
-from cusumgui.numerics.arrays import Array
+from cusumgui.content.tables import Row, column, rows_of
+from cusumgui.content.wording import counted, directions, percent_text, saving_text
+from cusumgui.design.design import Design
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import SamplingPlan, Sprt
+from cusumgui.results.section import SectionSpec
+from cusumgui.results.sections import operating, regions
 from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.clock import Clock, Lengths
+from cusumgui.results.solved.curves import result_of, values_of
 from cusumgui.results.solved.decision import SolvedAsnTest, SolvedTableTest
 
 
@@ -33,7 +38,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
 
     @property
     def piece(self) -> str:
-        """That in which the amount of inspection is counted."""
+        """The unit in which the amount of inspection is counted."""
         return "sample" if self.model.subgroup_size is None else "item"
 
     def make_clock(self) -> Clock:
@@ -58,8 +63,8 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
     @cached_property
     def spans(self) -> list[Span]:
         """The table in spans of samples, without those at which nothing can be decided."""
-        spec = self.procedure
-        found = spans(spec.accept[: spec.max_n], spec.reject[: spec.max_n])
+        plan = self.procedure
+        found = spans(plan.accept[: plan.max_n], plan.reject[: plan.max_n])
         return [span for span in found if (span.accept, span.reject) != (None, None)]
 
     @property
@@ -70,7 +75,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
         return f"{names.get(stages, 'Multiple' if few else 'Sequential')} sampling plan"
 
     def amount(self, samples: int) -> str:
-        """Such as "65 items"."""
+        """Write a number of samples as an amount of inspection, such as "65 items"."""
         return counted(samples * self.size, self.piece)
 
     def sentence(self) -> str:
@@ -92,7 +97,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
             )
 
     def numbers(self) -> dict[str, float]:
-        """With Wald's lines for the true risks, as a start for parameters of the user's own."""
+        """Add Wald's lines for the true risks, as a start for parameters of the user's own."""
         known = super().numbers() | {"max_n": self.procedure.max_n}
         with suppress(InputError):
             lines = Sprt.wald(self.model, self.result.alpha, self.result.beta).decision_lines()
@@ -101,13 +106,13 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
         return known | {"last_accept": self.spans[-1].accept or 0}
 
     def settings_table(self) -> Table:
-        spec, last = self.procedure, self.spans[-1]
+        plan, last = self.procedure, self.spans[-1]
         rows: list[Row] = [
-            (f"Most {self.piece}s", spec.max_n * self.size),
+            (f"Most {self.piece}s", plan.max_n * self.size),
             ("Last accept number", last.accept),
         ]
-        if spec.lot_size is not None:
-            rows.append(("Lot size", spec.lot_size))
+        if plan.lot_size is not None:
+            rows.append(("Lot size", plan.lot_size))
         return Table("Settings", (Column("Setting"), Column("Value")), tuple(rows))
 
     def settings_text(self, digits: int = 4) -> str:
@@ -162,8 +167,8 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
 
     @cached_property
     def shifts(self) -> Array:
-        usual = super().shifts
-        return usual if self.design.shifts else self._in_whole_defectives(usual)
+        listed = super().shifts
+        return listed if self.design.shifts else self._in_whole_defectives(listed)
 
     @cached_property
     def points(self) -> Array:
@@ -172,3 +177,188 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
     @property
     def costly(self) -> bool:
         return self.procedure.max_n > 2000
+
+
+def _axis_top(solved: SolvedSamplingPlan) -> float:
+    """Return the upper end of the axis of totals."""
+    return 1.08 * max(max(s.accept or 0, s.reject or 0) for s in solved.spans) + 1
+
+
+def acceptance_chart(
+    solved: SolvedSamplingPlan, rows: Ints, step: int, x: Axis, highest: float = 0.0
+) -> Figure:
+    """The totals that decide at these rows of the table, which stand `step` apart.
+
+    A plan in stages has a line at each. Only one that decides item by item, or whose stages are
+    too many to tell apart, has regions. The axis of totals reaches at least `highest`.
+    """
+    plan, rising, title = solved.procedure, solved.model.rising, "Acceptance chart"
+    accept, reject = (np.array(column, dtype=float)[rows] for column in (plan.accept, plan.reject))
+    ceiling = max(_axis_top(solved), highest)
+    y = Axis("Total count so far", limits=(-0.5, ceiling))
+    stages = np.count_nonzero(~(np.isnan(accept) & np.isnan(reject)))
+    by_item = solved.model.subgroup_size == 1 and 2 * stages > len(rows)
+    if not by_item and stages <= regions.MOST_MARKED:
+        places = step * np.arange(1.0, len(rows) + 1)
+        series = regions.marks(places, accept, reject, ceiling, rising=rising)
+        note = (
+            "Decide only where the total lies on a mark or its line. Elsewhere, go on inspecting."
+        )
+        return Figure(title, x, y, tuple(series), note=note)
+    stairs = []
+    lower, upper = (accept, reject) if rising else (reject, accept)
+    for totals, half, beyond in ((lower, 0.5, -1.0), (upper, -0.5, 1.9 * ceiling)):
+        levels = np.nan_to_num(totals + half, nan=beyond)
+        starts = np.flatnonzero(np.diff(levels, prepend=np.inf))
+        # A region reaches half an item to each side of its rows, so that they lie within it.
+        stairs.append(
+            regions.stair(
+                (starts + 1).astype(float) * step - 0.5, levels[starts], len(rows) * step + 0.5
+            )
+        )
+    note = "Go on inspecting while the total stays between the two regions." + _whole_samples(
+        solved
+    )
+    return replace(regions.figure(title, x, y, *stairs, rising=rising), note=note)
+
+
+def _whole_samples(solved: SolvedSamplingPlan) -> str:
+    return (
+        f" Decide only at the end of a sample of {solved.size:,} items." if solved.size > 1 else ""
+    )
+
+
+def _acceptance_table(solved: SolvedSamplingPlan) -> Table:
+    note = "An empty cell means that this decision cannot be made yet." + _whole_samples(solved)
+    return Table(
+        "Acceptance table",
+        regions.columns(f"{solved.piece.capitalize()}s so far", solved.model.rising),
+        tuple((span.text(solved.size), span.accept, span.reject) for span in solved.spans),
+        note,
+    )
+
+
+def _plan(solved: SolvedSamplingPlan) -> Iterator[Block]:
+    rows, size = solved.procedure.max_n, solved.size
+    x = Axis(f"{solved.piece.capitalize()}s so far", limits=(0.0, 1.04 * rows * size + 0.5))
+    yield acceptance_chart(solved, np.arange(rows), size, x)
+    yield _acceptance_table(solved)
+
+
+PLAN = SectionSpec("plan", "Plan", {"The plan": _plan})
+
+
+@lru_cache(maxsize=1)
+def _single(plan: SamplingPlan) -> SamplingPlan | None:
+    with suppress(AccuracyError, InputError):
+        return plan.single_plan()
+    return None
+
+
+def _size(plan: SamplingPlan) -> int:
+    return plan.model.subgroup_size or 1
+
+
+def _operating(solved: SolvedSamplingPlan) -> operating.Operating:
+    sizes = []
+    if (single := _single(solved.procedure)) is not None:
+        amount = _size(single) * single.max_n
+        sizes.append((f"Single plan: {counted(amount, solved.piece)}", amount / solved.size))
+    return operating.Operating(
+        solved, {"": solved.curves}, solved.points, solved.shifts, sizes=sizes
+    )
+
+
+def _savings(solved: SolvedSamplingPlan) -> Iterator[Block]:
+    plan, result, size = solved.procedure, solved.result, solved.size
+    plans, notes = {"This plan": plan}, []
+    if (single := _single(plan)) is not None:
+        plans["Single plan"], n = single, _size(single) * single.max_n
+        notes.append(
+            f"The smallest single plan with at most these true risks inspects "
+            f"{counted(n, solved.piece)}, and accepts {directions(solved.model.rising)[0]} "
+            f"{single.accept[-1]}. "
+            f"Against it, this plan takes {saving_text(result.asn0 * size, n)} "
+            f"{solved.piece}s of good quality and {saving_text(result.asn1 * size, n)} of bad."
+        )
+    if result_of(short := plan.curtailed()).asn1 < 0.999 * result.asn1:
+        plans["Curtailed"] = short
+        notes.append("Curtailed, it would make the same decisions as soon as they are certain.")
+    rows: list[Row] = []
+    for name, each in plans.items():
+        found = result_of(each)
+        lengths = (_size(each) * length for length in (found.asn0, found.asn1, each.max_n))
+        rows.append((name, found.alpha, found.beta, *lengths))
+    titles = ("True α", "True β", *(f"ASN{i} ({solved.piece}s)" for i in "01"))
+    yield Table(
+        "Beside the single plan",
+        (
+            Column("Plan"),
+            *(column(t, result.error) for t in titles),
+            Column(f"Most {solved.piece}s"),
+        ),
+        tuple(rows),
+        " ".join(notes),
+        marked=(0,),
+    )
+
+
+OPERATING = operating.section_spec(_operating).plus({"The savings": _savings})
+
+
+def _screening(solved: SolvedSamplingPlan) -> Iterator[Block]:
+    plan, error = solved.procedure, solved.result.error
+    lot = plan.lot_size or 1
+    worst, limit = plan.outgoing_limit()
+    yield Text(
+        f"Whatever comes in, on average at most {percent_text(limit, error)} of what goes out is "
+        f"defective (the AOQL). That is reached when {percent_text(worst)} of a lot is.",
+        "lead",
+    )
+    reach = min(1.0, max(solved.points[-1], 2 * worst))
+    at = np.unique(
+        [*np.round(np.linspace(0, reach, 21 if solved.costly else 61) * lot) / lot, worst]
+    )
+    rules = solved.design_rules()
+    yield Figure(
+        "Average outgoing quality (AOQ)",
+        solved.at_axis,
+        Axis("Outgoing proportion defective", limits=(0.0, 1.15 * limit or 1.0)),
+        (Series("AOQ", at, values_of(plan.outgoing_quality, at)),),
+        (*rules, ReferenceLine("y", limit, "AOQL")),
+        small=True,
+    )
+    yield Figure(
+        "Average total inspection (ATI)",
+        solved.at_axis,
+        Axis("Items inspected in a lot", limits=(0.0, 1.04 * lot)),
+        (Series("ATI", at, values_of(plan.total_inspection, at)),),
+        rules,
+        small=True,
+    )
+    at = solved.shifts
+    figures = {"OC": plan.oc, "AOQ": plan.outgoing_quality, "ATI (items)": plan.total_inspection}
+    yield Table(
+        "Outgoing quality and total inspection by true value",
+        (
+            solved.at_column(),
+            column("Defectives in the lot", 0),
+            *(column(t, error) for t in figures),
+        ),
+        rows_of(at, np.round(at * lot).astype(int), *(values_of(f, at) for f in figures.values())),
+        "A rejected lot is inspected in full, and every defective that is found is replaced.",
+        solved.design_rows(at),
+    )
+
+
+def _is_screened(design: Design) -> bool:
+    return "lot_size" in design.spec.given and design.model.rising
+
+
+SCREENING = SectionSpec(
+    "screening",
+    "Outgoing quality",
+    {"The screening": _screening},
+    applies=_is_screened,
+    entries=("shifts",),
+)

@@ -1,14 +1,12 @@
 """Wald's sequential probability ratio test."""
 
-from cusumgui.catalog.sprt import decisions, fractions, savings, sheet
-from cusumgui.catalog.sprt.data import SprtView
-from cusumgui.catalog.sprt.form import SprtForm
+from cusumgui.catalog.sprt import running, solved
+from cusumgui.catalog.sprt.running import SprtView
 from cusumgui.catalog.sprt.solved import SolvedSprt
-from cusumgui.catalog.sprt.spec import SprtSpec
+from cusumgui.catalog.sprt.spec import SprtForm, SprtSpec
 from cusumgui.form.procedure import register_form
 from cusumgui.results.register import ProcedureEntry
-from cusumgui.results.sections import defaults, run_length, summary
-from cusumgui.results.sections.compare import decisions as compare
+from cusumgui.results.sections import compare, defaults, run_length, summary
 
 __all__ = ["ENTRY", "SprtSpec"]
 
@@ -17,14 +15,14 @@ ENTRY = ProcedureEntry(
     SolvedSprt,
     (
         summary.SECTION,
-        fractions.SECTION,
-        savings.SECTION,
-        decisions.SECTION,
+        solved.FRACTIONS,
+        solved.OPERATING,
+        solved.DECISIONS,
         run_length.SECTION,
-        compare.SECTION,
+        compare.TESTS,
         *defaults.CLOSING,
     ),
     data=SprtView,
-    sheet=sheet.sheet,
+    sheet=running.sheet,
 )
 register_form(SprtSpec, SprtForm)

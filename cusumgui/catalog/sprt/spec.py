@@ -1,4 +1,4 @@
-"""An SPRT's keys, and the test that they ask for."""
+"""How an SPRT is asked for: its keys in the design file, and its form."""
 
 from collections.abc import Mapping
 from typing import ClassVar
@@ -6,8 +6,10 @@ from typing import ClassVar
 from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
+from cusumgui.form.procedure import ProcedureForm
 from cusumgui.models.base import Model
 from cusumgui.procedures import Sprt
+from cusumgui.results.headline import Headline
 
 
 class SprtSpec(DecisionSpec, frozen=True, kw_only=True):
@@ -71,3 +73,12 @@ class SprtSpec(DecisionSpec, frozen=True, kw_only=True):
         if self.alpha is None or self.beta is None:
             return Sprt(model, needed(self.a), needed(self.b), self.start, self.max_n, self.cut)
         return (Sprt.wald if self.wald else Sprt.design)(model, self.alpha, self.beta, self.max_n)
+
+
+class SprtForm(ProcedureForm):
+    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+        """A cut that the design has moved goes with its bounds."""
+        changes = super().on_mode(new, solution)
+        if solution and "cut" in new.keys:
+            changes["cut"] = solution.numbers.get("cut")
+        return changes

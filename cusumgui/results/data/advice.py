@@ -9,12 +9,12 @@ from cusumgui.content.blocks import Action, Text
 from cusumgui.design.design import Design, model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.results.data_views.analysis import Analysis
-from cusumgui.results.diagnosis.better_model import Better, better_model
-from cusumgui.results.diagnosis.departures import MENDABLE, Diagnosis
+from cusumgui.results.robustness.better_model import Better, better_model
+from cusumgui.results.robustness.diagnosis import ADJUSTABLE, Diagnosis
 
 _ONWARDS = Action(
     "Show Robustness",
-    "See where this process lies, and take the limit that mends the design.",
+    "See where this process lies, and take the limit that is adjusted for it.",
     tab="robustness",
 )
 
@@ -28,7 +28,7 @@ class Advice:
 
     @staticmethod
     def is_due(analysis: Analysis) -> bool:
-        """Whether there may be any. Finding it takes a moment."""
+        """Whether there may be any advice. This is quick, and finding the advice is not."""
         return analysis.fit is not None and bool(analysis.fit.failed or analysis.design.tuned_for)
 
     @classmethod
@@ -36,7 +36,9 @@ class Advice:
         if (fit := analysis.fit) is None:
             return cls()
         design, verdict = analysis.design, None
-        if design.tuned_for or (design.spec.tunable(design.model) and MENDABLE & fit.failed.keys()):
+        if design.tuned_for or (
+            design.spec.tunable(design.model) and ADJUSTABLE & fit.failed.keys()
+        ):
             with suppress(InputError, AccuracyError):
                 verdict = Diagnosis.of_fit(design, fit).verdict()
         return cls(better_model(analysis.solved, fit), verdict)
@@ -48,17 +50,17 @@ class Advice:
             yield self.better.text
 
     def summary(self) -> dict[str, object]:
-        """As plain values: the words, and the tables of the design file that would follow them."""
+        """Return the advice for JSON, with the design file's tables that would follow it."""
         found: dict[str, object] = {}
         if words := [text.text for text in self.texts()]:
             found["advice"] = words
         if self.better is not None:
             found["better_model"] = model_table(self.better.solved.model)
         action = self.verdict.action if self.verdict else None
-        if action and isinstance(mended := action.design, Design) and mended.data is not None:
+        if action and isinstance(adjusted := action.design, Design) and adjusted.data is not None:
             found["mend"] = {
-                **tables_of(mended.model, mended.spec),
-                "tuned_for": mended.tuned_for.table() if mended.tuned_for else {},
-                "estimator": mended.data.estimator,
+                **tables_of(adjusted.model, adjusted.spec),
+                "tuned_for": adjusted.tuned_for.table() if adjusted.tuned_for else {},
+                "estimator": adjusted.data.estimator,
             }
         return found

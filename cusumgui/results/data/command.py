@@ -75,7 +75,7 @@ def _other_numbers(design: Design, analysis: Analysis) -> Iterator[str]:
 
 
 def monitor_json(analysis: Analysis) -> dict[str, object]:
-    """The results as plain values."""
+    """Return the results as the command's JSON has them."""
     view = view_of(analysis)
     found: dict[str, object] = {"samples": analysis.count, "alarms": analysis.alarms.tolist()}
     found |= {key: path.tolist() for key, path in view.statistics().items()} | view.summary()

@@ -16,7 +16,7 @@ from cusumgui.results.data_views.analysis import Analysis, StageRun
 from cusumgui.results.register import solve_design
 
 _FAR = 10
-"""Standard errors."""
+"""The standard errors from the target beyond which a sample is not from the design's process."""
 
 
 def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:

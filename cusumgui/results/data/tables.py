@@ -1,4 +1,4 @@
-"""What every kind's Data section lists: the baseline, the stages, the marks and the samples."""
+"""What every Data section lists: the baseline, the stages, the marks and the samples."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -135,22 +135,22 @@ def _about(value: float) -> str:
 
 
 def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
-    """How far the true ARL0 may lie from the nominal one, and the limit that guards it."""
+    """Say how far the true ARL0 may lie from the nominal, and what limit allows for that."""
     guard = view_of(analysis).guard()
     if isinstance(guard, str):
         yield Text(guard, "warning")
     elif guard is not None:
         nominal = result_text(guard.nominal, 1e-6, 3)
-        mend = "A wider limit alone does not mend that: take a longer baseline."
+        advice = "A wider limit alone does not make up for that: take a longer baseline."
         if guard.chart is not None:
-            mend = (
+            advice = (
                 f"With {guarded_design(analysis, guard.chart)[1]} the true ARL0 is at least "
                 f"{nominal} with 90% confidence, though shifts are then caught later."
             )
         yield Text(
             f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
             f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
-            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. {mend}"
+            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. {advice}"
         )
 
 

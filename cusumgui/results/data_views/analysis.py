@@ -30,18 +30,18 @@ class StageRun:
 
     @property
     def offset(self) -> int:
-        """The samples before it."""
+        """The number of samples before the stage."""
         return self.setting.first - 1
 
     @cached_property
     def numbers(self) -> Array:
-        """Of its samples."""
+        """The numbers of the stage's samples, counted from the data's first."""
         return np.arange(self.setting.first, self.setting.last + 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`design` is the one that runs now: with a baseline, the user's moved to its estimates.
+    """A design's run on its data. With a baseline, `design` is rebased to its estimates.
 
     `solved`, `run` and `fit` are those of the last stage, which is mostly the only one.
     """
@@ -52,7 +52,7 @@ class Analysis:
     """The user's own model."""
     reading: Reading | NoFailures
     measures: Measures
-    """Of all the samples, with gaps for the excluded ones."""
+    """The measures of all the samples, with gaps for the excluded ones."""
     stages: tuple[StageRun, ...]
     warnings: tuple[str, ...]
 
@@ -75,27 +75,27 @@ class Analysis:
 
     @property
     def name(self) -> str:
-        """Of the data."""
+        """The name of the data's file."""
         return self.source.name
 
     @property
     def count(self) -> int:
-        """Of the samples."""
+        """The number of samples."""
         return len(self.measures.x)
 
     @cached_property
     def alarms(self) -> Ints:
-        """Of all stages, counted from 1."""
+        """Sample numbers through all stages, counted from 1."""
         return np.concatenate([stage.run.alarms + stage.offset for stage in self.stages])
 
     @property
     def gaps(self) -> Ints:
-        """Of all stages, counted from 1."""
+        """Sample numbers through all stages, counted from 1."""
         return np.concatenate([stage.run.gaps + stage.offset for stage in self.stages])
 
     @property
     def excluded(self) -> Ints:
-        """Counted from 1."""
+        """The numbers of the excluded samples, counted from 1."""
         flags = self.measures.samples.excluded
         return np.flatnonzero([] if flags is None else flags) + 1
 
@@ -104,7 +104,7 @@ class Analysis:
         return self._completed(measures, lambda each: each.figure)
 
     def sizes(self, measures: Sequence[Measures]) -> Array:
-        """Likewise the items behind them."""
+        """The sample sizes of all stages, with those of the excluded samples if possible."""
         return self._completed(measures, lambda each: each.sizes)
 
     def _completed(self, measures: Sequence[Measures], of: Callable[[Measures], Array]) -> Array:
@@ -120,7 +120,7 @@ class Analysis:
         return values
 
     def label(self, sample: int) -> str:
-        """Of a sample counted from 1, or "" where there is none."""
+        """Return the label of a sample counted from 1, or "" where there is none."""
         labels = self.reading.samples.labels
         return labels[sample - 1] if labels else ""
 

@@ -1,4 +1,4 @@
-"""What every kind of procedure says and draws of its run on data."""
+"""What every procedure says and draws of its run on data."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -11,14 +11,14 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.solved.base import SolvedDesign
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # It would load the readers of data files at launch.
     from cusumgui.monitoring.arl0_range import Arl0Range
     from cusumgui.results.data_views.analysis import Analysis, StageRun
 
 S_co = TypeVar("S_co", bound=SolvedDesign, covariant=True)
 
 MOST_LISTED = 10_000
-"""Rows of a table of alarms. The plots and the JSON output hold every alarm."""
+"""The most rows in a table of alarms. The plots and the JSON output hold every alarm."""
 
 
 class Offer(NamedTuple):
@@ -55,7 +55,7 @@ class DataView(ABC, Generic[S_co]):
 
     @abstractmethod
     def figures(self) -> Iterator[Figure]:
-        """The procedure's own plot first."""
+        """The plots of the run, the procedure's own first."""
 
     @abstractmethod
     def outcomes(self) -> Iterator[Block]:
@@ -65,7 +65,7 @@ class DataView(ABC, Generic[S_co]):
         return Offer()
 
     def setting(self) -> str:
-        """What ran."""
+        """Name the procedure that ran, with its settings."""
         solved, estimated = self.solved, self.analysis.fit is not None
         settings = f" with {settings}" if (settings := solved.settings_text()) else ""
         return solved.title + settings + ", around the baseline's estimates" * estimated
@@ -80,7 +80,7 @@ class DataView(ABC, Generic[S_co]):
         return None
 
     def mask(self) -> Callable[[int | None], Masked] | None:
-        """While a V-mask is shown: from a sample, or None for the usual one, to the mask there."""
+        """While a V-mask is shown, a function that places it at a sample (None: the default)."""
         return None
 
     def statistics(self) -> dict[str, Array]:
@@ -101,18 +101,18 @@ class DataView(ABC, Generic[S_co]):
         return max(digits_beside(level, model.at1 - model.at0, 2), 3)
 
     def level_text(self, model: Model, level: float) -> str:
-        """Such an estimate, with its unit."""
+        """Write an estimate of the model's parameter, with its unit."""
         text = format_number(level, self.level_digits(model, level))
         return f"{text} {self.solved.at_unit or model.aside(level)}".rstrip()
 
     def level_column(self, title: str) -> Column:
-        """For such estimates."""
+        """Return a column for estimates of the model's parameter."""
         model, unit = self.analysis.model, self.solved.at_unit
         name = with_unit(f"{title} {model.words.parameter}", unit)
         return Column(name, self.level_digits(model, model.at0))
 
     def sample_text(self, sample: int) -> str:
-        """Such as "sample 37 (4 March)"."""
+        """Name a sample, such as "sample 37 (4 March)"."""
         label = self.analysis.label(sample)
         named = label and label != str(sample)
         return f"sample {sample:,}{f' ({label[:40]})' if named else ''}"

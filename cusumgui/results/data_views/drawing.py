@@ -12,7 +12,7 @@ from cusumgui.models.adapters.measures import Measures
 from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.results.solved.base import SolvedDesign
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # It would load the readers of data files at launch.
     from cusumgui.results.data_views.analysis import Analysis
 
 BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7
@@ -20,7 +20,7 @@ _MOST_DOTS = 2000
 
 
 def sample_axis(analysis: "Analysis") -> Axis:
-    """The plots on it are aligned, and move together."""
+    """Return the axis of samples. The plots on it are aligned, and move together."""
     margin, labels = max(0.02 * analysis.count, 0.6), analysis.reading.samples.labels
     limits = 1 - margin, analysis.count + margin
     return Axis(analysis.label_name, limits=limits, labels=labels, shared=True)
@@ -36,7 +36,7 @@ def curves(label: str, parts: Sequence[tuple[Array, Array]], colour: int) -> Ite
 def points(
     label: str, parts: Sequence[tuple[Ints, Array]], colour: int, style: PointStyle = "points"
 ) -> Iterator[Series]:
-    """At some samples, counted from 1, of paths that begin at the first sample."""
+    """Mark some samples, counted from 1, on paths that begin at the first sample."""
     x = np.concatenate([samples for samples, _ in parts])
     y = np.concatenate([path[samples - 1] for samples, path in parts])
     order = np.argsort(x, kind="stable")
@@ -59,7 +59,7 @@ def levels(
 
 
 def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
-    """With the baselines and stages, and with the exclusions and notes on `path`."""
+    """Add the baselines and stages to a figure, and the exclusions and notes on `path`."""
     notes = {note.sample: note for note in analysis.source.notes}
     excluded = analysis.excluded[analysis.excluded <= len(path)]
     acted = np.array([n for n in notes if notes[n].action and n <= len(path)], dtype=np.int64)
@@ -85,7 +85,7 @@ def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
 
 
 def plotted_name(measures: Sequence[Measures]) -> str:
-    """Of the samples' figure, at the size that they have."""
+    """Name the plotted figure, for samples of the size that these have."""
     words, single = measures[-1].model.words, max(each.sizes.max() for each in measures) == 1
     if words.single:
         return capitalised(words.single if single else words.plotted)
@@ -100,10 +100,10 @@ def stepped(label: str, x: Array, y: Array, colour: int) -> Series:
 
 
 def data_figure(
-    analysis: "Analysis", cases: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
+    analysis: "Analysis", designs: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
 ) -> Figure:
-    """Each sample's figure, and its level in the named `state`. Each stage has one of both."""
-    model, unit = cases[-1].model, analysis.design.unit
+    """Plot the samples and their level in `state`, from each stage's design and measures."""
+    model, unit = designs[-1].model, analysis.design.unit
     plotted = plotted_name(measures)
     parts = [
         (stage.numbers, each.figure)
@@ -111,7 +111,7 @@ def data_figure(
         else (stage.numbers[present], each.figure[present])
         for stage, each in zip(analysis.stages, measures, strict=True)
     ]
-    rules, lines = _centre(analysis, cases, measures, state)
+    rules, lines = _centre(analysis, designs, measures, state)
     named = unit and not model.discrete
     return Figure(
         f"Data: {analysis.value_name}",
@@ -123,18 +123,18 @@ def data_figure(
 
 
 def _centre(
-    analysis: "Analysis", cases: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
+    analysis: "Analysis", designs: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
 ) -> tuple[list[ReferenceLine], list[Series]]:
     """A count's line is that of its own sample's size, and steps where the sizes differ."""
-    last = cases[-1]
+    last = designs[-1]
     if not last.model.adapter.has_level:
         return [], []
     label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"
-    usual = [solved.model.adapter.figure_at(solved.model.at0) for solved in cases]
+    centres = [solved.model.adapter.figure_at(solved.model.at0) for solved in designs]
     shares = [each.shares[each.present] for each in measures]
     if all(np.ptp(each) == 0 for each in shares):
-        heights = [level * each[0] for level, each in zip(usual, shares, strict=True)]
+        heights = [level * each[0] for level, each in zip(centres, shares, strict=True)]
         return levels(analysis, heights, label, None)
     x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
-    y = joined([level * each for level, each in zip(usual, shares, strict=True)])
+    y = joined([level * each for level, each in zip(centres, shares, strict=True)])
     return [], [stepped(f"{label}, at each size", x, y, GREY)]

@@ -19,11 +19,11 @@ T_co = TypeVar("T_co", bound=SolvedTest, covariant=True)
 
 
 class SequentialView(DataView[T_co]):
-    """For a `DecidingRun`. A kind draws its own `bounds_figure`."""
+    """A test that decides at a sample. A subclass draws its own `bounds_figure`."""
 
     subject = "H0"
     """What is accepted or rejected."""
-    usual = "H0"
+    good_level = "H0"
     """What the level that should be accepted is called."""
 
     @abstractmethod
@@ -62,7 +62,7 @@ class SequentialView(DataView[T_co]):
             *drawing.points(f"Accept {self.subject}", [(accepted, path)], GREEN),
             *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
         )
-        data = drawing.data_figure(analysis, [analysis.solved], [run.measures], self.usual)
+        data = drawing.data_figure(analysis, [analysis.solved], [run.measures], self.good_level)
         if not figure.x.shared:
             data = replace(data, x=replace(data.x, shared=False))
         elif len(path) < analysis.count:

@@ -1,1 +1,1 @@
-"""A chart's ARLs on processes that are not as it assumes."""
+"""How a chart does on other processes than its model's, and how to adjust it for them."""

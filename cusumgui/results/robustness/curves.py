@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # It is not needed at launch.
     from cusumgui.monitoring.departures import Departures, Interval
 
 _DRIFTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
-"""As shares of the shift to catch, in each sample."""
+"""The drifts in each sample that are plotted, as shares of the shift to catch."""
 _HEADROOM = 100
 """The multiple of the promised ARL0 at which a curve may leave its figure."""
 _MARK_COLOUR = 1
@@ -54,7 +54,7 @@ class Departure(NamedTuple):
     axis: str
     change: Callable[[Conditions, float], Conditions]
     points: tuple[float, ...]
-    """With the quick ones first."""
+    """The points of the curve, those that are quick to solve first."""
     reach: tuple[float, float]
     note: str = ""
 
@@ -98,7 +98,7 @@ DEPARTURES = (
 
 
 def _estimate(solved: SolvedChart, conditions: Conditions, at: float, drift: float = 0.0) -> Arl:
-    """NaN where it cannot be had."""
+    """Estimate the ARL under `conditions`, or give NaN where it cannot be had."""
     try:
         return conditions.stress(solved.procedure, SKETCH, drift).estimate(at)
     except (AccuracyError, InputError) as error:
@@ -138,10 +138,10 @@ class Sensitivity:
 
     @property
     def _points(self) -> list[float]:
-        """The usual ones, and any that the baseline's range needs beyond those."""
-        usual = self.departure.points
-        beyond = (x for x in self._marked if not min(usual) <= x <= max(usual))
-        return [*usual, *dict.fromkeys(beyond)]
+        """The departure's own points, and any that the baseline's range needs beyond them."""
+        defaults = self.departure.points
+        beyond = (x for x in self._marked if not min(defaults) <= x <= max(defaults))
+        return [*defaults, *dict.fromkeys(beyond)]
 
     @property
     def _marked(self) -> list[float]:

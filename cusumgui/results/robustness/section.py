@@ -15,9 +15,9 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.progress import stage
-from cusumgui.results.diagnosis.limits import ROUNDING, Limit, carried_along
 from cusumgui.results.pins import Entrant, comparable
 from cusumgui.results.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
+from cusumgui.results.robustness.limits import ROUNDING, Limit, scaled_with_limit
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -41,7 +41,7 @@ def _has_baseline(design: Design) -> bool:
     return design.data is not None and design.data.present and design.data.baseline is not None
 
 
-class _Sheet:
+class _Page:
     """The section's blocks as they stand, and the work that fills them."""
 
     def __init__(self, solved: SolvedChart) -> None:
@@ -55,7 +55,7 @@ class _Sheet:
         self.limits: list[Limit] = []
 
     def work(self) -> Iterator[None]:
-        """Pauses after each point. The first curve comes first, and the pinned designs' last."""
+        """Fill the section, yielding after each point. The pinned designs' curves come last."""
         own = Entrant[SolvedChart]("This design", self.solved)
         rivals = [each for each in comparable(self.solved) if _is_rival(self.solved, each)]
         yield from self.figures[0].trace(own)
@@ -75,7 +75,7 @@ class _Sheet:
 
     def _diagnosis(self) -> list[Text]:
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.results.diagnosis.departures import Diagnosis
+        from cusumgui.results.robustness.diagnosis import Diagnosis
 
         try:
             diagnosis = Diagnosis.of(self.solved.design)
@@ -129,7 +129,7 @@ class _Sheet:
             yield
 
     def _tabulate_shifts(self) -> Iterator[None]:
-        """The other sections have these only for the model's own process."""
+        """Find the ARLs on the tuned process, which the other sections do not have."""
         solved = self.solved
         for at in solved.shifts.tolist() if solved.conditions else ():
             with suppress(AccuracyError):
@@ -173,11 +173,11 @@ class _Sheet:
         error = max(1e-4, *(each.error for each in self.limits))
         text = (
             " With the adjusted limit a false alarm comes "
-            f"{every_text(result_text(solved.promise, solved.error, 3))} samples on that process, to "
-            f"within {percent_text(rounded_up(within, 1))}. Before rounding, the limit itself is "
+            f"{every_text(result_text(solved.promise, solved.error, 3))} samples on that process, "
+            f"to within {percent_text(rounded_up(within, 1))}. Before rounding, the limit itself is "
             f"good to {percent_text(rounded_up(error, 1))}."
         )
-        if others := carried_along(solved):
+        if others := scaled_with_limit(solved):
             text += f" Change the {listed(others)} by the same factor as the limit."
         return text
 
@@ -206,16 +206,16 @@ def _is_rival(solved: SolvedChart, entrant: Entrant[SolvedChart]) -> bool:
 
 
 def _stages(solved: SolvedChart, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
-    sheet, shown = _Sheet(solved), time.monotonic()
+    page, shown = _Page(solved), time.monotonic()
     try:
-        for _ in sheet.work():
+        for _ in page.work():
             if time.monotonic() - shown > _PAUSE:
-                yield sheet.blocks()
+                yield page.blocks()
                 shown = time.monotonic()
     except InputError as error:
         yield (Text(f"The robustness cannot be shown. {error}", "warning"),)
     else:
-        yield sheet.blocks()
+        yield page.blocks()
 
 
 SECTION = SectionSpec(

@@ -8,18 +8,18 @@ from cusumgui.content.wording import capitalised, listed
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.results.section import SectionSpec, never
-from cusumgui.results.solved.base import Figures, SolvedDesign
+from cusumgui.results.solved.base import MainFigures, SolvedDesign
 
 SEED = 1
 
 
-def _difference(main: Figures, other: Figures) -> float:
+def _difference(main: MainFigures, other: MainFigures) -> float:
     """The largest relative difference between two sets of figures."""
     pairs = zip(main.values, other.values, strict=True)
     return float(max(0.0 if a == b else 1 - min(a, b) / max(a, b) for a, b in pairs))
 
 
-def _values(solved: SolvedDesign, others: dict[str, Figures]) -> Table:
+def _values(solved: SolvedDesign, others: dict[str, MainFigures]) -> Table:
     main = solved.figures_by(None)
     columns = [Column("Figure"), column("Main solve", main.error, 7)]
     for name, result in others.items():

@@ -1,25 +1,45 @@
-"""The sections that a kind usually has, in the order of a report."""
+"""The sections that most procedures have, in the order of a report."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from cusumgui.content.blocks import Block, Figure
 from cusumgui.results.robustness import section as robustness
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import (
     arl_tables,
+    compare,
     cross_check,
-    data,
     method,
     performance,
     run_length,
     summary,
 )
-from cusumgui.results.sections.compare import charts
+from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
 
 C = TypeVar("C", bound=SolvedChart)
 
-CLOSING = (data.SECTION, replace(cross_check.SECTION, ideal=True), method.SECTION)
+
+def _data_blocks(solved: SolvedDesign, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
+    # The readers of data files are not needed on the way to the first plot.
+    from cusumgui.results.data.section import data_section
+
+    yield data_section(solved.design).blocks
+
+
+DATA = SectionSpec(
+    "data",
+    "Data",
+    refining=_data_blocks,
+    applies=lambda design: design.data is not None and design.data.present,
+    concludes=True,
+    tab=None,
+)
+
+
+CLOSING = (DATA, replace(cross_check.SECTION, ideal=True), method.SECTION)
 
 
 def of_chart(
@@ -27,13 +47,13 @@ def of_chart(
     behaviour: tuple[SectionSpec[C], ...] = (),
     choosing: tuple[SectionSpec[C], ...] = (),
 ) -> tuple[SectionSpec[C], ...]:
-    """Those of any chart, with its own on how it behaves and on how to choose its numbers."""
+    """Return any chart's sections, with its own on its `behaviour` and on `choosing` it."""
     ideal: tuple[SectionSpec[C], ...] = (
         replace(performance.SECTION, brief=lambda design: not design.tuned_for),
         *behaviour,
         run_length.SECTION,
         arl_tables.SECTION,
         *choosing,
-        charts.SECTION,
+        compare.CHARTS,
     )
     return (opening, *(replace(each, ideal=True) for each in ideal), robustness.SECTION, *CLOSING)

@@ -21,14 +21,14 @@ OC_AXIS = Axis("Chance of accepting", limits=(0.0, 1.02))
 
 @dataclass(frozen=True)
 class Operating:
-    """What the section shows of a case. `tests` are named by prefixes."""
+    """What the OC section shows. The keys of `tests` are the prefixes of their curves' names."""
 
     solved: SolvedDesign
     tests: Mapping[str, OperatingCurves]
     points: Array
     shifts: Array
     approximation: tuple[str, Callable[[Array], tuple[Array, Array]]] | None = None
-    """Its author, and its OC and ASN."""
+    """The author of an approximation, and a function that gives its OC and ASN."""
     sizes: Sequence[tuple[str, float]] = field(default=())
     """Fixed numbers of samples to set beside the ASN, with their labels."""
     length: LengthName = ASN
@@ -91,7 +91,7 @@ def section_spec(
     opening: Mapping[str, Part[S]] | None = None,
     title: str = "OC and ASN",
 ) -> SectionSpec[S]:
-    """The section for a kind, which says what to show `of` its case."""
+    """Return the OC section. `of` says what to show of a solved design."""
     parts: dict[str, Part[S]] = {
         **(opening or {}),
         "The curves": lambda solved: of(solved).figures(),

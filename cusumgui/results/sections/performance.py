@@ -126,7 +126,7 @@ def _delay(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
 
 
 def _stages(solved: SolvedChart, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
-    """Where the rest takes a while, the ARLs come first."""
+    """Yield the section; where it takes a while, first a draft with the ARLs alone."""
     parts = {"The ARL curve": _curve, "The table": _table, "The late delay": _delay}
     if solved.costly or len(solved.models) > 1:
         with stage(0, 4):

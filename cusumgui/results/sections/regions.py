@@ -12,7 +12,7 @@ MOST_MARKED = 400
 """With more samples than these, the space between two is too narrow to see."""
 
 Stair = tuple[Array, Array]
-"""The x and the y of its corners, from left to right."""
+"""The x and the y of a staircase's corners, from left to right."""
 
 
 def stair(starts: Array, levels: Array, end: float) -> Stair:
@@ -21,7 +21,7 @@ def stair(starts: Array, levels: Array, end: float) -> Stair:
 
 
 def columns(place: str, rising: bool) -> tuple[Column, ...]:
-    """Of a table of accept and reject numbers. `place` is the title of its first."""
+    """Return the columns of a table of accept and reject numbers, the first titled `place`."""
     low, high = directions(rising)
     return tuple(map(Column, (place, f"Accept if total is {low}", f"Reject if total is {high}")))
 

@@ -39,7 +39,7 @@ def _peaks(distribution: RunLength, last: float) -> Array:
 
 
 class _Distributions:
-    """The distributions of a case, and the blocks that show them."""
+    """A design's run-length distributions, and the blocks that show them."""
 
     def __init__(self, solved: SolvedChart | SolvedAsnTest) -> None:
         self.solved = solved
@@ -53,8 +53,8 @@ class _Distributions:
         self.quantiles = [distribution.ppf(_LEVELS) for distribution in self.distributions]
         self.stop, self.length = solved.ending, solved.length_name
         median = min(float(self.quantiles[0][4]), 1e8)
-        usual = math.ceil(round_up(median / 3 if solved.long_runs else median))
-        self.within: int = solved.design.within or solved.asked.given.get("within", usual)
+        default = math.ceil(round_up(median / 3 if solved.long_runs else median))
+        self.within: int = solved.design.within or solved.asked.given.get("within", default)
 
     def columns(self) -> Iterator[Column]:
         return (column(name, self.error) for name in self.names)
@@ -81,10 +81,10 @@ class _Distributions:
 
     def chances(self) -> Table:
         last = max(float(quantiles[-1]) for quantiles in self.quantiles)
-        usual = [1, 5, 10, 20, 50, 100, 200, 500, 1000]
-        if last > 10 * usual[-1]:
-            usual = [10**power for power in range(9)]
-        n = sorted({self.within, *(each for each in usual if each <= last)})
+        default = [1, 5, 10, 20, 50, 100, 200, 500, 1000]
+        if last > 10 * default[-1]:
+            default = [10**power for power in range(9)]
+        n = sorted({self.within, *(each for each in default if each <= last)})
         columns, values = [Column("n (samples)")], [np.array(n)]
         if self.clock.steady or (self.clock.alone and self.clock.scale != 1):
             columns.append(Column(self.clock.title(self.length if self.clock.alone else "Time"), 6))

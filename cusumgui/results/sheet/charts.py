@@ -1,4 +1,4 @@
-"""The sheet of a control chart, from the rule that its kind gives."""
+"""The operator's sheet of a control chart, from the rule that its entry gives."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial, reduce
@@ -12,9 +12,8 @@ from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Plot, 
 from cusumgui.content.wording import every_text, listed
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import Chart
-from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Merit, Rounding, roundest
+from cusumgui.results.sheet.rounding import Merit, Rounding, figures_table, roundest
 from cusumgui.results.solved.base import Result
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -29,7 +28,7 @@ class ChartRule(NamedTuple):
     plots: tuple[Plot, ...]
 
 
-Judged = tuple[list[Result], float]
+ChartArls = tuple[list[Result], float]
 """A chart's ARL in control and at each change to catch, and their error."""
 
 C = TypeVar("C", bound=SolvedChart)
@@ -39,19 +38,19 @@ def side_word(rising: bool) -> str:
     return "high" if rising else "low"
 
 
-def limited(
+def limit_rule(
     chart: Chart,
     floor: Floor,
     steps: tuple[str, ...],
-    watched: Worked | LogEntry,
+    plotted: Worked | LogEntry,
     limits: Mapping[bool, Constant],
 ) -> ChartRule:
     """The rule that compares one column with `Floor.limits`. `steps` say how it is worked out."""
     ways = (f"{floor.text(x)} or {'more' if up else 'less'}" for up, x in limits.items())
-    worked = (watched,) if isinstance(watched, Worked) and watched is not floor.figure else ()
+    worked = (plotted,) if isinstance(plotted, Worked) and plotted is not floor.figure else ()
     alarm = f"Alarm if {'it' if worked else f'the {floor.name}'} is {', or '.join(ways)}."
-    alarms = ((floor.reaches(watched, x, rising=up), side_word(up)) for up, x in limits.items())
-    plot = Plot(watched.title, (watched,), tuple(limits.values()))
+    alarms = ((floor.reaches(plotted, x, rising=up), side_word(up)) for up, x in limits.items())
+    plot = Plot(plotted.title, (plotted,), tuple(limits.values()))
     return ChartRule(chart, (" ".join((*steps, alarm)),), worked, tuple(alarms), (plot,))
 
 
@@ -64,34 +63,34 @@ def chart_sheet(rule_of: Callable[[C, Floor, Rounding], ChartRule], solved: C) -
     shifts = [each.at1 for each in solved.models] + [model.at_share(-1.0)] * solved.mirrored
     at = np.array([model.at0, *shifts])
 
-    def judged(chart: Chart) -> Judged:
+    def arls_of(chart: Chart) -> ChartArls:
         labels = ["ARL0, in control", *(f"ARL1, {solved.when(each)}" for each in shifts)]
         running = tuned.stress(chart) if (tuned := solved.design.tuned_for) else chart
         found = zip(labels, running.arl(at).tolist(), at.tolist(), strict=True)
         return [Result(label, arl, "", x) for label, arl, x in found], running.arl_error(at).max()
 
     changes = [f"{'' if i else 'a shift to '}{solved.at_text(x)}" for i, x in enumerate(shifts)]
-    return rounded_sheet(solved, floor, partial(rule_of, solved, floor), judged, changes)
+    return rounded_sheet(solved, floor, partial(rule_of, solved, floor), arls_of, changes)
 
 
 def rounded_sheet(
     solved: SolvedChart,
     floor: Floor,
     rule_on: Callable[[Rounding], ChartRule],
-    judged: Callable[[Chart], Judged],
+    arls_of: Callable[[Chart], ChartArls],
     changes: Sequence[str],
 ) -> OperatorSheet:
     """The sheet whose false alarms are no more frequent than the design's."""
 
     def merit(rule: ChartRule) -> Merit:
-        arl0, *arls = (each.value for each in judged(rule.chart)[0])
+        arl0, *arls = (each.value for each in arls_of(rule.chart)[0])
         return Merit([1 / arl0], arls)
 
-    (designed, doubt), judged = judged(solved.procedure), cache(judged)
+    (designed, doubt), arls_of = arls_of(solved.procedure), cache(arls_of)
     least = min(designed[0].value, solved.target or np.inf)
     wanted = Merit([1 / least], [(1 + doubt) * each.value for each in designed[1:]])
     rule = roundest(rule_on, merit, wanted)
-    own, error = judged(rule.chart)
+    own, error = arls_of(rule.chart)
     every, *delays = (solved.clock.length_text(arl, at or 0.0, error) for _, arl, _, at in own)
     caught = [
         f"{' or '.join(change for _, change in alike)} in {delay}"
@@ -104,7 +103,7 @@ def rounded_sheet(
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
-    afresh = " Once it is mended, mark the row and start afresh from the next."
+    afresh = " Once it is put right, mark the row and start afresh from the next."
     closing = "At an alarm, find the cause." + afresh * any(each.start for each in rule.worked)
     log = Log(floor.entries, (*floor.worked, *rule.worked, verdict), floor.examples, rule.plots)
     figures = figures_table(solved, own, error, designed)

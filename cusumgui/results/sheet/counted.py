@@ -8,8 +8,8 @@ from cusumgui.content.operator_sheet import ACCEPT, GO_ON, REJECT, Log, Operator
 from cusumgui.content.spans import spans
 from cusumgui.content.wording import directions
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import figures_table
 from cusumgui.results.solved.decision import SolvedTest
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
@@ -32,7 +32,7 @@ def verdict(accepts: Term, rejects: Term) -> Worked:
 def counted_sheet(
     solved: SolvedTest, accept: Sequence[int | None], reject: Sequence[int | None]
 ) -> OperatorSheet:
-    """From the totals that decide at samples 1, 2, …, with None where no total can."""
+    """Make the sheet from the totals that decide at samples 1, 2, …; None where none can."""
     floor, rising = Floor(solved), solved.model.rising
     low, high = directions(rising)
     titles = f"Accept if {low}", f"Reject if {high}"

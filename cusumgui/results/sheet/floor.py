@@ -15,21 +15,21 @@ from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.results.sheet.rounding import Rounding
 from cusumgui.results.solved.base import SolvedDesign
-from cusumgui.results.solved.process_units import ShopFloor
+from cusumgui.results.solved.process_units import ProcessUnits
 
 _EXAMPLES = ((0.0, -0.3), (1.0, 0.2), (1.0, 0.9))
 """Shares of the change, and standard deviations towards it, at which the worked rows lie."""
 
 
 class Floor:
-    """Levels and amounts are of `figure`, which is `origin` + `scale` · X.
+    """The columns of one sample on a sheet. The plotted `figure` is `origin` + `scale` · X.
 
     A second chart on the same samples takes the first one's `entries`.
     """
 
     def __init__(self, solved: SolvedDesign, entries: Sequence[LogEntry] = ()) -> None:
         self.model = model = solved.model
-        words, self._recipe = ShopFloor(solved), model.adapter.recipe()
+        words, self._recipe = ProcessUnits(solved), model.adapter.recipe()
         if entries and (self._recipe.figure is None or self._recipe.size != len(entries)):
             raise InputError(f"A sheet of two charts takes subgroups of up to {MOST_ENTRIES}.", "n")
         self.origin, self.scale, self.unit = words.origin, words.scale, words.unit
@@ -71,14 +71,14 @@ class Floor:
         return self.origin + self.scale * x
 
     def standard(self, amount: float) -> float:
-        """An amount in the units of X."""
+        """Convert an amount of the figure to the units of X."""
         return significant(amount / self.scale, 15)
 
     def constant(self, label: str, value: float) -> Constant:
         return Constant(capitalised(label.strip()), value, self.unit)
 
     def limits(self, centre: float, reach: float, *, both: bool) -> dict[bool, Constant]:
-        """At that distance in the model's direction, or in `both`; by whether each is the upper."""
+        """Return the limit at `reach` from `centre`, or `both`, keyed by whether it is upper."""
         levels = {up: significant(centre + (reach if up else -reach), 14) for up in (True, False)}
         return {
             up: self.constant("Upper limit" if up else "Lower limit", level)
@@ -87,7 +87,7 @@ class Floor:
         }
 
     def text(self, constant: Constant) -> str:
-        """With its unit."""
+        """Write a constant with its unit."""
         return f"{self.bare(constant)} {constant.unit}".rstrip()
 
     def bare(self, constant: Constant) -> str:

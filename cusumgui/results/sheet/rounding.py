@@ -1,4 +1,4 @@
-"""The roundest constants with which a rule is as safe as the design, and hardly slower."""
+"""The roundest constants that keep a rule as safe as the design, and what rounding costs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple, TypeVar
 
+from cusumgui.content.blocks import Column, Table
+from cusumgui.content.wording import percent_text, result_text
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.decimals import significant
 from cusumgui.progress import checkpoint
+from cusumgui.results.solved.base import Result, SolvedDesign
 
 R = TypeVar("R")
 
@@ -73,3 +76,22 @@ def roundest(rule: Callable[[Rounding], R], merit: Callable[[R], Merit], wanted:
         if tried(step, nudge) == (True, True):
             return rule(Rounding(step, nudge))
     return rule(Rounding(FINEST))
+
+
+def figures_table(
+    solved: SolvedDesign, own: Sequence[Result], error: float, designed: Sequence[Result]
+) -> Table:
+    """Tabulate the sheet's figures, and the design's too where rounding has changed them."""
+
+    unit, length = (solved.clock.unit, solved.clock.scale) if solved.clock.alone else ("samples", 1)
+
+    def texts(results: Sequence[Result], error: float) -> tuple[str, ...]:
+        return tuple(
+            percent_text(value, error) if at is None else result_text(length * value, error)
+            for _, value, _, at in results
+        )
+
+    ours, theirs = texts(own, error), texts(designed, max(error, solved.result.error))
+    rows = [("This sheet", *ours), *[("Before rounding", *theirs)] * (ours != theirs)]
+    titles = (label + f" ({unit})" * (at is not None) for label, _, _, at in own)
+    return Table("", (Column(""), *map(Column, titles)), tuple(rows), marked=(0,))

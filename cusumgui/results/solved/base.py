@@ -45,7 +45,7 @@ class Evaluation(Protocol):
     def error(self) -> float: ...
 
 
-class Figures(NamedTuple):
+class MainFigures(NamedTuple):
     """The figures that a solved design's `figure_titles` name, and their relative error."""
 
     values: list[float]
@@ -64,11 +64,11 @@ class SolvedDesign(ABC):
     """A design, its procedure, and the words and axes that its sections share.
 
     `model` and `spec` hold the procedure's numbers as they were solved, and `asked` is the
-    design's own plan.
+    design's own spec. A subclass narrows the types of `procedure`, `spec` and `result`.
     """
 
     category: ClassVar[str]
-    """Such as "Charts". Designs of one category can be compared."""
+    """The group, such as "Charts", within which designs can be compared."""
     figure_titles: ClassVar[tuple[str, ...]]
     """The titles of the figures by which designs are compared and solvers are cross-checked."""
     other_sizes: ClassVar[str] = ""
@@ -86,7 +86,7 @@ class SolvedDesign(ABC):
         self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
-    # What each kind must bring
+    # What each procedure must bring
 
     @abstractmethod
     def results(self) -> list[Result]:
@@ -94,7 +94,7 @@ class SolvedDesign(ABC):
 
     @abstractmethod
     def sentence(self) -> str:
-        """The same in the engineer's words."""
+        """The design's main figures in one or two sentences, in the engineer's words."""
 
     @abstractmethod
     def rule(self) -> str:
@@ -110,7 +110,7 @@ class SolvedDesign(ABC):
         """What the procedure's `evaluate` returns."""
 
     @abstractmethod
-    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+    def figures_by(self, method: str | None, seed: int | None = None) -> MainFigures:
         """Evaluate the procedure by one of the `checks`, or with None by its main solver."""
 
     @property
@@ -182,7 +182,7 @@ class SolvedDesign(ABC):
 
     @property
     def title(self) -> str:
-        """Such as "Two-sided CUSUM"."""
+        """The procedure's full name, such as "Two-sided CUSUM"."""
         return self.spec.name
 
     @property
@@ -203,7 +203,7 @@ class SolvedDesign(ABC):
         return ""
 
     def plain_change(self) -> str:
-        """The good news that adding samples up gains nothing."""
+        """Return the sentence that says that adding samples up gains nothing."""
         smaller = (self.model.subgroup_size or 1) > 1 and not self.asked.mode.sizes
         news = "The change is so plain that one sample at a time will do"
         return f"{news}, and a smaller subgroup might." if smaller else f"{news}."
@@ -238,7 +238,7 @@ class SolvedDesign(ABC):
         return Table("Settings", (Column("Setting"), Column("Value", digits)), rows)
 
     def settings_text(self, digits: int = 4) -> str:
-        """Such as "k = 0.5, h = 4.774"."""
+        """Return the settings as text, such as "k = 0.5, h = 4.774"."""
         return ", ".join(
             f"{self.spec.keys[key].symbol} = {format_number(value, digits)}"
             for key, value in self.spec.settings.items()
@@ -261,14 +261,14 @@ class SolvedDesign(ABC):
         """The values that are worth trying, for the entries that have a slider."""
         return {}
 
-    # Beside other designs of the family
+    # Beside other designs of the category
 
     def process_of(self, other: "SolvedDesign") -> dict[str, object]:
         """Those arguments of a design's model that must match for it to be ranked against this."""
         return {**other.model.arguments(), other.model.changed: 0}
 
     def span_of(self, other: "SolvedDesign", samples: Lengths) -> Lengths:
-        """Mean lengths of another design of the family, in the unit of this one's."""
+        """Convert another design's mean lengths to the unit of this one's."""
         return self.clock.span(samples)
 
     def own_figures(self) -> list[float]:
@@ -301,13 +301,13 @@ class SolvedDesign(ABC):
         return at_text(self.model, at, self.at_unit)
 
     def when(self, at: float) -> str:
-        """Such as "at 502 g". A place between two given distributions has no value to name."""
+        """Name a true value, as in "at 502 g". Two given distributions have no such values."""
         if not self.model.has_axis:
             return "in control" if at == self.model.at0 else "after the change"
         return f"at {self.at_text(at)}"
 
     def state(self, at: float) -> str:
-        """As `when`, but in control has its name."""
+        """Name a true value as `when` does, but the in-control one as "in control"."""
         return "in control" if at == self.model.at0 else self.when(at)
 
     def design_rows(self, at: Array) -> tuple[int, ...]:

@@ -17,12 +17,12 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart, ChartResult, RunLength
 from cusumgui.procedures.stressed import Arl
-from cusumgui.results.solved.base import Figures, Result, SolvedDesign
+from cusumgui.results.solved.base import MainFigures, Result, SolvedDesign
 from cusumgui.results.solved.curves import result_of, values_of
 
 _WIDEST_LINEAR_RATIO = 30
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
-"""Of the shift: where an ARL curve needs points between those of its table."""
+"""The shares of the shift at which an ARL curve needs points between those of its table."""
 _FAIR = 1.02
 """The ratio within which two ARL0s count as the same."""
 
@@ -43,9 +43,9 @@ class SolvedChart(SolvedDesign):
     def result(self) -> ChartResult:
         return result_of(self.procedure)
 
-    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+    def figures_by(self, method: str | None, seed: int | None = None) -> MainFigures:
         result = self.procedure.evaluate(method, seed) if method else self.result
-        return Figures([result.arl0, result.arl1], result.error)
+        return MainFigures([result.arl0, result.arl1], result.error)
 
     def run_lengths(self) -> dict[str, RunLength]:
         """The run length's distribution in control and at each change to catch, by `state`."""
@@ -70,7 +70,7 @@ class SolvedChart(SolvedDesign):
 
     @property
     def limit_name(self) -> str:
-        """Such as "limit" or "threshold"."""
+        """What the chart's limit is called, such as "limit" or "threshold"."""
         return self.spec.keys[self.spec.limit_key].label.split()[0].lower()
 
     @property
@@ -107,12 +107,12 @@ class SolvedChart(SolvedDesign):
 
     @cached_property
     def ideal_arls(self) -> list[float]:
-        """Its `arls` on the model's own process, whatever it is tuned for."""
+        """The chart's `arls` on the model's own process, whatever it is tuned for."""
         return self.arls(self.procedure, self.result)
 
     @cached_property
     def _tuned(self) -> list[Arl]:
-        """As `ideal_arls`, on the process for which the design is tuned, if it is."""
+        """The chart's ARLs on the process for which the design is tuned, if it is."""
         if (conditions := self.design.tuned_for) is None:
             return []
         ats = (self.model.at0, *(model.at1 for model in self.models))
@@ -247,7 +247,7 @@ class SolvedChart(SolvedDesign):
         return self.spaced(self.costly)
 
     def spaced(self, sparse: bool) -> Array:
-        """True values for curves: many, or else `sparse`."""
+        """Return the true values of a curve, few of them if `sparse`."""
         at = [*self.shifts, self.model.at0]
         for model in self.models:
             at += model.shifts()
@@ -255,14 +255,14 @@ class SolvedChart(SolvedDesign):
                 at += model.curve(61 if model.standard_normal else 25).tolist()
             elif not self.slow:
                 at += map(model.at_share, _STEEP_SHARES)
-        usual = [value for model in self.models for value in model.shifts()]
-        for end, beyond in ((min(usual), min(at)), (max(usual), max(at))):
+        defaults = [value for model in self.models for value in model.shifts()]
+        for end, beyond in ((min(defaults), min(at)), (max(defaults), max(at))):
             at += np.linspace(end, beyond, 6 if sparse else 30).tolist()
         return np.unique(at)
 
     @property
     def at_axis(self) -> Axis:
-        """Logarithmic where the design's own values would crowd into the first sliver."""
+        """The axis is logarithmic where the design's own values would crowd into one end."""
         wide = 0 < _WIDEST_LINEAR_RATIO * self.points[0] < self.points[-1]
         ratios = self.model.has_axis and not self.model.standard_normal
         return replace(super().at_axis, log=bool(wide and ratios))
@@ -283,17 +283,17 @@ class SolvedChart(SolvedDesign):
         return round_steps(self.limit, 12, 4)
 
     def table_headstarts(self) -> list[float]:
-        """As shares of the limit, with the design's own among them."""
+        """The tables' headstarts as shares of the limit, with the design's own among them."""
         return [self.spec.given.get("headstart", 0.0) / self.limit]
 
     def table_row(self, limit: float, fractions: list[float]) -> list[tuple[list[float], float]]:
         """For each headstart, `arls` at this limit and their error."""
-        plans = (self.spec.with_limit(limit, each) for each in fractions)
-        results = [(spec.build(self.model), _evaluated(self.model, spec)) for spec in plans]
+        specs = (self.spec.with_limit(limit, each) for each in fractions)
+        results = [(spec.build(self.model), _evaluated(self.model, spec)) for spec in specs]
         return [(self.arls(chart, result), result.error) for chart, result in results]
 
 
 @lru_cache(maxsize=64)
 def _evaluated(model: Model, spec: ChartSpec) -> ChartResult:
-    """Kept, since a new limit or target leaves most rows of the ARL tables as they were."""
+    """Evaluate a chart. It is cached, since a new target leaves most rows of the ARL tables."""
     return spec.build(model).evaluate()

@@ -39,7 +39,7 @@ class Clock:
 
     model: Model
     unit: str = ""
-    """Of the times, and empty where there are none."""
+    """The unit of the times, or "" where there are none."""
     scale: float = 1.0
     warnings: tuple[str, ...] = ()
     alone: bool = False
@@ -95,7 +95,7 @@ class Clock:
             yield self.unit, self.mean_time
 
     def aside(self, samples: float, at: float, error: float) -> str:
-        """Such as " (185 hours)" for a mean number of samples, or nothing."""
+        """Return a mean number of samples as a time in brackets, " (185 hours)", or else ""."""
         return f" ({self._time_text(samples, at, error)})" if self.unit else ""
 
     def length_text(self, samples: float, at: float, error: float) -> str:

@@ -1,4 +1,4 @@
-"""What the kinds of test share: they stop to accept or reject, and risks are the answer."""
+"""Solved tests: they stop to accept or reject, and their risks are the answer."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,7 @@ from cusumgui.content.wording import percent_text
 from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import RunLength, SamplingPlan, Sprt, SprtResult
-from cusumgui.results.solved.base import Evaluation, Figures, KeyFigure, Result, SolvedDesign
+from cusumgui.results.solved.base import Evaluation, KeyFigure, MainFigures, Result, SolvedDesign
 from cusumgui.results.solved.curves import Curve, result_of
 
 _FAIR = 1.02
@@ -108,8 +108,8 @@ class SolvedTest(SolvedDesign):
             return np.array(self.design.shifts)
         model = self.model
         exact = {0: model.at0, 4: model.at1}
-        usual = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
-        at = list(dict.fromkeys(usual))
+        steps = (exact.get(n, rounded_at(model, model.at_share(n / 4))) for n in range(-2, 7))
+        at = list(dict.fromkeys(steps))
         # Counts can truly be 0. The curve starts there, unless that would squeeze it into a corner.
         for end in model.domain if model.discrete else ():
             near, far = sorted((at[0], at[-1]), key=lambda x: abs(x - end))
@@ -148,9 +148,9 @@ class SolvedAsnTest(SolvedTest):
     def curves(self) -> OperatingCurves:
         return OperatingCurves(self.procedure.oc, self.procedure.asn)
 
-    def figures_by(self, method: str | None, seed: int | None = None) -> Figures:
+    def figures_by(self, method: str | None, seed: int | None = None) -> MainFigures:
         result = self.procedure.evaluate(method, seed) if method else self.result
-        return Figures([result.alpha, result.beta, result.asn0, result.asn1], result.error)
+        return MainFigures([result.alpha, result.beta, result.asn0, result.asn1], result.error)
 
     def run_lengths(self) -> dict[str, RunLength]:
         """The distribution of the sample size at good and at bad quality, by `state`."""
@@ -179,7 +179,7 @@ _UPWARDS = Context(4, ROUND_UP)
 
 
 class SolvedTableTest(SolvedTest):
-    """Its true risks stand beside the nominal ones, since a table seldom has those exactly."""
+    """A test that is stated as a table, whose true risks seldom equal the nominal ones."""
 
     checks: ClassVar[Mapping[str, str]] = {"simulation": "simulation"}
     caps: ClassVar[tuple[str, ...]]

@@ -7,8 +7,8 @@ _COUNT_DIGITS = 10
 """On counts the ARL jumps, so a rounded number could make another chart."""
 
 
-class ShopFloor:
-    """Speaks of X in the process's units, where it has them, to at least so many digits."""
+class ProcessUnits:
+    """Writes values of the statistic X in the process's units, to at least `digits` digits."""
 
     def __init__(self, solved: SolvedDesign, digits: int | None = None) -> None:
         model = self.model = solved.model
@@ -28,25 +28,25 @@ class ShopFloor:
         return f"{text} {self.unit}".rstrip()
 
     def amount(self, x: float) -> str:
-        """A difference of two values of X."""
+        """Write a difference of two values of X."""
         return self._text(x * self.scale)
 
     def level(self, x: float) -> str:
-        """A value of X."""
+        """Write a value of X."""
         return self._text(self.origin + x * self.scale)
 
     def excess(self, x: float) -> str:
-        """The figure less a value of X."""
+        """Write the plotted figure less a value of X, such as "mean − 501 g"."""
         level = self.level(x)
         return f"{self.name} + {level[1:]}" if level[0] in "-−" else f"{self.name} − {level}"
 
     def line(self, slope: float, intercept: float) -> str:
-        """A value of the total of n samples."""
+        """Write a line in n for the total of n samples."""
         sign = "−" if intercept < 0 else "+"
         return f"n × {self.level(slope)} {sign} {self.amount(abs(intercept))}"
 
     def outside(self, centre: float, reach: float, both: bool) -> str:
-        """Past `reach` from `centre`, in the model's direction or in `both`."""
+        """Describe the values past `reach` from `centre`, in the model's direction or in `both`."""
         above = f"at or above {self.level(centre + reach)}"
         below = f"at or below {self.level(centre - reach)}"
         return f"{above}, or {below}" if both else above if self.model.rising else below

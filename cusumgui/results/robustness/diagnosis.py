@@ -1,4 +1,4 @@
-"""What a design's chart does on the process of its baseline, and the designs that mend it."""
+"""What a design's chart does on the process of its baseline, and how to adjust it."""
 
 import math
 from collections.abc import Iterator
@@ -21,15 +21,15 @@ from cusumgui.monitoring.departures import LEAST_SAMPLES, Departures, departures
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
-from cusumgui.results.diagnosis.better_model import better_model
-from cusumgui.results.diagnosis.limits import limit_text
 from cusumgui.results.register import solve_design
+from cusumgui.results.robustness.better_model import better_model
+from cusumgui.results.robustness.limits import limit_text
 from cusumgui.results.solved.chart import SolvedChart
 
-MENDABLE = frozenset({"autocorrelation", "shape", "drift"})
+ADJUSTABLE = frozenset({"autocorrelation", "shape", "drift"})
 """The tests of fit whose failure a tuned limit can make up for."""
 _AS_PROMISED = 1.05
-"""The ratio within which an ARL0 needs no mending."""
+"""The ratio within which an ARL0 needs no adjusting."""
 _STRONG, _FAINT = 0.5, 0.1
 """An autocorrelation at which to offer sampling less often, and what that should leave of it."""
 _LEAST_ARL0 = 10
@@ -53,7 +53,7 @@ def conditions_of(fit: Fit, found: Departures) -> Conditions:
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """`design` is the one that runs on the data, around the estimates of `fit`."""
+    """A baseline's departures from the model. `design` runs around the estimates of `fit`."""
 
     design: Design
     fit: Fit
@@ -61,7 +61,7 @@ class Diagnosis:
 
     @classmethod
     def of(cls, design: Design) -> Self:
-        """Or an `InputError` that says why the design's baseline tells nothing."""
+        """Read the design's data and diagnose its baseline, or raise `InputError` to say why not."""
         prepared = prepare(design, lenient=True)
         if (last := prepared.settings[-1]).fit is None:
             raise InputError(last.trouble or "The last stage has no baseline.")
@@ -69,7 +69,7 @@ class Diagnosis:
 
     @classmethod
     def of_fit(cls, design: Design, fit: Fit) -> Self:
-        """For data that has been read."""
+        """Diagnose a baseline that has already been read and fitted."""
         if (found := departures(fit.measures)) is None:
             raise InputError(f"It needs at least {LEAST_SAMPLES} successive samples.")
         return cls(design, fit, found)
@@ -84,7 +84,7 @@ class Diagnosis:
 
     @cached_property
     def _corrected(self) -> "Diagnosis":
-        """With the plain standard deviation as sigma, where each sample is one figure.
+        """The diagnosis with the standard deviation as sigma, where samples are single values.
 
         A moving range is right only for independent normal values.
         """
@@ -94,7 +94,7 @@ class Diagnosis:
         return self.of(replace(self.design, data=structs.replace(source, estimator="pooled")))
 
     @cached_property
-    def mended(self) -> SolvedChart:
+    def adjusted(self) -> SolvedChart:
         """The design that keeps its promise on the baseline's process."""
         design, conditions = self._corrected.design, self._corrected.conditions
         if abs(conditions.sigma_ratio - 1) < 0.005:
@@ -106,7 +106,7 @@ class Diagnosis:
         return _solve_chart(design)
 
     def texts(self) -> Iterator[Text]:
-        """The sentence, and after it what it rests on."""
+        """Yield the verdict, what it rests on, and any other remedies."""
         if not self.conditions and not self.design.tuned_for:
             r = self.found.autocorrelation
             yield Text(
@@ -122,14 +122,14 @@ class Diagnosis:
             yield Text(f"The baseline has {self.conditions.words}. {error}", "warning")
             return
         yield verdict
-        yield Text(self._grounds(self.mended if verdict.action else self.solved))
+        yield Text(self._grounds(self.adjusted if verdict.action else self.solved))
         with suppress(AccuracyError, InputError):
             yield from self._less_often()
         if (better := better_model(self.solved, self.fit)) is not None:
             yield better.text
 
     def verdict(self) -> Text:
-        """The one sentence, with the mend as its action if one is needed and can be had."""
+        """Say what the chart will really do, and offer the adjusted limit if one is needed."""
         solved = self.solved
         arl, error, _ = self.conditions.stress(solved.procedure, SKETCH).estimate(solved.model.at0)
         expect, doubts = f"On this process, expect {false_alarms(arl, error)}", self._doubts(arl)
@@ -139,9 +139,9 @@ class Diagnosis:
             f", not {'one every ' * math.isinf(arl)}{result_text(solved.promise, solved.error, 3)}."
         )
         try:
-            mended = self.mended
-            name, limit = mended.limit_name, limit_text(mended)
-            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (solved, mended))
+            adjusted = self.adjusted
+            name, limit = adjusted.limit_name, limit_text(adjusted)
+            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (solved, adjusted))
         except (AccuracyError, InputError) as refusal:
             return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
         text = (
@@ -149,7 +149,7 @@ class Diagnosis:
             f"{f', not {old}' * (new != old)}.{doubts}"
         )
         tip = "Tune the design for this process. It records what it was tuned for."
-        return Text(text, "lead", Action(f"Use {name.title()} {limit}", tip, mended.design))
+        return Text(text, "lead", Action(f"Use {name.title()} {limit}", tip, adjusted.design))
 
     def _doubts(self, arl0: float) -> str:
         """Why the figures for this process, on which the chart has `arl0`, may be far off."""
@@ -212,7 +212,7 @@ class Diagnosis:
         """The chart on every mth sample, with false alarms as far apart in time as promised."""
         if (r := self.conditions.autocorrelation) < _STRONG:
             return
-        solved, every = self.mended, math.ceil(math.log(_FAINT) / math.log(r))
+        solved, every = self.adjusted, math.ceil(math.log(_FAINT) / math.log(r))
         if (arl0 := solved.promise / every) < _LEAST_ARL0:
             return
         conditions = structs.replace(solved.conditions, autocorrelation=round(r**every, 2))

@@ -1,20 +1,21 @@
-"""A sampling plan on data."""
+"""Running a sampling plan: on a data file, and by hand from the operator's sheet."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from cusumgui.catalog.sampling_plan import acceptance
-from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan
+from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan, acceptance_chart
 from cusumgui.content.blocks import Figure
+from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.content.wording import counted
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.sequential import SequentialView
+from cusumgui.results.sheet.counted import counted_sheet
 
 
 class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
-    subject, usual = "the lot", "Good quality"
+    subject, good_level = "the lot", "Good quality"
 
     def setting(self) -> str:
         return f"{self.solved.title}, {self.solved.settings_text()}"
@@ -23,7 +24,7 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         solved, run = self.solved, self.analysis.run
         if run.restart:
             return super().verdict()
-        path, spec = run.paths[0].values, solved.procedure
+        path, plan = run.paths[0].values, solved.procedure
         taken, total = int(run.measures.present[: len(path)].sum()), int(path[-1])
         found = f"a total of {total:,} in {solved.amount(taken)}"
         if run.decided_at is not None:
@@ -31,8 +32,8 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
             rest = f" The plan did not need the other {counted(spare, 'sample')}." * bool(spare)
             where = self.sample_text(run.decided_at)
             return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
-        ahead = np.append(run.measures.x[run.measures.present], np.zeros(spec.max_n))
-        ending = spec.run(Samples(ahead, np.arange(len(ahead))))
+        ahead = np.append(run.measures.x[run.measures.present], np.zeros(plan.max_n))
+        ending = plan.run(Samples(ahead, np.arange(len(ahead))))
         return (
             f"Go on: {ending.decision} at {solved.amount(ending.decided_at or 0)} if no more are "
             f"found. So far there is {found}."
@@ -50,9 +51,16 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
             rows = np.append(rows, np.arange(rows[-1] + 1, self.solved.procedure.max_n))
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
         x = x if run.restart else replace(x, shared=False)
-        drawn = acceptance.chart(self.solved, rows, 1, x, path.max() + 1)
+        drawn = acceptance_chart(self.solved, rows, 1, x, path.max() + 1)
         return replace(
             drawn,
             title=f"{self.solved.title}: {analysis.name}",
             series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
         )
+
+
+def sheet(solved: SolvedSamplingPlan) -> OperatorSheet:
+    plan = solved.procedure
+    made = counted_sheet(solved, plan.accept[: plan.max_n], plan.reject[: plan.max_n])
+    lot = "the whole lot" if plan.lot_size is None else f"the lot of {plan.lot_size:,}"
+    return replace(made, steps=(f"Draw each sample at random from {lot}.", *made.steps))

@@ -16,7 +16,7 @@ from cusumgui.results.solved.chart import SolvedChart
 ROUNDING = 0.005
 """The share by which rounding a limit may move its ARL0."""
 _LEAST_STEP = 0.002
-"""Of the limit: it moves a solved ARL0 by several times its error."""
+"""A share of the limit that moves a solved ARL0 by several times its error."""
 _STRAIGHT = 0.05
 """A gain in the log of the ARL0 over which its slope can be taken as constant."""
 _DIGITS = range(3, 13)
@@ -25,15 +25,15 @@ _DIGITS = range(3, 13)
 class Limit(NamedTuple):
     value: float
     digits: int
-    """With so many or more, it keeps its ARL0 to within `ROUNDING`."""
+    """The digits with which the limit keeps its ARL0 to within `ROUNDING`."""
     error: float
     """Its own relative error."""
     arl0_error: float
-    """That of the sketched ARL0 from which it was found."""
+    """The relative error of the rough ARL0 from which the limit was found."""
 
     @classmethod
     def of(cls, solved: SolvedChart, chart: Chart, conditions: Conditions) -> "Limit":
-        """For a chart like the case's, from how steeply its ARL0 on that process grows with it."""
+        """Assess the limit of `chart`, from how steeply its ARL0 under `conditions` grows."""
         at, key = solved.model.at0, solved.spec.limit_key
         arl0, error, method = conditions.stress(chart, ROUGH).estimate(at)
         for step in max(_LEAST_STEP, 1.5 * error) / 8.0 ** np.arange(8):
@@ -59,7 +59,7 @@ def limit_text(solved: SolvedChart) -> str:
     return format_number(solved.limit, Limit.of(solved, solved.procedure, solved.conditions).digits)
 
 
-def carried_along(solved: SolvedChart) -> list[str]:
+def scaled_with_limit(solved: SolvedChart) -> list[str]:
     """The names of the settings that move in proportion when the chart's limit is adjusted."""
     own, wider = (_settings(solved, solved.procedure.widened(factor)) for factor in (1.0, 1.1))
     moved = (key for key in own if key != solved.spec.limit_key and own[key] != wider[key])

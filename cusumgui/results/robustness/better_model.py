@@ -30,7 +30,7 @@ class Better(NamedTuple):
 
     @property
     def text(self) -> Text:
-        """The offer."""
+        """The sentence that offers the model, with a button that takes it."""
         solved, model = self.solved, self.solved.model
         name, values = model.words.measure, model.form_values()
         numbers = [
@@ -61,16 +61,16 @@ def better_model(solved: SolvedDesign, fit: Fit) -> Better | None:
 
 
 def _alternatives(solved: SolvedDesign, fit: Fit) -> Iterator[Better]:
-    for family in MODELS.values():
-        if solved.model.kind in family.stands_in_for:
+    for model_type in MODELS.values():
+        if solved.model.kind in model_type.stands_in_for:
             with suppress(InputError, AccuracyError):
-                prepared = prepare(_under(solved, family.like(fit.measures)), lenient=False)
+                prepared = prepare(_under(solved, model_type.like(fit.measures)), lenient=False)
                 if (own := prepared.settings[-1].fit) is not None:
                     yield Better(solve_design(prepared.design), own)
 
 
 def _under(solved: SolvedDesign, model: Model) -> Design:
-    """A limit in standard errors holds for any normal mean. Any other must be found again."""
+    """Return the design under another model. Only a limit in standard errors carries over."""
     design = solved.design
     if model.standard_normal and not (design.tuned_for and design.spec.mode.outright):
         return replace(design, tuned_for=None, shift_unit=None).with_model(model)
@@ -79,17 +79,17 @@ def _under(solved: SolvedDesign, model: Model) -> Design:
 
 
 def _requirements(solved: SolvedDesign) -> ProcedureSpec:
-    """The plan without its own numbers. If it has nothing else, it asks for what they give."""
+    """Return the spec without its own numbers, or else one that asks for what they give."""
     spec = solved.asked
     keys = {k: x for k, x in spec.given.items() if k not in spec.settings and "." not in k}
     if spec.mode.outright:
-        usual, numbers = next(iter(spec.modes.values())), solved.numbers()
-        keys |= {key: numbers.get(key) for key in usual.needs}
+        default_mode, numbers = next(iter(spec.modes.values())), solved.numbers()
+        keys |= {key: numbers.get(key) for key in default_mode.needs}
     return type(spec)(**keys)
 
 
 def _distance(fit: Fit) -> float:
-    """Kolmogorov's, between the baseline and its fitted distribution."""
+    """Return Kolmogorov's distance between the baseline and its fitted distribution."""
     model, x = fit.measures.model, np.sort(fit.measures.x[fit.measures.present])
     return float(
         np.abs(model.distribution(model.at0).cdf(x) - (np.arange(len(x)) + 0.5) / len(x)).max()

@@ -1,28 +1,34 @@
-"""A CUSUM on data: the tabular chart, or the plain cumulative sum under a V-mask."""
+"""Running a CUSUM: on a data file, and by hand from the operator's sheet."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from cusumgui.catalog.cusum.solved import SolvedCusum
+from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
+from cusumgui.content.operator_sheet import Plot
 from cusumgui.content.wording import capitalised, counted
+from cusumgui.formulas import call
 from cusumgui.monitoring.v_mask import VMask
 from cusumgui.numerics.arrays import Array, joined
+from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.procedures.on_data.run import StatisticPath
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import Masked, Offer
-from cusumgui.results.data_views.chart.panels import StagePanel
-from cusumgui.results.data_views.chart.scale import StatisticScale
-from cusumgui.results.data_views.chart.view import ChartView
+from cusumgui.results.data_views.chart import ChartView, StagePanel, StatisticScale
 from cusumgui.results.data_views.drawing import BLUE, GREY, PURPLE, RED
+from cusumgui.results.sheet.charts import ChartRule, side_word
+from cusumgui.results.sheet.floor import Floor
+from cusumgui.results.sheet.rounding import Rounding
 from cusumgui.results.solved.chart import SolvedChart
 
 
 def sum_scale(solved: SolvedChart, process: bool) -> StatisticScale:
-    """Of a CUSUM's sums. In the process's units its limit is written H."""
+    """Return the scale of a CUSUM's sums. In the process's units its limit is written H."""
     scale = StatisticScale.of_x("CUSUM", solved, process)
     return replace(scale, symbol="H" if process and solved.model.process_scale else "h")
 
@@ -55,7 +61,7 @@ class CusumView(ChartView[SolvedCusum]):
         yield self.data_figure([self.panels(stage)[0] for stage in self.analysis.stages])
 
     def data_figure(self, panels: Sequence[StagePanel]) -> Figure:
-        """With each Shewhart limit, where that is one level of the plotted figure."""
+        """Add each Shewhart limit, where that is one level of the plotted figure."""
         figure, model = super().data_figure(panels), panels[-1].solved.model
         linear = model.process_scale or model.discrete or model.standard_normal
         if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
@@ -77,7 +83,7 @@ class CusumView(ChartView[SolvedCusum]):
 
     @cached_property
     def _masks(self) -> list[tuple[VMask, float]]:
-        """For each stage, with the factor to the units that are shown."""
+        """Each stage's V-mask, with the factor to the units that are shown."""
         panels = [self.panels(stage)[0] for stage in self.analysis.stages]
         return [
             (
@@ -89,7 +95,7 @@ class CusumView(ChartView[SolvedCusum]):
 
     @cached_property
     def _sums(self) -> Figure:
-        """Without the mask. Its axes stay put wherever that goes."""
+        """The plot of the cumulative sums alone. Its axes stay put wherever the mask goes."""
         analysis, (panel,) = self.analysis, self.panels(self.analysis.stages[-1])
         parts = [mask.sums * factor for mask, factor in self._masks]
         curves = [
@@ -111,8 +117,8 @@ class CusumView(ChartView[SolvedCusum]):
 
     def _masked(self, sample: int | None) -> Masked:
         analysis = self.analysis
-        usual = int(analysis.alarms[0]) if len(analysis.alarms) else analysis.count
-        sample = min(max(usual if sample is None else sample, 1), analysis.count)
+        default = int(analysis.alarms[0]) if len(analysis.alarms) else analysis.count
+        sample = min(max(default if sample is None else sample, 1), analysis.count)
         number = sum(stage.setting.last < sample for stage in analysis.stages)
         (mask, factor), offset = self._masks[number], analysis.stages[number].offset
         at = sample - offset
@@ -136,3 +142,59 @@ class CusumView(ChartView[SolvedCusum]):
         note = f"At {self.sample_text(sample)} the mask has {found}."
         figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
         return Masked(figure, sample, float(height))
+
+
+def sheet_rule(solved: SolvedCusum, floor: Floor, grid: Rounding, subject: str = "") -> ChartRule:
+    """`subject` tells its sums and alarms from those of another chart on the same sheet."""
+    both = len(solved.charts) > 1
+    sides = [_side(c, floor, grid, subject, side_name(c) * both) for c in solved.charts]
+    if len(sides) == 1:
+        return sides[0]
+    upper, lower = sides if solved.model.rising else sides[::-1]
+    (up,), (down,) = upper.plots, lower.plots
+    assert isinstance(upper.chart, Cusum)
+    assert isinstance(lower.chart, Cusum)
+    return ChartRule(
+        TwoSided(upper.chart, lower.chart),
+        upper.steps + lower.steps,
+        upper.worked + lower.worked,
+        upper.alarms + lower.alarms,
+        (Plot(f"Sums of the {floor.name}", up.curves + down.curves, up.limits + down.limits),),
+    )
+
+
+def _side(chart: Cusum, floor: Floor, grid: Rounding, subject: str, side: str) -> ChartRule:
+    (model, origin), rising = floor.centred(chart.model, grid), chart.model.rising
+    side = "".join(f"{word} " for word in (side, subject) if word)
+    size = min(floor.change, abs(chart.k) * floor.scale or floor.change)
+    allowance, h = grid.near(chart.k * floor.scale, size), grid.limit(chart.h * floor.scale)
+    headstart = grid.near(chart.headstart / chart.h * h, h / 10)
+    level = significant(origin + model.centre(allowance), 15)
+    reference, limit = floor.constant(f"{side}reference", level), floor.constant(f"{side}limit", h)
+    start = floor.constant(f"{side}start", headstart)
+    excess = floor.excess(reference) if rising else f"{floor.bare(reference)} − {floor.name}"
+    difference = floor.figure - reference if rising else reference - floor.figure
+    step = floor.column(capitalised(excess), difference)
+    name = capitalised(f"{side}sum")
+    total = floor.running(
+        f"{name}: alarm at {floor.bare(limit)}", start, lambda last: call("MAX", 0, last + step)
+    )
+    words = (
+        f"{name}, which starts at {floor.bare(start)}: add ({excess}) to it, and write 0 "
+        f"if the result is below 0. Alarm if it is {floor.text(limit)} or more."
+    )
+    k, h, headstart = map(floor.standard, (allowance, h, headstart))
+    rounded = replace(chart, model=model, k=k, h=h, headstart=headstart)
+    alarm = floor.reaches(total, limit)
+    if chart.shewhart is not None:
+        reach = chart.shewhart * floor.scale
+        whole = math.ceil if rising else math.floor
+        reach = whole(reach) if model.discrete else grid.near(reach, reach)
+        end = floor.constant(f"{side}single limit", significant(origin + model.centre(reach), 15))
+        beyond = "more" if rising else "less"
+        words += f" Alarm also if one {floor.name} is {floor.text(end)} or {beyond}."
+        rounded = replace(rounded, shewhart=floor.standard(reach))
+        alarm = call("OR", alarm, floor.reaches(floor.figure, end, rising=rising))
+    alarms = ((alarm, f"{subject} {side_word(rising)}".lstrip()),)
+    plot = Plot(f"Sum of the {floor.name}", (total,), (limit,))
+    return ChartRule(rounded, (words,), (step, total), alarms, (plot,))

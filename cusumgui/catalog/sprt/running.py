@@ -1,4 +1,4 @@
-"""An SPRT for the shop floor: a running total between two lines."""
+"""Running an SPRT: on a data file, and by hand from the operator's sheet."""
 
 import math
 from typing import NamedTuple
@@ -6,16 +6,42 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.catalog.sprt.solved import SolvedSprt
+from cusumgui.content.blocks import Axis, Figure, ReferenceLine
+from cusumgui.content.digits import format_number
 from cusumgui.content.operator_sheet import Log, OperatorSheet, Plot, number_text
 from cusumgui.content.wording import directions, percent_text
 from cusumgui.formulas import Constant, call
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Sprt
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.drawing import BLUE, GREEN, RED
+from cusumgui.results.data_views.sequential import SequentialView
 from cusumgui.results.sheet.counted import AFRESH, counted_sheet, numbered, verdict
-from cusumgui.results.sheet.figures import figures_table
 from cusumgui.results.sheet.floor import Floor
-from cusumgui.results.sheet.rounding import Merit, Rounding, roundest
+from cusumgui.results.sheet.rounding import Merit, Rounding, figures_table, roundest
 from cusumgui.results.solved.base import Result
+
+
+class SprtView(SequentialView[SolvedSprt]):
+    def bounds_figure(self) -> Figure:
+        analysis, test = self.analysis, self.solved.procedure
+        path = analysis.run.paths[0].values
+        numbers = analysis.stages[0].numbers[: len(path)]
+        rules = [
+            ReferenceLine("y", test.b, f"Reject H0 at b = {format_number(test.b)}", RED),
+            ReferenceLine("y", test.a, f"Accept H0 at a = {format_number(test.a)}", GREEN),
+        ]
+        if len(path) >= (test.max_n or math.inf):
+            cut = test.cut
+            rules.append(ReferenceLine("y", cut, f"Cut at the last sample, {format_number(cut)}"))
+        return Figure(
+            f"SPRT: {analysis.name}",
+            drawing.sample_axis(analysis),
+            Axis("Log-likelihood ratio"),
+            tuple(drawing.curves("Log-likelihood ratio Z", [(numbers, path)], BLUE)),
+            tuple(rules),
+        )
+
 
 _MOST_SAMPLES = 20_000
 

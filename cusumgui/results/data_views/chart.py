@@ -1,0 +1,378 @@
+"""A control chart on data: the units of its statistic, its plots, its alarms and its verdict."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+import numpy as np
+
+from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, ReferenceLine, Series
+from cusumgui.content.digits import format_number
+from cusumgui.content.wording import capitalised, counted, digits_beside, with_unit
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.adapters.measures import Measures
+from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
+from cusumgui.numerics.arrays import Array, Ints, joined
+from cusumgui.procedures.on_data.recursions import ALARM
+from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.base import MOST_LISTED, DataView, Offer
+from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, PURPLE, RED
+from cusumgui.results.solved.base import SolvedDesign
+from cusumgui.results.solved.chart import SolvedChart
+
+if TYPE_CHECKING:  # It would load the readers of data files at launch.
+    from cusumgui.results.data_views.analysis import StageRun
+
+
+@dataclass(frozen=True)
+class StatisticScale:
+    """A statistic's values are shown as `centre` + `factor`·value. `symbol` names its limit."""
+
+    name: str
+    unit: str = ""
+    symbol: str = "Limit"
+    factor: float = 1.0
+    centre: float = 0.0
+    log: bool = False
+    carries: bool = True
+    """Whether the statistic keeps its value over a gap."""
+
+    @classmethod
+    def of_x(
+        cls, name: str, solved: SolvedDesign, process: bool, *, level: bool = False
+    ) -> "StatisticScale":
+        """Return the scale of an amount of X, or with `level` of a value of X."""
+        model = solved.model
+        if not process or model.process_scale is None:
+            return cls(name, model.words.unit)
+        centre = model.reference_value(0.0) if level else 0.0
+        return cls(
+            name, model.plotted_unit(solved.design.unit), "Limit", model.process_scale, centre
+        )
+
+    @classmethod
+    def of_sample(cls, solved: SolvedDesign, process: bool) -> "StatisticScale":
+        """Return the scale of a sample's X in standard deviations from its in-control mean."""
+        model = solved.model
+        name = capitalised(model.words.plotted)
+        if not (process and (model.discrete or model.process_scale)):
+            return cls(name, "standard deviations from control", carries=False)
+        x = cls(name) if model.discrete else cls.of_x(name, solved, process, level=True)
+        centre = x.centre + x.factor * model.distribution(model.at0).mean
+        return replace(x, factor=x.factor * model.step_sd, centre=centre, carries=False)
+
+    @property
+    def title(self) -> str:
+        return with_unit(self.name, self.unit)
+
+    def shown(self, path: StatisticPath, values: Array | float) -> Array:
+        """Convert a path's values to these units, with the sign that people know them by."""
+        factor = path.statistic.sign * self.factor
+        if (factor, self.centre) == (1, 0):
+            return np.asarray(values)
+        return np.asarray(self.centre + factor * np.asarray(values))
+
+    def digits(self, path: StatisticPath) -> int:
+        """Return enough digits to tell values near the limit apart."""
+        return digits_beside(self.centre, self.factor * path.limit)
+
+
+C_co = TypeVar("C_co", bound=SolvedChart, covariant=True)
+
+
+class StagePanel(NamedTuple):
+    """One chart in one stage: its solved design, and the paths that are drawn together."""
+
+    solved: SolvedChart
+    paths: tuple[StatisticPath, ...]
+
+    @property
+    def measures(self) -> Measures:
+        return self.paths[0].statistic.measures
+
+
+class Episode(NamedTuple):
+    """A run of alarms, in samples counted from the data's first."""
+
+    stage: "StageRun"
+    panel: StagePanel
+    path: StatisticPath
+    first: int
+    last: int
+    change: int
+    level: float | None
+
+
+class PanelView(DataView[C_co]):
+    """A run of charts, as the panels and the episodes that its plots and tables are made of."""
+
+    def panels(self, stage: "StageRun") -> Sequence[StagePanel]:
+        """The charts of a stage, each of which gets its plots."""
+        return [StagePanel(self.solved_in(stage), stage.run.paths)]
+
+    def scale_in(self, solved: SolvedChart, path: StatisticPath, process: bool) -> StatisticScale:
+        """How a path is shown, in standard units or, if it has them, in those of the process."""
+        return StatisticScale(f"{solved.spec.name} statistic")
+
+    def scale(self, panel: StagePanel, path: StatisticPath) -> StatisticScale:
+        """Return a path's scale in the units that the user asks for. Counts keep their own."""
+        wanted = self.analysis.source.units == "process" or panel.solved.model.discrete
+        return self.scale_in(panel.solved, path, wanted and self._as_designed)
+
+    @cached_property
+    def _as_designed(self) -> bool:
+        """A limit is one number in the process's units only at the design's sample size."""
+        measures = self.analysis.measures
+        if measures.per is not None:
+            return bool((measures.shares == 1).all())
+        adapter = measures.model.adapter
+        return adapter.commonest_size(measures) == adapter.size
+
+    def episodes(self) -> Iterator[Episode]:
+        """Yield the runs of alarms of all stages, in order."""
+        for stage in self.analysis.stages:
+            run, found, start = stage.run, stage.run.episodes, stage.setting.first
+            panels = {path: panel for panel in self.panels(stage) for path in panel.paths}
+            for index in range(len(found)):
+                path = run.paths[found.paths[index]]
+                first, last, change = (
+                    int(column[index]) + start
+                    for column in (found.firsts, found.lasts, found.changes)
+                )
+                yield Episode(stage, panels[path], path, first, last, change, run.level(index))
+
+
+_OVERSTATED = (
+    "The new level is estimated from the change to the first alarm, and tends to overstate "
+    "the shift."
+)
+
+
+def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
+    """Tabulate the alarms, with a row for each run of them."""
+    analysis, episodes = view.analysis, list(islice(view.episodes(), MOST_LISTED))
+    if not episodes:
+        return
+    panels = {episode.path: episode.panel for episode in episodes}
+    scales = {path: view.scale(panel, path) for path, panel in panels.items()}
+    titles = {scale.title for scale in scales.values()}
+    digits = max(scale.digits(path) for path, scale in scales.items())
+    parameters = {panel.solved.model.words.parameter for panel in panels.values()}
+    level, restart = view.level_column("New"), analysis.source.restart
+    if parameters != {analysis.model.words.parameter}:
+        level = replace(level, title=level.title.replace(analysis.model.words.parameter, "level"))
+    columns = (
+        Column("Sample" if restart else "First alarm"),
+        None if restart else Column("Last alarm"),
+        Column("Rule") if any(path.statistic.rule for path in scales) else None,
+        Column("Side"),
+        Column(titles.pop() if len(titles) == 1 else "Statistic", digits),
+        Column("Limit", digits),
+        Column("Change from sample"),
+        level if analysis.model.adapter.has_level else None,
+    )
+
+    def row(episode: Episode) -> tuple[Cell, ...]:
+        path, at = episode.path, episode.first - episode.stage.setting.first
+        value, limit = scales[path].shown(path, np.array([path.values[at], path.limit])).tolist()
+        words = capitalised(path.statistic.rule), capitalised(path.side)
+        new, model = episode.level, episode.panel.solved.model
+        if new is not None and model.words != analysis.model.words:
+            # The column has the digits of the other chart's parameter.
+            new = float(format_number(new, view.level_digits(model, new)))
+        return episode.first, episode.last, *words, value, limit, episode.change, new
+
+    total = sum(len(stage.run.episodes) for stage in analysis.stages)
+    note = _OVERSTATED if columns[-1] else ""
+    yield view.listing("Alarms", columns, list(map(row, episodes)), note, total)
+
+
+def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
+    """Plot one chart's statistics through all stages."""
+    analysis, last = view.analysis, panels[-1]
+    scale = view.scale(last, last.paths[0])
+    drawn = [i for i, path in enumerate(last.paths) if view.scale(last, path) == scale]
+    single = len({last.paths[i].key for i in drawn}) == 1
+    signed = last.paths[drawn[0]].key.endswith("statistic")
+    series: list[Series] = []
+    rules: list[ReferenceLine] = []
+    paths: dict[str, Array] = {}
+    for number in drawn:
+        path = last.paths[number]
+        down = path.side == "lower" and not (single or scale.log)
+        own = [(view.scale(panel, panel.paths[number]), panel.paths[number]) for panel in panels]
+        limits = [float(each.shown(path, one.limit)) for each, one in own]
+        text = f"{scale.symbol} = {format_number(limits[-1], scale.digits(path))}"
+        lines = drawing.levels(
+            analysis,
+            [-x if down else x for x in limits],
+            text,
+            RED,
+            1e-3 * scale.factor * abs(path.limit),
+        )
+        parts = [each.shown(one, one.values) for each, one in own]
+        parts = [0.0 - part for part in parts] if down else parts
+        if not (single and paths):
+            name = scale.name if signed else f"{capitalised(path.side)} statistic"
+            colour = GREEN if path.side == "lower" and not signed else BLUE
+            kept = [slice(None) if scale.carries else panel.measures.present for panel in panels]
+            pairs = zip(analysis.stages, parts, kept, strict=True)
+            shown = [(stage.numbers[at], part[at]) for stage, part, at in pairs]
+            series += drawing.curves(name + ", drawn downward" * down, shown, colour)
+        paths[path.side] = joined(parts)
+        rules, series = rules + lines[0], series + lines[1]
+    if signed:
+        centres = [view.scale(panel, panel.paths[0]).centre for panel in panels]
+        lines = drawing.levels(analysis, centres, "", None)
+        rules, series = rules + lines[0], series + lines[1]
+    values = next(iter(paths.values()))
+    if scale.carries:
+        series += drawing.points("Gap", [(analysis.gaps, values)], GREY)
+    alarms = [(_alarms(view, panels, side), paths[side]) for side in paths]
+    figure = Figure(
+        f"{last.solved.spec.name} chart: {analysis.name}",
+        drawing.sample_axis(analysis),
+        Axis(scale.title, log=scale.log),
+        (*series, *drawing.points("Alarm", alarms, RED)),
+        (*dict.fromkeys(rules), *_change_rule(view, panels)),
+    )
+    return drawing.marked(analysis, figure, values if scale.carries else values[:0])
+
+
+def data_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
+    """One chart's samples, with its alarms and the new level after the first change."""
+    analysis, measures = view.analysis, [panel.measures for panel in panels]
+    figure = drawing.data_figure(analysis, [p.solved for p in panels], measures, "In control")
+    values, added = analysis.figure(measures), []
+    if (episode := _first(view, panels)) is not None and episode.level is not None:
+        model, own = episode.panel.solved.model, episode.panel.measures
+        at = np.arange(episode.change - 1, episode.last) - episode.stage.offset
+        at = at[own.present[at]]
+        heights = model.adapter.figure_at(episode.level) * own.shares[at]
+        name = f"New {model.words.parameter}, {view.level_text(model, episode.level)}"
+        added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
+    added += drawing.points("Alarm", [(_alarms(view, panels), values)], RED)
+    rules = (*figure.rules, *_change_rule(view, panels))
+    figure = replace(figure, series=(*figure.series, *added), rules=rules)
+    return drawing.marked(analysis, figure, values)
+
+
+def _alarms(
+    view: PanelView[SolvedChart], panels: Sequence[StagePanel], side: str | None = None
+) -> Ints:
+    """Return the samples at which one chart alarms, on one side or on any."""
+    flags = [
+        np.any([t.outcomes == ALARM for t in panel.paths if side in (None, t.side)], axis=0)
+        for panel in panels
+    ]
+    return np.setdiff1d(np.flatnonzero(np.concatenate(flags)) + 1, view.analysis.excluded, True)
+
+
+def _first(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Episode | None:
+    paths = {path for panel in panels for path in panel.paths}
+    if not any(path.outcomes.any() for path in paths):
+        return None
+    return next(episode for episode in view.episodes() if episode.path in paths)
+
+
+def _change_rule(
+    view: PanelView[SolvedChart], panels: Sequence[StagePanel]
+) -> Iterator[ReferenceLine]:
+    if (episode := _first(view, panels)) is not None:
+        yield ReferenceLine(
+            "x", episode.change - 0.5, f"Change from sample {episode.change:,}", PURPLE
+        )
+
+
+class ChartView(PanelView[C_co]):
+    """Any chart on data. Override `scale_in` where the statistic has its own name or units."""
+
+    def offer(self) -> Offer:
+        panel = self.panels(self.analysis.stages[-1])[0]
+        standard, process = (
+            self.scale_in(panel.solved, panel.paths[0], flag) for flag in (False, True)
+        )
+        return Offer(
+            units=standard != process and self._as_designed and not panel.solved.model.discrete
+        )
+
+    def verdict(self) -> str:
+        analysis, samples = self.analysis, counted(self.analysis.count, "sample")
+        if len(analysis.excluded):
+            samples += f" ({len(analysis.excluded):,} excluded)"
+        if (episode := next(self.episodes(), None)) is None:
+            return f"No alarm in {samples}."
+        model, moved = episode.panel.solved.model, "the process changed"
+        if episode.level is not None:
+            way = "rose" if episode.path.side == "upper" else "fell"
+            new = self.level_text(model, episode.level)
+            moved = f"the {model.words.parameter} {way} to about {new}"
+        text = (
+            f"{counted(len(analysis.alarms), 'alarm')} in {samples}. The first is at "
+            f"{self.sample_text(episode.first)}: {moved}, most likely from "
+            f"{self.sample_text(episode.change)}."
+        )
+        if len(analysis.stages) > 1:
+            alarms, start = len(analysis.run.alarms), analysis.stages[-1].setting.first
+            count = f"{alarms:,}" if alarms else "none"
+            text += f" The last stage, from sample {start:,}, has {count}."
+        return text
+
+    def setting(self) -> str:
+        restart = "restart after each" if self.analysis.source.restart else "no restart after an"
+        last = ", in the last stage" * (len(self.analysis.stages) > 1)
+        text, solved = f"{super().setting()}{last}; {restart} alarm", self.solved
+        if self.analysis.fit is not None and solved.model.discrete:
+            # A limit on counts means another ARL0 at each rate.
+            with suppress(AccuracyError):
+                arl0 = solved.length_text(solved.result.arl0, solved.model.at0)
+                text += f". At this rate the ARL0 is {arl0}"
+        return text
+
+    def figures(self) -> Iterator[Figure]:
+        charts = list(zip(*map(self.panels, self.analysis.stages), strict=True))
+        yield from map(self.statistic_figure, charts)
+        yield from map(self.data_figure, charts)
+
+    def statistic_figure(self, panels: Sequence[StagePanel]) -> Figure:
+        """Plot one chart's statistics through all stages."""
+        return statistic_figure(self, panels)
+
+    def data_figure(self, panels: Sequence[StagePanel]) -> Figure:
+        """Plot one chart's samples through all stages."""
+        return data_figure(self, panels)
+
+    def outcomes(self) -> Iterator[Block]:
+        return alarm_table(self)
+
+    def columns(self) -> dict[str, Array]:
+        parts: dict[str, dict[StageRun, Array]] = {}
+        for stage in self.analysis.stages:
+            for panel in self.panels(stage):
+                for path in panel.paths:
+                    if stage not in (own := parts.setdefault(path.key, {})):
+                        own[stage] = self.scale(panel, path).shown(path, path.values)
+        return {key: joined(list(own.values())) for key, own in parts.items()}
+
+    @property
+    def has_arl0_range(self) -> bool:
+        analysis = self.analysis
+        return bool(
+            analysis.fit and analysis.model.standard_normal and not analysis.design.tuned_for
+        )
+
+    def guard(self) -> Arl0Range | str | None:
+        fit, solved = self.analysis.fit, self.solved
+        if fit is None or not self.has_arl0_range:
+            return None
+        try:
+            return arl0_range(solved.procedure, fit)
+        except (AccuracyError, InputError) as error:
+            return str(error)
+
+    def summary(self) -> dict[str, object]:
+        return {"sides": list(dict.fromkeys(path.side for path in self.analysis.run.paths))}

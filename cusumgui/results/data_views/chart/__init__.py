@@ -1,1 +1,0 @@
-"""A control chart on data."""

@@ -1,1 +1,0 @@
-"""The Compare section: the pinned designs beside the present one."""
