@@ -1,5 +1,6 @@
 """What is asked of any control chart: a limit, or a target for its false alarms."""
 
+from abc import abstractmethod
 from typing import Any, ClassVar, Literal, Self
 
 from msgspec import structs
@@ -53,7 +54,7 @@ def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
 
 
 class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
-    """By default the keys are the arguments of `chart`, or of its `design`."""
+    """The keys that every chart has. `chart` is its class, and `limit_key` its limit's key."""
 
     chart: ClassVar[type[Chart]]
     limit_key: ClassVar[str]
@@ -66,15 +67,9 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     per: Literal["shift", "day", "week", "month", "year"] | None = None
     period: float | None = None
 
+    @abstractmethod
     def build(self, model: Model) -> Chart:
-        own = {key: getattr(self, key) for key in self.mode.keys if key not in TARGET_KEYS}
-        if "both" in self.chart.directions and self.can_be_one_sided():
-            own["two_sided"] = self.two_sided
-        target = self.target(model)
-        kind: Any = self.chart
-        make, arl0 = (kind, ()) if target is None else (kind.design, (target,))
-        chart: Chart = make(model, *arl0, **own)
-        return chart
+        """Return the chart that meets `target`, or without one the chart of the given numbers."""
 
     def target(self, model: Model) -> float | None:
         """The ARL0 that is asked for, if one is."""

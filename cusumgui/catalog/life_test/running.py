@@ -21,7 +21,8 @@ from cusumgui.results.sheet.counted import verdict
 from cusumgui.results.sheet.rounding import figures_table
 
 _CONFIDENCES = (0.6, 0.7, 0.8, 0.9, 0.95)
-_HEADLINE_CONFIDENCE = 0.9
+_CONFIDENCE = 0.9
+"""The confidence of the bound that the verdict states."""
 
 
 class LifeTestView(DataView[SolvedLifeTest]):
@@ -47,9 +48,10 @@ class LifeTestView(DataView[SolvedLifeTest]):
         time = solved.time_text(float(test.time))
         failures = counted(count, "failure") if count else "no failure"
         if test.decision == "accept":
+            bound = result_text(self._bound(_CONFIDENCE), 0)
             text = (
-                f"Accept at {time} in total, with {failures}. With {_HEADLINE_CONFIDENCE:.0%} confidence the "
-                f"MTBF is at least {result_text(self._bound(_HEADLINE_CONFIDENCE), 0)} {solved.clock.unit}."
+                f"Accept at {time} in total, with {failures}. With {_CONFIDENCE:.0%} confidence "
+                f"the MTBF is at least {bound} {solved.clock.unit}."
             )
         elif test.decision == "reject":
             text = f"Reject at failure {count:,}, which came at {time} in total."
@@ -102,7 +104,7 @@ class LifeTestView(DataView[SolvedLifeTest]):
                 (Column("Confidence"), Column(title("MTBF is at least"), 5)),
                 tuple((f"{level:.0%}", self._bound(level)) for level in _CONFIDENCES),
                 note,
-                (_CONFIDENCES.index(_HEADLINE_CONFIDENCE),),
+                (_CONFIDENCES.index(_CONFIDENCE),),
             )
         if count:
             rows: list[Row] = [

@@ -61,7 +61,7 @@ class Diagnosis:
 
     @classmethod
     def of(cls, design: Design) -> Self:
-        """Read the design's data and diagnose its baseline, or raise `InputError` to say why not."""
+        """Diagnose the baseline of the design's data, or raise `InputError` to say why not."""
         prepared = prepare(design, lenient=True)
         if (last := prepared.settings[-1]).fit is None:
             raise InputError(last.trouble or "The last stage has no baseline.")

@@ -174,8 +174,8 @@ class _Page:
         text = (
             " With the adjusted limit a false alarm comes "
             f"{every_text(result_text(solved.promise, solved.error, 3))} samples on that process, "
-            f"to within {percent_text(rounded_up(within, 1))}. Before rounding, the limit itself is "
-            f"good to {percent_text(rounded_up(error, 1))}."
+            f"to within {percent_text(rounded_up(within, 1))}. Before rounding, the limit "
+            f"itself is good to {percent_text(rounded_up(error, 1))}."
         )
         if others := scaled_with_limit(solved):
             text += f" Change the {listed(others)} by the same factor as the limit."
