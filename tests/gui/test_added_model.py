@@ -79,5 +79,5 @@ def test_it_exports_a_report(design, qapp):
 
 
 def test_a_model_that_lacks_a_part_fails_at_once():
-    with pytest.raises(TypeError, match="lacks default_k, intake, distribution, kind, example"):
+    with pytest.raises(TypeError, match="lacks adapter, default_k, distribution, example, kind"):
         register(MeanCount)
