@@ -16,7 +16,7 @@ Numbers = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.float64] | ND
 
 METHODS = ("quadrature", "markov", "simulation")
 TABLE_METHODS = ("recursion", "simulation")
-"""Of a test that is stated as a table."""
+"""The methods of a test that is stated as a table."""
 
 
 def checked_model(model: object, field: str = "model") -> Model:

@@ -31,13 +31,26 @@ class _HasLimit(Protocol):
 
 
 class Chart(Procedure):
-    """A rule that watches samples and alarms. `at` is the true value of the model's parameter."""
+    """A rule that takes samples one by one, and alarms when the process seems to have changed."""
 
     directions: ClassVar[tuple[Direction, ...]] = ("up", "down", "both")
     """The changes that a chart of this class can be set to detect."""
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
-        """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
+        """Compute the average run lengths in control and out of control.
+
+        Parameters
+        ----------
+        method : str, optional
+            "quadrature" is the solver; "markov" and "simulation" are slower cross-checks.
+        seed : int, optional
+            Makes a simulation repeatable.
+
+        Returns
+        -------
+        ChartResult
+            `arl0`, `arl1` and their relative `error`.
+        """
         check_method(method, seed)
         values, errors = self._arls([self.model.at0, self.model.at1], method, seed)
         arl0, arl1 = values.tolist()
@@ -48,7 +61,24 @@ class Chart(Procedure):
     @overload
     def arl(self, at: Numbers) -> Array: ...
     def arl(self, at: ArrayLike) -> float | Array:
-        """The average run length from the start; `inf` if it is past the range of a float."""
+        """Compute the average run length from the chart's start.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The ARL (`inf` past the range of a float), in the shape of `at`.
+
+        Examples
+        --------
+        >>> from cusumgui import Cusum, NormalMean
+        >>> Cusum(NormalMean(0, 1), h=4).arl([0, 1]).round(1).tolist()
+        [335.4, 8.4]
+        """
         ats = self.model.checked_at(at)
         return shaped(self._arls(ats.ravel().tolist())[0], ats.shape)
 
@@ -57,16 +87,49 @@ class Chart(Procedure):
     @overload
     def arl_error(self, at: Numbers) -> Array: ...
     def arl_error(self, at: ArrayLike) -> float | Array:
-        """The estimated relative error of `arl(at)`."""
+        """Estimate the relative error of `arl`.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The error, in the shape of `at`.
+        """
         ats = self.model.checked_at(at)
         return shaped(self._arls(ats.ravel().tolist())[1], ats.shape)
 
     def run_length(self, at: float) -> RunLength:
-        """The distribution of the number of samples to the alarm."""
+        """Compute the distribution of the number of samples to the alarm.
+
+        Parameters
+        ----------
+        at : float
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        RunLength
+            It has the methods of a frozen SciPy distribution.
+        """
         return self._run_lengths([single_at(self.model, at)])[0]
 
     def run_lengths(self, at: ArrayLike | None = None) -> tuple[RunLength, ...]:
-        """That distribution in control and out of control, or at several values, together."""
+        """Compute several run-length distributions in one pass.
+
+        Parameters
+        ----------
+        at : float or array_like, optional
+            The true values. By default they are the in-control and the out-of-control one.
+
+        Returns
+        -------
+        tuple of RunLength
+            One for each true value.
+        """
         ats = self.model.checked_at([self.model.at0, self.model.at1] if at is None else at)
         return tuple(self._run_lengths(ats.ravel().tolist())) if ats.size else ()
 
@@ -75,7 +138,18 @@ class Chart(Procedure):
     @overload
     def steady_state_arl(self, at: Numbers) -> Array: ...
     def steady_state_arl(self, at: ArrayLike) -> float | Array:
-        """The delay when the change comes after a long run in control with no alarm."""
+        """Compute the delay when the change follows a long run in control with no alarm.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The mean number of changed samples to the alarm, in the shape of `at`.
+        """
         ats = self.model.checked_at(at)
         return shaped(self._delays(ats.ravel().tolist(), None), ats.shape) if ats.size else ats
 
@@ -86,7 +160,20 @@ class Chart(Procedure):
     @overload
     def delay(self, at: float, change_at: Numbers) -> Array: ...
     def delay(self, at: ArrayLike, change_at: ArrayLike) -> float | Array:
-        """E[L − q + 1 given L ≥ q], where sample q = `change_at` is the first changed one."""
+        """Compute the mean delay of a change that comes at a given sample.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+        change_at : float or array_like
+            The first changed sample q, counted from 1.
+
+        Returns
+        -------
+        float or ndarray
+            E[L − q + 1 given L ≥ q] for the run length L, with `at` and q broadcast together.
+        """
         ats, firsts = self.model.checked_at(at), numbers("change_at", change_at, above=0.0)
         if (firsts % 1).any():
             raise InputError(
@@ -113,11 +200,23 @@ class Chart(Procedure):
         autocorrelation: float = 0.0,
         drift: float = 0.0,
     ) -> Stressed[Self]:
-        """This chart of a normal mean, run unchanged on another process.
+        """Run this chart of a normal mean, unchanged, on another process.
 
-        One measurement has the standard deviation `sigma` and, moved and scaled, the frozen SciPy
-        distribution `shape`. Successive samples have the `autocorrelation` of a stationary AR(1)
-        series, and sample t = 1, 2, … has the mean `at` + t · `drift`.
+        Parameters
+        ----------
+        sigma : float, optional
+            The true standard deviation of one measurement. By default it is the model's.
+        shape : frozen SciPy distribution, optional
+            The shape of one measurement, which is moved and scaled. By default it is normal.
+        autocorrelation : float, optional
+            That of successive samples, in a stationary AR(1) series.
+        drift : float, optional
+            Sample t = 1, 2, … has the mean `at` + t · `drift`.
+
+        Returns
+        -------
+        Stressed
+            It has `evaluate`, `arl`, `arl_error` and `retuned`.
         """
         return Stressed(self, sigma, shape, autocorrelation, drift)
 
@@ -134,9 +233,9 @@ class Chart(Procedure):
         """The chart's statistics on these samples, the upper one first. Any of them alarms."""
 
     def widened(self, factor: float, digits: int | None = None) -> Self:
-        """With a limit `factor` times as far out, rounded up to `digits` if those are given.
+        """This chart with a limit `factor` times as far out, rounded up to `digits` if given.
 
-        This serves a dataclass whose `limit` is its only one.
+        This default serves a dataclass whose only limit is its field `limit`.
         """
         if not isinstance(self, _HasLimit):
             raise AccuracyError(f"A {type(self).__name__} chart does not say how its limit moves.")
@@ -151,7 +250,7 @@ class Chart(Procedure):
         return np.asarray(chart.arl(model.at0 - (model.process_scale or 1.0) * offsets))
 
     def _magnified(self, ratio: float) -> Self:
-        """With every level, the limit and any other, `ratio` times as large."""
+        """This chart with each of its constants in the units of X `ratio` times as large."""
         raise AccuracyError(NO_RANGE.format("this chart"))
 
     @abstractmethod

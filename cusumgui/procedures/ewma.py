@@ -19,15 +19,31 @@ from cusumgui.procedures.on_data.recursions import EXACT
 from cusumgui.procedures.steps import LinearStep
 
 _LEAST_WEIGHT = 1e-4
+"""The nodes of the grid grow without bound as the weight falls."""
 _WIDEST = 35.0
+"""The widest limit. A little further out the ARL0 is past the range of a float."""
 
 
 @dataclass(frozen=True)
 class Ewma(StepChart):
-    """Z = (1 − weight) Z + weight · X from 0, for `NormalMean`.
+    """The exponentially weighted moving average Z = (1 − weight) Z + weight · X, from 0.
 
-    It alarms when |Z| reaches `limit` asymptotic standard deviations of Z. If not `two_sided`, it
-    watches the side of the model's shift, and is held at 0 when it would cross to the other.
+    Parameters
+    ----------
+    model : Model
+        A model whose X is a standardised normal mean: `NormalMean` or `Lognormal`.
+    weight : float
+        The share of the newest sample, up to 1.
+    limit : float
+        It alarms when |Z| reaches this many asymptotic standard deviations of Z.
+    two_sided : bool, optional
+        If not, it has the side of the model's change, and Z is held at 0 on the other.
+
+    Examples
+    --------
+    >>> from cusumgui import Ewma, NormalMean
+    >>> round(Ewma(NormalMean(0, 1), weight=0.1, limit=2.814).arl(1), 1)
+    10.3
     """
 
     model: Model
@@ -49,7 +65,24 @@ class Ewma(StepChart):
     def design(
         cls, model: Model, arl0: float, weight: float | None = None, two_sided: bool = True
     ) -> "Ewma":
-        """The chart whose in-control ARL is `arl0`. With no weight, the one with the least ARL1."""
+        """Find the chart with a given in-control ARL.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        weight : float, optional
+            By default it is the one with the least ARL1, to two digits.
+        two_sided : bool, optional
+            Whether to detect the opposite change as well.
+
+        Returns
+        -------
+        Ewma
+            The chart.
+        """
         goal = Goal.of_arl(arl0)
         guess = -float(special.ndtri(0.5 / goal.arl))
 

@@ -78,8 +78,9 @@ class Goal:
         or_better: bool = False,
         advice: str = "",
     ) -> C:
-        """The chart that meets the goal, of a family whose false alarms get rarer as x grows.
+        """The chart that meets the goal, among `chart_at(x)`, which alarm less as x grows.
 
+        The search keeps x within `limits`. It starts at `guess`, where log ARL0 has about `slope`.
         With `or_better`, the narrowest chart will do if its false alarms are rarer than asked.
         `advice` is for a goal that `limits` do not allow.
         """

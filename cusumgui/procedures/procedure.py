@@ -28,10 +28,23 @@ class Procedure(ABC):
 
     @abstractmethod
     def run(self, samples: Samples, restart: bool = False) -> Run:
-        """Step through the samples. With `restart`, start afresh after each alarm or decision."""
+        """Step through the samples. `cusumgui.monitor` does this for plain numbers.
+
+        Parameters
+        ----------
+        samples : Samples
+            The data, as the model's adapter takes it.
+        restart : bool, optional
+            Whether to start afresh after each alarm or decision.
+
+        Returns
+        -------
+        Run
+            Each statistic's path, and its alarms or decisions.
+        """
 
     def rebased(self, move: Move) -> Self:
-        """The same limits, around a baseline's estimates."""
+        """This procedure with the same limits, on the model that a baseline estimates."""
         return self._with(model=move(self.model))
 
     def _with(self, **changes: object) -> Self:

@@ -49,13 +49,13 @@ class _Requirement:
         return min(self.chart(), self.chart(*ks), key=self.delay) if ks else self.chart()
 
     def _ks_for_measurements(self) -> list[float]:
-        """One sum alone is best with the likelihood ratio, but other rules catch some changes."""
+        """The best ks, or none. The default is best unless another rule catches some changes."""
         if not self.two_sided and self.shewhart is None:
             return []
         model, plain = self.model, replace(self, fraction=0.0)
-        usual = self.delay(plain.chart())
+        default = self.delay(plain.chart())
         if (
-            abs(self.delay(Cusum.design(model, (1 + self.two_sided) * self.arl0)) / usual - 1)
+            abs(self.delay(Cusum.design(model, (1 + self.two_sided) * self.arl0)) / default - 1)
             < _NO_GAIN
         ):
             return []
@@ -65,7 +65,7 @@ class _Requirement:
             return [_stretched(each, factor, digits) for each in models]
 
         factor = minimum(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.3, 4.0, 0.01)
-        return ks(factor) if self.delay(plain.chart(*ks(factor))) < usual * (1 - _NO_GAIN) else []
+        return ks(factor) if self.delay(plain.chart(*ks(factor))) < default * (1 - _NO_GAIN) else []
 
     def own_arl0(self) -> float:
         """For counts: what the side of the change must reach, beside the other side's overshoot."""
@@ -74,37 +74,39 @@ class _Requirement:
         other = Cusum.design(self.model.mirrored(), 2 * self.arl0).arl(self.model.at0)
         return float(1 / (1 / self.arl0 - 1 / other))
 
-    def enclosure(self) -> tuple[float, Cusum]:
-        """For counts: an ARL1 that no side of the change can beat, and the usual such side.
+    def delay_bound(self) -> tuple[float, Cusum]:
+        """For counts: an ARL1 that the side of the change cannot beat, and its default chart.
 
         No chart with as few false alarms is quicker than a likelihood-ratio CUSUM (Moustakides).
         """
-        short, usual = Cusum.design_neighbours(self.model, self.own_arl0(), self.model.default_k)
-        return 1.0 if short is None else self.delay(short), usual
+        short, default = Cusum.design_neighbours(self.model, self.own_arl0(), self.model.default_k)
+        return 1.0 if short is None else self.delay(short), default
 
     def _k_for_counts(self) -> list[float]:
-        model, (least, usual) = self.model, self.enclosure()
+        model, (least, default) = self.model, self.delay_bound()
         if self.shewhart is not None:
-            usual = Cusum.design(model, self.own_arl0(), shewhart=self.shewhart)
-        if (delay := self.delay(usual)) < least * (1 + _NO_GAIN):
+            default = Cusum.design(model, self.own_arl0(), shewhart=self.shewhart)
+        if (delay := self.delay(default)) < least * (1 + _NO_GAIN):
             return []
         distributions = model.distribution(model.at0), model.distribution(model.at1)
-        found = list(quicker(*distributions, self.own_arl0(), delay, _widest(usual), self.shewhart))
+        found = list(
+            quicker(*distributions, self.own_arl0(), delay, _widest(default), self.shewhart)
+        )
         return [_decimal(k, model.rising) for k in found[-1:]]
 
 
 def _stretched(model: Model, factor: float, digits: int) -> float:
-    """The k that is `factor` times as far as usual from X's mean, to so many digits of that gap."""
-    still = model.centre(model.distribution(model.at0).mean)
+    """The k that is `factor` times as far as the default from X's mean, to `digits` of that gap."""
+    neutral_k = model.centre(model.distribution(model.at0).mean)
     # No further than half way to where no sample could raise the statistic.
     low, high = ((end + model.default_k) / 2 for end in model.distribution(model.at0).support)
-    k = min(max(still + factor * (model.default_k - still), low), high)
-    return round(k, digits - 1 - math.floor(math.log10(abs(k - still))))
+    k = min(max(neutral_k + factor * (model.default_k - neutral_k), low), high)
+    return round(k, digits - 1 - math.floor(math.log10(abs(k - neutral_k))))
 
 
-def _widest(usual: Cusum) -> float:
+def _widest(default: Cusum) -> float:
     """A limit past which no k is quick."""
-    return 2 * usual.h + 2 * usual.model.step_sd + 1
+    return 2 * default.h + 2 * default.model.step_sd + 1
 
 
 def _decimal(k: Fraction, rising: bool) -> float:
@@ -121,10 +123,34 @@ def best_cusum(
     *,
     shewhart: float | None = None,
 ) -> Cusum | TwoSided:
-    """The k and h that catch the model's change soonest at this in-control ARL.
+    """Find the k and h that catch the model's change soonest at a given in-control ARL.
 
-    Two sides move their k in step; for counts, the other side keeps its usual one. k is chosen
+    Two sides move their k in step; for counts, the other side keeps its default. k is chosen
     without the headstart, which would reward a chart that is quick only at its start.
+
+    Parameters
+    ----------
+    model : Model
+        The process in control, and the change to detect.
+    arl0 : float
+        The mean number of samples to a false alarm.
+    two_sided : bool, optional
+        Whether to detect the opposite change as well.
+    headstart_fraction : float, optional
+        The headstart as a share of h, from 0 to below 1.
+    shewhart : float, optional
+        A limit on single samples, in the units of X. By default there is none.
+
+    Returns
+    -------
+    Cusum or TwoSided
+        The chart.
+
+    Examples
+    --------
+    >>> from cusumgui import NormalMean, best_cusum
+    >>> best_cusum(NormalMean(0, 1), arl0=370).k
+    0.5
     """
     return _Requirement(model, arl0, two_sided, headstart_fraction, shewhart).best()
 
@@ -138,7 +164,28 @@ def smallest_subgroup(
     *,
     shewhart: float | None = None,
 ) -> Cusum | TwoSided:
-    """`best_cusum` with the smallest subgroup that catches the change within `arl1` samples."""
+    """Find the smallest subgroup with which `best_cusum` catches the change soon enough.
+
+    Parameters
+    ----------
+    model : Model
+        The process in control, and the change to detect.
+    arl0 : float
+        The mean number of samples to a false alarm.
+    arl1 : float
+        The longest mean delay that will do, in samples.
+    two_sided : bool, optional
+        Whether to detect the opposite change as well.
+    headstart_fraction : float, optional
+        The headstart as a share of h, from 0 to below 1.
+    shewhart : float, optional
+        A limit on single samples, for a normal mean only.
+
+    Returns
+    -------
+    Cusum or TwoSided
+        The chart, whose model has that subgroup size.
+    """
     arl1 = number("arl1", arl1, above=1.0)
     asked = _Requirement(model, arl0, two_sided, headstart_fraction, shewhart)
     if model.subgroup_size is None:
@@ -156,7 +203,7 @@ def smallest_subgroup(
     def sized(n: int) -> _Requirement:
         return replace(asked, model=model.with_subgroup_size(n))
 
-    def usual_delay(n: int) -> float:
+    def default_delay(n: int) -> float:
         return asked.delay(sized(n).chart())
 
     best = cache(lambda n: sized(n).best())
@@ -165,12 +212,13 @@ def smallest_subgroup(
         return asked.delay(best(n)) <= arl1
 
     size = least_integer(
-        lambda n: usual_delay(n) <= arl1, model.subgroup_size, lowest, _LARGEST_SUBGROUP
+        lambda n: default_delay(n) <= arl1, model.subgroup_size, lowest, _LARGEST_SUBGROUP
     )
     if size is None:
         raise InputError(
             f"arl1 = {arl1:.6g} cannot be reached: it must be above "
-            f"{usual_delay(_LARGEST_SUBGROUP):.6g}, which subgroups of {_LARGEST_SUBGROUP:,} give.",
+            f"{default_delay(_LARGEST_SUBGROUP):.6g}, which subgroups of "
+            f"{_LARGEST_SUBGROUP:,} give.",
             "arl1",
         )
     if model.discrete:
@@ -183,27 +231,27 @@ def _hopeful_sizes(
 ) -> Iterator[int]:
     """For counts, the sizes below `enough` with which some k and h may do, in rising order."""
     asked = sized(enough)
-    model, usual = asked.model, asked.enclosure()[1]
+    model, default = asked.model, asked.delay_bound()[1]
     # The bounds are for one side with no headstart, which is slower than the chart itself.
     if asked.fraction:
-        arl1 *= 1.05 * asked.delay(usual) / asked.delay(asked.chart())
+        arl1 *= 1.05 * asked.delay(default) / asked.delay(asked.chart())
     elif asked.two_sided:
         arl1 *= 1.001
     # A larger subgroup could ignore some items, so below a hopeless size all are hopeless.
     gap = 1
-    while enough - gap >= lowest and sized(enough - gap).enclosure()[0] <= arl1:
+    while enough - gap >= lowest and sized(enough - gap).delay_bound()[0] <= arl1:
         gap *= 2
     own_arl0 = cache(lambda n: sized(n).own_arl0())
 
     def within(first: int, last: int) -> Iterator[int]:
-        """Any one rule's ARLs move one way with the size, so its best of each bound a range."""
-        calm, keen = (first, last) if model.rising else (last, first)
+        """A rule's ARLs move one way with the size, so the two ends bound a whole range."""
+        best_in_control, best_changed = (first, last) if model.rising else (last, first)
         distributions = (
-            sized(calm).model.distribution(model.at0),
-            sized(keen).model.distribution(model.at1),
+            sized(best_in_control).model.distribution(model.at0),
+            sized(best_changed).model.distribution(model.at1),
         )
         arl0 = min(map(own_arl0, range(first, last + 1, (last - first) // 8 + 1)))
-        if next(quicker(*distributions, arl0, arl1, _widest(usual), None), None) is None:
+        if next(quicker(*distributions, arl0, arl1, _widest(default), None), None) is None:
             return
         if first == last:
             yield first

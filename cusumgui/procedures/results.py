@@ -5,7 +5,19 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ChartResult:
-    """A chart's average run lengths in and out of control, and their estimated relative error."""
+    """A chart's average run lengths.
+
+    Attributes
+    ----------
+    arl0 : float
+        The mean number of samples to a false alarm.
+    arl1 : float
+        The mean number of samples to the alarm when the process starts out of control.
+    error : float
+        The estimated relative error of each figure.
+    method : str
+        How they were computed.
+    """
 
     arl0: float
     arl1: float
@@ -15,10 +27,26 @@ class ChartResult:
 
 @dataclass(frozen=True)
 class SprtResult:
-    """A test under H0 and under H1. OC is the chance of accepting H0.
+    """A test's risks and mean lengths, under H0 and under H1.
 
-    `alpha` is 1 − oc0 with all its digits, `beta` is oc1, and `error` is the estimated relative
-    error of each figure.
+    Attributes
+    ----------
+    asn0 : float
+        The mean number of samples under H0.
+    asn1 : float
+        The mean number of samples under H1.
+    oc0 : float
+        The chance of accepting H0 under H0.
+    oc1 : float
+        The chance of accepting H0 under H1.
+    alpha : float
+        The true producer's risk, 1 − `oc0` with all its digits.
+    beta : float
+        The true consumer's risk, which is `oc1`.
+    error : float
+        The estimated relative error of each figure.
+    method : str
+        How the figures were computed.
     """
 
     asn0: float

@@ -33,18 +33,29 @@ def _within_floats(field: str, values: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class RunLength:
-    """The number of samples up to and including the alarm or the decision.
+    """The distribution of the number of samples up to and including the alarm or the decision.
 
-    Procedures make these. Each method gives a float for a number and an array for an array.
+    A procedure's `run_length` makes it, and it has the methods of a frozen SciPy distribution.
+
+    Attributes
+    ----------
+    error : float
+        The estimated relative error of the moments, and of probabilities that are not tiny.
+
+    Examples
+    --------
+    >>> from cusumgui import Cusum, NormalMean
+    >>> Cusum(NormalMean(0, 1), h=4).run_length(1).median()
+    7.0
     """
 
     _table: LifeTable = field(repr=False)
     _mean: float
     _error: float = field(repr=False)
     _coarse: LifeTable | None = field(default=None, repr=False)
-    """The same from a coarser grid, where the mean's error says too little of the whole."""
+    """The table from a coarser grid, where the mean's error says too little of the whole."""
     _norms: Callable[[int], float] | None = field(default=None, repr=False)
-    """E[Tʳ] ** (1 / r) by another route, for a run that is too long to tabulate."""
+    """E[Tʳ] ** (1 / r) by another method, for a run that is too long to tabulate."""
 
     @cached_property
     def error(self) -> float:
@@ -59,7 +70,7 @@ class RunLength:
         return error
 
     def with_mean(self, mean: float) -> "RunLength":
-        """With a mean that is known better from elsewhere."""
+        """This distribution with a mean that is known better from elsewhere."""
         return replace(self, _mean=mean)
 
     def _logs(self, n: ArrayLike) -> tuple[Array, tuple[int, ...]]:
@@ -73,7 +84,18 @@ class RunLength:
     @overload
     def sf(self, n: Numbers) -> Array: ...
     def sf(self, n: ArrayLike) -> float | Array:
-        """The chance of more than n samples."""
+        """The chance of more than n samples.
+
+        Parameters
+        ----------
+        n : float or array_like
+            A number of samples.
+
+        Returns
+        -------
+        float or ndarray
+            The chance, in the shape of `n`.
+        """
         logs, shape = self._logs(n)
         return shaped(np.exp(logs), shape)
 
@@ -82,7 +104,18 @@ class RunLength:
     @overload
     def cdf(self, n: Numbers) -> Array: ...
     def cdf(self, n: ArrayLike) -> float | Array:
-        """The chance of n samples or fewer."""
+        """The chance of n samples or fewer.
+
+        Parameters
+        ----------
+        n : float or array_like
+            A number of samples.
+
+        Returns
+        -------
+        float or ndarray
+            The chance, in the shape of `n`.
+        """
         logs, shape = self._logs(n)
         return shaped(0.0 - np.expm1(logs), shape)
 
@@ -91,7 +124,18 @@ class RunLength:
     @overload
     def pmf(self, n: Numbers) -> Array: ...
     def pmf(self, n: ArrayLike) -> float | Array:
-        """The chance of exactly n samples."""
+        """The chance of exactly n samples.
+
+        Parameters
+        ----------
+        n : float or array_like
+            A number of samples.
+
+        Returns
+        -------
+        float or ndarray
+            The chance, in the shape of `n`.
+        """
         values = _within_floats("n", n)
         flat = values.ravel()
         possible = (
@@ -106,7 +150,18 @@ class RunLength:
     @overload
     def ppf(self, q: Numbers) -> Array: ...
     def ppf(self, q: ArrayLike) -> float | Array:
-        """The least n whose `cdf` is at least q. As in SciPy, it is 0 for q = 0."""
+        """The least n whose `cdf` is at least q. As in SciPy, it is 0 for q = 0.
+
+        Parameters
+        ----------
+        q : float or array_like
+            A probability.
+
+        Returns
+        -------
+        float or ndarray
+            The number of samples, in the shape of `q`.
+        """
         return self._quantile(q, upper=False)
 
     @overload
@@ -114,7 +169,18 @@ class RunLength:
     @overload
     def isf(self, q: Numbers) -> Array: ...
     def isf(self, q: ArrayLike) -> float | Array:
-        """The least n whose `sf` is at most q."""
+        """The least n whose `sf` is at most q.
+
+        Parameters
+        ----------
+        q : float or array_like
+            A probability.
+
+        Returns
+        -------
+        float or ndarray
+            The number of samples, in the shape of `q`.
+        """
         return self._quantile(q, upper=True)
 
     def _quantile(self, q: ArrayLike, upper: bool) -> float | Array:
@@ -132,20 +198,35 @@ class RunLength:
         return shaped(result, values.shape)
 
     def median(self) -> float:
+        """The least n whose `cdf` is at least a half."""
         return float(self.ppf(0.5))
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        """The range that holds this share of runs, with equal tails."""
+        """The range of run lengths with equal tails outside it.
+
+        Parameters
+        ----------
+        confidence : float
+            The share of the runs that it holds.
+
+        Returns
+        -------
+        tuple of float
+            Its first and last number of samples.
+        """
         tail = (1 - number("confidence", confidence, least=0.0, most=1.0)) / 2
         return self.ppf(tail), self.isf(tail)
 
     def support(self) -> tuple[float, float]:
+        """The least and the greatest possible number of samples."""
         return 1.0, self._table.last
 
     def mean(self) -> float:
+        """The mean number of samples: the ARL or the ASN."""
         return self._mean
 
     def std(self) -> float:
+        """The standard deviation of the number of samples."""
         if math.isinf(self._mean):
             return math.inf
         if self._norms is not None:
@@ -154,10 +235,22 @@ class RunLength:
         return self._table.norm(2, self._mean)
 
     def var(self) -> float:
+        """The variance of the number of samples."""
         return self.std() * self.std()
 
     def moment(self, order: int) -> float:
-        """E[Tʳ] for r = `order`, or inf past the range of a float."""
+        """A raw moment of the run length T.
+
+        Parameters
+        ----------
+        order : int
+            The power r.
+
+        Returns
+        -------
+        float
+            E[Tʳ], or `inf` past the range of a float.
+        """
         order = whole("order", order, least=0, most=1000)
         if order < 2 or math.isinf(self._mean):
             return self._mean if order else 1.0

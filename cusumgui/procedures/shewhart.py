@@ -22,10 +22,22 @@ _WIDEST = 1e9
 
 @dataclass(frozen=True)
 class Shewhart(StepChart):
-    """Alarms when X is `limit` in-control standard deviations from its in-control mean.
+    """The chart that alarms on a single sample far from the in-control mean.
 
-    It is two-sided for `NormalMean`, unless told not to be, and otherwise watches the side of the
-    model's change.
+    Parameters
+    ----------
+    model : Model
+        The process in control, and the change to detect.
+    limit : float
+        The distance that alarms, in standard deviations of X in control.
+    two_sided : bool, optional
+        By default it is two-sided for a normal mean, and otherwise has the side of the change.
+
+    Examples
+    --------
+    >>> from cusumgui import NormalMean, Shewhart
+    >>> round(Shewhart(NormalMean(0, 1), limit=3).arl(0), 1)
+    370.4
     """
 
     model: Model
@@ -54,7 +66,22 @@ class Shewhart(StepChart):
 
     @classmethod
     def design(cls, model: Model, arl0: float, two_sided: bool | None = None) -> "Shewhart":
-        """The chart whose in-control ARL is `arl0`; for counts, the narrowest that reaches it."""
+        """Find the chart with a given in-control ARL.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        two_sided : bool, optional
+            By default it is two-sided for a normal mean, and otherwise has the side of the change.
+
+        Returns
+        -------
+        Shewhart
+            For counts, the narrowest that reaches `arl0`.
+        """
         goal, most = Goal.of_arl(arl0), _furthest(checked_model(model))
         distribution = model.distribution(model.at0)
         if not (distribution.discrete and distribution.summable):

@@ -20,18 +20,29 @@ from cusumgui.procedures.chain_chart import StepChart
 from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.steps import RatioStep
+from cusumgui.procedures.walker import OVERSHOOT
 
 _LARGEST = 1e100
 _COUNT_ERROR = 4e-3
+"""The relative error claimed for counts, whose atoms no grid follows exactly."""
 _COUNT_GRID = 2000
 """For counts, the logs of the thresholds that are tried are multiples of one in this."""
 
 
 @dataclass(frozen=True)
 class ShiryaevRoberts(StepChart):
-    """R = (1 + R) · LR from R = `headstart`, with an alarm at R ≥ `threshold`.
+    """The Shiryaev–Roberts chart R = (1 + R) · LR, where LR is a sample's likelihood ratio.
 
-    `two_sided`, for `NormalMean`, runs a second statistic for the opposite shift: either alarms.
+    Parameters
+    ----------
+    model : Model
+        The process in control, and the change to detect.
+    threshold : float
+        It alarms when R reaches this.
+    headstart : float, optional
+        The value from which R starts.
+    two_sided : bool, optional
+        For a normal mean: whether a second statistic looks for the opposite shift.
     """
 
     model: Model
@@ -54,11 +65,28 @@ class ShiryaevRoberts(StepChart):
     def design(
         cls, model: Model, arl0: float, headstart: float = 0.0, two_sided: bool = False
     ) -> "ShiryaevRoberts":
-        """The chart whose in-control ARL is `arl0`; for counts, at least that."""
+        """Find the chart with a given in-control ARL.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        headstart : float, optional
+            The value from which R starts.
+        two_sided : bool, optional
+            For a normal mean: whether a second statistic looks for the opposite shift.
+
+        Returns
+        -------
+        ShiryaevRoberts
+            For counts, its ARL0 is at least `arl0`.
+        """
         goal = Goal.of_arl(arl0)
         trial = cls(model, _LARGEST, headstart, two_sided)
         # In control R − n has a constant mean, so ARL0 is the threshold times the overshoot.
-        overshoot = 0.583 * min(abs(model.slope) * model.step_sd, 6.0)
+        overshoot = OVERSHOOT * min(abs(model.slope) * model.step_sd, 6.0)
         guess = math.log(goal.arl * (1 + two_sided) + headstart) - overshoot
         lowest = math.log(max(headstart, 1 / _LARGEST)) + 1e-9
         if model.discrete:
@@ -92,7 +120,7 @@ class ShiryaevRoberts(StepChart):
         return replace(self, threshold=rounded_up(self.threshold**factor, digits))
 
     def misjudged_arls(self, ratio: float, offsets: Array) -> Array:
-        """δ(X − δ/2) with X = U/`ratio` is the log ratio for a shift of δ/`ratio`, moved."""
+        """With a wrong sigma, δ(X − δ/2) is the log ratio of a shift δ/`ratio`, plus a constant."""
         if self.two_sided:
             raise AccuracyError(NO_RANGE.format("a two-sided Shiryaev–Roberts chart"))
         model, error = self.model, self.model.process_scale or 1.0
@@ -105,7 +133,10 @@ class ShiryaevRoberts(StepChart):
 def _first_to_reach(
     goal: Goal, chart_at: Callable[[float], ShiryaevRoberts], guess: float, lowest: float
 ) -> ShiryaevRoberts:
-    """On counts ARL0 rises in jumps, but on the whole as the threshold. The bounds are logs."""
+    """The first chart on counts to reach the goal. `guess` and `lowest` are log thresholds.
+
+    ARL0 rises in jumps, but on the whole in proportion to the threshold.
+    """
     least, most = math.ceil(lowest * _COUNT_GRID) + 1, math.floor(math.log(_LARGEST) * _COUNT_GRID)
 
     def chart(index: int) -> ShiryaevRoberts:

@@ -17,13 +17,18 @@ from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk
 from cusumgui.procedures.arguments import Numbers, shaped
 
+OVERSHOOT = 0.583
+"""Siegmund's mean overshoot of a normal walk past a bound, in standard deviations of a step."""
 STEPS, LOW = 0, 1
 """The columns of `Exits` that hold the mean number of steps and the chance of the low exit."""
 
 
 @dataclass(frozen=True)
 class Walker:
-    """The statistic adds sign · (X − centre) from `start` until it leaves `bounds`."""
+    """The statistic adds sign · (X − centre) from `start` until it leaves `bounds`.
+
+    Its mean length and its chance of the low exit solve the paper's equations (7).
+    """
 
     model: Model
     sign: int
@@ -40,7 +45,7 @@ class Walker:
         return cls(model, model.sign, model.centre(k), bounds, start, renews)
 
     def within(self, fence: Fence) -> "Walker":
-        """With those ends of a fence that a sample can pass without leaving the bounds anyway."""
+        """This walker with those ends of a fence that matter: a sample there may stay in bounds."""
         (low, high), span = fence, typed(self.bounds.high) - typed(self.bounds.low)
         near = [
             math.isfinite(end) and side * (typed(end) - typed(self.centre)) < span
@@ -54,13 +59,10 @@ class Walker:
         return [0.0, self.start] if self.renews and self.start else [self.start]
 
     def walks(self, ats: Sequence[float]) -> list[Walk]:
-        distribution, sign, centre, renews = (
-            self.model.distribution,
-            self.sign,
-            self.centre,
-            self.renews,
-        )
-        return [Walk(distribution(at), sign, centre, renews, self.fence) for at in ats]
+        distribution = self.model.distribution
+        return [
+            Walk(distribution(at), self.sign, self.centre, self.renews, self.fence) for at in ats
+        ]
 
     def exits(
         self,
@@ -105,5 +107,5 @@ class Walker:
         return walk_solver(walk).stepper(walk, self.bounds, np.array(self.starts), after, level)
 
     def cycles(self, walks: Sequence[Walk]) -> list[list[Cycles]]:
-        """For each walk: its steps, and where that helps to judge them, a coarser grid's too."""
+        """Each walk's chances step by step, and a coarser grid's where those judge the error."""
         return walk_solver(walks[0]).cycles(walks, self.bounds, np.array(self.starts))

@@ -21,8 +21,8 @@ from cusumgui.procedures.cusum.constants import checked_k, checked_shewhart, mov
 from cusumgui.procedures.cusum.limit_search import (
     LimitSearch,
     chance_past,
+    default_k_for,
     one_sample_suffices,
-    usual_k,
 )
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.goals import Goal
@@ -36,11 +36,30 @@ from cusumgui.procedures.walker import Walker
 
 @dataclass(frozen=True)
 class Cusum(Chart):
-    """S = max(0, S + X − k) from S = `headstart`, with an alarm at S ≥ h.
+    """Page's one-sided CUSUM: S = max(0, S + X − k), with an alarm at S ≥ h.
 
     Where the model's parameter falls it is S = max(0, S + k − X), and for `NormalMean`
-    max(0, S − X − k). `k=None` is replaced by the likelihood-ratio value. With `shewhart`, it also
-    alarms when one X is at or past that value, or for a fall of `NormalMean` its negative.
+    max(0, S − X − k). With the default k, this is equations (1) and (2) of the paper that
+    `cusumgui.numerics` cites, in the units of X.
+
+    Parameters
+    ----------
+    model : Model
+        The process in control, and the change to detect.
+    h : float
+        The limit, in the units of X.
+    k : float, optional
+        The reference value, in the units of X. By default it is the likelihood-ratio value.
+    headstart : float, optional
+        The value from which S starts, from 0 to below h.
+    shewhart : float, optional
+        It also alarms when one X is at or past this, or for a fall of `NormalMean` its negative.
+
+    Examples
+    --------
+    >>> from cusumgui import Cusum, NormalMean
+    >>> round(Cusum(NormalMean(0, 1), h=5).evaluate().arl0, 1)
+    930.9
     """
 
     model: Model
@@ -105,11 +124,11 @@ class Cusum(Chart):
         return Renewal((self._walker,))
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
-        """ARL0 and ARL1 together, by "quadrature", "markov" or a seeded "simulation"."""
         check_method(method, seed)
+        # The commonest request has a short cut: by the paper's Lemma 2, one matrix gives both.
         plain = method == "quadrature" and not self.headstart and self.shewhart is None
-        usual = plain and self.model.standard_normal and self.k == self.model.default_k
-        quick = NORMAL.arl_pair(self.k, self.h) if usual else None
+        default = plain and self.model.standard_normal and self.k == self.model.default_k
+        quick = NORMAL.arl_pair(self.k, self.h) if default else None
         return ChartResult(*quick) if quick else super().evaluate(method, seed)
 
     def _arls(
@@ -129,11 +148,28 @@ class Cusum(Chart):
         return one_sample_suffices(self, self.model)
 
     def underlying_test(self) -> Walker:
-        """The SPRT from the headstart until S returns to 0 or alarms, with `oc` and `asn`."""
+        """Give the SPRT that runs from the headstart until S returns to 0 or alarms.
+
+        Returns
+        -------
+        Walker
+            It has `oc(at)` and `asn(at)`: P and N in the paper's equation (6).
+        """
         return replace(self._walker, renews=False)
 
     def evaluate_headstarts(self, headstarts: Sequence[float]) -> list[ChartResult]:
-        """`evaluate()` with each of these headstarts, all from one solve."""
+        """Evaluate the chart with several headstarts, from one solve and equation (6).
+
+        Parameters
+        ----------
+        headstarts : sequence of float
+            Each from 0 to below h.
+
+        Returns
+        -------
+        list of ChartResult
+            One for each headstart.
+        """
         starts = [number("headstart", w, least=0.0, below=self.h) for w in headstarts]
         distinct = sorted({0.0, *starts})
         walker = self._walker
@@ -153,7 +189,34 @@ class Cusum(Chart):
         headstart: float = 0.0,
         shewhart: float | None = None,
     ) -> "Cusum":
-        """The chart whose in-control ARL is `arl0`; for counts, the smallest limit to reach it."""
+        """Find the chart with a given in-control ARL.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        k : float, optional
+            The reference value, in the units of X. By default it is the likelihood-ratio value.
+        headstart_fraction : float, optional
+            The headstart as a share of h, from 0 to below 1.
+        headstart : float, optional
+            A fixed headstart, in place of `headstart_fraction`.
+        shewhart : float, optional
+            A limit on single samples, in the units of X. By default there is none.
+
+        Returns
+        -------
+        Cusum
+            For counts, it has the smallest limit that reaches `arl0`.
+
+        Examples
+        --------
+        >>> from cusumgui import Cusum, NormalMean
+        >>> round(Cusum.design(NormalMean(0, 1), arl0=370).h, 3)
+        4.095
+        """
         return cls.design_neighbours(
             model, arl0, k, headstart_fraction, headstart=headstart, shewhart=shewhart
         )[1]
@@ -169,7 +232,19 @@ class Cusum(Chart):
         headstart: float = 0.0,
         shewhart: float | None = None,
     ) -> tuple["Cusum | None", "Cusum"]:
-        """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
+        """Find the charts on either side of an in-control ARL, which on counts moves in jumps.
+
+        Parameters
+        ----------
+        model, arl0, k, headstart_fraction, headstart, shewhart
+            As in `design`.
+
+        Returns
+        -------
+        tuple of (Cusum or None, Cusum)
+            For counts, the chart that falls just short of `arl0`, or else None; and `design`'s
+            chart.
+        """
         goal = Goal.of_arl(arl0)
         return search(model, k, goal, headstart_fraction, headstart, shewhart).designs(goal)
 
@@ -185,7 +260,22 @@ class Cusum(Chart):
         headstart: float = 0.0,
         shewhart: float | None = None,
     ) -> "Cusum":
-        """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
+        """Find the chart with a given chance of a false alarm within so many samples.
+
+        Parameters
+        ----------
+        probability : float
+            The chance of a false alarm. For counts, the chart has at most this.
+        within : int
+            The number of samples in which that chance is counted.
+        model, k, headstart_fraction, headstart, shewhart
+            As in `design`.
+
+        Returns
+        -------
+        Cusum
+            The chart.
+        """
         goal = Goal.of_chance(probability, within)
         return search(model, k, goal, headstart_fraction, headstart, shewhart).designs(goal)[1]
 
@@ -223,11 +313,17 @@ def search(
     headstart: float,
     shewhart: float | None,
 ) -> LimitSearch[Cusum]:
-    """The charts of this model and k, or of the k that suits the goal."""
-    k = usual_k(checked_model(model), goal) if k is None else k
+    """The search for h among the charts with this k, or with the k that suits the goal."""
+    k = default_k_for(checked_model(model), goal) if k is None else k
     chart = Cusum(model, checked_model(model).step_sd, k, shewhart=shewhart)
-    leaps = 0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
+    shewhart_chance = (
+        0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
+    )
     walker = replace(chart._walker, fence=chart._fence)
     return LimitSearch(
-        lambda h, start: Cusum(model, h, k, start, shewhart), walker, fraction, headstart, leaps
+        lambda h, start: Cusum(model, h, k, start, shewhart),
+        walker,
+        fraction,
+        headstart,
+        shewhart_chance,
     )

@@ -9,15 +9,14 @@ from cusumgui.numerics.decimals import significant
 
 
 def checked_shewhart(model: Model, value: float) -> float:
-    limit, distribution = (
-        number("shewhart", value, least=-1e100, most=1e100),
-        model.distribution(model.at0),
-    )
+    limit = number("shewhart", value, least=-1e100, most=1e100)
+    distribution = model.distribution(model.at0)
     sign, end = model.sign, distribution.support[model.rising]
     if sign * (model.centre(limit) - distribution.mean) <= 0:
         side = "above" if model.rising or model.standard_normal else "below"
         raise InputError(
-            f"shewhart must be {side} {distribution.mean:.10g}, the mean of X in control, not {limit:.10g}.",
+            f"shewhart must be {side} {distribution.mean:.10g}, the mean of X in control, "
+            f"not {limit:.10g}.",
             "shewhart",
         )
     if sign * (model.centre(limit) - end) > 0 or (
@@ -54,7 +53,7 @@ def moved_k(k: float, old: Model, new: Model) -> float:
 
 
 def moved_shewhart(limit: float, old: Model, new: Model) -> float:
-    """Likewise the Shewhart limit: the count that is about as many standard deviations out."""
+    """A rebased model's Shewhart limit: for counts, about as many standard deviations out."""
     if not old.discrete or old == new:
         return limit
     before, after = old.distribution(old.at0), new.distribution(new.at0)

@@ -1,4 +1,4 @@
-"""The CUSUMs of one model and k, as a family in their limit."""
+"""The CUSUMs of one model and k, and the search among them for a limit."""
 
 import math
 from collections.abc import Callable
@@ -25,6 +25,8 @@ from cusumgui.procedures.walker import Walker
 
 S = TypeVar("S", bound=Chart)
 
+_BOTH_OVERSHOOTS = 1.17
+"""What Siegmund's approximation adds to h, in standard deviations of a step."""
 ADVICE = " A larger k allows fewer false alarms."
 
 
@@ -42,7 +44,7 @@ def one_sample_suffices(chart: Chart, *models: Model) -> bool:
     return not chance or bool(chance * chart.arl(chart.model.at0) <= 1 + 1e-9)
 
 
-def usual_k(model: Model, goal: Goal) -> float:
+def default_k_for(model: Model, goal: Goal) -> float:
     """The likelihood-ratio k, unless the change is so plain that every limit would pass the goal.
 
     The quickest chart then judges each sample alone. For counts k goes half way between two of
@@ -53,14 +55,14 @@ def usual_k(model: Model, goal: Goal) -> float:
     distribution = model.distribution(model.at0)
     if distribution.discrete and distribution.summable:
         return float(distribution.summable.cut(goal.hazard, model.rising))
-    still = model.centre(distribution.mean) + 0.0
-    span = model.default_k - still
+    neutral_k = model.centre(distribution.mean) + 0.0
+    span = model.default_k - neutral_k
 
     def k_with(chance: float) -> float:
         def gap(share: float) -> float:
-            return math.log(chance / max(chance_past(model, still + share * span), 1e-320))
+            return math.log(chance / max(chance_past(model, neutral_k + share * span), 1e-320))
 
-        return still + span * crossing(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
+        return neutral_k + span * crossing(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
 
     k, alone = k_with(1.5 * goal.hazard), k_with(goal.hazard)
     return k if k == alone else round(k, 1 - math.floor(math.log10(abs(k - alone))))
@@ -74,7 +76,7 @@ class LimitSearch(Generic[S]):
     walker: Walker
     fraction: float
     headstart: float
-    leaps: float = 0.0
+    shewhart_chance: float = 0.0
     """The in-control chance of a sample past the Shewhart limit."""
 
     def __post_init__(self) -> None:
@@ -97,9 +99,10 @@ class LimitSearch(Generic[S]):
 
     def _guess(self, goal: Goal, sides: int = 1) -> tuple[float, float]:
         """h by Siegmund's approximation, and the slope of log ARL there."""
-        if (left := 1 - sides * self.leaps / goal.hazard) <= 0:
+        alone = sides * self.shewhart_chance
+        if (left := 1 - alone / goal.hazard) <= 0:
             raise InputError(
-                f"The Shewhart limit alone raises a false alarm every {1 / self.leaps / sides:.4g} "
+                f"The Shewhart limit alone raises a false alarm every {1 / alone:.4g} "
                 f"samples, and the target allows one every {1 / goal.hazard:.4g}. Move shewhart "
                 "further out.",
                 "shewhart",
@@ -109,10 +112,10 @@ class LimitSearch(Generic[S]):
         wide = math.sqrt(arl) * sd
         if drift >= 0 or tilt * wide < 0.5:
             h = max(wide, arl * drift)
-            return max(h - 1.17 * sd, h / 4), 1.5 / h
+            return max(h - _BOTH_OVERSHOOTS * sd, h / 4), 1.5 / h
         size = arl * tilt * -drift
         folds = math.log1p(size + math.log1p(size + math.sqrt(2 * size)))
-        return max(folds / tilt - 1.17 * sd, folds / tilt / 4), tilt + 1 / wide
+        return max(folds / tilt - _BOTH_OVERSHOOTS * sd, folds / tilt / 4), tilt + 1 / wide
 
     def solve(self, goal: Goal, whole: Callable[[S], C], sides: int = 1) -> C:
         """The chart `whole(chart)` that meets the goal, or a narrow one if all limits pass it."""
@@ -128,7 +131,7 @@ class LimitSearch(Generic[S]):
     def _on_the_coarsest_grid(
         self, arl: float, sides: int, guess: float, slope: float
     ) -> tuple[float, float]:
-        """A far better h and slope, from solves that need not judge their own error."""
+        """A better guess of h and the slope, from solves that need not judge their error."""
         tried: list[tuple[float, float]] = []
 
         def gap(h: float) -> float:

@@ -25,17 +25,18 @@ from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
 from cusumgui.progress import staged
 
-_UNFELT = 1e-14
+_NEGLIGIBLE = 1e-14
+"""A side with less chance than this to alarm first changes no digit, and is not solved."""
 
 
-class _Side(NamedTuple):
+class _SideWalk(NamedTuple):
     walker: Walker
     walk: Walk
     cycles: list[Cycles]
-    """Its steps, and perhaps a coarser grid's."""
+    """The walk's chances step by step, and perhaps a coarser grid's."""
 
 
-def _run_length(doubt: float, sides: Sequence[_Side], mean: float, error: float) -> RunLength:
+def _run_length(doubt: float, sides: Sequence[_SideWalk], mean: float, error: float) -> RunLength:
     def table(grid: int) -> LifeTable:
         def source(count: int) -> tuple[Array, Array]:
             walks = []
@@ -55,7 +56,7 @@ def _run_length(doubt: float, sides: Sequence[_Side], mean: float, error: float)
     )
 
 
-def _silent(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
+def _never_first(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
     """Whether one side's chance to alarm before the other is lost in rounding.
 
     At each sample it is at most exp(−t d) for the distance d, and Wald's identity bounds the run.
@@ -70,7 +71,7 @@ def _silent(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool:
             if far.sign > 0
             else falling.distribution.cdf(leap)
         )
-    return chance * run < _UNFELT
+    return chance * run < _NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Renewal:
         if method != "quadrature" or len(self.walkers) == 1 or self.walkers[0].model.discrete:
             return [w.exits(w.walks(ats), w.starts, method, rng) for w in self.walkers]
         sides = []
-        for walker, walks in zip(self.walkers, self._felt(ats), strict=True):
+        for walker, walks in zip(self.walkers, self._relevant_walks(ats), strict=True):
             side = Exits(
                 np.tile((1.0, 1.0, 0.0), (len(ats), len(walker.starts), 1)), np.zeros(len(ats))
             )
@@ -106,13 +107,13 @@ class Renewal:
             sides.append(side)
         return sides
 
-    def _felt(self, ats: list[float]) -> list[dict[int, Walk]]:
-        """Each side's walks by their place in `ats`, without those that are `_silent`."""
+    def _relevant_walks(self, ats: list[float]) -> list[dict[int, Walk]]:
+        """Each side's walks by their place in `ats`, without those that are `_never_first`."""
         sides = [dict(enumerate(walker.walks(ats))) for walker in self.walkers]
         if len(sides) == 2:
             for i in range(len(ats)):
                 far = int(sides[1][i].drift < sides[0][i].drift)
-                if _silent(
+                if _never_first(
                     self.walkers[far], sides[far][i], self.walkers[1 - far], sides[1 - far][i]
                 ):
                     del sides[far][i]
@@ -134,13 +135,13 @@ class Renewal:
         return with_errors(staged(lambda at: mean_run_length(distribution(at), rule, rng), ats))
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
-        """`doubt` is an error from elsewhere."""
-        (means, errors), sides = self.arls(ats), [list[_Side]() for _ in ats]
-        for walker, walks in zip(self.walkers, self._felt(ats), strict=True):
+        """The distribution at each true value, with `doubt` added to its relative error."""
+        (means, errors), sides = self.arls(ats), [list[_SideWalk]() for _ in ats]
+        for walker, walks in zip(self.walkers, self._relevant_walks(ats), strict=True):
             for i, cycles in zip(
                 walks, walker.cycles([*walks.values()]) if walks else (), strict=True
             ):
-                sides[i].append(_Side(walker, walks[i], cycles))
+                sides[i].append(_SideWalk(walker, walks[i], cycles))
         return list(map(partial(_run_length, doubt), sides, means.tolist(), errors.tolist()))
 
     def _steppers(self, ats: list[float]) -> Callable[[int], Sequence[Stepper]]:
@@ -168,7 +169,7 @@ class Renewal:
 
 
 def normal_exits(walker: Walker, means: Array, method: str, seed: int | None) -> Exits:
-    """Where X is normal with these means. A curve's walks cost as much to make as to solve."""
+    """The exits for normal X with these means. A curve skips making walks, half its cost."""
     drifts = walker.sign * (means - walker.centre)
     direct = method == "quadrature" and walker.fence == OPEN
     if direct and len(drifts) > 5 and np.abs(drifts).max() < NORMAL.steepest(walker.bounds):
@@ -187,7 +188,7 @@ def _curve(drifts: bytes, bounds: Bounds, starts: tuple[float, ...]) -> Exits:
 
 
 def joined(exits: Sequence[Exits]) -> tuple[Array, Array]:
-    """The ARLs and their errors from each side's exits."""
+    """The ARLs and their errors from each side's exits, by the paper's equation (6)."""
     starts, zeros = ([side.values[:, i] for side in exits] for i in (-1, 0))
     values = page_arl(starts, zeros)
     if len(exits) == 1:

@@ -31,7 +31,7 @@ class Attempt:
 
 @dataclass(frozen=True, eq=False)
 class LifeRun(DecidingRun):
-    """The track's path is the test's clock at each failure, and `attempts` are the tests."""
+    """Its path is the test's clock at each failure, and `attempts` are the tests."""
 
     attempts: tuple[Attempt, ...] = ()
 
@@ -49,7 +49,7 @@ class LifeRun(DecidingRun):
 
 
 class _Clock:
-    """With `restart`, the next test begins at the moment of each decision."""
+    """A life test's clock. With `restart`, the next test begins at the moment of each decision."""
 
     def __init__(
         self, accept: Sequence[float], reject: Sequence[float], times: Array, restart: bool

@@ -30,10 +30,30 @@ _outcome = lru_cache(maxsize=256)(Staircase.outcome)
 
 @dataclass(frozen=True)
 class LifeTestResult:
-    """A life test at the acceptable MTBF (0) and at the lower one (1).
+    """A life test's risks and mean lengths, at the acceptable MTBF (H0) and the lower one (H1).
 
-    OC is the chance of accepting. The times are the mean total times on test, and the failures
-    their mean numbers. `error` is the estimated relative error of each figure.
+    Attributes
+    ----------
+    alpha : float
+        The true producer's risk, 1 − `oc0` with all its digits.
+    beta : float
+        The true consumer's risk, which is `oc1`.
+    oc0 : float
+        The chance of accepting H0 under H0.
+    oc1 : float
+        The chance of accepting H0 under H1.
+    time0 : float
+        The mean total time on test under H0.
+    time1 : float
+        The mean total time on test under H1.
+    failures0 : float
+        The mean number of failures under H0.
+    failures1 : float
+        The mean number of failures under H1.
+    error : float
+        The estimated relative error of each figure.
+    method : str
+        How the figures were computed.
     """
 
     alpha: float
@@ -50,10 +70,24 @@ class LifeTestResult:
 
 @dataclass(frozen=True)
 class LifeTest(Procedure):
-    """With r failures so far, accept the moment that the total time on test reaches `accept[r]`.
+    """A sequential test of an MTBF, stated as a table of total times on test.
 
-    Reject if failure r comes at or before `reject[r]`, which is 0 where it cannot, and always at
-    failure `len(accept)`. The model's `mean0` is the acceptable MTBF and `mean1` the lower one.
+    Parameters
+    ----------
+    model : Model
+        An `Exponential` whose `mean0` is the acceptable MTBF and `mean1` the lower one.
+    accept : sequence of float
+        With r failures so far, it accepts the moment that the time reaches `accept[r]`.
+    reject : sequence of float
+        It rejects if failure r comes at or before `reject[r]`, which is 0 where it cannot, and
+        always at failure `len(accept)`.
+
+    Examples
+    --------
+    >>> from cusumgui import Exponential, LifeTest
+    >>> test = LifeTest(Exponential(1000, 250), accept=[500], reject=[0])
+    >>> round(test.oc(1000), 4)
+    0.6065
     """
 
     model: Model
@@ -68,9 +102,9 @@ class LifeTest(Procedure):
         store(self, accept=accept, reject=reject)
 
     @staticmethod
-    def suits(family: type[object]) -> bool:
+    def suits(model_type: type[object]) -> bool:
         """Whether failures come at a constant rate in such a model."""
-        return issubclass(family, Exponential)
+        return issubclass(model_type, Exponential)
 
     @classmethod
     def wald(
@@ -81,18 +115,46 @@ class LifeTest(Procedure):
         max_failures: int | None = None,
         max_time: float | None = None,
     ) -> "LifeTest":
-        """Wald's lines. Failure `max_failures` rejects, and a test that lasts `max_time` accepts.
+        """Make the test of Wald's lines.
 
-        With no cap, the table goes on until the rest changes no digit.
+        Parameters
+        ----------
+        model : Model
+            An `Exponential` whose `mean0` is the acceptable MTBF and `mean1` the lower one.
+        alpha : float
+            The chance of rejecting H0 when it is true: the producer's risk.
+        beta : float
+            The chance of accepting H0 when H1 is true: the consumer's risk.
+        max_failures : int, optional
+            The failure at which the test rejects, whatever the time.
+        max_time : float, optional
+            The total time on test at which it accepts, if it has not decided.
+
+        Returns
+        -------
+        LifeTest
+            With no cap, its table goes on until the rest changes no digit.
         """
         accept, reject = tables.wald(_checked_model(model), alpha, beta, max_failures, max_time)
         return cls(model, accept.tolist(), reject.tolist())
 
     @classmethod
     def standard(cls, name: str, mean1: float) -> "LifeTest":
-        """The handbook's plan "I-D" to "VIII-D", for this lower MTBF.
+        """Make one of the handbook's plans.
 
         The figures are second-hand: check them against the copy that the contract names.
+
+        Parameters
+        ----------
+        name : str
+            "I-D" to "VIII-D".
+        mean1 : float
+            The lower MTBF.
+
+        Returns
+        -------
+        LifeTest
+            The plan.
         """
         if not isinstance(name, str) or name not in handbook.PLANS:
             names = ", ".join(handbook.PLANS)
@@ -115,7 +177,26 @@ class LifeTest(Procedure):
         max_failures: int | None = None,
         max_time: float | None = None,
     ) -> "LifeTest":
-        """The plan within the caps that has at most these true risks and the least mean times."""
+        """Find the plan with at most these true risks and the least mean times.
+
+        Parameters
+        ----------
+        model : Model
+            An `Exponential` whose `mean0` is the acceptable MTBF and `mean1` the lower one.
+        alpha : float
+            The chance of rejecting H0 when it is true: the producer's risk.
+        beta : float
+            The chance of accepting H0 when H1 is true: the consumer's risk.
+        max_failures : int, optional
+            The failure at which the test rejects, whatever the time.
+        max_time : float, optional
+            The total time on test at which it accepts, if it has not decided.
+
+        Returns
+        -------
+        LifeTest
+            The plan, within the caps.
+        """
         accept, reject = tables.designed(_checked_model(model), alpha, beta, max_failures, max_time)
         return cls(model, accept.tolist(), reject.tolist())
 
@@ -129,7 +210,20 @@ class LifeTest(Procedure):
         return self._staircase.longest
 
     def evaluate(self, method: str = "recursion", seed: int | None = None) -> LifeTestResult:
-        """The true risks and mean lengths, by the exact "recursion" or a seeded "simulation"."""
+        """Compute the true risks and the mean lengths.
+
+        Parameters
+        ----------
+        method : str, optional
+            "recursion" is exact, and "simulation" is a cross-check.
+        seed : int, optional
+            Makes a simulation repeatable.
+
+        Returns
+        -------
+        LifeTestResult
+            The figures at both MTBFs.
+        """
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
@@ -157,7 +251,18 @@ class LifeTest(Procedure):
     @overload
     def oc(self, at: Numbers) -> Array: ...
     def oc(self, at: ArrayLike) -> float | Array:
-        """The chance of accepting."""
+        """Compute the operating characteristic.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true MTBF.
+
+        Returns
+        -------
+        float or ndarray
+            The chance of accepting, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).accepted)
 
     @overload
@@ -165,13 +270,34 @@ class LifeTest(Procedure):
     @overload
     def mean_time(self, at: Numbers) -> Array: ...
     def mean_time(self, at: ArrayLike) -> float | Array:
-        """The mean total time on test."""
+        """Compute the mean length of the test.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true MTBF.
+
+        Returns
+        -------
+        float or ndarray
+            The mean total time on test, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda mtbf: _outcome(self._staircase, mtbf).time)
 
     def lower_bound(self, failures: int, confidence: float) -> float:
-        """The lower confidence bound on the MTBF, after acceptance with so many failures.
+        """Compute the lower confidence bound on the MTBF after an acceptance.
 
-        At this MTBF, to accept with no more failures than those has the chance 1 − `confidence`.
+        Parameters
+        ----------
+        failures : int
+            The failures with which the test accepted.
+        confidence : float
+            The confidence level, such as 0.9.
+
+        Returns
+        -------
+        float
+            The MTBF at which to accept with no more failures has the chance 1 − `confidence`.
         """
         accept, reject = shortest.reachable(np.array(self.accept), np.array(self.reject))
         rows = whole("failures", failures, least=0, most=len(accept) - 1) + 1

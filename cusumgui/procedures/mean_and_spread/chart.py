@@ -36,16 +36,24 @@ from cusumgui.procedures.two_sided import TwoSided
 from cusumgui.progress import stage, staged
 
 _MOST_RATIO = 100.0
-"""Of a true sigma to the usual one, and the other way."""
+"""The largest factor between a true sigma and the model's."""
 
 
 @dataclass(frozen=True)
 class MeanAndSpread(Chart):
-    """A chart of a `NormalMean` and one of a `NormalVariance`; it alarms when either does.
+    """Charts of the mean and of the spread on the same subgroups; it alarms when either does.
 
-    `at` is the true mean and `sigma` the true standard deviation, by default the usual one.
     `arl1` is at the mean's change. Where the two are not `independent`, the results are simulated
-    with a fixed seed, until an ARL's relative error is at most `tolerance`.
+    with a fixed seed.
+
+    Parameters
+    ----------
+    mean : Chart
+        A chart of a `NormalMean`.
+    spread : Chart
+        A chart of a `NormalVariance` of the same process.
+    tolerance : float, optional
+        The relative error of an ARL at which a simulation stops.
     """
 
     mean: Chart
@@ -56,7 +64,7 @@ class MeanAndSpread(Chart):
         for name, chart in (("mean", self.mean), ("spread", self.spread)):
             if not isinstance(chart, Chart) or isinstance(chart, MeanAndSpread):
                 raise InputError(f"{name} must be one chart, such as a Cusum, not {chart!r}.", name)
-        known = matched(self.mean.model, self.spread.model)[1].mean
+        known = _matched(self.mean.model, self.spread.model)[1].mean
         if known != self.spread_model.mean:
             store(self, spread=self.spread.rebased(lambda old: old._replaced(mean=known)))
         store(self, tolerance=number("tolerance", self.tolerance, least=0.001, most=0.2))
@@ -89,31 +97,70 @@ class MeanAndSpread(Chart):
         spread_share: float = 0.5,
         tolerance: float = 0.01,
     ) -> "MeanAndSpread":
-        """The two CUSUMs of these models whose in-control ARL together is `arl0`.
+        """Find the two CUSUMs with a given in-control ARL together.
 
-        The chart of the spread has the ARL0 `arl0 / spread_share` on its own, and the limit of
-        the chart of the mean takes up the rest.
+        Parameters
+        ----------
+        mean : NormalMean
+            The model of the mean.
+        spread : NormalVariance
+            The model of the spread.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        k : float, optional
+            The mean's reference value. By default it is the likelihood-ratio value.
+        spread_k : float, optional
+            The spread's reference value, with the same default.
+        headstart_fraction : float, optional
+            The headstart as a share of h, from 0 to below 1.
+        two_sided : bool, optional
+            Whether the chart of the mean has both sides.
+        spread_two_sided : bool, optional
+            Whether the chart of the spread has both sides.
+        spread_share : float, optional
+            The chart of the spread alone has the ARL0 `arl0 / spread_share`, and the limit of the
+            mean takes up the rest.
+        tolerance : float, optional
+            The relative error of an ARL at which a simulation stops.
+
+        Returns
+        -------
+        MeanAndSpread
+            The pair.
         """
-        goal, (mean, spread) = Goal.of_arl(arl0), matched(mean, spread)
+        goal, (mean, spread) = Goal.of_arl(arl0), _matched(mean, spread)
         share = number("spread_share", spread_share, least=0.01, most=0.9)
-        family = TwoSided if flag("two_sided", two_sided) else Cusum
-        spread_family = TwoSided if flag("spread_two_sided", spread_two_sided) else Cusum
+        mean_class = TwoSided if flag("two_sided", two_sided) else Cusum
+        spread_class = TwoSided if flag("spread_two_sided", spread_two_sided) else Cusum
         try:
-            second = spread_family.design(spread, goal.arl / share, spread_k, headstart_fraction)
+            second = spread_class.design(spread, goal.arl / share, spread_k, headstart_fraction)
         except InputError as error:
             at_fault = "spread_k" if error.field == "k" else error.field
             raise InputError(f"For the chart of the spread: {error}", at_fault) from None
 
         def with_mean(log_factor: float) -> MeanAndSpread:
-            first = family.design(mean, goal.arl * math.exp(log_factor), k, headstart_fraction)
+            first = mean_class.design(mean, goal.arl * math.exp(log_factor), k, headstart_fraction)
             return cls(first, second, tolerance=tolerance)
 
-        return meeting(goal, with_mean, share)
+        return _meeting(goal, with_mean, share)
 
     # Run lengths
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> ChartResult:
-        """ARL0 and ARL1. The result's `method` says whether they had to be simulated."""
+        """Compute the average run lengths in control and at the mean's change.
+
+        Parameters
+        ----------
+        method : str, optional
+            "quadrature", which simulates where it must, or "simulation".
+        seed : int, optional
+            Makes a simulation repeatable.
+
+        Returns
+        -------
+        ChartResult
+            Its `method` says whether they had to be simulated.
+        """
         result = super().evaluate(method, seed)
         return result if self._solved(method) else replace(result, method="simulation")
 
@@ -124,7 +171,20 @@ class MeanAndSpread(Chart):
     @overload
     def arl(self, at: float, sigma: Numbers) -> Array: ...
     def arl(self, at: ArrayLike, sigma: ArrayLike | None = None) -> float | Array:
-        """The average run length from the start. Arrays of `at` and `sigma` are broadcast."""
+        """Compute the average run length from the start.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true mean.
+        sigma : float or array_like, optional
+            The true standard deviation of one measurement. By default it is the model's.
+
+        Returns
+        -------
+        float or ndarray
+            The ARL, with `at` and `sigma` broadcast together.
+        """
         return self._arl_and_error(at, sigma)[0]
 
     @overload
@@ -134,7 +194,18 @@ class MeanAndSpread(Chart):
     @overload
     def arl_error(self, at: float, sigma: Numbers) -> Array: ...
     def arl_error(self, at: ArrayLike, sigma: ArrayLike | None = None) -> float | Array:
-        """The estimated relative error of `arl(at, sigma)`."""
+        """Estimate the relative error of `arl`.
+
+        Parameters
+        ----------
+        at, sigma
+            As in `arl`.
+
+        Returns
+        -------
+        float or ndarray
+            The error, with `at` and `sigma` broadcast together.
+        """
         return self._arl_and_error(at, sigma)[1]
 
     @overload
@@ -146,7 +217,18 @@ class MeanAndSpread(Chart):
     def arl_and_error(
         self, at: ArrayLike, sigma: ArrayLike | None = None
     ) -> tuple[float | Array, float | Array]:
-        """`arl` and `arl_error` from one computation."""
+        """Compute `arl` and `arl_error` together.
+
+        Parameters
+        ----------
+        at, sigma
+            As in `arl`.
+
+        Returns
+        -------
+        arl, error : float or ndarray
+            The ARL and its relative error.
+        """
         return self._arl_and_error(at, sigma)
 
     def _arl_and_error(
@@ -157,16 +239,34 @@ class MeanAndSpread(Chart):
         return shaped(arls, ats.shape), shaped(errors, ats.shape)
 
     def run_length(self, at: float, sigma: float | None = None) -> RunLength:
-        """The distribution of the number of samples to the first alarm of either chart."""
+        """The distribution of the number of samples to the first alarm of either chart.
+
+        Parameters
+        ----------
+        at : float
+            The true mean.
+        sigma : float, optional
+            The true standard deviation of one measurement. By default it is the model's.
+
+        Returns
+        -------
+        RunLength
+            It has the methods of a frozen SciPy distribution.
+        """
         if (sigmas := self._checked_sigma(sigma)).ndim:
             raise InputError(f"sigma must be one number here, not {sigmas.size}.", "sigma")
         return self._distribution(single_at(self.model, at), float(sigmas))
 
     def _checked_sigma(self, sigma: ArrayLike | None) -> Array:
-        usual = self.model.sigma
-        sigmas = numbers("sigma", usual if sigma is None else sigma, above=0.0)
-        for extreme in (sigmas.min(initial=usual), sigmas.max(initial=usual)):
-            number("sigma", float(extreme), least=usual / _MOST_RATIO, most=usual * _MOST_RATIO)
+        in_control = self.model.sigma
+        sigmas = numbers("sigma", in_control if sigma is None else sigma, above=0.0)
+        for extreme in (sigmas.min(initial=in_control), sigmas.max(initial=in_control)):
+            number(
+                "sigma",
+                float(extreme),
+                least=in_control / _MOST_RATIO,
+                most=in_control * _MOST_RATIO,
+            )
         return sigmas
 
     def _arls(
@@ -228,7 +328,7 @@ class MeanAndSpread(Chart):
         return of_simulated(*run_lengths_of(self._trial(at, sigma)))
 
     def _mean_runs(self, ats: list[float], sigma: float) -> tuple[RunLength, ...]:
-        """To widen the samples is to narrow the chart, and the shift with it."""
+        """The mean's run lengths. A larger sigma acts as a narrower chart and a smaller shift."""
         if sigma == self.model.sigma:
             return self.mean.run_lengths(ats)
         ratio, target = self.model.sigma / sigma, self.model.mu0
@@ -276,7 +376,7 @@ class MeanAndSpread(Chart):
 
 
 def _named(name: str, chart: Chart, measures: Measures) -> Iterator[MonitoredStatistic]:
-    """A chart's watches, with which chart it is in their rules and the spread's in their keys."""
+    """A chart's statistics, with its name in their rules and, for the spread, in their keys."""
     for statistic in chart.monitored_statistics(measures):
         key = statistic.key or ("upper" if statistic.rising else "lower")
         rule = f"{name}, {statistic.rule}" if statistic.rule else name
@@ -288,7 +388,7 @@ _ROUGH = 0.05
 _MOST_TRIALS = 12
 
 
-def meeting(
+def _meeting(
     goal: Goal, with_mean: Callable[[float], "MeanAndSpread"], share: float
 ) -> "MeanAndSpread":
     """The pair that meets the goal, whose chart of the spread has this `share` of the alarms.
@@ -321,10 +421,10 @@ def _simulated(
     raise AccuracyError("The search for the two limits did not settle. Give the limits instead.")
 
 
-def matched(mean: object, spread: object) -> tuple[NormalMean, NormalVariance]:
+def _matched(mean: object, spread: object) -> tuple[NormalMean, NormalVariance]:
     """The two models, or an `InputError`. A single value's spread is taken about the target."""
     if type(mean) is not NormalMean:
-        swapped = " The chart of the mean comes first." * isinstance(mean, NormalVariance)
+        swapped = " The chart of the mean comes first." if isinstance(mean, NormalVariance) else ""
         raise InputError(f"mean must be for a NormalMean, not {mean!r}.{swapped}", "mean")
     if not isinstance(spread, NormalVariance):
         raise InputError(f"spread must be for a NormalVariance, not {spread!r}.", "spread")

@@ -27,20 +27,20 @@ def mean_of_independent(*runs: RunLength) -> tuple[float, float]:
 
 
 def of_independent(*runs: RunLength) -> RunLength:
-    """From each chart's own."""
+    """The distribution of the earlier alarm, from each chart's own."""
     mean, error = mean_of_independent(*runs)
     fine, coarse = [run._table for run in runs], [run._coarse or run._table for run in runs]
     return RunLength(earliest(fine, mean, error), mean, error, earliest(coarse, mean, error))
 
 
 def of_simulated(lengths: Array, error: float) -> RunLength:
-    """From runs whose mean has this relative error. A share of them is known less well."""
+    """The distribution of simulated runs, whose mean has this relative error."""
     shares = STANDARD_ERRORS * math.sqrt((1 - TAIL) / TAIL / len(lengths))
     return RunLength(observed(lengths), float(lengths.mean()), max(error, shares))
 
 
 class Trial(NamedTuple):
-    """The mean has moved by `shift` standard errors, and sigma is `ratio` times the usual one.
+    """The mean has moved by `shift` standard errors, and sigma is `ratio` times the model's.
 
     The squares within a subgroup are independent of its mean X; `about_target`, they gain X².
     """

@@ -1,7 +1,8 @@
 """The recursions of the procedures, stepped through the samples.
 
-They run in floats. Where a statistic comes within rounding of a limit, its steps are taken again
-in decimal arithmetic on the digits as typed, so that 3 × (1 − 0.1) reaches 2.7.
+They run in floats, where `x == x` is a quick test that x is no gap.
+Where a statistic comes within rounding of a limit, its steps are taken again in decimals
+on the digits as typed, so that 3 × (1 − 0.1) reaches 2.7.
 """
 
 import math

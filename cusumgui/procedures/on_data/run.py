@@ -29,7 +29,7 @@ class MonitoredStatistic:
     recursion: DataRecursion
     rests: Callable[[Array], Flags]
     key: str = ""
-    """Of the path among a run's `statistics`; by default its side."""
+    """The path's key in a run's `statistics`; by default its side."""
     sign: int = 1
     """-1 where the statistic as people know it is the negative of the path."""
     rule: str = ""
@@ -38,7 +38,7 @@ class MonitoredStatistic:
 
 @dataclass(frozen=True, eq=False)
 class StatisticPath:
-    """What became of a `statistic`: its value and its outcome after each sample."""
+    """A `statistic`'s value and its outcome after each sample."""
 
     statistic: MonitoredStatistic
     values: Array
@@ -59,7 +59,7 @@ class StatisticPath:
 
 @dataclass(frozen=True, eq=False)
 class Episodes:
-    """Runs of alarms in the order of their starts, as indices of samples and of tracks.
+    """Runs of alarms in the order of their starts, as indices of samples and of paths.
 
     `changes` is the first sample that each seems to have been changed in, and `mean_x` the
     pooled X from there to its first alarm. For a test each decision is one, from its start.
@@ -77,17 +77,17 @@ class Episodes:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A chart's tracks, the upper one first. `alarms` and `gaps` are samples counted from 1."""
+    """A chart's paths, the upper one first. `alarms` and `gaps` are samples counted from 1."""
 
     paths: tuple[StatisticPath, ...]
     restart: bool
 
     stops: ClassVar[bool] = False
-    """Without `restart`, the tracks end at their first outcome."""
+    """Without `restart`, the paths end at their first outcome."""
 
     @classmethod
     def of(cls, monitored_statistics: Sequence[MonitoredStatistic], restart: bool) -> Self:
-        """Step the watches through their samples together."""
+        """Step the statistics through their samples together."""
         recursions = [statistic.recursion for statistic in monitored_statistics]
         ran = step_through(recursions, len(monitored_statistics[0].measures.x), restart, cls.stops)
         return cls(
@@ -99,7 +99,7 @@ class Run:
 
     @property
     def measures(self) -> Measures:
-        """Those of the first track."""
+        """The samples of the first path."""
         return self.paths[0].statistic.measures
 
     @cached_property
@@ -167,7 +167,7 @@ class Run:
 
 
 class DecidingRun(Run):
-    """A test's one track, whose outcomes are its decisions: `ACCEPT`, or `ALARM` to reject."""
+    """A test's one path, whose outcomes are its decisions: `ACCEPT`, or `ALARM` to reject."""
 
     stops = True
 
@@ -184,5 +184,5 @@ class DecidingRun(Run):
 
 
 def never_rests(path: Array) -> Flags:
-    """For a test, whose episodes date from its start."""
+    """The `rests` of a test, whose episodes date from its start."""
     return np.zeros(len(path), dtype=bool)

@@ -1,4 +1,4 @@
-"""What a sampling plan inspects: a model's counts, from a process or from one lot."""
+"""What a sampling plan inspects, from a process or from one lot, and its tally on data."""
 
 import math
 from array import array
@@ -18,7 +18,7 @@ from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Outcomes
 _T = TypeVar("_T")
 
 
-def turned(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
+def oriented(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
     """What belongs to (accept, reject) in the order (low total, high total), or the reverse."""
     return (first, second) if model.rising else (second, first)
 
@@ -29,7 +29,7 @@ class Inspection:
     def __init__(self, model: Model, lot_size: int | None) -> None:
         self._model = checked_model(model)
         self.items = self._distribution(model.at0).support[1]
-        """In one sample, or inf for counts that have no limit."""
+        """The items in one sample, or inf for counts that have no limit."""
         if lot_size is not None:
             if math.isinf(self.items):
                 raise InputError(
@@ -61,14 +61,14 @@ class Inspection:
 
     @property
     def supplies(self) -> tuple[Supply, Supply]:
-        """At the lower quality level and at the higher."""
+        """The supplies at the lower quality level and at the higher."""
         model = self._model
-        return turned(model, self.supply(model.at0), self.supply(model.at1))
+        return oriented(model, self.supply(model.at0), self.supply(model.at1))
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A sample must have the plan's size, unless it was broken off at the upper number."""
+    """The running total. A sample has the plan's size, unless broken off at the upper number."""
 
     table: AcceptanceTable
     measures: Measures

@@ -31,18 +31,34 @@ from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.results import SprtResult
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sampling_plan import tables
-from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, turned
+from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, oriented
 from cusumgui.procedures.sprt.bounds import wald_bounds
 
 
 @dataclass(frozen=True)
 class SamplingPlan(Procedure):
-    """After sample i + 1, accept a total count of at most `accept[i]`, and reject one of at least
-    `reject[i]`. None is where it cannot, and the last row must decide.
+    """An acceptance sampling plan, stated as a table of accept and reject numbers.
 
-    If the model's second level is the lower one, the plan is mirrored: a total of at least
-    `accept[i]` accepts. With `lot_size`, items are drawn without replacement from a lot that
-    holds round(at · lot_size) defectives.
+    If the model's second level is the lower one, the plan is mirrored: a high total accepts.
+
+    Parameters
+    ----------
+    model : Model
+        A model of counts, with the acceptable quality level and the one to reject.
+    accept : sequence of int or None
+        After sample i + 1, a total count of at most `accept[i]` accepts. None is where none can.
+    reject : sequence of int or None
+        A total of at least `reject[i]` rejects. The last row must decide.
+    lot_size : int, optional
+        The items in a lot, of which round(at · lot_size) are defective. They are drawn without
+        replacement. By default the supply is endless.
+
+    Examples
+    --------
+    >>> from cusumgui import Binomial, SamplingPlan
+    >>> plan = SamplingPlan(Binomial(0.01, 0.1, n=20), accept=[0], reject=[1])
+    >>> round(plan.oc(0.01), 4)
+    0.8179
     """
 
     model: Model
@@ -74,14 +90,34 @@ class SamplingPlan(Procedure):
         last_accept: int,
         lot_size: int | None = None,
     ) -> "SamplingPlan":
-        """After n samples, accept at floor(slope·n − h_accept), and reject at
-        ceil(slope·n + h_reject) or `last_accept` + 1. At `max_n`, accept at `last_accept`.
+        """Make a sequential plan from its two lines, as ISO 28591 states them.
 
-        These are the g, hA, hR, nt and Act of ISO 28591.
+        Parameters
+        ----------
+        model : Model
+            A model of counts, with the acceptable quality level and the one to reject.
+        slope : float
+            The standard's g.
+        h_accept : float
+            Its hA: after n samples, the accept number is floor(slope · n − h_accept).
+        h_reject : float
+            Its hR: the reject number is ceil(slope · n + h_reject), or at most `last_accept` + 1.
+        max_n : int
+            Its nt, the last sample.
+        last_accept : int
+            Its Act, the accept number at the last sample.
+        lot_size : int, optional
+            The items in a lot, which are drawn without replacement. By default the supply is
+            endless.
+
+        Returns
+        -------
+        SamplingPlan
+            The plan.
         """
         rising = checked_model(model).rising
         columns = tables.from_lines(slope, h_accept, h_reject, max_n, last_accept, rising)
-        return cls(model, *turned(model, *columns), lot_size)
+        return cls(model, *oriented(model, *columns), lot_size)
 
     @classmethod
     def design(
@@ -92,22 +128,39 @@ class SamplingPlan(Procedure):
         max_n: int | None = None,
         lot_size: int | None = None,
     ) -> "SamplingPlan":
-        """A short plan with at most these true risks, which stops once its decision is certain.
+        """Find a short plan with at most these true risks.
 
-        With no `max_n`, it takes at most one and a half times the samples of the single plan.
+        Parameters
+        ----------
+        model : Model
+            A model of counts, with the acceptable quality level and the one to reject.
+        alpha : float
+            The chance of rejecting H0 when it is true: the producer's risk.
+        beta : float
+            The chance of accepting H0 when H1 is true: the consumer's risk.
+        max_n : int, optional
+            The most samples. By default, one and a half times those of the single plan.
+        lot_size : int, optional
+            The items in a lot, which are drawn without replacement. By default the supply is
+            endless.
+
+        Returns
+        -------
+        SamplingPlan
+            It stops as soon as its decision is certain.
         """
         inspection = Inspection(model, lot_size)
         wald_bounds(alpha, beta)
-        usual, higher = inspection.supplies
-        if usual == higher:
+        lower_level, higher_level = inspection.supplies
+        if lower_level == higher_level:
             raise InputError(
                 f"A lot of {inspection.lot_size:,} holds the same number of defectives at both "
                 "quality levels, so no plan can tell them apart.",
                 "lot_size",
             )
-        risks = turned(model, float(alpha), float(beta))
-        columns = tables.designed(usual, higher, risks, max_n, inspection.available)
-        return cls(model, *turned(model, *columns), lot_size)
+        risks = oriented(model, float(alpha), float(beta))
+        columns = tables.designed(lower_level, higher_level, risks, max_n, inspection.available)
+        return cls(model, *oriented(model, *columns), lot_size)
 
     @cached_property
     def _inspection(self) -> Inspection:
@@ -115,7 +168,7 @@ class SamplingPlan(Procedure):
 
     @cached_property
     def _table(self) -> AcceptanceTable:
-        return tables.as_table(*turned(self.model, self.accept, self.reject))
+        return tables.as_table(*oriented(self.model, self.accept, self.reject))
 
     @cached_property
     def _windows(self) -> Windows:
@@ -129,14 +182,27 @@ class SamplingPlan(Procedure):
     def curtailed(self) -> "SamplingPlan":
         """The plan that makes the same decisions, each as soon as it is certain."""
         columns = tables.as_columns(self._table.curtailed(self._inspection.items))
-        accept, reject = turned(self.model, *columns)
+        accept, reject = oriented(self.model, *columns)
         return replace(self, accept=accept, reject=reject)
 
     def _figures(self, at: float) -> Figures:
         return _figures(self._inspection.supply(at), self._windows)
 
     def evaluate(self, method: str = "recursion", seed: int | None = None) -> SprtResult:
-        """The true risks, OC and ASN, by the exact "recursion" or a seeded "simulation"."""
+        """Compute the true risks, the OC and the ASN at both quality levels.
+
+        Parameters
+        ----------
+        method : str, optional
+            "recursion" is exact, and "simulation" is a cross-check.
+        seed : int, optional
+            Makes a simulation repeatable.
+
+        Returns
+        -------
+        SprtResult
+            The figures.
+        """
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
@@ -147,7 +213,7 @@ class SamplingPlan(Procedure):
 
         figures = simulated if method == "simulation" else self._figures
         good, bad = figures(self.model.at0), figures(self.model.at1)
-        (oc0, alpha), (oc1, _) = (turned(self.model, e.low, e.high) for e in (good, bad))
+        (oc0, alpha), (oc1, _) = (oriented(self.model, e.low, e.high) for e in (good, bad))
         error = max(good.error, bad.error)
         return SprtResult(good.length, bad.length, oc0, oc1, alpha, oc1, error, method)
 
@@ -156,7 +222,18 @@ class SamplingPlan(Procedure):
     @overload
     def oc(self, at: Numbers) -> Array: ...
     def oc(self, at: ArrayLike) -> float | Array:
-        """The chance of accepting."""
+        """Compute the operating characteristic.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The chance of accepting, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda one: self._figures(one)[not self.model.rising])
 
     @overload
@@ -164,7 +241,18 @@ class SamplingPlan(Procedure):
     @overload
     def asn(self, at: Numbers) -> Array: ...
     def asn(self, at: ArrayLike) -> float | Array:
-        """The mean number of samples to the decision."""
+        """Compute the average sample number.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The mean number of samples to the decision, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda one: self._figures(one).length)
 
     @overload
@@ -175,6 +263,16 @@ class SamplingPlan(Procedure):
         """The mean share defective that goes out (AOQ).
 
         A rejected lot is inspected in full, and every defective that is found is replaced.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The AOQ, in the shape of `at`.
         """
         return at_each(self.model, at, lambda one: self._screened(one)[0])
 
@@ -183,7 +281,18 @@ class SamplingPlan(Procedure):
     @overload
     def total_inspection(self, at: Numbers) -> Array: ...
     def total_inspection(self, at: ArrayLike) -> float | Array:
-        """The mean number of items inspected in a lot (ATI), on the same terms."""
+        """The mean number of items inspected in a lot, all of them if it is rejected.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The ATI, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda one: self._screened(one)[1])
 
     def outgoing_limit(self) -> tuple[float, float]:
@@ -208,7 +317,18 @@ class SamplingPlan(Procedure):
         return _screened(self._inspection.lot(at), self._windows)
 
     def run_length(self, at: float) -> RunLength:
-        """The distribution of the number of samples to the decision."""
+        """Compute the distribution of the number of samples to the decision.
+
+        Parameters
+        ----------
+        at : float
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        RunLength
+            It has the methods of a frozen SciPy distribution.
+        """
         supply = self._inspection.supply(single_at(self.model, at))
         endings = supply.endings(self._windows)
         stops = np.append(0.0, endings.low + endings.high)
@@ -222,14 +342,14 @@ class SamplingPlan(Procedure):
         return RunLength(LifeTable(source, mean, error, last=self.max_n), mean, error)
 
     def run_lengths(self) -> tuple[RunLength, RunLength]:
-        """That distribution at both quality levels."""
+        """The distributions of the number of samples under H0 and under H1."""
         return self.run_length(self.model.at0), self.run_length(self.model.at1)
 
     def single_plan(self) -> "SamplingPlan":
         """The smallest single plan with at most this one's true risks."""
         result, sized = self.evaluate(), self.model.subgroup_size is not None
         model = self.model.with_subgroup_size(1) if sized else self.model
-        risks = turned(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
+        risks = oriented(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
         inspection = Inspection(model, self.lot_size)
         most = min(inspection.available, 10**9 if sized else tables.MAX_ROWS)
         found = search.single(*inspection.supplies, risks, most)
@@ -237,7 +357,7 @@ class SamplingPlan(Procedure):
             raise AccuracyError("No single plan has risks as small as these.")
         if sized:
             model, found = model.with_subgroup_size(found.samples), found._replace(samples=1)
-        accept, reject = turned(model, *tables.as_columns(found.table()))
+        accept, reject = oriented(model, *tables.as_columns(found.table()))
         return SamplingPlan(model, accept, reject, self.lot_size)
 
     def run(self, samples: Samples, restart: bool = False) -> DecidingRun:

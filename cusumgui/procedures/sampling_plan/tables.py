@@ -19,7 +19,7 @@ Column = tuple[int | None, ...]
 
 MAX_ROWS = 1_000_000
 _MAX_TOTAL = 10**15
-_USUAL_CAP, _NEEDLESS_CAP = 1.5, 4
+_DEFAULT_CAP, _NEEDLESS_CAP = 1.5, 4
 """Times the single plan's samples: the cap where none is given, and past which none gains."""
 
 
@@ -85,8 +85,8 @@ def _checked_floor(low: int | None, high: int | None, floor: int, names: tuple[s
             if floor >= 0
             else f"0, or every total would {names[1]}"
         )
-        turned = " Here the lower count is the one to reject." * (names[0] == "reject")
-        raise InputError(f"the {names[1]} number {high} must be above {why}.{turned}", names[1])
+        hint = " Here the lower count is the one to reject." if names[0] == "reject" else ""
+        raise InputError(f"the {names[1]} number {high} must be above {why}.{hint}", names[1])
     return floor
 
 
@@ -107,19 +107,23 @@ def from_lines(
 
 
 def designed(
-    usual: Supply, higher: Supply, risks: tuple[float, float], max_n: int | None, available: int
+    lower_level: Supply,
+    higher_level: Supply,
+    risks: tuple[float, float],
+    max_n: int | None,
+    available: int,
 ) -> tuple[Column, Column]:
     """The lower and upper numbers, with risks as `search` has them and `available` samples."""
     most = min(available, MAX_ROWS)
-    single = search.single(usual, higher, risks, most)
+    single = search.single(lower_level, higher_level, risks, most)
     cap = most if max_n is None else min(whole("max_n", max_n), most)
     rows = cap
     if single is not None:
-        usual_rows = math.ceil(_USUAL_CAP * single.samples)
-        rows = min(cap, usual_rows if max_n is None else _NEEDLESS_CAP * single.samples + 10)
-    ideal = search.MostPowerful.of(usual, higher, rows, risks[0])
+        default_rows = math.ceil(_DEFAULT_CAP * single.samples)
+        rows = min(cap, default_rows if max_n is None else _NEEDLESS_CAP * single.samples + 10)
+    ideal = search.MostPowerful.of(lower_level, higher_level, rows, risks[0])
     possible = ideal.risk <= risks[1] * (1 + 1e-9)
-    plans = search.Search(usual, higher, risks, rows)
+    plans = search.Search(lower_level, higher_level, risks, rows)
     if possible and single is not None:
         plans.run()
         if single.samples <= rows and (plans.best is None or single.number < 5):

@@ -12,6 +12,7 @@ from cusumgui.numerics.roots import crossing, least_integer
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.arguments import widest
+from cusumgui.procedures.walker import OVERSHOOT
 
 Risks = Callable[[float, float], tuple[float, float]]
 """(a, b) → (alpha, beta)."""
@@ -55,7 +56,7 @@ def exact_bounds(
     if (excess := depth + height - room) > 0:
         share = 1 - excess / (depth + height - (b - a))
         depth, height = share * (depth + a) - a, share * (height - b) + b
-    overshoot = 0.583 * min(1.0, abs(model.slope) * model.step_sd)
+    overshoot = OVERSHOOT * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
     tolerance = solver_for(model.distribution(model.at0)).accuracy.aim / 10
     asked, most = (float(alpha), float(beta)), (depth, height)
@@ -82,7 +83,7 @@ def exact_bounds(
 def _refusal(
     model: Model, asked: tuple[float, float], nearest: tuple[float, float], max_n: int | None
 ) -> InputError:
-    """It calls the risks out of reach only where that is proved."""
+    """The error for risks that were not met. It calls them out of reach only if that is proved."""
     wanted, found = ("alpha = {:.6g} and beta = {:.6g}".format(*pair) for pair in (asked, nearest))
     limit = "the widest bounds that the solver takes" if max_n is None else f"max_n = {max_n}"
     verdict, advice = f"No SPRT was found with {wanted} within {limit}", "Allow larger risks."

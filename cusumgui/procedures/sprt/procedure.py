@@ -45,9 +45,29 @@ from cusumgui.procedures.walker import LOW, STEPS, Walker
 
 @dataclass(frozen=True)
 class Sprt(Procedure):
-    """Z adds up log-likelihood ratios from `start`: accept H0 at Z ≤ a, reject it at Z ≥ b.
+    """Wald's sequential probability ratio test, whose Z adds up log-likelihood ratios.
 
-    At sample `max_n` the test accepts if Z ≤ `cut` and rejects otherwise.
+    Parameters
+    ----------
+    model : Model
+        H0 is its in-control value, and H1 its changed one.
+    a : float
+        The test accepts H0 at Z ≤ a, which is 0 or below.
+    b : float
+        The test rejects H0 at Z ≥ b, which is above 0.
+    start : float, optional
+        The value from which Z starts.
+    max_n : int, optional
+        The sample at which the test must decide. By default there is none.
+    cut : float, optional
+        At sample `max_n` the test accepts if Z ≤ `cut`, and rejects otherwise.
+
+    Examples
+    --------
+    >>> from cusumgui import NormalMean, Sprt
+    >>> test = Sprt.design(NormalMean(0, 1), alpha=0.05, beta=0.1)
+    >>> test.oc([0, 1]).round(6).tolist()
+    [0.95, 0.1]
     """
 
     model: Model
@@ -92,7 +112,20 @@ class Sprt(Procedure):
         return CountRule.of(walker.sign, walker.centre, walker.bounds, walker.start)
 
     def evaluate(self, method: str = "quadrature", seed: int | None = None) -> SprtResult:
-        """ASN and OC under both hypotheses, by "quadrature", "markov" or a seeded "simulation"."""
+        """Compute the ASN and the OC under both hypotheses, from the paper's equations (7).
+
+        Parameters
+        ----------
+        method : str, optional
+            "quadrature" is the solver; "markov" and "simulation" are slower cross-checks.
+        seed : int, optional
+            Makes a simulation repeatable.
+
+        Returns
+        -------
+        SprtResult
+            Those figures and the true risks.
+        """
         check_method(method, seed)
         walker = self._walker
         walks = walker.walks([self.model.at0, self.model.at1])
@@ -105,7 +138,18 @@ class Sprt(Procedure):
     @overload
     def oc(self, at: Numbers) -> Array: ...
     def oc(self, at: ArrayLike) -> float | Array:
-        """The chance of accepting H0."""
+        """Compute the operating characteristic.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The chance of accepting, in the shape of `at`.
+        """
         return self._walker.figure(at, LOW)
 
     @overload
@@ -113,15 +157,37 @@ class Sprt(Procedure):
     @overload
     def asn(self, at: Numbers) -> Array: ...
     def asn(self, at: ArrayLike) -> float | Array:
-        """The mean number of samples to the decision."""
+        """Compute the average sample number.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The mean number of samples to the decision, in the shape of `at`.
+        """
         return self._walker.figure(at, STEPS)
 
     def run_length(self, at: float) -> RunLength:
-        """The distribution of the number of samples to the decision."""
+        """Compute the distribution of the number of samples to the decision.
+
+        Parameters
+        ----------
+        at : float
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        RunLength
+            It has the methods of a frozen SciPy distribution.
+        """
         return self._run_lengths([single_at(self.model, at)])[0]
 
     def run_lengths(self) -> tuple[RunLength, RunLength]:
-        """That distribution under H0 and under H1, computed together."""
+        """The distributions of the number of samples under H0 and under H1."""
         first, second = self._run_lengths([self.model.at0, self.model.at1])
         return first, second
 
@@ -147,15 +213,47 @@ class Sprt(Procedure):
 
     @classmethod
     def wald(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
-        """Wald's bounds, which leave out the overshoot, so the true risks are usually smaller."""
+        """Wald's bounds, which leave out the overshoot, so the true risks are usually smaller.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        alpha : float
+            The chance of rejecting H0 when it is true: the producer's risk.
+        beta : float
+            The chance of accepting H0 when H1 is true: the consumer's risk.
+        max_n : int, optional
+            The sample at which the test must decide. By default there is none.
+
+        Returns
+        -------
+        Sprt
+            The test.
+        """
         return cls(model, *wald_bounds(alpha, beta), max_n=max_n)
 
     @classmethod
     def design(cls, model: Model, alpha: float, beta: float, max_n: int | None = None) -> "Sprt":
-        """The bounds whose true risks are `alpha` and `beta`, or else the narrowest with less.
+        """Find the bounds whose true risks are `alpha` and `beta`, or else the narrowest with less.
 
-        They are less for counts, and for a change so plain that one sample will do. The cut at
-        `max_n` leaves 0 only if the risks cannot be met there.
+        They are less for counts, and for a change so plain that one sample will do.
+
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        alpha : float
+            The chance of rejecting H0 when it is true: the producer's risk.
+        beta : float
+            The chance of accepting H0 when H1 is true: the consumer's risk.
+        max_n : int, optional
+            The sample at which the test must decide. By default there is none.
+
+        Returns
+        -------
+        Sprt
+            Its `cut` leaves 0 only if the risks cannot be met there within `max_n`.
         """
 
         def test(a: float, b: float, cut: float) -> "Sprt":
@@ -172,7 +270,18 @@ class Sprt(Procedure):
     @overload
     def wald_oc(self, at: Numbers) -> Array: ...
     def wald_oc(self, at: ArrayLike) -> float | Array:
-        """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`."""
+        """Wald's approximation to `oc`, which leaves out the overshoot and `max_n`.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The chance of accepting H0, in the shape of `at`.
+        """
         return self._wald(at, 0)
 
     @overload
@@ -180,12 +289,23 @@ class Sprt(Procedure):
     @overload
     def wald_asn(self, at: Numbers) -> Array: ...
     def wald_asn(self, at: ArrayLike) -> float | Array:
-        """Wald's approximation to `asn`."""
+        """Wald's approximation to `asn`.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true value of the model's parameter, in the process's units.
+
+        Returns
+        -------
+        float or ndarray
+            The mean number of samples, in the shape of `at`.
+        """
         return self._wald(at, 1)
 
     @property
     def _distances(self) -> tuple[float, float]:
-        """From the start to a and to b, in the units of X."""
+        """The distances from the start to a and to b, in the units of X."""
         slope = abs(self.model.slope)
         return (self.a - self.start) / slope, (self.b - self.start) / slope
 
@@ -207,9 +327,17 @@ class Sprt(Procedure):
         return walker.centre, walker.sign * down, walker.sign * up
 
     def decision_numbers(self, n: int) -> tuple[list[int | None], list[int | None]]:
-        """For counts: the totals that accept and that reject at samples 1 to n.
+        """For counts: the totals that accept and that reject at each sample.
 
-        A total at the number, or beyond it, decides. None is where no total can yet.
+        Parameters
+        ----------
+        n : int
+            The last sample to list.
+
+        Returns
+        -------
+        accept, reject : list of int or None
+            A total at the number, or beyond it, decides. None is where no total can yet.
         """
         if not self.model.discrete:
             raise InputError("Accept and reject numbers are for counts; use the lines.", "model")

@@ -62,7 +62,7 @@ ROUGH = SKETCH._replace(simulated=0.13)
 
 @dataclass(frozen=True)
 class Stressed(Generic[C]):
-    """What `Chart.stressed` gives. `at` is the true mean, before any drift."""
+    """A chart on another process, as `Chart.stressed` makes and explains it."""
 
     chart: C
     sigma: float | None = None
@@ -104,7 +104,18 @@ class Stressed(Generic[C]):
     @overload
     def arl(self, at: Numbers) -> Array: ...
     def arl(self, at: ArrayLike) -> float | Array:
-        """The average run length from the start; `inf` if the chart may never alarm."""
+        """The average run length from the start; `inf` if the chart may never alarm.
+
+        Parameters
+        ----------
+        at : float or array_like
+            The true mean, before any drift.
+
+        Returns
+        -------
+        float or ndarray
+            The ARL, in the shape of `at`.
+        """
         return at_each(self.model, at, lambda one: self.estimate(one).arl)
 
     @overload
@@ -125,11 +136,21 @@ class Stressed(Generic[C]):
         """The plain chart whose limit gives `arl0` on this process.
 
         A headstart keeps its share of the limit, and both of two sides move by one factor.
+
+        Parameters
+        ----------
+        arl0 : float
+            The mean number of samples to a false alarm.
+
+        Returns
+        -------
+        Chart
+            A chart of the same class.
         """
         return self.meeting(arl0, self.chart.widened)
 
-    def meeting(self, arl0: object, family: Callable[[float], C]) -> C:
-        """As `retuned`, among the charts that `family` makes from a multiple of the limit."""
+    def meeting(self, arl0: object, chart_for: Callable[[float], C]) -> C:
+        """As `retuned`, among the charts that `chart_for` makes from a multiple of the limit."""
         target = number("arl0", arl0, above=1.0, most=1e290)
         if target >= (ceiling := self._ceiling()):
             raise InputError(
@@ -142,7 +163,7 @@ class Stressed(Generic[C]):
             return lambda chart: replace(stressed, chart=chart).estimate(chart.model.at0)
 
         sketch = replace(self, effort=ROUGH)
-        return tuned(family, target, arl0_with(sketch), arl0_with(self))
+        return tuned(chart_for, target, arl0_with(sketch), arl0_with(self))
 
     def _ceiling(self) -> float:
         """The ARL0 of a limit on single samples that stays while the statistics' limits widen."""
@@ -174,7 +195,7 @@ class Stressed(Generic[C]):
         return self._known[at]
 
     def _estimate(self, at: float) -> Arl:
-        """By the first route that serves: the chart's own solver, that of any process, or runs."""
+        """By the first method that serves: the chart's solver, the general one, or simulation."""
         process, recursion = self._process(at, 0), self._rule.recursion
         if process.standard and (process.sd == 1 or (recursion and recursion.linear)):
             with contextlib.suppress(InputError, AccuracyError):
@@ -217,7 +238,7 @@ def _standard_error(model: Model) -> float:
 
 
 def own_sigma(model: Model) -> float:
-    """That of one measurement, which a model of a normal mean assumes."""
+    """The standard deviation of one measurement that a model of a normal mean assumes."""
     return _standard_error(model) * math.sqrt(model.subgroup_size or 1)
 
 

@@ -21,18 +21,21 @@ class Arl(NamedTuple):
 
 
 def tuned(
-    family: Callable[[float], C],
+    chart_for: Callable[[float], C],
     target: float,
     sketched: Callable[[C], Arl],
     full: Callable[[C], Arl],
 ) -> C:
-    """The chart of `family` whose `full` ARL0 is the target. The `sketched` ones lead near it."""
-    rough, fine = _Search(sketched, family, target, spare=4), _Search(full, family, target, spare=0)
+    """The `chart_for(factor)` whose `full` ARL0 is the target. `sketched` ones lead near it."""
+    rough, fine = (
+        _Search(sketched, chart_for, target, spare=4),
+        _Search(full, chart_for, target, spare=0),
+    )
     guess = rough.factor(1.0, math.log(target))
     slope = rough.slope(guess)
     factor = fine.factor(guess, slope)
     last_step = fine.miss(factor) / slope
-    return family(factor - last_step if abs(last_step) < factor / 50 else factor)
+    return chart_for(factor - last_step if abs(last_step) < factor / 50 else factor)
 
 
 @dataclass
@@ -43,7 +46,7 @@ class _Search(Generic[C]):
     """
 
     arl0: Callable[[C], Arl]
-    family: Callable[[float], C]
+    chart_for: Callable[[float], C]
     target: float
     spare: int
     found: dict[float, Arl] = field(default_factory=dict)
@@ -52,7 +55,7 @@ class _Search(Generic[C]):
         """The log of the ARL0 over the target."""
         if factor not in self.found:
             try:
-                chart = self.family(factor)
+                chart = self.chart_for(factor)
             except InputError:
                 return math.copysign(math.inf, factor - 1)
             try:

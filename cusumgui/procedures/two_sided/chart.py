@@ -20,13 +20,21 @@ from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.two_sided.interacting import Interacting, rests
+from cusumgui.procedures.two_sided.interacting import Interacting, at_zero_when_rival_alarms
 from cusumgui.procedures.two_sided.walkers import Mirrored
 
 
 @dataclass(frozen=True)
 class TwoSided(Chart):
-    """Alarms when either side does. `arl1` is at the upper chart's out-of-control value."""
+    """Two CUSUMs on the same samples, with an alarm when either gives one.
+
+    Parameters
+    ----------
+    upper : Cusum
+        The chart for a rise. `arl1` is at its out-of-control value.
+    lower : Cusum
+        The chart for a fall, of the same process.
+    """
 
     upper: Cusum
     lower: Cusum
@@ -56,7 +64,18 @@ class TwoSided(Chart):
 
     @classmethod
     def symmetric(cls, chart: Cusum) -> "TwoSided":
-        """A `NormalMean` chart together with its mirror image."""
+        """Pair a chart with its mirror image.
+
+        Parameters
+        ----------
+        chart : Cusum
+            A chart of a `NormalMean`.
+
+        Returns
+        -------
+        TwoSided
+            Both sides have the chart's constants.
+        """
         if not (isinstance(chart, Cusum) and chart.model.standard_normal):
             raise InputError(
                 f"chart must be a Cusum for NormalMean, not {chart!r}. For another model, give "
@@ -78,7 +97,7 @@ class TwoSided(Chart):
         if self._mirrored and not self.upper.headstart:
             return True
         upper, lower = self.upper._walker, self.lower._walker
-        return rests(upper, lower) and rests(lower, upper)
+        return at_zero_when_rival_alarms(upper, lower) and at_zero_when_rival_alarms(lower, upper)
 
     @cached_property
     def coarse(self) -> bool:
@@ -114,10 +133,10 @@ class TwoSided(Chart):
     @property
     def _mirrored(self) -> bool:
         upper, lower = self.upper, self.lower
-        return self.model.standard_normal and {**vars(upper), "model": 0} == {
-            **vars(lower),
-            "model": 0,
-        }
+        return self.model.standard_normal and (
+            (upper.h, upper.k, upper.headstart, upper.shewhart)
+            == (lower.h, lower.k, lower.headstart, lower.shewhart)
+        )
 
     @property
     def _fence(self) -> Fence:
@@ -125,7 +144,7 @@ class TwoSided(Chart):
 
     @property
     def _apart(self) -> Renewal:
-        """A sample past one side's Shewhart limit takes the other side back to 0."""
+        """The sides solved apart. A sample past one's Shewhart limit takes the other back to 0."""
         walkers = [self.upper._walker, self.lower._walker]
         if self._fence != OPEN:
             walkers = [walker.within(self._fence) for walker in walkers]
@@ -160,11 +179,40 @@ class TwoSided(Chart):
         shewhart: float | None = None,
         other_shewhart: float | None = None,
     ) -> "TwoSided":
-        """The chart whose in-control ARL is `arl0`, with false alarms shared equally by its sides.
+        """Find the chart with a given in-control ARL, whose sides share the false alarms equally.
 
-        `other` is the model of the opposite side, by default the like change the other way. For
-        counts, these are the smallest limits to reach `arl0`. Only for `NormalMean` does `shewhart`
-        serve that side too.
+        Parameters
+        ----------
+        model : Model
+            The process in control, and the change to detect.
+        arl0 : float
+            The mean number of samples to a false alarm.
+        k : float, optional
+            The reference value, in the units of X. By default it is the likelihood-ratio value.
+        headstart_fraction : float, optional
+            The headstart as a share of h, from 0 to below 1.
+        other : Model, optional
+            The model of the opposite side. By default it is the like change the other way.
+        other_k : float, optional
+            The reference value of the opposite side.
+        headstart : float, optional
+            A fixed headstart, in place of `headstart_fraction`.
+        shewhart : float, optional
+            A limit on single samples, in the units of X. By default there is none.
+        other_shewhart : float, optional
+            The opposite side's limit on single samples. For `NormalMean` it is `shewhart` by
+            default.
+
+        Returns
+        -------
+        TwoSided
+            For counts, it has the smallest limits that reach `arl0`.
+
+        Examples
+        --------
+        >>> from cusumgui import NormalMean, TwoSided
+        >>> round(TwoSided.design(NormalMean(0, 1), arl0=370).upper.h, 3)
+        4.774
         """
         goal = Goal.of_arl(arl0)
         return _designs(
@@ -185,7 +233,19 @@ class TwoSided(Chart):
         shewhart: float | None = None,
         other_shewhart: float | None = None,
     ) -> tuple["TwoSided | None", "TwoSided"]:
-        """For counts, the chart that falls just short of `arl0` (or None), and `design`'s."""
+        """Find the charts on either side of an in-control ARL, which on counts moves in jumps.
+
+        Parameters
+        ----------
+        model, arl0, k, headstart_fraction, other, other_k, headstart, shewhart, other_shewhart
+            As in `design`.
+
+        Returns
+        -------
+        tuple of (TwoSided or None, TwoSided)
+            For counts, the chart that falls just short of `arl0`, or else None; and `design`'s
+            chart.
+        """
         goal = Goal.of_arl(arl0)
         return _designs(
             goal, model, k, other, other_k, headstart_fraction, headstart, shewhart, other_shewhart
@@ -206,7 +266,22 @@ class TwoSided(Chart):
         shewhart: float | None = None,
         other_shewhart: float | None = None,
     ) -> "TwoSided":
-        """The chart with this chance (for counts, at most) of a false alarm `within` samples."""
+        """Find the chart with a given chance of a false alarm within so many samples.
+
+        Parameters
+        ----------
+        probability : float
+            The chance of a false alarm. For counts, the chart has at most this.
+        within : int
+            The number of samples in which that chance is counted.
+        model, k, headstart_fraction, other, other_k, headstart, shewhart, other_shewhart
+            As in `design`.
+
+        Returns
+        -------
+        TwoSided
+            The chart.
+        """
         goal = Goal.of_chance(probability, within)
         return _designs(
             goal, model, k, other, other_k, headstart_fraction, headstart, shewhart, other_shewhart
@@ -223,7 +298,9 @@ class TwoSided(Chart):
             self.upper.monitored_statistics(measures),
             self.lower.monitored_statistics(measures),
         )
-        sums = [replace(each[0], rule="CUSUM" * (self._fence != OPEN)) for each in (upper, lower)]
+        sums = [
+            replace(each[0], rule="" if self._fence == OPEN else "CUSUM") for each in (upper, lower)
+        ]
         return [*sums, *upper[1:], *lower[1:]]
 
     def rebased(self, move: Move) -> "TwoSided":

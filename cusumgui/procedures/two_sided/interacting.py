@@ -28,7 +28,7 @@ _SMALL = 3e-6
 """An interference below which the formulas are better than the joint grid."""
 
 
-def rests(own: Walker, rival: Walker, headstarts: bool = True) -> bool:
+def at_zero_when_rival_alarms(own: Walker, rival: Walker, headstarts: bool = True) -> bool:
     """Whether this side is sure to be at 0 when its rival alarms.
 
     While both are above 0 their sum falls at each sample, and the rival may need several.
@@ -44,7 +44,7 @@ def rests(own: Walker, rival: Walker, headstarts: bool = True) -> bool:
 
 @dataclass(frozen=True)
 class Interacting:
-    """Takes for each result the best route: the formulas, an exact chain, or the joint grid."""
+    """Takes for each result the best method: the formulas, an exact chain, or the joint grid."""
 
     apart: Renewal
     """The sides as if they did not interact."""
@@ -60,7 +60,7 @@ class Interacting:
 
     @property
     def _only_headstarts(self) -> bool:
-        return all(rests(*pair, headstarts=False) for pair in self._pairs)
+        return all(at_zero_when_rival_alarms(*pair, headstarts=False) for pair in self._pairs)
 
     @cached_property
     def _chained(self) -> Renewal | None:
@@ -69,12 +69,13 @@ class Interacting:
         if not upper.model.discrete or upper.centre < lower.centre:
             return None
         sides = [
-            own if rests(own, rival) else Rivalled.beside(own, rival) for own, rival in self._pairs
+            own if at_zero_when_rival_alarms(own, rival) else Rivalled.beside(own, rival)
+            for own, rival in self._pairs
         ]
         return Renewal([side for side in sides if side]) if all(sides) else None
 
     def _formula(self, ats: list[float]) -> tuple[Array, Array, Array, Array]:
-        """Its ARLs, their errors, a bound on what it leaves out, and its ARLs from 0."""
+        """The formula's ARLs, their errors, a bound on what it omits, and its ARLs from 0."""
         exits = self.apart.exits(ats)
         zeros = [side.values[:, 0] for side in exits]
         (values, errors), plain = joined(exits), page_arl(zeros, zeros)
@@ -125,7 +126,7 @@ class Interacting:
         return values, errors
 
     def _renewal(self, ats: list[float]) -> tuple[Renewal, float] | None:
-        """The route for distributions and delays, and its doubt, unless the grid is better."""
+        """The method for distributions and delays, and its doubt, unless the grid is better."""
         formula, _, bounds, _ = self._formula(ats)
         if (bound := float(bounds.max())) > _ROUNDING and self._chained:
             return self._chained, 0.0

@@ -21,7 +21,7 @@ _LIMIT = 0.1
 _NEGLIGIBLE = 3e-5
 """A correction to the ARL below which the formula's distribution beats the grid's."""
 _NEGLIGIBLE_FOR_COUNTS = 0.001
-"""The same for counts, whose early chances of an alarm the grid blurs."""
+"""That correction for counts, whose early chances of an alarm the grid blurs."""
 
 
 def _checked(error: float) -> float:

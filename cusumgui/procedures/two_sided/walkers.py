@@ -27,7 +27,7 @@ class Mirrored(Renewal):
         return [Exits(values[part], errors[part]) for part in sides]
 
     def _means(self, ats: list[float]) -> tuple[Array, Ints]:
-        """Those of X at which the upper side is asked, and each side's places among them."""
+        """The means of X at which the upper side is solved, and each side's places among them."""
         means = np.array(
             [distribution.mean for distribution in map(self.walkers[0].model.distribution, ats)]
         )
@@ -38,15 +38,17 @@ class Mirrored(Renewal):
         upper, (means, sides) = self.walkers[0], self._means(ats)
         walk, *after = normal_walks(upper, np.append(0.0, means))
 
-        def at_level(level: int) -> list[_Side]:
+        def at_level(level: int) -> list[_SideStepper]:
             both = upper.stepper(walk, after, level)
-            shared = _Shared(cache(both.cycle), cache(both.handovers), cache(both.alarm_ratio))
-            return [_Side(both, shared, part) for part in sides]
+            shared = _CachedStepper(
+                cache(both.cycle), cache(both.handovers), cache(both.alarm_ratio)
+            )
+            return [_SideStepper(both, shared, part) for part in sides]
 
         return at_level
 
 
-class _Shared(NamedTuple):
+class _CachedStepper(NamedTuple):
     """A stepper's methods, cached so that two sides pay for each answer once."""
 
     cycle: Callable[[float, int], Cycle]
@@ -54,10 +56,10 @@ class _Shared(NamedTuple):
     alarm_ratio: Callable[[float], float]
 
 
-class _Side(Stepper):
+class _SideStepper(Stepper):
     """One side of the stepper `both`. It owns `part` of the walks that take over."""
 
-    def __init__(self, both: Stepper, shared: _Shared, part: Ints) -> None:
+    def __init__(self, both: Stepper, shared: _CachedStepper, part: Ints) -> None:
         super().__init__(both.walk, both.bounds)
         self._both, self._shared, self._part = both, shared, part
 
@@ -84,7 +86,7 @@ class Rivalled(Walker):
 
     @classmethod
     def beside(cls, own: Walker, rival: Walker) -> "Rivalled | None":
-        """None where the exact chain would be too large."""
+        """One side beside its rival, or None where the exact chain would be too large."""
         walks = (w.walks([own.model.level(own.centre)])[0] for w in (own, rival))
         half, other = (
             Half(walk, w.bounds.high, 0.0) for walk, w in zip(walks, (own, rival), strict=True)
