@@ -38,6 +38,7 @@ class Crosier(StepChart):
     @classmethod
     def design(cls, model, arl0, k=0.5):
         goal = Goal.of_arl(arl0)
+        # The search starts at h = 4, where log ARL0 rises by about 1 for each unit of h.
         return goal.solve(lambda h: cls(model, h, k), guess=4, slope=1, limits=(0.001, 100))
 
 
@@ -46,7 +47,7 @@ class CrosierSpec(ChartSpec, frozen=True, kw_only=True):
     chart, limit_key = Crosier, "limit"
     keys = TARGET_KEYS | {
         "limit": Key("Limit h", "How far from 0 the sum alarms.", start="4", symbol="h"),
-        "k": Key("Allowance k", "How far each sample shrinks the sum.", start="0.5", symbol="k"),
+        "k": Key("Allowance k", "How far each sample shrinks the sum.", empty="0.5", symbol="k"),
     }
     modes = chart_modes("limit", "k", options=("k",))
 

@@ -1,6 +1,7 @@
 """A step given as a formula is solved, simulated and run on data from that formula alone."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,6 +45,12 @@ def test_on_data_a_gap_is_carried_and_a_tie_alarms():
     found = monitor(Crosier(UNIT, 0.9), [0.2, -0.8, None, -0.8, -0.8, 2], restart=True)
     assert found.statistic == pytest.approx([0, -0.3, -0.3, -0.6, -0.9, 1.5])
     assert [(each.side, each.first) for each in found.signals] == [("lower", 5), ("upper", 6)]
+
+
+def test_the_manual_shows_the_chart_that_is_tested():
+    root = Path(__file__).parents[2]
+    manual = (root / "docs" / "contributing.md").read_text("utf-8")
+    assert (root / "tests" / "outside" / "crosier.py").read_text("utf-8") in manual
 
 
 def test_a_solved_chart_can_be_pickled():

@@ -28,7 +28,7 @@ def sides_of(chart):
 
 
 class Fenced:
-    """A distribution of counts without those that alarm alone, so that the oracle's chain loses them."""
+    """A distribution without the counts that alarm alone, so the oracle's chain loses them."""
 
     def __init__(self, distribution, chart):
         self.distribution, self.low, self.high = distribution, -1, np.inf

@@ -50,7 +50,7 @@ def test_steady_state_where_one_side_raises_nearly_all_the_false_alarms():
 
 
 def random_counts(seed, step):
-    """A chart whose sides interact, and its distribution. With a `step`, each k is a multiple of it."""
+    """A chart whose sides interact, and its distribution. Each k is a multiple of any `step`."""
     rng = np.random.default_rng(seed)
     if seed % 2:
         n, models = 1 + seed % 3, [Binomial(0.3, p, 1 + seed % 3) for p in (0.55, 0.12)]
