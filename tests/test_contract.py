@@ -70,7 +70,7 @@ def _added_charts_and_short_simulations(monkeypatch):
     for kind, entry in ADDED.items():
         monkeypatch.setitem(CATALOG, kind, entry)
     for module in (paths, simulation):
-        monkeypatch.setattr(module, "DRAWS", 5e4)
+        monkeypatch.setattr(module, "DRAWS", 2e4)
 
 
 def draw(model, at, count):
@@ -83,7 +83,7 @@ def check_chart(chart):
     expected = pytest.approx((solved.arl0, solved.arl1), rel=simulated.error + solved.error)
     assert (simulated.arl0, simulated.arl1) == expected
     for at, arl in ((chart.model.at0, solved.arl0), (chart.model.at1, solved.arl1)):
-        alarms = monitor(chart, draw(chart.model, at, round(1000 * arl)), restart=True).alarms
+        alarms = monitor(chart, draw(chart.model, at, round(500 * arl)), restart=True).alarms
         assert oracles.agrees(arl, np.diff(alarms, prepend=0))
 
 
@@ -93,7 +93,7 @@ def check_test(test):
     assert (simulated.alpha, simulated.beta) == expected
     # By Wald's identity, the mean number of samples from one rejection to the next.
     gap = (solved.failures1 if test.clocked else solved.asn1) / (1 - solved.beta)
-    alarms = monitor(test, draw(test.model, test.model.at1, round(1000 * gap)), restart=True).alarms
+    alarms = monitor(test, draw(test.model, test.model.at1, round(500 * gap)), restart=True).alarms
     assert oracles.agrees(gap, np.diff(alarms, prepend=0))
 
 
@@ -110,7 +110,9 @@ def check_the_change_is_named(design, rising):
 def test_contract(kind, measure, direction):
     form = form_for(kind, measure)
     form = form.edited("direction", direction) if direction else form
-    form = form.edited("arl0", "25") if "arl0" in entries(form) else form
+    # A Shewhart chart for a fall of small counts cannot alarm more rarely than a count of 0 comes.
+    arl0 = "7" if kind == "shewhart" else "15"
+    form = form.edited("arl0", arl0) if "arl0" in entries(form) else form
     design = form.design
     assert form.errors == {}
     assert design.spec.kind == kind

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 
 from cusumgui.cli import main
 from cusumgui.results.register import CATALOG, ProcedureEntry, register
+from tests.outside import crosier
 from tests.outside.moving_average import ENTRY, MovingAverageSpec
 
 DESIGN = """
@@ -51,6 +52,22 @@ def test_it_opens_in_the_window_with_its_form_and_every_tab(design, user):
     assert float(user.figures()[0]) == pytest.approx(two_in_a_row(0.05))
 
 
+def test_a_signed_statistic_opens_two_sided_and_reports_a_fall(tmp_path, monkeypatch, user):
+    monkeypatch.setitem(CATALOG, "crosier", crosier.ENTRY)
+    (tmp_path / "x.csv").write_text("x\n0.3\n-2\n-1.5\n-2\n")
+    (path := tmp_path / "design.toml").write_text(
+        '[model]\nkind = "normal-mean"\nmu0 = 0.0\nmu1 = 1.0\n'
+        '[procedure]\nkind = "crosier"\nlimit = 3.73\n[data]\npath = "x.csv"\n'
+    )
+    user.window.document.open(path)
+    user.wait()
+    assert float(user.figures()[0]) == pytest.approx(168, abs=0.5)  # As Crosier gives it.
+    assert (user.field("direction").count(), user.field("direction").currentText()) == (1, "Both")
+    assert main(["report", str(path), "-o", str(pdf := path.with_suffix(".pdf"))]) == 0
+    text = " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
+    assert "the mean fell to about" in text
+
+
 def test_it_runs_on_data(design, capsys):
     data = design.with_name("items.csv")
     assert main(["monitor", str(design), str(data), "--format", "json"]) == 0
@@ -66,7 +83,7 @@ def test_it_exports_a_report(design, qapp):
     assert "items.csv" in text
 
 
-def test_a_kind_that_lacks_a_part_fails_at_once():
+def test_an_entry_that_lacks_a_part_fails_at_once():
     class Mute(ENTRY.solved.__base__):
         pass
 

@@ -111,11 +111,12 @@ class InvertedStep:
         """`_ends`, and [state, node] the sample that leads there with its quadrature weight."""
         grids = []
         for low, high in self._sides:
-            middle = np.linspace(low, high, 5)[[1, 3]]
-            # How far one standard deviation of X moves the statistic.
-            spread = np.ptp(middle) / np.ptp(self._samples(np.zeros(1), middle, greatest=False))
-            if not spread > (high - low) / MAX_DENSE:
+            quartiles = np.linspace(low, high, 5)[[1, 3]]
+            ((first, last),) = self._samples(np.zeros(1), quartiles, greatest=False)
+            if not 0 < last - first < MAX_DENSE:
                 raise _not_smooth()
+            # How far one standard deviation of X moves the statistic.
+            spread = (high - low) / 2 / (last - first)
             grids.append(Nystrom(low, high, min(spread, high - low), level + 1))
         states = np.concatenate([[0.0], *(grid.nodes for grid in grids)])
         if len(states) > MAX_DENSE:

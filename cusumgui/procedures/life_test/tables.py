@@ -12,7 +12,7 @@ from cusumgui.numerics.life_tests import shortest
 from cusumgui.numerics.life_tests.shortest import Table
 from cusumgui.numerics.life_tests.staircase import Staircase
 from cusumgui.procedures.arguments import table_columns
-from cusumgui.procedures.sprt.bounds import wald_bounds
+from cusumgui.procedures.sprt_bounds import wald_bounds
 
 MAX_FAILURES = 100_000
 _MAX_DESIGNED = 5_000

@@ -32,7 +32,7 @@ from cusumgui.procedures.results import SprtResult
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, oriented
-from cusumgui.procedures.sprt.bounds import wald_bounds
+from cusumgui.procedures.sprt_bounds import wald_bounds
 
 
 @dataclass(frozen=True)

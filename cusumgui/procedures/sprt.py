@@ -39,7 +39,7 @@ from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, nev
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.results import SprtResult
 from cusumgui.procedures.run_length import RunLength
-from cusumgui.procedures.sprt.bounds import exact_bounds, wald_bounds
+from cusumgui.procedures.sprt_bounds import exact_bounds, wald_bounds
 from cusumgui.procedures.walker import LOW, STEPS, Walker
 
 

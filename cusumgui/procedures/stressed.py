@@ -15,6 +15,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, scipy_distributions
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.roots import crossing
 from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
 from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
@@ -22,7 +23,6 @@ from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl
 from cusumgui.procedures.arguments import Numbers, at_each
 from cusumgui.procedures.results import ChartResult
-from cusumgui.procedures.stressed.tuning import Arl, tuned
 from cusumgui.progress import staged
 
 
@@ -43,6 +43,18 @@ C = TypeVar("C", bound=Stressable)
 _FURTHEST = 1e12
 """A mean or a drift, in standard errors, past which nothing changes."""
 _SOLVER_LIMIT = 0.01
+
+
+_FACTORS = (1e-6, 1e3)
+"""The range in which a limit is sought, as multiples of the chart's own."""
+
+
+class Arl(NamedTuple):
+    """An ARL, its relative error, and how it was computed."""
+
+    arl: float
+    error: float
+    method: str = "quadrature"
 
 
 class Effort(NamedTuple):
@@ -163,7 +175,7 @@ class Stressed(Generic[C]):
             return lambda chart: replace(stressed, chart=chart).estimate(chart.model.at0)
 
         sketch = replace(self, effort=ROUGH)
-        return tuned(chart_for, target, arl0_with(sketch), arl0_with(self))
+        return _tuned(chart_for, target, arl0_with(sketch), arl0_with(self))
 
     def _ceiling(self) -> float:
         """The ARL0 of a limit on single samples that stays while the statistics' limits widen."""
@@ -258,3 +270,73 @@ def _check_shape(shape: Any) -> None:
 def _tabled(shape: Any, count: int, points: int) -> Tabled:
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of its far tails.
         return Tabled.of(shape, points).mean_of(count, points)
+
+
+def _tuned(
+    chart_for: Callable[[float], C],
+    target: float,
+    sketched: Callable[[C], Arl],
+    full: Callable[[C], Arl],
+) -> C:
+    """The `chart_for(factor)` whose `full` ARL0 is the target. `sketched` ones lead near it."""
+    rough, fine = (
+        _FactorSearch(sketched, chart_for, target, spare=4),
+        _FactorSearch(full, chart_for, target, spare=0),
+    )
+    guess = rough.factor(1.0, math.log(target))
+    slope = rough.slope(guess)
+    factor = fine.factor(guess, slope)
+    last_step = fine.miss(factor) / slope
+    return chart_for(factor - last_step if abs(last_step) < factor / 50 else factor)
+
+
+@dataclass
+class _FactorSearch(Generic[C]):
+    """The search for the multiple of the limit that meets the target.
+
+    Up to `spare` times, an ARL0 that cannot be had is taken to be too long.
+    """
+
+    arl0: Callable[[C], Arl]
+    chart_for: Callable[[float], C]
+    target: float
+    spare: int
+    found: dict[float, Arl] = field(default_factory=dict)
+
+    def miss(self, factor: float) -> float:
+        """The log of the ARL0 over the target."""
+        if factor not in self.found:
+            try:
+                chart = self.chart_for(factor)
+            except InputError:
+                return math.copysign(math.inf, factor - 1)
+            try:
+                self.found[factor] = self.arl0(chart)
+            except AccuracyError:
+                if not self.spare:
+                    raise
+                self.spare -= 1
+                return math.inf
+        return math.log(self.found[factor].arl / self.target)
+
+    def factor(self, guess: float, slope: float) -> float:
+        """One that misses by no more than its ARL0 is in doubt."""
+
+        def gap(factor: float) -> float:
+            miss = self.miss(factor)
+            return 0.0 if math.isfinite(miss) and abs(miss) <= self.found[factor].error else miss
+
+        factor, left = crossing(gap, guess, slope, *_FACTORS, 1e-11)
+        if abs(left) > 1e-6:
+            arl = self.target * math.exp(left)
+            why = f"the nearest is {arl:.6g}" if arl < math.inf else "the chart may never alarm"
+            raise InputError(
+                f"arl0 = {self.target:.6g} cannot be reached on this process: {why}.", "arl0"
+            )
+        return factor
+
+    def slope(self, factor: float) -> float:
+        """Of `miss`, over a step that is wide beside its error."""
+        step = factor * max(0.01, self.found[factor].error)
+        slope = (self.miss(factor) - self.miss(factor - step)) / step
+        return slope if 0 < slope < math.inf else 1.0
