@@ -63,7 +63,8 @@ def test_a_signed_statistic_opens_two_sided_and_reports_a_fall(tmp_path, monkeyp
     user.wait()
     assert float(user.figures()[0]) == pytest.approx(168, abs=0.5)  # As Crosier gives it.
     assert (user.field("direction").count(), user.field("direction").currentText()) == (1, "Both")
-    assert main(["report", str(path), "-o", str(pdf := path.with_suffix(".pdf"))]) == 0
+    pdf = path.with_suffix(".pdf")
+    assert main(["report", str(path), "-o", str(pdf)]) == 0
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
     assert "the mean fell to about" in text
 

@@ -49,7 +49,7 @@ class CrosierSpec(ChartSpec, frozen=True, kw_only=True):
         "limit": Key("Limit h", "How far from 0 the sum alarms.", start="4", symbol="h"),
         "k": Key("Allowance k", "How far each sample shrinks the sum.", empty="0.5", symbol="k"),
     }
-    modes = chart_modes("limit", "k", options=("k",))
+    modes = chart_modes("limit", options=("k",))
 
     limit: float | None = None
     k: float | None = None
