@@ -101,7 +101,7 @@ def _floor_rule(solved: SolvedEwma, floor: Floor, grid: Rounding) -> ChartRule:
     average = floor.running("Moving average", start, update)
     step = (
         f"Moving average, which starts at {floor.text(start)}: add {floor.bare(weight)} × "
-        f"({floor.name} − last average) to it.{held * (not chart.two_sided)}"
+        f"({floor.name} − last average) to it.{'' if chart.two_sided else held}"
     )
     rounded = replace(chart, model=model, weight=share, limit=significant(reach / spread, 15))
     return limit_rule(rounded, floor, (step,), average, limits)

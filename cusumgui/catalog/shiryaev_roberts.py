@@ -112,7 +112,7 @@ def _floor_rule(solved: SolvedShiryaevRoberts, floor: Floor, grid: Rounding) -> 
     start = Constant("Start", grid.near(chart.headstart, chart.headstart or 1.0))
     steps, worked, alarms = [], list[Worked](), []
     for factor, centre in sorted(lines, reverse=True):
-        side = ("lower ", "upper ")[factor > 0] * chart.two_sided
+        side = ("lower ", "upper ")[factor > 0] if chart.two_sided else ""
         c = Constant(f"{side}factor".capitalize(), factor)
         k = floor.constant(f"{side}reference", centre)
         words = f"exp({floor.bare(c)} × ({floor.excess(k)}))"

@@ -65,7 +65,7 @@ class Conditions(msgspec.Struct, frozen=True, kw_only=True):
             name = self.shape["name"]
             values = (f"{k} = {setting_text(x)}" for k, x in self.shape.items() if k != "name")
             given = ", ".join(values)
-            parts.append(f"a {_SHAPE_NAMES.get(name, name)} shape{f' ({given})' * bool(given)}")
+            parts.append(f"a {_SHAPE_NAMES.get(name, name)} shape{f' ({given})' if given else ''}")
         if self.sigma_ratio != 1:
             ratio = setting_text(self.sigma_ratio)
             parts.append(f"samples that vary {ratio} times as much as sigma says")

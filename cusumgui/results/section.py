@@ -68,7 +68,7 @@ class SectionSpec(Generic[S_contra]):
 
     def stages(self, solved: S_contra, keep: Figure | None = None) -> Iterator[Section]:
         """Yield the section one or more times, each more complete than the last."""
-        notice = (Text(_IDEAL, "warning"),) * (self.ideal and bool(solved.design.tuned_for))
+        notice = (Text(_IDEAL, "warning"),) if self.ideal and solved.design.tuned_for else ()
         for blocks in (
             self.refining(solved, keep) if self.refining else [assemble(solved, self.parts)]
         ):

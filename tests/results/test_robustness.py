@@ -118,13 +118,13 @@ def test_the_mend_takes_the_standard_deviation_for_a_moving_range():
     diagnosis = Diagnosis.of(on(UPPER + "h = 4\n", series(0.6)))
     assert diagnosis.design.model.sigma == pytest.approx(math.sqrt(1 - 0.6), rel=0.05)
     verdict, grounds, sparse = diagnosis.texts()
-    mended = Study(verdict.action.design)
-    assert mended.running() is mended
-    assert mended.design.model.sigma == pytest.approx(1, rel=0.05)
-    assert mended.design.tuned_for.autocorrelation == pytest.approx(0.6, abs=0.04)
-    assert mended.solved.promise == pytest.approx(335.37, rel=2e-3)
+    adjusted = Study(verdict.action.design)
+    assert adjusted.running() is adjusted
+    assert adjusted.design.model.sigma == pytest.approx(1, rel=0.05)
+    assert adjusted.design.tuned_for.autocorrelation == pytest.approx(0.6, abs=0.04)
+    assert adjusted.solved.promise == pytest.approx(335.37, rel=2e-3)
     assert "moving range" in grounds.text
-    assert Diagnosis.of(mended.design).verdict().action is None
+    assert Diagnosis.of(adjusted.design).verdict().action is None
     assert sparse.action.label == "Sample 1 in 5"
     assert Study(sparse.action.design).solved.promise == pytest.approx(335.37 / 5, rel=2e-3)
 
@@ -200,7 +200,7 @@ def test_a_simulated_arl0_is_as_rough_in_hours_and_on_the_sheet_as_in_samples():
 
 
 def printed_limit(text, process):
-    sheet = robustness._Sheet(solve_design(loads(text)))
+    sheet = robustness._Page(solve_design(loads(text)))
     with mock.patch.object(robustness, "_LISTED", {"The process": process}):
         list(sheet._tabulate())
     (table,) = sheet._table()

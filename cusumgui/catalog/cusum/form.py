@@ -57,8 +57,8 @@ class CusumForm(ProcedureForm):
     def read_keys(self) -> list[str]:
         keys = (_ARGUMENTS.get(key, key) for key in self.mode.keys)
         idle = {
-            *_SIDE * (not self.both),
-            *["round_k"] * (not family_of(self.typed.values).discrete),
+            *(() if self.both else _SIDE),
+            *(["round_k"] if not family_of(self.typed.values).discrete else []),
         }
         return list(dict.fromkeys(key for key in keys if key not in idle))
 

@@ -138,7 +138,9 @@ class CusumView(ChartView[SolvedCusum]):
             found = f"{counted(len(beyond), 'sum')} on or beyond its arms, so the chart alarms"
         else:
             found = "every sum within its arms"
-            found += ", but the sample is past the Shewhart limit" * (sample in analysis.alarms)
+            found += (
+                ", but the sample is past the Shewhart limit" if sample in analysis.alarms else ""
+            )
         note = f"At {self.sample_text(sample)} the mask has {found}."
         figure = replace(self._sums, series=(*self._sums.series, *series), note=note)
         return Masked(figure, sample, float(height))
@@ -147,7 +149,7 @@ class CusumView(ChartView[SolvedCusum]):
 def sheet_rule(solved: SolvedCusum, floor: Floor, grid: Rounding, subject: str = "") -> ChartRule:
     """`subject` tells its sums and alarms from those of another chart on the same sheet."""
     both = len(solved.charts) > 1
-    sides = [_side(c, floor, grid, subject, side_name(c) * both) for c in solved.charts]
+    sides = [_side(c, floor, grid, subject, side_name(c) if both else "") for c in solved.charts]
     if len(sides) == 1:
         return sides[0]
     upper, lower = sides if solved.model.rising else sides[::-1]

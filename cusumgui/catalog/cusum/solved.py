@@ -138,7 +138,8 @@ class SolvedCusum(SolvedChart):
         model, scale, unit = self.model, self.model.process_scale, self.design.unit
         rows: tuple[Row, ...] = tuple(
             (
-                self.spec.keys[key].label + f", {side_name(chart)}" * (len(self.distinct) > 1),
+                self.spec.keys[key].label
+                + (f", {side_name(chart)}" if len(self.distinct) > 1 else ""),
                 value,
                 *([in_process_units(chart.model, key, value)] if scale else []),
             )
@@ -194,7 +195,7 @@ class SolvedCusum(SolvedChart):
                 "when the other alarms. Wherever that can fail here, both are followed together."
             )
         both = " Here one sum is at zero whenever the other alarms, so the sides combine exactly."
-        return text + both * self.spec.two_sided
+        return text + (both if self.spec.two_sided else "")
 
     @property
     def limit_axis(self) -> Axis:
@@ -261,14 +262,16 @@ def _other_terms(solved: SolvedCusum) -> Iterator[Block]:
         return
     values = solved.in_other_terms("mask", "mask-risks", "log-likelihood")
     values |= {key: x for key, x in design.spec.given.items() if key == "mask_beta"}
-    side = f"These state the {side_name(solved.charts[0])} side. " * (len(solved.distinct) > 1)
+    side = (
+        f"These state the {side_name(solved.charts[0])} side. " if len(solved.distinct) > 1 else ""
+    )
     scale = "The scale is in standard errors to the width of one sample, and α is only nominal."
     if values:
         yield Table(
             "The same chart in other terms",
             (Column("Setting"), Column("Value", 5)),
             tuple((keys[key].label, value) for key, value in values.items()),
-            (side + scale * ("angle" in values)).strip(),
+            (side + (scale if "angle" in values else "")).strip(),
         )
 
 

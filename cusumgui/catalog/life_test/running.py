@@ -58,7 +58,7 @@ class LifeTestView(DataView[SolvedLifeTest]):
         else:
             due, units = solved.procedure.accept[count], solved.spec.units or 1
             left = result_text((due - float(test.time)) / units, 0, 3)
-            each = f" for each of the {units:,} units" * (units > 1)
+            each = f" for each of the {units:,} units" if units > 1 else ""
             text = (
                 f"Go on: accept at {solved.time_text(due)} if nothing fails. The total is now "
                 f"{time} with {failures}, so that is {left} {solved.clock.unit} more{each}."
@@ -70,7 +70,7 @@ class LifeTestView(DataView[SolvedLifeTest]):
             return f"{text} Of {counted(len(earlier), 'test')} before it, {accepted:,} accepted."
         logged = int(self.analysis.run.measures.present.sum())
         late = f" The log has {counted(logged - count, 'failure')} after the decision."
-        return text + late * (logged > count)
+        return text + (late if logged > count else "")
 
     def figures(self) -> Iterator[Figure]:
         test, solved = self.attempts[-1], self.solved
@@ -199,7 +199,7 @@ def _checklist(solved: SolvedLifeTest) -> Table:
     return Table(
         "",
         tuple(map(Column, titles)),
-        tuple((*row, None) for row in rows + [(shown, "any time", _NONE)] * ends),
+        tuple((*row, None) for row in rows + ([(shown, "any time", _NONE)] if ends else [])),
         ""
         if ends
         else f"A test that goes on past failure {shown - 1} needs this sheet's workbook.",

@@ -23,6 +23,9 @@ from cusumgui.results.solved.clock import Clock
 from cusumgui.results.solved.curves import result_of
 from cusumgui.results.solved.decision import LengthName, OperatingCurves, SolvedTableTest
 
+_MOST_FIXED_FAILURES = 10_000
+"""A test of fixed length that needs more failures than these is not offered for comparison."""
+
 
 class SolvedLifeTest(SolvedTableTest):
     procedure: LifeTest
@@ -102,7 +105,7 @@ class SolvedLifeTest(SolvedTableTest):
             "The handbook's figures are second-hand here: check the table against the copy that "
             "your contract names."
         )
-        return (caution,) * (self.asked.standard is not None)
+        return (caution,) if self.asked.standard is not None else ()
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()
@@ -236,6 +239,7 @@ PLAN = SectionSpec("plan", "Plan", {"The plan": _plan})
 
 _HOURS = ("h", "hr", "hrs", "hour", "hours")
 _WORTH_SAYING = 0.002
+"""The least share of the mean time that a shorter plan must save to be mentioned."""
 
 
 @lru_cache(maxsize=1)
@@ -243,7 +247,7 @@ def _fixed(test: LifeTest) -> LifeTest | None:
     """The test of fixed length with the same true risks."""
     with suppress(AccuracyError, InputError):
         time, failures = test.fixed_length()
-        if failures <= 10_000:
+        if failures <= _MOST_FIXED_FAILURES:
             return LifeTest(test.model, [time] * failures, [0.0] * failures)
     return None
 

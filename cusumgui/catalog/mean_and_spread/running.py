@@ -65,7 +65,7 @@ def _name(panels: Sequence[StagePanel]) -> str:
 
 def sheet(solved: SolvedMeanAndSpread) -> OperatorSheet:
     model, floor = solved.model, Floor(solved)
-    means = [model.at1, *[model.at_share(-1.0)] * solved.mirrored]
+    means = [model.at1, *([model.at_share(-1.0)] if solved.mirrored else [])]
     sigma0, sigmas = solved.spread.model.at0, [each.at1 for each in solved.spread.models]
     states = [(model.at0, sigma0), *((x, sigma0) for x in means), *((model.at0, s) for s in sigmas)]
     changes = [f"mean of {solved.at_text(x)}" for x in means]

@@ -24,7 +24,7 @@ from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import compare, method
 from cusumgui.results.sections.compare import by_shift, entrants
 from cusumgui.results.solved.base import Result
-from cusumgui.results.solved.chart import SolvedChart
+from cusumgui.results.solved.chart import AT_ONCE, SolvedChart
 
 _SHARES = (0.2, 0.5, 1.5, 2.0)
 """The tables' sigmas, as shares of the way from the in-control one to the one to catch."""
@@ -125,7 +125,7 @@ class SolvedMeanAndSpread(SolvedChart):
 
     @property
     def one_sample_suffices(self) -> bool:
-        return super().one_sample_suffices and all(arl < 1.05 for _, arl in self._spread_arls)
+        return super().one_sample_suffices and all(arl < AT_ONCE for _, arl in self._spread_arls)
 
     def run_lengths(self) -> dict[str, RunLength]:
         return super().run_lengths() | {
@@ -151,7 +151,7 @@ class SolvedMeanAndSpread(SolvedChart):
         for name, half in (("Mean", self.mean), ("Spread", self.spread)):
             scale, unit = half.model.process_scale or 1.0, half.model.plotted_unit(self.design.unit)
             for chart in half.distinct:
-                which = name + f", {side_name(chart)}" * (len(half.distinct) > 1)
+                which = name + (f", {side_name(chart)}" if len(half.distinct) > 1 else "")
                 rows += (
                     (f"{which}: {key}", value, value * scale, unit)
                     for key, value in settings_of(chart).items()
@@ -288,10 +288,11 @@ def _compared_by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
         name, least = min(
             zip(columns[1:], (x[wider] for x in cells[1:]), strict=True), key=itemgetter(1)
         )
+        aside = ", the fastest of the others," if len(cells) > 2 else ""
         own, best = (solved.length_text(arl, model.at0) for arl in (cells[0][wider], least))
         yield Text(
             f"At a sigma of {solved.spread.at_text(sigmas[wider])} this design alarms in {own}, "
-            f"and {name.title}{', the fastest of the others,' * (len(cells) > 2)} in {best}. "
+            f"and {name.title}{aside} in {best}. "
             "The curves below are for a shift of the mean.",
             "lead",
         )

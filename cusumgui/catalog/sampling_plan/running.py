@@ -29,7 +29,7 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         found = f"a total of {total:,} in {solved.amount(taken)}"
         if run.decided_at is not None:
             spare = self.analysis.count - run.decided_at
-            rest = f" The plan did not need the other {counted(spare, 'sample')}." * bool(spare)
+            rest = f" The plan did not need the other {counted(spare, 'sample')}." if spare else ""
             where = self.sample_text(run.decided_at)
             return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
         ahead = np.append(run.measures.x[run.measures.present], np.zeros(plan.max_n))

@@ -24,6 +24,9 @@ from cusumgui.results.solved.clock import Clock, Lengths
 from cusumgui.results.solved.curves import result_of, values_of
 from cusumgui.results.solved.decision import SolvedAsnTest, SolvedTableTest
 
+_MOST_STAGES = 7
+"""A plan of more stages than the standards' multiple plans have is called "sequential"."""
+
 
 class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
     procedure: SamplingPlan
@@ -70,7 +73,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
     @property
     def title(self) -> str:
         stages = sum(span.last - span.first + 1 for span in self.spans)
-        few = stages <= 7 and self.procedure.max_n * self.size > stages
+        few = stages <= _MOST_STAGES and self.procedure.max_n * self.size > stages
         names = {1: "Single", 2: "Double"} if few or stages == 1 else {}
         return f"{names.get(stages, 'Multiple' if few else 'Sequential')} sampling plan"
 

@@ -114,7 +114,8 @@ def _log(lines: _Lines, floor: Floor) -> tuple[tuple[str, ...], Log]:
         number * slope + floor.constant(*each) for each in zip(names, lines.intercepts, strict=True)
     )
     texts = [
-        f"n × {floor.bare(slope)}" + f" {'−' if x < 0 else '+'} {number_text(abs(x))}" * bool(x)
+        f"n × {floor.bare(slope)}"
+        + (f" {'−' if x < 0 else '+'} {number_text(abs(x))}" if x else "")
         for x in lines.intercepts
     ]
     steps = [

@@ -26,6 +26,9 @@ from cusumgui.results.solved.curves import values_of
 from cusumgui.results.solved.decision import SolvedAsnTest
 from cusumgui.results.solved.process_units import ProcessUnits
 
+_AT_ONCE = 1.1
+"""An ASN below this means that the first sample nearly always decides."""
+
 
 class SolvedSprt(SolvedAsnTest):
     procedure: Sprt
@@ -57,7 +60,7 @@ class SolvedSprt(SolvedAsnTest):
                 f"To meet the risks within {self.spec.max_n:,} samples, the cut at the last one "
                 f"has moved from 0 to {setting_text(self.spec.cut)}."
             )
-        if max(result.asn0, result.asn1) < 1.1 and self.spec.max_n != 1:
+        if max(result.asn0, result.asn1) < _AT_ONCE and self.spec.max_n != 1:
             yield self.plain_change()
 
     def settings_table(self) -> Table:

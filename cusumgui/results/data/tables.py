@@ -19,6 +19,7 @@ from cusumgui.results.data_views.drawing import plotted_name
 from cusumgui.results.register import view_of
 
 _CHUNK = 4096
+"""The samples that are turned into rows at a time, so that a long file takes little memory."""
 
 
 def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
@@ -112,7 +113,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     )
     note = "An excluded sample is drawn, but is in neither the baseline nor the statistic."
     yield view_of(analysis).listing(
-        "Exclusions and notes", columns, rows, note * bool(excluded), len(samples)
+        "Exclusions and notes", columns, rows, (note if excluded else ""), len(samples)
     )
 
 

@@ -68,7 +68,7 @@ class DataView(ABC, Generic[S_co]):
         """Name the procedure that ran, with its settings."""
         solved, estimated = self.solved, self.analysis.fit is not None
         settings = f" with {settings}" if (settings := solved.settings_text()) else ""
-        return solved.title + settings + ", around the baseline's estimates" * estimated
+        return solved.title + settings + (", around the baseline's estimates" if estimated else "")
 
     @property
     def has_arl0_range(self) -> bool:
@@ -135,9 +135,11 @@ class DataView(ABC, Generic[S_co]):
         labels = [analysis.label(sample) for sample in samples]
         named = any(label not in ("", str(n)) for n, label in zip(samples, labels, strict=True))
         cells = tuple(
-            (row[0], *[label] * named, *(row[i] for i in kept[1:]))
+            (row[0], *([label] if named else []), *(row[i] for i in kept[1:]))
             for row, label in zip(rows, labels, strict=True)
         )
         if total > len(rows):
             note = f"{note} These are the first {len(rows):,} of {total:,}.".strip()
-        return Table(title, (first, *[Column(analysis.label_name)] * named, *others), cells, note)
+        return Table(
+            title, (first, *([Column(analysis.label_name)] if named else []), *others), cells, note
+        )

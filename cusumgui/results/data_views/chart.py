@@ -222,7 +222,7 @@ def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel])
             kept = [slice(None) if scale.carries else panel.measures.present for panel in panels]
             pairs = zip(analysis.stages, parts, kept, strict=True)
             shown = [(stage.numbers[at], part[at]) for stage, part, at in pairs]
-            series += drawing.curves(name + ", drawn downward" * down, shown, colour)
+            series += drawing.curves(name + (", drawn downward" if down else ""), shown, colour)
         paths[path.side] = joined(parts)
         rules, series = rules + lines[0], series + lines[1]
     if signed:
@@ -324,7 +324,7 @@ class ChartView(PanelView[C_co]):
 
     def setting(self) -> str:
         restart = "restart after each" if self.analysis.source.restart else "no restart after an"
-        last = ", in the last stage" * (len(self.analysis.stages) > 1)
+        last = ", in the last stage" if len(self.analysis.stages) > 1 else ""
         text, solved = f"{super().setting()}{last}; {restart} alarm", self.solved
         if self.analysis.fit is not None and solved.model.discrete:
             # A limit on counts means another ARL0 at each rate.

@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # It would load the readers of data files at launch.
 
 BLUE, RED, GREEN, PURPLE, ORANGE, GREY = 0, 1, 2, 3, 4, 7
 _MOST_DOTS = 2000
+"""With more samples than these, dots run together and only the line is drawn."""
 
 
 def sample_axis(analysis: "Analysis") -> Axis:

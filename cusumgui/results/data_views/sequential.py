@@ -35,7 +35,11 @@ class SequentialView(DataView[T_co]):
         run, model, count = analysis.run, analysis.model, analysis.count
         if run.restart:
             rejected, decided = len(run.alarms), len(run.episodes)
-            more = " The last test is still open: go on sampling." * (run.decision == "continue")
+            more = (
+                " The last test is still open: go on sampling."
+                if run.decision == "continue"
+                else ""
+            )
             return (
                 f"{counted(decided, 'test')} ended in {counted(count, 'sample')}: {subject} was "
                 f"accepted in {decided - rejected:,} and rejected in {rejected:,}.{more}"
@@ -50,7 +54,7 @@ class SequentialView(DataView[T_co]):
         rest = f" The test did not need the other {counted(count - used, 'sample')}."
         return (
             f"{'Accept' if accepted else 'Reject'} {subject} at {self.sample_text(used)}"
-            f"{claim * model.adapter.has_level}.{rest * (used < count)}"
+            f"{claim if model.adapter.has_level else ''}.{rest if used < count else ''}"
         )
 
     def figures(self) -> Iterator[Figure]:

@@ -38,7 +38,7 @@ class Better(NamedTuple):
             for field in model.fields
             if field.kind != "integer" and field.name != model.changed
         ]
-        doubt = ", though not well" * bool(_OF_THE_DISTRIBUTION & self.fit.failed.keys())
+        doubt = ", though not well" if _OF_THE_DISTRIBUTION & self.fit.failed.keys() else ""
         text = (
             f"The model “{name}” fits the baseline better{doubt} ({', '.join(numbers)}). With it "
             f"and {solved.settings_text()}, {uncapitalised(solved.sentence())}"

@@ -26,6 +26,9 @@ from cusumgui.results.robustness.better_model import better_model
 from cusumgui.results.robustness.limits import limit_text
 from cusumgui.results.solved.chart import SolvedChart
 
+_SAME_SIGMA = 0.005
+"""A ratio of sigmas this near to 1 is 1.00 to the three digits that are shown."""
+
 ADJUSTABLE = frozenset({"autocorrelation", "shape", "drift"})
 """The tests of fit whose failure a tuned limit can make up for."""
 _AS_PROMISED = 1.05
@@ -33,8 +36,10 @@ _AS_PROMISED = 1.05
 _STRONG, _FAINT = 0.5, 0.1
 """An autocorrelation at which to offer sampling less often, and what that should leave of it."""
 _LEAST_ARL0 = 10
+"""Sampling less often is not offered if it would leave an ARL0 of fewer samples than this."""
 _LIMIT_DIGITS = 4
 _ENDLESS = 0.98
+"""An autocorrelation above this cannot be told from a random walk."""
 
 
 def conditions_of(fit: Fit, found: Departures) -> Conditions:
@@ -97,7 +102,7 @@ class Diagnosis:
     def adjusted(self) -> SolvedChart:
         """The design that keeps its promise on the baseline's process."""
         design, conditions = self._corrected.design, self._corrected.conditions
-        if abs(conditions.sigma_ratio - 1) < 0.005:
+        if abs(conditions.sigma_ratio - 1) < _SAME_SIGMA:
             conditions = structs.replace(conditions, sigma_ratio=1.0)
         design = replace(design, tuned_for=conditions or None)
         if not self.solved.asked.holds_target(self.solved.model):
@@ -135,9 +140,8 @@ class Diagnosis:
         expect, doubts = f"On this process, expect {false_alarms(arl, error)}", self._doubts(arl)
         if 1 / _AS_PROMISED < arl / solved.promise < _AS_PROMISED:
             return Text(f"{expect}, as the design promises.{doubts}", "lead")
-        expect += (
-            f", not {'one every ' * math.isinf(arl)}{result_text(solved.promise, solved.error, 3)}."
-        )
+        promised = result_text(solved.promise, solved.error, 3)
+        expect += f", not one every {promised}." if math.isinf(arl) else f", not {promised}."
         try:
             adjusted = self.adjusted
             name, limit = adjusted.limit_name, limit_text(adjusted)
@@ -146,7 +150,7 @@ class Diagnosis:
             return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
         text = (
             f"{expect} A {name} of {limit} restores that, and catches the shift in {new} samples"
-            f"{f', not {old}' * (new != old)}.{doubts}"
+            f"{f', not {old}' if new != old else ''}.{doubts}"
         )
         tip = "Tune the design for this process. It records what it was tuned for."
         return Text(text, "lead", Action(f"Use {name.title()} {limit}", tip, adjusted.design))
@@ -203,7 +207,7 @@ class Diagnosis:
     @property
     def shown(self) -> str:
         """The conditions in words, without a sigma that is as good as right."""
-        near = abs(self.conditions.sigma_ratio - 1) < 0.005
+        near = abs(self.conditions.sigma_ratio - 1) < _SAME_SIGMA
         return (
             structs.replace(self.conditions, sigma_ratio=1.0) if near else self.conditions
         ).words

@@ -27,7 +27,7 @@ class Limit(NamedTuple):
     digits: int
     """The digits with which the limit keeps its ARL0 to within `ROUNDING`."""
     error: float
-    """Its own relative error."""
+    """The limit's own relative error."""
     arl0_error: float
     """The relative error of the rough ARL0 from which the limit was found."""
 

@@ -190,9 +190,12 @@ class _Page:
         return Text(
             f"Each figure changes one thing alone, from {base}. The broken curves are ARL1s, "
             f"{solved.when(solved.model.at1)}. "
-            f"{accuracy_text(error)}{', by simulation with a fixed seed' * simulated}."
-            + " Where a curve stops short, the ARL is too long to be had."
-            * (not all(curve.whole for curve in curves))
+            f"{accuracy_text(error)}{', by simulation with a fixed seed' if simulated else ''}."
+            + (
+                " Where a curve stops short, the ARL is too long to be had."
+                if not all(curve.whole for curve in curves)
+                else ""
+            )
         )
 
     def blocks(self) -> tuple[Block, ...]:

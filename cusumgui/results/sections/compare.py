@@ -94,7 +94,7 @@ def _side_by_side(solved: SolvedDesign, pins: list[Pin]) -> Iterator[Block]:
 
 def _designs(solved: G) -> Iterator[Block]:
     if not solved.design.pins:
-        rivals = ", or add the rival charts at the same ARL0" * has_rivals(solved.design)
+        rivals = ", or add the rival charts at the same ARL0" if has_rivals(solved.design) else ""
         yield Text(f"Pin the present design and go on editing to see the two side by side{rivals}.")
         return
 

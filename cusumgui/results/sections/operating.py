@@ -37,7 +37,7 @@ class Operating:
     def figures(self) -> Iterator[Block]:
         solved, at, span = self.solved, self.points, self.solved.clock.span
         oc, asn, length = [], [], self.length
-        exact = "Exact " * (self.approximation is not None)
+        exact = "Exact " if self.approximation is not None else ""
         for colour, (name, test) in enumerate(self.tests.items()):
             oc.append(Series(f"{name or exact}OC", at, values_of(test.oc, at), colour))
             mean = span(values_of(test.length, at))

@@ -19,7 +19,9 @@ from cusumgui.results.solved.decision import SolvedAsnTest
 _LEVELS = np.array([0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99])
 _LONGEST = 1e300
 _STRETCHES = 250
+"""The stretches of a long pmf on counts, of which each gives its least and greatest value."""
 _MOST_SEARCHED = 300_000
+"""The longest pmf that is searched for those, since it is computed at every sample."""
 
 
 def _whole_numbers(last: float) -> Array:

@@ -60,7 +60,9 @@ def chart_sheet(rule_of: Callable[[C, Floor, Rounding], ChartRule], solved: C) -
     `rule_of` gives the rule for the solved chart, with each constant rounded on the grid.
     """
     floor, model = Floor(solved), solved.model
-    shifts = [each.at1 for each in solved.models] + [model.at_share(-1.0)] * solved.mirrored
+    shifts = [each.at1 for each in solved.models] + (
+        [model.at_share(-1.0)] if solved.mirrored else []
+    )
     at = np.array([model.at0, *shifts])
 
     def arls_of(chart: Chart) -> ChartArls:
@@ -104,7 +106,9 @@ def rounded_sheet(
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
     afresh = " Once it is put right, mark the row and start afresh from the next."
-    closing = "At an alarm, find the cause." + afresh * any(each.start for each in rule.worked)
+    closing = "At an alarm, find the cause." + (
+        afresh if any(each.start for each in rule.worked) else ""
+    )
     log = Log(floor.entries, (*floor.worked, *rule.worked, verdict), floor.examples, rule.plots)
     figures = figures_table(solved, own, error, designed)
     return OperatorSheet(rule.chart, (floor.step, *rule.steps, closing), promise, figures, log)

@@ -14,6 +14,7 @@ from cusumgui.results.solved.decision import SolvedTest
 
 AFRESH = "A decision ends the test. The next sample starts a new one, as number 1."
 _MOST_LISTED = 78
+"""The rows of the printed checklist of a test that has no last sample."""
 
 
 def numbered() -> Worked:
@@ -81,5 +82,5 @@ def _checklist(
     rows = [(s.text(), *("–" if n is None else n for n in s[2:]), None) for s in listed]
     last = listed[-1].last
     source = "this sheet's workbook" if last < len(accept) else "the Data tab"
-    note = f"A test that goes on past sample {last} needs {source}." * (not ends)
+    note = f"A test that goes on past sample {last} needs {source}." if not ends else ""
     return Table("", tuple(map(Column, ("Sample", *titles, "Total so far"))), tuple(rows), note)

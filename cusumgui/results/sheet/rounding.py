@@ -19,8 +19,11 @@ R = TypeVar("R")
 _STEPS = (0.5, 0.1, 0.05, 0.01, 0.005, 0.001, 1e-4)
 FINEST = 1e-6
 _ROUND_ALREADY = 0.01
+"""Constants that lie on this grid have three digits, and are left as the user gave them."""
 _MOST_NUDGES = 8
+"""The steps that a limit may move on one grid before a finer grid is tried."""
 _RISKIER, _SLOWER = 1.0005, 1.03
+"""The most by which rounding may multiply a risk (too little to show) and a mean length."""
 
 
 @dataclass
@@ -92,6 +95,6 @@ def figures_table(
         )
 
     ours, theirs = texts(own, error), texts(designed, max(error, solved.result.error))
-    rows = [("This sheet", *ours), *[("Before rounding", *theirs)] * (ours != theirs)]
-    titles = (label + f" ({unit})" * (at is not None) for label, _, _, at in own)
+    rows = [("This sheet", *ours), *([("Before rounding", *theirs)] if ours != theirs else [])]
+    titles = (label + (f" ({unit})" if at is not None else "") for label, _, _, at in own)
     return Table("", (Column(""), *map(Column, titles)), tuple(rows), marked=(0,))

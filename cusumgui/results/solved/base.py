@@ -26,6 +26,9 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.solved.clock import Clock, Lengths
 
+_APPROXIMATE = 1e-4
+"""The relative error past which the headline's four digits are not all sure."""
+
 
 class Result(NamedTuple):
     """A main figure: a mean number of samples at the true value `at`, or with no `at` a chance."""
@@ -192,7 +195,7 @@ class SolvedDesign(ABC):
 
     def warnings(self) -> Iterator[str]:
         """What the user should know before relying on the figures."""
-        if self.error > 1e-4:
+        if self.error > _APPROXIMATE:
             yield "These figures are approximate, and only their sure digits are shown."
         yield from self.clock.warnings
         yield from self.cautions

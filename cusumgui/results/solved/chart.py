@@ -20,7 +20,14 @@ from cusumgui.procedures.stressed import Arl
 from cusumgui.results.solved.base import MainFigures, Result, SolvedDesign
 from cusumgui.results.solved.curves import result_of, values_of
 
+_IMPLAUSIBLE_ARL0 = 20
+"""Nobody means to have false alarms this often: the limit is more likely in the wrong units."""
+
+AT_ONCE = 1.05
+"""An ARL1 below this means that the first sample nearly always alarms."""
+
 _WIDEST_LINEAR_RATIO = 30
+"""The ratio of an axis's ends beyond which it is drawn logarithmic."""
 _STEEP_SHARES = (0.125, 0.375, 0.625, 1.25)
 """The shares of the shift at which an ARL curve needs points between those of its table."""
 _FAIR = 1.02
@@ -194,14 +201,14 @@ class SolvedChart(SolvedDesign):
                 "The requirement is met for independent normal samples, and not on the process "
                 "that the design is tuned for. A target ARL0 would be."
             )
-        if self.promise < 20:
+        if self.promise < _IMPLAUSIBLE_ARL0:
             yield "False alarms are very frequent. Check that the limit is in the right units."
         elif self.one_sample_suffices:
             yield self.plain_change()
 
     @property
     def one_sample_suffices(self) -> bool:
-        return max(self.ideal_arls[1:]) < 1.05
+        return max(self.ideal_arls[1:]) < AT_ONCE
 
     def own_figures(self) -> list[float]:
         return self.ideal_arls[:2]

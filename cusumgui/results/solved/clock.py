@@ -103,7 +103,7 @@ class Clock:
         if self.alone:
             return self._time_text(samples, at, error)
         text = result_text(samples, error, 3)
-        return f"{text} sample{'s' * (text != '1')}{self.aside(samples, at, error)}"
+        return f"{text} sample{'' if text == '1' else 's'}{self.aside(samples, at, error)}"
 
     def _time_text(self, samples: float, at: float, error: float) -> str:
         text = result_text(significant(self.mean_time(samples, at), 9), error, 3)

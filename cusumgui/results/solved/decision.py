@@ -77,7 +77,7 @@ class SolvedTest(SolvedDesign):
         result, model = self.result, self.model
         alpha, beta = (percent_text(risk, result.error) for risk in (result.alpha, result.beta))
         good, bad = (
-            f" ({model.gloss(at) or self.at_text(at)})" * model.has_axis
+            (f" ({model.gloss(at) or self.at_text(at)})" if model.has_axis else "")
             for at in (model.at0, model.at1)
         )
         return (
