@@ -50,9 +50,9 @@ def main():
     print("| Job | Seconds | Goal |\n|---|---|---|")
     with threadpool_limits(1):
         for name, job, goal in JOBS:
-            spent = statistics.median(seconds(job) for _ in range(ROUNDS))
-            verdict = "" if goal is None else f"{goal:g}" + " (missed)" * (spent > goal)
-            print(f"| {name} | {spent:.2g} | {verdict} |", flush=True)
+            taken = statistics.median(seconds(job) for _ in range(ROUNDS))
+            verdict = "" if goal is None else f"{goal:g}" + (" (missed)" if taken > goal else "")
+            print(f"| {name} | {taken:.2g} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":
