@@ -17,11 +17,12 @@ from cusumgui.cli import main
 from cusumgui.content.blocks import Figure, Table, Text
 from cusumgui.content.digits import format_cell
 from cusumgui.dataset.stages import prepare
+from cusumgui.design.conditions import Conditions
 from cusumgui.form.state import Form
+from cusumgui.results.diagnosis.better_model import better_model
+from cusumgui.results.diagnosis.departures import Diagnosis
 from cusumgui.results.register import solve_design
 from cusumgui.results.robustness import section as robustness
-from cusumgui.results.robustness.better_model import better_model
-from cusumgui.results.robustness.diagnosis import Diagnosis
 from cusumgui.study.design_file import dumps, loads
 from cusumgui.study.study import Study, report_sections, tabs
 
@@ -201,7 +202,7 @@ def test_a_simulated_arl0_is_as_rough_in_hours_and_on_the_sheet_as_in_samples():
 
 def printed_limit(text, process):
     sheet = robustness._Page(solve_design(loads(text)))
-    with mock.patch.object(robustness, "_LISTED", {"The process": process}):
+    with mock.patch.object(robustness, "_LISTED", {"The process": lambda: Conditions(**process)}):
         list(sheet._tabulate())
     (table,) = sheet._table()
     return float(format_cell(table.rows[0][3], table.columns[3])), table.note

@@ -9,8 +9,8 @@ from cusumgui.content.blocks import Action, Text
 from cusumgui.design.design import Design, model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.results.data_views.analysis import Analysis
-from cusumgui.results.robustness.better_model import Better, better_model
-from cusumgui.results.robustness.diagnosis import ADJUSTABLE, Diagnosis
+from cusumgui.results.diagnosis.better_model import Better, better_model
+from cusumgui.results.diagnosis.departures import ADJUSTABLE, Diagnosis
 
 _ONWARDS = Action(
     "Show Robustness",

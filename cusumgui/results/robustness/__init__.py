@@ -1,1 +1,1 @@
-"""How a chart does on other processes than its model's, and how to adjust it for them."""
+"""How a chart does on other processes than its model's."""

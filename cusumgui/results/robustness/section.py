@@ -15,9 +15,9 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.procedures.stressed import SKETCH, Arl
 from cusumgui.progress import stage
+from cusumgui.results.diagnosis.limits import ROUNDING, Limit, scaled_with_limit
 from cusumgui.results.pins import Entrant, comparable
 from cusumgui.results.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
-from cusumgui.results.robustness.limits import ROUNDING, Limit, scaled_with_limit
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -75,7 +75,7 @@ class _Page:
 
     def _diagnosis(self) -> list[Text]:
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.results.robustness.diagnosis import Diagnosis
+        from cusumgui.results.diagnosis.departures import Diagnosis
 
         try:
             diagnosis = Diagnosis.of(self.solved.design)

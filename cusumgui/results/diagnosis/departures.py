@@ -21,9 +21,9 @@ from cusumgui.monitoring.departures import LEAST_SAMPLES, Departures, departures
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
 from cusumgui.procedures.stressed import SKETCH, own_sigma
+from cusumgui.results.diagnosis.better_model import better_model
+from cusumgui.results.diagnosis.limits import limit_text
 from cusumgui.results.register import solve_design
-from cusumgui.results.robustness.better_model import better_model
-from cusumgui.results.robustness.limits import limit_text
 from cusumgui.results.solved.chart import SolvedChart
 
 _SAME_SIGMA = 0.005
