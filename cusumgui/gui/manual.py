@@ -46,7 +46,7 @@ def _anchor(heading: str) -> str:
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
 
 
-class _Page(QTextBrowser):
+class _MarkdownBrowser(QTextBrowser):
     """Qt's Markdown, with the spacing and ruled tables that it lacks."""
 
     def __init__(self, folder: Path) -> None:
@@ -131,7 +131,7 @@ class Manual(QDialog):
         self.contents.setSpacing(2)
         self.contents.setWordWrap(True)
         self.contents.setAccessibleName("Contents")
-        self.page = _Page(shipped("docs"))
+        self.page = _MarkdownBrowser(shipped("docs"))
         for name, markdown in self._pages.items():
             item = QListWidgetItem(markdown.partition("\n")[0].strip("# "), self.contents)
             item.setData(_NAME, name)
