@@ -13,7 +13,9 @@ from cusumgui.numerics.arrays import Array, Flags
 def softplus(y: Array, slope: float) -> Array:
     """log(1 + exp(slope · y)) / slope, cut off far above any limit so that it cannot overflow."""
     z = np.asarray(slope * y)  # A copy, which is then worked in place.
-    np.log1p(np.exp(np.minimum(z, 700.0, out=z), out=z), out=z)
+    np.exp(np.minimum(z, 700.0, out=z), out=z)
+    z += 1
+    np.log(z, out=z)  # Quicker than log1p, and only the absolute error matters.
     z /= slope
     return z
 
