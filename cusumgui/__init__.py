@@ -11,8 +11,7 @@ from cusumgui.models.custom import Custom
 from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
 from cusumgui.models.lognormal import Lognormal
 from cusumgui.models.negative_binomial import NegativeBinomial
-from cusumgui.models.normal.mean import NormalMean
-from cusumgui.models.normal.variance import NormalVariance
+from cusumgui.models.normal import NormalMean, NormalVariance
 from cusumgui.procedures import (
     ChartResult,
     Cusum,

@@ -56,7 +56,7 @@ def same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> boo
         return False
 
 
-def check_spared(target: str | os.PathLike[str], in_use: Mapping[str, Path]) -> None:
+def refuse_if_in_use(target: str | os.PathLike[str], in_use: Mapping[str, Path]) -> None:
     """Refuse a `target` that is one of the files `in_use`, which are named by what they hold."""
     for content, path in in_use.items():
         if same_file(path, target):

@@ -47,7 +47,7 @@ class Term:
     def value(self, cells: Mapping["Term", Any]) -> Any:
         return cells[self]
 
-    def spelt(self, cells: Mapping["Term", str], precedence: int = 0) -> str:
+    def spreadsheet_text(self, cells: Mapping["Term", str], precedence: int = 0) -> str:
         """The spreadsheet's text, in brackets if an operator of that `precedence` needs them."""
         return cells[self]
 
@@ -86,7 +86,7 @@ class _Literal(Term):
     def value(self, cells: Mapping[Term, Any]) -> Any:
         return self.given
 
-    def spelt(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
+    def spreadsheet_text(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
         if isinstance(self.given, str):
             return '"{}"'.format(self.given.replace('"', '""'))
         return f"{self.given:.15G}"
@@ -101,11 +101,15 @@ class _Call(Term):
         function = _OPERATORS[self.name][1] if self.name in _OPERATORS else _FUNCTIONS[self.name]
         return function(*(each.value(cells) for each in self.operands))
 
-    def spelt(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
+    def spreadsheet_text(self, cells: Mapping[Term, str], precedence: int = 0) -> str:
         if self.name not in _OPERATORS:
-            return f"{self.name}({','.join(each.spelt(cells) for each in self.operands)})"
+            return (
+                f"{self.name}({','.join(each.spreadsheet_text(cells) for each in self.operands)})"
+            )
         (left, right), own = self.operands, _OPERATORS[self.name][0]
-        text = left.spelt(cells, own) + self.name + right.spelt(cells, own + 1)
+        text = (
+            left.spreadsheet_text(cells, own) + self.name + right.spreadsheet_text(cells, own + 1)
+        )
         return f"({text})" if own < precedence else text
 
     def terms(self) -> Iterator[Term]:

@@ -22,5 +22,5 @@ K = Constant("Reference", 2.5)
     ],
 )
 def test_formula_is_spelt_as_it_is_worked_out(formula, text, value):
-    assert formula.spelt({A: "A1", B: "B1", K: "Reference"}) == text
+    assert formula.spreadsheet_text({A: "A1", B: "B1", K: "Reference"}) == text
     assert formula.value({A: 6, B: 2}) == value

@@ -12,7 +12,7 @@ from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Ewma
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method

@@ -9,7 +9,7 @@ from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Shewhart
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults

@@ -8,16 +8,15 @@ from typing import ClassVar
 import numpy as np
 
 from cusumgui.content.blocks import Axis
-from cusumgui.content.digits import format_number
-from cusumgui.content.operator_sheet import Plot, Worked
-from cusumgui.content.wording import capitalised, setting_text
+from cusumgui.content.operator_sheet import FormulaColumn, LogPlot
+from cusumgui.content.wording import capitalised, format_number, setting_text
 from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec, chart_modes
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import ShiryaevRoberts
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views.chart import ChartView, StatisticScale
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults, method
@@ -110,17 +109,17 @@ def _floor_rule(solved: SolvedShiryaevRoberts, floor: Floor, grid: Rounding) -> 
         lines.append((-lines[0][0], Rounding(FINEST).near(opposite, floor.change)))
     threshold = Constant("Threshold", grid.limit(chart.threshold))
     start = Constant("Start", grid.near(chart.headstart, chart.headstart or 1.0))
-    steps, worked, alarms = [], list[Worked](), []
+    steps, worked, alarms = [], list[FormulaColumn](), []
     for factor, centre in sorted(lines, reverse=True):
         side = ("lower ", "upper ")[factor > 0] if chart.two_sided else ""
         c = Constant(f"{side}factor".capitalize(), factor)
         k = floor.constant(f"{side}reference", centre)
         words = f"exp({floor.bare(c)} × ({floor.excess(k)}))"
         # The caps keep a run of alarms within a spreadsheet's numbers.
-        ratio = Worked(words, call("EXP", call("MIN", c * (floor.figure - k), 300)), 3)
+        ratio = FormulaColumn(words, call("EXP", call("MIN", c * (floor.figure - k), 300)), 3)
         name = capitalised(f"{side}R")
         title = f"{name}: alarm at {floor.bare(threshold)}"
-        total = Worked.running(title, start, partial(_grown, ratio), 2)
+        total = FormulaColumn.running(title, start, partial(_grown, ratio), 2)
         steps.append(
             f"{name}, which starts at {floor.bare(start)}: add 1 to it, and then multiply it by "
             f"{words}. Alarm if it is {floor.bare(threshold)} or more."
@@ -129,7 +128,7 @@ def _floor_rule(solved: SolvedShiryaevRoberts, floor: Floor, grid: Rounding) -> 
         reached = call(">=", call("ROUND", total / threshold, 12), 1)
         alarms.append((reached, side_word(factor > 0)))
     rounded = replace(chart, model=model, threshold=threshold.value({}), headstart=start.value({}))
-    plot = Plot("R", tuple(worked[1::2]), (threshold,), log=True)
+    plot = LogPlot("R", tuple(worked[1::2]), (threshold,), log=True)
     return ChartRule(rounded, tuple(steps), tuple(worked), tuple(alarms), (plot,))
 
 

@@ -8,7 +8,7 @@ from cusumgui.cli.streams import complain, json_text
 from cusumgui.content.blocks import Report
 from cusumgui.design.design import Design, tables_of
 from cusumgui.errors import InputError
-from cusumgui.files import check_spared
+from cusumgui.files import refuse_if_in_use
 from cusumgui.reading.asking import Answer, Question
 from cusumgui.render.csv_file import delimited
 from cusumgui.render.export import (
@@ -79,7 +79,7 @@ def sheet(arguments: argparse.Namespace) -> str:
 
 def _design_to_write(arguments: argparse.Namespace) -> Design:
     design = read_design(arguments.design)
-    check_spared(arguments.output, files_of(design, arguments.design))
+    refuse_if_in_use(arguments.output, files_of(design, arguments.design))
     return design
 
 

@@ -34,7 +34,7 @@ class LogEntry(Term):
 
 
 @dataclass(frozen=True, eq=False)
-class Worked(Term):
+class FormulaColumn(Term):
     """A column of the log that follows from those before it.
 
     One that has a `start` is carried from row to row: `last` is its value in the row before.
@@ -62,12 +62,12 @@ class Worked(Term):
         return f"{value:.{self.decimals}f}".replace("-", "−")
 
 
-class Plot(NamedTuple):
+class LogPlot(NamedTuple):
     """What the workbook draws against the row's number."""
 
     title: str
-    curves: tuple[Worked | LogEntry, ...]
-    limits: tuple[Worked | Constant, ...]
+    curves: tuple[FormulaColumn | LogEntry, ...]
+    limits: tuple[FormulaColumn | Constant, ...]
     log: bool = False
 
 
@@ -80,10 +80,10 @@ class Log:
     """
 
     entries: tuple[LogEntry, ...]
-    worked: tuple[Worked, ...]
+    worked: tuple[FormulaColumn, ...]
     examples: tuple[tuple[float, ...], ...]
     """The entries of the example rows."""
-    plots: tuple[Plot, ...] = ()
+    plots: tuple[LogPlot, ...] = ()
     decides: bool = False
     rows: int = 1000
     """The number of rows in the workbook."""

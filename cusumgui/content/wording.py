@@ -1,15 +1,17 @@
-"""Numbers and names as they stand in sentences and headings."""
+"""Numbers and names as text, with no digit beyond those that are accurate."""
 
 import math
+import sys
 from collections.abc import Sequence
 from functools import partial
+from numbers import Integral
 
-from cusumgui.content.digits import format_number, format_rough
+from cusumgui.content.blocks import Cell, Column
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 
 
-def supported(error: float, most: int = 4) -> int:
+def supported_digits(error: float, most: int = 4) -> int:
     """The significant digits, from 1 to `most`, that a relative error leaves within one unit."""
     if error <= 0:
         return most
@@ -25,13 +27,13 @@ def result_text(value: float, error: float, digits: int = 4) -> str:
     """Format a computed value to its accuracy. Below ten million it has no exponent."""
     if math.isinf(value):
         return "more than 1e308"
-    sure = supported(error, wanted := whole_digits(value, digits))
+    sure = supported_digits(error, wanted := whole_digits(value, digits))
     return format_rough(value, sure) if sure < wanted else format_number(value, sure)
 
 
 def percent_text(chance: float, error: float = 0.0) -> str:
     """A probability as a percentage, unless it is tiny."""
-    digits = supported(error, 3)
+    digits = supported_digits(error, 3)
     text = format_rough if digits < 3 else partial(format_number, solved=error > 0)
     return text(chance, digits) if 0 < chance < 1e-5 else f"{text(100 * chance, digits)}%"
 
@@ -79,7 +81,7 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def directions(rising: bool) -> tuple[str, str]:
+def comparison_words(rising: bool) -> tuple[str, str]:
     """The words that compare a test's total with its accept number and its reject number."""
     return ("at most", "at least") if rising else ("at least", "at most")
 
@@ -105,3 +107,63 @@ def saving_text(own: float, other: float) -> str:
 def counted(count: int, thing: str) -> str:
     """A count with its noun, such as "1 item" or "1,250 items"."""
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+_LARGEST_WHOLE = 10**9
+"""A count from here up is an estimate like any other, and is rounded like one."""
+
+_ROUNDOFF = 1e-15
+"""A value within this relative distance of its rounded form needed no rounding."""
+
+
+def format_number(value: float, digits: int = 4, *, solved: bool = False) -> str:
+    """`value` to `digits` significant digits, in a form that a spreadsheet reads.
+
+    A rounded value keeps its trailing zeros (8.380) and is never padded with zeros that look
+    like digits (1.235e4, not 12350). A value that needs no rounding is written as it would be
+    typed (0.25, 502, 10000), unless it was `solved` for, and so is round only by chance. Integers
+    are written whole.
+    """
+    if isinstance(value, Integral) and abs(value) < _LARGEST_WHOLE:
+        return str(int(value))
+    if abs(value) > sys.float_info.max:
+        return "> 1e308" if value > 0 else "< -1e308"
+    value = float(value)
+    if math.isnan(value):
+        raise ValueError("A result is not a number.")
+    if value == 0:
+        return "0"
+    digits = min(max(digits, 1), sys.float_info.dig)
+    rounded = f"{value:.{digits - 1}e}"
+    mantissa, _, power = rounded.partition("e")
+    exponent = int(power)
+    exact = not solved and math.isclose(float(rounded), value, rel_tol=_ROUNDOFF)
+    if -4 <= exponent < (max(digits, 6) if exact else digits):
+        fixed = f"{float(rounded):.{max(digits - 1 - exponent, 0)}f}"
+        return _trimmed(fixed) if exact else fixed
+    return f"{_trimmed(mantissa) if exact else mantissa}e{exponent}"
+
+
+def format_rough(value: float, digits: int) -> str:
+    """Format a result that is accurate to only `digits` digits: "about 30", and not "3e1"."""
+    text = format_number(value, digits)
+    if isinstance(value, Integral) or math.isinf(value) or value == 0:
+        return text
+    if "e" in text and 1 <= abs(value) < 1e7:
+        return f"about {float(text):.0f}"
+    return f"about {text}" if digits < 3 else text
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def format_cell(cell: Cell, column: Column) -> str:
+    """A table's cell as it is shown."""
+    if cell is None:
+        return ""
+    if isinstance(cell, str):
+        return cell
+    if column.rough:
+        return format_rough(cell, column.digits)
+    return format_number(cell, column.digits, solved=column.solved)

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from cusumgui.content.digits import format_number
-from cusumgui.dataset.log import NoFailures, wanted_by
-from cusumgui.design.design import Design
-from cusumgui.design.solving import solve
+from cusumgui.content.wording import format_number
+from cusumgui.dataset.loading import NoFailures, wanted_by
+from cusumgui.design.design import Design, solve
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.base import Model

@@ -12,7 +12,14 @@ import numpy as np
 from msgspec.structs import replace
 
 from cusumgui.models.adapters.samples import Samples
-from cusumgui.monitoring.anchors import Finder, Memory, RowFinder, is_whole, length_of, span_digest
+from cusumgui.monitoring.anchors import (
+    Finder,
+    Memory,
+    RowFinder,
+    is_complete_digest,
+    span_digest,
+    span_length,
+)
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.formats.sheet import MOST_ROWS, Worksheet
 from cusumgui.reading.marks import Anchor, Aside, Note, Span, parse_spans, spans_text
@@ -108,7 +115,11 @@ def located_samples(source: DataSource, finder: Finder) -> DataSource:
 
 def _with_long_runs(source: DataSource) -> tuple[Anchor, ...]:
     """The anchors, with one for each long run of exclusions: format 2 anchored only its ends."""
-    old = {anchor.sample: anchor.digest for anchor in source.anchors if not is_whole(anchor.digest)}
+    old = {
+        anchor.sample: anchor.digest
+        for anchor in source.anchors
+        if not is_complete_digest(anchor.digest)
+    }
     runs = (
         Anchor(first, span_digest(old[first], old[last], last - first + 1))
         for first, last in parse_spans(source.exclude)
@@ -118,7 +129,7 @@ def _with_long_runs(source: DataSource) -> tuple[Anchor, ...]:
 
 
 def _last_sample(anchor: Anchor) -> int:
-    return anchor.sample + length_of(anchor.digest) - 1
+    return anchor.sample + span_length(anchor.digest) - 1
 
 
 def _covered(marked: Ints, anchor: Anchor) -> slice:
@@ -161,7 +172,7 @@ def _anchors_for(finder: Finder, numbers: list[int], old: Iterable[Anchor]) -> t
     marked = np.array(sorted({n for n in numbers if n <= finder.count}), dtype=np.int64)
     bare, anchors = np.ones(len(marked), dtype=bool), []
     for anchor in old:
-        if is_whole(anchor.digest) and bare[part := _covered(marked, anchor)].any():
+        if is_complete_digest(anchor.digest) and bare[part := _covered(marked, anchor)].any():
             bare[part] = False
             anchors.append(anchor)
     pieces = list(_anchor_spans(marked[bare].tolist()))

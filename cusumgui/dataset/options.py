@@ -8,7 +8,7 @@ import msgspec
 from cusumgui.errors import InputError
 from cusumgui.files import same_file
 from cusumgui.models.checks import whole
-from cusumgui.monitoring.anchors import length_of
+from cusumgui.monitoring.anchors import span_length
 from cusumgui.reading.asking import Answer
 from cusumgui.reading.formats.sheet import MOST_ROWS
 from cusumgui.reading.marks import parse_spans
@@ -22,7 +22,7 @@ _CHOICES: dict[str, dict[str, str]] = {
 }
 
 
-def is_own(remembered: DataSource, path: str) -> bool:
+def is_own_file(remembered: DataSource, path: str) -> bool:
     """Whether the file is the one that the design remembers, by whatever name."""
     return remembered.path is not None and same_file(remembered.path, path)
 
@@ -42,7 +42,7 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     given |= {key: _parse_choice(key, given[key]) for key in _CHOICES if key in given}
     if sum(key in given for key in _GROUPING) > 1:
         raise InputError("Give only one of --subgroup, --run and --summarised.")
-    dropped: tuple[str, ...] = () if is_own(remembered, path) else tuple(FILE_KEYS)
+    dropped: tuple[str, ...] = () if is_own_file(remembered, path) else tuple(FILE_KEYS)
     if any(key in given for key in _GROUPING):
         dropped = (*dropped, *_GROUPING)
     if "baseline" in given:
@@ -54,7 +54,7 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
         anchor
         for anchor in kept.get("anchors", ())
         if not any(
-            first - length_of(anchor.digest) < anchor.sample <= last for first, last in spans
+            first - span_length(anchor.digest) < anchor.sample <= last for first, last in spans
         )
     )
     return DataSource(**{**kept, **given, "path": path})

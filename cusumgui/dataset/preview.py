@@ -11,7 +11,7 @@ from cusumgui.reading.structure.columns import ColumnType, DataColumn
 from cusumgui.reading.structure.header import is_blank_or_comment, is_units
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
-from cusumgui.reading.structure.roles import Roles
+from cusumgui.reading.structure.roles import ColumnRoles
 from cusumgui.reading.structure.table import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
@@ -64,7 +64,7 @@ class Preview:
     separator: Separator | None = None
     header_row: int | None = None
     names: tuple[str, ...] = ()
-    roles: Roles | None = None
+    roles: ColumnRoles | None = None
     words: tuple[str, ...] = ()
     """The words in a column of two words that is read."""
     dated: bool = False
@@ -159,7 +159,11 @@ def _row(at: int, row: Row, width: int, role: RowRole, source: DataSource) -> Sh
 
 
 def _column(
-    column: DataColumn, layout: Layout, roles: Roles | None, source: DataSource, wanted: Wanted
+    column: DataColumn,
+    layout: Layout,
+    roles: ColumnRoles | None,
+    source: DataSource,
+    wanted: Wanted,
 ) -> ShownColumn:
     index, name = column.index, column.name
     uses: dict[int | None, str] = {}

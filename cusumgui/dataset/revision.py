@@ -1,12 +1,121 @@
 """What its data makes of the design that is being edited."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from msgspec import structs
 
+from cusumgui.content.wording import capitalised
+from cusumgui.dataset.loading import read_and_locate_marks, wanted_by
+from cusumgui.dataset.marks import DEFAULT_BASELINE
 from cusumgui.dataset.stages import running_design
-from cusumgui.dataset.subject import Subject, adapt_to_subject, subject_of
-from cusumgui.design.design import Design
+from cusumgui.design.design import Design, solve
+from cusumgui.errors import AccuracyError, InputError
+from cusumgui.reading.cells.units import name_and_unit
+from cusumgui.reading.marks import Span
+from cusumgui.reading.reader import Reading
+from cusumgui.reading.source import EVERY, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS, DataSource
+
+_MARK_NAMES = {"exclude": "exclusions", "total_time": "total time"}
+"""What the user is told has gone, where that is not the key itself."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a `source` gives. `columns` is None where it could not be read."""
+
+    source: DataSource
+    title: str
+    unit: str = ""
+    sheet: str | None = None
+    columns: frozenset[int] | None = None
+    samples: int = 0
+
+    @property
+    def file(self) -> tuple[str | None, str | None]:
+        """Its path, or its pasted text."""
+        return self.source.path, self.source.text
+
+
+def _title(columns: Sequence[str], source: DataSource) -> str:
+    """The name of what was measured, unless it is a mere symbol such as x1; and else the file's."""
+    name = name_and_unit(columns[0])[0] if columns else ""
+    if len(columns) > 1:
+        name = re.sub(r"[ _#.-]*\d+", "", name)
+    return capitalised(
+        name if len(name) > 2 or re.fullmatch("[A-Z]{2}", name) else Path(source.path or "").stem
+    )
+
+
+def subject_of(design: Design) -> Subject:
+    """What the design's data measures, or where it cannot be read, what its source says."""
+    source = design.data or DataSource()
+    named = Subject(source, _title(source.columns, source))
+    try:
+        _, reading = read_and_locate_marks(
+            source, wanted_by(design, solve(design.model, design.spec))
+        )
+    except (InputError, AccuracyError):
+        return named
+    if not isinstance(reading, Reading):
+        return replace(named, sheet=source.sheet, columns=frozenset() if source.has_rows else None)
+    columns = [reading.table.columns[index] for index in reading.roles.values]
+    title = _title([each.name for each in columns if each.named], source)
+    sheet, values = reading.layout.sheet.name, frozenset(reading.roles.values)
+    return Subject(source, title, reading.unit, sheet, values, len(reading.samples))
+
+
+def adapt_to_subject(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:
+    """The design without what it had from earlier data, and the names of the marks that went.
+
+    A title or unit is taken to come from the data if it is the one that the data gives.
+    """
+    old, new = was.source, now.source
+    if _chosen_data(was) == _chosen_data(now):
+        return design, []
+    if design.title == was.title:
+        design = replace(design, title=now.title)
+    if _has_other_samples(was, now):
+        stale = [key for key in SAMPLE_ENTRY_KEYS if getattr(new, key) == getattr(old, key)]
+        cleared = {key: getattr(DataSource(), key) for key in (*stale, *SAMPLE_RECORD_KEYS)}
+        baseline = new.baseline or (new.estimated.baseline if new.estimated else None)
+        new = structs.replace(
+            new, baseline=baseline and _baseline_that_fits(baseline, now), **cleared
+        )
+    # A unit goes with the numbers: without a baseline they are the user's, and both stay.
+    if old.unestimated() != old and design.unit == was.unit != now.unit:
+        if was.unit and now.unit and new.unestimated() == new:
+            new = structs.replace(new, baseline=_baseline_that_fits(old.baseline, now))
+        if new.baseline and not design.model.discrete:
+            design = replace(design, unit=now.unit)
+    gone = [
+        _MARK_NAMES.get(key, key)
+        for key in ("baseline", *SAMPLE_ENTRY_KEYS)
+        if getattr(old, key) and not getattr(new, key)
+    ]
+    return replace(design, data=new), gone
+
+
+def _baseline_that_fits(baseline: Span | None, subject: Subject) -> Span:
+    """That baseline if the data is long enough for it, and else the default one."""
+    if baseline is not None and baseline[1] <= subject.samples:
+        return baseline
+    return 1, max(min(subject.samples, DEFAULT_BASELINE), 1)
+
+
+def _chosen_data(subject: Subject) -> tuple[object, ...]:
+    return subject.file, subject.source.sheet, subject.source.columns, subject.source.where
+
+
+def _has_other_samples(was: Subject, now: Subject) -> bool:
+    """Whether another part of the same file is charted. Another file comes with no marks."""
+    if was.columns is None or was.file != now.file:
+        return False
+    old, new = ({x for x in s.source.where if not x.endswith(f"={EVERY}")} for s in (was, now))
+    apart = bool(was.columns and now.columns and was.columns.isdisjoint(now.columns))
+    return apart or was.sheet != now.sheet or old != new
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +131,7 @@ class Revision:
     """Where a new reading has changed the numbers: a design that runs with the old ones."""
 
 
-def revised(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revision:
+def revise_for_data(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revision:
     """`earlier` is the subject of the revision before this one."""
     subject, dropped = subject_of(design), list[str]()
     if earlier is not None and subject.columns is not None:

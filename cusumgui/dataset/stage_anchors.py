@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from cusumgui.monitoring.anchors import Finder, is_whole, length_of, span_digest
+from cusumgui.monitoring.anchors import Finder, is_complete_digest, span_digest, span_length
 from cusumgui.reading.marks import Anchor, Estimated, Span, Stage
 from cusumgui.reading.source import DataSource
 
@@ -18,7 +18,9 @@ def located_stages(source: DataSource, finder: Finder, *, reread: bool) -> DataS
     what cannot be found stands by its numbers.
     """
     format_2_digests = {
-        anchor.sample: anchor.digest for anchor in source.anchors if not is_whole(anchor.digest)
+        anchor.sample: anchor.digest
+        for anchor in source.anchors
+        if not is_complete_digest(anchor.digest)
     }
     owners: list[DataSource | Stage] = [source, *source.stages]
     baselines = [_locate_baseline(owner, format_2_digests, finder, reread) for owner in owners]
@@ -33,7 +35,7 @@ def located_stages(source: DataSource, finder: Finder, *, reread: bool) -> DataS
         if span is not None and estimated is not None and span[0] < start:
             span, estimated = None, replace(estimated, gone=True)
         anchor = stage.anchor and Anchor(start, stage.anchor.digest)
-        if anchor and not (gone or is_whole(anchor.digest)):
+        if anchor and not (gone or is_complete_digest(anchor.digest)):
             anchor = _anchor(finder, start)
         span = span and (max(span[0], start), max(span[1], start))
         placed.append(Stage(start, stage.name, span, anchor, estimated, gone))
@@ -62,8 +64,8 @@ def _locate_baseline(
         )
     if saved is not None:
         if (index := finder.find(saved.digest, saved.baseline[0] - 1)) is not None:
-            span = index + 1, index + length_of(saved.digest)
-            if is_whole(saved.digest):
+            span = index + 1, index + span_length(saved.digest)
+            if is_complete_digest(saved.digest):
                 return span, replace(saved, baseline=span, gone=False)
         elif span is None or not reread:
             return None, replace(saved, gone=True)

@@ -9,37 +9,25 @@ from msgspec import structs
 from cusumgui.dataset.estimates import (
     CHANGE_DIGITS,
     centred_on,
-    resized,
     updated_record,
     values_text,
     with_model_if_changed,
 )
-from cusumgui.dataset.log import NoFailures, read_and_locate_marks, wanted_by
+from cusumgui.dataset.loading import NoFailures, read_and_locate_marks, wanted_by
 from cusumgui.dataset.mark_anchors import (
     aside_warning,
 )
 from cusumgui.dataset.stage_anchors import stage_warnings
-from cusumgui.design.design import Design
-from cusumgui.design.solving import solve
+from cusumgui.design.design import Design, solve
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Model
 from cusumgui.monitoring.baseline import Fit, fit_baseline
-from cusumgui.monitoring.monitor import excluding
+from cusumgui.monitoring.monitor import exclude_spans
 from cusumgui.reading.marks import Estimated, Known, Span, parse_spans
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
-
-__all__ = [
-    "StageDesign",
-    "origin",
-    "prepare",
-    "resized",
-    "running_design",
-    "values_text",
-    "wanted_by",
-]
 
 _GONE = (
     "The baseline, once samples {:,} to {:,}, can no longer be found in the data as it was: rows "
@@ -75,7 +63,7 @@ class Prepared:
     source: DataSource
     reading: Reading | NoFailures
     samples: Samples
-    settings: tuple[StageDesign, ...]
+    stages: tuple[StageDesign, ...]
     warnings: tuple[str, ...]
     design: Design
     """The last stage's design, with the data's marks up to date."""
@@ -97,12 +85,12 @@ def running_design(design: Design) -> Design:
         return design
 
 
-def origin(design: Design) -> str:
+def origin_of_estimates(design: Design) -> str:
     """Where the design's estimates come from, such as "rings.csv, samples 1 to 25"; or ""."""
     if design.data is None or design.data.unestimated() == design.data:
         return ""
     try:
-        last = prepare(design, lenient=True, last_only=True).settings[-1]
+        last = prepare(design, lenient=True, last_only=True).stages[-1]
     except (InputError, AccuracyError):
         return ""
     if last.design.model != design.model:
@@ -136,21 +124,21 @@ def prepare(
     if lenient and spans and spans[-1][1] > count:
         warnings.append(f"Samples past the last one, {count:,}, cannot be excluded.")
         spans = [(first, min(last, count)) for first, last in spans]
-    samples = excluding(procedure, reading.samples, spans)
+    samples = exclude_spans(procedure, reading.samples, spans)
     estimation = _Estimation(replace(design, data=source), source, reading, samples, rounded)
-    settings = tuple(estimation.stage_designs(lenient=lenient, last_only=last_only))
-    charted = {setting.number for setting in settings}
+    designs = tuple(estimation.stage_designs(lenient=lenient, last_only=last_only))
+    charted = {each.number for each in designs}
     if any(not (s.gone or n in charted) for n, s in enumerate(source.stages, 2)):
         warnings.append("A stage is left out: it has no samples, or the procedure has no stages.")
-    source = _with_estimates(source, settings)
-    waiting = any(stage.gone for stage in source.stages[settings[-1].number - 1 :])
-    kept = structs.replace(source, known=_first_stage_values(design, source, settings))
-    last = replace(design if waiting else settings[-1].design, data=kept)
-    return Prepared(source, reading, samples, settings, tuple(warnings), last)
+    source = _with_estimates(source, designs)
+    waiting = any(stage.gone for stage in source.stages[designs[-1].number - 1 :])
+    kept = structs.replace(source, known=_first_stage_values(design, source, designs))
+    last = replace(design if waiting else designs[-1].design, data=kept)
+    return Prepared(source, reading, samples, designs, tuple(warnings), last)
 
 
-def _with_estimates(source: DataSource, settings: tuple[StageDesign, ...]) -> DataSource:
-    found = {setting.number: setting.estimated for setting in settings if setting.estimated}
+def _with_estimates(source: DataSource, designs: tuple[StageDesign, ...]) -> DataSource:
+    found = {each.number: each.estimated for each in designs if each.estimated}
     stages = (
         structs.replace(stage, estimated=found.get(number, stage.estimated))
         for number, stage in enumerate(source.stages, 2)
@@ -159,14 +147,14 @@ def _with_estimates(source: DataSource, settings: tuple[StageDesign, ...]) -> Da
 
 
 def _first_stage_values(
-    design: Design, source: DataSource, settings: tuple[StageDesign, ...]
+    design: Design, source: DataSource, designs: tuple[StageDesign, ...]
 ) -> Known | None:
     """The first stage's in-control values, to be saved while the design shows a later stage's."""
     if any(stage.gone for stage in source.stages) and source.known is not None:
         return source.known
-    if len(settings) == 1 or settings[0].baseline is not None or settings[0].estimated:
+    if len(designs) == 1 or designs[0].baseline is not None or designs[0].estimated:
         return None
-    if source.known is not None or (fit := settings[-1].fit) is None:
+    if source.known is not None or (fit := designs[-1].fit) is None:
         return source.known
     sized = design.model.adapter.resized(fit.size)
     values = sized.adapter.as_estimate()

@@ -1,6 +1,7 @@
 """A design: all that is saved, as one frozen value."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 import msgspec
@@ -12,6 +13,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
 from cusumgui.numerics.decimals import DIGITS, round_to
+from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DataSource
 
 MOST_SHIFTS = 200
@@ -126,3 +128,13 @@ def model_table(model: Model) -> dict[str, Any]:
 def tables_of(model: Model, spec: ProcedureSpec) -> dict[str, Any]:
     """The design file's [model] and [procedure] tables."""
     return {"model": model_table(model), "procedure": spec.table()}
+
+
+def solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None = None) -> Procedure:
+    """Build and tune the procedure. It is cached, since most edits leave it as it was."""
+    return _solve(model, spec, tuned_for)
+
+
+@lru_cache(maxsize=128)
+def _solve(model: Model, spec: ProcedureSpec, tuned_for: Conditions | None) -> Procedure:
+    return spec.tuned(spec.build(model), tuned_for) if tuned_for else spec.build(model)

@@ -7,9 +7,8 @@ from contextlib import suppress
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.form import process
-from cusumgui.form.entries import GENERAL
+from cusumgui.form.entries import GENERAL, Typed, Values, short_text, text_of
 from cusumgui.form.parsing import TUNING, ParsedForm
-from cusumgui.form.typed import Typed, Values, short_text, text_of
 from cusumgui.models import MODELS, Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.results.headline import Headline
@@ -87,7 +86,7 @@ class Edit:
         if not self._spec.can_be_one_sided():
             self._clear(_WANTED)
             self.values["direction"] = "both"
-        elif self._spec.can_be_two_sided(process.family_of(self.values)):
+        elif self._spec.can_be_two_sided(process.model_class_of(self.values)):
             self.values["direction"] = self.values.pop(_WANTED, self.values["direction"])
         elif self.values["direction"] == "both":
             self.values |= {"direction": "one", _WANTED: "both"}
@@ -120,7 +119,7 @@ class Edit:
         """Enter a solved number as if typed, unless the typed one agrees with it to four digits."""
         old = Typed(self.values).optional(key)
         # A limit on counts is a step of the ARL, and rounding could pass it.
-        exact = process.family_of(self.values).discrete
+        exact = process.model_class_of(self.values).discrete
         if isinstance(value, float) and not exact:
             if old is not None and math.isclose(old, value, rel_tol=5e-4):
                 return
@@ -135,7 +134,7 @@ class Edit:
             self._change_mode(next(iter(self._spec.modes)))
         elif mode := form.mode_to_type(name):
             self._change_mode(mode)
-        change = ("shift", f"model.{process.family_of(self.values).changed}")
+        change = ("shift", f"model.{process.model_class_of(self.values).changed}")
         self._clear(name, *(change if name in change else ()))
         self.values[key] = value
 
@@ -153,7 +152,7 @@ class Edit:
                 self.values["shift"] = short_text(shift)
             else:
                 self.values[f"model.{model.changed}"] = text_of(turned.at1)
-        self._clear(*form.on_turn())
+        self._clear(*form.cleared_on_reversal())
 
     def _remember(self) -> None:
         place = (str(self.values["measure"]), str(self.values["kind"]))
@@ -200,7 +199,7 @@ class Edit:
         form, mode = self._before.procedure, str(self.values["mode"])
         if form.mode.outright or mode not in spec.modes:
             mode = next(iter(spec.modes))
-            for key, value in form.on_mode(spec.modes[mode], self._solution).items():
+            for key, value in form.changes_for_mode(spec.modes[mode], self._solution).items():
                 self._adopt_solved(key, value)
         kept = (*spec.modes[mode].needs, "max_n", "round_k", "mode")
         self._clear(
@@ -214,7 +213,7 @@ class Edit:
         if form.mode.sizes and self._solution:
             size = self._solution.model.subgroup_size
             self.values[process.SIZE_KEY] = text_of(size)
-        for key, value in form.on_mode(self._spec.modes[mode], self._solution).items():
+        for key, value in form.changes_for_mode(self._spec.modes[mode], self._solution).items():
             self._adopt_solved(key, value)
         self._fill_required()
 

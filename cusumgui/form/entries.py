@@ -1,11 +1,59 @@
-"""A form as plain values, and the entries that come from neither the model nor the procedure."""
+"""The form's entries as plain values, and the reading of what is typed in them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from cusumgui.design.spec import Key
-from cusumgui.form.typed import Values
+from cusumgui.content.wording import format_number
+from cusumgui.design.spec import Key, Reads
+from cusumgui.errors import InputError
+from cusumgui.models.checks import whole
+from cusumgui.numerics.decimals import significant
+from cusumgui.text import exact_text, parse_number
+
+Values = Mapping[str, str | bool]
+"""What each entry holds, by its key. Of two entries for one quantity, at most one holds text."""
+
+
+def text_of(value: float | str | None) -> str:
+    """The text of an optional number."""
+    return "" if value is None else value if isinstance(value, str) else exact_text(value)
+
+
+def short_text(value: float | None, digits: int = 4) -> str:
+    """Format a computed number: in full if it could have been typed, and else rounded."""
+    if value is None or significant(value, 7) == value:
+        return text_of(value)
+    return format_number(value, digits)
+
+
+class Typed:
+    """Reads the typed values, and collects the errors by the keys of their entries."""
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.errors: dict[str, InputError] = {}
+
+    def text(self, key: str) -> str:
+        return str(self.values.get(key, "")).strip()
+
+    def read(self, key: str, reads: Reads = "number") -> Any:
+        """Parse an entry's text, or record its error and return None."""
+        if reads in ("text", "choice", "flag"):
+            return bool(self.values.get(key)) if reads == "flag" else self.text(key)
+        name, large = key.removeprefix("model."), reads in ("large", "whole", "count")
+        try:
+            value = parse_number(self.text(key), name, large=large, percent=reads == "chance")
+            counts = reads in ("whole", "count")
+            return whole(name, value, least=int(reads == "whole")) if counts else value
+        except InputError as error:
+            self.errors[key] = error
+            return None
+
+    def optional(self, key: str, reads: Reads = "number") -> Any:
+        """As `read`, but an empty entry is None and no error."""
+        return self.read(key, reads) if self.text(key) else None
+
 
 _Widget = Literal["text", "number", "choice", "flag", "table"]
 _WIDGETS: dict[str, _Widget] = {"text": "text", "choice": "choice", "flag": "flag"}
@@ -94,7 +142,7 @@ GENERAL = {
 }
 
 
-def general(key: str, values: Values, choices: Mapping[str, str] | None = None) -> Entry:
+def general_entry(key: str, values: Values, choices: Mapping[str, str] | None = None) -> Entry:
     """Make the `GENERAL` entry of this key, showing its present value."""
     words = GENERAL[key]
     if choices is not None:

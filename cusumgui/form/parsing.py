@@ -7,8 +7,8 @@ from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.form import process
+from cusumgui.form.entries import Typed, Values, text_of
 from cusumgui.form.procedure import form_of
-from cusumgui.form.typed import Typed, Values, text_of
 from cusumgui.results.register import CATALOG
 from cusumgui.text import parse_numbers
 

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import msgspec
 
 from cusumgui.design.spec import Mode, ProcedureSpec
-from cusumgui.form.entries import Entry, Group, Slider
-from cusumgui.form.typed import Typed, short_text, text_of
+from cusumgui.form.entries import Entry, Group, Slider, Typed, short_text, text_of
 from cusumgui.models.base import Model
 from cusumgui.results.headline import Headline
 
 
-class View(NamedTuple):
+class FormContext(NamedTuple):
     """What the form knows besides what is typed. `solution` may be of an earlier edit."""
 
     model: Model
@@ -70,13 +69,13 @@ class ProcedureForm:
         asked = [key for key in self.mode.needs if key not in own]
         return list(dict.fromkeys([*asked, *own, *keys]))
 
-    def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
+    def groups(self, view: FormContext, opening: tuple[Entry, ...]) -> Iterator[Group]:
         shown = [(self.spec.keys[key].folded, self.entry(key, view)) for key in self.shown_keys()]
         yield Group("procedure", "Design", (*opening, *(e for folded, e in shown if not folded)))
         if more := tuple(entry for folded, entry in shown if folded):
             yield Group("more", "More settings", more, folded=not any(map(is_typed, more)))
 
-    def entry(self, key: str, view: View) -> Entry:
+    def entry(self, key: str, view: FormContext) -> Entry:
         shown = Entry.of(key, self.spec.key_for(key, view.model), self.typed.values)
         number = self.number(key, view)
         return replace(
@@ -87,17 +86,17 @@ class ProcedureForm:
             else shown.placeholder,
         )
 
-    def number(self, key: str, view: View) -> Any:
+    def number(self, key: str, view: FormContext) -> Any:
         """An entry's value: as typed, or else as solved."""
         solved = view.solution.numbers if view.solution and not view.stale else {}
         return self.given.get(key, solved.get(key))
 
-    def slider(self, key: str, view: View) -> Slider:
+    def slider(self, key: str, view: FormContext) -> Slider:
         low, high = view.solution.ranges.get(key, (0, 1)) if view.solution else (0, 1)
         value = self.number(key, view._replace(stale=False))
         return Slider(low, high, low if value is None else min(max(value, low), high))
 
-    def slid(self, key: str, position: float, view: View) -> str:
+    def slider_text(self, key: str, position: float, view: FormContext) -> str:
         """The text of a slider's position, as one would type it."""
         slider = self.slider(key, view)
         decimals = 2 - math.floor(math.log10((slider.high - slider.low) / 2))
@@ -118,13 +117,15 @@ class ProcedureForm:
             return None
         return next((name for name, mode in self.spec.modes.items() if key in mode.keys), None)
 
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
         """The entries to set, or with None to clear, so that the new mode keeps the procedure."""
         solved = solution.numbers if solution else {}
         kept = [key for key in self.read_keys() if key in self.given]
         return {key: solved[key] for key in new.needs if key in solved and key not in kept}
 
-    def on_turn(self) -> list[str]:
+    def cleared_on_reversal(self) -> list[str]:
         """The entries that mean nothing once the direction is reversed."""
         return []
 

@@ -11,8 +11,7 @@ from typing import Any
 from cusumgui.content.wording import digits_beside
 from cusumgui.design.spec import Reads
 from cusumgui.errors import InputError
-from cusumgui.form.entries import Entry, general
-from cusumgui.form.typed import Typed, Values, short_text, text_of
+from cusumgui.form.entries import Entry, Typed, Values, general_entry, short_text, text_of
 from cusumgui.models import MODELS, scipy_distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
@@ -23,7 +22,7 @@ _READS: dict[str, Reads] = {"integer": "whole", "proportion": "chance", "flag": 
 _UNIT_NAMES = {"sigmas": "sigmas", "percent": "percent", "process": "units"}
 
 
-def family_of(values: Values) -> type[Model]:
+def model_class_of(values: Values) -> type[Model]:
     return MODELS[str(values["measure"])]
 
 
@@ -77,7 +76,7 @@ def _applies(field: Field, values: Values) -> bool:
 
 def read(typed: Typed) -> Model | None:
     """Make the model from its entries, or record the errors and return None."""
-    model_class = family_of(typed.values)
+    model_class = model_class_of(typed.values)
     given: dict[str, Any] = dict(model_class.example)
     shift, changed = typed.optional("shift"), f"model.{model_class.changed}"
     for field in model_class.fields:
@@ -109,7 +108,7 @@ def read(typed: Typed) -> Model | None:
 
 def entries(fields: tuple[Field, ...], values: Values, model: Model | None) -> Iterator[Entry]:
     """Yield the entries for a model's fields. `model` is None while they have an error."""
-    model_class = family_of(values)
+    model_class = model_class_of(values)
     for field in (each for each in fields if _applies(each, values)):
         key = f"model.{field.name}"
         shown = Entry(key, field.label, field.tip, value=values.get(key, ""))
@@ -128,8 +127,8 @@ def entries(fields: tuple[Field, ...], values: Values, model: Model | None) -> I
 
 def _change_entries(level: Entry, values: Values, model: Model | None) -> Iterator[Entry]:
     names = _UNIT_NAMES | {"process": str(values.get("unit", "")).strip() or "units"}
-    units: dict[str, str] = {unit: names[unit] for unit in family_of(values).shift_units}
-    shift = replace(general("shift", values), twin=general("shift.unit", values, units))
+    units: dict[str, str] = {unit: names[unit] for unit in model_class_of(values).shift_units}
+    shift = replace(general_entry("shift", values), twin=general_entry("shift.unit", values, units))
     if model is not None:
         digits = digits_beside(model.at1, model.at1 - model.at0)
         level = replace(level, placeholder=short_text(model.at1, digits))

@@ -10,10 +10,9 @@ from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.form import process
 from cusumgui.form.edits import Edit, Memory
-from cusumgui.form.entries import GENERAL, Entry, Group, general
+from cusumgui.form.entries import GENERAL, Entry, Group, Values, general_entry, text_of
 from cusumgui.form.parsing import ParsedForm, values_of
-from cusumgui.form.procedure import View
-from cusumgui.form.typed import Values, text_of
+from cusumgui.form.procedure import FormContext
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.reading.source import DataSource
@@ -21,7 +20,7 @@ from cusumgui.results.headline import Headline
 from cusumgui.results.register import CATALOG, procedures_for
 
 if TYPE_CHECKING:  # Launching the window must not wait for the readers of files.
-    from cusumgui.dataset.subject import Subject
+    from cusumgui.dataset.revision import Subject
 
 _ESTIMATED = "Set from the data's baseline."
 _UNTUNED = "The tuning for your process does not apply here, and is set aside."
@@ -90,17 +89,17 @@ class Form:
         return self._parsed.design
 
     @property
-    def _view(self) -> View:
+    def _view(self) -> FormContext:
         """What the entries are drawn from. While the model has an error, the last good one."""
         model = self._parsed.model or self._last_model or self._base.model
         if self._parsed.procedure.mode.sizes and self._solution:
             model = self._solution.model
-        return View(model, self._solution, bool(self._parsed.errors or self._failure))
+        return FormContext(model, self._solution, bool(self._parsed.errors or self._failure))
 
     def edited(self, key: str, value: str | bool | float) -> Self:
         """The form after an entry has changed. A float is the position of its slider."""
         if not isinstance(value, str | bool):
-            value = self._parsed.procedure.slid(key, value, self._view)
+            value = self._parsed.procedure.slider_text(key, value, self._view)
         base = self.design or self._base
         on_data = base.data is not None and base.data.baseline is not None
         edit = Edit(self._values, self._parsed, self._solution, self._memory, on_data)
@@ -114,7 +113,7 @@ class Form:
             edit.notes[key] = _OVERRULED
         if not same and base.tuned_for and parsed.design and not parsed.design.tuned_for:
             edit.notes[key] = _UNTUNED
-        if (model_class := process.family_of(edit.values)) is not type(model):
+        if (model_class := process.model_class_of(edit.values)) is not type(model):
             model = model_class.from_form(model_class.example)
         solution = self._solution if same else None
         return type(self)(
@@ -158,7 +157,7 @@ class Form:
         notes = {**self.notes, **dict.fromkeys(changed[:1], _ESTIMATED)}
         return replace(form, notes=notes, notice=self.notice)
 
-    def noting(self, notice: Notice | None) -> Self:
+    def with_notice(self, notice: Notice | None) -> Self:
         return replace(self, notice=notice)
 
     def changes_to(self, design: Design) -> str:
@@ -175,7 +174,7 @@ class Form:
         entries = [each for group in self._plain_groups for each in group.entries]
         return {
             each.label: each.value or each.placeholder
-            for each in (*entries, general("shifts", self._values))
+            for each in (*entries, general_entry("shifts", self._values))
             if each.kind in ("number", "text") and each.key != "shift"
         }
 
@@ -216,7 +215,7 @@ class Form:
         """The entries that belong above a section's tab."""
         sections = (each for each in self._parsed.entry.sections if each.key == section)
         keys = (key for each in sections for key in each.entries)
-        return tuple(self._annotated(general(key, self._values)) for key in keys)
+        return tuple(self._annotated(general_entry(key, self._values)) for key in keys)
 
     def _annotated(self, shown: Entry) -> Entry:
         twin = shown.twin and self._annotated(shown.twin)
@@ -266,20 +265,22 @@ class Form:
         kinds = {name: each.spec.label for name, each in CATALOG.items() if each in offered}
         apply = (*form.spec.modes_for(view.model), values["mode"])
         modes = {name: mode.label for name, mode in form.spec.modes.items() if name in apply}
-        opening = (general("kind", values, kinds), general("mode", values, modes))
+        opening = (general_entry("kind", values, kinds), general_entry("mode", values, modes))
         labelling = ["title", "unit"]
         if values["interval"] or not view.model.timed:
             labelling += ["interval", "interval_unit"]
-        labels = tuple(general(key, values) for key in labelling)
+        labels = tuple(general_entry(key, values) for key in labelling)
         return (
             Group("process", "Process", tuple(self._process(view))),
             *form.groups(view, opening),
             Group("labels", "Title, units and time", labels, folded=True),
         )
 
-    def _process(self, view: View) -> Iterator[Entry]:
+    def _process(self, view: FormContext) -> Iterator[Entry]:
         values, form, model_class = self._values, self._parsed.procedure, type(view.model)
-        yield general("measure", values, {name: m.words.measure for name, m in MODELS.items()})
+        yield general_entry(
+            "measure", values, {name: m.words.measure for name, m in MODELS.items()}
+        )
         for entry in process.entries(
             form.spec.model_fields(model_class), values, self._parsed.model
         ):
@@ -295,4 +296,4 @@ class Form:
             if form.spec.can_be_two_sided(model_class):
                 choices["both"] = "Both"
             way = "both" if form.both else "up" if view.model.rising else "down"
-            yield general("direction", {"direction": way}, choices)
+            yield general_entry("direction", {"direction": way}, choices)

@@ -11,7 +11,7 @@ import msgspec
 from cusumgui.design.spec import Mode, ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.form.entries import Entry
-from cusumgui.form.procedure import ProcedureForm, View
+from cusumgui.form.procedure import FormContext, ProcedureForm
 from cusumgui.results.headline import Headline
 
 MOST_LINES = 100_100
@@ -85,7 +85,7 @@ def _is_heading(line: str) -> bool:
     return worded and len(numbers) < 2 and not re.match(r"\W*\d", line)
 
 
-def lined_up(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def align_columns(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """A table's text, in columns."""
     table = [heading, *([cell or "-" for cell in row] for row in rows)]
     widths = [max(map(len, column)) + 2 for column in zip(*table, strict=True)]
@@ -144,7 +144,7 @@ class TableForm(ProcedureForm, ABC):
     def shown_keys(self) -> list[str]:
         return self.read_keys()
 
-    def entry(self, key: str, view: View) -> Entry:
+    def entry(self, key: str, view: FormContext) -> Entry:
         shown = super().entry(key, view)
         if isinstance(shown.value, _TooLongToShow):
             why = "This table is too long to edit here. The Plan tab shows it."
@@ -154,8 +154,10 @@ class TableForm(ProcedureForm, ABC):
     def entry_of(self, field: str) -> str:
         return super().entry_of("accept" if field == "reject" else field)
 
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        changes = super().on_mode(new, solution)
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
+        changes = super().changes_for_mode(new, solution)
         if "accept" in new.needs and solution is not None:
             changes["accept"] = self._text(solution.spec)
         return changes

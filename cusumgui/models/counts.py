@@ -11,8 +11,7 @@ from cusumgui.models.adapters.counts import Defectives, Rates
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
-from cusumgui.numerics.distributions.binomial import BinomialDistribution
-from cusumgui.numerics.distributions.poisson import PoissonDistribution
+from cusumgui.numerics.distributions.counts import BinomialDistribution, PoissonDistribution
 
 
 def decimal_k(k: float) -> float:

@@ -18,7 +18,7 @@ from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions.ratio import RatioDistribution, RatioTable
 from cusumgui.numerics.distributions.ratio_table import branches
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,7 +108,8 @@ class Custom(Model):
             raise InputError("Give either k0, or f0 and f1, not both.", "k0")
         names = ("f0", "f1") if self.k0 is None else ("k0",)
         arguments = {
-            name: scipy_distributions.described(name, getattr(self, name)) for name in names
+            name: scipy_distributions.name_and_parameters(name, getattr(self, name))
+            for name in names
         }
         key = tuple(
             (scipy_distributions.identity(getattr(self, name)), *values.items())
@@ -133,7 +134,7 @@ class Custom(Model):
         Custom
             A model whose data are values of Z.
         """
-        scipy_distributions.described("k0", k0)
+        scipy_distributions.name_and_parameters("k0", k0)
         return cls(k0=k0)
 
     def __eq__(self, other: object) -> bool:
@@ -167,7 +168,7 @@ class Custom(Model):
     def level(self, mean_x: float) -> float:
         """The t that gives X this mean, held within 0 to 1, where the density is sure to exist."""
         slope = self.distribution(0.5).sd ** 2
-        return crossing(
+        return find_root(
             lambda t: self.distribution(t).mean - mean_x, 0.5, slope, 0.0, 1.0, 1e-6 * slope
         )[0]
 
@@ -269,7 +270,7 @@ def _tabulate(f0: Any, f1: Any, k0: Any) -> RatioTable:
             if k0 is None:
                 _check_supports(f0, f1)
                 # The origin does not affect the ratio's distribution; floats are finest near 0.
-                origin = scipy_distributions.described("f0", f0)["loc"]
+                origin = scipy_distributions.name_and_parameters("f0", f0)["loc"]
                 given = [scipy_distributions.shifted(f, -origin) for f in (f0, f1)]
             else:
                 _check_upper_tail(k0)

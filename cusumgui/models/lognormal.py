@@ -10,13 +10,12 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term, call
-from cusumgui.models.adapters.base import M, MeasuresOf
-from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.base import M, MeasuresOf, Recipe
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.adapters.subgroups import SubgroupMeans
 from cusumgui.models.checks import number
 from cusumgui.models.fields import Field, Words
-from cusumgui.models.normal.mean import NormalMean
+from cusumgui.models.normal import NormalMean
 from cusumgui.numerics.decimals import significant
 
 

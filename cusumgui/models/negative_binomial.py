@@ -19,8 +19,8 @@ from cusumgui.models.counts import MeanCount, decimal_k
 from cusumgui.models.fields import Field
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
-from cusumgui.numerics.distributions.negative_binomial import NegativeBinomialDistribution
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.distributions.counts import NegativeBinomialDistribution
+from cusumgui.numerics.roots import find_root
 
 _LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6
 
@@ -58,7 +58,7 @@ def _likeliest_size(counts: Array, mean: float) -> float:
         return float(size * (math.log1p(mean / size) - gain))
 
     guess, limits = math.log(mean**2 / excess), (math.log(_LEAST_SIZE), math.log(_MOST_SIZE))
-    return math.exp(crossing(falling, guess, 0.1, *limits, 1e-12)[0])
+    return math.exp(find_root(falling, guess, 0.1, *limits, 1e-12)[0])
 
 
 @dataclass(frozen=True)

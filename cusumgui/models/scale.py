@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 
 from cusumgui.models.base import Model
-from cusumgui.numerics.distributions.gamma import GammaDistribution
+from cusumgui.numerics.distributions.continuous import GammaDistribution
 
 
 class ScaleModel(Model):

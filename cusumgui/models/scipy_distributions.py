@@ -81,7 +81,7 @@ def _numbers(field: str, values: Mapping[str, object]) -> dict[str, float]:
         raise InputError(f"{field}: {error}", field) from None
 
 
-def described(field: str, distribution: Any) -> dict[str, Any]:
+def name_and_parameters(field: str, distribution: Any) -> dict[str, Any]:
     """The name and parameters of a frozen continuous distribution, which must be a valid one."""
     from scipy import stats
 
@@ -117,6 +117,6 @@ def shifted(distribution: Any, distance: float) -> Any:
     """The frozen distribution with `distance` added to its location."""
     if not distance:
         return distribution
-    values = described("distribution", distribution)
+    values = name_and_parameters("distribution", distribution)
     del values["name"]
     return distribution.dist(**{**values, "loc": values["loc"] + distance})

@@ -76,13 +76,13 @@ class _SampleDigest(NamedTuple):
         return 2**before // 2, 2**after // 2
 
 
-def length_of(digest: str) -> int:
+def span_length(digest: str) -> int:
     """The count of samples that a digest stands for."""
     parts = digest.split()
     return int(parts[2]) if len(parts) > 2 and parts[2].isdecimal() and len(parts[2]) < 10 else 1
 
 
-def is_whole(digest: str) -> bool:
+def is_complete_digest(digest: str) -> bool:
     """Whether the digest has all the parts that `Finder.digest` writes, as older ones do not."""
     return digest.partition(" ")[0].count("-") == len(_SampleDigest._fields) - 1
 
@@ -154,7 +154,7 @@ class Finder:
         `expected` is tried first for a digest that does not know where it was made. If `ordered`,
         a sample must also stand among its old neighbours.
         """
-        key = digest, None if is_whole(digest) else expected, ordered
+        key = digest, None if is_complete_digest(digest) else expected, ordered
         if key not in self._memory:
             checkpoint()
             find = self._find_span if " " in digest else self._find_sample
@@ -183,7 +183,7 @@ class Finder:
         return self._search(old, ordered) if self.count else None
 
     def _find_span(self, digest: str, expected: int, ordered: bool) -> int | None:
-        (first, last, *rest), length = digest.split(" "), length_of(digest)
+        (first, last, *rest), length = digest.split(" "), span_length(digest)
         start, end = self.find(first, expected), self.find(last, expected + length - 1)
         ends = _SampleDigest.of(first), _SampleDigest.of(last)
         if ends[0] is None or ends[1] is None:

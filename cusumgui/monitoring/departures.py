@@ -12,7 +12,7 @@ from cusumgui.models import scipy_distributions
 from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
-from cusumgui.numerics.roots import minimum
+from cusumgui.numerics.roots import minimise
 
 CONFIDENCE = 0.9
 _STANDARD_ERRORS, _STANDARD_ERRORS_99 = 1.645, 2.58
@@ -46,7 +46,7 @@ class Interval(NamedTuple):
     def around(cls, value: float, error: float) -> "Interval":
         return cls(value, value - _STANDARD_ERRORS * error, value + _STANDARD_ERRORS * error)
 
-    def plainly_not(self, value: float) -> bool:
+    def rules_out(self, value: float) -> bool:
         """Whether a test at the 1% level would rule that value out."""
         end = self.low if value < self.value else self.high
         return (
@@ -140,7 +140,7 @@ def nearest_shape(values: Array) -> dict[str, str | float]:
     def best(
         name: str, key: str, parameter: Callable[[float], float], low: float, high: float
     ) -> dict[str, str | float]:
-        found = minimum(
+        found = minimise(
             lambda t: crookedness({"name": name, key: parameter(t)}), low, high, high / 1000
         )
         return {"name": name, key: significant(parameter(found), 3)}

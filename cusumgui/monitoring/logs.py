@@ -12,7 +12,7 @@ from cusumgui.numerics.arrays import Flags
 from cusumgui.numerics.decimals import as_decimal
 
 
-def of_units(units: Samples, failed: Flags) -> Samples:
+def times_between_failures(units: Samples, failed: Flags) -> Samples:
     """The total times on test between failures, from the running times of units.
 
     The units began together, and some have `failed`. When one fails, each of the others has run as

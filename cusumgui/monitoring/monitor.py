@@ -14,9 +14,9 @@ from cusumgui.models.checks import flag, number, whole
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
 from cusumgui.monitoring.logs import without_failures
 from cusumgui.numerics.arrays import Array
-from cusumgui.procedures.on_data.recursions import ALARM
-from cusumgui.procedures.on_data.run import Decision, Run, Side
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.recursions import ALARM
+from cusumgui.procedures.run import Decision, Run, Side
 
 
 @dataclass(frozen=True, slots=True)
@@ -164,8 +164,8 @@ def monitor(
     adapter = procedure.model.adapter
     summarised = flag("summarised", summarised) and adapter.grouped
     size = adapter.size if adapter.grouped and not summarised else 1
-    samples = on_the_clock(procedure, samples_of(data, size, sizes, summarised), total_time)
-    samples = excluding(procedure, samples, _excluded_spans(exclude))
+    samples = with_total_time(procedure, samples_of(data, size, sizes, summarised), total_time)
+    samples = exclude_spans(procedure, samples, _excluded_spans(exclude))
     estimates = None
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
@@ -177,7 +177,7 @@ def monitor(
     return _monitoring_of(procedure, run, estimates, warnings)
 
 
-def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
+def with_total_time(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
     """The samples with the total time on test. Only a life test may have no samples."""
     if total_time is None:
         if not (len(samples) or procedure.clocked):
@@ -188,7 +188,7 @@ def on_the_clock(procedure: Procedure, samples: Samples, total_time: float | Non
     return replace(samples, total_time=number("total_time", total_time, least=0.0))
 
 
-def excluding(procedure: Procedure, samples: Samples, spans: list[tuple[int, int]]) -> Samples:
+def exclude_spans(procedure: Procedure, samples: Samples, spans: list[tuple[int, int]]) -> Samples:
     """The samples with gaps in place of those spans. In a life test their time still counts."""
     flags = samples.within(spans)
     return without_failures(samples, flags) if procedure.clocked else samples.without(flags)

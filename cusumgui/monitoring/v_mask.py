@@ -13,8 +13,8 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.procedures import Cusum
-from cusumgui.procedures.on_data.recursions import slack_for
-from cusumgui.procedures.on_data.run import Run
+from cusumgui.procedures.recursions import slack_for
+from cusumgui.procedures.run import Run
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ DIGITS = 10
 
 
 @lru_cache(maxsize=256)
-def typed(value: float) -> Fraction:
+def as_fraction(value: float) -> Fraction:
     """The shortest decimal that gives this float, as a fraction. Ties are decided on it."""
     return Fraction(repr(float(value)))
 

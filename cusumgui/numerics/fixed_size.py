@@ -10,7 +10,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array, Flags
-from cusumgui.numerics.integral.grids import masses
+from cusumgui.numerics.integral.grids import step_probabilities
 from cusumgui.numerics.roots import least_integer
 from cusumgui.numerics.walk import Walk
 
@@ -76,7 +76,7 @@ def _beta(null: Walk, other: Walk, alpha: float, n: int | Array) -> Array:
 
     def cdf_of_sum(walk: Walk) -> Array:
         cuts = np.where(np.abs(steps) < min(_DECISIVE, reach), steps, np.copysign(np.inf, steps))
-        spectrum = np.fft.rfft(np.fft.ifftshift(masses(walk, cuts)))
+        spectrum = np.fft.rfft(np.fft.ifftshift(step_probabilities(walk, cuts)))
         return np.asarray(np.cumsum(np.fft.fftshift(np.fft.irfft(spectrum**n))))
 
     return np.asarray(

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from cusumgui.progress import checkpoint
 
 
-def crossing(
+def find_root(
     function: Callable[[float], float],
     guess: float,
     slope: float,
@@ -81,7 +81,9 @@ def least_integer(
     return passing if passing <= highest else None
 
 
-def minimum(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
+def minimise(
+    function: Callable[[float], float], low: float, high: float, tolerance: float
+) -> float:
     """Where a function with one valley in [low, high] is least."""
     from scipy.optimize import minimize_scalar
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import LOG_RANGE, Array
 from cusumgui.numerics.distributions import Distribution, Edge
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 
 MAX_SPAN = 2000.0
 """The widest interval, in standard deviations of one step."""
@@ -25,9 +25,9 @@ TIE = 1e-11
 _SMOOTH_ORDER = 12
 """An edge of this order or more is too mild for a grid to notice."""
 
-Fence = tuple[float, float]
+ShewhartLimits = tuple[float, float]
 """The lower and upper Shewhart limits. A sample on or past one ends a walk in that direction."""
-OPEN: Fence = (-math.inf, math.inf)
+NO_SHEWHART: ShewhartLimits = (-math.inf, math.inf)
 
 
 @dataclass(unsafe_hash=True)  # Never changed; a curve makes hundreds, and freezing is slow.
@@ -42,7 +42,7 @@ class Walk:
     sign: int
     centre: float
     renews: bool = False
-    fence: Fence = OPEN
+    shewhart_limits: ShewhartLimits = NO_SHEWHART
 
     @property
     def drift(self) -> float:
@@ -53,13 +53,21 @@ class Walk:
 
     def _clipped_sample(self, step: float | Array) -> float | Array:
         sample = self._sample_for(step)
-        return sample if self.fence == OPEN else np.clip(sample, *self.fence)
+        return (
+            sample
+            if self.shewhart_limits == NO_SHEWHART
+            else np.clip(sample, *self.shewhart_limits)
+        )
 
     def pdf(self, step: float | Array) -> Array:
         """The density of a step, which is 0 where its sample is past a Shewhart limit."""
-        sample, (low, high) = self._sample_for(step), self.fence
+        sample, (low, high) = self._sample_for(step), self.shewhart_limits
         density = self.distribution.pdf(sample)
-        return density if self.fence == OPEN else density * ((low < sample) & (sample < high))
+        return (
+            density
+            if self.shewhart_limits == NO_SHEWHART
+            else density * ((low < sample) & (sample < high))
+        )
 
     def below(self, step: float | Array) -> Array:
         """The chance of a step below `step`, for a continuous distribution.
@@ -82,13 +90,13 @@ class Walk:
 
     @property
     def support(self) -> tuple[float, float]:
-        (lowest, highest), (low, high) = self.distribution.support, self.fence
+        (lowest, highest), (low, high) = self.distribution.support, self.shewhart_limits
         return self._steps_for((max(lowest, low), min(highest, high)))
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
         """The points at which the step's density is not smooth, in rising order."""
-        (lowest, highest), (low, high) = self.distribution.support, self.fence
+        (lowest, highest), (low, high) = self.distribution.support, self.shewhart_limits
         edges = [
             edge
             for edge in self.distribution.edges
@@ -115,7 +123,11 @@ class Walk:
 
     def tilted(self, t: float) -> "Walk":
         return Walk(
-            self.distribution.tilted(self.sign * t), self.sign, self.centre, self.renews, self.fence
+            self.distribution.tilted(self.sign * t),
+            self.sign,
+            self.centre,
+            self.renews,
+            self.shewhart_limits,
         )
 
     def tilt_to(self, other: "Walk") -> float | None:
@@ -149,7 +161,7 @@ class Walk:
 
         Its chance then underflows, or is nothing beside that of one sample past a Shewhart limit.
         """
-        if self.fence == OPEN:
+        if self.shewhart_limits == NO_SHEWHART:
             return LOG_RANGE
         past_limit = float(self.above(math.inf) if self.drift < 0 else self.below(-math.inf))
         return min(LOG_RANGE, 40 - math.log(past_limit)) if past_limit else LOG_RANGE
@@ -172,7 +184,7 @@ def _rare_tilt(walk: Walk) -> float:
     if abs(drift) < 1e-6 * sd:
         return -2 * drift / sd**2
     size = min(abs(drift), 10 * sd)
-    t, _ = crossing(
+    t, _ = find_root(
         lambda t: walk.cumulant(side * t) / (t * size),
         guess=2 * size / sd**2,
         slope=sd**2 / (2 * size),
@@ -214,6 +226,6 @@ Cycles = Callable[[float, int], Cycle]
 """A function from a start and a number of steps to the walk's `Cycle`."""
 
 
-def passed_counts(fence: Fence) -> tuple[float, float]:
+def passed_counts(shewhart_limits: ShewhartLimits) -> tuple[float, float]:
     """The least and the greatest count that are strictly within the Shewhart limits."""
-    return float(np.floor(fence[0])) + 1, float(np.ceil(fence[1])) - 1
+    return float(np.floor(shewhart_limits[0])) + 1, float(np.ceil(shewhart_limits[1])) - 1

@@ -5,7 +5,7 @@ from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain, ChainArls
 from cusumgui.numerics.cross_checks import markov, simulation
@@ -15,7 +15,7 @@ from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.procedures.arguments import with_errors
 from cusumgui.procedures.chart import Chart
-from cusumgui.procedures.on_data.run import MonitoredStatistic
+from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.steps import Step
 from cusumgui.progress import staged

@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.samples import Samples
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import numbers
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.arguments import Numbers, broadcast, check_method, shaped, single_at
-from cusumgui.procedures.on_data.run import MonitoredStatistic, Run
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run import MonitoredStatistic, Run
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.stressed import Stressed
 

@@ -11,11 +11,11 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import flag, number, store
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.numerics.roots import minimum
+from cusumgui.numerics.roots import minimise
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import StepChart
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.on_data.recursions import EXACT
+from cusumgui.procedures.recursions import EXACT
 from cusumgui.procedures.steps import LinearStep
 
 _LEAST_WEIGHT = 1e-4
@@ -53,7 +53,9 @@ class Ewma(StepChart):
 
     def __post_init__(self) -> None:
         if not checked_model(self.model).standard_normal:
-            raise InputError("An EWMA chart is only for the normal mean.", "model")
+            raise InputError(
+                "An EWMA chart is only for the normal mean and the lognormal.", "model"
+            )
         store(
             self,
             weight=number("weight", self.weight, least=_LEAST_WEIGHT, most=1.0),
@@ -95,7 +97,7 @@ class Ewma(StepChart):
 
         if weight is not None:
             return tuned(weight)
-        best = minimum(
+        best = minimise(
             lambda log: tuned(math.exp(log), 1e-6).arl(model.at1), math.log(0.005), 0.0, 0.01
         )
         return tuned(float(f"{math.exp(best):.2g}"))

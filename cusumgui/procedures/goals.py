@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.checks import number, whole
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.procedures.chart import Chart
 
@@ -88,7 +88,7 @@ class Goal:
         if tolerance is None:
             model = chart_at(min(max(guess, limits[0]), limits[1])).model
             tolerance = solver_for(model.distribution(model.at0)).accuracy.aim / 20
-        x, gap = crossing(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
+        x, gap = find_root(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
         chart = chart_at(x)
         if abs(gap) > 10 * tolerance and not (or_better and x == limits[0] and gap > 0):
             if x in limits:

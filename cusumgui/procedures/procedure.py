@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 from cusumgui.models import Model
 from cusumgui.models.adapters.samples import Samples
-from cusumgui.procedures.on_data.run import Run
+from cusumgui.procedures.run import Run
 
 Move = Callable[[Model], Model]
 """From one of a procedure's models to the same change around a baseline's estimates."""

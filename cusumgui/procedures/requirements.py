@@ -9,8 +9,8 @@ from functools import cache
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import flag, number, store
-from cusumgui.numerics.chains.reference_values import quicker
-from cusumgui.numerics.roots import least_integer, minimum
+from cusumgui.numerics.chains.reference_values import better_reference_values
+from cusumgui.numerics.roots import least_integer, minimise
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.cusum.chart import Cusum
 from cusumgui.procedures.goals import Goal
@@ -64,7 +64,7 @@ class _Requirement:
         def ks(factor: float, digits: int = 3) -> list[float]:
             return [_stretched(each, factor, digits) for each in models]
 
-        factor = minimum(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.3, 4.0, 0.01)
+        factor = minimise(lambda x: self.delay(plain.chart(*ks(x, 9))), 0.3, 4.0, 0.01)
         return ks(factor) if self.delay(plain.chart(*ks(factor))) < default * (1 - _NO_GAIN) else []
 
     def own_arl0(self) -> float:
@@ -90,7 +90,9 @@ class _Requirement:
             return []
         distributions = model.distribution(model.at0), model.distribution(model.at1)
         found = list(
-            quicker(*distributions, self.own_arl0(), delay, _widest(default), self.shewhart)
+            better_reference_values(
+                *distributions, self.own_arl0(), delay, _widest(default), self.shewhart
+            )
         )
         return [_decimal(k, model.rising) for k in found[-1:]]
 
@@ -251,7 +253,10 @@ def _hopeful_sizes(
             sized(best_changed).model.distribution(model.at1),
         )
         arl0 = min(map(own_arl0, range(first, last + 1, (last - first) // 8 + 1)))
-        if next(quicker(*distributions, arl0, arl1, _widest(default), None), None) is None:
+        if (
+            next(better_reference_values(*distributions, arl0, arl1, _widest(default), None), None)
+            is None
+        ):
             return
         if first == last:
             yield first

@@ -55,7 +55,10 @@ class Shewhart(StepChart):
         )
         store(self, two_sided=both)
         if self.two_sided and not model.standard_normal:
-            raise InputError("A two-sided Shewhart chart is only for the normal mean.", "two_sided")
+            raise InputError(
+                "A two-sided Shewhart chart is only for the normal mean and the lognormal.",
+                "two_sided",
+            )
         store(self, limit=number("limit", self.limit, above=0.0, most=_WIDEST))
         if self.step.reached > (most := _furthest(model)):
             raise InputError(

@@ -58,7 +58,8 @@ class ShiryaevRoberts(StepChart):
         store(self, two_sided=flag("two_sided", self.two_sided))
         if self.two_sided and not model.standard_normal:
             raise InputError(
-                "A two-sided Shiryaev–Roberts chart is only for the normal mean.", "two_sided"
+                "A two-sided Shiryaev–Roberts chart is only for the normal mean and the lognormal.",
+                "two_sided",
             )
 
     @classmethod

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
 from cusumgui.models.adapters.samples import Samples
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store, whole
 from cusumgui.numerics import fixed_size
 from cusumgui.numerics.arrays import Array
@@ -28,16 +28,10 @@ from cusumgui.procedures.arguments import (
     single_at,
     widest,
 )
-from cusumgui.procedures.on_data.recursions import (
-    ACCEPT,
-    ALARM,
-    NO_GAP,
-    BoundedRecursion,
-    slack_for,
-)
-from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.recursions import ACCEPT, ALARM, NO_GAP, BoundedRecursion, slack_for
 from cusumgui.procedures.results import SprtResult
+from cusumgui.procedures.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sprt_bounds import exact_bounds, wald_bounds
 from cusumgui.procedures.walker import LOW, STEPS, Walker

@@ -8,7 +8,7 @@ from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.fixed_size import out_of_reach
-from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.numerics.roots import find_root, least_integer
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Walk
 from cusumgui.procedures.arguments import widest
@@ -140,15 +140,15 @@ def _continuous(
 
     def beta_gap(depth: float) -> float:
         start = next(reversed(heights.values()), guess[1])
-        heights[depth], _ = crossing(
+        heights[depth], _ = find_root(
             lambda b: _gap(asked[0], risks(-depth, b)[0]), start, 1.0, _LEAST_B, most[1], tolerance
         )
         return _gap(asked[1], risks(-depth, heights[depth])[1])
 
-    depth, _ = crossing(beta_gap, guess[0], 1.0, 0.0, most[0], 2 * tolerance)
+    depth, _ = find_root(beta_gap, guess[0], 1.0, 0.0, most[0], 2 * tolerance)
     if heights[depth] == _LEAST_B:  # Any b will do, so take one that can be written down.
         b = 1 / _GRID
-        depth, _ = crossing(
+        depth, _ = find_root(
             lambda depth: _gap(asked[1], risks(-depth, b)[1]), depth, 1.0, 0.0, most[0], tolerance
         )
         return 0.0 - depth, b

@@ -15,7 +15,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import (
@@ -25,18 +25,18 @@ from cusumgui.numerics.chains.statistics import (
     linear_chain,
     single_sample_chain,
 )
-from cusumgui.numerics.decimals import as_decimal, typed
+from cusumgui.numerics.decimals import as_decimal, as_fraction
 from cusumgui.numerics.integral.grids import EqualCells, Nystrom
 from cusumgui.numerics.rules import Recursion, Rule, SoftStatistic, Statistic
 from cusumgui.numerics.solvers import solver_for
-from cusumgui.numerics.walk import TIE, Fence, Walk
-from cusumgui.procedures.on_data.recursions import (
+from cusumgui.numerics.walk import TIE, ShewhartLimits, Walk
+from cusumgui.procedures.recursions import (
     FunctionRecursion,
     LinearRecursion,
     RatioRecursion,
     slack_for,
 )
-from cusumgui.procedures.on_data.run import MonitoredStatistic
+from cusumgui.procedures.run import MonitoredStatistic
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class FunctionStep(Step):
 
     def __post_init__(self) -> None:
         if not self.model.standard_normal:
-            raise InputError("This chart is only for the normal mean.", "model")
+            raise InputError("This chart is only for the normal mean and the lognormal.", "model")
 
     def _next(self, statistic: Array, x: Array) -> Array:
         after = self.update(statistic, x)
@@ -207,14 +207,14 @@ class SampleStep(Step):
         return self.model.distribution(self.model.at0).mean
 
     @cached_property
-    def alarm_range(self) -> Fence:
+    def alarm_range(self) -> ShewhartLimits:
         """A sample alarms at or below the first of these, and at or above the second."""
 
         def end(sign: int) -> float:
             if not self.two_sided and sign != self.model.sign:
                 return sign * math.inf
-            offset = sign * typed(self.reached) - typed(self.origin)
-            x = typed(self._mean) + offset * typed(self.scale)
+            offset = sign * as_fraction(self.reached) - as_fraction(self.origin)
+            x = as_fraction(self._mean) + offset * as_fraction(self.scale)
             return sign * math.ceil(sign * x) if self.model.discrete else float(x)
 
         return end(-1), end(1)

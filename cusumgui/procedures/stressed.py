@@ -15,10 +15,10 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model, scipy_distributions
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.shapes import Normal, Shape, Tabled
+from cusumgui.numerics.stress.shapes import NormalShape, Shape, TabulatedShape
 from cusumgui.numerics.stress.simulation import simulated_arl
 from cusumgui.numerics.stress.solver import solved_arl
 from cusumgui.procedures.arguments import Numbers, at_each
@@ -231,7 +231,7 @@ class Stressed(Generic[C]):
 
     def _shape(self, level: int) -> Shape:
         if self.shape is None or scipy_distributions.identity(self.shape) == "norm":
-            return Normal()
+            return NormalShape()
         return _tabled(self.shape, self.model.subgroup_size or 1, 160 + 80 * level)
 
     def _process(self, at: float, level: int) -> Process:
@@ -255,7 +255,7 @@ def own_sigma(model: Model) -> float:
 
 
 def _check_shape(shape: Any) -> None:
-    name = scipy_distributions.described("shape", shape)["name"]
+    name = scipy_distributions.name_and_parameters("shape", shape)["name"]
     with warnings.catch_warnings(action="ignore"):
         variance = float(shape.var())
     if not 0 < variance < math.inf:
@@ -267,9 +267,9 @@ def _check_shape(shape: Any) -> None:
 
 
 @lru_cache(maxsize=64)
-def _tabled(shape: Any, count: int, points: int) -> Tabled:
+def _tabled(shape: Any, count: int, points: int) -> TabulatedShape:
     with warnings.catch_warnings(action="ignore"):  # SciPy warns of its far tails.
-        return Tabled.of(shape, points).mean_of(count, points)
+        return TabulatedShape.of(shape, points).mean_of(count, points)
 
 
 def _tuned(
@@ -326,7 +326,7 @@ class _FactorSearch(Generic[C]):
             miss = self.miss(factor)
             return 0.0 if math.isfinite(miss) and abs(miss) <= self.found[factor].error else miss
 
-        factor, left = crossing(gap, guess, slope, *_FACTORS, 1e-11)
+        factor, left = find_root(gap, guess, slope, *_FACTORS, 1e-11)
         if abs(left) > 1e-6:
             arl = self.target * math.exp(left)
             why = f"the nearest is {arl:.6g}" if arl < math.inf else "the chart may never alarm"

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks import simulation
-from cusumgui.numerics.decimals import typed
+from cusumgui.numerics.decimals import as_fraction
 from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.solvers import walk_solver
-from cusumgui.numerics.walk import OPEN, Bounds, Cycles, Exits, Fence, Walk
+from cusumgui.numerics.walk import NO_SHEWHART, Bounds, Cycles, Exits, ShewhartLimits, Walk
 from cusumgui.procedures.arguments import Numbers, shaped
 
 OVERSHOOT = 0.583
@@ -36,7 +36,7 @@ class Walker:
     bounds: Bounds
     start: float
     renews: bool
-    fence: Fence = OPEN
+    shewhart_limits: ShewhartLimits = NO_SHEWHART
 
     @classmethod
     def of(
@@ -44,14 +44,19 @@ class Walker:
     ) -> "Walker":
         return cls(model, model.sign, model.centre(k), bounds, start, renews)
 
-    def within(self, fence: Fence) -> "Walker":
-        """This walker with those ends of a fence that matter: a sample there may stay in bounds."""
-        (low, high), span = fence, typed(self.bounds.high) - typed(self.bounds.low)
+    def within(self, shewhart_limits: ShewhartLimits) -> "Walker":
+        """This walker with only the Shewhart limits that can end a walk before its bounds do."""
+        (low, high), span = (
+            shewhart_limits,
+            as_fraction(self.bounds.high) - as_fraction(self.bounds.low),
+        )
         near = [
-            math.isfinite(end) and side * (typed(end) - typed(self.centre)) < span
+            math.isfinite(end) and side * (as_fraction(end) - as_fraction(self.centre)) < span
             for side, end in ((-1, low), (1, high))
         ]
-        return replace(self, fence=(low if near[0] else -math.inf, high if near[1] else math.inf))
+        return replace(
+            self, shewhart_limits=(low if near[0] else -math.inf, high if near[1] else math.inf)
+        )
 
     @property
     def starts(self) -> list[float]:
@@ -61,7 +66,8 @@ class Walker:
     def walks(self, ats: Sequence[float]) -> list[Walk]:
         distribution = self.model.distribution
         return [
-            Walk(distribution(at), self.sign, self.centre, self.renews, self.fence) for at in ats
+            Walk(distribution(at), self.sign, self.centre, self.renews, self.shewhart_limits)
+            for at in ats
         ]
 
     def exits(

@@ -24,7 +24,7 @@ from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
-from cusumgui.reading.structure.roles import Roles, find_roles
+from cusumgui.reading.structure.roles import ColumnRoles, find_roles
 from cusumgui.reading.structure.table import DataTable, Selection, choose_sheet, lay_out, table_of
 from cusumgui.reading.values.extraction import Extraction
 from cusumgui.reading.wanted import Wanted
@@ -38,7 +38,7 @@ class Reading:
 
     source: DataSource
     table: DataTable
-    roles: Roles
+    roles: ColumnRoles
     decimal: DecimalMark
     samples: Samples
     rows: Ints
@@ -136,7 +136,7 @@ class Findings:
     sheet: Worksheet | None = None
     layout: Layout | None = None
     table: DataTable | None = None
-    roles: Roles | None = None
+    roles: ColumnRoles | None = None
     body: Body | None = None
     reading: Reading | None = None
     error: InputError | None = None

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from cusumgui.content.blocks import Cell, Report, Table, Text
-from cusumgui.content.digits import format_cell
+from cusumgui.content.wording import format_cell
 from cusumgui.render.csv_file import delimited
 
 _WIDTH = 100

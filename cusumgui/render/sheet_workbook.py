@@ -18,10 +18,10 @@ from cusumgui.content.operator_sheet import (
     ACCEPT,
     MOST_DECIMALS,
     REJECT,
+    FormulaColumn,
     LogEntry,
+    LogPlot,
     OperatorSheet,
-    Plot,
-    Worked,
 )
 from cusumgui.formulas import Term
 from cusumgui.progress import checkpoint
@@ -67,7 +67,7 @@ class SheetWorkbook:
 
     def __init__(self, workbook: xlsxwriter.Workbook, sheet: OperatorSheet) -> None:
         self.workbook, self.sheet, self.log = workbook, sheet, sheet.log
-        shown: list[LogEntry | Worked] = [*sheet.log.entries, *sheet.log.worked]
+        shown: list[LogEntry | FormulaColumn] = [*sheet.log.entries, *sheet.log.worked]
         self.columns = {each: index for index, each in enumerate(shown, FIRST_ENTRY)}
         self.verdict = self.columns[shown[-1]]
         self.running = [(each, each.start) for each in sheet.log.worked if each.start]
@@ -140,11 +140,11 @@ def _write_rows(book: SheetWorkbook, page: Worksheet, width: int) -> None:
         whole, faulty = f"COUNT({entries})={len(log.entries)}", f"COUNTA({entries})>0"
         for each in log.worked:
             otherwise = f'IF({faulty},"check entry","")' if each is log.worked[-1] else '""'
-            formula = f"IF({whole},{each.formula.spelt(cells)},{otherwise})"
+            formula = f"IF({whole},{each.formula.spreadsheet_text(cells)},{otherwise})"
             page.write_formula(row, book.columns[each], formula, styles[each], "")
 
 
-def _number_format(column: Worked) -> str:
+def _number_format(column: FormulaColumn) -> str:
     return "General" if column.decimals > MOST_DECIMALS else f"{0:.{column.decimals}f}"
 
 
@@ -265,7 +265,7 @@ def _write_running_values(
         page.write_formula(row, column, formula, None, "")
 
 
-def _chart(book: SheetWorkbook, plot: Plot, number: int, columns: Mapping[Term, int]) -> Chart:
+def _chart(book: SheetWorkbook, plot: LogPlot, number: int, columns: Mapping[Term, int]) -> Chart:
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
     limit = _MARKS if book.log.decides else _LIMIT
     for index, each in enumerate((*plot.curves, *plot.limits)):

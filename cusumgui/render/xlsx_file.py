@@ -13,7 +13,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from cusumgui.content.blocks import Cell, Column, Report, Text
-from cusumgui.content.digits import format_number
+from cusumgui.content.wording import format_number
 from cusumgui.errors import InputError
 from cusumgui.render.grids import CellTable, grids, report_details
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from cusumgui.content.blocks import Block, Figure, Section, Text
-from cusumgui.content.gaps import closed, gap_warnings, noting_gaps
+from cusumgui.content.tables import gap_warnings, noting_gaps, without_nan
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
@@ -49,7 +49,7 @@ class SectionSpec(Generic[S_contra]):
     applies: Callable[[Design], bool] = _always
     reported: Callable[[Design], bool] = _always
     """Whether a report can have it, where it applies."""
-    usual: Callable[[Design], bool] = _always
+    by_default: Callable[[Design], bool] = _always
     """Whether a report has it unless told otherwise."""
     brief: Callable[[Design], bool] = _always
     """Whether a short report has it too, where a full one has it by default."""
@@ -96,4 +96,4 @@ def assemble(solved: S, parts: Mapping[str, Part[S]]) -> tuple[Block, ...]:
                         blocks.append(_limited(block, solved.curve_digits))
                 except (AccuracyError, InputError) as error:
                     blocks.append(Text(f"{name} cannot be shown. {error}", "warning"))
-    return (*gap_warnings(gaps), *map(closed, blocks)) if gaps else tuple(blocks)
+    return (*gap_warnings(gaps), *map(without_nan, blocks)) if gaps else tuple(blocks)

@@ -17,7 +17,7 @@ from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import MOST_PINS, Design, Pin, ReportSettings, tables_of
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.errors import InputError
-from cusumgui.files import check_spared, read_bytes, write_atomically
+from cusumgui.files import read_bytes, refuse_if_in_use, write_atomically
 from cusumgui.models import MODELS
 from cusumgui.models.base import Model
 from cusumgui.procedures.sampling_plan.tables import MAX_ROWS
@@ -300,6 +300,6 @@ def read_design(path: str | PathLike[str]) -> Design:
 def write_design(design: Design, path: str | PathLike[str]) -> None:
     """Save a design, once it is known to open again. A failure leaves the old file whole."""
     path = Path(path)
-    check_spared(path, files_of(design))
+    refuse_if_in_use(path, files_of(design))
     design = replace(design, data=design.data and design.data.portable(path.parent))
     write_atomically(path, checked_dumps(design).encode(errors="replace"))

@@ -10,13 +10,12 @@ from msgspec import structs
 
 from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.content.wording import counted
+from cusumgui.dataset.revision import subject_of
 from cusumgui.dataset.stages import running_design
-from cusumgui.dataset.subject import subject_of
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models import MODELS
-from cusumgui.models.adapters.measures import Measures
-from cusumgui.models.base import Model
+from cusumgui.models.base import Measures, Model
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.source import DataSource
@@ -83,7 +82,7 @@ def _marked_phase(found: Survey) -> tuple[int, str] | None:
         return None
     for column in reading.table.columns:
         if column.type is ColumnType.TWO_WORDS and column.name not in found.source.columns:
-            words = column.carried(column.cells)
+            words = column.fill_down(column.cells)
             lengths = [len(list(same)) for _, same in groupby(words)]
             if len(lengths) == 2 and lengths[0] < len(reading.rows):
                 last = int((samples.rows[samples.starts] < reading.rows[lengths[0]]).sum())

@@ -38,7 +38,7 @@ def report_sections(design: Design, *, brief: bool = False) -> tuple[tuple[str, 
     """The sections that a report can have: key, title, and whether it has it by default."""
     found = (each for each in _sections_of(design).values() if each.reported(design))
     return tuple(
-        (each.key, each.title, each.usual(design) and (not brief or each.brief(design)))
+        (each.key, each.title, each.by_default(design) and (not brief or each.brief(design)))
         for each in found
     )
 

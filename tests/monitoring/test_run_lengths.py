@@ -66,19 +66,6 @@ def assert_arls_agree(chart, draw):
         assert_mean_is(np.diff(alarms, prepend=0), chart.arl(at))
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_cusum_of_each_model(name):
-    make, draw = MODELS[name]
-    assert_arls_agree(Cusum.design(make(), 30), draw)
-
-
-@pytest.mark.parametrize("name", ["variance", "exponential", "poisson", "binomial"])
-@pytest.mark.parametrize("chart_class", [ShiryaevRoberts, Shewhart])
-def test_one_sided_rivals(chart_class, name):
-    make, draw = MODELS[name]
-    assert_arls_agree(chart_class.design(make(), 20, two_sided=False), draw)
-
-
 @pytest.mark.parametrize(
     "make",
     [

@@ -16,8 +16,8 @@ from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.chain_chart import StepChart
-from cusumgui.procedures.on_data.recursions import ALARM
-from cusumgui.procedures.on_data.run import MonitoredStatistic
+from cusumgui.procedures.recursions import ALARM
+from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.steps import Step
 from cusumgui.results.register import ProcedureEntry
 from cusumgui.results.sections import defaults

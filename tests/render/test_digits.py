@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cusumgui.content.blocks import Column
-from cusumgui.content.digits import format_cell, format_number
 from cusumgui.content.tables import column
-from cusumgui.content.wording import percent_text
+from cusumgui.content.wording import format_cell, format_number, percent_text
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from scipy import signal
 from cusumgui import InputError
 from cusumgui.cli import main
 from cusumgui.content.blocks import Figure, Table, Text
-from cusumgui.content.digits import format_cell
+from cusumgui.content.wording import format_cell
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.conditions import Conditions
 from cusumgui.form.state import Form
@@ -174,7 +174,7 @@ COUNTS = '[model]\nkind = "poisson"\nmean0 = 4\nmean1 = 8\n[procedure]\n'
 
 def offer(design):
     prepared = prepare(design, lenient=False)
-    return better_model(solve_design(prepared.design), prepared.settings[-1].fit)
+    return better_model(solve_design(prepared.design), prepared.stages[-1].fit)
 
 
 def test_a_limit_on_counts_is_found_again_under_the_better_model():

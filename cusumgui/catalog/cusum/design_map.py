@@ -12,9 +12,8 @@ from msgspec import structs
 from cusumgui.catalog.cusum.solved import SolvedCusum, k_range, side_name, top_h
 from cusumgui.catalog.cusum.spec import CusumSpec, OtherSide
 from cusumgui.content.blocks import Axis, Block, Figure, Label, Series
-from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_up
-from cusumgui.content.wording import result_text
+from cusumgui.content.wording import format_number, result_text
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
@@ -262,7 +261,7 @@ def _stages(solved: SolvedCusum, keep: Figure | None) -> Iterator[tuple[Block, .
         yield blocks
 
 
-SECTION = SectionSpec("map", "Design map", refining=_stages, usual=never)
+SECTION = SectionSpec("map", "Design map", refining=_stages, by_default=never)
 
 
 def _snapped(value: float, scale: float) -> float:

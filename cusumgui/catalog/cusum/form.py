@@ -10,10 +10,9 @@ from cusumgui.catalog.cusum.other_terms import in_process_units, is_level
 from cusumgui.content.wording import digits_beside
 from cusumgui.design.spec import Mode, ProcedureSpec
 from cusumgui.errors import InputError
-from cusumgui.form.entries import Entry, Group
-from cusumgui.form.procedure import ProcedureForm, View, is_typed
-from cusumgui.form.process import family_of
-from cusumgui.form.typed import short_text, text_of
+from cusumgui.form.entries import Entry, Group, short_text, text_of
+from cusumgui.form.procedure import FormContext, ProcedureForm, is_typed
+from cusumgui.form.process import model_class_of
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import as_decimal, significant
 from cusumgui.results.headline import Headline
@@ -58,7 +57,7 @@ class CusumForm(ProcedureForm):
         keys = (_ARGUMENTS.get(key, key) for key in self.mode.keys)
         idle = {
             *(() if self.both else _SIDE),
-            *(["round_k"] if not family_of(self.typed.values).discrete else []),
+            *(["round_k"] if not model_class_of(self.typed.values).discrete else []),
         }
         return list(dict.fromkeys(key for key in keys if key not in idle))
 
@@ -103,7 +102,7 @@ class CusumForm(ProcedureForm):
         keys.sort(key=lambda key: key not in other_terms.KEYS)
         return keys
 
-    def groups(self, view: View, opening: tuple[Entry, ...]) -> Iterator[Group]:
+    def groups(self, view: FormContext, opening: tuple[Entry, ...]) -> Iterator[Group]:
         yield from super().groups(view, opening)
         if _SIDE[0] in (read := self.read_keys()):
             entries = tuple(self.entry(key, view) for key in _SIDE if key in (*read, "other.h"))
@@ -112,7 +111,7 @@ class CusumForm(ProcedureForm):
                 "other", "Lower side" if view.model.rising else "Upper side", entries, folded
             )
 
-    def entry(self, key: str, view: View) -> Entry:
+    def entry(self, key: str, view: FormContext) -> Entry:
         shown, model = super().entry(key, view), view.model
         if key in ("h_process", "k_process"):
             return replace(shown, unit=_unit(model, key, self.typed.text("unit")))
@@ -141,17 +140,19 @@ class CusumForm(ProcedureForm):
             ),
         )
 
-    def slid(self, key: str, position: float, view: View) -> str:
+    def slider_text(self, key: str, position: float, view: FormContext) -> str:
         as_share = self.typed.text(key).endswith("%") or key not in self.mode.keys
         if key == "headstart" and as_share and view.solution:
             return _percent(position, view.solution.numbers["h"])
-        return super().slid(key, position, view)
+        return super().slider_text(key, position, view)
 
     def entry_of(self, field: str) -> str:
         return super().entry_of(_ARGUMENTS.get(field, field).replace("other_", "other."))
 
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        changes = super().on_mode(new, solution)
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
+        changes = super().changes_for_mode(new, solution)
         if solution is None:
             return changes
         solved = solution.numbers
@@ -167,5 +168,5 @@ class CusumForm(ProcedureForm):
             changes["headstart"] = _percent(headstart, solved["h"])
         return changes
 
-    def on_turn(self) -> list[str]:
+    def cleared_on_reversal(self) -> list[str]:
         return [*_SIDE, *(() if self.model and self.model.standard_normal else ("k", "shewhart"))]

@@ -9,14 +9,14 @@ import numpy as np
 
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
-from cusumgui.content.operator_sheet import Plot
+from cusumgui.content.operator_sheet import LogPlot
 from cusumgui.content.wording import capitalised, counted
 from cusumgui.formulas import call
 from cusumgui.monitoring.v_mask import VMask
 from cusumgui.numerics.arrays import Array, joined
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Cusum, TwoSided
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import Masked, Offer
 from cusumgui.results.data_views.chart import ChartView, StagePanel, StatisticScale
@@ -161,7 +161,7 @@ def sheet_rule(solved: SolvedCusum, floor: Floor, grid: Rounding, subject: str =
         upper.steps + lower.steps,
         upper.worked + lower.worked,
         upper.alarms + lower.alarms,
-        (Plot(f"Sums of the {floor.name}", up.curves + down.curves, up.limits + down.limits),),
+        (LogPlot(f"Sums of the {floor.name}", up.curves + down.curves, up.limits + down.limits),),
     )
 
 
@@ -198,5 +198,5 @@ def _side(chart: Cusum, floor: Floor, grid: Rounding, subject: str, side: str) -
         rounded = replace(rounded, shewhart=floor.standard(reach))
         alarm = call("OR", alarm, floor.reaches(floor.figure, end, rising=rising))
     alarms = ((alarm, f"{subject} {side_word(rising)}".lstrip()),)
-    plot = Plot(f"Sum of the {floor.name}", (total,), (limit,))
+    plot = LogPlot(f"Sum of the {floor.name}", (total,), (limit,))
     return ChartRule(rounded, (words,), (step, total), alarms, (plot,))

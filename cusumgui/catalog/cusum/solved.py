@@ -10,10 +10,9 @@ import numpy as np
 from cusumgui.catalog.cusum.other_terms import TERMS, in_process_units
 from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
 from cusumgui.content.blocks import Axis, Block, Column, Table, Text
-from cusumgui.content.digits import format_number
 from cusumgui.content.round_numbers import round_steps, round_up
 from cusumgui.content.tables import Row, column
-from cusumgui.content.wording import at_text, capitalised, digits_beside, result_text
+from cusumgui.content.wording import at_text, capitalised, digits_beside, format_number, result_text
 from cusumgui.models.base import Model
 from cusumgui.procedures import Chart, Cusum, TwoSided
 from cusumgui.results.section import SectionSpec, never

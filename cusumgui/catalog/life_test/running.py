@@ -7,7 +7,14 @@ import numpy as np
 
 from cusumgui.catalog.life_test.solved import SolvedLifeTest, staircase_figure
 from cusumgui.content.blocks import Block, Column, Figure, Series, Table
-from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Plot, Worked, number_text
+from cusumgui.content.operator_sheet import (
+    FormulaColumn,
+    Log,
+    LogEntry,
+    LogPlot,
+    OperatorSheet,
+    number_text,
+)
 from cusumgui.content.tables import Row
 from cusumgui.content.wording import counted, result_text
 from cusumgui.formulas import Constant, call
@@ -171,12 +178,14 @@ def _log(solved: SolvedLifeTest) -> Log:
         LogEntry(title("Total time"), 0.0),
         LogEntry("Failure? (1 or 0)", 0, 1, whole=True),
     )
-    count = Worked.running("Failures so far", Constant("Failures at the start", 0), failed.__add__)
+    count = FormulaColumn.running(
+        "Failures so far", Constant("Failures at the start", 0), failed.__add__
+    )
     accepts = Constant("Accept times", (*test.accept, _NONE))
     rejects = Constant("Reject times", (*(t or _NONE for t in test.reject), test.accept[-1]))
     decimals = max(len(number_text(t).partition(".")[2]) for t in (*test.accept, *test.reject))
-    early = Worked(title("Reject at or before"), call("INDEX", rejects, count + 1), decimals)
-    due = Worked(title("Accept at"), call("INDEX", accepts, count + 1), decimals)
+    early = FormulaColumn(title("Reject at or before"), call("INDEX", rejects, count + 1), decimals)
+    due = FormulaColumn(title("Accept at"), call("INDEX", accepts, count + 1), decimals)
     known = call("ISNUMBER", early)
     decision = verdict(
         call(">=", time, call("INDEX", accepts, count - failed + 1)),
@@ -184,7 +193,7 @@ def _log(solved: SolvedLifeTest) -> Log:
     )
     first = significant(0.6 * test.accept[0], 2)
     examples = ((significant(first / 2, 2), 0.0), (first, 1.0), (test.accept[:2][-1], 0.0))
-    plots = (Plot(title("Total time"), (time,), (early, due)),)
+    plots = (LogPlot(title("Total time"), (time,), (early, due)),)
     return Log((time, failed), (count, early, due, decision), examples, plots, decides=True)
 
 

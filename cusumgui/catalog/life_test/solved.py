@@ -10,9 +10,8 @@ import numpy as np
 
 from cusumgui.catalog.life_test.spec import LifeTestSpec
 from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Table
-from cusumgui.content.digits import format_number
 from cusumgui.content.tables import Row, column
-from cusumgui.content.wording import counted, percent_text, result_text, setting_text
+from cusumgui.content.wording import counted, format_number, percent_text, result_text, setting_text
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures import LifeTest, LifeTestResult
 from cusumgui.procedures.life_test import handbook

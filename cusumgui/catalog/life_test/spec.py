@@ -9,8 +9,8 @@ from cusumgui.content.wording import counted
 from cusumgui.design.decision_spec import DecisionSpec
 from cusumgui.design.spec import Key, Mode, relabelled
 from cusumgui.errors import InputError
-from cusumgui.form.table import TableCells, TableForm, lined_up
-from cusumgui.form.typed import text_of
+from cusumgui.form.entries import text_of
+from cusumgui.form.table import TableCells, TableForm, align_columns
 from cusumgui.models.base import Model
 from cusumgui.models.checks import whole
 from cusumgui.models.fields import Field
@@ -172,7 +172,7 @@ class LifeTestForm(TableForm):
                 zip(spec.accept or (), spec.reject or (), strict=False)
             )
         ]
-        return lined_up(("failures", "reject", "accept"), rows)
+        return align_columns(("failures", "reject", "accept"), rows)
 
     def columns(self, cells: TableCells) -> tuple[list[float], list[float]]:
         width = max(map(len, cells.rows))
@@ -211,8 +211,10 @@ class LifeTestForm(TableForm):
         tables.checked(accepts, rejects)
         return accepts, rejects
 
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        changes = super().on_mode(new, solution)
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
+        changes = super().changes_for_mode(new, solution)
         if "accept" in changes:
             changes["multiples"] = None
         if solution is not None and "alpha" in changes and not new.flags:

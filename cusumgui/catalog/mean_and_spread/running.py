@@ -11,7 +11,7 @@ from cusumgui.catalog.mean_and_spread.solved import SolvedMeanAndSpread
 from cusumgui.content.blocks import Figure
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.procedures import Chart, MeanAndSpread
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views.chart import ChartView, Episode, StagePanel, StatisticScale
 from cusumgui.results.sheet.charts import ChartArls, ChartRule, rounded_sheet
 from cusumgui.results.sheet.floor import Floor

@@ -9,11 +9,10 @@ from cusumgui.design.chart_spec import HEADSTART, TARGET_KEYS, ChartSpec
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
 from cusumgui.form.entries import Entry
-from cusumgui.form.procedure import ProcedureForm, View
+from cusumgui.form.procedure import FormContext, ProcedureForm
 from cusumgui.models.base import Model
 from cusumgui.models.checks import number
-from cusumgui.models.normal.mean import NormalMean
-from cusumgui.models.normal.variance import NormalVariance
+from cusumgui.models.normal import NormalMean, NormalVariance
 from cusumgui.procedures import Cusum, MeanAndSpread, TwoSided
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.headline import Headline
@@ -172,7 +171,7 @@ class MeanAndSpreadForm(ProcedureForm):
     def shown_keys(self) -> list[str]:
         return list(dict.fromkeys(["sigma_ratio", *super().shown_keys()]))
 
-    def entry(self, key: str, view: View) -> Entry:
+    def entry(self, key: str, view: FormContext) -> Entry:
         units = {
             "sigma_ratio": "× sigma",
             **dict.fromkeys(("k", "h"), view.model.words.unit),
@@ -181,8 +180,10 @@ class MeanAndSpreadForm(ProcedureForm):
         slider = self.slider(key, view) if key in ("h", "spread_h") else None
         return replace(super().entry(key, view), unit=units.get(key, ""), slider=slider)
 
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
-        changes = super().on_mode(new, solution)
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
+        changes = super().changes_for_mode(new, solution)
         if solution is not None:  # A narrower spread is asked for by a limit, or by a tick.
             lower = solution.numbers.get("spread_lower_h")
             changes |= {"spread_lower_h": lower, "spread_two_sided": "yes" if lower else None}

@@ -19,7 +19,7 @@ ENTRY = ProcedureEntry(
         solved.PLAN,
         solved.OPERATING,
         solved.SCREENING,
-        replace(run_length.SECTION, usual=never),
+        replace(run_length.SECTION, by_default=never),
         compare.TESTS,
         *defaults.CLOSING,
     ),

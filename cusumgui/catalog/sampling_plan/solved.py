@@ -11,7 +11,7 @@ from cusumgui.catalog.sampling_plan.spec import SamplingPlanSpec
 from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table, Text
 from cusumgui.content.spans import Span, spans
 from cusumgui.content.tables import Row, column, rows_of
-from cusumgui.content.wording import counted, directions, percent_text, saving_text
+from cusumgui.content.wording import comparison_words, counted, percent_text, saving_text
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array, Ints
@@ -123,7 +123,7 @@ class SolvedSamplingPlan(SolvedTableTest, SolvedAsnTest):
         return f"up to {self.amount(self.procedure.max_n)}{lot}"
 
     def rule(self) -> str:
-        low, high = directions(self.model.rising)
+        low, high = comparison_words(self.model.rising)
         taken = "samples" if self.piece == "sample" else "items"
         taken += " one at a time" if self.size == 1 else f" in samples of {self.size:,}"
         return (
@@ -279,7 +279,7 @@ def _savings(solved: SolvedSamplingPlan) -> Iterator[Block]:
         plans["Single plan"], n = single, _size(single) * single.max_n
         notes.append(
             f"The smallest single plan with at most these true risks inspects "
-            f"{counted(n, solved.piece)}, and accepts {directions(solved.model.rising)[0]} "
+            f"{counted(n, solved.piece)}, and accepts {comparison_words(solved.model.rising)[0]} "
             f"{single.accept[-1]}. "
             f"Against it, this plan takes {saving_text(result.asn0 * size, n)} "
             f"{solved.piece}s of good quality and {saving_text(result.asn1 * size, n)} of bad."

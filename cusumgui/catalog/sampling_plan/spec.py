@@ -8,8 +8,8 @@ from cusumgui.content.spans import Span, spans
 from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
-from cusumgui.form.table import TableCells, TableForm, lined_up
-from cusumgui.form.typed import text_of
+from cusumgui.form.entries import text_of
+from cusumgui.form.table import TableCells, TableForm, align_columns
 from cusumgui.models.base import Model
 from cusumgui.models.checks import whole
 from cusumgui.procedures import SamplingPlan
@@ -127,7 +127,7 @@ class SamplingPlanForm(TableForm):
             (span.text(), text_of(span.accept), text_of(span.reject))
             for span in spans(read_numbers(spec.accept), read_numbers(spec.reject))
         ]
-        return lined_up(("sample", "accept", "reject"), rows)
+        return align_columns(("sample", "accept", "reject"), rows)
 
     def read_keys(self) -> list[str]:
         unlimited = self.model is not None and self.model.subgroup_size is None

@@ -7,9 +7,8 @@ import numpy as np
 
 from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine
-from cusumgui.content.digits import format_number
-from cusumgui.content.operator_sheet import Log, OperatorSheet, Plot, number_text
-from cusumgui.content.wording import directions, percent_text
+from cusumgui.content.operator_sheet import Log, LogPlot, OperatorSheet, number_text
+from cusumgui.content.wording import comparison_words, format_number, percent_text
 from cusumgui.formulas import Constant, call
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Sprt
@@ -106,7 +105,7 @@ def _rounded(test: Sprt, floor: Floor, grid: Rounding) -> _Lines:
 
 def _log(lines: _Lines, floor: Floor) -> tuple[tuple[str, ...], Log]:
     rising, most = floor.model.rising, lines.test.max_n
-    low, high = directions(rising)
+    low, high = comparison_words(rising)
     number, slope = numbered(), floor.constant("Slope", lines.slope)
     total = floor.running("Total so far", floor.constant("Start", 0), lambda at: at + floor.figure)
     names = ("Accept intercept", "Reject intercept", "Last intercept")
@@ -137,5 +136,5 @@ def _log(lines: _Lines, floor: Floor) -> tuple[tuple[str, ...], Log]:
         floor.reaches(total, bounds[1], rising=rising),
     )
     worked = (*floor.worked, number, total, *bounds, decision)
-    plots = (Plot("Total so far", (total,), bounds),)
+    plots = (LogPlot("Total so far", (total,), bounds),)
     return (*steps, AFRESH), Log(floor.entries, worked, floor.examples, plots, decides=True)

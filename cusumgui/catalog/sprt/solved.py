@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike
 
 from cusumgui.catalog.sprt.spec import SprtSpec
 from cusumgui.content.blocks import Axis, Block, Column, Figure, ReferenceLine, Series, Table
-from cusumgui.content.gaps import NO_VALUE
 from cusumgui.content.spans import spans
-from cusumgui.content.tables import Row, column, rows_of
-from cusumgui.content.wording import directions, result_text, saving_text, setting_text
+from cusumgui.content.tables import NO_VALUE, Row, column, rows_of
+from cusumgui.content.wording import comparison_words, result_text, saving_text, setting_text
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures import SamplingPlan, Sprt, SprtResult
@@ -70,7 +69,7 @@ class SolvedSprt(SolvedAsnTest):
     def rule(self) -> str:
         test, words = self.procedure, ProcessUnits(self, digits=5)
         slope, accept, reject = test.decision_lines()
-        low, high = directions(accept < reject)
+        low, high = comparison_words(accept < reject)
         rule = (
             f"{words.opening}At each sample add {words.figure} to a total. After n samples, accept "
             f"if the total is {low} {words.line(slope, accept)}, reject if the total is "

@@ -76,9 +76,11 @@ class SprtSpec(DecisionSpec, frozen=True, kw_only=True):
 
 
 class SprtForm(ProcedureForm):
-    def on_mode(self, new: Mode, solution: Headline | None) -> dict[str, float | str | None]:
+    def changes_for_mode(
+        self, new: Mode, solution: Headline | None
+    ) -> dict[str, float | str | None]:
         """A cut that the design has moved goes with its bounds."""
-        changes = super().on_mode(new, solution)
+        changes = super().changes_for_mode(new, solution)
         if solution and "cut" in new.keys:
             changes["cut"] = solution.numbers.get("cut")
         return changes

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.errors import InputError
-from cusumgui.form.typed import text_of
+from cusumgui.form.entries import text_of
 from cusumgui.gui.text_limits import LimitedLine
 from cusumgui.gui.widgets import set_state, set_tip, warn
 from cusumgui.models.checks import number

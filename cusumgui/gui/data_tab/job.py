@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from cusumgui.content.blocks import Section
+from cusumgui.dataset.estimates import resized
+from cusumgui.dataset.loading import wanted_by
 from cusumgui.dataset.marks import Marks
 from cusumgui.dataset.preview import Preview, preview
-from cusumgui.dataset.stages import resized, wanted_by
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.arl0_range import Arl0Range
@@ -20,7 +21,7 @@ from cusumgui.reading.source import DecimalMark
 from cusumgui.results.data.advice import Advice
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import section_of
-from cusumgui.results.data.tables import guarded_design
+from cusumgui.results.data.tables import widened_design
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.data_views.base import Masked, Offer
 from cusumgui.results.register import view_of
@@ -113,10 +114,10 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     if len(analysis.reading.samples.values) > LONG:
         _release_memory()
     yield charted
-    if (guard := view_of(analysis).guard()) is not None or Advice.is_due(analysis):
+    if (guard := view_of(analysis).true_arl0_range()) is not None or Advice.is_due(analysis):
         charted = replace(charted, section=section_of(analysis))
         if isinstance(guard, Arl0Range) and guard.chart is not None:
-            widened, limit = guarded_design(analysis, guard.chart)
+            widened, limit = widened_design(analysis, guard.chart)
             charted = replace(
                 charted, short_baseline=Suggestion(widened, f"Short-Baseline {limit}")
             )

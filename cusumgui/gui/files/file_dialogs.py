@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from cusumgui.errors import InputError
-from cusumgui.files import check_spared, portable_stem, same_file
+from cusumgui.files import portable_stem, refuse_if_in_use, same_file
 from cusumgui.gui.files import settings
 from cusumgui.gui.widgets import message_box, warn
 
@@ -43,7 +43,7 @@ def ask_save(
     complete = Path(name).suffix.lower() == suffix
     path = Path(name if complete else name + suffix)
     try:
-        check_spared(path, in_use)
+        refuse_if_in_use(path, in_use)
     except InputError as error:
         warn(parent, "The file was not written.", str(error))
         return None

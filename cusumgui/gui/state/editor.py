@@ -98,10 +98,10 @@ class Editor(QObject):
         form, numbers_changed = present.estimated(design), design.numbers != self.design.numbers
         if text := self._notice_text(revision):
             undoable = revision.restored is not None or not self._revisiting
-            form = form.noting(Notice(text, undoable))
+            form = form.with_notice(Notice(text, undoable))
         if (restored := revision.restored) is not None:
             self.end_step()
-            self.form, self.design = present.rebased(restored).noting(_RESTORED), restored
+            self.form, self.design = present.rebased(restored).with_notice(_RESTORED), restored
             self._record(form, design, "change of the estimates")
             self.end_step()
             return
@@ -117,7 +117,7 @@ class Editor(QObject):
         self.form_changed.emit()
 
     def dismiss_notice(self) -> None:
-        self.annotate(self.form.noting(None))
+        self.annotate(self.form.with_notice(None))
 
     def begin_drag(self) -> None:
         self.end_step()

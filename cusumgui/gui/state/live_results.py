@@ -17,8 +17,7 @@ from cusumgui.results.headline import Headline
 from cusumgui.study.study import Study
 
 if TYPE_CHECKING:  # The data's readers are loaded after the launch.
-    from cusumgui.dataset.revision import Revision
-    from cusumgui.dataset.subject import Subject
+    from cusumgui.dataset.revision import Revision, Subject
 
 SectionJob = Callable[[Study], Iterable[Section]]
 _Part = Figure | None | Headline | Section
@@ -33,10 +32,10 @@ _BRIEF_SECONDS = 0.15
 
 
 def _revision(study: Study, earlier: "Subject | None", read_anew: bool) -> "Revision":
-    from cusumgui.dataset.revision import revised  # It would add 0.1 s to the launch.
+    from cusumgui.dataset.revision import revise_for_data  # It would add 0.1 s to the launch.
 
     with study.snapshot.in_use():
-        return revised(study.design, earlier, read_anew=read_anew)
+        return revise_for_data(study.design, earlier, read_anew=read_anew)
 
 
 def _parts(

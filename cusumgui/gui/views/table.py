@@ -30,7 +30,7 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.content.blocks import Table
-from cusumgui.content.digits import format_cell
+from cusumgui.content.wording import format_cell
 from cusumgui.gui.widgets import Captioned, as_tip
 from cusumgui.render.plain import table_tsv
 from cusumgui.text import left_to_right

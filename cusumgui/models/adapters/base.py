@@ -1,21 +1,49 @@
 """What a model does with data: from each sample's values to X, and from a baseline to estimates."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.formulas import Term
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, ValueType, listed
 from cusumgui.models.adapters.spread import Spread
 from cusumgui.models.family import ExponentialFamily
 from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.numerics.decimals import as_decimal, round_to, significant
+
+MOST_ENTRIES = 25
+"""Of a larger subgroup only the finished figure is written down."""
+
+
+class Recipe(NamedTuple):
+    """The operator's steps for one sample, which `taking` and `working` give in words.
+
+    The operator writes down `size` values, each called `entry` and within `limits`. `figure` is
+    the formula of the plotted figure, unless that is the one entry itself. `example` gives likely
+    entries for a given figure.
+    """
+
+    taking: str
+    entry: str
+    example: Callable[[float], tuple[float, ...]]
+    limits: tuple[float, float] = (-1e100, 1e100)
+    size: int = 1
+    figure: Callable[[Sequence[Term]], Term] | None = None
+    working: str = ""
+
+
+def scatter(size: int) -> list[float]:
+    """`size` numbers in no plain order, with a mean of 0 and a mean square of 1."""
+    steps = [(7 * index + 3) % 11 - 5 + index / 20 for index in range(size)]
+    offsets = [step - sum(steps) / size for step in steps]
+    return [each / (sum(x * x for x in offsets) / size or 1) ** 0.5 for each in offsets]
+
 
 M = TypeVar("M", bound=ExponentialFamily, covariant=True)
 

@@ -7,8 +7,15 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
-from cusumgui.models.adapters.recipe import Recipe
+from cusumgui.models.adapters.base import (
+    AnyMeasures,
+    DataAdapter,
+    Estimate,
+    FitTest,
+    M,
+    MeasuresOf,
+    Recipe,
+)
 from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.numerics.decimals import as_decimal, significant
 

@@ -11,7 +11,7 @@ from scipy import special
 from cusumgui.models.adapters.base import AnyMeasures
 from cusumgui.numerics.arrays import Array
 
-DOUBT = "so the computed run lengths do not hold"
+CAVEAT = "so the computed run lengths do not hold"
 _LEAST = 8
 """With fewer values no test says anything."""
 _LEVEL, _NORMAL_CRITICAL = 0.01, 2.58
@@ -62,7 +62,7 @@ def autocorrelation(measures: AnyMeasures) -> str | None:
     r = float(centred[1:] @ centred[:-1] / (centred @ centred))
     if abs(r + 1 / len(x)) < _NORMAL_CRITICAL / math.sqrt(len(x)) or abs(r) < _LEAST_CORRELATION:
         return None
-    return f"The baseline is autocorrelated (r = {r:.2f} from one sample to the next), {DOUBT}."
+    return f"The baseline is autocorrelated (r = {r:.2f} from one sample to the next), {CAVEAT}."
 
 
 def _anderson_darling_rejects(probabilities: Array, critical: float) -> bool:
@@ -81,7 +81,7 @@ def fit_of_times(measures: AnyMeasures) -> str | None:
     chances = np.asarray(model.distribution(model.at0).cdf(model.statistic(times)))
     if not _anderson_darling_rejects(chances, _SCALE_CRITICAL):
         return None
-    return f"The baseline's times fit the model's distribution badly, {DOUBT}."
+    return f"The baseline's times fit the model's distribution badly, {CAVEAT}."
 
 
 def fit_of_counts(measures: AnyMeasures) -> str | None:
@@ -91,7 +91,7 @@ def fit_of_counts(measures: AnyMeasures) -> str | None:
     chances = distribution.cdf(counts) - spread * distribution.pdf(counts)
     if not _anderson_darling_rejects(chances, _SCALE_CRITICAL):
         return None
-    return f"The baseline's counts fit the model's distribution badly, {DOUBT}."
+    return f"The baseline's counts fit the model's distribution badly, {CAVEAT}."
 
 
 def normality(measures: AnyMeasures, sigma: float) -> str | None:
@@ -106,7 +106,7 @@ def normality(measures: AnyMeasures, sigma: float) -> str | None:
         special.ndtr((values - values.mean()) / sd), _NORMALITY_CRITICAL
     ):
         return None
-    return f"The baseline fits a normal distribution badly (Anderson–Darling test), {DOUBT}."
+    return f"The baseline fits a normal distribution badly (Anderson–Darling test), {CAVEAT}."
 
 
 def drift(measures: AnyMeasures) -> str | None:
@@ -120,7 +120,7 @@ def drift(measures: AnyMeasures) -> str | None:
         return None
     return (
         f"The baseline's means vary {math.sqrt(ratio):.1f} times as much as the spread within "
-        f"subgroups explains, {DOUBT}."
+        f"subgroups explains, {CAVEAT}."
     )
 
 
@@ -139,5 +139,5 @@ def dispersion(measures: AnyMeasures) -> str | None:
         return None
     return (
         f"The baseline's counts fit the model badly: their variance is {ratio:.2g} times "
-        f"the model's, {DOUBT}."
+        f"the model's, {CAVEAT}."
     )

@@ -12,8 +12,17 @@ from scipy import special
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
-from cusumgui.models.adapters.recipe import MOST_ENTRIES, Recipe, scatter
+from cusumgui.models.adapters.base import (
+    MOST_ENTRIES,
+    AnyMeasures,
+    DataAdapter,
+    Estimate,
+    FitTest,
+    M,
+    MeasuresOf,
+    Recipe,
+    scatter,
+)
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, listed
 from cusumgui.models.adapters.spread import estimate_spread
 from cusumgui.numerics.arrays import Array, Ints

@@ -67,7 +67,7 @@ class _ReferenceTrial(NamedTuple):
         return float(self.delays[min(index, len(self.delays) - 1)])
 
 
-def quicker(
+def better_reference_values(
     before: Distribution,
     after: Distribution,
     arl0: float,

@@ -20,12 +20,11 @@ from cusumgui.numerics.integral.grids import (
     EqualCells,
     Grid,
     Nystrom,
-    gauss,
-    lagrange,
-    masses,
+    step_probabilities,
     too_fine,
 )
 from cusumgui.numerics.kernel import Dense
+from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
 from cusumgui.numerics.rules import Statistic, softplus
 from cusumgui.numerics.walk import Bounds, Walk
 from cusumgui.progress import checkpoint
@@ -123,8 +122,8 @@ class InvertedStep:
             raise too_fine(len(states))
         samples, weights = [], []
         for grid in grids:
-            x, (unit, shares) = self._samples(states, grid.nodes, False), gauss(grid.order)
-            derivative = chebyshev.chebder(lagrange(grid.order), scl=2)
+            x, (unit, shares) = self._samples(states, grid.nodes, False), gauss_legendre(grid.order)
+            derivative = chebyshev.chebder(chebyshev_to_lagrange(grid.order), scl=2)
             slopes = chebyshev.chebval(2 * unit - 1, derivative)
             samples.append(x)
             weights.append((x.reshape(-1, grid.order) @ slopes * shares).reshape(x.shape))
@@ -145,11 +144,13 @@ class InvertedStep:
     def cell_chain(self, distribution: Distribution, cells: int) -> Chain:
         """On equal cells."""
         (ends, edges), walk = self._cells(cells), Walk(distribution, 1, 0.0)
-        return self._with_zero(distribution, ends, np.hstack([masses(walk, x) for x in edges]))
+        return self._with_zero(
+            distribution, ends, np.hstack([step_probabilities(walk, x) for x in edges])
+        )
 
     @staticmethod
     def _with_zero(distribution: Distribution, ends: Array, rows: Array) -> Chain:
-        rows = np.hstack([masses(Walk(distribution, 1, 0.0), ends[:, 1:3]), rows])
+        rows = np.hstack([step_probabilities(Walk(distribution, 1, 0.0), ends[:, 1:3]), rows])
         stop = distribution.cdf(ends[:, 0]) + distribution.sf(ends[:, 3])
         if not np.abs(rows.sum(axis=1) + stop - 1).max() < _LOST_CHANCE:
             raise _not_smooth()
@@ -246,18 +247,20 @@ class _Square(NamedTuple):
 def _square(
     shift: float, threshold: float, start: float, size: int, low: float, high: float
 ) -> _Square:
-    limit, side, unit = math.log(threshold), math.log1p(threshold), gauss(size)[0]
+    limit, side, unit = math.log(threshold), math.log1p(threshold), gauss_legendre(size)[0]
     upper, lower = (np.append(start, side * u.ravel()) for u in np.meshgrid(unit, unit))
     top, bottom = (limit - upper) / shift + shift / 2, (lower - limit) / shift - shift / 2
     top = np.maximum(top, bottom)
     first, last = (np.clip(end, low, high)[:, None] for end in (bottom, top))
-    nodes, weights = gauss(size + 24)
+    nodes, weights = gauss_legendre(size + 24)
     x = first + (last - first) * nodes
 
     def basis(origin: Array, step: Array) -> Array:
         checkpoint()
         after = np.minimum(np.logaddexp(0.0, origin[:, None] + step - shift**2 / 2), side)
-        terms = chebyshev.chebvander(2 * after.ravel() / side - 1, size - 1) @ lagrange(size)
+        terms = chebyshev.chebvander(
+            2 * after.ravel() / side - 1, size - 1
+        ) @ chebyshev_to_lagrange(size)
         return np.asarray(terms.reshape(*after.shape, size))
 
     lowers = np.ascontiguousarray(basis(lower, -shift * x).transpose(0, 2, 1))

@@ -9,8 +9,8 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.walk import OPEN, Bounds
+from cusumgui.numerics.decimals import as_fraction
+from cusumgui.numerics.walk import NO_SHEWHART, Bounds
 
 
 class CountRule(NamedTuple):
@@ -27,14 +27,14 @@ class CountRule(NamedTuple):
     cut: int
     flipped: bool
     max_n: int | None
-    passed: tuple[float, float] = OPEN
+    passed: tuple[float, float] = NO_SHEWHART
     """The counts within the Shewhart limits. A single count outside them ends the walk too."""
 
     @classmethod
     def of(cls, sign: int, centre: float, bounds: Bounds, start: float) -> "CountRule":
-        origin = typed(start)
-        low, high = sorted(sign * (typed(end) - origin) for end in (bounds.low, bounds.high))
-        lines = typed(centre), low, high, -sign * origin
+        origin = as_fraction(start)
+        low, high = sorted(sign * (as_fraction(end) - origin) for end in (bounds.low, bounds.high))
+        lines = as_fraction(centre), low, high, -sign * origin
         unit = math.lcm(*(x.denominator for x in lines))
         rise, under, over, cut = (int(x * unit) for x in lines)
         return cls(unit, rise, under, over, cut, sign < 0, bounds.max_n)

@@ -17,7 +17,7 @@ from cusumgui.numerics.arrays import FLUSH_BELOW, TINY, Array
 from cusumgui.numerics.counts.rule import CountRule
 from cusumgui.numerics.counts.runs import Move, StepRun
 from cusumgui.numerics.distributions.counts import CountDistribution
-from cusumgui.numerics.walk import OPEN, Bounds, Walk, passed_counts
+from cusumgui.numerics.walk import NO_SHEWHART, Bounds, Walk, passed_counts
 
 _LONGEST_MOVE = 2**44
 MATRIX_WIDTH = 64
@@ -73,7 +73,7 @@ def distributions_and_rule(
         CountRule.of(walks[0].sign, walks[0].centre, bounds, start),
         distributions[0].support[1],
     )
-    rule = rule._replace(passed=passed_counts(walks[0].fence))
+    rule = rule._replace(passed=passed_counts(walks[0].shewhart_limits))
     if rule.width > _MAX_WIDTH:
         raise AccuracyError(
             f"The limit spans {rule.width:,} counts, and the exact solver stops at "
@@ -153,7 +153,7 @@ class Totals:
             least, beyond = rule.window(n)
             yield Move(least - bottom, beyond - least, 1)
             bottom = least
-            if 2 * rule.rise < rule.unit and rule.passed == OPEN:
+            if 2 * rule.rise < rule.unit and rule.passed == NO_SHEWHART:
                 room = min(least * rule.unit - 1 - rule.low, beyond * rule.unit - rule.high)
                 still = room // rule.rise - n if rule.rise else longest
                 if (still := int(min(still, longest, last - 1 - n))) > 0:
@@ -202,7 +202,7 @@ class Totals:
 
     def joined(self, run: StepRun, first: Array, second: Array) -> Array:
         """The transition matrices of a run, given those of its two parts."""
-        if run.plain and run.move.steps > 32 and self.rule.passed == OPEN:
+        if run.plain and run.move.steps > 32 and self.rule.passed == NO_SHEWHART:
             return self.matrices(run.move).reshape(first.shape)
         product = first @ second
         product[product < FLUSH_BELOW] = 0.0
@@ -217,7 +217,7 @@ class Totals:
         least, most = self.rule.passed
 
         def clipped(counts: Array) -> Array:
-            return counts if self.rule.passed == OPEN else np.clip(counts, least - 1, most)
+            return counts if self.rule.passed == NO_SHEWHART else np.clip(counts, least - 1, most)
 
         ends[:, :, low] = self._chances(_cdf, steps, clipped(shift - 1 - places))
         ends[:, :, high] = self._chances(_sf, steps, clipped(shift + size - 1 - places))

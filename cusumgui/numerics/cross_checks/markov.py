@@ -11,7 +11,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.decimals import typed
+from cusumgui.numerics.decimals import as_fraction
 from cusumgui.numerics.integral import concurrent
 from cusumgui.numerics.integral.grids import EqualCells
 from cusumgui.numerics.refine import disagreement
@@ -83,7 +83,7 @@ def count_exits(walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Exits:
         states = min(states, 4000)
     if span > states:
         raise AccuracyError("The Markov chain has too many states for counts this large.")
-    centre = typed(walks[0].centre)
+    centre = as_fraction(walks[0].centre)
     below, above = _neighbours(centre, int(min(states / span, _MAX_STATES)))
     results = [
         np.array([[_lattice(walk, k, bounds, start) for start in starts] for walk in walks])
@@ -117,7 +117,7 @@ def _rescaled_distance(walk: Walk, centre: Fraction, distance: Fraction) -> Frac
     extreme = walk.distribution.support[walk.sign * distance > 0]
     if math.isinf(extreme) or extreme == walk.centre:
         return distance
-    return distance * (int(extreme) - centre) / (int(extreme) - typed(walk.centre))
+    return distance * (int(extreme) - centre) / (int(extreme) - as_fraction(walk.centre))
 
 
 def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Array:
@@ -128,13 +128,13 @@ def _lattice(walk: Walk, centre: Fraction, bounds: Bounds, start: float) -> Arra
     checkpoint()
     unit, offset, distribution = centre.denominator, centre.numerator, walk.distribution
     low, high, cut = (
-        _rescaled_distance(walk, centre, typed(end) - typed(start)) * unit
+        _rescaled_distance(walk, centre, as_fraction(end) - as_fraction(start)) * unit
         for end in (*bounds[:2], 0.0)
     )
     least, beyond = math.floor(low) + 1, math.ceil(high)
     points = np.append(0, np.arange(least, beyond))
 
-    fewest, most = passed_counts(walk.fence)
+    fewest, most = passed_counts(walk.shewhart_limits)
 
     def ends(least: int, beyond: int) -> Array:
         under, over = (offset + walk.sign * (x - points) for x in (least - 1, beyond))

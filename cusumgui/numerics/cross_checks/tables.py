@@ -17,7 +17,7 @@ _FEWEST_ENDINGS = 10
 """With fewer runs than this at one ending, its standard error means little."""
 
 
-class Figures(NamedTuple):
+class SimulatedTest(NamedTuple):
     """The chances of the two endings, the mean length, and the relative error of each."""
 
     low: float
@@ -26,7 +26,9 @@ class Figures(NamedTuple):
     error: float
 
 
-def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generator) -> Figures:
+def simulate_life_test(
+    accept: Array, reject: Array, mtbf: float, rng: np.random.Generator
+) -> SimulatedTest:
     """Simulate a life test. Acceptance is the low ending, and the length is the total time."""
     clocks = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(accept))))
     lows, highs = [], []
@@ -39,7 +41,9 @@ def life_tests(accept: Array, reject: Array, mtbf: float, rng: np.random.Generat
     return _estimate(lows, highs)
 
 
-def sampling_plans(lower: Ints, upper: Ints, draw: Callable[[int, Array], Array]) -> Figures:
+def simulate_sampling_plan(
+    lower: Ints, upper: Ints, draw: Callable[[int, Array], Array]
+) -> SimulatedTest:
     """Simulate a sampling plan. `draw(samples, totals)` gives each run's next count."""
     totals = np.zeros(min(_MOST_RUNS, int(4 * _DRAWS / len(lower))))
     lows, highs = [], []
@@ -52,11 +56,11 @@ def sampling_plans(lower: Ints, upper: Ints, draw: Callable[[int, Array], Array]
     return _estimate(lows, highs)
 
 
-def _estimate(lows: list[Array], highs: list[Array]) -> Figures:
+def _estimate(lows: list[Array], highs: list[Array]) -> SimulatedTest:
     lengths = np.concatenate(lows + highs)
     runs, low = len(lengths), sum(map(len, lows))
     if (rarer := min(low, runs - low)) < _FEWEST_ENDINGS:
         raise AccuracyError(f"A risk is too small to show in {runs:,} runs.")
     spread = max(math.sqrt(runs / rarer - 1), float(lengths.std() / lengths.mean()))
     error = STANDARD_ERRORS * spread / math.sqrt(runs)
-    return Figures(low / runs, 1 - low / runs, float(lengths.mean()), error)
+    return SimulatedTest(low / runs, 1 - low / runs, float(lengths.mean()), error)

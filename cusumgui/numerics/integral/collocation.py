@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.numerics.integral.grids import Grid, masses
+from cusumgui.numerics.integral.grids import Grid, step_probabilities
 from cusumgui.numerics.integral.mesh import Panel
 from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
 from cusumgui.numerics.walk import Walk
@@ -127,7 +127,9 @@ class Collocation(Grid):
         terms = np.empty((self.order, *unit.shape))
         terms[0] = walk.pdf(y - points[:, None]) * slope * (np.abs(far - near)[:, None] * rule)
         # What the rule misses of the exact mass lies at the edge.
-        terms[0, :, 0] = masses(walk, np.stack([low, high], axis=1))[:, 0] - terms[0].sum(axis=1)
+        terms[0, :, 0] = step_probabilities(walk, np.stack([low, high], axis=1))[:, 0] - terms[
+            0
+        ].sum(axis=1)
         twice = 4 * unit - 2
         terms[1] = terms[0] * twice / 2
         for n in range(2, self.order):

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.kernel import Banded, Dense, Kernel
-from cusumgui.numerics.quadrature import chebyshev_to_lagrange, gauss_legendre
+from cusumgui.numerics.quadrature import gauss_legendre
 from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
 
@@ -21,9 +21,6 @@ _ALWAYS_DENSE = 150
 """Up to this many nodes, finding the band costs more than it saves."""
 _ROWS_AT_ONCE = 96
 """The rows that are built between two chances to cancel."""
-
-
-gauss, lagrange = gauss_legendre, chebyshev_to_lagrange
 
 
 def too_fine(nodes: float) -> AccuracyError:
@@ -173,10 +170,10 @@ class EqualCells(Grid):
         self.nodes = (self.breaks[1:] + self.breaks[:-1]) / 2
 
     def _weights(self, walk: Walk, points: Array, first: int, last: int) -> Array:
-        return masses(walk, self.breaks[first : last + 1] - points[:, None])
+        return step_probabilities(walk, self.breaks[first : last + 1] - points[:, None])
 
 
-def masses(walk: Walk, steps: Array) -> Array:
+def step_probabilities(walk: Walk, steps: Array) -> Array:
     """The chance of a step between neighbours along the last axis, from the nearer tail."""
     upper = steps > walk.drift
     tails = np.empty_like(steps)

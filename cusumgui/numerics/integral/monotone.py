@@ -12,7 +12,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import TINY, Array
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.walk import OPEN, Bounds, Cycle, Walk
+from cusumgui.numerics.walk import NO_SHEWHART, Bounds, Cycle, Walk
 from cusumgui.progress import checkpoint
 
 ERROR = 1e-12
@@ -26,7 +26,7 @@ _MAX_STEPS = 2**20
 def applies(walk: Walk) -> bool:
     """Whether a step against the drift is rare enough to leave out twice in one path."""
     drift = walk.drift
-    if drift > 0 and walk.fence != OPEN:
+    if drift > 0 and walk.shewhart_limits != NO_SHEWHART:
         return False
     if abs(drift) < 0.2 * walk.distribution.sd or not walk.distribution.summable:
         return False
@@ -53,7 +53,7 @@ def cycle(walk: Walk, bounds: Bounds, start: float, count: int) -> Cycle:
     result[2, 0] = 1.0
     ends = (rare, with_drift) if walk.drift > 0 else (with_drift, rare)
     result[:, 1 : len(n) + 1] = *ends, np.maximum(short - rare, 0.0)
-    if walk.fence != OPEN:
+    if walk.shewhart_limits != NO_SHEWHART:
         # A Shewhart limit only hastens the low exit of a side that all but never alarms.
         result[1, 1:] = np.maximum(result[1, 1:], result[2, :-1] * walk.above(math.inf))
     return Cycle(*result)

@@ -5,7 +5,7 @@ function, never 1 less either, lets a median of 1e13 cost no more than one of 50
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NoReturn
 
@@ -167,3 +167,62 @@ def _geometric_moments(hazard: float, unit: float, order: int) -> list[float]:
         earlier = math.fsum(math.comb(j, i) * moments[i] * step ** (j - 1 - i) for i in range(1, j))
         moments.append((step ** (j - 1) + (1 - hazard) * earlier) / (hazard * unit))
     return moments
+
+
+_NEGLIGIBLE = 1e-14
+"""The share of the mean below which the rest of its sum needs no more terms."""
+
+
+def _combined(tables: Sequence[LifeTable], count: int) -> tuple[Array, Array]:
+    """The hazard and the survival function at samples 0 to `count`."""
+    hazard, log_sf = np.zeros(count + 1), np.zeros(count + 1)
+    for table in tables:
+        own_hazard, own_log_sf = table.at(np.arange(count + 1.0))
+        hazard += (1 - hazard) * own_hazard
+        log_sf += own_log_sf
+    return hazard, np.exp(log_sf)
+
+
+def earliest_mean(tables: Sequence[LifeTable]) -> float:
+    """The mean length of the first run to end, as the sum of its survival function."""
+    count = 128
+    while True:
+        hazard, sf = _combined(tables, count)
+        total = float(sf[:-1].sum())
+        with np.errstate(divide="ignore", over="ignore"):
+            rest = float(sf[-1] / hazard[-1]) if sf[-1] else 0.0
+        settled = all(table.tail is not None and table.length < count for table in tables)
+        if settled or rest < _NEGLIGIBLE * total:
+            return total + rest
+        known = all(table.tail is not None for table in tables)
+        count = max(table.length for table in tables) + 1 if known else 4 * count
+
+
+def earliest(tables: Sequence[LifeTable], mean: float, error: float) -> LifeTable:
+    """The distribution of the first run to end, given its `earliest_mean`."""
+
+    def source(count: int) -> tuple[Array, Array]:
+        hazard, sf = _combined(tables, count)
+        return hazard * np.append(0.0, sf[:-1]), sf
+
+    return LifeTable(source, mean, error)
+
+
+TAIL = 0.05
+"""The share of the longest runs that is too thin to tabulate."""
+
+
+def empirical_table(lengths: Array) -> LifeTable:
+    """The empirical distribution of `lengths`, with a geometric tail fitted to the longest."""
+    cut = int(np.quantile(lengths, 1 - TAIL))
+    excess = lengths[lengths > cut] - cut
+    hazard = 1 / excess.mean() if len(excess) else 1.0
+    ended = np.bincount(lengths[lengths <= cut].astype(np.intp), minlength=cut + 1)
+    left = len(lengths) - ended.cumsum()
+
+    def source(count: int) -> tuple[Array, Array]:
+        later = len(excess) * (1 - hazard) ** np.arange(max(count - cut, 0) + 1.0)
+        stop, alive = np.append(ended, hazard * later[:-1]), np.append(left, later[1:])
+        return stop[: count + 1] / len(lengths), alive[: count + 1] / len(lengths)
+
+    return LifeTable(source, float(lengths.mean()), 0.0)

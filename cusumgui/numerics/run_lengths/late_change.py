@@ -13,7 +13,7 @@ from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.kernel import too_long
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 from cusumgui.numerics.run_lengths.power_series import product
 from cusumgui.numerics.run_lengths.renewal import RenewalSide, page_arl, restarts
 
@@ -35,7 +35,7 @@ def steady_state(sides: Sequence[Stepper], zeros: Sequence[Array]) -> Array:
     growth = ratio(0.0)
     if growth > 1e-17:
         scale = growth
-        share, gap = crossing(
+        share, gap = find_root(
             lambda share: share - ratio(share * scale) / scale, 1.0, 1.0, 0.0, 1e3 / scale, 1e-13
         )
         if abs(gap) > 1e-7:

@@ -15,7 +15,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import TINY
 from cusumgui.numerics.roots import least_integer
-from cusumgui.numerics.sampling_plans.supplies import Supply
+from cusumgui.numerics.sampling_plans.populations import Population
 from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable, Windows
 
 _GRID = 1000
@@ -30,7 +30,7 @@ _STEPS_WORK = 2e9
 """The further `work` that tables with steps may take."""
 
 
-class Single(NamedTuple):
+class SinglePlan(NamedTuple):
     """A single sampling plan: it takes `samples`, and a total of at most `number` is low."""
 
     samples: int
@@ -42,19 +42,21 @@ class Single(NamedTuple):
         return AcceptanceTable(lower, upper)
 
 
-def _least_number(lesser: Supply, samples: int, risk: float, guess: int) -> int:
+def _least_number(lesser: Population, samples: int, risk: float, guess: int) -> int:
     """The least total that so many samples pass with at most this chance."""
     found = least_integer(lambda c: lesser.tails(samples, c)[1] <= risk, guess, 0, NEVER, 2)
     return NEVER if found is None else found
 
 
-def single(lesser: Supply, higher: Supply, risks: tuple[float, float], most: int) -> Single | None:
+def single(
+    lesser: Population, higher: Population, risks: tuple[float, float], most: int
+) -> SinglePlan | None:
     """The single plan with the fewest samples, up to `most`, that has at most these risks.
 
     The number that the first risk needs and the samples that the second needs raise each other,
     and so come to rest at the least pair that will do.
     """
-    plan, gained = Single(1, 0), Single(1, 0)
+    plan, gained = SinglePlan(1, 0), SinglePlan(1, 0)
     while True:
         number = _least_number(lesser, plan.samples, risks[0], plan.number + gained.number)
 
@@ -63,8 +65,11 @@ def single(lesser: Supply, higher: Supply, risks: tuple[float, float], most: int
 
         samples = least_integer(enough, plan.samples + gained.samples, plan.samples, most, 2)
         if samples is None or samples == plan.samples:
-            return None if samples is None else Single(samples, number)
-        plan, gained = Single(samples, number), Single(samples - plan.samples, number - plan.number)
+            return None if samples is None else SinglePlan(samples, number)
+        plan, gained = (
+            SinglePlan(samples, number),
+            SinglePlan(samples - plan.samples, number - plan.number),
+        )
 
 
 class MostPowerful(NamedTuple):
@@ -80,7 +85,9 @@ class MostPowerful(NamedTuple):
     """The likelihood ratio there: what the second risk loses as the first gains."""
 
     @classmethod
-    def of(cls, lesser: Supply, higher: Supply, samples: int, first_risk: float) -> "MostPowerful":
+    def of(
+        cls, lesser: Population, higher: Population, samples: int, first_risk: float
+    ) -> "MostPowerful":
         number = _least_number(lesser, samples, first_risk, 1)
         more, less = (lesser.tails(samples, total)[1] for total in (number - 1, number))
         low, high = (higher.tails(samples, total)[0] for total in (number - 1, number))
@@ -107,10 +114,12 @@ class _PlanTrial(NamedTuple):
     table: AcceptanceTable
 
 
-class Search:
+class PlanSearch:
     """The search for the shortest plan within `rows` samples. It leaves its result in `best`."""
 
-    def __init__(self, lesser: Supply, higher: Supply, risks: tuple[float, float], rows: int):
+    def __init__(
+        self, lesser: Population, higher: Population, risks: tuple[float, float], rows: int
+    ):
         self._usual, self._higher, self._risks, self._rows = lesser, higher, risks, rows
         self._trials: dict[int, _PlanTrial] = {}
         self._work = 0
@@ -188,7 +197,7 @@ class Search:
     def _run_mirrored(self) -> None:
         """Steps suit the rarer kind of item, so count those."""
         lesser, higher, risks = self._higher.mirrored(), self._usual.mirrored(), self._risks[::-1]
-        other = Search(lesser, higher, risks, self._rows)
+        other = PlanSearch(lesser, higher, risks, self._rows)
         other._add_steps(MostPowerful.of(lesser, higher, self._rows, risks[0]))
         if other.best is not None:
             lower, upper = other.best.table
@@ -197,7 +206,7 @@ class Search:
 
     def _add_steps(self, ideal: MostPowerful) -> None:
         self._work, seen = 0, set[int]()
-        queue = [(0.0, 0, Single(self._rows, ideal.number).table())]
+        queue = [(0.0, 0, SinglePlan(self._rows, ideal.number).table())]
         prices = np.array([ideal.ratio, 1.0]) * self._risks
         while queue and self._work < (_STEPS_WORK if self.best is None else _WORK):
             table = heapq.heappop(queue)[-1]

@@ -3,14 +3,14 @@
 from functools import singledispatch
 
 from cusumgui.numerics.distributions import Distribution
+from cusumgui.numerics.distributions.continuous import NormalDistribution
 from cusumgui.numerics.distributions.counts import CountDistribution
-from cusumgui.numerics.distributions.normal import NormalDistribution
 from cusumgui.numerics.distributions.ratio import RatioDistribution
 from cusumgui.numerics.solvers.base import Solver
 from cusumgui.numerics.solvers.counts import COUNTS
 from cusumgui.numerics.solvers.integral import EDGED, TABULATED
 from cusumgui.numerics.solvers.normal import NORMAL
-from cusumgui.numerics.walk import OPEN, Walk
+from cusumgui.numerics.walk import NO_SHEWHART, Walk
 
 __all__ = ["Solver", "solver_for", "walk_solver"]
 
@@ -29,4 +29,4 @@ solver_for.register(RatioDistribution, lambda _: TABULATED)
 def walk_solver(walk: Walk) -> Solver:
     """The solver for a walk's distribution, or its variant for a walk with a Shewhart limit."""
     solver = solver_for(walk.distribution)
-    return solver if walk.fence == OPEN else solver.fenced
+    return solver if walk.shewhart_limits == NO_SHEWHART else solver.with_shewhart

@@ -24,7 +24,7 @@ class Solver(ABC):
     accuracy: Accuracy
 
     @property
-    def fenced(self) -> "Solver":
+    def with_shewhart(self) -> "Solver":
         """The solver for walks of the same distribution that have a Shewhart limit."""
         return self
 

@@ -38,7 +38,7 @@ _CURVE_ENTRIES = 2_000_000
 
 class NormalSolver(IntegralSolver):
     @property
-    def fenced(self) -> IntegralSolver:
+    def with_shewhart(self) -> IntegralSolver:
         return EDGED
 
     def grids(self, walks: Sequence[Walk], bounds: Bounds, starts: Array) -> Callable[[int], Grid]:

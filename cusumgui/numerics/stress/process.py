@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cusumgui.numerics.arrays import Array, Numbers
-from cusumgui.numerics.stress.shapes import Normal, Shape
+from cusumgui.numerics.stress.shapes import NormalShape, Shape
 
 
 @dataclass(frozen=True)
@@ -36,4 +36,4 @@ class Process:
     @property
     def standard(self) -> bool:
         """Whether the samples are independent and normal, with a steady mean."""
-        return self.shape == Normal() and not (self.memory or self.drift)
+        return self.shape == NormalShape() and not (self.memory or self.drift)

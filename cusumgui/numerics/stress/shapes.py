@@ -16,7 +16,7 @@ from scipy import special
 
 from cusumgui.numerics.arrays import Array, Numbers
 from cusumgui.numerics.quadrature import gauss_legendre
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.roots import find_root
 from cusumgui.numerics.stress import hermite
 from cusumgui.progress import checkpoint
 
@@ -50,11 +50,11 @@ class Shape(ABC):
     def score_correlation(self, of_samples: float) -> float:
         """The inverse of `correlation`."""
         gap = lambda r: self.correlation(r) - of_samples  # noqa: E731
-        return crossing(gap, of_samples, 1.0, -1.0, 1.0, 1e-12)[0]
+        return find_root(gap, of_samples, 1.0, -1.0, 1.0, 1e-12)[0]
 
 
 @dataclass(frozen=True)
-class Normal(Shape):
+class NormalShape(Shape):
     def value(self, scores: Array) -> Array:
         return scores
 
@@ -65,7 +65,7 @@ class Normal(Shape):
         return of_scores
 
 
-class Tabled(Shape):
+class TabulatedShape(Shape):
     """A smooth curve through some scores and their values, kept as a fine table.
 
     The more `points` the curve rests on, the finer is the table too.
@@ -89,7 +89,7 @@ class Tabled(Shape):
         self.beyond = float(special.ndtr(scores[0]) + special.ndtr(-scores[-1]))
 
     @classmethod
-    def of(cls, distribution: Any, points: int) -> "Tabled":
+    def of(cls, distribution: Any, points: int) -> "TabulatedShape":
         """Tabulate a frozen SciPy distribution, standardised, from about `points` quantiles."""
         scores = np.linspace(-_FURTHEST, _FURTHEST, points // 2 * 2 + 1)
         values, chances = np.empty((2, len(scores)))
@@ -136,7 +136,7 @@ class Tabled(Shape):
         powers = of_scores ** np.arange(1, _TERMS)
         return float(self._shares @ powers + (1 - self._shares.sum()) * max(powers[-1], 0.0))
 
-    def mean_of(self, count: int, points: int) -> "Tabled":
+    def mean_of(self, count: int, points: int) -> "TabulatedShape":
         """The standardised mean of `count` independent samples, by repeated doubling."""
         total, size = self, 1
         for bit in f"{count:b}"[1:]:
@@ -156,7 +156,7 @@ def _quantiles(function: Callable[[Array], Array], chances: Array) -> Array:
         return np.concatenate([_quantiles(function, half) for half in np.array_split(chances, 2)])
 
 
-def _blend(one: Tabled, other: Tabled, share: float, points: int) -> Tabled:
+def _blend(one: TabulatedShape, other: TabulatedShape, share: float, points: int) -> TabulatedShape:
     """The standardised sum of two distributions, the first of which has `share` of its variance."""
     checkpoint()
     parts = ((one, math.sqrt(share)), (other, math.sqrt(1 - share)))
@@ -174,11 +174,13 @@ def _blend(one: Tabled, other: Tabled, share: float, points: int) -> Tabled:
     apart = np.diff(np.maximum.accumulate(scores), prepend=-np.inf) > 1 / points
     scores, values = scores[apart], values[apart]
     # An error in the mean would grow with each doubling.
-    bias = float(Tabled(scores, values, (low, high), points)._moments(1)[0])
-    return Tabled(scores, values - bias, (low - bias, high - bias), points)
+    bias = float(TabulatedShape(scores, values, (low, high), points)._moments(1)[0])
+    return TabulatedShape(scores, values - bias, (low - bias, high - bias), points)
 
 
-def _tail(parts: tuple[tuple[Tabled, float], ...], sums: Array, side: int, nodes: int) -> Array:
+def _tail(
+    parts: tuple[tuple[TabulatedShape, float], ...], sums: Array, side: int, nodes: int
+) -> Array:
     """The chance that the weighted sum lies beyond each of `sums`, on this side.
 
     Either both parts are beyond their shares of the sum, or one falls short and the other makes

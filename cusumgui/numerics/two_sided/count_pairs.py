@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.decimals import typed
+from cusumgui.numerics.decimals import as_fraction
 from cusumgui.numerics.integral.stepwise import Stepper, unsettled
-from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.halves import CusumSide
 from cusumgui.numerics.walk import Bounds, Cycle, Walk, passed_counts
 from cusumgui.progress import checkpoint
 
@@ -104,13 +104,13 @@ class PairChain:
 
 
 @lru_cache(maxsize=12)
-def pair_chain(own: Half, rival: Half) -> PairChain | None:
+def pair_chain(own: CusumSide, rival: CusumSide) -> PairChain | None:
     """The chain of `own` from both starts, or None if it is too large.
 
     `own.walk` must have no drift, since that walk lasts longest and so sets the greatest age.
     """
     sign, distribution = own.walk.sign, own.walk.distribution
-    k, rival_k = (sign * typed(half.walk.centre) for half in (own, rival))
+    k, rival_k = (sign * as_fraction(half.walk.centre) for half in (own, rival))
     width, fall = math.ceil(own.limit), float(k - rival_k)
     ages = (
         math.ceil(
@@ -126,12 +126,12 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
     if fall < 0 or ages * width * len(steps) > _MAX_ENTRIES:
         return None
     # At age n the walk goes on while its total is in [lows[n], highs[n]).
-    lows = _floors(-typed(own.start), k, ages + 2) + 1
-    highs = -_floors(typed(own.start) - typed(own.limit), -k, ages + 2)
+    lows = _floors(-as_fraction(own.start), k, ages + 2) + 1
+    highs = -_floors(as_fraction(own.start) - as_fraction(own.limit), -k, ages + 2)
     wide = math.floor(k) - width - 1, math.ceil(k) + width + 1
-    fewest, most = np.clip(sorted(sign * x for x in passed_counts(own.walk.fence)), *wide).astype(
-        int
-    )
+    fewest, most = np.clip(
+        sorted(sign * x for x in passed_counts(own.walk.shewhart_limits)), *wide
+    ).astype(int)
     layers: list[_StateBlock] = []
 
     def add_states(age: Ints, total: Ints, start: float) -> bool:
@@ -141,8 +141,8 @@ def pair_chain(own: Half, rival: Half) -> PairChain | None:
         for m in range(1, ages + 2):
             checkpoint()
             first = sum(len(layer.age) for layer in layers)
-            rest = typed(start) + m * rival_k
-            alarm = math.floor(rest - typed(rival.limit))
+            rest = as_fraction(start) + m * rival_k
+            alarm = math.floor(rest - as_fraction(rival.limit))
             least = np.maximum(lows[age + 1] - total, alarm + 1 - rival_total)
             least, beyond = (np.clip(x, fewest, most + 1) for x in (least, highs[age + 1] - total))
             if len(age) * len(steps) + sum(len(layer.step) for layer in layers) > _MAX_ENTRIES:

@@ -12,7 +12,7 @@ _MAX_STEPS = 2000
 """If the sum needs more steps than this to fall far enough, no bound is given."""
 
 
-class Half(NamedTuple):
+class CusumSide(NamedTuple):
     """One side of the chart: its walk, limit and headstart."""
 
     walk: Walk
@@ -20,7 +20,7 @@ class Half(NamedTuple):
     start: float
 
 
-def interference(own: Half, rival: Half, arl: float) -> float:
+def interference(own: CusumSide, rival: CusumSide, arl: float) -> float:
     """A bound on the chance that the one-sided formulas go wrong through the rival's alarm.
 
     They take `own` to be at 0 then. While both statistics are positive, their sum drops by `fall`

@@ -14,14 +14,14 @@ from cusumgui.numerics.integral.grids import MAX_DENSE, Nystrom, too_fine
 from cusumgui.numerics.kernel import too_long
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers import solver_for
-from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.halves import CusumSide
 from cusumgui.numerics.walk import Bounds
 from cusumgui.progress import checkpoint
 
 _MAX_STEPS = 100_000
 
 
-def arl_at_level(halves: Sequence[Half]) -> Callable[[int], Array]:
+def arl_at_level(halves: Sequence[CusumSide]) -> Callable[[int], Array]:
     """The ARL as a function of the level. The limits must differ by at most the sum's fall."""
     upper, lower = halves
     fall = upper.walk.centre - lower.walk.centre

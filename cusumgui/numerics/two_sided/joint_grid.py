@@ -13,11 +13,11 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.chains.finite import Chain
-from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.integral.grids import masses
+from cusumgui.numerics.decimals import as_fraction
+from cusumgui.numerics.integral.grids import step_probabilities
 from cusumgui.numerics.kernel import Dense, Sparse
 from cusumgui.numerics.run_lengths.renewal import page_arl
-from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.halves import CusumSide
 from cusumgui.numerics.walk import Walk
 from cusumgui.progress import checkpoint
 
@@ -34,21 +34,21 @@ class _StatisticAxis(NamedTuple):
     width: float
 
 
-def lattice(halves: Sequence[Half]) -> list[_StatisticAxis] | None:
+def lattice(halves: Sequence[CusumSide]) -> list[_StatisticAxis] | None:
     """For counts, the axes that hold every value which the statistics can take, if they are few."""
     if not halves[0].walk.distribution.discrete:
         return None
     axes = []
     for walk, limit, start in halves:
-        unit = math.lcm(typed(walk.centre).denominator, typed(start).denominator)
-        axes.append(_StatisticAxis(math.ceil(typed(limit) * unit), 1 / unit))
+        unit = math.lcm(as_fraction(walk.centre).denominator, as_fraction(start).denominator)
+        axes.append(_StatisticAxis(math.ceil(as_fraction(limit) * unit), 1 / unit))
     return axes if axes[0].size * axes[1].size <= _LATTICE_STATES else None
 
 
 class JointGrid:
     """The upper and the lower half on the grid of this level, or on their exact lattice."""
 
-    def __init__(self, halves: Sequence[Half], level: int) -> None:
+    def __init__(self, halves: Sequence[CusumSide], level: int) -> None:
         self._halves = halves
         ratio = min(16.0, max(1 / 16, halves[0].limit / halves[1].limit))
         sizes = [round(math.sqrt(STATES[0] * ratio**power)) << level for power in (1, -1)]
@@ -62,7 +62,7 @@ class JointGrid:
     def _jumps(self, offsets: Sequence[float]) -> tuple[Array, Array]:
         """The chances of the joint jumps, and [side, jump] → cells moved, from these offsets."""
         distribution = self._halves[0].walk.distribution
-        low, high = self._halves[1].walk.fence[0], self._halves[0].walk.fence[1]
+        low, high = self._halves[1].walk.shewhart_limits[0], self._halves[0].walk.shewhart_limits[1]
         sides = list(zip(self._halves, self._axes, offsets, strict=True))
         if distribution.discrete:
             reach = max(half.limit for half in self._halves) + 1
@@ -82,7 +82,7 @@ class JointGrid:
             )
             cuts = np.union1d(cuts, [end for end in (low, high) if math.isfinite(end)])
             x = np.concatenate([[cuts[0] - 1], (cuts[1:] + cuts[:-1]) / 2, [cuts[-1] + 1]])
-            chances = masses(
+            chances = step_probabilities(
                 Walk(distribution, 1, 0.0), np.concatenate([[-np.inf], cuts, [np.inf]])
             )
         moves = np.array(

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.rules import Recursion, Rule
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers.normal import NORMAL
-from cusumgui.numerics.walk import MAX_SPAN, OPEN, Bounds, Fence
+from cusumgui.numerics.walk import MAX_SPAN, NO_SHEWHART, Bounds, ShewhartLimits
 from cusumgui.procedures.arguments import check_method, checked_model, widest
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.cusum.constants import checked_k, checked_shewhart, moved_k, moved_shewhart
@@ -26,9 +26,9 @@ from cusumgui.procedures.cusum.limit_search import (
 )
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.steps import LinearStep, SampleStep
 from cusumgui.procedures.walker import Walker
@@ -107,9 +107,9 @@ class Cusum(Chart):
         return SampleStep(model, False, limit, origin=model.distribution(model.at0).mean)
 
     @property
-    def _fence(self) -> Fence:
+    def _shewhart_limits(self) -> ShewhartLimits:
         if (step := self._shewhart_step) is None:
-            return OPEN
+            return NO_SHEWHART
         end = self.model.sign * step.limit
         return (-math.inf, end) if self.model.rising else (end, math.inf)
 
@@ -117,7 +117,7 @@ class Cusum(Chart):
     def _walker(self) -> Walker:
         one = self.step.statistic
         walker = Walker(self.model, one.sign, one.centre, Bounds(0.0, one.high), one.start, True)
-        return walker if self.shewhart is None else walker.within(self._fence)
+        return walker if self.shewhart is None else walker.within(self._shewhart_limits)
 
     @property
     def _solver(self) -> Renewal:
@@ -281,7 +281,7 @@ class Cusum(Chart):
 
     @property
     def _rule(self) -> Rule:
-        return Recursion((self.step.statistic,), self._fence).rule
+        return Recursion((self.step.statistic,), self._shewhart_limits).rule
 
     def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
         (sums,) = self.step.monitored_statistics(measures)
@@ -319,7 +319,7 @@ def search(
     shewhart_chance = (
         0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
     )
-    walker = replace(chart._walker, fence=chart._fence)
+    walker = replace(chart._walker, shewhart_limits=chart._shewhart_limits)
     return LimitSearch(
         lambda h, start: Cusum(model, h, k, start, shewhart),
         walker,

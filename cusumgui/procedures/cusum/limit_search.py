@@ -13,8 +13,8 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import number
-from cusumgui.numerics.decimals import typed
-from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.numerics.decimals import as_fraction
+from cusumgui.numerics.roots import find_root, least_integer
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import Bounds, Walk
@@ -62,7 +62,7 @@ def default_k_for(model: Model, goal: Goal) -> float:
         def gap(share: float) -> float:
             return math.log(chance / max(chance_past(model, neutral_k + share * span), 1e-320))
 
-        return neutral_k + span * crossing(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
+        return neutral_k + span * find_root(gap, 0.5, 10.0, 0.0, 1.0, 1e-4)[0]
 
     k, alone = k_with(1.5 * goal.hazard), k_with(goal.hazard)
     return k if k == alone else round(k, 1 - math.floor(math.log10(abs(k - alone))))
@@ -86,7 +86,7 @@ class LimitSearch(Generic[S]):
             raise InputError("Give headstart or headstart_fraction, not both.", "headstart")
 
     def chart(self, h: float) -> S:
-        share = float(typed(self.fraction) * typed(h)) if self.fraction else 0.0
+        share = float(as_fraction(self.fraction) * as_fraction(h)) if self.fraction else 0.0
         return self.make(h, self.headstart or min(share, math.nextafter(h, 0.0)))
 
     @cached_property
@@ -143,7 +143,7 @@ class LimitSearch(Generic[S]):
             return tried[-1][1]
 
         walk = self._walk
-        h = crossing(gap, guess, slope, *self._range, walk_solver(walk).accuracy.aim / 100)[0]
+        h = find_root(gap, guess, slope, *self._range, walk_solver(walk).accuracy.aim / 100)[0]
         (before, low), (after, high) = tried[max(len(tried) - 2, 0)], tried[-1]
         secant = (high - low) / (after - before) if after != before else 0.0
         return h, secant if 0 < secant < math.inf else slope
@@ -155,12 +155,14 @@ class LimitSearch(Generic[S]):
             self._walk.distribution.sd,
             abs(self._walk.distribution.support[self._walk.sign > 0] - self._walk.centre),
         )
-        return float(typed(self.headstart) + Fraction(10) ** (round(math.log10(scale)) - 2))
+        return float(as_fraction(self.headstart) + Fraction(10) ** (round(math.log10(scale)) - 2))
 
     @cached_property
     def _spacing(self) -> Fraction:
         """For counts: the spacing of the statistic's values, or else a fine decimal one."""
-        unit = math.lcm(typed(self.walker.centre).denominator, typed(self.headstart).denominator)
+        unit = math.lcm(
+            as_fraction(self.walker.centre).denominator, as_fraction(self.headstart).denominator
+        )
         if unit <= 10**4:
             return Fraction(1, unit)
         return Fraction(10) ** (math.floor(math.log10(max(self._walk.distribution.sd, 1.0))) - 3)
@@ -172,7 +174,7 @@ class LimitSearch(Generic[S]):
 
         `enough` is a limit that does, and little more.
         """
-        lowest = math.floor(typed(self.headstart) / self._spacing) + 1
+        lowest = math.floor(as_fraction(self.headstart) / self._spacing) + 1
         highest = math.floor(self._range[1] / self._spacing)
 
         def at(index: int) -> C:

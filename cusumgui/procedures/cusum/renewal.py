@@ -10,7 +10,7 @@ import numpy as np
 
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.cross_checks.simulation import mean_run_length
-from cusumgui.numerics.distributions.normal import NormalDistribution
+from cusumgui.numerics.distributions.continuous import NormalDistribution
 from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.refine import refine
 from cusumgui.numerics.rules import Recursion, Statistic
@@ -19,7 +19,7 @@ from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.run_lengths.renewal import RenewalSide, alarms, page_arl
 from cusumgui.numerics.solvers import moments, walk_solver
 from cusumgui.numerics.solvers.normal import NORMAL
-from cusumgui.numerics.walk import OPEN, TIE, Bounds, Cycles, Exits, Walk
+from cusumgui.numerics.walk import NO_SHEWHART, TIE, Bounds, Cycles, Exits, Walk
 from cusumgui.procedures.arguments import with_errors
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.walker import Walker
@@ -65,7 +65,7 @@ def _never_first(far: Walker, falling: Walk, near: Walker, rising: Walk) -> bool
         return False
     run = 1 + (near.bounds.high + 1 + 10 * rising.distribution.sd) / rising.drift
     chance = math.exp(-falling.rare_tilt * (far.bounds.high - far.start))
-    if math.isfinite(leap := far.fence[far.sign > 0]):
+    if math.isfinite(leap := far.shewhart_limits[far.sign > 0]):
         chance += float(
             falling.distribution.sf(leap - 1e-9 * abs(leap))
             if far.sign > 0
@@ -122,7 +122,9 @@ class Renewal:
     def arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
     ) -> tuple[Array, Array]:
-        if method == "simulation" and any(walker.fence != OPEN for walker in self.walkers):
+        if method == "simulation" and any(
+            walker.shewhart_limits != NO_SHEWHART for walker in self.walkers
+        ):
             return self.simulated(ats, seed)
         return joined(self.exits(ats, method, seed))
 
@@ -130,8 +132,14 @@ class Renewal:
         """The ARLs and their errors from whole runs, which assume nothing of the sides."""
         walkers, rng = self.walkers, np.random.default_rng(seed)
         sums = (Statistic(w.sign, w.centre, w.bounds.high * (1 - TIE), w.start) for w in walkers)
-        fence = max(w.fence[0] for w in walkers), min(w.fence[1] for w in walkers)
-        rule, distribution = Recursion(tuple(sums), fence).rule, walkers[0].model.distribution
+        shewhart_limits = (
+            max(w.shewhart_limits[0] for w in walkers),
+            min(w.shewhart_limits[1] for w in walkers),
+        )
+        rule, distribution = (
+            Recursion(tuple(sums), shewhart_limits).rule,
+            walkers[0].model.distribution,
+        )
         return with_errors(staged(lambda at: mean_run_length(distribution(at), rule, rng), ats))
 
     def run_lengths(self, ats: list[float], doubt: float = 0.0) -> list[RunLength]:
@@ -171,15 +179,18 @@ class Renewal:
 def normal_exits(walker: Walker, means: Array, method: str, seed: int | None) -> Exits:
     """The exits for normal X with these means. A curve skips making walks, half its cost."""
     drifts = walker.sign * (means - walker.centre)
-    direct = method == "quadrature" and walker.fence == OPEN
+    direct = method == "quadrature" and walker.shewhart_limits == NO_SHEWHART
     if direct and len(drifts) > 5 and np.abs(drifts).max() < NORMAL.steepest(walker.bounds):
         return _curve(drifts.tobytes(), walker.bounds, tuple(walker.starts))
     return walker.exits(normal_walks(walker, means), walker.starts, method, seed)
 
 
 def normal_walks(walker: Walker, means: Array) -> list[Walk]:
-    sign, centre, fence = walker.sign, walker.centre, walker.fence
-    return [Walk(NormalDistribution(mean), sign, centre, True, fence) for mean in means.tolist()]
+    sign, centre, shewhart_limits = walker.sign, walker.centre, walker.shewhart_limits
+    return [
+        Walk(NormalDistribution(mean), sign, centre, True, shewhart_limits)
+        for mean in means.tolist()
+    ]
 
 
 @lru_cache(maxsize=2)  # The steady state asks for what the ARLs just did.

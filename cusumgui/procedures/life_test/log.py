@@ -8,11 +8,11 @@ from decimal import Decimal
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.decimals import as_decimal
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Outcomes
-from cusumgui.procedures.on_data.run import DecidingRun, Decision, MonitoredStatistic
+from cusumgui.procedures.recursions import ACCEPT, ALARM, Outcomes
+from cusumgui.procedures.run import DecidingRun, Decision, MonitoredStatistic
 
 _MAX_TESTS = 1_000_000
 

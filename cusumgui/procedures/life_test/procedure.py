@@ -15,11 +15,11 @@ from cusumgui.models import Model
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.lifetimes import Exponential
+from cusumgui.numerics import life_tests
 from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.cross_checks.tables import Figures, life_tests
-from cusumgui.numerics.life_tests import shortest
-from cusumgui.numerics.life_tests.staircase import Staircase
-from cusumgui.numerics.roots import crossing
+from cusumgui.numerics.cross_checks.tables import SimulatedTest, simulate_life_test
+from cusumgui.numerics.life_tests import Staircase
+from cusumgui.numerics.roots import find_root
 from cusumgui.procedures.arguments import TABLE_METHODS, Numbers, at_each, check_method
 from cusumgui.procedures.life_test import handbook, log, tables
 from cusumgui.procedures.procedure import Move, Procedure
@@ -227,10 +227,10 @@ class LifeTest(Procedure):
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
-        def figures(mtbf: float) -> Figures:
+        def figures(mtbf: float) -> SimulatedTest:
             if method == "simulation":
-                return life_tests(np.array(self.accept), np.array(self.reject), mtbf, rng)
-            return Figures(*_outcome(self._staircase, mtbf), self._staircase.error)
+                return simulate_life_test(np.array(self.accept), np.array(self.reject), mtbf, rng)
+            return SimulatedTest(*_outcome(self._staircase, mtbf), self._staircase.error)
 
         good, bad = figures(self.model.at0), figures(self.model.at1)
         return LifeTestResult(
@@ -299,7 +299,7 @@ class LifeTest(Procedure):
         float
             The MTBF at which to accept with no more failures has the chance 1 − `confidence`.
         """
-        accept, reject = shortest.reachable(np.array(self.accept), np.array(self.reject))
+        accept, reject = life_tests.reachable(np.array(self.accept), np.array(self.reject))
         rows = whole("failures", failures, least=0, most=len(accept) - 1) + 1
         confidence = number("confidence", confidence, least=1e-100, below=1.0)
         staircase = Staircase(accept[:rows], reject[:rows])
@@ -310,7 +310,7 @@ class LifeTest(Procedure):
             return math.log(max(accepted, TINY)) - math.log(max(rejected, TINY)) - aim
 
         guess = math.log(staircase.longest / rows)
-        return math.exp(crossing(gap, guess, rows**0.5, guess - 250, guess + 240, 1e-12)[0])
+        return math.exp(find_root(gap, guess, rows**0.5, guess - 250, guess + 240, 1e-12)[0])
 
     def fixed_length(self) -> tuple[float, int]:
         """The shortest test of fixed length with at most this one's true risks.
@@ -318,7 +318,7 @@ class LifeTest(Procedure):
         That is its total time, and the number of failures that rejects.
         """
         result, model = self.evaluate(), self.model
-        time, failures = shortest.fixed_length(model.at0 / model.at1, result.alpha, result.beta)
+        time, failures = life_tests.fixed_length(model.at0 / model.at1, result.alpha, result.beta)
         return time * model.at0, failures
 
     def run(self, samples: Samples, restart: bool = False) -> log.LifeRun:

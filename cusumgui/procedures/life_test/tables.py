@@ -8,9 +8,8 @@ import numpy as np
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.checks import number, whole
-from cusumgui.numerics.life_tests import shortest
-from cusumgui.numerics.life_tests.shortest import Table
-from cusumgui.numerics.life_tests.staircase import Staircase
+from cusumgui.numerics import life_tests
+from cusumgui.numerics.life_tests import DecisionTimes, Staircase
 from cusumgui.procedures.arguments import table_columns
 from cusumgui.procedures.sprt_bounds import wald_bounds
 
@@ -74,7 +73,7 @@ def _caps(max_failures: int | None, max_time: float | None) -> tuple[float, floa
 
 def wald(
     model: Model, alpha: float, beta: float, max_failures: int | None, max_time: float | None
-) -> Table:
+) -> DecisionTimes:
     low, high = wald_bounds(alpha, beta)
     failures, time = _caps(max_failures, max_time)
     jump = math.log1p((model.at0 - model.at1) / model.at1)
@@ -90,19 +89,19 @@ def wald(
             "max_failures",
         )
     logs = jump * np.arange(rows)
-    return shortest.reachable(
+    return life_tests.reachable(
         np.minimum((logs - low) / fall, time), np.maximum((logs - high) / fall, 0.0)
     )
 
 
 def designed(
     model: Model, alpha: float, beta: float, max_failures: int | None, max_time: float | None
-) -> Table:
+) -> DecisionTimes:
     wald_bounds(alpha, beta)
     risks = number("alpha", alpha, least=1e-30), number("beta", beta, least=1e-30)
     failures, time = _caps(max_failures, max_time)
     ratio = model.at0 / model.at1
-    length, count = shortest.fixed_length(ratio, *risks)
+    length, count = life_tests.fixed_length(ratio, *risks)
     if count > _MAX_DESIGNED:
         raise InputError(
             f"The two MTBFs are so close that a test of fixed length would need {count:,} "
@@ -112,8 +111,8 @@ def designed(
         )
     # More rows than these shorten the mean time by less than 0.01%.
     caps = int(min(failures, 3 * count + 10)), time / model.at0
-    least = shortest.least_beta(ratio, risks[0], *caps)
-    table = shortest.shortest(ratio, risks, *caps) if least <= risks[1] else None
+    least = life_tests.least_beta(ratio, risks[0], *caps)
+    table = life_tests.shortest(ratio, risks, *caps) if least <= risks[1] else None
     if table is None:
         field, cap = ("max_failures", failures) if count > failures else ("max_time", time)
         asked, within = f"alpha = {alpha:.6g} and beta = {beta:.6g}", f"{field} = {cap:.10g}"
@@ -132,12 +131,14 @@ def designed(
     return _rounded(model, (table[0] * model.at0, table[1] * model.at0), risks, time)
 
 
-def _rounded(model: Model, table: Table, risks: tuple[float, float], time: float) -> Table:
+def _rounded(
+    model: Model, table: DecisionTimes, risks: tuple[float, float], time: float
+) -> DecisionTimes:
     """The times to as few digits as keep the risks, so that the table as printed is the plan."""
     fewest = 4 - math.floor(math.log10(model.at1))
     for decimals in range(fewest, fewest + 9):
         accept, reject = (np.array([round(t, decimals) for t in c.tolist()]) for c in table)
-        rounded = shortest.reachable(np.minimum(accept, time), reject)
+        rounded = life_tests.reachable(np.minimum(accept, time), reject)
         if accept[0] > 0:
             staircase = Staircase(*rounded)
             good, bad = staircase.outcome(model.at0), staircase.outcome(model.at1)

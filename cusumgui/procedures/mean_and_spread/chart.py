@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, numbers, store
-from cusumgui.models.normal.mean import NormalMean
-from cusumgui.models.normal.variance import NormalVariance
+from cusumgui.models.normal import NormalMean, NormalVariance
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.arguments import Numbers, broadcast, shaped, single_at, with_errors
@@ -28,9 +27,9 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
     run_lengths_of,
     simulated_arl,
 )
-from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.results import ChartResult
+from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided import TwoSided
 from cusumgui.progress import stage, staged

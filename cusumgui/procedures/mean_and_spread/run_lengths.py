@@ -9,10 +9,9 @@ import numpy as np
 from cusumgui.numerics.arrays import Array, Flags
 from cusumgui.numerics.cross_checks.simulation import STANDARD_ERRORS
 from cusumgui.numerics.rules import Rule
-from cusumgui.numerics.run_lengths.earliest import earliest, earliest_mean
-from cusumgui.numerics.run_lengths.observed import TAIL, observed
+from cusumgui.numerics.run_lengths.hazards import TAIL, earliest, earliest_mean, empirical_table
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.shapes import Normal
+from cusumgui.numerics.stress.shapes import NormalShape
 from cusumgui.numerics.stress.simulation import SEED, simulated_runs
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.run_length import RunLength
@@ -36,7 +35,7 @@ def of_independent(*runs: RunLength) -> RunLength:
 def of_simulated(lengths: Array, error: float) -> RunLength:
     """The distribution of simulated runs, whose mean has this relative error."""
     shares = STANDARD_ERRORS * math.sqrt((1 - TAIL) / TAIL / len(lengths))
-    return RunLength(observed(lengths), float(lengths.mean()), max(error, shares))
+    return RunLength(empirical_table(lengths), float(lengths.mean()), max(error, shares))
 
 
 class Trial(NamedTuple):
@@ -78,4 +77,4 @@ def run_lengths_of(trial: Trial) -> tuple[Array, float]:
         return np.concatenate([means, spreads]), moved | widened
 
     rule = Rule([*first.start, *second.start], update)
-    return simulated_runs(rule, Process(Normal(), shift, ratio, 0.0, 0.0), aim, rng)
+    return simulated_runs(rule, Process(NormalShape(), shift, ratio, 0.0, 0.0), aim, rng)

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.models.checks import whole
 from cusumgui.numerics.distributions.counts import CountDistribution
-from cusumgui.numerics.sampling_plans.supplies import EndlessSupply, Lot, Supply
+from cusumgui.numerics.sampling_plans.populations import InfinitePopulation, Lot, Population
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
 from cusumgui.procedures.arguments import checked_model
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, Outcomes
+from cusumgui.procedures.recursions import ACCEPT, ALARM, Outcomes
 
 _T = TypeVar("_T")
 
@@ -24,7 +24,7 @@ def oriented(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
 
 
 class Inspection:
-    """Checks its arguments, and gives the supply of samples at any quality."""
+    """Checks its arguments, and gives the lot or process at any quality."""
 
     def __init__(self, model: Model, lot_size: int | None) -> None:
         self._model = checked_model(model)
@@ -56,14 +56,14 @@ class Inspection:
         assert self.lot_size is not None
         return Lot(self.lot_size, round(at * self.lot_size), int(self.items))
 
-    def supply(self, at: float) -> Supply:
-        return EndlessSupply(self._distribution(at)) if self.lot_size is None else self.lot(at)
+    def population(self, at: float) -> Population:
+        return InfinitePopulation(self._distribution(at)) if self.lot_size is None else self.lot(at)
 
     @property
-    def supplies(self) -> tuple[Supply, Supply]:
+    def populations(self) -> tuple[Population, Population]:
         """The supplies at the lower quality level and at the higher."""
         model = self._model
-        return oriented(model, self.supply(model.at0), self.supply(model.at1))
+        return oriented(model, self.population(model.at0), self.population(model.at1))
 
 
 @dataclass(frozen=True, eq=False)

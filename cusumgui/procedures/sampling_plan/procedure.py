@@ -13,10 +13,10 @@ from cusumgui.models import Model
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.cross_checks.tables import Figures, sampling_plans
+from cusumgui.numerics.cross_checks.tables import SimulatedTest, simulate_sampling_plan
 from cusumgui.numerics.run_lengths.hazards import LifeTable
 from cusumgui.numerics.sampling_plans import search
-from cusumgui.numerics.sampling_plans.supplies import Lot, Supply
+from cusumgui.numerics.sampling_plans.populations import Lot, Population
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable, Windows
 from cusumgui.procedures.arguments import (
     TABLE_METHODS,
@@ -26,9 +26,9 @@ from cusumgui.procedures.arguments import (
     checked_model,
     single_at,
 )
-from cusumgui.procedures.on_data.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.results import SprtResult
+from cusumgui.procedures.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sampling_plan import tables
 from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, oriented
@@ -151,7 +151,7 @@ class SamplingPlan(Procedure):
         """
         inspection = Inspection(model, lot_size)
         wald_bounds(alpha, beta)
-        lower_level, higher_level = inspection.supplies
+        lower_level, higher_level = inspection.populations
         if lower_level == higher_level:
             raise InputError(
                 f"A lot of {inspection.lot_size:,} holds the same number of defectives at both "
@@ -185,8 +185,8 @@ class SamplingPlan(Procedure):
         accept, reject = oriented(self.model, *columns)
         return replace(self, accept=accept, reject=reject)
 
-    def _figures(self, at: float) -> Figures:
-        return _figures(self._inspection.supply(at), self._windows)
+    def _figures(self, at: float) -> SimulatedTest:
+        return _figures(self._inspection.population(at), self._windows)
 
     def evaluate(self, method: str = "recursion", seed: int | None = None) -> SprtResult:
         """Compute the true risks, the OC and the ASN at both quality levels.
@@ -206,9 +206,9 @@ class SamplingPlan(Procedure):
         check_method(method, seed, TABLE_METHODS)
         rng = np.random.default_rng(seed)
 
-        def simulated(at: float) -> Figures:
-            return sampling_plans(
-                *self._table.reachable(), partial(self._inspection.supply(at).draw, rng)
+        def simulated(at: float) -> SimulatedTest:
+            return simulate_sampling_plan(
+                *self._table.reachable(), partial(self._inspection.population(at).draw, rng)
             )
 
         figures = simulated if method == "simulation" else self._figures
@@ -329,8 +329,8 @@ class SamplingPlan(Procedure):
         RunLength
             It has the methods of a frozen SciPy distribution.
         """
-        supply = self._inspection.supply(single_at(self.model, at))
-        endings = supply.endings(self._windows)
+        population = self._inspection.population(single_at(self.model, at))
+        endings = population.endings(self._windows)
         stops = np.append(0.0, endings.low + endings.high)
         alive = np.append(np.cumsum(stops[:0:-1])[::-1], 0.0)
 
@@ -338,7 +338,7 @@ class SamplingPlan(Procedure):
             more = (0, max(0, count - self.max_n))
             return np.pad(stops, more)[: count + 1], np.pad(alive, more)[: count + 1]
 
-        mean, error = endings.mean_length, supply.error(self._windows)
+        mean, error = endings.mean_length, population.error(self._windows)
         return RunLength(LifeTable(source, mean, error, last=self.max_n), mean, error)
 
     def run_lengths(self) -> tuple[RunLength, RunLength]:
@@ -352,7 +352,7 @@ class SamplingPlan(Procedure):
         risks = oriented(model, result.alpha * (1 + 1e-9), result.beta * (1 + 1e-9))
         inspection = Inspection(model, self.lot_size)
         most = min(inspection.available, 10**9 if sized else tables.MAX_ROWS)
-        found = search.single(*inspection.supplies, risks, most)
+        found = search.single(*inspection.populations, risks, most)
         if found is None or (min(risks) == 0 and self.lot_size is None):
             raise AccuracyError("No single plan has risks as small as these.")
         if sized:
@@ -376,10 +376,10 @@ class SamplingPlan(Procedure):
 
 
 @lru_cache(maxsize=256)  # The OC and the ASN are asked for one after the other.
-def _figures(supply: Supply, windows: Windows) -> Figures:
-    endings = supply.endings(windows)
+def _figures(population: Population, windows: Windows) -> SimulatedTest:
+    endings = population.endings(windows)
     low, high = (min(1.0, float(chances.sum())) for chances in endings)
-    return Figures(low, high, endings.mean_length, supply.error(windows))
+    return SimulatedTest(low, high, endings.mean_length, population.error(windows))
 
 
 _screened = lru_cache(maxsize=256)(Lot.screened)

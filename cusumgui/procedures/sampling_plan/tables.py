@@ -11,7 +11,7 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.checks import number, whole
 from cusumgui.numerics.sampling_plans import search
-from cusumgui.numerics.sampling_plans.supplies import Supply
+from cusumgui.numerics.sampling_plans.populations import Population
 from cusumgui.numerics.sampling_plans.windows import NEVER, AcceptanceTable
 from cusumgui.procedures.arguments import table_columns
 
@@ -107,8 +107,8 @@ def from_lines(
 
 
 def designed(
-    lower_level: Supply,
-    higher_level: Supply,
+    lower_level: Population,
+    higher_level: Population,
     risks: tuple[float, float],
     max_n: int | None,
     available: int,
@@ -123,7 +123,7 @@ def designed(
         rows = min(cap, default_rows if max_n is None else _NEEDLESS_CAP * single.samples + 10)
     ideal = search.MostPowerful.of(lower_level, higher_level, rows, risks[0])
     possible = ideal.risk <= risks[1] * (1 + 1e-9)
-    plans = search.Search(lower_level, higher_level, risks, rows)
+    plans = search.PlanSearch(lower_level, higher_level, risks, rows)
     if possible and single is not None:
         plans.run()
         if single.samples <= rows and (plans.best is None or single.number < 5):

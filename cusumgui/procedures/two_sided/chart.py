@@ -7,18 +7,18 @@ from functools import cache, cached_property
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.rules import Recursion, Rule
-from cusumgui.numerics.walk import OPEN, Fence
+from cusumgui.numerics.walk import NO_SHEWHART, ShewhartLimits
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.cusum.chart import Cusum, search
 from cusumgui.procedures.cusum.limit_search import LimitSearch, one_sample_suffices
 from cusumgui.procedures.cusum.renewal import Renewal, joined
 from cusumgui.procedures.goals import Goal
-from cusumgui.procedures.on_data.run import MonitoredStatistic
 from cusumgui.procedures.procedure import Move
+from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided.interacting import Interacting, at_zero_when_rival_alarms
 from cusumgui.procedures.two_sided.walkers import Mirrored
@@ -58,7 +58,7 @@ class TwoSided(Chart):
                 f"{up.changed}, but they are {up} and {down}.",
                 "lower",
             )
-        low, high = self._fence
+        low, high = self._shewhart_limits
         if low >= up.centre(self.upper.k) or high <= down.centre(self.lower.k):
             raise InputError("Each side's shewhart must lie beyond the other side's k.", "shewhart")
 
@@ -139,15 +139,15 @@ class TwoSided(Chart):
         )
 
     @property
-    def _fence(self) -> Fence:
-        return self.lower._fence[0], self.upper._fence[1]
+    def _shewhart_limits(self) -> ShewhartLimits:
+        return self.lower._shewhart_limits[0], self.upper._shewhart_limits[1]
 
     @property
     def _apart(self) -> Renewal:
         """The sides solved apart. A sample past one's Shewhart limit takes the other back to 0."""
         walkers = [self.upper._walker, self.lower._walker]
-        if self._fence != OPEN:
-            walkers = [walker.within(self._fence) for walker in walkers]
+        if self._shewhart_limits != NO_SHEWHART:
+            walkers = [walker.within(self._shewhart_limits) for walker in walkers]
         return (Mirrored if self._mirrored else Renewal)(walkers)
 
     @property
@@ -290,7 +290,9 @@ class TwoSided(Chart):
     @property
     def _rule(self) -> Rule:
         return Recursion(
-            (self.upper.step.statistic, self.lower.step.statistic), self._fence, self.exact
+            (self.upper.step.statistic, self.lower.step.statistic),
+            self._shewhart_limits,
+            self.exact,
         ).rule
 
     def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
@@ -299,7 +301,8 @@ class TwoSided(Chart):
             self.lower.monitored_statistics(measures),
         )
         sums = [
-            replace(each[0], rule="" if self._fence == OPEN else "CUSUM") for each in (upper, lower)
+            replace(each[0], rule="" if self._shewhart_limits == NO_SHEWHART else "CUSUM")
+            for each in (upper, lower)
         ]
         return [*sums, *upper[1:], *lower[1:]]
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.decimals import typed
+from cusumgui.numerics.decimals import as_fraction
 from cusumgui.numerics.refine import disagreement, refine
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.two_sided import high_start
 from cusumgui.numerics.two_sided.halves import interference
-from cusumgui.numerics.walk import OPEN
+from cusumgui.numerics.walk import NO_SHEWHART
 from cusumgui.procedures.cusum.renewal import Renewal, joined
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided.joint import JointChart
@@ -33,12 +33,17 @@ def at_zero_when_rival_alarms(own: Walker, rival: Walker, headstarts: bool = Tru
 
     While both are above 0 their sum falls at each sample, and the rival may need several.
     """
-    fall, limit = own.sign * (typed(own.centre) - typed(rival.centre)), typed(rival.bounds.high)
+    fall, limit = (
+        own.sign * (as_fraction(own.centre) - as_fraction(rival.centre)),
+        as_fraction(rival.bounds.high),
+    )
     end = rival.model.distribution(rival.model.at0).support[rival.sign > 0]
-    stride = abs(typed(end) - typed(rival.centre)) if math.isfinite(end) else limit
-    ways = [(typed(own.bounds.high), limit)]
+    stride = abs(as_fraction(end) - as_fraction(rival.centre)) if math.isfinite(end) else limit
+    ways = [(as_fraction(own.bounds.high), limit)]
     if headstarts:
-        ways.append((typed(own.start) + typed(rival.start), limit - typed(rival.start)))
+        ways.append(
+            (as_fraction(own.start) + as_fraction(rival.start), limit - as_fraction(rival.start))
+        )
     return fall >= 0 and all(total - math.ceil(way / stride) * fall <= limit for total, way in ways)
 
 
@@ -100,8 +105,8 @@ class Interacting:
         formula, own_errors, bounds, plain = self._formula(ats)
         values, errors = formula.copy(), own_errors + bounds
         model = self.apart.walkers[0].model
-        unfenced = all(walker.fence == OPEN for walker in self.apart.walkers)
-        single_walk = model.standard_normal and unfenced and self._only_headstarts
+        no_shewhart = all(walker.shewhart_limits == NO_SHEWHART for walker in self.apart.walkers)
+        single_walk = model.standard_normal and no_shewhart and self._only_headstarts
         touched = np.flatnonzero(bounds > _ROUNDING)
         if touched.size and self._chained:
             values[touched], errors[touched] = self._chained.arls([ats[i] for i in touched])

@@ -10,7 +10,7 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.run_lengths.hazards import LifeTable, Source
-from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.halves import CusumSide
 from cusumgui.numerics.two_sided.joint_grid import STATES, JointGrid, lattice
 from cusumgui.procedures.cusum.renewal import Renewal
 from cusumgui.procedures.run_length import RunLength
@@ -34,7 +34,7 @@ def _checked(error: float) -> float:
 
 
 @lru_cache(maxsize=256)  # A table asks for each ARL again with its distribution and its delay.
-def _correction(halves: tuple[Half, ...], level: int) -> float:
+def _correction(halves: tuple[CusumSide, ...], level: int) -> float:
     return JointGrid(halves, level).correction()
 
 
@@ -60,8 +60,8 @@ class JointChart:
 
     walkers: Sequence[Walker]
 
-    def halves(self, at: float) -> tuple[Half, ...]:
-        return tuple(Half(w.walks([at])[0], w.bounds.high, w.start) for w in self.walkers)
+    def halves(self, at: float) -> tuple[CusumSide, ...]:
+        return tuple(CusumSide(w.walks([at])[0], w.bounds.high, w.start) for w in self.walkers)
 
     def arl(self, at: float, formula: float, plain: float) -> tuple[float, float]:
         """The ARL and its error, from the formula's values with and without the headstarts."""

@@ -10,7 +10,7 @@ import numpy as np
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.integral.stepwise import Stepper
 from cusumgui.numerics.two_sided.count_pairs import PairChain, PairStepper, pair_chain
-from cusumgui.numerics.two_sided.halves import Half
+from cusumgui.numerics.two_sided.halves import CusumSide
 from cusumgui.numerics.walk import Cycle, Cycles, Exits, Walk
 from cusumgui.procedures.cusum.renewal import Renewal, normal_exits, normal_walks
 from cusumgui.procedures.walker import Walker
@@ -89,7 +89,7 @@ class Rivalled(Walker):
         """One side beside its rival, or None where the exact chain would be too large."""
         walks = (w.walks([own.model.level(own.centre)])[0] for w in (own, rival))
         half, other = (
-            Half(walk, w.bounds.high, 0.0) for walk, w in zip(walks, (own, rival), strict=True)
+            CusumSide(walk, w.bounds.high, 0.0) for walk, w in zip(walks, (own, rival), strict=True)
         )
         chains = {}
         for start in own.starts:

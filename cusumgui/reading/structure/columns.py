@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
-from cusumgui.models.adapters.measures import LARGEST
+from cusumgui.models.adapters.samples import LARGEST
 from cusumgui.reading.cells.numbers import amount, split_unit
 from cusumgui.reading.cells.text import Cell, Row, folded, tidy
 from cusumgui.reading.cells.times import date_orders, duration, is_month, parse_date
@@ -151,8 +151,6 @@ class DataColumn:
         for key in map(folded, cells):
             keys.append(key if key and key not in self.dittos else keys[-1])
         return keys[1:]
-
-    carried = fill_down
 
     def positions(self, cells: list[Cell]) -> list[list[float]]:
         """Each way in which the `cells` can be put on a scale, such as day or month first."""

@@ -22,7 +22,7 @@ _MOST_STATUS_WORDS = 3
 
 
 @dataclass(frozen=True)
-class Roles:
+class ColumnRoles:
     """Indices of columns. Rows are grouped by `subgroup` if there is one, else in runs."""
 
     values: tuple[int, ...]
@@ -63,7 +63,7 @@ def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int
 
 def find_roles(
     layout: Layout, columns: list[DataColumn], source: DataSource, wanted: Wanted
-) -> Roles:
+) -> ColumnRoles:
     """The roles that `source` gives, and the others as the columns suggest for what is `wanted`."""
     chosen = _chosen(layout, source, wanted)
     free = free_columns(layout, columns, source, wanted)
@@ -79,7 +79,7 @@ def find_roles(
     values = values[:1] if clock else values
     if any(each.index == chosen.get("subgroup") for each in values):
         raise InputError("The subgroup column must be another than the values'.", "subgroup")
-    roles = Roles(
+    roles = ColumnRoles(
         values=tuple(each.index for each in values),
         subgroup=chosen.get("subgroup"),
         run=source.run or 1,
@@ -112,7 +112,7 @@ def _counted_in_doubt(layout: Layout, source: DataSource) -> list[Caveat]:
     return [doubt for doubt in doubts if doubt is not None]
 
 
-def _with_subgroups(roles: Roles, columns: list[DataColumn], wanted: Wanted) -> Roles:
+def _with_subgroups(roles: ColumnRoles, columns: list[DataColumn], wanted: Wanted) -> ColumnRoles:
     """How a single column of values makes samples of several items."""
     values = columns[roles.values[0]]
     if wanted.summary and hints.FINISHED[wanted.summary].fullmatch(values.key):
@@ -128,8 +128,8 @@ def _with_subgroups(roles: Roles, columns: list[DataColumn], wanted: Wanted) -> 
 
 
 def _with_sizes(
-    roles: Roles, values: DataColumn, others: list[DataColumn], wanted: Wanted
-) -> Roles:
+    roles: ColumnRoles, values: DataColumn, others: list[DataColumn], wanted: Wanted
+) -> ColumnRoles:
     """A column that is named as sizes is taken, but for counts only offered."""
     named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
     if named and (roles.summarised or wanted.values == "defectives"):

@@ -13,7 +13,7 @@ from cusumgui.reading.structure.candidates import holds_verdicts
 from cusumgui.reading.structure.columns import KEYS, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
-from cusumgui.reading.structure.roles import Roles
+from cusumgui.reading.structure.roles import ColumnRoles
 from cusumgui.reading.structure.runs import is_monotone, run_lengths, steps
 from cusumgui.reading.structure.table import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
@@ -45,7 +45,7 @@ class SeriesCheck:
         self,
         layout: Layout,
         columns: list[DataColumn],
-        roles: Roles,
+        roles: ColumnRoles,
         source: DataSource,
         rows: Numbered,
     ) -> None:

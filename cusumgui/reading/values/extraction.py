@@ -18,7 +18,7 @@ from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.pattern import Doubt
-from cusumgui.reading.structure.roles import Roles
+from cusumgui.reading.structure.roles import ColumnRoles
 from cusumgui.reading.structure.series import SeriesCheck
 from cusumgui.reading.structure.summaries import drop_summaries
 from cusumgui.reading.structure.table import DataTable
@@ -63,7 +63,7 @@ class Extraction:
     """Gathers every column that has a role, and then puts them together."""
 
     def __init__(
-        self, table: DataTable, roles: Roles, body: Body, source: DataSource, wanted: Wanted
+        self, table: DataTable, roles: ColumnRoles, body: Body, source: DataSource, wanted: Wanted
     ) -> None:
         self._table, self._roles, self._body = table, roles, body
         self._source, self._wanted = source, wanted

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from cusumgui.content.blocks import Cell, Table, Text
-from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Worked
+from cusumgui.content.operator_sheet import FormulaColumn, Log, LogEntry, OperatorSheet
 from cusumgui.render.lettering import wrapped
 from cusumgui.render.pdf.blocks import indented, text_strips, title_strips
 from cusumgui.render.pdf.document import Pages
@@ -53,7 +53,7 @@ def _log_columns(log: Log, width: float) -> tuple[list[str], list[list[str]], li
     """The headings, the worked rows and the widths. Many single values are left to a calculator."""
     crowded = len(log.entries) > 1 and len(log.entries) + len(log.worked) + 3 > _MOST_COLUMNS
     entries = () if crowded else log.entries
-    shown: list[LogEntry | Worked] = [*entries, *log.worked]
+    shown: list[LogEntry | FormulaColumn] = [*entries, *log.worked]
     rows = [
         [str(number), "", *(each.text(row[each]) for each in shown), ""]
         for number, row in enumerate(log.run(log.examples), 1)

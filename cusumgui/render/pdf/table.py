@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from cusumgui.content.blocks import Table
-from cusumgui.content.digits import format_cell
+from cusumgui.content.wording import format_cell
 from cusumgui.render.lettering import Lettering, wrapped
 from cusumgui.render.pdf.flow import (
     ACCENT,

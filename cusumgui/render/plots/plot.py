@@ -12,7 +12,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResize
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsItem, QWidget
 
 from cusumgui.content.blocks import Figure
-from cusumgui.content.digits import format_number
+from cusumgui.content.wording import format_number
 from cusumgui.render.lettering import Lettering
 from cusumgui.render.plots.item import FigureItem
 from cusumgui.render.plots.look import Look

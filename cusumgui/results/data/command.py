@@ -9,8 +9,9 @@ from typing import Any
 import msgspec
 
 from cusumgui.content.wording import counted
-from cusumgui.dataset.options import command_source, is_own, option_hint
-from cusumgui.dataset.stages import prepare, values_text
+from cusumgui.dataset.estimates import values_text
+from cusumgui.dataset.options import command_source, is_own_file, option_hint
+from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.arl0_range import Arl0Range
@@ -21,7 +22,7 @@ from cusumgui.reading.marks import parse_spans
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.advice import Advice
 from cusumgui.results.data.running import analyse
-from cusumgui.results.data.tables import guarded_design
+from cusumgui.results.data.tables import widened_design
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.register import view_of
 
@@ -29,7 +30,7 @@ from cusumgui.results.register import view_of
 def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
     """Run the design on the file at `path`. The command's `options` are None where absent."""
     remembered, path = design.data or DataSource(), os.path.abspath(path)
-    own = is_own(remembered, path)
+    own = is_own_file(remembered, path)
     if own and remembered.marked and any(options.values()):
         # What has become of the file is found first, apart from what the options change.
         with suppress(InputError, AccuracyError):
@@ -96,11 +97,11 @@ def monitor_json(analysis: Analysis) -> dict[str, object]:
             "estimator": estimate.estimator,
         }
         found["baseline"] = baseline
-        if isinstance(guard := view.guard(), Arl0Range):
+        if isinstance(guard := view.true_arl0_range(), Arl0Range):
             baseline["arl0_low"] = significant(guard.low, 2)
             baseline["arl0_high"] = significant(guard.high, 2)
             if guard.chart is not None:
-                spec = guarded_design(analysis, guard.chart)[0].spec
+                spec = widened_design(analysis, guard.chart)[0].spec
                 baseline["guarded_limit"] = spec.given[spec.outright().needs[0]]
     if len(analysis.stages) > 1:
         found["stages"] = [

@@ -6,9 +6,9 @@ import numpy as np
 
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design
-from cusumgui.models.adapters.fit_tests import DOUBT
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.adapters.fit_tests import CAVEAT
 from cusumgui.models.adapters.samples import Samples
+from cusumgui.models.base import Measures
 from cusumgui.monitoring.baseline import self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
 from cusumgui.progress import stage as progress_stage
@@ -23,9 +23,9 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     """Run the design on its data. See `prepare` for the options."""
     with progress_stage(0, 2):
         data = prepare(design, lenient=lenient, rounded=rounded)
-    samples, staged, stages = data.samples, len(data.settings) > 1, []
+    samples, staged, stages = data.samples, len(data.stages) > 1, []
     with progress_stage(1, 2):
-        for setting in data.settings:
+        for setting in data.stages:
             solved = solve_design(setting.design)
             part = samples.part(setting.first, setting.last) if staged else samples
             stages.append(
@@ -52,7 +52,7 @@ def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
         if failed := list(setting.fit.failed.values()):
             # The doubt is said once, and for a tuned design the advice says what holds.
             last = [] if alarms or setting.design.tuned_for else [failed.pop()]
-            failed = [warning.replace(f", {DOUBT}", "") for warning in failed] + last
+            failed = [warning.replace(f", {CAVEAT}", "") for warning in failed] + last
         if alarms or failed:
             yield " ".join((*alarms, *failed))
     elif setting.trouble:

@@ -7,8 +7,14 @@ from itertools import zip_longest
 import numpy as np
 
 from cusumgui.content.blocks import Cell, Column, Table, Text
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import capitalised, counted, digits_beside, result_text, with_unit
+from cusumgui.content.wording import (
+    capitalised,
+    counted,
+    digits_beside,
+    format_number,
+    result_text,
+    with_unit,
+)
 from cusumgui.design.design import Design
 from cusumgui.numerics.arrays import joined
 from cusumgui.numerics.decimals import significant
@@ -117,7 +123,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     )
 
 
-def guarded_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
+def widened_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
     """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
     design = analysis.design
     model, spec = design.spec.solved(chart, design.model.rising)
@@ -137,7 +143,7 @@ def _about(value: float) -> str:
 
 def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
     """Say how far the true ARL0 may lie from the nominal, and what limit allows for that."""
-    guard = view_of(analysis).guard()
+    guard = view_of(analysis).true_arl0_range()
     if isinstance(guard, str):
         yield Text(guard, "warning")
     elif guard is not None:
@@ -145,7 +151,7 @@ def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
         advice = "A wider limit alone does not make up for that: take a longer baseline."
         if guard.chart is not None:
             advice = (
-                f"With {guarded_design(analysis, guard.chart)[1]} the true ARL0 is at least "
+                f"With {widened_design(analysis, guard.chart)[1]} the true ARL0 is at least "
                 f"{nominal} with 90% confidence, though shifts are then caught later."
             )
         yield Text(

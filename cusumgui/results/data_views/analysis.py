@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from cusumgui.dataset.log import NoFailures
+from cusumgui.dataset.loading import NoFailures
 from cusumgui.dataset.stages import StageDesign
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.measures import Measures
-from cusumgui.models.base import Model
+from cusumgui.models.base import Measures, Model
 from cusumgui.monitoring.baseline import Fit
 from cusumgui.numerics.arrays import Array, Ints, joined
-from cusumgui.procedures.on_data.run import Run
+from cusumgui.procedures.run import Run
 from cusumgui.reading.reader import Reading
 from cusumgui.reading.source import DataSource
 from cusumgui.results.solved.base import SolvedDesign

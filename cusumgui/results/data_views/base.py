@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import digits_beside, with_unit
+from cusumgui.content.wording import digits_beside, format_number, with_unit
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.solved.base import SolvedDesign
@@ -72,10 +71,10 @@ class DataView(ABC, Generic[S_co]):
 
     @property
     def has_arl0_range(self) -> bool:
-        """Whether a baseline leaves a doubt of the ARL0 that `guard` speaks of."""
+        """Whether a baseline's estimates leave the true ARL0 in doubt."""
         return False
 
-    def guard(self) -> "Arl0Range | str | None":
+    def true_arl0_range(self) -> "Arl0Range | str | None":
         """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
         return None
 

@@ -10,14 +10,13 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, ReferenceLine, Series
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import capitalised, counted, digits_beside, with_unit
+from cusumgui.content.wording import capitalised, counted, digits_beside, format_number, with_unit
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
 from cusumgui.numerics.arrays import Array, Ints, joined
-from cusumgui.procedures.on_data.recursions import ALARM
-from cusumgui.procedures.on_data.run import StatisticPath
+from cusumgui.procedures.recursions import ALARM
+from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import MOST_LISTED, DataView, Offer
 from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, PURPLE, RED
@@ -365,7 +364,7 @@ class ChartView(PanelView[C_co]):
             analysis.fit and analysis.model.standard_normal and not analysis.design.tuned_for
         )
 
-    def guard(self) -> Arl0Range | str | None:
+    def true_arl0_range(self) -> Arl0Range | str | None:
         fit, solved = self.analysis.fit, self.solved
         if fit is None or not self.has_arl0_range:
             return None

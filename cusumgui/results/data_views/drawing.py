@@ -8,7 +8,7 @@ import numpy as np
 
 from cusumgui.content.blocks import Axis, Band, Figure, PointStyle, ReferenceLine, Series
 from cusumgui.content.wording import capitalised
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.results.solved.base import SolvedDesign
 

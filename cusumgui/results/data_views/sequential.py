@@ -9,7 +9,7 @@ import numpy as np
 
 from cusumgui.content.blocks import Block, Column, Figure
 from cusumgui.content.wording import counted
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM
+from cusumgui.procedures.recursions import ACCEPT, ALARM
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import MOST_LISTED, DataView
 from cusumgui.results.data_views.drawing import GREEN, GREY, RED

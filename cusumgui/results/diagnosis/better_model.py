@@ -65,7 +65,7 @@ def _alternatives(solved: SolvedDesign, fit: Fit) -> Iterator[Better]:
         if solved.model.kind in model_type.stands_in_for:
             with suppress(InputError, AccuracyError):
                 prepared = prepare(_under(solved, model_type.like(fit.measures)), lenient=False)
-                if (own := prepared.settings[-1].fit) is not None:
+                if (own := prepared.stages[-1].fit) is not None:
                     yield Better(solve_design(prepared.design), own)
 
 

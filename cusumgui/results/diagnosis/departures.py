@@ -10,8 +10,7 @@ from typing import Self
 from msgspec import structs
 
 from cusumgui.content.blocks import Action, Text
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import result_text, setting_text
+from cusumgui.content.wording import format_number, result_text, setting_text
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.conditions import Conditions, false_alarms
 from cusumgui.design.design import Design
@@ -45,9 +44,9 @@ _ENDLESS = 0.98
 def conditions_of(fit: Fit, found: Departures) -> Conditions:
     """The departures that are too plain to be chance. Any of them may mislead about sigma."""
     r, ratio = found.autocorrelation, found.sigma_ratio
-    correlated = "autocorrelation" in fit.failed or (r.plainly_not(0.0) and abs(r.value) > 0.02)
+    correlated = "autocorrelation" in fit.failed or (r.rules_out(0.0) and abs(r.value) > 0.02)
     misshapen = "shape" in fit.failed and found.skewness is not None
-    if not (correlated or misshapen or "drift" in fit.failed or ratio.plainly_not(1.0)):
+    if not (correlated or misshapen or "drift" in fit.failed or ratio.rules_out(1.0)):
         return Conditions()
     return Conditions(
         autocorrelation=round(r.value, 2 if r.high - r.low > 0.03 else 3) * correlated + 0.0,
@@ -68,7 +67,7 @@ class Diagnosis:
     def of(cls, design: Design) -> Self:
         """Diagnose the baseline of the design's data, or raise `InputError` to say why not."""
         prepared = prepare(design, lenient=True)
-        if (last := prepared.settings[-1]).fit is None:
+        if (last := prepared.stages[-1]).fit is None:
             raise InputError(last.trouble or "The last stage has no baseline.")
         return cls.of_fit(prepared.design, last.fit)
 

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import uncapitalised, whole_digits
+from cusumgui.content.wording import format_number, uncapitalised, whole_digits
 from cusumgui.design.conditions import Conditions
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart

@@ -9,8 +9,7 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.content.blocks import Axis, Figure, LineStyle, ReferenceLine, Series
-from cusumgui.content.digits import format_number
-from cusumgui.content.wording import supported, with_unit
+from cusumgui.content.wording import format_number, supported_digits, with_unit
 from cusumgui.design.conditions import Conditions
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.stressed import SKETCH, Arl
@@ -125,7 +124,7 @@ class RobustnessCurve:
     def series(self, solved: SolvedChart, label: str, colour: int, style: LineStyle) -> Series:
         x = np.array(sorted(x for x, point in self.points.items() if math.isfinite(point.arl)))
         y = solved.clock.span(np.array([self.points[each].arl for each in x]))
-        return Series(label, x, y, colour, style, digits=supported(self.error))
+        return Series(label, x, y, colour, style, digits=supported_digits(self.error))
 
 
 class Sensitivity:

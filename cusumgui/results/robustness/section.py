@@ -6,8 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cusumgui.content.blocks import Action, Block, Column, Figure, Table, Text
-from cusumgui.content.gaps import NO_VALUE
-from cusumgui.content.tables import Row, column
+from cusumgui.content.tables import NO_VALUE, Row, column
 from cusumgui.content.wording import accuracy_text, every_text, listed, percent_text, result_text
 from cusumgui.design.conditions import Conditions, false_alarms
 from cusumgui.design.design import Design
@@ -226,7 +225,7 @@ SECTION = SectionSpec(
     "Robustness",
     refining=_stages,
     applies=lambda design: design.spec.tunable(design.model),
-    usual=lambda design: bool(design.tuned_for) or _has_baseline(design),
+    by_default=lambda design: bool(design.tuned_for) or _has_baseline(design),
     brief=lambda design: bool(design.tuned_for),
     entries=("autocorrelation",),
 )

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, Series, Table
-from cusumgui.content.digits import format_number
-from cusumgui.content.gaps import NO_VALUE
-from cusumgui.content.tables import column, missing
+from cusumgui.content.tables import NO_VALUE, column, missing_cell_warnings
+from cusumgui.content.wording import format_number
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.progress import stage
 from cusumgui.results.section import SectionSpec, never
@@ -61,7 +60,7 @@ def _blocks(solved: SolvedChart) -> Iterator[Block]:
             note.strip(),
             marked=(limits.index(own),),
         )
-    yield from missing(problems)
+    yield from missing_cell_warnings(problems)
 
 
 SECTION = SectionSpec("arl-tables", "ARL tables", {"The tables": _blocks}, brief=never)

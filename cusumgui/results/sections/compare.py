@@ -7,11 +7,9 @@ from itertools import chain, groupby
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, Series, Table, Text
-from cusumgui.content.digits import format_number
-from cusumgui.content.gaps import NO_VALUE
 from cusumgui.content.round_numbers import rounded_at
-from cusumgui.content.tables import Row, column, rows_of
-from cusumgui.content.wording import listed
+from cusumgui.content.tables import NO_VALUE, Row, column, rows_of
+from cusumgui.content.wording import format_number, listed
 from cusumgui.design.design import Pin
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.arrays import Array

@@ -75,5 +75,5 @@ def _blocks(solved: SolvedDesign) -> Iterator[Block]:
 
 
 SECTION = SectionSpec(
-    "cross-check", "Cross-check", {"The cross-check": _blocks}, usual=never, tab=None
+    "cross-check", "Cross-check", {"The cross-check": _blocks}, by_default=never, tab=None
 )

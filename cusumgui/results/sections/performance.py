@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, ReferenceLine, Series, Table
-from cusumgui.content.gaps import NO_VALUE
-from cusumgui.content.tables import column, missing
+from cusumgui.content.tables import NO_VALUE, column, missing_cell_warnings
 from cusumgui.errors import AccuracyError
 from cusumgui.procedures import RunLength
 from cusumgui.progress import stage
@@ -93,7 +92,7 @@ def _table(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:
     yield Table(
         "Run length by true value", tuple(columns), tuple(cells), note, solved.design_rows(at)
     )
-    yield from missing(problems)
+    yield from missing_cell_warnings(problems)
 
 
 def _delay(solved: SolvedChart, *, whole: bool = True) -> Iterator[Block]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Column, Figure, Region, Series
-from cusumgui.content.wording import directions
+from cusumgui.content.wording import comparison_words
 from cusumgui.numerics.arrays import Array
 
 ACCEPT_COLOUR, REJECT_COLOUR = 2, 1
@@ -22,7 +22,7 @@ def stair(starts: Array, levels: Array, end: float) -> Stair:
 
 def columns(place: str, rising: bool) -> tuple[Column, ...]:
     """Return the columns of a table of accept and reject numbers, the first titled `place`."""
-    low, high = directions(rising)
+    low, high = comparison_words(rising)
     return tuple(map(Column, (place, f"Accept if total is {low}", f"Reject if total is {high}")))
 
 

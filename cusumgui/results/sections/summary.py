@@ -38,9 +38,9 @@ def _inputs(solved: SolvedDesign) -> Iterator[Block]:
     rows = [*_process_rows(solved), *solved.input_rows()]
     if design.data is not None:
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.dataset.stages import origin
+        from cusumgui.dataset.stages import origin_of_estimates
 
-        rows += (("Estimated from", text) for text in [origin(design)] if text)
+        rows += (("Estimated from", text) for text in [origin_of_estimates(design)] if text)
     if design.unit:
         rows.append(("Unit", design.unit))
     if design.interval is not None and solved.clock.steady:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from cusumgui.content.operator_sheet import Log, LogEntry, OperatorSheet, Plot, Worked
+from cusumgui.content.operator_sheet import FormulaColumn, Log, LogEntry, LogPlot, OperatorSheet
 from cusumgui.content.wording import every_text, listed
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.procedures import Chart
@@ -23,9 +23,9 @@ class ChartRule(NamedTuple):
 
     chart: Chart
     steps: tuple[str, ...]
-    worked: tuple[Worked, ...]
+    worked: tuple[FormulaColumn, ...]
     alarms: tuple[tuple[Term, str], ...]
-    plots: tuple[Plot, ...]
+    plots: tuple[LogPlot, ...]
 
 
 ChartArls = tuple[list[Result], float]
@@ -42,15 +42,17 @@ def limit_rule(
     chart: Chart,
     floor: Floor,
     steps: tuple[str, ...],
-    plotted: Worked | LogEntry,
+    plotted: FormulaColumn | LogEntry,
     limits: Mapping[bool, Constant],
 ) -> ChartRule:
     """The rule that compares one column with `Floor.limits`. `steps` say how it is worked out."""
     ways = (f"{floor.text(x)} or {'more' if up else 'less'}" for up, x in limits.items())
-    worked = (plotted,) if isinstance(plotted, Worked) and plotted is not floor.figure else ()
+    worked = (
+        (plotted,) if isinstance(plotted, FormulaColumn) and plotted is not floor.figure else ()
+    )
     alarm = f"Alarm if {'it' if worked else f'the {floor.name}'} is {', or '.join(ways)}."
     alarms = ((floor.reaches(plotted, x, rising=up), side_word(up)) for up, x in limits.items())
-    plot = Plot(plotted.title, (plotted,), tuple(limits.values()))
+    plot = LogPlot(plotted.title, (plotted,), tuple(limits.values()))
     return ChartRule(chart, (" ".join((*steps, alarm)),), worked, tuple(alarms), (plot,))
 
 
@@ -104,7 +106,7 @@ def rounded_sheet(
         f"the chart catches {listed(caught)}."
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
-    verdict = Worked("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
+    verdict = FormulaColumn("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
     afresh = " Once it is put right, mark the row and start afresh from the next."
     closing = "At an alarm, find the cause." + (
         afresh if any(each.start for each in rule.worked) else ""

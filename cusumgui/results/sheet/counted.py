@@ -4,9 +4,17 @@ from collections.abc import Sequence
 from itertools import islice
 
 from cusumgui.content.blocks import Column, Table
-from cusumgui.content.operator_sheet import ACCEPT, GO_ON, REJECT, Log, OperatorSheet, Plot, Worked
+from cusumgui.content.operator_sheet import (
+    ACCEPT,
+    GO_ON,
+    REJECT,
+    FormulaColumn,
+    Log,
+    LogPlot,
+    OperatorSheet,
+)
 from cusumgui.content.spans import spans
-from cusumgui.content.wording import directions
+from cusumgui.content.wording import comparison_words
 from cusumgui.formulas import Constant, Term, call
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import figures_table
@@ -17,17 +25,19 @@ _MOST_LISTED = 78
 """The rows of the printed checklist of a test that has no last sample."""
 
 
-def numbered() -> Worked:
+def numbered() -> FormulaColumn:
     """The column of the sample's number within its test."""
-    return Worked.running("Sample of this test", Constant("Samples at the start", 0), _next)
+    return FormulaColumn.running("Sample of this test", Constant("Samples at the start", 0), _next)
 
 
 def _next(last: Term) -> Term:
     return last + 1
 
 
-def verdict(accepts: Term, rejects: Term) -> Worked:
-    return Worked("Decision", call("IF", accepts, ACCEPT, call("IF", rejects, REJECT, GO_ON)))
+def verdict(accepts: Term, rejects: Term) -> FormulaColumn:
+    return FormulaColumn(
+        "Decision", call("IF", accepts, ACCEPT, call("IF", rejects, REJECT, GO_ON))
+    )
 
 
 def counted_sheet(
@@ -35,7 +45,7 @@ def counted_sheet(
 ) -> OperatorSheet:
     """Make the sheet from the totals that decide at samples 1, 2, …; None where none can."""
     floor, rising = Floor(solved), solved.model.rising
-    low, high = directions(rising)
+    low, high = comparison_words(rising)
     titles = f"Accept if {low}", f"Reject if {high}"
     number = numbered()
     total = floor.running("Total so far", Constant("Total at the start", 0), floor.figure.__add__)
@@ -45,7 +55,7 @@ def counted_sheet(
         ("Reject numbers", titles[1], reject, not rising),
     ):
         listed = Constant(name, tuple("–" if each is None else each for each in totals))
-        bounds.append(bound := Worked(title, call("INDEX", listed, number)))
+        bounds.append(bound := FormulaColumn(title, call("INDEX", listed, number)))
         reached = call("<=" if below else ">=", total, call("IF", _known(bound), bound, total))
         tests.append(call("AND", _known(bound), reached))
     ends = accept[-1] is not None and reject[-1] is not None and abs(reject[-1] - accept[-1]) == 1
@@ -53,7 +63,7 @@ def counted_sheet(
         floor.entries,
         (number, total, *bounds, verdict(*tests)),
         floor.examples[: max(len(accept), 3 * ends)],
-        (Plot("Total so far", (total,), tuple(bounds)),),
+        (LogPlot("Total so far", (total,), tuple(bounds)),),
         decides=True,
         rows=max(Log.rows, len(accept)) if ends else len(accept),
     )

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from cusumgui.content.operator_sheet import LogEntry, Worked, number_text
+from cusumgui.content.operator_sheet import FormulaColumn, LogEntry, number_text
 from cusumgui.content.wording import capitalised, with_unit
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.models.adapters.recipe import MOST_ENTRIES
+from cusumgui.models.adapters.base import MOST_ENTRIES
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import significant
 from cusumgui.results.sheet.rounding import Rounding
@@ -42,11 +42,11 @@ class Floor:
         unit = "" if model.discrete else solved.design.unit
         titles = [f"{name} {i + 1}" for i in range(size)] if size > 1 else [with_unit(name, unit)]
         self.entries = tuple(entries or (LogEntry(t, *limits, model.discrete) for t in titles))
-        self.worked: tuple[Worked, ...] = ()
+        self.worked: tuple[FormulaColumn, ...] = ()
         if self._recipe.figure is not None:
             title = with_unit(capitalised(self.name), self.unit)
-            self.worked = (Worked(title, self._recipe.figure(self.entries), self.decimals),)
-        self.figure: Worked | LogEntry = (self.worked or self.entries)[0]
+            self.worked = (FormulaColumn(title, self._recipe.figure(self.entries), self.decimals),)
+        self.figure: FormulaColumn | LogEntry = (self.worked or self.entries)[0]
         self.working = self._recipe.working
         self.step = f"{self._recipe.taking} {capitalised(self.working)}".rstrip()
         if solved.clock.steady and solved.asked.pace() is None:
@@ -97,11 +97,11 @@ class Floor:
         """The figure less a constant, in words."""
         return f"{self.name} − {self.bare(reference)}".replace("− −", "+ ")
 
-    def column(self, title: str, formula: Term) -> Worked:
-        return Worked(title, formula, self._decimals(formula))
+    def column(self, title: str, formula: Term) -> FormulaColumn:
+        return FormulaColumn(title, formula, self._decimals(formula))
 
-    def running(self, title: str, start: Constant, step: Callable[[Term], Term]) -> Worked:
-        return Worked.running(title, start, step, self._decimals(step(start)))
+    def running(self, title: str, start: Constant, step: Callable[[Term], Term]) -> FormulaColumn:
+        return FormulaColumn.running(title, start, step, self._decimals(step(start)))
 
     def reaches(self, value: Term, limit: Term, *, rising: bool = True) -> Term:
         """Whether the value is at or past the limit, whatever noise the floats have added."""
@@ -148,7 +148,7 @@ class Floor:
         """Enough for the figure, and for the constants and columns that the formula uses."""
         terms = list(formula.terms())
         given = (Decimal(f"{t.given:.15g}") for t in terms if isinstance(t, Constant))
-        used = (term.decimals for term in terms if isinstance(term, Worked))
+        used = (term.decimals for term in terms if isinstance(term, FormulaColumn))
         return max([self.decimals, *used, *(-int(each.as_tuple().exponent) for each in given)])
 
 

@@ -8,18 +8,17 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from cusumgui.content.blocks import Axis, Column, ReferenceLine, Table
-from cusumgui.content.digits import format_number
 from cusumgui.content.tables import Row
 from cusumgui.content.wording import (
     at_text,
     digits_beside,
+    format_number,
     percent_text,
     result_text,
-    supported,
+    supported_digits,
     with_unit,
 )
-from cusumgui.design.design import Design
-from cusumgui.design.solving import solve
+from cusumgui.design.design import Design, solve
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
@@ -161,7 +160,7 @@ class SolvedDesign(ABC):
     @property
     def curve_digits(self) -> int:
         """The digits that the read-out shows of the curves."""
-        return supported(max(self.result.error, self.late_error))
+        return supported_digits(max(self.result.error, self.late_error))
 
     @property
     def models(self) -> tuple[Model, ...]:

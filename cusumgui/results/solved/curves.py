@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar, cast
 
 import numpy as np
 
-from cusumgui.content.gaps import note_gap, with_gaps
+from cusumgui.content.tables import note_gap, with_gaps
 from cusumgui.numerics.arrays import Array
 
 R_co = TypeVar("R_co", covariant=True)

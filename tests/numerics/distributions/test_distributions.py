@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cusumgui.numerics.distributions.binomial import BinomialDistribution
-from cusumgui.numerics.distributions.counts import CountDistribution
-from cusumgui.numerics.distributions.negative_binomial import NegativeBinomialDistribution
-from cusumgui.numerics.distributions.poisson import PoissonDistribution
+from cusumgui.numerics.distributions.counts import (
+    BinomialDistribution,
+    CountDistribution,
+    NegativeBinomialDistribution,
+    PoissonDistribution,
+)
 
 LAWS = [
     (PoissonDistribution(3.5), stats.poisson(3.5)),

@@ -12,8 +12,7 @@ from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.catalog.shiryaev_roberts import ShiryaevRobertsSpec
 from cusumgui.catalog.sprt import SprtSpec
 from cusumgui.content.blocks import Figure, Table, Text
-from cusumgui.content.digits import format_cell
-from cusumgui.content.wording import result_text, supported
+from cusumgui.content.wording import format_cell, result_text, supported_digits
 from cusumgui.design.design import Design, Pin, ReportSettings
 from cusumgui.errors import AccuracyError
 from cusumgui.progress import Cancelled, watched
@@ -191,7 +190,7 @@ def test_a_part_that_fails_leaves_the_rest(monkeypatch):
 
 @pytest.mark.parametrize(("error", "digits"), [(0, 4), (1e-9, 4), (2e-3, 2), (0.02, 1), (3, 1)])
 def test_digits_follow_the_error(error, digits):
-    assert supported(error) == digits
+    assert supported_digits(error) == digits
 
 
 def test_a_rough_figure_says_so():

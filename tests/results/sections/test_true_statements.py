@@ -12,9 +12,8 @@ from cusumgui.catalog.cusum import CusumSpec, OtherSide
 from cusumgui.catalog.shewhart import ShewhartSpec
 from cusumgui.catalog.sprt import SprtSpec
 from cusumgui.content.blocks import Column, Figure, Table, Text
-from cusumgui.content.digits import format_cell
 from cusumgui.content.tables import column
-from cusumgui.content.wording import percent_text, result_text
+from cusumgui.content.wording import format_cell, percent_text, result_text
 from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design, Pin
 from cusumgui.results.pins import with_rivals

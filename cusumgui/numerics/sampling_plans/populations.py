@@ -9,8 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cusumgui.numerics.arrays import EPS, Array, Ints
-from cusumgui.numerics.distributions.binomial import BinomialDistribution
-from cusumgui.numerics.distributions.counts import CountDistribution
+from cusumgui.numerics.distributions.counts import BinomialDistribution, CountDistribution
 from cusumgui.numerics.sampling_plans.windows import MAX_CELLS, Windows
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Bounds, Walk
@@ -27,7 +26,7 @@ class Endings(NamedTuple):
         return max(1.0, float((self.low + self.high) @ np.arange(1.0, len(self.low) + 1)))
 
 
-class Supply(ABC):
+class Population(ABC):
     """A lot or process of one quality, from which samples are drawn."""
 
     @property
@@ -36,7 +35,7 @@ class Supply(ABC):
         """The greatest count of one sample, or inf."""
 
     @abstractmethod
-    def mirrored(self) -> "Supply":
+    def mirrored(self) -> "Population":
         """The same lot or process with the other items counted. It needs a finite `most`."""
 
     @abstractmethod
@@ -72,7 +71,7 @@ class Supply(ABC):
 
 
 @dataclass(frozen=True)
-class EndlessSupply(Supply):
+class InfinitePopulation(Population):
     """A process: independent samples of one distribution."""
 
     distribution: CountDistribution
@@ -81,10 +80,10 @@ class EndlessSupply(Supply):
     def most(self) -> float:
         return self.distribution.support[1]
 
-    def mirrored(self) -> "EndlessSupply":
+    def mirrored(self) -> "InfinitePopulation":
         distribution = self.distribution.mirrored()
         assert distribution is not None
-        return EndlessSupply(distribution)
+        return InfinitePopulation(distribution)
 
     def tails(self, samples: int, total: int) -> tuple[float, float]:
         distribution = self.distribution.total(samples)
@@ -107,7 +106,7 @@ class EndlessSupply(Supply):
             return None
         if rows * (bounds.high - bounds.low) > MAX_CELLS:  # Its table is refused, and at once.
             return None
-        walks = [Walk(supply.distribution, 1, centre) for supply in (self, higher)]
+        walks = [Walk(population.distribution, 1, centre) for population in (self, higher)]
         values = solver_for(self.distribution).exits(walks, bounds, np.array([start])).values
         return values[0, 0, 2], values[1, 0, 1]
 
@@ -128,7 +127,7 @@ class EndlessSupply(Supply):
 
 
 @dataclass(frozen=True)
-class Lot(Supply):
+class Lot(Population):
     """A lot of `size` items with so many `defective`, drawn `items` at a time without replacement.
 
     The chance of any run of draws depends only on their number and total. So the lot is followed as

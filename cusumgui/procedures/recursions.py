@@ -15,7 +15,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.walk import TIE

@@ -1,19 +1,84 @@
-"""The shortest life test with given risks."""
+"""Sequential life tests: the exact risks of a table of times, and the shortest such table."""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 from scipy.linalg.blas import dtbsv
 
 from cusumgui.errors import AccuracyError
-from cusumgui.numerics.arrays import TINY, Array
-from cusumgui.numerics.life_tests.staircase import Staircase
-from cusumgui.numerics.roots import crossing, least_integer
+from cusumgui.numerics.arrays import EPS, TINY, Array
+from cusumgui.numerics.roots import find_root, least_integer
 from cusumgui.progress import checkpoint
 
-Table = tuple[Array, Array]
+_BLOCK = 256
+"""The stretches whose Poisson chances are found at once."""
+
+
+class LifeTestOutcome(NamedTuple):
+    accepted: float
+    rejected: float
+    time: float
+
+
+class Staircase:
+    """A test that accepts at `accept[r]` with r failures, and rejects if the rth is by `reject[r]`.
+
+    In each stretch between two neighbouring times of the table the rule is fixed, so the
+    distribution of the failures moves by one Poisson convolution. Every term is positive, and small
+    chances keep their digits.
+    """
+
+    def __init__(self, accept: Array, reject: Array) -> None:
+        reject = np.maximum.accumulate(reject)
+        ends = np.unique(np.concatenate([accept, reject[reject > 0]]))
+        beyond = np.searchsorted(reject, ends)
+        least = np.minimum(np.searchsorted(accept, ends, side="right"), beyond)
+        count = int(np.argmax(least == beyond)) + 1
+        before = np.append(0, least[: count - 1])
+        self._spans = np.diff(ends[:count], prepend=0.0)
+        self._sizes = beyond[:count] - before
+        """How many counts of failures are allowed in each stretch."""
+        self._shifts = least[:count] - before
+        """How many of those are accepted at its end."""
+        self.longest = float(ends[count - 1])
+        self.error = 1e-13 + 8 * EPS * (count + float(self._sizes.max()) ** 1.5)
+
+    def outcome(self, mtbf: float) -> LifeTestOutcome:
+        mtbf = min(mtbf, 1e200 * self.longest)
+        state, total = np.ones(1), np.zeros(3)
+        for first in range(0, len(self._spans), _BLOCK):
+            checkpoint()
+            state, added = self._advance(state, slice(first, first + _BLOCK), mtbf)
+            total += added
+            if state.sum() <= 1e-18 * total[:2].min() + TINY:
+                break
+        accepted, rejected, failures = total.tolist()
+        return LifeTestOutcome(min(accepted, 1.0), min(rejected, 1.0), failures * mtbf)
+
+    def _advance(self, state: Array, block: slice, mtbf: float) -> tuple[Array, Array]:
+        """The state after these stretches, and the acceptance, rejection and failures in them."""
+        sizes, shifts = self._sizes[block], self._shifts[block]
+        counts = np.arange(float(sizes.max()))
+        with np.errstate(over="ignore"):
+            means = np.clip(self._spans[block, None] / mtbf, TINY, 1 / TINY)
+        jumps = np.exp(counts * np.log(means) - means - special.gammaln(counts + 1))
+        past = np.hstack([special.gammainc(len(counts), means), jumps[:, :0:-1]])
+        more = np.cumsum(past, axis=1)[:, ::-1]
+        # `by_room[i, j]` is the chance that stretch i begins with room for j more failures.
+        by_room, ends = np.zeros((2, *jumps.shape))
+        for i, (size, shift) in enumerate(zip(sizes.tolist(), shifts.tolist(), strict=True)):
+            by_room[i, size - len(state) : size] = state = state[::-1]
+            ends[i, :size] = state = np.correlate(jumps[i, :size], state, "full")[:size]
+            state = state[shift:]
+        accepted = ends[counts < shifts[:, None]].sum()
+        failures = (by_room * np.cumsum(more, axis=1)).sum()
+        return state, np.array([accepted, (by_room * more).sum(), failures])
+
+
+DecisionTimes = tuple[Array, Array]
 """The accept times and the reject times."""
 
 _MARGIN = 1.2e-4
@@ -22,7 +87,7 @@ _REACH = 25.0
 """How far the log of a price may go from its first guess."""
 
 
-def reachable(accept: Array, reject: Array) -> Table:
+def reachable(accept: Array, reject: Array) -> DecisionTimes:
     """The table up to the first failure that rejects whenever it comes."""
     rows = int(np.argmax(np.append(reject[1:] >= accept[:-1], True))) + 1
     return accept[:rows], reject[:rows]
@@ -53,7 +118,9 @@ def least_beta(ratio: float, alpha: float, failures: int, time: float) -> float:
     return max(unfailing, float(np.interp(alpha, alphas[::-1], betas[::-1])))
 
 
-def shortest(ratio: float, risks: tuple[float, float], failures: int, time: float) -> Table | None:
+def shortest(
+    ratio: float, risks: tuple[float, float], failures: int, time: float
+) -> DecisionTimes | None:
     """The table with at most these risks and the least time0 + time1, if one is found.
 
     Those are the mean times under the two hypotheses. Time is in units of the acceptable MTBF, so
@@ -61,9 +128,9 @@ def shortest(ratio: float, risks: tuple[float, float], failures: int, time: floa
     test has the risks asked.
     """
     length, count = fixed_length(ratio, risks[0], risks[1] * (1 - 1e-9))
-    found: list[tuple[float, Table]] = []
+    found: list[tuple[float, DecisionTimes]] = []
 
-    def gaps_of(table: Table) -> Array:
+    def gaps_of(table: DecisionTimes) -> Array:
         """By how much, in logs, each risk is below its aim."""
         staircase = Staircase(*table)
         good, bad = staircase.outcome(1.0), staircase.outcome(1 / ratio)
@@ -88,7 +155,7 @@ def shortest(ratio: float, risks: tuple[float, float], failures: int, time: floa
     return min(found, key=lambda pair: pair[0])[1] if found else None
 
 
-def _most_powerful(alpha: float, failures: int, time: float) -> Table:
+def _most_powerful(alpha: float, failures: int, time: float) -> DecisionTimes:
     """The test that has the `least_beta`, where the cap on time is the one that binds.
 
     It accepts only at the cap. Neyman and Pearson's test would toss a coin at one count of
@@ -152,12 +219,12 @@ def _by_brackets(gaps: Callable[[Array], Array], guess: Array) -> None:
             # While the gaps are wide, they need not be quite equal.
             return 0.0 if abs(first - second) < abs(first + second) / 8 else first - second
 
-        tilt, _ = crossing(difference, tilt, slope, -_REACH, _REACH, _MARGIN / 4)
+        tilt, _ = find_root(difference, tilt, slope, -_REACH, _REACH, _MARGIN / 4)
         if len(tried) > 1 and (run := tried[-1][0] - tried[-2][0]):
             slope = max(1.0, (tried[-1][1] - tried[-2][1]) / run)
         return tried[-1][2]
 
-    crossing(common_gap, 0.0, 0.05, -_REACH, _REACH / 2, _MARGIN / 2)
+    find_root(common_gap, 0.0, 0.05, -_REACH, _REACH / 2, _MARGIN / 2)
 
 
 _WIDEST_CELL = 0.03

@@ -8,9 +8,9 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cusumgui.models.adapters.measures import Measures
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array, Flags, Ints
-from cusumgui.procedures.on_data.recursions import ACCEPT, ALARM, DataRecursion, step_through
+from cusumgui.procedures.recursions import ACCEPT, ALARM, DataRecursion, step_through
 
 Side = Literal["upper", "lower"]
 Decision = Literal["accept", "reject", "continue"]

@@ -1,1 +1,0 @@
-"""Normal measurements: their mean, their spread, and their share past a limit."""

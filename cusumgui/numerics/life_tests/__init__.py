@@ -1,1 +1,0 @@
-"""Failures in continuous time, between a staircase that accepts and one that rejects."""
