@@ -1,14 +1,17 @@
 """The in-control parameters, estimated from a stretch of the samples."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cusumgui.errors import InputError
+from cusumgui.models.adapters import fit_tests
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.adapters.samples import Estimator, Samples, listed
 from cusumgui.models.base import Measures, Model
+from cusumgui.monitoring.findings import Finding
 from cusumgui.procedures.procedure import Procedure
 
 
@@ -68,6 +71,39 @@ class Fit:
         tests = self.measures.model.adapter.fit_tests.items()
         return {name: warning for name, test in tests if (warning := test(self.measures))}
 
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """What is wrong with the baseline, the likeliest cause first."""
+        return tuple(
+            Finding(kind.replace("drift", "between-subgroups"), text)  # type: ignore[arg-type]
+            for kind, text in self.failed.items()
+        )
+
+    @cached_property
+    def resolution(self) -> float:
+        """The gauge's step, in the units of the plotted values; 0 if they are all alike."""
+        return fit_tests._resolution(self.measures.values)
+
+    @property
+    def level_error(self) -> float:
+        """The standard error of the estimated level."""
+        model, spread = self.measures.model, self.estimate.spread
+        if spread is not None and not model.standard_normal:
+            return spread.sigma * math.sqrt(spread.cumulants[1])
+        mean = model.distribution(model.at0).mean
+        error = model.step_sd / math.sqrt(self.measures.shares[self.measures.present].sum())
+        return abs(model.level(mean + error / 100) - model.level(mean)) * 100
+
+    @property
+    def sigma_error(self) -> float | None:
+        """The standard error of the estimated sigma, if there is one."""
+        sigma, spread = self.estimate.sigma, self.estimate.spread
+        if spread is not None:
+            return spread.sigma * math.sqrt(spread.cumulants[1])
+        if sigma == self.estimate.level:
+            return self.level_error
+        return sigma and sigma / math.sqrt(2 * self.samples)
+
     @property
     def baseline(self) -> Baseline:
         """The estimates and warnings, as the library returns them."""
@@ -118,3 +154,17 @@ def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baselin
         "that is chance, the process was not in control there, and neither the estimates nor the "
         "computed run lengths hold."
     ]
+
+
+def end_before_step(model: Model, samples: Samples, span: tuple[int, int]) -> int:
+    """The last sample of the baseline `span` before its first step, or else its own last."""
+    first, last = span
+    while True:
+        try:
+            findings = fit_baseline(model, samples, (first, last), "range").findings
+        except InputError:
+            return last
+        steps = [each.sample for each in findings if each.kind == "step" and each.sample]
+        if not steps:
+            return last
+        last = min(steps) - 1

@@ -12,7 +12,9 @@ from cusumgui.models.adapters.samples import Estimator, Samples, listed, samples
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, whole
 from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
+from cusumgui.monitoring.findings import Finding
 from cusumgui.monitoring.logs import without_failures
+from cusumgui.monitoring.state import State, state_of
 from cusumgui.numerics.arrays import Array
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.recursions import ALARM
@@ -78,6 +80,10 @@ class Monitoring:
         The total time on test at which a life test ended.
     statistics : mapping of str to ndarray
         Every statistic by its name: those above, and any other, such as "spread_upper".
+    state : State or None
+        Whether a chart is in alarm now, and since when. A test has none.
+    findings : tuple of Finding
+        What is wrong with the baseline, the likeliest cause first.
     """
 
     procedure: Procedure
@@ -94,6 +100,8 @@ class Monitoring:
     decided_at: int | None = None
     decided_time: float | None = None
     statistics: Mapping[str, Array] = field(default_factory=dict)
+    state: State | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 def monitor(
@@ -166,7 +174,7 @@ def monitor(
     size = adapter.size if adapter.grouped and not summarised else 1
     samples = with_total_time(procedure, samples_of(data, size, sizes, summarised), total_time)
     samples = exclude_spans(procedure, samples, _excluded_spans(exclude))
-    estimates = None
+    estimates, fit = None, None
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
         procedure = procedure.rebased(fit.move)
@@ -174,7 +182,8 @@ def monitor(
         estimates = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
     run = procedure.run(samples, flag("restart", restart))
     warnings = (*sample_notes(run.measures), *(estimates.warnings if estimates else ()))
-    return _monitoring_of(procedure, run, estimates, warnings)
+    found = _monitoring_of(procedure, run, estimates, warnings)
+    return replace(found, findings=fit.findings if fit else ())
 
 
 def with_total_time(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:
@@ -268,4 +277,5 @@ def _monitoring_of(
         decided_at=run.decided_at,
         decided_time=run.decided_time,
         statistics=paths,
+        state=state_of(run),
     )
