@@ -16,6 +16,7 @@ _OUTPUTS = {
     "report": "a .pdf, .csv or .xlsx file",
     "sheet": "a .pdf to fill in, or an .xlsx that calculates",
 }
+_YES_OR_NO = argparse.BooleanOptionalAction
 DATA_OPTIONS: dict[str, dict[str, Any]] = {
     "column": {
         "action": "append",
@@ -40,11 +41,18 @@ DATA_OPTIONS: dict[str, dict[str, Any]] = {
         "help": "only the rows with that value in that column; it may be repeated",
     },
     "bad": {"metavar": "WORD", "help": "the word that marks a defective in a column of two words"},
-    "cumulative": {"action": "store_true", "help": "the values are running totals"},
+    "cumulative": {"action": _YES_OR_NO, "help": "the values are running totals"},
+    "start_reading": {"type": float, "metavar": "T", "help": "the running total at the start"},
+    "clock": {"action": _YES_OR_NO, "help": "the values are times on a life test's bench clock"},
+    "blank": {"choices": ("zero", "gap"), "help": "what an empty count means"},
+    "below": {"choices": ("limit", "half", "gap"), "help": "what stands in for a value such as <5"},
     "total_time": {"type": float, "metavar": "T", "help": "a life test's total time so far"},
     "status": {"metavar": "NAME", "help": "the column that says which units of a life test failed"},
+    "quantity": {"metavar": "NAME", "help": "a column with the number of units in each row"},
+    "failures": {"metavar": "NAME", "help": "a column with the failures in each row's period"},
+    "lot": {"metavar": "NAME", "help": "a column that names the lot of each row of a test"},
     "transposed": {"action": "store_true", "help": "the samples run across the page"},
-    "newest_first": {"action": "store_true", "help": "the last row is the first sample"},
+    "newest_first": {"action": _YES_OR_NO, "help": "the last row is the first sample"},
     "skip_rows": {"metavar": "ROWS", "help": "rows of the file to leave out, such as 3,7-9"},
     "keep_rows": {"metavar": "ROWS", "help": "rows that are samples, although they look like none"},
     "hidden": {"choices": ("keep", "skip"), "help": "the rows that a workbook hides"},
@@ -109,7 +117,10 @@ def parser_for(command: str | None) -> _Parser:
     if command == "monitor":
         parser.add_argument("data", metavar="DATA", help="a CSV, text or spreadsheet file")
         for name, settings in DATA_OPTIONS.items():
-            parser.add_argument(f"--{name.replace('_', '-')}", **settings)
+            parser.add_argument(f"--{name.replace('_', '-')}", default=None, **settings)
+        parser.add_argument(
+            "--strict", action="store_true", help="fail on any doubt about how to read the data"
+        )
     return parser
 
 

@@ -9,7 +9,7 @@ from cusumgui.content.blocks import Report
 from cusumgui.design.design import Design, tables_of
 from cusumgui.errors import InputError
 from cusumgui.files import refuse_if_in_use
-from cusumgui.reading.asking import Answer, Question
+from cusumgui.reading.asking import Answer, Question, doubts_among
 from cusumgui.render.csv_file import delimited
 from cusumgui.render.export import (
     SHEET_SUFFIXES,
@@ -41,6 +41,7 @@ def evaluate(arguments: argparse.Namespace) -> str:
 
 def monitor(arguments: argparse.Namespace) -> str:
     # The data's readers would add 0.1 s to every other command.
+    from cusumgui.dataset.options import option_hint
     from cusumgui.results.data.command import monitor_command, monitor_json
     from cusumgui.results.data.section import section_of
     from cusumgui.results.data.tables import sample_rows
@@ -48,6 +49,8 @@ def monitor(arguments: argparse.Namespace) -> str:
     design = read_design(arguments.design)
     options = {name: value for name, value in vars(arguments).items() if name in DATA_OPTIONS}
     analysis = monitor_command(design, arguments.data, **options)
+    if arguments.strict and (doubts := doubts_among(analysis.reading.caveats)):
+        raise InputError(" ".join(f"{x.text}{option_hint(x.answers)}" for x in doubts))
     if arguments.format == "table":
         return report_text(Report(design.title, (), (section_of(analysis),)))
     for warning in analysis.warnings:

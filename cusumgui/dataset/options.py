@@ -28,8 +28,8 @@ def is_own_file(remembered: DataSource, path: str) -> bool:
 
 
 def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]) -> DataSource:
-    """The remembered source, overridden by those options that are not None or False."""
-    given = {k: value for k, value in options.items() if value is not None and value is not False}
+    """The remembered source, overridden by those options that are not None."""
+    given = {key: value for key, value in options.items() if value is not None}
     if "column" in given:
         given["columns"] = tuple(given.pop("column"))
     if "where" in given:

@@ -169,8 +169,8 @@ def _column(
     uses: dict[int | None, str] = {}
     if roles is not None:
         uses = dict.fromkeys(conditions(layout, source.where), "series")
-        uses |= {roles.label: "labels", roles.sizes: "sizes", roles.subgroup: "subgroups"}
-        uses |= {roles.status: "status", roles.clock: "values"}
+        uses |= {roles.label: "labels", roles.subgroup: "subgroups"}
+        uses |= {index: key for key, index in roles.beside.items()} | {roles.time_of_day: "values"}
         uses |= dict.fromkeys(roles.values, "values")
     values = [layout.names[i] for i in roles.values] if roles else []
     several = (wanted.size > 1 and wanted.summary is not None) or len(values) > 1

@@ -29,9 +29,10 @@ class Question(InputError):
         super().__init__(message, key)
         self.answers = tuple(answers)[:MOST_ANSWERS]
 
-    def presuming(self, reading: str) -> "Caveat":
-        """The warning under which the data is charted meanwhile, in the way that `reading` says."""
-        return Caveat(f"{self} Until then, {reading}.", self.answers, self)
+    def presuming(self, reading: str, heading: str, taken: Answer) -> "Doubt":
+        """The doubt under which the answer `taken` holds meanwhile, as `reading` says in words."""
+        others = (each for each in self.answers if each.changes != taken.changes)
+        return Doubt(f"{self} Until then, {reading}.", (taken, *others), self, heading)
 
 
 class NoRows(InputError):
@@ -46,6 +47,24 @@ class Caveat:
     answers: tuple[Answer, ...] = ()
     question: Question | None = field(default=None, compare=False)
     """Where an answer was only presumed, what to ask before a design is made from the data."""
+
+
+@dataclass(frozen=True)
+class Doubt(Caveat):
+    """A question that the data leaves open. Its `answers` are the readings, in plain words.
+
+    The first is the likeliest, and the one by which the data was read. Each of them, the first
+    too, changes the source so that the doubt is settled.
+    """
+
+    heading: str = "What is one row?"
+    weak: bool = False
+    """The values only allow the other readings, so it matters only if one concludes otherwise."""
+
+
+def doubts_among(caveats: Iterable[Caveat]) -> tuple[Doubt, ...]:
+    """Those of the `caveats` that wait for an answer."""
+    return tuple(each for each in caveats if isinstance(each, Doubt))
 
 
 def listing(cells: Iterable[Cell], most: int = MANY_LISTED) -> str:

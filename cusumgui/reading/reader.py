@@ -1,6 +1,6 @@
 """From a source to samples, with an account of what was understood."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -26,7 +26,7 @@ from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import ColumnRoles, find_roles
 from cusumgui.reading.structure.table import DataTable, Selection, choose_sheet, lay_out, table_of
-from cusumgui.reading.values.extraction import Extraction
+from cusumgui.reading.values.extraction import ColumnBeside, Extraction
 from cusumgui.reading.wanted import Wanted
 
 T = TypeVar("T")
@@ -44,10 +44,15 @@ class Reading:
     rows: Ints
     """The numbers of the rows that were used, in the file's order."""
     caveats: tuple[Caveat, ...]
-    failed: Flags | None = None
-    """With a column of status: for each value, whether its unit has failed."""
+    beside: Mapping[str, ColumnBeside] = field(default_factory=dict)
+    """The further columns, by the keys of the source that name them."""
     unit: str = ""
     """The values' unit, from the cells or the header or as they were converted; or ""."""
+
+    @property
+    def failed(self) -> Flags | None:
+        """With a column of status: for each value, whether its unit has failed."""
+        return self.beside["status"].values == 1 if "status" in self.beside else None
 
     @property
     def layout(self) -> Layout:
@@ -94,11 +99,11 @@ class Reading:
         several = len(roles.values) > 1
         values = f"column{'s' if several else ''} {', '.join(names[i] for i in roles.values)}"
         if self.table.columns[roles.values[0]].type is ColumnType.DATE:
-            clock = "" if roles.clock is None else f" and {names[roles.clock]}"
+            clock = "" if roles.time_of_day is None else f" and {names[roles.time_of_day]}"
             values = f"times between the dates of {values}{clock}"
-        parts = [f"steps of the running totals in {values}" if source.cumulative else values]
-        if roles.status is not None:
-            parts.append(f"status in {names[roles.status]}")
+        totals = "bench's clock" if source.clock else "running totals"
+        start = f" from {source.start_reading:.15g}" if source.start_reading else ""
+        parts = [f"steps of the {totals} in {values}{start}" if source.totalled else values]
         if source.bad is not None:
             parts.append(f"{quoted(source.bad)} as bad")
         if roles.subgroup is not None:
@@ -107,9 +112,7 @@ class Reading:
             parts.append(f"subgroups of {roles.run} consecutive rows")
         elif several or roles.summarised:
             parts.append("one subgroup to a row" if several else "each row sums up a subgroup")
-        if roles.sizes is not None:
-            parts.append(f"sizes in {names[roles.sizes]}")
-        return parts
+        return parts + [f"{key} in {names[index]}" for key, index in roles.beside.items()]
 
     def _of_the_rows(self) -> list[str]:
         source, first, last = self.source, int(self.rows[0]), int(self.rows[-1])
@@ -232,7 +235,7 @@ def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -
         extract.samples,
         extract.rows,
         tuple(found.caveats),
-        extract.failed,
+        extract.beside,
         extract.unit,
     )
 

@@ -8,7 +8,7 @@ import msgspec
 from msgspec.structs import force_setattr, replace
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.samples import Estimator
+from cusumgui.models.adapters.samples import LARGEST, Estimator
 from cusumgui.reading.marks import (
     Anchor,
     Aside,
@@ -52,12 +52,15 @@ SAMPLE_RECORD_KEYS = (*_SAMPLE_RECORDS, "known")
 """What else holds only for certain samples. It is dropped with no notice."""
 FILE_KEYS = frozenset(
     ("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label")
-).union(("hidden",), MARKS, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS)
+).union(("hidden", "start_reading"), MARKS, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS)
 """What holds for the design's own file, and not for another."""
+BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "lot")
+"""Each names a column that is read beside the values, row by row."""
 TABLE_KEYS = (
     *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
     *("hidden", "skip_rows", "keep_rows", "newest_first"),
-    *("subgroup", "run", "summarised", "sizes", "label", "status"),
+    *("subgroup", "run", "summarised", "label", "start_reading", "clock", "blank", "below"),
+    *BESIDE_KEYS,
 )
 """What changes the samples that are read from a sheet's cells."""
 _LONGEST_RUN = 10**9
@@ -85,6 +88,14 @@ class DataSource(
     """The word that marks a defective in a column of two words."""
     cumulative: bool | None = None
     """The values are running totals, whose steps are the samples."""
+    start_reading: float | None = None
+    """With running totals, the meter's reading before the first row."""
+    clock: bool | None = None
+    """The values are times on the clock of a bench whose units are replaced as they fail."""
+    blank: Literal["zero", "gap"] | None = None
+    """What an empty count means."""
+    below: Literal["limit", "half", "gap"] | None = None
+    """What stands in for a value such as "<5"."""
     where: tuple[str, ...] = ()
     """Each is NAME=VALUE. A row must have one of the values that are given for each name."""
     hidden: Literal["keep", "skip"] | None = None
@@ -106,6 +117,12 @@ class DataSource(
     """A column that names the samples; "" for none."""
     status: str | None = None
     """For units that began a life test together, the column that says which have failed."""
+    quantity: str | None = None
+    """For a life test, the column that says how many units a row stands for; "" for none."""
+    failures: str | None = None
+    """Each row is a period of a life test, and this column its failures; "" for none."""
+    lot: str | None = None
+    """For a test, the column that names the lot of each row; "" for none."""
     total_time: float | None = None
     """For a life test, the total time on test so far."""
     baseline: tuple[int, int] | None = None
@@ -145,6 +162,10 @@ class DataSource(
                 raise InputError(f"{key} are counted from 1, so {min(rows)} is none.", key)
         if self.run is not None and not 1 <= self.run <= _LONGEST_RUN:
             raise InputError(f"run must be from 1 to {_LONGEST_RUN}, not {self.run}.", "run")
+        if self.start_reading is not None and not abs(self.start_reading) < LARGEST:
+            raise InputError(
+                f"start_reading must be a finite number, not {self.start_reading}.", "start_reading"
+            )
         if self.baseline is not None and not 1 <= self.baseline[0] <= self.baseline[1]:
             first, last = self.baseline
             raise InputError(
@@ -167,6 +188,11 @@ class DataSource(
     def marked(self) -> bool:
         """Whether it says anything of single samples or rows."""
         return self.known is not None or any(getattr(self, key) for key in MARKS)
+
+    @property
+    def totalled(self) -> bool:
+        """Whether the samples are the steps between the values."""
+        return bool(self.cumulative or self.clock)
 
     def unestimated(self) -> Self:
         """This source without the last stage's baseline, from which the design's values come."""

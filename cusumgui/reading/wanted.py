@@ -17,3 +17,9 @@ class Wanted:
     """Dates, durations and cells with a unit of their own are converted to it."""
     clocked: bool = False
     """The times are of a life test: its clock starts at 0, and its units may have a status."""
+    decides: bool = False
+    """The samples go to a test that accepts or rejects, and not to a chart."""
+    units: int | None = None
+    """So many units of a life test run at a time."""
+    constant_rate: bool = False
+    """The times are exponential, so that survivors' hours can be added to the failures'."""

@@ -16,7 +16,7 @@ from cusumgui.reading.structure.header import (
 )
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import Ledger, RowRole
-from cusumgui.reading.structure.pattern import Doubt, Oddity, Pattern
+from cusumgui.reading.structure.pattern import Oddity, Oddness, Pattern
 from cusumgui.reading.structure.table import Selection
 
 _CHUNK = 2048
@@ -108,7 +108,8 @@ class Body:
             )
             if sheet.filtered and not self._selection:
                 message = f"A filter keeps {rows} hidden. Choose whether hidden rows are charted."
-                caveats.append(Question(message, "hidden", answers).presuming("they are"))
+                question = Question(message, "hidden", answers)
+                caveats.append(question.presuming("they are", "Which rows count?", answers[1]))
             else:
                 text = f"The workbook keeps {rows} hidden. Hidden rows are charted too."
                 caveats.append(Caveat(text, answers))
@@ -188,9 +189,9 @@ class Body:
         if verdict is RowRole.SAMPLE and not self.pattern.is_sentence(row):
             self._check_width(at, given)
             if self._lacks_decimals(at, row):
-                verdict = Oddity(Doubt.OPEN_END, row)
+                verdict = Oddity(Oddness.OPEN_END, row)
         if isinstance(verdict, Oddity) and len(self.odd) < _MOST_ODD:
-            if not is_blank(given[len(row) :]) and verdict.doubt >= Doubt.ODD_NAME:
+            if not is_blank(given[len(row) :]) and verdict.doubt >= Oddness.ODD_NAME:
                 return RowRole.REMARK
             if verdict.keyed or len(given) > len(row):
                 self._check_width(at, given)
@@ -250,7 +251,8 @@ class Body:
         )
         if len(given) > width:
             raise question
-        self._short = self._short or [question.presuming("any such row lacks its last cells")]
+        text = f"{question} Until then, any such row lacks its last cells."
+        self._short = self._short or [Caveat(text, question.answers, question)]
 
 
 def skip_rows_answer(source: DataSource, rows: list[int]) -> Answer:

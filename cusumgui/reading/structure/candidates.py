@@ -60,7 +60,7 @@ def candidate_columns(
         numbers = _with_times(columns, numbers)
     elif wanted.values == "measurements" and (seconds_in(wanted.unit) or not numbers):
         numbers += [each for each in columns if each.type is ColumnType.DURATION]
-    if source.cumulative:
+    if source.totalled:
         numbers = [each for each in numbers if _never_falls(each)] or numbers
     faulty = [each for each in columns if each.type in _FAULTY and not _is_side_note(each, columns)]
     return sorted({*numbers, *faulty}, key=lambda each: each.index)
@@ -340,7 +340,10 @@ def value_columns(
     if not (presumed := _presumed_column(likely or used[1:], wanted) or row):
         raise question
     names = listing(each.name for each in presumed)
-    caveats.append(question.presuming(f"{names} {'is' if len(presumed) == 1 else 'are'} charted"))
+    taken = tuple(each.name for each in presumed)
+    reading = f"{names} {'is' if len(presumed) == 1 else 'are'} charted"
+    answer = Answer(", ".join(taken), {"columns": taken})
+    caveats.append(question.presuming(reading, "Which column has the values?", answer))
     return presumed
 
 

@@ -169,7 +169,9 @@ class Layout:
             "the data starts. Choose the column by its letter."
         )
         reading = f"column {letter(places[doubtful[0]][0])} is read"
-        return Question(message, field, answers).presuming(reading)
+        return Question(message, field, answers).presuming(
+            reading, "Which column is meant?", answers[1]
+        )
 
     def _numbers_as_names(self) -> list[Caveat]:
         """A header of numbers alone might be a wild first sample, unless it counts columns."""

@@ -45,7 +45,7 @@ _SLACK_MARGIN = 1.001
 """Lets a figure that is exactly half a digit off pass in floating point."""
 
 
-class Doubt(IntEnum):
+class Oddness(IntEnum):
     """Why a row may be no sample, from the slightest reason to the strongest."""
 
     OPEN_END = 0
@@ -79,23 +79,27 @@ class Naming:
         """Whether most names have one form, as months and codes do."""
         return self._is_misfit is not None
 
-    def doubt(self, cell: Cell) -> Doubt | None:
+    def doubt(self, cell: Cell) -> Oddness | None:
         """Why a row with that name may be no sample, if there is a reason."""
         column, word = self.column, folded(cell)
         hinted = hints.SUMMARY.fullmatch(word) is not None
         if not word or word in column.dittos:
             return None
         if word in self._summaries:
-            return Doubt.LABEL
+            return Oddness.LABEL
         if column.words[word] > 1 and not (self.unique or hinted):
             return None
         if hints.LIMIT.fullmatch(word):
-            return Doubt.LABEL
+            return Oddness.LABEL
         if self._is_misfit is not None and self._is_misfit(cell):
             # A word of the length of the months' short names may be one in another language.
             among_months = self._month_lengths not in (set(), {len(word)})
-            return Doubt.LABEL if among_months or (self._running and not hinted) else Doubt.ODD_NAME
-        return Doubt.NEW_NAME if hinted or not (self.unique or self.formed) else None
+            return (
+                Oddness.LABEL
+                if among_months or (self._running and not hinted)
+                else Oddness.ODD_NAME
+            )
+        return Oddness.NEW_NAME if hinted or not (self.unique or self.formed) else None
 
     def sums_up(self, cell: Cell) -> bool:
         """Whether each row with that name has been the sum or mean of those before it."""
@@ -179,7 +183,7 @@ def _is_figure(
 class Oddity(NamedTuple):
     """A row that may be no sample, which its values must decide."""
 
-    doubt: Doubt
+    doubt: Oddness
     row: Row
     keyed: bool = False
     """It has a running number, a date or a name like the others."""
@@ -268,14 +272,14 @@ class Pattern:
         if broken:
             leads = any(each.unique and each.index == self._edge for each in names)
             if leads or any(key.distinct for key in fitting):
-                return Oddity(Doubt.NEW_NAME, row, keyed=True)
+                return Oddity(Oddness.NEW_NAME, row, keyed=True)
             return self._no_sample(row)
-        doubts = [Doubt.LABEL for each in self._wordless if _is_word(row[each.index])]
+        doubts = [Oddness.LABEL for each in self._wordless if _is_word(row[each.index])]
         doubts += filter(None, names.values())
         if fitting and all(_is_suffixed(key, row[key.index]) for key in fitting):
-            return Oddity(Doubt.NEW_NAME, row)
+            return Oddity(Oddness.NEW_NAME, row)
         if fitting:
-            return Oddity(Doubt.NEW_NAME, row, keyed=True) if doubts else RowRole.SAMPLE
+            return Oddity(Oddness.NEW_NAME, row, keyed=True) if doubts else RowRole.SAMPLE
         if self._dense and not any(folded(row[key.index]) in key.dittos for key in self.keys):
             return self._lacking_key(row, doubts)
         return self._by_name(row, names, doubts)
@@ -284,33 +288,33 @@ class Pattern:
         cells = [row[i] for i in self._values] or row
         return RowRole.SUMMARY if any(map(is_valued, cells)) else RowRole.REMARK
 
-    def _lacking_key(self, row: Row, doubts: list[Doubt]) -> RowRole | Oddity:
+    def _lacking_key(self, row: Row, doubts: list[Oddness]) -> RowRole | Oddity:
         """Judge a row without the running number or date that the others have."""
         role = self._no_sample(row)
         noted = any(
             _is_word(row[x.index]) and x.words[folded(row[x.index])] < 2 for x in self._beside
         )
         remark = role is RowRole.REMARK and (noted or len(texts(row)) == 1)
-        if remark or max(doubts, default=0) > Doubt.NO_KEY:
+        if remark or max(doubts, default=0) > Oddness.NO_KEY:
             return role
-        return Oddity(Doubt.LABEL if noted or doubts else Doubt.NO_KEY, row)
+        return Oddity(Oddness.LABEL if noted or doubts else Oddness.NO_KEY, row)
 
     def _by_name(
-        self, row: Row, names: dict[Naming, Doubt | None], doubts: list[Doubt]
+        self, row: Row, names: dict[Naming, Oddness | None], doubts: list[Oddness]
     ) -> RowRole | Oddity:
         """Judge a row in a table with no running numbers or dates."""
         if self._filled > 1 and self.is_sentence(row):
             return RowRole.REMARK
-        if Doubt.LABEL in doubts and any(_is_word(row[i]) for i in self._amounts):
+        if Oddness.LABEL in doubts and any(_is_word(row[i]) for i in self._amounts):
             return RowRole.REMARK
         if not doubts:
             named = any(each.unique or each.full for each in names)
             lacking = not named and any(each.full for each in self._namings)
-            return Oddity(Doubt.NO_KEY, row) if lacking else RowRole.SAMPLE
+            return Oddity(Oddness.NO_KEY, row) if lacking else RowRole.SAMPLE
         # A note beside a row, or a new operator's name, is no reason to doubt a far value.
         vouched = any(each.unique and doubt is None for each, doubt in names.items())
         noted = not any(each.full and doubt for each, doubt in names.items())
-        return Oddity(max(doubts), row, max(doubts) is Doubt.NEW_NAME and (vouched or noted))
+        return Oddity(max(doubts), row, max(doubts) is Oddness.NEW_NAME and (vouched or noted))
 
     def is_sentence(self, row: Row) -> bool:
         """Whether the row is nothing but a text, in a column of numbers."""

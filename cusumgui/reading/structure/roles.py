@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from statistics import median
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import FEW_LISTED, MOST_OFFERED, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import is_blank, quoted, tidy
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import BESIDE_KEYS, DataSource
 from cusumgui.reading.structure import candidates, hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import Layout
@@ -29,12 +30,20 @@ class ColumnRoles:
     subgroup: int | None = None
     run: int = 1
     summarised: bool = False
-    sizes: int | None = None
     label: int | None = None
-    clock: int | None = None
+    time_of_day: int | None = None
     """The times of day that go with values that are dates."""
-    status: int | None = None
+    beside: Mapping[str, int] = field(default_factory=dict)
+    """The columns that are read beside the values, by their keys in `BESIDE_KEYS`."""
     caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def sizes(self) -> int | None:
+        return self.beside.get("sizes")
+
+    @property
+    def status(self) -> int | None:
+        return self.beside.get("status")
 
 
 def free_columns(
@@ -46,18 +55,13 @@ def free_columns(
 
 
 def _named_roles(source: DataSource) -> dict[str, str | None]:
-    return {
-        "subgroup": source.subgroup,
-        "sizes": source.sizes,
-        "label": source.label,
-        "status": source.status,
-    }
+    return {key: getattr(source, key) for key in ("subgroup", "label", *BESIDE_KEYS)}
 
 
 def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int]:
     names = _named_roles(source)
-    if not wanted.clocked:
-        del names["status"]
+    if wanted.values != "times":
+        del names["status"], names["quantity"], names["failures"]
     return {key: layout.find(name, key) for key, name in names.items() if name}
 
 
@@ -84,10 +88,9 @@ def find_roles(
         subgroup=chosen.get("subgroup"),
         run=source.run or 1,
         summarised=source.summarised and wanted.summary is not None,
-        sizes=chosen.get("sizes"),
         label=chosen.get("label"),
-        clock=None if clock is None else clock.index,
-        status=chosen.get("status"),
+        time_of_day=None if clock is None else clock.index,
+        beside={key: chosen[key] for key in BESIDE_KEYS if key in chosen},
         caveats=tuple(caveats),
     )
     ungrouped = roles.subgroup is None and source.run is None and not roles.summarised
@@ -133,7 +136,7 @@ def _with_sizes(
     """A column that is named as sizes is taken, but for counts only offered."""
     named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
     if named and (roles.summarised or wanted.values == "defectives"):
-        return replace(roles, sizes=named[0].index)
+        return replace(roles, beside={**roles.beside, "sizes": named[0].index})
     if wanted.values == "defectives" and roles.subgroup is None and roles.run == 1:
         return replace(roles, caveats=(*roles.caveats, *_possible_sizes(values, others, wanted)))
     if wanted.values != "counts":
@@ -222,7 +225,11 @@ def _possible_sizes(counts: DataColumn, others: list[DataColumn], wanted: Wanted
     question = candidates.sizes_question(possible, f"Each sample has {wanted.size:,}")
     if median(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
         raise question
-    return [question.presuming(f"each has {wanted.size:,}")]
+    return [
+        question.presuming(
+            f"each has {wanted.size:,}", "How large is a sample?", question.answers[-1]
+        )
+    ]
 
 
 def _unequal_sizes(column: DataColumn) -> Caveat:

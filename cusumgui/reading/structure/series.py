@@ -52,7 +52,7 @@ class SeriesCheck:
         self._layout, self._roles, self._source, self._rows = layout, roles, source, rows
         self._values = next(each for each in columns if each.index == roles.values[0])
         self._others = [
-            x for x in columns if x.index not in (*roles.values, roles.sizes, roles.status)
+            x for x in columns if x.index not in (*roles.values, *roles.beside.values())
         ]
         keys = [
             x
@@ -114,7 +114,9 @@ class SeriesCheck:
         )
         if sure and apart:
             question = Question(f"{found} Choose which to chart.", "where", answers)
-            return question.presuming("they are charted as one")
+            return question.presuming(
+                "they are charted as one", "Which rows belong together?", answers[-1]
+            )
         return Caveat(
             f"{found} They are charted as one; choose one to chart it alone.", tuple(answers)
         )

@@ -16,7 +16,7 @@ from cusumgui.reading.cells.text import is_blank
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.body import Body, skip_rows_answer
 from cusumgui.reading.structure.ledger import RowRole, label_of
-from cusumgui.reading.structure.pattern import Doubt, Oddity
+from cusumgui.reading.structure.pattern import Oddity, Oddness
 
 _FOOT = 12
 """Summaries with no label are looked for among so many last rows."""
@@ -188,11 +188,11 @@ def _review_odd(table: Array, odd: dict[int, Oddity], found: Review) -> None:
         checkpoint()
         above = part(block[0])
         sure = [i for i in block if _sums_up(above, table[i], odd[i], edge=False)]
-        firm = [i for i in block if odd[i].doubt >= Doubt.ODD_NAME]
+        firm = [i for i in block if odd[i].doubt >= Oddness.ODD_NAME]
         far = [
-            i for i in block if odd[i].doubt >= Doubt.NO_KEY and everything.are_far_from(table[i])
+            i for i in block if odd[i].doubt >= Oddness.NO_KEY and everything.are_far_from(table[i])
         ]
-        labels = [i for i in block if odd[i].doubt is Doubt.LABEL]
+        labels = [i for i in block if odd[i].doubt is Oddness.LABEL]
         if sure or (len(firm) > 1 and far) or len(labels) > 1 or set(labels) & set(far):
             found.dropped.update(i for i in block if i in sure or not odd[i].keyed)
             start = block[-1] + 1
@@ -206,19 +206,19 @@ def _review_odd(table: Array, odd: dict[int, Oddity], found: Review) -> None:
 
 
 def _is_label_only(row: Array, oddity: Oddity) -> bool:
-    return oddity.doubt in (Doubt.NO_KEY, Doubt.LABEL) and bool(np.isnan(row).all())
+    return oddity.doubt in (Oddness.NO_KEY, Oddness.LABEL) and bool(np.isnan(row).all())
 
 
 def _sums_up(samples: _PlainRows, row: Array, oddity: Oddity, *, edge: bool) -> bool:
     """Whether an odd row is a summary. The odder it is, the less its values need to prove."""
-    if oddity.doubt is Doubt.OPEN_END:
+    if oddity.doubt is Oddness.OPEN_END:
         return samples.are_far_from(row)
     if samples.are_summed_up_by(row, keyed=False):
         return True
-    if oddity.hinted or oddity.doubt in (Doubt.NO_KEY, Doubt.LABEL):
+    if oddity.hinted or oddity.doubt in (Oddness.NO_KEY, Oddness.LABEL):
         ranks = _RANKS if edge and oddity.hinted else ()
         return samples.have_statistic(row, (*_SUM, *_MEAN, *(_SPREADS if edge else ()), *ranks))
-    return oddity.doubt is Doubt.ODD_NAME and samples.have_statistic(row, _SUM)
+    return oddity.doubt is Oddness.ODD_NAME and samples.have_statistic(row, _SUM)
 
 
 def _review_edge(
@@ -230,19 +230,19 @@ def _review_edge(
     strict: bool,
 ) -> None:
     """Decide on the odd rows above the first sample or under the last."""
-    firm = [i for i, oddity in block.items() if oddity.doubt is Doubt.ODD_NAME and strict]
+    firm = [i for i, oddity in block.items() if oddity.doubt is Oddness.ODD_NAME and strict]
     sure = []
     for i, oddity in block.items():
         far = against[0].are_far_from(table[i]) and not oddity.keyed
         if (
             any(_sums_up(samples, table[i], oddity, edge=True) for samples in against)
-            or oddity.doubt is Doubt.LABEL
+            or oddity.doubt is Oddness.LABEL
             or (far and (strict or oddity.hinted))
             or (i in firm and (len(firm) > 1 or np.isnan(table[i]).all()))
             or _is_label_only(table[i], oddity)
         ):
             sure.append(i)
-        elif far or i in firm or oddity.doubt is Doubt.NO_KEY:
+        elif far or i in firm or oddity.doubt is Oddness.NO_KEY:
             found.doubted.add(i)
     if sure:
         # What lies further out than a summary is no sample either.
@@ -303,7 +303,7 @@ def drop_summaries(
         at, role = int(rows[index]), RowRole.SUMMARY
         if np.isnan(table[index]).all():
             role = RowRole.REMARK
-        elif index in odd and odd[index].doubt is Doubt.OPEN_END:
+        elif index in odd and odd[index].doubt is Oddness.OPEN_END:
             role = RowRole.CUT
         if at not in cells or not is_blank(cells[at]):
             body.ledger.add(role, at, cells.get(at))

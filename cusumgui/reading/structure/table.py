@@ -76,9 +76,13 @@ def choose_sheet(
         message = f"Choose the sheet. The data may be in {listing(names)}."
         if wanted is None:
             raise Question(message, "sheet", sheet_answers(names))
-        names.sort(key=lambda name: name == taken.name)
         question = Question(message, "sheet", sheet_answers(names))
-        return taken, [question.presuming(f"{quoted(str(taken.name))} is read")]
+        (answer,) = sheet_answers([str(taken.name)])
+        return taken, [
+            question.presuming(
+                f"{quoted(str(taken.name))} is read", "Which sheet has the data?", answer
+            )
+        ]
     passed = [
         str(x.name) for x in sheets[: sheets.index(first)] if rated[x][0] and rated[x][1] >= _SHORT
     ]

@@ -1,5 +1,6 @@
 """One pass down the table, from its rows to samples."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
-from cusumgui.numerics.arrays import Array, Flags, Ints
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Caveat, listing
 from cusumgui.reading.cells.text import Row, quoted, tidy
 from cusumgui.reading.cells.types import CellType, cell_type
@@ -17,7 +18,7 @@ from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
-from cusumgui.reading.structure.pattern import Doubt
+from cusumgui.reading.structure.pattern import Oddness
 from cusumgui.reading.structure.roles import ColumnRoles
 from cusumgui.reading.structure.series import SeriesCheck
 from cusumgui.reading.structure.summaries import drop_summaries
@@ -32,7 +33,7 @@ from cusumgui.reading.values.times import (
     cumulative_caveats,
     unit_seconds,
 )
-from cusumgui.reading.values.words import StatusColumn, WordColumns
+from cusumgui.reading.values.words import NameColumn, StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
 
 
@@ -48,13 +49,25 @@ class _ColumnReader(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class ColumnBeside:
+    """A further column, with an entry for each of the samples' values and NaN for a gap.
+
+    A status is 1 for a failure and 0 for a survivor. A lot is an index into `words`.
+    """
+
+    name: str
+    values: Array
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Extract:
     """The samples, and the numbers of all `rows` that were used, in the file's order."""
 
     samples: Samples
     rows: Ints
     decimal: DecimalMark
-    failed: Flags | None
+    beside: Mapping[str, ColumnBeside]
     unit: str
     caveats: list[Caveat]
 
@@ -76,20 +89,31 @@ class Extraction:
         self._dated = self._first.type is ColumnType.DATE and bool(in_time)
         self._caveats: list[Caveat] = []
         self._readers: dict[str, _ColumnReader] = {"values": self._value_reader()}
-        if roles.sizes is not None:
-            self._readers["sizes"] = NumberColumns(layout, [roles.sizes], source, "")
-        if roles.status is not None:
-            self._readers["status"] = StatusColumn([columns[roles.status]], source)
+        self._readers |= {
+            key: self._reader_beside(key, columns[i]) for key, i in roles.beside.items()
+        }
         self._labels = LabelColumn()
         self._groups = None if roles.subgroup is None else SubgroupColumn(columns[roles.subgroup])
         self._fragments = fragments_of(columns, roles.values, wanted)
         self._caveats += self._fragments.caveats
 
+    def _reader_beside(self, key: str, column: DataColumn) -> _ColumnReader:
+        if key == "status":
+            return StatusColumn([column], self._source)
+        if key == "lot":
+            return NameColumn(column)
+        return NumberColumns(self._table.layout, [column.index], self._source, "")
+
+    def _beside(self, key: str, values: Array) -> ColumnBeside:
+        reader = self._readers[key]
+        words = tuple(reader.words.values()) if isinstance(reader, NameColumn) else ()
+        return ColumnBeside(self._table.layout.names[self._roles.beside[key]], values, words)
+
     def _value_reader(self) -> _ColumnReader:
         source, wanted, first = self._source, self._wanted, self._first
         columns = [self._table.columns[i] for i in self._roles.values]
         if self._dated:
-            return DateColumn(first, self._roles.clock, source, wanted.unit)
+            return DateColumn(first, self._roles.time_of_day, source, wanted.unit)
         if first.type in (ColumnType.DURATION, ColumnType.CLOCK) and wanted.values in (
             "times",
             "measurements",
@@ -119,11 +143,11 @@ class Extraction:
         if (status := beside.get("status")) is not None:
             lacking = np.isnan(status) & ~np.isnan(samples.values)
             samples.refuse(lacking, "a unit's status must be given", status)
-        failed = None if status is None else status == 1
-        return Extract(samples, used, self._readers["values"].mark, failed, self._unit(), caveats)
+        further = {key: self._beside(key, values) for key, values in beside.items()}
+        return Extract(samples, used, self._readers["values"].mark, further, self._unit(), caveats)
 
     def _series(self) -> SeriesCheck:
-        odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Doubt.NEW_NAME}
+        odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Oddness.NEW_NAME}
         plain = [(at, row) for at, row in self._body.seen if at not in odd]
         columns = [each for each in self._table.columns if each.index != self._fragments.units]
         return SeriesCheck(self._table.layout, columns, self._roles, self._source, plain)
@@ -182,7 +206,7 @@ class Extraction:
         every = np.arange(len(rows))
         if self._dated:
             return every
-        unsummed = self._first.type in WORDED or self._source.cumulative
+        unsummed = self._first.type in WORDED or self._source.totalled
         summed = not unsummed and self._roles.status is None
         dropped, doubts = drop_summaries(table, rows, self._body, self._source, summed=summed)
         self._caveats += doubts
@@ -204,10 +228,10 @@ class Extraction:
         if self._dated:
             seconds, ends = between_dates(table[:, 0], name, self._caveats)
             return seconds[:, None] / unit_seconds(wanted.unit, self._first, "dates"), taken[ends]
-        if source.cumulative:
+        if source.totalled:
             if table.shape[1] > 1:
                 raise InputError("Running totals must be in one column.", "cumulative")
-            steps = between_totals(table[:, 0], rows[taken], wanted, self._caveats)
+            steps = between_totals(table[:, 0], rows[taken], source, wanted, self._caveats)
             return steps[:, None], taken[len(taken) - len(steps) :]
         if (
             source.cumulative is None

@@ -178,8 +178,10 @@ def between_dates(dates: Array, name: str, caveats: list[Caveat]) -> tuple[Array
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def between_totals(totals: Array, rows: Ints, wanted: Wanted, caveats: list[Caveat]) -> Array:
-    """The steps of running totals that start from 0. Where the first is no step, it is left out."""
+def between_totals(
+    totals: Array, rows: Ints, source: DataSource, wanted: Wanted, caveats: list[Caveat]
+) -> Array:
+    """The steps of running totals from their start. A first that is no step is left out."""
     known = np.flatnonzero(~np.isnan(totals))
     moves = np.diff(totals[known])
     if wanted.values != "measurements" and (moves < 0).any():
@@ -193,8 +195,16 @@ def between_totals(totals: Array, rows: Ints, wanted: Wanted, caveats: list[Cave
                 *([Answer("Newest first", {"newest_first": True})] if (moves <= 0).all() else []),
             ],
         )
+    start = source.start_reading or 0.0
+    if wanted.values != "measurements" and source.start_reading and totals[known[0]] < start:
+        raise InputError(
+            f"Row {rows[known[0]]}: {totals[known[0]]:.15g} is below the start, {start:.15g}.",
+            "start_reading",
+        )
     places = _TOTAL_DIGITS - int(np.log10(max(np.nanmax(np.abs(totals)), _TINY)))
-    found = np.round(np.diff(totals, prepend=0.0), min(places, EXACT_POWER))
+    found = np.round(np.diff(totals, prepend=start), min(places, EXACT_POWER))
+    if source.start_reading is not None:
+        return found
     far = len(moves) > 2 and abs(totals[0]) > _METER_START * np.abs(moves).max() > 0
     if (far and not wanted.clocked) or (
         wanted.values == "times" and totals[0] == 0 and len(totals) > 1
