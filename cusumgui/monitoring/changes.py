@@ -1,0 +1,185 @@
+"""Looking back over a finished series for steps in the model's parameter."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cusumgui.errors import InputError
+from cusumgui.models.adapters.samples import Samples, samples_of
+from cusumgui.models.base import Measures, Model
+from cusumgui.models.checks import flag, number
+from cusumgui.monitoring.segments import (
+    Segment,
+    correlation_in_place_of,
+    cut_range,
+    find_cuts,
+    outliers,
+)
+from cusumgui.numerics.arrays import Ints
+from cusumgui.numerics.decimals import significant
+
+ALPHA = 0.01
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """A step in the model's parameter, as `find_changes` dates it. Samples count from 1.
+
+    Attributes
+    ----------
+    sample : int
+        The likeliest first sample at the new level.
+    earliest, latest : int
+        The range that holds that first sample with 90% confidence.
+    before, after : float
+        The model's parameter since the change before this one, and until the next. Outliers are
+        left out of both.
+    """
+
+    sample: int
+    earliest: int
+    latest: int
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class Period:
+    """The samples between two changes, with the model's parameter and its standard error.
+
+    The error is 0 where the samples are all alike, and so tell nothing of it.
+    """
+
+    first: int
+    last: int
+    level: float
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The changes in a series, the periods between them, and the outliers that were left out."""
+
+    changes: tuple[Change, ...]
+    periods: tuple[Period, ...]
+    outliers: Ints
+    correlation: float | None
+    """The lag-one autocorrelation, if that could explain some of the changes."""
+
+
+def find_changes(
+    model: Model,
+    data: ArrayLike,
+    alpha: float = ALPHA,
+    *,
+    summarised: bool = False,
+    sizes: ArrayLike | None = None,
+) -> tuple[Change, ...]:
+    """Find and date the steps in the model's parameter over a finished series.
+
+    A level lasts at least three samples: one or two that stand apart are outliers, and are left
+    out. The samples are taken to be independent, so autocorrelation or a drift can show as steps.
+
+    Parameters
+    ----------
+    model : model
+        Gives the kind of data and the subgroup size. The levels and sigma come from the data.
+    data : array_like
+        The values, as `monitor` takes them. None or NaN is a gap.
+    alpha : float, default 0.01
+        About the chance of finding a change in a series that has none. Between 0 and 1.
+    summarised : bool, default False
+        Each value is a subgroup's mean or variance, and not a single measurement.
+    sizes : array_like, optional
+        For each summarised value or count of defectives, the items behind it; for each Poisson
+        count, its exposure. The default is the model's own.
+
+    Returns
+    -------
+    tuple of Change
+        The changes in order, or none. The same data always gives the same changes.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, a value is impossible under the model, or the model is `Custom`,
+        which has no parameter.
+
+    Examples
+    --------
+    >>> from cusumgui import Poisson, find_changes
+    >>> counts = [3, 5, 4, 2, 6, 4, 3, 5, 12, 15, 11, 14, 10, 13, 16, 13]
+    >>> find_changes(Poisson(4, 7), counts)
+    (Change(sample=9, earliest=9, latest=9, before=4.0, after=13.0),)
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"model must be a model such as NormalMean, not {model!r:.60}.", "model")
+    alpha = number("alpha", alpha, above=0.0, below=1.0)
+    adapter = model.adapter
+    summarised = flag("summarised", summarised) and adapter.grouped
+    size = adapter.size if adapter.grouped and not summarised else 1
+    return history_of(model, samples_of(data, size, sizes, summarised), alpha).changes
+
+
+def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
+    """Look back over the samples. See `find_changes`."""
+    if not model.adapter.has_level:
+        raise InputError(
+            "A pair of distributions of your own has no parameter whose changes could be dated. "
+            "For steps in the values' mean, use the model of a measurement's mean.",
+            "model",
+        )
+    if not len(samples):
+        raise InputError("data must hold at least one value.", "data")
+    measures = model.adapter.measure(samples)
+    with suppress(InputError):  # Samples that are all alike give no estimate, and need none.
+        measures = model.adapter.rebased(
+            model.adapter.estimate(measures, "pooled")
+        ).adapter.measure(samples)
+    present = np.flatnonzero(measures.present)
+    series = _series(measures, present)
+    sound = ~outliers(series)
+    cuts = np.flatnonzero(sound)[find_cuts(series[sound], alpha)].tolist()
+    # What is an outlier can be told better beside the level of its own period.
+    spans = pairwise([0, *cuts, len(series)])
+    sound = ~np.concatenate([outliers(series[start:end]) for start, end in spans])
+    series, numbers = series[sound], present[sound] + 1
+    cuts = np.searchsorted(np.flatnonzero(sound), cuts).tolist()
+    edges, firsts = [0, *cuts, len(series)], [1, *numbers[cuts].tolist(), len(samples) + 1]
+    flags = np.zeros(len(samples), dtype=bool)
+    flags[present[~sound]] = True
+    kept = measures.model.adapter.measure(samples.without(flags))
+    means = kept.model.adapter.pooled(kept, np.array(firsts[:-1]) - 1, np.array(firsts[1:]) - 2)
+    periods = tuple(
+        _period(series[edges[i] : edges[i + 1]], firsts[i], firsts[i + 1] - 1, mean)
+        for i, mean in enumerate(means.tolist())
+    )
+    changes = []
+    for start, cut, end, (old, new) in zip(edges, cuts, edges[2:], pairwise(periods), strict=False):
+        low, high = cut_range(series[start:end], cut - start)
+        earliest, latest = int(numbers[start + low - 1]) + 1, int(numbers[start + high])
+        changes.append(Change(new.first, earliest, latest, old.level, new.level))
+    correlation = correlation_in_place_of(series, cuts)
+    return History(tuple(changes), periods, present[~sound] + 1, correlation)
+
+
+def _series(measures: Measures, present: Ints) -> Segment:
+    """The samples that are `present`, each as the X of a sample of the model's own size."""
+    model = measures.model
+    x = model.adapter.pooled(measures, present, present)
+    if not model.discrete and model.distribution(model.at0).support[0] == 0 and x.any():
+        # A time or a variance of 0 was rounded, and would be infinitely unlikely.
+        x = np.maximum(x, x[x > 0].min() / 4)
+    return Segment(model, x, measures.sizes[present] / (model.counted_in or model.adapter.size))
+
+
+def _period(segment: Segment, first: int, last: int, mean: float) -> Period:
+    level, weights = segment.model.level(mean), segment.weights
+    if segment.constant:
+        return Period(first, last, significant(level, 14), 0.0)
+    variance = weights @ (segment.x - segment.mean) ** 2 / (len(segment) - 1) / weights.sum()
+    error = segment.model.level(mean + variance**0.5) - level
+    return Period(first, last, significant(level, 14), error)
