@@ -1,0 +1,179 @@
+"""The Look Back section: the steps in a finished series, and the offer to make stages of them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cusumgui.content.blocks import (
+    Action,
+    Axis,
+    Band,
+    Block,
+    Cell,
+    Column,
+    Figure,
+    Section,
+    Table,
+    Text,
+)
+from cusumgui.content.wording import capitalised, counted, format_number, percent_text, with_unit
+from cusumgui.dataset.marks import DEFAULT_BASELINE, MOST_STAGES, Marks
+from cusumgui.models.adapters.samples import listed
+from cusumgui.monitoring.changes import ALPHA, Change, History, Period, history_of
+from cusumgui.monitoring.segments import SHORTEST
+from cusumgui.numerics.decimals import round_to
+from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.data_views.base import DataView
+from cusumgui.results.register import view_of
+from cusumgui.results.solved.base import SolvedDesign
+
+
+def look_back_section(analysis: Analysis) -> Section:
+    """The changes in all of the data but the excluded samples, whatever its baseline and stages."""
+    excluded = np.isin(np.arange(1, analysis.count + 1), analysis.excluded)
+    history = history_of(analysis.model, analysis.reading.samples.without(excluded))
+    return Section("look-back", "Look Back", tuple(_LookBack(view_of(analysis), history).blocks()))
+
+
+def _level_text(period: Period) -> str:
+    """The level, to the decimal place that its standard error leaves worth reading."""
+    if not period.error:
+        return format_number(period.level, 10)
+    places = -math.floor(math.log10(period.error / 2))
+    level = round(period.level, places) + 0.0
+    return f"{level:.{max(places, 0)}f}" if -9 < places < 12 else format_number(level, 15)
+
+
+def _range_text(change: Change) -> str:
+    return " to ".join(dict.fromkeys(f"{end:,}" for end in (change.earliest, change.latest)))
+
+
+@dataclass(frozen=True)
+class _LookBack:
+    view: DataView[SolvedDesign]
+    history: History
+
+    @property
+    def _parameter(self) -> str:
+        return self.view.analysis.model.words.parameter
+
+    def blocks(self) -> Iterator[Block]:
+        history = self.history
+        yield Text(self._verdict(), "lead")
+        if history.correlation is not None:
+            these = "these steps" if len(history.changes) > 1 else "this step"
+            yield Text(
+                f"Autocorrelation could explain {these}: each sample follows the one before "
+                f"(r = {history.correlation:.2f}), and such a process wanders with no cause to "
+                "find. So does one that drifts. The ranges and errors here assume independent "
+                "samples, so trust a date only if your records bear it out.",
+                "warning",
+            )
+        yield from self._stages()
+        yield self._figure()
+        if history.changes:
+            yield self._table()
+        if count := len(history.outliers):
+            which = f"{'samples' if count > 1 else 'sample'} {listed(history.outliers)}"
+            yield Text(f"The levels leave out {counted(count, 'outlier')}: {which}.")
+        yield Text(
+            f"A level lasts at least {SHORTEST} samples. A steady series of independent samples "
+            f"shows a change about {percent_text(ALPHA)} of the time. A small step may be missed, "
+            "above all near either end."
+        )
+
+    def _quantity(self, period: Period) -> str:
+        unit = self.view.solved.at_unit or self.view.analysis.model.aside(period.level)
+        return f"{_level_text(period)} {unit}".rstrip()
+
+    def _verdict(self) -> str:
+        changes, periods = self.history.changes, self.history.periods
+        count = int(self.view.analysis.measures.present.sum())
+        samples = counted(count, "sample")
+        if count < 2 * SHORTEST:
+            return f"With {samples}, the series is too short to look back over."
+        if not changes:
+            level = self._quantity(periods[0])
+            return f"No step found in {samples}. Over them all, the {self._parameter} is {level}."
+        last, sure = changes[-1], self.history.correlation is None
+        found = counted(len(changes), "step" if sure else "apparent step")
+        return (
+            f"{found} in {samples}. {'At the last, the' if changes[1:] else 'The'} "
+            f"{self._parameter} {'rose' if last.after > last.before else 'fell'} from "
+            f"{self._quantity(periods[-2])} to {self._quantity(periods[-1])} at "
+            f"{self.view.sample_text(last.sample)}; 90% range {_range_text(last)}."
+        )
+
+    def _stages(self) -> Iterator[Text]:
+        """Offer a stage at each change in whose range none begins."""
+        analysis, changes = self.view.analysis, self.history.changes
+        begun = [stage.sample for stage in analysis.source.stages]
+        new = [c.sample for c in changes if not any(c.earliest <= at <= c.latest for at in begun)]
+        if len(begun) + len(new) >= MOST_STAGES and new:
+            yield Text(f"These are too many to be stages: a chart can have {MOST_STAGES} at most.")
+        elif new:
+            source = analysis.source
+            for sample in new:
+                source = Marks(source, analysis.count).begin_stage(sample, "")
+            label = "Begin Stages There" if new[1:] else "Begin a Stage There"
+            tip = (
+                "The chart starts afresh in each stage, and the design takes the last one's values."
+            )
+            yield Text(
+                f"A new stage from {'each of samples' if new[1:] else 'sample'} "
+                f"{listed(np.array(new))} would be charted against a baseline of its own: up to "
+                f"{DEFAULT_BASELINE} of its first samples. Earlier baselines would end with their "
+                "stages.",
+                action=Action(label, tip, replace(analysis.design, data=source)),
+            )
+        elif changes:
+            yield Text(f"A stage already begins at {'each' if changes[1:] else 'this'} step.")
+
+    def _figure(self) -> Figure:
+        analysis, history = self.view.analysis, self.history
+        model, measures = analysis.model, analysis.measures
+        numbers = np.flatnonzero(measures.present) + 1
+        firsts = [period.first for period in history.periods]
+        heights = np.array([model.adapter.figure_at(period.level) for period in history.periods])
+        heights = heights[np.searchsorted(firsts, numbers, "right") - 1]
+        plotted, x = drawing.plotted_name([measures]), numbers.astype(float)
+        unit = "" if model.discrete else analysis.design.unit
+        return Figure(
+            f"Levels: {analysis.value_name}",
+            drawing.sample_axis(analysis),
+            Axis(with_unit(plotted, unit and model.plotted_unit(unit))),
+            (
+                *drawing.curves(plotted, [(x, measures.figure[numbers - 1])], drawing.BLUE),
+                drawing.stepped("Level", x, heights * measures.shares[numbers - 1], drawing.PURPLE),
+                *drawing.points(
+                    "Outlier", [(history.outliers, measures.figure)], drawing.RED, "crosses"
+                ),
+            ),
+            bands=tuple(Band(c.earliest - 1, c.latest) for c in history.changes),
+            note="Each shaded band is the 90% range of a step." if history.changes else "",
+        )
+
+    def _table(self) -> Table:
+        history, unit = self.history, self.view.solved.at_unit
+        ranges = ("", *map(_range_text, history.changes))
+        rows: list[tuple[Cell, ...]] = [
+            (
+                period.first,
+                span,
+                period.last,
+                _level_text(period),
+                round_to(period.error, period.error, 2) if period.error else None,
+            )
+            for period, span in zip(history.periods, ranges, strict=True)
+        ]
+        columns = (
+            Column("From sample"),
+            Column("90% range of the step"),
+            Column("To sample"),
+            Column(with_unit(capitalised(self._parameter), unit)),
+            Column("Standard error", 2),
+        )
+        return self.view.listing("Levels between the steps", columns, rows)
