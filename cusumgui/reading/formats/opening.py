@@ -7,6 +7,7 @@ from cusumgui.progress import checkpoint
 from cusumgui.reading.formats.delimited import LONGEST_LINE, check_lines, text_sheet
 from cusumgui.reading.formats.encodings import decoded
 from cusumgui.reading.formats.sheet import MOST_BYTES, Worksheet, check_size
+from cusumgui.reading.formats.signatures import refuse_other_formats
 from cusumgui.reading.formats.workbooks.book import is_workbook, workbook_sheets
 from cusumgui.reading.snapshot import current_snapshot
 from cusumgui.reading.source import DataSource
@@ -38,6 +39,7 @@ def open_book(content: bytes | str, source: DataSource) -> DataBook:
     if isinstance(content, str):
         return DataBook([text_sheet(content, source.separator, transposed=source.transposed)])
     checkpoint()
+    refuse_other_formats(content, source.path or "")
     if is_workbook(content):
         names, sheets = workbook_sheets(content, source.sheet)
         return DataBook(sheets, names)
