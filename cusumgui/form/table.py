@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import msgspec
@@ -25,6 +26,7 @@ _Columns = tuple[Sequence[float | str], Sequence[float | str]]
 
 _BLANKS = frozenset(["", "-", "--", "–", "—", "#", "*", "+", "n/a", "na", "n.a.", "none"])
 _WORDS = re.compile(r"[^\W\d_]{2,}")
+_SYMBOLS = re.compile(r"\W*[a-zA-Z]([\s;,|\"]+[a-zA-Z])+\W*")
 _SPANS = re.compile(r"(?<=\d) *(?:to|-|–|—|\.\.)(?=\d)|(?<=\d) +(?:to|\.\.) +(?=\d)")
 
 
@@ -41,6 +43,7 @@ class _TooLongToShow(str):
     columns: _Columns
 
 
+@lru_cache(maxsize=1)
 def cells_of(text: str) -> TableCells:
     """Split a table at tabs, semicolons, bars, spaces or commas. A span is kept as "24..27"."""
     lines = [line for line in _lines(text) if line.strip(" \t;,|-:")]
@@ -82,6 +85,7 @@ def _is_heading(line: str) -> bool:
     """A heading has words, and fewer numbers than a row that begins with a stage's name."""
     numbers = [cell for cell in re.split(r"[\s;,|]+", line) if re.fullmatch(r"[\d.]+|#", cell)]
     worded = any(word.lower() not in ("to", "na", "none") for word in _WORDS.findall(line))
+    worded = worded or bool(_SYMBOLS.fullmatch(line))
     return worded and len(numbers) < 2 and not re.match(r"\W*\d", line)
 
 
@@ -95,6 +99,8 @@ def align_columns(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 class TableForm(ProcedureForm, ABC):
     """A form whose entry "accept" holds both columns, shown only in the mode that reads it."""
 
+    reading_key: ClassVar[str] = "table_reading"
+    """The entry, if any, that chooses between ways to read the table. It is no key of the spec."""
     _last: ClassVar[tuple[object, _Columns] | None] = None
 
     @classmethod
@@ -136,7 +142,8 @@ class TableForm(ProcedureForm, ABC):
         """Every edit of the form reads all its entries, so the last table is kept."""
         if isinstance(text, _TooLongToShow):
             return text.columns
-        asked, last = (type(self), self.model, text), TableForm._last
+        asked = type(self), self.model, text, self.typed.text(self.reading_key)
+        last = TableForm._last
         if last is None or last[0] != asked:
             TableForm._last = last = asked, self.columns(cells_of(str(text)))
         return last[1]

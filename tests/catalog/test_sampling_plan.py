@@ -79,11 +79,33 @@ def test_the_table_is_shown_in_spans_of_items():
         "Sample\tSize\tCumulative\tAc\tRe\nFirst\t50\t50\t#\t4\nSecond\t50\t100\t4\t5\n",
         "items;reject;accept\n50;4;\n100;5;4",
         "n,Ac,Re\n50,*,4\n100,4,5",
+        "n c r\n50 # 4\n50 4 5",
+        "n\tr\tc\n50\t4\t#\n50\t5\t4",
+        "50 # 4\n50 4 5",
     ],
 )
 def test_a_table_is_read_as_people_type_and_paste_it(typed):
     form = Form.of(loads(text_of(FIFTIES, DOUBLE))).edited("accept", typed)
     assert Study(form.design).procedure == SamplingPlan(Binomial(0.01, 0.1, 50), [None, 4], [4, 5])
+
+
+def test_the_form_shows_whether_it_read_stage_sizes_or_totals_and_can_switch():
+    def shown(form):
+        entries = {each.key: each for group in form.groups for each in group.entries}
+        return entries["table_reading"].value, entries["table_reading"].reason
+
+    def beta(second):
+        first = stats.binom(40, 0.06)
+        return first.cdf(1) + first.pmf([2, 3, 4]) @ stats.binom.cdf([2, 1, 0], second, 0.06)
+
+    form = Form.of(loads(text_of(ITEMS, DOUBLE)))
+    form = form.edited("accept", "Sample size\tAc\tRe\n40\t1\t5\n80\t4\t5")
+    assert shown(form) == ("sizes", "The plan decides after 40, 120 in all.")
+    assert Study(form.design).procedure.oc(0.06) == pytest.approx(beta(80))
+    form = form.edited("table_reading", "totals")
+    assert shown(form) == ("totals", "The plan decides after 40, 80 in all.")
+    assert Study(form.design).procedure.oc(0.06) == pytest.approx(beta(40))
+    assert (round(beta(80), 3), round(beta(40), 3)) == (0.345, 0.526)
 
 
 def test_spans_and_stages_of_unequal_size_are_counted_in_items():
@@ -98,7 +120,7 @@ def test_spans_and_stages_of_unequal_size_are_counted_in_items():
     [
         ("50 1 4\n100 4 6", "Row 2 is the last, so it must decide"),
         ("50 4 4\n100 4 5", "In row 1, the reject number 4 must be above"),
-        ("50 1 4\n50 4 5", "In row 2, the count must go on from the 50"),
+        ("total ac re\n50 1 4\n50 4 5", "In row 2, the count must go on from the 50"),
         ("50 1 4\n120 4 5", "In row 2, the items so far must be a multiple of the sample size"),
         ("50 1 4\n100 5", "In row 2, there must be 3 cells"),
         ("50 1.5 4\n100 4 5", "In row 1, a number must be a whole number"),

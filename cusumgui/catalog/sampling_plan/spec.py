@@ -1,15 +1,22 @@
 """How a sampling plan is asked for: its keys in the design file, and its form."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import accumulate, pairwise
 from typing import Any, ClassVar, Self
+
+import numpy as np
 
 from cusumgui.content.spans import Span, spans
 from cusumgui.design.decision_spec import RISK_KEYS, DecisionSpec
 from cusumgui.design.spec import Key, Mode, needed
 from cusumgui.errors import InputError
-from cusumgui.form.entries import text_of
-from cusumgui.form.table import TableCells, TableForm, align_columns
+from cusumgui.form.entries import Entry, Group, text_of
+from cusumgui.form.procedure import FormContext
+from cusumgui.form.table import TableCells, TableForm, align_columns, cells_of
+from cusumgui.models.adapters.samples import listed
 from cusumgui.models.base import Model
 from cusumgui.models.checks import whole
 from cusumgui.procedures import SamplingPlan
@@ -21,6 +28,18 @@ NO_NUMBER = "-"
 """What stands for no accept or reject number in TOML, which has no word for None."""
 _NO_NUMBERS = (NO_NUMBER, "#", "*", "", "none", "None", -1)
 _LINES = ("slope", "h_accept", "h_reject", "max_n", "last_accept")
+_SAMPLES = re.compile(r"\W*sample( no\.?| number)?[\s;,|]+(ac|re)")
+_TOTALS = re.compile(r"cum|total|so far|combined")
+_SIZES = re.compile(r"size|\bn\W+[cr]\b|stage\W+n\b")
+_REJECT_FIRST = re.compile(r"^(?!.*acc.*rej).*(rej|\bre?\b).*(acc|\b(ac?|c)\b)")
+_MOST_RISING_STAGES = 3
+"""A longer table whose counts rise from the start has totals: stages are mostly of one size."""
+_READING = Key(
+    "The table counts",
+    "With 40 and 80, the second stage ends after 80 items, or it takes 80 more.",
+    "choice",
+    choices=(("totals", "Items so far"), ("sizes", "Each stage's items")),
+)
 
 Numbers = tuple[int | str, ...]
 
@@ -62,8 +81,8 @@ class SamplingPlanSpec(DecisionSpec, frozen=True, kw_only=True):
         ),
         "accept": Key(
             "Table",
-            "Type or paste a row for each stage: the items so far, or a span such as 24 to 27, "
-            "then the accept and the reject number, with # where there is none.",
+            "Type or paste a row for each stage: its items, those so far, or a span such as 24 to "
+            "27, then the accept and the reject number, with # where there is none.",
             "text",
             start="sample  accept  reject\n",
         ),
@@ -133,30 +152,76 @@ class SamplingPlanForm(TableForm):
         unlimited = self.model is not None and self.model.subgroup_size is None
         return [key for key in super().read_keys() if not (unlimited and key == "lot_size")]
 
+    def groups(self, view: FormContext, opening: tuple[Entry, ...]) -> Iterator[Group]:
+        for group in super().groups(view, opening):
+            entries = (shown for entry in group.entries for shown in self._with_reading(entry))
+            yield replace(group, entries=tuple(entries))
+
+    def _with_reading(self, entry: Entry) -> Iterator[Entry]:
+        """The entry, and after a table that can be read in two ways, the way that it was."""
+        yield entry
+        if entry.key != "accept":
+            return
+        with suppress(InputError):
+            cells = cells_of(str(entry.value))
+            rows = _rows(cells)
+            if reading := self._reading(cells, rows):
+                totals = [row.last for row in (_added_up(rows) if reading == "sizes" else rows)]
+                places = listed(np.array(totals))
+                shown = Entry.of(self.reading_key, _READING, {self.reading_key: reading})
+                yield replace(shown, reason=f"The plan decides after {places} in all.")
+
+    def _reading(self, cells: TableCells, rows: list[Span]) -> str:
+        """Whether the first column holds "totals" or "sizes"; "" where there is no such choice."""
+        spanned = any(row.first != row.last for row in rows)
+        if len(rows) < 2 or len(cells.rows[0]) < 3 or spanned or _in_samples(cells, rows):
+            return ""
+        if chosen := self.typed.text(self.reading_key):
+            return chosen
+        if _TOTALS.search(cells.heading):
+            return "totals"
+        rising = all(row.last < following.last for row, following in pairwise(rows))
+        if len(rows) > _MOST_RISING_STAGES and rows[0].last < rows[1].last < rows[2].last:
+            return "totals"
+        return "sizes" if not rising or _SIZES.search(cells.heading) else "totals"
+
     def columns(self, cells: TableCells) -> tuple[Numbers, Numbers]:
-        width, heading = len(cells.rows[0]), cells.heading
-        turned = 0 <= heading.find("rej") < heading.find("acc")
-        rows = []
-        for number, row in enumerate(cells.rows, 1):
-            try:
-                if len(row) != width or width < 2:
-                    raise InputError(
-                        f"there must be {max(width, 2)} cells, not {len(row)}. Put # where there "
-                        "is no number."
-                    )
-                place = row[-3] if width > 2 else str(number)
-                ends = [_whole(end, "the sample", 1) for end in place.split("..", 1)]
-                numbers = [_whole(cell, "a number", 0) if cell else None for cell in row[-2:]]
-            except InputError as error:
-                raise InputError(f"In row {number}, {error}") from None
-            accept, reject = numbers[:: -1 if turned else 1]
-            rows.append(Span(ends[0], ends[-1], accept, reject))
-        in_samples = re.match(r"\W*sample( no\.?| number)?[\s;,|]+(ac|re)", heading)
+        rows = _rows(cells)
         if self.model is None:
             return (), ()
         tables.checked([r.accept for r in rows], [r.reject for r in rows], self.model.rising)
-        size = 1 if in_samples or rows[0].first == 1 else self.model.subgroup_size or 1
-        return _expanded(rows, size)
+        size = 1 if _in_samples(cells, rows) else self.model.subgroup_size or 1
+        return _expanded(_added_up(rows) if self._reading(cells, rows) == "sizes" else rows, size)
+
+
+def _rows(cells: TableCells) -> list[Span]:
+    width, turned, rows = len(cells.rows[0]), _REJECT_FIRST.search(cells.heading), []
+    for number, row in enumerate(cells.rows, 1):
+        try:
+            if len(row) != width or width < 2:
+                raise InputError(
+                    f"there must be {max(width, 2)} cells, not {len(row)}. Put # where there "
+                    "is no number."
+                )
+            place = row[-3] if width > 2 else str(number)
+            ends = [_whole(end, "the sample", 1) for end in place.split("..", 1)]
+            numbers = [_whole(cell, "a number", 0) if cell else None for cell in row[-2:]]
+        except InputError as error:
+            raise InputError(f"In row {number}, {error}") from None
+        accept, reject = numbers[:: -1 if turned else 1]
+        rows.append(Span(ends[0], ends[-1], accept, reject))
+    return rows
+
+
+def _in_samples(cells: TableCells, rows: list[Span]) -> bool:
+    """Whether the first column numbers the samples, and does not count their items."""
+    equal_stages = len(rows) > 1 and rows[1].first == 1
+    return (rows[0].first == 1 and not equal_stages) or bool(_SAMPLES.match(cells.heading))
+
+
+def _added_up(stages: list[Span]) -> list[Span]:
+    totals = accumulate(stage.last for stage in stages)
+    return [row._replace(first=n, last=n) for row, n in zip(stages, totals, strict=True)]
 
 
 def _expanded(rows: list[Span], size: int) -> tuple[Numbers, Numbers]:
@@ -179,7 +244,7 @@ def _check_place(row: int, first: int, last: int, done: int, size: int) -> None:
     if not done < first <= last:
         problem = f"the count must go on from the {done:,} before it: give the items so far"
     elif first % size or last % size:
-        problem = f"the items so far must be a multiple of the sample size, {size:,}"
+        problem = f"the items so far must be a multiple of the sample size, {size:,}. Set it to 1"
     elif last > tables.MAX_ROWS * size:
         problem = f"there are more than the {tables.MAX_ROWS:,} samples that a plan can have"
     else:
