@@ -16,7 +16,7 @@ from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number
-from cusumgui.monitoring.logs import times_between_failures
+from cusumgui.monitoring.logs import log_of_units
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.marks import Aside
@@ -67,7 +67,7 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
         dated = reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
         caveats = (*reading.caveats, Caveat(_OF_DATES)) if dated else reading.caveats
         return replace(reading, samples=replace(reading.samples, total_time=now), caveats=caveats)
-    log = times_between_failures(reading.samples, reading.failed)
+    log = log_of_units(reading.samples, np.ones(len(reading.failed)), reading.failed)
     if now is not None and not np.isclose(now, log.total_time or 0.0, rtol=1e-9, atol=0):
         raise InputError(
             f"total_time is {now:.10g}, but the units' times add up to {log.total_time:.10g}. With "

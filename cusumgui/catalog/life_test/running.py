@@ -18,11 +18,12 @@ from cusumgui.content.operator_sheet import (
 from cusumgui.content.tables import Row
 from cusumgui.content.wording import counted, result_text
 from cusumgui.formulas import Constant, call
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import LifeTest
-from cusumgui.procedures.life_test.log import Attempt, LifeRun
+from cusumgui.procedures.life_test.log import Attempt, FailureLog, LifeRun
 from cusumgui.results.data_views.base import MOST_LISTED, DataView, Offer
-from cusumgui.results.data_views.drawing import BLUE, GREEN, RED
+from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, RED
 from cusumgui.results.sections import regions
 from cusumgui.results.sheet.counted import verdict
 from cusumgui.results.sheet.rounding import figures_table
@@ -30,6 +31,29 @@ from cusumgui.results.sheet.rounding import figures_table
 _CONFIDENCES = (0.6, 0.7, 0.8, 0.9, 0.95)
 _CONFIDENCE = 0.9
 """The confidence of the bound that the verdict states."""
+_ENDINGS = {"accept": "has accepted", "reject": "has rejected", "continue": "goes on"}
+_MARKS = {"accept": ("Accepted", GREEN), "reject": ("Rejected", RED), "continue": ("Now", BLUE)}
+
+
+def log_text(log: Samples, unit: str) -> str:
+    """What a log comes to, such as "50 units, 4 failures, 1,192 hours"."""
+    kept = {"unit": log.units, "period": log.periods} if isinstance(log, FailureLog) else {}
+    parts = [counted(count, name) for name, count in kept.items() if count]
+    failures = counted(int(log.counts().sum()), "failure")
+    if log.excluded is not None:
+        failures += f" ({int(log.excluded.sum()):,} more excluded)"
+    time = float(np.nansum(log.values)) if log.total_time is None else log.total_time
+    return ", ".join([*parts, failures, f"{significant(time, 7):,.15g} {unit}"])
+
+
+def _path(test: Attempt, name: str, colour: str) -> tuple[Series, Series]:
+    """A test's failures against its time, and the mark where it stands."""
+    times, now = np.array([0.0, *test.failures]), float(test.time)
+    numbers, (ending, ink) = np.arange(float(len(times))), _MARKS[test.decision]
+    return (
+        Series(name, *regions.stair(times, numbers, now), colour),
+        Series(ending, np.array([now]), numbers[-1:], ink, "points"),
+    )
 
 
 class LifeTestView(DataView[SolvedLifeTest]):
@@ -51,47 +75,80 @@ class LifeTestView(DataView[SolvedLifeTest]):
 
     def verdict(self) -> str:
         *earlier, test = self.attempts
+        log = self.analysis.run.measures.samples
+        text = self._untold(test) if test.untold else self._standing(test)
+        late = int(self.analysis.run.measures.present.sum()) - len(test.failures)
+        if earlier:
+            accepted = sum(each.decision == "accept" for each in earlier)
+            untold = sum(each.untold for each in earlier)
+            text += f" Of {counted(len(earlier), 'test')} before it, {accepted:,} accepted"
+            text += f", and of {untold:,} the log cannot tell." if untold else "."
+        elif late and not test.untold:
+            text += f" The log has {counted(late, 'failure')} after the decision."
+        return f"{text} Made from {log_text(log, self.solved.clock.unit)}."
+
+    def _standing(self, test: Attempt) -> str:
         solved, count = self.solved, len(test.failures)
         time = solved.time_text(float(test.time))
         failures = counted(count, "failure") if count else "no failure"
+        vague = test.extremes is not None and count > 0
+        wherever = "wherever in their periods the failures fell"
         if test.decision == "accept":
             bound = result_text(self._bound(_CONFIDENCE), 0)
-            text = (
-                f"Accept at {time} in total, with {failures}. With {_CONFIDENCE:.0%} confidence "
-                f"the MTBF is at least {bound} {solved.clock.unit}."
+            when = f"by {time} in total, with at most {failures}, {wherever}"
+            return (
+                f"Accept {when if vague else f'at {time} in total, with {failures}'}. With "
+                f"{_CONFIDENCE:.0%} confidence the MTBF is at least {bound} {solved.clock.unit}."
             )
-        elif test.decision == "reject":
-            text = f"Reject at failure {count:,}, which came at {time} in total."
-        else:
-            due, units = solved.procedure.accept[count], solved.spec.units or 1
-            left = result_text((due - float(test.time)) / units, 0, 3)
-            each = f" for each of the {units:,} units" if units > 1 else ""
-            text = (
-                f"Go on: accept at {solved.time_text(due)} if nothing fails. The total is now "
-                f"{time} with {failures}, so that is {left} {solved.clock.unit} more{each}."
-            )
-            if self.analysis.measures.samples.total_time is None:
-                text += " If the units have run on since, give the total time so far."
-        if earlier:
-            accepted = sum(each.decision == "accept" for each in earlier)
-            return f"{text} Of {counted(len(earlier), 'test')} before it, {accepted:,} accepted."
-        logged = int(self.analysis.run.measures.present.sum())
-        late = f" The log has {counted(logged - count, 'failure')} after the decision."
-        return text + (late if logged > count else "")
+        if test.decision == "reject":
+            if vague:
+                return f"Reject by failure {count:,} and {time} in total, {wherever}."
+            return f"Reject at failure {count:,}, which came at {time} in total."
+        due, units = solved.procedure.accept[count], solved.spec.units or 1
+        left = result_text((due - float(test.time)) / units, 0, 3)
+        each = f" for each of the {units:,} units" if units > 1 else ""
+        text = (
+            f"Go on: accept at {solved.time_text(due)} if nothing fails. The total is now "
+            f"{time} with {failures}, so that is {left} {solved.clock.unit} more{each}."
+        )
+        if self.analysis.measures.samples.total_time is None:
+            text += " If the units have run on since, give the total time so far."
+        return text
+
+    def _untold(self, test: Attempt) -> str:
+        early, late = (_ENDINGS[each.decision] for each in test.extremes or ())
+        text = (
+            f"The log cannot tell: the test {early} if the failures fell early in their periods, "
+            f"and {late} if they fell late. Give the time of each failure"
+        )
+        if (due := self._accept_at(test)) is None:
+            return f"{text}."
+        return f"{text}, or go on: accept at {self.solved.time_text(due)} if nothing fails."
+
+    def _accept_at(self, test: Attempt) -> float | None:
+        """The time at which an open test accepts if nothing fails, unless it may have rejected."""
+        worst = test.extremes[0] if test.extremes else test
+        if worst.decision != "continue":
+            return None
+        return self.solved.procedure.accept[len(worst.failures)]
 
     def figures(self) -> Iterator[Figure]:
         test, solved = self.attempts[-1], self.solved
-        count, now = len(test.failures), np.array([float(test.time)])
-        drawn = staircase_figure(solved, min(len(solved.procedure.accept), max(2 * count + 4, 20)))
-        times, numbers = np.array(test.failures), np.arange(count + 1.0)
-        name, colour = {"accept": ("Accepted", GREEN), "reject": ("Rejected", RED)}.get(
-            test.decision, ("Now", BLUE)
-        )
-        log = (
-            Series("The log", *regions.stair(np.append(0.0, times), numbers, now[0]), BLUE),
-            *([Series("Failure", times, numbers[1:], BLUE, "crosses")] if count else []),
-            Series(name, now, numbers[-1:], colour, "points"),
-        )
+        rows = min(len(solved.procedure.accept), max(2 * len(test.failures) + 4, 20))
+        drawn = staircase_figure(solved, rows)
+        if test.extremes and test.failures:
+            early, late = test.extremes
+            log = [
+                *_path(early, "Failures at their periods' starts", GREY),
+                *_path(late, "Failures at their periods' ends", BLUE),
+            ]
+            if not test.untold:  # One mark, where the decision is certain.
+                del log[1 if early.time < late.time or test.decision == "continue" else 3]
+        else:
+            log = list(_path(test, "The log", BLUE))
+            if test.failures:
+                numbers = np.arange(1.0, len(test.failures) + 1)
+                log.insert(1, Series("Failure", np.array(test.failures), numbers, BLUE, "crosses"))
         title = f"{solved.title}: {self.analysis.name}"
         yield replace(drawn, title=title, series=(*drawn.series, *log))
 
@@ -103,7 +160,9 @@ class LifeTestView(DataView[SolvedLifeTest]):
                 "At each bound, to accept with no more failures than these has a chance of 1 less "
                 "the confidence."
             )
-            if count:
+            if count and test.extremes:
+                note += " They take the most failures that the test can have counted."
+            elif count:
                 estimate = f"{result_text(float(test.time) / count, 0)} {solved.clock.unit}"
                 note += f" The total time over the failures is {estimate}."
             yield Table(
@@ -121,10 +180,11 @@ class LifeTestView(DataView[SolvedLifeTest]):
                 for r, time in enumerate(test.failures[:MOST_LISTED], 1)
             ]
             limits = (title("Reject at or before"), title("Then accept at"))
+            when = "End of its period" if test.extremes else "Total time"
             columns = (Column(name, solved.time_digits) for name in limits)
             yield Table(
                 "Failures",
-                (Column("Failure"), Column(title("Total time"), 8), *columns),
+                (Column("Failure"), Column(title(when), 8), *columns),
                 tuple(rows),
                 marked=(count - 1,) if test.decision == "reject" else (),
             )
@@ -139,8 +199,9 @@ class LifeTestView(DataView[SolvedLifeTest]):
         if test.decision == "accept":
             found["lower_bounds"] = {str(level): self._bound(level) for level in _CONFIDENCES}
         elif test.decision == "continue":
-            due = self.solved.procedure.accept[len(test.failures)]
-            found |= {"total_time": float(test.time), "accept_at": due}
+            found |= {"total_time": float(test.time), "accept_at": self._accept_at(test)}
+        if test.extremes:
+            found["if_early"], found["if_late"] = (each.decision for each in test.extremes)
         return found
 
 

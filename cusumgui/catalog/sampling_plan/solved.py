@@ -200,7 +200,7 @@ def acceptance_chart(
     ceiling = max(_axis_top(solved), highest)
     y = Axis("Total count so far", limits=(-0.5, ceiling))
     stages = np.count_nonzero(~(np.isnan(accept) & np.isnan(reject)))
-    by_item = solved.model.subgroup_size == 1 and 2 * stages > len(rows)
+    by_item = solved.model.subgroup_size == 1 and 2 * stages > max(len(rows), rows.max())
     if not by_item and stages <= regions.MOST_MARKED:
         places = step * np.arange(1.0, len(rows) + 1)
         series = regions.marks(places, accept, reject, ceiling, rising=rising)

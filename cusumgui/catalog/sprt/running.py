@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cusumgui.catalog.life_test.running import log_text
 from cusumgui.catalog.sprt.solved import SolvedSprt
 from cusumgui.content.blocks import Axis, Figure, ReferenceLine
 from cusumgui.content.operator_sheet import Log, LogPlot, OperatorSheet, number_text
-from cusumgui.content.wording import comparison_words, format_number, percent_text
+from cusumgui.content.wording import comparison_words, counted, format_number, percent_text
 from cusumgui.formulas import Constant, call
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Sprt
@@ -22,6 +23,18 @@ from cusumgui.results.solved.base import Result
 
 
 class SprtView(SequentialView[SolvedSprt]):
+    def verdict(self) -> str:
+        measures, unit = self.analysis.run.measures, self.analysis.design.unit
+        adapter = measures.model.adapter
+        if adapter.reads == "times":
+            made = log_text(measures.samples, unit or "units of time")
+        else:
+            parts = [counted(int(measures.present.sum()), "sample"), adapter.extent(measures)]
+            if measures.model.discrete:
+                parts.append(f"a count of {np.nansum(measures.x):,.0f}")
+            made = ", ".join(filter(None, parts))
+        return f"{super().verdict()} Made from {made}."
+
     def bounds_figure(self) -> Figure:
         analysis, test = self.analysis, self.solved.procedure
         path = analysis.run.paths[0].values

@@ -5,10 +5,13 @@ from array import array
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import whole
+from cusumgui.numerics.arrays import Ints
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.populations import InfinitePopulation, Lot, Population
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
@@ -16,6 +19,8 @@ from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.recursions import ACCEPT, ALARM, Outcomes
 
 _T = TypeVar("_T")
+_ROUNDING = 1e-13
+"""The relative error of a ratio of sizes, such as 0.3 / 0.1."""
 
 
 def oriented(model: Model, first: _T, second: _T) -> tuple[_T, _T]:
@@ -66,32 +71,66 @@ class Inspection:
         return oriented(model, self.population(model.at0), self.population(model.at1))
 
 
+def samples_in(measures: Measures) -> Ints:
+    """How many of the plan's samples each row holds. One that was broken off counts whole."""
+    shares = np.where(measures.present, measures.shares, 0.0)
+    return np.ceil(np.minimum(shares, 1e15) * (1 - _ROUNDING)).astype(np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """The running total. A sample has the plan's size, unless broken off at the upper number."""
+    """The running total. A row of data is a sample, or several that were counted together.
+
+    A sample has the plan's size, of at most `items`, unless it was broken off at the upper number.
+    """
 
     table: AcceptanceTable
     measures: Measures
+    items: float
 
     def stepper(self, path: "array[float]") -> Outcomes:
         measures = self.measures
         lower, upper = (column.tolist() for column in self.table)
         low, high = (ACCEPT, ALARM) if measures.model.rising else (ALARM, ACCEPT)
+        rows = zip(measures.x.data, measures.shares, samples_in(measures).tolist(), strict=True)
         total, row = 0.0, 0
         fresh = yield 0
-        for index, (count, share) in enumerate(zip(measures.x.data, measures.shares, strict=True)):
+        for index, (count, share, samples) in enumerate(rows):
             if fresh:
                 total, row = 0.0, 0
-            outcome = 0
-            if count == count:
-                total += count
-                outcome = high if total >= upper[row] else low if total <= lower[row] else 0
-                row += 1
-                if share > 1 or (share < 1 and outcome != high):
+            side = 0
+            if samples:
+                if samples == 1:
+                    side = (total + count >= upper[row]) - (total + count <= lower[row])
+                if share < samples * (1 - _ROUNDING) and side != 1:
                     raise InputError(
                         f"Sample {index + 1} has a size of {measures.sizes[index]:.10g}, but the "
                         f"plan's numbers hold only for samples of {measures.per:.10g}.",
                         "sizes",
                     )
+                if samples > 1:
+                    side = self._side_in_any_order(index, row, samples, total)
+                total, row = total + count, row + samples
             path.append(total)
-            fresh = yield outcome
+            fresh = yield (0, high, low)[side]
+
+    def _side_in_any_order(self, index: int, row: int, samples: int, total: float) -> int:
+        """The number that several samples reach first: 1 for the upper, -1 for the lower, or 0.
+
+        What holds with their count all at the start and all at the end holds in any order.
+        """
+        lower, upper = (column[row : row + samples] for column in self.table)
+        count, taken = self.measures.x[index], np.arange(1.0, len(lower) + 1)
+        most, sides = min(self.items, count), set()
+        for found in np.minimum(most * taken, count), (count - most * (samples - taken)).clip(0):
+            reached = (total + found >= upper).astype(int) - (total + found <= lower)
+            sides.add(int(reached[np.argmax(reached != 0)]))
+        if len(sides) > 1:
+            place = self.measures.samples.place(self.measures.samples.starts[index])
+            raise InputError(
+                f"{place}: the plan can decide before all {self.measures.sizes[index]:,.10g} are "
+                f"inspected, and what it decides depends on where the {count:,.0f} came among "
+                "them. Give a row for each stage of the plan.",
+                "sizes",
+            )
+        return sides.pop()

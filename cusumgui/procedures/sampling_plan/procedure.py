@@ -361,8 +361,10 @@ class SamplingPlan(Procedure):
         return SamplingPlan(model, accept, reject, self.lot_size)
 
     def run(self, samples: Samples, restart: bool = False) -> DecidingRun:
-        measures = self.model.adapter.measure(samples)
-        tally, limit = Tally(self._table, measures), float(self._table.upper[-1])
+        # The adapter's notes say how a chart treats samples of another size.
+        measures = replace(self.model.adapter.measure(samples), notes=())
+        tally = Tally(self._table, measures, self._inspection.items)
+        limit = float(self._table.upper[-1])
         statistic = MonitoredStatistic(
             measures, self.model.rising, limit, tally, never_rests, "statistic"
         )
