@@ -1,5 +1,6 @@
 """Reading a design's data. A life test's log also has a clock, and may be empty."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,8 +17,10 @@ from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.checks import number
-from cusumgui.monitoring.logs import log_of_units
+from cusumgui.monitoring.logs import log_of_steps, log_of_units
+from cusumgui.procedures import LifeTest
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.sampling_plan.inspection import LotLog
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.marks import Aside
 from cusumgui.reading.reader import Reading, examine, read
@@ -25,6 +28,7 @@ from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.wanted import Wanted
 
+_LOG_KEYS = ("status", "quantity", "failures")
 _OF_DATES = (
     "The first date is taken as the test's start, and the times between dates as time on test. "
     "That holds for one unit that runs day and night; otherwise give running hours."
@@ -48,40 +52,113 @@ class NoFailures:
 
 
 def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
-    """The source's samples. For a life test they are the times between failures."""
+    """The source's samples. Those of a log of failures are the times between them."""
+    _refuse_misplaced_keys(source, wanted)
     if not wanted.clocked:
-        if source.status:
-            raise InputError("status applies only to a life test.", "status")
-        return read(source, wanted)
+        reading = read(source, wanted)
+        if (lots := reading.beside.get("lot")) is not None:
+            return replace(reading, samples=LotLog.of(reading.samples, lots.values, lots.words))
+        if not len(log := _failures_in(reading, wanted)):
+            raise InputError("Nothing has failed, and only a life test can judge that.", "status")
+        return replace(reading, samples=log)
     now = None if source.total_time is None else number("total_time", source.total_time, least=0.0)
     try:
-        reading = read(source, wanted) if source.has_rows else None
+        found = read(source, wanted) if source.has_rows else None
     except NoRows as error:
         if now is None:
             hint = "If nothing has failed, give the total time on test so far."
             raise InputError(f"{error} {hint}", "total_time") from None
-        reading = None
-    if reading is None:
+        found = None
+    if found is None:
         return NoFailures(Samples(np.empty(0), np.arange(0), total_time=now))
-    if reading.failed is None:
-        dated = reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
-        caveats = (*reading.caveats, Caveat(_OF_DATES)) if dated else reading.caveats
-        return replace(reading, samples=replace(reading.samples, total_time=now), caveats=caveats)
-    log = log_of_units(reading.samples, np.ones(len(reading.failed)), reading.failed)
-    if now is not None and not np.isclose(now, log.total_time or 0.0, rtol=1e-9, atol=0):
+    log = _failures_in(found, wanted)
+    if now is not None:
+        log = _until(now, log, found)
+    return replace(found, samples=log, caveats=(*found.caveats, *_clock_caveats(found, now)))
+
+
+def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
+    exponential = wanted.constant_rate, "exponential times"
+    uses = dict.fromkeys(("status", "quantity", "clock"), exponential) | {
+        "failures": (wanted.clocked, "a life test"),
+        "lot": (wanted.decides, "a sampling plan"),
+    }
+    for key, (applies, use) in uses.items():
+        if getattr(source, key) and not applies:
+            raise InputError(f"{key} applies only to {use}.", key)
+
+
+def _failures_in(reading: Reading, wanted: Wanted) -> Samples:
+    """The times between failures, from rows that are units, periods or readings of a clock."""
+    rows, source = reading.samples, reading.source
+    columns = {key: column.values for key, column in reading.beside.items() if key in _LOG_KEYS}
+    if not (columns or source.clock):
+        return rows
+    if source.clock and wanted.units is None:
         raise InputError(
-            f"total_time is {now:.10g}, but the units' times add up to {log.total_time:.10g}. With "
-            "a status, leave it out.",
-            "total_time",
+            "Times on a bench's clock need the units on test. Give them in a life test's design.",
+            "clock",
         )
-    return replace(reading, samples=log)
+    units = wanted.units if source.clock else None
+    if "failures" in columns:
+        if len(columns) > 1:
+            raise InputError(
+                "With failures, each row is a period. It has no status or quantity.", "failures"
+            )
+        return log_of_steps(rows, columns["failures"], units, periods=True)
+    quantity = columns.get("quantity", np.ones(len(rows.values)))
+    failed = columns.get("status", np.ones(len(rows.values))) == 1
+    in_turn = source.totalled or not (wanted.decides or "quantity" in columns)
+    if in_turn:
+        return log_of_steps(rows, np.where(failed, quantity, 0), units, periods=False)
+    return log_of_units(rows, quantity, failed)
+
+
+def _until(now: float, log: Samples, reading: Reading) -> Samples:
+    """The log with the total time so far, which the times of single units leave no room for."""
+    logged = log.total_time
+    if logged is not None and not np.isclose(now, logged, rtol=1e-9, atol=0):
+        if not (reading.source.totalled or "failures" in reading.beside):
+            raise InputError(
+                f"total_time is {now:.10g}, but the units' times add up to {logged:.10g}. With "
+                "a status or a quantity, leave it out.",
+                "total_time",
+            )
+        if now < logged:
+            raise InputError(
+                f"total_time must be at least the log's {logged:.10g}, not {now:.10g}. It is the "
+                "time on test of all units together.",
+                "total_time",
+            )
+    return replace(log, total_time=now)
+
+
+def _clock_caveats(reading: Reading, now: float | None) -> Iterator[Caveat]:
+    source = reading.source
+    dated = reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
+    if dated and not (source.clock or "status" in reading.beside):
+        yield Caveat(_OF_DATES)
+    if now is not None and (source.clock or source.start_reading):
+        yield Caveat(
+            f"The total time, {now:,.10g}, was taken as the time on test of all units since the "
+            f"start, and not as a reading of the {'clock' if source.clock else 'meter'}."
+        )
 
 
 def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
     """What the design asks of its data. It has no `procedure` where it cannot be solved."""
-    adapter = (design if procedure is None else procedure).model.adapter
-    clocked = procedure is not None and procedure.clocked
-    return Wanted(adapter.reads, adapter.size, adapter.summary, design.unit, clocked)
+    model, spec = (design if procedure is None else procedure).model, design.spec
+    adapter = model.adapter
+    return Wanted(
+        adapter.reads,
+        adapter.size,
+        adapter.summary,
+        design.unit,
+        clocked=procedure is not None and procedure.clocked,
+        decides=spec.decides,
+        units=spec.given.get("units"),
+        constant_rate=LifeTest.suits(type(model)),
+    )
 
 
 def read_and_locate_marks(

@@ -38,6 +38,8 @@ def log_of_steps(rows: Samples, failures: Array, units: int | None, periods: boo
     _check(rows, failures, "a number of failures")
     steps = [as_decimal(time) * (units or 1) for time in rows.values.tolist()]
     log = replace(_log(rows, np.arange(len(rows)), steps, failures), units=units)
+    if not periods and failures[-1]:
+        return replace(log, total_time=None)  # The clock may have run on since.
     if not periods:
         return log
     rule = "a period with a failure must have a time on test above 0"

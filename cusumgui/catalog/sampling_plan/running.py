@@ -1,18 +1,26 @@
 """Running a sampling plan: on a data file, and by hand from the operator's sheet."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan, acceptance_chart
-from cusumgui.content.blocks import Figure
+from cusumgui.content.blocks import Block, Column, Figure, Table
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.content.wording import counted
-from cusumgui.procedures import SamplingPlan
-from cusumgui.procedures.sampling_plan.inspection import samples_in
+from cusumgui.procedures.recursions import ACCEPT, ALARM
+from cusumgui.procedures.sampling_plan.inspection import LotLog, LotTally, Tally
 from cusumgui.results.data_views import drawing
+from cusumgui.results.data_views.base import MOST_LISTED, Offer
 from cusumgui.results.data_views.sequential import SequentialView
 from cusumgui.results.sheet.counted import counted_sheet
+
+_DECISIONS = {ACCEPT: "accept", ALARM: "reject", 0: "continue"}
+_MOST_NAMED = 6
+"""Lots that a verdict names."""
 
 
 class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
@@ -21,49 +29,111 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
     def setting(self) -> str:
         return f"{self.solved.title}, {self.solved.settings_text()}"
 
-    def verdict(self) -> str:
-        run = self.analysis.run
-        text = super().verdict() if run.restart else self._standing()
-        measures = run.measures
-        rows = counted(int(measures.present.sum()), "row")
-        count = int(np.nansum(measures.x))
-        return f"{text} Made from {rows}: a count of {count:,} in {self._amount(len(measures.x))}."
+    @property
+    def _tally(self) -> Tally:
+        tally = self.analysis.run.paths[0].statistic.recursion
+        assert isinstance(tally, Tally)
+        return tally
 
-    def _amount(self, rows: int) -> str:
-        """How much the first rows of data inspected."""
-        solved, measures = self.solved, self.analysis.run.measures
-        if solved.model.subgroup_size is None:
-            return solved.amount(int(samples_in(measures)[:rows].sum()))
-        return counted(int(measures.sizes[:rows][measures.present[:rows]].sum()), solved.piece)
+    @cached_property
+    def _lots(self) -> dict[str, LotTally]:
+        """Each lot by its name, where the data names them."""
+        log = self.analysis.run.measures.samples
+        if not isinstance(log, LotLog):
+            return {}
+        return {log.names[key]: lot for key, lot in self._tally.lots.items()}
+
+    def offer(self) -> Offer:
+        return Offer(restart=not self._lots)
+
+    def verdict(self) -> str:
+        run, measures = self.analysis.run, self.analysis.run.measures
+        if self._lots:
+            text = self._of_the_lots()
+        else:
+            text = super().verdict() if run.restart else self._standing()
+        rows = counted(int(measures.present.sum()), "sample")
+        amount = self._amount(float(measures.sizes[measures.present].sum()))
+        return f"{text} Made from {rows}, a count of {np.nansum(measures.x):,.0f} in {amount}."
+
+    def _amount(self, size: float) -> str:
+        """How much was inspected, where the samples' sizes add up to `size`."""
+        if self.solved.model.subgroup_size is not None:
+            return counted(round(size), self.solved.piece)
+        return self.solved.amount(round(size / (self.analysis.run.measures.per or 1)))
 
     def _standing(self) -> str:
-        solved, run = self.solved, self.analysis.run
-        path, plan = run.paths[0].values, solved.procedure
-        found = f"a total of {int(path[-1]):,} in {self._amount(len(path))}"
-        if run.decided_at is not None:
-            spare = self.analysis.count - run.decided_at
-            rest = f" The plan did not need the other {counted(spare, 'sample')}." if spare else ""
-            where = self.sample_text(run.decided_at)
-            return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
-        taken = int(samples_in(run.measures).sum())
-        ending, samples = _ending(plan, taken, int(path[-1]))
-        return (
-            f"Go on: {ending} at {solved.amount(samples)} if no more are found. So far there is "
-            f"{found}."
+        run, lot = self.analysis.run, self._tally.lots[0]
+        found = f"a total of {lot.total:,.0f} in {self._amount(lot.size)}"
+        if run.decided_at is None:
+            return f"Go on: {self._prospect(lot)}. So far there is {found}."
+        spare = self.analysis.count - run.decided_at
+        rest = f" The plan did not need the other {counted(spare, 'sample')}." if spare else ""
+        where = self.sample_text(run.decided_at)
+        return f"{str(run.decision).capitalize()} at {where}, with {found}.{rest}"
+
+    def _prospect(self, lot: LotTally) -> str:
+        """How an open lot ends if nothing is added to its total."""
+        plan, sign = self.solved.procedure, 1 if self.solved.model.rising else -1
+        return next(
+            f"{decision} at {self.solved.amount(row + 1)} if no more are found"
+            for row in range(lot.samples, len(plan.accept))
+            for decision, number, side in (
+                ("accept", plan.accept[row], sign),
+                ("reject", plan.reject[row], -sign),
+            )
+            if number is not None and side * lot.total <= side * number
         )
+
+    def _of_the_lots(self) -> str:
+        parts = []
+        for outcome, word in ((ACCEPT, "accepted"), (ALARM, "rejected"), (0, "not yet decided")):
+            names = [name for name, lot in self._lots.items() if lot.outcome == outcome]
+            which = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+            if names:
+                parts.append(
+                    f"{len(names):,} {word}" + ("" if outcome == ACCEPT else f" ({which})")
+                )
+        text = f"{counted(len(self._lots), 'lot')}, each on its own count: {', '.join(parts)}."
+        if spare := sum(lot.spare for lot in self._lots.values()):
+            text += f" The plan did not need {counted(spare, 'sample')} of lots already decided."
+        return text
+
+    def outcomes(self) -> Iterator[Block]:
+        if not self._lots:
+            yield from super().outcomes()
+            return
+        rows = tuple(
+            (
+                name,
+                self._amount(lot.size),
+                round(lot.total),
+                _DECISIONS[lot.outcome].capitalize()
+                if lot.outcome
+                else f"Go on: {self._prospect(lot)}",
+            )
+            for name, lot in islice(self._lots.items(), MOST_LISTED)
+        )
+        note = f"These are the first {len(rows):,}." if len(rows) < len(self._lots) else ""
+        yield Table(
+            "Lots", tuple(map(Column, ("Lot", "Inspected", "Count", "Decision"))), rows, note
+        )
+
+    def summary(self) -> dict[str, object]:
+        log, found = self.analysis.run.measures.samples, super().summary()
+        if isinstance(log, LotLog):
+            lots = {name: _DECISIONS[lot.outcome] for name, lot in self._lots.items()}
+            found |= {"decision": lots[log.names[log.lots[-1]]], "lots": lots}
+        return found
 
     def bounds_figure(self) -> Figure:
         analysis, run, plan = self.analysis, self.analysis.run, self.solved.procedure
         path = run.paths[0].values
         numbers = analysis.stages[0].numbers[: len(path)]
-        # The table's row at each sample: gaps do not count, and a decision starts it again.
-        held = samples_in(run.measures)[: len(path)]
-        taken = np.cumsum(held)
-        ended = np.maximum.accumulate(np.append(0, (taken * (run.paths[0].outcomes != 0))[:-1]))
-        rows = np.clip(taken - ended, 1, plan.max_n) - 1
+        rows = np.clip(self._tally.reached, 1, plan.max_n) - 1
         if not run.restart:
             ahead = np.arange(rows[-1] + 1, plan.max_n)
-            if held.max() > 1:
+            if rows[-1] >= len(path):  # The data has a row for each stage, and so has the axis.
                 ahead = ahead[[(plan.accept[i], plan.reject[i]) != (None, None) for i in ahead]]
             rows = np.append(rows, ahead)
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
@@ -74,20 +144,6 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
             title=f"{self.solved.title}: {analysis.name}",
             series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
         )
-
-
-def _ending(plan: SamplingPlan, taken: int, total: int) -> tuple[str, int]:
-    """The decision, and its sample, if nothing is added to the `total` of those `taken`."""
-    sign = 1 if plan.model.rising else -1
-    return next(
-        (decision, row + 1)
-        for row in range(taken, len(plan.accept))
-        for decision, number, side in (
-            ("accept", plan.accept[row], sign),
-            ("reject", plan.reject[row], -sign),
-        )
-        if number is not None and side * total <= side * number
-    )
 
 
 def sheet(solved: SolvedSamplingPlan) -> OperatorSheet:

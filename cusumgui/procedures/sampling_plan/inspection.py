@@ -2,16 +2,19 @@
 
 import math
 from array import array
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import whole
-from cusumgui.numerics.arrays import Ints
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.populations import InfinitePopulation, Lot, Population
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
@@ -71,10 +74,37 @@ class Inspection:
         return oriented(model, self.population(model.at0), self.population(model.at1))
 
 
-def samples_in(measures: Measures) -> Ints:
-    """How many of the plan's samples each row holds. One that was broken off counts whole."""
-    shares = np.where(measures.present, measures.shares, 0.0)
-    return np.ceil(np.minimum(shares, 1e15) * (1 - _ROUNDING)).astype(np.int64)
+@dataclass(frozen=True, eq=False)
+class LotLog(Samples):
+    """Samples from several lots: `lots` has each one's index into `names`."""
+
+    lots: Sequence[int] = ()
+    names: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, samples: Samples, lots: Array, names: Sequence[str]) -> "LotLog":
+        """`lots` has an entry for each value."""
+        samples.refuse(np.isnan(lots), "the lot must be given", lots)
+        firsts = lots[samples.starts]
+        mixed = lots != np.repeat(firsts, samples.lengths)
+        if mixed.any():
+            raise InputError(
+                f"{samples.place(int(mixed.argmax()))}: a new lot begins within a sample.", "lot"
+            )
+        given = {each.name: getattr(samples, each.name) for each in fields(Samples)}
+        return cls(**given, lots=firsts.astype(int).tolist(), names=names)
+
+
+@dataclass
+class LotTally:
+    """How far one lot has come: the plan's samples, their size in all, and their total count."""
+
+    samples: int = 0
+    size: float = 0.0
+    total: float = 0.0
+    outcome: int = 0
+    spare: int = 0
+    """The rows of data after its decision."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,40 +112,53 @@ class Tally:
     """The running total. A row of data is a sample, or several that were counted together.
 
     A sample has the plan's size, of at most `items`, unless it was broken off at the upper number.
+    A run fills in `lots` by their indices, and the samples that each row's lot has `reached`.
     """
 
     table: AcceptanceTable
     measures: Measures
     items: float
+    lots: dict[int, LotTally] = field(default_factory=dict)
+    reached: list[int] = field(default_factory=list)
 
     def stepper(self, path: "array[float]") -> Outcomes:
-        measures = self.measures
-        lower, upper = (column.tolist() for column in self.table)
+        measures, log = self.measures, self.measures.samples
         low, high = (ACCEPT, ALARM) if measures.model.rising else (ALARM, ACCEPT)
-        rows = zip(measures.x.data, measures.shares, samples_in(measures).tolist(), strict=True)
-        total, row = 0.0, 0
+        named = isinstance(log, LotLog)
+        lots = log.lots if isinstance(log, LotLog) else repeat(0)
         fresh = yield 0
-        for index, (count, share, samples) in enumerate(rows):
-            if fresh:
-                total, row = 0.0, 0
-            side = 0
-            if samples:
-                if samples == 1:
-                    side = (total + count >= upper[row]) - (total + count <= lower[row])
-                if share < samples * (1 - _ROUNDING) and side != 1:
-                    raise InputError(
-                        f"Sample {index + 1} has a size of {measures.sizes[index]:.10g}, but the "
-                        f"plan's numbers hold only for samples of {measures.per:.10g}.",
-                        "sizes",
-                    )
-                if samples > 1:
-                    side = self._side_in_any_order(index, row, samples, total)
-                total, row = total + count, row + samples
-            path.append(total)
-            fresh = yield (0, high, low)[side]
+        for index, (count, key) in enumerate(zip(measures.x.tolist(), lots, strict=False)):
+            if key not in self.lots or (fresh and not named):
+                self.lots[key] = LotTally()
+            lot, outcome = self.lots[key], 0
+            if count == count and lot.outcome:
+                lot.spare += 1
+            elif count == count:
+                lot.outcome = outcome = (0, high, low)[self._add(lot, index, count)]
+            path.append(lot.total)
+            self.reached.append(lot.samples)
+            fresh = yield outcome
+
+    def _add(self, lot: LotTally, index: int, count: float) -> int:
+        """Add a row, and give the number that is reached: 1 the upper, -1 the lower, 0 neither."""
+        (lower, upper), size = self.table, float(self.measures.sizes[index])
+        share = size / (self.measures.per or size)
+        samples, total, side = math.ceil(share * (1 - _ROUNDING)), lot.total + count, 0
+        if samples == 1:
+            side = int(total >= upper[lot.samples]) - int(total <= lower[lot.samples])
+        if share < samples * (1 - _ROUNDING) and side != 1:
+            raise InputError(
+                f"Sample {index + 1} has a size of {size:.10g}, but the plan's numbers hold only "
+                f"for samples of {self.measures.per:.10g}.",
+                "sizes",
+            )
+        if samples > 1:
+            side = self._side_in_any_order(index, lot.samples, samples, lot.total)
+        lot.samples, lot.size, lot.total = lot.samples + samples, lot.size + size, total
+        return side
 
     def _side_in_any_order(self, index: int, row: int, samples: int, total: float) -> int:
-        """The number that several samples reach first: 1 for the upper, -1 for the lower, or 0.
+        """The number that several samples, which were counted together, reach first.
 
         What holds with their count all at the start and all at the end holds in any order.
         """
