@@ -10,17 +10,19 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term, call
-from cusumgui.models.adapters.base import M, MeasuresOf, Recipe
+from cusumgui.models.adapters import gauge
+from cusumgui.models.adapters.base import AnyMeasures, M, MeasuresOf, Recipe
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.adapters.subgroups import SubgroupMeans
 from cusumgui.models.checks import number
 from cusumgui.models.fields import Field, Words
 from cusumgui.models.normal import NormalMean
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 
 
 class LogMeans(SubgroupMeans[M]):
-    """Subgroup means of the logarithms. The estimates and the tests of fit see only logarithms."""
+    """Subgroup means of the logarithms. The estimates and the checks see only logarithms."""
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         if samples.summarised:
@@ -31,6 +33,13 @@ class LogMeans(SubgroupMeans[M]):
             )
         samples.refuse(samples.values <= 0, "a lognormal measurement must be above 0")
         return super()._measure(replace(samples, values=np.log(samples.values)))
+
+    def resolution(self, measures: AnyMeasures) -> float:
+        return gauge.resolution(np.exp(measures.values))
+
+    def intervals(self, measures: AnyMeasures) -> tuple[Array, Array]:
+        low, high = gauge.intervals(values := np.exp(measures.values))
+        return np.log(np.maximum(low, values / 2)), np.log(high)
 
     def recipe(self) -> Recipe:
         plain, single = super().recipe(), self.size == 1

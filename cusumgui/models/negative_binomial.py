@@ -1,7 +1,6 @@
 """Counts that vary more than a Poisson's, as they do when defects come in clusters."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Self
@@ -9,10 +8,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from cusumgui.models.adapters import fit_tests
-from cusumgui.models.adapters.base import AnyMeasures, Estimate, FitTest, M
+from cusumgui.models.adapters.base import AnyMeasures, Estimate, M
 from cusumgui.models.adapters.counts import Counts
 from cusumgui.models.adapters.samples import Estimator
+from cusumgui.models.adapters.series import CountSeries
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.models.counts import MeanCount, decimal_k
@@ -28,14 +27,8 @@ _LEAST_SIZE, _MOST_SIZE = 1e-3, 1e6
 class ClusteredCounts(Counts[M]):
     """Counts whose estimate also has `sigma`, that of one count, from which `size` follows."""
 
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        def dispersion(measures: AnyMeasures) -> str | None:
-            """The fitted `size` takes up any excess, so counts can only vary too little."""
-            even = measures.values.var() < measures.values.mean()
-            return fit_tests.dispersion(measures) if even else None
-
-        return {**super().fit_tests, "dispersion": dispersion, "shape": fit_tests.fit_of_counts}
+    def series(self, measures: AnyMeasures) -> CountSeries:
+        return replace(super().series(measures), fitted=self.model.distribution(self.model.at0))
 
     def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         mean = self._pooled_level(measures, "rate")

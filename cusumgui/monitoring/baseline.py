@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters import fit_tests
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.adapters.samples import Estimator, Samples, listed
 from cusumgui.models.base import Measures, Model
-from cusumgui.monitoring.findings import Finding
+from cusumgui.monitoring.findings import Finding, find
 from cusumgui.procedures.procedure import Procedure
 
 
@@ -34,7 +33,7 @@ class Baseline:
     overall_sd : float or None
         The plain standard deviation of all the single measurements, where the data has them.
     warnings : tuple of str
-        A sentence for each sign that the baseline is not in control, or does not fit the model.
+        The sentence of each of `Monitoring.findings`.
     """
 
     first: int
@@ -66,23 +65,21 @@ class Fit:
         return self.measures.model.adapter.baseline_size(self.measures)
 
     @cached_property
-    def failed(self) -> dict[str, str]:
-        """The warning of each test of fit that the baseline fails, by the test's name."""
-        tests = self.measures.model.adapter.fit_tests.items()
-        return {name: warning for name, test in tests if (warning := test(self.measures))}
-
-    @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What is wrong with the baseline, the likeliest cause first."""
-        return tuple(
-            Finding(kind.replace("drift", "between-subgroups"), text)  # type: ignore[arg-type]
-            for kind, text in self.failed.items()
-        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            return find(self.measures, self.span[0])
+
+    @property
+    def failed(self) -> dict[str, str]:
+        return {
+            each.kind.replace("between-subgroups", "drift"): each.text for each in self.findings
+        }
 
     @cached_property
     def resolution(self) -> float:
-        """The gauge's step, in the units of the plotted values; 0 if they are all alike."""
-        return fit_tests._resolution(self.measures.values)
+        """The step in which the values were recorded, or 0 if they show none."""
+        return self.measures.model.adapter.resolution(self.measures)
 
     @property
     def level_error(self) -> float:
@@ -109,7 +106,9 @@ class Fit:
         """The estimates and warnings, as the library returns them."""
         (first, last), found = self.span, self.estimate
         figures = found.level, found.estimator, found.sigma, found.overall_sd
-        return Baseline(first, last, self.measures.model, *figures, tuple(self.failed.values()))
+        return Baseline(
+            first, last, self.measures.model, *figures, tuple(each.text for each in self.findings)
+        )
 
     def move(self, model: Model) -> Model:
         """`model` around the estimates, with the same shift in standard units."""

@@ -10,6 +10,7 @@ from scipy import special
 
 from cusumgui.models import scipy_distributions
 from cusumgui.models.base import Measures
+from cusumgui.monitoring.rivals import LEAST_SAMPLES
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.roots import minimise
@@ -17,7 +18,6 @@ from cusumgui.numerics.roots import minimise
 CONFIDENCE = 0.9
 _STANDARD_ERRORS, _STANDARD_ERRORS_99 = 1.645, 2.58
 """The half-widths of normal intervals with that confidence, and with 99%."""
-LEAST_SAMPLES = 8
 _LARGEST_CORRELATION = 0.99
 """An estimate is held within this, since its variance has no bound near ±1."""
 _LAGS, _LEAST_SQUARES = 10, 0.005
@@ -74,29 +74,38 @@ class Departures:
     first_order: bool
 
 
+def autocorrelation(x: Array) -> Interval | None:
+    """The correlation of successive values, in which NaN is a gap, unless too few are in a row."""
+    x = x - np.nanmean(x)
+    products = x[1:] * x[:-1]
+    products, variance = products[~np.isnan(products)], float(np.nanmean(x * x))
+    if len(products) + 1 < LEAST_SAMPLES or not variance:
+        return None
+    # The sample's own mean takes a part of the correlation away.
+    r = float(products.mean()) / variance
+    r += (1 + 3 * r) / np.count_nonzero(~np.isnan(x))
+    r = min(max(r, -_LARGEST_CORRELATION), _LARGEST_CORRELATION)
+    fisher_z = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
+    return fisher_z.through(math.tanh)
+
+
 def departures(measures: Measures) -> Departures | None:
     """The departures of a baseline from its fitted model, or None if it is too short to tell."""
     x = measures.x - np.nanmean(measures.x)
-    products = (x[1:] * x[:-1])[measures.present[1:] & measures.present[:-1]]
-    count, variance = int(measures.present.sum()), float(np.nanmean(x * x))
-    if len(products) + 1 < LEAST_SAMPLES or not variance:
+    if (correlation := autocorrelation(x)) is None:
         return None
-    # The sample's own mean takes a part of both the correlation and the variance away.
-    r = float(products.mean()) / variance
-    r = min(max(r + (1 + 3 * r) / count, -_LARGEST_CORRELATION), _LARGEST_CORRELATION)
+    r, count, variance = correlation.value, int(measures.present.sum()), float(np.nanmean(x * x))
+    # The sample's own mean takes a part of the variance away.
     variance /= max(1 - (1 + r) / (1 - r) / count, 0.5)
     inflation = (1 + r * r) / (1 - r * r)
     fourth = float(np.nanmean(x**4) / np.nanmean(x * x) ** 2)
     spread = Interval.around(
         math.log(variance) / 2, math.sqrt((fourth - 1) * inflation / count) / 2
     )
-    fisher_z = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
     single = not measures.samples.summarised or measures.sizes.max() == 1
     skewness, kurtosis = _moments(measures.values, inflation) if single else (None, None)
     first_order = _uncorrelated(x[1:] - r * x[:-1])
-    return Departures(
-        fisher_z.through(math.tanh), spread.through(math.exp), skewness, kurtosis, first_order
-    )
+    return Departures(correlation, spread.through(math.exp), skewness, kurtosis, first_order)
 
 
 def _uncorrelated(residuals: Array) -> bool:

@@ -11,7 +11,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Estimator, Samples, listed, samples_of
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, whole
-from cusumgui.monitoring.baseline import Baseline, fit_baseline, self_alarm_warning
+from cusumgui.monitoring.baseline import Baseline, fit_baseline
 from cusumgui.monitoring.findings import Finding
 from cusumgui.monitoring.logs import without_failures
 from cusumgui.monitoring.state import State, state_of
@@ -178,8 +178,7 @@ def monitor(
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
         procedure = procedure.rebased(fit.move)
-        alarming = self_alarm_warning(procedure, samples, fit.baseline)
-        estimates = replace(fit.baseline, warnings=(*alarming, *fit.baseline.warnings))
+        estimates = fit.baseline
     run = procedure.run(samples, flag("restart", restart))
     warnings = (*sample_notes(run.measures), *(estimates.warnings if estimates else ()))
     found = _monitoring_of(procedure, run, estimates, warnings)

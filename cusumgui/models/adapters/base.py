@@ -1,7 +1,7 @@
 """What a model does with data: from each sample's values to X, and from a baseline to estimates."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +11,9 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Term
+from cusumgui.models.adapters import gauge
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, ValueType, listed
+from cusumgui.models.adapters.series import Series
 from cusumgui.models.adapters.spread import Spread
 from cusumgui.models.family import ExponentialFamily
 from cusumgui.numerics.arrays import Array, Flags, Ints
@@ -132,10 +134,6 @@ class Estimate:
     """The exposure in which a count has the mean `level`."""
 
 
-FitTest = Callable[[AnyMeasures], str | None]
-"""A test of a baseline under the model that was fitted to it. It returns a warning or None."""
-
-
 @dataclass(frozen=True)
 class DataAdapter(ABC, Generic[M]):
     """How a model of type M takes data. Models of the same sort of data share a subclass."""
@@ -150,11 +148,6 @@ class DataAdapter(ABC, Generic[M]):
     """Whether a sample is made of several measurements, or is their mean or variance."""
     has_level: ClassVar[bool] = True
     """Whether the model's parameter is a quantity of the process, which data can estimate."""
-
-    @property
-    @abstractmethod
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        """The tests that a baseline must pass for the run lengths to hold, by their names."""
 
     @abstractmethod
     def _measure(self, samples: Samples) -> MeasuresOf[M]: ...
@@ -175,6 +168,18 @@ class DataAdapter(ABC, Generic[M]):
             raise InputError("The data holds nothing but gaps.", "data")
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return self._measure(samples)
+
+    def series(self, measures: AnyMeasures) -> Series | None:
+        """A baseline under the model that was fitted to it, or None if it cannot be checked."""
+        return None
+
+    def resolution(self, measures: AnyMeasures) -> float:
+        """The step in which the values were recorded, or 0 if they show none."""
+        return gauge.resolution(measures.values)
+
+    def intervals(self, measures: AnyMeasures) -> tuple[Array, Array]:
+        """The least and the most that each of the `values` was before it was rounded."""
+        return gauge.intervals(measures.values)
 
     def rebased(self, estimate: Estimate) -> M:
         """The model around the estimate, with the same change in standard units."""

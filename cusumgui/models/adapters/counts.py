@@ -1,36 +1,48 @@
 """Counts of events, and of defective items."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters import fit_tests
 from cusumgui.models.adapters.base import (
     AnyMeasures,
     DataAdapter,
     Estimate,
-    FitTest,
     M,
     MeasuresOf,
     Recipe,
 )
 from cusumgui.models.adapters.samples import Estimator, Samples
+from cusumgui.models.adapters.series import CountSeries
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal, significant
 
 _SIMILAR_EXPOSURE = 1.25
 """Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
 
 
-class Counts(DataAdapter[M]):
+class _Counted(DataAdapter[M]):
+    def series(self, measures: AnyMeasures) -> CountSeries:
+        distribution = self.model.distribution(self.model.at0)
+        counts, shares = measures.x[measures.present], measures.shares[measures.present]
+        clustering = (distribution.sd**2 / distribution.mean - 1) / distribution.mean
+        low, high = np.maximum(counts - 0.5, 0) / shares, (counts + 0.5) / shares
+        return CountSeries(counts / shares, shares, low, high, clustering)
+
+    def resolution(self, measures: AnyMeasures) -> float:
+        return 1.0
+
+    def intervals(self, measures: AnyMeasures) -> tuple[Array, Array]:
+        """A count is exact."""
+        return measures.values, measures.values
+
+
+class Counts(_Counted[M]):
     """X is one count. The samples may have sizes only if these are all the same."""
 
     reads = "counts"
-
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        return {"autocorrelation": fit_tests.autocorrelation, "dispersion": fit_tests.dispersion}
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         if samples.sizes is not None and len(np.unique(samples.sizes[samples.values >= 0])) > 1:
@@ -131,17 +143,10 @@ def _size_text(size: float) -> str:
     return f"{significant(size, 7):,.15g}"
 
 
-class Defectives(DataAdapter[M]):
+class Defectives(_Counted[M]):
     """X is a count of defective items, or the sum of a subgroup of 0s and 1s."""
 
     reads = "defectives"
-
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        def dispersion(measures: AnyMeasures) -> str | None:
-            return fit_tests.dispersion(measures) if measures.sizes.max() > 1 else None
-
-        return {"autocorrelation": fit_tests.autocorrelation, "dispersion": dispersion}
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         values, items = samples.values, len(samples.values) > len(samples)

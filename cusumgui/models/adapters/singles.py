@@ -1,6 +1,5 @@
 """Continuous values that are each a sample: times, and values of the user's own distributions."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -8,17 +7,16 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant
-from cusumgui.models.adapters import fit_tests
 from cusumgui.models.adapters.base import (
     AnyMeasures,
     DataAdapter,
     Estimate,
-    FitTest,
     M,
     MeasuresOf,
     Recipe,
 )
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples
+from cusumgui.models.adapters.series import GammaSeries
 from cusumgui.numerics.decimals import as_decimal, significant
 
 
@@ -41,9 +39,21 @@ class Times(_Singles[M]):
     reads = "times"
     exponent: float = 1.0
 
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        return {"autocorrelation": fit_tests.autocorrelation, "shape": fit_tests.fit_of_times}
+    def series(self, measures: AnyMeasures) -> GammaSeries:
+        """Times may have been rounded to the nearest step, or down, or up."""
+        times, (low, high), statistic = (
+            measures.values,
+            self.intervals(measures),
+            self.model.statistic,
+        )
+        steps = high - low
+        ways = [(low, high), (times, times + steps), (times - steps, times)]
+        roundings = tuple(
+            (statistic(np.maximum(least, 0)), statistic(most))
+            for least, most in ways[: 1 if not steps.any() else 3 if times.all() else 2]
+        )
+        y = np.minimum(statistic(np.maximum(times, steps / 4)), LARGEST)
+        return GammaSeries.of(y, self.model.step_sd**-2, statistic(times + steps), roundings)
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         samples.refuse(samples.values < 0, "a time must be at least 0")
@@ -82,10 +92,6 @@ class LogRatios(_Singles[M]):
 
     reads = "measurements"
     has_level = False
-
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        return {}
 
     def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         raise InputError(

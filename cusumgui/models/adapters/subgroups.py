@@ -1,7 +1,7 @@
 """Normal measurements in subgroups: their means, and their variances."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import ClassVar
@@ -11,19 +11,18 @@ from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant, Term, call
-from cusumgui.models.adapters import fit_tests
 from cusumgui.models.adapters.base import (
     MOST_ENTRIES,
     AnyMeasures,
     DataAdapter,
     Estimate,
-    FitTest,
     M,
     MeasuresOf,
     Recipe,
     scatter,
 )
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, listed
+from cusumgui.models.adapters.series import GammaSeries, MeanSeries, Singles
 from cusumgui.models.adapters.spread import estimate_spread
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
@@ -60,6 +59,16 @@ class _Subgroups(DataAdapter[M]):
         overall = None if samples.summarised else float(values.std(ddof=1))
         return Estimate(sigma, spread.name, sigma, overall, spread)
 
+    def _singles(self, measures: AnyMeasures, origin: float, unit: float) -> Singles:
+        """The values of the samples that are not gaps, in `unit`s from the `origin`."""
+        counts = measures.samples.counts().astype(np.int64)
+        chosen = np.repeat(measures.present, counts)
+        owners = np.repeat(measures.present.cumsum() - 1, counts)[chosen]
+        values, low, high = (
+            (each[chosen] - origin) / unit for each in (measures.values, *self.intervals(measures))
+        )
+        return Singles(values, low, high, owners)
+
     def _weighted_mean(
         self, measures: AnyMeasures, weights: Array, firsts: Ints, lasts: Ints
     ) -> Array:
@@ -74,14 +83,14 @@ class SubgroupMeans(_Subgroups[M]):
     summary: ClassVar[Summary | None] = "mean"
     sigma: float
 
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        return {
-            "autocorrelation": fit_tests.autocorrelation,
-            "rounding": lambda measures: fit_tests.rounding(measures, self.sigma),
-            "shape": lambda measures: fit_tests.normality(measures, self.sigma),
-            "drift": fit_tests.drift,
-        }
+    def series(self, measures: AnyMeasures) -> MeanSeries:
+        singles = self._singles(measures, self.model.at0, self.sigma / math.sqrt(self.size))
+        counts = np.bincount(singles.owners)
+        y, low, high = (np.bincount(singles.owners, each) / counts for each in singles[:3])
+        # The rounding errors of a subgroup's values partly cancel.
+        low, high = (y + (end - y) / np.sqrt(counts) for end in (low, high))
+        weights = measures.sizes[measures.present] / self.size
+        return MeanSeries(y, weights, low, high, None if measures.samples.summarised else singles)
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         sizes, target = self._checked_sizes(samples), self.model.at0
@@ -156,17 +165,16 @@ class SubgroupVariances(_Subgroups[M]):
     df: float
     known_mean: float | None
 
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        def shape(measures: AnyMeasures) -> str | None:
-            raw = not measures.samples.summarised
-            return fit_tests.normality(measures, self.model.at0) if raw else None
-
-        return {
-            "autocorrelation": fit_tests.autocorrelation,
-            "rounding": lambda measures: fit_tests.rounding(measures, self.model.at0),
-            "shape": shape,
-        }
+    def series(self, measures: AnyMeasures) -> GammaSeries:
+        y, sigma, shape = measures.x[measures.present], self.model.at0, self.df / 2
+        if measures.samples.summarised:
+            step = self.resolution(measures) / sigma**2
+            ends = np.maximum(y - step / 2, 0), y + step / 2
+            return GammaSeries.of(np.maximum(y, step / 4), shape, ends[1], (ends,))
+        singles = self._singles(measures, float(measures.values.mean()), sigma)
+        step = float(np.mean(singles.high - singles.low))
+        high = (np.sqrt(y) + step) ** 2
+        return GammaSeries.of(np.maximum(y, step**2 / 12), shape, high, (), singles)
 
     def _degrees_of_freedom(self, samples: Samples, sizes: Array) -> Array:
         if samples.summarised and samples.sizes is None:
