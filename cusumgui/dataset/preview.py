@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cusumgui.reading.asking import Answer, Caveat
+from cusumgui.reading.asking import Answer, Caveat, Doubt
 from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
 from cusumgui.reading.reader import Findings, examine
 from cusumgui.reading.source import EVERY, DataSource, Separator
@@ -111,7 +111,7 @@ def preview(source: DataSource, wanted: Wanted) -> Preview:
             _row(at, row, width, left_out.get(at) or _role(at, row, layout), source)
             for at, row in sorted(rows.items())
         ),
-        tuple(found.caveats) if found.reading else (),
+        tuple(x for x in found.caveats if not (isinstance(x, Doubt) and x.weak)) if found.reading else (),
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from msgspec import structs
 
+from cusumgui.dataset.conclusions import without_idle_doubts
 from cusumgui.dataset.estimates import (
     CHANGE_DIGITS,
     centred_on,
@@ -118,7 +119,9 @@ def prepare(
         raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")
     if not (lenient or given.total_time is None or procedure.clocked):
         raise InputError("total_time applies only to a life test.", "total_time")
-    source, reading = read_and_locate_marks(given, wanted_by(design, procedure))
+    wanted = wanted_by(design, procedure)
+    source, reading = read_and_locate_marks(given, wanted)
+    reading = without_idle_doubts(reading, procedure, wanted)
     count, spans = len(reading.samples), parse_spans(source.exclude)
     warnings = [*filter(None, [aside_warning(source)]), *stage_warnings(source, count)]
     if lenient and spans and spans[-1][1] > count:

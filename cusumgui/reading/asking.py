@@ -60,6 +60,32 @@ class Doubt(Caveat):
     heading: str = "What is one row?"
     weak: bool = False
     """The values only allow the other readings, so it matters only if one concludes otherwise."""
+    likelier: int = 0
+    """Until the reader has tried it, the index of an answer that is likelier than the first."""
+
+    @classmethod
+    def of(
+        cls,
+        found: str,
+        readings: Sequence[Answer],
+        likelier: int = 0,
+        heading: str = heading,
+        *,
+        weak: bool = False,
+    ) -> "Doubt":
+        """The doubt about what was `found`, where the data was read by the first of `readings`."""
+        text = found + _read_as(readings[0])
+        return cls(text, tuple(readings), None, heading, weak, likelier)
+
+    def reordered(self) -> "Doubt":
+        """This doubt, once the data has been read by the likelier answer."""
+        others = list(self.answers)
+        found = self.text.removesuffix(_read_as(others[0]))
+        return self.of(found, (others.pop(self.likelier), *others), heading=self.heading)
+
+
+def _read_as(answer: Answer) -> str:
+    return f" It was read so: {answer.label[0].lower()}{answer.label[1:]}."
 
 
 def doubts_among(caveats: Iterable[Caveat]) -> tuple[Doubt, ...]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
+
+from msgspec import structs
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
-from cusumgui.reading.asking import MANY_LISTED, Caveat, listing, row_listing
+from cusumgui.reading.asking import MANY_LISTED, Caveat, doubts_among, listing, row_listing
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import DataBook, content_of, open_book
 from cusumgui.reading.formats.sheet import Worksheet
@@ -27,6 +29,7 @@ from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import ColumnRoles, find_roles
 from cusumgui.reading.structure.table import DataTable, Selection, choose_sheet, lay_out, table_of
 from cusumgui.reading.values.extraction import ColumnBeside, Extraction
+from cusumgui.reading.values.numbers import STAND_INS
 from cusumgui.reading.wanted import Wanted
 
 T = TypeVar("T")
@@ -37,6 +40,7 @@ class Reading:
     """The samples, and how they were read."""
 
     source: DataSource
+    """The source that was given, with the answers that were presumed."""
     table: DataTable
     roles: ColumnRoles
     decimal: DecimalMark
@@ -106,6 +110,10 @@ class Reading:
         parts = [f"steps of the {totals} in {values}{start}" if source.totalled else values]
         if source.bad is not None:
             parts.append(f"{quoted(source.bad)} as bad")
+        if source.blank is not None:
+            parts.append(f"empty cells as {'zero' if source.blank == 'zero' else 'gaps'}")
+        if source.below is not None:
+            parts.append(f"a value below a limit is {STAND_INS[source.below][1]}")
         if roles.subgroup is not None:
             parts.append(f"subgroups by {names[roles.subgroup]}")
         elif roles.run > 1:
@@ -184,18 +192,27 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
         return Findings(error=error)
     choices = tuple(getattr(source, name) for name in TABLE_KEYS)
 
-    def make() -> Findings:
-        found = Findings()
-        try:
-            _fill(found, _book(content, source), source, wanted)
-        except InputError as error:
-            found.error = error.with_traceback(None)
-            _sort_head(found, source)
-        return found
-
-    found = _findings.get((_signature(content, source), choices, wanted), make)
+    found = _findings.get((_signature(content, source), choices, wanted), lambda: _likeliest(content, source, wanted))
     if found.book is None:  # A workbook that ran out of time or memory may open the next time.
         _findings.get(object(), Findings)
+    return found
+
+
+def _likeliest(content: bytes | str, source: DataSource, wanted: Wanted) -> Findings:
+    """Read the source as it stands, and again where a doubt has a likelier answer that works."""
+    found = Findings()
+    try:
+        _fill(found, _book(content, source), source, wanted)
+    except InputError as error:
+        found.error = error.with_traceback(None)
+        _sort_head(found, source)
+        return found
+    if doubt := next((each for each in doubts_among(found.caveats) if each.likelier), None):
+        presumed = structs.replace(source, **doubt.answers[doubt.likelier].changes)
+        if (other := _likeliest(content, presumed, wanted)).reading is not None:
+            other.caveats.insert(0, doubt.reordered())
+            other.reading = replace(other.reading, caveats=tuple(other.caveats))
+            return other
     return found
 
 

@@ -98,8 +98,8 @@ def name_and_unit(header: str) -> tuple[str, str]:
         if not found[2].isdigit():
             return found[1], found[2]
     elif (found := _AFTER_NAME.fullmatch(header)) and unit_of(found[2]):
-        # A lone capital, as in "Line A", is more often a name.
-        if not (len(found[2]) == 1 and found[2].isupper()):
+        # A lone capital, as in "Line A", is more often a name, and "X bar" is a mean.
+        if not re.fullmatch(r".*[ _,/][A-ZА-Я]|(?i:(.* )?[xyrs][ _]bar)", header):
             return found[1], found[2]
     elif len(header) > 2 and unit_of(header):
         return header, header.lower()

@@ -1,7 +1,7 @@
 """Which columns may hold the values that are wanted, and the question where several may."""
 
 import re
-from statistics import correlation, median
+from statistics import fmean, median, pstdev
 
 from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.text import folded, quoted, tidy
@@ -31,10 +31,10 @@ _NEARBY_RANGES = 5
 """Limits, and other measurements of the same thing, lie within so many ranges of the values."""
 _EXCESS_ONE_IN = 10
 """Fewer than one count in so many may exceed its sample's size, as a typing error."""
-_EXPOSURE_RATIO = 1.5
-"""Exposures that differ by less than this factor hardly show in the counts."""
-_EXPOSURE_T = 5
-"""Student's t for the correlation of counts with an exposure: far beyond chance."""
+_SPREAD_RATIOS = 0.5, 5
+"""Ranges and standard deviations average so many times the sigma that their means show."""
+_LEAST_VARIATION = 0.15
+"""They vary by this share of their mean or more, in subgroups of up to 20."""
 _FEWEST_FOR_SHARES = 12
 """In fewer rows, even defectives may make up over a third by chance."""
 _STEP_TOLERANCE = 0.1
@@ -105,6 +105,8 @@ def _may_be_values(
     if len(index.numbers) < _FEWEST_FOR_A_TREND and index is not first:
         return all(each.whole for each in plain)
     moves = [abs(move) for move in steps(index.numbers)]
+    if wanted.clocked and _is_named_as_time(index):
+        return len(set(moves)) > 1
     return wanted.values != "measurements" and median(moves) > 1 and len(set(moves)) > 2
 
 
@@ -157,19 +159,20 @@ def is_sample_sizes(column: DataColumn, counts: DataColumn, wanted: Wanted) -> b
     return as_designed and could_be_sample_sizes(column, counts)
 
 
-def grows_with_exposure(counts: DataColumn, sizes: DataColumn) -> bool:
-    """Whether the counts rise and fall with a column that may be their exposure."""
-    x, y = sizes.numbers, counts.numbers
-    if (
-        sizes.type is not ColumnType.NUMBER
-        or not _FEWEST_FOR_A_TREND <= len(x) == len(y)
-        or min(x) <= 0
-    ):
+def could_be_spread(column: DataColumn, means: DataColumn, size: int) -> bool:
+    """Whether the column could have the ranges or standard deviations that go with the `means`."""
+    spreads = column.numbers
+    if column.type is not ColumnType.NUMBER or not _FEWEST_FOR_A_TREND <= len(spreads) == len(means.numbers):
         return False
-    if max(x) < _EXPOSURE_RATIO * min(x) or len(set(y)) < 3:
-        return False
-    r = correlation(x, y)
-    return r > 0 and r * r * (len(x) - 2) > _EXPOSURE_T**2 * (1 - r * r)
+    # A moving range of 0.95 sigma is the median one, whatever steps the mean takes.
+    sigma = median(map(abs, steps(means.numbers))) / 0.95 * size**0.5
+    low, high = _SPREAD_RATIOS
+    level = fmean(spreads)
+    return (
+        min(spreads) >= 0
+        and low * sigma < level < high * sigma
+        and _LEAST_VARIATION * level < pstdev(spreads) < level
+    )
 
 
 def holds_verdicts(column: DataColumn) -> bool:
@@ -182,11 +185,7 @@ def _with_verdicts(
     columns: list[DataColumn], numbers: list[DataColumn], wanted: Wanted
 ) -> list[DataColumn]:
     if numbers:
-        columns = [
-            each
-            for each in columns
-            if not (hints.NOTE.match(each.key) or hints.INDEX.fullmatch(each.key))
-        ]
+        columns = [each for each in columns if not hints.names_rows(each.key)]
     verdicts = [each for each in columns if holds_verdicts(each)]
     pairs = [each for each in columns if each.type is ColumnType.TWO_WORDS and each not in verdicts]
     if not (pairs or verdicts or numbers):  # Only the defectives may be marked, as with an x.
@@ -336,6 +335,15 @@ def value_columns(
             doubtful, row = len(readable) < len(row), readable
         if row and could_be_one_quantity(row) and not doubtful:
             return row
+        means = [
+            x for x in likely if all(x is y or could_be_spread(y, x, wanted.size) for y in likely)
+        ]
+        if not row and len(means) == 1 and hints.FINISHED[wanted.summary].fullmatch(means[0].key):
+            return means
+        row = row or (means if len(means) == 1 else [])
+    elif wanted.values == "times":
+        timed = [x for x in likely if _is_named_as_time(x) or seconds_in(x.key)]
+        row = timed if len(timed) == 1 and all(x in timed or x.whole for x in likely) else []
     question = column_question(layout, free, likely, wanted)
     if not (presumed := _presumed_column(likely or used[1:], wanted) or row):
         raise question

@@ -158,11 +158,19 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     cells = texts(row)
     figures = [cell for cell in cells if any(map(str.isdigit, cell))]
     count, words = len(figures), len(cells) - len(figures)
-    counted = figures in ([str(i + start) for i in range(count)] for start in (0, 1))
+    ordinals = [re.sub(r"(?<=\d)\D+$", "", cell) for cell in figures]  # Such as 1# or 1回目.
+    counted = ordinals in ([str(i + start) for i in range(count)] for start in (0, 1))
     if counted and words and count > 2:
         return True
     if len(below) < 2 or not count:
         return False
+    over_text = any(
+        all(i < len(each) and cell_type(each[i]) in (CellType.DATE, CellType.WORD) for each in below)
+        for i, cell in enumerate(row)
+        if number(cell) is not None
+    )
+    if counted and count > 1 and over_text:
+        return True
     edge = min(next(i for i, cell in enumerate(each) if tidy(cell)) for each in below)
     corner = row[edge] if edge < len(row) else ""
     firsts = [each[edge] for each in below if is_valued(each[edge])]
@@ -237,8 +245,10 @@ def _ends_details(
     return differs or len(texts(row)) > max(map(len, details)) or at > filled[index - 1][0] + 1
 
 
-def likeliest_header(above: Numbered, width: int, expected: tuple[str, ...]) -> int:
-    """The row with the expected names; else the last that is not units and best fills `width`."""
+def likeliest_header(above: Numbered, below: list[Row], expected: tuple[str, ...]) -> int:
+    """The row with the expected names; else the last that is no units nor like the rows `below`."""
+    width = max((len(texts(row)) for row in below), default=1)
+    forms = {entry for row in below for entry in _forms(row)}
     wanted = {folded(name) for name in expected}
     # Details such as "Operator, Ann, Line, 3" may be wider than the header under them.
     last_detail = max((at for at, row in above[:-1] if _is_detail(row)), default=0)
@@ -246,7 +256,7 @@ def likeliest_header(above: Numbered, width: int, expected: tuple[str, ...]) -> 
     def merit(entry: tuple[int, Row]) -> tuple[int, bool, bool, int, int]:
         at, row = entry
         names = {folded(cell) for cell in texts(row)}
-        under_names = is_units(row) and any(
+        under_names = (is_units(row) or 2 * len(_forms(row) & forms) >= len(names) > 1) and any(
             other == at - 1 and len(texts(upper)) >= len(texts(row)) for other, upper in above
         )
         return (
@@ -258,6 +268,15 @@ def likeliest_header(above: Numbered, width: int, expected: tuple[str, ...]) -> 
         )
 
     return max(above, key=merit)[0] if above else 0
+
+
+def _forms(row: Row) -> set[tuple[int, str]]:
+    """The row's words by column, with all numbers in them alike."""
+    return {
+        (i, re.sub(r"\d+", "0", folded(cell)[:_SEARCHED]))
+        for i, cell in enumerate(row)
+        if cell_type(cell) is CellType.WORD
+    }
 
 
 def _is_detail(row: Row) -> bool:

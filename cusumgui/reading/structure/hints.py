@@ -12,17 +12,19 @@ INDEX = re.compile(
 )
 SHIFT = re.compile(r"shift|schicht|équipe|poste|turno|ploeg|смена|班次?")
 NOTE = re.compile(
-    """A column of notes is about the samples, and holds no values."""
     r"notes?|comm?ent|remar|bemerk|kommentar|observa|operat|inspector|prüfer|line|machine"
 )
 """Such a column is about the samples, and holds no values."""
 SIZE = re.compile(r"n|size|(sample|subgroup)[ _]?size|inspected|tested|checked")
 FINISHED = {
-    "mean": re.compile(r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert)\b.*"),
+    "mean": re.compile(r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert|m[eé]dia|moyenne)\b.*"),
     "variance": re.compile(r"(subgroup |sample )?(variance|var|s\^?2|varianz)\b.*"),
 }
 LIFETIME = re.compile(r"\b(m?t[bt]f|life(time)?|between|to failure|since|interval)\b")
 FAILURE = re.compile(r"fail|break|broke|fault|outage|incident|ausfall|panne")
+FAILURES = re.compile(r"((no\.?|number|#) (of )?)?(failures|fails|faults|ausfälle|pannes|fal[lh]as)")
+QUANTITY = re.compile(r"quantit.|qty\.?|count|freq(uency)?|n|(number of )?units|anzahl|cantidad")
+TOTAL = re.compile(r"[ck]umul|running total|(hour|odo)[ _]?meter")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
 STATUS = re.compile(r"stat(us|e)|zustand|état|fail(ed|ure)\??|event|.*(cens|zens|susp).*")
 SURVIVAL = re.compile(r"cens|zens|susp|surv|run")
@@ -32,3 +34,8 @@ SUMMARY = re.compile(
     r"|moyenne|median|min(imum)?|max(imum)?|count|range|std?\.? ?dev\.?|sd|standard deviation):?"
 )
 LIMIT = re.compile(r"([ul][sct]l|[ou][te]g|[cp]pk|nominal|target|tolerance):?")
+
+
+def names_rows(key: str) -> bool:
+    """Whether a column of that name only says which row this is, or makes a note on it."""
+    return bool(INDEX.fullmatch(key) or NOTE.match(key))

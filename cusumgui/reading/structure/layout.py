@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import Answer, Caveat, NoRows, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Doubt, NoRows, Question, listing
 from cusumgui.reading.cells.text import (
     Row,
     folded,
@@ -78,16 +78,13 @@ class Layout:
     def runs_across(self) -> bool:
         """Whether the table is wider than high, with a name and then values in its rows."""
         rows = [texts(row) for _, row in self.head]
-        named = (
-            [
-                row
-                for row in rows
-                if not is_valued(row[0]) and sum(map(is_valued, row)) >= _FEWEST_ACROSS
-            ]
-            if all(rows)
-            else []
-        )
-        return 2 * len(named) >= len(rows) > 0 and max(map(len, named)) > len(rows) + 1
+        named = [
+            row
+            for row in rows
+            if row and not is_valued(row[0]) and 2 * sum(map(is_valued, row)) >= len(row) - 1
+        ]
+        longest = max(map(len, named), default=0)
+        return 2 * len(named) >= len(rows) and longest > max(len(rows) + 1, _FEWEST_ACROSS)
 
     def fitted(self, row: Row) -> Row:
         """The row, padded or cut to as many cells as there are columns."""
@@ -183,7 +180,7 @@ class Layout:
             Answer("It is the header", {"header_row": self.header_row}),
             Answer("It is a sample", {"header_row": 0, "columns": ()}),
         )
-        return [Caveat(text, answers)]
+        return [Doubt(text, answers, heading="What is the first row?")]
 
     def caveats(self) -> list[Caveat]:
         """Warnings about the rows around the header that might have been meant as data."""
@@ -217,8 +214,11 @@ def find_layout(sheet: Worksheet, header_row: int | None, expected: tuple[str, .
     below = [(at, row) for at, row in filled if at > (header_row or 0)]
     start = first_data_index(below, named=chosen)
     if header_row is None:
-        width = max((len(texts(row)) for _, row in below[start : start + NEARBY_ROWS]), default=1)
-        header_row = likeliest_header(below[:start], width, expected)
+        nearby = [row for _, row in below[start : start + NEARBY_ROWS]]
+        header_row = likeliest_header(below[:start], nearby, expected)
+        if not header_row and nearby and (at := below[start][0] - 1) and sheet.separator != " ":
+            # A line such as "# of run,weight" is no comment if it has a name for each column.
+            header_row = at if len(texts(head[at - 1])) == len(nearby[0]) > 1 else 0
         # A number in the title, such as a year, can pass for the first value.
         if (named := row_with_names(filled, expected)) > header_row:
             return find_layout(sheet, named)

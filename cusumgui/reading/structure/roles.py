@@ -18,9 +18,6 @@ from cusumgui.reading.structure.runs import run_lengths
 from cusumgui.reading.structure.table import conditions
 from cusumgui.reading.wanted import Wanted
 
-_MOST_STATUS_WORDS = 3
-"""Failed, running and removed."""
-
 
 @dataclass(frozen=True)
 class ColumnRoles:
@@ -71,8 +68,6 @@ def find_roles(
     """The roles that `source` gives, and the others as the columns suggest for what is `wanted`."""
     chosen = _chosen(layout, source, wanted)
     free = free_columns(layout, columns, source, wanted)
-    if wanted.clocked and source.status is None:
-        _ask_for_status(free)
     values = [columns[i] for i in dict.fromkeys(layout.find(x, "columns") for x in source.columns)]
     caveats = _counted_in_doubt(layout, source)
     values = values or candidates.value_columns(layout, free, wanted, source, caveats)
@@ -96,8 +91,10 @@ def find_roles(
     ungrouped = roles.subgroup is None and source.run is None and not roles.summarised
     if ungrouped and len(values) == 1 and wanted.size > 1:
         roles = _with_subgroups(roles, columns, wanted)
-    if source.sizes is None:
-        roles = _with_sizes(roles, first, [each for each in free if each not in values], wanted)
+    if source.sizes is None and (roles.summarised or wanted.values == "defectives"):
+        for each in free:
+            if each not in values and each.type in NUMERIC and hints.SIZE.fullmatch(each.key):
+                roles = replace(roles, beside={"sizes": each.index, **roles.beside})
     if source.label is None:
         labels = [x for x in columns if x.index != roles.sizes and (x not in values or dated)]
         roles = replace(roles, label=_label_column(labels, roles.subgroup))
@@ -130,31 +127,13 @@ def _with_subgroups(roles: ColumnRoles, columns: list[DataColumn], wanted: Wante
     )
 
 
-def _with_sizes(
-    roles: ColumnRoles, values: DataColumn, others: list[DataColumn], wanted: Wanted
-) -> ColumnRoles:
-    """A column that is named as sizes is taken, but for counts only offered."""
-    named = [each for each in others if hints.SIZE.fullmatch(each.key) and each.type in NUMERIC]
-    if named and (roles.summarised or wanted.values == "defectives"):
-        return replace(roles, beside={**roles.beside, "sizes": named[0].index})
-    if wanted.values == "defectives" and roles.subgroup is None and roles.run == 1:
-        return replace(roles, caveats=(*roles.caveats, *_possible_sizes(values, others, wanted)))
-    if wanted.values != "counts":
-        return roles
-    varying = [each for each in named if each.type is ColumnType.NUMBER and len(each.words) > 1]
-    varying = varying or [each for each in others if candidates.grows_with_exposure(values, each)]
-    return replace(roles, caveats=(*roles.caveats, *map(_unequal_sizes, varying[:1])))
-
-
 def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
     """A warning about empty columns before the one that was taken, which may be the one meant."""
     before = [each for each in free if each.index < taken.index]
     empty = [
         x.name
         for x in before
-        if x.named
-        and is_blank(x.cells)
-        and not (hints.INDEX.fullmatch(x.key) or hints.NOTE.match(x.key))
+        if x.named and is_blank(x.cells) and not hints.names_rows(x.key)
     ]
     if not empty or taken.type is ColumnType.EMPTY:
         return []
@@ -162,31 +141,6 @@ def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
         f"{quoted(taken.name)} was read, since there is nothing under {listing(empty, FEW_LISTED)}."
     )
     return [Caveat(text, (Answer(f"{taken.name} is right", {"columns": (taken.name,)}),))]
-
-
-def _ask_for_status(columns: list[DataColumn]) -> None:
-    """Ask about a possible status column, lest running hours pass for times between failures."""
-    possible = [
-        each.name
-        for each in columns
-        if candidates.holds_verdicts(each)
-        or each.type is ColumnType.TWO_WORDS
-        or (
-            hints.STATUS.fullmatch(each.key)
-            and 0 < len(each.words) <= _MOST_STATUS_WORDS
-            and set(each.numbers) <= {0, 1}
-        )
-    ]
-    if possible:
-        raise Question(
-            f"{listing(possible)} may say which units have failed and which still run. Choose "
-            "the status column, or none if the values are times between failures.",
-            "status",
-            [
-                *(Layout.answer("status", name) for name in possible[:MOST_OFFERED]),
-                Answer("They are times between failures", {"status": ""}),
-            ],
-        )
 
 
 def _clock(
@@ -204,40 +158,6 @@ def _clock(
                 )
                 caveats.append(Caveat(text, (both,)))
     return clock
-
-
-def _possible_sizes(counts: DataColumn, others: list[DataColumn], wanted: Wanted) -> list[Caveat]:
-    """A warning about columns beside counts of defectives that could be their samples' sizes."""
-    if not counts.numbers or (wanted.size == 1 and max(counts.numbers) <= 1):
-        return []
-    if any(candidates.is_sample_sizes(each, counts, wanted) for each in others):
-        return []
-    possible = [
-        each
-        for each in others
-        if candidates.could_be_sample_sizes(each, counts)
-        and 2 * max(each.numbers) >= wanted.size
-        and not hints.INDEX.fullmatch(each.key)
-        and {a + b for a, b in zip(each.numbers, counts.numbers, strict=False)} != {wanted.size}
-    ]
-    if not possible:
-        return []
-    question = candidates.sizes_question(possible, f"Each sample has {wanted.size:,}")
-    if median(counts.numbers) > wanted.size:  # The design's size cannot be theirs.
-        raise question
-    return [
-        question.presuming(
-            f"each has {wanted.size:,}", "How large is a sample?", question.answers[-1]
-        )
-    ]
-
-
-def _unequal_sizes(column: DataColumn) -> Caveat:
-    return Caveat(
-        f"The sizes in {quoted(column.name)} differ, but the counts are charted as if all "
-        "samples were of one size.",
-        (Answer("Use these sizes", {"sizes": column.name}), Answer("Ignore them", {"sizes": ""})),
-    )
 
 
 def commonest_run_length(column: DataColumn) -> int:

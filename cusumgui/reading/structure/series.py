@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean, median
 
-from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Question, listing
+from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Doubt, Question, listing
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.source import EVERY, DataSource
@@ -86,17 +86,18 @@ class SeriesCheck:
         counts, runs = Counter(groups), len(run_lengths(groups))
         if not 1 < len(counts) <= min(_MOST_SERIES, len(groups) // 2) or "" in counts:
             return None
-        of_samples = column.index == self._roles.subgroup or hints.GROUP.fullmatch(column.key)
         apart = wanted.values in ("measurements", "times") and self._lie_apart(groups)
+        grouping = column.index == self._roles.subgroup and (numbered or not apart)
+        of_samples = grouping or hints.GROUP.fullmatch(column.key) is not None
         if runs == len(counts):
-            sure = self._restarts_with(column, groups, of_samples=bool(of_samples))
-            likely = sure or (apart and not numbered and not of_samples)
+            sure = self._restarts_with(column, groups, of_samples=of_samples)
+            likely = sure
         else:
             sure = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
             grouped = self._roles.subgroup is not None or self._roles.run > 1
             within = numbered or grouped or hints.SHIFT.fullmatch(column.key)
             likely = sure and (apart or (not within and self._shares_keys(column, groups)))
-        if not likely:
+        if not likely and (not apart or numbered or of_samples):
             return None
         names = self._names(column, counts)
         answers = [
@@ -112,14 +113,13 @@ class SeriesCheck:
         found = (
             f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, MOST_OFFERED)}."
         )
+        heading = "Which rows belong together?"
         if sure and apart:
             question = Question(f"{found} Choose which to chart.", "where", answers)
             return question.presuming(
-                "they are charted as one", "Which rows belong together?", answers[-1]
+                "they are charted as one", heading, answers[-1]
             )
-        return Caveat(
-            f"{found} They are charted as one; choose one to chart it alone.", tuple(answers)
-        )
+        return Doubt.of(found, answers[-1:] + answers[:-1], heading=heading)
 
     def _names(self, column: DataColumn, groups: Counter[str]) -> list[str]:
         written = {
@@ -185,15 +185,12 @@ class SeriesCheck:
                 what = {ColumnType.DATE: "dates", ColumnType.CLOCK: "times"}.get(
                     key.type, "numbers"
                 )
-                text = (
-                    f"The {what} in {quoted(key.name)} run backwards, but the rows are charted in "
-                    "the file's order. Choose newest first if the last row is the first sample."
-                )
                 answers = (
-                    Answer("Newest first", {"newest_first": True}),
-                    Answer("Keep the order", {"newest_first": False}),
+                    Answer("The first row is the first sample", {"newest_first": False}),
+                    Answer("The newest sample comes first", {"newest_first": True}),
                 )
-                return [Caveat(text, answers)]
+                found = f"The {what} in {quoted(key.name)} run backwards."
+                return [Doubt.of(found, answers, heading="Which sample came first?")]
             if moves and not falling and key.type is ColumnType.DATE:
                 break
         return []

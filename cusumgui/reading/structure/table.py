@@ -15,7 +15,7 @@ from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
 from cusumgui.reading.cells.types import AMOUNTS, cell_type
 from cusumgui.reading.formats.sheet import HEAD_ROWS, Worksheet
 from cusumgui.reading.formats.workbooks.book import sheet_answers
-from cusumgui.reading.source import EVERY, DataSource
+from cusumgui.reading.source import BESIDE_KEYS, EVERY, DataSource
 from cusumgui.reading.structure.candidates import candidate_columns
 from cusumgui.reading.structure.columns import KEYS, ColumnType, DataColumn, columns_of
 from cusumgui.reading.structure.header import is_blank_or_comment
@@ -46,7 +46,7 @@ class DataTable:
 
 def lay_out(sheet: Worksheet, source: DataSource) -> Layout:
     """Where the table lies in the sheet."""
-    named = (*source.columns, source.subgroup, source.label, source.sizes, source.status)
+    named = (*source.columns, source.subgroup, source.label, *(getattr(source, x) for x in BESIDE_KEYS))
     return find_layout(sheet, source.header_row, tuple(filter(None, named)))
 
 

@@ -1,7 +1,7 @@
 """One pass down the table, from its rows to samples."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -13,13 +13,14 @@ from cusumgui.reading.asking import Caveat, listing
 from cusumgui.reading.cells.text import Row, quoted, tidy
 from cusumgui.reading.cells.types import CellType, cell_type
 from cusumgui.reading.cells.units import factor, seconds_in, unit_of
-from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
+from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.doubts import Trial
 from cusumgui.reading.structure.pattern import Oddness
-from cusumgui.reading.structure.roles import ColumnRoles
+from cusumgui.reading.structure.roles import ColumnRoles, free_columns
 from cusumgui.reading.structure.series import SeriesCheck
 from cusumgui.reading.structure.summaries import drop_summaries
 from cusumgui.reading.structure.table import DataTable
@@ -30,11 +31,13 @@ from cusumgui.reading.values.times import (
     DurationColumns,
     between_dates,
     between_totals,
-    cumulative_caveats,
     unit_seconds,
 )
 from cusumgui.reading.values.words import NameColumn, StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
+
+_MOST_TRIED = 30
+"""Unused columns that are tried in other roles, so that a wide table stays quick."""
 
 
 class _ColumnReader(Protocol):
@@ -102,7 +105,7 @@ class Extraction:
             return StatusColumn([column], self._source)
         if key == "lot":
             return NameColumn(column)
-        return NumberColumns(self._table.layout, [column.index], self._source, "")
+        return NumberColumns(self._table.layout, [column.index], self._source, "", counts=key == "failures")
 
     def _beside(self, key: str, values: Array) -> ColumnBeside:
         reader = self._readers[key]
@@ -122,8 +125,9 @@ class Extraction:
         marked = source.bad is not None and len(first.words) <= 2
         if wanted.values == "defectives" and (first.type in WORDED or marked):
             return WordColumns(columns, source)
-        unit = wanted.unit if wanted.values in ("times", "measurements") else ""
-        return NumberColumns(self._table.layout, list(self._roles.values), source, unit)
+        counts = wanted.values in ("counts", "defectives")
+        unit = "" if counts else wanted.unit
+        return NumberColumns(self._table.layout, list(self._roles.values), source, unit, counts=counts)
 
     def run(self) -> Extract:
         """Read all rows."""
@@ -144,7 +148,20 @@ class Extraction:
             lacking = np.isnan(status) & ~np.isnan(samples.values)
             samples.refuse(lacking, "a unit's status must be given", status)
         further = {key: self._beside(key, values) for key, values in beside.items()}
+        caveats += self._trial(table, used).doubts()
         return Extract(samples, used, self._readers["values"].mark, further, self._unit(), caveats)
+
+    def _trial(self, table: Array, used: Ints) -> Trial:
+        roles, source, columns = self._roles, self._source, self._table.columns
+        first = set(used[:HEAD_ROWS].tolist())
+        rows = [row for at, row in self._body.seen if at in first]
+        taken = (*roles.values, roles.subgroup, self._fragments.units, *roles.beside.values())
+        free = free_columns(self._table.layout, columns, source, self._wanted)
+        chosen, *unused = (
+            replace(each, cells=[row[each.index] for row in rows])
+            for each in (self._first, *[x for x in free if x.index not in taken][:_MOST_TRIED])
+        )
+        return Trial(table[:, 0], chosen, unused, roles, source, self._wanted)
 
     def _series(self) -> SeriesCheck:
         odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Oddness.NEW_NAME}
@@ -233,12 +250,6 @@ class Extraction:
                 raise InputError("Running totals must be in one column.", "cumulative")
             steps = between_totals(table[:, 0], rows[taken], source, wanted, self._caveats)
             return steps[:, None], taken[len(taken) - len(steps) :]
-        if (
-            source.cumulative is None
-            and wanted.values != "measurements"
-            and self._roles.status is None
-        ):
-            self._caveats += cumulative_caveats(table[:, 0], name)
         return table, taken
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array, Flags
-from cusumgui.reading.asking import Answer, Caveat, Question, listing, row_listing
+from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, listing, row_listing
 from cusumgui.reading.cells.numbers import DECIMAL_MARKS, EXACT_POWER, split_unit, value
 from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
 from cusumgui.reading.cells.units import factor, unit_of
@@ -18,6 +18,13 @@ from cusumgui.reading.source import MARK_NAMES, DataSource, DecimalMark
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.values.faults import Place, unreadable
 
+STAND_INS = {
+    "limit": (1.0, "taken as its limit"),
+    "half": (0.5, "taken as half its limit"),
+    "gap": (math.nan, "a gap"),
+}
+"""For a value such as "<5": the factor on its limit, and that in words."""
+_BELOW = re.compile(r"^\s*(<=?|[≤＜])\s*(?=[.,]?\d)")
 _HOPELESS = 100
 """With so many faults, a decimal mark is no longer tried."""
 _NO_YEAR = re.compile(r"\d\d?[-/]\d\d?( |$)")
@@ -45,12 +52,15 @@ class _Attempt:
 class NumberColumns:
     """Reads chunks of rows under both decimal marks, and keeps the one that fits them all."""
 
-    def __init__(self, layout: Layout, columns: list[int], source: DataSource, unit: str) -> None:
+    def __init__(self, layout: Layout, columns: list[int], source: DataSource, unit: str, *, counts: bool) -> None:
+        self._counts = counts
         self._layout, self._columns, self._source = layout, columns, source
         self._attempts = [
             _Attempt(each) for each in DECIMAL_MARKS if source.decimal in (None, each)
         ]
         self._doubt: Place | None = None
+        self._below: Place | None = None
+        """The first value such as "<5"."""
         self._units = UnitTally(unit, source)
         self.mark: DecimalMark = "."
         """The decimal mark, once all is read."""
@@ -68,13 +78,19 @@ class NumberColumns:
             return place(int(flags.argmax()))
 
         live = [attempt for attempt in self._attempts if attempt.faults < _HOPELESS]
+        if self._counts and self._source.blank == "zero":
+            cells = [cell if tidy(cell) else 0.0 for cell in cells]
         parts = [_values(cells, attempt.mark) for attempt in live]
         with_unit = np.flatnonzero(np.isinf(parts).all(axis=0)).tolist()
-        split = [split_unit(cells[index]) for index in with_unit]
+        below = [index for index in with_unit if _BELOW.match(str(cells[index]))]
+        self._below = self._below or (place(below[0]) if below else None)
+        split = [split_unit(_BELOW.sub("", str(cells[index]))) for index in with_unit]
         for attempt, part in zip(live, parts, strict=True):
             part[with_unit] = _values([digits for digits, _ in split], attempt.mark)
+            bad = np.isinf(part)
+            part[below] *= STAND_INS[self._source.below or "limit"][0]
             attempt.parts.append(part)
-            if (bad := np.isinf(part)).any():
+            if bad.any():
                 attempt.first_fault = attempt.first_fault or first(bad)
                 attempt.faults += int(bad.sum())
         self._units.add(
@@ -101,6 +117,14 @@ class NumberColumns:
                 doubt.where, digits, fitting["."], fitting[","], caveats
             )
         values, self.unit = self._units.converted(fitting[self.mark], caveats)
+        if self._below is not None and self._source.below is None:
+            answers = [
+                Answer(f"Such a value is {words}", {"below": key})
+                for key, (_, words) in STAND_INS.items()
+                if not (self._counts and key == "half")
+            ]
+            found, heading = f"{self._below} is below a limit.", "What stands in for such a value?"
+            caveats.append(Doubt.of(found, answers, int(not self._counts), heading))
         return values.reshape(-1, len(self._columns))
 
     def _fault(self) -> InputError:

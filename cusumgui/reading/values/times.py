@@ -8,7 +8,7 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.numerics.arrays import Array, Ints
-from cusumgui.reading.asking import Answer, Caveat, Question
+from cusumgui.reading.asking import Answer, Caveat, Doubt, Question
 from cusumgui.reading.cells.numbers import EXACT_POWER, is_gap, number, split_unit
 from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
 from cusumgui.reading.cells.times import date_orders, duration, parse_date
@@ -18,16 +18,10 @@ from cusumgui.reading.structure.columns import DataColumn
 from cusumgui.reading.values.faults import Place, unreadable
 from cusumgui.reading.wanted import Wanted
 
-_SURE_RISES = 4
-"""Five values come in rising order by chance once in 120 times."""
-_DAY_NUMBERS = 32874, 54789
-"""A spreadsheet's numbers for 1990 and 2050."""
-_TOTALS = (
-    Answer("Chart their steps", {"cumulative": True}),
-    Answer("Chart them as they are", {"cumulative": False}),
-)
 _METER_START = 10
 """A first total of so many times the largest step is where the meter stood, and no step."""
+_UNLIKELY = 0.01
+"""A first total is in doubt if a constant rate makes so large a share of the last this rare."""
 _TOTAL_DIGITS = 13
 """Digits after the first that a total is good to. Past them, a difference is noise."""
 _TINY = 1e-200
@@ -203,35 +197,26 @@ def between_totals(
         )
     places = _TOTAL_DIGITS - int(np.log10(max(np.nanmax(np.abs(totals)), _TINY)))
     found = np.round(np.diff(totals, prepend=start), min(places, EXACT_POWER))
-    if source.start_reading is not None:
-        return found
-    far = len(moves) > 2 and abs(totals[0]) > _METER_START * np.abs(moves).max() > 0
-    if (far and not wanted.clocked) or (
-        wanted.values == "times" and totals[0] == 0 and len(totals) > 1
-    ):
+    first, last = float(totals[0]), totals[known[-1]]
+    if wanted.values == "times" and first == start and len(totals) > 1:
         caveats.append(
-            Caveat(f"The first total, {totals[0]:.15g} in row {rows[0]}, was taken as the start.")
+            Caveat(f"The first total, {first:.15g} in row {rows[0]}, was taken as the start.")
         )
         return found[1:]
-    return found
-
-
-@np.errstate(over="ignore")
-def cumulative_caveats(values: Array, name: str) -> list[Caveat]:
-    """A warning about times or counts that never fall, and so may be running totals."""
-    known = values[~np.isnan(values)]
-    moves = np.diff(known)
-    in_order = len(moves) > 1 and ((moves > 0).all() or (moves < 0).all())
-    if in_order and _DAY_NUMBERS[0] < known.min() and known.max() < _DAY_NUMBERS[1]:
-        text = (
-            f"The values of {quoted(name)} may be a spreadsheet's dates, shown as numbers of days. "
-            "If so, format them as dates; if they are running totals, choose cumulative."
-        )
-        return [Caveat(text, _TOTALS)]
-    if (moves < 0).any() or np.count_nonzero(moves) < _SURE_RISES:
-        return []
+    far = len(moves) > 2 and abs(first) > _METER_START * np.abs(moves).max() > 0
+    rare = wanted.values == "times" and first > 0 and (1 - first / last) ** len(moves) < _UNLIKELY
+    if source.start_reading is not None or not (far or rare):
+        return found
+    skipped = {"start_reading": first, "skip_rows": (*source.skip_rows, int(rows[0]))}
+    answers = [
+        Answer("The totals began at 0", {"start_reading": 0.0}),
+        Answer(f"{first:.15g} in row {rows[0]} is the start, and no sample", skipped),
+    ]
+    dropped = far and not wanted.clocked
     text = (
-        f"The values of {quoted(name)} never fall. If they are running totals, such as an hour "
-        "meter's readings, choose cumulative. If they were sorted, their order is lost."
+        f"The first total, {first:.15g}, is far above the later steps. If the meter did not begin "
+        "at 0, give its start reading."
     )
-    return [Caveat(text, _TOTALS)]
+    heading = "Where did the totals begin?"
+    caveats.append(Doubt.of(text, answers[::-1] if dropped else answers, heading=heading))
+    return found[1:] if dropped else found

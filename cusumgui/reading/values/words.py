@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 
 from cusumgui.numerics.arrays import Array
-from cusumgui.reading.asking import Answer, Caveat, Question, listing
+from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, listing
 from cusumgui.reading.cells.numbers import is_gap
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
 from cusumgui.reading.cells.types import has_failed, is_bad
@@ -140,6 +140,16 @@ class StatusColumn(WordColumns):
     """Reads whether each unit of a life test has failed."""
 
     what = "a failure"
+
+    def finish(self, caveats: list[Caveat]) -> Array:
+        if not self._words and self._source.blank != "zero":
+            answers = (
+                Answer("No unit has failed yet", {"blank": "zero"}),
+                Answer("Each row is a failure", {"status": ""}),
+            )
+            found = f"The status column {quoted(self._columns[0].name)} is empty."
+            caveats.append(Doubt.of(found, answers, 1))
+        return super().finish(caveats)
 
     def _blank_is_good(self, bad: set[str]) -> bool:
         return True

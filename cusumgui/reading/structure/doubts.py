@@ -1,0 +1,303 @@
+"""What else a row could be: each column is tried in each role that its values allow.
+
+A name never gives a column a role. It only says which of the readings is the likeliest.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean, median, pvariance
+
+import numpy as np
+
+from cusumgui.numerics.arrays import Array
+from cusumgui.reading.asking import MOST_OFFERED, Answer, Doubt, listing
+from cusumgui.reading.cells.numbers import amount
+from cusumgui.reading.cells.text import folded, quoted, tidy
+from cusumgui.reading.cells.types import has_failed
+from cusumgui.reading.cells.units import seconds_in
+from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure import candidates, hints
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.roles import ColumnRoles
+from cusumgui.reading.structure.runs import run_lengths, steps
+from cusumgui.reading.wanted import Wanted
+
+_DECISIVE = math.log(1000)
+"""A likelihood ratio of 1,000 proves a reading, or rules it out."""
+_EXPOSURE_RATIO = 1.5
+"""Exposures that differ by less than this factor hardly show in the counts."""
+_SURE_RISES = 4
+"""Five values come in rising order by chance once in 120 times."""
+_DAY_NUMBERS = 32874, 54789
+"""A spreadsheet's numbers for 1990 and 2050."""
+_MOST_FAILURES, _LEAST_DISPERSION = 30, 0.25
+"""Failures in a period are few, and in five rows or more their variance is near their mean."""
+_MOST_STATUS_WORDS = 3
+"""Failed, running and removed."""
+_SMALL_COUNT = 3
+"""Where a count is as low as this, another may well be 0."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The `values` of the rows as they were read, and the columns that have no role.
+
+    The cells of the `chosen` column and of the `unused` ones are those of the same first rows.
+    """
+
+    values: Array
+    chosen: DataColumn
+    unused: list[DataColumn]
+    roles: ColumnRoles
+    source: DataSource
+    wanted: Wanted
+
+    def doubts(self) -> Iterator[Doubt]:
+        """Each doubt that the source leaves open. The first answer is the reading as it stands."""
+        source, wanted, roles = self.source, self.wanted, self.roles
+        if len(roles.values) > 1 or self.chosen.type is ColumnType.DATE:
+            return
+        if wanted.values == "times":
+            yield from self._status() if source.status is None and not source.failures else ()
+            if wanted.clocked or wanted.constant_rate:
+                yield from self._failures() if roles.status is None else self._quantity()
+        if wanted.values in ("counts", "defectives") and self.chosen.type in NUMERIC:
+            yield from self._sizes() if source.sizes is None and roles.sizes is None else ()
+            yield from self._blanks() if source.blank is None and not source.totalled else ()
+        if wanted.values != "measurements" and roles.status is None and source.clock is None:
+            yield from self._totals()
+        if wanted.summary and roles.run > 1 and source.run is None:
+            yield from self._finished()
+        if wanted.decides and wanted.values == "defectives" and source.lot is None:
+            yield from self._lots()
+
+    @cached_property
+    def _numbers(self) -> list[float | None]:
+        return list(map(amount, self.chosen.cells))
+
+    def _pairs(self, column: DataColumn) -> list[tuple[float, float]]:
+        """Each value with the column's number beside it; none unless all have one."""
+        pairs = zip(self._numbers, map(amount, column.cells), strict=True)
+        known = [(x, y) for x, y in pairs if x is not None]
+        whole = [(x, y) for x, y in known if y is not None]
+        return whole if column.type in NUMERIC and len(whole) == len(known) else []
+
+    def _row(self, column: DataColumn, what: str) -> str:
+        """A row as an example, such as "300 with 6 failures"."""
+        rows = zip(self.chosen.cells, column.cells, strict=True)
+        value, count = max(rows, key=lambda row: amount(row[1]) or 0)
+        unit = self.wanted.unit if self.chosen.type is ColumnType.NUMBER else ""
+        return " ".join(filter(None, (tidy(value), unit, what.format(tidy(count)))))
+
+    def _status(self) -> Iterator[Doubt]:
+        for column in self.unused:
+            cells = list(map(folded, column.cells))
+            words = {folded(cell): tidy(cell) for cell in column.filled}
+            if not 0 < len(words) <= _MOST_STATUS_WORDS or (
+                column.type not in WORDED and (column.type is ColumnType.INDEX and len(cells) > 2)
+            ):
+                continue
+            if column.type not in WORDED and not set(words) <= {"0", "1", "2"}:
+                continue
+            # Units that still run have all run equally long, and no unit has run longer.
+            longest = max(filter(None, self._numbers), default=0)
+            last = [cell for cell, x in zip(cells, self._numbers, strict=True) if x == longest]
+            tied = len(last) > 1 and len(set(last)) == 1 and 2 * len(last) > cells.count(last[0])
+            tied = tied and len(set(cells)) == 2
+            verdicts, named = candidates.holds_verdicts(column), hints.STATUS.fullmatch(column.key)
+            known = all(has_failed(word) is not None for word in words)
+            if not (verdicts or named or tied or len(set(cells)) == 2):
+                continue
+            bad = [word for word in words if (word != last[0] if tied else has_failed(word))]
+            plain_words = known and not hints.SURVIVAL.search(column.key)
+            sure = bool(tied and bad) or verdicts or bool(named and plain_words)
+            weak = not (sure or named or known)
+            if not self.wanted.decides and (weak or set(cells) == set(bad)):
+                continue
+            name, readings = column.name, [Answer("Each row is a failure", {"status": ""})]
+            marks: list[str | None] = [words[word] for word in (bad if tied else words)]
+            for mark in [None] if verdicts or (plain_words and not tied) else marks:
+                says = "says which have failed" if mark is None else f"is {mark} if it has failed"
+                if self.wanted.clocked or self.wanted.constant_rate:
+                    label = f"Each row is a unit on test, and {name} {says}"
+                    readings.append(Answer(label, {"status": name, "bad": mark}))
+                elif failed := [words[word] for word in bad] if mark is None else [mark]:
+                    where = (*self.source.where, *(f"{name}={word}" for word in failed))
+                    label = f"Only the rows where {name} is {failed[0]} are failures"
+                    readings.append(Answer(label, {"where": where}))
+            found = f"{quoted(name)} may be a status, which says that some units have not failed."
+            yield Doubt.of(found, readings, int(sure and len(readings) == 2), weak=weak)
+
+    def _counts(self, least: int) -> Iterator[tuple[DataColumn, list[float]]]:
+        """The columns of whole numbers from `least` up that do not just number the rows."""
+        for column in self.unused:
+            counts = [y for _, y in self._pairs(column)]
+            numbering = column.type is ColumnType.INDEX or (len(counts) == 1 and counts == [1])
+            if numbering and (column.index < self.chosen.index or len(counts) > _SURE_RISES):
+                continue
+            if all(y >= least and y.is_integer() for y in counts) and set(counts) - {1}:
+                yield column, counts
+
+    def _quantity(self) -> Iterator[Doubt]:
+        for column, counts in self._counts(1) if self.source.quantity is None else ():
+            # Units fail one at a time, so a quantity is mostly 1, and a bench's number is not.
+            mostly_one = 2 * counts.count(1) >= len(counts)
+            named = hints.QUANTITY.fullmatch(column.key) is not None
+            if not named and (hints.names_rows(column.key) or (column.distinct and counts[4:])):
+                continue
+            readings = (
+                Answer("Each row is one unit", {"quantity": ""}),
+                Answer(
+                    f"A row stands for several units: {self._row(column, 'for each of {}')}",
+                    {"quantity": column.name},
+                ),
+            )
+            found = f"{quoted(column.name)} may say how many units each row stands for."
+            sure = named or (mostly_one and max(counts) > len(counts))
+            yield Doubt.of(found, readings, int(sure), weak=not (named or mostly_one))
+
+    def _failures(self) -> Iterator[Doubt]:
+        for column, counts in self._counts(0) if self.source.failures is None else ():
+            named = hints.FAILURES.fullmatch(column.key) is not None
+            even = len(counts) > _SURE_RISES and pvariance(counts) < _LEAST_DISPERSION * fmean(counts)
+            unlike = (even and min(counts) > _SMALL_COUNT) or median(counts) > _MOST_FAILURES
+            if not named and (unlike or hints.names_rows(column.key)):
+                continue
+            readings = (
+                Answer("Each row is one failure", {"failures": ""}),
+                Answer(
+                    f"Each row is a period: {self._row(column, 'with {} failures')}",
+                    {"failures": column.name},
+                ),
+            )
+            found = f"{quoted(column.name)} may count the failures in each row's time on test."
+            yield Doubt.of(found, readings, int(named), weak=not named)
+
+    def _sizes(self) -> Iterator[Doubt]:
+        size, counts = self.wanted.size, self.chosen
+        if self.wanted.values == "counts":
+            possible = [each for each in self.unused if self._may_be_exposure(each)]
+            same, too_many, weak = "All samples are of one size", False, False
+        else:
+            items = size == 1 and max(counts.numbers, default=0) <= 1
+            if (
+                self.roles.subgroup is not None
+                or (items and not self.wanted.decides)
+                or any(candidates.is_sample_sizes(x, counts, self.wanted) for x in self.unused)
+            ):
+                return
+            possible = [
+                each
+                for each in self.unused
+                if candidates.could_be_sample_sizes(each, counts)
+                and 2 * max(each.numbers) >= size
+                and not hints.INDEX.fullmatch(each.key)
+                and {x + y for x, y in self._pairs(each)} != {size}
+            ]
+            same, weak = f"Each sample has {size:,}", items
+            too_many = median(counts.numbers or [0]) > size
+        if possible:
+            names = [each.name for each in possible[:MOST_OFFERED]]
+            readings = [Answer(f"The sizes are in {name}", {"sizes": name}) for name in names]
+            yield Doubt.of(
+                f"The samples' sizes may be in {listing(names)}.",
+                (Answer(same, {"sizes": ""}), *readings),
+                int(too_many),
+                "How large is a sample?",
+                weak=weak,
+            )
+
+    def _may_be_exposure(self, column: DataColumn) -> bool:
+        """Whether the counts follow the column, or it varies widely and they do not rule it out."""
+        pairs = self._pairs(column)
+        sizes = [size for _, size in pairs]
+        if column.type is ColumnType.INDEX or len(set(sizes)) < 2 or min(sizes) <= 0:
+            return False
+        mean = fmean(sizes)
+        # The log-likelihood ratio of Poisson means in proportion to the sizes, against equal ones.
+        evidence = sum(count * (math.log(size) - math.log(mean)) for count, size in pairs)
+        if evidence > _DECISIVE or hints.SIZE.fullmatch(column.key):
+            return True
+        wide = max(sizes) >= _EXPOSURE_RATIO * min(sizes) and not hints.names_rows(column.key)
+        return wide and (evidence > -_DECISIVE or seconds_in(column.key) is not None)
+
+    def _blanks(self) -> Iterator[Doubt]:
+        empty = sum(not tidy(cell) for cell in self.chosen.cells)
+        if empty and 0 < (least := np.nanmin(self.values)):
+            yield Doubt.of(
+                f"{quoted(self.chosen.name)} has empty cells and never a 0, so they may mean zero.",
+                (
+                    Answer("An empty cell is a gap", {"blank": "gap"}),
+                    Answer("An empty cell is zero", {"blank": "zero"}),
+                ),
+                int(least == 1 and empty >= _SMALL_COUNT),
+                "What is an empty cell?",
+                weak=bool(least > _SMALL_COUNT),
+            )
+
+    def _totals(self) -> Iterator[Doubt]:
+        name, units = quoted(self.chosen.name), self.wanted.units or 1
+        label = f"The values are times on the clock of a bench with {units:,} units"
+        bench = [Answer(label, {"clock": True})] if units > 1 else []
+        if self.source.cumulative and bench:
+            total = Answer("The values are the total time of all units", {"clock": False})
+            yield Doubt.of(f"{name} may be the bench's clock.", (total, *bench))
+        if self.source.cumulative is not None:
+            return
+        known = self.values[~np.isnan(self.values)]
+        rises, falls = np.count_nonzero(known[1:] > known[:-1]), (known[1:] < known[:-1]).any()
+        dates = len(known) > 2 and _DAY_NUMBERS[0] < known.min() and known.max() < _DAY_NUMBERS[1]
+        if dates and not (rises and falls):
+            found = f"{name} may be a spreadsheet's dates, shown as numbers: if so, format them."
+        elif rises and not falls and self.chosen.type not in WORDED:
+            found = f"{name} never falls: it may be cumulative, or sorted with its order lost."
+        else:
+            return
+        named = not (dates or bench) and hints.TOTAL.search(self.chosen.key) is not None
+        weak = not (dates or named or rises >= _SURE_RISES)
+        if not weak or (self.wanted.decides and self.wanted.values == "times"):
+            totals = {"cumulative": True} | ({"clock": False} if bench else {})
+            readings = (
+                Answer("Each value stands by itself", {"cumulative": False}),
+                Answer("The values are running totals", totals),
+            )
+            yield Doubt.of(found, (*readings, *bench), int(named), weak=weak)
+
+    def _finished(self) -> Iterator[Doubt]:
+        size, figure = self.roles.run, self.wanted.summary
+        for column in self.unused:
+            if (
+                set(column.numbers) == {size}
+                or (hints.GROUP.fullmatch(column.key) and len(self.values) % size and column.distinct)
+                or (figure == "mean" and candidates.could_be_spread(column, self.chosen, size))
+            ):
+                yield Doubt.of(
+                    f"Beside {quoted(column.name)}, each value of {quoted(self.chosen.name)} may "
+                    f"be a subgroup's {figure}.",
+                    (
+                        Answer(f"Each row is one item, and {size} make a subgroup", {"run": size}),
+                        Answer(f"Each row is a subgroup's {figure}", {"summarised": True}),
+                    ),
+                )
+                return
+
+    def _lots(self) -> Iterator[Doubt]:
+        for column in self.unused:
+            lots, named = column.fill_down(column.cells), hints.LOT.match(column.key) is not None
+            lengths = run_lengths(lots)
+            coded = column.whole and (named or (max(lengths) > 1 and min(steps(column.numbers), default=0) >= 0))
+            if not (column.type in WORDED or coded) or not 1 < len(lengths) == len(set(lots)):
+                continue
+            if max(lengths) == 1 and not named and self.wanted.size == 1:
+                continue
+            yield Doubt.of(
+                f"{quoted(column.name)} may name {len(lengths)} lots, each with a test of its own.",
+                (
+                    Answer("All rows are of one lot, and their counts add up", {"lot": ""}),
+                    Answer(f"The test starts again with each {column.name}", {"lot": column.name}),
+                ),
+                heading="Which rows belong together?",
+                weak=not named,
+            )
