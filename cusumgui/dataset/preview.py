@@ -111,7 +111,9 @@ def preview(source: DataSource, wanted: Wanted) -> Preview:
             _row(at, row, width, left_out.get(at) or _role(at, row, layout), source)
             for at, row in sorted(rows.items())
         ),
-        tuple(x for x in found.caveats if not (isinstance(x, Doubt) and x.weak)) if found.reading else (),
+        tuple(x for x in found.caveats if not (isinstance(x, Doubt) and x.weak))
+        if found.reading
+        else (),
     )
 
 

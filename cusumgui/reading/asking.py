@@ -32,7 +32,7 @@ class Question(InputError):
     def presuming(self, reading: str, heading: str, taken: Answer) -> "Doubt":
         """The doubt under which the answer `taken` holds meanwhile, as `reading` says in words."""
         others = (each for each in self.answers if each.changes != taken.changes)
-        return Doubt(f"{self} Until then, {reading}.", (taken, *others), self, heading)
+        return Doubt(f"{self} Until then, {reading}.", (taken, *others), self, heading, str(self))
 
 
 class NoRows(InputError):
@@ -58,6 +58,8 @@ class Doubt(Caveat):
     """
 
     heading: str = "What is one row?"
+    found: str = ""
+    """What gave rise to it, without how the data was read."""
     weak: bool = False
     """The values only allow the other readings, so it matters only if one concludes otherwise."""
     likelier: int = 0
@@ -74,18 +76,14 @@ class Doubt(Caveat):
         weak: bool = False,
     ) -> "Doubt":
         """The doubt about what was `found`, where the data was read by the first of `readings`."""
-        text = found + _read_as(readings[0])
-        return cls(text, tuple(readings), None, heading, weak, likelier)
+        label = readings[0].label
+        text = f"{found} It was read so: {label[0].lower()}{label[1:]}."
+        return cls(text, tuple(readings), None, heading, found, weak, likelier)
 
     def reordered(self) -> "Doubt":
         """This doubt, once the data has been read by the likelier answer."""
         others = list(self.answers)
-        found = self.text.removesuffix(_read_as(others[0]))
-        return self.of(found, (others.pop(self.likelier), *others), heading=self.heading)
-
-
-def _read_as(answer: Answer) -> str:
-    return f" It was read so: {answer.label[0].lower()}{answer.label[1:]}."
+        return self.of(self.found, (others.pop(self.likelier), *others), heading=self.heading)
 
 
 def doubts_among(caveats: Iterable[Caveat]) -> tuple[Doubt, ...]:

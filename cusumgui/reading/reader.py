@@ -10,7 +10,14 @@ from msgspec import structs
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Flags, Ints
-from cusumgui.reading.asking import MANY_LISTED, Caveat, doubts_among, listing, row_listing
+from cusumgui.reading.asking import (
+    MANY_LISTED,
+    Caveat,
+    Question,
+    doubts_among,
+    listing,
+    row_listing,
+)
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import DataBook, content_of, open_book
 from cusumgui.reading.formats.sheet import Worksheet
@@ -181,7 +188,9 @@ def read(source: DataSource, wanted: Wanted) -> Reading:
     if found.error is not None:
         raise found.error.with_traceback(None)
     assert found.reading is not None
-    return found.reading
+    # The reading may be one that was kept, of a source that differs in its other keys.
+    choices = {key: getattr(found.reading.source, key) for key in TABLE_KEYS}
+    return replace(found.reading, source=structs.replace(source, **choices))
 
 
 def examine(source: DataSource, wanted: Wanted) -> Findings:
@@ -192,7 +201,9 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
         return Findings(error=error)
     choices = tuple(getattr(source, name) for name in TABLE_KEYS)
 
-    found = _findings.get((_signature(content, source), choices, wanted), lambda: _likeliest(content, source, wanted))
+    found = _findings.get(
+        (_signature(content, source), choices, wanted), lambda: _likeliest(content, source, wanted)
+    )
     if found.book is None:  # A workbook that ran out of time or memory may open the next time.
         _findings.get(object(), Findings)
     return found
@@ -205,6 +216,8 @@ def _likeliest(content: bytes | str, source: DataSource, wanted: Wanted) -> Find
         _fill(found, _book(content, source), source, wanted)
     except InputError as error:
         found.error = error.with_traceback(None)
+        if isinstance(error, Question) and found.layout and not source.transposed:
+            found.error = found.layout.offering_transposed(error)
         _sort_head(found, source)
         return found
     if doubt := next((each for each in doubts_among(found.caveats) if each.likelier), None):

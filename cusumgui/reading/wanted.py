@@ -21,5 +21,7 @@ class Wanted:
     """The samples go to a test that accepts or rejects, and not to a chart."""
     units: int | None = None
     """So many units of a life test run at a time."""
+    by_lot: bool = False
+    """The test can keep each lot's count apart."""
     constant_rate: bool = False
     """The times are exponential, so that survivors' hours can be added to the failures'."""

@@ -11,7 +11,7 @@ from cusumgui.reading.cells.units import DAY, HOUR, MINUTE, factor, seconds_in
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
-from cusumgui.reading.structure.layout import TRANSPOSE, Layout
+from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.runs import follows_calendar, run_lengths, steps
 from cusumgui.reading.wanted import Wanted
 
@@ -162,7 +162,9 @@ def is_sample_sizes(column: DataColumn, counts: DataColumn, wanted: Wanted) -> b
 def could_be_spread(column: DataColumn, means: DataColumn, size: int) -> bool:
     """Whether the column could have the ranges or standard deviations that go with the `means`."""
     spreads = column.numbers
-    if column.type is not ColumnType.NUMBER or not _FEWEST_FOR_A_TREND <= len(spreads) == len(means.numbers):
+    if column.type is not ColumnType.NUMBER or not _FEWEST_FOR_A_TREND <= len(spreads) == len(
+        means.numbers
+    ):
         return False
     # A moving range of 0.95 sigma is the median one, whatever steps the mean takes.
     sigma = median(map(abs, steps(means.numbers))) / 0.95 * size**0.5
@@ -422,10 +424,7 @@ def column_question(
     if 1 < len(readable) == wanted.size and wanted.summary:
         whole = tuple(each.name for each in readable)
         answers.append(Answer("All, as a subgroup to a row", {"columns": whole}))
-    if layout.runs_across:
-        message += " If the samples run across, choose transposed."
-        answers.insert(0, TRANSPOSE)
-    return Question(message, "columns", answers)
+    return layout.offering_transposed(Question(message, "columns", answers))
 
 
 def sizes_question(possible: list[DataColumn], otherwise: str) -> Question:

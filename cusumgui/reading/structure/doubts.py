@@ -161,7 +161,9 @@ class Trial:
     def _failures(self) -> Iterator[Doubt]:
         for column, counts in self._counts(0) if self.source.failures is None else ():
             named = hints.FAILURES.fullmatch(column.key) is not None
-            even = len(counts) > _SURE_RISES and pvariance(counts) < _LEAST_DISPERSION * fmean(counts)
+            even = len(counts) > _SURE_RISES and pvariance(counts) < _LEAST_DISPERSION * fmean(
+                counts
+            )
             unlike = (even and min(counts) > _SMALL_COUNT) or median(counts) > _MOST_FAILURES
             if not named and (unlike or hints.names_rows(column.key)):
                 continue
@@ -173,7 +175,10 @@ class Trial:
                 ),
             )
             found = f"{quoted(column.name)} may count the failures in each row's time on test."
-            yield Doubt.of(found, readings, int(named), weak=not named)
+            if self.wanted.clocked:
+                yield Doubt.of(found, readings, int(named), weak=not named)
+            elif named or 0 in counts:
+                yield Doubt.of(f"{found} Only a life test can take such rows.", readings[:1])
 
     def _sizes(self) -> Iterator[Doubt]:
         size, counts = self.wanted.size, self.chosen
@@ -225,7 +230,7 @@ class Trial:
 
     def _blanks(self) -> Iterator[Doubt]:
         empty = sum(not tidy(cell) for cell in self.chosen.cells)
-        if empty and 0 < (least := np.nanmin(self.values)):
+        if empty and (least := np.nanmin(self.values)) > 0:
             yield Doubt.of(
                 f"{quoted(self.chosen.name)} has empty cells and never a 0, so they may mean zero.",
                 (
@@ -270,7 +275,11 @@ class Trial:
         for column in self.unused:
             if (
                 set(column.numbers) == {size}
-                or (hints.GROUP.fullmatch(column.key) and len(self.values) % size and column.distinct)
+                or (
+                    hints.GROUP.fullmatch(column.key)
+                    and len(self.values) % size
+                    and column.distinct
+                )
                 or (figure == "mean" and candidates.could_be_spread(column, self.chosen, size))
             ):
                 yield Doubt.of(
@@ -287,17 +296,23 @@ class Trial:
         for column in self.unused:
             lots, named = column.fill_down(column.cells), hints.LOT.match(column.key) is not None
             lengths = run_lengths(lots)
-            coded = column.whole and (named or (max(lengths) > 1 and min(steps(column.numbers), default=0) >= 0))
-            if not (column.type in WORDED or coded) or not 1 < len(lengths) == len(set(lots)):
+            coded = column.whole and (
+                named or (max(lengths) > 1 and min(steps(column.numbers), default=0) >= 0)
+            )
+            in_blocks = named or len(lengths) == len(set(lots))
+            if not ((column.type in WORDED or coded) and in_blocks and len(lengths) > 1):
                 continue
             if max(lengths) == 1 and not named and self.wanted.size == 1:
                 continue
-            yield Doubt.of(
-                f"{quoted(column.name)} may name {len(lengths)} lots, each with a test of its own.",
-                (
-                    Answer("All rows are of one lot, and their counts add up", {"lot": ""}),
-                    Answer(f"The test starts again with each {column.name}", {"lot": column.name}),
-                ),
-                heading="Which rows belong together?",
-                weak=not named,
-            )
+            readings = [Answer("All rows are of one lot, and their counts add up", {"lot": ""})]
+            if self.wanted.by_lot:
+                readings.append(Answer(f"Each {column.name} is tested apart", {"lot": column.name}))
+            else:
+                names = list(dict.fromkeys(map(tidy, column.filled)))[:MOST_OFFERED]
+                conditions = (f"{column.name}={name}" for name in names)
+                readings += [
+                    Answer(f"Only {x}", {"where": (*self.source.where, x)}) for x in conditions
+                ]
+            found = f"{quoted(column.name)} may name lots, each with a test of its own."
+            likelier = int(named and self.wanted.by_lot)
+            yield Doubt.of(found, readings, likelier, "Which rows belong together?", weak=not named)

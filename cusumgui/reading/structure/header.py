@@ -165,7 +165,9 @@ def _names_in_numbers(row: Row, above: Row, below: list[Row]) -> bool:
     if len(below) < 2 or not count:
         return False
     over_text = any(
-        all(i < len(each) and cell_type(each[i]) in (CellType.DATE, CellType.WORD) for each in below)
+        all(
+            i < len(each) and cell_type(each[i]) in (CellType.DATE, CellType.WORD) for each in below
+        )
         for i, cell in enumerate(row)
         if number(cell) is not None
     )

@@ -17,12 +17,16 @@ NOTE = re.compile(
 """Such a column is about the samples, and holds no values."""
 SIZE = re.compile(r"n|size|(sample|subgroup)[ _]?size|inspected|tested|checked")
 FINISHED = {
-    "mean": re.compile(r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert|m[eé]dia|moyenne)\b.*"),
+    "mean": re.compile(
+        r"(subgroup |sample )?(mean|average|avg|x[ _-]?bar|mittelwert|m[eé]dia|moyenne)\b.*"
+    ),
     "variance": re.compile(r"(subgroup |sample )?(variance|var|s\^?2|varianz)\b.*"),
 }
 LIFETIME = re.compile(r"\b(m?t[bt]f|life(time)?|between|to failure|since|interval)\b")
 FAILURE = re.compile(r"fail|break|broke|fault|outage|incident|ausfall|panne")
-FAILURES = re.compile(r"((no\.?|number|#) (of )?)?(failures|fails|faults|ausfälle|pannes|fal[lh]as)")
+FAILURES = re.compile(
+    r"((no\.?|number|#) (of )?)?(failures|fails|faults|ausfälle|pannes|fal[lh]as)"
+)
 QUANTITY = re.compile(r"quantit.|qty\.?|count|freq(uency)?|n|(number of )?units|anzahl|cantidad")
 TOTAL = re.compile(r"[ck]umul|running total|(hour|odo)[ _]?meter")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")

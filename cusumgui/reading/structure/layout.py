@@ -86,6 +86,14 @@ class Layout:
         longest = max(map(len, named), default=0)
         return 2 * len(named) >= len(rows) and longest > max(len(rows) + 1, _FEWEST_ACROSS)
 
+    def offering_transposed(self, question: Question) -> Question:
+        """The question about the values, with the advice to turn a table that runs across."""
+        offered = any("transposed" in answer.changes for answer in question.answers)
+        if offered or question.field != "columns" or not self.runs_across:
+            return question
+        message = f"{question} If the samples run across, choose transposed."
+        return Question(message, "columns", (TRANSPOSE, *question.answers))
+
     def fitted(self, row: Row) -> Row:
         """The row, padded or cut to as many cells as there are columns."""
         return (row + [""] * len(self.names))[: len(self.names)]
@@ -175,12 +183,12 @@ class Layout:
         names = [tidy(cell) for cell in self.header]
         if self.chosen or not all(map(str.isdigit, names)) or names[0] in ("0", "1"):
             return []
-        text = f"Row {self.header_row} ({quoted(', '.join(names))}) was taken as the header."
+        found = f"Row {self.header_row} ({quoted(', '.join(names))}) has only numbers."
         answers = (
             Answer("It is the header", {"header_row": self.header_row}),
             Answer("It is a sample", {"header_row": 0, "columns": ()}),
         )
-        return [Doubt(text, answers, heading="What is the first row?")]
+        return [Doubt.of(found, answers, heading="What is the first row?")]
 
     def caveats(self) -> list[Caveat]:
         """Warnings about the rows around the header that might have been meant as data."""

@@ -4,10 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from statistics import median
 
 from cusumgui.errors import InputError
-from cusumgui.reading.asking import FEW_LISTED, MOST_OFFERED, Answer, Caveat, Question, listing
+from cusumgui.reading.asking import FEW_LISTED, Answer, Caveat, listing
 from cusumgui.reading.cells.numbers import number
 from cusumgui.reading.cells.text import is_blank, quoted, tidy
 from cusumgui.reading.source import BESIDE_KEYS, DataSource
@@ -131,9 +130,7 @@ def _passed_over(free: list[DataColumn], taken: DataColumn) -> list[Caveat]:
     """A warning about empty columns before the one that was taken, which may be the one meant."""
     before = [each for each in free if each.index < taken.index]
     empty = [
-        x.name
-        for x in before
-        if x.named and is_blank(x.cells) and not hints.names_rows(x.key)
+        x.name for x in before if x.named and is_blank(x.cells) and not hints.names_rows(x.key)
     ]
     if not empty or taken.type is ColumnType.EMPTY:
         return []

@@ -4,7 +4,15 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean, median
 
-from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Doubt, Question, listing
+from cusumgui.reading.asking import (
+    MOST_ANSWERS,
+    MOST_OFFERED,
+    Answer,
+    Caveat,
+    Doubt,
+    Question,
+    listing,
+)
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.source import EVERY, DataSource
@@ -116,9 +124,7 @@ class SeriesCheck:
         heading = "Which rows belong together?"
         if sure and apart:
             question = Question(f"{found} Choose which to chart.", "where", answers)
-            return question.presuming(
-                "they are charted as one", heading, answers[-1]
-            )
+            return question.presuming("they are charted as one", heading, answers[-1])
         return Doubt.of(found, answers[-1:] + answers[:-1], heading=heading)
 
     def _names(self, column: DataColumn, groups: Counter[str]) -> list[str]:

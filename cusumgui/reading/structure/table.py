@@ -46,7 +46,12 @@ class DataTable:
 
 def lay_out(sheet: Worksheet, source: DataSource) -> Layout:
     """Where the table lies in the sheet."""
-    named = (*source.columns, source.subgroup, source.label, *(getattr(source, x) for x in BESIDE_KEYS))
+    named = (
+        *source.columns,
+        source.subgroup,
+        source.label,
+        *(getattr(source, x) for x in BESIDE_KEYS),
+    )
     return find_layout(sheet, source.header_row, tuple(filter(None, named)))
 
 

@@ -105,7 +105,9 @@ class Extraction:
             return StatusColumn([column], self._source)
         if key == "lot":
             return NameColumn(column)
-        return NumberColumns(self._table.layout, [column.index], self._source, "", counts=key == "failures")
+        return NumberColumns(
+            self._table.layout, [column.index], self._source, "", counts=key == "failures"
+        )
 
     def _beside(self, key: str, values: Array) -> ColumnBeside:
         reader = self._readers[key]
@@ -127,7 +129,9 @@ class Extraction:
             return WordColumns(columns, source)
         counts = wanted.values in ("counts", "defectives")
         unit = "" if counts else wanted.unit
-        return NumberColumns(self._table.layout, list(self._roles.values), source, unit, counts=counts)
+        return NumberColumns(
+            self._table.layout, list(self._roles.values), source, unit, counts=counts
+        )
 
     def run(self) -> Extract:
         """Read all rows."""

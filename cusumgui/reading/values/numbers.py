@@ -52,7 +52,9 @@ class _Attempt:
 class NumberColumns:
     """Reads chunks of rows under both decimal marks, and keeps the one that fits them all."""
 
-    def __init__(self, layout: Layout, columns: list[int], source: DataSource, unit: str, *, counts: bool) -> None:
+    def __init__(
+        self, layout: Layout, columns: list[int], source: DataSource, unit: str, *, counts: bool
+    ) -> None:
         self._counts = counts
         self._layout, self._columns, self._source = layout, columns, source
         self._attempts = [
