@@ -1,6 +1,6 @@
 """What the reader asks, whether it waits for the answer or presumes one."""
 
-from cusumgui.reading.asking import Question
+from cusumgui.reading.asking import Question, doubts_among
 from cusumgui.reading.reader import read
 
 
@@ -10,4 +10,6 @@ def question_of(source, wanted):
         caveats = read(source, wanted).caveats
     except Question as question:
         return question
-    return next((caveat.question for caveat in caveats if caveat.question), None)
+    sure = [doubt for doubt in doubts_among(caveats) if not doubt.weak]
+    questions = [caveat.question for caveat in caveats if caveat.question]
+    return next(iter(questions + [Question(x.text, "data", x.answers) for x in sure]), None)

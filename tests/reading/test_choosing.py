@@ -60,14 +60,14 @@ def test_dates_that_only_label_the_times_raise_no_question(text):
 def test_a_column_that_may_hold_the_sizes_is_asked_about():
     text = "Los,geprüft,Ausschuss\nA,50,2\nB,48,1\nC,150,7\n"
     answers = asked(text, LOTS, columns=("Ausschuss",))
-    assert reading(text, LOTS, **answers["geprüft"]).samples.sizes.tolist() == [50, 48, 150]
+    assert reading(text, LOTS, **answers["The sizes are in geprüft"]).samples.sizes.tolist() == [50, 48, 150]
     assert reading(text, LOTS, columns=("C",), sizes="").samples.sizes is None
 
 
 def test_a_column_that_the_counts_grow_with_may_be_their_exposure():
     text = "Fälle,Tage,Raum\n4,1000,3\n5,1100,9\n9,2200,4\n10,2400,2\n9,2300,8\n"
     (caveat,) = reading(text, COUNTS, columns=("Fälle",)).caveats
-    assert caveat.answers[0].changes == {"sizes": "Tage"}
+    assert caveat.answers[1].changes == {"sizes": "Tage"}
 
 
 def test_a_name_comes_before_a_letter():
@@ -117,7 +117,7 @@ def test_newest_first_is_warned_of_and_turned_by_a_click(key):
     text = "k,x\n" + "".join(f"{key.format(20 - i)},{x}\n" for i, x in enumerate(VALUES[::-1]))
     (caveat,) = reading(text).caveats
     assert "in “k” run backwards" in caveat.text
-    found = reading(text, **caveat.answers[0].changes)
+    found = reading(text, **caveat.answers[1].changes)
     assert (found.samples.values.tolist(), found.warnings) == (VALUES, ())
 
 

@@ -150,7 +150,7 @@ def test_dates_with_the_newest_first_are_warned_of(dates, backwards):
 
 
 def test_counts_of_defects_in_samples_of_unequal_size_are_warned_of():
-    assert "sizes in “size” differ" in reading("x,size\n7,100\n3,50", "counts").warnings[0]
+    assert "sizes may be in “size”" in reading("x,size\n7,100\n3,50", "counts").warnings[0]
     assert reading("x,size\n7,100\n3,100", "counts").warnings == ()
 
 

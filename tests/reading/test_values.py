@@ -139,7 +139,7 @@ def test_dates_that_lost_their_format_are_warned_of():
 def test_a_meter_that_did_not_start_at_zero():
     found = reading("h\n12000\n12090\n12260\n12300\n", HOURS, cumulative=True)
     assert found.samples.values.tolist() == [90, 170, 40]
-    assert "12000 in row 2, was taken as the start" in found.warnings[0]
+    assert "12000 in row 2 is the start" in found.warnings[0]
 
 
 def verdicts(good, bad):
@@ -175,6 +175,6 @@ def test_the_one_defective_may_come_first_in_a_table_of_words():
 
 def test_a_status_beside_the_hours_of_a_life_test():
     text = "hours,state\n120,failed\n500,running\n310,Failed\n500,removed\n"
-    found = reading(text, LIFE_TEST, **asked(text, LIFE_TEST)["state"])
+    found = reading(text, LIFE_TEST)
     assert found.failed.tolist() == [True, False, True, False]
     assert "1" in asked("hours,censored\n120,0\n500,1\n", LIFE_TEST, status="censored")
