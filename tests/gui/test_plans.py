@@ -115,3 +115,18 @@ def test_a_huge_paste_leaves_the_total_time_as_it_was(pumps):
     pumps.press("Ctrl+V")
     assert "too much text" in pumps.message()
     assert pumps.field("total_time").text() == "400"
+
+
+def test_a_pasted_plan_can_be_switched_between_stage_sizes_and_totals(user):
+    user.choose("measure", "binomial")
+    user.choose("kind", "sampling-plan")
+    user.type("model.n", "40")
+    user.type("model.p1", "6%")
+    user.choose("mode", "table")
+    paste_table(user, "Sample size\tAc\tRe\n40\t1\t5\n80\t4\t5")
+    assert user.field("table_reading").currentText() == "Each stage's items"
+    assert user.figures()[1] == "34.5%"
+    user.choose("table_reading", "totals")
+    assert user.figures()[1] == "52.6%"
+    user.press("Ctrl+Z")
+    assert user.figures()[1] == "34.5%"

@@ -46,7 +46,7 @@ def log_text(log: Samples, unit: str) -> str:
     return ", ".join([*parts, failures, f"{significant(time, 7):,.15g} {unit}"])
 
 
-def _path(test: Attempt, name: str, colour: str) -> tuple[Series, Series]:
+def _path(test: Attempt, name: str, colour: int) -> tuple[Series, Series]:
     """A test's failures against its time, and the mark where it stands."""
     times, now = np.array([0.0, *test.failures]), float(test.time)
     numbers, (ending, ink) = np.arange(float(len(times))), _MARKS[test.decision]
