@@ -27,6 +27,7 @@ from cusumgui.reading.reader import Reading, examine, read
 from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.wanted import Wanted
+from cusumgui.text import quoted
 
 _LOG_KEYS = ("status", "quantity", "failures")
 _OF_DATES = (
@@ -74,7 +75,7 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
     log = _failures_in(found, wanted)
     if now is not None:
         log = _until(now, log, found)
-    return replace(found, samples=log, caveats=(*found.caveats, *_clock_caveats(found, now)))
+    return replace(found, samples=log, caveats=(*found.caveats, *_log_caveats(found, now)))
 
 
 def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
@@ -108,8 +109,7 @@ def _failures_in(reading: Reading, wanted: Wanted) -> Samples:
         return log_of_steps(rows, columns["failures"], units, periods=True)
     quantity = columns.get("quantity", np.ones(len(rows.values)))
     failed = columns.get("status", np.ones(len(rows.values))) == 1
-    in_turn = source.totalled or not (wanted.decides or "quantity" in columns)
-    if in_turn:
+    if source.totalled or _is_dated(reading) or not (wanted.decides or "quantity" in columns):
         return log_of_steps(rows, np.where(failed, quantity, 0), units, periods=False)
     return log_of_units(rows, quantity, failed)
 
@@ -118,7 +118,7 @@ def _until(now: float, log: Samples, reading: Reading) -> Samples:
     """The log with the total time so far, which the times of single units leave no room for."""
     logged = log.total_time
     if logged is not None and not np.isclose(now, logged, rtol=1e-9, atol=0):
-        if not (reading.source.totalled or "failures" in reading.beside):
+        if not (reading.source.totalled or _is_dated(reading) or "failures" in reading.beside):
             raise InputError(
                 f"total_time is {now:.10g}, but the units' times add up to {logged:.10g}. With "
                 "a status or a quantity, leave it out.",
@@ -133,11 +133,21 @@ def _until(now: float, log: Samples, reading: Reading) -> Samples:
     return replace(log, total_time=now)
 
 
-def _clock_caveats(reading: Reading, now: float | None) -> Iterator[Caveat]:
+def _is_dated(reading: Reading) -> bool:
+    return reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
+
+
+def _log_caveats(reading: Reading, now: float | None) -> Iterator[Caveat]:
     source = reading.source
-    dated = reading.table.columns[reading.roles.values[0]].type is ColumnType.DATE
-    if dated and not (source.clock or "status" in reading.beside):
+    if _is_dated(reading) and not source.clock:
         yield Caveat(_OF_DATES)
+    if (failures := reading.beside.get("failures")) is not None:
+        moves = np.diff(failures.values)
+        if (moves >= 0).all() and moves.any() and (source.totalled or (moves > 0).sum() > 1):
+            yield Caveat(
+                f"{quoted(failures.name)} never falls, but was read as each period's own failures. "
+                "If it is their running total, give its steps in a column of their own."
+            )
     if now is not None and (source.clock or source.start_reading):
         yield Caveat(
             f"The total time, {now:,.10g}, was taken as the time on test of all units since the "

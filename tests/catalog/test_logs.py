@@ -153,6 +153,11 @@ def test_a_log_that_cannot_be_judged_is_refused(run, design, log, options, says)
     assert says in run(design, log, options)
 
 
+def test_failures_that_may_be_a_running_total_are_warned_of(run):
+    found = run(WALD, "h,f\n100,1\n200,1\n300,2\n", PERIODS + " --cumulative")
+    assert any("read as each period's own failures" in each for each in found["warnings"])
+
+
 def test_an_sprt_of_times_does_not_take_survivors_for_failures(run):
     found = run(SPRT, GROUPS, UNITS)
     totals = np.array([150, 346, 586, 962])

@@ -100,10 +100,10 @@ def test_the_form_shows_whether_it_read_stage_sizes_or_totals_and_can_switch():
 
     form = Form.of(loads(text_of(ITEMS, DOUBLE)))
     form = form.edited("accept", "Sample size\tAc\tRe\n40\t1\t5\n80\t4\t5")
-    assert shown(form) == ("sizes", "The plan decides after 40, 120 in all.")
+    assert shown(form) == ("sizes", "Items so far at each stage: 40, 120.")
     assert Study(form.design).procedure.oc(0.06) == pytest.approx(beta(80))
     form = form.edited("table_reading", "totals")
-    assert shown(form) == ("totals", "The plan decides after 40, 80 in all.")
+    assert shown(form) == ("totals", "Items so far at each stage: 40, 80.")
     assert Study(form.design).procedure.oc(0.06) == pytest.approx(beta(40))
     assert (round(beta(80), 3), round(beta(40), 3)) == (0.345, 0.526)
 

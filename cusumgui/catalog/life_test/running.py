@@ -84,7 +84,8 @@ class LifeTestView(DataView[SolvedLifeTest]):
             text += f" Of {counted(len(earlier), 'test')} before it, {accepted:,} accepted"
             text += f", and of {untold:,} the log cannot tell." if untold else "."
         elif late and not test.untold:
-            text += f" The log has {counted(late, 'failure')} after the decision."
+            least = "at least " if test.extremes else ""
+            text += f" The log has {least}{counted(late, 'failure')} after the decision."
         return f"{text} Made from {log_text(log, self.solved.clock.unit)}."
 
     def _standing(self, test: Attempt) -> str:
@@ -102,7 +103,7 @@ class LifeTestView(DataView[SolvedLifeTest]):
             )
         if test.decision == "reject":
             if vague:
-                return f"Reject by failure {count:,} and {time} in total, {wherever}."
+                return f"Reject at failure {count:,} or sooner, within {time} in total, {wherever}."
             return f"Reject at failure {count:,}, which came at {time} in total."
         due, units = solved.procedure.accept[count], solved.spec.units or 1
         left = result_text((due - float(test.time)) / units, 0, 3)

@@ -139,10 +139,15 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
         x = x if run.restart else replace(x, shared=False)
         drawn = acceptance_chart(self.solved, rows, 1, x, path.max() + 1)
+        totals = (  # A line from one lot to the next would look like their sum.
+            drawing.points("The lot's total", [(numbers.astype(int), path)], drawing.BLUE)
+            if self._lots
+            else drawing.curves("Total", [(numbers, path)], drawing.BLUE)
+        )
         return replace(
             drawn,
             title=f"{self.solved.title}: {analysis.name}",
-            series=(*drawn.series, *drawing.curves("Total", [(numbers, path)], drawing.BLUE)),
+            series=(*drawn.series, *totals),
         )
 
 

@@ -170,7 +170,7 @@ class SamplingPlanForm(TableForm):
                 totals = [row.last for row in (_added_up(rows) if reading == "sizes" else rows)]
                 places = listed(np.array(totals))
                 shown = Entry.of(self.reading_key, _READING, {self.reading_key: reading})
-                yield replace(shown, reason=f"The plan decides after {places} in all.")
+                yield replace(shown, reason=f"Items so far at each stage: {places}.")
 
     def _reading(self, cells: TableCells, rows: list[Span]) -> str:
         """Whether the first column holds "totals" or "sizes"; "" where there is no such choice."""
@@ -245,7 +245,9 @@ def _check_place(row: int, first: int, last: int, done: int, size: int) -> None:
     if not done < first <= last:
         problem = f"the count must go on from the {done:,} before it: give the items so far"
     elif first % size or last % size:
-        problem = f"the items so far must be a multiple of the sample size, {size:,}. Set it to 1"
+        problem = (
+            f"the items so far must be a multiple of the sample size, {size:,}. Make that size 1"
+        )
     elif last > tables.MAX_ROWS * size:
         problem = f"there are more than the {tables.MAX_ROWS:,} samples that a plan can have"
     else:

@@ -33,7 +33,11 @@ class SprtView(SequentialView[SolvedSprt]):
             if measures.model.discrete:
                 parts.append(f"a count of {np.nansum(measures.x):,.0f}")
             made = ", ".join(filter(None, parts))
-        return f"{super().verdict()} Made from {made}."
+        text = f"{super().verdict()} Made from {made}."
+        idle = (measures.samples.total_time or 0.0) > np.nansum(measures.figure) * (1 + 1e-9)
+        if idle and self.analysis.run.decision == "continue":
+            text += " An SPRT decides only at failures. A life test also uses the time since."
+        return text
 
     def bounds_figure(self) -> Figure:
         analysis, test = self.analysis, self.solved.procedure
