@@ -185,3 +185,5 @@ class Report:
     title: str
     details: tuple[tuple[str, str], ...]
     sections: tuple[Section, ...]
+    front: Figure | None = None
+    """A figure of a later section, which on paper moves up under the opening conclusions."""

@@ -26,10 +26,12 @@ class Headline:
 
     @classmethod
     def of(cls, solved: SolvedDesign) -> Self:
+        """With data the solver's error is left out, since it is the least of the doubts."""
+        data = solved.design.data
         return cls(
             figures=tuple(solved.key_figures()),
             sentence=solved.sentence(),
-            accuracy=accuracy_text(solved.error),
+            accuracy="" if data and data.present else accuracy_text(solved.error),
             warnings=tuple(solved.warnings()),
             model=solved.model,
             spec=solved.spec,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import filterfalse, takewhile
+from typing import TYPE_CHECKING
 
 from cusumgui.catalog import CATALOG
 from cusumgui.content.blocks import Block, Figure, Report, Section, Text
@@ -18,6 +19,9 @@ from cusumgui.results.register import solve_design
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.sections import summary
 from cusumgui.results.solved.base import SolvedDesign
+
+if TYPE_CHECKING:
+    from cusumgui.results.diagnosis.assessment import Assessment
 
 
 def _sections_of(design: Design) -> dict[str, SectionSpec[SolvedDesign]]:
@@ -63,6 +67,7 @@ class Study:
         self.snapshot = snapshot or current_snapshot()
         self._sections: dict[str, Section] = {}
         self._solved: SolvedDesign | None = None
+        self._headline: Headline | None = None
 
     @property
     def solved(self) -> SolvedDesign:
@@ -89,11 +94,28 @@ class Study:
         return self if design == self.design else Study(design, self.snapshot)
 
     @cached_property
-    def _headline(self) -> Headline:
-        return Headline.of(self.solved)
+    def assessment(self) -> "Assessment | None":
+        """How far the figures hold for the process of the baseline, if there is one."""
+        if not self.solved.estimated:
+            return None
+        from cusumgui.results.diagnosis.assessment import Assessment  # It needs the readers.
 
-    def headline(self) -> Headline:
-        return self._headline
+        with self.snapshot.in_use():
+            return Assessment.of(self.design)
+
+    def headline(self, *, draft: bool = False) -> Headline:
+        """The answer. A `draft` is quick, and may lack what the baseline has yet to show."""
+        if self._headline is not None:
+            return self._headline
+        headline = Headline.of(self.solved)
+        if (assessment := self.assessment) is not None:
+            assessment = replace(assessment, draft=True) if draft else assessment
+            figures, sentence = assessment.key_figures(), assessment.sentence()
+            # The design's own warnings are about its nominal figures, and stay in the Summary.
+            headline = replace(headline, figures=figures, sentence=sentence, warnings=())
+        if not (draft and assessment):
+            self._headline = headline
+        return headline
 
     def preview(self) -> Figure | None:
         """A plot of the model's two densities, if it has one. It needs no solve."""
@@ -105,10 +127,26 @@ class Study:
             yield self._sections[key]
             return
         wanted = next(each for each in CATALOG[self.design.spec.kind].sections if each.key == key)
-        for section in self.snapshot.serving(wanted.stages(self.solved, keep)):
+        stages = self.snapshot.serving(wanted.stages(self.solved, keep))
+        for section in self._assessed(stages, ideal=wanted.ideal):
             yield section
         if keep is None:
             self._sections[key] = section
+
+    def _assessed(self, stages: Iterator[Section], *, ideal: bool) -> Iterator[Section]:
+        """Put the headline's sentence for the design's own, and warn where figures do not hold."""
+        if (assessment := self.assessment) is None:
+            yield from stages
+            return
+        nominal = Text(self.solved.sentence(), "lead")
+        notice = (Text(assessment.notice, "warning"),) if ideal and assessment.notice else ()
+        for section in stages:
+            if section.blocks[:1] != (nominal,):
+                yield replace(section, blocks=(*notice, *section.blocks))
+                continue
+            for draft in (True, False):
+                lead = Text(self.headline(draft=draft).sentence, "lead")
+                yield replace(section, blocks=(lead, *section.blocks[1:]), draft=draft)
 
     def section(self, key: str) -> Section:
         """A finished section."""
@@ -143,10 +181,15 @@ class Study:
             with stage(index, len(chosen)):
                 sections.append(self.section(key))
         details = {"Process": settings.process, "Author": settings.author, "Notes": settings.notes}
+        specs = _sections_of(self.design)
+        found = (
+            block for each in sections[1:] if specs[each.key].concludes for block in each.blocks
+        )
         return Report(
             self.design.title.strip() or f"{solved.title} design",
             tuple((name, value) for name, value in details.items() if value),
             self._with_findings_first(sections),
+            next((block for block in found if isinstance(block, Figure)), None),
         )
 
     def _with_findings_first(self, sections: list[Section]) -> tuple[Section, ...]:
@@ -186,4 +229,5 @@ class Study:
     def _sheet(self) -> OperatorSheet:
         if (make := CATALOG[self.design.spec.kind].sheet) is None:
             raise InputError(f"The {self.solved.spec.name} has no operator's sheet.", "kind")
-        return make(self.solved)
+        sheet = make(self.solved)
+        return self.assessment.qualified(sheet) if self.assessment else sheet

@@ -112,7 +112,7 @@ class CusumView(ChartView[SolvedCusum]):
             *drawing.points("Alarm", [(analysis.alarms, path)], RED),
         )
         y = Axis(f"Cumulative sum ({unit})", limits=limits)
-        figure = Figure(f"V-mask: {analysis.name}", x, y, series, (ReferenceLine("y", 0.0),))
+        figure = Figure(f"V-mask: {analysis.subject}", x, y, series, (ReferenceLine("y", 0.0),))
         return drawing.marked(analysis, figure, path)
 
     def _masked(self, sample: int | None) -> Masked:

@@ -12,7 +12,7 @@ from cusumgui.content.blocks import Figure
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.procedures import Chart, MeanAndSpread
 from cusumgui.procedures.run import StatisticPath
-from cusumgui.results.data_views.chart import ChartView, Episode, StagePanel, StatisticScale
+from cusumgui.results.data_views.chart import ChartView, StagePanel, StatisticScale
 from cusumgui.results.sheet.charts import ChartArls, ChartRule, rounded_sheet
 from cusumgui.results.sheet.floor import Floor
 from cusumgui.results.sheet.rounding import Rounding
@@ -35,23 +35,18 @@ class MeanAndSpreadView(ChartView[SolvedMeanAndSpread]):
         return sum_scale(solved, process)
 
     def verdict(self) -> str:
-        """Add the first alarm of the other chart to the verdict."""
-        firsts: dict[str, Episode] = {}
-        for episode in self.episodes():
-            if len(firsts) == 2:
-                break
-            firsts.setdefault(episode.path.statistic.rule, episode)
+        """Add to the verdict how the chart stands that it does not speak of."""
         text = super().verdict()
-        for name in ("mean", "spread") if firsts else ():
-            if name not in firsts:
-                text += f" The chart of the {name} has no alarm."
-            elif name != next(iter(firsts)):
-                sample = self.sample_text(firsts[name].first)
-                text += f" The chart of the {name} first alarms at {sample}."
-        return text
+        if (told := self.latest()) is None:
+            return text
+        charts = zip(*map(self.panels, self.analysis.stages), strict=True)
+        (panels,) = (each for each in charts if _name(each) != told.path.statistic.rule)
+        other = self.latest(panels)
+        news = f"last alarmed at {self.sample_text(other.last)}" if other else "has no alarm"
+        return f"{text} The chart of the {_name(panels)} {news}."
 
     def statistic_figure(self, panels: Sequence[StagePanel]) -> Figure:
-        title = f"CUSUM of the {_name(panels)}: {self.analysis.name}"
+        title = f"CUSUM of the {_name(panels)}: {self.analysis.subject}"
         return replace(super().statistic_figure(panels), title=title)
 
     def data_figure(self, panels: Sequence[StagePanel]) -> Figure:

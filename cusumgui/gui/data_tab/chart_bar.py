@@ -10,7 +10,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.content.blocks import Figure
+from cusumgui.content.blocks import Figure, Text
+from cusumgui.content.wording import counted
 from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
 from cusumgui.gui.data_tab.inputs import Choice, Count, caption
@@ -66,15 +67,10 @@ class ChartBar(QScrollArea):
             "the statistic. Click a point of a control chart for a reason, a note or a stage.",
         )
         self.exclude.editingFinished.connect(self._set_excluded)
-        self.use_size, self.use_limit = QPushButton(), QPushButton()
+        self.use_size, self.details = QPushButton(), QPushButton()
         set_tip(self.use_size, "Give the design the size that the data's samples have.")
         self.use_size.clicked.connect(self._take_size)
-        set_tip(
-            self.use_limit,
-            "Take the limit that holds the ARL0 with 90% confidence, although the baseline's "
-            "estimates are uncertain.",
-        )
-        self.use_limit.clicked.connect(self._take_limit)
+        set_tip(self.details, "Go to what stands under the charts: notes, estimates and alarms.")
         self._to, self._sigma = caption("to", self.last), caption("Sigma", self.estimator)
         self._lay_out()
 
@@ -85,7 +81,7 @@ class ChartBar(QScrollArea):
             (self.stage, self.baseline, self.first, self._to, self.last),
             (self._sigma, self.estimator),
             (caption("Exclude", self.exclude), self.exclude),
-            (self.use_size, self.use_limit),
+            (self.use_size, self.details),
         ):
             for widget in group:
                 row.addWidget(widget)
@@ -101,7 +97,7 @@ class ChartBar(QScrollArea):
     def _fit(self) -> None:
         slider = self.horizontalScrollBar()
         extra = slider.sizeHint().height() if slider.maximum() else 0
-        self.setFixedHeight(self.use_limit.sizeHint().height() + 8 + extra)
+        self.setFixedHeight(self.details.sizeHint().height() + 8 + extra)
 
     @property
     def _sample(self) -> int:
@@ -126,14 +122,13 @@ class ChartBar(QScrollArea):
         self.exclude.setPlaceholderText("Click a point" if clickable else "such as 3,7-9")
         if not self.exclude.isModified():
             self.exclude.setText(str(source.exclude))
-        for button, offer in (
-            (self.use_size, charted.data_size),
-            (self.use_limit, charted.short_baseline),
-        ):
-            button.setEnabled(offer is not None)
-            button.setText(f"Use {offer.name}" if offer else "Use Short-Baseline Limit")
+        self.use_size.setText(f"Use {charted.data_size.name}" if charted.data_size else "")
         self.use_size.setVisible(charted.data_size is not None)
-        self.use_limit.setVisible(charted.has_arl0_range)
+        tones = [block.tone for block in charted.section.blocks if isinstance(block, Text)]
+        more = tones.count("warning") - 1
+        self.details.setText(
+            f"Details ({counted(more, 'more warning')})" if more > 0 else "Details"
+        )
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)
@@ -201,7 +196,3 @@ class ChartBar(QScrollArea):
     def _take_size(self) -> None:
         if self._charted and (offer := self._charted.data_size):
             self.taken.emit(offer.design, "Use the data's size")
-
-    def _take_limit(self) -> None:
-        if self._charted and (offer := self._charted.short_baseline):
-            self.taken.emit(offer.design, "Allow for the short baseline")

@@ -106,6 +106,7 @@ class ChartPanel(QWidget):
         self.bar.edited.connect(self.edited)
         self.bar.taken.connect(self.taken)
         self.bar.stage_chosen.connect(self._show_ranges)
+        self.bar.details.clicked.connect(self.view.scroll_past_figures)
         self.view.shown.connect(self._show_handles)
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)

@@ -15,13 +15,10 @@ from cusumgui.dataset.marks import Marks
 from cusumgui.dataset.preview import Preview, preview
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
-from cusumgui.results.data.advice import Advice
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import section_of
-from cusumgui.results.data.tables import widened_design
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.data_views.base import Masked, Offer
 from cusumgui.results.register import view_of
@@ -58,18 +55,16 @@ class Charted:
     has_sigma: bool
     estimable: bool
     stageable: bool
-    has_arl0_range: bool
     mask: Callable[[int], Masked] | None
     masked: Masked | None
     data_size: Suggestion | None
-    short_baseline: Suggestion | None = None
 
 
 def _charted(analysis: Analysis) -> Charted:
     samples, view, adapter = analysis.reading.samples, view_of(analysis), analysis.model.adapter
     estimable, mask = adapter.has_level and analysis.design.spec.takes_baseline, view.mask()
     return Charted(
-        section=section_of(analysis, guarded=False),
+        section=section_of(analysis, draft=True),
         account=analysis.reading.account(),
         decimal=analysis.reading.decimal,
         marks=Marks(analysis.source, len(samples)),
@@ -79,7 +74,6 @@ def _charted(analysis: Analysis) -> Charted:
         has_sigma=adapter.grouped,
         estimable=estimable,
         stageable=estimable and analysis.design.spec.takes_stages,
-        has_arl0_range=view.has_arl0_range,
         mask=mask,
         masked=mask(analysis.source.mask_at) if mask else None,
         data_size=_size_suggestion(analysis) if estimable and analysis.fit is None else None,
@@ -96,7 +90,7 @@ def _size_suggestion(analysis: Analysis) -> Suggestion | None:
 
 
 def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Charted]:
-    """Yield the preview, then the charts, and then the charts with the range of the true ARL0."""
+    """Yield the preview, then the charts, and then the charts with the baseline's remedies."""
     assert design.data is not None
     _prepare_memory(design.data.path)
     found = preview(design.data, wanted_by(design, procedure))
@@ -114,14 +108,8 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     if len(analysis.reading.samples.values) > LONG:
         _release_memory()
     yield charted
-    if (guard := view_of(analysis).true_arl0_range()) is not None or Advice.is_due(analysis):
-        charted = replace(charted, section=section_of(analysis))
-        if isinstance(guard, Arl0Range) and guard.chart is not None:
-            widened, limit = widened_design(analysis, guard.chart)
-            charted = replace(
-                charted, short_baseline=Suggestion(widened, f"Short-Baseline {limit}")
-            )
-        yield charted
+    if analysis.fit is not None:
+        yield replace(charted, section=section_of(analysis))
 
 
 def _prepare_memory(path: str | None) -> None:

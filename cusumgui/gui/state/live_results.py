@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -20,7 +21,15 @@ if TYPE_CHECKING:  # The data's readers are loaded after the launch.
     from cusumgui.dataset.revision import Revision, Subject
 
 SectionJob = Callable[[Study], Iterable[Section]]
-_Part = Figure | None | Headline | Section
+
+
+class _Assessed(NamedTuple):
+    """The finished headline of a design with a baseline, which follows the tab's first picture."""
+
+    headline: Headline
+
+
+_Part = Figure | None | Headline | _Assessed | Section
 """The model's picture or none, the headline, or a tab."""
 
 _MOST_FILES = 3
@@ -50,9 +59,12 @@ def _parts(
             return
     if (picture := study.preview()) is not None or had_picture:
         yield picture
-    yield study.headline()
-    if section_job is not None:
-        yield from section_job(study)
+    yield (draft := study.headline(draft=True))
+    sections = iter(section_job(study) if section_job else ())
+    yield from islice(sections, 1)
+    if (headline := study.headline()) is not draft:
+        yield _Assessed(headline)
+    yield from sections
 
 
 class LiveResults(QObject):
@@ -66,6 +78,8 @@ class LiveResults(QObject):
     outdated = Signal()
     preview_ready = Signal(object)
     headline_ready = Signal(object, bool)
+    assessed = Signal(object, bool)
+    """The headline once more, with what its baseline shows."""
     section_ready = Signal(object, bool)
     refused = Signal(str)
     """There will be no answer to these inputs, for this reason."""
@@ -171,6 +185,8 @@ class LiveResults(QObject):
         current = study is self.study
         if isinstance(part, Section):
             self._take_section(study, part)
+        elif isinstance(part, _Assessed):
+            self.assessed.emit(part.headline, current)
         elif isinstance(part, Headline):
             if current:
                 self.headline = part

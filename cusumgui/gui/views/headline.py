@@ -93,6 +93,7 @@ class HeadlineView(QWidget):
         self.resume.clicked.connect(lambda: self._show_problem(""))
         results.outdated.connect(self.veil.outdate)
         results.headline_ready.connect(self._show_headline)
+        results.assessed.connect(self._show_headline)
         results.editor.step_ended.connect(self._keep_room)
         results.refused.connect(self._show_problem)
         results.cancelled.connect(self._show_cancelled)

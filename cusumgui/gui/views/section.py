@@ -81,6 +81,11 @@ class SectionView(QScrollArea):
         elif self._widgets:
             self._veil.outdate()
 
+    def scroll_past_figures(self) -> None:
+        """Bring into view what follows the last figure."""
+        if self.figures:
+            self.verticalScrollBar().setValue(self.figures[-1].geometry().bottom())
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._arrange()

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, takewhile
 
 from PySide6.QtCore import QRectF, QSizeF
 from PySide6.QtGui import QColor, QPainter
 
-from cusumgui.content.blocks import Block, Figure, Report, Table, Text
+from cusumgui.content.blocks import Block, Figure, Report, Section, Table, Text
 from cusumgui.progress import checkpoint
 from cusumgui.render.grids import report_details
 from cusumgui.render.pdf.flow import (
@@ -38,10 +38,24 @@ def report_strips(report: Report, room: QSizeF) -> list[Strip]:
     return [*keep_with_next(list(_contents(report, room.width()))), _signatures(room.width())]
 
 
+def _sections(report: Report) -> list[Section]:
+    """The sections that have anything, with the report's front figure moved into the first."""
+    sections = [
+        replace(each, blocks=tuple(block for block in each.blocks if block is not report.front))
+        for each in report.sections
+    ]
+    if report.front is not None:
+        blocks = sections[0].blocks
+        opening = [*takewhile(lambda b: isinstance(b, Text) and b.tone != "plain", blocks)]
+        blocks = (*opening, report.front, *blocks[len(opening) :])
+        sections[0] = replace(sections[0], blocks=blocks)
+    return [each for each in sections if each.blocks]
+
+
 def _contents(report: Report, width: float) -> Iterator[Strip]:
     yield from title_strips(report, width, 22 if len(report.title) <= 90 else 16)
     tables, figures = count(1), count(1)
-    for number, section in enumerate((s for s in report.sections if s.blocks), 1):
+    for number, section in enumerate(_sections(report), 1):
         heading = f"{number}  {section.title}"
         yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
         opening = True

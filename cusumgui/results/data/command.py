@@ -12,18 +12,18 @@ from cusumgui.content.wording import counted
 from cusumgui.dataset.estimates import values_text
 from cusumgui.dataset.options import command_source, is_own_file, option_hint
 from cusumgui.dataset.stages import prepare
-from cusumgui.design.design import Design
+from cusumgui.design.design import Design, model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.monitoring.arl0_range import Arl0Range
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Question
 from cusumgui.reading.marks import parse_spans
 from cusumgui.reading.source import DataSource
-from cusumgui.results.data.advice import Advice
 from cusumgui.results.data.running import analyse
-from cusumgui.results.data.tables import widened_design
 from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.diagnosis.assessment import Assessment
+from cusumgui.results.diagnosis.departures import with_chart
+from cusumgui.results.diagnosis.offers import remedies
 from cusumgui.results.register import view_of
 
 
@@ -86,28 +86,50 @@ def monitor_json(analysis: Analysis) -> dict[str, object]:
         {key: value for key, value in signal.items() if value != ""}
         for signal in msgspec.to_builtins(signals)
     ]
+    state = msgspec.to_builtins(analysis.state)
+    found["state"] = state and _given(state)
+    findings = analysis.fit.findings if analysis.fit else ()
+    found["findings"] = [_given(each) for each in msgspec.to_builtins(findings)]
     if analysis.fit is not None:
-        estimate = analysis.fit.baseline
-        baseline: dict[str, object] = {
-            "first": estimate.first,
-            "last": estimate.last,
-            "level": estimate.level,
-            "sigma": estimate.sigma,
-            "overall_sd": estimate.overall_sd,
-            "estimator": estimate.estimator,
-        }
-        found["baseline"] = baseline
-        if isinstance(guard := view.true_arl0_range(), Arl0Range):
-            baseline["arl0_low"] = significant(guard.low, 2)
-            baseline["arl0_high"] = significant(guard.high, 2)
-            if guard.chart is not None:
-                spec = widened_design(analysis, guard.chart)[0].spec
-                baseline["guarded_limit"] = spec.given[spec.outright().needs[0]]
+        found |= _baseline_json(Assessment(analysis.solved, analysis.fit))
     if len(analysis.stages) > 1:
         found["stages"] = [
             {"first": s.first, "last": s.last, "name": s.name, "baseline": s.baseline}
             | {"model": s.design.model.arguments()}
             for s in (stage.setting for stage in analysis.stages)
         ]
-    found |= Advice.of(analysis).summary()
     return found | {"read": analysis.reading.account(), "warnings": list(analysis.warnings)}
+
+
+def _given(fields: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in fields.items() if value not in (None, "")}
+
+
+def _baseline_json(assessment: Assessment) -> dict[str, object]:
+    """The estimates, and any advice with the design file's tables that would follow it."""
+    estimate, true, design = (
+        assessment.fit.baseline,
+        assessment.arl0_range,
+        assessment.solved.design,
+    )
+    keys = ("first", "last", "level", "sigma", "overall_sd", "estimator")
+    baseline = {key: getattr(estimate, key) for key in keys} | {
+        "arl0_low": true and significant(true.low, 2),
+        "arl0_high": true and significant(true.high, 2),
+        "guarded_limit": None,
+    }
+    if true is not None and true.chart is not None:
+        spec = with_chart(design, true.chart).spec
+        baseline["guarded_limit"] = spec.given[spec.outright().needs[0]]
+    found: dict[str, object] = {"baseline": baseline}
+    offers = remedies(assessment)
+    if assessment.fit.findings or design.tuned_for:
+        found["advice"] = [assessment.sentence(), *(each.words for each in offers)]
+    for offer in offers:
+        new = offer.solved.design
+        if offer.kind == "model":
+            found["better_model"] = model_table(offer.solved.model)
+        elif offer.kind == "limit" and new.tuned_for and new.data:
+            rest = {"tuned_for": new.tuned_for.table(), "estimator": new.data.estimator}
+            found["mend"] = tables_of(new.model, new.spec) | rest
+    return found

@@ -6,10 +6,7 @@ import numpy as np
 
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design
-from cusumgui.models.adapters.fit_tests import CAVEAT
-from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Measures
-from cusumgui.monitoring.baseline import self_alarm_warning
 from cusumgui.monitoring.monitor import sample_notes
 from cusumgui.progress import stage as progress_stage
 from cusumgui.results.data_views.analysis import Analysis, StageRun
@@ -36,7 +33,7 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     doubts = (
         f"Stage {stage.setting.number}: {doubt}" if staged else doubt
         for stage in stages
-        for doubt in _doubts(stage, samples)
+        for doubt in _doubts(stage)
     )
     warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)
     return Analysis(
@@ -44,17 +41,11 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     )
 
 
-def _doubts(stage: StageRun, samples: Samples) -> Iterator[str]:
+def _doubts(stage: StageRun) -> Iterator[str]:
     setting = stage.setting
     yield from stage.solved.cautions
     if setting.fit is not None:
-        alarms = self_alarm_warning(stage.solved.procedure, samples, setting.fit.baseline)
-        if failed := list(setting.fit.failed.values()):
-            # The doubt is said once, and for a tuned design the advice says what holds.
-            last = [] if alarms or setting.design.tuned_for else [failed.pop()]
-            failed = [warning.replace(f", {CAVEAT}", "") for warning in failed] + last
-        if alarms or failed:
-            yield " ".join((*alarms, *failed))
+        yield from (finding.text for finding in setting.fit.findings)
     elif setting.trouble:
         yield setting.trouble
     else:

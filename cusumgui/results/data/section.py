@@ -9,27 +9,57 @@ from cusumgui.dataset.mark_anchors import aside_warning
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.results.data import tables
-from cusumgui.results.data.advice import Advice
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.diagnosis.assessment import Assessment
+from cusumgui.results.diagnosis.offers import remedies, short_baseline_limit
 from cusumgui.results.register import view_of
 
 
-def section_of(analysis: Analysis, *, guarded: bool = True) -> Section:
-    """The charts and tables. Advice and the true ARL0's range take a moment, and need `guarded`."""
-    view = view_of(analysis)
+def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
+    """The verdict, the first warning, the charts, and then the details.
+
+    A `draft` lacks the remedies and the true ARL0, which take a moment.
+    """
+    view, fit = view_of(analysis), analysis.fit
+    assessment = fit and Assessment(analysis.solved, fit, draft)
+    warnings, details = _warnings(analysis, assessment)
     return _section(
         Text(view.verdict(), "lead"),
-        *(Text(text, "warning", _remedy(analysis, text)) for text in analysis.warnings),
-        *(Advice.of(analysis).texts() if guarded else ()),
+        *warnings[:1],
         *view.figures(),
+        *warnings[1:],
+        *details,
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
         *tables.stage_table(analysis),
         *tables.baseline_table(analysis),
-        *(tables.arl0_range_text(analysis) if guarded else ()),
         *view.outcomes(),
         *tables.mark_table(analysis),
     )
+
+
+def _warnings(analysis: Analysis, assessment: Assessment | None) -> tuple[list[Text], list[Text]]:
+    """The warnings, the weightiest first, and the rest of what is said of the baseline.
+
+    A question about how the data was read comes first, since all else rests on that.
+    """
+    findings = assessment.fit.findings if assessment else ()
+    found = [w for w in analysis.warnings if any(w.endswith(each.text) for each in findings)]
+    warnings = [
+        Text(w, "warning", _remedy(analysis, w)) for w in analysis.warnings if w not in found
+    ]
+    details: list[Text] = []
+    if assessment is not None:
+        offers = [each.text for each in remedies(assessment)]
+        if not assessment.holds:
+            first = offers.pop(0) if offers else Text("")
+            words = f"{found.pop(0)} {first.text}".rstrip()
+            warnings.insert(0, Text(words, "warning", first.action))
+        if wider := short_baseline_limit(assessment):
+            offers.append(wider.text)
+        details = [*map(Text, found), Text(assessment.sentence()), *offers]
+    questions = [w for w in warnings if w.action and w.text in analysis.warnings]
+    return [*questions, *(w for w in warnings if w not in questions)], details
 
 
 def _remedy(analysis: Analysis, warning: str) -> Action | None:

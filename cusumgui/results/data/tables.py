@@ -1,24 +1,18 @@
 """What every Data section lists: the baseline, the stages, the marks and the samples."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
-from cusumgui.content.blocks import Cell, Column, Table, Text
+from cusumgui.content.blocks import Cell, Column, Table
 from cusumgui.content.wording import (
     capitalised,
     counted,
     digits_beside,
-    format_number,
-    result_text,
     with_unit,
 )
-from cusumgui.design.design import Design
 from cusumgui.numerics.arrays import joined
-from cusumgui.numerics.decimals import significant
-from cusumgui.procedures import Chart
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.data_views.base import MOST_LISTED
 from cusumgui.results.data_views.drawing import plotted_name
@@ -33,27 +27,30 @@ def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
     model, values = analysis.model, analysis.model.adapter.as_estimate()
     name = with_unit(capitalised(model.words.parameter), unit := analysis.solved.at_unit)
     if values.sigma is None:
-        return [Column(name + by, 5)]
-    digits = max(digits_beside(values.level, values.sigma, 3), 5)
-    return [Column(name, digits), Column(with_unit("Sigma", unit) + by, 5)]
+        return [Column(name + by)]
+    digits = digits_beside(values.level, values.sigma, 3) if model.adapter.grouped else 4
+    return [Column(name, digits), Column(with_unit("Sigma", unit) + by)]
 
 
 def baseline_table(analysis: Analysis) -> Iterator[Table]:
     """The last stage's estimates, each with its estimator, over the design's values."""
     if (fit := analysis.fit) is None:
         return
-    found, given = fit.estimate, analysis.given.adapter.as_estimate()
+    adapter = fit.measures.model.adapter
+    found, given = adapter.rounded(fit.estimate), analysis.given.adapter.as_estimate()
     columns = _estimate_columns(analysis, f", by {found.estimator}")
     rows: list[list[Cell]] = [
         [name, *(each.level, each.sigma)[: len(columns)]]
         for name, each in (("Baseline", found), ("Design", given))
     ]
     if found.overall_sd is not None:
-        columns.append(Column(with_unit("Overall standard deviation", analysis.solved.at_unit), 5))
+        columns.append(Column(with_unit("Overall standard deviation", analysis.solved.at_unit)))
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
+    if rows[0][1 : len(rows[1]) - 1] == rows[1][1:-1] and rows[1][-1] in (None, rows[0][-1]):
+        rows.pop()  # The design holds the estimates.
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
-    if extent := fit.measures.model.adapter.extent(fit.measures):
+    if extent := adapter.extent(fit.measures):
         note += f" with {extent}"
     if left := int(((analysis.excluded >= first) & (analysis.excluded <= last)).sum()):
         note += f", leaving out the {left:,} excluded"
@@ -121,44 +118,6 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     yield view_of(analysis).listing(
         "Exclusions and notes", columns, rows, (note if excluded else ""), len(samples)
     )
-
-
-def widened_design(analysis: Analysis, chart: Chart) -> tuple[Design, str]:
-    """The design with the limit that holds its ARL0, and that limit in words: "h = 6.21"."""
-    design = analysis.design
-    model, spec = design.spec.solved(chart, design.model.rising)
-    own = analysis.solved.spec.given
-    limits = (
-        f"{spec.keys[key].symbol} = {format_number(spec.given[key], 6)}"
-        for key in spec.outright().needs
-        if spec.given[key] != own.get(key)
-    )
-    return replace(design, model=model, spec=spec), " and ".join(limits)
-
-
-def _about(value: float) -> str:
-    rounded = significant(value, 2)
-    return f"{rounded:,.0f}" if 10 <= rounded < 1e7 else format_number(value, 2)
-
-
-def arl0_range_text(analysis: Analysis) -> Iterator[Text]:
-    """Say how far the true ARL0 may lie from the nominal, and what limit allows for that."""
-    guard = view_of(analysis).true_arl0_range()
-    if isinstance(guard, str):
-        yield Text(guard, "warning")
-    elif guard is not None:
-        nominal = result_text(guard.nominal, 1e-6, 3)
-        advice = "A wider limit alone does not make up for that: take a longer baseline."
-        if guard.chart is not None:
-            advice = (
-                f"With {widened_design(analysis, guard.chart)[1]} the true ARL0 is at least "
-                f"{nominal} with 90% confidence, though shifts are then caught later."
-            )
-        yield Text(
-            f"The estimates are uncertain, and so is the ARL0. Its nominal value is {nominal} "
-            f"samples, but 1 baseline in 10 of this size gives a true ARL0 below about "
-            f"{_about(guard.low)}, and 1 in 10 gives one above about {_about(guard.high)}. {advice}"
-        )
 
 
 def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:

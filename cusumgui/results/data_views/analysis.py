@@ -12,10 +12,11 @@ from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models.base import Measures, Model
 from cusumgui.monitoring.baseline import Fit
+from cusumgui.monitoring.state import State, state_of
 from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.procedures.run import Run
 from cusumgui.reading.reader import Reading
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.results.solved.base import SolvedDesign
 
 
@@ -76,6 +77,17 @@ class Analysis:
     def name(self) -> str:
         """The name of the data's file."""
         return self.source.name
+
+    @property
+    def subject(self) -> str:
+        """What is charted, as in "weight, line=A (fills.csv)"."""
+        series = (each for each in self.source.where if each.partition("=")[2].strip() != EVERY)
+        return f"{', '.join((self.value_name, *series))} ({self.name})"
+
+    @property
+    def state(self) -> State | None:
+        """Where the last stage's chart stands now. A test has no state."""
+        return state_of(self.run, self.stages[-1].offset)
 
     @property
     def count(self) -> int:

@@ -11,7 +11,6 @@ from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.solved.base import SolvedDesign
 
 if TYPE_CHECKING:  # It would load the readers of data files at launch.
-    from cusumgui.monitoring.arl0_range import Arl0Range
     from cusumgui.results.data_views.analysis import Analysis, StageRun
 
 S_co = TypeVar("S_co", bound=SolvedDesign, covariant=True)
@@ -68,15 +67,6 @@ class DataView(ABC, Generic[S_co]):
         solved, estimated = self.solved, self.analysis.fit is not None
         settings = f" with {settings}" if (settings := solved.settings_text()) else ""
         return solved.title + settings + (", around the baseline's estimates" if estimated else "")
-
-    @property
-    def has_arl0_range(self) -> bool:
-        """Whether a baseline's estimates leave the true ARL0 in doubt."""
-        return False
-
-    def true_arl0_range(self) -> "Arl0Range | str | None":
-        """The range of the true ARL0, or why it cannot be had; None where it does not apply."""
-        return None
 
     def mask(self) -> Callable[[int | None], Masked] | None:
         """While a V-mask is shown, a function that places it at a sample (None: the default)."""

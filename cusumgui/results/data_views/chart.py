@@ -1,7 +1,6 @@
 """A control chart on data: the units of its statistic, its plots, its alarms and its verdict."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -11,9 +10,8 @@ import numpy as np
 
 from cusumgui.content.blocks import Axis, Block, Cell, Column, Figure, ReferenceLine, Series
 from cusumgui.content.wording import capitalised, counted, digits_beside, format_number, with_unit
-from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.base import Measures
-from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
+from cusumgui.monitoring.state import state_of
 from cusumgui.numerics.arrays import Array, Ints, joined
 from cusumgui.procedures.recursions import ALARM
 from cusumgui.procedures.run import StatisticPath
@@ -104,6 +102,15 @@ class Episode(NamedTuple):
     last: int
     change: int
     level: float | None
+    """The model's parameter, estimated from the change to the first alarm."""
+
+    def overall_level(self) -> float | None:
+        """The model's parameter, estimated from the change to the last alarm."""
+        if self.level is None:
+            return None
+        measures = self.path.statistic.measures
+        ends = np.array([[self.change], [self.last]]) - self.stage.setting.first
+        return float(measures.model.level(measures.model.adapter.pooled(measures, *ends).item()))
 
 
 class PanelView(DataView[C_co]):
@@ -134,20 +141,33 @@ class PanelView(DataView[C_co]):
     def episodes(self) -> Iterator[Episode]:
         """Yield the runs of alarms of all stages, in order."""
         for stage in self.analysis.stages:
-            run, found, start = stage.run, stage.run.episodes, stage.setting.first
-            panels = {path: panel for panel in self.panels(stage) for path in panel.paths}
-            for index in range(len(found)):
-                path = run.paths[found.paths[index]]
-                first, last, change = (
-                    int(column[index]) + start
-                    for column in (found.firsts, found.lasts, found.changes)
-                )
-                yield Episode(stage, panels[path], path, first, last, change, run.level(index))
+            yield from self._episodes(stage, range(len(stage.run.episodes)))
+
+    def latest(self, panels: Sequence[StagePanel] | None = None) -> Episode | None:
+        """The run of alarms that lasts longest into the data, of one chart or of any."""
+        paths = {path for panel in panels or () for path in panel.paths}
+        for stage in reversed(self.analysis.stages):
+            found = stage.run.episodes
+            wanted = np.array([panels is None or path in paths for path in stage.run.paths])
+            if len(own := np.flatnonzero(wanted[found.paths])):
+                last = own[np.lexsort((found.firsts[own], found.lasts[own]))[-1]]
+                return next(self._episodes(stage, [last]))
+        return None
+
+    def _episodes(self, stage: "StageRun", indices: Iterable[int]) -> Iterator[Episode]:
+        run, found, start = stage.run, stage.run.episodes, stage.setting.first
+        panels = {path: panel for panel in self.panels(stage) for path in panel.paths}
+        for index in indices:
+            path = run.paths[found.paths[index]]
+            first, last, change = (
+                int(column[index]) + start for column in (found.firsts, found.lasts, found.changes)
+            )
+            yield Episode(stage, panels[path], path, first, last, change, run.level(index))
 
 
 _OVERSTATED = (
-    "The new level is estimated from the change to the first alarm, and tends to overstate "
-    "the shift."
+    "Here the new level is estimated only from the change to the first alarm, and so tends to "
+    "overstate the shift."
 )
 
 
@@ -233,7 +253,7 @@ def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel])
         series += drawing.points("Gap", [(analysis.gaps, values)], GREY)
     alarms = [(_alarms(view, panels, side), paths[side]) for side in paths]
     figure = Figure(
-        f"{last.solved.spec.name} chart: {analysis.name}",
+        f"{last.solved.spec.name} chart: {analysis.subject}",
         drawing.sample_axis(analysis),
         Axis(scale.title, log=scale.log),
         (*series, *drawing.points("Alarm", alarms, RED)),
@@ -243,16 +263,16 @@ def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel])
 
 
 def data_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
-    """One chart's samples, with its alarms and the new level after the first change."""
+    """One chart's samples, with its alarms and the new level after the latest change."""
     analysis, measures = view.analysis, [panel.measures for panel in panels]
     figure = drawing.data_figure(analysis, [p.solved for p in panels], measures, "In control")
     values, added = analysis.figure(measures), []
-    if (episode := _first(view, panels)) is not None and episode.level is not None:
+    if (episode := view.latest(panels)) and (level := episode.overall_level()) is not None:
         model, own = episode.panel.solved.model, episode.panel.measures
         at = np.arange(episode.change - 1, episode.last) - episode.stage.offset
         at = at[own.present[at]]
-        heights = model.adapter.figure_at(episode.level) * own.shares[at]
-        name = f"New {model.words.parameter}, {view.level_text(model, episode.level)}"
+        heights = model.adapter.figure_at(level) * own.shares[at]
+        name = f"New {model.words.parameter}, {view.level_text(model, level)}"
         added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
     added += drawing.points("Alarm", [(_alarms(view, panels), values)], RED)
     rules = (*figure.rules, *_change_rule(view, panels))
@@ -271,17 +291,10 @@ def _alarms(
     return np.setdiff1d(np.flatnonzero(np.concatenate(flags)) + 1, view.analysis.excluded, True)
 
 
-def _first(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Episode | None:
-    paths = {path for panel in panels for path in panel.paths}
-    if not any(path.outcomes.any() for path in paths):
-        return None
-    return next(episode for episode in view.episodes() if episode.path in paths)
-
-
 def _change_rule(
     view: PanelView[SolvedChart], panels: Sequence[StagePanel]
 ) -> Iterator[ReferenceLine]:
-    if (episode := _first(view, panels)) is not None:
+    if (episode := view.latest(panels)) is not None:
         yield ReferenceLine(
             "x", episode.change - 0.5, f"Change from sample {episode.change:,}", PURPLE
         )
@@ -300,37 +313,38 @@ class ChartView(PanelView[C_co]):
         )
 
     def verdict(self) -> str:
+        """Say whether the chart is in alarm now, and then what came before."""
         analysis, samples = self.analysis, counted(self.analysis.count, "sample")
         if len(analysis.excluded):
             samples += f" ({len(analysis.excluded):,} excluded)"
-        if (episode := next(self.episodes(), None)) is None:
+        if (episode := self.latest()) is None or (state := analysis.state) is None:
             return f"No alarm in {samples}."
-        model, moved = episode.panel.solved.model, "the process changed"
-        if episode.level is not None:
-            way = "rose" if episode.path.side == "upper" else "fell"
-            new = self.level_text(model, episode.level)
-            moved = f"the {model.words.parameter} {way} to about {new}"
-        text = (
-            f"{counted(len(analysis.alarms), 'alarm')} in {samples}. The first is at "
-            f"{self.sample_text(episode.first)}: {moved}, most likely from "
-            f"{self.sample_text(episode.change)}."
+        earlier = state.earlier + sum(
+            each.earlier + each.alarm
+            for stage in analysis.stages[:-1]
+            if (each := state_of(stage.run))
         )
-        if len(analysis.stages) > 1:
-            alarms, start = len(analysis.run.alarms), analysis.stages[-1].setting.first
-            count = f"{alarms:,}" if alarms else "none"
-            text += f" The last stage, from sample {start:,}, has {count}."
-        return text
+        before = counted(earlier, "earlier episode") if earlier else "no earlier episode"
+        before = f"There {'were' if earlier > 1 else 'was'} {before} in {samples}"
+        if state.alarm:
+            since = self.sample_text(episode.first)
+            return f"In alarm now, since {since}: {self._change_text(episode)}. {before}."
+        return (
+            f"No alarm now. {before}. {'The last' if earlier > 1 else 'It'} ended at "
+            f"{self.sample_text(episode.last)}: {self._change_text(episode)}."
+        )
+
+    def _change_text(self, episode: Episode) -> str:
+        model, moved = episode.panel.solved.model, "the process changed"
+        if (level := episode.overall_level()) is not None:
+            way = "rose" if episode.path.side == "upper" else "fell"
+            moved = f"the {model.words.parameter} {way} to about {self.level_text(model, level)}"
+        return f"{moved}, most likely from {self.sample_text(episode.change)}"
 
     def setting(self) -> str:
         restart = "restart after each" if self.analysis.source.restart else "no restart after an"
         last = ", in the last stage" if len(self.analysis.stages) > 1 else ""
-        text, solved = f"{super().setting()}{last}; {restart} alarm", self.solved
-        if self.analysis.fit is not None and solved.model.discrete:
-            # A limit on counts means another ARL0 at each rate.
-            with suppress(AccuracyError):
-                arl0 = solved.length_text(solved.result.arl0, solved.model.at0)
-                text += f". At this rate the ARL0 is {arl0}"
-        return text
+        return f"{super().setting()}{last}; {restart} alarm"
 
     def figures(self) -> Iterator[Figure]:
         charts = list(zip(*map(self.panels, self.analysis.stages), strict=True))
@@ -356,22 +370,6 @@ class ChartView(PanelView[C_co]):
                     if stage not in (own := parts.setdefault(path.key, {})):
                         own[stage] = self.scale(panel, path).shown(path, path.values)
         return {key: joined(list(own.values())) for key, own in parts.items()}
-
-    @property
-    def has_arl0_range(self) -> bool:
-        analysis = self.analysis
-        return bool(
-            analysis.fit and analysis.model.standard_normal and not analysis.design.tuned_for
-        )
-
-    def true_arl0_range(self) -> Arl0Range | str | None:
-        fit, solved = self.analysis.fit, self.solved
-        if fit is None or not self.has_arl0_range:
-            return None
-        try:
-            return arl0_range(solved.procedure, fit)
-        except (AccuracyError, InputError) as error:
-            return str(error)
 
     def summary(self) -> dict[str, object]:
         return {"sides": list(dict.fromkeys(path.side for path in self.analysis.run.paths))}

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cusumgui.content.blocks import Action, Text
-from cusumgui.content.wording import setting_text, uncapitalised
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design
 from cusumgui.design.spec import ProcedureSpec
@@ -19,7 +17,7 @@ from cusumgui.results.register import solve_design
 from cusumgui.results.solved.base import SolvedDesign
 
 _OF_THE_DISTRIBUTION = frozenset({"shape", "dispersion"})
-"""The tests of fit that another model may pass."""
+"""The findings that another model may be free of."""
 
 
 class Better(NamedTuple):
@@ -28,36 +26,21 @@ class Better(NamedTuple):
     solved: SolvedDesign
     fit: Fit
 
-    @property
-    def text(self) -> Text:
-        """The sentence that offers the model, with a button that takes it."""
-        solved, model = self.solved, self.solved.model
-        name, values = model.words.measure, model.form_values()
-        numbers = [
-            f"{uncapitalised(field.label)} {setting_text(values[field.name])}"
-            for field in model.fields
-            if field.kind != "integer" and field.name != model.changed
-        ]
-        doubt = ", though not well" if _OF_THE_DISTRIBUTION & self.fit.failed.keys() else ""
-        text = (
-            f"The model “{name}” fits the baseline better{doubt} ({', '.join(numbers)}). With it "
-            f"and {solved.settings_text()}, {uncapitalised(solved.sentence())}"
-        )
-        tip = f"Change the model to “{name}”, and keep the requirements."
-        label = f"Use {model.kind.replace('-', ' ').title()}"
-        return Text(text, action=Action(label, tip, solved.design))
-
 
 def better_model(solved: SolvedDesign, fit: Fit) -> Better | None:
-    """The closest of the models that pass a test which `fit`, that of `solved`, fails."""
-    failed = _OF_THE_DISTRIBUTION & fit.failed.keys()
+    """The closest of the models that are free of a finding of `fit`, that of `solved`."""
+    failed = _OF_THE_DISTRIBUTION & _kinds(fit)
     # Values that are too coarse for a model are not tested against it at all.
     found = (
         each
         for each in (_alternatives(solved, fit) if failed else ())
-        if not each.fit.failed.keys() & {*failed, "rounding"} and each.fit.samples == fit.samples
+        if not _kinds(each.fit) & {*failed, "rounding"} and each.fit.samples == fit.samples
     )
     return min(found, key=lambda each: _distance(each.fit), default=None)
+
+
+def _kinds(fit: Fit) -> set[str]:
+    return {finding.kind for finding in fit.findings}
 
 
 def _alternatives(solved: SolvedDesign, fit: Fit) -> Iterator[Better]:

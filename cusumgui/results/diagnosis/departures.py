@@ -10,28 +10,24 @@ from typing import Self
 from msgspec import structs
 
 from cusumgui.content.blocks import Action, Text
-from cusumgui.content.wording import format_number, result_text, setting_text
-from cusumgui.dataset.stages import prepare
-from cusumgui.design.conditions import Conditions, false_alarms
+from cusumgui.content.wording import result_text, setting_text
+from cusumgui.design.conditions import Conditions
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.monitoring.baseline import Fit
-from cusumgui.monitoring.departures import LEAST_SAMPLES, Departures, departures, nearest_shape
+from cusumgui.monitoring.departures import Departures, departures, nearest_shape
 from cusumgui.numerics.decimals import significant
 from cusumgui.procedures import Chart
-from cusumgui.procedures.stressed import SKETCH, own_sigma
-from cusumgui.results.diagnosis.better_model import better_model
+from cusumgui.procedures.stressed import SKETCH
 from cusumgui.results.diagnosis.limits import limit_text
 from cusumgui.results.register import solve_design
+from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
 
-_SAME_SIGMA = 0.005
-"""A ratio of sigmas this near to 1 is 1.00 to the three digits that are shown."""
-
-ADJUSTABLE = frozenset({"autocorrelation", "shape", "drift"})
-"""The tests of fit whose failure a tuned limit can make up for."""
-_AS_PROMISED = 1.05
-"""The ratio within which an ARL0 needs no adjusting."""
+_ADJUSTABLE = frozenset({"autocorrelation", "shape", "between-subgroups"})
+"""The findings that a tuned limit can make up for."""
+_HARMFUL = 0.25
+"""An autocorrelation that takes about three quarters off a CUSUM's ARL0."""
 _STRONG, _FAINT = 0.5, 0.1
 """An autocorrelation at which to offer sampling less often, and what that should leave of it."""
 _LEAST_ARL0 = 10
@@ -41,158 +37,93 @@ _ENDLESS = 0.98
 """An autocorrelation above this cannot be told from a random walk."""
 
 
-def conditions_of(fit: Fit, found: Departures) -> Conditions:
-    """The departures that are too plain to be chance. Any of them may mislead about sigma."""
-    r, ratio = found.autocorrelation, found.sigma_ratio
-    correlated = "autocorrelation" in fit.failed or (r.rules_out(0.0) and abs(r.value) > 0.02)
-    misshapen = "shape" in fit.failed and found.skewness is not None
-    if not (correlated or misshapen or "drift" in fit.failed or ratio.rules_out(1.0)):
-        return Conditions()
-    return Conditions(
-        autocorrelation=round(r.value, 2 if r.high - r.low > 0.03 else 3) * correlated + 0.0,
-        shape=nearest_shape(fit.measures.values) if misshapen else None,
-        sigma_ratio=significant(ratio.value, 3),
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """A baseline's departures from the model. `design` runs around the estimates of `fit`."""
+    """A baseline's departures from the model. `solved` runs around the estimates of `fit`."""
 
-    design: Design
+    solved: SolvedChart
     fit: Fit
     found: Departures
 
     @classmethod
-    def of(cls, design: Design) -> Self:
-        """Diagnose the baseline of the design's data, or raise `InputError` to say why not."""
-        prepared = prepare(design, lenient=True)
-        if (last := prepared.stages[-1]).fit is None:
-            raise InputError(last.trouble or "The last stage has no baseline.")
-        return cls.of_fit(prepared.design, last.fit)
-
-    @classmethod
-    def of_fit(cls, design: Design, fit: Fit) -> Self:
-        """Diagnose a baseline that has already been read and fitted."""
-        if (found := departures(fit.measures)) is None:
-            raise InputError(f"It needs at least {LEAST_SAMPLES} successive samples.")
-        return cls(design, fit, found)
-
-    @cached_property
-    def solved(self) -> SolvedChart:
-        return _solve_chart(self.design)
+    def of(cls, solved: SolvedDesign, fit: Fit) -> Self | None:
+        """Diagnose a baseline, unless it is too short or has a finding that no tuning describes."""
+        kinds = {finding.kind for finding in fit.findings}
+        tunable = isinstance(solved, SolvedChart) and solved.asked.tunable(solved.design.model)
+        if not (tunable and kinds <= _ADJUSTABLE) or (found := departures(fit.measures)) is None:
+            return None
+        assert isinstance(solved, SolvedChart)
+        return None if "shape" in kinds and found.skewness is None else cls(solved, fit, found)
 
     @cached_property
     def conditions(self) -> Conditions:
-        return conditions_of(self.fit, self.found)
+        """The process that the findings describe. Any of them may mislead about sigma."""
+        r, kinds = self.found.autocorrelation, {finding.kind for finding in self.fit.findings}
+        if not kinds:
+            return Conditions()
+        rounded = round(r.value, 2 if r.high - r.low > 0.03 else 3)
+        return Conditions(
+            autocorrelation=rounded if "autocorrelation" in kinds else 0.0,
+            shape=nearest_shape(self.fit.measures.values) if "shape" in kinds else None,
+            sigma_ratio=significant(self.found.sigma_ratio.value, 3),
+        )
 
-    @cached_property
-    def _corrected(self) -> "Diagnosis":
-        """The diagnosis with the standard deviation as sigma, where samples are single values.
-
-        A moving range is right only for independent normal values.
-        """
-        source, measures = self.design.data, self.fit.measures
-        if source is None or source.estimator != "range" or len(measures.values) > self.fit.samples:
-            return self
-        return self.of(replace(self.design, data=structs.replace(source, estimator="pooled")))
+    def on_process(self) -> SolvedChart:
+        """The chart as it is, with its figures on the baseline's process. May raise."""
+        design = replace(self.solved.design, tuned_for=self.conditions)
+        solved = _solve_chart(design, self.solved.procedure)
+        solved.sentence()  # All that it needs is solved here, where a refusal can be caught.
+        return solved
 
     @cached_property
     def adjusted(self) -> SolvedChart:
-        """The design that keeps its promise on the baseline's process."""
-        design, conditions = self._corrected.design, self._corrected.conditions
-        if abs(conditions.sigma_ratio - 1) < _SAME_SIGMA:
-            conditions = structs.replace(conditions, sigma_ratio=1.0)
-        design = replace(design, tuned_for=conditions or None)
-        if not self.solved.asked.holds_target(self.solved.model):
-            chart = _retuned(conditions, self._corrected.solved.procedure, self.solved.promise)
-            design = _outright(design, chart)
+        """The design whose limit keeps its promise on the baseline's process."""
+        solved = self.solved
+        design = replace(solved.design, tuned_for=self.conditions)
+        if not solved.asked.holds_target(solved.model):
+            design = with_chart(design, _retuned(self.conditions, solved.procedure, solved.promise))
         return _solve_chart(design)
 
-    def texts(self) -> Iterator[Text]:
-        """Yield the verdict, what it rests on, and any other remedies."""
-        if not self.conditions and not self.design.tuned_for:
-            r = self.found.autocorrelation
-            yield Text(
-                "The baseline shows no sign of autocorrelation or of another shape. Its "
-                f"{self.fit.samples:,} samples leave the autocorrelation anywhere from "
-                f"{r.low:.2f} to {r.high:.2f}.",
-                "lead",
-            )
-            return
-        try:
-            verdict = self.verdict()
-        except (AccuracyError, InputError) as error:
-            yield Text(f"The baseline has {self.conditions.words}. {error}", "warning")
-            return
-        yield verdict
-        yield Text(self._grounds(self.adjusted if verdict.action else self.solved))
-        with suppress(AccuracyError, InputError):
-            yield from self._less_often()
-        if (better := better_model(self.solved, self.fit)) is not None:
-            yield better.text
-
-    def verdict(self) -> Text:
-        """Say what the chart will really do, and offer the adjusted limit if one is needed."""
-        solved = self.solved
-        arl, error, _ = self.conditions.stress(solved.procedure, SKETCH).estimate(solved.model.at0)
-        expect, doubts = f"On this process, expect {false_alarms(arl, error)}", self._doubts(arl)
-        if 1 / _AS_PROMISED < arl / solved.promise < _AS_PROMISED:
-            return Text(f"{expect}, as the design promises.{doubts}", "lead")
-        promised = result_text(solved.promise, solved.error, 3)
-        expect += f", not one every {promised}." if math.isinf(arl) else f", not {promised}."
-        try:
-            adjusted = self.adjusted
-            name, limit = adjusted.limit_name, limit_text(adjusted)
-            old, new = (result_text(c.results()[1].value, c.error, 3) for c in (solved, adjusted))
-        except (AccuracyError, InputError) as refusal:
-            return Text(f"{expect} {str(refusal).replace('arl0 =', 'An ARL0 of')}", "lead")
-        text = (
-            f"{expect} A {name} of {limit} restores that, and catches the shift in {new} samples"
-            f"{f', not {old}' if new != old else ''}.{doubts}"
-        )
-        tip = "Tune the design for this process. It records what it was tuned for."
-        return Text(text, "lead", Action(f"Use {name.title()} {limit}", tip, adjusted.design))
-
-    def _doubts(self, arl0: float) -> str:
-        """Why the figures for this process, on which the chart has `arl0`, may be far off."""
+    def doubt(self, on_process: SolvedChart) -> str:
+        """Why the figures for this process may be further off than its estimates are, if so."""
         if self.found.autocorrelation.high > _ENDLESS:
-            why = "the series moves so slowly that it may have no steady mean at all"
-        elif not self.found.first_order:
-            why = "the series also wanders or cycles in a way that one autocorrelation misses"
-        elif self.conditions.shape and arl0 > 2 * self.solved.promise:
-            why = "they rest on the short tail of a fitted shape, so the wider limit is the safer"
-        else:
-            return ""
-        return f" These figures are only a guide: {why}."
+            return "the series moves so slowly that it may have no steady mean at all"
+        if not self.found.first_order:
+            return "the series also wanders or cycles in a way that one autocorrelation misses"
+        if self.conditions.shape and on_process.promise > 2 * self.solved.promise:
+            return "it rests on the short tail of a fitted shape, so the wider limit is the safer"
+        return ""
 
-    def _grounds(self, final: SolvedChart) -> str:
-        """What the baseline shows, and how far `final`, the design to run, can be trusted."""
-        conditions = final.conditions
-        text = f"The baseline has {(self if final is self.solved else self._corrected).shown}."
-        old, new = (own_sigma(each.model) for each in (self.solved, final))
-        if abs(new / old - 1) > 0.01:
-            text += (
-                f" The moving range puts sigma at {format_number(old, 3)}, which is too "
-                f"{'low' if old < new else 'high'} for such a series, so the tuning takes the "
-                f"standard deviation, {format_number(new, 3)}. The shift to catch moves with it, "
-                f"to {final.at_text(final.model.at1)}."
+    def details(self) -> Iterator[Text]:
+        """Yield how well the autocorrelation is known, and what follows for a tuned chart."""
+        r = self.found.autocorrelation
+        text = (
+            f"The baseline's {self.fit.samples:,} samples leave the autocorrelation anywhere from "
+            f"{r.low:.2f} to {r.high:.2f}"
+        )
+        if self.conditions.autocorrelation:
+            try:
+                yield Text(text + self._tuned_range())
+                yield from self._less_often()
+            except (AccuracyError, InputError) as error:
+                yield Text(str(error).replace("arl0 =", "An ARL0 of"))
+        elif max(-r.low, r.high) > _HARMFUL:
+            yield Text(f"{text}: it is too short to tell whether samples are independent.")
+        else:
+            yield Text(f"{text}, with no clear sign of any.")
+
+    def _tuned_range(self) -> str:
+        """The end of the sentence on the autocorrelation's range."""
+        conditions, final, r, text = self.conditions, self.adjusted, self.found.autocorrelation, "."
+        with suppress(AccuracyError, InputError):
+            ends = (
+                structs.replace(conditions, autocorrelation=round(end, 3))
+                .stress(final.procedure, SKETCH)
+                .estimate(final.model.at0)
+                for end in (r.high, r.low)
             )
-        if conditions.autocorrelation and self.conditions.autocorrelation:
-            r = self.found.autocorrelation
-            with suppress(AccuracyError, InputError):
-                ends = (
-                    structs.replace(conditions, autocorrelation=round(end, 3))
-                    .stress(final.procedure, SKETCH)
-                    .estimate(final.model.at0)
-                    for end in (r.high, r.low)
-                )
-                low, high = sorted(significant(end.arl, 2) for end in ends)
-                text += (
-                    f" Its {self.fit.samples:,} samples leave the autocorrelation anywhere from "
-                    f"{r.low:.2f} to {r.high:.2f}, and so the tuned ARL0 from {setting_text(low)} "
-                    f"to {setting_text(high)}."
-                )
+            low, high = sorted(significant(end.arl, 2) for end in ends)
+            text = f", and so the tuned ARL0 from {setting_text(low)} to {setting_text(high)}."
         if conditions.autocorrelation >= _FAINT:
             with suppress(AccuracyError):
                 gap, error, _ = conditions.stress(final.procedure, SKETCH).between_restarts()
@@ -203,14 +134,6 @@ class Diagnosis:
                     )
         return text
 
-    @property
-    def shown(self) -> str:
-        """The conditions in words, without a sigma that is as good as right."""
-        near = abs(self.conditions.sigma_ratio - 1) < _SAME_SIGMA
-        return (
-            structs.replace(self.conditions, sigma_ratio=1.0) if near else self.conditions
-        ).words
-
     def _less_often(self) -> Iterator[Text]:
         """The chart on every mth sample, with false alarms as far apart in time as promised."""
         if (r := self.conditions.autocorrelation) < _STRONG:
@@ -219,7 +142,7 @@ class Diagnosis:
         if (arl0 := solved.promise / every) < _LEAST_ARL0:
             return
         conditions = structs.replace(solved.conditions, autocorrelation=round(r**every, 2))
-        design = _outright(solved.design, _retuned(conditions, solved.procedure, arl0))
+        design = with_chart(solved.design, _retuned(conditions, solved.procedure, arl0))
         if solved.clock.steady:
             interval = significant(solved.clock.scale * every)
             design = replace(design, interval=interval, interval_unit=solved.clock.unit)
@@ -230,9 +153,10 @@ class Diagnosis:
             f"{conditions.autocorrelation}. A {sparse.limit_name} of {limit_text(sparse)} then "
             "keeps false alarms as far apart in time, and catches the shift in "
             f"{result_text(delay, sparse.error, 3)} such samples: the time of "
-            f"{result_text(every * delay, sparse.error, 3)} of the present ones."
+            f"{result_text(every * delay, sparse.error, 3)} of the present ones. The data, "
+            "which has the old pace, leaves the design."
         )
-        tip = "Design for that pace. The data, which has the old pace, leaves the design."
+        tip = "Design for that pace."
         yield Text(text, action=Action(f"Sample 1 in {every}", tip, sparse.design))
 
 
@@ -241,12 +165,13 @@ def _retuned(conditions: Conditions, chart: Chart, arl0: float) -> Chart:
     return conditions.stress(chart).retuned(arl0).widened(1.0, _LIMIT_DIGITS)
 
 
-def _solve_chart(design: Design) -> SolvedChart:
-    solved = solve_design(design)
+def _solve_chart(design: Design, chart: Chart | None = None) -> SolvedChart:
+    solved = solve_design(design, chart)
     assert isinstance(solved, SolvedChart)
     return solved
 
 
-def _outright(design: Design, chart: Chart) -> Design:
+def with_chart(design: Design, chart: Chart) -> Design:
+    """The design with this chart's own numbers in place of its requirements."""
     model, spec = design.spec.solved(chart, design.model.rising)
     return replace(design, model=model, spec=spec)

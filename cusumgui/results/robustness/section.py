@@ -58,7 +58,7 @@ class _Page:
         own = Entrant[SolvedChart]("This design", self.solved)
         rivals = [each for each in comparable(self.solved) if _is_rival(self.solved, each)]
         yield from self.figures[0].trace(own)
-        self.opening = self._diagnosis() if _has_baseline(self.solved.design) else self._example()
+        self.opening = self._diagnosis() if self.solved.estimated else self._example()
         self.opening += self._tuning()
         jobs = [figure.trace(own) for figure in self.all]
         jobs += (self._tabulate(), self._tabulate_shifts())
@@ -74,15 +74,19 @@ class _Page:
 
     def _diagnosis(self) -> list[Text]:
         # The readers of data files are not needed on the way to the first plot.
-        from cusumgui.results.diagnosis.departures import Diagnosis
+        from cusumgui.results.diagnosis.assessment import Assessment
+        from cusumgui.results.diagnosis.offers import remedies
 
-        try:
-            diagnosis = Diagnosis.of(self.solved.design)
-        except (InputError, AccuracyError) as error:
-            return [*self._example(), Text(f"The baseline cannot be marked. {error}", "warning")]
-        for figure in self.figures:
-            figure.mark = figure.departure.estimate(diagnosis.found)
-        return list(diagnosis.texts())
+        if (assessment := Assessment.of(self.solved.design)) is None:
+            return self._example()
+        texts = [Text(assessment.sentence(), "lead"), *(each.text for each in remedies(assessment))]
+        if (diagnosis := assessment.diagnosis) is not None:
+            for figure in self.figures:
+                figure.mark = figure.departure.estimate(diagnosis.found)
+            texts += diagnosis.details()
+        elif not assessment.fit.findings:
+            texts.append(Text("The baseline is too short to tell where this process lies."))
+        return texts
 
     def _example(self) -> list[Text]:
         solved = self.solved

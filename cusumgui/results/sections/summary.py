@@ -28,6 +28,8 @@ def _process_rows(solved: SolvedDesign) -> Iterator[Row]:
         if isinstance(value, Mapping):
             parts = (f"{key} = {setting_text(x)}" for key, x in value.items() if key != "name")
             value = f"{value['name']}({', '.join(parts)})"
+        elif solved.estimated and field.name == solved.model.changed:
+            value = solved.shown_at(value)
         if value is not False:
             yield field.label, "yes" if value is True else value
 
@@ -56,7 +58,7 @@ def _inputs(solved: SolvedDesign) -> Iterator[Block]:
 
 def _figures(solved: SolvedDesign) -> Iterator[Block]:
     """The table of the headline figures."""
-    results, clock, error = solved.results(), solved.clock, solved.error
+    results, clock, error = solved.results(), solved.clock, solved.shown_error
     rows: list[Row] = [(label, value) for label, value, _, at in results if at is None]
     rows += (
         (f"{label} ({unit})", float(converted(value, at)))
@@ -64,8 +66,11 @@ def _figures(solved: SolvedDesign) -> Iterator[Block]:
         for label, value, _, at in results
         if at is not None
     )
-    columns = (Column("Figure"), column("Value", error, 5))
-    yield Table("Results", columns, tuple(rows), f"{accuracy_text(error)}.")
+    title, digits, note = "Results", 5, f"{accuracy_text(error)}."
+    if solved.estimated:
+        title, digits = "Nominal results", 3
+        note = "They take the baseline's estimates as exact, and the model as right."
+    yield Table(title, (Column("Figure"), column("Value", error, digits)), tuple(rows), note)
 
 
 def densities(model: Model) -> Figure | None:

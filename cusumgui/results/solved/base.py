@@ -22,11 +22,14 @@ from cusumgui.design.design import Design, solve
 from cusumgui.design.spec import ProcedureSpec
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.solved.clock import Clock, Lengths
 
 _APPROXIMATE = 1e-4
 """The relative error past which the headline's four digits are not all sure."""
+_DIAGNOSED = 0.01
+"""The error that leaves two digits, which is all that a baseline's departures support."""
 
 
 class Result(NamedTuple):
@@ -132,6 +135,19 @@ class SolvedDesign(ABC):
         """The relative error of `results`."""
         return float(self.result.error)
 
+    @property
+    def estimated(self) -> bool:
+        """Whether the in-control values are to come from a baseline of the design's data."""
+        data = self.design.data
+        if data is None or not (data.present and self.asked.takes_baseline):
+            return False
+        return any(stage.baseline is not None for stage in data.stages or [data])
+
+    @property
+    def shown_error(self) -> float:
+        """The error that decides the digits of `results` in the headline and the sentences."""
+        return max(self.error, _DIAGNOSED if self.estimated and self.design.tuned_for else 0.0)
+
     def reported(self) -> dict[str, float | str]:
         """The figures for a script, by name."""
         return asdict(self.result)
@@ -145,12 +161,12 @@ class SolvedDesign(ABC):
             yield KeyFigure("Subgroup size", str(self.model.subgroup_size), tip)
 
     def _key_text(self, value: float, at: float | None) -> str:
-        error = self.error
+        error, digits = self.shown_error, 3 if self.estimated else 4
         if at is None:
             return percent_text(value, error)
         if self.clock.alone:
-            return f"{result_text(self.clock.span(value), error)} ({self.clock.unit})"
-        return result_text(value, error) + self.clock.aside(value, at, error)
+            return f"{result_text(self.clock.span(value), error, digits)} ({self.clock.unit})"
+        return result_text(value, error, digits) + self.clock.aside(value, at, error)
 
     @property
     def late_error(self) -> float:
@@ -251,7 +267,7 @@ class SolvedDesign(ABC):
 
     def length_text(self, samples: float, at: float) -> str:
         """A mean number of samples, such as "370 samples (185 hours)"."""
-        return self.clock.length_text(samples, at, self.error)
+        return self.clock.length_text(samples, at, self.shown_error)
 
     # The form
 
@@ -298,9 +314,14 @@ class SolvedDesign(ABC):
         digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0)
         return Column(self.at_axis.title, max(digits, 10) if self.design.shifts else digits)
 
+    def shown_at(self, at: float) -> float:
+        """A true value as it is shown. Beside an estimate, it has three digits of the shift."""
+        digits = digits_beside(at, self.model.at1 - self.model.at0, 3)
+        return significant(at, digits) if self.estimated else at
+
     def at_text(self, at: float) -> str:
         """A true value with its unit."""
-        return at_text(self.model, at, self.at_unit)
+        return at_text(self.model, self.shown_at(at), self.at_unit)
 
     def when(self, at: float) -> str:
         """Name a true value, as in "at 502 g". Two given distributions have no such values."""
