@@ -5,13 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
 from cusumgui.gui.data_tab.chart_bar import ChartBar
 from cusumgui.gui.data_tab.handles import BaselineRange, MaskHandle
 from cusumgui.gui.data_tab.job import LONG, Charted
+from cusumgui.gui.data_tab.look_back import LookBackView
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.text_limits import ask_line
 from cusumgui.gui.views.figure import FigureView
@@ -110,11 +111,17 @@ class ChartPanel(QWidget):
         self.view.shown.connect(self._show_handles)
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)
+        self.look_back = LookBackView(worker, self.view)
+        row = QHBoxLayout()
+        row.setContentsMargins(0, 0, 12, 0)
+        row.addWidget(self.bar, 1)
+        row.addWidget(self.look_back.button, 0, Qt.AlignmentFlag.AlignTop)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.bar)
+        column.addLayout(row)
         column.addWidget(self.view, 1)
+        column.addWidget(self.look_back, 1)
 
     def show_charts(self, charted: Charted) -> None:
         self._charted = charted
@@ -124,12 +131,14 @@ class ChartPanel(QWidget):
             QTimer.singleShot(_TURN_MS, self, lambda: self.view.setUpdatesEnabled(True))
         self.bar.show_charted(charted)
         self.view.show_section(charted.section)
+        self.look_back.offer(charted.look_back)
 
     def set_stale(self) -> None:
         """Mark the results as out of date. Nothing can be taken from them, or marked on them."""
         self._charted = None
         self.bar.set_stale()
         self.view.set_stale(True)
+        self.look_back.withdraw()
 
     def _show_handles(self) -> None:
         for figure in self.view.figures[len(self.ranges) :]:

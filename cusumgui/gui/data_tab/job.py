@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 from cusumgui.content.blocks import Section
@@ -17,6 +18,7 @@ from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
+from cusumgui.results.data.look_back import look_back_section
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import section_of
 from cusumgui.results.data_views.analysis import Analysis
@@ -57,12 +59,14 @@ class Charted:
     stageable: bool
     mask: Callable[[int], Masked] | None
     masked: Masked | None
+    look_back: Callable[[], Section] | None
     data_size: Suggestion | None
 
 
 def _charted(analysis: Analysis) -> Charted:
     samples, view, adapter = analysis.reading.samples, view_of(analysis), analysis.model.adapter
     estimable, mask = adapter.has_level and analysis.design.spec.takes_baseline, view.mask()
+    stageable = estimable and analysis.design.spec.takes_stages
     return Charted(
         section=section_of(analysis, draft=True),
         account=analysis.reading.account(),
@@ -73,8 +77,9 @@ def _charted(analysis: Analysis) -> Charted:
         subgroups=len(samples.values) > len(samples),
         has_sigma=adapter.grouped,
         estimable=estimable,
-        stageable=estimable and analysis.design.spec.takes_stages,
+        stageable=stageable,
         mask=mask,
+        look_back=partial(look_back_section, analysis) if stageable else None,
         masked=mask(analysis.source.mask_at) if mask else None,
         data_size=_size_suggestion(analysis) if estimable and analysis.fit is None else None,
     )

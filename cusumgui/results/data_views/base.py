@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
-from cusumgui.content.wording import digits_beside, format_number, with_unit
+from cusumgui.content.wording import digits_beside, format_number, whole_digits, with_unit
 from cusumgui.models.base import Model
 from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.solved.base import SolvedDesign
@@ -87,7 +87,7 @@ class DataView(ABC, Generic[S_co]):
 
     def level_digits(self, model: Model, level: float) -> int:
         """The digits worth showing of an estimate of the model's parameter."""
-        return max(digits_beside(level, model.at1 - model.at0, 2), 3)
+        return max(digits_beside(level, model.at1 - model.at0, 2), whole_digits(abs(level), 3))
 
     def level_text(self, model: Model, level: float) -> str:
         """Write an estimate of the model's parameter, with its unit."""
@@ -98,7 +98,7 @@ class DataView(ABC, Generic[S_co]):
         """Return a column for estimates of the model's parameter."""
         model, unit = self.analysis.model, self.solved.at_unit
         name = with_unit(f"{title} {model.words.parameter}", unit)
-        return Column(name, self.level_digits(model, model.at0))
+        return Column(name, max(self.level_digits(model, x) for x in (model.at0, model.at1)))
 
     def sample_text(self, sample: int) -> str:
         """Name a sample, such as "sample 37 (4 March)"."""

@@ -73,13 +73,15 @@ class Assessment:
         """The baseline's departures, where the chart can be solved for all that was found."""
         return Diagnosis.of(self.solved, self.fit)
 
-    @cached_property
+    @property
     def diagnosed(self) -> SolvedChart | None:
         """The same chart on the process that the findings describe, if it can be solved there."""
-        if self.draft or not self.fit.findings or self.diagnosis is None:
-            return None
+        return None if self.draft or not self.fit.findings else self._on_process
+
+    @cached_property
+    def _on_process(self) -> SolvedChart | None:
         with _SOLVING, suppress(AccuracyError, InputError):
-            return self.diagnosis.on_process()
+            return self.diagnosis and self.diagnosis.on_process()
         return None
 
     @property
@@ -103,12 +105,12 @@ class Assessment:
 
     @property
     def _has_range(self) -> bool:
-        tuned = self.solved.design.tuned_for
+        tuned = self.solved.design.tuned_for or not self.solved.model.standard_normal
         return isinstance(self.solved, SolvedChart) and not (tuned or self.fit.findings)
 
     @cached_property
     def _range_or_reason(self) -> Arl0Range | str:
-        if self.draft or not (self._has_range and isinstance(self.solved, SolvedChart)):
+        if not (self._has_range and isinstance(self.solved, SolvedChart)):
             return ""
         try:
             with _SOLVING:
@@ -119,7 +121,7 @@ class Assessment:
     @property
     def arl0_range(self) -> Arl0Range | None:
         """The range of the true ARL0, for a sound baseline and a chart that has one."""
-        found = self._range_or_reason
+        found = "" if self.draft else self._range_or_reason
         return None if isinstance(found, str) else found
 
     @property
@@ -164,7 +166,7 @@ class Assessment:
                     f"With estimates from {samples}, the true ARL0 is from {self.range_text}, "
                     "with 80% confidence."
                 )
-            elif self._range_or_reason:
+            elif not self.draft and self._range_or_reason:
                 doubt += f" {self._range_or_reason}"
             return f"Nominally, {uncapitalised(nominal or self.solved.sentence())} {doubt}"
         if self.diagnosed is not None and self.diagnosis is not None:

@@ -122,7 +122,7 @@ def _consequences(old: SolvedDesign, after: Assessment) -> str:
 
 
 def _changes(old: SolvedDesign, new: SolvedDesign) -> str:
-    """Each number of the model that differs in the new design, and its settings if any does."""
+    """Each number that differs in the new design. The settings of unlike sides stay together."""
     model, values = new.model, new.model.form_values()
     before = old.model.form_values() if old.model.kind == model.kind else {}
     parts = [
@@ -131,7 +131,10 @@ def _changes(old: SolvedDesign, new: SolvedDesign) -> str:
         for field in model.fields
         if isinstance(value := values[field.name], float) and value != before.get(field.name)
     ]
-    if (settings := new.settings_text()) != old.settings_text():
+    settings, others = new.settings_text(), old.settings_text().split(", ")
+    if len(new.models) == 1:
+        parts += (each for each in settings.split(", ") if each not in others)
+    elif settings != old.settings_text():
         parts.append(settings)
     return listed(parts or ["the same numbers"])
 

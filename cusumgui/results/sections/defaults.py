@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from cusumgui.content.blocks import Block, Figure
 from cusumgui.results.robustness import section as robustness
-from cusumgui.results.section import SectionSpec
+from cusumgui.results.section import SectionSpec, never
 from cusumgui.results.sections import (
     arl_tables,
     compare,
@@ -39,7 +39,26 @@ DATA = SectionSpec(
 )
 
 
-CLOSING = (DATA, replace(cross_check.SECTION, ideal=True), method.SECTION)
+def _look_back_blocks(solved: SolvedDesign) -> tuple[Block, ...]:
+    from cusumgui.results.data.look_back import look_back_section
+    from cusumgui.results.data.running import analyse
+
+    return look_back_section(analyse(solved.design, lenient=True)).blocks
+
+
+LOOK_BACK = SectionSpec(
+    "look-back",
+    "Look Back",
+    {"The changes in the data": _look_back_blocks},
+    applies=lambda design: (
+        DATA.applies(design) and design.spec.takes_stages and design.model.adapter.has_level
+    ),
+    by_default=never,
+    tab=None,
+)
+
+
+CLOSING = (DATA, LOOK_BACK, replace(cross_check.SECTION, ideal=True), method.SECTION)
 
 
 def of_chart(
