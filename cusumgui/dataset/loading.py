@@ -30,6 +30,7 @@ from cusumgui.reading.wanted import Wanted
 from cusumgui.text import quoted
 
 _LOG_KEYS = ("status", "quantity", "failures")
+_OF_CLOCK_DATES = "The first date is taken as the start, and the units as running day and night."
 _OF_DATES = (
     "The first date is taken as the test's start, and the times between dates as time on test. "
     "That holds for one unit that runs day and night; otherwise give running hours."
@@ -82,7 +83,7 @@ def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
     exponential = wanted.constant_rate, "exponential times"
     uses = dict.fromkeys(("status", "quantity", "clock"), exponential) | {
         "failures": (wanted.clocked, "a life test"),
-        "lot": (wanted.decides, "a sampling plan"),
+        "lot": (wanted.by_lot, "a sampling plan"),
     }
     for key, (applies, use) in uses.items():
         if getattr(source, key) and not applies:
@@ -139,8 +140,8 @@ def _is_dated(reading: Reading) -> bool:
 
 def _log_caveats(reading: Reading, now: float | None) -> Iterator[Caveat]:
     source = reading.source
-    if _is_dated(reading) and not source.clock:
-        yield Caveat(_OF_DATES)
+    if _is_dated(reading):
+        yield Caveat(_OF_CLOCK_DATES if source.clock else _OF_DATES)
     if (failures := reading.beside.get("failures")) is not None:
         moves = np.diff(failures.values)
         if (moves >= 0).all() and moves.any() and (source.totalled or (moves > 0).sum() > 1):
@@ -168,6 +169,7 @@ def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
         decides=spec.decides,
         units=spec.given.get("units"),
         constant_rate=LifeTest.suits(type(model)),
+        by_lot=spec.takes_lots,
     )
 
 

@@ -145,6 +145,12 @@ def test_each_form_of_a_life_tests_log(run, log, options, expected, says):
         (WALD, GROUPS, "--column h --status state --failures q", "no status or quantity"),
         (WALD, "h\n10\n25\n", "--clock", "need the units on test"),
         (SPRT, "h,f\n300,1\n200,2\n", PERIODS, "applies only to a life test"),
+        (
+            ITEMS + SPRT[SPRT.index("[proc") :],
+            "lot,d\nA,0\n",
+            "--lot lot",
+            "only to a sampling plan",
+        ),
         (SPRT, "h,state\n300,ok\n200,ok\n", "--status state", "Nothing has failed"),
         (TWENTY_FORTY, "n,d\n30,1\n", STAGES, "Row 2: the plan can decide before all 30"),
     ],
@@ -201,7 +207,7 @@ def test_periods_decide_just_where_every_placing_of_their_failures_agrees():
     ("log", "decision", "says"),
     [
         ("20,0", "accept", "a total of 0 in 20 items"),
-        ("20,1\n40,1", "accept", "Made from 2 samples, a count of 2 in 60 items."),
+        ("20,1\n40,1", "accept", "Made from 2 samples, 60 items, a count of 2."),
         ("20,1\n40,2", "reject", "a total of 3 in 60 items"),
         ("20,1\n30,0", "continue", "Go on: accept at 60 items if no more are found"),
         ("10,3", "continue", "Go on: reject at 20 items"),

@@ -54,7 +54,8 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
             text = super().verdict() if run.restart else self._standing()
         rows = counted(int(measures.present.sum()), "sample")
         amount = self._amount(float(measures.sizes[measures.present].sum()))
-        return f"{text} Made from {rows}, a count of {np.nansum(measures.x):,.0f} in {amount}."
+        made = ", ".join(dict.fromkeys((rows, amount)))
+        return f"{text} Made from {made}, a count of {np.nansum(measures.x):,.0f}."
 
     def _amount(self, size: float) -> str:
         """How much was inspected, where the samples' sizes add up to `size`."""
