@@ -1,4 +1,4 @@
-"""The model of any two continuous distributions, and the table of their likelihood ratio."""
+"""The model of any two distributions, and the table of their likelihood ratio."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,19 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models import scipy_distributions
+from cusumgui.models import ratio_atoms, scipy_distributions
 from cusumgui.models.adapters.singles import LogRatios
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field, Words
+from cusumgui.models.scipy_distributions import Frozen
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.distributions import Distribution
+from cusumgui.numerics.distributions.atoms import AtomDistribution
 from cusumgui.numerics.distributions.ratio import RatioDistribution, RatioTable
-from cusumgui.numerics.distributions.ratio_table import branches
+from cusumgui.numerics.distributions.ratio_table import HasAtomsError, branches
 from cusumgui.numerics.roots import find_root
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Custom(Model):
-    """A change from one continuous distribution to another, both of your choice.
+    """A change from one distribution to another, both of your choice.
 
     X = log f1/f0 of one value. `at` is the t of the density proportional to f0^(1 − t) f1^t,
     which is 0 in control and 1 after the change.
@@ -31,7 +34,8 @@ class Custom(Model):
     Parameters
     ----------
     f0, f1 : frozen scipy.stats distribution
-        The distributions of one value in and out of control. They must have the same support.
+        The distributions of one value in and out of control. They must have the same support, and
+        be both continuous or both discrete.
     k0 : frozen scipy.stats distribution, optional
         In place of `f0` and `f1`, the in-control distribution of X itself: see `from_kernel`.
     deferred : bool, default False
@@ -108,9 +112,11 @@ class Custom(Model):
             raise InputError("Give either k0, or f0 and f1, not both.", "k0")
         names = ("f0", "f1") if self.k0 is None else ("k0",)
         arguments = {
-            name: scipy_distributions.name_and_parameters(name, getattr(self, name))
+            name: scipy_distributions.name_and_parameters(name, getattr(self, name), name != "k0")
             for name in names
         }
+        if self.k0 is None and len({*map(scipy_distributions.is_discrete, (self.f0, self.f1))}) > 1:
+            raise InputError("f0 and f1 must be both continuous or both discrete.", "f1")
         key = tuple(
             (scipy_distributions.identity(getattr(self, name)), *values.items())
             for name, values in arguments.items()
@@ -154,7 +160,7 @@ class Custom(Model):
     def at1(self) -> float:
         return 1.0
 
-    def distribution(self, at: float) -> RatioDistribution:
+    def distribution(self, at: float) -> Distribution:
         return _distribution(self, float(at))
 
     @property
@@ -175,7 +181,9 @@ class Custom(Model):
     def statistic(self, raw: ArrayLike) -> Array:
         values = np.asarray(raw, dtype=float)
         with np.errstate(all="ignore"):
-            ratio = self.f1.logpdf(values) - self.f0.logpdf(values) if self.k0 is None else values
+            ratio = values if self.k0 else _log(self.f1, values) - _log(self.f0, values)
+            if isinstance(_table(self), AtomDistribution):
+                ratio = ratio.round(ratio_atoms.DECIMALS)
         return np.where(np.isfinite(ratio), ratio, np.nan)
 
     def with_at1(self, at: float) -> Self:
@@ -203,9 +211,11 @@ class Custom(Model):
                 [[w.mean - 3 * w.sd, w.mean + 3 * w.sd] for w in map(self.distribution, (0, 1))]
             )
         x = np.linspace(ends.min(), ends.max(), 241)
+        if scipy_distributions.is_discrete(self.f0):
+            x = np.unique(x[0] + np.rint(x - x[0]))
         with np.errstate(all="ignore"):
             if self.k0 is None:
-                pair = self.f0.pdf(x), self.f1.pdf(x)
+                pair = np.exp(_log(self.f0, x)), np.exp(_log(self.f1, x))
             else:
                 pair = self.k0.pdf(x), np.exp(self.k0.logpdf(x) + x)
         finite = np.isfinite(pair[0] + pair[1])
@@ -219,7 +229,10 @@ class Custom(Model):
         for name in ("f0", "f1"):
             if name not in arguments and "k0" not in arguments:
                 raise InputError(f"The model custom needs {name}, or else k0 alone.", name)
-        given = {name: scipy_distributions.frozen(name, value) for name, value in arguments.items()}
+        given = {
+            name: scipy_distributions.frozen(name, value, name != "k0")
+            for name, value in arguments.items()
+        }
         # The window reads forms and files in its own thread, which has no time for a table.
         return cls(**given, deferred=True)
 
@@ -236,21 +249,35 @@ class Custom(Model):
         return LogRatios(self)
 
 
+def _log(f: Frozen, x: Array) -> Array:
+    """The log of the density at `x`, or of the chance of `x`."""
+    return np.asarray(f.logpmf(x) if scipy_distributions.is_discrete(f) else f.logpdf(x))
+
+
 @lru_cache(maxsize=16)
-def _table(model: Custom) -> RatioTable:
+def _table(model: Custom) -> RatioTable | AtomDistribution:
     return _tabulate(model.f0, model.f1, model.k0)
 
 
 @lru_cache(maxsize=64)
-def _distribution(model: Custom, at: float) -> RatioDistribution:
+def _distribution(model: Custom, at: float) -> Distribution:
     table = _table(model)
-    if math.isinf(table.log_total(at)):
-        raise InputError(
-            f"at = {at:.10g} is too far outside 0 to 1: f0^(1 − at) f1^at is no density there, or "
-            "its mass lies beyond the tails of both.",
-            "at",
-        )
-    return RatioDistribution(table, at)
+    if isinstance(table, AtomDistribution):
+        if 0 <= at <= 1 or not _has_mass_past_the_table(table, at):
+            return table.tilted(at)
+    elif math.isfinite(table.log_total(at)):
+        return RatioDistribution(table, at)
+    raise InputError(
+        f"at = {at:.10g} is too far outside 0 to 1: f0^(1 − at) f1^at is no density there, or "
+        "its mass lies beyond the tails of both.",
+        "at",
+    )
+
+
+def _has_mass_past_the_table(table: AtomDistribution, at: float) -> bool:
+    """Whether this tilt gives weight to values so rare under both that the table may lack some."""
+    rare = np.maximum(table.chances, table.tilted(1.0).chances) < 1e-13
+    return bool(table.tilted(at).chances[rare].sum() > 1e-8)
 
 
 _QUANTILES = np.array([1e-4, 0.25, 0.5, 0.75, 1 - 1e-4])
@@ -262,11 +289,13 @@ _NO_KERNEL = (
 )
 
 
-def _tabulate(f0: Any, f1: Any, k0: Any) -> RatioTable:
+def _tabulate(f0: Any, f1: Any, k0: Any) -> RatioTable | AtomDistribution:
     """Tabulate the ratio of f0 and f1, or else of k0. An `InputError` says why they are unfit."""
     field = "f1" if k0 is None else "k0"
     try:
         with np.errstate(all="ignore"):
+            if scipy_distributions.is_discrete(f0):
+                return ratio_atoms.of_counts(f0, f1)
             if k0 is None:
                 _check_supports(f0, f1)
                 # The origin does not affect the ratio's distribution; floats are finest near 0.
@@ -276,7 +305,11 @@ def _tabulate(f0: Any, f1: Any, k0: Any) -> RatioTable:
                 _check_upper_tail(k0)
                 given = [k0]
             typical = np.concatenate([f.ppf(_QUANTILES) for f in given])
-            table = RatioTable(branches(partial(_log_densities, given), _overlap(given), typical))
+            densities = partial(_log_densities, given)
+            try:
+                table = RatioTable(branches(densities, _overlap(given), typical))
+            except HasAtomsError:
+                return ratio_atoms.of_densities(given[0], given[-1])
             _check_masses(table, kernel=k0 is not None)
             if max(RatioDistribution(table, t).error for t in (0.0, 1.0)) > 1e-4:
                 raise InputError("The likelihood ratio is too rough to tabulate to 1e-4.")

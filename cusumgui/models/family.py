@@ -24,9 +24,9 @@ _SHARES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0)
 class ExponentialFamily(ABC):
     """The distributions of one sample X, indexed by the true value `at` of one parameter.
 
-    They form an exponential family, so the log-likelihood ratio is a straight line in X. `at0` is
-    the value in control, and `at1` the change to detect. The defaults here suit a positive
-    parameter that changes by a factor.
+    They form an exponential family, so the log-likelihood ratio is a straight line in X. With
+    `own_scores` that holds only between `at0`, the value in control, and `at1`, the change to
+    detect. The defaults here suit a positive parameter that changes by a factor.
     """
 
     kind: ClassVar[str]
@@ -43,6 +43,8 @@ class ExponentialFamily(ABC):
     """Whether X is standard normal in control, and `at` moves its mean."""
     has_axis: ClassVar[bool] = True
     """Whether `at` is a quantity of the process, and not just a place between two distributions."""
+    own_scores: ClassVar[bool] = False
+    """Whether X depends on `at1`, so that each side of a chart has its own. See `scores`."""
     timed: ClassVar[bool] = False
     """Whether each sample is itself a time, whose mean is `mean_time`."""
 
@@ -106,6 +108,13 @@ class ExponentialFamily(ABC):
         """The log-likelihood ratio of X."""
         ratios: Array = self.slope * (np.asarray(x, dtype=float) - self.centre(self.default_k))
         return ratios
+
+    def scores(self) -> tuple[Array, float]:
+        """With `own_scores`: X for every possible sample, in an order that `at1` does not affect.
+
+        With it comes the unit of X in which a sample counts alike for every `at1`.
+        """
+        raise NotImplementedError(f"{type(self).__name__} has `own_scores`, but lacks `scores`.")
 
     def sample(self, at: float, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Random values of X."""

@@ -15,7 +15,9 @@ class Field:
     name: str
     label: str
     tip: str
-    kind: Literal["number", "integer", "proportion", "flag", "distribution"] = "number"
+    kind: Literal["number", "integer", "proportion", "proportions", "flag", "distribution"] = (
+        "number"
+    )
     shown_if: tuple[str, bool] | None = None
 
 

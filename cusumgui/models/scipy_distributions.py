@@ -1,4 +1,4 @@
-"""Continuous `scipy.stats` distributions, to and from a name with parameters.
+"""The `scipy.stats` distributions, to and from a name with parameters.
 
 `scipy.stats` is slow to import, so each function here imports it when called.
 """
@@ -6,15 +6,22 @@
 import difflib
 from collections.abc import Mapping
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.checks import number
 
+Frozen: TypeAlias = Any
+"""A frozen distribution, for which SciPy publishes no type."""
+
 _TOO_SLOW = {"levy_stable", "studentized_range", "kstwo", "ksone"}
 """Their densities take seconds or minutes for the points that a chart needs."""
+
+
+_NO_NUMBERS = {"poisson_binom"}
+"""Its parameter is a list."""
 
 
 @cache
@@ -24,13 +31,22 @@ def _generators() -> dict[str, Any]:
     return {
         name: generator
         for name, generator in sorted(vars(stats).items())
-        if isinstance(generator, stats.rv_continuous) and name not in _TOO_SLOW
+        if isinstance(generator, stats.rv_continuous | stats.rv_discrete)
+        and name not in _TOO_SLOW | _NO_NUMBERS
     }
 
 
-def names() -> tuple[str, ...]:
-    """The distributions that can be picked."""
-    return tuple(_generators())
+def names(discrete: bool = False) -> tuple[str, ...]:
+    """The continuous distributions that can be picked, and if asked the `discrete` ones too."""
+    return tuple(name for name, each in _generators().items() if discrete or not is_discrete(each))
+
+
+def is_discrete(generator: object) -> bool:
+    return hasattr(generator, "pmf")
+
+
+def _placing(generator: object) -> dict[str, float]:
+    return {"loc": 0.0} if is_discrete(generator) else {"loc": 0.0, "scale": 1.0}
 
 
 def _shapes(generator: Any) -> list[str]:
@@ -39,12 +55,15 @@ def _shapes(generator: Any) -> list[str]:
 
 def parameters(name: str) -> dict[str, float]:
     """The parameters of the named distribution, with values to start from."""
-    shapes = _shapes(_generators()[name])
-    return {shape: 2.0 + i for i, shape in enumerate(shapes)} | {"loc": 0.0, "scale": 1.0}
+    generator = _generators()[name]
+    shapes = {shape: 2.0 + i for i, shape in enumerate(_shapes(generator))}
+    if is_discrete(generator) and "p" in shapes:
+        shapes["p"] = 0.5
+    return shapes | _placing(generator)
 
 
-def frozen(field: str, description: object) -> Any:
-    """The distribution that a mapping of "name" and parameters describes."""
+def frozen(field: str, description: object, discrete: bool = False) -> Any:
+    """The distribution that a mapping of "name" and parameters describes. See `names`."""
     if not isinstance(description, Mapping) or not isinstance(description.get("name"), str):
         raise InputError(
             f'{field} must name a distribution, as in {{ name = "norm", loc = 0, scale = 1 }}, '
@@ -53,10 +72,11 @@ def frozen(field: str, description: object) -> Any:
         )
     values = dict(description)
     name = values.pop("name")
-    if name not in _generators():
-        nearest = difflib.get_close_matches(name, names(), 1, 0)[0]
+    if name not in names(discrete):
+        nearest = difflib.get_close_matches(name, names(discrete), 1, 0)[0]
+        sort = "" if discrete else "continuous "
         raise InputError(
-            f"{field} names {name!r}, which is not among the continuous scipy.stats "
+            f"{field} names {name!r}, which is not among the {sort}scipy.stats "
             f"distributions on offer. The nearest is {nearest!r}.",
             field,
         )
@@ -81,19 +101,21 @@ def _numbers(field: str, values: Mapping[str, object]) -> dict[str, float]:
         raise InputError(f"{field}: {error}", field) from None
 
 
-def name_and_parameters(field: str, distribution: Any) -> dict[str, Any]:
-    """The name and parameters of a frozen continuous distribution, which must be a valid one."""
+def name_and_parameters(field: str, distribution: Any, discrete: bool = False) -> dict[str, Any]:
+    """The name and parameters of a valid frozen distribution, `discrete` only if allowed."""
     from scipy import stats
 
     generator = getattr(distribution, "dist", None)
-    if not isinstance(generator, stats.rv_continuous):
+    sorts = (stats.rv_continuous, stats.rv_discrete) if discrete else stats.rv_continuous
+    if generator is None or not isinstance(generator, sorts):
+        sort = "" if discrete else "continuous "
         raise InputError(
-            f"{field} must be a frozen continuous scipy.stats distribution, such as "
+            f"{field} must be a frozen {sort}scipy.stats distribution, such as "
             f"stats.norm(0, 1), not {getattr(generator, 'name', distribution)!r}.",
             field,
         )
-    order = [*_shapes(generator), "loc", "scale"]
-    given = {"loc": 0.0, "scale": 1.0, **dict(zip(order, distribution.args, strict=False))}
+    order = [*_shapes(generator), *_placing(generator)]
+    given = _placing(generator) | dict(zip(order, distribution.args, strict=False))
     values = _numbers(field, {key: (given | distribution.kwds)[key] for key in order})
     with np.errstate(all="ignore"):
         valid = not np.isnan(distribution.support()).any()

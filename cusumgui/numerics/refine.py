@@ -16,6 +16,8 @@ class Accuracy(NamedTuple):
     aim: float
     limit: float
     levels: int = 4
+    resolution: float = 0.0
+    """Where results jump as a limit moves: the share of it to which a search finds the jump."""
 
 
 class Refined(NamedTuple):

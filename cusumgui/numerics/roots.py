@@ -17,11 +17,13 @@ def find_root(
     lowest: float,
     highest: float,
     tolerance: float,
+    resolution: float = 0.0,
 ) -> tuple[float, float]:
     """An x at which the increasing `function` is within `tolerance` of 0, and its value there.
 
     `slope` is a guess at the derivative. Where there is no such x in [lowest, highest], this gives
-    the nearer end, or the lower side of the jump across zero: the value tells.
+    the nearer end, or the lower side of the jump across zero: the value tells. With a `resolution`
+    it gives the upper side of the jump, once that is known to this share of x.
     """
     below = above = previous = None
     x, sizes = min(max(guess, lowest), highest), [math.inf, math.inf]
@@ -39,6 +41,8 @@ def find_root(
             slope = secant if secant > 0 else slope / 4
         step = -value / slope if math.isfinite(value) else -math.copysign(abs(x) / 2 or 1, value)
         if below and above:
+            if resolution and above[0] - below[0] <= resolution * abs(above[0]):
+                return above
             if above[0] - below[0] <= 4e-16 * max(abs(above[0]), abs(below[0])):
                 break
             stalled = abs(value) > sizes[-2] / 2

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from cusumgui.errors import InputError
 from cusumgui.models import Model
 from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.refine import Accuracy
+from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import MAX_SPAN
 from cusumgui.progress import staged
 
@@ -45,6 +47,16 @@ def single_at(model: Model, at: float) -> float:
 def widest(model: Model) -> float:
     """The widest interval that the solver takes, in the units of X."""
     return MAX_SPAN * (max(model.step_sd, 1.0) if model.discrete else model.step_sd)
+
+
+def accuracy_for(model: Model) -> Accuracy:
+    """The accuracy of the solver that serves this model."""
+    return solver_for(model.distribution(model.at0)).accuracy
+
+
+def moves_in_jumps(model: Model) -> bool:
+    """Whether X has atoms, so that a procedure's figures jump as its limits move."""
+    return model.discrete or accuracy_for(model).resolution > 0
 
 
 def shaped(values: Array, shape: tuple[int, ...]) -> float | Array:

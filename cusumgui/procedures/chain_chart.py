@@ -12,8 +12,7 @@ from cusumgui.numerics.cross_checks import markov, simulation
 from cusumgui.numerics.refine import Accuracy, Refined, refine
 from cusumgui.numerics.rules import Rule
 from cusumgui.numerics.run_lengths.hazards import LifeTable
-from cusumgui.numerics.solvers import solver_for
-from cusumgui.procedures.arguments import with_errors
+from cusumgui.procedures.arguments import accuracy_for, with_errors
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
@@ -39,7 +38,7 @@ class ChainChart(Chart):
 
     @property
     def _accuracy(self) -> Accuracy:
-        return solver_for(self.model.distribution(self.model.at0)).accuracy
+        return accuracy_for(self.model)
 
     @property
     def _least_error(self) -> float:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.checks import number, whole
 from cusumgui.numerics.roots import find_root
-from cusumgui.numerics.solvers import solver_for
+from cusumgui.procedures.arguments import accuracy_for
 from cusumgui.procedures.chart import Chart
 
 C = TypeVar("C", bound=Chart)
@@ -82,18 +82,21 @@ class Goal:
 
         The search keeps x within `limits`. It starts at `guess`, where log ARL0 has about `slope`.
         With `or_better`, the narrowest chart will do if its false alarms are rarer than asked.
+        Where false alarms jump past the goal, it is the chart just past the jump.
         `advice` is for a goal that `limits` do not allow.
         """
         chart_at = cache(chart_at)
-        if tolerance is None:
-            model = chart_at(min(max(guess, limits[0]), limits[1])).model
-            tolerance = solver_for(model.distribution(model.at0)).accuracy.aim / 20
-        x, gap = find_root(lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance)
+        accuracy = accuracy_for(chart_at(min(max(guess, limits[0]), limits[1])).model)
+        tolerance = max(tolerance or accuracy.aim / 20, accuracy.resolution / 2)
+        x, gap = find_root(
+            lambda x: self.gap(chart_at(x)), guess, slope, *limits, tolerance, accuracy.resolution
+        )
         chart = chart_at(x)
         if abs(gap) > 10 * tolerance and not (or_better and x == limits[0] and gap > 0):
             if x in limits:
                 raise self.refusal(gap, advice)
-            if abs(gap) > 2 * chart.evaluate().error + 1e-7:
+            past_a_jump = accuracy.resolution and gap > 0
+            if not past_a_jump and abs(gap) > 2 * chart.evaluate().error + 1e-7:
                 raise AccuracyError(
                     f"The search for a limit ended at {self._shown(gap)}, not at the target of "
                     f"{self._shown(0.0)}. Give the limit itself instead."

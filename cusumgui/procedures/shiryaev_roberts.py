@@ -15,7 +15,7 @@ from cusumgui.numerics.chains.statistics import SQUARE_SIZES
 from cusumgui.numerics.decimals import rounded_up, significant
 from cusumgui.numerics.refine import Accuracy
 from cusumgui.numerics.roots import least_integer
-from cusumgui.procedures.arguments import checked_model
+from cusumgui.procedures.arguments import checked_model, moves_in_jumps
 from cusumgui.procedures.chain_chart import StepChart
 from cusumgui.procedures.chart import NO_RANGE
 from cusumgui.procedures.goals import Goal
@@ -90,7 +90,7 @@ class ShiryaevRoberts(StepChart):
         overshoot = OVERSHOOT * min(abs(model.slope) * model.step_sd, 6.0)
         guess = math.log(goal.arl * (1 + two_sided) + headstart) - overshoot
         lowest = math.log(max(headstart, 1 / _LARGEST)) + 1e-9
-        if model.discrete:
+        if moves_in_jumps(model):
             return _first_to_reach(goal, lambda r: cls(model, r, headstart), guess, lowest)
         return goal.solve(
             lambda log: cls(model, math.exp(log), headstart, two_sided),
@@ -109,13 +109,14 @@ class ShiryaevRoberts(StepChart):
     def _accuracy(self) -> Accuracy:
         if self.two_sided:
             return Accuracy(aim=1e-4, limit=1e-3, levels=len(SQUARE_SIZES))
-        return Accuracy(_COUNT_ERROR, limit=0.05) if self.model.discrete else super()._accuracy
+        jumps = moves_in_jumps(self.model)
+        return Accuracy(_COUNT_ERROR, limit=0.05) if jumps else super()._accuracy
 
     @property
     def _least_error(self) -> float:
         if self.two_sided:
             return 1e-6
-        return _COUNT_ERROR if self.model.discrete else super()._least_error
+        return _COUNT_ERROR if moves_in_jumps(self.model) else super()._least_error
 
     def widened(self, factor: float, digits: int | None = None) -> "ShiryaevRoberts":
         return replace(self, threshold=rounded_up(self.threshold**factor, digits))

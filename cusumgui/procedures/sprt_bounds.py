@@ -9,9 +9,8 @@ from cusumgui.models import Model
 from cusumgui.models.checks import number
 from cusumgui.numerics.fixed_size import out_of_reach
 from cusumgui.numerics.roots import find_root, least_integer
-from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import Walk
-from cusumgui.procedures.arguments import widest
+from cusumgui.procedures.arguments import accuracy_for, moves_in_jumps, widest
 from cusumgui.procedures.walker import OVERSHOOT
 
 Risks = Callable[[float, float], tuple[float, float]]
@@ -58,7 +57,7 @@ def exact_bounds(
         depth, height = share * (depth + a) - a, share * (height - b) + b
     overshoot = OVERSHOOT * min(1.0, abs(model.slope) * model.step_sd)
     guess = max(-a - overshoot, 0.0), max(b - overshoot, 0.1 * b)
-    tolerance = solver_for(model.distribution(model.at0)).accuracy.aim / 10
+    tolerance = min(accuracy_for(model).aim / 10, 1e-7)
     asked, most = (float(alpha), float(beta)), (depth, height)
 
     def cuts() -> Iterator[float]:
@@ -71,7 +70,7 @@ def exact_bounds(
         def at_cut(a: float, b: float, cut: float = cut) -> tuple[float, float]:
             return risks(a, b, cut)
 
-        if model.discrete:
+        if moves_in_jumps(model):
             a, b = _for_counts(at_cut, asked, guess, most, 2 * overshoot)
         else:
             a, b = _continuous(at_cut, asked, guess, most, tolerance)

@@ -30,6 +30,7 @@ from cusumgui.numerics.integral.grids import EqualCells, Nystrom
 from cusumgui.numerics.rules import Recursion, Rule, SoftStatistic, Statistic
 from cusumgui.numerics.solvers import solver_for
 from cusumgui.numerics.walk import TIE, ShewhartLimits, Walk
+from cusumgui.procedures.arguments import moves_in_jumps
 from cusumgui.procedures.recursions import (
     FunctionRecursion,
     LinearRecursion,
@@ -268,7 +269,7 @@ class RatioStep(Step):
     def _statistic(self, sign: int) -> SoftStatistic:
         """log R over the slope of log LR in X, so that its steps are in the units of X."""
         model = self._model_for(sign)
-        slope, limit = abs(model.slope), self.limit * (1 - TIE) if model.discrete else self.limit
+        slope, limit = abs(model.slope), self.limit * (1 - TIE * moves_in_jumps(model))
         high, start = math.log(limit) / slope, math.log1p(self.start) / slope
         return SoftStatistic(sign, model.centre(model.default_k), high, start, slope=slope)
 
@@ -292,7 +293,7 @@ class RatioStep(Step):
         return solver_for(walks[0].distribution).roberts_chains(roberts, walks, level)
 
     def cell_chain(self, at: float, cells: int) -> Chain:
-        if self.two_sided or self.model.discrete:
+        if self.two_sided or moves_in_jumps(self.model):
             raise AccuracyError("This Shiryaev–Roberts chart has no second, Markov chain method.")
         roberts, walks = self._roberts, self._walks([at])
         return roberts.chains(EqualCells(roberts.low(walks), roberts.high, cells), walks)[0]

@@ -69,8 +69,9 @@ def test_the_family_between_and_beyond_the_two_densities():
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: Custom(stats.laplace(), stats.laplace(1)), "atoms"),
-        (lambda: Custom(stats.triang(0.3), stats.triang(0.6)), "atoms"),
+        (lambda: Custom(stats.binom(5, 0.1), stats.binom(6, 0.1)), "supports differ"),
+        (lambda: Custom(stats.poisson(3), stats.poisson(3)), "same"),
+        (lambda: Custom(stats.zipf(1.5), stats.zipf(2)), "spread over"),
         (lambda: Custom(stats.expon(), stats.expon(1)), "supports differ"),
         (lambda: Custom(stats.norm(), stats.norm()), "same"),
         (lambda: Custom(stats.norm(), stats.poisson(3)), "continuous"),
@@ -99,13 +100,13 @@ def test_models_are_equal_by_value():
 
 
 def test_the_form_tabulates_nothing_and_the_solver_blames_the_entry():
-    laplaces = {"f0": {"name": "laplace"}, "f1": {"name": "laplace", "loc": 1.0}}
+    shifted = {"f0": {"name": "expon"}, "f1": {"name": "expon", "loc": 1.0}}
     before = custom._table.cache_info()
-    form = Form.of(Design(Custom.from_arguments(laplaces), CusumSpec(arl0=370.0)))
+    form = Form.of(Design(Custom.from_arguments(shifted), CusumSpec(arl0=370.0)))
     form = form.edited("model.f1.loc", "2")
     assert form.groups
     assert not form.errors
     assert custom._table.cache_info() == before
-    with pytest.raises(InputError, match="atoms") as caught:
+    with pytest.raises(InputError, match="supports differ") as caught:
         Study(form.design).headline()
     assert [key.startswith("model.f1") for key in form.failed(caught.value).errors] == [True]

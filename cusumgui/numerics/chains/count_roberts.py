@@ -1,4 +1,4 @@
-"""The chain of the Shiryaev–Roberts statistic on counts.
+"""The chain of the Shiryaev–Roberts statistic on counts, and on other steps with atoms.
 
 R takes ever more values, so each is shared between two neighbouring nodes. The shares keep the mean
 of R, on which the in-control ARL depends. The likeliest values of R are nodes themselves, and so
@@ -27,12 +27,20 @@ _BLOCK = 2**17
 
 def chains(statistic: Roberts, walks: Sequence[Walk], size: int) -> list[Chain]:
     """The statistic under each walk, on the same nodes, of which there are about `size`."""
-    limit = statistic.threshold * (1 - TIE)
-    ratios, chances = _samples(statistic, walks)
-    nodes = _nodes(statistic, walks[0], limit, ratios, chances.max(axis=0), size)
+    first = walks[0]
+    variance = statistic.slope**2 * min(first.centre, first.distribution.support[1] - first.centre)
+    return on_nodes(statistic, *_samples(statistic, walks), variance, size)
+
+
+def on_nodes(
+    statistic: Roberts, ratios: Array, chances: Array, variance: float, size: int
+) -> list[Chain]:
+    """One chain for each row of `chances` of these `ratios`, whose logs have this `variance`."""
+    limit, walks = statistic.threshold * (1 - TIE), len(chances)
+    nodes = _nodes(statistic, variance, limit, ratios, chances.max(axis=0), size)
     origins, size = 1 + np.append(statistic.headstart, nodes), len(nodes)
     at_jump = np.diff(nodes) < 3 * _HAIR * nodes[1:]
-    rows, stops = np.zeros((len(walks), (size + 1) * size)), np.zeros((len(walks), size + 1))
+    rows, stops = np.zeros((walks, (size + 1) * size)), np.zeros((walks, size + 1))
     for i in range(0, len(ratios), block := _BLOCK // size):
         checkpoint()
         after, part = np.outer(origins, ratios[i : i + block]), chances[:, i : i + block]
@@ -45,7 +53,7 @@ def chains(statistic: Roberts, walks: Sequence[Walk], size: int) -> list[Chain]:
         for row, chance in zip(rows, part[:, count], strict=True):
             np.add.at(row, origin * size + left, chance * (1 - share))
             np.add.at(row, origin * size + left + 1, chance * share)
-    pairs = zip(rows.reshape(len(walks), size + 1, size), stops, strict=True)
+    pairs = zip(rows.reshape(walks, size + 1, size), stops, strict=True)
     return [Chain(Dense(row[1:]), stop[1:], row[0], float(stop[0])) for row, stop in pairs]
 
 
@@ -68,7 +76,7 @@ def _samples(statistic: Roberts, walks: Sequence[Walk]) -> tuple[Array, Array]:
 
 
 def _nodes(
-    statistic: Roberts, walk: Walk, limit: float, ratios: Array, chances: Array, size: int
+    statistic: Roberts, variance: float, limit: float, ratios: Array, chances: Array, size: int
 ) -> Array:
     def likeliest(first: float, step: Callable[[Array, Array], Array], most: int) -> Array:
         """The points below the limit that the likeliest series of samples make of `first`."""
@@ -87,8 +95,7 @@ def _nodes(
         return points
 
     # Until R is as large as this, it grows by the 1 of each sample more than by chance.
-    variance = min(walk.centre, walk.distribution.support[1] - walk.centre)
-    steady = max(1.0, 1 / (statistic.slope**2 * variance))
+    steady = max(1.0, 1 / variance)
     even = steady * np.expm1(np.linspace(0.0, math.log1p(limit / steady), size * 3 // 4))
     values = likeliest(statistic.headstart, lambda r, ratio: (1 + r) * ratio, size // 16)
     jumps = likeliest(limit, lambda r, ratio: r / ratio - 1, size // 8)

@@ -7,7 +7,7 @@ import numpy as np
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.counts.rule import CountRule
-from cusumgui.numerics.walk import Bounds, Walk
+from cusumgui.numerics.walk import TIE, Bounds, Walk
 from cusumgui.progress import checkpoint
 
 DRAWS = 2.5e7
@@ -39,7 +39,8 @@ def too_slow() -> AccuracyError:
 
 def draw(walk: Walk, bounds: Bounds, start: float, rng: np.random.Generator) -> Paths:
     """Draw batches of paths, until `DRAWS` or `MOST_PATHS` is reached."""
-    low, high, cut = bounds.low - start, bounds.high - start, -start
+    hair = TIE * (bounds.high - bounds.low)  # A sum of atoms may land on a bound.
+    low, high, cut = bounds.low - start + hair, bounds.high - start - hair, hair - start
     if walk.distribution.discrete:
         low, high, cut = CountRule.of(walk.sign, walk.centre, bounds, start).clear_bounds()
     reach = Bounds(low, high, bounds.max_n)

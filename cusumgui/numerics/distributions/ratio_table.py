@@ -25,6 +25,10 @@ _NEAREST = 1e-8
 """How near to an end, as a share of its size, a float still tells the distance well enough."""
 
 
+class HasAtomsError(Exception):
+    """The ratio is constant over a range of values, so it has no density to tabulate."""
+
+
 class Branch(NamedTuple):
     """Cells in the order of rising ratio, and a quadrature rule under f0 and f1 in each."""
 
@@ -165,11 +169,7 @@ def _refuse_atoms(ratio: Array, noise: Array, log_mass: Array) -> None:
     for first, last in ends.reshape(-1, 2):
         beside = (change / noise[1:])[max(first - 2, 0) : last + 2]
         if last - first > 2 and mass[first:last].sum() > 1e-4 and beside.max() > 1e4:
-            raise InputError(
-                "The likelihood ratio is constant over a range of values (as for two Laplace "
-                "distributions), so its distribution has atoms, which the solver does not handle. "
-                "Pick a pair whose ratio keeps changing."
-            )
+            raise HasAtomsError
 
 
 def _turns(

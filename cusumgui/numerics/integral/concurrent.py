@@ -61,7 +61,7 @@ def solve(
     if max_n is not None:
         final = scaled_forcing(0.0, 0.0)[count:]
         rows = grid.rows(walks[0], starts)
-        later = np.array([_truncated(kernel, row, forcing[count:], final, max_n) for row in rows])
+        later = np.array([truncated(kernel, row, forcing[count:], final, max_n) for row in rows])
     elif count <= _FEW_STARTS:
         later = kernel.resolvent().of_rows(grid.rows(walks[0], starts)) @ forcing[count:]
     else:
@@ -71,7 +71,7 @@ def solve(
     return np.asarray(values.transpose(1, 0, 2))
 
 
-def _truncated(kernel: Kernel, state: Array, forcing: Array, final: Array, max_n: int) -> Array:
+def truncated(kernel: Kernel, state: Array, forcing: Array, final: Array, max_n: int) -> Array:
     """What steps 2 to `max_n` add, from the state after the first."""
     width = forcing.shape[1]
     count = min(max_n - 1, 1024)

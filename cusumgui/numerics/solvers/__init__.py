@@ -3,9 +3,11 @@
 from functools import singledispatch
 
 from cusumgui.numerics.distributions import Distribution
+from cusumgui.numerics.distributions.atoms import AtomDistribution
 from cusumgui.numerics.distributions.continuous import NormalDistribution
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.distributions.ratio import RatioDistribution
+from cusumgui.numerics.solvers.atoms import ATOMS
 from cusumgui.numerics.solvers.base import Solver
 from cusumgui.numerics.solvers.counts import COUNTS
 from cusumgui.numerics.solvers.integral import EDGED, TABULATED
@@ -23,6 +25,7 @@ def solver_for(distribution: Distribution) -> Solver:
 
 solver_for.register(NormalDistribution, lambda _: NORMAL)
 solver_for.register(CountDistribution, lambda _: COUNTS)
+solver_for.register(AtomDistribution, lambda _: ATOMS)
 solver_for.register(RatioDistribution, lambda _: TABULATED)
 
 

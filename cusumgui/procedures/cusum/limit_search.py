@@ -18,7 +18,7 @@ from cusumgui.numerics.roots import find_root, least_integer
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers import walk_solver
 from cusumgui.numerics.walk import Bounds, Walk
-from cusumgui.procedures.arguments import widest
+from cusumgui.procedures.arguments import moves_in_jumps, widest
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.goals import C, Goal
 from cusumgui.procedures.walker import Walker
@@ -55,6 +55,8 @@ def default_k_for(model: Model, goal: Goal) -> float:
     distribution = model.distribution(model.at0)
     if distribution.discrete and distribution.summable:
         return float(distribution.summable.cut(goal.hazard, model.rising))
+    if moves_in_jumps(model) and not model.discrete:  # No k gives an atom a chosen chance.
+        return model.default_k
     neutral_k = model.centre(distribution.mean) + 0.0
     span = model.default_k - neutral_k
 
@@ -142,8 +144,8 @@ class LimitSearch(Generic[S]):
             tried.append((h, math.log(found / arl) if found > 0 else -math.inf))
             return tried[-1][1]
 
-        walk = self._walk
-        h = find_root(gap, guess, slope, *self._range, walk_solver(walk).accuracy.aim / 100)[0]
+        walk, accuracy = self._walk, walk_solver(self._walk).accuracy
+        h = find_root(gap, guess, slope, *self._range, accuracy.aim / 100, accuracy.resolution)[0]
         (before, low), (after, high) = tried[max(len(tried) - 2, 0)], tried[-1]
         secant = (high - low) / (after - before) if after != before else 0.0
         return h, secant if 0 < secant < math.inf else slope

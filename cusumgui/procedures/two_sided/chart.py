@@ -21,6 +21,7 @@ from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.run import MonitoredStatistic
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.two_sided.interacting import Interacting, at_zero_when_rival_alarms
+from cusumgui.procedures.two_sided.own_scores import OwnScores
 from cusumgui.procedures.two_sided.walkers import Mirrored
 
 
@@ -59,6 +60,12 @@ class TwoSided(Chart):
                 "lower",
             )
         low, high = self._shewhart_limits
+        if (low, high) != NO_SHEWHART and up.own_scores:
+            raise InputError(
+                "The two sides score a sample differently here, so a two-sided chart takes no "
+                "shewhart limit. Leave it out, or chart each side alone.",
+                "shewhart",
+            )
         if low >= up.centre(self.upper.k) or high <= down.centre(self.lower.k):
             raise InputError("Each side's shewhart must lie beyond the other side's k.", "shewhart")
 
@@ -94,6 +101,8 @@ class TwoSided(Chart):
 
         Otherwise `error` says how good they are.
         """
+        if self.model.own_scores:
+            return OwnScores(self._apart).exact
         if self._mirrored and not self.upper.headstart:
             return True
         upper, lower = self.upper._walker, self.lower._walker
@@ -102,7 +111,7 @@ class TwoSided(Chart):
     @cached_property
     def coarse(self) -> bool:
         """Whether the results need a grid of both statistics, which is slow and has few digits."""
-        return not self.exact and Interacting(self._apart).coarse
+        return not self.exact and self._interacting.coarse
 
     @property
     def one_sample_suffices(self) -> bool:
@@ -151,8 +160,12 @@ class TwoSided(Chart):
         return (Mirrored if self._mirrored else Renewal)(walkers)
 
     @property
-    def _solver(self) -> Renewal | Interacting:
-        return self._apart if self.exact else Interacting(self._apart)
+    def _interacting(self) -> Interacting | OwnScores:
+        return OwnScores(self._apart) if self.model.own_scores else Interacting(self._apart)
+
+    @property
+    def _solver(self) -> Renewal | Interacting | OwnScores:
+        return self._apart if self.exact else self._interacting
 
     def _arls(
         self, ats: list[float], method: str = "quadrature", seed: int | None = None
@@ -296,10 +309,10 @@ class TwoSided(Chart):
         ).rule
 
     def monitored_statistics(self, measures: Measures) -> list[MonitoredStatistic]:
-        upper, lower = (
-            self.upper.monitored_statistics(measures),
-            self.lower.monitored_statistics(measures),
-        )
+        upper = self.upper.monitored_statistics(measures)
+        if self.model.own_scores:
+            measures = self.lower.model.adapter.measure(measures.samples)
+        lower = self.lower.monitored_statistics(measures)
         sums = [
             replace(each[0], rule="" if self._shewhart_limits == NO_SHEWHART else "CUSUM")
             for each in (upper, lower)

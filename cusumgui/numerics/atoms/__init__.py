@@ -1,0 +1,1 @@
+"""Walks whose steps have atoms, followed on a lattice."""
