@@ -96,7 +96,7 @@ def test_the_mend_brings_the_false_alarms_on_fresh_data_to_the_target(name, tmp_
     [
         ("overdispersed", "negative binomial", "better_model", "negative-binomial"),
         ("wearing out", "Weibull", "better_model", "weibull"),
-        ("autocorrelated", "restores that", "mend", None),
+        ("autocorrelated", "Tuning the design", "mend", None),
     ],
 )
 def test_the_command_gives_the_advice(name, words, key, kind, tmp_path, capsys):

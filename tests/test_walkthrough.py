@@ -27,7 +27,7 @@ def test_the_walkthrough_gives_what_it_says():
     assert "warning" not in {each.tone for each in texts}
     said = " ".join(each.text for each in texts) + repr(study.sheet())
     for quoted in (
-        "a true ARL0 below about 81",
+        "from 81 to 940",
         "h = 7.96",
         "add (subgroup mean − 501.5) to it, and write 0 if the result is below 0. "
         "Alarm if it is 8 g or more.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from cusumgui.content.wording import format_number
+from cusumgui.content.wording import digits_beside, format_number, whole_digits
 from cusumgui.dataset.loading import NoFailures, wanted_by
 from cusumgui.design.design import Design, solve
 from cusumgui.errors import InputError
@@ -97,5 +97,7 @@ def updated_record(old: Estimated, model: Model, found: Estimate, size: float | 
 def values_text(model: Model) -> str:
     """The model's in-control values, such as "mean 10.02 and sigma 0.98"."""
     values = model.adapter.as_estimate()
-    text = f"{model.words.parameter} {format_number(values.level, 7)}"
-    return text if values.sigma is None else f"{text} and sigma {format_number(values.sigma, 7)}"
+    if values.sigma is None or not model.adapter.grouped:
+        return f"{model.words.parameter} {format_number(values.level, whole_digits(values.level))}"
+    level = format_number(values.level, digits_beside(values.level, values.sigma, 3))
+    return f"{model.words.parameter} {level} and sigma {format_number(values.sigma)}"

@@ -96,5 +96,5 @@ def test_the_command_says_which_chart_fired(tmp_path, capsys):
     assert result["spread_upper"] == [0, 6, 0, 0]
     assert main(words) == 0
     text = " ".join(capsys.readouterr().out.split())
-    assert "sample 2: the standard deviation rose to about 2.83" in text
-    assert "The chart of the mean first alarms at sample 4." in text
+    assert "since sample 4: the mean fell to about 7," in text
+    assert "The chart of the spread last alarmed at sample 2." in text

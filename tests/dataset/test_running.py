@@ -172,4 +172,4 @@ def test_alarms_of_all_stages_are_numbered_from_the_datas_start():
     source = structs.replace(STAGED.data, text=f"{STEPPED}\n90", exclude="3")
     analysis = analyse(replace(STAGED, data=source), lenient=False)
     assert (analysis.alarms.tolist(), analysis.gaps.tolist()) == ([41], [])
-    assert "The first is at sample 41" in view_of(analysis).verdict()
+    assert "In alarm now, since sample 41" in view_of(analysis).verdict()

@@ -63,7 +63,7 @@ def test_from_a_dropped_file_to_the_pdf_in_four_actions_with_nothing_typed(user,
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert "Two-sided CUSUM" in text
     # Worked by hand, the upper sum is 4.11 at sample 33 and 7.60 at 34, against h = 4.35.
-    assert "The first is at sample 34" in text
+    assert "In alarm now, since sample 34" in " ".join(pages[0].extract_text().split())
     assert f"Target mean {user.field('model.mu0').text()}" in text
     assert " mm" in text
     assert " 500" not in pages[0].extract_text()

@@ -73,7 +73,7 @@ def test_a_target_is_met_afresh_at_the_baselines_rate(command):
     model = 'kind = "poisson"\nmean0 = 1.0\nmean1 = 2.0\n'
     options = {"model": model, "procedure": 'kind = "cusum"\narl0 = 500.0\n'}
     _, out, _ = command("n_defects\n19\n21\n18\n22\n", "--baseline", 4, **options)
-    assert 500 <= float(" ".join(out.split()).split("ARL0 is ")[1].split()[0]) < 1500
+    assert 500 <= float(" ".join(out.split()).split("comes every ")[1].split()[0]) < 1500
 
 
 def test_an_sprt_says_when_to_go_on(command, found):

@@ -60,7 +60,11 @@ def test_dates_that_only_label_the_times_raise_no_question(text):
 def test_a_column_that_may_hold_the_sizes_is_asked_about():
     text = "Los,geprüft,Ausschuss\nA,50,2\nB,48,1\nC,150,7\n"
     answers = asked(text, LOTS, columns=("Ausschuss",))
-    assert reading(text, LOTS, **answers["The sizes are in geprüft"]).samples.sizes.tolist() == [50, 48, 150]
+    assert reading(text, LOTS, **answers["The sizes are in geprüft"]).samples.sizes.tolist() == [
+        50,
+        48,
+        150,
+    ]
     assert reading(text, LOTS, columns=("C",), sizes="").samples.sizes is None
 
 

@@ -19,8 +19,9 @@ from cusumgui.content.wording import format_cell
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.conditions import Conditions
 from cusumgui.form.state import Form
+from cusumgui.results.diagnosis.assessment import Assessment
 from cusumgui.results.diagnosis.better_model import better_model
-from cusumgui.results.diagnosis.departures import Diagnosis
+from cusumgui.results.diagnosis.offers import remedies
 from cusumgui.results.register import solve_design
 from cusumgui.results.robustness import section as robustness
 from cusumgui.study.design_file import dumps, loads
@@ -115,50 +116,47 @@ def test_the_tuning_follows_another_chart_and_lapses_with_another_model():
     assert "autocorrelation" in form.edited("autocorrelation", "1").errors
 
 
-def test_the_mend_takes_the_standard_deviation_for_a_moving_range():
-    diagnosis = Diagnosis.of(on(UPPER + "h = 4\n", series(0.6)))
-    assert diagnosis.design.model.sigma == pytest.approx(math.sqrt(1 - 0.6), rel=0.05)
-    verdict, grounds, sparse = diagnosis.texts()
-    adjusted = Study(verdict.action.design)
+def test_tuning_moves_the_limit_alone_and_sampling_less_often_the_interval():
+    assessment = Assessment.of(replace(on(UPPER + "h = 4\n", series(0.6)), interval=0.5))
+    before, (remedy,) = assessment.solved.design, remedies(assessment)
+    assert before.model.sigma == pytest.approx(math.sqrt(1 - 0.6), rel=0.05)
+    adjusted = Study(remedy.solved.design)
     assert adjusted.running() is adjusted
-    assert adjusted.design.model.sigma == pytest.approx(1, rel=0.05)
+    assert (adjusted.design.model, adjusted.design.data) == (before.model, before.data)
     assert adjusted.design.tuned_for.autocorrelation == pytest.approx(0.6, abs=0.04)
     assert adjusted.solved.promise == pytest.approx(335.37, rel=2e-3)
-    assert "moving range" in grounds.text
-    assert Diagnosis.of(adjusted.design).verdict().action is None
-    assert sparse.action.label == "Sample 1 in 5"
+    assert not remedies(adjusted.assessment)
+    *_, sparse = assessment.diagnosis.details()
+    assert (sparse.action.label, sparse.action.design.interval) == ("Sample 1 in 5", 2.5)
     assert Study(sparse.action.design).solved.promise == pytest.approx(335.37 / 5, rel=2e-3)
 
 
-def test_the_sentence_stands_where_no_limit_can_mend_the_chart():
-    skewed = np.random.default_rng(8).exponential(size=500)
-    verdict = Diagnosis.of(on(UPPER + "arl0 = 370\nshewhart = 3.5\n", skewed)).verdict()
-    assert "not 370. An ARL0 of 370 cannot be reached" in verdict.text
-    assert verdict.action is None
+def test_the_figure_stands_where_no_limit_can_mend_the_chart():
+    skewed = np.random.default_rng(8).exponential(size=500) - 0.5
+    assessment = Assessment.of(on(UPPER + "arl0 = 370\nshewhart = 3.5\n", skewed))
+    # The Shewhart limit alone is passed by one exponential value in exp(4.5) = 90.
+    assert assessment.diagnosed.promise < 100
+    assert not remedies(assessment)
 
 
 def test_figures_for_a_series_that_is_not_first_order_are_only_a_guide():
     values = series(0.9) + np.random.default_rng(1).standard_normal(2000)
-    assert "only a guide" in Diagnosis.of(on(UPPER + "h = 4\n", values)).verdict().text
-
-
-def test_sampling_less_often_lengthens_the_interval():
-    design = replace(on(UPPER + "h = 4\n", series(0.6)), interval=0.5)
-    assert list(Diagnosis.of(design).texts())[-1].action.design.interval == 2.5
+    assert "wanders or cycles" in Assessment.of(on(UPPER + "h = 4\n", values)).sentence()
 
 
 def test_a_sound_baseline_is_marked_and_left_alone():
     section = Study(on(UPPER + "h = 4\n", series(0.0, 200))).section("robustness")
-    assert "no sign of" in section.blocks[0].text
+    assert "no clear sign" in section.blocks[1].text
     assert not any(text.action for text in blocks(section, Text))
     for figure, truth in zip(blocks(section, Figure), (0, 1, 0, 0), strict=False):
         low, high = figure.series[-1].x_bounds
         assert low - 0.05 < truth < high + 0.05
 
 
-def test_a_baseline_too_short_to_tell_says_so():
-    stages = Study(on(UPPER + "h = 4\n", series(0.0, 5))).stages("robustness")
-    assert any("at least 8" in text.text for each in stages for text in blocks(each, Text))
+@pytest.mark.parametrize("count", [5, 25])
+def test_a_baseline_too_short_to_tell_says_so(count):
+    stages = Study(on(UPPER + "h = 4\n", series(0.0, count))).stages("robustness")
+    assert any("too short to tell" in text.text for each in stages for text in blocks(each, Text))
 
 
 def test_the_launch_does_without_scipy_stats():

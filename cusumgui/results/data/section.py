@@ -8,6 +8,7 @@ from cusumgui.content.blocks import Action, Block, Section, Text
 from cusumgui.dataset.mark_anchors import aside_warning
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
+from cusumgui.reading.asking import Doubt
 from cusumgui.results.data import tables
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data_views.analysis import Analysis
@@ -68,8 +69,10 @@ def _remedy(analysis: Analysis, warning: str) -> Action | None:
         design = replace(analysis.design, data=structs.replace(analysis.design.data, aside=()))
         return Action("Forget These Marks", "They will not come back with their samples.", design)
     for caveat in analysis.reading.caveats:
-        if caveat.text == warning and caveat.answers:
-            answer = caveat.answers[0]
+        # A doubt's first answer is the reading in force.
+        others = caveat.answers[1:] if isinstance(caveat, Doubt) else caveat.answers
+        if caveat.text == warning and others:
+            answer = others[0]
             design = replace(
                 analysis.design, data=structs.replace(analysis.source, **answer.changes)
             )

@@ -47,11 +47,12 @@ def verdict(tab):
 
 def test_pasted_data_is_charted_and_follows_the_design(user, tab):
     paste(user, tab, "6\r\n0\r\n0\r\n0\r\n")
-    assert verdict(tab).startswith("4 alarms in 4 samples. The first is at sample 1")
+    assert verdict(tab).startswith("In alarm now, since sample 1:")
     user.type("h", "5")
-    assert verdict(tab).startswith("2 alarms")
+    assert verdict(tab).startswith("No alarm now.")
+    assert "It ended at sample 2:" in verdict(tab)
     click(user, tab.options.restart)
-    assert verdict(tab).startswith("1 alarm in")
+    assert "It ended at sample 1:" in verdict(tab)
     user.press("Ctrl+Z")
     assert not tab.options.restart.isChecked()
 
@@ -71,7 +72,7 @@ def test_the_paste_key_works_anywhere_but_in_a_field(user, tab):
     user.type("h", "4")
     user.window.tabs.bar.setFocus()
     user.press("Ctrl+V")
-    assert verdict(tab).startswith("1 alarm in 1 sample.")
+    assert verdict(tab).endswith("no earlier episode in 1 sample.")
 
 
 def test_pasted_data_is_saved_with_the_design(user, tab, tmp_path):
@@ -82,7 +83,7 @@ def test_pasted_data_is_saved_with_the_design(user, tab, tmp_path):
     assert user.window.start.isVisible()
     assert design(user).data is None
     user.menu("Open")
-    assert verdict(tab).startswith("2 alarms in 2 samples")
+    assert verdict(tab).endswith("no earlier episode in 2 samples.")
 
 
 def test_a_dropped_file_is_read_and_reloaded_and_may_go_missing(user, tab, tmp_path):
@@ -138,8 +139,11 @@ def test_a_baseline_enters_the_form_and_one_click_takes_the_short_baseline_limit
     sigma = float(f"{sigma:.4g}")
     assert (model.mu0, model.sigma, model.mu1) == pytest.approx((10, sigma, 10 + sigma), rel=1e-4)
     assert user.field("model.mu0").text() == "10"
-    offered = float(tab.charts.bar.use_limit.text().split("= ")[1])
-    click(user, tab.charts.bar.use_limit)
+    click(user, tab.charts.bar.details)
+    (offer,) = tab.charts.view.offers
+    assert not offer.visibleRegion().isEmpty()
+    offered = float(offer.label.text().split("h = ")[1].split()[0])
+    click(user, offer.button)
     assert design(user).spec.h == offered > 4
 
 

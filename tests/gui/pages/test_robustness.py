@@ -30,14 +30,19 @@ def click(user, view, label):
 
 def test_a_warning_leads_to_the_limit_which_one_click_takes_and_undo_gives_back(user):
     values = signal.lfilter([1], [1, -0.4], np.random.default_rng(1).standard_normal(400))
-    click(user, load(user, values), "Show Robustness")
-    editor, page = user.window.editor, user.window.tabs.current
+    view, editor = load(user, values), user.window.editor
     before, sampled = editor.design, np.corrcoef(values[1:], values[:-1])[0, 1]
-    click(user, page.view, "Use Limit")
+    assert float(user.figures()[0].removeprefix("about ")) < 100
+    assert not user.window.headline.accuracy.text()
+    chart = view.figures[0]
+    assert chart.visibleRegion().boundingRect().height() == chart.height()
+    click(user, view, "Use Limit")
+    user.wait()
+    assert user.figures()[0] == "about 370"
+    assert not view.offers
+    user.tab("robustness")
     assert editor.design.tuned_for.autocorrelation == pytest.approx(sampled, abs=0.015)
     assert user.field("autocorrelation").text() == str(editor.design.tuned_for.autocorrelation)
-    user.tab("summary")
-    assert user.figures()[0] == "370.0"
     editor.history.undo()
     assert editor.design == before
 
@@ -53,7 +58,7 @@ def test_an_offer_that_an_edit_has_outdated_does_nothing(user):
     click(user, view, "Use Negative Binomial")
     user.wait()
     assert (editor.design.model.kind, editor.design.spec.arl0) == ("negative-binomial", 500)
-    assert not view.offers
+    assert not any(each.button.text().startswith("Use") for each in view.offers)
 
 
 def test_rivals_join_the_curves(user):

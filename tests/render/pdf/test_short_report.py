@@ -30,6 +30,5 @@ def test_what_voids_the_promise_stands_right_below_it_and_is_said_once():
     design = propose(DataSource(text="\n".join(["Level", *map("{:.2f}".format, wave)]))).design
     finding, promise, doubt, *_ = Study(design).report(["summary", "data"]).sections[0].blocks
     assert (finding.tone, promise.tone, doubt.tone) == ("lead", "lead", "warning")
-    assert "every 370 samples" in promise.text
-    assert "autocorrelated" in doubt.text
-    assert doubt.text.count("run lengths") == 1
+    assert "370" not in promise.text
+    assert doubt.text.startswith("The baseline")
