@@ -12,7 +12,10 @@ from cusumgui.results.solved.base import SolvedDesign
 
 def _answer(solved: SolvedDesign) -> Iterator[Block]:
     yield Text(solved.sentence(), "lead")
-    yield from (Text(warning, "warning") for warning in solved.warnings())
+    for warning in solved.warnings():
+        # Beside a baseline's doubts, those about the nominal figures are mere remarks.
+        slight = solved.estimated and warning not in solved.cautions
+        yield Text(warning, "plain" if slight else "warning")
     yield Text(f"The rule to run. {solved.rule()} {solved.size_rule()}".rstrip())
     if solved.caveat:
         yield Text(solved.caveat)
