@@ -1,12 +1,11 @@
 """Single cases that fail or do not, each of which comes with its own risk."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, FitTest, M, MeasuresOf
+from cusumgui.models.adapters.base import AnyMeasures, DataAdapter, Estimate, M, MeasuresOf
 from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal
@@ -23,10 +22,6 @@ class Cases(DataAdapter[M]):
 
     reads = "defectives"
     has_level = False
-
-    @property
-    def fit_tests(self) -> Mapping[str, FitTest]:
-        return {}
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         return self.with_risks(samples, None)
