@@ -1,6 +1,5 @@
 """Looking back over a finished series for steps in the model's parameter."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cusumgui.errors import InputError
-from cusumgui.models.adapters.samples import Samples, samples_of
+from cusumgui.models.adapters.samples import LARGEST, Samples, samples_of
 from cusumgui.models.base import Measures, Model
 from cusumgui.models.checks import flag, number
 from cusumgui.monitoring.segments import (
     Segment,
     correlation_in_place_of,
     cut_range,
+    dispersion_within,
     find_cuts,
     outliers,
 )
@@ -50,7 +50,7 @@ class Change:
 class Period:
     """The samples between two changes, with the model's parameter and its standard error.
 
-    The error is 0 where the samples are all alike, and so tell nothing of it.
+    The error is 0 where the data tells nothing of it, as with counts that are all 0.
     """
 
     first: int
@@ -105,8 +105,8 @@ def find_changes(
     Raises
     ------
     InputError
-        If an argument is wrong, a value is impossible under the model, or the model is `Custom`,
-        which has no parameter.
+        If an argument is wrong, a value is impossible under the model, the model is `Custom`,
+        which has no parameter, or the series wanders through more than 1,000 steps.
 
     Examples
     --------
@@ -135,13 +135,14 @@ def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
     if not len(samples):
         raise InputError("data must hold at least one value.", "data")
     measures = model.adapter.measure(samples)
-    with suppress(InputError):  # Samples that are all alike give no estimate, and need none.
-        measures = model.adapter.rebased(
-            model.adapter.estimate(measures, "pooled")
-        ).adapter.measure(samples)
     present = np.flatnonzero(measures.present)
-    series = _series(measures, present)
-    sound = ~outliers(series)
+    sound = ~outliers(_series(measures, present))
+    for _ in range(2):  # The estimates and the outliers each depend on the other.
+        measures = _fitted(measures.model, samples, present[~sound]).adapter.measure(samples)
+        series = _series(measures, present)
+        sound = ~outliers(series)
+    if np.median(np.abs(series.x)) >= LARGEST:
+        raise InputError("The values are too far from the model's: give it their scale.", "model")
     cuts = np.flatnonzero(sound)[find_cuts(series[sound], alpha)].tolist()
     # What is an outlier can be told better beside the level of its own period.
     spans = pairwise([0, *cuts, len(series)])
@@ -149,13 +150,13 @@ def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
     series, numbers = series[sound], present[sound] + 1
     cuts = np.searchsorted(np.flatnonzero(sound), cuts).tolist()
     edges, firsts = [0, *cuts, len(series)], [1, *numbers[cuts].tolist(), len(samples) + 1]
-    flags = np.zeros(len(samples), dtype=bool)
-    flags[present[~sound]] = True
-    kept = measures.model.adapter.measure(samples.without(flags))
+    kept = _measure_without(measures.model, samples, present[~sound])
     means = kept.model.adapter.pooled(kept, np.array(firsts[:-1]) - 1, np.array(firsts[1:]) - 2)
+    parts = [series[start:end] for start, end in pairwise(edges)]
+    dispersion = dispersion_within(parts)
     periods = tuple(
-        _period(series[edges[i] : edges[i + 1]], firsts[i], firsts[i + 1] - 1, mean)
-        for i, mean in enumerate(means.tolist())
+        Period(first, following - 1, *_level_and_error(part, mean, dispersion))
+        for (first, following), part, mean in zip(pairwise(firsts), parts, means, strict=True)
     )
     changes = []
     for start, cut, end, (old, new) in zip(edges, cuts, edges[2:], pairwise(periods), strict=False):
@@ -164,6 +165,19 @@ def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
         changes.append(Change(new.first, earliest, latest, old.level, new.level))
     correlation = correlation_in_place_of(series, cuts)
     return History(tuple(changes), periods, present[~sound] + 1, correlation)
+
+
+def _measure_without(model: Model, samples: Samples, indices: Ints) -> Measures:
+    return model.adapter.measure(samples.without(np.isin(np.arange(len(samples)), indices)))
+
+
+def _fitted(model: Model, samples: Samples, left_out: Ints) -> Model:
+    """The model around the samples' estimates, so that its own values play no part."""
+    try:
+        measures = _measure_without(model, samples, left_out)
+        return model.adapter.rebased(model.adapter.estimate(measures, "pooled"))
+    except InputError:  # Samples that are all alike give no estimate, and need none.
+        return model
 
 
 def _series(measures: Measures, present: Ints) -> Segment:
@@ -176,10 +190,7 @@ def _series(measures: Measures, present: Ints) -> Segment:
     return Segment(model, x, measures.sizes[present] / (model.counted_in or model.adapter.size))
 
 
-def _period(segment: Segment, first: int, last: int, mean: float) -> Period:
-    level, weights = segment.model.level(mean), segment.weights
-    if segment.constant:
-        return Period(first, last, significant(level, 14), 0.0)
-    variance = weights @ (segment.x - segment.mean) ** 2 / (len(segment) - 1) / weights.sum()
-    error = segment.model.level(mean + variance**0.5) - level
-    return Period(first, last, significant(level, 14), error)
+def _level_and_error(segment: Segment, mean: float, dispersion: float) -> tuple[float, float]:
+    level = float(segment.model.level(mean))
+    reach = (dispersion * segment.variance / segment.weights.sum()) ** 0.5 if dispersion else 0.0
+    return significant(level, 14), float(segment.model.level(mean + reach)) - level

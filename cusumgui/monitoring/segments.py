@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
+from cusumgui.errors import InputError
 from cusumgui.models.family import ExponentialFamily
 from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.progress import checkpoint
@@ -22,15 +23,24 @@ SHORTEST = 3
 CONFIDENCE = 0.9
 _OUTLIER_CHANCE = 0.005
 """About the chance that a sound series is said to have an outlier."""
-_MOST_BLOCKS = 250
+MOST_CUTS = 1000
+_MOST_PERMUTED_CUTS = 100
+"""After so many cuts the model's own bound decides alone, since permutations would take minutes."""
+_FEWEST_PERMUTED = 16
+"""Fewer samples have too few orders to bear out even a plain step, so the model's bound may."""
+_MOST_BLOCKS = 600
 """A longer segment is permuted in blocks, so that its test takes no longer."""
 _EXCEEDANCES, _MOST_PERMUTATIONS, _BATCH = 10, 2000, 40
+_FAR_BEYOND = 3
+"""A score that tops a batch by so many of its ranges, 15 Gumbel scales, needs no more shuffles."""
 _BOUND_SHARE = 0.1
 """The share of a test's level at which Bonferroni's bound decides, with no permutation."""
 _LEAST_SHARE = 0.1
 """A segment is tested at its share of alpha by length, but at no less than this share."""
 _DF_PER_DIFFERENCE = 0.6
 """Successive differences overlap, so each is worth less than one degree of freedom."""
+_NOISELESS = 1e-9
+"""The dispersion that is taken where the values differ only at a step."""
 _KNOTS = np.concatenate([[0], special.expit(np.linspace(-9, 14, 47)), [1]])
 """Shares of the way from the mean to an extreme value. The deviance bends most near both."""
 
@@ -183,11 +193,13 @@ def _permutation_rejects(segment: Segment, level: float, done: float) -> bool:
     allowed = math.floor(level * (batches * _BATCH + 1))
     orders, rng = np.tile(np.arange(len(segment)), (_BATCH, 1)), np.random.default_rng(0)
     observed = clearest(orders[:1]).item() - 1e-9  # A tie counts against the change.
-    for _ in range(batches):
+    for batch in range(batches):
         checkpoint(done)
-        allowed -= int((clearest(rng.permuted(orders, axis=1)) >= observed).sum())
-        if allowed <= 0:
+        scores = clearest(rng.permuted(orders, axis=1))
+        if (allowed := allowed - int((scores >= observed).sum())) <= 0:
             return False
+        if not batch and observed > scores.max() + _FAR_BEYOND * np.ptp(scores) > scores.max():
+            break
     return True
 
 
@@ -196,7 +208,22 @@ def _best_cut(segment: Segment) -> int:
     return int(ends[segment.deviances(np.zeros_like(ends), ends).argmax()])
 
 
-def _split(segment: Segment, level: float, done: float) -> list[int]:
+def _log_mean_exp(values: Array) -> float:
+    return float(values.max() + np.log(np.exp(values - values.max()).mean()))
+
+
+def _chernoff_bound(segment: Segment, start: int, end: int) -> float:
+    """A bound on the chance that a shuffle puts as extreme a sum in the stretch, for any shape."""
+    z = (segment.x - segment.mean) * segment.weights
+    total, length = z[start:end].sum(), min(end - start, len(z) - end + start)
+    if length < end - start:
+        total = -total
+    # The best tilt is 1 for normal values. It is less for a long tail, and more for a short one.
+    tilts = total / length / z.var() * 2.0 ** np.arange(-12, 4)
+    return math.exp(min(0, *(length * _log_mean_exp(t * z) - t * total for t in tilts)))
+
+
+def _split(segment: Segment, level: float, done: float, *, permute: bool) -> list[int]:
     """The one or two cuts that set the clearest stretch apart, if it is significant at `level`."""
     checkpoint(done)
     if len(segment) < 2 * SHORTEST or segment.constant:
@@ -207,8 +234,17 @@ def _split(segment: Segment, level: float, done: float) -> list[int]:
     start, end = int(starts[best]), int(ends[best])
     noise = np.delete(jumps, [cut - 1 for cut in (start, end) if cut])
     t = math.sqrt(deviances[best] / max(noise.mean(), segment.least_dispersion))
-    bound = 2 * len(starts) * special.stdtr(_DF_PER_DIFFERENCE * len(noise), -t)
-    if bound > _BOUND_SHARE * level and not _permutation_rejects(segment.blocked(), level, done):
+    known = segment.model.discrete and noise.mean() <= 1
+    chance = special.stdtr(math.inf if known else _DF_PER_DIFFERENCE * len(noise), -t)
+    least = _BOUND_SHARE * level / (2 * len(starts))
+    if not permute or level * _MOST_PERMUTATIONS < 1:
+        significant = chance <= least
+    else:
+        significant = (
+            chance <= least
+            and (len(segment) < _FEWEST_PERMUTED or _chernoff_bound(segment, start, end) <= least)
+        ) or _permutation_rejects(segment.blocked(), level, done)
+    if not significant:
         return []
     if not start:
         return [end]
@@ -216,12 +252,17 @@ def _split(segment: Segment, level: float, done: float) -> list[int]:
     return [start, start + _best_cut(segment[start:])]
 
 
+def dispersion_within(segments: list[Segment]) -> float:
+    """Pearson's estimate of the variance over the model's, or 0 if no segment's values differ."""
+    varying = [each for each in segments if not each.constant]
+    squares = sum(each.weights @ (each.x - each.mean) ** 2 / each.variance for each in varying)
+    return float(squares / sum(len(each) - 1 for each in varying)) if varying else 0.0
+
+
 def _profile(segment: Segment, cut: int) -> Array:
     """The deviance of a step after each sample but the last, over the dispersion about `cut`."""
     ends = np.arange(1, len(segment))
-    varying = [side for side in (segment[:cut], segment[cut:]) if not side.constant]
-    squares = sum(side.weights @ (side.x - side.mean) ** 2 / side.variance for side in varying)
-    dispersion = squares / sum(len(side) - 1 for side in varying) if varying else 1e-9
+    dispersion = dispersion_within([segment[:cut], segment[cut:]]) or _NOISELESS
     deviances = segment.deviances(np.zeros_like(ends), ends) / dispersion
     # The likelihood with the dispersion fitted anew at each place, as for Student's t.
     df, lost = max(len(segment) - 2, 1), np.maximum(deviances[cut - 1] - deviances, 0)
@@ -234,7 +275,14 @@ def find_cuts(series: Segment, alpha: float) -> list[int]:
     while waiting:
         start, end = edges[-1], waiting[-1]
         level = alpha * max((end - start) / len(series), _LEAST_SHARE)
-        if cuts := _split(series[start:end], level, start / len(series)):
+        if (found := len(edges) + len(waiting) - 2) > MOST_CUTS:
+            raise InputError(
+                f"The series has more than {MOST_CUTS:,} apparent steps, as one that wanders or "
+                "drifts does. Look back over a part of it, or over the means of longer subgroups.",
+                "data",
+            )
+        permute = found < _MOST_PERMUTED_CUTS
+        if cuts := _split(series[start:end], level, start / len(series), permute=permute):
             waiting += [start + cut for cut in reversed(cuts)]
         else:
             edges.append(waiting.pop())

@@ -66,9 +66,9 @@ class _LookBack:
         if history.correlation is not None:
             these = "these steps" if len(history.changes) > 1 else "this step"
             yield Text(
-                f"Autocorrelation could explain {these}: each sample follows the one before "
-                f"(r = {history.correlation:.2f}), and such a process wanders with no cause to "
-                "find. So does one that drifts. The ranges and errors here assume independent "
+                f"Autocorrelation could explain {these}: each sample resembles the one before "
+                f"(r = {history.correlation:.2f}), as in a process that wanders or drifts with no "
+                "single cause. The ranges and errors here assume independent "
                 "samples, so trust a date only if your records bear it out.",
                 "warning",
             )
@@ -104,8 +104,14 @@ class _LookBack:
             f"{found} in {samples}. {'At the last, the' if changes[1:] else 'The'} "
             f"{self._parameter} {'rose' if last.after > last.before else 'fell'} from "
             f"{self._quantity(periods[-2])} to {self._quantity(periods[-1])} at "
-            f"{self.view.sample_text(last.sample)}; 90% range {_range_text(last)}."
+            f"{self.view.sample_text(last.sample)}{self._doubt(last)}."
         )
+
+    def _doubt(self, change: Change) -> str:
+        if change.earliest == change.latest:
+            return ""
+        ends = (self.view.sample_text(end) for end in (change.earliest, change.latest))
+        return "; with 90% confidence, between {} and {}".format(*ends)
 
     def _stages(self) -> Iterator[Text]:
         """Offer a stage at each change in whose range none begins."""
@@ -119,14 +125,12 @@ class _LookBack:
             for sample in new:
                 source = Marks(source, analysis.count).begin_stage(sample, "")
             label = "Begin Stages There" if new[1:] else "Begin a Stage There"
-            tip = (
-                "The chart starts afresh in each stage, and the design takes the last one's values."
-            )
+            tip = "The chart starts afresh in each stage. Undo takes them all back."
             yield Text(
                 f"A new stage from {'each of samples' if new[1:] else 'sample'} "
                 f"{listed(np.array(new))} would be charted against a baseline of its own: up to "
-                f"{DEFAULT_BASELINE} of its first samples. Earlier baselines would end with their "
-                "stages.",
+                f"{DEFAULT_BASELINE} of its first samples. No baseline would run past its stage, "
+                "and the design would take the last one's estimates.",
                 action=Action(label, tip, replace(analysis.design, data=source)),
             )
         elif changes:
