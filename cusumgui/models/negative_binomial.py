@@ -35,6 +35,20 @@ class ClusteredCounts(Counts[M]):
         sigma = NegativeBinomialDistribution(mean, _likeliest_size(measures.values, mean)).sd
         return Estimate(mean, "maximum likelihood", significant(sigma))
 
+    def true_sigmas(self, measures: AnyMeasures, chances: Array) -> Array:
+        """From the likelihood of log(variance / mean), taken as a density."""
+        counts, repeats = np.unique(measures.values, return_counts=True)
+        mean, count = self.model.at0, len(measures.values)
+        fitted, reach = math.log(self.model.step_sd**2 / mean), 12 / math.sqrt(count * min(mean, 1))
+        edges = np.linspace(max(fitted - reach, 0), fitted + min(reach, 6), 201)
+        logs = (edges[1:] + edges[:-1]) / 2
+        sizes = mean / np.expm1(logs)
+        ways = special.gammaln(counts + sizes[:, None]) @ repeats - count * special.gammaln(sizes)
+        likelihood = ways - count * sizes * logs + counts @ repeats * np.log(-np.expm1(-logs))
+        likelihood += logs / 2  # The room that the unknown mean has at each variance.
+        mass = np.append(0, np.exp(likelihood - likelihood.max()).cumsum())
+        return np.asarray(np.sqrt(mean * np.exp(np.interp(chances * mass[-1], mass, edges))))
+
     def as_estimate(self) -> Estimate:
         return replace(super().as_estimate(), sigma=self.model.step_sd)
 

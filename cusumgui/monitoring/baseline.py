@@ -8,10 +8,9 @@ import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
-from cusumgui.models.adapters.samples import Estimator, Samples, listed
+from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.models.base import Measures, Model
 from cusumgui.monitoring.findings import Finding, find
-from cusumgui.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True)
@@ -69,12 +68,6 @@ class Fit:
         """What is wrong with the baseline, the likeliest cause first."""
         with np.errstate(over="ignore", invalid="ignore"):
             return find(self.measures, self.span[0])
-
-    @property
-    def failed(self) -> dict[str, str]:
-        return {
-            each.kind.replace("between-subgroups", "drift"): each.text for each in self.findings
-        }
 
     @cached_property
     def resolution(self) -> float:
@@ -138,21 +131,6 @@ def fit_baseline(
             "baseline",
         ) from None
     return Fit(span, found, fitted.adapter.measure(part))
-
-
-def self_alarm_warning(procedure: Procedure, samples: Samples, baseline: Baseline) -> list[str]:
-    """A warning if the rebased chart alarms on the baseline alone."""
-    if procedure.decides:
-        return []
-    run = procedure.run(samples.part(baseline.first, baseline.last), restart=True)
-    if not len(alarms := run.alarms + baseline.first - 1):
-        return []
-    samples_word = "samples" if len(alarms) > 1 else "sample"
-    return [
-        f"The baseline alarms itself, at {samples_word} {listed(alarms)}. Unless "
-        "that is chance, the process was not in control there, and neither the estimates nor the "
-        "computed run lengths hold."
-    ]
 
 
 def end_before_step(model: Model, samples: Samples, span: tuple[int, int]) -> int:

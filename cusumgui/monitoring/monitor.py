@@ -1,21 +1,25 @@
 """The library's call that runs a chart or a test on data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.adapters.samples import Estimator, Samples, listed, samples_of
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, whole
+from cusumgui.monitoring.arl0_range import Arl0Range, deferred_range
 from cusumgui.monitoring.baseline import Baseline, fit_baseline
 from cusumgui.monitoring.findings import Finding
 from cusumgui.monitoring.logs import without_failures
 from cusumgui.monitoring.state import State, state_of
 from cusumgui.numerics.arrays import Array
+from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.recursions import ALARM
 from cusumgui.procedures.run import Decision, Run, Side
@@ -102,6 +106,18 @@ class Monitoring:
     statistics: Mapping[str, Array] = field(default_factory=dict)
     state: State | None = None
     findings: tuple[Finding, ...] = ()
+    _range: Callable[[], Arl0Range] | None = field(default=None, repr=False)
+
+    @cached_property
+    def arl0_range(self) -> Arl0Range | None:
+        """The range of the chart's true ARL0, and the limit that allows for its short baseline.
+
+        It is computed when first asked for. It is None without a baseline, with `findings`, and
+        where it cannot be computed.
+        """
+        with suppress(AccuracyError, InputError):
+            return self._range() if self._range else None
+        return None
 
 
 def monitor(
@@ -182,7 +198,12 @@ def monitor(
     run = procedure.run(samples, flag("restart", restart))
     warnings = (*sample_notes(run.measures), *(estimates.warnings if estimates else ()))
     found = _monitoring_of(procedure, run, estimates, warnings)
-    return replace(found, findings=fit.findings if fit else ())
+    if fit is None:
+        return found
+    if isinstance(procedure, Chart):
+        with suppress(AccuracyError):
+            found = replace(found, _range=deferred_range(procedure, fit))
+    return replace(found, findings=fit.findings)
 
 
 def with_total_time(procedure: Procedure, samples: Samples, total_time: float | None) -> Samples:

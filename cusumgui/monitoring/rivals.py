@@ -16,7 +16,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from cusumgui.models.adapters.series import MeanSeries, Series
+from cusumgui.models.adapters.series import BaselineSeries, MeanSeries
 from cusumgui.numerics.arrays import Array, Flags
 
 LEAST_SAMPLES = 8
@@ -45,7 +45,7 @@ RivalKind = Literal["step", "outlier", "autocorrelation", "shape"]
 class Explanation:
     """A series with new levels from each of `steps`, and without its `outliers`, by index."""
 
-    series: Series
+    series: BaselineSeries
     steps: tuple[int, ...] = ()
     outliers: tuple[int, ...] = ()
     correlated: bool = False
@@ -120,7 +120,7 @@ class Rival(NamedTuple):
     explanation: Explanation
 
 
-def weigh(series: Series, coarse: bool) -> list[Rival]:
+def weigh(series: BaselineSeries, coarse: bool) -> list[Rival]:
     """The rivals that win, in turn. The shape of a series that is too `coarse` is not judged."""
     now, winners = Explanation(series), list[Rival]()
     while now.kept.sum() >= LEAST_SAMPLES:
@@ -183,21 +183,31 @@ def _outliers(now: Explanation) -> Iterator[Rival]:
         critical = df * math.log1p(float(special.stdtrit(df, LEVEL / 2 / count)) ** 2 / df)
     found, gain = now, 0.0
     for _ in range(min(_MOST_OUTLIERS, max(count // 8, 1)) - len(now.outliers)):
-        index = int(np.abs(found.residuals).argmax())
-        if found.residuals[index] ** 2 < 4 * found.dispersion:
+        # A vast value drags the level so far that the others may have the larger residuals.
+        ends = int(found.residuals.argmin()), int(found.residuals.argmax())
+        loss, index = max((_loss(found, end), end) for end in ends)
+        if loss < 4 * found.dispersion:
             return
         found = replace(found, outliers=(*found.outliers, index))
-        # It is judged at the end of its rounding interval that is nearer to the others.
-        level, weight = found.levels[[index]], series.weights[index]
-        nearest = np.clip(level, series.low[index], series.high[index])
-        others = found.weights[found.levels == level].sum()
-        joint = (level * others + nearest * weight) / (others + weight)
-        loss = weight * series.deviance(nearest, joint) + others * series.deviance(level, joint)
-        own = loss.item() / found.dispersion
+        own = loss / found.dispersion
         gain += (df * math.log1p(own / count) if series.free_variance else own) - critical
         yield Rival(gain, "outlier", found)
         if gain < -critical:
             return
+
+
+def _loss(now: Explanation, index: int) -> float:
+    """The deviance that a sample adds, at the end of its rounding interval nearer to the others."""
+    series, weight = now.series, now.weights[index]
+    weights = now.weights * (now.levels == now.levels[index])
+    weights[index] = 0
+    if not (weight and (others := weights.sum())):
+        return 0.0
+    level = np.array([weights @ series.y / others])
+    nearest = np.clip(level, series.low[index], series.high[index])
+    joint = (level * others + nearest * weight) / (others + weight)
+    loss = weight * series.deviance(nearest, joint) + others * series.deviance(level, joint)
+    return float(loss.item())
 
 
 def _single_outliers(now: Explanation) -> Iterator[Rival]:
@@ -247,7 +257,7 @@ def _shape_gain(values: Array) -> float:
     return float((2 * slopes - np.log(np.sinh(angles).var(axis=-1))).max()) * (1 - 2 / len(values))
 
 
-def _ranked(now: Explanation) -> Series:
+def _ranked(now: Explanation) -> BaselineSeries:
     """The series as normal scores of its ranks, in which its shape cannot pass for a step."""
     _, index, ties = np.unique(now.series.y, return_inverse=True, return_counts=True)
     z = special.ndtri((ties.cumsum() - ties / 2) / len(index))[index]

@@ -10,6 +10,7 @@ import numpy as np
 
 from cusumgui import (
     Binomial,
+    Cusum,
     Exponential,
     Gamma,
     InputError,
@@ -18,7 +19,11 @@ from cusumgui import (
     NormalMean,
     NormalVariance,
     Poisson,
+    Shewhart,
+    ShiryaevRoberts,
+    TwoSided,
     Weibull,
+    monitor,
 )
 from cusumgui.models.adapters.samples import samples_of
 from cusumgui.monitoring.baseline import fit_baseline
@@ -127,6 +132,45 @@ FAULTY = {
         lambda g, n: g.normal(9.2, 0.4, n).round(),
     ),
 }
+RANGES = {
+    "Normal CUSUM": (Cusum(SINGLE, 4), lambda g: g.normal(size=25)),
+    "Poisson CUSUM": (Cusum(COUNTS, 6), lambda g: g.poisson(2, 25)),
+    "Poisson Shiryaev–Roberts": (ShiryaevRoberts(COUNTS, 100), lambda g: g.poisson(2, 25)),
+    "Binomial CUSUM": (Cusum(ITEMS, 4), lambda g: g.binomial(50, 0.1, 25)),
+    "Negative binomial CUSUM": (
+        Cusum(NegativeBinomial(4, 8, 3), 12),
+        lambda g: g.negative_binomial(3, 3 / 7, 25),
+    ),
+    "Variance CUSUM": (Cusum(SPREAD, 2), lambda g: g.normal(size=(25, 5))),
+    "Weibull Shewhart": (Shewhart(Weibull(2, 1, 2), 4), lambda g: g.weibull(2, 25)),
+    "Exponential, two-sided CUSUM": (
+        TwoSided(Cusum(Exponential(2, 4), 7), Cusum(TIMES, 4)),
+        lambda g: g.exponential(2, 25),
+    ),
+}
+"""Charts whose own model is the truth, and their baselines."""
+
+
+def true_arl0(chart, truth):
+    """The ARL of a `chart` that rests on estimates, on the process of the model `truth`."""
+    if truth.standard_normal:
+        ratio, offset = chart.model.sigma, chart.model.mu0
+        return Cusum(truth, chart.h * ratio, chart.k * ratio).arl(-offset)
+    if isinstance(truth, NegativeBinomial):
+        chart = Cusum(truth, chart.h, chart.k)
+    return chart.arl(truth.at0)
+
+
+def coverage(chart, draw, series):
+    """How often the true ARL0 is below the range, above it, and short with the wider limit."""
+    rng, outcomes = np.random.default_rng(0), []
+    while len(outcomes) < series:
+        result = monitor(chart, draw(rng), baseline=25)
+        if (found := result.arl0_range) is not None:
+            true = true_arl0(result.procedure, chart.model)
+            short = found.chart is None or true_arl0(found.chart, chart.model) < found.nominal
+            outcomes.append((true < found.low, true > found.high, short))
+    return tuple(np.mean(outcomes, axis=0))
 
 
 def likeliest(model, draw, length, series, seed=0):

@@ -1,6 +1,7 @@
-"""Estimates from a baseline, the warnings about it, and the range of the true ARL0."""
+"""Estimates from a baseline, and the range of the true ARL0."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -25,6 +26,7 @@ from cusumgui.models.adapters.spread import d2, estimate_spread
 from cusumgui.monitoring.arl0_range import arl0_range
 from cusumgui.monitoring.baseline import fit_baseline
 from cusumgui.monitoring.monitor import monitor
+from tests.benchmarks.diagnosis import RANGES, coverage
 
 STANDARD = NormalMean(0, 1)
 CHART = TwoSided.symmetric(Cusum(STANDARD, h=5, k=0.5))
@@ -110,45 +112,6 @@ def test_a_baseline_longer_than_the_data():
         monitor(CHART, [1, 2, 3], baseline=4)
 
 
-def warnings_of(data, model=STANDARD):
-    return " ".join(baseline(data, model).warnings)
-
-
-def test_coarse_rounding_is_warned_of():
-    assert "too coarsely rounded" in warnings_of([58] * 13 + [59])
-    assert "too coarsely rounded" in warnings_of([58] * 7 + [59] + [58] * 6)
-
-
-def test_a_baseline_that_alarms_itself():
-    data = [0.1, -0.2, 0.3, 0, -0.1, 0.2, 9, 0.1, -0.3, 0.2, 0, 0.1, -0.1, 0.2, 0, 0.1]
-    assert "alarms itself, at sample 7." in monitor(CHART, data, baseline=16).warnings[0]
-
-
-def test_what_spoils_the_run_lengths_is_warned_of():
-    rng = np.random.default_rng(1)
-    assert "autocorrelated" in warnings_of(np.convolve(rng.normal(size=80), np.ones(4), "valid"))
-    assert "normal distribution badly" in warnings_of(rng.exponential(size=80))
-    shifting = rng.normal(size=(30, 5)) + rng.normal(size=(30, 1))
-    assert "means vary" in warnings_of(shifting, NormalMean(0, 1, n=5))
-    assert "fit the model badly" in warnings_of(rng.negative_binomial(2, 0.2, 60), Poisson(1, 2))
-    assert "distribution badly" in warnings_of(rng.gamma(5, size=60), Exponential(1, 2))
-
-
-@pytest.mark.parametrize(
-    ("model", "draw"),
-    [
-        (NormalMean(0, 1, n=5), lambda rng: rng.normal(50, 1.5, (25, 5)).round()),
-        (STANDARD, lambda rng: rng.normal(size=40)),
-        (Poisson(1, 2), lambda rng: rng.poisson(3, 40)),
-        (Binomial(0.1, 0.2, n=50), lambda rng: rng.binomial(50, 0.1, 40)),
-        (Exponential(1, 2), lambda rng: rng.exponential(20, 40).round()),
-    ],
-)
-def test_sound_baselines_are_seldom_warned_of(model, draw):
-    rng = np.random.default_rng(0)
-    assert sum(bool(warnings_of(draw(rng), model)) for _ in range(200)) <= 12
-
-
 def simulated_sigmas(values, estimator):
     """Of baselines of shape (count, samples, subgroup size), by the textbook formulas."""
     if values.shape[2] == 1:
@@ -172,7 +135,7 @@ def test_the_estimators_laws_agree_with_a_simulation(size, estimator):
 
 def range_of(chart, count):
     size = chart.model.n
-    samples = samples_of(np.random.default_rng(0).normal(size=count * size), size, None, False)
+    samples = samples_of(np.random.default_rng(7).normal(size=count * size), size, None, False)
     return arl0_range(chart, fit_baseline(chart.model, samples, (1, count), "range"))
 
 
@@ -231,3 +194,42 @@ def test_a_shewhart_limit_that_no_h_makes_up_for_still_has_its_range():
 def test_a_very_short_baseline_gets_no_range():
     with pytest.raises(AccuracyError, match="so short"):
         range_of(CHART, 4)
+
+
+def test_the_points_of_times_are_two_arls_of_the_chart():
+    from scipy.stats import chi2
+
+    times = np.random.default_rng(2).exponential(2, 25)
+    result = monitor(Cusum.design(Exponential(2, 1), 370), times, baseline=25)
+    found = pickle.loads(pickle.dumps(result)).arl0_range
+    means = 2 * times.sum() / chi2.ppf([0.9, 0.1], 50)
+    assert (found.low, found.high) == pytest.approx(result.procedure.arl(means))
+    assert (round(found.low), round(found.high)) == (86, 3236)
+    assert found.chart.arl(means[0]) == pytest.approx(370, rel=0.01)
+
+
+def test_a_baseline_with_a_finding_has_no_range():
+    data = np.random.default_rng(0).normal(size=40) + 4 * (np.arange(40) > 20)
+    assert monitor(CHART, data, baseline=40).arl0_range is None
+    assert monitor(CHART, data).arl0_range is None
+    assert monitor(CHART, data, baseline=20).arl0_range is not None
+
+
+@pytest.mark.parametrize("name", ["Poisson CUSUM", "Binomial CUSUM", "Variance CUSUM"])
+def test_the_true_arl0_lies_beyond_each_point_one_time_in_ten(name):
+    below, above, short = coverage(*RANGES[name], series=120)
+    assert (below, above, short) == pytest.approx((0.1, 0.1, 0.1), abs=0.07)
+
+
+@pytest.mark.parametrize(
+    ("model", "data", "error"),
+    [
+        (STANDARD, [1, 3, 1, 3], 2 / 1.128 / 2),
+        (Poisson(1, 2), [3, 5, 4, 4], 1),
+        (Binomial(0.1, 0.2, n=50), [8, 12], 0.04),
+        (Exponential(1, 2), [10, 20, 30, 20], 10),
+    ],
+)
+def test_the_standard_error_of_the_level(model, data, error):
+    fit = fit_baseline(model, samples_of(data, 1, None, False), (1, len(data)), "range")
+    assert fit.level_error == pytest.approx(error)

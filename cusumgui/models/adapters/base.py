@@ -9,11 +9,11 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.formulas import Term
 from cusumgui.models.adapters import gauge
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, ValueType, listed
-from cusumgui.models.adapters.series import Series
+from cusumgui.models.adapters.series import BaselineSeries
 from cusumgui.models.adapters.spread import Spread
 from cusumgui.models.family import ExponentialFamily
 from cusumgui.numerics.arrays import Array, Flags, Ints
@@ -169,8 +169,16 @@ class DataAdapter(ABC, Generic[M]):
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return self._measure(samples)
 
-    def series(self, measures: AnyMeasures) -> Series | None:
+    def series(self, measures: AnyMeasures) -> BaselineSeries | None:
         """A baseline under the model that was fitted to it, or None if it cannot be checked."""
+        return None
+
+    def true_levels(self, measures: AnyMeasures, estimate: Estimate, chances: Array) -> Array:
+        """Quantiles of the true parameter, of which the model's `at0` is a baseline's estimate."""
+        raise AccuracyError("The range of the true ARL0 is not computed for this model.")
+
+    def true_sigmas(self, measures: AnyMeasures, chances: Array) -> Array | None:
+        """Quantiles of a count's true standard deviation, if the baseline estimated that too."""
         return None
 
     def resolution(self, measures: AnyMeasures) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import (
@@ -51,6 +52,11 @@ class Counts(_Counted[M]):
         _check_counts(samples)
         x = samples.values
         return MeasuresOf(self.model, samples, x, x, samples.counts(), lambda i: as_decimal(x[i]))
+
+    def true_levels(self, measures: AnyMeasures, estimate: Estimate, chances: Array) -> Array:
+        """The rate's likelihood, taken as a density. Counts that cluster say less."""
+        events = float(np.nansum(measures.x)) * self.model.at0 / self.model.step_sd**2
+        return np.asarray(self.model.at0 * special.gammaincinv(events + 1, chances) / events)
 
     def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         return Estimate(self._pooled_level(measures, "rate"), "the average")
@@ -171,6 +177,11 @@ class Defectives(_Counted[M]):
                 "No rate can be estimated from the baseline. Every item is defective.", "baseline"
             )
         return Estimate(self._pooled_level(measures, "rate"), "the overall share")
+
+    def true_levels(self, measures: AnyMeasures, estimate: Estimate, chances: Array) -> Array:
+        """The proportion's likelihood, taken as a density."""
+        defective, items = np.nansum(measures.x), measures.sizes.sum()
+        return np.asarray(special.betaincinv(defective + 1, items - defective + 1, chances))
 
     def figure_at(self, at: float) -> float:
         return at * self.size

@@ -36,7 +36,7 @@ class Singles(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Series(ABC):
+class BaselineSeries(ABC):
     """Each sample's X per unit of its weight, `y`, which lay between `low` and `high` unrounded.
 
     There are no gaps. A method's `levels` are the means of `y` as a rival explains them, and
@@ -76,7 +76,7 @@ class Series(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class MeanSeries(Series):
+class MeanSeries(BaselineSeries):
     """Normal means. `measured` has the values behind them, in the units of `y`, if known."""
 
     measured: Singles | None = None
@@ -111,7 +111,7 @@ class MeanSeries(Series):
 
 
 @dataclass(frozen=True, eq=False)
-class GammaSeries(Series):
+class GammaSeries(BaselineSeries):
     """Gamma values whose shape is their weight, which they all share."""
 
     roundings: tuple[tuple[Array, Array], ...] = ()
@@ -163,7 +163,7 @@ class GammaSeries(Series):
 
 
 @dataclass(frozen=True, eq=False)
-class CountSeries(Series):
+class CountSeries(BaselineSeries):
     """Counts with the variance m + `clustering`·m² at a mean m: Poisson, binomial or negative."""
 
     clustering: float

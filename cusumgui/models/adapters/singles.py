@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
+from scipy import special
 
 from cusumgui.errors import InputError
 from cusumgui.formulas import Constant
@@ -17,6 +18,7 @@ from cusumgui.models.adapters.base import (
 )
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples
 from cusumgui.models.adapters.series import GammaSeries
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import as_decimal, significant
 
 
@@ -70,6 +72,11 @@ class Times(_Singles[M]):
         return Estimate(
             self._pooled_level(measures, self.model.words.parameter), "maximum likelihood"
         )
+
+    def true_levels(self, measures: AnyMeasures, estimate: Estimate, chances: Array) -> Array:
+        shape = len(measures.values) / self.model.step_sd**2
+        ratios = shape / special.gammainccinv(shape, chances)
+        return np.asarray(self.model.at0 * ratios ** (1 / self.exponent))
 
     def recipe(self) -> Recipe:
         model, name, limits = self.model, self.model.words.plotted, (0, 1e100)

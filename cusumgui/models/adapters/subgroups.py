@@ -222,6 +222,12 @@ class SubgroupVariances(_Subgroups[M]):
         sigma = self._pooled_level(measures, "spread")
         return Estimate(sigma, "the pooled variance", sigma)
 
+    def true_levels(self, measures: AnyMeasures, estimate: Estimate, chances: Array) -> Array:
+        if estimate.spread is not None:
+            return self.model.at0 / estimate.spread.ratio_at(1 - chances)
+        shape = self._degrees_of_freedom(measures.samples, measures.sizes).sum() / 2
+        return np.asarray(self.model.at0 * np.sqrt(shape / special.gammainccinv(shape, chances)))
+
     def rebased(self, estimate: Estimate) -> M:
         """The model at the estimated sigma, also where the estimate's level is a mean."""
         return self.model.rebased(estimate.sigma or estimate.level)

@@ -105,7 +105,7 @@ class Assessment:
 
     @property
     def _has_range(self) -> bool:
-        tuned = self.solved.design.tuned_for or not self.solved.model.standard_normal
+        tuned = self.solved.design.tuned_for
         return isinstance(self.solved, SolvedChart) and not (tuned or self.fit.findings)
 
     @cached_property

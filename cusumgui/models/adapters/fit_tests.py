@@ -1,3 +1,0 @@
-"""The end of a warning about a baseline."""
-
-CAVEAT = "so the computed run lengths do not hold"
