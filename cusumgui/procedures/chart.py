@@ -14,7 +14,7 @@ from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.numerics.rules import Rule
 from cusumgui.procedures.arguments import Numbers, broadcast, check_method, shaped, single_at
-from cusumgui.procedures.procedure import Procedure
+from cusumgui.procedures.procedure import Move, Procedure
 from cusumgui.procedures.results import ChartResult
 from cusumgui.procedures.run import MonitoredStatistic, Run
 from cusumgui.procedures.run_length import RunLength
@@ -248,6 +248,10 @@ class Chart(Procedure):
         """
         chart, model = self._magnified(ratio), self.model
         return np.asarray(chart.arl(model.at0 - (model.process_scale or 1.0) * offsets))
+
+    def run_on(self, move: Move) -> Self:
+        """This chart, unchanged in the data's units, on counts that cluster as `move` says."""
+        raise AccuracyError(NO_RANGE.format("this chart of clustered counts"))
 
     def _magnified(self, ratio: float) -> Self:
         """This chart with each of its constants in the units of X `ratio` times as large."""

@@ -15,6 +15,7 @@ from cusumgui.numerics.walk import TIE
 from cusumgui.procedures.arguments import checked_model
 from cusumgui.procedures.chain_chart import StepChart
 from cusumgui.procedures.goals import Goal
+from cusumgui.procedures.procedure import Move
 from cusumgui.procedures.steps import SampleStep
 
 _WIDEST = 1e9
@@ -118,6 +119,10 @@ class Shewhart(StepChart):
 
     def _delays(self, ats: list[float], runs: Array | None) -> Array:
         return np.tile(self._arls(ats)[0], (1 if runs is None else len(runs), 1))
+
+    def run_on(self, move: Move) -> "Shewhart":
+        model = move(self.model)
+        return self._with(model=model, limit=self.limit * self.model.step_sd / model.step_sd)
 
     def _magnified(self, ratio: float) -> "Shewhart":
         return self.widened(ratio)

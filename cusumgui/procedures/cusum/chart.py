@@ -299,6 +299,9 @@ class Cusum(Chart):
         h = rounded_up(self.h * factor, digits)
         return replace(self, h=h, headstart=self.headstart / self.h * h)
 
+    def run_on(self, move: Move) -> "Cusum":
+        return replace(self, model=move(self.model))
+
     def _magnified(self, ratio: float) -> "Cusum":
         return replace(
             self.widened(ratio), k=self.k * ratio, shewhart=self.shewhart and self.shewhart * ratio
