@@ -123,7 +123,7 @@ class SolvedCusum(SolvedChart):
 
     def input_rows(self) -> Iterator[Row]:
         for chart in self.charts[1:]:
-            yield "To catch on the other side", at_text(chart.model, chart.model.at1)
+            yield "To catch on the other side", at_text(chart.model, self.shown_at(chart.model.at1))
         yield from super().input_rows()
 
     def settings_text(self, digits: int = 4) -> str:

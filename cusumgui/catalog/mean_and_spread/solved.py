@@ -54,7 +54,9 @@ class SolvedMeanAndSpread(SolvedChart):
 
     def alone(self, chart: Chart, rising: bool) -> SolvedCusum:
         """Either chart as a design of its own."""
-        return SolvedCusum(Design(*CusumSpec().solved(chart, rising), unit=self.design.unit), chart)
+        half = SolvedCusum(Design(*CusumSpec().solved(chart, rising), unit=self.design.unit), chart)
+        half.estimated = self.estimated
+        return half
 
     @property
     def title(self) -> str:

@@ -129,6 +129,7 @@ class ChartBar(QScrollArea):
         self.details.setText(
             f"Details ({counted(more, 'more warning')})" if more > 0 else "Details"
         )
+        self._fit()
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)

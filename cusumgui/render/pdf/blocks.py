@@ -39,16 +39,20 @@ def report_strips(report: Report, room: QSizeF) -> list[Strip]:
 
 
 def _sections(report: Report) -> list[Section]:
-    """The sections that have anything, with the report's front figure moved into the first."""
-    sections = [
-        replace(each, blocks=tuple(block for block in each.blocks if block is not report.front))
-        for each in report.sections
-    ]
+    """The sections with the front figure moved into the first, whose opening is not repeated."""
+    sections = list(report.sections)
     if report.front is not None:
-        blocks = sections[0].blocks
-        opening = [*takewhile(lambda b: isinstance(b, Text) and b.tone != "plain", blocks)]
-        blocks = (*opening, report.front, *blocks[len(opening) :])
-        sections[0] = replace(sections[0], blocks=blocks)
+        first, *later = sections
+        opening = [*takewhile(lambda b: isinstance(b, Text) and b.tone != "plain", first.blocks)]
+        said = {block.text for block in opening if isinstance(block, Text)}
+
+        def is_new(block: Block) -> bool:
+            return block.text not in said if isinstance(block, Text) else block is not report.front
+
+        sections = [
+            replace(first, blocks=(*opening, report.front, *first.blocks[len(opening) :])),
+            *(replace(each, blocks=tuple(filter(is_new, each.blocks))) for each in later),
+        ]
     return [each for each in sections if each.blocks]
 
 

@@ -1,5 +1,6 @@
 """A design run on data: the Data section."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from msgspec import structs
@@ -7,7 +8,7 @@ from msgspec import structs
 from cusumgui.content.blocks import Action, Block, Section, Text
 from cusumgui.dataset.mark_anchors import aside_warning
 from cusumgui.design.design import Design
-from cusumgui.errors import InputError
+from cusumgui.errors import AccuracyError, InputError
 from cusumgui.reading.asking import Doubt
 from cusumgui.results.data import tables
 from cusumgui.results.data.running import analyse
@@ -58,7 +59,10 @@ def _warnings(analysis: Analysis, assessment: Assessment | None) -> tuple[list[T
             warnings.insert(0, Text(words, "warning", first.action))
         if wider := short_baseline_limit(assessment):
             offers.append(wider.text)
-        details = [*map(Text, found), Text(assessment.sentence()), *offers]
+        details = [*map(Text, found)]
+        with suppress(AccuracyError):  # The run on data stands without its run lengths.
+            details.append(Text(assessment.sentence()))
+        details += offers
     questions = [w for w in warnings if w.action and w.text in analysis.warnings]
     return [*questions, *(w for w in warnings if w not in questions)], details
 

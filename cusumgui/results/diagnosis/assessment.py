@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from cusumgui.content.blocks import Column
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.content.wording import counted, format_number, uncapitalised
 from cusumgui.dataset.stages import prepare
@@ -189,6 +190,6 @@ class Assessment:
     def qualified(self, sheet: OperatorSheet) -> OperatorSheet:
         """The operator's sheet, promising only what its own rounded constants do here."""
         own = replace(self, solved=solve_design(self.solved.design, sheet.procedure))
-        title = "Nominal figures" + ("" if self.holds else ", which do not hold for this process")
-        figures = replace(sheet.figures, title=title)
+        corner = Column("Nominal" if self.holds else "For the model, not this process")
+        figures = replace(sheet.figures, columns=(corner, *sheet.figures.columns[1:]))
         return replace(sheet, promise=own.sentence(sheet.promise), figures=figures)

@@ -34,6 +34,8 @@ class Remedy(NamedTuple):
     label: str
     words: str
     solved: SolvedDesign
+    partial: bool = False
+    """Whether it leaves a finding that another remedy might allow for."""
 
     @property
     def text(self) -> Text:
@@ -44,16 +46,21 @@ def remedies(assessment: Assessment) -> list[Remedy]:
     """The remedies for what was found, the one for the likeliest cause first."""
     if assessment.draft or assessment.holds:
         return []
-    if assessment.fit.findings[0].kind in ("step", "outlier"):
-        return list(_new_marks(assessment))
-    limit = list(_tuning(assessment))
-    if (better := better_model(assessment.solved, assessment.fit)) is None:
-        return limit
-    name, after = better.solved.model.words.measure, Assessment(*better)
-    words = f"The model “{name}” fits better. It {_consequences(assessment.solved, after)}"
-    label = f"Use {after.solved.model.kind.replace('-', ' ').title()}"
-    model = Remedy("model", label, words, after.solved)
-    return [*limit, model] if after.fit.findings else [model, *limit]
+    marked = assessment.fit.findings[0].kind in ("step", "outlier")
+    found: list[Remedy] = []
+    for remedy in (_new_marks,) if marked else (_tuning, _other_model):
+        with suppress(AccuracyError, InputError):
+            found += remedy(assessment)
+    return sorted(found, key=lambda each: (each.partial, each.kind != "model"))
+
+
+def _other_model(assessment: Assessment) -> Iterator[Remedy]:
+    if (better := better_model(assessment.solved, assessment.fit)) is not None:
+        model, after = better.solved.model, Assessment(*better)
+        consequences = _consequences(assessment.solved, after)
+        words = f"The model “{model.words.measure}” fits better. It {consequences}"
+        label = f"Use {model.kind.replace('-', ' ').title()}"
+        yield Remedy("model", label, words, after.solved, partial=bool(after.fit.findings))
 
 
 def _new_marks(assessment: Assessment) -> Iterator[Remedy]:
@@ -69,10 +76,10 @@ def _new_marks(assessment: Assessment) -> Iterator[Remedy]:
         deed = f"If you know the cause, exclude {which}. That"
     elif (step := samples[0]) - first >= min(LEAST_SAMPLES, last + 1 - step):
         source = Marks(source, last).with_baseline(first, (first, step - 1))
-        label, deed = f"End Baseline at {step - 1:,}", f"Ending it at sample {step - 1:,}"
+        label, deed = f"End Baseline at {step - 1:,}", f"Ending the baseline at sample {step - 1:,}"
     else:
         source = Marks(source, last).with_baseline(first, (step, last))
-        label, deed = f"Begin Baseline at {step:,}", f"Beginning it at sample {step:,}"
+        label, deed = f"Begin Baseline at {step:,}", f"Beginning the baseline at sample {step:,}"
     if (after := Assessment.of(replace(design, data=source))) is not None:
         words = f"{deed} {_consequences(assessment.solved, after)}"
         yield Remedy("marks", label, words, after.solved)
@@ -83,14 +90,13 @@ def _tuning(assessment: Assessment) -> Iterator[Remedy]:
     diagnosis, now = assessment.diagnosis, assessment.diagnosed
     if diagnosis is None or now is None or assessment.as_promised:
         return
-    with suppress(AccuracyError, InputError):
-        tuned = diagnosis.adjusted
-        words = (
-            f"Tuning the design for this process sets {_changes(now, tuned)}. The ARL0 is then "
-            f"{tuned.length_text(tuned.promise, tuned.model.at0)}, and {_delay(tuned, now)}."
-        )
-        label = f"Use {tuned.limit_name.title()} {format_number(tuned.limit)}"
-        yield Remedy("limit", label, words, tuned)
+    tuned = diagnosis.adjusted
+    words = (
+        f"Tuning the design for this process sets {_changes(now, tuned)}. The ARL0 is then "
+        f"{tuned.length_text(tuned.promise, tuned.model.at0)}, and {_delay(tuned, now)}."
+    )
+    label = f"Use {tuned.limit_name.title()} {format_number(tuned.limit)}"
+    yield Remedy("limit", label, words, tuned)
 
 
 def short_baseline_limit(assessment: Assessment) -> Remedy | None:

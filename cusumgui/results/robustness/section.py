@@ -9,7 +9,6 @@ from cusumgui.content.blocks import Action, Block, Column, Figure, Table, Text
 from cusumgui.content.tables import NO_VALUE, Row, column
 from cusumgui.content.wording import accuracy_text, every_text, listed, percent_text, result_text
 from cusumgui.design.conditions import Conditions, false_alarms
-from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.numerics.decimals import rounded_up
 from cusumgui.procedures.stressed import SKETCH, Arl
@@ -18,6 +17,7 @@ from cusumgui.results.diagnosis.limits import ROUNDING, Limit, scaled_with_limit
 from cusumgui.results.pins import Entrant, comparable
 from cusumgui.results.robustness.curves import DEPARTURES, Drift, Sensitivity, skewed, tailed
 from cusumgui.results.section import SectionSpec
+from cusumgui.results.solved.base import has_baseline
 from cusumgui.results.solved.chart import SolvedChart
 
 _PAUSE = 0.4
@@ -34,10 +34,6 @@ _LISTED: dict[str, Callable[[], Conditions]] = {
     "Excess kurtosis 2": lambda: Conditions(shape=tailed(2.0)),
 }
 """The table's processes. To make one with a shape at import would load `scipy.stats` at launch."""
-
-
-def _has_baseline(design: Design) -> bool:
-    return design.data is not None and design.data.present and design.data.baseline is not None
 
 
 class _Page:
@@ -100,7 +96,7 @@ class _Page:
             f"At an autocorrelation of only {_MILD.autocorrelation}, expect "
             f"{false_alarms(arl, error)}, not {result_text(solved.promise, solved.error, 3)}."
         )
-        if _has_baseline(solved.design):
+        if has_baseline(solved.design):
             return [Text(text, "lead")]
         hint = " With a baseline from your data, this shows where your own process lies."
         action = Action("Show the Data Tab", "Load data there, and tick Baseline.", tab="data")
@@ -229,7 +225,7 @@ SECTION = SectionSpec(
     "Robustness",
     refining=_stages,
     applies=lambda design: design.spec.tunable(design.model),
-    by_default=lambda design: bool(design.tuned_for) or _has_baseline(design),
+    by_default=lambda design: bool(design.tuned_for) or has_baseline(design),
     brief=lambda design: bool(design.tuned_for),
     entries=("autocorrelation",),
 )

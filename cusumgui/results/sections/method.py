@@ -23,10 +23,13 @@ COUNTED = (
 
 def _blocks(solved: SolvedDesign) -> Iterator[Block]:
     yield Text(solved.method())
+    alone = (
+        ", for the solver alone and not for the baseline's estimates" if solved.estimated else ""
+    )
     yield Text(
-        f"{accuracy_text(solved.result.error)}. No table shows more digits than its own error "
-        "supports, except that a limit has those it needs to be used. Curves join computed points "
-        "with straight lines."
+        f"{accuracy_text(solved.result.error)}{alone}. No table shows more digits than its "
+        "own error supports, except that a limit has those it needs to be used. Curves join "
+        "computed points with straight lines."
     )
 
 

@@ -16,6 +16,7 @@ from cusumgui.content.wording import (
     percent_text,
     result_text,
     supported_digits,
+    whole_digits,
     with_unit,
 )
 from cusumgui.design.design import Design, solve
@@ -65,6 +66,14 @@ class KeyFigure(NamedTuple):
     tip: str
 
 
+def has_baseline(design: Design) -> bool:
+    """Whether the design has data, and a baseline for what may be its last stage."""
+    data = design.data
+    if data is None or not data.present:
+        return False
+    return any(stage.baseline is not None for stage in data.stages or [data])
+
+
 class SolvedDesign(ABC):
     """A design, its procedure, and the words and axes that its sections share.
 
@@ -88,6 +97,8 @@ class SolvedDesign(ABC):
         model, spec = design.spec.solved(self.procedure, design.model.rising)
         self.model: Model = model
         self.spec: ProcedureSpec = spec
+        self.estimated = design.spec.takes_baseline and has_baseline(design)
+        """Whether the in-control values are to come from a baseline of the design's data."""
         self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
@@ -134,14 +145,6 @@ class SolvedDesign(ABC):
     def error(self) -> float:
         """The relative error of `results`."""
         return float(self.result.error)
-
-    @property
-    def estimated(self) -> bool:
-        """Whether the in-control values are to come from a baseline of the design's data."""
-        data = self.design.data
-        if data is None or not (data.present and self.asked.takes_baseline):
-            return False
-        return any(stage.baseline is not None for stage in data.stages or [data])
 
     @property
     def shown_error(self) -> float:
@@ -258,7 +261,7 @@ class SolvedDesign(ABC):
     def settings_text(self, digits: int = 4) -> str:
         """Return the settings as text, such as "k = 0.5, h = 4.774"."""
         return ", ".join(
-            f"{self.spec.keys[key].symbol} = {format_number(value, digits)}"
+            f"{self.spec.keys[key].symbol} = {format_number(significant(value), digits)}"
             for key, value in self.spec.settings.items()
         )
 
@@ -311,7 +314,9 @@ class SolvedDesign(ABC):
 
     def at_column(self) -> Column:
         """The column of true values."""
-        digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0)
+        least = 3 if self.estimated else 4
+        digits = digits_beside(self.model.at0, self.model.at1 - self.model.at0, least)
+        digits = whole_digits(abs(self.model.at1), digits) if self.estimated else digits
         return Column(self.at_axis.title, max(digits, 10) if self.design.shifts else digits)
 
     def shown_at(self, at: float) -> float:

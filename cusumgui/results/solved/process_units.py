@@ -1,6 +1,7 @@
 """The numbers of a rule, in the process's own units."""
 
-from cusumgui.content.wording import digits_beside, setting_text
+from cusumgui.content.wording import digits_beside, format_number, setting_text
+from cusumgui.numerics.decimals import significant
 from cusumgui.results.solved.base import SolvedDesign
 
 _COUNT_DIGITS = 10
@@ -15,6 +16,8 @@ class ProcessUnits:
         scale = model.process_scale
         self.scale = scale or 1.0
         self._least_digits = digits or (_COUNT_DIGITS if model.discrete else 4)
+        # What follows from an estimate was not typed, however short its decimals are.
+        self._format = format_number if solved.estimated else setting_text
         self.origin = float(model.reference_value(0.0)) if scale else 0.0
         self.unit = model.plotted_unit(solved.design.unit) if scale and solved.design.unit else ""
         direct = bool(scale) or model.discrete
@@ -24,7 +27,7 @@ class ProcessUnits:
 
     def _text(self, value: float) -> str:
         digits = digits_beside(value, self.scale * self.model.step_sd)
-        text = setting_text(value, max(digits, self._least_digits))
+        text = self._format(significant(value, 14), max(digits, self._least_digits))
         return f"{text} {self.unit}".rstrip()
 
     def amount(self, x: float) -> str:
