@@ -91,6 +91,11 @@ class ExponentialFamily(ABC):
         return self.distribution(self.at0).sd
 
     @property
+    def has_atoms(self) -> bool:
+        """Whether X, although no count, has values with a chance of their own."""
+        return self.distribution(self.at0).has_atoms
+
+    @property
     def slope(self) -> float:
         """The log-likelihood ratio per unit of X."""
         return self.distribution(self.at1).natural - self.distribution(self.at0).natural

@@ -58,7 +58,8 @@ class RiskAdjusted(Model):
     words = Words(
         measure="Cases with their own risks (risk-adjusted)",
         parameter="odds ratio",
-        statistic="the case's log-likelihood ratio, signed so that a failure is positive",
+        statistic="y·|ln R| − |ln(1 − p + R·p)|, for the case's risk p, the odds ratio R to catch, "
+        "and y = 1 if the case fails and 0 if not",
         unit="log-likelihood units",
         plotted="outcome",
         process_unit="failures",

@@ -56,7 +56,7 @@ def accuracy_for(model: Model) -> Accuracy:
 
 def moves_in_jumps(model: Model) -> bool:
     """Whether X has atoms, so that a procedure's figures jump as its limits move."""
-    return model.discrete or accuracy_for(model).resolution > 0
+    return model.discrete or model.has_atoms
 
 
 def shaped(values: Array, shape: tuple[int, ...]) -> float | Array:

@@ -18,6 +18,8 @@ class AtomDistribution(Distribution):
     A density beside the atoms is given as many light ones, and `error` says what that costs.
     """
 
+    has_atoms = True
+
     def __init__(
         self, values: Array, log_weights: Array, natural: float = 0.0, error: float = 0.0
     ) -> None:

@@ -31,6 +31,8 @@ class Distribution(ABC):
     """A distribution on the line. `cdf` and `sf` both keep their relative accuracy."""
 
     discrete = False
+    has_atoms = False
+    """Whether some values have a chance of their own, although they are not counts."""
 
     @property
     def summable(self) -> "SummableDistribution | None":

@@ -33,6 +33,8 @@ from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.steps import LinearStep, SampleStep
 from cusumgui.procedures.walker import Walker
 
+_SHOWN_DIGITS = 5
+
 
 @dataclass(frozen=True)
 class Cusum(Chart):
@@ -323,8 +325,10 @@ def search(
         0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
     )
     walker = replace(chart._walker, shewhart_limits=chart._shewhart_limits)
+    # With atoms the limit may lie just past a jump of the ARL, so it has only the digits shown.
+    digits = _SHOWN_DIGITS if model.has_atoms else None
     return LimitSearch(
-        lambda h, start: Cusum(model, h, k, start, shewhart),
+        lambda h, start: Cusum(model, rounded_up(h, digits), k, start, shewhart),
         walker,
         fraction,
         headstart,
