@@ -105,8 +105,8 @@ def find_changes(
     Raises
     ------
     InputError
-        If an argument is wrong, a value is impossible under the model, the model is `Custom`,
-        which has no parameter, or the series wanders through more than 1,000 steps.
+        If an argument is wrong, a value is impossible under the model, the model is `Custom`
+        or `RiskAdjusted`, or the series wanders through more than 1,000 steps.
 
     Examples
     --------
@@ -128,8 +128,8 @@ def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
     """Look back over the samples. See `find_changes`."""
     if not model.adapter.has_level:
         raise InputError(
-            "A pair of distributions of your own has no parameter whose changes could be dated. "
-            "For steps in the values' mean, use the model of a measurement's mean.",
+            f"The model {model.kind} has no level that the data alone could give, so its steps "
+            "cannot be dated. Use the model of a mean or of a proportion on the plain values.",
             "model",
         )
     if not len(samples):

@@ -5,7 +5,10 @@ import platform
 import subprocess
 import sys
 
-PARTS = ("engine", "counts", "growth", "stress", "mean_and_spread", "plans", "window", "data")
+PARTS = (
+    *("engine", "counts", "growth", "stress", "mean_and_spread", "plans"),
+    *("window", "data", "changes"),
+)
 
 
 def main():

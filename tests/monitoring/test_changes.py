@@ -148,6 +148,7 @@ def test_a_series_that_wanders_too_much_is_refused(monkeypatch):
     [
         ((cg.Cusum(NORMAL, h=4), [1, 2]), "model", "must be a model"),
         ((cg.Weibull(50, 1, 1.01), [1e9] * 9), "model", "too far"),
+        ((cg.RiskAdjusted([0.1]), [0, 1]), "model", "no level"),
         ((NORMAL, []), "data", "at least one value"),
         ((NORMAL, [None] * 9), "data", "nothing but gaps"),
         ((cg.Poisson(1, 2), [1, 2.5]), "data", "Value 2: a count must be a whole number"),
