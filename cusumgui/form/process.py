@@ -16,6 +16,7 @@ from cusumgui.models import MODELS, scipy_distributions
 from cusumgui.models.base import Model
 from cusumgui.models.fields import Field
 from cusumgui.numerics.decimals import significant
+from cusumgui.text import parse_numbers
 
 SIZE_KEY = "model.n"
 _READS: dict[str, Reads] = {"integer": "whole", "proportion": "chance", "flag": "flag"}
@@ -33,6 +34,8 @@ def field_values(form_values: Mapping[str, Any]) -> dict[str, str | bool]:
         if isinstance(value, Mapping):
             whole_set = {**scipy_distributions.parameters(value["name"]), **value}
             values |= field_values({f"{name}.{key}": part for key, part in whole_set.items()})
+        elif isinstance(value, tuple):
+            values[f"model.{name}"] = " ".join(map(text_of, value))
         else:
             values[f"model.{name}"] = value if isinstance(value, bool) else text_of(value)
     return values
@@ -87,6 +90,11 @@ def read(typed: Typed) -> Model | None:
             name = typed.text(f"{key}.name")
             parts = {p: typed.read(f"{key}.{p}") for p in scipy_distributions.parameters(name)}
             given[field.name] = {"name": name, **parts}
+        elif field.kind == "proportions":
+            try:
+                given[field.name] = parse_numbers(typed.text(key), field.name)
+            except InputError as error:
+                typed.errors[key] = error
         else:
             given[field.name] = typed.read(key, _READS.get(field.kind, "number"))
     if typed.errors:
@@ -106,31 +114,41 @@ def read(typed: Typed) -> Model | None:
         return None
 
 
-def entries(fields: tuple[Field, ...], values: Values, model: Model | None) -> Iterator[Entry]:
-    """Yield the entries for a model's fields. `model` is None while they have an error."""
+def entries(
+    fields: tuple[Field, ...], values: Values, model: Model | None, digits: int
+) -> Iterator[Entry]:
+    """Yield the entries for a model's fields.
+
+    `model` is None while they have an error. A solved change shows so many `digits`.
+    """
     model_class = model_class_of(values)
     for field in (each for each in fields if _applies(each, values)):
         key = f"model.{field.name}"
         shown = Entry(key, field.label, field.tip, value=values.get(key, ""))
         if field.kind == "distribution":
             name = str(values[f"{key}.name"])
-            choices = tuple((each, each) for each in scipy_distributions.names())
+            choices = tuple((each, each) for each in scipy_distributions.names(discrete=True))
             yield Entry(f"{key}.name", field.label, field.tip, "choice", name, choices)
             for part in scipy_distributions.parameters(name):
                 tip = f"The parameter “{part}” of this distribution, as scipy.stats defines it."
                 yield Entry(f"{key}.{part}", part, tip, value=values[f"{key}.{part}"])
         elif field.name == model_class.changed and model_class.shift_units:
-            yield from _change_entries(shown, values, model)
+            yield from _change_entries(shown, values, model, digits)
+        elif field.kind == "proportions":
+            yield replace(shown, kind="text")
         else:
             yield replace(shown, kind="flag") if field.kind == "flag" else shown
 
 
-def _change_entries(level: Entry, values: Values, model: Model | None) -> Iterator[Entry]:
+def _change_entries(
+    level: Entry, values: Values, model: Model | None, digits: int
+) -> Iterator[Entry]:
     names = _UNIT_NAMES | {"process": str(values.get("unit", "")).strip() or "units"}
     units: dict[str, str] = {unit: names[unit] for unit in model_class_of(values).shift_units}
     shift = replace(general_entry("shift", values), twin=general_entry("shift.unit", values, units))
     if model is not None:
-        digits = digits_beside(model.at1, model.at1 - model.at0)
-        level = replace(level, placeholder=short_text(model.at1, digits))
-        shift = replace(shift, placeholder=short_text(shift_of(model, str(values["shift.unit"]))))
+        beside = digits_beside(model.at1, model.at1 - model.at0, digits)
+        level = replace(level, placeholder=short_text(model.at1, beside))
+        size = shift_of(model, str(values["shift.unit"]))
+        shift = replace(shift, placeholder=short_text(size, digits))
     yield from (level, shift)

@@ -281,9 +281,10 @@ class Form:
         yield general_entry(
             "measure", values, {name: m.words.measure for name, m in MODELS.items()}
         )
-        for entry in process.entries(
-            form.spec.model_fields(model_class), values, self._parsed.model
-        ):
+        data = self.design and self.design.data
+        digits = 3 if data and data.unestimated() != data else 4  # As in the headline.
+        fields = form.spec.model_fields(model_class)
+        for entry in process.entries(fields, values, self._parsed.model, digits):
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))
