@@ -15,9 +15,11 @@ from cusumgui.gui.files.document import Document
 from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages import CrossCheckPage
 from cusumgui.gui.state.live_results import LiveResults
+from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
 from cusumgui.study.examples import examples
+from cusumgui.study.study import Study
 from cusumgui.version import __version__
 
 _Key = QKeySequence.StandardKey
@@ -117,14 +119,23 @@ def help_menu(menu: QMenu, show_manual: Callable[[], object]) -> None:
     menu.addAction(new_action(menu, "About &Qt", partial(QMessageBox.aboutQt, window)))
 
 
+def _is_in_doubt(study: Study) -> bool:
+    from cusumgui.dataset.doubts import open_doubts  # It would add 0.1 s to the launch.
+
+    with study.snapshot.in_use():
+        return bool(open_doubts(study.design))
+
+
 class Commands(QObject):
     """The actions that export and cross-check a design. `exported` gives a confirming sentence."""
 
     exported = Signal(str)
+    withheld = Signal(str)
 
     def __init__(self, window: QWidget, results: LiveResults, tabs: ResultTabs) -> None:
         super().__init__(window)
         self._window, self._results, self._tabs = window, results, tabs
+        self.worker = Worker(self)
         self.export = new_action(
             self,
             "&Export Report…",
@@ -157,6 +168,23 @@ class Commands(QObject):
         page.run()
 
     def _export(self, document: str = "report") -> None:
+        """Open the dialog, unless a test's verdict would rest on a guess about its data."""
+        study = self._results.study
+        if study is not None and study.design.spec.decides and study.design.data is not None:
+            opening = partial(self._open_dialog, document)
+            self.worker.submit(
+                partial(_is_in_doubt, study),
+                lambda in_doubt: self._withhold() if in_doubt else opening(),
+                lambda _: opening(),  # The report says why the data cannot be read.
+            )
+        else:
+            self._open_dialog(document)
+
+    def _withhold(self) -> None:
+        self._tabs.show_tab("data")
+        self.withheld.emit("Confirm how the data is read, and then export.")
+
+    def _open_dialog(self, document: str) -> None:
         from cusumgui.gui.report_dialog import ReportDialog
 
         if (study := self._results.study) is not None:

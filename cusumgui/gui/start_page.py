@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from msgspec import structs
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import (
@@ -20,9 +19,7 @@ from PySide6.QtWidgets import (
 from cusumgui.gui.files import incoming, settings
 from cusumgui.gui.files.document import Document
 from cusumgui.gui.state.proposing import Proposing
-from cusumgui.gui.state.worker import Refusal
-from cusumgui.gui.widgets import AnswerButtons, PlainLabel
-from cusumgui.reading.asking import Question
+from cusumgui.gui.widgets import PlainLabel
 from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import examples
 
@@ -82,10 +79,7 @@ class StartPage(QWidget):
         self.examples = _Files("Examples", partial(document.open, as_copy=True))
         self.recent = _Files("Recent designs", document.open)
         self.status = PlainLabel()
-        self.answers = AnswerButtons()
-        self.answers.chosen.connect(self._answer)
         self.inspect = _button("Show How It Was &Read", lambda: self.inspected.emit(self._source))
-        self._asking = QVBoxLayout()
         self._lay_out(_button("Open a Saved &Design…", document.choose))
         QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self).activated.connect(self._paste)
         proposing.started.connect(self._show_reading)
@@ -110,9 +104,6 @@ class StartPage(QWidget):
         cards.addWidget(_card("My data", mine, self.choose, self.paste, drop), 3)
         cards.addWidget(_card("Known values", known, self.known, opening, self.recent), 3)
         cards.addWidget(_card("An example", example, self.examples), 4)
-        self._asking.addWidget(self.status)
-        self._asking.addWidget(self.answers)
-        self._asking.addWidget(self.inspect, alignment=Qt.AlignmentFlag.AlignLeft)
         middle = QWidget()
         middle.setMaximumWidth(_WIDTH)
         column = QVBoxLayout(middle)
@@ -120,7 +111,8 @@ class StartPage(QWidget):
         column.addStretch(1)
         column.addWidget(PlainLabel("Design a control chart or a sequential test from:", "lead"))
         column.addLayout(cards, 12)
-        column.addLayout(self._asking)
+        column.addWidget(self.status)
+        column.addWidget(self.inspect, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addStretch(2)
         QHBoxLayout(self).addWidget(middle)
 
@@ -139,16 +131,11 @@ class StartPage(QWidget):
     def _say(self, text: str = "", tone: str = "muted") -> None:
         self.status.say(text, tone)
         self.inspect.hide()
-        self.answers.offer(())
 
     def _show_reading(self, source: DataSource) -> None:
         self._say(f"Reading {source.name}…")
 
-    def show_refusal(self, source: DataSource, error: Refusal) -> None:
-        self._source, offered = source, error.answers if isinstance(error, Question) else ()
-        self._say(f"{source.name}: {error}", "question" if offered else "warning")
-        self.answers.offer(offered)
+    def show_refusal(self, source: DataSource, reason: str) -> None:
+        self._source = source
+        self._say(f"{source.name}: {reason}", "warning")
         self.inspect.show()
-
-    def _answer(self, changes: dict[str, object]) -> None:
-        self._proposing.propose(structs.replace(self._source, **changes))

@@ -83,6 +83,15 @@ QFrame#card QPushButton {{ padding: 7px; }}
 QFrame#card QListWidget {{ border: 0; color: {accent}; }}
 QFrame#card QListWidget::item {{ padding: 3px 0; }}
 QFrame#card QListWidget::item:hover {{ background: {tint}; }}
+QPushButton#primary:enabled {{
+    color: {on_accent}; background: {accent}; border: 1px solid {accent}; border-radius: 3px;
+}}
+QPushButton#primary {{ padding: 4px 22px; font-weight: 600; }}
+QPushButton#primary:focus {{ border-color: {text}; }}
+QRadioButton::indicator {{
+    width: 12px; height: 12px; border: 1px solid {muted}; border-radius: 7px; background: {base};
+}}
+QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 4px solid {accent}; }}
 QLabel#drop {{ border: 2px dashed {edge}; border-radius: 8px; padding: 12px; }}
 QTabBar::tab {{
     padding: 7px 11px; border: 0; border-bottom: 2px solid transparent; color: {muted};

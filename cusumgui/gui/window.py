@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QMainWindow,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cusumgui.gui import menus
 from cusumgui.gui.activity import Activity
@@ -21,7 +28,7 @@ from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.pinning import Pinning
 from cusumgui.gui.state.proposing import Proposing
-from cusumgui.gui.state.worker import Collector, Refusal, Worker
+from cusumgui.gui.state.worker import Collector, Worker
 from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.theme import WindowTheme
 from cusumgui.gui.views.headline import HeadlineView, NoticeBar
@@ -30,7 +37,8 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import new_design
 
 if TYPE_CHECKING:  # The data's readers are loaded after the launch.
-    from cusumgui.study.proposal import Proposal
+    from cusumgui.gui.row_screen import RowScreen
+    from cusumgui.study.questionnaire import Questionnaire
 
 _SIZE = QSize(1366, 768)
 _MESSAGE_MS = 8000
@@ -80,6 +88,7 @@ class MainWindow(QMainWindow):
         self.notice = NoticeBar(self.editor)
         self.tabs = ResultTabs(self.results, self.pinning)
         self.start: StartPage | None = None
+        self.row_screen: RowScreen | None = None
         self.manual: Manual | None = None
         self.redesign = new_action(
             self,
@@ -91,6 +100,7 @@ class MainWindow(QMainWindow):
         self._workspace = Workspace(
             self.form, (self.notice, self.headline), self.tabs, _SIZE.width()
         )
+        self._asked_from: QWidget = self._workspace
         self._lay_out()
         # After the layout: under a style sheet, each move into a parent restyles the widget.
         self.theme = WindowTheme(settings.text("theme"), self)
@@ -178,8 +188,9 @@ class MainWindow(QMainWindow):
         self.activity.add_worker(self.results.worker)
         self.activity.add_worker(self.pinning.worker)
         self.activity.add_worker(self.proposing.worker)
+        self.activity.add_worker(self.commands.worker)
         self.proposing.started.connect(self.results.hold)
-        self.proposing.proposed.connect(self._take_proposal)
+        self.proposing.asked.connect(self._ask)
         self.proposing.refused.connect(self._refuse_proposal)
         self.editor.changed.connect(self.proposing.worker.drop)
         self.editor.changed.connect(self._show_design)
@@ -195,6 +206,7 @@ class MainWindow(QMainWindow):
         self.results.preview_ready.connect(self.form.show_preview)
         self.editor.changed.connect(self._announce)
         self.commands.exported.connect(self.say)
+        self.commands.withheld.connect(self.say)
         self.pinning.pinned.connect(self.say)
         self.pinning.rivals_asked.connect(self.tabs.show_rivals)
 
@@ -217,17 +229,46 @@ class MainWindow(QMainWindow):
     def _redesign(self) -> None:
         self.proposing.propose(self.editor.design.data)
 
-    def _take_proposal(self, proposal: "Proposal") -> None:
-        self.editor.propose(proposal.onto(self.editor.design), proposal.reasons)
+    def _build_row_screen(self) -> "RowScreen":
+        from cusumgui.gui.row_screen import RowScreen  # The data's readers come after the launch.
+
+        back, inspect = QPushButton("&Back"), QPushButton("Show How It Was &Read")
+        screen = RowScreen(back, inspect)
+        screen.picked.connect(self.proposing.pick)
+        screen.edited.connect(self.proposing.edit)
+        screen.confirmed.connect(self._take_proposal)
+        back.clicked.connect(self._leave_questions)
+        inspect.clicked.connect(lambda: screen.shown and self._attach(screen.shown.source))
+        screen.usable.connect(inspect.setHidden)
+        self._pages.addWidget(screen)
+        return screen
+
+    def _ask(self, found: "Questionnaire") -> None:
+        screen = self.row_screen = self.row_screen or self._build_row_screen()
+        if (page := self._pages.currentWidget()) is not screen:
+            self._asked_from = page
+            self._pages.setCurrentWidget(screen)
+            screen.setFocus()
+            self._show_state()
+        screen.show_questions(found, f"{found.source.name}. The likeliest answers are selected.")
+
+    def _leave_questions(self) -> None:
+        self.proposing.worker.drop()
+        self._pages.setCurrentWidget(self._asked_from)
+        self._show_state()
+
+    def _take_proposal(self, found: "Questionnaire") -> None:
+        assert found.proposal is not None
+        self.editor.propose(found.proposal.onto(self.editor.design), found.proposal.reasons)
         self.tabs.show_tab("data")
 
-    def _refuse_proposal(self, source: DataSource, error: Refusal) -> None:
+    def _refuse_proposal(self, source: DataSource, reason: str) -> None:
         if source == self.editor.design.data:
-            warn(self, "No chart can be proposed for this data.", str(error))
+            warn(self, "No chart can be proposed for this data.", reason)
         else:
             self.show_start()
             assert self.start is not None
-            self.start.show_refusal(source, error)
+            self.start.show_refusal(source, reason)
 
     def _announce(self) -> None:
         if note := self.editor.form.notes.get("mode"):

@@ -1,16 +1,23 @@
 """What a source holds, before any type of values is wanted of it."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from statistics import median
 
-from msgspec import structs
+import numpy as np
 
+from cusumgui.models.adapters.samples import ValueType
+from cusumgui.reading.asking import Answer, Doubt, Question, doubts_among
+from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
-from cusumgui.reading.reader import Reading, open_table, read
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.formats.opening import DataBook
+from cusumgui.reading.interview import Interview
+from cusumgui.reading.reader import examine, open_table
+from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.reading.structure import candidates, hints
-from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.layout import TRANSPOSE
 from cusumgui.reading.structure.roles import commonest_run_length, free_columns
 from cusumgui.reading.structure.runs import follows_calendar, run_lengths
 from cusumgui.reading.structure.table import DataTable
@@ -18,96 +25,238 @@ from cusumgui.reading.wanted import Wanted
 
 _LARGEST_SUBGROUP = 50
 """A column that stays the same for more rows names a lot or a day, and no subgroup."""
-_FEWEST_NESTED = 8
-"""If one of two columns is the larger in so many rows, they may be sizes and counts."""
 _SIZE_PER_COUNT = 3
-"""An unnamed column may be the sample sizes if it is so many times the counts."""
-_LARGEST_MEAN_COUNT, _LEAST_DISPERSION = 100, 0.3
-"""Counts are small, with a variance near their mean. Whole measurements scatter far less."""
-_LIFETIME_RATIO = 2
-"""The longest of some lifetimes is many times the shortest; that of cycle times is not."""
+"""An unnamed column is likely the sample sizes if it is so many times the counts."""
 _REGULAR_SHARE = 0.8
 """So many subgroups have the full size: the others have lost an item."""
+_RANGE_PER_SCATTER = 1, 14
+"""A subgroup's range or standard deviation, over the scatter of its mean, for sizes of 2 to 15."""
+_FEWEST_FOR_A_SPREAD = 10
+"""Fewer rounded values may all be the same by chance."""
+_LARGEST_CODE = 12
+"""Small whole numbers that scatter less than counts are the numbers of benches or shifts."""
+MOST_JUDGED = 100
+"""Only the first values say what kind of data it is: a later shift would pass for a long tail."""
+FEWEST_SAMPLES = 5
+"""The shortest baseline. Fewer times can only be the log of a test."""
+_MOST_COMPARED = 30
+"""Columns that another is compared with, so that a wide table stays quick."""
+_OF_LIFE = re.compile(
+    r"\b(times?|cycles|miles|mileage|km|age|survival|clock|lebensdauer|laufzeit)\b"
+)
+_OF_EVENTS = re.compile(rf"{hints.FAILURE.pattern}|died|death|defect|reject|scrap|result")
+_OF_THE_TABLE = frozenset(
+    ("where", "header_row", "transposed", "skip_rows", "keep_rows", "hidden", "below")
+)
+"""What decides which values there are, whatever their kind."""
+_TIMED = (ColumnType.DATE, ColumnType.DURATION, ColumnType.CLOCK)
+_ONE_ROW = "What is one row?"
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """The likeliest reading of a source. `source` now names the columns that were found."""
+    """A table's columns of `values`, and the `others` that have no role yet."""
 
-    source: DataSource
-    wanted: Wanted
-    """The likely type of the values, the commonest size of a sample, and the unit or ""."""
-    name: str
-    """The name of what was measured or counted, without its unit; "" where there is no header."""
-    reading: Reading
+    table: DataTable
+    values: list[DataColumn]
+    others: list[DataColumn]
+    numbers: list[float]
+    """The first values, row by row; none where the cells are words, dates or durations."""
+
+    @property
+    def name(self) -> str:
+        """What was measured or counted, without its unit; "" where there is no header."""
+        name = name_and_unit(self.values[0].name)[0] if self.values[0].named else ""
+        return re.sub(r"[ _#.-]*\d+", "", name) if len(self.values) > 1 else name
+
+    @property
+    def unit(self) -> str:
+        first = self.values[0]
+        if first.type is ColumnType.DATE:
+            clock = len(self.values) > 1 or candidates.clock_of(first, self.others)
+            return "hours" if clock or any(":" in x for x in first.words) else "days"
+        if first.type in _TIMED:
+            return "hours"
+        return "%" if first.index in self.table.layout.sheet.percent else first.unit
+
+    @property
+    def allowed(self) -> tuple[ValueType, ...]:
+        """The types of values that the cells allow."""
+        first, numbers = self.values[0], self.numbers
+        if first.type is ColumnType.DURATION:
+            return "times", "measurements"
+        if first.type in (*_TIMED, *WORDED):
+            return ("times",) if first.type in _TIMED else ("defectives",)
+        if len(self.values) > 1 or min(numbers, default=-1) < 0:
+            return ("measurements",)
+        if not _are_counts(first) or unit_of(self.unit):
+            return "measurements", "times"
+        if set(numbers) == {0, 1}:
+            return "defectives", "counts"
+        sized = any(candidates.could_be_sample_sizes(x, first) for x in self._possible_sizes)
+        return ("counts", "measurements", "times", *(("defectives",) if sized else ()))
+
+    @property
+    def timed(self) -> bool:
+        return is_timed(self.values[0])
+
+    @property
+    def status(self) -> DataColumn | None:
+        """A column that is likely to say which units have failed."""
+        return next(filter(_is_status, self.others), None)
+
+    @property
+    def sizes(self) -> DataColumn | None:
+        """The column that the values are likely to be out of: items, or a time or an area."""
+        return next((x for x in self._possible_sizes if _is_size_of(x, self.values[0])), None)
+
+    @property
+    def _possible_sizes(self) -> list[DataColumn]:
+        possible = [
+            x
+            for x in self.others
+            if x.type is ColumnType.NUMBER
+            and min(x.numbers, default=0) >= 0 < median(x.numbers or [0])
+            and not hints.INDEX.fullmatch(x.key)
+        ]
+        return sorted(possible, key=lambda x: not hints.SIZE.fullmatch(x.key))
+
+    def wanted(self, interview: Interview, values: ValueType, *, logs: bool = False) -> Wanted:
+        """Ask what a row is for this type of values. `logs` needs the single measurements."""
+        if values == "times":
+            return Wanted("times", unit=self.unit)
+        if values == "measurements":
+            size = len(self.values) if len(self.values) > 1 else self._ask_size(interview, logs)
+            return Wanted(values, size, "mean", self.unit)
+        if interview.source.sizes is None and "measurements" in self.allowed:
+            self._ask_sizes(interview, values)
+        if not (name := interview.source.sizes):
+            return Wanted(values)
+        sizes = self.table.columns[self.table.layout.find(name, "sizes")]
+        return Wanted(values, max(round(median(sizes.numbers or [1])), 1))
+
+    def _ask_sizes(self, interview: Interview, values: ValueType) -> None:
+        possible, counted = self._possible_sizes, values == "counts"
+        if not counted:
+            possible = [x for x in possible if candidates.could_be_sample_sizes(x, self.values[0])]
+        answers = [
+            Answer(f"A count out of {quoted(x.name)}", {"sizes": x.name})
+            for x in sorted(possible, key=lambda x: x is not self.sizes)
+        ]
+        if answers and counted:
+            equal = Answer("A count in a sample that is always the same size", {"sizes": ""})
+            answers.insert(1 if self.sizes else 0, equal)
+        if answers:
+            interview.ask(_ONE_ROW, answers)
+
+    def _ask_size(self, interview: Interview, logs: bool) -> int:
+        """The size of a subgroup where the values are in one column."""
+        source, first = interview.source, self.values[0]
+        if source.subgroup:
+            column = self.table.columns[self.table.layout.find(source.subgroup, "subgroup")]
+            return max(commonest_run_length(column), 1)
+        if source.run is not None or source.summarised:
+            return source.run or 1
+        readings = [
+            (size, Answer(f"One of {size} in a subgroup, by {quoted(name)}", {"subgroup": name}))
+            for size, name in _subgroups(self.others)
+        ]
+        if not logs and _are_means(first, self.others):
+            sizes = next((x for x in self._possible_sizes if hints.SIZE.fullmatch(x.key)), None)
+            changes = {"summarised": True, "sizes": sizes and sizes.name}
+            size = max(round(median(sizes.numbers)), 1) if sizes else 1
+            readings.insert(0, (size, Answer("The finished mean of a subgroup", changes)))
+        if not readings:
+            return 1
+        readings.append((1, Answer("One measurement, which is a sample of its own", {"run": 1})))
+        return readings[interview.ask(_ONE_ROW, [answer for _, answer in readings])][0]
 
 
-def survey(source: DataSource) -> Survey:
-    """The likeliest reading. A `Question` has the answers with which to survey again."""
-    book, table = open_table(source)
-    free = free_columns(table.layout, table.columns, source, Wanted())
-    values = [table.columns[table.layout.find(name, "columns")] for name in source.columns]
-    values = values or _likeliest(table, free, source)
-    first, others = values[0], [each for each in free if each not in values]
-    sheet = table.layout.sheet
-    changes: dict[str, object] = {"columns": tuple(each.name for each in values)}
-    unit = "%" if first.index in sheet.percent else first.unit
-    sizes = _sizes(first, others, table, source) if len(values) == 1 else None
-    if first.type is ColumnType.DATE:
-        timed = (
-            len(values) > 1
-            or candidates.clock_of(first, free)
-            or any(":" in x for x in first.words)
-        )
-        wanted = Wanted("times", unit="hours" if timed else "days")
-    elif first.type in (ColumnType.DURATION, ColumnType.CLOCK):
-        wanted = Wanted("times", unit="hours")
-    elif sizes is not None:
-        size = max(round(median(sizes.numbers or [1])), 1)
-        wanted = Wanted("counts" if unit_of(sizes.unit) else "defectives", size)
-        changes["sizes"] = sizes.name
-    elif first.type in WORDED or (set(first.numbers) == {0, 1} and not unit):
-        wanted = Wanted("defectives")
-    elif len(values) == 1 and _are_lifetimes(first, unit):
-        wanted = Wanted("times", unit=unit)
-    elif len(values) == 1 and _are_counts(first) and not unit_of(unit):
-        wanted = Wanted("counts")
-    else:
-        size = len(values) if len(values) > 1 else _subgroup_size(others, table, source)
-        wanted = Wanted("measurements", size, "mean", unit)
+def survey(interview: Interview) -> Survey:
+    """Find the table and its values, and enter them in the interview's source."""
+    book, table = interview.attempt(_open)
     if len(book.sheets) > 1:
-        changes["sheet"] = sheet.name
-    source = structs.replace(source, **changes)
-    reading = read(source, wanted)
-    for caveat in reading.caveats:
-        if caveat.question is not None:
-            raise caveat.question.with_traceback(None)
-    name = name_and_unit(first.name)[0] if first.named else ""
-    name = re.sub(r"[ _#.-]*\d+", "", name) if len(values) > 1 else name
-    return Survey(source, replace(wanted, unit=reading.unit or wanted.unit), name, reading)
+        interview.change(sheet=table.layout.sheet.name)
+    if table.layout.runs_across and not (interview.source.columns or interview.source.transposed):
+        down = Answer("A sample", {})
+        across = Answer("A series, whose samples run across the columns", TRANSPOSE.changes)
+        interview.ask("Which way do the samples run?", [across, down], "One row is:")
+        _, table = interview.attempt(open_table)
+    free = free_columns(table.layout, table.columns, interview.source, Wanted())
+    if not interview.source.columns:
+        interview.attempt(lambda source: source.columns or _ask_values(interview, table, free))
+    if _found(table, interview.source).numbers:
+        interview.settle(_doubts_of_the_table)
+    found = _found(interview.attempt(open_table)[1], interview.source)
+    if found.numbers and (reading := examine(interview.source, Wanted()).reading) is not None:
+        values = reading.samples.values
+        return replace(found, numbers=values[~np.isnan(values)][:MOST_JUDGED].tolist())
+    return found
 
 
-def _likeliest(table: DataTable, free: list[DataColumn], source: DataSource) -> list[DataColumn]:
-    """The values' columns: numbers, durations or verdicts; dates if of failures, or if alone."""
-    numbers = candidates.candidate_columns(free, Wanted(unit="h"), source)
-    row = candidates.subgroup_member_columns(free)
-    nested = any(
-        len(x.numbers) >= _FEWEST_NESTED and candidates.could_be_sample_sizes(x, y)
-        for x in row[:2]
-        for y in row[:2]
-    )
-    if (
-        row
-        and candidates.could_be_one_quantity(row)
-        and not (table.layout.runs_across or (nested and len(row) == 2))
-    ):
-        return row
-    verdicts = [each for each in free if candidates.holds_verdicts(each)]
-    measured = any(not each.whole for each in numbers)
-    found = numbers + ([] if measured else verdicts)
+def _open(source: DataSource) -> tuple[DataBook, DataTable]:
+    """The table, or the question which sheet is meant, with the likeliest first."""
+    try:
+        return open_table(source)
+    except Question as question:
+        sheet = examine(source, Wanted()).sheet
+        likeliest = sheet.name if sheet else None
+        answers = sorted(question.answers, key=lambda x: x.changes.get("sheet") != likeliest)
+        raise Question(str(question), question.field or "", answers) from None
+
+
+def _found(table: DataTable, source: DataSource) -> Survey:
+    values = [table.columns[table.layout.find(name, "columns")] for name in source.columns]
+    free = free_columns(table.layout, table.columns, source, Wanted())
+    rows = zip(*(x.numbers for x in values if x.type not in (*_TIMED, *WORDED)), strict=False)
+    numbers = [x for row in rows for x in row][:MOST_JUDGED]
+    return Survey(table, values, [each for each in free if each not in values], numbers)
+
+
+def _doubts_of_the_table(source: DataSource) -> list[Doubt]:
+    """The doubts about which values there are. A new design takes one series, and not a mixture."""
+    found = examine(source, Wanted())
+    if isinstance(found.error, Question) and found.error.field == "decimal":
+        raise found.error.with_traceback(None)
+    return [
+        replace(x, answers=tuple(sorted(x.answers, key=_takes_all)))
+        for x in doubts_among(found.caveats)
+        if not x.weak and any(_OF_THE_TABLE.intersection(each.changes) for each in x.answers)
+    ]
+
+
+def _takes_all(answer: Answer) -> bool:
+    where = answer.changes.get("where")
+    return isinstance(where, tuple) and any(each.endswith(f"={EVERY}") for each in where)
+
+
+def _ask_values(interview: Interview, table: DataTable, free: list[DataColumn]) -> None:
+    found = _possible_values(free, interview.source)
+    if not found or any(x.type in (ColumnType.FORMULA, ColumnType.UNREADABLE) for x in found[1:]):
+        raise candidates.column_question(table.layout, free, found, Wanted(summary="mean"))
+    answers = [Answer(each.name, {"columns": (each.name,)}) for each in found]
+    numbered = candidates.subgroup_member_columns(free)
+    if len(row := numbered or [x for x in found if x.type in NUMERIC]) > 1 and _are_alike(row):
+        names = tuple(each.name for each in row)
+        label = f"{quoted(names[0])} to {quoted(names[-1])}: each row is a subgroup of {len(row)}"
+        likely = numbered or (len(row) > 2 and not any(map(_scatter_as_counts, row)))
+        answers.insert(0 if likely else len(answers), Answer(label, {"columns": names}))
+    if len(answers) > 1:
+        interview.ask("Which column has the values?", answers)
+    else:
+        interview.change(**answers[0].changes)
+
+
+def _possible_values(free: list[DataColumn], source: DataSource) -> list[DataColumn]:
+    """The columns that may hold the values, the likeliest first."""
+    found = candidates.candidate_columns(free, Wanted(unit="h"), source)
+    lives = any(_is_status(x) or 0 < len(x.cells) < FEWEST_SAMPLES for x in free)
+    if any(map(_is_status, free)):  # Sorted times to failure pass for a running number.
+        found += [x for x in free if x.type is ColumnType.INDEX and is_timed(x) and x not in found]
     if len(found) == 1 and seconds_in(found[0].unit):
         # Beside a span of time, "n" is as likely the events in it as a size.
         found += [each for each in free if each.key == "n" and _are_counts(each)]
+    found += [each for each in free if candidates.holds_verdicts(each) and each not in found]
     found = found or [each for each in free if each.type is ColumnType.TWO_WORDS]
     found += [
         each
@@ -117,74 +266,88 @@ def _likeliest(table: DataTable, free: list[DataColumn], source: DataSource) -> 
         and not all(map(follows_calendar, each.positions(each.cells)))
     ]
     used = [each for each in free if each.type is not ColumnType.EMPTY]
-    if len(found := found or (used if len(used) == 1 else [])) == 1:
-        return found
-    of_a_sort = len({(each.type, each.unit) for each in found}) == 1
-    size = len(found) if of_a_sort and candidates.could_be_one_quantity(found) else 1
-    raise candidates.column_question(table.layout, free, found, Wanted(size=size, summary="mean"))
+    measured, compared = any(x.numbers and not x.whole for x in found), found[:_MOST_COMPARED]
+
+    def rank(column: DataColumn) -> tuple[bool, ...]:
+        small = column.whole and max(column.numbers) <= _LARGEST_CODE
+        return (
+            not (lives and is_timed(column) and not _is_status(column)),
+            measured and column.type in WORDED,
+            not _OF_EVENTS.search(column.key),
+            any(_is_size_of(column, x) for x in compared if _scatter_as_counts(x)),
+            small and not _scatter_as_counts(column),
+        )
+
+    return sorted(found, key=rank) or (used if len(used) == 1 else [])
 
 
-def _sizes(
-    counts: DataColumn, others: list[DataColumn], table: DataTable, source: DataSource
-) -> DataColumn | None:
-    """The column that the counts are out of: the items inspected, or a time or an area."""
-    if source.sizes is not None:
-        return table.columns[table.layout.find(source.sizes, "sizes")] if source.sizes else None
-    if counts.type is not ColumnType.NUMBER or not counts.whole or unit_of(counts.unit):
-        return None
-    possible = [
-        x
-        for x in others
-        if candidates.could_be_sample_sizes(x, counts) and not hints.INDEX.fullmatch(x.key)
-    ]
-    if named := [each for each in possible if hints.SIZE.fullmatch(each.key)]:
-        return named[0]
-    if possible := [
-        x for x in possible if median(x.numbers) >= _SIZE_PER_COUNT * max(median(counts.numbers), 1)
-    ]:
-        raise candidates.sizes_question(possible, "They are out of no number")
-    return None
+def is_timed(column: DataColumn) -> bool:
+    """Whether the column's name or unit speaks of a time or a life."""
+    words = column.key.replace("_", " ")
+    named = hints.LIFETIME.search(words) or _OF_LIFE.search(words) or seconds_in(words)
+    return bool(named or seconds_in(column.unit)) and not hints.INDEX.fullmatch(column.key)
+
+
+def _is_status(column: DataColumn) -> bool:
+    named = column.type is ColumnType.TWO_WORDS and hints.STATUS.fullmatch(column.key)
+    return bool(named) or candidates.holds_verdicts(column) or set(column.numbers) == {0, 1}
 
 
 def _are_counts(column: DataColumn) -> bool:
-    """Whether the column has whole numbers that scatter about as counts do, or more."""
     numbers = column.numbers
-    if (
-        column.type is ColumnType.QUANTITY
-        or not numbers
-        or not all(x >= 0 and x.is_integer() for x in numbers)
-    ):
+    return column.type is not ColumnType.QUANTITY and all(x >= 0 == x % 1 for x in numbers)
+
+
+def _scatter_as_counts(column: DataColumn) -> bool:
+    """Whether the variance is at least half the mean. Codes and whole measurements vary less."""
+    x = column.numbers
+    return len(set(x)) > 2 and _are_counts(column) and bool(2 * np.var(x) >= np.mean(x))
+
+
+def _is_size_of(sizes: DataColumn, counts: DataColumn) -> bool:
+    if not (counts.numbers and counts.whole and candidates.could_be_sample_sizes(sizes, counts)):
         return False
-    mean = sum(numbers) / len(numbers)
-    variance = sum((x - mean) ** 2 for x in numbers) / len(numbers)
-    return min(numbers) == 0 or (mean < _LARGEST_MEAN_COUNT and variance > _LEAST_DISPERSION * mean)
+    far_more = median(sizes.numbers) >= _SIZE_PER_COUNT * max(median(counts.numbers), 1)
+    return not unit_of(counts.unit) and (far_more or bool(hints.SIZE.fullmatch(sizes.key)))
 
 
-def _are_lifetimes(column: DataColumn, unit: str) -> bool:
-    """Whether the column has times that scatter widely, as a cycle time does not."""
-    numbers = column.numbers
-    if (
-        not numbers
-        or min(numbers) < 0
-        or not (seconds_in(unit) or hints.LIFETIME.search(column.key.replace("_", " ")))
-    ):
+def _are_alike(columns: list[DataColumn]) -> bool:
+    """Whether the columns have one unit, level and spread, as the items of subgroups have."""
+    if len({each.unit for each in columns if each.unit}) > 1:
         return False
-    return max(numbers) > _LIFETIME_RATIO * min(numbers)
+    series = [each.numbers for each in columns if len(each.numbers) > 2]
+    if len(series) < 2:
+        return True
+    lows, levels, highs = np.transpose([np.quantile(x, (0.1, 0.5, 0.9)) for x in series])
+    spreads, chance = highs - lows, 1 / math.sqrt(min(map(len, series)))
+    # For normal values the spread is 2.6 sigmas, and its logarithm scatters by about `chance`.
+    usual, ratio = np.median(spreads), math.exp(0.3 + 3.5 * chance)
+    level = np.ptp(levels) <= usual * (0.6 + 3 * chance)
+    varied = usual / ratio <= spreads.min() or min(map(len, series)) < _FEWEST_FOR_A_SPREAD
+    return bool(level and varied and spreads.max() <= usual * ratio)
 
 
-def _subgroup_size(others: list[DataColumn], table: DataTable, source: DataSource) -> int:
-    """The run length of a column that changes at regular steps or is called a subgroup, or 1."""
-    if source.run is not None:
-        return source.run
-    if source.subgroup:
-        return max(
-            commonest_run_length(table.columns[table.layout.find(source.subgroup, "subgroup")]), 1
-        )
+def _are_means(column: DataColumn, others: list[DataColumn]) -> bool:
+    """Whether the column is named as means, or has their subgroups' ranges right beside it."""
+    if hints.FINISHED["mean"].fullmatch(column.key):
+        return True
+    ranges = next((x.numbers for x in others if x.index == column.index + 1), [])
+    if min(len(ranges), len(column.numbers)) < 3 or min(ranges) < 0:
+        return False
+    scatter = np.abs(np.diff(column.numbers)).mean() / 1.128
+    least, most = _RANGE_PER_SCATTER
+    mean = np.mean(ranges)
+    small = mean < abs(np.mean(column.numbers)) / 2 and np.std(ranges) > mean / 10
+    return bool(small and least * scatter < mean < most * scatter)
+
+
+def _subgroups(columns: list[DataColumn]) -> list[tuple[int, str]]:
+    """The run length and name of each column that changes regularly or is called a subgroup."""
     found = []
-    for column in others:
+    for column in columns:
         size, lengths = commonest_run_length(column), run_lengths(column.fill_down(column.cells))
         named = hints.GROUP.fullmatch(column.key) is not None
         regular = len(lengths) > 2 and lengths.count(size) >= _REGULAR_SHARE * (len(lengths) - 1)
         if 1 < size <= _LARGEST_SUBGROUP and (named or regular):
-            found.append((not named, size))
-    return min(found)[1] if found else 1
+            found.append((not named, size, column.name))
+    return [(size, name) for _, size, name in sorted(found)]

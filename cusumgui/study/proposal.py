@@ -2,40 +2,55 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 from msgspec import structs
 
 from cusumgui.catalog.cusum import CusumSpec
+from cusumgui.catalog.life_test import LifeTestSpec
 from cusumgui.content.wording import counted
+from cusumgui.dataset.doubts import open_doubts
+from cusumgui.dataset.loading import read_log
 from cusumgui.dataset.revision import subject_of
 from cusumgui.dataset.stages import running_design
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
-from cusumgui.models import MODELS
 from cusumgui.models.base import Measures, Model
-from cusumgui.monitoring.baseline import fit_baseline
+from cusumgui.models.negative_binomial import NegativeBinomial
+from cusumgui.monitoring.baseline import end_before_step, fit_baseline
 from cusumgui.numerics.decimals import significant
+from cusumgui.reading.asking import Answer, doubts_among
+from cusumgui.reading.interview import Interview
+from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import ColumnType
-from cusumgui.reading.survey import Survey, survey
+from cusumgui.reading.survey import FEWEST_SAMPLES, survey
+from cusumgui.reading.wanted import Wanted
+from cusumgui.study.kinds import (
+    COUNTS,
+    INTERVALS,
+    LIFE_TEST,
+    LIFETIMES,
+    SKEWED,
+    DataKind,
+    likely_kinds,
+)
 
 _ARL0 = 370.0
 """A 3-sigma Shewhart chart has this in-control ARL."""
-_FEWEST_SAMPLES = 5
+_BEFORE_A_STEP = 8
+"""Fewer samples before a step are a start-up, and no baseline."""
 _SHORT_BASELINE, _TEXTBOOK_BASELINE, _LONGEST_BASELINE = 20, 25, 100
 _LEAST_EVENTS = 10
 """A baseline with fewer events leaves the rate in doubt by more than a third."""
 _ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
-_WHY_THIS_DATA = {
-    "measurements": "{} looks measured, and not counted.",
-    "counts": "{} has whole numbers that scatter as counts do.",
-    "defectives": "{} seems to count failed items. If one item can count twice, choose defects.",
-    "times": "{} gives the time that each event took.",
-}
+_TEST_RISK = 0.1
+"""The commonest risk of the handbook's plans, whose commonest ratio of MTBFs is 2."""
 
 
 @dataclass(frozen=True)
@@ -52,36 +67,91 @@ class Proposal:
 
 
 def propose(source: DataSource) -> Proposal:
-    """Propose a two-sided CUSUM whose baseline is the first samples. May raise `Question`."""
-    found = survey(source)
-    samples, unit = found.reading.samples, found.wanted.unit
-    examples = (model_class.from_form(model_class.example) for model_class in MODELS.values())
-    model = next(each for each in examples if each.adapter.reads == found.wanted.values)
-    model = model.adapter.resized(found.wanted.size)
-    last, why = _marked_phase(found) or _first_samples(model.adapter.measure(samples))
+    """Propose a design for the likeliest reading of the source."""
+    return propose_by(Interview(source))
+
+
+def propose_by(interview: Interview) -> Proposal:
+    """Propose a design for the reading and the kind of data that the `interview` settles on."""
+    found = survey(interview)
+    kinds = likely_kinds(found)
+    kind = kinds[interview.ask("What kind of data is it?", [Answer(x.label, {}) for x in kinds])]
+    if not kind.tested:
+        interview.change(status=None, quantity=None, failures=None, clock=None, total_time=None)
+    interview.change(baseline=None, estimated=None, lot=None)
+    wanted = found.wanted(interview, kind.example.adapter.reads, logs=kind is SKEWED)
+    interview.wanted = wanted = replace(
+        wanted,
+        clocked=kind.tested,
+        decides=kind.tested,
+        constant_rate=kind in (INTERVALS, LIFE_TEST),
+    )
+    make = partial(_life_test if kind.tested else _chart, kind, wanted)
+    # The plain doubts come first: no design may be possible until they are settled.
+    interview.settle(lambda x: [d for d in doubts_among(read(x, wanted).caveats) if not d.weak])
+    interview.settle(lambda source: open_doubts(make(source).design))
+    proposal = make(interview.source)
+    design = replace(proposal.design, title=subject_of(proposal.design).title)
+    reason = kind.reason.format(f"“{found.name}”" if found.name else "The data")
+    return Proposal(running_design(design), {"measure": reason, **proposal.reasons})
+
+
+def _life_test(kind: DataKind, wanted: Wanted, source: DataSource) -> Proposal:
+    """A test of round MTBFs near the log's own, which stand in for those of the contract."""
+    reading = read_log(source, wanted)
+    times = reading.samples.values
+    total = reading.samples.total_time or float(np.nansum(times))
+    if total <= 0:
+        raise InputError("The log has no time on test.", "data")
+    mtbf = significant(total / max(len(times), 1), 1)
+    model = kind.example.rebased(mtbf).with_at1(mtbf / 2)
+    spec = LifeTestSpec(alpha=_TEST_RISK, beta=_TEST_RISK)
+    reasons = {
+        "model.mean0": "Only a round number near the log's own MTBF. Type the contract's.",
+        "model.mean1": "Half of that. Type the contract's, or the verdict means nothing.",
+        "alpha": "Both risks are the usual ones. Type the contract's.",
+    }
+    return Proposal(Design(model, spec, unit=reading.unit or wanted.unit, data=source), reasons)
+
+
+def _chart(kind: DataKind, wanted: Wanted, source: DataSource) -> Proposal:
+    """A two-sided CUSUM whose baseline is the first samples."""
+    reading = read_log(source, wanted)
+    assert isinstance(reading, Reading)
+    samples, model = reading.samples, kind.example.adapter.resized(wanted.size)
+    last, why = _marked_phase(reading) or _first_samples(model.adapter.measure(samples))
     fit = fit_baseline(model, samples, (1, last), source.estimator)
-    if model.adapter.reads == "counts":  # A baseline leaves an exposure as it is given.
+    if kind is LIFETIMES:
+        fit = fit_baseline(model := model.like(fit.measures), samples, fit.span, source.estimator)
+    if (end := end_before_step(model, samples, fit.span)) < last and end >= _BEFORE_A_STEP:
+        with suppress(InputError):
+            fit = fit_baseline(model, samples, (1, end), source.estimator)
+            why = f"the first {end:,} samples, after which the data steps"
+    plain_counts = kind is COUNTS and samples.sizes is None
+    if plain_counts and any(x.kind == "dispersion" and (x.value or 0) > 1 for x in fit.findings):
+        model = NegativeBinomial.like(fit.measures)
+        fit = fit_baseline(model, samples, fit.span, source.estimator)
+    elif kind is COUNTS:  # A baseline leaves an exposure as it is given.
         model = model.adapter.resized(model.adapter.commonest_size(fit.measures))
     model = model.adapter.rebased(model.adapter.rounded(fit.estimate))
     model, shift_unit = _with_change(model)
     design = Design(
         model,
         CusumSpec(two_sided=True, arl0=_ARL0, round_k=model.discrete),
-        unit=unit if model.words.parameter_has_unit else "",
+        unit=(reading.unit or wanted.unit) if model.words.parameter_has_unit else "",
         shift_unit=shift_unit,
-        data=structs.replace(found.source, baseline=(1, last)),
+        data=structs.replace(source, baseline=fit.span),
     )
-    design = replace(design, title=subject_of(design).title)
-    return Proposal(running_design(design), _reasons(found, design, why))
+    return Proposal(design, _reasons(design, why))
 
 
-def _marked_phase(found: Survey) -> tuple[int, str] | None:
+def _marked_phase(reading: Reading) -> tuple[int, str] | None:
     """The baseline that a column such as "trial"/"production" marks: its end, and in words."""
-    reading, samples = found.reading, found.reading.samples
+    samples = reading.samples
     if samples.rows is None or (np.diff(samples.rows) < 0).any():
         return None
     for column in reading.table.columns:
-        if column.type is ColumnType.TWO_WORDS and column.name not in found.source.columns:
+        if column.type is ColumnType.TWO_WORDS and column.name not in reading.source.columns:
             words = column.fill_down(column.cells)
             lengths = [len(list(same)) for _, same in groupby(words)]
             if len(lengths) == 2 and lengths[0] < len(reading.rows):
@@ -93,10 +163,10 @@ def _marked_phase(found: Survey) -> tuple[int, str] | None:
 
 def _first_samples(measures: Measures) -> tuple[int, str]:
     """The default baseline's end, and in words. A long series or rare events get a longer one."""
-    if (present := int(measures.present.sum())) < _FEWEST_SAMPLES:
+    if (present := int(measures.present.sum())) < FEWEST_SAMPLES:
         raise InputError(
             f"The data has {counted(present, 'sample')}, and a baseline needs "
-            f"{_FEWEST_SAMPLES} at the least.",
+            f"{FEWEST_SAMPLES} at the least.",
             "data",
         )
     wanted = _SHORT_BASELINE
@@ -129,10 +199,9 @@ def _with_change(model: Model) -> tuple[Model, str | None]:
     return model.with_at1(significant(at1, 4)), None
 
 
-def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:
-    model, subject = design.model, f"“{found.name}”" if found.name else "The data"
+def _reasons(design: Design, stretch: str) -> dict[str, str]:
+    model = design.model
     reasons = {
-        "measure": _WHY_THIS_DATA[found.wanted.values].format(subject),
         f"model.{model.baseline}": f"Estimated from the baseline, {stretch}.",
         "shift" if design.shift_unit else f"model.{model.changed}": (
             "About the scatter of one sample. Type the change that matters to you."
@@ -141,6 +210,7 @@ def _reasons(found: Survey, design: Design, stretch: str) -> dict[str, str]:
         "arl0": "As few false alarms as the usual 3-sigma chart.",
     }
     if (size := model.subgroup_size) is not None:
-        one = "The data has no subgroups."
+        means = design.data is not None and design.data.summarised
+        one = "Each mean counts as one value." if means else "The data has no subgroups."
         reasons["model.n"] = f"Most samples in the data have {size:,}." if size > 1 else one
     return reasons

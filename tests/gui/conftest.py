@@ -1,7 +1,7 @@
 """A real window, and a user who works it with the keyboard and the mouse."""
 
 import pytest
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QApplication,
@@ -12,6 +12,8 @@ from PySide6.QtWidgets import (
     QToolButton,
     QWidget,
 )
+
+from cusumgui.gui.row_screen import RowScreen
 
 PATIENCE_MS = 60_000
 
@@ -99,6 +101,22 @@ class User:
     def figures(self):
         tiles = self.window.headline.figures.tiles
         return [tile.value.text() for tile in tiles if tile.isVisible()]
+
+    def questions(self):
+        """The screen "What is one row?", if it is in view."""
+        return next((x for x in self.window.findChildren(RowScreen) if x.isVisible()), None)
+
+    def pick(self, label):
+        (button,) = (x.buttons[label] for x in self.questions().groups if label in x.buttons)
+        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(6, 8))
+        self.wait()
+
+    def confirm(self, *labels):
+        """Pick these answers about the data, and confirm."""
+        for label in labels:
+            self.pick(label)
+        self.qtbot.mouseClick(self.questions().confirm, Qt.MouseButton.LeftButton)
+        self.wait()
 
     def will_answer(self, *buttons):
         """The buttons to click in the next message boxes. Any other box is just dismissed."""

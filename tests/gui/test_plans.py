@@ -2,6 +2,7 @@
 
 import pytest
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QDialog
 
 from cusumgui.gui.data_tab.tab import DataTab
 from cusumgui.reading.source import DataSource
@@ -62,12 +63,29 @@ def test_units_with_a_status_run_it_too(pumps):
     QGuiApplication.clipboard().setText("hours\tstate\n40\tfailed\n" + "60\trunning\n" * 11)
     tab.paste_button.click()
     pumps.wait()
-    status = tab.reading.form.status
-    assert status.isVisible()
-    status.activated.emit(status.findText("state"))
-    pumps.wait()
-    tab.preview_button.click()
+    pumps.confirm()
     assert verdict(tab).startswith("Accept at 439.44 hours in total, with no failure")
+
+
+def test_a_doubt_holds_back_the_verdict_and_its_export_and_is_asked_once(pumps, tmp_path):
+    tab = pumps.tab("data").findChild(DataTab)
+    QGuiApplication.clipboard().setText("hours,state,k\n3,failed,1\n7,failed,1\n25,running,46")
+    tab.paste_button.click()
+    pumps.wait()
+    assert not tab.charts.isVisible()
+    pumps.tab("summary")
+    pumps.menu("Export Report")
+    assert pumps.window.findChild(QDialog) is None
+    pumps.confirm()
+    assert "48 units, 2 failures, 1,160 hours" in verdict(tab)
+    pumps.will_pick(tmp_path / "pumps.toml")
+    for item in ("Save As", "New", "Open"):
+        pumps.menu(item)
+    assert pumps.questions() is None
+    tab.preview_button.click()
+    form = tab.reading.form
+    assert (form.quantity.isVisible(), form.quantity.currentText()) == (True, "k")
+    assert not any(each.isVisible() for each in (form.blank, form.start_reading, form.lot))
 
 
 def test_a_double_plan_is_typed_and_a_lot_size_adds_its_tab(user):

@@ -45,20 +45,22 @@ def click(user, text, within=None):
     user.wait()
 
 
-def test_from_a_dropped_file_to_the_pdf_in_four_actions_with_nothing_typed(user, start, rings):
+def test_from_a_dropped_file_to_the_pdf_in_five_actions_with_nothing_typed(user, start, rings):
     path, values = rings
     assert not user.action("Export Report").isEnabled()
-    drop(user, path)
+    drop(user, path)  # 1
+    assert not user.action("Export Report").isEnabled()
+    user.press("Return")  # 2
     assert user.window.tabs.current.key == user.window.tabs.keys[0] == "data"
     assert float(user.field("model.mu0").text()) == pytest.approx(
         values[:25].mean(), abs=0.01 / 100
     )
     assert "first 25 samples" in user.field("model.mu0").parent().error.text()
-    click(user, "Export Report…")
+    click(user, "Export Report…")  # 3
     dialog = user.window.findChild(ReportDialog)
     user.will_pick(path.with_suffix(".pdf"))
     with user.qtbot.waitSignal(dialog.exported, timeout=60_000):
-        user.qtbot.mouseClick(dialog.export_button, LEFT)
+        user.qtbot.mouseClick(dialog.export_button, LEFT)  # 4, and the file's name is 5.
     pages = PdfReader(path.with_suffix(".pdf")).pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert "Two-sided CUSUM" in text
@@ -74,15 +76,15 @@ def test_a_question_is_answered_with_a_click(user, start, tmp_path):
     lines = ["Weight,Length", *(f"{a},{b}" for a, b in values)]
     QApplication.clipboard().setText("\n".join(lines))
     click(user, "Paste Cells")
-    assert start.isVisible()
-    click(user, "Length", start)
+    user.confirm("Length")
     assert user.window.editor.design.model.mu0 == pytest.approx(values[:20, 1].mean(), abs=1 / 100)
 
 
 def test_data_that_gives_no_chart_can_still_be_looked_at(user, start, tmp_path):
     (path := tmp_path / "short.csv").write_text("x\n1.5\n2.5\n")
     drop(user, path)
-    assert "short.csv: The data has 2 samples" in start.status.text()
+    assert "The data has 2 samples" in user.questions().outcome.text()
+    assert not user.questions().confirm.isEnabled()
     click(user, "Show How It Was Read")
     assert user.window.editor.design.data.path == str(path)
 
@@ -106,6 +108,10 @@ def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(us
     own = user.window.editor.design
     assert (own.model.mu0, own.data.path) == (500, str(rings[0]))
     user.menu("Propose a Chart from the Data")
+    click(user, "Back")
+    assert (user.window.form.isVisible(), user.window.editor.design) == (True, own)
+    user.menu("Propose a Chart from the Data")
+    user.confirm()
     assert user.window.editor.design.model.n == 5
     user.menu("Undo proposal")
     assert user.window.editor.design == own
@@ -114,9 +120,7 @@ def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(us
 def test_meter_readings_are_charted_by_their_steps_at_a_click(user, start, tmp_path):
     (path := tmp_path / "meter.csv").write_text("hours\n90\n260\n300\n330\n345\n420\n")
     drop(user, path)
-    (offer,) = user.window.tabs.current.tab.charts.view.offers
-    assert offer.label.contentsMargins().left() > 0
-    click(user, "Chart their steps")
+    user.confirm()
     assert user.field("model.mean0").text() == "70"
 
 

@@ -4,10 +4,12 @@ import pytest
 
 from cusumgui.errors import InputError
 from cusumgui.reading.asking import Question
+from cusumgui.reading.interview import Interview
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.survey import survey
 from cusumgui.reading.wanted import Wanted
+from cusumgui.study.kinds import likely_kinds
 from tests.reading.asking import question_of
 
 VALUES = [10.1, 9.8, 10.3, 9.9, 10.2, 10.0, 9.7, 10.4]
@@ -174,11 +176,11 @@ def test_windows_own_code_page_is_tried_first(files, monkeypatch):
     ],
 )
 def test_a_survey_finds_what_the_data_is(text, wanted, name):
-    found = survey(DataSource(text=text))
-    assert (found.wanted, found.name) == (wanted, name)
-    assert len(read(found.source, found.wanted).samples) == len(found.reading.samples)
+    found = survey(interview := Interview(DataSource(text=text)))
+    likeliest = likely_kinds(found)[0].example.adapter.reads
+    assert (found.wanted(interview, likeliest), found.name) == (wanted, name)
 
 
 def test_a_survey_asks_where_two_columns_could_be_meant():
-    with pytest.raises(Question, match="“weight”, “length”"):
-        survey(DataSource(text="weight,length\n1.5,7.1\n1.7,7.3\n"))
+    survey(interview := Interview(DataSource(text="weight,length\n1.5,7.1\n1.7,7.3\n1.6,7.2\n")))
+    assert [asked.labels for asked in interview.asked] == [("weight", "length")]

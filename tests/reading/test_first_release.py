@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from cusumgui.cli import main
 from cusumgui.reading.asking import Question
+from cusumgui.reading.interview import Interview
 from cusumgui.reading.reader import read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.survey import survey
@@ -102,9 +103,9 @@ def test_each_answer_ends_the_doubt(files, case):
 @pytest.mark.parametrize("case", [two_sheets, filtered, two_series])
 def test_no_design_is_proposed_on_a_presumed_answer(files, case):
     source, *_, option = case(files)
-    with pytest.raises(Question) as caught:
-        survey(source)
-    assert caught.value.field == option
+    survey(interview := Interview(source))
+    assert len(interview.asked) == 1
+    assert getattr(interview.source, option)
 
 
 def test_single_spaces_part_a_number_from_a_name():

@@ -82,53 +82,62 @@ def caption(text: str, buddy: QWidget) -> QLabel:
     return label
 
 
-class TotalTime(QWidget):
-    """The field for a life test's total time.
+class TimeField(LimitedLine):
+    """A field for a time that may be left empty. Text that is no time stays, and is marked."""
 
-    Text that is no time stays as typed, and is marked.
-    """
+    def __init__(
+        self, name: str, tip: str, empty: str, chosen: Callable[[float | None], object]
+    ) -> None:
+        super().__init__()
+        self._shown: float | None = None
+        self._chosen = chosen
+        self.setPlaceholderText(empty)
+        self.setAccessibleName(name)
+        set_tip(self, tip)
+        self.editingFinished.connect(self._finish)
+
+    def show_time(self, time: float | None) -> None:
+        if time != self._shown:
+            self._shown = time
+            self.setText(text_of(time))
+            set_state(self, "invalid", False)
+
+    def _finish(self) -> None:
+        if not self.isModified():
+            return
+        # The warning takes the focus, which would finish the editing once more.
+        self.setModified(False)
+        text, name = self.text().strip(), self.accessibleName()
+        try:
+            time = number(name, parse_number(text, name, large=True), least=0) if text else None
+        except InputError as error:
+            set_state(self, "invalid", True)
+            warn(self, f"“{name}” was not changed.", str(error))
+        else:
+            set_state(self, "invalid", False)
+            self._chosen(time)
+
+
+class TotalTime(QWidget):
+    """The field for a life test's total time, with its caption."""
 
     edited = Signal(object, str)
 
     def __init__(self) -> None:
         super().__init__()
-        self._shown: float | None = None
-        self.field = LimitedLine()
-        self.field.setPlaceholderText("at last failure")
-        self.field.setObjectName("total_time")
-        self.field.setAccessibleName(_NAME)
-        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("at last failure") + 20)
-        set_tip(
-            self.field,
+        self.field = TimeField(
+            _NAME,
             "The running time of all units together, up to now. If nothing has failed yet, this "
             "is all the data that the test needs.",
+            "at last failure",
+            lambda time: self.edited.emit({"total_time": time}, "Change the total time"),
         )
-        self.field.editingFinished.connect(self._finish)
+        self.field.setObjectName("total_time")
+        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("at last failure") + 20)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 6, 0)
         row.addWidget(caption(_NAME, self.field))
         row.addWidget(self.field)
-
-    def show_time(self, time: float | None) -> None:
-        if time != self._shown:
-            self._shown = time
-            self.field.setText(text_of(time))
-            set_state(self.field, "invalid", False)
-
-    def _finish(self) -> None:
-        if not self.field.isModified():
-            return
-        # The warning takes the focus, which would finish the editing once more.
-        self.field.setModified(False)
-        text = self.field.text().strip()
-        try:
-            time = number(_NAME, parse_number(text, _NAME, large=True), least=0) if text else None
-        except InputError as error:
-            set_state(self.field, "invalid", True)
-            warn(self, "The total time was not changed.", str(error))
-        else:
-            set_state(self.field, "invalid", False)
-            self.edited.emit({"total_time": time}, "Change the total time")
 
 
 class ViewOptions(QWidget):

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.dataset.preview import Preview
-from cusumgui.gui.data_tab.inputs import Choice, Count
+from cusumgui.gui.data_tab.inputs import Choice, Count, TimeField
 from cusumgui.gui.widgets import set_tip
 from cusumgui.reading.formats.encodings import ENCODING_NAMES
 from cusumgui.reading.source import (
+    BESIDE_KEYS,
     MARK_NAMES,
     ORDER_NAMES,
     SEPARATOR_NAMES,
@@ -24,12 +25,16 @@ from cusumgui.reading.source import (
 from cusumgui.reading.wanted import Wanted
 
 _WIDTH = 18
+_BLANKS = ((None, "Not decided"), ("zero", "Count as 0"), ("gap", "Are gaps"))
+_STAND_INS = (
+    (None, "Not decided"),
+    ("limit", "Count as the limit"),
+    ("half", "Count as half of it"),
+    ("gap", "Are gaps"),
+)
 _NEW_TABLE: dict[str, object] = {
     "columns": (),
-    "subgroup": None,
-    "sizes": None,
-    "label": None,
-    "status": None,
+    **dict.fromkeys(("subgroup", "label", *BESIDE_KEYS)),
     "where": (),
 }
 """The choices to reset with another table, whose columns have other names."""
@@ -106,6 +111,21 @@ class ReadingForm(QWidget):
         self.status = self._choice(
             "Status", "For units that began together: the column that says which failed.", "status"
         )
+        self.quantity = self._choice(
+            "Units to a row", "A column that says how many units a row stands for.", "quantity"
+        )
+        self.failures = self._choice(
+            "Failures", "If each row is a period: the column with its failures.", "failures"
+        )
+        self.lot = self._choice("Lots", "A column that names the lot of each row.", "lot")
+        self.blank = self._choice("Empty cells", "What an empty count means.", "blank")
+        self.below = self._choice("Values like <5", "What stands in for such a value.", "below")
+        self.start_reading = TimeField(
+            "Meter at the start",
+            "The meter's reading before the first row.",
+            "not given",
+            lambda reading: self.edited.emit({"start_reading": reading}),
+        )
         self.where = self._choice("Rows", "Chart one of several series in the table.", "where")
         self.bad = self._choice("Bad word", "The word that marks a defective or a failure.", "bad")
         self.date_order = self._choice(
@@ -124,6 +144,13 @@ class ReadingForm(QWidget):
             "Running totals",
             "The values are cumulative, like an hour meter's. Chart their steps.",
             "cumulative",
+            {"clock": False, "start_reading": None},
+        )
+        self.clock = self._switch(
+            "Times on the bench's clock",
+            "The design's units all run at once, and each is replaced as it fails.",
+            "clock",
+            {"cumulative": False, "start_reading": None},
         )
         self.newest_first = self._switch(
             "Newest first", "The last row is the first sample.", "newest_first"
@@ -136,12 +163,14 @@ class ReadingForm(QWidget):
         self._form.setContentsMargins(0, 0, 12, 0)
         for field in (
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
-            *(self.date_order, self.status, self.bad, self.where, self.hidden),
-            *(self.grouping, self.run, self.sizes, self.label),
+            *(self.date_order, self.status, self.bad, self.quantity, self.failures),
+            *(self.where, self.hidden, self.blank, self.below),
+            *(self.grouping, self.run, self.sizes, self.lot, self.label),
         ):
             self._form.addRow(field.accessibleName(), field)
-        for switch in (self.transposed, self.cumulative, self.newest_first):
+        for switch in (self.transposed, self.newest_first, self.clock, self.cumulative):
             self._form.addRow("", switch)
+        self._form.addRow(self.start_reading.accessibleName(), self.start_reading)
 
     def _choice(
         self, name: str, tip: str, key: str, also: dict[str, object] | None = None
@@ -198,11 +227,9 @@ class ReadingForm(QWidget):
     def _show_values(self, found: Preview, source: DataSource) -> None:
         names, roles, wanted = found.names, found.roles, found.wanted
         columns = [("", "None"), *((name, name) for name in names)]
-        for choice, chosen, index in (
-            (self.sizes, source.sizes, roles.sizes if roles else None),
-            (self.label, source.label, roles.label if roles else None),
-            (self.status, source.status, roles.status if roles else None),
-        ):
+        indices = {"label": roles.label, **roles.beside} if roles else {}
+        for key in ("label", *BESIDE_KEYS):
+            choice, chosen, index = getattr(self, key), getattr(source, key), indices.get(key)
             detected = "none" if index is None else names[index]
             used = detected if roles is not None and chosen is None else None
             choice.offer([_detected(used), *columns], chosen)
@@ -219,13 +246,25 @@ class ReadingForm(QWidget):
         self.date_order.offer([_detected(None), *orders], source.date_order)
         self.cumulative.setChecked(bool(source.cumulative))
         self.newest_first.setChecked(bool(source.newest_first))
+        self.clock.setChecked(bool(source.clock))
+        self.start_reading.show_time(source.start_reading)
+        self.blank.offer(_BLANKS, source.blank)
+        self.below.offer(_STAND_INS, source.below)
+        in_doubt = {key for x in found.caveats for answer in x.answers for key in answer.changes}
         of_items = wanted.values == "defectives"
         counted = of_items or wanted.values == "counts"
         for field, shown in (
             (self.where, bool(series or source.where)),
             (self.bad, bool(found.words) and (of_items or bool(source.status))),
             (self.date_order, found.dated),
-            (self.status, wanted.clocked or bool(source.status)),
+            (self.status, wanted.constant_rate or bool(source.status)),
+            (self.quantity, wanted.constant_rate or bool(source.quantity)),
+            (self.failures, wanted.clocked or bool(source.failures)),
+            (self.clock, wanted.clocked or bool(source.clock)),
+            (self.lot, wanted.by_lot or bool(source.lot)),
+            (self.start_reading, bool(source.cumulative) or source.start_reading is not None),
+            (self.blank, "blank" in in_doubt or source.blank is not None),
+            (self.below, "below" in in_doubt or source.below is not None),
             (self.grouping, bool(wanted.summary or of_items or source.subgroup or source.run)),
             (self.run, (source.run or 1) > 1),
             (self.sizes, counted or bool(source.sizes) or bool(roles and roles.summarised)),

@@ -15,7 +15,7 @@ from cusumgui.dataset.preview import Preview
 from cusumgui.gui.data_tab.preview_grid import PreviewGrid
 from cusumgui.gui.data_tab.reading_form import ReadingForm
 from cusumgui.gui.widgets import AnswerButtons, PlainLabel
-from cusumgui.reading.asking import Caveat, Question
+from cusumgui.reading.asking import Caveat, Doubt
 from cusumgui.reading.source import (
     DataSource,
 )
@@ -66,8 +66,8 @@ class ReadingPanel(QWidget):
         self.message = PlainLabel(tone="warning")
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.message.hide()
-        self.answers, self.caveats, self.grid = AnswerButtons(), Caveats(), PreviewGrid()
-        for part in (self.answers, self.caveats, self.grid):
+        self.caveats, self.grid = Caveats(), PreviewGrid()
+        for part in (self.caveats, self.grid):
             part.chosen.connect(self.edited)
         scroll = QScrollArea()
         scroll.setWidget(self.form)
@@ -83,22 +83,15 @@ class ReadingPanel(QWidget):
         row.addLayout(beside, 1)
         column = QVBoxLayout(self)
         column.setContentsMargins(12, 4, 12, 12)
-        for top in (self.message, self.answers, self.caveats):
+        for top in (self.message, self.caveats):
             column.addWidget(top)
         column.addLayout(row, 1)
 
-    def say(self, account: str) -> None:
-        """Show what was read, or nothing."""
-        self.message.say(account, "plain")
-        self.answers.offer(())
-
-    def refuse(self, error: Exception) -> None:
-        """Show why nothing is charted: as a choice to click, where it is one."""
-        answers = error.answers if isinstance(error, Question) else ()
-        self.message.say(str(error), "question" if answers else "warning")
-        self.answers.offer(answers)
+    def say(self, text: str, tone: str = "plain") -> None:
+        """Show what was read or why nothing was, or with no text take no room."""
+        self.message.say(text, tone)
 
     def show_preview(self, found: Preview, source: DataSource) -> None:
         self.form.show_preview(found, source)
-        self.caveats.show_caveats(found.caveats)
+        self.caveats.show_caveats([x for x in found.caveats if not isinstance(x, Doubt)])
         self.grid.show_sheet(found.columns, found.rows)

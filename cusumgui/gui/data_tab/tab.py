@@ -1,14 +1,22 @@
 """The tab itself: it turns what the user does into a new design, and shows the worker's answers."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from msgspec import structs
 from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from cusumgui.content.blocks import Action
 from cusumgui.content.wording import counted
@@ -21,11 +29,15 @@ from cusumgui.gui.data_tab.inputs import TotalTime, ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.files import incoming
+from cusumgui.gui.row_screen import RowScreen
 from cusumgui.gui.state.worker import Refusal, Worker, in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure
+from cusumgui.reading.asking import Doubt
+from cusumgui.reading.interview import Picks
 from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
+from cusumgui.study.questionnaire import Questionnaire, about_design
 
 _INVITATION = (
     "Run this design on your own data.\n\nOpen or drop a CSV, text, Excel or ODS file, "
@@ -33,6 +45,17 @@ _INVITATION = (
 )
 _NO_FAILURE = "\n\nIf nothing has failed yet, just type the total time above."
 _RELOCATION = "Load the file from another place"
+_UNSETTLED = "The likeliest answers are selected. The {} follows once you confirm."
+
+
+def _work(
+    design: Design, procedure: Procedure | None, picks: Picks
+) -> Iterator[Preview | Charted | Questionnaire]:
+    """Yield the preview, and then the open questions or, if there are none, the charts."""
+    parts = work(design, procedure)
+    yield next(parts)
+    questions = None if procedure is None else about_design(design, procedure, picks)
+    yield from parts if questions is None else (questions,)
 
 
 class DataTab(QWidget):
@@ -55,6 +78,8 @@ class DataTab(QWidget):
         self._source: DataSource | None = None
         self._charted = False
         self._choices = 0
+        self._asking = False
+        self._picks: Picks = {}
         self.worker = Worker(self)
         self.worker.cancelled.connect(self._show_cancelled)
         self.open_button = self._button("Open Data…", "Open a file of data.", self.choose_file)
@@ -118,6 +143,16 @@ class DataTab(QWidget):
         panel.edited.connect(self._edit)
         self.pages.addWidget(panel)
         return panel
+
+    @cached_property
+    def questions(self) -> RowScreen:
+        screen = RowScreen()
+        screen.picked.connect(self._pick)
+        screen.edited.connect(self._edit)
+        screen.confirmed.connect(lambda found: self._use(found.source, "Confirm the reading"))
+        self._outdated.connect(screen.set_stale)
+        self.pages.addWidget(screen)
+        return screen
 
     def _button(
         self, text: str, tip: str, slot: Callable[[], object] | SignalInstance
@@ -197,6 +232,10 @@ class DataTab(QWidget):
     def _edit(self, changes: dict[str, object], step: str = "Change the data's settings") -> None:
         self._use(structs.replace(self._latest(), **changes), step)
 
+    def _pick(self, picks: Picks) -> None:
+        self._picks = picks
+        self._refresh()
+
     def _remove(self) -> None:
         self._use(None, "Remove data")
 
@@ -217,7 +256,8 @@ class DataTab(QWidget):
         design, old = self._design, self._source
         source = design.data if design and design.data and design.data.present else None
         if source is None or old is None or (old.path, old.text) != (source.path, source.text):
-            self._charted = False
+            self._charted = self._asking = False
+            self._picks = {}
             self.name.say("" if source is None else source.name)
             self.name.show()
             if old is not None:
@@ -225,7 +265,7 @@ class DataTab(QWidget):
         self._source = source
         clocked = self._procedure is not None and self._procedure.clocked
         self.total_time.setVisible(clocked)
-        self.total_time.show_time(source.total_time if source else None)
+        self.total_time.field.show_time(source.total_time if source else None)
         self.reload_button.setVisible(source is not None and source.has_rows)
         self.remove_button.setVisible(source is not None)
         self.preview_button.setVisible(source is not None and source.has_rows)
@@ -234,32 +274,35 @@ class DataTab(QWidget):
             self.worker.drop()
             self.notice.setText(_INVITATION + _NO_FAILURE if clocked else _INVITATION)
         elif not self._stale:
+            self._asking &= self._procedure is not None
             self.notice.setText(
                 "Reading the data…"
                 if self._procedure is not None
                 else "The data will be charted once the design can be solved."
             )
-            job = self._snapshot.serving(work(design, self._procedure))
+            job = self._snapshot.serving(_work(design, self._procedure, self._picks))
             self.worker.stream(lambda: job, self._show, self._refuse, label="Charting the data")
         self._turn_page()
 
     def _turn_page(self) -> None:
         previewing = not self.preview_button.isHidden() and self.preview_button.isChecked()
         choices = f" ({self._choices} to check)" if self._choices else ""
-        self.preview_button.setText(
-            "Show the Chart" if previewing else f"Preview and Columns{choices}"
-        )
+        back = "Show the Questions" if self._asking else "Show the Chart"
+        self.preview_button.setText(back if previewing else f"Preview and Columns{choices}")
         self.options.setVisible(self._charted and not previewing)
-        shown = self.charts if self._charted else self.notice
+        shown = self.charts if self._charted else self.questions if self._asking else self.notice
         self.pages.setCurrentWidget(self.reading if previewing else shown)
 
-    def _show(self, answer: Preview | Charted) -> None:
+    def _show(self, answer: Preview | Charted | Questionnaire) -> None:
         assert self._source is not None
         if isinstance(answer, Preview):
             self.reading.show_preview(answer, self._source)
-            self._choices = sum(bool(caveat.answers) for caveat in answer.caveats)
+            self._choices = sum(bool(x.answers) for x in answer.caveats if not isinstance(x, Doubt))
             return
-        self._charted = True
+        if isinstance(answer, Questionnaire):
+            self._ask(answer)
+            return
+        self._charted, self._asking, self._picks = True, False, {}
         samples = counted(
             answer.marks.samples, "sample" if self.total_time.isHidden() else "failure"
         )
@@ -271,12 +314,25 @@ class DataTab(QWidget):
         self.charts.show_charts(answer)
         self._turn_page()
 
+    def _ask(self, found: Questionnaire) -> None:
+        assert self._procedure is not None
+        begun, self._asking, self._charted = not self._asking, True, False
+        self.name.say(found.source.name)
+        self.reading.say("")
+        if begun:
+            self.preview_button.setChecked(False)
+        self._turn_page()
+        if begun and not isinstance(QApplication.focusWidget(), QLineEdit):
+            self.questions.setFocus()  # So that Enter confirms, unless the user is typing.
+        note = _UNSETTLED.format("verdict" if self._procedure.decides else "chart")
+        self.questions.show_questions(found, note)
+
     def _refuse(self, error: Refusal) -> None:
         assert self._source is not None
-        self._charted = False
+        self._charted = self._asking = False
         self.name.say(self._source.name)
         self.notice.setText(str(error))
-        self.reading.refuse(error)
+        self.reading.say(str(error), "warning")
         of_total_time = isinstance(error, InputError) and error.field == "total_time"
         self.preview_button.setChecked(not of_total_time)
         self._turn_page()

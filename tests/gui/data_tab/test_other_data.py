@@ -39,17 +39,11 @@ def on_screen(user):
     return " ".join(label.text() for label in labels if label.isVisible())
 
 
-def answer(user, answers, label):
-    (button,) = (each for each in answers.buttons if each.text() == label)
-    button.click()
-    user.wait()
-
-
 def start(user, path, *labels):
     user.will_pick(path)
     user.menu("Open Data")
-    for label in labels:
-        answer(user, user.window.start.answers, label)
+    if user.questions():
+        user.confirm(*labels)
 
 
 def choose(user, box, text):
@@ -69,7 +63,7 @@ def parts(user, tmp_path):
     path = csv(tmp_path / "parts.csv", "Bore (mm),OD (in),Mass", BORE, OD, OD + 0.1)
     start(user, path, "Bore (mm)")
     assert (design(user).title, design(user).unit) == ("Bore", "mm")
-    assert "“Bore” looks measured" in on_screen(user)
+    assert "“Bore” is taken as measured" in on_screen(user)
     return path
 
 
@@ -128,7 +122,7 @@ def test_the_title_follows_through_a_sheet_that_asks_a_question(user, tmp_path):
     sheets = {"A": [["Bore", *BORE]], "B": [["Length", *OD], ["Mass", *(9 * BORE).round(1)]]}
     start(user, workbook(tmp_path / "parts.xlsx", sheets), "A")
     choose(user, tab(user).reading.form.sheet, "B")
-    answer(user, tab(user).reading.answers, "Length")
+    user.confirm("Length")
     assert design(user).title == "Length"
     assert design(user).model.mu0 == pytest.approx(OD[:25].mean(), abs=1e-3)
 

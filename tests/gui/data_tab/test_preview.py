@@ -42,12 +42,12 @@ def middle(panel, row, column):
 
 def test_a_question_is_a_choice_to_click(user, panel):
     paste(user, TABLE)
-    assert panel.message.property("tone") == "question"
     assert roles(panel) == ["title", "header", *["sample"] * 4, "summary or limit"]
-    assert [button.text() for button in panel.answers.buttons] == ["x", "room"]
-    click(user, panel.answers.buttons[0])
+    click(user, user.window.findChild(DataTab).preview_button)
+    assert list(user.questions().groups[0].buttons) == ["x", "room"]
+    user.confirm("x")
     assert panel.message.text().startswith("Read 4 samples")
-    assert not panel.answers.isVisible()
+    assert user.questions() is None
     assert [column.role for column in panel.grid.sheet.columns] == ["labels", "values", "number"]
 
 

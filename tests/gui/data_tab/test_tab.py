@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QLabel
 
 from cusumgui.gui.data_tab.tab import DataTab
 
@@ -103,20 +104,17 @@ def test_a_dropped_file_is_read_and_reloaded_and_may_go_missing(user, tab, tmp_p
     assert design(user).data.path == str(path)
 
 
-def test_what_is_unclear_is_asked_in_the_preview(user, tab, tmp_path):
+def test_what_is_unclear_is_asked_on_one_screen(user, tab, tmp_path):
     (path := tmp_path / "line.tsv").write_text("<b>x\ty\n1,234\t5\n2,500\t2\n")
     user.will_pick(path)
     click(user, tab.open_button)
     panel = tab.reading
-    assert panel.message.isVisible()
-    assert "Choose the column" in panel.message.text()
     assert panel.form.separator.currentText() == "Detected: tab"
-    panel.form.columns.item(0).setCheckState(Qt.CheckState.Checked)
-    user.wait()
-    assert "“<b>x”: “1,234” may be" in panel.message.text()
-    assert panel.message.textFormat() == Qt.TextFormat.PlainText
-    choose(user, panel.form.decimal, "Comma: 1.234,5")
-    click(user, tab.preview_button)
+    user.pick("<b>x")
+    asked = user.questions().groups[1].findChild(QLabel)
+    assert "“<b>x”: “1,234” may be" in asked.text()
+    assert asked.textFormat() == Qt.TextFormat.PlainText
+    user.confirm("1.234")
     assert verdict(tab) == "No alarm in 2 samples."
     assert tab.charts.view.figures[1].plot.figure.series[0].y.tolist() == [1.234, 2.5]
 

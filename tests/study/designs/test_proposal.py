@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from msgspec import structs
 
 from cusumgui import InputError
 from cusumgui.form.state import Form
-from cusumgui.reading.asking import Question
 from cusumgui.reading.source import DataSource
 from cusumgui.study.proposal import propose
+from cusumgui.study.questionnaire import about_new_data
 from cusumgui.study.study import Study
 
 RNG = np.random.default_rng(5)
@@ -74,9 +73,67 @@ def test_a_reason_goes_once_its_entry_is_changed():
     assert (bool(reasons["arl0"]), bool(reasons["model.mu0"])) == (False, True)
 
 
-def test_two_likely_columns_are_a_question():
-    with pytest.raises(Question, match="Weight"):
-        propose(table("Weight,Length", *RNG.normal((500, 20), 1, (30, 2)).round(2).T))
+def chosen(source):
+    return [asked.chosen for asked in about_new_data(source, {}).asked]
+
+
+def drawn():
+    rng = np.random.default_rng(8)
+    return [
+        ("Cycle time (s)", rng.normal(42, 1.5, 60).round(1), "normal-mean"),
+        ("Impurity (ppm)", rng.lognormal(1, 0.7, 60).round(2), "lognormal"),
+        ("x", rng.exponential(700, 60).round(), "exponential"),
+        ("x", (900 * rng.weibull(1.5, 100)).round(1), "weibull"),
+        ("Cycles", (9000 * rng.weibull(2.5, 40)).round(), "weibull"),
+        ("x", rng.poisson(25, 60), "poisson"),
+        ("x", rng.negative_binomial(2, 0.25, 90), "negative-binomial"),
+        ("x", rng.normal(25, 1.2, 60).round(), "normal-mean"),
+    ]
+
+
+@pytest.mark.parametrize(("name", "values", "kind"), drawn())
+def test_the_model_is_the_one_that_the_values_were_drawn_from(name, values, kind):
+    assert propose(table(name, values)).design.model.kind == kind
+
+
+def test_only_the_kinds_that_the_values_allow_are_offered():
+    (asked,) = about_new_data(table("x", [1.5, -0.2, 0.4, 2.2, -1.1]), {}).asked
+    assert asked.labels == ("Measurements",)
+
+
+@pytest.mark.parametrize(
+    ("header", "levels", "sigmas", "size"),
+    [
+        ("x1,x2,x3", (10, 10, 10), (1, 1, 1), 3),
+        ("left,middle,right", (10, 10, 10), (1, 1, 1), 3),
+        ("x1,x2,x3", (10, 16, 10), (1, 1, 1), 1),
+        ("x1,x2,x3", (10, 10, 10), (1, 0.1, 1), 1),
+        ("a (mm),b (g),c (mm)", (10, 10, 10), (1, 1, 1), 1),
+    ],
+)
+def test_only_columns_of_one_level_spread_and_unit_are_a_subgroup(header, levels, sigmas, size):
+    columns = np.random.default_rng(2).normal(levels, sigmas, (40, 3)).round(2).T
+    assert propose(table(header, *columns)).design.model.n == size
+
+
+def test_values_beside_their_ranges_are_finished_means():
+    items = np.random.default_rng(2).normal(10, 0.2, (30, 5))
+    source = table("Media,Rango", items.mean(axis=1).round(3), np.ptp(items, axis=1).round(2))
+    assert chosen(source) == ["Media", "Measurements", "The finished mean of a subgroup"]
+
+
+def test_times_beside_a_status_get_a_life_test():
+    states = ["failed", "running", "failed", "running", "running", "failed"]
+    design = propose(table("Hours,State", [410, 900, 130, 900, 900, 760], states)).design
+    assert (design.spec.kind, design.data.status) == ("life-test", "State")
+    assert (design.model.mean0, design.model.mean1) == (1000, 500)  # 4,000 hours, 3 failures.
+
+
+def test_the_baseline_stops_before_a_step():
+    values = np.random.default_rng(2).normal(10, 0.2, 60) + (np.arange(60) >= 15)
+    proposal = propose(table("Weight", values.round(2)))
+    assert proposal.design.data.baseline == (1, 15)
+    assert "steps" in proposal.reasons["model.mu0"]
 
 
 @pytest.mark.parametrize(
@@ -130,22 +187,13 @@ def test_a_changed_direction_is_still_announced_after_the_baseline_has_acted():
     assert "one way" in entries(switched(SOURCES["poisson"], "exponential"))["direction"].note
 
 
-def answered(source, *labels):
-    for label in labels:
-        with pytest.raises(Question) as asked:
-            propose(source)
-        (answer,) = (each for each in asked.value.answers if each.label == label)
-        source = structs.replace(source, **answer.changes)
-    return propose(source).design.model
-
-
-def test_dates_of_failures_are_offered_beside_a_column_of_numbers():
+def test_dates_of_failures_are_preferred_to_a_column_of_numbers():
     dates = [f"2026-03-{day:02}" for day in (1, 4, 5, 12, 14, 25)]
-    model = answered(table("Broke down,Cost", dates, [9.5, 3, 4, 12, 7, 5]), "Broke down")
+    model = propose(table("Broke down,Cost", dates, [9.5, 3, 4, 12, 7, 5])).design.model
     assert (model.kind, model.mean0) == ("exponential", 24 / 5)
 
 
 def test_counts_out_of_a_span_of_time_are_a_rate():
-    model = answered(table("n,hours", [4, 5, 9, 10, 9], [100, 110, 220, 240, 230]), "n", "hours")
+    model = propose(table("n,hours", [4, 5, 9, 10, 9], [100, 110, 220, 240, 230])).design.model
     assert model.kind == "poisson"
     assert model.mean0 / model.exposure == pytest.approx(37 / 900, rel=1e-3)
