@@ -86,7 +86,9 @@ def autocorrelation(x: Array) -> Interval | None:
     r += (1 + 3 * r) / np.count_nonzero(~np.isnan(x))
     r = min(max(r, -_LARGEST_CORRELATION), _LARGEST_CORRELATION)
     fisher_z = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
-    return fisher_z.through(math.tanh)
+    # Near ±1 Fisher's interval covers everything, though r is never less sure than it is at 0.
+    found, widest = fisher_z.through(math.tanh), Interval.around(r, 1 / math.sqrt(len(products)))
+    return Interval(r, max(found.low, widest.low), min(found.high, widest.high))
 
 
 def departures(measures: Measures) -> Departures | None:

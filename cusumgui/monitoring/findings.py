@@ -131,7 +131,8 @@ class _Wording:
             values = measures.samples.part(*(sample - self.first + 1,) * 2).values
             scale = abs(figure - usual)
             if (singles := self._wild_value(index, values)) is not None:
-                what = f"one {singles[0]:.6g} among values that average {_rounded(*singles[1:])}"
+                name, mean = measures.model.words.single or "value", _rounded(*singles[1:])
+                what = f"one {name} is {singles[0]:.7g}, where the others average {mean}"
                 text = f"Sample {sample:,} holds an outlier: {what}."
             else:
                 exact = measures.model.discrete or (len(values) == 1 and values[0] == figure)
@@ -167,15 +168,18 @@ class _Wording:
             yield Finding("autocorrelation", text, value=r.value, low=r.low, high=r.high)
 
     def shape(self) -> Iterator[Finding]:
-        final = self.final
-        if (singles := final.series.singles(final.levels, final.kept)) is None:
-            yield Finding("shape", "The baseline fits the model's distribution badly.")
-            return
-        z = (singles.values - singles.values.mean()) / singles.values.std()
-        how = f"its tails are too {'long' if np.mean(z**4) > 3 else 'short'}"
-        if abs(lean := -np.median(z)) > _PLAIN_SKEWNESS and np.mean(z**3) * np.sign(lean) > 0.5:
-            how = f"it is skewed towards {'high' if lean > 0 else 'low'} values"
-        yield Finding("shape", f"The baseline fits the model's distribution badly: {how}.")
+        final, how = self.final, ""
+        if (singles := final.series.singles(final.levels, final.kept)) is not None:
+            z = (singles.values - singles.values.mean()) / singles.values.std()
+            how = f": its tails are too {'long' if np.mean(z**4) > 3 else 'short'}"
+            lean = -np.median(z)
+            if abs(lean) > _PLAIN_SKEWNESS and np.mean(z**3) * np.sign(lean) > 0.5:
+                how = f": it is skewed towards {'high' if lean > 0 else 'low'} values"
+        elif not self.measures.model.discrete:
+            ratio = final.deviance / final.kept.sum() / final.series.mean_deviance
+            if not _VARIANCE_RATIOS[0] < ratio < _VARIANCE_RATIOS[1]:
+                how = f": its values vary too {'much' if ratio > 1 else 'little'}"
+        yield Finding("shape", f"The baseline fits the model's distribution badly{how}.")
 
     def excess(self) -> Iterator[tuple[float, Finding]]:
         """Variation that differs from the model's, beyond what is explained, with its gain."""

@@ -1,6 +1,6 @@
 """How often baselines with a known truth are diagnosed rightly.
 
-python -m tests.benchmarks.diagnosis [SERIES] prints the tables of docs/validation.md.
+python -m tests.benchmarks.diagnosis [sound] [faulty] [ranges] prints those tables of docs/validation.md.
 """
 
 import sys
@@ -30,7 +30,7 @@ from cusumgui.monitoring.baseline import fit_baseline
 
 SINGLE, FIVES, SPREAD = NormalMean(0, 1), NormalMean(0, 1, n=5), NormalVariance(1, 2, df=4)
 COUNTS, TIMES, ITEMS = Poisson(2, 3), Exponential(2, 1), Binomial(0.1, 0.2, n=50)
-LENGTHS = 10, 25, 40, 100, 1000
+LENGTHS = 10, 25, 100, 1000
 
 
 def three_digits(values):
@@ -188,20 +188,33 @@ def likeliest(model, draw, length, series, seed=0):
     return kinds
 
 
-def tables(series):
-    """The two tables in Markdown, from that many `series` for each cell."""
-    lines = [f"| Sound baseline | {' | '.join(map(str, LENGTHS))} |", "|---" * 6 + "|"]
+def sound_rows(series):
     for name, case in SOUND.items():
-        shares = (1 - likeliest(*case, n, series)[None] / series for n in LENGTHS)
-        lines.append(f"| {name} | {' | '.join(f'{share:.1%}' for share in shares)} |")
-    lines += ["", "| The truth | Finding | 40: right | Another | 100: right | Another |"]
-    lines.append("|---" * 6 + "|")
+        shares = [1 - likeliest(*case, n, series)[None] / series for n in LENGTHS]
+        yield name, *(f"{share:.1%}" for share in (*shares, np.mean(shares)))
+
+
+def faulty_rows(series):
     for name, (kind, *case) in FAULTY.items():
         counts = [likeliest(*case, n, series) for n in (40, 100)]
         shares = (k / series for c in counts for k in (c[kind], series - c[kind] - c[None]))
-        lines.append(f"| {name} | {kind} | {' | '.join(f'{share:.0%}' for share in shares)} |")
-    return "\n".join(lines)
+        yield name, f"`{kind}`", *(f"{share:.0%}" for share in shares)
+
+
+def range_rows(series):
+    for name, case in RANGES.items():
+        yield name, *(f"{share:.0%}" for share in coverage(*case, series))
+
+
+TABLES = {"sound": (sound_rows, 250), "faulty": (faulty_rows, 100), "ranges": (range_rows, 200)}
+"""The rows of each table, and the number of series behind each figure."""
+
+
+def table(name):
+    rows, series = TABLES[name]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows(series))
 
 
 if __name__ == "__main__":
-    print(tables(int(sys.argv[1]) if sys.argv[1:] else 1000))
+    for name in sys.argv[1:] or TABLES:
+        print(table(name), end="\n\n")

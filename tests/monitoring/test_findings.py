@@ -91,7 +91,7 @@ def test_a_wild_measurement_is_named_with_its_subgroup(model):
     assert "12.5" in found.text
 
 
-def test_a_lognormal_outlier_is_named_as_it_was_measured():
+def test_a_lognormal_outlier_is_said_to_be_a_logarithm():
     data = np.exp(3 + noise(30) / 4).round(1)
     data[4] = 250
     (found,) = findings(data, Lognormal(0, 1))
@@ -104,6 +104,12 @@ def test_autocorrelation_has_its_interval():
     assert found.value == pytest.approx(np.corrcoef(data[1:], data[:-1])[0, 1], abs=0.01)
     assert found.low < 0.5 < found.high
     assert found.high - found.low == pytest.approx(2 * 1.645 * (0.75 / 400) ** 0.5, rel=0.1)
+
+
+def test_the_interval_of_a_short_trend_agrees_with_its_finding():
+    found = findings(np.arange(9.0))[0]
+    assert found.kind == "autocorrelation"
+    assert 0 < found.low < found.value
 
 
 def test_counts_are_judged_by_their_own_exposure():
