@@ -1,6 +1,6 @@
 """How often baselines with a known truth are diagnosed rightly.
 
-python -m tests.benchmarks.diagnosis [sound] [faulty] [ranges] prints those tables of docs/validation.md.
+python -m tests.benchmarks.diagnosis [sound] [faulty] [ranges] prints tables of docs/validation.md.
 """
 
 import sys
@@ -30,7 +30,7 @@ from cusumgui.monitoring.baseline import fit_baseline
 
 SINGLE, FIVES, SPREAD = NormalMean(0, 1), NormalMean(0, 1, n=5), NormalVariance(1, 2, df=4)
 COUNTS, TIMES, ITEMS = Poisson(2, 3), Exponential(2, 1), Binomial(0.1, 0.2, n=50)
-LENGTHS = 10, 25, 100, 1000
+LENGTHS = 10, 30, 300
 
 
 def three_digits(values):
@@ -206,7 +206,7 @@ def range_rows(series):
         yield name, *(f"{share:.0%}" for share in coverage(*case, series))
 
 
-TABLES = {"sound": (sound_rows, 250), "faulty": (faulty_rows, 100), "ranges": (range_rows, 200)}
+TABLES = {"sound": (sound_rows, 200), "faulty": (faulty_rows, 100), "ranges": (range_rows, 100)}
 """The rows of each table, and the number of series behind each figure."""
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cusumgui import Cusum, NormalMean
 from tests import oracles
-from tests.benchmarks import spc
+from tests.benchmarks import diagnosis, spc
 from tests.published import TABLES
 
 WIDE = [(0.5, 5), (0.5, 30), (0.5, 40), (0.1, 50)]
@@ -40,6 +40,32 @@ These are the in-control ARLs of a one-sided chart. The reference is Page's dire
 For usual charts `spc` is accurate. For wide ones its default has too few nodes, and it gives no
 warning; raising its argument `r` cures that. What more nodes cannot cure is that its equation loses
 one digit for each digit of the ARL, which matters only past about 1e10.
+
+## Baselines with a known truth
+
+`python -m tests.benchmarks.diagnosis` prints these three tables from seeded series, and needs no R.
+
+The share of sound baselines that draw any finding, by their number of samples. The aim is at most
+4%. Each figure is from 200 series, so it is good to about one point, and "All" to 0.6.
+
+| Sound baseline | 10 | 30 | 300 | All |
+|---|---|---|---|---|
+{sound}
+
+The share of 100 faulty baselines, of 40 and of 100 samples, whose first finding is the true cause,
+or another. The rest draw none. A step comes halfway.
+
+| The truth | Finding | 40: right | Another | 100: right | Another |
+|---|---|---|---|---|---|
+{faulty}
+
+Of 100 simulated baselines of 25 samples, the share whose true ARL0 is below the stated range, above
+it, and below the nominal ARL0 in spite of the limit that allows for the short baseline. Each should
+be 10%, give or take 3 points. Baselines with a finding have no range, and are left out.
+
+| Chart | Below | Above | Short with the wider limit |
+|---|---|---|---|
+{ranges}
 """
 
 
@@ -69,6 +95,7 @@ def main():
     text = PAGE.format(
         published=rows(published_rows()),
         wide=rows(wide_rows()),
+        **{name: diagnosis.table(name) for name in diagnosis.TABLES},
         version=".".join(f"{part:g}" for part in version[0]),
     )
     Path(__file__).parents[2].joinpath("docs", "validation.md").write_text(text, encoding="utf-8")
