@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from cusumgui.dataset.loading import NoFailures, read_log
+from cusumgui.dataset.loading import NoFailures, read_and_locate_marks, read_log
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.run import Decision
-from cusumgui.reading.asking import Caveat, Doubt
-from cusumgui.reading.reader import Reading
+from cusumgui.reading.asking import Caveat, Doubt, doubts_among
+from cusumgui.reading.reader import Reading, examine
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.wanted import Wanted
 
@@ -17,7 +17,23 @@ _MOST_ROWS = 10_000
 """A longer file is not read again for each answer: its doubts all stand."""
 
 
-def without_idle_doubts(
+def read_with_doubts(
+    given: DataSource, procedure: Procedure, wanted: Wanted
+) -> tuple[DataSource, Reading | NoFailures]:
+    """As `read_and_locate_marks`, but with only those doubts that matter to the procedure."""
+    try:
+        source, reading = read_and_locate_marks(given, wanted)
+    except InputError:
+        found = examine(given, wanted).reading if given.has_rows else None
+        if found is None or not doubts_among(found.caveats):
+            raise
+        # What was only presumed is no ground to refuse the data.
+        wanted = replace(wanted, presumes=False)
+        source, reading = read_and_locate_marks(given, wanted)
+    return source, _without_idle_doubts(reading, procedure, wanted)
+
+
+def _without_idle_doubts(
     reading: Reading | NoFailures, procedure: Procedure, wanted: Wanted
 ) -> Reading | NoFailures:
     """The reading without those weak doubts whose answers all lead to one conclusion."""

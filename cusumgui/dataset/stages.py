@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from msgspec import structs
 
-from cusumgui.dataset.conclusions import without_idle_doubts
+from cusumgui.dataset.conclusions import read_with_doubts
 from cusumgui.dataset.estimates import (
     CHANGE_DIGITS,
     centred_on,
@@ -14,7 +14,7 @@ from cusumgui.dataset.estimates import (
     values_text,
     with_model_if_changed,
 )
-from cusumgui.dataset.loading import NoFailures, read_and_locate_marks, wanted_by
+from cusumgui.dataset.loading import NoFailures, wanted_by
 from cusumgui.dataset.mark_anchors import (
     aside_warning,
 )
@@ -119,9 +119,7 @@ def prepare(
         raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")
     if not (lenient or given.total_time is None or procedure.clocked):
         raise InputError("total_time applies only to a life test.", "total_time")
-    wanted = wanted_by(design, procedure)
-    source, reading = read_and_locate_marks(given, wanted)
-    reading = without_idle_doubts(reading, procedure, wanted)
+    source, reading = read_with_doubts(given, procedure, wanted_by(design, procedure))
     count, spans = len(reading.samples), parse_spans(source.exclude)
     warnings = [*filter(None, [aside_warning(source)]), *stage_warnings(source, count)]
     if lenient and spans and spans[-1][1] > count:

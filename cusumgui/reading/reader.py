@@ -220,7 +220,8 @@ def _likeliest(content: bytes | str, source: DataSource, wanted: Wanted) -> Find
             found.error = found.layout.offering_transposed(error)
         _sort_head(found, source)
         return found
-    if doubt := next((each for each in doubts_among(found.caveats) if each.likelier), None):
+    doubt = next((each for each in doubts_among(found.caveats) if each.likelier), None)
+    if doubt is not None and wanted.presumes:
         presumed = structs.replace(source, **doubt.answers[doubt.likelier].changes)
         if (other := _likeliest(content, presumed, wanted)).reading is not None:
             other.caveats.insert(0, doubt.reordered())

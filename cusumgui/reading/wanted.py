@@ -21,6 +21,8 @@ class Wanted:
     """The samples go to a test that accepts or rejects, and not to a chart."""
     units: int | None = None
     """So many units of a life test run at a time."""
+    presumes: bool = True
+    """A doubt's likeliest answer is taken, even where that gives a column a new role."""
     by_lot: bool = False
     """The test can keep each lot's count apart."""
     constant_rate: bool = False

@@ -24,16 +24,16 @@ from cusumgui.reading.structure.roles import ColumnRoles
 from cusumgui.reading.structure.runs import run_lengths, steps
 from cusumgui.reading.wanted import Wanted
 
-_DECISIVE = math.log(1000)
-"""A likelihood ratio of 1,000 proves a reading, or rules it out."""
+_RARE = 0.001
+"""A chance or a likelihood ratio below this rules a reading out."""
 _EXPOSURE_RATIO = 1.5
 """Exposures that differ by less than this factor hardly show in the counts."""
 _SURE_RISES = 4
 """Five values come in rising order by chance once in 120 times."""
 _DAY_NUMBERS = 32874, 54789
 """A spreadsheet's numbers for 1990 and 2050."""
-_MOST_FAILURES, _LEAST_DISPERSION = 30, 0.25
-"""Failures in a period are few, and in five rows or more their variance is near their mean."""
+_MOST_FAILURES = 30
+"""A test ends long before it has so many failures in each period."""
 _MOST_STATUS_WORDS = 3
 """Failed, running and removed."""
 _SMALL_COUNT = 3
@@ -62,11 +62,12 @@ class Trial:
         if wanted.values == "times":
             yield from self._status() if source.status is None and not source.failures else ()
             if wanted.clocked or wanted.constant_rate:
-                yield from self._failures() if roles.status is None else self._quantity()
+                yield from self._failures() if roles.status is None and not source.quantity else ()
+                yield from self._quantity() if not source.failures else ()
         if wanted.values in ("counts", "defectives") and self.chosen.type in NUMERIC:
             yield from self._sizes() if source.sizes is None and roles.sizes is None else ()
             yield from self._blanks() if source.blank is None and not source.totalled else ()
-        if wanted.values != "measurements" and roles.status is None and source.clock is None:
+        if wanted.values != "measurements" and source.clock is None:
             yield from self._totals()
         if wanted.summary and roles.run > 1 and source.run is None:
             yield from self._finished()
@@ -95,11 +96,11 @@ class Trial:
         for column in self.unused:
             cells = list(map(folded, column.cells))
             words = {folded(cell): tidy(cell) for cell in column.filled}
-            if not 0 < len(words) <= _MOST_STATUS_WORDS or (
-                column.type not in WORDED and (column.type is ColumnType.INDEX and len(cells) > 2)
+            coded = column.type is ColumnType.NUMBER and set(words) <= {"0", "1", "2"}
+            if not (
+                0 < len(words) <= _MOST_STATUS_WORDS
+                and (coded or column.type in WORDED or set(words) == {"0", "1"})
             ):
-                continue
-            if column.type not in WORDED and not set(words) <= {"0", "1", "2"}:
                 continue
             # Units that still run have all run equally long, and no unit has run longer.
             longest = max(filter(None, self._numbers), default=0)
@@ -145,7 +146,8 @@ class Trial:
             # Units fail one at a time, so a quantity is mostly 1, and a bench's number is not.
             mostly_one = 2 * counts.count(1) >= len(counts)
             named = hints.QUANTITY.fullmatch(column.key) is not None
-            if not named and (hints.names_rows(column.key) or (column.distinct and counts[4:])):
+            numbering = hints.names_rows(column.key) or (column.distinct and 1 not in counts)
+            if not named and (numbering or self.roles.status is None):
                 continue
             readings = (
                 Answer("Each row is one unit", {"quantity": ""}),
@@ -155,7 +157,9 @@ class Trial:
                 ),
             )
             found = f"{quoted(column.name)} may say how many units each row stands for."
-            sure = named or (mostly_one and max(counts) > len(counts))
+            sure = self.roles.status is not None and (
+                named or (mostly_one and max(counts) > len(counts))
+            )
             yield Doubt.of(found, readings, int(sure), weak=not (named or mostly_one))
 
     def _failures(self) -> Iterator[Doubt]:
@@ -223,10 +227,10 @@ class Trial:
         mean = fmean(sizes)
         # The log-likelihood ratio of Poisson means in proportion to the sizes, against equal ones.
         evidence = sum(count * (math.log(size) - math.log(mean)) for count, size in pairs)
-        if evidence > _DECISIVE or hints.SIZE.fullmatch(column.key):
+        if evidence > -math.log(_RARE) or hints.SIZE.fullmatch(column.key):
             return True
         wide = max(sizes) >= _EXPOSURE_RATIO * min(sizes) and not hints.names_rows(column.key)
-        return wide and (evidence > -_DECISIVE or seconds_in(column.key) is not None)
+        return wide and (evidence > math.log(_RARE) or seconds_in(column.key) is not None)
 
     def _blanks(self) -> Iterator[Doubt]:
         empty = sum(not tidy(cell) for cell in self.chosen.cells)
@@ -260,7 +264,9 @@ class Trial:
             found = f"{name} never falls: it may be cumulative, or sorted with its order lost."
         else:
             return
-        named = not (dates or bench) and hints.TOTAL.search(self.chosen.key) is not None
+        named = not dates and hints.TOTAL.search(self.chosen.key) is not None
+        if self.roles.status is not None and not named:  # Units are often listed by their ages.
+            return
         weak = not (dates or named or rises >= _SURE_RISES)
         if not weak or (self.wanted.decides and self.wanted.values == "times"):
             totals = {"cumulative": True} | ({"clock": False} if bench else {})
@@ -268,7 +274,7 @@ class Trial:
                 Answer("Each value stands by itself", {"cumulative": False}),
                 Answer("The values are running totals", totals),
             )
-            yield Doubt.of(found, (*readings, *bench), int(named), weak=weak)
+            yield Doubt.of(found, (*readings, *bench), int(named and not bench), weak=weak)
 
     def _finished(self) -> Iterator[Doubt]:
         size, figure = self.roles.run, self.wanted.summary

@@ -1,8 +1,11 @@
 """Whether the rows are one series, with its oldest sample first."""
 
 from collections import Counter, defaultdict
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import fmean, median
+
+import numpy as np
+from scipy.special import betainc
 
 from cusumgui.reading.asking import (
     MOST_ANSWERS,
@@ -28,6 +31,8 @@ from cusumgui.reading.wanted import Wanted
 
 _APART = 10
 """Groups whose medians differ by so many times their mean deviations are not one process."""
+_BY_CHANCE, _UNEXPLAINED = 1e-4, 0.8
+"""Groups that take turns are series if they differ beyond chance, and by a sigma or so."""
 _MOST_SERIES = 50
 """A column with more values than this names samples, and no series."""
 _MOST_COLUMNS = 12
@@ -105,6 +110,7 @@ class SeriesCheck:
             grouped = self._roles.subgroup is not None or self._roles.run > 1
             within = numbered or grouped or hints.SHIFT.fullmatch(column.key)
             likely = sure and (apart or (not within and self._shares_keys(column, groups)))
+            likely = likely or (sure and self._differ_in_turn(groups))
         if not likely and (not apart or numbered or of_samples):
             return None
         names = self._names(column, counts)
@@ -135,12 +141,26 @@ class SeriesCheck:
         }
         return [written[group] for group in groups]
 
+    def _numbers(self, groups: list[str]) -> list[tuple[str, float]]:
+        numbers = (amount(row[self._values.index]) for _, row in self._rows)
+        return [(group, x) for group, x in zip(groups, numbers, strict=True) if x is not None]
+
+    def _differ_in_turn(self, groups: list[str]) -> bool:
+        """Whether groups that take turns differ, by an analysis of variance of the turns' means."""
+        turns = groupby(self._numbers(groups), key=lambda pair: pair[0])
+        means = [(group, fmean(x for _, x in turn)) for group, turn in turns]
+        parts = _by_group(means)
+        if not 1 < len(parts) <= len(means) // _SHORTEST_SERIES:
+            return False
+        with np.errstate(all="ignore"):
+            total = np.var([x for _, x in means]) * len(means)
+            unexplained = sum(np.var(part) * len(part) for part in parts) / total
+        chance = betainc((len(means) - len(parts)) / 2, (len(parts) - 1) / 2, unexplained)
+        return bool(0 < unexplained < _UNEXPLAINED and chance < _BY_CHANCE)
+
     def _lie_apart(self, groups: list[str]) -> bool:
-        values: dict[str, list[float]] = defaultdict(list)
-        for group, (_, row) in zip(groups, self._rows, strict=True):
-            if (x := amount(row[self._values.index])) is not None:
-                values[group].append(x)
-        levels = [(median(each), each) for each in values.values() if len(each) > 1]
+        values = _by_group(self._numbers(groups))
+        levels = [(median(each), each) for each in values if len(each) > 1]
         if len(levels) < 2 or sum(len(each) for _, each in levels) < _FEWEST_TO_COMPARE:
             return False
         spreads = [(level, fmean(abs(x - level) for x in each)) for level, each in levels]
@@ -233,6 +253,13 @@ class SeriesCheck:
                 "series begins there, leave its rows out."
             )
         ]
+
+
+def _by_group(pairs: list[tuple[str, float]]) -> list[list[float]]:
+    values: dict[str, list[float]] = defaultdict(list)
+    for group, x in pairs:
+        values[group].append(x)
+    return list(values.values())
 
 
 def _is_ordered(column: DataColumn) -> bool:
