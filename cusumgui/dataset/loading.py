@@ -168,7 +168,6 @@ def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
         clocked=procedure is not None and procedure.clocked,
         decides=spec.decides,
         units=spec.given.get("units"),
-        by_lot=spec.takes_lots,
         constant_rate=LifeTest.suits(type(model)),
         by_lot=spec.takes_lots,
     )

@@ -192,7 +192,8 @@ class DataSource(
     @property
     def totalled(self) -> bool:
         """Whether the samples are the steps between the values."""
-        return bool(self.cumulative or self.clock)
+        implied = self.cumulative is None and self.start_reading is not None
+        return bool(self.cumulative or self.clock or implied)
 
     def unestimated(self) -> Self:
         """This source without the last stage's baseline, from which the design's values come."""

@@ -207,6 +207,17 @@ def test_an_empty_status_does_not_mean_that_nothing_failed(design_on):
     assert (len(prepare(none_failed, lenient=False).samples), open_doubts(none_failed)) == (0, ())
 
 
+def test_a_start_reading_implies_running_totals(design_on):
+    design = design_on("life test", "y\n1290\n1400\n", start_reading=1200.0)
+    assert prepare(design, lenient=False).samples.values.tolist() == [90, 110]
+
+
+def test_a_period_with_no_count_of_failures_has_none(design_on):
+    design = design_on("life test", "hours,failures\n300,\n290,1\n900,\n")
+    assert "An empty cell is zero" in [doubt.answers[0].label for doubt in open_doubts(design)]
+    assert conclusion(design) == ("accept", False)
+
+
 def test_a_chart_of_times_adds_a_survivors_hours_to_the_next_failure(design_on):
     design = design_on("times", "y,z\n82,failed\n300,running\n174,failed\n")
     assert np.nansum(values := prepare(design, lenient=False).samples.values) == 556

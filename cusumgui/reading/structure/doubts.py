@@ -10,7 +10,9 @@ from functools import cached_property
 from statistics import fmean, median, pvariance
 
 import numpy as np
+from scipy.special import chdtr
 
+from cusumgui.models.adapters.samples import LARGEST
 from cusumgui.numerics.arrays import Array
 from cusumgui.reading.asking import MOST_OFFERED, Answer, Doubt, listing
 from cusumgui.reading.cells.numbers import amount
@@ -38,6 +40,16 @@ _MOST_STATUS_WORDS = 3
 """Failed, running and removed."""
 _SMALL_COUNT = 3
 """Where a count is as low as this, another may well be 0."""
+
+
+def blank_doubt(name: str, likely: bool, *, weak: bool = False) -> Doubt:
+    """The doubt whether the empty cells in a column of counts mean 0, which may be `likely`."""
+    readings = (
+        Answer("An empty cell is a gap", {"blank": "gap"}),
+        Answer("An empty cell is zero", {"blank": "zero"}),
+    )
+    found = f"The empty cells of {quoted(name)} may mean zero."
+    return Doubt.of(found, readings, int(likely), "What is an empty cell?", weak=weak)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +90,11 @@ class Trial:
     def _numbers(self) -> list[float | None]:
         return list(map(amount, self.chosen.cells))
 
-    def _pairs(self, column: DataColumn) -> list[tuple[float, float]]:
-        """Each value with the column's number beside it; none unless all have one."""
-        pairs = zip(self._numbers, map(amount, column.cells), strict=True)
-        known = [(x, y) for x, y in pairs if x is not None]
-        whole = [(x, y) for x, y in known if y is not None]
-        return whole if column.type in NUMERIC and len(whole) == len(known) else []
+    def _pairs(self, column: DataColumn, empty: float | None = None) -> list[tuple[float, float]]:
+        """The values with the column's numbers beside them, which are `empty` where it has none."""
+        beside = (amount(cell) if tidy(cell) else empty for cell in column.cells)
+        pairs = zip(self._numbers, beside, strict=True) if column.type in NUMERIC else ()
+        return [(x, y) for x, y in pairs if x is not None and y is not None and abs(y) < LARGEST]
 
     def _row(self, column: DataColumn, what: str) -> str:
         """A row as an example, such as "300 with 6 failures"."""
@@ -134,11 +145,11 @@ class Trial:
     def _counts(self, least: int) -> Iterator[tuple[DataColumn, list[float]]]:
         """The columns of whole numbers from `least` up that do not just number the rows."""
         for column in self.unused:
-            counts = [y for _, y in self._pairs(column)]
-            numbering = column.type is ColumnType.INDEX or (len(counts) == 1 and counts == [1])
+            counts = [y for _, y in self._pairs(column, float(least))]
+            numbering = column.type is ColumnType.INDEX
             if numbering and (column.index < self.chosen.index or len(counts) > _SURE_RISES):
                 continue
-            if all(y >= least and y.is_integer() for y in counts) and set(counts) - {1}:
+            if counts and all(y >= least and y.is_integer() for y in counts):
                 yield column, counts
 
     def _quantity(self) -> Iterator[Doubt]:
@@ -147,7 +158,7 @@ class Trial:
             mostly_one = 2 * counts.count(1) >= len(counts)
             named = hints.QUANTITY.fullmatch(column.key) is not None
             numbering = hints.names_rows(column.key) or (column.distinct and 1 not in counts)
-            if not named and (numbering or self.roles.status is None):
+            if max(counts) == 1 or (not named and (numbering or self.roles.status is None)):
                 continue
             readings = (
                 Answer("Each row is one unit", {"quantity": ""}),
@@ -164,10 +175,10 @@ class Trial:
 
     def _failures(self) -> Iterator[Doubt]:
         for column, counts in self._counts(0) if self.source.failures is None else ():
-            named = hints.FAILURES.fullmatch(column.key) is not None
-            even = len(counts) > _SURE_RISES and pvariance(counts) < _LEAST_DISPERSION * fmean(
-                counts
-            )
+            named = set(counts) != {1} and hints.FAILURES.fullmatch(column.key) is not None
+            # Counts scatter at least as Poisson's do, and a room's temperature does not.
+            scatter = len(counts) * pvariance(counts) / (fmean(counts) or 1)
+            even = len(counts) > 2 and chdtr(len(counts) - 1, scatter) < _RARE
             unlike = (even and min(counts) > _SMALL_COUNT) or median(counts) > _MOST_FAILURES
             if not named and (unlike or hints.names_rows(column.key)):
                 continue
@@ -181,7 +192,7 @@ class Trial:
             found = f"{quoted(column.name)} may count the failures in each row's time on test."
             if self.wanted.clocked:
                 yield Doubt.of(found, readings, int(named), weak=not named)
-            elif named or 0 in counts:
+            elif named or (0 in counts and max(counts) > 1):
                 yield Doubt.of(f"{found} Only a life test can take such rows.", readings[:1])
 
     def _sizes(self) -> Iterator[Doubt]:
@@ -235,25 +246,17 @@ class Trial:
     def _blanks(self) -> Iterator[Doubt]:
         empty = sum(not tidy(cell) for cell in self.chosen.cells)
         if empty and (least := np.nanmin(self.values)) > 0:
-            yield Doubt.of(
-                f"{quoted(self.chosen.name)} has empty cells and never a 0, so they may mean zero.",
-                (
-                    Answer("An empty cell is a gap", {"blank": "gap"}),
-                    Answer("An empty cell is zero", {"blank": "zero"}),
-                ),
-                int(least == 1 and empty >= _SMALL_COUNT),
-                "What is an empty cell?",
-                weak=bool(least > _SMALL_COUNT),
-            )
+            likely = bool(least == 1 and empty >= _SMALL_COUNT)
+            yield blank_doubt(self.chosen.name, likely, weak=bool(least > _SMALL_COUNT))
 
     def _totals(self) -> Iterator[Doubt]:
         name, units = quoted(self.chosen.name), self.wanted.units or 1
         label = f"The values are times on the clock of a bench with {units:,} units"
         bench = [Answer(label, {"clock": True})] if units > 1 else []
-        if self.source.cumulative and bench:
+        if self.source.totalled and bench:
             total = Answer("The values are the total time of all units", {"clock": False})
             yield Doubt.of(f"{name} may be the bench's clock.", (total, *bench))
-        if self.source.cumulative is not None:
+        if self.source.totalled or self.source.cumulative is False:
             return
         known = self.values[~np.isnan(self.values)]
         rises, falls = np.count_nonzero(known[1:] > known[:-1]), (known[1:] < known[:-1]).any()

@@ -18,7 +18,7 @@ from cusumgui.reading.source import DataSource, DecimalMark
 from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
-from cusumgui.reading.structure.doubts import Trial
+from cusumgui.reading.structure.doubts import Trial, blank_doubt
 from cusumgui.reading.structure.pattern import Oddness
 from cusumgui.reading.structure.roles import ColumnRoles, free_columns
 from cusumgui.reading.structure.series import SeriesCheck
@@ -152,6 +152,9 @@ class Extraction:
             lacking = np.isnan(status) & ~np.isnan(samples.values)
             samples.refuse(lacking, "a unit's status must be given", status)
         further = {key: self._beside(key, values) for key, values in beside.items()}
+        if "failures" in further and self._source.blank is None:
+            unsaid = np.isnan(beside["failures"]) & ~np.isnan(samples.values)
+            caveats += [blank_doubt(further["failures"].name, True)] if unsaid.any() else []
         caveats += self._trial(table, used).doubts()
         return Extract(samples, used, self._readers["values"].mark, further, self._unit(), caveats)
 
