@@ -182,8 +182,6 @@ class Custom(Model):
         values = np.asarray(raw, dtype=float)
         with np.errstate(all="ignore"):
             ratio = values if self.k0 else _log(self.f1, values) - _log(self.f0, values)
-            if isinstance(_table(self), AtomDistribution):
-                ratio = ratio.round(ratio_atoms.DECIMALS)
         return np.where(np.isfinite(ratio), ratio, np.nan)
 
     def with_at1(self, at: float) -> Self:

@@ -10,8 +10,8 @@ from cusumgui.models.scipy_distributions import Frozen
 from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions.atoms import AtomDistribution
 
-DECIMALS = 12
-"""Ratios are rounded to so many decimals, so that one atom has one value, in data too."""
+_DECIMALS = 13
+"""Ratios are rounded to so many decimals, so that one atom has one value."""
 _MOST_COUNTS = 2**18
 _LOST = 1e-13
 """The chance of the counts that are left out of a table."""
@@ -70,7 +70,7 @@ def of_densities(f0: Frozen, f1: Frozen) -> AtomDistribution:
 
 
 def _merged(ratios: Array, logs: Array, error: float) -> AtomDistribution:
-    values, which = np.unique(ratios.round(DECIMALS), return_inverse=True)
+    values, which = np.unique(ratios.round(_DECIMALS), return_inverse=True)
     if np.abs(values).max() < 1e-9:
         raise InputError("The two distributions are the same, so there is no change to catch.")
     totals = np.full(len(values), -math.inf)

@@ -366,11 +366,12 @@ class Sprt(Procedure):
         for index in taken.tolist():
             exact = adapter.exact_log_ratio(measures, index)
             z += as_decimal(ratios[index]) if exact is None else exact
+        gap = as_decimal(TIE * (self.b - self.a)) if self.model.has_atoms else NO_GAP
         if final:
-            return ALARM if z > as_decimal(self.cut) + NO_GAP else ACCEPT
-        if z >= as_decimal(self.b) - NO_GAP:
+            return ALARM if z > as_decimal(self.cut) + gap else ACCEPT
+        if z >= as_decimal(self.b) - gap:
             return ALARM
-        return ACCEPT if z <= as_decimal(self.a) + NO_GAP else 0
+        return ACCEPT if z <= as_decimal(self.a) + gap else 0
 
 
 def _wald(walk: Walk, down: float, up: float) -> tuple[float, float]:

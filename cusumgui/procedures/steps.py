@@ -176,7 +176,10 @@ class LinearStep(Step):
 
         steps = sign * self.weight * (measures.x - self.statistic.centre * measures.shares)
         keep, floor = 1 - as_decimal(self.decay), -math.inf if self.two_sided else 0.0
-        recursion = LinearRecursion(steps, exact, limit, slack, self.start, keep, floor)
+        reached = limit
+        if self.model.has_atoms:  # They are logarithms, so a near miss is a tie.
+            reached, slack = limit * (1 - as_decimal(TIE)), slack + 2 * TIE * float(limit)
+        recursion = LinearRecursion(steps, exact, reached, slack, self.start, keep, floor)
         # A sum returns to 0 but for rounding, whereas an average only tends to it.
         zero = 0.0 if self.decay else slack
         key, shown = ("statistic", sign) if self.signed else ("", 1)

@@ -7,7 +7,7 @@ After that it lives on equally spaced nodes from 0, with the limit half a spacin
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -20,12 +20,13 @@ from cusumgui.numerics.integral.grids import step_probabilities
 from cusumgui.numerics.walk import TIE, Walk
 from cusumgui.progress import checkpoint
 
-_SIZES = (283, 600)
+_SIZES = (181, 400)
 """The nodes of the two lattices whose results give the error."""
 _MOST_MOVES = 8000
 """The most values of the sum times atoms of a step that are followed exactly."""
 _MOST_POINTS = 600
 _MOST_COUNTS = 200_000
+_BLOCK = 64
 _ROUNDING = 1e-12
 
 
@@ -141,46 +142,46 @@ class _Nodes:
     """The chances of `size` nodes. A step is shared between two of them so as to keep its mean."""
 
     def __init__(self, before: _Points, size: int) -> None:
-        self._rows, self._width = before.side.rows, before.side.limit / (size - 0.5)
-        self._size, self._taps = size, cache(partial(self._taps_of, before.atoms))
-        first, taps = self._shared(
-            np.minimum(before.points / self._width, size - 1), before.chances
-        )
-        self.chances: Array = np.zeros(size + 1)
-        self.chances[first : first + len(taps)] = taps
-        self.chances = self.chances[:size]
+        self._before, self._size, self._width = before, size, before.side.limit / (size - 0.5)
+        points = np.minimum(before.points, (size - 1) * self._width)
+        self.chances: Array = self._shared([(points, before.chances)])[0, size : 2 * size]
+        self._first, self._moves, self._ends = 0, np.empty((0, 0)), np.empty((0, 0, 0))
+        self._of_density = lru_cache(maxsize=_BLOCK)(self._cells)
 
-    @staticmethod
-    def _shared(places: Array, chances: Array) -> tuple[int, Array]:
-        """The first node that gets a share, and the chances from that one on."""
-        left = np.floor(places)
-        moved, first = chances * (places - left), int(left.min())
-        index = left.astype(np.int64) - first
-        taps = np.bincount(index + 1, moved)
-        taps[:-1] += np.bincount(index, chances - moved)
-        return first, taps
+    def _shared(self, rows: Sequence[tuple[Array, Array]]) -> Array:
+        """[row, size + j] → the chance to move j nodes up, from each row's steps and chances."""
+        size, length = self._size, 2 * self._size + 2
+        steps, chances = (np.concatenate(each) for each in zip(*rows, strict=True))
+        places = np.clip(steps / self._width, -size, size) + size
+        left = places.astype(np.int64)
+        moved = chances * (places - left)
+        left += np.repeat(length * np.arange(len(rows)), [len(each) for each, _ in rows])
+        indices, shares = np.append(left, left + 1), np.append(chances - moved, moved)
+        return np.bincount(indices, shares, length * len(rows)).reshape(-1, length) * 1.0
 
-    def _taps_of(self, atoms: Callable[[Row], _Atoms], row: Row) -> tuple[int, Array]:
-        """The furthest move down, in nodes, and the chances of the moves from that one up."""
-        if (steps := atoms(row)) is not None:
-            places = np.minimum(np.maximum(steps[0] / self._width, -self._size), self._size)
-            return self._shared(places, steps[1])
-        edges = (np.arange(-self._size, self._size + 2) - 0.5) * self._width / row.scale
-        taps = step_probabilities(row.walk, edges)
-        taps[0], taps[-1] = row.walk.below(edges[1]), row.walk.above(edges[-2])
-        return -self._size, taps
+    def _cells(self, row: Row) -> Array:
+        """A row of `_shared` for a density, whose steps go to the nearest node."""
+        edges = (np.arange(-self._size, self._size + 3) - 0.5) * self._width / row.scale
+        moves = step_probabilities(row.walk, edges)
+        moves[0], moves[-1] = row.walk.below(edges[1]), row.walk.above(edges[-2])
+        return moves
+
+    def _prepare(self, first: int) -> None:
+        """Work out the moves of a block of rows at once, which is much quicker than one by one."""
+        size, rows = self._size, self._before.side.rows[first : first + _BLOCK]
+        atoms = [self._before.atoms(row) for row in rows]
+        moves = self._shared([each or (np.empty(0), np.empty(0)) for each in atoms])
+        for index in (index for index, each in enumerate(atoms) if each is None):
+            moves[index] = self._of_density(rows[index])
+        self._first, self._moves = first, moves[:, 1 : 2 * size]
+        # [row, end, node] → the chance to go from that node to below 0, and past the limit.
+        below, above = moves[:, :size].cumsum(axis=1), moves[:, :size:-1].cumsum(axis=1)
+        self._ends = np.stack([below[:, ::-1], above[:, 1:]], axis=1)
 
     def take(self, index: int) -> float:
-        (first, taps), size = self._taps(self._rows[index]), self._size
-        # Entry `zero` is node 0, and the array has room for the furthest moves either way.
-        after, zero = np.zeros(3 * size + 2), size
-        moves = np.flatnonzero(taps)
-        if 16 * len(moves) < len(taps) + 64:
-            for move in moves.tolist():
-                after[zero + first + move : zero + first + move + size] += taps[move] * self.chances
-        else:
-            moved = np.convolve(self.chances, taps)
-            after[zero + first : zero + first + len(moved)] = moved
-        self.chances = after[zero : zero + size]
-        self.chances[0] += after[:zero].sum()
-        return float(after[zero + size :].sum())
+        if index >= self._first + len(self._moves):
+            self._prepare(index)
+        below, alarm = (self._ends[index - self._first] @ self.chances).tolist()
+        self.chances = np.convolve(self._moves[index - self._first], self.chances, "valid")
+        self.chances[0] += below
+        return float(alarm)
