@@ -23,6 +23,7 @@ SERIES = {
     "early step": (MEAN, lambda rng: rng.normal(20, 1, 60) + 6 * (AT >= 7)),
     "outlier": (MEAN, lambda rng: rng.normal(20, 1, 60) + 9 * (AT == 12)),
     "memory": (MEAN, lambda rng: signal.lfilter([1], [1, -0.4], rng.standard_normal(400))),
+    "ramp": (MEAN, lambda rng: np.arange(25) / 4),
     "skewed": (MEAN, lambda rng: rng.lognormal(1, 0.7, 300)),
     "clustered": (COUNTS, lambda rng: rng.negative_binomial(2, 1 / 3, 200)),
     "wearing out": (TIMES, lambda rng: 40 * rng.weibull(2, 200)),
@@ -115,3 +116,8 @@ def test_the_verdict_leads_with_the_present():
     )
     state = {"side": "lower", "since": 7, "change_at": 6, "level": -3.75, "earlier": 1}
     assert monitor_json(analyse(design, lenient=False))["state"] == {"alarm": True} | state
+
+
+def test_no_limit_is_offered_for_a_series_with_no_steady_mean():
+    section = study_of("ramp").section("data")
+    assert not any(text.action and "Limit" in text.action.label for text in texts(section))

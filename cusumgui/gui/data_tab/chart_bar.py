@@ -1,6 +1,6 @@
 """The choices above the charts: the baseline, the exclusions, and what they suggest."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QFrame,
@@ -91,7 +91,10 @@ class ChartBar(QScrollArea):
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusProxy(self.baseline)
-        self.horizontalScrollBar().rangeChanged.connect(self._fit)
+        # Later, since a change of height within a resize would leave the row at its old one.
+        self.horizontalScrollBar().rangeChanged.connect(
+            self._fit, Qt.ConnectionType.QueuedConnection
+        )
         self._fit()
 
     def _fit(self) -> None:
@@ -129,7 +132,6 @@ class ChartBar(QScrollArea):
         self.details.setText(
             f"Details ({counted(more, 'more warning')})" if more > 0 else "Details"
         )
-        self._fit()
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)

@@ -24,7 +24,7 @@ def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
     A `draft` lacks the remedies and the true ARL0, which take a moment.
     """
     view, fit = view_of(analysis), analysis.fit
-    assessment = fit and Assessment(analysis.solved, fit, draft)
+    assessment = Assessment(analysis.solved, fit, draft) if fit else None
     warnings, details = _warnings(analysis, assessment)
     return _section(
         Text(view.verdict(), "lead"),

@@ -82,7 +82,7 @@ class Assessment:
     @cached_property
     def _on_process(self) -> SolvedChart | None:
         with _SOLVING, suppress(AccuracyError, InputError):
-            return self.diagnosis and self.diagnosis.on_process()
+            return self.diagnosis.on_process() if self.diagnosis else None
         return None
 
     @property

@@ -79,6 +79,8 @@ class Diagnosis:
     def adjusted(self) -> SolvedChart:
         """The design whose limit keeps its promise on the baseline's process."""
         solved = self.solved
+        if self.conditions.autocorrelation >= _ENDLESS:
+            raise AccuracyError("No limit is offered for a series that may have no steady mean.")
         design = replace(solved.design, tuned_for=self.conditions)
         if not solved.asked.holds_target(solved.model):
             design = with_chart(design, _retuned(self.conditions, solved.procedure, solved.promise))

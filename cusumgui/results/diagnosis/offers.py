@@ -15,7 +15,7 @@ from cusumgui.content.wording import (
 )
 from cusumgui.dataset.marks import Marks
 from cusumgui.errors import AccuracyError, InputError
-from cusumgui.monitoring.departures import LEAST_SAMPLES
+from cusumgui.monitoring.rivals import LEAST_SAMPLES
 from cusumgui.reading.source import DataSource
 from cusumgui.results.diagnosis.assessment import Assessment
 from cusumgui.results.diagnosis.better_model import better_model

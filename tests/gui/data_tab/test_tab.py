@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel
 from cusumgui.gui.data_tab.tab import DataTab
 
 LEFT = Qt.MouseButton.LeftButton
-STEADY = [10 + step / 10 for step in (2, -1, 0, 3, -2, 1, -3, 0, 1, -1)] * 3
+STEADY = [10 + step / 10 for step in (2, 1, 0, 3, -2, -1, -3, 0, 1, -1)] * 3
 SHIFTED = "weight\n" + "\n".join(f"{x:.1f}" for x in [*STEADY, *[10.5] * 10])
 
 

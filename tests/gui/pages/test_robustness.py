@@ -34,8 +34,7 @@ def test_a_warning_leads_to_the_limit_which_one_click_takes_and_undo_gives_back(
     before, sampled = editor.design, np.corrcoef(values[1:], values[:-1])[0, 1]
     assert float(user.figures()[0].removeprefix("about ")) < 100
     assert not user.window.headline.accuracy.text()
-    chart = view.figures[0]
-    assert chart.visibleRegion().boundingRect().height() == chart.height()
+    assert view.figures[0].geometry().bottom() < view.viewport().height()
     click(user, view, "Use Limit")
     user.wait()
     assert user.figures()[0] == "about 370"
