@@ -58,7 +58,7 @@ class SolvedShiryaevRoberts(SolvedChart):
 
     @property
     def slow(self) -> bool:
-        return self.spec.two_sided or self.model.discrete
+        return self.spec.two_sided or self.model.discrete or self.model.has_atoms
 
     @property
     def costly(self) -> bool:
@@ -87,7 +87,7 @@ class SolvedShiryaevRoberts(SolvedChart):
         ) + "".join(f" Run a second R in the same way with {each}." for each in second)
 
     def method(self) -> str:
-        if self.model.discrete:
+        if self.model.discrete or self.model.has_atoms:
             return (
                 "The run lengths come from a Markov chain of the statistic, whose states are "
                 "doubled until two results agree."

@@ -245,7 +245,7 @@ class _Map:
 def _stages(solved: SolvedCusum, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     """Each side's map and cost of a poor k, ever finer. The first keeps the axes of `keep`."""
     maps = [_Map(solved, index, None if index else keep) for index in range(len(solved.distinct))]
-    slow = solved.slow and solved.mirrored
+    slow = (solved.slow and solved.mirrored) or solved.model.has_atoms
     sizes: tuple[int, ...] = _SIZES[:2] if slow else _SIZES
     known = [size for size in sizes if all(each.grid.has(size) for each in maps)]
     sizes = sizes[max(len(known) - 1, 0) :]

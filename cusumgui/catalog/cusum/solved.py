@@ -91,6 +91,8 @@ class SolvedCusum(SolvedChart):
                 result = below.evaluate()
                 note += f" The step below gives {result_text(result.arl0, result.error)}."
             yield note
+        elif self.model.has_atoms and self.promise > 1.01 * (self.target or math.inf):
+            yield "Here ARL0 moves in steps, and this is the first step to reach the target."
         elif not self.model.discrete and self.promise > 1.01 * (self.target or math.inf):
             yield (
                 "Even the narrowest limit gives fewer false alarms than you allow. A smaller k "
@@ -176,12 +178,15 @@ class SolvedCusum(SolvedChart):
             for chart in self.charts
             if chart.shewhart is not None
         ]
+        if self.model.own_scores and self.spec.two_sided:
+            ratios = " and ".join(self.at_text(chart.model.at1) for chart in self.charts)
+            sums.append(f"Each sum has its own X, for {ratios} in turn.")
         if leaps:
             sums.append(f"Also raise an alarm whenever {words.figure} is {', or '.join(leaps)}.")
         return words.opening + " ".join(sums)
 
     def method(self) -> str:
-        how = method.COUNTED if self.model.discrete else f"{method.SOLVED} {method.IDENTITY}"
+        how = method.how(self.model)
         text = (
             f"The run lengths {how} A CUSUM is a sequential test that starts again after each "
             "acceptance, and Page's relation turns that test's OC and ASN into the ARL."
@@ -191,7 +196,11 @@ class SolvedCusum(SolvedChart):
         if isinstance(self.procedure, TwoSided) and not self.procedure.exact:
             return (
                 f"{text} The usual formula for combining the sides takes one sum to be at zero "
-                "when the other alarms. Wherever that can fail here, both are followed together."
+                "when the other alarms. "
+            ) + (
+                "That can fail here, and the stated error allows for it."
+                if self.model.own_scores
+                else "Wherever that can fail here, both are followed together."
             )
         both = " Here one sum is at zero whenever the other alarms, so the sides combine exactly."
         return text + (both if self.spec.two_sided else "")

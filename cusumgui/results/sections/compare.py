@@ -60,6 +60,9 @@ def _described(solved: SolvedDesign, other: SolvedDesign) -> str:
     labels = {field.name: field.label for field in fields if field.kind != "flag"}
     for name, value in other.model.form_values().items():
         if name in labels and value != own.get(name):
+            if isinstance(value, tuple):
+                text += f"; another {labels[name].lower()}"
+                continue
             shown = value["name"] if isinstance(value, dict) else format_number(value, 6)
             text += f"; {labels[name]} {shown}"
     return text

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cusumgui.content.blocks import Block, Text
 from cusumgui.content.wording import accuracy_text
+from cusumgui.models.base import Model
 from cusumgui.results.section import SectionSpec
 from cusumgui.results.solved.base import SolvedDesign
 
@@ -19,6 +20,18 @@ COUNTED = (
     "come from following the distribution of the total count sample by sample, with no rounding "
     "of the settings to a grid. A statistic that lands exactly on a limit has reached it."
 )
+ON_A_LATTICE = (
+    "come from a Markov chain, since a step has values with a chance of their own. The likeliest "
+    "values of the sum are followed exactly, and the rest on a fine lattice, on which one solve "
+    "serves both hypotheses. Coarser lattices give the estimate of the error."
+)
+
+
+def how(model: Model) -> str:
+    """How a walk's figures are found, to follow "The run lengths"."""
+    if model.discrete:
+        return COUNTED
+    return ON_A_LATTICE if model.has_atoms else f"{SOLVED} {IDENTITY}"
 
 
 def _blocks(solved: SolvedDesign) -> Iterator[Block]:

@@ -21,6 +21,11 @@ def _answer(solved: SolvedDesign) -> Iterator[Block]:
         yield Text(solved.caveat)
 
 
+def _spread_text(values: tuple[float, ...]) -> str:
+    mean, least, most = (f"{x:.4g}" for x in (sum(values) / len(values), min(values), max(values)))
+    return f"{len(values):,} values from {least} to {most}, mean {mean}" if values[1:] else least
+
+
 def _process_rows(solved: SolvedDesign) -> Iterator[Row]:
     values = solved.model.form_values()
     yield "What is measured", solved.model.words.measure
@@ -33,6 +38,8 @@ def _process_rows(solved: SolvedDesign) -> Iterator[Row]:
             value = f"{value['name']}({', '.join(parts)})"
         elif solved.estimated and field.name == solved.model.changed:
             value = solved.shown_at(value)
+        elif isinstance(value, tuple):
+            value = _spread_text(value)
         if value is not False:
             yield field.label, "yes" if value is True else value
 
