@@ -1,6 +1,7 @@
 """Looking back: false changes, power, the ranges' coverage and speed, on seeded series.
 
-python -m tests.benchmarks.changes [SERIES] sets how many series make each rate.
+python -m tests.benchmarks.changes [SERIES [LENGTH ...]] sets how many steady series make each rate,
+and their lengths.
 """
 
 import sys
@@ -12,14 +13,16 @@ from cusumgui import find_changes
 from tests.monitoring.stepped_series import KINDS, series
 
 
-def main(count):
-    print("| Data | False changes: 20 samples | 100 | 1,000 | Step found | Its range covers |")
-    print("|---|---|---|---|---|---|")
+def main(count=1000, *lengths):
+    lengths = lengths or (20, 100, 1000)
+    steady = " | ".join(f"False changes in {n:,}" for n in lengths)
+    print(f"| Data | {steady} | One step found | Its range covers |")
+    print("|---" * (len(lengths) + 3) + "|")
     for name, (model, *_) in KINDS.items():
         rng = np.random.default_rng(1)
         false = [
             np.mean([bool(find_changes(model, series(name, rng, n))) for _ in range(count)])
-            for n in (20, 100, 1000)
+            for n in lengths
         ]
         found = [find_changes(model, series(name, rng, 40, 60)) for _ in range(count // 4)]
         covered = [each[0].earliest <= 41 <= each[0].latest for each in found if len(each) == 1]
@@ -35,4 +38,4 @@ def main(count):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 1000)
+    main(*map(int, sys.argv[1:]))

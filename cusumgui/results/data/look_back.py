@@ -1,6 +1,5 @@
 """The Look Back section: the steps in a finished series, and the offer to make stages of them."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -30,6 +29,9 @@ from cusumgui.results.data_views.base import DataView
 from cusumgui.results.register import view_of
 from cusumgui.results.solved.base import SolvedDesign
 
+_DIGITS = 12
+"""Enough to write out any level once it is rounded."""
+
 
 def look_back_section(analysis: Analysis) -> Section:
     """The changes in all of the data but the excluded samples, whatever its baseline and stages."""
@@ -38,13 +40,9 @@ def look_back_section(analysis: Analysis) -> Section:
     return Section("look-back", "Look Back", tuple(_LookBack(view_of(analysis), history).blocks()))
 
 
-def _level_text(period: Period) -> str:
-    """The level, to the decimal place that its standard error leaves worth reading."""
-    if not period.error:
-        return format_number(period.level, 10)
-    places = -math.floor(math.log10(period.error / 2))
-    level = round(period.level, places) + 0.0
-    return f"{level:.{max(places, 0)}f}" if -9 < places < 12 else format_number(level, 15)
+def _level(period: Period) -> float:
+    """The level, rounded to the first digit of its standard error."""
+    return round_to(period.level, period.error, 1) if period.error else period.level
 
 
 def _range_text(change: Change) -> str:
@@ -86,8 +84,8 @@ class _LookBack:
         )
 
     def _quantity(self, period: Period) -> str:
-        unit = self.view.solved.at_unit or self.view.analysis.model.aside(period.level)
-        return f"{_level_text(period)} {unit}".rstrip()
+        unit = self.view.solved.at_unit or self.view.analysis.model.aside(_level(period))
+        return f"{format_number(_level(period), _DIGITS)} {unit}".rstrip()
 
     def _verdict(self) -> str:
         changes, periods = self.history.changes, self.history.periods
@@ -168,8 +166,8 @@ class _LookBack:
                 period.first,
                 span,
                 period.last,
-                _level_text(period),
-                round_to(period.error, period.error, 2) if period.error else None,
+                _level(period),
+                period.error or None,
             )
             for period, span in zip(history.periods, ranges, strict=True)
         ]
@@ -177,7 +175,7 @@ class _LookBack:
             Column("From sample"),
             Column("90% range of the step"),
             Column("To sample"),
-            Column(with_unit(capitalised(self._parameter), unit)),
+            Column(with_unit(capitalised(self._parameter), unit), _DIGITS),
             Column("Standard error", 2),
         )
         return self.view.listing("Levels between the steps", columns, rows)

@@ -53,7 +53,8 @@ def test_the_steps_become_stages_in_one_step_that_can_be_undone(user, look_back)
     old, new = VALUES[20:32].mean(), VALUES[32:].mean()
     assert view.isVisible()
     assert words(view.section).startswith(
-        f"2 steps in 72 samples. At the last, the mean fell from {old:.2f} to {new:.2f} at sample 33."
+        "2 steps in 72 samples. "
+        f"At the last, the mean fell from {round(old, 1):g} to {round(new, 2):g} at sample 33."
     )
     (table,) = (block for block in view.section.blocks if isinstance(block, Table))
     assert [(row[0], row[2]) for row in table.rows] == [(1, 20), (21, 32), (33, 72)]
