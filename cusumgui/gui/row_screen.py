@@ -4,7 +4,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from cusumgui.gui.data_tab.inputs import TimeField, caption
 from cusumgui.gui.data_tab.preview_grid import PreviewGrid
 from cusumgui.gui.widgets import PlainLabel
 from cusumgui.reading.interview import Asked
@@ -29,9 +30,10 @@ _LETTERS = 76
 
 
 class _Answers(QWidget):
-    """One question, with a radio button for each answer. `picked` gives the answer's label."""
+    """One question, with a radio button for each answer."""
 
-    picked = Signal(str)
+    picked = Signal()
+    edited = Signal(object)
 
     def __init__(self, asked: Asked) -> None:
         super().__init__()
@@ -47,11 +49,21 @@ class _Answers(QWidget):
             column.addWidget(PlainLabel(asked.text, "question"))
         for button in self.buttons.values():
             column.addWidget(button)
+        if "start_reading" in asked.fields:
+            field = TimeField(
+                "Or the meter's reading at the start",
+                "The time on test is counted from this reading.",
+                "",
+                lambda start: self.edited.emit({"cumulative": True, "start_reading": start}),
+            )
+            column.addLayout(row := QHBoxLayout())
+            row.addWidget(caption(field.accessibleName(), field))
+            row.addWidget(field)
 
     def _button(self, label: str) -> QRadioButton:
         lines = textwrap.wrap(left_to_right(label), _LETTERS - 14, max_lines=3, placeholder=" …")
         button = QRadioButton("\n".join(lines).replace("&", "&&"))
-        button.clicked.connect(lambda: self.picked.emit(label))
+        button.clicked.connect(self.picked)
         return button
 
 
@@ -134,9 +146,13 @@ class RowScreen(QWidget):
         """The questions may be about to change, so a confirmation waits for them."""
         self._waiting = True
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._confirm_next = False
+
     def _add_group(self, asked: Asked) -> _Answers:
         group = _Answers(asked)
         group.picked.connect(lambda: self._pick(group))
+        group.edited.connect(self._edit)
         self._questions.insertWidget(self._questions.count() - 1, group)
         return group
 
@@ -158,7 +174,10 @@ class RowScreen(QWidget):
 
     def _enter(self) -> None:
         focus = self.focusWidget()
-        (focus if isinstance(focus, QPushButton) else self.confirm).click()
+        if isinstance(focus, TimeField) and focus.isModified():
+            focus.editingFinished.emit()
+        else:
+            (focus if isinstance(focus, QPushButton) else self.confirm).click()
 
     def _confirm(self) -> None:
         if self._waiting:

@@ -191,6 +191,7 @@ class MainWindow(QMainWindow):
         self.activity.add_worker(self.commands.worker)
         self.proposing.started.connect(self.results.hold)
         self.proposing.asked.connect(self._ask)
+        self.proposing.worker.cancelled.connect(self._leave_questions)
         self.proposing.refused.connect(self._refuse_proposal)
         self.editor.changed.connect(self.proposing.worker.drop)
         self.editor.changed.connect(self._show_design)
@@ -238,7 +239,7 @@ class MainWindow(QMainWindow):
         screen.edited.connect(self.proposing.edit)
         screen.confirmed.connect(self._take_proposal)
         back.clicked.connect(self._leave_questions)
-        inspect.clicked.connect(lambda: screen.shown and self._attach(screen.shown.source))
+        inspect.clicked.connect(self._inspect)
         screen.usable.connect(inspect.setHidden)
         self._pages.addWidget(screen)
         return screen
@@ -246,16 +247,22 @@ class MainWindow(QMainWindow):
     def _ask(self, found: "Questionnaire") -> None:
         screen = self.row_screen = self.row_screen or self._build_row_screen()
         if (page := self._pages.currentWidget()) is not screen:
-            self._asked_from = page
+            self._asked_from = page or self._workspace
             self._pages.setCurrentWidget(screen)
             screen.setFocus()
             self._show_state()
         screen.show_questions(found, f"{found.source.name}. The likeliest answers are selected.")
 
     def _leave_questions(self) -> None:
-        self.proposing.worker.drop()
-        self._pages.setCurrentWidget(self._asked_from)
-        self._show_state()
+        if self._pages.currentWidget() is self.row_screen:
+            self.proposing.worker.drop()
+            self._pages.setCurrentWidget(self._asked_from)
+            self._show_state()
+
+    def _inspect(self) -> None:
+        assert self.row_screen is not None
+        assert self.row_screen.shown is not None
+        self._attach(self.row_screen.shown.source)
 
     def _take_proposal(self, found: "Questionnaire") -> None:
         assert found.proposal is not None

@@ -26,6 +26,8 @@ class Asked:
     text: str
     labels: tuple[str, ...]
     chosen: str
+    fields: frozenset[str]
+    """The fields of the source that its answers set."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -51,7 +53,8 @@ class Interview:
         labels = tuple(each.label for each in answers[:MOST_ANSWERS])
         picked = self._picks.get((heading, text))
         index = labels.index(picked) if picked in labels else 0
-        self.asked.append(Asked(heading, text, labels, labels[index]))
+        fields = frozenset(key for each in answers for key in each.changes)
+        self.asked.append(Asked(heading, text, labels, labels[index], fields))
         self.change(**answers[index].changes)
         return index
 

@@ -184,7 +184,7 @@ def survey(interview: Interview) -> Survey:
         _, table = interview.attempt(open_table)
     free = free_columns(table.layout, table.columns, interview.source, Wanted())
     if not interview.source.columns:
-        interview.attempt(lambda source: source.columns or _ask_values(interview, table, free))
+        interview.attempt(lambda _: _ask_values(interview, table, free))
     if _found(table, interview.source).numbers:
         interview.settle(_doubts_of_the_table)
     found = _found(interview.attempt(open_table)[1], interview.source)
@@ -231,6 +231,8 @@ def _takes_all(answer: Answer) -> bool:
 
 
 def _ask_values(interview: Interview, table: DataTable, free: list[DataColumn]) -> None:
+    if interview.source.columns:  # By the answer to a question that this raised.
+        return
     found = _possible_values(free, interview.source)
     if not found or any(x.type in (ColumnType.FORMULA, ColumnType.UNREADABLE) for x in found[1:]):
         raise candidates.column_question(table.layout, free, found, Wanted(summary="mean"))

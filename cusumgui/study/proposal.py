@@ -11,7 +11,7 @@ import numpy as np
 from msgspec import structs
 
 from cusumgui.catalog.cusum import CusumSpec
-from cusumgui.catalog.life_test import LifeTestSpec
+from cusumgui.catalog.life_test.spec import LifeTestSpec
 from cusumgui.content.wording import counted
 from cusumgui.dataset.doubts import open_doubts
 from cusumgui.dataset.loading import read_log

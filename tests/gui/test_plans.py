@@ -2,7 +2,7 @@
 
 import pytest
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QDialog, QLineEdit
 
 from cusumgui.gui.data_tab.tab import DataTab
 from cusumgui.reading.source import DataSource
@@ -86,6 +86,18 @@ def test_a_doubt_holds_back_the_verdict_and_its_export_and_is_asked_once(pumps, 
     form = tab.reading.form
     assert (form.quantity.isVisible(), form.quantity.currentText()) == (True, "k")
     assert not any(each.isVisible() for each in (form.blank, form.start_reading, form.lot))
+
+
+def test_a_used_meter_s_start_is_typed_beside_the_question(pumps):
+    tab = pumps.tab("data").findChild(DataTab)
+    QGuiApplication.clipboard().setText("Hour meter\n1290\n1460\n1500\n1530\n1545\n1560")
+    tab.paste_button.click()
+    pumps.wait()
+    field = pumps.questions().findChild(QLineEdit)
+    field.setFocus()
+    pumps.qtbot.keyClicks(field, "1200")
+    pumps.press("Return")
+    assert verdict(tab).startswith("Reject at failure 6, which came at 360 hours")
 
 
 def test_a_double_plan_is_typed_and_a_lot_size_adds_its_tab(user):

@@ -339,3 +339,5 @@ class DataTab(QWidget):
 
     def _show_cancelled(self) -> None:
         self.notice.setText("Cancelled. Reload to chart the data.")
+        self._asking = False
+        self._turn_page()
