@@ -120,7 +120,7 @@ def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(us
 def test_meter_readings_are_charted_by_their_steps_at_a_click(user, start, tmp_path):
     (path := tmp_path / "meter.csv").write_text("hours\n90\n260\n300\n330\n345\n420\n")
     drop(user, path)
-    user.confirm()
+    user.confirm("The values are running totals")
     assert user.field("model.mean0").text() == "70"
 
 
