@@ -97,7 +97,7 @@ class ChartPanel(QWidget):
     edited = Signal(object, str)
     taken = Signal(object, str)
 
-    def __init__(self, worker: Worker) -> None:
+    def __init__(self, worker: Worker, look_back_worker: Worker) -> None:
         super().__init__()
         self._worker = worker
         self._charted: Charted | None = None
@@ -111,7 +111,7 @@ class ChartPanel(QWidget):
         self.view.shown.connect(self._show_handles)
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)
-        self.look_back = LookBackView(worker, self.view)
+        self.look_back = LookBackView(look_back_worker, self.view)
         row = QHBoxLayout()
         row.setContentsMargins(0, 0, 12, 0)
         row.addWidget(self.bar, 1)

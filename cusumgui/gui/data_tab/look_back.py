@@ -11,7 +11,7 @@ from cusumgui.gui.widgets import set_tip
 
 
 class LookBackView(SectionView):
-    """It is computed only while in view, once the `worker` has finished with the `charts`."""
+    """It is computed only when it is asked for, by a `worker` of its own."""
 
     def __init__(self, worker: Worker, charts: SectionView) -> None:
         super().__init__(wide_figures=True)
@@ -24,13 +24,12 @@ class LookBackView(SectionView):
         self.button.toggled.connect(self._turn)
         self.acted.connect(self._leave)
         self.acted.connect(charts.acted)
-        worker.busy_changed.connect(self._start)
         worker.cancelled.connect(self._leave)
         self.hide()
 
     def offer(self, job: Callable[[], Section] | None) -> None:
         """Take the job that looks back over the present data, or None where there can be none."""
-        self._job, self._started = job, False
+        self._job, self._started = job, self._started and job is self._job
         self.button.setVisible(job is not None)
         if job is None:
             self._leave()
@@ -39,6 +38,7 @@ class LookBackView(SectionView):
     def withdraw(self) -> None:
         """Mark the results as out of date until the next `offer`."""
         self._job = None
+        self._worker.drop()
         self.set_stale(True)
 
     def _turn(self, looking: bool) -> None:
@@ -52,15 +52,9 @@ class LookBackView(SectionView):
         self.button.setChecked(False)
 
     def _start(self) -> None:
-        job = self._job
-        if job is None or self._started or self._worker.busy or not self.button.isChecked():
-            return
+        if self._job is not None and self.button.isChecked() and not self._started:
+            self._started = True
+            self._worker.submit(self._job, self.show_section, self._refuse, label="Looking back")
 
-        def show(section: Section) -> None:
-            self.show_section(section, current=job is self._job)
-
-        def refuse(error: Refusal) -> None:
-            show(Section("look-back", "Look Back", (Text(str(error), "warning"),)))
-
-        self._started = True
-        self._worker.submit(job, show, refuse, label="Looking back")
+    def _refuse(self, error: Refusal) -> None:
+        self.show_section(Section("look-back", "Look Back", (Text(str(error), "warning"),)))

@@ -80,7 +80,7 @@ class DataTab(QWidget):
         self._choices = 0
         self._asking = False
         self._picks: Picks = {}
-        self.worker = Worker(self)
+        self.worker, self._look_back_worker = Worker(self), Worker(self)
         self.worker.cancelled.connect(self._show_cancelled)
         self.open_button = self._button("Open Data…", "Open a file of data.", self.choose_file)
         self.paste_button = self._button(
@@ -129,7 +129,7 @@ class DataTab(QWidget):
 
     @cached_property
     def charts(self) -> ChartPanel:
-        panel = ChartPanel(self.worker)
+        panel = ChartPanel(self.worker, self._look_back_worker)
         panel.edited.connect(self._edit)
         panel.taken.connect(self.design_changed)
         self._outdated.connect(panel.set_stale)
