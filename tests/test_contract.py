@@ -1,6 +1,7 @@
 """What every procedure in the catalog, and those added from outside, must do on each model."""
 
 from dataclasses import replace
+from statistics import mode
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
 from cusumgui.models import MODELS
+from cusumgui.models.adapters.cases import Cases
 from cusumgui.numerics.cross_checks import paths, simulation
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.running import analyse
@@ -35,8 +37,15 @@ DRAW = {
         m.size, m.size / (m.size + at), count
     ),
     "binomial": lambda rng, m, at, count: rng.binomial(m.n, at, count),
+    "risk-adjusted": lambda rng, m, at, count: (
+        1 * (rng.random(count) < at / (at - 1 + 1 / risks_of(m, count)))
+    ),
     "custom": lambda rng, m, at, count: rng.logistic(1.5 * at, 1, count),
 }
+
+
+def risks_of(model, count):
+    return np.random.default_rng(2).choice(model.risks, count)
 
 
 def form_for(kind, measure):
@@ -70,7 +79,15 @@ def _added_charts_and_short_simulations(monkeypatch):
     for kind, entry in ADDED.items():
         monkeypatch.setitem(CATALOG, kind, entry)
     for module in (paths, simulation):
-        monkeypatch.setattr(module, "DRAWS", 2e4)
+        monkeypatch.setattr(module, "DRAWS", 3e4)
+
+
+@pytest.fixture(autouse=True)
+def _cases_with_their_risks(monkeypatch):
+    def measure(adapter, samples):
+        return adapter.with_risks(samples, risks_of(adapter.model, len(samples)))
+
+    monkeypatch.setattr(Cases, "_measure", measure)
 
 
 def draw(model, at, count):
@@ -103,7 +120,11 @@ def check_the_change_is_named(design, rising):
     text = "x\n" + "\n".join(map(str, values.ravel().tolist()))
     analysis = analyse(replace(design, data=DataSource(text=text)), lenient=False)
     verdict = view_of(analysis).verdict()
-    assert (" rose " if rising else " fell ") in verdict
+    if model.adapter.has_level:
+        assert (" rose " if rising else " fell ") in verdict
+    else:
+        signals = monitor(solve_design(design).procedure, values, restart=True).signals
+        assert mode(signal.side for signal in signals) == ("upper" if rising else "lower")
 
 
 @pytest.mark.parametrize(("kind", "measure", "direction"), offered())

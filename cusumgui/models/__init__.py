@@ -7,6 +7,7 @@ from cusumgui.models.lifetimes import Exponential, Gamma, Weibull
 from cusumgui.models.lognormal import Lognormal
 from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.models.normal import NormalLimit, NormalMean, NormalVariance
+from cusumgui.models.risk_adjusted import RiskAdjusted
 from cusumgui.parts import missing_parts
 
 __all__ = ["MODELS", "Model", "register"]
@@ -34,5 +35,6 @@ register(
     Poisson,
     NegativeBinomial,
     Binomial,
+    RiskAdjusted,
     Custom,
 )

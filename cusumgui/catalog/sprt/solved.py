@@ -88,8 +88,8 @@ class SolvedSprt(SolvedAsnTest):
 
     def method(self) -> str:
         subject = "The risks and average sample numbers"
-        if self.model.discrete:
-            return f"{subject} {method.COUNTED}"
+        if self.model.discrete or self.model.has_atoms:
+            return f"{subject} {method.how(self.model)}"
         if self.spec.max_n is not None:
             return f"{subject} come from following the test's distribution to its last sample."
         return f"{subject} {method.SOLVED} {method.IDENTITY}"

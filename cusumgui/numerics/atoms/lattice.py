@@ -42,13 +42,18 @@ def steps_of(walk: Walk, values: Array) -> Array:
     return walk.sign * (values - walk.centre)
 
 
-def shared(places: Array, left: Ints, fold: float) -> Array:
+def _shared(places: Array, left: Ints, fold: float) -> Array:
     """The share of each place that goes to node `left` + 1 and not to node `left`.
 
     It keeps the mean of exp(fold · place), or with a `fold` of 0 the mean place.
     """
     offsets = places - left
     return np.asarray(np.expm1(fold * offsets) / math.expm1(fold) if fold else offsets)
+
+
+def totals(indices: Ints, chances: Array, length: int) -> Array:
+    """The sum of the chances at each index below `length`."""
+    return np.asarray(np.bincount(indices, chances, length), dtype=float)
 
 
 class Moves(NamedTuple):
@@ -85,7 +90,7 @@ class Positions:
         targets = order[np.minimum(nearest, count - 1)]
         hit = np.abs(self.points[targets] - landings) <= self._hair
         cells = origins[hit] * count + targets[hit]
-        self.among = np.bincount(cells, chances[hit], count**2).reshape(count, count) * 1.0
+        self.among = totals(cells, chances[hit], count**2).reshape(count, count)
         self.others = Moves(origins[~hit], landings[~hit], chances[~hit])
 
     def _inside(self, places: Array) -> Flags:
@@ -152,28 +157,25 @@ class Lattice:
         self.states = np.concatenate([positions.points, self.nodes])
         places = np.clip(positions.steps / width, -size, size)
         left = np.floor(places).astype(np.int64)
-        moved = positions.chances * shared(places, left, tilt * width)
+        moved = positions.chances * _shared(places, left, tilt * width)
         # Entry size + j is the chance to move j nodes up.
-        self._taps = np.bincount(left + size, positions.chances - moved, 2 * size + 2)
-        self._taps += np.bincount(left + size + 1, moved, 2 * size + 2)
+        self._taps = totals(left + size, positions.chances - moved, 2 * size + 2)
+        self._taps += totals(left + size + 1, moved, 2 * size + 2)
         # In the outer half of an end cell a share is negative, and still keeps both means.
         origins, landings, chances = positions.others
         places = (landings - low) / width - 0.5
         left = np.clip(np.floor(places).astype(np.int64), 0, size - 2)
-        moved = chances * shared(places, left, tilt * width)
+        moved = chances * _shared(places, left, tilt * width)
         self._origins, self._targets = np.tile(origins, 2), np.concatenate([left, left + 1])
         self._chances = np.concatenate([chances - moved, moved])
-
-    def _node_ends(self, taps: Array) -> Array:
-        size = self._size
-        below, above = taps.cumsum()[:size], taps[::-1].cumsum()[1 : size + 1]
-        return np.stack([np.ones(size), below[::-1], above], axis=1)
 
     @cached_property
     def ends(self) -> Array:
         """[state] → (1, low, high) of its next step."""
-        own = self.positions.ends(self.positions.points)
-        return np.concatenate([own, self._node_ends(self._taps)])
+        size = self._size
+        below, above = self._taps.cumsum()[:size], self._taps[::-1].cumsum()[1 : size + 1]
+        of_nodes = np.stack([np.ones(size), below[::-1], above], axis=1)
+        return np.concatenate([self.positions.ends(self.positions.points), of_nodes])
 
     @cached_property
     def kernel(self) -> Dense:
@@ -181,7 +183,7 @@ class Lattice:
         matrix = np.zeros((count + size, count + size))
         matrix[:count, :count] = self.positions.among
         cells = self._origins * size + self._targets
-        matrix[:count, count:] = np.bincount(cells, self._chances, count * size).reshape(-1, size)
+        matrix[:count, count:] = totals(cells, self._chances, count * size).reshape(-1, size)
         matrix[count:, count:] = linalg.toeplitz(self._taps[size:0:-1], self._taps[size:-2])
         return Dense(matrix)
 
@@ -189,7 +191,7 @@ class Lattice:
         """The mean visits to each state from one of the exact ones, by Levinson's recursion."""
         checkpoint()
         size, exact = self._size, self.positions.visits[start]
-        visits = np.bincount(self._targets, exact[self._origins] * self._chances, size)
+        visits = totals(self._targets, exact[self._origins] * self._chances, size)
         if visits.any():
             column, row = -self._taps[size:-2], -self._taps[size:0:-1]
             column[0] += 1

@@ -14,7 +14,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.atoms.lattice import steps_of
+from cusumgui.numerics.atoms.lattice import steps_of, totals
 from cusumgui.numerics.distributions.atoms import AtomDistribution
 from cusumgui.numerics.integral.grids import step_probabilities
 from cusumgui.numerics.walk import TIE, Walk
@@ -157,7 +157,7 @@ class _Nodes:
         moved = chances * (places - left)
         left += np.repeat(length * np.arange(len(rows)), [len(each) for each, _ in rows])
         indices, shares = np.append(left, left + 1), np.append(chances - moved, moved)
-        return np.bincount(indices, shares, length * len(rows)).reshape(-1, length) * 1.0
+        return totals(indices, shares, length * len(rows)).reshape(-1, length)
 
     def _cells(self, row: Row) -> Array:
         """A row of `_shared` for a density, whose steps go to the nearest node."""
