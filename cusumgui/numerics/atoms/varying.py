@@ -120,8 +120,11 @@ class _Points:
     """The sum's possible values, the first of which is 0, and their chances with no alarm yet."""
 
     def __init__(self, side: Side, atoms: Callable[[Row, float], _Atoms]) -> None:
-        self.side, self.atoms = side, lambda row: atoms(row, side.limit)
+        self.side, self._atoms = side, atoms
         self.points, self.chances = np.array([0.0, side.start]), np.array([0.0, 1.0])
+
+    def atoms(self, row: Row) -> _Atoms:
+        return self._atoms(row, self.side.limit)
 
     def can_take(self, index: int) -> bool:
         atoms, count = self.atoms(self.side.rows[index]), len(self.points)
