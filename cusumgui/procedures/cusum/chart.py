@@ -10,7 +10,7 @@ from cusumgui.models import Model
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import number, store
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.decimals import rounded_up
+from cusumgui.numerics.decimals import rounded_up, significant
 from cusumgui.numerics.rules import Recursion, Rule
 from cusumgui.numerics.run_lengths.renewal import page_arl
 from cusumgui.numerics.solvers.normal import NORMAL
@@ -325,12 +325,11 @@ def search(
         0.0 if chart.shewhart is None else chance_past(model, chart.shewhart, reached=True)
     )
     walker = replace(chart._walker, shewhart_limits=chart._shewhart_limits)
-    # With atoms the limit may lie just past a jump of the ARL, so it has only the digits shown.
-    digits = _SHOWN_DIGITS if model.has_atoms else None
-    return LimitSearch(
-        lambda h, start: Cusum(model, rounded_up(h, digits), k, start, shewhart),
-        walker,
-        fraction,
-        headstart,
-        shewhart_chance,
-    )
+
+    def make(h: float, start: float) -> Cusum:
+        if model.has_atoms:  # The limit may lie just past a jump, so it has only the digits shown.
+            h = rounded_up(h, _SHOWN_DIGITS)
+            start = headstart or significant(fraction * h)
+        return Cusum(model, h, k, start, shewhart)
+
+    return LimitSearch(make, walker, fraction, headstart, shewhart_chance)
