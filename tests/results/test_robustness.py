@@ -140,7 +140,7 @@ def test_the_figure_stands_where_no_limit_can_mend_the_chart():
 
 
 def test_figures_for_a_series_that_is_not_first_order_are_only_a_guide():
-    values = series(0.9) + np.random.default_rng(1).standard_normal(2000)
+    values = series(0.3) + np.sin(np.arange(2000) / 2)
     assert "wanders or cycles" in Assessment.of(on(UPPER + "h = 4\n", values)).sentence()
 
 
@@ -155,7 +155,8 @@ def test_a_sound_baseline_is_marked_and_left_alone():
 
 @pytest.mark.parametrize("count", [5, 25])
 def test_a_baseline_too_short_to_tell_says_so(count):
-    stages = Study(on(UPPER + "h = 4\n", series(0.0, count))).stages("robustness")
+    values = np.random.default_rng(1).standard_normal(count)
+    stages = Study(on(UPPER + "h = 4\n", values)).stages("robustness")
     assert any("too short to tell" in text.text for each in stages for text in blocks(each, Text))
 
 

@@ -79,7 +79,7 @@ class Diagnosis:
     def adjusted(self) -> SolvedChart:
         """The design whose limit keeps its promise on the baseline's process."""
         solved = self.solved
-        if self.conditions.autocorrelation >= _ENDLESS:
+        if self.found.autocorrelation.high > _ENDLESS:
             raise AccuracyError("No limit is offered for a series that may have no steady mean.")
         design = replace(solved.design, tuned_for=self.conditions)
         if not solved.asked.holds_target(solved.model):
