@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import msgspec
@@ -86,10 +86,9 @@ def monitor_json(analysis: Analysis) -> dict[str, object]:
         {key: value for key, value in signal.items() if value != ""}
         for signal in msgspec.to_builtins(signals)
     ]
-    state = msgspec.to_builtins(analysis.state)
-    found["state"] = state and _given(state)
+    found["state"] = _given(asdict(state)) if (state := analysis.state) else None
     findings = analysis.fit.findings if analysis.fit else ()
-    found["findings"] = [_given(each) for each in msgspec.to_builtins(findings)]
+    found["findings"] = [_given(asdict(each)) for each in findings]
     if analysis.fit is not None:
         found |= _baseline_json(Assessment(analysis.solved, analysis.fit))
     if len(analysis.stages) > 1:

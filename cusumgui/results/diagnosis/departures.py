@@ -61,7 +61,7 @@ class Diagnosis:
         r, kinds = self.found.autocorrelation, {finding.kind for finding in self.fit.findings}
         if not kinds:
             return Conditions()
-        rounded = round(r.value, 2 if r.high - r.low > 0.03 else 3)
+        rounded = round(float(r.value), 2 if r.high - r.low > 0.03 else 3)
         return Conditions(
             autocorrelation=rounded if "autocorrelation" in kinds else 0.0,
             shape=nearest_shape(self.fit.measures.values) if "shape" in kinds else None,
