@@ -208,7 +208,10 @@ def way_of_reading(source: DataSource, reading: Reading) -> str:
         len(source.keep_rows) + sum(len(marks.keep_rows) for marks in layers),
         sorted({a.digest for a in (*source.row_anchors, *(a for x in layers for a in x.anchors))}),
     )
-    return f"{zlib.crc32(repr(choices).encode(errors='replace')):08x}"
+    # These are hashed only where they are given, so that the hashes in older files still hold.
+    later = [getattr(source, key) for key in ("quantity", "failures", "start_reading", "clock")]
+    text = repr((*choices, *filter(None, (*later, source.blank == "zero", source.below))))
+    return f"{zlib.crc32(text.encode(errors='replace')):08x}"
 
 
 def aside_warning(source: DataSource) -> str:

@@ -7,9 +7,9 @@
    It then sorts all rows into samples and the rest: summaries, remarks, other series.
 3. `values` turns the chosen columns into numbers of one unit, and groups them into samples.
 
-`cells` says what a single cell holds, for all three. A doubt becomes a `Caveat` beside the chart,
-or a `Question` that stops it, each with the answers that settle it (`asking`). `survey` guesses
-what is wanted where there is no design yet.
+`cells` says what a single cell holds, for all three. What the data leaves open becomes a `Doubt`,
+under whose likeliest answer it is read, or a `Question` that stops it (`asking`). The other
+readings of a row are in `structure.doubts`. `survey` guesses what is wanted with no design.
 
 The thresholds are rules of thumb, not estimates. Each is named at the top of its module.
 """

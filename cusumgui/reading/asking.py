@@ -1,7 +1,7 @@
 """What the reader says where it cannot be sure, with the answers that would settle it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from cusumgui.errors import InputError
 from cusumgui.reading.cells.text import Cell, quoted
@@ -32,7 +32,7 @@ class Question(InputError):
     def presuming(self, reading: str, heading: str, taken: Answer) -> "Doubt":
         """The doubt under which the answer `taken` holds meanwhile, as `reading` says in words."""
         others = (each for each in self.answers if each.changes != taken.changes)
-        return Doubt(f"{self} Until then, {reading}.", (taken, *others), self, heading, str(self))
+        return Doubt(f"{self} Until then, {reading}.", (taken, *others), heading, str(self))
 
 
 class NoRows(InputError):
@@ -45,8 +45,6 @@ class Caveat:
 
     text: str
     answers: tuple[Answer, ...] = ()
-    question: Question | None = field(default=None, compare=False)
-    """Where an answer was only presumed, what to ask before a design is made from the data."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +76,7 @@ class Doubt(Caveat):
         """The doubt about what was `found`, where the data was read by the first of `readings`."""
         label = readings[0].label
         text = f"{found} It was read so: {label[0].lower()}{label[1:]}."
-        return cls(text, tuple(readings), None, heading, found, weak, likelier)
+        return cls(text, tuple(readings), heading, found, weak, likelier)
 
     def reordered(self) -> "Doubt":
         """This doubt, once the data has been read by the likelier answer."""

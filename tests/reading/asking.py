@@ -11,5 +11,8 @@ def question_of(source, wanted):
     except Question as question:
         return question
     sure = [doubt for doubt in doubts_among(caveats) if not doubt.weak]
-    questions = [caveat.question for caveat in caveats if caveat.question]
-    return next(iter(questions + [Question(x.text, "data", x.answers) for x in sure]), None)
+    return (
+        Question(sure[0].text, next(iter(sure[0].answers[0].changes)), sure[0].answers)
+        if sure
+        else None
+    )

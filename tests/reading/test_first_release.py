@@ -131,7 +131,7 @@ def test_the_columns_of_a_subgroup_are_counted_alike(files):
 def test_the_only_column_of_bare_numbers_is_presumed(text, wanted, values):
     found = read(DataSource(text=text), wanted)
     assert found.samples.values.tolist() == values
-    assert found.caveats[0].question.field == "columns"
+    assert "columns" in found.caveats[0].answers[0].changes
 
 
 @pytest.mark.parametrize(

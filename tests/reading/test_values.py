@@ -122,7 +122,7 @@ def test_running_totals():
 def test_a_meter_beside_irregular_dates():
     rows = zip((2, 3, 9, 20, 22), (90, 260, 300, 330, 345), strict=True)
     text = "Tag,Stand\n" + "".join(f"2026-01-{day:02},{total}\n" for day, total in rows)
-    assert asked(text, HOURS)["Steps of Stand"]["cumulative"]
+    assert asked(text, HOURS, columns=("Stand",))["The values are running totals"]["cumulative"]
     assert values(text, Wanted("times", unit="running hours"), cumulative=True) == [
         90,
         170,

@@ -46,8 +46,6 @@ class Worksheet:
     ends_open: bool = False
     """The last line has no line end, so its writing may have been cut off."""
     hidden: Sequence[int] = ()
-    filtered: bool = False
-    """It is a filter that hides the `hidden` rows."""
     percent: frozenset[int] = frozenset()
     """The columns that show 0.101 as 10.1%."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from cusumgui.progress import checkpoint
-from cusumgui.reading.asking import Answer, Caveat, Question, row_listing
+from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, row_listing
 from cusumgui.reading.cells.text import Row, is_blank, quoted, shapes, tidy
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import NUMERIC, DataColumn
@@ -103,16 +103,11 @@ class Body:
         if hidden and self._source.hidden is None:
             rows = row_listing(hidden)
             answers = (
-                Answer("Only the visible rows", {"hidden": "skip"}),
                 Answer("All rows", {"hidden": "keep"}),
+                Answer("Only the visible rows", {"hidden": "skip"}),
             )
-            if sheet.filtered and not self._selection:
-                message = f"A filter keeps {rows} hidden. Choose whether hidden rows are charted."
-                question = Question(message, "hidden", answers)
-                caveats.append(question.presuming("they are", "Which rows count?", answers[1]))
-            else:
-                text = f"The workbook keeps {rows} hidden. Hidden rows are charted too."
-                caveats.append(Caveat(text, answers))
+            found = f"The workbook keeps {rows} hidden."
+            caveats.append(Doubt.of(found, answers, heading="Which rows count?"))
         return caveats
 
     def _keep_samples(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
@@ -252,7 +247,7 @@ class Body:
         if len(given) > width:
             raise question
         text = f"{question} Until then, any such row lacks its last cells."
-        self._short = self._short or [Caveat(text, question.answers, question)]
+        self._short = self._short or [Caveat(text, question.answers)]
 
 
 def skip_rows_answer(source: DataSource, rows: list[int]) -> Answer:

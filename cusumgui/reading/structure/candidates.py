@@ -3,7 +3,7 @@
 import re
 from statistics import fmean, median, pstdev
 
-from cusumgui.reading.asking import MOST_ANSWERS, MOST_OFFERED, Answer, Caveat, Question, listing
+from cusumgui.reading.asking import MOST_ANSWERS, Answer, Caveat, Question, listing
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.cells.times import duration
 from cusumgui.reading.cells.types import is_bad
@@ -414,27 +414,7 @@ def column_question(
         )
     for each in [each for each in likely if each.type in _FAULTY][:_MOST_FAULTS_NAMED]:
         message += f" {quoted(each.name)} {_FAULTY[each.type]}."
-    for each in [x for x in likely if _never_falls(x) and len(x.numbers) >= _FEWEST_FOR_A_TREND][
-        :1
-    ]:
-        message += f" {quoted(each.name)} never falls, and may be cumulative."
-        answers.append(
-            Answer(f"Steps of {each.name}", {"cumulative": True, "columns": (each.name,)})
-        )
     if 1 < len(readable) == wanted.size and wanted.summary:
         whole = tuple(each.name for each in readable)
         answers.append(Answer("All, as a subgroup to a row", {"columns": whole}))
     return layout.offering_transposed(Question(message, "columns", answers))
-
-
-def sizes_question(possible: list[DataColumn], otherwise: str) -> Question:
-    """The question whether one of the `possible` columns has the samples' sizes."""
-    return Question(
-        f"The samples' sizes may be in {listing(each.name for each in possible)}. Choose the "
-        f"column of sizes, or none if {otherwise[0].lower()}{otherwise[1:]}.",
-        "sizes",
-        [
-            *(Layout.answer("sizes", x.name) for x in possible[:MOST_OFFERED]),
-            Answer(otherwise, {"sizes": ""}),
-        ],
-    )

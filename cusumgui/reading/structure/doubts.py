@@ -105,42 +105,49 @@ class Trial:
 
     def _status(self) -> Iterator[Doubt]:
         for column in self.unused:
-            cells = list(map(folded, column.cells))
-            words = {folded(cell): tidy(cell) for cell in column.filled}
-            coded = column.type is ColumnType.NUMBER and set(words) <= {"0", "1", "2"}
-            if not (
-                0 < len(words) <= _MOST_STATUS_WORDS
-                and (coded or column.type in WORDED or set(words) == {"0", "1"})
-            ):
+            cells, words = list(map(folded, column.cells)), column.words
+            coded = set(words) <= {"0", "1"} or (set(words) == {"1", "2"} and len(cells) > 2)
+            if not (0 < len(words) <= _MOST_STATUS_WORDS and (coded or column.type in WORDED)):
                 continue
-            # Units that still run have all run equally long, and no unit has run longer.
-            longest = max(filter(None, self._numbers), default=0)
-            last = [cell for cell, x in zip(cells, self._numbers, strict=True) if x == longest]
-            tied = len(last) > 1 and len(set(last)) == 1 and 2 * len(last) > cells.count(last[0])
-            tied = tied and len(set(cells)) == 2
-            verdicts, named = candidates.holds_verdicts(column), hints.STATUS.fullmatch(column.key)
+            named = hints.STATUS.fullmatch(column.key) is not None
             known = all(has_failed(word) is not None for word in words)
-            if not (verdicts or named or tied or len(set(cells)) == 2):
+            # These words are understood with no help. Under "Censored", a 1 is no failure.
+            plain = candidates.holds_verdicts(column) or (
+                known and named and not hints.SURVIVAL.search(column.key)
+            )
+            running = None if plain else self._running(cells)
+            weak = not (plain or named or known or running is not None)
+            if not (plain or named or len(set(cells)) == 2):
                 continue
-            bad = [word for word in words if (word != last[0] if tied else has_failed(word))]
-            plain_words = known and not hints.SURVIVAL.search(column.key)
-            sure = bool(tied and bad) or verdicts or bool(named and plain_words)
-            weak = not (sure or named or known)
-            if not self.wanted.decides and (weak or set(cells) == set(bad)):
+            if not self.wanted.decides and (weak or all(map(has_failed, cells))):
                 continue
-            name, readings = column.name, [Answer("Each row is a failure", {"status": ""})]
-            marks: list[str | None] = [words[word] for word in (bad if tied else words)]
-            for mark in [None] if verdicts or (plain_words and not tied) else marks:
-                says = "says which have failed" if mark is None else f"is {mark} if it has failed"
-                if self.wanted.clocked or self.wanted.constant_rate:
-                    label = f"Each row is a unit on test, and {name} {says}"
-                    readings.append(Answer(label, {"status": name, "bad": mark}))
-                elif failed := [words[word] for word in bad] if mark is None else [mark]:
-                    where = (*self.source.where, *(f"{name}={word}" for word in failed))
-                    label = f"Only the rows where {name} is {failed[0]} are failures"
-                    readings.append(Answer(label, {"where": where}))
-            found = f"{quoted(name)} may be a status, which says that some units have not failed."
-            yield Doubt.of(found, readings, int(sure and len(readings) == 2), weak=weak)
+            written = {folded(cell): tidy(cell) for cell in column.filled}
+            marks = [written[x] for x in words if (has_failed(x) if plain else x != running)]
+            readings = [Answer("Each row is a failure", {"status": ""})]
+            readings += self._status_readings(column.name, marks, plain=plain)
+            sure = len(readings) == 2 and (plain or running is not None)
+            found = f"{quoted(column.name)} may be a status, by which some units have not failed."
+            yield Doubt.of(found, readings, int(sure), weak=weak)
+
+    def _running(self, cells: list[str]) -> str | None:
+        """Of two statuses, the one whose units have mostly run equally long, and the longest."""
+        longest = max(filter(None, self._numbers), default=0)
+        last = [cell for cell, x in zip(cells, self._numbers, strict=True) if x == longest]
+        tied = len(last) > 1 and len(set(last)) == 1 and 2 * len(last) > cells.count(last[0])
+        return last[0] if tied and len(set(cells)) == 2 else None
+
+    def _status_readings(self, name: str, marks: list[str], *, plain: bool) -> Iterator[Answer]:
+        """A failure has any of the `marks` if they are `plain`, and else just one of them."""
+        if not (self.wanted.clocked or self.wanted.constant_rate):
+            for group in filter(None, [marks] if plain else [[mark] for mark in marks]):
+                where = (*self.source.where, *(f"{name}={mark}" for mark in group))
+                yield Answer(f"Only rows where {name} is {group[0]} are failures", {"where": where})
+        elif plain:
+            yield Answer(f"Each row is a unit, and {name} says if it failed", {"status": name})
+        else:
+            for mark in marks:
+                label = f"Each row is a unit, which failed if {name} is {mark}"
+                yield Answer(label, {"status": name, "bad": mark})
 
     def _counts(self, least: int) -> Iterator[tuple[DataColumn, list[float]]]:
         """The columns of whole numbers from `least` up that do not just number the rows."""

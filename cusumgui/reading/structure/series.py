@@ -13,7 +13,6 @@ from cusumgui.reading.asking import (
     Answer,
     Caveat,
     Doubt,
-    Question,
     listing,
 )
 from cusumgui.reading.cells.numbers import amount
@@ -103,14 +102,13 @@ class SeriesCheck:
         grouping = column.index == self._roles.subgroup and (numbered or not apart)
         of_samples = grouping or hints.GROUP.fullmatch(column.key) is not None
         if runs == len(counts):
-            sure = self._restarts_with(column, groups, of_samples=of_samples)
-            likely = sure
+            likely = self._restarts_with(column, groups, of_samples=of_samples)
         else:
-            sure = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
+            even = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
             grouped = self._roles.subgroup is not None or self._roles.run > 1
             within = numbered or grouped or hints.SHIFT.fullmatch(column.key)
-            likely = sure and (apart or (not within and self._shares_keys(column, groups)))
-            likely = likely or (sure and self._differ_in_turn(groups))
+            paired = not within and self._shares_keys(column, groups)
+            likely = even and (apart or paired or self._differ_in_turn(groups))
         if not likely and (not apart or numbered or of_samples):
             return None
         names = self._names(column, counts)
@@ -120,18 +118,14 @@ class SeriesCheck:
                 {"where": with_condition(self._layout, self._source.where, column.index, value)},
             )
             for label, value in (
-                *zip(names, names[: MOST_ANSWERS - 1], strict=False),
                 ("All as one series", EVERY),
+                *zip(names, names[: MOST_ANSWERS - 1], strict=False),
             )
         ]
         found = (
             f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, MOST_OFFERED)}."
         )
-        heading = "Which rows belong together?"
-        if sure and apart:
-            question = Question(f"{found} Choose which to chart.", "where", answers)
-            return question.presuming("they are charted as one", heading, answers[-1])
-        return Doubt.of(found, answers[-1:] + answers[:-1], heading=heading)
+        return Doubt.of(found, answers, heading="Which rows belong together?")
 
     def _names(self, column: DataColumn, groups: Counter[str]) -> list[str]:
         written = {

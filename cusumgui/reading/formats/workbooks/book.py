@@ -192,7 +192,6 @@ def _sheet(name: str, chunks: list[bytes], height: int, extras: Extras) -> Works
         max(height, *texts, 0),
         name=name,
         hidden=[row for row in extras.hidden if row <= height],
-        filtered=extras.filtered,
         percent=frozenset(+extras.shares),
     )
 

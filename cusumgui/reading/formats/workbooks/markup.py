@@ -31,7 +31,6 @@ _XLSX_CELL = re.compile(
 )
 _XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
 _XLS_ROW = re.compile(rb"\x08\x02\x10\x00(..).\x00.[\x00\x01].{6}(.)\x01", re.DOTALL)
-_XLS_FILTER = b"\x9b\x00\x00\x00"
 _XLS_HIDDEN_FLAG = 0x20
 """The bit of a ROW record's flags that hides the row."""
 _PERCENT_FORMATS = {"9", "10"}
@@ -128,7 +127,6 @@ class Extras:
     """What the library does not tell of one sheet. Rows count from 1 and columns from 0."""
 
     hidden: list[int] = field(default_factory=list)
-    filtered: bool = False
     shares: Counter[int] = field(default_factory=Counter)
     """For each column, how many more of its first numbers are shown as percentages than not."""
     texts: dict[tuple[int, int], str] = field(default_factory=dict)
@@ -160,7 +158,6 @@ def _xlsx_sheet(archive: zipfile.ZipFile, part: str, styles: set[str], *, stale:
     for block in chain([head], pieces):
         if b"hidden=" in block:
             extras.hidden += map(int, _XLSX_HIDDEN.findall(block))
-        extras.filtered |= b"filterColumn" in block or b'filterMode="' in block
     formulas: dict[tuple[int, int], str] = {}
     results = set[bytes]()
     for letters, row, tag, has_formula, formula, result in _XLSX_CELL.findall(head):
@@ -185,9 +182,8 @@ def ods_extras(archive: zipfile.ZipFile, heights: dict[str, int]) -> dict[str, E
     for name, rows, tag, xml in ods_rows(archive):
         if (extras := found.get(name)) is None:
             continue
-        if b"visibility" in tag and (how := attributes(tag).get("visibility")) != "visible":
+        if b"visibility" in tag and attributes(tag).get("visibility") != "visible":
             extras.hidden += rows[: max(heights[name] + 1 - rows.start, 0)]
-            extras.filtered |= how == "filter"
         if rows.start <= HEAD_ROWS:
             _ods_row(xml, rows.start, extras)
     return found
@@ -221,5 +217,5 @@ def xls_extras(content: bytes, names: list[str]) -> dict[str, Extras]:
                 if flags[0] & _XLS_HIDDEN_FLAG
             }
         )
-        found[name] = Extras(hidden, filtered=_XLS_FILTER in part)
+        found[name] = Extras(hidden)
     return found
