@@ -41,7 +41,7 @@ def asked(text, wanted=MEAN, **choices):
     ],
 )
 def test_no_column_is_fallen_back_on_in_silence(text, wanted, offered):
-    assert [x for x in asked(text, wanted) if not x.startswith("Steps")] == offered.split()
+    assert sorted(asked(text, wanted)) == sorted(offered.split())
 
 
 def test_an_empty_column_is_not_passed_over_in_silence():

@@ -207,6 +207,13 @@ def test_an_empty_status_does_not_mean_that_nothing_failed(design_on):
     assert (len(prepare(none_failed, lenient=False).samples), open_doubts(none_failed)) == (0, ())
 
 
+def test_a_used_meter_and_a_benchs_clock_are_the_likeliest_readings(design_on):
+    meter = design_on("life test", "y\n1290\n1460\n1500\n1530\n1545\n1560\n", cumulative=True)
+    assert prepare(meter, lenient=False).samples.values.tolist() == [170, 40, 30, 15, 15]
+    bench = design_on("bench", "Test clock\n10\n25\n31\n33\n")
+    assert prepare(bench, lenient=False).samples.values.tolist() == [120, 180, 72, 24]
+
+
 def test_a_start_reading_implies_running_totals(design_on):
     design = design_on("life test", "y\n1290\n1400\n", start_reading=1200.0)
     assert prepare(design, lenient=False).samples.values.tolist() == [90, 110]

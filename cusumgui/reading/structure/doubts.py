@@ -260,9 +260,10 @@ class Trial:
         name, units = quoted(self.chosen.name), self.wanted.units or 1
         label = f"The values are times on the clock of a bench with {units:,} units"
         bench = [Answer(label, {"clock": True})] if units > 1 else []
+        timed = bool(bench and hints.CLOCK.search(self.chosen.key))
         if self.source.totalled and bench:
             total = Answer("The values are the total time of all units", {"clock": False})
-            yield Doubt.of(f"{name} may be the bench's clock.", (total, *bench))
+            yield Doubt.of(f"{name} may be the bench's clock.", (total, *bench), int(timed))
         if self.source.totalled or self.source.cumulative is False:
             return
         known = self.values[~np.isnan(self.values)]
@@ -274,7 +275,7 @@ class Trial:
             found = f"{name} never falls: it may be cumulative, or sorted with its order lost."
         else:
             return
-        named = not dates and hints.TOTAL.search(self.chosen.key) is not None
+        named = not dates and (timed or hints.TOTAL.search(self.chosen.key) is not None)
         if self.roles.status is not None and not named:  # Units are often listed by their ages.
             return
         weak = not (dates or named or rises >= _SURE_RISES)
@@ -284,7 +285,9 @@ class Trial:
                 Answer("Each value stands by itself", {"cumulative": False}),
                 Answer("The values are running totals", totals),
             )
-            yield Doubt.of(found, (*readings, *bench), int(named and not bench), weak=weak)
+            yield Doubt.of(
+                found, (*readings, *bench), 2 if named and timed else int(named), weak=weak
+            )
 
     def _finished(self) -> Iterator[Doubt]:
         size, figure = self.roles.run, self.wanted.summary

@@ -29,6 +29,7 @@ FAILURES = re.compile(
 )
 QUANTITY = re.compile(r"quantit.|qty\.?|count|freq(uency)?|n|(number of )?units|anzahl|cantidad")
 TOTAL = re.compile(r"[ck]umul|running total|(hour|odo)[ _]?meter")
+CLOCK = re.compile(r"\b(clock|uhr|horloge|reloj)\b")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")
 STATUS = re.compile(r"stat(us|e)|zustand|état|fail(ed|ure)\??|event|.*(cens|zens|susp).*")
 SURVIVAL = re.compile(r"cens|zens|susp|surv|run")

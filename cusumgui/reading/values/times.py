@@ -20,8 +20,8 @@ from cusumgui.reading.wanted import Wanted
 
 _METER_START = 10
 """A first total of so many times the largest step is where the meter stood, and no step."""
-_UNLIKELY = 0.01
-"""A first total is in doubt if a constant rate makes so large a share of the last this rare."""
+_UNLIKELY, _RULED_OUT = 0.01, 0.001
+"""The chances, at a constant rate, of so large a first total: for a doubt, and for a start."""
 _TOTAL_DIGITS = 13
 """Digits after the first that a total is good to. Past them, a difference is noise."""
 _TINY = 1e-200
@@ -204,8 +204,8 @@ def between_totals(
         )
         return found[1:]
     far = len(moves) > 2 and abs(first) > _METER_START * np.abs(moves).max() > 0
-    rare = wanted.values == "times" and first > 0 and (1 - first / last) ** len(moves) < _UNLIKELY
-    if source.start_reading is not None or not (far or rare):
+    chance = (1 - first / last) ** len(moves) if wanted.values == "times" and first > 0 else 1.0
+    if source.start_reading is not None or not (far or chance < _UNLIKELY):
         return found
     skipped = {"start_reading": first, "skip_rows": (*source.skip_rows, int(rows[0]))}
     answers = [
@@ -218,5 +218,6 @@ def between_totals(
         "at 0, give its start reading."
     )
     heading = "Where did the totals begin?"
-    caveats.append(Doubt.of(text, answers[::-1] if dropped else answers, heading=heading))
+    likelier = int(wanted.clocked and chance < _RULED_OUT)
+    caveats.append(Doubt.of(text, answers[::-1] if dropped else answers, likelier, heading))
     return found[1:] if dropped else found
