@@ -37,7 +37,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import new_design
 
 if TYPE_CHECKING:  # The data's readers are loaded after the launch.
-    from cusumgui.gui.row_screen import RowScreen
+    from cusumgui.gui.data_tab.row_screen import RowScreen
     from cusumgui.study.questionnaire import Questionnaire
 
 _SIZE = QSize(1366, 768)
@@ -231,7 +231,7 @@ class MainWindow(QMainWindow):
         self.proposing.propose(self.editor.design.data)
 
     def _build_row_screen(self) -> "RowScreen":
-        from cusumgui.gui.row_screen import RowScreen  # The data's readers come after the launch.
+        from cusumgui.gui.data_tab.row_screen import RowScreen  # It would slow the launch.
 
         back, inspect = QPushButton("&Back"), QPushButton("Show How It Was &Read")
         screen = RowScreen(back, inspect)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.gui.row_screen import RowScreen
+from cusumgui.gui.data_tab.row_screen import RowScreen
 
 PATIENCE_MS = 60_000
 

@@ -28,8 +28,8 @@ from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.inputs import TotalTime, ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
+from cusumgui.gui.data_tab.row_screen import RowScreen
 from cusumgui.gui.files import incoming
-from cusumgui.gui.row_screen import RowScreen
 from cusumgui.gui.state.worker import Refusal, Worker, in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
 from cusumgui.procedures.procedure import Procedure

@@ -69,9 +69,12 @@ def test_a_click_changes_a_column_or_a_row_and_can_be_undone(user, panel):
     assert roles(panel)[2] == "sample"
 
 
-def test_a_series_is_chosen_from_its_warning_or_its_cell(user, panel):
+def test_a_series_is_chosen_from_its_question_or_its_cell(user, panel):
     paste(user, "site,nr,x\n" + "".join(f"{s},{i},0.{i * i}\n" for s in "NS" for i in range(1, 5)))
-    click(user, panel.caveats.lines[0][1].buttons[1])
+    preview_button = user.window.findChild(DataTab).preview_button
+    click(user, preview_button)
+    user.confirm("S")
+    click(user, preview_button)
     assert roles(panel) == ["header", *["another series"] * 4, *["sample"] * 4]
     assert (panel.form.where.currentText(), panel.caveats.isVisible()) == ("site = S", False)
     panel.grid.customContextMenuRequested.emit(middle(panel, 1, 1))
