@@ -76,8 +76,7 @@ def test_dropped_data_and_a_dropped_design_are_opened(user, saved, tmp_path):
     editor, data = user.window.editor, tmp_path / "weights.csv"
     data.write_text("weight\n" + "501\n499\n" * 8)
     drop(data)
-    user.wait(lambda: user.questions() is not None)
-    user.confirm()
+    user.wait(lambda: editor.design.data is not None)
     assert (user.window.tabs.current.key, editor.design.data.path) == ("data", str(data))
     user.will_answer(Button.Discard)
     drop(saved)
