@@ -73,7 +73,9 @@ def test_another_processs_unit_is_dropped_but_the_same_ones_is_kept():
     assert running_design(near).unit == "mm"
 
 
-@pytest.mark.parametrize("model_class", [f for f in MODELS.values() if f.has_axis])
+@pytest.mark.parametrize(
+    "model_class", [f for f in MODELS.values() if f.from_form(f.example).adapter.has_level]
+)
 def test_the_design_that_runs_is_left_as_it_is(model_class):
     model = model_class.from_form(model_class.example)
     values = np.random.default_rng(2).integers(2, 9, 60)

@@ -52,7 +52,7 @@ def _shared(places: Array, left: Ints, fold: float) -> Array:
 
 
 def totals(indices: Ints, chances: Array, length: int) -> Array:
-    """The sum of the chances at each index below `length`."""
+    """The sum of the chances at each index, in an array of at least this `length`."""
     return np.asarray(np.bincount(indices, chances, length), dtype=float)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cusumgui.errors import AccuracyError
 from cusumgui.numerics.arrays import Array
-from cusumgui.numerics.atoms.lattice import Lattice, Positions
+from cusumgui.numerics.atoms.lattice import Lattice, Positions, totals
 from cusumgui.numerics.chains import count_roberts
 from cusumgui.numerics.chains.finite import Chain
 from cusumgui.numerics.chains.statistics import Roberts
@@ -97,7 +97,7 @@ class AtomSolver(Solver):
             place = (weights / weights.sum() + spread / spread.sum()).cumsum() * _ROBERTS_BINS / 2
             bins = np.unique(place.astype(int), return_inverse=True)[1]
             ratios = np.bincount(bins, weights * ratios) / np.bincount(bins, weights)
-            chances = [np.bincount(bins, each) for each in chances]
+            chances = [totals(bins, each, 0) for each in chances]
         variance = (statistic.slope * first.distribution.sd) ** 2
         return count_roberts.on_nodes(statistic, ratios, np.array(chances), variance, 200 << level)
 
