@@ -63,6 +63,7 @@ class RiskAdjusted(Model):
         unit="log-likelihood units",
         plotted="outcome",
         process_unit="failures",
+        qualities=("Usual odds ratio", "Odds ratio to catch"),
         parameter_has_unit=False,
     )
     fields = (
