@@ -98,7 +98,9 @@ def test_running_a_test_has_the_risk_that_it_says(name):
     assert figures(sheet)[0] <= 100.1 * TESTS[name].spec.alpha
 
 
-@pytest.mark.parametrize("model_type", [m for m in MODELS.values() if m.has_axis])
+@pytest.mark.parametrize(
+    "model_type", [m for m in MODELS.values() if m.from_form(m.example).adapter.has_level]
+)
 def test_each_model_works_its_figure_out_as_it_reads_data(model_type):
     chart = design(model_type.from_form(model_type.example), "cusum", arl0=100.0)
     sheet = Study(chart).sheet()

@@ -50,7 +50,11 @@ class Diagnosis:
         """Diagnose a baseline, unless it is too short or has a finding that no tuning describes."""
         kinds = {finding.kind for finding in fit.findings}
         tunable = isinstance(solved, SolvedChart) and solved.asked.tunable(solved.design.model)
-        if not (tunable and kinds <= _ADJUSTABLE) or (found := departures(fit.measures)) is None:
+        if not (tunable and kinds <= _ADJUSTABLE):
+            return None
+        x = fit.measures.x[fit.measures.present]
+        two_valued = not ((x.min() < x) & (x < x.max())).any()  # No continuous process is like it.
+        if two_valued or (found := departures(fit.measures)) is None:
             return None
         assert isinstance(solved, SolvedChart)
         return None if "shape" in kinds and found.skewness is None else cls(solved, fit, found)

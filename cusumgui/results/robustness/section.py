@@ -81,7 +81,7 @@ class _Page:
                 figure.mark = figure.departure.estimate(diagnosis.found)
             texts += diagnosis.details()
         elif not assessment.fit.findings:
-            texts.append(Text("The baseline is too short to tell where this process lies."))
+            texts.append(Text("The baseline is too coarse or too short to tell where it lies."))
         return texts
 
     def _example(self) -> list[Text]:

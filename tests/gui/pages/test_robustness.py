@@ -39,7 +39,7 @@ def test_a_warning_leads_to_the_limit_which_one_click_takes_and_undo_gives_back(
     user.wait()
     assert user.figures()[0] == "about 370"
     assert not view.offers
-    user.tab("robustness")
+    user.window.tabs.show_tab("robustness")
     assert editor.design.tuned_for.autocorrelation == pytest.approx(sampled, abs=0.015)
     assert user.field("autocorrelation").text() == str(editor.design.tuned_for.autocorrelation)
     editor.history.undo()
