@@ -83,7 +83,7 @@ def autocorrelation(x: Array) -> Interval | None:
         return None
     # The sample's own mean takes a part of the correlation away.
     r = float(products.mean()) / variance
-    r += (1 + 3 * r) / np.count_nonzero(~np.isnan(x))
+    r += (1 + 3 * r) / int(np.count_nonzero(~np.isnan(x)))
     r = min(max(r, -_LARGEST_CORRELATION), _LARGEST_CORRELATION)
     fisher_z = Interval.around(math.atanh(r), 1 / math.sqrt(len(products) * (1 - r * r)))
     # Near ±1 Fisher's interval covers everything, though r is never less sure than it is at 0.

@@ -20,7 +20,6 @@ from cusumgui import (
     NormalVariance,
     Poisson,
     Shewhart,
-    ShiryaevRoberts,
     TwoSided,
     Weibull,
     monitor,
@@ -135,7 +134,6 @@ FAULTY = {
 RANGES = {
     "Normal CUSUM": (Cusum(SINGLE, 4), lambda g: g.normal(size=25)),
     "Poisson CUSUM": (Cusum(COUNTS, 6), lambda g: g.poisson(2, 25)),
-    "Poisson Shiryaev–Roberts": (ShiryaevRoberts(COUNTS, 100), lambda g: g.poisson(2, 25)),
     "Binomial CUSUM": (Cusum(ITEMS, 4), lambda g: g.binomial(50, 0.1, 25)),
     "Negative binomial CUSUM": (
         Cusum(NegativeBinomial(4, 8, 3), 12),

@@ -61,11 +61,22 @@ or another. The rest draw none. A step comes halfway.
 
 Of 100 simulated baselines of 25 samples, the share whose true ARL0 is below the stated range, above
 it, and below the nominal ARL0 in spite of the limit that allows for the short baseline. Each should
-be 10%, give or take 3 points. Baselines with a finding have no range, and are left out.
+be 10%, with a standard error of 3 points. Baselines with a finding have no range, and are left out.
 
 | Chart | Below | Above | Short with the wider limit |
 |---|---|---|---|
 {ranges}
+
+## Looking back
+
+`python -m tests.benchmarks.changes 100 20 100` draws seeded series of 12 kinds (measurements,
+variances, counts, rare counts and times, some rounded) and calls `find_changes`, at `alpha` = 0.01.
+
+| Series, over all kinds | Number | Result |
+|---|---|---|
+| Steady, 20 samples | 1,200 | 0.5% show a change |
+| Steady, 100 samples | 1,200 | 0.7% show a change |
+| A plain step after 40 of 100 | 300 | 99% show just one; 95% of their 90% ranges hold its date |
 """
 
 

@@ -103,6 +103,7 @@ def test_autocorrelation_has_its_interval():
     (found,) = findings(data)
     assert found.value == pytest.approx(np.corrcoef(data[1:], data[:-1])[0, 1], abs=0.01)
     assert found.low < 0.5 < found.high
+    assert {type(each) for each in (found.value, found.low, found.high)} == {float}
     assert found.high - found.low == pytest.approx(2 * 1.645 * (0.75 / 400) ** 0.5, rel=0.1)
 
 
