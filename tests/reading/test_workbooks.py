@@ -2,7 +2,9 @@
 
 import ctypes
 import datetime
+import subprocess
 import sys
+import threading
 import zipfile
 from pathlib import Path
 
@@ -212,6 +214,34 @@ def test_the_library_may_end_its_process_or_hang(files, monkeypatch):
     monkeypatch.setattr(book, "_SECONDS", 0.1)
     with pytest.raises(InputError, match="too long"):
         run("import time; time.sleep(600)")
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_write_to_the_unpacker_that_never_returns_holds_nothing_up(files, monkeypatch, cancelled):
+    released, writers = threading.Event(), []
+
+    class Stuck(subprocess.Popen):
+        def communicate(self, request):
+            writers.append((threading.current_thread(), self))
+            released.wait(60)
+            return b"", b""
+
+    def cancel(_):
+        if cancelled and writers:
+            raise Cancelled
+
+    monkeypatch.setattr(subprocess, "Popen", Stuck)
+    monkeypatch.setattr(book, "_SECONDS", 30.0 if cancelled else 0.1)
+    monkeypatch.setattr(book, "_DYING_SECONDS", 0.1)
+    refusal = pytest.raises(Cancelled) if cancelled else pytest.raises(InputError, match="too long")
+    with watched(cancel), refusal:
+        values(files.xlsx(TABLE))
+    ((writer, process),) = writers
+    assert writer.is_alive()
+    assert writer.daemon
+    assert process.wait(30) != 0
+    released.set()
+    writer.join()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Not every system limits a process's memory.")

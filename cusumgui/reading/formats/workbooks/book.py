@@ -5,11 +5,11 @@ import marshal
 import os
 import subprocess
 import sys
+import threading
 import time
 import zipfile
 import zlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -62,6 +62,8 @@ _CELLS, _CELLS_A_BYTE = 8_000_000, 1
 """What the unpacker may take: a fixed part, and a part for each byte of the unzipped workbook."""
 _POLL_SECONDS = 0.05
 """The wait between two chances to cancel."""
+_DYING_SECONDS = 1.0
+"""The wait for what a killed unpacker has written, which names the sheet at fault."""
 
 
 def is_workbook(content: bytes) -> bool:
@@ -232,19 +234,38 @@ def unpack(
         raise InputError(
             f"The reader of workbooks cannot be started ({error}). Save the sheet as CSV."
         ) from None
-    deadline = time.monotonic() + _SECONDS + _SECONDS_A_BYTE * size
-    with process, ThreadPoolExecutor(1) as pool:
-        running = pool.submit(process.communicate, request)
-        try:
-            while (late := not wait([running], _POLL_SECONDS).done) and time.monotonic() < deadline:
-                checkpoint()
-        finally:
-            if not running.done():
-                process.kill()
-        output, complaint = running.result()
+    output, complaint, late = _answer(process, request, _SECONDS + _SECONDS_A_BYTE * size)
     stream = io.BytesIO(output)
     with suppress(EOFError, ValueError):
         while True:
             yield marshal.load(stream)
-    if process.returncode:
+    if late or process.returncode or not output:
         yield "refused", "time" if late else "size" if b"alloc" in complaint else "damage"
+
+
+def _answer(
+    process: subprocess.Popen[bytes], request: bytes, seconds: float
+) -> tuple[bytes, bytes, bool]:
+    """The process's output and complaint, and whether it had to be killed for taking too long.
+
+    A write to a killed process may never return. So the pipes are left to a thread that nothing
+    waits for without a limit, not even the program's exit.
+    """
+    answer: list[tuple[bytes, bytes]] = []
+
+    def exchange() -> None:
+        with process:
+            answer.append(process.communicate(request))
+
+    thread, deadline = threading.Thread(target=exchange, daemon=True), time.monotonic() + seconds
+    thread.start()
+    try:
+        while thread.is_alive() and time.monotonic() < deadline:
+            checkpoint()
+            thread.join(_POLL_SECONDS)
+    finally:
+        if late := thread.is_alive():
+            process.kill()
+            thread.join(_DYING_SECONDS)
+    output, complaint = answer[0] if answer else (b"", b"")
+    return output, complaint, late
