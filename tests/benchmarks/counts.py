@@ -4,7 +4,16 @@ import statistics
 
 from threadpoolctl import threadpool_limits
 
-from cusumgui import Binomial, Cusum, NegativeBinomial, Poisson, Shewhart, ShiryaevRoberts, Sprt
+from cusumgui import (
+    Binomial,
+    Cusum,
+    NegativeBinomial,
+    Poisson,
+    Shewhart,
+    ShiryaevRoberts,
+    Sprt,
+    TwoSided,
+)
 from cusumgui.errors import InputError
 from tests.benchmarks.engine import seconds
 
@@ -40,6 +49,11 @@ JOBS = [
         0.5,
     ),
     ("A CUSUM and its rivals at 1e-4", lambda e: rivals(Binomial(1e-4, 3e-4 + e), 5e5), 0.5),
+    (
+        "Two-sided Poisson design, whose sides interact",
+        lambda e: TwoSided.design(Poisson(0.443 + e, 0.231), 190, 0.4, 0.25),
+        0.3,
+    ),
     ("ARL and steady state at 25 values: Poisson", lambda e: curves(Poisson(4, 7), e), 0.04),
     ("The same, binomial", lambda e: curves(Binomial(0.02, 0.05, 100), e), 0.04),
     ("The same, negative binomial", lambda e: curves(NegativeBinomial(4, 8, 3), e), 0.04),

@@ -170,11 +170,16 @@ class LimitSearch(Generic[S]):
         return Fraction(10) ** (math.floor(math.log10(max(self._walk.distribution.sd, 1.0))) - 3)
 
     def neighbours(
-        self, goal: Goal, whole: Callable[[S], C], enough: float | None = None
+        self,
+        goal: Goal,
+        whole: Callable[[S], C],
+        enough: float | None = None,
+        surely: Callable[[C], bool] = lambda _: False,
     ) -> tuple[C | None, C]:
         """For counts: the chart `whole(chart)` that just falls short, and the first to reach it.
 
-        `enough` is a limit that does, and little more.
+        `enough` is a limit that does, and little more. `surely` is a quick test that passes only
+        charts that do, and leads the search down from there.
         """
         lowest = math.floor(as_fraction(self.headstart) / self._spacing) + 1
         highest = math.floor(self._range[1] / self._spacing)
@@ -182,13 +187,17 @@ class LimitSearch(Generic[S]):
         def at(index: int) -> C:
             return whole(self.chart(float(index * self._spacing)))
 
+        def reaches(index: int) -> bool:
+            return goal.gap(at(index)) >= -1e-12
+
         start = round((enough or self._guess(goal)[0]) / self._spacing)
         stride = 1 << (start // (128 if enough else 32)).bit_length()
         if enough:
-            start, highest = start - 1, start
+            for holds in (lambda i: surely(at(i)), reaches):
+                start = least_integer(holds, start - 1, lowest, start - 1, stride) or start
+            index: int | None = start
         else:  # The limits that are tried are then those of the last search, if its goal was near.
-            start = round(start / stride) * stride
-        index = least_integer(lambda i: goal.gap(at(i)) >= -1e-12, start, lowest, highest, stride)
+            index = least_integer(reaches, round(start / stride) * stride, lowest, highest, stride)
         if index is None:
             raise goal.refusal(goal.gap(at(highest)), ADVICE)
         return at(index - 1) if index > lowest else None, at(index)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models import Model
@@ -322,6 +322,9 @@ class TwoSided(Chart):
     def rebased(self, move: Move) -> "TwoSided":
         return TwoSided(self.upper.rebased(move), self.lower.rebased(move))
 
+    def run_on(self, move: Move) -> "TwoSided":
+        return TwoSided(self.upper.run_on(move), self.lower.run_on(move))
+
     def widened(self, factor: float, digits: int | None = None) -> "TwoSided":
         return TwoSided(self.upper.widened(factor, digits), self.lower.widened(factor, digits))
 
@@ -376,11 +379,22 @@ def _designs(
         raise InputError(f"Each side needs half the false alarms. {error}", error.field) from None
     if model.discrete:
         log_factor = math.log(2)
-        while (gap := goal.gap(first)) < 0:
+        while not _surely_meets(goal, first) and (gap := goal.gap(first)) < 0:
             first = shared(log_factor := log_factor - gap + 0.01)
         return _trimmed(goal, first, main, opposite)
     tolerance = None if first.exact else 1e-5
     return None, goal.solve(shared, math.log(2), 1.0, (0.0, 10.0), tolerance, or_better=True)
+
+
+def _surely_meets(goal: Goal, chart: TwoSided) -> bool:
+    """Whether sides that interact meet the goal even by the quick formula for sides that do not.
+
+    That takes a side to be at 0 when the other alarms, which can only make the ARL too short.
+    """
+    if goal.within is not None or chart.exact:
+        return False
+    (arl,), (error,) = chart._apart.arls([chart.model.at0])
+    return bool(arl * (1 - error) >= goal.arl)
 
 
 def _trimmed(
@@ -394,6 +408,6 @@ def _trimmed(
         def whole(trial: Cusum, kept: Cusum = kept) -> TwoSided:
             return _paired(trial, kept)
 
-        short, chart = side.neighbours(goal, whole, own.h)
+        short, chart = side.neighbours(goal, whole, own.h, partial(_surely_meets, goal))
         below = short or below
     return below, chart

@@ -1,5 +1,6 @@
 """Two-sided charts whose sides interact."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -108,3 +109,14 @@ def test_usual_designs_lose_nothing_to_an_interaction_that_all_but_never_happens
 
 def test_a_real_interaction_of_measurements_needs_the_grid():
     assert TwoSided(Cusum(NormalMean(0, 0.2), 6), Cusum(NormalMean(0, -0.2), 2)).coarse
+
+
+def test_counts_whose_sides_interact_get_limits_that_neither_can_go_below():
+    chart = TwoSided.design(Poisson(0.443, 0.231), 40, 0.4, 0.25)
+    assert not chart.exact
+    assert chart.arl(0.443) >= 40
+    for name, step in (("upper", 0.001), ("lower", 0.2)):
+        side = getattr(chart, name)
+        h = round(side.h - step, 3)
+        narrower = replace(chart, **{name: replace(side, h=h, headstart=h / 4)})
+        assert narrower.arl(0.443) < 40
