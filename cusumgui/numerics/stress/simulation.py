@@ -1,6 +1,7 @@
 """The ARL of any rule on a process, from whole runs with a fixed seed."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,18 +33,24 @@ def simulated_arl(
 
 
 def simulated_runs(
-    rule: Rule, process: Process, aim: float, rng: np.random.Generator, restarted: bool = False
+    rule: Rule,
+    process: Process,
+    aim: float,
+    rng: np.random.Generator,
+    restarted: bool = False,
+    from_ends: Callable[[Array], Array] | None = None,
 ) -> tuple[Array, float]:
     """The lengths of enough runs, and the relative error of their mean.
 
     If `restarted`, nearly every run takes the series up where the last one's alarm left it.
+    `from_ends` takes the runs' last states to values that have the lengths' mean and vary less,
+    which then stand in for them.
     """
     longest = min(_LONGEST, _MOST_DRAWS * (aim / STANDARD_ERRORS) ** 2)
     lengths, wanted = np.zeros(0), _FIRST_RUNS
     while True:
-        lengths = np.append(
-            lengths, _runs(rule, process, rng, wanted - len(lengths), longest, restarted)
-        )
+        more, ends = _runs(rule, process, rng, wanted - len(lengths), longest, restarted)
+        lengths = np.append(lengths, from_ends(ends) if from_ends else more)
         mean, count = float(lengths.mean()), len(lengths)
         # The last term allows for a kind of run that has not been seen.
         error = STANDARD_ERRORS * (float(lengths.std()) / mean / math.sqrt(count) + 1 / count)
@@ -68,13 +75,14 @@ def _runs(
     count: int,
     longest: float,
     restarted: bool,
-) -> Array:
-    """The lengths of `count` runs. They go side by side, and one that ends makes room for more."""
+) -> tuple[Array, Array]:
+    """The lengths and last states of `count` runs, side by side. One that ends makes room."""
     start, normal = np.array(rule.start, dtype=float)[:, None], rng.standard_normal
     width = min(count // _IN_A_ROW if restarted else count, _AT_ONCE)
     fresh = math.sqrt(1 - process.memory**2)
     states, scores, born = np.repeat(start, width, axis=1), normal(width), np.zeros(width)
     lengths, done, waiting, draws, time = np.empty(count), 0, count - width, 0, 0
+    ends = np.empty((len(start), count))
     while done < count:
         time, draws = time + 1, draws + len(scores)
         if time % 16 == 0:
@@ -85,8 +93,10 @@ def _runs(
         if process.drift:
             x += (time - born) * process.drift
         states, alarms = rule.update(states, x)
-        scores = process.memory * scores + fresh * normal(len(x))
-        ended = np.flatnonzero(alarms)
+        scores = process.memory * scores + fresh * normal(len(x)) if fresh < 1 else normal(len(x))
+        if not len(ended := alarms.nonzero()[0]):
+            continue
+        ends[:, done : done + len(ended)] = states[:, ended]
         lengths[done : done + len(ended)] = time - born[ended]
         done += len(ended)
         renewed, dropped = ended[:waiting], ended[waiting:]
@@ -96,5 +106,10 @@ def _runs(
                 scores[renewed] = normal(len(renewed))
             waiting -= len(renewed)
         if len(dropped):
-            states, scores, born = (np.delete(part, dropped, -1) for part in (states, scores, born))
-    return lengths
+            # The last of the runs that go on fill the gaps, so that the others need not move.
+            left = len(x) - len(dropped)
+            alarms[renewed] = False
+            gaps, last = dropped[dropped < left], left + (~alarms[left:]).nonzero()[0]
+            states[:, gaps], scores[gaps], born[gaps] = states[:, last], scores[last], born[last]
+            states, scores, born = states[:, :left], scores[:left], born[:left]
+    return lengths, ends

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import cast, overload
 
 import numpy as np
@@ -24,7 +24,6 @@ from cusumgui.procedures.mean_and_spread.run_lengths import (
     mean_of_independent,
     of_independent,
     of_simulated,
-    run_lengths_of,
     simulated_arl,
 )
 from cusumgui.procedures.procedure import Move
@@ -137,6 +136,7 @@ class MeanAndSpread(Chart):
             at_fault = "spread_k" if error.field == "k" else error.field
             raise InputError(f"For the chart of the spread: {error}", at_fault) from None
 
+        @cache
         def with_mean(log_factor: float) -> MeanAndSpread:
             first = mean_class.design(mean, goal.arl * math.exp(log_factor), k, headstart_fraction)
             return cls(first, second, tolerance=tolerance)
@@ -302,8 +302,9 @@ class MeanAndSpread(Chart):
         method: str = "quadrature",
         seed: int | None = None,
     ) -> tuple[Array, Array]:
-        processes = list(zip(ats, sigmas, strict=True))
-        solved = [sigma for sigma in dict.fromkeys(sigmas) if self._solved(method, sigma)]
+        asked, known = list(zip(ats, sigmas, strict=True)), _known(self, method, seed)
+        processes = sorted(set(asked) - known.keys(), key=lambda process: process[::-1])
+        solved = sorted({sigma for _, sigma in processes if self._solved(method, sigma)})
         spread_runs = dict(zip(solved, self.spread.run_lengths(solved), strict=True))
 
         @lru_cache(maxsize=1)
@@ -317,14 +318,13 @@ class MeanAndSpread(Chart):
                 return mean_of_independent(mean_runs(sigma)[at], spread_runs[sigma])
             return simulated_arl(self._trial(at, sigma, seed))
 
-        order = sorted(set(processes), key=lambda process: process[::-1])
-        found = dict(zip(order, staged(estimate, order), strict=True))
-        return with_errors([found[process] for process in processes])
+        known.update(zip(processes, staged(estimate, processes), strict=True))
+        return with_errors([known[process] for process in asked])
 
     def _distribution(self, at: float, sigma: float) -> RunLength:
         if self._solved(sigma=sigma):
             return of_independent(*self._mean_runs([at], sigma), self.spread.run_length(sigma))
-        return of_simulated(*run_lengths_of(self._trial(at, sigma)))
+        return of_simulated(self._trial(at, sigma))
 
     def _mean_runs(self, ats: list[float], sigma: float) -> tuple[RunLength, ...]:
         """The mean's run lengths. A larger sigma acts as a narrower chart and a smaller shift."""
@@ -372,6 +372,14 @@ class MeanAndSpread(Chart):
         self.mean.misjudged_arls(ratio, offsets[:1])  # It refuses where that would take too long.
         shifts = offsets * sigma / math.sqrt(self.model.n)
         return np.asarray(self.arl(self.model.mu0 - shifts, sigma))
+
+
+@lru_cache(maxsize=16)  # A report's curves and tables share many of their points.
+def _known(
+    pair: MeanAndSpread, method: str, seed: int | None
+) -> dict[tuple[float, float], tuple[float, float]]:
+    """The pair's ARLs and their errors, by true mean and sigma, as far as they have been found."""
+    return {}
 
 
 def _named(name: str, chart: Chart, measures: Measures) -> Iterator[MonitoredStatistic]:

@@ -104,6 +104,16 @@ def test_a_spread_about_the_target_is_simulated(n, at, sigma):
     assert length.cdf(samples) == pytest.approx([(lengths <= s).mean() for s in samples], abs=0.012)
 
 
+@pytest.mark.parametrize(
+    "mean", [Ewma(SINGLE[0], 0.2, 2.2), ShiryaevRoberts(SINGLE[0], 30, headstart=10)]
+)
+def test_the_arl0_from_each_chart_s_own_is_that_of_whole_runs(mean):
+    """A mean that is a hair off the target has the same ARL, but only whole runs give it."""
+    pair = MeanAndSpread(mean, Cusum(SINGLE[1], 6, headstart=3))
+    (quick, plain), errors = pair.arl_and_error([10, 10 + 1e-9])
+    assert quick == pytest.approx(plain, rel=math.hypot(*errors))
+
+
 def test_single_values_are_not_taken_as_independent():
     """Both charts fire at the same extreme values, so the pair is the narrower chart alone."""
     mean, spread = Shewhart(SINGLE[0], 2), Shewhart(SINGLE[1], 3.5 / 2**0.5, two_sided=False)
