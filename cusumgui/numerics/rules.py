@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from cusumgui.numerics.arrays import Array, Flags
+from cusumgui.numerics.roots import find_root
 
 
 def softplus(y: Array, slope: float) -> Array:
@@ -85,6 +86,27 @@ class Recursion:
     @property
     def linear(self) -> bool:
         return all(statistic.linear for statistic in self.statistics)
+
+    def left_by_rival(self) -> list[float]:
+        """The highest state at which each statistic can stand when the other alarms.
+
+        A sample adds to one of two opposite sums what it takes from the other, less the gap between
+        their centres. A state is convex in its sum, so the total gains most with one at its limit.
+        """
+        if self.separate:
+            return [0.0] * len(self.statistics)
+        fall = sum(one.sign * one.centre for one in self.statistics)
+        tops = [one.span[1] for one in self.statistics]
+
+        def left(total: float) -> list[float]:
+            pairs = zip(self.statistics, self.statistics[::-1], strict=True)
+            return [float(own.state(np.array(total - fall - rival.high))) for own, rival in pairs]
+
+        def loss(total: float) -> float:
+            return total - float(np.add(left(total), tops[::-1]).max())
+
+        start = sum(one.start for one in self.statistics)
+        return left(find_root(loss, max(tops), 1.0, start, sum(tops), 1e-9)[0])
 
     def detects(self, sign: float) -> bool:
         """Whether the chart alarms on samples that lie far out on the side of this sign."""

@@ -183,7 +183,7 @@ class Stressed(Generic[C]):
         if not (recursion and recursion.statistics and np.isfinite(recursion.cut).any()):
             return math.inf
         alone, process_at = (
-            replace(recursion, statistics=()),
+            replace(recursion, statistics=(), separate=True),
             partial(self._process, self.model.at0),
         )
         with contextlib.suppress(AccuracyError):
@@ -220,7 +220,7 @@ class Stressed(Generic[C]):
                     return Arl(float(arl), float(error))
         if recursion and process.drift and not recursion.detects(process.drift):
             return Arl(math.inf, 0.0)
-        if recursion and recursion.separate:
+        if recursion:
             aim = self.effort.correlated if process.memory else self.effort.independent
             aim = max(aim, process.shape.error)
             limit = max(_SOLVER_LIMIT, self.effort.simulated)

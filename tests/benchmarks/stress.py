@@ -6,8 +6,10 @@ from itertools import pairwise
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from cusumgui import NormalMean, ShiryaevRoberts, TwoSided
+from cusumgui import Cusum, NormalMean, ShiryaevRoberts, TwoSided
 from cusumgui.progress import watched
+from cusumgui.study.design_file import loads
+from cusumgui.study.study import Study
 
 CUSUM = TwoSided.design(NormalMean(0, 1), 370)
 CASES = {
@@ -29,6 +31,22 @@ CASES = {
         lambda: {"autocorrelation": 0.25},
     ),
 }
+DESIGN = """
+[model]
+kind = "normal-mean"
+mu0 = 0
+mu1 = {}
+[procedure]
+kind = "{}"
+two_sided = true
+arl0 = {}
+"""
+TABS = {
+    "CUSUM": DESIGN.format(1, "cusum", 370),
+    "Shiryaev–Roberts": DESIGN.format(1, "shiryaev-roberts", 370),
+    "CUSUM for 0.25 sigma, ARL0 5,000": DESIGN.format(0.25, "cusum", 5000),
+    "CUSUM tuned for 0.8": DESIGN.format(1, "cusum", 370) + "[tuned_for]\nautocorrelation = 0.8",
+}
 
 
 def timed(job, *arguments):
@@ -49,6 +67,12 @@ def main():
             _, tuning, longer = timed(chart.stressed(**process()).retuned, 370)
             row = [name, f"{once:.2g} s", result.method, f"{result.error:.0e}", f"{tuning:.2g} s"]
             print("|", " | ".join(row), f"| {max(wait, longer) * 1e3:.0f} ms |", flush=True)
+        both = Cusum.design(NormalMean(0, 1), 200).stressed(autocorrelation=0.8, drift=0.005)
+        print(f"\nOne side, autocorrelation 0.8 and drift 0.005: {timed(both.evaluate)[1]:.2g} s")
+        print("\n| The whole Robustness tab, two-sided | Time | Cancel |\n|---|---|---|")
+        for name, design in TABS.items():
+            _, seconds, wait = timed(Study(loads(design)).section, "robustness")
+            print(f"| {name} | {seconds:.2g} s | {wait * 1e3:.0f} ms |", flush=True)
 
 
 if __name__ == "__main__":

@@ -208,12 +208,12 @@ def printed_limit(text, process):
 
 
 def test_a_simulated_limit_keeps_its_promise_as_printed():
-    keys = "two_sided = true\narl0 = 370\nheadstart_fraction = 0.75"
+    keys = "two_sided = true\narl0 = 370\nheadstart_fraction = 0.9"
     h, note = printed_limit(UPPER + keys, {"autocorrelation": 0.5})
     assert "to within 6%" in note
     assert "Change the headstart by the same factor" in note
     rng, runs, samples = np.random.default_rng(3), 20_000, 0
-    x, sums = rng.standard_normal(runs), np.full((2, runs), 0.75 * h)
+    x, sums = rng.standard_normal(runs), np.full((2, runs), 0.9 * h)
     while len(x):
         samples += len(x)
         sums = np.maximum(sums + np.array([x, -x]) - 0.5, 0)

@@ -20,29 +20,34 @@ def density(scores: Array) -> Array:
 
 
 def polynomials(scores: Array, count: int) -> Array:
-    """The first `count` polynomials at each score, along a new last axis."""
-    values = np.zeros((count + 1, *scores.shape))
-    values[0] = 1.0
+    """The first `count` polynomials at each score, along a new first axis."""
+    values = np.empty((count + 1, *scores.shape))
+    values[0], values[-1] = 1.0, 0.0
     for k in range(count - 1):
         values[k + 1] = (scores * values[k] - math.sqrt(k) * values[k - 1]) / math.sqrt(k + 1)
-    return np.moveaxis(values[:count], 0, -1)
+    return values[:count]
 
 
-def products(low: Array, high: Array, count: int) -> Array:
-    """[interval, k, l]: the mean of polynomials k and l together, over scores in each interval."""
-    low, high = np.clip(low, -_FAR, _FAR), np.clip(np.maximum(high, low), -_FAR, _FAR)
-    mirrored = low + high < 0  # Take each from the nearer tail, which keeps its digits.
-    result = _above(np.where(mirrored, -high, low), count)
-    result -= _above(np.where(mirrored, -low, high), count)
-    result[mirrored] *= (-1.0) ** np.add.outer(np.arange(count), np.arange(count))
+def products(ends: Array, count: int) -> Array:
+    """[interval, …, k, l]: the mean of polynomials k and l together, over scores in each interval.
+
+    Along their first axis the `ends` of the intervals all rise, or all fall.
+    """
+    # Each is taken from the nearer tail, which keeps its digits.
+    tails = _above(np.minimum(np.abs(ends), _FAR).ravel(), count).reshape(*ends.shape, count, count)
+    negative, signs = ends < 0, (-1.0) ** np.arange(count)
+    tails[negative] *= -np.outer(signs, signs)
+    result = tails[:-1] - tails[1:]
+    result[ends[:-1] > ends[1:]] *= -1
+    result[negative[:-1] != negative[1:]] += np.eye(count)
     return result
 
 
 def _above(scores: Array, count: int) -> Array:
     """The `products` from each score up: by Hermite's equation, and on the diagonal by parts."""
     order = np.arange(count)
-    values = polynomials(scores, count) * np.sqrt(density(scores))[:, None]
-    slopes = np.sqrt(order) * np.roll(values, 1, axis=1)
+    values = np.ascontiguousarray((polynomials(scores, count) * np.sqrt(density(scores))).T)
+    slopes = np.sqrt(order) * values[:, order - 1]
     crossed = slopes[:, :, None] * values[:, None, :]
     steps = (slopes * values / np.maximum(order, 1)).cumsum(axis=1)
     result = (crossed - crossed.transpose(0, 2, 1)) / (order[:, None] - order + np.eye(count))

@@ -125,7 +125,7 @@ class TabulatedShape(Shape):
         """The mean of the value times each Hermite polynomial of the score."""
         scores, values = self._scores[::8], self._values[::8]
         weighted = values * hermite.density(scores) * (scores[1] - scores[0])
-        return np.asarray(weighted @ hermite.polynomials(scores, count))
+        return np.asarray(hermite.polynomials(scores, count) @ weighted)
 
     @cached_property
     def _shares(self) -> Array:

@@ -17,7 +17,7 @@ from cusumgui.numerics.kernel import Dense
 from cusumgui.numerics.refine import disagreement
 from cusumgui.numerics.rules import Recursion
 from cusumgui.numerics.stress.process import Process
-from cusumgui.numerics.stress.transitions import LEVELS, Basis, Transition
+from cusumgui.numerics.stress.transitions import LEVELS, Basis
 from cusumgui.progress import checkpoint
 
 _STRETCH = 0.75
@@ -29,6 +29,10 @@ _VAST = 1e5
 _MOST_ENTRIES = 1.5e7
 _MOST_AT_FIRST = 300
 """Unknowns at the coarsest level, past which a drift is sooner simulated."""
+_ROUGH = 1e-4
+"""An aim above this is for a sketch, which two levels may settle."""
+_FINE = 1e-6
+"""An aim below this needs more matrices to interpolate a stretch."""
 _BUILDING = 200
 """The steps with a matrix that cost as much as to build it."""
 
@@ -41,22 +45,30 @@ def solved_arl(
     It raises an `AccuracyError` instead where the ARL is plainly too long to simulate as well.
     `process_at(level)` is the process, with its shape tabled more finely at each level.
     """
-    values, error = [], math.inf
+
+    def solve(level: int, raised: bool = False) -> float:
+        basis = Basis(recursion, process := process_at(level), level, raised)
+        return _drifting(basis, process, aim) if process.drift else _steady(basis, process)
+
+    values, error, overlap = [], math.inf, 0.0
     for level in range(LEVELS):
-        process = process_at(level)
         try:
-            basis = Basis(recursion, process, level)
-            values.append((_drifting if process.drift else _steady)(basis, process))
+            values.append(solve(level))
+            if level == 1 and not recursion.separate:
+                overlap = disagreement(np.array([solve(level, True)]), np.array(values[-1:])).item()
         except AccuracyError:
             break
+        gaps = disagreement(np.array(values[:-1]), np.array(values[1:])).tolist() if level else []
+        # Two levels may agree by chance, so the one before has a say too. For a rough aim, two
+        # that agree far better than it asks will do.
         if level >= 2:
-            # Two levels may agree by chance, so the one before has a say too.
-            earlier, last = disagreement(np.array(values[-3:-1]), np.array(values[-2:])).tolist()
-            error = max(2 * last, earlier / 8)
-            if error <= aim:
-                break
+            error = max(2 * gaps[-1], gaps[-2] / 8) + overlap
+        elif level and aim > _ROUGH and gaps[0] <= aim / 10:
+            error = aim + overlap
+        if error <= aim + 1.5 * overlap or overlap > limit:
+            break
     if error <= limit:
-        arl, shape = values[-1], process.shape
+        arl, shape = values[-1], process_at(len(values) - 1).shape
         error += 1e-11 + shape.error + (shape.beyond * arl if arl < math.inf else 0.0)
         if error <= limit and arl > 1 - limit:
             return max(arl, 1.0), error
@@ -77,7 +89,7 @@ def _steady(basis: Basis, process: Process) -> float:
     matrix, first, stop = basis.transition(process)
     if np.abs(stop).max() < TINY:
         return math.inf
-    homes = basis.ends[:-1]
+    homes = basis.left
     if len(homes) == 1:
         visits = Dense(matrix).resolvent(1 - 1e-9).of_rows(first[None])[0]
         homes = [int((np.abs(visits) * basis.ones[0]).argmax())]
@@ -94,44 +106,58 @@ def _steady(basis: Basis, process: Process) -> float:
     return float(1 + from_home * (first @ basis.ones[0] - lost + shares @ own))
 
 
-def _drifting(basis: Basis, process: Process) -> float:
+def _drifting(basis: Basis, process: Process, aim: float) -> float:
     """The ARL under a drift, as the sum of the chances of no alarm so far."""
     if basis.level == 0 and basis.ends[-1] > _MOST_AT_FIRST:
         raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
     state = basis.transition(replace(process, mean=process.mean + process.drift)).first
-    total, work, last = 1.0, 0.0, None
-    for count, (weights, matrices) in enumerate(_later_steps(basis, process)):
-        alive = float(state @ basis.ones[0])
-        total += alive
-        if abs(alive) < 1e-12:
-            break
-        if count % 64 == 0:
-            checkpoint()
-        work += matrices.size * (1 if matrices is last else _BUILDING) + 2e4
-        last = matrices
-        if work > _MOST_WORK or abs(alive) > 2:
-            raise AccuracyError("The drift is too slow to be followed sample by sample.")
-        state = weights @ (state @ matrices)
+    # Each level follows the runs further, so that the levels' disagreement covers what is left out.
+    negligible = max(1e-12, aim / 100 / 3**basis.level)
+    most = 5 + 2 * basis.level if aim < _FINE else 4 + basis.level
+    if most * basis.ends[-1] ** 2 > _MOST_ENTRIES:
+        raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
+    alive = float(state @ basis.ones[0])
+    total, work, sample = 1 + alive, 0.0, 2
+    while abs(alive) >= negligible:
+        # The fewer runs are left, the fewer digits their steps need.
+        order = max(2, math.ceil(most * (1 - math.log(min(abs(alive), 1.0), negligible))))
+        length = int(min(_STRETCH * process.sd / abs(process.drift), 2**16))
+        order = 1 if length <= order else order
+        work += order * basis.ends[-1] ** 2 * _BUILDING
+        for matrix in _stretch(basis, process, sample, length, order):
+            if sample % 64 == 0:
+                checkpoint()
+            state = state @ matrix
+            alive = float(state @ basis.ones[0])
+            total, work, sample = total + alive, work + order * matrix.size + 2e4, sample + 1
+            if abs(alive) < negligible:
+                break
+            if work > _MOST_WORK or abs(alive) > 2:
+                raise AccuracyError("The drift is too slow to be followed sample by sample.")
     return total
 
 
-def _later_steps(basis: Basis, process: Process) -> Iterator[tuple[Array, Array]]:
-    """For samples 2, 3, …: weights, and matrices whose sum with those weights is the sample's."""
+def _stretch(
+    basis: Basis, process: Process, first: int, length: int, order: int
+) -> Iterator[Array]:
+    """The matrices of `length` samples from `first`, interpolated from `order` of them.
 
-    def at(sample: float) -> Transition:
-        return basis.transition(replace(process, mean=process.mean + sample * process.drift))
+    An order of 1 gives the first alone. Later matrices overwrite the earlier ones.
+    """
 
-    order, sample = 5 + 2 * basis.level, 2
-    length = int(min(_STRETCH * process.sd / abs(process.drift), 2**16))
-    if order * basis.ends[-1] ** 2 > _MOST_ENTRIES:
-        raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
-    while length <= order:
-        yield np.ones(1), at(sample).matrix[None]
-        sample += 1
-    nodes = chebyshev.chebpts1(order)
+    def at(sample: float) -> Array:
+        return basis.transition(replace(process, mean=process.mean + sample * process.drift)).matrix
+
+    if order == 1:
+        yield at(first)
+        return
+    nodes, size = chebyshev.chebpts1(order), basis.ends[-1]
     weights = chebyshev.chebvander(np.linspace(-1, 1, length), order - 1)
     weights = weights @ np.linalg.inv(chebyshev.chebvander(nodes, order - 1))
-    while True:
-        matrices = np.array([at(sample + (length - 1) * (x + 1) / 2).matrix for x in nodes])
-        yield from ((row, matrices) for row in weights)
-        sample += length
+    known, block = np.empty((2, order, size * size))
+    for row, node in zip(known, nodes, strict=True):
+        row[:] = at(first + (length - 1) * (node + 1) / 2).ravel()
+    # The time goes in reading the known matrices, so one reading serves a block of samples.
+    for start in range(0, length, order):
+        rows = weights[start : start + order]
+        yield from np.matmul(rows, known, out=block[: len(rows)]).reshape(-1, size, size)

@@ -5,7 +5,8 @@ each expanded in Hermite polynomials of the score; independent samples need only
 those. Every integral runs over the score, between the limits at which the rule changes.
 
 Two separate statistics need no joint grid, with or without autocorrelation. The ARL is a sum of
-one function of each, and when one alarms, the other's function is taken off at 0.
+one function of each, and when one alarms, the other's function is taken off at 0. Where the
+other may stand higher, taking it off there instead gives an ARL on the other side of the truth.
 """
 
 import math
@@ -63,9 +64,14 @@ class StateAxis:
 
 
 class Basis:
-    """The unknowns for a recursion on a process, which are more at each level."""
+    """The unknowns for a recursion on a process, which are more at each level.
 
-    def __init__(self, recursion: Recursion, process: Process, level: int) -> None:
+    When one statistic alarms, the other is taken to be at 0, or if `raised` as high as it can be.
+    """
+
+    def __init__(
+        self, recursion: Recursion, process: Process, level: int, raised: bool = False
+    ) -> None:
         self.cut, self.level = recursion.cut, level
         self.terms = _terms(process.memory, level)
         room = _MOST_UNKNOWNS // (max(len(recursion.statistics), 1) * _terms(process.memory, 2))
@@ -76,6 +82,12 @@ class Basis:
         self.ends = np.cumsum([0, *(len(axis.nodes) * self.terms for axis in self.axes)]).tolist()
         if self.ends[-1] > _MOST_UNKNOWNS:
             raise _too_fine()
+        self.left = self.ends[:-1]
+        """For each statistic, the first unknown of the node where the other's alarm leaves it."""
+        for i, state in enumerate(recursion.left_by_rival() if raised else ()):
+            self.left[i] += self.terms * int(np.searchsorted(self.axes[i].nodes, state))
+            if self.left[i] == self.ends[i + 1]:
+                raise AccuracyError("Both sides of this chart can stand near their limits at once.")
         self.ones = np.zeros((len(self.axes), self.ends[-1]))
         """For each statistic, its function that is 1 everywhere."""
         for row, (begin, end) in zip(self.ones, pairwise(self.ends), strict=True):
@@ -91,9 +103,9 @@ class Basis:
             matrix[own, own] = (going[1:] * fading).reshape(own.stop - own.start, -1)
             first[own] += going[0, 0]
             stop[own] = ((alarmed + cut * (i == 0))[1:, :, :1] * fading).ravel()
-            for zero in self.ends[:i] + self.ends[i + 1 : -1]:
-                matrix[own, zero : zero + terms] = -(alarmed[1:] * fading).reshape(-1, terms)
-                first[zero : zero + terms] -= alarmed[0, 0]
+            for left in self.left[:i] + self.left[i + 1 :]:
+                matrix[own, left : left + terms] = -(alarmed[1:] * fading).reshape(-1, terms)
+                first[left : left + terms] -= alarmed[0, 0]
         return Transition(matrix, first, stop)
 
     def _rows(self, axis: StateAxis, process: Process) -> tuple[Array, Array, Array]:
@@ -105,8 +117,9 @@ class Basis:
         scores = process.score(one.centre + one.sign * (sums[:, None] - kept))
         scores = np.clip(scores, least, most)
         lows, highs = np.minimum(scores[:-1], scores[1:]), np.maximum(scores[:-1], scores[1:])
-        under, alarmed = (hermite.products(lows[i], highs[i], terms) for i in (0, -1))
-        cut = hermite.products(np.array([-np.inf, most]), np.array([least, np.inf]), terms)
+        beyond = np.full((1, len(kept)), one.sign * np.inf)
+        chances = hermite.products(np.concatenate([-beyond, scores, beyond]), terms)
+        under, alarmed, cut = chances[1], chances[-2], chances[0, 0] + chances[-1, 0]
         going = np.zeros((len(kept), terms, len(axis.nodes), terms))
         if math.isfinite(one.low):
             alarmed += under
@@ -119,12 +132,12 @@ class Basis:
             ends = np.clip([low[met], high[met]], -reach, reach)
             weights = self._panel(axis, panel, kept[met], ends, process)
             # The rule's total must be the exact chance, or a long run would leak.
-            exact = hermite.products(low[met], high[met], terms)
+            exact = chances[2 + panel, met]
             weights += (exact - weights.sum(axis=2))[:, :, None] * gauss_legendre(axis.order)[1][
                 :, None
             ]
             going[met, :, 1 + panel * axis.order : 1 + (panel + 1) * axis.order] = weights
-        return going.reshape(len(kept), terms, -1), alarmed, cut.sum(axis=0)
+        return going.reshape(len(kept), terms, -1), alarmed, cut
 
     def _panel(
         self, axis: StateAxis, panel: int, kept: Array, ends: Array, process: Process
@@ -133,23 +146,21 @@ class Basis:
         one, order, terms = axis.statistic, axis.order, self.terms
         unit, rule = gauss_legendre(order + terms // 2 + 6 + 3 * self.level)
         # Many a shape has a corner at its median.
-        parts = np.stack([ends[0], np.clip(0.0, *ends), ends[1]], axis=1)
-        widths = np.diff(parts)[:, :, None]
-        scores = (parts[:, :2, None] + widths * unit).reshape(len(kept), 2 * len(unit))
-        weights = (widths * rule).reshape(scores.shape) * hermite.density(scores)
-        states = one.state(kept[:, None] + one.sign * (process.value(scores) - one.centre))
+        parts = np.stack([ends[0], np.clip(0.0, *ends), ends[1]])
+        half, origin = np.nonzero(widths := np.diff(parts, axis=0))
+        scores = parts[half, origin, None] + widths[half, origin, None] * unit
+        weights = widths[half, origin, None] * rule * hermite.density(scores)
+        states = one.state(kept[origin, None] + one.sign * (process.value(scores) - one.centre))
         low, high = axis.breaks[panel : panel + 2]
         places = np.clip(2 * (states - low) / (high - low) - 1, -1.0, 1.0)
-        nodal = (
-            chebyshev.chebvander(places, order - 1)
-            @ chebyshev_to_lagrange(order)
-            * weights[:, :, None]
-        )
-        polynomials = hermite.polynomials(scores, terms)
-        after = (nodal[:, :, :, None] * polynomials[:, :, None]).reshape(
-            *scores.shape, order * terms
-        )
-        return (polynomials.transpose(0, 2, 1) @ after).reshape(len(kept), terms, order, terms)
+        # The scores come last, so that the largest product runs through memory in order.
+        series = np.moveaxis(chebyshev.chebvander(places, order - 1), -1, 1) * weights[:, None]
+        nodal = chebyshev_to_lagrange(order).T @ series
+        polynomials = np.ascontiguousarray(hermite.polynomials(scores, terms).swapaxes(0, 1))
+        after = (nodal[:, :, None] * polynomials[:, None]).reshape(-1, order * terms, len(unit))
+        halves = np.zeros((2, len(kept), terms, order * terms))
+        halves[half, origin] = polynomials @ after.swapaxes(1, 2)
+        return np.asarray(halves[0] + halves[1]).reshape(len(kept), terms, order, terms)
 
 
 def _too_fine() -> AccuracyError:

@@ -25,6 +25,7 @@ from cusumgui.procedures.chain_chart import ChainChart
 from cusumgui.procedures.stressed import SKETCH
 from cusumgui.progress import Cancelled, watched
 from tests import oracles
+from tests.outside.crosier import Crosier
 
 UNIT, FALLING = NormalMean(0, 1), NormalMean(10, 9, sigma=2, n=4)
 ONE = Cusum(UNIT, h=4)
@@ -165,16 +166,36 @@ def test_every_chart_agrees_with_plain_simulation(chart, process):
 
 
 def test_what_cannot_be_solved_is_simulated_to_one_percent_and_repeats():
-    chart = ShiryaevRoberts(UNIT, 20, two_sided=True)
-    result = chart.stressed(sigma=1.5).evaluate()
-    mean, error = simulated(chart, 0, 20_000, sigma=1.5, count=150)
+    chart = TwoSided.symmetric(Cusum(UNIT, 4, headstart=3.8))
+    result = chart.stressed(sigma=1.5, autocorrelation=0.2).evaluate()
+    mean, error = simulated(chart, 0, 20_000, sigma=1.5, autocorrelation=0.2, count=300)
     assert (result.method, result.error <= 0.01) == ("simulation", True)
     assert abs(result.arl0 - mean) < 4 * error + mean * result.error
-    assert result == chart.stressed(sigma=1.5).evaluate()
+    assert result == chart.stressed(sigma=1.5, autocorrelation=0.2).evaluate()
+
+
+@pytest.mark.parametrize(
+    "chart",
+    [
+        ShiryaevRoberts(UNIT, 400, two_sided=True),
+        ShiryaevRoberts(NormalMean(0, 0.25), 600, two_sided=True),
+        TwoSided.symmetric(Cusum(UNIT, 4, headstart=2.7)),
+        TwoSided(Cusum(UNIT, 5, shewhart=3.5), Cusum(NormalMean(0, -1), 3.5)),
+    ],
+)
+def test_sides_that_overlap_a_little_are_solved_within_the_stated_error(chart):
+    """A memory too slight to matter keeps the chart's own solver out of it."""
+    stressed = replace(chart.stressed(autocorrelation=1e-9), effort=SKETCH)
+    result, known = stressed.evaluate(), chart.evaluate()
+    assert result.method == "quadrature"
+    assert [result.arl0, result.arl1] == pytest.approx(
+        [known.arl0, known.arl1], rel=result.error + known.error
+    )
+    assert stressed.retuned(50).arl(0) == pytest.approx(50, rel=0.05)
 
 
 def test_a_simulation_can_be_cancelled_and_refuses_runs_that_are_too_long():
-    stressed = ShiryaevRoberts(UNIT, 1e9, two_sided=True).stressed(autocorrelation=0.1)
+    stressed = Crosier(UNIT, 30).stressed(autocorrelation=0.1)
     with pytest.raises(AccuracyError, match="too long"):
         stressed.arl(0)
     calls = []
