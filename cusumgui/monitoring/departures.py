@@ -102,7 +102,7 @@ def departures(measures: Measures) -> Departures | None:
     inflation = (1 + r * r) / (1 - r * r)
     fourth = float(np.nanmean(x**4) / np.nanmean(x * x) ** 2)
     spread = Interval.around(
-        math.log(variance) / 2, math.sqrt((fourth - 1) * inflation / count) / 2
+        math.log(variance) / 2, math.sqrt(max(fourth - 1, 0) * inflation / count) / 2
     )
     single = not measures.samples.summarised or measures.sizes.max() == 1
     skewness, kurtosis = _moments(measures.values, inflation) if single else (None, None)

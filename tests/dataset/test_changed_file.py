@@ -223,7 +223,7 @@ def test_a_link_is_the_same_file_and_a_copy_is_said_not_to_be(path, capsys):
     assert found["excluded"] == []
     assert "left aside: the baseline of samples 1 to 40, 1 exclusion" in found["warnings"][0]
     warning = monitored(design, copy, capsys, "--baseline", "120")["warnings"][-1]
-    assert f"{RISING.mean():.6g}"[:6] in warning
+    assert f"mean {RISING.mean():.3f} " in warning
     assert f"mean {design.model.mu0:g}" in warning
     try:
         (link := path.with_name("link.csv")).symlink_to(path)
