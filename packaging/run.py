@@ -26,6 +26,7 @@ def program(name: str, environment: Path = ENVIRONMENT) -> Path:
 
 
 PYTHON = program("python")
+PYTEST = "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"
 
 
 def main(arguments: list[str]) -> int:
@@ -41,7 +42,7 @@ def main(arguments: list[str]) -> int:
         return check(rest)
     if task == "least":
         prepare("dev", system_packages.DRAWING, least=True)
-        return run(program("python", LEAST_ENVIRONMENT), "-m", "pytest", *rest)
+        return run(program("python", LEAST_ENVIRONMENT), *PYTEST, *rest)
     if task == "build":
         prepare("build", system_packages.WINDOW, system_packages.BUILDING)
         return run(PYTHON, "packaging/freeze.py", *rest)
@@ -103,7 +104,7 @@ def check(pytest_arguments: list[str]) -> int:
         "mypy": (PYTHON, "-m", "mypy"),
         "mypy for Windows": (PYTHON, "-m", "mypy", "--platform=win32", "--cache-dir=build/mypy"),
         "lint-imports": (program("lint-imports"),),
-        "pytest": (PYTHON, "-m", "pytest", *pytest_arguments),
+        "pytest": (PYTHON, *PYTEST, *pytest_arguments),
     }
     failed = []
     for name, command in checks.items():
