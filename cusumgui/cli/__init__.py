@@ -44,14 +44,14 @@ def _run(words: list[str]) -> int:
         from cusumgui.reading.snapshot import Snapshot
 
         with Snapshot().in_use():
-            text = BY_NAME[command](arguments)
+            text, status = BY_NAME[command](arguments)
     if text:
         print(text.rstrip("\n"), flush=True)
-    return 0
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. The status is 0 when done, 2 for bad input and 1 for anything else."""
+    """Run a command. The status is 0 when done, 2 for bad input, 3 for an alarm and 1 otherwise."""
     prepare_streams()
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))

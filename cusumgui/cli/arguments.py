@@ -31,6 +31,14 @@ DATA_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "exclude": {"metavar": "SAMPLES", "help": "samples with a known cause, such as 3,7-9"},
     "restart": {"action": "store_true", "help": "start again after each alarm"},
+    "reset": {"metavar": "SAMPLES", "help": "start again before these samples, such as 41,77"},
+    "by": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "each value of that column is a series of its own; it may be repeated",
+    },
+    "each": {"action": _YES_OR_NO, "help": "each column of values is a series of its own"},
+    "expected": {"metavar": "NAME", "help": "a column with each sample's own in-control value"},
     "run": {"type": int, "metavar": "N", "help": "so many consecutive rows make a subgroup"},
     "summarised": {"action": "store_true", "help": "each row is a subgroup's mean or variance"},
     "sizes": {"metavar": "NAME", "help": "a column with each sample's number of items"},
@@ -120,6 +128,11 @@ def parser_for(command: str | None) -> _Parser:
             parser.add_argument(f"--{name.replace('_', '-')}", default=None, **settings)
         parser.add_argument(
             "--strict", action="store_true", help="fail on any doubt about how to read the data"
+        )
+        parser.add_argument(
+            "--fail-on-alarm",
+            action="store_true",
+            help="exit with status 3 if any series is in alarm at its last sample",
         )
     return parser
 

@@ -1,10 +1,10 @@
-"""The commands evaluate, monitor, report and sheet. Each returns the text to print."""
+"""The commands evaluate, monitor, report and sheet. Each returns its text and its status."""
 
 import argparse
 from collections.abc import Iterable
 
 from cusumgui.cli.arguments import DATA_OPTIONS
-from cusumgui.cli.streams import complain, json_text
+from cusumgui.cli.streams import IN_ALARM, complain, json_text
 from cusumgui.content.blocks import Report
 from cusumgui.design.design import Design, tables_of
 from cusumgui.errors import InputError
@@ -23,10 +23,10 @@ from cusumgui.study.design_file import files_of, read_design
 from cusumgui.study.study import Study, named_sections
 
 
-def evaluate(arguments: argparse.Namespace) -> str:
+def evaluate(arguments: argparse.Namespace) -> tuple[str, int]:
     study = Study(read_design(arguments.design))
     if arguments.format == "table":
-        return report_text(study.report(["summary"]))
+        return report_text(study.report(["summary"])), 0
     if study.running().design.model != study.design.model:
         complain("Warning: These are for the file's own numbers. Its baseline gives others.")
     solved = study.solved
@@ -35,11 +35,11 @@ def evaluate(arguments: argparse.Namespace) -> str:
     fields = solved.reported()
     if arguments.format == "csv":
         fields |= solved.spec.settings
-        return delimited([list(fields), list(fields.values())], ",", ".")
-    return json_text(fields | tables_of(solved.model, solved.spec))
+        return delimited([list(fields), list(fields.values())], ",", "."), 0
+    return json_text(fields | tables_of(solved.model, solved.spec)), 0
 
 
-def monitor(arguments: argparse.Namespace) -> str:
+def monitor(arguments: argparse.Namespace) -> tuple[str, int]:
     # The data's readers would add 0.1 s to every other command.
     from cusumgui.dataset.options import option_hint
     from cusumgui.results.data.command import monitor_command, monitor_json
@@ -51,16 +51,18 @@ def monitor(arguments: argparse.Namespace) -> str:
     analysis = monitor_command(design, arguments.data, **options)
     if arguments.strict and (doubts := doubts_among(analysis.reading.caveats)):
         raise InputError(" ".join(f"{x.text}{option_hint(x.answers)}" for x in doubts))
+    alarmed = analysis.state is not None and analysis.state.alarm
+    status = IN_ALARM if arguments.fail_on_alarm and alarmed else 0
     if arguments.format == "table":
-        return report_text(Report(design.title, (), (section_of(analysis),)))
+        return report_text(Report(design.title, (), (section_of(analysis),))), status
     for warning in analysis.warnings:
         complain(f"Warning: {warning}")
     if arguments.format == "json":
-        return json_text(monitor_json(analysis))
-    return delimited(sample_rows(analysis), ",", ".")
+        return json_text(monitor_json(analysis)), status
+    return delimited(sample_rows(analysis), ",", "."), status
 
 
-def report(arguments: argparse.Namespace) -> str:
+def report(arguments: argparse.Namespace) -> tuple[str, int]:
     suffix, design = export_suffix(arguments.output), _design_to_write(arguments)
     keys = None if arguments.sections is None else named_sections(design, arguments.sections)
     options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
@@ -68,16 +70,16 @@ def report(arguments: argparse.Namespace) -> str:
     export(content, arguments.output, options)
     _warn_of_data(design)
     _warn_of_fonts(content, suffix)
-    return ""
+    return "", 0
 
 
-def sheet(arguments: argparse.Namespace) -> str:
+def sheet(arguments: argparse.Namespace) -> tuple[str, int]:
     suffix, design = export_suffix(arguments.output, SHEET_SUFFIXES), _design_to_write(arguments)
     content = Study(design).sheet()
     export_sheet(content, arguments.output, design.report.paper)
     _warn_of_data(design)
     _warn_of_fonts(content.report, suffix)
-    return ""
+    return "", 0
 
 
 def _design_to_write(arguments: argparse.Namespace) -> Design:

@@ -9,6 +9,7 @@ from typing import TextIO
 
 FAILED = 1
 BAD_INPUT = 2
+IN_ALARM = 3
 
 
 def json_text(value: object) -> str:

@@ -12,7 +12,13 @@ from cusumgui.monitoring.anchors import span_length
 from cusumgui.reading.asking import Answer
 from cusumgui.reading.formats.sheet import MOST_ROWS
 from cusumgui.reading.marks import parse_spans
-from cusumgui.reading.source import FILE_KEYS, MARK_NAMES, SEPARATOR_NAMES, DataSource
+from cusumgui.reading.source import (
+    FILE_KEYS,
+    MARK_NAMES,
+    NUMBER_LIST_KEYS,
+    SEPARATOR_NAMES,
+    DataSource,
+)
 from cusumgui.text import quoted
 
 _GROUPING = ("subgroup", "run", "summarised")
@@ -32,13 +38,10 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     given = {key: value for key, value in options.items() if value is not None}
     if "column" in given:
         given["columns"] = tuple(given.pop("column"))
-    if "where" in given:
-        given["where"] = tuple(given["where"])
+    given |= {key: tuple(given[key]) for key in ("where", "by") if key in given}
     if "baseline" in given:
         given["baseline"] = 1, whole("baseline", given["baseline"])
-    given |= {
-        key: _parse_rows(key, given[key]) for key in ("skip_rows", "keep_rows") if key in given
-    }
+    given |= {key: parse_numbers(key, given[key]) for key in NUMBER_LIST_KEYS if key in given}
     given |= {key: _parse_choice(key, given[key]) for key in _CHOICES if key in given}
     if sum(key in given for key in _GROUPING) > 1:
         raise InputError("Give only one of --subgroup, --run and --summarised.")
@@ -49,7 +52,8 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
         dropped = (*dropped, "estimated")
     kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
     # The options number the samples as they are now, not as they were when others were marked.
-    spans = [*parse_spans(given.get("exclude", "")), *((n, n) for n in given.get("baseline", ()))]
+    singles = *given.get("baseline", ()), *given.get("reset", ())
+    spans = [*parse_spans(given.get("exclude", "")), *((n, n) for n in singles)]
     kept["anchors"] = tuple(
         anchor
         for anchor in kept.get("anchors", ())
@@ -68,11 +72,13 @@ def _parse_choice(key: str, typed: str) -> str:
     return marks[0]
 
 
-def _parse_rows(key: str, typed: str) -> tuple[int, ...]:
+def parse_numbers(key: str, typed: str) -> tuple[int, ...]:
+    """The rows or samples in a text such as "3,7-9"."""
     try:
         spans = parse_spans(typed)
     except InputError:
-        raise InputError(f"{key} must be rows such as 3,7-9, not {quoted(typed)}.", key) from None
+        what = "samples" if key == "reset" else "rows"
+        raise InputError(f"{key} must be {what} such as 3,7-9, not {quoted(typed)}.", key) from None
     return tuple(row for first, last in spans for row in range(first, min(last, MOST_ROWS) + 1))
 
 

@@ -100,6 +100,7 @@ class Aside(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fiel
     anchors: tuple[Anchor, ...] = ()
     skip_rows: tuple[int, ...] = ()
     keep_rows: tuple[int, ...] = ()
+    reset: tuple[int, ...] = ()
 
 
 def parse_spans(given: str | Iterable[int | str]) -> list[Span]:

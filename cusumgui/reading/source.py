@@ -42,7 +42,7 @@ EVERY = "*"
 """As the value of a `where`, it takes all rows as one series."""
 
 # The keys of a `DataSource` by what they belong to. A new key is entered here, and nowhere else.
-_SAMPLE_MARKS = ("exclude", "notes", "stages")
+_SAMPLE_MARKS = ("exclude", "notes", "stages", "reset")
 _SAMPLE_RECORDS = ("mask_at", "anchors", "estimated", "aside", "read_as")
 MARKS = ("baseline", *_SAMPLE_MARKS, *_SAMPLE_RECORDS, "skip_rows", "keep_rows", "row_anchors")
 """The keys that number samples or rows, and those that keep them there. They change together."""
@@ -54,7 +54,9 @@ FILE_KEYS = frozenset(
     ("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label")
 ).union(("hidden", "start_reading"), MARKS, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS)
 """What holds for the design's own file, and not for another."""
-BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "lot")
+NUMBER_LIST_KEYS = ("skip_rows", "keep_rows", "reset")
+"""Each lists rows or samples by their numbers, and may be typed as "3,7-9"."""
+BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "lot", "expected")
 """Each names a column that is read beside the values, row by row."""
 TABLE_KEYS = (
     *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
@@ -98,6 +100,10 @@ class DataSource(
     """What stands in for a value such as "<5"."""
     where: tuple[str, ...] = ()
     """Each is NAME=VALUE. A row must have one of the values that are given for each name."""
+    by: tuple[str, ...] = ()
+    """Each value of these columns, or each combination of their values, is a series of its own."""
+    each: bool = False
+    """Each column of values is a series of its own. `columns` may narrow them."""
     hidden: Literal["keep", "skip"] | None = None
     """What becomes of the rows that a workbook hides."""
     skip_rows: tuple[int, ...] = ()
@@ -123,6 +129,8 @@ class DataSource(
     """Each row is a period of a life test, and this column its failures; "" for none."""
     lot: str | None = None
     """For a test, the column that names the lot of each row; "" for none."""
+    expected: str | None = None
+    """A column with each sample's own in-control value; "" for none."""
     total_time: float | None = None
     """For a life test, the total time on test so far."""
     baseline: tuple[int, int] | None = None
@@ -134,6 +142,8 @@ class DataSource(
     """Samples with a known cause, as "3,7-9". A list is turned into such a text."""
     notes: tuple[Note, ...] = ()
     stages: tuple[Stage, ...] = ()
+    reset: tuple[int, ...] = ()
+    """The statistics return to their start before these samples."""
     known: Known | None = None
     anchors: tuple[Anchor, ...] = ()
     row_anchors: tuple[Anchor, ...] = ()
@@ -150,6 +160,7 @@ class DataSource(
     def __post_init__(self) -> None:
         force_setattr(self, "exclude", spans_text(parse_spans(self.exclude)))
         force_setattr(self, "stages", tuple(sorted(self.stages, key=lambda stage: stage.sample)))
+        force_setattr(self, "reset", tuple(sorted(set(self.reset))))
         if self.path is not None and self.text is not None:
             raise InputError("The data must have either a path or a text, not both.", "path")
         if self.header_row is not None and self.header_row < 0:
@@ -157,9 +168,9 @@ class DataSource(
         for condition in self.where:
             if not condition.partition("=")[0].strip() or "=" not in condition:
                 raise InputError(f"where must be NAME=VALUE, not {quoted(condition)}.", "where")
-        for key, rows in (("skip_rows", self.skip_rows), ("keep_rows", self.keep_rows)):
-            if min(rows, default=1) < 1:
-                raise InputError(f"{key} are counted from 1, so {min(rows)} is none.", key)
+        for key in NUMBER_LIST_KEYS:
+            if (least := min(getattr(self, key), default=1)) < 1:
+                raise InputError(f"{key} are counted from 1, so {least} is none.", key)
         if self.run is not None and not 1 <= self.run <= _LONGEST_RUN:
             raise InputError(f"run must be from 1 to {_LONGEST_RUN}, not {self.run}.", "run")
         if self.start_reading is not None and not abs(self.start_reading) < LARGEST:

@@ -117,6 +117,9 @@ class ReadingForm(QWidget):
         self.failures = self._choice(
             "Failures", "If each row is a period: the column with its failures.", "failures"
         )
+        self.expected = self._choice(
+            "Expected", "A column with each sample's own in-control value.", "expected"
+        )
         self.lot = self._choice("Lots", "A column that names the lot of each row.", "lot")
         self.blank = self._choice("Empty cells", "What an empty count means.", "blank")
         self.below = self._choice("Values like <5", "What stands in for such a value.", "below")
@@ -165,7 +168,7 @@ class ReadingForm(QWidget):
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
             *(self.date_order, self.status, self.bad, self.quantity, self.failures),
             *(self.where, self.hidden, self.blank, self.below),
-            *(self.grouping, self.run, self.sizes, self.lot, self.label),
+            *(self.grouping, self.run, self.sizes, self.lot, self.expected, self.label),
         ):
             self._form.addRow(field.accessibleName(), field)
         for switch in (self.transposed, self.newest_first, self.clock, self.cumulative):
@@ -261,6 +264,7 @@ class ReadingForm(QWidget):
             (self.quantity, wanted.constant_rate or bool(source.quantity)),
             (self.failures, wanted.clocked or bool(source.failures)),
             (self.clock, wanted.clocked or bool(source.clock)),
+            (self.expected, bool(source.expected)),
             (self.lot, wanted.by_lot or bool(source.lot)),
             (self.start_reading, bool(source.cumulative) or source.start_reading is not None),
             (self.blank, "blank" in in_doubt or source.blank is not None),
