@@ -217,7 +217,9 @@ def _by_mean(solved: SolvedMeanAndSpread) -> Iterator[Block]:
 def _by_sigma(solved: SolvedMeanAndSpread) -> Iterator[Block]:
     sigmas, at = solved.sigmas, np.array([solved.model.at0, solved.model.at1])
     if not (solved.slow or solved.spread.slow):
-        sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 7))
+        # The table's means cost little more than two, and only the top of the curve is steep.
+        solved.grid(solved.shifts, sigmas)
+        sigmas = np.union1d(sigmas, np.linspace(sigmas[0], sigmas[-1], 7)[:3])
     on_target, shifted = solved.clock.span(solved.grid(at, sigmas)[0])
     series = (
         Series(f"Mean {solved.at_text(at[0])}", sigmas, on_target),
