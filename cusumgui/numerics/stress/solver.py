@@ -113,7 +113,7 @@ def _drifting(basis: Basis, process: Process, aim: float) -> float:
     state = basis.transition(replace(process, mean=process.mean + process.drift)).first
     # Each level follows the runs further, so that the levels' disagreement covers what is left out.
     negligible = max(1e-12, aim / 100 / 3**basis.level)
-    most = 5 + 2 * basis.level if aim < _FINE else 4 + basis.level
+    most = 5 + 2 * basis.level if aim < _FINE else 4 + round(0.8 * basis.level)
     if most * basis.ends[-1] ** 2 > _MOST_ENTRIES:
         raise AccuracyError("This process needs too fine a grid for a drift to be followed.")
     alive = float(state @ basis.ones[0])
