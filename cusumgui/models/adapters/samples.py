@@ -39,6 +39,10 @@ class Samples:
     """Where the values are times between failures: the total time on test so far."""
     excluded: Flags | None = None
     """The samples that `without` has made gaps of."""
+    expected: Array | None = None
+    """For each value: its own target, its mean count in control, or its chance of failing."""
+    calibration: Array | None = None
+    """For each value: the offset from `expected`, or the ratio to it, that a baseline found."""
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -67,14 +71,23 @@ class Samples:
             None if self.sizes is None else self.sizes[span],
             self.summarised,
             excluded=None if self.excluded is None else self.excluded[first - 1 : last],
+            expected=None if self.expected is None else self.expected[span],
+            calibration=None if self.calibration is None else self.calibration[span],
         )
 
     def only(self, chosen: Flags) -> "Samples":
         """The `chosen` samples, numbered afresh."""
         lengths = self.lengths
         kept, lengths = np.repeat(chosen, lengths), lengths[chosen]
-        sizes = None if self.sizes is None else self.sizes[kept]
-        return Samples(self.values[kept], lengths.cumsum() - lengths, None, sizes, self.summarised)
+        starts = lengths.cumsum() - lengths
+        sizes, expected = (None if x is None else x[kept] for x in (self.sizes, self.expected))
+        return Samples(self.values[kept], starts, None, sizes, self.summarised, expected=expected)
+
+    def calibrated(self, calibration: float | None) -> "Samples":
+        """The same samples, all with this `calibration` if there is one."""
+        if calibration is None:
+            return self
+        return replace(self, calibration=np.broadcast_to(calibration, self.values.shape))
 
     def without(self, excluded: Flags) -> "Samples":
         """The same samples, with gaps in place of the `excluded` ones."""
@@ -118,28 +131,45 @@ def listed(numbers: Ints, most: int = 8) -> str:
     return ", ".join(map(str, numbers[:most].tolist())) + (", …" if len(numbers) > most else "")
 
 
-def samples_of(data: ArrayLike, run: int, sizes: ArrayLike | None, summarised: bool) -> Samples:
+def samples_of(
+    data: ArrayLike,
+    run: int,
+    sizes: ArrayLike | None,
+    summarised: bool,
+    expected: ArrayLike | None = None,
+) -> Samples:
     """Samples from subgroups of any sizes, or from one sequence taken `run` values at a time."""
+    samples = Samples(*_grouped(data, run, "data"), summarised=summarised)
+    count = len(samples.values)
+    items_behind = None if sizes is None else _one_each(_numbers(sizes, "sizes"), count, "sizes")
+    own = None if expected is None else _grouped(expected, run, "expected")[0]
+    if own is not None and len(own) == len(samples):
+        own = np.repeat(own, samples.lengths)
+    own = None if own is None else _one_each(own, count, "expected")
+    return replace(samples, sizes=items_behind, expected=own)
+
+
+def _one_each(entries: Array, count: int, field: str) -> Array:
+    if len(entries) != count:
+        raise InputError(
+            f"{field} must have {count} entries, as data has, not {len(entries)}.", field
+        )
+    return entries
+
+
+def _grouped(data: ArrayLike, run: int, field: str) -> tuple[Array, Ints]:
+    """All the values, and the index at which each sample starts."""
     if isinstance(data, str | bytes) or not hasattr(data, "__len__") or np.isscalar(data):
-        raise InputError(f"data must be a sequence of numbers, not {data!r:.60}.", "data")
+        raise InputError(f"{field} must be a sequence of numbers, not {data!r:.60}.", field)
     items = data if isinstance(data, Sequence) else np.atleast_1d(np.asanyarray(data))
     if isinstance(items, np.ndarray) and items.ndim == 2 and items.size:
-        values = _numbers(items.ravel(), "data")
-        starts = np.arange(0, items.size, items.shape[1])
-    elif len(items) and isinstance(items[0], list | tuple | np.ndarray):
-        groups = [_numbers(group, "data") for group in items]
+        return _numbers(items.ravel(), field), np.arange(0, items.size, items.shape[1])
+    if len(items) and isinstance(items[0], list | tuple | np.ndarray):
+        groups = [_numbers(group, field) for group in items]
         groups = [group if len(group) else np.array([np.nan]) for group in groups]
-        values = np.concatenate(groups)
-        starts = np.cumsum([0, *map(len, groups[:-1])])
-    else:
-        values = _numbers(items, "data")
-        starts = np.arange(0, len(values), run)
-    items_behind = None if sizes is None else _numbers(sizes, "sizes")
-    if items_behind is not None and len(items_behind) != len(values):
-        raise InputError(
-            f"sizes must have {len(values)} entries, as data has, not {len(items_behind)}.", "sizes"
-        )
-    return Samples(values, starts, sizes=items_behind, summarised=summarised)
+        return np.concatenate(groups), np.cumsum([0, *map(len, groups[:-1])])
+    values = _numbers(items, field)
+    return values, np.arange(0, len(values), run)
 
 
 def _numbers(items: object, field: str) -> Array:
