@@ -78,7 +78,7 @@ def running_design(design: Design) -> Design:
     is gone or cannot be read, keeps its numbers. A second call changes nothing more.
     """
     source = design.data
-    if source is None or not (source.present and source.marked):
+    if source is None or source.several or not (source.present and source.marked):
         return design
     try:
         return prepare(design, lenient=True, last_only=True).design
@@ -114,6 +114,8 @@ def prepare(
     stages are estimated, but their designs are neither centred nor solved.
     """
     given = design.data or DataSource()
+    if given.several:
+        raise InputError("The data has several series, and this is for one. Choose it first.", "by")
     procedure = solve(design.model, design.spec)
     if not (lenient or given.baseline is None or design.spec.takes_baseline):
         raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")

@@ -103,6 +103,33 @@ class Aside(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fiel
     reset: tuple[int, ...] = ()
 
 
+class SeriesMarks(
+    msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True
+):
+    """What one of several series has of its own. Its marks take the place of the design's."""
+
+    name: str
+    change: float | None = None
+    """Its own change to catch: in sigmas where the model has them, and else as a ratio."""
+    values: Known | None = None
+    """Its own in-control values, where no baseline gives them."""
+    baseline: Span | None = None
+    exclude: str = ""
+    notes: tuple[Note, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    reset: tuple[int, ...] = ()
+    total_time: float | None = None
+    skip_rows: tuple[int, ...] = ()
+    keep_rows: tuple[int, ...] = ()
+    mask_at: int | None = None
+    known: Known | None = None
+    anchors: tuple[Anchor, ...] = ()
+    row_anchors: tuple[Anchor, ...] = ()
+    estimated: Estimated | None = None
+    aside: tuple[Aside, ...] = ()
+    read_as: str = ""
+
+
 def parse_spans(given: str | Iterable[int | str]) -> list[Span]:
     """The spans in "3,7-9" or [3, "7-9"]: in order, and joined where they touch."""
     text = given if isinstance(given, str) else ",".join(map(str, given))

@@ -1,7 +1,8 @@
 """From a source to samples, with an account of what was understood."""
 
-from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
@@ -30,10 +31,12 @@ from cusumgui.reading.source import (
     DecimalMark,
 )
 from cusumgui.reading.structure.body import Body
-from cusumgui.reading.structure.columns import ColumnType
+from cusumgui.reading.structure.columns import ColumnType, columns_of
+from cusumgui.reading.structure.header import Numbered
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import ColumnRoles, find_roles
+from cusumgui.reading.structure.split import Part, Split, split_table
 from cusumgui.reading.structure.table import DataTable, Selection, choose_sheet, lay_out, table_of
 from cusumgui.reading.values.extraction import ColumnBeside, Extraction
 from cusumgui.reading.values.numbers import STAND_INS
@@ -180,6 +183,32 @@ class _LastValueCache(Generic[T]):
 
 
 _books, _findings = _LastValueCache[DataBook](), _LastValueCache[Findings]()
+_splits = _LastValueCache[Split]()
+_part: ContextVar[tuple[Split, Part] | None] = ContextVar("part", default=None)
+
+
+def split_of(source: DataSource, wanted: Wanted) -> Split:
+    """The series of a source that has several."""
+    content = content_of(source)
+
+    def make() -> Split:
+        sheet, caveats = choose_sheet(_book(content, source).sheets, source, wanted)
+        layout = lay_out(sheet.transposed() if source.transposed else sheet, source)
+        split = split_table(table_of(layout, source), source, wanted)
+        return replace(split, caveats=(*caveats, *split.caveats))
+
+    choices = tuple(getattr(source, name) for name in (*TABLE_KEYS, "by", "each"))
+    return _splits.get((_signature(content, source), choices, wanted), make)
+
+
+@contextmanager
+def reading_part(split: Split, part: Part) -> Iterator[None]:
+    """Have this thread read one series from the rows that are split off, and not from the file."""
+    token = _part.set((split, part))
+    try:
+        yield
+    finally:
+        _part.reset(token)
 
 
 def read(source: DataSource, wanted: Wanted) -> Reading:
@@ -199,7 +228,7 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
         content = content_of(source)
     except InputError as error:
         return Findings(error=error)
-    choices = tuple(getattr(source, name) for name in TABLE_KEYS)
+    choices = (*(getattr(source, name) for name in TABLE_KEYS), _part.get())
 
     found = _findings.get(
         (_signature(content, source), choices, wanted), lambda: _likeliest(content, source, wanted)
@@ -249,13 +278,21 @@ def _signature(content: bytes | str, source: DataSource) -> Hashable:
 
 def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -> None:
     found.book = book
-    sheet, caveats = choose_sheet(book.sheets, source, wanted)
-    found.sheet = sheet = sheet.transposed() if source.transposed else sheet
-    found.caveats = [*sheet.caveats, *caveats]
-    found.layout = layout = lay_out(sheet, source)
-    found.table = table = table_of(layout, source)
+    among = None
+    if (known := _part.get()) is None:
+        sheet, caveats = choose_sheet(book.sheets, source, wanted)
+        found.sheet = sheet = sheet.transposed() if source.transposed else sheet
+        found.caveats = [*sheet.caveats, *caveats]
+        found.layout = lay_out(sheet, source)
+        table = table_of(found.layout, source)
+    else:
+        table, among = known[0].table, known[1].numbered()
+        found.caveats = list(table.layout.sheet.caveats)
+        if selection := Selection(table.layout, table.whole, source.where, among):
+            table = replace(table, columns=columns_of(table.layout, selection.head()))
+    found.table, layout = table, table.layout
     found.roles = roles = find_roles(layout, table.columns, source, wanted)
-    found.body = body = _body(table, roles.values, source)
+    found.body = body = _body(table, roles.values, source, among)
     extract = Extraction(table, roles, body, source, wanted).run()
     found.caveats += [*layout.caveats(), *roles.caveats, *extract.caveats]
     found.reading = Reading(
@@ -271,8 +308,10 @@ def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -
     )
 
 
-def _body(table: DataTable, values: tuple[int, ...], source: DataSource) -> Body:
-    selection = Selection(table.layout, table.whole, source.where)
+def _body(
+    table: DataTable, values: tuple[int, ...], source: DataSource, among: Numbered | None = None
+) -> Body:
+    selection = Selection(table.layout, table.whole, source.where, among)
     return Body(table.layout, table.columns, values, source, selection)
 
 

@@ -15,6 +15,7 @@ from cusumgui.reading.marks import (
     Estimated,
     Known,
     Note,
+    SeriesMarks,
     Stage,
     parse_spans,
     spans_text,
@@ -50,9 +51,11 @@ SAMPLE_ENTRY_KEYS = (*_SAMPLE_MARKS, "total_time")
 """What the user entered for certain samples. It is dropped, with a notice, for other samples."""
 SAMPLE_RECORD_KEYS = (*_SAMPLE_RECORDS, "known")
 """What else holds only for certain samples. It is dropped with no notice."""
+SERIES_KEYS = (*MARKS, "known", "total_time")
+"""What each of several series has of its own, in its `SeriesMarks`."""
 FILE_KEYS = frozenset(
     ("text", "sheet", "encoding", "header_row", "separator", "decimal", "date_order", "label")
-).union(("hidden", "start_reading"), MARKS, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS)
+).union(("hidden", "start_reading", "series"), SERIES_KEYS)
 """What holds for the design's own file, and not for another."""
 NUMBER_LIST_KEYS = ("skip_rows", "keep_rows", "reset")
 """Each lists rows or samples by their numbers, and may be typed as "3,7-9"."""
@@ -151,6 +154,8 @@ class DataSource(
     aside: tuple[Aside, ...] = ()
     read_as: str = ""
     """A hash of the choices with which the marked samples were read."""
+    series: tuple[SeriesMarks, ...] = ()
+    """With several series, those that have marks of their own, whether in the file or not."""
     v_mask: bool = False
     mask_at: int | None = None
     """The sample at which the V-mask stands; None for the first alarm, or else the last sample."""
@@ -194,6 +199,15 @@ class DataSource(
     def has_rows(self) -> bool:
         """Whether it names a file or holds a text."""
         return self.path is not None or self.text is not None
+
+    @property
+    def several(self) -> bool:
+        """Whether it stands for several series."""
+        return self.has_rows and (bool(self.by) or self.each)
+
+    def marks_of(self, name: str) -> SeriesMarks | None:
+        """What the series of that name has of its own, if anything."""
+        return next((each for each in self.series if each.name == name), None)
 
     @property
     def marked(self) -> bool:

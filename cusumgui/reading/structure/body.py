@@ -1,7 +1,6 @@
 """The rows under the header, sorted into samples and the rest as they stream by."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, row_listing
@@ -79,12 +78,9 @@ class Body:
 
     def chunks(self) -> Iterator[tuple[list[int], list[Row]]]:
         """The rows of full width with their numbers, a few at a time."""
-        sheet, at = self._layout.sheet, self._layout.first_row
-        stream = islice(sheet.rows(), at - 1, None)
-        while chunk := list(islice(stream, _CHUNK)):
-            checkpoint(min(at / max(sheet.height, 1), 1))
-            numbers, rows = self._keep_samples(list(range(at, at + len(chunk))), chunk)
-            at += len(chunk)
+        for given in self._selection.chunks(_CHUNK):
+            checkpoint(min(given[0][0] / max(self._layout.sheet.height, 1), 1))
+            numbers, rows = self._keep_samples(*given)
             if rows:
                 count = _CHUNK if len(self.seen) < _CHUNK else _SEEN
                 self.seen += zip(numbers[:count], rows[:count], strict=True)

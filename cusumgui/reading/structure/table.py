@@ -1,6 +1,6 @@
 """The table that a source means: its sheet, its layout, its columns and the rows asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
@@ -18,7 +18,7 @@ from cusumgui.reading.formats.workbooks.book import sheet_answers
 from cusumgui.reading.source import BESIDE_KEYS, EVERY, DataSource
 from cusumgui.reading.structure.candidates import candidate_columns
 from cusumgui.reading.structure.columns import KEYS, ColumnType, DataColumn, columns_of
-from cusumgui.reading.structure.header import is_blank_or_comment
+from cusumgui.reading.structure.header import Numbered, is_blank_or_comment
 from cusumgui.reading.structure.layout import Layout, find_layout
 from cusumgui.reading.wanted import Wanted
 
@@ -28,8 +28,6 @@ _DETAIL_RATIO = 10
 """Named numbers that differ by this factor are not measurements of one thing."""
 _REMEMBERED = 1000
 """Distinct cells whose verdict is kept: enough for any column of groups."""
-_CHECKPOINT_ROWS = 4096
-"""Rows between two chances to cancel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +46,7 @@ def lay_out(sheet: Worksheet, source: DataSource) -> Layout:
     """Where the table lies in the sheet."""
     named = (
         *source.columns,
+        *source.by,
         source.subgroup,
         source.label,
         *(getattr(source, x) for x in BESIDE_KEYS),
@@ -152,7 +151,7 @@ def with_condition(
     return (*others, f"{layout.names[index]}={value}")
 
 
-def _key(cell: Cell) -> Cell:
+def value_key(cell: Cell) -> Cell:
     """The cell in a form in which 2, "2.0" and "02" are one value."""
     return folded(cell) if (x := number(cell)) is None else x
 
@@ -172,7 +171,7 @@ class _Filter:
         else:
             key = folded(cell)
             as_above = key in self.column.dittos or (self.heads_blocks and not key)
-            verdict = None if as_above else _key(cell) in self.values
+            verdict = None if as_above else value_key(cell) in self.values
             if len(self.verdicts) < _REMEMBERED:
                 self.verdicts[cell] = verdict
         if verdict is not None:
@@ -181,12 +180,21 @@ class _Filter:
 
 
 class Selection:
-    """Picks the rows that `where` asks for, in one pass: a cell may stand for the one above."""
+    """Picks the rows that `where` asks for, in one pass: a cell may stand for the one above.
 
-    def __init__(self, layout: Layout, columns: list[DataColumn], where: tuple[str, ...]) -> None:
-        self._layout, self._where = layout, where
+    It looks only `among` these rows, where the table has been split already.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        columns: list[DataColumn],
+        where: tuple[str, ...],
+        among: Numbered | None = None,
+    ) -> None:
+        self._layout, self._where, self._among = layout, where, among
         self._filters = [
-            _Filter(columns[i], set(map(_key, values)), _heads_blocks(columns[i], values))
+            _Filter(columns[i], set(map(value_key, values)), _heads_blocks(columns[i], values))
             for i, values in conditions(layout, where).items()
             if EVERY not in values
         ]
@@ -218,13 +226,29 @@ class Selection:
             ],
         )
 
+    def chunks(self, size: int) -> Iterator[tuple[list[int], list[Row]]]:
+        """The rows under the header that it looks at, with their numbers, so many at a time."""
+        if self._among is not None:
+            for start in range(0, len(self._among), size):
+                part = self._among[start : start + size]
+                yield [at for at, _ in part], [row for _, row in part]
+            return
+        at = self._layout.first_row
+        stream = islice(self._layout.sheet.rows(), at - 1, None)
+        while chunk := list(islice(stream, size)):
+            yield list(range(at, at + len(chunk))), chunk
+            at += len(chunk)
+
     def _rows(self) -> Iterator[Row]:
-        layout = self._layout
-        for at, row in enumerate(islice(layout.sheet.rows(), layout.first_row - 1, None)):
-            if at % _CHECKPOINT_ROWS == 0:
-                checkpoint()
-            if not is_blank_or_comment(row):
-                yield layout.fitted(row)
+        for _, rows in self.chunks(HEAD_ROWS):
+            checkpoint()
+            yield from (self._layout.fitted(row) for row in rows if not is_blank_or_comment(row))
+
+
+def stands_for_above(column: DataColumn) -> Callable[[Cell], bool]:
+    """The test of whether a cell of that column means the one above it."""
+    marks = column.dittos | ({""} if _heads_blocks(column, []) else set())
+    return lambda cell: folded(cell) in marks
 
 
 def _heads_blocks(column: DataColumn, values: list[str]) -> bool:
