@@ -131,6 +131,7 @@ def monitor(
     summarised: bool = False,
     sizes: ArrayLike | None = None,
     exclude: Iterable[int] = (),
+    reset: Iterable[int] = (),
 ) -> Monitoring:
     """Run a chart or a test on data.
 
@@ -158,6 +159,9 @@ def monitor(
         count, its exposure. The default is the model's own.
     exclude : iterable of int, optional
         Samples, counted from 1, to keep out of the baseline and the statistics.
+    reset : iterable of int, optional
+        Samples, counted from 1, before which a chart's statistics return to their start, as after
+        a repair. The sample after the last may be one, and ends a present alarm.
 
     Returns
     -------
@@ -189,7 +193,12 @@ def monitor(
     summarised = flag("summarised", summarised) and adapter.grouped
     size = adapter.size if adapter.grouped and not summarised else 1
     samples = with_total_time(procedure, samples_of(data, size, sizes, summarised), total_time)
-    samples = exclude_spans(procedure, samples, _excluded_spans(exclude))
+    samples = exclude_spans(
+        procedure, samples, [(n, n) for n in _sample_numbers("exclude", exclude)]
+    )
+    samples = samples.with_resets(_sample_numbers("reset", reset))
+    if samples.resets and procedure.decides:
+        raise InputError("reset applies only to a chart. A test has restart.", "reset")
     estimates, fit = None, None
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
@@ -223,10 +232,10 @@ def exclude_spans(procedure: Procedure, samples: Samples, spans: list[tuple[int,
     return without_failures(samples, flags) if procedure.clocked else samples.without(flags)
 
 
-def _excluded_spans(exclude: Iterable[int]) -> list[tuple[int, int]]:
-    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
-        raise InputError(f"exclude must be a list of samples, not {exclude!r:.60}.", "exclude")
-    return [(whole("exclude", sample),) * 2 for sample in exclude]
+def _sample_numbers(name: str, given: Iterable[int]) -> list[int]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{name} must be a list of samples, not {given!r:.60}.", name)
+    return [whole(name, sample) for sample in given]
 
 
 def _baseline_span(baseline: int | tuple[int, int]) -> tuple[int, int]:

@@ -14,7 +14,7 @@ class State:
     Attributes
     ----------
     alarm : bool
-        Whether the last sample that has a value is at or past a limit.
+        Whether the last sample that has a value is at or past a limit, with no reset since.
     side : {"upper", "lower"} or None
         The side that is in alarm. Of two, it is the one that began later.
     since : int or None
@@ -47,7 +47,8 @@ def state_of(run: Run, offset: int = 0) -> State | None:
     episodes, last = run.episodes, np.flatnonzero(run.measures.present)[-1:]
     rising = np.array([path.statistic.rising for path in run.paths])[episodes.paths]
     count = len(np.unique(2 * episodes.changes + rising))
-    if not len(lasting := np.flatnonzero(episodes.lasts >= last)):
+    lasting = np.flatnonzero(episodes.lasts >= last)
+    if not len(lasting) or max(run.measures.samples.resets, default=0) > last[0]:
         return State(False, earlier=count)
     now = lasting[episodes.firsts[lasting].argmax()]
     path, changes = run.paths[episodes.paths[now]], episodes.changes[[now]]

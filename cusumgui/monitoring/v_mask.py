@@ -49,9 +49,10 @@ class VMask:
         return chart.model.centre(chart.k) - self._mean
 
     def origin(self, sample: int) -> int:
-        """The earliest sample that the mask at `sample` covers: the last restart, or 0."""
-        earlier = self.run.alarms[self.run.alarms < sample]
-        return int(earlier[-1]) if self.run.restart and len(earlier) else 0
+        """The earliest sample that the mask at `sample` covers: the last fresh start, or 0."""
+        restarts = self.run.alarms[self.run.alarms < sample][-1:] if self.run.restart else ()
+        resets = (index for index in self.run.measures.samples.resets if index < sample)
+        return int(max([0, *restarts, *resets]))
 
     def arm(self, chart: Cusum, sample: int) -> Array:
         """The height of the chart's arm at each sample from the origin to `sample`.

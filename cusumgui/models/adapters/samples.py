@@ -39,6 +39,8 @@ class Samples:
     """Where the values are times between failures: the total time on test so far."""
     excluded: Flags | None = None
     """The samples that `without` has made gaps of."""
+    resets: tuple[int, ...] = ()
+    """The indices, in order, before which a chart starts afresh. One may be just past the end."""
     expected: Array | None = None
     """For each value: its own target, its mean count in control, or its chance of failing."""
     calibration: Array | None = None
@@ -95,6 +97,17 @@ class Samples:
             return self
         values = np.where(np.repeat(excluded, self.lengths), np.nan, self.values)
         return replace(self, values=values, excluded=excluded)
+
+    def with_resets(self, numbers: Iterable[int]) -> "Samples":
+        """The same samples, with a reset before each of these, counted from 1."""
+        resets = tuple(sorted({number - 1 for number in numbers}))
+        if resets and resets[-1] > len(self):
+            raise InputError(
+                f"There can be no reset at sample {resets[-1] + 1:,}: the data has only "
+                f"{len(self):,}.",
+                "reset",
+            )
+        return replace(self, resets=resets) if resets else self
 
     def numbers(self, flags: Flags) -> Ints:
         """The flagged samples, counted from 1. An excluded one is neither an alarm nor a gap."""
