@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 from cusumgui.gui import theme
 from cusumgui.gui.files import settings
 from cusumgui.gui.files.document import Document
-from cusumgui.gui.form.panel import FormPanel
 from cusumgui.gui.pages import CrossCheckPage
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.widgets import new_action
+from cusumgui.gui.workspace import Workspace
 from cusumgui.study.examples import examples
 from cusumgui.study.study import Study
 from cusumgui.version import __version__
@@ -86,10 +86,10 @@ def design_menu(menu: QMenu, actions: Sequence[QAction], cancel: Callable[[], ob
     menu.addAction(new_action(menu, "Cancel &Work", cancel, "Esc"))
 
 
-def view_menu(menu: QMenu, form: FormPanel, tabs: ResultTabs, look: theme.WindowTheme) -> None:
+def view_menu(menu: QMenu, space: Workspace, tabs: ResultTabs, look: theme.WindowTheme) -> None:
     action = partial(new_action, menu)
-    menu.addAction(action("Go to the &Form", form.focus_first, "Ctrl+L"))
-    menu.addAction(action("Go to the &Results", tabs.bar.setFocus, "F6"))
+    menu.addActions([space.watch_action, space.design_action])
+    menu.addAction(action("Go to the &Results", tabs.take_focus, "F6"))
     menu.addAction(action("&Next Tab", partial(tabs.step, 1), f"{_CONTROL}+Tab; Ctrl+PgDown"))
     back = f"{_CONTROL}+Shift+Tab; Ctrl+PgUp"
     menu.addAction(action("&Previous Tab", partial(tabs.step, -1), back))

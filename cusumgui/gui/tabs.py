@@ -63,6 +63,9 @@ class ResultTabs(QWidget):
         if self.current.key != "robustness":
             self.show_tab("compare")
 
+    def take_focus(self) -> None:
+        (self.current if self.bar.isHidden() else self.bar).setFocus()
+
     def step(self, by: int) -> None:
         self.bar.setCurrentIndex((self.bar.currentIndex() + by) % self.bar.count())
 

@@ -1,6 +1,7 @@
 """Small widgets that the whole window shares. They show any text as text, never as markup."""
 
 import html
+import textwrap
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, Signal
@@ -20,7 +21,7 @@ from cusumgui.content.blocks import Action
 from cusumgui.reading.asking import Answer
 from cusumgui.text import left_to_right
 
-_BUTTON_LETTERS = 26
+_BUTTON_LETTERS, _MOST_LINES = 32, 4
 
 
 def set_state(widget: QWidget, name: str, value: object) -> None:
@@ -36,6 +37,12 @@ def set_state(widget: QWidget, name: str, value: object) -> None:
 def as_tip(text: str) -> str:
     """Plain text as a tooltip that wraps."""
     return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def wrapped(text: str, letters: int) -> str:
+    """Plain text as a button's label, in lines of so many letters. Only a runaway one is cut."""
+    lines = textwrap.wrap(left_to_right(text), letters, max_lines=_MOST_LINES, placeholder=" …")
+    return "\n".join(lines).replace("&", "&&")
 
 
 def set_tip(widget: QWidget, text: str) -> None:
@@ -135,7 +142,7 @@ class ActionLabel(QWidget):
     def offer(self, text: str, tone: str, action: Action) -> None:
         self._action = action
         self.label.say(text, tone)
-        self.button.setText(action.label.replace("&", "&&"))
+        self.button.setText(wrapped(action.label, 2 * _BUTTON_LETTERS))
         set_tip(self.button, action.tip)
 
 
@@ -173,11 +180,7 @@ class AnswerButtons(QWidget):
         self.setVisible(bool(answers))
 
     def _button(self, answer: Answer) -> QPushButton:
-        metrics = self.fontMetrics()
-        room = _BUTTON_LETTERS * metrics.averageCharWidth()
-        text = metrics.elidedText(answer.label, Qt.TextElideMode.ElideMiddle, room)
-        button = QPushButton(text.replace("&", "&&"))
-        set_tip(button, answer.label if text != answer.label else "")
+        button = QPushButton(wrapped(answer.label, _BUTTON_LETTERS))
         button.clicked.connect(lambda: self.chosen.emit(dict(answer.changes)))
         return button
 

@@ -1,19 +1,11 @@
 """The main window: it puts the parts together, and leaves their work to them."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import (
-    QMainWindow,
-    QPushButton,
-    QSplitter,
-    QStackedWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QMainWindow, QPushButton, QStackedWidget, QWidget
 
 from cusumgui.gui import menus
 from cusumgui.gui.activity import Activity
@@ -33,6 +25,7 @@ from cusumgui.gui.tabs import ResultTabs
 from cusumgui.gui.theme import WindowTheme
 from cusumgui.gui.views.headline import HeadlineView, NoticeBar
 from cusumgui.gui.widgets import new_action, warn
+from cusumgui.gui.workspace import Workspace
 from cusumgui.reading.source import DataSource
 from cusumgui.study.examples import new_design
 
@@ -42,29 +35,6 @@ if TYPE_CHECKING:  # The data's readers are loaded after the launch.
 
 _SIZE = QSize(1366, 768)
 _MESSAGE_MS = 8000
-_FORM_WIDTH = 350
-
-
-class Workspace(QSplitter):
-    """The form beside the results, parted where the user left it or else to suit `width`."""
-
-    def __init__(self, form: QWidget, above: Iterable[QWidget], tabs: QWidget, width: int) -> None:
-        super().__init__(childrenCollapsible=False, handleWidth=1)
-        results = QWidget()
-        column = QVBoxLayout(results)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        for widget in above:
-            column.addWidget(widget)
-        column.addWidget(tabs, 1)
-        self.addWidget(form)
-        self.addWidget(results)
-        self.setStretchFactor(1, 1)
-        self.setSizes([_FORM_WIDTH, width - _FORM_WIDTH])
-        self.restoreState(settings.state("splitter"))
-
-    def remember(self) -> None:
-        settings.remember("splitter", self.saveState())
 
 
 class MainWindow(QMainWindow):
@@ -97,10 +67,10 @@ class MainWindow(QMainWindow):
             tip="Put a first chart for this data in the place of the design.",
         )
         self.commands = Commands(self, self.results, self.tabs)
-        self._workspace = Workspace(
-            self.form, (self.notice, self.headline), self.tabs, _SIZE.width()
+        self.workspace = Workspace(
+            self.editor, self.form, self.notice, self.headline, self.tabs, _SIZE.width()
         )
-        self._asked_from: QWidget = self._workspace
+        self._asked_from: QWidget = self.workspace
         self._lay_out()
         # After the layout: under a style sheet, each move into a parent restyles the widget.
         self.theme = WindowTheme(settings.text("theme"), self)
@@ -154,7 +124,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         settings.remember("geometry", self.saveGeometry())
-        self._workspace.remember()
+        self.workspace.remember()
         self.activity.close_workers()
         self.document.recovery.close()
         self.closed.emit()
@@ -163,9 +133,10 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         for action in (self.pinning.pin, self.commands.cross_check, self.commands.export):
-            self.setTabOrder(self.headline.add_button(action), self.tabs.bar)
+            button = self.headline.add_button(action, always=action is self.commands.export)
+            self.setTabOrder(button, self.tabs.bar)
         self._pages = QStackedWidget()
-        self._pages.addWidget(self._workspace)
+        self._pages.addWidget(self.workspace)
         self.setCentralWidget(self._pages)
         self.statusBar().addPermanentWidget(self.activity)
         if not self.restoreGeometry(settings.state("geometry")):
@@ -181,7 +152,7 @@ class MainWindow(QMainWindow):
         menus.file_menu(add("&File"), self.document, self.open_data, exports)
         menus.edit_menu(add("&Edit"), self.editor.history)
         menus.design_menu(add("&Design"), on_design, self.activity.cancel)
-        menus.view_menu(add("&View"), self.form, self.tabs, self.theme)
+        menus.view_menu(add("&View"), self.workspace, self.tabs, self.theme)
         menus.help_menu(add("&Help"), self.show_manual)
 
     def _connect(self) -> None:
@@ -196,6 +167,7 @@ class MainWindow(QMainWindow):
         self.editor.changed.connect(self.proposing.worker.drop)
         self.editor.changed.connect(self._show_design)
         self.document.opened.connect(lambda: self.tabs.bar.setCurrentIndex(0))
+        self.document.opened.connect(self.workspace.watch)
         self.document.begun.connect(self.show_start)
         self.tabs.page_built.connect(self._add_workers)
         self.document.changed.connect(self._show_state)
@@ -213,11 +185,11 @@ class MainWindow(QMainWindow):
 
     @property
     def _designing(self) -> bool:
-        return self._pages.currentWidget() is self._workspace
+        return self._pages.currentWidget() is self.workspace
 
     def _show_design(self) -> None:
         if not self._designing:
-            self._pages.setCurrentWidget(self._workspace)
+            self._pages.setCurrentWidget(self.workspace)
             self.form.focus_first()
             self._show_state()
 
@@ -226,6 +198,7 @@ class MainWindow(QMainWindow):
         page = self.tabs.show_tab("data")
         assert isinstance(page, DataPage)
         page.tab.load(source)
+        self.workspace.watch()
 
     def _redesign(self) -> None:
         self.proposing.propose(self.editor.design.data)
@@ -247,7 +220,7 @@ class MainWindow(QMainWindow):
     def _ask(self, found: "Questionnaire") -> None:
         screen = self.row_screen = self.row_screen or self._build_row_screen()
         if (page := self._pages.currentWidget()) is not screen:
-            self._asked_from = page or self._workspace
+            self._asked_from = page or self.workspace
             self._pages.setCurrentWidget(screen)
             screen.setFocus()
             self._show_state()
@@ -268,6 +241,8 @@ class MainWindow(QMainWindow):
         assert found.proposal is not None
         self.editor.propose(found.proposal.onto(self.editor.design), found.proposal.reasons)
         self.tabs.show_tab("data")
+        if not self.editor.design.spec.decides:  # A test's numbers are stand-ins, to be typed over.
+            self.workspace.watch()
 
     def _refuse_proposal(self, source: DataSource, reason: str) -> None:
         if source == self.editor.design.data:

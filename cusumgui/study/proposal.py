@@ -78,7 +78,7 @@ def propose_by(interview: Interview) -> Proposal:
     kind = kinds[interview.ask("What kind of data is it?", [Answer(x.label, {}) for x in kinds])]
     if not kind.tested:
         interview.change(status=None, quantity=None, failures=None, clock=None, total_time=None)
-    interview.change(baseline=None, estimated=None, lot=None)
+    interview.change(baseline=None, estimated=None)
     wanted = found.wanted(interview, kind.example.adapter.reads, logs=kind is SKEWED)
     interview.wanted = wanted = replace(
         wanted,
@@ -207,7 +207,7 @@ def _reasons(design: Design, stretch: str) -> dict[str, str]:
             "About the scatter of one sample. Type the change that matters to you."
         ),
         "direction": "Either way, until you know which one matters.",
-        "arl0": "As few false alarms as the usual 3-sigma chart.",
+        "arl0": "The nominal target: that of the usual 3-sigma chart.",
     }
     if (size := model.subgroup_size) is not None:
         means = design.data is not None and design.data.summarised

@@ -46,7 +46,15 @@ class User:
             QApplication.processEvents()
         return not self.window.activity.busy
 
+    def show_design(self):
+        """Bring the form and the tabs into view, if the data has the whole window."""
+        if self.window.workspace.watching:
+            self.qtbot.mouseClick(self.window.workspace.switch, Qt.MouseButton.LeftButton)
+            self.wait()
+
     def field(self, key):
+        if self.window.form.findChild(QWidget, key):
+            self.show_design()
         (found,) = [w for w in self.window.findChildren(QWidget, key) if w.isVisible()]
         return found
 
@@ -92,6 +100,7 @@ class User:
         self.wait()
 
     def tab(self, key):
+        self.show_design()
         bar = self.window.tabs.bar
         place = bar.tabRect(self.window.tabs.keys.index(key)).center()
         self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=place)
@@ -99,6 +108,7 @@ class User:
         return self.window.tabs.current
 
     def figures(self):
+        self.show_design()
         tiles = self.window.headline.figures.tiles
         return [tile.value.text() for tile in tiles if tile.isVisible()]
 

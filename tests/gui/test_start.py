@@ -109,7 +109,7 @@ def test_a_design_of_ones_own_keeps_its_numbers_until_a_proposal_is_asked_for(us
     assert (own.model.mu0, own.data.path) == (500, str(rings[0]))
     user.menu("Propose a Chart from the Data")
     click(user, "Back")
-    assert (user.window.form.isVisible(), user.window.editor.design) == (True, own)
+    assert (user.window.workspace.isVisible(), user.window.editor.design) == (True, own)
     user.menu("Propose a Chart from the Data")
     user.confirm()
     assert user.window.editor.design.model.n == 5

@@ -70,7 +70,10 @@ class Count(QSpinBox):
         """Show a value without reporting it."""
         self.blockSignals(True)
         if (least, max(most, value)) != (self.minimum(), self.maximum()):
+            typed = self.lineEdit().text()
             self.setRange(least, max(most, value))
+            if self.hasFocus():  # A file that grows must not wipe a half-typed number.
+                self.lineEdit().setText(typed)
         if value != self.value():
             self.setValue(value)
         self.blockSignals(False)

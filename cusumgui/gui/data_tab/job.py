@@ -16,6 +16,7 @@ from cusumgui.dataset.marks import Marks
 from cusumgui.dataset.preview import Preview, preview
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.monitoring.state import State
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.reading.source import DecimalMark
 from cusumgui.results.data.look_back import look_back_section
@@ -61,6 +62,7 @@ class Charted:
     masked: Masked | None
     look_back: Callable[[], Section] | None
     data_size: Suggestion | None
+    state: State | None
 
 
 def _charted(analysis: Analysis) -> Charted:
@@ -79,6 +81,7 @@ def _charted(analysis: Analysis) -> Charted:
         estimable=estimable,
         stageable=stageable,
         mask=mask,
+        state=analysis.state,
         look_back=partial(look_back_section, analysis) if stageable else None,
         masked=mask(analysis.source.mask_at) if mask else None,
         data_size=_size_suggestion(analysis) if estimable and analysis.fit is None else None,

@@ -120,7 +120,6 @@ class ReadingForm(QWidget):
         self.expected = self._choice(
             "Expected", "A column with each sample's own in-control value.", "expected"
         )
-        self.lot = self._choice("Lots", "A column that names the lot of each row.", "lot")
         self.blank = self._choice("Empty cells", "What an empty count means.", "blank")
         self.below = self._choice("Values like <5", "What stands in for such a value.", "below")
         self.start_reading = TimeField(
@@ -168,7 +167,7 @@ class ReadingForm(QWidget):
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
             *(self.date_order, self.status, self.bad, self.quantity, self.failures),
             *(self.where, self.hidden, self.blank, self.below),
-            *(self.grouping, self.run, self.sizes, self.lot, self.expected, self.label),
+            *(self.grouping, self.run, self.sizes, self.expected, self.label),
         ):
             self._form.addRow(field.accessibleName(), field)
         for switch in (self.transposed, self.newest_first, self.clock, self.cumulative):
@@ -231,7 +230,7 @@ class ReadingForm(QWidget):
         names, roles, wanted = found.names, found.roles, found.wanted
         columns = [("", "None"), *((name, name) for name in names)]
         indices = {"label": roles.label, **roles.beside} if roles else {}
-        for key in ("label", *BESIDE_KEYS):
+        for key in {"label", *BESIDE_KEYS} - {"lot"}:
             choice, chosen, index = getattr(self, key), getattr(source, key), indices.get(key)
             detected = "none" if index is None else names[index]
             used = detected if roles is not None and chosen is None else None
@@ -265,7 +264,6 @@ class ReadingForm(QWidget):
             (self.failures, wanted.clocked or bool(source.failures)),
             (self.clock, wanted.clocked or bool(source.clock)),
             (self.expected, bool(source.expected)),
-            (self.lot, wanted.by_lot or bool(source.lot)),
             (self.start_reading, bool(source.cumulative) or source.start_reading is not None),
             (self.blank, "blank" in in_doubt or source.blank is not None),
             (self.below, "below" in in_doubt or source.below is not None),

@@ -1,6 +1,5 @@
 """The screen "What is one row?", on which all questions about data are answered at once."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -17,9 +16,8 @@ from PySide6.QtWidgets import (
 
 from cusumgui.gui.data_tab.inputs import TimeField, caption
 from cusumgui.gui.data_tab.preview_grid import PreviewGrid
-from cusumgui.gui.widgets import PlainLabel
+from cusumgui.gui.widgets import PlainLabel, wrapped
 from cusumgui.reading.interview import Asked
-from cusumgui.text import left_to_right
 
 if TYPE_CHECKING:
     from cusumgui.study.questionnaire import Questionnaire
@@ -61,8 +59,7 @@ class _Answers(QWidget):
             row.addWidget(field)
 
     def _button(self, label: str) -> QRadioButton:
-        lines = textwrap.wrap(left_to_right(label), _LETTERS - 14, max_lines=3, placeholder=" …")
-        button = QRadioButton("\n".join(lines).replace("&", "&&"))
+        button = QRadioButton(wrapped(label, _LETTERS - 14))
         button.clicked.connect(self.picked)
         return button
 

@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QSizePolicy
 from cusumgui.gui.state.editor import Editor
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.views.veil import Veil
-from cusumgui.gui.widgets import PlainLabel, action_button, set_tip
+from cusumgui.gui.widgets import PlainLabel, action_button, set_state, set_tip
 from cusumgui.results.headline import Headline
 from cusumgui.results.solved.base import KeyFigure
 
-_WIDTH_FOR_BUTTONS = 900
 _MARGINS_AND_GAP = 40
 
 
@@ -85,6 +84,10 @@ class HeadlineView(QWidget):
         self.resume = QPushButton("Compute Again")
         self._buttons = QWidget()
         self._button_row = QHBoxLayout(self._buttons)
+        self._optional: list[QPushButton] = []
+        self._brief = False
+        self._grid = QGridLayout(self)
+        self._over = QHBoxLayout()
         self.veil = Veil(self, badge="", spared=(self._buttons, self.problem, self.resume))
         self._lay_out()
         self._show_problem("")
@@ -98,37 +101,61 @@ class HeadlineView(QWidget):
         results.refused.connect(self._show_problem)
         results.cancelled.connect(self._show_cancelled)
 
-    def add_button(self, action: QAction) -> QPushButton:
+    def add_button(self, action: QAction, *, always: bool) -> QPushButton:
+        """Add a button. Unless it is `always` shown, it is for designing, and yields its room."""
         button = action_button(action)
-        self._button_row.addWidget(button)
+        self._button_row.insertWidget(self._button_row.count() - 1, button)
+        if not always:
+            self._optional.append(button)
         return button
+
+    def add_switch(self, button: QPushButton) -> None:
+        """Add the last button, which stays in its place whether or not the headline is brief."""
+        self._button_row.addWidget(button)
+
+    def set_brief(self, brief: bool) -> None:
+        """Show only the sentence, in small type beside the buttons."""
+        if brief != self._brief:
+            self._brief = brief
+            self.figures.setHidden(brief)
+            set_state(self.sentence, "tone", "muted" if brief else "lead")
+            self._place_sentence()
+        self._make_room()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._make_room()
 
     def _make_room(self) -> None:
-        """Hide the buttons and the accuracy where the figures need their room."""
+        """Hide the optional buttons and the accuracy where the figures need their room."""
         spare = self.width() - self.figures.needed_width() - _MARGINS_AND_GAP
-        wide = self.width() >= _WIDTH_FOR_BUTTONS
-        self._buttons.setVisible(wide and spare >= self._buttons.sizeHint().width())
-        self.accuracy.setVisible(spare >= self.accuracy.sizeHint().width())
+        buttons = self._buttons.findChildren(QPushButton)
+        needed = sum(each.sizeHint().width() + self._button_row.spacing() for each in buttons)
+        for button in self._optional:
+            button.setVisible(not self._brief and spare >= needed)
+        self.accuracy.setVisible(not self._brief and spare >= self.accuracy.sizeHint().width())
 
     def _lay_out(self) -> None:
         self._button_row.setContentsMargins(0, 0, 0, 0)
         self.sentence.setMinimumHeight(self.fontMetrics().height() + 12)
-        over = QHBoxLayout()
-        over.addWidget(self.problem, 1)
-        over.addWidget(self.resume)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(12, 10, 12, 0)
+        self._over.addWidget(self.problem, 1)
+        self._over.addWidget(self.resume)
+        self._over.addStretch()  # Or, with both hidden, the layout would hold its column shut.
+        grid, corner = self._grid, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
+        grid.setContentsMargins(12, 8, 12, 0)
         grid.setVerticalSpacing(3)
         grid.setColumnStretch(0, 1)
         grid.addWidget(self.figures, 0, 0, 2, 1)
-        grid.addWidget(self._buttons, 0, 1, Qt.AlignmentFlag.AlignRight)
+        grid.addWidget(self._buttons, 0, 1, corner)
         grid.addWidget(self.accuracy, 1, 1, Qt.AlignmentFlag.AlignRight)
-        grid.addWidget(self.sentence, 2, 0, 1, 2)
-        grid.addLayout(over, 2, 0, 1, 2)
         grid.addWidget(self.warnings, 3, 0, 1, 2)
+        self._place_sentence()
+
+    def _place_sentence(self) -> None:
+        self._grid.removeWidget(self.sentence)
+        self._grid.removeItem(self._over)
+        row, columns = (0, 1) if self._brief else (2, 2)
+        self._grid.addWidget(self.sentence, row, 0, 1, columns)
+        self._grid.addLayout(self._over, row, 0, 1, columns)
 
     def _show_headline(self, headline: Headline, current: bool) -> None:
         self.figures.show_figures(headline.figures)

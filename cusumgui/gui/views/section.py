@@ -1,6 +1,7 @@
 """A `Section` on screen: its text, tables and figures, side by side where they fit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QRect, Qt, Signal
@@ -12,6 +13,7 @@ from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.table import TableView
 from cusumgui.gui.views.veil import Veil
 from cusumgui.gui.widgets import ActionLabel, PlainLabel
+from cusumgui.render.plots.plot import FigurePlot
 
 W = TypeVar("W", bound=QWidget)
 _MARGIN = 12
@@ -21,6 +23,8 @@ _TABLE_WIDTH = 280
 _TEXT_WIDTH = 1000
 _FIGURE_SHARE = 0.72
 """A figure's share of the height in view, which leaves the next row showing below it."""
+_WIDE_FIGURE_LINES = 11
+"""The least height of a wide figure, at which two fit in a laptop's window under a warning."""
 _Row = list[tuple[QWidget, int]]
 """Widgets with their widths."""
 
@@ -29,7 +33,7 @@ class SectionView(QScrollArea):
     """A section on screen. Its widgets are reused, so that an update costs only its painting.
 
     `figures`, `tables`, `texts` and `offers` are the widgets in use, in the section's order. With
-    `wide_figures`, each figure has a row to itself.
+    `wide_figures`, each figure has a row to itself, and together they fill the first view.
     """
 
     shown = Signal()
@@ -46,6 +50,7 @@ class SectionView(QScrollArea):
         self._wide_figures = wide_figures
         self._pool: dict[tuple[type, int], QWidget] = {}
         self._widgets: list[QWidget] = []
+        self._aligned: list[FigurePlot] = []
         self._page = QWidget()
         self._page.setBackgroundRole(QPalette.ColorRole.Base)
         self.setWidget(self._page)
@@ -70,8 +75,13 @@ class SectionView(QScrollArea):
     def _finish(self) -> None:
         if all(view.ready for view in self.figures):
             aligned = [view.plot for view in self.figures if view.figure.x.shared]
-            for view in self.figures:
-                view.plot.align_with(aligned if view.plot in aligned else ())
+            if aligned != self._aligned:
+                # Two plots that were in different groups would set each other's margin for ever.
+                for plot in self._aligned:
+                    plot.align_with(())
+                self._aligned = aligned
+            for plot in aligned:
+                plot.align_with(aligned)
             self.shown.emit()
 
     def set_stale(self, stale: bool) -> None:
@@ -92,7 +102,8 @@ class SectionView(QScrollArea):
 
     def _fill(self, block: Block) -> QWidget:
         if isinstance(block, Figure):
-            self._next(FigureView, self.figures).show_figure(block)
+            make = partial(FigureView, _WIDE_FIGURE_LINES) if self._wide_figures else None
+            self._next(FigureView, self.figures, make).show_figure(block)
             return self.figures[-1]
         if isinstance(block, Table):
             self._next(TableView, self.tables).show_table(block)
@@ -103,10 +114,10 @@ class SectionView(QScrollArea):
         self._next(PlainLabel, self.texts).say(block.text, block.tone)
         return self.texts[-1]
 
-    def _next(self, widget_type: type[W], used: list[W]) -> W:
+    def _next(self, widget_type: type[W], used: list[W], make: Callable[[], W] | None = None) -> W:
         widget = self._pool.get((widget_type, len(used)))
         if not isinstance(widget, widget_type):
-            widget = self._pool[widget_type, len(used)] = widget_type()
+            widget = self._pool[widget_type, len(used)] = make() if make else widget_type()
             widget.setParent(self._page)
             widget.ensurePolished()
             if isinstance(widget, PlainLabel):
@@ -152,7 +163,8 @@ def _rows(widgets: Sequence[QWidget], room: int, wide_figures: bool) -> Iterator
         elif isinstance(pair[0], TableView):
             row = [(pair[0], min(room, max(needed(pair[0]) * 5 // 4, (room - _GAP) // 2)))]
         else:
-            row = [(pair[0], room if isinstance(pair[0], FigureView) else min(room, _TEXT_WIDTH))]
+            wide = wide_figures or isinstance(pair[0], FigureView)
+            row = [(pair[0], room if wide else min(room, _TEXT_WIDTH))]
         yield row
         widgets = widgets[len(row) :]
 
@@ -170,11 +182,12 @@ def place(
     rows = list(_rows(widgets, width - 2 * _MARGIN, wide_figures))
     heights = [max(_least_height(*cell) for cell in row) for row in rows]
     plots = [i for i, row in enumerate(rows) if any(isinstance(w, FigureView) for w, _ in row)]
-    spare = height - sum(heights) - _MARGIN * (len(rows) + 1)
+    in_view = heights[: plots[-1] + 1] if wide_figures and plots else heights
+    spare = height - sum(in_view) - _MARGIN * (len(in_view) + 1)
     for index in plots:
         if spare >= 0:
             heights[index] += spare // len(plots)
-        elif len(plots) == 1 or not wide_figures:
+        elif not wide_figures:
             heights[index] = max(heights[index], round(_FIGURE_SHARE * height))
     places, top = {}, _MARGIN
     for row, row_height in zip(rows, heights, strict=True):
