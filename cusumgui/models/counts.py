@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from scipy import special
 
@@ -12,6 +12,13 @@ from cusumgui.models.base import Model
 from cusumgui.models.checks import number, store, whole
 from cusumgui.models.fields import Field, Words
 from cusumgui.numerics.distributions.counts import BinomialDistribution, PoissonDistribution
+
+EXPOSURE = Field(
+    "exposure",
+    "Exposure",
+    "The time, area or product in one sample, in the unit of the data's sizes. "
+    "If the data has no sizes, leave it at 1.",
+)
 
 
 def decimal_k(k: float) -> float:
@@ -50,8 +57,33 @@ class MeanCount(Model):
         return mean_x
 
 
+class ExposedCount(MeanCount):
+    """A count whose mean grows with its sample's exposure. The design's is a subclass's field."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def exposure(self) -> float: ...
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        exposure = number("exposure", self.exposure, above=0.0)
+        store(self, exposure=number("exposure", exposure, least=1e-30, most=1e30))
+
+    @property
+    def counted_in(self) -> float:
+        return self.exposure
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments, without the default exposure of 1."""
+        return {k: x for k, x in super().arguments().items() if (k, x) != ("exposure", 1)}
+
+    def form_values(self) -> dict[str, Any]:
+        return super().arguments()
+
+
 @dataclass(frozen=True)
-class Poisson(MeanCount):
+class Poisson(ExposedCount):
     """A change in the mean of a Poisson count, such as that of defects.
 
     X is the count in one sample, and `at` is its true mean.
@@ -77,21 +109,8 @@ class Poisson(MeanCount):
 
     kind = "poisson"
     words = replace(MeanCount.words, measure="Count of defects (Poisson)")
-    fields = (
-        *MeanCount.fields,
-        Field(
-            "exposure",
-            "Exposure",
-            "The time, area or product in one sample, in the unit of the data's sizes. "
-            "If the data has no sizes, leave it at 1.",
-        ),
-    )
+    fields = (*MeanCount.fields, EXPOSURE)
     example = MappingProxyType({"mean0": 4.0, "mean1": 7.0, "exposure": 1.0})
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        exposure = number("exposure", self.exposure, above=0.0)
-        store(self, exposure=number("exposure", exposure, least=1e-30, most=1e30))
 
     def distribution(self, at: float) -> PoissonDistribution:
         return PoissonDistribution(min(at, 1e100))
@@ -102,19 +121,8 @@ class Poisson(MeanCount):
         return decimal_k(change / math.log1p(change / self.mean0))
 
     @property
-    def counted_in(self) -> float:
-        return self.exposure
-
-    @property
     def adapter(self) -> Rates[Self]:
         return Rates(self, self.exposure)
-
-    def arguments(self) -> dict[str, Any]:
-        """The arguments, without the default exposure of 1."""
-        return {k: x for k, x in super().arguments().items() if (k, x) != ("exposure", 1)}
-
-    def form_values(self) -> dict[str, Any]:
-        return super().arguments()
 
 
 @dataclass(frozen=True)

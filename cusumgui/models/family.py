@@ -114,6 +114,14 @@ class ExponentialFamily(ABC):
         ratios: Array = self.slope * (np.asarray(x, dtype=float) - self.centre(self.default_k))
         return ratios
 
+    def log_ratio_line(self, shares: Array) -> tuple[Array, Array]:
+        """The `slope` and the k of counts with `shares` times the mean, over the model's own."""
+        return np.broadcast_to(1.0, shares.shape), shares
+
+    def spreads(self, shares: Array) -> Array:
+        """The standard deviation of such counts in control, over the model's own."""
+        return np.sqrt(shares)
+
     def scores(self) -> tuple[Array, float]:
         """With `own_scores`: X for every possible sample, in an order that `at1` does not affect.
 
@@ -165,6 +173,15 @@ class ExponentialFamily(ABC):
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         """The same change, in standard units, from a new in-control value."""
         return self._replaced(**{self.baseline: at0, self.changed: at0 * (self.at1 / self.at0)})
+
+    @property
+    def takes_case_mix(self) -> bool:
+        """Whether its distributions are to come from the data's expected values."""
+        return False
+
+    def with_case_mix(self, expected: Array) -> Self:
+        """The model for samples with such expected values, if it `takes_case_mix`."""
+        return self
 
     @property
     def subgroup_size(self) -> int | None:

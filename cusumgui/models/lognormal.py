@@ -24,6 +24,8 @@ from cusumgui.numerics.decimals import significant
 class LogMeans(SubgroupMeans[M]):
     """Subgroup means of the logarithms. The estimates and the checks see only logarithms."""
 
+    takes_expected = False
+
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         if samples.summarised:
             raise InputError(

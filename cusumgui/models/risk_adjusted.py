@@ -22,6 +22,13 @@ from cusumgui.numerics.roots import find_root
 _LEAST_RISK = 1e-12
 _MOST_RATIO = 1e6
 _OUTCOMES = np.array([[0.0], [1.0]])
+_MOST_CASES = 10_000
+
+
+class _MixOfData(tuple[float, ...]):
+    """A case mix that follows a design's data, and so is neither saved nor shown in the form."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,8 +43,8 @@ class RiskAdjusted(Model):
     Parameters
     ----------
     risks : sequence of float, optional
-        The case mix: each case has one of these chances of failing, all equally likely. A model
-        without them can be saved, but has no run lengths.
+        The case mix: each case has one of these chances of failing, all equally likely. In a design
+        file they may be left to the data's expected column.
     odds_ratio : float, default 2
         The factor R in the odds of failing that is to be caught, above or below 1.
 
@@ -70,7 +77,8 @@ class RiskAdjusted(Model):
         Field(
             "risks",
             "Case mix",
-            "The chances of failing of typical cases, with spaces between them.",
+            "Leave it empty to take the risks from the data's Expected column. Or give the chances "
+            "of failing of typical cases, with spaces between them.",
             "proportions",
         ),
         Field(
@@ -90,7 +98,7 @@ class RiskAdjusted(Model):
                 "odds_ratio must differ from 1, or there is no change to catch.", "odds_ratio"
             )
         store(self, odds_ratio=ratio)
-        if self.risks is not None:
+        if not self.takes_case_mix:
             risks = numbers("risks", self.risks, above=0.0, below=1.0)
             if risks.ndim != 1 or not risks.size:
                 raise InputError("risks must be a list of one or more chances.", "risks")
@@ -107,8 +115,8 @@ class RiskAdjusted(Model):
         """The distinct risks, and the cases that have each."""
         if self.risks is None:
             raise InputError(
-                "The run lengths depend on the case mix, which this model lacks. Give risks: the "
-                "chances of failing of typical cases.",
+                "The run lengths depend on the case mix. Give risks, the chances of failing of "
+                "typical cases; or in a design, data with each case's risk as its expected column.",
                 "risks",
             )
         risks, repeats = np.unique(self.risks, return_counts=True)
@@ -120,10 +128,6 @@ class RiskAdjusted(Model):
 
     def distribution(self, at: float) -> AtomDistribution:
         return _distribution(self, float(at))
-
-    def case_distribution(self, risk: float, at: float = 1.0) -> AtomDistribution:
-        """The distribution of X for one case of this risk, when the true odds ratio is `at`."""
-        return _of_cases(np.array([risk]), np.ones(1), self.odds_ratio, at)
 
     def scores(self) -> tuple[Array, float]:
         x = scores(_OUTCOMES, self._mix[0], self.odds_ratio)
@@ -159,16 +163,23 @@ class RiskAdjusted(Model):
     def rebased(self, at0: float, sigma: float | None = None) -> Self:
         raise InputError("Each case brings its own risk, so there is none to estimate.", "baseline")
 
-    def with_risks(self, risks: ArrayLike) -> Self:
-        """The same change, in another case mix."""
-        return replace(self, risks=np.asarray(risks))
+    @property
+    def takes_case_mix(self) -> bool:
+        return self.risks is None or isinstance(self.risks, _MixOfData)
+
+    def with_case_mix(self, expected: Array) -> Self:
+        """A long series gives evenly spaced ones of its risks, in order of size."""
+        count = min(len(expected), _MOST_CASES)
+        chosen = ((np.arange(count) + 0.5) * len(expected) / count).astype(np.int64)
+        risks = np.maximum(np.sort(expected)[chosen], _LEAST_RISK)
+        return replace(self, risks=_MixOfData(risks.tolist()))
 
     def arguments(self) -> dict[str, Any]:
-        mix = {} if self.risks is None else {"risks": list(self.risks)}
+        mix = {} if self.takes_case_mix else {"risks": list(self.risks or ())}
         return {**mix, "odds_ratio": self.odds_ratio}
 
     def form_values(self) -> dict[str, Any]:
-        return {"risks": self.risks or (), "odds_ratio": self.odds_ratio}
+        return {"risks": () if self.takes_case_mix else self.risks, "odds_ratio": self.odds_ratio}
 
     @classmethod
     def from_form(cls, values: Mapping[str, Any]) -> Self:

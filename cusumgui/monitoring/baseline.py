@@ -24,7 +24,8 @@ class Baseline:
     model : model
         The design's model at the estimates, with the same shift in standard units.
     level : float
-        The estimate of the model's parameter, such as the mean.
+        The estimate of the model's parameter, such as the mean. With `expected`, it is the mean
+        difference from those values, or for counts the ratio of observed to expected.
     estimator : str
         The method's name, such as "R̄/d₂". For measurements it is the one that gave `sigma`.
     sigma : float or None
@@ -98,7 +99,8 @@ class Fit:
     def baseline(self) -> Baseline:
         """The estimates and warnings, as the library returns them."""
         (first, last), found = self.span, self.estimate
-        figures = found.level, found.estimator, found.sigma, found.overall_sd
+        level = found.level if found.calibration is None else found.calibration
+        figures = level, found.estimator, found.sigma, found.overall_sd
         return Baseline(
             first, last, self.measures.model, *figures, tuple(each.text for each in self.findings)
         )
@@ -130,7 +132,7 @@ def fit_baseline(
             f"{found.level:.6g}: {error}",
             "baseline",
         ) from None
-    return Fit(span, found, fitted.adapter.measure(part))
+    return Fit(span, found, fitted.adapter.measure(part.calibrated(found.calibration)))
 
 
 def end_before_step(model: Model, samples: Samples, span: tuple[int, int]) -> int:

@@ -77,6 +77,7 @@ def find_changes(
     *,
     summarised: bool = False,
     sizes: ArrayLike | None = None,
+    expected: ArrayLike | None = None,
 ) -> tuple[Change, ...]:
     """Find and date the steps in the model's parameter over a finished series.
 
@@ -94,8 +95,10 @@ def find_changes(
     summarised : bool, default False
         Each value is a subgroup's mean or variance, and not a single measurement.
     sizes : array_like, optional
-        For each summarised value or count of defectives, the items behind it; for each Poisson
+        For each summarised value or count of defectives, the items behind it; for each other
         count, its exposure. The default is the model's own.
+    expected : array_like, optional
+        As for `monitor`. The levels are then differences from these values, or ratios to them.
 
     Returns
     -------
@@ -121,7 +124,7 @@ def find_changes(
     adapter = model.adapter
     summarised = flag("summarised", summarised) and adapter.grouped
     size = adapter.size if adapter.grouped and not summarised else 1
-    return history_of(model, samples_of(data, size, sizes, summarised), alpha).changes
+    return history_of(model, samples_of(data, size, sizes, summarised, expected), alpha).changes
 
 
 def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
@@ -155,7 +158,7 @@ def history_of(model: Model, samples: Samples, alpha: float = ALPHA) -> History:
     parts = [series[start:end] for start, end in pairwise(edges)]
     dispersion = dispersion_within(parts)
     periods = tuple(
-        Period(first, following - 1, *_level_and_error(part, mean, dispersion))
+        Period(first, following - 1, *_level_and_error(kept, part, mean, dispersion))
         for (first, following), part, mean in zip(pairwise(firsts), parts, means, strict=True)
     )
     changes = []
@@ -187,10 +190,13 @@ def _series(measures: Measures, present: Ints) -> Segment:
     if not model.discrete and model.distribution(model.at0).support[0] == 0 and x.any():
         # A time or a variance of 0 was rounded, and would be infinitely unlikely.
         x = np.maximum(x, x[x > 0].min() / 4)
-    return Segment(model, x, measures.sizes[present] / (model.counted_in or model.adapter.size))
+    per = measures.per or model.counted_in or model.adapter.size
+    return Segment(model, x, measures.sizes[present] / per)
 
 
-def _level_and_error(segment: Segment, mean: float, dispersion: float) -> tuple[float, float]:
-    level = float(segment.model.level(mean))
+def _level_and_error(
+    measures: Measures, segment: Segment, mean: float, dispersion: float
+) -> tuple[float, float]:
     reach = (dispersion * segment.variance / segment.weights.sum()) ** 0.5 if dispersion else 0.0
-    return significant(level, 14), float(segment.model.level(mean + reach)) - level
+    level, high = (measures.level_at(float(measures.model.level(x))) for x in (mean, mean + reach))
+    return significant(level, 14), high - level

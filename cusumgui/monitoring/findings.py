@@ -40,7 +40,7 @@ class Finding:
     sample : int or None
         The outlier, or the first sample after a step, counted from 1 in the whole data.
     before, after : float or None
-        The model's parameter on either side of a step.
+        The model's parameter on either side of a step; with `expected`, as `Signal.level`.
     value : float or None
         An outlier's plotted figure; the autocorrelation; the variance of counts over the model's;
         the rounding step; or the standard deviation of subgroup means over the model's.
@@ -110,12 +110,15 @@ class _Wording:
         return self.first + int(np.flatnonzero(self.measures.present)[index])
 
     def steps(self) -> Iterator[Finding]:
-        model, levels = self.measures.model, self.final.levels
+        measures, levels = self.measures, self.final.levels
         for index in sorted(self.final.steps):
-            before, after = (significant(model.level(levels[i])) for i in (index - 1, index))
+            before, after = (
+                significant(measures.level_at(measures.model.level(levels[i])))
+                for i in (index - 1, index)
+            )
             sample, change = self._sample(index), abs(after - before)
             text = (
-                f"The {model.words.parameter} {'rose' if after > before else 'fell'} within the "
+                f"The {measures.parameter} {'rose' if after > before else 'fell'} within the "
                 f"baseline, at about sample {sample:,}, from {_rounded(before, change)} to "
                 f"{_rounded(after, change)}."
             )
@@ -127,11 +130,15 @@ class _Wording:
         for index in final.outliers:
             others = final.kept & (final.levels == final.levels[index])
             usual = float(figures[others].sum() / shares[others].sum() * shares[index])
+            if measures.expectation is not None:
+                level = measures.level_at(measures.model.level(final.levels[index]))
+                usual = float(measures.figures_at(level)[measures.present][index])
             sample, figure = self._sample(index), significant(figures[index])
             values = measures.samples.part(*(sample - self.first + 1,) * 2).values
             scale = abs(figure - usual)
             if (singles := self._wild_value(index, values)) is not None:
                 name, mean = measures.model.words.single or "value", _rounded(*singles[1:])
+                name = "difference from expected" if measures.expectation else name
                 what = f"one {name} is {singles[0]:.7g}, where the others average {mean}"
                 text = f"Sample {sample:,} holds an outlier: {what}."
             else:

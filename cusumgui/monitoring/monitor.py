@@ -15,10 +15,12 @@ from cusumgui.models.base import Measures
 from cusumgui.models.checks import flag, number, whole
 from cusumgui.monitoring.arl0_range import Arl0Range, deferred_range
 from cusumgui.monitoring.baseline import Baseline, fit_baseline
+from cusumgui.monitoring.chances import chance_of_alarm
 from cusumgui.monitoring.findings import Finding
 from cusumgui.monitoring.logs import without_failures
 from cusumgui.monitoring.state import State, state_of
 from cusumgui.numerics.arrays import Array
+from cusumgui.procedures import Cusum, TwoSided
 from cusumgui.procedures.chart import Chart
 from cusumgui.procedures.procedure import Procedure
 from cusumgui.procedures.recursions import ALARM
@@ -38,8 +40,9 @@ class Signal:
     change_at : int
         The first sample that seems to have changed. For an SPRT's rejection, the test's start.
     level : float or None
-        The model's parameter, estimated from the samples from `change_at` to `first`. None for a
-        `Custom` model.
+        The model's parameter, estimated from the samples from `change_at` to `first`. With
+        `expected` it is the mean difference from those values, the ratio of observed to expected
+        counts, or the odds ratio. None for a `Custom` model, and for cases that all failed.
     rule : str
         The rule or chart that alarmed, where a procedure has several, and otherwise empty.
     """
@@ -107,6 +110,29 @@ class Monitoring:
     state: State | None = None
     findings: tuple[Finding, ...] = ()
     _range: Callable[[], Arl0Range] | None = field(default=None, repr=False)
+    _samples: Samples | None = field(default=None, repr=False)
+
+    @cached_property
+    def false_alarm_chance(self) -> float | None:
+        """For a CUSUM: the chance that just these samples raise an alarm while in control.
+
+        It allows for their own expected values, sizes and resets, takes a baseline's estimates as
+        exact, and is computed when first asked for. It is None with `findings`, and where it is
+        not known to within 0.02.
+        """
+        return self._chance(self.procedure.model.at0)
+
+    @cached_property
+    def detection_chance(self) -> float | None:
+        """As `false_alarm_chance`, had the design's change been there from the first sample."""
+        return self._chance(self.procedure.model.at1)
+
+    def _chance(self, at: float) -> float | None:
+        chart = self.procedure
+        if self.findings or self._samples is None or not isinstance(chart, Cusum | TwoSided):
+            return None
+        found = chance_of_alarm(chart, chart.model.adapter.measure(self._samples), at)
+        return None if found is None else found.value
 
     @cached_property
     def arl0_range(self) -> Arl0Range | None:
@@ -130,6 +156,7 @@ def monitor(
     estimator: Estimator = "range",
     summarised: bool = False,
     sizes: ArrayLike | None = None,
+    expected: ArrayLike | None = None,
     exclude: Iterable[int] = (),
     reset: Iterable[int] = (),
 ) -> Monitoring:
@@ -155,8 +182,12 @@ def monitor(
     summarised : bool, default False
         Each value is a subgroup's mean or variance, and not a single measurement.
     sizes : array_like, optional
-        For each summarised value or count of defectives, the items behind it; for each Poisson
+        For each summarised value or count of defectives, the items behind it; for each other
         count, its exposure. The default is the model's own.
+    expected : array_like, optional
+        For each value or sample: its own target (`NormalMean`), its mean count in control
+        (`Poisson`, `NegativeBinomial`), or its chance of failing (`RiskAdjusted`). The model's
+        change is kept as a difference or a factor. A baseline estimates the offset or the ratio.
     exclude : iterable of int, optional
         Samples, counted from 1, to keep out of the baseline and the statistics.
     reset : iterable of int, optional
@@ -192,7 +223,8 @@ def monitor(
     adapter = procedure.model.adapter
     summarised = flag("summarised", summarised) and adapter.grouped
     size = adapter.size if adapter.grouped and not summarised else 1
-    samples = with_total_time(procedure, samples_of(data, size, sizes, summarised), total_time)
+    samples = samples_of(data, size, sizes, summarised, expected)
+    samples = with_total_time(procedure, samples, total_time)
     samples = exclude_spans(
         procedure, samples, [(n, n) for n in _sample_numbers("exclude", exclude)]
     )
@@ -203,10 +235,12 @@ def monitor(
     if baseline is not None:
         fit = fit_baseline(procedure.model, samples, _baseline_span(baseline), estimator)
         procedure = procedure.rebased(fit.move)
-        estimates = fit.baseline
+        estimates, samples = fit.baseline, samples.calibrated(fit.estimate.calibration)
     run = procedure.run(samples, flag("restart", restart))
     warnings = (*sample_notes(run.measures), *(estimates.warnings if estimates else ()))
     found = _monitoring_of(procedure, run, estimates, warnings)
+    if isinstance(procedure, Cusum | TwoSided):
+        found = replace(found, _samples=samples)
     if fit is None:
         return found
     if isinstance(procedure, Chart):

@@ -22,8 +22,8 @@ class State:
     change_at : int or None
         The first sample that seems to have changed.
     level : float or None
-        The model's parameter, estimated from the samples from `change_at` to the last. None for a
-        `Custom` model.
+        The model's parameter, estimated from the samples from `change_at` to the last. With
+        `expected` and for a `Custom` model, it is as `Signal.level`.
     rule : str
         The rule or chart that is in alarm, where a procedure has several, and otherwise empty.
     earlier : int
@@ -53,9 +53,7 @@ def state_of(run: Run, offset: int = 0) -> State | None:
     now = lasting[episodes.firsts[lasting].argmax()]
     path, changes = run.paths[episodes.paths[now]], episodes.changes[[now]]
     measures = path.statistic.measures
-    model, level = measures.model, None
-    if model.adapter.has_level:
-        level = float(model.level(model.adapter.pooled(measures, changes, last).item()))
+    level = measures.level(measures.model.adapter.pooled(measures, changes, last).item())
     since, change_at = (int(index) + offset + 1 for index in (episodes.firsts[now], changes[0]))
     earlier = count - len(np.unique(2 * episodes.changes[lasting] + rising[lasting]))
     return State(True, path.side, since, change_at, level, path.statistic.rule, earlier)

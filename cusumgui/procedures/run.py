@@ -159,11 +159,9 @@ class Run:
         return Episodes(*(column[order] for column in columns))
 
     def level(self, episode: int) -> float | None:
-        """The model's parameter, if it has one, from an episode's change point to its alarm."""
-        model = self.paths[self.episodes.paths[episode]].statistic.measures.model
-        if not model.adapter.has_level:
-            return None
-        return float(model.level(float(self.episodes.mean_x[episode])))
+        """The level, if there is one, from an episode's change point to its alarm."""
+        measures = self.paths[self.episodes.paths[episode]].statistic.measures
+        return measures.level(float(self.episodes.mean_x[episode]))
 
 
 class DecidingRun(Run):

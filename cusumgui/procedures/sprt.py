@@ -359,7 +359,8 @@ class Sprt(Procedure):
     def _settle(self, measures: Measures, ratios: Array, first: int, last: int, final: bool) -> int:
         """The outcome of a test of these samples, whose Z is within rounding of a bound."""
         taken = first + np.flatnonzero(~np.isnan(ratios[first : last + 1]))
-        if self.model.discrete:
+        slopes, _ = self.model.log_ratio_line(measures.shares[taken])
+        if self.model.discrete and (slopes == 1).all():
             total, share = int(measures.x[taken].sum()), measures.total_share(taken)
             return self._count_rule.outcome(total, share, final)
         z, adapter = as_decimal(self.start), self.model.adapter

@@ -170,11 +170,15 @@ class LinearStep(Step):
         limit = self.limit if isinstance(self.limit, Decimal) else as_decimal(self.limit)
         slack = slack_for(measures, self.statistic.high)
 
+        slopes, references = self.model.log_ratio_line(shares := measures.shares)
+
         def exact(index: int) -> Decimal:
+            if (slopes[index], references[index]) != (1, shares[index]):
+                return as_decimal(steps[index])
             centre = adapter.exact_centre(self.k) * measures.exact_share(index)
             return sign * weight * (measures.exact(index) - centre)
 
-        steps = sign * self.weight * (measures.x - self.statistic.centre * measures.shares)
+        steps = sign * self.weight * (measures.x - self.statistic.centre * references) * slopes
         keep, floor = 1 - as_decimal(self.decay), -math.inf if self.two_sided else 0.0
         reached = limit
         if self.model.has_atoms:  # They are logarithms, so a near miss is a tie.
@@ -235,14 +239,16 @@ class SampleStep(Step):
 
     def _side(self, measures: Measures, sign: int) -> MonitoredStatistic:
         mean, shares, reached = self._mean, measures.shares, self.reached
+        spreads = self.model.spreads(shares)
 
         def exact(index: int) -> Decimal:
             share = measures.exact_share(index)
             offset = measures.exact(index) - as_decimal(mean) * share
-            spread = as_decimal(self.scale) * share.sqrt()
+            root = spreads[index] == math.sqrt(shares[index])
+            spread = as_decimal(self.scale) * (share.sqrt() if root else as_decimal(spreads[index]))
             return sign * (as_decimal(self.origin) + offset / spread)
 
-        values = self.origin + (measures.x - mean * shares) / (self.scale * np.sqrt(shares))
+        values = self.origin + (measures.x - mean * shares) / (self.scale * spreads)
         if (self.origin, self.scale) == (mean, 1):  # S is X itself, and takes no rounding.
             values = np.where(shares == 1, measures.x, values)
         slack = slack_for(measures, abs(self.limit) + self.model.step_sd / self.scale)
@@ -305,10 +311,11 @@ class RatioStep(Step):
         ratios = measures.log_ratios(self._model_for(sign))
 
         def rests(path: Array) -> Flags:
-            """The most likely change point follows the least running total of the ratios."""
+            """The most likely change point follows the least total of the ratios since a reset."""
             # Clipped, so that one outlier cannot drown the digits of all later totals.
-            totals = np.cumsum(np.clip(np.nan_to_num(ratios), -1e6, 1e6))
-            return np.asarray(totals <= np.minimum(np.minimum.accumulate(totals), 0))
+            parts = np.split(np.clip(np.nan_to_num(ratios), -1e6, 1e6), measures.samples.resets)
+            totals = map(np.cumsum, parts)
+            return np.concatenate([x <= np.minimum(np.minimum.accumulate(x), 0) for x in totals])
 
         recursion = RatioRecursion(ratios, self.limit, self.start)
         return MonitoredStatistic(measures, sign > 0, self.limit, recursion, rests)

@@ -1,5 +1,6 @@
 """What a model does with data: from each sample's values to X, and from a baseline to estimates."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +13,14 @@ import numpy as np
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.formulas import Term
 from cusumgui.models.adapters import gauge
+from cusumgui.models.adapters.expected import Expectation
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, ValueType, listed
 from cusumgui.models.adapters.series import BaselineSeries
 from cusumgui.models.adapters.spread import Spread
-from cusumgui.models.family import ExponentialFamily
+from cusumgui.models.family import ExponentialFamily, FloatOrArray
 from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.numerics.decimals import as_decimal, round_to, significant
+from cusumgui.numerics.distributions import Distribution
 
 MOST_ENTRIES = 25
 """Of a larger subgroup only the finished figure is written down."""
@@ -67,6 +70,37 @@ class MeasuresOf(Generic[M]):
     notes: tuple[str, ...] = ()
     per: float | None = None
     """Where X grows with a sample's size, as a count does: the size that the design has."""
+    expectation: Expectation | None = None
+    """Where each sample has an expected value. `samples` then has measurements' differences."""
+
+    @property
+    def parameter(self) -> str:
+        """The name of a `level`."""
+        return (self.expectation or self.model.words).parameter
+
+    @property
+    def has_level(self) -> bool:
+        return self.expectation is not None or self.model.adapter.has_level
+
+    def level(self, pooled: float) -> float | None:
+        """The model's parameter, or how the process stands to its expected values.
+
+        It is that of samples that the adapter has `pooled`, and None where they give none.
+        """
+        if self.expectation is None:
+            return float(self.model.level(pooled)) if self.has_level else None
+        level = self.expectation.pooled_level(self.model, pooled)
+        return level if math.isfinite(level) else None
+
+    def level_at(self, at: float) -> float:
+        """The `level` at which the model's parameter is `at`."""
+        return at if self.expectation is None else self.expectation.level(self.model, at)
+
+    def figures_at(self, level: Array | float) -> Array:
+        """Where each sample's plotted figure lies at this `level`."""
+        if self.expectation is None:
+            return self.model.adapter.figure_at(np.asarray(level)) * self.shares
+        return self.expectation.figures_at(level)
 
     @property
     def present(self) -> Flags:
@@ -104,7 +138,8 @@ class MeasuresOf(Generic[M]):
         with np.errstate(over="ignore"):
             ratios[present] = model.log_ratio(self.x[present])
         if self.per is not None:
-            ratios += (self.shares - 1) * model.log_ratio(np.zeros(1))
+            slopes, references = model.log_ratio_line(self.shares)
+            ratios = slopes * (ratios + (references - 1) * model.log_ratio(np.zeros(1)))
         return np.asarray(np.clip(ratios, -LARGEST, LARGEST))
 
     def sums(self, values: Array, firsts: Ints, lasts: Ints) -> Array:
@@ -132,6 +167,16 @@ class Estimate:
     spread: Spread | None = None
     per: float | None = None
     """The exposure in which a count has the mean `level`."""
+    calibration: float | None = None
+    """Where the samples have expected values: their offset from those, or their ratio to them."""
+
+    def in_exposure(self, exposure: float) -> "Estimate":
+        """That of a count in another exposure, with the same clustering."""
+        factor = exposure / (self.per or exposure)
+        level, sigma = significant(self.level * factor), self.sigma
+        if sigma is not None and factor != 1:
+            sigma = significant(math.sqrt(level + (sigma**2 - self.level) * factor**2))
+        return replace(self, level=level, sigma=sigma, per=exposure)
 
 
 @dataclass(frozen=True)
@@ -148,6 +193,8 @@ class DataAdapter(ABC, Generic[M]):
     """Whether a sample is made of several measurements, or is their mean or variance."""
     has_level: ClassVar[bool] = True
     """Whether the model's parameter is a quantity of the process, which data can estimate."""
+    takes_expected: ClassVar[bool] = False
+    """Whether each sample may have an in-control value of its own."""
 
     @abstractmethod
     def _measure(self, samples: Samples) -> MeasuresOf[M]: ...
@@ -166,8 +213,26 @@ class DataAdapter(ABC, Generic[M]):
         samples.refuse(np.abs(samples.values) > LARGEST, "a value must be finite and below 1e100")
         if len(samples) and np.isnan(samples.values).all():
             raise InputError("The data holds nothing but gaps.", "data")
+        if samples.expected is not None and not self.takes_expected:
+            raise InputError(
+                "expected applies only to a normal mean, to Poisson and negative binomial counts, "
+                "and to cases with their own risks (the model risk-adjusted).",
+                "expected",
+            )
         with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
             return self._measure(samples)
+
+    def all_as_designed(self, measures: AnyMeasures) -> bool:
+        """Whether each sample's X has the model's own distribution, at any true value."""
+        if measures.per is not None:
+            return bool((measures.shares == 1).all())
+        return not self.grouped or bool((measures.sizes[measures.present] == self.size).all())
+
+    def distributions(self, measures: AnyMeasures, taken: Ints, at: float) -> list[Distribution]:
+        """The distribution of X in each of those samples, when the true value is `at`."""
+        if at != self.model.at0 and not self.all_as_designed(measures):
+            raise AccuracyError("The change is not modelled in samples of another size.")
+        return [self.model.distribution(at)] * len(taken)
 
     def series(self, measures: AnyMeasures) -> BaselineSeries | None:
         """A baseline under the model that was fitted to it, or None if it cannot be checked."""
@@ -230,7 +295,7 @@ class DataAdapter(ABC, Generic[M]):
         totals = measures.sums(measures.x, firsts, lasts)
         return totals / measures.sums(measures.shares, firsts, lasts)
 
-    def figure_at(self, at: float) -> float:
+    def figure_at(self, at: FloatOrArray) -> FloatOrArray:
         """Where the plotted figure of a sample of the design's size lies, at this parameter."""
         return at
 

@@ -15,13 +15,17 @@ from cusumgui.models.adapters.base import (
     MeasuresOf,
     Recipe,
 )
+from cusumgui.models.adapters.expected import Ratio
 from cusumgui.models.adapters.samples import Estimator, Samples
 from cusumgui.models.adapters.series import CountSeries
-from cusumgui.numerics.arrays import Array
+from cusumgui.models.family import FloatOrArray
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.decimals import as_decimal, significant
+from cusumgui.numerics.distributions import Distribution
+from cusumgui.numerics.distributions.counts import BinomialDistribution
 
 _SIMILAR_EXPOSURE = 1.25
-"""Run lengths roughly hold for samples whose mean size is within this factor of the design's."""
+"""The design's exposure suits samples whose mean size is within this factor of it."""
 
 
 class _Counted(DataAdapter[M]):
@@ -30,7 +34,10 @@ class _Counted(DataAdapter[M]):
         counts, shares = measures.x[measures.present], measures.shares[measures.present]
         clustering = (distribution.sd**2 / distribution.mean - 1) / distribution.mean
         low, high = np.maximum(counts - 0.5, 0) / shares, (counts + 0.5) / shares
-        return CountSeries(counts / shares, shares, low, high, clustering)
+        weights = shares
+        if (self.model.log_ratio_line(shares)[0] != 1).any():
+            weights = (shares / self.model.spreads(shares)) ** 2
+        return CountSeries(counts / shares, weights, low, high, clustering)
 
     def resolution(self, measures: AnyMeasures) -> float:
         return 1.0
@@ -67,8 +74,9 @@ class Counts(_Counted[M]):
 
 @dataclass(frozen=True)
 class Rates(Counts[M]):
-    """X is a count in a sample's own exposure, which is set against the design's."""
+    """X is a count in a sample's own exposure, or with its own expected value."""
 
+    takes_expected = True
     exposure: float
 
     def recipe(self) -> Recipe:
@@ -78,6 +86,8 @@ class Rates(Counts[M]):
 
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
         measures = super()._measure(replace(samples, sizes=None))
+        if samples.expected is not None:
+            return self._against_expected(measures, sized=samples.sizes is not None)
         if (sizes := samples.sizes) is None:
             return replace(measures, sizes=measures.sizes * self.exposure)
         sound = (sizes / self.exposure > 1e-30) & (sizes / self.exposure < 1e30)
@@ -89,6 +99,26 @@ class Rates(Counts[M]):
         )
         return replace(measures, notes=tuple(self._notes(measures)))
 
+    def _against_expected(self, measures: MeasuresOf[M], *, sized: bool) -> MeasuresOf[M]:
+        """A sample's size is then its mean count in control."""
+        ratio = Ratio.of(samples := measures.samples)
+        expected, present = ratio.expected, measures.present
+        samples.refuse(present & ~(expected > 0), "an expected count must be above 0", expected)
+        sound = (expected >= 1e-12) & (expected <= 1e12)
+        samples.refuse(present & ~sound, "an expected count must be from 1e-12 to 1e12", expected)
+        sizes = samples.totals(ratio.figures_at(ratio.in_control))
+        notes = ("The sizes are not used: each expected count must allow for its own.",)
+        return replace(
+            measures,
+            sizes=sizes,
+            per=self.model.at0,
+            expectation=ratio,
+            notes=notes if sized else (),
+        )
+
+    def distributions(self, measures: AnyMeasures, taken: Ints, at: float) -> list[Distribution]:
+        return [self.model.distribution(mean) for mean in (at * measures.shares[taken]).tolist()]
+
     def _notes(self, measures: AnyMeasures) -> Iterator[str]:
         sizes = measures.sizes[measures.present]
         if (sizes == self.exposure).all():
@@ -99,25 +129,26 @@ class Rates(Counts[M]):
             f"in its own. Run lengths count samples of the design's {_size_text(self.exposure)}"
         )
         if self.commonest_size(measures) == self.exposure:
-            yield f"{note}, and hold only roughly for these."
+            yield f"{note}."
         else:
             yield f"{note}, and do not hold for these. Give the design the data's exposure."
 
     def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         found = replace(super().estimate(measures, estimator), per=self.exposure)
+        if measures.expectation is not None:
+            mean = significant(float(measures.values.mean()))
+            return replace(
+                found, level=mean, calibration=significant(measures.level_at(found.level))
+            )
         if measures.samples.sizes is None:
             return found
         return replace(found, estimator=f"the overall rate per {_size_text(self.exposure)}")
 
-    def _in_own_exposure(self, estimate: Estimate) -> Estimate:
-        level = significant(estimate.level * self.exposure / (estimate.per or self.exposure))
-        return replace(estimate, level=level, per=self.exposure)
-
     def rebased(self, estimate: Estimate) -> M:
-        return super().rebased(self._in_own_exposure(estimate))
+        return super().rebased(estimate.in_exposure(self.exposure))
 
     def rounded(self, estimate: Estimate) -> Estimate:
-        return super().rounded(self._in_own_exposure(estimate))
+        return super().rounded(estimate.in_exposure(self.exposure))
 
     def commonest_size(self, measures: AnyMeasures) -> float:
         """The samples' exposure if they share one.
@@ -125,8 +156,10 @@ class Rates(Counts[M]):
         Otherwise it is the design's if that is near their mean, or else their mean, rounded.
         """
         sizes = measures.sizes[measures.present]
-        if not len(sizes) or sizes.min() == sizes.max():
-            return float(sizes[0]) if len(sizes) else self.exposure
+        if measures.expectation is not None or not len(sizes):
+            return self.exposure
+        if sizes.min() == sizes.max():
+            return float(sizes[0])
         near = 1 / _SIMILAR_EXPOSURE <= sizes.mean() / self.exposure <= _SIMILAR_EXPOSURE
         return self.exposure if near else significant(sizes.mean(), 2)
 
@@ -141,6 +174,9 @@ class Rates(Counts[M]):
         return model._replaced(exposure=size)
 
     def extent(self, measures: AnyMeasures) -> str:
+        if measures.expectation is not None:
+            total = significant(measures.samples.totals(measures.expectation.expected).sum(), 4)
+            return f"an expected count of {_size_text(total)}"
         given = measures.samples.sizes is not None
         return f"an exposure of {_size_text(measures.sizes.sum())}" if given else ""
 
@@ -183,7 +219,10 @@ class Defectives(_Counted[M]):
         defective, items = np.nansum(measures.x), measures.sizes.sum()
         return np.asarray(special.betaincinv(defective + 1, items - defective + 1, chances))
 
-    def figure_at(self, at: float) -> float:
+    def distributions(self, measures: AnyMeasures, taken: Ints, at: float) -> list[Distribution]:
+        return [BinomialDistribution(round(size), at) for size in measures.sizes[taken].tolist()]
+
+    def figure_at(self, at: FloatOrArray) -> FloatOrArray:
         return at * self.size
 
     def recipe(self) -> Recipe:

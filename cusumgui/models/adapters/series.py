@@ -169,6 +169,8 @@ class CountSeries(BaselineSeries):
     clustering: float
     fitted: Distribution | None = None
     """The counts' distribution, if its variance was fitted to them as well as its mean."""
+    alike: bool = True
+    """Whether every count has that distribution, and not one with another mean."""
 
     def deviance(self, y: Array, levels: Array) -> Array:
         c, levels = self.clustering, np.maximum(levels, _TINY)
@@ -198,7 +200,7 @@ class CountSeries(BaselineSeries):
 
     def scores(self, levels: Array, kept: Flags) -> Iterator[Array]:
         # A step or an outlier has widened the fitted distribution, which then fits the rest badly.
-        if self.fitted is not None and kept.all() and levels.min() == levels.max():
+        if self.fitted is not None and self.alike and kept.all() and levels.min() == levels.max():
             counts, index = np.unique(self.y, return_inverse=True)
             below = self.fitted.cdf(counts)
             yield _scores((below - self.fitted.pdf(counts))[index], below[index])

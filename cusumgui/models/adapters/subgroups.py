@@ -21,11 +21,14 @@ from cusumgui.models.adapters.base import (
     Recipe,
     scatter,
 )
+from cusumgui.models.adapters.expected import Difference, differences
 from cusumgui.models.adapters.samples import LARGEST, Estimator, Samples, Summary, listed
 from cusumgui.models.adapters.series import GammaSeries, MeanSeries, Singles
 from cusumgui.models.adapters.spread import estimate_spread
+from cusumgui.models.family import FloatOrArray
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
+from cusumgui.numerics.distributions import Distribution
 
 _OWN_SIZE = "standardised by its own size"
 
@@ -70,9 +73,9 @@ class _Subgroups(DataAdapter[M]):
         return Singles(values, low, high, owners)
 
     def _weighted_mean(
-        self, measures: AnyMeasures, weights: Array, firsts: Ints, lasts: Ints
+        self, measures: AnyMeasures, values: Array, weights: Array, firsts: Ints, lasts: Ints
     ) -> Array:
-        totals = measures.sums(measures.figure * weights, firsts, lasts)
+        totals = measures.sums(values * weights, firsts, lasts)
         return totals / measures.sums(weights, firsts, lasts)
 
 
@@ -81,10 +84,11 @@ class SubgroupMeans(_Subgroups[M]):
     """X is a subgroup's mean in standard errors from the target, for this `sigma` of one value."""
 
     summary: ClassVar[Summary | None] = "mean"
+    takes_expected: ClassVar[bool] = True
     sigma: float
 
     def series(self, measures: AnyMeasures) -> MeanSeries:
-        singles = self._singles(measures, self.model.at0, self.sigma / math.sqrt(self.size))
+        singles = self._singles(measures, self._target(measures), self.sigma / math.sqrt(self.size))
         counts = np.bincount(singles.owners)
         y, low, high = (np.bincount(singles.owners, each) / counts for each in singles[:3])
         # The rounding errors of a subgroup's values partly cancel.
@@ -92,23 +96,37 @@ class SubgroupMeans(_Subgroups[M]):
         weights = measures.sizes[measures.present] / self.size
         return MeanSeries(y, weights, low, high, None if measures.samples.summarised else singles)
 
+    def _target(self, measures: AnyMeasures) -> float:
+        return measures.level_at(self.model.at0)
+
     def _measure(self, samples: Samples) -> MeasuresOf[M]:
-        sizes, target = self._checked_sizes(samples), self.model.at0
-        figure = samples.totals(samples.values) / samples.counts()
+        sizes, expectation = self._checked_sizes(samples), None
+        figure = means = samples.totals(samples.values) / samples.counts()
+        targets = np.broadcast_to(self.model.at0, figure.shape)
+        if samples.expected is not None:
+            expectation = Difference.of(samples)
+            samples = replace(samples, values=differences(samples), expected=None)
+            means = samples.totals(samples.values) / samples.counts()
+            targets = expectation.in_control
 
         def exact(index: int) -> Decimal:
             values = _typed_values(samples, index)
-            offset = sum(values, Decimal()) / len(values) - as_decimal(target)
+            offset = sum(values, Decimal()) / len(values) - as_decimal(targets[index])
             return offset * as_decimal(sizes[index]).sqrt() / as_decimal(self.sigma)
 
-        x = np.clip((figure - target) * np.sqrt(sizes) / self.sigma, -LARGEST, LARGEST)
+        x = np.clip((means - targets) * np.sqrt(sizes) / self.sigma, -LARGEST, LARGEST)
         notes = self._size_notes(sizes, _OWN_SIZE)
-        return MeasuresOf(self.model, samples, figure, x, sizes, exact, notes)
+        return MeasuresOf(self.model, samples, figure, x, sizes, exact, notes, None, expectation)
+
+    def distributions(self, measures: AnyMeasures, taken: Ints, at: float) -> list[Distribution]:
+        shifts = (at - self.model.at0) * np.sqrt(measures.sizes[taken] / self.size)
+        return [self.model.distribution(self.model.at0 + shift) for shift in shifts.tolist()]
 
     def estimate(self, measures: AnyMeasures, estimator: Estimator) -> Estimate:
         found, present = self._estimate_sigma(measures, estimator), measures.present
-        mean = float(np.average(measures.figure[present], weights=measures.sizes[present]))
-        return replace(found, level=round_to(mean, found.level, DIGITS))
+        mean = float(np.average(_means(measures)[present], weights=measures.sizes[present]))
+        level = round_to(mean, found.level, DIGITS)
+        return replace(found, level=level, calibration=level if measures.expectation else None)
 
     def rounded(self, estimate: Estimate) -> Estimate:
         assert estimate.sigma is not None
@@ -125,8 +143,8 @@ class SubgroupMeans(_Subgroups[M]):
         return super().resized(size).with_at1(self.model.at_share(math.sqrt(self.size / size)))
 
     def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
-        means = self._weighted_mean(measures, measures.sizes, firsts, lasts)
-        return (means - self.model.at0) / (self.sigma / math.sqrt(self.size))
+        means = self._weighted_mean(measures, _means(measures), measures.sizes, firsts, lasts)
+        return (means - self._target(measures)) / (self.sigma / math.sqrt(self.size))
 
     def recipe(self) -> Recipe:
         size = self.size if self.size <= MOST_ENTRIES else 1
@@ -234,9 +252,11 @@ class SubgroupVariances(_Subgroups[M]):
 
     def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
         df = self._degrees_of_freedom(measures.samples, measures.sizes)
-        return self.model.statistic(self._weighted_mean(measures, df, firsts, lasts))
+        return self.model.statistic(
+            self._weighted_mean(measures, measures.figure, df, firsts, lasts)
+        )
 
-    def figure_at(self, at: float) -> float:
+    def figure_at(self, at: FloatOrArray) -> FloatOrArray:
         return at**2
 
     def recipe(self) -> Recipe:
@@ -266,6 +286,13 @@ class SubgroupVariances(_Subgroups[M]):
             return call("SUMSQ", *(value - mean for value in values)) / size
 
         return Recipe(step, "Item", example, size=size, figure=figure, working=working)
+
+
+def _means(measures: AnyMeasures) -> Array:
+    """The subgroups' means, as differences from their expected values if they have those."""
+    if measures.expectation is None:
+        return measures.figure
+    return measures.figure - measures.expectation.expected
 
 
 def _mean(values: Sequence[Term]) -> Term:

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +31,17 @@ class AtomDistribution(Distribution):
         self.values: Array = values[order]
         self.chances: Array = weights / total
         self._logs, self._natural, self._error = logs - math.log(total), natural, error
+
+    @classmethod
+    def of_chances(cls, values: Array, chances: Array) -> Self:
+        """From rising values and chances that add up to 1. It is quick enough for every sample."""
+        made = cls.__new__(cls)
+        made.values, made.chances, made._natural, made._error = values, chances, 0.0, 0.0
+        return made
+
+    @cached_property
+    def _logs(self) -> Array:
+        return np.log(self.chances)
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

@@ -352,7 +352,11 @@ class MeanAndSpread(Chart):
                 "A chart of the spread needs each subgroup's own values, not only their mean.",
                 "summarised",
             )
-        variances = self.spread_model.adapter.measure(measures.samples)
+        samples = measures.samples
+        if measures.expectation is not None and not self.independent:
+            offset = self.model.at0 - measures.level_at(self.model.at0)
+            samples = replace(samples, values=samples.values + offset)  # About the known mean.
+        variances = self.spread_model.adapter.measure(samples)
         return [*_named("mean", self.mean, measures), *_named("spread", self.spread, variances)]
 
     def rebased(self, move: Move) -> "MeanAndSpread":
