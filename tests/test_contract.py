@@ -11,7 +11,6 @@ from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
 from cusumgui.models import MODELS
-from cusumgui.models.adapters.cases import Cases
 from cusumgui.numerics.cross_checks import paths, simulation
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.running import analyse
@@ -82,12 +81,10 @@ def _added_charts_and_short_simulations(monkeypatch):
         monkeypatch.setattr(module, "DRAWS", 3e4)
 
 
-@pytest.fixture(autouse=True)
-def _cases_with_their_risks(monkeypatch):
-    def measure(adapter, samples):
-        return adapter.with_risks(samples, risks_of(adapter.model, len(samples)))
-
-    monkeypatch.setattr(Cases, "_measure", measure)
+def run_on_draws(procedure, at, count, model=None):
+    model = model or procedure.model
+    risks = risks_of(model, count) if model.own_scores else None
+    return monitor(procedure, draw(model, at, count), restart=True, expected=risks)
 
 
 def draw(model, at, count):
@@ -100,7 +97,7 @@ def check_chart(chart):
     expected = pytest.approx((solved.arl0, solved.arl1), rel=simulated.error + solved.error)
     assert (simulated.arl0, simulated.arl1) == expected
     for at, arl in ((chart.model.at0, solved.arl0), (chart.model.at1, solved.arl1)):
-        alarms = monitor(chart, draw(chart.model, at, round(500 * arl)), restart=True).alarms
+        alarms = run_on_draws(chart, at, round(500 * arl)).alarms
         assert oracles.agrees(arl, np.diff(alarms, prepend=0))
 
 
@@ -110,7 +107,7 @@ def check_test(test):
     assert (simulated.alpha, simulated.beta) == expected
     # By Wald's identity, the mean number of samples from one rejection to the next.
     gap = (solved.failures1 if test.clocked else solved.asn1) / (1 - solved.beta)
-    alarms = monitor(test, draw(test.model, test.model.at1, round(500 * gap)), restart=True).alarms
+    alarms = run_on_draws(test, test.model.at1, round(500 * gap)).alarms
     assert oracles.agrees(gap, np.diff(alarms, prepend=0))
 
 
@@ -118,12 +115,16 @@ def check_the_change_is_named(design, rising):
     model = design.model if design.model.rising == rising else design.model.mirrored()
     values = draw(model, model.at1, 60).reshape(60, -1)
     text = "x\n" + "\n".join(map(str, values.ravel().tolist()))
-    analysis = analyse(replace(design, data=DataSource(text=text)), lenient=False)
+    source = DataSource(text=text)
+    if model.own_scores:
+        rows = (f"{x},{risk}" for x, risk in zip(values.ravel(), risks_of(model, 60), strict=True))
+        source = DataSource(text="x,risk\n" + "\n".join(rows), columns=("x",), expected="risk")
+    analysis = analyse(replace(design, data=source), lenient=False)
     verdict = view_of(analysis).verdict()
     if model.adapter.has_level:
         assert (" rose " if rising else " fell ") in verdict
     else:
-        signals = monitor(solve_design(design).procedure, values, restart=True).signals
+        signals = run_on_draws(solve_design(design).procedure, model.at1, 60, model).signals
         assert mode(signal.side for signal in signals) == ("upper" if rising else "lower")
 
 

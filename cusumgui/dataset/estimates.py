@@ -3,13 +3,15 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 from msgspec import structs
 
 from cusumgui.content.wording import digits_beside, format_number, whole_digits
-from cusumgui.dataset.loading import NoFailures, wanted_by
+from cusumgui.dataset.loading import NoFailures, read_log, wanted_by
 from cusumgui.design.design import Design, solve
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
+from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import DIGITS, significant
 from cusumgui.reading.marks import Estimated
@@ -21,6 +23,7 @@ _ROUNDING_DRIFT = 6e-4
 """Just above the relative error that rounding to `CHANGE_DIGITS` can leave in a shift."""
 _ROUNDING_NOISE = 1e-11
 """Estimates this close are the same: saving them anew would mark the design as changed."""
+_ESTIMATES = "level", "sigma", "size", "calibration"
 _UNRELATED_SHIFTS = 10
 """A level that lies so many design shifts from the old one belongs to another process."""
 _NOT_ESTIMATED = "This model's means follow from what you give, and not from a baseline."
@@ -75,6 +78,25 @@ def with_model_if_changed(design: Design, model: Model, digits: int) -> Design:
     return design if model == design.model else design.with_model(model, digits)
 
 
+def with_case_mix(design: Design, samples: Samples | None = None) -> Design:
+    """The design with the case mix of those `samples`, if its model leaves that to the data.
+
+    By default they are the data's baseline, or else all of it.
+    """
+    source = design.data
+    if not (design.model.takes_case_mix and source and source.present):
+        return design
+    if samples is None:
+        samples = read_log(source, wanted_by(design, None)).samples
+        design.model.adapter.measure(samples)
+        if source.baseline is not None and source.baseline[1] <= len(samples):
+            samples = samples.part(*source.baseline)
+    present = ~np.isnan(samples.values)
+    if samples.expected is None or not present.any():
+        return design
+    return replace(design, model=design.model.with_case_mix(samples.expected[present]))
+
+
 def _is_another_process(old: Model, new: Model) -> bool:
     """Whether measurements lie so far off that the design's unit was another process's."""
     gap, change = abs(new.at0 - old.at0), min(abs(each.at1 - each.at0) for each in (old, new))
@@ -85,13 +107,21 @@ def _is_another_process(old: Model, new: Model) -> bool:
 
 def updated_record(old: Estimated, model: Model, found: Estimate, size: float | None) -> Estimated:
     """The record `old` with these estimates, unless they differ from its own only by rounding."""
-    level = significant(found.level / (found.per or 1))
-    pairs = (level, old.level), (found.sigma, old.sigma), (size, old.size)
+    found = found.in_exposure(1.0)
+    new = structs.replace(
+        old,
+        kind=model.kind,
+        level=found.level,
+        sigma=found.sigma,
+        size=size,
+        calibration=found.calibration,
+    )
+    pairs = [(getattr(new, key), getattr(old, key)) for key in _ESTIMATES]
     if old.kind == model.kind and all(
         math.isclose(a or 0, b or 0, rel_tol=_ROUNDING_NOISE) for a, b in pairs
     ):
         return old
-    return structs.replace(old, kind=model.kind, level=level, sigma=found.sigma, size=size)
+    return new
 
 
 def values_text(model: Model) -> str:

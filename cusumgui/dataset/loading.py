@@ -58,6 +58,8 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
     _refuse_misplaced_keys(source, wanted)
     if not wanted.clocked:
         reading = read(source, wanted)
+        if (expected := reading.beside.get("expected")) is not None:
+            reading = replace(reading, samples=replace(reading.samples, expected=expected.values))
         if (lots := reading.beside.get("lot")) is not None:
             return replace(reading, samples=LotLog.of(reading.samples, lots.values, lots.words))
         if not len(log := _failures_in(reading, wanted)):
@@ -83,6 +85,7 @@ def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
     exponential = wanted.constant_rate, "exponential times"
     uses = dict.fromkeys(("status", "quantity", "clock"), exponential) | {
         "failures": (wanted.clocked, "a life test"),
+        "expected": (not (wanted.clocked or wanted.by_lot), "a chart or an SPRT"),
         "lot": (wanted.by_lot, "a sampling plan"),
     }
     for key, (applies, use) in uses.items():

@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec import structs
 
 from cusumgui.content.wording import capitalised
+from cusumgui.dataset.estimates import with_case_mix
 from cusumgui.dataset.loading import read_and_locate_marks, wanted_by
 from cusumgui.dataset.marks import DEFAULT_BASELINE
 from cusumgui.dataset.stages import running_design
@@ -55,7 +56,7 @@ def subject_of(design: Design) -> Subject:
     named = Subject(source, _title(source.columns, source))
     try:
         _, reading = read_and_locate_marks(
-            source, wanted_by(design, solve(design.model, design.spec))
+            source, wanted_by(design, solve(with_case_mix(design).model, design.spec))
         )
     except (InputError, AccuracyError):
         return named

@@ -12,6 +12,7 @@ from cusumgui.dataset.estimates import (
     centred_on,
     updated_record,
     values_text,
+    with_case_mix,
     with_model_if_changed,
 )
 from cusumgui.dataset.loading import NoFailures, wanted_by
@@ -24,7 +25,7 @@ from cusumgui.errors import AccuracyError, InputError
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Model
-from cusumgui.monitoring.baseline import Fit, fit_baseline
+from cusumgui.monitoring.baseline import Fit, baseline_part, fit_baseline
 from cusumgui.monitoring.monitor import exclude_spans
 from cusumgui.reading.marks import Estimated, Known, Span, parse_spans
 from cusumgui.reading.reader import Reading
@@ -52,6 +53,8 @@ class StageDesign:
     fit: Fit | None = None
     trouble: str = ""
     """Why its baseline gave no estimates."""
+    calibration: float | None = None
+    """The offset from the expected values, or the ratio to them, that the stage runs with."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +89,14 @@ def running_design(design: Design) -> Design:
         return design
 
 
+def design_with_case_mix(design: Design) -> Design:
+    """The design with the case mix of its data's last stage, if it has data."""
+    if design.data is None or not design.data.present:
+        return design
+    last = prepare(design, lenient=True, last_only=True).stages[-1]
+    return replace(design, model=last.design.model)
+
+
 def origin_of_estimates(design: Design) -> str:
     """Where the design's estimates come from, such as "rings.csv, samples 1 to 25"; or ""."""
     if design.data is None or design.data.unestimated() == design.data:
@@ -116,7 +127,8 @@ def prepare(
     given = design.data or DataSource()
     if given.several:
         raise InputError("The data has several series, and this is for one. Choose it first.", "by")
-    procedure = solve(design.model, design.spec)
+    mixed = with_case_mix(design)
+    procedure = solve(mixed.model, design.spec)
     if not (lenient or given.baseline is None or design.spec.takes_baseline):
         raise InputError(f"A {design.spec.name.lower()} takes no baseline.", "baseline")
     if not (lenient or given.total_time is None or procedure.clocked):
@@ -128,7 +140,7 @@ def prepare(
         warnings.append(f"Samples past the last one, {count:,}, cannot be excluded.")
         spans = [(first, min(last, count)) for first, last in spans]
     samples = exclude_spans(procedure, reading.samples, spans)
-    estimation = _Estimation(replace(design, data=source), source, reading, samples, rounded)
+    estimation = _Estimation(replace(mixed, data=source), source, reading, samples, rounded)
     designs = tuple(estimation.stage_designs(lenient=lenient, last_only=last_only))
     charted = {each.number for each in designs}
     if any(not (s.gone or n in charted) for n, s in enumerate(source.stages, 2)):
@@ -136,8 +148,19 @@ def prepare(
     source = _with_estimates(source, designs)
     waiting = any(stage.gone for stage in source.stages[designs[-1].number - 1 :])
     kept = structs.replace(source, known=_first_stage_values(design, source, designs))
-    last = replace(design if waiting else designs[-1].design, data=kept)
-    return Prepared(source, reading, samples, designs, tuple(warnings), last)
+    last = replace(design if waiting or mixed is not design else designs[-1].design, data=kept)
+    return Prepared(source, reading, _calibrated(samples, designs), designs, tuple(warnings), last)
+
+
+def _calibrated(samples: Samples, designs: tuple[StageDesign, ...]) -> Samples:
+    """The samples with each stage's calibration. Without one they are taken to be as expected."""
+    if samples.expected is None or all(each.calibration is None for each in designs):
+        return samples
+    model = designs[-1].design.model
+    neutral = model.adapter.measure(samples).level_at(model.at0)
+    levels = [neutral if each.calibration is None else each.calibration for each in designs]
+    ends = [*samples.starts[[each.first - 1 for each in designs]], len(samples.values)]
+    return replace(samples, calibration=np.repeat(levels, np.diff(ends)))
 
 
 def _with_estimates(source: DataSource, designs: tuple[StageDesign, ...]) -> DataSource:
@@ -200,7 +223,13 @@ class _Estimation:
         current, model = self._first_design(), solve(design.model, design.spec).model
         stages = list(_stages(design, source, self.samples))
         final = max([stages[-1].number, *(n for n, s in enumerate(source.stages, 2) if s.gone)])
+        calibration = None
         for stage in stages:
+            if model.takes_case_mix:  # A baseline only chooses the cases.
+                span = stage.baseline or (stage.first, stage.last)
+                cases = baseline_part(self.samples, span)
+                yield replace(stage, design=with_case_mix(design, cases))
+                continue
             fit, trouble, saved = None, "", stage.estimated
             needs_design = not last_only or stage is stages[-1]
             in_use = "the design's own values"
@@ -211,6 +240,7 @@ class _Estimation:
             try:
                 if stage.baseline is not None:
                     fit = fit_baseline(model, self.samples, stage.baseline, source.estimator)
+                    calibration = fit.estimate.calibration
                     saved = saved and updated_record(saved, model, fit.estimate, fit.size)
                     if needs_design:
                         current = self._centred(fit.estimate, fit.size)
@@ -220,13 +250,20 @@ class _Estimation:
                     if saved.kind == model.kind and saved.level is not None:
                         estimate = Estimate(saved.level, "", saved.sigma, per=1.0)
                         current = self._centred(estimate, saved.size)
-                        in_use = "the saved estimates"
+                        in_use, calibration = "the saved estimates", saved.calibration
                     trouble = _GONE.format(*saved.baseline, in_use, values_text(current.model))
             except InputError as error:
                 if not lenient or error.field == "data":
                     raise
                 fit, trouble = None, f"{error} The chart uses {in_use}."
-            yield replace(stage, design=current, estimated=saved, fit=fit, trouble=trouble)
+            yield replace(
+                stage,
+                design=current,
+                estimated=saved,
+                fit=fit,
+                trouble=trouble,
+                calibration=calibration,
+            )
 
     def _first_design(self) -> Design:
         design, known = self.design, self.source.known

@@ -110,10 +110,8 @@ class Fit:
         return model.adapter.rebased(self.estimate)
 
 
-def fit_baseline(
-    model: Model, samples: Samples, span: tuple[int, int], estimator: Estimator
-) -> Fit:
-    """Estimate the model from the samples in `span`, and keep its shift in standard units."""
+def baseline_part(samples: Samples, span: tuple[int, int]) -> Samples:
+    """The samples in `span`, or an `InputError` if they are not there."""
     first, last = span
     if last > len(samples):
         raise InputError(
@@ -123,6 +121,14 @@ def fit_baseline(
     part = samples.part(first, last)
     if np.isnan(part.values).all():
         raise InputError("The baseline holds nothing but gaps and excluded samples.", "baseline")
+    return part
+
+
+def fit_baseline(
+    model: Model, samples: Samples, span: tuple[int, int], estimator: Estimator
+) -> Fit:
+    """Estimate the model from the samples in `span`, and keep its shift in standard units."""
+    part = baseline_part(samples, span)
     found = model.adapter.estimate(model.adapter.measure(part), estimator)
     try:
         fitted = model.adapter.rebased(found)

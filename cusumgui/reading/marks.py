@@ -50,6 +50,8 @@ class Estimated(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
     sigma: float | None = None
     size: float | None = None
     gone: bool = False
+    calibration: float | None = None
+    """Where the samples have expected values: their offset from those, or their ratio to them."""
 
     def __post_init__(self) -> None:
         figures = (x for x in (self.level, self.sigma, self.size) if x is not None)

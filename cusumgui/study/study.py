@@ -73,7 +73,13 @@ class Study:
     def solved(self) -> SolvedDesign:
         """The solved design. Raises `InputError` where its requirements cannot be met."""
         if self._solved is None:
-            self._solved = solve_design(self.design)
+            design = self.design
+            if design.model.takes_case_mix:
+                from cusumgui.dataset.stages import design_with_case_mix  # It needs the readers.
+
+                with self.snapshot.in_use():
+                    design = design_with_case_mix(design)
+            self._solved = solve_design(design)
         return self._solved
 
     @property

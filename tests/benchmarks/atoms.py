@@ -6,27 +6,24 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from cusumgui import Cusum, RiskAdjusted
-from cusumgui.numerics.atoms.varying import Row, Side, alarm_chance
-from cusumgui.numerics.distributions.continuous import NormalDistribution
-from cusumgui.numerics.distributions.counts import PoissonDistribution
-from cusumgui.numerics.walk import Walk
+from cusumgui import Cusum, NormalMean, Poisson, RiskAdjusted, monitor
 
 ROUNDS = 5
 
 
-def along(walks, limit):
-    return alarm_chance([Side([Row(walk) for walk in walks], limit)])
-
-
 def cases(risks):
-    model = RiskAdjusted()
-    return along((Walk(model.case_distribution(risk), 1, 0.0) for risk in risks[:1000]), 4.5)
+    risks = risks[:1000]
+    return monitor(Cusum(RiskAdjusted([0.1]), 4.5), 0 * risks, expected=risks).false_alarm_chance
 
 
 def counts(risks):
-    means = (1 + 50 * risks[:1000]).tolist()
-    return along((Walk(PoissonDistribution(mean), 1, 1.233 * mean) for mean in means), 12.0)
+    means = 1 + 50 * risks[:1000]
+    return monitor(Cusum(Poisson(4, 6), 12), 0 * means, expected=means).false_alarm_chance
+
+
+def means(risks):
+    chart, sizes = Cusum(NormalMean(0, 1, n=5), 5), np.rint(4 + 4 * risks[:1000])
+    return monitor(chart, 0 * sizes, summarised=True, sizes=sizes).detection_chance
 
 
 JOBS = [
@@ -38,7 +35,7 @@ JOBS = [
     ("Its design", lambda p: Cusum.design(RiskAdjusted(p), 5000), 0.5),
     ("The chance along 1,000 cases", cases, 0.1),
     ("The same, counts with their own means", counts, 0.1),
-    ("The same, normal", lambda p: along([Walk(NormalDistribution(0.0), 1, 0.5)] * 1000, 5.0), 0.1),
+    ("The same, normal", means, 0.1),
 ]
 
 

@@ -60,12 +60,12 @@ def test_two_sides_refuse_what_cannot_be_had():
 
 @pytest.mark.parametrize("ratio", [2, 0.5])
 def test_a_case_adds_its_log_likelihood_ratio(ratio):
-    model, samples = RiskAdjusted(odds_ratio=ratio), samples_of([1, None, 0], 1, None, False)
-    measures = model.adapter.with_risks(samples, np.array([0.1, np.nan, 0.3]))
+    model = RiskAdjusted(odds_ratio=ratio)
+    measures = model.adapter.measure(samples_of([1, None, 0], 1, None, False, [0.1, None, 0.3]))
     expected = [math.log(ratio / (0.9 + 0.1 * ratio)), np.nan, -math.log(0.7 + 0.3 * ratio)]
     assert measures.log_ratios(model) == pytest.approx(expected, nan_ok=True)
     with pytest.raises(InputError, match="Value 3: a risk must be"):
-        model.adapter.with_risks(samples, np.array([0.1, 0.2, 1.0]))
+        model.adapter.measure(samples_of([1, None, 0], 1, None, False, [0.1, 0.2, 1.0]))
 
 
 @pytest.mark.parametrize(

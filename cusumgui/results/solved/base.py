@@ -69,7 +69,7 @@ class KeyFigure(NamedTuple):
 def has_baseline(design: Design) -> bool:
     """Whether the design has data, and a baseline for what may be its last stage."""
     data = design.data
-    if data is None or not data.present:
+    if data is None or not data.present or design.model.takes_case_mix:
         return False
     return any(stage.baseline is not None for stage in data.stages or [data])
 

@@ -18,7 +18,7 @@ RUNS = 40_000
 
 def cases(risks, ratio, limit, start=0.0, at=1.0):
     model = RiskAdjusted(odds_ratio=ratio)
-    rows = [Row(Walk(model.case_distribution(p, at), model.sign, 0.0)) for p in risks]
+    rows = [Row(Walk(RiskAdjusted([p], ratio).distribution(at), model.sign, 0.0)) for p in risks]
     return Side(rows, limit, start)
 
 
