@@ -1,4 +1,4 @@
-"""Exclusions, notes and row choices in a file that has changed since they were made.
+"""Exclusions, notes, resets and row choices in a file that has changed since they were made.
 
 A mark has an anchor: a digest of its sample or row. It moves to where that is found now, or else is
 set aside until the sample is back.
@@ -75,8 +75,15 @@ def located_rows(source: DataSource, found: Findings) -> DataSource:
 
 
 def located_samples(source: DataSource, finder: Finder) -> DataSource:
-    """The source with its exclusions, notes and V-mask where their samples are now."""
-    own = Aside(str(source.exclude), source.notes, source.mask_at, _with_long_runs(source))
+    """The source with its exclusions, notes, resets and V-mask where their samples are now."""
+    own = Aside(
+        str(source.exclude),
+        source.notes,
+        source.mask_at,
+        _with_long_runs(source),
+        reset=source.reset,
+    )
+    resets = set[int]()
     excluded, beyond, aside = list[int](), list[Span](), list[Aside]()
     notes, mask_at, anchors = dict[int, Note](), None, list[Anchor]()
     for marks in (own, *source.aside):
@@ -90,10 +97,12 @@ def located_samples(source: DataSource, finder: Finder) -> DataSource:
         beyond += ((max(first, top + 1), last) for first, last in spans if last > top)
         samples = [n for first, last in spans for n in range(first, min(last, top) + 1)]
         masked = [marks.mask_at] if marks.mask_at and marks.mask_at > 0 else []
-        marked = [*samples, *masked, *(note.sample for note in marks.notes)]
+        held = {n: _holder(n, marks.anchors) for n in marks.reset}
+        marked = [*samples, *masked, *held.values(), *(note.sample for note in marks.notes)]
         now, moved, lost = _relocate(finder, marked, marks.anchors)
         anchors += moved
         excluded += (now[n] for n in samples if now[n])
+        resets |= {now[at] + n - at for n, at in held.items() if now[at]}
         for note in marks.notes:
             if at := now[note.sample]:
                 new = notes.get(at, note)
@@ -102,15 +111,28 @@ def located_samples(source: DataSource, finder: Finder) -> DataSource:
         if not all(now.values()):
             gone = tuple(note for note in marks.notes if not now[note.sample])
             mask = next((n for n in masked if not now[n]), None)
-            aside.append(Aside(spans_text((n, n) for n in samples if not now[n]), gone, mask, lost))
+            missing = spans_text((n, n) for n in samples if not now[n])
+            unset = tuple(n for n, at in held.items() if not now[at])
+            aside.append(Aside(missing, gone, mask, lost, reset=unset))
+    holders = [n - 1 if n == finder.count + 1 else n for n in resets]
+    marked = [*excluded, *notes, *filter(None, [mask_at, *holders])]
     return replace(
         source,
         exclude=spans_text([*_consecutive_spans(excluded), *beyond]),
         notes=tuple(note for _, note in sorted(notes.items())),
         mask_at=mask_at,
-        anchors=_anchors_for(finder, [*excluded, *notes, *([mask_at] if mask_at else [])], anchors),
+        reset=tuple(sorted(resets)),
+        anchors=_anchors_for(finder, marked, anchors),
         aside=tuple(sorted(aside, key=lambda marks: bool(marks.skip_rows or marks.keep_rows))),
     )
+
+
+def _holder(reset: int, anchors: Sequence[Anchor]) -> int:
+    """The sample that a reset moves with: its own, or the one before if its own had yet to come."""
+    anchored = (
+        n for n in (reset, reset - 1) if any(a.sample <= n <= _last_sample(a) for a in anchors)
+    )
+    return next(anchored, reset)
 
 
 def _with_long_runs(source: DataSource) -> tuple[Anchor, ...]:
@@ -224,6 +246,7 @@ def aside_warning(source: DataSource) -> str:
                 "the note on sample",
                 [f"{n.sample} {quoted(n.reason or n.action)}" for n in marks.notes],
             ),
+            ("the reset at sample", map(str, marks.reset)),
             ("the V-mask at sample", [str(marks.mask_at or "")]),
             ("the choice to leave out row", map(str, marks.skip_rows)),
             ("the choice to chart row", map(str, marks.keep_rows)),

@@ -77,6 +77,13 @@ class Marks:
         kept = (each for _, each in sorted(notes.items()) if each.reason or each.action)
         return replace(self.source, notes=tuple(kept))
 
+    def reset(self, sample: int) -> DataSource:
+        """The source with a reset before the sample, which may be the one that comes next."""
+        return replace(self.source, reset=tuple(sorted({*self.source.reset, sample})))
+
+    def remove_reset(self, sample: int) -> DataSource:
+        return replace(self.source, reset=tuple(n for n in self.source.reset if n != sample))
+
     def with_baseline(self, sample: int, span: Span | None) -> DataSource:
         """The source with this baseline, cut to fit, for the stage that holds `sample`."""
         first, last = self.extent(sample)

@@ -8,15 +8,16 @@ on the digits as typed, so that 3 × (1 − 0.1) reaches 2.7.
 import math
 from array import array
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Context, Decimal, localcontext
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cusumgui.models.base import Measures
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, joined
 from cusumgui.numerics.decimals import as_decimal
 from cusumgui.numerics.walk import TIE
 from cusumgui.progress import checkpoint
@@ -31,6 +32,11 @@ Outcomes = Generator[int, bool, None]
 EXACT = Context(prec=80)
 _BLOCK = 8192
 """The samples between two checkpoints."""
+_LANE = 512
+"""The samples in each of the stretches of a long CUSUM that are summed side by side."""
+
+Stepped = tuple[Array, NDArray[np.int8]]
+"""A statistic's value and its outcome after each sample."""
 
 
 def slack_for(measures: Measures, limit: float) -> float:
@@ -91,6 +97,15 @@ class LinearRecursion:
                 outcome = 0
             record(s)
             fresh = yield outcome
+
+    def part(self, first: int, end: int, start: float) -> "LinearRecursion":
+        """The recursion over the samples from index `first` up to `end`, from S = `start`."""
+        return replace(
+            self,
+            steps=self.steps[first:end],
+            exact_step=lambda index: self.exact_step(first + index),
+            start=start,
+        )
 
     def _replayed(self, s: Decimal, first: int, last: int) -> tuple[Decimal, int]:
         floor = Decimal(self.floor)
@@ -187,16 +202,86 @@ class BoundedRecursion:
 
 
 def step_through(
-    recursions: Sequence[DataRecursion], count: int, restart: bool, stop: bool
-) -> list[tuple[Array, NDArray[np.int8]]]:
-    """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`."""
+    recursions: Sequence[DataRecursion],
+    count: int,
+    restart: bool,
+    stop: bool,
+    resets: Sequence[int] = (),
+) -> list[Stepped]:
+    """Each one's path and outcomes. At an outcome of any, all `restart`, or else may `stop`.
+
+    All start afresh before the indices in `resets`, which are in order.
+    """
+    if restart or stop or count < _LANE * 4 * (len(resets) + 1):
+        return _in_step(recursions, count, restart, stop, resets)
+    return [_alone(one, count, resets) for one in recursions]
+
+
+def _alone(one: DataRecursion, count: int, resets: Sequence[int]) -> Stepped:
+    if not (isinstance(one, LinearRecursion) and one.keep == 1 and one.floor == 0):
+        return _in_step([one], count, resets=resets)[0]
+    spans = pairwise(sorted({0, *resets, count}))
+    paths, outcomes = zip(*(_cusum(one.part(*span, one.start)) for span in spans), strict=True)
+    return joined(paths), np.concatenate(outcomes)
+
+
+def _cusum(one: LinearRecursion) -> Stepped:
+    """What a CUSUM's stepper gives, to the last bit, at the speed of arrays.
+
+    The stepper itself takes only those excursions from zero that come within rounding of the limit.
+    """
+    path, limit = _floored_sums(one.steps, one.start), float(one.limit)
+    outcomes = (path > limit).view(np.int8)
+    if len(
+        near := np.flatnonzero((path >= limit - 2 * one.slack) & (path <= limit + 2 * one.slack))
+    ):
+        cleared = np.append(one.start, path[:-1]) + one.steps < -3 * one.slack
+        bounds = np.concatenate(([0], np.flatnonzero(cleared) + 1, [len(path)]))
+        for at in np.unique(bounds.searchsorted(near, side="right")).tolist():
+            first, end = bounds[at - 1 : at + 1].tolist()
+            excursion = one.part(first, end, 0.0 if first else one.start)
+            path[first:end], outcomes[first:end] = _in_step([excursion], end - first)[0]
+    return path, outcomes
+
+
+def _floored_sums(steps: Array, start: float) -> Array:
+    """S = max(0, S + step) from `start`, rounded just as a loop would round it. NaN is no step.
+
+    All lanes are first run from 0 together. Then each is summed from where the last one ended,
+    until that reaches 0: the run from 0 is never higher, so from there on the two are the same.
+    """
+    lanes = np.zeros((-(-len(steps) // _LANE), _LANE))
+    np.copyto(lanes.ravel()[: len(steps)], steps, where=~np.isnan(steps))
+    across, sums = lanes.T.copy(), np.zeros(len(lanes))
+    for row in across:
+        row += sums
+        sums = np.maximum(row, 0.0, out=row)
+    checkpoint()
+    paths = across.T.copy()
+    for lane, path in zip(lanes, paths, strict=True):
+        if start:
+            lane[0] += start
+            sums = lane.cumsum()
+            end = at if sums[at := (sums <= 0).argmax()] <= 0 else _LANE
+            path[:end] = sums[:end]
+        start = path[-1]
+    return paths.ravel()[: len(steps)]
+
+
+def _in_step(
+    recursions: Sequence[DataRecursion],
+    count: int,
+    restart: bool = False,
+    stop: bool = False,
+    resets: Sequence[int] = (),
+) -> list[Stepped]:
     paths = [array("d") for _ in recursions]
     outcomes = [array("b") for _ in recursions]
     steppers = [one.stepper(path) for one, path in zip(recursions, paths, strict=True)]
     turns = [(one.send, seen.append) for one, seen in zip(steppers, outcomes, strict=True)]
     for stepper in steppers:
         next(stepper)
-    fresh = False
+    fresh, afresh_after = False, {index - 1 for index in resets}
     for index in range(count):
         if index % _BLOCK == 0:
             checkpoint(index / count)
@@ -207,7 +292,7 @@ def step_through(
                 ended = True
         if ended and stop and not restart:
             break
-        fresh = ended and restart
+        fresh = (ended and restart) or index in afresh_after
     return [
         (np.frombuffer(path, dtype=np.float64), np.frombuffer(seen, dtype=np.int8))
         for path, seen in zip(paths, outcomes, strict=True)

@@ -89,7 +89,9 @@ class Run:
     def of(cls, monitored_statistics: Sequence[MonitoredStatistic], restart: bool) -> Self:
         """Step the statistics through their samples together."""
         recursions = [statistic.recursion for statistic in monitored_statistics]
-        ran = step_through(recursions, len(monitored_statistics[0].measures.x), restart, cls.stops)
+        measures = monitored_statistics[0].measures
+        resets = () if cls.stops else measures.samples.resets
+        ran = step_through(recursions, len(measures.x), restart, cls.stops, resets)
         return cls(
             tuple(
                 StatisticPath(w, *found) for w, found in zip(monitored_statistics, ran, strict=True)
@@ -140,13 +142,19 @@ class Run:
 
     @cached_property
     def episodes(self) -> Episodes:
-        """With `restart` every alarm stands alone, and no change is dated before the one ahead."""
+        """With `restart` every alarm stands alone, and no change is dated before the one ahead.
+
+        A reset likewise ends an episode, and no later change is dated before it.
+        """
         restart, parts = self.restart, []
         ends: Flags = np.any([path.outcomes != 0 for path in self.paths], axis=0) & restart
+        if not self.stops:
+            ends[[index - 1 for index in self.measures.samples.resets if index]] = True
         for number, path in enumerate(self.paths):
             on, measures = path.outcomes != 0, path.statistic.measures
-            firsts = np.flatnonzero(on if restart else on & ~np.append(False, on[:-1]))
-            lasts = firsts if restart else np.flatnonzero(on & ~np.append(on[1:], False))
+            goes_on = on[:-1] & on[1:] & ~ends[:-1]
+            firsts = np.flatnonzero(on & ~np.append(False, goes_on))
+            lasts = np.flatnonzero(on & ~np.append(goes_on, False))
             after_rest = np.flatnonzero(np.append(True, path.statistic.rests(path.values) | ends))
             changes = after_rest[np.searchsorted(after_rest, firsts, side="right") - 1]
             if not measures.present[changes].all():

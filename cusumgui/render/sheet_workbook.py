@@ -106,7 +106,7 @@ class SheetWorkbook:
 
 def write_log(book: SheetWorkbook, page: Worksheet) -> None:
     log = book.log
-    marks = ["Start afresh (x)"] if book.running and not log.decides else []
+    marks = ["Fixed: reset (x)"] if book.running and not log.decides else []
     headings = ["No.", "Time", *(each.title for each in book.columns), *marks, "Action, initials"]
     page.write_string(0, 0, cell_text(book.sheet.title), book.title)
     page.write_string(1, 0, _HINT)

@@ -260,3 +260,18 @@ def test_no_stage_is_begun_past_the_limit_but_a_file_with_more_runs(path, capsys
     assert Marks(design.data, 120).begin_stage(2, "Renamed").stages[0].name == "Renamed"
     with pytest.raises(InputError, match="50 stages at most"):
         Marks(design.data, 120).begin_stage(119, "")
+
+
+def test_a_reset_stays_with_its_sample_and_waits_for_one_that_is_gone(path):
+    write(path, RISING)
+    design = signed(path, reset=(100, 121))
+    assert not analyse(design, lenient=False).state.alarm
+    write(path, [*RISING[7:], 10.5, 9.5])
+    design = running_design(design)
+    assert design.data.reset == (93, 114)
+    write(path, RISING[:90])
+    gone = analyse(design, lenient=True)
+    assert gone.source.reset == ()
+    assert "the reset at sample 93, 114" in gone.warnings[0]
+    write(path, [*RISING, 10.5, 9.5])
+    assert running_design(gone.design).data.reset == (100, 121)

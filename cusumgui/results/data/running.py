@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cusumgui.dataset.stages import prepare
+from cusumgui.dataset.stages import Prepared, prepare
 from cusumgui.design.design import Design
+from cusumgui.errors import InputError
 from cusumgui.models.base import Measures
 from cusumgui.monitoring.monitor import sample_notes
 from cusumgui.progress import stage as progress_stage
@@ -21,10 +22,13 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
     with progress_stage(0, 2):
         data = prepare(design, lenient=lenient, rounded=rounded)
     samples, staged, stages = data.samples, len(data.stages) > 1, []
+    resets, unused = _resets(data, lenient=lenient)
     with progress_stage(1, 2):
         for setting in data.stages:
             solved = solve_design(setting.design)
             part = samples.part(setting.first, setting.last) if staged else samples
+            own = (n for n in resets if setting.first <= n <= setting.last + 1)
+            part = part.with_resets(n - setting.first + 1 for n in own)
             stages.append(
                 StageRun(setting, solved, solved.procedure.run(part, data.source.restart))
             )
@@ -35,10 +39,26 @@ def analyse(design: Design, *, lenient: bool, rounded: bool = True) -> Analysis:
         for stage in stages
         for doubt in _doubts(stage)
     )
-    warnings = (*data.reading.warnings, *data.warnings, *sample_notes(measures), *doubts)
+    warnings = (*data.reading.warnings, *data.warnings, *unused, *sample_notes(measures), *doubts)
     return Analysis(
         data.source, data.design, design.model, data.reading, measures, tuple(stages), warnings
     )
+
+
+def _resets(data: Prepared, *, lenient: bool) -> tuple[list[int], list[str]]:
+    """The resets that apply, and a warning of any others. Unless `lenient`, that is an error."""
+    given, count = data.source.reset, len(data.samples)
+    if data.design.spec.decides:
+        resets, fault = [], "reset applies only to a chart. A test has restart."
+    else:
+        resets = [n for n in given if n <= count + 1]
+        last = max(given, default=0)
+        fault = f"There can be no reset at sample {last:,}: the data has only {count:,}."
+    if len(resets) == len(given):
+        return resets, []
+    if not lenient:
+        raise InputError(fault, "reset")
+    return resets, [fault]
 
 
 def _doubts(stage: StageRun) -> Iterator[str]:

@@ -15,7 +15,7 @@ from cusumgui.content.wording import (
 from cusumgui.numerics.arrays import joined
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.data_views.base import MOST_LISTED
-from cusumgui.results.data_views.drawing import plotted_name
+from cusumgui.results.data_views.drawing import plotted_name, resets
 from cusumgui.results.register import view_of
 
 _CHUNK = 4096
@@ -91,10 +91,14 @@ def _figure_cell(value: float) -> Cell:
 
 
 def mark_table(analysis: Analysis) -> Iterator[Table]:
-    """Each excluded sample with its reason, and each action that was noted."""
+    """Each excluded sample with its reason, each action that was noted, and each reset."""
     notes = {note.sample: note for note in analysis.source.notes if note.sample <= analysis.count}
     excluded = set(analysis.excluded.tolist())
-    if not (samples := sorted(excluded | {n for n in notes if notes[n].action})):
+    actions = {n: note.action for n, note in notes.items() if note.action}
+    for n in resets(analysis):
+        at, when = (n, "before") if n <= analysis.count else (n - 1, "after")
+        actions[at] = "; ".join(filter(None, (actions.get(at), f"Fixed: reset {when} this sample")))
+    if not (samples := sorted(excluded | set(actions))):
         return
     measures = [stage.run.measures for stage in analysis.stages]
     figure = analysis.figure(measures)
@@ -103,7 +107,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
             n,
             _figure_cell(figure[n - 1]),
             ((n in notes and notes[n].reason) or "No reason given") if n in excluded else None,
-            notes[n].action or None if n in notes else None,
+            actions.get(n),
         )
         for n in samples[:MOST_LISTED]
     ]

@@ -59,8 +59,14 @@ def levels(
     return [], [*lines[:-1], replace(lines[-1], label=label and f"{label}, in the last stage")]
 
 
+def resets(analysis: "Analysis") -> list[int]:
+    """The samples before which the chart was reset. The last may be the one that comes next."""
+    own = ((stage, stage.run.measures.samples.resets) for stage in analysis.stages)
+    return sorted({stage.setting.first + index for stage, indices in own for index in indices})
+
+
 def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
-    """Add the baselines and stages to a figure, and the exclusions and notes on `path`."""
+    """Add the baselines, stages and resets to a figure, and the exclusions and notes on `path`."""
     notes = {note.sample: note for note in analysis.source.notes}
     excluded = analysis.excluded[analysis.excluded <= len(path)]
     acted = np.array([n for n in notes if notes[n].action and n <= len(path)], dtype=np.int64)
@@ -77,10 +83,11 @@ def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
         ReferenceLine("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
         for stage in analysis.stages[1:]
     )
+    repairs = (ReferenceLine("x", n - 0.5, "Reset", ORANGE) for n in resets(analysis))
     return replace(
         figure,
         series=(*figure.series, *hollow, *flags),
-        rules=(*figure.rules, *starts),
+        rules=(*figure.rules, *starts, *repairs),
         bands=tuple(Band(span[0] - 0.5, span[1] + 0.5, "Baseline") for span in spans if span),
     )
 
@@ -135,7 +142,11 @@ def _centre(
     shares = [each.shares[each.present] for each in measures]
     if all(np.ptp(each) == 0 for each in shares):
         heights = [level * each[0] for level, each in zip(centres, shares, strict=True)]
-        return levels(analysis, heights, label, None)
+        if np.ptp(heights):
+            return levels(analysis, heights, label, None)
+        # Named in the legend, since the samples lie all along the line.
+        ends = np.array([0.5, analysis.count + 0.5])
+        return [], [Series(label, ends, np.full(2, heights[0]), GREY, "dashed")]
     x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
     y = joined([level * each for level, each in zip(centres, shares, strict=True)])
     return [], [stepped(f"{label}, at each size", x, y, GREY)]

@@ -107,7 +107,7 @@ def rounded_sheet(
     )
     words = (call("IF", test, f"{word} ", "") for test, word in rule.alarms)
     verdict = FormulaColumn("Alarm", call("TRIM", reduce(partial(call, "&"), words)))
-    afresh = " Once it is put right, mark the row and start afresh from the next."
+    afresh = " Once it is fixed, mark the row, and reset: the next one starts afresh."
     closing = "At an alarm, find the cause." + (
         afresh if any(each.start for each in rule.worked) else ""
     )
