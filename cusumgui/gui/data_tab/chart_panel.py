@@ -5,9 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
-from cusumgui.dataset.marks import Marks
 from cusumgui.errors import InputError
 from cusumgui.gui.data_tab.chart_bar import ChartBar
 from cusumgui.gui.data_tab.handles import BaselineRange, MaskHandle
@@ -17,11 +16,13 @@ from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.text_limits import ask_line
 from cusumgui.gui.views.figure import FigureView
 from cusumgui.gui.views.section import SectionView
-from cusumgui.gui.widgets import warn
+from cusumgui.gui.widgets import set_tip, warn
 from cusumgui.reading.source import DataSource
 from cusumgui.render.plots.plot import nearest
 
 _TURN_MS = 10
+_LATEST = 50
+"""The samples that one click zooms to."""
 
 
 class PointMenu(QObject):
@@ -33,8 +34,9 @@ class PointMenu(QObject):
         super().__init__(parent)
         self._window = parent
 
-    def fill(self, menu: QMenu, marks: Marks, sample: int, stages: bool) -> None:
+    def fill(self, menu: QMenu, charted: Charted, sample: int) -> None:
         """Put the actions for `sample` at the top of the menu."""
+        marks = charted.marks
         note, stage, first = (
             marks.note(sample),
             marks.stage_at(sample),
@@ -72,10 +74,18 @@ class PointMenu(QObject):
         asking(text, f"What was done at {name}?", note.action, marks.note_action, "Note an action")
         if note.action:
             doing("Remove the N&ote", lambda at: marks.note_action(at, ""), "Remove a note")
+        for at in (n for n in marks.source.reset if min(n, marks.samples) == sample):
+            where = "Before" if at == sample else "After"
+            add(
+                f"&Remove the Reset {where} {name.title()}",
+                partial(self.marked.emit, marks.remove_reset(at), "Remove a reset"),
+            )
+        if charted.state is not None and sample > 1 and sample not in marks.source.reset:
+            doing(f"&Fixed: Reset Here, Before {name.title()}", marks.reset, "Reset the chart")
         changed = f"What changed in the process from {name}?"
         if stage is not None and stage.sample == sample:
             asking("Rename This S&tage…", changed, stage.name, marks.begin_stage, "Rename a stage")
-        elif stages and sample > 1:
+        elif charted.stageable and sample > 1:
             asking("Begin a S&tage Here…", changed, "", marks.begin_stage, "Begin a stage")
         if stage is not None:
             start = stage.sample
@@ -101,6 +111,7 @@ class ChartPanel(QWidget):
         super().__init__()
         self._worker = worker
         self._charted: Charted | None = None
+        self._samples = 0
         self.ranges: list[BaselineRange] = []
         self.v_mask: MaskHandle | None = None
         self.bar, self.view = ChartBar(), SectionView(wide_figures=True)
@@ -112,10 +123,22 @@ class ChartPanel(QWidget):
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)
         self.look_back = LookBackView(look_back_worker, self.view)
+        self.fixed = QPushButton("Fixed: Reset Here", visible=False)
+        set_tip(
+            self.fixed,
+            "The cause has been put right: the statistics start afresh with the next sample. "
+            "For an earlier repair, click the first sample after it.",
+        )
+        self.fixed.clicked.connect(self._reset_now)
+        self.last_samples = QPushButton(f"Last {_LATEST}", checkable=True, visible=False)
+        set_tip(self.last_samples, "Show only the latest samples, also as new ones arrive.")
+        self.last_samples.clicked.connect(self._zoom_to_latest)
         row = QHBoxLayout()
+        row.setSpacing(6)
         row.setContentsMargins(0, 0, 12, 0)
         row.addWidget(self.bar, 1)
-        row.addWidget(self.look_back.button, 0, Qt.AlignmentFlag.AlignTop)
+        for button in (self.fixed, self.last_samples, self.look_back.button):
+            row.addWidget(button, 0, Qt.AlignmentFlag.AlignTop)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -124,12 +147,13 @@ class ChartPanel(QWidget):
         column.addWidget(self.look_back, 1)
 
     def show_charts(self, charted: Charted) -> None:
-        self._charted = charted
+        self._charted, self._samples = charted, charted.marks.samples
         if charted.marks.samples > LONG:
             # Filling and painting each take a while, so the user's input gets a turn between them.
             self.view.setUpdatesEnabled(False)
             QTimer.singleShot(_TURN_MS, self, lambda: self.view.setUpdatesEnabled(True))
         self.bar.show_charted(charted)
+        self.fixed.setVisible(charted.state is not None and charted.state.alarm)
         self.view.show_section(charted.section)
         self.look_back.offer(charted.look_back)
 
@@ -144,12 +168,31 @@ class ChartPanel(QWidget):
         for figure in self.view.figures[len(self.ranges) :]:
             self._equip(figure)
         self._show_ranges()
+        long = self._samples > _LATEST
+        self.last_samples.setVisible(long and bool(self._timed()))
+        if self.last_samples.isChecked():
+            self._zoom_to_latest(long)
         if self.v_mask is not None and self._charted is not None:
             self.v_mask.show_mask(self._charted.mask, self._charted.masked)
+
+    def _reset_now(self) -> None:
+        if (charted := self._charted) is not None:
+            self.bar.mark(charted.marks.reset(charted.marks.samples + 1), "Reset the chart")
+
+    def _timed(self) -> list[FigureView]:
+        """The plots that are zoomed together along the samples."""
+        return [each for each in self.view.figures if each.figure.x.shared]
+
+    def _zoom_to_latest(self, on: bool) -> None:
+        count = self._samples
+        span = count - _LATEST + 0.5, count + 1.0
+        for item in (figure.plot.item for figure in self._timed()):
+            item.set_zoom((span, item.home[1]) if on else None)
 
     def _equip(self, figure: FigureView) -> None:
         self.ranges.append(BaselineRange(figure.plot))
         self.ranges[-1].chosen.connect(self.bar.set_baseline)
+        figure.plot.item.zoomed.connect(partial(self.last_samples.setChecked, False))
         figure.plot.clicked.connect(partial(self._click, figure))
         figure.menu_opening.connect(partial(self._offer, figure))
         if self.v_mask is None:
@@ -184,4 +227,4 @@ class ChartPanel(QWidget):
             sample = min(
                 max(round(float(point.trace.series.x[point.at])), 1), charted.marks.samples
             )
-            self._menu.fill(menu, charted.marks, sample, charted.stageable)
+            self._menu.fill(menu, charted, sample)

@@ -1,6 +1,7 @@
 """A figure's bands, rules and labels, with their text placed where it hides least."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,11 +13,13 @@ from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import Array, AxisScale, places
 from cusumgui.text import left_to_right
 
-_SHARES = (0.0, 1.0, 0.15, 0.85, 0.5)
+_SHARES = (0.0, 1.0, 0.15, 0.85, 0.5, 0.3, 0.7)
 """Places along a rule for its label, the most wanted first."""
 _FEW_POINTS, _POINT_WEIGHT = 30, 40
 """On a curve of so few points, such as alarms, a text avoids each as it would so many on a line."""
 
+_CLEARANCE = 3
+"""Pixels beside a text that count as under it, since a point's marker is that wide."""
 _CLASH_COST, _OUTSIDE_COST = 1e4, 1e5
 """A text may hide any number of points before another text, and that before it leaves the view."""
 _Offer = tuple[str, int | None, list[QRectF]]
@@ -88,7 +91,10 @@ class _Placing:
     def tags(
         self, figure: Figure, curves: Sequence[tuple[Array, Array]]
     ) -> Iterator[tuple[str, int | None, QRectF]]:
-        """Each text at the best of its places. A label that would cover another is left out."""
+        """Each text at the best of its places.
+
+        A label that would cover another is left out, as is a repeated text with no clear place.
+        """
         offers = [offer for offer in self._offers(figure) if offer[0]]
         across = np.array([0.0, self._x.length])
         levels = (self._y.length - self._top(r.value) for r in figure.rules if r.axis == "y")
@@ -96,15 +102,20 @@ class _Placing:
         y, taken = self._y.length - up, list[QRectF]()
 
         def cost(box: QRectF) -> float:
-            under = (x > box.left()) & (x < box.right()) & (y > box.top()) & (y < box.bottom())
+            room = box.adjusted(-_CLEARANCE, 0, _CLEARANCE, 0)
+            under = (x > room.left()) & (x < room.right()) & (y > room.top()) & (y < room.bottom())
             outside = 0.0 if self._frame.contains(box) else _OUTSIDE_COST
             clashes = sum(map(box.intersects, taken))
             return np.count_nonzero(under) + _CLASH_COST * clashes + outside
 
+        written = set[str]()
         for text, colour, boxes in offers:
-            clear = next((box for box in boxes if not cost(box)), None)
-            taken.append(self._inside(clear or min(boxes, key=cost)))
-            yield text, colour, taken[-1]
+            tried = chain(boxes, _along_top(boxes[0], taken) if figure.x.shared else ())
+            clear = next((box for box in tried if not cost(box)), None)
+            if clear or text not in written:
+                written.add(text)
+                taken.append(self._inside(clear or min(boxes, key=cost)))
+                yield text, colour, taken[-1]
         for label in figure.labels:
             left, top = self._left(label.x), self._top(label.y)
             if 0 <= left <= self._x.length and 0 <= top <= self._y.length:
@@ -147,6 +158,13 @@ class _Placing:
 
     def _top(self, value: float) -> float:
         return self._y.length - float(self._y.pixels(places(value, self._y.axis)))
+
+
+def _along_top(box: QRectF, taken: Sequence[QRectF]) -> Iterator[QRectF]:
+    """Places in the free strip at the top, above the box or else beside another text."""
+    beside = (x for each in taken for x in (each.right() + 6, each.left() - box.width() - 6))
+    for left in sorted((box.left(), *beside), key=lambda x: abs(x - box.left())):
+        yield QRectF(left, 3, box.width(), box.height())
 
 
 def _along(curves: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:

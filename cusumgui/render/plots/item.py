@@ -19,6 +19,7 @@ from cusumgui.render.plots.pool import Pool
 from cusumgui.render.plots.scales import AxisScale, Range, Trace, home_range, places, value_at
 
 _EDGE, _RIGHT_EDGE = 4, 12
+_Y_MARGIN = 0.06
 
 
 class FigureItem(pg.PlotItem):  # type: ignore[misc]
@@ -26,6 +27,9 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
 
     `home` are the ranges that show the whole figure, `zoom` those that the user has chosen, and
     `x` and `y` the scales in view. The left axis is at least `least_margin` wide.
+
+    A figure with a shared x axis is zoomed along that alone. Its y axis fits what is in view, under
+    a strip that is kept free for labels.
     """
 
     drawn = Signal()
@@ -80,16 +84,31 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         self._find_home(steady=alike and not self.look.paper)
         if not alike:
             self.hidden.clear()
-        if self.zoom and not (
-            (figure.x, figure.y) == (last.x, last.y)
-            and all(a < d and c < b for (a, b), (c, d) in zip(self.home, self.zoom, strict=True))
-        ):
-            self.zoom = None
-        self.draw()
+        zoom = self.zoom
+        if zoom and figure.x.shared:
+            (start, end), (low, high) = self.home[0], zoom[0]
+            stays = figure.x.title == last.x.title and start < high and low < end
+        else:
+            stays = (
+                zoom is not None
+                and (figure.x, figure.y) == (last.x, last.y)
+                and all(a < d and c < b for (a, b), (c, d) in zip(self.home, zoom, strict=True))
+            )
+        self.set_zoom(zoom if stays else None)
 
     def set_zoom(self, zoom: tuple[Range, Range] | None) -> None:
+        """Show these ranges, or with None the whole figure."""
+        if zoom and self.figure.x.shared:
+            zoom = zoom[0], self._fitted(zoom[0])
         self.zoom = zoom
         self.draw()
+
+    def _fitted(self, span: Range) -> Range:
+        """The range of y that holds the levels, and the curves over this range of x."""
+        axis = self.figure.y
+        levels = places([rule.value for rule in self.figure.rules if rule.axis == "y"], axis)
+        shown = (t.heights(*span) for t in self.traces if t.series.label not in self.hidden)
+        return home_range(axis, [levels, *shown], _Y_MARGIN, None)
 
     def reset_view(self) -> None:
         """Show the whole figure."""
@@ -151,7 +170,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         figure, ranges = self.figure, []
         axes = (
             ("x", figure.x, 0.02, [(t.x, t.series.x_bounds) for t in self.traces]),
-            ("y", figure.y, 0.06, [(t.y, t.series.y_bounds) for t in self.traces]),
+            ("y", figure.y, _Y_MARGIN, [(t.y, t.series.y_bounds) for t in self.traces]),
         )
         for (name, axis, margin, curves), last in zip(axes, self.home, strict=True):
             rules = [rule.value for rule in figure.rules if rule.axis == name]
@@ -218,15 +237,32 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         (low, high), length = self.home[index], max(length, 10.0)
         plain = 1e-6 < high - low < 1e12 and not self.look.paper
         mapping = () if plain else (low, (high - low) / (length if self.look.paper else 1.0))
-        return AxisScale(axis, *(self.zoom or self.home)[index], length, *mapping)
+        low, high = (self.zoom or self.home)[index]
+        figure = self.figure
+        named = figure.bands or any(rule.axis == "x" for rule in figure.rules)
+        if index and figure.x.shared and named and not axis.limits:
+            strip = self.look.lettering.height + 4
+            high += (high - low) * strip / max(length - strip, strip)
+        return AxisScale(axis, low, high, length, *mapping)
 
     def _follow_view(self, *_: object) -> None:
         if not self._drawing:
             (left, right), (bottom, top) = self.vb.viewRange()
             x, y = self.x.place, self.y.place
-            self.set_zoom(((x(left), x(right)), (y(bottom), y(top))))
+            span = self._within_home(x(left), x(right))
+            self.set_zoom(span and (span, (y(bottom), y(top))))
             self.zoomed.emit()
+
+    def _within_home(self, low: float, high: float) -> Range | None:
+        """A shared axis cannot be moved off its data. None where the range would hold it all."""
+        if not self.figure.x.shared:
+            return low, high
+        start, end = self.home[0]
+        if high - low >= (end - start) * (1 - 1e-9):
+            return None
+        shift = max(start - low, 0) + min(end - high, 0)
+        return low + shift, high + shift
 
     def _toggle(self, item: object) -> None:
         self.hidden ^= {self._labels[item]}
-        self.draw()
+        self.set_zoom(self.zoom)

@@ -4,12 +4,12 @@ A place is a value, or its log10 on a log axis; it is NaN where the axis cannot 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cusumgui.content.blocks import Axis, Figure, Series
+from cusumgui.content.blocks import Axis, Figure, PointStyle, Series
 
 Array = NDArray[np.float64]
 Range = tuple[float, float]
@@ -105,6 +105,15 @@ class Trace:
             return slice(0, self.x.size)
         start, end = self.x.searchsorted((low, high))
         return slice(max(int(start) - 1, 0), min(int(end) + 1, self.x.size))
+
+    def heights(self, low: float, high: float) -> Array:
+        """The places on the y axis that it takes over a range of x."""
+        part = self.within(low, high)
+        x, y = self.x[part], self.y[part]
+        inside = y[(x >= low) & (x <= high)]
+        if self.series.style in get_args(PointStyle) or not (self.ordered and x.size):
+            return inside
+        return np.append(inside, np.interp((low, high), x, y, left=np.nan, right=np.nan))
 
     def thinned(self, low: float, high: float, columns: int) -> tuple[Array, Array]:
         """The points to draw over a range of x that is `columns` pixels wide.
