@@ -1,6 +1,6 @@
 """One reading of each data file, so that all results rest on the same rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Lock
@@ -15,10 +15,10 @@ T = TypeVar("T")
 class _FirstRead:
     """A file's content, or the reason why there was none, from the first time it was asked for."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, content: bytes | None = None) -> None:
         self._path = path
         self._lock = Lock()
-        self._found: bytes | InputError | None = None
+        self._found: bytes | InputError | None = content
 
     def content(self, limit: int) -> bytes:
         """The file's bytes, as `read_bytes` gave or refused them the first time."""
@@ -39,12 +39,23 @@ class Snapshot:
     The reader takes its bytes from the snapshot that is `in_use`, and else from the disk.
     """
 
-    def __init__(self) -> None:
-        self._files: dict[str, _FirstRead] = {}
+    def __init__(self, contents: Mapping[str, bytes] | None = None) -> None:
+        self._files = {path: _FirstRead(path, each) for path, each in (contents or {}).items()}
 
     def content(self, path: str, limit: int) -> bytes:
         """As `read_bytes` gave or refused it the first time."""
         return self._files.setdefault(path, _FirstRead(path)).content(limit)
+
+    def of(self, path: str | None) -> "Snapshot":
+        """A snapshot that shares this reading of the file, and keeps it when this one moves on."""
+        one = Snapshot()
+        if path is not None:
+            one._files[path] = self._files.setdefault(path, _FirstRead(path))
+        return one
+
+    def take(self, other: "Snapshot") -> None:
+        """Put the other's readings in the place of these."""
+        self._files.update(other._files)
 
     def forget(self, path: str | None) -> None:
         """Have this file read anew when it is next needed."""

@@ -11,6 +11,7 @@ from cusumgui.content.blocks import Figure, Section
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.gui.state.editor import Editor
+from cusumgui.gui.state.following import Following
 from cusumgui.gui.state.worker import Refusal, Worker
 from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.source import DataSource
@@ -84,6 +85,8 @@ class LiveResults(QObject):
     refused = Signal(str)
     """There will be no answer to these inputs, for this reason."""
     cancelled = Signal()
+    news = Signal(str, str)
+    """What has become of the data's file, or "", and the tone to show that in."""
 
     def __init__(self, editor: Editor, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -103,6 +106,9 @@ class LiveResults(QObject):
         self._draft_timer = QTimer(self, singleShot=True)
         self._draft_timer.timeout.connect(self._show_draft)
         self.worker.cancelled.connect(self.cancelled)
+        self.following = Following(editor, self.snapshot, lambda: self.worker.busy, self)
+        self.following.news.connect(self.news)
+        self.following.updated.connect(self._take_reading)
         editor.loaded.connect(self.snapshot.clear)
         editor.loaded.connect(self._expect_reading)
         editor.changed.connect(self.restart)
@@ -131,7 +137,8 @@ class LiveResults(QObject):
     def restart(self) -> None:
         self.hold(self.editor.design.data)
         design = self.editor.form.design
-        self.study = None if design is None else Study(design, self.snapshot)
+        snapshot = self.snapshot.of(design.data.path if design and design.data else None)
+        self.study = None if design is None else Study(design, snapshot)
         self.headline = None
         self.outdated.emit()
         if design is None:
@@ -145,6 +152,10 @@ class LiveResults(QObject):
         data = self.editor.design.data
         self.snapshot.forget(data.path if data else None)
         self.editor.dismiss_notice()
+        self.following.begin()
+        self._take_reading()
+
+    def _take_reading(self) -> None:
         self._expect_reading()
         self.restart()
 
