@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from cusumgui.text import quoted as in_quotes
 
@@ -43,10 +42,18 @@ def is_blank(row: Row) -> bool:
     return not any(map(tidy, row))
 
 
-def shapes(cells: Iterable[Cell]) -> list[str]:
+def shapes(cells: list[Cell]) -> list[str]:
     """The cells with every digit as 1, so that a long column has only a few to look at."""
-    joined = "\0".join([cell if isinstance(cell, str) else "1" for cell in cells])
-    return joined.encode(errors="replace").translate(_ONES).decode().split("\0")
+    try:
+        joined = "\0".join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        joined = "\0".join([cell if isinstance(cell, str) else "1" for cell in cells])
+    forms = joined.encode(errors="replace").translate(_ONES).decode()
+    first = forms.partition("\0")[0]
+    alike = len(forms) + 1 == (len(first) + 1) * len(cells) and forms == "\0".join(
+        [first] * len(cells)
+    )
+    return [first] * len(cells) if alike else forms.split("\0")
 
 
 def letter(index: int) -> str:

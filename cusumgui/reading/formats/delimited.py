@@ -79,7 +79,7 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> W
             return split_at_spaces(lines, spacing, head)
         if not found:
             return ([unquoted(line.strip())] for line in lines)
-        return _split(lines, found, quoting=not _quotes_are_dittos(head, found))
+        return _split(lines, found, quoting='"' in text and not _quotes_are_dittos(head, found))
 
     if (
         len(head) == 1
@@ -119,21 +119,24 @@ def _split(lines: Iterator[str], separator: Separator, *, quoting: bool) -> Iter
         ended = True
 
     reader = csv.reader(
-        noting_the_end(),
+        noting_the_end() if quoting else lines,
         delimiter=separator,
         skipinitialspace=True,
         quoting=csv.QUOTE_MINIMAL if quoting else csv.QUOTE_NONE,
     )
     count = 0
     try:
+        if not quoting:  # Each line is a row, and none needs a look.
+            yield from reader  # type: ignore[misc]
         for row in reader:
             if ended:  # The reader looks past the last line only from inside a quotation.
                 raise csv.Error
             count += 1
             yield row  # type: ignore[misc]
     except csv.Error:
+        at = count + 1 if quoting else reader.line_num
         raise InputError(
-            f"Row {count + 1} has a quotation mark that is never closed, or a cell of great length."
+            f"Row {at} has a quotation mark that is never closed, or a cell of great length."
         ) from None
 
 

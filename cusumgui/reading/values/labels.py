@@ -32,7 +32,7 @@ class Labels(Sequence[str]):
     def __getitem__(self, index: int | slice) -> str | Sequence[str]:
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
-        return self._text[self._starts[index] : self._ends[index]]
+        return tidy(self._text[self._starts[index] : self._ends[index]])[:_LONGEST_LABEL]
 
 
 class LabelColumn:
@@ -43,10 +43,13 @@ class LabelColumn:
         self._lengths = [np.zeros(1, dtype=np.uint8)]
 
     def add(self, cells: list[Cell]) -> None:
-        """Take in the next rows' cells."""
-        texts = [tidy(cell)[:_LONGEST_LABEL] for cell in cells]
+        """Take in the next rows' cells. Short texts are tidied only if they come to be shown."""
+        texts = [
+            x if type(x) is str and len(x) <= _LONGEST_LABEL else tidy(x)[:_LONGEST_LABEL]
+            for x in cells
+        ]
         self._texts.append("".join(texts))
-        self._lengths.append(np.fromiter(map(len, texts), np.uint8))
+        self._lengths.append(np.frombuffer(bytes(map(len, texts)), np.uint8))
 
     def finish(self, rows: Ints) -> Sequence[str]:
         """The labels of those rows; none if they only repeat the samples' numbers."""

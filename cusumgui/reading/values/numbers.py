@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -70,7 +72,8 @@ class NumberColumns:
 
     def add(self, numbers: list[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
-        cells = [row[column] for row in rows for column in self._columns]
+        picked = map(itemgetter(*self._columns), rows)
+        cells = list(picked if len(self._columns) == 1 else chain.from_iterable(picked))
 
         def place(index: int) -> Place:
             row, column = divmod(index, len(self._columns))
@@ -200,10 +203,11 @@ class NumberColumns:
 
 def _values(cells: list[Cell], mark: DecimalMark) -> Array:
     with suppress(TypeError, ValueError):  # Nearly always all are floats, or all bare numbers.
-        if set(map(type, cells)) == {float}:
+        if cells and type(cells[0]) is float and set(map(type, cells)) == {float}:
             return np.array(cells, dtype=np.float64)
         if _BARE[mark].fullmatch(joined := "\0".join(cells)):  # type: ignore[arg-type]
-            return np.array(list(map(float, joined.replace(",", ".").split("\0"))))
+            plain = joined.replace(",", ".").split("\0") if "," in joined else cells
+            return np.fromiter(map(float, plain), np.float64, len(cells))
     known = {cell: value(cell, mark) for cell in set(cells)}
     return np.array([known[cell] for cell in cells], dtype=np.float64)
 
