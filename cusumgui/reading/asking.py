@@ -51,8 +51,8 @@ class Caveat:
 class Doubt(Caveat):
     """A question that the data leaves open. Its `answers` are the readings, in plain words.
 
-    The first is the likeliest, and the one by which the data was read. Each of them, the first
-    too, changes the source so that the doubt is settled.
+    The first is the one by which the data was read. Each of them, the first too, changes the
+    source so that the doubt is settled.
     """
 
     heading: str = "What is one row?"
@@ -62,6 +62,8 @@ class Doubt(Caveat):
     """The values only allow the other readings, so it matters only if one concludes otherwise."""
     likelier: int = 0
     """Until the reader has tried it, the index of an answer that is likelier than the first."""
+    suggested: int = 0
+    """The index of the answer that is preselected. It is never taken without being shown."""
 
     @classmethod
     def of(

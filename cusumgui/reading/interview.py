@@ -75,7 +75,8 @@ class Interview:
             text = doubt.found
             if not self._may_ask(doubt.heading, text):
                 raise Question(text, "data", ())
-            self.ask(doubt.heading, doubt.answers, text)
+            others = list(doubt.answers)
+            self.ask(doubt.heading, [others.pop(doubt.suggested), *others], text)
 
     def _may_ask(self, heading: str, text: str) -> bool:
         keys = [each.key for each in self.asked]

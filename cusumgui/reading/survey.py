@@ -9,6 +9,7 @@ import numpy as np
 
 from cusumgui.models.adapters.samples import ValueType
 from cusumgui.reading.asking import Answer, Doubt, Question, doubts_among
+from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
 from cusumgui.reading.formats.opening import DataBook
@@ -27,6 +28,8 @@ _LARGEST_SUBGROUP = 50
 """A column that stays the same for more rows names a lot or a day, and no subgroup."""
 _SIZE_PER_COUNT = 3
 """An unnamed column is likely the sample sizes if it is so many times the counts."""
+_CLEAR_EVIDENCE = math.log(1000)
+"""A log-likelihood ratio that settles whether counts follow a column."""
 _REGULAR_SHARE = 0.8
 """So many subgroups have the full size: the others have lost an item."""
 _RANGE_PER_SCATTER = 1, 14
@@ -108,7 +111,13 @@ class Survey:
     @property
     def sizes(self) -> DataColumn | None:
         """The column that the values are likely to be out of: items, or a time or an area."""
-        return next((x for x in self._possible_sizes if _is_size_of(x, self.values[0])), None)
+        counts = self.values[0]
+        likely = [x for x in self._possible_sizes if _is_size_of(x, counts)]
+        return max(
+            likely,
+            key=lambda x: (bool(hints.SIZE.fullmatch(x.key)), _evidence(x, counts)),
+            default=None,
+        )
 
     @property
     def _possible_sizes(self) -> list[DataColumn]:
@@ -275,6 +284,7 @@ def _possible_values(free: list[DataColumn], source: DataSource) -> list[DataCol
         return (
             not (lives and is_timed(column) and not _is_status(column)),
             measured and column.type in WORDED,
+            bool(_subgroups([column])),
             not _OF_EVENTS.search(column.key),
             any(_is_size_of(column, x) for x in compared if _scatter_as_counts(x)),
             small and not _scatter_as_counts(column),
@@ -309,8 +319,19 @@ def _scatter_as_counts(column: DataColumn) -> bool:
 def _is_size_of(sizes: DataColumn, counts: DataColumn) -> bool:
     if not (counts.numbers and counts.whole and candidates.could_be_sample_sizes(sizes, counts)):
         return False
-    far_more = median(sizes.numbers) >= _SIZE_PER_COUNT * max(median(counts.numbers), 1)
-    return not unit_of(counts.unit) and (far_more or bool(hints.SIZE.fullmatch(sizes.key)))
+    if unit_of(counts.unit) or hints.SIZE.fullmatch(sizes.key):
+        return not unit_of(counts.unit)
+    if len(set(sizes.numbers)) > FEWEST_SAMPLES and sizes.numbers == sorted(sizes.numbers):
+        return False  # A running total is above each of its steps, too.
+    evidence = _evidence(sizes, counts)
+    if median(sizes.numbers) < _SIZE_PER_COUNT * max(median(counts.numbers), 1):
+        return evidence > _CLEAR_EVIDENCE and _scatter_as_counts(counts)
+    return evidence > -_CLEAR_EVIDENCE or candidates.is_named_as_exposure(sizes)
+
+
+def _evidence(sizes: DataColumn, counts: DataColumn) -> float:
+    pairs = zip(map(amount, counts.cells), map(amount, sizes.cells), strict=True)
+    return candidates.exposure_evidence([(x, n) for x, n in pairs if x is not None and n])
 
 
 def _are_alike(columns: list[DataColumn]) -> bool:
@@ -331,7 +352,7 @@ def _are_alike(columns: list[DataColumn]) -> bool:
 
 def _are_means(column: DataColumn, others: list[DataColumn]) -> bool:
     """Whether the column is named as means, or has their subgroups' ranges right beside it."""
-    if hints.FINISHED["mean"].fullmatch(column.key):
+    if hints.FINISHED["mean"].fullmatch(column.key.replace("_", " ")):
         return True
     ranges = next((x.numbers for x in others if x.index == column.index + 1), [])
     if min(len(ranges), len(column.numbers)) < 3 or min(ranges) < 0:

@@ -18,6 +18,7 @@ from cusumgui.reading.cells.units import name_and_unit
 from cusumgui.reading.reader import open_table
 from cusumgui.reading.source import DataSource
 from cusumgui.study.design_file import read_design
+from cusumgui.study.questionnaire import about_design
 
 _TIMES = 'kind = "exponential"\nmean0 = 200\nmean1 = 100'
 _CHART = 'kind = "cusum"\nh = 5'
@@ -175,6 +176,8 @@ IN_DOUBT = [
     ("plan", "Lot,y\nA,2\nB,3\nB,0\nC,0\n", "“Lot” may name lots"),
     ("mean", "y\n10.1\n<9.5\n9.9\n", "below a limit"),
     ("mean of 5", MEANS, "may be a subgroup's mean"),
+    ("mean of 5", "y,n\n10.04,31\n9.93,45\n10.11,28\n9.98,52\n10.07,36\n", "Beside “n”"),
+    ("counts", "y,bed_days\n3,2950\n5,3120\n2,3040\n6,2890\n", "may be in “bed_days”"),
 ]
 
 
@@ -189,6 +192,24 @@ def test_the_first_answer_is_in_force_and_every_answer_settles(design_on, kind, 
     )
     for answer in doubt.answers:
         assert doubt.found not in [x.found for x in open_doubts(answered(design, answer.changes))]
+
+
+@pytest.mark.parametrize(
+    ("name", "counts", "preselected"),
+    [("pump days", "", "pump days"), ("z", "", ""), ("z", "10 40 20 8 60", "z")],
+)
+def test_a_plain_exposure_is_preselected_but_never_presumed(design_on, name, counts, preselected):
+    rows = zip((counts or "3 5 2 6 4").split(), (380, 940, 610, 420, 1300), strict=True)
+    text = f"y,{name}\n" + "".join(f"{count},{size}\n" for count, size in rows)
+    design = design_on("counts", text, columns=("y",))
+    assert prepare(design, lenient=False).samples.sizes is None
+    assert about_design(design, solve(design.model, design.spec), {}).source.sizes == preselected
+
+
+def test_a_log_counts_the_units_of_each_row(design_on):
+    text = "y,event,n_events\n900,0,2\n1400,1,3\n2000,0,2\n2600,1,1\n"
+    samples = prepare(design_on("life test", text, columns=("y",)), lenient=False).samples
+    assert (len(samples), samples.total_time) == (4, 12_600)
 
 
 def test_a_reading_that_concludes_the_same_is_no_doubt(design_on):

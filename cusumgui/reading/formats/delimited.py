@@ -26,7 +26,7 @@ LONGEST_LINE = 500_000
 
 _SEP_LINE = re.compile(r'"?sep=([,;\t| ])"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 _SLICE = 1 << 18
-"""Characters that are split into lines at once."""
+"""Bytes that are split into lines at once."""
 _LOOKED_AT = 4000
 """Characters of a line that are kept to find how it is split."""
 _MARKUP_WITHIN = 1000
@@ -49,8 +49,13 @@ def check_lines(text: AnyStr, ends: tuple[AnyStr, AnyStr], longest: int = LONGES
             )
 
 
-def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> Worksheet:
-    """The cells of `text`. Row numbers are those that a spreadsheet or an editor would show."""
+def text_sheet(
+    text: str, separator: Separator | None, *, transposed: bool, content: bytes = b""
+) -> Worksheet:
+    """The cells of `text`. Row numbers are those that a spreadsheet or an editor would show.
+
+    The `content` of its file is held anyway, and where it is the same in UTF-8 no copy is kept.
+    """
     check_lines(text, ("\n", "\r"))
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\0", "")
     if "\r" in text:
@@ -68,18 +73,21 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> W
     if declared := _SEP_LINE.match(text):
         start = declared.end()
         separator = cast(Separator, declared[1]) if separator is None else separator
-    filled = (line[:_LOOKED_AT] for line in _lines(text, start) if line.strip())
+    held = text.encode(errors="surrogatepass")
+    held = content if content.replace(b"\r\n", b"\n") == held else held
+    has_quotes = '"' in text
+    filled = (line[:_LOOKED_AT] for line in _lines(held, start) if line.strip())
     head = list(islice(filled, HEAD_ROWS))
     found, caveats = detect_separator(head) if separator is None else (separator, ())
     spacing = spacing_of(head) if found == " " else None
 
     def rows() -> Iterator[Row]:
-        lines = _lines(text, start)
+        lines = _lines(held, start)
         if spacing is not None:
             return split_at_spaces(lines, spacing, head)
         if not found:
             return ([unquoted(line.strip())] for line in lines)
-        return _split(lines, found, quoting='"' in text and not _quotes_are_dittos(head, found))
+        return _split(lines, found, quoting=has_quotes and not _quotes_are_dittos(head, found))
 
     if (
         len(head) == 1
@@ -92,13 +100,13 @@ def text_sheet(text: str, separator: Separator | None, *, transposed: bool) -> W
     return _with_row_names(sheet, head)
 
 
-def _lines(text: str, start: int) -> Iterator[str]:
+def _lines(text: bytes, start: int) -> Iterator[str]:
     """Line by line, a slice at a time: `StringIO` needs four bytes for each character."""
 
     def slices(start: int) -> Iterator[io.StringIO]:
         while start < len(text):
-            end = text.find("\n", start + _SLICE) + 1 or len(text)
-            yield io.StringIO(text[start:end])
+            end = text.find(b"\n", start + _SLICE) + 1 or len(text)
+            yield io.StringIO(text[start:end].decode(errors="surrogatepass"), newline=None)
             start = end
 
     return chain.from_iterable(slices(start))

@@ -45,7 +45,7 @@ def open_book(content: bytes | str, source: DataSource) -> DataBook:
         return DataBook(sheets, names)
     check_lines(content, (b"\n", b"\r"), _MOST_BYTES_A_CHARACTER * LONGEST_LINE)
     text, encoding, others, caveats = decoded(content, source.encoding)
-    sheet = text_sheet(text, source.separator, transposed=source.transposed)
+    sheet = text_sheet(text, source.separator, transposed=source.transposed, content=content)
     return DataBook(
         [replace(sheet, encoding=encoding, recodings=others, caveats=(*caveats, *sheet.caveats))]
     )

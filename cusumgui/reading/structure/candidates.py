@@ -1,5 +1,6 @@
 """Which columns may hold the values that are wanted, and the question where several may."""
 
+import math
 import re
 from statistics import fmean, median, pstdev
 
@@ -144,6 +145,22 @@ def could_be_sample_sizes(sizes: DataColumn, counts: DataColumn) -> bool:
         return median(sizes.numbers) >= max(counts.numbers, default=0)
     beyond = sum(x > size for x, size in zip(counts.numbers, sizes.numbers, strict=True))
     return _EXCESS_ONE_IN * beyond < len(sizes.numbers)
+
+
+def exposure_evidence(pairs: list[tuple[float, float]]) -> float:
+    """The log-likelihood ratio of Poisson means in proportion to the sizes, against equal ones.
+
+    Each pair is a count and its size. Samples of no size say nothing.
+    """
+    pairs = [pair for pair in pairs if pair[1] > 0]
+    mean = fmean([size for _, size in pairs] or [1])
+    return sum(count * (math.log(size) - math.log(mean)) for count, size in pairs)
+
+
+def is_named_as_exposure(column: DataColumn) -> bool:
+    """Whether it is named as sizes, or ends in a unit of time as "patient days" does."""
+    plural = re.search(r"[a-z]+s$", column.key)  # One "hour" is rather the hour of the day.
+    return bool(hints.SIZE.fullmatch(column.key) or (plural and seconds_in(plural[0])))
 
 
 def is_sample_sizes(column: DataColumn, counts: DataColumn, wanted: Wanted) -> bool:

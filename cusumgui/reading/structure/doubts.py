@@ -5,7 +5,7 @@ A name never gives a column a role. It only says which of the readings is the li
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean, median, pvariance
 
@@ -205,8 +205,10 @@ class Trial:
     def _sizes(self) -> Iterator[Doubt]:
         size, counts = self.wanted.size, self.chosen
         if self.wanted.values == "counts":
-            possible = [each for each in self.unused if self._may_be_exposure(each)]
+            support = {each: self._support_as_exposure(each) for each in self.unused}
+            possible = sorted(filter(support.get, support), key=lambda each: -support[each])
             same, too_many, weak = "All samples are of one size", False, False
+            plain = max(support.values(), default=0) > 1
         else:
             items = size == 1 and max(counts.numbers, default=0) <= 1
             if (
@@ -224,31 +226,30 @@ class Trial:
                 and {x + y for x, y in self._pairs(each)} != {size}
             ]
             same, weak = f"Each sample has {size:,}", items
-            too_many = median(counts.numbers or [0]) > size
+            too_many, plain = median(counts.numbers or [0]) > size, False
         if possible:
             names = [each.name for each in possible[:MOST_OFFERED]]
             readings = [Answer(f"The sizes are in {name}", {"sizes": name}) for name in names]
-            yield Doubt.of(
+            doubt = Doubt.of(
                 f"The samples' sizes may be in {listing(names)}.",
                 (Answer(same, {"sizes": ""}), *readings),
                 int(too_many),
                 "How large is a sample?",
                 weak=weak,
             )
+            yield replace(doubt, suggested=int(plain))
 
-    def _may_be_exposure(self, column: DataColumn) -> bool:
-        """Whether the counts follow the column, or it varies widely and they do not rule it out."""
+    def _support_as_exposure(self, column: DataColumn) -> int:
+        """2 if the counts follow the column or it is named so, 1 if it may be one, and else 0."""
         pairs = self._pairs(column)
         sizes = [size for _, size in pairs]
         if column.type is ColumnType.INDEX or len(set(sizes)) < 2 or min(sizes) <= 0:
-            return False
-        mean = fmean(sizes)
-        # The log-likelihood ratio of Poisson means in proportion to the sizes, against equal ones.
-        evidence = sum(count * (math.log(size) - math.log(mean)) for count, size in pairs)
-        if evidence > -math.log(_RARE) or hints.SIZE.fullmatch(column.key):
-            return True
+            return 0
+        evidence = candidates.exposure_evidence(pairs)
+        if evidence > -math.log(_RARE) or candidates.is_named_as_exposure(column):
+            return 2
         wide = max(sizes) >= _EXPOSURE_RATIO * min(sizes) and not hints.names_rows(column.key)
-        return wide and (evidence > math.log(_RARE) or seconds_in(column.key) is not None)
+        return int(wide and (evidence > math.log(_RARE) or seconds_in(column.key) is not None))
 
     def _blanks(self) -> Iterator[Doubt]:
         empty = sum(not tidy(cell) for cell in self.chosen.cells)
@@ -294,6 +295,7 @@ class Trial:
         for column in self.unused:
             if (
                 set(column.numbers) == {size}
+                or (hints.SIZE.fullmatch(column.key) and min(column.numbers, default=0) > 1)
                 or (
                     hints.GROUP.fullmatch(column.key)
                     and len(self.values) % size

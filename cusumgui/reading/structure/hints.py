@@ -27,7 +27,9 @@ FAILURE = re.compile(r"fail|break|broke|fault|outage|incident|ausfall|panne")
 FAILURES = re.compile(
     r"((no\.?|number|#) (of )?)?(failures|fails|faults|ausfälle|pannes|fal[lh]as)"
 )
-QUANTITY = re.compile(r"quantit.|qty\.?|count|freq(uency)?|n|(number of )?units|anzahl|cantidad")
+QUANTITY = re.compile(
+    r"quantit.|qty\.?|count|freq(uency)?|n|(number of |n[ _.])?(units|events)|anzahl|cantidad"
+)
 TOTAL = re.compile(r"[ck]umul|running total|(hour|odo)[ _]?meter")
 CLOCK = re.compile(r"\b(clock|uhr|horloge|reloj)\b")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")

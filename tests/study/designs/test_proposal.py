@@ -197,3 +197,28 @@ def test_counts_out_of_a_span_of_time_are_a_rate():
     model = propose(table("n,hours", [4, 5, 9, 10, 9], [100, 110, 220, 240, 230])).design.model
     assert model.kind == "poisson"
     assert model.mean0 / model.exposure == pytest.approx(37 / 900, rel=1e-3)
+
+
+def test_a_running_total_or_an_unrelated_life_is_no_sample_size():
+    rng = np.random.default_rng(7)
+    gaps, lives = rng.geometric(1 / 90, 60), rng.geometric(1 / 4000, 60)
+    for beside in (gaps.cumsum(), lives):
+        assert not propose(table("a,b", gaps, beside)).design.data.sizes
+
+
+def test_counts_that_follow_a_column_are_out_of_it():
+    rng = np.random.default_rng(7)
+    orders = rng.integers(15, 70, 30)
+    design = propose(table("in_time,orders", rng.binomial(orders, 0.6), orders)).design
+    assert (design.model.kind, design.data.sizes) == ("binomial", "orders")
+
+
+def test_a_column_that_numbers_the_subgroups_is_not_the_values():
+    depths = np.random.default_rng(7).normal(40, 2, 60).round(1)
+    design = propose(table("time,depth", np.repeat([2, 4, 6, 8, 10, 12], 10), depths)).design
+    assert (design.data.columns, design.data.subgroup) == (("depth",), "time")
+
+
+def test_values_of_any_name_that_only_rise_are_asked_about():
+    totals = np.random.default_rng(7).exponential(20, 40).cumsum().round(1)
+    assert any("never falls" in x.text for x in about_new_data(table("p7", totals), {}).asked)
