@@ -32,6 +32,8 @@ def _run(words: list[str]) -> int:
     if command is None and len(words) > 1 and not words[0].startswith("-"):
         raise InputError(f"“{words[0]}” is not a command. They are {', '.join(COMMANDS)}.")
     arguments = parser_for(command).parse_args(spelled_out(command, words))
+    if command is not None:  # Imports and a file's rows make no garbage, yet set off collections.
+        gc.set_threshold(50_000)
 
     # NumPy and SciPy each bring a pool of threads, which only a loaded library can be told of.
     import scipy.linalg  # noqa: F401

@@ -58,7 +58,6 @@ DATA_OPTIONS: dict[str, dict[str, Any]] = {
     "status": {"metavar": "NAME", "help": "the column that says which units of a life test failed"},
     "quantity": {"metavar": "NAME", "help": "a column with the number of units in each row"},
     "failures": {"metavar": "NAME", "help": "a column with the failures in each row's period"},
-    "lot": {"metavar": "NAME", "help": "a column that names the lot of each row of a test"},
     "transposed": {"action": "store_true", "help": "the samples run across the page"},
     "newest_first": {"action": _YES_OR_NO, "help": "the last row is the first sample"},
     "skip_rows": {"metavar": "ROWS", "help": "rows of the file to leave out, such as 3,7-9"},
@@ -112,11 +111,20 @@ def parser_for(command: str | None) -> _Parser:
         return parser
     parser = _Parser(prog=f"cusumgui {command}", description=f"{COMMANDS[command].capitalize()}.")
     parser.add_argument("design", metavar="DESIGN", help="a design file (.toml)")
+    if command in ("monitor", "report"):
+        parser.add_argument(
+            "--fail-on-alarm",
+            action="store_true",
+            help="exit with status 3 if any series is in alarm at its last sample",
+        )
     if command in _OUTPUTS:
         parser.add_argument("-o", "--output", required=True, metavar="FILE", help=_OUTPUTS[command])
         if command == "report":
             parser.add_argument(
                 "--sections", metavar="KEYS", help="such as summary,run-length; or all"
+            )
+            parser.add_argument(
+                "--pages", choices=("alarms", "all", "none"), help="the series that get a page"
             )
         return parser
     parser.add_argument(
@@ -128,11 +136,6 @@ def parser_for(command: str | None) -> _Parser:
             parser.add_argument(f"--{name.replace('_', '-')}", default=None, **settings)
         parser.add_argument(
             "--strict", action="store_true", help="fail on any doubt about how to read the data"
-        )
-        parser.add_argument(
-            "--fail-on-alarm",
-            action="store_true",
-            help="exit with status 3 if any series is in alarm at its last sample",
         )
     return parser
 

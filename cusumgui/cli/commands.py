@@ -3,6 +3,8 @@
 import argparse
 from collections.abc import Iterable
 
+from msgspec import structs
+
 from cusumgui.cli.arguments import DATA_OPTIONS
 from cusumgui.cli.streams import IN_ALARM, complain, json_text
 from cusumgui.content.blocks import Report
@@ -21,6 +23,9 @@ from cusumgui.render.export import (
 from cusumgui.render.plain import report_text
 from cusumgui.study.design_file import files_of, read_design
 from cusumgui.study.study import Study, named_sections
+
+_MOST_FAULTS = 12
+"""Doubts and faults that one message lists."""
 
 
 def evaluate(arguments: argparse.Namespace) -> tuple[str, int]:
@@ -42,35 +47,50 @@ def evaluate(arguments: argparse.Namespace) -> tuple[str, int]:
 def monitor(arguments: argparse.Namespace) -> tuple[str, int]:
     # The data's readers would add 0.1 s to every other command.
     from cusumgui.dataset.options import option_hint
-    from cusumgui.results.data.command import monitor_command, monitor_json
+    from cusumgui.results.data import command
+    from cusumgui.results.data.overview import is_in_alarm
+    from cusumgui.results.data.overview_section import overview_section, series_warnings
     from cusumgui.results.data.section import section_of
     from cusumgui.results.data.tables import sample_rows
 
     design = read_design(arguments.design)
     options = {name: value for name, value in vars(arguments).items() if name in DATA_OPTIONS}
-    analysis = monitor_command(design, arguments.data, **options)
-    if arguments.strict and (doubts := doubts_among(analysis.reading.caveats)):
-        raise InputError(" ".join(f"{x.text}{option_hint(x.answers)}" for x in doubts))
-    alarmed = analysis.state is not None and analysis.state.alarm
-    status = IN_ALARM if arguments.fail_on_alarm and alarmed else 0
+    if overview := command.overview_command(design, arguments.data, **options):
+        analyses = [row.analysis for row in overview.rows if row.analysis]
+        faults = [f"{row.name}: {row.error}" for row in overview.rows if row.error]
+    else:
+        analyses, faults = [command.monitor_command(design, arguments.data, **options)], []
+    doubts = (doubt for each in analyses for doubt in doubts_among(each.reading.caveats))
+    if arguments.strict and (faults := faults + [x.text + option_hint(x.answers) for x in doubts]):
+        raise InputError(" ".join(list(dict.fromkeys(faults))[:_MOST_FAULTS]))
+    status = IN_ALARM if arguments.fail_on_alarm and any(map(is_in_alarm, analyses)) else 0
+    first = analyses[0]
     if arguments.format == "table":
-        return report_text(Report(design.title, (), (section_of(analysis),))), status
-    for warning in analysis.warnings:
+        section = overview_section(overview) if overview else section_of(first)
+        return report_text(Report(design.title, (), (section,))), status
+    for warning in series_warnings(overview) if overview else first.warnings:
         complain(f"Warning: {warning}")
     if arguments.format == "json":
-        return json_text(monitor_json(analysis)), status
-    return delimited(sample_rows(analysis), ",", "."), status
+        found = command.overview_json(overview) if overview else command.monitor_json(first)
+        return json_text(found), status
+    rows = command.overview_rows(overview) if overview else sample_rows(first)
+    return delimited(rows, ",", "."), status
 
 
 def report(arguments: argparse.Namespace) -> tuple[str, int]:
     suffix, design = export_suffix(arguments.output), _design_to_write(arguments)
     keys = None if arguments.sections is None else named_sections(design, arguments.sections)
     options = ExportOptions(design.report.paper, design.report.separator, design.report.decimal)
-    content = Study(design).report(keys, brief=suffix == ".pdf")
+    settings = structs.replace(
+        design.report, series_pages=arguments.pages or design.report.series_pages
+    )
+    content = Study(design).report(keys, settings, brief=suffix == ".pdf")
     export(content, arguments.output, options)
-    _warn_of_data(design)
+    alarmed = _warn_of_data(design)
     _warn_of_fonts(content, suffix)
-    return "", 0
+    if arguments.fail_on_alarm and alarmed is None:
+        raise InputError("The report is written, but without data it cannot tell of an alarm.")
+    return "", IN_ALARM if arguments.fail_on_alarm and alarmed else 0
 
 
 def sheet(arguments: argparse.Namespace) -> tuple[str, int]:
@@ -96,24 +116,34 @@ def _warn_of_fonts(report: Report, suffix: str) -> None:
             complain(f"Warning: {warning}")
 
 
-def _warn_of_data(design: Design) -> None:
-    """Print the doubts about the data, or why it cannot be charted.
+def _warn_of_data(design: Design) -> bool | None:
+    """Print the doubts about the data, and return whether it is in alarm; None if it has no chart.
 
     That is no failure: what the file says of the design holds without the data.
     """
     if design.data is None or not design.data.present:
-        return
-    from cusumgui.results.data.running import analyse  # Slow to load, and only data needs it.
+        return None
+    # These are slow to load, and only data needs them.
+    from cusumgui.results.data.overview import Overview, is_in_alarm
+    from cusumgui.results.data.overview_section import series_warnings
+    from cusumgui.results.data.running import analyse
 
     try:
-        analysis = analyse(design, lenient=True)
+        if design.several:
+            overview = Overview.of(design).checked()
+            warnings, alarmed = series_warnings(overview), bool(overview.in_alarm)
+        else:
+            analysis = analyse(design, lenient=True)
+            hints = {each.text: _key_hint(each.answers) for each in analysis.reading.caveats}
+            warnings = [warning + hints.get(warning, "") for warning in analysis.warnings]
+            alarmed = is_in_alarm(analysis)
     except InputError as error:
         hint = _key_hint(error.answers if isinstance(error, Question) else ())
         complain(f"Warning: The data cannot be charted. {error}{hint}")
-        return
-    hints = {caveat.text: _key_hint(caveat.answers) for caveat in analysis.reading.caveats}
-    for warning in analysis.warnings:
-        complain(f"Warning: {warning}{hints.get(warning, '')}")
+        return None
+    for warning in warnings:
+        complain(f"Warning: {warning}")
+    return alarmed
 
 
 def _key_hint(answers: Iterable[Answer]) -> str:

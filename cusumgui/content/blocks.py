@@ -176,6 +176,8 @@ class Section:
     blocks: tuple[Block, ...]
     draft: bool = False
     """Whether this is an early version, shown only if the finished one takes a while."""
+    new_page: bool = False
+    """Whether on paper it has pages of its own."""
 
 
 @dataclass(frozen=True, eq=False)

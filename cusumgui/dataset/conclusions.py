@@ -45,6 +45,7 @@ def _without_idle_doubts(
         if not (isinstance(caveat, Doubt) and caveat.weak):
             return True
         sources = (structs.replace(source, **answer.changes) for answer in caveat.answers)
+        sources = (each for each in sources if each.by == source.by)
         return len({_conclusion(each, procedure, wanted) for each in sources} - {None}) > 1
 
     return replace(reading, caveats=tuple(filter(matters, reading.caveats)))

@@ -20,7 +20,6 @@ from cusumgui.models.checks import number
 from cusumgui.monitoring.logs import log_of_steps, log_of_units
 from cusumgui.procedures import LifeTest
 from cusumgui.procedures.procedure import Procedure
-from cusumgui.procedures.sampling_plan.inspection import LotLog
 from cusumgui.reading.asking import Caveat, NoRows
 from cusumgui.reading.marks import Aside
 from cusumgui.reading.reader import Reading, examine, read
@@ -60,8 +59,6 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
         reading = read(source, wanted)
         if (expected := reading.beside.get("expected")) is not None:
             reading = replace(reading, samples=replace(reading.samples, expected=expected.values))
-        if (lots := reading.beside.get("lot")) is not None:
-            return replace(reading, samples=LotLog.of(reading.samples, lots.values, lots.words))
         if not len(log := _failures_in(reading, wanted)):
             raise InputError("Nothing has failed, and only a life test can judge that.", "status")
         return replace(reading, samples=log)
@@ -85,8 +82,7 @@ def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
     exponential = wanted.constant_rate, "exponential times"
     uses = dict.fromkeys(("status", "quantity", "clock"), exponential) | {
         "failures": (wanted.clocked, "a life test"),
-        "expected": (not (wanted.clocked or wanted.by_lot), "a chart or an SPRT"),
-        "lot": (wanted.by_lot, "a sampling plan"),
+        "expected": (wanted.takes_expected and not wanted.clocked, "a chart or an SPRT"),
     }
     for key, (applies, use) in uses.items():
         if getattr(source, key) and not applies:
@@ -172,7 +168,7 @@ def wanted_by(design: Design, procedure: Procedure | None) -> Wanted:
         decides=spec.decides,
         units=spec.given.get("units"),
         constant_rate=LifeTest.suits(type(model)),
-        by_lot=spec.takes_lots,
+        takes_expected=spec.takes_expected,
     )
 
 

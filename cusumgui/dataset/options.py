@@ -17,6 +17,7 @@ from cusumgui.reading.source import (
     MARK_NAMES,
     NUMBER_LIST_KEYS,
     SEPARATOR_NAMES,
+    SERIES_KEYS,
     DataSource,
 )
 from cusumgui.text import quoted
@@ -48,6 +49,14 @@ def command_source(remembered: DataSource, path: str, options: Mapping[str, Any]
     dropped: tuple[str, ...] = () if is_own_file(remembered, path) else tuple(FILE_KEYS)
     if any(key in given for key in _GROUPING):
         dropped = (*dropped, *_GROUPING)
+    split = remembered.by, remembered.each
+    if (given.get("by", split[0]), given.get("each", split[1])) != split:
+        # Other series have other samples, and what picked one series would hide the rest.
+        dropped = (*dropped, *(key for key in SERIES_KEYS if key != "baseline"), "series")
+        dropped += ("columns",) if given.get("each") else ()
+        by = [name.casefold() for name in given.get("by", ())]
+        where = (x for x in remembered.where if x.partition("=")[0].casefold() not in by)
+        given.setdefault("where", tuple(where))
     if "baseline" in given:
         dropped = (*dropped, "estimated")
     kept = {k: v for k, v in msgspec.structs.asdict(remembered).items() if k not in dropped}
@@ -88,7 +97,7 @@ def option_hint(answers: Iterable[Answer]) -> str:
     The first of an answer's changes is the one that matters.
     """
     keys = dict.fromkeys(next(iter(answer.changes)) for answer in answers)
-    names = {"columns": "column", "where": "where NAME=VALUE"}
+    names = {"columns": "column", "where": "where NAME=VALUE", "by": "by NAME"}
     flags = [f"--{names.get(key, key).replace('_', '-')}" for key in keys]
     if not flags:
         return ""

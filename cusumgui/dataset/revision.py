@@ -78,6 +78,8 @@ def adapt_to_subject(design: Design, was: Subject, now: Subject) -> tuple[Design
         return design, []
     if design.title == was.title:
         design = replace(design, title=now.title)
+    if old.several and new.several and _split_anew(was, now):
+        new = structs.replace(new, series=())
     if _has_other_samples(was, now):
         stale = [key for key in SAMPLE_ENTRY_KEYS if getattr(new, key) == getattr(old, key)]
         cleared = {key: getattr(DataSource(), key) for key in (*stale, *SAMPLE_RECORD_KEYS)}
@@ -107,7 +109,8 @@ def _baseline_that_fits(baseline: Span | None, subject: Subject) -> Span:
 
 
 def _chosen_data(subject: Subject) -> tuple[object, ...]:
-    return subject.file, subject.source.sheet, subject.source.columns, subject.source.where
+    source = subject.source
+    return subject.file, source.sheet, source.columns, source.where, source.by, source.each
 
 
 def _has_other_samples(was: Subject, now: Subject) -> bool:
@@ -116,7 +119,16 @@ def _has_other_samples(was: Subject, now: Subject) -> bool:
         return False
     old, new = ({x for x in s.source.where if not x.endswith(f"={EVERY}")} for s in (was, now))
     apart = bool(was.columns and now.columns and was.columns.isdisjoint(now.columns))
-    return apart or was.sheet != now.sheet or old != new
+    return (
+        (apart and not now.source.each)
+        or was.sheet != now.sheet
+        or old != new
+        or _split_anew(was, now)
+    )
+
+
+def _split_anew(was: Subject, now: Subject) -> bool:
+    return (was.source.by, was.source.each) != (now.source.by, now.source.each)
 
 
 @dataclass(frozen=True, eq=False)

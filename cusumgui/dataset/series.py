@@ -92,6 +92,14 @@ def with_marks(design: Design, designs: Mapping[str, Design]) -> Design:
     return replace(design, data=structs.replace(design.data, series=tuple(records.values())))
 
 
+def with_shared(design: Design, **marks: object) -> Design:
+    """The design with these marks, such as a `baseline`, for every series in place of its own."""
+    assert design.data is not None
+    marks |= {"estimated": None} if "baseline" in marks else {}
+    records = tuple(structs.replace(each, **marks) for each in design.data.series)
+    return replace(design, data=structs.replace(design.data, series=records, **marks))
+
+
 def _marks(holder: DataSource | SeriesMarks) -> dict[str, object]:
     return {key: getattr(holder, key) for key in SERIES_KEYS}
 

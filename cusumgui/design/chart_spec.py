@@ -9,7 +9,7 @@ from cusumgui.design.conditions import Conditions
 from cusumgui.design.spec import Key, Mode, ProcedureSpec
 from cusumgui.errors import InputError
 from cusumgui.models.base import Model
-from cusumgui.models.checks import number
+from cusumgui.models.checks import number, whole
 from cusumgui.procedures import Chart
 from cusumgui.procedures.procedure import Procedure
 
@@ -33,6 +33,13 @@ TARGET_KEYS = {
         choices=tuple((period, period.replace("shift", "work shift")) for period in _PERIODS),
     ),
     "period": Key("Samples in that time", "How many samples you take in one such period.", "large"),
+    "series": Key(
+        "Series that share it",
+        "The target holds for so many charts together, such as one for each machine.",
+        "whole",
+        empty="1",
+        folded=True,
+    ),
 }
 HEADSTART = Key(
     "Headstart",
@@ -47,8 +54,10 @@ def chart_modes(*limit: str, options: tuple[str, ...] = ()) -> dict[str, Mode]:
     """Return a chart's modes: a target ARL0, a rate of false alarms, or the keys in `limit`."""
     rest = tuple(key for key in options if key not in limit)
     return {
-        "arl0": Mode("Target ARL0", ("arl0",), options),
-        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), options),
+        "arl0": Mode("Target ARL0", ("arl0",), (*options, "series")),
+        "rate": Mode(
+            "False alarms per period", ("false_alarms", "per", "period"), (*options, "series")
+        ),
         "limit": Mode("A limit that I give", limit, rest, outright=True),
     }
 
@@ -66,16 +75,18 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
     false_alarms: float | None = None
     per: Literal["shift", "day", "week", "month", "year"] | None = None
     period: float | None = None
+    series: int | None = None
 
     @abstractmethod
     def build(self, model: Model) -> Chart:
         """Return the chart that meets `target`, or without one the chart of the given numbers."""
 
     def target(self, model: Model) -> float | None:
-        """The ARL0 that is asked for, if one is."""
+        """The ARL0 that is asked of each chart, if one is. The `series` share the false alarms."""
+        sharing = self.series or 1
         if self.false_alarms is None or self.period is None:
-            return self.arl0
-        samples = self.period / (model.mean_time(model.at0) if model.timed else 1)
+            return None if self.arl0 is None else sharing * self.arl0
+        samples = sharing * self.period / (model.mean_time(model.at0) if model.timed else 1)
         return float(samples / number("false_alarms", self.false_alarms, above=0, below=samples))
 
     def tunable(self, model: Model) -> bool:
@@ -139,5 +150,7 @@ class ChartSpec(ProcedureSpec, frozen=True, kw_only=True):
         super().check(model)
         if not (self.two_sided or self.can_be_one_sided()):
             raise InputError("two_sided must be true for this chart.", "two_sided")
+        if self.series is not None:
+            whole("series", self.series)
         if self.period is not None:
             number("period", self.period, least=1e-12, most=1e15)

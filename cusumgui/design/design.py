@@ -27,6 +27,8 @@ class ReportSettings(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tr
     process: str = ""
     notes: str = ""
     sections: tuple[str, ...] | None = None
+    series_pages: Literal["alarms", "all", "none"] = "alarms"
+    """Which of several series have a page of their own, after the overview."""
     paper: Literal["A4", "Letter"] = "A4"
     separator: Literal[",", ";", "\t"] = ","
     decimal: Literal[".", ","] = "."
@@ -88,6 +90,11 @@ class Design:
         if self.shift_unit not in (None, *self.model.shift_units):
             known = ", ".join(self.model.shift_units) or "left out"
             raise InputError(f"shift_unit must be {known} for this model.", "shift_unit")
+
+    @property
+    def several(self) -> bool:
+        """Whether its data has several series."""
+        return self.data is not None and self.data.several
 
     @property
     def numbers(self) -> tuple[Model, ProcedureSpec, tuple[float, ...]]:

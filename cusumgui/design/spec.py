@@ -71,8 +71,8 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     """Whether it ends in a decision, as a test does."""
     takes_baseline: ClassVar[bool] = True
     takes_stages: ClassVar[bool] = False
-    takes_lots: ClassVar[bool] = False
-    """Whether it judges each lot in its data apart."""
+    takes_expected: ClassVar[bool] = True
+    """Whether each sample may have an in-control value of its own."""
     turns: ClassVar[bool] = True
     """Whether it can look for a change either way."""
     rivals: ClassVar[bool] = False

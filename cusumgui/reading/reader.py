@@ -197,7 +197,7 @@ def split_of(source: DataSource, wanted: Wanted) -> Split:
         split = split_table(table_of(layout, source), source, wanted)
         return replace(split, caveats=(*caveats, *split.caveats))
 
-    choices = tuple(getattr(source, name) for name in (*TABLE_KEYS, "by", "each"))
+    choices = tuple(getattr(source, name) for name in (*TABLE_KEYS, "each"))
     return _splits.get((_signature(content, source), choices, wanted), make)
 
 
@@ -249,7 +249,9 @@ def _likeliest(content: bytes | str, source: DataSource, wanted: Wanted) -> Find
             found.error = found.layout.offering_transposed(error)
         _sort_head(found, source)
         return found
-    doubt = next((each for each in doubts_among(found.caveats) if each.likelier), None)
+    # Several series would be results of another form, so that is only ever offered.
+    likely = (each for each in doubts_among(found.caveats) if each.likelier)
+    doubt = next((x for x in likely if "by" not in x.answers[x.likelier].changes), None)
     if doubt is not None and wanted.presumes:
         presumed = structs.replace(source, **doubt.answers[doubt.likelier].changes)
         if (other := _likeliest(content, presumed, wanted)).reading is not None:

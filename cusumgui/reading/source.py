@@ -59,10 +59,10 @@ FILE_KEYS = frozenset(
 """What holds for the design's own file, and not for another."""
 NUMBER_LIST_KEYS = ("skip_rows", "keep_rows", "reset")
 """Each lists rows or samples by their numbers, and may be typed as "3,7-9"."""
-BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "lot", "expected")
+BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "expected")
 """Each names a column that is read beside the values, row by row."""
 TABLE_KEYS = (
-    *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where"),
+    *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where", "by"),
     *("hidden", "skip_rows", "keep_rows", "newest_first"),
     *("subgroup", "run", "summarised", "label", "start_reading", "clock", "blank", "below"),
     *BESIDE_KEYS,
@@ -130,8 +130,6 @@ class DataSource(
     """For a life test, the column that says how many units a row stands for; "" for none."""
     failures: str | None = None
     """Each row is a period of a life test, and this column its failures; "" for none."""
-    lot: str | None = None
-    """For a test, the column that names the lot of each row; "" for none."""
     expected: str | None = None
     """A column with each sample's own in-control value; "" for none."""
     total_time: float | None = None

@@ -23,7 +23,7 @@ class Wanted:
     """So many units of a life test run at a time."""
     presumes: bool = True
     """A doubt's likeliest answer is taken, even where that gives a column a new role."""
-    by_lot: bool = False
-    """The test can keep each lot's count apart."""
+    takes_expected: bool = True
+    """Each sample may have an in-control value of its own."""
     constant_rate: bool = False
     """The times are exponential, so that survivors' hours can be added to the failures'."""

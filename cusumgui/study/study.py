@@ -182,7 +182,13 @@ class Study:
         chosen = [
             key for key, _, default in available if (default if keys is None else key in keys)
         ]
-        solved, sections = self.solved, []
+        solved, sections, pages = self.solved, [], []
+        if "data" in chosen and self.design.several:
+            from cusumgui.results.data.overview_section import report_pages  # It needs the readers.
+
+            chosen.remove("data")
+            with self.snapshot.in_use():
+                pages = report_pages(self.design, settings.series_pages)
         for index, key in enumerate(chosen):
             with stage(index, len(chosen)):
                 sections.append(self.section(key))
@@ -194,7 +200,7 @@ class Study:
         return Report(
             self.design.title.strip() or f"{solved.title} design",
             tuple((name, value) for name, value in details.items() if value),
-            self._with_findings_first(sections),
+            (*pages, *self._with_findings_first(sections)),
             next((block for block in found if isinstance(block, Figure)), None),
         )
 
@@ -235,5 +241,11 @@ class Study:
     def _sheet(self) -> OperatorSheet:
         if (make := CATALOG[self.design.spec.kind].sheet) is None:
             raise InputError(f"The {self.solved.spec.name} has no operator's sheet.", "kind")
+        if (data := self.design.data) and data.several and (data.baseline or data.series):
+            raise InputError(
+                "Each series has values of its own, so one sheet cannot serve them all. Open one "
+                "series, or choose it with where in place of by.",
+                "by",
+            )
         sheet = make(self.solved)
         return self.assessment.qualified(sheet) if self.assessment else sheet

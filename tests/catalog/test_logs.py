@@ -145,12 +145,6 @@ def test_each_form_of_a_life_tests_log(run, log, options, expected, says):
         (WALD, GROUPS, "--column h --status state --failures q", "no status or quantity"),
         (WALD, "h\n10\n25\n", "--clock", "need the units on test"),
         (SPRT, "h,f\n300,1\n200,2\n", PERIODS, "applies only to a life test"),
-        (
-            ITEMS + SPRT[SPRT.index("[proc") :],
-            "lot,d\nA,0\n",
-            "--lot lot",
-            "only to a sampling plan",
-        ),
         (SPRT, "h,state\n300,ok\n200,ok\n", "--status state", "Nothing has failed"),
         (TWENTY_FORTY, "n,d\n30,1\n", STAGES, "Row 2: the plan can decide before all 30"),
     ],
@@ -233,8 +227,8 @@ def test_items_counted_together_decide_just_where_every_order_agrees():
 
 def test_one_lots_count_is_never_added_to_another(run):
     log = "lot,d\nA,0\nB,2\nC,3\nD,4\nC,0\nA,4\n"
-    found = run(FIFTIES, log, "--column d --lot lot")
-    assert found["lots"] == {"A": "accept", "B": "continue", "C": "accept", "D": "reject"}
-    assert found["decision"] == "accept"
-    assert "2 accepted, 1 rejected (D), 1 not yet decided (B)" in found["says"]
-    assert "did not need 1 sample of lots already decided" in found["says"]
+    found = run(FIFTIES, log, "--column d --by lot")
+    lots = {each["name"]: each["decision"] for each in found["series"]}
+    assert lots == {"A": "accept", "B": "continue", "C": "accept", "D": "reject"}
+    assert "1 rejected (D), 1 not yet decided (B), 2 accepted" in found["says"]
+    assert "--by NAME" in run(FIFTIES, log, "--column d")["warnings"][0]

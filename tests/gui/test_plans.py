@@ -85,7 +85,7 @@ def test_a_doubt_holds_back_the_verdict_and_its_export_and_is_asked_once(pumps, 
     tab.preview_button.click()
     form = tab.reading.form
     assert (form.quantity.isVisible(), form.quantity.currentText()) == (True, "k")
-    assert not any(each.isVisible() for each in (form.blank, form.start_reading, form.lot))
+    assert not any(each.isVisible() for each in (form.blank, form.start_reading))
 
 
 def test_a_used_meter_s_start_is_typed_beside_the_question(pumps):

@@ -108,7 +108,7 @@ def sizes(rng):
 
 def lots(rng):
     names = np.repeat([f"K-{i}" for i in range(4)], rng.integers(1, 3, 4))
-    return "plan", rng.binomial(50, 0.04, len(names)), names, "lot", {}
+    return "plan", rng.binomial(50, 0.04, len(names)), names, "where", {}
 
 
 @pytest.mark.parametrize("make", [status, quantity, failures, exposure, sizes, lots])
@@ -119,7 +119,9 @@ def test_a_meaningful_column_gives_the_right_conclusion_or_a_doubt(design_on, ma
         text, name = table(rng, values, column, "y,state" if make is quantity else "y")
         design = design_on(kind, text, columns=("y",))
         if not any(name in doubt.text for doubt in open_doubts(design)):
-            assert conclusion(design) == conclusion(answered(design, {key: name, **more})), text
+            meant = [(f"{name}={x}",) for x in column] if key == "where" else [name]
+            found = {conclusion(answered(design, {key: each, **more})) for each in meant}
+            assert found == {conclusion(design)}, text
 
 
 def test_series_that_take_turns_are_doubted_under_any_name(design_on):

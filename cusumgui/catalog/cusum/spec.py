@@ -120,13 +120,17 @@ class CusumSpec(ChartSpec, frozen=True, kw_only=True):
         **other_terms.KEYS,
     }
     modes: ClassVar[Mapping[str, Mode]] = {
-        "arl0": Mode("Target ARL0", ("arl0",), _SHAPING),
-        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), _SHAPING),
+        "arl0": Mode("Target ARL0", ("arl0",), (*_SHAPING, "series")),
+        "rate": Mode(
+            "False alarms per period", ("false_alarms", "per", "period"), (*_SHAPING, "series")
+        ),
         "limit": Mode(
             "A limit that I give", ("h",), (*_SHAPING, "other.h", "other.headstart"), outright=True
         ),
         "false-alarm": Mode("Chance of a false alarm", ("false_alarm", "within"), _SHAPING),
-        "best": Mode("Target ARL0, with the best k", ("arl0",), _ALWAYS, flags=("best_k",)),
+        "best": Mode(
+            "Target ARL0, with the best k", ("arl0",), (*_ALWAYS, "series"), flags=("best_k",)
+        ),
         "subgroup": Mode("ARL0 and ARL1: find the size", ("arl0", "arl1"), _ALWAYS, sizes=True),
         **{name: terms.mode for name, terms in TERMS.items()},
     }

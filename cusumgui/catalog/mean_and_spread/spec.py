@@ -80,8 +80,10 @@ class MeanAndSpreadSpec(ChartSpec, frozen=True, kw_only=True):
         ),
     }
     modes: ClassVar[Mapping[str, Mode]] = {
-        "arl0": Mode("Target ARL0", ("arl0",), _DESIGNING),
-        "rate": Mode("False alarms per period", ("false_alarms", "per", "period"), _DESIGNING),
+        "arl0": Mode("Target ARL0", ("arl0",), (*_DESIGNING, "series")),
+        "rate": Mode(
+            "False alarms per period", ("false_alarms", "per", "period"), (*_DESIGNING, "series")
+        ),
         "limit": Mode(
             "Limits that I give", ("h", "spread_h"), (*_SHAPING, "spread_lower_h"), outright=True
         ),

@@ -1,26 +1,17 @@
 """Running a sampling plan: on a data file, and by hand from the operator's sheet."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
 from cusumgui.catalog.sampling_plan.solved import SolvedSamplingPlan, acceptance_chart
-from cusumgui.content.blocks import Block, Column, Figure, Table
+from cusumgui.content.blocks import Figure
 from cusumgui.content.operator_sheet import OperatorSheet
 from cusumgui.content.wording import counted
-from cusumgui.procedures.recursions import ACCEPT, ALARM
-from cusumgui.procedures.sampling_plan.inspection import LotLog, LotTally, Tally
+from cusumgui.procedures.sampling_plan.inspection import LotTally, Tally
 from cusumgui.results.data_views import drawing
-from cusumgui.results.data_views.base import MOST_LISTED, Offer
 from cusumgui.results.data_views.sequential import SequentialView
 from cusumgui.results.sheet.counted import counted_sheet
-
-_DECISIONS = {ACCEPT: "accept", ALARM: "reject", 0: "continue"}
-_MOST_NAMED = 6
-"""Lots that a verdict names."""
 
 
 class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
@@ -35,23 +26,9 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         assert isinstance(tally, Tally)
         return tally
 
-    @cached_property
-    def _lots(self) -> dict[str, LotTally]:
-        """Each lot by its name, where the data names them."""
-        log = self.analysis.run.measures.samples
-        if not isinstance(log, LotLog):
-            return {}
-        return {log.names[key]: lot for key, lot in self._tally.lots.items()}
-
-    def offer(self) -> Offer:
-        return Offer(restart=not self._lots)
-
     def verdict(self) -> str:
         run, measures = self.analysis.run, self.analysis.run.measures
-        if self._lots:
-            text = self._of_the_lots()
-        else:
-            text = super().verdict() if run.restart else self._standing()
+        text = super().verdict() if run.restart else self._standing()
         rows = counted(int(measures.present.sum()), "sample")
         amount = self._amount(float(measures.sizes[measures.present].sum()))
         made = ", ".join(dict.fromkeys((rows, amount)))
@@ -64,7 +41,7 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         return self.solved.amount(round(size / (self.analysis.run.measures.per or 1)))
 
     def _standing(self) -> str:
-        run, lot = self.analysis.run, self._tally.lots[0]
+        run, lot = self.analysis.run, self._tally.lots[-1]
         found = f"a total of {lot.total:,.0f} in {self._amount(lot.size)}"
         if run.decided_at is None:
             return f"Go on: {self._prospect(lot)}. So far there is {found}."
@@ -86,47 +63,6 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
             if number is not None and side * lot.total <= side * number
         )
 
-    def _of_the_lots(self) -> str:
-        parts = []
-        for outcome, word in ((ACCEPT, "accepted"), (ALARM, "rejected"), (0, "not yet decided")):
-            names = [name for name, lot in self._lots.items() if lot.outcome == outcome]
-            which = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
-            if names:
-                parts.append(
-                    f"{len(names):,} {word}" + ("" if outcome == ACCEPT else f" ({which})")
-                )
-        text = f"{counted(len(self._lots), 'lot')}, each on its own count: {', '.join(parts)}."
-        if spare := sum(lot.spare for lot in self._lots.values()):
-            text += f" The plan did not need {counted(spare, 'sample')} of lots already decided."
-        return text
-
-    def outcomes(self) -> Iterator[Block]:
-        if not self._lots:
-            yield from super().outcomes()
-            return
-        rows = tuple(
-            (
-                name,
-                self._amount(lot.size),
-                round(lot.total),
-                _DECISIONS[lot.outcome].capitalize()
-                if lot.outcome
-                else f"Go on: {self._prospect(lot)}",
-            )
-            for name, lot in islice(self._lots.items(), MOST_LISTED)
-        )
-        note = f"These are the first {len(rows):,}." if len(rows) < len(self._lots) else ""
-        yield Table(
-            "Lots", tuple(map(Column, ("Lot", "Inspected", "Count", "Decision"))), rows, note
-        )
-
-    def summary(self) -> dict[str, object]:
-        log, found = self.analysis.run.measures.samples, super().summary()
-        if isinstance(log, LotLog):
-            lots = {name: _DECISIONS[lot.outcome] for name, lot in self._lots.items()}
-            found |= {"decision": lots[log.names[log.lots[-1]]], "lots": lots}
-        return found
-
     def bounds_figure(self) -> Figure:
         analysis, run, plan = self.analysis, self.analysis.run, self.solved.procedure
         path = run.paths[0].values
@@ -140,11 +76,7 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         x = replace(drawing.sample_axis(analysis), limits=(0.4, len(rows) + 0.6))
         x = x if run.restart else replace(x, shared=False)
         drawn = acceptance_chart(self.solved, rows, 1, x, path.max() + 1)
-        totals = (  # A line from one lot to the next would look like their sum.
-            drawing.points("The lot's total", [(numbers.astype(int), path)], drawing.BLUE)
-            if self._lots
-            else drawing.curves("Total", [(numbers, path)], drawing.BLUE)
-        )
+        totals = drawing.curves("Total", [(numbers, path)], drawing.BLUE)
         return replace(
             drawn,
             title=f"{self.solved.title}: {analysis.name}",

@@ -57,7 +57,7 @@ class SamplingPlanSpec(DecisionSpec, frozen=True, kw_only=True):
     name: ClassVar[str] = "Sampling plan"
     label: ClassVar[str] = "Sampling plan (accept or reject)"
     takes_baseline: ClassVar[bool] = False
-    takes_lots: ClassVar[bool] = True
+    takes_expected: ClassVar[bool] = False
     turns: ClassVar[bool] = False
     keys: ClassVar[Mapping[str, Key]] = RISK_KEYS | {
         "slope": Key("Slope g", "By how much both lines rise with each sample.", start="0.0394"),

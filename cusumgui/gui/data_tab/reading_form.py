@@ -230,7 +230,7 @@ class ReadingForm(QWidget):
         names, roles, wanted = found.names, found.roles, found.wanted
         columns = [("", "None"), *((name, name) for name in names)]
         indices = {"label": roles.label, **roles.beside} if roles else {}
-        for key in {"label", *BESIDE_KEYS} - {"lot"}:
+        for key in ("label", *BESIDE_KEYS):
             choice, chosen, index = getattr(self, key), getattr(source, key), indices.get(key)
             detected = "none" if index is None else names[index]
             used = detected if roles is not None and chosen is None else None

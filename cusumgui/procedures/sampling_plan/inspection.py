@@ -2,19 +2,15 @@
 
 import math
 from array import array
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from itertools import repeat
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 
 from cusumgui.errors import InputError
 from cusumgui.models import Model
-from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Measures
 from cusumgui.models.checks import whole
-from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.distributions.counts import CountDistribution
 from cusumgui.numerics.sampling_plans.populations import InfinitePopulation, Lot, Population
 from cusumgui.numerics.sampling_plans.windows import AcceptanceTable
@@ -74,27 +70,6 @@ class Inspection:
         return oriented(model, self.population(model.at0), self.population(model.at1))
 
 
-@dataclass(frozen=True, eq=False)
-class LotLog(Samples):
-    """Samples from several lots: `lots` has each one's index into `names`."""
-
-    lots: Sequence[int] = ()
-    names: Sequence[str] = ()
-
-    @classmethod
-    def of(cls, samples: Samples, lots: Array, names: Sequence[str]) -> "LotLog":
-        """`lots` has an entry for each value."""
-        samples.refuse(np.isnan(lots), "the lot must be given", lots)
-        firsts = lots[samples.starts]
-        mixed = lots != np.repeat(firsts, samples.lengths)
-        if mixed.any():
-            raise InputError(
-                f"{samples.place(int(mixed.argmax()))}: a new lot begins within a sample.", "lot"
-            )
-        given = {each.name: getattr(samples, each.name) for each in fields(Samples)}
-        return cls(**given, lots=firsts.astype(int).tolist(), names=names)
-
-
 @dataclass
 class LotTally:
     """How far one lot has come: the plan's samples, their size in all, and their total count."""
@@ -102,9 +77,6 @@ class LotTally:
     samples: int = 0
     size: float = 0.0
     total: float = 0.0
-    outcome: int = 0
-    spare: int = 0
-    """The rows of data after its decision."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,29 +84,23 @@ class Tally:
     """The running total. A row of data is a sample, or several that were counted together.
 
     A sample has the plan's size, of at most `items`, unless it was broken off at the upper number.
-    A run fills in `lots` by their indices, and the samples that each row's lot has `reached`.
+    A run fills in `lots`, one for each start, and the samples that each row's lot has `reached`.
     """
 
     table: AcceptanceTable
     measures: Measures
     items: float
-    lots: dict[int, LotTally] = field(default_factory=dict)
+    lots: list[LotTally] = field(default_factory=list)
     reached: list[int] = field(default_factory=list)
 
     def stepper(self, path: "array[float]") -> Outcomes:
-        measures, log = self.measures, self.measures.samples
-        low, high = (ACCEPT, ALARM) if measures.model.rising else (ALARM, ACCEPT)
-        named = isinstance(log, LotLog)
-        lots = log.lots if isinstance(log, LotLog) else repeat(0)
+        low, high = (ACCEPT, ALARM) if self.measures.model.rising else (ALARM, ACCEPT)
         fresh = yield 0
-        for index, (count, key) in enumerate(zip(measures.x.tolist(), lots, strict=False)):
-            if key not in self.lots or (fresh and not named):
-                self.lots[key] = LotTally()
-            lot, outcome = self.lots[key], 0
-            if count == count and lot.outcome:
-                lot.spare += 1
-            elif count == count:
-                lot.outcome = outcome = (0, high, low)[self._add(lot, index, count)]
+        for index, count in enumerate(self.measures.x.tolist()):
+            if fresh or not self.lots:
+                self.lots.append(LotTally())
+            lot = self.lots[-1]
+            outcome = (0, high, low)[self._add(lot, index, count)] if count == count else 0
             path.append(lot.total)
             self.reached.append(lot.samples)
             fresh = yield outcome

@@ -31,7 +31,7 @@ from cusumgui.procedures.results import SprtResult
 from cusumgui.procedures.run import DecidingRun, MonitoredStatistic, never_rests
 from cusumgui.procedures.run_length import RunLength
 from cusumgui.procedures.sampling_plan import tables
-from cusumgui.procedures.sampling_plan.inspection import Inspection, LotLog, Tally, oriented
+from cusumgui.procedures.sampling_plan.inspection import Inspection, Tally, oriented
 from cusumgui.procedures.sprt_bounds import wald_bounds
 
 
@@ -368,7 +368,7 @@ class SamplingPlan(Procedure):
         statistic = MonitoredStatistic(
             measures, self.model.rising, limit, tally, never_rests, "statistic"
         )
-        return DecidingRun.of([statistic], restart or isinstance(samples, LotLog))
+        return DecidingRun.of([statistic], restart)
 
     def rebased(self, move: Move) -> Self:
         raise InputError(

@@ -19,7 +19,7 @@ from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import folded, quoted, tidy
 from cusumgui.reading.cells.types import has_failed
 from cusumgui.reading.cells.units import seconds_in
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.reading.structure import candidates, hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.roles import ColumnRoles
@@ -83,7 +83,7 @@ class Trial:
             yield from self._totals()
         if wanted.summary and roles.run > 1 and source.run is None:
             yield from self._finished()
-        if wanted.decides and wanted.values == "defectives" and source.lot is None:
+        if wanted.decides and wanted.values == "defectives":
             yield from self._lots()
 
     @cached_property
@@ -325,15 +325,17 @@ class Trial:
                 continue
             if max(lengths) == 1 and not named and self.wanted.size == 1:
                 continue
-            readings = [Answer("All rows are of one lot, and their counts add up", {"lot": ""})]
-            if self.wanted.by_lot:
-                readings.append(Answer(f"Each {column.name} is tested apart", {"lot": column.name}))
-            else:
-                names = list(dict.fromkeys(map(tidy, column.filled)))[:MOST_OFFERED]
-                conditions = (f"{column.name}={name}" for name in names)
-                readings += [
-                    Answer(f"Only {x}", {"where": (*self.source.where, x)}) for x in conditions
-                ]
+            where, names = self.source.where, list(dict.fromkeys(map(tidy, column.filled)))
+            conditions = (f"{column.name}={name}" for name in names[:MOST_OFFERED])
+            pooled = {"where": (*where, f"{column.name}={EVERY}")}
+            readings = [
+                Answer("All rows are of one lot, and their counts add up", pooled),
+                Answer(
+                    f"Each {column.name} is tested apart", {"by": (*self.source.by, column.name)}
+                ),
+                *(Answer(f"Only {x}", {"where": (*where, x)}) for x in conditions),
+            ]
             found = f"{quoted(column.name)} may name lots, each with a test of its own."
-            likelier = int(named and self.wanted.by_lot)
-            yield Doubt.of(found, readings, likelier, "Which rows belong together?", weak=not named)
+            yield Doubt.of(
+                found, readings, int(named), "Which rows belong together?", weak=not named
+            )

@@ -46,3 +46,10 @@ LIMIT = re.compile(r"([ul][sct]l|[ou][te]g|[cp]pk|nominal|target|tolerance):?")
 def names_rows(key: str) -> bool:
     """Whether a column of that name only says which row this is, or makes a note on it."""
     return bool(INDEX.fullmatch(key) or NOTE.match(key))
+
+
+SERIES = re.compile(
+    r"(machine|maschine|m[aá]quina|line|linie|head|cavity|nest|spindle|station|nozzle|lane|press"
+    r"|tool|gauge|instrument|site|plant|supplier|characteristic)( ?(no|nr|id|name|#)\.?)?"
+)
+"""What has a chart of its own, even where each subgroup has one item from each."""

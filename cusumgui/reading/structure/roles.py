@@ -47,6 +47,7 @@ def free_columns(
 ) -> list[DataColumn]:
     """The columns to which the source gives no role."""
     taken = {*_chosen(layout, source, wanted).values(), *conditions(layout, source.where)}
+    taken |= {layout.find(name, "by") for name in source.by}
     return [each for each in columns if each.index not in taken]
 
 

@@ -84,7 +84,8 @@ class SeriesCheck:
         """What looks wrong with their order, or with taking them as one series."""
         if len(self._rows) < 2:
             return []
-        settled = conditions(self._layout, self._source.where)
+        settled = {*conditions(self._layout, self._source.where)}
+        settled |= {self._layout.find(name, "by") for name in self._source.by}
         for column in self._others[:_MOST_COLUMNS]:
             if column.index not in settled and (caveat := self._several_series(column, wanted)):
                 return [caveat]
@@ -107,7 +108,8 @@ class SeriesCheck:
             even = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
             grouped = self._roles.subgroup is not None or self._roles.run > 1
             within = numbered or grouped or hints.SHIFT.fullmatch(column.key)
-            paired = not within and self._shares_keys(column, groups)
+            named = hints.SERIES.fullmatch(column.key) is not None
+            paired = (named or not within) and self._shares_keys(column, groups)
             likely = even and (apart or paired or self._differ_in_turn(groups))
         if not likely and (not apart or numbered or of_samples):
             return None
@@ -119,13 +121,17 @@ class SeriesCheck:
             )
             for label, value in (
                 ("All as one series", EVERY),
-                *zip(names, names[: MOST_ANSWERS - 1], strict=False),
+                *zip(names, names[: MOST_ANSWERS - 2], strict=False),
             )
         ]
+        apart_by: dict[str, object] = {"by": (*self._source.by, column.name)}
+        if column.index == self._roles.subgroup:
+            apart_by |= {"subgroup": None}
+        answers.insert(1, Answer("Each is a series of its own", apart_by))
         found = (
             f"{quoted(column.name)} sets {len(names)} series apart: {listing(names, MOST_OFFERED)}."
         )
-        return Doubt.of(found, answers, heading="Which rows belong together?")
+        return Doubt.of(found, answers, 1, "Which rows belong together?")
 
     def _names(self, column: DataColumn, groups: Counter[str]) -> list[str]:
         written = {

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from heapq import merge
 from itertools import islice
 
-from msgspec.structs import replace
-
 from cusumgui.errors import InputError
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Caveat, row_listing
 from cusumgui.reading.cells.text import Cell, quoted, tidy
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
-from cusumgui.reading.source import EVERY, DataSource
+from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.candidates import candidate_columns
 from cusumgui.reading.structure.columns import DataColumn
@@ -66,13 +64,12 @@ def split_table(table: DataTable, source: DataSource, wanted: Wanted) -> Split:
     by = [table.whole[i] for i in dict.fromkeys(layout.find(name, "by") for name in source.by)]
     indices = {column.index for column in by}
     others = [x for x in source.where if indices.isdisjoint(conditions(layout, (x,)))]
-    pooled = replace(source, where=(*source.where, *(f"{x.name}={EVERY}" for x in by)))
-    free = free_columns(layout, table.columns, pooled, wanted)
+    free = free_columns(layout, table.columns, source, wanted)
     each = _value_columns(table, free, source, wanted) if source.each else [None]
     groups, breaks = _grouped(table, by, source, MOST_SERIES // len(each))
     caveats: list[Caveat] = []
     if by:
-        groups, caveats = _of_samples(groups, table, by, source, pooled, wanted)
+        groups, caveats = _of_samples(groups, table, by, source, wanted)
     parts: dict[str, Part] = {}
     for rows in groups.values():
         cells = layout.fitted(rows[0][1])
@@ -155,13 +152,12 @@ def _of_samples(
     table: DataTable,
     by: list[DataColumn],
     source: DataSource,
-    pooled: DataSource,
     wanted: Wanted,
 ) -> tuple[dict[Key, Numbered], list[Caveat]]:
     """The groups that have a name and a sample, unlike a row of totals; and what that leaves."""
     layout, values = table.layout, tuple[int, ...]()
     with suppress(InputError):
-        values = find_roles(layout, table.columns, pooled, wanted).values
+        values = find_roles(layout, table.columns, source, wanted).values
     body = Body(layout, table.columns, values, source, Selection(layout, table.whole, source.where))
     try:
         samples = {at for numbers, _ in body.chunks() for at in numbers}

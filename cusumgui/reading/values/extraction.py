@@ -33,7 +33,7 @@ from cusumgui.reading.values.times import (
     between_totals,
     unit_seconds,
 )
-from cusumgui.reading.values.words import NameColumn, StatusColumn, WordColumns
+from cusumgui.reading.values.words import StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
 
 _MOST_TRIED = 30
@@ -55,12 +55,11 @@ class _ColumnReader(Protocol):
 class ColumnBeside:
     """A further column, with an entry for each of the samples' values and NaN for a gap.
 
-    A status is 1 for a failure and 0 for a survivor. A lot is an index into `words`.
+    A status is 1 for a failure and 0 for a survivor.
     """
 
     name: str
     values: Array
-    words: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,16 +102,12 @@ class Extraction:
     def _reader_beside(self, key: str, column: DataColumn) -> _ColumnReader:
         if key == "status":
             return StatusColumn([column], self._source)
-        if key == "lot":
-            return NameColumn(column)
         return NumberColumns(
             self._table.layout, [column.index], self._source, "", counts=key == "failures"
         )
 
     def _beside(self, key: str, values: Array) -> ColumnBeside:
-        reader = self._readers[key]
-        words = tuple(reader.words.values()) if isinstance(reader, NameColumn) else ()
-        return ColumnBeside(self._table.layout.names[self._roles.beside[key]], values, words)
+        return ColumnBeside(self._table.layout.names[self._roles.beside[key]], values)
 
     def _value_reader(self) -> _ColumnReader:
         source, wanted, first = self._source, self._wanted, self._first

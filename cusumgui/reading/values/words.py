@@ -109,33 +109,6 @@ class WordColumns:
         )
 
 
-class NameColumn:
-    """Reads names, such as those of lots, as indices into `words`. An empty cell is as above."""
-
-    mark: DecimalMark = "."
-    unit = ""
-
-    def __init__(self, column: DataColumn) -> None:
-        self._column, self._codes = column, array("d")
-        self._known: dict[str, int] = {}
-        self.words: dict[str, str] = {}
-        """Each folded name, and how it was first written."""
-
-    def add(self, numbers: list[int], rows: list[Row]) -> None:
-        """Take in `rows`, whose row numbers are `numbers`."""
-        for row in rows:
-            word = folded(cell := row[self._column.index])
-            if not word or word in self._column.dittos:
-                self._codes.append(self._codes[-1] if self._codes else np.nan)
-            else:
-                self.words.setdefault(word, tidy(cell))
-                self._codes.append(self._known.setdefault(word, len(self._known)))
-
-    def finish(self, caveats: list[Caveat]) -> Array:
-        """The indices, one to a row."""
-        return np.array(self._codes).reshape(-1, 1)
-
-
 class StatusColumn(WordColumns):
     """Reads whether each unit of a life test has failed."""
 

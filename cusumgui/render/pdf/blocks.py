@@ -58,10 +58,12 @@ def _sections(report: Report) -> list[Section]:
 
 def _contents(report: Report, width: float) -> Iterator[Strip]:
     yield from title_strips(report, width, 22 if len(report.title) <= 90 else 16)
-    tables, figures = count(1), count(1)
+    tables, figures, after_page = count(1), count(1), False
     for number, section in enumerate(_sections(report), 1):
         heading = f"{number}  {section.title}"
-        yield from paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
+        first_line, *lines = paragraph(heading, Style(15, True, ACCENT), width, gap=24, keep=True)
+        yield from (replace(first_line, opens_page=section.new_page or after_page), *lines)
+        after_page = section.new_page
         opening = True
         shared = [b for b in section.blocks if isinstance(b, Figure) and b.x.shared]
         for block, beside in _abreast(section.blocks):

@@ -29,6 +29,7 @@ class Strip:
     """What goes above it where it opens a page: a table's headings."""
     give: float = 0.0
     """How much of its height it gives up to fit at the foot of a page."""
+    opens_page: bool = False
 
     def lowered(self, share: float) -> "Strip":
         """The strip after giving up this share of what it can."""
@@ -81,6 +82,8 @@ def _fill_pages(strips: Iterable[Strip], height: float) -> list[Page]:
     """Fill pages of the given height, breaking only after a strip that does not keep."""
     pages = [Page()]
     for group in _groups(strips):
+        if group[0].opens_page and pages[-1].strips:
+            pages.append(Page())
         need = sum(strip.gap + strip.height for strip in group)
         excess = pages[-1].used + need - height
         give = sum(strip.give for strip in group)

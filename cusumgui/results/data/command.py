@@ -1,25 +1,30 @@
 """`cusumgui monitor`: from its options to the data, and from the results to JSON."""
 
 import os
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from typing import Any
 
 import msgspec
 
+from cusumgui.content.blocks import Cell
 from cusumgui.content.wording import counted
 from cusumgui.dataset.estimates import values_text
 from cusumgui.dataset.options import command_source, is_own_file, option_hint
+from cusumgui.dataset.series import SeriesSet
 from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design, model_table, tables_of
 from cusumgui.errors import AccuracyError, InputError
+from cusumgui.models.base import Model
 from cusumgui.monitoring.monitor import signals_of
 from cusumgui.numerics.decimals import significant
-from cusumgui.reading.asking import Question
+from cusumgui.reading.asking import Caveat, Question
 from cusumgui.reading.marks import parse_spans
-from cusumgui.reading.source import DataSource
+from cusumgui.reading.source import SERIES_KEYS, DataSource
+from cusumgui.results.data.overview import Overview, SeriesRow, series_rows
 from cusumgui.results.data.running import analyse
+from cusumgui.results.data.tables import sample_rows
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.diagnosis.assessment import Assessment
 from cusumgui.results.diagnosis.departures import with_chart
@@ -35,18 +40,74 @@ def monitor_command(design: Design, path: str, **options: Any) -> Analysis:
         # What has become of the file is found first, apart from what the options change.
         with suppress(InputError, AccuracyError):
             remembered = prepare(design, lenient=True, last_only=True).source
-    source = command_source(remembered, path, options)
+    analysis = _analysed(replace(design, data=command_source(remembered, path, options)))
+    aside = () if own else _left_aside(remembered, path, analysis)
+    warnings = (*aside, *analysis.warnings, *_other_numbers(design.model, analysis))
+    return replace(analysis, warnings=warnings)
+
+
+def _analysed(design: Design) -> Analysis:
+    """The design's run, with the options that would answer each question and doubt."""
+    with _naming_options():
+        analysis = analyse(design, lenient=False, rounded=False)
+    hints = {caveat.text: option_hint(caveat.answers) for caveat in analysis.reading.caveats}
+    return replace(analysis, warnings=tuple(x + hints.get(x, "") for x in analysis.warnings))
+
+
+@contextmanager
+def _naming_options() -> Iterator[None]:
     try:
-        analysis = analyse(replace(design, data=source), lenient=False, rounded=False)
+        yield
     except Question as error:
         raise InputError(f"{error}{option_hint(error.answers)}", error.field) from None
-    hints = {caveat.text: option_hint(caveat.answers) for caveat in analysis.reading.caveats}
-    warnings = (
-        *(() if own else _left_aside(remembered, path, analysis)),
-        *(x + hints.get(x, "") for x in analysis.warnings),
-        *_other_numbers(design, analysis),
-    )
-    return replace(analysis, warnings=warnings)
+
+
+def overview_command(design: Design, path: str, **options: Any) -> Overview | None:
+    """As `monitor_command`, for each series; None unless the options or the design make several."""
+    remembered, path = design.data or DataSource(), os.path.abspath(path)
+    source = command_source(remembered, path, options)
+    if not source.several:
+        return None
+    marks = {key: options.get(key) for key in SERIES_KEYS}
+
+    def run(alone: Design) -> Analysis:
+        """The options take the place of a series' own marks too."""
+        return _analysed(replace(alone, data=command_source(alone.data or source, path, marks)))
+
+    with _naming_options():
+        series = SeriesSet.of(replace(design, data=source))
+    if remembered.series and not source.series:
+        text = (
+            f"What {len(remembered.series):,} series have of their own in the design is for other "
+            "data, and is left aside."
+        )
+        split = replace(series.split, caveats=(*series.split.caveats, Caveat(text)))
+        series = replace(series, split=split)
+    return Overview(series, tuple(series_rows(series, run))).checked()
+
+
+def overview_json(overview: Overview) -> dict[str, object]:
+    """Return the results of several series as the command's JSON has them."""
+
+    def one(row: SeriesRow) -> dict[str, object]:
+        if (analysis := row.analysis) is None:
+            return {"name": row.name, "error": str(row.error)}
+        warnings = (*analysis.warnings, *_other_numbers(analysis.given, analysis))
+        return {"name": row.name, **monitor_json(replace(analysis, warnings=warnings))}
+
+    return {"series": list(map(one, overview.rows)), "in_alarm": overview.in_alarm}
+
+
+def overview_rows(overview: Overview) -> Iterator[Sequence[Cell]]:
+    """Headings, then each series' samples. A column that a series lacks is left empty."""
+    tables = {row.name: sample_rows(row.analysis) for row in overview.rows if row.analysis}
+    headings = {name: next(rows) for name, rows in tables.items()}
+    widest = sorted(headings.values(), key=len, reverse=True)
+    every = list(dict.fromkeys(title for titles in widest for title in titles))
+    yield "series", *every
+    for name, rows in tables.items():
+        places = [headings[name].index(x) if x in headings[name] else None for x in every]
+        yield from ((name, *(None if i is None else row[i] for i in places)) for row in rows)
 
 
 def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[str]:
@@ -68,10 +129,10 @@ def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[st
         ) + (f" The chart uses the design's {values_text(analysis.model)}." if kept else "")
 
 
-def _other_numbers(design: Design, analysis: Analysis) -> Iterator[str]:
-    if analysis.design.model == design.model:
+def _other_numbers(given: Model, analysis: Analysis) -> Iterator[str]:
+    if analysis.design.model == given:
         return
-    if (old := values_text(design.model)) != (new := values_text(analysis.design.model)):
+    if (old := values_text(given)) != (new := values_text(analysis.design.model)):
         yield f"The chart runs with the baseline's {new}, in place of the design's {old}."
 
 

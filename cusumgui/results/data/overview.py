@@ -131,9 +131,15 @@ class Overview:
     rows: tuple[SeriesRow, ...]
 
     @classmethod
-    def of(cls, design: Design, run: Callable[[Design], Analysis] = _leniently) -> "Overview":
+    def of(cls, design: Design) -> "Overview":
         series = SeriesSet.of(design)
-        return cls(series, tuple(series_rows(series, run)))
+        return cls(series, tuple(series_rows(series)))
+
+    def checked(self) -> "Overview":
+        """This overview, or the first series' error if none can be charted."""
+        if (error := self.rows[0].error) and not any(row.analysis for row in self.rows):
+            raise error
+        return self
 
     @property
     def in_alarm(self) -> list[str]:

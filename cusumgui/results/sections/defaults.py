@@ -24,9 +24,11 @@ C = TypeVar("C", bound=SolvedChart)
 
 def _data_blocks(solved: SolvedDesign, keep: Figure | None) -> Iterator[tuple[Block, ...]]:
     # The readers of data files are not needed on the way to the first plot.
+    from cusumgui.results.data.overview_section import report_pages
     from cusumgui.results.data.section import data_section
 
-    yield data_section(solved.design).blocks
+    design = solved.design
+    yield (report_pages(design, "none")[0] if design.several else data_section(design)).blocks
 
 
 DATA = SectionSpec(
@@ -51,7 +53,10 @@ LOOK_BACK = SectionSpec(
     "Look Back",
     {"The changes in the data": _look_back_blocks},
     applies=lambda design: (
-        DATA.applies(design) and design.spec.takes_stages and design.model.adapter.has_level
+        DATA.applies(design)
+        and not design.several
+        and design.spec.takes_stages
+        and design.model.adapter.has_level
     ),
     by_default=never,
     tab=None,
