@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from cusumgui.render import theme as plots
+from cusumgui.resources import shipped
 
 CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
 
@@ -105,6 +106,14 @@ QTableView::item:selected {{ background: {accent}; color: {on_accent}; }}
 QCheckBox::indicator:unchecked, QListView::indicator:unchecked {{
     width: 12px; height: 12px; border: 1px solid {muted}; border-radius: 2px; background: {base};
 }}
+QCheckBox::indicator:checked, QListView::indicator:checked {{
+    width: 12px; height: 12px; border: 1px solid {accent}; border-radius: 2px;
+    background: {ticked}; image: url("{tick}");
+}}
+QCheckBox::indicator:checked:disabled {{ border-color: {edge}; background: {edge}; }}
+QPushButton:checked {{
+    border: 1px solid {accent}; border-radius: 3px; background: {tint}; padding: 3px 6px;
+}}
 QTableView:focus {{ border-color: {accent}; }}
 QHeaderView::section {{
     background: {window}; border: 0; border-bottom: 1px solid {line}; padding: 3px 6px;
@@ -178,7 +187,12 @@ class WindowTheme(QObject):
         chosen = DARK if dark else LIGHT
         size = max(app.font().pointSizeF(), 8.0)
         sheet = _SHEET.format(
-            small=size * 0.89, lead=size * 1.15, figure=size * 1.8, **chosen._asdict()
+            tick=shipped("resources", "tick.svg").as_posix(),
+            ticked=LIGHT.accent,
+            small=size * 0.89,
+            lead=size * 1.15,
+            figure=size * 1.8,
+            **chosen._asdict(),
         )
         if sheet == app.styleSheet():
             return

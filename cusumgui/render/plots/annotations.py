@@ -18,8 +18,10 @@ _SHARES = (0.0, 1.0, 0.15, 0.85, 0.5, 0.3, 0.7)
 _FEW_POINTS, _POINT_WEIGHT = 30, 40
 """On a curve of so few points, such as alarms, a text avoids each as it would so many on a line."""
 
+_STEP = 4
+"""Pixels of line that count as one point."""
 _CLEARANCE = 3
-"""Pixels beside a text that count as under it, since a point's marker is that wide."""
+"""Pixels around a text that count as under it, since a point's marker is that wide."""
 _CLASH_COST, _OUTSIDE_COST = 1e4, 1e5
 """A text may hide any number of points before another text, and that before it leaves the view."""
 _Offer = tuple[str, int | None, list[QRectF]]
@@ -96,17 +98,17 @@ class _Placing:
         A label that would cover another is left out, as is a repeated text with no clear place.
         """
         offers = [offer for offer in self._offers(figure) if offer[0]]
-        across = np.array([0.0, self._x.length])
-        levels = (self._y.length - self._top(r.value) for r in figure.rules if r.axis == "y")
-        x, up = _along([*curves, *((across, np.full(2, at)) for at in levels)] if offers else ())
+        levels = [self._top(rule.value) for rule in figure.rules if rule.axis == "y"]
+        x, up = _along(curves if offers else ())
         y, taken = self._y.length - up, list[QRectF]()
 
         def cost(box: QRectF) -> float:
-            room = box.adjusted(-_CLEARANCE, 0, _CLEARANCE, 0)
+            room = box.adjusted(-_CLEARANCE, -_CLEARANCE, _CLEARANCE, _CLEARANCE)
             under = (x > room.left()) & (x < room.right()) & (y > room.top()) & (y < room.bottom())
             outside = 0.0 if self._frame.contains(box) else _OUTSIDE_COST
             clashes = sum(map(box.intersects, taken))
-            return np.count_nonzero(under) + _CLASH_COST * clashes + outside
+            crossed = sum(box.top() < at < box.bottom() for at in levels) * box.width() / _STEP
+            return np.count_nonzero(under) + crossed + _CLASH_COST * clashes + outside
 
         written = set[str]()
         for text, colour, boxes in offers:
@@ -175,7 +177,7 @@ def _along(curves: Sequence[tuple[Array, Array]]) -> tuple[Array, Array]:
         if shown.any():
             x, y = x[shown], y[shown]
             run = np.concatenate(([0.0], np.cumsum(np.hypot(np.diff(x), np.diff(y)))))
-            stops = np.linspace(0, run[-1], min(int(run[-1] / 4) + 1, 1500))
+            stops = np.linspace(0, run[-1], min(int(run[-1] / _STEP) + 1, 1500))
             xs.append(np.interp(stops, run, x))
             ys.append(np.interp(stops, run, y))
             if len(x) <= _FEW_POINTS:

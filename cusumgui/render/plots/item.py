@@ -241,7 +241,7 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         figure = self.figure
         named = figure.bands or any(rule.axis == "x" for rule in figure.rules)
         if index and figure.x.shared and named and not axis.limits:
-            strip = self.look.lettering.height + 4
+            strip = self.look.lettering.height + 6
             high += (high - low) * strip / max(length - strip, strip)
         return AxisScale(axis, low, high, length, *mapping)
 

@@ -28,8 +28,9 @@ def places(values: ArrayLike, axis: Axis) -> Array:
     found = np.asarray(values, dtype=float)
     if axis.log:
         return np.asarray(np.log10(np.where((found > 0) & (found < np.inf), found, np.nan)))
-    shown = np.abs(found) <= _LARGEST
-    return found if shown.all() else np.where(shown, found, np.nan)
+    if found.min(initial=0) >= -_LARGEST and found.max(initial=0) <= _LARGEST:
+        return found
+    return np.where(np.abs(found) <= _LARGEST, found, np.nan)
 
 
 def value_at(place: float, axis: Axis) -> float:
