@@ -57,7 +57,8 @@ def centred_on(
         raise InputError(_NOT_ESTIMATED, "baseline")
     solve(centred.model, centred.spec)
     unit = "" if model.discrete else reading.unit
-    return replace(centred, unit=unit or ("" if _is_another_process(old, model) else design.unit))
+    another = found.calibration is None and _is_another_process(old, model)
+    return replace(centred, unit=unit or ("" if another else design.unit))
 
 
 def resized(design: Design, size: float, count: int) -> Design:

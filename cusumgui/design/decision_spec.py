@@ -37,6 +37,8 @@ class DecisionSpec(ProcedureSpec, frozen=True, kw_only=True):
     def model_fields(cls, model_type: type[Model]) -> tuple[Field, ...]:
         good, bad = model_type.words.qualities or ("Good quality", "Bad quality")
         what = f"The {model_type.words.parameter}" if model_type.has_axis else "The distribution"
+        if model_type.words.fall_improves:  # Its own labels suit a change either way.
+            return model_type.fields
         words = {
             model_type.baseline: (good, f"{what} that should be accepted."),
             model_type.changed: (bad, f"{what} that should be rejected."),

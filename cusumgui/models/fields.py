@@ -39,6 +39,8 @@ class Words:
     """The unit of `plotted`."""
     qualities: tuple[str, str] | None = None
     """What a test calls the two values of the parameter, where not good and bad quality."""
+    fall_improves: bool = False
+    """Whether a fall of the parameter is an improvement, which a test cannot call bad quality."""
     parameter_has_unit: bool = True
     """Whether `at` is in the user's own unit."""
     single: str = ""

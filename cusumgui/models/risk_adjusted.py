@@ -70,7 +70,7 @@ class RiskAdjusted(Model):
         unit="log-likelihood units",
         plotted="outcome",
         process_unit="failures",
-        qualities=("Usual odds ratio", "Odds ratio to catch"),
+        fall_improves=True,
         parameter_has_unit=False,
     )
     fields = (

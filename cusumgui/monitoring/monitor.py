@@ -291,7 +291,8 @@ def sample_notes(measures: Measures) -> list[str]:
             else f"{count:,} gaps (samples {listed(gaps)})"
         )
         notes.append(f"The data has {which}. The statistic carries over a gap unchanged.")
-    short = np.isnan(samples.values) & np.repeat(measures.present, samples.lengths)
+    if (short := np.isnan(samples.values)).any():
+        short &= np.repeat(measures.present, samples.lengths)
     if count := int(short.sum()):
         notes.append(
             f"{count:,} value{'s are' if count > 1 else ' is'} missing from subgroups that have "

@@ -225,6 +225,12 @@ class Study:
 
     def sheet(self, settings: ReportSettings | None = None) -> OperatorSheet:
         """The operator's sheet, or an `InputError` that says why there is none."""
+        if self.design.data is not None and self.design.data.expected is not None:
+            raise InputError(
+                "An operator's sheet has one target for all samples, and these each have their own "
+                "expected value. Run the design on the Data tab instead.",
+                "expected",
+            )
         settings, study = settings or self.design.report, self.running()
         details = {
             "Procedure": study.solved.title,

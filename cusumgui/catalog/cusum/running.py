@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from cusumgui.catalog.cusum.chances import Chances
 from cusumgui.catalog.cusum.solved import SolvedCusum, side_name
-from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series
+from cusumgui.content.blocks import Axis, Figure, ReferenceLine, Series, Text
 from cusumgui.content.operator_sheet import LogPlot
 from cusumgui.content.wording import capitalised, counted
 from cusumgui.formulas import call
@@ -42,7 +43,27 @@ class CusumView(ChartView[SolvedCusum]):
         return sum_scale(solved, process)
 
     def offer(self) -> Offer:
-        return super().offer()._replace(v_mask=True)
+        return super().offer()._replace(v_mask=self._maskable)
+
+    @cached_property
+    def _maskable(self) -> bool:
+        """A V-mask needs one sum for both sides, in which all samples weigh alike."""
+        model, shares = self.solved.model, self.analysis.measures.shares
+        apart = model.own_scores and len(self.solved.charts) > 1
+        return not apart and bool((model.log_ratio_line(shares)[0] == 1).all())
+
+    @cached_property
+    def _chances(self) -> Chances:
+        return Chances(self.analysis, self.solved)
+
+    def remarks(self, *, draft: bool) -> list[Text]:
+        if not self._chances.apply:
+            return []
+        text = "Working out the chance of an alarm…" if draft else self._chances.sentence()
+        return [Text(text)] if text else []
+
+    def summary(self) -> dict[str, object]:
+        return super().summary() | self._chances.summary()
 
     def statistics(self) -> dict[str, Array]:
         """The side that a one-sided chart does not watch stays at 0."""
@@ -51,10 +72,10 @@ class CusumView(ChartView[SolvedCusum]):
         )
 
     def mask(self) -> Callable[[int | None], Masked] | None:
-        return self._masked if self.analysis.source.v_mask else None
+        return self._masked if self.analysis.source.v_mask and self._maskable else None
 
     def figures(self) -> Iterator[Figure]:
-        if not self.analysis.source.v_mask:
+        if self.mask() is None:
             yield from super().figures()
             return
         yield self._masked(self.analysis.source.mask_at).figure
@@ -64,7 +85,9 @@ class CusumView(ChartView[SolvedCusum]):
         """Add each Shewhart limit, where that is one level of the plotted figure."""
         figure, model = super().data_figure(panels), panels[-1].solved.model
         linear = model.process_scale or model.discrete or model.standard_normal
-        if not linear or any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
+        if not linear or panels[-1].measures.expectation is not None:
+            return figure
+        if any((p.measures.shares[p.measures.present] != 1).any() for p in panels):
             return figure
         for charts in zip(
             *(self.solved_in(stage).charts for stage in self.analysis.stages), strict=True

@@ -140,8 +140,8 @@ def _savings(solved: SolvedSprt) -> Iterator[Block]:
     rows.append(("Fixed size", None, None, None, None, size or NO_VALUE, size or NO_VALUE))
     savings = [
         f"Against {name.replace('Exact', 'exact')}, this test takes "
-        f"{saving_text(result.asn0, asn0)} samples of good quality and "
-        f"{saving_text(result.asn1, asn1)} of bad."
+        f"{saving_text(result.asn0, asn0)} samples of {solved.qualities[0]} quality and "
+        f"{saving_text(result.asn1, asn1)} of {solved.qualities[1]}."
         for name, (asn0, asn1) in others.items()
     ]
     worst = max(r.error for _, r in results.values())

@@ -116,7 +116,7 @@ def work(design: Design, procedure: Procedure | None) -> Iterator[Preview | Char
     if len(analysis.reading.samples.values) > LONG:
         _release_memory()
     yield charted
-    if analysis.fit is not None:
+    if analysis.fit is not None or view_of(analysis).remarks(draft=True):
         yield replace(charted, section=section_of(analysis))
 
 

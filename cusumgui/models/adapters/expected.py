@@ -26,6 +26,10 @@ class Expectation(ABC):
     """The level's name."""
     neutral: ClassVar[float] = 1.0
     """The level of a process that is just as expected."""
+    has_unit: ClassVar[bool] = False
+    """Whether a level is in the process's unit."""
+    tallied: ClassVar[bool] = False
+    """Whether single samples show too little, so that their running total is plotted."""
 
     @classmethod
     def of(cls, samples: Samples) -> Self:
@@ -54,7 +58,7 @@ class Expectation(ABC):
 class Difference(Expectation):
     """For measurements."""
 
-    parameter, neutral = "mean difference from expected", 0.0
+    parameter, neutral, has_unit = "mean difference from expected", 0.0, True
 
     def level(self, model: ExponentialFamily, at: float) -> float:
         return at - model.at0 + self.in_control.item(-1)
@@ -78,7 +82,7 @@ class Ratio(Expectation):
 class OddsRatio(Expectation):
     """For cases, whose `expected` values are their chances of failing."""
 
-    parameter = "odds ratio"
+    parameter, tallied = "odds ratio", True
 
     def level(self, model: ExponentialFamily, at: float) -> float:
         return at

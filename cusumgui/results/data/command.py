@@ -123,6 +123,7 @@ def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[st
         marks.insert(0, "the baseline of samples {:,} to {:,}".format(*saved.baseline))
     if marks and saved.has_rows:
         kept = analysis.fit is None and analysis.model.adapter.has_level
+        kept &= analysis.measures.expectation is None
         yield (
             f"The design's marks are for {saved.path or 'pasted data'}, not for {path}, and are "
             f"left aside: {', '.join(marks)}."
@@ -130,7 +131,7 @@ def _left_aside(saved: DataSource, path: str, analysis: Analysis) -> Iterator[st
 
 
 def _other_numbers(given: Model, analysis: Analysis) -> Iterator[str]:
-    if analysis.design.model == given:
+    if analysis.design.model == given or analysis.measures.expectation is not None:
         return
     if (old := values_text(given)) != (new := values_text(analysis.design.model)):
         yield f"The chart runs with the baseline's {new}, in place of the design's {old}."

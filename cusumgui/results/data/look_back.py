@@ -56,7 +56,7 @@ class _LookBack:
 
     @property
     def _parameter(self) -> str:
-        return self.view.analysis.model.words.parameter
+        return self.view.analysis.measures.parameter
 
     def blocks(self) -> Iterator[Block]:
         history = self.history
@@ -84,7 +84,8 @@ class _LookBack:
         )
 
     def _quantity(self, period: Period) -> str:
-        unit = self.view.solved.at_unit or self.view.analysis.model.aside(_level(period))
+        measures = self.view.analysis.measures
+        unit = self.view.level_unit(measures) or measures.model.aside(_level(period))
         return f"{format_number(_level(period), _DIGITS)} {unit}".rstrip()
 
     def _verdict(self) -> str:
@@ -139,8 +140,8 @@ class _LookBack:
         model, measures = analysis.model, analysis.measures
         numbers = np.flatnonzero(measures.present) + 1
         firsts = [period.first for period in history.periods]
-        heights = np.array([model.adapter.figure_at(period.level) for period in history.periods])
-        heights = heights[np.searchsorted(firsts, numbers, "right") - 1]
+        levels = np.array([period.level for period in history.periods])
+        levels = levels[np.searchsorted(firsts, np.arange(analysis.count) + 1, "right") - 1]
         plotted, x = drawing.plotted_name([measures]), numbers.astype(float)
         unit = "" if model.discrete else analysis.design.unit
         return Figure(
@@ -149,7 +150,9 @@ class _LookBack:
             Axis(with_unit(plotted, unit and model.plotted_unit(unit))),
             (
                 *drawing.curves(plotted, [(x, measures.figure[numbers - 1])], drawing.BLUE),
-                drawing.stepped("Level", x, heights * measures.shares[numbers - 1], drawing.PURPLE),
+                drawing.stepped(
+                    "Level", x, measures.figures_at(levels)[numbers - 1], drawing.PURPLE
+                ),
                 *drawing.points(
                     "Outlier", [(history.outliers, measures.figure)], drawing.RED, "crosses"
                 ),
@@ -159,7 +162,7 @@ class _LookBack:
         )
 
     def _table(self) -> Table:
-        history, unit = self.history, self.view.solved.at_unit
+        history, unit = self.history, self.view.level_unit(self.view.analysis.measures)
         ranges = ("", *map(_range_text, history.changes))
         rows: list[tuple[Cell, ...]] = [
             (

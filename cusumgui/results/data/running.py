@@ -76,6 +76,9 @@ def _far_from_target(measures: Measures) -> Iterator[str]:
     """A warning if even the first samples cannot be from the process that the design describes."""
     model, first = measures.model, np.flatnonzero(measures.present[:1000])[:25]
     if model.standard_normal and len(first) >= 5 and np.abs(measures.x[first]).min() >= _FAR:
+        if measures.expectation is not None:
+            yield "The data starts far from its expected values. Check both columns, and sigma."
+            return
         yield (
             f"The data starts near {np.median(measures.figure[first]):.4g}, far from the design's "
             f"target of {model.at0:.10g}. Check the column, the target and sigma, or estimate them "

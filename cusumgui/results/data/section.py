@@ -29,6 +29,7 @@ def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
     return _section(
         Text(view.verdict(), "lead"),
         *warnings[:1],
+        *view.remarks(draft=draft),
         *view.figures(),
         *warnings[1:],
         *details,

@@ -25,7 +25,8 @@ _CHUNK = 4096
 def _estimate_columns(analysis: Analysis, by: str = "") -> list[Column]:
     """The model's parameter, and sigma where it has one besides. `by` ends the last title."""
     model, values = analysis.model, analysis.model.adapter.as_estimate()
-    name = with_unit(capitalised(model.words.parameter), unit := analysis.solved.at_unit)
+    parameter = analysis.measures.parameter if model.adapter.grouped else model.words.parameter
+    name = with_unit(capitalised(parameter), unit := analysis.solved.at_unit)
     if values.sigma is None:
         return [Column(name + by)]
     digits = digits_beside(values.level, values.sigma, 3) if model.adapter.grouped else 4
@@ -46,8 +47,13 @@ def baseline_table(analysis: Analysis) -> Iterator[Table]:
     if found.overall_sd is not None:
         columns.append(Column(with_unit("Overall standard deviation", analysis.solved.at_unit)))
         rows = [[*rows[0], found.overall_sd], [*rows[1], None]]
-    if rows[0][1 : len(rows[1]) - 1] == rows[1][1:-1] and rows[1][-1] in (None, rows[0][-1]):
-        rows.pop()  # The design holds the estimates.
+    if found.calibration is not None and not adapter.grouped:
+        columns.append(Column(capitalised(fit.measures.parameter), 3))
+        rows = [[*rows[0], found.calibration]]
+    elif found.calibration is not None or (
+        rows[0][1 : len(rows[1]) - 1] == rows[1][1:-1] and rows[1][-1] in (None, rows[0][-1])
+    ):
+        rows.pop()  # The design holds the estimates, or its own level plays no part.
     first, last = fit.span
     note = f"From {counted(fit.samples, 'sample')}"
     if extent := adapter.extent(fit.measures):
@@ -114,7 +120,7 @@ def mark_table(analysis: Analysis) -> Iterator[Table]:
     model = analysis.model
     columns = (
         Column("Sample"),
-        Column(plotted_name(measures), view_of(analysis).level_digits(model, model.at0) + 1),
+        Column(plotted_name(measures), view_of(analysis).level_digits(measures[-1], model.at0) + 1),
         Column("Excluded because") if excluded else None,
         Column("Action") if any(row[3] for row in rows) else None,
     )
@@ -134,6 +140,8 @@ def sample_rows(analysis: Analysis) -> Iterator[Sequence[Cell]]:
         "x": joined([each.x for each in measures]),
         **view_of(analysis).columns(),
     }
+    if (expectation := analysis.measures.expectation) is not None:
+        columns["expected"] = expectation.expected
     flagged = {
         "alarm": analysis.alarms,
         **({"excluded": analysis.excluded} if len(analysis.excluded) else {}),

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from cusumgui.content.blocks import Block, Cell, Column, Figure, Table
+from cusumgui.content.blocks import Block, Cell, Column, Figure, Table, Text
 from cusumgui.content.wording import digits_beside, format_number, whole_digits, with_unit
-from cusumgui.models.base import Model
+from cusumgui.models.base import Measures
 from cusumgui.numerics.arrays import Array, joined
 from cusumgui.results.solved.base import SolvedDesign
 
@@ -59,6 +59,10 @@ class DataView(ABC, Generic[S_co]):
     def outcomes(self) -> Iterator[Block]:
         """The alarms or decisions, one by one."""
 
+    def remarks(self, *, draft: bool) -> list[Text]:
+        """What the verdict is worth. A `draft` only holds the place of what takes time."""
+        return []
+
     def offer(self) -> Offer:
         return Offer()
 
@@ -85,20 +89,27 @@ class DataView(ABC, Generic[S_co]):
         """The JSON output's other keys."""
         return {}
 
-    def level_digits(self, model: Model, level: float) -> int:
-        """The digits worth showing of an estimate of the model's parameter."""
-        return max(digits_beside(level, model.at1 - model.at0, 2), whole_digits(abs(level), 3))
+    def level_digits(self, measures: Measures, level: float) -> int:
+        """The digits worth showing of an estimate of the level of such samples."""
+        change = measures.level_at(measures.model.at1) - measures.level_at(measures.model.at0)
+        least = 2 if measures.expectation else whole_digits(abs(level), 3)
+        return max(digits_beside(level, change, 2), least)
 
-    def level_text(self, model: Model, level: float) -> str:
-        """Write an estimate of the model's parameter, with its unit."""
-        text = format_number(level, self.level_digits(model, level))
-        return f"{text} {self.solved.at_unit or model.aside(level)}".rstrip()
+    def level_unit(self, measures: Measures) -> str:
+        relative = measures.expectation is not None and not measures.expectation.has_unit
+        return "" if relative else self.solved.at_unit
+
+    def level_text(self, measures: Measures, level: float) -> str:
+        """Write an estimate of the level, with its unit."""
+        text = format_number(level, self.level_digits(measures, level))
+        return f"{text} {self.level_unit(measures) or measures.model.aside(level)}".rstrip()
 
     def level_column(self, title: str) -> Column:
-        """Return a column for estimates of the model's parameter."""
-        model, unit = self.analysis.model, self.solved.at_unit
-        name = with_unit(f"{title} {model.words.parameter}", unit)
-        return Column(name, max(self.level_digits(model, x) for x in (model.at0, model.at1)))
+        """Return a column for estimates of the level."""
+        measures, model = self.analysis.measures, self.analysis.model
+        name = with_unit(f"{title} {measures.parameter}", self.level_unit(measures))
+        levels = map(measures.level_at, (model.at0, model.at1))
+        return Column(name, max(self.level_digits(measures, x) for x in levels))
 
     def sample_text(self, sample: int) -> str:
         """Name a sample, such as "sample 37 (4 March)"."""

@@ -18,6 +18,7 @@ from cusumgui.procedures.run import StatisticPath
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import MOST_LISTED, DataView, Offer
 from cusumgui.results.data_views.drawing import BLUE, GREEN, GREY, PURPLE, RED
+from cusumgui.results.data_views.tally import tally_figure
 from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -43,10 +44,12 @@ class StatisticScale:
         cls, name: str, solved: SolvedDesign, process: bool, *, level: bool = False
     ) -> "StatisticScale":
         """Return the scale of an amount of X, or with `level` of a value of X."""
-        model = solved.model
+        model, data = solved.model, solved.design.data
         if not process or model.process_scale is None:
             return cls(name, model.words.unit)
         centre = model.reference_value(0.0) if level else 0.0
+        if level and data is not None and data.expected is not None:
+            name, centre = f"{name} less expected", model.at0 if solved.estimated else 0.0
         return cls(
             name, model.plotted_unit(solved.design.unit), "Limit", model.process_scale, centre
         )
@@ -106,11 +109,9 @@ class Episode(NamedTuple):
 
     def overall_level(self) -> float | None:
         """The model's parameter, estimated from the change to the last alarm."""
-        if self.level is None:
-            return None
         measures = self.path.statistic.measures
         ends = np.array([[self.change], [self.last]]) - self.stage.setting.first
-        return float(measures.model.level(measures.model.adapter.pooled(measures, *ends).item()))
+        return measures.level(measures.model.adapter.pooled(measures, *ends).item())
 
 
 class PanelView(DataView[C_co]):
@@ -180,10 +181,10 @@ def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
     scales = {path: view.scale(panel, path) for path, panel in panels.items()}
     titles = {scale.title for scale in scales.values()}
     digits = max(scale.digits(path) for path, scale in scales.items())
-    parameters = {panel.solved.model.words.parameter for panel in panels.values()}
+    parameters = {panel.measures.parameter for panel in panels.values()}
     level, restart = view.level_column("New"), analysis.source.restart
-    if parameters != {analysis.model.words.parameter}:
-        level = replace(level, title=level.title.replace(analysis.model.words.parameter, "level"))
+    if parameters != {analysis.measures.parameter}:
+        level = replace(level, title=level.title.replace(analysis.measures.parameter, "level"))
     columns = (
         Column("Sample" if restart else "First alarm"),
         None if restart else Column("Last alarm"),
@@ -192,7 +193,7 @@ def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
         Column(titles.pop() if len(titles) == 1 else "Statistic", digits),
         Column("Limit", digits),
         Column("Change from sample"),
-        level if analysis.model.adapter.has_level else None,
+        level if analysis.measures.has_level else None,
     )
 
     def row(episode: Episode) -> tuple[Cell, ...]:
@@ -202,7 +203,7 @@ def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
         new, model = episode.level, episode.panel.solved.model
         if new is not None and model.words != analysis.model.words:
             # The column has the digits of the other chart's parameter.
-            new = float(format_number(new, view.level_digits(model, new)))
+            new = float(format_number(new, view.level_digits(episode.panel.measures, new)))
         return episode.first, episode.last, *words, value, limit, episode.change, new
 
     total = sum(len(stage.run.episodes) for stage in analysis.stages)
@@ -265,14 +266,17 @@ def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel])
 def data_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
     """One chart's samples, with its alarms and the new level after the latest change."""
     analysis, measures = view.analysis, [panel.measures for panel in panels]
+    if measures[-1].expectation is not None and measures[-1].expectation.tallied:
+        figure = tally_figure(analysis, "Alarm", _alarms(view, panels))
+        return replace(figure, rules=(*figure.rules, *_change_rule(view, panels)))
     figure = drawing.data_figure(analysis, [p.solved for p in panels], measures, "In control")
     values, added = analysis.figure(measures), []
     if (episode := view.latest(panels)) and (level := episode.overall_level()) is not None:
-        model, own = episode.panel.solved.model, episode.panel.measures
+        own = episode.panel.measures
         at = np.arange(episode.change - 1, episode.last) - episode.stage.offset
         at = at[own.present[at]]
-        heights = model.adapter.figure_at(level) * own.shares[at]
-        name = f"New {model.words.parameter}, {view.level_text(model, level)}"
+        heights = own.figures_at(level)[at]
+        name = f"New {own.parameter}, {view.level_text(own, level)}"
         added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
     added += drawing.points("Alarm", [(_alarms(view, panels), values)], RED)
     rules = (*figure.rules, *_change_rule(view, panels))
@@ -335,10 +339,11 @@ class ChartView(PanelView[C_co]):
         )
 
     def _change_text(self, episode: Episode) -> str:
-        model, moved = episode.panel.solved.model, "the process changed"
+        measures, moved = episode.panel.measures, "the process changed"
+        if measures.has_level:
+            moved = f"the {measures.parameter} {'rose' if episode.path.side == 'upper' else 'fell'}"
         if (level := episode.overall_level()) is not None:
-            way = "rose" if episode.path.side == "upper" else "fell"
-            moved = f"the {model.words.parameter} {way} to about {self.level_text(model, level)}"
+            moved += f" to about {self.level_text(measures, level)}"
         return f"{moved}, most likely from {self.sample_text(episode.change)}"
 
     def setting(self) -> str:

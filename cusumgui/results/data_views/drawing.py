@@ -130,11 +130,20 @@ def data_figure(
     )
 
 
+def _expected_line(analysis: "Analysis", measures: Sequence[Measures]) -> Series:
+    x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
+    y = joined([m.figures_at(m.level_at(m.model.at0))[m.present] for m in measures])
+    adjusted = measures[-1].samples.calibration is not None
+    return stepped("Expected, as the baseline adjusts it" if adjusted else "Expected", x, y, GREY)
+
+
 def _centre(
     analysis: "Analysis", designs: Sequence[SolvedDesign], measures: Sequence[Measures], state: str
 ) -> tuple[list[ReferenceLine], list[Series]]:
     """A count's line is that of its own sample's size, and steps where the sizes differ."""
     last = designs[-1]
+    if measures[-1].expectation is not None:
+        return [], [_expected_line(analysis, measures)]
     if not last.model.adapter.has_level:
         return [], []
     label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"

@@ -9,10 +9,12 @@ import numpy as np
 
 from cusumgui.content.blocks import Block, Column, Figure
 from cusumgui.content.wording import counted
+from cusumgui.numerics.decimals import significant
 from cusumgui.procedures.recursions import ACCEPT, ALARM
 from cusumgui.results.data_views import drawing
 from cusumgui.results.data_views.base import MOST_LISTED, DataView
 from cusumgui.results.data_views.drawing import GREEN, GREY, RED
+from cusumgui.results.data_views.tally import tally_figure
 from cusumgui.results.solved.decision import SolvedTest
 
 T_co = TypeVar("T_co", bound=SolvedTest, covariant=True)
@@ -47,15 +49,19 @@ class SequentialView(DataView[T_co]):
         if (used := run.decided_at) is None:
             return f"No decision after {counted(count, 'sample')}: go on sampling."
         accepted = run.decision == "accept"
-        favoured, other = map(
-            analysis.solved.at_text, (model.at0, model.at1)[:: 1 if accepted else -1]
-        )
-        claim = f": the {model.words.parameter} is {favoured} rather than {other}"
+        favoured, other = map(self._hypothesis, (model.at0, model.at1)[:: 1 if accepted else -1])
+        claim = f": the {run.measures.parameter} is {favoured} rather than {other}"
         rest = f" The test did not need the other {counted(count - used, 'sample')}."
         return (
             f"{'Accept' if accepted else 'Reject'} {subject} at {self.sample_text(used)}"
-            f"{claim if model.adapter.has_level else ''}.{rest if used < count else ''}"
+            f"{claim if run.measures.has_level else ''}.{rest if used < count else ''}"
         )
+
+    def _hypothesis(self, at: float) -> str:
+        measures = self.analysis.run.measures
+        if measures.expectation is None:
+            return self.solved.at_text(at)
+        return f"{significant(measures.level_at(at), 3):g} {self.level_unit(measures)}".rstrip()
 
     def figures(self) -> Iterator[Figure]:
         analysis, figure, run = self.analysis, self.bounds_figure(), self.analysis.run
@@ -66,7 +72,7 @@ class SequentialView(DataView[T_co]):
             *drawing.points(f"Accept {self.subject}", [(accepted, path)], GREEN),
             *drawing.points(f"Reject {self.subject}", [(run.alarms, path)], RED),
         )
-        data = drawing.data_figure(analysis, [analysis.solved], [run.measures], self.good_level)
+        data = self._data_figure()
         if not figure.x.shared:
             data = replace(data, x=replace(data.x, shared=False))
         elif len(path) < analysis.count:
@@ -74,9 +80,16 @@ class SequentialView(DataView[T_co]):
             figure = replace(figure, x=replace(figure.x, limits=limits, shared=False))
             data = replace(data, x=replace(data.x, shared=False))
         yield drawing.marked(analysis, replace(figure, series=(*figure.series, *added)), path)
+        yield data
+
+    def _data_figure(self) -> Figure:
+        analysis, run, label = self.analysis, self.analysis.run, f"Reject {self.subject}"
+        if run.measures.expectation is not None and run.measures.expectation.tallied:
+            return tally_figure(analysis, label, run.alarms)
+        data = drawing.data_figure(analysis, [analysis.solved], [run.measures], self.good_level)
         values = analysis.figure([run.measures])
-        rejected = drawing.points(f"Reject {self.subject}", [(run.alarms, values)], RED)
-        yield drawing.marked(analysis, replace(data, series=(*data.series, *rejected)), values)
+        rejected = drawing.points(label, [(run.alarms, values)], RED)
+        return drawing.marked(analysis, replace(data, series=(*data.series, *rejected)), values)
 
     def outcomes(self) -> Iterator[Block]:
         run, (path,) = self.analysis.run, self.analysis.run.paths
@@ -87,7 +100,7 @@ class SequentialView(DataView[T_co]):
             Column("Decision"),
             Column(self.bounds_figure().y.title),
             Column("Test began at"),
-            self.level_column("Estimated") if self.analysis.model.adapter.has_level else None,
+            self.level_column("Estimated") if run.measures.has_level else None,
         )
         rows = [
             (

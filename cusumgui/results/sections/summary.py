@@ -33,7 +33,9 @@ def _process_rows(solved: SolvedDesign) -> Iterator[Row]:
         if field.shown_if is not None and values[field.shown_if[0]] != field.shown_if[1]:
             continue
         value = values[field.name]
-        if isinstance(value, Mapping):
+        if solved.model.takes_case_mix and field.name == solved.model.baseline:
+            value = f"From the data: {_spread_text(getattr(solved.model, field.name))}"
+        elif isinstance(value, Mapping):
             parts = (f"{key} = {setting_text(x)}" for key, x in value.items() if key != "name")
             value = f"{value['name']}({', '.join(parts)})"
         elif solved.estimated and field.name == solved.model.changed:

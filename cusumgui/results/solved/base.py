@@ -238,14 +238,21 @@ class SolvedDesign(ABC):
         )
 
     def size_rule(self) -> str:
-        """What follows the rule where the samples of a count may differ in size."""
+        """What follows the rule where samples differ in size, or in their expected values."""
         size, data = self.model.counted_in, self.design.data
+        if data is not None and data.expected is not None and not self.model.own_scores:
+            return (
+                "On the data, each sample is set against its own expected value in place of the "
+                f"{self.model.words.parameter} in control. The rule and all the figures are for "
+                "samples that are expected to have that."
+            )
         if size is None or not (size != (self.model.subgroup_size or 1) or (data and data.sizes)):
             return ""
         text = f"{size:,.15g}"
+        proportional = self.model.log_ratio_line(np.full(1, 2.0))[0].item() == 1
         return (
             f"The rule and all the figures are for samples of size {text}. "
-            + self.other_sizes.format(text)
+            + (self.other_sizes.format(text) if proportional else "")
         ).rstrip()
 
     def input_rows(self) -> Iterator[Row]:

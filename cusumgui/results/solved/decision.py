@@ -66,8 +66,22 @@ class SolvedTest(SolvedDesign):
     @abstractmethod
     def curves(self) -> OperatingCurves: ...
 
+    @property
+    def seeks_improvement(self) -> bool:
+        return self.model.words.fall_improves and not self.model.rising
+
+    @property
+    def qualities(self) -> tuple[str, str]:
+        """The words for the quality under H0 and under H1."""
+        return ("usual", "improved") if self.seeks_improvement else ("good", "bad")
+
     def risks(self) -> list[Result]:
         result = self.result
+        if self.seeks_improvement:
+            return [
+                Result("Risk α", result.alpha, "The true chance of a false claim of improvement."),
+                Result("Risk β", result.beta, "The true chance of missing the improvement."),
+            ]
         return [
             Result("Producer's risk α", result.alpha, "The true chance of rejecting good quality."),
             Result("Consumer's risk β", result.beta, "The true chance of accepting bad quality."),
@@ -80,6 +94,11 @@ class SolvedTest(SolvedDesign):
             (f" ({model.gloss(at) or self.at_text(at)})" if model.has_axis else "")
             for at in (model.at0, model.at1)
         )
+        if self.seeks_improvement:
+            return (
+                f"Usual quality{good} is taken for improved with a chance of {alpha}, and improved "
+                f"quality{bad} is taken for usual with a chance of {beta}."
+            )
         return (
             f"Good quality{good} is rejected with a chance of {alpha}, and bad quality{bad} "
             f"is accepted with a chance of {beta}."
@@ -88,7 +107,7 @@ class SolvedTest(SolvedDesign):
     def unlike(self, other: "SolvedTest") -> str:
         """Why ranking another test of the same process against this one is unfair, if it is."""
         if other.model.at1 != self.model.at1:
-            return f"its bad quality is {other.at_text(other.model.at1)}"
+            return f"its {other.qualities[1]} quality is {other.at_text(other.model.at1)}"
         ours, theirs = ((solved.result.alpha, solved.result.beta) for solved in (self, other))
         if any(max(pair) > _FAIR * min(pair) for pair in zip(ours, theirs, strict=True)):
             texts = (percent_text(risk) for risk in (*theirs, *ours))
@@ -96,10 +115,11 @@ class SolvedTest(SolvedDesign):
         return ""
 
     def state(self, at: float) -> str:
-        return "at good quality" if at == self.model.at0 else "at bad quality"
+        return f"at {self.qualities[at != self.model.at0]} quality"
 
     def design_rules(self) -> tuple[ReferenceLine, ...]:
-        return ReferenceLine("x", self.model.at0, "Good"), ReferenceLine("x", self.model.at1, "Bad")
+        named = zip((self.model.at0, self.model.at1), self.qualities, strict=True)
+        return tuple(ReferenceLine("x", at, name.capitalize()) for at, name in named)
 
     @cached_property
     def shifts(self) -> Array:
