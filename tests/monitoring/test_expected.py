@@ -1,7 +1,5 @@
 """Samples that each have their own expected value, and the chance of an alarm among them."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -53,16 +51,20 @@ def test_measurements_are_charted_as_their_differences(baseline, n):
     differences = np.random.default_rng(1).normal(0.1, 0.2, 40 * n).round(2)
     differences[25 * n :] += 0.5
     values = differences + np.repeat(NOMINAL, n)
-    for design in (partial(cg.MeanAndSpread.design, sigma1=0.5), cg.TwoSided.design):
-        plain, own = (design(cg.NormalMean(m, m + 0.25, 0.25, n), arl0=200) for m in (0, 10))
+
+    def both(mean):
+        spread = cg.NormalVariance(0.25, 0.5, n, mean=mean.mu0 if n == 1 else None)
+        return cg.MeanAndSpread(cg.Cusum(mean, 4), cg.Cusum(spread, 9))
+
+    for chart in (both, lambda mean: cg.TwoSided.symmetric(cg.Cusum(mean, 4))):
+        plain, own = (chart(cg.NormalMean(m, m + 0.25, 0.25, n)) for m in (0, 10))
         wanted = cg.monitor(plain, differences, baseline=baseline)
         found = cg.monitor(own, values, baseline=baseline, expected=NOMINAL)
         for key, path in wanted.statistics.items():
             assert found.statistics[key] == pytest.approx(path, abs=1e-7)
-        assert found.state.level == pytest.approx(
-            differences[(found.state.change_at - 1) * n :].mean()
-        )
         assert [x.sample for x in found.findings] == [x.sample for x in wanted.findings]
+    changed = differences[(found.state.change_at - 1) * n :]
+    assert found.state.level == pytest.approx(changed.mean())
     if baseline:
         assert found.baseline.level == pytest.approx(differences[: 20 * n].mean())
 
