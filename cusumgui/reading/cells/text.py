@@ -24,6 +24,8 @@ def tidy(cell: Cell) -> str:
 
 def folded(cell: Cell) -> str:
     """A name in the form in which spaces and letter case make no difference."""
+    if isinstance(cell, str) and cell.isascii() and cell.isprintable():
+        return " ".join(cell.lower().split()) if " " in cell else cell.lower()
     return " ".join(unicodedata.normalize("NFKC", tidy(cell)).casefold().split())
 
 

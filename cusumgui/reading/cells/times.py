@@ -104,6 +104,7 @@ def date_orders(text: str) -> tuple[DateOrder, ...]:
     return ("dmy", "ymd") if found["mark"] == "." else ("dmy", "mdy", "ymd")
 
 
+@lru_cache(maxsize=1 << 12)
 def parse_date(text: str, order: DateOrder) -> float | None:
     """A date in seconds from 1970. The `order` matters only where its form leaves that open."""
     if (found := _date_match(text) or _COMPACT.fullmatch(text)) is None:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from cusumgui.models.adapters.samples import LARGEST
 from cusumgui.reading.cells.numbers import amount, split_unit
@@ -101,7 +101,7 @@ class DataColumn:
         """How often each folded cell comes."""
         return Counter(map(folded, self.filled))
 
-    @property
+    @cached_property
     def whole(self) -> bool:
         """Whether it holds counts, but for the odd mistake or mean."""
         counts = sum(x >= 0 and x.is_integer() for x in self.numbers)
@@ -115,7 +115,11 @@ class DataColumn:
     @cached_property
     def unit(self) -> str:
         """The unit that most cells give, or else the row of units, or else the column's name."""
-        units = Counter(split_unit(cell)[1] for cell in self.filled if cell_type(cell) in AMOUNTS)
+        units = Counter(
+            "" if type_ is CellType.NUMBER else split_unit(cell)[1]
+            for cell in self.filled
+            if (type_ := cell_type(cell)) in AMOUNTS
+        )
         in_cells = units.most_common(1)[0][0] if units else ""
         return in_cells or self.unit_cell.strip("()[]-") or name_and_unit(self.name)[1]
 
@@ -144,6 +148,11 @@ class DataColumn:
         if self.type not in KEYS or cell_type(cell) in (CellType.DATE, CellType.DURATION):
             return False
         return text[0].isalpha() or text[0] in "+±" or text.endswith(("%", "σ"))
+
+    @cached_property
+    def strays(self) -> frozenset[Cell]:
+        """Those of its cells that are out of its pattern."""
+        return frozenset(filter(self.is_out_of_pattern, set(self.cells)))
 
     def fill_down(self, cells: list[Cell]) -> list[str]:
         """The folded `cells`, with each ditto mark and empty cell as the one above."""
@@ -187,13 +196,18 @@ def _completed(way: list[float | None]) -> list[float]:
 
 
 def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
-    filled = [cell for cell in cells if cell_type(cell) not in (CellType.EMPTY, CellType.GAP)]
-    return [cell for cell in filled if folded(cell) not in dittos] if dittos else filled
+    void = {
+        cell
+        for cell in set(cells)
+        if cell_type(cell) in (CellType.EMPTY, CellType.GAP) or (dittos and folded(cell) in dittos)
+    }
+    return [cell for cell in cells if cell not in void]
 
 
 def _amounts(cells: list[Cell]) -> list[float]:
-    found = (amount(cell) for cell in cells if cell_type(cell) in AMOUNTS)
-    return [max(-LARGEST, min(x, LARGEST)) for x in found if x is not None]
+    found = {cell: amount(cell) for cell in set(cells) if cell_type(cell) in AMOUNTS}
+    known = {cell: max(-LARGEST, min(x, LARGEST)) for cell, x in found.items() if x is not None}
+    return [known[cell] for cell in cells if cell in known]
 
 
 def columns_of(layout: Layout, rows: list[Row]) -> list[DataColumn]:
@@ -202,16 +216,23 @@ def columns_of(layout: Layout, rows: list[Row]) -> list[DataColumn]:
     edge = next((i for i in range(len(header)) if any(tidy(row[i]) for row in rows)), 0)
 
     def column(i: int, rows: list[Row]) -> DataColumn:
-        cells = [row[i] for row in rows]
-        type_ = _type(cells, first=i == edge)
-        return DataColumn(
-            i, layout.names[i], type_, cells, bool(tidy(header[i])), tidy(layout.units[i])
-        )
+        cells, named = tuple([row[i] for row in rows]), bool(tidy(header[i]))
+        return _column(i, layout.names[i], cells, i == edge, named, tidy(layout.units[i]))
 
     columns = [column(i, rows) for i in range(len(header))]
     key = next((each for each in columns if each.type in KEYS), None)
-    kept = [row for row in rows if key is None or not key.is_out_of_pattern(row[key.index])]
-    return columns if len(kept) == len(rows) else [column(i, kept) for i in range(len(header))]
+    if key is None or not key.strays:
+        return columns
+    kept = [row for row in rows if row[key.index] not in key.strays]
+    return [column(i, kept) for i in range(len(header))]
+
+
+@lru_cache(maxsize=16)
+def _column(
+    index: int, name: str, cells: tuple[Cell, ...], first: bool, named: bool, unit_cell: str
+) -> DataColumn:
+    """It is cached, since the series of one file mostly have their dates in common."""
+    return DataColumn(index, name, _type(list(cells), first=first), list(cells), named, unit_cell)
 
 
 def _type(cells: list[Cell], *, first: bool) -> ColumnType:

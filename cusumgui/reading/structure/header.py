@@ -44,9 +44,9 @@ _LONGEST_SYMBOL = 3
 
 def is_blank_or_comment(row: Row) -> bool:
     """Whether the row is empty, a comment, or the fence around text that was copied."""
-    if is_blank(row):
-        return True
-    return tidy(row[0]).startswith(("# ", "##", "```")) and number(tidy(row[0])[1:]) is None
+    if not (first := tidy(row[0]) if row else ""):
+        return is_blank(row)
+    return first.startswith(("# ", "##", "```")) and number(first[1:]) is None
 
 
 def is_ruler(row: Row) -> bool:

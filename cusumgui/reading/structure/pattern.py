@@ -135,12 +135,15 @@ def _misfit_test(column: DataColumn) -> Callable[[Cell], bool] | None:
 
 def _months(column: DataColumn) -> list[str]:
     """The names of months in a column that mostly has such."""
-    months = [name for name in map(tidy, column.filled) if is_month(name)]
+    found = {cell for cell in set(column.filled) if is_month(tidy(cell))}
+    months = [tidy(cell) for cell in column.filled if cell in found]
     return months if len(months) >= max(_FORM_SHARE * len(column.filled), _FEWEST_OF_A_FORM) else []
 
 
 def _is_running(column: DataColumn) -> bool:
     """Whether the names are codes that count up with none missing, such as P-01, P-02."""
+    if len(column.words) < 2:
+        return False
     found = (re.fullmatch(r"(\D+)(\d{1,15})", tidy(cell)) for cell in column.filled)
     codes = list(filter(None, found))
     rises = {move for move in steps([float(code[2]) for code in codes]) if move > 0}
@@ -149,6 +152,8 @@ def _is_running(column: DataColumn) -> bool:
 
 def _subtotal_names(column: DataColumn, values: DataColumn) -> set[str]:
     """The names that come again and again, each time with the sum or mean of the rows between."""
+    if len(column.words) < 2 and len(column.filled) == len(column.cells):
+        return set()
     names, numbers = list(map(folded, column.cells)), list(map(amount, values.cells))
     found = set()
     for word in [word for word, count in column.words.most_common(_MOST_NAMES_TRIED) if count > 1]:

@@ -177,16 +177,19 @@ def subgroup_column(columns: list[DataColumn], size: int) -> int | None:
     return min(found)[2] if found else None
 
 
+def _looks_dated(column: DataColumn) -> bool:
+    dated = (re.search(r"\d[-/.:]\d|\d{4}", tidy(cell)) is not None for cell in column.filled)
+    return 2 * sum(dated) > len(column.filled)
+
+
 def _label_column(columns: list[DataColumn], subgroup: int | None) -> int | None:
     """Dates or times; else the samples' own names or numbers; else text that tells rows apart."""
     ranked = []
     for column in columns:
         if len(column.words) < 2:
             continue
-        texts = [tidy(cell) for cell in column.filled]
         worded = column.type not in NUMERIC
-        dated = 2 * sum(bool(re.search(r"\d[-/.:]\d|\d{4}", text)) for text in texts) > len(texts)
-        if column.type is ColumnType.DATE or (worded and dated):
+        if column.type is ColumnType.DATE or (worded and _looks_dated(column)):
             ranked.append((0, column.index))
         elif column.index == subgroup:
             ranked.append((1, column.index))

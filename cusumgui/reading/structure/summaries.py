@@ -62,11 +62,10 @@ class Review:
 
 def _decimals(values: Array) -> int:
     known = values[np.isfinite(values)][-_DECIMALS_FROM:]
-    fits = (
-        np.allclose(np.round(known, d), known, rtol=_DIGITS_NOISE, atol=0)
-        for d in range(_MOST_DECIMALS)
-    )
-    return next((d for d, fit in enumerate(fits) if fit), _MOST_DECIMALS)
+    for places in range(_MOST_DECIMALS):
+        if (np.abs(known.round(places) - known) <= _DIGITS_NOISE * np.abs(known)).all():
+            return places
+    return _MOST_DECIMALS
 
 
 class _PlainRows:

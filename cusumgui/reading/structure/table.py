@@ -204,6 +204,8 @@ class Selection:
 
     def takes(self, row: Row) -> bool:
         """Whether the next row is asked for."""
+        if len(self._filters) == 1:
+            return (only := self._filters[0]).passes(row[only.column.index])
         return all([each.passes(row[each.column.index]) for each in self._filters])  # noqa: C419
 
     def head(self) -> list[Row]:
