@@ -7,7 +7,7 @@ from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
 from cusumgui.reading.reader import Findings, examine
 from cusumgui.reading.source import EVERY, DataSource, Separator
 from cusumgui.reading.structure.body import skip_rows_answer
-from cusumgui.reading.structure.columns import ColumnType, DataColumn
+from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.header import is_blank_or_comment, is_units
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
@@ -48,6 +48,9 @@ class ShownColumn:
     others: tuple[Answer, ...] = ()
     series: dict[str, Answer] = field(default_factory=dict)
     """For each of the values that a few rows share, the answer that takes only those."""
+    numeric: bool = False
+    names_series: bool = False
+    """Its values could each name a series."""
 
 
 @dataclass(frozen=True)
@@ -171,6 +174,7 @@ def _column(
     uses: dict[int | None, str] = {}
     if roles is not None:
         uses = dict.fromkeys(conditions(layout, source.where), "series")
+        uses |= {i: "series" for i, each in enumerate(layout.names) if each in source.by}
         uses |= {roles.label: "labels", roles.subgroup: "subgroups"}
         uses |= {index: key for key, index in roles.beside.items()} | {roles.time_of_day: "values"}
         uses |= dict.fromkeys(roles.values, "values")
@@ -195,6 +199,8 @@ def _column(
         toggle,
         () if name in values else tuple(others),
         {} if name in values else _series(index, layout, source),
+        column.type is not ColumnType.INDEX and column.type in NUMERIC,
+        name not in values and (column.type in WORDED or (column.whole and not column.distinct)),
     )
 
 

@@ -115,11 +115,12 @@ def read(typed: Typed) -> Model | None:
 
 
 def entries(
-    fields: tuple[Field, ...], values: Values, model: Model | None, digits: int
+    fields: tuple[Field, ...], values: Values, model: Model | None, estimated: bool
 ) -> Iterator[Entry]:
     """Yield the entries for a model's fields.
 
-    `model` is None while they have an error. A solved change shows so many `digits`.
+    `model` is None while they have an error. Beside `estimated` values, a solved change
+    is rounded as in the headline.
     """
     model_class = model_class_of(values)
     for field in (each for each in fields if _applies(each, values)):
@@ -133,7 +134,7 @@ def entries(
                 tip = f"The parameter “{part}” of this distribution, as scipy.stats defines it."
                 yield Entry(f"{key}.{part}", part, tip, value=values[f"{key}.{part}"])
         elif field.name == model_class.changed and model_class.shift_units:
-            yield from _change_entries(shown, values, model, digits)
+            yield from _change_entries(shown, values, model, estimated)
         elif field.kind == "proportions":
             yield replace(shown, kind="text")
         else:
@@ -141,14 +142,16 @@ def entries(
 
 
 def _change_entries(
-    level: Entry, values: Values, model: Model | None, digits: int
+    level: Entry, values: Values, model: Model | None, estimated: bool
 ) -> Iterator[Entry]:
     names = _UNIT_NAMES | {"process": str(values.get("unit", "")).strip() or "units"}
     units: dict[str, str] = {unit: names[unit] for unit in model_class_of(values).shift_units}
     shift = replace(general_entry("shift", values), twin=general_entry("shift.unit", values, units))
     if model is not None:
+        digits = 3 if estimated else 4
         beside = digits_beside(model.at1, model.at1 - model.at0, digits)
-        level = replace(level, placeholder=short_text(model.at1, beside))
+        at1 = significant(model.at1, beside) if estimated else model.at1
+        level = replace(level, placeholder=short_text(at1, beside))
         size = shift_of(model, str(values["shift.unit"]))
         shift = replace(shift, placeholder=short_text(size, digits))
     yield from (level, shift)

@@ -52,6 +52,10 @@ def _without_baseline(design: Design, typed: Model | None) -> Design | None:
     if type(typed) is not type(design.model) or typed is None:
         return None
     same = typed.adapter.as_estimate() == design.model.adapter.as_estimate()
+    if design.several and not same:
+        from cusumgui.dataset.series import with_shared  # It needs the readers of files.
+
+        return with_shared(design, baseline=None)
     return None if same else replace(design, data=data)
 
 
@@ -282,9 +286,9 @@ class Form:
             "measure", values, {name: m.words.measure for name, m in MODELS.items()}
         )
         data = self.design and self.design.data
-        digits = 3 if data and data.unestimated() != data else 4  # As in the headline.
+        estimated = data is not None and data.unestimated() != data
         fields = form.spec.model_fields(model_class)
-        for entry in process.entries(fields, values, self._parsed.model, digits):
+        for entry in process.entries(fields, values, self._parsed.model, estimated):
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None
                 entry = replace(entry, value="", placeholder=text_of(size))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 from cusumgui.gui import theme
 from cusumgui.gui.files import settings
 from cusumgui.gui.files.document import Document
-from cusumgui.gui.pages import CrossCheckPage
+from cusumgui.gui.pages import CrossCheckPage, DataPage
 from cusumgui.gui.state.live_results import LiveResults
 from cusumgui.gui.state.worker import Worker
 from cusumgui.gui.tabs import ResultTabs
@@ -190,6 +190,8 @@ class Commands(QObject):
         if (study := self._results.study) is not None:
             opened = self._window.findChild(Document)
             path = opened.path if opened else None
-            dialog = ReportDialog(self._window, self._results.editor, study, document, path)
+            page, editor = self._tabs.current, self._results.editor
+            series = page.tab.series_bar.titled() if isinstance(page, DataPage) else None
+            dialog = ReportDialog(self._window, editor, study, document, path, series)
             dialog.exported.connect(self.exported)
             dialog.open()

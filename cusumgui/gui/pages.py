@@ -280,9 +280,11 @@ class DataPage(TabPage):
         self.tab = DataTab(results.snapshot)
         self.column.addWidget(self.tab)
         self.tab.design_changed.connect(self.editor.apply)
+        self.tab.anchored.connect(self._anchor)
         self.tab.acted.connect(self.acted)
         self.tab.reload_wanted.connect(results.reload)
         self.tab.relocated.connect(results.relocate)
+        results.news.connect(self.tab.news.say)
         results.outdated.connect(self.tab.set_stale)
         results.headline_ready.connect(self._hand_over)
         results.refused.connect(self._hand_over)
@@ -290,6 +292,12 @@ class DataPage(TabPage):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._hand_over()
+
+    def _anchor(self, design: Design) -> None:
+        from cusumgui.dataset.revision import Revision  # It would slow the launch.
+
+        if (subject := self.editor.form.subject) is not None:
+            self.editor.revise(Revision(design, subject, [], other_file=False, restored=None))
 
     def _hand_over(self) -> None:
         if self.isVisible():

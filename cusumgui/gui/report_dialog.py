@@ -40,6 +40,7 @@ from cusumgui.study.study import Study, report_sections
 
 FORMATS = {".pdf": "PDF document", ".xlsx": "Excel workbook", ".csv": "CSV text"}
 _DOCUMENTS = {"report": "Report", "sheet": "Operator's sheet"}
+_SERIES_PAGES = {"alarms": "The series in alarm", "all": "Every series", "none": "No series"}
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab"}
 _DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
 _MOST_LINES_OF_NOTES = 1_000
@@ -76,6 +77,7 @@ class ReportOptions(QWidget):
         self.sections = QListWidget()
         self.sections.setSpacing(1)
         self._keys_at_first: tuple[str, ...] = ()
+        self.series_pages = _choice(_SERIES_PAGES, given.series_pages)
         self.format = _choice(FORMATS, ".pdf")
         self.paper = _choice({paper: paper for paper in PAPERS}, given.paper)
         separator, decimal = given.separator, given.decimal
@@ -96,6 +98,7 @@ class ReportOptions(QWidget):
             ("P&rocess", self.process, "The line, machine or product that it is for."),
             ("&Notes", self.notes, "Anything else that a reader should know."),
             ("&Sections", self.sections, "Tick what the report is to hold."),
+            ("Pa&ges for", self.series_pages, "The series whose charts follow the overview."),
             (
                 "&Format",
                 self.format,
@@ -110,6 +113,7 @@ class ReportOptions(QWidget):
         for text in (self.title, self.author, self.process, self.notes):
             text.textChanged.connect(self.changed)
         self.sections.itemChanged.connect(self.changed)
+        self.series_pages.currentIndexChanged.connect(self.changed)
         self.paper.currentIndexChanged.connect(self.changed)
         self.document.currentIndexChanged.connect(self._show_document)
         self.document.currentIndexChanged.connect(self.changed)
@@ -145,6 +149,7 @@ class ReportOptions(QWidget):
             process=self.process.text(),
             notes=self.notes.toPlainText(),
             sections=self._design.report.sections if untouched else self.keys,
+            series_pages=self.series_pages.currentData(),
             paper=self.paper.currentData(),
             separator=self.separator.currentData(),
             decimal=self.decimal.currentData(),
@@ -169,6 +174,7 @@ class ReportOptions(QWidget):
     def _show_document(self) -> None:
         for widget in (self.notes, self.sections):
             self._form.setRowVisible(widget, not self.for_operator)
+        self._form.setRowVisible(self.series_pages, self._design.several and not self.for_operator)
         if (csv := self.format.findData(".csv")) >= 0 and self.for_operator:
             self.format.removeItem(csv)
         elif csv < 0 and not self.for_operator:
@@ -247,12 +253,21 @@ class ReportPreview(QScrollArea):
 
 
 class ReportDialog(QDialog):
-    """The Export dialog. What is entered goes into the design when it closes, exported or not."""
+    """The Export dialog. What is entered goes into the design when it closes, exported or not.
+
+    Of several series, the operator's sheet is for the one whose design is `opened`.
+    """
 
     exported = Signal(str)
 
     def __init__(
-        self, parent: QWidget, editor: Editor, study: Study, document: str, design_file: Path | None
+        self,
+        parent: QWidget,
+        editor: Editor,
+        study: Study,
+        document: str,
+        design_file: Path | None,
+        opened: Design | None = None,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
@@ -260,6 +275,7 @@ class ReportDialog(QDialog):
         self._editor = editor
         self._study = study
         self._design_file = design_file
+        self._opened = opened and Study(opened, study.snapshot)
         self.worker = Worker(self)
         self.options = ReportOptions(editor.design, document)
         self.preview = ReportPreview()
@@ -309,6 +325,8 @@ class ReportDialog(QDialog):
         It caches its sections, so only a new title replaces it.
         """
         design = self.options.design
+        if self._opened is not None and self.options.for_operator:
+            return self._opened
         if design.title != self._study.design.title:
             self._study = Study(design, self._study.snapshot)
         return self._study

@@ -139,9 +139,12 @@ class ActionLabel(QWidget):
         row.addWidget(self.label, 1)
         row.addWidget(self.button)
 
-    def offer(self, text: str, tone: str, action: Action) -> None:
+    def offer(self, text: str, tone: str, action: Action | None) -> None:
         self._action = action
         self.label.say(text, tone)
+        self.button.setVisible(action is not None)
+        if action is None:
+            return
         self.button.setText(wrapped(action.label, 2 * _BUTTON_LETTERS))
         set_tip(self.button, action.tip)
 

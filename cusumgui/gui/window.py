@@ -126,6 +126,7 @@ class MainWindow(QMainWindow):
         settings.remember("geometry", self.saveGeometry())
         self.workspace.remember()
         self.activity.close_workers()
+        self.results.following.close()
         self.document.recovery.close()
         self.closed.emit()
         if self.manual is not None:

@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from cusumgui.models.adapters.samples import ValueType
-from cusumgui.reading.asking import Answer, Doubt, Question, doubts_among
+from cusumgui.reading.asking import MOST_ANSWERS, Answer, Doubt, Question, doubts_among
 from cusumgui.reading.cells.numbers import amount
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
@@ -48,6 +48,10 @@ _OF_LIFE = re.compile(
     r"\b(times?|cycles|miles|mileage|km|age|survival|clock|lebensdauer|laufzeit)\b"
 )
 _OF_EVENTS = re.compile(rf"{hints.FAILURE.pattern}|died|death|defect|reject|scrap|result")
+_OF_EQUIPMENT = re.compile(
+    r"(m|machine|maschine|line|linie|station|oven|press|sensor|site)[\W_]*\w{1,2}\b"
+)
+_OF_REFERENCE = re.compile(r"expected|target|nominal|limit|exposure|risk|\b[lu][cs]l\b")
 _OF_THE_TABLE = frozenset(
     ("where", "header_row", "transposed", "skip_rows", "keep_rows", "hidden", "below")
 )
@@ -252,10 +256,38 @@ def _ask_values(interview: Interview, table: DataTable, free: list[DataColumn]) 
         label = f"{quoted(names[0])} to {quoted(names[-1])}: each row is a subgroup of {len(row)}"
         likely = numbered or (len(row) > 2 and not any(map(_scatter_as_counts, row)))
         answers.insert(0 if likely else len(answers), Answer(label, {"columns": names}))
+    apart, likely = _side_by_side(found, free)
+    if len(apart) > 1:
+        label = (
+            f"{quoted(apart[0])} to {quoted(apart[-1])}: {len(apart)} series, each charted apart"
+        )
+        place = 0 if likely else min(len(answers), MOST_ANSWERS - 1)
+        answers.insert(place, Answer(label, {"columns": apart, "each": True}))
     if len(answers) > 1:
         interview.ask("Which column has the values?", answers)
     else:
         interview.change(**answers[0].changes)
+
+
+def _side_by_side(found: list[DataColumn], free: list[DataColumn]) -> tuple[tuple[str, ...], bool]:
+    """The columns that could each be a series, and whether that is the likeliest reading."""
+    numeric = [x for x in free if x in found and x.type in NUMERIC and len(set(x.numbers)) > 2]
+    measured = [x for x in numeric if not x.whole]
+    columns = measured if len(measured) > 1 else numeric
+    names = tuple(x.name for x in columns)
+    if len(columns) < 2 or any(map(is_timed, columns)) or any(map(_is_status, free)):
+        return names, False
+    if all(_OF_EQUIPMENT.match(x.key) for x in columns):
+        return names, True
+    if columns is measured:
+        paired = _are_means(columns[0], columns[1:]) or any(map(_is_reference, columns))
+        return names, not (paired or _are_alike(columns))
+    sized = any(_is_size_of(x, columns[-1]) or _is_size_of(x, columns[0]) for x in columns)
+    return names, len(columns) > 2 and all(map(_scatter_as_counts, columns)) and not sized
+
+
+def _is_reference(column: DataColumn) -> bool:
+    return _OF_REFERENCE.search(column.key) is not None
 
 
 def _possible_values(free: list[DataColumn], source: DataSource) -> list[DataColumn]:

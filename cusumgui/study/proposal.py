@@ -6,13 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 from msgspec import structs
 
 from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.catalog.life_test.spec import LifeTestSpec
-from cusumgui.content.wording import counted
+from cusumgui.content.wording import capitalised, counted
 from cusumgui.dataset.doubts import open_doubts
 from cusumgui.dataset.loading import read_log
 from cusumgui.dataset.revision import subject_of
@@ -24,7 +25,6 @@ from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.monitoring.baseline import end_before_step, fit_baseline
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Answer, doubts_among
-from cusumgui.reading.interview import Interview
 from cusumgui.reading.reader import Reading, read
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure.columns import ColumnType
@@ -39,6 +39,7 @@ from cusumgui.study.kinds import (
     DataKind,
     likely_kinds,
 )
+from cusumgui.study.series_interview import SeriesInterview
 
 _ARL0 = 370.0
 """A 3-sigma Shewhart chart has this in-control ARL."""
@@ -49,6 +50,7 @@ _LEAST_EVENTS = 10
 """A baseline with fewer events leaves the rate in doubt by more than a third."""
 _ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
+_OF_EACH = "Only an example: each series has its own, from its first {:,} samples."
 _TEST_RISK = 0.1
 """The commonest risk of the handbook's plans, whose commonest ratio of MTBFs is 2."""
 
@@ -68,11 +70,12 @@ class Proposal:
 
 def propose(source: DataSource) -> Proposal:
     """Propose a design for the likeliest reading of the source."""
-    return propose_by(Interview(source))
+    return propose_by(SeriesInterview(source))
 
 
-def propose_by(interview: Interview) -> Proposal:
+def propose_by(interview: SeriesInterview) -> Proposal:
     """Propose a design for the reading and the kind of data that the `interview` settles on."""
+    interview.change(series=())
     found = survey(interview)
     kinds = likely_kinds(found)
     kind = kinds[interview.ask("What kind of data is it?", [Answer(x.label, {}) for x in kinds])]
@@ -91,9 +94,16 @@ def propose_by(interview: Interview) -> Proposal:
     interview.settle(lambda x: [d for d in doubts_among(read(x, wanted).caveats) if not d.weak])
     interview.settle(lambda source: open_doubts(make(source).design))
     proposal = make(interview.source)
-    design = replace(proposal.design, title=subject_of(proposal.design).title)
+    design = running_design(replace(proposal.design, title=subject_of(proposal.design).title))
     reason = kind.reason.format(f"“{found.name}”" if found.name else "The data")
-    return Proposal(running_design(design), {"measure": reason, **proposal.reasons})
+    reasons = {"measure": reason, **proposal.reasons}
+    if (source := interview.whole(proposal.design.data or interview.source)).several:
+        design = replace(design, data=source)
+        if source.each:  # The first column's name and unit are not those of all.
+            design = replace(design, title=capitalised(Path(source.path or "").stem), unit="")
+        if source.baseline is not None:
+            reasons[f"model.{design.model.baseline}"] = _OF_EACH.format(source.baseline[1])
+    return Proposal(design, reasons)
 
 
 def _life_test(kind: DataKind, wanted: Wanted, source: DataSource) -> Proposal:

@@ -85,13 +85,20 @@ def caption(text: str, buddy: QWidget) -> QLabel:
     return label
 
 
-class TimeField(LimitedLine):
-    """A field for a time that may be left empty. Text that is no time stays, and is marked."""
+class NumberField(LimitedLine):
+    """A field for a number that may be left empty. Text that is no number stays, and is marked."""
 
     def __init__(
-        self, name: str, tip: str, empty: str, chosen: Callable[[float | None], object]
+        self,
+        name: str,
+        tip: str,
+        empty: str,
+        chosen: Callable[[float | None], object],
+        *,
+        least: float | None = 0,
     ) -> None:
         super().__init__()
+        self._least = least
         self._shown: float | None = None
         self._chosen = chosen
         self.setPlaceholderText(empty)
@@ -99,10 +106,10 @@ class TimeField(LimitedLine):
         set_tip(self, tip)
         self.editingFinished.connect(self._finish)
 
-    def show_time(self, time: float | None) -> None:
-        if time != self._shown:
-            self._shown = time
-            self.setText(text_of(time))
+    def show_number(self, value: float | None) -> None:
+        if value != self._shown:
+            self._shown = value
+            self.setText(text_of(value))
             set_state(self, "invalid", False)
 
     def _finish(self) -> None:
@@ -112,13 +119,15 @@ class TimeField(LimitedLine):
         self.setModified(False)
         text, name = self.text().strip(), self.accessibleName()
         try:
-            time = number(name, parse_number(text, name, large=True), least=0) if text else None
+            value = parse_number(text, name, large=True) if text else None
+            if value is not None:
+                number(name, value, least=self._least)
         except InputError as error:
             set_state(self, "invalid", True)
             warn(self, f"“{name}” was not changed.", str(error))
         else:
             set_state(self, "invalid", False)
-            self._chosen(time)
+            self._chosen(value)
 
 
 class TotalTime(QWidget):
@@ -128,7 +137,7 @@ class TotalTime(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.field = TimeField(
+        self.field = NumberField(
             _NAME,
             "The running time of all units together, up to now. If nothing has failed yet, this "
             "is all the data that the test needs.",

@@ -48,6 +48,7 @@ class Charted:
     `axis` is the title of the samples' axis, and `masked` the V-mask where it stands.
     """
 
+    design: Design
     section: Section
     account: str
     decimal: DecimalMark
@@ -70,6 +71,7 @@ def _charted(analysis: Analysis) -> Charted:
     estimable, mask = adapter.has_level and analysis.design.spec.takes_baseline, view.mask()
     stageable = estimable and analysis.design.spec.takes_stages
     return Charted(
+        design=analysis.design,
         section=section_of(analysis, draft=True),
         account=analysis.reading.account(),
         decimal=analysis.reading.decimal,

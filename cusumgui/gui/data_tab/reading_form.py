@@ -11,7 +11,8 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.dataset.preview import Preview
-from cusumgui.gui.data_tab.inputs import Choice, Count, TimeField
+from cusumgui.design.design import Design
+from cusumgui.gui.data_tab.inputs import Choice, Count, NumberField
 from cusumgui.gui.widgets import set_tip
 from cusumgui.reading.formats.encodings import ENCODING_NAMES
 from cusumgui.reading.source import (
@@ -35,7 +36,7 @@ _STAND_INS = (
 _NEW_TABLE: dict[str, object] = {
     "columns": (),
     **dict.fromkeys(("subgroup", "label", *BESIDE_KEYS)),
-    "where": (),
+    **dict.fromkeys(("where", "by"), ()),
 }
 """The choices to reset with another table, whose columns have other names."""
 _NEW_ROWS: dict[str, object] = {**_NEW_TABLE, "header_row": None, "skip_rows": (), "keep_rows": ()}
@@ -122,13 +123,17 @@ class ReadingForm(QWidget):
         )
         self.blank = self._choice("Empty cells", "What an empty count means.", "blank")
         self.below = self._choice("Values like <5", "What stands in for such a value.", "below")
-        self.start_reading = TimeField(
+        self.start_reading = NumberField(
             "Meter at the start",
             "The meter's reading before the first row.",
             "not given",
             lambda reading: self.edited.emit({"start_reading": reading}),
         )
         self.where = self._choice("Rows", "Chart one of several series in the table.", "where")
+        self.by = self._choice("A series for each", "Chart each value of that column apart.", "by")
+        self.each = self._switch(
+            "Each column is a series", "Chart the ticked columns apart, not as subgroups.", "each"
+        )
         self.bad = self._choice("Bad word", "The word that marks a defective or a failure.", "bad")
         self.date_order = self._choice(
             "Dates", "Whether 01/02 is in January or February.", "date_order"
@@ -166,10 +171,12 @@ class ReadingForm(QWidget):
         for field in (
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
             *(self.date_order, self.status, self.bad, self.quantity, self.failures),
-            *(self.where, self.hidden, self.blank, self.below),
+            *(self.by, self.where, self.hidden, self.blank, self.below),
             *(self.grouping, self.run, self.sizes, self.expected, self.label),
         ):
             self._form.addRow(field.accessibleName(), field)
+            if field is self.columns:
+                self._form.addRow("", self.each)
         for switch in (self.transposed, self.newest_first, self.clock, self.cumulative):
             self._form.addRow("", switch)
         self._form.addRow(self.start_reading.accessibleName(), self.start_reading)
@@ -187,8 +194,12 @@ class ReadingForm(QWidget):
         box.clicked.connect(lambda on: self.edited.emit({**(also or {}), key: on}))
         return box
 
-    def show_preview(self, found: Preview, source: DataSource) -> None:
-        """Show the source's choices, and what was detected where it makes none."""
+    def show_preview(self, found: Preview, design: Design) -> None:
+        """Show the design's choices, and what was detected where it makes none."""
+        source = design.data or DataSource()
+        takes = design.model.adapter.takes_expected and design.spec.takes_expected
+        spare = any(column.numeric and not column.charted for column in found.columns)
+        self._form.setRowVisible(self.expected, bool(source.expected) or (takes and spare))
         self._show_file(found, source)
         self._show_values(found, source)
 
@@ -236,7 +247,10 @@ class ReadingForm(QWidget):
             used = detected if roles is not None and chosen is None else None
             choice.offer([_detected(used), *columns], chosen)
         self._show_grouping(found, source, wanted)
-        self.columns.offer(names, roles.values if roles else (), several=wanted.size > 1)
+        self.columns.offer(
+            names, roles.values if roles else (), several=wanted.size > 1 or source.each
+        )
+        self._show_series(found, source)
         series = [x for column in found.columns for x in column.series.values()]
         options = {answer.changes["where"]: answer.label for answer in series}
         options[source.where] = ", ".join(source.where).replace("=", " = ")
@@ -249,7 +263,7 @@ class ReadingForm(QWidget):
         self.cumulative.setChecked(bool(source.cumulative))
         self.newest_first.setChecked(bool(source.newest_first))
         self.clock.setChecked(bool(source.clock))
-        self.start_reading.show_time(source.start_reading)
+        self.start_reading.show_number(source.start_reading)
         self.blank.offer(_BLANKS, source.blank)
         self.below.offer(_STAND_INS, source.below)
         in_doubt = {key for x in found.caveats for answer in x.answers for key in answer.changes}
@@ -263,7 +277,6 @@ class ReadingForm(QWidget):
             (self.quantity, wanted.constant_rate or bool(source.quantity)),
             (self.failures, wanted.clocked or bool(source.failures)),
             (self.clock, wanted.clocked or bool(source.clock)),
-            (self.expected, bool(source.expected)),
             (self.start_reading, bool(source.cumulative) or source.start_reading is not None),
             (self.blank, "blank" in in_doubt or source.blank is not None),
             (self.below, "below" in in_doubt or source.below is not None),
@@ -272,6 +285,15 @@ class ReadingForm(QWidget):
             (self.sizes, counted or bool(source.sizes) or bool(roles and roles.summarised)),
         ):
             self._form.setRowVisible(field, shown)
+
+    def _show_series(self, found: Preview, source: DataSource) -> None:
+        pairs = list(zip(found.names, found.columns, strict=False))
+        naming = {(name,): name for name, column in pairs if column.names_series}
+        naming |= {(): "None", source.by: ", ".join(source.by) or "None"}
+        self.by.offer(sorted(naming.items(), key=lambda pair: bool(pair[0])), source.by)
+        self._form.setRowVisible(self.by, len(naming) > 1)
+        self.each.setChecked(source.each)
+        self._form.setRowVisible(self.each, source.each or sum(x.numeric for _, x in pairs) > 1)
 
     def show_decimal(self, chosen: DecimalMark | None, used: DecimalMark | None) -> None:
         """Show the decimal mark. The one that was `used` is known only once all values are read."""

@@ -12,13 +12,11 @@ from PySide6.QtWidgets import (
 )
 
 from cusumgui.dataset.preview import Preview
+from cusumgui.design.design import Design
 from cusumgui.gui.data_tab.preview_grid import PreviewGrid
 from cusumgui.gui.data_tab.reading_form import ReadingForm
 from cusumgui.gui.widgets import AnswerButtons, PlainLabel
 from cusumgui.reading.asking import Caveat, Doubt
-from cusumgui.reading.source import (
-    DataSource,
-)
 
 _MOST_CAVEATS = 3
 _HINT = (
@@ -91,7 +89,7 @@ class ReadingPanel(QWidget):
         """Show what was read or why nothing was, or with no text take no room."""
         self.message.say(text, tone)
 
-    def show_preview(self, found: Preview, source: DataSource) -> None:
-        self.form.show_preview(found, source)
+    def show_preview(self, found: Preview, design: Design) -> None:
+        self.form.show_preview(found, design)
         self.caveats.show_caveats([x for x in found.caveats if not isinstance(x, Doubt)])
         self.grid.show_sheet(found.columns, found.rows)

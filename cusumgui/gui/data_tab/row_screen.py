@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from cusumgui.gui.data_tab.inputs import TimeField, caption
+from cusumgui.gui.data_tab.inputs import NumberField, caption
 from cusumgui.gui.data_tab.preview_grid import PreviewGrid
 from cusumgui.gui.widgets import PlainLabel, wrapped
 from cusumgui.reading.interview import Asked
@@ -48,7 +48,7 @@ class _Answers(QWidget):
         for button in self.buttons.values():
             column.addWidget(button)
         if "start_reading" in asked.fields:
-            field = TimeField(
+            field = NumberField(
                 "Or the meter's reading at the start",
                 "The time on test is counted from this reading.",
                 "",
@@ -171,7 +171,7 @@ class RowScreen(QWidget):
 
     def _enter(self) -> None:
         focus = self.focusWidget()
-        if isinstance(focus, TimeField) and focus.isModified():
+        if isinstance(focus, NumberField) and focus.isModified():
             focus.editingFinished.emit()
         else:
             (focus if isinstance(focus, QPushButton) else self.confirm).click()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from msgspec import structs
 from PySide6.QtCore import Qt, Signal, SignalInstance
@@ -20,15 +20,20 @@ from PySide6.QtWidgets import (
 
 from cusumgui.content.blocks import Action
 from cusumgui.content.wording import counted
-from cusumgui.dataset.preview import Preview
+from cusumgui.dataset.loading import wanted_by
+from cusumgui.dataset.preview import Preview, preview
+from cusumgui.dataset.series import SeriesSet, with_marks
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.files import same_file
 from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.inputs import TotalTime, ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
+from cusumgui.gui.data_tab.overview import OverviewPanel
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.data_tab.row_screen import RowScreen
+from cusumgui.gui.data_tab.series_bar import SeriesBar
+from cusumgui.gui.data_tab.series_job import Listed, Notes, SeriesJob
 from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Refusal, Worker, in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
@@ -46,16 +51,32 @@ _INVITATION = (
 _NO_FAILURE = "\n\nIf nothing has failed yet, just type the total time above."
 _RELOCATION = "Load the file from another place"
 _UNSETTLED = "The likeliest answers are selected. The {} follows once you confirm."
+_Answer = Preview | Questionnaire | Charted | SeriesSet | Listed | Notes
 
 
-def _work(
-    design: Design, procedure: Procedure | None, picks: Picks
-) -> Iterator[Preview | Charted | Questionnaire]:
+def _work(design: Design, procedure: Procedure | None, picks: Picks) -> Iterator[_Answer]:
     """Yield the preview, and then the open questions or, if there are none, the charts."""
     parts = work(design, procedure)
     yield next(parts)
     questions = None if procedure is None else about_design(design, procedure, picks)
     yield from parts if questions is None else (questions,)
+
+
+def _work_on_series(
+    design: Design,
+    procedure: Procedure | None,
+    picks: Picks,
+    job: SeriesJob,
+    opened: str | None,
+    previewing: bool,
+) -> Iterator[_Answer]:
+    """As `_work`, but the preview reads all rows once more, so it is made only for `previewing`."""
+    assert design.data is not None
+    if previewing:
+        yield preview(design.data, wanted_by(design, procedure))
+    if procedure is not None:
+        questions = about_design(design, procedure, picks) if opened is None else None
+        yield from job.work(design, opened) if questions is None else (questions,)
 
 
 class DataTab(QWidget):
@@ -65,6 +86,8 @@ class DataTab(QWidget):
     reload_wanted = Signal()
     relocated = Signal(object, str)
     """Sent in place of `design_changed` when the data's file has been found in a new place."""
+    anchored = Signal(object)
+    """The same design, with its series' marks tied to their samples. That is no edit."""
     acted = Signal(Action)
     _outdated = Signal()
 
@@ -76,9 +99,10 @@ class DataTab(QWidget):
         self._stale = True
         self._pending: tuple[DataSource | None, str] | None = None
         self._source: DataSource | None = None
-        self._charted = False
+        self._answered: QWidget | None = None
+        """The page of the last answer: the charts, the overview or the questions."""
         self._choices = 0
-        self._asking = False
+        self._series_job = SeriesJob()
         self._picks: Picks = {}
         self.worker, self._look_back_worker = Worker(self), Worker(self)
         self.worker.cancelled.connect(self._show_cancelled)
@@ -93,13 +117,20 @@ class DataTab(QWidget):
             "Remove", "Take the data out of the design.", self._remove
         )
         self.preview_button = self._button(
-            "Preview and Columns", "See how the data was read, and correct it.", self._turn_page
+            "Preview and Columns",
+            "See how the data was read, and correct it.",
+            self._toggle_preview,
         )
         self.preview_button.setCheckable(True)
         self.name = PlainLabel(tone="muted", wrap=False)
         self.name.take_any_width()
+        self.news = PlainLabel(tone="muted")
+        self.news.hide()
         self.notice = PlainLabel(_INVITATION, "muted")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.series_bar = SeriesBar()
+        self.series_bar.back.clicked.connect(lambda: self._open_series(None))
+        self.series_bar.taken.connect(self.design_changed)
         self.options = ViewOptions()
         self.options.edited.connect(self._edit)
         self.total_time = TotalTime()
@@ -111,6 +142,7 @@ class DataTab(QWidget):
         row.setSpacing(6)
         for button in (self.open_button, self.paste_button, self.reload_button, self.remove_button):
             row.addWidget(button)
+        row.addWidget(self.series_bar)
         row.addWidget(self.name, 1)
         row.addWidget(self.total_time)
         row.addWidget(self.options)
@@ -119,10 +151,14 @@ class DataTab(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addLayout(row)
+        column.addLayout(under := QHBoxLayout())
+        under.setContentsMargins(12, 0, 12, 6)
+        under.addWidget(self.news)
         column.addWidget(self.pages, 1)
         # A field that takes text keeps the keys for itself, so this serves the rest of the window.
         QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self).activated.connect(self.paste)
         self.setAcceptDrops(True)
+        self._outdated.connect(self.series_bar.set_stale)
         in_turn(self, lambda: self.reading)
         in_turn(self, lambda: self.charts)
         self._refresh()
@@ -131,16 +167,26 @@ class DataTab(QWidget):
     def charts(self) -> ChartPanel:
         panel = ChartPanel(self.worker, self._look_back_worker)
         panel.edited.connect(self._edit)
-        panel.taken.connect(self.design_changed)
+        panel.taken.connect(self._take)
         self._outdated.connect(panel.set_stale)
-        panel.view.acted.connect(self.acted)
+        panel.view.acted.connect(self._act)
+        self.pages.addWidget(panel)
+        return panel
+
+    @cached_property
+    def overview(self) -> OverviewPanel:
+        panel = OverviewPanel()
+        panel.edited.connect(self._edit)
+        panel.acted.connect(self.acted)
+        panel.table.chosen.connect(self._open_series)
+        self._outdated.connect(panel.set_stale)
         self.pages.addWidget(panel)
         return panel
 
     @cached_property
     def reading(self) -> ReadingPanel:
         panel = ReadingPanel(self.pages)
-        panel.edited.connect(self._edit)
+        panel.edited.connect(partial(self._edit, own=False))
         self.pages.addWidget(panel)
         return panel
 
@@ -229,8 +275,41 @@ class DataTab(QWidget):
         held = self._design.data if self._design else None
         return (self._pending[0] if self._pending else held) or DataSource()
 
-    def _edit(self, changes: dict[str, object], step: str = "Change the data's settings") -> None:
-        self._use(structs.replace(self._latest(), **changes), step)
+    def _edit(
+        self, changes: dict[str, object], step: str = "Change the data's settings", own: bool = True
+    ) -> None:
+        if self._design is not None:
+            latest = replace(self._design, data=self._latest())
+            self._use(self.series_bar.with_changes(latest, changes, own=own), step)
+
+    def _take(self, design: Design, step: str) -> None:
+        self.design_changed.emit(self.series_bar.widened(design), step)
+
+    def _act(self, action: Action) -> None:
+        if isinstance(action.design, Design):
+            action = replace(action, design=self.series_bar.widened(action.design))
+        self.acted.emit(action)
+
+    def _open_series(self, name: str | None) -> None:
+        """Show the chart of that series, or with None the overview."""
+        if name == self.series_bar.opened:
+            return
+        self.series_bar.opened = name
+        self.series_bar.show_running(None)
+        self.name.setText("")
+        self.preview_button.setChecked(False)
+        # Until it is drawn anew, the chart is another series'.
+        self._answered = self.overview if name is None else None
+        for figure in self.charts.view.figures:
+            figure.plot.item.reset_view()
+        self._refresh()
+        (self.overview if name is None else self.series_bar.back).setFocus()
+
+    def _toggle_preview(self) -> None:
+        if self._source is not None and self._source.several and self.preview_button.isChecked():
+            self._refresh()
+        else:
+            self._turn_page()
 
     def _pick(self, picks: Picks) -> None:
         self._picks = picks
@@ -256,67 +335,119 @@ class DataTab(QWidget):
         design, old = self._design, self._source
         source = design.data if design and design.data and design.data.present else None
         if source is None or old is None or (old.path, old.text) != (source.path, source.text):
-            self._charted = self._asking = False
+            self._answered = self.series_bar.opened = None
             self._picks = {}
             self.name.say("" if source is None else source.name)
             self.name.show()
             if old is not None:
                 self.reading.say("")
+        if source is None or not source.several:
+            self.series_bar.opened = self.series_bar.series = None
         self._source = source
         clocked = self._procedure is not None and self._procedure.clocked
-        self.total_time.setVisible(clocked)
-        self.total_time.field.show_time(source.total_time if source else None)
-        self.reload_button.setVisible(source is not None and source.has_rows)
-        self.remove_button.setVisible(source is not None)
+        several, opened = source is not None and source.several, self.series_bar.opened
+        self.total_time.setVisible(clocked and (opened is not None or not several))
+        holder = source and ((opened is not None and source.marks_of(opened)) or source)
+        self.total_time.field.show_number(holder.total_time if holder else None)
         self.preview_button.setVisible(source is not None and source.has_rows)
         self._outdated.emit()
         if design is None or source is None:
             self.worker.drop()
             self.notice.setText(_INVITATION + _NO_FAILURE if clocked else _INVITATION)
         elif not self._stale:
-            self._asking &= self._procedure is not None
+            if self._procedure is None and self._asking:
+                self._answered = None
             self.notice.setText(
                 "Reading the data…"
                 if self._procedure is not None
                 else "The data will be charted once the design can be solved."
             )
-            job = self._snapshot.serving(_work(design, self._procedure, self._picks))
+            given, previewing = (
+                (design, self._procedure, self._picks),
+                self.preview_button.isChecked(),
+            )
+            job = self._snapshot.serving(
+                _work_on_series(*given, self._series_job, opened, previewing)
+                if several
+                else _work(*given)
+            )
             self.worker.stream(lambda: job, self._show, self._refuse, label="Charting the data")
         self._turn_page()
+
+    @property
+    def _asking(self) -> bool:
+        return isinstance(self._answered, RowScreen)
 
     def _turn_page(self) -> None:
         previewing = not self.preview_button.isHidden() and self.preview_button.isChecked()
         choices = f" ({self._choices} to check)" if self._choices else ""
         back = "Show the Questions" if self._asking else "Show the Chart"
         self.preview_button.setText(back if previewing else f"Preview and Columns{choices}")
-        self.options.setVisible(self._charted and not previewing)
-        shown = self.charts if self._charted else self.questions if self._asking else self.notice
-        self.pages.setCurrentWidget(self.reading if previewing else shown)
+        self.options.setVisible(isinstance(self._answered, ChartPanel) and not previewing)
+        source, whole = self._source, self.series_bar.opened is None
+        self.series_bar.setHidden(whole)
+        self.open_button.setVisible(whole)
+        self.paste_button.setVisible(whole)
+        self.reload_button.setVisible(whole and source is not None and source.has_rows)
+        self.remove_button.setVisible(whole and source is not None)
+        self.pages.setCurrentWidget(self.reading if previewing else self._answered or self.notice)
 
-    def _show(self, answer: Preview | Charted | Questionnaire) -> None:
+    def _show(self, answer: _Answer) -> None:
+        assert self._design is not None
+        match answer:
+            case Preview():
+                self.reading.show_preview(answer, self._design)
+                plain = (x for x in answer.caveats if not isinstance(x, Doubt))
+                self._choices = sum(bool(x.answers) for x in plain)
+            case Questionnaire():
+                self._ask(answer)
+            case SeriesSet():
+                self.series_bar.series = answer
+            case Listed():
+                self._list(answer)
+            case Notes():
+                self.overview.show_notes(answer.texts)
+            case Charted():
+                self._chart(answer)
+
+    def _anchor(self, design: Design) -> None:
+        if design != self._design and self.isVisible():
+            self.anchored.emit(design)
+
+    def _list(self, listed: Listed) -> None:
         assert self._source is not None
-        if isinstance(answer, Preview):
-            self.reading.show_preview(answer, self._source)
-            self._choices = sum(bool(x.answers) for x in answer.caveats if not isinstance(x, Doubt))
-            return
-        if isinstance(answer, Questionnaire):
-            self._ask(answer)
-            return
-        self._charted, self._asking, self._picks = True, False, {}
+        begun = self._answered is not self.overview
+        self._answered, self._picks, self.series_bar.opened = self.overview, {}, None
+        self.name.say(f"{self._source.name}: {len(listed.rows):,} series")
+        set_tip(self.name, self._source.path or self._source.name)
+        self.reading.say(f"Read {len(listed.rows):,} series.")
+        self.overview.show_listed(listed)
+        self._turn_page()
+        if begun and not isinstance(QApplication.focusWidget(), QLineEdit):
+            self.overview.setFocus()
+        self._anchor(listed.anchored)
+
+    def _chart(self, answer: Charted) -> None:
+        assert self._source is not None
+        assert self._design is not None
+        self._answered, self._picks, opened = self.charts, {}, self.series_bar.opened
         samples = counted(
             answer.marks.samples, "sample" if self.total_time.isHidden() else "failure"
         )
-        self.name.say(f"{self._source.name}: {samples}")
+        self.name.say(f"{self._source.name}: {samples}" if opened is None else samples)
         set_tip(self.name, f"{self._source.path or self._source.name}: {answer.account}.")
         self.reading.say(f"Read {samples} with {answer.account}.")
         self.reading.form.show_decimal(self._source.decimal, answer.decimal)
         self.options.show_options(self._source, answer.offer)
         self.charts.show_charts(answer)
         self._turn_page()
+        if opened is not None:
+            self.series_bar.show_running(answer.design)
+            self._anchor(with_marks(self._design, {opened: answer.design}))
 
     def _ask(self, found: Questionnaire) -> None:
         assert self._procedure is not None
-        begun, self._asking, self._charted = not self._asking, True, False
+        begun, self._answered = not self._asking, self.questions
         self.name.say(found.source.name)
         self.reading.say("")
         if begun:
@@ -329,15 +460,19 @@ class DataTab(QWidget):
 
     def _refuse(self, error: Refusal) -> None:
         assert self._source is not None
-        self._charted = self._asking = False
+        self._answered = None
         self.name.say(self._source.name)
         self.notice.setText(str(error))
         self.reading.say(str(error), "warning")
         of_total_time = isinstance(error, InputError) and error.field == "total_time"
+        unseen = self._source.several and not (of_total_time or self.preview_button.isChecked())
         self.preview_button.setChecked(not of_total_time)
+        if unseen:  # Several series have no preview until it is looked at.
+            self._refresh()
         self._turn_page()
 
     def _show_cancelled(self) -> None:
         self.notice.setText("Cancelled. Reload to chart the data.")
-        self._asking = False
+        if not isinstance(self._answered, ChartPanel):
+            self._answered = None
         self._turn_page()

@@ -43,6 +43,17 @@ class _Tile(QWidget):
         set_tip(self, figure.tip)
 
 
+def _merged(figures: Sequence[KeyFigure]) -> list[KeyFigure]:
+    """The figures, with one tile for neighbours that have the same word in place of a number."""
+    merged: list[KeyFigure] = []
+    for figure in figures:
+        if merged and figure.text.isalpha() and figure.text == merged[-1].text:
+            merged[-1] = merged[-1]._replace(label=f"{merged[-1].label}; {figure.label}")
+        else:
+            merged.append(figure)
+    return merged
+
+
 class _KeyFigures(QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -58,6 +69,7 @@ class _KeyFigures(QWidget):
         return sum(widths) + self._row.spacing() * (len(widths) - 1)
 
     def show_figures(self, figures: Sequence[KeyFigure]) -> None:
+        figures = _merged(figures)
         while len(self.tiles) < len(figures):
             self.tiles.append(_Tile())
             self._row.insertWidget(len(self.tiles) - 1, self.tiles[-1])
@@ -85,7 +97,7 @@ class HeadlineView(QWidget):
         self._buttons = QWidget()
         self._button_row = QHBoxLayout(self._buttons)
         self._optional: list[QPushButton] = []
-        self._brief = False
+        self._brief, self._sentence = False, ""
         self._grid = QGridLayout(self)
         self._over = QHBoxLayout()
         self.veil = Veil(self, badge="", spared=(self._buttons, self.problem, self.resume))
@@ -120,6 +132,7 @@ class HeadlineView(QWidget):
             self.figures.setHidden(brief)
             set_state(self.sentence, "tone", "muted" if brief else "lead")
             self._place_sentence()
+            self._show_sentence()
         self._make_room()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -159,13 +172,23 @@ class HeadlineView(QWidget):
 
     def _show_headline(self, headline: Headline, current: bool) -> None:
         self.figures.show_figures(headline.figures)
-        self.sentence.setText(headline.sentence)
+        self._sentence = headline.sentence
+        self._show_sentence()
         self.accuracy.setText(headline.accuracy)
         self._make_room()
         self._keep_room()
         self.warnings.say("\n".join(headline.warnings))
         self._show_problem("")
         self.veil.renew(current)
+
+    def _show_sentence(self) -> None:
+        """Each of several series has figures of its own, which are stated with its chart."""
+        design, text = self._editor.design, self._sentence
+        if design.several and self._brief:
+            text = f"{design.title or 'The data'}: one design for all series."
+        elif design.several and text:
+            text = f"For one series with the form's values: {text[0].lower()}{text[1:]}"
+        self.sentence.setText(text)
 
     def _keep_room(self) -> None:
         """Keep a vanished warning's room during typing or a drag, so that the tab stays still."""
