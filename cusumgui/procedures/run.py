@@ -168,7 +168,7 @@ class Run:
 
     def level(self, episode: int) -> float | None:
         """The level, if there is one, from an episode's change point to its alarm."""
-        measures = self.paths[self.episodes.paths[episode]].statistic.measures
+        measures = self.paths[int(self.episodes.paths[episode])].statistic.measures
         return measures.level(float(self.episodes.mean_x[episode]))
 
 

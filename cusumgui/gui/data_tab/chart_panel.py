@@ -123,14 +123,15 @@ class ChartPanel(QWidget):
         self._menu = PointMenu(self)
         self._menu.marked.connect(self.bar.mark)
         self.look_back = LookBackView(look_back_worker, self.view)
-        self.fixed = QPushButton("Fixed: Reset Here", visible=False)
+        self.fixed = QPushButton("Fixed: Reset Here")
         set_tip(
             self.fixed,
             "The cause has been put right: the statistics start afresh with the next sample. "
             "For an earlier repair, click the first sample after it.",
         )
         self.fixed.clicked.connect(self._reset_now)
-        self.last_samples = QPushButton(f"Last {_LATEST}", checkable=True, visible=False)
+        self.last_samples = QPushButton(f"Last {_LATEST}")
+        self.last_samples.setCheckable(True)
         set_tip(self.last_samples, "Show only the latest samples, also as new ones arrive.")
         self.last_samples.clicked.connect(self._zoom_to_latest)
         row = QHBoxLayout()
