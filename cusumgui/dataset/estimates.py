@@ -1,9 +1,9 @@
 """A design whose model is centred on a baseline's estimates."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
 from msgspec import structs
 
 from cusumgui.content.wording import digits_beside, format_number, whole_digits
@@ -11,8 +11,9 @@ from cusumgui.dataset.loading import NoFailures, read_log, wanted_by
 from cusumgui.design.design import Design, solve
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
-from cusumgui.models.adapters.samples import Samples
 from cusumgui.models.base import Model
+from cusumgui.monitoring.baseline import baseline_part
+from cusumgui.numerics.arrays import Array
 from cusumgui.numerics.decimals import DIGITS, significant
 from cusumgui.reading.marks import Estimated
 from cusumgui.reading.reader import Reading, read
@@ -79,23 +80,21 @@ def with_model_if_changed(design: Design, model: Model, digits: int) -> Design:
     return design if model == design.model else design.with_model(model, digits)
 
 
-def with_case_mix(design: Design, samples: Samples | None = None) -> Design:
-    """The design with the case mix of those `samples`, if its model leaves that to the data.
+def with_case_mix(design: Design) -> Design:
+    """The design with its data's case mix, if its model leaves that to the data."""
+    if not (design.model.takes_case_mix and design.data and design.data.present):
+        return design
+    return replace(design, model=design.model.with_case_mix(case_mix_of(design)))
 
-    By default they are the data's baseline, or else all of it.
-    """
-    source = design.data
-    if not (design.model.takes_case_mix and source and source.present):
-        return design
-    if samples is None:
-        samples = read_log(source, wanted_by(design, None)).samples
-        design.model.adapter.measure(samples)
-        if source.baseline is not None and source.baseline[1] <= len(samples):
-            samples = samples.part(*source.baseline)
-    present = ~np.isnan(samples.values)
-    if samples.expected is None or not present.any():
-        return design
-    return replace(design, model=design.model.with_case_mix(samples.expected[present]))
+
+def case_mix_of(design: Design) -> Array:
+    """The expected values of the data's baseline, or else of all of it, once they are checked."""
+    assert design.data is not None
+    samples, span = read_log(design.data, wanted_by(design, None)).samples, design.data.baseline
+    design.model.adapter.measure(samples)
+    with suppress(InputError):
+        samples = baseline_part(samples, span) if span else samples
+    return samples.expected_present
 
 
 def _is_another_process(old: Model, new: Model) -> bool:

@@ -4,17 +4,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
 from msgspec import structs
 
-from cusumgui.dataset.estimates import CHANGE_DIGITS, with_model_if_changed
+from cusumgui.dataset.estimates import CHANGE_DIGITS, case_mix_of, with_model_if_changed
 from cusumgui.dataset.loading import wanted_by
+from cusumgui.dataset.stages import prepare
 from cusumgui.design.design import Design, solve
 from cusumgui.errors import InputError
 from cusumgui.models.adapters.base import Estimate
 from cusumgui.models.base import Model
 from cusumgui.numerics.decimals import DIGITS, significant
 from cusumgui.reading.marks import Known, SeriesMarks
-from cusumgui.reading.reader import split_of
+from cusumgui.reading.reader import reading_part, split_of
 from cusumgui.reading.source import SERIES_KEYS, DataSource
 from cusumgui.reading.structure.split import Split
 from cusumgui.text import quoted
@@ -34,8 +36,8 @@ class SeriesSet:
     def of(cls, design: Design) -> "SeriesSet":
         """Raises `InputError` if the file cannot be read, or has too many series."""
         assert design.data is not None
-        wanted = wanted_by(design, solve(design.model, design.spec))
-        return cls(design, split_of(design.data, wanted))
+        procedure = None if design.model.takes_case_mix else solve(design.model, design.spec)
+        return cls(design, split_of(design.data, wanted_by(design, procedure)))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -59,6 +61,25 @@ class SeriesSet:
         if own.change is not None:
             design = replace(design, model=_with_change(design.model, own.change))
         return design
+
+
+def design_with_case_mix(design: Design) -> Design:
+    """The design with the case mix of its data's last stage, or that of all its series together."""
+    if design.data is None or not design.data.present:
+        return design
+    if not design.data.several:
+        last = prepare(design, lenient=True, last_only=True).stages[-1]
+        return replace(design, model=last.design.model)
+    series, mixes, errors = SeriesSet.of(design), [], []
+    for name, part in series.split.parts.items():
+        try:
+            with reading_part(series.split, part):
+                mixes.append(case_mix_of(series.design_of(name)))
+        except InputError as error:
+            errors.append(error)
+    if not mixes:
+        raise errors[0]
+    return replace(design, model=design.model.with_case_mix(np.concatenate(mixes)))
 
 
 def with_series(design: Design, name: str, edited: Design) -> Design:

@@ -89,14 +89,6 @@ def running_design(design: Design) -> Design:
         return design
 
 
-def design_with_case_mix(design: Design) -> Design:
-    """The design with the case mix of its data's last stage, if it has data."""
-    if design.data is None or not design.data.present:
-        return design
-    last = prepare(design, lenient=True, last_only=True).stages[-1]
-    return replace(design, model=last.design.model)
-
-
 def origin_of_estimates(design: Design) -> str:
     """Where the design's estimates come from, such as "rings.csv, samples 1 to 25"; or ""."""
     if design.data is None or design.data.unestimated() == design.data:
@@ -225,10 +217,8 @@ class _Estimation:
         final = max([stages[-1].number, *(n for n, s in enumerate(source.stages, 2) if s.gone)])
         calibration = None
         for stage in stages:
-            if model.takes_case_mix:  # A baseline only chooses the cases.
-                span = stage.baseline or (stage.first, stage.last)
-                cases = baseline_part(self.samples, span)
-                yield replace(stage, design=with_case_mix(design, cases))
+            if model.takes_case_mix:
+                yield self._with_case_mix(stage, lenient=lenient)
                 continue
             fit, trouble, saved = None, "", stage.estimated
             needs_design = not last_only or stage is stages[-1]
@@ -264,6 +254,19 @@ class _Estimation:
                 trouble=trouble,
                 calibration=calibration,
             )
+
+    def _with_case_mix(self, stage: StageDesign, *, lenient: bool) -> StageDesign:
+        """A baseline only chooses the cases. Without one they are those of the stage."""
+        whole, trouble = (stage.first, stage.last), ""
+        try:
+            cases = baseline_part(self.samples, stage.baseline or whole)
+        except InputError as error:
+            if not lenient:
+                raise
+            cases = baseline_part(self.samples, whole)
+            trouble = f"{error} The case mix is that of all the samples."
+        model = self.design.model.with_case_mix(cases.expected_present)
+        return replace(stage, design=replace(self.design, model=model), trouble=trouble)
 
     def _first_design(self) -> Design:
         design, known = self.design, self.source.known

@@ -98,7 +98,7 @@ class RiskAdjusted(Model):
                 "odds_ratio must differ from 1, or there is no change to catch.", "odds_ratio"
             )
         store(self, odds_ratio=ratio)
-        if not self.takes_case_mix:
+        if self.risks is not None and not self.takes_case_mix:
             risks = numbers("risks", self.risks, above=0.0, below=1.0)
             if risks.ndim != 1 or not risks.size:
                 raise InputError("risks must be a list of one or more chances.", "risks")

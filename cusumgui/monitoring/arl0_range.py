@@ -107,7 +107,7 @@ class _NormalErrors:
         ratios, to_ratios = _interpolation(self.spread.ratio_at(_PROBABILITIES), _RATIO_NODES)
         offsets, to_offsets = _interpolation(self.offset_sd * _SCORES, _OFFSET_NODES)
         logs = _logs(lambda row: chart.misjudged_arls(ratios.item(row), offsets), len(ratios))
-        return np.quantile(to_ratios @ logs @ to_offsets.T, _POINTS)
+        return np.asarray(np.quantile(to_ratios @ logs @ to_offsets.T, _POINTS))
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class _Truths:
         if logs.size == len(_POINTS):
             return np.sort(logs[0])
         to_sigmas, to_levels = (_interpolation(_SCORES, count)[1] for count in logs.shape)
-        return np.quantile(to_sigmas @ logs @ to_levels.T, _POINTS)
+        return np.asarray(np.quantile(to_sigmas @ logs @ to_levels.T, _POINTS))
 
 
 @lru_cache(maxsize=16)

@@ -84,7 +84,7 @@ def _rounding(measures: Measures) -> Iterator[Finding]:
     if samples.summarised or 2 * len(np.unique(values[:1000])) > len(values[:1000]):
         return
     counts, centres, df = samples.counts().astype(np.int64), values.mean(), len(values) - 1
-    if 2 * len(values) >= 3 * (groups := np.count_nonzero(counts)):
+    if 2 * len(values) >= 3 * (groups := int(np.count_nonzero(counts))):
         centres = np.repeat(samples.totals(samples.values) / np.maximum(counts, 1), counts)
         df = len(values) - groups
     # The most that sigma may be, with 90% confidence.
@@ -132,7 +132,9 @@ class _Wording:
             usual = float(figures[others].sum() / shares[others].sum() * shares[index])
             if measures.expectation is not None:
                 level = measures.level_at(measures.model.level(final.levels[index]))
-                usual = float(measures.figures_at(level)[measures.present][index])
+                usual = float(
+                    measures.model.adapter.figures_at(measures, level)[measures.present][index]
+                )
             sample, figure = self._sample(index), significant(figures[index])
             values = measures.samples.part(*(sample - self.first + 1,) * 2).values
             scale = abs(figure - usual)

@@ -75,7 +75,7 @@ class Study:
         if self._solved is None:
             design = self.design
             if design.model.takes_case_mix:
-                from cusumgui.dataset.stages import design_with_case_mix  # It needs the readers.
+                from cusumgui.dataset.series import design_with_case_mix  # It needs the readers.
 
                 with self.snapshot.in_use():
                     design = design_with_case_mix(design)

@@ -14,6 +14,7 @@ from cusumgui.reading.marks import Stage
 from cusumgui.reading.source import DataSource
 from cusumgui.results.data.command import monitor_json
 from cusumgui.results.data.look_back import look_back_section
+from cusumgui.results.data.overview import Overview
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import data_section
 from cusumgui.study.design_file import dumps, loads
@@ -78,6 +79,16 @@ def test_the_case_mix_follows_the_data_and_is_not_saved(baseline, mix):
     assert study.procedure.h == cg.Cusum.design(cg.RiskAdjusted(mix), 300).h
     assert study.design.model == cases.model
     assert "risks" not in dumps(study.solved.design)
+
+
+def test_each_series_has_its_own_case_mix():
+    cases = design(CASES.format(2), [], [], 'kind = "cusum"\narl0 = 300', by=("Who",))
+    rows = (f"{'AB'[i // 20]},{int(i % 4 == 0)},{risk}" for i, risk in enumerate(RISKS))
+    text = "\n".join(["Who,Seen,Usual", *rows])
+    cases = replace(cases, data=structs.replace(cases.data, text=text))
+    charts = [row.analysis.solved.procedure for row in Overview.of(cases).rows]
+    assert [set(chart.model.risks) for chart in charts] == [{0.1}, {0.3}]
+    assert Study(cases).procedure.model.risks == tuple(RISKS)
 
 
 def test_no_alarm_in_a_few_cases_is_not_read_as_all_being_well():

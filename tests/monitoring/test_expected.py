@@ -53,7 +53,7 @@ def test_measurements_are_charted_as_their_differences(baseline, n):
     values = differences + np.repeat(NOMINAL, n)
 
     def both(mean):
-        spread = cg.NormalVariance(0.25, 0.5, n, mean=mean.mu0 if n == 1 else None)
+        spread = cg.NormalVariance(0.25, 0.5, 1, mean=mean.mu0 if n == 1 else None)
         return cg.MeanAndSpread(cg.Cusum(mean, 4), cg.Cusum(spread, 9))
 
     for chart in (both, lambda mean: cg.TwoSided.symmetric(cg.Cusum(mean, 4))):

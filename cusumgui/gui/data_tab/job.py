@@ -68,7 +68,8 @@ class Charted:
 
 def _charted(analysis: Analysis) -> Charted:
     samples, view, adapter = analysis.reading.samples, view_of(analysis), analysis.model.adapter
-    estimable, mask = adapter.has_level and analysis.design.spec.takes_baseline, view.mask()
+    learns = adapter.has_level or analysis.model.takes_case_mix
+    estimable, mask = learns and analysis.design.spec.takes_baseline, view.mask()
     stageable = estimable and analysis.design.spec.takes_stages
     return Charted(
         design=analysis.design,
@@ -84,7 +85,7 @@ def _charted(analysis: Analysis) -> Charted:
         stageable=stageable,
         mask=mask,
         state=analysis.state,
-        look_back=partial(look_back_section, analysis) if stageable else None,
+        look_back=partial(look_back_section, analysis) if stageable and adapter.has_level else None,
         masked=mask(analysis.source.mask_at) if mask else None,
         data_size=_size_suggestion(analysis) if estimable and analysis.fit is None else None,
     )

@@ -80,7 +80,7 @@ class MeasuresOf(Generic[M]):
 
     @property
     def has_level(self) -> bool:
-        return self.expectation is not None or self.model.adapter.has_level
+        return self.model.has_axis
 
     def level(self, pooled: float) -> float | None:
         """The model's parameter, or how the process stands to its expected values.
@@ -95,12 +95,6 @@ class MeasuresOf(Generic[M]):
     def level_at(self, at: float) -> float:
         """The `level` at which the model's parameter is `at`."""
         return at if self.expectation is None else self.expectation.level(self.model, at)
-
-    def figures_at(self, level: Array | float) -> Array:
-        """Where each sample's plotted figure lies at this `level`."""
-        if self.expectation is None:
-            return self.model.adapter.figure_at(np.asarray(level)) * self.shares
-        return self.expectation.figures_at(level)
 
     @property
     def present(self) -> Flags:
@@ -298,6 +292,12 @@ class DataAdapter(ABC, Generic[M]):
     def figure_at(self, at: FloatOrArray) -> FloatOrArray:
         """Where the plotted figure of a sample of the design's size lies, at this parameter."""
         return at
+
+    def figures_at(self, measures: AnyMeasures, level: Array | float) -> Array:
+        """Where each sample's plotted figure lies at this level of the `measures`."""
+        if measures.expectation is None:
+            return self.figure_at(np.asarray(level)) * measures.shares
+        return measures.expectation.figures_at(level)
 
     def recipe(self) -> Recipe:
         """How an operator gets the plotted figure, or an `InputError` where none could."""

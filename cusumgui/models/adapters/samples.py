@@ -54,6 +54,12 @@ class Samples:
         """How many values each sample has, gaps included."""
         return np.diff(self.starts, append=len(self.values))
 
+    @property
+    def expected_present(self) -> Array:
+        """The `expected` values of all but the gaps."""
+        assert self.expected is not None
+        return self.expected[~np.isnan(self.values)]
+
     def totals(self, values: Array | float) -> Array:
         """The sum of `values` within each sample, skipping the places of gaps."""
         kept = np.where(np.isnan(self.values), 0.0, values)

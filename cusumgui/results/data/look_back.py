@@ -142,6 +142,7 @@ class _LookBack:
         firsts = [period.first for period in history.periods]
         levels = np.array([period.level for period in history.periods])
         levels = levels[np.searchsorted(firsts, np.arange(analysis.count) + 1, "right") - 1]
+        heights = model.adapter.figures_at(measures, levels)[numbers - 1]
         plotted, x = drawing.plotted_name([measures]), numbers.astype(float)
         unit = "" if model.discrete else analysis.design.unit
         return Figure(
@@ -150,9 +151,7 @@ class _LookBack:
             Axis(with_unit(plotted, unit and model.plotted_unit(unit))),
             (
                 *drawing.curves(plotted, [(x, measures.figure[numbers - 1])], drawing.BLUE),
-                drawing.stepped(
-                    "Level", x, measures.figures_at(levels)[numbers - 1], drawing.PURPLE
-                ),
+                drawing.stepped("Level", x, heights, drawing.PURPLE),
                 *drawing.points(
                     "Outlier", [(history.outliers, measures.figure)], drawing.RED, "crosses"
                 ),

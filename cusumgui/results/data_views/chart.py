@@ -44,11 +44,11 @@ class StatisticScale:
         cls, name: str, solved: SolvedDesign, process: bool, *, level: bool = False
     ) -> "StatisticScale":
         """Return the scale of an amount of X, or with `level` of a value of X."""
-        model, data = solved.model, solved.design.data
+        model = solved.model
         if not process or model.process_scale is None:
             return cls(name, model.words.unit)
         centre = model.reference_value(0.0) if level else 0.0
-        if level and data is not None and data.expected is not None:
+        if level and solved.has_expected:
             name, centre = f"{name} less expected", model.at0 if solved.estimated else 0.0
         return cls(
             name, model.plotted_unit(solved.design.unit), "Limit", model.process_scale, centre
@@ -275,7 +275,7 @@ def data_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> F
         own = episode.panel.measures
         at = np.arange(episode.change - 1, episode.last) - episode.stage.offset
         at = at[own.present[at]]
-        heights = own.figures_at(level)[at]
+        heights = own.model.adapter.figures_at(own, level)[at]
         name = f"New {own.parameter}, {view.level_text(own, level)}"
         added.append(drawing.stepped(name, episode.stage.numbers[at], heights, PURPLE))
     added += drawing.points("Alarm", [(_alarms(view, panels), values)], RED)

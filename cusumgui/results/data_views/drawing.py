@@ -132,7 +132,8 @@ def data_figure(
 
 def _expected_line(analysis: "Analysis", measures: Sequence[Measures]) -> Series:
     x = joined([s.numbers[m.present] for s, m in zip(analysis.stages, measures, strict=True)])
-    y = joined([m.figures_at(m.level_at(m.model.at0))[m.present] for m in measures])
+    lines = (m.model.adapter.figures_at(m, m.level_at(m.model.at0)) for m in measures)
+    y = joined([line[m.present] for line, m in zip(lines, measures, strict=True)])
     adjusted = measures[-1].samples.calibration is not None
     return stepped("Expected, as the baseline adjusts it" if adjusted else "Expected", x, y, GREY)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # It would load the readers of data files at launch.
 def tally_figure(analysis: "Analysis", label: str, marked: Ints) -> Figure:
     """Plot the total through all stages, with the `marked` samples under that `label`."""
     measures = analysis.measures
-    total = np.nancumsum(measures.figures_at(1.0) - measures.figure)
+    total = np.nancumsum(measures.model.adapter.figures_at(measures, 1.0) - measures.figure)
     curve = drawing.curves(
         "Expected less observed", [(np.arange(1.0, len(total) + 1), total)], drawing.BLUE
     )

@@ -169,9 +169,7 @@ class Assessment:
                 )
             elif not self.draft and self._range_or_reason:
                 doubt += f" {self._range_or_reason}"
-            typical = self.fit.measures.expectation is not None and self.solved.model.discrete
-            opening = "For samples with the baseline's mean count" if typical else "Nominally"
-            return f"{opening}, {uncapitalised(nominal or self.solved.sentence())} {doubt}"
+            return f"Nominally, {uncapitalised(nominal or self.solved.sentence())} {doubt}"
         if self.diagnosed is not None and self.diagnosis is not None:
             why = self.diagnosis.doubt(self.diagnosed) or f"it rests on estimates from {samples}"
             return f"{self.diagnosed.sentence()} That is only a guide: {why}."

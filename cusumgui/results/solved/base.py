@@ -99,6 +99,8 @@ class SolvedDesign(ABC):
         self.spec: ProcedureSpec = spec
         self.estimated = design.spec.takes_baseline and has_baseline(design)
         """Whether the in-control values are to come from a baseline of the design's data."""
+        self.has_expected = design.data is not None and design.data.expected is not None
+        """Whether each sample of the design's data has its own in-control value."""
         self.clock = self.make_clock()
         self.at_unit = design.unit if model.words.parameter_has_unit else ""
 
@@ -240,7 +242,7 @@ class SolvedDesign(ABC):
     def size_rule(self) -> str:
         """What follows the rule where samples differ in size, or in their expected values."""
         size, data = self.model.counted_in, self.design.data
-        if data is not None and data.expected is not None and not self.model.own_scores:
+        if self.has_expected and not self.model.own_scores:
             return (
                 "On the data, each sample is set against its own expected value in place of the "
                 f"{self.model.words.parameter} in control. The rule and all the figures are for "

@@ -172,17 +172,25 @@ class SolvedChart(SolvedDesign):
             changes.append((other, self.conditions.stress(self.procedure).estimate(other.at1).arl))
         caught: list[str] = []
         for model, arl in changes:
-            shift, length = self.at_text(model.at1), self.length_text(arl, model.at1)
-            if alike:
-                shift += f" or {self.at_text(model.mirrored().at1)}"
-            subject = f"a shift to {shift}" if model.has_axis else "the change"
+            shift, length = self._shift_text(model, alike), self.length_text(arl, model.at1)
+            subject = f"a shift {shift}" if model.has_axis else "the change"
             caught.append(
-                f"one to {shift} in {length}" if caught else f"{subject} is caught in {length}"
+                f"one {shift} in {length}" if caught else f"{subject} is caught in {length}"
             )
         every = every_text(self.length_text(arl0, self.model.at0))
         tuned = self.design.tuned_for
         opening = f"With {tuned.words}, on average" if tuned else "On average"
+        if self.has_expected and self.model.discrete:
+            opening = f"At a mean count of {self.at_text(self.model.at0)}, on average"
         return f"{opening} a false alarm comes {every}; {', and '.join(caught)}."
+
+    def _shift_text(self, model: Model, either_way: bool) -> str:
+        if self.has_expected and model.standard_normal:
+            sign = "±" if either_way else "+" if model.rising else "−"
+            size = significant(abs(model.at1 - model.at0), 3)
+            return f"of {sign}{size:g} {self.at_unit}".rstrip()
+        other = f" or {self.at_text(model.mirrored().at1)}" if either_way else ""
+        return f"to {self.at_text(model.at1)}{other}"
 
     def assumptions(self) -> str:
         if not self.caveat:
