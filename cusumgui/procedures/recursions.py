@@ -32,7 +32,7 @@ Outcomes = Generator[int, bool, None]
 EXACT = Context(prec=80)
 _BLOCK = 8192
 """The samples between two checkpoints."""
-_LANE = 512
+_LANE = 500
 """The samples in each of the stretches of a long CUSUM that are summed side by side."""
 
 Stepped = tuple[Array, NDArray[np.int8]]
@@ -257,15 +257,15 @@ def _floored_sums(steps: Array, start: float) -> Array:
         row += sums
         sums = np.maximum(row, 0.0, out=row)
     checkpoint()
-    paths = across.T.copy()
-    for lane, path in zip(lanes, paths, strict=True):
+    for lane, path in zip(lanes, across.T, strict=True):
         if start:
             lane[0] += start
             sums = lane.cumsum()
             end = at if sums[at := (sums <= 0).argmax()] <= 0 else _LANE
             path[:end] = sums[:end]
         start = path[-1]
-    return paths.ravel()[: len(steps)]
+    lanes[:] = across.T
+    return lanes.ravel()[: len(steps)]
 
 
 def _in_step(

@@ -78,6 +78,8 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
 
     def show_figure(self, figure: Figure) -> None:
         """Show a figure. A zoom stays while the axes are the same and it shows a part of them."""
+        if figure is self.figure:
+            return
         last, self.figure = self.figure, figure
         self.traces = [Trace(series, figure) for series in figure.series]
         alike = (figure.x.title, figure.y.title) == (last.x.title, last.y.title)

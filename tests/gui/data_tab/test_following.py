@@ -191,3 +191,15 @@ def test_the_news_of_several_series_names_those_that_newly_alarm(tmp_path):
     assert update_of(design, earlier) is None
     write(*zip(CALM + HIGH + HIGH, CALM + CALM[:3] + HIGH, strict=True))
     assert update_of(design, earlier).news == "6 new samples; B has an alarm from sample 64."
+
+
+def test_a_half_typed_entry_holds_the_reading_back_until_it_is_finished(user, watcher):
+    user.qtbot.keyClicks(field := user.field("h"), "e")
+    watcher.save(CALM + HIGH)
+    for _ in range(4):
+        user.qtbot.waitSignal(user.window.results.following._timer.timeout).wait()
+    assert "e" in field.text()
+    field.selectAll()
+    user.qtbot.keyClicks(field, "5.")
+    watcher.hears("3 new samples")
+    assert field.text() == "5."
