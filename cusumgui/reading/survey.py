@@ -32,8 +32,8 @@ _CLEAR_EVIDENCE = math.log(1000)
 """A log-likelihood ratio that settles whether counts follow a column."""
 _REGULAR_SHARE = 0.8
 """So many subgroups have the full size: the others have lost an item."""
-_RANGE_PER_SCATTER = 1, 14
-"""A subgroup's range or standard deviation, over the scatter of its mean, for sizes of 2 to 15."""
+_USUAL_SUBGROUP = 5
+"""The size for which a column is tried as ranges, where none is known."""
 _FEWEST_FOR_A_SPREAD = 10
 """Fewer rounded values may all be the same by chance."""
 _LARGEST_CODE = 12
@@ -386,14 +386,10 @@ def _are_means(column: DataColumn, others: list[DataColumn]) -> bool:
     """Whether the column is named as means, or has their subgroups' ranges right beside it."""
     if hints.FINISHED["mean"].fullmatch(column.key.replace("_", " ")):
         return True
-    ranges = next((x.numbers for x in others if x.index == column.index + 1), [])
-    if min(len(ranges), len(column.numbers)) < 3 or min(ranges) < 0:
+    ranges = next((x for x in others if x.index == column.index + 1), None)
+    if ranges is None or not candidates.could_be_spread(ranges, column, _USUAL_SUBGROUP):
         return False
-    scatter = np.abs(np.diff(column.numbers)).mean() / 1.128
-    least, most = _RANGE_PER_SCATTER
-    mean = np.mean(ranges)
-    small = mean < abs(np.mean(column.numbers)) / 2 and np.std(ranges) > mean / 10
-    return bool(small and least * scatter < mean < most * scatter)
+    return 2 * median(ranges.numbers) < abs(median(column.numbers))
 
 
 def _subgroups(columns: list[DataColumn]) -> list[tuple[int, str]]:

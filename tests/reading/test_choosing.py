@@ -184,3 +184,26 @@ def test_a_survey_finds_what_the_data_is(text, wanted, name):
 def test_a_survey_asks_where_two_columns_could_be_meant():
     survey(interview := Interview(DataSource(text="weight,length\n1.5,7.1\n1.7,7.3\n1.6,7.2\n")))
     assert [asked.labels for asked in interview.asked] == [("weight", "length")]
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted", "values"),
+    [
+        ("cavity,r\nleft,OK\nright,NOK\nleft,OK\nleft,OK\n", Wanted("defectives"), [0, 1, 0, 0]),
+        ("cavity,r\nleft,0\nright,1\nleft,0\nright,0\n", Wanted("defectives"), [0, 1, 0, 0]),
+        ("failed on,x\n2026-01-09,90\n2026-01-16,170\n2026-01-18,40\n", HOURS, [90, 170, 40]),
+        ("w,,\n10.1,,4.5\n9.8,,\n10.3,,\n9.9,,\n", MEAN, [10.1, 9.8, 10.3, 9.9]),
+    ],
+)
+def test_a_column_that_only_goes_with_the_values_does_not_hold_them_up(text, wanted, values):
+    assert reading(text, wanted).samples.values.tolist() == values
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_labels_are_tidy_whatever_the_line_ends(tmp_path, end, encoding):
+    lines = ["sep=;", "Los;w", "Ä1 ;10.1", "Ä2\u200b;9.8", f"Ä{'3' * 300};10.3", ""]
+    (path := tmp_path / "w.csv").write_bytes(end.join(lines).encode(encoding))
+    samples = read(DataSource(path=str(path)), MEAN).samples
+    assert list(samples.labels) == ["Ä1", "Ä2", "Ä" + "3" * 79]
+    assert samples.values.tolist() == [10.1, 9.8, 10.3]

@@ -36,8 +36,6 @@ _SPREAD_RATIOS = 0.5, 5
 """Ranges and standard deviations average so many times the sigma that their means show."""
 _LEAST_VARIATION = 0.15
 """They vary by this share of their mean or more, in subgroups of up to 20."""
-_FEWEST_FOR_SHARES = 12
-"""In fewer rows, even defectives may make up over a third by chance."""
 _STEP_TOLERANCE = 0.1
 """Times between failures are often rounded, or leave out the repair."""
 _MOST_FAULTS_NAMED = 3
@@ -215,29 +213,12 @@ def _with_verdicts(
         possible = any(max(each.numbers) <= wanted.size for each in numbers)
         of_items = len(verdicts) > 0 and any(_groups_items(each, wanted.size) for each in columns)
         return numbers + (verdicts if of_items or not possible else [])
-    pairs = [each for each in pairs if not _takes_turns(each)] or (
-        [] if items or verdicts else pairs
-    )
-    return verdicts + pairs + (items if verdicts or pairs else items or numbers)
+    return (verdicts or pairs) + items or numbers
 
 
 def _groups_items(column: DataColumn, size: int) -> bool:
     lengths = run_lengths(column.fill_down(column.cells))
     return len(lengths) > 1 and median(lengths) == size
-
-
-def _takes_turns(column: DataColumn) -> bool:
-    """Whether two words share the rows evenly or alternate, as shifts do and verdicts do not."""
-    count = len(column.filled)
-    if count >= _FEWEST_FOR_SHARES and column.words.most_common(1)[0][1] / count < 2 / 3:
-        return True
-    lengths = run_lengths(column.fill_down(column.cells))
-    return (
-        len(lengths) > 1
-        and len(set(lengths[:-1])) == 1
-        and lengths[-1] <= lengths[0]
-        and (len(lengths) > 2 or lengths[0] == lengths[1])
-    )
 
 
 def _with_times(columns: list[DataColumn], numbers: list[DataColumn]) -> list[DataColumn]:
