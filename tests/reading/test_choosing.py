@@ -199,6 +199,12 @@ def test_a_column_that_only_goes_with_the_values_does_not_hold_them_up(text, wan
     assert reading(text, wanted).samples.values.tolist() == values
 
 
+def test_labels_stay_with_their_rows_down_a_long_file():
+    names = [f"P{i}" if i % 5 else f"P{i}x" for i in range(5000)]
+    text = "part,w\n" + "".join(f"{name},{VALUES[i % 8]}\n" for i, name in enumerate(names))
+    assert list(reading(text, newest_first=True).samples.labels) == names[::-1]
+
+
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_labels_are_tidy_whatever_the_line_ends(tmp_path, end, encoding):

@@ -74,7 +74,7 @@ def text_sheet(
         start = declared.end()
         separator = cast(Separator, declared[1]) if separator is None else separator
     held = text.encode(errors="surrogatepass")
-    held = content if content.replace(b"\r\n", b"\n") == held else held
+    held = content if content.replace(b"\r", b"") == held else held
     has_quotes = '"' in text
     filled = (line[:_LOOKED_AT] for line in _lines(held, start) if line.strip())
     head = list(islice(filled, HEAD_ROWS))
@@ -106,7 +106,7 @@ def _lines(text: bytes, start: int) -> Iterator[str]:
     def slices(start: int) -> Iterator[io.StringIO]:
         while start < len(text):
             end = text.find(b"\n", start + _SLICE) + 1 or len(text)
-            yield io.StringIO(text[start:end].decode(errors="surrogatepass"), newline=None)
+            yield io.StringIO(text[start:end].decode(errors="surrogatepass").replace("\r", ""))
             start = end
 
     return chain.from_iterable(slices(start))

@@ -1,7 +1,9 @@
 """The columns that label the samples, and that group rows into them."""
 
 from array import array
+from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import overload
 
 import numpy as np
@@ -17,10 +19,13 @@ _LONGEST_LABEL = 80
 
 
 class Labels(Sequence[str]):
-    """The samples' labels as parts of one text: a million separate ones would take 70 MB."""
+    """The samples' labels as parts of long texts: a million separate ones would take 70 MB."""
 
-    def __init__(self, text: str, starts: NDArray[np.int32], ends: NDArray[np.int32]) -> None:
-        self._text, self._starts, self._ends = text, starts, ends
+    def __init__(
+        self, texts: list[str], starts: NDArray[np.int32], lengths: NDArray[np.uint8]
+    ) -> None:
+        self._texts, self._starts, self._lengths = texts, starts, lengths
+        self._offsets = [0, *accumulate(map(len, texts[:-1]))]
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -32,7 +37,9 @@ class Labels(Sequence[str]):
     def __getitem__(self, index: int | slice) -> str | Sequence[str]:
         if isinstance(index, slice):
             return [self[i] for i in range(len(self))[index]]
-        return tidy(self._text[self._starts[index] : self._ends[index]])[:_LONGEST_LABEL]
+        part = bisect_right(self._offsets, start := int(self._starts[index])) - 1
+        start -= self._offsets[part]
+        return tidy(self._texts[part][start : start + int(self._lengths[index])])[:_LONGEST_LABEL]
 
 
 class LabelColumn:
@@ -53,9 +60,8 @@ class LabelColumn:
 
     def finish(self, rows: Ints) -> Sequence[str]:
         """The labels of those rows; none if they only repeat the samples' numbers."""
-        edges = np.cumsum(np.concatenate(self._lengths), dtype=np.int32)
-        labels = Labels("".join(self._texts), edges[rows], edges[1:][rows])
-        self._texts.clear()
+        lengths = np.concatenate(self._lengths)
+        labels = Labels(self._texts, np.cumsum(lengths, dtype=np.int32)[rows], lengths[1:][rows])
         return () if all(label == str(at) for at, label in enumerate(labels, 1)) else labels
 
 
