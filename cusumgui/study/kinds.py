@@ -73,9 +73,11 @@ def likely_kinds(found: Survey) -> list[DataKind]:
     elif lives and is_log:
         first = LIFE_TEST
     else:  # Times that only ever rise are a meter's, whose steps the reader offers.
-        rising = found.timed and len(x) > 0 and (np.diff(x) > 0).all()
+        rising = bool(found.timed and len(x) > 0 and (np.diff(x) > 0).all())
         # So may values of any name be that grow widely, unless they were sorted: it is asked.
-        rising |= INTERVALS in scores and len(set(x)) > FEWEST_SAMPLES and (np.diff(x) >= 0).all()
+        rising |= bool(
+            INTERVALS in scores and len(set(x)) > FEWEST_SAMPLES and (np.diff(x) >= 0).all()
+        )
         first = INTERVALS if rising else kinds[0]
     return sorted(kinds, key=lambda each: each is not first)
 

@@ -222,7 +222,7 @@ class Extraction:
 
     def _samples_among(self, table: Array, rows: Ints) -> Ints:
         """The indices of the rows that their values do not give away as summaries."""
-        every = np.arange(len(rows), dtype=np.int32)
+        every = np.arange(len(rows))
         if self._dated:
             return every
         unsummed = self._first.type in WORDED or self._source.totalled
