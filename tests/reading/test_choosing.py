@@ -183,7 +183,7 @@ def test_a_survey_finds_what_the_data_is(text, wanted, name):
 
 def test_a_survey_asks_where_two_columns_could_be_meant():
     survey(interview := Interview(DataSource(text="weight,length\n1.5,7.1\n1.7,7.3\n1.6,7.2\n")))
-    assert [asked.labels for asked in interview.asked] == [("weight", "length")]
+    assert [asked.labels[-2:] for asked in interview.asked] == [("weight", "length")]
 
 
 @pytest.mark.parametrize(

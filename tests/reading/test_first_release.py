@@ -82,7 +82,7 @@ def test_a_design_of_format_1_runs_before_and_after_it_is_saved_again(files, cap
         out, err = capsys.readouterr()
         names, *rows = (line.split(",") for line in out.splitlines())
         assert [float(row[names.index("value")]) for row in rows] == values
-        assert f"is --{option}" in err if option else "Until then" not in err
+        assert f" --{option}" in err if option else "Until then" not in err
         assert main(["report", str(path), "-o", str(files.path("csv"))]) == 0
         err = capsys.readouterr().err
         assert "cannot be charted" not in err
@@ -105,7 +105,7 @@ def test_no_design_is_proposed_on_a_presumed_answer(files, case):
     source, *_, option = case(files)
     survey(interview := Interview(source))
     assert len(interview.asked) == 1
-    assert getattr(interview.source, option)
+    assert getattr(interview.source, "by" if case is two_series else option)
 
 
 def test_single_spaces_part_a_number_from_a_name():

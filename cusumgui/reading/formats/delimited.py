@@ -135,7 +135,7 @@ def _split(lines: Iterator[str], separator: Separator, *, quoting: bool) -> Iter
     count = 0
     try:
         if not quoting:  # Each line is a row, and none needs a look.
-            yield from reader  # type: ignore[misc]
+            yield from reader
         for row in reader:
             if ended:  # The reader looks past the last line only from inside a quotation.
                 raise csv.Error
