@@ -110,7 +110,10 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         axis = self.figure.y
         levels = places([rule.value for rule in self.figure.rules if rule.axis == "y"], axis)
         shown = (t.heights(*span) for t in self.traces if t.series.label not in self.hidden)
-        return home_range(axis, [levels, *shown], _Y_MARGIN, None)
+        held = [levels, *shown]
+        if axis.limits is not None:
+            held = [each.clip(*self.home[1]) for each in held]
+        return home_range(replace(axis, limits=None), held, _Y_MARGIN, None)
 
     def reset_view(self) -> None:
         """Show the whole figure."""
