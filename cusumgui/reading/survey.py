@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
+from msgspec import structs
 
+from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import ValueType
 from cusumgui.reading.asking import MOST_ANSWERS, Answer, Doubt, Question, doubts_among
 from cusumgui.reading.cells.numbers import amount
@@ -14,14 +16,15 @@ from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.cells.units import name_and_unit, seconds_in, unit_of
 from cusumgui.reading.formats.opening import DataBook
 from cusumgui.reading.interview import Interview
-from cusumgui.reading.reader import examine, open_table
+from cusumgui.reading.reader import examine, open_table, split_of
 from cusumgui.reading.source import EVERY, DataSource
 from cusumgui.reading.structure import candidates, hints
 from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.layout import TRANSPOSE
 from cusumgui.reading.structure.roles import commonest_run_length, free_columns
 from cusumgui.reading.structure.runs import follows_calendar, run_lengths
-from cusumgui.reading.structure.table import DataTable
+from cusumgui.reading.structure.series import MOST_COMPARED_SERIES
+from cusumgui.reading.structure.table import DataTable, conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
 _LARGEST_SUBGROUP = 50
@@ -200,6 +203,7 @@ def survey(interview: Interview) -> Survey:
         interview.attempt(lambda _: _ask_values(interview, table, free))
     if _found(table, interview.source).numbers:
         interview.settle(_doubts_of_the_table)
+        _ask_about_many_series(interview)
     found = _found(interview.attempt(open_table)[1], interview.source)
     if found.numbers and (reading := examine(interview.source, Wanted()).reading) is not None:
         values = reading.samples.values
@@ -227,7 +231,7 @@ def _found(table: DataTable, source: DataSource) -> Survey:
 
 
 def _doubts_of_the_table(source: DataSource) -> list[Doubt]:
-    """The doubts about which values there are. A new design takes one series, and not a mixture."""
+    """The doubts about which values there are. A new design does not take a mixture."""
     found = examine(source, Wanted())
     if isinstance(found.error, Question) and found.error.field == "decimal":
         raise found.error.with_traceback(None)
@@ -236,6 +240,28 @@ def _doubts_of_the_table(source: DataSource) -> list[Doubt]:
         for x in doubts_among(found.caveats)
         if not x.weak and any(_OF_THE_TABLE.intersection(each.changes) for each in x.answers)
     ]
+
+
+def _ask_about_many_series(interview: Interview) -> None:
+    """Ask about a column such as "Machine" that has too many values for the reader to compare."""
+    source, table = interview.source, interview.attempt(open_table)[1]
+    settled = conditions(table.layout, source.where)
+    for column in _found(table, source).others:
+        if column.index in settled or not hints.SERIES.fullmatch(column.key):
+            continue
+        apart = Answer("Each is a series of its own", {"by": (column.name,)})
+        where = with_condition(table.layout, source.where, column.index, EVERY)
+        try:
+            parts = split_of(structs.replace(source, **apart.changes), Wanted()).parts.values()
+        except InputError:  # There are too many, as the answer will say.
+            text = f"{quoted(column.name)} has a great many values."
+        else:
+            if len(parts) <= MOST_COMPARED_SERIES or median(len(x.rows) for x in parts) < 2:
+                continue
+            text = f"{quoted(column.name)} sets {len(parts):,} series apart."
+        answers = [apart, Answer("All as one series", {"where": where})]
+        interview.ask("Which rows belong together?", answers, text)
+        return
 
 
 def _takes_all(answer: Answer) -> bool:

@@ -32,7 +32,7 @@ _APART = 10
 """Groups whose medians differ by so many times their mean deviations are not one process."""
 _BY_CHANCE, _UNEXPLAINED = 1e-4, 0.8
 """Groups that take turns are series if they differ beyond chance, and by a sigma or so."""
-_MOST_SERIES = 50
+MOST_COMPARED_SERIES = 50
 """A column with more values than this names samples, and no series."""
 _MOST_COLUMNS = 12
 """Columns that are tried as naming series, so that a wide table stays quick."""
@@ -97,7 +97,7 @@ class SeriesCheck:
             return None
         groups = column.fill_down([row[column.index] for _, row in self._rows])
         counts, runs = Counter(groups), len(run_lengths(groups))
-        if not 1 < len(counts) <= min(_MOST_SERIES, len(groups) // 2) or "" in counts:
+        if not 1 < len(counts) <= min(MOST_COMPARED_SERIES, len(groups) // 2) or "" in counts:
             return None
         apart = wanted.values in ("measurements", "times") and self._lie_apart(groups)
         grouping = column.index == self._roles.subgroup and (numbered or not apart)

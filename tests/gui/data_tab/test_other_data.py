@@ -35,6 +35,7 @@ def tab(user):
 
 
 def on_screen(user):
+    user.show_design()
     labels = user.window.findChildren(QLabel)
     return " ".join(label.text() for label in labels if label.isVisible())
 

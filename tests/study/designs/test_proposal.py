@@ -222,3 +222,29 @@ def test_a_column_that_numbers_the_subgroups_is_not_the_values():
 def test_values_of_any_name_that_only_rise_are_asked_about():
     totals = np.random.default_rng(7).exponential(20, 40).cumsum().round(1)
     assert any("never falls" in x.text for x in about_new_data(table("p7", totals), {}).asked)
+
+
+@pytest.mark.parametrize("count", [3, 60])
+def test_a_column_of_machines_gets_one_design_for_all(count):
+    values = np.random.default_rng(1).normal(10, 0.2, (30, count))
+    lines = [
+        f"2026-03-{day + 1:02},M{machine},{value:.2f}"
+        for (day, machine), value in np.ndenumerate(values)
+    ]
+    design = propose(DataSource(text="\n".join(["Date,Machine,Fill", *lines]))).design
+    assert (design.data.by, design.data.where, design.model.n) == (("Machine",), (), 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "levels", "each"),
+    [
+        ("M1,M2,M3", (10, 10, 10), True),
+        ("Bore,Mass,Gap", (10, 700, 3), True),
+        ("jar 1,jar 2,jar 3", (10, 10, 10), False),
+    ],
+)
+def test_columns_side_by_side_are_series_unless_they_are_a_subgroup(header, levels, each):
+    values = np.random.default_rng(1).normal(levels, 0.2, (30, 3))
+    text = "\n".join([header, *(",".join(f"{x:.2f}" for x in row) for row in values)])
+    data = propose(DataSource(text=text)).design.data
+    assert (data.each, data.columns) == (each, tuple(header.split(",")))
