@@ -203,3 +203,24 @@ def test_a_half_typed_entry_holds_the_reading_back_until_it_is_finished(user, wa
     user.qtbot.keyClicks(field, "5.")
     watcher.hears("3 new samples")
     assert field.text() == "5."
+
+
+def test_a_series_reset_stays_with_its_sample_as_the_file_rolls_on(user, watcher):
+    rows = [f"{a},{b}" for a, b in zip(CALM + HIGH + CALM[:4], CALM + CALM[:7], strict=True)]
+    watcher.path.write_text("\n".join(["A,B", *rows[:63], ""]))
+    design = watcher.path.with_suffix(".toml")
+    design.write_text(DESIGN.replace("format = 1", "format = 3") + "each = true")
+    user.menu("Open")
+    tab = user.tab("data").tab
+    user.qtbot.keyClick(tab.overview.table, Qt.Key.Key_Home)
+    user.qtbot.keyClick(tab.overview.table, Qt.Key.Key_Return)
+    user.wait()
+    user.qtbot.mouseClick(watcher.charts.fixed, Qt.MouseButton.LeftButton)
+    user.wait()
+    user.menu("Save")
+    watcher.path.write_text("\n".join(["A,B", *rows[5:], ""]))
+    watcher.hears(": 8 new samples.")
+    data = user.window.editor.design.data
+    assert (data.marks_of("A").reset, data.marks_of("B")) == ((59,), None)
+    assert watcher.verdict.startswith("No alarm now")
+    assert not user.window.isWindowModified()
