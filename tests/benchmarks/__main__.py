@@ -7,7 +7,7 @@ import sys
 
 PARTS = (
     *("engine", "counts", "growth", "stress", "mean_and_spread", "plans"),
-    *("window", "data", "changes", "atoms"),
+    *("window", "data", "series", "changes", "atoms"),
 )
 
 

@@ -69,8 +69,12 @@ class SeriesRow:
         """The last value of `path`: 1 or more is an alarm."""
         if self.analysis is None or not len(self.path):
             return None
-        present = self.path[self.analysis.measures.present]
-        return float(present[-1]) if len(present) else None
+        if not len(present := np.flatnonzero(self.analysis.measures.present)):
+            return None
+        fixed = max(self.analysis.source.reset, default=0) in range(
+            present[-1] + 2, len(self.path) + 2
+        )
+        return 0.0 if fixed else float(self.path[present[-1]])
 
     @property
     def doubt(self) -> str:
