@@ -86,10 +86,15 @@ def analyses(design):
     [
         (stacked(), "--by Machine", "--where Machine="),
         (stacked() + "Total,,1802.1\n", "--by machine", "--where Machine="),
+        (
+            stacked() + "\nMachine,Limit,Owner\nA,11,QA\nB,12,QA\n",
+            "--by Machine",
+            "--where Machine=",
+        ),
         (BLOCKS, "--by Machine", "--where Machine="),
         (SIDE_BY_SIDE, "--each", "--column "),
     ],
-    ids=["stacked", "with a total", "blocks", "side by side"],
+    ids=["stacked", "with a total", "with another table", "blocks", "side by side"],
 )
 def test_each_series_gives_what_it_gives_alone(run, data, text, several, alone):
     data.write_text(text)
@@ -135,6 +140,19 @@ def test_a_faulty_series_stops_no_other(run, data):
     assert "No series has row 183" in said
     assert run("--by Machine --baseline 25 --strict")[0] == 2
     assert run("--by Machine --baseline 99")[0] == 2
+
+
+def test_a_column_with_no_value_yet_is_a_series_with_its_reason(run, data):
+    data.write_text(SIDE_BY_SIDE.replace("\n", ",,\n").replace("C,,", "C,D,Notes"))
+    found = json.loads(run("--each --format json")[1])["series"]
+    assert {x["name"]: "error" in x for x in found} == dict.fromkeys("ABC", False) | {"D": True}
+
+
+@pytest.mark.parametrize("content", [b"", b"Date,Mach", b"PK\x03\x04\x14\x00\x00\x00\x08\x00"])
+def test_a_file_that_is_only_begun_is_bad_input_and_no_all_clear(run, data, content):
+    data.write_bytes(content)
+    status, out, said = run("--by Machine --fail-on-alarm")
+    assert (status, out, said.count("\n")) == (2, "", 1)
 
 
 def test_too_many_series_are_refused(run, data):

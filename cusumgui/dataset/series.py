@@ -108,7 +108,7 @@ def with_marks(design: Design, designs: Mapping[str, Design]) -> Design:
     records = {each.name: each for each in design.data.series}
     for name, alone in designs.items():
         records[name] = _record(name, alone, design.model)
-        if records[name] == SeriesMarks(name=name, **_marks(design.data)):
+        if records[name] == structs.replace(SeriesMarks(name=name), **_marks(design.data)):
             del records[name]
     return replace(design, data=structs.replace(design.data, series=tuple(records.values())))
 
@@ -128,7 +128,7 @@ def _marks(holder: DataSource | SeriesMarks) -> dict[str, object]:
 def _record(name: str, alone: Design, shared: Model) -> SeriesMarks:
     source, model = alone.data or DataSource(), alone.model
     record = structs.replace(SeriesMarks(name=name), **_marks(source))
-    if not model.adapter.has_level:
+    if not _can_move(model):
         return record
     if source.unestimated() == source and _values(model) != _values(shared):
         record = structs.replace(record, values=_values(model))
@@ -139,12 +139,17 @@ def _record(name: str, alone: Design, shared: Model) -> SeriesMarks:
 
 def _on_shared_values(edited: Design, shared: Design) -> Design:
     """The `edited` design, with the in-control values and the change of the `shared` one."""
-    if edited.model == shared.model or not edited.model.adapter.has_level:
+    if edited.model == shared.model or not _can_move(edited.model):
         return edited
     model = edited.model.adapter.rebased(shared.model.adapter.as_estimate())
     moved = edited.with_model(model, CHANGE_DIGITS)
     unit = edited.unit if _values(edited.model) == _values(shared.model) else shared.unit
     return replace(moved, model=model.with_at1(shared.model.at1), unit=unit)
+
+
+def _can_move(model: Model) -> bool:
+    """Whether a series can have in-control values and a change of its own in such a model."""
+    return model.adapter.has_level and type(model.with_at1(model.at1)) is type(model)
 
 
 def _values(model: Model) -> Known:

@@ -288,7 +288,7 @@ def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -
         found.layout = lay_out(sheet, source)
         table = table_of(found.layout, source)
     else:
-        table, among = known[0].table, known[1].numbered()
+        table, among = known[0].table, known[1].rows
         found.caveats = list(table.layout.sheet.caveats)
         if selection := Selection(table.layout, table.whole, source.where, among):
             table = replace(table, columns=columns_of(table.layout, selection.head()))

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
-from heapq import merge
 from itertools import islice
 
 from cusumgui.errors import InputError
@@ -12,10 +11,12 @@ from cusumgui.reading.asking import Caveat, row_listing
 from cusumgui.reading.cells.text import Cell, quoted, tidy
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource
+from cusumgui.reading.structure import hints
 from cusumgui.reading.structure.body import Body
 from cusumgui.reading.structure.candidates import candidate_columns
-from cusumgui.reading.structure.columns import DataColumn
+from cusumgui.reading.structure.columns import ColumnType, DataColumn
 from cusumgui.reading.structure.header import Numbered, is_blank_or_comment
+from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import find_roles, free_columns
 from cusumgui.reading.structure.table import (
     DataTable,
@@ -40,11 +41,6 @@ class Part:
     where: tuple[str, ...]
     columns: tuple[str, ...]
     rows: Numbered
-    breaks: Numbered
-    """Empty rows, comments and the row after each, where the table may end for any series."""
-
-    def numbered(self) -> Numbered:
-        return list(dict(merge(self.rows, self.breaks)).items()) if self.breaks else self.rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +62,7 @@ def split_table(table: DataTable, source: DataSource, wanted: Wanted) -> Split:
     others = [x for x in source.where if indices.isdisjoint(conditions(layout, (x,)))]
     free = free_columns(layout, table.columns, source, wanted)
     each = _value_columns(table, free, source, wanted) if source.each else [None]
-    groups, breaks = _grouped(table, by, source, MOST_SERIES // len(each))
+    groups = _grouped(table, by, source, MOST_SERIES // len(each))
     caveats: list[Caveat] = []
     if by:
         groups, caveats = _of_samples(groups, table, by, source, wanted)
@@ -77,7 +73,7 @@ def split_table(table: DataTable, source: DataSource, wanted: Wanted) -> Split:
         where = (*others, *(f"{x.name}={value}" for x, value in zip(by, values, strict=True)))
         for column in each:
             own = () if column is None else (column.name,)
-            parts[", ".join((*values, *own))] = Part(where, own or source.columns, rows, breaks)
+            parts[", ".join((*values, *own))] = Part(where, own or source.columns, rows)
     if not parts:
         raise InputError(f"No row has a value under {quoted(by[0].name)}.", "by")
     return Split(table, parts, tuple(caveats))
@@ -87,56 +83,51 @@ def _value_columns(
     table: DataTable, free: list[DataColumn], source: DataSource, wanted: Wanted
 ) -> list[DataColumn | None]:
     chosen = dict.fromkeys(table.layout.find(name, "columns") for name in source.columns)
-    found = [table.columns[i] for i in sorted(chosen)] or candidate_columns(free, wanted, source)
-    if not found:
+    if chosen:
+        return [table.columns[i] for i in sorted(chosen)]
+    if not (found := candidate_columns(free, wanted, source)):
         raise InputError(f"No column holds {wanted.values}, so there is no series.", "columns")
-    return list(found)
+    # A series may begin far down, or have no value yet.
+    empty = (x for x in free if x.type is ColumnType.EMPTY and x.named)
+    found += [x for x in empty if not hints.names_rows(x.key)]
+    return [*sorted(found, key=lambda column: column.index)]
 
 
 def _grouped(
     table: DataTable, by: list[DataColumn], source: DataSource, most: int
-) -> tuple[dict[Key, Numbered], Numbered]:
-    """The rows for each value of the columns `by`, with ditto marks written out; and the breaks."""
-    layout = table.layout
+) -> dict[Key, Numbered]:
+    """The rows for each value of the columns `by`, with ditto marks written out."""
+    layout, indices = table.layout, [column.index for column in by]
     rows = islice(enumerate(layout.sheet.rows(), 1), layout.first_row - 1, None)
     if not by:
-        return {(): list(rows)}, []
+        return {(): list(rows)}
     groups: dict[Key, Numbered] = defaultdict(list)
-    breaks: Numbered = []
-    repeats = [stands_for_above(column) for column in by]
-    keys: dict[tuple[Cell, ...], Key | None] = {}
-    above: tuple[Cell, ...] = ("",) * len(by)
-    width, after_break = len(layout.names), False
+    repeats, width = [stands_for_above(column) for column in by], len(layout.names)
+    keys: dict[Key, Key] = {}
+    above: Key = ("",) * len(by)
     for at, row in rows:
         if at % _CHECKPOINT_ROWS == 0:
             checkpoint(min(at / layout.sheet.height, 1))
         cells = row if len(row) >= width else layout.fitted(row)
-        names = tuple([cells[column.index] for column in by])
-        if (key := keys.get(names)) is None or after_break:
+        names = given = tuple([cells[index] for index in indices])
+        if (key := keys.get(given)) is None:
             if is_blank_or_comment(row):
-                breaks.append((at, row))
-                after_break = True
                 continue
-            given, names = (
-                names,
-                tuple(
-                    last if repeated(cell) else cell
-                    for cell, last, repeated in zip(names, above, repeats, strict=True)
-                ),
+            names = tuple(
+                last if repeated(cell) else cell
+                for cell, last, repeated in zip(given, above, repeats, strict=True)
             )
             key = tuple(map(value_key, names))
-            if names == given and all(map(tidy, names)):
-                keys[names] = key
-            elif len(row) >= width:
-                written = dict(zip((column.index for column in by), names, strict=True))
+            if names != given:
+                written = dict(zip(indices, names, strict=True))
                 row = [written.get(index, cell) for index, cell in enumerate(row)]
+            elif all(map(tidy, names)):
+                keys[names] = key
             if key not in groups and len(groups) >= most and not source.where:
                 raise _too_many(by)
-        if after_break:
-            breaks.append((at, row))
         groups[key].append((at, row))
-        above, after_break = names, False
-    return groups, breaks
+        above = names
+    return groups
 
 
 def _too_many(by: list[DataColumn]) -> InputError:
@@ -165,6 +156,8 @@ def _of_samples(
         return {key: rows for key, rows in groups.items() if "" not in key}, []
     samples -= {at for at, oddity in body.odd.items() if oddity.hinted}
     kept = {key: rows for key, rows in groups.items() if any(at in samples for at, _ in rows)}
+    if beyond := set(body.ledger.rows.get(RowRole.BEYOND, ())):
+        kept = {key: [x for x in rows if x[0] not in beyond] for key, rows in kept.items()}
     caveats = body.ledger.caveats(source.keep_rows)
     unnamed = [kept.pop(key) for key in list(kept) if "" in key]
     if rows := sorted(at for each in unnamed for at, _ in each if at in samples):

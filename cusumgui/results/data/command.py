@@ -26,6 +26,7 @@ from cusumgui.results.data.overview import Overview, SeriesRow, series_rows
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.tables import sample_rows
 from cusumgui.results.data_views.analysis import Analysis
+from cusumgui.results.data_views.drawing import resets
 from cusumgui.results.diagnosis.assessment import Assessment
 from cusumgui.results.diagnosis.departures import with_chart
 from cusumgui.results.diagnosis.offers import remedies
@@ -144,6 +145,7 @@ def monitor_json(analysis: Analysis) -> dict[str, object]:
     found |= {key: path.tolist() for key, path in view.statistics().items()} | view.summary()
     signals = [signal for s in analysis.stages for signal in signals_of(s.run, s.offset)]
     found["gaps"], found["excluded"] = analysis.gaps.tolist(), analysis.excluded.tolist()
+    found["resets"] = resets(analysis)
     found["signals"] = [
         {key: value for key, value in signal.items() if value != ""}
         for signal in msgspec.to_builtins(signals)

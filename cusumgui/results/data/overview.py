@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from cusumgui.numerics.arrays import Array, joined
 from cusumgui.procedures.run import Decision, Run
 from cusumgui.progress import stage
 from cusumgui.reading.reader import reading_part
+from cusumgui.reading.structure.split import Split
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.register import view_of
@@ -94,7 +95,7 @@ def is_in_alarm(analysis: Analysis) -> bool:
 
 def _shares(run: Run) -> Array:
     shares = [np.nan_to_num(path.values / path.limit) for path in run.paths if path.limit > 0]
-    return np.max([np.zeros(len(run.measures.x)), *shares], axis=0)
+    return np.asarray(np.max([np.zeros(len(run.measures.x)), *shares], axis=0))
 
 
 def _leniently(design: Design) -> Analysis:
@@ -136,8 +137,7 @@ class Overview:
 
     @classmethod
     def of(cls, design: Design) -> "Overview":
-        series = SeriesSet.of(design)
-        return cls(series, tuple(series_rows(series)))
+        return _overview(design, SeriesSet.of(design).split)
 
     def checked(self) -> "Overview":
         """This overview, or the first series' error if none can be charted."""
@@ -153,3 +153,10 @@ class Overview:
         """The design with each series' marks anchored and its estimates recorded, to be saved."""
         designs = {row.name: row.analysis.design for row in self.rows if row.analysis}
         return with_marks(self.series.design, designs)
+
+
+@lru_cache(maxsize=1)
+def _overview(design: Design, split: Split) -> Overview:
+    """It is cached, since a report and its warnings both need it."""
+    series = SeriesSet(design, split)
+    return Overview(series, tuple(series_rows(series)))

@@ -16,6 +16,12 @@ def _answer(solved: SolvedDesign) -> Iterator[Block]:
         # Beside a baseline's doubts, those about the nominal figures are mere remarks.
         slight = solved.estimated and warning not in solved.cautions
         yield Text(warning, "plain" if slight else "warning")
+    if (data := solved.design.data) and data.several and (data.baseline or data.series):
+        yield Text(
+            "This is for one chart with the design's own numbers. Each series has the same rule "
+            "around its own in-control values.",
+            "warning",
+        )
     yield Text(f"The rule to run. {solved.rule()} {solved.size_rule()}".rstrip())
     if solved.caveat:
         yield Text(solved.caveat)
@@ -62,9 +68,8 @@ def _inputs(solved: SolvedDesign) -> Iterator[Block]:
     rows.append(("Procedure", solved.title))
     if not spec.mode.outright:
         rows.append(("Designed from", spec.mode.label))
-        rows += (
-            (spec.key_for(key, solved.model).label, spec.given[key]) for key in spec.mode.needs
-        )
+        keys = (key for key in (*spec.mode.needs, "series") if key in spec.given)
+        rows += ((spec.key_for(key, solved.model).label, spec.given[key]) for key in keys)
     yield Table("Process and requirements", (Column("Input"), Column("Value", 10)), tuple(rows))
 
 
