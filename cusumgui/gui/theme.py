@@ -74,6 +74,7 @@ QLabel[tone="warning"] {{
 }}
 QLabel[tone="question"] {{ background: {tint}; border-radius: 4px; padding: 5px 8px; }}
 QLineEdit {{ border: 1px solid {edge}; border-radius: 3px; padding: 2px 3px; background: {base}; }}
+QSpinBox {{ background: {button}; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit:disabled {{ border-color: {line}; background: {window}; }}
 QPlainTextEdit[invalid="true"],

@@ -24,8 +24,8 @@ _CLEARANCE = 3
 """Pixels around a text that count as under it, since a point's marker is that wide."""
 _CLASH_COST, _OUTSIDE_COST = 1e4, 1e5
 """A text may hide any number of points before another text, and that before it leaves the view."""
-_Offer = tuple[str, int | None, list[QRectF]]
-"""A text, its colour, and the boxes in which it may stand."""
+_Offer = tuple[str, int | None, list[QRectF], bool]
+"""A text, its colour, the boxes in which it may stand, and whether any height will do."""
 
 
 class Tag(pg.TextItem):  # type: ignore[misc]
@@ -111,8 +111,9 @@ class _Placing:
             return np.count_nonzero(under) + crossed + _CLASH_COST * clashes + outside
 
         written = set[str]()
-        for text, colour, boxes in offers:
-            tried = chain(boxes, _along_top(boxes[0], taken) if figure.x.shared else ())
+        for text, colour, boxes, upright in offers:
+            on_top = _along_top(boxes[0], taken) if upright and figure.x.shared else ()
+            tried = chain(boxes, on_top)
             clear = next((box for box in tried if not cost(box)), None)
             if clear or text not in written:
                 written.add(text)
@@ -132,7 +133,7 @@ class _Placing:
             if (start := self._left(band.start)) < self._x.length and self._left(band.end) > 0:
                 text, box = self._boxed(band.label)
                 tops = (3, self._y.length - box.height() - 3)
-                yield text, None, [box.translated(max(start, 0) + 3, top) for top in tops]
+                yield text, None, [box.translated(max(start, 0) + 3, top) for top in tops], True
         for rule in figure.rules:
             text, box = self._boxed(rule.label)
             if rule.axis == "x" and 0 <= (left := self._left(rule.value)) <= self._x.length:
@@ -141,10 +142,13 @@ class _Placing:
                 aside = [box.translated(left + 3 * box.height(), 3)]  # Past a band's label.
             elif rule.axis == "y" and 0 <= (top := self._top(rule.value)) <= self._y.length:
                 lefts = [3 + (1 - share) * (self._x.length - box.width() - 6) for share in _SHARES]
-                downs, aside = [top - box.height() - 1, top + 2], []
+                downs = [top - box.height() - 1, top + 2]
+                near = (downs[0] - box.height() / 2, downs[1] + box.height() / 2)
+                aside = [box.translated(x, y) for y in near for x in lefts]
             else:
                 continue
-            yield text, rule.colour, [box.translated(x, y) for y in downs for x in lefts] + aside
+            boxes = [box.translated(x, y) for y in downs for x in lefts] + aside
+            yield text, rule.colour, boxes, rule.axis == "x"
 
     def _boxed(self, text: str) -> tuple[str, QRectF]:
         text = self._lettering.fitted(text, 0.7 * self._x.length)
