@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import msgspec
@@ -178,6 +178,7 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
         return {key: given[key] for key, each in self.keys.items() if each.symbol and key in given}
 
     @classmethod
+    @cache
     def _free_keys(cls) -> list[str]:
         """The keys that go with every mode, and have no entry of their own in the form."""
         flags = [flag for mode in cls.modes.values() for flag in mode.flags]

@@ -1,5 +1,6 @@
 """Sequences down a column: running numbers, dates in order, and ditto marks."""
 
+import operator
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -30,7 +31,8 @@ _STEP_DECIMALS = 9
 
 def steps(numbers: Sequence[float]) -> list[float]:
     """The differences from each number to the next."""
-    return [round(later - earlier, _STEP_DECIMALS) for earlier, later in pairwise(numbers)]
+    moves = map(operator.sub, numbers[1:], numbers)
+    return [round(move, _STEP_DECIMALS) if move % 1 else move for move in moves]
 
 
 def run_lengths(keys: Sequence[object]) -> list[int]:

@@ -110,8 +110,10 @@ class _PlainRows:
         """Whether the row sums the samples up, in a way that a sample would not by chance."""
         if self._count < _FEWEST_SUMMED:
             return False
+        size, largest = (np.fmax.reduce(np.abs(each), axis=None) for each in (row, self._table))
+        if keyed and not size > _SURE_SUM_RATIO * largest:
+            return False
         if self.have_statistic(row, _SUM):
-            size, largest = np.nanmax(np.abs(row)), np.nanmax(np.abs(self._table))
             exact = (
                 size * 10.0**self._places >= _SURE_SUM_UNITS and size > _SURE_SUM_RATIO * largest
             )
