@@ -104,6 +104,24 @@ class Explanation:
         return r, -len(z) * math.log1p(-r * r) / max(lumpiness, 1)
 
     @property
+    def persistence(self) -> float:
+        """The variance of a long mean over the one that first-order autocorrelation gives it.
+
+        It is 1 unless the excess is plain, as where noise lies over a wandering level.
+        """
+        if not self.correlated:
+            return 1.0
+        z = self.residuals[self.kept]
+        rest = z[1:] - self.correlation[0] * z[:-1]
+        width = round(2 * math.sqrt(len(z)))
+        totals = rest.cumsum()
+        if len(rest) < 4 * width or not (variance := float(rest.var())):
+            return 1.0
+        ratio = float(np.mean((totals[width:] - totals[:-width]) ** 2)) / width / variance
+        error = math.sqrt(4 * width / 3 / len(rest))
+        return ratio * (1 + error) if ratio > 1 + error else 1.0
+
+    @property
     def cost(self) -> float:
         """−2 log-likelihood but for a constant, with Bartlett's correction for a short series."""
         count, dispersion = len(self.kept), self.dispersion
@@ -149,7 +167,8 @@ def _steps(now: Explanation) -> Iterator[Rival]:
         if count == 2:  # The first was placed without knowing of the second.
             rest = replace(now, steps=(*now.steps, step))
             found = replace(rest, steps=(*rest.steps, _best_step(rest) or found.steps[-2]))
-        yield Rival(now.cost - found.cost - count * penalty - 4 * (count - 1), "step", found)
+        gain = (now.cost - found.cost) / found.persistence
+        yield Rival(gain - count * penalty - 4 * (count - 1), "step", found)
 
 
 def _best_step(now: Explanation) -> int | None:

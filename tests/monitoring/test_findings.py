@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from cusumgui import Cusum, Exponential, Lognormal, NormalVariance, monitor
 from cusumgui.models.adapters import gauge
@@ -156,3 +157,13 @@ def test_three_significant_digits_have_a_step_for_each_value():
     low, high = gauge.intervals(three_digits([99.71, 99.84, 100.2, 101.4]))
     assert low == pytest.approx([99.65, 99.75, 99.95, 100.5])
     assert high == pytest.approx([99.75, 99.85, 100.5, 101.5])
+
+
+@pytest.mark.parametrize(("step", "least", "most"), [(0, 0, 2), (3, 20, 20)])
+def test_a_wandering_level_under_noise_is_not_taken_for_steps(step, least, most):
+    rng, chart, found = np.random.default_rng(1), cg.Cusum(cg.NormalMean(0, 1), 4), 0
+    for _ in range(20):
+        level = signal.lfilter([0.19**0.5], [1, -0.9], rng.normal(size=2100))[100:]
+        values = level + rng.normal(size=2000) + step * (np.arange(2000) >= 1000)
+        found += any(x.kind == "step" for x in cg.monitor(chart, values, baseline=2000).findings)
+    assert least <= found <= most

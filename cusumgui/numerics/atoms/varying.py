@@ -74,7 +74,12 @@ def alarm_chance(sides: Sequence[Side], separate: bool = False) -> Chance:
     late = []
     for size in _SIZES:
         sums = [_Nodes(each, size) for each in exact]
-        late.append(max(sum(_step(sums, index) for index in range(done, count)), 0.0))
+        total = 0.0
+        for index in range(done, count):
+            total += _step(sums, index)
+            if early + total > 1 - _ROUNDING:
+                break
+        late.append(max(total, 0.0))
     value = min(early + late[-1], 1.0)
     # The chance falls by about e for each e-fold of the limit, which atoms blur by about a cell.
     lumpy = any(atoms(side.rows[done], side.limit) for side in sides)
