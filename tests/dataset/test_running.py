@@ -91,13 +91,13 @@ def test_counts_take_the_datas_sample_size():
     design = running_design(Design(Binomial(0.02, 0.05, 100), CusumSpec(arl0=370), data=source))
     assert (design.model.p0, design.model.n) == (0.232, 50)
     assert Study(design).solved.result.arl0 >= 370
-    assert figures(design)[1].rules[0].value == pytest.approx(11.6)
+    assert figures(design)[1].series[1].y == pytest.approx(11.6)
 
 
 def test_without_a_baseline_each_count_is_drawn_against_its_own_size():
     design = Design(Binomial(0.232, 0.4, 100), ShewhartSpec(limit=3))
     chart, data = figures(replace(design, data=DataSource(text=CANS, sizes="size")))
-    assert data.rules[0].value == pytest.approx(11.6)
+    assert data.series[1].y == pytest.approx(11.6)
     assert chart.series[0].y[0] == pytest.approx((12 - 11.6) / (11.6 * 0.768) ** 0.5)
     _, data = figures(replace(design, data=DataSource(text=CANS + "20,100\n", sizes="size")))
     assert data.series[1].y[-4:] == pytest.approx([11.6, 11.6, 23.2, 23.2])

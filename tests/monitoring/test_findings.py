@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from cusumgui import Cusum, Exponential, Lognormal, NormalVariance, monitor
+from cusumgui import Cusum, Exponential, Lognormal, NormalMean, NormalVariance, monitor
 from cusumgui.models.adapters import gauge
 from cusumgui.models.adapters.samples import samples_of
 from cusumgui.monitoring.baseline import end_before_step
@@ -161,9 +161,9 @@ def test_three_significant_digits_have_a_step_for_each_value():
 
 @pytest.mark.parametrize(("step", "least", "most"), [(0, 0, 2), (3, 20, 20)])
 def test_a_wandering_level_under_noise_is_not_taken_for_steps(step, least, most):
-    rng, chart, found = np.random.default_rng(1), cg.Cusum(cg.NormalMean(0, 1), 4), 0
+    rng, chart, found = np.random.default_rng(1), Cusum(NormalMean(0, 1), 4), 0
     for _ in range(20):
         level = signal.lfilter([0.19**0.5], [1, -0.9], rng.normal(size=2100))[100:]
         values = level + rng.normal(size=2000) + step * (np.arange(2000) >= 1000)
-        found += any(x.kind == "step" for x in cg.monitor(chart, values, baseline=2000).findings)
+        found += any(x.kind == "step" for x in monitor(chart, values, baseline=2000).findings)
     assert least <= found <= most
