@@ -9,6 +9,7 @@ from cusumgui.dataset.preview import Preview
 from cusumgui.dataset.series import SeriesSet
 from cusumgui.design.design import Design, solve
 from cusumgui.gui.data_tab.job import Charted, work
+from cusumgui.reading.reader import reading_part
 from cusumgui.reading.structure.split import Split
 from cusumgui.results.data.overview import Overview, SeriesRow, ranked, series_rows
 from cusumgui.results.data.overview_section import overview_notes, overview_verdict
@@ -46,8 +47,12 @@ class SeriesJob:
         if name is not None and name in series.split.parts:
             alone = series.design_of(name)
             # The preview is that of the whole table, and not of this series.
-            yield from islice(work(alone, solve(alone.model, alone.spec)), 1, None)
-            return
+            charts = islice(work(alone, solve(alone.model, alone.spec)), 1, None)
+            while True:
+                with reading_part(series.split, series.split.parts[name]):
+                    if (charted := next(charts, None)) is None:
+                        return
+                yield charted
         if series.split is not self._split:
             self._split, self._known = series.split, {}
         overview = Overview(series, tuple(series_rows(series, self._analyse)))
