@@ -7,7 +7,7 @@ from cusumgui.reading.cells.text import Row, is_blank, letter, tidy
 from cusumgui.reading.reader import Findings, examine
 from cusumgui.reading.source import EVERY, DataSource, Separator
 from cusumgui.reading.structure.body import skip_rows_answer
-from cusumgui.reading.structure.columns import NUMERIC, WORDED, ColumnType, DataColumn
+from cusumgui.reading.structure.columns import WORDED, ColumnType, DataColumn
 from cusumgui.reading.structure.header import is_blank_or_comment, is_units
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
@@ -199,7 +199,7 @@ def _column(
         toggle,
         () if name in values else tuple(others),
         {} if name in values else _series(index, layout, source),
-        column.type is not ColumnType.INDEX and column.type in NUMERIC,
+        column.type not in (ColumnType.INDEX, ColumnType.DATE) and bool(column.numbers),
         name not in values and (column.type in WORDED or (column.whole and not column.distinct)),
     )
 

@@ -40,7 +40,7 @@ from cusumgui.text import left_to_right
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-_MOST_WARNINGS = 2
+_MOST_WARNINGS = 3
 """Warnings under the table. Each series' own chart has the rest."""
 _HIGHEST_SHARE = 2.0
 """The top of a small plot, as a share of the limit. All rows have the one scale."""
@@ -272,7 +272,9 @@ class OverviewPanel(QWidget):
         """Show what is said of the false alarms of all together, and the first warnings."""
         together = next((x for x in notes if x.action or x.tone != "warning"), Text(""))
         self.together.offer(together.text, together.tone, together.action)
-        warnings = [x.text for x in notes if x is not together][:_MOST_WARNINGS]
+        warnings = [x.text for x in notes if x is not together]
+        if len(warnings) > _MOST_WARNINGS:
+            warnings[_MOST_WARNINGS - 1 :] = ["The series' own charts have more warnings."]
         for label, text in zip_longest(self.warnings, warnings):
             label.say(text or "")
 

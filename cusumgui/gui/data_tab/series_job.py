@@ -61,7 +61,8 @@ class SeriesJob:
             anchored.design_of(row.name): row.analysis for row in overview.rows if row.analysis
         }
         yield Listed(series, ranked(overview.rows), overview_verdict(overview), anchored.design)
-        yield Notes(overview_notes(overview))
+        in_rows = tuple({str(row.error) for row in overview.rows if row.error})
+        yield Notes([note for note in overview_notes(overview) if not note.text.endswith(in_rows)])
 
     def _analyse(self, design: Design) -> Analysis:
         return self._known.get(design) or analyse(design, lenient=True)

@@ -381,7 +381,8 @@ class DataTab(QWidget):
     def _turn_page(self) -> None:
         previewing = not self.preview_button.isHidden() and self.preview_button.isChecked()
         choices = f" ({self._choices} to check)" if self._choices else ""
-        back = "Show the Questions" if self._asking else "Show the Chart"
+        listing = isinstance(self._answered, OverviewPanel)
+        back = f"Show the {'Questions' if self._asking else 'Overview' if listing else 'Chart'}"
         self.preview_button.setText(back if previewing else f"Preview and Columns{choices}")
         self.options.setVisible(isinstance(self._answered, ChartPanel) and not previewing)
         source, whole = self._source, self.series_bar.opened is None

@@ -185,7 +185,7 @@ class HeadlineView(QWidget):
         """Each of several series has figures of its own, which are stated with its chart."""
         design, text = self._editor.design, self._sentence
         if design.several and self._brief:
-            text = f"{design.title or 'The data'}: one design for all series."
+            text = design.title or "One design for all series"
         elif design.several and text:
             text = f"For one series with the form's values: {text[0].lower()}{text[1:]}"
         self.sentence.setText(text)

@@ -168,8 +168,7 @@ def test_estimates_hold_for_the_next_file_unless_it_has_another_unit(user, parts
 def test_a_shorter_series_has_its_own_baseline_and_none_of_the_old_warnings(user, tmp_path):
     lines = ["A", "B"] * 60
     path = csv(tmp_path / "lines.csv", "Line,Bore", lines, np.column_stack([BORE, OD]).ravel())
-    start(user, path)
-    choose(user, tab(user).reading.form.where, "Line = A")
+    start(user, path, "A")
     user.qtbot.keyClicks(tab(user).charts.bar.exclude, "4\r")
     user.wait()
     csv(path, "Line,Bore", lines[60:], np.column_stack([BORE, OD]).ravel()[60:])

@@ -1,14 +1,17 @@
 """Several series in the real window: the overview, and the chart of one."""
 
 import re
+import threading
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from cusumgui.gui.data_tab import series_job
 from cusumgui.gui.report_dialog import ReportDialog
 from cusumgui.gui.state import following
+from cusumgui.progress import checkpoint
 from cusumgui.study.design_file import read_design
 
 LEFT = Qt.MouseButton.LeftButton
@@ -184,6 +187,7 @@ def test_unrelated_columns_are_each_a_series_and_a_bad_one_gives_its_reason(user
     assert cells(tab, "Series") == ["Bore", "Gap", "Mass"]
     assert cells(tab, "State") == ["Alarm: rise", "Not charted", "No alarm"]
     assert "3.2x7" in cells(tab, "Remarks")[1]
+    assert not tab.overview.warnings[0].isVisible()
     click(user, tab.preview_button)
     assert tab.reading.form.each.isChecked()
     assert not tab.reading.form.by.isVisible()
@@ -192,9 +196,47 @@ def test_unrelated_columns_are_each_a_series_and_a_bad_one_gives_its_reason(user
 def test_the_reading_form_pools_the_series_and_parts_them_again(user, tab):
     click(user, tab.preview_button)
     by = tab.reading.form.by
+    assert not tab.reading.form.each.isVisible()
+    assert not tab.reading.form.expected.isVisible()
     assert [by.itemText(n) for n in range(by.count())] == ["None", "Machine"]
     by.activated.emit(0)
     user.wait()
     assert "sets 4 series apart" in user.questions().groups[0].asked.text
     user.confirm()
     assert len(cells(tab, "Series")) == 4
+
+
+def test_a_long_overview_shows_its_progress_and_can_be_cancelled(user, tab, monkeypatch):
+    begun = []
+
+    def stalling(design, analyse=series_job.analyse, **how):
+        begun.append(design)
+        while len(begun) == 3:
+            checkpoint()
+            threading.Event().wait(0.01)
+        return analyse(design, **how)
+
+    monkeypatch.setattr(series_job, "analyse", stalling)
+    tab.overview.last.setValue(30)
+    user.wait(lambda: len(begun) == 3)
+    assert 0.5 <= tab.worker.progress[1] < 0.75
+    user.menu("Cancel Work")
+    assert tab.notice.isVisible()
+    click(user, tab.reload_button)
+    assert len(cells(tab, "Series")) == 4
+
+
+def test_an_expected_column_is_chosen_in_the_reading_form(user, tmp_path):
+    lines = [f"{float(fill(d, 'M1', [])) + d % 3:.2f},{10 + d % 3}" for d in range(40)]
+    (path := tmp_path / "runs.csv").write_text("\n".join(["Length,Nominal", *lines, ""]))
+    drop(user, path)
+    user.confirm("All as one series")
+    tab = user.window.tabs.current.tab
+    click(user, tab.preview_button)
+    box = tab.reading.form.expected
+    assert box.isVisible()
+    box.activated.emit(box.findText("Nominal"))
+    user.wait()
+    design = user.window.editor.design
+    assert design.data.expected == "Nominal"
+    assert design.model.sigma < 0.2
