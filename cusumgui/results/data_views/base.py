@@ -134,10 +134,8 @@ class DataView(ABC, Generic[S_co]):
         samples = [int(str(row[0])) for row in rows]
         labels = [analysis.label(sample) for sample in samples]
         named = any(label not in ("", str(n)) for n, label in zip(samples, labels, strict=True))
-        cells = tuple(
-            (row[0], *([label] if named else []), *(row[i] for i in kept[1:]))
-            for row, label in zip(rows, labels, strict=True)
-        )
+        by_column = [[row[i] for row in rows] for i in kept]
+        cells = tuple(zip(by_column[0], *([labels] if named else []), *by_column[1:], strict=True))
         if total > len(rows):
             note = f"{note} These are the first {len(rows):,} of {total:,}.".strip()
         return Table(

@@ -1,9 +1,10 @@
 """A control chart on data: the units of its statistic, its plots, its alarms and its verdict."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain
+from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
@@ -104,8 +105,6 @@ class Episode(NamedTuple):
     first: int
     last: int
     change: int
-    level: float | None
-    """The model's parameter, estimated from the change to the first alarm."""
 
     def overall_level(self) -> float | None:
         """The model's parameter, estimated from the change to the last alarm."""
@@ -139,11 +138,6 @@ class PanelView(DataView[C_co]):
         adapter = measures.model.adapter
         return adapter.commonest_size(measures) == adapter.size
 
-    def episodes(self) -> Iterator[Episode]:
-        """Yield the runs of alarms of all stages, in order."""
-        for stage in self.analysis.stages:
-            yield from self._episodes(stage, range(len(stage.run.episodes)))
-
     def latest(self, panels: Sequence[StagePanel] | None = None) -> Episode | None:
         """The run of alarms that lasts longest into the data, of one chart or of any."""
         paths = {path for panel in panels or () for path in panel.paths}
@@ -152,18 +146,16 @@ class PanelView(DataView[C_co]):
             wanted = np.array([panels is None or path in paths for path in stage.run.paths])
             if len(own := np.flatnonzero(wanted[found.paths])):
                 last = own[np.lexsort((found.firsts[own], found.lasts[own]))[-1]]
-                return next(self._episodes(stage, [last]))
+                path, ends = (
+                    stage.run.paths[found.paths[last]],
+                    (found.firsts, found.lasts, found.changes),
+                )
+                samples = (int(column[last]) + stage.setting.first for column in ends)
+                return Episode(stage, self.panel_of(stage, path), path, *samples)
         return None
 
-    def _episodes(self, stage: "StageRun", indices: Iterable[int]) -> Iterator[Episode]:
-        run, found, start = stage.run, stage.run.episodes, stage.setting.first
-        panels = {path: panel for panel in self.panels(stage) for path in panel.paths}
-        for index in indices:
-            path = run.paths[found.paths[index]]
-            first, last, change = (
-                int(column[index]) + start for column in (found.firsts, found.lasts, found.changes)
-            )
-            yield Episode(stage, panels[path], path, first, last, change, run.level(index))
+    def panel_of(self, stage: "StageRun", path: StatisticPath) -> StagePanel:
+        return next(panel for panel in self.panels(stage) if path in panel.paths)
 
 
 _OVERSTATED = (
@@ -174,10 +166,16 @@ _OVERSTATED = (
 
 def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
     """Tabulate the alarms, with a row for each run of them."""
-    analysis, episodes = view.analysis, list(islice(view.episodes(), MOST_LISTED))
-    if not episodes:
+    analysis, room = view.analysis, MOST_LISTED
+    listed: dict[StatisticPath, tuple[StageRun, Ints]] = {}
+    for stage in analysis.stages:
+        owners = stage.run.episodes.paths[:room]
+        room -= len(owners)
+        for number in np.unique(owners).tolist():
+            listed[stage.run.paths[number]] = stage, np.flatnonzero(owners == number)
+    if not listed:
         return
-    panels = {episode.path: episode.panel for episode in episodes}
+    panels = {path: view.panel_of(stage, path) for path, (stage, _) in listed.items()}
     scales = {path: view.scale(panel, path) for path, panel in panels.items()}
     titles = {scale.title for scale in scales.values()}
     digits = max(scale.digits(path) for path, scale in scales.items())
@@ -196,19 +194,28 @@ def alarm_table(view: PanelView[SolvedChart]) -> Iterator[Block]:
         level if analysis.measures.has_level else None,
     )
 
-    def row(episode: Episode) -> tuple[Cell, ...]:
-        path, at = episode.path, episode.first - episode.stage.setting.first
-        value, limit = scales[path].shown(path, np.array([path.values[at], path.limit])).tolist()
-        words = capitalised(path.statistic.rule), capitalised(path.side)
-        new, model = episode.level, episode.panel.solved.model
-        if new is not None and model.words != analysis.model.words:
+    def rows_of(path: StatisticPath) -> Iterator[tuple[Cell, ...]]:
+        (stage, own), measures, scale = listed[path], path.statistic.measures, scales[path]
+        found, limit = stage.run.episodes, float(scale.shown(path, path.limit))
+        firsts, lasts, changes = (
+            (column[own] + stage.setting.first).tolist()
+            for column in (found.firsts, found.lasts, found.changes)
+        )
+        rule, side = capitalised(path.statistic.rule), capitalised(path.side)
+        values = scale.shown(path, path.values[found.firsts[own]]).tolist()
+        levels = list(map(measures.level, found.mean_x[own].tolist()))
+        if panels[path].solved.model.words != analysis.model.words:
             # The column has the digits of the other chart's parameter.
-            new = float(format_number(new, view.level_digits(episode.panel.measures, new)))
-        return episode.first, episode.last, *words, value, limit, episode.change, new
+            levels = [x and float(format_number(x, view.level_digits(measures, x))) for x in levels]
+        for first, last, value, change, new in zip(
+            firsts, lasts, values, changes, levels, strict=True
+        ):
+            yield first, last, rule, side, value, limit, change, new
 
+    rows = sorted(chain.from_iterable(map(rows_of, listed)), key=itemgetter(0))
     total = sum(len(stage.run.episodes) for stage in analysis.stages)
     note = _OVERSTATED if columns[-1] else ""
-    yield view.listing("Alarms", columns, list(map(row, episodes)), note, total)
+    yield view.listing("Alarms", columns, rows, note, total)
 
 
 def statistic_figure(view: PanelView[SolvedChart], panels: Sequence[StagePanel]) -> Figure:
@@ -333,8 +340,9 @@ class ChartView(PanelView[C_co]):
         if state.alarm:
             since = self.sample_text(episode.first)
             return f"In alarm now, since {since}: {self._change_text(episode)}. {before}."
+        reset = ", after a reset" if episode.last + 1 in drawing.resets(analysis) else ""
         return (
-            f"No alarm now. {before}. {'The last' if earlier > 1 else 'It'} ended at "
+            f"No alarm now{reset}. {before}. {'The last' if earlier > 1 else 'It'} ended at "
             f"{self.sample_text(episode.last)}: {self._change_text(episode)}."
         )
 
