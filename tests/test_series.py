@@ -91,10 +91,16 @@ def analyses(design):
             "--by Machine",
             "--where Machine=",
         ),
+        (
+            stacked().replace("\n", ",day\n").replace("Fill,day", "Fill,Crew")
+            + "2026-05-01,A,9,night\n",
+            "--by Machine --where Crew=day",
+            "--where Crew=day --where Machine=",
+        ),
         (BLOCKS, "--by Machine", "--where Machine="),
         (SIDE_BY_SIDE, "--each", "--column "),
     ],
-    ids=["stacked", "with a total", "with another table", "blocks", "side by side"],
+    ids=["stacked", "with a total", "with another table", "narrowed", "blocks", "side by side"],
 )
 def test_each_series_gives_what_it_gives_alone(run, data, text, several, alone):
     data.write_text(text)

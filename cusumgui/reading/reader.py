@@ -21,7 +21,7 @@ from cusumgui.reading.asking import (
 )
 from cusumgui.reading.cells.text import quoted
 from cusumgui.reading.formats.opening import DataBook, content_of, open_book
-from cusumgui.reading.formats.sheet import Worksheet
+from cusumgui.reading.formats.sheet import HEAD_ROWS, Worksheet
 from cusumgui.reading.source import (
     EVERY,
     MARK_NAMES,
@@ -290,8 +290,9 @@ def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -
     else:
         table, among = known[0].table, known[1].rows
         found.caveats = list(table.layout.sheet.caveats)
-        if selection := Selection(table.layout, table.whole, source.where, among):
-            table = replace(table, columns=columns_of(table.layout, selection.head()))
+        if not known[1].has_all_rows:
+            head = [table.layout.fitted(row) for _, row in among[:HEAD_ROWS]]
+            table = replace(table, columns=columns_of(table.layout, head))
     found.table, layout = table, table.layout
     found.roles = roles = find_roles(layout, table.columns, source, wanted)
     found.body = body = _body(table, roles.values, source, among)
@@ -313,7 +314,7 @@ def _fill(found: Findings, book: DataBook, source: DataSource, wanted: Wanted) -
 def _body(
     table: DataTable, values: tuple[int, ...], source: DataSource, among: Numbered | None = None
 ) -> Body:
-    selection = Selection(table.layout, table.whole, source.where, among)
+    selection = Selection(table.layout, table.whole, source.where if among is None else (), among)
     return Body(table.layout, table.columns, values, source, selection)
 
 

@@ -36,7 +36,7 @@ def measure(path, count, length, stacked):
     path.write_text("\n".join(lines(count, length, stacked)) + "\n")
     key = "by = ['Machine']" if stacked else "each = true"
     design, times = loads(f"{DESIGN}path = '{path}'\n{key}\n"), [time.perf_counter()]
-    outcome = "overview"
+    outcome, start = "overview", time.process_time()
     with Snapshot().in_use(), watched(lambda _: times.append(time.perf_counter())):
         try:
             overview_section(Overview.of(design))
@@ -45,13 +45,14 @@ def measure(path, count, length, stacked):
     times.append(time.perf_counter())
     print(
         f"| {count:,} of {length}, {'stacked' if stacked else 'side by side'}: {outcome} "
-        f"| {times[-1] - times[0]:.1f} s | {np.diff(times).max():.2f} s |",
+        f"| {times[-1] - times[0]:.1f} s | {time.process_time() - start:.1f} s "
+        f"| {np.diff(times).max():.2f} s |",
         flush=True,
     )
 
 
 def main():
-    print("| Series | Time | Longest wait for a cancel |\n|---|---|---|")
+    print("| Series | Time | Processor time | Longest wait for a cancel |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         for case in ((200, 500, True), (200, 500, False), (100_000, 5, True), (2000, 500, True)):
             measure(Path(folder, "fills.csv"), *case)

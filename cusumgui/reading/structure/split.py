@@ -1,6 +1,7 @@
 """The series in a table: those of a column's values, or those of columns side by side."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -8,7 +9,7 @@ from itertools import islice
 from cusumgui.errors import InputError
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Caveat, row_listing
-from cusumgui.reading.cells.text import Cell, quoted, tidy
+from cusumgui.reading.cells.text import Cell, Row, quoted, tidy
 from cusumgui.reading.formats.sheet import MOST_CELLS, check_size
 from cusumgui.reading.source import DataSource
 from cusumgui.reading.structure import hints
@@ -41,6 +42,8 @@ class Part:
     where: tuple[str, ...]
     columns: tuple[str, ...]
     rows: Numbered
+    has_all_rows: bool
+    """It is one of several columns side by side, which share their rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,7 @@ def split_table(table: DataTable, source: DataSource, wanted: Wanted) -> Split:
         where = (*others, *(f"{x.name}={value}" for x, value in zip(by, values, strict=True)))
         for column in each:
             own = () if column is None else (column.name,)
-            parts[", ".join((*values, *own))] = Part(where, own or source.columns, rows)
+            parts[", ".join((*values, *own))] = Part(where, own or source.columns, rows, not by)
     if not parts:
         raise InputError(f"No row has a value under {quoted(by[0].name)}.", "by")
     return Split(table, parts, tuple(caveats))
@@ -98,7 +101,11 @@ def _grouped(
 ) -> dict[Key, Numbered]:
     """The rows for each value of the columns `by`, with ditto marks written out."""
     layout, indices = table.layout, [column.index for column in by]
+    rows: Iterator[tuple[int, Row]]
     rows = islice(enumerate(layout.sheet.rows(), 1), layout.first_row - 1, None)
+    if selection := Selection(layout, table.whole, source.where):
+        filled = (each for each in rows if not is_blank_or_comment(each[1]))
+        rows = (each for each in filled if selection.takes(layout.fitted(each[1])))
     if not by:
         return {(): list(rows)}
     groups: dict[Key, Numbered] = defaultdict(list)
@@ -123,19 +130,16 @@ def _grouped(
                 row = [written.get(index, cell) for index, cell in enumerate(row)]
             elif all(map(tidy, names)):
                 keys[names] = key
-            if key not in groups and len(groups) >= most and not source.where:
-                raise _too_many(by)
+            if key not in groups and len(groups) >= most:
+                raise InputError(
+                    f"{' and '.join(quoted(x.name) for x in by)} would make more than "
+                    f"{MOST_SERIES:,} series, which is the limit. Choose a column with fewer "
+                    "values, or a part of the file.",
+                    "by",
+                )
         groups[key].append((at, row))
         above = names
     return groups
-
-
-def _too_many(by: list[DataColumn]) -> InputError:
-    return InputError(
-        f"{' and '.join(quoted(x.name) for x in by)} would make more than {MOST_SERIES:,} series, "
-        "which is the limit. Choose a column with fewer values, or a part of the file.",
-        "by",
-    )
 
 
 def _of_samples(
@@ -163,6 +167,4 @@ def _of_samples(
     if rows := sorted(at for each in unnamed for at, _ in each if at in samples):
         names = " or ".join(quoted(column.name) for column in by)
         caveats.append(Caveat(f"No series has {row_listing(rows)}, where {names} is empty."))
-    if len(kept) > MOST_SERIES:
-        raise _too_many(by)
     return kept, caveats

@@ -182,7 +182,7 @@ class _Filter:
 class Selection:
     """Picks the rows that `where` asks for, in one pass: a cell may stand for the one above.
 
-    It looks only `among` these rows, where the table has been split already.
+    Where the table has been split already, it looks only `among` the rows of one series.
     """
 
     def __init__(

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 from msgspec import structs
 
@@ -17,6 +18,9 @@ from cusumgui.results.diagnosis.assessment import Assessment
 from cusumgui.results.diagnosis.offers import remedies, short_baseline_limit
 from cusumgui.results.register import view_of
 
+_drawn: WeakKeyDictionary[Analysis, tuple[list[Block], list[Block]]] = WeakKeyDictionary()
+"""The figures and the outcomes, which a draft hands on: for long data they take a while."""
+
 
 def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
     """The verdict, the first warning, the charts, and then the details.
@@ -26,17 +30,20 @@ def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
     view, fit = view_of(analysis), analysis.fit
     assessment = Assessment(analysis.solved, fit, draft) if fit else None
     warnings, details = _warnings(analysis, assessment)
+    if analysis not in _drawn:
+        _drawn[analysis] = [*view.figures()], [*view.outcomes()]
+    figures, outcomes = _drawn[analysis]
     return _section(
         Text(view.verdict(), "lead"),
         *warnings[:1],
         *view.remarks(draft=draft),
-        *view.figures(),
+        *figures,
         *warnings[1:],
         *details,
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
         *tables.stage_table(analysis),
         *tables.baseline_table(analysis),
-        *view.outcomes(),
+        *outcomes,
         *tables.mark_table(analysis),
     )
 
