@@ -12,6 +12,7 @@ from cusumgui.reading.structure.header import is_blank_or_comment, is_units
 from cusumgui.reading.structure.layout import Layout
 from cusumgui.reading.structure.ledger import RowRole
 from cusumgui.reading.structure.roles import ColumnRoles
+from cusumgui.reading.structure.runs import is_monotone
 from cusumgui.reading.structure.table import conditions, with_condition
 from cusumgui.reading.wanted import Wanted
 
@@ -178,6 +179,7 @@ def _column(
         uses |= {roles.label: "labels", roles.subgroup: "subgroups"}
         uses |= {index: key for key, index in roles.beside.items()} | {roles.time_of_day: "values"}
         uses |= dict.fromkeys(roles.values, "values")
+    counts_rows = column.type is ColumnType.INDEX and is_monotone(column.numbers)
     values = [layout.names[i] for i in roles.values] if roles else []
     several = (wanted.size > 1 and wanted.summary is not None) or len(values) > 1
     chosen = [each for each in layout.names if (each in values) != (each == name)]
@@ -199,7 +201,7 @@ def _column(
         toggle,
         () if name in values else tuple(others),
         {} if name in values else _series(index, layout, source),
-        column.type not in (ColumnType.INDEX, ColumnType.DATE) and bool(column.numbers),
+        column.type is not ColumnType.DATE and bool(column.numbers) and not counts_rows,
         name not in values and (column.type in WORDED or (column.whole and not column.distinct)),
     )
 

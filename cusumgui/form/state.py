@@ -285,7 +285,7 @@ class Form:
         yield general_entry(
             "measure", values, {name: m.words.measure for name, m in MODELS.items()}
         )
-        data = self.design and self.design.data
+        data = self.design.data if self.design else None
         estimated = data is not None and data.unestimated() != data
         fields = form.spec.model_fields(model_class)
         for entry in process.entries(fields, values, self._parsed.model, estimated):

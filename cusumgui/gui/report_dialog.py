@@ -275,7 +275,7 @@ class ReportDialog(QDialog):
         self._editor = editor
         self._study = study
         self._design_file = design_file
-        self._opened = opened and Study(opened, study.snapshot)
+        self._opened = Study(opened, study.snapshot) if opened else None
         self.worker = Worker(self)
         self.options = ReportOptions(editor.design, document)
         self.preview = ReportPreview()

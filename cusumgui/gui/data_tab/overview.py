@@ -173,9 +173,9 @@ class SeriesTable(QTableView):
     chosen = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(
-            showGrid=False, alternatingRowColors=True, wordWrap=False, tabKeyNavigation=False
-        )
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self.setAccessibleName("Series")
         self.series = SeriesModel(self)
         self.setModel(self.series)

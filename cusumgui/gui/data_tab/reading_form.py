@@ -288,10 +288,10 @@ class ReadingForm(QWidget):
 
     def _show_series(self, found: Preview, source: DataSource) -> None:
         pairs = list(zip(found.names, found.columns, strict=False))
-        naming = {(name,): name for name, column in pairs if column.names_series}
-        naming |= {(): "None", source.by: ", ".join(source.by) or "None"}
-        self.by.offer(sorted(naming.items(), key=lambda pair: bool(pair[0])), source.by)
-        self._form.setRowVisible(self.by, len(naming) > 1)
+        naming = [(), *((name,) for name, column in pairs if column.names_series), source.by]
+        choices = {names: ", ".join(names) or "None" for names in naming}
+        self.by.offer(choices.items(), source.by)
+        self._form.setRowVisible(self.by, len(choices) > 1)
         self.each.setChecked(source.each)
         self._form.setRowVisible(self.each, source.each or sum(x.numeric for _, x in pairs) > 1)
 
