@@ -129,9 +129,7 @@ class ChartBar(QScrollArea):
         self.use_size.setVisible(charted.data_size is not None)
         tones = [block.tone for block in charted.section.blocks if isinstance(block, Text)]
         more = tones.count("warning") - 1
-        self.details.setText(
-            f"Details ({counted(more, 'more warning')})" if more > 0 else "Details"
-        )
+        self.details.setText(counted(more, "more warning").title() if more > 0 else "Details")
 
     def _show_baseline(self, charted: Charted) -> None:
         marks, span, extent = self._marks, self.span, self._marks.extent(self._sample)

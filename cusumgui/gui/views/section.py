@@ -33,7 +33,7 @@ class SectionView(QScrollArea):
     """A section on screen. Its widgets are reused, so that an update costs only its painting.
 
     `figures`, `tables`, `texts` and `offers` are the widgets in use, in the section's order. With
-    `wide_figures`, each figure has a row to itself, and together they fill the first view.
+    `wide_figures`, each figure has a row to itself, and the first two fill the first view.
     """
 
     shown = Signal()
@@ -182,11 +182,12 @@ def place(
     rows = list(_rows(widgets, width - 2 * _MARGIN, wide_figures))
     heights = [max(_least_height(*cell) for cell in row) for row in rows]
     plots = [i for i, row in enumerate(rows) if any(isinstance(w, FigureView) for w, _ in row)]
-    in_view = heights[: plots[-1] + 1] if wide_figures and plots else heights
+    sharing = plots[:2] if wide_figures else plots
+    in_view = heights[: sharing[-1] + 1] if wide_figures and plots else heights
     spare = height - sum(in_view) - _MARGIN * (len(in_view) + 1)
     for index in plots:
         if spare >= 0:
-            heights[index] += spare // len(plots)
+            heights[index] += spare // len(sharing)
         elif not wide_figures:
             heights[index] = max(heights[index], round(_FIGURE_SHARE * height))
     places, top = {}, _MARGIN
