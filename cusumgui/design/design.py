@@ -44,6 +44,7 @@ class Pin:
 
     def __post_init__(self) -> None:
         self.spec.check(self.model)
+        store(self, model=self.model.with_fixed_mix())
 
 
 @dataclass(frozen=True)

@@ -183,6 +183,10 @@ class ExponentialFamily(ABC):
         """The model for samples with such expected values, if it `takes_case_mix`."""
         return self
 
+    def with_fixed_mix(self) -> Self:
+        """The model with its present case mix as its own, which no longer follows the data."""
+        return self
+
     @property
     def subgroup_size(self) -> int | None:
         """The items in one sample, or None where the user cannot choose that."""

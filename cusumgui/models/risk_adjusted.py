@@ -174,6 +174,9 @@ class RiskAdjusted(Model):
         risks = np.maximum(np.sort(expected)[chosen], _LEAST_RISK)
         return replace(self, risks=_MixOfData(risks.tolist()))
 
+    def with_fixed_mix(self) -> Self:
+        return replace(self, risks=list(self.risks)) if isinstance(self.risks, _MixOfData) else self
+
     def arguments(self) -> dict[str, Any]:
         mix = {} if self.takes_case_mix else {"risks": list(self.risks or ())}
         return {**mix, "odds_ratio": self.odds_ratio}

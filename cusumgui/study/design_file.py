@@ -271,6 +271,8 @@ def dumps(design: Design) -> str:
 
 def checked_dumps(design: Design) -> str:
     """The text of a design's file, or an `InputError` if it would not open as that design."""
+    if design.model.takes_case_mix:  # The mix comes back with the data.
+        design = replace(design, model=design.model.from_arguments(design.model.arguments()))
     text = dumps(design)
     with _prefix_errors("The design would not open again, so nothing was written"):
         if len(text.encode(errors="replace")) > _LARGEST_FILE:

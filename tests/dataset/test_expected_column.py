@@ -17,7 +17,8 @@ from cusumgui.results.data.look_back import look_back_section
 from cusumgui.results.data.overview import Overview
 from cusumgui.results.data.running import analyse
 from cusumgui.results.data.section import data_section
-from cusumgui.study.design_file import dumps, loads
+from cusumgui.results.pins import pinned
+from cusumgui.study.design_file import checked_dumps, dumps, loads
 from cusumgui.study.study import Study
 
 SEASON = np.round(12 + 8 * np.sin(np.arange(60) / 4), 1)
@@ -78,7 +79,9 @@ def test_the_case_mix_follows_the_data_and_is_not_saved(baseline, mix):
     study = Study(running_design(cases))
     assert study.procedure.h == cg.Cusum.design(cg.RiskAdjusted(mix), 300).h
     assert study.design.model == cases.model
-    assert "risks" not in dumps(study.solved.design)
+    assert "risks" not in checked_dumps(study.solved.design)
+    (pin,) = loads(checked_dumps(pinned(study.design, study.solved))).pins
+    assert pin.model.risks == tuple(mix)
 
 
 def test_each_series_has_its_own_case_mix():
