@@ -20,7 +20,7 @@ from cusumgui.procedures.chart import NO_RANGE, Chart
 from cusumgui.procedures.cusum import Cusum
 from cusumgui.procedures.goals import Goal
 from cusumgui.procedures.mean_and_spread.run_lengths import (
-    Trial,
+    PairTrial,
     mean_of_independent,
     of_independent,
     of_simulated,
@@ -339,10 +339,10 @@ class MeanAndSpread(Chart):
             ) from None
         return chart.run_lengths([target + ratio * (at - target) for at in ats])
 
-    def _trial(self, at: float, sigma: float, seed: int | None = None) -> Trial:
+    def _trial(self, at: float, sigma: float, seed: int | None = None) -> PairTrial:
         process = self.model.distribution(at).mean, sigma / self.model.sigma
         about_target = not self.independent
-        return Trial(self.mean, self.spread, about_target, *process, self.tolerance, seed)
+        return PairTrial(self.mean, self.spread, about_target, *process, self.tolerance, seed)
 
     # Data
 

@@ -43,14 +43,14 @@ def of_independent(*runs: RunLength) -> RunLength:
     return RunLength(earliest(fine, mean, error), mean, error, earliest(coarse, mean, error))
 
 
-def of_simulated(trial: "Trial") -> RunLength:
+def of_simulated(trial: "PairTrial") -> RunLength:
     """The distribution of simulated runs."""
     (lengths, error), mean = run_lengths_of(trial), simulated_arl(trial)[0]
     shares = STANDARD_ERRORS * math.sqrt((1 - TAIL) / TAIL / len(lengths))
     return RunLength(empirical_table(lengths), mean, max(error, shares))
 
 
-class Trial(NamedTuple):
+class PairTrial(NamedTuple):
     """The mean has moved by `shift` standard errors, and sigma is `ratio` times the model's.
 
     The squares within a subgroup are independent of its mean X; `about_target`, they gain X².
@@ -96,7 +96,7 @@ class Trial(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def simulated_arl(trial: Trial) -> tuple[float, float]:
+def simulated_arl(trial: PairTrial) -> tuple[float, float]:
     """The ARL and its relative error. They are kept, since they take up to seconds."""
     # Independent charts are simulated only to check their solvers, so those must play no part.
     in_control = trial.about_target and (trial.shift, trial.ratio) == (0, 1)
@@ -105,12 +105,12 @@ def simulated_arl(trial: Trial) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=8)
-def run_lengths_of(trial: Trial) -> tuple[Array, float]:
+def run_lengths_of(trial: PairTrial) -> tuple[Array, float]:
     """Enough runs for the error of their mean to be at most `aim`, and that error."""
     return trial.simulate(trial.generator(), trial.aim)
 
 
-def _from_own_arls(trial: Trial) -> tuple[Array, float] | None:
+def _from_own_arls(trial: PairTrial) -> tuple[Array, float] | None:
     """Values whose mean is the pair's ARL0, and its error, if each chart's own ARL0 is well known.
 
     When the pair alarms, a chart has used up a share of its own ARL0 L, which on average is the
