@@ -32,11 +32,11 @@ def stall(monkeypatch):
     """While this event is set, a solve goes on for ever."""
     stalled, solve = threading.Event(), Study.headline
 
-    def headline(study):
+    def headline(study, **how):
         while stalled.is_set():
             checkpoint(0.5)
             time.sleep(0.001)
-        return solve(study)
+        return solve(study, **how)
 
     monkeypatch.setattr(Study, "headline", headline)
     return stalled

@@ -91,7 +91,9 @@ def test_a_warning_keeps_its_room_until_the_typing_ends(user):
 
 def test_a_window_for_a_saved_design_solves_no_other(user, monkeypatch):
     asked, headline = [], Study.headline
-    monkeypatch.setattr(Study, "headline", lambda s: asked.append(s.design.title) or headline(s))
+    monkeypatch.setattr(
+        Study, "headline", lambda s, **how: asked.append(s.design.title) or headline(s, **how)
+    )
     window = MainWindow(shipped("resources", "examples", "fill-weight.toml"))
     user.wait(lambda: not window.activity.busy)
     assert set(asked) == {window.editor.design.title} != {""}

@@ -94,7 +94,8 @@ def test_known_values_and_an_example_lead_to_the_form(user, start):
     assert not start.isVisible()
     assert user.field("model.mu0").text() == "500"
     user.menu("New")
-    item = start.examples.item(1)
+    (item,) = start.examples.findItems("Fill weight: two-sided", Qt.MatchFlag.MatchStartsWith)
+    start.examples.scrollToItem(item)
     place = start.examples.visualItemRect(item).center()
     user.qtbot.mouseClick(start.examples.viewport(), LEFT, pos=place)
     user.wait()
