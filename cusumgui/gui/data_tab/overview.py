@@ -47,7 +47,7 @@ _HIGHEST_SHARE = 2.0
 _PLOT_LETTERS, _WIDEST_LETTERS, _MEASURED_ROWS = 40, 36, 100
 
 
-class _Column(NamedTuple):
+class _Heading(NamedTuple):
     title: str
     tip: str
     text: Callable[[SeriesRow], str]
@@ -70,13 +70,13 @@ def _count(row: SeriesRow) -> str:
     return "" if row.analysis is None else f"{row.analysis.count:,}"
 
 
-_NAME = _Column("Series", "Click a row, or press Enter, for its chart.", lambda row: row.name)
-_STATE = _Column("State", "Where it stands at its last sample.", lambda row: row.status)
-_SINCE = _Column("Since", "The sample at which the alarm began.", lambda row: row.since)
-_PLOT = _Column("Statistic", "The dashed line is the limit, and the top twice that.", lambda _: "")
-_NEAR = _Column("Of limit", "The statistic now, as a share of its limit.", _nearness, True)
-_COUNT = _Column("Samples", "How many samples it has.", _count, True)
-_REMARK = _Column("Remarks", "Point at one to read all of it.", _remark)
+_NAME = _Heading("Series", "Click a row, or press Enter, for its chart.", lambda row: row.name)
+_STATE = _Heading("State", "Where it stands at its last sample.", lambda row: row.status)
+_SINCE = _Heading("Since", "The sample at which the alarm began.", lambda row: row.since)
+_PLOT = _Heading("Statistic", "The dashed line is the limit, and the top twice that.", lambda _: "")
+_NEAR = _Heading("Of limit", "The statistic now, as a share of its limit.", _nearness, True)
+_COUNT = _Heading("Samples", "How many samples it has.", _count, True)
+_REMARK = _Heading("Remarks", "Point at one to read all of it.", _remark)
 _OF_CHARTS = (_NAME, _STATE, _SINCE, _COUNT, _NEAR, _PLOT, _REMARK)
 _OF_TESTS = (_NAME, _STATE._replace(title="Decision"), _REMARK._replace(title="Result"))
 
@@ -87,7 +87,7 @@ class SeriesModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.rows: Sequence[SeriesRow] = ()
-        self.columns: Sequence[_Column] = _OF_CHARTS
+        self.columns: Sequence[_Heading] = _OF_CHARTS
 
     def show_rows(self, rows: Sequence[SeriesRow], *, tests: bool) -> None:
         self.beginResetModel()
@@ -127,7 +127,7 @@ class SeriesModel(QAbstractTableModel):
         return None
 
 
-def _alignment(column: _Column) -> Qt.AlignmentFlag:
+def _alignment(column: _Heading) -> Qt.AlignmentFlag:
     side = Qt.AlignmentFlag.AlignRight if column.numeric else Qt.AlignmentFlag.AlignLeft
     return side | Qt.AlignmentFlag.AlignVCenter
 
