@@ -135,7 +135,7 @@ class Edit:
         elif mode := form.mode_to_type(name):
             self._change_mode(mode)
         change = ("shift", f"model.{process.model_class_of(self.values).changed}")
-        self._clear(name, *(change if name in change else ()))
+        self._clear(name, *(change if name in change else ()), *form.cleared_by(name))
         self.values[key] = value
 
     def _change_direction(self, direction: str) -> None:

@@ -125,6 +125,10 @@ class ProcedureForm:
         kept = [key for key in self.read_keys() if key in self.given]
         return {key: solved[key] for key in new.needs if key in solved and key not in kept}
 
+    def cleared_by(self, key: str) -> list[str]:
+        """The entries that no longer hold once this one is typed."""
+        return []
+
     def cleared_on_reversal(self) -> list[str]:
         """The entries that mean nothing once the direction is reversed."""
         return []

@@ -242,7 +242,9 @@ class MainWindow(QMainWindow):
         assert found.proposal is not None
         self.editor.propose(found.proposal.onto(self.editor.design), found.proposal.reasons)
         self.tabs.show_tab("data")
-        if not self.editor.design.spec.decides:  # A test's numbers are stand-ins, to be typed over.
+        if self.editor.design.spec.decides:  # A test's numbers are stand-ins, to be typed over.
+            self.workspace.go_to_form()
+        else:
             self.workspace.watch()
 
     def _refuse_proposal(self, source: DataSource, reason: str) -> None:

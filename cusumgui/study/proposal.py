@@ -115,10 +115,10 @@ def _life_test(kind: DataKind, wanted: Wanted, source: DataSource) -> Proposal:
         raise InputError("The log has no time on test.", "data")
     mtbf = significant(total / max(len(times), 1), 1)
     model = kind.example.rebased(mtbf).with_at1(mtbf / 2)
-    spec = LifeTestSpec(alpha=_TEST_RISK, beta=_TEST_RISK)
+    spec = LifeTestSpec(alpha=_TEST_RISK, beta=_TEST_RISK, stand_ins=True)
     reasons = {
         "model.mean0": "Only a round number near the log's own MTBF. Type the contract's.",
-        "model.mean1": "Half of that. Type the contract's, or the verdict means nothing.",
+        "model.mean1": "Half of that. Type the contract's, to get a verdict.",
         "alpha": "Both risks are the usual ones. Type the contract's.",
     }
     return Proposal(Design(model, spec, unit=reading.unit or wanted.unit, data=source), reasons)

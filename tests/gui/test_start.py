@@ -8,7 +8,9 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from cusumgui.gui.report_dialog import ReportDialog
+from cusumgui.study.design_file import read_design
 from cusumgui.study.examples import examples
+from cusumgui.study.study import Study
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -43,6 +45,25 @@ def click(user, text, within=None):
     (button,) = (b for b in buttons if b.isVisible() and b.text().replace("&", "") == text)
     user.qtbot.mouseClick(button, LEFT)
     user.wait()
+
+
+def test_a_dropped_log_gets_no_verdict_until_the_contract_is_typed(user, start, tmp_path):
+    def verdict():
+        return user.window.tabs.current.tab.charts.view.texts[0].text()
+
+    (log := tmp_path / "log.csv").write_text("Hours,State\n35,failed\n" + "150,running\n" * 11)
+    drop(user, log)
+    user.confirm()
+    assert user.window.form.isVisible()
+    assert verdict().startswith("No verdict until")
+    user.will_pick(saved := tmp_path / "log.toml")
+    user.menu("Save")
+    report = Study(read_design(saved)).report()
+    assert report.sections[0].blocks[0].text == verdict()
+    user.type("model.mean1", "100")
+    user.type("model.mean0", "200")
+    assert verdict().startswith("Accept at")
+    assert "stand_ins" not in [e.key for g in user.window.editor.form.groups for e in g.entries]
 
 
 def test_from_a_dropped_file_to_the_pdf_in_five_actions_with_nothing_typed(user, start, rings):

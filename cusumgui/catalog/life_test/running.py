@@ -75,7 +75,9 @@ class LifeTestView(DataView[SolvedLifeTest]):
 
     def verdict(self) -> str:
         *earlier, test = self.attempts
-        log = self.analysis.run.measures.samples
+        log = log_text(self.analysis.run.measures.samples, self.solved.clock.unit)
+        if self.solved.asked.stand_ins:
+            return f"No verdict until the contract's two MTBFs are typed in. The log has {log}."
         text = self._untold(test) if test.untold else self._standing(test)
         late = int(self.analysis.run.measures.present.sum()) - len(test.failures)
         if earlier:
@@ -86,7 +88,7 @@ class LifeTestView(DataView[SolvedLifeTest]):
         elif late and not test.untold:
             least = "at least " if test.extremes else ""
             text += f" The log has {least}{counted(late, 'failure')} after the decision."
-        return f"{text} Made from {log_text(log, self.solved.clock.unit)}."
+        return f"{text} Made from {log}."
 
     def _standing(self, test: Attempt) -> str:
         solved, count = self.solved, len(test.failures)

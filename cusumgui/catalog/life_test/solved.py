@@ -54,7 +54,8 @@ class SolvedLifeTest(SolvedTableTest):
     @property
     def title(self) -> str:
         name = self.asked.standard
-        return "Life test" if name is None else f"Life test {name}"
+        title = "Life test" if name is None else f"Life test {name}"
+        return f"{title} with stand-in MTBFs" if self.asked.stand_ins else title
 
     @cached_property
     def shown_rows(self) -> int:
@@ -100,11 +101,15 @@ class SolvedLifeTest(SolvedTableTest):
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        caution = (
-            "The handbook's figures are second-hand here: check the table against the copy that "
-            "your contract names."
-        )
-        return (caution,) if self.asked.standard is not None else ()
+        found = []
+        if self.asked.stand_ins:
+            found.append("This plan is no contract's: its MTBFs are stand-ins, made from a log.")
+        if self.asked.standard is not None:
+            found.append(
+                "The handbook's figures are second-hand here: check the table against the copy "
+                "that your contract names."
+            )
+        return tuple(found)
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings()

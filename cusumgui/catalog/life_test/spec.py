@@ -21,7 +21,8 @@ from cusumgui.procedures.procedure import Procedure
 from cusumgui.results.headline import Headline
 from cusumgui.text import parse_number, quoted
 
-_CAPS = ("max_time", "max_failures", "units")
+_ALWAYS = ("units", "stand_ins")
+_CAPS = ("max_time", "max_failures", *_ALWAYS)
 
 
 class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
@@ -85,13 +86,18 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
             "whole",
             empty="1",
         ),
+        "stand_ins": Key(
+            "The MTBFs are only stand-ins",
+            "A log gets no verdict until you type the contract's MTBFs, or clear this box.",
+            "flag",
+        ),
     }
     modes: ClassVar[Mapping[str, Mode]] = {
         "risks": Mode("Risks: the shortest plan", ("alpha", "beta"), _CAPS),
         "wald": Mode("Risks: Wald's lines", ("alpha", "beta"), _CAPS, flags=("wald",)),
-        "standard": Mode("A handbook plan", ("name",), ("units",)),
+        "standard": Mode("A handbook plan", ("name",), _ALWAYS),
         "table": Mode(
-            "A table that I give", ("accept", "reject"), ("multiples", "units"), outright=True
+            "A table that I give", ("accept", "reject"), ("multiples", *_ALWAYS), outright=True
         ),
     }
 
@@ -105,6 +111,8 @@ class LifeTestSpec(DecisionSpec, frozen=True, kw_only=True):
     max_failures: int | None = None
     max_time: float | None = None
     units: int | None = None
+    stand_ins: bool = False
+    """Whether the MTBFs were proposed from the log itself, and so are no contract's."""
 
     def build(self, model: Model) -> LifeTest:
         if self.alpha is not None and self.beta is not None:
@@ -173,6 +181,12 @@ class LifeTestForm(TableForm):
             )
         ]
         return align_columns(("failures", "reject", "accept"), rows)
+
+    def shown_keys(self) -> list[str]:
+        return [key for key in super().shown_keys() if key != "stand_ins" or self.given.get(key)]
+
+    def cleared_by(self, key: str) -> list[str]:
+        return ["stand_ins"] if key == "model.mean1" else []
 
     def columns(self, cells: TableCells) -> tuple[list[float], list[float]]:
         width = max(map(len, cells.rows))
