@@ -62,6 +62,8 @@ class Trial:
     values: Array
     chosen: DataColumn
     unused: list[DataColumn]
+    lots: list[DataColumn]
+    """The columns that are named as lots, even if they make the samples, with later rows too."""
     roles: ColumnRoles
     source: DataSource
     wanted: Wanted
@@ -70,6 +72,7 @@ class Trial:
         """Each doubt that the source leaves open. The first answer is the reading as it stands."""
         source, wanted, roles = self.source, self.wanted, self.roles
         if len(roles.values) > 1 or self.chosen.type is ColumnType.DATE:
+            yield from self._lots([])
             return
         if wanted.values == "times":
             yield from self._status() if source.status is None and not source.failures else ()
@@ -83,8 +86,7 @@ class Trial:
             yield from self._totals()
         if wanted.summary and roles.run > 1 and source.run is None:
             yield from self._finished()
-        if wanted.decides and wanted.values == "defectives":
-            yield from self._lots()
+        yield from self._lots(self.unused if wanted.values == "defectives" else [])
 
     @cached_property
     def _numbers(self) -> list[float | None]:
@@ -313,13 +315,17 @@ class Trial:
                 )
                 return
 
-    def _lots(self) -> Iterator[Doubt]:
-        for column in self.unused:
-            lots, named = column.fill_down(column.cells), hints.LOT.match(column.key) is not None
+    def _lots(self, others: list[DataColumn]) -> Iterator[Doubt]:
+        """Whether a test's counts are of several lots, which one of the `others` may name too."""
+        if not (self.wanted.decides and self.wanted.values in ("counts", "defectives")):
+            return
+        for column in (*self.lots, *(x for x in others if not hints.LOT.match(x.key))):
+            lots, named = column.fill_down(column.cells), column in self.lots
             lengths = run_lengths(lots)
             coded = column.whole and (
                 named or (max(lengths) > 1 and min(steps(column.numbers), default=0) >= 0)
             )
+            coded |= named and column.type is ColumnType.DATE
             in_blocks = named or len(lengths) == len(set(lots))
             if not ((column.type in WORDED or coded) and in_blocks and len(lengths) > 1):
                 continue

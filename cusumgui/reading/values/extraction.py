@@ -163,7 +163,16 @@ class Extraction:
             replace(each, cells=[row[each.index] for row in rows])
             for each in (self._first, *[x for x in free if x.index not in taken][:_MOST_TRIED])
         )
-        return Trial(table[:, 0], chosen, unused, roles, source, self._wanted)
+        named = [
+            each
+            for each in free
+            if hints.LOT.match(each.key)
+            and (each.index == roles.subgroup or each.index not in taken)
+        ][:_MOST_TRIED]
+        every = set(used.tolist()) if named and self._wanted.decides else set()
+        spread = [row for at, row in (*self._body.seen, *self._body.tail) if at in every]
+        lots = [replace(each, cells=[row[each.index] for row in spread]) for each in named]
+        return Trial(table[:, 0], chosen, unused, lots, roles, source, self._wanted)
 
     def _series(self) -> SeriesCheck:
         odd = {at for at, oddity in self._body.odd.items() if oddity.doubt > Oddness.NEW_NAME}
