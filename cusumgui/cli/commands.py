@@ -66,6 +66,10 @@ def monitor(arguments: argparse.Namespace) -> tuple[str, int]:
     status = IN_ALARM if arguments.fail_on_alarm and any(map(is_in_alarm, analyses)) else 0
     first = analyses[0]
     if arguments.format == "table":
+        # A scheduled run may show nothing but its status and standard error.
+        for row in overview.rows if overview and arguments.fail_on_alarm else ():
+            if row.error is not None:
+                complain(f"Warning: {row.name}: It cannot be charted. {row.error}")
         section = overview_section(overview) if overview else section_of(first)
         return report_text(Report(design.title, (), (section,))), status
     for warning in series_warnings(overview) if overview else first.warnings:
