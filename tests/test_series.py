@@ -8,6 +8,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+import xlsxwriter
 from msgspec import structs
 
 from cusumgui import InputError
@@ -16,7 +17,10 @@ from cusumgui.dataset.series import SeriesSet, with_series, with_shared
 from cusumgui.dataset.stages import running_design
 from cusumgui.progress import Cancelled, watched
 from cusumgui.reading.marks import Note, Stage
+from cusumgui.reading.snapshot import Snapshot
 from cusumgui.reading.structure.split import MOST_SERIES
+from cusumgui.results.data import overview
+from cusumgui.results.data.news import update_of
 from cusumgui.results.data.overview import Overview, ranked
 from cusumgui.results.data.overview_section import overview_notes
 from cusumgui.study.design_file import dumps, loads
@@ -252,3 +256,80 @@ def test_the_overview_reports_progress_and_can_be_cancelled(design):
 
     with pytest.raises(Cancelled), watched(cancel_halfway):
         Overview.of(design)
+
+
+def test_a_workbook_gives_the_series_that_its_text_gives(run, data):
+    expected = json.loads(run("--by Machine --format json")[1])["series"]
+    with xlsxwriter.Workbook(data, {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["Date", "Machine", "Fill"])
+        for row, ((day, machine), fill) in enumerate(np.ndenumerate(FILLS), 1):
+            sheet.write_row(row, 0, [DAYS[day], "ABC"[machine], fill])
+    found = json.loads(run("--by Machine --format json")[1])["series"]
+    assert [each["name"] for each in found] == ["A", "B", "C"]
+    assert [x | {"read": ""} for x in found] == [x | {"read": ""} for x in expected]
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_a_scheduled_command_complains_of_a_series_that_it_cannot_chart(run, data, form):
+    data.write_text(stacked("AC") + "2026-05-01,D,10.1\n")
+    said = run(f"--by Machine --baseline 25 --fail-on-alarm --format {form}")[2]
+    assert said.count("D: It cannot be charted.") == 1
+
+
+PLAN = '[procedure]\nkind = "sampling-plan"\naccept = [0, 1, 3]\nreject = [3, 4, 4]\n'
+OF_TWENTY = f'[model]\nkind = "binomial"\np0 = 0.01\np1 = 0.1\nn = 20\n{PLAN}'
+OF_DEFECTS = f'[model]\nkind = "poisson"\nmean0 = 0.3\nmean1 = 2\n{PLAN}'
+ONE_BY_ONE = (
+    '[model]\nkind = "binomial"\np0 = 0.001\np1 = 0.003\nn = 1\n'
+    '[procedure]\nkind = "sprt"\nalpha = 0.05\nbeta = 0.1\n'
+)
+
+
+def items(lots, size):
+    return "".join(f"{lot},fail\n" + f"{lot},pass\n" * (size - 1) for lot in lots)
+
+
+@pytest.mark.parametrize(
+    ("plan", "rows"),
+    [
+        (OF_TWENTY, "A,1\nB,1\nC,2\n"),
+        (OF_TWENTY, "2026-01-05,1\n2026-01-06,1\n2026-01-07,2\n"),
+        (OF_TWENTY, items("ABC", 20)),
+        (OF_TWENTY, items("123", 20)),
+        (OF_DEFECTS, "A,1\nB,1\nC,2\n"),
+        (ONE_BY_ONE, items("ABC", 300)),
+    ],
+    ids=["counts", "dates", "items", "numbered items", "defects", "long lots"],
+)
+def test_lots_are_never_added_up_without_a_warning(run, data, plan, rows):
+    data.write_text(f"Lot,Result\n{rows}")
+    said = run("--format json", plan)[2]
+    assert "“Lot” may name lots" in said
+    assert "--by" in said
+    _, out, said = run("--by Lot --format json", plan)
+    assert [each["decision"] for each in json.loads(out)["series"]] == ["continue"] * 3
+    assert "may name lots" not in said
+
+
+def test_an_edit_or_a_changed_file_charts_a_series_only_once(design, data, monkeypatch):
+    charted = []
+
+    def counting(design, analyse=overview.analyse, **how):
+        charted.append(design.data.where[0][-1])
+        return analyse(design, **how)
+
+    monkeypatch.setattr(overview, "analyse", counting)
+    with (snapshot := Snapshot()).in_use():
+        design = Overview.updated(SeriesSet.of(design)).anchored()
+        series = SeriesSet.of(design)
+        alone = series.design_of("B")
+        edited = replace(alone, data=structs.replace(alone.data, exclude="41"))
+        design = with_series(design, "B", edited)
+        assert Overview.updated(SeriesSet.of(design)).rows[1].analysis.excluded.tolist() == [41]
+    assert "".join(charted) == "ABCB"
+    data.write_text(stacked() + "2026-05-01,A,10.1\n")
+    with update_of(design, snapshot).snapshot.in_use():
+        rows = Overview.updated(SeriesSet.of(design)).rows
+    assert [row.analysis.count for row in rows] == [61, 60, 60]
+    assert "".join(charted) == "ABCBABC"

@@ -9,14 +9,14 @@ from msgspec import structs
 
 from cusumgui.content.wording import capitalised
 from cusumgui.dataset.estimates import with_case_mix
-from cusumgui.dataset.loading import read_and_locate_marks, wanted_by
+from cusumgui.dataset.loading import NoFailures, read_and_locate_marks, read_log, wanted_by
 from cusumgui.dataset.marks import DEFAULT_BASELINE
 from cusumgui.dataset.stages import running_design
 from cusumgui.design.design import Design, solve
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.reading.cells.units import name_and_unit
 from cusumgui.reading.marks import Span
-from cusumgui.reading.reader import Reading
+from cusumgui.reading.reader import Reading, reading_part, split_of
 from cusumgui.reading.source import EVERY, SAMPLE_ENTRY_KEYS, SAMPLE_RECORD_KEYS, DataSource
 
 _MARK_NAMES = {"exclude": "exclusions", "total_time": "total time"}
@@ -55,9 +55,7 @@ def subject_of(design: Design) -> Subject:
     source = design.data or DataSource()
     named = Subject(source, _title(source.columns, source))
     try:
-        _, reading = read_and_locate_marks(
-            source, wanted_by(design, solve(with_case_mix(design).model, design.spec))
-        )
+        reading = _reading_of(design, source)
     except (InputError, AccuracyError):
         return named
     if not isinstance(reading, Reading):
@@ -66,6 +64,17 @@ def subject_of(design: Design) -> Subject:
     title = _title([each.name for each in columns if each.named], source)
     sheet, values = reading.layout.sheet.name, frozenset(reading.roles.values)
     return Subject(source, title, reading.unit, sheet, values, len(reading.samples))
+
+
+def _reading_of(design: Design, source: DataSource) -> Reading | NoFailures:
+    """The data's reading. Of series that share their columns, the longest stands for all."""
+    wanted = wanted_by(design, solve(with_case_mix(design).model, design.spec))
+    if not source.several or source.each:
+        return read_and_locate_marks(source, wanted)[1]
+    split = split_of(source, wanted)
+    part = max(split.parts.values(), key=lambda part: len(part.rows))
+    with reading_part(split, part):
+        return read_log(structs.replace(source, by=(), where=part.where), wanted)
 
 
 def adapt_to_subject(design: Design, was: Subject, now: Subject) -> tuple[Design, list[str]]:

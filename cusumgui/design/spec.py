@@ -188,16 +188,19 @@ class ProcedureSpec(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=Tru
     @property
     def mode_name(self) -> str:
         """How the procedure's numbers are found."""
-        given = self.given.keys() - self._free_keys()
-        options = {key for mode in self.modes.values() for key in mode.options}
-        for name, mode in self.modes.items():
+        return self._mode_of(frozenset(self.given))
+
+    @classmethod
+    @cache
+    def _mode_of(cls, keys: frozenset[str]) -> str:
+        given = keys.difference(cls._free_keys())
+        options = {key for mode in cls.modes.values() for key in mode.options}
+        for name, mode in cls.modes.items():
             if (needed := {*mode.needs, *mode.flags}) <= given <= needed | options:
                 return name
-        choices = "; or ".join(" and ".join(m.needs + m.flags) for m in self.modes.values())
+        choices = "; or ".join(" and ".join(m.needs + m.flags) for m in cls.modes.values())
         has = ", ".join(sorted(given - options)) or "none of them"
-        raise InputError(
-            f"The {self.name} needs {choices}. It has {has}.", self.outright().needs[0]
-        )
+        raise InputError(f"The {cls.name} needs {choices}. It has {has}.", cls.outright().needs[0])
 
     @property
     def mode(self) -> Mode:

@@ -143,10 +143,9 @@ class Finder:
             ends = span_digest(self.digest(index), self.digest(index + length - 1), length)
             return f"{ends} {self._checksum(index, length)}"
         origin = index.to_bytes(4) + self.count.to_bytes(4) + self._series_hash(self.count)
-        label = self._digest_at(index).label if self._has_own_label(index) else b""
-        return "-".join(
-            x.hex() for x in self._digest_at(index)._replace(label=label, origin=origin)
-        )
+        digest = self._digest_at(index)
+        label = digest.label if self._has_own_label(index) else b""
+        return "-".join(x.hex() for x in digest._replace(label=label, origin=origin))
 
     def find(self, digest: str, expected: int, *, ordered: bool = False) -> int | None:
         """Where a sample is now, or a span that is just as it was; else None.

@@ -183,6 +183,8 @@ class _LastValueCache(Generic[T]):
 
 
 _books, _findings = _LastValueCache[DataBook](), _LastValueCache[Findings]()
+_part_findings = _LastValueCache[Findings]()
+"""Kept apart, so that charting each series does not displace a reading of the whole file."""
 _splits = _LastValueCache[Split]()
 _part: ContextVar[tuple[Split, Part] | None] = ContextVar("part", default=None)
 
@@ -229,12 +231,12 @@ def examine(source: DataSource, wanted: Wanted) -> Findings:
     except InputError as error:
         return Findings(error=error)
     choices = (*(getattr(source, name) for name in TABLE_KEYS), _part.get())
-
-    found = _findings.get(
+    kept = _findings if _part.get() is None else _part_findings
+    found = kept.get(
         (_signature(content, source), choices, wanted), lambda: _likeliest(content, source, wanted)
     )
     if found.book is None:  # A workbook that ran out of time or memory may open the next time.
-        _findings.get(object(), Findings)
+        kept.get(object(), Findings)
     return found
 
 

@@ -111,6 +111,7 @@ def run(tmp_path, capsys):
             {"decision": "reject", "decided_at": 6, "decided_time": 360},
             "6 failures, 360 hours",
         ),
+        ("h\n1290\n1460\n", "--start-reading 1200", {"total_time": 260}, "2 failures, 260 hours"),
         (
             "h,state\n250,failed\n300,failed\n400,running\n",
             "--column h --status state --cumulative",

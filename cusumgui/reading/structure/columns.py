@@ -17,6 +17,7 @@ from cusumgui.reading.structure.runs import ditto_marks, is_monotone, is_running
 
 _WORD = re.compile(r"[^\W\d_]{2,}|(?=[^\x00-\u2e7f])[^\W\d_]")
 _OF_A_DATE = re.compile(r"[ap]m|utc|gmt|st|nd|rd|th|uhr", re.IGNORECASE)
+_MEANT_AS_NUMBER = re.compile(r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d")
 _WHOLE_SHARE = 0.6
 """Counts may have means and typing errors among them, but are the clear majority."""
 _DISTINCT_SHARE = 0.7
@@ -163,20 +164,26 @@ class DataColumn:
 
     def positions(self, cells: list[Cell]) -> list[list[float]]:
         """Each way in which the `cells` can be put on a scale, such as day or month first."""
-        texts = self.fill_down(cells)
-        if self.type is ColumnType.DATE:
-            orders = date_orders(texts[-1])
-            ways = [[parse_date(text, order) for text in texts] for order in orders]
-            if not any(ways[0]):  # Weeks or months of a year.
-                ways = [[_period(text) for text in texts]]
-        elif self.type is ColumnType.CLOCK:
-            ways = [list(map(duration, texts))]
-        else:
-            ways = [list(map(amount if self.type in NUMERIC else _code, texts))]
-        fewest = min(way.count(None) for way in ways)
-        if _UNPLACED_ONE_IN * fewest > len(texts):
-            return []
-        return [_completed(way) for way in ways if way.count(None) == fewest]
+        return [list(way) for way in _positions(self, tuple(cells))]
+
+
+@lru_cache(maxsize=4)
+def _positions(column: DataColumn, cells: tuple[Cell, ...]) -> list[list[float]]:
+    """It is cached, since the series of one file mostly have their dates in common."""
+    texts = column.fill_down(list(cells))
+    if column.type is ColumnType.DATE:
+        orders = date_orders(texts[-1])
+        ways = [[parse_date(text, order) for text in texts] for order in orders]
+        if not any(ways[0]):  # Weeks or months of a year.
+            ways = [[_period(text) for text in texts]]
+    elif column.type is ColumnType.CLOCK:
+        ways = [list(map(duration, texts))]
+    else:
+        ways = [list(map(amount if column.type in NUMERIC else _code, texts))]
+    fewest = min(way.count(None) for way in ways)
+    if _UNPLACED_ONE_IN * fewest > len(texts):
+        return []
+    return [_completed(way) for way in ways if way.count(None) == fewest]
 
 
 def _period(text: str) -> float | None:
@@ -204,8 +211,8 @@ def _filled(cells: list[Cell], dittos: frozenset[str]) -> list[Cell]:
     return [cell for cell in cells if cell not in void]
 
 
-def _amounts(cells: list[Cell]) -> list[float]:
-    found = {cell: amount(cell) for cell in set(cells) if cell_type(cell) in AMOUNTS}
+def _amounts(cells: list[Cell], types: frozenset[CellType] = AMOUNTS) -> list[float]:
+    found = {cell: amount(cell) for cell in set(cells) if cell_type(cell) in types}
     known = {cell: max(-LARGEST, min(x, LARGEST)) for cell, x in found.items() if x is not None}
     return [known[cell] for cell in cells if cell in known]
 
@@ -240,10 +247,10 @@ def _type(cells: list[Cell], *, first: bool) -> ColumnType:
     if not filled:
         errors = sum(tidy(cell).startswith("#") for cell in cells)
         return ColumnType.UNREADABLE if 2 * errors > len(cells) else ColumnType.EMPTY
-    types = Counter(map(cell_type, filled))
+    types = _types(filled)
     if types[CellType.WORD]:
         filled = _filled(cells, ditto_marks(cells))
-        types = Counter(map(cell_type, filled))
+        types = _types(filled)
     if key := _key_type(filled, types, first=first):
         return key
     amounts = types[CellType.NUMBER] + types[CellType.QUANTITY]
@@ -257,12 +264,9 @@ def _type(cells: list[Cell], *, first: bool) -> ColumnType:
         return ColumnType.QUANTITY
     # Such as "<0.1", "ca. 10.2" or "10.1 ± 0.2": meant as numbers, and not to be passed over.
     meant = sum(
-        bool(
-            re.search(
-                r"(?<![\w.])\d+[.,]\d+(?![.\d])|^[<>≤≥~≈] ?\d", tidy(cell)[:_SEARCHED_FOR_NUMBER]
-            )
-        )
-        for cell in filled
+        count
+        for cell, count in Counter(filled).items()
+        if _MEANT_AS_NUMBER.search(tidy(cell)[:_SEARCHED_FOR_NUMBER])
     )
     if 2 * meant >= len(cells) or (
         not first and _READABLE_ONE_IN * types[CellType.NUMBER] >= len(cells)
@@ -280,6 +284,13 @@ def _type(cells: list[Cell], *, first: bool) -> ColumnType:
     )
 
 
+def _types(cells: list[Cell]) -> Counter[CellType]:
+    types = Counter[CellType]()
+    for cell, count in Counter(cells).items():
+        types[cell_type(cell)] += count
+    return types
+
+
 def _key_type(filled: list[Cell], types: Counter[CellType], *, first: bool) -> ColumnType | None:
     """The type of a column of dates, times of day or running numbers; None for any other."""
     enough = min(max(_KEY_SHARE * len(filled), 2), len(filled)) or 1
@@ -295,7 +306,7 @@ def _key_type(filled: list[Cell], types: Counter[CellType], *, first: bool) -> C
             return ColumnType.CLOCK
     if types[CellType.NUMBER] < enough:
         return None
-    numbers = _amounts([cell for cell in filled if cell_type(cell) is CellType.NUMBER])
+    numbers = _amounts(filled, frozenset({CellType.NUMBER}))
     earliest, latest = _COMPACT_DATES
     if numbers and all(earliest <= x <= latest and parse_date(tidy(x), "ymd") for x in numbers):
         return ColumnType.DATE

@@ -100,7 +100,8 @@ def follows_calendar(positions: Sequence[float]) -> bool:
 
 def ditto_marks(cells: list[Cell]) -> frozenset[str]:
     """The folded cells that mean "as above": marks, or a word that follows each name in turn."""
-    keys = [folded(cell) for cell in cells]
+    folds = {cell: folded(cell) for cell in set(cells)}
+    keys = [folds[cell] for cell in cells]
     counts = Counter(filter(None, keys))
     marks = {key for key in counts if _DITTO.fullmatch(key)}
     repeated = [key for key, count in counts.items() if count > 1]

@@ -36,10 +36,14 @@ class Labels(Sequence[str]):
     def __getitem__(self, index: slice) -> Sequence[str]: ...
     def __getitem__(self, index: int | slice) -> str | Sequence[str]:
         if isinstance(index, slice):
-            return [self[i] for i in range(len(self))[index]]
-        part = bisect_right(self._offsets, start := int(self._starts[index])) - 1
+            starts, lengths = self._starts[index].tolist(), self._lengths[index].tolist()
+            return list(map(self._label, starts, lengths))
+        return self._label(int(self._starts[index]), int(self._lengths[index]))
+
+    def _label(self, start: int, length: int) -> str:
+        part = bisect_right(self._offsets, start) - 1
         start -= self._offsets[part]
-        return tidy(self._texts[part][start : start + int(self._lengths[index])])[:_LONGEST_LABEL]
+        return tidy(self._texts[part][start : start + length])[:_LONGEST_LABEL]
 
 
 class LabelColumn:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from cusumgui.content.wording import counted
 from cusumgui.dataset.mark_anchors import finder_of
+from cusumgui.dataset.series import SeriesSet
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
 from cusumgui.reading.formats.sheet import MOST_BYTES
@@ -84,7 +85,7 @@ def _analyses(design: Design) -> Iterator[tuple[str, Analysis]]:
     if design.data is None or not design.data.several:
         yield "", analyse(design, lenient=True)
         return
-    rows = Overview.of(design).rows
+    rows = Overview.updated(SeriesSet.of(design)).rows
     if not any(row.analysis for row in rows):
         raise next((row.error for row in rows if row.error), InputError("There is no series."))
     yield from ((row.name, row.analysis) for row in rows if row.analysis)

@@ -139,6 +139,11 @@ class Overview:
     def of(cls, design: Design) -> "Overview":
         return _overview(design, SeriesSet.of(design).split)
 
+    @classmethod
+    def updated(cls, series: SeriesSet) -> "Overview":
+        """The overview, for which only those series are charted that differ since the last call."""
+        return _recent.overview(series)
+
     def checked(self) -> "Overview":
         """This overview, or the first series' error if none can be charted."""
         if (error := self.rows[0].error) and not any(row.analysis for row in self.rows):
@@ -153,6 +158,35 @@ class Overview:
         """The design with each series' marks anchored and its estimates recorded, to be saved."""
         designs = {row.name: row.analysis.design for row in self.rows if row.analysis}
         return with_marks(self.series.design, designs)
+
+
+class _Recent:
+    """The last overview's analyses, which the next edit and the file's news need again."""
+
+    def __init__(self) -> None:
+        self._held: tuple[Split | None, dict[Design, Analysis]] = None, {}
+
+    def overview(self, series: SeriesSet) -> Overview:
+        split, known = self._held
+        if split is not series.split:
+            self._held = None, (known := {})
+        fresh: dict[Design, Analysis] = {}
+
+        def run(design: Design) -> Analysis:
+            return known.get(design) or fresh.setdefault(design, _leniently(design))
+
+        overview = Overview(series, tuple(series_rows(series, run)))
+        used, new = {row.analysis for row in overview.rows}, set(fresh.values())
+        # Anchoring the marks changes a series' design, but not its analysis.
+        anchored = SeriesSet(overview.anchored(), series.split)
+        for row in overview.rows:
+            if row.analysis is not None and row.analysis in new:
+                fresh[anchored.design_of(row.name)] = row.analysis
+        self._held = series.split, {key: x for key, x in known.items() if x in used} | fresh
+        return overview
+
+
+_recent = _Recent()
 
 
 @lru_cache(maxsize=1)
