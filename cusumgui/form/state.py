@@ -288,6 +288,10 @@ class Form:
         data = self.design.data if self.design else None
         estimated = data is not None and data.unestimated() != data
         fields = form.spec.model_fields(model_class)
+        source = (self.design or self._base).data
+        mix_of_data = source is not None and source.expected and view.model.takes_case_mix
+        if mix_of_data and not values[f"model.{model_class.baseline}"]:
+            fields = tuple(each for each in fields if each.name != model_class.baseline)
         for entry in process.entries(fields, values, self._parsed.model, estimated):
             if entry.key == process.SIZE_KEY and form.mode.sizes:
                 size = self._solution.model.subgroup_size if self._solution else None

@@ -1,6 +1,7 @@
 """A first design from nothing but the data, with the reason for each of its choices."""
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,9 +26,11 @@ from cusumgui.models.negative_binomial import NegativeBinomial
 from cusumgui.monitoring.baseline import end_before_step, fit_baseline
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Answer, doubts_among
-from cusumgui.reading.reader import Reading, read
+from cusumgui.reading.cells.text import quoted
+from cusumgui.reading.reader import Reading, open_table, read
 from cusumgui.reading.source import DataSource
-from cusumgui.reading.structure.columns import ColumnType
+from cusumgui.reading.structure.columns import NUMERIC, ColumnType
+from cusumgui.reading.structure.roles import free_columns
 from cusumgui.reading.survey import FEWEST_SAMPLES, survey
 from cusumgui.reading.wanted import Wanted
 from cusumgui.study.kinds import (
@@ -51,6 +54,7 @@ _LEAST_EVENTS = 10
 _ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
 _OF_EACH = "Only an example: each series has its own, from its first {:,} samples."
+_OF_EXPECTED = re.compile(r"(expected|nominal|target)\b")
 _TEST_RISK = 0.1
 """The commonest risk of the handbook's plans, whose commonest ratio of MTBFs is 2."""
 
@@ -76,8 +80,11 @@ def propose(source: DataSource) -> Proposal:
 def propose_by(interview: SeriesInterview) -> Proposal:
     """Propose a design for the reading and the kind of data that the `interview` settles on."""
     interview.change(series=())
+    _ask_about_expected(interview)
     found = survey(interview)
     kinds = likely_kinds(found)
+    if interview.source.expected:
+        kinds = [x for x in kinds if x.example.adapter.takes_expected and not x.tested] or kinds
     kind = kinds[interview.ask("What kind of data is it?", [Answer(x.label, {}) for x in kinds])]
     if not kind.tested:
         interview.change(status=None, quantity=None, failures=None, clock=None, total_time=None)
@@ -104,6 +111,30 @@ def propose_by(interview: SeriesInterview) -> Proposal:
         if source.baseline is not None:
             reasons[f"model.{design.model.baseline}"] = _OF_EACH.format(source.baseline[1])
     return Proposal(design, reasons)
+
+
+def _ask_about_expected(interview: SeriesInterview) -> None:
+    """Ask about a column such as "Nominal" that changes from row to row."""
+    source = interview.source
+    if source.expected is not None:
+        return
+    try:
+        table = open_table(source)[1]
+    except InputError:  # The survey asks about that, or reports it.
+        return
+    free = free_columns(table.layout, table.columns, source, Wanted())
+    numeric = [x for x in free if len(set(x.numbers)) > 1 and x.name not in source.columns]
+    named = next((x for x in numeric if _OF_EXPECTED.match(x.key)), None)
+    values = [x for x in free if x is not named and x.type in NUMERIC and len(set(x.numbers)) > 2]
+    if named is not None and values:
+        answers = [
+            Answer("Yes: compare each row with its own", {"expected": named.name}),
+            Answer("No", {}),
+        ]
+        # Beside passes and failures it is more likely a risk, or the length of a life test.
+        if any(x.type is ColumnType.TWO_WORDS or set(x.numbers) == {0, 1} for x in free):
+            answers.reverse()
+        interview.ask(f"Is {quoted(named.name)} each row's in-control value?", answers)
 
 
 def _life_test(kind: DataKind, wanted: Wanted, source: DataSource) -> Proposal:

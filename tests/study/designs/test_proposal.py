@@ -1,9 +1,14 @@
 """From data alone to a first design. The estimates are worked out here by their definitions."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from msgspec import structs
 
-from cusumgui import InputError
+from cusumgui import InputError, RiskAdjusted
+from cusumgui.catalog.cusum import CusumSpec
+from cusumgui.design.design import Design
 from cusumgui.form.state import Form
 from cusumgui.reading.source import DataSource
 from cusumgui.study.proposal import propose
@@ -127,6 +132,36 @@ def test_times_beside_a_status_get_a_life_test():
     design = propose(table("Hours,State", [410, 900, 130, 900, 900, 760], states)).design
     assert (design.spec.kind, design.data.status) == ("life-test", "State")
     assert (design.model.mean0, design.model.mean1) == (1000, 500)  # 4,000 hours, 3 failures.
+
+
+def test_a_nominal_for_each_row_is_asked_about():
+    rng = np.random.default_rng(4)
+    nominals = rng.choice([10.0, 12.5, 25.0], 60)
+    source = table("Weight,Nominal", rng.normal(nominals, 0.2).round(2), nominals)
+    found = about_new_data(source, {})
+    design = found.proposal.design
+    assert (design.data.columns, design.data.expected) == (("Weight",), "Nominal")
+    assert not design.several
+    assert design.model.sigma == pytest.approx(0.2, rel=0.3)
+    assert about_new_data(source, {found.asked[0].key: "No"}).source.expected is None
+
+
+def test_a_target_beside_a_status_leaves_a_life_test():
+    hours, states = [410, 900, 130, 900, 800, 760], ["failed", "running"] * 3
+    design = propose(table("Hours,State,Target hours", hours, states, [900, 950] * 3)).design
+    assert (design.spec.kind, design.data.expected) == ("life-test", None)
+
+
+def test_the_form_asks_for_no_case_mix_that_the_data_gives():
+    def asks(design):
+        return "model.risks" in [e.key for group in Form.of(design).groups for e in group.entries]
+
+    source = table("Failed,Risk", [0, 1, 0], [0.1, 0.2, 0.3])
+    source = structs.replace(source, expected="Risk")
+    design = Design(RiskAdjusted(), CusumSpec(h=3.0), data=source)
+    assert not asks(design)
+    assert asks(replace(design, model=RiskAdjusted([0.1, 0.2])))
+    assert asks(replace(design, data=structs.replace(source, expected=None)))
 
 
 def test_the_baseline_stops_before_a_step():
