@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -95,6 +96,14 @@ def test_all_pages_say_the_same_and_none_guarantees_what_a_finding_voids(name):
     assert bool(found["findings"]) != sound
     for key in ("arl0_low", "arl0_high", "guarded_limit"):
         assert (found["baseline"][key] is not None) == sound
+
+
+@pytest.mark.parametrize("name", ["sound", "outlier"])
+def test_the_oc_of_a_test_warns_of_its_baseline(name):
+    chart = study_of(name).design
+    test = loads(f'[model]\n{MEAN}\n[procedure]\nkind = "sprt"\nalpha = 0.05\nbeta = 0.1')
+    section = Study(replace(test, data=chart.data)).running().section("oc")
+    assert ("not for this process" in repr(texts(section))) == (name == "outlier")
 
 
 @pytest.mark.parametrize(

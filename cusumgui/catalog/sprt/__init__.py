@@ -1,5 +1,7 @@
 """Wald's sequential probability ratio test."""
 
+from dataclasses import replace
+
 from cusumgui.catalog.sprt import running, solved
 from cusumgui.catalog.sprt.running import SprtView
 from cusumgui.catalog.sprt.solved import SolvedSprt
@@ -15,11 +17,12 @@ ENTRY = ProcedureEntry(
     SolvedSprt,
     (
         summary.SECTION,
-        solved.FRACTIONS,
+        replace(solved.FRACTIONS, ideal=True),
         solved.OPERATING,
-        solved.DECISIONS,
-        run_length.SECTION,
-        compare.TESTS,
+        *(
+            replace(each, ideal=True)
+            for each in (solved.DECISIONS, run_length.SECTION, compare.TESTS)
+        ),
         *defaults.CLOSING,
     ),
     data=SprtView,

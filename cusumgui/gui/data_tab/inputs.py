@@ -22,6 +22,7 @@ from cusumgui.reading.source import DataSource
 from cusumgui.results.data_views.base import Offer
 from cusumgui.text import parse_number
 
+_UNTYPED = "as in the log"
 _NAME = "Total time now"
 _UNITS = (("standard", "Standard units"), ("process", "Process units"))
 
@@ -141,11 +142,11 @@ class TotalTime(QWidget):
             _NAME,
             "The running time of all units together, up to now. If nothing has failed yet, this "
             "is all the data that the test needs.",
-            "at last failure",
+            _UNTYPED,
             lambda time: self.edited.emit({"total_time": time}, "Change the total time"),
         )
         self.field.setObjectName("total_time")
-        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance("at last failure") + 20)
+        self.field.setFixedWidth(self.fontMetrics().horizontalAdvance(_UNTYPED) + 20)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 6, 0)
         row.addWidget(caption(_NAME, self.field))

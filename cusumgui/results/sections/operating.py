@@ -97,4 +97,4 @@ def section_spec(
         "The curves": lambda solved: of(solved).figures(),
         "The table": lambda solved: of(solved).table(),
     }
-    return SectionSpec("oc", title, parts, entries=("shifts",))
+    return SectionSpec("oc", title, parts, ideal=True, entries=("shifts",))

@@ -19,7 +19,7 @@ def _answer(solved: SolvedDesign) -> Iterator[Block]:
     if (data := solved.design.data) and data.several and (data.baseline or data.series):
         yield Text(
             "This is for one chart with the design's own numbers. Each series has the same rule "
-            "around its own in-control values.",
+            "around its own in-control values, which these figures take as exact.",
             "warning",
         )
     yield Text(f"The rule to run. {solved.rule()} {solved.size_rule()}".rstrip())
