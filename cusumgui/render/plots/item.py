@@ -248,6 +248,10 @@ class FigureItem(pg.PlotItem):  # type: ignore[misc]
         if index and figure.x.shared and named and not axis.limits:
             strip = self.look.lettering.height + 6
             high += (high - low) * strip / max(length - strip, strip)
+            levels = sorted(places([x.value for x in figure.rules if x.axis == "y"], axis))
+            room = (high - low) * strip / max(length - strip, strip)
+            if len(levels) > 1 and levels[1] - levels[0] < 2 * room:  # No label fits between.
+                low = min(low, float(levels[0]) - room)
         return AxisScale(axis, low, high, length, *mapping)
 
     def _follow_view(self, *_: object) -> None:
