@@ -98,6 +98,15 @@ def test_all_pages_say_the_same_and_none_guarantees_what_a_finding_voids(name):
         assert (found["baseline"][key] is not None) == sound
 
 
+def test_an_alarm_before_a_dip_is_named():
+    # With k = 0.5 the sums are 0, 2.5, 5, 3.5 and 6.
+    text = f'[model]\n{MEAN}\n[procedure]\nkind = "cusum"\nh = 4\n[data]\n'
+    design = loads(text + 'text = "x\\n0\\n3\\n3\\n-1\\n3"')
+    verdict = texts(Study(design).section("data"))[0].text
+    assert verdict.startswith("In alarm now, since sample 5")
+    assert verdict.endswith("This one first alarmed at sample 3.")
+
+
 @pytest.mark.parametrize("name", ["sound", "outlier"])
 def test_the_oc_of_a_test_warns_of_its_baseline(name):
     chart = study_of(name).design

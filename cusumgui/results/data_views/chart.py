@@ -106,6 +106,13 @@ class Episode(NamedTuple):
     last: int
     change: int
 
+    def onset(self) -> int:
+        """The first alarm that this change gave. The statistic may have dipped since."""
+        run, start = self.stage.run, self.stage.setting.first
+        own = np.array([path is self.path for path in run.paths])[run.episodes.paths]
+        same = own & (run.episodes.changes + start == self.change)
+        return int(run.episodes.firsts[same].min()) + start
+
     def overall_level(self) -> float | None:
         """The model's parameter, estimated from the change to the last alarm."""
         measures = self.path.statistic.measures
@@ -339,7 +346,10 @@ class ChartView(PanelView[C_co]):
         before = f"There {'were' if earlier > 1 else 'was'} {before} in {samples}"
         if state.alarm:
             since = self.sample_text(episode.first)
-            return f"In alarm now, since {since}: {self._change_text(episode)}. {before}."
+            text = f"In alarm now, since {since}: {self._change_text(episode)}. {before}."
+            if (onset := episode.onset()) < episode.first:
+                text += f" This one first alarmed at {self.sample_text(onset)}."
+            return text
         reset = ", after a reset" if episode.last + 1 in drawing.resets(analysis) else ""
         return (
             f"No alarm now{reset}. {before}. {'The last' if earlier > 1 else 'It'} ended at "
