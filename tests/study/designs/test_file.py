@@ -67,6 +67,16 @@ def test_the_sample_of_format_3_is_saved_again_as_it_stands():
     assert (design.data.estimated.gone, design.data.aside[0].exclude) == (True, "3")
 
 
+def test_the_samples_of_series_and_of_a_log_are_saved_again_as_they_stand():
+    texts = [SAMPLE.with_name(f"format-3-{x}.toml").read_text("utf-8") for x in ("series", "log")]
+    series, log = designs = [loads(text) for text in texts]
+    for text, design in zip(texts, designs, strict=True):
+        assert tomllib.loads(dumps(design)) == tomllib.loads(text) | {"format": FORMAT}
+    assert (series.data.by, series.data.expected) == (("Machine",), "Nominal")
+    assert (series.spec.target(series.model), series.data.marks_of("M1").reset) == (1110, (41,))
+    assert (log.data.each, log.data.start_reading, log.data.failures) == (True, 1200, "Failures")
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_a_file_from_notepad_opens(tmp_path, encoding):
     path = tmp_path / "design.toml"
