@@ -333,3 +333,10 @@ def test_an_edit_or_a_changed_file_charts_a_series_only_once(design, data, monke
         rows = Overview.updated(SeriesSet.of(design)).rows
     assert [row.analysis.count for row in rows] == [61, 60, 60]
     assert "".join(charted) == "ABCBABC"
+
+
+def test_a_row_left_out_of_several_series_is_followed_when_older_rows_go(design, data):
+    design = Overview.of(with_shared(design, baseline=None, skip_rows=(32,))).anchored()
+    data.write_text(stacked(first=4))
+    values = Overview.of(design).rows[0].analysis.reading.samples.values
+    assert values.tolist() == np.delete(FILLS[:, 0], 10)[4:].tolist()

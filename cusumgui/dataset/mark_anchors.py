@@ -45,7 +45,9 @@ def finder_of(samples: Samples) -> Finder:
 
 def located_rows(source: DataSource, found: Findings) -> DataSource:
     """The source with `skip_rows` and `keep_rows` where their rows are in the sheet now."""
-    if (sheet := found.sheet) is None:
+    # One of several series is read from a table that is laid out already.
+    sheet = found.table.layout.sheet if found.sheet is None and found.table else found.sheet
+    if sheet is None:
         return source
     if sheet not in _rows:
         hashes = (zlib.crc32(repr(row).encode(errors="replace")) for row in sheet.rows())

@@ -65,7 +65,7 @@ class SeriesRow:
             return np.empty(0)
         return joined([_shares(each.run) for each in self.analysis.stages])
 
-    @property
+    @cached_property
     def nearness(self) -> float | None:
         """The last value of `path`: 1 or more is an alarm."""
         if self.analysis is None or not len(self.path):
