@@ -63,6 +63,7 @@ def test_a_dropped_log_gets_no_verdict_until_the_contract_is_typed(user, start, 
     user.type("model.mean1", "100")
     user.type("model.mean0", "200")
     assert verdict().startswith("Accept at")
+    assert "Go on testing" not in repr(Study(user.window.editor.design).section("data"))
     assert "stand_ins" not in [e.key for g in user.window.editor.form.groups for e in g.entries]
 
 

@@ -153,7 +153,8 @@ class LifeTestView(DataView[SolvedLifeTest]):
                 numbers = np.arange(1.0, len(test.failures) + 1)
                 log.insert(1, Series("Failure", np.array(test.failures), numbers, BLUE, "crosses"))
         title = f"{solved.title}: {self.analysis.name}"
-        yield replace(drawn, title=title, series=(*drawn.series, *log))
+        note = drawn.note if test.decision == "continue" else ""
+        yield replace(drawn, title=title, series=(*drawn.series, *log), note=note)
 
     def outcomes(self) -> Iterator[Block]:
         test, solved, title = self.attempts[-1], self.solved, self.solved.clock.title
