@@ -33,7 +33,7 @@ from cusumgui.gui.data_tab.overview import OverviewPanel
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.data_tab.row_screen import RowScreen
 from cusumgui.gui.data_tab.series_bar import SeriesBar
-from cusumgui.gui.data_tab.series_job import Listed, Notes, SeriesJob
+from cusumgui.gui.data_tab.series_job import Listed, Notes, series_work
 from cusumgui.gui.files import incoming
 from cusumgui.gui.state.worker import Refusal, Worker, in_turn
 from cusumgui.gui.widgets import PlainLabel, set_tip
@@ -66,7 +66,6 @@ def _work_on_series(
     design: Design,
     procedure: Procedure | None,
     picks: Picks,
-    job: SeriesJob,
     opened: str | None,
     previewing: bool,
 ) -> Iterator[_Answer]:
@@ -76,7 +75,7 @@ def _work_on_series(
         yield preview(design.data, wanted_by(design, procedure))
     if procedure is not None:
         questions = about_design(design, procedure, picks) if opened is None else None
-        yield from job.work(design, opened) if questions is None else (questions,)
+        yield from series_work(design, opened) if questions is None else (questions,)
 
 
 class DataTab(QWidget):
@@ -102,7 +101,6 @@ class DataTab(QWidget):
         self._answered: QWidget | None = None
         """The page of the last answer: the charts, the overview or the questions."""
         self._choices = 0
-        self._series_job = SeriesJob()
         self._picks: Picks = {}
         self.worker, self._look_back_worker = Worker(self), Worker(self)
         self.worker.cancelled.connect(self._show_cancelled)
@@ -367,9 +365,7 @@ class DataTab(QWidget):
                 self.preview_button.isChecked(),
             )
             job = self._snapshot.serving(
-                _work_on_series(*given, self._series_job, opened, previewing)
-                if several
-                else _work(*given)
+                _work_on_series(*given, opened, previewing) if several else _work(*given)
             )
             self.worker.stream(lambda: job, self._show, self._refuse, label="Charting the data")
         self._turn_page()

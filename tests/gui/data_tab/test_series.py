@@ -8,10 +8,10 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
-from cusumgui.gui.data_tab import series_job
 from cusumgui.gui.report_dialog import ReportDialog
 from cusumgui.gui.state import following
 from cusumgui.progress import checkpoint
+from cusumgui.results.data import overview
 from cusumgui.study.design_file import read_design
 
 LEFT = Qt.MouseButton.LeftButton
@@ -209,14 +209,14 @@ def test_the_reading_form_pools_the_series_and_parts_them_again(user, tab):
 def test_a_long_overview_shows_its_progress_and_can_be_cancelled(user, tab, monkeypatch):
     begun = []
 
-    def stalling(design, analyse=series_job.analyse, **how):
+    def stalling(design, analyse=overview.analyse, **how):
         begun.append(design)
         while len(begun) == 3:
             checkpoint()
             threading.Event().wait(0.01)
         return analyse(design, **how)
 
-    monkeypatch.setattr(series_job, "analyse", stalling)
+    monkeypatch.setattr(overview, "analyse", stalling)
     tab.overview.last.setValue(30)
     user.wait(lambda: len(begun) == 3)
     assert 0.5 <= tab.worker.progress[1] < 0.75
@@ -230,7 +230,7 @@ def test_an_expected_column_is_chosen_in_the_reading_form(user, tmp_path):
     lines = [f"{float(fill(d, 'M1', [])) + d % 3:.2f},{10 + d % 3}" for d in range(40)]
     (path := tmp_path / "runs.csv").write_text("\n".join(["Length,Nominal", *lines, ""]))
     drop(user, path)
-    user.confirm("All as one series")
+    user.confirm("No", "All as one series")
     tab = user.window.tabs.current.tab
     click(user, tab.preview_button)
     box = tab.reading.form.expected
