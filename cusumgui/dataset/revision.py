@@ -155,6 +155,8 @@ class Revision:
 
 def revise_for_data(design: Design, earlier: Subject | None, *, read_anew: bool) -> Revision:
     """`earlier` is the subject of the revision before this one."""
+    if design.data is not None and design.data.expected and not read_anew:
+        design = replace(design, model=design.model.without_example_mix())
     subject, dropped = subject_of(design), list[str]()
     if earlier is not None and subject.columns is not None:
         design, dropped = adapt_to_subject(design, earlier, subject)

@@ -183,6 +183,10 @@ class ExponentialFamily(ABC):
         """The model for samples with such expected values, if it `takes_case_mix`."""
         return self
 
+    def without_example_mix(self) -> Self:
+        """The model that takes its case mix from the data, if it has only the form's example."""
+        return self
+
     def with_fixed_mix(self) -> Self:
         """The model with its present case mix as its own, which no longer follows the data."""
         return self

@@ -174,6 +174,9 @@ class RiskAdjusted(Model):
         risks = np.maximum(np.sort(expected)[chosen], _LEAST_RISK)
         return replace(self, risks=_MixOfData(risks.tolist()))
 
+    def without_example_mix(self) -> Self:
+        return replace(self, risks=None) if self.risks == self.example["risks"] else self
+
     def with_fixed_mix(self) -> Self:
         return replace(self, risks=list(self.risks)) if isinstance(self.risks, _MixOfData) else self
 
