@@ -80,7 +80,7 @@ def first_false_alarm(study, draw):
 
 
 @pytest.mark.parametrize("name", SERIES)
-def test_the_mend_brings_the_false_alarms_on_fresh_data_to_the_target(name, tmp_path):
+def test_the_adjusted_limit_brings_the_false_alarms_on_fresh_data_to_the_target(name, tmp_path):
     _, draw, key = SERIES[name]
     before = Study(design_on(name, tmp_path)).running()
     offer = offered(before, key)

@@ -11,7 +11,7 @@ from cusumgui.text import decode, exact_text, parse_number, parse_numbers
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
-def test_every_usual_encoding_gives_the_same_text(encoding):
+def test_every_common_encoding_gives_the_same_text(encoding):
     text = "Füllgewicht;µm\r\n1,5;2 €\r\n"
     assert decode(text.encode(encoding)) == text
 

@@ -33,7 +33,7 @@ def test_a_test_has_the_exact_recursions_figures():
     assert (result.oc0, result.oc1, result.asn0, result.asn1) == pytest.approx(expected, rel=1e-11)
 
 
-def test_the_ratio_is_that_of_the_two_laws_and_a_large_size_is_poisson():
+def test_the_ratio_is_that_of_the_two_distributions_and_a_large_size_is_poisson():
     counts = np.arange(30)
     ratios = law_of(4, 1.25).logpmf(counts) - law_of(2, 1.25).logpmf(counts)
     assert MODEL.log_ratio(counts) == pytest.approx(ratios, abs=1e-12)
@@ -61,7 +61,7 @@ def test_a_baseline_gives_the_likeliest_mean_and_size():
     ("counts", "warning"),
     [([4, 5, 4, 3] * 20, "variance is 0.13 times"), ([0, 0, 20, 0, 21, 19, 20, 0] * 20, "badly")],
 )
-def test_counts_of_another_law_get_a_warning(counts, warning):
+def test_counts_of_another_distribution_get_a_warning(counts, warning):
     found = monitor(Cusum(MODEL, 400), counts, baseline=len(counts)).baseline
     assert any(warning in text for text in found.warnings)
 

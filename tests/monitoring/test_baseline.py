@@ -125,7 +125,7 @@ def simulated_sigmas(values, estimator):
 @pytest.mark.parametrize(
     ("size", "estimator"), [(1, "range"), (5, "range"), (5, "sd"), (5, "pooled")]
 )
-def test_the_estimators_laws_agree_with_a_simulation(size, estimator):
+def test_the_estimators_distributions_agree_with_a_simulation(size, estimator):
     values = np.random.default_rng(3).normal(size=(100_000, 12, size))
     samples, shares = samples_of(values[0], size, None, False), np.array([0.02, 0.1, 0.5, 0.9])
     spread = estimate_spread(samples, np.full(12, float(size)), estimator)

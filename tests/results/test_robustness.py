@@ -131,7 +131,7 @@ def test_tuning_moves_the_limit_alone_and_sampling_less_often_the_interval():
     assert Study(sparse.action.design).solved.promise == pytest.approx(335.37 / 5, rel=2e-3)
 
 
-def test_the_figure_stands_where_no_limit_can_mend_the_chart():
+def test_the_figure_stands_where_no_limit_can_restore_the_chart():
     skewed = np.random.default_rng(8).exponential(size=500) - 0.5
     assessment = Assessment.of(on(UPPER + "arl0 = 370\nshewhart = 3.5\n", skewed))
     # The Shewhart limit alone is passed by one exponential value in exp(4.5) = 90.

@@ -25,7 +25,7 @@ LAWS = [
 @pytest.mark.parametrize(
     ("distribution", "known"), LAWS, ids=lambda distribution: type(distribution).__name__
 )
-def test_a_law_of_counts_is_scipys(distribution, known):
+def test_a_distribution_of_counts_is_scipys(distribution, known):
     counts = np.arange(-2.0, 60.0)
     for ours, theirs in (
         (distribution.pdf, known.pmf),
@@ -51,7 +51,7 @@ def test_a_law_of_counts_is_scipys(distribution, known):
 
 
 @pytest.mark.parametrize("part", ["stacked", "mirrored", "total", "pdf"])
-def test_a_law_that_leaves_a_part_out_cannot_be_made(part):
+def test_a_distribution_that_leaves_a_part_out_cannot_be_made(part):
     parts = {
         name: vars(PoissonDistribution)[name]
         for name in CountDistribution.__abstractmethods__ - {part}

@@ -76,7 +76,7 @@ def test_a_long_arl_keeps_its_digits():
         (stats.expon(), 1024, stats.gamma(1024)),
     ],
 )
-def test_a_subgroup_has_the_law_of_the_mean(shape, n, mean):
+def test_a_subgroup_has_the_distribution_of_the_mean(shape, n, mean):
     stressed = Shewhart(NormalMean(0, 1, n=n), 2.5).stressed(shape=shape)
     chance = mean.sf(mean.mean() + 2.5 * mean.std()) + mean.cdf(mean.mean() - 2.5 * mean.std())
     assert abs(stressed.arl(0) * chance - 1) <= stressed.arl_error(0) < 1e-4

@@ -101,7 +101,7 @@ def test_the_error_is_true_where_the_exact_chain_is_too_large(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("model", [Exponential(1000, 500), NormalVariance(2, 3, 4)])
-def test_usual_designs_lose_nothing_to_an_interaction_that_all_but_never_happens(model):
+def test_common_designs_lose_nothing_to_an_interaction_that_all_but_never_happens(model):
     chart = TwoSided.design(model, 370)
     assert not chart.coarse
     assert chart.evaluate().error < 1e-7
