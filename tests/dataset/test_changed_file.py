@@ -1,6 +1,7 @@
 """A signed chart stays that chart, whatever becomes of its file."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -225,9 +226,10 @@ def test_a_link_is_the_same_file_and_a_copy_is_said_not_to_be(path, capsys):
     warning = monitored(design, copy, capsys, "--baseline", "120")["warnings"][-1]
     assert f"mean {RISING.mean():.3f} " in warning
     assert f"mean {design.model.mu0:g}" in warning
-    try:
-        (link := path.with_name("link.csv")).symlink_to(path)
-    except OSError:
+    link = path.with_name("link.csv")
+    with suppress(OSError):
+        link.symlink_to(path)
+    if not link.exists():  # Wine reports success, and makes none.
         pytest.skip("This user may not make links.")
     assert monitored(design, link, capsys) == monitored(design, path, capsys)
 
