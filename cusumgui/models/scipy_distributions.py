@@ -29,7 +29,8 @@ def _generators() -> dict[str, Any]:
     from scipy import stats
 
     return {
-        name: generator
+        # SciPy 1.15 still has the old name, which warns at every call.
+        name: stats.trapezoid if name == "trapz" else generator
         for name, generator in sorted(vars(stats).items())
         if isinstance(generator, stats.rv_continuous | stats.rv_discrete)
         and name not in _TOO_SLOW | _NO_NUMBERS
