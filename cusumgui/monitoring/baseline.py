@@ -86,16 +86,6 @@ class Fit:
         return abs(model.level(mean + error / 100) - model.level(mean)) * 100
 
     @property
-    def sigma_error(self) -> float | None:
-        """The standard error of the estimated sigma, if there is one."""
-        sigma, spread = self.estimate.sigma, self.estimate.spread
-        if spread is not None:
-            return spread.sigma * math.sqrt(spread.cumulants[1])
-        if sigma == self.estimate.level:
-            return self.level_error
-        return sigma and sigma / math.sqrt(2 * self.samples)
-
-    @property
     def baseline(self) -> Baseline:
         """The estimates and warnings, as the library returns them."""
         (first, last), found = self.span, self.estimate

@@ -46,13 +46,6 @@ class Interval(NamedTuple):
     def around(cls, value: float, error: float) -> "Interval":
         return cls(value, value - _STANDARD_ERRORS * error, value + _STANDARD_ERRORS * error)
 
-    def rules_out(self, value: float) -> bool:
-        """Whether a test at the 1% level would rule that value out."""
-        end = self.low if value < self.value else self.high
-        return (
-            abs(value - self.value) * _STANDARD_ERRORS > abs(end - self.value) * _STANDARD_ERRORS_99
-        )
-
     def through(self, function: Callable[[float], float]) -> "Interval":
         """The interval of an increasing function of the estimate."""
         return Interval(*map(function, self))
