@@ -107,7 +107,8 @@ def short_baseline_limit(assessment: Assessment) -> Remedy | None:
             wider = solve_design(with_chart(solved.design, found.chart))
             changes = _changes(solved, wider)
             words = (
-                f"A longer baseline narrows that range. Until then, with {changes} the true ARL0 "
+                "A longer baseline narrows the range of the true ARL0. "
+                f"Until then, with {changes} the true ARL0 "
                 f"is at least {result_text(found.nominal, solved.error, 3)} with 90% confidence, "
                 f"and {_delay(wider, solved)}."
             )
