@@ -1,5 +1,6 @@
 """The command line. It imports late, so that --help is instant and only the window needs Qt."""
 
+import atexit
 import errno
 import gc
 import sys
@@ -34,6 +35,7 @@ def _run(words: list[str]) -> int:
     arguments = parser_for(command).parse_args(spelled_out(command, words))
     if command is not None:  # Imports and a file's rows make no garbage, yet set off collections.
         gc.set_threshold(50_000)
+        atexit.register(gc.freeze)  # Nor is it worth a tenth of a second to collect at the end.
 
     # NumPy and SciPy each bring a pool of threads, which only a loaded library can be told of.
     import scipy.linalg  # noqa: F401

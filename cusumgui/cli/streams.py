@@ -14,6 +14,14 @@ IN_ALARM = 3
 
 def json_text(value: object) -> str:
     """Return JSON text. Infinity is written 1e999, a valid number that readers take as infinite."""
+    import msgspec  # --help does without it.
+
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)}: {json_text(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list) and set(map(type, value)) == {float}:
+        quick = msgspec.json.encode(value)  # Ten times as fast, but to it infinity is null.
+        if b"null" not in quick:
+            return quick.replace(b",", b", ").decode()
     text = json.dumps(value)
     if "Infinity" not in text:
         return text

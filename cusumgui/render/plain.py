@@ -91,6 +91,8 @@ def _paragraph(text: str) -> str:
 
 def _lines(text: str, width: int) -> list[str]:
     """Wrapped lines, without the control characters that a terminal would act on."""
+    if len(text) <= width and text.isprintable():
+        return [text.rstrip(" ")]
     lines = []
     for paragraph in text.splitlines():
         clean = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in paragraph)
@@ -100,6 +102,8 @@ def _lines(text: str, width: int) -> list[str]:
 
 def _width(text: str) -> int:
     """The terminal's columns that the text takes."""
+    if text.isascii():
+        return len(text)
     return sum(
         0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
         for c in text

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -96,7 +97,7 @@ class MeasuresOf(Generic[M]):
         """The `level` at which the model's parameter is `at`."""
         return at if self.expectation is None else self.expectation.level(self.model, at)
 
-    @property
+    @cached_property
     def present(self) -> Flags:
         """A flag for each sample that is not a gap."""
         return ~np.isnan(self.x)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from operator import itemgetter
 
 from cusumgui.text import quoted as in_quotes
 
@@ -42,6 +43,10 @@ def texts(row: Row) -> list[str]:
 def is_blank(row: Row) -> bool:
     """Whether no cell of the row holds anything."""
     return not any(map(tidy, row))
+
+
+def column_of(rows: list[Row], index: int) -> list[Cell]:
+    return list(map(itemgetter(index), rows))
 
 
 def shapes(cells: list[Cell]) -> list[str]:

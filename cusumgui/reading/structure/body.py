@@ -1,6 +1,6 @@
 """The rows under the header, sorted into samples and the rest as they stream by."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cusumgui.progress import checkpoint
 from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, row_listing
@@ -76,7 +76,7 @@ class Body:
         full = sum(length >= len(layout.names) for length in lengths)
         self._even = layout.sheet.name is None and full >= max(_EVEN_SHARE * (len(lengths) - 1), 2)
 
-    def chunks(self) -> Iterator[tuple[list[int], list[Row]]]:
+    def chunks(self) -> Iterator[tuple[Sequence[int], list[Row]]]:
         """The rows of full width with their numbers, a few at a time."""
         for given in self._selection.chunks(_CHUNK):
             checkpoint(min(given[0][0] / max(self._layout.sheet.height, 1), 1))
@@ -106,7 +106,9 @@ class Body:
             caveats.append(Doubt.of(found, answers, heading="Which rows count?"))
         return caveats
 
-    def _keep_samples(self, numbers: list[int], given: list[Row]) -> tuple[list[int], list[Row]]:
+    def _keep_samples(
+        self, numbers: Sequence[int], given: list[Row]
+    ) -> tuple[Sequence[int], list[Row]]:
         width = len(self._layout.names)
         void = is_blank(given[0]) and given.count(given[0]) == len(given)
         if void and (self._ended or self._blanks > _MOST_BLANKS):

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cusumgui.reading.cells.numbers import amount
-from cusumgui.reading.cells.text import Cell, Row, folded, shapes, texts, tidy
+from cusumgui.reading.cells.text import Cell, Row, column_of, folded, shapes, texts, tidy
 from cusumgui.reading.cells.times import is_month
 from cusumgui.reading.cells.types import VALUED, CellType, cell_type, is_valued
 from cusumgui.reading.structure import hints
@@ -238,9 +238,9 @@ class Pattern:
         """The indices of the `rows`, all of full width, that need to be judged one by one."""
         found: set[int] = set()
         for naming in self._namings:
-            found.update(naming.suspect_cells([row[naming.index] for row in rows]))
+            found.update(naming.suspect_cells(column_of(rows, naming.index)))
         for column in self._checked:
-            cells = [row[column.index] for row in rows]
+            cells = column_of(rows, column.index)
             verdicts = column.index in self._values and column.type in WORDED
             forms = cells if verdicts else shapes(cells)
             if odd := {form for form in set(forms) if not self._fits(column, form)}:

@@ -1,6 +1,6 @@
 """The table that a source means: its sheet, its layout, its columns and the rows asked for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
@@ -228,7 +228,7 @@ class Selection:
             ],
         )
 
-    def chunks(self, size: int) -> Iterator[tuple[list[int], list[Row]]]:
+    def chunks(self, size: int) -> Iterator[tuple[Sequence[int], list[Row]]]:
         """The rows under the header that it looks at, with their numbers, so many at a time."""
         if self._among is not None:
             for start in range(0, len(self._among), size):
@@ -238,7 +238,7 @@ class Selection:
         at = self._layout.first_row
         stream = islice(self._layout.sheet.rows(), at - 1, None)
         while chunk := list(islice(stream, size)):
-            yield list(range(at, at + len(chunk))), chunk
+            yield range(at, at + len(chunk)), chunk
             at += len(chunk)
 
     def _rows(self) -> Iterator[Row]:

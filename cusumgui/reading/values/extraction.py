@@ -1,6 +1,6 @@
 """One pass down the table, from its rows to samples."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -10,7 +10,7 @@ from cusumgui.errors import InputError
 from cusumgui.models.adapters.samples import Samples
 from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Caveat, listing
-from cusumgui.reading.cells.text import Row, quoted, tidy
+from cusumgui.reading.cells.text import Row, column_of, quoted, tidy
 from cusumgui.reading.cells.types import CellType, cell_type
 from cusumgui.reading.cells.units import factor, seconds_in, unit_of
 from cusumgui.reading.formats.sheet import HEAD_ROWS, MOST_CELLS, check_size
@@ -47,7 +47,7 @@ class _ColumnReader(Protocol):
     unit: str
     """The unit to which the cells were brought, if they have one."""
 
-    def add(self, numbers: list[int], rows: list[Row]) -> None: ...
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None: ...
     def finish(self, caveats: list[Caveat]) -> Array: ...
 
 
@@ -217,12 +217,14 @@ class Extraction:
         """Hand each chunk to each column's reader, and return the rows' numbers."""
         numbered = []
         for numbers, rows in self._body.chunks():
-            numbered.append(np.array(numbers, dtype=np.int32))
+            unbroken = np.arange(numbers[0], numbers[-1] + 1, dtype=np.int32)
+            whole = len(unbroken) == len(numbers)
+            numbered.append(unbroken if whole else np.array(numbers, dtype=np.int32))
             rows = self._fragments.joined(rows)
             for reader in self._readers.values():
                 reader.add(numbers, rows)
             if self._roles.label is not None:
-                self._labels.add([row[self._roles.label] for row in rows])
+                self._labels.add(column_of(rows, self._roles.label))
             if self._groups is not None:
                 self._groups.add(rows)
         if not numbered:

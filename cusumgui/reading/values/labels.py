@@ -55,12 +55,13 @@ class LabelColumn:
 
     def add(self, cells: list[Cell]) -> None:
         """Take in the next rows' cells. Short texts are tidied only if they come to be shown."""
-        texts = [
-            x if type(x) is str and len(x) <= _LONGEST_LABEL else tidy(x)[:_LONGEST_LABEL]
-            for x in cells
-        ]
-        self._texts.append("".join(texts))
-        self._lengths.append(np.frombuffer(bytes(map(len, texts)), np.uint8))
+        try:
+            joined, lengths = "".join(cells), bytes(map(len, cells))  # type: ignore[arg-type]
+        except (TypeError, ValueError):  # A number, or a text whose length is more than a byte.
+            texts = [tidy(cell)[:_LONGEST_LABEL] for cell in cells]
+            joined, lengths = "".join(texts), bytes(map(len, texts))
+        self._texts.append(joined)
+        self._lengths.append(np.frombuffer(lengths, np.uint8))
 
     def finish(self, rows: Ints) -> Sequence[str]:
         """The labels of those rows; none if they only repeat the samples' numbers."""

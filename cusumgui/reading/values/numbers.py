@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from operator import itemgetter
 
+import msgspec
 import numpy as np
 
 from cusumgui.errors import InputError
@@ -70,7 +71,7 @@ class NumberColumns:
         """The decimal mark, once all is read."""
         self.unit = ""
 
-    def add(self, numbers: list[int], rows: list[Row]) -> None:
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
         picked = map(itemgetter(*self._columns), rows)
         cells = list(picked if len(self._columns) == 1 else chain.from_iterable(picked))
@@ -206,8 +207,12 @@ def _values(cells: list[Cell], mark: DecimalMark) -> Array:
         if cells and type(cells[0]) is float and set(map(type, cells)) == {float}:
             return np.array(cells, dtype=np.float64)
         if _BARE[mark].fullmatch(joined := "\0".join(cells)):  # type: ignore[arg-type]
-            plain = joined.replace(",", ".").split("\0") if "," in joined else cells
-            return np.fromiter(map(float, plain), np.float64, len(cells))
+            listed = joined.replace(",", ".").replace("\0", ",")
+            try:  # Four times as fast as `float`, but it refuses such forms as +1 and .5.
+                numbers = msgspec.json.decode(f"[{listed}]", type=list[float])
+            except msgspec.DecodeError:
+                numbers = list(map(float, listed.split(",")))
+            return np.fromiter(numbers, np.float64, len(numbers)).reshape(len(cells))
     known = {cell: value(cell, mark) for cell in set(cells)}
     return np.array([known[cell] for cell in cells], dtype=np.float64)
 

@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class DurationColumns:
         self._values = array("d")
         self._short: Place | None = None
 
-    def add(self, numbers: list[int], rows: list[Row]) -> None:
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
         for at, row in zip(numbers, rows, strict=True):
             for column in self._columns:
@@ -99,7 +100,7 @@ class DateColumn:
         self._doubt: Place | None = None
         self._above = ""
 
-    def add(self, numbers: list[int], rows: list[Row]) -> None:
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
         for at, row in zip(numbers, rows, strict=True):
             place = Place(at, self._column.name, row[self._column.index])

@@ -1,6 +1,7 @@
 """A column of two words, as 1 for a defective and 0 for a good item."""
 
 from array import array
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class WordColumns:
         self._known: dict[Cell, int] = {}
         self._words: dict[str, Place] = {}
 
-    def add(self, numbers: list[int], rows: list[Row]) -> None:
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
         """Take in `rows`, whose row numbers are `numbers`."""
         for at, row in zip(numbers, rows, strict=True):
             for column in self._columns:
