@@ -22,6 +22,8 @@ from cusumgui.progress import checkpoint
 
 _STRETCH = 0.75
 """The drift, in standard deviations, over which one set of matrices is interpolated."""
+_PIECES = 16
+"""The pieces of a long stretch. Each node then gains more than twice the digits."""
 _MOST_WORK = 1e10
 """The multiplications, some ten seconds' worth, that following a drift may take."""
 _VAST = 1e5
@@ -86,16 +88,14 @@ def _steady(basis: Basis, process: Process) -> float:
     Each statistic has its own home, and takes such a share of each sample's count that all give the
     same ARL from there.
     """
-    matrix, first, stop = basis.transition(process)
+    entries, first, stop = basis.transition(process)
     if np.abs(stop).max() < TINY:
         return math.inf
-    homes = basis.left
+    homes, blocks = basis.left, basis.blocks(entries)
     if len(homes) == 1:
-        visits = Dense(matrix).resolvent(1 - 1e-9).of_rows(first[None])[0]
+        visits = Dense(blocks[0][:, : len(first)]).resolvent(1 - 1e-9).of_rows(first[None])[0]
         homes = [int((np.abs(visits) * basis.ones[0]).argmax())]
-    sides = np.stack([*basis.ones, stop], axis=1)
-    matrix[:, homes] = 0.0
-    solved = Dense(matrix).resolvent().of_columns(sides)
+    solved = _until_home(basis, blocks, homes, np.stack([*basis.ones, stop], axis=1))
     steps, rates = solved[homes, :-1], solved[homes, -1]
     if np.abs(rates).max() < TINY:
         return math.inf
@@ -104,6 +104,26 @@ def _steady(basis: Basis, process: Process) -> float:
     solved[homes] = 0.0
     *own, lost = first @ solved
     return float(1 + from_home * (first @ basis.ones[0] - lost + shares @ own))
+
+
+def _until_home(basis: Basis, blocks: list[Array], homes: list[int], sides: Array) -> Array:
+    """Solve u = sides + K u, where K is the matrix of `blocks` without the columns of `homes`.
+
+    Each statistic is solved alone, for a quarter of the work. They meet only in the few unknowns
+    that a rival's alarm takes off, and those are then a small system of their own.
+    """
+    terms, count = basis.terms, len(blocks)
+    solved, effects = np.empty_like(sides), np.zeros((len(sides), count, terms - 1))
+    for i, (own, home, block) in enumerate(zip(basis.spans, homes, blocks, strict=True)):
+        block[:, home - own.start] = 0.0
+        # An alarm's first term is taken off at the rival's home.
+        kernel, alarm = Dense(block[:, :-terms]), block[:, -terms:][:, 1:]
+        found = kernel.resolvent().of_columns(np.concatenate([sides[own], alarm], axis=1))
+        solved[own] = found[:, : sides.shape[1]]
+        effects[own, np.arange(count) != i] = found[:, None, sides.shape[1] :]
+    met = np.add.outer(basis.left, np.arange(1, terms)).ravel()
+    joint = effects.reshape(len(sides), len(met))
+    return np.asarray(solved - joint @ np.linalg.solve(np.eye(len(met)) + joint[met], solved[met]))
 
 
 def _drifting(basis: Basis, process: Process, aim: float) -> float:
@@ -123,13 +143,14 @@ def _drifting(basis: Basis, process: Process, aim: float) -> float:
         order = max(2, math.ceil(most * (1 - math.log(min(abs(alive), 1.0), negligible))))
         length = int(min(_STRETCH * process.sd / abs(process.drift), 2**16))
         order = 1 if length <= order else order
-        work += order * basis.ends[-1] ** 2 * _BUILDING
-        for matrix in _stretch(basis, process, sample, length, order):
+        work += order * basis.entries * _BUILDING
+        for blocks, weights in _stretch(basis, process, sample, length, order):
             if sample % 64 == 0:
                 checkpoint()
-            state = state @ matrix
+            state = basis.step(state, blocks, weights)
             alive = float(state @ basis.ones[0])
-            total, work, sample = total + alive, work + order * matrix.size + 2e4, sample + 1
+            total, sample = total + alive, sample + 1
+            work += weights.size * basis.entries + 2e4
             if abs(alive) < negligible:
                 break
             if work > _MOST_WORK or abs(alive) > 2:
@@ -139,25 +160,36 @@ def _drifting(basis: Basis, process: Process, aim: float) -> float:
 
 def _stretch(
     basis: Basis, process: Process, first: int, length: int, order: int
-) -> Iterator[Array]:
-    """The matrices of `length` samples from `first`, interpolated from `order` of them.
+) -> Iterator[tuple[list[Array], Array]]:
+    """For `length` samples from `first`: the blocks of a few matrices, and their weights in it.
 
-    An order of 1 gives the first alone. Later matrices overwrite the earlier ones.
+    They are interpolated from `order` matrices. An order of 1 gives the first sample alone.
     """
-
-    def at(sample: float) -> Array:
-        return basis.transition(replace(process, mean=process.mean + sample * process.drift)).matrix
-
-    if order == 1:
-        yield at(first)
+    nodes = _nodes(length, order) if order > 1 else np.zeros(1)
+    known = np.empty((order, basis.entries))
+    for row, sample in zip(known, first + nodes, strict=True):
+        row[:] = basis.transition(replace(process, mean=process.mean + sample * process.drift))[0]
+    fewer, short = -(-order // 2), length // _PIECES
+    if short <= order or order <= 2:
+        blocks = basis.blocks(known)
+        samples = np.arange(float(length if order > 1 else 1))
+        yield from ((blocks, row) for row in _weights(nodes, samples))
         return
-    nodes, size = chebyshev.chebpts1(order), basis.ends[-1]
-    weights = chebyshev.chebvander(np.linspace(-1, 1, length), order - 1)
-    weights = weights @ np.linalg.inv(chebyshev.chebvander(nodes, order - 1))
-    known, block = np.empty((2, order, size * size))
-    for row, node in zip(known, nodes, strict=True):
-        row[:] = at(first + (length - 1) * (node + 1) / 2).ravel()
-    # The time goes in reading the known matrices, so one reading serves a block of samples.
-    for start in range(0, length, order):
-        rows = weights[start : start + order]
-        yield from np.matmul(rows, known, out=block[: len(rows)]).reshape(-1, size, size)
+    # The time goes in reading the matrices, and on a short piece half as many are as good.
+    local = _nodes(short, fewer)
+    weights = _weights(local, np.arange(float(short)))
+    for start in range(0, length, short):
+        blocks = basis.blocks(_weights(nodes, start + local) @ known)
+        yield from ((blocks, row) for row in weights[: length - start])
+
+
+def _nodes(length: int, order: int) -> Array:
+    """Chebyshev points between samples 0 and `length` − 1."""
+    return np.asarray((length - 1) * (chebyshev.chebpts1(order) + 1) / 2)
+
+
+def _weights(nodes: Array, points: Array) -> Array:
+    """[point, node]: Lagrange's interpolation weights."""
+    own = np.eye(len(nodes), dtype=bool)
+    factors = (points[:, None, None] - nodes) / (nodes[:, None] - nodes + own)
+    return np.asarray(np.where(own, 1.0, factors).prod(axis=2))

@@ -42,12 +42,13 @@ _NO_STATISTIC = Statistic(1, 0.0, math.inf)
 
 
 class Transition(NamedTuple):
-    """`matrix` takes a function of the next state to its mean from this one, if no alarm comes.
+    """A matrix that takes a function of the next state to its mean from this one, short of alarms.
 
-    `first` does so from the start. `stop` is what `matrix` loses of the first of `Basis.ones`.
+    `entries` holds its `Basis.blocks`. `first` is its row for the start, and `stop` is what it
+    loses of the first of `Basis.ones`.
     """
 
-    matrix: Array
+    entries: Array
     first: Array
     stop: Array
 
@@ -88,25 +89,53 @@ class Basis:
             self.left[i] += self.terms * int(np.searchsorted(self.axes[i].nodes, state))
             if self.left[i] == self.ends[i + 1]:
                 raise AccuracyError("Both sides of this chart can stand near their limits at once.")
+        self.spans = [slice(*ends) for ends in pairwise(self.ends)]
+        """Each statistic's unknowns."""
+        self.rivals = [self.left[:i] + self.left[i + 1 :] for i in range(len(self.axes))]
+        """For each statistic, the `left` of the others."""
+        sizes = np.diff(self.ends)
+        self._offsets = np.cumsum([0, *(sizes * (sizes + self.terms))]).tolist()
+        self.entries = self._offsets[-1]
+        """How many numbers a transition has."""
         self.ones = np.zeros((len(self.axes), self.ends[-1]))
         """For each statistic, its function that is 1 everywhere."""
-        for row, (begin, end) in zip(self.ones, pairwise(self.ends), strict=True):
-            row[begin : end : self.terms] = 1.0
+        for row, own in zip(self.ones, self.spans, strict=True):
+            row[own][:: self.terms] = 1.0
+
+    def blocks(self, entries: Array) -> list[Array]:
+        """Each statistic's rows of a transition: its own columns, and then `terms` for its alarm.
+
+        The alarm's columns are taken off at each of its `rivals`. All other entries are 0.
+        """
+        return [
+            entries[..., begin:end].reshape(*entries.shape[:-1], own.stop - own.start, -1)
+            for own, (begin, end) in zip(self.spans, pairwise(self._offsets), strict=True)
+        ]
+
+    def step(self, state: Array, blocks: list[Array], weights: Array) -> Array:
+        """The row `state` times a weighted sum of matrices, whose `blocks` are stacked."""
+        after, terms = np.zeros(len(state)), self.terms
+        for own, rivals, block in zip(self.spans, self.rivals, blocks, strict=True):
+            row = weights @ (state[own] @ block)
+            after[own] += row[:-terms]
+            for left in rivals:
+                after[left : left + terms] -= row[-terms:]
+        return after
 
     def transition(self, process: Process) -> Transition:
         size, terms = self.ends[-1], self.terms
-        matrix, first, stop = np.zeros((size, size)), np.zeros(size), np.zeros(size)
+        entries, first, stop = np.empty(self.entries), np.zeros(size), np.zeros(size)
         fading = process.memory ** np.arange(terms)[:, None]
-        for i, axis in enumerate(self.axes):
-            own = slice(self.ends[i], self.ends[i + 1])
-            going, alarmed, cut = self._rows(axis, process)
-            matrix[own, own] = (going[1:] * fading).reshape(own.stop - own.start, -1)
+        for i, (own, block) in enumerate(zip(self.spans, self.blocks(entries), strict=True)):
+            going, alarmed, cut = self._rows(self.axes[i], process)
+            rows = block.reshape(len(going) - 1, terms, -1)
+            np.multiply(going[1:], fading, out=rows[:, :, :-terms])
+            np.multiply(alarmed[1:], fading, out=rows[:, :, -terms:])
             first[own] += going[0, 0]
             stop[own] = ((alarmed + cut * (i == 0))[1:, :, :1] * fading).ravel()
-            for left in self.left[:i] + self.left[i + 1 :]:
-                matrix[own, left : left + terms] = -(alarmed[1:] * fading).reshape(-1, terms)
+            for left in self.rivals[i]:
                 first[left : left + terms] -= alarmed[0, 0]
-        return Transition(matrix, first, stop)
+        return Transition(entries, first, stop)
 
     def _rows(self, axis: StateAxis, process: Process) -> tuple[Array, Array, Array]:
         """From the start and from each node, by term: the next state, an alarm, and the cut."""
@@ -132,10 +161,8 @@ class Basis:
             ends = np.clip([low[met], high[met]], -reach, reach)
             weights = self._panel(axis, panel, kept[met], ends, process)
             # The rule's total must be the exact chance, or a long run would leak.
-            exact = chances[2 + panel, met]
-            weights += (exact - weights.sum(axis=2))[:, :, None] * gauss_legendre(axis.order)[1][
-                :, None
-            ]
+            lacking = chances[2 + panel, met] - weights.sum(axis=2)
+            weights += lacking[:, :, None] * gauss_legendre(axis.order)[1][:, None]
             going[met, :, 1 + panel * axis.order : 1 + (panel + 1) * axis.order] = weights
         return going.reshape(len(kept), terms, -1), alarmed, cut
 
@@ -147,7 +174,11 @@ class Basis:
         unit, rule = gauss_legendre(order + terms // 2 + 6 + 3 * self.level)
         # Many a shape has a corner at its median.
         parts = np.stack([ends[0], np.clip(0.0, *ends), ends[1]])
-        half, origin = np.nonzero(widths := np.diff(parts, axis=0))
+        widths = np.diff(parts, axis=0)
+        # Each origin has a first half that is not empty, and some have a second.
+        halved = np.flatnonzero(widths.all(axis=0))
+        origin = np.append(np.arange(len(kept)), halved)
+        half = np.append(widths[0] == 0, np.ones_like(halved))
         scores = parts[half, origin, None] + widths[half, origin, None] * unit
         weights = widths[half, origin, None] * rule * hermite.density(scores)
         states = one.state(kept[origin, None] + one.sign * (process.value(scores) - one.centre))
@@ -158,9 +189,9 @@ class Basis:
         nodal = chebyshev_to_lagrange(order).T @ series
         polynomials = np.ascontiguousarray(hermite.polynomials(scores, terms).swapaxes(0, 1))
         after = (nodal[:, :, None] * polynomials[:, None]).reshape(-1, order * terms, len(unit))
-        halves = np.zeros((2, len(kept), terms, order * terms))
-        halves[half, origin] = polynomials @ after.swapaxes(1, 2)
-        return np.asarray(halves[0] + halves[1]).reshape(len(kept), terms, order, terms)
+        halves = (polynomials @ after.swapaxes(1, 2)).reshape(-1, terms, order, terms)
+        halves[halved] += halves[len(kept) :]
+        return np.asarray(halves[: len(kept)])
 
 
 def _too_fine() -> AccuracyError:
