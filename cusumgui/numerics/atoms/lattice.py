@@ -12,12 +12,13 @@ import heapq
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
 from scipy import linalg
 
-from cusumgui.numerics.arrays import Array, Flags, Ints
+from cusumgui.numerics.arrays import FLUSH_BELOW, Array, Flags, Ints
 from cusumgui.numerics.distributions.atoms import AtomDistribution
 from cusumgui.numerics.integral.concurrent import truncated
 from cusumgui.numerics.kernel import Dense
@@ -177,15 +178,46 @@ class Lattice:
         of_nodes = np.stack([np.ones(size), below[::-1], above], axis=1)
         return np.concatenate([self.positions.ends(self.positions.points), of_nodes])
 
+    @property
+    def _exact_rows(self) -> Array:
+        count, size = len(self.positions.points), self._size
+        onto_nodes = totals(self._origins * size + self._targets, self._chances, count * size)
+        return np.hstack([self.positions.among, onto_nodes.reshape(count, size)])
+
+    @property
+    def _node_rows(self) -> Array:
+        size = self._size
+        return np.asarray(linalg.toeplitz(self._taps[size:0:-1], self._taps[size:-2]))
+
     @cached_property
     def kernel(self) -> Dense:
-        count, size = len(self.positions.points), self._size
-        matrix = np.zeros((count + size, count + size))
-        matrix[:count, :count] = self.positions.among
-        cells = self._origins * size + self._targets
-        matrix[:count, count:] = totals(cells, self._chances, count * size).reshape(-1, size)
-        matrix[count:, count:] = linalg.toeplitz(self._taps[size:0:-1], self._taps[size:-2])
-        return Dense(matrix)
+        count = len(self.positions.points)
+        return Dense(np.vstack([self._exact_rows, np.pad(self._node_rows, ((0, 0), (count, 0)))]))
+
+    def states_from(self, state: Array, count: int) -> Array:
+        """The row `state` times K to the powers 0 to `count`, with no need of the whole matrix."""
+        from scipy import sparse  # Imported late, for a quick launch.
+
+        exact, size = len(self.positions.points), self._size
+        leaving = sparse.csr_array(self._exact_rows.T)
+        moves = np.flatnonzero(self._taps[1:-2]) + 1 - size
+        down, up = moves.min(initial=0), moves.max(initial=0)
+        taps, states = self._taps[size + down : size + up + 1], np.empty((count + 1, len(state)))
+        states[0] = state
+        for index, (before, after) in enumerate(pairwise(states)):
+            if index % 64 == 0:
+                checkpoint()
+                before[np.abs(before) < FLUSH_BELOW] = 0.0
+            after[:] = leaving @ before[:exact]
+            after[exact:] += np.convolve(before[exact:], taps)[-down : size - down]
+        return states
+
+    def exits_from_all(self) -> Array:
+        """[state] → (N, P, Q). No step leads back from a node, so the nodes are solved first."""
+        count, rows = len(self.positions.points), self._exact_rows
+        of_nodes = Dense(self._node_rows).resolvent().of_columns(self.ends[count:])
+        forcing = self.ends[:count] + rows[:, count:] @ of_nodes
+        return np.concatenate([Dense(rows[:, :count]).resolvent().of_columns(forcing), of_nodes])
 
     def _visits(self, start: int) -> Array:
         """The mean visits to each state from one of the exact ones, by Levinson's recursion."""

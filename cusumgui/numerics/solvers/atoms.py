@@ -27,6 +27,8 @@ _SIZES = (500, 1000, 2000)
 """The nodes of the three lattices whose results give the error."""
 _STEPPED_SIZES = (180, 330, 500)
 """Those for a walk that is followed step by step, which needs the whole matrix."""
+_MOST_STEPPED = 2100
+"""Past so many steps, squaring the matrix is quicker."""
 _CHECK_SIZES = (450, 850, 1700)
 """Those of the cross-check, which have no node in common with the others."""
 _MOST_FOLDS = 100.0
@@ -167,6 +169,8 @@ class LatticeStepper(Stepper):
     ) -> None:
         super().__init__(walk, bounds, after)
         self._starts, self._size = starts, size
+        self._followed: dict[float, tuple[Array, Array]] = {}
+        """By start: the readings so far and the state after them, since a table grows by stages."""
 
     @cached_property
     def _lattice(self) -> Lattice:
@@ -177,11 +181,23 @@ class LatticeStepper(Stepper):
         states = self._lattice.states
         return np.asarray(1.0 * (np.arange(len(states)) == np.argmax(states == start)))
 
-    def cycle(self, start: float, count: int) -> Cycle:
-        lattice, max_n = self._lattice, self.bounds.max_n
-        steps = min(count, max_n or count)
+    def _readings(self, start: float, count: int) -> Array:
+        """[step] → (1, low, high) of the next step, and the same if that is a test's last."""
+        lattice = self._lattice
         readout = np.hstack([lattice.ends, lattice.positions.ends(lattice.states, final=True)])
-        readings = lattice.kernel.readings(self._state(start), readout, steps + 1)
+        if count > _MOST_STEPPED:
+            return lattice.kernel.readings(self._state(start), readout, count)
+        known, state = self._followed.get(start) or (readout[:0], self._state(start))
+        if count > len(known):
+            states = lattice.states_from(state, count - len(known))
+            known = np.concatenate([known, states[:-1] @ readout])
+            self._followed[start] = known, states[-1].copy()
+        return known[:count]
+
+    def cycle(self, start: float, count: int) -> Cycle:
+        max_n = self.bounds.max_n
+        steps = min(count, max_n or count)
+        readings = self._readings(start, steps + 1)
         result = np.zeros((3, count + 1))
         result[:2, 1 : steps + 1], result[2, : steps + 1] = readings[:-1, 1:3].T, readings[:, 0]
         if steps == max_n:
@@ -194,8 +210,7 @@ class LatticeStepper(Stepper):
 
         def exits(walk: Walk) -> Array:
             positions = Positions(walk, self.bounds, self._starts, self._lattice.positions.points)
-            lattice = Lattice(positions, self._size, positions.tilt)
-            return lattice.kernel.resolvent().of_columns(lattice.ends)
+            return Lattice(positions, self._size, positions.tilt).exits_from_all()
 
         return np.hstack(staged(exits, self.after))
 
