@@ -1,6 +1,5 @@
 """The in-control parameters, estimated from a stretch of the samples."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,21 +68,6 @@ class Fit:
         """What is wrong with the baseline, the likeliest cause first."""
         with np.errstate(over="ignore", invalid="ignore"):
             return find(self.measures, self.span[0])
-
-    @cached_property
-    def resolution(self) -> float:
-        """The step in which the values were recorded, or 0 if they show none."""
-        return self.measures.model.adapter.resolution(self.measures)
-
-    @property
-    def level_error(self) -> float:
-        """The standard error of the estimated level."""
-        model, spread = self.measures.model, self.estimate.spread
-        if spread is not None and not model.standard_normal:
-            return spread.sigma * math.sqrt(spread.cumulants[1])
-        mean = model.distribution(model.at0).mean
-        error = model.step_sd / math.sqrt(self.measures.shares[self.measures.present].sum())
-        return abs(model.level(mean + error / 100) - model.level(mean)) * 100
 
     @property
     def baseline(self) -> Baseline:

@@ -16,8 +16,8 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.numerics.roots import minimise
 
 CONFIDENCE = 0.9
-_STANDARD_ERRORS, _STANDARD_ERRORS_99 = 1.645, 2.58
-"""The half-widths of normal intervals with that confidence, and with 99%."""
+_STANDARD_ERRORS = 1.645
+"""The half-width of a normal interval with that confidence."""
 _LARGEST_CORRELATION = 0.99
 """An estimate is held within this, since its variance has no bound near ±1."""
 _LAGS, _LEAST_SQUARES = 10, 0.005

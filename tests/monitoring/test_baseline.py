@@ -219,17 +219,3 @@ def test_a_baseline_with_a_finding_has_no_range():
 def test_the_true_arl0_lies_beyond_each_point_one_time_in_ten(name):
     below, above, short = coverage(*RANGES[name], series=120)
     assert (below, above, short) == pytest.approx((0.1, 0.1, 0.1), abs=0.07)
-
-
-@pytest.mark.parametrize(
-    ("model", "data", "error"),
-    [
-        (STANDARD, [1, 3, 1, 3], 2 / 1.128 / 2),
-        (Poisson(1, 2), [3, 5, 4, 4], 1),
-        (Binomial(0.1, 0.2, n=50), [8, 12], 0.04),
-        (Exponential(1, 2), [10, 20, 30, 20], 10),
-    ],
-)
-def test_the_standard_error_of_the_level(model, data, error):
-    fit = fit_baseline(model, samples_of(data, 1, None, False), (1, len(data)), "range")
-    assert fit.level_error == pytest.approx(error)
