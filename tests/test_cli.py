@@ -10,6 +10,7 @@ import pypdf
 import pytest
 
 from cusumgui.cli import main
+from cusumgui.cli.streams import json_text
 from cusumgui.version import __version__
 
 DESIGN = """
@@ -156,3 +157,8 @@ def test_with_no_display_the_window_names_the_report_command(design, tmp_path):
     assert done.returncode == 1
     assert "cusumgui report" in done.stderr
     assert process("report", design(), "-o", str(tmp_path / "report.pdf")).returncode == 0
+
+
+def test_long_lists_are_written_as_the_standard_library_would():
+    value = {"a": [0.1, 2.5, -3.0], "b": [1.0, math.inf], "c": {"é": [], "d": ["Infinity", 1]}}
+    assert json_text(value) == json.dumps(value).replace("1.0, Infinity", "1.0, 1e999")

@@ -136,6 +136,20 @@ def test_the_verdict_leads_with_the_present():
     assert monitor_json(analyse(design, lenient=False))["state"] == {"alarm": True} | state
 
 
+@pytest.mark.parametrize(("name", "doubted"), [("ramp", True), ("late step", False)])
+def test_an_alarm_is_in_doubt_where_the_model_does_not_fit(name, doubted):
+    verdict = study_of(name).section("data").blocks[0].text
+    assert ("unless that is a false alarm, the mean rose" in verdict) == doubted
+    assert "the mean rose" in verdict
+
+
+@pytest.mark.parametrize(("two_sided", "levels"), [("true", "-1 or 1"), ("false", "1")])
+def test_the_chance_of_detection_names_each_shift_that_it_holds_for(two_sided, levels):
+    chart = f'[procedure]\nkind = "cusum"\nh = 4\ntwo_sided = {two_sided}'
+    design = loads(f'[model]\n{MEAN}\n{chart}\n[data]\ntext = "x\\n0.5\\n-1\\n0.2"')
+    assert f"if the mean was {levels} throughout" in texts(Study(design).section("data"))[1].text
+
+
 def test_no_limit_is_offered_for_a_series_with_no_steady_mean():
     section = study_of("ramp").section("data")
     assert not any(text.action and "Limit" in text.action.label for text in texts(section))

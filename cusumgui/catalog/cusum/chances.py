@@ -75,11 +75,16 @@ class Chances:
         model, measures = self.solved.model, self.analysis.run.measures
         if not model.has_axis:
             return "it had the changed distribution"
+        alike = [model.at1, model.mirrored().at1] if self.solved.mirrored else [model.at1]
+        levels = " or ".join(map(self._level_text, sorted(alike)))
+        return f"the {measures.parameter} was {levels}"
+
+    def _level_text(self, at: float) -> str:
+        measures = self.analysis.run.measures
         if measures.expectation is None:
-            return f"the {measures.parameter} was {self.solved.at_text(model.at1)}"
+            return self.solved.at_text(at)
         unit = self.solved.at_unit if measures.expectation.has_unit else ""
-        level = f"{significant(measures.level_at(model.at1), 3):g}"
-        return f"the {measures.parameter} was {level} {unit}".rstrip()
+        return f"{significant(measures.level_at(at), 3):g} {unit}".rstrip()
 
 
 def _text(chance: Chance) -> str:

@@ -362,7 +362,16 @@ class ChartView(PanelView[C_co]):
             moved = f"the {measures.parameter} {'rose' if episode.path.side == 'upper' else 'fell'}"
         if (level := episode.overall_level()) is not None:
             moved += f" to about {self.level_text(measures, level)}"
+        if self._alarms_in_doubt:
+            moved = f"unless that is a false alarm, {moved}"
         return f"{moved}, most likely from {self.sample_text(episode.change)}"
+
+    @property
+    def _alarms_in_doubt(self) -> bool:
+        """Whether the baseline's own samples are not of the kind that the chart was made for."""
+        fit = self.analysis.fit
+        misfit = fit is not None and any(each.sample is None for each in fit.findings[:1])
+        return misfit and not self.solved.design.tuned_for
 
     def setting(self) -> str:
         restart = "restart after each" if self.analysis.source.restart else "no restart after an"
