@@ -57,9 +57,9 @@ class ReadingPanel(QWidget):
 
     edited = Signal(object)
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, form: ReadingForm) -> None:
         super().__init__(parent)  # A later move into it would restyle every part.
-        self.form = ReadingForm()
+        self.form = form
         self.form.edited.connect(self.edited)
         self.message = PlainLabel(tone="warning")
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

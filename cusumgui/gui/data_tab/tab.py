@@ -30,6 +30,7 @@ from cusumgui.gui.data_tab.chart_panel import ChartPanel
 from cusumgui.gui.data_tab.inputs import TotalTime, ViewOptions
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.gui.data_tab.overview import OverviewPanel
+from cusumgui.gui.data_tab.reading_form import ReadingForm
 from cusumgui.gui.data_tab.reading_panel import ReadingPanel
 from cusumgui.gui.data_tab.row_screen import RowScreen
 from cusumgui.gui.data_tab.series_bar import SeriesBar
@@ -157,6 +158,7 @@ class DataTab(QWidget):
         QShortcut(QKeySequence(QKeySequence.StandardKey.Paste), self).activated.connect(self.paste)
         self.setAcceptDrops(True)
         self._outdated.connect(self.series_bar.set_stale)
+        in_turn(self, lambda: self._reading_form)
         in_turn(self, lambda: self.reading)
         in_turn(self, lambda: self.charts)
         self._refresh()
@@ -182,8 +184,12 @@ class DataTab(QWidget):
         return panel
 
     @cached_property
+    def _reading_form(self) -> ReadingForm:
+        return ReadingForm()
+
+    @cached_property
     def reading(self) -> ReadingPanel:
-        panel = ReadingPanel(self.pages)
+        panel = ReadingPanel(self.pages, self._reading_form)
         panel.edited.connect(partial(self._edit, own=False))
         self.pages.addWidget(panel)
         return panel
