@@ -29,7 +29,7 @@ class Chances:
     analysis: "Analysis"
     solved: SolvedCusum
 
-    @property
+    @cached_property
     def apply(self) -> bool:
         """Whether nothing is known that would make them untrue, and they can be had quickly."""
         fit, measures = self.analysis.fit, self.analysis.run.measures

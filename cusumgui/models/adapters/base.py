@@ -140,9 +140,11 @@ class MeasuresOf(Generic[M]):
     def sums(self, values: Array, firsts: Ints, lasts: Ints) -> Array:
         """The sum of `values` over each span of samples, without the gaps."""
         # Differences of one running total would let an outlier spoil all later spans.
-        padded = np.append(values, 0.0)
-        padded[:-1][~self.present] = 0
-        return np.add.reduceat(padded, np.column_stack([firsts, lasts + 1]).ravel())[::2]
+        ends = np.column_stack([firsts, lasts + 1]).ravel()
+        low, high = ends.min(initial=len(values)), ends.max(initial=0)
+        padded = np.append(values[low:high], 0.0)
+        padded[:-1][~self.present[low:high]] = 0
+        return np.add.reduceat(padded, ends - low)[::2]
 
 
 AnyMeasures = MeasuresOf[ExponentialFamily]
@@ -221,7 +223,7 @@ class DataAdapter(ABC, Generic[M]):
         """Whether each sample's X has the model's own distribution, at any true value."""
         if measures.per is not None:
             return bool((measures.shares == 1).all())
-        return not self.grouped or bool((measures.sizes[measures.present] == self.size).all())
+        return not self.grouped or bool((measures.sizes == self.size).all(where=measures.present))
 
     def distributions(self, measures: AnyMeasures, taken: Ints, at: float) -> list[Distribution]:
         """The distribution of X in each of those samples, when the true value is `at`."""

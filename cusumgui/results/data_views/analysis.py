@@ -84,7 +84,7 @@ class Analysis:
         series = (each for each in self.source.where if each.partition("=")[2].strip() != EVERY)
         return f"{', '.join((self.value_name, *series))} ({self.name})"
 
-    @property
+    @cached_property
     def state(self) -> State | None:
         """Where the last stage's chart stands now. A test has no state."""
         return state_of(self.run, self.stages[-1].offset)
