@@ -17,8 +17,8 @@ from cusumgui.numerics.integral.grids import Grid
 from cusumgui.numerics.kernel import Kernel
 from cusumgui.numerics.walk import Bounds, Cycle, Cycles, Exits, Walk
 
-_SHARED_STEPS = 512
-"""The steps that are computed for all walks together."""
+_SHARED_STEPS = (192, 512)
+"""The steps that are computed for all walks together. Most tables need only the first."""
 
 
 def sharing_first_steps(
@@ -31,9 +31,10 @@ def sharing_first_steps(
     together = cache(together)
 
     def cycle(index: int, start: float, count: int) -> Cycle:
-        if count > _SHARED_STEPS:
-            return alone[index](start, count)
-        return Cycle(*together(start, _SHARED_STEPS)[index, :, : count + 1])
+        for steps in _SHARED_STEPS:
+            if count <= steps:
+                return Cycle(*together(start, steps)[index, :, : count + 1])
+        return alone[index](start, count)
 
     return alone if len(alone) == 1 else [partial(cycle, index) for index in range(len(alone))]
 
