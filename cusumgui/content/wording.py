@@ -46,8 +46,15 @@ def digits_beside(value: float, scale: float, digits: int = 4) -> int:
     return min(digits + max(extra, 0), 15)
 
 
+def without_roundoff(value: float) -> float:
+    """The short number that `value` is but for cancellation, as in k = (120.07 − 120.03) / 0.08."""
+    short = significant(value, 6)
+    return short if math.isclose(short, value, rel_tol=1e-11) else value
+
+
 def setting_text(value: float, digits: int = 4) -> str:
     """Format a number of the design: in full if it may have been typed, and else rounded."""
+    value = without_roundoff(value)
     return format_number(
         value, 12 if math.isclose(significant(value, 8), value, rel_tol=1e-14) else digits
     )

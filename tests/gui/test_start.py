@@ -90,6 +90,8 @@ def test_from_a_dropped_file_to_the_pdf_in_five_actions_with_nothing_typed(user,
     assert "In alarm now, since sample 34" in " ".join(pages[0].extract_text().split())
     assert f"Target mean {user.field('model.mu0').text()}" in text
     assert " mm" in text
+    assert "may be 74" not in text  # Confirming settled the decimal mark.
+    assert text.count("chance of an alarm in just") == 1
     assert " 500" not in pages[0].extract_text()
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cusumgui.content.blocks import Column
 from cusumgui.content.tables import column
-from cusumgui.content.wording import format_cell, format_number, percent_text
+from cusumgui.content.wording import format_cell, format_number, percent_text, setting_text
 
 
 @pytest.mark.parametrize(
@@ -61,3 +61,10 @@ def test_a_risk_that_is_met_reads_the_same_whatever_its_last_bits(risk):
 def test_what_is_exact_is_not_padded():
     assert percent_text(0.05) == "5%"
     assert format_cell(12.5, column("Median (hours)", 1e-12, 6, whole=True)) == "12.5"
+
+
+def test_cancellation_does_not_make_a_round_setting_look_rounded():
+    k = (120.07 - 120.03) / 0.08
+    assert k != 0.5
+    assert setting_text(k) == "0.5"
+    assert setting_text(0.5 + 1e-9) == "0.5000"

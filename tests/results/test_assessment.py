@@ -143,7 +143,7 @@ def test_an_alarm_is_in_doubt_where_the_model_does_not_fit(name, doubted):
     assert "the mean rose" in verdict
 
 
-@pytest.mark.parametrize(("two_sided", "levels"), [("true", "-1 or 1"), ("false", "1")])
+@pytest.mark.parametrize(("two_sided", "levels"), [("true", "1 or -1"), ("false", "1")])
 def test_the_chance_of_detection_names_each_shift_that_it_holds_for(two_sided, levels):
     chart = f'[procedure]\nkind = "cusum"\nh = 4\ntwo_sided = {two_sided}'
     design = loads(f'[model]\n{MEAN}\n{chart}\n[data]\ntext = "x\\n0.5\\n-1\\n0.2"')

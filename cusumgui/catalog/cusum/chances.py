@@ -76,7 +76,7 @@ class Chances:
         if not model.has_axis:
             return "it had the changed distribution"
         alike = [model.at1, model.mirrored().at1] if self.solved.mirrored else [model.at1]
-        levels = " or ".join(map(self._level_text, sorted(alike)))
+        levels = " or ".join(map(self._level_text, alike))
         return f"the {measures.parameter} was {levels}"
 
     def _level_text(self, at: float) -> str:

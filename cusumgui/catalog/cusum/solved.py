@@ -12,7 +12,14 @@ from cusumgui.catalog.cusum.spec import CusumSpec, settings_of, sides_of
 from cusumgui.content.blocks import Axis, Block, Column, Table, Text
 from cusumgui.content.round_numbers import round_steps, round_up
 from cusumgui.content.tables import Row, column
-from cusumgui.content.wording import at_text, capitalised, digits_beside, format_number, result_text
+from cusumgui.content.wording import (
+    at_text,
+    capitalised,
+    digits_beside,
+    format_number,
+    result_text,
+    without_roundoff,
+)
 from cusumgui.models.base import Model
 from cusumgui.procedures import Chart, Cusum, TwoSided
 from cusumgui.results.section import SectionSpec, never
@@ -141,8 +148,8 @@ class SolvedCusum(SolvedChart):
             (
                 self.spec.keys[key].label
                 + (f", {side_name(chart)}" if len(self.distinct) > 1 else ""),
-                value,
-                *([in_process_units(chart.model, key, value)] if scale else []),
+                without_roundoff(value),
+                *([without_roundoff(in_process_units(chart.model, key, value))] if scale else []),
             )
             for chart in self.distinct
             for key, value in settings_of(chart).items()

@@ -183,11 +183,13 @@ class NumberColumns:
                 "decimal",
                 answers,
             )
-        text = (
-            f"{place}: {quoted(cell)} may be {either}. It was read as {value(cell, mark):.10g}, "
-            f"with a decimal {MARK_NAMES[mark]}. If that is wrong, choose the decimal mark."
-        )
-        caveats.append(Caveat(text, answers))
+        readings = [
+            Answer(f"As {answer.label}, with a decimal {MARK_NAMES[each]}", answer.changes)
+            for each, answer in zip(DECIMAL_MARKS, answers, strict=True)
+        ]
+        readings.sort(key=lambda each: each.changes["decimal"] != mark)
+        found = f"{place}: {quoted(cell)} may be {either}."
+        caveats.append(Doubt.of(found, readings, heading="Which is the decimal mark?"))
         return mark
 
     def _marks_beside(self) -> set[DecimalMark]:

@@ -39,12 +39,12 @@ def report_strips(report: Report, room: QSizeF) -> list[Strip]:
 
 
 def _sections(report: Report) -> list[Section]:
-    """The sections with the front figure moved into the first, whose opening is not repeated."""
+    """The sections with the front figure moved into the first, whose texts are not repeated."""
     sections = list(report.sections)
     if report.front is not None:
         first, *later = sections
         opening = [*takewhile(lambda b: isinstance(b, Text) and b.tone != "plain", first.blocks)]
-        said = {block.text for block in opening if isinstance(block, Text)}
+        said = {block.text for block in first.blocks if isinstance(block, Text)}
 
         def is_new(block: Block) -> bool:
             return block.text not in said if isinstance(block, Text) else block is not report.front
