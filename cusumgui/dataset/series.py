@@ -55,11 +55,11 @@ class SeriesSet:
         if (own := source.marks_of(name)) is None:
             return replace(design, data=alone)
         design = replace(design, data=structs.replace(alone, **_marks(own)))
+        if own.change is not None:
+            design = replace(design, model=_with_change(design.model, own.change))
         if own.values is not None:
             model = design.model.adapter.rebased(Estimate(own.values.level, "", own.values.sigma))
             design = with_model_if_changed(design, model, DIGITS)
-        if own.change is not None:
-            design = replace(design, model=_with_change(design.model, own.change))
         return design
 
 
@@ -132,8 +132,10 @@ def _record(name: str, alone: Design, shared: Model) -> SeriesMarks:
         return record
     if source.unestimated() == source and _values(model) != _values(shared):
         record = structs.replace(record, values=_values(model))
-    if not math.isclose(_change(model), _change(shared), rel_tol=_SAME_CHANGE):
-        record = structs.replace(record, change=significant(_change(model), CHANGE_DIGITS))
+    # A ratio of proportions moves with the baseline, so the change is taken at the shared values.
+    change = _change(model.adapter.rebased(shared.adapter.as_estimate()))
+    if not math.isclose(change, _change(shared), rel_tol=_SAME_CHANGE):
+        record = structs.replace(record, change=significant(change, CHANGE_DIGITS))
     return record
 
 
