@@ -42,6 +42,8 @@ _MOST_STEPS, _LOG_TOLERANCE = 16, 1e-3
 """The search for the limit ends within 0.1% of the nominal ARL0, or gives up after these steps."""
 _JUMP, _NARROWEST = 0.02, 0.005
 """The ARL of counts moves in jumps: it may end this much higher, or its limit this near."""
+_WIDEST = 10.0
+"""A limit that must be more times the chart's own is of no use, and slow to solve."""
 _TOO_SHORT = "The baseline is so short that the true ARL0 could be almost anything."
 _TOO_LARGE = "The ARL0 is too large for its range to be of use."
 
@@ -170,6 +172,9 @@ def _factor(
             break
         if not short < factor + change < enough:
             change = (short + min(enough, 3 * short or enough)) / 2 - factor
+        if factor >= _WIDEST and miss < 0:
+            break
+        change = min(change, _WIDEST - factor)
         factor += change
         last, miss = miss, miss_at(factor, step)
         if abs(change * miss) < 20 * factor * abs(last - miss):
