@@ -35,6 +35,8 @@ _CLEAR_EVIDENCE = math.log(1000)
 """A log-likelihood ratio that settles whether counts follow a column."""
 _REGULAR_SHARE = 0.8
 """So many subgroups have the full size: the others have lost an item."""
+_ROUNDED_SHARE = 0.05
+"""A subgroup's mean or spread may have been rounded by this share of the usual range."""
 _USUAL_SUBGROUP = 5
 """The size for which a column is tried as ranges, where none is known."""
 _FEWEST_FOR_A_SPREAD = 10
@@ -273,16 +275,17 @@ def _ask_values(interview: Interview, table: DataTable, free: list[DataColumn]) 
     if interview.source.columns:  # By the answer to a question that this raised.
         return
     found = _possible_values(free, interview.source)
+    items = _summarised_items([x for x in free if x in found and x.type in NUMERIC])
     if not found or any(x.type in (ColumnType.FORMULA, ColumnType.UNREADABLE) for x in found[1:]):
         raise candidates.column_question(table.layout, free, found, Wanted(summary="mean"))
     answers = [Answer(each.name, {"columns": (each.name,)}) for each in found]
-    numbered = candidates.subgroup_member_columns(free)
+    numbered = items or candidates.subgroup_member_columns(free)
     if len(row := numbered or [x for x in found if x.type in NUMERIC]) > 1 and _are_alike(row):
         names = tuple(each.name for each in row)
         label = f"{quoted(names[0])} to {quoted(names[-1])}: each row is a subgroup of {len(row)}"
         likely = numbered or (len(row) > 2 and not any(map(_scatter_as_counts, row)))
         answers.insert(0 if likely else len(answers), Answer(label, {"columns": names}))
-    apart, likely = _side_by_side(found, free)
+    apart, likely = _side_by_side(items or found, free)
     if len(apart) > 1:
         label = (
             f"{quoted(apart[0])} to {quoted(apart[-1])}: {len(apart)} series, each charted apart"
@@ -293,6 +296,21 @@ def _ask_values(interview: Interview, table: DataTable, free: list[DataColumn]) 
         interview.ask("Which column has the values?", answers)
     else:
         interview.change(**answers[0].changes)
+
+
+def _summarised_items(columns: list[DataColumn]) -> list[DataColumn]:
+    """The first columns, if the next is their mean, range or standard deviation in each row."""
+    columns = columns[:_MOST_COMPARED]
+    table = np.array([[amount(cell) for cell in x.cells] for x in columns], dtype=float)
+    table = table[:, np.isfinite(table).all(axis=0)] if columns else table
+    for count in range(2, len(columns)) if table.size else ():
+        items, given = table[:count], table[count]
+        with np.errstate(all="ignore"):
+            slack = _ROUNDED_SHARE * np.median(ranges := np.ptp(items, axis=0))
+            figures = items.mean(axis=0), ranges, items.std(axis=0, ddof=1)
+            if any(np.quantile(np.abs(each - given), 0.9) < slack for each in figures):
+                return columns[:count]
+    return []
 
 
 def _side_by_side(found: list[DataColumn], free: list[DataColumn]) -> tuple[tuple[str, ...], bool]:
