@@ -57,6 +57,7 @@ DATA_OPTIONS: dict[str, dict[str, Any]] = {
     "total_time": {"type": float, "metavar": "T", "help": "a life test's total time so far"},
     "status": {"metavar": "NAME", "help": "the column that says which units of a life test failed"},
     "quantity": {"metavar": "NAME", "help": "a column with the number of units in each row"},
+    "serial": {"metavar": "NAME", "help": "a column that names units that are repaired and run on"},
     "failures": {"metavar": "NAME", "help": "a column with the failures in each row's period"},
     "transposed": {"action": "store_true", "help": "the samples run across the page"},
     "newest_first": {"action": _YES_OR_NO, "help": "the last row is the first sample"},

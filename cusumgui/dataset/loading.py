@@ -28,7 +28,7 @@ from cusumgui.reading.structure.columns import ColumnType
 from cusumgui.reading.wanted import Wanted
 from cusumgui.text import quoted
 
-_LOG_KEYS = ("status", "quantity", "failures")
+_LOG_KEYS = ("status", "quantity", "serial", "failures")
 _OF_CLOCK_DATES = "The first date is taken as the start, and the units as running day and night."
 _OF_DATES = (
     "The first date is taken as the test's start, and the times between dates as time on test. "
@@ -80,7 +80,7 @@ def read_log(source: DataSource, wanted: Wanted) -> Reading | NoFailures:
 
 def _refuse_misplaced_keys(source: DataSource, wanted: Wanted) -> None:
     exponential = wanted.constant_rate, "exponential times"
-    uses = dict.fromkeys(("status", "quantity", "clock"), exponential) | {
+    uses = dict.fromkeys(("status", "quantity", "serial", "clock"), exponential) | {
         "failures": (wanted.clocked, "a life test"),
         "expected": (wanted.takes_expected and not wanted.clocked, "a chart or an SPRT"),
     }
@@ -104,12 +104,22 @@ def _failures_in(reading: Reading, wanted: Wanted) -> Samples:
     if "failures" in columns:
         if len(columns) > 1:
             raise InputError(
-                "With failures, each row is a period. It has no status or quantity.", "failures"
+                "With failures, each row is a period. It has no status, quantity or serial.",
+                "failures",
             )
         return log_of_steps(rows, columns["failures"], units, periods=True)
     quantity = columns.get("quantity", np.ones(len(rows.values)))
     failed = columns.get("status", np.ones(len(rows.values))) == 1
-    if source.totalled or _is_dated(reading) or not (wanted.decides or "quantity" in columns):
+    in_turn = source.totalled or _is_dated(reading)
+    if "serial" in columns:
+        if in_turn or "quantity" in columns:
+            raise InputError(
+                "With serial, each row has one unit's own running time. It is no date and no "
+                "total of all units, and has no quantity.",
+                "serial",
+            )
+        return log_of_units(rows, quantity, failed, columns["serial"])
+    if in_turn or not (wanted.decides or "quantity" in columns):
         return log_of_steps(rows, np.where(failed, quantity, 0), units, periods=False)
     return log_of_units(rows, quantity, failed)
 

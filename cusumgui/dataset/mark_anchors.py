@@ -233,7 +233,7 @@ def way_of_reading(source: DataSource, reading: Reading) -> str:
         sorted({a.digest for a in (*source.row_anchors, *(a for x in layers for a in x.anchors))}),
     )
     # These are hashed only where they are given, so that the hashes in older files still hold.
-    later = [getattr(source, key) for key in ("quantity", "failures", "start_reading", "clock")]
+    later = source.quantity, source.failures, source.start_reading, source.clock, source.serial
     text = repr((*choices, *filter(None, (*later, source.blank == "zero", source.below))))
     return f"{zlib.crc32(text.encode(errors='replace')):08x}"
 

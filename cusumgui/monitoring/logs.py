@@ -16,15 +16,23 @@ from cusumgui.procedures.life_test.log import FailureLog
 _MOST_FAILURES = 1_000_000
 
 
-def log_of_units(rows: Samples, quantity: Array, failed: Flags) -> FailureLog:
+def log_of_units(
+    rows: Samples, quantity: Array, failed: Flags, serials: Array | None = None
+) -> FailureLog:
     """The log of units that began together, of which each row has a `quantity` and their time.
 
-    When one has `failed`, each of the others has run as long, or until it was taken off.
+    When one has `failed`, each of the others has run as long, or until it was taken off. Rows with
+    the same of the `serials` are of one unit, which was repaired and ran on until the last of them.
     """
     _check(rows, quantity, "a quantity")
     order = np.argsort(rows.values, kind="stable")
     times = [Decimal(0), *map(as_decimal, rows.values[order].tolist())]
-    running = list(accumulate(map(int, quantity[order][::-1])))[::-1]
+    leaving = quantity[order][::-1]
+    if serials is not None:
+        rows.refuse(np.isnan(serials), "a unit's serial must be given")
+        leaving = np.zeros(len(order))
+        leaving[np.unique(serials[order][::-1], return_index=True)[1]] = 1
+    running = list(accumulate(map(int, leaving)))[::-1]
     steps = (count * (to - at) for count, (at, to) in zip(running, pairwise(times), strict=True))
     return replace(_log(rows, order, steps, quantity * failed), units=running[0])
 

@@ -59,7 +59,7 @@ FILE_KEYS = frozenset(
 """What holds for the design's own file, and not for another."""
 NUMBER_LIST_KEYS = ("skip_rows", "keep_rows", "reset")
 """Each lists rows or samples by their numbers, and may be typed as "3,7-9"."""
-BESIDE_KEYS = ("sizes", "status", "quantity", "failures", "expected")
+BESIDE_KEYS = ("sizes", "status", "quantity", "serial", "failures", "expected")
 """Each names a column that is read beside the values, row by row."""
 TABLE_KEYS = (
     *("header_row", "decimal", "date_order", "columns", "bad", "cumulative", "where", "by"),
@@ -128,6 +128,8 @@ class DataSource(
     """For units that began a life test together, the column that says which have failed."""
     quantity: str | None = None
     """For a life test, the column that says how many units a row stands for; "" for none."""
+    serial: str | None = None
+    """For units that are repaired and go on, the column that names each row's unit; "" for none."""
     failures: str | None = None
     """Each row is a period of a life test, and this column its failures; "" for none."""
     expected: str | None = None

@@ -87,7 +87,8 @@ def propose_by(interview: SeriesInterview) -> Proposal:
         kinds = [x for x in kinds if x.example.adapter.takes_expected and not x.tested] or kinds
     kind = kinds[interview.ask("What kind of data is it?", [Answer(x.label, {}) for x in kinds])]
     if not kind.tested:
-        interview.change(status=None, quantity=None, failures=None, clock=None, total_time=None)
+        keys = "status", "quantity", "serial", "failures", "clock", "total_time"
+        interview.change(**dict.fromkeys(keys))
     interview.change(baseline=None, estimated=None)
     wanted = found.wanted(interview, kind.example.adapter.reads, logs=kind is SKEWED)
     interview.wanted = wanted = replace(

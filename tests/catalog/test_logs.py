@@ -143,7 +143,7 @@ def test_each_form_of_a_life_tests_log(run, log, options, expected, says):
         (WALD, "h,f\n300,1\n0,2\n", PERIODS, "Row 3: a period with a failure must have a time"),
         (WALD, "h,f\n300,1\n200,1e12\n", PERIODS, "Row 3: the failures so far must be at most"),
         (WALD, "h,f\n300,1\n200,0\n", PERIODS + " --total-time 400", "at least the log's 500"),
-        (WALD, GROUPS, "--column h --status state --failures q", "no status or quantity"),
+        (WALD, GROUPS, "--column h --status state --failures q", "no status, quantity"),
         (WALD, "h\n10\n25\n", "--clock", "need the units on test"),
         (SPRT, "h,f\n300,1\n200,2\n", PERIODS, "applies only to a life test"),
         (SPRT, "h,state\n300,ok\n200,ok\n", "--status state", "Nothing has failed"),
@@ -202,7 +202,7 @@ def test_periods_decide_just_where_every_placing_of_their_failures_agrees():
     ("log", "decision", "says"),
     [
         ("20,0", "accept", "a total of 0 in 20 items"),
-        ("20,1\n40,1", "accept", "Made from 2 samples, 60 items, a count of 2."),
+        ("20,1\n40,1", "accept", "2 samples, 60 items, and a total count of 2."),
         ("20,1\n40,2", "reject", "a total of 3 in 60 items"),
         ("20,1\n30,0", "continue", "Go on: accept at 60 items if no more are found"),
         ("10,3", "continue", "Go on: reject at 20 items"),
@@ -233,3 +233,38 @@ def test_one_lots_count_is_never_added_to_another(run):
     assert lots == {"A": "accept", "B": "continue", "C": "accept", "D": "reject"}
     assert "1 rejected (D), 1 not yet decided (B), 2 accepted" in found["says"]
     assert "--by NAME" in run(FIFTIES, log, "--column d")["warnings"][0]
+
+
+REPAIRED = "Unit,h,state\nA,20,failed\nB,30,failed\nA,50,running\nB,50,running\nC,50,running\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "times", "made"),
+    [
+        ("", [60, 90], "3 units, 2 failures, 150 hours"),
+        ("--serial Unit", [60, 90], "3 units, 2 failures, 150 hours"),
+        ("--serial=", [100, 140], "5 units, 2 failures, 200 hours"),
+    ],
+)
+def test_a_repaired_units_time_is_not_counted_twice(run, options, times, made):
+    found = run(WALD, REPAIRED, f"--column h --status state {options}")
+    assert found["statistic"] == pytest.approx(times)
+    assert made in found["says"]
+    assert ("--serial" in " ".join(found["warnings"])) == (not options)
+
+
+def test_a_unit_that_is_not_repaired_again_stops_at_its_last_failure(run):
+    log = "Unit,h,state\nA,10,failed\nA,20,failed\nB,50,running\n"
+    found = run(WALD, log, "--column h --status state --serial Unit")
+    assert found["statistic"] == pytest.approx([20, 40])
+    assert "2 units, 2 failures, 70 hours" in found["says"]
+
+
+@pytest.mark.parametrize(
+    ("rest", "says"), [("30,2\n", "Reject"), ("", "depends on where"), ("30,0\n", "depends on")]
+)
+def test_a_rejection_that_may_have_come_earlier_holds_if_a_later_row_confirms_it(run, rest, says):
+    # Two among the first 20 reject, two among all 60 accept, and four reject in any order.
+    plan = ITEMS + PLAN.format(["-"] * 59 + [2], [2] * 20 + [3] * 40)
+    found = run(plan, f"n,d\n30,2\n{rest}", STAGES)
+    assert says in (found if isinstance(found, str) else found["says"])

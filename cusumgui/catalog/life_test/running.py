@@ -161,8 +161,8 @@ class LifeTestView(DataView[SolvedLifeTest]):
         plan, count = solved.procedure, len(test.failures)
         if test.decision == "accept":
             note = (
-                "At each bound, to accept with no more failures than these has a chance of 1 less "
-                "the confidence."
+                "If the MTBF were at the 90% bound, only 10% of tests would accept with no more "
+                "failures than these."
             )
             if count and test.extremes:
                 note += " They take the most failures that the test can have counted."

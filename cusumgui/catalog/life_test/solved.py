@@ -103,7 +103,9 @@ class SolvedLifeTest(SolvedTableTest):
     def cautions(self) -> tuple[str, ...]:
         found = []
         if self.asked.stand_ins:
-            found.append("This plan is no contract's: its MTBFs are stand-ins, made from a log.")
+            found.append(
+                "This plan's MTBFs are only stand-ins, made from the log. Type the contract's."
+            )
         if self.asked.standard is not None:
             found.append(
                 "The handbook's figures are second-hand here: check the table against the copy "

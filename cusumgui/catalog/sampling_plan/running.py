@@ -32,7 +32,7 @@ class SamplingPlanView(SequentialView[SolvedSamplingPlan]):
         rows = counted(int(measures.present.sum()), "sample")
         amount = self._amount(float(measures.sizes[measures.present].sum()))
         made = ", ".join(dict.fromkeys((rows, amount)))
-        return f"{text} Made from {made}, a count of {np.nansum(measures.x):,.0f}."
+        return f"{text} The data has {made}, and a total count of {np.nansum(measures.x):,.0f}."
 
     def _amount(self, size: float) -> str:
         """How much was inspected, where the samples' sizes add up to `size`."""

@@ -115,6 +115,9 @@ class ReadingForm(QWidget):
         self.quantity = self._choice(
             "Units to a row", "A column that says how many units a row stands for.", "quantity"
         )
+        self.serial = self._choice(
+            "Repaired units", "If a unit's time goes on after a repair: what names it.", "serial"
+        )
         self.failures = self._choice(
             "Failures", "If each row is a period: the column with its failures.", "failures"
         )
@@ -170,7 +173,7 @@ class ReadingForm(QWidget):
         self._form.setContentsMargins(0, 0, 12, 0)
         for field in (
             *(self.sheet, self.encoding, self.separator, self.header, self.decimal, self.columns),
-            *(self.date_order, self.status, self.bad, self.quantity, self.failures),
+            *(self.date_order, self.status, self.bad, self.quantity, self.serial, self.failures),
             *(self.by, self.where, self.hidden, self.blank, self.below),
             *(self.grouping, self.run, self.sizes, self.expected, self.label),
         ):
@@ -275,6 +278,7 @@ class ReadingForm(QWidget):
             (self.date_order, found.dated),
             (self.status, wanted.constant_rate or bool(source.status)),
             (self.quantity, wanted.constant_rate or bool(source.quantity)),
+            (self.serial, (wanted.decides and bool(source.status)) or bool(source.serial)),
             (self.failures, wanted.clocked or bool(source.failures)),
             (self.clock, wanted.clocked or bool(source.clock)),
             (self.start_reading, bool(source.cumulative) or source.start_reading is not None),

@@ -77,6 +77,8 @@ class LotTally:
     samples: int = 0
     size: float = 0.0
     total: float = 0.0
+    possible: tuple[int, InputError] | None = None
+    """A number that a row may have reached, with the error unless a later row surely does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +97,16 @@ class Tally:
 
     def stepper(self, path: "array[float]") -> Outcomes:
         low, high = (ACCEPT, ALARM) if self.measures.model.rising else (ALARM, ACCEPT)
+        last = np.flatnonzero(self.measures.present).max(initial=0)
         fresh = yield 0
         for index, count in enumerate(self.measures.x.tolist()):
             if fresh or not self.lots:
                 self.lots.append(LotTally())
             lot = self.lots[-1]
             outcome = (0, high, low)[self._add(lot, index, count)] if count == count else 0
+            final = outcome or index == last
+            if lot.possible and final and outcome != (0, high, low)[lot.possible[0]]:
+                raise lot.possible[1]
             path.append(lot.total)
             self.reached.append(lot.samples)
             fresh = yield outcome
@@ -119,27 +125,32 @@ class Tally:
                 "sizes",
             )
         if samples > 1:
-            side = self._side_in_any_order(index, lot.samples, samples, lot.total)
+            side = self._side_in_any_order(lot, index, samples)
         lot.samples, lot.size, lot.total = lot.samples + samples, lot.size + size, total
         return side
 
-    def _side_in_any_order(self, index: int, row: int, samples: int, total: float) -> int:
+    def _side_in_any_order(self, lot: LotTally, index: int, samples: int) -> int:
         """The number that several samples, which were counted together, reach first.
 
         What holds with their count all at the start and all at the end holds in any order.
         """
+        row, total = lot.samples, lot.total
         lower, upper = (column[row : row + samples] for column in self.table)
         count, taken = self.measures.x[index], np.arange(1.0, len(lower) + 1)
         most, sides = min(self.items, count), set()
         for found in np.minimum(most * taken, count), (count - most * (samples - taken)).clip(0):
             reached = (total + found >= upper).astype(int) - (total + found <= lower)
             sides.add(int(reached[np.argmax(reached != 0)]))
-        if len(sides) > 1:
-            place = self.measures.samples.place(self.measures.samples.starts[index])
-            raise InputError(
-                f"{place}: the plan can decide before all {self.measures.sizes[index]:,.10g} are "
-                f"inspected, and what it decides depends on where the {count:,.0f} came among "
-                "them. Give a row for each stage of the plan.",
-                "sizes",
-            )
-        return sides.pop()
+        if len(sides) == 1:
+            return sides.pop()
+        place = self.measures.samples.place(self.measures.samples.starts[index])
+        error = InputError(
+            f"{place}: the plan can decide before all {self.measures.sizes[index]:,.10g} are "
+            f"inspected, and what it decides depends on where the {count:,.0f} came among "
+            "them. Give a row for each stage of the plan.",
+            "sizes",
+        )
+        lot.possible = lot.possible or (sum(sides), error)
+        if 0 not in sides or lot.possible[0] != sum(sides):
+            raise error
+        return 0

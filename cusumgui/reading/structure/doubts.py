@@ -4,6 +4,7 @@ A name never gives a column a role. It only says which of the readings is the li
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -78,7 +79,9 @@ class Trial:
             yield from self._status() if source.status is None and not source.failures else ()
             if wanted.clocked or wanted.constant_rate:
                 yield from self._failures() if roles.status is None and not source.quantity else ()
-                yield from self._quantity() if not source.failures else ()
+                yield from self._quantity() if not (source.failures or source.serial) else ()
+            if wanted.decides and roles.status is not None and source.serial is None:
+                yield from self._serials() if not (source.quantity or source.totalled) else ()
         if wanted.values in ("counts", "defectives") and self.chosen.type in NUMERIC:
             yield from self._sizes() if source.sizes is None and roles.sizes is None else ()
             yield from self._blanks() if source.blank is None and not source.totalled else ()
@@ -181,6 +184,26 @@ class Trial:
                 named or (mostly_one and max(counts) > len(counts))
             )
             yield Doubt.of(found, readings, int(sure), weak=not (named or mostly_one))
+
+    def _serials(self) -> Iterator[Doubt]:
+        """Whether rows are of units that were repaired, and whose running times went on."""
+        for column in self.unused:
+            times: dict[str, list[float]] = defaultdict(list)
+            for cell, x in zip(column.cells, self._numbers, strict=True):
+                times[folded(cell)].append(x or 0.0)
+            repaired = [each for each in times.values() if len(each) > 1]
+            if "" in times or not repaired or min(min(steps(each)) for each in repaired) <= 0:
+                continue
+            named, ends = hints.SERIAL.fullmatch(column.key), [x[-1] for x in times.values()]
+            # Units that run together to the end have the same total, and stretches have not.
+            together = any(ends.count(each[-1]) > 1 for each in repaired)
+            if named or (together and column.type is not ColumnType.DATE):
+                readings = (
+                    Answer("Each row's time is a run of its own, and all add up", {"serial": ""}),
+                    Answer("A repaired unit's time goes on from its last", {"serial": column.name}),
+                )
+                found = f"{quoted(column.name)} may name units that were repaired and ran on."
+                yield Doubt.of(found, readings, int(bool(named and together)), weak=not named)
 
     def _failures(self) -> Iterator[Doubt]:
         for column, counts in self._counts(0) if self.source.failures is None else ():

@@ -30,6 +30,7 @@ FAILURES = re.compile(
 QUANTITY = re.compile(
     r"quantit.|qty\.?|count|freq(uency)?|n|(number of |n[ _.])?(units|events)|anzahl|cantidad"
 )
+SERIAL = re.compile(rf"(unit|serial|s/?n|item|device|specimen|prüfling|gerät|id){_TAG}")
 TOTAL = re.compile(r"[ck]umul|running total|(hour|odo)[ _]?meter")
 CLOCK = re.compile(r"\b(clock|uhr|horloge|reloj)\b")
 TIME_OF_DAY = re.compile(r"time|(uhr)?zeit|heure|hora|ora|tijd|время|時刻|时间")

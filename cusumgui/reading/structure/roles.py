@@ -58,7 +58,7 @@ def _named_roles(source: DataSource) -> dict[str, str | None]:
 def _chosen(layout: Layout, source: DataSource, wanted: Wanted) -> dict[str, int]:
     names = _named_roles(source)
     if wanted.values != "times":
-        del names["status"], names["quantity"], names["failures"]
+        del names["status"], names["quantity"], names["serial"], names["failures"]
     return {key: layout.find(name, key) for key, name in names.items() if name}
 
 

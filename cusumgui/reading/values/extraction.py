@@ -33,7 +33,7 @@ from cusumgui.reading.values.times import (
     between_totals,
     unit_seconds,
 )
-from cusumgui.reading.values.words import StatusColumn, WordColumns
+from cusumgui.reading.values.words import NameColumn, StatusColumn, WordColumns
 from cusumgui.reading.wanted import Wanted
 
 _MOST_TRIED = 30
@@ -102,6 +102,8 @@ class Extraction:
     def _reader_beside(self, key: str, column: DataColumn) -> _ColumnReader:
         if key == "status":
             return StatusColumn([column], self._source)
+        if key == "serial":
+            return NameColumn(column)
         return NumberColumns(
             self._table.layout, [column.index], self._source, "", counts=key == "failures"
         )

@@ -1,5 +1,6 @@
 """A column of two words, as 1 for a defective and 0 for a good item."""
 
+import math
 from array import array
 from collections.abc import Sequence
 
@@ -108,6 +109,24 @@ class WordColumns:
             "columns",
             [skip_rows_answer(self._source, [places[2].row])],
         )
+
+
+class NameColumn:
+    """Gives each of a column's names a number, and an empty cell NaN."""
+
+    mark: DecimalMark = "."
+    unit = ""
+
+    def __init__(self, column: DataColumn) -> None:
+        self._column, self._codes, self._values = column, {"": math.nan}, array("d")
+
+    def add(self, numbers: Sequence[int], rows: list[Row]) -> None:
+        """Take in `rows`, whose row numbers are `numbers`."""
+        names = (folded(row[self._column.index]) for row in rows)
+        self._values.extend(self._codes.setdefault(name, len(self._codes)) for name in names)
+
+    def finish(self, caveats: list[Caveat]) -> Array:
+        return np.reshape(self._values, (-1, 1))
 
 
 class StatusColumn(WordColumns):
