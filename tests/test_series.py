@@ -340,3 +340,20 @@ def test_a_row_left_out_of_several_series_is_followed_when_older_rows_go(design,
     data.write_text(stacked(first=4))
     values = Overview.of(design).rows[0].analysis.reading.samples.values
     assert values.tolist() == np.delete(FILLS[:, 0], 10)[4:].tolist()
+
+
+def test_proportions_keep_their_charts_when_the_estimates_are_recorded():
+    rng = np.random.default_rng(4)
+    rows = (f"{name},{rng.binomial(200, p)}" for name, p in [("A", 0.02), ("B", 0.1)] * 30)
+    text = "\\n".join(["Press,Rejects", *rows])
+    design = loads(
+        '[model]\nkind = "binomial"\np0 = 0.05\np1 = 0.1\nn = 200\n[procedure]\nkind = "cusum"\n'
+        f'arl0 = 370\n[data]\ntext = "{text}"\nby = ["Press"]\nbaseline = [1, 25]'
+    )
+    first = Overview.of(design)
+    again = Overview.of(loads(dumps(first.anchored())))
+    assert [x.analysis.model for x in again.rows] == [x.analysis.model for x in first.rows]
+    own = Study(design).report(["data"]).sections[0].blocks[-1]
+    assert [row[:2] for row in own.rows] == [
+        (x.name, f"proportion defective {x.analysis.model.p0:g}") for x in first.rows
+    ]

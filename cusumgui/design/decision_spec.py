@@ -39,8 +39,9 @@ class DecisionSpec(ProcedureSpec, frozen=True, kw_only=True):
         what = f"The {model_type.words.parameter}" if model_type.has_axis else "The distribution"
         if model_type.words.fall_improves:  # Its own labels suit a change either way.
             return model_type.fields
+        aql, ltpd = ("", "") if model_type.words.qualities else (" (the AQL)", " (the LTPD or RQL)")
         words = {
-            model_type.baseline: (good, f"{what} that should be accepted."),
-            model_type.changed: (bad, f"{what} that should be rejected."),
+            model_type.baseline: (good, f"{what} that should be accepted{aql}."),
+            model_type.changed: (bad, f"{what} that should be rejected{ltpd}."),
         }
         return relabelled(model_type.fields, **words)

@@ -250,7 +250,7 @@ class Study:
         if (data := self.design.data) and data.several and (data.baseline or data.series):
             raise InputError(
                 "Each series has values of its own, so one sheet cannot serve them all. Open one "
-                "series, or choose it with where in place of by.",
+                "series first; for a command, set “where” in place of “by” in the design file.",
                 "by",
             )
         sheet = make(self.solved)

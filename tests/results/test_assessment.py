@@ -153,3 +153,14 @@ def test_the_chance_of_detection_names_each_shift_that_it_holds_for(two_sided, l
 def test_no_limit_is_offered_for_a_series_with_no_steady_mean():
     section = study_of("ramp").section("data")
     assert not any(text.action and "Limit" in text.action.label for text in texts(section))
+
+
+@pytest.mark.parametrize(("half_range", "said"), [(2, "2.8 times sigma"), (0.7, None)])
+def test_an_alarm_of_the_mean_names_a_spread_that_has_widened(half_range, said):
+    # Two values that lie d from their mean have a standard deviation of d√2.
+    rows = "\\n".join([f"{3 - half_range},{3 + half_range}"] * 6)
+    chart = '[procedure]\nkind = "cusum"\nh = 4\n[data]\ncolumns = ["a", "b"]'
+    design = loads(f'[model]\n{MEAN}\nn = 2\n{chart}\ntext = "a,b\\n{rows}"')
+    verdict = Study(design).section("data").blocks[0].text
+    assert verdict.startswith("In alarm now")
+    assert said in verdict if said else "spread" not in verdict

@@ -23,8 +23,17 @@ from cusumgui.numerics.arrays import Array, Flags, Ints
 from cusumgui.numerics.decimals import as_decimal, round_to, significant
 from cusumgui.numerics.distributions import Distribution
 
+_NEAR_SIZE = 0.1
+"""A baseline's mean size is seldom further than this share from that of all samples."""
 MOST_ENTRIES = 25
 """Of a larger subgroup only the finished figure is written down."""
+
+
+def vary_about(sizes: Array, own: float) -> bool:
+    """Whether samples' sizes are mostly not the design's `own`, but are near it on average."""
+    sizes = sizes[sizes > 0]
+    varied = 2 * np.count_nonzero(sizes != own) > len(sizes) and np.ptp(sizes) > 0
+    return bool(varied and abs(sizes.mean() / own - 1) < _NEAR_SIZE)
 
 
 class Recipe(NamedTuple):
@@ -302,6 +311,10 @@ class DataAdapter(ABC, Generic[M]):
             return self.figure_at(np.asarray(level)) * measures.shares
         return measures.expectation.figures_at(level)
 
+    def widening(self, measures: AnyMeasures, first: int, last: int) -> float | None:
+        """The spread within samples `first` to `last` over the model's, if it is plainly wider."""
+        return None
+
     def recipe(self) -> Recipe:
         """How an operator gets the plotted figure, or an `InputError` where none could."""
         raise InputError(
@@ -363,7 +376,7 @@ class DataAdapter(ABC, Generic[M]):
         which = "All samples" if len(odd) == len(sizes) else some
         note = f"{which} have a size of {span}, not the design's {self.size}. "
         note += f"Each was {treatment}."
-        if 2 * len(odd) > np.count_nonzero(sizes):
+        if 2 * len(odd) > np.count_nonzero(sizes) and not vary_about(sizes, self.size):
             note += " For run lengths that hold, give the design the data's size."
         return (note,)
 

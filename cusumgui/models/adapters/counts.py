@@ -14,6 +14,7 @@ from cusumgui.models.adapters.base import (
     M,
     MeasuresOf,
     Recipe,
+    vary_about,
 )
 from cusumgui.models.adapters.expected import Ratio
 from cusumgui.models.adapters.samples import Estimator, Samples
@@ -128,7 +129,7 @@ class Rates(Counts[M]):
             f"The samples have an exposure of {span}, and each was set against the count expected "
             f"in its own. Run lengths count samples of the design's {_size_text(self.exposure)}"
         )
-        if self.commonest_size(measures) == self.exposure:
+        if self.commonest_size(measures) == self.exposure or vary_about(sizes, self.exposure):
             yield f"{note}."
         else:
             yield f"{note}, and do not hold for these. Give the design the data's exposure."

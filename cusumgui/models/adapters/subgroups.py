@@ -31,6 +31,8 @@ from cusumgui.numerics.decimals import DIGITS, as_decimal, round_to, significant
 from cusumgui.numerics.distributions import Distribution
 
 _OWN_SIZE = "standardised by its own size"
+_WIDER, _BY_CHANCE = 1.3, 0.001
+"""A spread is plainly wider if it is past what a short baseline explains, and beyond chance."""
 
 
 class _Subgroups(DataAdapter[M]):
@@ -145,6 +147,15 @@ class SubgroupMeans(_Subgroups[M]):
     def pooled(self, measures: AnyMeasures, firsts: Ints, lasts: Ints) -> Array:
         means = self._weighted_mean(measures, _means(measures), measures.sizes, firsts, lasts)
         return (means - self._target(measures)) / (self.sigma / math.sqrt(self.size))
+
+    def widening(self, measures: AnyMeasures, first: int, last: int) -> float | None:
+        samples = measures.samples.part(first, last)
+        if samples.summarised or not (df := np.maximum(samples.counts() - 1, 0).sum()):
+            return None
+        means = samples.totals(samples.values) / np.maximum(samples.counts(), 1)
+        scores = (samples.values - np.repeat(means, samples.lengths)) / self.sigma
+        ratio = math.sqrt((squares := np.nansum(scores**2)) / df)
+        return ratio if ratio > _WIDER and special.chdtrc(df, squares) < _BY_CHANCE else None
 
     def recipe(self) -> Recipe:
         size = self.size if self.size <= MOST_ENTRIES else 1

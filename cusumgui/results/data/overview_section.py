@@ -11,6 +11,7 @@ from msgspec import structs
 
 from cusumgui.content.blocks import Action, Cell, Column, Section, Table, Text
 from cusumgui.content.wording import counted, format_number, percent_text
+from cusumgui.dataset.estimates import values_text
 from cusumgui.design.chart_spec import ChartSpec
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
@@ -35,7 +36,8 @@ _BARS, _PLOTTED = "▁▂▃▄▅▆▇█", 12
 
 def _named(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    mark = "; " if any("," in name for name in names[:_MOST_NAMED]) else ", "
+    return mark.join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def overview_verdict(overview: Overview) -> str:
@@ -66,16 +68,16 @@ def overview_verdict(overview: Overview) -> str:
 
 
 def series_warnings(overview: Overview, *, findings: bool = True) -> list[str]:
-    """Each warning once, with its series. Those of the baselines come only with `findings`."""
+    """Each warning once, with its series. Mild ones and the baselines' need `findings`."""
     holders: dict[str, list[str]] = defaultdict(list)
     for row in sorted(overview.rows, key=lambda row: row.error is None):
         if row.analysis is None:
             holders[f"It cannot be charted. {row.error}"].append(row.name)
             continue
-        fit = row.analysis.fit
+        fit, mild = row.analysis.fit, row.analysis.mild_warnings
         flagged = () if findings or fit is None else tuple(each.text for each in fit.findings)
         for warning in row.analysis.warnings:
-            if not warning.endswith(flagged):
+            if not warning.endswith(flagged) and (findings or warning not in mild):
                 holders[warning].append(row.name)
     general = [caveat.text for caveat in overview.series.split.caveats]
     return general + [
@@ -179,11 +181,29 @@ def _table(overview: Overview) -> Table:
     if design.spec.decides:
         columns = tuple(map(Column, (name, "Decision", "Result")))
         return Table(title, columns, tuple(map(_test_cells, rows)), marked=marked)
-    titles = name, "State", "Since sample", "% of limit", "Course", "Samples", "Baseline in doubt"
-    note = "Course is the statistic from the first sample to the last. A full bar is an alarm."
+    titles = (
+        name,
+        "State",
+        "Since sample",
+        "% of limit",
+        "Statistic",
+        "Samples",
+        "Baseline in doubt",
+    )
+    note = "The statistic is drawn from the first sample to the last. A full bar is an alarm."
     if any(row.analysis and row.analysis.fit for row in rows):
         note += " Each series is centred on its own baseline."
     return Table(title, tuple(map(Column, titles)), tuple(map(_chart_cells, rows)), note, marked)
+
+
+def _settings_table(overview: Overview) -> Iterator[Table]:
+    """What each series is charted with, where that is not the same for all."""
+    solved = {row.name: row.analysis.solved for row in overview.rows if row.analysis}
+    if len({each.model for each in solved.values()}) > 1:
+        rows = ((name, values_text(x.model), x.settings_text()) for name, x in solved.items())
+        columns = tuple(map(Column, ("Series", "In control", "Settings")))
+        unit = overview.series.design.model.words.unit
+        yield Table("Each series' own values", columns, tuple(rows), f"The settings are in {unit}.")
 
 
 def overview_section(overview: Overview) -> Section:
@@ -203,8 +223,10 @@ def report_pages(design: Design, which: str) -> list[Section]:
         text = Text(f"The data cannot be charted. {error}", "warning")
         return [Section("data", "Overview", (text,))]
     first = overview_section(overview)
+    first = replace(first, blocks=(*first.blocks, *_settings_table(overview)))
     charted = [
-        (row.name, row.analysis)
+        # The shared in-control values are another series', and would only mislead on this page.
+        (row.name, replace(row.analysis, given=row.analysis.design.model))
         for row in ranked(overview.rows)
         if row.analysis and (which == "all" or (which == "alarms" and row.alarm))
     ]

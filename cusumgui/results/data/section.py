@@ -40,6 +40,7 @@ def section_of(analysis: Analysis, *, draft: bool = False) -> Section:
         *figures,
         *warnings[1:],
         *details,
+        *map(Text, analysis.mild_warnings),
         Text(f"{view.setting()}. {analysis.name} was read with {analysis.reading.account()}."),
         *tables.stage_table(analysis),
         *tables.baseline_table(analysis),
@@ -55,9 +56,8 @@ def _warnings(analysis: Analysis, assessment: Assessment | None) -> tuple[list[T
     """
     findings = assessment.fit.findings if assessment else ()
     found = [w for w in analysis.warnings if any(w.endswith(each.text) for each in findings)]
-    warnings = [
-        Text(w, "warning", _remedy(analysis, w)) for w in analysis.warnings if w not in found
-    ]
+    others = (w for w in analysis.warnings if w not in (*found, *analysis.mild_warnings))
+    warnings = [Text(w, "warning", _remedy(analysis, w)) for w in others]
     details: list[Text] = []
     if assessment is not None:
         offers = [each.text for each in remedies(assessment)]

@@ -10,6 +10,7 @@ from cusumgui.dataset.loading import NoFailures
 from cusumgui.dataset.stages import StageDesign
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
+from cusumgui.models.adapters.base import vary_about
 from cusumgui.models.base import Measures, Model
 from cusumgui.monitoring.baseline import Fit
 from cusumgui.monitoring.state import State, state_of
@@ -83,6 +84,14 @@ class Analysis:
         """What is charted, as in "weight, line=A (fills.csv)"."""
         series = (each for each in self.source.where if each.partition("=")[2].strip() != EVERY)
         return f"{', '.join((self.value_name, *series))} ({self.name})"
+
+    @cached_property
+    def mild_warnings(self) -> tuple[str, ...]:
+        """Those `warnings` that call for no action: the samples' sizes vary about the design's."""
+        measures = self.measures
+        own = measures.per or measures.model.adapter.size
+        mild = measures.notes and vary_about(measures.sizes, own)
+        return measures.notes if mild else ()
 
     @cached_property
     def state(self) -> State | None:

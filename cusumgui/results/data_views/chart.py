@@ -349,11 +349,21 @@ class ChartView(PanelView[C_co]):
             text = f"In alarm now, since {since}: {self._change_text(episode)}. {before}."
             if (onset := episode.onset()) < episode.first:
                 text += f" This one first alarmed at {self.sample_text(onset)}."
-            return text
+            return text + self._spread_text(episode)
         reset = ", after a reset" if episode.last + 1 in drawing.resets(analysis) else ""
         return (
             f"No alarm now{reset}. {before}. {'The last' if earlier > 1 else 'It'} ended at "
             f"{self.sample_text(episode.last)}: {self._change_text(episode)}."
+        ) + self._spread_text(episode)
+
+    def _spread_text(self, episode: Episode) -> str:
+        measures, offset = episode.panel.measures, episode.stage.offset
+        span = episode.change - offset, episode.last - offset
+        if (ratio := measures.model.adapter.widening(measures, *span)) is None:
+            return ""
+        return (
+            f" Look at the spread first: within those subgroups it is {format_number(ratio, 2)} "
+            "times sigma, which can set off this chart with no change in the mean."
         )
 
     def _change_text(self, episode: Episode) -> str:

@@ -283,3 +283,35 @@ def test_columns_side_by_side_are_series_unless_they_are_a_subgroup(header, leve
     text = "\n".join([header, *(",".join(f"{x:.2f}" for x in row) for row in values)])
     data = propose(DataSource(text=text)).design.data
     assert (data.each, data.columns) == (each, tuple(header.split(",")))
+
+
+@pytest.mark.parametrize("names", ["X1,X2,X3,X4", "a,b,c,d"])
+@pytest.mark.parametrize("summaries", [("mean", "ptp"), ("mean",), ("ptp", "mean")])
+def test_the_means_and_ranges_beside_subgroups_are_no_series(names, summaries):
+    items = np.random.default_rng(2).normal(25, 0.01, (4, 30)).round(3)
+    figures = (getattr(np, name)(items, axis=0).round(4) for name in summaries)
+    design = propose(table(",".join((names, *summaries)), *items, *figures)).design
+    assert (design.model.n, design.data.columns) == (4, tuple(names.split(",")))
+    assert not design.data.several
+
+
+def test_no_absurdly_wide_limit_is_sought_for_a_baseline_of_six_counts():
+    source = table("Inspected,Defective", [40] * 6, [0, 0, 2, 3, 1, 0])
+    found = Study(propose(source).design).assessment.arl0_range
+    assert found.low < 30 < found.high
+    assert found.chart is None
+
+
+def test_sizes_that_vary_about_the_designs_are_noted_and_no_warning():
+    rng = np.random.default_rng(3)
+    sizes = rng.integers(180, 320, 60)
+    design = propose(table("Inspected,Rejects", sizes, rng.binomial(sizes, 0.04))).design
+
+    def note(design):
+        blocks = Study(design).section("data").blocks
+        return next(each for each in blocks if "a size of" in getattr(each, "text", ""))
+
+    assert (note(design).tone, "give the design" in note(design).text) == ("plain", False)
+    source = structs.replace(design.data, baseline=None, estimated=None)
+    other = note(replace(design, model=replace(design.model, n=100), data=source))
+    assert (other.tone, "give the design" in other.text) == ("warning", True)
