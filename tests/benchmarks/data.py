@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -17,6 +18,10 @@ from pathlib import Path
 ROWS = 1_000_000
 EDITS = 5
 PANS = 40
+DESIGN = """
+model = {kind = "normal-mean", mu0 = 500, mu1 = 504, sigma = 4}
+procedure = {kind = "cusum", two_sided = true, arl0 = 370}
+"""
 
 
 def write_files(folder):
@@ -29,6 +34,7 @@ def write_files(folder):
     rows = zip(times.astype(str).tolist(), weights.tolist(), strict=True)
     text = "time,weight,line\n" + "".join(f"{at},{x:.2f},A\n" for at, x in rows)
     (folder / "plain.csv").write_text(text)
+    (folder / "tenth.csv").write_text("".join(text.splitlines(True)[: ROWS // 10 + 1]))
     (folder / "semicolons.csv").write_text(text.replace(",", ";").replace(".", ","), "utf-16")
     with xlsxwriter.Workbook(folder / "book.xlsx", {"constant_memory": True}) as book:
         sheet = book.add_worksheet()
@@ -87,23 +93,34 @@ def measure(path):
     memory = peak_megabytes()
     again = statistics.median(timed(partial(edit, 4.1 + i / 10))[0] for i in range(EDITS))
     tab, frames = window.findChild(DataTab), []
-    assert f"in {ROWS:,} samples" in tab.charts.view.texts[0].text()
+    rows = ROWS // 10 if path.stem == "tenth" else ROWS
+    assert f"in {rows:,} samples" in tab.charts.view.texts[0].text()
     plot = tab.charts.view.figures[0].plot
     for _ in range(PANS):
         begun = time.perf_counter()
-        plot.view_box.translateBy(x=ROWS / 500)
+        plot.view_box.translateBy(x=rows / 500)
         QApplication.processEvents()
         frames.append(time.perf_counter() - begun)
     edited, bar = peak_megabytes(), tab.charts.bar
     timed(partial(bar.set_baseline, 1, 1000))
     marked = timed(lambda: tab.charts.edited.emit({"exclude": "3,7-9"}, "Exclude"))[0]
     print(
-        f"{path.name:<16}{load:6.1f} s{memory:>10}{1e3 * pause:12.0f} ms{again:10.1f} s"
+        f"{path.name:<16}{load:6.1f} s{memory:>10}{1e3 * pause:12.0f} ms{again:10.2f} s"
         f"{edited:>10}{1e3 * statistics.median(frames):9.0f} ms{marked:12.1f} s"
         f"{peak_megabytes():>10}",
         flush=True,
     )
     os._exit(0)  # The window would ask about saving.
+
+
+def print_command(path):
+    """The median time on the clock of `cusumgui monitor`, for a table and for JSON."""
+    design = path.with_name("design.toml")
+    design.write_text(DESIGN)
+    command = [sys.executable, "-m", "cusumgui", "monitor", design, path, "--format"]
+    for name in ("table", "json"):
+        run = partial(subprocess.run, [*command, name], check=True, stdout=subprocess.DEVNULL)
+        print(f"monitor as {name}: {statistics.median(timeit.repeat(run, number=1)):.1f} s")
 
 
 def main():
@@ -118,6 +135,7 @@ def main():
         sys.stdout.flush()
         for path in sorted(folder.iterdir()):
             subprocess.run([sys.executable, "-m", "tests.benchmarks.data", path], check=True)
+        print_command(folder / "plain.csv")
 
 
 if __name__ == "__main__":

@@ -182,19 +182,19 @@ class Bench:
         pulse.stop()
         return [max(b - a for a, b in pairwise(times)) for times in zip(*beats, strict=True)]
 
-    def edit_and_pause(self):
+    def edit_and_pause(self, count):
         """The timer has its turn between edits, as it has between a user's keys."""
-        for _ in range(EDITS // 2):
+        for _ in range(count):
             self.edit()
             QTimer.singleShot(5, self.loop.quit)
             self.loop.exec()
 
     def print_row(self, name):
-        self.edit()
+        count = EDITS if self.edit()[1] < 1 else 3
         self.rest(0)
-        times = [self.edit() for _ in range(EDITS)]
+        times = [self.edit() for _ in range(count)]
         medians = map(statistics.median, zip(*times, strict=True))
-        print_cells(name, *medians, *self.standstill(self.edit_and_pause))
+        print_cells(name, *medians, *self.standstill(partial(self.edit_and_pause, count // 2)))
 
 
 def print_cells(name, *cells):
