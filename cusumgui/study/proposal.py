@@ -16,13 +16,14 @@ from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.catalog.life_test.spec import LifeTestSpec
 from cusumgui.content.wording import capitalised, counted
 from cusumgui.dataset.doubts import open_doubts
-from cusumgui.dataset.loading import read_log
+from cusumgui.dataset.loading import read_log, wanted_by
 from cusumgui.dataset.revision import subject_of
 from cusumgui.dataset.stages import running_design
 from cusumgui.design.design import Design
 from cusumgui.errors import InputError
 from cusumgui.models.base import Measures, Model
 from cusumgui.models.negative_binomial import NegativeBinomial
+from cusumgui.models.risk_adjusted import RiskAdjusted
 from cusumgui.monitoring.baseline import end_before_step, fit_baseline
 from cusumgui.numerics.decimals import significant
 from cusumgui.reading.asking import Answer, doubts_among
@@ -55,6 +56,10 @@ _ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
 _OF_EACH = "Only an example: each series has its own, from its first {:,} samples."
 _OF_EXPECTED = re.compile(r"(expected|nominal|target)\b")
+_OF_RISK = re.compile(r"risk|risiko|probab|chance|predicted|expected")
+_OF_OUTCOME = re.compile(r"fail|died|death|outcome|result|defect|reject|status")
+_ARL0_OF_CASES = 2000.0
+"""One case says little, so a chart of them is run for many more than one of subgroups."""
 _TEST_RISK = 0.1
 """The commonest risk of the handbook's plans, whose commonest ratio of MTBFs is 2."""
 
@@ -80,6 +85,8 @@ def propose(source: DataSource) -> Proposal:
 def propose_by(interview: SeriesInterview) -> Proposal:
     """Propose a design for the reading and the kind of data that the `interview` settles on."""
     interview.change(series=())
+    if cases := _cases(interview):
+        return cases
     _ask_about_expected(interview)
     found = survey(interview)
     kinds = likely_kinds(found)
@@ -112,6 +119,35 @@ def propose_by(interview: SeriesInterview) -> Proposal:
         if source.baseline is not None:
             reasons[f"model.{design.model.baseline}"] = _OF_EACH.format(source.baseline[1])
     return Proposal(design, reasons)
+
+
+def _cases(interview: SeriesInterview) -> Proposal | None:
+    """A risk-adjusted chart, if the table has outcomes beside their risks and the user agrees."""
+    source = interview.source
+    try:
+        table = open_table(source)[1]
+    except InputError:  # The survey asks about that, or reports it.
+        return None
+    free = free_columns(table.layout, table.columns, source, Wanted())
+    risks = [x for x in free if _OF_RISK.search(x.key) and min(x.numbers, default=0) > 0]
+    risks = [x for x in risks if max(x.numbers) < 1]
+    outcomes = [x for x in free if x.type is ColumnType.TWO_WORDS or set(x.numbers) == {0, 1}]
+    if source.columns or source.expected is not None or not (risks and outcomes):
+        return None
+    risk, outcome = risks[0].name, min(outcomes, key=lambda x: not _OF_OUTCOME.search(x.key)).name
+    changes = {"columns": (outcome,), "expected": risk, "baseline": None, "estimated": None}
+    answers = [Answer(f"Yes, and {quoted(outcome)} says if it did", changes), Answer("No", {})]
+    if interview.ask(f"Is {quoted(risk)} each case's chance of failing?", answers):
+        return None
+    design = Design(RiskAdjusted(), CusumSpec(arl0=_ARL0_OF_CASES), title=capitalised(outcome))
+    interview.wanted = wanted = wanted_by(design, None)
+    interview.settle(lambda x: [d for d in doubts_among(read(x, wanted).caveats) if not d.weak])
+    reasons = {
+        "measure": f"{quoted(risk)} is taken as each case's own risk.",
+        "model.odds_ratio": "Twice the odds of failing. Type the change that matters to you.",
+        "arl0": "In cases. Type the spacing of false alarms that you can bear.",
+    }
+    return Proposal(replace(design, data=interview.whole(interview.source)), reasons)
 
 
 def _ask_about_expected(interview: SeriesInterview) -> None:

@@ -51,6 +51,7 @@ def names_rows(key: str) -> bool:
 
 SERIES = re.compile(
     r"(machine|maschine|m[aá]quina|line|linie|head|cavity|nest|spindle|station|nozzle|lane|press"
-    r"|tool|gauge|instrument|site|plant|supplier|characteristic)( ?(no|nr|id|name|#)\.?)?"
+    r"|pump|oven|equipment|asset|tool|gauge|instrument|site|plant|supplier|characteristic)"
+    r"( ?(no|nr|id|name|#)\.?)?"
 )
 """What has a chart of its own, even where each subgroup has one item from each."""

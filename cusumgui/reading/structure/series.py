@@ -104,6 +104,9 @@ class SeriesCheck:
         of_samples = grouping or hints.GROUP.fullmatch(column.key) is not None
         if runs == len(counts):
             likely = self._restarts_with(column, groups, of_samples=of_samples)
+            # With no dates, nothing says that one machine's rows came after another's.
+            undated = not self._keys and min(counts.values()) >= _FEWEST_TO_COMPARE
+            likely |= undated and not of_samples and hints.SERIES.fullmatch(column.key) is not None
         else:
             even = 2 * min(counts.values()) >= max(counts.values()) and not of_samples
             grouped = self._roles.subgroup is not None or self._roles.run > 1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cusumgui.numerics.arrays import Array
+from cusumgui.numerics.arrays import Array, Ints
 from cusumgui.reading.asking import Answer, Caveat, Doubt, Question, listing
 from cusumgui.reading.cells.numbers import is_gap
 from cusumgui.reading.cells.text import Cell, Row, folded, quoted, tidy
@@ -86,17 +86,21 @@ class WordColumns:
                     )
                 )
             return {self._bad}
+        rarest_first = self._counts().argsort(kind="stable")
         lack = "" if self._bad is None else f", and no {quoted(self._source.bad or '')}"
         raise Question(
             f"{name} holds {listing(written)}{lack}. Choose the word that marks {self.what}.",
             "bad",
-            [Answer(word, {"bad": word}) for word in written],
+            [Answer(written[i], {"bad": written[i]}) for i in rarest_first],
         )
 
+    def _counts(self) -> Ints:
+        """How often each word has come."""
+        counts = np.bincount(np.array(self._codes), minlength=_FIRST_WORD + len(self._words))
+        return counts[_FIRST_WORD:]
+
     def _too_many(self) -> Question:
-        counts = np.bincount(np.array(self._codes), minlength=_FIRST_WORD + len(self._words))[
-            _FIRST_WORD:
-        ]
+        counts = self._counts()
         places = [
             place
             for _, place in sorted(
