@@ -69,21 +69,27 @@ class Arl0Range:
     chart: Chart | None
 
 
-def arl0_range(chart: Chart, fit: Fit) -> Arl0Range:
-    """The range for a chart that rests on `fit`, or an `AccuracyError` that says why not."""
-    return deferred_range(chart, fit)()
+def arl0_range(chart: Chart, fit: Fit, *, widened: bool = True) -> Arl0Range:
+    """The range for a chart that rests on `fit`, or an `AccuracyError` that says why not.
+
+    Unless `widened`, it lacks the wider chart, whose search takes most of the time.
+    """
+    return (_range_and_limit if widened else _range)(chart, _errors(chart, fit))
 
 
 def deferred_range(chart: Chart, fit: Fit) -> Callable[[], Arl0Range]:
     """`arl0_range` as a call for later, which holds none of the data and can be pickled."""
+    return partial(_range_and_limit, chart, _errors(chart, fit))
+
+
+def _errors(chart: Chart, fit: Fit) -> "_NormalErrors | _Truths":
     if fit.findings:
         raise AccuracyError("The baseline does not fit the model, so the true ARL0 has no range.")
     spread, model = fit.estimate.spread, chart.model
     if spread is not None and math.sqrt(spread.cumulants[1]) > _MOST_UNCERTAIN:
         raise AccuracyError(_TOO_SHORT)
     if spread is not None and model.standard_normal:
-        errors = _NormalErrors(1 / math.sqrt(fit.samples), replace(spread, sigma=1.0))
-        return partial(_range_and_limit, chart, errors)
+        return _NormalErrors(1 / math.sqrt(fit.samples), replace(spread, sigma=1.0))
     sides = len({each.rising for each in chart.monitored_statistics(fit.measures)})
     sigmas = model.adapter.true_sigmas(fit.measures, _chances(_SIGMA_NODES))
     if sigmas is not None and fit.samples < LEAST_SAMPLES:
@@ -94,7 +100,7 @@ def deferred_range(chart: Chart, fit: Fit) -> Callable[[], Arl0Range]:
         true = model if sigma is None else model.rebased(model.at0, sigma)
         levels = true.adapter.true_levels(fit.measures, fit.estimate, chances)
         rows.append((sigma, tuple(levels.tolist())))
-    return partial(_range_and_limit, chart, _Truths(tuple(rows)))
+    return _Truths(tuple(rows))
 
 
 @dataclass(frozen=True)
@@ -134,20 +140,23 @@ class _Truths:
 
 
 @lru_cache(maxsize=16)
-def _range_and_limit(chart: Chart, errors: _NormalErrors | _Truths) -> Arl0Range:
+def _range(chart: Chart, errors: _NormalErrors | _Truths) -> Arl0Range:
     nominal = float(chart.arl(chart.model.at0))
     if not nominal < 1e50:
         raise AccuracyError(_TOO_LARGE)
+    low, high = errors.log_points(chart)
+    return Arl0Range(nominal, math.exp(low), math.exp(min(high, 700)), None)
 
+
+@lru_cache(maxsize=16)
+def _range_and_limit(chart: Chart, errors: _NormalErrors | _Truths) -> Arl0Range:
     def points(factor: float, step: int) -> Array:
         with stage(min(step, 4), 5):
             return errors.log_points(chart.widened(factor))
 
-    low, high = points(1.0, 0)
-    found, goal = (
-        Arl0Range(nominal, math.exp(low), math.exp(min(high, 700)), None),
-        math.log(nominal),
-    )
+    with stage(0, 5):
+        found = _range(chart, errors)
+    low, goal = math.log(found.low), math.log(found.nominal)
     # A wider limit may be one that no count can reach, or that cannot be solved.
     with suppress(AccuracyError, InputError):
         first = min((goal - low) / max(goal, 1), 0.5)

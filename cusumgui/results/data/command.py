@@ -181,8 +181,8 @@ def _baseline_json(assessment: Assessment) -> dict[str, object]:
         "arl0_high": true and significant(true.high, 2),
         "guarded_limit": None,
     }
-    if true is not None and true.chart is not None:
-        spec = with_chart(design, true.chart).spec
+    if (wider := assessment.wider_chart) is not None:
+        spec = with_chart(design, wider).spec
         baseline["guarded_limit"] = spec.given[spec.outright().needs[0]]
     found: dict[str, object] = {"baseline": baseline}
     offers = remedies(assessment)

@@ -19,6 +19,7 @@ from cusumgui.monitoring.arl0_range import Arl0Range, arl0_range
 from cusumgui.monitoring.baseline import Fit
 from cusumgui.monitoring.findings import FindingKind
 from cusumgui.numerics.decimals import significant
+from cusumgui.procedures import Chart
 from cusumgui.results.diagnosis.departures import Diagnosis
 from cusumgui.results.register import solve_design
 from cusumgui.results.solved.base import KeyFigure, SolvedDesign
@@ -115,7 +116,7 @@ class Assessment:
             return ""
         try:
             with _SOLVING:
-                return arl0_range(self.solved.procedure, self.fit)
+                return arl0_range(self.solved.procedure, self.fit, widened=False)
         except (AccuracyError, InputError) as error:
             return str(error)
 
@@ -124,6 +125,14 @@ class Assessment:
         """The range of the true ARL0, for a sound baseline and a chart that has one."""
         found = "" if self.draft else self._range_or_reason
         return None if isinstance(found, str) else found
+
+    @property
+    def wider_chart(self) -> Chart | None:
+        """The chart whose limit allows for the short baseline, if there is one."""
+        if self.arl0_range is None or not isinstance(self.solved, SolvedChart):
+            return None
+        with _SOLVING:
+            return arl0_range(self.solved.procedure, self.fit).chart
 
     @property
     def range_text(self) -> str:

@@ -25,6 +25,8 @@ from cusumgui.results.solved.base import SolvedDesign
 from cusumgui.results.solved.chart import SolvedChart
 
 _TIP = "Change the design so. Undo takes it back."
+_AMPLE_ARL0 = 150.0
+"""The targets in common use lie above this."""
 
 
 class Remedy(NamedTuple):
@@ -100,11 +102,16 @@ def _tuning(assessment: Assessment) -> Iterator[Remedy]:
 
 
 def short_baseline_limit(assessment: Assessment) -> Remedy | None:
-    """The limit with which 9 in 10 baselines of this size give at least the nominal ARL0."""
+    """The limit with which 9 in 10 baselines of this size give at least the nominal ARL0.
+
+    A given limit may have come from this very offer, and is left alone if its true ARL0 is ample.
+    """
     found, solved = assessment.arl0_range, assessment.solved
-    if found is not None and found.chart is not None:
+    if found is None or (solved.asked.mode.outright and found.low >= _AMPLE_ARL0):
+        return None
+    if (chart := assessment.wider_chart) is not None:
         with suppress(AccuracyError, InputError):
-            wider = solve_design(with_chart(solved.design, found.chart))
+            wider = solve_design(with_chart(solved.design, chart))
             changes = _changes(solved, wider)
             words = (
                 "A longer baseline narrows the range of the true ARL0. "
