@@ -357,3 +357,18 @@ def test_proportions_keep_their_charts_when_the_estimates_are_recorded():
     assert [row[:2] for row in own.rows] == [
         (x.name, f"proportion defective {x.analysis.model.p0:g}") for x in first.rows
     ]
+
+
+def test_an_offer_on_one_series_says_if_it_changes_the_others():
+    fills = FILLS.copy()
+    fills[10, 0] += 2
+    text = "\\n".join(["A,B", *(f"{a:.2f},{b:.2f}" for a, b, _ in fills)])
+    design = loads(f'{MEAN}[data]\ntext = "{text}"\neach = true\nbaseline = [1, 30]')
+    settings = structs.replace(design.report, series_pages="all")
+    blocks = (
+        x for page in Study(design).report(["data"], settings).sections[1:] for x in page.blocks
+    )
+    offers = {
+        x.action.label: "every series" in x.text for x in blocks if getattr(x, "action", None)
+    }
+    assert offers == {"Exclude Sample 11": False, "Allow for the Short Baseline": True}

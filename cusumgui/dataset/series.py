@@ -21,6 +21,7 @@ from cusumgui.reading.source import SERIES_KEYS, DataSource
 from cusumgui.reading.structure.split import Split
 from cusumgui.text import quoted
 
+_OFFERED_MARKS = "baseline", "exclude", "stages", "aside", "skip_rows", "keep_rows"
 _SAME_CHANGE = 2e-3
 """Changes to catch that differ by a smaller share differ only by the rounding of estimates."""
 
@@ -100,6 +101,12 @@ def with_series(design: Design, name: str, edited: Design) -> Design:
     else:
         design = replace(_on_shared_values(edited, design), data=source)
     return with_marks(design, {name: edited})
+
+
+def holds_for_all(alone: Design, offered: Design) -> bool:
+    """Whether a design that is `offered` for one series is no change of its own marks."""
+    old, new = (each.data or DataSource() for each in (alone, offered))
+    return all(getattr(old, key) == getattr(new, key) for key in _OFFERED_MARKS)
 
 
 def with_marks(design: Design, designs: Mapping[str, Design]) -> Design:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 from scipy import signal
 
 from cusumgui.content.blocks import Text
@@ -164,3 +165,18 @@ def test_an_alarm_of_the_mean_names_a_spread_that_has_widened(half_range, said):
     verdict = Study(design).section("data").blocks[0].text
     assert verdict.startswith("In alarm now")
     assert said in verdict if said else "spread" not in verdict
+
+
+def test_the_offer_for_a_short_baseline_is_not_made_again():
+    (offer,) = (each for each in texts(study_of("sound").section("data")) if each.action)
+    assert not any(each.action for each in texts(Study(offer.action.design).section("data")))
+
+
+def test_another_model_keeps_the_direction_of_a_two_sided_charts_change():
+    design = study_of("wearing out").design
+    falling = replace(
+        design, model=design.model.mirrored(), spec=structs.replace(design.spec, two_sided=True)
+    )
+    offer = next(each for each in texts(Study(falling).section("data")) if each.action)
+    model = offer.action.design.model
+    assert (model.kind, model.at1 / model.at0) == ("weibull", pytest.approx(0.5, rel=1e-3))

@@ -1,7 +1,7 @@
 """The tab's work on several series, as plain generators that the worker runs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from cusumgui.content.blocks import Text
@@ -11,7 +11,11 @@ from cusumgui.design.design import Design, solve
 from cusumgui.gui.data_tab.job import Charted, work
 from cusumgui.reading.reader import reading_part
 from cusumgui.results.data.overview import Overview, SeriesRow, ranked
-from cusumgui.results.data.overview_section import overview_notes, overview_verdict
+from cusumgui.results.data.overview_section import (
+    as_one_of_several,
+    overview_notes,
+    overview_verdict,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +46,9 @@ def series_work(
             with reading_part(series.split, series.split.parts[name]):
                 if (charted := next(charts, None)) is None:
                     return
-            yield charted
+            if isinstance(charted, Charted):
+                section = as_one_of_several(charted.section, charted.design)
+                yield replace(charted, section=section)
     overview = Overview.updated(series)
     yield Listed(series, ranked(overview.rows), overview_verdict(overview), overview.anchored())
     in_rows = tuple({str(row.error) for row in overview.rows if row.error})

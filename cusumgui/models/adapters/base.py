@@ -117,6 +117,13 @@ class MeasuresOf(Generic[M]):
         return self.samples.values[~np.isnan(self.samples.values)]
 
     @property
+    def per_text(self) -> str:
+        """What follows a mean count where samples have other exposures, and otherwise ""."""
+        exposed = self.model.subgroup_size is None and self.expectation is None
+        unlike = exposed and self.per is not None and (self.shares != 1).any()
+        return f" per exposure of {self.per:,.15g}" if unlike else ""
+
+    @property
     def shares(self) -> Array:
         """Each sample's size as a multiple of `per`, which scales its k. With no `per`, 1."""
         if self.per is None:

@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
-from cusumgui.content.blocks import Action, Cell, Column, Section, Table, Text
+from cusumgui.content.blocks import Action, Block, Cell, Column, Section, Table, Text
 from cusumgui.content.wording import counted, format_number, percent_text
 from cusumgui.dataset.estimates import values_text
+from cusumgui.dataset.series import holds_for_all
 from cusumgui.design.chart_spec import ChartSpec
 from cusumgui.design.design import Design
 from cusumgui.errors import AccuracyError, InputError
@@ -20,6 +21,7 @@ from cusumgui.numerics.decimals import significant
 from cusumgui.progress import checkpoint, staged
 from cusumgui.results.data.overview import Overview, SeriesRow, ranked
 from cusumgui.results.data.section import section_of
+from cusumgui.results.data_views.analysis import Analysis
 from cusumgui.results.register import view_of
 from cusumgui.results.solved.chart import SolvedChart
 
@@ -198,9 +200,12 @@ def _table(overview: Overview) -> Table:
 
 def _settings_table(overview: Overview) -> Iterator[Table]:
     """What each series is charted with, where that is not the same for all."""
-    solved = {row.name: row.analysis.solved for row in overview.rows if row.analysis}
-    if len({each.model for each in solved.values()}) > 1:
-        rows = ((name, values_text(x.model), x.settings_text()) for name, x in solved.items())
+    runs = {row.name: row.analysis for row in overview.rows if row.analysis}
+    if len({each.solved.model for each in runs.values()}) > 1:
+        rows = (
+            (name, values_text(x.solved.model) + x.measures.per_text, x.solved.settings_text())
+            for name, x in runs.items()
+        )
         columns = tuple(map(Column, ("Series", "In control", "Settings")))
         unit = overview.series.design.model.words.unit
         yield Table("Each series' own values", columns, tuple(rows), f"The settings are in {unit}.")
@@ -213,6 +218,19 @@ def overview_section(overview: Overview) -> Section:
     lead = Text(overview_verdict(overview), "lead")
     rest = (note for note in notes if note not in warnings[:1])
     return Section("data", "Overview", (lead, *warnings[:1], _table(overview), *rest))
+
+
+def as_one_of_several(section: Section, design: Design) -> Section:
+    """The section of one series' `design`, with a warning in each offer that reaches the others."""
+
+    def reaching(block: Block) -> Block:
+        if not (isinstance(block, Text) and block.action):
+            return block
+        if not (isinstance(new := block.action.design, Design) and holds_for_all(design, new)):
+            return block
+        return replace(block, text=f"{block.text} That changes the chart of every series.")
+
+    return replace(section, blocks=tuple(map(reaching, section.blocks)))
 
 
 def report_pages(design: Design, which: str) -> list[Section]:
@@ -233,8 +251,12 @@ def report_pages(design: Design, which: str) -> list[Section]:
     if len(charted) > _MOST_PAGES:
         text = Text(f"Only the first {_MOST_PAGES} of these series have a page.", "warning")
         first = replace(first, blocks=(*first.blocks, text))
+
+    def page_of(analysis: Analysis) -> tuple[Block, ...]:
+        return as_one_of_several(section_of(analysis), analysis.design).blocks
+
     pages = staged(
-        lambda each: Section("series", each[0], section_of(each[1]).blocks, new_page=True),
+        lambda each: Section("series", each[0], page_of(each[1]), new_page=True),
         charted[:_MOST_PAGES],
     )
     return [first, *pages]

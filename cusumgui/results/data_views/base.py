@@ -102,7 +102,8 @@ class DataView(ABC, Generic[S_co]):
     def level_text(self, measures: Measures, level: float) -> str:
         """Write an estimate of the level, with its unit."""
         text = format_number(level, self.level_digits(measures, level))
-        return f"{text} {self.level_unit(measures) or measures.model.aside(level)}".rstrip()
+        text = f"{text} {self.level_unit(measures) or measures.model.aside(level)}"
+        return text.rstrip() + measures.per_text
 
     def level_column(self, title: str) -> Column:
         """Return a column for estimates of the level."""

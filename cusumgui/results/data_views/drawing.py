@@ -80,7 +80,7 @@ def marked(analysis: "Analysis", figure: Figure, path: Array) -> Figure:
     )
     spans = (stage.setting.baseline for stage in analysis.stages)
     starts = (
-        ReferenceLine("x", stage.setting.first - 0.5, f"Stage {stage.setting.number}")
+        ReferenceLine("x", stage.setting.first - 0.5, f"Stage {stage.setting.number} begins")
         for stage in analysis.stages[1:]
     )
     repairs = (ReferenceLine("x", n - 0.5, "Reset", ORANGE) for n in resets(analysis))
@@ -148,6 +148,7 @@ def _centre(
     if not last.model.adapter.has_level:
         return [], []
     label = f"{state}: {last.model.words.parameter} {last.at_text(last.model.at0)}"
+    label += measures[-1].per_text
     centres = [solved.model.adapter.figure_at(solved.model.at0) for solved in designs]
     shares = [each.shares[each.present] for each in measures]
     if all(np.ptp(each) == 0 for each in shares):

@@ -47,7 +47,9 @@ def _alternatives(solved: SolvedDesign, fit: Fit) -> Iterator[Better]:
     for model_type in MODELS.values():
         if solved.model.kind in model_type.stands_in_for:
             with suppress(InputError, AccuracyError):
-                prepared = prepare(_under(solved, model_type.like(fit.measures)), lenient=False)
+                model = model_type.like(fit.measures)  # Of two sides, the fit is the upper one's.
+                model = model if model.rising == solved.model.rising else model.mirrored()
+                prepared = prepare(_under(solved, model), lenient=False)
                 if (own := prepared.stages[-1].fit) is not None:
                     yield Better(solve_design(prepared.design), own)
 

@@ -242,16 +242,16 @@ class SolvedDesign(ABC):
     def size_rule(self) -> str:
         """What follows the rule where samples differ in size, or in their expected values."""
         size, data = self.model.counted_in, self.design.data
+        proportional = self.model.log_ratio_line(np.full(1, 2.0))[0].item() == 1
         if self.has_expected and not self.model.own_scores:
-            return (
-                "On the data, each sample is set against its own expected value in place of the "
-                f"{self.model.words.parameter} in control. The rule and all the figures are for "
-                "samples that are expected to have that."
-            )
+            at0, how = self.at_text(self.model.at0), "Each sample is set against its own instead."
+            if self.model.discrete and proportional and self.other_sizes:
+                how = self.other_sizes.format(at0).replace("size", "expected count")
+            how += " Expected values are as the baseline adjusts them." if self.estimated else ""
+            return f"The rule and all the figures are for an expected value of {at0}. {how}"
         if size is None or not (size != (self.model.subgroup_size or 1) or (data and data.sizes)):
             return ""
         text = f"{size:,.15g}"
-        proportional = self.model.log_ratio_line(np.full(1, 2.0))[0].item() == 1
         return (
             f"The rule and all the figures are for samples of size {text}. "
             + (self.other_sizes.format(text) if proportional else "")

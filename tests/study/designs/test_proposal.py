@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from msgspec import structs
 
-from cusumgui import InputError, RiskAdjusted
+from cusumgui import InputError, Poisson, RiskAdjusted
 from cusumgui.catalog.cusum import CusumSpec
 from cusumgui.design.design import Design
 from cusumgui.form.state import Form
@@ -315,3 +315,25 @@ def test_sizes_that_vary_about_the_designs_are_noted_and_no_warning():
     source = structs.replace(design.data, baseline=None, estimated=None)
     other = note(replace(design, model=replace(design.model, n=100), data=source))
     assert (other.tone, "give the design" in other.text) == ("warning", True)
+
+
+@pytest.mark.parametrize("words", [("no", "yes"), (0, 1)])
+def test_outcomes_beside_their_risks_get_a_risk_adjusted_chart(words):
+    outcomes = [words[index in (5, 20)] for index in range(30)]
+    design = propose(table("Predicted risk,Failed", [0.05, 0.1, 0.2] * 10, outcomes)).design
+    assert (design.model.kind, design.data.expected) == ("risk-adjusted", "Predicted risk")
+    assert "In all, 2 failed against 3.5" in repr(Study(design).section("data"))
+
+
+def test_undated_blocks_of_machines_are_series():
+    hours = np.random.default_rng(1).exponential(300, 90).round(1)
+    source = table("Pump,Hours between failures", np.repeat(["P1", "P2", "P3"], 30), hours)
+    assert propose(source).design.data.by == ("Pump",)
+
+
+def test_a_mean_count_names_the_exposure_that_it_is_for():
+    source = table("Area,Flaws", [50, 200] * 5, [10, 40] * 5)
+    source = structs.replace(source, columns=("Flaws",), sizes="Area")
+    design = Design(Poisson(5, 10, exposure=100), CusumSpec(h=5.0), data=source)
+    verdict = Study(design).section("data").blocks[0].text
+    assert "rose to about 20 per exposure of 100" in verdict
