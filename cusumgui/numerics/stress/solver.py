@@ -163,7 +163,8 @@ def _stretch(
 ) -> Iterator[tuple[list[Array], Array]]:
     """For `length` samples from `first`: the blocks of a few matrices, and their weights in it.
 
-    They are interpolated from `order` matrices. An order of 1 gives the first sample alone.
+    They are interpolated from `order` matrices. An order of 1 gives the first sample alone. Later
+    blocks overwrite the earlier ones.
     """
     nodes = _nodes(length, order) if order > 1 else np.zeros(1)
     known = np.empty((order, basis.entries))
@@ -177,9 +178,9 @@ def _stretch(
         return
     # The time goes in reading the matrices, and on a short piece half as many are as good.
     local = _nodes(short, fewer)
-    weights = _weights(local, np.arange(float(short)))
+    weights, piece = _weights(local, np.arange(float(short))), np.empty((fewer, basis.entries))
     for start in range(0, length, short):
-        blocks = basis.blocks(_weights(nodes, start + local) @ known)
+        blocks = basis.blocks(np.matmul(_weights(nodes, start + local), known, out=piece))
         yield from ((blocks, row) for row in weights[: length - start])
 
 
