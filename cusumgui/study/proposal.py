@@ -56,7 +56,7 @@ _ROUND_SIGMAS = (1.0, 0.75, 0.5, 0.25, 0.1)
 _ROUND_PERCENTS = (100, 50, 25, 10, 5, 2, 1)
 _OF_EACH = "Only an example: each series has its own, from its first {:,} samples."
 _OF_EXPECTED = re.compile(r"(expected|nominal|target)\b")
-_OF_RISK = re.compile(r"risk|risiko|probab|chance|predicted|expected")
+_OF_RISK = re.compile(r"risk|risiko|probab|chance")
 _OF_OUTCOME = re.compile(r"fail|died|death|outcome|result|defect|reject|status")
 _ARL0_OF_CASES = 2000.0
 """One case says little, so a chart of them is run for many more than one of subgroups."""
@@ -131,7 +131,8 @@ def _cases(interview: SeriesInterview) -> Proposal | None:
     free = free_columns(table.layout, table.columns, source, Wanted())
     risks = [x for x in free if _OF_RISK.search(x.key) and min(x.numbers, default=0) > 0]
     risks = [x for x in risks if max(x.numbers) < 1]
-    outcomes = [x for x in free if x.type is ColumnType.TWO_WORDS or set(x.numbers) == {0, 1}]
+    worded = (x for x in free if x.type is ColumnType.TWO_WORDS and _OF_OUTCOME.search(x.key))
+    outcomes = [*worded, *(x for x in free if set(x.numbers) == {0, 1})]
     if source.columns or source.expected is not None or not (risks and outcomes):
         return None
     risk, outcome = risks[0].name, min(outcomes, key=lambda x: not _OF_OUTCOME.search(x.key)).name
