@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
-from cusumgui.content.wording import format_number
+from cusumgui.content.wording import format_number, without_roundoff
 from cusumgui.design.spec import Key, Reads
 from cusumgui.errors import InputError
 from cusumgui.models.checks import whole
@@ -24,7 +24,7 @@ def short_text(value: float | None, digits: int = 4) -> str:
     """Format a computed number: in full if it could have been typed, and else rounded."""
     if value is None or significant(value, 7) == value:
         return text_of(value)
-    return format_number(value, digits)
+    return format_number(without_roundoff(value), digits)
 
 
 class Typed:

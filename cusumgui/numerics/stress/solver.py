@@ -23,7 +23,7 @@ from cusumgui.progress import checkpoint
 _STRETCH = 0.75
 """The drift, in standard deviations, over which one set of matrices is interpolated."""
 _PIECES = 16
-"""The pieces of a long stretch. Each node then gains more than twice the digits."""
+"""The pieces of a long stretch. On one so short, half the nodes interpolate as accurately."""
 _MOST_WORK = 1e10
 """The multiplications, some ten seconds' worth, that following a drift may take."""
 _VAST = 1e5
@@ -176,7 +176,7 @@ def _stretch(
         samples = np.arange(float(length if order > 1 else 1))
         yield from ((blocks, row) for row in _weights(nodes, samples))
         return
-    # The time goes in reading the matrices, and on a short piece half as many are as good.
+    # The time goes in reading the matrices, so each piece has fewer of its own.
     local = _nodes(short, fewer)
     weights, piece = _weights(local, np.arange(float(short))), np.empty((fewer, basis.entries))
     for start in range(0, length, short):

@@ -280,6 +280,19 @@ def test_a_chart_that_may_never_alarm_has_no_finite_arl():
         ONE.stressed(drift=-0.01).retuned(100)
 
 
+def test_a_slow_drift_agrees_with_a_new_matrix_at_every_sample():
+    k, h, drift = 0.5, 4.0, 0.0005
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    states = np.append(0.0, h * (nodes + 1) / 2)
+    chances, arl = 1.0 * (states == 0), 1.0
+    for sample in range(1, 1600):
+        steps = states - states[:, None] + k - drift * sample
+        inner = np.exp(-(steps[:, 1:] ** 2) / 2) / math.sqrt(2 * math.pi) * weights * h / 2
+        chances = chances @ np.column_stack([stats.norm.cdf(steps[:, 0]), inner])
+        arl += chances.sum()
+    assert Cusum(UNIT, h, k).stressed(drift=drift).arl(0) == pytest.approx(arl, rel=1e-9)
+
+
 def test_under_a_drift_no_limit_gives_a_very_long_arl():
     with pytest.raises(InputError, match="cannot be reached"):
         ONE.stressed(drift=0.01).retuned(1e5)
