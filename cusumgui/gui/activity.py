@@ -53,9 +53,11 @@ class Activity(QWidget):
             worker.cancel()
 
     def close_workers(self) -> None:
-        for worker in self._workers:
+        """Close all workers of the window, since an open dialog's must not outlive it either."""
+        workers = {*self._workers, *self.window().findChildren(Worker)}
+        for worker in workers:
             worker.drop()
-        for worker in self._workers:
+        for worker in workers:
             worker.close()
 
     def _update_timer(self) -> None:

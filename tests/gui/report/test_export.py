@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMenu
 
 from cusumgui.gui.files import settings
 from cusumgui.gui.report_dialog import ReportDialog, ReportOptions
+from cusumgui.progress import checkpoint
 from cusumgui.resources import shipped
 
 
@@ -116,6 +117,17 @@ def test_a_spreadsheet_has_more_sections_than_a_pdf_until_some_are_ticked(user, 
     keep_only(dialog, "Summary")
     options.format.setCurrentIndex(options.format.findData(".pdf"))
     assert options.design.report.sections == ("summary",)
+
+
+def test_closing_the_window_ends_the_work_of_its_open_dialog(user, dialog):
+    def endless():
+        while True:
+            checkpoint()
+
+    dialog.worker.submit(endless, print)
+    user.window.document.may_discard = lambda: True
+    assert user.window.close()
+    assert not dialog.worker.busy
 
 
 def test_a_report_of_nothing_cannot_be_exported(user, dialog):
